@@ -4,7 +4,7 @@ using Sep2.Storage;
 
 namespace Sep2.Faults;
 
-/// <summary>The LiteDB store on a <see cref="FragileDisk"/>, losing power in commits, in checkpoints and while it recovers.</summary>
+/// <summary>The LiteDB store on a <see cref="FragileDisk"/>, losing power in commits, folds and checkpoints, and while it recovers.</summary>
 internal sealed class PowerLoss(Random random, string folder)
 {
     // A new store now and then keeps the check after each loss quick.
@@ -37,7 +37,7 @@ internal sealed class PowerLoss(Random random, string folder)
         return $"{count} losses, which dropped or tore {spoiled:N0} unsynced writes; {writes:N0} changes acknowledged, each there once";
     }
 
-    private LiteDbStore Open() => new(folder, _disk, TimeProvider.System, checkpointAtBytes: 512 << 10);
+    private LiteDbStore Open() => new(folder, _disk, TimeProvider.System, checkpointAtBytes: 512 << 10, foldAtEntries: 40);
 
     private async Task RunAsync(int losses)
     {

@@ -9,10 +9,13 @@ public sealed record DeviceDocument(Key Device, string Name, byte[] Content) : A
     /// <inheritdoc cref="ArchivedRecord.Alias"/>
     public string? OtherName { get; init; }
 
-    /// <summary>Where set, the document replaces none that is about a later time.</summary>
+    /// <summary>Where set, the document replaces none that is about a later time. A name has it always or never, and is then not discarded.</summary>
     public DateTimeOffset? AsOf { get; init; }
 
     public static string PathOf(Key device, string name) => $"{Folder}{device}/{name}";
+
+    /// <summary>Null unless the path is in one device's folder.</summary>
+    public static Key? DeviceOf(string path) => path.StartsWith(Folder, StringComparison.Ordinal) && path.Split('/') is [_, var key, _, ..] && Key.TryParse(key, out var device) ? device : null;
 
     public override string Path() => PathOf(Device, Name);
 

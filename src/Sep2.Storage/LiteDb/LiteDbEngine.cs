@@ -12,9 +12,10 @@ internal sealed class LiteDbEngine : IDisposable
     private readonly TableRows<string> _aliases;
     private readonly LiveTables _live;
     private readonly ArchiveTables _archive;
+    private readonly JournalledArchive _archiveView;
 
     /// <inheritdoc cref="LiteDbFiles(IDisk, string, bool, long)"/>
-    public LiteDbEngine(IDisk disk, string path, bool write, long logLimit = long.MaxValue)
+    public LiteDbEngine(IDisk disk, string path, bool write, long logLimit = long.MaxValue, int foldAtEntries = Journal.MinEntries)
     {
         _files = new(disk, path, write, logLimit);
         try
@@ -28,7 +29,9 @@ internal sealed class LiteDbEngine : IDisposable
             (_records, _archived, _aliases) = (TableRows.Records(Open("records")), TableRows.Archive(Open("archive")), TableRows.Paths(Open("aliases")));
             _live = new(_records, TableRows.Paths(Open("claims")), new(Head.Sequence));
             _archive = new(_archived, _aliases);
-            Readings = new(Open("readings"), Open("intervals"));
+            Journal = new(Open("journal"), foldAtEntries);
+            _archiveView = new(_archived, Journal);
+            Readings = new(Open("readings"), Open("intervals"), Journal);
             if (write)
             {
                 SaveState();
@@ -46,28 +49,40 @@ internal sealed class LiteDbEngine : IDisposable
 
     public ReadingTable Readings { get; }
 
+    public Journal Journal { get; }
+
     public LogPages Log => _files.Log;
 
-    public IEnumerable<LiveRecord> Records() => _records.All().Select(row => StoreFormat.Decode<LiveRecord>(row.Json));
+    /// <summary>Another thread decodes each lot while this one reads the next.</summary>
+    public IEnumerable<LiveRecord> Records() =>
+        _records.All().Select(item => item.Row.Json).Chunk(RowsPerStep).Select(lot => Task.Run(() => Array.ConvertAll(lot, StoreFormat.Decode<LiveRecord>))).ToList()
+            .SelectMany(decoding => decoding.GetAwaiter().GetResult());
 
     public ArchivedRecord? FindArchived(string pathOrAlias) =>
-        _archived.Find(_aliases.Find(pathOrAlias) ?? pathOrAlias) is { } row ? StoreFormat.Decode<ArchivedRecord>(row.Json) : null;
+        _archiveView.Find(_aliases.Find(pathOrAlias) ?? pathOrAlias) is { } row ? StoreFormat.Decode<ArchivedRecord>(row.Json) : null;
 
     public IEnumerable<byte[]> Archived(ArchiveQuery query)
     {
         var (after, before) = StoreFormat.BoundsOf(query);
-        return _archived.Between(after, before, query.Descending).Where(item => item.Key != after && item.Key != before)
-            .Skip(query.Skip).Take(query.Limit).Select(item => item.Row.Json);
+        return _archiveView.Between(query.Folder, after, before, query.Descending).Skip(query.Skip).Take(query.Limit).Select(row => row.Json);
     }
 
     /// <summary>Writes the changes in one transaction and syncs once. A change whose guards or claims fail gives null.</summary>
     public List<Commit?> Commit(IEnumerable<Change> changes) => Transact(() =>
     {
-        var transaction = new Transaction(Head, _live, _archive);
+        var transaction = new Transaction(Head, _live, _archive, Journal.TryAdd);
         var commits = transaction.Take(changes);
-        Readings.Add(commits.SelectMany(commit => commit?.Readings ?? []), rolledUp: false);
+        Journal.Write(commits.SelectMany(commit => commit?.Readings ?? []));
         Head = transaction.Head;
         return commits;
+    });
+
+    /// <summary>One step of moving the journal into the tables.</summary>
+    /// <returns>Whether the stretch that it belongs to has more.</returns>
+    public bool Fold() => !Journal.IsEmpty && Transact(() =>
+    {
+        Journal.Fold(readings => Readings.Add(readings, rolledUp: false), _archive.Put);
+        return Journal.IsFolding;
     });
 
     public T Transact<T>(Func<T> write)
@@ -91,8 +106,8 @@ internal sealed class LiteDbEngine : IDisposable
     }
 
     public IEnumerable<StoreEntry> Export() => Enumerable.Empty<StoreEntry>().Append(new StoreEntry.Start(Head))
-        .Concat(_records.All().Select(row => new StoreEntry.Live(row.Json)))
-        .Concat(_archived.All().Select(row => new StoreEntry.Archived(row.Json)))
+        .Concat(_records.All().Select(item => new StoreEntry.Live(item.Row.Json)))
+        .Concat(_archiveView.All().Select(row => new StoreEntry.Archived(row.Json)))
         .Concat(Readings.Export());
 
     public void Import(IEnumerable<StoreEntry> entries) => Transact(() =>
@@ -121,7 +136,11 @@ internal sealed class LiteDbEngine : IDisposable
 
     public void Checkpoint() => _files.Database.Checkpoint();
 
-    public void Dispose() => _files.Dispose();
+    public void Dispose()
+    {
+        Journal.Dispose();
+        _files.Dispose();
+    }
 
     private void SaveState() => _meta.Put("store", new() { ["format"] = StoreFormat.Version, ["sequence"] = Head.Sequence, ["auditHead"] = Head.AuditHash });
 }

@@ -14,6 +14,7 @@ public sealed class LiteDbStore : IFleetStore
     private readonly SemaphoreSlim _turn = new(1);
     private readonly IDisk _disk;
     private readonly long _checkpointAtBytes;
+    private readonly int _foldAtEntries;
     private readonly string _path;
     private readonly IDisposable _owned;
     private readonly ITimer _recovery;
@@ -28,13 +29,13 @@ public sealed class LiteDbStore : IFleetStore
     {
     }
 
-    internal LiteDbStore(string folder, IDisk disk, TimeProvider clock, long checkpointAtBytes = 16 << 20)
+    internal LiteDbStore(string folder, IDisk disk, TimeProvider clock, long checkpointAtBytes = 16 << 20, int foldAtEntries = Journal.MinEntries)
     {
-        (_path, _disk, _checkpointAtBytes) = (PathIn(folder), disk, checkpointAtBytes);
+        (_path, _disk, _checkpointAtBytes, _foldAtEntries) = (PathIn(folder), disk, checkpointAtBytes, foldAtEntries);
         _owned = Opening(_path, () => StoreLocks.Own(Path.Combine(Directory.CreateDirectory(folder).FullName, FileName)));
         try
         {
-            _engine = Opening(_path, () => new LiteDbEngine(disk, _path, write: true));
+            _engine = Opening(_path, () => new LiteDbEngine(disk, _path, write: true, foldAtEntries: foldAtEntries));
         }
         catch
         {
@@ -43,10 +44,10 @@ public sealed class LiteDbStore : IFleetStore
         }
 
         _recovery = clock.CreateTimer(_ => Recover(), null, Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
-        _writer = new(Commit, () => Checkpoint(_checkpointAtBytes));
+        _writer = new(Commit, () => Tidy(_checkpointAtBytes));
 
         // After a failed sync the log may be in the system's cache alone, and no later sync would write it.
-        Checkpoint(0);
+        Tidy(0);
     }
 
     public string? Fault => _fault;
@@ -76,16 +77,22 @@ public sealed class LiteDbStore : IFleetStore
 
     public Task<IReadOnlyList<DeviceReading>> ReadLatestAsync(Key device) => ReadAsync(() => _engine.Readings.Latest(device));
 
-    public async Task<ExpiredReadings> ExpireAsync(ReadingExpiry expiry, CancellationToken cancel) => new(
-        await SweepAsync(from => _engine.Readings.RollUp(from, expiry), cancel),
-        await SweepAsync(from => _engine.Readings.ExpireIntervals(from, expiry.IntervalsBefore), cancel),
-        await SweepAsync(from => _engine.ExpireDocuments(from, expiry.RawBefore), cancel));
+    public async Task<ExpiredReadings> ExpireAsync(ReadingExpiry expiry, CancellationToken cancel)
+    {
+        // The stretch that is being folded, and then the one that is filling.
+        await SweepAsync(_ => (_engine.Fold() ? "" : null, 0), cancel);
+        await SweepAsync(_ => (_engine.Fold() ? "" : null, 0), cancel);
+        return new(
+            await SweepAsync(from => _engine.Transact(() => _engine.Readings.RollUp(from, expiry)), cancel),
+            await SweepAsync(from => _engine.Transact(() => _engine.Readings.ExpireIntervals(from, expiry.IntervalsBefore)), cancel),
+            await SweepAsync(from => _engine.Transact(() => _engine.ExpireDocuments(from, expiry.RawBefore)), cancel));
+    }
 
     public async ValueTask DisposeAsync()
     {
         if (await _writer.StopAsync())
         {
-            Checkpoint(0);
+            Tidy(0);
             await _turn.WaitAsync();
             (_fault, _recoverTo) = ("The store is closed.", null);
             _recovery.Dispose();
@@ -152,37 +159,40 @@ public sealed class LiteDbStore : IFleetStore
     private async Task<long> SweepAsync(Func<string, (string? Next, int Count)> step, CancellationToken cancel)
     {
         var total = 0L;
-        for (var from = ""; from is not null; Checkpoint(_checkpointAtBytes))
+        for (var from = ""; from is not null; Tidy(_checkpointAtBytes))
         {
             await Task.Yield();
             await _turn.WaitAsync(cancel);
             var start = from;
-            (from, var count) = Writing(() => _engine.Transact(() => step(start)));
+            (from, var count) = Writing(() => step(start));
             total += count;
         }
 
         return total;
     }
 
-    private void Checkpoint(long atBytes)
+    /// <returns>Whether the journal has more to fold.</returns>
+    private bool Tidy(long checkpointAtBytes)
     {
         try
         {
             _turn.Wait();
-            Writing(() =>
+            return Writing(() =>
             {
-                using var unpinned = _engine.Log.Length >= atBytes ? StoreLocks.TryUnpinned(_path) : null;
+                var hasMore = _engine.Journal.IsDue && _engine.Fold();
+                using var unpinned = _engine.Log.Length >= checkpointAtBytes ? StoreLocks.TryUnpinned(_path) : null;
                 if (unpinned is not null)
                 {
                     _engine.Checkpoint();
                 }
 
-                return true;
+                return hasMore;
             });
         }
         catch (StoreException)
         {
             // Nothing is lost, and Fault has the cause.
+            return false;
         }
     }
 
@@ -221,7 +231,7 @@ public sealed class LiteDbStore : IFleetStore
             {
                 using var unpinned = StoreLocks.TryUnpinned(_path) ?? throw new IOException("A backup is reading it");
                 _engine.Dispose();
-                _engine = new(_disk, _path, write: true, synced);
+                _engine = new(_disk, _path, write: true, synced, _foldAtEntries);
                 (_fault, _recoverTo) = (null, null);
             }
         }

@@ -2,16 +2,16 @@ using LiteDB;
 
 namespace Sep2.Storage;
 
-/// <summary>Raw readings in chunks of an hour, and what they were rolled up into in chunks of a day.</summary>
-internal sealed class ReadingTable(Table raw, Table intervals)
+/// <summary>Raw readings in chunks of an hour, and what they were rolled up into in chunks of a day. Reads include the journal.</summary>
+internal sealed class ReadingTable(Table raw, Table intervals, Journal journal)
 {
     private const int ChunksPerStep = 250;
 
-    /// <summary>Each chunk is rewritten once, however many of the batch's readings fall into it.</summary>
+    /// <summary>Each chunk is rewritten once, however many of the readings fall into it.</summary>
     public void Add(IEnumerable<DeviceReading> readings, bool rolledUp)
     {
         var table = rolledUp ? intervals : raw;
-        foreach (var added in readings.GroupBy(r => KeyOf(table, r.Device, r.Series, r.Reading.Time), r => r.Reading))
+        foreach (var added in ByChunk(table, readings))
         {
             table.Put(added.Key, new() { ["readings"] = ReadingChunk.Merge(table.Find(added.Key)?["readings"].AsBinary, added) });
         }
@@ -25,10 +25,11 @@ internal sealed class ReadingTable(Table raw, Table intervals)
                 .SelectMany(ReadingsOf).Where(reading => window.Contains(reading.Time)).Take(limit),
         ];
 
-        return From(intervals) is [_, ..] rolledUp ? [.. rolledUp.UnionBy(From(raw), reading => reading.Time).OrderBy(reading => reading.Time).Take(limit)] : From(raw);
+        var waiting = journal.ReadingsOf(device).Where(found => found.Series == series && window.Contains(found.Reading.Time)).Select(found => found.Reading).Reverse();
+        return [.. From(intervals).Concat(waiting).UnionBy(From(raw), reading => reading.Time).OrderBy(reading => reading.Time).Take(limit)];
     }
 
-    public IReadOnlyList<DeviceReading> Latest(Key device) => ReadingChunk.Newest(Latest(intervals, device).Concat(Latest(raw, device)));
+    public IReadOnlyList<DeviceReading> Latest(Key device) => ReadingChunk.Newest(Latest(intervals, device).Concat(journal.ReadingsOf(device).Reverse()).Concat(Latest(raw, device)));
 
     /// <summary>One step of rolling raw readings up.</summary>
     /// <returns>Where the next step starts, or null after the last; and how many readings went.</returns>
@@ -42,8 +43,22 @@ internal sealed class ReadingTable(Table raw, Table intervals)
     /// <summary>The same for deleting old intervals.</summary>
     public (string? Next, int Count) ExpireIntervals(string from, DateTimeOffset before) => Sweep(intervals, from, before, null);
 
-    public IEnumerable<StoreEntry> Export() => new[] { raw, intervals }.SelectMany(table => table.All().Select(chunk =>
-        ReadingChunk.Parse(Table.KeyOf(chunk)) is var key ? new StoreEntry.Readings(key.Device, key.Series, table == intervals, chunk["readings"].AsBinary) : null!));
+    public IEnumerable<StoreEntry> Export()
+    {
+        static StoreEntry Entry(string key, bool rolledUp, byte[] chunk) => ReadingChunk.Parse(key) is var (device, series, _) ? new StoreEntry.Readings(device, series, rolledUp, chunk) : null!;
+
+        var waiting = journal.Devices.SelectMany(device => ByChunk(raw, journal.ReadingsOf(device))).ToDictionary(added => added.Key, added => ReadingChunk.Merge(null, added));
+        foreach (var (key, chunk) in raw.All().Select(chunk => (Table.KeyOf(chunk), chunk["readings"].AsBinary)))
+        {
+            yield return Entry(key, rolledUp: false, waiting.Remove(key, out var added) ? ReadingChunk.Merge(chunk, ReadingChunk.Decode(added)) : chunk);
+        }
+
+        foreach (var entry in waiting.Select(item => Entry(item.Key, rolledUp: false, item.Value))
+            .Concat(intervals.All().Select(chunk => Entry(Table.KeyOf(chunk), rolledUp: true, chunk["readings"].AsBinary))))
+        {
+            yield return entry;
+        }
+    }
 
     private static IEnumerable<Reading> ReadingsOf(BsonDocument chunk) => ReadingChunk.Decode(chunk["readings"].AsBinary);
 
@@ -86,6 +101,9 @@ internal sealed class ReadingTable(Table raw, Table intervals)
 
         return (from, count);
     }
+
+    private IEnumerable<IGrouping<string, Reading>> ByChunk(Table table, IEnumerable<DeviceReading> readings) =>
+        readings.GroupBy(found => KeyOf(table, found.Device, found.Series, found.Reading.Time), found => found.Reading);
 
     private string KeyOf(Table table, Key device, Series series, DateTimeOffset time) =>
         ReadingChunk.KeyOf(device, series, table == intervals ? time.Floor(TimeSpan.FromDays(1)) : time);

@@ -5,8 +5,6 @@ namespace Sep2.Storage;
 /// <summary>A LiteDB collection used as an ordered map. Secondary indexes would slow every insert as the store grows.</summary>
 internal sealed class Table(LiteDatabase database, string name)
 {
-    private const int PageLength = 1000;
-
     private readonly ILiteCollection<BsonDocument> _documents = database.GetCollection(name);
 
     public static string KeyOf(BsonDocument document) => document["_id"].AsString;
@@ -36,9 +34,9 @@ internal sealed class Table(LiteDatabase database, string name)
     public IEnumerable<BsonDocument> Below(string folder) => Between(folder, folder + StoreFormat.Last);
 
     /// <summary>In short queries, because LiteDB holds on to the pages that an open one has read.</summary>
-    public IEnumerable<BsonDocument> All()
+    public IEnumerable<BsonDocument> All(int pageLength = 1000)
     {
-        for (var last = ""; Between(last, $"{StoreFormat.Last}").SkipWhile(document => KeyOf(document) == last).Take(PageLength).ToList() is [_, ..] page; last = KeyOf(page[^1]))
+        for (var last = ""; Between(last, $"{StoreFormat.Last}").SkipWhile(document => KeyOf(document) == last).Take(pageLength).ToList() is [_, ..] page; last = KeyOf(page[^1]))
         {
             foreach (var document in page)
             {

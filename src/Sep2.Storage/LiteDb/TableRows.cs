@@ -5,11 +5,20 @@ namespace Sep2.Storage;
 /// <summary>A <see cref="Table"/> of one kind of row.</summary>
 internal sealed class TableRows<T>(Table table, Func<T, BsonDocument> write, Func<BsonDocument, T> read) : IRows<T> where T : class
 {
+    // Every post asks whether its device still exists.
+    private readonly HashSet<string> _present = [];
+
     public T? Find(string key) => table.Find(key) is { } document ? read(document) : null;
+
+    public bool Contains(string key) => _present.Contains(key) || (table.Find(key) is not null && _present.Add(key));
 
     public void Put(string key, T row) => table.Put(key, write(row));
 
-    public void Delete(string key) => table.Delete(key);
+    public void Delete(string key)
+    {
+        _present.Remove(key);
+        table.Delete(key);
+    }
 
     public List<string> KeysBelow(string folder) => [.. table.Below(folder).Select(Table.KeyOf)];
 
@@ -17,7 +26,7 @@ internal sealed class TableRows<T>(Table table, Func<T, BsonDocument> write, Fun
     public IEnumerable<(string Key, T Row)> Between(string first, string last, bool descending = false) =>
         table.Between(first, last, descending).Select(document => (Table.KeyOf(document), read(document)));
 
-    public IEnumerable<T> All() => table.All().Select(read);
+    public IEnumerable<(string Key, T Row)> All() => table.All().Select(document => (Table.KeyOf(document), read(document)));
 }
 
 internal static class TableRows

@@ -3,9 +3,10 @@ namespace Sep2.Storage;
 /// <summary>The archived records, and their aliases.</summary>
 internal sealed class ArchiveTables(IRows<ArchiveRow> archive, IRows<string> aliases)
 {
-    public void Put(ArchivedRecord record, byte[] json)
+    public void Put(ArchivedRecord record, byte[] json) => Put(record.Path(), ArchiveRow.Of(record, json));
+
+    public void Put(string path, ArchiveRow row)
     {
-        var (path, row) = (record.Path(), ArchiveRow.Of(record, json));
         if (row.Rank != 0 && archive.Find(path)?.Rank > row.Rank)
         {
             return;

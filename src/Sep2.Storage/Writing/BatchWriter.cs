@@ -11,11 +11,11 @@ internal sealed class BatchWriter
     private readonly Channel<Waiting> _queue = Channel.CreateBounded<Waiting>(new BoundedChannelOptions(10_000) { SingleReader = true });
     private readonly TaskCompletionSource _drained = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly Func<List<Change>, List<Commit?>> _commit;
-    private readonly Action? _afterBatch;
+    private readonly Func<bool>? _afterBatch;
 
     /// <param name="commit">Returns once the batch is on disk and in memory, or throws a <see cref="StoreException"/>.</param>
-    /// <param name="afterBatch">Work for which no answer should wait.</param>
-    public BatchWriter(Func<List<Change>, List<Commit?>> commit, Action? afterBatch = null)
+    /// <param name="afterBatch">Work for which no answer should wait. While it returns true it is called again, until a change comes.</param>
+    public BatchWriter(Func<List<Change>, List<Commit?>> commit, Func<bool>? afterBatch = null)
     {
         (_commit, _afterBatch) = (commit, afterBatch);
 
@@ -70,7 +70,10 @@ internal sealed class BatchWriter
             }
 
             batch.Clear();
-            _afterBatch?.Invoke();
+            while (_afterBatch?.Invoke() == true && !_queue.Reader.TryPeek(out _) && !_queue.Reader.Completion.IsCompleted)
+            {
+                // Nothing waits, so the work may go on.
+            }
         }
 
         _drained.SetResult();

@@ -5,6 +5,8 @@ internal interface IRows<T> where T : class
 {
     T? Find(string key);
 
+    bool Contains(string key) => Find(key) is not null;
+
     void Put(string key, T row);
 
     void Delete(string key);
@@ -18,6 +20,9 @@ internal sealed record RecordRow(long Sequence, string[] Claims, byte[] Json);
 internal sealed record ArchiveRow(long Rank, string? Alias, long? Perishes, byte[] Json)
 {
     public static ArchiveRow Of(ArchivedRecord record, byte[] json) => new(record.Rank(), record.Alias(), record.IsRaw() ? record.Changed.Time.UtcTicks : null, json);
+
+    /// <summary>Which row stands once this one is written over <paramref name="held"/>.</summary>
+    public ArchiveRow Over(ArchiveRow? held) => held?.Rank > Rank ? held : this;
 }
 
 /// <summary>The last commit's sequence, and the last audit entry's hash.</summary>

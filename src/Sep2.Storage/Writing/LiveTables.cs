@@ -37,7 +37,7 @@ internal sealed class LiveTables(IRows<RecordRow> records, IRows<string> claims,
     private bool Holds(Guard guard) => guard switch
     {
         Guard.Version version => (records.Find(version.Path)?.Sequence ?? 0) == version.Sequence,
-        Guard.Exists exists => records.Find(exists.Path) is not null,
+        Guard.Exists exists => records.Contains(exists.Path),
         Guard.Unchanged unchanged => lastWritten.Of(unchanged.Kind) <= unchanged.Since,
         _ => throw new NotSupportedException($"The store does not know the guard {guard}."),
     };

@@ -1,7 +1,8 @@
 namespace Sep2.Storage;
 
 /// <summary>Turns changes into commits: checks them, numbers them and links their audit entries. The engine adds the readings.</summary>
-internal sealed class Transaction(Head head, LiveTables live, ArchiveTables archive)
+/// <param name="divert">Returns true for an archived record that the engine has stored in its own way.</param>
+internal sealed class Transaction(Head head, LiveTables live, ArchiveTables archive, Func<ArchivedRecord, byte[], bool>? divert = null)
 {
     private long _sequence = head.Sequence;
     private string _auditHash = head.AuditHash;
@@ -38,7 +39,10 @@ internal sealed class Transaction(Head head, LiveTables live, ArchiveTables arch
 
         foreach (var record in commit.Archived)
         {
-            archive.Put(record, StoreFormat.Encode(record));
+            if (StoreFormat.Encode(record) is var json && divert?.Invoke(record, json) != true)
+            {
+                archive.Put(record, json);
+            }
         }
 
         return commit;

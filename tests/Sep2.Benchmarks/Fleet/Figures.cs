@@ -40,10 +40,10 @@ internal sealed class Figures : List<double>
     }
 
     /// <summary>Alternates two costs, so that both meet the same load, and prints how much of the baseline's rate the first reaches.</summary>
-    public static async Task<Figures> CompareAsync(string what, Func<Task<double>> ours, string baseline, Func<Task<double>> theirs, double target)
+    public static async Task<Figures> CompareAsync(string what, Func<Task<double>> ours, string baseline, Func<Task<double>> theirs, double target, int warmUp = WarmUp)
     {
         Figures own = [], other = [];
-        for (var round = 0; round < WarmUp; round++)
+        for (var round = 0; round < warmUp; round++)
         {
             await ours();
         }

@@ -25,7 +25,7 @@ internal static class OverloadCases
     /// <summary>Readings arrive at twice the rate that the server has just managed.</summary>
     public static async Task PostsAsync(Bench bench)
     {
-        const int Count = 10_000;
+        const int Count = 50_000;
         await using var meters = await Meters.OpenAsync(bench);
         await meters.PostAsync(Count);
         double calm = 0, loaded = 0, stored = 0;

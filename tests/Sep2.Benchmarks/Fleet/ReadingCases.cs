@@ -6,7 +6,9 @@ namespace Sep2.Benchmarks;
 internal static class ReadingCases
 {
     private const int PerDay = 24 * 60;
-    private const int PerRound = 6000;
+
+    // The store folds its journal after this many from each device, so every round pays for one fold.
+    private const int PostsPerDevice = 32;
 
     private static readonly DateTimeOffset Day = new(DateTime.UtcNow.Date.AddDays(-5), TimeSpan.Zero);
 
@@ -19,13 +21,15 @@ internal static class ReadingCases
         {
             await using var lines = await Bench.ConnectAsync(bench.Address, bench.Sharing);
             await Figures.OfAsync(() => Bench.PollAsync(bench.Server.Process, bench.Sharing, lines), warmUp: 0); // Here the baseline has tiers to finish too.
-            empty = await Figures.CompareAsync("a durable post", () => meters.PostAsync(PerRound), "our poll", () => Bench.PollAsync(bench.Server.Process, bench.Sharing, lines), 0.3);
+            await meters.PostAsync(PostsPerDevice / 2 * meters.Count);
+            empty = await Figures.CompareAsync("a durable post", () => meters.PostAsync(PostsPerDevice * meters.Count), "our poll", () => Bench.PollAsync(bench.Server.Process, bench.Sharing, lines), 0.3, warmUp: 0);
             await meters.VerifyAsync(async () => ids = await FillAsync(bench.Server.Folder, devices));
         }
 
         await using (var meters = await Meters.OpenAsync(bench))
         {
-            var full = await Figures.OfAsync(() => meters.PostAsync(PerRound), Figures.WarmUp);
+            await meters.PostAsync(PostsPerDevice / 2 * meters.Count);
+            var full = await Figures.OfAsync(() => meters.PostAsync(PostsPerDevice * meters.Count), warmUp: 0);
             Console.WriteLine($"  with {(long)devices * PerDay:N0} readings stored: {full.Show("N1")} µs of CPU; ratio {empty.Median / full.Median:F2} (target: at least 0.8)");
             await meters.VerifyAsync();
         }

@@ -26,6 +26,7 @@ internal static class ScaleCases
         figures.Add(("start, s", await Figures.MillisecondsOfAsync(() => server.KillAndRestartAsync()) / 1000));
         figures.Add(("start, s of CPU", server.Process.TotalProcessorTime.TotalSeconds));
         figures.Add(("resident after the start, MB", server.ResidentBytes() / 1e6));
+        figures.Add(("resident at most during the start, MB", server.Process.PeakWorkingSet64 / 1e6));
 
         await using var lines = await Bench.ConnectAsync(bench.Address, bench.Sharing);
         await using var baseline = await Bench.ConnectAsync(bench.Nginx.Address, bench.Sharing);

@@ -1,0 +1,125 @@
+using System.Globalization;
+
+namespace Sep2.Storage;
+
+/// <summary>
+/// Where readings, and the documents that each post replaces, are stored first: a batch is one write here, against two
+/// for each post in their own tables. They are folded into those later, many to a write. Folding twice is harmless, so
+/// pages are deleted last, oldest first.
+/// </summary>
+internal sealed class Journal : IDisposable
+{
+    /// <summary>Below this, folding is not worth its commits.</summary>
+    public const int MinEntries = 10_000;
+
+    private const int EntriesPerRow = 32;
+    private const long MaxDiskBytes = 256 << 20;
+    private const long MaxMemoryBytes = 128 << 20;
+    private const int PageBytes = 256 << 10;
+
+    // A step holds up the writer for some 20 ms.
+    private const int RowsPerStep = 100;
+
+    private readonly Table _table;
+    private readonly int _minEntries;
+    private readonly JournalPage _page = new();
+    private Backlog _filling = new();
+    private Backlog _folding = new();
+    private Queue<Key> _unfolded = [];
+    private long _next;
+    private long _pacedBytes;
+
+    public Journal(Table table, int minEntries)
+    {
+        (_table, _minEntries) = (table, minEntries);
+        foreach (var page in table.All(pageLength: 16))
+        {
+            _filling.Add(Table.KeyOf(page), page["entries"].AsBinary);
+            _next = long.Parse(Table.KeyOf(page), NumberStyles.HexNumber, CultureInfo.InvariantCulture) + 1;
+        }
+    }
+
+    public bool IsEmpty => _filling.Pages.Count + _folding.Pages.Count == 0;
+
+    public bool IsFolding => _folding.Pages.Count > 0;
+
+    public bool IsDue => IsFolding || _filling.DiskBytes >= MaxDiskBytes || _filling.MemoryBytes >= MaxMemoryBytes
+        || _filling.Entries >= Math.Max(_minEntries, (long)EntriesPerRow * _filling.Rows);
+
+    public IEnumerable<Key> Devices => _folding.Devices.Union(_filling.Devices);
+
+    /// <returns>False for a record of another kind, which goes straight to its table.</returns>
+    public bool TryAdd(ArchivedRecord record, byte[] json)
+    {
+        if (record is not DeviceDocument { AsOf: not null, OtherName: null } document)
+        {
+            return false;
+        }
+
+        _page.Add(document, json);
+        Flush(PageBytes);
+        return true;
+    }
+
+    /// <summary>Ends a batch, inside its transaction.</summary>
+    public void Write(IEnumerable<DeviceReading> readings)
+    {
+        foreach (var reading in readings)
+        {
+            _page.Add(reading);
+            Flush(PageBytes);
+        }
+
+        Flush(1);
+    }
+
+    /// <summary>In the order of their arrival.</summary>
+    public IEnumerable<DeviceReading> ReadingsOf(Key device) => (_folding.Of(device)?.Readings(device) ?? []).Concat(_filling.Of(device)?.Readings(device) ?? []);
+
+    /// <summary>Those at or below a path. The same path may come twice, the older first.</summary>
+    public IEnumerable<(string Key, ArchiveRow Row)> DocumentsBelow(string path)
+    {
+        var devices = DeviceDocument.DeviceOf(path) is { } one ? [one] : DeviceDocument.Folder.StartsWith(path, StringComparison.Ordinal) ? Devices : [];
+        return devices.SelectMany(device => new[] { _folding.Of(device), _filling.Of(device) }).SelectMany(waiting => waiting?.Documents ?? [])
+            .Where(item => item.Key.StartsWith(path, StringComparison.Ordinal)).Select(item => (item.Key, item.Value));
+    }
+
+    /// <summary>One step, inside a transaction. It grows with what came since the last, so that folding outruns filling.</summary>
+    public void Fold(Action<IEnumerable<DeviceReading>> putReadings, Action<string, ArchiveRow> putDocument)
+    {
+        if (!IsFolding)
+        {
+            (_folding, _filling, _pacedBytes) = (_filling, new(), 0);
+            _unfolded = new(_folding.Devices.Order());
+        }
+
+        var share = 4.0 * (_filling.DiskBytes - _pacedBytes) / Math.Max(1, _folding.DiskBytes);
+        _pacedBytes = _filling.DiskBytes;
+        for (var rows = RowsPerStep + (share * _folding.Rows); rows > 0 && _unfolded.TryDequeue(out var device);)
+        {
+            var waiting = _folding.Of(device)!;
+            putReadings(waiting.Readings(device));
+            waiting.Documents.ToList().ForEach(document => putDocument(document.Key, document.Value));
+            _folding.Remove(device);
+            rows -= waiting.Rows;
+        }
+
+        for (var bytes = (4 * PageBytes) + (share * _folding.DiskBytes); _unfolded.Count == 0 && bytes > 0 && _folding.Pages.TryDequeue(out var page);)
+        {
+            _table.Delete(page.Key);
+            bytes -= Math.Max(page.Length, PageStream.PageSize);
+        }
+    }
+
+    public void Dispose() => _page.Dispose();
+
+    private void Flush(int atBytes)
+    {
+        if (_page.Length >= atBytes)
+        {
+            var (key, entries) = ($"{_next++:x16}", _page.Take());
+            _table.Put(key, new() { ["entries"] = entries });
+            _filling.Add(key, entries);
+        }
+    }
+}

@@ -1,0 +1,105 @@
+using Sep2.Storage;
+
+namespace Sep2.Fleet.Tests.Store;
+
+public sealed class JournalTests : IDisposable
+{
+    private static readonly DateTimeOffset Start = new(2030, 1, 1, 0, 0, 0, TimeSpan.Zero);
+    private static readonly Series[] Kinds = [new(Quantity.W), new(Quantity.V, Phase: Phase.A)];
+
+    private readonly TempFolder _folder = new();
+    private readonly Dictionary<(Key Device, Series Series, DateTimeOffset Time), Reading> _readings = [];
+    private readonly Dictionary<string, DeviceDocument> _documents = [];
+
+    [Theory]
+    [InlineData(1)]
+    [InlineData(2)]
+    public void Answers_and_backups_are_the_same_wherever_a_fold_stands_and_whenever_the_store_is_reopened(int seed)
+    {
+        var (random, engine, reopenedInFold, finished) = (new Random(seed), Open(), 0, 0);
+        for (var step = 0; step < 60; step++)
+        {
+            switch (random.Next(10))
+            {
+                case < 4:
+                    engine.Commit([Posts(random, random.Next(2) == 0 ? 3 : 150), Posts(random, 3)]);
+                    break;
+                case < 9:
+                    finished += engine.Fold() ? 0 : 1;
+                    break;
+                default:
+                    reopenedInFold += engine.Journal.IsFolding ? 1 : 0;
+                    engine.Dispose();
+                    engine = Open();
+                    break;
+            }
+
+            CheckDevice(engine, new((ulong)random.Next(60)));
+            CheckExport(engine);
+        }
+
+        engine.Dispose();
+        Assert.True(reopenedInFold > 0 && finished > 0, $"{reopenedInFold} reopenings in a fold, {finished} folds");
+    }
+
+    [Fact]
+    public async Task The_store_folds_by_itself_once_enough_has_come()
+    {
+        await using (var store = new LiteDbStore(_folder.Path))
+        {
+            var change = new Change("test", Start);
+            Enumerable.Range(0, Journal.MinEntries).ToList().ForEach(second => change.Add(new(new(1), Kinds[0], new(Start.AddSeconds(second), default, second, Quality.Good))));
+            await store.TryCommitAsync(change);
+        }
+
+        using var engine = Open();
+        Assert.True(engine.Journal.IsEmpty);
+        Assert.Equal(Journal.MinEntries, engine.Readings.Read(new(1), Kinds[0], Interval.Always, int.MaxValue).Count);
+    }
+
+    public void Dispose() => _folder.Dispose();
+
+    private static string Show(DeviceDocument? document) => document is null ? "none" : $"{document.Path()} {Convert.ToHexString(document.Content)}";
+
+    private static string Show(byte[] json) => Show(StoreFormat.Decode<ArchivedRecord>(json) as DeviceDocument);
+
+    private LiteDbEngine Open() => new(Disk.Real, _folder[LiteDbStore.FileName], write: true);
+
+    // Few times, so that readings replace each other, and documents come late.
+    private Change Posts(Random random, int count)
+    {
+        var change = new Change("test", Start);
+        for (var post = 0; post < count; post++)
+        {
+            var (device, kind, time) = (new Key((ulong)random.Next(60)), random.Next(2), Start.AddMinutes(25 * random.Next(5)));
+            change.Add(new(device, Kinds[kind], _readings[(device, Kinds[kind], time)] = new(time, default, random.Next(), Quality.Good)));
+            var document = new DeviceDocument(device, $"m/{kind}", BitConverter.GetBytes(random.Next())) { AsOf = time };
+            change.Archive(document);
+            _documents[document.Path()] = _documents.GetValueOrDefault(document.Path()) is { } held && held.AsOf > time ? held : document;
+        }
+
+        return change;
+    }
+
+    private void CheckDevice(LiteDbEngine engine, Key device)
+    {
+        List<Reading> Expected(Series series) => [.. _readings.Where(item => item.Key.Device == device && item.Key.Series == series).Select(item => item.Value).OrderBy(reading => reading.Time)];
+        Assert.Equal(Expected(Kinds[0]).Where(reading => reading.Time > Start).Take(3), engine.Readings.Read(device, Kinds[0], new(Start.AddTicks(1), Start.AddDays(1)), 3));
+        Assert.Equal(Kinds.SelectMany(series => Expected(series).TakeLast(1)), engine.Readings.Latest(device).Select(latest => latest.Reading));
+
+        var (path, folder) = (DeviceDocument.PathOf(device, "m/1"), DeviceDocument.PathOf(device, "m/"));
+        Assert.Equal(Show(_documents.GetValueOrDefault(path)), Show(engine.FindArchived(path) as DeviceDocument));
+        Assert.Equal(
+            _documents.Values.Where(document => document.Device == device).Select(Show).OrderDescending(StringComparer.Ordinal),
+            engine.Archived(new(folder) { Descending = true }).Select(Show));
+    }
+
+    private void CheckExport(LiteDbEngine engine)
+    {
+        var entries = engine.Export().ToList();
+        var readings = entries.OfType<StoreEntry.Readings>().SelectMany(entry => ReadingChunk.Decode(entry.Chunk).Select(reading => KeyValuePair.Create((entry.Device, entry.Series, reading.Time), reading))).ToList();
+        Assert.Equal(_readings.Count, readings.Count);
+        Assert.True(_readings.ToHashSet().SetEquals(readings));
+        Assert.Equal(_documents.Values.Select(Show).Order(), entries.OfType<StoreEntry.Archived>().Select(entry => Show(entry.Json)).Order());
+    }
+}
