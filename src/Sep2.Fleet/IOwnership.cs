@@ -1,5 +1,12 @@
 namespace Sep2.Fleet;
 
+/// <summary>Work that one node does for all.</summary>
+public enum SoleJob
+{
+    RecordTransitions,
+    ForwardAudit,
+}
+
 /// <summary>The one place that decides which node does what only one may do. An answer holds for this moment alone.</summary>
 public interface IOwnership
 {
@@ -17,6 +24,8 @@ public interface IOwnership
     bool OwnsDispatch(Key group);
 
     bool OwnsNotification(Key subscription);
+
+    bool OwnsJob(SoleJob job);
 
     /// <summary>Makes a place this node's, because its tunnel has come here. It completes once no other node uses the place.</summary>
     /// <returns>False if a newer tunnel has reached another node meanwhile.</returns>
@@ -43,6 +52,8 @@ public sealed class SoleOwnership : IOwnership
     public bool OwnsDispatch(Key group) => true;
 
     public bool OwnsNotification(Key subscription) => true;
+
+    public bool OwnsJob(SoleJob job) => true;
 
     public Task<bool> ClaimTunnelAsync(string place, CancellationToken cancel) => Task.FromResult(true);
 }

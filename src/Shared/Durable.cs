@@ -10,6 +10,18 @@ internal static class Durable
     private const int Interrupted = 4;
     private const int NotSupported = 22;
 
+    /// <summary>Only its owner may read a new file.</summary>
+    public static FileStream OpenPrivate(string path, FileMode mode, FileShare share, int bufferSize = 0)
+    {
+        var options = new FileStreamOptions { Mode = mode, Access = FileAccess.ReadWrite, Share = share, BufferSize = bufferSize };
+        if (!OperatingSystem.IsWindows())
+        {
+            options.UnixCreateMode = UnixFileMode.UserRead | UnixFileMode.UserWrite;
+        }
+
+        return new(path, options);
+    }
+
     /// <summary>On Linux, .NET's own flush to disk does not report that it has failed.</summary>
     public static void Sync(FileStream file)
     {

@@ -36,18 +36,13 @@ public sealed class AdminToken
 
     private static void Create(string path)
     {
-        var options = new FileStreamOptions { Mode = FileMode.Create, Access = FileAccess.Write };
-        if (!OperatingSystem.IsWindows())
-        {
-            options.UnixCreateMode = UnixFileMode.UserRead | UnixFileMode.UserWrite;
-        }
-
-        using (var file = new FileStream(path + ".new", options))
+        using (var file = Durable.OpenPrivate(path + ".new", FileMode.Create, FileShare.None))
         {
             file.Write(Encoding.ASCII.GetBytes(NewSecret()));
             Durable.Sync(file);
         }
 
         File.Move(path + ".new", path);
+        Durable.SyncFolder(Path.GetDirectoryName(Path.GetFullPath(path))!);
     }
 }

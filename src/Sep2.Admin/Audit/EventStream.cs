@@ -26,7 +26,7 @@ internal sealed class EventStream(FleetState fleet, AuditTrail trail, Identities
         fleet.Applied += Offer;
         try
         {
-            (http.Response.ContentType, http.Response.Headers.CacheControl) = ("text/event-stream", "no-store");
+            http.Response.ContentType = "text/event-stream";
             var replayed = await ReplayAsync(http, query, ended.Token);
             await CommentAsync(http, ended.Token);
             await foreach (var commit in commits.Reader.ReadAllAsync(ended.Token))

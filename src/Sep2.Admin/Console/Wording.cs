@@ -21,7 +21,9 @@ internal static partial class Wording
 
     public static string Words(string camelCase) => WordStart().Replace(camelCase, start => $" {start.Value.ToLowerInvariant()}");
 
-    public static string Protocol(LinkProtocol protocol) => ApiJson.NameOf(protocol) switch
+    public static string Protocol(LinkProtocol protocol) => Protocol(ApiJson.NameOf(protocol));
+
+    public static string Protocol(string name) => name switch
     {
         "sep2" => "IEEE 2030.5",
         "iec104" => "IEC 60870-5-104",
@@ -74,6 +76,8 @@ internal static partial class Wording
     public static string Settings(ModeSet modes) => modes.IsEmpty ? Nothing : string.Join("; ", modes.Settings.Select(Setting));
 
     public static string Coverage(Total total) => total.Value is null ? "no readings" : total.Quality == Quality.Good ? "all reporting" : $"{total.Fresh} fresh, {total.Stale} stale, {total.Missing} missing";
+
+    public static IEnumerable<string> GroupIds(FleetState fleet) => fleet.Groups.All.Select(group => $"{group.Id}");
 
     public static string Count(int count, string noun) => $"{count:N0} {noun}{(count == 1 ? "" : "s")}";
 

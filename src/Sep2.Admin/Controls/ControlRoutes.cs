@@ -65,7 +65,7 @@ internal static class ControlRoutes
     private static Listing<ControlView> List(Query<ControlQuery> query, FleetState fleet, TimeProvider clock)
     {
         var (asked, now) = (query.Value, clock.GetUtcNow());
-        var last = asked.Position() is not { } position ? null : (Key.TryParse(position, out var key) ? fleet.Controls.Find(key) : null) ?? throw Paging.Foreign();
+        var last = asked.LastKey() is not { } key ? null : fleet.Controls.Find(key) ?? throw Paging.Foreign();
         return asked.Take(fleet.Controls.After(last).Where(control => asked.Matches(control, now)), control => control.Key, control => new ControlView(control, now));
     }
 

@@ -8,7 +8,7 @@ internal static class SubscriptionRoutes
     {
         var subscriptions = api.MapGroup("/subscriptions").WithTags("Devices");
         subscriptions.MapGet("", (Query<Paging> query, FleetState fleet) => query.Value.Take(
-            fleet.Subscriptions.After(query.Value.Position() is not { } position ? null : Key.TryParse(position, out var last) ? last : throw Paging.Foreign()),
+            fleet.Subscriptions.After(query.Value.LastKey()),
             found => found.Key,
             found => new SubscriptionView(found.Key, fleet.Devices.Find(found.Client)?.Device.Id, found.Resource, found.Destination.Split('?')[0], found.Changed.Time, found.Ending)))
             .WithSummary("List the subscriptions of 2030.5 clients");

@@ -30,7 +30,7 @@ internal static class ScheduleRoutes
     private static Listing<ScheduleView> List(Query<ScheduleQuery> query, FleetState fleet, Dispatcher dispatcher, TimeProvider clock)
     {
         var (asked, now) = (query.Value, clock.GetUtcNow());
-        var last = asked.Position() is not { } position ? null : (Key.TryParse(position, out var key) ? fleet.Schedules.Find(key) : null) ?? throw Paging.Foreign();
+        var last = asked.LastKey() is not { } key ? null : fleet.Schedules.Find(key) ?? throw Paging.Foreign();
         var matching = fleet.Schedules.After(last)
             .Where(schedule => (asked.Group is null || schedule.Group.Id == asked.Group) && (asked.Status is null || schedule.StatusAt(now) == asked.Status));
         return asked.Take(matching, schedule => schedule.Key, schedule => ScheduleView.Of(schedule, dispatcher, now));

@@ -13,12 +13,8 @@ internal static class TotalRoutes
     private static async Task<Listing<Totals>> HistoryAsync(string id, Query<HistoryQuery> query, FleetState fleet, GroupTotals totals, TimeProvider clock)
     {
         var (asked, now) = (query.Value, clock.GetUtcNow());
-        var step = TimeSpan.FromSeconds(asked.IntervalSeconds is null or (>= 1 and <= 86_400)
-            ? asked.IntervalSeconds ?? 900
-            : throw FleetException.Invalid("intervalSeconds", "intervalSeconds is from 1 to 86400."));
-        var known = new Interval(DateTimeOffset.UnixEpoch, now.AddTicks(1));
-        var end = Times.Max(known.Start, Times.Min(asked.To ?? known.End, known.End));
-        var window = asked.Or(new(end.AddDays(-1).Floor(step) + step, end)).Clip(known);
+        var step = Window.StepOf(asked.IntervalSeconds, maxSeconds: 86_400);
+        var window = asked.Past(now, end => end.AddDays(-1).Floor(step) + step);
         var first = asked.Time() is { } last ? Times.Max(window.Start, Times.Min(last, now) + step) : window.Start;
         var times = Enumerable.Range(0, int.MaxValue).Select(index => first.AddTicks(step.Ticks * index)).TakeWhile(time => time < window.End);
         var page = asked.Take(times, time => time.UtcTicks, time => time);

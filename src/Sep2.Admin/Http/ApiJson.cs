@@ -30,24 +30,13 @@ internal static class ApiJson
 
     public static string NameOf(Enum value) => JsonNamingPolicy.CamelCase.ConvertName(value.ToString());
 
+    public static IEnumerable<string> NamesOf(Type enumType) => Enum.GetValues(enumType).Cast<Enum>().Select(NameOf);
+
     private sealed class TimeConverter : JsonConverter<DateTimeOffset>
     {
         public override DateTimeOffset Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
             Times.ParseRfc3339(reader.TokenType == JsonTokenType.String ? reader.GetString()! : "");
 
         public override void Write(Utf8JsonWriter writer, DateTimeOffset value, JsonSerializerOptions options) => writer.WriteStringValue(value.Rfc3339());
-    }
-}
-
-/// <summary>A number that identifies something. Users send it as a JSON number or, to keep its zeros, as a string.</summary>
-[JsonConverter(typeof(Converter))]
-internal readonly record struct Digits(string Text)
-{
-    private sealed class Converter : JsonConverter<Digits>
-    {
-        public override Digits Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
-            new(reader.TokenType == JsonTokenType.Number ? $"{reader.GetUInt64()}" : reader.GetString()!);
-
-        public override void Write(Utf8JsonWriter writer, Digits value, JsonSerializerOptions options) => writer.WriteStringValue(value.Text);
     }
 }

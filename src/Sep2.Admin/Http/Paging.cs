@@ -27,6 +27,9 @@ internal record Paging
         : long.TryParse(position, out var ticks) && ticks >= 0 && ticks <= DateTimeOffset.MaxValue.UtcTicks ? new(ticks, TimeSpan.Zero)
         : throw Foreign();
 
+    /// <summary>For lists whose positions are keys.</summary>
+    public Key? LastKey() => Position() is not { } position ? null : Key.TryParse(position, out var key) ? key : throw Foreign();
+
     /// <param name="rest">The items after <see cref="Position"/>.</param>
     public Listing<TView> Take<T, TView>(IEnumerable<T> rest, Func<T, object> positionOf, Func<T, TView> show)
     {
@@ -48,16 +51,4 @@ internal record Paging
         item => show(item.Item));
 
     public static FleetException Foreign() => FleetException.Invalid("cursor", "The cursor is not one that this list gave as 'next'.");
-}
-
-/// <summary>The parameters of a list over time. It includes <see cref="From"/> and excludes <see cref="To"/>.</summary>
-internal record Window : Paging
-{
-    public DateTimeOffset? From { get; init; }
-
-    public DateTimeOffset? To { get; init; }
-
-    public Interval Or(Interval otherwise) => From > To
-        ? throw FleetException.Invalid("to", "to is before from.")
-        : new(From ?? otherwise.Start, To ?? otherwise.End);
 }

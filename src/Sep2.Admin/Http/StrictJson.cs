@@ -1,6 +1,7 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using System.Text.Json.Serialization.Metadata;
+using Sep2.Pki;
 
 namespace Sep2.Admin;
 
@@ -23,14 +24,14 @@ internal static class StrictJson
         return FleetException.Invalid(Join(parent, shown), $"'{shown}' is no {what}.{hint}");
     }
 
-    /// <summary>Runs a parser whose <see cref="FormatException"/> names the cause.</summary>
+    /// <summary>Runs a parser whose refusal names the cause, and adds the field.</summary>
     public static T Parse<T>(string field, Func<T> parse)
     {
         try
         {
             return parse();
         }
-        catch (FormatException cause)
+        catch (Exception cause) when (cause is FormatException or PkiException)
         {
             throw FleetException.Invalid(field, cause.Message);
         }
@@ -87,9 +88,9 @@ internal static class StrictJson
     {
         foreach (var (name, value) in json.ToList())
         {
-            if (shape.KeyType!.IsEnum && !NamesOf(shape.KeyType).Contains(name))
+            if (shape.KeyType!.IsEnum && !ApiJson.NamesOf(shape.KeyType).Contains(name))
             {
-                throw Unknown(field, name, "field here", NamesOf(shape.KeyType));
+                throw Unknown(field, name, "field here", ApiJson.NamesOf(shape.KeyType));
             }
 
             if (value is null)
@@ -105,7 +106,7 @@ internal static class StrictJson
     private static void CheckValue(JsonNode? json, Type type, string field)
     {
         // The serializer would take "a, b" for an enum, as flags.
-        if (json is null || (type.IsEnum && !NamesOf(type).Contains(json.ToString(), StringComparer.OrdinalIgnoreCase)))
+        if (json is null || (type.IsEnum && !ApiJson.NamesOf(type).Contains(json.ToString(), StringComparer.OrdinalIgnoreCase)))
         {
             throw Expected(field, Describe(type));
         }
@@ -120,9 +121,7 @@ internal static class StrictJson
         }
     }
 
-    private static IEnumerable<string> NamesOf(Type enumType) => Enum.GetValues(enumType).Cast<Enum>().Select(ApiJson.NameOf);
-
-    private static string Describe(Type type) => type.IsEnum ? $"one of {string.Join(", ", NamesOf(type))}" : Type.GetTypeCode(type) switch
+    private static string Describe(Type type) => type.IsEnum ? $"one of {string.Join(", ", ApiJson.NamesOf(type))}" : Type.GetTypeCode(type) switch
     {
         TypeCode.Boolean => "true or false",
         TypeCode.Byte => "a whole number from 0 to 255",

@@ -80,11 +80,3 @@ internal sealed class ModesJson(JsonObject json)
 
     private void WriteTo(Utf8JsonWriter writer) => json.WriteTo(writer);
 }
-
-/// <summary>What applies while no control does. No modes means no default.</summary>
-internal sealed record DefaultControlBody
-{
-    public required ModesJson Modes { get; init; }
-
-    public static DefaultControlBody Of(ModeSet modes) => new() { Modes = ModesJson.Of(modes) };
-}

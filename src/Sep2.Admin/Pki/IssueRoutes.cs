@@ -1,11 +1,13 @@
 using System.IO.Compression;
 using Sep2.Pki;
-using static Sep2.Admin.PkiRoutes;
 
 namespace Sep2.Admin;
 
 internal static class IssueRoutes
 {
+    /// <summary>The members of the folder that an outside CA can issue.</summary>
+    public static readonly string[] Replaceable = ["server", "participant", "mica", "sm-sub-ca"];
+
     private const int MaxBatch = 10_000;
 
     public static void Map(RouteGroupBuilder pki)
@@ -39,23 +41,23 @@ internal static class IssueRoutes
 
     private static LedgerEntry Recorded(PkiFolder folder, string id) => folder.Ledger.Find(id) ?? throw FleetException.NotFound("certificate", PeerText.Printable(id, 80));
 
-    private static string PendingOf(PkiFolder folder, string member) => member is "server" or "participant" or "mica" or "sm-sub-ca"
+    private static string PendingOf(PkiFolder folder, string member) => Replaceable.Contains(member)
         ? Path.Combine(folder.Location, "requests", member)
-        : throw new FleetException(Refusal.NotFound, null, "An outside CA can issue server, participant, mica and sm-sub-ca.");
+        : throw new FleetException(Refusal.NotFound, null, $"An outside CA can issue these: {string.Join(", ", Replaceable)}.");
 
     private static IResult Issue(Body<IssueBody> body, Actor actor, PkiFolder folder)
     {
         var (given, commands) = (body.Read(), new IssueCommands(folder, actor));
         var issuance = given.For(folder, given.Profile);
         return Created(given.Request is { } pem
-            ? IssuedView.Of(commands.Sign(issuance, given.Name, given.Hosts, Field("request", () => SigningRequest.Parse(pem)), null))
+            ? IssuedView.Of(commands.Sign(issuance, given.Name, given.Hosts, StrictJson.Parse("request", () => SigningRequest.Parse(pem)), null))
             : IssuedView.Of(commands.Issue(issuance, given.Name, given.Hosts, null), given.Password));
     }
 
     private static IResult RunBatch(Body<BatchBody> body, Actor actor, PkiFolder folder, CancellationToken cancel)
     {
         var given = body.Read();
-        var (issuance, rows) = (given.For(folder, given.Profile), Field("csv", () => BatchList.Parse(given.Csv)));
+        var (issuance, rows) = (given.For(folder, given.Profile), StrictJson.Parse("csv", () => BatchList.Parse(given.Csv)));
         if (rows.Count > MaxBatch)
         {
             throw FleetException.Invalid("csv", $"A request takes up to {MaxBatch} rows. Split the list, or use 'sep2 pki batch'.");
@@ -99,7 +101,7 @@ internal static class IssueRoutes
 
         public Issuance For(PkiFolder folder, string profile) => Password is ""
             ? throw FleetException.Invalid("password", "A password is not empty. Leave it out for an unencrypted key.")
-            : new(folder, Field("profile", () => folder.Profile(profile).Name), Ca is null ? null : Field("ca", () => folder.LoadCa(Ca, CaPassword)), CaPassword);
+            : new(folder, StrictJson.Parse("profile", () => folder.Profile(profile).Name), Ca is null ? null : StrictJson.Parse("ca", () => folder.LoadCa(Ca, CaPassword)), CaPassword);
     }
 
     private sealed record IssueBody : IssuerBody

@@ -24,19 +24,6 @@ internal static class PkiRoutes
         TrustRoutes.Map(pki);
     }
 
-    /// <summary>Names the field in whatever refusal comes of reading it.</summary>
-    public static T Field<T>(string field, Func<T> read)
-    {
-        try
-        {
-            return read();
-        }
-        catch (Exception e) when (e is PkiException or FormatException)
-        {
-            throw FleetException.Invalid(field, e.Message);
-        }
-    }
-
     // A damaged file has an alarm, which this route must still show.
     private static CertificateDetails? Details(PkiFolder folder, string member)
     {
@@ -52,8 +39,6 @@ internal static class PkiRoutes
 
     private static async ValueTask<object?> ApplyAsync(EndpointFilterInvocationContext context, EndpointFilterDelegate next)
     {
-        // An answer may hold a key.
-        context.HttpContext.Response.Headers.CacheControl = "no-store";
         try
         {
             var result = await next(context);
@@ -77,16 +62,4 @@ internal static class PkiRoutes
     private sealed record ProfileView(string Name, JsonNode Profile);
 
     private sealed record RefusalView(DateTimeOffset Time, string? Peer, string Cause, long Count, CertificateDetails? Certificate);
-}
-
-/// <summary>Certificates as a body carries them.</summary>
-internal record CertificateBody
-{
-    /// <summary>PEM, or the base64 of a DER, PKCS#7 or PKCS#12 file.</summary>
-    public required string Certificate { get; init; }
-
-    /// <summary>For PKCS#12.</summary>
-    public string? Password { get; init; }
-
-    public IReadOnlyList<Certificate> Chain() => PkiRoutes.Field("certificate", () => Pki.Certificate.Parse(Certificate, Password));
 }

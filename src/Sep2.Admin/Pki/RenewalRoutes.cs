@@ -16,8 +16,8 @@ internal static class RenewalRoutes
         var lfdi = given switch
         {
             { OverlapSeconds: < 0 or > MaxOverlapSeconds } => throw FleetException.Invalid("overlapSeconds", $"overlapSeconds is from 0 to {MaxOverlapSeconds}."),
-            { Certificate: { } pem, Lfdi: null } => PkiRoutes.Field("certificate", () => Lfdi.OfPem(pem)),
-            { Certificate: null, Lfdi: { } text } => PkiRoutes.Field("lfdi", () => Lfdi.Parse(text)),
+            { Certificate: { } pem, Lfdi: null } => StrictJson.Parse("certificate", () => Lfdi.OfPem(pem)),
+            { Certificate: null, Lfdi: { } text } => StrictJson.Parse("lfdi", () => Lfdi.Parse(text)),
             _ => throw FleetException.Invalid("certificate", "Give either certificate or lfdi."),
         };
         await commands.MoveAsync(actor, Routes.IdOf<Device>(id), new($"{lfdi}"), new($"{lfdi.Sfdi}"), TimeSpan.FromSeconds(given.OverlapSeconds ?? DefaultOverlapSeconds));

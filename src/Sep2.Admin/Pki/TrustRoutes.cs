@@ -1,5 +1,4 @@
 using Sep2.Pki;
-using static Sep2.Admin.PkiRoutes;
 
 namespace Sep2.Admin;
 
@@ -11,7 +10,7 @@ internal static class TrustRoutes
                 query.Value.ById(trust[StoreOf(store)].Certificates.OrderBy(ca => ca.Fingerprint, StringComparer.Ordinal), ca => ca.Fingerprint, CertificateDetails.Of))
             .WithSummary("List the CAs in force for devices, gateways, back-ends or plants");
         pki.MapPost("/trust/{store}", (string store, Body<CertificateBody> body, Actor actor, PkiFolder folder) =>
-                new Listing<CertificateDetails>([.. Field("certificate", () => folder.Trust.Add(actor, StoreOf(store), body.Read().Chain())).Select(CertificateDetails.Of)], null))
+                new Listing<CertificateDetails>([.. StrictJson.Parse("certificate", () => folder.Trust.Add(actor, StoreOf(store), body.Read().Chain())).Select(CertificateDetails.Of)], null))
             .WithSummary("Trust roots and intermediates, and list those that are new");
         pki.MapDelete("/trust/{store}/{id}", (string store, string id, Actor actor, LiveTrust trust) =>
         {
@@ -26,8 +25,8 @@ internal static class TrustRoutes
             return given switch
             {
                 { Certificate: not null, Lfdi: null, SerialNumber: null } => commands.Revoke(given.Leaf(), given.Reason ?? default),
-                { Certificate: null, Lfdi: { } lfdi, SerialNumber: null } => Field("lfdi", () => commands.Revoke($"{Lfdi.Parse(lfdi)}", given.Reason ?? default)),
-                { Certificate: null, Lfdi: null, SerialNumber: { } serial } => Field("serialNumber", () => commands.Revoke(serial, given.Reason ?? default)),
+                { Certificate: null, Lfdi: { } lfdi, SerialNumber: null } => StrictJson.Parse("lfdi", () => commands.Revoke($"{Lfdi.Parse(lfdi)}", given.Reason ?? default)),
+                { Certificate: null, Lfdi: null, SerialNumber: { } serial } => StrictJson.Parse("serialNumber", () => commands.Revoke(serial, given.Reason ?? default)),
                 _ => throw FleetException.Invalid("certificate", "Give one of certificate, lfdi and serialNumber."),
             };
         }).WithSummary("Revoke a certificate for good, and cut its connections");
@@ -37,20 +36,20 @@ internal static class TrustRoutes
             return given switch
             {
                 { Certificate: not null, Lfdi: null } => commands.Block(given.Leaf(), given.Reason ?? default),
-                { Certificate: null, Lfdi: { } lfdi } => commands.Block(Field("lfdi", () => Lfdi.Parse(lfdi)), given.Reason ?? default),
+                { Certificate: null, Lfdi: { } lfdi } => commands.Block(StrictJson.Parse("lfdi", () => Lfdi.Parse(lfdi)), given.Reason ?? default),
                 _ => throw FleetException.Invalid("certificate", "Give either certificate or lfdi."),
             };
         }).WithSummary("Block a certificate, whoever issued it, and cut its connections");
         pki.MapDelete("/blocks/{lfdi}", (string lfdi, Actor actor, PkiFolder folder) =>
         {
-            new RevocationCommands(folder, actor).Unblock(Field("lfdi", () => Lfdi.Parse(lfdi)));
+            new RevocationCommands(folder, actor).Unblock(StrictJson.Parse("lfdi", () => Lfdi.Parse(lfdi)));
             return TypedResults.NoContent();
         }).WithSummary("Lift a block");
         pki.MapPost("/crls", (Body<CrlBody> body, Actor actor, PkiFolder folder) =>
         {
             var given = body.Read();
             var days = given.Days is < 1 or > CrlPublisher.MaxDays ? throw FleetException.Invalid("days", $"days is from 1 to {CrlPublisher.MaxDays}.") : given.Days;
-            var list = new CrlPublisher(folder, actor).Sign(Field("ca", () => folder.LoadCa(CrlPublisher.SignerOf(given.Ca), given.CaPassword)), days ?? CrlPublisher.DefaultDays);
+            var list = new CrlPublisher(folder, actor).Sign(StrictJson.Parse("ca", () => folder.LoadCa(CrlPublisher.SignerOf(given.Ca), given.CaPassword)), days ?? CrlPublisher.DefaultDays);
             return new CrlView(list.Issuer, list.Revoked, list.NextUpdate, list.ToPem());
         }).WithSummary("Sign a CA's revocation list");
     }

@@ -18,16 +18,12 @@ internal static class AggregateRoutes
 
     private static async Task<Listing<Aggregate>> ListAsync(AggregateQuery asked, TimeProvider clock, Func<DateTimeOffset, TimeSpan, int, Task<Aggregate[]>> read)
     {
-        var step = TimeSpan.FromSeconds(asked.IntervalSeconds is null or (>= 1 and <= MaxIntervalSeconds)
-            ? asked.IntervalSeconds ?? 900
-            : throw FleetException.Invalid("intervalSeconds", $"intervalSeconds is from 1 to {MaxIntervalSeconds}."));
-        var known = new Interval(DateTimeOffset.UnixEpoch, clock.GetUtcNow().AddTicks(1));
-        var end = Times.Max(known.Start, Times.Min(asked.To ?? known.End, known.End));
-        var window = asked.Or(new(end.AddDays(-1).Floor(step), end)).Clip(known);
+        var (step, now) = (Window.StepOf(asked.IntervalSeconds, MaxIntervalSeconds), clock.GetUtcNow());
+        var window = asked.Past(now, end => end.AddDays(-1).Floor(step));
         var start = Times.Max(window.Start, asked.Time() ?? window.Start);
         var left = start < window.End ? ((window.End - start).Ticks + step.Ticks - 1) / step.Ticks : 0;
         var count = (int)Math.Min(left, asked.Size());
-        return new(await read(Times.Min(start, known.End), step, count), left > count ? Paging.CursorOf($"{start.UtcTicks + (step.Ticks * count)}") : null);
+        return new(await read(Times.Min(start, now.AddTicks(1)), step, count), left > count ? Paging.CursorOf($"{start.UtcTicks + (step.Ticks * count)}") : null);
     }
 
     private sealed record AggregateQuery : ReadingQuery

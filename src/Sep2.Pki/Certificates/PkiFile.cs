@@ -48,17 +48,11 @@ internal static class PkiFile
 
     public static void Write(string path, byte[] bytes, bool secret, bool overwrite)
     {
-        var options = new FileStreamOptions { Mode = FileMode.CreateNew, Access = FileAccess.Write };
-        if (secret && !OperatingSystem.IsWindows())
-        {
-            options.UnixCreateMode = UnixFileMode.UserRead | UnixFileMode.UserWrite;
-        }
-
         Directory.CreateDirectory(Path.GetDirectoryName(Path.GetFullPath(path))!);
         var draft = $"{path}.{Guid.NewGuid():N}.tmp";
         try
         {
-            using (var file = new FileStream(draft, options))
+            using (var file = secret ? Durable.OpenPrivate(draft, FileMode.CreateNew, FileShare.None) : new(draft, FileMode.CreateNew))
             {
                 file.Write(bytes);
                 Durable.Sync(file);

@@ -23,20 +23,19 @@ internal static class IdentifierText
         return (uint)((10 - (sum % 10)) % 10);
     }
 
-    /// <returns>Why the text is no such number, or null.</returns>
-    public static string? ReadChecked(string? text, string kind, int maxDigits, out ulong value)
+    /// <exception cref="FormatException">It says why the text is no such number.</exception>
+    public static ulong ParseChecked(string? text, string kind, int maxDigits)
     {
-        value = 0;
         var digits = Ungrouped(text);
         if (digits.Length == 0 || digits.Length > maxDigits || !digits.All(char.IsAsciiDigit))
         {
-            return $"'{PeerText.Printable(text ?? "", 64)}' is no {kind}: give up to {maxDigits} decimal digits, check digit included.";
+            throw new FormatException($"'{PeerText.Printable(text ?? "", 64)}' is no {kind}: give up to {maxDigits} decimal digits, check digit included.");
         }
 
-        value = ulong.Parse(digits, CultureInfo.InvariantCulture);
+        var value = ulong.Parse(digits, CultureInfo.InvariantCulture);
         var expected = CheckDigit(value / 10);
         return value % 10 == expected
-            ? null
-            : $"The {kind} {digits} has a wrong check digit: it ends in {value % 10}, but the digits before call for {expected}. Look for a typing error.";
+            ? value
+            : throw new FormatException($"The {kind} {digits} has a wrong check digit: it ends in {value % 10}, but the digits before call for {expected}. Look for a typing error.");
     }
 }

@@ -18,16 +18,7 @@ public readonly record struct Pin
         return new((digits * 10) + IdentifierText.CheckDigit(digits));
     }
 
-    public static Pin Parse(string text) => Read(text, out var pin) is { } cause ? throw new FormatException(cause) : pin;
-
-    public static bool TryParse(string? text, out Pin pin) => Read(text, out pin) is null;
+    public static Pin Parse(string text) => new((uint)IdentifierText.ParseChecked(text, "PIN", 6));
 
     public override string ToString() => $"{Value:D6}";
-
-    private static string? Read(string? text, out Pin pin)
-    {
-        var cause = IdentifierText.ReadChecked(text, "PIN", 6, out var value);
-        pin = cause is null ? new((uint)value) : default;
-        return cause;
-    }
 }

@@ -13,19 +13,11 @@ public readonly record struct Sfdi
     /// <exception cref="FormatException">The number is too large or its check digit is wrong.</exception>
     public static Sfdi FromValue(ulong value) => Parse($"{value}");
 
-    public static Sfdi Parse(string text) => Read(text, out var sfdi) is { } cause ? throw new FormatException(cause) : sfdi;
-
-    public static bool TryParse(string? text, out Sfdi sfdi) => Read(text, out sfdi) is null;
+    public static Sfdi Parse(string text) => IdentifierText.ParseChecked(text, "SFDI", 12) is var value && value / 10 <= Largest36Bits
+        ? new(value)
+        : throw new FormatException($"The SFDI {value} is too large: without its check digit it must fit 36 bits.");
 
     public override string ToString() => $"{Value:D12}";
 
     internal static Sfdi OfLeading36Bits(ulong bits) => new((bits * 10) + IdentifierText.CheckDigit(bits));
-
-    private static string? Read(string? text, out Sfdi sfdi)
-    {
-        var cause = IdentifierText.ReadChecked(text, "SFDI", 12, out var value)
-            ?? (value / 10 > Largest36Bits ? $"The SFDI {value} is too large: without its check digit it must fit 36 bits." : null);
-        sfdi = cause is null ? new(value) : default;
-        return cause;
-    }
 }

@@ -31,8 +31,7 @@ public sealed record CertificateProfile
     public string Json { get; private init; } = "";
 
     /// <summary>False for the certificates that make up a PKI itself.</summary>
-    [JsonIgnore]
-    public bool IsEndEntity => !KeyUsage.Contains(KeyPurpose.CrlSign);
+    internal bool IsEndEntity => !KeyUsage.Contains(KeyPurpose.CrlSign);
 
     [JsonInclude]
     internal string? Issuer { get; init; }

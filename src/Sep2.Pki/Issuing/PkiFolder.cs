@@ -40,7 +40,7 @@ public sealed class PkiFolder(string dataDirectory, TimeProvider clock)
             : CertificateProfile.Named(name);
 
     /// <summary>Whether one of the CAs that <see cref="Initialize"/> generates has signed it.</summary>
-    public static bool IsOfTestPki(Certificate certificate) =>
+    internal static bool IsOfTestPki(Certificate certificate) =>
         certificate.Parsed.IssuerDN.GetValueList(Org.BouncyCastle.Asn1.X509.X509Name.CN) is [var issuer] && Members.Any(member => issuer == member.Name || issuer == member.Name + ".CA");
 
     /// <summary>Creates whatever is missing and keeps the rest, so it also completes a run that was killed.</summary>

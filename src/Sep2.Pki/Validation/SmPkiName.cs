@@ -11,7 +11,7 @@ public enum SmPkiRole
 /// <summary>Reads an SM-PKI common name, <c>organisation.ROLE</c> with an optional further part.</summary>
 public static class SmPkiName
 {
-    public static SmPkiRole? RoleOf(Certificate certificate) => Parts(certificate) is [_, var role, ..]
+    internal static SmPkiRole? RoleOf(Certificate certificate) => Parts(certificate) is [_, var role, ..]
         ? role.ToUpperInvariant() switch
         {
             "SMGW" => SmPkiRole.Gateway,

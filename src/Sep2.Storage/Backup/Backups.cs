@@ -18,7 +18,7 @@ public sealed class Backups(string dataDirectory, string? postgres, TimeProvider
         try
         {
             BackupSummary summary;
-            using (var file = Disk.OpenPrivate(draft, FileMode.CreateNew, FileShare.None, bufferSize: 1 << 16))
+            using (var file = Durable.OpenPrivate(draft, FileMode.CreateNew, FileShare.None, bufferSize: 1 << 16))
             {
                 using var writer = new BackupWriter(file, clock.GetUtcNow());
                 summary = writer.Summary;

@@ -39,7 +39,7 @@ internal sealed record DataFile(string Name, bool IsSecret, byte[] Content)
     {
         var path = Path.Combine(folder, Name);
         var parent = Directory.CreateDirectory(Path.GetDirectoryName(path)!).FullName;
-        using (var file = IsSecret ? Disk.OpenPrivate(path + ".tmp", FileMode.Create, FileShare.None) : File.Create(path + ".tmp"))
+        using (var file = IsSecret ? Durable.OpenPrivate(path + ".tmp", FileMode.Create, FileShare.None) : File.Create(path + ".tmp"))
         {
             file.Write(Content);
             Durable.Sync(file);

@@ -47,6 +47,8 @@ public sealed class Membership : IOwnership, IDisposable
 
     public bool OwnsNotification(Key subscription) => Current?.Holds(subscription) == true;
 
+    public bool OwnsJob(SoleJob job) => Current?.Holds(new((ulong)job)) == true;
+
     public bool OwnsLink(string place) => Current is { } lease && _fleet.ClaimOf(place) switch
     {
         // Until every node has seen the claim, the one before may still be commanding.

@@ -7,23 +7,11 @@ internal sealed class Disk : IDisk
 {
     public static Disk Real { get; } = new();
 
-    /// <summary>Only its owner may read a new file.</summary>
-    public static FileStream OpenPrivate(string path, FileMode mode, FileShare share, int bufferSize = 0)
-    {
-        var options = new FileStreamOptions { Mode = mode, Access = FileAccess.ReadWrite, Share = share, BufferSize = bufferSize };
-        if (!OperatingSystem.IsWindows())
-        {
-            options.UnixCreateMode = UnixFileMode.UserRead | UnixFileMode.UserWrite;
-        }
-
-        return new(path, options);
-    }
-
     public IDiskFile Open(string path, bool write)
     {
         var isNew = !File.Exists(path);
         var file = new DiskFile(write
-            ? OpenPrivate(path, FileMode.OpenOrCreate, FileShare.Read)
+            ? Durable.OpenPrivate(path, FileMode.OpenOrCreate, FileShare.Read)
             : new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0));
         if (isNew)
         {

@@ -41,7 +41,7 @@ internal static class StoreLocks
     {
         try
         {
-            return Disk.OpenPrivate(path, FileMode.OpenOrCreate, FileShare.None);
+            return Durable.OpenPrivate(path, FileMode.OpenOrCreate, FileShare.None);
         }
         catch (IOException) when (File.Exists(path))
         {

@@ -6,6 +6,30 @@ namespace Sep2Server.Commands;
 
 internal static class OptionRules
 {
+    public static Command With(this Command command, IEnumerable<Option> options)
+    {
+        options.ToList().ForEach(command.Add);
+        return command;
+    }
+
+    public static T Required<T>(this ParseResult parsed, Option<T> option) => parsed.GetValue(option) ?? throw Missing(option);
+
+    public static CommandException Missing(Option option) => new($"Option '{option.Name}' is required. {option.Description}");
+
+    /// <param name="parse">Its <see cref="FormatException"/> names the cause.</param>
+    public static T? Parsed<T>(this ParseResult parsed, Option<string> option, Func<string, T> parse)
+        where T : struct
+    {
+        try
+        {
+            return parsed.GetValue(option) is { } text ? parse(text) : null;
+        }
+        catch (FormatException e)
+        {
+            throw new CommandException($"{option.Name}: {e.Message}", e);
+        }
+    }
+
     /// <summary>A whole number within bounds.</summary>
     public static Option<int> Number(string name, string description, int min, int max, int? fallback = null)
     {

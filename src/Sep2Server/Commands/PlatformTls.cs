@@ -6,6 +6,9 @@ namespace Sep2Server.Commands;
 /// <summary>For peers of the ordinary kind, which the platform's TLS can talk to.</summary>
 internal static class PlatformTls
 {
+    /// <summary>Whether a secret may be sent there: over TLS, or within this machine.</summary>
+    public static bool IsPrivate(this Uri url) => url is { Scheme: "https" } or { Scheme: "http", IsLoopback: true };
+
     public static X509Certificate2Collection Read(string pemFile)
     {
         var certificates = new X509Certificate2Collection();

@@ -20,9 +20,6 @@ internal sealed partial class ClockCheck(ServerSettings settings, ServerAlarms a
 
     private int _misses;
 
-    /// <summary>How far the NTP server was last ahead.</summary>
-    public TimeSpan? Offset { get; private set; }
-
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
         while (settings.Clock.NtpServer is { } server)
@@ -45,7 +42,7 @@ internal sealed partial class ClockCheck(ServerSettings settings, ServerAlarms a
         {
             var offset = await AskAsync(server, stop);
             var drifted = offset.Duration().TotalSeconds > settings.Clock.MaxDriftSeconds;
-            (Offset, _misses, alarms.TimeQuality) = (offset, 0, drifted ? Uncoordinated : Authoritative);
+            (_misses, alarms.TimeQuality) = (0, drifted ? Uncoordinated : Authoritative);
             return drifted ? $"The clock is {offset.Duration().TotalSeconds:F1} s {(offset < TimeSpan.Zero ? "ahead of" : "behind")} {server}. Controls start by this clock, so set it." : null;
         }
         catch (Exception failure) when (failure is SocketException or InvalidDataException or OperationCanceledException && !stop.IsCancellationRequested)

@@ -1,5 +1,6 @@
 using System.Text;
 using Sep2.Fleet;
+using Sep2.Pki;
 
 namespace Sep2Server.Operations;
 
@@ -24,7 +25,7 @@ internal static class SyslogFormat
 
     private static string Token(string text, int maxLength) => string.Concat(text.Where(character => character is > ' ' and <= '~').Take(maxLength).DefaultIfEmpty('-'));
 
-    private static string OneLine(string text) => string.Concat(text.Select(character => char.IsControl(character) ? ' ' : character));
+    private static string OneLine(string text) => PeerText.Printable(text, int.MaxValue);
 
     private static string Escape(string value) => string.Concat(OneLine(value).Select(character => character is '"' or '\\' or ']' ? $"\\{character}" : $"{character}"));
 }

@@ -25,7 +25,7 @@ internal sealed partial class SyslogForwarder(
     private readonly SslClientAuthenticationOptions? _tls = settings.Audit.Syslog.LoadTls();
     private readonly Wake _wake = new();
 
-    private bool IsOurs => ownership.OwnsLink("syslog");
+    private bool IsOurs => ownership.OwnsJob(SoleJob.ForwardAudit);
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {

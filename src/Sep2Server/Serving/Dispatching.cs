@@ -1,4 +1,3 @@
-using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using Sep2.Fleet;
@@ -32,16 +31,4 @@ internal sealed partial class Dispatching(Dispatcher dispatcher, IFleetStore sto
 
     [LoggerMessage(5101, LogLevel.Error, "Dispatch failed, and is tried again in a second.")]
     private static partial void LogFailed(ILogger log, Exception failure);
-}
-
-internal static class DispatchServices
-{
-    public static IServiceCollection AddDispatch(this IServiceCollection services) => services
-        .AddSingleton<GroupMembers>()
-        .AddSingleton<LatestReadings>()
-        .AddSingleton<GroupTotals>()
-        .AddSingleton<Dispatcher>()
-        .AddSingleton<ScheduleCommands>()
-        .AddSingleton<EvidenceQueries>()
-        .AddHostedService<Dispatching>();
 }

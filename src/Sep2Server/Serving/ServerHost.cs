@@ -14,6 +14,7 @@ using Sep2.Pki;
 using Sep2.Stations;
 using Sep2.Tls;
 using Sep2Server.Commands;
+using Sep2Server.Jobs;
 using Sep2Server.Operations;
 using Sep2Server.Settings;
 
@@ -92,6 +93,15 @@ internal static class ServerHost
         .AddSingleton<History>()
         .AddSingleton<Retention>()
         .AddSingleton<AuditTrail>();
+
+    private static IServiceCollection AddDispatch(this IServiceCollection services) => services
+        .AddSingleton<GroupMembers>()
+        .AddSingleton<LatestReadings>()
+        .AddSingleton<GroupTotals>()
+        .AddSingleton<Dispatcher>()
+        .AddSingleton<ScheduleCommands>()
+        .AddSingleton<EvidenceQueries>()
+        .AddHostedService<Dispatching>();
 
     private static LinkOptions LinkOptionsOf(IServiceProvider services, ServerSettings settings, TimeProvider clock)
     {

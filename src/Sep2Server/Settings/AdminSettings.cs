@@ -34,7 +34,7 @@ internal sealed class AdminSettings
             yield return "Admin:Oidc:Authority goes with Admin:Oidc:ClientId, for people, or Admin:Oidc:Audience, for JWTs, or both.";
         }
 
-        if (Oidc.Authority is { } text && !(Uri.TryCreate(text, UriKind.Absolute, out var url) && url is { Scheme: "https" } or { Scheme: "http", IsLoopback: true }))
+        if (Oidc.Authority is { } text && !(Uri.TryCreate(text, UriKind.Absolute, out var url) && url.IsPrivate()))
         {
             yield return "Admin:Oidc:Authority is an https URL. Plain http is only for loopback.";
         }

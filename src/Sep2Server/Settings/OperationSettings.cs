@@ -11,6 +11,8 @@ internal sealed class ClockSettings
     public HostPort? NtpServer { get; set; }
 
     public double MaxDriftSeconds { get; set; } = 1;
+
+    public IEnumerable<string> Faults() => MaxDriftSeconds > 0 ? [] : ["Clock:MaxDriftSeconds is above 0."];
 }
 
 internal sealed class AuditSettings

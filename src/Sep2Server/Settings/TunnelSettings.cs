@@ -1,6 +1,7 @@
 using System.Net;
 using Sep2.Links;
 using Sep2.Pki;
+using Sep2Server.Commands;
 
 namespace Sep2Server.Settings;
 
@@ -77,5 +78,5 @@ internal sealed class AdministratorSettings
     public string? Token { get; set; }
 
     public Uri? Address() =>
-        Uri.TryCreate(Url, UriKind.Absolute, out var url) && url is { UserInfo: "" } and ({ Scheme: "https" } or { Scheme: "http", IsLoopback: true }) ? url : null;
+        Uri.TryCreate(Url, UriKind.Absolute, out var url) && url.UserInfo is "" && url.IsPrivate() ? url : null;
 }

@@ -31,6 +31,7 @@ public sealed class MembershipTests : IAsyncDisposable
 
         await BeatAsync(3, other, one);
         Assert.All(Places, place => Assert.NotEqual(one.OwnsLink(place), other.OwnsLink(place)));
+        Assert.All(Enum.GetValues<SoleJob>(), job => Assert.NotEqual(one.OwnsJob(job), other.OwnsJob(job)));
         Assert.InRange(Places.Count(one.OwnsLink), 70, 130);
 
         await one.LeaveAsync();

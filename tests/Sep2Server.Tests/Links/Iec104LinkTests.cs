@@ -280,6 +280,8 @@ public sealed class Iec104LinkTests : LinkTest
 
         public bool OwnsNotification(Sep2.Fleet.Key subscription) => _isHeld;
 
+        public bool OwnsJob(Sep2.Fleet.SoleJob job) => _isHeld;
+
         public Task<bool> ClaimTunnelAsync(string place, CancellationToken cancel) => Task.FromResult(_isHeld);
     }
 }

@@ -4,6 +4,7 @@ using System.Security.Cryptography;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using Sep2.Admin;
+using Sep2.Pki;
 
 namespace Sep2Server.Commands;
 
@@ -40,7 +41,7 @@ internal sealed class ApiOptions
     /// <exception cref="CommandException">With the server's own words for a refusal.</exception>
     public async Task<JsonNode> SendAsync(ParseResult parsed, HttpMethod method, string path, HttpContent? content)
     {
-        var server = Uri.TryCreate(parsed.GetValue(_server) ?? Local, UriKind.Absolute, out var url) && url is { Scheme: "https" } or { Scheme: "http", IsLoopback: true }
+        var server = Uri.TryCreate(parsed.GetValue(_server) ?? Local, UriKind.Absolute, out var url) && url.IsPrivate()
             ? url.GetLeftPart(UriPartial.Authority)
             : throw new CommandException("--server is an https URL, or an http one on loopback.");
         try
@@ -79,7 +80,7 @@ internal sealed class ApiOptions
     {
         foreach (var cell in problem?["problems"]?.AsArray() ?? [])
         {
-            parsed.InvocationConfiguration.Error.WriteLine(Tables.Printable($"row {cell!["row"]}{(cell["column"] is { } column ? $", column {column}" : "")}: {cell["detail"]}"));
+            parsed.InvocationConfiguration.Error.WriteLine(PeerText.Printable($"row {cell!["row"]}{(cell["column"] is { } column ? $", column {column}" : "")}: {cell["detail"]}", 1000));
         }
 
         return new($"{(problem?["field"] is { } field ? $"{field}: " : "")}{problem?["detail"] ?? $"The server answered {status}."}");

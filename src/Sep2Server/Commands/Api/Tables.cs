@@ -6,17 +6,14 @@ namespace Sep2Server.Commands;
 /// <summary>Prints the API's answers for people.</summary>
 internal static class Tables
 {
-    /// <summary>Users' text must not steer the terminal.</summary>
-    public static string Printable(string text) => string.Concat(text.Select(character => char.IsControl(character) ? '?' : character));
-
     /// <param name="columns">Fields, with dots between the levels, and after <c>=</c> what an absent one means.</param>
     public static void PrintList(this ApiOptions api, ParseResult parsed, JsonNode list, string empty, params string[] columns)
     {
         var rows = list["items"]!.AsArray().Select(item => Array.ConvertAll(columns, column => TextOf(PathOf(column).Aggregate(item, (node, name) => node?[name]) ?? column.Split('=').ElementAtOrDefault(1)))).ToList();
-        parsed.Print(api.Json, list, rows.Count == 0 ? [empty] : Align([Array.ConvertAll(columns, column => PathOf(column)[^1].ToUpperInvariant()), .. rows]));
+        parsed.Print(api.Json, list, rows.Count == 0 ? [empty] : CommandResults.Columns([Array.ConvertAll(columns, column => PathOf(column)[^1].ToUpperInvariant()), .. rows]));
     }
 
-    public static void PrintObject(this ApiOptions api, ParseResult parsed, JsonNode result) => parsed.Print(api.Json, result, Align([.. Flatten("", result)]));
+    public static void PrintObject(this ApiOptions api, ParseResult parsed, JsonNode result) => parsed.Print(api.Json, result, CommandResults.Columns([.. Flatten("", result)]));
 
     private static string[] PathOf(string column) => column.Split('=')[0].Split('.');
 
@@ -33,12 +30,6 @@ internal static class Tables
         null => "-",
         JsonArray items => string.Join(", ", items.Select(TextOf)),
         JsonObject fields => string.Join(" ", fields.Where(field => field.Value is not JsonArray { Count: 0 }).Select(field => $"{field.Key}={TextOf(field.Value)}")),
-        _ => Printable(node.ToString()),
+        _ => node.ToString(),
     };
-
-    private static IEnumerable<string> Align(List<string[]> rows)
-    {
-        var widths = Enumerable.Range(0, rows.FirstOrDefault()?.Length ?? 0).Select(column => rows.Max(row => row[column].Length)).ToArray();
-        return rows.Select(row => string.Join("  ", row.Select((cell, column) => cell.PadRight(widths[column]))).TrimEnd());
-    }
 }

@@ -1,7 +1,6 @@
 using System.CommandLine;
 using System.Globalization;
 using System.Text.Json;
-using System.Text.Json.Serialization;
 using Sep2.Iec104;
 using Command = System.CommandLine.Command;
 
@@ -10,8 +9,6 @@ namespace Sep2Server.Commands;
 internal static class Iec104ReadCommands
 {
     private const string Heading = "   CA       IOA  TYPE                VALUE  QUALITY     CAUSE         TIME";
-    private static readonly JsonSerializerOptions OneLine = new(JsonSerializerDefaults.Web) { DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull };
-
     public static Command Interrogate()
     {
         var dialer = new Iec104Dialer();
@@ -49,7 +46,7 @@ internal static class Iec104ReadCommands
             {
                 await foreach (var row in parsed.GetValue(count) is > 0 and var limit ? values.Take(limit) : values)
                 {
-                    output.WriteLine(json ? JsonSerializer.Serialize(row, OneLine) : row.ToString());
+                    output.WriteLine(json ? JsonSerializer.Serialize(row, CommandResults.OneLine) : row.ToString());
                 }
             }
             catch (OperationCanceledException) when (cancel.IsCancellationRequested)

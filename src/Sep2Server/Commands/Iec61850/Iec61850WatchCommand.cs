@@ -1,14 +1,11 @@
 using System.CommandLine;
 using System.Text.Json;
-using System.Text.Json.Serialization;
 using Sep2.Iec61850;
 
 namespace Sep2Server.Commands;
 
 internal static class Iec61850WatchCommand
 {
-    private static readonly JsonSerializerOptions OneLine = new(JsonSerializerDefaults.Web) { DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull };
-
     public static Command Create()
     {
         var dialer = new Iec61850Dialer();
@@ -79,7 +76,7 @@ internal static class Iec61850WatchCommand
         if (json)
         {
             var items = leaves.Select(leaf => Iec61850Text.Item(leaf.Name, leaf.Value));
-            output.WriteLine(JsonSerializer.Serialize(new { report.Id, report.SequenceNumber, report.Time, report.EntryId, report.Overflowed, reasons, items }, OneLine));
+            output.WriteLine(JsonSerializer.Serialize(new { report.Id, report.SequenceNumber, report.Time, report.EntryId, report.Overflowed, reasons, items }, CommandResults.OneLine));
             return;
         }
 

@@ -12,7 +12,7 @@ internal static class PkiInspectCommands
         command.SetAction(parsed =>
         {
             var items = Certificate.Load(parsed.GetRequiredValue(file), parsed.Secret(password)).Select(CertificateDetails.Of).ToList();
-            parsed.Print(json, new { items }, PkiOptions.Columns(items.SelectMany(details => Rows(details).Prepend(["", ""])).Skip(1)));
+            parsed.Print(json, new { items }, CommandResults.Columns(items.SelectMany(details => Rows(details).Prepend(["", ""])).Skip(1)));
         });
         return command.WithExamples(("What a manufacturer has sent", "sep2 pki inspect inverter.p7b"));
     }
@@ -26,7 +26,7 @@ internal static class PkiInspectCommands
         {
             var (leaf, folder) = (Certificate.Load(parsed.GetRequiredValue(file), parsed.Secret(password))[0], parsed.Folder(data));
             var report = parsed.GetValue(profile) is { } named ? Linter.Lint(leaf, folder.Profile(named)) : Linter.Lint(leaf, folder.Profiles());
-            parsed.Print(json, report, PkiOptions.Columns(report.Rules.Select(rule =>
+            parsed.Print(json, report, CommandResults.Columns(report.Rules.Select(rule =>
                     new[] { $"{rule.Result}".ToLowerInvariant(), rule.Rule, rule.Result == LintResult.Pass ? rule.Found : $"{rule.Found}; expected: {rule.Expected}" }))
                 .Append($"It {(report.Passed ? "keeps" : "breaks")} the profile '{report.Profile}'."));
             return report.Passed ? 0 : 1;

@@ -20,7 +20,7 @@ internal static class PkiListCommands
             var folder = parsed.ExistingFolder(data);
             var (bars, now) = (BarList.Load(folder), TimeProvider.System.GetUtcNow());
             var items = folder.Ledger.Search(parsed.GetValue(search), parsed.GetValue(profile)).Select(entry => IssuedCertificate.Of(entry, bars, now)).ToList();
-            parsed.Print(json, new { items }, items is [] ? ["No certificate matches."] : PkiOptions.Columns(
+            parsed.Print(json, new { items }, items is [] ? ["No certificate matches."] : CommandResults.Columns(
                 [["NAME", "PROFILE", "STATUS", "UNTIL", "SERIAL NUMBER", "LFDI"], .. items.Select(item => new[] { item.Name, item.Profile, item.Status, $"{item.NotAfter:yyyy-MM-dd}", item.SerialNumber, item.Lfdi })]));
         });
         return command.WithExamples(("Find a certificate by a part of its LFDI", "sep2 pki list 3e4f-45ab"), ("Every gateway", "sep2 pki list --profile gateway"));
@@ -41,7 +41,7 @@ internal static class PkiListCommands
             var items = Expiry.Within(parsed.GetValue(days), parsed.GetValue(files) is [_, ..] given
                 ? given.SelectMany(file => Certificate.Load(file, secret).Select(certificate => Expiry.Of(certificate, file, now)))
                 : Expiry.In(parsed.ExistingFolder(data), purpose => parsed.Folder(data).Trust.Load(purpose)));
-            parsed.Print(json, new { items }, items is [] ? [$"Nothing expires within {parsed.GetValue(days)} days."] : PkiOptions.Columns(
+            parsed.Print(json, new { items }, items is [] ? [$"Nothing expires within {parsed.GetValue(days)} days."] : CommandResults.Columns(
                 items.Select(item => new[] { $"{item.NotAfter:u}", item.DaysLeft < 0 ? "expired" : $"in {item.DaysLeft} days", item.Name, item.Source })));
             return items is [] ? 0 : items[0].DaysLeft < 0 ? SomeHaveExpired : SomeExpireSoon;
         });
@@ -62,7 +62,7 @@ internal static class PkiListCommands
             }
 
             var items = parsed.Folder(data).Profiles().Select(profile => new { profile.Name, profile.Description }).ToList();
-            parsed.Print(json, new { items }, PkiOptions.Columns(items.Select(item => new[] { item.Name, item.Description })));
+            parsed.Print(json, new { items }, CommandResults.Columns(items.Select(item => new[] { item.Name, item.Description })));
         });
         return command.WithExamples(("Start a profile of your own", "sep2 pki profile device > device.json"));
     }

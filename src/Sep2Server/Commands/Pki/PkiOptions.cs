@@ -22,12 +22,6 @@ internal static class PkiOptions
         Description = $"A DNS name or IP address for {whose}, besides localhost, 127.0.0.1, ::1 and this machine's name. Repeatable.",
     };
 
-    public static Command With(this Command command, IEnumerable<Option> options)
-    {
-        options.ToList().ForEach(command.Add);
-        return command;
-    }
-
     public static string? Secret(this ParseResult parsed, Option<string> file) => parsed.GetValue(file) is { } path ? Output.ReadPassword(path) : null;
 
     public static PkiFolder Folder(this ParseResult parsed, Option<string> data) => new(parsed.GetRequiredValue(data), TimeProvider.System);
@@ -38,13 +32,5 @@ internal static class PkiOptions
         var folder = parsed.Folder(data);
         folder.RequireExisting();
         return folder;
-    }
-
-    /// <summary>Lines up the cells. They may come from a stranger's certificate, so control characters are escaped.</summary>
-    public static IEnumerable<string> Columns(IEnumerable<string[]> rows)
-    {
-        var cells = rows.Select(row => Array.ConvertAll(row, cell => PeerText.Printable(cell, 1000))).ToList();
-        var widths = cells.FirstOrDefault()?.Select((_, column) => cells.Max(row => row[column].Length)).ToList();
-        return cells.Select(row => string.Join("  ", row.Select((cell, column) => cell.PadRight(widths![column]))).TrimEnd());
     }
 }

@@ -69,7 +69,7 @@ internal sealed class PkiRevokeCommands
         command.SetAction(parsed =>
         {
             var items = BarList.Load(parsed.ExistingFolder(own._data)).All;
-            parsed.Print(own._json, new { items }, items is [] ? ["Nothing is revoked or blocked."] : PkiOptions.Columns(
+            parsed.Print(own._json, new { items }, items is [] ? ["Nothing is revoked or blocked."] : CommandResults.Columns(
                 items.Select(bar => new[] { $"{bar.Time:u}", bar.Revoked ? "revoked" : "blocked", $"{bar.Reason}", $"{bar}" })));
         });
         return command.WithExamples(("Who is shut out", "sep2 pki revoked"));
@@ -88,15 +88,5 @@ internal sealed class PkiRevokeCommands
         _ => throw new CommandException("Name one certificate: by its file, or with --lfdi."),
     };
 
-    private Lfdi? GivenLfdi(ParseResult parsed)
-    {
-        try
-        {
-            return parsed.GetValue(_lfdi) is { } text ? Lfdi.Parse(text) : null;
-        }
-        catch (FormatException wrong)
-        {
-            throw new CommandException(wrong.Message, wrong);
-        }
-    }
+    private Lfdi? GivenLfdi(ParseResult parsed) => parsed.Parsed(_lfdi, Lfdi.Parse);
 }

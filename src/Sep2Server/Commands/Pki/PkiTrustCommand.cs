@@ -38,7 +38,7 @@ internal static class PkiTrustCommand
             var folder = parsed.ExistingFolder(data);
             var items = (parsed.GetValue(store) is { } name ? [TrustPurpose.Named(name)] : TrustPurpose.All).Select(purpose => (purpose.Name, Store: folder.Trust.Load(purpose)))
                 .SelectMany(each => each.Store.Certificates.Select(ca => new { Store = each.Name, Name = ca.CommonName, Standing = StandingOf(ca, each.Store), ca.NotAfter, ca.Fingerprint })).ToList();
-            parsed.Print(json, new { items }, items is [] ? ["Nobody is trusted."] : PkiOptions.Columns(
+            parsed.Print(json, new { items }, items is [] ? ["Nobody is trusted."] : CommandResults.Columns(
                 items.Select(item => new[] { item.Store, item.Standing, item.Name ?? "", $"{item.NotAfter:yyyy-MM-dd}", item.Fingerprint })));
         });
         return command.WithExamples(("Who may vouch for a device", "sep2 pki trust list devices"));

@@ -115,7 +115,7 @@ internal sealed class SimulateCommand
     {
         var data = parsed.GetRequiredValue(_data);
         var token = Path.Combine(data, AdminToken.FileName);
-        var api = UrlOf(parsed, _api, url => url.Scheme == Uri.UriSchemeHttps || (url.Scheme == Uri.UriSchemeHttp && url.IsLoopback), "Give an https URL, or an http one on loopback.");
+        var api = UrlOf(parsed, _api, PlatformTls.IsPrivate, "Give an https URL, or an http one on loopback.");
         return new(
             api.AbsolutePath == "/" ? new(api, "/api/v1") : api,
             File.Exists(token) ? () => File.ReadAllText(token).Trim() : throw new CommandException($"'{token}' does not exist. Start 'sep2 serve' first, and give its directory with --data."),

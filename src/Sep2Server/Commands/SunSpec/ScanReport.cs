@@ -1,6 +1,5 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
-using System.Text.Json.Serialization;
 using Sep2.Pki;
 using Sep2.SunSpec;
 
@@ -9,12 +8,6 @@ namespace Sep2Server.Commands;
 /// <summary>All that a scan finds, as one JSON object from which the text is made too.</summary>
 internal static class ScanReport
 {
-    private static readonly JsonSerializerOptions Format = new(JsonSerializerDefaults.Web)
-    {
-        DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
-        Converters = { new JsonStringEnumConverter(JsonNamingPolicy.CamelCase) },
-    };
-
     public static async Task<JsonObject> ReadAsync(IDerDevice device, bool withPoints, CancellationToken cancel)
     {
         var (sunSpec, capacity, models) = (device as SunSpecDevice, await device.ReadCapacityAsync(cancel), new List<object>());
@@ -35,7 +28,7 @@ internal static class ScanReport
             controls = await device.ReadControlsAsync(cancel),
             models,
         };
-        return JsonSerializer.SerializeToNode(report, Format)!.AsObject();
+        return JsonSerializer.SerializeToNode(report, CommandResults.OneLine)!.AsObject();
     }
 
     public static IEnumerable<string> Lines(JsonObject report) => report

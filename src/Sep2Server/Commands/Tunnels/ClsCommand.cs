@@ -86,7 +86,7 @@ internal sealed class ClsCommand
     }
 
     private HanClient Client(ParseResult parsed) => new(
-        parsed.GetValue(_han.Gateway) ?? throw HanOptions.Missing(_han.Gateway),
+        parsed.GetValue(_han.Gateway) ?? throw OptionRules.Missing(_han.Gateway),
         _han.Profile(parsed) is { } profile ? new HanVariant.Sni(profile) : Socks(parsed),
         _han.Tls(parsed));
 
@@ -95,7 +95,7 @@ internal sealed class ClsCommand
         byte[] methods = parsed.GetValue(_methods) is [_, ..] chosen
             ? [.. chosen.Select(method => Hex(method, _methods, 1)[0]).Distinct()]
             : [HanVariant.Socks.DraftMethod, HanVariant.Socks.RegisteredMethod];
-        return new(methods, !parsed.GetValue(_bare), parsed.GetValue(_han.Destination) ?? throw HanOptions.Missing(_han.Destination))
+        return new(methods, !parsed.GetValue(_bare), parsed.GetValue(_han.Destination) ?? throw OptionRules.Missing(_han.Destination))
         {
             Options = parsed.GetValue(_options) is { } options ? Hex(options, _options, HanVariant.Socks.MaxOptions) : default,
         };

@@ -16,7 +16,7 @@ internal static class ClsProbeCommand
         command.Add(json);
         command.SetAction(async (parsed, stop) =>
         {
-            var (gateway, tls) = (parsed.GetValue(han.Gateway) ?? throw HanOptions.Missing(han.Gateway), han.Tls(parsed));
+            var (gateway, tls) = (parsed.GetValue(han.Gateway) ?? throw OptionRules.Missing(han.Gateway), han.Tls(parsed));
             List<Row> rows = [];
             foreach (var variant in ClsProbe.Variants(parsed.GetValue(han.Destination), han.Profile(parsed)))
             {

@@ -10,7 +10,7 @@ internal static class GatewayCommand
         var config = CommonOptions.Path("--config", "FILE", "The gateway's certificates and proxy profiles.");
         var command = new Command("gateway", "Run a lab smart meter gateway.") { config, GatewayInitCommand.Create(), Administrator() };
         command.SetAction((parsed, stop) =>
-            FieldCommand.RunAsync(log => LabGateway.StartAsync(HanOptions.Required(parsed.GetValue(config), config), TimeProvider.System, log), stop));
+            FieldCommand.RunAsync(log => LabGateway.StartAsync(parsed.Required(config), TimeProvider.System, log), stop));
         return command.WithExamples(
             ("Write a lab", "sep2 gateway init --out lab"),
             ("Run its gateway", "sep2 gateway --config lab/gateway.json"));

@@ -6,9 +6,9 @@ using Sep2.Tunnel;
 namespace Sep2Server.Commands;
 
 /// <summary>The options that say who a controller and its gateway are.</summary>
-internal sealed class HanOptions
+internal sealed class HanOptions(string certificate = "The controller's certificate.")
 {
-    private readonly Option<string> _certificate = CommonOptions.Path("--certificate", "FILE", "The controller's certificate.");
+    private readonly Option<string> _certificate = CommonOptions.Path("--certificate", "FILE", certificate);
     private readonly Option<string> _key = CommonOptions.Path("--key", "FILE", "Its key. The default is the certificate's name with .key.");
     private readonly Option<string> _pin = CommonOptions.Path("--gateway-certificate", "FILE", "The gateway's HAN certificate. No other is trusted.");
 
@@ -20,22 +20,20 @@ internal sealed class HanOptions
 
     public Option<bool> OmitRenegotiationInfo { get; } = new("--omit-renegotiation-info") { Description = "For gateways that abort the handshake with alert 47." };
 
-    public static T Required<T>(T? value, Option option) => value ?? throw Missing(option);
-
-    public static CommandException Missing(Option option) => new($"Option '{option.Name}' is required. {option.Description}");
-
-    public void AddTo(Command command) => Array.ForEach<Option>([Gateway, _pin, _certificate, _key, Destination, Sni, OmitRenegotiationInfo], command.Add);
+    public void AddTo(Command command) => command.With([Gateway, _pin, _certificate, _key, Destination, Sni, OmitRenegotiationInfo]);
 
     public string? Profile(ParseResult parsed) =>
         parsed.GetValue(Sni) is var name && name is null || (name.Length is > 0 and <= 255 && name.All(c => c is > ' ' and <= '~'))
             ? name
             : throw new CommandException("A server name is up to 255 ASCII characters without spaces. Give --sni the proxy profile's name.");
 
+    public Credential Credential(ParseResult parsed) =>
+        Sep2.Pki.Credential.Load(parsed.Required(_certificate), parsed.GetValue(_key) ?? Path.ChangeExtension(parsed.Required(_certificate), ".key"));
+
     public TlsSettings Tls(ParseResult parsed)
     {
-        var (certificate, pin) = (Required(parsed.GetValue(_certificate), _certificate), Required(parsed.GetValue(_pin), _pin));
-        var own = Credential.Load(certificate, parsed.GetValue(_key) ?? Path.ChangeExtension(certificate, ".key"));
-        return new(own, new PinnedValidator(Certificate.Load(pin), TimeProvider.System), TimeProvider.System)
+        var pin = parsed.Required(_pin);
+        return new(Credential(parsed), new PinnedValidator(Certificate.Load(pin), TimeProvider.System), TimeProvider.System)
         {
             Ciphers = TlsCiphers.Metering,
             OmitRenegotiationInfo = parsed.GetValue(OmitRenegotiationInfo),

@@ -2,7 +2,7 @@ using Quartz;
 using Sep2.Links;
 using Sep2Server.Settings;
 
-namespace Sep2Server.Serving;
+namespace Sep2Server.Jobs;
 
 /// <summary>Refreshes the revocation lists of the endpoint that the job is named after.</summary>
 [DisallowConcurrentExecution]

@@ -3,7 +3,7 @@ using Quartz;
 using Sep2.Fleet;
 using Sep2Server.Settings;
 
-namespace Sep2Server.Serving;
+namespace Sep2Server.Jobs;
 
 [DisallowConcurrentExecution]
 internal sealed partial class RetentionJob(ServerSettings settings, Retention retention, Microsoft.Extensions.Hosting.IHostApplicationLifetime lifetime, TimeProvider clock, ILogger<RetentionJob> log) : IJob

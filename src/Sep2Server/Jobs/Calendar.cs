@@ -1,10 +1,9 @@
 using Microsoft.Extensions.DependencyInjection;
 using Quartz;
-using Sep2.Fleet;
 using Sep2.Storage;
 using Sep2Server.Settings;
 
-namespace Sep2Server.Serving;
+namespace Sep2Server.Jobs;
 
 /// <summary>Work that is due by the clock. No answer depends on it, so a late job makes nothing wrong.</summary>
 internal static class Calendar
@@ -46,27 +45,4 @@ internal static class Calendar
     private static void Every<TJob>(this IQuartzBuilder quartz, TimeSpan period, DateTimeOffset? first = null) where TJob : IJob => quartz.ScheduleJob<TJob>(
         trigger => (first is { } time ? trigger.StartAt(time) : trigger).WithIdentity(typeof(TJob).Name).WithSimpleSchedule(schedule => schedule.WithInterval(period).RepeatForever()),
         job => job.WithIdentity(typeof(TJob).Name));
-}
-
-[DisallowConcurrentExecution]
-internal sealed class TransitionJob(Transitions transitions, StoreWatch watch, IOwnership ownership, TimeProvider clock) : IJob
-{
-    public ValueTask Execute(IJobExecutionContext context, CancellationToken cancellationToken)
-    {
-        watch.Look();
-        return transitions.Next <= clock.GetUtcNow() && ownership.OwnsLink("transitions") ? transitions.RecordDueAsync().UnlessStoreFailsAsync() : default;
-    }
-}
-
-[DisallowConcurrentExecution]
-internal sealed class PresenceJob(Presence presence, ServerSettings settings) : IJob
-{
-    public ValueTask Execute(IJobExecutionContext context, CancellationToken cancellationToken) =>
-        (settings.Storage.Postgres is null ? presence.SaveAsync() : presence.ShareAsync()).UnlessStoreFailsAsync();
-}
-
-[DisallowConcurrentExecution]
-internal sealed class UpkeepJob(PostgresStore store, ServerSettings settings, TimeProvider clock) : IJob
-{
-    public ValueTask Execute(IJobExecutionContext context, CancellationToken cancellationToken) => new(store.KeepUpAsync(clock.GetUtcNow(), TimeSpan.FromHours(settings.Storage.FeedHours)));
 }
