@@ -18,7 +18,7 @@ public sealed class SchemaGenerator : IIncrementalGenerator
     {
         var files = context.AdditionalTextsProvider
             .Where(file => Path.GetExtension(file.Path) is ".xsd" or ".xml")
-            .Select((file, cancellation) => new SchemaFile(file.Path, file.GetText(cancellation)?.ToString() ?? ""));
+            .Select((file, cancel) => new SchemaFile(file.Path, file.GetText(cancel)?.ToString() ?? ""));
         context.RegisterSourceOutput(files.Collect(), Generate);
     }
 

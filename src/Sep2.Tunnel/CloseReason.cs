@@ -15,6 +15,9 @@ public sealed record CloseReason(CloseKind Kind, string Detail)
         _ => new(CloseKind.ConnectionLost, PeerText.Printable(failure.GetBaseException().Message.TrimEnd('.'))),
     };
 
+    public static CloseReason OfSessionLimit(TimeSpan limit) =>
+        new(CloseKind.SessionLimit, $"the session has reached its time limit of {(limit.TotalHours >= 2 ? $"{limit.TotalHours:0.#} hours" : $"{limit.TotalSeconds} s")}");
+
     public override string ToString() => $"{Kind}: {Detail}";
 
     private static CloseKind KindOf(TlsException tls) => tls switch

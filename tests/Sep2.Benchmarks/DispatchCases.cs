@@ -86,13 +86,13 @@ internal static class DispatchCases
 
         public IReadOnlyCollection<CommonAddress> Stations { get; } = [new(1)];
 
-        public ValueTask<IReadOnlyList<PointValue>?> InterrogateAsync(CommonAddress station, int group, CancellationToken cancellation) => new([new PointValue(TypeId.M_ME_NC_1, new(1), 1000)]);
+        public ValueTask<IReadOnlyList<PointValue>?> InterrogateAsync(CommonAddress station, int group, CancellationToken cancel) => new([new PointValue(TypeId.M_ME_NC_1, new(1), 1000)]);
 
-        public ValueTask<PointValue?> ReadAsync(CommonAddress station, ObjectAddress address, CancellationToken cancellation) => default;
+        public ValueTask<PointValue?> ReadAsync(CommonAddress station, ObjectAddress address, CancellationToken cancel) => default;
 
         public Sep2.Iec104.Refusal? Check(CommonAddress station, Command command) => null;
 
-        public ValueTask<CommandResult> ExecuteAsync(CommonAddress station, Command command, CancellationToken cancellation)
+        public ValueTask<CommandResult> ExecuteAsync(CommonAddress station, Command command, CancellationToken cancel)
         {
             var step = _schedules.Receive(command);
             if (step.Entry is not null)

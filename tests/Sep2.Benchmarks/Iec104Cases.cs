@@ -71,12 +71,12 @@ internal static class Iec104Cases
     {
         public IReadOnlyCollection<CommonAddress> Stations { get; } = [Station];
 
-        public ValueTask<IReadOnlyList<PointValue>?> InterrogateAsync(CommonAddress station, int group, CancellationToken cancellation) => default;
+        public ValueTask<IReadOnlyList<PointValue>?> InterrogateAsync(CommonAddress station, int group, CancellationToken cancel) => default;
 
-        public ValueTask<PointValue?> ReadAsync(CommonAddress station, ObjectAddress address, CancellationToken cancellation) => default;
+        public ValueTask<PointValue?> ReadAsync(CommonAddress station, ObjectAddress address, CancellationToken cancel) => default;
 
         public Refusal? Check(CommonAddress station, Command command) => null;
 
-        public ValueTask<CommandResult> ExecuteAsync(CommonAddress station, Command command, CancellationToken cancellation) => new(CommandResult.Confirmed);
+        public ValueTask<CommandResult> ExecuteAsync(CommonAddress station, Command command, CancellationToken cancel) => new(CommandResult.Confirmed);
     }
 }

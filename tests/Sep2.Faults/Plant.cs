@@ -35,13 +35,13 @@ internal sealed class Plant : IAsyncDisposable
     {
         public IReadOnlyCollection<CommonAddress> Stations { get; } = [new(1)];
 
-        public ValueTask<IReadOnlyList<PointValue>?> InterrogateAsync(CommonAddress station, int group, CancellationToken cancellation) => new([]);
+        public ValueTask<IReadOnlyList<PointValue>?> InterrogateAsync(CommonAddress station, int group, CancellationToken cancel) => new([]);
 
-        public ValueTask<PointValue?> ReadAsync(CommonAddress station, ObjectAddress address, CancellationToken cancellation) => default;
+        public ValueTask<PointValue?> ReadAsync(CommonAddress station, ObjectAddress address, CancellationToken cancel) => default;
 
         public Refusal? Check(CommonAddress station, Command command) => null;
 
-        public ValueTask<CommandResult> ExecuteAsync(CommonAddress station, Command command, CancellationToken cancellation)
+        public ValueTask<CommandResult> ExecuteAsync(CommonAddress station, Command command, CancellationToken cancel)
         {
             lock (plant._lock)
             {

@@ -47,13 +47,13 @@ internal sealed class Iec104Target : ITarget
 
         public IReadOnlyCollection<CommonAddress> Stations { get; } = [new(1)];
 
-        public ValueTask<IReadOnlyList<PointValue>?> InterrogateAsync(CommonAddress station, int group, CancellationToken cancellation) => new([new PointValue(TypeId.M_ME_NC_1, new(1), 1)]);
+        public ValueTask<IReadOnlyList<PointValue>?> InterrogateAsync(CommonAddress station, int group, CancellationToken cancel) => new([new PointValue(TypeId.M_ME_NC_1, new(1), 1)]);
 
-        public ValueTask<PointValue?> ReadAsync(CommonAddress station, ObjectAddress address, CancellationToken cancellation) => new(new PointValue(TypeId.M_ME_NC_1, address, 1));
+        public ValueTask<PointValue?> ReadAsync(CommonAddress station, ObjectAddress address, CancellationToken cancel) => new(new PointValue(TypeId.M_ME_NC_1, address, 1));
 
         public Refusal? Check(CommonAddress station, Command command) => null;
 
-        public ValueTask<CommandResult> ExecuteAsync(CommonAddress station, Command command, CancellationToken cancellation) =>
+        public ValueTask<CommandResult> ExecuteAsync(CommonAddress station, Command command, CancellationToken cancel) =>
             new(_schedules.Handles(command) ? _schedules.Receive(command).Result : CommandResult.Done);
     }
 }

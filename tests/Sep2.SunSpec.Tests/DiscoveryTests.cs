@@ -92,7 +92,7 @@ public sealed class DiscoveryTests
     }
 
     [Theory]
-    [InlineData(0x5375, 0, "does not end: after 257 models")]
+    [InlineData(0x5375, 0, "does not end within 256 models")]
     [InlineData(0x5375, 60000, "does not end")]
     [InlineData(0x1234, 0, "no SunSpec map")]
     public async Task A_chain_that_never_ends_or_never_starts_is_a_fault(ushort marker, ushort length, string reason)

@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Net;
 using System.Net.Sockets;
 
@@ -6,23 +5,6 @@ namespace Sep2.SunSpec.Tests;
 
 public sealed class PeerTests
 {
-    // It prints the port that it was given, and ends by itself should the test not end it.
-    private const string PymodbusServer = """
-        import asyncio, sys
-        from pymodbus.datastore import ModbusSequentialDataBlock, ModbusServerContext, ModbusSlaveContext
-        from pymodbus.server.async_io import ModbusTcpServer
-
-        async def serve(words: list[int]) -> None:
-            unit = ModbusSlaveContext(hr=ModbusSequentialDataBlock(40000, words), zero_mode=True)
-            server = ModbusTcpServer(ModbusServerContext(slaves=unit, single=True), address=("127.0.0.1", 0))
-            serving = asyncio.create_task(server.serve_forever())
-            await server.serving
-            print(server.server.sockets[0].getsockname()[1], flush=True)
-            await asyncio.wait([serving], timeout=60)
-
-        asyncio.run(serve([int(word) for word in sys.argv[1:]]))
-        """;
-
     [Fact]
     public async Task Mbpoll_reads_and_commands_our_image()
     {
@@ -39,23 +21,14 @@ public sealed class PeerTests
     [Fact]
     public async Task We_read_and_write_a_pymodbus_server()
     {
-        Assert.SkipUnless(Directory.Exists("/usr/lib/python3/dist-packages/pymodbus"), "Debian's python3-pymodbus is not installed.");
-        var words = Memory.CopyOf(Bench.Battery, new() { Der = new() { W = -45_000 } }).Content;
-        using var server = OutsideTool.Start("/usr/bin/python3", ["-c", PymodbusServer, .. words.Select(word => $"{word}")]);
-        try
-        {
-            var port = await server.StandardOutput.ReadLineAsync() ?? throw new InvalidOperationException(await server.StandardError.ReadToEndAsync());
-            using var socket = new TcpClient("127.0.0.1", int.Parse(port, CultureInfo.InvariantCulture));
-            await using var client = new ModbusClient(Duplex.Of(socket.GetStream()), TimeProvider.System) { Timeout = TimeSpan.FromSeconds(30) };
-            var device = await SunSpecDevice.DiscoverAsync(client, 1);
-            Assert.Equal(-45_000, (await device.ReadAsync()).Der!.W);
-            Assert.Equal(new(WriteOutcome.Confirmed), await device.WriteAsync(DerMode.TargetW, new() { TargetW = -40_000 }));
-            Assert.Equal(-40_000, (await device.ReadControlsAsync()).TargetW);
-        }
-        finally
-        {
-            server.Kill();
-        }
+        using var server = Pymodbus.Start(Memory.CopyOf(Bench.Battery, new() { Der = new() { W = -45_000 } }).Content);
+        var port = await server.PortAsync();
+        using var socket = new TcpClient("127.0.0.1", port);
+        await using var client = new ModbusClient(Duplex.Of(socket.GetStream()), TimeProvider.System) { Timeout = TimeSpan.FromSeconds(30) };
+        var device = await SunSpecDevice.DiscoverAsync(client, 1);
+        Assert.Equal(-45_000, (await device.ReadAsync()).Der!.W);
+        Assert.Equal(new(WriteOutcome.Confirmed), await device.WriteAsync(DerMode.TargetW, new() { TargetW = -40_000 }));
+        Assert.Equal(-40_000, (await device.ReadControlsAsync()).TargetW);
     }
 
     private static async Task<string> MbpollAsync(IRegisters image, string arguments)

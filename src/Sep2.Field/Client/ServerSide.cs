@@ -159,35 +159,38 @@ internal sealed class ServerSide : IDisposable
         return _programs.Rate;
     }
 
-    private Task<TimeSpan> PostMessagesAsync(CancellationToken cancel) =>
-        DrainAsync(_state.Messages, 1, "a Response or an alarm", messages => messages[0].PostAsync(_http, _enrolment!, cancel));
-
-    private Task<TimeSpan> PostReadingsAsync(CancellationToken cancel) => DrainAsync(_state.Samples, SamplesPerPost, "readings", async samples =>
+    private async Task<TimeSpan> PostMessagesAsync(CancellationToken cancel)
     {
-        foreach (var mirror in _mirrors!)
-        {
-            await mirror.PostAsync(_enrolment!, samples, cancel);
-        }
+        await _state.Messages.DrainAsync(1, messages => PostOrDropAsync("a Response or an alarm", messages[0].PostAsync(_http, _enrolment!, cancel), e => e.IsFinal));
+        return _state.PostRate;
+    }
 
-        TakePostRate();
-    });
-
-    private async Task<TimeSpan> DrainAsync<T>(Outbox<T> outbox, int batch, string what, Func<IReadOnlyList<T>, Task> send)
-        where T : class
+    private async Task<TimeSpan> PostReadingsAsync(CancellationToken cancel)
     {
-        await outbox.DrainAsync(batch, async items =>
+        await _state.Samples.DrainAsync(SamplesPerPost, async samples =>
         {
-            try
+            // A server that refuses one mirror may still take the other. After a 404 the list of mirrors may only have moved.
+            foreach (var mirror in _mirrors!)
             {
-                await send(items);
+                await PostOrDropAsync("readings", mirror.PostAsync(_enrolment!, samples, cancel), e => e.IsFinal && e.Status != 404);
             }
-            catch (ClientException e) when (e.IsFinal && (e.Status != 404 || items[0] is Message))
-            {
-                // What the server will never take must not hold up what follows.
-                _state.Complain($"The server refused {what}, now dropped. {e.Message}");
-            }
+
+            TakePostRate();
         });
         return _state.PostRate;
+    }
+
+    // What the server will never take must not hold up what follows.
+    private async Task PostOrDropAsync(string what, Task posting, Func<ClientException, bool> isHopeless)
+    {
+        try
+        {
+            await posting;
+        }
+        catch (ClientException e) when (isHopeless(e))
+        {
+            _state.Complain($"The server refused {what}, now dropped. {e.Message}");
+        }
     }
 
     private async Task<TimeSpan> ReportAsync(CancellationToken cancel)

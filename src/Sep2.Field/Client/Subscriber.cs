@@ -11,7 +11,7 @@ internal sealed class Subscriber : IAsyncDisposable
     // A server may drop a subscription after 36 hours, or forget it at a restart.
     private static readonly TimeSpan Renewal = TimeSpan.FromHours(1);
 
-    private LabHttp? _listener;
+    private HttpPort? _listener;
     private string _url = "";
 
     /// <summary>The server has ended a subscription.</summary>
@@ -20,7 +20,7 @@ internal sealed class Subscriber : IAsyncDisposable
     public static async Task<Subscriber> StartAsync(NotificationAddress address, TlsSettings tls, Action notified)
     {
         var subscriber = new Subscriber();
-        subscriber._listener = await LabHttp.StartAsync(address.Listen, routes => routes.MapPost("/{**path}", http => subscriber.TakeAsync(http, notified)), tls, Sep2Http.MaxBodyBytes);
+        subscriber._listener = await HttpPort.StartAsync(address.Listen, routes => routes.MapPost("/{**path}", http => subscriber.TakeAsync(http, notified)), tls, Sep2Http.MaxBodyBytes);
         subscriber._url = address.Url?.AbsoluteUri ?? $"https://{subscriber._listener.Address}/notify";
         return subscriber;
     }

@@ -21,7 +21,7 @@ public sealed class LabAdministrator : IAsyncDisposable
     private readonly ILogger _log;
     private readonly Dictionary<GatewayId, Callee> _gateways;
     private readonly SocketListener _management;
-    private LabHttp? _http;
+    private HttpPort? _http;
 
     private LabAdministrator(AdministratorSettings settings, TimeProvider clock, ILogger log)
     {
@@ -50,7 +50,7 @@ public sealed class LabAdministrator : IAsyncDisposable
         var administrator = new LabAdministrator(settings, clock, log);
         try
         {
-            administrator._http = await LabHttp.StartAsync(settings.Listen, routes => routes.MapPost("/tunnels", administrator.AnswerRequestAsync));
+            administrator._http = await HttpPort.StartAsync(settings.Listen, routes => routes.MapPost("/tunnels", administrator.AnswerRequestAsync));
         }
         catch
         {
@@ -86,7 +86,7 @@ public sealed class LabAdministrator : IAsyncDisposable
             ? (400, """Send a gateway's id and a profile's name, such as {"gateway": "ETST0000000001", "profile": "hks4"}.""")
             : _gateways.TryGetValue(id, out var gateway) ? await OrderAsync(gateway, request!.Profile!, http.RequestAborted)
             : (404, $"The gateway {id} is not one of this administrator's.");
-        await LabHttp.Answer(http, status, detail);
+        await HttpPort.Answer(http, status, detail);
     }
 
     private async Task<(int Status, string Detail)> OrderAsync(Callee gateway, string profile, CancellationToken cancel)

@@ -4,9 +4,6 @@ using Sep2.Tunnel;
 
 namespace Sep2.Field;
 
-/// <summary>A lab's file or folder cannot be used. The message gives the cause and the remedy.</summary>
-public sealed class LabException(string message, Exception? inner = null) : Exception(message, inner);
-
 /// <summary>A value in a lab's JSON file, which knows where it stands and says so in every error.</summary>
 internal sealed class LabFile(string file, string path, JsonElement value)
 {
@@ -16,9 +13,9 @@ internal sealed class LabFile(string file, string path, JsonElement value)
     {
         try
         {
-            if (new FileInfo(file) is { Exists: false } or { Length: > MaxBytes })
+            if (new FileInfo(file) is var info && (!info.Exists || info.Length > MaxBytes))
             {
-                throw new LabException($"The file '{file}' does not exist, or is larger than 16 MiB. Check the path; 'sep2 gateway init' writes a working one.");
+                throw new LabException($"The file '{file}' {(info.Exists ? $"is larger than {MaxBytes >> 20} MiB" : "does not exist")}. Check the path; 'sep2 gateway init' writes a working one.");
             }
 
             // JSON has no NULs, so dropping them also reads UTF-16 that has no byte-order mark.

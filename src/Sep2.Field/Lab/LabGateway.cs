@@ -26,7 +26,7 @@ public sealed class LabGateway : IAsyncDisposable
 
     internal WakeUpService? WakeUps { get; private set; }
 
-    internal LabHttp? Control { get; private set; }
+    internal HttpPort? Control { get; private set; }
 
     /// <exception cref="LabException">The file cannot be used.</exception>
     /// <exception cref="TunnelException">A port is taken.</exception>
@@ -73,7 +73,7 @@ public sealed class LabGateway : IAsyncDisposable
 
         if (_settings.Control is { } control)
         {
-            Control = await LabHttp.StartAsync(control, Map);
+            Control = await HttpPort.StartAsync(control, Map);
             log.Listening("events", Control.Address);
         }
 
@@ -91,9 +91,9 @@ public sealed class LabGateway : IAsyncDisposable
         }));
         routes.MapPost("/events/{name}", async http => await (await RaiseAsync((string)http.GetRouteValue("name")!) switch
         {
-            [] => LabHttp.Answer(http, 404, "No HKS5 profile lists this event."),
-            var outcomes when outcomes.OfType<CloseReason>().FirstOrDefault() is { } failure => LabHttp.Answer(http, 502, $"{failure}."),
-            _ => LabHttp.Answer(http, 200, "The tunnel is open."),
+            [] => HttpPort.Answer(http, 404, "No HKS5 profile lists this event."),
+            var outcomes when outcomes.OfType<CloseReason>().FirstOrDefault() is { } failure => HttpPort.Answer(http, 502, $"{failure}."),
+            _ => HttpPort.Answer(http, 200, "The tunnel is open."),
         }));
     }
 

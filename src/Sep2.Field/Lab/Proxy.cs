@@ -10,7 +10,6 @@ namespace Sep2.Field;
 internal sealed class Proxy(GatewaySettings settings, TaskGroup work, TimeProvider clock, ILogger log)
 {
     private static readonly CloseReason Dropped = new(CloseKind.ConnectionLost, "it was dropped, as the faults ask");
-    private static readonly CloseReason TimeIsUp = new(CloseKind.SessionLimit, "the session has reached its time limit");
 
     private readonly ConcurrentDictionary<string, int> _open = [];
     private readonly HanServer _han = HanServerOf(settings, clock);
@@ -115,7 +114,7 @@ internal sealed class Proxy(GatewaySettings settings, TaskGroup work, TimeProvid
         }
         catch (OperationCanceledException)
         {
-            reason = drop.HasPassed ? Dropped : session.HasPassed ? TimeIsUp : new(CloseKind.Stopping, "the gateway is stopping");
+            reason = drop.HasPassed ? Dropped : session.HasPassed ? CloseReason.OfSessionLimit(faults.SessionLimit) : new(CloseKind.Stopping, "the gateway is stopping");
             controller.Abort();
         }
 

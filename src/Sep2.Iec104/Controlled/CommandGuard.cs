@@ -29,7 +29,7 @@ internal sealed class CommandGuard(ControlledOptions options)
 
         if (now >= held.Until)
         {
-            return options.RequireSelect || held.Command == untimed ? "the selection has expired" : null;
+            return options.RequireSelect || held.Command == untimed ? $"the selection has expired after {options.SelectTimeout.TotalSeconds} s" : null;
         }
 
         return held.Command == untimed ? null : "the execution differs from the selection";
@@ -52,7 +52,7 @@ internal sealed class CommandGuard(ControlledOptions options)
 
         if (waited > options.MaxCommandAge)
         {
-            return $"it waited {waited.TotalSeconds:0.###} s behind earlier requests";
+            return $"it waited {waited.TotalSeconds:0.###} s behind earlier requests, and the limit is {options.MaxCommandAge.TotalSeconds} s";
         }
 
         return !command.Type.HasTimeTag() ? null

@@ -31,8 +31,8 @@ public sealed class ControlledStation : IAsyncDisposable
         TryQueue(PointPacker.Pack(points, cause, station, 0, _options.TimeZone), out _);
 
     /// <summary>Queues the values, waiting while the queue is full. False means that transfer is stopped or the link is closed.</summary>
-    public ValueTask<bool> SendAsync(CommonAddress station, ReadOnlySpan<PointValue> points, Cause cause = Cause.Spontaneous, CancellationToken cancellation = default) =>
-        QueueAsync(PointPacker.Pack(points, cause, station, 0, _options.TimeZone), cancellation);
+    public ValueTask<bool> SendAsync(CommonAddress station, ReadOnlySpan<PointValue> points, Cause cause = Cause.Spontaneous, CancellationToken cancel = default) =>
+        QueueAsync(PointPacker.Pack(points, cause, station, 0, _options.TimeZone), cancel);
 
     /// <summary>Closes the link and waits for a running handler call, so a handler must not await it.</summary>
     public async ValueTask DisposeAsync()
@@ -41,7 +41,7 @@ public sealed class ControlledStation : IAsyncDisposable
         await _serving.ConfigureAwait(false);
     }
 
-    private async ValueTask<bool> QueueAsync(List<Asdu> asdus, CancellationToken cancellation)
+    private async ValueTask<bool> QueueAsync(List<Asdu> asdus, CancellationToken cancel)
     {
         while (!TryQueue(asdus, out var turn))
         {
@@ -50,7 +50,7 @@ public sealed class ControlledStation : IAsyncDisposable
                 return false;
             }
 
-            await turn.WaitAsync(cancellation).ConfigureAwait(false);
+            await turn.WaitAsync(cancel).ConfigureAwait(false);
         }
 
         return true;

@@ -7,7 +7,7 @@ internal sealed class Responder(IStationHandler handler, ControlledOptions optio
 
     private TimeZoneInfo Zone => options.Link.TimeZone;
 
-    public async ValueTask<IReadOnlyList<Asdu>> AnswerAsync(Asdu request, TimeSpan arrived, TimeSpan now, CancellationToken cancellation)
+    public async ValueTask<IReadOnlyList<Asdu>> AnswerAsync(Asdu request, TimeSpan arrived, TimeSpan now, CancellationToken cancel)
     {
         if (Screen(request) is { } refused)
         {
@@ -16,14 +16,14 @@ internal sealed class Responder(IStationHandler handler, ControlledOptions optio
 
         if (request.Type.IsCommand())
         {
-            return await CommandAsync(request, arrived, now, cancellation).ConfigureAwait(false);
+            return await CommandAsync(request, arrived, now, cancel).ConfigureAwait(false);
         }
 
         // Each station answers the global address under its own.
         List<Asdu> replies = [];
         foreach (var station in request.Station == CommonAddress.Global ? handler.Stations : [request.Station])
         {
-            replies.AddRange(await ServeAsync(request.Mirror(request.Cause, station: station), cancellation).ConfigureAwait(false));
+            replies.AddRange(await ServeAsync(request.Mirror(request.Cause, station: station), cancel).ConfigureAwait(false));
         }
 
         return replies;
@@ -67,7 +67,7 @@ internal sealed class Responder(IStationHandler handler, ControlledOptions optio
             : null;
     }
 
-    private async ValueTask<IReadOnlyList<Asdu>> CommandAsync(Asdu request, TimeSpan arrived, TimeSpan now, CancellationToken cancellation)
+    private async ValueTask<IReadOnlyList<Asdu>> CommandAsync(Asdu request, TimeSpan arrived, TimeSpan now, CancellationToken cancel)
     {
         var (command, select) = CommandCodec.Read(request, Zone);
         if (request.Cause == Cause.Deactivation)
@@ -89,13 +89,13 @@ internal sealed class Responder(IStationHandler handler, ControlledOptions optio
             return Refuse(request, $"the point does not take {command.Type} with the value {command.Value}", refusal);
         }
 
-        var result = select ? CommandResult.Confirmed : await handler.ExecuteAsync(request.Station, command, cancellation).ConfigureAwait(false);
+        var result = select ? CommandResult.Confirmed : await handler.ExecuteAsync(request.Station, command, cancel).ConfigureAwait(false);
         return result.RefusedBecause is { } reason
             ? Refuse(request, reason)
             : Confirm(request, result.Feedback, result.FeedbackCause, result.Terminates);
     }
 
-    private async ValueTask<IReadOnlyList<Asdu>> ServeAsync(Asdu request, CancellationToken cancellation)
+    private async ValueTask<IReadOnlyList<Asdu>> ServeAsync(Asdu request, CancellationToken cancel)
     {
         var station = request.Station;
         switch (request.Type)
@@ -105,20 +105,20 @@ internal sealed class Responder(IStationHandler handler, ControlledOptions optio
             case TypeId.C_IC_NA_1:
                 var cause = (Cause)request.ElementAt(0)[0];
                 var group = cause - Cause.Interrogated;
-                return group is >= 0 and <= 16 && await handler.InterrogateAsync(station, group, cancellation).ConfigureAwait(false) is { } points
+                return group is >= 0 and <= 16 && await handler.InterrogateAsync(station, group, cancel).ConfigureAwait(false) is { } points
                     ? Confirm(request, points, cause, terminate: true)
                     : Refuse(request, $"qualifier {(int)cause} names no group of the station");
             case TypeId.C_CI_NA_1:
                 var (which, what) = (request.ElementAt(0)[0] & 0x3F, (CounterRequest)(request.ElementAt(0)[0] >> 6));
-                return which is >= 1 and <= 5 && await handler.InterrogateCountersAsync(station, which % 5, what, cancellation).ConfigureAwait(false) is { } counters
+                return which is >= 1 and <= 5 && await handler.InterrogateCountersAsync(station, which % 5, what, cancel).ConfigureAwait(false) is { } counters
                     ? Confirm(request, what == CounterRequest.Read ? counters : [], Cause.CounterInterrogated + (which % 5), terminate: true)
                     : Refuse(request, "the station has no such counters");
             case TypeId.C_RD_NA_1:
-                return await handler.ReadAsync(station, request.AddressAt(0), cancellation).ConfigureAwait(false) is { } point
+                return await handler.ReadAsync(station, request.AddressAt(0), cancel).ConfigureAwait(false) is { } point
                     ? PointPacker.Pack([point], Cause.Request, station, request.Originator, Zone)
                     : Refuse(request, "the object address is unknown", Refusal.UnknownObjectAddress);
             case TypeId.C_CS_NA_1:
-                return TimeTag.Read(request.ElementAt(0), Zone) is { } time && await handler.SynchronizeClockAsync(station, time, cancellation).ConfigureAwait(false)
+                return TimeTag.Read(request.ElementAt(0), Zone) is { } time && await handler.SynchronizeClockAsync(station, time, cancel).ConfigureAwait(false)
                     ? [request.Mirror(Cause.ActivationConfirmation)]
                     : Refuse(request, "the station does not take this time");
             default:

@@ -9,8 +9,6 @@ internal sealed class ControllingSession(LinkMachine link, ControllingOptions op
     /// <summary>Set when there is monitored data, or the link has closed.</summary>
     public Signal Arrived { get; } = new(inline: false);
 
-    public long Ignored { get; private set; }
-
     public void Begin(Request request, TimeSpan now)
     {
         if (link.Transfer != Transfer.Started)
@@ -73,16 +71,14 @@ internal sealed class ControllingSession(LinkMachine link, ControllingOptions op
 
     public void Receive(Asdu asdu, TimeSpan now)
     {
-        if (asdu.Count == 0 || asdu.Type.ElementSize() is null)
-        {
-            Ignored++;
-        }
-        else if (asdu.Type.IsMonitoring())
+        // What is empty or of an unknown type is only acknowledged.
+        var isReadable = asdu.Count > 0 && asdu.Type.ElementSize() is not null;
+        if (isReadable && asdu.Type.IsMonitoring())
         {
             _monitored.Enqueue((link.Inbound.Received - 1, asdu));
             Collect(asdu);
         }
-        else if (_requests.TryGetValue(Request.KeyOf(asdu), out var request) && request.IsMirroredBy(asdu))
+        else if (isReadable && _requests.TryGetValue(Request.KeyOf(asdu), out var request) && request.IsMirroredBy(asdu))
         {
             Advance(request, asdu, now);
         }
@@ -111,8 +107,8 @@ internal sealed class ControllingSession(LinkMachine link, ControllingOptions op
 
             End(request, new TimeoutException(
                 !request.HasLeft ? $"{request} was not sent: the station has not acknowledged earlier frames."
-                : request.Stage == RequestStage.Termination ? $"The station confirmed {request} but did not finish it in time."
-                : $"The station did not answer {request} in time; it may have carried it out."));
+                : request.Stage == RequestStage.Termination ? $"The station confirmed {request} but did not finish it within {options.TerminationTimeout.TotalSeconds} s."
+                : $"The station did not answer {request} within {options.ConfirmationTimeout.TotalSeconds} s; it may have carried it out."));
         }
 
         return next;

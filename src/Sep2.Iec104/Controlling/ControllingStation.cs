@@ -30,22 +30,19 @@ public sealed class ControllingStation : IAsyncDisposable
     /// <summary>Completes with the reason once the link has closed. It never fails.</summary>
     public Task<LinkClosedException> Closed => _connection.Closed;
 
-    /// <summary>ASDUs that were acknowledged but not delivered, being empty or of an unknown type.</summary>
-    public long IgnoredAsdus => _session.Ignored;
-
     internal TimeProvider Clock { get; }
 
-    public Task StartAsync(CancellationToken cancellation = default) => SetTransferAsync(Transfer.Started, cancellation);
+    public Task StartAsync(CancellationToken cancel = default) => SetTransferAsync(Transfer.Started, cancel);
 
     /// <summary>Stops data transfer. Requests that are under way are cancelled.</summary>
-    public Task StopAsync(CancellationToken cancellation = default) => SetTransferAsync(Transfer.Stopped, cancellation);
+    public Task StopAsync(CancellationToken cancel = default) => SetTransferAsync(Transfer.Stopped, cancel);
 
     /// <summary>
     /// Every monitored object, answers included, in order. A batch is acknowledged only when the next is asked for,
     /// so store it inside the loop. A batch that the loop left early comes again in the next enumeration.
     /// </summary>
     /// <exception cref="LinkClosedException">After the last batch, unless this end closed the link.</exception>
-    public async IAsyncEnumerable<IReadOnlyList<MonitoredObject>> ReadMonitoredAsync([EnumeratorCancellation] CancellationToken cancellation = default)
+    public async IAsyncEnumerable<IReadOnlyList<MonitoredObject>> ReadMonitoredAsync([EnumeratorCancellation] CancellationToken cancel = default)
     {
         if (Interlocked.Exchange(ref _reading, 1) == 1)
         {
@@ -54,10 +51,10 @@ public sealed class ControllingStation : IAsyncDisposable
 
         try
         {
-            using var registration = cancellation.Register(_session.Arrived.Set);
+            using var registration = cancel.Register(_session.Arrived.Set);
             while (true)
             {
-                cancellation.ThrowIfCancellationRequested();
+                cancel.ThrowIfCancellationRequested();
                 Asdu[] asdus;
                 LinkClosedException? closed;
                 lock (_connection.Gate)
@@ -96,76 +93,76 @@ public sealed class ControllingStation : IAsyncDisposable
     }
 
     /// <summary>Interrogates the station (group 0) or one of the groups 1 to 16, and returns the answer once it is terminated.</summary>
-    public Task<IReadOnlyList<MonitoredObject>> InterrogateAsync(CommonAddress station, int group = 0, CancellationToken cancellation = default)
+    public Task<IReadOnlyList<MonitoredObject>> InterrogateAsync(CommonAddress station, int group = 0, CancellationToken cancel = default)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThan((uint)group, 16u, nameof(group));
         var cause = Cause.Interrogated + group;
         var asdu = Allocate(TypeId.C_IC_NA_1, station);
         asdu.ElementAt(0)[0] = (byte)cause;
-        return SendAsync(new(asdu) { AwaitsTermination = true, IsAnswer = item => item.Cause == cause }, cancellation);
+        return SendAsync(new(asdu) { AwaitsTermination = true, IsAnswer = item => item.Cause == cause }, cancel);
     }
 
     /// <summary>Reads, freezes or resets all counters (group 0) or one of the groups 1 to 4. Only a read awaits a termination.</summary>
     public Task<IReadOnlyList<MonitoredObject>> InterrogateCountersAsync(
-        CommonAddress station, int group = 0, CounterRequest request = CounterRequest.Read, CancellationToken cancellation = default)
+        CommonAddress station, int group = 0, CounterRequest request = CounterRequest.Read, CancellationToken cancel = default)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThan((uint)group, 4u, nameof(group));
         var asdu = Allocate(TypeId.C_CI_NA_1, station);
         asdu.ElementAt(0)[0] = (byte)(((int)request << 6) | (group == 0 ? 5 : group));
         return SendAsync(
             new(asdu) { AwaitsTermination = request == CounterRequest.Read, IsAnswer = item => item.Cause == Cause.CounterInterrogated + group },
-            cancellation);
+            cancel);
     }
 
-    public async Task<PointValue> ReadAsync(CommonAddress station, ObjectAddress address, CancellationToken cancellation = default)
+    public async Task<PointValue> ReadAsync(CommonAddress station, ObjectAddress address, CancellationToken cancel = default)
     {
         var asdu = Allocate(TypeId.C_RD_NA_1, station, Cause.Request);
         address.Write(asdu.Bytes.AsSpan(Asdu.HeaderSize));
         var request = new Request(asdu) { AwaitsAnswer = true, IsAnswer = item => item.Cause == Cause.Request && item.Point.Address == address };
-        return (await SendAsync(request, cancellation).ConfigureAwait(false))[0].Point;
+        return (await SendAsync(request, cancel).ConfigureAwait(false))[0].Point;
     }
 
-    public Task SynchronizeClockAsync(CommonAddress station, CancellationToken cancellation = default)
+    public Task SynchronizeClockAsync(CommonAddress station, CancellationToken cancel = default)
     {
         var asdu = Allocate(TypeId.C_CS_NA_1, station);
         TimeTag.Write(asdu.ElementAt(0), Clock.GetUtcNow(), _options.Link.TimeZone);
-        return SendAsync(new(asdu), cancellation);
+        return SendAsync(new(asdu), cancel);
     }
 
     /// <summary>Completes when the station has confirmed this very value. One command per point may be under way.</summary>
-    public Task CommandAsync(CommonAddress station, Command command, CommandMode mode = CommandMode.Direct, CancellationToken cancellation = default) =>
+    public Task CommandAsync(CommonAddress station, Command command, CommandMode mode = CommandMode.Direct, CancellationToken cancel = default) =>
         SendAsync(
             new(Encode(station, command))
             {
                 Selection = (mode & CommandMode.SelectFirst) != 0 ? Encode(station, command, select: true) : null,
                 AwaitsTermination = (mode & CommandMode.AwaitTermination) != 0,
             },
-            cancellation);
+            cancel);
 
     public ValueTask DisposeAsync() => _connection.DisposeAsync();
 
     internal Asdu Encode(CommonAddress station, Command command, bool select = false) =>
         CommandCodec.Write(command, select, station, _options.Originator, _options.Link.TimeZone);
 
-    internal async Task<IReadOnlyList<MonitoredObject>> SendAsync(Request request, CancellationToken cancellation)
+    internal async Task<IReadOnlyList<MonitoredObject>> SendAsync(Request request, CancellationToken cancel)
     {
         if (request.Activation.Station == CommonAddress.Global)
         {
             throw new ArgumentException("Address each station by its own common address: nothing tells when all have answered the global one.");
         }
 
-        cancellation.ThrowIfCancellationRequested();
+        cancel.ThrowIfCancellationRequested();
         lock (_connection.Gate)
         {
             _connection.ThrowIfClosed();
             _session.Begin(request, _connection.Now);
         }
 
-        using var registration = cancellation.Register(() =>
+        using var registration = cancel.Register(() =>
         {
             lock (_connection.Gate)
             {
-                _session.End(request, new OperationCanceledException(cancellation));
+                _session.End(request, new OperationCanceledException(cancel));
             }
         });
         _connection.Wake();
@@ -187,7 +184,7 @@ public sealed class ControllingStation : IAsyncDisposable
         return objects;
     }
 
-    private async Task SetTransferAsync(Transfer wanted, CancellationToken cancellation)
+    private async Task SetTransferAsync(Transfer wanted, CancellationToken cancel)
     {
         lock (_connection.Gate)
         {
@@ -206,6 +203,6 @@ public sealed class ControllingStation : IAsyncDisposable
         }
 
         _connection.Wake();
-        await _connection.WaitUntilAsync(link => link.Transfer == wanted, cancellation).ConfigureAwait(false);
+        await _connection.WaitUntilAsync(link => link.Transfer == wanted, cancel).ConfigureAwait(false);
     }
 }

@@ -68,7 +68,7 @@ internal sealed class Connection : IAsyncDisposable
     /// <summary>Completes after the loop's next turn. Call it under <see cref="Gate"/>, on an open link.</summary>
     public Task NextTurn() => (_changed ??= new(TaskCreationOptions.RunContinuationsAsynchronously)).Task;
 
-    public async ValueTask WaitUntilAsync(Func<LinkMachine, bool> condition, CancellationToken cancellation)
+    public async ValueTask WaitUntilAsync(Func<LinkMachine, bool> condition, CancellationToken cancel)
     {
         while (true)
         {
@@ -84,7 +84,7 @@ internal sealed class Connection : IAsyncDisposable
                 turn = NextTurn();
             }
 
-            await turn.WaitAsync(cancellation).ConfigureAwait(false);
+            await turn.WaitAsync(cancel).ConfigureAwait(false);
         }
     }
 

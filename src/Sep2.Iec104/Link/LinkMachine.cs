@@ -193,7 +193,7 @@ internal sealed class LinkMachine(Role role, LinkOptions options)
     {
         if (_control.Count >= MaxPendingControlFrames)
         {
-            throw new LinkClosedException(CloseReason.Overflow, "the peer sends U-frames faster than it takes their confirmations");
+            throw new LinkClosedException(CloseReason.Overflow, $"the peer has sent more than {MaxPendingControlFrames} U-frames without taking their confirmations");
         }
 
         _control.Enqueue(function);

@@ -23,12 +23,12 @@ public sealed class TcpPipe : IDuplexPipe
     public PipeWriter Output { get; }
 
     /// <exception cref="TimeoutException">t0 ran out.</exception>
-    public static async Task<TcpPipe> ConnectAsync(EndPoint peer, LinkOptions options, TimeProvider clock, CancellationToken cancellation = default)
+    public static async Task<TcpPipe> ConnectAsync(EndPoint peer, LinkOptions options, TimeProvider clock, CancellationToken cancel = default)
     {
         var socket = new Socket(SocketType.Stream, ProtocolType.Tcp);
         try
         {
-            await socket.ConnectAsync(peer, cancellation).AsTask().WaitAsync(options.T0, clock, cancellation).ConfigureAwait(false);
+            await socket.ConnectAsync(peer, cancel).AsTask().WaitAsync(options.T0, clock, cancel).ConfigureAwait(false);
             return new(socket);
         }
         catch (TimeoutException)

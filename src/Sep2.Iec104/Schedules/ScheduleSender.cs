@@ -6,13 +6,13 @@ public sealed class ScheduleSender(ControllingStation master, CommonAddress stat
     private int _sending;
 
     /// <summary>Turns on the unit's schedule mode, if the profile names a point for that.</summary>
-    public Task ActivateAsync(CancellationToken cancellation = default) => profile.ModeAddress is { } address
-        ? master.CommandAsync(station, Command.Switch(address, on: true), cancellation: cancellation)
+    public Task ActivateAsync(CancellationToken cancel = default) => profile.ModeAddress is { } address
+        ? master.CommandAsync(station, Command.Switch(address, on: true), cancel: cancel)
         : Task.CompletedTask;
 
     /// <summary>Completes when the unit has confirmed both words and returned the right CRC.</summary>
     /// <exception cref="InvalidDataException">The CRC is wrong, so the unit may hold another entry than this one.</exception>
-    public async Task<ScheduleWords> SendAsync(ScheduleEntry entry, CancellationToken cancellation = default)
+    public async Task<ScheduleWords> SendAsync(ScheduleEntry entry, CancellationToken cancel = default)
     {
         var now = master.Clock.GetUtcNow();
         var words = ScheduleWords.Encode(entry, profile, now);
@@ -23,7 +23,7 @@ public sealed class ScheduleSender(ControllingStation master, CommonAddress stat
 
         try
         {
-            var reply = await TransferAsync(words, now, cancellation).ConfigureAwait(false);
+            var reply = await TransferAsync(words, now, cancel).ConfigureAwait(false);
             return (reply.Quality & ~Quality.TimeInvalid) == Quality.Good && words.IsAnsweredBy((uint)reply.Value, profile)
                 ? words
                 : throw new InvalidDataException(
@@ -35,13 +35,13 @@ public sealed class ScheduleSender(ControllingStation master, CommonAddress stat
         }
     }
 
-    private async Task<PointValue> TransferAsync(ScheduleWords words, DateTimeOffset now, CancellationToken cancellation)
+    private async Task<PointValue> TransferAsync(ScheduleWords words, DateTimeOffset now, CancellationToken cancel)
     {
         using var timeout = new CancellationTokenSource(profile.TransferTimeout, master.Clock);
-        using var either = CancellationTokenSource.CreateLinkedTokenSource(cancellation, timeout.Token);
+        using var either = CancellationTokenSource.CreateLinkedTokenSource(cancel, timeout.Token);
         try
         {
-            await master.CommandAsync(station, Command.Bitstring(profile.Word1Address, words.Word1).At(now), cancellation: either.Token).ConfigureAwait(false);
+            await master.CommandAsync(station, Command.Bitstring(profile.Word1Address, words.Word1).At(now), cancel: either.Token).ConfigureAwait(false);
             var second = Command.Bitstring(profile.Word2Address, words.Word2).At(master.Clock.GetUtcNow());
 
             // An interrogation that runs meanwhile may repeat the previous entry's reply.
@@ -53,7 +53,7 @@ public sealed class ScheduleSender(ControllingStation master, CommonAddress stat
             };
             return (await master.SendAsync(request, either.Token).ConfigureAwait(false))[^1].Point;
         }
-        catch (OperationCanceledException) when (timeout.IsCancellationRequested && !cancellation.IsCancellationRequested)
+        catch (OperationCanceledException) when (timeout.IsCancellationRequested && !cancel.IsCancellationRequested)
         {
             throw new TimeoutException($"The unit did not confirm the schedule entry and return its CRC within {profile.TransferTimeout.TotalSeconds} s.");
         }

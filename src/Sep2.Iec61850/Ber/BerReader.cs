@@ -79,7 +79,7 @@ internal ref struct BerReader(ReadOnlySpan<byte> bytes)
 
     /// <summary>A name, which is safe to log.</summary>
     public readonly string AsIdentifier() => Rest.Length > MaxIdentifierLength || Rest.ContainsAnyExceptInRange((byte)' ', (byte)'~')
-        ? throw new MalformedException("a name is too long or not printable")
+        ? throw new MalformedException($"a name is longer than {MaxIdentifierLength} characters, or not printable")
         : Encoding.ASCII.GetString(Rest);
 
     private static bool TryLongForm(ReadOnlySpan<byte> bytes, out int offset, out int length, out int consumed)

@@ -129,10 +129,10 @@ public sealed class IedClient : IAsyncDisposable
     public Task<ReportSubscription> SubscribeAsync(ObjectName block, TimeSpan? integrity = null, string? resumeAfter = null, CancellationToken cancel = default) =>
         ReportSubscription.StartAsync(this, block, integrity, resumeAfter, cancel);
 
-    public async Task<DataSet> GetDataSetAsync(ObjectName name, CancellationToken cancel = default) =>
+    internal async Task<DataSet> GetDataSetAsync(ObjectName name, CancellationToken cancel = default) =>
         new(name, (await Requester.AskAsync<DataSetResponse>(new DataSetRequest(name), name, cancel)).Members);
 
-    public async Task<IReadOnlyList<MmsValue>> ReadDataSetAsync(ObjectName name, CancellationToken cancel = default)
+    internal async Task<IReadOnlyList<MmsValue>> ReadDataSetAsync(ObjectName name, CancellationToken cancel = default)
     {
         var response = await Requester.AskAsync<ReadResponse>(new ReadRequest(new([], name), Echo: true), name, cancel);
         Log.Count(TransferKind.Read);
@@ -140,10 +140,10 @@ public sealed class IedClient : IAsyncDisposable
     }
 
     /// <summary>A name that starts with <c>@</c> lasts as long as the association.</summary>
-    public Task DefineDataSetAsync(DataSet dataSet, CancellationToken cancel = default) =>
+    internal Task DefineDataSetAsync(DataSet dataSet, CancellationToken cancel = default) =>
         Requester.AskAsync<DefineDataSetResponse>(new DefineDataSetRequest(dataSet.Name, dataSet.Members), dataSet.Name, cancel);
 
-    public async Task DeleteDataSetAsync(ObjectName name, CancellationToken cancel = default)
+    internal async Task DeleteDataSetAsync(ObjectName name, CancellationToken cancel = default)
     {
         if (await Requester.AskAsync<DeleteDataSetsResponse>(new DeleteDataSetsRequest([name]), name, cancel) is { Deleted: 0 } response)
         {

@@ -57,7 +57,7 @@ internal sealed class ServedControls(IedServer server)
     {
         if (HolderOf(control) is var holder && holder != peer)
         {
-            return holder is null ? new(AddCause.ObjectNotSelected, "the object is not selected") : new(AddCause.LockedByOtherClient, "another client has selected the object");
+            return holder is null ? new(AddCause.ObjectNotSelected, $"the object was not selected within the last {SelectionTime.TotalSeconds} s") : new(AddCause.LockedByOtherClient, "another client has selected the object");
         }
 
         _selections.Remove(control, out var selection);

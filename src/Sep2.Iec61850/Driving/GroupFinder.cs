@@ -5,13 +5,6 @@ internal sealed class GroupFinder(IedClient client, IedModel model, ObjectName d
 {
     private const int DefaultPriority = 20;
 
-    public static string PrefixOf(ScheduleKind kind, ScheduleDialect dialect) => kind switch
-    {
-        ScheduleKind.SetPoint => dialect == ScheduleDialect.Profile ? "Normal_" : "ActPow_",
-        ScheduleKind.Limit => "MaxPow_",
-        _ => "OnOff_",
-    };
-
     public async Task<ScheduleGroup?> FindAsync(ScheduleKind kind)
     {
         var options = plant.Groups.GetValueOrDefault(kind) ?? new();
@@ -19,7 +12,7 @@ internal sealed class GroupFinder(IedClient client, IedModel model, ObjectName d
         var controllers = PlantClient.NodesOf(model, device, "FSCC").ToList();
         var prefixes = schedules.Concat(controllers).Select(node => NodeName.PrefixOf(node.Item)).Distinct().ToList();
         var prefix = options.Prefix ?? (options.Schedules is [var named, ..] ? NodeName.PrefixOf(named) : null)
-            ?? Enum.GetValues<ScheduleDialect>().Select(dialect => PrefixOf(kind, dialect)).FirstOrDefault(prefixes.Contains);
+            ?? Enum.GetValues<ScheduleDialect>().Select(dialect => ScheduleRules.PrefixOf(kind, dialect)).FirstOrDefault(prefixes.Contains);
         var controller = controllers.Where(node => NodeName.PrefixOf(node.Item) == prefix).Take(1).ToList();
         var members = controller is [var fscc] && await MembersAsync(fscc) is [_, ..] listed
             ? listed

@@ -2,13 +2,6 @@ using System.Runtime.CompilerServices;
 
 namespace Sep2.Iec61850;
 
-/// <summary>A place in a buffered report control block.</summary>
-public sealed record ReportPosition(string Block, string EntryId);
-
-/// <param name="Position">Set where a buffered report brought them.</param>
-/// <param name="Overflowed">Whether the device may have dropped earlier ones.</param>
-public sealed record MeasurementBatch(IReadOnlyList<Measurement> Measurements, ReportPosition? Position = null, bool Overflowed = false);
-
 /// <summary>Reads one MMXU, by report and by polling.</summary>
 internal sealed class Meter(IedClient client, List<Meter.Point> points, List<ObjectName> blocks, Dictionary<ObjectName, MmsType> memberTypes)
 {
@@ -83,7 +76,7 @@ internal sealed class Meter(IedClient client, List<Meter.Point> points, List<Obj
                 tick = timer.WaitForNextTickAsync(cancel).AsTask();
             }
 
-            if (batch.Measurements.Count > 0)
+            if (batch.Measurements.Count > 0 || batch.Overflowed)
             {
                 yield return batch;
             }

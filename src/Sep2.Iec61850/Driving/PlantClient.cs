@@ -41,7 +41,7 @@ public sealed class PlantClient
             {
                 if (await ScaledValue.FindAsync(client, model, drct / path, attribute, [], cancel) is { } value)
                 {
-                    plant._settings[setting] = (drct / path / value.Path, value);
+                    plant._settings[setting] = (drct / path / value.Path, value with { IsLimit = setting == DrctSetting.WMax });
                 }
             }
         }

@@ -51,6 +51,7 @@ internal sealed class RemoteSchedule(IedClient client, ObjectName node, TimeZone
         var first = node / "SP" / schedule._entries.FirstOrDefault("none");
         var value = await ScaledValue.FindAsync(client, model, first, model.Has(first / "setMag") ? "setMag" : "setVal", controller.Prepend(node).Select(owner => owner / "MX$ValMV"), cancel)
             ?? throw new RefusedException($"{node} has no {stems[0]}, so it cannot be a {kind} schedule");
+        value = value with { IsLimit = kind == ScheduleKind.Limit };
         schedule.Value = kind == ScheduleKind.OnOff ? value with { Factor = 1 } : scale is { } factor ? value with { Factor = factor, Offset = 0 } : value;
         schedule.Priority = schedule._types.ContainsKey(optional[0]) ? (int)(await client.ReadAsync(node / optional[0], cancel)).Raw : null;
         if (model.TypeOf(node / "CF$SchdIntv$units") is { } units)

@@ -4,6 +4,9 @@ namespace Sep2.Iec61850;
 /// <param name="Path">From the data object to the leaf.</param>
 internal sealed record ScaledValue(string Path, MmsType Type, double Factor = 1, double Offset = 0)
 {
+    /// <summary>A limit is never rounded up.</summary>
+    public bool IsLimit { get; init; }
+
     /// <summary>Null if the object holds no number at <paramref name="attribute"/>, such as <c>mag</c> or <c>setVal</c>.</summary>
     /// <param name="unitsFrom">Further objects that may state the unit, where this one does not.</param>
     public static async Task<ScaledValue?> FindAsync(IedClient client, IedModel model, ObjectName dataObject, string attribute, IEnumerable<ObjectName> unitsFrom, CancellationToken cancel)
@@ -32,7 +35,17 @@ internal sealed record ScaledValue(string Path, MmsType Type, double Factor = 1,
 
     public double? Decode(MmsValue? value) => (value?.Number * Factor) + Offset is { } number && double.IsFinite(number) ? number : null;
 
-    public MmsValue Encode(double number) => Type.FromNumber((number - Offset) / Factor) is var value && double.IsFinite(number) && Type.Check(value) is null
-        ? value
-        : throw new RefusedException($"{number} does not fit the device's {Type}");
+    public MmsValue Encode(double number) => TryEncode(number) ?? throw Misfit(number);
+
+    public MmsValue? TryEncode(double number) => Type.FromNumber(Steps(number)) is var value && double.IsFinite(number) && Type.Check(value) is null ? value : null;
+
+    public RefusedException Misfit(double number) => new($"{number} does not fit the device's {Type}");
+
+    private double Steps(double number)
+    {
+        // A scale factor has 32 bits, so a whole number of steps may come out a little short.
+        var steps = (number - Offset) / Factor;
+        var isExact = Type.Kind == MmsKind.FloatingPoint || Math.Abs(steps - Math.Round(steps)) <= Math.Abs(steps) * 1e-7;
+        return !IsLimit || isExact ? steps : Factor > 0 ? Math.Floor(steps) : Math.Ceiling(steps);
+    }
 }

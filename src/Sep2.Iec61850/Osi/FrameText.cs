@@ -38,7 +38,7 @@ public sealed class FrameText
                 var kind => $"session {kind}",
             };
         }
-        catch (Exception unreadable) when (unreadable is MalformedException or Iec61850Exception)
+        catch (Iec61850Exception unreadable)
         {
             return $"unreadable: {unreadable.Message}";
         }

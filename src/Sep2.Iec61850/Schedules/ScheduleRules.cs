@@ -4,6 +4,14 @@ internal static class ScheduleRules
 {
     public static readonly TimeSpan Longest = TimeSpan.FromDays(3660);
 
+    /// <summary>How the names of a kind's nodes start.</summary>
+    public static string PrefixOf(ScheduleKind kind, ScheduleDialect dialect) => kind switch
+    {
+        ScheduleKind.SetPoint => dialect == ScheduleDialect.Profile ? "Normal_" : "ActPow_",
+        ScheduleKind.Limit => "MaxPow_",
+        _ => "OnOff_",
+    };
+
     /// <summary>What is wrong with a schedule's content, whatever the time.</summary>
     public static ScheduleError Check(PlantSchedule schedule, ScheduleKind kind, int entries) => schedule switch
     {

@@ -25,18 +25,3 @@ internal static class SclXml
 
     public static SclException Error(this XElement element, string cause) => new(element.Line(), cause);
 }
-
-internal sealed class SclWarnings
-{
-    private const int Limit = 200;
-
-    public List<string> All { get; } = [];
-
-    public void Add(XElement element, string text)
-    {
-        if (All.Count <= Limit)
-        {
-            All.Add($"line {element.Line()}: {(All.Count < Limit ? text : "further warnings are left out")}");
-        }
-    }
-}

@@ -34,9 +34,15 @@ internal sealed class ServedDataSets(IedModel model)
         }
 
         List<Slot> slots = [.. members.Select(member => model.Find(member)!.Value)];
-        if (members.Count is 0 or > MaxMembers || slots.Sum(slot => (long)slot.Type.LeafCount) > MaxLeaves || name.Item.Length > MaxNameLength
-            || home.Values.Count(dataSet => dataSet.Creator is not null) >= MaxDynamic)
+        var excess = members.Count is 0 or > MaxMembers ? $"a data set has 1 to {MaxMembers} members"
+            : slots.Sum(slot => (long)slot.Type.LeafCount) > MaxLeaves ? $"a data set has at most {MaxLeaves} values"
+            : name.Item.Length > MaxNameLength ? $"a data set's name has at most {MaxNameLength} characters"
+            : home.Values.Count(dataSet => dataSet.Creator is not null) >= MaxDynamic ? $"{MaxDynamic} dynamic data sets exist already"
+            : null;
+        if (excess is not null)
         {
+            // The protocol's error cannot say which limit it is.
+            peer.Log.Record(TransferKind.Write, name, 1, excess);
             return ErrorResponse.CapabilityUnavailable;
         }
 

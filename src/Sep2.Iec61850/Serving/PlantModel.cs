@@ -41,11 +41,11 @@ public sealed partial record PlantModel
         new PlantIcd(this).Build().Save(writer);
     }
 
-    internal string ControllerOf(ScheduleKind kind) => $"{GroupFinder.PrefixOf(kind, Dialect)}FSCC1";
+    internal string ControllerOf(ScheduleKind kind) => $"{ScheduleRules.PrefixOf(kind, Dialect)}FSCC1";
 
     public IEnumerable<(string Name, bool IsReserve)> SchedulesOf(ScheduleKind kind)
     {
-        var prefix = GroupFinder.PrefixOf(kind, Dialect);
+        var prefix = ScheduleRules.PrefixOf(kind, Dialect);
         var plain = Enumerable.Range(1, Schedules).Select(number => (Dialect == ScheduleDialect.Profile ? $"{prefix}FSCH{number}" : $"{prefix}FSCH{number:D2}", false));
         return Dialect == ScheduleDialect.Profile ? plain : plain.Append(($"{prefix}Res_FSCH01", true));
     }

@@ -16,10 +16,8 @@ internal sealed class TunnelRequests(
 {
     public static readonly TimeSpan SweepPeriod = TimeSpan.FromSeconds(5);
 
-    /// <summary>The wait before asking again about the same news. It doubles up to <see cref="LongestRetry"/>.</summary>
-    public static readonly TimeSpan FirstRetry = TimeSpan.FromMinutes(1);
-
     private const int MaxCalls = 64;
+    private static readonly TimeSpan FirstRetry = TimeSpan.FromMinutes(1);
     private static readonly TimeSpan LongestRetry = TimeSpan.FromHours(1);
     private static readonly TimeSpan CallTimeout = TimeSpan.FromMinutes(3);
 
@@ -92,8 +90,8 @@ internal sealed class TunnelRequests(
             && News.For(fleet, controller, served, clock.GetUtcNow()) is { } news && (news != last?.News || clock.GetElapsedTime(last.Asked) >= last.Wait))
         {
             // A wake-up costs the administrator's fee and the gateway's data, so a controller that stays away is asked for ever less often.
-            var wait = news == last?.News ? last.Wait * 2 : FirstRetry;
-            _controllers[key] = new(news, clock.GetTimestamp(), wait < LongestRetry ? wait : LongestRetry);
+            var backoff = news == last?.News ? last.Backoff : new(FirstRetry, LongestRetry, jitter: 0);
+            _controllers[key] = new(news, clock.GetTimestamp(), backoff.Next(), backoff);
             Ask(route);
         }
     }
@@ -138,5 +136,5 @@ internal sealed class TunnelRequests(
         }
     }
 
-    private sealed record Attempt(Stamp News, long Asked, TimeSpan Wait);
+    private sealed record Attempt(Stamp News, long Asked, TimeSpan Wait, Backoff Backoff);
 }

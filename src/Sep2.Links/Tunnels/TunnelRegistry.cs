@@ -10,7 +10,6 @@ internal sealed class TunnelRegistry
     /// <summary>Every gateway in the country is trusted, so only this many unregistered ones are remembered after they have left.</summary>
     public const int MaxStrangers = 10_000;
 
-    private static readonly CloseReason Replaced = new(CloseKind.Replaced, "the gateway opened a newer tunnel");
     private static readonly CloseReason LinkChanged = new(CloseKind.ClosedLocally, "the device was registered, deleted or given another link");
 
     private readonly Lock _lock = new();
@@ -36,6 +35,7 @@ internal sealed class TunnelRegistry
         var route = RouteOf(feature);
         OpenTunnel tunnel;
         List<OpenTunnel> surplus;
+        int limit;
         lock (_lock)
         {
             // Read under the lock, so that a change of the device either is seen here or finds this tunnel.
@@ -43,7 +43,8 @@ internal sealed class TunnelRegistry
             tunnel = new(feature, ++_count, _fleet.Devices.Find(route)?.Device, opened);
             var open = StateOf(route).Open;
             open.Add(tunnel);
-            surplus = [.. open.SkipLast(tunnel.Device?.Link.Protocol is null or LinkProtocol.Sep2 or LinkProtocol.Forward ? maxParallel : 1)];
+            limit = tunnel.Device?.Link.Protocol is null or LinkProtocol.Sep2 or LinkProtocol.Forward ? maxParallel : 1;
+            surplus = [.. open.SkipLast(limit)];
             if (tunnel.Device is { } device)
             {
                 _routeOfDevice[device.Key] = route;
@@ -51,7 +52,7 @@ internal sealed class TunnelRegistry
         }
 
         Audit("tunnel.opened", route, $"from {feature.RemoteEndPoint}, certificate {feature.Certificate.Fingerprint}");
-        surplus.ForEach(old => old.Feature.Close(Replaced));
+        surplus.ForEach(old => old.Feature.Close(new(CloseKind.Replaced, $"the gateway opened a newer tunnel, and the limit is {limit}")));
         return tunnel;
     }
 

@@ -10,14 +10,14 @@ internal sealed class Iec104Handler(Plant plant, Iec104StationOptions options, L
 
     public IReadOnlyCollection<CommonAddress> Stations { get; } = [options.CommonAddress];
 
-    public async ValueTask<IReadOnlyList<PointValue>?> InterrogateAsync(CommonAddress station, int group, CancellationToken cancellation) =>
+    public async ValueTask<IReadOnlyList<PointValue>?> InterrogateAsync(CommonAddress station, int group, CancellationToken cancel) =>
         group == 0 ? [.. (await monitor.AnswerAsync()).Select(value => options.UntimedInterrogation ? value.WithoutTime() : value)] : null;
 
-    public async ValueTask<PointValue?> ReadAsync(CommonAddress station, ObjectAddress address, CancellationToken cancellation) =>
+    public async ValueTask<PointValue?> ReadAsync(CommonAddress station, ObjectAddress address, CancellationToken cancel) =>
         await monitor.AnswerAsync(address) is [var value] ? value : null;
 
     // Many masters go no further until this is confirmed. Our clock stays as it is, so a wrong time is refused.
-    public ValueTask<bool> SynchronizeClockAsync(CommonAddress station, DateTimeOffset time, CancellationToken cancellation) =>
+    public ValueTask<bool> SynchronizeClockAsync(CommonAddress station, DateTimeOffset time, CancellationToken cancel) =>
         new((time - clock.GetUtcNow()).Duration() <= options.Link.MaxCommandAge);
 
     public Refusal? Check(CommonAddress station, Command command)
@@ -40,7 +40,7 @@ internal sealed class Iec104Handler(Plant plant, Iec104StationOptions options, L
             : Refusal.Declined;
     }
 
-    public async ValueTask<CommandResult> ExecuteAsync(CommonAddress station, Command command, CancellationToken cancellation) =>
+    public async ValueTask<CommandResult> ExecuteAsync(CommonAddress station, Command command, CancellationToken cancel) =>
         _schedules.Handles(command) ? await ReceiveAsync(_schedules.Receive(command))
         : PointAt(command.Address) is { Mode: { } mode } point && await plant.SetAsync(master, mode, command.Value * point.Scale) is { } refusal ? CommandResult.Refused(refusal)
         : CommandResult.Done;

@@ -10,16 +10,16 @@ public interface IDerDevice
 
     IReadOnlySet<DerMode> Modes { get; }
 
-    Task<DerCapacity> ReadCapacityAsync(CancellationToken cancellation = default);
+    Task<DerCapacity> ReadCapacityAsync(CancellationToken cancel = default);
 
-    Task<DerReading> ReadAsync(CancellationToken cancellation = default);
+    Task<DerReading> ReadAsync(CancellationToken cancel = default);
 
     /// <summary>What the device holds now, whoever wrote it. A register that can only be written reads as released.</summary>
-    Task<DerControls> ReadControlsAsync(CancellationToken cancellation = default);
+    Task<DerControls> ReadControlsAsync(CancellationToken cancel = default);
 
     /// <summary>Sets or releases one mode as <paramref name="controls"/> says, and reads it back. Other modes are left alone.</summary>
     /// <param name="reversion">Arms the device's timer, which each write restarts. Null disarms it.</param>
-    Task<WriteResult> WriteAsync(DerMode mode, DerControls controls, Reversion? reversion = null, CancellationToken cancellation = default);
+    Task<WriteResult> WriteAsync(DerMode mode, DerControls controls, Reversion? reversion = null, CancellationToken cancel = default);
 }
 
 /// <summary>What the device does by itself if a mode is not written again in time.</summary>

@@ -117,12 +117,7 @@ internal sealed class ControlPlanner(ModelBlock block, DerRatings set, SunSpecOp
     private static Reversion? WithoutFallback(DerMode mode, Reversion? reversion) =>
         mode == DerMode.MaxLimW && reversion?.Fallback?.MaxLimWPct < 100 ? null : reversion;
 
-    // A limit is never rounded up.
-    private double RoundedDown(double limit)
-    {
-        var step = Math.Pow(10, block["WMaxLimPct_SF"] ?? 0);
-        return Math.Floor((limit / step) + 1e-9) * step;
-    }
+    private double RoundedDown(double limit) => WritePlan.RoundedDown(limit, Math.Pow(10, block["WMaxLimPct_SF"] ?? 0));
 
     private double Percent(double value, double? whole)
     {

@@ -15,13 +15,12 @@ internal sealed record MeasurementPoints(
         double? Power(string? name) => (block[name] * sign) + 0; // Adding zero turns -0 into 0.
         PhaseMeasurements Phase(int i) => new(
             Power(names.In(names.PhaseW, i)), Power(names.In(names.PhaseVar, i)), block[names.In(names.PhaseV, i)], Magnitude(block[names.In(names.PhaseA, i)]));
-        var factor = Magnitude(block["PF"]) / PowerFactorScale(block);
         return new()
         {
             W = Power("W"),
             Var = Power(names.Var),
             VA = Magnitude(block["VA"]),
-            PF = factor <= 1 ? (Power("W") < 0 ? -factor : factor) : null,
+            PF = SignedFactor(block["PF"] / PowerFactorScale(block), Power("W")),
             Hz = block["Hz"],
             V = block[names.V],
             A = Magnitude(block["A"]),
@@ -55,6 +54,9 @@ internal sealed record MeasurementPoints(
     }
 
     public static double? Magnitude(double? value) => value is { } number ? Math.Abs(number) : null;
+
+    /// <summary>Devices disagree on a power factor's sign, so it gets that of the real power. Null beyond 1.</summary>
+    public static double? SignedFactor(double? factor, double? w) => Magnitude(factor) is <= 1 and var magnitude ? (w < 0 ? -magnitude : magnitude) : null;
 
     private static MeasurementPoints Of(ModelBlock block) => block.Id switch { 701 => Der, > 200 => Meter, _ => Inverter };
 

@@ -10,19 +10,24 @@ internal sealed class ModelReader(ModbusClient client, byte unit)
 
     private int _pieceSize = Frame.MaxRead;
 
-    public async Task<ModelChain> WalkAsync(CancellationToken cancellation)
+    public async Task<ModelChain> WalkAsync(CancellationToken cancel)
     {
-        var start = await FindBaseAsync(cancellation).ConfigureAwait(false);
+        var start = await FindBaseAsync(cancel).ConfigureAwait(false);
         List<ModelInfo> models = [];
         for (var address = start + ModelCatalog.Marker.Length; ;)
         {
-            if (models.Count > MaxModels || address + ModelCatalog.HeaderSize > Frame.AddressSpace)
+            if (models.Count > MaxModels)
+            {
+                throw new ModbusException(ModbusFault.BadMap, $"The model chain does not end within {MaxModels} models, which is the limit.");
+            }
+
+            if (address + ModelCatalog.HeaderSize > Frame.AddressSpace)
             {
                 throw new ModbusException(ModbusFault.BadMap, $"The model chain does not end: after {models.Count} models it has reached register {address}.");
             }
 
             // Some devices leave the length off the end marker.
-            var header = await TryReadAsync(address, 2, cancellation).ConfigureAwait(false) ?? await TryReadAsync(address, 1, cancellation).ConfigureAwait(false);
+            var header = await TryReadAsync(address, 2, cancel).ConfigureAwait(false) ?? await TryReadAsync(address, 1, cancel).ConfigureAwait(false);
             switch (header)
             {
                 case [ModelCatalog.EndId, ..] when models.Count > 0:
@@ -40,7 +45,7 @@ internal sealed class ModelReader(ModbusClient client, byte unit)
     }
 
     /// <param name="previous">The last reading of the model, if there is one.</param>
-    public async Task<ModelBlock> ReadAsync(ModelInfo model, ModelBlock? previous, CancellationToken cancellation)
+    public async Task<ModelBlock> ReadAsync(ModelInfo model, ModelBlock? previous, CancellationToken cancel)
     {
         if (model.Length > MaxModelLength)
         {
@@ -49,7 +54,7 @@ internal sealed class ModelReader(ModbusClient client, byte unit)
 
         for (var pass = 0; pass < MaxPasses; pass++)
         {
-            var (block, inPieces) = await ReadOnceAsync(model, cancellation).ConfigureAwait(false);
+            var (block, inPieces) = await ReadOnceAsync(model, cancel).ConfigureAwait(false);
             if (block.Words[0] != model.Id || block.Words[1] != model.Length)
             {
                 throw new ModbusException(ModbusFault.BadMap, $"Model {model.Id} is no longer at register {model.Address}; the device must be discovered again.");
@@ -69,7 +74,7 @@ internal sealed class ModelReader(ModbusClient client, byte unit)
 
     private static IEnumerable<ushort> ScaleFactors(ModelBlock block) => block.Points.Where(point => point.Type.Name == "sunssf").Select(point => block.Words[point.Offset]);
 
-    private async Task<(ModelBlock Block, bool InPieces)> ReadOnceAsync(ModelInfo model, CancellationToken cancellation)
+    private async Task<(ModelBlock Block, bool InPieces)> ReadOnceAsync(ModelInfo model, CancellationToken cancel)
     {
         var block = new ModelBlock(model.Id, model.Address, new ushort[ModelCatalog.HeaderSize + model.Length]);
         var (size, pieces) = (_pieceSize, 0);
@@ -84,7 +89,7 @@ internal sealed class ModelReader(ModbusClient client, byte unit)
 
             try
             {
-                (await client.ReadAsync(unit, model.Address + offset, end - offset, cancellation).ConfigureAwait(false)).CopyTo(block.Words, offset);
+                (await client.ReadAsync(unit, model.Address + offset, end - offset, cancel).ConfigureAwait(false)).CopyTo(block.Words, offset);
                 (offset, pieces) = (end, pieces + 1);
             }
             catch (ModbusException error) when (error.IsAboutRequest && size > 1)
@@ -97,7 +102,7 @@ internal sealed class ModelReader(ModbusClient client, byte unit)
         return (block, pieces > 1);
     }
 
-    private async Task<int> FindBaseAsync(CancellationToken cancellation)
+    private async Task<int> FindBaseAsync(CancellationToken cancel)
     {
         ModbusException? silence = null;
         var answered = false;
@@ -105,7 +110,7 @@ internal sealed class ModelReader(ModbusClient client, byte unit)
         {
             try
             {
-                if (await TryReadAsync(address, 2, cancellation).ConfigureAwait(false) is { } words && ModelCatalog.Marker.SequenceEqual(words))
+                if (await TryReadAsync(address, 2, cancel).ConfigureAwait(false) is { } words && ModelCatalog.Marker.SequenceEqual(words))
                 {
                     return address;
                 }
@@ -121,11 +126,11 @@ internal sealed class ModelReader(ModbusClient client, byte unit)
         throw answered || silence is null ? new ModbusException(ModbusFault.BadMap, $"Unit {unit} has no SunSpec map at 40000, 50000 or 0.") : silence;
     }
 
-    private async Task<ushort[]?> TryReadAsync(int address, int count, CancellationToken cancellation)
+    private async Task<ushort[]?> TryReadAsync(int address, int count, CancellationToken cancel)
     {
         try
         {
-            return await client.ReadAsync(unit, address, count, cancellation).ConfigureAwait(false);
+            return await client.ReadAsync(unit, address, count, cancel).ConfigureAwait(false);
         }
         catch (ModbusException error) when (error.IsAboutRequest)
         {

@@ -5,7 +5,7 @@ internal sealed class PlanRunner(ModbusClient client, byte unit, TimeSpan settle
 {
     private static readonly TimeSpan PollInterval = TimeSpan.FromMilliseconds(200);
 
-    public async Task<WriteResult> RunAsync(WritePlan plan, CancellationToken cancellation)
+    public async Task<WriteResult> RunAsync(WritePlan plan, CancellationToken cancel)
     {
         if (plan.Fault is not null)
         {
@@ -19,7 +19,7 @@ internal sealed class PlanRunner(ModbusClient client, byte unit, TimeSpan settle
             {
                 if (run[0].Kind != StepKind.Check)
                 {
-                    await client.WriteAsync(unit, run[0].Address, [.. run.SelectMany(step => step.Words)], cancellation).ConfigureAwait(false);
+                    await client.WriteAsync(unit, run[0].Address, [.. run.SelectMany(step => step.Words)], cancel).ConfigureAwait(false);
                 }
             }
             catch (ModbusException error) when (error.IsAboutRequest)
@@ -29,7 +29,7 @@ internal sealed class PlanRunner(ModbusClient client, byte unit, TimeSpan settle
 
             foreach (var step in run.Where(step => step.Kind != StepKind.Trigger))
             {
-                var held = await ReadBackAsync(step, cancellation).ConfigureAwait(false);
+                var held = await ReadBackAsync(step, cancel).ConfigureAwait(false);
                 if (IsWriteOnly(step, held))
                 {
                     result = result with { Outcome = WriteOutcome.Unverified, Reason = $"{step.Name} cannot be read back." };
@@ -67,20 +67,20 @@ internal sealed class PlanRunner(ModbusClient client, byte unit, TimeSpan settle
     private static string Hex(ushort[] words) => "0x" + Convert.ToHexString(Frame.Octets(words));
 
     /// <summary>Null if the device does not let the registers be read.</summary>
-    private async Task<ushort[]?> ReadBackAsync(WriteStep step, CancellationToken cancellation)
+    private async Task<ushort[]?> ReadBackAsync(WriteStep step, CancellationToken cancel)
     {
         var start = client.Clock.GetTimestamp();
         try
         {
             while (true)
             {
-                var held = await client.ReadAsync(unit, step.Address, step.Words.Length, cancellation).ConfigureAwait(false);
+                var held = await client.ReadAsync(unit, step.Address, step.Words.Length, cancel).ConfigureAwait(false);
                 if (held.SequenceEqual(step.Words) || IsWriteOnly(step, held) || client.Clock.GetElapsedTime(start) >= settleTime)
                 {
                     return held;
                 }
 
-                await Task.Delay(PollInterval, client.Clock, cancellation).ConfigureAwait(false);
+                await Task.Delay(PollInterval, client.Clock, cancel).ConfigureAwait(false);
             }
         }
         catch (ModbusException error) when (error.IsAboutRequest)

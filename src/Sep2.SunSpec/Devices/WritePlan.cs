@@ -12,6 +12,9 @@ internal sealed class WritePlan
     /// <summary>Why nothing may be written.</summary>
     public string? Fault { get; set; }
 
+    /// <summary>A limit in a register's steps. It is never rounded up, beyond the error of the division.</summary>
+    public static double RoundedDown(double limit, double step) => Math.Floor((limit / step) + 1e-9) * step;
+
     public void Add(ModelBlock block, string name, double value, StepKind kind = StepKind.WriteAndCheck)
     {
         if (block.Find(name) is { } point && block.Encode(point, value) is { } words)

@@ -9,12 +9,11 @@ public sealed class MappedDevice(ModbusClient client, byte unit, RegisterMap map
 
     public IReadOnlySet<DerMode> Modes { get; } = RegisterMap.ControlNames.Where(entry => map.Points.ContainsKey(entry.Value)).Select(entry => entry.Key).ToHashSet();
 
-    public Task<DerCapacity> ReadCapacityAsync(CancellationToken cancellation = default) => Task.FromResult(new DerCapacity(map.Ratings, map.Ratings));
+    public Task<DerCapacity> ReadCapacityAsync(CancellationToken cancel = default) => Task.FromResult(new DerCapacity(map.Ratings, map.Ratings));
 
-    public async Task<DerReading> ReadAsync(CancellationToken cancellation = default)
+    public async Task<DerReading> ReadAsync(CancellationToken cancel = default)
     {
-        var value = await ReadPointsAsync(RegisterMap.ReadingNames, cancellation).ConfigureAwait(false);
-        var factor = MeasurementPoints.Magnitude(value("pf"));
+        var value = await ReadPointsAsync(RegisterMap.ReadingNames, cancel).ConfigureAwait(false);
         return new()
         {
             Der = new()
@@ -22,7 +21,7 @@ public sealed class MappedDevice(ModbusClient client, byte unit, RegisterMap map
                 W = value("w"),
                 Var = value("var"),
                 VA = MeasurementPoints.Magnitude(value("va")),
-                PF = factor <= 1 ? (value("w") < 0 ? -factor : factor) : null,
+                PF = MeasurementPoints.SignedFactor(value("pf"), value("w")),
                 Hz = value("hz"),
                 V = value("v"),
                 A = MeasurementPoints.Magnitude(value("a")),
@@ -34,18 +33,18 @@ public sealed class MappedDevice(ModbusClient client, byte unit, RegisterMap map
         };
     }
 
-    public async Task<DerControls> ReadControlsAsync(CancellationToken cancellation = default)
+    public async Task<DerControls> ReadControlsAsync(CancellationToken cancel = default)
     {
         Dictionary<int, bool> enabled = [];
         foreach (var address in map.Points.Values.Select(point => point.EnableAddress).OfType<int>())
         {
-            enabled[address] = await client.ReadAsync(unit, address, 1, cancellation).ConfigureAwait(false) is [1];
+            enabled[address] = await client.ReadAsync(unit, address, 1, cancel).ConfigureAwait(false) is [1];
         }
 
-        return map.ControlsOf(await ReadPointsAsync(RegisterMap.ControlNames.Values, cancellation).ConfigureAwait(false), address => enabled[address]);
+        return map.ControlsOf(await ReadPointsAsync(RegisterMap.ControlNames.Values, cancel).ConfigureAwait(false), address => enabled[address]);
     }
 
-    public Task<WriteResult> WriteAsync(DerMode mode, DerControls controls, Reversion? reversion = null, CancellationToken cancellation = default)
+    public Task<WriteResult> WriteAsync(DerMode mode, DerControls controls, Reversion? reversion = null, CancellationToken cancel = default)
     {
         if (!Modes.Contains(mode))
         {
@@ -65,10 +64,8 @@ public sealed class MappedDevice(ModbusClient client, byte unit, RegisterMap map
 
         if (value is not null || point.EnableAddress is null)
         {
-            // A limit is never rounded up.
-            var step = Math.Abs(point.Scale);
             var rounds = mode == DerMode.MaxLimW && !PointType.Of(point.Type).IsFloat;
-            Add(plan, name, value is not { } number ? RegisterMap.Neutral(mode) : rounds ? Math.Floor((number / step) + 1e-9) * step : number);
+            Add(plan, name, value is not { } number ? RegisterMap.Neutral(mode) : rounds ? WritePlan.RoundedDown(number, Math.Abs(point.Scale)) : number);
         }
 
         if (point.EnableAddress is { } enable)
@@ -76,7 +73,7 @@ public sealed class MappedDevice(ModbusClient client, byte unit, RegisterMap map
             plan.Add(new($"The enable register of {name}", enable, [value is null ? (ushort)0 : (ushort)1], StepKind.WriteAndCheck));
         }
 
-        return _runner.RunAsync(plan, cancellation);
+        return _runner.RunAsync(plan, cancel);
     }
 
     private void Add(WritePlan plan, string name, double value)
@@ -93,13 +90,13 @@ public sealed class MappedDevice(ModbusClient client, byte unit, RegisterMap map
     }
 
     // One request for each point: such devices often refuse the gaps between them.
-    private async Task<Func<string, double?>> ReadPointsAsync(IEnumerable<string> names, CancellationToken cancellation)
+    private async Task<Func<string, double?>> ReadPointsAsync(IEnumerable<string> names, CancellationToken cancel)
     {
         Dictionary<string, double?> values = [];
         foreach (var name in names.Where(map.Points.ContainsKey))
         {
             var point = map.Points[name];
-            values[name] = point.Decode(await client.ReadAsync(unit, point.Address, point.Size, cancellation, point.Table).ConfigureAwait(false));
+            values[name] = point.Decode(await client.ReadAsync(unit, point.Address, point.Size, cancel, point.Table).ConfigureAwait(false));
         }
 
         return values.GetValueOrDefault;

@@ -40,7 +40,7 @@ public sealed class RegisterMap
 
     /// <exception cref="InvalidDataException">The file is no register map. The message names each fault.</exception>
     public static RegisterMap Load(string path) => new FileInfo(path).Length > MaxFileSize
-        ? throw new InvalidDataException("The register map is larger than 1 MB.")
+        ? throw new InvalidDataException("The register map is larger than 1 MiB.")
         : File.ReadAllText(path) is var text && text.Contains('\uFFFD', StringComparison.Ordinal) ? throw new InvalidDataException("The register map is not UTF-8; save it as that.")
         : Parse(text);
 

@@ -39,35 +39,35 @@ public sealed class ModbusClient(IDuplexPipe pipe, TimeProvider clock) : IAsyncD
         await pipe.Input.CompleteAsync().ConfigureAwait(false);
     }
 
-    internal async Task<ushort[]> ReadAsync(byte unit, int address, int count, CancellationToken cancellation, RegisterTable table = RegisterTable.Holding)
+    internal async Task<ushort[]> ReadAsync(byte unit, int address, int count, CancellationToken cancel, RegisterTable table = RegisterTable.Holding)
     {
         var what = $"reading {count} registers at {address} of unit {unit}";
         byte[] request = [table == RegisterTable.Input ? Frame.ReadInput : Frame.ReadHolding, .. Frame.Octets(checked((ushort)address), (ushort)count)];
-        var reply = await ExchangeAsync(unit, request, what, cancellation).ConfigureAwait(false);
+        var reply = await ExchangeAsync(unit, request, what, cancel).ConfigureAwait(false);
         return reply.Length == 2 + (count * 2) && reply[1] == count * 2
             ? Frame.Words(reply.AsSpan(2))
             : throw new ModbusException(ModbusFault.BadReply, $"The reply to {what} does not hold {count * 2} octets of data.");
     }
 
-    internal async Task WriteAsync(byte unit, int address, ushort[] words, CancellationToken cancellation)
+    internal async Task WriteAsync(byte unit, int address, ushort[] words, CancellationToken cancel)
     {
         var what = $"writing {words.Length} registers at {address} of unit {unit}";
         byte[] request = [Frame.WriteMultiple, .. Frame.Octets(checked((ushort)address), (ushort)words.Length), (byte)(words.Length * 2), .. Frame.Octets(words)];
-        var reply = await ExchangeAsync(unit, request, what, cancellation).ConfigureAwait(false);
+        var reply = await ExchangeAsync(unit, request, what, cancel).ConfigureAwait(false);
         if (!reply.AsSpan().SequenceEqual(request.AsSpan(0, 5)))
         {
             throw new ModbusException(ModbusFault.BadReply, $"The reply to {what} names other registers.");
         }
     }
 
-    private async Task<byte[]> ExchangeAsync(byte unit, byte[] request, string what, CancellationToken cancellation)
+    private async Task<byte[]> ExchangeAsync(byte unit, byte[] request, string what, CancellationToken cancel)
     {
         Frame reply;
-        await _turn.WaitAsync(cancellation).ConfigureAwait(false);
+        await _turn.WaitAsync(cancel).ConfigureAwait(false);
         try
         {
             reply = _closedBecause is null
-                ? await TransactAsync(new(++_transaction, unit, request), what, cancellation).ConfigureAwait(false)
+                ? await TransactAsync(new(++_transaction, unit, request), what, cancel).ConfigureAwait(false)
                 : throw new ModbusException(ModbusFault.Closed, _closedBecause);
         }
         finally
@@ -85,10 +85,10 @@ public sealed class ModbusClient(IDuplexPipe pipe, TimeProvider clock) : IAsyncD
         };
     }
 
-    private async Task<Frame> TransactAsync(Frame request, string what, CancellationToken cancellation)
+    private async Task<Frame> TransactAsync(Frame request, string what, CancellationToken cancel)
     {
         using var timeout = new CancellationTokenSource(Timeout, clock);
-        using var any = CancellationTokenSource.CreateLinkedTokenSource(cancellation, timeout.Token, _closing.Token);
+        using var any = CancellationTokenSource.CreateLinkedTokenSource(cancel, timeout.Token, _closing.Token);
         try
         {
             _closedBecause = "The connection stopped taking requests.";
@@ -96,24 +96,24 @@ public sealed class ModbusClient(IDuplexPipe pipe, TimeProvider clock) : IAsyncD
             _closedBecause = null;
             return await ReceiveAsync(request.Transaction, any.Token).ConfigureAwait(false);
         }
-        catch (OperationCanceledException) when (!cancellation.IsCancellationRequested && timeout.IsCancellationRequested)
+        catch (OperationCanceledException) when (!cancel.IsCancellationRequested && timeout.IsCancellationRequested)
         {
             throw new ModbusException(ModbusFault.Timeout, $"The device did not answer {what} within {Timeout.TotalSeconds} s.");
         }
-        catch (Exception error) when (error is not OperationCanceledException || !cancellation.IsCancellationRequested)
+        catch (Exception error) when (error is not OperationCanceledException || !cancel.IsCancellationRequested)
         {
             _closedBecause = error is ModbusException ? error.Message : $"The connection failed: {error.Message}";
             throw new ModbusException(ModbusFault.Closed, _closedBecause, error);
         }
     }
 
-    private async Task<Frame> ReceiveAsync(ushort transaction, CancellationToken cancellation)
+    private async Task<Frame> ReceiveAsync(ushort transaction, CancellationToken cancel)
     {
         while (true)
         {
             // The read outlives a timeout, so that a late reply is taken off the stream whole.
-            cancellation.ThrowIfCancellationRequested();
-            var result = await (_read ??= pipe.Input.ReadAsync(_closing.Token).AsTask()).WaitAsync(cancellation).ConfigureAwait(false);
+            cancel.ThrowIfCancellationRequested();
+            var result = await (_read ??= pipe.Input.ReadAsync(_closing.Token).AsTask()).WaitAsync(cancel).ConfigureAwait(false);
             _read = null;
             var input = result.Buffer;
             while (Frame.TryRead(ref input, out var frame))

@@ -8,19 +8,19 @@ public static class ModbusServer
     /// <summary>Answers one connection until the client closes it, and then completes the pipe.</summary>
     /// <param name="units">The registers of a unit, or null if there is no such unit.</param>
     /// <exception cref="IOException">The transport failed, or the client does not speak Modbus TCP.</exception>
-    public static async Task ServeAsync(IDuplexPipe pipe, Func<byte, IRegisters?> units, CancellationToken cancellation = default)
+    public static async Task ServeAsync(IDuplexPipe pipe, Func<byte, IRegisters?> units, CancellationToken cancel = default)
     {
         try
         {
             ReadResult result;
             do
             {
-                result = await pipe.Input.ReadAsync(cancellation).ConfigureAwait(false);
+                result = await pipe.Input.ReadAsync(cancel).ConfigureAwait(false);
                 var input = result.Buffer;
                 while (Frame.TryRead(ref input, out var request))
                 {
                     var reply = request with { Pdu = Answer(request.Pdu, units(request.Unit)) };
-                    await pipe.Output.WriteAsync(reply.ToOctets(), cancellation).ConfigureAwait(false);
+                    await pipe.Output.WriteAsync(reply.ToOctets(), cancel).ConfigureAwait(false);
                 }
 
                 pipe.Input.AdvanceTo(input.Start, input.End);
@@ -30,7 +30,7 @@ public static class ModbusServer
         finally
         {
             // With an error, a reply that the client never took is dropped instead of awaited.
-            var unsent = cancellation.IsCancellationRequested ? new OperationCanceledException(cancellation) : null;
+            var unsent = cancel.IsCancellationRequested ? new OperationCanceledException(cancel) : null;
             await pipe.Output.CompleteAsync(unsent).AsTask().ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             await pipe.Input.CompleteAsync().ConfigureAwait(false);
         }

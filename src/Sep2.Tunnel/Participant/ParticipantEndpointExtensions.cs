@@ -40,7 +40,7 @@ public static partial class ParticipantEndpointExtensions
         var tunnel = new GatewayTunnel(connection, tls, endpoint);
         tls.Distrusted = tunnel.Distrust;
         connection.Features.Set<ITunnelFeature>(tunnel);
-        using var limit = endpoint.Clock.CreateTimer(EndSession, tunnel, endpoint.SessionLimit, Timeout.InfiniteTimeSpan);
+        using var limit = endpoint.Clock.CreateTimer(_ => tunnel.Close(CloseReason.OfSessionLimit(endpoint.SessionLimit)), null, endpoint.SessionLimit, Timeout.InfiniteTimeSpan);
         log.Opened(tunnel.Gateway, tunnel.RemoteEndPoint, endpoint.Name);
         try
         {
@@ -62,8 +62,6 @@ public static partial class ParticipantEndpointExtensions
             endpoint.Closed?.Invoke(tunnel);
         }
     }
-
-    private static void EndSession(object? tunnel) => ((GatewayTunnel)tunnel!).Close(new(CloseKind.SessionLimit, "the session has reached its time limit"));
 
     [LoggerMessage(3001, LogLevel.Information, "Gateway {Gateway} at {Peer} opened a tunnel to endpoint {Endpoint}")]
     private static partial void Opened(this ILogger log, GatewayId gateway, EndPoint? peer, string endpoint);

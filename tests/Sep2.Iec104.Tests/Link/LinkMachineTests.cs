@@ -153,6 +153,22 @@ public sealed class LinkMachineTests
     }
 
     [Fact]
+    public void A_frame_has_255_octets()
+    {
+        static string Frame(int octets) => IFrame(0, 0, "7A 01 03 00 01 00" + new string('0', 2 * (octets - 12)));
+        Assert.Single(Feed(Started(), Frame(255)));
+        Assert.Contains("4 to 253", Closes(CloseReason.Malformed, () => Feed(Started(), Frame(256))));
+    }
+
+    [Fact]
+    public void A_peer_may_leave_256_confirmations_untaken()
+    {
+        var link = Started();
+        Feed(link, string.Concat(Enumerable.Repeat(TestAct, 256)));
+        Assert.Contains("256 U-frames", Closes(CloseReason.Overflow, () => Feed(link, TestAct)));
+    }
+
+    [Fact]
     public void Every_fault_of_the_options_is_reported() =>
         Assert.Equal(["t2 must be below t1.", "w must be from 1 to k."], new LinkOptions { T2 = Seconds(15), W = 13 }.Faults());
 

@@ -84,7 +84,7 @@ public sealed class ControllingStationTests
         var first = master.CommandAsync(One, Command.Switch(new(203), on: true));
         await _wire.ExpectAsdu("2D 01 06 00 01 00 CB0000 01");
         using var patience = new CancellationTokenSource();
-        var second = master.CommandAsync(One, SetPoint, cancellation: patience.Token);
+        var second = master.CommandAsync(One, SetPoint, cancel: patience.Token);
         await patience.CancelAsync();
         await Assert.ThrowsAnyAsync<OperationCanceledException>(() => second);
         await _wire.SendAsdu("2D 01 07 00 01 00 CB0000 01");
@@ -144,6 +144,58 @@ public sealed class ControllingStationTests
         }
 
         Assert.Equal(Enumerable.Range(0, 33_000), (await streamed).Select(item => (int)item.Point.Value));
+    }
+
+    [Fact]
+    public async Task The_link_holds_1024_frames_that_the_application_has_not_taken()
+    {
+        await using var master = await StartAsync();
+        await _wire.Send(string.Concat(Enumerable.Range(0, 1024).Select(number => IFrame(number, 0, "01 01 03 00 01 00 640000 01"))));
+        await _wire.ExpectSilence();
+        await _wire.Send(IFrame(1024, 0, "01 01 03 00 01 00 640000 01"));
+        Assert.Contains("more than 1024 I-frames", (await master.Closed).Message);
+    }
+
+    [Fact]
+    public async Task What_is_empty_or_of_an_unknown_type_is_acknowledged_and_passed_over()
+    {
+        await using var master = await StartAsync(new() { Link = new() { W = 2 } });
+        await _wire.Send(IFrame(0, 0, "7A 01 03 00 01 00 AA") + IFrame(1, 0, "01 00 03 00 01 00"));
+        await _wire.Expect(SFrame(2));
+    }
+
+    [Theory]
+    [InlineData(false, 15)]
+    [InlineData(true, 60)]
+    public async Task A_confirmation_has_15_seconds_and_a_termination_60(bool confirmed, int limit)
+    {
+        await using var master = await StartAsync(new() { Link = new() { T1 = Seconds(200), T2 = Seconds(100), T3 = Seconds(200) } });
+        var command = master.CommandAsync(One, SetPoint, CommandMode.AwaitTermination);
+        await _wire.ExpectAsdu("32 01 06 00 01 00 C90000 00509AC4 00");
+        await (confirmed ? _wire.SendAsdu("32 01 07 00 01 00 C90000 00509AC4 00") : Task.CompletedTask);
+        await _wire.ExpectSilence();
+
+        _clock.Monotonic.Advance(Seconds(limit - 1));
+        await _wire.ExpectSilence();
+        Assert.False(command.IsCompleted);
+        _clock.Monotonic.Advance(Seconds(1));
+        await _wire.ExpectSilence();
+        Assert.Contains($"within {limit} s", (await Assert.ThrowsAsync<TimeoutException>(() => command)).Message);
+    }
+
+    [Fact]
+    public async Task An_interrogation_has_100_000_objects()
+    {
+        var plant = new Plant(_clock);
+        plant.Points.AddRange(Enumerable.Range(2, 99_999).Select(i => new PointValue(M_SP_NA_1, new(i), 1)));
+        await using var station = new ControlledStation(_wire.Far, plant, new(), _clock);
+        await using var master = new ControllingStation(_wire.Near, new(), _clock);
+        await master.StartAsync();
+        _ = master.ReadMonitoredAsync().CountAsync().AsTask();
+
+        Assert.Equal(100_000, (await master.InterrogateAsync(One)).Count);
+        plant.Points.Add(new(M_SP_NA_1, new(100_001), 1));
+        Assert.Contains("more than 100000 objects", (await Assert.ThrowsAsync<InvalidDataException>(() => master.InterrogateAsync(One))).Message);
     }
 
     private async Task<Task<ScheduleWords>> SendExampleAsync(ControllingStation master)

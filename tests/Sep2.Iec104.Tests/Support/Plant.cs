@@ -16,16 +16,16 @@ internal sealed class Plant(TimeProvider clock) : IStationHandler
     /// <summary>Awaited inside each interrogation and execution.</summary>
     public Func<Task> Work { get; set; } = () => Task.CompletedTask;
 
-    public async ValueTask<IReadOnlyList<PointValue>?> InterrogateAsync(CommonAddress station, int group, CancellationToken cancellation)
+    public async ValueTask<IReadOnlyList<PointValue>?> InterrogateAsync(CommonAddress station, int group, CancellationToken cancel)
     {
         await Work();
         return group == 0 ? Points : null;
     }
 
-    public ValueTask<IReadOnlyList<PointValue>?> InterrogateCountersAsync(CommonAddress station, int group, CounterRequest request, CancellationToken cancellation) =>
+    public ValueTask<IReadOnlyList<PointValue>?> InterrogateCountersAsync(CommonAddress station, int group, CounterRequest request, CancellationToken cancel) =>
         new([new PointValue(TypeId.M_IT_NA_1, new(9), 123456) { Sequence = 3 }]);
 
-    public ValueTask<PointValue?> ReadAsync(CommonAddress station, ObjectAddress address, CancellationToken cancellation) =>
+    public ValueTask<PointValue?> ReadAsync(CommonAddress station, ObjectAddress address, CancellationToken cancel) =>
         new(Points.Cast<PointValue?>().FirstOrDefault(point => point?.Address == address));
 
     public Refusal? Check(CommonAddress station, Command command) =>
@@ -33,7 +33,7 @@ internal sealed class Plant(TimeProvider clock) : IStationHandler
         : command.Type == TypeId.C_SE_NC_1 && command.Value > 1e6 ? Refusal.Declined
         : null;
 
-    public async ValueTask<CommandResult> ExecuteAsync(CommonAddress station, Command command, CancellationToken cancellation)
+    public async ValueTask<CommandResult> ExecuteAsync(CommonAddress station, Command command, CancellationToken cancel)
     {
         await Work();
         if (!_schedules.Handles(command))
@@ -47,5 +47,5 @@ internal sealed class Plant(TimeProvider clock) : IStationHandler
         return step.Result;
     }
 
-    public ValueTask<bool> SynchronizeClockAsync(CommonAddress station, DateTimeOffset time, CancellationToken cancellation) => new(true);
+    public ValueTask<bool> SynchronizeClockAsync(CommonAddress station, DateTimeOffset time, CancellationToken cancel) => new(true);
 }

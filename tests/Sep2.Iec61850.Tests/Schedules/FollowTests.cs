@@ -176,6 +176,42 @@ public sealed class FollowTests
         Assert.Empty((await device.DriveAsync(new() { LogicalDevice = device.Server.Model.LogicalDevices[0].Name })).Groups);
     }
 
+    [Theory]
+    [InlineData(ScheduleKind.Limit, "MaxPow_", 1000, 4600, "4")]
+    [InlineData(ScheduleKind.Limit, "MaxPow_", 0.1f, 1000, "10000")]
+    [InlineData(ScheduleKind.SetPoint, "ActPow_", 1000, 4600, "5")]
+    public async Task A_limit_is_never_rounded_up(ScheduleKind kind, string prefix, double scale, double watts, string written)
+    {
+        using var device = WithWholeNumbers();
+        var plant = await device.DriveAsync(new() { Groups = new Dictionary<ScheduleKind, ScheduleGroupOptions> { [kind] = new() { Scale = scale } } });
+
+        await plant.Groups[kind].FollowAsync(Quarters(Noon, watts));
+        await plant.WriteSettingAsync(DrctSetting.WMax, 99.9);
+
+        Assert.Equal((written, "99"), (device[$"{prefix}FSCH01$SP$ValASG001$setMag$i"], device["DRCT1$SP$WMax$setMag$i"]));
+        Assert.False((await plant.Groups[kind].FollowAsync(Quarters(Noon, watts))).Changed);
+    }
+
+    [Fact]
+    public async Task A_value_that_does_not_fit_neither_holds_up_an_earlier_one_nor_leaves_a_stale_one_running()
+    {
+        using var device = WithWholeNumbers();
+        var group = (await device.DriveAsync()).Groups[ScheduleKind.SetPoint];
+
+        var delivery = await group.FollowAsync(Quarters(Noon, 30_000, 40_000));
+        Assert.Equal((Noon + Quarter, Noon + Quarter), (delivery.CoveredUntil, delivery.RenewAt));
+
+        Assert.Contains("-40000 does not fit", (await Refused(group.FollowAsync(Quarters(Noon, -40_000)))).Message);
+        Assert.Equal(["ActPow_FSCH01 EnaReq", "ActPow_FSCH01 DsaReq"], device.Operated);
+    }
+
+    /// <summary>Our own model, with 16-bit integers for its analogue values.</summary>
+    private static ForeignDevice WithWholeNumbers()
+    {
+        var icd = new PlantIcd(new()).Build().ToString().Replace("name=\"f\" bType=\"FLOAT32\"", "name=\"i\" bType=\"INT16\"", StringComparison.Ordinal);
+        return new(SclFile.Read(System.Xml.Linq.XElement.Parse(icd)).Ieds[0]);
+    }
+
     private static async Task<ScheduleGroup> GroupAsync(Lab lab, ScheduleGroupOptions? options = null) =>
         (await lab.DriveAsync(new() { Groups = new Dictionary<ScheduleKind, ScheduleGroupOptions> { [ScheduleKind.SetPoint] = options ?? new() } })).Groups[ScheduleKind.SetPoint];
 }

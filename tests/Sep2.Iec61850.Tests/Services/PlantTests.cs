@@ -63,6 +63,17 @@ public sealed class PlantTests : IDisposable
     }
 
     [Fact]
+    public async Task An_overflow_is_told_even_where_its_report_has_no_usable_value()
+    {
+        using var lab = new Lab(reportCapacity: 3);
+        var position = (await (await lab.DriveAsync()).WatchMeasurementsAsync(Quarter).FirstAsync()).Position;
+        Enumerable.Range(1, 5).ToList().ForEach(watts => lab.Plant.Measure(Watts(watts) with { Time = DateTimeOffset.UnixEpoch }));
+        await lab.CutAsync();
+
+        Assert.True((await (await lab.DriveAsync()).WatchMeasurementsAsync(Quarter, position).FirstAsync()).Overflowed);
+    }
+
+    [Fact]
     public async Task Watching_polls_where_every_block_is_taken()
     {
         var other = await _lab.ConnectAsync("other");

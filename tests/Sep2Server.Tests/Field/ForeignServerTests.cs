@@ -81,10 +81,10 @@ public sealed class ForeignServerTests
 
     private static string PathOf(string name) => Repository.ReferenceData($"sep2/server-sent/{name}.xml");
 
-    private static Task<LabHttp> ServeAsync(string folder, List<string> posted, Dictionary<string, string> files)
+    private static Task<HttpPort> ServeAsync(string folder, List<string> posted, Dictionary<string, string> files)
     {
         var bodies = files.ToDictionary(file => file.Key, file => File.ReadAllBytes(PathOf($"{folder}/{file.Value}")));
-        return LabHttp.StartAsync(HostPort.Parse("127.0.0.1:0"), routes => routes.Map("/{**path}", async http =>
+        return HttpPort.StartAsync(HostPort.Parse("127.0.0.1:0"), routes => routes.Map("/{**path}", async http =>
         {
             if (!HttpMethods.IsGet(http.Request.Method))
             {

@@ -142,6 +142,19 @@ public sealed class StationTests
         Assert.Equal(words.Reply(new()), (await master.NextAsync(105)).Value);
     }
 
+    [Fact]
+    public async Task A_station_has_64_masters()
+    {
+        await using var rig = await StartAsync();
+        var masters = await Task.WhenAll(Enumerable.Range(0, 64).Select(_ => Master.ConnectAsync(rig)));
+
+        await Assert.ThrowsAsync<LinkClosedException>(() => Master.ConnectAsync(rig));
+
+        await rig.Log.WaitForAsync("64 masters are connected already");
+        Assert.NotEmpty(await masters[0].Link.InterrogateAsync(Master.One));
+        await Task.WhenAll(masters.Select(master => master.DisposeAsync().AsTask()));
+    }
+
     private static async Task<SocketRig> StartAsync(params string[] settings)
     {
         var rig = await SocketRig.StartAsync([.. Master.Settings, .. Named(settings)]);

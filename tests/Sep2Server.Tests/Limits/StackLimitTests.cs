@@ -32,7 +32,7 @@ public sealed class StackLimitTests
 
         var map = File.ReadAllText(Repository.PathOf("docs/sunspec.md")).Split("```json")[1].Split("```")[0];
         Assert.NotNull(RegisterMap.Load(Padded(map, 1 << 20)));
-        Assert.Contains("1 MB", Assert.Throws<InvalidDataException>(() => RegisterMap.Load(Padded(map, (1 << 20) + 1))).Message, StringComparison.Ordinal);
+        Assert.Contains("1 MiB", Assert.Throws<InvalidDataException>(() => RegisterMap.Load(Padded(map, (1 << 20) + 1))).Message, StringComparison.Ordinal);
 
         var pki = new PkiFolder(folder.Path, TimeProvider.System);
         pki.Initialize();

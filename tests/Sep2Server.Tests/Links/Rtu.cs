@@ -36,14 +36,14 @@ internal sealed class Rtu(TimeProvider clock) : IStationHandler
     public void Send(double value, Quality quality = Quality.Good, DateTimeOffset? time = null, ushort station = 1) =>
         Assert.True(Station.TrySend(new(station), [new(time is null ? TypeId.M_ME_NC_1 : TypeId.M_ME_TF_1, new(1001), value, quality, time)]));
 
-    public ValueTask<IReadOnlyList<PointValue>?> InterrogateAsync(CommonAddress station, int group, CancellationToken cancellation) =>
+    public ValueTask<IReadOnlyList<PointValue>?> InterrogateAsync(CommonAddress station, int group, CancellationToken cancel) =>
         new([new PointValue(TypeId.M_ME_TF_1, new(1001), 1.5 * station.Value, Time: clock.GetUtcNow().AddDays(-3))]);
 
-    public ValueTask<PointValue?> ReadAsync(CommonAddress station, ObjectAddress address, CancellationToken cancellation) => default;
+    public ValueTask<PointValue?> ReadAsync(CommonAddress station, ObjectAddress address, CancellationToken cancel) => default;
 
     public Refusal? Check(CommonAddress station, Command command) => !_schedules.Handles(command) && command.Value > Highest ? Refusal.Declined : null;
 
-    public ValueTask<CommandResult> ExecuteAsync(CommonAddress station, Command command, CancellationToken cancellation)
+    public ValueTask<CommandResult> ExecuteAsync(CommonAddress station, Command command, CancellationToken cancel)
     {
         if (_schedules.Handles(command))
         {

@@ -10,29 +10,6 @@ public sealed class SunSpecLinkTests : LinkTest
 {
     private const string SunSpec = """ "protocol": "sunspec", """;
 
-    // It prints its port, and ends by itself should the test not end it.
-    private const string PymodbusServer = """
-        import asyncio
-        from pymodbus.datastore import ModbusSequentialDataBlock, ModbusServerContext, ModbusSlaveContext
-        from pymodbus.server.async_io import ModbusTcpServer
-
-        async def serve(words: list[int]) -> None:
-            unit = ModbusSlaveContext(hr=ModbusSequentialDataBlock(40000, words), zero_mode=True)
-            server = ModbusTcpServer(ModbusServerContext(slaves=unit, single=True), address=("127.0.0.1", 0))
-            serving = asyncio.create_task(server.serve_forever())
-            await server.serving
-            print(server.server.sockets[0].getsockname()[1], flush=True)
-            await asyncio.wait([serving], timeout=120)
-
-        # Models 1, 103 and 123, laid out from the specification. W is 4500 times 10, and the limit is in hundredths.
-        inverter = [0xFFFF] * 50
-        inverter[12:14] = [4500, 1]
-        controls = [0] * 24
-        controls[2:4] = [1, 10000]
-        controls[21] = 0xFFFE
-        asyncio.run(serve([0x5375, 0x6E53, 1, 66, *[0] * 66, 103, 50, *inverter, 123, 24, *controls, 0xFFFF, 0]))
-        """;
-
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
@@ -114,24 +91,19 @@ public sealed class SunSpecLinkTests : LinkTest
     [Fact]
     public async Task The_link_reads_and_limits_a_pymodbus_server()
     {
-        Assert.SkipUnless(Directory.Exists("/usr/lib/python3/dist-packages/pymodbus"), "Debian's python3-pymodbus is not installed.");
-        using var server = OutsideTool.Start("/usr/bin/python3", "-c", PymodbusServer);
-        try
-        {
-            var port = await server.StandardOutput.ReadLineAsync() ?? throw new InvalidOperationException(await server.StandardError.ReadToEndAsync());
-            await StartAsync();
-            await AddAsync($"""{SunSpec} "address": "127.0.0.1:{port}" """);
-            await ReadAsync("45000 good");
-            await DeliveredAsync(await ControlAsync(60, """ "maxLimWPct": 30"""), "started");
+        // Models 1, 103 and 123, laid out from the specification. W is 4500 times 10, and the limit is in hundredths.
+        var (inverter, controls) = (Enumerable.Repeat(ushort.MaxValue, 50).ToArray(), new ushort[24]);
+        (inverter[12], inverter[13], controls[2], controls[3], controls[21]) = (4500, 1, 1, 10_000, 0xFFFE);
+        using var server = Pymodbus.Start([0x5375, 0x6E53, 1, 66, .. new ushort[66], 103, 50, .. inverter, 123, 24, .. controls, 0xFFFF, 0]);
+        var port = await server.PortAsync();
+        await StartAsync();
+        await AddAsync($"""{SunSpec} "address": "127.0.0.1:{port}" """);
+        await ReadAsync("45000 good");
+        await DeliveredAsync(await ControlAsync(60, """ "maxLimWPct": 30"""), "started");
 
-            // The limit, its window, its timer, its ramp and its enable.
-            var read = await OutsideTool.RunAsync("mbpoll", $"-m tcp -0 -1 -o 10 -p {port} -r 40127 -c 5 127.0.0.1".Split(' '));
-            Assert.Matches(@"40127\]:\s+3000\s+\S+\s+0\s+\S+\s+180\s+\S+\s+0\s+\S+\s+1\s", read);
-        }
-        finally
-        {
-            server.Kill();
-        }
+        // The limit, its window, its timer, its ramp and its enable.
+        var read = await OutsideTool.RunAsync("mbpoll", $"-m tcp -0 -1 -o 10 -p {port} -r 40127 -c 5 127.0.0.1".Split(' '));
+        Assert.Matches(@"40127\]:\s+3000\s+\S+\s+0\s+\S+\s+180\s+\S+\s+0\s+\S+\s+1\s", read);
     }
 
     [Fact]

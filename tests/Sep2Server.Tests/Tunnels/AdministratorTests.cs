@@ -103,11 +103,11 @@ public sealed class AdministratorTests : TunnelTest
 
     private async Task StartAsync(int status = 202)
     {
-        var administrator = Own(await LabHttp.StartAsync(AnyPort, routes => routes.MapPost("/tunnels", async http =>
+        var administrator = Own(await HttpPort.StartAsync(AnyPort, routes => routes.MapPost("/tunnels", async http =>
         {
             using var body = new StreamReader(http.Request.Body);
             _requests.Writer.TryWrite($"{http.Request.Headers.Authorization} {await body.ReadToEndAsync()}");
-            await LabHttp.Answer(http, status, "As ordered.");
+            await HttpPort.Answer(http, status, "As ordered.");
         })));
         const string Section = "--Tunnels:default:Administrator";
         await LaunchAsync($"{Section}:Url=http://{administrator.Address}/tunnels", $"{Section}:Profile=vpp", $"{Section}:Token=t0ken");

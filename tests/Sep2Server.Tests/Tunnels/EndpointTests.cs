@@ -44,7 +44,7 @@ public sealed class EndpointTests : TunnelTest
         var oldest = await DialAsync();
         await DialAsync();
 
-        Assert.Contains("Replaced", await AuditedAsync("tunnel.closed", () => DialAsync()));
+        Assert.Contains("Replaced: the gateway opened a newer tunnel, and the limit is 2", await AuditedAsync("tunnel.closed", () => DialAsync()));
 
         await oldest.ExpectCut();
         var first = await Rig.Api.GetAsync("/tunnels?limit=1");
@@ -85,7 +85,7 @@ public sealed class EndpointTests : TunnelTest
     public async Task A_refreshed_list_cuts_off_a_revoked_gateway_and_outlasts_an_outage_with_an_alarm()
     {
         var list = List();
-        var publisher = Own(await LabHttp.StartAsync(AnyPort, routes => routes.MapGet("/sub.crl", http =>
+        var publisher = Own(await HttpPort.StartAsync(AnyPort, routes => routes.MapGet("/sub.crl", http =>
             (list is null ? Results.StatusCode(503) : Results.Bytes(list)).ExecuteAsync(http))));
         await LaunchAsync($"--Tunnels:default:Crls:0=http://{publisher.Address}/sub.crl", "--Tunnels:default:CrlRefreshSeconds=10");
         var (revoked, other) = (await DialAsync(), await DialAsync(Rig.Pki.Issue("gateway", "ETST0000000002")));

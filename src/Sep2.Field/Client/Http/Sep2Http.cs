@@ -68,15 +68,13 @@ internal sealed class Sep2Http : IDisposable
     {
         var list = await GetAsync<TList>(PageOf(href, 0, PageSize), cancel);
         var items = itemsOf(list);
-        for (var page = list; items.Count < LengthOf(page) && itemsOf(page).Count > 0;)
+        for (var page = list; items.Count <= MaxListItems && items.Count < LengthOf(page) && itemsOf(page).Count > 0;)
         {
-            page = items.Count < MaxListItems
-                ? await GetAsync<TList>(PageOf(href, items.Count, PageSize), cancel)
-                : throw new ClientException(Trouble.Resource, $"{Printable(href)} has more than {MaxListItems} items.");
+            page = await GetAsync<TList>(PageOf(href, items.Count, PageSize), cancel);
             items.AddRange(itemsOf(page));
         }
 
-        return list;
+        return items.Count <= MaxListItems ? list : throw new ClientException(Trouble.Resource, $"{Printable(href)} has more than {MaxListItems} items.");
     }
 
     /// <returns>The Location, if there is one.</returns>

@@ -53,6 +53,14 @@ internal sealed class Mirror(Sep2Http http, string owner, bool site)
         {
             await http.PostAsync(_href, list, cancel);
         }
+        catch (ClientException e) when (e.Status == 413 && samples.Count > 1)
+        {
+            // A backlog that is too large for the server goes in halves.
+            foreach (var half in samples.Chunk((samples.Count + 1) / 2))
+            {
+                await PostAsync(enrolment, half, cancel);
+            }
+        }
         catch (ClientException e) when (e.IsFinal && known)
         {
             // Some servers forget their mirrors at a restart.

@@ -25,6 +25,7 @@ public sealed class Walker(ServerAddress server, TimeProvider clock) : IDisposab
     private readonly HashSet<string> _seen = [];
     private readonly List<WalkedResource> _resources = [];
     private readonly List<Finding> _findings = [];
+    private bool _isCut;
 
     /// <summary>How many items of each list are read.</summary>
     public int Limit { get; init; } = 20;
@@ -43,7 +44,7 @@ public sealed class Walker(ServerAddress server, TimeProvider clock) : IDisposab
             await FollowAsync(new Link { Href = server.Url.PathAndQuery }, 0, cancel);
         }
 
-        return new(_resources, _findings);
+        return new(_resources, _isCut ? [.. _findings, new(Trouble.Resource, true, $"The walk stopped after {MaxResources} resources.")] : _findings);
     }
 
     public void Dispose() => _http.Dispose();
@@ -93,9 +94,15 @@ public sealed class Walker(ServerAddress server, TimeProvider clock) : IDisposab
         }
     }
 
+    private bool HasRoom()
+    {
+        _isCut |= _resources.Count >= MaxResources;
+        return !_isCut;
+    }
+
     private async Task FollowAsync(Link link, int depth, CancellationToken cancel)
     {
-        if (depth > MaxDepth || _resources.Count >= MaxResources || !_seen.Add(link.Href))
+        if (depth > MaxDepth || !_seen.Add(link.Href) || !HasRoom())
         {
             return;
         }
@@ -121,12 +128,7 @@ public sealed class Walker(ServerAddress server, TimeProvider clock) : IDisposab
     {
         _seen.Add((resource as Resource)?.Href ?? "");
         _resources.Add(new(depth, resource.GetType().Name, href is null ? null : PeerText.Printable(href), Summaries.Of(resource), deviations.Count == 0 ? null : deviations));
-        if (_resources.Count == MaxResources)
-        {
-            _findings.Add(new(Trouble.Resource, true, $"The walk stopped after {MaxResources} resources."));
-        }
-
-        foreach (var child in ChildrenOf(resource).TakeWhile(_ => _resources.Count < MaxResources))
+        foreach (var child in ChildrenOf(resource).TakeWhile(child => child is Link || HasRoom()))
         {
             await (child is Link link ? FollowAsync(link, depth + 1, cancel) : ShowAsync(child, ((Resource)child).Href, depth + 1, [], cancel));
         }

@@ -9,13 +9,13 @@ internal sealed class PlantDevice(Plant plant, TimeProvider clock) : IDerDevice
 
     public IReadOnlySet<DerMode> Modes => plant.Modes;
 
-    public Task<DerCapacity> ReadCapacityAsync(CancellationToken cancellation = default) => Task.FromResult(new DerCapacity(plant.Ratings, plant.Ratings));
+    public Task<DerCapacity> ReadCapacityAsync(CancellationToken cancel = default) => Task.FromResult(new DerCapacity(plant.Ratings, plant.Ratings));
 
-    public Task<DerReading> ReadAsync(CancellationToken cancellation = default) => Task.FromResult(plant.Read(clock.GetUtcNow()));
+    public Task<DerReading> ReadAsync(CancellationToken cancel = default) => Task.FromResult(plant.Read(clock.GetUtcNow()));
 
-    public Task<DerControls> ReadControlsAsync(CancellationToken cancellation = default) => Task.FromResult(plant.Controls);
+    public Task<DerControls> ReadControlsAsync(CancellationToken cancel = default) => Task.FromResult(plant.Controls);
 
-    public Task<WriteResult> WriteAsync(DerMode mode, DerControls controls, Reversion? reversion = null, CancellationToken cancellation = default)
+    public Task<WriteResult> WriteAsync(DerMode mode, DerControls controls, Reversion? reversion = null, CancellationToken cancel = default)
     {
         var held = plant.Controls;
         plant.Command(clock.GetUtcNow(), mode switch

@@ -62,9 +62,9 @@ internal sealed class Iec104Port(Plant plant, TimeProvider clock) : IPlantPort, 
         }
     }
 
-    public ValueTask<IReadOnlyList<PointValue>?> InterrogateAsync(CommonAddress station, int group, CancellationToken cancellation) => new(group == 0 ? Points() : null);
+    public ValueTask<IReadOnlyList<PointValue>?> InterrogateAsync(CommonAddress station, int group, CancellationToken cancel) => new(group == 0 ? Points() : null);
 
-    public ValueTask<PointValue?> ReadAsync(CommonAddress station, ObjectAddress address, CancellationToken cancellation) =>
+    public ValueTask<PointValue?> ReadAsync(CommonAddress station, ObjectAddress address, CancellationToken cancel) =>
         new(Points().Cast<PointValue?>().FirstOrDefault(point => point?.Address == address));
 
     public Refusal? Check(CommonAddress station, Command command) =>
@@ -72,7 +72,7 @@ internal sealed class Iec104Port(Plant plant, TimeProvider clock) : IPlantPort, 
         : (command.Address.Value, command.Type) is (Connect, TypeId.C_SC_NA_1 or TypeId.C_SC_TA_1) or (not Connect, TypeId.C_SE_NC_1 or TypeId.C_SE_TC_1) ? null
         : Refusal.Declined;
 
-    public ValueTask<CommandResult> ExecuteAsync(CommonAddress station, Command command, CancellationToken cancellation)
+    public ValueTask<CommandResult> ExecuteAsync(CommonAddress station, Command command, CancellationToken cancel)
     {
         lock (_gate)
         {
@@ -89,7 +89,7 @@ internal sealed class Iec104Port(Plant plant, TimeProvider clock) : IPlantPort, 
         return new(CommandResult.Done);
     }
 
-    public ValueTask<bool> SynchronizeClockAsync(CommonAddress station, DateTimeOffset time, CancellationToken cancellation) => new(true);
+    public ValueTask<bool> SynchronizeClockAsync(CommonAddress station, DateTimeOffset time, CancellationToken cancel) => new(true);
 
     private List<PointValue> Points()
     {

@@ -21,7 +21,7 @@ internal static class Iec104ReadCommands
             {
                 session.DiscardMonitored();
                 var answer = await (parsed.GetValue(counters)
-                    ? session.Master.InterrogateCountersAsync(session.Station, parsed.GetValue(group), cancellation: cancel)
+                    ? session.Master.InterrogateCountersAsync(session.Station, parsed.GetValue(group), cancel: cancel)
                     : session.Master.InterrogateAsync(session.Station, parsed.GetValue(group), cancel));
                 var items = answer.Select(Row.Of).ToList();
                 parsed.Print(dialer.Json, new { items }, items.Select(row => row.ToString()).Prepend(Heading));

@@ -11,11 +11,11 @@ using Sep2.Tunnel;
 namespace Sep2.Field;
 
 /// <summary>A few HTTP routes on one port.</summary>
-internal sealed class LabHttp(WebApplication app, HostPort address) : IAsyncDisposable
+internal sealed class HttpPort(WebApplication app, HostPort address) : IAsyncDisposable
 {
     public HostPort Address => address;
 
-    public static async Task<LabHttp> StartAsync(HostPort listen, Action<IEndpointRouteBuilder> map, TlsSettings? tls = null, int maxBodyBytes = 4096)
+    public static async Task<HttpPort> StartAsync(HostPort listen, Action<IEndpointRouteBuilder> map, TlsSettings? tls = null, int maxBodyBytes = 4096)
     {
         ListenOptions? listener = null;
         var builder = WebApplication.CreateEmptyBuilder(new());
