@@ -13,7 +13,7 @@ internal sealed class Gate(Identities identities, IAntiforgery antiforgery, Acce
     public Task RequireOwnHostAsync(HttpContext http, RequestDelegate next)
     {
         var (headers, host) = (http.Response.Headers, http.Request.Host.Host);
-        (headers.ContentSecurityPolicy, headers.CacheControl, headers["Referrer-Policy"]) = (Policy, "no-store", "same-origin");
+        (headers.ContentSecurityPolicy, headers.CacheControl, headers["Referrer-Policy"]) = (Policy, "no-cache, no-store", "same-origin");
         return IPAddress.TryParse(host, out _) || host.Equals("localhost", StringComparison.OrdinalIgnoreCase) || options.IsOwnHost(host)
             ? next(http)
             : Problems.WriteAsync(http, StatusCodes.Status421MisdirectedRequest, null, "The server does not go by this host name. Add it to Admin:Hosts.");

@@ -39,6 +39,8 @@ internal sealed class EventStream(FleetState fleet, AuditTrail trail, Identities
 
                 await (commit is null ? CommentAsync(http, ended.Token) : SendAsync(http, EventsOf(commit, query, replayed), ended.Token));
             }
+
+            await http.Response.WriteAsync($": This stream fell more than {MaxBacklog} changes behind. Resume it with Last-Event-ID.\n\n", ended.Token);
         }
         catch (OperationCanceledException) when (ended.IsCancellationRequested)
         {

@@ -1,6 +1,5 @@
 using System.IO.Compression;
 using System.Text;
-using System.Text.RegularExpressions;
 using System.Xml;
 using ExcelDataReader;
 using ExcelDataReader.Exceptions;
@@ -15,7 +14,7 @@ internal sealed record Row(int Number, object?[] Cells);
 internal sealed record Sheet(List<Row> Rows, char? Separator, string? Note);
 
 /// <summary>Opens a CSV file or a workbook, whatever its encoding and separator.</summary>
-internal static partial class SheetReader
+internal static class SheetReader
 {
     public const int MaxRows = 200_000;
     public const int MaxColumns = 200;
@@ -30,6 +29,8 @@ internal static partial class SheetReader
 
     // What a row costs, in cells, even where it has none.
     private const int LeastWidth = 20;
+
+    private const string OldFormatNote = "In an xls file, a formula that failed is read as an empty cell. Save it as xlsx to have those found.";
 
     static SheetReader() => Encoding.RegisterProvider(CodePagesEncodingProvider.Instance);
 
@@ -67,16 +68,18 @@ internal static partial class SheetReader
                 throw Refuse(null, $"The workbook unpacks to more than the limit of {MaxUnpackedBytes >> 20} MiB. Save the sheet as CSV.");
             }
 
-            using var reader = ExcelReaderFactory.CreateReader(zip is null ? new MemoryStream(file) : WithErrorsAsText(zip));
-            var (sheets, budget) = (new List<(string Name, List<Row> Rows)>(), MaxCells);
+            using var reader = ExcelReaderFactory.CreateReader(zip is null ? new MemoryStream(file) : WorkbookRepair.Of(zip));
+            var (sheets, budget) = (new List<(string Name, bool IsVisible, List<Row> Rows)>(), MaxCells);
             do
             {
-                sheets.Add((reader.Name, RowsOf(reader, ref budget)));
+                sheets.Add((reader.Name, reader.VisibleState == "visible", RowsOf(reader, ref budget)));
             }
             while (reader.NextResult());
 
-            var (name, rows) = sheets.MaxBy(sheet => score(sheet.Rows));
-            return new(rows, null, sheets.Count(sheet => sheet.Rows.Count > 0) > 1 ? $"Only the sheet '{name}' was read." : null);
+            // The library also reads hidden sheets, which are often an earlier version of the one that is meant.
+            var (name, _, rows) = sheets.MaxBy(sheet => score(sheet.Rows) is var known ? (sheet.IsVisible && known > 0, known) : default);
+            var note = $"{(sheets.Count(sheet => sheet.Rows.Count > 0) > 1 ? $"Only the sheet '{name}' was read." : "")} {(zip is null ? OldFormatNote : "")}".Trim();
+            return new(rows, null, note.Length > 0 ? note : null);
         }
         catch (Exception damage) when (damage is ExcelReaderException or InvalidDataException or XmlException or IOException or ArgumentException or FormatException
             or InvalidOperationException or OverflowException or IndexOutOfRangeException or NullReferenceException or NotSupportedException or KeyNotFoundException)
@@ -84,35 +87,6 @@ internal static partial class SheetReader
             throw Refuse(null, damage is InvalidPasswordException ? "The workbook has a password. Save it without." : "The workbook is damaged, or is not an Excel file. Save it again as xlsx or CSV.");
         }
     }
-
-    // The library reads #N/A as an empty cell, so a failed lookup would pass for "no rating" or "no group".
-    private static MemoryStream WithErrorsAsText(ZipArchive zip)
-    {
-        var (copy, block) = (new MemoryStream(), new char[16_384]);
-        using (var into = new ZipArchive(copy, ZipArchiveMode.Create, leaveOpen: true))
-        {
-            foreach (var entry in zip.Entries)
-            {
-                using var reader = new StreamReader(entry.Open(), Encoding.Latin1, detectEncodingFromByteOrderMarks: false);
-                using var writer = new StreamWriter(into.CreateEntry(entry.FullName, CompressionLevel.Fastest).Open(), Encoding.Latin1);
-                for (var (rest, count) = ("", block.Length); count > 0;)
-                {
-                    var text = string.Concat(rest, block.AsSpan(0, count = reader.ReadBlock(block)));
-
-                    // A tag that the block has cut goes with the next.
-                    var whole = text.LastIndexOf('<') is >= 0 and var last && count > 0 && text.Length - last < block.Length ? last : text.Length;
-                    writer.Write(ErrorCell().Replace(text[..whole], "$1\"str\""));
-                    rest = text[whole..];
-                }
-            }
-        }
-
-        copy.Position = 0;
-        return copy;
-    }
-
-    [GeneratedRegex("""(<(?:\w+:)?c (?:[^<>]{0,200} )?t=)["']e["']""")]
-    private static partial Regex ErrorCell();
 
     private static (string Text, string? Note) Decode(byte[] file, string? name)
     {

@@ -9,6 +9,8 @@ public sealed record BatchRow(string Id, string Serial, Pin? Pin);
 /// <summary>Reads a batch's CSV file as spreadsheets save it. Other columns, a title and empty rows are passed over.</summary>
 public static class BatchList
 {
+    private const int MaxRowLength = 65_536;
+
     private static readonly string[] Separators = [",", ";", "\t", "|"];
     private static readonly string[] IdNames = ["id", "deviceid"];
     private static readonly string[] SerialNames = ["serial", "serialnumber", "serialno", "hardwareserialnumber"];
@@ -30,19 +32,25 @@ public static class BatchList
             throw new PkiException("The list has no column 'id' or 'serial'. Start it with a line such as 'id,serial,pin'.");
         }
 
-        using var parser = new TextFieldParser(new StringReader(string.Join('\n', lines.Skip(start + 1)))) { Delimiters = [separator] };
+        var reader = new RowReader(string.Join('\n', lines.Skip(start + 1)));
+        using var parser = new TextFieldParser(reader) { Delimiters = [separator] };
         var (rows, taken) = (new List<BatchRow>(), new HashSet<string>(StringComparer.OrdinalIgnoreCase));
-        while (!parser.EndOfData)
+        while (parser.LineNumber is > 0 and var next)
         {
             try
             {
-                var cells = Array.ConvertAll(parser.ReadFields()!, cell => cell.Trim());
+                reader.Taken = 0;
+                var cells = Array.ConvertAll(parser.ReadFields() ?? [], cell => cell.Trim());
                 if (cells.Any(cell => cell.Length > 0))
                 {
                     rows.Add(RowOf(Cell(id) ?? Cell(serial) ?? "", Cell(serial), Cell(pin), taken));
                 }
 
                 string? Cell(int column) => cells.ElementAtOrDefault(column) is { Length: > 0 } cell ? cell : null;
+            }
+            catch (InvalidDataException)
+            {
+                throw new PkiException($"Line {next + start + 1} of the list: A quote is not closed, or the row has more than {MaxRowLength} characters. Nothing was issued.");
             }
             catch (Exception e) when (e is PkiException or FormatException or MalformedLineException)
             {
@@ -77,5 +85,17 @@ public static class BatchList
         }
 
         return row;
+    }
+
+    /// <summary>The parser copies a row again for each of its lines, so one open quote in a long list would take minutes.</summary>
+    private sealed class RowReader(string text) : StringReader(text)
+    {
+        public int Taken { get; set; }
+
+        public override int Read(char[] buffer, int index, int count)
+        {
+            Taken += count = base.Read(buffer, index, count);
+            return Taken - count > MaxRowLength ? throw new InvalidDataException() : count;
+        }
     }
 }

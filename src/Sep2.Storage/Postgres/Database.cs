@@ -9,6 +9,9 @@ internal sealed partial class Database : IDisposable
     private const string DefaultSchema = "sep2";
     private const string Example = "Give it as Host=db.example.org;Database=sep2;Username=sep2;Password=SECRET.";
 
+    // The writer, the follower, its listener and the beat keep one each. The calendar and the reads need the rest.
+    private const int LeastPoolSize = 8;
+
     private readonly string? _password;
 
     /// <param name="node">Names the sessions, by which another node can end them.</param>
@@ -20,12 +23,32 @@ internal sealed partial class Database : IDisposable
         Name = $"The database '{settings.Database ?? settings.Username}' on {settings.Host}:{settings.Port}";
         settings.ApplicationName = SessionsOf(node);
 
-        // Where the network is cut, a request to cancel would only wait once more.
+        // Where the network is cut, the answer to a request to cancel would only be waited for once more.
         settings.CancellationTimeout = -1;
-        settings.TcpKeepAlive = true;
+
+        // Locks, LISTEN and the staging table each need a session of their own.
+        settings.Multiplexing = false;
+
+        // Upkeep has no time limit, and the system's keep-alive would take two hours to notice a cut. A Unix socket has none.
+        if (settings.TcpKeepAliveTime == 0 && !settings.Host!.AsSpan().ContainsAny('/', '@'))
+        {
+            (settings.TcpKeepAliveTime, settings.TcpKeepAliveInterval) = (30, 5);
+        }
+
+        // Otherwise any host would do, and a standby that lags looks like a database that was set back.
+        if (settings.Host!.Contains(','))
+        {
+            settings.TargetSessionAttributes ??= "primary";
+        }
+
         var given = new System.Data.Common.DbConnectionStringBuilder { ConnectionString = settings.ConnectionString };
         settings.GssEncryptionMode = given.ContainsKey("GSS Encryption Mode") ? settings.GssEncryptionMode : GssEncryptionMode.Disable;
         settings.MaxPoolSize = given.ContainsKey("Maximum Pool Size") ? settings.MaxPoolSize : 20;
+        if (settings.MaxPoolSize < LeastPoolSize)
+        {
+            throw new StoreException($"The Maximum Pool Size in Storage:Postgres is at least {LeastPoolSize}.");
+        }
+
         Source = Guarded(() => NpgsqlDataSource.Create(settings));
     }
 
@@ -89,7 +112,7 @@ internal sealed partial class Database : IDisposable
     }
 
     public static bool IsFailure(Exception cause) =>
-        cause is NpgsqlException or TimeoutException or InvalidOperationException or ArgumentException or System.Net.Sockets.SocketException;
+        cause is NpgsqlException or TimeoutException or InvalidOperationException or ArgumentException or NotSupportedException or System.Net.Sockets.SocketException;
 
     /// <summary>The connection was ended, or the transaction lost a deadlock. Either way a second try may well work.</summary>
     public static bool IsStale(Exception cause) => cause is PostgresException { SqlState: ['5', '7', 'P', ..] or PostgresErrorCodes.DeadlockDetected } or NpgsqlException { InnerException: IOException };
@@ -97,7 +120,14 @@ internal sealed partial class Database : IDisposable
     /// <summary>It has no inner exception, whose text we do not control.</summary>
     public StoreException Failure(Exception cause)
     {
-        var text = cause is PostgresException refusal ? refusal.MessageText : cause.GetBaseException().Message;
+        var text = cause switch
+        {
+            PostgresException refusal => refusal.MessageText,
+
+            // Only the outer one says what was waited for, such as a full pool.
+            NpgsqlException { InnerException: TimeoutException timeout } => $"{cause.Message.TrimEnd('.')}. {timeout.Message}",
+            _ => cause.GetBaseException().Message,
+        };
         var remedy = cause is PostgresException { SqlState: PostgresErrorCodes.UndefinedTable or PostgresErrorCodes.UndefinedColumn or ['X', 'X', ..] }
             ? "It is damaged; restore a backup into an empty one."
             : "Check the database, and Storage:Postgres.";

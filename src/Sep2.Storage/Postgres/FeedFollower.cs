@@ -1,3 +1,5 @@
+using Npgsql;
+
 namespace Sep2.Storage;
 
 /// <summary>Reads the feed when another node says that there is news, and each second in case that word was lost.</summary>
@@ -13,6 +15,9 @@ internal sealed class FeedFollower : IAsyncDisposable
     private readonly Task _running;
     private TaskCompletionSource _next = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private volatile string? _fault;
+
+    // It is kept, because a wait for the pool behind slow reads would count as a fault and stop all writes.
+    private NpgsqlConnection? _connection;
 
     public FeedFollower(Database database, Feed feed, Key node)
     {
@@ -36,6 +41,7 @@ internal sealed class FeedFollower : IAsyncDisposable
         await _stop.CancelAsync();
         _wake.Set();
         await _running;
+        _connection?.Dispose();
         _stop.Dispose();
         _wake.Dispose();
     }
@@ -55,12 +61,12 @@ internal sealed class FeedFollower : IAsyncDisposable
     {
         try
         {
-            using var connection = _database.Source.OpenConnection();
-            _feed.CatchUp(connection);
+            _feed.CatchUp(_connection ??= _database.Source.OpenConnection());
             return null;
         }
         catch (Exception cause)
         {
+            Interlocked.Exchange(ref _connection, null)?.Dispose();
             _database.Source.Clear();
             return (cause as StoreException ?? _database.Failure(cause)).Message;
         }

@@ -36,15 +36,12 @@ internal sealed record Listener(string Setting, string Purpose, string Form, Lis
 /// <summary>The server's ports, and what each makes of a connection.</summary>
 internal sealed class Listeners(ServerSettings settings, DeviceTls deviceTls, LiveTrust trust)
 {
-    /// <summary>For the API. The 2030.5 resources each have a lower limit.</summary>
-    public const int MaxBodyBytes = 64 << 20;
-
     /// <summary>After an outage, a fleet dials faster than it is accepted.</summary>
     public const int Backlog = 4096;
 
     private readonly List<Listener> _all = [];
     private readonly HandshakeGate _handshakes = new(settings.Limits.Handshakes);
-    private readonly Seats<Lfdi> _connections = new(settings.Limits.Connections ?? LimitSettings.ConnectionsThatFit(settings.Limits.Handshakes));
+    private readonly Seats<Lfdi> _connections = new(settings.Limits.DeviceConnections());
 
     public IReadOnlyList<Listener> All => _all;
 
@@ -68,10 +65,7 @@ internal sealed class Listeners(ServerSettings settings, DeviceTls deviceTls, Li
     public void Configure(KestrelServerOptions kestrel)
     {
         kestrel.AddServerHeader = false;
-        kestrel.Limits.MaxRequestBodySize = MaxBodyBytes;
-
-        // A handshake costs more than a poll, so a connection outlasts the standard's default polling period.
-        kestrel.Limits.KeepAliveTimeout = TimeSpan.FromMinutes(20);
+        HttpLimits.Apply(kestrel);
 
         Add(kestrel, "Devices:Listen", "IEEE 2030.5", "https://{0}/sep2/dcap", settings.Devices.Listen, port => port
             .Use(next => connection => Mark(connection, next, _handshakes))
@@ -91,12 +85,15 @@ internal sealed class Listeners(ServerSettings settings, DeviceTls deviceTls, Li
         if (settings.Devices.Proxy is { Listen: { } proxied } proxy)
         {
             var access = new ProxyAccess(proxy.Networks, proxy.Header);
-            Add(kestrel, "Devices:Proxy:Listen", "proxies", "http://{0}/sep2/dcap", proxied, port => port.Use(next => connection => Mark(connection, next, access)));
+            Add(kestrel, "Devices:Proxy:Listen", "proxies", "http://{0}/sep2/dcap", proxied, port => port
+                .UseCap(settings.Limits.DeviceConnections(), "Limits:Connections")
+                .Use(next => connection => Mark(connection, next, access)));
         }
 
         if (settings.Devices.Redirect is { Listen: { } plain, To: var to })
         {
             Add(kestrel, "Devices:Redirect:Listen", "a redirect to HTTPS", "http://{0}", plain, port => port
+                .UseCap(settings.Limits.AdminConnections, "Limits:AdminConnections")
                 .Use(next => connection => Mark(connection, next, new RedirectConnection(to, this["Devices:Listen"].Address.Port))));
         }
 
@@ -107,7 +104,10 @@ internal sealed class Listeners(ServerSettings settings, DeviceTls deviceTls, Li
 
         var https = AdminHttps(settings.Admin);
         Add(kestrel, "Admin:Listen", "the API", https is null ? "http://{0}/api/v1" : "https://{0}/api/v1", settings.Admin.Listen, port =>
-            (https is null ? port : port.UseHttps(https)).Use(next => connection => Mark(connection, next, new AdminConnection())));
+        {
+            port.UseCap(settings.Limits.AdminConnections, "Limits:AdminConnections");
+            (https is null ? port : port.UseHttps(https)).Use(next => connection => Mark(connection, next, new AdminConnection()));
+        });
     }
 
     private static Task Mark<T>(ConnectionContext connection, ConnectionDelegate next, T feature)

@@ -1,4 +1,3 @@
-using System.IO.Compression;
 using System.Text;
 
 namespace Sep2Server.Tests.Operating;
@@ -123,23 +122,8 @@ public sealed class ImportTests(ImportTests.Server server) : IClassFixture<Impor
 
     private static byte[] Workbook(params object[][] rows)
     {
-        const string Main = "http://schemas.openxmlformats.org/spreadsheetml/2006/main", Relations = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
         var cells = string.Concat(rows.Select(row => $"<row>{string.Concat(row.Select(cell => cell is "#N/A" ? $"<c t='e'><v>{cell}</v></c>" : cell is string ? $"<c t='inlineStr'><is><t>{cell}</t></is></c>" : $"<c><v>{cell}</v></c>"))}</row>"));
-        using var file = new MemoryStream();
-        using (var zip = new ZipArchive(file, ZipArchiveMode.Create))
-        {
-            Add("xl/workbook.xml", $"<workbook xmlns='{Main}' xmlns:r='{Relations}'><sheets><sheet name='Fleet' sheetId='1' r:id='r1'/></sheets></workbook>");
-            Add("xl/_rels/workbook.xml.rels", $"<Relationships xmlns='http://schemas.openxmlformats.org/package/2006/relationships'><Relationship Id='r1' Type='{Relations}/worksheet' Target='worksheets/sheet1.xml'/></Relationships>");
-            Add("xl/worksheets/sheet1.xml", $"<worksheet xmlns='{Main}'><sheetData>{cells}</sheetData></worksheet>");
-
-            void Add(string name, string xml)
-            {
-                using var entry = new StreamWriter(zip.CreateEntry(name).Open());
-                entry.Write(xml);
-            }
-        }
-
-        return file.ToArray();
+        return Workbooks.Of("", ("visible", $"<sheetData>{cells}</sheetData>"));
     }
 
     private Task<JsonAnswer> ImportAsync(string path, byte[] file)
