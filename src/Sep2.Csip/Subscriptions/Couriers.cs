@@ -102,6 +102,12 @@ internal sealed partial class Couriers(Watch watch, Post post, SubscriptionComma
                 }
 
                 news = latest;
+                if (news is { Due: true, Resource: { } resource } && resource.Version() is null)
+                {
+                    // Without a version it can return to the state last confirmed, and a restart must still know that the client may hold this one.
+                    await commands.MarkAsync(key, SubscriptionMark.InDoubt);
+                }
+
                 status = news.Due ? await post.SendAsync(news.Subscription.Destination, await Watch.EncodeAsync(news, clock.GetUtcNow()), _stop.Token) : status;
             }
 

@@ -41,5 +41,8 @@ public sealed record Thresholds(long Lower, long Upper);
 /// </summary>
 public sealed record SubscriptionMark(Key Subscription, Key Digest) : LiveRecord
 {
+    /// <summary>The digest of no state.</summary>
+    public static Key InDoubt => new(1);
+
     public override string Path() => $"subscription/{Subscription}/mark";
 }
