@@ -1,8 +1,10 @@
 using System.Diagnostics;
+using System.Diagnostics.Tracing;
 using System.Net.Http.Json;
 using System.Text.Json;
 using System.Text.Json.Nodes;
 using System.Text.Json.Serialization;
+using Microsoft.Diagnostics.NETCore.Client;
 using Sep2.Pki;
 using Sep2.Tunnel;
 
@@ -96,6 +98,14 @@ internal sealed class ServerProcess : IDisposable
     }
 
     public Task<Stream> OpenAsync(string route) => _api.GetStreamAsync(new Uri($"{AddressOf("Admin:Listen")}/{route}"));
+
+    /// <summary>Makes it collect all of its garbage.</summary>
+    public async Task CollectAsync()
+    {
+        const long GCHeapCollect = 0x800000;
+        using var session = new DiagnosticsClient(Process.Id).StartEventPipeSession(new EventPipeProvider("Microsoft-Windows-DotNETRuntime", EventLevel.Informational, GCHeapCollect), requestRundown: false);
+        await Task.WhenAll(session.EventStream.CopyToAsync(Stream.Null), session.StopAsync(default));
+    }
 
     public long ResidentBytes()
     {

@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Globalization;
+using System.Text.Json.Nodes;
 
 namespace Sep2.Benchmarks;
 
@@ -14,7 +15,7 @@ internal static class SoakCase
     public static async Task RunAsync(int minutes)
     {
         using var server = await ServerProcess.StartAsync();
-        Console.WriteLine("  minute  online  readings  resident MB  heap MB  descriptors  threads  timers");
+        Console.WriteLine("  minute  online  readings  controls  resident MB  heap MB  descriptors  threads  timers");
         for (var watch = Stopwatch.StartNew(); watch.Elapsed.TotalMinutes < minutes;)
         {
             using var fleet = Simulate(server);
@@ -54,12 +55,20 @@ internal static class SoakCase
 
     private static async Task SampleAsync(ServerProcess server, TimeSpan elapsed)
     {
+        var controls = 0;
+        for (var cursor = ""; cursor is not null;)
+        {
+            var page = JsonNode.Parse(await server.SendAsync(HttpMethod.Get, $"controls?limit=1000{cursor}"))!;
+            (controls, cursor) = (controls + page["items"]!.AsArray().Count, page["next"] is { } next ? $"&cursor={next}" : null);
+        }
+
+        await server.CollectAsync();
         var metrics = (await server.SendAsync(HttpMethod.Get, "/metrics")).Split('\n');
         double Sum(string name, string label = "") => metrics.Where(line => line.StartsWith(name, StringComparison.Ordinal) && line.Contains(label, StringComparison.Ordinal))
             .Select(line => double.Parse(line[(line.LastIndexOf('}') + 1)..].Split(' ')[1], CultureInfo.InvariantCulture)).DefaultIfEmpty(double.NaN).Sum();
 
         var heap = Sum("dotnet_gc_last_collection_heap_size") - Sum("dotnet_gc_last_collection_heap_fragmentation_size");
-        Console.WriteLine($"  {elapsed.TotalMinutes,6:F0}  {Sum("sep2_devices", "\"online\""),6}  {Sum("sep2_readings"),8}  {server.ResidentBytes() / 1e6,11:F0}  {heap / 1e6,7:F0}  " +
+        Console.WriteLine($"  {elapsed.TotalMinutes,6:F0}  {Sum("sep2_devices", "\"online\""),6}  {Sum("sep2_readings"),8}  {controls,8}  {server.ResidentBytes() / 1e6,11:F0}  {heap / 1e6,7:F1}  " +
             $"{server.Process.HandleCount,11}  {server.Process.Threads.Count,7}  {Sum("dotnet_timer_count"),6}");
     }
 }

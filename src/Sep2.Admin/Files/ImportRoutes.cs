@@ -45,7 +45,7 @@ internal static class ImportRoutes
             .Creates<ScheduleImport>().WithTags("Dispatch").WithSummary("Give a group the schedule in a CSV or xlsx file");
     }
 
-    private static async Task<IResult> DevicesAsync(HttpRequest request, Query<SheetFile> query, Actor actor, DeviceCommands commands, DeviceMapper mapper)
+    private static async Task<IResult> DevicesAsync(HttpRequest request, Query<SheetFile> query, Actor actor, DeviceImports imports, DeviceMapper mapper)
     {
         var table = new Table(await ReadAsync(request), query.Value.Encoding, DeviceRows.Columns);
         var (reader, rows) = (new DeviceRows(table, query.Value.DecimalMark), new List<(Row Row, Device Device)>());
@@ -65,7 +65,7 @@ internal static class ImportRoutes
         }
 
         var dryRun = query.Value.DryRun == true;
-        var (registered, refusals) = await commands.ImportAsync(actor, rows.ConvertAll(row => row.Device), dryRun || table.Problems.Count > 0, index => $"row {rows[index].Row.Number}");
+        var (registered, refusals) = await imports.ImportAsync(actor, rows.ConvertAll(row => row.Device), dryRun || table.Problems.Count > 0, index => $"row {rows[index].Row.Number}");
         refusals.ForEach(refused => table.Fault(rows[refused.Index].Row, DeviceRows.ColumnOf(refused.Refusal.Field), refused.Refusal.Message));
         return table.Problems.Count > 0 ? Refuse(table)
             : rows.Count == 0 ? throw new FleetException(Refusal.Invalid, null, "The file has no rows below its header.")

@@ -10,9 +10,10 @@ internal sealed record Dispatched(Id<Group> Group, Id<Schedule>? Schedule, decim
 /// <param name="Device">Absent where it is the server's own.</param>
 internal sealed record RaisedAlarm(Id<Device>? Device, string Name, string? Cause, DateTimeOffset? Since);
 
+/// <param name="Fleet">Absent while a large fleet's readings are first being read, after a start.</param>
 /// <param name="Alarms">The server's, and then the newest of the devices'.</param>
 internal sealed record Overview(
-    Totals Fleet, IReadOnlyList<Dispatched> Dispatched, IReadOnlyList<Headcount> Protocols, int RunningControls, int AlarmCount, IReadOnlyList<RaisedAlarm> Alarms, IReadOnlyList<Expiry> Expiring);
+    Totals? Fleet, IReadOnlyList<Dispatched> Dispatched, IReadOnlyList<Headcount> Protocols, int RunningControls, int AlarmCount, IReadOnlyList<RaisedAlarm> Alarms, IReadOnlyList<Expiry> Expiring);
 
 /// <summary>The fleet at a glance.</summary>
 internal sealed class Overviews(
@@ -21,6 +22,7 @@ internal sealed class Overviews(
     private const int MaxListed = 20;
 
     private readonly Throttle<Overview> _latest = new(clock);
+    private readonly WarmUp<Totals> _totals = new(clock);
 
     public static IEnumerable<DeviceEntry> Ders(FleetState fleet) =>
         fleet.Devices.After(null).Where(entry => entry.Device is { Enabled: true, Role: DeviceRole.Device, Link.Protocol: not LinkProtocol.Forward });
@@ -52,7 +54,7 @@ internal sealed class Overviews(
         var ofDevices = fleet.Devices.After(null).SelectMany(entry => entry.Parts<Alarm>().Where(alarm => alarm.Active).Select(alarm => new RaisedAlarm(entry.Device.Id, alarm.Name, null, alarm.Time)));
         List<RaisedAlarm> raised = [.. ServerAlarms(), .. ofDevices.OrderByDescending(alarm => alarm.Since)];
         return new(
-            await totals.NowAsync(Ders(fleet)), dispatched, [.. Headcounts()], fleet.Controls.After(null).Count(control => control.StatusAt(now) == ControlStatus.Active),
+            await _totals.RunAsync(() => totals.NowAsync(Ders(fleet))), dispatched, [.. Headcounts()], fleet.Controls.After(null).Count(control => control.StatusAt(now) == ControlStatus.Active),
             raised.Count, [.. raised.Take(MaxListed)], [.. Expiring().Take(MaxListed)]);
     }
 

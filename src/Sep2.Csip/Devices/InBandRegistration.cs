@@ -30,7 +30,7 @@ internal sealed class InBandRegistration(FleetState fleet, DeviceCommands device
                 Sfdi = new(lfdi.Sfdi.ToString()),
                 Aggregator = caller.IsAggregator ? caller.Entry!.Key : null,
                 Enabled = posted.Enabled ?? true,
-                Profile = caller.IsAggregator || Fits(body.Document.Edition, at.Call.Edition) ? null : Editions.ProfileOf(body.Document.Edition),
+                Profile = caller.IsAggregator || body.Document.Edition.Fits(at.Call.Edition) ? null : Editions.ProfileOf(body.Document.Edition),
                 Groups = [.. options.InBandGroups.Select(group => fleet.Groups.Find(group)?.Key).OfType<Key>()],
             };
         });
@@ -46,9 +46,6 @@ internal sealed class InBandRegistration(FleetState fleet, DeviceCommands device
             ? devices.DeleteAsync(caller.Actor, device.Id)
             : throw Refused.Forbidden("Only the operator deletes this device.");
     }
-
-    // A document without extensions says nothing against the extensions of the server's default.
-    private static bool Fits(Edition sent, Edition served) => sent == served || (sent == Edition.Sep2018 && sent.CountsLike(served));
 
     private static Lfdi IdentityOf(Caller caller, EndDevice posted)
     {

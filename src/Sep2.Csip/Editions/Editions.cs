@@ -25,6 +25,9 @@ internal static class EditionRules
 {
     public static bool IsBefore2018(this Edition edition) => edition is Edition.Sep204 or Edition.Sep2013;
 
+    /// <summary>A document without extensions says nothing against the extensions that its sender is served.</summary>
+    public static bool Fits(this Edition sent, Edition served) => sent == served || (sent == Edition.Sep2018 && sent.CountsLike(served));
+
     /// <summary>Whether the two give the same numbers to modes and curves.</summary>
     public static bool CountsLike(this Edition edition, Edition other) => edition == other || !(edition.IsBefore2018() || other.IsBefore2018());
 }

@@ -46,7 +46,7 @@ internal sealed class Reports(FleetWriter writer)
     private async Task<Outcome> PutAsync(Place<DeviceEntry> at, ReportTopic topic, ReportedFacts facts, Body body)
     {
         var (entry, sent) = (at.Subject, body.Document);
-        string[] mismatch = sent.Edition == at.Call.Edition || (sent.Edition == Edition.Sep2018 && sent.Edition.CountsLike(at.Call.Edition))
+        string[] mismatch = sent.Edition.Fits(at.Call.Edition)
             ? []
             : [$"It sends {Editions.ProfileOf(sent.Edition)}, but is served {Editions.ProfileOf(at.Call.Edition)}. Check its profile."];
         entry.MarkSeen(at.Call.Now);

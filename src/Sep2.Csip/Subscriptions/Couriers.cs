@@ -102,9 +102,9 @@ internal sealed partial class Couriers(Watch watch, Post post, SubscriptionComma
                 }
 
                 news = latest;
-                if (news is { Due: true, Resource: { } resource } && resource.Version() is null)
+                if (news is { Due: true, Resource: { } resource } && resource.Node.Type != typeof(DERControlList))
                 {
-                    // Without a version it can return to the state last confirmed, and a restart must still know that the client may hold this one.
+                    // All but a list of events can return to the state last confirmed, and a restart must still know that the client may hold this one.
                     await commands.MarkAsync(key, SubscriptionMark.InDoubt);
                 }
 

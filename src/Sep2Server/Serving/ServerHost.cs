@@ -75,6 +75,7 @@ internal static class ServerHost
         .AddSingleton<FleetState>()
         .AddSingleton<FleetWriter>()
         .AddSingleton<DeviceCommands>()
+        .AddSingleton<DeviceImports>()
         .AddSingleton<RenewalCommands>()
         .AddSingleton<GroupCommands>()
         .AddSingleton<ControlCommands>()

@@ -47,6 +47,13 @@ internal static class ScaleCases
         await TimeAsync("the totals of a hundredth", async () => Expect(await server.SendAsync(HttpMethod.Get, "groups/plant/totals"), "\"members\":"));
         await TimeAsync("the console's list of devices", async () => Expect(await server.SendAsync(HttpMethod.Get, "/devices"), "idle-"));
         figures.Add(("the console's overview, the first time, ms", await Figures.MillisecondsOfAsync(() => server.SendAsync(HttpMethod.Get, "/"))));
+        figures.Add(("the fleet's totals, the first time, ms", await Figures.MillisecondsOfAsync(async () =>
+        {
+            while (!(await server.SendAsync(HttpMethod.Get, "overview")).Contains("\"fleet\":", StringComparison.Ordinal))
+            {
+                await Task.Delay(500);
+            }
+        })));
         figures.Add(("resident at the end, MB", server.ResidentBytes() / 1e6));
         Console.WriteLine($"  measured with {bench.Registered:N0} devices");
         return figures;

@@ -62,8 +62,10 @@ public sealed class SubscriptionTests
         Assert.Equal("1", (await receiver.NextAsync()).Find("Resource")!.Attr("all"));
     }
 
-    [Fact]
-    public async Task A_default_that_is_changed_back_is_sent_again_if_the_change_went_unconfirmed()
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task A_default_that_is_changed_back_is_sent_again_if_the_change_went_unconfirmed(bool restarts)
     {
         await using var rig = await MemoryRig.StartAsync(Receiver.Allowed);
         using var receiver = new Receiver(rig) { Answer = () => Task.FromResult("500 Internal Server Error") };
@@ -77,6 +79,7 @@ public sealed class SubscriptionTests
         await rig.Log.WaitForAsync("answered 500");
 
         await LimitAsync(50);
+        await (restarts ? rig.RestartAsync() : Task.CompletedTask);
         rig.Pass(1);
 
         Assert.Equal(5000, (await receiver.NextAsync()).Number("Resource/DERControlBase/opModMaxLimW"));

@@ -145,6 +145,14 @@ public sealed class StoreSample
                 new SharedTrust("sample", null), new DeviceNote(ied.Key, "A note."), new DeviceReport(ied.Key, ReportTopic.ConnectionPoint, new ReportedFacts.ConnectionPoint("4102335710"), []),
             ],
             change.Overwrite));
+
+        // This folds LiteDB's journal and expires nothing. What follows stays in the journal.
+        await store.ExpireAsync(new(default, TimeSpan.FromMinutes(15), default), default);
+        await new FleetWriter(store, rig.Clock).CommitAsync(AuditTrail.Server, change =>
+        {
+            change.Add(new(ied.Key, new(Quantity.Hz), new(change.Time, TimeSpan.FromSeconds(1), 50.01, Quality.Estimated, new(5001, -2))));
+            change.Archive(new DeviceDocument(ied.Key, "current", [1]) { AsOf = change.Time });
+        });
     }
 
     private static void Compress(string path, byte[] content)
