@@ -49,7 +49,7 @@ internal static class ScaleCases
         figures.Add(("the console's overview, the first time, ms", await Figures.MillisecondsOfAsync(() => server.SendAsync(HttpMethod.Get, "/"))));
         figures.Add(("the fleet's totals, the first time, ms", await Figures.MillisecondsOfAsync(async () =>
         {
-            while (!(await server.SendAsync(HttpMethod.Get, "overview")).Contains("\"fleet\":", StringComparison.Ordinal))
+            while (!(await server.SendAsync(HttpMethod.Get, "overview")).Contains("\"fleet\":{", StringComparison.Ordinal))
             {
                 await Task.Delay(500);
             }
