@@ -103,4 +103,16 @@ public sealed class QueueLimitTests
         // One that replaces another needs no room.
         (await OrderAsync(1)).Expect(201);
     }
+
+    [Fact]
+    public async Task A_group_has_10000_controls_that_have_not_ended()
+    {
+        await using var rig = await MemoryRig.StartAsync();
+        await rig.Api.GroupAsync("g", 1);
+        string Control(int minute) => $$$"""{"group": "g", "start": "{{{rig.In(minute * 60)}}}", "durationSeconds": 60, "modes": {"connect": true}}""";
+
+        await rig.Api.CreateAsync("/controls", $"[{string.Join(',', Enumerable.Range(1, 10_000).Select(Control))}]");
+
+        Assert.Contains("10000 controls", (await rig.Api.SendAsync("POST", "/controls", Control(0))).ExpectProblem(400, null), StringComparison.Ordinal);
+    }
 }
