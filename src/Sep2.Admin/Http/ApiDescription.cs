@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+using System.Text.Json.Serialization.Metadata;
 using Microsoft.AspNetCore.Authorization;
 using Microsoft.AspNetCore.OpenApi;
 using Microsoft.OpenApi;
@@ -13,6 +15,9 @@ internal static class ApiDescription
         .AddSchemaTransformer((schema, context, _) =>
         {
             DescribeScalar(schema, Nullable.GetUnderlyingType(context.JsonTypeInfo.Type) ?? context.JsonTypeInfo.Type);
+
+            // The generator requires every parameter of a record, but a null is left out of an answer.
+            schema.Required?.ExceptWith(context.JsonTypeInfo.Properties.Where(IsLeftOutIfNull).Select(property => property.Name));
             return Task.CompletedTask;
         })
         .AddOperationTransformer(DescribeAsync)
@@ -24,6 +29,8 @@ internal static class ApiDescription
             return Task.CompletedTask;
         })
         .CreateSchemaReferenceId = shape => IsText(Nullable.GetUnderlyingType(shape.Type) ?? shape.Type) ? null : OpenApiOptions.CreateDefaultSchemaReferenceId(shape);
+
+    private static bool IsLeftOutIfNull(JsonPropertyInfo property) => property.IsGetNullable && property.AttributeProvider?.IsDefined(typeof(JsonIgnoreAttribute), false) != true;
 
     private static bool IsText(Type type) => new TextConverterFactory().CanConvert(type) || type == typeof(DateTimeOffset) || type == typeof(Digits) || type == typeof(PinJson);
 

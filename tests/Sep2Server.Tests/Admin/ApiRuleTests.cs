@@ -119,6 +119,17 @@ public sealed class ApiRuleTests
         Assert.DoesNotContain(rig.Log.Lines, line => line.Contains(File.ReadAllText(rig.Folder["admin.token"]), StringComparison.Ordinal));
     }
 
+    [Fact]
+    public async Task The_description_requires_only_what_an_answer_always_has()
+    {
+        await using var rig = await MemoryRig.StartAsync();
+        var schemas = (await rig.Api.GetAsync("/openapi.json"))["components"]!["schemas"]!;
+        IEnumerable<string> Required(string schema) => schemas[schema]!["required"]!.AsArray().Select(name => (string)name!).Order();
+
+        Assert.Equal(Required("Total"), (await rig.Api.GetAsync("/overview"))["fleet"]!["w"]!.AsObject().Select(field => field.Key).Order());
+        Assert.Equal(Required("ListingOfDeviceView"), (await rig.Api.GetAsync("/devices")).AsObject().Select(field => field.Key).Order());
+    }
+
     [Theory]
     [InlineData("/devices?", "id", 7)]
     [InlineData("/groups?", "id", 7)]
