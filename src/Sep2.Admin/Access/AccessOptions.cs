@@ -2,8 +2,8 @@ namespace Sep2.Admin;
 
 public sealed record AccessOptions
 {
-    /// <summary>Whether the API goes by this name. An IP address and <c>localhost</c> always pass.</summary>
-    public Func<string, bool> IsOwnHost { get; init; } = _ => false;
+    /// <summary>Names that the API goes by, besides <c>localhost</c> and those in its certificate.</summary>
+    public IReadOnlyList<string> Hosts { get; init; } = [];
 
     public IdentityProvider? Provider { get; init; }
 }

@@ -1,6 +1,8 @@
 using System.Net;
+using System.Security.Cryptography.X509Certificates;
 using Microsoft.AspNetCore.Antiforgery;
 using Microsoft.AspNetCore.Authorization;
+using Microsoft.AspNetCore.Server.Kestrel.Core.Features;
 
 namespace Sep2.Admin;
 
@@ -14,7 +16,7 @@ internal sealed class Gate(Identities identities, IAntiforgery antiforgery, Acce
     {
         var (headers, host) = (http.Response.Headers, http.Request.Host.Host);
         (headers.ContentSecurityPolicy, headers.CacheControl, headers["Referrer-Policy"]) = (Policy, "no-cache, no-store", "same-origin");
-        return IPAddress.TryParse(host, out _) || host.Equals("localhost", StringComparison.OrdinalIgnoreCase) || options.IsOwnHost(host)
+        return IPAddress.TryParse(host, out _) || options.Hosts.Append("localhost").Contains(host, StringComparer.OrdinalIgnoreCase) || IsCertified(http, host)
             ? next(http)
             : Problems.WriteAsync(http, StatusCodes.Status421MisdirectedRequest, null, "The server does not go by this host name. Add it to Admin:Hosts.");
     }
@@ -48,6 +50,10 @@ internal sealed class Gate(Identities identities, IAntiforgery antiforgery, Acce
 
         await next(http);
     }
+
+    // The connection's own, since the file may have been replaced since the start.
+    private static bool IsCertified(HttpContext http, string host) =>
+        Uri.CheckHostName(host) == UriHostNameType.Dns && http.Features.Get<ISslStreamFeature>()?.SslStream.LocalCertificate is X509Certificate2 shown && shown.MatchesHostname(host);
 
     private static Task AskToSignInAsync(HttpContext http)
     {

@@ -28,13 +28,13 @@ public sealed class RevocationCommands(PkiFolder folder, string actor)
     {
         using var held = FolderLock.Take(folder.Location);
         var all = BarList.Load(folder).All;
-        var bar = all.FirstOrDefault(other => other.Lfdi == lfdi.ToString()) switch
-        {
-            null => throw new PkiException($"LFDI {lfdi} is not blocked. Look it up in the list of revocations."),
-            { Revoked: true } => throw new PkiException($"LFDI {lfdi} is revoked, and that is final. Issue a new certificate."),
-            var blocked => blocked,
-        };
-        BarList.Save(folder, all.Except([bar]));
+
+        // Nodes of a cluster that bar it at the same time make an entry each.
+        var bars = all.Where(other => other.Lfdi == lfdi.ToString()).ToList();
+        var bar = bars is [] ? throw new PkiException($"LFDI {lfdi} is not blocked. Look it up in the list of revocations.")
+            : bars.Exists(other => other.Revoked) ? throw new PkiException($"LFDI {lfdi} is revoked, and that is final. Issue a new certificate.")
+            : bars[0];
+        BarList.Save(folder, all.Except(bars));
         folder.Audit.Add(actor, "pki.unblocked", $"{bar}");
         return bar;
     }

@@ -6,7 +6,7 @@ using Sep2Server.Settings;
 namespace Sep2Server.Jobs;
 
 [DisallowConcurrentExecution]
-internal sealed partial class RetentionJob(ServerSettings settings, Retention retention, Microsoft.Extensions.Hosting.IHostApplicationLifetime lifetime, TimeProvider clock, ILogger<RetentionJob> log) : IJob
+internal sealed partial class RetentionJob(ServerSettings settings, Retention retention, TimeProvider clock, ILogger<RetentionJob> log) : IJob
 {
     public async ValueTask Execute(IJobExecutionContext context, CancellationToken cancellationToken)
     {
@@ -19,7 +19,7 @@ internal sealed partial class RetentionJob(ServerSettings settings, Retention re
         try
         {
             var began = clock.GetUtcNow();
-            var done = await retention.RunAsync(lifetime.ApplicationStopping);
+            var done = await retention.RunAsync(cancellationToken);
             if (done.AsOf < began)
             {
                 LogBehind(log, done.AsOf, Retention.LongestStride.TotalDays);
@@ -31,7 +31,7 @@ internal sealed partial class RetentionJob(ServerSettings settings, Retention re
         {
             LogFailed(log, failure.Message);
         }
-        catch (OperationCanceledException) when (lifetime.ApplicationStopping.IsCancellationRequested)
+        catch (OperationCanceledException) when (cancellationToken.IsCancellationRequested)
         {
             // The next start does the rest.
         }

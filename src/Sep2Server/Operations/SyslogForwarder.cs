@@ -62,6 +62,9 @@ internal sealed partial class SyslogForwarder(
         try
         {
             using var socket = new TcpClient();
+            await socket.ConnectAsync(address.Host, address.Port, stop).AsTask().WaitAsync(Settle, clock, stop);
+
+            // Only now: a socket with a raw option cannot try the several addresses of a name.
             socket.Client.SetSocketOption(SocketOptionLevel.Socket, SocketOptionName.KeepAlive, true);
             if (OperatingSystem.IsLinux())
             {
@@ -69,7 +72,6 @@ internal sealed partial class SyslogForwarder(
                 socket.Client.SetRawSocketOption(6, 18, BitConverter.GetBytes((int)(Settle / 2).TotalMilliseconds));
             }
 
-            await socket.ConnectAsync(address.Host, address.Port, stop).AsTask().WaitAsync(Settle, clock, stop);
             await using var tls = new SslStream(socket.GetStream());
             await tls.AuthenticateAsClientAsync(_tls!, stop).WaitAsync(Settle, clock, stop);
             await SendAsync(tls, stop);

@@ -60,7 +60,7 @@ internal sealed partial class Server(IHost host) : IAsyncDisposable
         }
     }
 
-    /// <exception cref="CommandException">The node's memory can no longer follow the database.</exception>
+    /// <exception cref="CommandException">A part has crashed, or the node's memory can no longer follow the database.</exception>
     public async Task WaitForShutdownAsync(CancellationToken stop)
     {
         var stopping = host.WaitForShutdownAsync(stop);
@@ -72,6 +72,13 @@ internal sealed partial class Server(IHost host) : IAsyncDisposable
         }
 
         await stopping;
+
+        // The host stops as if it had been asked to, and a supervisor would not start it again.
+        if (Services.GetServices<IHostedService>().OfType<BackgroundService>().FirstOrDefault(part => part.ExecuteTask?.IsFaulted == true) is { } crashed)
+        {
+            var cause = crashed.ExecuteTask!.Exception!.InnerException!;
+            throw new CommandException($"{crashed.GetType().Name} has crashed: {cause.Message.TrimEnd('.')}. Start the server again, and report this with its log.", cause);
+        }
     }
 
     public async ValueTask DisposeAsync()

@@ -40,15 +40,11 @@ internal sealed class AdminSettings
         }
     }
 
-    public AccessOptions ToOptions()
+    public AccessOptions ToOptions() => new()
     {
-        var own = new Lazy<System.Security.Cryptography.X509Certificates.X509Certificate2?>(() => Certificate is null ? null : PlatformTls.Read(Certificate)[0]);
-        return new()
-        {
-            IsOwnHost = host => Hosts.Contains(host, StringComparer.OrdinalIgnoreCase) || (Uri.CheckHostName(host) == UriHostNameType.Dns && own.Value?.MatchesHostname(host) == true),
-            Provider = Oidc.Authority is { } authority ? new(new(authority), Oidc.ClientId, Oidc.ClientSecret, Oidc.Audience, Oidc.NameClaim, Oidc.RoleClaim) : null,
-        };
-    }
+        Hosts = Hosts,
+        Provider = Oidc.Authority is { } authority ? new(new(authority), Oidc.ClientId, Oidc.ClientSecret, Oidc.Audience, Oidc.NameClaim, Oidc.RoleClaim) : null,
+    };
 }
 
 internal sealed class OidcSettings

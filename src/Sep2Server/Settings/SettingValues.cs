@@ -17,8 +17,11 @@ internal static class SettingValues
         _ when type == typeof(IPEndPoint) => Address(text),
         _ when type == typeof(IPNetwork) => IPNetwork.TryParse(text, out var network) ? network : throw new FormatException("It is a CIDR range, such as 192.0.2.0/24."),
         _ when type == typeof(TimeZoneInfo) => TimeZoneInfo.TryFindSystemTimeZoneById(text, out var zone) ? zone : throw new FormatException("It is a time zone, such as Europe/Berlin."),
+        _ when type == typeof(double) => double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) && double.IsFinite(number)
+            ? number
+            : throw new FormatException("It is a number such as 0.5, with a decimal point."),
         { IsEnum: true } => Choice(type, text),
-        { IsPrimitive: true } => Number(type, text),
+        { IsPrimitive: true } => WholeNumber(type, text),
         _ => ByItsOwnParser(type, text),
     };
 
@@ -39,7 +42,7 @@ internal static class SettingValues
         return choices.GetValueOrDefault(text) ?? throw new FormatException($"It is one of {string.Join(", ", choices.Keys)}.");
     }
 
-    private static object Number(Type type, string text)
+    private static object WholeNumber(Type type, string text)
     {
         try
         {

@@ -20,6 +20,20 @@ public sealed class IssuingTests : IAsyncDisposable
 
     public ValueTask DisposeAsync() => _rig.DisposeAsync();
 
+    [Theory]
+    [InlineData(false, 0, 0)]
+    [InlineData(true, 1, 2)]
+    public async Task Unblocking_minds_every_entry_that_the_nodes_of_a_cluster_have_made(bool secondIsRevoked, int code, int left)
+    {
+        const string Lfdi = "3E4F45AB31EDFE5B67E343E5E4562E31984E23E5";
+        await File.WriteAllTextAsync(_rig.Folder["pki/revoked.json"], $$"""
+            [{"revoked": false, "time": "2026-01-01T00:00:00Z", "reason": "unspecified", "lfdi": "{{Lfdi}}"},
+             {"revoked": {{(secondIsRevoked ? "true" : "false")}}, "time": "2026-01-01T00:00:01Z", "reason": "unspecified", "lfdi": "{{Lfdi}}"}]
+            """);
+
+        Assert.Equal((code, left), ((await _shell.TryAsync($"unblock --lfdi {Lfdi}")).Code, BarList.Load(_rig.Pki).All.Count));
+    }
+
     [Fact]
     public async Task Openssl_accepts_the_three_chains_under_a_root_whose_key_is_encrypted_elsewhere()
     {

@@ -117,6 +117,37 @@ public sealed class OperationTests
         }
     }
 
+    [Fact]
+    public async Task The_syslog_server_may_be_given_by_its_name()
+    {
+        using var syslog = new TcpListener(IPAddress.Loopback, 0);
+        syslog.Start();
+        await using var rig = await SocketRig.StartAsync($"--Audit:Syslog:Address=localhost:{((IPEndPoint)syslog.LocalEndpoint).Port}");
+
+        using var dialled = await syslog.AcceptTcpClientAsync().WaitAsync(Api.Patience);
+
+        // A TLS handshake begins.
+        Assert.Equal(0x16, dialled.GetStream().ReadByte());
+    }
+
+    [Fact]
+    public async Task A_command_that_waits_for_the_server_can_be_interrupted()
+    {
+        using var silent = new TcpListener(IPAddress.Loopback, 0);
+        using var folder = new TempFolder();
+        using var interrupt = new CancellationTokenSource();
+        using var error = new StringWriter();
+        silent.Start();
+        await File.WriteAllTextAsync(folder["admin.token"], "token");
+        var running = Cli.RunAsync([GroupCommand.Create()], ["group", "list", "--server", $"http://{silent.LocalEndpoint}", "--data", folder.Path], error, error, interrupt.Token);
+        using var unanswered = await silent.AcceptSocketAsync().WaitAsync(Api.Patience);
+
+        await interrupt.CancelAsync();
+
+        Assert.Equal(1, await running.WaitAsync(Api.Patience));
+        Assert.Contains("may have", $"{error}", StringComparison.Ordinal);
+    }
+
     private static int FreePort()
     {
         using var listener = new TcpListener(IPAddress.Loopback, 0);

@@ -1,6 +1,12 @@
 using System.Collections.Concurrent;
 using System.Net.Sockets;
+using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
+using Microsoft.Extensions.Logging;
 using Sep2.Pki;
+using Sep2Server.Commands;
+using Sep2Server.Serving;
+using Sep2Server.Settings;
 
 namespace Sep2Server.Tests.Serving;
 
@@ -81,15 +87,33 @@ public sealed class ProcessTests
     }
 
     [Fact]
-    public async Task Beyond_loopback_the_API_is_served_over_TLS()
+    public async Task The_API_is_served_over_TLS_under_the_names_of_its_current_certificate()
     {
         await using var rig = SocketRig.Create();
         rig.Arguments.AddRange([$"--Admin:Certificate={rig.Folder["pki/server.crt"]}", $"--Admin:Key={rig.Folder["pki/server.key"]}"]);
         await rig.LaunchAsync();
 
-        var answer = await OutsideTool.RunAsync("curl", "-sS", "--noproxy", "*", "--cacert", rig.Folder["pki/serca.crt"], $"https://{rig.AddressOf("Admin:Listen")}/readyz");
+        Task<string> AskAsync(string host) => OutsideTool.RunAsync(
+            "curl", "-sS", "--noproxy", "*", "--cacert", rig.Folder["pki/serca.crt"], "-H", $"Host: {host}", $"https://{rig.AddressOf("Admin:Listen")}/readyz");
+        Assert.Equal("""{"status":"ready"}""", await AskAsync("127.0.0.1"));
+        Assert.Contains("421", await AskAsync("der.test"), StringComparison.Ordinal);
 
-        Assert.Equal("""{"status":"ready"}""", answer);
+        rig.Pki.Issue("server", "server", ["der.test"]).Save(rig.Folder["pki"], "server", overwrite: true);
+        rig.Services.GetRequiredService<LiveTrust>().Reload();
+
+        Assert.Equal("""{"status":"ready"}""", await AskAsync("der.test"));
+    }
+
+    [Fact]
+    public async Task A_part_that_crashes_ends_the_server_as_a_failure()
+    {
+        await using var files = SocketRig.Create();
+        var (part, settings) = (new Crashing(), SettingsSources.Load(null, ["--Devices:Listen=127.0.0.1:0", "--Admin:Listen=127.0.0.1:0", "--Tunnels:default:Listen=127.0.0.1:0"]));
+        await using var server = await Server.StartAsync(files.Folder.Path, settings, files.Clock, services => services.AddHostedService(_ => part).AddLogging(logging => logging.ClearProviders()));
+
+        part.Work.SetException(new InvalidOperationException("It broke."));
+
+        Assert.Contains("It broke.", (await Assert.ThrowsAsync<CommandException>(() => server.WaitForShutdownAsync(default).WaitAsync(Api.Patience))).Message, StringComparison.Ordinal);
     }
 
     private static HttpClient ClientOf(ServerProcess server, string setting, string scheme, SocketsHttpHandler handler)
@@ -106,5 +130,12 @@ public sealed class ProcessTests
         await server.Process.WaitForExitAsync();
         Assert.Equal((1, ""), (server.Process.ExitCode, output));
         return errors.ReplaceLineEndings("\n");
+    }
+
+    private sealed class Crashing : BackgroundService
+    {
+        public TaskCompletionSource Work { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
+
+        protected override Task ExecuteAsync(CancellationToken stoppingToken) => Work.Task;
     }
 }

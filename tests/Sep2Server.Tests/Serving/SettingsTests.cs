@@ -33,6 +33,8 @@ public sealed class SettingsTests
     [InlineData("--Devices:Pin=111111", "check digit")]
     [InlineData("--Devices:InBandGroups:0=a b", "An id has")]
     [InlineData("--Admin:Listen=0.0.0.0:8440", "needs TLS")]
+    [InlineData("--Stations:s:Points:0:Scale=0,1", "Scale is wrong. It is a number such as 0.5")]
+    [InlineData("--Clock:MaxDriftSeconds=Infinity", "It is a number such as 0.5")]
     [InlineData("now", "'now' is not understood")]
     public void A_bad_setting_is_named_with_its_remedy(string argument, string message) =>
         Assert.Contains(message, Assert.Throws<CommandException>(() => SettingsSources.Load(null, [argument], new Hashtable())).Message, StringComparison.Ordinal);

@@ -12,7 +12,17 @@ internal static class Verb
         var command = new Command(name, description);
         symbols.OfType<Argument>().ToList().ForEach(command.Add);
         symbols.OfType<Option>().ToList().ForEach(command.Add);
-        command.SetAction(run);
+        command.SetAction(async (parsed, stop) =>
+        {
+            try
+            {
+                await run(parsed).WaitAsync(stop);
+            }
+            catch (OperationCanceledException e) when (stop.IsCancellationRequested)
+            {
+                throw new CommandException("Interrupted. The server may have carried out what was already sent.", e);
+            }
+        });
         return command.WithExamples((description.Split(". ")[0].TrimEnd('.'), example));
     }
 
