@@ -61,8 +61,8 @@ internal sealed class RevocationSource
 
             _failure = null;
         }
-        catch (Exception e) when (e is IOException or UnauthorizedAccessException or FormatException or HttpRequestException or OperationCanceledException
-            && !cancel.IsCancellationRequested)
+        catch (Exception e) when (e is IOException or UnauthorizedAccessException or FormatException or HttpRequestException
+            || (e is OperationCanceledException && !cancel.IsCancellationRequested))
         {
             _failure = e is OperationCanceledException ? $"It did not arrive within {FetchTimeout.TotalSeconds} s." : PeerText.Printable(e.Message, 500);
         }

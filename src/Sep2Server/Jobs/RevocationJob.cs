@@ -7,5 +7,15 @@ namespace Sep2Server.Jobs;
 [DisallowConcurrentExecution]
 internal sealed class RevocationJob(RevocationWatch watch) : IJob
 {
-    public ValueTask Execute(IJobExecutionContext context, CancellationToken cancellationToken) => new(watch.RefreshAsync(context.JobDetail.Key.Name, cancellationToken));
+    public async ValueTask Execute(IJobExecutionContext context, CancellationToken cancellationToken)
+    {
+        try
+        {
+            await watch.RefreshAsync(context.JobDetail.Key.Name, cancellationToken);
+        }
+        catch (OperationCanceledException) when (cancellationToken.IsCancellationRequested)
+        {
+            // The next start refreshes them.
+        }
+    }
 }
