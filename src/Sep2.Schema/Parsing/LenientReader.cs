@@ -33,7 +33,10 @@ internal sealed partial class LenientReader
         object? value = null;
         try
         {
-            using var xml = XmlReader.Create(new StringReader(TextDecoder.Decode(bytes, findings)), Settings);
+            // For a stream the parser's buffer fits the document. For text it is 8 KB, far more than a post.
+            using var xml = TextDecoder.IsPlain(bytes)
+                ? XmlReader.Create(new MemoryStream(bytes.ToArray()), Settings)
+                : XmlReader.Create(new StringReader(TextDecoder.Decode(bytes, findings)), Settings);
             xml.MoveToContent();
             var edition = EditionDetector.ForRoot(xml.NamespaceURI, xml.GetAttribute("schemaVer"))
                 ?? throw findings.BadFormat(

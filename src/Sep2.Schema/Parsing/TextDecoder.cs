@@ -12,6 +12,13 @@ internal static partial class TextDecoder
     private static readonly Encoding Utf16 = new UnicodeEncoding(false, false, throwOnInvalidBytes: true);
     private static readonly Encoding Utf16BigEndian = new UnicodeEncoding(true, false, throwOnInvalidBytes: true);
 
+    /// <summary>ASCII that claims to be nothing but UTF-8, which needs no decoding here.</summary>
+    public static bool IsPlain(ReadOnlySpan<byte> bytes)
+    {
+        var usual = """<?xml version="1.0" encoding="UTF-8"?>"""u8;
+        return (bytes is [(byte)'<', >= (byte)'A', ..] || (bytes.Length > usual.Length && Ascii.EqualsIgnoreCase(bytes[..usual.Length], usual))) && Ascii.IsValid(bytes);
+    }
+
     public static string Decode(ReadOnlySpan<byte> bytes, Findings findings)
     {
         var encoding = bytes switch

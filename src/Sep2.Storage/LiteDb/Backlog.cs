@@ -46,7 +46,7 @@ internal sealed class Backlog
             }
             else
             {
-                waiting.AddDocument(reader.ReadText(), new(reader.ReadInt64(), null, null, reader.ReadSized()));
+                waiting.AddDocument(reader.ReadText(), reader.ReadInt64(), reader.ReadSized());
                 MemoryBytes += waiting.Rows > rows ? reader.BaseStream.Position - start : 0;
             }
 
@@ -60,10 +60,12 @@ internal sealed class Backlog
     {
         private readonly ArrayBufferWriter<byte> _readings = new(64);
         private readonly List<int> _series = [];
+        private readonly Dictionary<string, (long Rank, byte[] Json)> _documents = [];
 
-        public Dictionary<string, ArchiveRow> Documents { get; } = [];
+        /// <summary>They hold until the next entry is added.</summary>
+        public IEnumerable<(string Key, ArchiveRow Row)> Documents => _documents.Select(item => (item.Key, new ArchiveRow(item.Value.Rank, null, null, item.Value.Json)));
 
-        public int Rows => _series.Count + Documents.Count;
+        public int Rows => _series.Count + _documents.Count;
 
         /// <summary>In the order of their arrival.</summary>
         public IEnumerable<DeviceReading> Readings(Key device)
@@ -84,6 +86,14 @@ internal sealed class Backlog
             }
         }
 
-        public void AddDocument(string path, ArchiveRow row) => Documents[path] = row.Over(Documents.GetValueOrDefault(path));
+        public void AddDocument(string path, long rank, byte[] json)
+        {
+            ref var held = ref CollectionsMarshal.GetValueRefOrAddDefault(_documents, path, out var exists);
+            if (!exists || rank >= held.Rank)
+            {
+                // In place, or each post would leave the collector something that has grown old.
+                held = (rank, held.Json?.Length == json.Length && json.AsSpan().TryCopyTo(held.Json) ? held.Json : json);
+            }
+        }
     }
 }

@@ -15,7 +15,9 @@ internal sealed class Journal : IDisposable
     private const int EntriesPerRow = 32;
     private const long MaxDiskBytes = 256 << 20;
     private const long MaxMemoryBytes = 128 << 20;
-    private const int PageBytes = 256 << 10;
+
+    // Below the size of a large object, each of which brings a full collection nearer.
+    private const int PageBytes = 60 << 10;
 
     // A step holds up the writer for some 20 ms.
     private const int RowsPerStep = 100;
@@ -81,7 +83,7 @@ internal sealed class Journal : IDisposable
     {
         var devices = DeviceDocument.DeviceOf(path) is { } one ? [one] : DeviceDocument.Folder.StartsWith(path, StringComparison.Ordinal) ? Devices : [];
         return devices.SelectMany(device => new[] { _folding.Of(device), _filling.Of(device) }).SelectMany(waiting => waiting?.Documents ?? [])
-            .Where(item => item.Key.StartsWith(path, StringComparison.Ordinal)).Select(item => (item.Key, item.Value));
+            .Where(item => item.Key.StartsWith(path, StringComparison.Ordinal));
     }
 
     /// <summary>One step, inside a transaction. It grows with what came since the last, so that folding outruns filling.</summary>
@@ -99,12 +101,12 @@ internal sealed class Journal : IDisposable
         {
             var waiting = _folding.Of(device)!;
             putReadings(waiting.Readings(device));
-            waiting.Documents.ToList().ForEach(document => putDocument(document.Key, document.Value));
+            waiting.Documents.ToList().ForEach(document => putDocument(document.Key, document.Row));
             _folding.Remove(device);
             rows -= waiting.Rows;
         }
 
-        for (var bytes = (4 * PageBytes) + (share * _folding.DiskBytes); _unfolded.Count == 0 && bytes > 0 && _folding.Pages.TryDequeue(out var page);)
+        for (var bytes = (16 * PageBytes) + (share * _folding.DiskBytes); _unfolded.Count == 0 && bytes > 0 && _folding.Pages.TryDequeue(out var page);)
         {
             _table.Delete(page.Key);
             bytes -= Math.Max(page.Length, PageStream.PageSize);
