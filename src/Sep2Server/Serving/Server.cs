@@ -51,6 +51,11 @@ internal sealed partial class Server(IHost host) : IAsyncDisposable
                 throw new CommandException(failure.Message, failure);
             }
 
+            if (failure is OperationCanceledException)
+            {
+                throw new CommandException("The server was stopped before it was ready.", failure);
+            }
+
             if (failure is Quartz.SchedulerException)
             {
                 throw new CommandException($"The calendar cannot start: {failure.GetBaseException().Message.TrimEnd('.')}. Check the database, and Storage:Postgres.");

@@ -31,9 +31,10 @@ internal static class FieldCommand
         var option = new Option<double>(name) { HelpName = "SECONDS", Description = description, DefaultValueFactory = _ => standard.TotalSeconds };
         option.Validators.Add(result =>
         {
-            if (result.Tokens is [var token] && double.TryParse(token.Value, out var seconds) && !(seconds >= 1 && seconds <= longest.TotalSeconds))
+            // The parser would drop a comma, and read 1,5 as 15.
+            if (result.Tokens is [var token] && double.TryParse(token.Value, out var seconds) && (token.Value.Contains(',') || !(seconds >= 1 && seconds <= longest.TotalSeconds)))
             {
-                result.AddError($"Option '{name}' must be from 1 to {longest.TotalSeconds}");
+                result.AddError($"Option '{name}' must be from 1 to {longest.TotalSeconds}, without a comma");
             }
         });
         return option;
