@@ -37,11 +37,17 @@ internal static class ReadingChunk
         [.. readings.GroupBy(found => found.Series).OrderBy(same => NumberOf(same.Key)).Select(same => same.MaxBy(found => found.Reading.Time)!)];
 
     /// <summary>The chunk with the readings added, each replacing any for the same time.</summary>
-    public static byte[] Merge(byte[]? chunk, IEnumerable<Reading> added)
+    public static byte[] Merge(byte[]? chunk, IEnumerable<Reading> added) => Encode(Merged(chunk, added));
+
+    /// <inheritdoc cref="Merge"/>
+    public static IEnumerable<Reading> Merged(byte[]? chunk, IEnumerable<Reading> added) =>
+        added.Reverse().Concat(Decode(chunk ?? [])).DistinctBy(reading => reading.Time).OrderBy(reading => reading.Time);
+
+    public static byte[] Encode(IEnumerable<Reading> readings)
     {
         using var bytes = new MemoryStream();
         using var writer = new BinaryWriter(bytes);
-        foreach (var reading in added.Reverse().Concat(Decode(chunk ?? [])).DistinctBy(reading => reading.Time).OrderBy(reading => reading.Time))
+        foreach (var reading in readings)
         {
             Write(writer, reading);
         }

@@ -179,14 +179,16 @@ public sealed class LiteDbStore : IFleetStore
             _turn.Wait();
             return Writing(() =>
             {
-                var hasMore = _engine.Journal.IsDue && _engine.Fold();
-                using var unpinned = _engine.Log.Length >= checkpointAtBytes ? StoreLocks.TryUnpinned(_path) : null;
-                if (unpinned is not null)
+                // The checkpoint comes first, since it frees the disk that a fold may need.
+                using (var unpinned = _engine.Log.Length >= checkpointAtBytes ? StoreLocks.TryUnpinned(_path) : null)
                 {
-                    _engine.Checkpoint();
+                    if (unpinned is not null)
+                    {
+                        _engine.Checkpoint();
+                    }
                 }
 
-                return hasMore;
+                return _engine.Journal.IsDue && _engine.Fold();
             });
         }
         catch (StoreException)

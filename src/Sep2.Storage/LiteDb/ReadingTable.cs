@@ -5,6 +5,9 @@ namespace Sep2.Storage;
 /// <summary>Raw readings in chunks of an hour, and what they were rolled up into in chunks of a day. Reads include the journal.</summary>
 internal sealed class ReadingTable(Table raw, Table intervals, Journal journal)
 {
+    /// <summary>LiteDB refuses a document above 16 MB, so a chunk with more readings than this continues in further ones, its parts.</summary>
+    public const int ReadingsPerPart = 4096;
+
     private const int ChunksPerStep = 250;
 
     /// <summary>Each chunk is rewritten once, however many of the readings fall into it.</summary>
@@ -13,7 +16,10 @@ internal sealed class ReadingTable(Table raw, Table intervals, Journal journal)
         var table = rolledUp ? intervals : raw;
         foreach (var added in ByChunk(table, readings))
         {
-            table.Put(added.Key, new() { ["readings"] = ReadingChunk.Merge(table.Find(added.Key)?["readings"].AsBinary, added) });
+            for (List<Reading> rest = [.. added]; rest.Count > 0;)
+            {
+                rest = AddToLastPart(table, added.Key, rest);
+            }
         }
     }
 
@@ -21,7 +27,7 @@ internal sealed class ReadingTable(Table raw, Table intervals, Journal journal)
     {
         List<Reading> From(Table table) =>
         [
-            .. table.Between(KeyOf(table, device, series, window.Start), KeyOf(table, device, series, window.End))
+            .. table.Between(KeyOf(table, device, series, window.Start), KeyOf(table, device, series, window.End) + StoreFormat.Last)
                 .SelectMany(ReadingsOf).Where(reading => window.Contains(reading.Time)).Take(limit),
         ];
 
@@ -48,19 +54,58 @@ internal sealed class ReadingTable(Table raw, Table intervals, Journal journal)
         static StoreEntry Entry(string key, bool rolledUp, byte[] chunk) => ReadingChunk.Parse(key) is var (device, series, _) ? new StoreEntry.Readings(device, series, rolledUp, chunk) : null!;
 
         var waiting = journal.Devices.SelectMany(device => ByChunk(raw, journal.ReadingsOf(device))).ToDictionary(added => added.Key, added => ReadingChunk.Merge(null, added));
-        foreach (var (key, chunk) in raw.All().Select(chunk => (Table.KeyOf(chunk), chunk["readings"].AsBinary)))
+        foreach (var (key, chunk) in Chunks(raw))
         {
             yield return Entry(key, rolledUp: false, waiting.Remove(key, out var added) ? ReadingChunk.Merge(chunk, ReadingChunk.Decode(added)) : chunk);
         }
 
         foreach (var entry in waiting.Select(item => Entry(item.Key, rolledUp: false, item.Value))
-            .Concat(intervals.All().Select(chunk => Entry(Table.KeyOf(chunk), rolledUp: true, chunk["readings"].AsBinary))))
+            .Concat(Chunks(intervals).Select(item => Entry(item.Key, rolledUp: true, item.Chunk))))
         {
             yield return entry;
         }
     }
 
     private static IEnumerable<Reading> ReadingsOf(BsonDocument chunk) => ReadingChunk.Decode(chunk["readings"].AsBinary);
+
+    /// <summary>The first part has the chunk's key, and each other adds the time of its first reading.</summary>
+    private static string PartKey(string chunk, DateTimeOffset from) => $"{chunk}/{from.UtcTicks:x16}";
+
+    /// <returns>The readings that belong to earlier parts.</returns>
+    private static List<Reading> AddToLastPart(Table table, string chunk, List<Reading> added)
+    {
+        var held = table.Between(chunk, PartKey(chunk, added.Max(reading => reading.Time)), descending: true).FirstOrDefault();
+        var key = held is null ? chunk : Table.KeyOf(held);
+        var from = key == chunk ? DateTimeOffset.MinValue : ReadingsOf(held!).First().Time;
+        foreach (var (index, part) in ReadingChunk.Merged(held?["readings"].AsBinary, added.Where(reading => reading.Time >= from)).Chunk(ReadingsPerPart).Index())
+        {
+            table.Put(index == 0 ? key : PartKey(chunk, part[0].Time), new() { ["readings"] = ReadingChunk.Encode(part) });
+        }
+
+        return added.FindAll(reading => reading.Time < from);
+    }
+
+    /// <summary>Each with its parts joined.</summary>
+    private static IEnumerable<(string Key, byte[] Chunk)> Chunks(Table table)
+    {
+        var (key, joined) = ((string?)null, new List<byte>());
+        foreach (var part in table.All())
+        {
+            if (key is not null && !Table.KeyOf(part).StartsWith(key, StringComparison.Ordinal))
+            {
+                yield return (key, [.. joined]);
+                (key, joined) = (null, []);
+            }
+
+            key ??= Table.KeyOf(part);
+            joined.AddRange(part["readings"].AsBinary);
+        }
+
+        if (key is not null)
+        {
+            yield return (key, [.. joined]);
+        }
+    }
 
     /// <summary>Walks backwards, with one seek for each series.</summary>
     private static IEnumerable<DeviceReading> Latest(Table table, Key device)
@@ -88,9 +133,10 @@ internal sealed class ReadingTable(Table raw, Table intervals, Journal journal)
             var (device, series, start) = ReadingChunk.Parse(from = Table.KeyOf(chunk));
             if (start < before)
             {
-                var readings = ReadingsOf(chunk).ToList();
+                var parts = table.Below(from).ToList();
+                var readings = parts.SelectMany(ReadingsOf).ToList();
                 expiring?.Invoke(device, series, readings);
-                table.Delete(from);
+                parts.ForEach(part => table.Delete(Table.KeyOf(part)));
                 count += readings.Count;
             }
             else

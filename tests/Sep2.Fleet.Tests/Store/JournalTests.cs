@@ -57,6 +57,51 @@ public sealed class JournalTests : IDisposable
         Assert.Equal(Journal.MinEntries, engine.Readings.Read(new(1), Kinds[0], Interval.Always, int.MaxValue).Count);
     }
 
+    [Fact]
+    public void An_hour_that_is_too_large_for_one_document_is_kept_whole()
+    {
+        using var engine = Open();
+        var hour = Enumerable.Range(0, 900_000).Select(index => new Reading(Start.AddMilliseconds(4 * index), default, index, Quality.Good)).ToList();
+
+        engine.Import([new StoreEntry.Readings(new(1), Kinds[0], false, ReadingChunk.Encode(hour))]);
+
+        Assert.True(hour.SequenceEqual(engine.Readings.Read(new(1), Kinds[0], Interval.Always, int.MaxValue)));
+    }
+
+    [Fact]
+    public void The_parts_of_an_hour_take_late_readings_and_are_read_backed_up_and_rolled_up_as_one()
+    {
+        using var engine = Open();
+        var (random, device) = (new Random(1), new Key(1));
+        for (var round = 0; round < 8; round++)
+        {
+            var change = new Change("test", Start);
+            for (var count = 0; count < ReadingTable.ReadingsPerPart; count++)
+            {
+                var time = Start.AddMilliseconds(200 * random.Next(36_000));
+                change.Add(new(device, Kinds[0], _readings[(device, Kinds[0], time)] = new(time, default, random.Next(), Quality.Good)));
+            }
+
+            engine.Commit([change]);
+            CheckExport(engine);
+            while (engine.Fold())
+            {
+            }
+        }
+
+        var all = _readings.Values.OrderBy(reading => reading.Time).ToList();
+        var window = new Interval(Start.AddMinutes(50), Start.AddMinutes(115));
+        Assert.Equal(all.Where(reading => window.Contains(reading.Time)), engine.Readings.Read(device, Kinds[0], window, int.MaxValue));
+        Assert.Equal(all[^1], Assert.Single(engine.Readings.Latest(device)).Reading);
+        CheckExport(engine);
+
+        var quarter = TimeSpan.FromMinutes(15);
+        Assert.Equal((null, all.Count), engine.Transact(() => engine.Readings.RollUp("", new(Start.AddHours(2), quarter, default))));
+        Assert.Equal(
+            all.GroupBy(reading => reading.Time.Hour).SelectMany(hour => Rollup.Of(Kinds[0], [.. hour], quarter)),
+            engine.Readings.Read(device, Kinds[0], Interval.Always, int.MaxValue));
+    }
+
     public void Dispose() => _folder.Dispose();
 
     private static string Show(DeviceDocument? document) => document is null ? "none" : $"{document.Path()} {Convert.ToHexString(document.Content)}";
