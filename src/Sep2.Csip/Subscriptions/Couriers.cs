@@ -101,14 +101,20 @@ internal sealed partial class Couriers(Watch watch, Post post, SubscriptionComma
                     return null;
                 }
 
+                // The body is built before any wait, so that it is the state that the digest stands for.
                 news = latest;
+                var body = news.Due ? await Watch.EncodeAsync(news, clock.GetUtcNow()) : null;
                 if (news is { Due: true, Resource: { } resource } && resource.Node.Type != typeof(DERControlList))
                 {
                     // All but a list of events can return to the state last confirmed, and a restart must still know that the client may hold this one.
                     await commands.MarkAsync(key, SubscriptionMark.InDoubt);
+                    if (!ownership.OwnsNotification(key))
+                    {
+                        return null;
+                    }
                 }
 
-                status = news.Due ? await post.SendAsync(news.Subscription.Destination, await Watch.EncodeAsync(news, clock.GetUtcNow()), _stop.Token) : status;
+                status = body is null ? status : await post.SendAsync(news.Subscription.Destination, body, _stop.Token);
             }
 
             // A 400 says that the client no longer knows the subscription.
