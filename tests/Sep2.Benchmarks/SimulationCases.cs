@@ -25,7 +25,7 @@ internal static partial class SimulationCases
     {
         using var server = await Server.StartAsync("serve");
         var start = Stopwatch.GetTimestamp();
-        using var simulator = Launch("simulate", "--sep2", $"{count}", "--rate", $"{PollSeconds}", "--data", server.Data, "--api", server.Api, "--server", server.Devices);
+        using var simulator = Launch("simulate", "--sep2", $"{count}", "--rate", $"{PollSeconds}", "--data", server.Data, "--server", server.Api, "--dcap", server.Devices);
         try
         {
             var output = simulator.StandardOutput.ReadToEndAsync();

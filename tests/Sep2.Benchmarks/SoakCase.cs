@@ -44,7 +44,7 @@ internal static class SoakCase
         var fleet = Process.Start(new ProcessStartInfo(Path.Combine(AppContext.BaseDirectory, "sep2"),
         [
             "simulate", .. protocols.SelectMany(protocol => new[] { $"--{protocol}", $"{PerProtocol}" }), "--behind-gateways", "3", "--rate", "10",
-            "--data", server.Folder, "--api", server.AddressOf("Admin:Listen"), "--server", server.AddressOf("Devices:Listen"), "--endpoint", $"{server.Endpoint}",
+            "--data", server.Folder, "--server", server.AddressOf("Admin:Listen"), "--dcap", server.AddressOf("Devices:Listen"), "--endpoint", $"{server.Endpoint}",
         ])
         {
             RedirectStandardOutput = true,

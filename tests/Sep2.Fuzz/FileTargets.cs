@@ -3,6 +3,7 @@ using System.Text;
 using Sep2.Admin;
 using Sep2.Fleet;
 using Sep2.Iec61850;
+using Sep2.Pki;
 using Sep2.Schema;
 
 namespace Sep2.Fuzz;
@@ -27,6 +28,16 @@ internal sealed class SclTarget : ITarget
     }
 
     public Task RunAsync(byte[] input) => Inputs.Allowing<SclException>(() => { _ = SclFile.Load(new MemoryStream(input)).Ieds.Select(ied => new ValueStore(ied)).ToList(); });
+}
+
+internal sealed class BatchListTarget : ITarget
+{
+    public Task<byte[][]> SeedsAsync() => Inputs.Text(
+        "id,serial,pin\ness-1,SN 0001,111115\ness-2,,\n",
+        "Lot 7;;\r\n\r\nSerial No.;Note;PIN\r\n\"A-1\";\"two\r\nlines, \"\"quoted\"\"\";123455\r\n1.2E+11;;\r\n",
+        "\uFEFFDevice ID\tHardware serial number\nx\ty\nX\tz\n");
+
+    public Task RunAsync(byte[] input) => Inputs.Allowing<PkiException>(() => { _ = BatchList.Parse(Encoding.UTF8.GetString(input)); });
 }
 
 /// <param name="workbook">The input is a sheet's rows, packed here, because a mutated zip file seldom unpacks.</param>

@@ -6,7 +6,7 @@ namespace Sep2.Fuzz;
 /// <summary>An input that starts with the SunSpec marker is a device's registers. Any other is a byte stream, for both roles.</summary>
 internal sealed class ModbusTarget : ITarget
 {
-    private readonly ImageOptions _battery = new(new("Example", "Battery", "1.0", "ESS-1"), new() { MaxW = 50_000, MaxVA = 55_000, MaxChargeW = 50_000, MaxDischargeW = 50_000, CapacityWh = 200_000 });
+    private readonly ImageOptions _battery = new(new("Example", "Battery", "1.0", "ESS-1"), new() { MaxW = 50_000, MaxVA = 55_000, MaxChargeW = 50_000, MaxDischargeW = 50_000, MaxWh = 200_000 });
     private readonly FakeTimeProvider _clock = new();
 
     public async Task<byte[][]> SeedsAsync() =>

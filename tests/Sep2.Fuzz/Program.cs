@@ -6,6 +6,7 @@ Dictionary<string, Func<ITarget>> targets = new()
 {
     ["csv"] = () => new ImportTarget(workbook: false),
     ["xlsx"] = () => new ImportTarget(workbook: true),
+    ["batch-list"] = () => new BatchListTarget(),
     ["sep-xml"] = () => new SepXmlTarget(),
     ["scl"] = () => new SclTarget(),
     ["mms-server"] = () => new MmsServerTarget(),

@@ -11,7 +11,7 @@ public sealed class DumpTests
         Assert.Equal(65, device.Chain.Models[0].Length);
         Assert.Equal([70, 0, 70, 1, 50.05, null, 0.7, 11_937_020, 247.40001], Values(reading.Der!));
         Assert.Equal((OperatingState.Running, true, null), (reading.State, reading.Connected, reading.Meter));
-        Assert.Equal(new() { MaxW = 3000, MaxVA = 3000, MaxInjectVar = 2140, MaxAbsorbVar = 2140, NominalV = 240 }, capacity.Set);
+        Assert.Equal(new() { MaxW = 3000, MaxVA = 3000, MaxVar = 2140, MaxVarNeg = 2140, NominalV = 240 }, capacity.Set);
         Assert.Equal(new() { Connect = true }, controls);
     }
 
@@ -21,7 +21,7 @@ public sealed class DumpTests
         var (device, reading, capacity, controls) = await ReadAsync(Memory.OfDump("sma-inverter"));
         Assert.Equal([11, 12, 127, 128, 131, 132, 129, 130], device.Chain.Models.Where(model => model.Title is null).Select(model => model.Id));
         Assert.Equal([14_470, 910, 14_500, 0.998, 49.95, null, 61.4, 4_418_970, 236.7], Values(reading.Der!));
-        Assert.Equal(new() { MaxW = 50_000, MaxVA = 50_000, MaxInjectVar = 25_000, MaxAbsorbVar = 25_000 }, capacity.Rated);
+        Assert.Equal(new() { MaxW = 50_000, MaxVA = 50_000, MaxVar = 25_000, MaxVarNeg = 25_000 }, capacity.Rated);
         Assert.Null(reading.StateOfChargePct);
         Assert.Equal(new(), controls);
         Assert.Equal([DerMode.Connect, DerMode.MaxLimW, DerMode.TargetVar, DerMode.PowerFactor, DerMode.VoltVar], device.Modes.Order());
@@ -34,7 +34,7 @@ public sealed class DumpTests
         Assert.Equal([0, 0, 0, 0, 60, 120, 0, 0, 120.04], Values(reading.Der!));
         Assert.Equal((OperatingState.Running, false, 100), (reading.State, reading.Connected, reading.StateOfChargePct));
         Assert.Equal(DerAlarms.GridDisconnect | DerAlarms.UnderFrequency | DerAlarms.AcUnderVoltage, reading.Alarms);
-        Assert.Equal((7680, 4070, 240, null), (capacity.Set.MaxW, capacity.Set.MaxAbsorbVar, capacity.Set.NominalV, capacity.Set.CapacityWh));
+        Assert.Equal((7680, 4070, 240, null), (capacity.Set.MaxW, capacity.Set.MaxVarNeg, capacity.Set.NominalV, capacity.Set.MaxWh));
         Assert.Equal((100, null, new PowerFactor(1, UnderExcited: true), null), (controls.MaxLimWPct, controls.TargetW, controls.PowerFactor, controls.VoltVar));
         Assert.Equal(new([new(106, 100), new(110, 20)], CurveBase.MaxW) { ResponseTime = TimeSpan.FromSeconds(10) }, controls.VoltWatt);
         Assert.Equal(Enum.GetValues<DerMode>(), device.Modes.Order());

@@ -74,7 +74,7 @@ public sealed class FleetApi(Uri api, string token) : IDisposable
         }
         catch (Exception e) when (e is HttpRequestException or JsonException || (e is OperationCanceledException && !cancel.IsCancellationRequested))
         {
-            throw new SimulationException($"No API answers at {api}: {e.GetBaseException().Message.TrimEnd('.')}. Start 'sep2 serve', or give its address with --api.", e);
+            throw new SimulationException($"No API answers at {api}: {e.GetBaseException().Message.TrimEnd('.')}. Start 'sep2 serve', or give its address with --server.", e);
         }
     }
 }

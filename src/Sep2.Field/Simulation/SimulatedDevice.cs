@@ -68,7 +68,7 @@ internal sealed class SimulatedDevice(Member member, SimulationOptions options, 
     {
         var ratings = Plant.Ratings;
         (string Name, double? Value)[] rated =
-            [("maxW", ratings.MaxW), ("maxChargeW", ratings.MaxChargeW), ("maxDischargeW", ratings.MaxDischargeW), ("maxVar", ratings.MaxInjectVar), ("maxWh", ratings.CapacityWh)];
+            [("maxW", ratings.MaxW), ("maxChargeW", ratings.MaxChargeW), ("maxDischargeW", ratings.MaxDischargeW), ("maxVar", ratings.MaxVar), ("maxWh", ratings.MaxWh)];
         return new()
         {
             ["id"] = member.Id,

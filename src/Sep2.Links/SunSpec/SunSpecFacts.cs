@@ -64,9 +64,9 @@ internal static class SunSpecFacts
         MaxChargeW = ratings.MaxChargeW,
         MaxDischargeW = ratings.MaxDischargeW,
         MaxVA = ratings.MaxVA,
-        MaxVar = ratings.MaxInjectVar,
-        MaxVarNeg = ratings.MaxAbsorbVar,
-        MaxWh = ratings.CapacityWh,
+        MaxVar = ratings.MaxVar,
+        MaxVarNeg = ratings.MaxVarNeg,
+        MaxWh = ratings.MaxWh,
         NominalV = ratings.NominalV,
     };
 

@@ -88,5 +88,5 @@ public sealed partial class Translation
         _ => _set.MaxW,
     }, "the rating that it is a share of") / 100;
 
-    private double? MaxVar(double sign) => sign < 0 ? _set.MaxAbsorbVar ?? _set.MaxInjectVar : _set.MaxInjectVar;
+    private double? MaxVar(double sign) => sign < 0 ? _set.MaxVarNeg ?? _set.MaxVar : _set.MaxVar;
 }

@@ -7,15 +7,16 @@ public sealed record DerRatings
 
     public double? MaxVA { get; init; }
 
-    public double? MaxInjectVar { get; init; }
+    public double? MaxVar { get; init; }
 
-    public double? MaxAbsorbVar { get; init; }
+    /// <summary>Reactive power that it can absorb.</summary>
+    public double? MaxVarNeg { get; init; }
 
     public double? MaxChargeW { get; init; }
 
     public double? MaxDischargeW { get; init; }
 
-    public double? CapacityWh { get; init; }
+    public double? MaxWh { get; init; }
 
     public double? NominalV { get; init; }
 }

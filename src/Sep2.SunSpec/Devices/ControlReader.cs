@@ -39,7 +39,7 @@ internal static class ControlReader
         };
     }
 
-    public static double? MaxVar(DerRatings set, double? signed) => signed < 0 ? set.MaxAbsorbVar : set.MaxInjectVar;
+    public static double? MaxVar(DerRatings set, double? signed) => signed < 0 ? set.MaxVarNeg : set.MaxVar;
 
     private static double? TargetW(ModelBlock block, DerRatings set) => block.Id switch
     {

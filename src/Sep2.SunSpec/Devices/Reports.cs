@@ -16,19 +16,19 @@ internal static class Reports
         {
             MaxW = der?["WMaxRtg"] ?? plate?["WRtg"],
             MaxVA = der?["VAMaxRtg"] ?? plate?["VARtg"],
-            MaxInjectVar = der?["VarMaxInjRtg"] ?? Magnitude(plate?["VArRtgQ1"]),
-            MaxAbsorbVar = der?["VarMaxAbsRtg"] ?? Magnitude(plate?["VArRtgQ4"]),
+            MaxVar = der?["VarMaxInjRtg"] ?? Magnitude(plate?["VArRtgQ1"]),
+            MaxVarNeg = der?["VarMaxAbsRtg"] ?? Magnitude(plate?["VArRtgQ4"]),
             MaxChargeW = der?["WChaRteMaxRtg"] ?? plate?["MaxChaRte"] ?? battery?["WChaRteMax"],
             MaxDischargeW = der?["WDisChaRteMaxRtg"] ?? plate?["MaxDisChaRte"] ?? battery?["WDisChaRteMax"],
-            CapacityWh = models[713]?["WHRtg"] ?? plate?["WHRtg"] ?? battery?["WHRtg"],
+            MaxWh = models[713]?["WHRtg"] ?? plate?["WHRtg"] ?? battery?["WHRtg"],
             NominalV = der?["VNomRtg"],
         };
         return new(rated, rated with
         {
             MaxW = der?["WMax"] ?? settings?["WMax"] ?? rated.MaxW,
             MaxVA = der?["VAMax"] ?? settings?["VAMax"] ?? rated.MaxVA,
-            MaxInjectVar = der?["VarMaxInj"] ?? Magnitude(settings?["VArMaxQ1"]) ?? rated.MaxInjectVar,
-            MaxAbsorbVar = der?["VarMaxAbs"] ?? Magnitude(settings?["VArMaxQ4"]) ?? rated.MaxAbsorbVar,
+            MaxVar = der?["VarMaxInj"] ?? Magnitude(settings?["VArMaxQ1"]) ?? rated.MaxVar,
+            MaxVarNeg = der?["VarMaxAbs"] ?? Magnitude(settings?["VArMaxQ4"]) ?? rated.MaxVarNeg,
             MaxChargeW = der?["WChaRteMax"] ?? models[124]?["WChaMax"] ?? rated.MaxChargeW,
             MaxDischargeW = der?["WDisChaRteMax"] ?? rated.MaxDischargeW,
             NominalV = der?["VNom"] ?? settings?["VRef"] ?? rated.NominalV,

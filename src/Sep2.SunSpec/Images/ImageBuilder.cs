@@ -38,7 +38,7 @@ internal sealed class ImageBuilder(ImageOptions options)
     private void Add700Models()
     {
         Add(701, ("ACType", 2));
-        Add(702, ("WMaxRtg", _ratings.MaxW), ("VAMaxRtg", _ratings.MaxVA), ("VarMaxInjRtg", _ratings.MaxInjectVar), ("VarMaxAbsRtg", _ratings.MaxAbsorbVar),
+        Add(702, ("WMaxRtg", _ratings.MaxW), ("VAMaxRtg", _ratings.MaxVA), ("VarMaxInjRtg", _ratings.MaxVar), ("VarMaxAbsRtg", _ratings.MaxVarNeg),
             ("WChaRteMaxRtg", _ratings.MaxChargeW), ("WDisChaRteMaxRtg", _ratings.MaxDischargeW), ("VNomRtg", _ratings.NominalV));
         Add(703, ("ES", options.Modes.Contains(DerMode.Connect) ? 1 : null));
         var controls = Add(704);
@@ -46,17 +46,17 @@ internal sealed class ImageBuilder(ImageOptions options)
         Implement(controls, DerMode.TargetW, "WSet");
         Implement(controls, DerMode.TargetVar, "VarSet");
         Implement(controls, DerMode.PowerFactor, "PFWInj", ("PFWInj.PF", 1), ("PFWInjRvrt.PF", 1));
-        if (_ratings.CapacityWh is not null)
+        if (_ratings.MaxWh is not null)
         {
-            Add(713, ("WHRtg", _ratings.CapacityWh));
+            Add(713, ("WHRtg", _ratings.MaxWh));
         }
     }
 
     private void AddOlderModels()
     {
         Add(103);
-        Add(120, ("DERTyp", _ratings.CapacityWh is null ? 4 : 82), ("WRtg", _ratings.MaxW), ("VARtg", _ratings.MaxVA), ("VArRtgQ1", _ratings.MaxInjectVar),
-            ("VArRtgQ4", -_ratings.MaxAbsorbVar), ("WHRtg", _ratings.CapacityWh), ("MaxChaRte", _ratings.MaxChargeW), ("MaxDisChaRte", _ratings.MaxDischargeW));
+        Add(120, ("DERTyp", _ratings.MaxWh is null ? 4 : 82), ("WRtg", _ratings.MaxW), ("VARtg", _ratings.MaxVA), ("VArRtgQ1", _ratings.MaxVar),
+            ("VArRtgQ4", -_ratings.MaxVarNeg), ("WHRtg", _ratings.MaxWh), ("MaxChaRte", _ratings.MaxChargeW), ("MaxDisChaRte", _ratings.MaxDischargeW));
         Add(121, ("WMax", _ratings.MaxW), ("VRef", _ratings.NominalV));
         Add(122);
         var controls = Add(123);
@@ -64,7 +64,7 @@ internal sealed class ImageBuilder(ImageOptions options)
         Implement(controls, DerMode.MaxLimW, "WMaxLim", ("WMaxLimPct", 100));
         Implement(controls, DerMode.TargetVar, "VAr", ("VArAvalPct", null));
         Implement(controls, DerMode.PowerFactor, "OutPFSet", ("OutPFSet", 1));
-        if (_ratings.CapacityWh is not null)
+        if (_ratings.MaxWh is not null)
         {
             var storage = Add(124, ("WChaMax", _ratings.MaxChargeW ?? _ratings.MaxW));
             Implement(storage, DerMode.TargetW, "InOutWRte", ("StorCtl_Mod", 0), ("OutWRte", 100), ("InWRte", 100));
@@ -117,7 +117,7 @@ internal sealed class ImageBuilder(ImageOptions options)
     private int ScaleFactor(int id, string name) => name[..^"_SF".Length] switch
     {
         _ when CurveModel.All.Any(model => model.Id == id) => -2,
-        "WH" or "WHRtg" when id != 103 => Exponent(_ratings.CapacityWh, 0),
+        "WH" or "WHRtg" when id != 103 => Exponent(_ratings.MaxWh, 0),
         "WH" or "TotWh" or "WSet" or "VarSet" => 0,
         "V" or "VRef" => Exponent(_ratings.NominalV * 1.5, -1),
         "W" or "VA" or "VAR" when id == 203 => _power + 1, // A site draws more than its DER gives.

@@ -39,7 +39,7 @@ internal static class SettingsSources
         }
     }
 
-    // Variables such as SEP2_TOKEN belong to other commands. One that begins with a section's name is meant as a setting.
+    // Other programs may have variables with our prefix. One that begins with a section's name is meant as a setting.
     private static Dictionary<string, string?> FromEnvironment(IDictionary variables) => variables.Keys.Cast<string>()
         .Where(name => name.StartsWith(Prefix, StringComparison.OrdinalIgnoreCase))
         .Select(name => (Key: name[Prefix.Length..].Replace("__", ":", StringComparison.Ordinal), Value: (string?)variables[name]))

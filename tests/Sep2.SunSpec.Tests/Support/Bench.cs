@@ -18,7 +18,7 @@ internal sealed class Bench : IAsyncDisposable
 
     public static ImageOptions Battery { get; } = new(
         new("Example", "Battery 50", "1.0", "ESS-1"),
-        new() { MaxW = 50_000, MaxVA = 55_000, MaxInjectVar = 30_000, MaxAbsorbVar = 20_000, MaxChargeW = 50_000, MaxDischargeW = 50_000, CapacityWh = 200_000 });
+        new() { MaxW = 50_000, MaxVA = 55_000, MaxVar = 30_000, MaxVarNeg = 20_000, MaxChargeW = 50_000, MaxDischargeW = 50_000, MaxWh = 200_000 });
 
     public FakeTimeProvider Clock { get; }
 

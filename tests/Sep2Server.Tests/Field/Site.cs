@@ -15,7 +15,7 @@ internal sealed class Site : IAsyncDisposable
     // Like the trial's battery, it takes only real and reactive set-points, and counts charging as positive.
     private static readonly RegisterMap Map = RegisterMap.Parse("""
         {
-          "ratings": {"maxW": 50000, "maxVA": 55000, "maxChargeW": 50000, "maxInjectVar": 50000, "capacityWh": 200000, "nominalV": 230},
+          "ratings": {"maxW": 50000, "maxVA": 55000, "maxChargeW": 50000, "maxVar": 50000, "maxWh": 200000, "nominalV": 230},
           "points": {
             "w": {"address": 100, "type": "int32", "scale": -1}, "var": {"address": 102, "type": "int32"},
             "v": {"address": 104, "type": "uint16", "scale": 0.1}, "soc": {"address": 105, "type": "uint16", "scale": 0.1},

@@ -9,7 +9,7 @@ namespace Sep2Server.Tests.Field;
 
 public sealed class TranslationTests
 {
-    private static readonly DerRatings Battery = new() { MaxW = 50_000, MaxVA = 50_000, MaxChargeW = 20_000, MaxInjectVar = 30_000 };
+    private static readonly DerRatings Battery = new() { MaxW = 50_000, MaxVA = 50_000, MaxChargeW = 20_000, MaxVar = 30_000 };
     private static readonly HashSet<DerMode> SetPoints = [DerMode.TargetW, DerMode.TargetVar];
 
     [Theory]

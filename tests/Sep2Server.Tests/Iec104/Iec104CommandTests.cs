@@ -60,7 +60,7 @@ public sealed class Iec104CommandTests : IDisposable
     [InlineData("command 201 1 --type double", "on or off")]
     [InlineData("interrogate --common-address 2", "does not know the common address")]
     [InlineData("interrogate --common-address 70000", "from 1 to 65534")]
-    [InlineData("interrogate --pin plant.crt", "TLS needs")]
+    [InlineData("interrogate --peer-certificate plant.crt", "TLS needs")]
     [InlineData("schedule 80 120 --start TOMORROW", "not 120. Nothing was sent")]
     [InlineData("schedule 80 --start 2027-01-04T06:00", "no time with an offset")]
     public async Task A_failure_names_its_cause_and_changes_nothing(string line, string cause)
@@ -73,8 +73,8 @@ public sealed class Iec104CommandTests : IDisposable
 
     [Theory]
     [InlineData("--trust", "pki/serca.crt", 0)]
-    [InlineData("--pin", "plant.crt", 0)]
-    [InlineData("--pin", "scada.crt", 1)]
+    [InlineData("--peer-certificate", "plant.crt", 0)]
+    [InlineData("--peer-certificate", "scada.crt", 1)]
     public async Task Over_TLS_only_a_trusted_station_is_commanded(string option, string file, int code)
     {
         using var folder = new TempFolder();

@@ -83,7 +83,7 @@ public sealed class Iec61850CommandTests : IDisposable
         ends[0].Save(_folder.Path, "plant");
         ends[1].Save(_folder.Path, "scada");
         _tls = new(ends[0], new PinnedValidator([ends[1].Certificate], TimeProvider.System), TimeProvider.System);
-        await DialAsync("write SEP2VPP/DRCT1.WMax[SP] 50000", "--certificate", _folder["scada.crt"], "--key", _folder["scada.key"], "--pin", _folder[$"{pinned}.crt"]);
+        await DialAsync("write SEP2VPP/DRCT1.WMax[SP] 50000", "--certificate", _folder["scada.crt"], "--key", _folder["scada.key"], "--peer-certificate", _folder[$"{pinned}.crt"]);
         Assert.Equal(Enumerable.Repeat(50000.0, writes), _settings.Select(setting => setting.Value));
     }
 

@@ -135,7 +135,7 @@ public sealed class SunSpecLinkTests : LinkTest
 
     private SunSpecImage NewImage(bool olderModels = false)
     {
-        var image = new SunSpecImage(new(new("Example", "Battery"), new() { MaxW = 50_000, MaxChargeW = 50_000, CapacityWh = 200_000 }) { OlderModels = olderModels }, Rig.Clock);
+        var image = new SunSpecImage(new(new("Example", "Battery"), new() { MaxW = 50_000, MaxChargeW = 50_000, MaxWh = 200_000 }) { OlderModels = olderModels }, Rig.Clock);
         image.Update(new() { Der = new() { W = -45_000 }, StateOfChargePct = 61.5, Alarms = DerAlarms.AcOverVoltage });
         return image;
     }

@@ -45,13 +45,13 @@ internal static class DerReports
             // Those editions require it, and SunSpec's ratings do not say how many phases share the power.
             RtgMaxA = edition.IsBefore2018() ? new() : null,
             RtgMaxVA = Apparent(rated.MaxVA),
-            RtgMaxVar = Reactive(rated.MaxInjectVar),
-            RtgMaxVarNeg = Reactive(-rated.MaxAbsorbVar),
+            RtgMaxVar = Reactive(rated.MaxVar),
+            RtgMaxVarNeg = Reactive(-rated.MaxVarNeg),
             RtgMaxChargeRateW = Power(rated.MaxChargeW),
             RtgMaxDischargeRateW = Power(rated.MaxDischargeW),
-            RtgMaxWh = Energy(rated.CapacityWh),
+            RtgMaxWh = Energy(rated.MaxWh),
             RtgVNom = Voltage(rated.NominalV),
-            Type = (byte)(rated.CapacityWh > 0 ? 80 : 0),
+            Type = (byte)(rated.MaxWh > 0 ? 80 : 0),
         };
     }
 
@@ -66,11 +66,11 @@ internal static class DerReports
             VppModesEnabled = Bitmap(modes, 1, Mode.StorageTargetW),
             SetMaxW = maxW,
             SetMaxVA = Apparent(set.MaxVA),
-            SetMaxVar = Reactive(set.MaxInjectVar),
-            SetMaxVarNeg = Reactive(-set.MaxAbsorbVar),
+            SetMaxVar = Reactive(set.MaxVar),
+            SetMaxVarNeg = Reactive(-set.MaxVarNeg),
             SetMaxChargeRateW = Power(set.MaxChargeW),
             SetMaxDischargeRateW = Power(set.MaxDischargeW),
-            SetMaxWh = Energy(set.CapacityWh),
+            SetMaxWh = Energy(set.MaxWh),
             SetVNom = Voltage(set.NominalV),
             UpdatedTime = now,
         };
@@ -97,7 +97,7 @@ internal static class DerReports
     public static DERAvailability? Availability(DerRatings set, DerReading? reading, long now)
     {
         static uint? Seconds(double? wh, double? w) => w > 0 ? (uint?)(3600 * wh / w) : null;
-        return reading?.StateOfChargePct is >= 0 and <= 100 and var soc && set.CapacityWh is > 0 and var capacity
+        return reading?.StateOfChargePct is >= 0 and <= 100 and var soc && set.MaxWh is > 0 and var capacity
             ? new()
             {
                 ReadingTime = now,

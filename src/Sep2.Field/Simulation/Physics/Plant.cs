@@ -36,12 +36,12 @@ internal sealed class Plant
         (Kind, _maxW, _world, _second, _phase) = (kind, maxW, world, start.ToUnixTimeSeconds(), random.NextDouble() * 100_000);
         Ratings = kind switch
         {
-            PlantKind.Pv => new() { MaxVA = Math.Round(1.1 * maxW), MaxInjectVar = Math.Round(0.44 * maxW), MaxAbsorbVar = Math.Round(0.44 * maxW) },
-            PlantKind.Battery => new() { MaxVA = Math.Round(1.1 * maxW), MaxInjectVar = maxW, MaxAbsorbVar = maxW, MaxChargeW = maxW, MaxDischargeW = maxW, CapacityWh = HoursOfStorage * maxW },
+            PlantKind.Pv => new() { MaxVA = Math.Round(1.1 * maxW), MaxVar = Math.Round(0.44 * maxW), MaxVarNeg = Math.Round(0.44 * maxW) },
+            PlantKind.Battery => new() { MaxVA = Math.Round(1.1 * maxW), MaxVar = maxW, MaxVarNeg = maxW, MaxChargeW = maxW, MaxDischargeW = maxW, MaxWh = HoursOfStorage * maxW },
             _ => new() { MaxVA = maxW, MaxChargeW = maxW, MaxDischargeW = 0 },
         };
         Ratings = Ratings with { MaxW = maxW, NominalV = NominalV };
-        _storedWh = (Ratings.CapacityWh ?? 0) * (0.4 + (0.2 * random.NextDouble()));
+        _storedWh = (Ratings.MaxWh ?? 0) * (0.4 + (0.2 * random.NextDouble()));
         _w = WantedW(start);
     }
 
@@ -92,7 +92,7 @@ internal sealed class Plant
                 Connected = connected,
                 State = !connected ? OperatingState.Standby : _controls.MaxLimWPct < 100 ? OperatingState.Throttled : OperatingState.Running,
                 Alarms = voltagePct > 110 ? DerAlarms.AcOverVoltage : voltagePct < 88 ? DerAlarms.AcUnderVoltage : DerAlarms.None,
-                StateOfChargePct = Ratings.CapacityWh is { } capacity ? Math.Round(100 * _storedWh / capacity, 2) : null,
+                StateOfChargePct = Ratings.MaxWh is { } capacity ? Math.Round(100 * _storedWh / capacity, 2) : null,
             };
         }
     }
@@ -115,7 +115,7 @@ internal sealed class Plant
 
         // A switch, an empty or full battery and a cloud do not wait for a ramp.
         (_w, _var) = _controls.Connect == false ? (0, 0) : (_w, _var);
-        if (Ratings.CapacityWh is { } capacity)
+        if (Ratings.MaxWh is { } capacity)
         {
             _w = Math.Clamp(_w, -(capacity - _storedWh) / Efficiency / hours, _storedWh * Efficiency / hours);
             _storedWh = Math.Clamp(_storedWh - (hours * (_w > 0 ? _w / Efficiency : _w * Efficiency)), 0, capacity);
@@ -143,8 +143,8 @@ internal sealed class Plant
 
     private double WantedVar(DateTimeOffset time)
     {
-        var headroom = Math.Min(Ratings.MaxInjectVar ?? 0, Math.Sqrt(Math.Max(0, Math.Pow(Ratings.MaxVA!.Value, 2) - (_w * _w))));
-        double Share(Curve curve, double x) => curve.At(x) / 100 * curve.Base switch { CurveBase.MaxVar => Ratings.MaxInjectVar ?? 0, CurveBase.AvailableVar => headroom, _ => _maxW };
+        var headroom = Math.Min(Ratings.MaxVar ?? 0, Math.Sqrt(Math.Max(0, Math.Pow(Ratings.MaxVA!.Value, 2) - (_w * _w))));
+        double Share(Curve curve, double x) => curve.At(x) / 100 * curve.Base switch { CurveBase.MaxVar => Ratings.MaxVar ?? 0, CurveBase.AvailableVar => headroom, _ => _maxW };
         var wanted = _controls switch
         {
             { TargetVar: { } target } => target,

@@ -21,7 +21,7 @@ internal sealed class Iec61850Port : IPlantPort, IDisposable
         _server.Set(DrctSetting.DERTyp, plant.Kind == PlantKind.Pv ? 4 : 99);
         _server.Set(DrctSetting.MaxWLim, _settingW);
         _server.Set(DrctSetting.WMax, _settingW);
-        _server.Set(DrctSetting.MaxVArLim, plant.Ratings.MaxInjectVar ?? 0);
+        _server.Set(DrctSetting.MaxVArLim, plant.Ratings.MaxVar ?? 0);
         Tick();
     }
 

@@ -28,7 +28,7 @@ internal static class Iec104ReadCommands
             }, cancel));
         return command.WithExamples(
             ("Read every point", "sep2 iec104 interrogate 127.0.0.1:2404"),
-            ("The same over TLS", "sep2 iec104 interrogate 127.0.0.1 --certificate scada.crt --key scada.key --pin plant.crt"));
+            ("The same over TLS", "sep2 iec104 interrogate 127.0.0.1 --certificate scada.crt --key scada.key --peer-certificate plant.crt"));
     }
 
     public static Command Watch()

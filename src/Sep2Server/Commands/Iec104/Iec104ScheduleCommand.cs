@@ -13,7 +13,7 @@ internal sealed class Iec104ScheduleCommand
     private readonly Option<int> _minutes = OptionRules.Number("--minutes", "The length of each interval.", 1, 2047, 15);
     private readonly Option<int> _type = OptionRules.Number("--plant-type", "The plant type in the object addresses.", 0, 255, 0);
     private readonly Option<int> _number = OptionRules.Number("--plant-number", "The plant number in the object addresses.", 0, 15, 0);
-    private readonly Option<int> _mode = OptionRules.Number("--mode-ioa", "A single command that turns on the schedule mode first.", 1, ObjectAddress.MaxValue);
+    private readonly Option<int> _mode = OptionRules.Number("--mode-address", "A single command that turns on the schedule mode first.", 1, ObjectAddress.MaxValue);
     private readonly Option<ScheduleCrc> _crc = OptionRules.Choice<ScheduleCrc>("--crc", "Which octets go into a CRC. The first is the default.");
     private readonly Option<ScheduleScale> _scale = OptionRules.Choice<ScheduleScale>("--scale", "The unit of power on the wire. The first is the default.");
     private readonly Option<ScheduleSign> _sign = OptionRules.Choice<ScheduleSign>("--sign", "How negative power is written. The first is the default.");

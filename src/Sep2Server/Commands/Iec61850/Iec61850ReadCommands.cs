@@ -57,7 +57,7 @@ internal static class Iec61850ReadCommands
         });
         return command.WithExamples(
             ("Read active power with its quality and time", "sep2 iec61850 read 127.0.0.1:102 'SEP2VPP/MMXU1.TotW[MX]'"),
-            ("Read the ratings over TLS", "sep2 iec61850 read 127.0.0.1 SEP2VPP/DRCT1 --certificate scada.crt --key scada.key --pin plant.crt --json"));
+            ("Read the ratings over TLS", "sep2 iec61850 read 127.0.0.1 SEP2VPP/DRCT1 --certificate scada.crt --key scada.key --peer-certificate plant.crt --json"));
     }
 
     private static IEnumerable<(ObjectName Name, MmsType Type)> Leaves(ObjectName name, MmsType type) =>

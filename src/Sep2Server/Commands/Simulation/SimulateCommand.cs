@@ -33,8 +33,8 @@ internal sealed class SimulateCommand
     private readonly Option<int> _duration = OptionRules.Number("--duration", "Stop this many seconds after the last device has started.", 0, 4_000_000);
     private readonly Option<bool> _standalone = new("--standalone") { Description = "Register nothing, and only serve the devices' ports." };
     private readonly Option<string> _data = CommonOptions.Data();
-    private readonly Option<string> _api = new("--api") { HelpName = "URL", Description = "The server's API.", DefaultValueFactory = _ => "http://127.0.0.1:8440/api/v1" };
-    private readonly Option<string> _server = new("--server") { HelpName = "URL", Description = "Its DeviceCapability.", DefaultValueFactory = _ => "https://127.0.0.1:8443/sep2/dcap" };
+    private readonly Option<string> _server = new("--server") { HelpName = "URL", Description = "The server's API.", DefaultValueFactory = _ => "http://127.0.0.1:8440/api/v1" };
+    private readonly Option<string> _dcap = new("--dcap") { HelpName = "URL", Description = "Its DeviceCapability.", DefaultValueFactory = _ => "https://127.0.0.1:8443/sep2/dcap" };
     private readonly Option<HostPort?> _endpoint = FieldCommand.Address("--endpoint", "Its default participant endpoint. The default is 127.0.0.1:8445.");
     private readonly Option<bool> _json = CommonOptions.Json();
 
@@ -43,7 +43,7 @@ internal sealed class SimulateCommand
         var it = new SimulateCommand();
         var command = new Command("simulate", "Run simulated PV, batteries and heat pumps against a server, through the real stacks.");
         Array.ForEach<Option>(
-            [.. it._counts.Values, it._gateways, it._kind, it._maxW, it._seed, it._group, it._rate, it._disturb, it._place, it._port, it._duration, it._standalone, it._data, it._api, it._server, it._endpoint, it._json],
+            [.. it._counts.Values, it._gateways, it._kind, it._maxW, it._seed, it._group, it._rate, it._disturb, it._place, it._port, it._duration, it._standalone, it._data, it._server, it._dcap, it._endpoint, it._json],
             command.Add);
         command.SetAction(it.RunAsync);
         return command.WithExamples(
@@ -115,11 +115,11 @@ internal sealed class SimulateCommand
     {
         var data = parsed.GetRequiredValue(_data);
         var token = Path.Combine(data, AdminToken.FileName);
-        var api = UrlOf(parsed, _api, PlatformTls.IsPrivate, "Give an https URL, or an http one on loopback.");
+        var api = UrlOf(parsed, _server, PlatformTls.IsPrivate, "Give an https URL, or an http one on loopback.");
         return new(
             api.AbsolutePath == "/" ? new(api, "/api/v1") : api,
             File.Exists(token) ? () => File.ReadAllText(token).Trim() : throw new CommandException($"'{token}' does not exist. Start 'sep2 serve' first, and give its directory with --data."),
-            UrlOf(parsed, _server, url => url.Scheme == Uri.UriSchemeHttps, "Give an https URL."),
+            UrlOf(parsed, _dcap, url => url.Scheme == Uri.UriSchemeHttps, "Give an https URL."),
             parsed.GetValue(_endpoint) ?? HostPort.Parse("127.0.0.1:8445"),
             new PkiFolder(data, TimeProvider.System));
     }
