@@ -15,6 +15,20 @@ public sealed class ValidationTests
     private SmPkiValidator Gateways => new(SmTrust, SmPkiRole.Gateway, _clock);
 
     [Fact]
+    public void A_remembered_signature_vouches_for_no_other_certificate_and_no_other_issuer()
+    {
+        Assert.True(Gateways.Validate([Gateway.Certificate]).IsTrusted);
+        var altered = Gateway.Certificate.Der.ToArray();
+        altered[^1] ^= 1;
+
+        for (var visit = 0; visit < 2; visit++)
+        {
+            Assert.Equal(CertificateFault.BadSignature, Gateways.Validate([Certificate.FromDer(altered)]).Fault);
+            Assert.False(Gateway.Certificate.IsSignedBy(SmRoot.Certificate));
+        }
+    }
+
+    [Fact]
     public void The_intermediates_may_come_from_either_side()
     {
         Assert.True(Gateways.Validate([Gateway.Certificate]).IsTrusted);

@@ -13,7 +13,6 @@ public sealed class Certificate : IEquatable<Certificate>
     private readonly byte[] _der;
     private X509Certificate? _parsed;
     private Certificate? _compact;
-    private Certificate? _signer;
     private VerifyingKey? _keptKey;
 
     private Certificate(byte[] der, X509Certificate? parsed, Lfdi? lfdi = null)
@@ -134,13 +133,7 @@ public sealed class Certificate : IEquatable<Certificate>
         Parsed.IssuerDN.Equivalent(issuer.Parsed.SubjectDN, inOrder: true)
         && (AuthorityKeyId is not { } wanted || issuer.SubjectKeyId is not { } actual || wanted.AsSpan().SequenceEqual(actual));
 
-    /// <summary>A good signature is remembered: it is a fact about the two certificates, whoever is trusted.</summary>
-    internal bool IsSignedBy(Certificate issuer)
-    {
-        var isSigned = issuer.Equals(_signer) || CertificateSignature.IsValid(this, issuer);
-        _signer = isSigned ? issuer : _signer;
-        return isSigned;
-    }
+    internal bool IsSignedBy(Certificate issuer) => CertificateSignature.IsValid(this, issuer);
 
     internal static List<Certificate> LeafFirst(IEnumerable<Certificate> certificates)
     {
