@@ -22,6 +22,7 @@ using Sep2.Benchmarks;
     ("iec61850-plants", () => Iec61850Cases.PlantsAsync(count: 1000, seconds: 10)),
     ("notifications", () => NotificationCases.RunAsync(count: 10_000)),
     ("pki-batch", () => PkiCases.BatchAsync(count: 10_000)),
+    ("store-litedb", StoreCases.LiteDbAsync),
     ("store-postgres", StoreCases.PostgresAsync),
     ("tunnels-forward", TunnelCases.ForwardAsync),
     ("tunnels-idle", () => TunnelCases.IdleAsync(Sizes.Of("TUNNELS", 10_000))),

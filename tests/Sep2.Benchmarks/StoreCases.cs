@@ -4,12 +4,46 @@ using Sep2.Storage;
 
 namespace Sep2.Benchmarks;
 
-/// <summary>The store alone, without HTTP or XML: what the sizing of a cluster is calculated from.</summary>
+/// <summary>The store alone, without HTTP or XML: what the sizing of a large fleet is calculated from.</summary>
 internal static class StoreCases
 {
     private const int Devices = 10_000;
     private const int Rounds = 12;
     private const int SeriesCount = 5;
+
+    /// <summary>The more devices post, the fewer posts of each the journal can gather for one write.</summary>
+    public static async Task LiteDbAsync()
+    {
+        foreach (var (devices, rounds) in new[] { (4000, 256), (50_000, 64), (300_000, 8) })
+        {
+            var folder = Directory.CreateTempSubdirectory("sep2-benchmark-");
+            try
+            {
+                await using var store = new LiteDbStore(folder.FullName);
+                var (start, keys) = (DateTimeOffset.UtcNow.AddDays(-1), Enumerable.Range(0, devices).Select(_ => Key.New()).ToList());
+                var (cpu, watch) = (Environment.CpuUsage.TotalTime, Stopwatch.StartNew());
+                foreach (var time in Enumerable.Range(0, rounds).Select(round => start.AddSeconds(round * 3600 / rounds)))
+                {
+                    await Load.EachAsync(devices, Meters.AtOnce, async index => await store.TryCommitAsync(MirrorPost(keys[index], time)));
+                }
+
+                // This folds what is left, so that every post is paid for.
+                await store.ExpireAsync(new(default, TimeSpan.FromMinutes(15), default), default);
+                var (posts, used, elapsed) = (devices * rounds, Environment.CpuUsage.TotalTime - cpu, watch.Elapsed);
+                foreach (var key in keys.Take(50))
+                {
+                    var stored = await store.ReadSeriesAsync(key, new(Quantity.W), Interval.Always, int.MaxValue);
+                    _ = stored.Count == rounds ? true : throw new InvalidOperationException($"A device posted {rounds} readings, and has {stored.Count}.");
+                }
+
+                Console.WriteLine($"  {devices:N0} devices, {rounds} posts each: {posts / elapsed.TotalSeconds:N0} posts a second, {used.TotalMicroseconds / posts:N0} µs of CPU each");
+            }
+            finally
+            {
+                folder.Delete(recursive: true);
+            }
+        }
+    }
 
     /// <summary>An hour of five-minute posts, each of five readings, and then its backup and its roll-up.</summary>
     public static async Task PostgresAsync()
@@ -55,6 +89,15 @@ internal static class StoreCases
             await RunAsync($"drop schema {schema} cascade");
             folder.Delete(recursive: true);
         }
+    }
+
+    /// <summary>What a 2030.5 post of one reading stores: the reading, and the document that its client can read back.</summary>
+    private static Change MirrorPost(Key device, DateTimeOffset time)
+    {
+        var change = new Change("benchmark", time);
+        change.Add(new(device, new(Quantity.W), new(time, TimeSpan.Zero, 44_300, Quality.Good, new(44_300, 0))));
+        change.Archive(new DeviceDocument(device, "current", new byte[160]) { AsOf = time });
+        return change;
     }
 
     private static Change Post(Key device, DateTimeOffset time)
