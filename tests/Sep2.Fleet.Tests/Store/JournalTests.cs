@@ -68,6 +68,20 @@ public sealed class JournalTests : IDisposable
         Assert.True(hour.SequenceEqual(engine.Readings.Read(new(1), Kinds[0], Interval.Always, int.MaxValue)));
     }
 
+    // The sample store of format 1 is too small to have a second part, so this stands in for it.
+    [Fact]
+    public void A_part_is_stored_under_its_hour_and_the_time_of_its_first_reading()
+    {
+        using (var engine = Open())
+        {
+            engine.Import([new StoreEntry.Readings(new(1), Kinds[0], false, ReadingChunk.Encode(Enumerable.Range(0, 4097).Select(tick => new Reading(Start.AddTicks(tick), default, 1, Quality.Good))))]);
+        }
+
+        using var files = new LiteDbFiles(Disk.Real, _folder[LiteDbStore.FileName], write: false, long.MaxValue);
+        var hour = ReadingChunk.KeyOf(new(1), Kinds[0], Start);
+        Assert.Equal([hour, $"{hour}/{Start.UtcTicks + 4096:x16}"], new Table(files.Database, "readings").All().Select(Table.KeyOf));
+    }
+
     [Fact]
     public void The_parts_of_an_hour_take_late_readings_and_are_read_backed_up_and_rolled_up_as_one()
     {
