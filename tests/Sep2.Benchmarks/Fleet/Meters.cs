@@ -37,17 +37,8 @@ internal sealed partial class Meters : IAsyncDisposable
     }
 
     /// <returns>Microseconds of the server's CPU for each.</returns>
-    public Task<double> PostAsync(int count) => Figures.CpuOfAsync(_bench.Server.Process, count, async () =>
-    {
-        await Load.RunAsync(Count, AtOnce, count, async index =>
-            _ = await TryPostAsync(index) ? true : throw new InvalidOperationException($"A post was refused: {_lines[index].Head}"));
-
-        // A fold can outlast the posts. It is their cost, and must not fall to the baseline's round.
-        for (var busy = true; busy;)
-        {
-            busy = await Figures.CpuOfAsync(_bench.Server.Process, 1, () => Task.Delay(50)) > 10_000;
-        }
-    });
+    public Task<double> PostAsync(int count) => Figures.CpuOfAsync(_bench.Server.Process, count, () => Load.RunAsync(Count, AtOnce, count, async index =>
+        _ = await TryPostAsync(index) ? true : throw new InvalidOperationException($"A post was refused: {_lines[index].Head}")));
 
     /// <returns>False if it was told to come back later.</returns>
     public async ValueTask<bool> TryPostAsync(int index)

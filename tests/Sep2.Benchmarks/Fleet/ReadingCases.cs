@@ -21,15 +21,15 @@ internal static class ReadingCases
         {
             await using var lines = await Bench.ConnectAsync(bench.Address, bench.Sharing);
             await Figures.OfAsync(() => Bench.PollAsync(bench.Server.Process, bench.Sharing, lines), warmUp: 0); // Here the baseline has tiers to finish too.
-            await meters.PostAsync(PostsPerDevice / 2 * meters.Count);
-            empty = await Figures.CompareAsync("a durable post", () => meters.PostAsync(PostsPerDevice * meters.Count), "our poll", () => Bench.PollAsync(bench.Server.Process, bench.Sharing, lines), 0.3, warmUp: 0);
+            await PostAndFoldAsync(bench, meters, PostsPerDevice / 2);
+            empty = await Figures.CompareAsync("a durable post", () => PostAndFoldAsync(bench, meters, PostsPerDevice), "our poll", () => Bench.PollAsync(bench.Server.Process, bench.Sharing, lines), 0.3, warmUp: 0);
             await meters.VerifyAsync(async () => ids = await FillAsync(bench.Server.Folder, devices));
         }
 
         await using (var meters = await Meters.OpenAsync(bench))
         {
-            await meters.PostAsync(PostsPerDevice / 2 * meters.Count);
-            var full = await Figures.OfAsync(() => meters.PostAsync(PostsPerDevice * meters.Count), warmUp: 0);
+            await PostAndFoldAsync(bench, meters, PostsPerDevice / 2);
+            var full = await Figures.OfAsync(() => PostAndFoldAsync(bench, meters, PostsPerDevice), warmUp: 0);
             Console.WriteLine($"  with {(long)devices * PerDay:N0} readings stored: {full.Show("N1")} µs of CPU; ratio {empty.Median / full.Median:F2} (target: at least 0.8)");
             await meters.VerifyAsync();
         }
@@ -44,6 +44,17 @@ internal static class ReadingCases
         }));
         Console.WriteLine($"  the {PerDay:N0} readings of one device's day take {day.Show("F1")} ms (target: at most 50)");
     }
+
+    /// <summary>A fold can outlast the posts. It is their cost, and must not fall to the baseline's round.</summary>
+    /// <returns>Microseconds of the server's CPU for each post.</returns>
+    private static Task<double> PostAndFoldAsync(Bench bench, Meters meters, int postsEach) => Figures.CpuOfAsync(bench.Server.Process, postsEach * meters.Count, async () =>
+    {
+        await meters.PostAsync(postsEach * meters.Count);
+        for (var busy = true; busy;)
+        {
+            busy = await Figures.CpuOfAsync(bench.Server.Process, 1, () => Task.Delay(50)) > 10_000;
+        }
+    });
 
     /// <summary>Writes a day of readings by the minute straight to the store, hour by hour, as they would have arrived. The devices that post are among them.</summary>
     private static async Task<List<string>> FillAsync(string folder, int count)
