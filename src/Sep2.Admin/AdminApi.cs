@@ -8,20 +8,22 @@ public static class AdminApi
 {
     internal const string Prefix = "/api/v1";
 
-    public static IServiceCollection AddAdminApi(this IServiceCollection services, AccessOptions access) => FleetMetrics.Add(services)
-        .AddSignIn(access)
-        .AddRouting()
-        .Configure<JsonOptions>(options => ApiJson.Configure(options.SerializerOptions))
-        .AddOpenApi(ApiDescription.Configure)
-        .AddSingleton<PkiWatch>()
-        .AddHostedService(provider => provider.GetRequiredService<PkiWatch>())
-        .AddSingleton<DeviceMapper>()
-        .AddSingleton<DeviceViews>()
-        .AddSingleton<Checklists>()
-        .AddSingleton<Overviews>()
-        .AddSingleton<Charts>()
-        .AddScoped<Visit>()
-        .AddSingleton<EventStream>();
+    public static IServiceCollection AddAdminApi(this IServiceCollection services, AccessOptions access) =>
+        FleetMetrics
+            .Add(services)
+            .AddSignIn(access)
+            .AddRouting()
+            .Configure<JsonOptions>(options => ApiJson.Configure(options.SerializerOptions))
+            .AddOpenApi(ApiDescription.Configure)
+            .AddSingleton<PkiWatch>()
+            .AddHostedService(provider => provider.GetRequiredService<PkiWatch>())
+            .AddSingleton<DeviceMapper>()
+            .AddSingleton<DeviceViews>()
+            .AddSingleton<Checklists>()
+            .AddSingleton<Overviews>()
+            .AddSingleton<Charts>()
+            .AddScoped<Visit>()
+            .AddSingleton<EventStream>();
 
     public static void UseAdminApi(this IApplicationBuilder app)
     {
@@ -31,27 +33,40 @@ public static class AdminApi
 
         // Behind a load balancer, a caller's last request may have gone to another node.
         var shared = app.ApplicationServices.GetRequiredService<IFleetStore>();
-        app.Use(async (http, next) =>
-        {
-            await (http.Request.Path == "/healthz" ? default : shared.CatchUpAsync());
-            await next(http);
-        });
+        app.Use(
+            async (http, next) =>
+            {
+                await (http.Request.Path == "/healthz" ? default : shared.CatchUpAsync());
+                await next(http);
+            }
+        );
         app.UseAuthentication();
         app.UseRouting();
         app.Use(gate.RequireRoleAsync);
         app.Use(QueryDescription.RefuseUndeclaredAsync);
         app.UseEndpoints(routes =>
         {
-            routes.MapGet("/healthz", () => new Health("ok")).AllowAnonymous().WithTags("Server").WithSummary("Whether the process is alive");
-            routes.MapGet("/readyz", (IFleetStore store) => store.Fault is { } fault ? throw new StoreException(fault) : new Health("ready"))
-                .AllowAnonymous().WithTags("Server").WithSummary("Whether the server takes writes");
+            routes
+                .MapGet("/healthz", () => new Health("ok"))
+                .AllowAnonymous()
+                .WithTags("Server")
+                .WithSummary("Whether the process is alive");
+            routes
+                .MapGet("/readyz", (IFleetStore store) =>
+                    store.Fault is { } fault ? throw new StoreException(fault) : new Health("ready")
+                )
+                .AllowAnonymous()
+                .WithTags("Server")
+                .WithSummary("Whether the server takes writes");
 
             routes.MapPrometheusScrapingEndpoint().WithMetadata(new HttpMethodMetadata([HttpMethods.Get]));
             ConsolePage.Map(routes);
 
             var api = routes.MapGroup(Prefix);
             api.MapOpenApi("/openapi.json").AllowAnonymous();
-            api.MapGet("/overview", (Overviews overviews) => overviews.NowAsync()).WithTags("Server").WithSummary("The fleet at a glance");
+            api.MapGet("/overview", (Overviews overviews) => overviews.NowAsync())
+                .WithTags("Server")
+                .WithSummary("The fleet at a glance");
             GroupRoutes.Map(api);
             DeviceRoutes.Map(api);
             SubscriptionRoutes.Map(api);

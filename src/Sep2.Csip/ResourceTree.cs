@@ -3,27 +3,52 @@ namespace Sep2.Csip;
 /// <summary>Every resource, declared once. Routes, links, paging, HEAD, 405 and access follow from this.</summary>
 internal sealed class ResourceTree
 {
-    private readonly Node<Caller> _root = new(typeof(DeviceCapability), (_, _) => new(new DeviceCapability { Href = Hrefs.DeviceCapability }));
+    private readonly Node<Caller> _root = new(typeof(DeviceCapability), (_, _) =>
+        new(new DeviceCapability { Href = Hrefs.DeviceCapability })
+    );
     private readonly FleetState _fleet;
     private readonly Editions _editions;
 
     public ResourceTree(
-        FleetState fleet, Editions editions, Clock clock, EndDevices endDevices, InBandRegistration registration, Reports reports, LogEvents logEvents,
-        Assignments assignments, Programs programs, Controls events, Curves curves, Responses responses, Mirrors mirrors, UsagePoints usagePoints,
-        ReadingSets readingSets, Subscriptions subscriptions)
+        FleetState fleet,
+        Editions editions,
+        Clock clock,
+        EndDevices endDevices,
+        InBandRegistration registration,
+        Reports reports,
+        LogEvents logEvents,
+        Assignments assignments,
+        Programs programs,
+        Controls events,
+        Curves curves,
+        Responses responses,
+        Mirrors mirrors,
+        UsagePoints usagePoints,
+        ReadingSets readingSets,
+        Subscriptions subscriptions
+    )
     {
         (_fleet, _editions) = (fleet, editions);
         _root.Polled(Rate(PolledResource.DeviceCapability));
         var time = _root.Single("tm", clock.Show).Polled(Rate(PolledResource.Time));
 
         var (devices, device, _) = _root.List("edev", typeof(EndDevice), endDevices);
-        devices.Polled(Rate(PolledResource.EndDeviceList)).Subscribed(endDevices.VersionOfList).Takes<EndDevice>(Methods.Post, registration.RegisterAsync);
+        devices
+            .Polled(Rate(PolledResource.EndDeviceList))
+            .Subscribed(endDevices.VersionOfList)
+            .Takes<EndDevice>(Methods.Post, registration.RegisterAsync);
         device.Subscribed(endDevices.VersionOf).Deleted(registration.DeleteAsync);
-        device.Single("rg", endDevices.ShowRegistration).Marks(Milestones.ReadPin).Polled(Rate(PolledResource.Registration)).When(IsEnabled);
+        device
+            .Single("rg", endDevices.ShowRegistration)
+            .Marks(Milestones.ReadPin)
+            .Polled(Rate(PolledResource.Registration))
+            .When(IsEnabled);
         reports.Declare(device, ReportKind.Information, "di").When(IsEnabled);
         reports.Declare(device, ReportKind.DeviceStatus, "dstat").When(IsEnabled);
         reports.Declare(device, ReportKind.PowerStatus, "ps").When(IsEnabled);
-        reports.Declare(device, ReportKind.ConnectionPoint, "cp").When(at => IsDer(at) && SepXml.Supports(at.Call.Edition, typeof(ConnectionPoint)));
+        reports
+            .Declare(device, ReportKind.ConnectionPoint, "cp")
+            .When(at => IsDer(at) && SepXml.Supports(at.Call.Edition, typeof(ConnectionPoint)));
 
         var (log, logEvent, _) = device.List("lel", typeof(LogEvent), logEvents);
         log.Polled(Rate(PolledResource.LogEventList)).When(IsEnabled).Takes<LogEvent>(Methods.Post, logEvents.AddAsync);
@@ -31,9 +56,13 @@ internal sealed class ResourceTree
 
         // Nobody can dial a controller behind a gateway, so that polls.
         var (subscriptionList, subscription, _) = device.List("sub", typeof(WireSubscription), subscriptions);
-        subscriptionList.Polled(Rate(PolledResource.SubscriptionList)).When(at => IsEnabled(at) && at.Call.Caller.Entry!.Device.Link.Tunnel is null)
+        subscriptionList
+            .Polled(Rate(PolledResource.SubscriptionList))
+            .When(at => IsEnabled(at) && at.Call.Caller.Entry!.Device.Link.Tunnel is null)
             .Takes<WireSubscription>(Methods.Post, subscriptions.AddAsync);
-        subscription.Takes<WireSubscription>(Methods.Put, subscriptions.ReplaceAsync).Deleted(subscriptions.DeleteAsync);
+        subscription
+            .Takes<WireSubscription>(Methods.Put, subscriptions.ReplaceAsync)
+            .Deleted(subscriptions.DeleteAsync);
 
         var (ders, der, _) = device.List("der", typeof(DER), new OneItem<DeviceEntry>("1", () => new DER()));
         ders.Polled(Rate(PolledResource.DerList)).When(IsDer);
@@ -43,13 +72,21 @@ internal sealed class ResourceTree
         reports.Declare(der, ReportKind.Availability, "dera");
 
         var (allPrograms, program, _) = device.List("derp", typeof(DERProgram), programs);
-        allPrograms.Polled(Rate(PolledResource.DerProgramList)).When(IsDer).Subscribed(at => Programs.VersionOf(programs.Of(at)));
+        allPrograms
+            .Polled(Rate(PolledResource.DerProgramList))
+            .When(IsDer)
+            .Subscribed(at => Programs.VersionOf(programs.Of(at)));
         program.Subscribed(at => Programs.VersionOf([at.Subject]));
         program.Single("dderc", programs.ShowDefault).When(at => !at.Subject.Default.IsEmpty).Subscribed();
         program.List("dc", typeof(DERCurve), curves);
         var (controls, control, _) = program.List("derc", typeof(DERControl), events);
-        controls.Marks(Milestones.FetchedControls).Subscribed(Controls.VersionOf).Encoded((at, page) => Controls.EncodedAsync(controls, at, page));
-        program.View("actderc", control, Controls.Active, Controls.HrefOf, nameof(DERProgram.ActiveDERControlListLink)).Marks(Milestones.FetchedControls);
+        controls
+            .Marks(Milestones.FetchedControls)
+            .Subscribed(Controls.VersionOf)
+            .Encoded((at, page) => Controls.EncodedAsync(controls, at, page));
+        program
+            .View("actderc", control, Controls.Active, Controls.HrefOf, nameof(DERProgram.ActiveDERControlListLink))
+            .Marks(Milestones.FetchedControls);
 
         var (sets, set, _) = _root.List("rsps", typeof(ResponseSet), new OneItem<Caller>("0", responses.ShowSet));
         sets.Polled(Rate(PolledResource.ResponseSetList));
@@ -57,13 +94,24 @@ internal sealed class ResourceTree
 
         var (fsas, fsa, _) = device.List("fsa", typeof(FunctionSetAssignments), assignments);
         fsas.Polled(Rate(PolledResource.FunctionSetAssignmentsList)).When(IsDer).Subscribed(assignments.VersionOfList);
-        fsa.Subscribed(at => at.Subject.Version).Link(time, at => AtRoot(time, at, "tm")).Link(sets, at => AtRoot(sets, at, "rsps"));
-        fsa.View("derp", program, (at, page) => page.Of(at.Subject.Programs), (at, found) => Hrefs.Program(at.Device!.Key, found.Key))
-            .Polled(Rate(PolledResource.DerProgramList)).Subscribed(at => Programs.VersionOf(at.Subject.Programs));
+        fsa.Subscribed(at => at.Subject.Version)
+            .Link(time, at => AtRoot(time, at, "tm"))
+            .Link(sets, at => AtRoot(sets, at, "rsps"));
+        fsa.View(
+                "derp",
+                program,
+                (at, page) => page.Of(at.Subject.Programs),
+                (at, found) => Hrefs.Program(at.Device!.Key, found.Key)
+            )
+            .Polled(Rate(PolledResource.DerProgramList))
+            .Subscribed(at => Programs.VersionOf(at.Subject.Programs));
 
         var (mirrorList, mirror, _) = _root.List("mup", typeof(MirrorUsagePoint), mirrors);
-        mirrorList.Polled(Rate(PolledResource.MirrorUsagePointList)).Takes<MirrorUsagePoint>(Methods.Post, mirrors.CreateAsync, Mirrors.MaxBodyBytes);
-        mirror.Takes<MirrorMeterReading>(Methods.Post, mirrors.AddAsync, Mirrors.MaxBodyBytes)
+        mirrorList
+            .Polled(Rate(PolledResource.MirrorUsagePointList))
+            .Takes<MirrorUsagePoint>(Methods.Post, mirrors.CreateAsync, Mirrors.MaxBodyBytes);
+        mirror
+            .Takes<MirrorMeterReading>(Methods.Post, mirrors.AddAsync, Mirrors.MaxBodyBytes)
             .Takes<MirrorMeterReadingList>(Methods.Post, mirrors.AddAsync)
             .Takes<MirrorUsagePoint>(Methods.Put | Methods.Post, mirrors.ReplaceAsync)
             .Deleted(mirrors.DeleteAsync);
@@ -92,7 +140,12 @@ internal sealed class ResourceTree
         while (!rest.IsEmpty)
         {
             var end = rest.Span[1..].IndexOf('/') is >= 0 and var slash ? slash + 1 : rest.Length;
-            var child = await place.ChildAsync(rest[1..end]) ?? throw (place.Device?.Device.Enabled == false ? Refused.Forbidden("The device is disabled.") : Refused.NotFound());
+            var child = await place.ChildAsync(rest[1..end])
+                ?? throw (
+                    place.Device?.Device.Enabled == false
+                        ? Refused.Forbidden("The device is disabled.")
+                        : Refused.NotFound()
+                );
             if (child.Device != place.Device && child.Device is { } device)
             {
                 call.Edition = _editions.Of(device);
@@ -108,7 +161,9 @@ internal sealed class ResourceTree
 
     private static bool IsDer(Place at) => at.Device!.Device is { Enabled: true, Role: DeviceRole.Device };
 
-    private static Place<Caller> AtRoot(Node<Caller> node, Place from, string segment) => new(node, from.Call, $"{Hrefs.Root}/{segment}", from.Call.Caller);
+    private static Place<Caller> AtRoot(Node<Caller> node, Place from, string segment) =>
+        new(node, from.Call, $"{Hrefs.Root}/{segment}", from.Call.Caller);
 
-    private Func<Place, uint> Rate(PolledResource resource) => at => _fleet.RatesOf(at.Device ?? at.Call.Caller.Entry).PollSeconds(resource);
+    private Func<Place, uint> Rate(PolledResource resource) =>
+        at => _fleet.RatesOf(at.Device ?? at.Call.Caller.Entry).PollSeconds(resource);
 }

@@ -15,16 +15,23 @@ internal sealed class HttpPort(WebApplication app, HostPort address) : IAsyncDis
 {
     public HostPort Address => address;
 
-    public static async Task<HttpPort> StartAsync(HostPort listen, Action<IEndpointRouteBuilder> map, TlsSettings? tls = null, int maxBodyBytes = 4096)
+    public static async Task<HttpPort> StartAsync(
+        HostPort listen,
+        Action<IEndpointRouteBuilder> map,
+        TlsSettings? tls = null,
+        int maxBodyBytes = 4096
+    )
     {
         ListenOptions? listener = null;
         var builder = WebApplication.CreateEmptyBuilder(new());
         builder.Services.AddRoutingCore().AddSingleton<IHostLifetime, OwnedLifetime>();
-        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel =>
-        {
-            kestrel.Limits.MaxRequestBodySize = maxBodyBytes;
-            kestrel.Listen(listen.ForListening(), options => (listener = options).UseMutualTls(_ => tls));
-        });
+        builder
+            .WebHost.UseKestrelCore()
+            .ConfigureKestrel(kestrel =>
+            {
+                kestrel.Limits.MaxRequestBodySize = maxBodyBytes;
+                kestrel.Listen(listen.ForListening(), options => (listener = options).UseMutualTls(_ => tls));
+            });
         var app = builder.Build();
         map(app);
         try
@@ -35,14 +42,22 @@ internal sealed class HttpPort(WebApplication app, HostPort address) : IAsyncDis
         catch (Exception e) when (e is IOException or System.Net.Sockets.SocketException)
         {
             await app.DisposeAsync();
-            throw new TunnelException(CloseKind.Unreachable, $"cannot listen on {listen}: {e.GetBaseException().Message.TrimEnd('.')}", e);
+            throw new TunnelException(
+                CloseKind.Unreachable,
+                $"cannot listen on {listen}: {e.GetBaseException().Message.TrimEnd('.')}",
+                e
+            );
         }
     }
 
     public static Task Answer(HttpContext http, int status, string detail)
     {
         http.Response.StatusCode = status;
-        return http.Response.WriteAsJsonAsync(new { status, detail }, options: null, status < 400 ? "application/json" : "application/problem+json");
+        return http.Response.WriteAsJsonAsync(
+            new { status, detail },
+            options: null,
+            status < 400 ? "application/json" : "application/problem+json"
+        );
     }
 
     public async ValueTask DisposeAsync()

@@ -21,7 +21,8 @@ public sealed class FleetException(Refusal refusal, string? field, string messag
 
     public static FleetException Conflict(string? field, string message) => new(Refusal.Conflict, field, message);
 
-    public static FleetException NotFound(string kind, object id) => new(Refusal.NotFound, null, $"There is no {kind} '{id}'.");
+    public static FleetException NotFound(string kind, object id) =>
+        new(Refusal.NotFound, null, $"There is no {kind} '{id}'.");
 
     /// <summary>The same refusal, for a field inside <paramref name="parent"/>.</summary>
     public FleetException Within(string parent) => new(Refusal, Field is null ? parent : $"{parent}.{Field}", Message);

@@ -37,7 +37,11 @@ public sealed class IntervalSet
     public List<Interval> Gaps(Interval interval)
     {
         List<Interval> gaps = [];
-        for (var index = FirstReaching(interval.Start); index < _parts.Count && _parts[index].Start < interval.End; index++)
+        for (
+            var index = FirstReaching(interval.Start);
+            index < _parts.Count && _parts[index].Start < interval.End;
+            index++
+        )
         {
             gaps.Add(interval.Until(_parts[index].Start));
             interval = interval.From(_parts[index].End);

@@ -6,7 +6,9 @@ public static class Spelling
 
     /// <summary>The known name that takes the fewest edits to reach, ignoring case. Null if none is known.</summary>
     public static string? Nearest(string unknown, IEnumerable<string> known) =>
-        known.MinBy(name => Distance(unknown[..Math.Min(unknown.Length, MaxCompared)].ToUpperInvariant(), name.ToUpperInvariant()));
+        known.MinBy(name =>
+            Distance(unknown[..Math.Min(unknown.Length, MaxCompared)].ToUpperInvariant(), name.ToUpperInvariant())
+        );
 
     private static int Distance(string from, string to)
     {
@@ -16,7 +18,10 @@ public static class Spelling
             var diagonal = row[0]++;
             for (var i = 1; i <= to.Length; i++)
             {
-                (diagonal, row[i]) = (row[i], Math.Min(Math.Min(row[i], row[i - 1]) + 1, diagonal + (character == to[i - 1] ? 0 : 1)));
+                (diagonal, row[i]) = (
+                    row[i],
+                    Math.Min(Math.Min(row[i], row[i - 1]) + 1, diagonal + (character == to[i - 1] ? 0 : 1))
+                );
             }
         }
 

@@ -17,7 +17,8 @@ public sealed class RefusedException(string cause) : Iec61850Exception(cause)
 }
 
 /// <summary>An SCL file cannot be read. The message starts with the line.</summary>
-public sealed class SclException(int line, string cause, Exception? inner = null) : Iec61850Exception($"line {line}: {cause}", inner)
+public sealed class SclException(int line, string cause, Exception? inner = null)
+    : Iec61850Exception($"line {line}: {cause}", inner)
 {
     public int Line { get; } = line;
 }

@@ -4,7 +4,13 @@ namespace Sep2.Iec61850;
 /// <param name="Item">The first item of the request; empty in a summary.</param>
 /// <param name="Count">The items of a write, or the transfers that a summary stands for.</param>
 /// <param name="Failure">Null for success.</param>
-public sealed record Transfer(DateTimeOffset Time, TransferKind Kind, string Item, int Count = 1, string? Failure = null)
+public sealed record Transfer(
+    DateTimeOffset Time,
+    TransferKind Kind,
+    string Item,
+    int Count = 1,
+    string? Failure = null
+)
 {
     /// <summary>Whether it is a summary of reads or reports.</summary>
     public bool IsRoutine => Kind is TransferKind.Read or TransferKind.Report;
@@ -12,7 +18,11 @@ public sealed record Transfer(DateTimeOffset Time, TransferKind Kind, string Ite
     /// <summary>The sender, the receiver, the time and the outcome.</summary>
     public string Describe(string client, string server) =>
         (Kind == TransferKind.Report ? $"from {server} to {client}" : $"from {client} to {server}")
-        + (IsRoutine ? $": {Count} {(Kind == TransferKind.Read ? "reads" : "reports")} until" : $": {(Kind == TransferKind.Write ? "write" : "control")} of {Item}{(Count > 1 ? $" and {Count - 1} more" : "")} at")
+        + (
+            IsRoutine
+                ? $": {Count} {(Kind == TransferKind.Read ? "reads" : "reports")} until"
+                : $": {(Kind == TransferKind.Write ? "write" : "control")} of {Item}{(Count > 1 ? $" and {Count - 1} more" : "")} at"
+        )
         + $" {Time.UtcDateTime:yyyy-MM-dd'T'HH:mm:ss.FFF'Z'}: {Failure ?? "confirmed"}";
 }
 

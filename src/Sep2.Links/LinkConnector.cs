@@ -25,7 +25,8 @@ internal sealed class LinkConnector
     /// Under HKS4 the administrator is asked whenever the device's timeline has news.
     /// </remarks>
     /// <exception cref="IOException">There is no connection. <see cref="CloseReason.Of"/> names the cause.</exception>
-    public Task<LinkConnection> ConnectAsync(Device device, CancellationToken cancel) => ConnectAsync(device, wake: false, cancel);
+    public Task<LinkConnection> ConnectAsync(Device device, CancellationToken cancel) =>
+        ConnectAsync(device, wake: false, cancel);
 
     /// <inheritdoc cref="ConnectAsync(Device, CancellationToken)"/>
     /// <param name="wake">Under HKS4, ask the administrator now unless a tunnel is waiting.</param>

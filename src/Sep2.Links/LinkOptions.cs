@@ -5,14 +5,23 @@ namespace Sep2.Links;
 
 /// <param name="DeviceTls">What the server shows on a link with TLS, and whom it trusts on a 2030.5 link unless that pins a certificate.</param>
 /// <param name="Plants">Whom it trusts on any other link.</param>
-public sealed record LinkOptions(Func<TlsSettings> DeviceTls, ICertificateValidator Plants, IReadOnlyList<EndpointOptions> Endpoints)
+public sealed record LinkOptions(
+    Func<TlsSettings> DeviceTls,
+    ICertificateValidator Plants,
+    IReadOnlyList<EndpointOptions> Endpoints
+)
 {
     internal EndpointOptions? Endpoint(string name) => Endpoints.FirstOrDefault(endpoint => endpoint.Name == name);
 }
 
 /// <summary>One participant endpoint.</summary>
 /// <param name="Trust">The SM-PKI whose gateways may dial it.</param>
-public sealed record EndpointOptions(string Name, Func<Credential> Credential, TrustStore Trust, Revocations Revocations)
+public sealed record EndpointOptions(
+    string Name,
+    Func<Credential> Credential,
+    TrustStore Trust,
+    Revocations Revocations
+)
 {
     public const int DefaultMaxParallel = 256;
 

@@ -17,46 +17,83 @@ internal sealed class LinkRules(IEnumerable<ILinkDriver> drivers) : ILinkRules
         // Without a tunnel, 2030.5 runs over TLS anyway.
         return link is { Protocol: LinkProtocol.Sep2, Tunnel: null }
             ? DeviceLink.Direct
-            : link with { Address = Dialled("address", link.Address), Backend = Dialled("backend", link.Backend), Listen = Offered(link) };
+            : link with
+            {
+                Address = Dialled("address", link.Address),
+                Backend = Dialled("backend", link.Backend),
+                Listen = Offered(link),
+            };
     }
 
-    private static (string, string)? TransportFault(DeviceLink link) => link switch
-    {
-        { GatewayCertificate: { } pem } when SmPkiName.GatewayOf(Certificate.ParsePem(pem)[0])?.ToString() != link.Tunnel!.Gateway.Text =>
-            ("tunnel.certificate", $"This is not a certificate of gateway {link.Tunnel.Gateway}."),
-        { Protocol: LinkProtocol.Sep2, Address: not null } => ("address", "A 2030.5 device dials the server, so its link has no address."),
-        { Protocol: LinkProtocol.Sep2, Tunnel: null, Tls.Certificate: not null } => ("tls", "A direct 2030.5 device shows a certificate from a trusted CA; none can be pinned."),
-        { Protocol: LinkProtocol.Forward, Tunnel: null } => ("tunnel", "A forward link needs a tunnel."),
-        { Protocol: LinkProtocol.Forward, Address: not null } => ("address", "A forward link's device is reached by its tunnel. Give the back-end's address as link.backend."),
-        { Protocol: not LinkProtocol.Sep2 } when link.Address is null == link.Tunnel is null => ("address", "A link has either an address or a tunnel."),
-        _ => null,
-    };
+    private static (string, string)? TransportFault(DeviceLink link) =>
+        link switch
+        {
+            { GatewayCertificate: { } pem }
+                when SmPkiName.GatewayOf(Certificate.ParsePem(pem)[0])?.ToString() != link.Tunnel!.Gateway.Text => (
+                "tunnel.certificate",
+                $"This is not a certificate of gateway {link.Tunnel.Gateway}."
+            ),
+            { Protocol: LinkProtocol.Sep2, Address: not null } => (
+                "address",
+                "A 2030.5 device dials the server, so its link has no address."
+            ),
+            { Protocol: LinkProtocol.Sep2, Tunnel: null, Tls.Certificate: not null } => (
+                "tls",
+                "A direct 2030.5 device shows a certificate from a trusted CA; none can be pinned."
+            ),
+            { Protocol: LinkProtocol.Forward, Tunnel: null } => ("tunnel", "A forward link needs a tunnel."),
+            { Protocol: LinkProtocol.Forward, Address: not null } => (
+                "address",
+                "A forward link's device is reached by its tunnel. Give the back-end's address as link.backend."
+            ),
+            { Protocol: not LinkProtocol.Sep2 } when link.Address is null == link.Tunnel is null => (
+                "address",
+                "A link has either an address or a tunnel."
+            ),
+            _ => null,
+        };
 
-    private static (string, string)? ForwardFault(DeviceLink link) => link switch
-    {
-        { Protocol: not LinkProtocol.Forward } and not { Backend: null, Listen: null } => (link.Backend is null ? "listen" : "backend", "Only a forward link has this field."),
-        { Protocol: LinkProtocol.Forward } when link.Backend is null == link.Listen is null =>
-            ("backend", "A forward link has either a backend, to which each tunnel is connected, or a listen address, on which a back-end reaches the tunnel."),
-        { Listen: null, AllowPlain: true } => ("allowPlain", "It goes with link.listen."),
-        _ => null,
-    };
+    private static (string, string)? ForwardFault(DeviceLink link) =>
+        link switch
+        {
+            { Protocol: not LinkProtocol.Forward } and not { Backend: null, Listen: null } => (
+                link.Backend is null ? "listen" : "backend",
+                "Only a forward link has this field."
+            ),
+            { Protocol: LinkProtocol.Forward } when link.Backend is null == link.Listen is null => (
+                "backend",
+                "A forward link has either a backend, to which each tunnel is connected, or a listen address, on which a back-end reaches the tunnel."
+            ),
+            { Listen: null, AllowPlain: true } => ("allowPlain", "It goes with link.listen."),
+            _ => null,
+        };
 
     private static (string, string)? SettingsFault(DeviceLink link) =>
-        link.Settings?.ForeignTo(link).FirstOrDefault() is { } field ? (field, "A link of this protocol has no such field.")
+        link.Settings?.ForeignTo(link).FirstOrDefault() is { } field
+            ? (field, "A link of this protocol has no such field.")
         : link.Settings?.PollSeconds is 0 or > 86_400 ? ("pollSeconds", "It is from 1 to 86400.")
         : null;
 
-    private static string? Dialled(string field, string? text) => text is null ? null
+    private static string? Dialled(string field, string? text) =>
+        text is null ? null
         : Parse(field, text) is { Port: > 0 } address ? $"{address}"
         : throw FleetException.Invalid($"link.{field}", "The port is from 1 to 65535.");
 
-    private static string? Offered(DeviceLink link) => link.Listen is null ? null : Parse("listen", link.Listen) switch
-    {
-        { IsLoopback: false, Address: null } => throw FleetException.Invalid("link.listen", "Give an IP address of the server, not a name."),
-        { IsLoopback: false } when link.AllowPlain is null => throw FleetException.Invalid(
-            "link.listen", "Whoever reaches this port reaches the device, without TLS or a password. Use a loopback address, or set link.allowPlain."),
-        var address => $"{address}",
-    };
+    private static string? Offered(DeviceLink link) =>
+        link.Listen is null
+            ? null
+            : Parse("listen", link.Listen) switch
+            {
+                { IsLoopback: false, Address: null } => throw FleetException.Invalid(
+                    "link.listen",
+                    "Give an IP address of the server, not a name."
+                ),
+                { IsLoopback: false } when link.AllowPlain is null => throw FleetException.Invalid(
+                    "link.listen",
+                    "Whoever reaches this port reaches the device, without TLS or a password. Use a loopback address, or set link.allowPlain."
+                ),
+                var address => $"{address}",
+            };
 
     private static HostPort Parse(string field, string text)
     {

@@ -8,23 +8,38 @@ internal sealed class LinkSecurity(LinkOptions options, FleetState fleet, TimePr
 {
     /// <returns>Null for a link without TLS.</returns>
     public TlsSettings? Of(Device? device) =>
-        device?.Link.Tls is null ? null : options.DeviceTls() with { Validator = ValidatorOf(device), Peer = $"the link of device '{device.Id}'" };
+        device?.Link.Tls is null
+            ? null
+            : options.DeviceTls() with
+            {
+                Validator = ValidatorOf(device),
+                Peer = $"the link of device '{device.Id}'",
+            };
 
-    private ICertificateValidator ValidatorOf(Device device) => device.Link switch
-    {
-        { Tls.Certificate: { } pem } => new PinnedValidator([Certificate.ParsePem(pem)[0]], clock),
+    private ICertificateValidator ValidatorOf(Device device) =>
+        device.Link switch
+        {
+            { Tls.Certificate: { } pem } => new PinnedValidator([Certificate.ParsePem(pem)[0]], clock),
 
-        // The 2030.5 server checks the LFDI itself, and binds a device that was registered by its SFDI.
-        { Protocol: LinkProtocol.Sep2 } => options.DeviceTls().Validator,
-        _ => new OneDevice(options.Plants, fleet.Devices.Find(device.Key)?.Device ?? device, clock),
-    };
+            // The 2030.5 server checks the LFDI itself, and binds a device that was registered by its SFDI.
+            { Protocol: LinkProtocol.Sep2 } => options.DeviceTls().Validator,
+            _ => new OneDevice(options.Plants, fleet.Devices.Find(device.Key)?.Device ?? device, clock),
+        };
 
     // Any plant of the PKI is trusted, so a chain alone would let one pose as another.
-    private sealed class OneDevice(ICertificateValidator trusted, Device device, TimeProvider clock) : ICertificateValidator
+    private sealed class OneDevice(ICertificateValidator trusted, Device device, TimeProvider clock)
+        : ICertificateValidator
     {
         public Verdict Validate(IReadOnlyList<Certificate> presented) =>
-            trusted.Validate(presented) is var verdict && !verdict.IsTrusted ? verdict with { Cause = $"in the trust store 'plants', {verdict.Cause}" }
+            trusted.Validate(presented) is var verdict && !verdict.IsTrusted
+                ? verdict with
+                {
+                    Cause = $"in the trust store 'plants', {verdict.Cause}",
+                }
             : device.AnswersTo(new(presented[0].Lfdi.ToString()), clock.GetUtcNow()) ? verdict
-            : new(CertificateFault.NotPinned, $"the certificate has the LFDI {presented[0].Lfdi}, which is not that of device '{device.Id}'");
+            : new(
+                CertificateFault.NotPinned,
+                $"the certificate has the LFDI {presented[0].Lfdi}, which is not that of device '{device.Id}'"
+            );
     }
 }

@@ -6,23 +6,24 @@ namespace Sep2.Links;
 public static class LinkServices
 {
     /// <summary>The fleet's services and <see cref="LinkOptions"/> come from the host.</summary>
-    public static IServiceCollection AddLinks(this IServiceCollection services) => services
-        .AddSingleton<Outbound>()
-        .AddDrivers()
-        .AddSingleton<ILinkRules, LinkRules>()
-        .AddSingleton<TunnelAudit>()
-        .AddSingleton<TunnelRegistry>()
-        .AddSingleton<ITunnelDirectory, TunnelDirectory>()
-        .AddSingleton<TunnelRouter>()
-        .AddSingleton<TunnelRequests>()
-        .AddSingleton<LinkSecurity>()
-        .AddSingleton<ForwardPorts>()
-        .AddSingleton(provider => new LinkConnector(provider))
-        .AddSingleton(provider => new RevocationWatch(provider))
-        .AddHostedService(provider => provider.GetRequiredService<TunnelAudit>())
-        .AddHostedService(provider => provider.GetRequiredService<RevocationWatch>())
-        .AddHostedService(provider => provider.GetRequiredService<TunnelRequests>())
-        .AddHostedService(provider => provider.GetRequiredService<ForwardPorts>());
+    public static IServiceCollection AddLinks(this IServiceCollection services) =>
+        services
+            .AddSingleton<Outbound>()
+            .AddDrivers()
+            .AddSingleton<ILinkRules, LinkRules>()
+            .AddSingleton<TunnelAudit>()
+            .AddSingleton<TunnelRegistry>()
+            .AddSingleton<ITunnelDirectory, TunnelDirectory>()
+            .AddSingleton<TunnelRouter>()
+            .AddSingleton<TunnelRequests>()
+            .AddSingleton<LinkSecurity>()
+            .AddSingleton<ForwardPorts>()
+            .AddSingleton(provider => new LinkConnector(provider))
+            .AddSingleton(provider => new RevocationWatch(provider))
+            .AddHostedService(provider => provider.GetRequiredService<TunnelAudit>())
+            .AddHostedService(provider => provider.GetRequiredService<RevocationWatch>())
+            .AddHostedService(provider => provider.GetRequiredService<TunnelRequests>())
+            .AddHostedService(provider => provider.GetRequiredService<ForwardPorts>());
 
     /// <summary>Accepts gateways and hands each tunnel to its link. Those that carry 2030.5, or belong to no device, go on to HTTP.</summary>
     public static IConnectionBuilder UseTunnels(this IConnectionBuilder builder, string endpoint) =>

@@ -4,10 +4,11 @@ namespace Sep2.Links;
 internal sealed class Outbound : IDisposable
 {
     // Each use sets its own deadline, on the injected clock.
-    public HttpClient Http { get; } = new(new SocketsHttpHandler { PooledConnectionLifetime = TimeSpan.FromMinutes(5), UseCookies = false })
-    {
-        Timeout = Timeout.InfiniteTimeSpan,
-    };
+    public HttpClient Http { get; } =
+        new(new SocketsHttpHandler { PooledConnectionLifetime = TimeSpan.FromMinutes(5), UseCookies = false })
+        {
+            Timeout = Timeout.InfiniteTimeSpan,
+        };
 
     public void Dispose() => Http.Dispose();
 }

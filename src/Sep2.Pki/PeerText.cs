@@ -11,8 +11,13 @@ public static class PeerText
         var printable = new StringBuilder();
         foreach (var c in text.AsSpan(0, Math.Min(text.Length, maxLength)))
         {
-            if (char.GetUnicodeCategory(c) is UnicodeCategory.Control or UnicodeCategory.Format
-                or UnicodeCategory.LineSeparator or UnicodeCategory.ParagraphSeparator)
+            if (
+                char.GetUnicodeCategory(c)
+                is UnicodeCategory.Control
+                    or UnicodeCategory.Format
+                    or UnicodeCategory.LineSeparator
+                    or UnicodeCategory.ParagraphSeparator
+            )
             {
                 printable.Append(CultureInfo.InvariantCulture, $"\\u{(int)c:X4}");
             }

@@ -11,13 +11,19 @@ namespace Sep2.Schema.Generator;
 [Generator(LanguageNames.CSharp)]
 public sealed class SchemaGenerator : IIncrementalGenerator
 {
-    private static readonly DiagnosticDescriptor BadSchema =
-        new("SEP001", "The schemas cannot be turned into code", "{0}", "Schema", DiagnosticSeverity.Error, isEnabledByDefault: true);
+    private static readonly DiagnosticDescriptor BadSchema = new(
+        "SEP001",
+        "The schemas cannot be turned into code",
+        "{0}",
+        "Schema",
+        DiagnosticSeverity.Error,
+        isEnabledByDefault: true
+    );
 
     public void Initialize(IncrementalGeneratorInitializationContext context)
     {
-        var files = context.AdditionalTextsProvider
-            .Where(file => Path.GetExtension(file.Path) is ".xsd" or ".xml")
+        var files = context
+            .AdditionalTextsProvider.Where(file => Path.GetExtension(file.Path) is ".xsd" or ".xml")
             .Select((file, cancel) => new SchemaFile(file.Path, file.GetText(cancel)?.ToString() ?? ""));
         context.RegisterSourceOutput(files.Collect(), Generate);
     }

@@ -17,13 +17,18 @@ internal sealed class Plant(StationOptions options, IServiceProvider services)
     public StationOptions Options => options;
 
     /// <summary>What the enabled members are rated for, together.</summary>
-    public (decimal InjectW, decimal AbsorbW) Ratings => Members.Select(entry => entry.LeastRatings())
-        .Aggregate((InjectW: 0m, AbsorbW: 0m), (sum, ratings) => (sum.InjectW + ratings.InjectW(), sum.AbsorbW + ratings.AbsorbW()));
+    public (decimal InjectW, decimal AbsorbW) Ratings =>
+        Members
+            .Select(entry => entry.LeastRatings())
+            .Aggregate((InjectW: 0m, AbsorbW: 0m), (sum, ratings) =>
+                (sum.InjectW + ratings.InjectW(), sum.AbsorbW + ratings.AbsorbW())
+            );
 
     /// <summary>The target that runs now, and how far it is met.</summary>
-    public Allotment? Running => _clock.GetUtcNow() is var now && Group is { } group
-        ? _dispatcher.AllotmentsOf(group.Key).FirstOrDefault(allotment => allotment.Interval.Contains(now))
-        : null;
+    public Allotment? Running =>
+        _clock.GetUtcNow() is var now && Group is { } group
+            ? _dispatcher.AllotmentsOf(group.Key).FirstOrDefault(allotment => allotment.Interval.Contains(now))
+            : null;
 
     public (int Members, double MaxVar) Size => (Members.Count, Members.Sum(entry => entry.LeastRatings().MaxVar ?? 0));
 
@@ -40,7 +45,11 @@ internal sealed class Plant(StationOptions options, IServiceProvider services)
 
     /// <summary>Null unless the device is a member and has a value.</summary>
     public async Task<Reading?> ReadAsync(Id<Device> member, Quantity quantity) =>
-        Group is { } group && _fleet.Devices.Find(member) is { } entry && _fleet.Groups.IsMember(entry.Device, group.Key) ? await _totals.NowAsync(entry, quantity) : null;
+        Group is { } group
+        && _fleet.Devices.Find(member) is { } entry
+        && _fleet.Groups.IsMember(entry.Device, group.Key)
+            ? await _totals.NowAsync(entry, quantity)
+            : null;
 
     /// <summary>Tells a connection when to look at the plant again. Dispose of it afterwards.</summary>
     public PlantWatch Watch() => new(services.GetRequiredService<LatestReadings>(), _clock);
@@ -48,7 +57,8 @@ internal sealed class Plant(StationOptions options, IServiceProvider services)
     /// <summary>Why the value would be refused, or null. It changes nothing.</summary>
     public string? Check(Mode mode, double value)
     {
-        var (inject, absorb) = mode == Mode.TargetW ? Ratings : (mode.Kind == ModeKind.Switch ? 1 : mode.Max, -mode.Min);
+        var (inject, absorb) =
+            mode == Mode.TargetW ? Ratings : (mode.Kind == ModeKind.Switch ? 1 : mode.Max, -mode.Min);
 
         // A 32-bit float cannot say a large rating exactly.
         var slack = mode == Mode.TargetW ? 1 + 1e-7 : 1;
@@ -62,38 +72,66 @@ internal sealed class Plant(StationOptions options, IServiceProvider services)
     public Task<string?> SetAsync(string master, Mode mode, double value)
     {
         var now = _clock.GetUtcNow().WholeSeconds();
-        return OrderAsync(master, mode, [(new(now, now + options.Validity ?? DateTimeOffset.MaxValue), value)], "set-point");
+        return OrderAsync(
+            master,
+            mode,
+            [(new(now, now + options.Validity ?? DateTimeOffset.MaxValue), value)],
+            "set-point"
+        );
     }
 
     /// <param name="steps">In order of time.</param>
-    public Task<string?> ScheduleAsync(string master, Mode mode, IReadOnlyList<(Interval Interval, double Value)> steps) => OrderAsync(master, mode, steps, "schedule");
+    public Task<string?> ScheduleAsync(
+        string master,
+        Mode mode,
+        IReadOnlyList<(Interval Interval, double Value)> steps
+    ) => OrderAsync(master, mode, steps, "schedule");
 
     /// <summary>For a protocol in which masters also withdraw their schedules.</summary>
     /// <param name="memory">Becomes <see cref="Memory"/> in the same commit.</param>
-    public Task<string?> ReviseAsync(string master, IReadOnlyList<Revision> revisions, byte[] memory) => RefusalOfAsync(() => _schedules.ReviseAsync(
-        master, options.Group, new(options.Name, memory), [.. revisions.Where(revision => revision.Replaces).Select(revision => revision.Mode)],
-        [.. revisions.Where(revision => revision.Steps.Count > 0).Select(revision => OrderOf(revision.Mode, revision.Steps, "schedule"))]));
+    public Task<string?> ReviseAsync(string master, IReadOnlyList<Revision> revisions, byte[] memory) =>
+        RefusalOfAsync(() =>
+            _schedules.ReviseAsync(
+                master,
+                options.Group,
+                new(options.Name, memory),
+                [.. revisions.Where(revision => revision.Replaces).Select(revision => revision.Mode)],
+                [
+                    .. revisions
+                        .Where(revision => revision.Steps.Count > 0)
+                        .Select(revision => OrderOf(revision.Mode, revision.Steps, "schedule")),
+                ]
+            )
+        );
 
     /// <summary>A store that takes no writes has nothing to be audited either.</summary>
     public async Task AuditAsync(string master, string action, string detail)
     {
         try
         {
-            await _writer.CommitAsync(master, change => change.Audit(new(action, Sep2.Pki.PeerText.Printable(detail, 1000)) { Group = options.Group }));
+            await _writer.CommitAsync(master, change =>
+                change.Audit(new(action, Sep2.Pki.PeerText.Printable(detail, 1000)) { Group = options.Group })
+            );
         }
-        catch (StoreException)
-        {
-        }
+        catch (StoreException) { }
     }
 
-    private async Task<string?> OrderAsync(string master, Mode mode, IReadOnlyList<(Interval Interval, double Value)> steps, string what)
+    private async Task<string?> OrderAsync(
+        string master,
+        Mode mode,
+        IReadOnlyList<(Interval Interval, double Value)> steps,
+        string what
+    )
     {
         if (steps.Select(step => Check(mode, step.Value)).FirstOrDefault(fault => fault is not null) is { } refusal)
         {
             return refusal;
         }
 
-        var rounded = steps.Select(step => new ScheduleStep(step.Interval, decimal.Round((decimal)step.Value, mode == Mode.TargetW ? 0 : 2)));
+        var rounded = steps.Select(step => new ScheduleStep(
+            step.Interval,
+            decimal.Round((decimal)step.Value, mode == Mode.TargetW ? 0 : 2)
+        ));
         return await RefusalOfAsync(() => _schedules.CreateAsync(master, OrderOf(mode, [.. rounded], what)));
     }
 
@@ -101,7 +139,11 @@ internal sealed class Plant(StationOptions options, IServiceProvider services)
     {
         // A member that is missing from the merit order must not keep the others from following.
         var members = options.MeritOrder.Count > 0 ? Members.Select(entry => entry.Device.Id) : [];
-        return new(options.Group, mode, steps) { MeritOrder = [.. options.MeritOrder.Intersect(members)], Description = $"{what} at station {options.Name}" };
+        return new(options.Group, mode, steps)
+        {
+            MeritOrder = [.. options.MeritOrder.Intersect(members)],
+            Description = $"{what} at station {options.Name}",
+        };
     }
 
     private static async Task<string?> RefusalOfAsync(Func<Task> order)

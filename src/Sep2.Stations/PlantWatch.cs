@@ -9,7 +9,10 @@ internal sealed class PlantWatch : IDisposable
 
     public PlantWatch(LatestReadings latest, TimeProvider clock)
     {
-        (_latest, _timer) = (latest, clock.CreateTimer(_ => _wake.Set(), null, TimeSpan.FromSeconds(1), TimeSpan.FromSeconds(1)));
+        (_latest, _timer) = (
+            latest,
+            clock.CreateTimer(_ => _wake.Set(), null, TimeSpan.FromSeconds(1), TimeSpan.FromSeconds(1))
+        );
         latest.Changed += _wake.Set;
     }
 

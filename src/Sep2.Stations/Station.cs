@@ -26,7 +26,18 @@ internal sealed class Station
 
     public StationOptions Options => _plant.Options;
 
-    public StationStatus Status => new(Options.Name, _protocol.Name, Options.Group, Options.ReadOnly, [.. _masters.Values.Order(StringComparer.Ordinal)], _protocol.Points) { WriteIcd = _protocol.WriteIcd };
+    public StationStatus Status =>
+        new(
+            Options.Name,
+            _protocol.Name,
+            Options.Group,
+            Options.ReadOnly,
+            [.. _masters.Values.Order(StringComparer.Ordinal)],
+            _protocol.Points
+        )
+        {
+            WriteIcd = _protocol.WriteIcd,
+        };
 
     public async Task RunAsync(CancellationToken stop)
     {
@@ -40,7 +51,10 @@ internal sealed class Station
     {
         var certificate = connection.Features.Get<ITlsPeerFeature>()?.Certificate;
         var proof = certificate is null ? "" : $" {certificate} {certificate.Fingerprint}";
-        var (master, identity) = ($"master:{connection.RemoteEndPoint}{proof}", $"master:{(connection.RemoteEndPoint as System.Net.IPEndPoint)?.Address}{proof}");
+        var (master, identity) = (
+            $"master:{connection.RemoteEndPoint}{proof}",
+            $"master:{(connection.RemoteEndPoint as System.Net.IPEndPoint)?.Address}{proof}"
+        );
         _masters[connection] = master;
         try
         {
@@ -53,7 +67,10 @@ internal sealed class Station
             _log.MasterCame(Options.Name, master);
             await _plant.AuditAsync(master, "station.connected", $"station {Options.Name}");
             var reason = await _protocol.ServeAsync(
-                connection.Transport, new(master, identity), connection.Features.Get<IConnectionLifetimeNotificationFeature>()?.ConnectionClosedRequested ?? default);
+                connection.Transport,
+                new(master, identity),
+                connection.Features.Get<IConnectionLifetimeNotificationFeature>()?.ConnectionClosedRequested ?? default
+            );
             _log.MasterLeft(Options.Name, master, reason);
             await _plant.AuditAsync(master, "station.disconnected", $"station {Options.Name}: {reason}");
         }
@@ -64,13 +81,21 @@ internal sealed class Station
     }
 }
 
-internal sealed class StationDirectory(IEnumerable<StationOptions> options, IServiceProvider services) : BackgroundService, IStationDirectory
+internal sealed class StationDirectory(IEnumerable<StationOptions> options, IServiceProvider services)
+    : BackgroundService,
+        IStationDirectory
 {
-    private readonly List<Station> _stations = [.. options.OrderBy(station => station.Name, StringComparer.Ordinal).Select(station => new Station(station, services))];
+    private readonly List<Station> _stations =
+    [
+        .. options
+            .OrderBy(station => station.Name, StringComparer.Ordinal)
+            .Select(station => new Station(station, services)),
+    ];
 
     public IEnumerable<StationStatus> All => _stations.Select(station => station.Status);
 
     public Station this[string name] => _stations.Single(station => station.Options.Name == name);
 
-    protected override Task ExecuteAsync(CancellationToken stoppingToken) => Task.WhenAll(_stations.Select(station => station.RunAsync(stoppingToken)));
+    protected override Task ExecuteAsync(CancellationToken stoppingToken) =>
+        Task.WhenAll(_stations.Select(station => station.RunAsync(stoppingToken)));
 }

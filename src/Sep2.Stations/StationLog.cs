@@ -13,6 +13,10 @@ internal static partial class StationLog
     [LoggerMessage(5003, LogLevel.Warning, "Station {Station} refused {Request} from {Master}: {Reason}")]
     public static partial void Refused(this ILogger log, string station, string request, string master, string reason);
 
-    [LoggerMessage(5004, LogLevel.Warning, "Station {Station} no longer has a place for the enabled schedule {Schedule}. It runs on until a client changes a schedule")]
+    [LoggerMessage(
+        5004,
+        LogLevel.Warning,
+        "Station {Station} no longer has a place for the enabled schedule {Schedule}. It runs on until a client changes a schedule"
+    )]
     public static partial void ScheduleLost(this ILogger log, string station, string schedule);
 }

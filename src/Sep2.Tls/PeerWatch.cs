@@ -34,10 +34,23 @@ public sealed class PeerWatch
 
     private void Check(TlsConnection connection)
     {
-        if ((Judge(connection.Chain) ?? connection.Negotiation.Recheck?.Invoke()) is { } refusal && _open.Remove(connection))
+        if (
+            (Judge(connection.Chain) ?? connection.Negotiation.Recheck?.Invoke()) is { } refusal
+            && _open.Remove(connection)
+        )
         {
-            Refused(connection.Negotiation.Settings, $"the open connection was cut: {refusal.Cause}", connection.Certificate);
-            connection.Cut(new(TlsFailure.CertificateRefused, refusal.Cause) { Fault = refusal.Fault, Certificate = connection.Certificate });
+            Refused(
+                connection.Negotiation.Settings,
+                $"the open connection was cut: {refusal.Cause}",
+                connection.Certificate
+            );
+            connection.Cut(
+                new(TlsFailure.CertificateRefused, refusal.Cause)
+                {
+                    Fault = refusal.Fault,
+                    Certificate = connection.Certificate,
+                }
+            );
         }
     }
 }

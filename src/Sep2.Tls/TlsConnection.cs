@@ -56,13 +56,19 @@ public sealed class TlsConnection : IDuplexPipe, ITlsPeerFeature, IAsyncDisposab
 
     /// <summary>Runs the handshake as the server.</summary>
     /// <exception cref="TlsException">It failed. The peer has been sent an alert where one applies.</exception>
-    public static Task<TlsConnection> AcceptAsync(IDuplexPipe transport, TlsSettings settings, CancellationToken cancel = default) =>
-        AcceptAsync(transport, settings, null, cancel);
+    public static Task<TlsConnection> AcceptAsync(
+        IDuplexPipe transport,
+        TlsSettings settings,
+        CancellationToken cancel = default
+    ) => AcceptAsync(transport, settings, null, cancel);
 
     /// <summary>Runs the handshake as the client.</summary>
     /// <exception cref="TlsException">It failed. The peer has been sent an alert where one applies.</exception>
-    public static Task<TlsConnection> ConnectAsync(IDuplexPipe transport, TlsSettings settings, CancellationToken cancel = default) =>
-        EstablishAsync(transport, new(settings), negotiation => new ClientEngine(negotiation), null, cancel);
+    public static Task<TlsConnection> ConnectAsync(
+        IDuplexPipe transport,
+        TlsSettings settings,
+        CancellationToken cancel = default
+    ) => EstablishAsync(transport, new(settings), negotiation => new ClientEngine(negotiation), null, cancel);
 
     public async ValueTask DisposeAsync()
     {
@@ -71,8 +77,12 @@ public sealed class TlsConnection : IDuplexPipe, ITlsPeerFeature, IAsyncDisposab
         _codec.Close();
     }
 
-    internal static Task<TlsConnection> AcceptAsync(IDuplexPipe transport, TlsSettings settings, HandshakeTurns? turns, CancellationToken cancel) =>
-        EstablishAsync(transport, new(settings), negotiation => new ServerEngine(negotiation), turns, cancel);
+    internal static Task<TlsConnection> AcceptAsync(
+        IDuplexPipe transport,
+        TlsSettings settings,
+        HandshakeTurns? turns,
+        CancellationToken cancel
+    ) => EstablishAsync(transport, new(settings), negotiation => new ServerEngine(negotiation), turns, cancel);
 
     internal void Cut(TlsException cause)
     {
@@ -81,7 +91,12 @@ public sealed class TlsConnection : IDuplexPipe, ITlsPeerFeature, IAsyncDisposab
     }
 
     private static async Task<TlsConnection> EstablishAsync(
-        IDuplexPipe transport, Negotiation negotiation, Func<Negotiation, IEngine> start, HandshakeTurns? turns, CancellationToken cancel)
+        IDuplexPipe transport,
+        Negotiation negotiation,
+        Func<Negotiation, IEngine> start,
+        HandshakeTurns? turns,
+        CancellationToken cancel
+    )
     {
         var codec = new TlsCodec(start(negotiation), negotiation);
         try

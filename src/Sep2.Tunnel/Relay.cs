@@ -64,7 +64,10 @@ public sealed class Relay(string nearName, string farName, TimeProvider clock)
             }
             catch (TimeoutException) when (rest.Bytes == before && !rest.IsWriting)
             {
-                return new(CloseKind.TimedOut, $"{ended.From} closed the connection, and {rest.From} neither closed it nor sent more");
+                return new(
+                    CloseKind.TimedOut,
+                    $"{ended.From} closed the connection, and {rest.From} neither closed it nor sent more"
+                );
             }
             catch (TimeoutException)
             {
@@ -74,7 +77,12 @@ public sealed class Relay(string nearName, string farName, TimeProvider clock)
     }
 
     /// <returns>Null where the direction ended in good order.</returns>
-    private async Task<CloseReason?> CopyAsync(PipeReader source, PipeWriter target, Direction direction, CancellationToken stop)
+    private async Task<CloseReason?> CopyAsync(
+        PipeReader source,
+        PipeWriter target,
+        Direction direction,
+        CancellationToken stop
+    )
     {
         // Where both ends are always ready, this would never return to start the other direction.
         await Task.Yield();
@@ -130,8 +138,16 @@ public sealed class Relay(string nearName, string farName, TimeProvider clock)
 
         public string To => to;
 
-        public long Bytes { get => Volatile.Read(ref field); set => Volatile.Write(ref field, value); }
+        public long Bytes
+        {
+            get => Volatile.Read(ref field);
+            set => Volatile.Write(ref field, value);
+        }
 
-        public bool IsWriting { get => Volatile.Read(ref field); set => Volatile.Write(ref field, value); }
+        public bool IsWriting
+        {
+            get => Volatile.Read(ref field);
+            set => Volatile.Write(ref field, value);
+        }
     }
 }

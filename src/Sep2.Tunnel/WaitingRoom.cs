@@ -27,14 +27,19 @@ public sealed class WaitingRoom
             }
         }
 
-        await ((Task)Task.WhenAny(lease.Released, connection.InputCompletion).WaitAsync(giveUp)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await ((Task)Task.WhenAny(lease.Released, connection.InputCompletion).WaitAsync(giveUp)).ConfigureAwait(
+            ConfigureAwaitOptions.SuppressThrowing
+        );
         if (!Withdraw(lease))
         {
             await lease.Released;
         }
         else if (connection.BytesReceived > 0)
         {
-            throw new TunnelException(CloseKind.ClosedByPeer, $"the tunnel ended before anybody had come for its {connection.BytesReceived} bytes");
+            throw new TunnelException(
+                CloseKind.ClosedByPeer,
+                $"the tunnel ended before anybody had come for its {connection.BytesReceived} bytes"
+            );
         }
     }
 

@@ -13,7 +13,13 @@ internal static class Durable
     /// <summary>Only its owner may read a new file.</summary>
     public static FileStream OpenPrivate(string path, FileMode mode, FileShare share, int bufferSize = 0)
     {
-        var options = new FileStreamOptions { Mode = mode, Access = FileAccess.ReadWrite, Share = share, BufferSize = bufferSize };
+        var options = new FileStreamOptions
+        {
+            Mode = mode,
+            Access = FileAccess.ReadWrite,
+            Share = share,
+            BufferSize = bufferSize,
+        };
         if (!OperatingSystem.IsWindows())
         {
             options.UnixCreateMode = UnixFileMode.UserRead | UnixFileMode.UserWrite;

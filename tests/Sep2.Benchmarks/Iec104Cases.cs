@@ -10,17 +10,42 @@ internal static class Iec104Cases
     private const string Peer = "SEP2_LIB60870_DRIVER";
     private static readonly CommonAddress Station = new(1);
 
-    public static Task StreamAsync(int asdus, int objectsPerAsdu) => Timing.CompareAsync(
-        asdus * objectsPerAsdu, "objects", () => TimeAsync((master, station) => Task.WhenAll(ReceiveAsync(master, asdus, objectsPerAsdu), SendAsync(station, asdus, objectsPerAsdu))),
-        Peer, "stream", $"{asdus}", $"{objectsPerAsdu}");
+    public static Task StreamAsync(int asdus, int objectsPerAsdu) =>
+        Timing.CompareAsync(
+            asdus * objectsPerAsdu,
+            "objects",
+            () =>
+                TimeAsync(
+                    (master, station) =>
+                        Task.WhenAll(
+                            ReceiveAsync(master, asdus, objectsPerAsdu),
+                            SendAsync(station, asdus, objectsPerAsdu)
+                        )
+                ),
+            Peer,
+            "stream",
+            $"{asdus}",
+            $"{objectsPerAsdu}"
+        );
 
-    public static Task CommandsAsync(int count) => Timing.CompareAsync(count, "round trips", () => TimeAsync(async (master, _) =>
-    {
-        for (var i = 0; i < count; i++)
-        {
-            await master.CommandAsync(Station, Command.SetPoint(new(201), i));
-        }
-    }), Peer, "commands", $"{count}");
+    public static Task CommandsAsync(int count) =>
+        Timing.CompareAsync(
+            count,
+            "round trips",
+            () =>
+                TimeAsync(
+                    async (master, _) =>
+                    {
+                        for (var i = 0; i < count; i++)
+                        {
+                            await master.CommandAsync(Station, Command.SetPoint(new(201), i));
+                        }
+                    }
+                ),
+            Peer,
+            "commands",
+            $"{count}"
+        );
 
     private static async Task SendAsync(ControlledStation station, int asdus, int objectsPerAsdu)
     {
@@ -61,8 +86,17 @@ internal static class Iec104Cases
         using var listener = new TcpListener(IPAddress.Loopback, 0);
         listener.Start();
         var clock = TimeProvider.System;
-        await using var master = new ControllingStation(await TcpPipe.ConnectAsync(listener.LocalEndpoint, new(), clock), new(), clock);
-        await using var station = new ControlledStation(new TcpPipe(await listener.AcceptSocketAsync()), new Confirming(), new(), clock);
+        await using var master = new ControllingStation(
+            await TcpPipe.ConnectAsync(listener.LocalEndpoint, new(), clock),
+            new(),
+            clock
+        );
+        await using var station = new ControlledStation(
+            new TcpPipe(await listener.AcceptSocketAsync()),
+            new Confirming(),
+            new(),
+            clock
+        );
         await master.StartAsync();
         return await Timing.OfAsync(() => work(master, station));
     }
@@ -71,12 +105,24 @@ internal static class Iec104Cases
     {
         public IReadOnlyCollection<CommonAddress> Stations { get; } = [Station];
 
-        public ValueTask<IReadOnlyList<PointValue>?> InterrogateAsync(CommonAddress station, int group, CancellationToken cancel) => default;
+        public ValueTask<IReadOnlyList<PointValue>?> InterrogateAsync(
+            CommonAddress station,
+            int group,
+            CancellationToken cancel
+        ) => default;
 
-        public ValueTask<PointValue?> ReadAsync(CommonAddress station, ObjectAddress address, CancellationToken cancel) => default;
+        public ValueTask<PointValue?> ReadAsync(
+            CommonAddress station,
+            ObjectAddress address,
+            CancellationToken cancel
+        ) => default;
 
         public Refusal? Check(CommonAddress station, Command command) => null;
 
-        public ValueTask<CommandResult> ExecuteAsync(CommonAddress station, Command command, CancellationToken cancel) => new(CommandResult.Confirmed);
+        public ValueTask<CommandResult> ExecuteAsync(
+            CommonAddress station,
+            Command command,
+            CancellationToken cancel
+        ) => new(CommandResult.Confirmed);
     }
 }

@@ -14,9 +14,18 @@ internal static class PkiCases
             var folder = new PkiFolder(scratch.FullName, TimeProvider.System);
             folder.Initialize();
             var (watch, cpu) = (Stopwatch.StartNew(), Environment.CpuUsage.TotalTime);
-            var rows = BatchList.Parse($"id\n{string.Join('\n', Enumerable.Range(1, count).Select(number => $"pv-{number}"))}");
-            var result = new CertificateBatch(folder, "benchmark", new(folder, "device"), new(Path.Combine(scratch.FullName, "out"))).Run(rows);
-            Console.WriteLine($"  {result.Issued:N0} certificates in {watch.Elapsed.TotalSeconds:F1} s (target: under 60), with {(Environment.CpuUsage.TotalTime - cpu).TotalSeconds:F1} s of CPU");
+            var rows = BatchList.Parse(
+                $"id\n{string.Join('\n', Enumerable.Range(1, count).Select(number => $"pv-{number}"))}"
+            );
+            var result = new CertificateBatch(
+                folder,
+                "benchmark",
+                new(folder, "device"),
+                new(Path.Combine(scratch.FullName, "out"))
+            ).Run(rows);
+            Console.WriteLine(
+                $"  {result.Issued:N0} certificates in {watch.Elapsed.TotalSeconds:F1} s (target: under 60), with {(Environment.CpuUsage.TotalTime - cpu).TotalSeconds:F1} s of CPU"
+            );
             return Task.CompletedTask;
         }
         finally

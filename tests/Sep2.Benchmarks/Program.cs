@@ -32,15 +32,24 @@ using Sep2.Benchmarks;
 ];
 
 // Each argument chooses the cases whose names start with it.
-if (args.FirstOrDefault(prefix => !cases.Any(item => item.Name.StartsWith(prefix, StringComparison.Ordinal))) is { } unknown)
+if (
+    args.FirstOrDefault(prefix => !cases.Any(item => item.Name.StartsWith(prefix, StringComparison.Ordinal))) is
+    { } unknown
+)
 {
-    Console.Error.WriteLine($"No case starts with '{unknown}'. The cases are: {string.Join(", ", cases.Select(item => item.Name))}.");
+    Console.Error.WriteLine(
+        $"No case starts with '{unknown}'. The cases are: {string.Join(", ", cases.Select(item => item.Name))}."
+    );
     return 2;
 }
 
 try
 {
-    foreach (var (name, run) in cases.Where(item => args.Length == 0 || args.Any(prefix => item.Name.StartsWith(prefix, StringComparison.Ordinal))))
+    foreach (
+        var (name, run) in cases.Where(item =>
+            args.Length == 0 || args.Any(prefix => item.Name.StartsWith(prefix, StringComparison.Ordinal))
+        )
+    )
     {
         if (!name.StartsWith("fleet-", StringComparison.Ordinal))
         {

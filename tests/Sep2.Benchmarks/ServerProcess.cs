@@ -13,9 +13,15 @@ namespace Sep2.Benchmarks;
 /// <summary><c>sep2 serve</c> in a process of its own, so that its CPU and memory are measured apart from the load.</summary>
 internal sealed class ServerProcess : IDisposable
 {
-    private static readonly JsonSerializerOptions Json = new() { DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull };
+    private static readonly JsonSerializerOptions Json = new()
+    {
+        DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
+    };
 
-    private readonly HttpClient _api = new(new SocketsHttpHandler { UseProxy = false }) { Timeout = TimeSpan.FromMinutes(10) };
+    private readonly HttpClient _api = new(new SocketsHttpHandler { UseProxy = false })
+    {
+        Timeout = TimeSpan.FromMinutes(10),
+    };
     private readonly Dictionary<string, string> _addresses = [];
     private readonly string[] _settings;
 
@@ -34,7 +40,10 @@ internal sealed class ServerProcess : IDisposable
     {
         var server = new ServerProcess(settings);
         await server.LaunchAsync();
-        server._api.DefaultRequestHeaders.Authorization = new("Bearer", File.ReadAllText(Path.Combine(server.Folder, "admin.token")).Trim());
+        server._api.DefaultRequestHeaders.Authorization = new(
+            "Bearer",
+            File.ReadAllText(Path.Combine(server.Folder, "admin.token")).Trim()
+        );
         return server;
     }
 
@@ -66,10 +75,15 @@ internal sealed class ServerProcess : IDisposable
     /// <param name="route">Below the API, or with a leading slash below the root.</param>
     public async Task<string> SendAsync(HttpMethod method, string route, HttpContent? content = null)
     {
-        using var request = new HttpRequestMessage(method, new Uri(new Uri($"{AddressOf("Admin:Listen")}/"), route)) { Content = content };
+        using var request = new HttpRequestMessage(method, new Uri(new Uri($"{AddressOf("Admin:Listen")}/"), route))
+        {
+            Content = content,
+        };
         using var response = await _api.SendAsync(request);
         var answer = await response.Content.ReadAsStringAsync();
-        return response.IsSuccessStatusCode ? answer : throw new InvalidOperationException($"{method} {route} got {(int)response.StatusCode}: {answer}");
+        return response.IsSuccessStatusCode
+            ? answer
+            : throw new InvalidOperationException($"{method} {route} got {(int)response.StatusCode}: {answer}");
     }
 
     /// <summary>Without the thread pool, which a load in this process may be filling.</summary>
@@ -77,7 +91,9 @@ internal sealed class ServerProcess : IDisposable
     {
         using var request = new HttpRequestMessage(HttpMethod.Post, $"{AddressOf("Admin:Listen")}/{route}")
         {
-            Content = body is null ? null : new StringContent(JsonSerializer.Serialize(body, Json), null, "application/json"),
+            Content = body is null
+                ? null
+                : new StringContent(JsonSerializer.Serialize(body, Json), null, "application/json"),
         };
         using var response = _api.Send(request);
         response.EnsureSuccessStatusCode();
@@ -87,9 +103,14 @@ internal sealed class ServerProcess : IDisposable
     public async Task<List<double>> ReadingsAsync(string device, DateTimeOffset from, TimeSpan length)
     {
         List<double> values = [];
-        for (var cursor = ""; cursor is not null;)
+        for (var cursor = ""; cursor is not null; )
         {
-            var page = JsonNode.Parse(await SendAsync(HttpMethod.Get, $"devices/{device}/readings?quantity=w&limit=1000&from={from.UtcDateTime:s}Z&to={(from + length).UtcDateTime:s}Z{cursor}"))!;
+            var page = JsonNode.Parse(
+                await SendAsync(
+                    HttpMethod.Get,
+                    $"devices/{device}/readings?quantity=w&limit=1000&from={from.UtcDateTime:s}Z&to={(from + length).UtcDateTime:s}Z{cursor}"
+                )
+            )!;
             values.AddRange(page["items"]!.AsArray().Select(item => (double)item!["value"]!));
             cursor = page["next"] is { } next ? $"&cursor={next}" : null;
         }
@@ -103,7 +124,10 @@ internal sealed class ServerProcess : IDisposable
     public async Task CollectAsync()
     {
         const long GCHeapCollect = 0x800000;
-        using var session = new DiagnosticsClient(Process.Id).StartEventPipeSession(new EventPipeProvider("Microsoft-Windows-DotNETRuntime", EventLevel.Informational, GCHeapCollect), requestRundown: false);
+        using var session = new DiagnosticsClient(Process.Id).StartEventPipeSession(
+            new EventPipeProvider("Microsoft-Windows-DotNETRuntime", EventLevel.Informational, GCHeapCollect),
+            requestRundown: false
+        );
         await Task.WhenAll(session.EventStream.CopyToAsync(Stream.Null), session.StopAsync(default));
     }
 
@@ -124,13 +148,27 @@ internal sealed class ServerProcess : IDisposable
 
     private async Task LaunchAsync()
     {
-        Process = Process.Start(new ProcessStartInfo(
-            Path.Combine(AppContext.BaseDirectory, "sep2"),
-            ["serve", "--data", Folder, "--Devices:Listen=127.0.0.1:0", "--Admin:Listen=127.0.0.1:0", "--Tunnels:default:Listen=127.0.0.1:0", .. _settings])
-        {
-            RedirectStandardOutput = true,
-        })!;
-        while (await Process.StandardOutput.ReadLineAsync() is { } line && !line.Contains("Ready", StringComparison.Ordinal))
+        Process = Process.Start(
+            new ProcessStartInfo(
+                Path.Combine(AppContext.BaseDirectory, "sep2"),
+                [
+                    "serve",
+                    "--data",
+                    Folder,
+                    "--Devices:Listen=127.0.0.1:0",
+                    "--Admin:Listen=127.0.0.1:0",
+                    "--Tunnels:default:Listen=127.0.0.1:0",
+                    .. _settings,
+                ]
+            )
+            {
+                RedirectStandardOutput = true,
+            }
+        )!;
+        while (
+            await Process.StandardOutput.ReadLineAsync() is { } line
+            && !line.Contains("Ready", StringComparison.Ordinal)
+        )
         {
             if (line.Split(' ', StringSplitOptions.RemoveEmptyEntries) is [_, _, var setting, .., var address])
             {

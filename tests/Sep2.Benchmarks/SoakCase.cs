@@ -16,7 +16,7 @@ internal static class SoakCase
     {
         using var server = await ServerProcess.StartAsync();
         Console.WriteLine("  minute  online  readings  controls  resident MB  heap MB  descriptors  threads  timers");
-        for (var watch = Stopwatch.StartNew(); watch.Elapsed.TotalMinutes < minutes;)
+        for (var watch = Stopwatch.StartNew(); watch.Elapsed.TotalMinutes < minutes; )
         {
             using var fleet = Simulate(server);
             try
@@ -24,8 +24,24 @@ internal static class SoakCase
                 for (var order = 0; order < OrdersPerCycle; order++)
                 {
                     await Task.Delay(Cycle / OrdersPerCycle);
-                    await server.PostAsync("schedules", new { group = "sim", intervalSeconds = 20, valuesW = Enumerable.Range(0, 3).Select(_ => Random.Shared.Next(-20_000, 40_000)) });
-                    await server.PostAsync("controls", new { group = "sim", durationSeconds = 10, modes = new { maxLimWPct = Random.Shared.Next(101) } });
+                    await server.PostAsync(
+                        "schedules",
+                        new
+                        {
+                            group = "sim",
+                            intervalSeconds = 20,
+                            valuesW = Enumerable.Range(0, 3).Select(_ => Random.Shared.Next(-20_000, 40_000)),
+                        }
+                    );
+                    await server.PostAsync(
+                        "controls",
+                        new
+                        {
+                            group = "sim",
+                            durationSeconds = 10,
+                            modes = new { maxLimWPct = Random.Shared.Next(101) },
+                        }
+                    );
                 }
 
                 await SampleAsync(server, watch.Elapsed);
@@ -41,14 +57,30 @@ internal static class SoakCase
     private static Process Simulate(ServerProcess server)
     {
         string[] protocols = ["sep2", "sunspec", "iec104", "iec61850"];
-        var fleet = Process.Start(new ProcessStartInfo(Path.Combine(AppContext.BaseDirectory, "sep2"),
-        [
-            "simulate", .. protocols.SelectMany(protocol => new[] { $"--{protocol}", $"{PerProtocol}" }), "--behind-gateways", "3", "--rate", "10",
-            "--data", server.Folder, "--server", server.AddressOf("Admin:Listen"), "--dcap", server.AddressOf("Devices:Listen"), "--endpoint", $"{server.Endpoint}",
-        ])
-        {
-            RedirectStandardOutput = true,
-        })!;
+        var fleet = Process.Start(
+            new ProcessStartInfo(
+                Path.Combine(AppContext.BaseDirectory, "sep2"),
+                [
+                    "simulate",
+                    .. protocols.SelectMany(protocol => new[] { $"--{protocol}", $"{PerProtocol}" }),
+                    "--behind-gateways",
+                    "3",
+                    "--rate",
+                    "10",
+                    "--data",
+                    server.Folder,
+                    "--server",
+                    server.AddressOf("Admin:Listen"),
+                    "--dcap",
+                    server.AddressOf("Devices:Listen"),
+                    "--endpoint",
+                    $"{server.Endpoint}",
+                ]
+            )
+            {
+                RedirectStandardOutput = true,
+            }
+        )!;
         _ = fleet.StandardOutput.BaseStream.CopyToAsync(Stream.Null);
         return fleet;
     }
@@ -56,19 +88,33 @@ internal static class SoakCase
     private static async Task SampleAsync(ServerProcess server, TimeSpan elapsed)
     {
         var controls = 0;
-        for (var cursor = ""; cursor is not null;)
+        for (var cursor = ""; cursor is not null; )
         {
             var page = JsonNode.Parse(await server.SendAsync(HttpMethod.Get, $"controls?limit=1000{cursor}"))!;
-            (controls, cursor) = (controls + page["items"]!.AsArray().Count, page["next"] is { } next ? $"&cursor={next}" : null);
+            (controls, cursor) = (
+                controls + page["items"]!.AsArray().Count,
+                page["next"] is { } next ? $"&cursor={next}" : null
+            );
         }
 
         await server.CollectAsync();
         var metrics = (await server.SendAsync(HttpMethod.Get, "/metrics")).Split('\n');
-        double Sum(string name, string label = "") => metrics.Where(line => line.StartsWith(name, StringComparison.Ordinal) && line.Contains(label, StringComparison.Ordinal))
-            .Select(line => double.Parse(line[(line.LastIndexOf('}') + 1)..].Split(' ')[1], CultureInfo.InvariantCulture)).DefaultIfEmpty(double.NaN).Sum();
+        double Sum(string name, string label = "") =>
+            metrics
+                .Where(line =>
+                    line.StartsWith(name, StringComparison.Ordinal) && line.Contains(label, StringComparison.Ordinal)
+                )
+                .Select(line =>
+                    double.Parse(line[(line.LastIndexOf('}') + 1)..].Split(' ')[1], CultureInfo.InvariantCulture)
+                )
+                .DefaultIfEmpty(double.NaN)
+                .Sum();
 
-        var heap = Sum("dotnet_gc_last_collection_heap_size") - Sum("dotnet_gc_last_collection_heap_fragmentation_size");
-        Console.WriteLine($"  {elapsed.TotalMinutes,6:F0}  {Sum("sep2_devices", "\"online\""),6}  {Sum("sep2_readings"),8}  {controls,8}  {server.ResidentBytes() / 1e6,11:F0}  {heap / 1e6,7:F1}  " +
-            $"{server.Process.HandleCount,11}  {server.Process.Threads.Count,7}  {Sum("dotnet_timer_count"),6}");
+        var heap =
+            Sum("dotnet_gc_last_collection_heap_size") - Sum("dotnet_gc_last_collection_heap_fragmentation_size");
+        Console.WriteLine(
+            $"  {elapsed.TotalMinutes, 6:F0}  {Sum("sep2_devices", "\"online\""), 6}  {Sum("sep2_readings"), 8}  {controls, 8}  {server.ResidentBytes() / 1e6, 11:F0}  {heap / 1e6, 7:F1}  "
+                + $"{server.Process.HandleCount, 11}  {server.Process.Threads.Count, 7}  {Sum("dotnet_timer_count"), 6}"
+        );
     }
 }

@@ -20,11 +20,18 @@ internal static class StoreCases
             try
             {
                 await using var store = new LiteDbStore(folder.FullName);
-                var (start, keys) = (DateTimeOffset.UtcNow.AddDays(-1), Enumerable.Range(0, devices).Select(_ => Key.New()).ToList());
+                var (start, keys) = (
+                    DateTimeOffset.UtcNow.AddDays(-1),
+                    Enumerable.Range(0, devices).Select(_ => Key.New()).ToList()
+                );
                 var (cpu, watch) = (Environment.CpuUsage.TotalTime, Stopwatch.StartNew());
-                foreach (var time in Enumerable.Range(0, rounds).Select(round => start.AddSeconds(round * 3600 / rounds)))
+                foreach (
+                    var time in Enumerable.Range(0, rounds).Select(round => start.AddSeconds(round * 3600 / rounds))
+                )
                 {
-                    await Load.EachAsync(devices, Meters.AtOnce, async index => await store.TryCommitAsync(MirrorPost(keys[index], time)));
+                    await Load.EachAsync(devices, Meters.AtOnce, async index =>
+                        await store.TryCommitAsync(MirrorPost(keys[index], time))
+                    );
                 }
 
                 // This folds what is left, so that every post is paid for.
@@ -33,10 +40,17 @@ internal static class StoreCases
                 foreach (var key in keys.Take(50))
                 {
                     var stored = await store.ReadSeriesAsync(key, new(Quantity.W), Interval.Always, int.MaxValue);
-                    _ = stored.Count == rounds ? true : throw new InvalidOperationException($"A device posted {rounds} readings, and has {stored.Count}.");
+                    _ =
+                        stored.Count == rounds
+                            ? true
+                            : throw new InvalidOperationException(
+                                $"A device posted {rounds} readings, and has {stored.Count}."
+                            );
                 }
 
-                Console.WriteLine($"  {devices:N0} devices, {rounds} posts each: {posts / elapsed.TotalSeconds:N0} posts a second, {used.TotalMicroseconds / posts:N0} µs of CPU each");
+                Console.WriteLine(
+                    $"  {devices:N0} devices, {rounds} posts each: {posts / elapsed.TotalSeconds:N0} posts a second, {used.TotalMicroseconds / posts:N0} µs of CPU each"
+                );
             }
             finally
             {
@@ -62,27 +76,44 @@ internal static class StoreCases
             return await command.ExecuteScalarAsync() is decimal number ? (double)number : 0;
         }
 
-        Task<double> SizeAsync(string table) => RunAsync($"select sum(pg_total_relation_size(oid)) from pg_class where relkind = 'r' and relnamespace = '{schema}'::regnamespace and relname like '{table}%'");
+        Task<double> SizeAsync(string table) =>
+            RunAsync(
+                $"select sum(pg_total_relation_size(oid)) from pg_class where relkind = 'r' and relnamespace = '{schema}'::regnamespace and relname like '{table}%'"
+            );
         try
         {
             var (today, readings) = (DateTimeOffset.UtcNow.Floor(TimeSpan.FromDays(1)), Devices * Rounds * SeriesCount);
             var (keys, watch) = (Enumerable.Range(0, Devices).Select(_ => Key.New()).ToList(), Stopwatch.StartNew());
             for (var round = 0; round < Rounds; round++)
             {
-                await Task.WhenAll(keys.Select(key => store.TryCommitAsync(Post(key, today.AddHours(-1).AddMinutes(5 * round)))));
+                await Task.WhenAll(
+                    keys.Select(key => store.TryCommitAsync(Post(key, today.AddHours(-1).AddMinutes(5 * round))))
+                );
             }
 
-            Console.WriteLine($"  {Devices * Rounds / watch.Elapsed.TotalSeconds:N0} posts a second, of {SeriesCount} readings each");
-            Console.WriteLine($"  {await SizeAsync("readings") / readings:F0} bytes a reading, and {await SizeAsync("feed") / readings:F0} in the feed");
+            Console.WriteLine(
+                $"  {Devices * Rounds / watch.Elapsed.TotalSeconds:N0} posts a second, of {SeriesCount} readings each"
+            );
+            Console.WriteLine(
+                $"  {await SizeAsync("readings") / readings:F0} bytes a reading, and {await SizeAsync("feed") / readings:F0} in the feed"
+            );
 
             folder.CreateSubdirectory("pki");
             watch.Restart();
-            var backup = new Backups(folder.FullName, $"{database};Search Path={schema}", TimeProvider.System).Take(Path.Combine(folder.FullName, "backup"), overwrite: false, default);
-            Console.WriteLine($"  backup: {backup.Readings / watch.Elapsed.TotalSeconds:N0} readings a second, {backup.Bytes / backup.Readings} bytes each");
+            var backup = new Backups(folder.FullName, $"{database};Search Path={schema}", TimeProvider.System).Take(
+                Path.Combine(folder.FullName, "backup"),
+                overwrite: false,
+                default
+            );
+            Console.WriteLine(
+                $"  backup: {backup.Readings / watch.Elapsed.TotalSeconds:N0} readings a second, {backup.Bytes / backup.Readings} bytes each"
+            );
 
             watch.Restart();
             var expired = await store.ExpireAsync(new(today, TimeSpan.FromMinutes(15), default), default);
-            Console.WriteLine($"  roll-up: {expired.Raw / watch.Elapsed.TotalSeconds:N0} readings a second, {await SizeAsync("intervals") / (readings / 3):F0} bytes an interval");
+            Console.WriteLine(
+                $"  roll-up: {expired.Raw / watch.Elapsed.TotalSeconds:N0} readings a second, {await SizeAsync("intervals") / (readings / 3):F0} bytes an interval"
+            );
         }
         finally
         {
@@ -106,7 +137,13 @@ internal static class StoreCases
         for (var quantity = 0; quantity < SeriesCount; quantity++)
         {
             var value = Random.Shared.Next(50_000);
-            change.Add(new(device, new((Quantity)quantity), new(time, TimeSpan.FromMinutes(5), value, Quality.Good, new(value, 0))));
+            change.Add(
+                new(
+                    device,
+                    new((Quantity)quantity),
+                    new(time, TimeSpan.FromMinutes(5), value, Quality.Good, new(value, 0))
+                )
+            );
         }
 
         return change;

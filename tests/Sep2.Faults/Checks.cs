@@ -14,9 +14,15 @@ internal static class Checks
     /// <param name="present">With any repeats. What was refused may be there or not, but never twice.</param>
     public static void ExactlyOnce(string what, IEnumerable<string> acknowledged, IReadOnlyCollection<string> present)
     {
-        var (lost, twice) = (acknowledged.Except(present).ToList(), present.CountBy(item => item).Where(item => item.Value > 1).ToList());
+        var (lost, twice) = (
+            acknowledged.Except(present).ToList(),
+            present.CountBy(item => item).Where(item => item.Value > 1).ToList()
+        );
         Require(lost.Count == 0, $"{lost.Count} acknowledged {what} are lost, such as {lost.FirstOrDefault()}.");
-        Require(twice.Count == 0, $"{twice.Count} {what} are there more than once, such as {twice.FirstOrDefault().Key}.");
+        Require(
+            twice.Count == 0,
+            $"{twice.Count} {what} are there more than once, such as {twice.FirstOrDefault().Key}."
+        );
     }
 
     /// <returns>How long it took.</returns>
@@ -32,5 +38,6 @@ internal static class Checks
         return watch.Elapsed;
     }
 
-    public static Task<TimeSpan> UntilAsync(string what, Func<bool> holds) => UntilAsync(what, () => Task.FromResult(holds()));
+    public static Task<TimeSpan> UntilAsync(string what, Func<bool> holds) =>
+        UntilAsync(what, () => Task.FromResult(holds()));
 }

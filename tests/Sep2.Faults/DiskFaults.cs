@@ -15,7 +15,19 @@ internal static class DiskFaults
         var (load, refused) = (scenario.Load, scenario.Load.Refused);
         var targets = scenario.Database?.Processes ?? [scenario.Victim.ProcessId];
         using var strace = Process.Start(
-            "strace", ["-f", "-qq", "-o", "/dev/null", "-e", $"trace={calls}", "-e", $"inject={calls}:error={error}", .. targets.SelectMany(id => new[] { "-p", $"{id}" })]);
+            "strace",
+            [
+                "-f",
+                "-qq",
+                "-o",
+                "/dev/null",
+                "-e",
+                $"trace={calls}",
+                "-e",
+                $"inject={calls}:error={error}",
+                .. targets.SelectMany(id => new[] { "-p", $"{id}" }),
+            ]
+        );
         try
         {
             await Checks.UntilAsync("a write is refused", () => load.Refused > refused);
@@ -23,7 +35,10 @@ internal static class DiskFaults
             // Long enough for the store to try its recovery. PostgreSQL may give up meanwhile, which ends strace too.
             var since = Stopwatch.GetTimestamp();
             await Task.Delay(TimeSpan.FromSeconds(7));
-            Checks.Require(load.AcknowledgedSince(since) == 0, $"{load.AcknowledgedSince(since)} writes were acknowledged while {calls} gave {error}.");
+            Checks.Require(
+                load.AcknowledgedSince(since) == 0,
+                $"{load.AcknowledgedSince(since)} writes were acknowledged while {calls} gave {error}."
+            );
         }
         finally
         {

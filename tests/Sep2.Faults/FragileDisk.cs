@@ -102,8 +102,6 @@ internal sealed class FragileDisk(Random random) : IDisk
         }
 
         // The file outlives its handle.
-        public void Dispose()
-        {
-        }
+        public void Dispose() { }
     }
 }

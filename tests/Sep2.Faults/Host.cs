@@ -27,14 +27,23 @@ internal static class Host
     /// <returns>Null where it succeeded, and otherwise what it said.</returns>
     public static async Task<string?> TryAsync(params string[] words)
     {
-        using var process = Process.Start(new ProcessStartInfo(words[0], words[1..]) { RedirectStandardOutput = true, RedirectStandardError = true, WorkingDirectory = Path.GetTempPath() })!;
+        using var process = Process.Start(
+            new ProcessStartInfo(words[0], words[1..])
+            {
+                RedirectStandardOutput = true,
+                RedirectStandardError = true,
+                WorkingDirectory = Path.GetTempPath(),
+            }
+        )!;
         var said = await Task.WhenAll(process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
         await process.WaitForExitAsync();
         return process.ExitCode == 0 ? null : string.Concat(said);
     }
 
     public static async Task RunAsync(params string[] words) =>
-        _ = await TryAsync(words) is not { } said ? true : throw new InvalidOperationException($"{string.Join(' ', words)} failed: {said}");
+        _ = await TryAsync(words) is not { } said
+            ? true
+            : throw new InvalidOperationException($"{string.Join(' ', words)} failed: {said}");
 
     public static Task SignalAsync(int process, string signal) => RunAsync("sh", "-c", $"kill -{signal} {process}");
 }

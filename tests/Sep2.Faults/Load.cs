@@ -14,7 +14,9 @@ internal sealed partial class Load(IReadOnlyList<Node> nodes, Certificate client
     private const string Namespace = "urn:ieee:std:2030.5:ns";
     private const string Register = "0000000000000000000000000000000A";
 
-    private readonly DateTimeOffset _epoch = DateTimeOffset.FromUnixTimeSeconds(DateTimeOffset.UtcNow.ToUnixTimeSeconds()).AddDays(-30);
+    private readonly DateTimeOffset _epoch = DateTimeOffset
+        .FromUnixTimeSeconds(DateTimeOffset.UtcNow.ToUnixTimeSeconds())
+        .AddDays(-30);
     private readonly ConcurrentQueue<(string Kind, int Number, Node Node, long Sent)> _acknowledged = [];
     private readonly ConcurrentQueue<string> _oddities = [];
     private Task _running = Task.CompletedTask;
@@ -30,37 +32,68 @@ internal sealed partial class Load(IReadOnlyList<Node> nodes, Certificate client
     public int Refused => _refused;
 
     /// <summary>How many writes that were sent after the timestamp have been acknowledged.</summary>
-    public int AcknowledgedSince(long timestamp, Node? by = null) => _acknowledged.Count(write => write.Sent > timestamp && write.Node == (by ?? write.Node));
+    public int AcknowledgedSince(long timestamp, Node? by = null) =>
+        _acknowledged.Count(write => write.Sent > timestamp && write.Node == (by ?? write.Node));
 
     /// <summary>Each step goes to another node than the one before, with no wait.</summary>
     public async Task StartAsync()
     {
         await nodes[0].PostAsync("/devices", new { id = Meter, lfdi = $"{client.Lfdi}" });
         var href = "/sep2/dcap";
-        foreach (var list in new[] { "EndDeviceList", "FunctionSetAssignmentsList", "DERProgramList", "DERControlList" })
+        foreach (
+            var list in new[] { "EndDeviceList", "FunctionSetAssignmentsList", "DERProgramList", "DERControlList" }
+        )
         {
-            href = Links().Matches(await PollAsync(nodes[^1], href)).First(link => link.Groups[1].Value == list).Groups[2].Value;
+            href = Links()
+                .Matches(await PollAsync(nodes[^1], href))
+                .First(link => link.Groups[1].Value == list)
+                .Groups[2]
+                .Value;
         }
 
-        using var created = await nodes[^1].Sep2Async(client, "/sep2/mup", $"""
-            <MirrorUsagePoint xmlns="{Namespace}"><mRID>0000000000000000000000000000000B</mRID><roleFlags>0049</roleFlags><serviceCategoryKind>0</serviceCategoryKind><status>1</status>
-            <deviceLFDI>{client.Lfdi}</deviceLFDI><MirrorMeterReading><mRID>{Register}</mRID>
-            <ReadingType><flowDirection>19</flowDirection><powerOfTenMultiplier>0</powerOfTenMultiplier><uom>38</uom></ReadingType></MirrorMeterReading></MirrorUsagePoint>
-            """);
+        using var created = await nodes[^1]
+            .Sep2Async(
+                client,
+                "/sep2/mup",
+                $"""
+                <MirrorUsagePoint xmlns="{Namespace}"><mRID>0000000000000000000000000000000B</mRID><roleFlags>0049</roleFlags><serviceCategoryKind>0</serviceCategoryKind><status>1</status>
+                <deviceLFDI>{client.Lfdi}</deviceLFDI><MirrorMeterReading><mRID>{Register}</mRID>
+                <ReadingType><flowDirection>19</flowDirection><powerOfTenMultiplier>0</powerOfTenMultiplier><uom>38</uom></ReadingType></MirrorMeterReading></MirrorUsagePoint>
+                """
+            );
         (_controls, _mirror) = (href, $"{created.EnsureSuccessStatusCode().Headers.Location}");
         await PollAsync(nodes[0], _mirror);
-        _running = Task.WhenAll(nodes.SelectMany(node => new[]
-        {
-            RepeatAsync(node, "device", 100, number => node.ApiAsync(HttpMethod.Post, "/devices", new { id = $"d{number}", lfdi = $"{number:X8}{number:X32}" })),
-            RepeatAsync(node, "control", 100, number => node.ApiAsync(HttpMethod.Post, "/controls", new
-            {
-                device = _acknowledged.LastOrDefault(write => write.Kind == "device") is { Number: > 0 } device ? $"d{device.Number}" : Meter,
-                description = $"{number}", durationSeconds = 60, modes = new { targetW = number },
-            })),
-            RepeatAsync(node, "reading", 50, number => PostReadingAsync(node, number)),
-            RepeatAsync(node, "reading", 50, number => PostReadingAsync(node, number)),
-            RepeatAsync(node, null, 250, _ => node.Sep2Async(client, "/sep2/dcap")),
-        }));
+        _running = Task.WhenAll(
+            nodes.SelectMany(node =>
+                new[]
+                {
+                    RepeatAsync(node, "device", 100, number =>
+                        node.ApiAsync(
+                            HttpMethod.Post,
+                            "/devices",
+                            new { id = $"d{number}", lfdi = $"{number:X8}{number:X32}" }
+                        )
+                    ),
+                    RepeatAsync(node, "control", 100, number => node.ApiAsync(
+                            HttpMethod.Post,
+                            "/controls",
+                            new
+                            {
+                                device = _acknowledged.LastOrDefault(write => write.Kind == "device")
+                                    is { Number: > 0 } device
+                                    ? $"d{device.Number}"
+                                    : Meter,
+                                description = $"{number}",
+                                durationSeconds = 60,
+                                modes = new { targetW = number },
+                            }
+                        )),
+                    RepeatAsync(node, "reading", 50, number => PostReadingAsync(node, number)),
+                    RepeatAsync(node, "reading", 50, number => PostReadingAsync(node, number)),
+                    RepeatAsync(node, null, 250, _ => node.Sep2Async(client, "/sep2/dcap")),
+                }
+            )
+        );
     }
 
     /// <summary>The meter's list of controls, as 2030.5 serves it.</summary>
@@ -74,19 +107,48 @@ internal sealed partial class Load(IReadOnlyList<Node> nodes, Certificate client
 
     public async Task VerifyAsync(Node node)
     {
-        IEnumerable<string> Written(string kind, Func<int, string> describe) => _acknowledged.Where(write => write.Kind == kind).Select(write => describe(write.Number));
-        var (devices, controls, audit) = (await node.ItemsAsync("/devices"), await node.ItemsAsync("/controls"), await node.ItemsAsync("/audit"));
-        Checks.Require(_oddities.IsEmpty, $"{_oddities.Count} answers were neither a success nor 503 with Retry-After, such as {_oddities.FirstOrDefault()}");
-        Checks.ExactlyOnce("devices", Written("device", number => $"d{number}"), devices.ConvertAll(device => $"{device["id"]}"));
-        Checks.ExactlyOnce("controls", Written("control", number => $"{number}={number}"), controls.ConvertAll(control => $"{control["description"] ?? control["id"]}={control["modes"]!["targetW"]}"));
+        IEnumerable<string> Written(string kind, Func<int, string> describe) =>
+            _acknowledged.Where(write => write.Kind == kind).Select(write => describe(write.Number));
+        var (devices, controls, audit) = (
+            await node.ItemsAsync("/devices"),
+            await node.ItemsAsync("/controls"),
+            await node.ItemsAsync("/audit")
+        );
+        Checks.Require(
+            _oddities.IsEmpty,
+            $"{_oddities.Count} answers were neither a success nor 503 with Retry-After, such as {_oddities.FirstOrDefault()}"
+        );
         Checks.ExactlyOnce(
-            "readings", Written("reading", number => $"{number}={number}"),
-            (await node.ItemsAsync($"/devices/{Meter}/readings", "&quantity=w")).ConvertAll(reading => $"{((DateTimeOffset)reading["time"]! - _epoch).TotalSeconds}={reading["value"]}"));
+            "devices",
+            Written("device", number => $"d{number}"),
+            devices.ConvertAll(device => $"{device["id"]}")
+        );
+        Checks.ExactlyOnce(
+            "controls",
+            Written("control", number => $"{number}={number}"),
+            controls.ConvertAll(control => $"{control["description"] ?? control["id"]}={control["modes"]!["targetW"]}")
+        );
+        Checks.ExactlyOnce(
+            "readings",
+            Written("reading", number => $"{number}={number}"),
+            (await node.ItemsAsync($"/devices/{Meter}/readings", "&quantity=w")).ConvertAll(reading =>
+                $"{((DateTimeOffset)reading["time"]! - _epoch).TotalSeconds}={reading["value"]}"
+            )
+        );
 
         // Acknowledged or not, a change and its audit entry are there together or not at all.
-        foreach (var (kind, action, present) in new[] { ("device", "device.registered", devices), ("control", "control.created", controls) })
+        foreach (
+            var (kind, action, present) in new[]
+            {
+                ("device", "device.registered", devices),
+                ("control", "control.created", controls),
+            }
+        )
         {
-            var (ids, entries) = (present.ConvertAll(item => $"{item["id"]}"), audit.Where(entry => (string?)entry["action"] == action).Select(entry => $"{entry[kind]}").ToList());
+            var (ids, entries) = (
+                present.ConvertAll(item => $"{item["id"]}"),
+                audit.Where(entry => (string?)entry["action"] == action).Select(entry => $"{entry[kind]}").ToList()
+            );
             Checks.ExactlyOnce($"audit entries of {kind}s", ids, entries);
             Checks.ExactlyOnce($"audited {kind}s", entries, ids);
         }
@@ -105,10 +167,16 @@ internal sealed partial class Load(IReadOnlyList<Node> nodes, Certificate client
         return await response.Content.ReadAsStringAsync();
     }
 
-    private Task<HttpResponseMessage> PostReadingAsync(Node node, int number) => node.Sep2Async(client, _mirror, $"""
-        <MirrorMeterReading xmlns="{Namespace}"><mRID>{Register}</mRID>
-        <Reading><timePeriod><duration>0</duration><start>{_epoch.ToUnixTimeSeconds() + number}</start></timePeriod><value>{number}</value></Reading></MirrorMeterReading>
-        """);
+    private Task<HttpResponseMessage> PostReadingAsync(Node node, int number) =>
+        node.Sep2Async(
+            client,
+            _mirror,
+            $"""
+            <MirrorMeterReading xmlns="{Namespace}"><mRID>{Register}</mRID>
+            <Reading><timePeriod><duration>0</duration><start>{_epoch.ToUnixTimeSeconds()
+                + number}</start></timePeriod><value>{number}</value></Reading></MirrorMeterReading>
+            """
+        );
 
     /// <param name="kind">Null for a poll, which no fault of the store excuses.</param>
     private async Task RepeatAsync(Node node, string? kind, int pause, Func<int, Task<HttpResponseMessage>> send)
@@ -130,11 +198,14 @@ internal sealed partial class Load(IReadOnlyList<Node> nodes, Certificate client
                         Interlocked.Increment(ref _refused);
                         break;
                     default:
-                        _oddities.Enqueue($"{kind ?? "poll"}: {(int)response.StatusCode} {await response.Content.ReadAsStringAsync()}");
+                        _oddities.Enqueue(
+                            $"{kind ?? "poll"}: {(int)response.StatusCode} {await response.Content.ReadAsStringAsync()}"
+                        );
                         break;
                 }
             }
-            catch (Exception unanswered) when (unanswered is HttpRequestException or TaskCanceledException or System.Net.Sockets.SocketException)
+            catch (Exception unanswered)
+                when (unanswered is HttpRequestException or TaskCanceledException or System.Net.Sockets.SocketException)
             {
                 // The write may be there or not.
             }

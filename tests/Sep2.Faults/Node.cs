@@ -11,7 +11,10 @@ internal sealed class Node(string folder, Relay? database, bool falseClock) : ID
 {
     public const string Token = "the-fault-harness-has-this-token-0123456789";
 
-    private readonly HttpClient _http = new(new SocketsHttpHandler { UseProxy = false }) { Timeout = TimeSpan.FromSeconds(60) };
+    private readonly HttpClient _http = new(new SocketsHttpHandler { UseProxy = false })
+    {
+        Timeout = TimeSpan.FromSeconds(60),
+    };
     private readonly (int Api, int Devices) _ports = (Host.FreePort(), Host.FreePort());
     private Process? _process;
 
@@ -31,20 +34,40 @@ internal sealed class Node(string folder, Relay? database, bool falseClock) : ID
         var start = new ProcessStartInfo(
             "dotnet",
             [
-                Path.Combine(AppContext.BaseDirectory, "sep2.dll"), "serve", "--data", folder, $"--Admin:Listen=127.0.0.1:{_ports.Api}", "--Devices:Listen=127.0.0.1:0",
-                "--Tunnels:default:Listen=127.0.0.1:0", $"--Devices:Proxy:Listen=127.0.0.1:{_ports.Devices}", "--Devices:Proxy:Networks:0=127.0.0.1/32",
-            ])
-        { RedirectStandardOutput = true, RedirectStandardError = true };
-        start.Environment["SEP2_Storage__Postgres"] = database is null ? null : $"Host=127.0.0.1;Port={database.Port};Database=postgres;Username=sep2;SSL Mode=Disable";
+                Path.Combine(AppContext.BaseDirectory, "sep2.dll"),
+                "serve",
+                "--data",
+                folder,
+                $"--Admin:Listen=127.0.0.1:{_ports.Api}",
+                "--Devices:Listen=127.0.0.1:0",
+                "--Tunnels:default:Listen=127.0.0.1:0",
+                $"--Devices:Proxy:Listen=127.0.0.1:{_ports.Devices}",
+                "--Devices:Proxy:Networks:0=127.0.0.1/32",
+            ]
+        )
+        {
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
+        start.Environment["SEP2_Storage__Postgres"] = database is null
+            ? null
+            : $"Host=127.0.0.1;Port={database.Port};Database=postgres;Username=sep2;SSL Mode=Disable";
 
         // Several processes share few cores, so idle threads should not spin.
         start.Environment["DOTNET_ThreadPool_UnfairSemaphoreSpinLimit"] = "0";
         if (falseClock)
         {
             StepClock(0);
-            start.Environment["LD_PRELOAD"] = Directory.GetDirectories("/usr/lib", "*-linux-gnu").Select(libraries => Path.Combine(libraries, "faketime/libfaketimeMT.so.1")).FirstOrDefault(File.Exists)
+            start.Environment["LD_PRELOAD"] = Directory
+                .GetDirectories("/usr/lib", "*-linux-gnu")
+                .Select(libraries => Path.Combine(libraries, "faketime/libfaketimeMT.so.1"))
+                .FirstOrDefault(File.Exists)
                 ?? throw new InvalidOperationException("libfaketime is not installed.");
-            (start.Environment["FAKETIME_TIMESTAMP_FILE"], start.Environment["FAKETIME_CACHE_DURATION"], start.Environment["FAKETIME_DONT_FAKE_MONOTONIC"]) = (ClockFile, "1", "1");
+            (
+                start.Environment["FAKETIME_TIMESTAMP_FILE"],
+                start.Environment["FAKETIME_CACHE_DURATION"],
+                start.Environment["FAKETIME_DONT_FAKE_MONOTONIC"]
+            ) = (ClockFile, "1", "1");
             start.Environment["FAKETIME_FORCE_MONOTONIC_FIX"] = "0";
         }
 
@@ -87,21 +110,25 @@ internal sealed class Node(string folder, Relay? database, bool falseClock) : ID
         File.Move(ClockFile + ".new", ClockFile, overwrite: true);
     }
 
-    public Task<HttpResponseMessage> ApiAsync(HttpMethod method, string path, object? body = null) => _http.SendAsync(new(method, $"http://127.0.0.1:{_ports.Api}/api/v1{path}")
-    {
-        Headers = { Authorization = new("Bearer", Token) },
-        Content = body is null ? null : JsonContent.Create(body),
-    });
+    public Task<HttpResponseMessage> ApiAsync(HttpMethod method, string path, object? body = null) =>
+        _http.SendAsync(
+            new(method, $"http://127.0.0.1:{_ports.Api}/api/v1{path}")
+            {
+                Headers = { Authorization = new("Bearer", Token) },
+                Content = body is null ? null : JsonContent.Create(body),
+            }
+        );
 
     public async Task<JsonNode> GetAsync(string path) => await JsonOfAsync(await ApiAsync(HttpMethod.Get, path));
 
-    public async Task<JsonNode> PostAsync(string path, object body) => await JsonOfAsync(await ApiAsync(HttpMethod.Post, path, body));
+    public async Task<JsonNode> PostAsync(string path, object body) =>
+        await JsonOfAsync(await ApiAsync(HttpMethod.Post, path, body));
 
     /// <summary>All pages of a list.</summary>
     public async Task<List<JsonNode>> ItemsAsync(string path, string query = "")
     {
         var items = new List<JsonNode>();
-        for (string? cursor = ""; cursor is not null;)
+        for (string? cursor = ""; cursor is not null; )
         {
             var page = await GetAsync($"{path}?limit=1000{query}{(cursor.Length > 0 ? $"&cursor={cursor}" : "")}");
             items.AddRange(page["items"]!.AsArray().Select(item => item!));
@@ -112,11 +139,14 @@ internal sealed class Node(string folder, Relay? database, bool falseClock) : ID
     }
 
     /// <summary>A 2030.5 request, through the proxies' port, which spares a handshake.</summary>
-    public Task<HttpResponseMessage> Sep2Async(Certificate client, string href, string? xml = null) => _http.SendAsync(new(xml is null ? HttpMethod.Get : HttpMethod.Post, $"http://127.0.0.1:{_ports.Devices}{href}")
-    {
-        Headers = { { "Client-Cert", $":{Convert.ToBase64String(client.Der.Span)}:" } },
-        Content = xml is null ? null : new StringContent(xml, null, "application/sep+xml"),
-    });
+    public Task<HttpResponseMessage> Sep2Async(Certificate client, string href, string? xml = null) =>
+        _http.SendAsync(
+            new(xml is null ? HttpMethod.Get : HttpMethod.Post, $"http://127.0.0.1:{_ports.Devices}{href}")
+            {
+                Headers = { { "Client-Cert", $":{Convert.ToBase64String(client.Der.Span)}:" } },
+                Content = xml is null ? null : new StringContent(xml, null, "application/sep+xml"),
+            }
+        );
 
     public void Dispose()
     {

@@ -12,9 +12,16 @@ internal sealed class Plant : IAsyncDisposable
     private int _connections;
     private int _commanding;
 
-    public Plant() => _listener = new(HostPort.Parse("127.0.0.1:0"), ServeAsync, TimeProvider.System, NullLogger.Instance);
+    public Plant() =>
+        _listener = new(HostPort.Parse("127.0.0.1:0"), ServeAsync, TimeProvider.System, NullLogger.Instance);
 
-    public object Link => new { protocol = "iec104", address = $"{_listener.Address}", points = new { targetW = 2001 } };
+    public object Link =>
+        new
+        {
+            protocol = "iec104",
+            address = $"{_listener.Address}",
+            points = new { targetW = 2001 },
+        };
 
     public double SetPoint { get; private set; }
 
@@ -27,7 +34,12 @@ internal sealed class Plant : IAsyncDisposable
 
     private async Task ServeAsync(SocketConnection connection, CancellationToken stop)
     {
-        await using var station = new ControlledStation(connection, new Handler(this, Interlocked.Increment(ref _connections)), new(), TimeProvider.System);
+        await using var station = new ControlledStation(
+            connection,
+            new Handler(this, Interlocked.Increment(ref _connections)),
+            new(),
+            TimeProvider.System
+        );
         await ((Task)station.Closed.WaitAsync(stop)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
@@ -35,9 +47,17 @@ internal sealed class Plant : IAsyncDisposable
     {
         public IReadOnlyCollection<CommonAddress> Stations { get; } = [new(1)];
 
-        public ValueTask<IReadOnlyList<PointValue>?> InterrogateAsync(CommonAddress station, int group, CancellationToken cancel) => new([]);
+        public ValueTask<IReadOnlyList<PointValue>?> InterrogateAsync(
+            CommonAddress station,
+            int group,
+            CancellationToken cancel
+        ) => new([]);
 
-        public ValueTask<PointValue?> ReadAsync(CommonAddress station, ObjectAddress address, CancellationToken cancel) => default;
+        public ValueTask<PointValue?> ReadAsync(
+            CommonAddress station,
+            ObjectAddress address,
+            CancellationToken cancel
+        ) => default;
 
         public Refusal? Check(CommonAddress station, Command command) => null;
 

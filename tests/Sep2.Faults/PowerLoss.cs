@@ -37,7 +37,8 @@ internal sealed class PowerLoss(Random random, string folder)
         return $"{count} losses, which dropped or tore {spoiled:N0} unsynced writes; {writes:N0} changes acknowledged, each there once";
     }
 
-    private LiteDbStore Open() => new(folder, _disk, TimeProvider.System, checkpointAtBytes: 512 << 10, foldAtEntries: 40);
+    private LiteDbStore Open() =>
+        new(folder, _disk, TimeProvider.System, checkpointAtBytes: 512 << 10, foldAtEntries: 40);
 
     private async Task RunAsync(int losses)
     {
@@ -80,8 +81,16 @@ internal sealed class PowerLoss(Random random, string folder)
 
     private async Task VerifyAsync(LiteDbStore store)
     {
-        List<string> entries = [.. (await store.ReadArchiveAsync(new("audit/"))).Cast<AuditEntry>().Select(entry => entry.Detail)];
-        List<string> readings = [.. (await store.ReadSeriesAsync(Meter, new(Quantity.W), Interval.Always, int.MaxValue)).Select(reading => $"{reading.Value}")];
+        List<string> entries =
+        [
+            .. (await store.ReadArchiveAsync(new("audit/"))).Cast<AuditEntry>().Select(entry => entry.Detail),
+        ];
+        List<string> readings =
+        [
+            .. (await store.ReadSeriesAsync(Meter, new(Quantity.W), Interval.Always, int.MaxValue)).Select(reading =>
+                $"{reading.Value}"
+            ),
+        ];
         List<string> devices = [.. new FleetState(store).Devices.After(null).Select(entry => $"{entry.Device.Id}")];
         Checks.ExactlyOnce("devices", _acknowledged, devices);
         Checks.ExactlyOnce("audit entries", devices, entries);

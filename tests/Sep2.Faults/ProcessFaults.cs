@@ -27,10 +27,27 @@ internal static class ProcessFaults
     /// <summary>Half an hour ahead and then as far behind, which the certificates' validity allows. Each node has both in turn.</summary>
     public static async Task StepClockAsync(Scenario scenario)
     {
-        var (node, seconds) = (scenario.Nodes[scenario.Round / 2 % scenario.Nodes.Count], scenario.Round % 2 == 0 ? 1800 : -1800);
+        var (node, seconds) = (
+            scenario.Nodes[scenario.Round / 2 % scenario.Nodes.Count],
+            scenario.Round % 2 == 0 ? 1800 : -1800
+        );
         node.StepClock(seconds);
-        await Checks.UntilAsync("the node's clock has stepped", async () =>
-            Math.Abs(((DateTimeOffset)(await node.PostAsync("/controls?dryRun=true", new { group = "plants", durationSeconds = 1, modes = new { targetW = 0 } }))["start"]! - DateTimeOffset.UtcNow).TotalSeconds - seconds) < 60);
+        await Checks.UntilAsync("the node's clock has stepped", async () => Math.Abs(
+                (
+                    (DateTimeOffset)
+                        (
+                            await node.PostAsync(
+                                "/controls?dryRun=true",
+                                new
+                                {
+                                    group = "plants",
+                                    durationSeconds = 1,
+                                    modes = new { targetW = 0 },
+                                }
+                            )
+                        )["start"]! - DateTimeOffset.UtcNow
+                ).TotalSeconds - seconds
+            ) < 60);
         await scenario.PauseAsync(3);
         await scenario.CommandedAsync(node);
         await scenario.SettledAsync();

@@ -4,44 +4,95 @@ using Sep2.Faults;
 (string Name, int Count, Func<int, Random, Task<string>> Run)[] scenarios =
 [
     ("power-loss-litedb", 1000, PowerLoss.RunAsync),
-    ("kill-litedb", 200, (count, random) => Scenario.RunAsync(new(Nodes: 1, Postgres: false), count, random, ProcessFaults.KillAsync)),
-    ("kill-postgres", 200, (count, random) => Scenario.RunAsync(new(Nodes: 2, Postgres: true), count, random, ProcessFaults.KillAsync)),
-    ("full-disk-litedb", 3, (count, random) => Scenario.RunAsync(new(Nodes: 1, Postgres: false), count, random, DiskFaults.FullAsync)),
-    ("full-disk-postgres", 3, (count, random) => Scenario.RunAsync(new(Nodes: 1, Postgres: true), count, random, DiskFaults.FullAsync)),
-    ("failing-sync-litedb", 3, (count, random) => Scenario.RunAsync(new(Nodes: 1, Postgres: false), count, random, DiskFaults.FailingSyncAsync)),
-    ("failing-sync-postgres", 3, (count, random) => Scenario.RunAsync(new(Nodes: 1, Postgres: true), count, random, DiskFaults.FailingSyncAsync)),
-    ("clock-litedb", 4, (count, random) => Scenario.RunAsync(new(Nodes: 1, Postgres: false, Plants: 16, FalseClock: true), count, random, ProcessFaults.StepClockAsync)),
-    ("clock-postgres", 4, (count, random) => Scenario.RunAsync(Layout.Cluster with { FalseClock = true }, count, random, ProcessFaults.StepClockAsync)),
-    ("cluster-quiet", 100, (count, random) => Scenario.RunAsync(Layout.Cluster with { Plants = 0 }, count, random, ClusterFaults.ControlElsewhereAsync)),
-    ("cluster-restart-database", 4, (count, random) => Scenario.RunAsync(Layout.Cluster, count, random, ClusterFaults.RestartDatabaseAsync)),
+    ("kill-litedb", 200, (count, random) =>
+        Scenario.RunAsync(new(Nodes: 1, Postgres: false), count, random, ProcessFaults.KillAsync)
+    ),
+    ("kill-postgres", 200, (count, random) =>
+        Scenario.RunAsync(new(Nodes: 2, Postgres: true), count, random, ProcessFaults.KillAsync)
+    ),
+    ("full-disk-litedb", 3, (count, random) =>
+        Scenario.RunAsync(new(Nodes: 1, Postgres: false), count, random, DiskFaults.FullAsync)
+    ),
+    ("full-disk-postgres", 3, (count, random) =>
+        Scenario.RunAsync(new(Nodes: 1, Postgres: true), count, random, DiskFaults.FullAsync)
+    ),
+    ("failing-sync-litedb", 3, (count, random) =>
+        Scenario.RunAsync(new(Nodes: 1, Postgres: false), count, random, DiskFaults.FailingSyncAsync)
+    ),
+    ("failing-sync-postgres", 3, (count, random) =>
+        Scenario.RunAsync(new(Nodes: 1, Postgres: true), count, random, DiskFaults.FailingSyncAsync)
+    ),
+    ("clock-litedb", 4, (count, random) =>
+        Scenario.RunAsync(
+            new(Nodes: 1, Postgres: false, Plants: 16, FalseClock: true),
+            count,
+            random,
+            ProcessFaults.StepClockAsync
+        )
+    ),
+    ("clock-postgres", 4, (count, random) =>
+        Scenario.RunAsync(Layout.Cluster with { FalseClock = true }, count, random, ProcessFaults.StepClockAsync)
+    ),
+    ("cluster-quiet", 100, (count, random) =>
+        Scenario.RunAsync(Layout.Cluster with { Plants = 0 }, count, random, ClusterFaults.ControlElsewhereAsync)
+    ),
+    ("cluster-restart-database", 4, (count, random) =>
+        Scenario.RunAsync(Layout.Cluster, count, random, ClusterFaults.RestartDatabaseAsync)
+    ),
     ("cluster-kill", 4, (count, random) => Scenario.RunAsync(Layout.Cluster, count, random, ClusterFaults.KillAsync)),
-    ("cluster-sigterm", 4, (count, random) => Scenario.RunAsync(Layout.Cluster, count, random, ClusterFaults.TerminateAsync)),
+    ("cluster-sigterm", 4, (count, random) =>
+        Scenario.RunAsync(Layout.Cluster, count, random, ClusterFaults.TerminateAsync)
+    ),
     ("cluster-pause", 4, (count, random) => Scenario.RunAsync(Layout.Cluster, count, random, ClusterFaults.PauseAsync)),
-    ("cluster-cut-off", 4, (count, random) => Scenario.RunAsync(Layout.Cluster, count, random, ClusterFaults.CutOffAsync)),
+    ("cluster-cut-off", 4, (count, random) =>
+        Scenario.RunAsync(Layout.Cluster, count, random, ClusterFaults.CutOffAsync)
+    ),
 ];
 
-var prefixes = new Argument<string[]>("SCENARIO") { Description = $"Runs those that start with it, by default all: {string.Join(", ", scenarios.Select(scenario => scenario.Name))}." };
-var times = new Option<int?>("--count") { Description = "How many faults in each, instead of its own number." };
-var seed = new Option<int>("--seed") { Description = "Fixes the moments and the choices, though not the system's timing.", DefaultValueFactory = _ => 1 };
-var command = new RootCommand("Injects faults under load, and checks that each acknowledged write is there exactly once. Linux only.") { prefixes, times, seed };
-command.SetAction(async (parsed, _) =>
+var prefixes = new Argument<string[]>("SCENARIO")
 {
-    var chosen = scenarios.Where(scenario => parsed.GetValue(prefixes) is not [_, ..] wanted || wanted.Any(prefix => scenario.Name.StartsWith(prefix, StringComparison.Ordinal))).ToList();
-    var failed = chosen.Count == 0;
-    Console.Error.Write(failed ? "No scenario has such a name. See --help.\n" : "");
-    foreach (var (name, count, run) in chosen)
+    Description =
+        $"Runs those that start with it, by default all: {string.Join(", ", scenarios.Select(scenario => scenario.Name))}.",
+};
+var times = new Option<int?>("--count") { Description = "How many faults in each, instead of its own number." };
+var seed = new Option<int>("--seed")
+{
+    Description = "Fixes the moments and the choices, though not the system's timing.",
+    DefaultValueFactory = _ => 1,
+};
+var command = new RootCommand(
+    "Injects faults under load, and checks that each acknowledged write is there exactly once. Linux only."
+)
+{
+    prefixes,
+    times,
+    seed,
+};
+command.SetAction(
+    async (parsed, _) =>
     {
-        try
+        var chosen = scenarios
+            .Where(scenario =>
+                parsed.GetValue(prefixes) is not [_, ..] wanted
+                || wanted.Any(prefix => scenario.Name.StartsWith(prefix, StringComparison.Ordinal))
+            )
+            .ToList();
+        var failed = chosen.Count == 0;
+        Console.Error.Write(failed ? "No scenario has such a name. See --help.\n" : "");
+        foreach (var (name, count, run) in chosen)
         {
-            Console.WriteLine($"{name}: {await run(parsed.GetValue(times) ?? count, new(parsed.GetValue(seed)))}");
+            try
+            {
+                Console.WriteLine($"{name}: {await run(parsed.GetValue(times) ?? count, new(parsed.GetValue(seed)))}");
+            }
+            catch (Exception failure)
+            {
+                failed = true;
+                Console.Error.WriteLine($"{name} FAILED: {(failure is BreachException ? failure.Message : failure)}");
+            }
         }
-        catch (Exception failure)
-        {
-            failed = true;
-            Console.Error.WriteLine($"{name} FAILED: {(failure is BreachException ? failure.Message : failure)}");
-        }
-    }
 
-    return failed ? 1 : 0;
-});
+        return failed ? 1 : 0;
+    }
+);
 return await command.Parse(args).InvokeAsync();

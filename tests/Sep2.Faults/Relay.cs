@@ -31,10 +31,14 @@ internal sealed class Relay : IDisposable
 
     private async Task CarryAsync(TcpClient accepted, int target)
     {
-        using TcpClient node = accepted, database = new();
+        using TcpClient node = accepted,
+            database = new();
         node.NoDelay = database.NoDelay = true;
         await database.ConnectAsync(IPAddress.Loopback, target);
-        await Task.WhenAny(CopyAsync(node.GetStream(), database.GetStream()), CopyAsync(database.GetStream(), node.GetStream()));
+        await Task.WhenAny(
+            CopyAsync(node.GetStream(), database.GetStream()),
+            CopyAsync(database.GetStream(), node.GetStream())
+        );
         await (_cut?.Task ?? Task.CompletedTask);
     }
 

@@ -43,7 +43,14 @@ internal sealed class Scenario
         var pki = new PkiFolder(Path.Combine(root, "0"), TimeProvider.System);
         pki.Initialize();
         await File.WriteAllTextAsync(Path.Combine(root, "0", "admin.token"), Node.Token);
-        var nodes = Enumerable.Range(0, layout.Nodes).Select(index => new Node(Path.Combine(root, $"{index}"), database is null ? null : new(database.Port), layout.FalseClock)).ToList();
+        var nodes = Enumerable
+            .Range(0, layout.Nodes)
+            .Select(index => new Node(
+                Path.Combine(root, $"{index}"),
+                database is null ? null : new(database.Port),
+                layout.FalseClock
+            ))
+            .ToList();
         var scenario = new Scenario
         {
             Random = random,
@@ -54,23 +61,41 @@ internal sealed class Scenario
         };
         try
         {
-            await Task.WhenAll(Enumerable.Range(1, layout.Nodes - 1).Select(index => Host.RunAsync("cp", "-a", Path.Combine(root, "0"), Path.Combine(root, $"{index}"))));
+            await Task.WhenAll(
+                Enumerable
+                    .Range(1, layout.Nodes - 1)
+                    .Select(index => Host.RunAsync("cp", "-a", Path.Combine(root, "0"), Path.Combine(root, $"{index}")))
+            );
             return await scenario.RunAsync(count, fault);
         }
         catch
         {
-            nodes.ForEach(node => Console.Error.WriteLine(string.Join('\n', node.Log.Where(line => !line.Contains("got 503", StringComparison.Ordinal)).TakeLast(20).Prepend("The end of a node's log:"))));
+            nodes.ForEach(node =>
+                Console.Error.WriteLine(
+                    string.Join(
+                        '\n',
+                        node.Log.Where(line => !line.Contains("got 503", StringComparison.Ordinal))
+                            .TakeLast(20)
+                            .Prepend("The end of a node's log:")
+                    )
+                )
+            );
             throw;
         }
         finally
         {
             nodes.ForEach(node => node.Dispose());
-            await Task.WhenAll(scenario.Plants.Select(plant => plant.DisposeAsync().AsTask()).Append(scenario.Load.StopAsync().ContinueWith(_ => 0, TaskScheduler.Default)));
+            await Task.WhenAll(
+                scenario
+                    .Plants.Select(plant => plant.DisposeAsync().AsTask())
+                    .Append(scenario.Load.StopAsync().ContinueWith(_ => 0, TaskScheduler.Default))
+            );
             Directory.Delete(root, recursive: true);
         }
     }
 
-    public void Note(string what, TimeSpan took) => (_timings.GetValueOrDefault(what) ?? (_timings[what] = [])).Add(took);
+    public void Note(string what, TimeSpan took) =>
+        (_timings.GetValueOrDefault(what) ?? (_timings[what] = [])).Add(took);
 
     public Task PauseAsync(double mostSeconds) => Task.Delay(TimeSpan.FromSeconds(Random.NextDouble() * mostSeconds));
 
@@ -86,7 +111,11 @@ internal sealed class Scenario
         var wanted = ++_setPoint;
         await Checks.UntilAsync("a set-point is taken", async () =>
         {
-            using var response = await node.ApiAsync(HttpMethod.Put, "/groups/plants/default-control", new { modes = new { targetW = wanted } });
+            using var response = await node.ApiAsync(
+                HttpMethod.Put,
+                "/groups/plants/default-control",
+                new { modes = new { targetW = wanted } }
+            );
             return response.IsSuccessStatusCode;
         });
         await Checks.UntilAsync("every plant has its set-point", () => Plants.All(plant => plant.SetPoint == wanted));
@@ -96,8 +125,13 @@ internal sealed class Scenario
     public async Task SettledAsync()
     {
         var share = $"has {256 / Nodes.Count} of";
-        await Checks.UntilAsync("the work is shared", () => Database is null || Nodes.All(node =>
-            node.Log.LastOrDefault(line => line.Contains("Cluster: ", StringComparison.Ordinal))?.Contains(share, StringComparison.Ordinal) == true));
+        await Checks.UntilAsync("the work is shared", () =>
+            Database is null
+            || Nodes.All(node =>
+                node.Log.LastOrDefault(line => line.Contains("Cluster: ", StringComparison.Ordinal))
+                    ?.Contains(share, StringComparison.Ordinal) == true
+            )
+        );
         await Task.WhenAll(Nodes.Select(WritingAsync));
         await CommandedAsync(Survivor);
     }
@@ -106,7 +140,20 @@ internal sealed class Scenario
     {
         StartTime = (await Task.WhenAll(Nodes.Select(node => node.StartAsync()))).Max();
         await Nodes[0].PostAsync("/groups", new { id = "plants", primacy = 1 });
-        await Task.WhenAll(Plants.Select(plant => Nodes[^1].PostAsync("/devices", new { groups = (string[])["plants"], ratings = new { maxW = 1_000_000 }, link = plant.Link })));
+        await Task.WhenAll(
+            Plants.Select(plant =>
+                Nodes[^1]
+                    .PostAsync(
+                        "/devices",
+                        new
+                        {
+                            groups = (string[])["plants"],
+                            ratings = new { maxW = 1_000_000 },
+                            link = plant.Link,
+                        }
+                    )
+            )
+        );
         await Load.StartAsync();
         await SettledAsync();
         for (; Round < count; Round++)
@@ -123,9 +170,27 @@ internal sealed class Scenario
             await Load.VerifyAsync(node);
         }
 
-        Checks.Require(Plants.All(plant => plant.Rivalries == 0), $"{Plants.Count(plant => plant.Rivalries > 0)} plants were commanded by two nodes.");
-        return string.Join("; ", _timings.Select(item => $"{item.Key} in {item.Value.Order().ElementAt(item.Value.Count / 2).TotalSeconds:F2} s, at most {item.Value.Max().TotalSeconds:F2} s")
-            .Concat(Plants.Count == 0 ? [] : [$"{Plants.Sum(plant => plant.Commands):N0} commands to {Plants.Count} plants, none from two nodes"])
-            .Prepend($"{count} rounds; {Load.Acknowledged:N0} writes acknowledged, each there once; {Load.Refused:N0} refused"));
+        Checks.Require(
+            Plants.All(plant => plant.Rivalries == 0),
+            $"{Plants.Count(plant => plant.Rivalries > 0)} plants were commanded by two nodes."
+        );
+        return string.Join(
+            "; ",
+            _timings
+                .Select(item =>
+                    $"{item.Key} in {item.Value.Order().ElementAt(item.Value.Count / 2).TotalSeconds:F2} s, at most {item.Value.Max().TotalSeconds:F2} s"
+                )
+                .Concat(
+                    Plants.Count == 0
+                        ? []
+                        :
+                        [
+                            $"{Plants.Sum(plant => plant.Commands):N0} commands to {Plants.Count} plants, none from two nodes",
+                        ]
+                )
+                .Prepend(
+                    $"{count} rounds; {Load.Acknowledged:N0} writes acknowledged, each there once; {Load.Refused:N0} refused"
+                )
+        );
     }
 }

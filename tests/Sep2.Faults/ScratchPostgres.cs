@@ -12,9 +12,12 @@ internal sealed class ScratchPostgres : IAsyncDisposable
     public int Port { get; } = Host.FreePort();
 
     /// <summary>The postmaster, and then its children.</summary>
-    public IEnumerable<int> Processes => File.ReadLines(Path.Combine(_folder, "data/postmaster.pid")).First() is var id
-        ? $"{id} {File.ReadAllText($"/proc/{id}/task/{id}/children")}".Split(' ', StringSplitOptions.RemoveEmptyEntries).Select(text => int.Parse(text, CultureInfo.InvariantCulture))
-        : [];
+    public IEnumerable<int> Processes =>
+        File.ReadLines(Path.Combine(_folder, "data/postmaster.pid")).First() is var id
+            ? $"{id} {File.ReadAllText($"/proc/{id}/task/{id}/children")}"
+                .Split(' ', StringSplitOptions.RemoveEmptyEntries)
+                .Select(text => int.Parse(text, CultureInfo.InvariantCulture))
+            : [];
 
     public async Task CreateAsync()
     {
@@ -24,8 +27,22 @@ internal sealed class ScratchPostgres : IAsyncDisposable
     }
 
     /// <summary>Also where it runs already.</summary>
-    public Task StartAsync() => Checks.UntilAsync("PostgreSQL starts", async () => await Host.TryAsync(Tool("pg_ctl", "status")) is null
-        || await Host.TryAsync(Tool("pg_ctl", "start", "--wait", "--log", Path.Combine(_folder, "log"), "-o", $"-p {Port} -h 127.0.0.1 -k ''")) is null);
+    public Task StartAsync() =>
+        Checks.UntilAsync("PostgreSQL starts", async () =>
+            await Host.TryAsync(Tool("pg_ctl", "status")) is null
+            || await Host.TryAsync(
+                Tool(
+                    "pg_ctl",
+                    "start",
+                    "--wait",
+                    "--log",
+                    Path.Combine(_folder, "log"),
+                    "-o",
+                    $"-p {Port} -h 127.0.0.1 -k ''"
+                )
+            )
+                is null
+        );
 
     /// <param name="mode"><c>immediate</c> is a crash.</param>
     public Task StopAsync(string mode) => Host.TryAsync(Tool("pg_ctl", "stop", "--wait", "--mode", mode));
@@ -38,8 +55,11 @@ internal sealed class ScratchPostgres : IAsyncDisposable
 
     // PostgreSQL refuses to run as root.
     private string[] Tool(string name, params string[] arguments) =>
-    [
-        .. Environment.IsPrivilegedProcess ? ["runuser", "-u", "postgres", "--"] : Array.Empty<string>(),
-        Directory.Exists(Debian) ? Path.Combine(Directory.GetDirectories(Debian).Max()!, "bin", name) : name, "-D", Path.Combine(_folder, "data"), .. arguments,
-    ];
+        [
+            .. Environment.IsPrivilegedProcess ? ["runuser", "-u", "postgres", "--"] : Array.Empty<string>(),
+            Directory.Exists(Debian) ? Path.Combine(Directory.GetDirectories(Debian).Max()!, "bin", name) : name,
+            "-D",
+            Path.Combine(_folder, "data"),
+            .. arguments,
+        ];
 }

@@ -6,7 +6,9 @@ namespace Sep2.Fuzz;
 /// <summary>A peer that answers each message at once, and hangs up after the answer that it calls its last.</summary>
 internal sealed class Answering(Func<byte[], (byte[] Answer, bool IsLast)> answer) : PipeWriter, IDuplexPipe
 {
-    private readonly Pipe _answers = new(new(readerScheduler: PipeScheduler.Inline, pauseWriterThreshold: 0, useSynchronizationContext: false));
+    private readonly Pipe _answers = new(
+        new(readerScheduler: PipeScheduler.Inline, pauseWriterThreshold: 0, useSynchronizationContext: false)
+    );
     private readonly ArrayBufferWriter<byte> _message = new();
     private bool _ended;
 

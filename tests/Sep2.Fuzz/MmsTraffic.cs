@@ -15,10 +15,21 @@ internal sealed record MmsTraffic(List<byte[]> FromClient, List<byte[]> FromServ
 
     public static async Task<MmsTraffic> RecordAsync(Func<IedClient, Task> work)
     {
-        var (clock, up, down, traffic) = (new FakeTimeProvider(Inputs.Now), new Pipe(), new Pipe(), new MmsTraffic([], []));
+        var (clock, up, down, traffic) = (
+            new FakeTimeProvider(Inputs.Now),
+            new Pipe(),
+            new Pipe(),
+            new MmsTraffic([], [])
+        );
         using var plant = new PlantServer(new() { Model = Model }, clock);
         var serving = plant.ServeAsync(new Duplex(up.Reader, Tap(down, traffic.FromServer)), "seed");
-        await using (var client = await IedClient.ConnectAsync(new Duplex(down.Reader, Tap(up, traffic.FromClient)), new(), clock))
+        await using (
+            var client = await IedClient.ConnectAsync(
+                new Duplex(down.Reader, Tap(up, traffic.FromClient)),
+                new(),
+                clock
+            )
+        )
         {
             await work(client);
         }
@@ -26,12 +37,13 @@ internal sealed record MmsTraffic(List<byte[]> FromClient, List<byte[]> FromServ
         await serving;
         return traffic;
 
-        static Answering Tap(Pipe pipe, List<byte[]> heard) => new(message =>
-        {
-            heard.Add(message);
-            pipe.Writer.WriteAsync(message).AsTask().GetAwaiter().GetResult();
-            return ([], false);
-        });
+        static Answering Tap(Pipe pipe, List<byte[]> heard) =>
+            new(message =>
+            {
+                heard.Add(message);
+                pipe.Writer.WriteAsync(message).AsTask().GetAwaiter().GetResult();
+                return ([], false);
+            });
     }
 
     public static async Task DriveAsync(IedClient client)
@@ -61,6 +73,8 @@ internal sealed record MmsTraffic(List<byte[]> FromClient, List<byte[]> FromServ
             tsdu.AddRange(Cotp.CodeOf(tpdu) == Cotp.Data ? Cotp.ReadData(tpdu, out _) : []);
         }
 
-        return tsdu.Count > 0 && Session.Read(tsdu.ToArray(), out var data, out _) == SpduKind.Data ? Presentation.ReadData(data).ToArray() : [];
+        return tsdu.Count > 0 && Session.Read(tsdu.ToArray(), out var data, out _) == SpduKind.Data
+            ? Presentation.ReadData(data).ToArray()
+            : [];
     }
 }

@@ -10,9 +10,15 @@ namespace Sep2.Fuzz;
 
 internal sealed class SocksTarget : ITarget
 {
-    public Task<byte[][]> SeedsAsync() => Inputs.Hex(
-        "05 02 86 06", "05 01 00 01 7F000001 20FD", "05 01 00 03 03 767070 01BB", "05 00 00 04 00000000000000000000000000000001 0000", "05 01 00 03 05 3A3A312531 01BB",
-        "01 01 0002 1603 01 02 0001 00 01 03 0003 170303 01 04 0000");
+    public Task<byte[][]> SeedsAsync() =>
+        Inputs.Hex(
+            "05 02 86 06",
+            "05 01 00 01 7F000001 20FD",
+            "05 01 00 03 03 767070 01BB",
+            "05 00 00 04 00000000000000000000000000000001 0000",
+            "05 01 00 03 05 3A3A312531 01BB",
+            "01 01 0002 1603 01 02 0001 00 01 03 0003 170303 01 04 0000"
+        );
 
     public async Task RunAsync(byte[] input)
     {
@@ -21,7 +27,11 @@ internal sealed class SocksTarget : ITarget
         await ReadAsync<(byte, HostPort)>(input, SocksMessages.ReadAddressed);
         await Inputs.Allowing<TunnelException>(() =>
         {
-            var (codec, output, rest) = (new FrameCodec(), new ArrayBufferWriter<byte>(), new ReadOnlySequence<byte>(input, 0, input.Length / 2));
+            var (codec, output, rest) = (
+                new FrameCodec(),
+                new ArrayBufferWriter<byte>(),
+                new ReadOnlySequence<byte>(input, 0, input.Length / 2)
+            );
             if (codec.Decode(ref rest, isFinal: false, output))
             {
                 rest = new(input.AsMemory((input.Length / 2) - (int)rest.Length));
@@ -31,7 +41,11 @@ internal sealed class SocksTarget : ITarget
     }
 
     private static Task ReadAsync<T>(byte[] input, Parser<T> parser) =>
-        Inputs.Allowing<TunnelException>(async () => $"{await Duplex.Playing(input).Input.ReadAsync("message", parser, default)}".GetHashCode(StringComparison.Ordinal));
+        Inputs.Allowing<TunnelException>(async () =>
+            $"{await Duplex.Playing(input).Input.ReadAsync("message", parser, default)}".GetHashCode(
+                StringComparison.Ordinal
+            )
+        );
 }
 
 internal sealed class WakeUpTarget : ITarget
@@ -40,17 +54,29 @@ internal sealed class WakeUpTarget : ITarget
 
     private readonly ECPublicKeyParameters _key = new(Curve.G, Curve);
 
-    public Task<byte[][]> SeedsAsync() => Inputs.Hex($"5755 01 0E 545354 00 00000001 8085746700000000 0B0B0B0B0B0B0B0B0B0B0B0B 01 0A 04007F00070101040103 {new string('1', 128)}");
+    public Task<byte[][]> SeedsAsync() =>
+        Inputs.Hex(
+            $"5755 01 0E 545354 00 00000001 8085746700000000 0B0B0B0B0B0B0B0B0B0B0B0B 01 0A 04007F00070101040103 {new string('1', 128)}"
+        );
 
     public Task RunAsync(byte[] input) =>
-        new WakeUpVerifier(GatewayId.Parse("ETST0000000001"), _key, new FakeTimeProvider(DateTimeOffset.FromUnixTimeSeconds(1735689600))).Judge(input) == WakeUpVerdict.Accepted
+        new WakeUpVerifier(
+            GatewayId.Parse("ETST0000000001"),
+            _key,
+            new FakeTimeProvider(DateTimeOffset.FromUnixTimeSeconds(1735689600))
+        ).Judge(input) == WakeUpVerdict.Accepted
             ? throw new InvalidOperationException("A packet was accepted that the key never signed.")
             : Task.CompletedTask;
 }
 
 internal sealed class NtpTarget : ITarget
 {
-    public Task<byte[][]> SeedsAsync() => Inputs.Hex($"24 02 {new string('0', 44)} 0000000000000007 F4D7B5C080000000 F4D7B5C080001000");
+    public Task<byte[][]> SeedsAsync() =>
+        Inputs.Hex($"24 02 {new string('0', 44)} 0000000000000007 F4D7B5C080000000 F4D7B5C080001000");
 
-    public Task RunAsync(byte[] input) => Inputs.Allowing<InvalidDataException>(() => { _ = Sntp.Offset(input, 7, Inputs.Now, TimeSpan.FromMilliseconds(20)); });
+    public Task RunAsync(byte[] input) =>
+        Inputs.Allowing<InvalidDataException>(() =>
+        {
+            _ = Sntp.Offset(input, 7, Inputs.Now, TimeSpan.FromMilliseconds(20));
+        });
 }

@@ -33,12 +33,14 @@ switch (args)
 
         return 0;
     case ["fuzz", _, ..]:
-        Fuzzer.OutOfProcess.Run((Stream stream) =>
-        {
-            using var input = new MemoryStream();
-            stream.CopyTo(input);
-            target.Value.RunAsync(input.ToArray()).GetAwaiter().GetResult();
-        });
+        Fuzzer.OutOfProcess.Run(
+            (Stream stream) =>
+            {
+                using var input = new MemoryStream();
+                stream.CopyTo(input);
+                target.Value.RunAsync(input.ToArray()).GetAwaiter().GetResult();
+            }
+        );
         return 0;
     case ["replay", _, .. var files]:
         foreach (var file in files)

@@ -23,19 +23,30 @@ public sealed class IdentifierTests
         var device = Parties.Issue("device", Parties.Mica);
         device.Save(folder.Path, "device");
 
-        var fingerprint = OpenSsl.Run(folder, "x509 -in device.crt -noout -fingerprint -sha256").Split('=')[1].Replace(":", "");
+        var fingerprint = OpenSsl
+            .Run(folder, "x509 -in device.crt -noout -fingerprint -sha256")
+            .Split('=')[1]
+            .Replace(":", "");
 
         Assert.Equal(fingerprint[..40], device.Certificate.Lfdi.ToString());
     }
 
     [Fact]
-    public void Every_SFDI_has_twelve_digits_that_sum_to_a_multiple_of_ten() => Gen.Byte.Array[Lfdi.Length].Sample(bytes =>
-    {
-        var text = Lfdi.FromBytes(bytes).Sfdi.ToString();
+    public void Every_SFDI_has_twelve_digits_that_sum_to_a_multiple_of_ten() =>
+        Gen
+            .Byte.Array[Lfdi.Length]
+            .Sample(
+                bytes =>
+                {
+                    var text = Lfdi.FromBytes(bytes).Sfdi.ToString();
 
-        Assert.Equal((12, 0), (text.Length, text.Sum(digit => digit - '0') % 10));
-        Assert.Equal(Convert.ToUInt64(Convert.ToHexString(bytes)[..9], 16), Sfdi.Parse(text).Value / 10);
-    }, seed: "0000000000aa", iter: 200, threads: 1);
+                    Assert.Equal((12, 0), (text.Length, text.Sum(digit => digit - '0') % 10));
+                    Assert.Equal(Convert.ToUInt64(Convert.ToHexString(bytes)[..9], 16), Sfdi.Parse(text).Value / 10);
+                },
+                seed: "0000000000aa",
+                iter: 200,
+                threads: 1
+            );
 
     [Theory]
     [InlineData("123-455", 123455)]
@@ -54,22 +65,33 @@ public sealed class IdentifierTests
     [InlineData("gateway", "ETSTFF00000001", "production block")]
     [InlineData("gateway", "ETST000000001", "eight digits")]
     public void A_wrong_identifier_is_refused_with_its_cause(string kind, string text, string cause) =>
-        Assert.Contains(cause, Assert.Throws<FormatException>(() => kind switch
-        {
-            "lfdi" => Lfdi.Parse(text),
-            "sfdi" => Sfdi.Parse(text),
-            "pin" => Pin.Parse(text),
-            _ => (object)GatewayId.Parse(text),
-        }).Message);
+        Assert.Contains(
+            cause,
+            Assert
+                .Throws<FormatException>(() =>
+                    kind switch
+                    {
+                        "lfdi" => Lfdi.Parse(text),
+                        "sfdi" => Sfdi.Parse(text),
+                        "pin" => Pin.Parse(text),
+                        _ => (object)GatewayId.Parse(text),
+                    }
+                )
+                .Message
+        );
 
     [Fact]
-    public void A_gateway_id_is_read_as_it_is_printed_on_the_device() => Assert.Equal("ETST0A00000001", GatewayId.Parse("e tst0a 0000 0001").ToString());
+    public void A_gateway_id_is_read_as_it_is_printed_on_the_device() =>
+        Assert.Equal("ETST0A00000001", GatewayId.Parse("e tst0a 0000 0001").ToString());
 
     [Fact]
     public void A_certificate_from_the_official_test_PKI_names_its_gateway()
     {
         var certificate = Certificate.Load(Repository.ReferenceData("smgw/sm-test-pki-smgw-enc.pem"))[0];
 
-        Assert.Equal(("ELGZ0010010002", "brainpoolP256r1"), (SmPkiName.GatewayOf(certificate).ToString(), certificate.Curve));
+        Assert.Equal(
+            ("ELGZ0010010002", "brainpoolP256r1"),
+            (SmPkiName.GatewayOf(certificate).ToString(), certificate.Curve)
+        );
     }
 }

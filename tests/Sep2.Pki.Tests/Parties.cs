@@ -25,8 +25,13 @@ internal static class Parties
 
     public static FakeTimeProvider NewClock() => new(Start);
 
-    public static Credential Issue(string profile, Credential? issuer, string name = "test") => Issue(CertificateProfile.Named(profile), issuer, name);
+    public static Credential Issue(string profile, Credential? issuer, string name = "test") =>
+        Issue(CertificateProfile.Named(profile), issuer, name);
 
-    public static Credential Issue(CertificateProfile profile, Credential? issuer, string name = "test", Action<X509V3CertificateGenerator>? amend = null) =>
-        CertificateIssuer.Issue(profile, name, issuer, NewClock(), [], PrivateKeys.Generate(profile.Curve), amend);
+    public static Credential Issue(
+        CertificateProfile profile,
+        Credential? issuer,
+        string name = "test",
+        Action<X509V3CertificateGenerator>? amend = null
+    ) => CertificateIssuer.Issue(profile, name, issuer, NewClock(), [], PrivateKeys.Generate(profile.Curve), amend);
 }

@@ -34,7 +34,10 @@ public sealed class RevocationTests : IDisposable
         SubCa.Save(_folder.Path, "ca");
         Gateway.Save(_folder.Path, "gateway");
         File.WriteAllText(_folder["index"], "");
-        File.WriteAllText(_folder["ca.cnf"], "[ca]\ndefault_ca=c\n[c]\ndatabase=index\ncertificate=ca.crt\nprivate_key=ca.key\ndefault_md=sha256\ndefault_crl_days=7\n");
+        File.WriteAllText(
+            _folder["ca.cnf"],
+            "[ca]\ndefault_ca=c\n[c]\ndatabase=index\ncertificate=ca.crt\nprivate_key=ca.key\ndefault_md=sha256\ndefault_crl_days=7\n"
+        );
         OpenSsl.Run(_folder, "ca -config ca.cnf -revoke gateway.crt -crl_reason keyCompromise");
         OpenSsl.Run(_folder, "ca -config ca.cnf -gencrl -out sub.pem");
         OpenSsl.Run(_folder, "crl -in sub.pem -outform DER -out sub.der");
@@ -85,7 +88,9 @@ public sealed class RevocationTests : IDisposable
             "older" => List(SubCa, 4),
             "forged" => List(new(SubCa.Chain, Gateway.PrivateKey), 6),
             "foreign" => List(Mica, 6),
-            _ => List(SubCa, 6, amend: list => list.AddExtension(X509Extensions.DeltaCrlIndicator, true, DerInteger.ValueOf(5))),
+            _ => List(SubCa, 6, amend: list =>
+                list.AddExtension(X509Extensions.DeltaCrlIndicator, true, DerInteger.ValueOf(5))
+            ),
         };
 
         foreach (var run in new[] { revocations, Open() })
@@ -127,7 +132,13 @@ public sealed class RevocationTests : IDisposable
         return revocations;
     }
 
-    private byte[] List(Credential signer, int number, Credential? revoked = null, bool namesIssuer = false, Action<X509V2CrlGenerator>? amend = null)
+    private byte[] List(
+        Credential signer,
+        int number,
+        Credential? revoked = null,
+        bool namesIssuer = false,
+        Action<X509V2CrlGenerator>? amend = null
+    )
     {
         var (list, now) = (new X509V2CrlGenerator(), _clock.GetUtcNow().UtcDateTime);
         list.SetIssuerDN(signer.Certificate.Parsed.SubjectDN);
@@ -137,9 +148,17 @@ public sealed class RevocationTests : IDisposable
         if (revoked?.Certificate.Parsed is { } entry && namesIssuer)
         {
             var extensions = new X509ExtensionsGenerator();
-            extensions.AddExtension(X509Extensions.CertificateIssuer, true, new GeneralNames(new GeneralName(entry.IssuerDN)));
+            extensions.AddExtension(
+                X509Extensions.CertificateIssuer,
+                true,
+                new GeneralNames(new GeneralName(entry.IssuerDN))
+            );
             list.AddCrlEntry(entry.SerialNumber, now, extensions.Generate());
-            list.AddExtension(X509Extensions.IssuingDistributionPoint, true, new IssuingDistributionPoint(null, false, false, null, true, false));
+            list.AddExtension(
+                X509Extensions.IssuingDistributionPoint,
+                true,
+                new IssuingDistributionPoint(null, false, false, null, true, false)
+            );
         }
         else if (revoked is not null)
         {
@@ -154,7 +173,12 @@ public sealed class RevocationTests : IDisposable
     {
         public byte[]? List { get; set; }
 
-        protected override Task<HttpResponseMessage> SendAsync(HttpRequestMessage request, CancellationToken cancellationToken) =>
-            Task.FromResult<HttpResponseMessage>(List is null ? new(HttpStatusCode.ServiceUnavailable) : new() { Content = new ByteArrayContent(List) });
+        protected override Task<HttpResponseMessage> SendAsync(
+            HttpRequestMessage request,
+            CancellationToken cancellationToken
+        ) =>
+            Task.FromResult<HttpResponseMessage>(
+                List is null ? new(HttpStatusCode.ServiceUnavailable) : new() { Content = new ByteArrayContent(List) }
+            );
     }
 }

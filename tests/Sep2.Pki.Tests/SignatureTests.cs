@@ -11,7 +11,11 @@ public sealed class SignatureTests
     [InlineData("brainpoolP256r1", true)]
     public void The_platform_and_its_fall_back_check_each_others_signatures(string curve, bool platformSigns)
     {
-        var (key, platform, hash) = (PrivateKeys.Generate(curve), PlatformCurves.Find(curve), SHA512.HashData("text"u8));
+        var (key, platform, hash) = (
+            PrivateKeys.Generate(curve),
+            PlatformCurves.Find(curve),
+            SHA512.HashData("text"u8)
+        );
         using var verifier = new VerifyingKey(PrivateKeys.PublicHalf(key), platformSigns ? null : platform);
 
         var signature = new SigningKey(key, platformSigns ? platform : null).Sign(hash);

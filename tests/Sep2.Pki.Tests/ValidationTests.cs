@@ -32,7 +32,9 @@ public sealed class ValidationTests
     public void The_intermediates_may_come_from_either_side()
     {
         Assert.True(Gateways.Validate([Gateway.Certificate]).IsTrusted);
-        Assert.True(new SmPkiValidator(new([SmRoot.Certificate]), SmPkiRole.Gateway, _clock).Validate(Gateway.Chain).IsTrusted);
+        Assert.True(
+            new SmPkiValidator(new([SmRoot.Certificate]), SmPkiRole.Gateway, _clock).Validate(Gateway.Chain).IsTrusted
+        );
     }
 
     [Theory]
@@ -65,10 +67,18 @@ public sealed class ValidationTests
             "server only" => Issue(profile with { ExtendedKeyUsage = [TlsPurpose.ServerAuth] }, SubCa, Id),
             "CA as leaf" => Issue(profile with { BasicConstraints = new(true, 0) }, SubCa, Id),
             "under a leaf" => Issue(profile, Gateway, "ETST0000000002"),
-            "under a CA that may not sign" => Issue(profile, Issue(Named("sm-sub-ca") with { KeyUsage = [KeyPurpose.CrlSign] }, SmRoot), Id),
+            "under a CA that may not sign" => Issue(
+                profile,
+                Issue(Named("sm-sub-ca") with { KeyUsage = [KeyPurpose.CrlSign] }, SmRoot),
+                Id
+            ),
             "too deep" => Issue(profile, Issue("sm-sub-ca", SubCa), Id),
-            "critical" => Issue(profile, SubCa, Id, leaf => leaf.AddExtension(new DerObjectIdentifier("1.2.3.4"), true, DerNull.Instance)),
-            _ => Issue(profile, SubCa, Id, leaf => leaf.AddExtension(X509Extensions.NameConstraints, false, new DerSequence())),
+            "critical" => Issue(profile, SubCa, Id, leaf =>
+                leaf.AddExtension(new DerObjectIdentifier("1.2.3.4"), true, DerNull.Instance)
+            ),
+            _ => Issue(profile, SubCa, Id, leaf =>
+                leaf.AddExtension(X509Extensions.NameConstraints, false, new DerSequence())
+            ),
         };
 
         var verdict = Gateways.Validate(credential?.Chain ?? []);
@@ -95,13 +105,21 @@ public sealed class ValidationTests
         var renewed = Issue("gateway", SubCa, Id);
 
         Assert.Equal(GatewayId.Parse(Id), SmPkiName.GatewayOf(renewed.Certificate));
-        Assert.Equal(CertificateFault.NotPinned, new PinnedValidator([Gateway.Certificate], _clock).Validate([renewed.Certificate, Gateway.Certificate]).Fault);
+        Assert.Equal(
+            CertificateFault.NotPinned,
+            new PinnedValidator([Gateway.Certificate], _clock)
+                .Validate([renewed.Certificate, Gateway.Certificate])
+                .Fault
+        );
     }
 
     [Fact]
     public void Neither_PKI_trusts_the_other()
     {
-        Assert.Equal(CertificateFault.UnknownIssuer, new DeviceValidator(new([Serca.Certificate]), _clock).Validate(Gateway.Chain).Fault);
+        Assert.Equal(
+            CertificateFault.UnknownIssuer,
+            new DeviceValidator(new([Serca.Certificate]), _clock).Validate(Gateway.Chain).Fault
+        );
         Assert.Equal(CertificateFault.UnknownIssuer, Gateways.Validate(Issue("device", Mica).Chain).Fault);
     }
 }

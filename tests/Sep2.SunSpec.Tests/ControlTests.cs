@@ -7,17 +7,21 @@ public sealed class ControlTests : IAsyncDisposable
     private readonly FakeTimeProvider _clock = new();
     private Bench? _bench;
 
-    internal static DerControls Everything { get; } = new()
-    {
-        Connect = false,
-        MaxLimWPct = 60.5,
-        TargetW = -45_000,
-        TargetVar = 15_000,
-        PowerFactor = new(0.95, UnderExcited: true),
-        VoltVar = new([new(92, 44), new(98, 0), new(102, 0), new(108, -44)], CurveBase.MaxVar) { ResponseTime = TimeSpan.FromSeconds(5) },
-        VoltWatt = new([new(106, 100), new(110, 0)], CurveBase.MaxW) { ResponseTime = TimeSpan.FromSeconds(10) },
-        WattVar = new([new(-100, 20), new(100, -20)], CurveBase.MaxVA),
-    };
+    internal static DerControls Everything { get; } =
+        new()
+        {
+            Connect = false,
+            MaxLimWPct = 60.5,
+            TargetW = -45_000,
+            TargetVar = 15_000,
+            PowerFactor = new(0.95, UnderExcited: true),
+            VoltVar = new([new(92, 44), new(98, 0), new(102, 0), new(108, -44)], CurveBase.MaxVar)
+            {
+                ResponseTime = TimeSpan.FromSeconds(5),
+            },
+            VoltWatt = new([new(106, 100), new(110, 0)], CurveBase.MaxW) { ResponseTime = TimeSpan.FromSeconds(10) },
+            WattVar = new([new(-100, 20), new(100, -20)], CurveBase.MaxVA),
+        };
 
     public ValueTask DisposeAsync() => _bench?.DisposeAsync() ?? default;
 
@@ -33,7 +37,13 @@ public sealed class ControlTests : IAsyncDisposable
         Assert.Equal(older ? Everything with { VoltWatt = null, WattVar = null } : Everything, image.Controls);
         Assert.Equal(image.Controls, await device.ReadControlsAsync());
 
-        var turned = Everything with { TargetW = 40_000, TargetVar = -5000, PowerFactor = new(0.8, UnderExcited: false), VoltVar = Everything.VoltVar! with { Base = CurveBase.MaxW } };
+        var turned = Everything with
+        {
+            TargetW = 40_000,
+            TargetVar = -5000,
+            PowerFactor = new(0.8, UnderExcited: false),
+            VoltVar = Everything.VoltVar! with { Base = CurveBase.MaxW },
+        };
         await WriteAllAsync(device, turned, null);
         Assert.Equal(older ? turned with { VoltWatt = null, WattVar = null } : turned, image.Controls);
 
@@ -60,10 +70,17 @@ public sealed class ControlTests : IAsyncDisposable
     [Theory]
     [InlineData(false, Reverts.ToFallback, 10)]
     [InlineData(true, Reverts.Never, 60.5)]
-    public async Task A_lost_link_never_lifts_a_limit_that_has_a_fail_safe_value(bool older, Reverts reverts, double limit)
+    public async Task A_lost_link_never_lifts_a_limit_that_has_a_fail_safe_value(
+        bool older,
+        Reverts reverts,
+        double limit
+    )
     {
         var (device, image) = await ConnectAsync(Bench.Battery with { OlderModels = older });
-        Assert.Equal(new(WriteOutcome.Confirmed, reverts), await device.WriteAsync(DerMode.MaxLimW, Everything, new(Minute, new() { MaxLimWPct = 10 })));
+        Assert.Equal(
+            new(WriteOutcome.Confirmed, reverts),
+            await device.WriteAsync(DerMode.MaxLimW, Everything, new(Minute, new() { MaxLimWPct = 10 }))
+        );
         _clock.Advance(Minute);
         Assert.Equal(limit, image.Controls.MaxLimWPct);
     }
@@ -85,7 +102,10 @@ public sealed class ControlTests : IAsyncDisposable
         var device = await (_bench = new(memory)).DiscoverAsync();
         await device.WriteAsync(DerMode.TargetW, Everything, new(Minute));
         await device.WriteAsync(DerMode.PowerFactor, Everything);
-        Assert.Equal(["40326: 0 0 60", "40320: -1 20536", "40319: 1", "40318: 1", "40299: 0 0 0", "40355: 950 1", "40298: 1"], memory.Writes);
+        Assert.Equal(
+            ["40326: 0 0 60", "40320: -1 20536", "40319: 1", "40318: 1", "40299: 0 0 0", "40355: 950 1", "40298: 1"],
+            memory.Writes
+        );
     }
 
     [Fact]
@@ -94,14 +114,20 @@ public sealed class ControlTests : IAsyncDisposable
         var memory = Memory.CopyOf(Bench.Battery);
         memory.IgnoresWrites = true;
         var result = await (await (_bench = new(memory)).DiscoverAsync()).WriteAsync(DerMode.TargetW, Everything);
-        Assert.Equal(new(WriteOutcome.Rejected, Reason: "WSet reads back as 0x00000000 instead of 0xFFFF5038."), result);
+        Assert.Equal(
+            new(WriteOutcome.Rejected, Reason: "WSet reads back as 0x00000000 instead of 0xFFFF5038."),
+            result
+        );
         Assert.Equal("40320: -1 20536", memory.Writes[^1]);
     }
 
     [Fact]
     public async Task A_curve_that_the_device_does_not_adopt_is_rejected()
     {
-        var result = await (await (_bench = new(Memory.CopyOf(Bench.Battery))).DiscoverAsync()).WriteAsync(DerMode.VoltVar, Everything);
+        var result = await (await (_bench = new(Memory.CopyOf(Bench.Battery))).DiscoverAsync()).WriteAsync(
+            DerMode.VoltVar,
+            Everything
+        );
         Assert.Equal(new(WriteOutcome.Rejected, Reason: "AdptCrvRslt reads back as 0x0000 instead of 0x0001."), result);
     }
 
@@ -128,7 +154,14 @@ public sealed class ControlTests : IAsyncDisposable
             (DerMode.TargetW, new() { TargetW = -50_001 }, "maximum of 50000"),
             (DerMode.PowerFactor, new() { PowerFactor = new(-0.9, false) }, "above 0"),
             (DerMode.VoltVar, new() { VoltVar = new([new(105, 0), new(95, 0)], CurveBase.MaxW) }, "never falls"),
-            (DerMode.VoltVar, new() { VoltVar = new([.. Enumerable.Range(90, 11).Select(x => new CurvePoint(x, 0))], CurveBase.MaxW) }, "up to 10 points"),
+            (
+                DerMode.VoltVar,
+                new()
+                {
+                    VoltVar = new([.. Enumerable.Range(90, 11).Select(x => new CurvePoint(x, 0))], CurveBase.MaxW),
+                },
+                "up to 10 points"
+            ),
             (DerMode.VoltVar, new() { VoltVar = Everything.WattVar }, "percent of MaxVA"),
             (DerMode.VoltWatt, Everything, "no model"),
         ];
@@ -137,7 +170,10 @@ public sealed class ControlTests : IAsyncDisposable
             Assert.Contains(reason, (await device.WriteAsync(mode, controls)).Reason);
         }
 
-        Assert.Contains("cannot carry 86400", (await device.WriteAsync(DerMode.MaxLimW, Everything, new(TimeSpan.FromDays(1)))).Reason);
+        Assert.Contains(
+            "cannot carry 86400",
+            (await device.WriteAsync(DerMode.MaxLimW, Everything, new(TimeSpan.FromDays(1)))).Reason
+        );
         Assert.Empty(memory.Writes);
     }
 

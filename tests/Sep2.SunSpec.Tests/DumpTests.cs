@@ -11,7 +11,17 @@ public sealed class DumpTests
         Assert.Equal(65, device.Chain.Models[0].Length);
         Assert.Equal([70, 0, 70, 1, 50.05, null, 0.7, 11_937_020, 247.40001], Values(reading.Der!));
         Assert.Equal((OperatingState.Running, true, null), (reading.State, reading.Connected, reading.Meter));
-        Assert.Equal(new() { MaxW = 3000, MaxVA = 3000, MaxVar = 2140, MaxVarNeg = 2140, NominalV = 240 }, capacity.Set);
+        Assert.Equal(
+            new()
+            {
+                MaxW = 3000,
+                MaxVA = 3000,
+                MaxVar = 2140,
+                MaxVarNeg = 2140,
+                NominalV = 240,
+            },
+            capacity.Set
+        );
         Assert.Equal(new() { Connect = true }, controls);
     }
 
@@ -19,12 +29,27 @@ public sealed class DumpTests
     public async Task SMA_has_unknown_models_and_a_power_factor_as_a_fraction()
     {
         var (device, reading, capacity, controls) = await ReadAsync(Memory.OfDump("sma-inverter"));
-        Assert.Equal([11, 12, 127, 128, 131, 132, 129, 130], device.Chain.Models.Where(model => model.Title is null).Select(model => model.Id));
+        Assert.Equal(
+            [11, 12, 127, 128, 131, 132, 129, 130],
+            device.Chain.Models.Where(model => model.Title is null).Select(model => model.Id)
+        );
         Assert.Equal([14_470, 910, 14_500, 0.998, 49.95, null, 61.4, 4_418_970, 236.7], Values(reading.Der!));
-        Assert.Equal(new() { MaxW = 50_000, MaxVA = 50_000, MaxVar = 25_000, MaxVarNeg = 25_000 }, capacity.Rated);
+        Assert.Equal(
+            new()
+            {
+                MaxW = 50_000,
+                MaxVA = 50_000,
+                MaxVar = 25_000,
+                MaxVarNeg = 25_000,
+            },
+            capacity.Rated
+        );
         Assert.Null(reading.StateOfChargePct);
         Assert.Equal(new(), controls);
-        Assert.Equal([DerMode.Connect, DerMode.MaxLimW, DerMode.TargetVar, DerMode.PowerFactor, DerMode.VoltVar], device.Modes.Order());
+        Assert.Equal(
+            [DerMode.Connect, DerMode.MaxLimW, DerMode.TargetVar, DerMode.PowerFactor, DerMode.VoltVar],
+            device.Modes.Order()
+        );
     }
 
     [Fact]
@@ -32,11 +57,23 @@ public sealed class DumpTests
     {
         var (device, reading, capacity, controls) = await ReadAsync(Memory.OfDump("outback-oghi8048a"));
         Assert.Equal([0, 0, 0, 0, 60, 120, 0, 0, 120.04], Values(reading.Der!));
-        Assert.Equal((OperatingState.Running, false, 100), (reading.State, reading.Connected, reading.StateOfChargePct));
+        Assert.Equal(
+            (OperatingState.Running, false, 100),
+            (reading.State, reading.Connected, reading.StateOfChargePct)
+        );
         Assert.Equal(DerAlarms.GridDisconnect | DerAlarms.UnderFrequency | DerAlarms.AcUnderVoltage, reading.Alarms);
-        Assert.Equal((7680, 4070, 240, null), (capacity.Set.MaxW, capacity.Set.MaxVarNeg, capacity.Set.NominalV, capacity.Set.MaxWh));
-        Assert.Equal((100, null, new PowerFactor(1, UnderExcited: true), null), (controls.MaxLimWPct, controls.TargetW, controls.PowerFactor, controls.VoltVar));
-        Assert.Equal(new([new(106, 100), new(110, 20)], CurveBase.MaxW) { ResponseTime = TimeSpan.FromSeconds(10) }, controls.VoltWatt);
+        Assert.Equal(
+            (7680, 4070, 240, null),
+            (capacity.Set.MaxW, capacity.Set.MaxVarNeg, capacity.Set.NominalV, capacity.Set.MaxWh)
+        );
+        Assert.Equal(
+            (100, null, new PowerFactor(1, UnderExcited: true), null),
+            (controls.MaxLimWPct, controls.TargetW, controls.PowerFactor, controls.VoltVar)
+        );
+        Assert.Equal(
+            new([new(106, 100), new(110, 20)], CurveBase.MaxW) { ResponseTime = TimeSpan.FromSeconds(10) },
+            controls.VoltWatt
+        );
         Assert.Equal(Enum.GetValues<DerMode>(), device.Modes.Order());
     }
 
@@ -45,8 +82,14 @@ public sealed class DumpTests
     [InlineData(true, 1)]
     public async Task Veris_counts_import_as_positive_unless_a_setting_says_otherwise(bool positiveIsExport, int sign)
     {
-        var (device, reading, _, _) = await ReadAsync(Memory.OfDump("veris-e51c2"), new() { MeterPositiveIsExport = positiveIsExport });
-        Assert.Equal([6540 * sign, -790 * sign, 6590, 0.9925 * sign, 60.01, 82, 53.48, null, 123], Values(reading.Meter!));
+        var (device, reading, _, _) = await ReadAsync(
+            Memory.OfDump("veris-e51c2"),
+            new() { MeterPositiveIsExport = positiveIsExport }
+        );
+        Assert.Equal(
+            [6540 * sign, -790 * sign, 6590, 0.9925 * sign, 60.01, 82, 53.48, null, 123],
+            Values(reading.Meter!)
+        );
         Assert.Equal((906_630, 3280 * sign), (reading.Meter!.ImportedWh, reading.Meter.L1.W));
         Assert.Null(reading.Der);
         Assert.Empty(device.Modes);
@@ -56,7 +99,10 @@ public sealed class DumpTests
     public async Task Accuenergy_is_at_50000_with_a_short_meter_model()
     {
         var (device, reading, _, _) = await ReadAsync(Memory.OfDump("accuenergy-acuvim2"));
-        Assert.Equal((50000, 81, "H:2.32 S:3.66"), (device.Chain.Base, device.Chain.Models[1].Length, device.Nameplate.Version));
+        Assert.Equal(
+            (50000, 81, "H:2.32 S:3.66"),
+            (device.Chain.Base, device.Chain.Models[1].Length, device.Nameplate.Version)
+        );
         Assert.Equal([0, 0, 0, 1, 0, 0, 0, null, 0], Values(reading.Meter!));
     }
 
@@ -81,10 +127,38 @@ public sealed class DumpTests
     public async Task Fronius_is_written_at_the_registers_of_model_123()
     {
         var memory = Memory.OfDump("fronius-symo");
-        await WriteAsync(memory, DerMode.MaxLimW, new() { MaxLimWPct = 33.7 }, new(WriteOutcome.Confirmed, Reverts.ToDeviceDefault));
-        await WriteAsync(memory, DerMode.PowerFactor, new() { PowerFactor = new(0.9, UnderExcited: false) }, new(WriteOutcome.Confirmed, Reverts.ToDeviceDefault));
-        await WriteAsync(memory, DerMode.TargetVar, new() { TargetVar = -1070 }, new(WriteOutcome.Confirmed, Reverts.ToDeviceDefault));
-        Assert.Equal(["40244: 60", "40242: 33", "40246: 1", "40249: 60", "40247: -900", "40251: 1", "40256: 60", "40253: -50", "40258: 2 1"], memory.Writes);
+        await WriteAsync(
+            memory,
+            DerMode.MaxLimW,
+            new() { MaxLimWPct = 33.7 },
+            new(WriteOutcome.Confirmed, Reverts.ToDeviceDefault)
+        );
+        await WriteAsync(
+            memory,
+            DerMode.PowerFactor,
+            new() { PowerFactor = new(0.9, UnderExcited: false) },
+            new(WriteOutcome.Confirmed, Reverts.ToDeviceDefault)
+        );
+        await WriteAsync(
+            memory,
+            DerMode.TargetVar,
+            new() { TargetVar = -1070 },
+            new(WriteOutcome.Confirmed, Reverts.ToDeviceDefault)
+        );
+        Assert.Equal(
+            [
+                "40244: 60",
+                "40242: 33",
+                "40246: 1",
+                "40249: 60",
+                "40247: -900",
+                "40251: 1",
+                "40256: 60",
+                "40253: -50",
+                "40258: 2 1",
+            ],
+            memory.Writes
+        );
     }
 
     [Fact]
@@ -100,26 +174,40 @@ public sealed class DumpTests
     {
         var memory = Memory.OfDump("sma-inverter");
         memory.IgnoresWrites = true;
-        await WriteAsync(memory, DerMode.MaxLimW, new() { MaxLimWPct = 60 }, new(WriteOutcome.Unverified, Reason: "WMaxLimPct cannot be read back."));
+        await WriteAsync(
+            memory,
+            DerMode.MaxLimW,
+            new() { MaxLimWPct = 60 },
+            new(WriteOutcome.Unverified, Reason: "WMaxLimPct cannot be read back.")
+        );
         Assert.Equal(["40348: 6000", "40352: 1"], memory.Writes);
     }
 
-    private static double?[] Values(Measurements at) => [at.W, at.Var, at.VA, at.PF, at.Hz, at.V, at.A, at.ExportedWh, at.L1.V];
+    private static double?[] Values(Measurements at) =>
+        [at.W, at.Var, at.VA, at.PF, at.Hz, at.V, at.A, at.ExportedWh, at.L1.V];
 
     private static async Task WriteAsync(Memory memory, DerMode mode, DerControls controls, WriteResult expected)
     {
         await using var bench = new Bench(memory);
-        Assert.Equal(expected, await (await bench.DiscoverAsync()).WriteAsync(mode, controls, new(TimeSpan.FromMinutes(1))));
+        Assert.Equal(
+            expected,
+            await (await bench.DiscoverAsync()).WriteAsync(mode, controls, new(TimeSpan.FromMinutes(1)))
+        );
     }
 
-    private static async Task<(SunSpecDevice, DerReading, DerCapacity, DerControls)> ReadAsync(Memory memory, SunSpecOptions? options = null)
+    private static async Task<(SunSpecDevice, DerReading, DerCapacity, DerControls)> ReadAsync(
+        Memory memory,
+        SunSpecOptions? options = null
+    )
     {
         await using var bench = new Bench(memory);
         var device = await bench.DiscoverAsync(options);
         Assert.Null(device.Chain.Deviation);
         foreach (var model in device.Chain.Models.Where(model => model.Title is not null))
         {
-            Assert.All(await device.ReadPointsAsync(model), point => Assert.InRange(point.Address, model.Address + 2, model.Address + 1 + model.Length));
+            Assert.All(await device.ReadPointsAsync(model), point =>
+                Assert.InRange(point.Address, model.Address + 2, model.Address + 1 + model.Length)
+            );
         }
 
         return (device, await device.ReadAsync(), await device.ReadCapacityAsync(), await device.ReadControlsAsync());

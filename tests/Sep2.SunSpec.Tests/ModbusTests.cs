@@ -62,14 +62,19 @@ public sealed class ModbusTests
         var read = await AskAsync(bench, Request);
         await bench.DisposeAsync();
         Assert.Equal(ModbusFault.Closed, (await Assert.ThrowsAsync<ModbusException>(() => read)).Fault);
-        Assert.Equal(ModbusFault.Closed, (await Assert.ThrowsAsync<ModbusException>(() => bench.Client.ReadAsync(1, 0, 1, default))).Fault);
+        Assert.Equal(
+            ModbusFault.Closed,
+            (await Assert.ThrowsAsync<ModbusException>(() => bench.Client.ReadAsync(1, 0, 1, default))).Fault
+        );
     }
 
     [Fact]
     public async Task Concurrent_callers_each_get_their_own_reply()
     {
         await using var bench = new Bench(new Memory(0, [.. Enumerable.Range(0, 200).Select(i => (ushort)i)]));
-        var replies = await Task.WhenAll(Enumerable.Range(0, 200).Select(i => Task.Run(() => bench.Client.ReadAsync(1, i, 1, default))));
+        var replies = await Task.WhenAll(
+            Enumerable.Range(0, 200).Select(i => Task.Run(() => bench.Client.ReadAsync(1, i, 1, default)))
+        );
         Assert.Equal(Enumerable.Range(0, 200), replies.Select(words => (int)words[0]));
     }
 

@@ -5,7 +5,29 @@ namespace Sep2.SunSpec.Tests;
 
 public sealed class ModelTests
 {
-    public static TheoryData<int> Ids => [1, 101, 102, 103, 111, 112, 113, 120, 121, 122, 123, 124, 126, 160, 201, 202, 203, 204, .. Enumerable.Range(701, 14), 802];
+    public static TheoryData<int> Ids =>
+        [
+            1,
+            101,
+            102,
+            103,
+            111,
+            112,
+            113,
+            120,
+            121,
+            122,
+            123,
+            124,
+            126,
+            160,
+            201,
+            202,
+            203,
+            204,
+            .. Enumerable.Range(701, 14),
+            802,
+        ];
 
     [Theory]
     [MemberData(nameof(Ids))]
@@ -18,10 +40,15 @@ public sealed class ModelTests
     {
         var symbols = Items(Items(Of(id), "points").Single(item => $"{item["name"]}" == point), "symbols").ToList();
         Assert.InRange(symbols.Count, 16, 17);
-        Assert.All(symbols, symbol => Assert.StartsWith(
-            $"{symbol["name"]}".Replace("HW", "HARDWARE", StringComparison.Ordinal).Replace("_", "", StringComparison.Ordinal)[..8],
-            $"{(DerAlarms)(1 << (int)symbol["value"]!)}",
-            StringComparison.OrdinalIgnoreCase));
+        Assert.All(symbols, symbol =>
+            Assert.StartsWith(
+                $"{symbol["name"]}"
+                    .Replace("HW", "HARDWARE", StringComparison.Ordinal)
+                    .Replace("_", "", StringComparison.Ordinal)[..8],
+                $"{(DerAlarms)(1 << (int)symbol["value"]!)}",
+                StringComparison.OrdinalIgnoreCase
+            )
+        );
     }
 
     [Theory]
@@ -52,18 +79,38 @@ public sealed class ModelTests
         Assert.Equal(value, new ModelBlock(120, 0, [120, 3, 4, 1234, (ushort)factor])["WRtg"]);
 
     [Fact]
-    public void A_model_shorter_than_its_definition_lacks_the_rest() => Assert.Null(new ModelBlock(120, 0, [120, 2, 4, 1234])["WRtg"]);
+    public void A_model_shorter_than_its_definition_lacks_the_rest() =>
+        Assert.Null(new ModelBlock(120, 0, [120, 2, 4, 1234])["WRtg"]);
 
     private static void Compare(JsonNode official, PointGroup ours, int header)
     {
         var offset = header;
         Assert.Equal(
-            Items(official, "points").Skip(header).Select(point =>
-                $"{point["name"]} {(offset += (int)point["size"]!) - (int)point["size"]!} {point["type"]} {point["size"]} {point["sf"]} {$"{point["access"]}" == "RW"}").ToList(),
-            ours.Points.Values.Select(point => $"{point.Name} {point.Offset} {point.Type.Name} {point.Type.Size} {point.ScaleFactor} {point.Writable}"));
+            Items(official, "points")
+                .Skip(header)
+                .Select(point =>
+                    $"{point["name"]} {(offset += (int)point["size"]!) - (int)point["size"]!} {point["type"]} {point["size"]} {point["sf"]} {$"{point["access"]}" == "RW"}"
+                )
+                .ToList(),
+            ours.Points.Values.Select(point =>
+                $"{point.Name} {point.Offset} {point.Type.Name} {point.Type.Size} {point.ScaleFactor} {point.Writable}"
+            )
+        );
         Assert.Equal(
-            Items(official, "groups").Select(group => (group["name"]!.ToString(), $"{group["count"]}" switch { "" => "1", "0" => "*", var name => name })),
-            ours.Groups.Select(group => (group.Name, group.Count)));
+            Items(official, "groups")
+                .Select(group =>
+                    (
+                        group["name"]!.ToString(),
+                        $"{group["count"]}" switch
+                        {
+                            "" => "1",
+                            "0" => "*",
+                            var name => name,
+                        }
+                    )
+                ),
+            ours.Groups.Select(group => (group.Name, group.Count))
+        );
         Assert.All(Items(official, "groups").Zip(ours.Groups), pair => Compare(pair.First, pair.Second, header: 0));
     }
 }

@@ -3,14 +3,23 @@ namespace Sep2.SunSpec.Tests;
 public sealed class RegisterMapTests
 {
     /// <summary>The example in the manual.</summary>
-    private static readonly RegisterMap Map = RegisterMap.Parse(File.ReadAllText(Repository.PathOf("docs/sunspec.md")).Split("```json")[1].Split("```")[0]);
+    private static readonly RegisterMap Map = RegisterMap.Parse(
+        File.ReadAllText(Repository.PathOf("docs/sunspec.md")).Split("```json")[1].Split("```")[0]
+    );
 
     [Fact]
     public async Task Scale_sign_word_order_and_the_absent_value_are_applied()
     {
         await using var bench = new Bench(new Memory(100, [450, 0xFC19, 615, 0x0002, 0x0001]));
         var reading = await new MappedDevice(bench.Client, 1, Map).ReadAsync();
-        Assert.Equal(new() { Der = new() { W = -45_000, ExportedWh = 65_538_000 }, StateOfChargePct = 61.5 }, reading);
+        Assert.Equal(
+            new()
+            {
+                Der = new() { W = -45_000, ExportedWh = 65_538_000 },
+                StateOfChargePct = 61.5,
+            },
+            reading
+        );
     }
 
     [Fact]
@@ -19,11 +28,17 @@ public sealed class RegisterMapTests
         var memory = new Memory(200, new ushort[20]);
         await using var bench = new Bench(memory);
         var device = new MappedDevice(bench.Client, 1, Map);
-        Assert.Equal(new(WriteOutcome.Confirmed, Reverts.ToDeviceDefault), await device.WriteAsync(DerMode.TargetW, new() { TargetW = 45_000 }, new(TimeSpan.FromMinutes(1))));
+        Assert.Equal(
+            new(WriteOutcome.Confirmed, Reverts.ToDeviceDefault),
+            await device.WriteAsync(DerMode.TargetW, new() { TargetW = 45_000 }, new(TimeSpan.FromMinutes(1)))
+        );
         await device.WriteAsync(DerMode.TargetW, new());
         await device.WriteAsync(DerMode.TargetVar, new());
         await device.WriteAsync(DerMode.Connect, new() { Connect = false });
-        Assert.Equal(WriteOutcome.Rejected, (await device.WriteAsync(DerMode.TargetW, new() { TargetW = 4e6 })).Outcome);
+        Assert.Equal(
+            WriteOutcome.Rejected,
+            (await device.WriteAsync(DerMode.TargetW, new() { TargetW = 4e6 })).Outcome
+        );
         Assert.Equal(WriteOutcome.Unsupported, (await device.WriteAsync(DerMode.VoltVar, new())).Outcome);
         Assert.Equal(["210: 60", "200: -450", "202: 1", "202: 0", "201: 0", "203: 2"], memory.Writes);
     }
@@ -35,12 +50,29 @@ public sealed class RegisterMapTests
         var image = new MappedImage(Map, clock);
         await using var bench = new Bench(image, clock);
         var device = new MappedDevice(bench.Client, 1, Map);
-        var reading = new DerReading { Der = new() { W = 45_000, Var = -15_000, ExportedWh = 70e6 }, StateOfChargePct = 20 };
+        var reading = new DerReading
+        {
+            Der = new()
+            {
+                W = 45_000,
+                Var = -15_000,
+                ExportedWh = 70e6,
+            },
+            StateOfChargePct = 20,
+        };
         image.Update(reading);
         Assert.Equal(reading, await device.ReadAsync());
 
         await device.WriteAsync(DerMode.TargetW, new() { TargetW = -20_000 }, new(TimeSpan.FromMinutes(1)));
-        Assert.Equal(new() { Connect = true, TargetW = -20_000, TargetVar = 0 }, image.Controls);
+        Assert.Equal(
+            new()
+            {
+                Connect = true,
+                TargetW = -20_000,
+                TargetVar = 0,
+            },
+            image.Controls
+        );
         Assert.Equal(image.Controls, await device.ReadControlsAsync());
         clock.Advance(TimeSpan.FromMinutes(1));
         Assert.Null(image.Controls.TargetW);
@@ -51,7 +83,10 @@ public sealed class RegisterMapTests
     {
         using var folder = new TempFolder();
         File.WriteAllText(folder["map.json"], """{"model": "Müller"}""", System.Text.Encoding.Latin1);
-        Assert.Contains("not UTF-8", Assert.Throws<InvalidDataException>(() => RegisterMap.Load(folder["map.json"])).Message);
+        Assert.Contains(
+            "not UTF-8",
+            Assert.Throws<InvalidDataException>(() => RegisterMap.Load(folder["map.json"])).Message
+        );
     }
 
     [Theory]
@@ -61,10 +96,17 @@ public sealed class RegisterMapTests
     [InlineData("""{"points": {"w": {"address": 1, "type": "word"}}}""", "w: its type must be")]
     [InlineData("""{"points": {"w": {"address": 65535, "type": "int32", "scale": 0}}}""", "65535; w: its scale")]
     [InlineData("""{"points": {"targetW": {"address": 1, "type": "int16", "table": "input"}}}""", "holding table")]
-    [InlineData("""{"points": {"targetW": {"address": 1, "type": "int32"}, "targetVar": {"address": 2, "type": "int16"}}}""", "share register 2")]
-    [InlineData("""{"points": {"w": {"address": 1, "type": "int16"}, "w": {"address": 2, "type": "int16"}}}""", "Duplicate")]
+    [InlineData(
+        """{"points": {"targetW": {"address": 1, "type": "int32"}, "targetVar": {"address": 2, "type": "int16"}}}""",
+        "share register 2"
+    )]
+    [InlineData(
+        """{"points": {"w": {"address": 1, "type": "int16"}, "w": {"address": 2, "type": "int16"}}}""",
+        "Duplicate"
+    )]
     [InlineData("""{"points": {"w": null}}""", "w: it is empty")]
     [InlineData("{}", "no points")]
     [InlineData("", "line 1")]
-    public void A_faulty_map_names_the_fault(string json, string fault) => Assert.Contains(fault, Assert.Throws<InvalidDataException>(() => RegisterMap.Parse(json)).Message);
+    public void A_faulty_map_names_the_fault(string json, string fault) =>
+        Assert.Contains(fault, Assert.Throws<InvalidDataException>(() => RegisterMap.Parse(json)).Message);
 }

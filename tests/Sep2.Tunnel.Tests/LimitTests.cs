@@ -8,7 +8,14 @@ public sealed class LimitTests : LabTest
     public async Task A_port_has_1000_connections()
     {
         var log = new TestLog();
-        var listener = Lab.Own(new SocketListener(TestLab.AnyPort, (connection, stop) => connection.Input.CopyToAsync(connection.Output, stop), Lab.Clock, log));
+        var listener = Lab.Own(
+            new SocketListener(
+                TestLab.AnyPort,
+                (connection, stop) => connection.Input.CopyToAsync(connection.Output, stop),
+                Lab.Clock,
+                log
+            )
+        );
         for (var i = 0; i < 1000; i++)
         {
             var client = await Lab.DialAsync(listener.Address);
@@ -17,7 +24,9 @@ public sealed class LimitTests : LabTest
         }
 
         // The reset may come before the connection stands.
-        await Assert.ThrowsAnyAsync<IOException>(async () => await (await Lab.DialAsync(listener.Address)).Input.ReadAsync());
+        await Assert.ThrowsAnyAsync<IOException>(async () =>
+            await (await Lab.DialAsync(listener.Address)).Input.ReadAsync()
+        );
         await log.WaitFor("1000 are open already");
     }
 
@@ -26,7 +35,8 @@ public sealed class LimitTests : LabTest
     {
         var (participant, _) = await Lab.ParticipantAsync();
         var gateway = await Lab.GatewayAsync(TestLab.Settings(TestLab.Profile(participant)));
-        Task<SocketConnection> OpenAsync(int bytes) => Lab.OpenAsync(gateway, TestLab.Socks(participant) with { Options = new byte[bytes] });
+        Task<SocketConnection> OpenAsync(int bytes) =>
+            Lab.OpenAsync(gateway, TestLab.Socks(participant) with { Options = new byte[bytes] });
 
         await (await OpenAsync(255)).ExpectEcho();
         await Assert.ThrowsAnyAsync<IOException>(() => OpenAsync(256));

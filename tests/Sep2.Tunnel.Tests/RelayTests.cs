@@ -72,7 +72,9 @@ public sealed class RelayTests
     [Fact]
     public async Task A_slow_line_passes_a_second_of_data_at_a_time_after_its_delay()
     {
-        var (near, far, _) = Start(new Faults { Delay = TimeSpan.FromMilliseconds(300), BytesPerSecond = 4 }.NewRelay(_clock));
+        var (near, far, _) = Start(
+            new Faults { Delay = TimeSpan.FromMilliseconds(300), BytesPerSecond = 4 }.NewRelay(_clock)
+        );
 
         await near.Send("abcdef");
 

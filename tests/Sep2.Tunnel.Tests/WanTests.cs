@@ -13,7 +13,12 @@ public sealed class WanTests : LabTest
     public async Task S_client_stands_in_for_the_gateway(string cipher)
     {
         var (participant, log) = await Lab.ParticipantAsync();
-        using var gateway = OpenSsl.Client(participant.ForListening(), TestPki.Gateway, TestPki.SmRoot, $"{Brainpool} -cipher {cipher}");
+        using var gateway = OpenSsl.Client(
+            participant.ForListening(),
+            TestPki.Gateway,
+            TestPki.SmRoot,
+            $"{Brainpool} -cipher {cipher}"
+        );
 
         await gateway.Send("through\n");
 
@@ -26,7 +31,10 @@ public sealed class WanTests : LabTest
     {
         var (peer, address) = await OpenSsl.ServerAsync(TestPki.Participant, TestPki.SmRoot, $"{Brainpool} -Verify 4");
         using var participant = peer;
-        var cls = await Lab.OpenAsync(await Lab.GatewayAsync(TestLab.Settings(TestLab.Profile(HostPort.Of(address)))), TestLab.Socks(HostPort.Of(address)));
+        var cls = await Lab.OpenAsync(
+            await Lab.GatewayAsync(TestLab.Settings(TestLab.Profile(HostPort.Of(address)))),
+            TestLab.Socks(HostPort.Of(address))
+        );
 
         await cls.Send("up the tunnel\n");
         Assert.Contains("ETST0000000001.SMGW", await participant.LineWith("subject="));
@@ -40,7 +48,12 @@ public sealed class WanTests : LabTest
     public async Task The_log_names_the_brainpool_group_that_a_gateway_does_not_offer()
     {
         var (participant, log) = await Lab.ParticipantAsync();
-        using var gateway = OpenSsl.Client(participant.ForListening(), TestPki.Gateway, TestPki.SmRoot, "-groups P-256");
+        using var gateway = OpenSsl.Client(
+            participant.ForListening(),
+            TestPki.Gateway,
+            TestPki.SmRoot,
+            "-groups P-256"
+        );
 
         await log.WaitFor("does not offer the group brainpoolP256r1");
     }
@@ -64,13 +77,20 @@ public sealed class WanTests : LabTest
     public async Task A_refused_gateway_draws_an_alert_and_a_named_reason(string trouble, string alert, CloseKind kind)
     {
         var refusal = new TaskCompletionSource<TlsException>();
-        var (participant, _) = await Lab.ParticipantAsync(endpoint => endpoint with
-        {
-            Pins = _ => trouble == "not pinned" ? [TestPki.Cls.Certificate] : null,
-            Refused = (_, failure) => refusal.SetResult(failure),
-        });
+        var (participant, _) = await Lab.ParticipantAsync(endpoint =>
+            endpoint with
+            {
+                Pins = _ => trouble == "not pinned" ? [TestPki.Cls.Certificate] : null,
+                Refused = (_, failure) => refusal.SetResult(failure),
+            }
+        );
         Lab.Clock.Advance(TimeSpan.FromDays(trouble == "expired" ? 731 : 0));
-        using var gateway = OpenSsl.Client(participant.ForListening(), trouble == "participant" ? TestPki.Participant : TestPki.Gateway, TestPki.SmRoot, Brainpool);
+        using var gateway = OpenSsl.Client(
+            participant.ForListening(),
+            trouble == "participant" ? TestPki.Participant : TestPki.Gateway,
+            TestPki.SmRoot,
+            Brainpool
+        );
 
         Assert.Contains(alert, await gateway.Errors());
         Assert.Equal(kind, CloseReason.Of(await refusal.Task).Kind);
@@ -82,9 +102,14 @@ public sealed class WanTests : LabTest
     public async Task Either_end_cuts_a_session_at_48_hours(bool byGateway)
     {
         var never = TimeSpan.FromDays(10);
-        var (participant, log) = await Lab.ParticipantAsync(endpoint => byGateway ? endpoint with { SessionLimit = never } : endpoint);
+        var (participant, log) = await Lab.ParticipantAsync(endpoint =>
+            byGateway ? endpoint with { SessionLimit = never } : endpoint
+        );
         var settings = TestLab.Settings(TestLab.Profile(participant));
-        var cls = await Lab.OpenAsync(await Lab.GatewayAsync(byGateway ? settings : settings with { Faults = new() { SessionLimit = never } }), TestLab.Socks(participant));
+        var cls = await Lab.OpenAsync(
+            await Lab.GatewayAsync(byGateway ? settings : settings with { Faults = new() { SessionLimit = never } }),
+            TestLab.Socks(participant)
+        );
         await cls.ExpectEcho();
 
         Lab.Clock.Advance(TimeSpan.FromHours(48) - TimeSpan.FromSeconds(1));
@@ -99,9 +124,18 @@ public sealed class WanTests : LabTest
     public async Task A_silent_drop_leaves_the_participant_with_a_half_dead_tunnel()
     {
         ITunnelFeature? tunnel = null;
-        var (participant, _) = await Lab.ParticipantAsync(endpoint => endpoint with { Opened = opened => tunnel ??= opened });
+        var (participant, _) = await Lab.ParticipantAsync(endpoint =>
+            endpoint with
+            {
+                Opened = opened => tunnel ??= opened,
+            }
+        );
         var gateway = await Lab.GatewayAsync(
-            TestLab.Settings(TestLab.Profile(participant)) with { Faults = new() { DropAfter = TimeSpan.FromSeconds(2), DropSilently = true } });
+            TestLab.Settings(TestLab.Profile(participant)) with
+            {
+                Faults = new() { DropAfter = TimeSpan.FromSeconds(2), DropSilently = true },
+            }
+        );
         var cls = await Lab.OpenAsync(gateway, TestLab.Socks(participant));
         await cls.ExpectEcho();
 

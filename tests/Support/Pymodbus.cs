@@ -26,13 +26,20 @@ internal sealed class Pymodbus(Process server) : IDisposable
     /// <param name="words">The holding registers from 40000.</param>
     public static Pymodbus Start(IEnumerable<ushort> words)
     {
-        Assert.SkipUnless(Directory.Exists("/usr/lib/python3/dist-packages/pymodbus"), "Debian's python3-pymodbus is not installed.");
+        Assert.SkipUnless(
+            Directory.Exists("/usr/lib/python3/dist-packages/pymodbus"),
+            "Debian's python3-pymodbus is not installed."
+        );
         return new(OutsideTool.Start("/usr/bin/python3", ["-c", Script, .. words.Select(word => $"{word}")]));
     }
 
     /// <summary>Waits until it listens. Call it once.</summary>
-    public async Task<int> PortAsync() => int.Parse(
-        await server.StandardOutput.ReadLineAsync() ?? throw new InvalidOperationException(await server.StandardError.ReadToEndAsync()), CultureInfo.InvariantCulture);
+    public async Task<int> PortAsync() =>
+        int.Parse(
+            await server.StandardOutput.ReadLineAsync()
+                ?? throw new InvalidOperationException(await server.StandardError.ReadToEndAsync()),
+            CultureInfo.InvariantCulture
+        );
 
     public void Dispose()
     {

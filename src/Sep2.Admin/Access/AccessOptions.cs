@@ -11,7 +11,14 @@ public sealed record AccessOptions
 /// <summary>An OpenID Connect provider.</summary>
 /// <param name="ClientId">With it, people sign in there.</param>
 /// <param name="Audience">With it, the API takes the provider's JWTs.</param>
-public sealed record IdentityProvider(Uri Authority, string? ClientId, string? ClientSecret, string? Audience, string NameClaim, string RoleClaim)
+public sealed record IdentityProvider(
+    Uri Authority,
+    string? ClientId,
+    string? ClientSecret,
+    string? Audience,
+    string NameClaim,
+    string RoleClaim
+)
 {
     public override string ToString() => $"{Authority}";
 }

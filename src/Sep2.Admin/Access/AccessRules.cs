@@ -4,14 +4,17 @@ namespace Sep2.Admin;
 internal static class AccessRules
 {
     /// <param name="route">Its pattern, in the API or the console.</param>
-    public static Role RoleFor(string method, string route) => (route.StartsWith(AdminApi.Prefix, StringComparison.Ordinal) ? route[AdminApi.Prefix.Length..] : route).Trim('/').Split('/') switch
-    {
-        ["tokens" or "users" or "access", ..] => Role.Admin,
-        ["pki", "expiring"] or ["sign-out"] => Role.Viewer,
-        ["pki", ..] or ["devices", _, "certificate"] => Role.PkiAdmin,
+    public static Role RoleFor(string method, string route) =>
+        (route.StartsWith(AdminApi.Prefix, StringComparison.Ordinal) ? route[AdminApi.Prefix.Length..] : route)
+            .Trim('/')
+            .Split('/') switch
+        {
+            ["tokens" or "users" or "access", ..] => Role.Admin,
+            ["pki", "expiring"] or ["sign-out"] => Role.Viewer,
+            ["pki", ..] or ["devices", _, "certificate"] => Role.PkiAdmin,
 
-        // A trace shows whatever a device sends.
-        ["devices", _, "trace"] => Role.Operator,
-        _ => HttpMethods.IsGet(method) ? Role.Viewer : Role.Operator,
-    };
+            // A trace shows whatever a device sends.
+            ["devices", _, "trace"] => Role.Operator,
+            _ => HttpMethods.IsGet(method) ? Role.Viewer : Role.Operator,
+        };
 }

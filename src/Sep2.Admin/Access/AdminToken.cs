@@ -26,13 +26,16 @@ public sealed class AdminToken
 
         return File.ReadAllText(path).Trim() is { Length: >= MinLength } token
             ? new(token)
-            : throw new InvalidDataException($"{path} holds fewer than {MinLength} characters. Delete it to get a new token.");
+            : throw new InvalidDataException(
+                $"{path} holds fewer than {MinLength} characters. Delete it to get a new token."
+            );
     }
 
     internal static string NewSecret() => $"sep2_{Base64Url.EncodeToString(RandomNumberGenerator.GetBytes(32))}";
 
     // Only hashes are compared, so the time that this takes tells nothing of a secret.
-    internal static string HashOf(string secret) => Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(secret)));
+    internal static string HashOf(string secret) =>
+        Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(secret)));
 
     private static void Create(string path)
     {

@@ -9,16 +9,29 @@ namespace Sep2.Admin;
 /// <summary>What every request to the API or the console must pass. A route needs a role unless it says that it does not.</summary>
 internal sealed class Gate(Identities identities, IAntiforgery antiforgery, AccessOptions options)
 {
-    private const string Policy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
+    private const string Policy =
+        "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'";
 
     /// <summary>Another site's name that resolves to this machine must not make its scripts ours.</summary>
     public Task RequireOwnHostAsync(HttpContext http, RequestDelegate next)
     {
         var (headers, host) = (http.Response.Headers, http.Request.Host.Host);
-        (headers.ContentSecurityPolicy, headers.CacheControl, headers["Referrer-Policy"]) = (Policy, "no-cache, no-store", "same-origin");
-        return IPAddress.TryParse(host, out _) || options.Hosts.Append("localhost").Contains(host, StringComparer.OrdinalIgnoreCase) || IsCertified(http, host)
+        (headers.ContentSecurityPolicy, headers.CacheControl, headers["Referrer-Policy"]) = (
+            Policy,
+            "no-cache, no-store",
+            "same-origin"
+        );
+        return
+            IPAddress.TryParse(host, out _)
+            || options.Hosts.Append("localhost").Contains(host, StringComparer.OrdinalIgnoreCase)
+            || IsCertified(http, host)
             ? next(http)
-            : Problems.WriteAsync(http, StatusCodes.Status421MisdirectedRequest, null, "The server does not go by this host name. Add it to Admin:Hosts.");
+            : Problems.WriteAsync(
+                http,
+                StatusCodes.Status421MisdirectedRequest,
+                null,
+                "The server does not go by this host name. Add it to Admin:Hosts."
+            );
     }
 
     public async Task RequireRoleAsync(HttpContext http, RequestDelegate next)
@@ -40,12 +53,20 @@ internal sealed class Gate(Identities identities, IAntiforgery antiforgery, Acce
         var needed = route is null ? Role.Viewer : AccessRules.RoleFor(request.Method, route.RoutePattern.RawText!);
         if (!actor.May(needed))
         {
-            throw new FleetException(Refusal.Forbidden, null, $"This needs the role {ApiJson.NameOf(needed)}, which {actor.Name} does not have. Ask an admin for it.");
+            throw new FleetException(
+                Refusal.Forbidden,
+                null,
+                $"This needs the role {ApiJson.NameOf(needed)}, which {actor.Name} does not have. Ask an admin for it."
+            );
         }
 
         if (Identities.UsesCookie(request) && !await antiforgery.IsRequestValidAsync(http))
         {
-            throw new FleetException(Refusal.Forbidden, null, "The request did not come from this sign-in's page. Reload the page.");
+            throw new FleetException(
+                Refusal.Forbidden,
+                null,
+                "The request did not come from this sign-in's page. Reload the page."
+            );
         }
 
         await next(http);
@@ -53,18 +74,26 @@ internal sealed class Gate(Identities identities, IAntiforgery antiforgery, Acce
 
     // The connection's own, since the file may have been replaced since the start.
     private static bool IsCertified(HttpContext http, string host) =>
-        Uri.CheckHostName(host) == UriHostNameType.Dns && http.Features.Get<ISslStreamFeature>()?.SslStream.LocalCertificate is X509Certificate2 shown && shown.MatchesHostname(host);
+        Uri.CheckHostName(host) == UriHostNameType.Dns
+        && http.Features.Get<ISslStreamFeature>()?.SslStream.LocalCertificate is X509Certificate2 shown
+        && shown.MatchesHostname(host);
 
     private static Task AskToSignInAsync(HttpContext http)
     {
         if (http.GetEndpoint()?.Metadata.GetMetadata<ConsolePage>() is not null)
         {
-            http.Response.Redirect($"/sign-in?then={Uri.EscapeDataString(http.Request.Path + http.Request.QueryString)}");
+            http.Response.Redirect(
+                $"/sign-in?then={Uri.EscapeDataString(http.Request.Path + http.Request.QueryString)}"
+            );
             return Task.CompletedTask;
         }
 
         http.Response.Headers.WWWAuthenticate = "Bearer";
         return Problems.WriteAsync(
-            http, StatusCodes.Status401Unauthorized, null, $"Send 'Authorization: Bearer TOKEN', with a token that is still valid. The first is in {AdminToken.FileName} in the data directory.");
+            http,
+            StatusCodes.Status401Unauthorized,
+            null,
+            $"Send 'Authorization: Bearer TOKEN', with a token that is still valid. The first is in {AdminToken.FileName} in the data directory."
+        );
     }
 }

@@ -13,7 +13,8 @@ internal sealed class Identities(FleetState fleet, AdminToken first, AccessOptio
     private const string Bearer = "Bearer ";
     private const string TokenHash = "sep2-token";
 
-    public static ClaimsPrincipal PrincipalOf(string secret) => new(new ClaimsIdentity([new("sub", AdminToken.HashOf(secret)), new(TokenHash, "")], CookieScheme));
+    public static ClaimsPrincipal PrincipalOf(string secret) =>
+        new(new ClaimsIdentity([new("sub", AdminToken.HashOf(secret)), new(TokenHash, "")], CookieScheme));
 
     public static bool UsesCookie(HttpRequest request) => request.Headers.Authorization.Count == 0;
 
@@ -22,12 +23,19 @@ internal sealed class Identities(FleetState fleet, AdminToken first, AccessOptio
         var header = http.Request.Headers.Authorization.ToString();
         if (UsesCookie(http.Request))
         {
-            return (await http.AuthenticateAsync(CookieScheme)) is { Principal: { } signedIn, Properties.ExpiresUtc: var end } && end > clock.GetUtcNow() ? Of(http.User = signedIn) : null;
+            return
+                (await http.AuthenticateAsync(CookieScheme))
+                    is { Principal: { } signedIn, Properties.ExpiresUtc: var end }
+                && end > clock.GetUtcNow()
+                ? Of(http.User = signedIn)
+                : null;
         }
 
         return !header.StartsWith(Bearer, StringComparison.OrdinalIgnoreCase) ? null
             : OfToken(AdminToken.HashOf(header[Bearer.Length..].Trim())) is { } actor ? actor
-            : options.Provider?.Audience is not null && await http.AuthenticateAsync(JwtScheme) is { Principal: { } vouched, Properties.ExpiresUtc: var until } && until > clock.GetUtcNow()
+            : options.Provider?.Audience is not null
+            && await http.AuthenticateAsync(JwtScheme) is { Principal: { } vouched, Properties.ExpiresUtc: var until }
+            && until > clock.GetUtcNow()
                 ? Of(Essentials(vouched))
             : null;
     }
@@ -48,15 +56,20 @@ internal sealed class Identities(FleetState fleet, AdminToken first, AccessOptio
     public ClaimsPrincipal Essentials(ClaimsPrincipal vouched)
     {
         var provider = options.Provider!;
-        var unverified = provider.NameClaim == "email" && !"true".Equals(vouched.FindFirstValue("email_verified"), StringComparison.OrdinalIgnoreCase);
+        var unverified =
+            provider.NameClaim == "email"
+            && !"true".Equals(vouched.FindFirstValue("email_verified"), StringComparison.OrdinalIgnoreCase);
         var subject = vouched.FindFirstValue("sub") ?? "";
         var name = (unverified ? null : vouched.FindFirstValue(provider.NameClaim)) ?? subject;
-        var roles = Enum.GetValues<Role>().Where(role => vouched.HasClaim(provider.RoleClaim, ApiJson.NameOf(role))).Select(role => new Claim("role", $"{role}"));
+        var roles = Enum.GetValues<Role>()
+            .Where(role => vouched.HasClaim(provider.RoleClaim, ApiJson.NameOf(role)))
+            .Select(role => new Claim("role", $"{role}"));
         return new(new ClaimsIdentity([new("sub", subject), new("name", name), .. roles], CookieScheme));
     }
 
     private Actor? OfToken(string hash) =>
         first.Hash == hash ? new("admin", [Role.Admin])
-        : fleet.Access.TokensByHash.GetValueOrDefault(hash) is { } token && !(token.Expires <= clock.GetUtcNow()) ? new($"token:{token.Id}", [token.Role])
+        : fleet.Access.TokensByHash.GetValueOrDefault(hash) is { } token && !(token.Expires <= clock.GetUtcNow())
+            ? new($"token:{token.Id}", [token.Role])
         : null;
 }

@@ -38,5 +38,7 @@ internal sealed class SignInLimit(TimeProvider clock)
     }
 
     private (long Since, int Failures) Current(IPAddress address) =>
-        _failed.TryGetValue(address, out var known) && clock.GetElapsedTime(known.Since) < Window ? known : (clock.GetTimestamp(), 0);
+        _failed.TryGetValue(address, out var known) && clock.GetElapsedTime(known.Since) < Window
+            ? known
+            : (clock.GetTimestamp(), 0);
 }

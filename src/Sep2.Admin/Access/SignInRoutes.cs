@@ -35,13 +35,21 @@ internal static class SignInRoutes
         }
 
         context.HandleResponse();
-        await ShowAsync(context.HttpContext, StatusCodes.Status403Forbidden, $"The provider knows you as {actor.Name[5..]}, who has no role here. Ask an admin to add you.");
+        await ShowAsync(
+            context.HttpContext,
+            StatusCodes.Status403Forbidden,
+            $"The provider knows you as {actor.Name[5..]}, who has no role here. Ask an admin to add you."
+        );
     }
 
     public static Task ExplainAsync(RemoteFailureContext context)
     {
         context.HandleResponse();
-        return ShowAsync(context.HttpContext, StatusCodes.Status401Unauthorized, $"The sign-in at the provider failed. {context.Failure?.Message}");
+        return ShowAsync(
+            context.HttpContext,
+            StatusCodes.Status401Unauthorized,
+            $"The sign-in at the provider failed. {context.Failure?.Message}"
+        );
     }
 
     private static async Task WithProviderAsync(HttpContext http)
@@ -52,7 +60,9 @@ internal static class SignInRoutes
         }
         catch (InvalidOperationException failure)
         {
-            var cause = http.RequestServices.GetRequiredService<AccessOptions>().Provider?.ClientId is null ? "None is set up." : failure.GetBaseException().Message;
+            var cause = http.RequestServices.GetRequiredService<AccessOptions>().Provider?.ClientId is null
+                ? "None is set up."
+                : failure.GetBaseException().Message;
             await ShowAsync(http, StatusCodes.Status502BadGateway, $"The identity provider cannot be reached. {cause}");
         }
     }
@@ -64,19 +74,30 @@ internal static class SignInRoutes
         if (limit.Bars(address))
         {
             http.Response.Headers.RetryAfter = $"{SignInLimit.Window.TotalSeconds}";
-            await ShowAsync(http, StatusCodes.Status429TooManyRequests, $"{SignInLimit.MaxFailures} sign-ins from your address have failed. Wait {SignInLimit.Window.TotalMinutes} minutes.");
+            await ShowAsync(
+                http,
+                StatusCodes.Status429TooManyRequests,
+                $"{SignInLimit.MaxFailures} sign-ins from your address have failed. Wait {SignInLimit.Window.TotalMinutes} minutes."
+            );
             return;
         }
 
         if (http.Request.ContentLength is not <= MaxFormBytes)
         {
-            await ShowAsync(http, StatusCodes.Status413PayloadTooLarge, $"A sign-in states its length, which is at most {MaxFormBytes} bytes.");
+            await ShowAsync(
+                http,
+                StatusCodes.Status413PayloadTooLarge,
+                $"A sign-in states its length, which is at most {MaxFormBytes} bytes."
+            );
             return;
         }
 
         // The page's form was made for nobody, whoever is signed in.
         http.User = new(new System.Security.Claims.ClaimsIdentity());
-        if (!http.Request.HasFormContentType || !await services.GetRequiredService<IAntiforgery>().IsRequestValidAsync(http))
+        if (
+            !http.Request.HasFormContentType
+            || !await services.GetRequiredService<IAntiforgery>().IsRequestValidAsync(http)
+        )
         {
             await ShowAsync(http, StatusCodes.Status400BadRequest, "The page was out of date. Try again.");
             return;
@@ -99,14 +120,23 @@ internal static class SignInRoutes
 
     // Only a path of this server, so that a link cannot send somebody elsewhere after signing in.
     private static string Destination(HttpContext http) =>
-        http.Request.Query["then"].ToString() is ['/', not ('/' or '\\'), ..] path && path.All(character => character is > ' ' and <= '~') ? path : "/";
+        http.Request.Query["then"].ToString() is ['/', not ('/' or '\\'), ..] path
+        && path.All(character => character is > ' ' and <= '~')
+            ? path
+            : "/";
 
     private static Task AuditAsync(HttpContext http, string actor, string action) =>
-        http.RequestServices.GetRequiredService<FleetWriter>().CommitAsync(actor, change => change.Audit(new(action, $"from {AddressOf(http)}")));
+        http
+            .RequestServices.GetRequiredService<FleetWriter>()
+            .CommitAsync(actor, change => change.Audit(new(action, $"from {AddressOf(http)}")));
 
     private static Task ShowAsync(HttpContext http, int status, string? fault)
     {
         http.User = new(new System.Security.Claims.ClaimsIdentity());
-        return ConsolePage.RenderAsync<SignIn>(http, status, new() { [nameof(SignIn.Fault)] = fault, [nameof(SignIn.Then)] = Destination(http) });
+        return ConsolePage.RenderAsync<SignIn>(
+            http,
+            status,
+            new() { [nameof(SignIn.Fault)] = fault, [nameof(SignIn.Then)] = Destination(http) }
+        );
     }
 }

@@ -15,21 +15,52 @@ internal static class SignInServices
     public static IServiceCollection AddSignIn(this IServiceCollection services, AccessOptions options)
     {
         var first = services.Count;
-        services.AddSingleton(options).AddSingleton<Identities>().AddSingleton<Gate>().AddSingleton<SignInLimit>().AddSingleton<StoredKeys>().AddSingleton<AccessCommands>();
+        services
+            .AddSingleton(options)
+            .AddSingleton<Identities>()
+            .AddSingleton<Gate>()
+            .AddSingleton<SignInLimit>()
+            .AddSingleton<StoredKeys>()
+            .AddSingleton<AccessCommands>();
         services.AddDataProtection();
 
         // The cookies' keys are in the store. With a secret from outside it mixed in, a copy of the store cannot make a sign-in.
-        services.AddOptions<DataProtectionOptions>().Configure<AdminToken>((protection, token) => protection.ApplicationDiscriminator = token.Hash);
+        services
+            .AddOptions<DataProtectionOptions>()
+            .Configure<AdminToken>((protection, token) => protection.ApplicationDiscriminator = token.Hash);
 
         // It would write a key at every first start, though most servers never see a browser.
-        services.Skip(first).Where(service => service.ServiceType == typeof(Microsoft.Extensions.Hosting.IHostedService)).ToList().ForEach(service => services.Remove(service));
-        services.AddOptions<KeyManagementOptions>().Configure<StoredKeys>((keys, stored) => keys.XmlRepository = stored);
-        services.AddAntiforgery(forgery => (forgery.Cookie.Name, forgery.Cookie.SameSite, forgery.HeaderName, forgery.FormFieldName) = ("sep2-form", SameSiteMode.Lax, "Sep2-Form", "form"));
-        var schemes = services.AddAuthentication().AddCookie(Identities.CookieScheme, cookie => (cookie.Cookie.Name, cookie.ExpireTimeSpan, cookie.SlidingExpiration) = ("sep2", Shift, false));
+        services
+            .Skip(first)
+            .Where(service => service.ServiceType == typeof(Microsoft.Extensions.Hosting.IHostedService))
+            .ToList()
+            .ForEach(service => services.Remove(service));
+        services
+            .AddOptions<KeyManagementOptions>()
+            .Configure<StoredKeys>((keys, stored) => keys.XmlRepository = stored);
+        services.AddAntiforgery(forgery =>
+            (forgery.Cookie.Name, forgery.Cookie.SameSite, forgery.HeaderName, forgery.FormFieldName) = (
+                "sep2-form",
+                SameSiteMode.Lax,
+                "Sep2-Form",
+                "form"
+            )
+        );
+        var schemes = services
+            .AddAuthentication()
+            .AddCookie(Identities.CookieScheme, cookie =>
+                (cookie.Cookie.Name, cookie.ExpireTimeSpan, cookie.SlidingExpiration) = ("sep2", Shift, false)
+            );
         if (options.Provider is { Audience: not null } issuer)
         {
             schemes.AddJwtBearer(Identities.JwtScheme, jwt =>
-                (jwt.Authority, jwt.Audience, jwt.RequireHttpsMetadata, jwt.MapInboundClaims) = (issuer.Authority.OriginalString, issuer.Audience, !issuer.Authority.IsLoopback, false));
+                (jwt.Authority, jwt.Audience, jwt.RequireHttpsMetadata, jwt.MapInboundClaims) = (
+                    issuer.Authority.OriginalString,
+                    issuer.Audience,
+                    !issuer.Authority.IsLoopback,
+                    false
+                )
+            );
         }
 
         if (options.Provider is { ClientId: not null } provider)
@@ -42,8 +73,19 @@ internal static class SignInServices
 
     private static void Configure(OpenIdConnectOptions oidc, IdentityProvider provider)
     {
-        (oidc.Authority, oidc.ClientId, oidc.ClientSecret, oidc.RequireHttpsMetadata) = (provider.Authority.OriginalString, provider.ClientId, provider.ClientSecret, !provider.Authority.IsLoopback);
-        (oidc.ResponseType, oidc.ResponseMode, oidc.SignInScheme, oidc.CallbackPath, oidc.MapInboundClaims) = ("code", "query", Identities.CookieScheme, "/sign-in/done", false);
+        (oidc.Authority, oidc.ClientId, oidc.ClientSecret, oidc.RequireHttpsMetadata) = (
+            provider.Authority.OriginalString,
+            provider.ClientId,
+            provider.ClientSecret,
+            !provider.Authority.IsLoopback
+        );
+        (oidc.ResponseType, oidc.ResponseMode, oidc.SignInScheme, oidc.CallbackPath, oidc.MapInboundClaims) = (
+            "code",
+            "query",
+            Identities.CookieScheme,
+            "/sign-in/done",
+            false
+        );
         oidc.Scope.Add("email");
 
         // The answer comes as a plain GET, so these need not be open to other sites, and work on loopback without TLS.
@@ -58,10 +100,14 @@ internal static class SignInServices
 
     private sealed class StoredKeys(FleetState fleet, FleetWriter writer) : IXmlRepository
     {
-        public IReadOnlyCollection<XElement> GetAllElements() => [.. fleet.Access.CookieKeys.Select(key => XElement.Parse(key.Xml))];
+        public IReadOnlyCollection<XElement> GetAllElements() =>
+            [.. fleet.Access.CookieKeys.Select(key => XElement.Parse(key.Xml))];
 
         // The platform's interface blocks. It makes a key every 90 days.
         public void StoreElement(XElement element, string friendlyName) =>
-            writer.CommitAsync(AuditTrail.Server, change => change.Put(new CookieKey(Key.New(), element.ToString()))).GetAwaiter().GetResult();
+            writer
+                .CommitAsync(AuditTrail.Server, change => change.Put(new CookieKey(Key.New(), element.ToString())))
+                .GetAwaiter()
+                .GetResult();
     }
 }

@@ -1,9 +1,29 @@
 namespace Sep2.Admin;
 
-internal sealed record AuditView(string Id, DateTimeOffset Time, string Actor, string Action, Id<Device>? Device, Id<Group>? Group, Id<Control>? Control, string? Detail, string Hash)
+internal sealed record AuditView(
+    string Id,
+    DateTimeOffset Time,
+    string Actor,
+    string Action,
+    Id<Device>? Device,
+    Id<Group>? Group,
+    Id<Control>? Control,
+    string? Detail,
+    string Hash
+)
 {
     public static AuditView Of(AuditEntry entry) =>
-        new(entry.Position(), entry.Changed.Time, entry.Actor, entry.Action, entry.Device, entry.Group, entry.Control, entry.Detail.Length == 0 ? null : entry.Detail, entry.Hash);
+        new(
+            entry.Position(),
+            entry.Changed.Time,
+            entry.Actor,
+            entry.Action,
+            entry.Device,
+            entry.Group,
+            entry.Control,
+            entry.Detail.Length == 0 ? null : entry.Detail,
+            entry.Hash
+        );
 }
 
 internal sealed record AuditQuery : Window
@@ -25,10 +45,16 @@ internal static class AuditRoutes
     public static void Map(RouteGroupBuilder api)
     {
         api.MapGet("/audit", ListAsync).WithTags("Audit").WithSummary("The audit trail, oldest first");
-        api.MapGet("/audit/verify", (Query<VerifyQuery> query, IFleetStore store) => AuditChain.VerifyAsync(store, query.Value.Expect))
-            .WithTags("Audit").WithSummary("Check the trail's hash chain");
-        api.MapGet("/events", (HttpContext http, Query<EventQuery> query, EventStream stream) => stream.ServeAsync(http, query.Value))
-            .Produces(StatusCodes.Status200OK, contentType: "text/event-stream").WithTags("Audit")
+        api.MapGet("/audit/verify", (Query<VerifyQuery> query, IFleetStore store) =>
+                AuditChain.VerifyAsync(store, query.Value.Expect)
+            )
+            .WithTags("Audit")
+            .WithSummary("Check the trail's hash chain");
+        api.MapGet("/events", (HttpContext http, Query<EventQuery> query, EventStream stream) =>
+                stream.ServeAsync(http, query.Value)
+            )
+            .Produces(StatusCodes.Status200OK, contentType: "text/event-stream")
+            .WithTags("Audit")
             .WithSummary("Audit entries, deliveries and readings as they happen, as server-sent events");
     }
 
@@ -37,8 +63,12 @@ internal static class AuditRoutes
         var asked = query.Value;
         var window = asked.Or(Interval.Always);
         var (entries, next) = await trail.ReadAsync(asked.Position(), asked.NewestFirst == true, asked.Size(), entry =>
-            window.Contains(entry.Changed.Time) && entry.Action.StartsWith(asked.Action ?? "", StringComparison.Ordinal)
-            && (asked.Device is null || entry.Device == asked.Device) && (asked.Group is null || entry.Group == asked.Group) && (asked.Control is null || entry.Control == asked.Control));
+            window.Contains(entry.Changed.Time)
+            && entry.Action.StartsWith(asked.Action ?? "", StringComparison.Ordinal)
+            && (asked.Device is null || entry.Device == asked.Device)
+            && (asked.Group is null || entry.Group == asked.Group)
+            && (asked.Control is null || entry.Control == asked.Control)
+        );
         return new([.. entries.Select(AuditView.Of)], Paging.CursorOf(next));
     }
 

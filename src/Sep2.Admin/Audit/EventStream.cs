@@ -10,7 +10,13 @@ namespace Sep2.Admin;
 internal sealed record EventQuery(Id<Device>? Device, bool? Readings);
 
 /// <summary>The store's feed as server-sent events. Audit entries have ids, and are replayed after <c>Last-Event-ID</c>.</summary>
-internal sealed class EventStream(FleetState fleet, AuditTrail trail, Identities identities, TimeProvider clock, IHostApplicationLifetime lifetime)
+internal sealed class EventStream(
+    FleetState fleet,
+    AuditTrail trail,
+    Identities identities,
+    TimeProvider clock,
+    IHostApplicationLifetime lifetime
+)
 {
     /// <summary>A reader that falls further behind is cut off, so that it holds nothing up. It can resume.</summary>
     public const int MaxBacklog = 10_000;
@@ -19,7 +25,10 @@ internal sealed class EventStream(FleetState fleet, AuditTrail trail, Identities
 
     public async Task ServeAsync(HttpContext http, EventQuery query)
     {
-        using var ended = CancellationTokenSource.CreateLinkedTokenSource(http.RequestAborted, lifetime.ApplicationStopping);
+        using var ended = CancellationTokenSource.CreateLinkedTokenSource(
+            http.RequestAborted,
+            lifetime.ApplicationStopping
+        );
         var commits = Channel.CreateBounded<Commit?>(MaxBacklog);
         void Offer(Commit? commit) => _ = commits.Writer.TryWrite(commit) || commits.Writer.TryComplete();
         using var keepAlive = clock.CreateTimer(_ => Offer(null), null, KeepAlive, KeepAlive);
@@ -32,15 +41,25 @@ internal sealed class EventStream(FleetState fleet, AuditTrail trail, Identities
             await foreach (var commit in commits.Reader.ReadAllAsync(ended.Token))
             {
                 // A stream must not outlive the token or the sign-in that opened it.
-                if ((commit is null || commit.Writes.Any(write => write.Record is AccessToken or User)) && (await identities.OfAsync(http))?.May(Role.Viewer) != true)
+                if (
+                    (commit is null || commit.Writes.Any(write => write.Record is AccessToken or User))
+                    && (await identities.OfAsync(http))?.May(Role.Viewer) != true
+                )
                 {
                     return;
                 }
 
-                await (commit is null ? CommentAsync(http, ended.Token) : SendAsync(http, EventsOf(commit, query, replayed), ended.Token));
+                await (
+                    commit is null
+                        ? CommentAsync(http, ended.Token)
+                        : SendAsync(http, EventsOf(commit, query, replayed), ended.Token)
+                );
             }
 
-            await http.Response.WriteAsync($": This stream fell more than {MaxBacklog} changes behind. Resume it with Last-Event-ID.\n\n", ended.Token);
+            await http.Response.WriteAsync(
+                $": This stream fell more than {MaxBacklog} changes behind. Resume it with Last-Event-ID.\n\n",
+                ended.Token
+            );
         }
         catch (OperationCanceledException) when (ended.IsCancellationRequested)
         {
@@ -52,14 +71,20 @@ internal sealed class EventStream(FleetState fleet, AuditTrail trail, Identities
         }
     }
 
-    private static async Task CommentAsync(HttpContext http, CancellationToken cancel) => await http.Response.BodyWriter.WriteAsync(":\n\n"u8.ToArray(), cancel);
+    private static async Task CommentAsync(HttpContext http, CancellationToken cancel) =>
+        await http.Response.BodyWriter.WriteAsync(":\n\n"u8.ToArray(), cancel);
 
-    private static async Task SendAsync(HttpContext http, IEnumerable<SseItem<string>> events, CancellationToken cancel) =>
-        await SseFormatter.WriteAsync(events.ToAsyncEnumerable(), http.Response.Body, cancel);
+    private static async Task SendAsync(
+        HttpContext http,
+        IEnumerable<SseItem<string>> events,
+        CancellationToken cancel
+    ) => await SseFormatter.WriteAsync(events.ToAsyncEnumerable(), http.Response.Body, cancel);
 
-    private static SseItem<string> Event(string type, object data, string? id = null) => new(JsonSerializer.Serialize(data, ApiJson.Options), type) { EventId = id };
+    private static SseItem<string> Event(string type, object data, string? id = null) =>
+        new(JsonSerializer.Serialize(data, ApiJson.Options), type) { EventId = id };
 
-    private static SseItem<string> Event(AuditEntry entry) => Event(entry.Action, AuditView.Of(entry), entry.Position());
+    private static SseItem<string> Event(AuditEntry entry) =>
+        Event(entry.Action, AuditView.Of(entry), entry.Position());
 
     private static bool Wanted(EventQuery query, Id<Device>? device) => query.Device is null || query.Device == device;
 
@@ -67,9 +92,11 @@ internal sealed class EventStream(FleetState fleet, AuditTrail trail, Identities
     private async Task<string?> ReplayAsync(HttpContext http, EventQuery query, CancellationToken cancel)
     {
         var last = http.Request.Headers["Last-Event-ID"].FirstOrDefault(id => id?.Length is > 0 and < 64);
-        for (var position = last; position is not null;)
+        for (var position = last; position is not null; )
         {
-            (var entries, position) = await trail.ReadAsync(position, newestFirst: false, Paging.MaxLimit, entry => Wanted(query, entry.Device));
+            (var entries, position) = await trail.ReadAsync(position, newestFirst: false, Paging.MaxLimit, entry =>
+                Wanted(query, entry.Device)
+            );
             await SendAsync(http, entries.Select(Event), cancel);
             last = entries is [.., var newest] ? newest.Position() : last;
         }
@@ -80,11 +107,31 @@ internal sealed class EventStream(FleetState fleet, AuditTrail trail, Identities
     private IEnumerable<SseItem<string>> EventsOf(Commit commit, EventQuery query, string? replayed)
     {
         Id<Device>? IdOf(Key device) => fleet.Devices.Find(device)?.Device.Id;
-        var entries = commit.Archived.OfType<AuditEntry>().Where(entry => Wanted(query, entry.Device) && string.CompareOrdinal(entry.Position(), replayed) > 0).Select(Event);
-        var deliveries = commit.Archived.OfType<DeliveryReport>().Where(report => Wanted(query, IdOf(report.Device)))
-            .Select(report => Event("delivery", new { Control = fleet.Controls.Find(report.Control)?.Id, Device = IdOf(report.Device), report.State, report.Time, report.Code }));
-        var readings = commit.Readings.Where(reading => query.Readings != false && Wanted(query, IdOf(reading.Device)))
-            .Select(reading => Event("reading", new { Device = IdOf(reading.Device), Reading = ReadingView.Of(reading) }));
+        var entries = commit
+            .Archived.OfType<AuditEntry>()
+            .Where(entry => Wanted(query, entry.Device) && string.CompareOrdinal(entry.Position(), replayed) > 0)
+            .Select(Event);
+        var deliveries = commit
+            .Archived.OfType<DeliveryReport>()
+            .Where(report => Wanted(query, IdOf(report.Device)))
+            .Select(report =>
+                Event(
+                    "delivery",
+                    new
+                    {
+                        Control = fleet.Controls.Find(report.Control)?.Id,
+                        Device = IdOf(report.Device),
+                        report.State,
+                        report.Time,
+                        report.Code,
+                    }
+                )
+            );
+        var readings = commit
+            .Readings.Where(reading => query.Readings != false && Wanted(query, IdOf(reading.Device)))
+            .Select(reading =>
+                Event("reading", new { Device = IdOf(reading.Device), Reading = ReadingView.Of(reading) })
+            );
         return entries.Concat(deliveries).Concat(readings);
     }
 }

@@ -1,6 +1,12 @@
 namespace Sep2.Admin;
 
-internal sealed record StrangerView(string Lfdi, string Sfdi, string? Gateway, string? Endpoint, DateTimeOffset LastSeen);
+internal sealed record StrangerView(
+    string Lfdi,
+    string Sfdi,
+    string? Gateway,
+    string? Endpoint,
+    DateTimeOffset LastSeen
+);
 
 internal sealed record TraceBody
 {
@@ -10,7 +16,8 @@ internal sealed record TraceBody
 
 internal sealed record TraceView(bool On, DateTimeOffset? Until, IReadOnlyList<TraceLine> Lines)
 {
-    public static TraceView Of(Trace? trace, long after = 0) => new(trace?.IsOn == true, trace?.Until, [.. (trace?.Lines() ?? []).Where(line => line.Number > after)]);
+    public static TraceView Of(Trace? trace, long after = 0) =>
+        new(trace?.IsOn == true, trace?.Until, [.. (trace?.Lines() ?? []).Where(line => line.Number > after)]);
 }
 
 internal static class CommissioningRoutes
@@ -18,21 +25,47 @@ internal static class CommissioningRoutes
     public static void Map(RouteGroupBuilder api)
     {
         var routes = api.MapGroup("").WithTags("Commissioning");
-        routes.MapGet("/strangers", (Query<Paging> query, Strangers strangers) => query.Value.ById(
-                strangers.Unregistered.OrderBy(stranger => stranger.Lfdi.Text, StringComparer.Ordinal), stranger => stranger.Lfdi,
-                stranger => new StrangerView(stranger.Lfdi.Text, stranger.Sfdi.Text, stranger.Tunnel?.Gateway.Text, stranger.Tunnel?.Endpoint, stranger.LastSeen)))
+        routes
+            .MapGet("/strangers", (Query<Paging> query, Strangers strangers) =>
+                query.Value.ById(
+                    strangers.Unregistered.OrderBy(stranger => stranger.Lfdi.Text, StringComparer.Ordinal),
+                    stranger => stranger.Lfdi,
+                    stranger => new StrangerView(
+                        stranger.Lfdi.Text,
+                        stranger.Sfdi.Text,
+                        stranger.Tunnel?.Gateway.Text,
+                        stranger.Tunnel?.Endpoint,
+                        stranger.LastSeen
+                    )
+                )
+            )
             .WithSummary("List 2030.5 clients that have a trusted certificate and are not registered");
-        routes.MapGet("/devices/{id}/checklist", async (string id, FleetState fleet, Checklists checklists) => new Listing<Step>(await checklists.OfAsync(fleet.Device(id)), null))
+        routes
+            .MapGet("/devices/{id}/checklist", async (string id, FleetState fleet, Checklists checklists) =>
+                new Listing<Step>(await checklists.OfAsync(fleet.Device(id)), null)
+            )
             .WithSummary("A device's steps into service. The first that is not done has its cause and remedy");
-        routes.MapPut("/devices/{id}/trace", async (string id, Body<TraceBody> body, Actor actor, FleetState fleet, Traces traces) =>
-            TraceView.Of(await traces.SetAsync(actor, Traced(fleet, fleet.Device(id)), body.Read().Seconds))).WithSummary("Trace a device's traffic for a limited time");
-        routes.MapGet("/devices/{id}/trace", (string id, Query<TraceQuery> query, FleetState fleet, Traces traces) =>
-            TraceView.Of(traces.Find(fleet.Device(id).Key), query.Value.After ?? 0)).WithSummary("The latest lines of a device's trace");
+        routes
+            .MapPut(
+                "/devices/{id}/trace",
+                async (string id, Body<TraceBody> body, Actor actor, FleetState fleet, Traces traces) =>
+                    TraceView.Of(await traces.SetAsync(actor, Traced(fleet, fleet.Device(id)), body.Read().Seconds))
+            )
+            .WithSummary("Trace a device's traffic for a limited time");
+        routes
+            .MapGet("/devices/{id}/trace", (string id, Query<TraceQuery> query, FleetState fleet, Traces traces) =>
+                TraceView.Of(traces.Find(fleet.Device(id).Key), query.Value.After ?? 0)
+            )
+            .WithSummary("The latest lines of a device's trace");
     }
 
-    private static Device Traced(FleetState fleet, DeviceEntry entry) => fleet.Devices.Find(entry.Key)?.Device is { Link.Protocol: not LinkProtocol.Forward } device
-        ? device
-        : throw FleetException.Conflict(null, "A forward link carries a protocol that the server does not speak, so it has no trace.");
+    private static Device Traced(FleetState fleet, DeviceEntry entry) =>
+        fleet.Devices.Find(entry.Key)?.Device is { Link.Protocol: not LinkProtocol.Forward } device
+            ? device
+            : throw FleetException.Conflict(
+                null,
+                "A forward link carries a protocol that the server does not speak, so it has no trace."
+            );
 
     /// <param name="After">The number of the last line that the caller has.</param>
     private sealed record TraceQuery(int? After);

@@ -5,7 +5,14 @@ namespace Sep2.Admin;
 internal sealed record Line(string Label, IReadOnlyList<double?[]> Points, bool Stepped = false);
 
 /// <summary>What the charts show.</summary>
-internal sealed class Charts(FleetState fleet, GroupTotals totals, ReadingQueries readings, Aggregates aggregates, Presence presence, TimeProvider clock)
+internal sealed class Charts(
+    FleetState fleet,
+    GroupTotals totals,
+    ReadingQueries readings,
+    Aggregates aggregates,
+    Presence presence,
+    TimeProvider clock
+)
 {
     /// <summary>A history reads every member's readings.</summary>
     public const int MaxMembers = 500;
@@ -18,9 +25,23 @@ internal sealed class Charts(FleetState fleet, GroupTotals totals, ReadingQuerie
     public static Line Steps(string label, IEnumerable<(Interval Interval, double? Value)> steps)
     {
         var all = steps.ToList();
-        return new(label, [.. all.SelectMany((step, index) => index + 1 < all.Count && all[index + 1].Interval.Start == step.Interval.End
-            ? [Point(step.Interval.Start, step.Value)]
-            : new[] { Point(step.Interval.Start, step.Value), Point(step.Interval.End.AddMilliseconds(-1), step.Value), Point(step.Interval.End, null) })], Stepped: true);
+        return new(
+            label,
+            [
+                .. all.SelectMany(
+                    (step, index) =>
+                        index + 1 < all.Count && all[index + 1].Interval.Start == step.Interval.End
+                            ? [Point(step.Interval.Start, step.Value)]
+                            : new[]
+                            {
+                                Point(step.Interval.Start, step.Value),
+                                Point(step.Interval.End.AddMilliseconds(-1), step.Value),
+                                Point(step.Interval.End, null),
+                            }
+                ),
+            ],
+            Stepped: true
+        );
     }
 
     /// <summary>The readings, and over them what was commanded, a little into the future.</summary>
@@ -28,45 +49,104 @@ internal sealed class Charts(FleetState fleet, GroupTotals totals, ReadingQuerie
     {
         var now = clock.GetUtcNow().WholeSeconds();
         var (window, bases) = (new Interval(now - span, now + (span / 6)), entry.PercentBases());
-        var timeline = Timeline.Of(fleet.ProgramsOf(entry), window.From(entry.Device.Created.Time.WholeSeconds())).ToList();
-        Line Commanded(string label, Func<TimelineEntry, double?> valueOf) => Steps(label, timeline.Select(step => (step.Interval, valueOf(step))));
+        var timeline = Timeline
+            .Of(fleet.ProgramsOf(entry), window.From(entry.Device.Created.Time.WholeSeconds()))
+            .ToList();
+        Line Commanded(string label, Func<TimelineEntry, double?> valueOf) =>
+            Steps(label, timeline.Select(step => (step.Interval, valueOf(step))));
         Line[] commanded = quantity switch
         {
-            Quantity.W => [Commanded("Set-point", step => step.Applied.SetPointW(bases)), Commanded("Limit", step => bases.InjectW() > 0 || !step.Modes.Contains(Mode.MaxLimWPct) ? step.Applied.LimitW(bases) : null)],
-            Quantity.Var => [Commanded("Set-point", step => (double?)(step.Modes[Mode.TargetVar] as ModeValue.Amount)?.Value ?? (step.Modes[Mode.FixedVarPct] is ModeValue.VarShare(var pct, var of)
-                ? (double)pct / 100 * (of == VarBase.MaxW ? bases.MaxW : of == VarBase.MaxVar ? bases.MaxVar : null) : null))],
+            Quantity.W =>
+            [
+                Commanded("Set-point", step => step.Applied.SetPointW(bases)),
+                Commanded("Limit", step =>
+                    bases.InjectW() > 0 || !step.Modes.Contains(Mode.MaxLimWPct) ? step.Applied.LimitW(bases) : null
+                ),
+            ],
+            Quantity.Var => [Commanded("Set-point", step => (double?)
+                        (step.Modes[Mode.TargetVar] as ModeValue.Amount)?.Value
+                    ?? (
+                        step.Modes[Mode.FixedVarPct] is ModeValue.VarShare(var pct, var of)
+                            ? (double)pct
+                                / 100
+                                * (
+                                    of == VarBase.MaxW ? bases.MaxW
+                                    : of == VarBase.MaxVar ? bases.MaxVar
+                                    : null
+                                )
+                            : null
+                    ))],
             _ => [],
         };
-        return [new("Measured", await MeasuredAsync(entry, new(quantity), window.Until(now.AddSeconds(1)))), .. commanded];
+        return
+        [
+            new("Measured", await MeasuredAsync(entry, new(quantity), window.Until(now.AddSeconds(1)))),
+            .. commanded,
+        ];
     }
 
     /// <param name="group">Whose target is drawn. The default stands for the whole fleet.</param>
-    public Task<List<Line>> OfMembersAsync(Key group, IReadOnlyList<DeviceEntry> members) => _groups.GetOrAdd(group, _ => new(clock)).GetAsync(async () =>
-    {
-        var (now, step) = (clock.GetUtcNow(), TimeSpan.FromDays(1) / Columns);
-        List<DateTimeOffset> past = [.. Enumerable.Range(1 - Columns, Columns).Select(index => now.Floor(step) + (step * index)).Where(time => time < now), now];
-        List<DateTimeOffset> all = [.. past, .. Enumerable.Range(1, Columns / 6).Select(index => now.Floor(step) + (step * index))];
-        var history = members.Count > MaxMembers ? [] : await totals.HistoryAsync(members, past);
-        var targets = fleet.Groups.All.Where(other => group == default || other.Key == group).Select(other => (other.Id, Values: fleet.TargetsOf(other.Key, all)))
-            .Where(target => target.Values.Exists(value => value is not null)).Take(3)
-            .Select(target => new Line(group == default ? $"Target of {target.Id}" : "Target", [.. all.Zip(target.Values, (time, value) => Point(time, (double?)value))], Stepped: true));
-        return (List<Line>)[new("Measured", history.ConvertAll(total => Point(total.Time, total.W.Value))), .. targets];
-    });
+    public Task<List<Line>> OfMembersAsync(Key group, IReadOnlyList<DeviceEntry> members) =>
+        _groups
+            .GetOrAdd(group, _ => new(clock))
+            .GetAsync(async () =>
+            {
+                var (now, step) = (clock.GetUtcNow(), TimeSpan.FromDays(1) / Columns);
+                List<DateTimeOffset> past =
+                [
+                    .. Enumerable
+                        .Range(1 - Columns, Columns)
+                        .Select(index => now.Floor(step) + (step * index))
+                        .Where(time => time < now),
+                    now,
+                ];
+                List<DateTimeOffset> all =
+                [
+                    .. past,
+                    .. Enumerable.Range(1, Columns / 6).Select(index => now.Floor(step) + (step * index)),
+                ];
+                var history = members.Count > MaxMembers ? [] : await totals.HistoryAsync(members, past);
+                var targets = fleet
+                    .Groups.All.Where(other => group == default || other.Key == group)
+                    .Select(other => (other.Id, Values: fleet.TargetsOf(other.Key, all)))
+                    .Where(target => target.Values.Exists(value => value is not null))
+                    .Take(3)
+                    .Select(target => new Line(
+                        group == default ? $"Target of {target.Id}" : "Target",
+                        [.. all.Zip(target.Values, (time, value) => Point(time, (double?)value))],
+                        Stepped: true
+                    ));
+                return (List<Line>)
+                    [new("Measured", history.ConvertAll(total => Point(total.Time, total.W.Value))), .. targets];
+            });
 
-    private static double?[] Point(DateTimeOffset time, double? value) => [time.ToUnixTimeMilliseconds() / 1000.0, value];
+    private static double?[] Point(DateTimeOffset time, double? value) =>
+        [time.ToUnixTimeMilliseconds() / 1000.0, value];
 
     private async Task<List<double?[]>> MeasuredAsync(DeviceEntry entry, SeriesChoice choice, Interval window)
     {
         var found = await readings.ReadAsync(entry.Key, choice, window, MaxPoints);
         var step = window.Duration / Columns;
-        var samples = found.Count < MaxPoints
-            ? found.Select(next => (next.Reading.Time, next.Reading.Value)).ToList()
-            : [.. (await aggregates.OfAsync(entry.Key, choice, window.Start, step, Columns)).Where(mean => mean.Count > 0).Select(mean => (mean.Time, mean.Mean))];
+        var samples =
+            found.Count < MaxPoints
+                ? found.Select(next => (next.Reading.Time, next.Reading.Value)).ToList()
+                :
+                [
+                    .. (await aggregates.OfAsync(entry.Key, choice, window.Start, step, Columns))
+                        .Where(mean => mean.Count > 0)
+                        .Select(mean => (mean.Time, mean.Mean)),
+                ];
 
         // A line must not bridge a time in which the device was silent.
         var silence = presence.SilenceLimit(entry) + step;
-        return [.. samples.SelectMany((sample, index) => index > 0 && sample.Time - samples[index - 1].Time > silence
-            ? [Point(sample.Time - step, null), Point(sample.Time, sample.Value)]
-            : new[] { Point(sample.Time, sample.Value) })];
+        return
+        [
+            .. samples.SelectMany(
+                (sample, index) =>
+                    index > 0 && sample.Time - samples[index - 1].Time > silence
+                        ? [Point(sample.Time - step, null), Point(sample.Time, sample.Value)]
+                        : new[] { Point(sample.Time, sample.Value) }
+            ),
+        ];
     }
 }

@@ -11,7 +11,12 @@ namespace Sep2.Admin;
 /// <summary>Marks a route as a page. Pages only read: their forms go to the JSON API, so the console can do nothing that a DERMS cannot.</summary>
 internal sealed class ConsolePage
 {
-    private static readonly Dictionary<string, string> MediaTypes = new() { [".js"] = "text/javascript", [".css"] = "text/css", [".svg"] = "image/svg+xml" };
+    private static readonly Dictionary<string, string> MediaTypes = new()
+    {
+        [".js"] = "text/javascript",
+        [".css"] = "text/css",
+        [".svg"] = "image/svg+xml",
+    };
 
     public static void Map(IEndpointRouteBuilder routes)
     {
@@ -37,25 +42,40 @@ internal sealed class ConsolePage
         SignInRoutes.Map(routes);
     }
 
-    public static async Task RenderAsync<TPage>(HttpContext http, int status, Dictionary<string, object?> parameters) where TPage : IComponent
+    public static async Task RenderAsync<TPage>(HttpContext http, int status, Dictionary<string, object?> parameters)
+        where TPage : IComponent
     {
         var services = http.RequestServices;
-        services.GetRequiredService<Visit>().Begin(http, services.GetRequiredService<IAntiforgery>().GetAndStoreTokens(http).RequestToken!);
+        services
+            .GetRequiredService<Visit>()
+            .Begin(http, services.GetRequiredService<IAntiforgery>().GetAndStoreTokens(http).RequestToken!);
         await using var renderer = new HtmlRenderer(services, services.GetRequiredService<ILoggerFactory>());
-        var html = await renderer.Dispatcher.InvokeAsync(async () => (await renderer.RenderComponentAsync<TPage>(ParameterView.FromDictionary(parameters))).ToHtmlString());
+        var html = await renderer.Dispatcher.InvokeAsync(async () =>
+            (await renderer.RenderComponentAsync<TPage>(ParameterView.FromDictionary(parameters))).ToHtmlString()
+        );
         (http.Response.StatusCode, http.Response.ContentType) = (status, "text/html; charset=utf-8");
         await http.Response.WriteAsync(html);
     }
 
-    private static void Map<TPage>(IEndpointRouteBuilder routes, string path) where TPage : IComponent =>
-        routes.MapGet(path, http => RenderAsync<TPage>(http, StatusCodes.Status200OK, [])).WithMetadata(new ConsolePage());
+    private static void Map<TPage>(IEndpointRouteBuilder routes, string path)
+        where TPage : IComponent =>
+        routes
+            .MapGet(path, http => RenderAsync<TPage>(http, StatusCodes.Status200OK, []))
+            .WithMetadata(new ConsolePage());
 
     private static async Task ServeAssetAsync(HttpContext http)
     {
         var name = (string)http.GetRouteValue("name")!;
-        await using var content = typeof(ConsolePage).Assembly.GetManifestResourceStream($"asset/{name}") ?? throw new FleetException(Refusal.NotFound, null, "There is no such file.");
+        await using var content = typeof(ConsolePage).Assembly.GetManifestResourceStream($"asset/{name}")
+            ?? throw new FleetException(Refusal.NotFound, null, "There is no such file.");
         var version = Convert.ToHexString(await SHA256.HashDataAsync(content), 0, 8);
         (content.Position, http.Response.Headers.CacheControl) = (0, "no-cache");
-        await Results.Stream(content, $"{MediaTypes.GetValueOrDefault(Path.GetExtension(name), "text/plain")}; charset=utf-8", entityTag: new($"\"{version}\"")).ExecuteAsync(http);
+        await Results
+            .Stream(
+                content,
+                $"{MediaTypes.GetValueOrDefault(Path.GetExtension(name), "text/plain")}; charset=utf-8",
+                entityTag: new($"\"{version}\"")
+            )
+            .ExecuteAsync(http);
     }
 }

@@ -18,7 +18,8 @@ internal sealed class Visit
 
     public bool Operates => May(Role.Operator);
 
-    public string? this[string parameter] => _http.Request.Query[parameter].FirstOrDefault() is { Length: > 0 } text ? text : null;
+    public string? this[string parameter] =>
+        _http.Request.Query[parameter].FirstOrDefault() is { Length: > 0 } text ? text : null;
 
     public void Begin(HttpContext http, string formToken) => (_http, FormToken) = (http, formToken);
 

@@ -7,75 +7,86 @@ internal static partial class Wording
 {
     public const string Nothing = "–";
 
-    public static string Power(double? watts, string unit = "W") => watts switch
-    {
-        null => Nothing,
-        >= 1e6 or <= -1e6 => $"{watts / 1e6:#,0.###}\u00A0M{unit}",
-        >= 1e3 or <= -1e3 => $"{watts / 1e3:0.##}\u00A0k{unit}",
-        _ => $"{Math.Round(watts.Value) + 0.0:0}\u00A0{unit}",
-    };
+    public static string Power(double? watts, string unit = "W") =>
+        watts switch
+        {
+            null => Nothing,
+            >= 1e6 or <= -1e6 => $"{watts / 1e6:#,0.###}\u00A0M{unit}",
+            >= 1e3 or <= -1e3 => $"{watts / 1e3:0.##}\u00A0k{unit}",
+            _ => $"{Math.Round(watts.Value) + 0.0:0}\u00A0{unit}",
+        };
 
     public static string Power(decimal watts) => Power((double)watts);
 
     public static string Words(Enum value) => Words(ApiJson.NameOf(value));
 
-    public static string Words(string camelCase) => WordStart().Replace(camelCase, start => $" {start.Value.ToLowerInvariant()}");
+    public static string Words(string camelCase) =>
+        WordStart().Replace(camelCase, start => $" {start.Value.ToLowerInvariant()}");
 
     public static string Protocol(LinkProtocol protocol) => Protocol(ApiJson.NameOf(protocol));
 
-    public static string Protocol(string name) => name switch
-    {
-        "sep2" => "IEEE 2030.5",
-        "iec104" => "IEC 60870-5-104",
-        "iec61850" => "IEC 61850",
-        "sunspec" => "SunSpec",
-        _ => "Forwarded",
-    };
+    public static string Protocol(string name) =>
+        name switch
+        {
+            "sep2" => "IEEE 2030.5",
+            "iec104" => "IEC 60870-5-104",
+            "iec61850" => "IEC 61850",
+            "sunspec" => "SunSpec",
+            _ => "Forwarded",
+        };
 
     /// <summary>The unit of a mode's number.</summary>
-    public static string UnitOf(Mode mode) => mode.Name switch
-    {
-        "gradWPct" or "softGradWPct" => "% a second",
-        var name when name.Contains("Pct", StringComparison.Ordinal) => "%",
-        var name when name.EndsWith("Seconds", StringComparison.Ordinal) => "s",
-        var name when name.EndsWith("Hz", StringComparison.Ordinal) => "Hz",
-        var name when name.Contains("Var", StringComparison.Ordinal) => "var",
-        "targetV" => "V",
-        _ => "W",
-    };
+    public static string UnitOf(Mode mode) =>
+        mode.Name switch
+        {
+            "gradWPct" or "softGradWPct" => "% a second",
+            var name when name.Contains("Pct", StringComparison.Ordinal) => "%",
+            var name when name.EndsWith("Seconds", StringComparison.Ordinal) => "s",
+            var name when name.EndsWith("Hz", StringComparison.Ordinal) => "Hz",
+            var name when name.Contains("Var", StringComparison.Ordinal) => "var",
+            "targetV" => "V",
+            _ => "W",
+        };
 
-    public static string Label(Mode mode) => mode.Name switch
-    {
-        "connect" => "Connect",
-        "energize" => "Energize",
-        "maxLimWPct" => "Power limit",
-        "fixedWPct" => "Power, of the rating",
-        "targetW" => "Power",
-        "expLimW" => "Export limit",
-        "impLimW" => "Import limit",
-        "genLimW" => "Generation limit",
-        "loadLimW" => "Load limit",
-        "fixedVarPct" => "Reactive power, of a rating",
-        "targetVar" => "Reactive power",
-        "fixedPFInjectW" => "Power factor, injecting",
-        "fixedPFAbsorbW" => "Power factor, absorbing",
-        "voltVar" => "Volt-var",
-        "voltWatt" => "Volt-watt",
-        var name => name,
-    };
+    public static string Label(Mode mode) =>
+        mode.Name switch
+        {
+            "connect" => "Connect",
+            "energize" => "Energize",
+            "maxLimWPct" => "Power limit",
+            "fixedWPct" => "Power, of the rating",
+            "targetW" => "Power",
+            "expLimW" => "Export limit",
+            "impLimW" => "Import limit",
+            "genLimW" => "Generation limit",
+            "loadLimW" => "Load limit",
+            "fixedVarPct" => "Reactive power, of a rating",
+            "targetVar" => "Reactive power",
+            "fixedPFInjectW" => "Power factor, injecting",
+            "fixedPFAbsorbW" => "Power factor, absorbing",
+            "voltVar" => "Volt-var",
+            "voltWatt" => "Volt-watt",
+            var name => name,
+        };
 
-    public static string Setting(ModeSetting setting) => $"{Label(setting.Mode)}: " + (setting.Value, UnitOf(setting.Mode)) switch
-    {
-        (ModeValue.Switch(var on), _) => on ? "on" : "off",
-        (ModeValue.Amount(var amount), "W" or "var") => Power((double)amount, UnitOf(setting.Mode)),
-        (ModeValue.Amount(var amount), var unit) => $"{amount}\u00A0{unit}",
-        (ModeValue.VarShare(var pct, var of), _) => $"{pct}\u00A0% of {ApiJson.NameOf(of)}",
-        var (value, _) => $"{value}",
-    };
+    public static string Setting(ModeSetting setting) =>
+        $"{Label(setting.Mode)}: "
+        + (setting.Value, UnitOf(setting.Mode)) switch
+        {
+            (ModeValue.Switch(var on), _) => on ? "on" : "off",
+            (ModeValue.Amount(var amount), "W" or "var") => Power((double)amount, UnitOf(setting.Mode)),
+            (ModeValue.Amount(var amount), var unit) => $"{amount}\u00A0{unit}",
+            (ModeValue.VarShare(var pct, var of), _) => $"{pct}\u00A0% of {ApiJson.NameOf(of)}",
+            var (value, _) => $"{value}",
+        };
 
-    public static string Settings(ModeSet modes) => modes.IsEmpty ? Nothing : string.Join("; ", modes.Settings.Select(Setting));
+    public static string Settings(ModeSet modes) =>
+        modes.IsEmpty ? Nothing : string.Join("; ", modes.Settings.Select(Setting));
 
-    public static string Coverage(Total total) => total.Value is null ? "no readings" : total.Quality == Quality.Good ? "all reporting" : $"{total.Fresh} fresh, {total.Stale} stale, {total.Missing} missing";
+    public static string Coverage(Total total) =>
+        total.Value is null ? "no readings"
+        : total.Quality == Quality.Good ? "all reporting"
+        : $"{total.Fresh} fresh, {total.Stale} stale, {total.Missing} missing";
 
     public static IEnumerable<string> GroupIds(FleetState fleet) => fleet.Groups.All.Select(group => $"{group.Id}");
 

@@ -52,9 +52,24 @@ internal record ControlView : ControlBody
     [SetsRequiredMembers]
     public ControlView(Control control, DateTimeOffset now)
     {
-        (Id, Group, Device, Start, End) = (control.Id, control.Group?.Id, control.Device?.Id, control.Interval.Start, control.Interval.End);
-        (DurationSeconds, Modes, Resume, Description) = ((long)control.Interval.Duration.TotalSeconds, ModesJson.Of(control.Modes), control.Resume, control.Description);
-        (RampSeconds, RandomizeStartSeconds, RandomizeDurationSeconds) = (control.RampSeconds, control.RandomizeStartSeconds, control.RandomizeDurationSeconds);
+        (Id, Group, Device, Start, End) = (
+            control.Id,
+            control.Group?.Id,
+            control.Device?.Id,
+            control.Interval.Start,
+            control.Interval.End
+        );
+        (DurationSeconds, Modes, Resume, Description) = (
+            (long)control.Interval.Duration.TotalSeconds,
+            ModesJson.Of(control.Modes),
+            control.Resume,
+            control.Description
+        );
+        (RampSeconds, RandomizeStartSeconds, RandomizeDurationSeconds) = (
+            control.RampSeconds,
+            control.RandomizeStartSeconds,
+            control.RandomizeDurationSeconds
+        );
         (Status, Created, Cancelled) = (control.StatusAt(now), control.Created.Time, control.Cancelled?.Time);
     }
 

@@ -11,7 +11,9 @@ internal record ControlQuery : Paging
     public ControlStatus? Status { get; init; }
 
     public bool Matches(Control control, DateTimeOffset now) =>
-        (Group is null || control.Group?.Id == Group) && (Device is null || control.Device?.Id == Device) && (Status is null || control.StatusAt(now) == Status);
+        (Group is null || control.Group?.Id == Group)
+        && (Device is null || control.Device?.Id == Device)
+        && (Status is null || control.StatusAt(now) == Status);
 }
 
 internal static class ControlRoutes
@@ -19,20 +21,41 @@ internal static class ControlRoutes
     public static void Map(RouteGroupBuilder api)
     {
         var controls = api.MapGroup("/controls").WithTags("Controls");
-        controls.MapPost("", CreateAsync).Creates<ControlView>().WithSummary("Issue a control")
-            .WithDescription("An array of controls is taken all or nothing, and answered with an array. With dryRun, nothing is stored and each control comes back with its reach.");
+        controls
+            .MapPost("", CreateAsync)
+            .Creates<ControlView>()
+            .WithSummary("Issue a control")
+            .WithDescription(
+                "An array of controls is taken all or nothing, and answered with an array. With dryRun, nothing is stored and each control comes back with its reach."
+            );
         controls.MapGet("", List).WithSummary("List controls, oldest first");
-        controls.MapGet("/{id}", async (string id, History history, TimeProvider clock) => new ControlView(await history.ControlAsync(id), clock.GetUtcNow())).WithSummary("Show a control");
-        controls.MapPost("/{id}/cancel", async (string id, Actor actor, ControlCommands commands, TimeProvider clock) =>
-            new ControlView(await commands.CancelAsync(actor, Routes.IdOf<Control>(id)), clock.GetUtcNow())).WithSummary("Cancel a control");
+        controls
+            .MapGet("/{id}", async (string id, History history, TimeProvider clock) =>
+                new ControlView(await history.ControlAsync(id), clock.GetUtcNow())
+            )
+            .WithSummary("Show a control");
+        controls
+            .MapPost("/{id}/cancel", async (string id, Actor actor, ControlCommands commands, TimeProvider clock) =>
+                new ControlView(await commands.CancelAsync(actor, Routes.IdOf<Control>(id)), clock.GetUtcNow())
+            )
+            .WithSummary("Cancel a control");
         controls.MapGet("/{id}/deliveries", DeliveriesAsync).WithSummary("What each device did with a control");
     }
 
     private static async Task<IResult> CreateAsync(
-        Query<Rehearsal> query, Body<ControlBody> body, Actor actor, FleetState fleet, ControlCommands commands, ControlPreview preview, TimeProvider clock)
+        Query<Rehearsal> query,
+        Body<ControlBody> body,
+        Actor actor,
+        FleetState fleet,
+        ControlCommands commands,
+        ControlPreview preview,
+        TimeProvider clock
+    )
     {
         var array = body.Json as JsonArray;
-        List<ControlOrder> orders = array is null ? [ControlBody.Read(body.Json, fleet.Curves)] : [.. array.Select((item, index) => ReadItem(item, index, fleet))];
+        List<ControlOrder> orders = array is null
+            ? [ControlBody.Read(body.Json, fleet.Curves)]
+            : [.. array.Select((item, index) => ReadItem(item, index, fleet))];
         if (orders.Count == 0)
         {
             throw new FleetException(Refusal.Invalid, null, "The array holds no control.");
@@ -40,14 +63,27 @@ internal static class ControlRoutes
 
         if (query.Value.DryRun == true)
         {
-            var rehearsed = commands.Rehearse(orders, array is not null, clock.GetUtcNow()).ConvertAll(creation => creation.Record);
-            var previews = rehearsed.ConvertAll(control => new PreviewView(control, preview.EffectsOf(control, rehearsed), clock.GetUtcNow()));
+            var rehearsed = commands
+                .Rehearse(orders, array is not null, clock.GetUtcNow())
+                .ConvertAll(creation => creation.Record);
+            var previews = rehearsed.ConvertAll(control => new PreviewView(
+                control,
+                preview.EffectsOf(control, rehearsed),
+                clock.GetUtcNow()
+            ));
             return Results.Ok(array is null ? previews[0] : previews);
         }
 
         var created = await commands.CreateAsync(actor, orders, array is not null);
-        var views = created.ConvertAll(creation => new ControlView(fleet.Controls.Find(creation.Record.Key)!, clock.GetUtcNow()));
-        return Routes.Created(created.Exists(creation => creation.IsNew), array is null ? $"/controls/{views[0].Id}" : "/controls", array is null ? views[0] : views);
+        var views = created.ConvertAll(creation => new ControlView(
+            fleet.Controls.Find(creation.Record.Key)!,
+            clock.GetUtcNow()
+        ));
+        return Routes.Created(
+            created.Exists(creation => creation.IsNew),
+            array is null ? $"/controls/{views[0].Id}" : "/controls",
+            array is null ? views[0] : views
+        );
     }
 
     private static ControlOrder ReadItem(JsonNode? item, int index, FleetState fleet)
@@ -66,13 +102,26 @@ internal static class ControlRoutes
     {
         var (asked, now) = (query.Value, clock.GetUtcNow());
         var last = asked.LastKey() is not { } key ? null : fleet.Controls.Find(key) ?? throw Paging.Foreign();
-        return asked.Take(fleet.Controls.After(last).Where(control => asked.Matches(control, now)), control => control.Key, control => new ControlView(control, now));
+        return asked.Take(
+            fleet.Controls.After(last).Where(control => asked.Matches(control, now)),
+            control => control.Key,
+            control => new ControlView(control, now)
+        );
     }
 
-    public static async Task<Listing<Delivery>> DeliveriesAsync(string id, Query<Paging> query, History history, DeliveryQueries deliveries)
+    public static async Task<Listing<Delivery>> DeliveriesAsync(
+        string id,
+        Query<Paging> query,
+        History history,
+        DeliveryQueries deliveries
+    )
     {
         var control = await history.ControlAsync(id);
-        var page = query.Value.Take(deliveries.ReachedBy(control, query.Value.Position()), entry => entry.Device.Id, entry => entry);
+        var page = query.Value.Take(
+            deliveries.ReachedBy(control, query.Value.Position()),
+            entry => entry.Device.Id,
+            entry => entry
+        );
         var items = new List<Delivery>();
         foreach (var entry in page.Items)
         {

@@ -7,13 +7,20 @@ namespace Sep2.Admin;
 internal sealed record PreviewView : ControlView
 {
     [SetsRequiredMembers]
-    public PreviewView(Control control, IEnumerable<Effect> effects, DateTimeOffset now) : base(control, now)
+    public PreviewView(Control control, IEnumerable<Effect> effects, DateTimeOffset now)
+        : base(control, now)
     {
         var all = effects.ToList();
         var unable = all.FindAll(effect => effect.Gap is not null);
         (DeviceCount, Devices) = (all.Count, [.. all.Take(Paging.MaxLimit).Select(effect => effect.Entry.Device.Id)]);
-        (UnsupportedCount, Unsupported) = (unable.Count, [.. unable.Take(Paging.MaxLimit).Select(effect => new Unable(effect.Entry.Device.Id, effect.Gap!.Reason))]);
-        (Overrides, OverriddenBy) = (Count(all.SelectMany(effect => effect.Overrides)), Count(all.SelectMany(effect => effect.OverriddenBy)));
+        (UnsupportedCount, Unsupported) = (
+            unable.Count,
+            [.. unable.Take(Paging.MaxLimit).Select(effect => new Unable(effect.Entry.Device.Id, effect.Gap!.Reason))]
+        );
+        (Overrides, OverriddenBy) = (
+            Count(all.SelectMany(effect => effect.Overrides)),
+            Count(all.SelectMany(effect => effect.OverriddenBy))
+        );
     }
 
     [JsonPropertyOrder(2)]
@@ -37,7 +44,8 @@ internal sealed record PreviewView : ControlView
     [JsonPropertyOrder(2)]
     public IReadOnlyList<Unable> Unsupported { get; }
 
-    private static List<Rival> Count(IEnumerable<Control> controls) => [.. controls.CountBy(control => control.Id).Select(pair => new Rival(pair.Key, pair.Value))];
+    private static List<Rival> Count(IEnumerable<Control> controls) =>
+        [.. controls.CountBy(control => control.Id).Select(pair => new Rival(pair.Key, pair.Value))];
 
     internal sealed record Rival(Id<Control> Control, int DeviceCount);
 

@@ -27,17 +27,18 @@ internal record CurveBody
 
     public decimal? AutonomousVRefSeconds { get; init; }
 
-    public Curve ToCurve(Key key, Id<Curve> id) => new(key, id, Mode, [.. Points.Select(point => new CurvePoint(point.X, point.Y, point.Excitation))])
-    {
-        Description = Description,
-        Of = Of,
-        OpenLoopSeconds = OpenLoopSeconds,
-        RampUpPctPerSecond = RampUpPctPerSecond,
-        RampDownPctPerSecond = RampDownPctPerSecond,
-        FilterSeconds = FilterSeconds,
-        VRefPct = VRefPct,
-        AutonomousVRefSeconds = AutonomousVRefSeconds,
-    };
+    public Curve ToCurve(Key key, Id<Curve> id) =>
+        new(key, id, Mode, [.. Points.Select(point => new CurvePoint(point.X, point.Y, point.Excitation))])
+        {
+            Description = Description,
+            Of = Of,
+            OpenLoopSeconds = OpenLoopSeconds,
+            RampUpPctPerSecond = RampUpPctPerSecond,
+            RampDownPctPerSecond = RampDownPctPerSecond,
+            FilterSeconds = FilterSeconds,
+            VRefPct = VRefPct,
+            AutonomousVRefSeconds = AutonomousVRefSeconds,
+        };
 }
 
 internal sealed record PointBody
@@ -54,10 +55,32 @@ internal sealed record CurveView : CurveBody
     [SetsRequiredMembers]
     public CurveView(Curve curve)
     {
-        (Id, Mode, Description, Of, Referenced) = (curve.Id, curve.Mode, curve.Description, CurveRules.BaseOf(curve), curve.Referenced);
-        Points = [.. curve.Points.Select(point => new PointBody { X = point.X, Y = point.Y, Excitation = point.Excitation })];
-        (OpenLoopSeconds, RampUpPctPerSecond, RampDownPctPerSecond) = (curve.OpenLoopSeconds, curve.RampUpPctPerSecond, curve.RampDownPctPerSecond);
-        (FilterSeconds, VRefPct, AutonomousVRefSeconds) = (curve.FilterSeconds, curve.VRefPct, curve.AutonomousVRefSeconds);
+        (Id, Mode, Description, Of, Referenced) = (
+            curve.Id,
+            curve.Mode,
+            curve.Description,
+            CurveRules.BaseOf(curve),
+            curve.Referenced
+        );
+        Points =
+        [
+            .. curve.Points.Select(point => new PointBody
+            {
+                X = point.X,
+                Y = point.Y,
+                Excitation = point.Excitation,
+            }),
+        ];
+        (OpenLoopSeconds, RampUpPctPerSecond, RampDownPctPerSecond) = (
+            curve.OpenLoopSeconds,
+            curve.RampUpPctPerSecond,
+            curve.RampDownPctPerSecond
+        );
+        (FilterSeconds, VRefPct, AutonomousVRefSeconds) = (
+            curve.FilterSeconds,
+            curve.VRefPct,
+            curve.AutonomousVRefSeconds
+        );
     }
 
     /// <summary>A control has named it, so it no longer changes.</summary>

@@ -22,13 +22,22 @@ internal static class PresetRoutes
     private const string Folder = "preset/";
 
     public static readonly Lazy<List<Preset>> All = new(() =>
-        [.. typeof(Preset).Assembly.GetManifestResourceNames().Where(name => name.StartsWith(Folder, StringComparison.Ordinal)).Order(StringComparer.Ordinal).Select(Load)]);
+        [
+            .. typeof(Preset)
+                .Assembly.GetManifestResourceNames()
+                .Where(name => name.StartsWith(Folder, StringComparison.Ordinal))
+                .Order(StringComparer.Ordinal)
+                .Select(Load),
+        ]
+    );
 
     public static void Map(RouteGroupBuilder api)
     {
         var presets = api.MapGroup("/presets").WithTags("Curves");
         presets.MapGet("", () => new Listing<Preset>(All.Value, null)).WithSummary("List the grid codes' defaults");
-        presets.MapPost("/{id}/install", InstallAsync).WithSummary("Create a preset's curves. The answer is the body for a default control that uses them");
+        presets
+            .MapPost("/{id}/install", InstallAsync)
+            .WithSummary("Create a preset's curves. The answer is the body for a default control that uses them");
     }
 
     private static async Task<DefaultControlBody> InstallAsync(string id, Actor actor, CurveCommands commands)

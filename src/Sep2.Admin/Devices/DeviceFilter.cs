@@ -18,20 +18,42 @@ internal record DeviceFilter : Paging
     public IEnumerable<DeviceEntry> Apply(FleetState fleet, Presence presence)
     {
         var groups = fleet.Groups;
-        var within = Group is { } id && groups.Named(id, "group").Key is var top ? groups.All.Select(group => group.Key).Where(key => groups.WithAncestors([key]).ContainsKey(top)).ToHashSet() : null;
-        var (text, digits) = (Search?.Trim(), string.Concat((Search ?? "").Where(character => character is not ('-' or ':' or ' '))));
-        return fleet.Devices.After(Position()).Where(entry =>
-            (within is null || entry.Device.Groups.Any(within.Contains))
-            && (Protocol is null || entry.Device.Link.Protocol == Protocol)
-            && (text is null || Mentions(entry.Device, text, digits))
-            && (Online is null || Online == presence.IsOnline(entry))
-            && (Alarm is null || Alarm == entry.Parts<Alarm>().Any(alarm => alarm.Active)));
+        var within =
+            Group is { } id && groups.Named(id, "group").Key is var top
+                ? groups
+                    .All.Select(group => group.Key)
+                    .Where(key => groups.WithAncestors([key]).ContainsKey(top))
+                    .ToHashSet()
+                : null;
+        var (text, digits) = (
+            Search?.Trim(),
+            string.Concat((Search ?? "").Where(character => character is not ('-' or ':' or ' ')))
+        );
+        return fleet
+            .Devices.After(Position())
+            .Where(entry =>
+                (within is null || entry.Device.Groups.Any(within.Contains))
+                && (Protocol is null || entry.Device.Link.Protocol == Protocol)
+                && (text is null || Mentions(entry.Device, text, digits))
+                && (Online is null || Online == presence.IsOnline(entry))
+                && (Alarm is null || Alarm == entry.Parts<Alarm>().Any(alarm => alarm.Active))
+            );
     }
 
     // A few digits are in every other LFDI, so those must be its start.
     private static bool Mentions(Device device, string text, string digits) =>
-        Has(device.Id.ToString(), text) || Has(device.Name, text) || Has(device.Link.Tunnel?.Gateway.Text, text) || Has(device.Link.Address, text)
-        || (digits.Length >= 4 && (device.Lfdi?.Text.StartsWith(digits, StringComparison.OrdinalIgnoreCase) == true || device.Sfdi?.Text.AsSpan().TrimStart('0').StartsWith(digits.AsSpan().TrimStart('0')) == true));
+        Has(device.Id.ToString(), text)
+        || Has(device.Name, text)
+        || Has(device.Link.Tunnel?.Gateway.Text, text)
+        || Has(device.Link.Address, text)
+        || (
+            digits.Length >= 4
+            && (
+                device.Lfdi?.Text.StartsWith(digits, StringComparison.OrdinalIgnoreCase) == true
+                || device.Sfdi?.Text.AsSpan().TrimStart('0').StartsWith(digits.AsSpan().TrimStart('0')) == true
+            )
+        );
 
-    private static bool Has(string? field, string text) => field?.Contains(text, StringComparison.OrdinalIgnoreCase) == true;
+    private static bool Has(string? field, string text) =>
+        field?.Contains(text, StringComparison.OrdinalIgnoreCase) == true;
 }

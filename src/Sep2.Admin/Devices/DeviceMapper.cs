@@ -5,28 +5,35 @@ namespace Sep2.Admin;
 /// <summary>Converts between a device and what users say about it.</summary>
 internal sealed class DeviceMapper(FleetState fleet, TunnelEndpoints endpoints, ILinkRules links)
 {
-    public DeviceBody Given(Device device) => RatesBody.With(
-        new DeviceBody
-        {
-            Id = device.Id,
-            Name = device.Name,
-            Role = device.Role,
-            Enabled = device.Enabled,
-            Simulated = device.Simulated ? true : null,
-            Lfdi = device.Lfdi?.Text,
-            Sfdi = device.Sfdi is { } sfdi ? new(sfdi.Text) : null,
-            Pin = device.Pin is { } pin ? new(pin) : null,
-            Aggregator = fleet.Devices.Find(device.Aggregator)?.Device.Id,
-            Profile = device.Profile,
-            Link = LinkBody.Of(device.Link),
-            Groups = [.. device.Groups.Select(key => fleet.Groups.Find(key)?.Id).OfType<Id<Group>>()],
-            Ratings = device.Ratings,
-            LawfulMinimumW = device.LawfulMinimumW,
-            FallbackSeconds = device.FallbackSeconds,
-            Sentinel = device.Readings.Sentinel,
-            UndirectedFlow = device.Readings.Undirected switch { null => null, Direction.Import => Flow.Import, _ => Flow.Export },
-        },
-        device.Rates);
+    public DeviceBody Given(Device device) =>
+        RatesBody.With(
+            new DeviceBody
+            {
+                Id = device.Id,
+                Name = device.Name,
+                Role = device.Role,
+                Enabled = device.Enabled,
+                Simulated = device.Simulated ? true : null,
+                Lfdi = device.Lfdi?.Text,
+                Sfdi = device.Sfdi is { } sfdi ? new(sfdi.Text) : null,
+                Pin = device.Pin is { } pin ? new(pin) : null,
+                Aggregator = fleet.Devices.Find(device.Aggregator)?.Device.Id,
+                Profile = device.Profile,
+                Link = LinkBody.Of(device.Link),
+                Groups = [.. device.Groups.Select(key => fleet.Groups.Find(key)?.Id).OfType<Id<Group>>()],
+                Ratings = device.Ratings,
+                LawfulMinimumW = device.LawfulMinimumW,
+                FallbackSeconds = device.FallbackSeconds,
+                Sentinel = device.Readings.Sentinel,
+                UndirectedFlow = device.Readings.Undirected switch
+                {
+                    null => null,
+                    Direction.Import => Flow.Import,
+                    _ => Flow.Export,
+                },
+            },
+            device.Rates
+        );
 
     public Device Apply(Device device, DeviceBody given)
     {
@@ -51,7 +58,15 @@ internal sealed class DeviceMapper(FleetState fleet, TunnelEndpoints endpoints, 
             LawfulMinimumW = given.LawfulMinimumW,
             FallbackSeconds = given.FallbackSeconds,
             Rates = given.ToRates(),
-            Readings = new(given.Sentinel, given.UndirectedFlow switch { null => null, Flow.Import => Direction.Import, _ => Direction.Export }),
+            Readings = new(
+                given.Sentinel,
+                given.UndirectedFlow switch
+                {
+                    null => null,
+                    Flow.Import => Direction.Import,
+                    _ => Direction.Export,
+                }
+            ),
         };
     }
 
@@ -59,13 +74,22 @@ internal sealed class DeviceMapper(FleetState fleet, TunnelEndpoints endpoints, 
     {
         if (link.Tls?.Certificate is { } pem && Lfdi.OfPem(pem) != lfdi)
         {
-            throw FleetException.Invalid("link.tls.certificate", $"Its LFDI is {Lfdi.OfPem(pem)}, but the device's is {lfdi}. Give the device this certificate too.");
+            throw FleetException.Invalid(
+                "link.tls.certificate",
+                $"Its LFDI is {Lfdi.OfPem(pem)}, but the device's is {lfdi}. Give the device this certificate too."
+            );
         }
 
         var isStandIn = link.Tunnel is { } route && lfdi == Lfdi.Of(route.Identity());
-        if (link.Tls is not null && (isStandIn || (lfdi is null && (sfdi is null || link.Protocol != LinkProtocol.Sep2))))
+        if (
+            link.Tls is not null
+            && (isStandIn || (lfdi is null && (sfdi is null || link.Protocol != LinkProtocol.Sep2)))
+        )
         {
-            throw FleetException.Invalid("link.tls", "With TLS, the device is known by its own certificate. Give its certificate or lfdi.");
+            throw FleetException.Invalid(
+                "link.tls",
+                "With TLS, the device is known by its own certificate. Give its certificate or lfdi."
+            );
         }
     }
 
@@ -82,15 +106,26 @@ internal sealed class DeviceMapper(FleetState fleet, TunnelEndpoints endpoints, 
         var lfdi = certified ?? named ?? (link.Tls?.Certificate is { } pinned ? Lfdi.OfPem(pinned) : null);
         if (lfdi is { } known)
         {
-            return (sfdi ?? known.Sfdi) == known.Sfdi ? (known, known.Sfdi) : throw FleetException.Invalid("sfdi", $"The SFDI of LFDI {known} is {known.Sfdi}, not {sfdi}.");
+            return (sfdi ?? known.Sfdi) == known.Sfdi
+                ? (known, known.Sfdi)
+                : throw FleetException.Invalid("sfdi", $"The SFDI of LFDI {known} is {known.Sfdi}, not {sfdi}.");
         }
 
         return (link, sfdi) switch
         {
-            ({ Protocol: not LinkProtocol.Sep2 }, _) or ({ Tunnel: null } or { Tls: not null }, not null) => (null, sfdi),
+            ({ Protocol: not LinkProtocol.Sep2 }, _) or ({ Tunnel: null } or { Tls: not null }, not null) => (
+                null,
+                sfdi
+            ),
             ({ Tunnel: { } route }, null) when Lfdi.Of(route.Identity()) is var derived => (derived, derived.Sfdi),
-            ({ Tunnel: not null }, _) => throw FleetException.Invalid("sfdi", "In a tunnel without link.tls, no certificate completes an SFDI. Give the LFDI, or neither."),
-            _ => throw FleetException.Invalid("lfdi", "A 2030.5 device needs a certificate, an lfdi, an sfdi or a link.tunnel."),
+            ({ Tunnel: not null }, _) => throw FleetException.Invalid(
+                "sfdi",
+                "In a tunnel without link.tls, no certificate completes an SFDI. Give the LFDI, or neither."
+            ),
+            _ => throw FleetException.Invalid(
+                "lfdi",
+                "A 2030.5 device needs a certificate, an lfdi, an sfdi or a link.tunnel."
+            ),
         };
     }
 }

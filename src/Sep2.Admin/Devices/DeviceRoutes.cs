@@ -9,31 +9,72 @@ internal static class DeviceRoutes
     public static void Map(RouteGroupBuilder api)
     {
         var devices = api.MapGroup("/devices").WithTags("Devices");
-        devices.MapPost("", RegisterAsync).Creates<DeviceView>().WithSummary("Register a device by certificate, LFDI, SFDI or link");
+        devices
+            .MapPost("", RegisterAsync)
+            .Creates<DeviceView>()
+            .WithSummary("Register a device by certificate, LFDI, SFDI or link");
         devices.MapGet("", List).WithSummary("List devices");
-        devices.MapGet("/{id}", (string id, FleetState fleet, DeviceViews views) => views.Of(fleet.Device(id))).WithSummary("Show a device and what it reported");
+        devices
+            .MapGet("/{id}", (string id, FleetState fleet, DeviceViews views) => views.Of(fleet.Device(id)))
+            .WithSummary("Show a device and what it reported");
         devices.MapPatch("/{id}", PatchAsync).WithSummary("Change a device, by JSON merge patch");
-        devices.MapDelete("/{id}", async (string id, Actor actor, DeviceCommands commands) =>
-        {
-            await commands.DeleteAsync(actor, Routes.IdOf<Device>(id));
-            return TypedResults.NoContent();
-        }).WithSummary("Delete a device");
+        devices
+            .MapDelete("/{id}", async (string id, Actor actor, DeviceCommands commands) =>
+            {
+                await commands.DeleteAsync(actor, Routes.IdOf<Device>(id));
+                return TypedResults.NoContent();
+            })
+            .WithSummary("Delete a device");
 
-        devices.MapGet("/{id}/default-control", (string id, FleetState fleet) => DefaultControlBody.Of(fleet.Device(id).Device.DefaultControl)).WithSummary("Show a device's own default");
-        devices.MapPut("/{id}/default-control", async (string id, Body<DefaultControlBody> body, Actor actor, FleetState fleet, DeviceCommands commands) =>
-        {
-            var modes = body.Read().Modes.Read(fleet.Curves);
-            await commands.UpdateAsync(actor, Routes.IdOf<Device>(id), device => device with { DefaultControl = modes });
-            return DefaultControlBody.Of(modes);
-        }).WithSummary("Set what applies to the device while no control does");
-        devices.MapDelete("/{id}/default-control", async (string id, Actor actor, DeviceCommands commands) =>
-        {
-            await commands.UpdateAsync(actor, Routes.IdOf<Device>(id), device => device with { DefaultControl = ModeSet.Empty });
-            return TypedResults.NoContent();
-        }).WithSummary("Remove a device's own default");
+        devices
+            .MapGet("/{id}/default-control", (string id, FleetState fleet) =>
+                DefaultControlBody.Of(fleet.Device(id).Device.DefaultControl)
+            )
+            .WithSummary("Show a device's own default");
+        devices
+            .MapPut(
+                "/{id}/default-control",
+                async (
+                    string id,
+                    Body<DefaultControlBody> body,
+                    Actor actor,
+                    FleetState fleet,
+                    DeviceCommands commands
+                ) =>
+                {
+                    var modes = body.Read().Modes.Read(fleet.Curves);
+                    await commands.UpdateAsync(actor, Routes.IdOf<Device>(id), device =>
+                        device with
+                        {
+                            DefaultControl = modes,
+                        }
+                    );
+                    return DefaultControlBody.Of(modes);
+                }
+            )
+            .WithSummary("Set what applies to the device while no control does");
+        devices
+            .MapDelete("/{id}/default-control", async (string id, Actor actor, DeviceCommands commands) =>
+            {
+                await commands.UpdateAsync(actor, Routes.IdOf<Device>(id), device =>
+                    device with
+                    {
+                        DefaultControl = ModeSet.Empty,
+                    }
+                );
+                return TypedResults.NoContent();
+            })
+            .WithSummary("Remove a device's own default");
     }
 
-    private static async Task<IResult> RegisterAsync(Body<DeviceBody> body, Actor actor, FleetState fleet, DeviceCommands commands, DeviceMapper mapper, DeviceViews views)
+    private static async Task<IResult> RegisterAsync(
+        Body<DeviceBody> body,
+        Actor actor,
+        FleetState fleet,
+        DeviceCommands commands,
+        DeviceMapper mapper,
+        DeviceViews views
+    )
     {
         var (given, key) = (body.Read(), Key.New());
         var blank = new Device(key, given.Id ?? Id.From<Device>(key)) { Request = Bodies.Digest(body.Json) };
@@ -41,15 +82,31 @@ internal static class DeviceRoutes
         return Routes.Created(isNew, $"/devices/{device.Id}", views.Of(fleet.Device(device.Id.ToString())));
     }
 
-    private static Listing<DeviceView> List(Query<DeviceFilter> query, FleetState fleet, Presence presence, DeviceViews views) =>
-        query.Value.Take(query.Value.Apply(fleet, presence), entry => entry.Device.Id, views.Of);
+    private static Listing<DeviceView> List(
+        Query<DeviceFilter> query,
+        FleetState fleet,
+        Presence presence,
+        DeviceViews views
+    ) => query.Value.Take(query.Value.Apply(fleet, presence), entry => entry.Device.Id, views.Of);
 
-    private static async Task<DeviceView> PatchAsync(string id, Body<DeviceBody> body, Actor actor, FleetState fleet, DeviceCommands commands, DeviceMapper mapper, DeviceViews views)
+    private static async Task<DeviceView> PatchAsync(
+        string id,
+        Body<DeviceBody> body,
+        Actor actor,
+        FleetState fleet,
+        DeviceCommands commands,
+        DeviceMapper mapper,
+        DeviceViews views
+    )
     {
         // Any one of the three replaces the device's identity as a whole.
         var newIdentity = body.Json is JsonObject patch && IdentityFields.Any(patch.ContainsKey);
         await commands.UpdateAsync(actor, Routes.IdOf<Device>(id), device =>
-            mapper.Apply(device, body.Patch(newIdentity ? mapper.Given(device) with { Lfdi = null, Sfdi = null } : mapper.Given(device))));
+            mapper.Apply(
+                device,
+                body.Patch(newIdentity ? mapper.Given(device) with { Lfdi = null, Sfdi = null } : mapper.Given(device))
+            )
+        );
         return views.Of(fleet.Device(id));
     }
 }

@@ -5,9 +5,8 @@ namespace Sep2.Admin;
 /// <summary>What was given, and what the server has learnt.</summary>
 internal sealed record DeviceView : DeviceBody
 {
-    public DeviceView(DeviceBody given) : base(given)
-    {
-    }
+    public DeviceView(DeviceBody given)
+        : base(given) { }
 
     [JsonPropertyOrder(2)]
     public DefaultControlBody? DefaultControl { get; init; }
@@ -37,7 +36,12 @@ internal sealed record DeviceView : DeviceBody
     public IReadOnlyList<string>? Notes { get; init; }
 }
 
-internal sealed record LinkStatusView(bool Connected, DateTimeOffset Since, string? LastError, DateTimeOffset? LastErrorTime);
+internal sealed record LinkStatusView(
+    bool Connected,
+    DateTimeOffset Since,
+    string? LastError,
+    DateTimeOffset? LastErrorTime
+);
 
 internal sealed record AlarmView(string Name, DateTimeOffset Since);
 
@@ -49,7 +53,8 @@ internal sealed record Reported(
     ReportedFacts.Information? Information,
     ReportedFacts.DeviceStatus? DeviceStatus,
     ReportedFacts.PowerStatus? PowerStatus,
-    string? ConnectionPointId);
+    string? ConnectionPointId
+);
 
 internal sealed class DeviceViews(DeviceMapper mapper, Presence presence)
 {
@@ -62,10 +67,19 @@ internal sealed class DeviceViews(DeviceMapper mapper, Presence presence)
             Renewal = device.Renewal,
             Online = presence.IsOnline(entry),
             LastSeen = entry.LastSeen,
-            LinkStatus = !device.Link.IsDriven() ? null
-                : entry.LinkStatus() is { } status ? new(status.Connected, status.Since, status.LastError, status.LastErrorTime) : new(false, device.Created.Time, null, null),
+            LinkStatus =
+                !device.Link.IsDriven() ? null
+                : entry.LinkStatus() is { } status
+                    ? new(status.Connected, status.Since, status.LastError, status.LastErrorTime)
+                : new(false, device.Created.Time, null, null),
             Reported = entry.Parts<DeviceReport>().Any() ? ReportedBy(entry) : null,
-            Alarms = OrNull(entry.Parts<Alarm>().Where(alarm => alarm.Active).OrderBy(alarm => (alarm.Time, alarm.Name)).Select(alarm => new AlarmView(alarm.Name, alarm.Time))),
+            Alarms = OrNull(
+                entry
+                    .Parts<Alarm>()
+                    .Where(alarm => alarm.Active)
+                    .OrderBy(alarm => (alarm.Time, alarm.Name))
+                    .Select(alarm => new AlarmView(alarm.Name, alarm.Time))
+            ),
             Notes = OrNull(entry.Parts<DeviceNote>().Select(note => note.Text).Order(StringComparer.Ordinal)),
         };
     }
@@ -74,7 +88,8 @@ internal sealed class DeviceViews(DeviceMapper mapper, Presence presence)
 
     private static Reported ReportedBy(DeviceEntry entry)
     {
-        T? Facts<T>(ReportTopic topic) where T : ReportedFacts => entry.Report(topic)?.Facts as T;
+        T? Facts<T>(ReportTopic topic)
+            where T : ReportedFacts => entry.Report(topic)?.Facts as T;
         return new(
             Facts<ReportedFacts.Abilities>(ReportTopic.Capability),
             Facts<ReportedFacts.Abilities>(ReportTopic.Settings),
@@ -83,6 +98,7 @@ internal sealed class DeviceViews(DeviceMapper mapper, Presence presence)
             Facts<ReportedFacts.Information>(ReportTopic.Information),
             Facts<ReportedFacts.DeviceStatus>(ReportTopic.DeviceStatus),
             Facts<ReportedFacts.PowerStatus>(ReportTopic.PowerStatus),
-            Facts<ReportedFacts.ConnectionPoint>(ReportTopic.ConnectionPoint)?.Id);
+            Facts<ReportedFacts.ConnectionPoint>(ReportTopic.ConnectionPoint)?.Id
+        );
     }
 }

@@ -4,14 +4,10 @@ namespace Sep2.Admin;
 
 internal sealed record LinkBody : DriverSettings
 {
-    public LinkBody()
-    {
-    }
+    public LinkBody() { }
 
     private LinkBody(DriverSettings settings)
-        : base(settings)
-    {
-    }
+        : base(settings) { }
 
     public LinkProtocol? Protocol { get; init; }
 
@@ -31,31 +27,43 @@ internal sealed record LinkBody : DriverSettings
     /// <summary>Lets <see cref="Listen"/> be other than loopback.</summary>
     public bool? AllowPlain { get; init; }
 
-    public static LinkBody? Of(DeviceLink link) => link == DeviceLink.Direct ? null : new(link.Settings ?? None)
-    {
-        Protocol = link.Protocol,
-        Tunnel = link.Tunnel is { } route ? new() { Gateway = route.Gateway.Text, Endpoint = route.Endpoint, Certificate = link.GatewayCertificate } : null,
-        Address = link.Address,
-        Tls = link.Tls is null ? null : new(link.Tls),
-        Backend = link.Backend,
-        Listen = link.Listen,
-        AllowPlain = link.AllowPlain,
-    };
+    public static LinkBody? Of(DeviceLink link) =>
+        link == DeviceLink.Direct
+            ? null
+            : new(link.Settings ?? None)
+            {
+                Protocol = link.Protocol,
+                Tunnel = link.Tunnel is { } route
+                    ? new()
+                    {
+                        Gateway = route.Gateway.Text,
+                        Endpoint = route.Endpoint,
+                        Certificate = link.GatewayCertificate,
+                    }
+                    : null,
+                Address = link.Address,
+                Tls = link.Tls is null ? null : new(link.Tls),
+                Backend = link.Backend,
+                Listen = link.Listen,
+                AllowPlain = link.AllowPlain,
+            };
 
     /// <summary>The leaf alone, so that a key that was pasted along with it is never stored.</summary>
-    public static string? Leaf(string field, string? pem) => pem is null ? null : StrictJson.Parse(field, () => Certificate.ParsePem(pem)[0].ToPem());
+    public static string? Leaf(string field, string? pem) =>
+        pem is null ? null : StrictJson.Parse(field, () => Certificate.ParsePem(pem)[0].ToPem());
 
-    public DeviceLink ToLink(TunnelEndpoints endpoints) => new(Protocol ?? LinkProtocol.Sep2)
-    {
-        Tunnel = Tunnel?.ToRoute(endpoints),
-        GatewayCertificate = Leaf("link.tunnel.certificate", Tunnel?.Certificate),
-        Address = Address,
-        Tls = Tls?.Value,
-        Backend = Backend,
-        Listen = Listen,
-        AllowPlain = AllowPlain == true ? true : null,
-        Settings = Given(),
-    };
+    public DeviceLink ToLink(TunnelEndpoints endpoints) =>
+        new(Protocol ?? LinkProtocol.Sep2)
+        {
+            Tunnel = Tunnel?.ToRoute(endpoints),
+            GatewayCertificate = Leaf("link.tunnel.certificate", Tunnel?.Certificate),
+            Address = Address,
+            Tls = Tls?.Value,
+            Backend = Backend,
+            Listen = Listen,
+            AllowPlain = AllowPlain == true ? true : null,
+            Settings = Given(),
+        };
 }
 
 internal sealed record TunnelBody
@@ -67,8 +75,15 @@ internal sealed record TunnelBody
     /// <summary>PEM. It pins the gateway, which then cannot renew its certificate unnoticed.</summary>
     public string? Certificate { get; init; }
 
-    public TunnelRoute ToRoute(TunnelEndpoints endpoints) => new(
-        new(StrictJson.Parse("link.tunnel.gateway", () => GatewayId.Parse(Gateway)).ToString()),
-        endpoints.Names.FirstOrDefault(name => name.Equals(Endpoint ?? TunnelEndpoints.Default, StringComparison.OrdinalIgnoreCase))
-            ?? throw FleetException.Invalid("link.tunnel.endpoint", $"The server has no such endpoint. It has: {string.Join(", ", endpoints.Names)}."));
+    public TunnelRoute ToRoute(TunnelEndpoints endpoints) =>
+        new(
+            new(StrictJson.Parse("link.tunnel.gateway", () => GatewayId.Parse(Gateway)).ToString()),
+            endpoints.Names.FirstOrDefault(name =>
+                name.Equals(Endpoint ?? TunnelEndpoints.Default, StringComparison.OrdinalIgnoreCase)
+            )
+                ?? throw FleetException.Invalid(
+                    "link.tunnel.endpoint",
+                    $"The server has no such endpoint. It has: {string.Join(", ", endpoints.Names)}."
+                )
+        );
 }

@@ -13,6 +13,7 @@ internal readonly record struct PinJson(uint Value)
         public override PinJson Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
             new(Pin.Parse(JsonSerializer.Deserialize<Digits>(ref reader, options).Text).Value);
 
-        public override void Write(Utf8JsonWriter writer, PinJson value, JsonSerializerOptions options) => writer.WriteNumberValue(value.Value);
+        public override void Write(Utf8JsonWriter writer, PinJson value, JsonSerializerOptions options) =>
+            writer.WriteNumberValue(value.Value);
     }
 }

@@ -12,15 +12,29 @@ internal readonly record struct TlsJson(LinkTls? Value)
 
     private sealed class Converter : JsonConverter<TlsJson>
     {
-        public override TlsJson Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) => new(reader.TokenType switch
-        {
-            JsonTokenType.True => new(null),
-            JsonTokenType.False => null,
-            JsonTokenType.StartObject => new(LinkBody.Leaf("link.tls.certificate", StrictJson.Read<Details>(JsonNode.Parse(ref reader), "link.tls").Certificate)),
-            _ => throw new FormatException("link.tls must be true, false, or an object with the device's certificate."),
-        });
+        public override TlsJson Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
+            new(
+                reader.TokenType switch
+                {
+                    JsonTokenType.True => new(null),
+                    JsonTokenType.False => null,
+                    JsonTokenType.StartObject => new(
+                        LinkBody.Leaf(
+                            "link.tls.certificate",
+                            StrictJson.Read<Details>(JsonNode.Parse(ref reader), "link.tls").Certificate
+                        )
+                    ),
+                    _ => throw new FormatException(
+                        "link.tls must be true, false, or an object with the device's certificate."
+                    ),
+                }
+            );
 
         public override void Write(Utf8JsonWriter writer, TlsJson value, JsonSerializerOptions options) =>
-            JsonSerializer.Serialize<object>(writer, value.Value?.Certificate is { } pem ? new Details(pem) : value.Value is not null, options);
+            JsonSerializer.Serialize<object>(
+                writer,
+                value.Value?.Certificate is { } pem ? new Details(pem) : value.Value is not null,
+                options
+            );
     }
 }

@@ -35,15 +35,34 @@ internal sealed record ScheduleBody
         };
     }
 
-    private List<ScheduleStep> Steps(DateTimeOffset start) => IntervalSeconds switch
-    {
-        null when ValuesW is [var only] && Daily is null => [new(new(start, DateTimeOffset.MaxValue), decimal.Round(only))],
-        null => throw FleetException.Invalid("intervalSeconds", "intervalSeconds is required, except for a single value that holds until it is replaced."),
-        0 => throw FleetException.Invalid("intervalSeconds", "An interval lasts at least a second."),
-        { } seconds when (double)seconds * ValuesW.Count >= (DateTimeOffset.MaxValue - start).TotalSeconds - 1 =>
-            throw FleetException.Invalid("start", "A schedule starts within a year of now, and its values cover at most a year."),
-        { } seconds => [.. ValuesW.Select((value, index) => new ScheduleStep(new(start.AddSeconds((double)seconds * index), start.AddSeconds(seconds * (index + 1.0))), decimal.Round(value)))],
-    };
+    private List<ScheduleStep> Steps(DateTimeOffset start) =>
+        IntervalSeconds switch
+        {
+            null when ValuesW is [var only] && Daily is null =>
+            [
+                new(new(start, DateTimeOffset.MaxValue), decimal.Round(only)),
+            ],
+            null => throw FleetException.Invalid(
+                "intervalSeconds",
+                "intervalSeconds is required, except for a single value that holds until it is replaced."
+            ),
+            0 => throw FleetException.Invalid("intervalSeconds", "An interval lasts at least a second."),
+            { } seconds when (double)seconds * ValuesW.Count >= (DateTimeOffset.MaxValue - start).TotalSeconds - 1 =>
+                throw FleetException.Invalid(
+                    "start",
+                    "A schedule starts within a year of now, and its values cover at most a year."
+                ),
+            { } seconds =>
+            [
+                .. ValuesW.Select(
+                    (value, index) =>
+                        new ScheduleStep(
+                            new(start.AddSeconds((double)seconds * index), start.AddSeconds(seconds * (index + 1.0))),
+                            decimal.Round(value)
+                        )
+                ),
+            ],
+        };
 }
 
 /// <summary>Repeats the values each day, by the wall clock of an IANA time zone.</summary>
@@ -58,29 +77,67 @@ internal sealed record DailyBody
 /// <param name="Modes">In place of <paramref name="ValuesW"/>, for what a station sets on all members alike.</param>
 /// <param name="Intervals">From now on, what the members are to deliver. What a newer schedule replaces is left out.</param>
 internal sealed record ScheduleView(
-    Id<Schedule> Id, Id<Group> Group, DateTimeOffset Start, DateTimeOffset? End, long? IntervalSeconds, IReadOnlyList<decimal>? ValuesW, ModesJson? Modes,
-    IReadOnlyList<Id<Device>>? MeritOrder, DailyBody? Daily, string? Description, string? OrderedBy, ScheduleStatus Status, DateTimeOffset Created,
-    DateTimeOffset? Cancelled, IReadOnlyList<AllotmentView>? Intervals)
+    Id<Schedule> Id,
+    Id<Group> Group,
+    DateTimeOffset Start,
+    DateTimeOffset? End,
+    long? IntervalSeconds,
+    IReadOnlyList<decimal>? ValuesW,
+    ModesJson? Modes,
+    IReadOnlyList<Id<Device>>? MeritOrder,
+    DailyBody? Daily,
+    string? Description,
+    string? OrderedBy,
+    ScheduleStatus Status,
+    DateTimeOffset Created,
+    DateTimeOffset? Cancelled,
+    IReadOnlyList<AllotmentView>? Intervals
+)
 {
     public static ScheduleView Of(Schedule schedule, Dispatcher dispatcher, DateTimeOffset now)
     {
         var (span, first, isPower) = (schedule.Span(), schedule.Steps[0], schedule.Mode == Mode.TargetW);
-        var allotments = dispatcher.AllotmentsOf(schedule.Group.Key).Where(allotment => allotment.Schedule == schedule.Key && allotment.Interval.End > now);
+        var allotments = dispatcher
+            .AllotmentsOf(schedule.Group.Key)
+            .Where(allotment => allotment.Schedule == schedule.Key && allotment.Interval.End > now);
         return new(
-            schedule.Id, schedule.Group.Id, span.Start, span.End == DateTimeOffset.MaxValue ? null : span.End,
+            schedule.Id,
+            schedule.Group.Id,
+            span.Start,
+            span.End == DateTimeOffset.MaxValue ? null : span.End,
             first.Interval.End == DateTimeOffset.MaxValue ? null : (long)first.Interval.Duration.TotalSeconds,
-            isPower ? [.. schedule.Steps.Select(step => step.Value)] : null, isPower ? null : ModesJson.Of(new([schedule.Mode.Set(first.Value)])),
+            isPower ? [.. schedule.Steps.Select(step => step.Value)] : null,
+            isPower ? null : ModesJson.Of(new([schedule.Mode.Set(first.Value)])),
             schedule.MeritOrder.IsEmpty ? null : [.. schedule.MeritOrder.Select(member => member.Id)],
             schedule.Daily is { } daily ? new() { TimeZone = daily.TimeZone, Until = daily.Until } : null,
-            schedule.Description, schedule.OrderedBy, schedule.StatusAt(now), schedule.Created.Time, schedule.Cancelled?.Time,
-            isPower ? [.. allotments.Select(AllotmentView.Of)] : null);
+            schedule.Description,
+            schedule.OrderedBy,
+            schedule.StatusAt(now),
+            schedule.Created.Time,
+            schedule.Cancelled?.Time,
+            isPower ? [.. allotments.Select(AllotmentView.Of)] : null
+        );
     }
 }
 
 /// <param name="ShortfallW">The target less what is allotted.</param>
 /// <param name="OfflineW">The part of what is allotted that rests on members that have dropped out.</param>
-internal sealed record AllotmentView(DateTimeOffset Start, DateTimeOffset End, decimal TargetW, decimal AllottedW, decimal ShortfallW, decimal OfflineW)
+internal sealed record AllotmentView(
+    DateTimeOffset Start,
+    DateTimeOffset End,
+    decimal TargetW,
+    decimal AllottedW,
+    decimal ShortfallW,
+    decimal OfflineW
+)
 {
     public static AllotmentView Of(Allotment allotment) =>
-        new(allotment.Interval.Start, allotment.Interval.End, allotment.TargetW, allotment.AllottedW, allotment.ShortfallW, allotment.OfflineW);
+        new(
+            allotment.Interval.Start,
+            allotment.Interval.End,
+            allotment.TargetW,
+            allotment.AllottedW,
+            allotment.ShortfallW,
+            allotment.OfflineW
+        );
 }

@@ -5,17 +5,44 @@ internal static class ScheduleRoutes
     public static void Map(RouteGroupBuilder api)
     {
         var schedules = api.MapGroup("/schedules").WithTags("Dispatch");
-        schedules.MapPost("", CreateAsync).Creates<ScheduleView>().WithSummary("Give a group a schedule or a set-point, to be split over its members")
-            .WithDescription("With dryRun, nothing is stored, and the answer says whom it would reach and what it would replace.");
+        schedules
+            .MapPost("", CreateAsync)
+            .Creates<ScheduleView>()
+            .WithSummary("Give a group a schedule or a set-point, to be split over its members")
+            .WithDescription(
+                "With dryRun, nothing is stored, and the answer says whom it would reach and what it would replace."
+            );
         schedules.MapGet("", List).WithSummary("List schedules, oldest first");
-        schedules.MapGet("/{id}", async (string id, History history, Dispatcher dispatcher, TimeProvider clock) =>
-            ScheduleView.Of(await history.FindAsync(Routes.IdOf<Schedule>(id)) ?? throw Routes.NotFound<Schedule>(id), dispatcher, clock.GetUtcNow()))
+        schedules
+            .MapGet("/{id}", async (string id, History history, Dispatcher dispatcher, TimeProvider clock) =>
+                ScheduleView.Of(
+                    await history.FindAsync(Routes.IdOf<Schedule>(id)) ?? throw Routes.NotFound<Schedule>(id),
+                    dispatcher,
+                    clock.GetUtcNow()
+                )
+            )
             .WithSummary("Show a schedule, and any shortfall");
-        schedules.MapPost("/{id}/cancel", async (string id, Actor actor, ScheduleCommands commands, Dispatcher dispatcher, TimeProvider clock) =>
-            ScheduleView.Of(await commands.CancelAsync(actor, Routes.IdOf<Schedule>(id)), dispatcher, clock.GetUtcNow())).WithSummary("Cancel a schedule");
+        schedules
+            .MapPost(
+                "/{id}/cancel",
+                async (string id, Actor actor, ScheduleCommands commands, Dispatcher dispatcher, TimeProvider clock) =>
+                    ScheduleView.Of(
+                        await commands.CancelAsync(actor, Routes.IdOf<Schedule>(id)),
+                        dispatcher,
+                        clock.GetUtcNow()
+                    )
+            )
+            .WithSummary("Cancel a schedule");
     }
 
-    private static async Task<IResult> CreateAsync(Query<Rehearsal> query, Body<ScheduleBody> body, Actor actor, ScheduleCommands commands, Dispatcher dispatcher, TimeProvider clock)
+    private static async Task<IResult> CreateAsync(
+        Query<Rehearsal> query,
+        Body<ScheduleBody> body,
+        Actor actor,
+        ScheduleCommands commands,
+        Dispatcher dispatcher,
+        TimeProvider clock
+    )
     {
         var order = ScheduleBody.Read(body.Json, clock.GetUtcNow());
         if (query.Value.DryRun == true)
@@ -24,15 +51,28 @@ internal static class ScheduleRoutes
         }
 
         var (schedule, isNew) = await commands.CreateAsync(actor, order);
-        return Routes.Created(isNew, $"/schedules/{schedule.Id}", ScheduleView.Of(schedule, dispatcher, clock.GetUtcNow()));
+        return Routes.Created(
+            isNew,
+            $"/schedules/{schedule.Id}",
+            ScheduleView.Of(schedule, dispatcher, clock.GetUtcNow())
+        );
     }
 
-    private static Listing<ScheduleView> List(Query<ScheduleQuery> query, FleetState fleet, Dispatcher dispatcher, TimeProvider clock)
+    private static Listing<ScheduleView> List(
+        Query<ScheduleQuery> query,
+        FleetState fleet,
+        Dispatcher dispatcher,
+        TimeProvider clock
+    )
     {
         var (asked, now) = (query.Value, clock.GetUtcNow());
         var last = asked.LastKey() is not { } key ? null : fleet.Schedules.Find(key) ?? throw Paging.Foreign();
-        var matching = fleet.Schedules.After(last)
-            .Where(schedule => (asked.Group is null || schedule.Group.Id == asked.Group) && (asked.Status is null || schedule.StatusAt(now) == asked.Status));
+        var matching = fleet
+            .Schedules.After(last)
+            .Where(schedule =>
+                (asked.Group is null || schedule.Group.Id == asked.Group)
+                && (asked.Status is null || schedule.StatusAt(now) == asked.Status)
+            );
         return asked.Take(matching, schedule => schedule.Key, schedule => ScheduleView.Of(schedule, dispatcher, now));
     }
 

@@ -5,18 +5,32 @@ internal static class TotalRoutes
     public static void Map(RouteGroupBuilder api)
     {
         var group = api.MapGroup("/groups/{id}").WithTags("Dispatch");
-        group.MapGet("/totals", (string id, FleetState fleet, GroupTotals totals) => totals.NowAsync(fleet.Group(id).Key))
+        group
+            .MapGet("/totals", (string id, FleetState fleet, GroupTotals totals) =>
+                totals.NowAsync(fleet.Group(id).Key)
+            )
             .WithSummary("A group's power, capacity and members online");
-        group.MapGet("/history", HistoryAsync).WithSummary("A group's totals over time; by default every 15 minutes of the last 24 hours");
+        group
+            .MapGet("/history", HistoryAsync)
+            .WithSummary("A group's totals over time; by default every 15 minutes of the last 24 hours");
     }
 
-    private static async Task<Listing<Totals>> HistoryAsync(string id, Query<HistoryQuery> query, FleetState fleet, GroupTotals totals, TimeProvider clock)
+    private static async Task<Listing<Totals>> HistoryAsync(
+        string id,
+        Query<HistoryQuery> query,
+        FleetState fleet,
+        GroupTotals totals,
+        TimeProvider clock
+    )
     {
         var (asked, now) = (query.Value, clock.GetUtcNow());
         var step = Window.StepOf(asked.IntervalSeconds, maxSeconds: 86_400);
         var window = asked.Past(now, end => end.AddDays(-1).Floor(step) + step);
         var first = asked.Time() is { } last ? Times.Max(window.Start, Times.Min(last, now) + step) : window.Start;
-        var times = Enumerable.Range(0, int.MaxValue).Select(index => first.AddTicks(step.Ticks * index)).TakeWhile(time => time < window.End);
+        var times = Enumerable
+            .Range(0, int.MaxValue)
+            .Select(index => first.AddTicks(step.Ticks * index))
+            .TakeWhile(time => time < window.End);
         var page = asked.Take(times, time => time.UtcTicks, time => time);
         return new(await totals.HistoryAsync(fleet.Group(id).Key, page.Items), page.Next);
     }

@@ -4,18 +4,62 @@ internal static class ExportRoutes
 {
     public static void Map(RouteGroupBuilder api)
     {
-        api.MapGet("/devices.csv", Devices).Produces<string>(contentType: "text/csv").WithTags("Devices").WithSummary("The devices as CSV, in the columns of an import");
-        api.MapGet("/devices/{id}/readings.csv", (string id, Query<ReadingQuery> query, FleetState fleet, ReadingQueries readings) => Csv.File(
-                "readings.csv", readings.ReadAllAsync(fleet.Device(id).Key, query.Value.Choice(), query.Value.Or(Interval.Always)),
-                ("time", row => row.Reading.Time), ("quantity", row => row.Series.Quantity), ("value", row => row.Reading.Value), ("quality", row => row.Reading.Quality)))
-            .Produces<string>(contentType: "text/csv").WithTags("Readings").WithSummary("One series of a device's readings as CSV");
+        api.MapGet("/devices.csv", Devices)
+            .Produces<string>(contentType: "text/csv")
+            .WithTags("Devices")
+            .WithSummary("The devices as CSV, in the columns of an import");
+        api.MapGet(
+                "/devices/{id}/readings.csv",
+                (string id, Query<ReadingQuery> query, FleetState fleet, ReadingQueries readings) =>
+                    Csv.File(
+                        "readings.csv",
+                        readings.ReadAllAsync(
+                            fleet.Device(id).Key,
+                            query.Value.Choice(),
+                            query.Value.Or(Interval.Always)
+                        ),
+                        ("time", row => row.Reading.Time),
+                        ("quantity", row => row.Series.Quantity),
+                        ("value", row => row.Reading.Value),
+                        ("quality", row => row.Reading.Quality)
+                    )
+            )
+            .Produces<string>(contentType: "text/csv")
+            .WithTags("Readings")
+            .WithSummary("One series of a device's readings as CSV");
     }
 
-    private static IResult Devices(Query<DeviceFilter> query, FleetState fleet, Presence presence, DeviceMapper mapper) => Csv.File(
-        "devices.csv", query.Value.Apply(fleet, presence).Select(entry => mapper.Given(entry.Device)).ToAsyncEnumerable(),
-        ("id", row => row.Id), ("name", row => row.Name), ("lfdi", row => row.Lfdi), ("sfdi", row => row.Sfdi?.Text), ("groups", row => string.Join(' ', row.Groups ?? [])),
-        ("maxW", row => row.Ratings?.MaxW), ("role", row => row.Role), ("enabled", row => row.Enabled), ("aggregator", row => row.Aggregator), ("profile", row => row.Profile),
-        ("protocol", row => row.Link?.Protocol), ("gateway", row => row.Link?.Tunnel?.Gateway), ("endpoint", row => row.Link?.Tunnel?.Endpoint), ("address", row => row.Link?.Address),
-        ("unit", row => row.Link?.Unit), ("commonAddress", row => row.Link?.CommonAddress), ("maxChargeW", row => row.Ratings?.MaxChargeW), ("maxDischargeW", row => row.Ratings?.MaxDischargeW),
-        ("maxVA", row => row.Ratings?.MaxVA), ("maxVar", row => row.Ratings?.MaxVar), ("maxWh", row => row.Ratings?.MaxWh), ("lawfulMinimumW", row => row.LawfulMinimumW), ("pin", row => $"{row.Pin?.Value:D6}"));
+    private static IResult Devices(
+        Query<DeviceFilter> query,
+        FleetState fleet,
+        Presence presence,
+        DeviceMapper mapper
+    ) =>
+        Csv.File(
+            "devices.csv",
+            query.Value.Apply(fleet, presence).Select(entry => mapper.Given(entry.Device)).ToAsyncEnumerable(),
+            ("id", row => row.Id),
+            ("name", row => row.Name),
+            ("lfdi", row => row.Lfdi),
+            ("sfdi", row => row.Sfdi?.Text),
+            ("groups", row => string.Join(' ', row.Groups ?? [])),
+            ("maxW", row => row.Ratings?.MaxW),
+            ("role", row => row.Role),
+            ("enabled", row => row.Enabled),
+            ("aggregator", row => row.Aggregator),
+            ("profile", row => row.Profile),
+            ("protocol", row => row.Link?.Protocol),
+            ("gateway", row => row.Link?.Tunnel?.Gateway),
+            ("endpoint", row => row.Link?.Tunnel?.Endpoint),
+            ("address", row => row.Link?.Address),
+            ("unit", row => row.Link?.Unit),
+            ("commonAddress", row => row.Link?.CommonAddress),
+            ("maxChargeW", row => row.Ratings?.MaxChargeW),
+            ("maxDischargeW", row => row.Ratings?.MaxDischargeW),
+            ("maxVA", row => row.Ratings?.MaxVA),
+            ("maxVar", row => row.Ratings?.MaxVar),
+            ("maxWh", row => row.Ratings?.MaxWh),
+            ("lawfulMinimumW", row => row.LawfulMinimumW),
+            ("pin", row => $"{row.Pin?.Value:D6}")
+        );
 }

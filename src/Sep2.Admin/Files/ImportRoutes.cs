@@ -27,7 +27,13 @@ internal sealed record ScheduleFile : SheetFile
 
 /// <param name="Unchanged">Rows that an earlier import has registered just so.</param>
 /// <param name="First">The first few, as they were read.</param>
-internal sealed record DeviceImport(bool DryRun, int Registered, int Unchanged, IReadOnlyList<DeviceBody> First, IReadOnlyList<string> Notes);
+internal sealed record DeviceImport(
+    bool DryRun,
+    int Registered,
+    int Unchanged,
+    IReadOnlyList<DeviceBody> First,
+    IReadOnlyList<string> Notes
+);
 
 /// <param name="Schedule">Absent in a dry run.</param>
 internal sealed record ScheduleImport(SchedulePreview Preview, ScheduleView? Schedule, IReadOnlyList<string> Notes);
@@ -39,13 +45,29 @@ internal static class ImportRoutes
 
     public static void Map(RouteGroupBuilder api)
     {
-        api.MapPost("/devices/import", DevicesAsync).WithMetadata(new FileDescription("id,name,lfdi,pin,groups,maxW\ness-1,Battery 1,3E4F45AB31EDFE5B67E343E5E4562E31984E23E5,111115,feeder-7,50000\n"))
-            .Creates<DeviceImport>().WithTags("Devices").WithSummary("Register the devices of a CSV or xlsx file, all or none");
-        api.MapPost("/schedules/import", ScheduleAsync).WithMetadata(new FileDescription("start,power (kW)\n2030-01-31T12:00:00Z,120\n2030-01-31T12:15:00Z,80\n"))
-            .Creates<ScheduleImport>().WithTags("Dispatch").WithSummary("Give a group the schedule in a CSV or xlsx file");
+        api.MapPost("/devices/import", DevicesAsync)
+            .WithMetadata(
+                new FileDescription(
+                    "id,name,lfdi,pin,groups,maxW\ness-1,Battery 1,3E4F45AB31EDFE5B67E343E5E4562E31984E23E5,111115,feeder-7,50000\n"
+                )
+            )
+            .Creates<DeviceImport>()
+            .WithTags("Devices")
+            .WithSummary("Register the devices of a CSV or xlsx file, all or none");
+        api.MapPost("/schedules/import", ScheduleAsync)
+            .WithMetadata(new FileDescription("start,power (kW)\n2030-01-31T12:00:00Z,120\n2030-01-31T12:15:00Z,80\n"))
+            .Creates<ScheduleImport>()
+            .WithTags("Dispatch")
+            .WithSummary("Give a group the schedule in a CSV or xlsx file");
     }
 
-    private static async Task<IResult> DevicesAsync(HttpRequest request, Query<SheetFile> query, Actor actor, DeviceImports imports, DeviceMapper mapper)
+    private static async Task<IResult> DevicesAsync(
+        HttpRequest request,
+        Query<SheetFile> query,
+        Actor actor,
+        DeviceImports imports,
+        DeviceMapper mapper
+    )
     {
         var table = new Table(await ReadAsync(request), query.Value.Encoding, DeviceRows.Columns);
         var (reader, rows) = (new DeviceRows(table, query.Value.DecimalMark), new List<(Row Row, Device Device)>());
@@ -55,7 +77,9 @@ internal static class ImportRoutes
             {
                 if (reader.BodyOf(row) is { } json && StrictJson.Read<DeviceBody>(json) is var given)
                 {
-                    rows.Add((row, mapper.Apply(new(Key.New(), given.Id!.Value) { Request = Bodies.Digest(json) }, given)));
+                    rows.Add(
+                        (row, mapper.Apply(new(Key.New(), given.Id!.Value) { Request = Bodies.Digest(json) }, given))
+                    );
                 }
             }
             catch (FleetException refusal)
@@ -65,14 +89,39 @@ internal static class ImportRoutes
         }
 
         var dryRun = query.Value.DryRun == true;
-        var (registered, refusals) = await imports.ImportAsync(actor, rows.ConvertAll(row => row.Device), dryRun || table.Problems.Count > 0, index => $"row {rows[index].Row.Number}");
-        refusals.ForEach(refused => table.Fault(rows[refused.Index].Row, DeviceRows.ColumnOf(refused.Refusal.Field), refused.Refusal.Message));
+        var (registered, refusals) = await imports.ImportAsync(
+            actor,
+            rows.ConvertAll(row => row.Device),
+            dryRun || table.Problems.Count > 0,
+            index => $"row {rows[index].Row.Number}"
+        );
+        refusals.ForEach(refused =>
+            table.Fault(rows[refused.Index].Row, DeviceRows.ColumnOf(refused.Refusal.Field), refused.Refusal.Message)
+        );
         return table.Problems.Count > 0 ? Refuse(table)
-            : rows.Count == 0 ? throw new FleetException(Refusal.Invalid, null, "The file has no rows below its header.")
-            : Routes.Created(!dryRun && registered > 0, "/devices", new DeviceImport(dryRun, registered, rows.Count - registered, [.. rows.Take(Shown).Select(row => mapper.Given(row.Device))], table.Notes));
+            : rows.Count == 0
+                ? throw new FleetException(Refusal.Invalid, null, "The file has no rows below its header.")
+            : Routes.Created(
+                !dryRun && registered > 0,
+                "/devices",
+                new DeviceImport(
+                    dryRun,
+                    registered,
+                    rows.Count - registered,
+                    [.. rows.Take(Shown).Select(row => mapper.Given(row.Device))],
+                    table.Notes
+                )
+            );
     }
 
-    private static async Task<IResult> ScheduleAsync(HttpRequest request, Query<ScheduleFile> query, Actor actor, ScheduleCommands commands, Dispatcher dispatcher, TimeProvider clock)
+    private static async Task<IResult> ScheduleAsync(
+        HttpRequest request,
+        Query<ScheduleFile> query,
+        Actor actor,
+        ScheduleCommands commands,
+        Dispatcher dispatcher,
+        TimeProvider clock
+    )
     {
         var table = new Table(await ReadAsync(request), query.Value.Encoding, ScheduleRows.Columns);
         if (ScheduleRows.BodyOf(table, query.Value) is not { } body)
@@ -88,7 +137,11 @@ internal static class ImportRoutes
         }
 
         var (schedule, isNew) = await commands.CreateAsync(actor, order);
-        return Routes.Created(isNew, $"/schedules/{schedule.Id}", new ScheduleImport(preview, ScheduleView.Of(schedule, dispatcher, clock.GetUtcNow()), table.Notes));
+        return Routes.Created(
+            isNew,
+            $"/schedules/{schedule.Id}",
+            new ScheduleImport(preview, ScheduleView.Of(schedule, dispatcher, clock.GetUtcNow()), table.Notes)
+        );
     }
 
     private static async Task<byte[]> ReadAsync(HttpRequest request)
@@ -100,9 +153,25 @@ internal static class ImportRoutes
 
     private static IResult Refuse(Table table)
     {
-        var (count, problems) = (table.Problems.Count, table.Problems.OrderBy(problem => problem.Row).Take(MaxProblems).ToList());
-        var detail = $"Nothing was imported. The file has {(count == 1 ? "a problem" : $"{count} problems, the first")} in row {problems[0].Row}: {problems[0].Detail} {string.Join(" ", table.Notes)}";
-        return Results.Json(new Problem("about:blank", "Bad Request", StatusCodes.Status400BadRequest, detail.TrimEnd(), null, problems), ApiJson.Options, Problems.MediaType, StatusCodes.Status400BadRequest);
+        var (count, problems) = (
+            table.Problems.Count,
+            table.Problems.OrderBy(problem => problem.Row).Take(MaxProblems).ToList()
+        );
+        var detail =
+            $"Nothing was imported. The file has {(count == 1 ? "a problem" : $"{count} problems, the first")} in row {problems[0].Row}: {problems[0].Detail} {string.Join(" ", table.Notes)}";
+        return Results.Json(
+            new Problem(
+                "about:blank",
+                "Bad Request",
+                StatusCodes.Status400BadRequest,
+                detail.TrimEnd(),
+                null,
+                problems
+            ),
+            ApiJson.Options,
+            Problems.MediaType,
+            StatusCodes.Status400BadRequest
+        );
     }
 }
 

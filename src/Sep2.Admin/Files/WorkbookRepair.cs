@@ -14,15 +14,29 @@ internal static partial class WorkbookRepair
         {
             foreach (var entry in zip.Entries)
             {
-                using var reader = new StreamReader(entry.Open(), Encoding.Latin1, detectEncodingFromByteOrderMarks: false);
-                using var writer = new StreamWriter(into.CreateEntry(entry.FullName, CompressionLevel.Fastest).Open(), Encoding.Latin1);
-                for (var (rest, count) = ("", block.Length); count > 0;)
+                using var reader = new StreamReader(
+                    entry.Open(),
+                    Encoding.Latin1,
+                    detectEncodingFromByteOrderMarks: false
+                );
+                using var writer = new StreamWriter(
+                    into.CreateEntry(entry.FullName, CompressionLevel.Fastest).Open(),
+                    Encoding.Latin1
+                );
+                for (var (rest, count) = ("", block.Length); count > 0; )
                 {
                     var text = string.Concat(rest, block.AsSpan(0, count = reader.ReadBlock(block)));
 
                     // A cell or a tag that the block has cut goes with the next.
-                    int[] starts = [LastCell().Match(text) is { Success: true } cell ? cell.Index : -1, text.LastIndexOf('<')];
-                    var whole = starts.FirstOrDefault(start => start >= 0 && count > 0 && text.Length - start < block.Length, text.Length);
+                    int[] starts =
+                    [
+                        LastCell().Match(text) is { Success: true } cell ? cell.Index : -1,
+                        text.LastIndexOf('<'),
+                    ];
+                    var whole = starts.FirstOrDefault(
+                        start => start >= 0 && count > 0 && text.Length - start < block.Length,
+                        text.Length
+                    );
                     writer.Write(Repaired(text[..whole]));
                     rest = text[whole..];
                 }
@@ -53,7 +67,9 @@ internal static partial class WorkbookRepair
     private static partial Regex ErrorCell();
 
     // A formula of the type "str" with an empty value has been calculated, and gave "".
-    [GeneratedRegex("""(?<cell><(?<prefix>(?:\w+:)?)c(?: (?![^<>]*\bt=["']str)[^<>]*)?><\k<prefix>f\b[^<>]*(?:/>|>[^<]*</\k<prefix>f>))(?:<\k<prefix>v ?/>|<\k<prefix>v></\k<prefix>v>)?(?=</\k<prefix>c>)""")]
+    [GeneratedRegex(
+        """(?<cell><(?<prefix>(?:\w+:)?)c(?: (?![^<>]*\bt=["']str)[^<>]*)?><\k<prefix>f\b[^<>]*(?:/>|>[^<]*</\k<prefix>f>))(?:<\k<prefix>v ?/>|<\k<prefix>v></\k<prefix>v>)?(?=</\k<prefix>c>)"""
+    )]
     private static partial Regex UncalculatedCell();
 
     [GeneratedRegex("""(<(?:\w+:)?workbookPr (?:[^<>]{0,1000} )?date1904=)["']true["']""")]

@@ -18,9 +18,8 @@ internal record GroupBody : RatesBody
 internal sealed record GroupView : GroupBody
 {
     [SetsRequiredMembers]
-    public GroupView(GroupBody given) : base(given)
-    {
-    }
+    public GroupView(GroupBody given)
+        : base(given) { }
 
     public DefaultControlBody? DefaultControl { get; init; }
 }
@@ -31,38 +30,92 @@ internal static class GroupRoutes
     {
         var groups = api.MapGroup("/groups").WithTags("Groups");
         groups.MapPost("", CreateAsync).Creates<GroupView>().WithSummary("Create a group");
-        groups.MapGet("", (Query<Paging> query, FleetState fleet) => query.Value.ById(fleet.Groups.All, group => group.Id, group => Show(fleet, group))).WithSummary("List groups");
-        groups.MapGet("/{id}", (string id, FleetState fleet) => Show(fleet, fleet.Group(id))).WithSummary("Show a group");
+        groups
+            .MapGet("", (Query<Paging> query, FleetState fleet) =>
+                query.Value.ById(fleet.Groups.All, group => group.Id, group => Show(fleet, group))
+            )
+            .WithSummary("List groups");
+        groups
+            .MapGet("/{id}", (string id, FleetState fleet) => Show(fleet, fleet.Group(id)))
+            .WithSummary("Show a group");
         groups.MapPatch("/{id}", PatchAsync).WithSummary("Change a group, by JSON merge patch");
-        groups.MapDelete("/{id}", async (string id, Actor actor, GroupCommands commands) =>
-        {
-            await commands.DeleteAsync(actor, Routes.IdOf<Group>(id));
-            return TypedResults.NoContent();
-        }).WithSummary("Delete a group that has no members, children or listed controls");
+        groups
+            .MapDelete("/{id}", async (string id, Actor actor, GroupCommands commands) =>
+            {
+                await commands.DeleteAsync(actor, Routes.IdOf<Group>(id));
+                return TypedResults.NoContent();
+            })
+            .WithSummary("Delete a group that has no members, children or listed controls");
 
-        groups.MapGet("/{id}/default-control", (string id, FleetState fleet) => DefaultControlBody.Of(fleet.Group(id).DefaultControl)).WithSummary("Show a group's default");
-        groups.MapPut("/{id}/default-control", async (string id, Body<DefaultControlBody> body, Actor actor, FleetState fleet, GroupCommands commands) =>
-        {
-            var changed = await commands.UpdateAsync(actor, Routes.IdOf<Group>(id), (_, group) => group with { DefaultControl = body.Read().Modes.Read(fleet.Curves) });
-            return DefaultControlBody.Of(changed.DefaultControl);
-        }).WithSummary("Set what applies to the members while no control does");
-        groups.MapDelete("/{id}/default-control", async (string id, Actor actor, GroupCommands commands) =>
-        {
-            await commands.UpdateAsync(actor, Routes.IdOf<Group>(id), (_, group) => group with { DefaultControl = ModeSet.Empty });
-            return TypedResults.NoContent();
-        }).WithSummary("Remove a group's default");
+        groups
+            .MapGet("/{id}/default-control", (string id, FleetState fleet) =>
+                DefaultControlBody.Of(fleet.Group(id).DefaultControl)
+            )
+            .WithSummary("Show a group's default");
+        groups
+            .MapPut(
+                "/{id}/default-control",
+                async (
+                    string id,
+                    Body<DefaultControlBody> body,
+                    Actor actor,
+                    FleetState fleet,
+                    GroupCommands commands
+                ) =>
+                {
+                    var changed = await commands.UpdateAsync(actor, Routes.IdOf<Group>(id), (_, group) =>
+                        group with
+                        {
+                            DefaultControl = body.Read().Modes.Read(fleet.Curves),
+                        }
+                    );
+                    return DefaultControlBody.Of(changed.DefaultControl);
+                }
+            )
+            .WithSummary("Set what applies to the members while no control does");
+        groups
+            .MapDelete("/{id}/default-control", async (string id, Actor actor, GroupCommands commands) =>
+            {
+                await commands.UpdateAsync(actor, Routes.IdOf<Group>(id), (_, group) =>
+                    group with
+                    {
+                        DefaultControl = ModeSet.Empty,
+                    }
+                );
+                return TypedResults.NoContent();
+            })
+            .WithSummary("Remove a group's default");
     }
 
-    private static async Task<IResult> CreateAsync(Body<GroupBody> body, Actor actor, FleetState fleet, GroupCommands commands)
+    private static async Task<IResult> CreateAsync(
+        Body<GroupBody> body,
+        Actor actor,
+        FleetState fleet,
+        GroupCommands commands
+    )
     {
         var (given, key) = (body.Read(), Key.New());
-        var blank = new Group(key, given.Id ?? Id.From<Group>(key), new(0, null)) { Request = Bodies.Digest(body.Json) };
+        var blank = new Group(key, given.Id ?? Id.From<Group>(key), new(0, null))
+        {
+            Request = Bodies.Digest(body.Json),
+        };
         var (group, isNew) = await commands.CreateAsync(actor, tree => Apply(tree, blank, given));
         return Routes.Created(isNew, $"/groups/{group.Id}", Show(fleet, group));
     }
 
-    private static async Task<GroupView> PatchAsync(string id, Body<GroupBody> body, Actor actor, FleetState fleet, GroupCommands commands) =>
-        Show(fleet, await commands.UpdateAsync(actor, Routes.IdOf<Group>(id), (tree, group) => Apply(tree, group, body.Patch(Given(tree, group)))));
+    private static async Task<GroupView> PatchAsync(
+        string id,
+        Body<GroupBody> body,
+        Actor actor,
+        FleetState fleet,
+        GroupCommands commands
+    ) =>
+        Show(
+            fleet,
+            await commands.UpdateAsync(actor, Routes.IdOf<Group>(id), (tree, group) =>
+                Apply(tree, group, body.Patch(Given(tree, group)))
+            )
+        );
 
     private static Group Apply(GroupTree tree, Group group, GroupBody given)
     {
@@ -76,9 +129,22 @@ internal static class GroupRoutes
         };
     }
 
-    private static GroupBody Given(GroupTree tree, Group group) => RatesBody.With(
-        new GroupBody { Id = group.Id, Name = group.Name, Primacy = group.Placement.Primacy, Parent = tree.Find(group.Placement.Parent)?.Id, Fsa = group.Fsa }, group.Rates);
+    private static GroupBody Given(GroupTree tree, Group group) =>
+        RatesBody.With(
+            new GroupBody
+            {
+                Id = group.Id,
+                Name = group.Name,
+                Primacy = group.Placement.Primacy,
+                Parent = tree.Find(group.Placement.Parent)?.Id,
+                Fsa = group.Fsa,
+            },
+            group.Rates
+        );
 
     private static GroupView Show(FleetState fleet, Group group) =>
-        new(Given(fleet.Groups, group)) { DefaultControl = group.DefaultControl.IsEmpty ? null : DefaultControlBody.Of(group.DefaultControl) };
+        new(Given(fleet.Groups, group))
+        {
+            DefaultControl = group.DefaultControl.IsEmpty ? null : DefaultControlBody.Of(group.DefaultControl),
+        };
 }

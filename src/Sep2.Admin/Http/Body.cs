@@ -14,10 +14,12 @@ internal sealed class Body<T>(JsonNode? json) : IBindableFromHttpContext<Body<T>
     public T Read() => StrictJson.Read<T>(json);
 
     /// <summary>Applies the body as an RFC 7386 merge patch: null removes a field.</summary>
-    public T Patch(T current) => StrictJson.Read<T>(Bodies.Merge(JsonSerializer.SerializeToNode(current, ApiJson.Options), json));
+    public T Patch(T current) =>
+        StrictJson.Read<T>(Bodies.Merge(JsonSerializer.SerializeToNode(current, ApiJson.Options), json));
 
     // The content type is not checked: curl calls every -d a form, and the token already keeps other sites' forms out.
-    public static async ValueTask<Body<T>?> BindAsync(HttpContext context, ParameterInfo parameter) => new(await Bodies.ParseAsync(context.Request));
+    public static async ValueTask<Body<T>?> BindAsync(HttpContext context, ParameterInfo parameter) =>
+        new(await Bodies.ParseAsync(context.Request));
 
     public static void PopulateMetadata(ParameterInfo parameter, EndpointBuilder builder) =>
         builder.Metadata.Add(new BodyDescription(typeof(T)));
@@ -32,7 +34,10 @@ internal static class Bodies
     {
         try
         {
-            var json = await JsonNode.ParseAsync(request.Body, documentOptions: new() { AllowDuplicateProperties = false });
+            var json = await JsonNode.ParseAsync(
+                request.Body,
+                documentOptions: new() { AllowDuplicateProperties = false }
+            );
 
             // Text is decoded only when it is first read, and that is where bytes that are not UTF-8 show.
             _ = Canonical(json);
@@ -64,13 +69,17 @@ internal static class Bodies
         return merged;
     }
 
-    private static string Canonical(JsonNode? json) => json switch
-    {
-        JsonObject fields => $"{{{string.Join(",", fields.Where(field => field.Value is not null).OrderBy(field => field.Key, StringComparer.Ordinal)
+    private static string Canonical(JsonNode? json) =>
+        json switch
+        {
+            JsonObject fields =>
+                $"{{{string.Join(",", fields.Where(field => field.Value is not null).OrderBy(field => field.Key, StringComparer.Ordinal)
             .Select(field => $"{JsonSerializer.Serialize(field.Key)}:{Canonical(field.Value)}"))}}}",
-        JsonArray items => $"[{string.Join(",", items.Select(Canonical))}]",
-        JsonValue value when value.GetValueKind() == JsonValueKind.String => JsonSerializer.Serialize(value.GetValue<string>()),
-        JsonValue value when value.TryGetValue<decimal>(out var number) => $"{number:G29}",
-        _ => json?.ToJsonString() ?? "null",
-    };
+            JsonArray items => $"[{string.Join(",", items.Select(Canonical))}]",
+            JsonValue value when value.GetValueKind() == JsonValueKind.String => JsonSerializer.Serialize(
+                value.GetValue<string>()
+            ),
+            JsonValue value when value.TryGetValue<decimal>(out var number) => $"{number:G29}",
+            _ => json?.ToJsonString() ?? "null",
+        };
 }

@@ -5,29 +5,39 @@ namespace Sep2.Admin;
 internal static class Csv
 {
     /// <summary>An RFC 4180 file in UTF-8, written as its rows arrive.</summary>
-    public static IResult File<T>(string name, IAsyncEnumerable<T> rows, params (string Name, Func<T, object?> Of)[] columns) => Results.Stream(
-        async body =>
-        {
-            await using var writer = new StreamWriter(body, leaveOpen: true) { NewLine = "\r\n" };
-            await writer.WriteLineAsync(string.Join(',', columns.Select(column => column.Name)));
-            await foreach (var row in rows)
+    public static IResult File<T>(
+        string name,
+        IAsyncEnumerable<T> rows,
+        params (string Name, Func<T, object?> Of)[] columns
+    ) =>
+        Results.Stream(
+            async body =>
             {
-                await writer.WriteLineAsync(string.Join(',', columns.Select(column => Cell(column.Of(row)))));
-            }
-        },
-        "text/csv; charset=utf-8", name);
+                await using var writer = new StreamWriter(body, leaveOpen: true) { NewLine = "\r\n" };
+                await writer.WriteLineAsync(string.Join(',', columns.Select(column => column.Name)));
+                await foreach (var row in rows)
+                {
+                    await writer.WriteLineAsync(string.Join(',', columns.Select(column => Cell(column.Of(row)))));
+                }
+            },
+            "text/csv; charset=utf-8",
+            name
+        );
 
-    private static string Cell(object? value) => value switch
-    {
-        null => "",
-        DateTimeOffset time => time.Rfc3339(),
-        Enum choice => ApiJson.NameOf(choice),
-        IFormattable number => number.ToString(null, CultureInfo.InvariantCulture),
-        _ => Quoted($"{value}"),
-    };
+    private static string Cell(object? value) =>
+        value switch
+        {
+            null => "",
+            DateTimeOffset time => time.Rfc3339(),
+            Enum choice => ApiJson.NameOf(choice),
+            IFormattable number => number.ToString(null, CultureInfo.InvariantCulture),
+            _ => Quoted($"{value}"),
+        };
 
     // A spreadsheet would run text that starts like a formula, and some split at semicolons.
-    private static string Quoted(string text) => (text.TrimStart() is ['=' or '+' or '-' or '@', ..] ? $"'{text}" : text) is var safe && safe.AsSpan().ContainsAny(",;\"\r\n")
-        ? $"\"{safe.Replace("\"", "\"\"", StringComparison.Ordinal)}\""
-        : safe;
+    private static string Quoted(string text) =>
+        (text.TrimStart() is ['=' or '+' or '-' or '@', ..] ? $"'{text}" : text) is var safe
+        && safe.AsSpan().ContainsAny(",;\"\r\n")
+            ? $"\"{safe.Replace("\"", "\"\"", StringComparison.Ordinal)}\""
+            : safe;
 }

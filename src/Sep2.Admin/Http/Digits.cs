@@ -12,6 +12,7 @@ internal readonly record struct Digits(string Text)
         public override Digits Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
             new(reader.TokenType == JsonTokenType.Number ? $"{reader.GetUInt64()}" : reader.GetString()!);
 
-        public override void Write(Utf8JsonWriter writer, Digits value, JsonSerializerOptions options) => writer.WriteStringValue(value.Text);
+        public override void Write(Utf8JsonWriter writer, Digits value, JsonSerializerOptions options) =>
+            writer.WriteStringValue(value.Text);
     }
 }

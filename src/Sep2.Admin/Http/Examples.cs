@@ -10,27 +10,32 @@ internal static class Examples
 
     public static JsonNode? Of(Type body) => TextOf(body.Name) is { } json ? JsonNode.Parse(json) : null;
 
-    private static string? TextOf(string body) => body switch
-    {
-        nameof(DeviceBody) => $$$"""{"id": "ess-1", "name": "Battery 1", "lfdi": "{{{Lfdi}}}", "pin": 111115, "groups": ["feeder-7"], "ratings": {"maxW": 50000}}""",
-        nameof(GroupBody) => """{"id": "feeder-7", "primacy": 7, "parent": "substation-2"}""",
-        nameof(ControlBody) => """{"id": "storm-1", "group": "feeder-7", "durationSeconds": 900, "modes": {"maxLimWPct": 60}}""",
-        nameof(DefaultControlBody) => """{"modes": {"maxLimWPct": 70}}""",
-        nameof(ScheduleBody) => """{"group": "feeder-7", "start": "2030-01-31T12:00:00Z", "intervalSeconds": 900, "valuesW": [120000, 80000]}""",
-        nameof(CurveBody) => """{"id": "vv-1", "mode": "voltVar", "of": "maxVar", "points": [{"x": 92, "y": 44}, {"x": 98, "y": 0}, {"x": 102, "y": 0}, {"x": 108, "y": -44}]}""",
-        nameof(RatesBody) => """{"pollRate": 300, "postRate": 60}""",
-        nameof(TokenBody) => """{"id": "derms", "role": "operator", "expires": "2030-01-31T00:00:00Z"}""",
-        nameof(UserBody) => """{"name": "night-shift@example.org", "role": "operator"}""",
-        nameof(TraceBody) => """{"seconds": 300}""",
-        "CertificateBody" or "MoveBody" => $$"""{"certificate": "{{Pem}}"}""",
-        "LintBody" => $$"""{"certificate": "{{Pem}}", "profile": "device"}""",
-        "VerifyBody" => $$"""{"certificate": "{{Pem}}", "store": "devices"}""",
-        "BlockBody" or "RevocationBody" => $$"""{"lfdi": "{{Lfdi}}", "reason": "keyCompromise"}""",
-        "IssuerBody" => """{"ca": "mica"}""",
-        "IssueBody" => """{"profile": "device", "name": "ess-1"}""",
-        "BatchBody" => """{"profile": "device", "csv": "name\ness-1\ness-2\n"}""",
-        "RequestBody" => """{"name": "head-end", "hosts": ["der.example.org"]}""",
-        "CrlBody" => """{"ca": "sm-root", "days": 7}""",
-        _ => null,
-    };
+    private static string? TextOf(string body) =>
+        body switch
+        {
+            nameof(DeviceBody) =>
+                $$$"""{"id": "ess-1", "name": "Battery 1", "lfdi": "{{{Lfdi}}}", "pin": 111115, "groups": ["feeder-7"], "ratings": {"maxW": 50000}}""",
+            nameof(GroupBody) => """{"id": "feeder-7", "primacy": 7, "parent": "substation-2"}""",
+            nameof(ControlBody) =>
+                """{"id": "storm-1", "group": "feeder-7", "durationSeconds": 900, "modes": {"maxLimWPct": 60}}""",
+            nameof(DefaultControlBody) => """{"modes": {"maxLimWPct": 70}}""",
+            nameof(ScheduleBody) =>
+                """{"group": "feeder-7", "start": "2030-01-31T12:00:00Z", "intervalSeconds": 900, "valuesW": [120000, 80000]}""",
+            nameof(CurveBody) =>
+                """{"id": "vv-1", "mode": "voltVar", "of": "maxVar", "points": [{"x": 92, "y": 44}, {"x": 98, "y": 0}, {"x": 102, "y": 0}, {"x": 108, "y": -44}]}""",
+            nameof(RatesBody) => """{"pollRate": 300, "postRate": 60}""",
+            nameof(TokenBody) => """{"id": "derms", "role": "operator", "expires": "2030-01-31T00:00:00Z"}""",
+            nameof(UserBody) => """{"name": "night-shift@example.org", "role": "operator"}""",
+            nameof(TraceBody) => """{"seconds": 300}""",
+            "CertificateBody" or "MoveBody" => $$"""{"certificate": "{{Pem}}"}""",
+            "LintBody" => $$"""{"certificate": "{{Pem}}", "profile": "device"}""",
+            "VerifyBody" => $$"""{"certificate": "{{Pem}}", "store": "devices"}""",
+            "BlockBody" or "RevocationBody" => $$"""{"lfdi": "{{Lfdi}}", "reason": "keyCompromise"}""",
+            "IssuerBody" => """{"ca": "mica"}""",
+            "IssueBody" => """{"profile": "device", "name": "ess-1"}""",
+            "BatchBody" => """{"profile": "device", "csv": "name\ness-1\ness-2\n"}""",
+            "RequestBody" => """{"name": "head-end", "hosts": ["der.example.org"]}""",
+            "CrlBody" => """{"ca": "sm-root", "days": 7}""",
+            _ => null,
+        };
 }

@@ -4,7 +4,10 @@ using System.Text.Json.Serialization;
 
 namespace Sep2.Admin;
 
-internal sealed record Listing<T>(IReadOnlyList<T> Items, [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] string? Next);
+internal sealed record Listing<T>(
+    IReadOnlyList<T> Items,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] string? Next
+);
 
 /// <summary>The parameters of every list. A cursor holds the position of the last item, so pages stay right while the list changes.</summary>
 internal record Paging
@@ -16,25 +19,40 @@ internal record Paging
 
     public string? Cursor { get; init; }
 
-    public static string? CursorOf(string? position) => position is null ? null : Base64Url.EncodeToString(Encoding.UTF8.GetBytes(position));
+    public static string? CursorOf(string? position) =>
+        position is null ? null : Base64Url.EncodeToString(Encoding.UTF8.GetBytes(position));
 
-    public int Size() => Limit is null or (>= 1 and <= MaxLimit) ? Limit ?? DefaultLimit : throw FleetException.Invalid("limit", $"limit is from 1 to {MaxLimit}.");
+    public int Size() =>
+        Limit is null or (>= 1 and <= MaxLimit)
+            ? Limit ?? DefaultLimit
+            : throw FleetException.Invalid("limit", $"limit is from 1 to {MaxLimit}.");
 
-    public string? Position() => Cursor is null ? null : Base64Url.IsValid(Cursor) ? Encoding.UTF8.GetString(Base64Url.DecodeFromChars(Cursor)) : throw Foreign();
+    public string? Position() =>
+        Cursor is null ? null
+        : Base64Url.IsValid(Cursor) ? Encoding.UTF8.GetString(Base64Url.DecodeFromChars(Cursor))
+        : throw Foreign();
 
     /// <summary>For lists that are in order of time.</summary>
-    public DateTimeOffset? Time() => Position() is not { } position ? null
-        : long.TryParse(position, out var ticks) && ticks >= 0 && ticks <= DateTimeOffset.MaxValue.UtcTicks ? new(ticks, TimeSpan.Zero)
+    public DateTimeOffset? Time() =>
+        Position() is not { } position ? null
+        : long.TryParse(position, out var ticks) && ticks >= 0 && ticks <= DateTimeOffset.MaxValue.UtcTicks
+            ? new(ticks, TimeSpan.Zero)
         : throw Foreign();
 
     /// <summary>For lists whose positions are keys.</summary>
-    public Key? LastKey() => Position() is not { } position ? null : Key.TryParse(position, out var key) ? key : throw Foreign();
+    public Key? LastKey() =>
+        Position() is not { } position ? null
+        : Key.TryParse(position, out var key) ? key
+        : throw Foreign();
 
     /// <param name="rest">The items after <see cref="Position"/>.</param>
     public Listing<TView> Take<T, TView>(IEnumerable<T> rest, Func<T, object> positionOf, Func<T, TView> show)
     {
         var (size, items) = (Size(), rest.Take(Size() + 1).ToList());
-        return new([.. items.Take(size).Select(show)], items.Count > size ? CursorOf(positionOf(items[size - 1]).ToString()) : null);
+        return new(
+            [.. items.Take(size).Select(show)],
+            items.Count > size ? CursorOf(positionOf(items[size - 1]).ToString()) : null
+        );
     }
 
     /// <summary>For lists that are in order of id.</summary>
@@ -45,10 +63,18 @@ internal record Paging
     }
 
     /// <summary>For lists that are short or only grow.</summary>
-    public Listing<TView> ByIndex<T, TView>(IEnumerable<T> all, Func<T, TView> show) => Take(
-        all.Index().Skip(Position() is not { } position ? 0 : int.TryParse(position, out var last) && last is >= 0 and < int.MaxValue ? last + 1 : throw Foreign()),
-        item => item.Index,
-        item => show(item.Item));
+    public Listing<TView> ByIndex<T, TView>(IEnumerable<T> all, Func<T, TView> show) =>
+        Take(
+            all.Index()
+                .Skip(
+                    Position() is not { } position ? 0
+                    : int.TryParse(position, out var last) && last is >= 0 and < int.MaxValue ? last + 1
+                    : throw Foreign()
+                ),
+            item => item.Index,
+            item => show(item.Item)
+        );
 
-    public static FleetException Foreign() => FleetException.Invalid("cursor", "The cursor is not one that this list gave as 'next'.");
+    public static FleetException Foreign() =>
+        FleetException.Invalid("cursor", "The cursor is not one that this list gave as 'next'.");
 }

@@ -5,7 +5,14 @@ namespace Sep2.Admin;
 /// <summary>An RFC 9457 problem document.</summary>
 /// <param name="Field">The field at fault, such as <c>modes.fixedWPct</c> or <c>[2].start</c>.</param>
 /// <param name="Problems">In a file, each by row and column.</param>
-internal sealed record Problem(string Type, string Title, int Status, string Detail, string? Field, IReadOnlyList<CellProblem>? Problems = null);
+internal sealed record Problem(
+    string Type,
+    string Title,
+    int Status,
+    string Detail,
+    string? Field,
+    IReadOnlyList<CellProblem>? Problems = null
+);
 
 internal static class Problems
 {
@@ -17,9 +24,20 @@ internal static class Problems
         {
             http.Response.Headers.XContentTypeOptions = "nosniff";
             await next(http);
-            if (http.Response is { HasStarted: false, StatusCode: StatusCodes.Status404NotFound or StatusCodes.Status405MethodNotAllowed })
+            if (
+                http.Response is
+                {
+                    HasStarted: false,
+                    StatusCode: StatusCodes.Status404NotFound or StatusCodes.Status405MethodNotAllowed
+                }
+            )
             {
-                await WriteAsync(http, http.Response.StatusCode, null, $"There is no such route. They are listed in {AdminApi.Prefix}/openapi.json.");
+                await WriteAsync(
+                    http,
+                    http.Response.StatusCode,
+                    null,
+                    $"There is no such route. They are listed in {AdminApi.Prefix}/openapi.json."
+                );
             }
         }
         catch (FleetException refusal) when (!http.Response.HasStarted)
@@ -41,18 +59,31 @@ internal static class Problems
     {
         if (http.GetEndpoint()?.Metadata.GetMetadata<ConsolePage>() is not null)
         {
-            return ConsolePage.RenderAsync<Pages.Refused>(http, status, new() { [nameof(Pages.Refused.Title)] = ReasonPhrases.GetReasonPhrase(status), [nameof(Pages.Refused.Detail)] = detail });
+            return ConsolePage.RenderAsync<Pages.Refused>(
+                http,
+                status,
+                new()
+                {
+                    [nameof(Pages.Refused.Title)] = ReasonPhrases.GetReasonPhrase(status),
+                    [nameof(Pages.Refused.Detail)] = detail,
+                }
+            );
         }
 
         http.Response.StatusCode = status;
-        return http.Response.WriteAsJsonAsync(new Problem("about:blank", ReasonPhrases.GetReasonPhrase(status), status, detail, field), ApiJson.Options, MediaType);
+        return http.Response.WriteAsJsonAsync(
+            new Problem("about:blank", ReasonPhrases.GetReasonPhrase(status), status, detail, field),
+            ApiJson.Options,
+            MediaType
+        );
     }
 
-    private static int StatusOf(Refusal refusal) => refusal switch
-    {
-        Refusal.NotFound => StatusCodes.Status404NotFound,
-        Refusal.Conflict => StatusCodes.Status409Conflict,
-        Refusal.Forbidden => StatusCodes.Status403Forbidden,
-        _ => StatusCodes.Status400BadRequest,
-    };
+    private static int StatusOf(Refusal refusal) =>
+        refusal switch
+        {
+            Refusal.NotFound => StatusCodes.Status404NotFound,
+            Refusal.Conflict => StatusCodes.Status409Conflict,
+            Refusal.Forbidden => StatusCodes.Status403Forbidden,
+            _ => StatusCodes.Status400BadRequest,
+        };
 }

@@ -10,15 +10,18 @@ internal sealed class Query<T>(T value) : IBindableFromHttpContext<Query<T>>, IE
 {
     public T Value => value;
 
-    public static ValueTask<Query<T>?> BindAsync(HttpContext context, ParameterInfo parameter) => new(new Query<T>(Read(context.Request.Query)));
+    public static ValueTask<Query<T>?> BindAsync(HttpContext context, ParameterInfo parameter) =>
+        new(new Query<T>(Read(context.Request.Query)));
 
     public static T Read(IEnumerable<KeyValuePair<string, StringValues>> parameters)
     {
         var (json, known) = (new JsonObject(), ApiJson.Options.GetTypeInfo(typeof(T)).Properties);
         foreach (var (name, values) in parameters)
         {
-            var property = known.FirstOrDefault(property => property.Name == name) ?? throw StrictJson.Unknown("", name, "parameter here", known.Select(property => property.Name));
-            var text = values.Count == 1 ? values.ToString() : throw FleetException.Invalid(name, $"{name} is given twice.");
+            var property = known.FirstOrDefault(property => property.Name == name)
+                ?? throw StrictJson.Unknown("", name, "parameter here", known.Select(property => property.Name));
+            var text =
+                values.Count == 1 ? values.ToString() : throw FleetException.Invalid(name, $"{name} is given twice.");
             var type = Nullable.GetUnderlyingType(property.PropertyType) ?? property.PropertyType;
             if (text.Length > 0 || type == typeof(bool))
             {
@@ -29,13 +32,18 @@ internal sealed class Query<T>(T value) : IBindableFromHttpContext<Query<T>>, IE
         return StrictJson.Read<T>(json);
     }
 
-    public static void PopulateMetadata(ParameterInfo parameter, EndpointBuilder builder) => builder.Metadata.Add(new QueryDescription(typeof(T)));
+    public static void PopulateMetadata(ParameterInfo parameter, EndpointBuilder builder) =>
+        builder.Metadata.Add(new QueryDescription(typeof(T)));
 
     // A bare "?dryRun" must never pass for a real run. An offset's plus arrives as a space unless it was escaped.
     private static JsonValue Typed(string text, Type type) =>
         type == typeof(bool) && bool.TryParse(text.Length == 0 ? "true" : text, out var flag) ? JsonValue.Create(flag)
         : type == typeof(int) && int.TryParse(text, out var number) ? JsonValue.Create(number)
-        : JsonValue.Create(type == typeof(DateTimeOffset) && text is [.. var time, ' ', _, _, ':', _, _] && time.Length > 11 ? $"{time}+{text[^5..]}" : text);
+        : JsonValue.Create(
+            type == typeof(DateTimeOffset) && text is [.. var time, ' ', _, _, ':', _, _] && time.Length > 11
+                ? $"{time}+{text[^5..]}"
+                : text
+        );
 }
 
 /// <summary>Tells the OpenAPI document which parameters a route takes.</summary>
@@ -43,8 +51,10 @@ internal sealed record QueryDescription(Type Type)
 {
     /// <summary>A route without parameters refuses any, or "?dryRun=true" would be carried out for real.</summary>
     public static Task RefuseUndeclaredAsync(HttpContext http, RequestDelegate next) =>
-        http.Request.Query.Keys.FirstOrDefault() is { } name && http.Request.Path.StartsWithSegments(AdminApi.Prefix)
-        && http.GetEndpoint() is RouteEndpoint route && route.Metadata.GetMetadata<QueryDescription>() is null
+        http.Request.Query.Keys.FirstOrDefault() is { } name
+        && http.Request.Path.StartsWithSegments(AdminApi.Prefix)
+        && http.GetEndpoint() is RouteEndpoint route
+        && route.Metadata.GetMetadata<QueryDescription>() is null
             ? throw StrictJson.Unknown("", name, "parameter here", [])
             : next(http);
 }

@@ -5,18 +5,24 @@ internal static class Routes
     /// <summary>The id in a route's path. One that could not exist is simply not found.</summary>
     public static Id<T> IdOf<T>(string id) => Id.TryParse<T>(id) ?? throw NotFound<T>(id);
 
-    public static FleetException NotFound<T>(string id) => FleetException.NotFound(typeof(T).Name.ToLowerInvariant(), id[..Math.Min(id.Length, Id.MaxLength)]);
+    public static FleetException NotFound<T>(string id) =>
+        FleetException.NotFound(typeof(T).Name.ToLowerInvariant(), id[..Math.Min(id.Length, Id.MaxLength)]);
 
-    public static DeviceEntry Device(this FleetState fleet, string id) => fleet.Devices.Find(IdOf<Device>(id)) ?? throw NotFound<Device>(id);
+    public static DeviceEntry Device(this FleetState fleet, string id) =>
+        fleet.Devices.Find(IdOf<Device>(id)) ?? throw NotFound<Device>(id);
 
-    public static Group Group(this FleetState fleet, string id) => fleet.Groups.Find(IdOf<Group>(id)) ?? throw NotFound<Group>(id);
+    public static Group Group(this FleetState fleet, string id) =>
+        fleet.Groups.Find(IdOf<Group>(id)) ?? throw NotFound<Group>(id);
 
-    public static async Task<Control> ControlAsync(this History history, string id) => await history.FindAsync(IdOf<Control>(id)) ?? throw NotFound<Control>(id);
+    public static async Task<Control> ControlAsync(this History history, string id) =>
+        await history.FindAsync(IdOf<Control>(id)) ?? throw NotFound<Control>(id);
 
     /// <summary>201 for a new object, and 200 for the same request again.</summary>
-    public static IResult Created(bool isNew, string path, object view) => isNew ? Results.Created(AdminApi.Prefix + path, view) : Results.Ok(view);
+    public static IResult Created(bool isNew, string path, object view) =>
+        isNew ? Results.Created(AdminApi.Prefix + path, view) : Results.Ok(view);
 
-    public static RouteHandlerBuilder Creates<TView>(this RouteHandlerBuilder route) => route.Produces<TView>(StatusCodes.Status201Created).Produces<TView>();
+    public static RouteHandlerBuilder Creates<TView>(this RouteHandlerBuilder route) =>
+        route.Produces<TView>(StatusCodes.Status201Created).Produces<TView>();
 
     /// <summary>Refuses an id in a body that differs from the one in the path.</summary>
     public static void RequireSameId<T>(Id<T>? given, Id<T> id)

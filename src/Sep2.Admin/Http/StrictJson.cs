@@ -40,7 +40,11 @@ internal static class StrictJson
     private static string Join(string parent, string name) => parent.Length == 0 ? name : $"{parent}.{name}";
 
     private static FleetException Expected(string field, string what) =>
-        new(Refusal.Invalid, field.Length == 0 ? null : field, $"{(field.Length == 0 ? "The body" : field)} must be {what}.");
+        new(
+            Refusal.Invalid,
+            field.Length == 0 ? null : field,
+            $"{(field.Length == 0 ? "The body" : field)} must be {what}."
+        );
 
     private static void Check(JsonNode? json, Type declared, string field)
     {
@@ -71,14 +75,18 @@ internal static class StrictJson
     {
         foreach (var (name, value) in json)
         {
-            var property = shape.Properties.FirstOrDefault(known => known.Name == name) ?? throw Unknown(field, name, "field here", shape.Properties.Select(known => known.Name));
+            var property = shape.Properties.FirstOrDefault(known => known.Name == name)
+                ?? throw Unknown(field, name, "field here", shape.Properties.Select(known => known.Name));
             if (value is not null || !property.IsGetNullable)
             {
                 Check(value, property.PropertyType, Join(field, name));
             }
         }
 
-        if (shape.Properties.FirstOrDefault(property => property.IsRequired && json[property.Name] is null) is { } missing)
+        if (
+            shape.Properties.FirstOrDefault(property => property.IsRequired && json[property.Name] is null) is
+            { } missing
+        )
         {
             throw FleetException.Invalid(Join(field, missing.Name), $"{Join(field, missing.Name)} is required.");
         }
@@ -106,7 +114,10 @@ internal static class StrictJson
     private static void CheckValue(JsonNode? json, Type type, string field)
     {
         // The serializer would take "a, b" for an enum, as flags.
-        if (json is null || (type.IsEnum && !ApiJson.NamesOf(type).Contains(json.ToString(), StringComparer.OrdinalIgnoreCase)))
+        if (
+            json is null
+            || (type.IsEnum && !ApiJson.NamesOf(type).Contains(json.ToString(), StringComparer.OrdinalIgnoreCase))
+        )
         {
             throw Expected(field, Describe(type));
         }
@@ -121,14 +132,19 @@ internal static class StrictJson
         }
     }
 
-    private static string Describe(Type type) => type.IsEnum ? $"one of {string.Join(", ", ApiJson.NamesOf(type))}" : Type.GetTypeCode(type) switch
-    {
-        TypeCode.Boolean => "true or false",
-        TypeCode.Byte => "a whole number from 0 to 255",
-        TypeCode.UInt16 => "a whole number from 0 to 65535",
-        TypeCode.UInt32 => $"a whole number from 0 to {uint.MaxValue}",
-        TypeCode.Int32 or TypeCode.Int64 => "a whole number",
-        TypeCode.Double or TypeCode.Decimal => "a number",
-        _ => type == typeof(Digits) || type == typeof(PinJson) ? "a whole number, or its digits as a string" : type == typeof(ModesJson) ? "an object" : "a string",
-    };
+    private static string Describe(Type type) =>
+        type.IsEnum
+            ? $"one of {string.Join(", ", ApiJson.NamesOf(type))}"
+            : Type.GetTypeCode(type) switch
+            {
+                TypeCode.Boolean => "true or false",
+                TypeCode.Byte => "a whole number from 0 to 255",
+                TypeCode.UInt16 => "a whole number from 0 to 65535",
+                TypeCode.UInt32 => $"a whole number from 0 to {uint.MaxValue}",
+                TypeCode.Int32 or TypeCode.Int64 => "a whole number",
+                TypeCode.Double or TypeCode.Decimal => "a number",
+                _ => type == typeof(Digits) || type == typeof(PinJson) ? "a whole number, or its digits as a string"
+                : type == typeof(ModesJson) ? "an object"
+                : "a string",
+            };
 }

@@ -7,14 +7,16 @@ internal record Window : Paging
 
     public DateTimeOffset? To { get; init; }
 
-    public Interval Or(Interval otherwise) => From > To
-        ? throw FleetException.Invalid("to", "to is before from.")
-        : new(From ?? otherwise.Start, To ?? otherwise.End);
+    public Interval Or(Interval otherwise) =>
+        From > To
+            ? throw FleetException.Invalid("to", "to is before from.")
+            : new(From ?? otherwise.Start, To ?? otherwise.End);
 
     /// <summary>A parameter <c>intervalSeconds</c>, which is a quarter of an hour by default.</summary>
-    public static TimeSpan StepOf(int? seconds, int maxSeconds) => seconds < 1 || seconds > maxSeconds
-        ? throw FleetException.Invalid("intervalSeconds", $"intervalSeconds is from 1 to {maxSeconds}.")
-        : TimeSpan.FromSeconds(seconds ?? 900);
+    public static TimeSpan StepOf(int? seconds, int maxSeconds) =>
+        seconds < 1 || seconds > maxSeconds
+            ? throw FleetException.Invalid("intervalSeconds", $"intervalSeconds is from 1 to {maxSeconds}.")
+            : TimeSpan.FromSeconds(seconds ?? 900);
 
     /// <summary>As much of the window as has passed.</summary>
     /// <param name="startBefore">Gives the default start for an end.</param>

@@ -7,26 +7,61 @@ using Instruments = System.Diagnostics.Metrics.Meter;
 namespace Sep2.Admin;
 
 /// <summary>The fleet as OpenTelemetry metrics. Gauges are computed when they are scraped.</summary>
-internal sealed class FleetMetrics(IMeterFactory meters, FleetState fleet, IFleetStore store, Overviews overviews, ITunnelDirectory tunnels) : IHostedService
+internal sealed class FleetMetrics(
+    IMeterFactory meters,
+    FleetState fleet,
+    IFleetStore store,
+    Overviews overviews,
+    ITunnelDirectory tunnels
+) : IHostedService
 {
     public static IServiceCollection Add(IServiceCollection services)
     {
         // ASP.NET's own instruments are left out: they would cost every poll.
-        services.AddMetrics().AddHostedService<FleetMetrics>().AddOpenTelemetry().WithMetrics(metrics => metrics
-            .AddMeter("Sep2.*", "System.Runtime").AddPrometheusExporter(exporter => exporter.ScrapeResponseCacheDurationMilliseconds = 0));
+        services
+            .AddMetrics()
+            .AddHostedService<FleetMetrics>()
+            .AddOpenTelemetry()
+            .WithMetrics(metrics =>
+                metrics
+                    .AddMeter("Sep2.*", "System.Runtime")
+                    .AddPrometheusExporter(exporter => exporter.ScrapeResponseCacheDurationMilliseconds = 0)
+            );
 
         // Meters are the whole process's, which may hold another server.
-        return services.ConfigureOpenTelemetryMeterProvider((provider, metrics) => metrics.AddView(instrument =>
-            instrument.Meter.Scope is { } scope && scope != provider.GetRequiredService<IMeterFactory>() ? MetricStreamConfiguration.Drop : null));
+        return services.ConfigureOpenTelemetryMeterProvider(
+            (provider, metrics) =>
+                metrics.AddView(instrument =>
+                    instrument.Meter.Scope is { } scope && scope != provider.GetRequiredService<IMeterFactory>()
+                        ? MetricStreamConfiguration.Drop
+                        : null
+                )
+        );
     }
 
     public Task StartAsync(CancellationToken cancellationToken)
     {
         var meter = meters.Create("Sep2.Fleet");
-        meter.CreateObservableGauge("sep2.devices", () => overviews.Headcounts().SelectMany(ByPresence), description: "Enabled devices");
-        meter.CreateObservableGauge("sep2.tunnels.open", () => tunnels.After(null, (_, open) => open).Count(), description: "Open tunnels on this node");
-        meter.CreateObservableGauge("sep2.server.alarms", () => overviews.ServerAlarms().Count(), description: "Raised alarms of this node");
-        meter.CreateObservableGauge("sep2.store.writable", () => store.Fault is null ? 1 : 0, description: "Whether the store takes writes");
+        meter.CreateObservableGauge(
+            "sep2.devices",
+            () => overviews.Headcounts().SelectMany(ByPresence),
+            description: "Enabled devices"
+        );
+        meter.CreateObservableGauge(
+            "sep2.tunnels.open",
+            () => tunnels.After(null, (_, open) => open).Count(),
+            description: "Open tunnels on this node"
+        );
+        meter.CreateObservableGauge(
+            "sep2.server.alarms",
+            () => overviews.ServerAlarms().Count(),
+            description: "Raised alarms of this node"
+        );
+        meter.CreateObservableGauge(
+            "sep2.store.writable",
+            () => store.Fault is null ? 1 : 0,
+            description: "Whether the store takes writes"
+        );
         CountFeed(meter);
         return Task.CompletedTask;
     }
@@ -34,10 +69,10 @@ internal sealed class FleetMetrics(IMeterFactory meters, FleetState fleet, IFlee
     public Task StopAsync(CancellationToken cancellationToken) => Task.CompletedTask;
 
     private static Measurement<int>[] ByPresence(Headcount count) =>
-    [
-        new(count.Online, new("protocol", ApiJson.NameOf(count.Protocol)), new("state", "online")),
-        new(count.Devices - count.Online, new("protocol", ApiJson.NameOf(count.Protocol)), new("state", "offline")),
-    ];
+        [
+            new(count.Online, new("protocol", ApiJson.NameOf(count.Protocol)), new("state", "online")),
+            new(count.Devices - count.Online, new("protocol", ApiJson.NameOf(count.Protocol)), new("state", "offline")),
+        ];
 
     private void CountFeed(Instruments meter)
     {

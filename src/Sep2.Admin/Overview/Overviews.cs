@@ -5,7 +5,13 @@ namespace Sep2.Admin;
 internal sealed record Headcount(LinkProtocol Protocol, int Devices, int Online);
 
 /// <summary>A group that has a target now.</summary>
-internal sealed record Dispatched(Id<Group> Group, Id<Schedule>? Schedule, decimal TargetW, decimal ShortfallW, Total W);
+internal sealed record Dispatched(
+    Id<Group> Group,
+    Id<Schedule>? Schedule,
+    decimal TargetW,
+    decimal ShortfallW,
+    Total W
+);
 
 /// <param name="Device">Absent where it is the server's own.</param>
 internal sealed record RaisedAlarm(Id<Device>? Device, string Name, string? Cause, DateTimeOffset? Since);
@@ -13,11 +19,26 @@ internal sealed record RaisedAlarm(Id<Device>? Device, string Name, string? Caus
 /// <param name="Fleet">Absent while a large fleet's readings are first being read, after a start.</param>
 /// <param name="Alarms">The server's, and then the newest of the devices'.</param>
 internal sealed record Overview(
-    Totals? Fleet, IReadOnlyList<Dispatched> Dispatched, IReadOnlyList<Headcount> Protocols, int RunningControls, int AlarmCount, IReadOnlyList<RaisedAlarm> Alarms, IReadOnlyList<Expiry> Expiring);
+    Totals? Fleet,
+    IReadOnlyList<Dispatched> Dispatched,
+    IReadOnlyList<Headcount> Protocols,
+    int RunningControls,
+    int AlarmCount,
+    IReadOnlyList<RaisedAlarm> Alarms,
+    IReadOnlyList<Expiry> Expiring
+);
 
 /// <summary>The fleet at a glance.</summary>
 internal sealed class Overviews(
-    FleetState fleet, GroupTotals totals, Presence presence, Dispatcher dispatcher, ServerAlarms alarms, LiveTrust trust, ITunnelDirectory tunnels, TimeProvider clock)
+    FleetState fleet,
+    GroupTotals totals,
+    Presence presence,
+    Dispatcher dispatcher,
+    ServerAlarms alarms,
+    LiveTrust trust,
+    ITunnelDirectory tunnels,
+    TimeProvider clock
+)
 {
     private const int MaxListed = 20;
 
@@ -25,37 +46,76 @@ internal sealed class Overviews(
     private readonly WarmUp<Totals> _totals = new(clock);
 
     public static IEnumerable<DeviceEntry> Ders(FleetState fleet) =>
-        fleet.Devices.After(null).Where(entry => entry.Device is { Enabled: true, Role: DeviceRole.Device, Link.Protocol: not LinkProtocol.Forward });
+        fleet
+            .Devices.After(null)
+            .Where(entry =>
+                entry.Device is { Enabled: true, Role: DeviceRole.Device, Link.Protocol: not LinkProtocol.Forward }
+            );
 
     public Task<Overview> NowAsync() => _latest.GetAsync(BuildAsync);
 
-    public IEnumerable<Headcount> Headcounts() => fleet.Devices.After(null).Where(entry => entry.Device.Enabled)
-        .AggregateBy(entry => entry.Device.Link.Protocol, (All: 0, Online: 0), (sum, entry) => (sum.All + 1, sum.Online + (presence.IsOnline(entry) ? 1 : 0)))
-        .OrderBy(count => count.Key).Select(count => new Headcount(count.Key, count.Value.All, count.Value.Online));
+    public IEnumerable<Headcount> Headcounts() =>
+        fleet
+            .Devices.After(null)
+            .Where(entry => entry.Device.Enabled)
+            .AggregateBy(
+                entry => entry.Device.Link.Protocol,
+                (All: 0, Online: 0),
+                (sum, entry) => (sum.All + 1, sum.Online + (presence.IsOnline(entry) ? 1 : 0))
+            )
+            .OrderBy(count => count.Key)
+            .Select(count => new Headcount(count.Key, count.Value.All, count.Value.Online));
 
     public IEnumerable<RaisedAlarm> ServerAlarms() =>
-    [
-        .. alarms.Raised.Select(alarm => new RaisedAlarm(null, alarm.Name, alarm.Cause, alarm.Since)),
-        .. trust.Alarms().Select(alarm => new RaisedAlarm(null, alarm.Subject, alarm.Cause, null)),
-        .. tunnels.Endpoints.SelectMany(endpoint => endpoint.RevocationLists).Where(list => list.Alarm is not null).Select(list => new RaisedAlarm(null, list.Source, list.Alarm, null)),
-    ];
+        [
+            .. alarms.Raised.Select(alarm => new RaisedAlarm(null, alarm.Name, alarm.Cause, alarm.Since)),
+            .. trust.Alarms().Select(alarm => new RaisedAlarm(null, alarm.Subject, alarm.Cause, null)),
+            .. tunnels
+                .Endpoints.SelectMany(endpoint => endpoint.RevocationLists)
+                .Where(list => list.Alarm is not null)
+                .Select(list => new RaisedAlarm(null, list.Source, list.Alarm, null)),
+        ];
 
     private async Task<Overview> BuildAsync()
     {
         var (now, dispatched) = (clock.GetUtcNow(), new List<Dispatched>());
         foreach (var group in fleet.Groups.All)
         {
-            if (dispatcher.AllotmentsOf(group.Key).FirstOrDefault(allotment => allotment.Interval.Contains(now)) is { } running)
+            if (
+                dispatcher.AllotmentsOf(group.Key).FirstOrDefault(allotment => allotment.Interval.Contains(now)) is
+                { } running
+            )
             {
-                dispatched.Add(new(group.Id, fleet.Schedules.Find(running.Schedule)?.Id, running.TargetW, running.ShortfallW, (await totals.NowAsync(group.Key)).W));
+                dispatched.Add(
+                    new(
+                        group.Id,
+                        fleet.Schedules.Find(running.Schedule)?.Id,
+                        running.TargetW,
+                        running.ShortfallW,
+                        (await totals.NowAsync(group.Key)).W
+                    )
+                );
             }
         }
 
-        var ofDevices = fleet.Devices.After(null).SelectMany(entry => entry.Parts<Alarm>().Where(alarm => alarm.Active).Select(alarm => new RaisedAlarm(entry.Device.Id, alarm.Name, null, alarm.Time)));
+        var ofDevices = fleet
+            .Devices.After(null)
+            .SelectMany(entry =>
+                entry
+                    .Parts<Alarm>()
+                    .Where(alarm => alarm.Active)
+                    .Select(alarm => new RaisedAlarm(entry.Device.Id, alarm.Name, null, alarm.Time))
+            );
         List<RaisedAlarm> raised = [.. ServerAlarms(), .. ofDevices.OrderByDescending(alarm => alarm.Since)];
         return new(
-            await _totals.RunAsync(() => totals.NowAsync(Ders(fleet))), dispatched, [.. Headcounts()], fleet.Controls.After(null).Count(control => control.StatusAt(now) == ControlStatus.Active),
-            raised.Count, [.. raised.Take(MaxListed)], [.. Expiring().Take(MaxListed)]);
+            await _totals.RunAsync(() => totals.NowAsync(Ders(fleet))),
+            dispatched,
+            [.. Headcounts()],
+            fleet.Controls.After(null).Count(control => control.StatusAt(now) == ControlStatus.Active),
+            raised.Count,
+            [.. raised.Take(MaxListed)],
+            [.. Expiring().Take(MaxListed)]
+        );
     }
 
     // A damaged file has an alarm, which the overview must still show.

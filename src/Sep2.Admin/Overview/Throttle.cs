@@ -15,7 +15,13 @@ internal sealed class Throttle<T>(TimeProvider clock)
         Task<(T Value, long, TimeSpan)> answer;
         lock (_lock)
         {
-            var isGood = _last is { IsCompleted: false } || (_last is { IsCompletedSuccessfully: true, Result: var (_, done, took) } && took > Cheap && clock.GetElapsedTime(done) < took * Rest);
+            var isGood =
+                _last is { IsCompleted: false }
+                || (
+                    _last is { IsCompletedSuccessfully: true, Result: var (_, done, took) }
+                    && took > Cheap
+                    && clock.GetElapsedTime(done) < took * Rest
+                );
             answer = _last = isGood ? _last! : Task.Run(() => TimeAsync(compute));
         }
 

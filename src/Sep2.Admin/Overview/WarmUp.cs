@@ -1,7 +1,8 @@
 namespace Sep2.Admin;
 
 /// <summary>Work that is slow only the first time. Nobody waits long for that, and it goes on without them.</summary>
-internal sealed class WarmUp<T>(TimeProvider clock) where T : class
+internal sealed class WarmUp<T>(TimeProvider clock)
+    where T : class
 {
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(2);
 

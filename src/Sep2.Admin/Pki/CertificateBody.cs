@@ -11,5 +11,6 @@ internal record CertificateBody
     /// <summary>For PKCS#12.</summary>
     public string? Password { get; init; }
 
-    public IReadOnlyList<Certificate> Chain() => StrictJson.Parse("certificate", () => Pki.Certificate.Parse(Certificate, Password));
+    public IReadOnlyList<Certificate> Chain() =>
+        StrictJson.Parse("certificate", () => Pki.Certificate.Parse(Certificate, Password));
 }

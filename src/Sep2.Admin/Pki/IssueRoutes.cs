@@ -12,62 +12,111 @@ internal static class IssueRoutes
 
     public static void Map(RouteGroupBuilder pki)
     {
-        pki.MapPost("/certificates", Issue).Produces<IssuedView>(StatusCodes.Status201Created).WithSummary("Issue a certificate with a new key, or sign a request");
-        pki.MapGet("/certificates", (Query<SearchQuery> query, LiveTrust trust, TimeProvider clock) => query.Value.ByIndex(
-                trust.Folder.Ledger.Search(query.Value.Search, query.Value.Profile), entry => IssuedCertificate.Of(entry, trust.Bars, clock.GetUtcNow())))
+        pki.MapPost("/certificates", Issue)
+            .Produces<IssuedView>(StatusCodes.Status201Created)
+            .WithSummary("Issue a certificate with a new key, or sign a request");
+        pki.MapGet("/certificates", (Query<SearchQuery> query, LiveTrust trust, TimeProvider clock) =>
+                query.Value.ByIndex(trust.Folder.Ledger.Search(query.Value.Search, query.Value.Profile), entry =>
+                    IssuedCertificate.Of(entry, trust.Bars, clock.GetUtcNow())
+                )
+            )
             .WithSummary("List and search what was issued, oldest first");
-        pki.MapGet("/certificates/{id}", (string id, PkiFolder folder) => IssuedView.Of([Recorded(folder, id).ToCertificate()]))
+        pki.MapGet("/certificates/{id}", (string id, PkiFolder folder) =>
+                IssuedView.Of([Recorded(folder, id).ToCertificate()])
+            )
             .WithSummary("Show an issued certificate, by its serial number or LFDI");
         pki.MapPost("/certificates/{id}/renew", (string id, Body<IssuerBody> body, Actor actor, PkiFolder folder) =>
-        {
-            var (given, old) = (body.Read(), Recorded(folder, id));
-            var credential = new IssueCommands(folder, actor).Renew(given.For(folder, old.Profile), old, null);
-            return Created(IssuedView.Of(credential, given.Password) with
             {
-                Note = $"The LFDI has changed from {old.Lfdi}. Move a registered device with PUT /devices/ID/certificate, and revoke the old certificate afterwards.",
-            });
-        }).Produces<IssuedView>(StatusCodes.Status201Created).WithSummary("Issue a successor, which has a new key and a new LFDI");
-        pki.MapPost("/batches", RunBatch).Produces(StatusCodes.Status200OK, contentType: "application/zip")
+                var (given, old) = (body.Read(), Recorded(folder, id));
+                var credential = new IssueCommands(folder, actor).Renew(given.For(folder, old.Profile), old, null);
+                return Created(
+                    IssuedView.Of(credential, given.Password) with
+                    {
+                        Note =
+                            $"The LFDI has changed from {old.Lfdi}. Move a registered device with PUT /devices/ID/certificate, and revoke the old certificate afterwards.",
+                    }
+                );
+            })
+            .Produces<IssuedView>(StatusCodes.Status201Created)
+            .WithSummary("Issue a successor, which has a new key and a new LFDI");
+        pki.MapPost("/batches", RunBatch)
+            .Produces(StatusCodes.Status200OK, contentType: "application/zip")
             .WithSummary("Issue a certificate for each row of a CSV text, and get them as a ZIP file with a manifest");
         pki.MapPost("/own/{member}/request", (string member, Body<RequestBody> body, Actor actor, PkiFolder folder) =>
-        {
-            var given = body.Read();
-            return new RequestView(new IssueCommands(folder, actor).Request(member, given.Name, given.Hosts, new(PendingOf(folder, member))));
-        }).WithSummary("Make a key that stays on the server, and a request for an outside CA");
-        pki.MapPut("/own/{member}", Install).WithSummary("Put an outside CA's answer in force as one of the server's own certificates");
+            {
+                var given = body.Read();
+                return new RequestView(
+                    new IssueCommands(folder, actor).Request(
+                        member,
+                        given.Name,
+                        given.Hosts,
+                        new(PendingOf(folder, member))
+                    )
+                );
+            })
+            .WithSummary("Make a key that stays on the server, and a request for an outside CA");
+        pki.MapPut("/own/{member}", Install)
+            .WithSummary("Put an outside CA's answer in force as one of the server's own certificates");
     }
 
-    private static IResult Created(IssuedView view) => Routes.Created(isNew: true, $"/pki/certificates/{view.Details.Lfdi}", view);
+    private static IResult Created(IssuedView view) =>
+        Routes.Created(isNew: true, $"/pki/certificates/{view.Details.Lfdi}", view);
 
-    private static LedgerEntry Recorded(PkiFolder folder, string id) => folder.Ledger.Find(id) ?? throw FleetException.NotFound("certificate", PeerText.Printable(id, 80));
+    private static LedgerEntry Recorded(PkiFolder folder, string id) =>
+        folder.Ledger.Find(id) ?? throw FleetException.NotFound("certificate", PeerText.Printable(id, 80));
 
-    private static string PendingOf(PkiFolder folder, string member) => Replaceable.Contains(member)
-        ? Path.Combine(folder.Location, "requests", member)
-        : throw new FleetException(Refusal.NotFound, null, $"An outside CA can issue these: {string.Join(", ", Replaceable)}.");
+    private static string PendingOf(PkiFolder folder, string member) =>
+        Replaceable.Contains(member)
+            ? Path.Combine(folder.Location, "requests", member)
+            : throw new FleetException(
+                Refusal.NotFound,
+                null,
+                $"An outside CA can issue these: {string.Join(", ", Replaceable)}."
+            );
 
     private static IResult Issue(Body<IssueBody> body, Actor actor, PkiFolder folder)
     {
         var (given, commands) = (body.Read(), new IssueCommands(folder, actor));
         var issuance = given.For(folder, given.Profile);
-        return Created(given.Request is { } pem
-            ? IssuedView.Of(commands.Sign(issuance, given.Name, given.Hosts, StrictJson.Parse("request", () => SigningRequest.Parse(pem)), null))
-            : IssuedView.Of(commands.Issue(issuance, given.Name, given.Hosts, null), given.Password));
+        return Created(
+            given.Request is { } pem
+                ? IssuedView.Of(
+                    commands.Sign(
+                        issuance,
+                        given.Name,
+                        given.Hosts,
+                        StrictJson.Parse("request", () => SigningRequest.Parse(pem)),
+                        null
+                    )
+                )
+                : IssuedView.Of(commands.Issue(issuance, given.Name, given.Hosts, null), given.Password)
+        );
     }
 
     private static IResult RunBatch(Body<BatchBody> body, Actor actor, PkiFolder folder, CancellationToken cancel)
     {
         var given = body.Read();
-        var (issuance, rows) = (given.For(folder, given.Profile), StrictJson.Parse("csv", () => BatchList.Parse(given.Csv)));
+        var (issuance, rows) = (
+            given.For(folder, given.Profile),
+            StrictJson.Parse("csv", () => BatchList.Parse(given.Csv))
+        );
         if (rows.Count > MaxBatch)
         {
-            throw FleetException.Invalid("csv", $"A request takes up to {MaxBatch} rows. Split the list, or use 'sep2 pki batch'.");
+            throw FleetException.Invalid(
+                "csv",
+                $"A request takes up to {MaxBatch} rows. Split the list, or use 'sep2 pki batch'."
+            );
         }
 
         // Only its owner can enter this folder.
         var scratch = Directory.CreateTempSubdirectory("sep2-batch-");
         try
         {
-            new CertificateBatch(folder, actor, issuance, new(scratch.FullName, Password: given.Password)).Run(rows, null, cancel);
+            new CertificateBatch(folder, actor, issuance, new(scratch.FullName, Password: given.Password)).Run(
+                rows,
+                null,
+                cancel
+            );
             File.Delete(Path.Combine(scratch.FullName, ".lock"));
             using var zip = new MemoryStream();
             ZipFile.CreateFromDirectory(scratch.FullName, zip);
@@ -82,9 +131,20 @@ internal static class IssueRoutes
     private static IssuedView Install(string member, Body<CertificateBody> body, Actor actor, PkiFolder folder)
     {
         var (pending, answer) = (PendingOf(folder, member), body.Read().Chain());
-        var key = (Directory.Exists(pending) ? Directory.GetFiles(pending, "*.key") : []).FirstOrDefault(path => IssueCommands.Answers(answer, path))
-            ?? throw FleetException.Invalid("certificate", $"It answers no open request for '{member}'. Make one with POST /pki/own/{member}/request.");
-        var credential = new IssueCommands(folder, actor).Import(member, answer, key, null, new(folder.Location, Force: true));
+        var key = (Directory.Exists(pending) ? Directory.GetFiles(pending, "*.key") : []).FirstOrDefault(path =>
+            IssueCommands.Answers(answer, path)
+        )
+            ?? throw FleetException.Invalid(
+                "certificate",
+                $"It answers no open request for '{member}'. Make one with POST /pki/own/{member}/request."
+            );
+        var credential = new IssueCommands(folder, actor).Import(
+            member,
+            answer,
+            key,
+            null,
+            new(folder.Location, Force: true)
+        );
         Array.ForEach([key, Path.ChangeExtension(key, ".csr")], File.Delete);
         return IssuedView.Of(credential.Chain);
     }
@@ -99,9 +159,18 @@ internal static class IssueRoutes
         /// <summary>Encrypts the new key.</summary>
         public string? Password { get; init; }
 
-        public Issuance For(PkiFolder folder, string profile) => Password is ""
-            ? throw FleetException.Invalid("password", "A password is not empty. Leave it out for an unencrypted key.")
-            : new(folder, StrictJson.Parse("profile", () => folder.Profile(profile).Name), Ca is null ? null : StrictJson.Parse("ca", () => folder.LoadCa(Ca, CaPassword)), CaPassword);
+        public Issuance For(PkiFolder folder, string profile) =>
+            Password is ""
+                ? throw FleetException.Invalid(
+                    "password",
+                    "A password is not empty. Leave it out for an unencrypted key."
+                )
+                : new(
+                    folder,
+                    StrictJson.Parse("profile", () => folder.Profile(profile).Name),
+                    Ca is null ? null : StrictJson.Parse("ca", () => folder.LoadCa(Ca, CaPassword)),
+                    CaPassword
+                );
     }
 
     private sealed record IssueBody : IssuerBody
@@ -141,14 +210,22 @@ internal static class IssueRoutes
 
     /// <param name="Key">Given this once. The server keeps no copy.</param>
     /// <param name="Pkcs12">In base64, where there is a password.</param>
-    private sealed record IssuedView(CertificateDetails Details, string Certificate, string? Key = null, string? Pkcs12 = null, string? Note = null)
+    private sealed record IssuedView(
+        CertificateDetails Details,
+        string Certificate,
+        string? Key = null,
+        string? Pkcs12 = null,
+        string? Note = null
+    )
     {
-        public static IssuedView Of(IReadOnlyList<Certificate> chain) => new(CertificateDetails.Of(chain[0]), Containers.ToPem(chain));
+        public static IssuedView Of(IReadOnlyList<Certificate> chain) =>
+            new(CertificateDetails.Of(chain[0]), Containers.ToPem(chain));
 
-        public static IssuedView Of(Credential credential, string? password) => Of(credential.Chain) with
-        {
-            Key = credential.KeyPem(password),
-            Pkcs12 = password is null ? null : Convert.ToBase64String(credential.ToPkcs12(password)),
-        };
+        public static IssuedView Of(Credential credential, string? password) =>
+            Of(credential.Chain) with
+            {
+                Key = credential.KeyPem(password),
+                Pkcs12 = password is null ? null : Convert.ToBase64String(credential.ToPkcs12(password)),
+            };
     }
 }

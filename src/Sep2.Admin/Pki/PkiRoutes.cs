@@ -10,14 +10,36 @@ internal static class PkiRoutes
     public static void Map(RouteGroupBuilder api)
     {
         var pki = api.MapGroup("/pki").WithTags("PKI").AddEndpointFilter(ApplyAsync);
-        pki.MapGet("", (LiveTrust trust) => new PkiView(
-                trust.Alarms(), [.. trust.Folder.Present.Select(member => new OwnView(member, File.Exists(trust.Folder.KeyPath(member)), Details(trust.Folder, member)))]))
+        pki.MapGet("", (LiveTrust trust) =>
+                new PkiView(
+                    trust.Alarms(),
+                    [
+                        .. trust.Folder.Present.Select(member => new OwnView(
+                            member,
+                            File.Exists(trust.Folder.KeyPath(member)),
+                            Details(trust.Folder, member)
+                        )),
+                    ]
+                )
+            )
             .WithSummary("Show the alarms, and the server's own certificates and CAs");
         pki.MapGet("/profiles", (Query<Paging> query, PkiFolder folder) =>
-                query.Value.ById(folder.Profiles(), profile => profile.Name, profile => new ProfileView(profile.Name, JsonNode.Parse(profile.Json)!)))
+                query.Value.ById(
+                    folder.Profiles(),
+                    profile => profile.Name,
+                    profile => new ProfileView(profile.Name, JsonNode.Parse(profile.Json)!)
+                )
+            )
             .WithSummary("List the certificate profiles");
-        pki.MapGet("/refusals", (Query<Paging> query, LiveTrust trust) => query.Value.ByIndex(trust.Refusals.NewestFirst(), refusal =>
-                new RefusalView(refusal.Time, refusal.Peer, refusal.Cause, refusal.Count, refusal.Certificate is { } shown ? CertificateDetails.Of(shown) : null)))
+        pki.MapGet("/refusals", (Query<Paging> query, LiveTrust trust) =>
+                query.Value.ByIndex(trust.Refusals.NewestFirst(), refusal => new RefusalView(
+                    refusal.Time,
+                    refusal.Peer,
+                    refusal.Cause,
+                    refusal.Count,
+                    refusal.Certificate is { } shown ? CertificateDetails.Of(shown) : null
+                ))
+            )
             .WithSummary("List recent refused handshakes and cut connections, newest first");
         IssueRoutes.Map(pki);
         InspectRoutes.Map(pki);
@@ -37,12 +59,19 @@ internal static class PkiRoutes
         }
     }
 
-    private static async ValueTask<object?> ApplyAsync(EndpointFilterInvocationContext context, EndpointFilterDelegate next)
+    private static async ValueTask<object?> ApplyAsync(
+        EndpointFilterInvocationContext context,
+        EndpointFilterDelegate next
+    )
     {
         try
         {
             var result = await next(context);
-            await (HttpMethods.IsGet(context.HttpContext.Request.Method) ? Task.CompletedTask : context.HttpContext.RequestServices.GetRequiredService<PkiWatch>().SyncAsync());
+            await (
+                HttpMethods.IsGet(context.HttpContext.Request.Method)
+                    ? Task.CompletedTask
+                    : context.HttpContext.RequestServices.GetRequiredService<PkiWatch>().SyncAsync()
+            );
             return result;
         }
         catch (PkiException refusal)
@@ -61,5 +90,11 @@ internal static class PkiRoutes
 
     private sealed record ProfileView(string Name, JsonNode Profile);
 
-    private sealed record RefusalView(DateTimeOffset Time, string? Peer, string Cause, long Count, CertificateDetails? Certificate);
+    private sealed record RefusalView(
+        DateTimeOffset Time,
+        string? Peer,
+        string Cause,
+        long Count,
+        CertificateDetails? Certificate
+    );
 }

@@ -5,7 +5,8 @@ using Sep2.Pki;
 namespace Sep2.Admin;
 
 /// <summary>Keeps the server in step with its PKI folder, and brings what happens there into the log and the audit trail.</summary>
-internal sealed partial class PkiWatch(LiveTrust trust, FleetWriter writer, TimeProvider clock, ILogger<PkiWatch> log) : BackgroundService
+internal sealed partial class PkiWatch(LiveTrust trust, FleetWriter writer, TimeProvider clock, ILogger<PkiWatch> log)
+    : BackgroundService
 {
     private static readonly TimeSpan Period = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan Reminder = TimeSpan.FromHours(1);
@@ -64,8 +65,7 @@ internal sealed partial class PkiWatch(LiveTrust trust, FleetWriter writer, Time
                     trust.Reload().ToList().ForEach(name => LogReloaded(log, name));
                     _ = syncing.ContinueWith(_ => wake.Set(), TaskScheduler.Default);
                 }
-            }
-            while (await wake.WaitAsync(stoppingToken));
+            } while (await wake.WaitAsync(stoppingToken));
         }
         finally
         {
@@ -76,24 +76,34 @@ internal sealed partial class PkiWatch(LiveTrust trust, FleetWriter writer, Time
     private async Task CommitAsync(IReadOnlyList<PkiAction> actions)
     {
         // A commit has one actor.
-        for (var at = 0; at < actions.Count;)
+        for (var at = 0; at < actions.Count; )
         {
             var run = actions.Skip(at).TakeWhile(action => action.Actor == actions[at].Actor).ToList();
-            await writer.CommitAsync(run[0].Actor, change => run.ForEach(action => change.Audit(new(action.Action, $"{action.Detail}; done at {action.Time.Rfc3339()}"))));
+            await writer.CommitAsync(run[0].Actor, change =>
+                run.ForEach(action =>
+                    change.Audit(new(action.Action, $"{action.Detail}; done at {action.Time.Rfc3339()}"))
+                )
+            );
             at += run.Count;
         }
     }
 
     private async Task AnnounceAsync(IReadOnlyList<PkiAlarm> alarms)
     {
-        foreach (var alarm in alarms.Where(alarm => !_raised.TryGetValue(alarm, out var logged) || clock.GetElapsedTime(logged) >= Reminder))
+        foreach (
+            var alarm in alarms.Where(alarm =>
+                !_raised.TryGetValue(alarm, out var logged) || clock.GetElapsedTime(logged) >= Reminder
+            )
+        )
         {
             var isNew = !_raised.ContainsKey(alarm);
             _raised[alarm] = clock.GetTimestamp();
             LogAlarm(log, alarm.Subject, alarm.Cause);
             if (isNew)
             {
-                await writer.CommitAsync(AuditTrail.Server, change => change.Audit(new("alarm.raised", $"{alarm.Subject}: {alarm.Cause}")));
+                await writer.CommitAsync(AuditTrail.Server, change =>
+                    change.Audit(new("alarm.raised", $"{alarm.Subject}: {alarm.Cause}"))
+                );
             }
         }
 

@@ -7,20 +7,38 @@ internal static class RenewalRoutes
     private const int DefaultOverlapSeconds = 30 * 86_400;
     private const int MaxOverlapSeconds = 366 * 86_400;
 
-    public static void Map(RouteGroupBuilder api) => api.MapPut("/devices/{id}/certificate", MoveAsync)
-        .WithTags("Devices").WithSummary("Move a device to a new certificate, with its history and an overlap");
+    public static void Map(RouteGroupBuilder api) =>
+        api.MapPut("/devices/{id}/certificate", MoveAsync)
+            .WithTags("Devices")
+            .WithSummary("Move a device to a new certificate, with its history and an overlap");
 
-    private static async Task<DeviceView> MoveAsync(string id, Body<MoveBody> body, Actor actor, FleetState fleet, RenewalCommands commands, DeviceViews views)
+    private static async Task<DeviceView> MoveAsync(
+        string id,
+        Body<MoveBody> body,
+        Actor actor,
+        FleetState fleet,
+        RenewalCommands commands,
+        DeviceViews views
+    )
     {
         var given = body.Read();
         var lfdi = given switch
         {
-            { OverlapSeconds: < 0 or > MaxOverlapSeconds } => throw FleetException.Invalid("overlapSeconds", $"overlapSeconds is from 0 to {MaxOverlapSeconds}."),
+            { OverlapSeconds: < 0 or > MaxOverlapSeconds } => throw FleetException.Invalid(
+                "overlapSeconds",
+                $"overlapSeconds is from 0 to {MaxOverlapSeconds}."
+            ),
             { Certificate: { } pem, Lfdi: null } => StrictJson.Parse("certificate", () => Lfdi.OfPem(pem)),
             { Certificate: null, Lfdi: { } text } => StrictJson.Parse("lfdi", () => Lfdi.Parse(text)),
             _ => throw FleetException.Invalid("certificate", "Give either certificate or lfdi."),
         };
-        await commands.MoveAsync(actor, Routes.IdOf<Device>(id), new($"{lfdi}"), new($"{lfdi.Sfdi}"), TimeSpan.FromSeconds(given.OverlapSeconds ?? DefaultOverlapSeconds));
+        await commands.MoveAsync(
+            actor,
+            Routes.IdOf<Device>(id),
+            new($"{lfdi}"),
+            new($"{lfdi.Sfdi}"),
+            TimeSpan.FromSeconds(given.OverlapSeconds ?? DefaultOverlapSeconds)
+        );
         return views.Of(fleet.Device(id));
     }
 

@@ -16,12 +16,22 @@ internal record RatesBody
     [JsonPropertyOrder(1)]
     public Dictionary<PolledResource, uint>? PollRates { get; init; }
 
-    public static T With<T>(T body, Rates rates) where T : RatesBody =>
-        body with { PollRate = rates.Poll, PostRate = rates.Post, PollRates = rates.PollByResource?.ToDictionary() };
+    public static T With<T>(T body, Rates rates)
+        where T : RatesBody =>
+        body with
+        {
+            PollRate = rates.Poll,
+            PostRate = rates.Post,
+            PollRates = rates.PollByResource?.ToDictionary(),
+        };
 
-    public Rates ToRates() => PollRate is null && PostRate is null && PollRates is not { Count: > 0 }
-        ? Rates.Unset
-        : new(PollRate, PostRate) { PollByResource = PollRates is { Count: > 0 } ? PollRates.ToImmutableSortedDictionary() : null };
+    public Rates ToRates() =>
+        PollRate is null && PostRate is null && PollRates is not { Count: > 0 }
+            ? Rates.Unset
+            : new(PollRate, PostRate)
+            {
+                PollByResource = PollRates is { Count: > 0 } ? PollRates.ToImmutableSortedDictionary() : null,
+            };
 }
 
 internal static class RateRoutes
@@ -30,11 +40,13 @@ internal static class RateRoutes
     {
         var rates = api.MapGroup("/rates").WithTags("Server");
         rates.MapGet("", Show).WithSummary("The rates for devices that get none from themselves or a group");
-        rates.MapPut("", async (Body<RatesBody> body, Actor actor, FleetState fleet, FleetWriter writer) =>
-        {
-            await writer.SetServerRatesAsync(actor, body.Read().ToRates());
-            return Show(fleet);
-        }).WithSummary("Set the server's rates");
+        rates
+            .MapPut("", async (Body<RatesBody> body, Actor actor, FleetState fleet, FleetWriter writer) =>
+            {
+                await writer.SetServerRatesAsync(actor, body.Read().ToRates());
+                return Show(fleet);
+            })
+            .WithSummary("Set the server's rates");
     }
 
     private static RatesBody Show(FleetState fleet) => RatesBody.With(new RatesBody(), fleet.ServerRates.Rates);

@@ -6,24 +6,52 @@ internal static class AggregateRoutes
 
     public static void Map(RouteGroupBuilder api)
     {
-        api.MapGet("/devices/{id}/aggregates", (string id, Query<AggregateQuery> query, FleetState fleet, Aggregates aggregates, TimeProvider clock) =>
-                ListAsync(query.Value, clock, (start, step, count) => aggregates.OfAsync(fleet.Device(id).Key, query.Value.Choice(), start, step, count)))
-            .WithTags("Readings").WithSummary("A device's mean, least and greatest reading by interval; by default for each 15 minutes of the last 24 hours");
-        api.MapGet("/groups/{id}/aggregates", (string id, Query<AggregateQuery> query, FleetState fleet, GroupMembers members, Aggregates aggregates, TimeProvider clock) =>
-                query.Value.Choice() is { Quantity: Quantity.W or Quantity.Var or Quantity.Va } choice
-                    ? ListAsync(query.Value, clock, (start, step, count) => aggregates.OfAsync(members.Of(fleet.Group(id).Key), choice, start, step, count))
-                    : throw FleetException.Invalid("quantity", "Only w, var and va add up over a group."))
-            .WithTags("Readings").WithSummary("The sum of the members' means, by interval");
+        api.MapGet(
+                "/devices/{id}/aggregates",
+                (string id, Query<AggregateQuery> query, FleetState fleet, Aggregates aggregates, TimeProvider clock) =>
+                    ListAsync(query.Value, clock, (start, step, count) =>
+                        aggregates.OfAsync(fleet.Device(id).Key, query.Value.Choice(), start, step, count)
+                    )
+            )
+            .WithTags("Readings")
+            .WithSummary(
+                "A device's mean, least and greatest reading by interval; by default for each 15 minutes of the last 24 hours"
+            );
+        api.MapGet(
+                "/groups/{id}/aggregates",
+                (
+                    string id,
+                    Query<AggregateQuery> query,
+                    FleetState fleet,
+                    GroupMembers members,
+                    Aggregates aggregates,
+                    TimeProvider clock
+                ) =>
+                    query.Value.Choice() is { Quantity: Quantity.W or Quantity.Var or Quantity.Va } choice
+                        ? ListAsync(query.Value, clock, (start, step, count) =>
+                            aggregates.OfAsync(members.Of(fleet.Group(id).Key), choice, start, step, count)
+                        )
+                        : throw FleetException.Invalid("quantity", "Only w, var and va add up over a group.")
+            )
+            .WithTags("Readings")
+            .WithSummary("The sum of the members' means, by interval");
     }
 
-    private static async Task<Listing<Aggregate>> ListAsync(AggregateQuery asked, TimeProvider clock, Func<DateTimeOffset, TimeSpan, int, Task<Aggregate[]>> read)
+    private static async Task<Listing<Aggregate>> ListAsync(
+        AggregateQuery asked,
+        TimeProvider clock,
+        Func<DateTimeOffset, TimeSpan, int, Task<Aggregate[]>> read
+    )
     {
         var (step, now) = (Window.StepOf(asked.IntervalSeconds, MaxIntervalSeconds), clock.GetUtcNow());
         var window = asked.Past(now, end => end.AddDays(-1).Floor(step));
         var start = Times.Max(window.Start, asked.Time() ?? window.Start);
         var left = start < window.End ? ((window.End - start).Ticks + step.Ticks - 1) / step.Ticks : 0;
         var count = (int)Math.Min(left, asked.Size());
-        return new(await read(Times.Min(start, now.AddTicks(1)), step, count), left > count ? Paging.CursorOf($"{start.UtcTicks + (step.Ticks * count)}") : null);
+        return new(
+            await read(Times.Min(start, now.AddTicks(1)), step, count),
+            left > count ? Paging.CursorOf($"{start.UtcTicks + (step.Ticks * count)}") : null
+        );
     }
 
     private sealed record AggregateQuery : ReadingQuery

@@ -2,16 +2,33 @@ namespace Sep2.Admin;
 
 /// <param name="Value">Absent where the quality is bad.</param>
 internal sealed record ReadingView(
-    DateTimeOffset Time, Quantity Quantity, double? Value, Quality Quality, double DurationSeconds,
-    MeasuringPoint Point, Phase Phase, Statistic Statistic, Direction? Direction, Accumulation? Accumulation)
+    DateTimeOffset Time,
+    Quantity Quantity,
+    double? Value,
+    Quality Quality,
+    double DurationSeconds,
+    MeasuringPoint Point,
+    Phase Phase,
+    Statistic Statistic,
+    Direction? Direction,
+    Accumulation? Accumulation
+)
 {
     public static ReadingView Of(DeviceReading found)
     {
         var (_, series, reading) = found;
         return new(
-            reading.Time, series.Quantity, reading.Value, reading.Quality, reading.Duration.TotalSeconds, series.Point, series.Phase, series.Statistic,
+            reading.Time,
+            series.Quantity,
+            reading.Value,
+            reading.Quality,
+            reading.Duration.TotalSeconds,
+            series.Point,
+            series.Phase,
+            series.Statistic,
             series.Direction == Fleet.Direction.Net ? null : series.Direction,
-            series.Accumulation == Fleet.Accumulation.None ? null : series.Accumulation);
+            series.Accumulation == Fleet.Accumulation.None ? null : series.Accumulation
+        );
     }
 }
 
@@ -38,12 +55,22 @@ internal static class ReadingRoutes
     {
         var device = api.MapGroup("/devices/{id}").WithTags("Readings");
         device.MapGet("/readings", ListAsync).WithSummary("One series of a device's readings, oldest first");
-        device.MapGet("/series", async (string id, FleetState fleet, IFleetStore store) =>
-            new Listing<ReadingView>([.. (await store.ReadLatestAsync(fleet.Device(id).Key)).Select(ReadingView.Of)], null))
+        device
+            .MapGet("/series", async (string id, FleetState fleet, IFleetStore store) =>
+                new Listing<ReadingView>(
+                    [.. (await store.ReadLatestAsync(fleet.Device(id).Key)).Select(ReadingView.Of)],
+                    null
+                )
+            )
             .WithSummary("Every series that a device has, with its latest reading");
     }
 
-    private static async Task<Listing<ReadingView>> ListAsync(string id, Query<ReadingQuery> query, FleetState fleet, ReadingQueries readings)
+    private static async Task<Listing<ReadingView>> ListAsync(
+        string id,
+        Query<ReadingQuery> query,
+        FleetState fleet,
+        ReadingQueries readings
+    )
     {
         var (asked, device) = (query.Value, fleet.Device(id).Key);
         var choice = asked.Choice();
@@ -56,6 +83,10 @@ internal static class ReadingRoutes
         }
 
         var found = await readings.ReadAsync(device, choice, window, asked.Size() + 2);
-        return asked.Take(found.Where(next => !(next.Reading.Time <= asked.Time())), next => next.Reading.Time.UtcTicks, ReadingView.Of);
+        return asked.Take(
+            found.Where(next => !(next.Reading.Time <= asked.Time())),
+            next => next.Reading.Time.UtcTicks,
+            ReadingView.Of
+        );
     }
 }

@@ -14,6 +14,9 @@ internal sealed record Caller(Peer Peer, DeviceEntry? Entry)
     /// <summary>The one rule of access: a device has itself, and an aggregator also those that it manages.</summary>
     public bool Owns(Device device) => device.Key == Entry?.Key || (IsAggregator && device.Aggregator == Entry!.Key);
 
-    public DeviceEntry RequireActive() => Active
-        ?? throw Refused.Forbidden(Entry is null ? $"{Peer} is not registered. Ask the operator to register it." : "This device is disabled.");
+    public DeviceEntry RequireActive() =>
+        Active
+        ?? throw Refused.Forbidden(
+            Entry is null ? $"{Peer} is not registered. Ask the operator to register it." : "This device is disabled."
+        );
 }

@@ -3,7 +3,14 @@ using Sep2.Pki;
 namespace Sep2.Csip;
 
 /// <summary>Finds the device that a peer is.</summary>
-internal sealed class Callers(FleetState fleet, IFleetStore store, DeviceCommands devices, RenewalCommands renewals, Strangers strangers, TimeProvider clock)
+internal sealed class Callers(
+    FleetState fleet,
+    IFleetStore store,
+    DeviceCommands devices,
+    RenewalCommands renewals,
+    Strangers strangers,
+    TimeProvider clock
+)
 {
     public async ValueTask<Caller> IdentifyAsync(Peer peer)
     {
@@ -31,7 +38,11 @@ internal sealed class Callers(FleetState fleet, IFleetStore store, DeviceCommand
         }
 
         // A client looks for its EndDevice by the LFDI of the certificate that it is using.
-        if (entry?.Device.Renewal is not null && peer is { Certified: { } shown, Lfdi: { } inUse } && inUse != entry.Device.Lfdi)
+        if (
+            entry?.Device.Renewal is not null
+            && peer is { Certified: { } shown, Lfdi: { } inUse }
+            && inUse != entry.Device.Lfdi
+        )
         {
             await renewals.ShowAsync(entry.Key, inUse, new(shown.Sfdi.ToString()));
         }
@@ -41,14 +52,18 @@ internal sealed class Callers(FleetState fleet, IFleetStore store, DeviceCommand
 
     /// <summary>The device that a document names by LFDI, which must be the caller's and enabled.</summary>
     public DeviceEntry? OwnedBy(Caller caller, byte[] lfdi) =>
-        lfdi.Length == Lfdi.Length && fleet.Devices.FindByLfdi(new(Lfdi.FromBytes(lfdi).ToString())) is { Device.Enabled: true } entry && caller.Owns(entry.Device)
+        lfdi.Length == Lfdi.Length
+        && fleet.Devices.FindByLfdi(new(Lfdi.FromBytes(lfdi).ToString())) is { Device.Enabled: true } entry
+        && caller.Owns(entry.Device)
             ? entry
             : null;
 
     // A device is reached only over its own link, so a certificate does not lead around a gateway.
     private DeviceEntry? Find(Peer peer) =>
-        (peer.Lfdi is { } lfdi ? fleet.Devices.FindByLfdi(lfdi) : fleet.Devices.Find(peer.Tunnel!)) is { Device.Link: { Protocol: LinkProtocol.Sep2 } link } entry
-        && link.Tunnel == peer.Tunnel && (peer.Lfdi is not { } shown || entry.Device.AnswersTo(shown, clock.GetUtcNow()))
+        (peer.Lfdi is { } lfdi ? fleet.Devices.FindByLfdi(lfdi) : fleet.Devices.Find(peer.Tunnel!))
+            is { Device.Link: { Protocol: LinkProtocol.Sep2 } link } entry
+        && link.Tunnel == peer.Tunnel
+        && (peer.Lfdi is not { } shown || entry.Device.AnswersTo(shown, clock.GetUtcNow()))
             ? entry
             : null;
 }

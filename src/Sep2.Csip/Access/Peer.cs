@@ -7,7 +7,9 @@ namespace Sep2.Csip;
 /// <param name="tunnel">The tunnel through which the connection came.</param>
 public sealed class Peer(Lfdi? certified, TunnelRoute? tunnel)
 {
-    private readonly string _name = certified is { } lfdi ? $"lfdi:{lfdi}" : $"gateway:{tunnel?.Gateway}/{tunnel?.Endpoint}";
+    private readonly string _name = certified is { } lfdi
+        ? $"lfdi:{lfdi}"
+        : $"gateway:{tunnel?.Gateway}/{tunnel?.Endpoint}";
 
     internal Lfdi? Certified => certified;
 

@@ -28,7 +28,10 @@ public sealed record ProxyAccess(IReadOnlyList<IPNetwork> Proxies, string Header
         }
 
         // The chain proves nothing by itself, so it does not matter who added it.
-        var issuers = http.Request.Headers[ChainHeader].ToString().Split(',', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
+        var issuers = http
+            .Request.Headers[ChainHeader]
+            .ToString()
+            .Split(',', StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries);
         List<Certificate> chain = [Read(leaf), .. issuers.Take(MaxChain).Select(Read)];
         return validator.Validate(chain) is { IsTrusted: false } verdict
             ? throw Refused.Forbidden($"The client's certificate is refused: {verdict.Cause}.")

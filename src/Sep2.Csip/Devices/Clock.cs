@@ -28,9 +28,14 @@ internal sealed class Clock(CsipOptions options, ServerAlarms alarms)
     // The running or the next period of the higher offset. South of the equator it spans the new year.
     private Summer SummerAt(DateTimeOffset now)
     {
-        var changes = Enumerable.Range(-DaysAround, 3 * DaysAround).Select(days => now.WholeSeconds().AddDays(days))
-            .Where(day => Offset(day) != Offset(day.AddDays(1))).Select(ChangeAfter).ToList();
-        var period = changes.Zip(changes.Skip(1), (start, end) => new Interval(start, end))
+        var changes = Enumerable
+            .Range(-DaysAround, 3 * DaysAround)
+            .Select(days => now.WholeSeconds().AddDays(days))
+            .Where(day => Offset(day) != Offset(day.AddDays(1)))
+            .Select(ChangeAfter)
+            .ToList();
+        var period = changes
+            .Zip(changes.Skip(1), (start, end) => new Interval(start, end))
             .FirstOrDefault(between => between.End > now && Offset(between.Start) > Offset(between.End));
         return period.IsEmpty
             ? new(new(now, now.AddHours(1)), new(DateTimeOffset.UnixEpoch, DateTimeOffset.UnixEpoch), Offset(now), 0)

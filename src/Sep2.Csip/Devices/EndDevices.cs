@@ -7,8 +7,16 @@ internal sealed class EndDevices(FleetState fleet, CsipOptions options) : IItems
     public ValueTask<Slice<DeviceEntry>> ListAsync(Place<Caller> list, Page page)
     {
         // Before 2018 the list is not ordered by time.
-        var slice = page.Of(Visible(list.Subject), list.Call.Edition.IsBefore2018() ? null : device => device.Changed.Time.ToUnixTimeSeconds());
-        return new(new Slice<DeviceEntry>(slice.All, [.. slice.Items.Select(device => fleet.Devices.Find(device.Key)).OfType<DeviceEntry>()]));
+        var slice = page.Of(
+            Visible(list.Subject),
+            list.Call.Edition.IsBefore2018() ? null : device => device.Changed.Time.ToUnixTimeSeconds()
+        );
+        return new(
+            new Slice<DeviceEntry>(
+                slice.All,
+                [.. slice.Items.Select(device => fleet.Devices.Find(device.Key)).OfType<DeviceEntry>()]
+            )
+        );
     }
 
     public ValueTask<DeviceEntry?> FindAsync(Place<Caller> list, ReadOnlyMemory<char> name)
@@ -18,7 +26,9 @@ internal sealed class EndDevices(FleetState fleet, CsipOptions options) : IItems
             return default;
         }
 
-        return list.Subject.Owns(entry.Device) ? new(entry) : throw Refused.Forbidden("This EndDevice is another client's.");
+        return list.Subject.Owns(entry.Device)
+            ? new(entry)
+            : throw Refused.Forbidden("This EndDevice is another client's.");
     }
 
     public string NameOf(DeviceEntry item) => item.Key.ToString();
@@ -29,33 +39,41 @@ internal sealed class EndDevices(FleetState fleet, CsipOptions options) : IItems
     {
         var device = at.Subject.Device;
         var lfdi = Lfdi.Parse(device.Lfdi!.Value.Text);
-        return new(new EndDevice
-        {
-            LFDI = lfdi.ToBytes(),
-            SFDI = lfdi.Sfdi.Value,
-            ChangedTime = device.Changed.Time.ToUnixTimeSeconds(),
-            Enabled = device.Enabled,
-            PostRate = fleet.RatesOf(at.Subject).PostSeconds() ?? Rates.DefaultSeconds,
-        });
+        return new(
+            new EndDevice
+            {
+                LFDI = lfdi.ToBytes(),
+                SFDI = lfdi.Sfdi.Value,
+                ChangedTime = device.Changed.Time.ToUnixTimeSeconds(),
+                Enabled = device.Enabled,
+                PostRate = fleet.RatesOf(at.Subject).PostSeconds() ?? Rates.DefaultSeconds,
+            }
+        );
     }
 
-    public Registration ShowRegistration(Place<DeviceEntry> at) => new()
-    {
-        DateTimeRegistered = at.Subject.Device.Created.Time.ToUnixTimeSeconds(),
-        PIN = at.Subject.Device.Pin ?? options.Pin.Value,
-    };
+    public Registration ShowRegistration(Place<DeviceEntry> at) =>
+        new()
+        {
+            DateTimeRegistered = at.Subject.Device.Created.Time.ToUnixTimeSeconds(),
+            PIN = at.Subject.Device.Pin ?? options.Pin.Value,
+        };
 
     /// <summary>A changed child is no change to its EndDevice.</summary>
-    public string VersionOf(Place<DeviceEntry> at) => $"{at.Subject.Device.Changed.Sequence}/{fleet.RatesOf(at.Subject).PostSeconds()}";
+    public string VersionOf(Place<DeviceEntry> at) =>
+        $"{at.Subject.Device.Changed.Sequence}/{fleet.RatesOf(at.Subject).PostSeconds()}";
 
     /// <summary>A changed device moves to the top, so only those of the latest second need a look.</summary>
     public string VersionOfList(Place<Caller> at)
     {
         var devices = Visible(at.Subject);
-        var latest = devices.TakeWhile(device => device.Changed.Time.WholeSeconds() == devices[0].Changed.Time.WholeSeconds());
+        var latest = devices.TakeWhile(device =>
+            device.Changed.Time.WholeSeconds() == devices[0].Changed.Time.WholeSeconds()
+        );
         return $"{devices.Count}/{latest.Max(device => device.Changed.Sequence)}";
     }
 
     private IReadOnlyList<Device> Visible(Caller caller) =>
-        caller.IsAggregator ? fleet.Devices.ManagedBy(caller.Entry!.Key) : caller.Entry is { } own ? [own.Device] : [];
+        caller.IsAggregator ? fleet.Devices.ManagedBy(caller.Entry!.Key)
+        : caller.Entry is { } own ? [own.Device]
+        : [];
 }

@@ -15,12 +15,18 @@ internal sealed class InBandRegistration(FleetState fleet, DeviceCommands device
         {
             if (fleet.Devices.FindByLfdi(new(lfdi.ToString())) is not null)
             {
-                throw new Refused(StatusCodes.Status409Conflict, ReasonCode.Values, $"LFDI {lfdi} is already registered.");
+                throw new Refused(
+                    StatusCodes.Status409Conflict,
+                    ReasonCode.Values,
+                    $"LFDI {lfdi} is already registered."
+                );
             }
 
             if (!options.InBandRegistration)
             {
-                throw Refused.Forbidden("This server takes no registrations in band. Ask the operator to register the device.");
+                throw Refused.Forbidden(
+                    "This server takes no registrations in band. Ask the operator to register the device."
+                );
             }
 
             var id = Id.Parse<Device>(lfdi.ToString());
@@ -30,7 +36,10 @@ internal sealed class InBandRegistration(FleetState fleet, DeviceCommands device
                 Sfdi = new(lfdi.Sfdi.ToString()),
                 Aggregator = caller.IsAggregator ? caller.Entry!.Key : null,
                 Enabled = posted.Enabled ?? true,
-                Profile = caller.IsAggregator || body.Document.Edition.Fits(at.Call.Edition) ? null : Editions.ProfileOf(body.Document.Edition),
+                Profile =
+                    caller.IsAggregator || body.Document.Edition.Fits(at.Call.Edition)
+                        ? null
+                        : Editions.ProfileOf(body.Document.Edition),
                 Groups = [.. options.InBandGroups.Select(group => fleet.Groups.Find(group)?.Key).OfType<Key>()],
             };
         });
@@ -42,7 +51,9 @@ internal sealed class InBandRegistration(FleetState fleet, DeviceCommands device
         var (caller, device) = (at.Call.Caller, at.Subject.Device);
 
         // A disabled device must not get back in by being deleted and registered again.
-        return device is { Enabled: true, Role: DeviceRole.Device, Link.Tunnel: null } && (caller.IsAggregator || options.InBandRegistration)
+        return
+            device is { Enabled: true, Role: DeviceRole.Device, Link.Tunnel: null }
+            && (caller.IsAggregator || options.InBandRegistration)
             ? devices.DeleteAsync(caller.Actor, device.Id)
             : throw Refused.Forbidden("Only the operator deletes this device.");
     }
@@ -68,7 +79,8 @@ internal sealed class InBandRegistration(FleetState fleet, DeviceCommands device
 
     // Every gateway in the country is trusted, so none may add itself to the fleet.
     private static Lfdi OwnIdentity(Peer peer, Lfdi? claimed) =>
-        peer is not { Tunnel: null, Certified: { } own } ? throw Refused.Forbidden("A controller behind a gateway is registered by the operator.")
+        peer is not { Tunnel: null, Certified: { } own }
+            ? throw Refused.Forbidden("A controller behind a gateway is registered by the operator.")
         : (claimed ?? own) == own ? own
         : throw Refused.Forbidden($"The lFDI is not that of this client's certificate, which is {own}.");
 }

@@ -12,12 +12,19 @@ internal sealed class LogEvents(FleetWriter writer) : IItems<DeviceEntry, LogEnt
     private const string Folder = "log/";
     private const byte DerFunctionSet = 11;
 
-    public ValueTask<Slice<LogEntry>> ListAsync(Place<DeviceEntry> list, Page page) => new(page.Limit == 0
-        ? new(Stored(list.Subject).Count(), [])
-        : page.Of([.. Stored(list.Subject).Select(Read)], entry => entry.Event.CreatedDateTime));
+    public ValueTask<Slice<LogEntry>> ListAsync(Place<DeviceEntry> list, Page page) =>
+        new(
+            page.Limit == 0
+                ? new(Stored(list.Subject).Count(), [])
+                : page.Of([.. Stored(list.Subject).Select(Read)], entry => entry.Event.CreatedDateTime)
+        );
 
     public ValueTask<LogEntry?> FindAsync(Place<DeviceEntry> list, ReadOnlyMemory<char> name) =>
-        new(Stored(list.Subject).FirstOrDefault(stored => stored.Name == $"{Folder}{name}") is { } found ? Read(found) : null);
+        new(
+            Stored(list.Subject).FirstOrDefault(stored => stored.Name == $"{Folder}{name}") is { } found
+                ? Read(found)
+                : null
+        );
 
     public string NameOf(LogEntry item) => item.Stored.Name[Folder.Length..];
 
@@ -42,7 +49,10 @@ internal sealed class LogEvents(FleetWriter writer) : IItems<DeviceEntry, LogEnt
 
             change.Overwrite(new DeviceAttachment(entry.Key, Folder + name, content));
             entry.Note(change, body.Document.Deviations);
-            if (posted.FunctionSet == DerFunctionSet && DerAlarms.Names.ElementAtOrDefault(posted.LogEventCode / 2) is { } alarm)
+            if (
+                posted.FunctionSet == DerFunctionSet
+                && DerAlarms.Names.ElementAtOrDefault(posted.LogEventCode / 2) is { } alarm
+            )
             {
                 Alarm.Report(change, entry, alarm, active: posted.LogEventCode % 2 == 0, Times.Min(time, change.Time));
             }
@@ -51,15 +61,18 @@ internal sealed class LogEvents(FleetWriter writer) : IItems<DeviceEntry, LogEnt
     }
 
     public Task DeleteAsync(Place<LogEntry> at) => writer.CommitAsync(at.Call.Caller.Actor, change =>
-    {
-        foreach (var stored in Stored(at.Device!).Where(stored => stored.Name == at.Subject.Stored.Name))
         {
-            change.Delete(stored);
-        }
-    });
+            foreach (var stored in Stored(at.Device!).Where(stored => stored.Name == at.Subject.Stored.Name))
+            {
+                change.Delete(stored);
+            }
+        });
 
-    private static IEnumerable<DeviceAttachment> Stored(DeviceEntry entry) => entry.Parts<DeviceAttachment>()
-        .Where(stored => stored.Name.StartsWith(Folder, StringComparison.Ordinal)).OrderByDescending(stored => stored.Name, StringComparer.Ordinal);
+    private static IEnumerable<DeviceAttachment> Stored(DeviceEntry entry) =>
+        entry
+            .Parts<DeviceAttachment>()
+            .Where(stored => stored.Name.StartsWith(Folder, StringComparison.Ordinal))
+            .OrderByDescending(stored => stored.Name, StringComparer.Ordinal);
 
     private static LogEntry Read(DeviceAttachment stored) => new(stored, (LogEvent)SepXml.Read(stored.Content).Value);
 }
@@ -69,7 +82,16 @@ internal static class DerAlarms
     /// <summary>By their bit in <c>alarmStatus</c>. For bit n, the LogEvent code 2n raises the alarm and 2n+1 clears it.</summary>
     public static IReadOnlyList<string> Names { get; } =
     [
-        "overCurrent", "overVoltage", "underVoltage", "overFrequency", "underFrequency", "voltageImbalance",
-        "currentImbalance", "localEmergency", "remoteEmergency", "lowInputPower", "phaseRotation",
+        "overCurrent",
+        "overVoltage",
+        "underVoltage",
+        "overFrequency",
+        "underFrequency",
+        "voltageImbalance",
+        "currentImbalance",
+        "localEmergency",
+        "remoteEmergency",
+        "lowInputPower",
+        "phaseRotation",
     ];
 }

@@ -6,7 +6,10 @@ internal static class CurveWriter
     public static bool Carries(Edition edition, Curve curve) =>
         (curve.Mode != Mode.WattPF || SepXml.Supports(edition, typeof(CurveData), nameof(CurveData.Excitation)))
         && (curve.VRefPct is null or 100 || SepXml.Supports(edition, typeof(DERCurve), nameof(DERCurve.VRef)))
-        && (curve.AutonomousVRefSeconds is null || SepXml.Supports(edition, typeof(DERCurve), nameof(DERCurve.AutonomousVRefEnable)))
+        && (
+            curve.AutonomousVRefSeconds is null
+            || SepXml.Supports(edition, typeof(DERCurve), nameof(DERCurve.AutonomousVRefEnable))
+        )
         && (curve.Of != CurveBase.AvailableW || !edition.IsBefore2018());
 
     public static DERCurve Write(Curve curve, Edition edition, byte[] mrid)
@@ -36,17 +39,21 @@ internal static class CurveWriter
                 _ => CurveRules.YIsVoltage(curve.Mode) ? (byte)4 : (byte)0,
             },
         };
-        wire.CurveData.AddRange(curve.Points.Select(point => new CurveData
-        {
-            Xvalue = Shift(point.X, x),
-            Yvalue = Shift(point.Y, y),
-            Excitation = point.Excitation is { } excitation ? excitation == Excitation.Under : null,
-        }));
+        wire.CurveData.AddRange(
+            curve.Points.Select(point => new CurveData
+            {
+                Xvalue = Shift(point.X, x),
+                Yvalue = Shift(point.Y, y),
+                Excitation = point.Excitation is { } excitation ? excitation == Excitation.Under : null,
+            })
+        );
         return wire;
     }
 
     private static int Decimals(IEnumerable<decimal> values) =>
-        Enumerable.Range(0, CurveRules.MaxDecimals + 1).First(decimals => values.All(value => value == decimal.Round(value, decimals)));
+        Enumerable
+            .Range(0, CurveRules.MaxDecimals + 1)
+            .First(decimals => values.All(value => value == decimal.Round(value, decimals)));
 
     private static int Shift(decimal value, int decimals) => (int)(value * (decimal)Math.Pow(10, decimals));
 }

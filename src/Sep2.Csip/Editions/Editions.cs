@@ -18,7 +18,9 @@ internal sealed class Editions(FleetState fleet, CsipOptions options)
     public static Edition Of(Profile profile) => ByProfile[profile];
 
     public Edition Of(DeviceEntry? entry) =>
-        ByProfile[entry?.Device.Profile ?? fleet.Devices.Find(entry?.Device.Aggregator)?.Device.Profile ?? options.Profile];
+        ByProfile[
+            entry?.Device.Profile ?? fleet.Devices.Find(entry?.Device.Aggregator)?.Device.Profile ?? options.Profile
+        ];
 }
 
 internal static class EditionRules
@@ -26,8 +28,10 @@ internal static class EditionRules
     public static bool IsBefore2018(this Edition edition) => edition is Edition.Sep204 or Edition.Sep2013;
 
     /// <summary>A document without extensions says nothing against the extensions that its sender is served.</summary>
-    public static bool Fits(this Edition sent, Edition served) => sent == served || (sent == Edition.Sep2018 && sent.CountsLike(served));
+    public static bool Fits(this Edition sent, Edition served) =>
+        sent == served || (sent == Edition.Sep2018 && sent.CountsLike(served));
 
     /// <summary>Whether the two give the same numbers to modes and curves.</summary>
-    public static bool CountsLike(this Edition edition, Edition other) => edition == other || !(edition.IsBefore2018() || other.IsBefore2018());
+    public static bool CountsLike(this Edition edition, Edition other) =>
+        edition == other || !(edition.IsBefore2018() || other.IsBefore2018());
 }

@@ -6,8 +6,16 @@ internal sealed class ModeWriter(FleetState fleet, Editions editions, CsipOption
     private const int PfDecimals = 4;
 
     // A mode is named as its element, without "opMod" and with "Pct" on a percentage.
-    private static readonly Dictionary<Mode, Member> Elements = Mode.All.Where(mode => !mode.DefaultOnly).ToDictionary(
-        mode => mode, mode => Member.Of(typeof(DERControlBase), "OpMod" + (mode.Name.EndsWith("Pct", StringComparison.Ordinal) ? mode.Name[..^3] : mode.Name)));
+    private static readonly Dictionary<Mode, Member> Elements = Mode
+        .All.Where(mode => !mode.DefaultOnly)
+        .ToDictionary(
+            mode => mode,
+            mode =>
+                Member.Of(
+                    typeof(DERControlBase),
+                    "OpMod" + (mode.Name.EndsWith("Pct", StringComparison.Ordinal) ? mode.Name[..^3] : mode.Name)
+                )
+        );
 
     // All are in hundredths. Between two steps, each goes the way that asks less of the grid; a gradient of 0 is no limit.
     private static readonly Dictionary<Mode, (Member Element, Func<decimal, decimal> Round)> Settings = new()
@@ -25,17 +33,27 @@ internal sealed class ModeWriter(FleetState fleet, Editions editions, CsipOption
 
     public LinkProtocol Protocol => LinkProtocol.Sep2;
 
-    public string? WhyNot(DeviceEntry entry, ModeSetting setting) => editions.Of(entry) is var edition && Carries(edition, setting)
-        ? null
-        : $"The profile {Editions.ProfileOf(edition)} cannot carry {setting.Mode}{(setting.Value is ModeValue.Follow ? $" with curve '{setting.Value}'" : "")}.";
+    public string? WhyNot(DeviceEntry entry, ModeSetting setting) =>
+        editions.Of(entry) is var edition && Carries(edition, setting)
+            ? null
+            : $"The profile {Editions.ProfileOf(edition)} cannot carry {setting.Mode}{(setting.Value is ModeValue.Follow ? $" with curve '{setting.Value}'" : "")}.";
 
-    public bool Carries(Edition edition, ModeSetting setting) => setting switch
-    {
-        { Mode.DefaultOnly: true } => SepXml.Supports(edition, typeof(DefaultDERControl), Settings[setting.Mode].Element.Name),
-        _ when edition.IsBefore2018() && (setting.Mode == Mode.FixedPFInjectW || setting.Mode == Mode.FixedWPct) => true,
-        _ => SepXml.Supports(edition, typeof(DERControlBase), Elements[setting.Mode].Name)
-            && (setting.Value is not ModeValue.Follow(var curve) || CurveWriter.Carries(edition, fleet.Curves.Find(curve.Key)!)),
-    };
+    public bool Carries(Edition edition, ModeSetting setting) =>
+        setting switch
+        {
+            { Mode.DefaultOnly: true } => SepXml.Supports(
+                edition,
+                typeof(DefaultDERControl),
+                Settings[setting.Mode].Element.Name
+            ),
+            _ when edition.IsBefore2018() && (setting.Mode == Mode.FixedPFInjectW || setting.Mode == Mode.FixedWPct) =>
+                true,
+            _ => SepXml.Supports(edition, typeof(DERControlBase), Elements[setting.Mode].Name)
+                && (
+                    setting.Value is not ModeValue.Follow(var curve)
+                    || CurveWriter.Carries(edition, fleet.Curves.Find(curve.Key)!)
+                ),
+        };
 
     /// <param name="program">The URI under which the curves are.</param>
     public DERControlBase BaseOf(ModeSet modes, Edition edition, string program)
@@ -48,11 +66,20 @@ internal sealed class ModeWriter(FleetState fleet, Editions editions, CsipOption
 
         if (edition.IsBefore2018() && wire.OpModFixedPFInjectW is { } pf)
         {
-            wire.OpModFixedPF = new() { Displacement = (short)(pf.Excitation == options.UnderExcitedIsPositive ? pf.Displacement : -pf.Displacement), Multiplier = pf.Multiplier };
+            wire.OpModFixedPF = new()
+            {
+                Displacement = (short)(
+                    pf.Excitation == options.UnderExcitedIsPositive ? pf.Displacement : -pf.Displacement
+                ),
+                Multiplier = pf.Multiplier,
+            };
         }
 
         // 2013 has one set-point for storage and another for generators, which cannot charge.
-        (wire.OpModFixedFlow, wire.OpModFixedW2013) = (wire.OpModFixedW, wire.OpModFixedW >= 0 ? (ushort)wire.OpModFixedW : null);
+        (wire.OpModFixedFlow, wire.OpModFixedW2013) = (
+            wire.OpModFixedW,
+            wire.OpModFixedW >= 0 ? (ushort)wire.OpModFixedW : null
+        );
         return wire;
     }
 
@@ -62,7 +89,10 @@ internal sealed class ModeWriter(FleetState fleet, Editions editions, CsipOption
         foreach (var (mode, value) in modes.Settings.Where(setting => setting.Mode.DefaultOnly))
         {
             var (element, round) = Settings[mode];
-            element.Set(wire, System.Convert.ChangeType(round(((ModeValue.Amount)value).Value * 100), element.Type, null));
+            element.Set(
+                wire,
+                System.Convert.ChangeType(round(((ModeValue.Amount)value).Value * 100), element.Type, null)
+            );
         }
 
         return wire;
@@ -72,40 +102,66 @@ internal sealed class ModeWriter(FleetState fleet, Editions editions, CsipOption
 
     private static decimal Gradient(decimal hundredths) => hundredths == 0 ? 0 : Math.Max(1, Math.Floor(hundredths));
 
-    private static byte RefType(VarBase of) => of switch { VarBase.MaxW => 1, VarBase.MaxVar => 2, _ => 3 };
+    private static byte RefType(VarBase of) =>
+        of switch
+        {
+            VarBase.MaxW => 1,
+            VarBase.MaxVar => 2,
+            _ => 3,
+        };
 
     // Casts from decimal cut towards zero, which is the safe side of a limit and of a set-point.
-    private static object Convert(ModeValue value, Type type, string program) => value switch
-    {
-        ModeValue.Switch(var on) => on,
-        ModeValue.Amount(var pct) when type == typeof(short) => (short)(pct * 100),
-        ModeValue.Amount(var pct) when type == typeof(ushort) => (ushort)(pct * 100),
-        ModeValue.Amount(var amount) => Scale(amount, type),
-        ModeValue.VarShare(var pct, var of) when type == typeof(FixedVar) => new FixedVar { RefType = RefType(of), Value = (short)(pct * 100) },
-        ModeValue.VarShare(var pct, var of) => new UnsignedFixedVar { RefType = RefType(of), Value = (ushort)(pct * 100) },
-        ModeValue.FixedPowerFactor factor => PowerFactorOf(factor),
-        ModeValue.Droop droop => new FreqDroopType
+    private static object Convert(ModeValue value, Type type, string program) =>
+        value switch
         {
-            DBOF = (uint)(droop.DeadbandOverHz * 1000),
-            DBUF = (uint)(droop.DeadbandUnderHz * 1000),
-            KOF = (ushort)(droop.KOver * 1000),
-            KUF = (ushort)(droop.KUnder * 1000),
-            OpenLoopTms = (ushort)(droop.OpenLoopSeconds * 100),
-        },
-        ModeValue.Follow(var curve) => new DERCurveLink { Href = $"{program}/dc/{curve.Key}" },
-        _ => throw new ArgumentException($"{value} has no form on the wire.", nameof(value)),
-    };
+            ModeValue.Switch(var on) => on,
+            ModeValue.Amount(var pct) when type == typeof(short) => (short)(pct * 100),
+            ModeValue.Amount(var pct) when type == typeof(ushort) => (ushort)(pct * 100),
+            ModeValue.Amount(var amount) => Scale(amount, type),
+            ModeValue.VarShare(var pct, var of) when type == typeof(FixedVar) => new FixedVar
+            {
+                RefType = RefType(of),
+                Value = (short)(pct * 100),
+            },
+            ModeValue.VarShare(var pct, var of) => new UnsignedFixedVar
+            {
+                RefType = RefType(of),
+                Value = (ushort)(pct * 100),
+            },
+            ModeValue.FixedPowerFactor factor => PowerFactorOf(factor),
+            ModeValue.Droop droop => new FreqDroopType
+            {
+                DBOF = (uint)(droop.DeadbandOverHz * 1000),
+                DBUF = (uint)(droop.DeadbandUnderHz * 1000),
+                KOF = (ushort)(droop.KOver * 1000),
+                KUF = (ushort)(droop.KUnder * 1000),
+                OpenLoopTms = (ushort)(droop.OpenLoopSeconds * 100),
+            },
+            ModeValue.Follow(var curve) => new DERCurveLink { Href = $"{program}/dc/{curve.Key}" },
+            _ => throw new ArgumentException($"{value} has no form on the wire.", nameof(value)),
+        };
 
     private static PowerFactorWithExcitation PowerFactorOf(ModeValue.FixedPowerFactor factor)
     {
-        var (displacement, multiplier) = WireValues.Fit(decimal.Round(factor.Pf, PfDecimals, MidpointRounding.ToPositiveInfinity), short.MaxValue);
-        return new() { Displacement = (ushort)displacement, Multiplier = multiplier, Excitation = factor.Excitation == Excitation.Under };
+        var (displacement, multiplier) = WireValues.Fit(
+            decimal.Round(factor.Pf, PfDecimals, MidpointRounding.ToPositiveInfinity),
+            short.MaxValue
+        );
+        return new()
+        {
+            Displacement = (ushort)displacement,
+            Multiplier = multiplier,
+            Excitation = factor.Excitation == Excitation.Under,
+        };
     }
 
     private static object Scale(decimal amount, Type type)
     {
         var (wire, number) = (Activator.CreateInstance(type)!, Member.Of(type, nameof(ActivePower.Value)));
-        var (value, multiplier) = WireValues.Fit(amount, number.Type == typeof(short) ? short.MaxValue : ushort.MaxValue);
+        var (value, multiplier) = WireValues.Fit(
+            amount,
+            number.Type == typeof(short) ? short.MaxValue : ushort.MaxValue
+        );
         number.Set(wire, System.Convert.ChangeType(value, number.Type, null));
         Member.Of(type, nameof(ActivePower.Multiplier)).Set(wire, multiplier);
         return wire;

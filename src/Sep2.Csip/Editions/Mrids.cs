@@ -13,14 +13,19 @@ internal sealed class Mrids(CsipOptions options)
     {
         var mrid = new byte[Length];
         BinaryPrimitives.WriteUInt64BigEndian(mrid, ((ulong)kind << 60) | key.Bits);
-        BinaryPrimitives.WriteUInt32BigEndian(mrid.AsSpan(8), variant is null ? 0 : (uint)Key.DerivedFrom(Encoding.UTF8.GetBytes(variant)).Bits | 1);
+        BinaryPrimitives.WriteUInt32BigEndian(
+            mrid.AsSpan(8),
+            variant is null ? 0 : (uint)Key.DerivedFrom(Encoding.UTF8.GetBytes(variant)).Bits | 1
+        );
         BinaryPrimitives.WriteUInt32BigEndian(mrid.AsSpan(12), options.Pen);
         return mrid;
     }
 
     /// <summary>The control that an event's mRID stands for.</summary>
     public static Key? ControlOf(byte[] mrid) =>
-        mrid.Length == Length && mrid[0] >> 4 == (int)MridKind.Control ? new(BinaryPrimitives.ReadUInt64BigEndian(mrid) << 4 >> 4) : null;
+        mrid.Length == Length && mrid[0] >> 4 == (int)MridKind.Control
+            ? new(BinaryPrimitives.ReadUInt64BigEndian(mrid) << 4 >> 4)
+            : null;
 
     /// <summary>A client's mRID in one spelling, however many leading zeros it was sent with.</summary>
     public static string Canonical(byte[] mrid) =>

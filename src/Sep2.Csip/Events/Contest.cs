@@ -17,9 +17,15 @@ internal sealed class Contest(Control control, ModeSet modes, IReadOnlyList<Assi
     public List<Contest> Rivals { get; } = [];
 
     /// <summary>When the device could first see it, or null if it never could.</summary>
-    public Stamp? Shown { get; } = StatesFrom(control.Created, assignments)
-        .Where(state => state.Primacies.ContainsKey(control.Program()) && !(control.Cancelled?.Sequence < state.Since.Sequence) && state.Since.Time < control.LatestEnd())
-        .Select(state => (Stamp?)state.Since).FirstOrDefault();
+    public Stamp? Shown { get; } =
+        StatesFrom(control.Created, assignments)
+            .Where(state =>
+                state.Primacies.ContainsKey(control.Program())
+                && !(control.Cancelled?.Sequence < state.Since.Sequence)
+                && state.Since.Time < control.LatestEnd()
+            )
+            .Select(state => (Stamp?)state.Since)
+            .FirstOrDefault();
 
     public List<Obstacle> Obstacles => field ??= [.. Absences(), .. Rivals.SelectMany(SpellsBehind)];
 
@@ -27,25 +33,44 @@ internal sealed class Contest(Control control, ModeSet modes, IReadOnlyList<Assi
     public long CreationTime => _creationTime ??= FindCreationTime();
 
     /// <summary>The order in which the device came to see its controls.</summary>
-    public (long Shown, long Created, int Index) Arrival => (Shown!.Value.Sequence, control.Created.Sequence, control.Index);
+    public (long Shown, long Created, int Index) Arrival =>
+        (Shown!.Value.Sequence, control.Created.Sequence, control.Index);
 
     /// <summary>Whether it still asks for the mode at that time. One that does not resume gives it up at its first override.</summary>
-    public bool Claims(Mode mode, DateTimeOffset time, long sequence) => modes.Contains(mode) && (control.Resume || !Obstacles.Exists(obstacle =>
-        obstacle.From.Sequence <= sequence && obstacle.Rival?.Modes.Contains(mode) == true && obstacle.At(sequence) is { IsEmpty: false } spell && spell.Start <= time));
+    public bool Claims(Mode mode, DateTimeOffset time, long sequence) =>
+        modes.Contains(mode)
+        && (
+            control.Resume
+            || !Obstacles.Exists(obstacle =>
+                obstacle.From.Sequence <= sequence
+                && obstacle.Rival?.Modes.Contains(mode) == true
+                && obstacle.At(sequence) is { IsEmpty: false } spell
+                && spell.Start <= time
+            )
+        );
 
     public bool IsNewerThan(Contest other) =>
         (control.Created.Sequence, control.Index).CompareTo((other.Control.Created.Sequence, other.Control.Index)) > 0;
 
     /// <summary>The assignment in force at <paramref name="start"/>, and each later one.</summary>
     private static IEnumerable<Assignment> StatesFrom(Stamp start, IReadOnlyList<Assignment> assignments) =>
-        assignments.Where(later => later.Since.Sequence > start.Sequence)
+        assignments
+            .Where(later => later.Since.Sequence > start.Sequence)
             .Prepend(assignments.Last(earlier => earlier.Since.Sequence <= start.Sequence) with { Since = start });
 
     // An event never changes, so it gives way to those that the device saw before it.
     private long FindCreationTime()
     {
-        var settled = Rivals.Where(rival => rival.Arrival.CompareTo(Arrival) < 0 && (rival.Control.Created.Time - control.Created.Time).Duration() < TieWindow).ToLookup(IsNewerThan);
-        var afterOlder = settled[true].Select(older => older.CreationTime + 1).Append(control.Created.Time.ToUnixTimeSeconds()).Max();
+        var settled = Rivals
+            .Where(rival =>
+                rival.Arrival.CompareTo(Arrival) < 0
+                && (rival.Control.Created.Time - control.Created.Time).Duration() < TieWindow
+            )
+            .ToLookup(IsNewerThan);
+        var afterOlder = settled[true]
+            .Select(older => older.CreationTime + 1)
+            .Append(control.Created.Time.ToUnixTimeSeconds())
+            .Max();
         return settled[false].Select(newer => newer.CreationTime - 1).Append(afterOlder).Min();
     }
 
@@ -71,9 +96,15 @@ internal sealed class Contest(Control control, ModeSet modes, IReadOnlyList<Assi
         }
     }
 
-    private IEnumerable<Obstacle> Absences() => Spells(Shown!.Value, primacies => !primacies.ContainsKey(control.Program()))
-        .Where(spell => spell.From.Time < control.LatestEnd())
-        .Select(spell => new Obstacle(null, control.Interval.From(spell.From.Time.WholeSeconds()), spell.From, spell.Until));
+    private IEnumerable<Obstacle> Absences() =>
+        Spells(Shown!.Value, primacies => !primacies.ContainsKey(control.Program()))
+            .Where(spell => spell.From.Time < control.LatestEnd())
+            .Select(spell => new Obstacle(
+                null,
+                control.Interval.From(spell.From.Time.WholeSeconds()),
+                spell.From,
+                spell.Until
+            ));
 
     private IEnumerable<Obstacle> SpellsBehind(Contest rival)
     {
@@ -83,7 +114,12 @@ internal sealed class Contest(Control control, ModeSet modes, IReadOnlyList<Assi
             var planned = rival.Control.Interval.Clip(control.Interval).From(from.Time.WholeSeconds());
             if (!planned.IsEmpty && !(cancelled?.Sequence < from.Sequence))
             {
-                yield return new(rival, planned, from, until is null || cancelled?.Sequence < until.Value.Sequence ? cancelled : until);
+                yield return new(
+                    rival,
+                    planned,
+                    from,
+                    until is null || cancelled?.Sequence < until.Value.Sequence ? cancelled : until
+                );
             }
         }
     }
@@ -91,7 +127,8 @@ internal sealed class Contest(Control control, ModeSet modes, IReadOnlyList<Assi
     private static Stamp Later(Stamp one, Stamp other) => one.Sequence > other.Sequence ? one : other;
 
     private bool Outranks(Contest rival, Dictionary<Key, byte> primacies) =>
-        primacies.TryGetValue(control.Program(), out var own) && primacies.TryGetValue(rival.Control.Program(), out var theirs)
+        primacies.TryGetValue(control.Program(), out var own)
+        && primacies.TryGetValue(rival.Control.Program(), out var theirs)
         && (theirs < own || (theirs == own && rival.IsNewerThan(this)));
 }
 

@@ -5,15 +5,26 @@ internal static class Contests
     /// <summary>The contests of the controls that end after <paramref name="from"/>, with their rivals, which may have ended.</summary>
     public static List<Contest> Of(DevicePrograms programs, DateTimeOffset from, Func<ModeSetting, bool> carries)
     {
-        var assignments = programs.Reassignments.Prepend(default).DistinctBy(change => change.Sequence).OrderBy(change => change.Sequence)
-            .Select(change => new Assignment(change, programs.PrimaciesAt(change.Sequence))).ToList();
+        var assignments = programs
+            .Reassignments.Prepend(default)
+            .DistinctBy(change => change.Sequence)
+            .OrderBy(change => change.Sequence)
+            .Select(change => new Assignment(change, programs.PrimaciesAt(change.Sequence)))
+            .ToList();
 
         // Whatever bears on a control ended after it began, or was made in the same moments as it.
-        var since = programs.ControlsEndingAfter(from).Select(control => Times.Min(control.Interval.Start, control.Created.Time)).Append(from).Min().AddHours(-1);
-        var contests = programs.ControlsEndingAfter(since)
+        var since = programs
+            .ControlsEndingAfter(from)
+            .Select(control => Times.Min(control.Interval.Start, control.Created.Time))
+            .Append(from)
+            .Min()
+            .AddHours(-1);
+        var contests = programs
+            .ControlsEndingAfter(since)
             .Select(control => new Contest(control, control.Modes.Where(carries), assignments))
             .Where(contest => contest is { Shown: not null, Modes.IsEmpty: false })
-            .OrderBy(contest => contest.Control.Interval.Start).ToList();
+            .OrderBy(contest => contest.Control.Interval.Start)
+            .ToList();
 
         var open = new List<Contest>();
         foreach (var contest in contests)

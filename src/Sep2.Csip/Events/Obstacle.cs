@@ -10,11 +10,13 @@ internal sealed record Obstacle(Contest? Rival, Interval Planned, Stamp From, St
     public DateTimeOffset LatestEnd => Rival?.Control.LatestEnd() ?? Planned.End;
 
     /// <summary>As it stood after the commit with this sequence. One that was lifted before its start is empty there.</summary>
-    public Interval At(long sequence) => Until is { } until && until.Sequence <= sequence
-        ? Planned.Until(Times.Max(Planned.Start, until.Time.WholeSeconds()))
-        : Planned;
+    public Interval At(long sequence) =>
+        Until is { } until && until.Sequence <= sequence
+            ? Planned.Until(Times.Max(Planned.Start, until.Time.WholeSeconds()))
+            : Planned;
 
     public Stamp LastChangeAt(long sequence) => Until is { } until && until.Sequence <= sequence ? until : From;
 
-    public bool Takes(Mode mode, DateTimeOffset time, long sequence) => At(sequence).Contains(time) && Rival?.Claims(mode, time, sequence) != false;
+    public bool Takes(Mode mode, DateTimeOffset time, long sequence) =>
+        At(sequence).Contains(time) && Rival?.Claims(mode, time, sequence) != false;
 }

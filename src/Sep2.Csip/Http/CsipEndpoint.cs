@@ -43,7 +43,11 @@ public sealed partial class CsipEndpoint
         try
         {
             // In a cluster, what a request builds on may have been stored by another node a moment ago.
-            await (HttpMethods.IsGet(http.Request.Method) || HttpMethods.IsHead(http.Request.Method) ? default : _store.CatchUpAsync());
+            await (
+                HttpMethods.IsGet(http.Request.Method) || HttpMethods.IsHead(http.Request.Method)
+                    ? default
+                    : _store.CatchUpAsync()
+            );
             caller = await _callers.IdentifyAsync(peer ??= proxy!.PeerOf(http, _tls.Current.Validator));
             tracing = _traces.AreUnused ? null : new(http, _traces, caller.Entry);
             ValueTask answering;
@@ -62,7 +66,10 @@ public sealed partial class CsipEndpoint
             var level = refused.IsOverload ? LogLevel.Debug : LogLevel.Information;
             if (_log.IsEnabled(level))
             {
-                var (who, path) = (caller?.Actor ?? peer?.ToString() ?? "a request on the proxies' port", PeerText.Printable(http.Request.Path.Value ?? ""));
+                var (who, path) = (
+                    caller?.Actor ?? peer?.ToString() ?? "a request on the proxies' port",
+                    PeerText.Printable(http.Request.Path.Value ?? "")
+                );
                 var cause = PeerText.Printable(exception.Message, 500);
                 LogRefused(_log, level, who, http.Request.Method, path, refused.Status, cause);
             }
@@ -87,7 +94,12 @@ public sealed partial class CsipEndpoint
         if (method == Methods.Get)
         {
             Requests.RequireAcceptsXml(http.Request);
-            await Replies.SendAsync(http, await place.ReadAsync(Page.Parse(http.Request.QueryString.Value)) ?? throw Refused.NotFound("Nothing has been put here yet."), call.Edition);
+            await Replies.SendAsync(
+                http,
+                await place.ReadAsync(Page.Parse(http.Request.QueryString.Value))
+                    ?? throw Refused.NotFound("Nothing has been put here yet."),
+                call.Edition
+            );
             place.Device?.Reach(place.Node.Milestone);
             return;
         }
@@ -98,7 +110,12 @@ public sealed partial class CsipEndpoint
     private async Task WriteAsync(HttpContext http, Call call, Place place, Methods method)
     {
         call.Origin = $"https://{http.Request.Host.ToUriComponent()}";
-        var body = method == Methods.Delete ? null : await Requests.ReadAsync(http.Request, place.Node.MaxBodyBytes, () => _share.LargeBody(call.Caller, http));
+        var body =
+            method == Methods.Delete
+                ? null
+                : await Requests.ReadAsync(http.Request, place.Node.MaxBodyBytes, () =>
+                    _share.LargeBody(call.Caller, http)
+                );
         using var seat = body?.Seat;
         using var turn = await _share.WriteAsync(call.Caller);
         var outcome = await place.WriteAsync(method, body);
@@ -117,10 +134,20 @@ public sealed partial class CsipEndpoint
         {
             // While the node is cut off, the resource may exist elsewhere, and a 404 would make a client create it again.
             await _store.CatchUpAsync();
-            return isWrite && _store.Doubt is { } doubt ? throw new StoreException(doubt) : await _tree.FindAsync(call, path);
+            return isWrite && _store.Doubt is { } doubt
+                ? throw new StoreException(doubt)
+                : await _tree.FindAsync(call, path);
         }
     }
 
     [LoggerMessage(EventId = 1001, Message = "Refused {Caller}: {Method} {Path} got {Status}. {Cause}")]
-    private static partial void LogRefused(ILogger log, LogLevel level, string caller, string method, string path, int status, string cause);
+    private static partial void LogRefused(
+        ILogger log,
+        LogLevel level,
+        string caller,
+        string method,
+        string path,
+        int status,
+        string cause
+    );
 }

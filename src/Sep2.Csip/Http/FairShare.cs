@@ -38,14 +38,16 @@ internal sealed class FairShare(FleetState fleet, TimeProvider clock)
         : new(new Turn(_computing));
 
     /// <exception cref="Refused">The store is saturated.</exception>
-    public ValueTask<Turn> WriteAsync(Caller caller) => _writing.TryEnter() ? new(new Turn(_writing)) : WaitAsync(_writing, caller);
+    public ValueTask<Turn> WriteAsync(Caller caller) =>
+        _writing.TryEnter() ? new(new Turn(_writing)) : WaitAsync(_writing, caller);
 
     /// <exception cref="Refused">Too many are arriving.</exception>
     public IDisposable LargeBody(Caller caller, HttpContext http)
     {
         // The context may be serving the next request by the time that the seat is cleared.
         var connection = http.Features.Get<Microsoft.AspNetCore.Connections.Features.IConnectionLifetimeFeature>();
-        return _largeBodies.TryTake(caller.Peer.ToString(), () => connection?.Abort()) ?? throw Refused.Overloaded(Admission.Busy);
+        return _largeBodies.TryTake(caller.Peer.ToString(), () => connection?.Abort())
+            ?? throw Refused.Overloaded(Admission.Busy);
     }
 
     // A backlog of requests that never wait would stay unseen in the thread pool. Turns that are held up in it bring it into the queue.
@@ -57,7 +59,9 @@ internal sealed class FairShare(FleetState fleet, TimeProvider clock)
 
     private async ValueTask<Turn> WaitAsync(Turnstile<string> queue, Caller caller)
     {
-        var weight = caller.IsAggregator ? Math.Clamp(fleet.Devices.ManagedBy(caller.Entry!.Key).Count, 1, MaxWeight) : 1;
+        var weight = caller.IsAggregator
+            ? Math.Clamp(fleet.Devices.ManagedBy(caller.Entry!.Key).Count, 1, MaxWeight)
+            : 1;
         if (await queue.EnterAsync(caller.Peer.ToString(), weight) is not Admission.Admitted and var refusal)
         {
             await Task.Delay(RefusalDelay, clock);

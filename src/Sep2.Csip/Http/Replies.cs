@@ -16,7 +16,12 @@ internal static class Replies
     {
         if (resource is not Stencil.Print print)
         {
-            return SendAsync(http, resource is InEdition other ? SepXml.ToBytes(other.Resource, other.Edition) : SepXml.ToBytes(resource, edition));
+            return SendAsync(
+                http,
+                resource is InEdition other
+                    ? SepXml.ToBytes(other.Resource, other.Edition)
+                    : SepXml.ToBytes(resource, edition)
+            );
         }
 
         if (Begin(http, print.Length))
@@ -34,8 +39,13 @@ internal static class Replies
     public static ValueTask RefuseAsync(HttpContext http, Refused refused, Edition edition)
     {
         // Spread out, so that those who were refused together do not return together.
-        ushort? retry = refused.IsOverload ? (ushort)Random.Shared.Next(1, RetrySeconds + 1) : refused.Status == StatusCodes.Status503ServiceUnavailable ? RetrySeconds : null;
-        var cause = string.Concat(refused.Message.Take(MaxCauseLength).Select(character => character is >= ' ' and <= '~' ? character : '?'));
+        ushort? retry =
+            refused.IsOverload ? (ushort)Random.Shared.Next(1, RetrySeconds + 1)
+            : refused.Status == StatusCodes.Status503ServiceUnavailable ? RetrySeconds
+            : null;
+        var cause = string.Concat(
+            refused.Message.Take(MaxCauseLength).Select(character => character is >= ' ' and <= '~' ? character : '?')
+        );
         http.Response.StatusCode = refused.Status;
         http.Response.Headers["Error-Cause"] = cause;
         if (retry is not null)
@@ -43,8 +53,13 @@ internal static class Replies
             http.Response.Headers.RetryAfter = $"{retry}";
         }
 
-        var error = SepXml.ToBytes(new Error { ReasonCode = (ushort)refused.Reason, MaxRetryDuration = retry }, edition);
-        var comment = cause.Replace("--", "- -", StringComparison.Ordinal).Replace("--", "- -", StringComparison.Ordinal);
+        var error = SepXml.ToBytes(
+            new Error { ReasonCode = (ushort)refused.Reason, MaxRetryDuration = retry },
+            edition
+        );
+        var comment = cause
+            .Replace("--", "- -", StringComparison.Ordinal)
+            .Replace("--", "- -", StringComparison.Ordinal);
         return SendAsync(http, [.. error, .. Encoding.ASCII.GetBytes($"<!-- {comment} -->")]);
     }
 

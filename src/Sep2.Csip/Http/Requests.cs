@@ -13,15 +13,16 @@ internal sealed record Body(SepDocument Document, byte[] Bytes)
 /// <summary>The rules for a request's method, headers and body.</summary>
 internal static class Requests
 {
-    public static Methods MethodOf(HttpRequest request) => request.Method switch
-    {
-        "GET" or "HEAD" => Methods.Get,
-        "PUT" => Methods.Put,
-        "POST" => Methods.Post,
-        "DELETE" => Methods.Delete,
-        "PATCH" or "OPTIONS" or "TRACE" or "CONNECT" => Methods.None,
-        _ => throw Refused.Format("The method is unknown.", StatusCodes.Status501NotImplemented),
-    };
+    public static Methods MethodOf(HttpRequest request) =>
+        request.Method switch
+        {
+            "GET" or "HEAD" => Methods.Get,
+            "PUT" => Methods.Put,
+            "POST" => Methods.Post,
+            "DELETE" => Methods.Delete,
+            "PATCH" or "OPTIONS" or "TRACE" or "CONNECT" => Methods.None,
+            _ => throw Refused.Format("The method is unknown.", StatusCodes.Status501NotImplemented),
+        };
 
     public static void RequireAcceptsXml(HttpRequest request)
     {
@@ -32,7 +33,10 @@ internal static class Requests
         }
 
         var ranges = request.GetTypedHeaders().Accept;
-        if (ranges.Count > 0 && !ranges.Any(range => range.Quality != 0 && (range.MatchesAllSubTypes || IsXml(range.MediaType.AsSpan()))))
+        if (
+            ranges.Count > 0
+            && !ranges.Any(range => range.Quality != 0 && (range.MatchesAllSubTypes || IsXml(range.MediaType.AsSpan())))
+        )
         {
             throw Refused.Format($"Only {Replies.MediaType} is served.", StatusCodes.Status406NotAcceptable);
         }
@@ -43,7 +47,10 @@ internal static class Requests
     {
         if (request.ContentType is { Length: > 0 } type && !IsXml(type.Split(';')[0].AsSpan().Trim()))
         {
-            throw Refused.Format($"Send the body with Content-Type: {Replies.MediaType}.", StatusCodes.Status415UnsupportedMediaType);
+            throw Refused.Format(
+                $"Send the body with Content-Type: {Replies.MediaType}.",
+                StatusCodes.Status415UnsupportedMediaType
+            );
         }
 
         IDisposable? seat = null;
@@ -64,7 +71,11 @@ internal static class Requests
                 }
             }
 
-            throw new Refused(StatusCodes.Status413PayloadTooLarge, ReasonCode.ResourceLimit, $"The body is larger than this resource's limit of {maxBytes} bytes.");
+            throw new Refused(
+                StatusCodes.Status413PayloadTooLarge,
+                ReasonCode.ResourceLimit,
+                $"The body is larger than this resource's limit of {maxBytes} bytes."
+            );
         }
         catch
         {

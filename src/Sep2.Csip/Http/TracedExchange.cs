@@ -44,13 +44,24 @@ internal sealed class TracedExchange
 
         var (request, response) = (_http.Request, _http.Response);
         await response.BodyWriter.FlushAsync();
-        var (received, reply) = (new byte[Math.Min(request.Body.Position, Trace.MaxCharacters + 1)], ((MemoryStream)response.Body).ToArray());
+        var (received, reply) = (
+            new byte[Math.Min(request.Body.Position, Trace.MaxCharacters + 1)],
+            ((MemoryStream)response.Body).ToArray()
+        );
         request.Body.Position = 0;
         await request.Body.ReadExactlyAsync(received);
         foreach (var trace in _into)
         {
-            trace.Add(sent: false, $"{request.Method} {request.Path}{request.QueryString}", Encoding.UTF8.GetString(received));
-            trace.Add(sent: true, $"{response.StatusCode} {response.Headers.Location}{response.Headers["Error-Cause"]}".TrimEnd(), Encoding.UTF8.GetString(reply));
+            trace.Add(
+                sent: false,
+                $"{request.Method} {request.Path}{request.QueryString}",
+                Encoding.UTF8.GetString(received)
+            );
+            trace.Add(
+                sent: true,
+                $"{response.StatusCode} {response.Headers.Location}{response.Headers["Error-Cause"]}".TrimEnd(),
+                Encoding.UTF8.GetString(reply)
+            );
         }
 
         _http.Features.Set(_wire);

@@ -5,16 +5,25 @@ internal abstract class MeterItems(FleetState fleet) : IItems<Caller, Meter>
 {
     protected FleetState Fleet => fleet;
 
-    public ValueTask<Slice<Meter>> ListAsync(Place<Caller> list, Page page) => new(page.Of(list.Subject switch
-    {
-        { IsAggregator: true, Entry: { } aggregator } => fleet.Devices.MetersManagedBy(aggregator.Key),
-        { Active: { } own } => [.. own.Parts<Meter>().Order(Meter.ByNameDescending)],
-        _ => [],
-    }));
+    public ValueTask<Slice<Meter>> ListAsync(Place<Caller> list, Page page) =>
+        new(
+            page.Of(
+                list.Subject switch
+                {
+                    { IsAggregator: true, Entry: { } aggregator } => fleet.Devices.MetersManagedBy(aggregator.Key),
+                    { Active: { } own } => [.. own.Parts<Meter>().Order(Meter.ByNameDescending)],
+                    _ => [],
+                }
+            )
+        );
 
     public ValueTask<Meter?> FindAsync(Place<Caller> list, ReadOnlyMemory<char> name)
     {
-        if (!Key.TryParse(name.Span, out var key) || fleet.Devices.FindMeter(key) is not { } meter || DeviceOf(meter)?.Device is not { } device)
+        if (
+            !Key.TryParse(name.Span, out var key)
+            || fleet.Devices.FindMeter(key) is not { } meter
+            || DeviceOf(meter)?.Device is not { } device
+        )
         {
             return default;
         }

@@ -13,7 +13,12 @@ internal sealed class Mirror
         Meter = meter;
         var definition = Definition();
         RoleFlags = definition.RoleFlags;
-        Registers = [.. definition.MirrorMeterReading.Select(reading => new Register(meter, reading)).OrderByDescending(register => register.Mrid, StringComparer.Ordinal)];
+        Registers =
+        [
+            .. definition
+                .MirrorMeterReading.Select(reading => new Register(meter, reading))
+                .OrderByDescending(register => register.Mrid, StringComparer.Ordinal),
+        ];
     }
 
     public Meter Meter { get; }

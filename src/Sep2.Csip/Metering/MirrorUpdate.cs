@@ -13,13 +13,18 @@ internal sealed class MirrorUpdate(Change change, DeviceEntry entry, Meter meter
     /// <param name="header">New first-level elements, or null to keep them.</param>
     public void Apply(MirrorUsagePoint? header, List<MirrorMeterReading> posted, IEnumerable<string> notes)
     {
-        var mirror = header is null && posted.TrueForAll(reading => reading.ReadingType is null) ? Mirror.Of(meter) : Redefine(header, posted);
+        var mirror =
+            header is null && posted.TrueForAll(reading => reading.ReadingType is null)
+                ? Mirror.Of(meter)
+                : Redefine(header, posted);
         change.RequireExisting(entry.Device);
         foreach (var reading in posted)
         {
             var mrid = Mrids.Canonical(reading.MRID);
             var register = mirror.Registers.FirstOrDefault(known => known.Mrid == mrid)
-                ?? throw Refused.Value($"The MirrorMeterReading {Convert.ToHexString(reading.MRID)} is new here, so it needs a ReadingType.");
+                ?? throw Refused.Value(
+                    $"The MirrorMeterReading {Convert.ToHexString(reading.MRID)} is new here, so it needs a ReadingType."
+                );
             var meaning = ReadingMeaning.Of(mirror, register, entry.Device.Readings);
             if (reading.Reading is { } bare)
             {
@@ -47,8 +52,15 @@ internal sealed class MirrorUpdate(Change change, DeviceEntry entry, Meter meter
             DeviceLFDI = Lfdi.Parse(entry.Device.Lfdi!.Value.Text).ToBytes(),
             PostRate = source.PostRate,
         };
-        definition.MirrorMeterReading.AddRange(posted.Where(reading => reading.ReadingType is not null).Select(WithoutData).Reverse()
-            .Concat(before?.MirrorMeterReading ?? []).DistinctBy(reading => Mrids.Canonical(reading.MRID)).OrderBy(reading => Mrids.Canonical(reading.MRID), StringComparer.Ordinal));
+        definition.MirrorMeterReading.AddRange(
+            posted
+                .Where(reading => reading.ReadingType is not null)
+                .Select(WithoutData)
+                .Reverse()
+                .Concat(before?.MirrorMeterReading ?? [])
+                .DistinctBy(reading => Mrids.Canonical(reading.MRID))
+                .OrderBy(reading => Mrids.Canonical(reading.MRID), StringComparer.Ordinal)
+        );
         if (definition.MirrorMeterReading.Count > MaxRegisters)
         {
             throw Refused.Limit($"A mirror has at most {MaxRegisters} MirrorMeterReadings.");
@@ -70,14 +82,30 @@ internal sealed class MirrorUpdate(Change change, DeviceEntry entry, Meter meter
     {
         WireValues.Multiplier(posted.ReadingType!.PowerOfTenMultiplier ?? 0, "ReadingType");
         posted.ReadingType.Href = null;
-        return new() { MRID = posted.MRID, Description = posted.Description, Version = posted.Version, ReadingType = posted.ReadingType };
+        return new()
+        {
+            MRID = posted.MRID,
+            Description = posted.Description,
+            Version = posted.Version,
+            ReadingType = posted.ReadingType,
+        };
     }
 
     private void AddCurrent(Register register, ReadingMeaning meaning, WireReading reading, long? lastUpdate)
     {
-        var period = reading.TimePeriod ?? new() { Start = lastUpdate ?? change.Time.ToUnixTimeSeconds(), Duration = register.Type.IntervalLength ?? 0 };
+        var period = reading.TimePeriod
+            ?? new()
+            {
+                Start = lastUpdate ?? change.Time.ToUnixTimeSeconds(),
+                Duration = register.Type.IntervalLength ?? 0,
+            };
         var time = Add(meaning, reading, period);
-        change.Archive(new DeviceDocument(entry.Key, register.Current, SepXml.ToBytes(reading, Edition.Sep2018)) { AsOf = Times.Min(time, change.Time) });
+        change.Archive(
+            new DeviceDocument(entry.Key, register.Current, SepXml.ToBytes(reading, Edition.Sep2018))
+            {
+                AsOf = Times.Min(time, change.Time),
+            }
+        );
     }
 
     private void AddSet(Register register, ReadingMeaning meaning, MirrorReadingSet set)
@@ -90,10 +118,16 @@ internal sealed class MirrorUpdate(Change change, DeviceEntry entry, Meter meter
 
         var holder = new MirrorMeterReading { MRID = register.Definition.MRID, MirrorReadingSet = { set } };
         var key = Mirror.KeyOf(set.MRID);
-        change.Archive(new DeviceDocument(entry.Key, register.Sets + Documents.TimedName(set.TimePeriod.Start, key), SepXml.ToBytes(holder, Edition.Sep2018))
-        {
-            OtherName = register.SetAlias(key),
-        });
+        change.Archive(
+            new DeviceDocument(
+                entry.Key,
+                register.Sets + Documents.TimedName(set.TimePeriod.Start, key),
+                SepXml.ToBytes(holder, Edition.Sep2018)
+            )
+            {
+                OtherName = register.SetAlias(key),
+            }
+        );
     }
 
     private DateTimeOffset Add(ReadingMeaning meaning, WireReading reading, DateTimeInterval period)
@@ -111,7 +145,11 @@ internal sealed class MirrorUpdate(Change change, DeviceEntry entry, Meter meter
             change.Add(new(entry.Key, series, meaning.Convert(reading, time, TimeSpan.FromSeconds(period.Duration))));
         }
 
-        string?[] notes = [meaning.Note, time > change.Time.AddHours(1) ? "It sends readings from the future. Check its clock." : null];
+        string?[] notes =
+        [
+            meaning.Note,
+            time > change.Time.AddHours(1) ? "It sends readings from the future. Check its clock." : null,
+        ];
         _notes.AddRange(notes.OfType<string>().Except(_notes));
         return time;
     }

@@ -56,18 +56,23 @@ internal sealed class Mirrors(FleetState fleet, FleetWriter writer, Callers call
 
     /// <summary>The readings stay in the fleet's series.</summary>
     public Task DeleteAsync(Place<Meter> at) => writer.CommitAsync(at.Call.Caller.Actor, change =>
-    {
-        var meter = Current(at);
-        change.Delete(meter);
-        change.Audit(new("mirror.deleted", $"mRID {meter.Name}") { Device = at.Device!.Device.Id });
-    });
+        {
+            var meter = Current(at);
+            change.Delete(meter);
+            change.Audit(new("mirror.deleted", $"mRID {meter.Name}") { Device = at.Device!.Device.Id });
+        });
 
-    private Meter Current(Place<Meter> at) => Fleet.Devices.FindMeter(at.Subject.Key) is { } meter && meter.Device == at.Subject.Device ? meter : throw Refused.NotFound();
+    private Meter Current(Place<Meter> at) =>
+        Fleet.Devices.FindMeter(at.Subject.Key) is { } meter && meter.Device == at.Subject.Device
+            ? meter
+            : throw Refused.NotFound();
 
     private Task AddAsync(Place<Meter> at, List<MirrorMeterReading> posted, Body body)
     {
         at.Device!.MarkSeen(at.Call.Now);
-        return writer.CommitAsync(at.Call.Caller.Actor, change => new MirrorUpdate(change, at.Device!, Current(at)).Apply(null, posted, body.Document.Deviations));
+        return writer.CommitAsync(at.Call.Caller.Actor, change =>
+            new MirrorUpdate(change, at.Device!, Current(at)).Apply(null, posted, body.Document.Deviations)
+        );
     }
 
     /// <returns>Whether the mirror is new.</returns>
@@ -77,7 +82,10 @@ internal sealed class Mirrors(FleetState fleet, FleetWriter writer, Callers call
 
         // The standard's own example has "00" here.
         var placeholder = posted.DeviceLFDI.Length < Lfdi.Length && !call.Caller.IsAggregator;
-        var entry = placeholder ? own : callers.OwnedBy(call.Caller, posted.DeviceLFDI) ?? throw Refused.Forbidden("The deviceLFDI names no device of this client.");
+        var entry = placeholder
+            ? own
+            : callers.OwnedBy(call.Caller, posted.DeviceLFDI)
+                ?? throw Refused.Forbidden("The deviceLFDI names no device of this client.");
         string[] notes = placeholder ? ["A mirror's deviceLFDI is no LFDI. It was taken to mean this device."] : [];
         var key = Mirror.KeyOf(posted.MRID);
         entry.MarkSeen(call.Now);
@@ -91,11 +99,18 @@ internal sealed class Mirrors(FleetState fleet, FleetWriter writer, Callers call
 
             if (known is null && entry.Parts<Meter>().Count() >= MaxPerDevice)
             {
-                throw Refused.Limit($"A device has at most {MaxPerDevice} mirrors. Delete those that it no longer uses.");
+                throw Refused.Limit(
+                    $"A device has at most {MaxPerDevice} mirrors. Delete those that it no longer uses."
+                );
             }
 
-            var meter = known ?? new Meter(entry.Key, key, new(Mrids.Canonical(posted.MRID)), []) { Generation = Key.New() };
-            new MirrorUpdate(change, entry, meter).Apply(posted, posted.MirrorMeterReading, [.. notes, .. body.Document.Deviations]);
+            var meter = known
+                ?? new Meter(entry.Key, key, new(Mrids.Canonical(posted.MRID)), []) { Generation = Key.New() };
+            new MirrorUpdate(change, entry, meter).Apply(
+                posted,
+                posted.MirrorMeterReading,
+                [.. notes, .. body.Document.Deviations]
+            );
             return known is null;
         });
     }

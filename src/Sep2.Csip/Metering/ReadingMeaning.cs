@@ -13,28 +13,60 @@ internal sealed record ReadingMeaning(Series? Series, int Sign, sbyte Multiplier
     public static ReadingMeaning Of(Mirror mirror, Register register, ReadingRules rules)
     {
         var type = register.Type;
-        var meaning = new ReadingMeaning(SeriesOf(mirror.RoleFlags, type), 1, type.PowerOfTenMultiplier ?? 0, rules.Sentinel, null);
+        var meaning = new ReadingMeaning(
+            SeriesOf(mirror.RoleFlags, type),
+            1,
+            type.PowerOfTenMultiplier ?? 0,
+            rules.Sentinel,
+            null
+        );
         if (meaning.Series is not { Quantity: Quantity.W or Quantity.Var or Quantity.Wh } series)
         {
-            return meaning.Series is null ? meaning with { Note = $"Readings with uom {type.Uom}, phase {type.Phase ?? 0} and dataQualifier {type.DataQualifier ?? 0} belong to no series." } : meaning;
+            return meaning.Series is null
+                ? meaning with
+                {
+                    Note =
+                        $"Readings with uom {type.Uom}, phase {type.Phase ?? 0} and dataQualifier {type.DataQualifier ?? 0} belong to no series.",
+                }
+                : meaning;
         }
 
         if (type.FlowDirection is not (null or 0 or Forward or NetForward or Reverse))
         {
-            return meaning with { Series = null, Note = $"Readings with flowDirection {type.FlowDirection} have no sign, and belong to no series." };
+            return meaning with
+            {
+                Series = null,
+                Note = $"Readings with flowDirection {type.FlowDirection} have no sign, and belong to no series.",
+            };
         }
 
         var undirected = type.FlowDirection is null or 0;
         var inwards = undirected ? rules.Undirected == Direction.Import : type.FlowDirection != Reverse;
 
         // Power in a forward and a reverse register of one mirror would otherwise overwrite itself.
-        var oneWay = type.FlowDirection is Forward or Reverse && (series.Quantity == Quantity.Wh || mirror.Registers.Any(other =>
-            other.Type.FlowDirection == (inwards ? Reverse : Forward) && SeriesOf(mirror.RoleFlags, other.Type) == series));
+        var oneWay =
+            type.FlowDirection is Forward or Reverse
+            && (
+                series.Quantity == Quantity.Wh
+                || mirror.Registers.Any(other =>
+                    other.Type.FlowDirection == (inwards ? Reverse : Forward)
+                    && SeriesOf(mirror.RoleFlags, other.Type) == series
+                )
+            );
         return meaning with
         {
-            Series = series with { Direction = !oneWay ? Direction.Net : inwards ? Direction.Import : Direction.Export },
+            Series = series with
+            {
+                Direction =
+                    !oneWay ? Direction.Net
+                    : inwards ? Direction.Import
+                    : Direction.Export,
+            },
             Sign = inwards && !(oneWay && series.Quantity == Quantity.Wh) ? -1 : 1,
-            Note = undirected && rules.Undirected is null ? "Readings without a flowDirection are taken as export. Set undirectedFlow to confirm or turn that." : null,
+            Note =
+                undirected && rules.Undirected is null
+                    ? "Readings without a flowDirection are taken as export. Set undirectedFlow to confirm or turn that."
+                    : null,
         };
     }
 
@@ -50,7 +82,9 @@ internal sealed record ReadingMeaning(Series? Series, int Sign, sbyte Multiplier
 
     // Clients send no flags, or none set, for ordinary readings.
     private static Quality QualityOf(byte[]? flags) =>
-        flags.HasBit(4) ? Quality.Questionable : flags.HasBit(2) || flags.HasBit(3) || flags.HasBit(6) ? Quality.Estimated : Quality.Good;
+        flags.HasBit(4) ? Quality.Questionable
+        : flags.HasBit(2) || flags.HasBit(3) || flags.HasBit(6) ? Quality.Estimated
+        : Quality.Good;
 
     private static Series? SeriesOf(byte[] roleFlags, ReadingType type)
     {
@@ -85,13 +119,19 @@ internal sealed record ReadingMeaning(Series? Series, int Sign, sbyte Multiplier
             9 => Statistic.Minimum,
             _ => null,
         };
-        var point = roleFlags.HasBit(5) ? MeasuringPoint.Dc : roleFlags.HasBit(1) ? MeasuringPoint.Site : MeasuringPoint.Der;
-        var accumulation = quantity != Quantity.Wh ? Accumulation.None : type.AccumulationBehaviour switch
-        {
-            4 => Accumulation.Interval,
-            3 or 9 => Accumulation.Counter,
-            _ => Accumulation.None,
-        };
+        var point =
+            roleFlags.HasBit(5) ? MeasuringPoint.Dc
+            : roleFlags.HasBit(1) ? MeasuringPoint.Site
+            : MeasuringPoint.Der;
+        var accumulation =
+            quantity != Quantity.Wh
+                ? Accumulation.None
+                : type.AccumulationBehaviour switch
+                {
+                    4 => Accumulation.Interval,
+                    3 or 9 => Accumulation.Counter,
+                    _ => Accumulation.None,
+                };
         return (quantity, phase, statistic) is ({ } what, { } where, { } how) && type.Commodity is null or <= 2
             ? new(what, point, where, how, Direction.Net, accumulation)
             : null;

@@ -14,21 +14,38 @@ internal sealed class Assignments(FleetState fleet, Programs programs, Mrids mri
 {
     public ValueTask<Slice<ProgramSet>> ListAsync(Place<DeviceEntry> list, Page page) => new(page.Of(Of(list)));
 
-    public ValueTask<ProgramSet?> FindAsync(Place<DeviceEntry> list, ReadOnlyMemory<char> name) => new(Of(list).Find(set => name.Span.SequenceEqual(NameOf(set))));
+    public ValueTask<ProgramSet?> FindAsync(Place<DeviceEntry> list, ReadOnlyMemory<char> name) =>
+        new(Of(list).Find(set => name.Span.SequenceEqual(NameOf(set))));
 
-    public string NameOf(ProgramSet item) => item.Name is null ? "0" : Key.DerivedFrom(Encoding.UTF8.GetBytes(item.Name)).ToString();
+    public string NameOf(ProgramSet item) =>
+        item.Name is null ? "0" : Key.DerivedFrom(Encoding.UTF8.GetBytes(item.Name)).ToString();
 
     public ValueTask<Resource> ShowAsync(Place<ProgramSet> at) =>
-        new(new FunctionSetAssignments { MRID = at.Subject.Mrid, Description = at.Subject.Name, Version = (ushort)LastReassignment(at.Device!) });
+        new(
+            new FunctionSetAssignments
+            {
+                MRID = at.Subject.Mrid,
+                Description = at.Subject.Name,
+                Version = (ushort)LastReassignment(at.Device!),
+            }
+        );
 
-    public string VersionOfList(Place<DeviceEntry> at) => $"{LastReassignment(at.Subject)}/{string.Join("/", Of(at).Select(set => $"{NameOf(set)}={set.Version}"))}";
+    public string VersionOfList(Place<DeviceEntry> at) =>
+        $"{LastReassignment(at.Subject)}/{string.Join("/", Of(at).Select(set => $"{NameOf(set)}={set.Version}"))}";
 
-    private long LastReassignment(DeviceEntry entry) => fleet.ProgramsOf(entry).Reassignments.Select(change => change.Sequence).Append(0).Max();
+    private long LastReassignment(DeviceEntry entry) =>
+        fleet.ProgramsOf(entry).Reassignments.Select(change => change.Sequence).Append(0).Max();
 
     private List<ProgramSet> Of(Place<DeviceEntry> at) =>
-    [
-        .. programs.Of(at).GroupBy(program => program.Group?.Fsa)
-            .Select(together => new ProgramSet(together.Key, mrids.Of(MridKind.Assignments, at.Subject.Key, together.Key), [.. together]))
-            .OrderByDescending(set => Convert.ToHexString(set.Mrid), StringComparer.Ordinal),
-    ];
+        [
+            .. programs
+                .Of(at)
+                .GroupBy(program => program.Group?.Fsa)
+                .Select(together => new ProgramSet(
+                    together.Key,
+                    mrids.Of(MridKind.Assignments, at.Subject.Key, together.Key),
+                    [.. together]
+                ))
+                .OrderByDescending(set => Convert.ToHexString(set.Mrid), StringComparer.Ordinal),
+        ];
 }

@@ -8,23 +8,41 @@ internal sealed class Controls(ModeWriter modes, Publications publications) : II
 
     /// <summary>Clients follow starts and ends by their own clocks, so only new and cancelled events are news.</summary>
     public static string VersionOf(Place<PublishedProgram> at) =>
-        string.Join(";", at.Subject.Events.Select(published => $"{published.Name}/{published.CancelledAt?.ToUnixTimeSeconds()}"));
+        string.Join(
+            ";",
+            at.Subject.Events.Select(published => $"{published.Name}/{published.CancelledAt?.ToUnixTimeSeconds()}")
+        );
 
     public static ValueTask<object?> EncodedAsync(Node<PublishedProgram> list, Place<PublishedProgram> at, Page page) =>
         at.Subject.StencilOf(page) is { } stencil ? new(stencil.For(at.Device!.Key)) : EncodeAsync(list, at, page);
 
-    public static Slice<ListedEvent> Active(Place<PublishedProgram> at, Page page) => Select(at, at.Subject.Active, page);
+    public static Slice<ListedEvent> Active(Place<PublishedProgram> at, Page page) =>
+        Select(at, at.Subject.Active, page);
 
-    public static string HrefOf(Place<PublishedProgram> at, ListedEvent listed) => $"{listed.ProgramHref}/derc/{listed.Event.Name}";
+    public static string HrefOf(Place<PublishedProgram> at, ListedEvent listed) =>
+        $"{listed.ProgramHref}/derc/{listed.Event.Name}";
 
     /// <summary>The events that carry a control to a device now.</summary>
-    public IEnumerable<PublishedEvent> EventsOf(Control control, DeviceEntry entry, Edition edition, DateTimeOffset now) =>
-        publications.Of(entry, edition, now).Programs.SelectMany(program => program.Events).Where(published => published.Control.Key == control.Key);
+    public IEnumerable<PublishedEvent> EventsOf(
+        Control control,
+        DeviceEntry entry,
+        Edition edition,
+        DateTimeOffset now
+    ) =>
+        publications
+            .Of(entry, edition, now)
+            .Programs.SelectMany(program => program.Events)
+            .Where(published => published.Control.Key == control.Key);
 
-    public ValueTask<Slice<ListedEvent>> ListAsync(Place<PublishedProgram> list, Page page) => new(Select(list, list.Subject.Events, page));
+    public ValueTask<Slice<ListedEvent>> ListAsync(Place<PublishedProgram> list, Page page) =>
+        new(Select(list, list.Subject.Events, page));
 
     public ValueTask<ListedEvent?> FindAsync(Place<PublishedProgram> list, ReadOnlyMemory<char> name) =>
-        new(list.Subject.Events.FirstOrDefault(published => name.Span.SequenceEqual(published.Name)) is { } found ? Listed(list, found) : null);
+        new(
+            list.Subject.Events.FirstOrDefault(published => name.Span.SequenceEqual(published.Name)) is { } found
+                ? Listed(list, found)
+                : null
+        );
 
     public string NameOf(ListedEvent item) => item.Event.Name;
 
@@ -39,7 +57,11 @@ internal sealed class Controls(ModeWriter modes, Publications publications) : II
             ReplyTo = Hrefs.Responses,
             ResponseRequired = AllResponses,
             CreationTime = published.CreationTime,
-            Interval = new() { Start = published.Interval.Start.ToUnixTimeSeconds(), Duration = (uint)published.Interval.Duration.TotalSeconds },
+            Interval = new()
+            {
+                Start = published.Interval.Start.ToUnixTimeSeconds(),
+                Duration = (uint)published.Interval.Duration.TotalSeconds,
+            },
             RandomizeStart = (short?)published.RandomizeStart,
             RandomizeDuration = (short?)published.RandomizeDuration,
             EventStatus = new()
@@ -47,7 +69,8 @@ internal sealed class Controls(ModeWriter modes, Publications publications) : II
                 CurrentStatus = (byte)state,
                 DateTime = since.ToUnixTimeSeconds(),
                 PotentiallySuperseded = edition == Edition.Sep2023 || published.ContestedAt is not null,
-                PotentiallySupersededTime = edition == Edition.Sep2023 ? null : published.ContestedAt?.ToUnixTimeSeconds(),
+                PotentiallySupersededTime =
+                    edition == Edition.Sep2023 ? null : published.ContestedAt?.ToUnixTimeSeconds(),
             },
             DERControlBase = modes.BaseOf(published.Modes, edition, at.Subject.ProgramHref),
         };
@@ -55,18 +78,36 @@ internal sealed class Controls(ModeWriter modes, Publications publications) : II
         return new(wire);
     }
 
-    private static async ValueTask<object?> EncodeAsync(Node<PublishedProgram> list, Place<PublishedProgram> at, Page page)
+    private static async ValueTask<object?> EncodeAsync(
+        Node<PublishedProgram> list,
+        Place<PublishedProgram> at,
+        Page page
+    )
     {
-        var anyDevice = new Place<PublishedProgram>(list, at.Call, $"{Hrefs.Program(Stencil.Placeholder, at.Subject.Key)}/derc", at.Subject) { Device = at.Device };
+        var anyDevice = new Place<PublishedProgram>(
+            list,
+            at.Call,
+            $"{Hrefs.Program(Stencil.Placeholder, at.Subject.Key)}/derc",
+            at.Subject
+        )
+        {
+            Device = at.Device,
+        };
         var stencil = new Stencil(SepXml.ToBytes((await anyDevice.BuildAsync(page))!, at.Call.Edition));
         at.Subject.Keep(page, stencil);
         return stencil.For(at.Device!.Key);
     }
 
-    private static Slice<ListedEvent> Select(Place<PublishedProgram> list, IReadOnlyList<PublishedEvent> events, Page page) =>
-        page.Of(events, published => published.Interval.Start.ToUnixTimeSeconds()).Select(published => Listed(list, published));
+    private static Slice<ListedEvent> Select(
+        Place<PublishedProgram> list,
+        IReadOnlyList<PublishedEvent> events,
+        Page page
+    ) =>
+        page.Of(events, published => published.Interval.Start.ToUnixTimeSeconds())
+            .Select(published => Listed(list, published));
 
-    private static ListedEvent Listed(Place<PublishedProgram> list, PublishedEvent published) => new(list.Subject, list.Href[..list.Href.LastIndexOf('/')], published);
+    private static ListedEvent Listed(Place<PublishedProgram> list, PublishedEvent published) =>
+        new(list.Subject, list.Href[..list.Href.LastIndexOf('/')], published);
 }
 
 internal sealed record ListedEvent(PublishedProgram Program, string ProgramHref, PublishedEvent Event);

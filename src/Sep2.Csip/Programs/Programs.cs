@@ -1,27 +1,45 @@
 namespace Sep2.Csip;
 
 /// <summary>A device's DERPrograms and their default controls.</summary>
-internal sealed class Programs(Publications publications, ModeWriter modes, Mrids mrids) : IItems<DeviceEntry, PublishedProgram>
+internal sealed class Programs(Publications publications, ModeWriter modes, Mrids mrids)
+    : IItems<DeviceEntry, PublishedProgram>
 {
-    public static string VersionOf(IEnumerable<PublishedProgram> programs) => string.Join(";", programs.Select(program =>
-        $"{program.Key}/{program.Primacy}/{program.Group?.Name}/{program.Default.IsEmpty}"));
+    public static string VersionOf(IEnumerable<PublishedProgram> programs) =>
+        string.Join(
+            ";",
+            programs.Select(program =>
+                $"{program.Key}/{program.Primacy}/{program.Group?.Name}/{program.Default.IsEmpty}"
+            )
+        );
 
-    public IReadOnlyList<PublishedProgram> Of(Place at) => publications.Of(at.Device!, at.Call.Edition, at.Call.Now).Programs;
+    public IReadOnlyList<PublishedProgram> Of(Place at) =>
+        publications.Of(at.Device!, at.Call.Edition, at.Call.Now).Programs;
 
     public ValueTask<Slice<PublishedProgram>> ListAsync(Place<DeviceEntry> list, Page page) => new(page.Of(Of(list)));
 
     public ValueTask<PublishedProgram?> FindAsync(Place<DeviceEntry> list, ReadOnlyMemory<char> name) =>
-        new(Key.TryParse(name.Span, out var key) ? publications.Of(list.Device!, list.Call.Edition, list.Call.Now).Find(key) : null);
+        new(
+            Key.TryParse(name.Span, out var key)
+                ? publications.Of(list.Device!, list.Call.Edition, list.Call.Now).Find(key)
+                : null
+        );
 
     public string NameOf(PublishedProgram item) => item.Key.ToString();
 
-    public ValueTask<Resource> ShowAsync(Place<PublishedProgram> at) => new(new DERProgram
-    {
-        MRID = at.Subject.Group is { } group ? mrids.Of(MridKind.GroupProgram, group.Key) : mrids.Of(MridKind.OwnProgram, at.Device!.Key),
-        Description = at.Subject.Group is { } named ? named.Name ?? named.Id.ToString() : at.Device!.Device.Id.ToString(),
-        Version = (ushort)(at.Subject.Group?.Changed.Sequence ?? 0),
-        Primacy = at.Subject.Primacy,
-    });
+    public ValueTask<Resource> ShowAsync(Place<PublishedProgram> at) =>
+        new(
+            new DERProgram
+            {
+                MRID = at.Subject.Group is { } group
+                    ? mrids.Of(MridKind.GroupProgram, group.Key)
+                    : mrids.Of(MridKind.OwnProgram, at.Device!.Key),
+                Description = at.Subject.Group is { } named
+                    ? named.Name ?? named.Id.ToString()
+                    : at.Device!.Device.Id.ToString(),
+                Version = (ushort)(at.Subject.Group?.Changed.Sequence ?? 0),
+                Primacy = at.Subject.Primacy,
+            }
+        );
 
     public DefaultDERControl ShowDefault(Place<PublishedProgram> at)
     {

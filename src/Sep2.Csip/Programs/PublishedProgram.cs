@@ -25,7 +25,8 @@ internal sealed class PublishedProgram(DeviceProgram program, IReadOnlyList<Publ
 
     public IReadOnlyList<PublishedEvent> Events => events;
 
-    public IReadOnlyList<PublishedEvent> Active => field ??= [.. events.Where(published => StatusOf(published).State == EventState.Active)];
+    public IReadOnlyList<PublishedEvent> Active =>
+        field ??= [.. events.Where(published => StatusOf(published).State == EventState.Active)];
 
     /// <summary>A page of its control list, if that has been asked for before.</summary>
     public Stencil? StencilOf(Page page)

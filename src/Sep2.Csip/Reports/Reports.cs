@@ -3,9 +3,13 @@ namespace Sep2.Csip;
 /// <summary>What a device says about itself with PUT. The latest of each kind is kept, and given back.</summary>
 internal sealed class Reports(FleetWriter writer)
 {
-    public Node<DeviceEntry> Declare<T>(Node<DeviceEntry> parent, ReportKind<T> kind, string segment) where T : Resource =>
-        parent.Single(segment, typeof(T), at => new(Show(at, kind.Topic)))
-            .Takes<T>(Methods.Put, (at, report, body) => PutAsync(at, kind.Topic, kind.Read(report, body.Document.Edition), body));
+    public Node<DeviceEntry> Declare<T>(Node<DeviceEntry> parent, ReportKind<T> kind, string segment)
+        where T : Resource =>
+        parent
+            .Single(segment, typeof(T), at => new(Show(at, kind.Topic)))
+            .Takes<T>(Methods.Put, (at, report, body) =>
+                PutAsync(at, kind.Topic, kind.Read(report, body.Document.Edition), body)
+            );
 
     private static InEdition? Show(Place<DeviceEntry> at, ReportTopic topic)
     {
@@ -29,7 +33,10 @@ internal sealed class Reports(FleetWriter writer)
     {
         if (facts.SocPct is { } soc)
         {
-            var time = status.StateOfChargeStatus!.DateTime > status.ReadingTime ? WireValues.TimeOf(status.StateOfChargeStatus.DateTime, "dateTime") : facts.Time;
+            var time =
+                status.StateOfChargeStatus!.DateTime > status.ReadingTime
+                    ? WireValues.TimeOf(status.StateOfChargeStatus.DateTime, "dateTime")
+                    : facts.Time;
             change.Add(new(entry.Key, new(Quantity.Soc), new(time, TimeSpan.Zero, soc, Quality.Good)));
         }
 
@@ -48,7 +55,10 @@ internal sealed class Reports(FleetWriter writer)
         var (entry, sent) = (at.Subject, body.Document);
         string[] mismatch = sent.Edition.Fits(at.Call.Edition)
             ? []
-            : [$"It sends {Editions.ProfileOf(sent.Edition)}, but is served {Editions.ProfileOf(at.Call.Edition)}. Check its profile."];
+            :
+            [
+                $"It sends {Editions.ProfileOf(sent.Edition)}, but is served {Editions.ProfileOf(at.Call.Edition)}. Check its profile.",
+            ];
         entry.MarkSeen(at.Call.Now);
         await writer.CommitAsync(at.Call.Caller.Actor, change =>
         {

@@ -7,7 +7,14 @@ namespace Sep2.Csip;
 /// One courier at a time for each subscription that has news. It sends the state as it is at that moment, so changes
 /// that come meanwhile coalesce, and an older state never follows a newer one.
 /// </summary>
-internal sealed partial class Couriers(Watch watch, Post post, SubscriptionCommands commands, IOwnership ownership, TimeProvider clock, ILogger<Couriers> log) : IDisposable
+internal sealed partial class Couriers(
+    Watch watch,
+    Post post,
+    SubscriptionCommands commands,
+    IOwnership ownership,
+    TimeProvider clock,
+    ILogger<Couriers> log
+) : IDisposable
 {
     private static readonly TimeSpan LongestPause = TimeSpan.FromMinutes(2);
     private static readonly TimeSpan Patience = TimeSpan.FromDays(7);
@@ -55,12 +62,20 @@ internal sealed partial class Couriers(Watch watch, Post post, SubscriptionComma
         {
             try
             {
-                var fault = await TryAsync(key, failedBefore: failures > 0, giveUp: failures > 0 && clock.GetElapsedTime(began) > Patience);
+                var fault = await TryAsync(
+                    key,
+                    failedBefore: failures > 0,
+                    giveUp: failures > 0 && clock.GetElapsedTime(began) > Patience
+                );
                 (failures, began) = fault is null ? (0, clock.GetTimestamp()) : (failures + 1, began);
                 if (fault is not null)
                 {
                     // The timer comes first, so that whoever reads the line can rely on it.
-                    var pause = Task.Delay(TimeSpan.FromSeconds(Math.Min(Math.Pow(2, failures - 1), LongestPause.TotalSeconds)), clock, _stop.Token);
+                    var pause = Task.Delay(
+                        TimeSpan.FromSeconds(Math.Min(Math.Pow(2, failures - 1), LongestPause.TotalSeconds)),
+                        clock,
+                        _stop.Token
+                    );
                     LogFailed(log, failures == 1 ? LogLevel.Warning : LogLevel.Debug, key, failures, fault);
                     await pause;
                 }
@@ -118,15 +133,19 @@ internal sealed partial class Couriers(Watch watch, Post post, SubscriptionComma
             }
 
             // A 400 says that the client no longer knows the subscription.
-            await (status == 400 ? commands.DeleteAsync(AuditTrail.Server, key, "its receiver answered 400")
+            await (
+                status == 400 ? commands.DeleteAsync(AuditTrail.Server, key, "its receiver answered 400")
                 : status is < 200 or > 299 ? throw new IOException($"The receiver answered {status}.")
                 : news.Status == NotificationStatus.Changed ? commands.MarkAsync(key, news.Digest)
-                : commands.DeleteAsync(AuditTrail.Server, key, $"its client was sent status {(int)news.Status}"));
+                : commands.DeleteAsync(AuditTrail.Server, key, $"its client was sent status {(int)news.Status}")
+            );
             return null;
         }
         catch (Exception failure) when (!_stop.IsCancellationRequested)
         {
-            return giveUp && failure is not StoreException ? await GiveUpAsync(key) : PeerText.Printable(failure.GetBaseException().Message);
+            return giveUp && failure is not StoreException
+                ? await GiveUpAsync(key)
+                : PeerText.Printable(failure.GetBaseException().Message);
         }
         catch (Exception) when (_stop.IsCancellationRequested)
         {
@@ -134,13 +153,18 @@ internal sealed partial class Couriers(Watch watch, Post post, SubscriptionComma
         }
     }
 
-    private async ValueTask<News?> NewsAsync(Key key, bool failedBefore) => await watch.NewsAsync(key, failedBefore) is { } news && ownership.OwnsNotification(key) ? news : null;
+    private async ValueTask<News?> NewsAsync(Key key, bool failedBefore) =>
+        await watch.NewsAsync(key, failedBefore) is { } news && ownership.OwnsNotification(key) ? news : null;
 
     private async Task<string?> GiveUpAsync(Key key)
     {
         try
         {
-            await commands.DeleteAsync(AuditTrail.Server, key, $"its receiver took nothing for {Patience.TotalDays} days");
+            await commands.DeleteAsync(
+                AuditTrail.Server,
+                key,
+                $"its receiver took nothing for {Patience.TotalDays} days"
+            );
             return null;
         }
         catch (StoreException failure)
@@ -149,7 +173,10 @@ internal sealed partial class Couriers(Watch watch, Post post, SubscriptionComma
         }
     }
 
-    [LoggerMessage(EventId = 1101, Message = "Notification for subscription {Subscription} failed on attempt {Attempt}, and will be tried again. {Cause}")]
+    [LoggerMessage(
+        EventId = 1101,
+        Message = "Notification for subscription {Subscription} failed on attempt {Attempt}, and will be tried again. {Cause}"
+    )]
     private static partial void LogFailed(ILogger log, LogLevel level, Key subscription, int attempt, string cause);
 
     private sealed class Courier

@@ -8,7 +8,9 @@ namespace Sep2.Csip;
 internal sealed class Notifier(FleetState fleet, Couriers couriers, IOwnership ownership) : BackgroundService
 {
     // One signal stands for any number of changes that may concern everybody.
-    private readonly Channel<bool> _everybody = Channel.CreateBounded<bool>(new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite });
+    private readonly Channel<bool> _everybody = Channel.CreateBounded<bool>(
+        new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite }
+    );
 
     // A device's former aggregator is not in the feed, so every aggregator's device list is looked at. That is cheap.
     private readonly ConcurrentDictionary<Key, bool> _aggregatorLists = new();
@@ -42,9 +44,12 @@ internal sealed class Notifier(FleetState fleet, Couriers couriers, IOwnership o
     }
 
     private void Track(FleetSubscription subscription, bool deleted) =>
-        _ = !deleted && subscription.Resource == Hrefs.EndDevices && fleet.Devices.Find(subscription.Client)?.Device.Role == DeviceRole.Aggregator
-            ? _aggregatorLists.TryAdd(subscription.Key, true)
-            : _aggregatorLists.TryRemove(subscription.Key, out _);
+        _ =
+            !deleted
+            && subscription.Resource == Hrefs.EndDevices
+            && fleet.Devices.Find(subscription.Client)?.Device.Role == DeviceRole.Aggregator
+                ? _aggregatorLists.TryAdd(subscription.Key, true)
+                : _aggregatorLists.TryRemove(subscription.Key, out _);
 
     private void OnApplied(Commit commit)
     {
@@ -65,7 +70,13 @@ internal sealed class Notifier(FleetState fleet, Couriers couriers, IOwnership o
                     couriers.Rouse(subscriptions.About(device));
                     break;
                 case Device { Key: var device }:
-                    couriers.Rouse(subscriptions.About(device).Concat(subscriptions.HeldBy(device)).Concat(subscriptions.OfClient(device)).Concat(_aggregatorLists.Keys));
+                    couriers.Rouse(
+                        subscriptions
+                            .About(device)
+                            .Concat(subscriptions.HeldBy(device))
+                            .Concat(subscriptions.OfClient(device))
+                            .Concat(_aggregatorLists.Keys)
+                    );
                     break;
                 case Meter meter:
                     couriers.Rouse(subscriptions.About(meter.Device));
@@ -77,9 +88,22 @@ internal sealed class Notifier(FleetState fleet, Couriers couriers, IOwnership o
             }
         }
 
-        foreach (var device in commit.Archived.OfType<DeviceDocument>().Where(document => document.AsOf is not null).Select(document => document.Device).Distinct())
+        foreach (
+            var device in commit
+                .Archived.OfType<DeviceDocument>()
+                .Where(document => document.AsOf is not null)
+                .Select(document => document.Device)
+                .Distinct()
+        )
         {
-            couriers.Rouse(subscriptions.About(device).Where(key => subscriptions.Find(key)?.Resource.StartsWith(Hrefs.UsagePoints, StringComparison.Ordinal) == true));
+            couriers.Rouse(
+                subscriptions
+                    .About(device)
+                    .Where(key =>
+                        subscriptions.Find(key)?.Resource.StartsWith(Hrefs.UsagePoints, StringComparison.Ordinal)
+                        == true
+                    )
+            );
         }
     }
 }

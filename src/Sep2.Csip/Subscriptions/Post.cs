@@ -22,39 +22,55 @@ internal sealed class Post : IDisposable
     private readonly HttpMessageInvoker _http;
 
     // A receiver waits in its own queue first, and those that have failed share a pool apart, so the dead hold up nobody.
-    private readonly PartitionedRateLimiter<(string Receiver, bool Retry)> _turns = PartitionedRateLimiter.CreateChained(
-        Limiter<string>(turn => turn.Receiver, _ => PerReceiver),
-        Limiter<bool>(turn => turn.Retry, retry => retry ? RetriesAtOnce : AtOnce));
+    private readonly PartitionedRateLimiter<(string Receiver, bool Retry)> _turns =
+        PartitionedRateLimiter.CreateChained(
+            Limiter<string>(turn => turn.Receiver, _ => PerReceiver),
+            Limiter<bool>(turn => turn.Retry, retry => retry ? RetriesAtOnce : AtOnce)
+        );
 
     public Post(Destinations destinations, IDeviceTls tls, TimeProvider clock)
     {
         _clock = clock;
-        _http = new(new SocketsHttpHandler
-        {
-            ConnectCallback = async (context, cancel) => await TlsStream.ConnectAsync(await destinations.ConnectAsync(context.DnsEndPoint, cancel), tls.Current with
+        _http = new(
+            new SocketsHttpHandler
             {
-                ServerName = Uri.CheckHostName(context.DnsEndPoint.Host) == UriHostNameType.Dns ? context.DnsEndPoint.Host : null,
-            }, cancel),
-            AllowAutoRedirect = false,
-            UseProxy = false,
-            UseCookies = false,
-            ActivityHeadersPropagator = null,
-            ConnectTimeout = Timeout,
-            MaxConnectionsPerServer = PerReceiver,
-            MaxResponseHeadersLength = 16,
-            MaxResponseDrainSize = 64 * 1024,
-            PooledConnectionLifetime = TimeSpan.FromMinutes(10),
-        });
+                ConnectCallback = async (context, cancel) =>
+                    await TlsStream.ConnectAsync(
+                        await destinations.ConnectAsync(context.DnsEndPoint, cancel),
+                        tls.Current with
+                        {
+                            ServerName =
+                                Uri.CheckHostName(context.DnsEndPoint.Host) == UriHostNameType.Dns
+                                    ? context.DnsEndPoint.Host
+                                    : null,
+                        },
+                        cancel
+                    ),
+                AllowAutoRedirect = false,
+                UseProxy = false,
+                UseCookies = false,
+                ActivityHeadersPropagator = null,
+                ConnectTimeout = Timeout,
+                MaxConnectionsPerServer = PerReceiver,
+                MaxResponseHeadersLength = 16,
+                MaxResponseDrainSize = 64 * 1024,
+                PooledConnectionLifetime = TimeSpan.FromMinutes(10),
+            }
+        );
     }
 
-    public ValueTask<RateLimitLease> WaitTurnAsync(string destination, bool retry, CancellationToken cancel) => _turns.AcquireAsync((new Uri(destination).Authority, retry), 1, cancel);
+    public ValueTask<RateLimitLease> WaitTurnAsync(string destination, bool retry, CancellationToken cancel) =>
+        _turns.AcquireAsync((new Uri(destination).Authority, retry), 1, cancel);
 
     /// <returns>The answer's status.</returns>
     public async Task<int> SendAsync(string destination, byte[] notification, CancellationToken stop)
     {
         // The connection is already TLS, and the handler would put the platform's on top of it for "https".
         var uri = new Uri(destination);
-        using var request = new HttpRequestMessage(HttpMethod.Post, new UriBuilder(uri) { Scheme = Uri.UriSchemeHttp, Port = uri.Port }.Uri)
+        using var request = new HttpRequestMessage(
+            HttpMethod.Post,
+            new UriBuilder(uri) { Scheme = Uri.UriSchemeHttp, Port = uri.Port }.Uri
+        )
         {
             Headers = { Host = uri.Authority },
             Content = new ByteArrayContent(notification) { Headers = { ContentType = new(Replies.MediaType) } },
@@ -79,7 +95,14 @@ internal sealed class Post : IDisposable
     }
 
     // Each subscription waits at most once, which bounds the queues.
-    private static PartitionedRateLimiter<(string Receiver, bool Retry)> Limiter<TKey>(Func<(string Receiver, bool Retry), TKey> keyOf, Func<TKey, int> permits) where TKey : notnull =>
+    private static PartitionedRateLimiter<(string Receiver, bool Retry)> Limiter<TKey>(
+        Func<(string Receiver, bool Retry), TKey> keyOf,
+        Func<TKey, int> permits
+    )
+        where TKey : notnull =>
         PartitionedRateLimiter.Create<(string Receiver, bool Retry), TKey>(turn =>
-            RateLimitPartition.GetConcurrencyLimiter(keyOf(turn), key => new() { PermitLimit = permits(key), QueueLimit = int.MaxValue }));
+            RateLimitPartition.GetConcurrencyLimiter(keyOf(turn), key =>
+                new() { PermitLimit = permits(key), QueueLimit = int.MaxValue }
+            )
+        );
 }

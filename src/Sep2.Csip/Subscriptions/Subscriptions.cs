@@ -4,8 +4,13 @@ namespace Sep2.Csip;
 
 /// <summary>The subscriptions that a client has made under one EndDevice.</summary>
 /// <param name="tree">Made after this class, which it declares.</param>
-internal sealed class Subscriptions(FleetState fleet, FleetWriter writer, SubscriptionCommands commands, Destinations destinations, Lazy<ResourceTree> tree)
-    : IItems<DeviceEntry, FleetSubscription>
+internal sealed class Subscriptions(
+    FleetState fleet,
+    FleetWriter writer,
+    SubscriptionCommands commands,
+    Destinations destinations,
+    Lazy<ResourceTree> tree
+) : IItems<DeviceEntry, FleetSubscription>
 {
     /// <summary>For a device, and for an aggregator as many again for each device that it manages.</summary>
     public const int MaxPerDevice = 64;
@@ -15,22 +20,38 @@ internal sealed class Subscriptions(FleetState fleet, FleetWriter writer, Subscr
     public ValueTask<Slice<FleetSubscription>> ListAsync(Place<DeviceEntry> list, Page page)
     {
         var keys = page.Of(fleet.Subscriptions.ListedUnder(list.Call.Caller.Entry!.Key, list.Subject.Key));
-        return new(new Slice<FleetSubscription>(keys.All, [.. keys.Items.Select(fleet.Subscriptions.Find).OfType<FleetSubscription>()]));
+        return new(
+            new Slice<FleetSubscription>(
+                keys.All,
+                [.. keys.Items.Select(fleet.Subscriptions.Find).OfType<FleetSubscription>()]
+            )
+        );
     }
 
-    public ValueTask<FleetSubscription?> FindAsync(Place<DeviceEntry> list, ReadOnlyMemory<char> name) => new(
-        Key.TryParse(name.Span, out var key) && fleet.Subscriptions.Find(key) is { } found && (found.Client, found.Holder) == (list.Call.Caller.Entry!.Key, list.Subject.Key) ? found : null);
+    public ValueTask<FleetSubscription?> FindAsync(Place<DeviceEntry> list, ReadOnlyMemory<char> name) =>
+        new(
+            Key.TryParse(name.Span, out var key)
+            && fleet.Subscriptions.Find(key) is { } found
+            && (found.Client, found.Holder) == (list.Call.Caller.Entry!.Key, list.Subject.Key)
+                ? found
+                : null
+        );
 
     public string NameOf(FleetSubscription item) => item.Key.ToString();
 
-    public ValueTask<Resource> ShowAsync(Place<FleetSubscription> at) => new(new WireSubscription
-    {
-        SubscribedResource = at.Subject.Resource,
-        Condition = at.Subject.Condition is { } condition ? new() { LowerThreshold = condition.Lower, UpperThreshold = condition.Upper } : null,
-        Level = at.Subject.Level,
-        Limit = at.Subject.Limit,
-        NotificationURI = at.Subject.Destination,
-    });
+    public ValueTask<Resource> ShowAsync(Place<FleetSubscription> at) =>
+        new(
+            new WireSubscription
+            {
+                SubscribedResource = at.Subject.Resource,
+                Condition = at.Subject.Condition is { } condition
+                    ? new() { LowerThreshold = condition.Lower, UpperThreshold = condition.Upper }
+                    : null,
+                Level = at.Subject.Level,
+                Limit = at.Subject.Limit,
+                NotificationURI = at.Subject.Destination,
+            }
+        );
 
     public async Task<Outcome> AddAsync(Place<DeviceEntry> at, WireSubscription posted, Body body)
     {
@@ -44,27 +65,44 @@ internal sealed class Subscriptions(FleetState fleet, FleetWriter writer, Subscr
         return Outcome.Done;
     }
 
-    public Task DeleteAsync(Place<FleetSubscription> at) => commands.DeleteAsync(at.Call.Caller.Actor, at.Subject.Key, null);
+    public Task DeleteAsync(Place<FleetSubscription> at) =>
+        commands.DeleteAsync(at.Call.Caller.Actor, at.Subject.Key, null);
 
     /// <summary>A resource may be named by its path or by a whole URI. Any query is ignored.</summary>
     private static string PathOf(string resource) =>
-        (resource.StartsWith("http", StringComparison.OrdinalIgnoreCase) && Uri.TryCreate(resource, UriKind.Absolute, out var whole) ? whole.AbsolutePath : resource.Split('?')[0]).TrimEnd('/');
+        (
+            resource.StartsWith("http", StringComparison.OrdinalIgnoreCase)
+            && Uri.TryCreate(resource, UriKind.Absolute, out var whole)
+                ? whole.AbsolutePath
+                : resource.Split('?')[0]
+        ).TrimEnd('/');
 
-    private static Thresholds? ConditionOf(WireSubscription posted, Place resource) => posted.Condition switch
-    {
-        null => null,
-        { AttributeIdentifier: 0 } condition when resource.Node.Subscribable == 3 => condition.LowerThreshold <= condition.UpperThreshold
-            ? new(condition.LowerThreshold, condition.UpperThreshold)
-            : throw Refused.Value("The lowerThreshold is above the upperThreshold."),
-        _ => throw new Refused(StatusCodes.Status400BadRequest, ReasonCode.ConditionUnsupported, "A Condition applies only to the value of a Reading."),
-    };
+    private static Thresholds? ConditionOf(WireSubscription posted, Place resource) =>
+        posted.Condition switch
+        {
+            null => null,
+            { AttributeIdentifier: 0 } condition when resource.Node.Subscribable == 3 => condition.LowerThreshold
+            <= condition.UpperThreshold
+                ? new(condition.LowerThreshold, condition.UpperThreshold)
+                : throw Refused.Value("The lowerThreshold is above the upperThreshold."),
+            _ => throw new Refused(
+                StatusCodes.Status400BadRequest,
+                ReasonCode.ConditionUnsupported,
+                "A Condition applies only to the value of a Reading."
+            ),
+        };
 
     private async Task<Place> ResourceOf(Call call, WireSubscription posted)
     {
         try
         {
-            var resource = await tree.Value.FindAsync(new(call.Caller, call.Now, call.Edition), PathOf(posted.SubscribedResource));
-            return resource.Node.Subscribable != 0 ? resource : throw Refused.Value("The subscribedResource is not subscribable.");
+            var resource = await tree.Value.FindAsync(
+                new(call.Caller, call.Now, call.Edition),
+                PathOf(posted.SubscribedResource)
+            );
+            return resource.Node.Subscribable != 0
+                ? resource
+                : throw Refused.Value("The subscribedResource is not subscribable.");
         }
         catch (Refused missing) when (missing.Status == StatusCodes.Status404NotFound)
         {
@@ -72,7 +110,13 @@ internal sealed class Subscriptions(FleetState fleet, FleetWriter writer, Subscr
         }
     }
 
-    private async Task<(Key Key, bool IsNew)> SaveAsync(Place at, string list, Key? replaced, WireSubscription posted, Body body)
+    private async Task<(Key Key, bool IsNew)> SaveAsync(
+        Place at,
+        string list,
+        Key? replaced,
+        WireSubscription posted,
+        Body body
+    )
     {
         var (client, holder) = (at.Call.Caller.RequireActive(), at.Device!);
         if (posted.Encoding != 0)
@@ -80,7 +124,10 @@ internal sealed class Subscriptions(FleetState fleet, FleetWriter writer, Subscr
             throw Refused.Value("Notifications are sent in XML only, which is encoding 0.");
         }
 
-        if (Math.Max(posted.NotificationURI.Length, Math.Max(posted.SubscribedResource.Length, posted.Level.Length)) > MaxUriLength)
+        if (
+            Math.Max(posted.NotificationURI.Length, Math.Max(posted.SubscribedResource.Length, posted.Level.Length))
+            > MaxUriLength
+        )
         {
             throw Refused.Limit($"A URI has at most {MaxUriLength} characters.");
         }
@@ -95,16 +142,31 @@ internal sealed class Subscriptions(FleetState fleet, FleetWriter writer, Subscr
             var before = replaced is { } named ? fleet.Subscriptions.Find(named) ?? throw Refused.NotFound() : same;
             if (same is not null && same.Key != before!.Key)
             {
-                throw new Refused(StatusCodes.Status409Conflict, ReasonCode.Values, "Another subscription has this resource and this notificationURI.");
+                throw new Refused(
+                    StatusCodes.Status409Conflict,
+                    ReasonCode.Values,
+                    "Another subscription has this resource and this notificationURI."
+                );
             }
 
-            if (before is null && fleet.Subscriptions.OfClient(client.Key).Count >= MaxPerDevice * Math.Max(1, fleet.Devices.ManagedBy(client.Key).Count))
+            if (
+                before is null
+                && fleet.Subscriptions.OfClient(client.Key).Count
+                    >= MaxPerDevice * Math.Max(1, fleet.Devices.ManagedBy(client.Key).Count)
+            )
             {
                 throw Refused.Limit($"A client has at most {MaxPerDevice} subscriptions for each of its devices.");
             }
 
             var key = before?.Key ?? Key.New();
-            var subscription = new FleetSubscription(key, client.Key, holder.Key, resource.Device?.Key ?? client.Key, resource.Href, posted.NotificationURI)
+            var subscription = new FleetSubscription(
+                key,
+                client.Key,
+                holder.Key,
+                resource.Device?.Key ?? client.Key,
+                resource.Href,
+                posted.NotificationURI
+            )
             {
                 Changed = before?.Changed ?? default,
                 Uri = $"{at.Call.Origin}{list}/{key}",

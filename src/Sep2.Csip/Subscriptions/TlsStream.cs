@@ -11,7 +11,8 @@ internal sealed class TlsStream : Stream
     private readonly Stream _input;
     private int _closed;
 
-    private TlsStream(Stream transport, TlsConnection tls) => (_transport, _tls, _input) = (transport, tls, tls.Input.AsStream(leaveOpen: true));
+    private TlsStream(Stream transport, TlsConnection tls) =>
+        (_transport, _tls, _input) = (transport, tls, tls.Input.AsStream(leaveOpen: true));
 
     public override bool CanRead => true;
 
@@ -21,13 +22,24 @@ internal sealed class TlsStream : Stream
 
     public override long Length => throw new NotSupportedException();
 
-    public override long Position { get => throw new NotSupportedException(); set => throw new NotSupportedException(); }
+    public override long Position
+    {
+        get => throw new NotSupportedException();
+        set => throw new NotSupportedException();
+    }
 
     public static async Task<Stream> ConnectAsync(Stream transport, TlsSettings settings, CancellationToken cancel)
     {
         try
         {
-            return new TlsStream(transport, await TlsConnection.ConnectAsync(new Pipes(PipeReader.Create(transport), PipeWriter.Create(transport)), settings, cancel));
+            return new TlsStream(
+                transport,
+                await TlsConnection.ConnectAsync(
+                    new Pipes(PipeReader.Create(transport), PipeWriter.Create(transport)),
+                    settings,
+                    cancel
+                )
+            );
         }
         catch
         {
@@ -36,9 +48,13 @@ internal sealed class TlsStream : Stream
         }
     }
 
-    public override ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default) => _input.ReadAsync(buffer, cancellationToken);
+    public override ValueTask<int> ReadAsync(Memory<byte> buffer, CancellationToken cancellationToken = default) =>
+        _input.ReadAsync(buffer, cancellationToken);
 
-    public override async ValueTask WriteAsync(ReadOnlyMemory<byte> buffer, CancellationToken cancellationToken = default) => await _tls.Output.WriteAsync(buffer, cancellationToken);
+    public override async ValueTask WriteAsync(
+        ReadOnlyMemory<byte> buffer,
+        CancellationToken cancellationToken = default
+    ) => await _tls.Output.WriteAsync(buffer, cancellationToken);
 
     public override int Read(byte[] buffer, int offset, int count) => throw new NotSupportedException();
 
@@ -48,9 +64,7 @@ internal sealed class TlsStream : Stream
 
     public override void SetLength(long value) => throw new NotSupportedException();
 
-    public override void Flush()
-    {
-    }
+    public override void Flush() { }
 
     public override Task FlushAsync(CancellationToken cancellationToken) => Task.CompletedTask;
 

@@ -6,7 +6,13 @@ namespace Sep2.Csip;
 /// <summary>What a subscriber has yet to hear.</summary>
 /// <param name="Resource">Null where the subscription ends.</param>
 /// <param name="Due">False for a change that its condition passes over.</param>
-internal sealed record News(FleetSubscription Subscription, NotificationStatus Status, Place? Resource, Key Digest, bool Due = true);
+internal sealed record News(
+    FleetSubscription Subscription,
+    NotificationStatus Status,
+    Place? Resource,
+    Key Digest,
+    bool Due = true
+);
 
 internal enum NotificationStatus : byte
 {
@@ -29,7 +35,10 @@ internal sealed class Watch(FleetState fleet, ResourceTree tree, Editions editio
 
         // A default's version also rises with changes that leave it as it is.
         (built as DefaultDERControl)?.Version = null;
-        return (built is null ? default : Key.DerivedFrom(SepXml.ToBytes(built, resource.Call.Edition)), (built as WireReading)?.Value);
+        return (
+            built is null ? default : Key.DerivedFrom(SepXml.ToBytes(built, resource.Call.Edition)),
+            (built as WireReading)?.Value
+        );
     }
 
     /// <summary>The resource is what a GET with the subscription's limit would return.</summary>
@@ -43,7 +52,9 @@ internal sealed class Watch(FleetState fleet, ResourceTree tree, Editions editio
             SubscriptionURI = subscription.Uri,
             Status = (byte)news.Status,
             CreatedDateTime = now.ToUnixTimeSeconds(),
-            Resource = included ? (Resource?)await resource!.BuildAsync(new(0, (int)Math.Min(subscription.Limit, Page.MaxLimit))) : null,
+            Resource = included
+                ? (Resource?)await resource!.BuildAsync(new(0, (int)Math.Min(subscription.Limit, Page.MaxLimit)))
+                : null,
         };
         return SepXml.ToBytes(notification, resource?.Call.Edition ?? Editions.Of(subscription.Profile));
     }
@@ -60,20 +71,37 @@ internal sealed class Watch(FleetState fleet, ResourceTree tree, Editions editio
         var (client, holder) = (fleet.Devices.Find(subscription.Client), fleet.Devices.Find(subscription.Holder));
         if (client is null || holder is null || subscription.Ending)
         {
-            return new(subscription, subscription.Ending ? NotificationStatus.Ended : NotificationStatus.ResourceDeleted, null, default);
+            return new(
+                subscription,
+                subscription.Ending ? NotificationStatus.Ended : NotificationStatus.ResourceDeleted,
+                null,
+                default
+            );
         }
 
         try
         {
             // Access is checked afresh each time, so a device that has moved to another aggregator leaks nothing.
-            var resource = await tree.FindAsync(new(new(new(null, null), client), clock.GetUtcNow(), editions.Of(client)), subscription.Resource);
+            var resource = await tree.FindAsync(
+                new(new(new(null, null), client), clock.GetUtcNow(), editions.Of(client)),
+                subscription.Resource
+            );
             var (digest, value) = await LookAsync(resource);
             var due = subscription.Condition is not { } condition || value < condition.Lower || value > condition.Upper;
-            return !inDoubt && digest == fleet.Subscriptions.DigestOf(key) ? null : new(subscription, NotificationStatus.Changed, resource, digest, due);
+            return !inDoubt && digest == fleet.Subscriptions.DigestOf(key)
+                ? null
+                : new(subscription, NotificationStatus.Changed, resource, digest, due);
         }
         catch (Refused gone)
         {
-            return new(subscription, gone.Status == StatusCodes.Status404NotFound ? NotificationStatus.ResourceDeleted : NotificationStatus.Ended, null, default);
+            return new(
+                subscription,
+                gone.Status == StatusCodes.Status404NotFound
+                    ? NotificationStatus.ResourceDeleted
+                    : NotificationStatus.Ended,
+                null,
+                default
+            );
         }
     }
 }

@@ -10,9 +10,12 @@ internal sealed class Member(PropertyInfo property)
     public Type Type { get; } = Nullable.GetUnderlyingType(property.PropertyType) ?? property.PropertyType;
 
     public static Member? Find(Type type, string name) =>
-        type.GetProperty(name, BindingFlags.Public | BindingFlags.Instance | BindingFlags.IgnoreCase) is { } property ? new(property) : null;
+        type.GetProperty(name, BindingFlags.Public | BindingFlags.Instance | BindingFlags.IgnoreCase) is { } property
+            ? new(property)
+            : null;
 
-    public static Member Of(Type type, string name) => Find(type, name) ?? throw new ArgumentException($"{type.Name} has no {name}.", nameof(name));
+    public static Member Of(Type type, string name) =>
+        Find(type, name) ?? throw new ArgumentException($"{type.Name} has no {name}.", nameof(name));
 
     public object? Get(object owner) => property.GetValue(owner);
 

@@ -30,7 +30,13 @@ internal abstract class Node(Type type)
 
     public bool IsList => type.Name.EndsWith("List", StringComparison.Ordinal);
 
-    public string Allow => string.Join(", ", Enum.GetValues<Methods>().Where(Allows).Select(method => method == Methods.Get ? "GET, HEAD" : $"{method}".ToUpperInvariant()));
+    public string Allow =>
+        string.Join(
+            ", ",
+            Enum.GetValues<Methods>()
+                .Where(Allows)
+                .Select(method => method == Methods.Get ? "GET, HEAD" : $"{method}".ToUpperInvariant())
+        );
 
     /// <summary>What lies directly below it, by segment. <c>*</c> stands for a list's item.</summary>
     public abstract IEnumerable<(string Segment, Node Node)> Children { get; }
@@ -57,7 +63,11 @@ internal sealed class Node<T>(Type type, Func<Place<T>, Page, ValueTask<object?>
     /// <summary>Set for a list that is the home of its items.</summary>
     public (Node Node, Func<Place<T>, ReadOnlyMemory<char>, ValueTask<Place?>> Find)? Item { get; init; }
 
-    public override IEnumerable<(string Segment, Node Node)> Children => [.. _children.Select(child => (child.Key, (Node)child.Value.Node)), .. Item is var (item, _) ? [("*", item)] : Array.Empty<(string, Node)>()];
+    public override IEnumerable<(string Segment, Node Node)> Children =>
+        [
+            .. _children.Select(child => (child.Key, (Node)child.Value.Node)),
+            .. Item is var (item, _) ? [("*", item)] : Array.Empty<(string, Node)>(),
+        ];
 
     /// <summary>Adds a child. It is linked from here if this resource has a link that is named after its type.</summary>
     public Node<T> Add(string segment, Node<T> child, string? link = null)
@@ -73,7 +83,13 @@ internal sealed class Node<T>(Type type, Func<Place<T>, Page, ValueTask<object?>
     {
         if (Member.Find(Type, link ?? $"{target.Type.Name}Link") is { } member)
         {
-            _links.Add((member, async at => placeOf(at) is { } place ? member.NewLink(place.Href, target.Count is { } count ? await count(place) : null) : null));
+            _links.Add(
+                (member, async at =>
+                    placeOf(at) is { } place
+                        ? member.NewLink(place.Href, target.Count is { } count ? await count(place) : null)
+                        : null
+                )
+            );
         }
 
         return this;
@@ -112,7 +128,11 @@ internal sealed class Node<T>(Type type, Func<Place<T>, Page, ValueTask<object?>
         return this;
     }
 
-    public Node<T> Takes<TBody>(Methods method, Func<Place<T>, TBody, Body, Task<Outcome>> write, int maxBytes = DefaultMaxBodyBytes)
+    public Node<T> Takes<TBody>(
+        Methods method,
+        Func<Place<T>, TBody, Body, Task<Outcome>> write,
+        int maxBytes = DefaultMaxBodyBytes
+    )
     {
         (Methods, MaxBodyBytes) = (Methods | method, Math.Max(MaxBodyBytes, maxBytes));
         _writes.Add((method, typeof(TBody), (at, body) => write(at, (TBody)body!.Document.Value, body)));
@@ -160,7 +180,9 @@ internal sealed class Node<T>(Type type, Func<Place<T>, Page, ValueTask<object?>
     {
         var taken = _writes.FindAll(write => (write.Method & method) != 0);
         return taken.Find(write => write.Takes?.IsInstanceOfType(body?.Document.Value) != false).Write?.Invoke(at, body)
-            ?? throw Refused.Format($"This resource takes {string.Join(" or ", taken.Select(write => write.Takes?.Name))}, not {body?.Document.Value.GetType().Name}.");
+            ?? throw Refused.Format(
+                $"This resource takes {string.Join(" or ", taken.Select(write => write.Takes?.Name))}, not {body?.Document.Value.GetType().Name}."
+            );
     }
 
     public string? VersionOf(Place<T> at) => _version is null ? null : $"{_version(at)}/{_pollSeconds?.Invoke(at)}";

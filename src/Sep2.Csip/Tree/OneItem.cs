@@ -5,7 +5,8 @@ internal sealed class OneItem<T>(string itemName, Func<Resource> show) : IItems<
 {
     public ValueTask<Slice<T>> ListAsync(Place<T> list, Page page) => new(page.Of([list.Subject]));
 
-    public ValueTask<T?> FindAsync(Place<T> list, ReadOnlyMemory<char> name) => new(name.Span.SequenceEqual(itemName) ? list.Subject : default);
+    public ValueTask<T?> FindAsync(Place<T> list, ReadOnlyMemory<char> name) =>
+        new(name.Span.SequenceEqual(itemName) ? list.Subject : default);
 
     public string NameOf(T item) => itemName;
 

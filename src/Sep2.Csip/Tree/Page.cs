@@ -14,7 +14,9 @@ internal readonly record struct Page(int Start, int Limit, long? After = null)
     /// <summary>The first of a repeated parameter counts, and unknown ones are ignored.</summary>
     public static Page Parse(string? query)
     {
-        long? start = null, limit = null, after = null;
+        long? start = null,
+            limit = null,
+            after = null;
         var text = query.AsSpan().TrimStart('?');
         foreach (var range in text.Split('&'))
         {
@@ -36,7 +38,8 @@ internal readonly record struct Page(int Start, int Limit, long? After = null)
     }
 
     /// <summary>Before 2018, a list counts its results in a byte.</summary>
-    public Page Within(Edition edition) => edition.IsBefore2018() ? this with { Limit = Math.Min(Limit, byte.MaxValue) } : this;
+    public Page Within(Edition edition) =>
+        edition.IsBefore2018() ? this with { Limit = Math.Min(Limit, byte.MaxValue) } : this;
 
     /// <param name="timeOf">The key by which the list is ordered, if that is a time.</param>
     public Slice<T> Of<T>(IReadOnlyList<T> list, Func<T, long>? timeOf = null)
@@ -51,9 +54,12 @@ internal readonly record struct Page(int Start, int Limit, long? After = null)
     }
 
     private static long Number(ReadOnlySpan<char> pair, long min) =>
-        long.TryParse(pair[2..], NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out var number) && number >= min
+        long.TryParse(pair[2..], NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out var number)
+        && number >= min
             ? number
-            : throw Refused.Value($"The query parameter '{pair[0]}' must be a whole number{(min == 0 ? " from 0" : "")}.");
+            : throw Refused.Value(
+                $"The query parameter '{pair[0]}' must be a whole number{(min == 0 ? " from 0" : "")}."
+            );
 }
 
 /// <param name="All">The length of the whole list.</param>

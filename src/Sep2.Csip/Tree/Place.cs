@@ -36,8 +36,8 @@ internal sealed class Place<T>(Node<T> node, Call call, string? href, T subject)
     private string? _href = href;
 
     /// <summary>Below another. A poll passes several places whose URIs nobody reads, so this one's is spelled only on demand.</summary>
-    public Place(Node<T> node, Place parent, Func<T, string> segmentOf, T subject) : this(node, parent.Call, null, subject) =>
-        (_parent, _segmentOf, Device) = (parent, segmentOf, parent.Device);
+    public Place(Node<T> node, Place parent, Func<T, string> segmentOf, T subject)
+        : this(node, parent.Call, null, subject) => (_parent, _segmentOf, Device) = (parent, segmentOf, parent.Device);
 
     public override string Href => _href ??= $"{_parent!.Href}/{_segmentOf!(subject)}";
 

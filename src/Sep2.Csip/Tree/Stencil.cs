@@ -14,7 +14,11 @@ internal sealed class Stencil
     {
         var holes = new List<int>();
         var placeholder = Encoding.ASCII.GetBytes(Placeholder.ToString());
-        for (var from = 0; bytes.AsSpan(from).IndexOf(placeholder) is >= 0 and var found; from += found + placeholder.Length)
+        for (
+            var from = 0;
+            bytes.AsSpan(from).IndexOf(placeholder) is >= 0 and var found;
+            from += found + placeholder.Length
+        )
         {
             holes.Add(from + found);
         }

@@ -8,7 +8,11 @@ internal static partial class ClientLog
     [LoggerMessage(3301, LogLevel.Information, "Registered with the server as LFDI {Lfdi}. {Pin}")]
     public static partial void Enrolled(this ILogger log, string lfdi, string pin);
 
-    [LoggerMessage(3302, LogLevel.Information, "Taking the server's time, which is {Seconds:+0;-0;0} s from this machine's")]
+    [LoggerMessage(
+        3302,
+        LogLevel.Information,
+        "Taking the server's time, which is {Seconds:+0;-0;0} s from this machine's"
+    )]
     public static partial void TookTime(this ILogger log, double seconds);
 
     [LoggerMessage(3303, LogLevel.Warning, "{Job} failed, and will be tried again. {Cause}")]

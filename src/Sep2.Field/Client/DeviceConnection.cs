@@ -7,13 +7,25 @@ namespace Sep2.Field;
 public sealed record DeviceConnection(IDerDevice Device, IAsyncDisposable? Transport = null)
 {
     /// <param name="map">Null for a SunSpec device.</param>
-    public static async Task<DeviceConnection> OpenAsync(HostPort address, byte unit, RegisterMap? map, SunSpecOptions options, TimeProvider clock, CancellationToken cancel)
+    public static async Task<DeviceConnection> OpenAsync(
+        HostPort address,
+        byte unit,
+        RegisterMap? map,
+        SunSpecOptions options,
+        TimeProvider clock,
+        CancellationToken cancel
+    )
     {
         var connection = await SocketConnection.ConnectAsync(address, clock, cancel);
         var transport = new Modbus(new(connection, clock), connection);
         try
         {
-            return new(map is null ? await SunSpecDevice.DiscoverAsync(transport.Client, unit, options, cancel) : new MappedDevice(transport.Client, unit, map, options), transport);
+            return new(
+                map is null
+                    ? await SunSpecDevice.DiscoverAsync(transport.Client, unit, options, cancel)
+                    : new MappedDevice(transport.Client, unit, map, options),
+                transport
+            );
         }
         catch
         {

@@ -6,7 +6,8 @@ using Sep2.SunSpec;
 namespace Sep2.Field;
 
 /// <summary>Reads the device, holds it to the schedule and queues what the server should hear. It never waits for the server.</summary>
-internal sealed class DeviceSide(TranslatorOptions options, ClientState state, TimeProvider clock, ILogger log) : IAsyncDisposable
+internal sealed class DeviceSide(TranslatorOptions options, ClientState state, TimeProvider clock, ILogger log)
+    : IAsyncDisposable
 {
     private static readonly TimeSpan Retry = TimeSpan.FromSeconds(5);
 
@@ -46,8 +47,12 @@ internal sealed class DeviceSide(TranslatorOptions options, ClientState state, T
 
         Narrate(orders, faults);
         state.Settle(now, orders, faults);
-        StatusVersion += before == (Reading is null, Reading?.Connected, Reading?.Alarms, Reading?.State == OperatingState.Fault) ? 0 : 1;
-        TimeSpan? untilSample = Driver is not null && _sampled is { } last ? state.PostRate - clock.GetElapsedTime(last) : null;
+        StatusVersion +=
+            before == (Reading is null, Reading?.Connected, Reading?.Alarms, Reading?.State == OperatingState.Fault)
+                ? 0
+                : 1;
+        TimeSpan? untilSample =
+            Driver is not null && _sampled is { } last ? state.PostRate - clock.GetElapsedTime(last) : null;
         return new[] { Driver is null ? Retry : options.ReadEvery, until - state.Clock.Now, untilSample }.Min()!.Value;
     }
 
@@ -62,7 +67,10 @@ internal sealed class DeviceSide(TranslatorOptions options, ClientState state, T
     {
         _connection = await options.OpenDevice(cancel);
         var device = _connection.Device;
-        var driver = new DerDriver(device, await device.ReadCapacityAsync(cancel), state, options.RevertAfter, clock) { OnChange = log.Wrote };
+        var driver = new DerDriver(device, await device.ReadCapacityAsync(cancel), state, options.RevertAfter, clock)
+        {
+            OnChange = log.Wrote,
+        };
         var name = PeerText.Printable($"{device.Nameplate.Manufacturer} {device.Nameplate.Model}".Trim());
         log.Driving(name);
         return driver;

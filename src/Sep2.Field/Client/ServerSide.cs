@@ -17,14 +17,28 @@ internal sealed class ServerSide : IDisposable
     private readonly Sep2Http _http;
     private readonly ProgramReader _programs;
     private readonly Reporter _reporter;
-    private readonly Job _enrol, _time, _assignments, _controls, _messages, _readings, _reports, _subscribe;
+    private readonly Job _enrol,
+        _time,
+        _assignments,
+        _controls,
+        _messages,
+        _readings,
+        _reports,
+        _subscribe;
     private Enrolment? _enrolment;
     private Mirror[]? _mirrors;
     private int _reportedVersion;
 
     public ServerSide(TranslatorOptions options, ClientState state, DeviceSide device, TimeProvider clock, ILogger log)
     {
-        (_options, _state, _device, _clock, _log, _http) = (options, state, device, clock, log, new(options.Server, clock));
+        (_options, _state, _device, _clock, _log, _http) = (
+            options,
+            state,
+            device,
+            clock,
+            log,
+            new(options.Server, clock)
+        );
         (_programs, _reporter) = (new(_http, state.Complain), new(_http, state.Complain));
         Job Named(string name, Func<CancellationToken, Task<TimeSpan>> work) => new(name, work, clock, log);
         _enrol = Named("Finding our registration", EnrolAsync);
@@ -34,7 +48,10 @@ internal sealed class ServerSide : IDisposable
         _messages = Named("Posting Responses and alarms", PostMessagesAsync);
         _readings = Named("Posting readings", PostReadingsAsync);
         _reports = Named("Reporting", ReportAsync);
-        _subscribe = Named("Subscribing", cancel => Subscriber?.RenewAsync(_http, _enrolment!, _programs.Subscribable, cancel) ?? Task.FromResult(Wire.Rate(uint.MaxValue)));
+        _subscribe = Named("Subscribing", cancel =>
+            Subscriber?.RenewAsync(_http, _enrolment!, _programs.Subscribable, cancel)
+            ?? Task.FromResult(Wire.Rate(uint.MaxValue))
+        );
     }
 
     public Subscriber? Subscriber { get; set; }
@@ -45,12 +62,26 @@ internal sealed class ServerSide : IDisposable
     /// <summary>The last poll of the controls succeeded.</summary>
     public bool IsOnline => _enrolment is not null && _controls is { HasWorked: true, IsFailing: false };
 
-    public bool HasNews => (_state.Messages.Count > 0 && !_messages.IsFailing) || (_state.Samples.Count > 0 && !_readings.IsFailing) || _reportedVersion != _device.StatusVersion;
+    public bool HasNews =>
+        (_state.Messages.Count > 0 && !_messages.IsFailing)
+        || (_state.Samples.Count > 0 && !_readings.IsFailing)
+        || _reportedVersion != _device.StatusVersion;
 
     // No control is judged before the server's time is known, and none before we know which programs are ours.
-    private IEnumerable<Job> Runnable => new[] { _enrol, _time, _assignments, _controls }.Index()
-        .TakeWhile(step => step.Index switch { 0 => true, 1 => _enrolment is not null, 2 => _time.HasWorked, _ => _assignments.HasWorked })
-        .Select(step => step.Item).Concat(_enrolment is not null && _controls.HasWorked ? [_messages, _readings, _reports, _subscribe] : []);
+    private IEnumerable<Job> Runnable =>
+        new[] { _enrol, _time, _assignments, _controls }
+            .Index()
+            .TakeWhile(step =>
+                step.Index switch
+                {
+                    0 => true,
+                    1 => _enrolment is not null,
+                    2 => _time.HasWorked,
+                    _ => _assignments.HasWorked,
+                }
+            )
+            .Select(step => step.Item)
+            .Concat(_enrolment is not null && _controls.HasWorked ? [_messages, _readings, _reports, _subscribe] : []);
 
     /// <summary>A notification only says that something changed. What applies is always read from the server.</summary>
     public void PollNow() => Array.ForEach([_assignments, _controls], job => job.Ask());
@@ -80,7 +111,12 @@ internal sealed class ServerSide : IDisposable
     private Job? NextDue(List<Job> done)
     {
         var version = _device.StatusVersion;
-        (bool Waiting, Job Job)[] news = [(_state.Messages.Count > 0, _messages), (_state.Samples.Count > 0, _readings), (version != _reportedVersion, _reports)];
+        (bool Waiting, Job Job)[] news =
+        [
+            (_state.Messages.Count > 0, _messages),
+            (_state.Samples.Count > 0, _readings),
+            (version != _reportedVersion, _reports),
+        ];
         Array.ForEach(Array.FindAll(news, item => item.Waiting), item => item.Job.Ask());
         _reportedVersion = version;
         return Runnable.Except(done).FirstOrDefault(job => job.DueIn <= TimeSpan.Zero);
@@ -92,7 +128,13 @@ internal sealed class ServerSide : IDisposable
         var known = _enrolment;
         try
         {
-            var found = await Enrolment.FindAsync(_http, _options.Server, capability, _options.Register ? _state.Seconds : null, cancel);
+            var found = await Enrolment.FindAsync(
+                _http,
+                _options.Server,
+                capability,
+                _options.Register ? _state.Seconds : null,
+                cancel
+            );
             if (found.Device.Enabled == false && _state.Take(Poll.Nothing))
             {
                 Changed?.Invoke();
@@ -111,7 +153,11 @@ internal sealed class ServerSide : IDisposable
         {
             var lfdi = Convert.ToHexString(_enrolment.Lfdi);
             _log.Enrolled(lfdi, _options.Pin is null ? "No PIN was given, so none is checked." : "The PIN is right.");
-            _mirrors = [new(_http, _options.MirrorName ?? lfdi, site: false), new(_http, _options.MirrorName ?? lfdi, site: true)];
+            _mirrors =
+            [
+                new(_http, _options.MirrorName ?? lfdi, site: false),
+                new(_http, _options.MirrorName ?? lfdi, site: true),
+            ];
             _reporter.Reset();
             PollNow();
         }
@@ -141,7 +187,8 @@ internal sealed class ServerSide : IDisposable
         return Wire.Rate(time.PollRate ?? _enrolment.Capability.PollRate);
     }
 
-    private Task<TimeSpan> ReadAssignmentsAsync(CancellationToken cancel) => _programs.ReadAssignmentsAsync(_enrolment!, cancel);
+    private Task<TimeSpan> ReadAssignmentsAsync(CancellationToken cancel) =>
+        _programs.ReadAssignmentsAsync(_enrolment!, cancel);
 
     private async Task<TimeSpan> PollAsync(CancellationToken cancel)
     {
@@ -161,7 +208,9 @@ internal sealed class ServerSide : IDisposable
 
     private async Task<TimeSpan> PostMessagesAsync(CancellationToken cancel)
     {
-        await _state.Messages.DrainAsync(1, messages => PostOrDropAsync("a Response or an alarm", messages[0].PostAsync(_http, _enrolment!, cancel), e => e.IsFinal));
+        await _state.Messages.DrainAsync(1, messages =>
+            PostOrDropAsync("a Response or an alarm", messages[0].PostAsync(_http, _enrolment!, cancel), e => e.IsFinal)
+        );
         return _state.PostRate;
     }
 
@@ -172,7 +221,9 @@ internal sealed class ServerSide : IDisposable
             // A server that refuses one mirror may still take the other. After a 404 the list of mirrors may only have moved.
             foreach (var mirror in _mirrors!)
             {
-                await PostOrDropAsync("readings", mirror.PostAsync(_enrolment!, samples, cancel), e => e.IsFinal && e.Status != 404);
+                await PostOrDropAsync("readings", mirror.PostAsync(_enrolment!, samples, cancel), e =>
+                    e.IsFinal && e.Status != 404
+                );
             }
 
             TakePostRate();
@@ -201,5 +252,11 @@ internal sealed class ServerSide : IDisposable
         return 2 * _state.PostRate;
     }
 
-    private void TakePostRate() => _state.Save(saved => saved with { PostRate = _mirrors!.Select(mirror => mirror.PostRate).Append(_enrolment!.Device.PostRate).Min() });
+    private void TakePostRate() =>
+        _state.Save(saved =>
+            saved with
+            {
+                PostRate = _mirrors!.Select(mirror => mirror.PostRate).Append(_enrolment!.Device.PostRate).Min(),
+            }
+        );
 }

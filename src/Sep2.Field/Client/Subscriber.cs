@@ -20,20 +20,49 @@ internal sealed class Subscriber : IAsyncDisposable
     public static async Task<Subscriber> StartAsync(NotificationAddress address, TlsSettings tls, Action notified)
     {
         var subscriber = new Subscriber();
-        subscriber._listener = await HttpPort.StartAsync(address.Listen, routes => routes.MapPost("/{**path}", http => subscriber.TakeAsync(http, notified)), tls, Sep2Http.MaxBodyBytes);
+        subscriber._listener = await HttpPort.StartAsync(
+            address.Listen,
+            routes => routes.MapPost("/{**path}", http => subscriber.TakeAsync(http, notified)),
+            tls,
+            Sep2Http.MaxBodyBytes
+        );
         subscriber._url = address.Url?.AbsoluteUri ?? $"https://{subscriber._listener.Address}/notify";
         return subscriber;
     }
 
     /// <returns>When to renew them.</returns>
-    public async Task<TimeSpan> RenewAsync(Sep2Http http, Enrolment enrolment, IReadOnlyList<string> resources, CancellationToken cancel)
+    public async Task<TimeSpan> RenewAsync(
+        Sep2Http http,
+        Enrolment enrolment,
+        IReadOnlyList<string> resources,
+        CancellationToken cancel
+    )
     {
-        var list = enrolment.Device.SubscriptionListLink?.Href ?? throw new ClientException(Trouble.Resource, "The server takes no subscriptions from this device. Polling goes on.");
+        var list = enrolment.Device.SubscriptionListLink?.Href
+            ?? throw new ClientException(
+                Trouble.Resource,
+                "The server takes no subscriptions from this device. Polling goes on."
+            );
         HasLapsed = false;
         foreach (var resource in resources)
         {
-            var level = http.Edition switch { Edition.Sep2023 => "-S2", Edition.Sep2013 => "-S0", _ => "-S1" };
-            await http.PostAsync(list, new Subscription { SubscribedResource = resource, NotificationURI = _url, Level = level, Limit = 1 }, cancel);
+            var level = http.Edition switch
+            {
+                Edition.Sep2023 => "-S2",
+                Edition.Sep2013 => "-S0",
+                _ => "-S1",
+            };
+            await http.PostAsync(
+                list,
+                new Subscription
+                {
+                    SubscribedResource = resource,
+                    NotificationURI = _url,
+                    Level = level,
+                    Limit = 1,
+                },
+                cancel
+            );
         }
 
         return Renewal;

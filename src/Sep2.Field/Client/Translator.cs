@@ -36,11 +36,17 @@ public sealed class Translator : IAsyncDisposable
     {
         _ = await ListenAsync();
         using var both = CancellationTokenSource.CreateLinkedTokenSource(stop);
-        Task[] sides = [LoopAsync(StepDeviceAsync, _wakeDevice, both.Token), LoopAsync(_server.StepAsync, _wakeServer, both.Token)];
+        Task[] sides =
+        [
+            LoopAsync(StepDeviceAsync, _wakeDevice, both.Token),
+            LoopAsync(_server.StepAsync, _wakeServer, both.Token),
+        ];
         var first = await Task.WhenAny(sides);
         await both.CancelAsync();
         await Task.WhenAll(sides).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        await first.ConfigureAwait(stop.IsCancellationRequested ? ConfigureAwaitOptions.SuppressThrowing : ConfigureAwaitOptions.None);
+        await first.ConfigureAwait(
+            stop.IsCancellationRequested ? ConfigureAwaitOptions.SuppressThrowing : ConfigureAwaitOptions.None
+        );
     }
 
     public async ValueTask DisposeAsync()
@@ -76,7 +82,8 @@ public sealed class Translator : IAsyncDisposable
         return notified.Task;
     }
 
-    private static Channel<bool> Signal() => Channel.CreateBounded<bool>(new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite });
+    private static Channel<bool> Signal() =>
+        Channel.CreateBounded<bool>(new BoundedChannelOptions(1) { FullMode = BoundedChannelFullMode.DropWrite });
 
     private async Task<TimeSpan> StepDeviceAsync(CancellationToken cancel)
     {
@@ -89,15 +96,27 @@ public sealed class Translator : IAsyncDisposable
         return pause;
     }
 
-    private async Task LoopAsync(Func<CancellationToken, Task<TimeSpan>> step, Channel<bool> wake, CancellationToken stop)
+    private async Task LoopAsync(
+        Func<CancellationToken, Task<TimeSpan>> step,
+        Channel<bool> wake,
+        CancellationToken stop
+    )
     {
         await Task.Yield();
-        await using var timer = _clock.CreateTimer(_ => wake.Writer.TryWrite(true), null, Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
+        await using var timer = _clock.CreateTimer(
+            _ => wake.Writer.TryWrite(true),
+            null,
+            Timeout.InfiniteTimeSpan,
+            Timeout.InfiniteTimeSpan
+        );
         while (true)
         {
             var pause = await step(stop);
             await Task.Delay(ShortestPause, _clock, stop);
-            timer.Change(pause > ShortestPause ? pause - ShortestPause + TimeSpan.FromMilliseconds(5) : TimeSpan.Zero, Timeout.InfiniteTimeSpan);
+            timer.Change(
+                pause > ShortestPause ? pause - ShortestPause + TimeSpan.FromMilliseconds(5) : TimeSpan.Zero,
+                Timeout.InfiniteTimeSpan
+            );
             await wake.Reader.ReadAsync(stop);
         }
     }

@@ -11,7 +11,8 @@ internal static class Wire
     // Far enough from the end of time for a duration of 32 bits.
     private const long LastSecond = 200_000_000_000;
 
-    public static bool HasBit(this byte[]? bitmap, int bit) => bit / 8 < bitmap?.Length && (bitmap[^(1 + (bit / 8))] & (1 << (bit % 8))) != 0;
+    public static bool HasBit(this byte[]? bitmap, int bit) =>
+        bit / 8 < bitmap?.Length && (bitmap[^(1 + (bit / 8))] & (1 << (bit % 8))) != 0;
 
     public static byte[] Bitmap(IEnumerable<int> bits, int length)
     {
@@ -24,12 +25,14 @@ internal static class Wire
         return bitmap;
     }
 
-    public static DateTimeOffset TimeOf(long seconds) => DateTimeOffset.FromUnixTimeSeconds(Math.Clamp(seconds, 0, LastSecond));
+    public static DateTimeOffset TimeOf(long seconds) =>
+        DateTimeOffset.FromUnixTimeSeconds(Math.Clamp(seconds, 0, LastSecond));
 
     /// <exception cref="InvalidDataException">The multiplier is out of range.</exception>
-    public static decimal Scaled(long value, sbyte multiplier) => multiplier is >= -9 and <= 9
-        ? value * (decimal)Math.Pow(10, multiplier)
-        : throw new InvalidDataException($"The multiplier {multiplier} is not from -9 to 9.");
+    public static decimal Scaled(long value, sbyte multiplier) =>
+        multiplier is >= -9 and <= 9
+            ? value * (decimal)Math.Pow(10, multiplier)
+            : throw new InvalidDataException($"The multiplier {multiplier} is not from -9 to 9.");
 
     /// <summary>A value of 15 bits and its multiplier.</summary>
     public static (short Value, sbyte Multiplier) Fit(double value)

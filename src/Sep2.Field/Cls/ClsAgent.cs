@@ -21,53 +21,59 @@ public sealed class ClsAgent(TimeProvider clock, ILogger log) : IAsyncDisposable
     /// <summary>HKS3 for a local client: each connection to the port gets a tunnel of its own.</summary>
     /// <returns>The address that is listened on.</returns>
     public HostPort OfferPort(HostPort listen, HanClient han) => OfferPort(listen, async (local, stop) =>
-    {
-        await using var tunnel = await han.OpenAsync(null, stop);
-        log.OpenedTunnel(han.Gateway, han.Variant);
-        await CarryAsync(local, tunnel, stop);
-    });
+        {
+            await using var tunnel = await han.OpenAsync(null, stop);
+            log.OpenedTunnel(han.Gateway, han.Variant);
+            await CarryAsync(local, tunnel, stop);
+        });
 
     /// <summary>HKS4 and HKS5 for a local client: each connection to the port takes a tunnel that the gateway has opened.</summary>
-    public (HostPort Local, HostPort Han) OfferPort(HostPort listen, HostPort accept, TlsSettings tls) => (
-        OfferPort(listen, async (local, stop) =>
-        {
-            using var deadline = new Deadline(Patience, clock, stop);
-            try
+    public (HostPort Local, HostPort Han) OfferPort(HostPort listen, HostPort accept, TlsSettings tls) =>
+        (OfferPort(listen, async (local, stop) =>
             {
-                await using var tunnel = await _waiting.TakeAsync(deadline.Token);
-                await CarryAsync(local, tunnel, stop);
-            }
-            catch (OperationCanceledException) when (deadline.HasPassed)
-            {
-                throw new TunnelException(CloseKind.TimedOut, $"the gateway opened none within {Patience.TotalSeconds} s");
-            }
-        }),
-        Accept(accept, tls, (tunnel, stop) => _waiting.OfferAsync(tunnel, null, stop)));
+                using var deadline = new Deadline(Patience, clock, stop);
+                try
+                {
+                    await using var tunnel = await _waiting.TakeAsync(deadline.Token);
+                    await CarryAsync(local, tunnel, stop);
+                }
+                catch (OperationCanceledException) when (deadline.HasPassed)
+                {
+                    throw new TunnelException(
+                        CloseKind.TimedOut,
+                        $"the gateway opened none within {Patience.TotalSeconds} s"
+                    );
+                }
+            }), Accept(accept, tls, (tunnel, stop) => _waiting.OfferAsync(tunnel, null, stop)));
 
     /// <summary>HKS3 for a local server: one tunnel is kept open, and renewed up to a tenth before <paramref name="renewal"/>.</summary>
-    public void KeepOpen(HostPort server, HanClient han, TimeSpan renewal) => _work.Run(async stop =>
-    {
-        var backoff = Backoff.InTheField();
-        while (true)
+    public void KeepOpen(HostPort server, HanClient han, TimeSpan renewal) =>
+        _work.Run(async stop =>
         {
-            if (await RunSessionAsync(server, han, renewal * (1 - (Random.Shared.NextDouble() / 10)), backoff, stop))
+            var backoff = Backoff.InTheField();
+            while (true)
             {
-                continue;
-            }
+                if (
+                    await RunSessionAsync(server, han, renewal * (1 - (Random.Shared.NextDouble() / 10)), backoff, stop)
+                )
+                {
+                    continue;
+                }
 
-            var wait = backoff.Next();
-            var waiting = Task.Delay(wait, clock, stop);
-            log.TriesAgain(wait.TotalSeconds);
-            await waiting;
-        }
-    });
+                var wait = backoff.Next();
+                var waiting = Task.Delay(wait, clock, stop);
+                log.TriesAgain(wait.TotalSeconds);
+                await waiting;
+            }
+        });
 
     /// <summary>HKS4 and HKS5 for a local server: each tunnel that the gateway opens is connected to it.</summary>
-    public HostPort Serve(HostPort server, HostPort accept, TlsSettings tls) => Accept(accept, tls, async (tunnel, stop) =>
-    {
-        await using var local = await SocketConnection.ConnectAsync(server, clock, stop);
-        await CarryAsync(local, tunnel, stop);
-    });
+    public HostPort Serve(HostPort server, HostPort accept, TlsSettings tls) =>
+        Accept(accept, tls, async (tunnel, stop) =>
+        {
+            await using var local = await SocketConnection.ConnectAsync(server, clock, stop);
+            await CarryAsync(local, tunnel, stop);
+        });
 
     public async ValueTask DisposeAsync()
     {
@@ -79,7 +85,13 @@ public sealed class ClsAgent(TimeProvider clock, ILogger log) : IAsyncDisposable
     }
 
     /// <returns>Whether the session ended for its renewal.</returns>
-    private async Task<bool> RunSessionAsync(HostPort server, HanClient han, TimeSpan renewal, Backoff backoff, CancellationToken stop)
+    private async Task<bool> RunSessionAsync(
+        HostPort server,
+        HanClient han,
+        TimeSpan renewal,
+        Backoff backoff,
+        CancellationToken stop
+    )
     {
         var started = clock.GetTimestamp();
         try
@@ -103,7 +115,10 @@ public sealed class ClsAgent(TimeProvider clock, ILogger log) : IAsyncDisposable
             }
 
             // A tunnel that is closed as soon as it opens counts as a failure.
-            if (relay is { BytesFromNear: > 0, BytesFromFar: > 0 } || clock.GetElapsedTime(started) >= TimeSpan.FromMinutes(5))
+            if (
+                relay is { BytesFromNear: > 0, BytesFromFar: > 0 }
+                || clock.GetElapsedTime(started) >= TimeSpan.FromMinutes(5)
+            )
             {
                 backoff.Reset();
             }
@@ -148,18 +163,25 @@ public sealed class ClsAgent(TimeProvider clock, ILogger log) : IAsyncDisposable
 
     private HostPort Listen(HostPort address, Func<SocketConnection, CancellationToken, Task> serve)
     {
-        _listeners.Add(new(address, async (connection, stop) =>
-        {
-            try
-            {
-                await serve(connection, stop);
-            }
-            catch (IOException e) when (!stop.IsCancellationRequested)
-            {
-                log.NoTunnel(CloseReason.Of(e));
-                await connection.Output.CompleteAsync(e);
-            }
-        }, clock, log));
+        _listeners.Add(
+            new(
+                address,
+                async (connection, stop) =>
+                {
+                    try
+                    {
+                        await serve(connection, stop);
+                    }
+                    catch (IOException e) when (!stop.IsCancellationRequested)
+                    {
+                        log.NoTunnel(CloseReason.Of(e));
+                        await connection.Output.CompleteAsync(e);
+                    }
+                },
+                clock,
+                log
+            )
+        );
         return _listeners[^1].Address;
     }
 }

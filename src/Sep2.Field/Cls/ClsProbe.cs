@@ -15,12 +15,22 @@ public static class ClsProbe
     /// <summary>The variants that can be tried with what is known.</summary>
     public static IEnumerable<HanVariant> Variants(HostPort? destination, string? profile)
     {
-        foreach (var method in destination is null ? [] : new[] { HanVariant.Socks.DraftMethod, HanVariant.Socks.RegisteredMethod })
+        foreach (
+            var method in destination is null
+                ? []
+                : new[] { HanVariant.Socks.DraftMethod, HanVariant.Socks.RegisteredMethod }
+        )
         {
             var framed = new HanVariant.Socks([method], Framed: true, destination!.Value);
             yield return framed;
-            yield return framed with { Options = new byte[] { 0 } };
-            yield return framed with { Framed = false };
+            yield return framed with
+            {
+                Options = new byte[] { 0 },
+            };
+            yield return framed with
+            {
+                Framed = false,
+            };
         }
 
         if (profile is not null)
@@ -33,7 +43,10 @@ public static class ClsProbe
     public static async Task<ProbeResult> TryAsync(HanClient client, CancellationToken cancel)
     {
         var first = await TryOnceAsync(client, cancel);
-        if (first is not { Step: HanStep.Tls, Failure.Kind: CloseKind.TlsFailed or CloseKind.ConnectionLost } || client.Tls.OmitRenegotiationInfo)
+        if (
+            first is not { Step: HanStep.Tls, Failure.Kind: CloseKind.TlsFailed or CloseKind.ConnectionLost }
+            || client.Tls.OmitRenegotiationInfo
+        )
         {
             return first;
         }
@@ -49,7 +62,11 @@ public static class ClsProbe
         {
             await using var tunnel = await client.OpenAsync(next => step = next, cancel);
             step = HanStep.Request;
-            return new(client, step, client.Variant is HanVariant.Sni ? await AwaitRefusalAsync(tunnel, client.Tls.Clock, cancel) : null);
+            return new(
+                client,
+                step,
+                client.Variant is HanVariant.Sni ? await AwaitRefusalAsync(tunnel, client.Tls.Clock, cancel) : null
+            );
         }
         catch (IOException e)
         {
@@ -57,13 +74,19 @@ public static class ClsProbe
         }
     }
 
-    private static async Task<CloseReason?> AwaitRefusalAsync(SocketConnection tunnel, TimeProvider clock, CancellationToken cancel)
+    private static async Task<CloseReason?> AwaitRefusalAsync(
+        SocketConnection tunnel,
+        TimeProvider clock,
+        CancellationToken cancel
+    )
     {
         using var deadline = new Deadline(SniPatience, clock, cancel);
         try
         {
             var read = await tunnel.Input.ReadAsync(deadline.Token);
-            return read.Buffer.IsEmpty ? new(CloseKind.ClosedByPeer, "the gateway or the participant closed the tunnel after the handshake") : null;
+            return read.Buffer.IsEmpty
+                ? new(CloseKind.ClosedByPeer, "the gateway or the participant closed the tunnel after the handshake")
+                : null;
         }
         catch (OperationCanceledException) when (deadline.HasPassed)
         {

@@ -6,7 +6,13 @@ namespace Sep2.Field;
 /// <summary>The file of a lab administrator. docs/tunnels.md explains the fields.</summary>
 /// <param name="Listen">Where participants ask for tunnels.</param>
 /// <param name="Management">Where gateways call back.</param>
-internal sealed record AdministratorSettings(HostPort Listen, HostPort Management, Credential Tls, Credential Signature, IReadOnlyList<ManagedGateway> Gateways)
+internal sealed record AdministratorSettings(
+    HostPort Listen,
+    HostPort Management,
+    Credential Tls,
+    Credential Signature,
+    IReadOnlyList<ManagedGateway> Gateways
+)
 {
     public bool BigEndianTime { get; init; }
 
@@ -17,7 +23,13 @@ internal sealed record AdministratorSettings(HostPort Listen, HostPort Managemen
         var gateways = root["gateways"].Items().Select(ManagedGateway.Read).ToList();
         return gateways.GroupBy(gateway => gateway.Id).FirstOrDefault(same => same.Count() > 1) is { } twice
             ? throw root["gateways"].Error($"has the gateway {twice.Key} twice")
-            : new(root["listen"].LoopbackAddress(), management["listen"].Address(), management.Credential(), root["signature"].With("certificate", "key").Credential(), gateways)
+            : new(
+                root["listen"].LoopbackAddress(),
+                management["listen"].Address(),
+                management.Credential(),
+                root["signature"].With("certificate", "key").Credential(),
+                gateways
+            )
             {
                 BigEndianTime = root.Optional("bigEndianTime")?.Flag() ?? false,
             };

@@ -4,9 +4,15 @@ using Sep2.Tunnel;
 namespace Sep2.Field;
 
 /// <summary>The file of a lab gateway. docs/tunnels.md explains the fields.</summary>
-internal sealed record GatewaySettings(HostPort Listen, Credential Han, Credential Wan, IReadOnlyList<ProxyProfile> Profiles)
+internal sealed record GatewaySettings(
+    HostPort Listen,
+    Credential Han,
+    Credential Wan,
+    IReadOnlyList<ProxyProfile> Profiles
+)
 {
-    public IReadOnlyList<byte> Methods { get; init; } = [HanVariant.Socks.DraftMethod, HanVariant.Socks.RegisteredMethod];
+    public IReadOnlyList<byte> Methods { get; init; } =
+    [HanVariant.Socks.DraftMethod, HanVariant.Socks.RegisteredMethod];
 
     /// <summary>Null accepts both.</summary>
     public bool? Framed { get; init; }
@@ -27,7 +33,12 @@ internal sealed record GatewaySettings(HostPort Listen, Credential Han, Credenti
         var wan = root["wan"].With("certificate", "key").Credential();
         root["wan"].GatewayOf(wan.Certificate);
         var profiles = root["profiles"].Items().Select(ProxyProfile.Read).ToList();
-        if (profiles.GroupBy(profile => profile.Name, StringComparer.OrdinalIgnoreCase).FirstOrDefault(same => same.Count() > 1) is { } twice)
+        if (
+            profiles
+                .GroupBy(profile => profile.Name, StringComparer.OrdinalIgnoreCase)
+                .FirstOrDefault(same => same.Count() > 1) is
+            { } twice
+        )
         {
             throw root["profiles"].Error($"has the name '{twice.Key}' twice");
         }
@@ -36,15 +47,21 @@ internal sealed record GatewaySettings(HostPort Listen, Credential Han, Credenti
         {
             Framed = han.Optional("framing")?.OneOf("framed", "bare") is { } framing ? framing == "framed" : null,
             AcceptsSni = han.Optional("sni")?.Flag() ?? true,
-            Administrator = root.Optional("administrator") is { } administrator ? AdministratorProfile.Read(administrator) : null,
+            Administrator = root.Optional("administrator") is { } administrator
+                ? AdministratorProfile.Read(administrator)
+                : null,
             Control = root.Optional("control")?.With("listen")["listen"].LoopbackAddress(),
             Faults = Faults.Read(root.Optional("faults")),
         };
-        return settings.Administrator is null && profiles.Find(profile => profile.Scenario == Scenario.Hks4) is { } orphan
-            ? throw root.Error($"lacks 'administrator', which the HKS4 profile '{orphan.Name}' needs")
+        return settings.Administrator is null
+            && profiles.Find(profile => profile.Scenario == Scenario.Hks4) is { } orphan
+                ? throw root.Error($"lacks 'administrator', which the HKS4 profile '{orphan.Name}' needs")
             : han.Optional("methods") is { } methods
-                ? settings with { Methods = [.. methods.Items().Select(method => Convert.ToByte(method.OneOf("0x86", "0x06"), 16))] }
-                : settings;
+                ? settings with
+                {
+                    Methods = [.. methods.Items().Select(method => Convert.ToByte(method.OneOf("0x86", "0x06"), 16))],
+                }
+            : settings;
     }
 }
 

@@ -37,7 +37,8 @@ public sealed class LabAdministrator : IAsyncDisposable
 
     /// <exception cref="LabException">The file cannot be used.</exception>
     /// <exception cref="TunnelException">A port is taken.</exception>
-    public static Task<LabAdministrator> StartAsync(string file, TimeProvider clock, ILogger log) => StartAsync(AdministratorSettings.Load(file), clock, log);
+    public static Task<LabAdministrator> StartAsync(string file, TimeProvider clock, ILogger log) =>
+        StartAsync(AdministratorSettings.Load(file), clock, log);
 
     public async ValueTask DisposeAsync()
     {
@@ -45,12 +46,18 @@ public sealed class LabAdministrator : IAsyncDisposable
         await _management.DisposeAsync();
     }
 
-    internal static async Task<LabAdministrator> StartAsync(AdministratorSettings settings, TimeProvider clock, ILogger log)
+    internal static async Task<LabAdministrator> StartAsync(
+        AdministratorSettings settings,
+        TimeProvider clock,
+        ILogger log
+    )
     {
         var administrator = new LabAdministrator(settings, clock, log);
         try
         {
-            administrator._http = await HttpPort.StartAsync(settings.Listen, routes => routes.MapPost("/tunnels", administrator.AnswerRequestAsync));
+            administrator._http = await HttpPort.StartAsync(settings.Listen, routes =>
+                routes.MapPost("/tunnels", administrator.AnswerRequestAsync)
+            );
         }
         catch
         {
@@ -75,16 +82,25 @@ public sealed class LabAdministrator : IAsyncDisposable
         TunnelRequest? request;
         try
         {
-            request = await JsonSerializer.DeserializeAsync<TunnelRequest>(http.Request.Body, JsonSerializerOptions.Web, http.RequestAborted);
+            request = await JsonSerializer.DeserializeAsync<TunnelRequest>(
+                http.Request.Body,
+                JsonSerializerOptions.Web,
+                http.RequestAborted
+            );
         }
         catch (JsonException)
         {
             request = null;
         }
 
-        var (status, detail) = !GatewayId.TryParse(request?.Gateway, out var id) || !ProxyProfile.IsName(request?.Profile ?? "")
-            ? (400, """Send a gateway's id and a profile's name, such as {"gateway": "ETST0000000001", "profile": "hks4"}.""")
-            : _gateways.TryGetValue(id, out var gateway) ? await OrderAsync(gateway, request!.Profile!, http.RequestAborted)
+        var (status, detail) =
+            !GatewayId.TryParse(request?.Gateway, out var id) || !ProxyProfile.IsName(request?.Profile ?? "")
+                ? (
+                    400,
+                    """Send a gateway's id and a profile's name, such as {"gateway": "ETST0000000001", "profile": "hks4"}."""
+                )
+            : _gateways.TryGetValue(id, out var gateway)
+                ? await OrderAsync(gateway, request!.Profile!, http.RequestAborted)
             : (404, $"The gateway {id} is not one of this administrator's.");
         await HttpPort.Answer(http, status, detail);
     }
@@ -102,7 +118,9 @@ public sealed class LabAdministrator : IAsyncDisposable
 
             await Management.SendAsync(call, profile, deadline.Token);
             var answer = await Management.ReceiveAsync(call, deadline.Token);
-            return answer == Management.Opened ? (200, "The tunnel is open.") : (502, $"The gateway opened no tunnel. {answer ?? "It hung up"}.");
+            return answer == Management.Opened
+                ? (200, "The tunnel is open.")
+                : (502, $"The gateway opened no tunnel. {answer ?? "It hung up"}.");
         }
         catch (Exception e) when (e is IOException or SocketException || deadline.HasPassed)
         {
@@ -118,7 +136,12 @@ public sealed class LabAdministrator : IAsyncDisposable
         {
             using var deadline = new Deadline(CallBackTimeout, _clock, cancel);
             using var udp = new UdpClient(gateway.WakeUp.Address?.AddressFamily ?? AddressFamily.InterNetwork);
-            var packet = WakeUpPacket.Create(gateway.Id, callee.NextTime(_clock.GetUtcNow()), _settings.Signature, _settings.BigEndianTime);
+            var packet = WakeUpPacket.Create(
+                gateway.Id,
+                callee.NextTime(_clock.GetUtcNow()),
+                _settings.Signature,
+                _settings.BigEndianTime
+            );
             await udp.SendAsync(packet, gateway.WakeUp.Host, gateway.WakeUp.Port, cancel);
             _log.SentWakeUp(gateway.Id, gateway.WakeUp, profile);
             try

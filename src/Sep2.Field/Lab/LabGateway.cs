@@ -30,7 +30,8 @@ public sealed class LabGateway : IAsyncDisposable
 
     /// <exception cref="LabException">The file cannot be used.</exception>
     /// <exception cref="TunnelException">A port is taken.</exception>
-    public static Task<LabGateway> StartAsync(string file, TimeProvider clock, ILogger log) => StartAsync(GatewaySettings.Load(file), clock, log);
+    public static Task<LabGateway> StartAsync(string file, TimeProvider clock, ILogger log) =>
+        StartAsync(GatewaySettings.Load(file), clock, log);
 
     public async ValueTask DisposeAsync()
     {
@@ -83,22 +84,42 @@ public sealed class LabGateway : IAsyncDisposable
 
     private void Map(IEndpointRouteBuilder routes)
     {
-        routes.MapGet("/status", http => http.Response.WriteAsJsonAsync(new
-        {
-            tunnels = _settings.Profiles.ToDictionary(profile => profile.Name, profile => _proxy.Open.GetValueOrDefault(profile.Name)),
-            wakeUps = Enum.GetValues<WakeUpVerdict>().ToDictionary(
-                verdict => JsonNamingPolicy.CamelCase.ConvertName($"{verdict}"), verdict => WakeUps?.Counts.GetValueOrDefault(verdict) ?? 0),
-        }));
-        routes.MapPost("/events/{name}", async http => await (await RaiseAsync((string)http.GetRouteValue("name")!) switch
-        {
-            [] => HttpPort.Answer(http, 404, "No HKS5 profile lists this event."),
-            var outcomes when outcomes.OfType<CloseReason>().FirstOrDefault() is { } failure => HttpPort.Answer(http, 502, $"{failure}."),
-            _ => HttpPort.Answer(http, 200, "The tunnel is open."),
-        }));
+        routes.MapGet("/status", http =>
+            http.Response.WriteAsJsonAsync(
+                new
+                {
+                    tunnels = _settings.Profiles.ToDictionary(
+                        profile => profile.Name,
+                        profile => _proxy.Open.GetValueOrDefault(profile.Name)
+                    ),
+                    wakeUps = Enum.GetValues<WakeUpVerdict>()
+                        .ToDictionary(
+                            verdict => JsonNamingPolicy.CamelCase.ConvertName($"{verdict}"),
+                            verdict => WakeUps?.Counts.GetValueOrDefault(verdict) ?? 0
+                        ),
+                }
+            )
+        );
+        routes.MapPost("/events/{name}", async http => await (
+                await RaiseAsync((string)http.GetRouteValue("name")!) switch
+                {
+                    [] => HttpPort.Answer(http, 404, "No HKS5 profile lists this event."),
+                    var outcomes when outcomes.OfType<CloseReason>().FirstOrDefault() is { } failure => HttpPort.Answer(
+                        http,
+                        502,
+                        $"{failure}."
+                    ),
+                    _ => HttpPort.Answer(http, 200, "The tunnel is open."),
+                }
+            ));
     }
 
     private Task<CloseReason?[]> RaiseAsync(string name) =>
-        Task.WhenAll(_settings.Profiles.Where(profile => profile.Events.Contains(name)).Select(profile => TriggerAsync(profile, $"the event '{name}'")));
+        Task.WhenAll(
+            _settings
+                .Profiles.Where(profile => profile.Events.Contains(name))
+                .Select(profile => TriggerAsync(profile, $"the event '{name}'"))
+        );
 
     private async Task RepeatAsync(ProxyProfile profile, TimeProvider clock, CancellationToken stop)
     {

@@ -30,9 +30,17 @@ public sealed class LabLayout(string folder, GatewayId gateway, int portOffset)
         }
 
         (string Profile, string Name)[] parties =
-            [("gateway", $"{gateway}"), ("han", "gw-han"), ("han", "cls"), ("administrator", "gwa"), ("administrator-signature", "gwa-signature")];
+        [
+            ("gateway", $"{gateway}"),
+            ("han", "gw-han"),
+            ("han", "cls"),
+            ("administrator", "gwa"),
+            ("administrator-signature", "gwa-signature"),
+        ];
         string[] names = ["gateway.json", "administrator.json", "server.json", "participant.crt"];
-        var paths = names.Concat(parties.SelectMany(party => new[] { party.Name + ".crt", party.Name + ".key" })).Select(name => Path.Combine(folder, name));
+        var paths = names
+            .Concat(parties.SelectMany(party => new[] { party.Name + ".crt", party.Name + ".key" }))
+            .Select(name => Path.Combine(folder, name));
         if (!overwrite && paths.FirstOrDefault(Path.Exists) is { } taken)
         {
             throw new LabException($"'{taken}' exists. Choose another folder, or replace the lab with --force.");
@@ -41,7 +49,11 @@ public sealed class LabLayout(string folder, GatewayId gateway, int portOffset)
         pki.Initialize();
         var participant = pki.LoadParticipant().ChainPem();
         var issuer = new IssueCommands(pki, AuditSpool.LocalUser);
-        foreach (var (name, credential) in parties.Select(party => (party.Name, issuer.Issue(new(pki, party.Profile), party.Name, null, null))).ToList())
+        foreach (
+            var (name, credential) in parties
+                .Select(party => (party.Name, issuer.Issue(new(pki, party.Profile), party.Name, null, null)))
+                .ToList()
+        )
         {
             credential.Save(folder, name, overwrite);
         }
@@ -68,56 +80,63 @@ public sealed class LabLayout(string folder, GatewayId gateway, int portOffset)
     }
 
     private static string Quoted(string path) =>
-        path.All(c => char.IsAsciiLetterOrDigit(c) || c is '.' or '/' or '-' or '_') ? path : $"'{path.Replace("'", @"'\''", StringComparison.Ordinal)}'";
+        path.All(c => char.IsAsciiLetterOrDigit(c) || c is '.' or '/' or '-' or '_')
+            ? path
+            : $"'{path.Replace("'", @"'\''", StringComparison.Ordinal)}'";
 
     private string InLab(string name) => Quoted(Path.Combine(folder, name));
 
     private string At(int port) => $"127.0.0.1:{port + portOffset}";
 
-    private string Gateway() => $$"""
-        {
-          "han": {"listen": "{{At(Han)}}", "certificate": "gw-han.crt", "key": "gw-han.key"},
-          "wan": {"certificate": "{{gateway}}.crt", "key": "{{gateway}}.key"},
-          "administrator": {
-            "wakeUp": "{{At(WakeUps)}}", "address": "{{At(CallBacks)}}",
-            "certificate": "gwa.crt", "signatureCertificate": "gwa-signature.crt"
-          },
-          "control": {"listen": "{{At(Events)}}"},
-          "profiles": [{
-            "name": "vpp", "scenario": "hks3",
-            "cls": {"certificate": "cls.crt"},
-            "participant": {"address": "{{At(EndpointHks3)}}", "certificate": "participant.crt"}
-          }, {
-            "name": "hks4", "scenario": "hks4",
-            "cls": {"address": "{{At(ClsHks4)}}", "certificate": "cls.crt"},
-            "participant": {"address": "{{At(EndpointHks4)}}", "certificate": "participant.crt"}
-          }, {
-            "name": "hks5", "scenario": "hks5", "everySeconds": 900, "events": ["alarm"],
-            "cls": {"address": "{{At(ClsHks5)}}", "certificate": "cls.crt"},
-            "participant": {"address": "{{At(EndpointHks5)}}", "certificate": "participant.crt"}
-          }],
-          "faults": {}
-        }
-        """;
+    private string Gateway() =>
+        $$"""
+            {
+              "han": {"listen": "{{At(Han)}}", "certificate": "gw-han.crt", "key": "gw-han.key"},
+              "wan": {"certificate": "{{gateway}}.crt", "key": "{{gateway}}.key"},
+              "administrator": {
+                "wakeUp": "{{At(WakeUps)}}", "address": "{{At(CallBacks)}}",
+                "certificate": "gwa.crt", "signatureCertificate": "gwa-signature.crt"
+              },
+              "control": {"listen": "{{At(Events)}}"},
+              "profiles": [{
+                "name": "vpp", "scenario": "hks3",
+                "cls": {"certificate": "cls.crt"},
+                "participant": {"address": "{{At(EndpointHks3)}}", "certificate": "participant.crt"}
+              }, {
+                "name": "hks4", "scenario": "hks4",
+                "cls": {"address": "{{At(ClsHks4)}}", "certificate": "cls.crt"},
+                "participant": {"address": "{{At(EndpointHks4)}}", "certificate": "participant.crt"}
+              }, {
+                "name": "hks5", "scenario": "hks5", "everySeconds": 900, "events": ["alarm"],
+                "cls": {"address": "{{At(ClsHks5)}}", "certificate": "cls.crt"},
+                "participant": {"address": "{{At(EndpointHks5)}}", "certificate": "participant.crt"}
+              }],
+              "faults": {}
+            }
+            """;
 
-    private string Administrator() => $$"""
-        {
-          "listen": "{{At(Requests)}}",
-          "management": {"listen": "{{At(CallBacks)}}", "certificate": "gwa.crt", "key": "gwa.key"},
-          "signature": {"certificate": "gwa-signature.crt", "key": "gwa-signature.key"},
-          "gateways": [{"certificate": "{{gateway}}.crt", "wakeUp": "{{At(WakeUps)}}"}]
-        }
-        """;
+    private string Administrator() =>
+        $$"""
+            {
+              "listen": "{{At(Requests)}}",
+              "management": {"listen": "{{At(CallBacks)}}", "certificate": "gwa.crt", "key": "gwa.key"},
+              "signature": {"certificate": "gwa-signature.crt", "key": "gwa-signature.key"},
+              "gateways": [{"certificate": "{{gateway}}.crt", "wakeUp": "{{At(WakeUps)}}"}]
+            }
+            """;
 
-    private string Server() => $$"""
-        {
-          "Admin": {"Listen": "{{At(Api)}}"},
-          "Devices": {"Listen": "{{At(Devices)}}"},
-          "Tunnels": {
-            "default": {"Listen": "{{At(EndpointHks3)}}"},
-            "hks4": {"Listen": "{{At(EndpointHks4)}}", "Administrator": {"Url": "http://{{At(Requests)}}/tunnels"} },
-            "hks5": {"Listen": "{{At(EndpointHks5)}}"}
-          }
-        }
-        """;
+    private string Server() =>
+        $$"""
+            {
+              "Admin": {"Listen": "{{At(Api)}}"},
+              "Devices": {"Listen": "{{At(Devices)}}"},
+              "Tunnels": {
+                "default": {"Listen": "{{At(EndpointHks3)}}"},
+                "hks4": {"Listen": "{{At(EndpointHks4)}}", "Administrator": {"Url": "http://{{At(
+                Requests
+            )}}/tunnels"} },
+                "hks5": {"Listen": "{{At(EndpointHks5)}}"}
+              }
+            }
+            """;
 }

@@ -13,7 +13,11 @@ internal static partial class LabLog
     [LoggerMessage(3202, LogLevel.Information, "Profile {Profile}: opened a tunnel to {Participant}, by {Trigger}")]
     public static partial void Opened(this ILogger log, string profile, HostPort participant, object trigger);
 
-    [LoggerMessage(3203, LogLevel.Information, "Profile {Profile}: the tunnel closed after {Up} bytes up and {Down} down. {Reason}")]
+    [LoggerMessage(
+        3203,
+        LogLevel.Information,
+        "Profile {Profile}: the tunnel closed after {Up} bytes up and {Down} down. {Reason}"
+    )]
     public static partial void Closed(this ILogger log, string profile, long up, long down, CloseReason reason);
 
     [LoggerMessage(3204, LogLevel.Warning, "The controller at {Peer} gets no tunnel. {Reason}")]
@@ -31,6 +35,10 @@ internal static partial class LabLog
     [LoggerMessage(3208, LogLevel.Warning, "The call to the administrator failed. {Reason}")]
     public static partial void CallFailed(this ILogger log, CloseReason reason);
 
-    [LoggerMessage(3209, LogLevel.Information, "Sent gateway {Gateway} at {Address} a wake-up packet for the profile {Profile}")]
+    [LoggerMessage(
+        3209,
+        LogLevel.Information,
+        "Sent gateway {Gateway} at {Address} a wake-up packet for the profile {Profile}"
+    )]
     public static partial void SentWakeUp(this ILogger log, GatewayId gateway, HostPort address, string profile);
 }

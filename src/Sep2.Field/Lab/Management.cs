@@ -37,7 +37,12 @@ internal static class Management
             pipe.Input.AdvanceTo(read.Buffer.Start, read.Buffer.End);
             if (read.IsCompleted || length > MaxLine)
             {
-                return length == 0 ? null : throw new TunnelException(CloseKind.ConnectionLost, "a line of the management call is cut short or too long");
+                return length == 0
+                    ? null
+                    : throw new TunnelException(
+                        CloseKind.ConnectionLost,
+                        "a line of the management call is cut short or too long"
+                    );
             }
         }
     }

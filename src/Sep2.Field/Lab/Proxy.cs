@@ -29,7 +29,8 @@ internal sealed class Proxy(GatewaySettings settings, TaskGroup work, TimeProvid
         try
         {
             request = await _han.AcceptAsync(controller, stop);
-            profile = settings.Profiles.FirstOrDefault(candidate => candidate.Allows(request)) ?? throw NotAllowed(request);
+            profile = settings.Profiles.FirstOrDefault(candidate => candidate.Allows(request))
+                ?? throw NotAllowed(request);
             participant = await DialParticipantAsync(profile, stop);
         }
         catch (IOException e) when (!stop.IsCancellationRequested)
@@ -37,7 +38,12 @@ internal sealed class Proxy(GatewaySettings settings, TaskGroup work, TimeProvid
             log.Refused(controller.Peer, CloseReason.Of(e));
             if (request is not null)
             {
-                await HanServer.ReplyAsync(controller, request.Variant, (e as TunnelException)?.Reply ?? SocksReply.GeneralFailure, stop);
+                await HanServer.ReplyAsync(
+                    controller,
+                    request.Variant,
+                    (e as TunnelException)?.Reply ?? SocksReply.GeneralFailure,
+                    stop
+                );
             }
 
             return;
@@ -59,7 +65,11 @@ internal sealed class Proxy(GatewaySettings settings, TaskGroup work, TimeProvid
         {
             try
             {
-                await using var controller = await SocketConnection.ConnectAsync(profile.ClsAddress, Pinning(settings.Han, clock, profile.Cls), stop);
+                await using var controller = await SocketConnection.ConnectAsync(
+                    profile.ClsAddress,
+                    Pinning(settings.Han, clock, profile.Cls),
+                    stop
+                );
                 await using var participant = await DialParticipantAsync(profile, stop);
                 var relaying = RelayAsync(profile, trigger, controller, participant, stop);
                 outcome.SetResult(null);
@@ -82,7 +92,13 @@ internal sealed class Proxy(GatewaySettings settings, TaskGroup work, TimeProvid
     {
         var profiles = settings.Profiles.Where(profile => profile.Scenario == Scenario.Hks3).ToList();
         var tls = Pinning(settings.Han, clock, settings.Profiles.Select(profile => profile.Cls));
-        return new(tls with { RefuseRenegotiationInfo = settings.Faults.RefuseRenegotiationInfo }, profiles.ConvertAll(profile => profile.Name))
+        return new(
+            tls with
+            {
+                RefuseRenegotiationInfo = settings.Faults.RefuseRenegotiationInfo,
+            },
+            profiles.ConvertAll(profile => profile.Name)
+        )
         {
             Methods = settings.Methods,
             Framed = settings.Framed,
@@ -90,20 +106,37 @@ internal sealed class Proxy(GatewaySettings settings, TaskGroup work, TimeProvid
         };
     }
 
-    private static TunnelException NotAllowed(HanRequest request) => new(CloseKind.NotAllowed,
-        $"no HKS3 profile joins the controller {request.Controller} to {(request.Variant is HanVariant.Socks socks ? socks.Destination : request.Variant)}")
-    {
-        Reply = SocksReply.NotAllowed,
-    };
+    private static TunnelException NotAllowed(HanRequest request) =>
+        new(
+            CloseKind.NotAllowed,
+            $"no HKS3 profile joins the controller {request.Controller} to {(request.Variant is HanVariant.Socks socks ? socks.Destination : request.Variant)}"
+        )
+        {
+            Reply = SocksReply.NotAllowed,
+        };
 
     private Task<SocketConnection> DialParticipantAsync(ProxyProfile profile, CancellationToken stop) =>
-        SocketConnection.ConnectAsync(profile.ParticipantAddress, Pinning(settings.Wan, clock, profile.Participant), stop);
+        SocketConnection.ConnectAsync(
+            profile.ParticipantAddress,
+            Pinning(settings.Wan, clock, profile.Participant),
+            stop
+        );
 
-    private async Task RelayAsync(ProxyProfile profile, object trigger, SocketConnection controller, SocketConnection participant, CancellationToken stop)
+    private async Task RelayAsync(
+        ProxyProfile profile,
+        object trigger,
+        SocketConnection controller,
+        SocketConnection participant,
+        CancellationToken stop
+    )
     {
         var faults = settings.Faults;
         using var session = new Deadline(faults.SessionLimit, clock, stop);
-        using var drop = new Deadline(faults.DropAfter * (0.5 + Random.Shared.NextDouble()) ?? Timeout.InfiniteTimeSpan, clock, session.Token);
+        using var drop = new Deadline(
+            faults.DropAfter * (0.5 + Random.Shared.NextDouble()) ?? Timeout.InfiniteTimeSpan,
+            clock,
+            session.Token
+        );
         var relay = faults.NewRelay(clock);
         _open.AddOrUpdate(profile.Name, 1, (_, count) => count + 1);
         log.Opened(profile.Name, profile.ParticipantAddress, trigger);
@@ -114,7 +147,10 @@ internal sealed class Proxy(GatewaySettings settings, TaskGroup work, TimeProvid
         }
         catch (OperationCanceledException)
         {
-            reason = drop.HasPassed ? Dropped : session.HasPassed ? CloseReason.OfSessionLimit(faults.SessionLimit) : new(CloseKind.Stopping, "the gateway is stopping");
+            reason =
+                drop.HasPassed ? Dropped
+                : session.HasPassed ? CloseReason.OfSessionLimit(faults.SessionLimit)
+                : new(CloseKind.Stopping, "the gateway is stopping");
             controller.Abort();
         }
 
@@ -124,7 +160,9 @@ internal sealed class Proxy(GatewaySettings settings, TaskGroup work, TimeProvid
         {
             if (reason == Dropped && faults.DropSilently)
             {
-                await participant.Input.CopyToAsync(Stream.Null, session.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+                await participant
+                    .Input.CopyToAsync(Stream.Null, session.Token)
+                    .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             }
 
             participant.Abort();

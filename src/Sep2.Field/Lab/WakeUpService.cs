@@ -8,7 +8,13 @@ using Sep2.Tunnel;
 namespace Sep2.Field;
 
 /// <summary>The gateway's side of HKS4. It never answers a packet: a good one makes it call its administrator.</summary>
-internal sealed class WakeUpService(GatewaySettings settings, AdministratorProfile administrator, Proxy proxy, TimeProvider clock, ILogger log) : IDisposable
+internal sealed class WakeUpService(
+    GatewaySettings settings,
+    AdministratorProfile administrator,
+    Proxy proxy,
+    TimeProvider clock,
+    ILogger log
+) : IDisposable
 {
     private readonly Socket _socket = SocketListener.Bind(administrator.WakeUp, SocketType.Dgram);
     private readonly ConcurrentDictionary<WakeUpVerdict, long> _counts = [];
@@ -19,7 +25,11 @@ internal sealed class WakeUpService(GatewaySettings settings, AdministratorProfi
 
     public async Task ListenAsync(TaskGroup work, CancellationToken stop)
     {
-        var verifier = new WakeUpVerifier(SmPkiName.GatewayOf(settings.Wan.Certificate)!.Value, administrator.Signature.PublicKey, clock)
+        var verifier = new WakeUpVerifier(
+            SmPkiName.GatewayOf(settings.Wan.Certificate)!.Value,
+            administrator.Signature.PublicKey,
+            clock
+        )
         {
             ChecksPerMinute = administrator.ChecksPerMinute ?? WakeUpVerifier.DefaultChecksPerMinute,
         };
@@ -50,10 +60,17 @@ internal sealed class WakeUpService(GatewaySettings settings, AdministratorProfi
         using var deadline = new Deadline(Management.Timeout, clock, stop);
         try
         {
-            await using var call = await SocketConnection.ConnectAsync(administrator.Address, Proxy.Pinning(settings.Wan, clock, administrator.Tls), deadline.Token);
+            await using var call = await SocketConnection.ConnectAsync(
+                administrator.Address,
+                Proxy.Pinning(settings.Wan, clock, administrator.Tls),
+                deadline.Token
+            );
             while (await Management.ReceiveAsync(call, deadline.Token) is { } name)
             {
-                var failure = settings.Profiles.FirstOrDefault(profile => profile.Scenario == Scenario.Hks4 && profile.IsNamed(name)) is { } ordered
+                var failure = settings.Profiles.FirstOrDefault(profile =>
+                    profile.Scenario == Scenario.Hks4 && profile.IsNamed(name)
+                )
+                    is { } ordered
                     ? await proxy.OpenAsync(ordered, "the administrator's order")
                     : new(CloseKind.NotAllowed, $"the gateway has no HKS4 profile '{name}'");
                 await Management.SendAsync(call, failure?.ToString() ?? Management.Opened, deadline.Token);

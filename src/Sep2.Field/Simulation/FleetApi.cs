@@ -16,9 +16,11 @@ public sealed class FleetApi(Uri api, string token) : IDisposable
 
     /// <returns>Whether it was created. One of that id that differs is left as it is.</returns>
     public async Task<bool> CreateAsync(string path, JsonObject body, CancellationToken cancel) =>
-        (await SendAsync(HttpMethod.Post, path, body, cancel, HttpStatusCode.Conflict)).Status == HttpStatusCode.Created;
+        (await SendAsync(HttpMethod.Post, path, body, cancel, HttpStatusCode.Conflict)).Status
+        == HttpStatusCode.Created;
 
-    public Task PatchAsync(string path, JsonObject patch, CancellationToken cancel) => SendAsync(HttpMethod.Patch, path, patch, cancel);
+    public Task PatchAsync(string path, JsonObject patch, CancellationToken cancel) =>
+        SendAsync(HttpMethod.Patch, path, patch, cancel);
 
     /// <summary>Registers a device, or takes over the simulated one that an earlier run left under its id.</summary>
     internal async Task RegisterAsync(JsonObject device, CancellationToken cancel)
@@ -33,7 +35,9 @@ public sealed class FleetApi(Uri api, string token) : IDisposable
 
         if ((bool?)known?["simulated"] != true)
         {
-            throw new SimulationException($"The device '{device["id"]}' exists and is not simulated, so it is left alone. Choose another --group.");
+            throw new SimulationException(
+                $"The device '{device["id"]}' exists and is not simulated, so it is left alone. Choose another --group."
+            );
         }
 
         // Its groups are the operator's by now.
@@ -59,22 +63,39 @@ public sealed class FleetApi(Uri api, string token) : IDisposable
         return wanted;
     }
 
-    private async Task<(HttpStatusCode Status, JsonNode? Body)> SendAsync(HttpMethod method, string path, JsonObject? body, CancellationToken cancel, HttpStatusCode? expected = null)
+    private async Task<(HttpStatusCode Status, JsonNode? Body)> SendAsync(
+        HttpMethod method,
+        string path,
+        JsonObject? body,
+        CancellationToken cancel,
+        HttpStatusCode? expected = null
+    )
     {
-        using var request = new HttpRequestMessage(method, api.AbsoluteUri.TrimEnd('/') + path) { Content = body is null ? null : JsonContent.Create(body) };
+        using var request = new HttpRequestMessage(method, api.AbsoluteUri.TrimEnd('/') + path)
+        {
+            Content = body is null ? null : JsonContent.Create(body),
+        };
         try
         {
             using var response = await _http.SendAsync(request, cancel);
             var answer = await response.Content.ReadFromJsonAsync<JsonObject>(cancel);
             return response.IsSuccessStatusCode || response.StatusCode == expected
                 ? (response.StatusCode, answer)
-                : throw new SimulationException(response.StatusCode == HttpStatusCode.Unauthorized
-                    ? $"The API at {api} refused the token. Give --data the directory of that server."
-                    : $"The API refused {method} {path} with {(int)response.StatusCode}: {PeerText.Printable($"{answer?["detail"]}", 500)}");
+                : throw new SimulationException(
+                    response.StatusCode == HttpStatusCode.Unauthorized
+                        ? $"The API at {api} refused the token. Give --data the directory of that server."
+                        : $"The API refused {method} {path} with {(int)response.StatusCode}: {PeerText.Printable($"{answer?["detail"]}", 500)}"
+                );
         }
-        catch (Exception e) when (e is HttpRequestException or JsonException || (e is OperationCanceledException && !cancel.IsCancellationRequested))
+        catch (Exception e)
+            when (e is HttpRequestException or JsonException
+                || (e is OperationCanceledException && !cancel.IsCancellationRequested)
+            )
         {
-            throw new SimulationException($"No API answers at {api}: {e.GetBaseException().Message.TrimEnd('.')}. Start 'sep2 serve', or give its address with --server.", e);
+            throw new SimulationException(
+                $"No API answers at {api}: {e.GetBaseException().Message.TrimEnd('.')}. Start 'sep2 serve', or give its address with --server.",
+                e
+            );
         }
     }
 }

@@ -5,7 +5,15 @@ namespace Sep2.Field;
 
 /// <param name="Seed">For all that is random about it.</param>
 /// <param name="Gateway">Null where it is reached directly.</param>
-internal sealed record Member(string Id, SimulatedProtocol Protocol, PlantKind Kind, double MaxW, int Seed, GatewayId? Gateway, int Port);
+internal sealed record Member(
+    string Id,
+    SimulatedProtocol Protocol,
+    PlantKind Kind,
+    double MaxW,
+    int Seed,
+    GatewayId? Gateway,
+    int Port
+);
 
 /// <summary>Who is in a simulation. A device depends only on the seed and its id, so a larger fleet contains a smaller one.</summary>
 internal static class Roster
@@ -13,15 +21,34 @@ internal static class Roster
     public static IEnumerable<Member> Of(SimulationOptions options)
     {
         var port = options.FirstPort;
-        foreach (var (batch, number) in options.Batches.SelectMany(batch => Enumerable.Range(1, batch.Count).Select(number => (batch, number))))
+        foreach (
+            var (batch, number) in options.Batches.SelectMany(batch =>
+                Enumerable.Range(1, batch.Count).Select(number => (batch, number))
+            )
+        )
         {
             var id = $"{options.Group}-{batch.Protocol.ToString().ToLowerInvariant()}-{number}";
             var random = new Random((int)(Wire.KeyOf($"{options.Seed}/{id}").Bits >> 29));
             var kind = options.Kind ?? new[] { PlantKind.Battery, PlantKind.Pv, PlantKind.HeatPump }[(number - 1) % 3];
-            var drawn = 1000 * kind switch { PlantKind.Pv => random.Next(5, 101), PlantKind.Battery => 10 * random.Next(1, 11), _ => random.Next(6, 16) };
+            var drawn =
+                1000
+                * kind switch
+                {
+                    PlantKind.Pv => random.Next(5, 101),
+                    PlantKind.Battery => 10 * random.Next(1, 11),
+                    _ => random.Next(6, 16),
+                };
             var serial = (Wire.KeyOf(id).Bits % 10_000_000_000).ToString("D10", CultureInfo.InvariantCulture);
             GatewayId? gateway = number > batch.Count - batch.BehindGateways ? GatewayId.Parse($"ESIM{serial}") : null;
-            yield return new(id, batch.Protocol, kind, options.MaxW ?? drawn, random.Next(), gateway, batch.Protocol == SimulatedProtocol.Sep2 ? 0 : port++ ?? 0);
+            yield return new(
+                id,
+                batch.Protocol,
+                kind,
+                options.MaxW ?? drawn,
+                random.Next(),
+                gateway,
+                batch.Protocol == SimulatedProtocol.Sep2 ? 0 : port++ ?? 0
+            );
         }
     }
 }

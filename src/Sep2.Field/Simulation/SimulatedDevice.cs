@@ -7,7 +7,8 @@ using Sep2.Tunnel;
 namespace Sep2.Field;
 
 /// <summary>A plant with all that stands between it and the server: a client or a port, and perhaps a gateway.</summary>
-internal sealed class SimulatedDevice(Member member, SimulationOptions options, TimeProvider clock, ILogger log) : IAsyncDisposable
+internal sealed class SimulatedDevice(Member member, SimulationOptions options, TimeProvider clock, ILogger log)
+    : IAsyncDisposable
 {
     private static readonly Pin TestPin = Pin.FromValue(111115);
     private static readonly TimeSpan HistoryStep = TimeSpan.FromMinutes(5);
@@ -17,7 +18,14 @@ internal sealed class SimulatedDevice(Member member, SimulationOptions options, 
 
     public Member Member => member;
 
-    public Plant Plant { get; } = new(member.Kind, member.MaxW, new(member.Seed), options.Surroundings, clock.GetUtcNow().AddDays(options.OnHistory is null ? 0 : -1));
+    public Plant Plant { get; } =
+        new(
+            member.Kind,
+            member.MaxW,
+            new(member.Seed),
+            options.Surroundings,
+            clock.GetUtcNow().AddDays(options.OnHistory is null ? 0 : -1)
+        );
 
     public Translator? Translator { get; private set; }
 
@@ -29,7 +37,13 @@ internal sealed class SimulatedDevice(Member member, SimulationOptions options, 
     public bool IsOnline => Translator?.IsOnline ?? _connections > 0;
 
     // A large fleet polls less often, so that it stays at about 30 polls a second.
-    private int RateSeconds => options.RateSeconds ?? Math.Clamp(options.Batches.Where(batch => batch.Protocol == SimulatedProtocol.Sep2).Sum(batch => batch.Count) / 30, 5, 300);
+    private int RateSeconds =>
+        options.RateSeconds
+        ?? Math.Clamp(
+            options.Batches.Where(batch => batch.Protocol == SimulatedProtocol.Sep2).Sum(batch => batch.Count) / 30,
+            5,
+            300
+        );
 
     /// <param name="register">Given the device as the API takes it, before it first makes contact.</param>
     public async Task StartAsync(Credentials? credentials, Func<JsonObject, Task> register)
@@ -44,7 +58,10 @@ internal sealed class SimulatedDevice(Member member, SimulationOptions options, 
 
         var device = Description();
         var link = member.Protocol == SimulatedProtocol.Sep2 ? StartClient(credentials!, han, device) : StartPort();
-        link?.Add(han is null ? "address" : "tunnel", han is null ? $"{Address}" : new JsonObject { ["gateway"] = $"{member.Gateway}" });
+        link?.Add(
+            han is null ? "address" : "tunnel",
+            han is null ? $"{Address}" : new JsonObject { ["gateway"] = $"{member.Gateway}" }
+        );
         device["link"] = link;
         await register(device);
         await (history is null ? Task.CompletedTask : options.OnHistory!(member.Id, history));
@@ -68,26 +85,47 @@ internal sealed class SimulatedDevice(Member member, SimulationOptions options, 
     {
         var ratings = Plant.Ratings;
         (string Name, double? Value)[] rated =
-            [("maxW", ratings.MaxW), ("maxChargeW", ratings.MaxChargeW), ("maxDischargeW", ratings.MaxDischargeW), ("maxVar", ratings.MaxVar), ("maxWh", ratings.MaxWh)];
+        [
+            ("maxW", ratings.MaxW),
+            ("maxChargeW", ratings.MaxChargeW),
+            ("maxDischargeW", ratings.MaxDischargeW),
+            ("maxVar", ratings.MaxVar),
+            ("maxWh", ratings.MaxWh),
+        ];
         return new()
         {
             ["id"] = member.Id,
             ["name"] = Plant.Nameplate.Model,
             ["simulated"] = true,
             ["groups"] = new JsonArray(options.Group),
-            ["ratings"] = new JsonObject(rated.Where(rating => rating.Value is not null).Select(rating => KeyValuePair.Create(rating.Name, (JsonNode?)rating.Value))),
+            ["ratings"] = new JsonObject(
+                rated
+                    .Where(rating => rating.Value is not null)
+                    .Select(rating => KeyValuePair.Create(rating.Name, (JsonNode?)rating.Value))
+            ),
         };
     }
 
     private JsonObject? StartClient(Credentials credentials, HanClient? han, JsonObject device)
     {
         var url = options.Server!.Devices;
-        var server = han is null ? new ServerAddress(url) { Tls = credentials.IssueDevice(member.Id) } : new(new($"http://participant{url.AbsolutePath}")) { Tunnel = han };
+        var server = han is null
+            ? new ServerAddress(url) { Tls = credentials.IssueDevice(member.Id) }
+            : new(new($"http://participant{url.AbsolutePath}")) { Tunnel = han };
         var connection = new DeviceConnection(new PlantDevice(Plant, clock));
-        Translator = Keep(new Translator(
-            new(server, _ => Task.FromResult(connection)) { Pin = TestPin, Random = new(member.Seed), ReadEvery = TimeSpan.FromSeconds(Math.Max(1, RateSeconds / 10)), MirrorName = member.Id },
-            clock,
-            log));
+        Translator = Keep(
+            new Translator(
+                new(server, _ => Task.FromResult(connection))
+                {
+                    Pin = TestPin,
+                    Random = new(member.Seed),
+                    ReadEvery = TimeSpan.FromSeconds(Math.Max(1, RateSeconds / 10)),
+                    MirrorName = member.Id,
+                },
+                clock,
+                log
+            )
+        );
 
         // CSIP-AUS has every mode of 2018, and a limit for loads.
         (device["lfdi"], device["pin"], device["profile"]) = (server.Lfdi?.ToString(), TestPin.Value, "csip-aus-1.2");
@@ -128,10 +166,21 @@ internal sealed class SimulatedDevice(Member member, SimulationOptions options, 
     private List<(DateTimeOffset, DerReading)> LiveThroughTheDay()
     {
         var (now, readings) = (clock.GetUtcNow(), new List<(DateTimeOffset, DerReading)>());
-        for (var time = now.AddDays(-1).AddTicks(HistoryStep.Ticks - (now.UtcTicks % HistoryStep.Ticks)); time < now; time += HistoryStep)
+        for (
+            var time = now.AddDays(-1).AddTicks(HistoryStep.Ticks - (now.UtcTicks % HistoryStep.Ticks));
+            time < now;
+            time += HistoryStep
+        )
         {
             readings.Add((time, Plant.Read(time)));
-            Plant.Command(time, new() { TargetW = member.Kind == PlantKind.Battery ? member.MaxW * options.Surroundings.StorageShare(time) : null });
+            Plant.Command(
+                time,
+                new()
+                {
+                    TargetW =
+                        member.Kind == PlantKind.Battery ? member.MaxW * options.Surroundings.StorageShare(time) : null,
+                }
+            );
         }
 
         Plant.Command(now, new());

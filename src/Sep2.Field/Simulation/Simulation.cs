@@ -8,7 +8,15 @@ namespace Sep2.Field;
 /// <param name="Online">Those whose last poll worked, or whose port is in use.</param>
 /// <param name="Controlled">Those that hold a command.</param>
 /// <param name="W">Their sum. Positive flows towards the grid.</param>
-public sealed record SimulationSummary(int Devices, int Started, int Online, int Controlled, double W, double Var, double? MeanSocPct);
+public sealed record SimulationSummary(
+    int Devices,
+    int Started,
+    int Online,
+    int Controlled,
+    double W,
+    double Var,
+    double? MeanSocPct
+);
 
 /// <summary>Simulated devices that reach a server through the real stacks, on real sockets.</summary>
 public sealed class Simulation(SimulationOptions options, TimeProvider clock, ILogger log) : IAsyncDisposable
@@ -24,7 +32,9 @@ public sealed class Simulation(SimulationOptions options, TimeProvider clock, IL
 
     /// <summary>Each device, with its port if it waits to be dialled.</summary>
     public IEnumerable<(string Id, PlantKind Kind, double MaxW, HostPort? Address)> Devices =>
-        _devices.OrderBy(device => device.Address?.Port).Select(device => (device.Member.Id, device.Member.Kind, device.Member.MaxW, device.Address));
+        _devices
+            .OrderBy(device => device.Address?.Port)
+            .Select(device => (device.Member.Id, device.Member.Kind, device.Member.MaxW, device.Address));
 
     /// <summary>Returns once every device is registered and has made its first attempt at contact.</summary>
     /// <exception cref="SimulationException">The API cannot be reached, or refuses.</exception>
@@ -33,32 +43,61 @@ public sealed class Simulation(SimulationOptions options, TimeProvider clock, IL
     {
         using var api = options.Server is { } server ? new FleetApi(server.Api, server.Token()) : null;
         var credentials = options.Server is null ? null : new Credentials(options.Server, clock);
-        await (api?.CreateAsync("/groups", new() { ["id"] = options.Group, ["name"] = "Simulated devices", ["primacy"] = GroupPrimacy }, cancel) ?? Task.CompletedTask);
+        await (
+            api?.CreateAsync(
+                "/groups",
+                new()
+                {
+                    ["id"] = options.Group,
+                    ["name"] = "Simulated devices",
+                    ["primacy"] = GroupPrimacy,
+                },
+                cancel
+            ) ?? Task.CompletedTask
+        );
         Run(TickAsync);
-        await Parallel.ForEachAsync(Roster.Of(options), new ParallelOptions { MaxDegreeOfParallelism = StartsAtOnce, CancellationToken = cancel }, async (member, stop) =>
-        {
-            var device = new SimulatedDevice(member, options, clock, new DeviceLog(this, log, member.Id));
-            _devices.Enqueue(device);
-            await device.StartAsync(credentials, description => api?.RegisterAsync(description, stop) ?? Task.CompletedTask);
-            if (device.Translator is { } translator)
+        await Parallel.ForEachAsync(
+            Roster.Of(options),
+            new ParallelOptions { MaxDegreeOfParallelism = StartsAtOnce, CancellationToken = cancel },
+            async (member, stop) =>
             {
-                await translator.StepAsync(stop);
-                Run(translator.RunAsync);
-            }
+                var device = new SimulatedDevice(member, options, clock, new DeviceLog(this, log, member.Id));
+                _devices.Enqueue(device);
+                await device.StartAsync(credentials, description =>
+                    api?.RegisterAsync(description, stop) ?? Task.CompletedTask
+                );
+                if (device.Translator is { } translator)
+                {
+                    await translator.StepAsync(stop);
+                    Run(translator.RunAsync);
+                }
 
-            Interlocked.Increment(ref _started);
-        });
+                Interlocked.Increment(ref _started);
+            }
+        );
     }
 
     public SimulationSummary Summarize()
     {
         var devices = _devices.Where(device => (device.Port ?? (object?)device.Translator) is not null).ToList();
         var readings = devices.ConvertAll(device => device.Plant.Read(clock.GetUtcNow()));
-        var controlled = devices.Count(device => device.Plant.Controls is var held
-            && held with { Connect = held.Connect == false ? false : null, MaxLimWPct = held.MaxLimWPct < 100 ? held.MaxLimWPct : null } != new SunSpec.DerControls());
+        var controlled = devices.Count(device =>
+            device.Plant.Controls is var held
+            && held with
+            {
+                Connect = held.Connect == false ? false : null,
+                MaxLimWPct = held.MaxLimWPct < 100 ? held.MaxLimWPct : null,
+            } != new SunSpec.DerControls()
+        );
         return new(
-            options.Count, _started, devices.Count(device => device.IsOnline), controlled,
-            readings.Sum(reading => reading.Der!.W!.Value), readings.Sum(reading => reading.Der!.Var!.Value), readings.Average(reading => reading.StateOfChargePct));
+            options.Count,
+            _started,
+            devices.Count(device => device.IsOnline),
+            controlled,
+            readings.Sum(reading => reading.Der!.W!.Value),
+            readings.Sum(reading => reading.Der!.Var!.Value),
+            readings.Average(reading => reading.StateOfChargePct)
+        );
     }
 
     /// <summary>From now on, lost connections are expected and not logged.</summary>
@@ -68,15 +107,19 @@ public sealed class Simulation(SimulationOptions options, TimeProvider clock, IL
     {
         Hush();
         await _work.DisposeAsync();
-        await Parallel.ForEachAsync(_devices, new ParallelOptions { MaxDegreeOfParallelism = StartsAtOnce }, (device, _) => device.DisposeAsync());
+        await Parallel.ForEachAsync(
+            _devices,
+            new ParallelOptions { MaxDegreeOfParallelism = StartsAtOnce },
+            (device, _) => device.DisposeAsync()
+        );
     }
 
     /// <summary>All that is due now, for a caller that moves the clock itself.</summary>
     internal Task StepAsync() => Parallel.ForEachAsync(_devices, async (device, cancel) =>
-    {
-        device.Port?.Tick();
-        await (device.Translator?.StepAsync(cancel) ?? Task.CompletedTask);
-    });
+        {
+            device.Port?.Tick();
+            await (device.Translator?.StepAsync(cancel) ?? Task.CompletedTask);
+        });
 
     private void Run(Func<CancellationToken, Task> work)
     {
@@ -104,9 +147,16 @@ public sealed class Simulation(SimulationOptions options, TimeProvider clock, IL
         public IDisposable? BeginScope<TState>(TState state)
             where TState : notnull => null;
 
-        public bool IsEnabled(LogLevel logLevel) => logLevel >= LogLevel.Warning && !simulation._isHushed && log.IsEnabled(logLevel);
+        public bool IsEnabled(LogLevel logLevel) =>
+            logLevel >= LogLevel.Warning && !simulation._isHushed && log.IsEnabled(logLevel);
 
-        public void Log<TState>(LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter)
+        public void Log<TState>(
+            LogLevel logLevel,
+            EventId eventId,
+            TState state,
+            Exception? exception,
+            Func<TState, Exception?, string> formatter
+        )
         {
             if (IsEnabled(logLevel))
             {

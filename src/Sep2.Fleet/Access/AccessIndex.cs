@@ -5,7 +5,8 @@ public sealed class AccessIndex
 {
     public ImmutableDictionary<string, AccessToken> TokensByHash { get; private set; } = [];
 
-    public ImmutableSortedDictionary<string, User> Users { get; private set; } = ImmutableSortedDictionary.Create<string, User>(StringComparer.Ordinal);
+    public ImmutableSortedDictionary<string, User> Users { get; private set; } =
+        ImmutableSortedDictionary.Create<string, User>(StringComparer.Ordinal);
 
     public ImmutableList<CookieKey> CookieKeys { get; private set; } = [];
 

@@ -42,15 +42,28 @@ public static class AuditChain
     private static async Task<ChainVerdict> VerifyAsync(IFleetStore store, AuditAnchor? anchor, string? expected)
     {
         var (count, head, vouched) = (0L, anchor?.Hash ?? "", anchor is null);
-        var found = expected is null || (anchor is not null && head.Equals(expected, StringComparison.OrdinalIgnoreCase));
-        for (string? position = null; await store.ReadArchiveAsync(new(AuditEntry.Folder) { After = position, Limit = Batch }) is [_, ..] batch;)
+        var found =
+            expected is null || (anchor is not null && head.Equals(expected, StringComparison.OrdinalIgnoreCase));
+        for (
+            string? position = null;
+            await store.ReadArchiveAsync(new(AuditEntry.Folder) { After = position, Limit = Batch }) is [_, ..] batch;
+
+        )
         {
             foreach (var entry in batch.Cast<AuditEntry>())
             {
-                var fault = entry.Hash != HashOf(entry) ? "was changed" : entry.Previous != head ? "follows an entry that is missing or was changed" : null;
+                var fault =
+                    entry.Hash != HashOf(entry) ? "was changed"
+                    : entry.Previous != head ? "follows an entry that is missing or was changed"
+                    : null;
                 if (fault is not null)
                 {
-                    return new(false, count, OrNull(head), $"Entry {entry.Position()} of {entry.Changed.Time.Rfc3339()} {fault}.");
+                    return new(
+                        false,
+                        count,
+                        OrNull(head),
+                        $"Entry {entry.Position()} of {entry.Changed.Time.Rfc3339()} {fault}."
+                    );
                 }
 
                 (count, head, position) = (count + 1, entry.Hash, entry.Position());
@@ -59,8 +72,10 @@ public static class AuditChain
             }
         }
 
-        var flaw = !vouched ? "The trail's beginning is missing, and no entry says that it expired."
-            : !found ? $"The expected hash is not in the chain: {(anchor is null ? "" : "it has expired, or ")}the trail was shortened or rewritten."
+        var flaw =
+            !vouched ? "The trail's beginning is missing, and no entry says that it expired."
+            : !found
+                ? $"The expected hash is not in the chain: {(anchor is null ? "" : "it has expired, or ")}the trail was shortened or rewritten."
             : null;
         return new(flaw is null, count, OrNull(head), flaw);
     }
@@ -72,10 +87,23 @@ public static class AuditChain
     {
         string[] fields =
         [
-            entry.Previous, entry.Position(), $"{entry.Changed.Time.ToUnixTimeMilliseconds()}", entry.Actor, entry.Action,
-            $"{entry.Device}", $"{entry.Group}", $"{entry.Control}", entry.Detail,
+            entry.Previous,
+            entry.Position(),
+            $"{entry.Changed.Time.ToUnixTimeMilliseconds()}",
+            entry.Actor,
+            entry.Action,
+            $"{entry.Device}",
+            $"{entry.Group}",
+            $"{entry.Control}",
+            entry.Detail,
         ];
-        return Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(string.Concat(fields.Select(field => $"{Encoding.UTF8.GetByteCount(field)}:{field}")))));
+        return Convert.ToHexStringLower(
+            SHA256.HashData(
+                Encoding.UTF8.GetBytes(
+                    string.Concat(fields.Select(field => $"{Encoding.UTF8.GetByteCount(field)}:{field}"))
+                )
+            )
+        );
     }
 }
 

@@ -13,18 +13,24 @@ public sealed class AuditTrail(IFleetStore store)
     /// that matches little can give a short page that is not the last.
     /// </summary>
     public async Task<(IReadOnlyList<AuditEntry> Entries, string? Next)> ReadAsync(
-        string? position, bool newestFirst, int limit, Func<AuditEntry, bool> matches)
+        string? position,
+        bool newestFirst,
+        int limit,
+        Func<AuditEntry, bool> matches
+    )
     {
         var found = new List<AuditEntry>();
         for (var scanned = 0; scanned < MaxScanned; scanned += Batch)
         {
-            var batch = await store.ReadArchiveAsync(new(AuditEntry.Folder)
-            {
-                After = newestFirst ? null : position,
-                Before = newestFirst ? position : null,
-                Descending = newestFirst,
-                Limit = Batch,
-            });
+            var batch = await store.ReadArchiveAsync(
+                new(AuditEntry.Folder)
+                {
+                    After = newestFirst ? null : position,
+                    Before = newestFirst ? position : null,
+                    Descending = newestFirst,
+                    Limit = Batch,
+                }
+            );
             foreach (var entry in batch.Cast<AuditEntry>())
             {
                 if (matches(entry))

@@ -12,7 +12,8 @@ public sealed class Strangers(FleetState fleet)
 
     private readonly ConcurrentDictionary<PeerId, Stranger> _seen = new();
 
-    public IEnumerable<Stranger> Unregistered => _seen.Values.Where(stranger => fleet.Devices.FindByLfdi(stranger.Lfdi) is null);
+    public IEnumerable<Stranger> Unregistered =>
+        _seen.Values.Where(stranger => fleet.Devices.FindByLfdi(stranger.Lfdi) is null);
 
     public Stranger? Find(PeerId? lfdi) => lfdi is { } known ? _seen.GetValueOrDefault(known) : null;
 
@@ -24,7 +25,11 @@ public sealed class Strangers(FleetState fleet)
         }
         else if (_seen.Count > MaxKept)
         {
-            _seen.Values.OrderBy(kept => kept.LastSeen).Take(MaxKept / 10).ToList().ForEach(old => _seen.TryRemove(old.Lfdi, out _));
+            _seen
+                .Values.OrderBy(kept => kept.LastSeen)
+                .Take(MaxKept / 10)
+                .ToList()
+                .ForEach(old => _seen.TryRemove(old.Lfdi, out _));
         }
     }
 }

@@ -24,7 +24,15 @@ public sealed class Trace(TimeProvider clock)
     {
         lock (_lines)
         {
-            _lines.Enqueue(new(++_count, clock.GetUtcNow(), sent, Cut(summary), string.IsNullOrEmpty(content) ? null : Cut(content)));
+            _lines.Enqueue(
+                new(
+                    ++_count,
+                    clock.GetUtcNow(),
+                    sent,
+                    Cut(summary),
+                    string.IsNullOrEmpty(content) ? null : Cut(content)
+                )
+            );
             _ = _lines.Count > MaxLines && _lines.TryDequeue(out _);
         }
     }
@@ -53,7 +61,8 @@ public sealed class Traces(FleetWriter writer, TimeProvider clock)
     public Trace? Find(Key device) => _traces.GetValueOrDefault(device);
 
     /// <summary>Null unless the device is being traced. Every poll asks, so it is quick.</summary>
-    public Trace? On(Key? device) => _everStarted && device is { } key && Find(key) is { IsOn: true } trace ? trace : null;
+    public Trace? On(Key? device) =>
+        _everStarted && device is { } key && Find(key) is { IsOn: true } trace ? trace : null;
 
     /// <param name="seconds">0 stops it, and keeps its lines.</param>
     public async Task<Trace> SetAsync(string actor, Device device, int seconds)
@@ -63,12 +72,28 @@ public sealed class Traces(FleetWriter writer, TimeProvider clock)
             throw FleetException.Invalid("seconds", $"A trace lasts up to {MaxSeconds} seconds.");
         }
 
-        if (!_traces.ContainsKey(device.Key) && _traces.Count >= MaxKept && _traces.MinBy(kept => kept.Value.Until) is var oldest && (oldest.Value.IsOn || !_traces.TryRemove(oldest)))
+        if (
+            !_traces.ContainsKey(device.Key)
+            && _traces.Count >= MaxKept
+            && _traces.MinBy(kept => kept.Value.Until) is var oldest
+            && (oldest.Value.IsOn || !_traces.TryRemove(oldest))
+        )
         {
-            throw new FleetException(Refusal.LimitReached, null, $"At most {MaxKept} devices are traced at once. Stop one of them.");
+            throw new FleetException(
+                Refusal.LimitReached,
+                null,
+                $"At most {MaxKept} devices are traced at once. Stop one of them."
+            );
         }
 
-        await writer.CommitAsync(actor, change => change.Audit(new(seconds > 0 ? "trace.started" : "trace.stopped", seconds > 0 ? $"for {seconds} s" : "") { Device = device.Id }));
+        await writer.CommitAsync(actor, change =>
+            change.Audit(
+                new(seconds > 0 ? "trace.started" : "trace.stopped", seconds > 0 ? $"for {seconds} s" : "")
+                {
+                    Device = device.Id,
+                }
+            )
+        );
         var trace = _traces.GetOrAdd(device.Key, _ => new(clock));
         (trace.Until, _everStarted) = (clock.GetUtcNow().AddSeconds(seconds), true);
         return trace;

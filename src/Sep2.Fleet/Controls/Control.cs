@@ -44,7 +44,8 @@ public sealed record Control(Key Key, Id<Control> Id, Interval Interval, ModeSet
 
     public DateTimeOffset EarliestStart() => Interval.Start.AddSeconds(Math.Min(0, RandomizeStartSeconds ?? 0));
 
-    public DateTimeOffset LatestEnd() => Interval.End.AddSeconds(Math.Max(0, RandomizeStartSeconds ?? 0) + Math.Max(0, RandomizeDurationSeconds ?? 0));
+    public DateTimeOffset LatestEnd() =>
+        Interval.End.AddSeconds(Math.Max(0, RandomizeStartSeconds ?? 0) + Math.Max(0, RandomizeDurationSeconds ?? 0));
 
     /// <summary>The interval, cut short by a cancellation.</summary>
     public Interval Effective() => Interval.Until(Cancelled?.Time.WholeSeconds());
@@ -60,11 +61,22 @@ public sealed record Control(Key Key, Id<Control> Id, Interval Interval, ModeSet
     public override IEnumerable<string> Claims() => [$"control/{Id}"];
 
     public override StoredRecord At(Stamp commit) =>
-        this with { Changed = commit, Created = Created.Or(commit), Cancelled = Cancelled?.Or(commit) };
+        this with
+        {
+            Changed = commit,
+            Created = Created.Or(commit),
+            Cancelled = Cancelled?.Or(commit),
+        };
 
     internal bool IsShareIn(Key group) => Schedule is not null && Device is not null && Program() == group;
 
-    internal AuditEntry Audit(string action, string detail) => new(action, detail) { Control = Id, Group = Group?.Id, Device = Device?.Id };
+    internal AuditEntry Audit(string action, string detail) =>
+        new(action, detail)
+        {
+            Control = Id,
+            Group = Group?.Id,
+            Device = Device?.Id,
+        };
 }
 
 /// <summary>Names a record in a way that still reads well after the record is deleted.</summary>

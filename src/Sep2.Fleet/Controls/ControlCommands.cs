@@ -9,15 +9,18 @@ public sealed class ControlCommands(FleetState fleet, FleetWriter writer)
 
     /// <summary>Takes all of the orders or none.</summary>
     /// <param name="inArray">Whether a refusal names the order by its index.</param>
-    public Task<List<Creation<Control>>> CreateAsync(string actor, IReadOnlyList<ControlOrder> orders, bool inArray = false) =>
-        writer.CommitAsync(actor, change => Decide(change, orders, inArray));
+    public Task<List<Creation<Control>>> CreateAsync(
+        string actor,
+        IReadOnlyList<ControlOrder> orders,
+        bool inArray = false
+    ) => writer.CommitAsync(actor, change => Decide(change, orders, inArray));
 
     /// <summary>The controls that <see cref="CreateAsync"/> would make, or its refusal. Nothing is stored.</summary>
     public List<Creation<Control>> Rehearse(IReadOnlyList<ControlOrder> orders, bool inArray, DateTimeOffset now) =>
-    [
-        .. Decide(new("", now), orders, inArray)
-            .Select(creation => creation with { Record = (Control)creation.Record.At(new(long.MaxValue, now)) }),
-    ];
+        [
+            .. Decide(new("", now), orders, inArray)
+                .Select(creation => creation with { Record = (Control)creation.Record.At(new(long.MaxValue, now)) }),
+        ];
 
     /// <summary>Cancelling twice is harmless.</summary>
     public async Task<Control> CancelAsync(string actor, Id<Control> id)
@@ -32,12 +35,18 @@ public sealed class ControlCommands(FleetState fleet, FleetWriter writer)
 
             if (fleet.Schedules.Find(control.Schedule) is { } schedule)
             {
-                throw FleetException.Conflict(null, $"Control '{id}' carries out schedule '{schedule.Id}', which would issue it again. Cancel or replace that.");
+                throw FleetException.Conflict(
+                    null,
+                    $"Control '{id}' carries out schedule '{schedule.Id}', which would issue it again. Cancel or replace that."
+                );
             }
 
             if (control.LatestEnd() <= change.Time)
             {
-                throw FleetException.Conflict(null, $"Control '{id}' ended at {control.LatestEnd().Rfc3339()}, so there is nothing to cancel.");
+                throw FleetException.Conflict(
+                    null,
+                    $"Control '{id}' ended at {control.LatestEnd().Rfc3339()}, so there is nothing to cancel."
+                );
             }
 
             change.Put(control with { Cancelled = Stamp.Pending });
@@ -69,8 +78,12 @@ public sealed class ControlCommands(FleetState fleet, FleetWriter writer)
                 var control = Describe(change, order) with { Index = index };
                 Count(control, open, change.Time);
                 change.Put(control);
-                change.Audit(control.Audit(
-                    "control.created", $"{control.Modes} from {control.Interval.Start.Rfc3339()} to {control.Interval.End.Rfc3339()}"));
+                change.Audit(
+                    control.Audit(
+                        "control.created",
+                        $"{control.Modes} from {control.Interval.Start.Rfc3339()} to {control.Interval.End.Rfc3339()}"
+                    )
+                );
                 created.Add(new(control, IsNew: true));
             }
             catch (FleetException refusal) when (inArray)
@@ -91,7 +104,10 @@ public sealed class ControlCommands(FleetState fleet, FleetWriter writer)
 
         if (order.Modes.Modes.FirstOrDefault(mode => mode.DefaultOnly) is { } setting)
         {
-            throw FleetException.Invalid($"modes.{setting}", $"{setting} is a lasting setting. Put it in a default control.");
+            throw FleetException.Invalid(
+                $"modes.{setting}",
+                $"{setting} is a lasting setting. Put it in a default control."
+            );
         }
 
         if (Hundredths.Fault(order.RampSeconds, "rampSeconds") is { } fault)
@@ -102,7 +118,12 @@ public sealed class ControlCommands(FleetState fleet, FleetWriter writer)
         ModeRules.Require(change, fleet.Curves, order.Modes);
         Text.Validate(order.Description, "description");
         var (group, device) = Addressees(change, order);
-        LawfulMinimum.Require(device is null ? GroupMembers.Scan(fleet, fleet.Groups, group!.Key) : [fleet.Devices.Named(device.Id, "device")], order.Modes);
+        LawfulMinimum.Require(
+            device is null
+                ? GroupMembers.Scan(fleet, fleet.Groups, group!.Key)
+                : [fleet.Devices.Named(device.Id, "device")],
+            order.Modes
+        );
         var key = Key.New();
         return new(key, order.Id ?? Id.From<Control>(key), IntervalOf(order, change.Time), order.Modes)
         {
@@ -123,10 +144,17 @@ public sealed class ControlCommands(FleetState fleet, FleetWriter writer)
         var groups = fleet.Groups;
         var group = order.Group is { } groupId ? groups.Named(groupId, "group") : null;
         var device = order.Device is { } deviceId ? fleet.Devices.Named(deviceId, "device").Device : null;
-        change.RequireExisting((LiveRecord?)group ?? device ?? throw FleetException.Invalid("group", "A control names a group, a device or both."));
+        change.RequireExisting(
+            (LiveRecord?)group
+                ?? device
+                ?? throw FleetException.Invalid("group", "A control names a group, a device or both.")
+        );
         if (device?.Role == DeviceRole.Aggregator)
         {
-            throw FleetException.Invalid("device", $"'{device.Id}' is an aggregator. Address the devices that it manages, or their group.");
+            throw FleetException.Invalid(
+                "device",
+                $"'{device.Id}' is an aggregator. Address the devices that it manages, or their group."
+            );
         }
 
         if (group is not null && device is not null && !groups.IsMember(device, group.Key))
@@ -137,15 +165,19 @@ public sealed class ControlCommands(FleetState fleet, FleetWriter writer)
         return (group, device);
     }
 
-    private static int? Randomization(int? seconds, string field) => seconds is null or (>= -3600 and <= 3600)
-        ? seconds
-        : throw FleetException.Invalid(field, $"{field} is {seconds}, but must be from -3600 to 3600.");
+    private static int? Randomization(int? seconds, string field) =>
+        seconds is null or (>= -3600 and <= 3600)
+            ? seconds
+            : throw FleetException.Invalid(field, $"{field} is {seconds}, but must be from -3600 to 3600.");
 
     private static Interval IntervalOf(ControlOrder order, DateTimeOffset now)
     {
         if (order.Duration < TimeSpan.FromSeconds(1) || order.Duration > Horizon)
         {
-            throw FleetException.Invalid("durationSeconds", $"A control lasts from 1 to {Horizon.TotalSeconds} seconds.");
+            throw FleetException.Invalid(
+                "durationSeconds",
+                $"A control lasts from 1 to {Horizon.TotalSeconds} seconds."
+            );
         }
 
         var start = (order.Start ?? now).WholeSeconds();
@@ -157,7 +189,10 @@ public sealed class ControlCommands(FleetState fleet, FleetWriter writer)
         var interval = new Interval(start, start + order.Duration);
         return interval.End > now
             ? interval
-            : throw FleetException.Invalid("start", $"The control would have ended at {interval.End.Rfc3339()}; it is {now.Rfc3339()} now.");
+            : throw FleetException.Invalid(
+                "start",
+                $"The control would have ended at {interval.End.Rfc3339()}; it is {now.Rfc3339()} now."
+            );
     }
 
     private void Count(Control control, Dictionary<Key, int> open, DateTimeOffset now)
@@ -165,11 +200,18 @@ public sealed class ControlCommands(FleetState fleet, FleetWriter writer)
         var owner = control.Device?.Key ?? control.Program();
         if (!open.TryGetValue(owner, out var count))
         {
-            count = (control.Device is null ? fleet.Groups.ControlsOf(owner) : fleet.Controls.Of(owner)).EndingAfter(now).Count(other => other.Schedule is null);
+            count = (control.Device is null ? fleet.Groups.ControlsOf(owner) : fleet.Controls.Of(owner))
+                .EndingAfter(now)
+                .Count(other => other.Schedule is null);
         }
 
-        open[owner] = count < MaxOpen
-            ? count + 1
-            : throw new FleetException(Refusal.LimitReached, null, $"A group or device has at most {MaxOpen} controls that have not ended.");
+        open[owner] =
+            count < MaxOpen
+                ? count + 1
+                : throw new FleetException(
+                    Refusal.LimitReached,
+                    null,
+                    $"A group or device has at most {MaxOpen} controls that have not ended."
+                );
     }
 }

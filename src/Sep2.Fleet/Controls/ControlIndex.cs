@@ -19,7 +19,9 @@ public sealed class ControlIndex
 
     /// <summary>The controls that were created after <paramref name="previous"/>, oldest first.</summary>
     public IEnumerable<Control> After(Control? previous) =>
-        (previous is null ? _inOrder : _inOrder.After(PlaceOf(previous))).Select(place => Find(place.Key)).OfType<Control>();
+        (previous is null ? _inOrder : _inOrder.After(PlaceOf(previous)))
+            .Select(place => Find(place.Key))
+            .OfType<Control>();
 
     internal void Apply(IReadOnlyCollection<Control> controls)
     {
@@ -31,7 +33,11 @@ public sealed class ControlIndex
         _inOrder = _inOrder.Union(controls.Select(PlaceOf));
 
         // One swap for each device, so that a poll never sees half of a schedule.
-        foreach (var ofDevice in controls.Where(control => control.Device is not null).GroupBy(control => control.Device!.Key))
+        foreach (
+            var ofDevice in controls
+                .Where(control => control.Device is not null)
+                .GroupBy(control => control.Device!.Key)
+        )
         {
             _byDevice[ofDevice.Key] = ofDevice.Aggregate(Of(ofDevice.Key), (set, control) => set.With(control));
         }
@@ -51,5 +57,6 @@ public sealed class ControlIndex
         }
     }
 
-    private static (long Sequence, int Index, Key Key) PlaceOf(Control control) => (control.Created.Sequence, control.Index, control.Key);
+    private static (long Sequence, int Index, Key Key) PlaceOf(Control control) =>
+        (control.Created.Sequence, control.Index, control.Key);
 }

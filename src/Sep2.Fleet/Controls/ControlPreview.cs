@@ -3,7 +3,12 @@ namespace Sep2.Fleet;
 /// <summary>What a control would do on one device.</summary>
 /// <param name="Overrides">The controls from which it would take a mode at some time.</param>
 /// <param name="OverriddenBy">The controls that would take one from it.</param>
-public sealed record Effect(DeviceEntry Entry, IReadOnlyList<Control> Overrides, IReadOnlyList<Control> OverriddenBy, ModeGap? Gap);
+public sealed record Effect(
+    DeviceEntry Entry,
+    IReadOnlyList<Control> Overrides,
+    IReadOnlyList<Control> OverriddenBy,
+    ModeGap? Gap
+);
 
 public sealed class ControlPreview(FleetState fleet, DeliveryQueries deliveries, ModeSupport support)
 {
@@ -29,16 +34,36 @@ public sealed class ControlPreview(FleetState fleet, DeliveryQueries deliveries,
         }
     }
 
-    private static (Control[] Overrides, Control[] OverriddenBy) Rivals(DevicePrograms programs, Control control, List<Control> proposed)
+    private static (Control[] Overrides, Control[] OverriddenBy) Rivals(
+        DevicePrograms programs,
+        Control control,
+        List<Control> proposed
+    )
     {
         var with = Winners(Timeline.Of(programs, control.Interval, proposed), control).ToList();
-        var without = Winners(Timeline.Of(programs, control.Interval, proposed.Where(other => other.Key != control.Key)), control);
-        var displaced = without.Where(before => with.Any(after => after.Control.Key == control.Key && after.Mode == before.Mode && after.When.Overlaps(before.When)));
-        return ([.. displaced.Select(winner => winner.Control).DistinctBy(other => other.Key)],
-            [.. with.Select(winner => winner.Control).Where(other => other.Key != control.Key).DistinctBy(other => other.Key)]);
+        var without = Winners(
+            Timeline.Of(programs, control.Interval, proposed.Where(other => other.Key != control.Key)),
+            control
+        );
+        var displaced = without.Where(before =>
+            with.Any(after =>
+                after.Control.Key == control.Key && after.Mode == before.Mode && after.When.Overlaps(before.When)
+            )
+        );
+        return (
+            [.. displaced.Select(winner => winner.Control).DistinctBy(other => other.Key)],
+            [
+                .. with.Select(winner => winner.Control)
+                    .Where(other => other.Key != control.Key)
+                    .DistinctBy(other => other.Key),
+            ]
+        );
     }
 
-    private static IEnumerable<(Interval When, Mode Mode, Control Control)> Winners(List<TimelineEntry> timeline, Control inModesOf) =>
+    private static IEnumerable<(Interval When, Mode Mode, Control Control)> Winners(
+        List<TimelineEntry> timeline,
+        Control inModesOf
+    ) =>
         from entry in timeline
         from applied in entry.Applied
         where applied.Control is not null && inModesOf.Modes.Contains(applied.Setting.Mode)

@@ -7,12 +7,17 @@ public sealed class ControlSet
 
     private ControlSet(ImmutableSortedSet<Control> byEnd) => _byEnd = byEnd;
 
-    public static ControlSet Empty { get; } = new(ImmutableSortedSet.Create<Control>(
-        Comparer<Control>.Create((a, b) => (a.LatestEnd(), a.Key).CompareTo((b.LatestEnd(), b.Key)))));
+    public static ControlSet Empty { get; } =
+        new(
+            ImmutableSortedSet.Create<Control>(
+                Comparer<Control>.Create((a, b) => (a.LatestEnd(), a.Key).CompareTo((b.LatestEnd(), b.Key)))
+            )
+        );
 
     public bool IsEmpty => _byEnd.IsEmpty;
 
-    public IEnumerable<Control> EndingAfter(DateTimeOffset time) => _byEnd.Reverse().TakeWhile(control => control.LatestEnd() > time);
+    public IEnumerable<Control> EndingAfter(DateTimeOffset time) =>
+        _byEnd.Reverse().TakeWhile(control => control.LatestEnd() > time);
 
     internal ControlSet With(Control control) => new(_byEnd.Remove(control).Add(control));
 

@@ -10,22 +10,27 @@ public sealed class Transitions(FleetState fleet, FleetWriter writer)
     public DateTimeOffset? Next => fleet.Transitions.IsEmpty ? null : fleet.Transitions.Min.Time;
 
     public Task RecordDueAsync() => writer.CommitAsync(AuditTrail.Server, change =>
-    {
-        var (sequence, mark) = (fleet.Sequence, fleet.TransitionMark);
-        foreach (var transition in fleet.Transitions.TakeWhile(transition => transition.Time <= change.Time))
         {
-            if (transition.Sequence <= sequence)
+            var (sequence, mark) = (fleet.Sequence, fleet.TransitionMark);
+            foreach (var transition in fleet.Transitions.TakeWhile(transition => transition.Time <= change.Time))
             {
-                var control = fleet.Controls.Find(transition.Control)!;
-                change.Audit(control.Audit(transition.IsStart ? "control.started" : "control.ended", $"at {transition.Time.Rfc3339()}"));
+                if (transition.Sequence <= sequence)
+                {
+                    var control = fleet.Controls.Find(transition.Control)!;
+                    change.Audit(
+                        control.Audit(
+                            transition.IsStart ? "control.started" : "control.ended",
+                            $"at {transition.Time.Rfc3339()}"
+                        )
+                    );
+                }
             }
-        }
 
-        if (!change.IsEmpty)
-        {
-            change.Put(mark with { Time = change.Time, Sequence = sequence });
-        }
-    });
+            if (!change.IsEmpty)
+            {
+                change.Put(mark with { Time = change.Time, Sequence = sequence });
+            }
+        });
 }
 
 /// <summary>Transitions up to <paramref name="Time"/> are recorded, for the controls created up to <paramref name="Sequence"/>.</summary>
@@ -39,10 +44,16 @@ public sealed record TransitionMark(DateTimeOffset Time, long Sequence) : LiveRe
 internal readonly record struct Transition(DateTimeOffset Time, bool IsStart, Key Control, long Sequence)
 {
     /// <summary>By time; an end comes before the start that follows it.</summary>
-    public static ImmutableSortedSet<Transition> None { get; } = ImmutableSortedSet.Create<Transition>(
-        Comparer<Transition>.Create((a, b) => (a.Time, a.IsStart, a.Control).CompareTo((b.Time, b.IsStart, b.Control))));
+    public static ImmutableSortedSet<Transition> None { get; } =
+        ImmutableSortedSet.Create<Transition>(
+            Comparer<Transition>.Create(
+                (a, b) => (a.Time, a.IsStart, a.Control).CompareTo((b.Time, b.IsStart, b.Control))
+            )
+        );
 
-    public static Transition StartOf(Control control) => new(control.Interval.Start, true, control.Key, control.Created.Sequence);
+    public static Transition StartOf(Control control) =>
+        new(control.Interval.Start, true, control.Key, control.Created.Sequence);
 
-    public static Transition EndOf(Control control) => new(control.Interval.End, false, control.Key, control.Created.Sequence);
+    public static Transition EndOf(Control control) =>
+        new(control.Interval.End, false, control.Key, control.Created.Sequence);
 }

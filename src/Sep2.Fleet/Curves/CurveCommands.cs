@@ -3,39 +3,48 @@ namespace Sep2.Fleet;
 public sealed class CurveCommands(FleetState fleet, FleetWriter writer)
 {
     public Task<Creation<Curve>> CreateAsync(string actor, Curve curve) => writer.CommitAsync(actor, change =>
-    {
-        if (fleet.Curves.Find(curve.Id) is { } existing)
         {
-            return Creation.Repeated(existing, existing.Request, curve.Request, $"Curve '{curve.Id}'");
-        }
+            if (fleet.Curves.Find(curve.Id) is { } existing)
+            {
+                return Creation.Repeated(existing, existing.Request, curve.Request, $"Curve '{curve.Id}'");
+            }
 
-        Put(change, curve, "curve.created");
-        return new(curve, IsNew: true);
-    });
+            Put(change, curve, "curve.created");
+            return new(curve, IsNew: true);
+        });
 
     public Task ReplaceAsync(string actor, Curve curve) => writer.CommitAsync(actor, change =>
-    {
-        var existing = Unreferenced(curve.Id);
-        Put(change, curve with { Key = existing.Key, Changed = existing.Changed }, "curve.updated");
-    });
+        {
+            var existing = Unreferenced(curve.Id);
+            Put(change, curve with { Key = existing.Key, Changed = existing.Changed }, "curve.updated");
+        });
 
     public Task DeleteAsync(string actor, Id<Curve> id) => writer.CommitAsync(actor, change =>
-    {
-        change.Delete(Unreferenced(id));
-        change.Audit(new("curve.deleted", $"curve {id}"));
-    });
+        {
+            change.Delete(Unreferenced(id));
+            change.Audit(new("curve.deleted", $"curve {id}"));
+        });
 
     private static void Put(Change change, Curve curve, string action)
     {
         CurveRules.Validate(curve);
         change.Put(curve);
-        change.Audit(new(action, $"curve {curve.Id} for {curve.Mode}: {string.Join(" ", curve.Points.Select(point => $"({point.X}, {point.Y})"))}"));
+        change.Audit(
+            new(
+                action,
+                $"curve {curve.Id} for {curve.Mode}: {string.Join(" ", curve.Points.Select(point => $"({point.X}, {point.Y})"))}"
+            )
+        );
     }
 
-    private Curve Unreferenced(Id<Curve> id) => fleet.Curves.Find(id) switch
-    {
-        null => throw FleetException.NotFound("curve", id),
-        { Referenced: true } => throw FleetException.Conflict(null, $"Curve '{id}' has been named in a control, so it no longer changes. Create another."),
-        var curve => curve,
-    };
+    private Curve Unreferenced(Id<Curve> id) =>
+        fleet.Curves.Find(id) switch
+        {
+            null => throw FleetException.NotFound("curve", id),
+            { Referenced: true } => throw FleetException.Conflict(
+                null,
+                $"Curve '{id}' has been named in a control, so it no longer changes. Create another."
+            ),
+            var curve => curve,
+        };
 }

@@ -6,7 +6,9 @@ namespace Sep2.Fleet;
 public sealed class CurveIndex
 {
     private readonly ConcurrentDictionary<Key, Curve> _byKey = new();
-    private volatile ImmutableSortedDictionary<string, Curve> _byId = ImmutableSortedDictionary.Create<string, Curve>(StringComparer.Ordinal);
+    private volatile ImmutableSortedDictionary<string, Curve> _byId = ImmutableSortedDictionary.Create<string, Curve>(
+        StringComparer.Ordinal
+    );
 
     /// <summary>In order of id.</summary>
     public IEnumerable<Curve> All => _byId.Values;

@@ -13,7 +13,8 @@ public static class CurveRules
     private static readonly Axis PowerFactor = new("a power factor", 0.0001m, 1);
 
     /// <summary>The base of the curve's y axis, or null where that is no share of a rating.</summary>
-    public static CurveBase? BaseOf(Curve curve) => curve.Of ?? ShapeOf(curve.Mode).Bases.Cast<CurveBase?>().FirstOrDefault();
+    public static CurveBase? BaseOf(Curve curve) =>
+        curve.Of ?? ShapeOf(curve.Mode).Bases.Cast<CurveBase?>().FirstOrDefault();
 
     /// <summary>Whether the y axis is a voltage, as on a voltage ride-through curve.</summary>
     public static bool YIsVoltage(Mode mode) => ShapeOf(mode).Y == Voltage;
@@ -24,13 +25,24 @@ public static class CurveRules
     {
         if (curve.Mode.Kind != ModeKind.Curve)
         {
-            throw FleetException.Invalid("mode", $"{curve.Mode} takes no curve. These do: {string.Join(", ", Mode.All.Where(mode => mode.Kind == ModeKind.Curve))}.");
+            throw FleetException.Invalid(
+                "mode",
+                $"{curve.Mode} takes no curve. These do: {string.Join(", ", Mode.All.Where(mode => mode.Kind == ModeKind.Curve))}."
+            );
         }
 
         var shape = ShapeOf(curve.Mode);
         Text.Validate(curve.Description, "description");
-        Refuse("points", curve.Points.Length is < 1 or > MaxPoints ? $"A curve has 1 to {MaxPoints} points, not {curve.Points.Length}." : null);
-        Refuse("of", curve.Of is { } of && !shape.Bases.Contains(of) ? $"A {curve.Mode} curve cannot be a share of that." : null);
+        Refuse(
+            "points",
+            curve.Points.Length is < 1 or > MaxPoints
+                ? $"A curve has 1 to {MaxPoints} points, not {curve.Points.Length}."
+                : null
+        );
+        Refuse(
+            "of",
+            curve.Of is { } of && !shape.Bases.Contains(of) ? $"A {curve.Mode} curve cannot be a share of that." : null
+        );
         Refuse("openLoopSeconds", Hundredths.Fault(curve.OpenLoopSeconds, "openLoopSeconds"));
         Refuse("rampUpPctPerSecond", Hundredths.Fault(curve.RampUpPctPerSecond, "rampUpPctPerSecond"));
         Refuse("rampDownPctPerSecond", Hundredths.Fault(curve.RampDownPctPerSecond, "rampDownPctPerSecond"));
@@ -41,18 +53,32 @@ public static class CurveRules
         {
             Refuse($"points[{index}].x", shape.X.Fault(point.X));
             Refuse($"points[{index}].y", shape.Y.Fault(point.Y));
-            Refuse($"points[{index}].excitation", point.Excitation is null == (shape.Y == PowerFactor) ? "A point has an excitation exactly when it is a power factor." : null);
+            Refuse(
+                $"points[{index}].excitation",
+                point.Excitation is null == (shape.Y == PowerFactor)
+                    ? "A point has an excitation exactly when it is a power factor."
+                    : null
+            );
         }
 
         // Ride-through boundaries are walked in either direction, and the other curves may turn back once, for hysteresis.
-        var steps = curve.Points.Zip(curve.Points.Skip(1), (a, b) => Math.Sign(b.X - a.X)).Where(sign => sign != 0).ToList();
-        Refuse("points", steps.Zip(steps.Skip(1)).Count(pair => pair.First != pair.Second) > 1 ? "The points are out of order on the x axis." : null);
+        var steps = curve
+            .Points.Zip(curve.Points.Skip(1), (a, b) => Math.Sign(b.X - a.X))
+            .Where(sign => sign != 0)
+            .ToList();
+        Refuse(
+            "points",
+            steps.Zip(steps.Skip(1)).Count(pair => pair.First != pair.Second) > 1
+                ? "The points are out of order on the x axis."
+                : null
+        );
     }
 
     private static string? VRefFault(Curve curve, decimal? value, decimal max) =>
         value is not { } given ? null
         : curve.Mode != Mode.VoltVar ? "Only a voltVar curve has a reference voltage."
-        : given <= 0 || given > max || given != decimal.Round(given, 2) ? $"It is {given}, but must be above 0 and at most {max}, with at most two decimals."
+        : given <= 0 || given > max || given != decimal.Round(given, 2)
+            ? $"It is {given}, but must be above 0 and at most {max}, with at most two decimals."
         : null;
 
     private static void Refuse(string field, string? fault)
@@ -63,23 +89,25 @@ public static class CurveRules
         }
     }
 
-    private static Shape ShapeOf(Mode mode) => mode.Name switch
-    {
-        "voltVar" => new(Voltage, Share, [CurveBase.MaxW, CurveBase.MaxVar, CurveBase.AvailableVar]),
-        "wattVar" => new(Share, Share, [CurveBase.MaxW, CurveBase.MaxVar, CurveBase.AvailableVar]),
-        "voltWatt" => new(Voltage, Share, [CurveBase.MaxW, CurveBase.AvailableW]),
-        "freqWatt" => new(Frequency, Share, [CurveBase.MaxW]),
-        "wattPF" => new(Share, PowerFactor, []),
-        [_, 'v', 'r', 't', ..] => new(Duration, Voltage, []),
-        _ => new(Duration, Frequency, []),
-    };
+    private static Shape ShapeOf(Mode mode) =>
+        mode.Name switch
+        {
+            "voltVar" => new(Voltage, Share, [CurveBase.MaxW, CurveBase.MaxVar, CurveBase.AvailableVar]),
+            "wattVar" => new(Share, Share, [CurveBase.MaxW, CurveBase.MaxVar, CurveBase.AvailableVar]),
+            "voltWatt" => new(Voltage, Share, [CurveBase.MaxW, CurveBase.AvailableW]),
+            "freqWatt" => new(Frequency, Share, [CurveBase.MaxW]),
+            "wattPF" => new(Share, PowerFactor, []),
+            [_, 'v', 'r', 't', ..] => new(Duration, Voltage, []),
+            _ => new(Duration, Frequency, []),
+        };
 
     private sealed record Shape(Axis X, Axis Y, CurveBase[] Bases);
 
     private sealed record Axis(string Unit, decimal Min, decimal Max)
     {
-        public string? Fault(decimal value) => value < Min || value > Max || value != decimal.Round(value, MaxDecimals)
-            ? $"It is {value}, but this axis is {Unit}, from {Min} to {Max}, with at most {MaxDecimals} decimals."
-            : null;
+        public string? Fault(decimal value) =>
+            value < Min || value > Max || value != decimal.Round(value, MaxDecimals)
+                ? $"It is {value}, but this axis is {Unit}, from {Min} to {Max}, with at most {MaxDecimals} decimals."
+                : null;
     }
 }

@@ -17,7 +17,12 @@ public sealed record Alarm(Key Device, string Name, bool Active, DateTimeOffset 
         change.Put(new Alarm(entry.Key, name, active, time) { Changed = known?.Changed ?? default });
         if (active || known is not null)
         {
-            change.Audit(new(active ? "alarm.raised" : "alarm.cleared", $"{name} at {time.Rfc3339()}") { Device = entry.Device.Id });
+            change.Audit(
+                new(active ? "alarm.raised" : "alarm.cleared", $"{name} at {time.Rfc3339()}")
+                {
+                    Device = entry.Device.Id,
+                }
+            );
         }
     }
 

@@ -27,7 +27,11 @@ public sealed record Device(Key Key, Id<Device> Id) : LiveRecord
     /// <summary>The device that speaks for this one.</summary>
     public Key? Aggregator { get; init; }
 
-    public DeviceLink Link { get; init => field = Shared(value, DeviceLink.Direct); } = DeviceLink.Direct;
+    public DeviceLink Link
+    {
+        get;
+        init => field = Shared(value, DeviceLink.Direct);
+    } = DeviceLink.Direct;
 
     /// <summary>Null takes the aggregator's, or the server's default.</summary>
     public Profile? Profile { get; init; }
@@ -40,9 +44,17 @@ public sealed record Device(Key Key, Id<Device> Id) : LiveRecord
     /// <summary>How long it goes on following its share once it has lost contact.</summary>
     public uint? FallbackSeconds { get; init; }
 
-    public Rates Rates { get; init => field = Shared(value, Rates.Unset); } = Rates.Unset;
+    public Rates Rates
+    {
+        get;
+        init => field = Shared(value, Rates.Unset);
+    } = Rates.Unset;
 
-    public ReadingRules Readings { get; init => field = Shared(value, ReadingRules.Standard); } = ReadingRules.Standard;
+    public ReadingRules Readings
+    {
+        get;
+        init => field = Shared(value, ReadingRules.Standard);
+    } = ReadingRules.Standard;
 
     public ImmutableArray<Key> Groups { get; init; } = [];
 
@@ -59,9 +71,13 @@ public sealed record Device(Key Key, Id<Device> Id) : LiveRecord
     public Key Client() => Aggregator ?? Key;
 
     /// <summary>Every LFDI that no other device may have.</summary>
-    public IEnumerable<PeerId> Lfdis() => Renewal is { } renewal ? [renewal.Old, renewal.New] : Lfdi is { } lfdi ? [lfdi] : [];
+    public IEnumerable<PeerId> Lfdis() =>
+        Renewal is { } renewal ? [renewal.Old, renewal.New]
+        : Lfdi is { } lfdi ? [lfdi]
+        : [];
 
-    public bool AnswersTo(PeerId lfdi, DateTimeOffset now) => Renewal is { } renewal ? lfdi == renewal.New || (lfdi == renewal.Old && now < renewal.Until) : lfdi == Lfdi;
+    public bool AnswersTo(PeerId lfdi, DateTimeOffset now) =>
+        Renewal is { } renewal ? lfdi == renewal.New || (lfdi == renewal.Old && now < renewal.Until) : lfdi == Lfdi;
 
     public override string Path() => $"device/{Key}";
 
@@ -81,10 +97,16 @@ public sealed record Device(Key Key, Id<Device> Id) : LiveRecord
     }
 
     public override StoredRecord At(Stamp commit) =>
-        this with { Changed = commit, Created = Created.Or(commit), FormerGroups = FormerGroups.At(commit) };
+        this with
+        {
+            Changed = commit,
+            Created = Created.Or(commit),
+            FormerGroups = FormerGroups.At(commit),
+        };
 
     // Read from the store, a million devices would each have a copy of the usual value.
-    private static T Shared<T>(T value, T usual) where T : IEquatable<T> => usual.Equals(value) ? usual : value;
+    private static T Shared<T>(T value, T usual)
+        where T : IEquatable<T> => usual.Equals(value) ? usual : value;
 }
 
 /// <param name="Until">When the old certificate stops working.</param>

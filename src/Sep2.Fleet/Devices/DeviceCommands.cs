@@ -3,47 +3,55 @@ namespace Sep2.Fleet;
 public sealed class DeviceCommands(FleetState fleet, FleetWriter writer)
 {
     /// <param name="describe">Builds the device from the groups and devices that exist.</param>
-    public Task<Creation<Device>> RegisterAsync(string actor, Func<Change, Device> describe) => writer.CommitAsync(actor, change =>
-    {
-        var device = describe(change);
-        if (fleet.Devices.Find(device.Id)?.Device is { } existing)
+    public Task<Creation<Device>> RegisterAsync(string actor, Func<Change, Device> describe) =>
+        writer.CommitAsync(actor, change =>
         {
-            return Creation.Repeated(existing, existing.Request, device.Request, $"Device '{device.Id}'");
-        }
+            var device = describe(change);
+            if (fleet.Devices.Find(device.Id)?.Device is { } existing)
+            {
+                return Creation.Repeated(existing, existing.Request, device.Request, $"Device '{device.Id}'");
+            }
 
-        Put(change, device, "device.registered");
-        return new(device, IsNew: true);
-    });
+            Put(change, device, "device.registered");
+            return new(device, IsNew: true);
+        });
 
-    public Task UpdateAsync(string actor, Id<Device> id, Func<Device, Device> edit) => writer.CommitAsync(actor, change =>
-    {
-        var sequence = fleet.Sequence;
-        var before = fleet.Devices.Find(id)?.Device ?? throw FleetException.NotFound("device", id);
-        var after = edit(before);
-        after = after.Groups.SequenceEqual(before.Groups)
-            ? after with { Groups = before.Groups }
-            : after with { FormerGroups = before.FormerGroups.Remember(before.Groups) };
-        after = after.Lfdi == before.Lfdi ? after : after with { Renewal = null };
-        if (after.Role != before.Role)
+    public Task UpdateAsync(string actor, Id<Device> id, Func<Device, Device> edit) =>
+        writer.CommitAsync(actor, change =>
         {
-            RequireNoManagedDevices(change, before, sequence);
-        }
+            var sequence = fleet.Sequence;
+            var before = fleet.Devices.Find(id)?.Device ?? throw FleetException.NotFound("device", id);
+            var after = edit(before);
+            after = after.Groups.SequenceEqual(before.Groups)
+                ? after with
+                {
+                    Groups = before.Groups,
+                }
+                : after with
+                {
+                    FormerGroups = before.FormerGroups.Remember(before.Groups),
+                };
+            after = after.Lfdi == before.Lfdi ? after : after with { Renewal = null };
+            if (after.Role != before.Role)
+            {
+                RequireNoManagedDevices(change, before, sequence);
+            }
 
-        if (after != before)
-        {
-            Put(change, after, "device.updated");
-        }
-    });
+            if (after != before)
+            {
+                Put(change, after, "device.updated");
+            }
+        });
 
     /// <summary>The device's readings, deliveries and audit entries stay in the store as evidence.</summary>
     public Task DeleteAsync(string actor, Id<Device> id) => writer.CommitAsync(actor, change =>
-    {
-        var sequence = fleet.Sequence;
-        var device = fleet.Devices.Find(id)?.Device ?? throw FleetException.NotFound("device", id);
-        RequireNoManagedDevices(change, device, sequence);
-        change.Delete(device);
-        change.Audit(new("device.deleted", $"LFDI {device.Lfdi?.Text ?? "unknown"}") { Device = id });
-    });
+        {
+            var sequence = fleet.Sequence;
+            var device = fleet.Devices.Find(id)?.Device ?? throw FleetException.NotFound("device", id);
+            RequireNoManagedDevices(change, device, sequence);
+            change.Delete(device);
+            change.Audit(new("device.deleted", $"LFDI {device.Lfdi?.Text ?? "unknown"}") { Device = id });
+        });
 
     /// <summary>
     /// Gives the one device that waits under this SFDI its LFDI, for good. The caller has checked that both come from
@@ -51,25 +59,28 @@ public sealed class DeviceCommands(FleetState fleet, FleetWriter writer)
     /// </summary>
     /// <exception cref="FleetException">Several devices wait under the SFDI.</exception>
     public Task BindSfdiAsync(PeerId sfdi, PeerId lfdi) => writer.CommitAsync($"lfdi:{lfdi}", change =>
-    {
-        var waiting = fleet.Devices.Unbound(sfdi);
-        if (waiting.Count == 0 || fleet.Devices.FindByLfdi(lfdi) is not null)
         {
-            return;
-        }
+            var waiting = fleet.Devices.Unbound(sfdi);
+            if (waiting.Count == 0 || fleet.Devices.FindByLfdi(lfdi) is not null)
+            {
+                return;
+            }
 
-        if (waiting is not [{ Device: var device }])
-        {
-            throw new FleetException(
-                Refusal.Forbidden, "sfdi", $"SFDI {sfdi} is ambiguous: {waiting.Count} devices are registered with it. Give each its LFDI.");
-        }
+            if (waiting is not [{ Device: var device }])
+            {
+                throw new FleetException(
+                    Refusal.Forbidden,
+                    "sfdi",
+                    $"SFDI {sfdi} is ambiguous: {waiting.Count} devices are registered with it. Give each its LFDI."
+                );
+            }
 
-        if (device.Lfdi is null)
-        {
-            change.Put(device with { Lfdi = lfdi });
-            change.Audit(new("device.bound", $"SFDI {sfdi} is bound to LFDI {lfdi}") { Device = device.Id });
-        }
-    });
+            if (device.Lfdi is null)
+            {
+                change.Put(device with { Lfdi = lfdi });
+                change.Audit(new("device.bound", $"SFDI {sfdi} is bound to LFDI {lfdi}") { Device = device.Id });
+            }
+        });
 
     private void RequireNoManagedDevices(Change change, Device device, long sequence)
     {
@@ -80,7 +91,10 @@ public sealed class DeviceCommands(FleetState fleet, FleetWriter writer)
 
         if (fleet.Devices.ManagedBy(device.Key).FirstOrDefault(other => other.Key != device.Key) is { } managed)
         {
-            throw FleetException.Conflict(null, $"Aggregator '{device.Id}' still manages devices, such as '{managed.Id}'. Move or delete them first.");
+            throw FleetException.Conflict(
+                null,
+                $"Aggregator '{device.Id}' still manages devices, such as '{managed.Id}'. Move or delete them first."
+            );
         }
 
         change.Require(new Guard.Unchanged(typeof(Device), sequence));
@@ -92,7 +106,9 @@ public sealed class DeviceCommands(FleetState fleet, FleetWriter writer)
         change.Put(device);
         string?[] facts =
         [
-            device.Lfdi is { } lfdi ? $"LFDI {lfdi}" : device.Sfdi is { } sfdi ? $"SFDI {sfdi}" : null,
+            device.Lfdi is { } lfdi ? $"LFDI {lfdi}"
+            : device.Sfdi is { } sfdi ? $"SFDI {sfdi}"
+            : null,
             device.Link.Tunnel?.ToString(),
             aggregator is null ? null : $"aggregator {aggregator.Id}",
             $"groups: {(groups.Count == 0 ? "none" : string.Join(", ", groups.Select(group => group.Id)))}",

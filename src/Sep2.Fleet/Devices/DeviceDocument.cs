@@ -15,7 +15,12 @@ public sealed record DeviceDocument(Key Device, string Name, byte[] Content) : A
     public static string PathOf(Key device, string name) => $"{Folder}{device}/{name}";
 
     /// <summary>Null unless the path is in one device's folder.</summary>
-    public static Key? DeviceOf(string path) => path.StartsWith(Folder, StringComparison.Ordinal) && path.Split('/') is [_, var key, _, ..] && Key.TryParse(key, out var device) ? device : null;
+    public static Key? DeviceOf(string path) =>
+        path.StartsWith(Folder, StringComparison.Ordinal)
+        && path.Split('/') is [_, var key, _, ..]
+        && Key.TryParse(key, out var device)
+            ? device
+            : null;
 
     public override string Path() => PathOf(Device, Name);
 

@@ -13,19 +13,26 @@ public sealed class DeviceEntry
 
     internal DeviceEntry(Device device) => _device = device;
 
-    public Device Device { get => _device; internal set => _device = value; }
+    public Device Device
+    {
+        get => _device;
+        internal set => _device = value;
+    }
 
     public Key Key => _device.Key;
 
-    public DateTimeOffset? LastSeen => Volatile.Read(ref _lastSeenTicks) is > 0 and var ticks ? new(ticks, TimeSpan.Zero) : null;
+    public DateTimeOffset? LastSeen =>
+        Volatile.Read(ref _lastSeenTicks) is > 0 and var ticks ? new(ticks, TimeSpan.Zero) : null;
 
     public Milestones Milestones => (Milestones)Volatile.Read(ref _milestones);
 
     internal CachedPrograms? Programs { get; set; }
 
-    public IEnumerable<T> Parts<T>() where T : DevicePart => _parts.OfType<T>();
+    public IEnumerable<T> Parts<T>()
+        where T : DevicePart => _parts.OfType<T>();
 
-    public DeviceReport? Report(ReportTopic topic) => Parts<DeviceReport>().FirstOrDefault(report => report.Topic == topic);
+    public DeviceReport? Report(ReportTopic topic) =>
+        Parts<DeviceReport>().FirstOrDefault(report => report.Topic == topic);
 
     public LinkStatus? LinkStatus() => Parts<LinkStatus>().FirstOrDefault();
 

@@ -24,7 +24,8 @@ public sealed class DeviceIndex
     public DeviceEntry? Find(Id<Device> id) => _byId.GetValueOrDefault(id.ToString());
 
     /// <summary>The device that stands for the controller: where several share it, the oldest that is enabled.</summary>
-    public DeviceEntry? Find(TunnelRoute tunnel) => Behind(tunnel).MinBy(entry => (!entry.Device.Enabled, entry.Device.Created.Sequence));
+    public DeviceEntry? Find(TunnelRoute tunnel) =>
+        Behind(tunnel).MinBy(entry => (!entry.Device.Enabled, entry.Device.Created.Sequence));
 
     public IReadOnlyList<DeviceEntry> Behind(TunnelRoute tunnel) => _byTunnel.GetValueOrDefault(tunnel, []);
 
@@ -37,7 +38,8 @@ public sealed class DeviceIndex
         Find(id) ?? throw FleetException.Invalid(field, $"There is no device '{id}'. Register it first.");
 
     /// <summary>The devices that were registered with this SFDI and have no LFDI yet.</summary>
-    public IReadOnlyList<DeviceEntry> Unbound(PeerId sfdi) => [.. _unboundBySfdi[sfdi].Select(key => Find(key)).OfType<DeviceEntry>()];
+    public IReadOnlyList<DeviceEntry> Unbound(PeerId sfdi) =>
+        [.. _unboundBySfdi[sfdi].Select(key => Find(key)).OfType<DeviceEntry>()];
 
     /// <summary>An aggregator and the devices that it manages, last changed first.</summary>
     public IReadOnlyList<Device> ManagedBy(Key aggregator) => _managed[aggregator];
@@ -85,7 +87,12 @@ public sealed class DeviceIndex
     }
 
     // A name that stays is never absent in between, or a poll at that moment would be refused.
-    private static void Move<TName, T>(ConcurrentDictionary<TName, T> index, (TName Name, bool Has) from, (TName Name, bool Has) to, T value)
+    private static void Move<TName, T>(
+        ConcurrentDictionary<TName, T> index,
+        (TName Name, bool Has) from,
+        (TName Name, bool Has) to,
+        T value
+    )
         where TName : notnull
     {
         if (to.Has)
@@ -99,13 +106,15 @@ public sealed class DeviceIndex
         }
     }
 
-    private static Key? ManagerOf(Device? device) => device?.Role == DeviceRole.Aggregator ? device.Key : device?.Aggregator;
+    private static Key? ManagerOf(Device? device) =>
+        device?.Role == DeviceRole.Aggregator ? device.Key : device?.Aggregator;
 
     private static PeerId? UnboundSfdiOf(Device? device) => device?.Lfdi is null ? device?.Sfdi : null;
 
     // The order of an EndDeviceList: changedTime descending, then SFDI.
     private static int CompareForListing(Device a, Device b) =>
-        b.Changed.Time.ToUnixTimeSeconds().CompareTo(a.Changed.Time.ToUnixTimeSeconds()) is not 0 and var byTime ? byTime
+        b.Changed.Time.ToUnixTimeSeconds().CompareTo(a.Changed.Time.ToUnixTimeSeconds()) is not 0 and var byTime
+            ? byTime
         : string.CompareOrdinal(a.Sfdi?.Text, b.Sfdi?.Text) is not 0 and var bySfdi ? bySfdi
         : a.Key.CompareTo(b.Key);
 
@@ -123,7 +132,13 @@ public sealed class DeviceIndex
 
         foreach (var tunnel in new[] { after?.Link.Tunnel, before?.Link.Tunnel }.OfType<TunnelRoute>())
         {
-            DeviceEntry[] behind = [.. Behind(tunnel).Append(entry).Distinct().Where(other => other != entry || tunnel == after?.Link.Tunnel)];
+            DeviceEntry[] behind =
+            [
+                .. Behind(tunnel)
+                    .Append(entry)
+                    .Distinct()
+                    .Where(other => other != entry || tunnel == after?.Link.Tunnel),
+            ];
             Move(_byTunnel, (tunnel, true), (tunnel, behind.Length > 0), behind);
         }
 

@@ -35,13 +35,16 @@ public sealed record DeviceLink(LinkProtocol Protocol)
     /// <summary>Names the connection of a driven link. Devices in the same place share it.</summary>
     public string Place() => Tunnel?.ToString() ?? Address ?? "";
 
-    public bool SharesConnectionWith(DeviceLink other) => IsDriven() && this with { Settings = null } == other with { Settings = null };
+    public bool SharesConnectionWith(DeviceLink other) =>
+        IsDriven() && this with { Settings = null } == other with { Settings = null };
 
     /// <summary>A 104 plant sends its changes by itself, so it is asked less often.</summary>
-    public TimeSpan PollPeriod() => TimeSpan.FromSeconds(Settings?.PollSeconds ?? (Protocol == LinkProtocol.Iec104 ? 60u : 10u));
+    public TimeSpan PollPeriod() =>
+        TimeSpan.FromSeconds(Settings?.PollSeconds ?? (Protocol == LinkProtocol.Iec104 ? 60u : 10u));
 
     /// <summary>How long a SunSpec device keeps a control without us.</summary>
-    public TimeSpan RevertAfter() => TimeSpan.FromSeconds(Settings?.RevertSeconds ?? DriverSettings.DefaultRevertSeconds);
+    public TimeSpan RevertAfter() =>
+        TimeSpan.FromSeconds(Settings?.RevertSeconds ?? DriverSettings.DefaultRevertSeconds);
 
     /// <summary>Whether the device is told of controls in advance, and so follows them without contact.</summary>
     public bool RunsAhead() => Protocol is LinkProtocol.Sep2 or LinkProtocol.Iec61850 || Settings?.Schedule is not null;

@@ -7,9 +7,11 @@ public static class DeviceRatings
     public static Ratings LeastRatings(this DeviceEntry entry) => Merge(entry, values => values.Min());
 
     /// <summary>What the device takes a percentage of: its own word where there is one.</summary>
-    public static Ratings PercentBases(this DeviceEntry entry) => Merge(entry, values => values.FirstOrDefault(value => value is not null));
+    public static Ratings PercentBases(this DeviceEntry entry) =>
+        Merge(entry, values => values.FirstOrDefault(value => value is not null));
 
-    public static decimal InjectW(this Ratings ratings) => (decimal)(new[] { ratings.MaxW, ratings.MaxDischargeW }.Min() ?? 0);
+    public static decimal InjectW(this Ratings ratings) =>
+        (decimal)(new[] { ratings.MaxW, ratings.MaxDischargeW }.Min() ?? 0);
 
     /// <summary>Nothing is assumed to absorb power unless it is rated for that.</summary>
     public static decimal AbsorbW(this Ratings ratings) => (decimal)(ratings.MaxChargeW ?? 0);
@@ -18,7 +20,11 @@ public static class DeviceRatings
     {
         Ratings? Reported(ReportTopic topic) => (entry.Report(topic)?.Facts as ReportedFacts.Abilities)?.Ratings;
 
-        var (settings, plate, given) = (Reported(ReportTopic.Settings), Reported(ReportTopic.Capability), entry.Device.Ratings);
+        var (settings, plate, given) = (
+            Reported(ReportTopic.Settings),
+            Reported(ReportTopic.Capability),
+            entry.Device.Ratings
+        );
         if (settings is null && plate is null)
         {
             return given ?? new();
@@ -26,7 +32,12 @@ public static class DeviceRatings
 
         // What a device reports has passed no range check.
         double? Of(Func<Ratings, double?> field) =>
-            choose(new[] { settings, plate, given }.OfType<Ratings>().Select(field).Select(value => value is { } known && Math.Abs(known) <= 1e12 ? Math.Abs(known) : (double?)null));
+            choose(
+                new[] { settings, plate, given }
+                    .OfType<Ratings>()
+                    .Select(field)
+                    .Select(value => value is { } known && Math.Abs(known) <= 1e12 ? Math.Abs(known) : (double?)null)
+            );
 
         return new()
         {

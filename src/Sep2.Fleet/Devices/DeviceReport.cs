@@ -4,7 +4,8 @@ namespace Sep2.Fleet;
 
 /// <summary>The latest that a device said on one topic.</summary>
 /// <param name="Original">The message in the device's protocol, so that it can be given back whole.</param>
-public sealed record DeviceReport(Key Device, ReportTopic Topic, ReportedFacts Facts, byte[] Original) : DevicePart(Device)
+public sealed record DeviceReport(Key Device, ReportTopic Topic, ReportedFacts Facts, byte[] Original)
+    : DevicePart(Device)
 {
     protected internal override string Slot() => $"report/{Topic}";
 }
@@ -31,9 +32,7 @@ public enum ReportTopic
 [JsonDerivedType(typeof(ConnectionPoint), "connectionPoint")]
 public abstract record ReportedFacts
 {
-    private ReportedFacts()
-    {
-    }
+    private ReportedFacts() { }
 
     /// <summary>The name plate, or the settings within it.</summary>
     /// <param name="Modes">The modes that it supports or has enabled, if it says.</param>
@@ -65,10 +64,17 @@ public abstract record ReportedFacts
         public uint? ChargeSeconds { get; init; }
     }
 
-    public sealed record Information(string? Manufacturer, string? Model, string? SerialNumber, string? HardwareVersion, string? SoftwareVersion) : ReportedFacts;
+    public sealed record Information(
+        string? Manufacturer,
+        string? Model,
+        string? SerialNumber,
+        string? HardwareVersion,
+        string? SoftwareVersion
+    ) : ReportedFacts;
 
     /// <summary>About the controller, not the DER behind it.</summary>
-    public sealed record DeviceStatus(DateTimeOffset Time, bool? Operating, uint? OperatingSeconds, uint? StartCount) : ReportedFacts;
+    public sealed record DeviceStatus(DateTimeOffset Time, bool? Operating, uint? OperatingSeconds, uint? StartCount)
+        : ReportedFacts;
 
     /// <summary>About the controller's own supply.</summary>
     public sealed record PowerStatus(DateTimeOffset Time, bool OnBattery, double? ChargePct) : ReportedFacts;

@@ -7,7 +7,9 @@ public sealed class Presence(FleetState fleet, FleetWriter writer, TimeProvider 
 
     /// <summary>A device is offline once it has been silent for three of its polling or posting periods. One that we drive is online while it is connected.</summary>
     public bool IsOnline(DeviceEntry entry) =>
-        entry.Device.Link.IsDriven() ? entry.LinkStatus() is { Connected: true } : clock.GetUtcNow() - entry.LastSeen <= SilenceLimit(entry);
+        entry.Device.Link.IsDriven()
+            ? entry.LinkStatus() is { Connected: true }
+            : clock.GetUtcNow() - entry.LastSeen <= SilenceLimit(entry);
 
     /// <summary>Also the age at which a reading is stale.</summary>
     public TimeSpan SilenceLimit(DeviceEntry entry)
@@ -26,12 +28,21 @@ public sealed class Presence(FleetState fleet, FleetWriter writer, TimeProvider 
     public Task SaveAsync() => SaveAsync(_ => TimeSpan.Zero);
 
     /// <summary>Saves no more than other nodes need to tell who is online: what they know is at most two periods old.</summary>
-    public Task ShareAsync() => SaveAsync(entry => entry.Device.Link.IsDriven() ? TimeSpan.FromMinutes(1) : SilenceLimit(entry) / 4);
+    public Task ShareAsync() =>
+        SaveAsync(entry => entry.Device.Link.IsDriven() ? TimeSpan.FromMinutes(1) : SilenceLimit(entry) / 4);
 
     private async Task SaveAsync(Func<DeviceEntry, TimeSpan> slack)
     {
-        var unsaved = fleet.Devices.After(null).Where(entry => entry.LastSeen is { } seen
-            && (entry.Parts<Sighting>().FirstOrDefault() is not { } saved || saved.Milestones != entry.Milestones || (saved.Time != seen && (seen - saved.Time).Duration() >= slack(entry))));
+        var unsaved = fleet
+            .Devices.After(null)
+            .Where(entry =>
+                entry.LastSeen is { } seen
+                && (
+                    entry.Parts<Sighting>().FirstOrDefault() is not { } saved
+                    || saved.Milestones != entry.Milestones
+                    || (saved.Time != seen && (seen - saved.Time).Duration() >= slack(entry))
+                )
+            );
         foreach (var entries in unsaved.Chunk(DevicesPerCommit))
         {
             await writer.CommitAsync(AuditTrail.Server, change =>

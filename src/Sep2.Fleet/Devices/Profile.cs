@@ -21,7 +21,8 @@ public sealed class Profile : IText<Profile>
 
     public static IReadOnlyList<Profile> All { get; } = [Csip, Csip2023, CsipAus12, CsipAus13, Sep204, Sep2013];
 
-    public static Profile Parse(string text) => All.FirstOrDefault(profile => profile._name.Equals(text, StringComparison.OrdinalIgnoreCase))
+    public static Profile Parse(string text) =>
+        All.FirstOrDefault(profile => profile._name.Equals(text, StringComparison.OrdinalIgnoreCase))
         ?? throw new FormatException($"A profile is one of {string.Join(", ", All)}.");
 
     public override string ToString() => _name;

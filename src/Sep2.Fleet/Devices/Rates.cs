@@ -13,7 +13,12 @@ public sealed record Rates(uint? Poll, uint? Post)
 
     internal void Validate()
     {
-        (string, uint?)[] fields = [("pollRate", Poll), ("postRate", Post), .. (PollByResource?.Values ?? []).Select(rate => ("pollRates", (uint?)rate))];
+        (string, uint?)[] fields =
+        [
+            ("pollRate", Poll),
+            ("postRate", Post),
+            .. (PollByResource?.Values ?? []).Select(rate => ("pollRates", (uint?)rate)),
+        ];
         foreach (var (field, seconds) in fields)
         {
             if (seconds is 0 or > MaxSeconds)
@@ -49,18 +54,26 @@ public sealed record ServerRates(Rates Rates) : LiveRecord
 public static class RateRules
 {
     /// <param name="nearestFirst">See <see cref="FleetState.RatesOf"/>.</param>
-    public static uint PollSeconds(this IEnumerable<Rates> nearestFirst, PolledResource resource) => nearestFirst
-        .Select(rates => rates.PollByResource?.TryGetValue(resource, out var own) == true ? own : rates.Poll)
-        .FirstOrDefault(seconds => seconds is not null) ?? Rates.DefaultSeconds;
+    public static uint PollSeconds(this IEnumerable<Rates> nearestFirst, PolledResource resource) =>
+        nearestFirst
+            .Select(rates => rates.PollByResource?.TryGetValue(resource, out var own) == true ? own : rates.Poll)
+            .FirstOrDefault(seconds => seconds is not null)
+        ?? Rates.DefaultSeconds;
 
     /// <summary>Null where nobody has set one, so that the device's own suggestion stands.</summary>
     public static uint? PostSeconds(this IEnumerable<Rates> nearestFirst) =>
         nearestFirst.Select(rates => rates.Post).FirstOrDefault(seconds => seconds is not null);
 
-    public static Task SetServerRatesAsync(this FleetWriter writer, string actor, Rates rates) => writer.CommitAsync(actor, change =>
-    {
-        rates.Validate();
-        change.Overwrite(new ServerRates(rates));
-        change.Audit(new("rates.updated", $"pollRate {rates.Poll ?? Rates.DefaultSeconds}; postRate {rates.Post ?? Rates.DefaultSeconds}"));
-    });
+    public static Task SetServerRatesAsync(this FleetWriter writer, string actor, Rates rates) =>
+        writer.CommitAsync(actor, change =>
+        {
+            rates.Validate();
+            change.Overwrite(new ServerRates(rates));
+            change.Audit(
+                new(
+                    "rates.updated",
+                    $"pollRate {rates.Poll ?? Rates.DefaultSeconds}; postRate {rates.Post ?? Rates.DefaultSeconds}"
+                )
+            );
+        });
 }

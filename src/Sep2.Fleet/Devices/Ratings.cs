@@ -24,14 +24,23 @@ public sealed record Ratings
     {
         (string, double?)[] fields =
         [
-            ("maxW", MaxW), ("maxChargeW", MaxChargeW), ("maxDischargeW", MaxDischargeW), ("maxVA", MaxVA),
-            ("maxVar", MaxVar), ("maxVarNeg", MaxVarNeg), ("maxWh", MaxWh), ("nominalV", NominalV),
+            ("maxW", MaxW),
+            ("maxChargeW", MaxChargeW),
+            ("maxDischargeW", MaxDischargeW),
+            ("maxVA", MaxVA),
+            ("maxVar", MaxVar),
+            ("maxVarNeg", MaxVarNeg),
+            ("maxWh", MaxWh),
+            ("nominalV", NominalV),
         ];
         foreach (var (field, value) in fields)
         {
             if (value is not (null or (>= 0 and <= 1e12)))
             {
-                throw FleetException.Invalid($"ratings.{field}", $"{field} is {value}, but a rating is a magnitude from 0 to 10^12.");
+                throw FleetException.Invalid(
+                    $"ratings.{field}",
+                    $"{field} is {value}, but a rating is a magnitude from 0 to 10^12."
+                );
             }
         }
     }

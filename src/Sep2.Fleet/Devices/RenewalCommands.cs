@@ -4,48 +4,86 @@ namespace Sep2.Fleet;
 public sealed class RenewalCommands(FleetState fleet, FleetWriter writer)
 {
     /// <summary>The same certificate again only changes when the overlap ends.</summary>
-    public Task MoveAsync(string actor, Id<Device> id, PeerId lfdi, PeerId sfdi, TimeSpan overlap) => writer.CommitAsync(actor, change =>
-    {
-        var device = fleet.Devices.Find(id)?.Device ?? throw FleetException.NotFound("device", id);
-        if (Objection(device) is { } objection)
+    public Task MoveAsync(string actor, Id<Device> id, PeerId lfdi, PeerId sfdi, TimeSpan overlap) =>
+        writer.CommitAsync(actor, change =>
         {
-            throw FleetException.Conflict(null, objection);
-        }
+            var device = fleet.Devices.Find(id)?.Device ?? throw FleetException.NotFound("device", id);
+            if (Objection(device) is { } objection)
+            {
+                throw FleetException.Conflict(null, objection);
+            }
 
-        if (fleet.Devices.FindByLfdi(lfdi) is { } holder && holder.Key != device.Key)
-        {
-            throw FleetException.Conflict("lfdi", $"LFDI {lfdi} is already registered, as device '{holder.Device.Id}'.");
-        }
+            if (fleet.Devices.FindByLfdi(lfdi) is { } holder && holder.Key != device.Key)
+            {
+                throw FleetException.Conflict(
+                    "lfdi",
+                    $"LFDI {lfdi} is already registered, as device '{holder.Device.Id}'."
+                );
+            }
 
-        var old = device.Renewal switch
-        {
-            { } last when last.New == lfdi => last.Old,
-            { } last when device.Lfdi == lfdi || !device.AnswersTo(device.Lfdi!.Value, change.Time) => last.New,
-            _ => device.Lfdi != lfdi ? device.Lfdi!.Value : throw FleetException.Invalid("lfdi", "The device has this certificate already. Give the new one."),
-        };
-        var moved = device with { Renewal = new(old, lfdi, change.Time + overlap) };
+            var old = device.Renewal switch
+            {
+                { } last when last.New == lfdi => last.Old,
+                { } last when device.Lfdi == lfdi || !device.AnswersTo(device.Lfdi!.Value, change.Time) => last.New,
+                _ => device.Lfdi != lfdi
+                    ? device.Lfdi!.Value
+                    : throw FleetException.Invalid(
+                        "lfdi",
+                        "The device has this certificate already. Give the new one."
+                    ),
+            };
+            var moved = device with { Renewal = new(old, lfdi, change.Time + overlap) };
 
-        // Only a 2030.5 client is shown its LFDI, and must find the one that it is still using.
-        change.Put(overlap > TimeSpan.Zero && device.Link.Protocol == LinkProtocol.Sep2 && device.Lfdi == old ? moved : moved with { Lfdi = lfdi, Sfdi = sfdi });
-        change.Audit(new("device.moved", $"from LFDI {old} to LFDI {lfdi}; the old one works until {moved.Renewal.Until.Rfc3339()}") { Device = id });
-    });
+            // Only a 2030.5 client is shown its LFDI, and must find the one that it is still using.
+            change.Put(
+                overlap > TimeSpan.Zero && device.Link.Protocol == LinkProtocol.Sep2 && device.Lfdi == old
+                    ? moved
+                    : moved with
+                    {
+                        Lfdi = lfdi,
+                        Sfdi = sfdi,
+                    }
+            );
+            change.Audit(
+                new(
+                    "device.moved",
+                    $"from LFDI {old} to LFDI {lfdi}; the old one works until {moved.Renewal.Until.Rfc3339()}"
+                )
+                {
+                    Device = id,
+                }
+            );
+        });
 
     /// <summary>Notes which of its two certificates a device is using.</summary>
     public Task ShowAsync(Key key, PeerId lfdi, PeerId sfdi) => writer.CommitAsync($"lfdi:{lfdi}", change =>
-    {
-        if (fleet.Devices.Find(key)?.Device is { Renewal: { } renewal } device && device.Lfdi != lfdi && device.AnswersTo(lfdi, change.Time))
         {
-            change.Put(device with { Lfdi = lfdi, Sfdi = sfdi });
-            change.Audit(new("device.switched", $"to its {(lfdi == renewal.New ? "new" : "old")} certificate, LFDI {lfdi}") { Device = device.Id });
-        }
-    });
+            if (
+                fleet.Devices.Find(key)?.Device is { Renewal: { } renewal } device
+                && device.Lfdi != lfdi
+                && device.AnswersTo(lfdi, change.Time)
+            )
+            {
+                change.Put(device with { Lfdi = lfdi, Sfdi = sfdi });
+                change.Audit(
+                    new("device.switched", $"to its {(lfdi == renewal.New ? "new" : "old")} certificate, LFDI {lfdi}")
+                    {
+                        Device = device.Id,
+                    }
+                );
+            }
+        });
 
-    private static string? Objection(Device device) => device switch
-    {
-        { Aggregator: not null } => "This device's aggregator speaks for it, so it shows no certificate. Move the aggregator, or change the lfdi with PATCH.",
-        { Link.Tls.Certificate: not null } => "This device's certificate is pinned. Change link.tls.certificate and certificate with PATCH, which has no overlap.",
-        { Link.Tls: null } when device.Link != DeviceLink.Direct => "This device's link has no TLS of its own, so it shows no certificate. Set link.tls first.",
-        { Lfdi: null } => "This device has no LFDI yet. Give it its certificate with PATCH.",
-        _ => null,
-    };
+    private static string? Objection(Device device) =>
+        device switch
+        {
+            { Aggregator: not null } =>
+                "This device's aggregator speaks for it, so it shows no certificate. Move the aggregator, or change the lfdi with PATCH.",
+            { Link.Tls.Certificate: not null } =>
+                "This device's certificate is pinned. Change link.tls.certificate and certificate with PATCH, which has no overlap.",
+            { Link.Tls: null } when device.Link != DeviceLink.Direct =>
+                "This device's link has no TLS of its own, so it shows no certificate. Set link.tls first.",
+            { Lfdi: null } => "This device has no LFDI yet. Give it its certificate with PATCH.",
+            _ => null,
+        };
 }

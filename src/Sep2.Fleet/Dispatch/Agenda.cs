@@ -19,9 +19,14 @@ internal static class Agenda
             var reach = Reach(schedule, now);
 
             // Beyond its own reach a schedule issues nothing yet, but already hides the older ones.
-            foreach (var (interval, value) in StepsWithin(schedule, new(now, schedule == newestFirst[^1] ? reach : horizon)))
+            foreach (
+                var (interval, value) in StepsWithin(schedule, new(now, schedule == newestFirst[^1] ? reach : horizon))
+            )
             {
-                var free = taken.Gaps(interval).Select(part => part.Until(reach)).Where(part => !part.IsEmpty && schedule.Cancelled is null);
+                var free = taken
+                    .Gaps(interval)
+                    .Select(part => part.Until(reach))
+                    .Where(part => !part.IsEmpty && schedule.Cancelled is null);
                 targets.AddRange(free.Select(part => new Target(schedule, part, value)));
                 taken.Add(interval);
             }
@@ -43,10 +48,15 @@ internal static class Agenda
         }
 
         var age = Times.Max(now, span.Start) - span.Start;
-        return span.End < DateTimeOffset.MaxValue ? span.End : span.Start + (Hour * Math.Ceiling((age / Hour) + Math.Clamp(age / Hour, 0.5, 24)));
+        return span.End < DateTimeOffset.MaxValue
+            ? span.End
+            : span.Start + (Hour * Math.Ceiling((age / Hour) + Math.Clamp(age / Hour, 0.5, 24)));
     }
 
-    public static IEnumerable<ScheduleStep> StepsWithin(Schedule schedule, Interval window) => schedule.Daily is null
-        ? schedule.Steps.Select(step => step with { Interval = step.Interval.Clip(window) }).Where(step => !step.Interval.IsEmpty)
-        : DailySteps.Within(schedule, window);
+    public static IEnumerable<ScheduleStep> StepsWithin(Schedule schedule, Interval window) =>
+        schedule.Daily is null
+            ? schedule
+                .Steps.Select(step => step with { Interval = step.Interval.Clip(window) })
+                .Where(step => !step.Interval.IsEmpty)
+            : DailySteps.Within(schedule, window);
 }

@@ -7,7 +7,12 @@ internal sealed record Piece(Schedule Schedule, Interval Interval, ModeSetting S
 /// <summary>Splits targets over members. It is a pure function of what it is given.</summary>
 /// <param name="absent">For each member that has dropped out, the power that it may still be running at.</param>
 /// <param name="awaits">Those shares stay even while all are absent, as they are just after a restart.</param>
-internal sealed class Allotter(IReadOnlyList<Member> members, IReadOnlyDictionary<Key, decimal> absent, bool awaits, DateTimeOffset now)
+internal sealed class Allotter(
+    IReadOnlyList<Member> members,
+    IReadOnlyDictionary<Key, decimal> absent,
+    bool awaits,
+    DateTimeOffset now
+)
 {
     public List<Allotment> Allotments { get; } = [];
 
@@ -38,25 +43,52 @@ internal sealed class Allotter(IReadOnlyList<Member> members, IReadOnlyDictionar
         bool IsAbsent(int member) => isRunning && absent.ContainsKey(members[member].Entry.Key);
 
         // With nobody left to take over, the plan stands for whoever comes back.
-        var takesOver = awaits || Enumerable.Range(0, members.Count).Any(member => !IsAbsent(member) && offers[member].InjectW + offers[member].AbsorbW > 0);
-        var watts = offers.Select((offer, member) => offer.BoundW ?? (takesOver && IsAbsent(member) ? absent[members[member].Entry.Key] : (decimal?)null)).ToArray();
+        var takesOver =
+            awaits
+            || Enumerable
+                .Range(0, members.Count)
+                .Any(member => !IsAbsent(member) && offers[member].InjectW + offers[member].AbsorbW > 0);
+        var watts = offers
+            .Select(
+                (offer, member) =>
+                    offer.BoundW ?? (takesOver && IsAbsent(member) ? absent[members[member].Entry.Key] : (decimal?)null)
+            )
+            .ToArray();
 
         // Percentages are coarser than watts, so those members are settled first, and the others take what rounding leaves.
         var settings = new ModeSetting?[members.Count];
         Settle(target, offers, merits, (watts, settings), member => member.Mode != Mode.TargetW);
         Settle(target, offers, merits, (watts, settings), _ => true);
-        foreach (var (index, member) in members.Index().Where(item => item.Item.Mode is not null && offers[item.Index].BoundW is null))
+        foreach (
+            var (index, member) in members
+                .Index()
+                .Where(item => item.Item.Mode is not null && offers[item.Index].BoundW is null)
+        )
         {
             var offer = offers[index];
-            var setting = settings[index] ?? member.SettingOf(Math.Clamp(watts[index]!.Value, -offer.AbsorbW, offer.InjectW));
+            var setting = settings[index]
+                ?? member.SettingOf(Math.Clamp(watts[index]!.Value, -offer.AbsorbW, offer.InjectW));
             Append(Shares[index], new(target.Schedule, target.Interval, setting, offer.NotBefore));
         }
 
-        Allotments.Add(new(
-            target.Schedule.Key, target.Interval, target.Value, decimal.Round(watts.Sum()!.Value), decimal.Round(watts.Where((_, member) => IsAbsent(member)).Sum()!.Value)));
+        Allotments.Add(
+            new(
+                target.Schedule.Key,
+                target.Interval,
+                target.Value,
+                decimal.Round(watts.Sum()!.Value),
+                decimal.Round(watts.Where((_, member) => IsAbsent(member)).Sum()!.Value)
+            )
+        );
     }
 
-    private void Settle(Target target, Offer[] offers, Dictionary<Key, int> merits, (decimal?[] Watts, ModeSetting?[] Settings) settled, Func<Member, bool> settles)
+    private void Settle(
+        Target target,
+        Offer[] offers,
+        Dictionary<Key, int> merits,
+        (decimal?[] Watts, ModeSetting?[] Settings) settled,
+        Func<Member, bool> settles
+    )
     {
         var (watts, settings) = settled;
         var open = Enumerable.Range(0, members.Count).Where(member => watts[member] is null).ToList();
@@ -65,8 +97,15 @@ internal sealed class Allotter(IReadOnlyList<Member> members, IReadOnlyDictionar
             return;
         }
 
-        var shares = Split.Of((long)decimal.Round(target.Value - watts.Sum()!.Value), open.ConvertAll(member =>
-            new Room(offers[member].InjectW, offers[member].AbsorbW, members[member].Weight, merits.GetValueOrDefault(members[member].Entry.Key, int.MaxValue))));
+        var shares = Split.Of(
+            (long)decimal.Round(target.Value - watts.Sum()!.Value),
+            open.ConvertAll(member => new Room(
+                offers[member].InjectW,
+                offers[member].AbsorbW,
+                members[member].Weight,
+                merits.GetValueOrDefault(members[member].Entry.Key, int.MaxValue)
+            ))
+        );
         foreach (var (index, share) in open.Zip(shares).Where(pair => settles(members[pair.First])))
         {
             settings[index] = members[index].Mode is null ? null : members[index].SettingOf(share);
@@ -76,9 +115,18 @@ internal sealed class Allotter(IReadOnlyList<Member> members, IReadOnlyDictionar
 
     private static void Append(List<Piece> pieces, Piece next)
     {
-        if (pieces is [.., var last] && last.Interval.End == next.Interval.Start && last.Schedule.Key == next.Schedule.Key && last.Setting == next.Setting)
+        if (
+            pieces is [.., var last]
+            && last.Interval.End == next.Interval.Start
+            && last.Schedule.Key == next.Schedule.Key
+            && last.Setting == next.Setting
+        )
         {
-            pieces[^1] = last with { Interval = last.Interval with { End = next.Interval.End }, NotBefore = Math.Max(last.NotBefore, next.NotBefore) };
+            pieces[^1] = last with
+            {
+                Interval = last.Interval with { End = next.Interval.End },
+                NotBefore = Math.Max(last.NotBefore, next.NotBefore),
+            };
         }
         else
         {

@@ -21,7 +21,12 @@ internal sealed class Attendance(Presence presence, DateTimeOffset started)
 
     /// <param name="isOrder">A schedule has changed, so a member that is still awaited gets its new share.</param>
     /// <param name="hasShare">Whether the stored plan gives the member a share for now.</param>
-    public Dictionary<Key, Absence> Take(IReadOnlyList<DeviceEntry> members, DateTimeOffset now, bool isOrder, Func<DeviceEntry, bool> hasShare)
+    public Dictionary<Key, Absence> Take(
+        IReadOnlyList<DeviceEntry> members,
+        DateTimeOffset now,
+        bool isOrder,
+        Func<DeviceEntry, bool> hasShare
+    )
     {
         var (records, absent) = (new Dictionary<Key, Record>(members.Count), new Dictionary<Key, Absence>());
         foreach (var entry in members)
@@ -29,11 +34,20 @@ internal sealed class Attendance(Presence presence, DateTimeOffset started)
             var online = presence.IsOnline(entry);
 
             // After a restart the stored plan stands until the member shows up, since it may already do without it.
-            var record = _records.TryGetValue(entry.Key, out var known) ? known
-                : new(online, Times.Max(started, entry.Device.Created.Time), online, !online && hasShare(entry) ? new(now, IsAwaited: true) : null);
+            var record = _records.TryGetValue(entry.Key, out var known)
+                ? known
+                : new(
+                    online,
+                    Times.Max(started, entry.Device.Created.Time),
+                    online,
+                    !online && hasShare(entry) ? new(now, IsAwaited: true) : null
+                );
             record = isOrder && !record.WasOnline ? record with { Absence = null } : record;
             record = record.Online == online ? record : record with { Online = online, Since = now, WasOnline = true };
-            records[entry.Key] = record = record with { Absence = online ? Returning(record, known.WasOnline, now) : Silent(entry, record, now) };
+            records[entry.Key] = record = record with
+            {
+                Absence = online ? Returning(record, known.WasOnline, now) : Silent(entry, record, now),
+            };
             if (record.Absence is { } absence)
             {
                 absent[entry.Key] = absence;
@@ -53,7 +67,10 @@ internal sealed class Attendance(Presence presence, DateTimeOffset started)
         var polls = device.Link.Protocol == LinkProtocol.Sep2;
 
         // After its registration or our start, a client needs a polling period to show up.
-        if (record.Absence is { HoldsAsOf: null } || silence < (polls && !record.WasOnline ? TimeSpan.FromSeconds(Rates.DefaultSeconds) : DropOutAfter))
+        if (
+            record.Absence is { HoldsAsOf: null }
+            || silence < (polls && !record.WasOnline ? TimeSpan.FromSeconds(Rates.DefaultSeconds) : DropOutAfter)
+        )
         {
             return record.Absence;
         }
@@ -62,9 +79,11 @@ internal sealed class Attendance(Presence presence, DateTimeOffset started)
         return new(now - contact < FallbackOf(device) ? contact : null);
     }
 
-    private static TimeSpan FallbackOf(Device device) => device.FallbackSeconds is { } seconds ? TimeSpan.FromSeconds(seconds)
+    private static TimeSpan FallbackOf(Device device) =>
+        device.FallbackSeconds is { } seconds ? TimeSpan.FromSeconds(seconds)
         : device.Link.RunsAhead() ? TimeSpan.MaxValue
-        : device.Link.Protocol == LinkProtocol.Sunspec ? device.Link.RevertAfter() : DefaultFallback;
+        : device.Link.Protocol == LinkProtocol.Sunspec ? device.Link.RevertAfter()
+        : DefaultFallback;
 
     private readonly record struct Record(bool Online, DateTimeOffset Since, bool WasOnline, Absence? Absence);
 }

@@ -19,7 +19,10 @@ internal static class DailySteps
                 var shift = wallStart.AddDays(day) - offset - first;
                 foreach (var (interval, value) in schedule.Steps)
                 {
-                    if (new Interval(interval.Start + shift, interval.End + shift).Clip(part) is { IsEmpty: false } shifted)
+                    if (
+                        new Interval(interval.Start + shift, interval.End + shift).Clip(part) is
+                        { IsEmpty: false } shifted
+                    )
                     {
                         yield return new(shifted, value);
                     }

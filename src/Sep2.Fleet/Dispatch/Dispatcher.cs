@@ -16,9 +16,25 @@ public sealed class Dispatcher
     private readonly TimeProvider _clock;
     private readonly DateTimeOffset _started;
 
-    public Dispatcher(FleetState fleet, FleetWriter writer, GroupMembers members, ModeSupport support, Presence presence, IOwnership ownership, TimeProvider clock)
+    public Dispatcher(
+        FleetState fleet,
+        FleetWriter writer,
+        GroupMembers members,
+        ModeSupport support,
+        Presence presence,
+        IOwnership ownership,
+        TimeProvider clock
+    )
     {
-        (_fleet, _writer, _members, _support, _presence, _clock, _started) = (fleet, writer, members, support, presence, clock, clock.GetUtcNow());
+        (_fleet, _writer, _members, _support, _presence, _clock, _started) = (
+            fleet,
+            writer,
+            members,
+            support,
+            presence,
+            clock,
+            clock.GetUtcNow()
+        );
         _ownership = ownership;
         fleet.Applied += Follow;
     }
@@ -55,7 +71,13 @@ public sealed class Dispatcher
                 // Read first: it vouches for all that the plan reads after it.
                 var mark = _fleet.DispatchMarkOf(key) ?? new(key, _planner);
                 var changed = decide(change);
-                var planned = Plan(_ownership.OwnsDispatch(key) || !change.IsEmpty ? change : new(actor, change.Time), key, desk, changed, outdated);
+                var planned = Plan(
+                    _ownership.OwnsDispatch(key) || !change.IsEmpty ? change : new(actor, change.Time),
+                    key,
+                    desk,
+                    changed,
+                    outdated
+                );
                 if (!change.IsEmpty)
                 {
                     change.Put(mark with { Planner = _planner });
@@ -68,8 +90,14 @@ public sealed class Dispatcher
                 var now = _clock.GetUtcNow();
 
                 // Open-ended and daily schedules are extended long before they run out, so minutes do not matter to them.
-                var edges = allotments.SelectMany(allotment => new[] { allotment.Interval.Start, allotment.Interval.End });
-                (desk.Allotments, desk.Absent, desk.Valid) = (allotments, absent, new(desk.PlannedAt, edges.Where(edge => edge > desk.PlannedAt).Append(now.AddMinutes(5)).Min()));
+                var edges = allotments.SelectMany(allotment =>
+                    new[] { allotment.Interval.Start, allotment.Interval.End }
+                );
+                (desk.Allotments, desk.Absent, desk.Valid) = (
+                    allotments,
+                    absent,
+                    new(desk.PlannedAt, edges.Where(edge => edge > desk.PlannedAt).Append(now.AddMinutes(5)).Min())
+                );
             }
         }
         catch
@@ -83,19 +111,41 @@ public sealed class Dispatcher
         }
     }
 
-    private (IReadOnlyList<Allotment>, Dictionary<Key, Absence>)? Plan(Change change, Key key, Desk desk, IReadOnlyList<Schedule> changed, bool outdated)
+    private (IReadOnlyList<Allotment>, Dictionary<Key, Absence>)? Plan(
+        Change change,
+        Key key,
+        Desk desk,
+        IReadOnlyList<Schedule> changed,
+        bool outdated
+    )
     {
         var now = change.Time.WholeSeconds();
-        var schedules = changed.UnionBy(_fleet.Schedules.Of(key, now), schedule => schedule.Key).Where(schedule => schedule.Replaced is null).ToList();
-        if (_fleet.Groups.Find(key) is not { } group || (schedules.Count == 0 && _fleet.Schedules.ControlsOf(key, now).Count == 0))
+        var schedules = changed
+            .UnionBy(_fleet.Schedules.Of(key, now), schedule => schedule.Key)
+            .Where(schedule => schedule.Replaced is null)
+            .ToList();
+        if (
+            _fleet.Groups.Find(key) is not { } group
+            || (schedules.Count == 0 && _fleet.Schedules.ControlsOf(key, now).Count == 0)
+        )
         {
             return null;
         }
 
         var members = _members.Of(key);
         var absent = desk.Attendance.Take(members, change.Time, isOrder: changed.Count > 0, entry =>
-            _fleet.Controls.Of(entry.Key).EndingAfter(now).Any(control => control.IsShareIn(key) && control.Cancelled is null && control.Interval.Contains(now)));
-        if (!outdated && changed.Count == 0 && desk.Valid.Contains(now) && absent.Count == desk.Absent.Count && !absent.Except(desk.Absent).Any())
+            _fleet
+                .Controls.Of(entry.Key)
+                .EndingAfter(now)
+                .Any(control => control.IsShareIn(key) && control.Cancelled is null && control.Interval.Contains(now))
+        );
+        if (
+            !outdated
+            && changed.Count == 0
+            && desk.Valid.Contains(now)
+            && absent.Count == desk.Absent.Count
+            && !absent.Except(desk.Absent).Any()
+        )
         {
             return null;
         }
@@ -118,12 +168,13 @@ public sealed class Dispatcher
         }
     }
 
-    private bool Concerns(LiveRecord record, Key group) => record switch
-    {
-        Control control => control.Schedule is null || control.Program() != group,
-        DispatchMark mark => mark.Group == group && mark.Planner != _planner,
-        _ => record is Device or Group or DeviceReport { Facts: ReportedFacts.Abilities },
-    };
+    private bool Concerns(LiveRecord record, Key group) =>
+        record switch
+        {
+            Control control => control.Schedule is null || control.Program() != group,
+            DispatchMark mark => mark.Group == group && mark.Planner != _planner,
+            _ => record is Device or Group or DeviceReport { Facts: ReportedFacts.Abilities },
+        };
 
     private sealed class Desk(Attendance attendance)
     {

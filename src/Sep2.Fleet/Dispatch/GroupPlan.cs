@@ -8,27 +8,54 @@ internal sealed class GroupPlan
 
     /// <param name="now">In whole seconds.</param>
     public GroupPlan(
-        FleetState fleet, ModeSupport support, Group group, IReadOnlyList<DeviceEntry> entries, IEnumerable<Schedule> schedules,
-        IReadOnlyDictionary<Key, Absence> absent, DateTimeOffset now)
+        FleetState fleet,
+        ModeSupport support,
+        Group group,
+        IReadOnlyList<DeviceEntry> entries,
+        IEnumerable<Schedule> schedules,
+        IReadOnlyDictionary<Key, Absence> absent,
+        DateTimeOffset now
+    )
     {
         (_group, _now) = (group, now);
         var existing = fleet.Schedules.ControlsOf(group.Key, now).ToLookup(control => control.Device?.Key);
-        var agendas = schedules.GroupBy(schedule => schedule.Mode).ToDictionary(same => same.Key, same => Agenda.Of(same, now));
+        var agendas = schedules
+            .GroupBy(schedule => schedule.Mode)
+            .ToDictionary(same => same.Key, same => Agenda.Of(same, now));
         var targets = agendas.Remove(Mode.TargetW, out var power) ? power : [];
 
         // What applies to all comes first: it may be a limit that the shares must keep.
         foreach (var mode in agendas.Keys.Union(existing[null].SelectMany(control => control.Modes.Modes)))
         {
-            var pieces = agendas.GetValueOrDefault(mode, []).ConvertAll(target => new Piece(target.Schedule, target.Interval, mode.Set(target.Value)));
+            var pieces = agendas
+                .GetValueOrDefault(mode, [])
+                .ConvertAll(target => new Piece(target.Schedule, target.Interval, mode.Set(target.Value)));
             Reconcile(null, pieces, existing[null].Where(control => control.Modes.Contains(mode)));
         }
 
         var proposed = Issued.ConvertAll(control => (Control)control.At(new(long.MaxValue, now)));
         var withdrawn = Withdrawn.Select(control => control.Key).ToHashSet();
-        List<Member> members = targets.Count == 0 ? []
-            : [.. entries.Select(entry => new Member(entry, group, fleet, support, new(now, targets[^1].Interval.End), proposed, withdrawn))];
-        var held = members.Where(member => absent.ContainsKey(member.Entry.Key))
-            .ToDictionary(member => member.Entry.Key, member => HeldW(member, fleet.Controls.Of(member.Entry.Key), absent[member.Entry.Key]));
+        List<Member> members =
+            targets.Count == 0
+                ? []
+                :
+                [
+                    .. entries.Select(entry => new Member(
+                        entry,
+                        group,
+                        fleet,
+                        support,
+                        new(now, targets[^1].Interval.End),
+                        proposed,
+                        withdrawn
+                    )),
+                ];
+        var held = members
+            .Where(member => absent.ContainsKey(member.Entry.Key))
+            .ToDictionary(
+                member => member.Entry.Key,
+                member => HeldW(member, fleet.Controls.Of(member.Entry.Key), absent[member.Entry.Key])
+            );
         var allotter = new Allotter(members, held, absent.Values.Any(absence => absence.IsAwaited), now);
         allotter.Allot(targets);
         Allotments = allotter.Allotments;
@@ -38,7 +65,11 @@ internal sealed class GroupPlan
         }
 
         var planned = members.Select(member => member.Entry.Key).ToHashSet();
-        Withdrawn.AddRange(existing.Where(controls => controls.Key is { } device && !planned.Contains(device)).SelectMany(controls => controls));
+        Withdrawn.AddRange(
+            existing
+                .Where(controls => controls.Key is { } device && !planned.Contains(device))
+                .SelectMany(controls => controls)
+        );
     }
 
     public List<Control> Issued { get; } = [];
@@ -56,15 +87,29 @@ internal sealed class GroupPlan
             var shortfall = Allotments.FirstOrDefault(allotment => allotment.ShortfallW != 0) is { } first
                 ? $"; short by {first.ShortfallW} W from {first.Interval.Start.Rfc3339()} to {first.Interval.End.Rfc3339()}"
                 : "";
-            change.Audit(new("schedule.dispatched", $"{Issued.Count} controls issued, {Withdrawn.Count} withdrawn{shortfall}") { Group = _group.Id });
+            change.Audit(
+                new("schedule.dispatched", $"{Issued.Count} controls issued, {Withdrawn.Count} withdrawn{shortfall}")
+                {
+                    Group = _group.Id,
+                }
+            );
         }
     }
 
     // The share for this moment that the member knew of when it was last in contact, whatever has become of it since.
-    private decimal HeldW(Member member, ControlSet controls, Absence absence) => controls.EndingAfter(_now)
-        .Where(control => control.IsShareIn(_group.Key) && control.Interval.Contains(_now)
-            && control.Created.Time <= absence.HoldsAsOf && !(control.Cancelled?.Time <= absence.HoldsAsOf))
-        .MaxBy(control => control.Created.Sequence) is { } share ? member.WattsOf(share.Modes.Settings[0]) : 0;
+    private decimal HeldW(Member member, ControlSet controls, Absence absence) =>
+        controls
+            .EndingAfter(_now)
+            .Where(control =>
+                control.IsShareIn(_group.Key)
+                && control.Interval.Contains(_now)
+                && control.Created.Time <= absence.HoldsAsOf
+                && !(control.Cancelled?.Time <= absence.HoldsAsOf)
+            )
+            .MaxBy(control => control.Created.Sequence)
+            is { } share
+            ? member.WattsOf(share.Modes.Settings[0])
+            : 0;
 
     // A control never changes, so it stays only if all that is left of it is still wanted.
     private void Reconcile(Device? device, List<Piece> wanted, IEnumerable<Control> existing)
@@ -78,8 +123,15 @@ internal sealed class GroupPlan
                 next++;
             }
 
-            if (next < wanted.Count && wanted[next] is var piece && piece.Interval.Clip(rest) == rest && piece.Schedule.Key == control.Schedule
-                && piece.Setting == control.Modes.Settings[0] && piece.NotBefore <= control.Created.Sequence && kept.Gaps(rest).SequenceEqual([rest]))
+            if (
+                next < wanted.Count
+                && wanted[next] is var piece
+                && piece.Interval.Clip(rest) == rest
+                && piece.Schedule.Key == control.Schedule
+                && piece.Setting == control.Modes.Settings[0]
+                && piece.NotBefore <= control.Created.Sequence
+                && kept.Gaps(rest).SequenceEqual([rest])
+            )
             {
                 kept.Add(rest);
             }
@@ -94,13 +146,15 @@ internal sealed class GroupPlan
             foreach (var gap in kept.Gaps(piece.Interval))
             {
                 var key = Key.New();
-                Issued.Add(new(key, Id.From<Control>(key), gap, new([piece.Setting]))
-                {
-                    Group = piece.Schedule.Group,
-                    Device = device is null ? null : new(device.Key, device.Id),
-                    Schedule = piece.Schedule.Key,
-                    Index = Issued.Count,
-                });
+                Issued.Add(
+                    new(key, Id.From<Control>(key), gap, new([piece.Setting]))
+                    {
+                        Group = piece.Schedule.Group,
+                        Device = device is null ? null : new(device.Key, device.Id),
+                        Schedule = piece.Schedule.Key,
+                        Index = Issued.Count,
+                    }
+                );
             }
         }
     }

@@ -5,7 +5,13 @@ namespace Sep2.Fleet;
 /// the mode is <c>targetW</c>, and otherwise one control for all. A newer schedule replaces it where they overlap.
 /// </summary>
 /// <param name="Steps">In order of time. A set-point is one step, which may be open-ended.</param>
-public sealed record Schedule(Key Key, Id<Schedule> Id, Reference<Group> Group, Mode Mode, ImmutableArray<ScheduleStep> Steps) : LiveRecord
+public sealed record Schedule(
+    Key Key,
+    Id<Schedule> Id,
+    Reference<Group> Group,
+    Mode Mode,
+    ImmutableArray<ScheduleStep> Steps
+) : LiveRecord
 {
     public Recurrence? Daily { get; init; }
 
@@ -29,7 +35,8 @@ public sealed record Schedule(Key Key, Id<Schedule> Id, Reference<Group> Group, 
     /// <inheritdoc cref="Fleet.Group.Request"/>
     public Key? Request { get; init; }
 
-    public Interval Span() => new(Steps[0].Interval.Start, Daily is null ? Steps[^1].Interval.End : Daily.Until ?? DateTimeOffset.MaxValue);
+    public Interval Span() =>
+        new(Steps[0].Interval.Start, Daily is null ? Steps[^1].Interval.End : Daily.Until ?? DateTimeOffset.MaxValue);
 
     public ScheduleStatus StatusAt(DateTimeOffset now) =>
         Cancelled is not null ? ScheduleStatus.Cancelled
@@ -43,12 +50,19 @@ public sealed record Schedule(Key Key, Id<Schedule> Id, Reference<Group> Group, 
     public override IEnumerable<string> Claims() => [$"schedule/{Id}"];
 
     public override StoredRecord At(Stamp commit) =>
-        this with { Changed = commit, Created = Created.Or(commit), Cancelled = Cancelled?.Or(commit), Replaced = Replaced?.Or(commit) };
+        this with
+        {
+            Changed = commit,
+            Created = Created.Or(commit),
+            Cancelled = Cancelled?.Or(commit),
+            Replaced = Replaced?.Or(commit),
+        };
 
     /// <summary>A schedule that is not stored yet is the newest.</summary>
     internal long Age() => Created == Stamp.Pending ? long.MaxValue : Created.Sequence;
 
-    internal AuditEntry Audit(string action, string detail) => new(action, $"schedule {Id}{(detail.Length > 0 ? ": " : "")}{detail}") { Group = Group.Id };
+    internal AuditEntry Audit(string action, string detail) =>
+        new(action, $"schedule {Id}{(detail.Length > 0 ? ": " : "")}{detail}") { Group = Group.Id };
 }
 
 /// <param name="Value">In the mode's unit; 0 or 1 for a switch.</param>

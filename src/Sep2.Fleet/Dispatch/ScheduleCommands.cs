@@ -20,7 +20,9 @@ public sealed class ScheduleCommands(FleetState fleet, GroupMembers members, Dis
         var (id, isNew) = (order.Id ?? Id.From<Schedule>(key), false);
         await dispatcher.CommitAsync(actor, group.Key, change =>
         {
-            isNew = fleet.Schedules.Find(id) is not { } existing || Creation.Repeated(existing, existing.Request, order.Request, $"Schedule '{id}'").IsNew;
+            isNew =
+                fleet.Schedules.Find(id) is not { } existing
+                || Creation.Repeated(existing, existing.Request, order.Request, $"Schedule '{id}'").IsNew;
             return isNew ? Put(change, Describe(change, order, key, id)) : [];
         });
         return new(fleet.Schedules.Find(id)!, isNew);
@@ -31,43 +33,93 @@ public sealed class ScheduleCommands(FleetState fleet, GroupMembers members, Dis
     {
         var key = Key.New();
         var schedule = Describe(new("", now), order, key, order.Id ?? Id.From<Schedule>(key));
-        var (span, ratings) = (schedule.Span(), members.Of(schedule.Group.Key).Select(member => member.LeastRatings()).ToList());
-        var overlapped = fleet.Schedules.Of(schedule.Group.Key, now).Where(older => older.Mode == schedule.Mode && older.Cancelled is null && older.Span().From(now).Overlaps(span));
+        var (span, ratings) = (
+            schedule.Span(),
+            members.Of(schedule.Group.Key).Select(member => member.LeastRatings()).ToList()
+        );
+        var overlapped = fleet
+            .Schedules.Of(schedule.Group.Key, now)
+            .Where(older =>
+                older.Mode == schedule.Mode && older.Cancelled is null && older.Span().From(now).Overlaps(span)
+            );
         return new(
-            order.Group, span.Start, span.End == DateTimeOffset.MaxValue ? null : span.End, order.Steps.Count, order.Steps.Min(step => step.Value), order.Steps.Max(step => step.Value),
-            ratings.Count, ratings.Sum(rating => rating.InjectW()), ratings.Sum(rating => rating.AbsorbW()), [.. overlapped.Select(older => older.Id)]);
+            order.Group,
+            span.Start,
+            span.End == DateTimeOffset.MaxValue ? null : span.End,
+            order.Steps.Count,
+            order.Steps.Min(step => step.Value),
+            order.Steps.Max(step => step.Value),
+            ratings.Count,
+            ratings.Sum(rating => rating.InjectW()),
+            ratings.Sum(rating => rating.AbsorbW()),
+            [.. overlapped.Select(older => older.Id)]
+        );
     }
 
     /// <summary>Stores a station's memory, withdraws its schedules of some modes, and creates others: all or nothing.</summary>
-    public Task ReviseAsync(string actor, Id<Group> group, StationMemory memory, IReadOnlyCollection<Mode> withdrawn, IReadOnlyList<ScheduleOrder> orders)
+    public Task ReviseAsync(
+        string actor,
+        Id<Group> group,
+        StationMemory memory,
+        IReadOnlyCollection<Mode> withdrawn,
+        IReadOnlyList<ScheduleOrder> orders
+    )
     {
         var key = fleet.Groups.Named(group, "group").Key;
         return dispatcher.CommitAsync(actor, key, change =>
         {
             change.Overwrite(memory);
-            var changed = orders.Select(order => (Order: order, Key: Key.New()))
-                .SelectMany(item => Put(change, Describe(change, item.Order, item.Key, Id.From<Schedule>(item.Key)) with { Station = memory.Station })).ToList();
-            var left = fleet.Schedules.Of(key, change.Time).Where(schedule => schedule.Station == memory.Station && schedule.Cancelled is null && withdrawn.Contains(schedule.Mode));
-            return [.. changed, .. left.ExceptBy(changed.Select(schedule => schedule.Key), schedule => schedule.Key).Select(schedule => Cancel(change, schedule))];
+            var changed = orders
+                .Select(order => (Order: order, Key: Key.New()))
+                .SelectMany(item =>
+                    Put(
+                        change,
+                        Describe(change, item.Order, item.Key, Id.From<Schedule>(item.Key)) with
+                        {
+                            Station = memory.Station,
+                        }
+                    )
+                )
+                .ToList();
+            var left = fleet
+                .Schedules.Of(key, change.Time)
+                .Where(schedule =>
+                    schedule.Station == memory.Station
+                    && schedule.Cancelled is null
+                    && withdrawn.Contains(schedule.Mode)
+                );
+            return
+            [
+                .. changed,
+                .. left.ExceptBy(changed.Select(schedule => schedule.Key), schedule => schedule.Key)
+                    .Select(schedule => Cancel(change, schedule)),
+            ];
         });
     }
 
     /// <summary>Withdraws what is left of it. What it replaced does not come back. Cancelling twice is harmless.</summary>
     public async Task<Schedule> CancelAsync(string actor, Id<Schedule> id)
     {
-        await dispatcher.CommitAsync(actor, (fleet.Schedules.Find(id) ?? throw FleetException.NotFound("schedule", id)).Group.Key, change =>
-        {
-            var schedule = fleet.Schedules.Find(id)!;
-            switch (schedule.StatusAt(change.Time))
+        await dispatcher.CommitAsync(
+            actor,
+            (fleet.Schedules.Find(id) ?? throw FleetException.NotFound("schedule", id)).Group.Key,
+            change =>
             {
-                case ScheduleStatus.Cancelled:
-                    return [];
-                case ScheduleStatus.Ended or ScheduleStatus.Replaced:
-                    throw FleetException.Conflict(null, $"Schedule '{id}' has ended or been replaced, so there is nothing to cancel.");
-            }
+                var schedule = fleet.Schedules.Find(id)!;
+                switch (schedule.StatusAt(change.Time))
+                {
+                    case ScheduleStatus.Cancelled:
+                        return [];
+                    case ScheduleStatus.Ended or ScheduleStatus.Replaced:
+                        throw FleetException.Conflict(
+                            null,
+                            $"Schedule '{id}' has ended or been replaced, so there is nothing to cancel."
+                        );
+                }
 
-            return [Cancel(change, schedule)];
-        });
+                return [Cancel(change, schedule)];
+            }
+        );
         return fleet.Schedules.Find(id)!;
     }
 
@@ -83,17 +135,30 @@ public sealed class ScheduleCommands(FleetState fleet, GroupMembers members, Dis
     {
         var open = fleet.Schedules.Of(schedule.Group.Key, change.Time);
         var covered = new IntervalSet(schedule.Daily is null ? schedule.Steps.Select(step => step.Interval) : []);
-        var replaced = open.FindAll(older => older.Mode == schedule.Mode && covered.Covers(older.Span().From(change.Time)));
+        var replaced = open.FindAll(older =>
+            older.Mode == schedule.Mode && covered.Covers(older.Span().From(change.Time))
+        );
         if (open.Count - replaced.Count >= MaxOpen)
         {
-            throw new FleetException(Refusal.LimitReached, null, $"A group has at most {MaxOpen} schedules that have not ended.");
+            throw new FleetException(
+                Refusal.LimitReached,
+                null,
+                $"A group has at most {MaxOpen} schedules that have not ended."
+            );
         }
 
         List<Schedule> changed = [schedule, .. replaced.Select(older => older with { Replaced = Stamp.Pending })];
         changed.ForEach(change.Put);
-        var (span, values) = (schedule.Span(), schedule.Steps is [var only] ? $"{only.Value}" : $"{schedule.Steps.Length} values");
-        change.Audit(schedule.Audit(
-            "schedule.created", $"{schedule.Mode}={values} from {span.Start.Rfc3339()} {(span.End == DateTimeOffset.MaxValue ? "on" : $"to {span.End.Rfc3339()}")}"));
+        var (span, values) = (
+            schedule.Span(),
+            schedule.Steps is [var only] ? $"{only.Value}" : $"{schedule.Steps.Length} values"
+        );
+        change.Audit(
+            schedule.Audit(
+                "schedule.created",
+                $"{schedule.Mode}={values} from {span.Start.Rfc3339()} {(span.End == DateTimeOffset.MaxValue ? "on" : $"to {span.End.Rfc3339()}")}"
+            )
+        );
         return changed;
     }
 
@@ -114,11 +179,18 @@ public sealed class ScheduleCommands(FleetState fleet, GroupMembers members, Dis
         var (span, last) = (schedule.Span(), order.Steps[^1].Interval.End);
         (string Field, string Cause)? fault =
             order.MeritOrder.Distinct().Count() < order.MeritOrder.Count ? ("meritOrder", "It names a device twice.")
-            : order.Daily is { } daily && !TimeZoneInfo.TryFindSystemTimeZoneById(daily.TimeZone, out _) ? ("daily.timeZone", "Give an IANA time zone, such as Europe/Berlin.")
-            : order.Daily is not null && last - span.Start > TimeSpan.FromDays(1) ? ("valuesW", "The values of a daily schedule cover at most 24 hours.")
+            : order.Daily is { } daily && !TimeZoneInfo.TryFindSystemTimeZoneById(daily.TimeZone, out _)
+                ? ("daily.timeZone", "Give an IANA time zone, such as Europe/Berlin.")
+            : order.Daily is not null && last - span.Start > TimeSpan.FromDays(1)
+                ? ("valuesW", "The values of a daily schedule cover at most 24 hours.")
             : span.IsEmpty ? ("daily.until", "It is not after the start.")
-            : span.End <= change.Time ? ("start", $"The schedule would have ended at {span.End.Rfc3339()}; it is {change.Time.Rfc3339()} now.")
-            : (span.Start - change.Time).Duration() > Horizon || (last < DateTimeOffset.MaxValue && last - span.Start > Horizon)
+            : span.End <= change.Time
+                ? (
+                    "start",
+                    $"The schedule would have ended at {span.End.Rfc3339()}; it is {change.Time.Rfc3339()} now."
+                )
+            : (span.Start - change.Time).Duration() > Horizon
+            || (last < DateTimeOffset.MaxValue && last - span.Start > Horizon)
                 ? ("start", "A schedule starts within a year of now, and its values cover at most a year.")
             : null;
         return fault is var (field, cause) ? throw FleetException.Invalid(field, cause) : schedule;
@@ -133,14 +205,22 @@ public sealed class ScheduleCommands(FleetState fleet, GroupMembers members, Dis
 
         if (order.Mode == Mode.TargetW && (long)order.Steps.Count * members.Of(group.Key).Count > MaxShares)
         {
-            throw new FleetException(Refusal.LimitReached, "valuesW", $"A schedule has at most {MaxShares} shares, which is its values times the group's members. Send it in parts.");
+            throw new FleetException(
+                Refusal.LimitReached,
+                "valuesW",
+                $"A schedule has at most {MaxShares} shares, which is its values times the group's members. Send it in parts."
+            );
         }
 
         foreach (var (index, (interval, value)) in order.Steps.Index())
         {
             var setting = order.Mode.Set(value);
             var fault = order.Mode.Refuses(setting.Value)
-                ?? (interval.IsEmpty || (index > 0 && interval.Start < order.Steps[index - 1].Interval.End) ? "The intervals are empty or out of order." : null);
+                ?? (
+                    interval.IsEmpty || (index > 0 && interval.Start < order.Steps[index - 1].Interval.End)
+                        ? "The intervals are empty or out of order."
+                        : null
+                );
             if (fault is not null)
             {
                 throw FleetException.Invalid($"valuesW[{index}]", fault);
@@ -150,7 +230,8 @@ public sealed class ScheduleCommands(FleetState fleet, GroupMembers members, Dis
         }
     }
 
-    private Reference<Device> MemberOf(Group group, Id<Device> id) => fleet.Devices.Named(id, "meritOrder").Device is var device && fleet.Groups.IsMember(device, group.Key)
-        ? new(device.Key, device.Id)
-        : throw FleetException.Invalid("meritOrder", $"Device '{id}' is not a member of group '{group.Id}'.");
+    private Reference<Device> MemberOf(Group group, Id<Device> id) =>
+        fleet.Devices.Named(id, "meritOrder").Device is var device && fleet.Groups.IsMember(device, group.Key)
+            ? new(device.Key, device.Id)
+            : throw FleetException.Invalid("meritOrder", $"Device '{id}' is not a member of group '{group.Id}'.");
 }

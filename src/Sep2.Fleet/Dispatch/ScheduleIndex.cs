@@ -10,7 +10,10 @@ public sealed class ScheduleIndex
     private readonly ConcurrentDictionary<Key, Open> _byGroup = new();
     private volatile ImmutableSortedSet<(long Sequence, Key Key)> _inOrder = [];
 
-    internal IEnumerable<Key> Groups => _byGroup.Where(group => !group.Value.Schedules.IsEmpty || !group.Value.Controls.IsEmpty).Select(group => group.Key);
+    internal IEnumerable<Key> Groups =>
+        _byGroup
+            .Where(group => !group.Value.Schedules.IsEmpty || !group.Value.Controls.IsEmpty)
+            .Select(group => group.Key);
 
     public Schedule? Find(Key? key) => key is { } known ? _byKey.GetValueOrDefault(known) : null;
 
@@ -18,13 +21,17 @@ public sealed class ScheduleIndex
 
     /// <summary>The schedules that were created after <paramref name="previous"/>, oldest first.</summary>
     public IEnumerable<Schedule> After(Schedule? previous) =>
-        (previous is null ? _inOrder : _inOrder.After((previous.Created.Sequence, previous.Key))).Select(place => Find(place.Key)).OfType<Schedule>();
+        (previous is null ? _inOrder : _inOrder.After((previous.Created.Sequence, previous.Key)))
+            .Select(place => Find(place.Key))
+            .OfType<Schedule>();
 
     /// <summary>Those that have neither ended nor been replaced. A cancelled one still hides what it replaced.</summary>
-    internal List<Schedule> Of(Key group, DateTimeOffset now) => Unended(_byGroup.GetValueOrDefault(group)?.Schedules, schedule => schedule.Span().End, now);
+    internal List<Schedule> Of(Key group, DateTimeOffset now) =>
+        Unended(_byGroup.GetValueOrDefault(group)?.Schedules, schedule => schedule.Span().End, now);
 
     /// <summary>The controls from the group's schedules that have neither ended nor been cancelled.</summary>
-    internal List<Control> ControlsOf(Key group, DateTimeOffset now) => Unended(_byGroup.GetValueOrDefault(group)?.Controls, control => control.Interval.End, now);
+    internal List<Control> ControlsOf(Key group, DateTimeOffset now) =>
+        Unended(_byGroup.GetValueOrDefault(group)?.Controls, control => control.Interval.End, now);
 
     internal void Apply(Schedule schedule, bool deleted)
     {
@@ -32,15 +39,27 @@ public sealed class ScheduleIndex
         Keep(_byKey, schedule.Key, schedule, !deleted);
         Keep(_byId, schedule.Id, schedule, !deleted);
         _inOrder = deleted ? _inOrder.Remove(place) : _inOrder.Add(place);
-        Keep(_byGroup.GetOrAdd(schedule.Group.Key, _ => new()).Schedules, schedule.Key, schedule, !deleted && schedule.Replaced is null);
+        Keep(
+            _byGroup.GetOrAdd(schedule.Group.Key, _ => new()).Schedules,
+            schedule.Key,
+            schedule,
+            !deleted && schedule.Replaced is null
+        );
     }
 
-    internal void Forget(Control control) => _byGroup.GetValueOrDefault(control.Program())?.Controls.TryRemove(control.Key, out _);
+    internal void Forget(Control control) =>
+        _byGroup.GetValueOrDefault(control.Program())?.Controls.TryRemove(control.Key, out _);
 
     internal void Apply(Control control) =>
-        Keep(_byGroup.GetOrAdd(control.Program(), _ => new()).Controls, control.Key, control, control.Cancelled is null);
+        Keep(
+            _byGroup.GetOrAdd(control.Program(), _ => new()).Controls,
+            control.Key,
+            control,
+            control.Cancelled is null
+        );
 
-    private static void Keep<TKey, T>(ConcurrentDictionary<TKey, T> items, TKey key, T item, bool isOpen) where TKey : notnull
+    private static void Keep<TKey, T>(ConcurrentDictionary<TKey, T> items, TKey key, T item, bool isOpen)
+        where TKey : notnull
     {
         if (isOpen)
         {
@@ -53,7 +72,11 @@ public sealed class ScheduleIndex
     }
 
     // What ended is forgotten only after a day, since the clock may be stepped back.
-    private static List<T> Unended<T>(ConcurrentDictionary<Key, T>? items, Func<T, DateTimeOffset> endOf, DateTimeOffset now)
+    private static List<T> Unended<T>(
+        ConcurrentDictionary<Key, T>? items,
+        Func<T, DateTimeOffset> endOf,
+        DateTimeOffset now
+    )
     {
         List<T> open = [];
         foreach (var (key, item) in items ?? [])

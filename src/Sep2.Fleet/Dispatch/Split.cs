@@ -13,7 +13,13 @@ internal static class Split
         long Cap(int member) => total < 0 ? rooms[member].AbsorbW : rooms[member].InjectW;
         long Weight(int member) => Math.Max(1, rooms[member].Weight);
 
-        foreach (var tier in Enumerable.Range(0, rooms.Count).Where(member => Cap(member) > 0).GroupBy(member => rooms[member].Merit).OrderBy(tier => tier.Key))
+        foreach (
+            var tier in Enumerable
+                .Range(0, rooms.Count)
+                .Where(member => Cap(member) > 0)
+                .GroupBy(member => rooms[member].Merit)
+                .OrderBy(tier => tier.Key)
+        )
         {
             // Those that fill up first go first, so what they cannot take passes to the others. So does each rounding.
             var weights = tier.Aggregate(Int128.Zero, (sum, member) => sum + Weight(member));

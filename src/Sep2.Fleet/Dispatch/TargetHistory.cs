@@ -8,12 +8,22 @@ public static class TargetHistory
     {
         var targets = times.Select(_ => default((decimal? Value, bool Taken))).ToArray();
         var window = new Interval(times[0], times[^1].AddTicks(1));
-        var schedules = fleet.Schedules.After(null).Where(schedule => schedule.Group.Key == group && schedule.Mode == Mode.TargetW && schedule.Span().Overlaps(window));
+        var schedules = fleet
+            .Schedules.After(null)
+            .Where(schedule =>
+                schedule.Group.Key == group && schedule.Mode == Mode.TargetW && schedule.Span().Overlaps(window)
+            );
         foreach (var schedule in schedules.Reverse().TakeWhile(_ => !Array.TrueForAll(targets, target => target.Taken)))
         {
-            foreach (var (interval, value) in Agenda.StepsWithin(schedule, window.From(schedule.Created.Time.WholeSeconds())))
+            foreach (
+                var (interval, value) in Agenda.StepsWithin(schedule, window.From(schedule.Created.Time.WholeSeconds()))
+            )
             {
-                foreach (var (index, time) in times.Index().Where(item => interval.Contains(item.Item) && !targets[item.Index].Taken))
+                foreach (
+                    var (index, time) in times
+                        .Index()
+                        .Where(item => interval.Contains(item.Item) && !targets[item.Index].Taken)
+                )
                 {
                     targets[index] = (time >= schedule.Cancelled?.Time ? null : value, true);
                 }

@@ -6,19 +6,43 @@ namespace Sep2.Fleet;
 /// <param name="Released">When the device confirmed that it no longer does.</param>
 /// <param name="Measured">Real power while the control ran. Null where there is no reading.</param>
 public sealed record Evidence(
-    Control Control, Reference<Device> Device, ControlOrigin Origin, double? LawfulMinimumW, DeliveryState State,
-    DateTimeOffset? Sent, DateTimeOffset? Confirmed, DateTimeOffset? Released, Measured? Measured);
+    Control Control,
+    Reference<Device> Device,
+    ControlOrigin Origin,
+    double? LawfulMinimumW,
+    DeliveryState State,
+    DateTimeOffset? Sent,
+    DateTimeOffset? Confirmed,
+    DateTimeOffset? Released,
+    Measured? Measured
+);
 
 public sealed record Measured(MeasuringPoint Point, int Readings, double MinW, double MeanW, double MaxW);
 
-public sealed class EvidenceQueries(FleetState fleet, IFleetStore store, DeliveryQueries deliveries, ReadingQueries readings, History history)
+public sealed class EvidenceQueries(
+    FleetState fleet,
+    IFleetStore store,
+    DeliveryQueries deliveries,
+    ReadingQueries readings,
+    History history
+)
 {
     /// <summary>For each control that ran or was to run in the window, oldest first, and each device that it reached.</summary>
-    public async IAsyncEnumerable<Evidence> ReadAsync(Interval window, Func<Control, bool> wanted, Func<Reference<Device>, bool> about)
+    public async IAsyncEnumerable<Evidence> ReadAsync(
+        Interval window,
+        Func<Control, bool> wanted,
+        Func<Reference<Device>, bool> about
+    )
     {
         await foreach (var (control, origin, isPast) in ControlsAsync(window.Start))
         {
-            foreach (var device in control.Interval.Overlaps(window) && !(control.Cancelled?.Time < window.Start) && wanted(control) ? DevicesOf(control).Where(about) : [])
+            foreach (
+                var device in control.Interval.Overlaps(window)
+                && !(control.Cancelled?.Time < window.Start)
+                && wanted(control)
+                    ? DevicesOf(control).Where(about)
+                    : []
+            )
             {
                 yield return await OfAsync(control, origin, device, isPast);
             }
@@ -26,7 +50,8 @@ public sealed class EvidenceQueries(FleetState fleet, IFleetStore store, Deliver
     }
 
     /// <summary>Whether there is or was such a control.</summary>
-    public ValueTask<bool> AnyAsync(Func<Control, bool> wanted) => ControlsAsync(default).AnyAsync(found => wanted(found.Control));
+    public ValueTask<bool> AnyAsync(Func<Control, bool> wanted) =>
+        ControlsAsync(default).AnyAsync(found => wanted(found.Control));
 
     internal async IAsyncEnumerable<PastMeasurement> MeasureAllAsync(Control control)
     {
@@ -40,12 +65,25 @@ public sealed class EvidenceQueries(FleetState fleet, IFleetStore store, Deliver
     }
 
     // Memory is looked at first, so that a control that leaves it meanwhile comes once.
-    private async IAsyncEnumerable<(Control Control, ControlOrigin Origin, bool IsPast)> ControlsAsync(DateTimeOffset endingAfter)
+    private async IAsyncEnumerable<(Control Control, ControlOrigin Origin, bool IsPast)> ControlsAsync(
+        DateTimeOffset endingAfter
+    )
     {
-        var held = fleet.Controls.After(null).Where(control => control.LatestEnd() >= endingAfter)
-            .Select(control => (Control: control, Origin: ControlOrigin.Of(control, fleet.Schedules.Find(control.Schedule)), IsPast: false)).ToList();
+        var held = fleet
+            .Controls.After(null)
+            .Where(control => control.LatestEnd() >= endingAfter)
+            .Select(control =>
+                (
+                    Control: control,
+                    Origin: ControlOrigin.Of(control, fleet.Schedules.Find(control.Schedule)),
+                    IsPast: false
+                )
+            )
+            .ToList();
         var keys = held.Select(found => found.Control.Key).ToHashSet();
-        await foreach (var past in history.PastControlsAsync(endingAfter).Where(past => !keys.Contains(past.Control.Key)))
+        await foreach (
+            var past in history.PastControlsAsync(endingAfter).Where(past => !keys.Contains(past.Control.Key))
+        )
         {
             yield return (past.Control, past.Origin, true);
         }
@@ -58,27 +96,48 @@ public sealed class EvidenceQueries(FleetState fleet, IFleetStore store, Deliver
 
     // A control that names its device is evidence even after the device has been deleted.
     private IEnumerable<Reference<Device>> DevicesOf(Control control) =>
-        control.Device is { } only ? [only] : deliveries.ReachedBy(control, null).Select(entry => new Reference<Device>(entry.Key, entry.Device.Id));
+        control.Device is { } only
+            ? [only]
+            : deliveries.ReachedBy(control, null).Select(entry => new Reference<Device>(entry.Key, entry.Device.Id));
 
     private async Task<Evidence> OfAsync(Control control, ControlOrigin origin, Reference<Device> device, bool isPast)
     {
         var entry = fleet.Devices.Find(device.Key);
-        var reports = (await store.ReadArchiveAsync(new(DeliveryReport.FolderOf(control.Key, device.Key)))).Cast<DeliveryReport>().ToList();
+        var reports = (await store.ReadArchiveAsync(new(DeliveryReport.FolderOf(control.Key, device.Key))))
+            .Cast<DeliveryReport>()
+            .ToList();
         var last = DeliveryQueries.Deciding(reports);
-        DateTimeOffset? First(DeliveryState state) => reports.Where(report => report.State == state).Min(report => (DateTimeOffset?)report.Time);
+        DateTimeOffset? First(DeliveryState state) =>
+            reports.Where(report => report.State == state).Min(report => (DateTimeOffset?)report.Time);
 
         return new(
-            control, device, origin, entry?.Device.LawfulMinimumW,
+            control,
+            device,
+            origin,
+            entry?.Device.LawfulMinimumW,
             entry is null ? last?.State ?? DeliveryState.Pending : (await deliveries.OfAsync(control, entry)).State,
-            First(DeliveryState.Delivered), First(DeliveryState.Started),
-            last?.State is DeliveryState.Completed or DeliveryState.Cancelled or DeliveryState.Superseded ? last.Time : null,
-            (isPast ? await store.FindArchivedAsync($"{PastMeasurement.FolderOf(control.Key)}{device.Key}") as PastMeasurement : null)?.Measured ?? await MeasureAsync(device.Key, control));
+            First(DeliveryState.Delivered),
+            First(DeliveryState.Started),
+            last?.State is DeliveryState.Completed or DeliveryState.Cancelled or DeliveryState.Superseded
+                ? last.Time
+                : null,
+            (
+                isPast
+                    ? await store.FindArchivedAsync($"{PastMeasurement.FolderOf(control.Key)}{device.Key}")
+                        as PastMeasurement
+                    : null
+            )?.Measured
+                ?? await MeasureAsync(device.Key, control)
+        );
     }
 
     private async Task<Measured?> MeasureAsync(Key device, Control control)
     {
         // These two limits apply at the connection to the grid.
-        MeasuringPoint?[] points = control.Modes.Contains(Mode.ImpLimW) || control.Modes.Contains(Mode.ExpLimW) ? [MeasuringPoint.Site, null] : [null];
+        MeasuringPoint?[] points =
+            control.Modes.Contains(Mode.ImpLimW) || control.Modes.Contains(Mode.ExpLimW)
+                ? [MeasuringPoint.Site, null]
+                : [null];
         foreach (var point in control.Effective().IsEmpty ? [] : points)
         {
             Measured? sum = null;
@@ -88,7 +147,13 @@ public sealed class EvidenceQueries(FleetState fleet, IFleetStore store, Deliver
                 {
                     sum = sum is null
                         ? new(found.Series.Point, 1, watts, watts, watts)
-                        : new(sum.Point, sum.Readings + 1, Math.Min(sum.MinW, watts), sum.MeanW + ((watts - sum.MeanW) / (sum.Readings + 1)), Math.Max(sum.MaxW, watts));
+                        : new(
+                            sum.Point,
+                            sum.Readings + 1,
+                            Math.Min(sum.MinW, watts),
+                            sum.MeanW + ((watts - sum.MeanW) / (sum.Readings + 1)),
+                            Math.Max(sum.MaxW, watts)
+                        );
                 }
             }
 

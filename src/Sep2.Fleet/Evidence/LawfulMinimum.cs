@@ -54,13 +54,29 @@ internal static class LawfulMinimum
 
         var programs = new DevicePrograms(device, fleet.Controls.Of(device.Key), groups);
         var primacies = programs.PrimaciesAt(long.MaxValue);
-        var entry = fleet.Devices.Find(device.Key) is { } known && known.Device.Ratings == device.Ratings ? known : new(device);
-        var sources = programs.ControlsEndingAfter(now).Where(control => control.Cancelled is null && primacies.ContainsKey(control.Program()))
+        var entry =
+            fleet.Devices.Find(device.Key) is { } known && known.Device.Ratings == device.Ratings ? known : new(device);
+        var sources = programs
+            .ControlsEndingAfter(now)
+            .Where(control => control.Cancelled is null && primacies.ContainsKey(control.Program()))
             .Select(control => (control.Modes, Name: $"control '{control.Id}'"))
-            .Concat(programs.Current.Select(program => (Modes: program.DefaultControl, Name: program.Group is { } group ? $"the default of group '{group.Id}'" : "its own default")));
+            .Concat(
+                programs.Current.Select(program =>
+                    (
+                        Modes: program.DefaultControl,
+                        Name: program.Group is { } group ? $"the default of group '{group.Id}'" : "its own default"
+                    )
+                )
+            );
         foreach (var (modes, name) in sources)
         {
-            if (modes.Settings.Where(LimitsDraw).Select(setting => Fault(device, entry, setting)).FirstOrDefault(fault => fault is not null) is { } fault)
+            if (
+                modes
+                    .Settings.Where(LimitsDraw)
+                    .Select(setting => Fault(device, entry, setting))
+                    .FirstOrDefault(fault => fault is not null) is
+                { } fault
+            )
             {
                 throw FleetException.Invalid(field, $"{fault} That limit is in {name}.");
             }
@@ -68,7 +84,8 @@ internal static class LawfulMinimum
     }
 
     // Disconnecting is no limit under §14a, and stays possible.
-    private static bool LimitsDraw(ModeSetting setting) => setting.Value is ModeValue.Amount && PowerLimit.Of(setting, new()).AbsorbW is not null;
+    private static bool LimitsDraw(ModeSetting setting) =>
+        setting.Value is ModeValue.Amount && PowerLimit.Of(setting, new()).AbsorbW is not null;
 
     private static string? Fault(DeviceEntry entry, ModeSetting setting) => Fault(entry.Device, entry, setting);
 

@@ -21,7 +21,12 @@ public sealed record Group(Key Key, Id<Group> Id, Placement Placement) : LiveRec
 
     public override IEnumerable<string> Claims() => [$"group/{Id}"];
 
-    public override StoredRecord At(Stamp commit) => this with { Changed = commit, FormerPlacements = FormerPlacements.At(commit) };
+    public override StoredRecord At(Stamp commit) =>
+        this with
+        {
+            Changed = commit,
+            FormerPlacements = FormerPlacements.At(commit),
+        };
 }
 
 /// <param name="Primacy">Lower wins.</param>

@@ -3,66 +3,81 @@ namespace Sep2.Fleet;
 public sealed class GroupCommands(FleetState fleet, FleetWriter writer)
 {
     /// <param name="describe">Builds the group from the groups that exist.</param>
-    public Task<Creation<Group>> CreateAsync(string actor, Func<GroupTree, Group> describe) => writer.CommitAsync(actor, change =>
-    {
-        var (sequence, groups) = (fleet.Sequence, fleet.Groups);
-        var group = describe(groups);
-        if (groups.Find(group.Id) is { } existing)
+    public Task<Creation<Group>> CreateAsync(string actor, Func<GroupTree, Group> describe) =>
+        writer.CommitAsync(actor, change =>
         {
-            return Creation.Repeated(existing, existing.Request, group.Request, $"Group '{group.Id}'");
-        }
+            var (sequence, groups) = (fleet.Sequence, fleet.Groups);
+            var group = describe(groups);
+            if (groups.Find(group.Id) is { } existing)
+            {
+                return Creation.Repeated(existing, existing.Request, group.Request, $"Group '{group.Id}'");
+            }
 
-        Put(change, groups, sequence, group, "group.created");
-        return new(group, IsNew: true);
-    });
+            Put(change, groups, sequence, group, "group.created");
+            return new(group, IsNew: true);
+        });
 
-    public Task<Group> UpdateAsync(string actor, Id<Group> id, Func<GroupTree, Group, Group> edit) => writer.CommitAsync(actor, change =>
-    {
-        var (sequence, groups) = (fleet.Sequence, fleet.Groups);
-        var before = groups.Find(id) ?? throw FleetException.NotFound("group", id);
-        var after = edit(groups, before);
-        if (after.Placement != before.Placement)
+    public Task<Group> UpdateAsync(string actor, Id<Group> id, Func<GroupTree, Group, Group> edit) =>
+        writer.CommitAsync(actor, change =>
         {
-            after = after with { FormerPlacements = before.FormerPlacements.Remember(before.Placement) };
-        }
+            var (sequence, groups) = (fleet.Sequence, fleet.Groups);
+            var before = groups.Find(id) ?? throw FleetException.NotFound("group", id);
+            var after = edit(groups, before);
+            if (after.Placement != before.Placement)
+            {
+                after = after with { FormerPlacements = before.FormerPlacements.Remember(before.Placement) };
+            }
 
-        if (after != before)
-        {
-            Put(change, groups, sequence, after, "group.updated");
-        }
+            if (after != before)
+            {
+                Put(change, groups, sequence, after, "group.updated");
+            }
 
-        return after;
-    });
+            return after;
+        });
 
     public Task DeleteAsync(string actor, Id<Group> id) => writer.CommitAsync(actor, change =>
-    {
-        var (sequence, groups) = (fleet.Sequence, fleet.Groups);
-        var group = groups.Find(id) ?? throw FleetException.NotFound("group", id);
-        if (groups.All.FirstOrDefault(other => other.Placement.Parent == group.Key) is { } child)
         {
-            throw FleetException.Conflict(null, $"Group '{id}' is the parent of '{child.Id}'. Move or delete that first.");
-        }
+            var (sequence, groups) = (fleet.Sequence, fleet.Groups);
+            var group = groups.Find(id) ?? throw FleetException.NotFound("group", id);
+            if (groups.All.FirstOrDefault(other => other.Placement.Parent == group.Key) is { } child)
+            {
+                throw FleetException.Conflict(
+                    null,
+                    $"Group '{id}' is the parent of '{child.Id}'. Move or delete that first."
+                );
+            }
 
-        if (fleet.Devices.Memberships.Of([group.Key]) is [var member, ..])
-        {
-            throw FleetException.Conflict(null, $"Group '{id}' still has members, such as '{member.Device.Id}'. Take them out first.");
-        }
+            if (fleet.Devices.Memberships.Of([group.Key]) is [var member, ..])
+            {
+                throw FleetException.Conflict(
+                    null,
+                    $"Group '{id}' still has members, such as '{member.Device.Id}'. Take them out first."
+                );
+            }
 
-        // A former member learns that a control is withdrawn only from the group's program.
-        if (fleet.Controls.After(null).FirstOrDefault(c => c.Group?.Key == group.Key && c.LatestEnd() > change.Time) is { } control)
-        {
-            throw FleetException.Conflict(
-                null, $"Control '{control.Id}' of group '{id}' stays listed until {control.LatestEnd().Rfc3339()}. Delete the group after that.");
-        }
+            // A former member learns that a control is withdrawn only from the group's program.
+            if (
+                fleet
+                    .Controls.After(null)
+                    .FirstOrDefault(c => c.Group?.Key == group.Key && c.LatestEnd() > change.Time) is
+                { } control
+            )
+            {
+                throw FleetException.Conflict(
+                    null,
+                    $"Control '{control.Id}' of group '{id}' stays listed until {control.LatestEnd().Rfc3339()}. Delete the group after that."
+                );
+            }
 
-        foreach (var kind in new[] { typeof(Group), typeof(Device), typeof(Control) })
-        {
-            change.Require(new Guard.Unchanged(kind, sequence));
-        }
+            foreach (var kind in new[] { typeof(Group), typeof(Device), typeof(Control) })
+            {
+                change.Require(new Guard.Unchanged(kind, sequence));
+            }
 
-        change.Delete(group);
-        change.Audit(new("group.deleted", "") { Group = id });
-    });
+            change.Delete(group);
+            change.Audit(new("group.deleted", "") { Group = id });
+        });
 
     private void Put(Change change, GroupTree groups, long sequence, Group group, string action)
     {
@@ -86,14 +101,23 @@ public sealed class GroupCommands(FleetState fleet, FleetWriter writer)
             }
 
             // Two moves at once could close a cycle that neither sees.
-            change.Require(groups.Find(group.Key) is null ? new Guard.Exists(parent.Path()) : new Guard.Unchanged(typeof(Group), sequence));
+            change.Require(
+                groups.Find(group.Key) is null
+                    ? new Guard.Exists(parent.Path())
+                    : new Guard.Unchanged(typeof(Group), sequence)
+            );
         }
 
         LawfulMinimum.Require(fleet, group, change.Time);
         change.Put(group);
-        change.Audit(new(action, $"primacy {group.Placement.Primacy}; parent {parent?.Id.ToString() ?? "none"}; default: {group.DefaultControl}")
-        {
-            Group = group.Id,
-        });
+        change.Audit(
+            new(
+                action,
+                $"primacy {group.Placement.Primacy}; parent {parent?.Id.ToString() ?? "none"}; default: {group.DefaultControl}"
+            )
+            {
+                Group = group.Id,
+            }
+        );
     }
 }

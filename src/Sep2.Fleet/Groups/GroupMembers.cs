@@ -27,7 +27,14 @@ public sealed class GroupMembers
         var version = Volatile.Read(ref _version);
         if (!_lists.TryGetValue(group, out var list) || list.Version != version)
         {
-            _lists[group] = list = (version, [.. Scan(_fleet, _fleet.Groups, group).Where(entry => entry.Device.Enabled).OrderBy(entry => entry.Device.Id.ToString(), StringComparer.Ordinal)]);
+            _lists[group] = list = (
+                version,
+                [
+                    .. Scan(_fleet, _fleet.Groups, group)
+                        .Where(entry => entry.Device.Enabled)
+                        .OrderBy(entry => entry.Device.Id.ToString(), StringComparer.Ordinal),
+                ]
+            );
         }
 
         return list.Members;
@@ -36,7 +43,10 @@ public sealed class GroupMembers
     /// <summary>In no order, and nothing is looked at before it is enumerated.</summary>
     internal static IEnumerable<DeviceEntry> Scan(FleetState fleet, GroupTree groups, Key group)
     {
-        var within = groups.All.Select(other => other.Key).Where(key => groups.WithAncestors([key]).ContainsKey(group)).ToHashSet();
+        var within = groups
+            .All.Select(other => other.Key)
+            .Where(key => groups.WithAncestors([key]).ContainsKey(group))
+            .ToHashSet();
         foreach (var entry in fleet.Devices.Memberships.Of(within))
         {
             yield return entry;

@@ -12,9 +12,11 @@ public sealed class GroupTree
     private GroupTree(
         ImmutableDictionary<Key, Group> byKey,
         ImmutableSortedDictionary<string, Group> byId,
-        ImmutableDictionary<Key, ControlSet> controls) => (_byKey, _byId, _controls) = (byKey, byId, controls);
+        ImmutableDictionary<Key, ControlSet> controls
+    ) => (_byKey, _byId, _controls) = (byKey, byId, controls);
 
-    internal static GroupTree Empty { get; } = new([], ImmutableSortedDictionary.Create<string, Group>(StringComparer.Ordinal), []);
+    internal static GroupTree Empty { get; } =
+        new([], ImmutableSortedDictionary.Create<string, Group>(StringComparer.Ordinal), []);
 
     /// <summary>In order of id.</summary>
     public IEnumerable<Group> All => _byId.Values;
@@ -50,14 +52,25 @@ public sealed class GroupTree
 
     /// <summary>How many levels the group and its descendants take.</summary>
     internal int LevelsFrom(Key group) =>
-        _byKey.Keys.Select(key => WithAncestors([key])).Where(line => line.ContainsKey(group)).Max(line => line.Count) - WithAncestors([group]).Count + 1;
+        _byKey.Keys.Select(key => WithAncestors([key])).Where(line => line.ContainsKey(group)).Max(line => line.Count)
+        - WithAncestors([group]).Count
+        + 1;
 
-    internal GroupTree With(Group group) => new(_byKey.SetItem(group.Key, group), _byId.SetItem(group.Id.ToString(), group), _controls);
+    internal GroupTree With(Group group) =>
+        new(_byKey.SetItem(group.Key, group), _byId.SetItem(group.Id.ToString(), group), _controls);
 
-    internal GroupTree Without(Group group) => new(_byKey.Remove(group.Key), _byId.Remove(group.Id.ToString()), _controls.Remove(group.Key));
+    internal GroupTree Without(Group group) =>
+        new(_byKey.Remove(group.Key), _byId.Remove(group.Id.ToString()), _controls.Remove(group.Key));
 
-    internal GroupTree With(Key group, Control control) => new(_byKey, _byId, _controls.SetItem(group, ControlsOf(group).With(control)));
+    internal GroupTree With(Key group, Control control) =>
+        new(_byKey, _byId, _controls.SetItem(group, ControlsOf(group).With(control)));
 
     internal GroupTree Without(Key group, Control control) =>
-        new(_byKey, _byId, ControlsOf(group).Without(control) is { IsEmpty: false } rest ? _controls.SetItem(group, rest) : _controls.Remove(group));
+        new(
+            _byKey,
+            _byId,
+            ControlsOf(group).Without(control) is { IsEmpty: false } rest
+                ? _controls.SetItem(group, rest)
+                : _controls.Remove(group)
+        );
 }

@@ -16,9 +16,15 @@ public sealed class ServerAlarms(FleetWriter writer, TimeProvider clock)
     public Task SetAsync(string name, string? cause)
     {
         var before = _raised.GetValueOrDefault(name);
-        ImmutableInterlocked.Update(ref _raised, raised => cause is null ? raised.Remove(name) : raised.SetItem(name, new(name, cause, before?.Since ?? clock.GetUtcNow())));
+        ImmutableInterlocked.Update(ref _raised, raised =>
+            cause is null
+                ? raised.Remove(name)
+                : raised.SetItem(name, new(name, cause, before?.Since ?? clock.GetUtcNow()))
+        );
         return before is null == cause is null
             ? Task.CompletedTask
-            : writer.CommitAsync(AuditTrail.Server, change => change.Audit(cause is null ? new("alarm.cleared", name) : new("alarm.raised", $"{name}: {cause}")));
+            : writer.CommitAsync(AuditTrail.Server, change =>
+                change.Audit(cause is null ? new("alarm.cleared", name) : new("alarm.raised", $"{name}: {cause}"))
+            );
     }
 }

@@ -20,14 +20,20 @@ public static class Id
 {
     public const int MaxLength = 128;
 
-    private static readonly SearchValues<char> Allowed =
-        SearchValues.Create("abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789._:-");
+    private static readonly SearchValues<char> Allowed = SearchValues.Create(
+        "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789._:-"
+    );
 
-    public static Id<T> Parse<T>(string text) => TryParse<T>(text) ?? throw new FormatException(
-        $"An id has 1 to {MaxLength} letters, digits or '._:-', and starts with a letter or digit.");
+    public static Id<T> Parse<T>(string text) =>
+        TryParse<T>(text)
+        ?? throw new FormatException(
+            $"An id has 1 to {MaxLength} letters, digits or '._:-', and starts with a letter or digit."
+        );
 
     public static Id<T>? TryParse<T>(string? text) =>
-        text is { Length: > 0 and <= MaxLength } && char.IsAsciiLetterOrDigit(text[0]) && !text.AsSpan().ContainsAnyExcept(Allowed)
+        text is { Length: > 0 and <= MaxLength }
+        && char.IsAsciiLetterOrDigit(text[0])
+        && !text.AsSpan().ContainsAnyExcept(Allowed)
             ? Id<T>.Unchecked(text)
             : null;
 

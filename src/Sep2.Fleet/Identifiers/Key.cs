@@ -19,7 +19,8 @@ public readonly record struct Key(ulong Bits) : IComparable<Key>, IText<Key>
     /// <summary>The same key for the same name, on every node and after every restart.</summary>
     public static Key DerivedFrom(ReadOnlySpan<byte> name) => FromBytes(SHA256.HashData(name));
 
-    public static Key Parse(string text) => TryParse(text, out var key) ? key : throw new FormatException($"'{text}' is no key.");
+    public static Key Parse(string text) =>
+        TryParse(text, out var key) ? key : throw new FormatException($"'{text}' is no key.");
 
     public static bool TryParse(ReadOnlySpan<char> text, out Key key)
     {
@@ -43,12 +44,12 @@ public readonly record struct Key(ulong Bits) : IComparable<Key>, IText<Key>
     public int CompareTo(Key other) => Bits.CompareTo(other.Bits);
 
     public override string ToString() => string.Create(Length, Bits, static (text, bits) =>
-    {
-        for (var i = Length - 1; i >= 0; i--, bits >>= 5)
         {
-            text[i] = Digits[(int)(bits & 31)];
-        }
-    });
+            for (var i = Length - 1; i >= 0; i--, bits >>= 5)
+            {
+                text[i] = Digits[(int)(bits & 31)];
+            }
+        });
 
     public static bool operator <(Key left, Key right) => left.Bits < right.Bits;
 

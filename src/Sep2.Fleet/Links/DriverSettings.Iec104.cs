@@ -38,7 +38,8 @@ public partial record DriverSettings
 /// <summary>Compared by content.</summary>
 public sealed class PointDictionary : Dictionary<string, LinkPoint>
 {
-    public override bool Equals(object? obj) => obj is PointDictionary other && other.Count == Count && this.All(other.Contains);
+    public override bool Equals(object? obj) =>
+        obj is PointDictionary other && other.Count == Count && this.All(other.Contains);
 
     public override int GetHashCode() => Count;
 }

@@ -33,8 +33,10 @@ public sealed record LinkMap(string Json)
 {
     private sealed class Converter : JsonConverter<LinkMap>
     {
-        public override LinkMap Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) => new(JsonSerializer.Serialize(JsonElement.ParseValue(ref reader)));
+        public override LinkMap Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
+            new(JsonSerializer.Serialize(JsonElement.ParseValue(ref reader)));
 
-        public override void Write(Utf8JsonWriter writer, LinkMap value, JsonSerializerOptions options) => writer.WriteRawValue(value.Json);
+        public override void Write(Utf8JsonWriter writer, LinkMap value, JsonSerializerOptions options) =>
+            writer.WriteRawValue(value.Json);
     }
 }

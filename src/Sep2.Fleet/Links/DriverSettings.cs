@@ -20,11 +20,18 @@ public partial record DriverSettings
     public DriverSettings? Given() => new DriverSettings(this) is var own && own != None ? own : null;
 
     /// <summary>The fields that are given, but mean nothing to the protocol.</summary>
-    public IEnumerable<string> ForeignTo(DeviceLink link) => typeof(DriverSettings).GetProperties(BindingFlags.Public | BindingFlags.Instance)
-        .Where(property => property.GetValue(this) is not null && !(property.GetCustomAttribute<ForAttribute>()?.Protocols.Contains(link.Protocol) ?? link.IsDriven()))
-        .Select(property => JsonNamingPolicy.CamelCase.ConvertName(property.Name));
+    public IEnumerable<string> ForeignTo(DeviceLink link) =>
+        typeof(DriverSettings)
+            .GetProperties(BindingFlags.Public | BindingFlags.Instance)
+            .Where(property =>
+                property.GetValue(this) is not null
+                && !(property.GetCustomAttribute<ForAttribute>()?.Protocols.Contains(link.Protocol) ?? link.IsDriven())
+            )
+            .Select(property => JsonNamingPolicy.CamelCase.ConvertName(property.Name));
 
-    public TimeZoneInfo Zone() => TimeZone is null ? TimeZoneInfo.Utc : TimeZoneInfo.TryFindSystemTimeZoneById(TimeZone, out var zone) ? zone
+    public TimeZoneInfo Zone() =>
+        TimeZone is null ? TimeZoneInfo.Utc
+        : TimeZoneInfo.TryFindSystemTimeZoneById(TimeZone, out var zone) ? zone
         : throw FleetException.Invalid("link.timeZone", "Give an IANA time zone, such as Europe/Berlin.");
 
     /// <summary>The protocols that have a setting. Without it, every driven one has.</summary>

@@ -4,7 +4,13 @@ namespace Sep2.Fleet;
 /// <param name="Since">When that last changed.</param>
 /// <param name="LastError">It stays after the cause has gone.</param>
 /// <param name="LastErrorTime">When it first came, if it has come again and again.</param>
-public sealed record LinkStatus(Key Device, bool Connected, DateTimeOffset Since, string? LastError, DateTimeOffset? LastErrorTime) : DevicePart(Device)
+public sealed record LinkStatus(
+    Key Device,
+    bool Connected,
+    DateTimeOffset Since,
+    string? LastError,
+    DateTimeOffset? LastErrorTime
+) : DevicePart(Device)
 {
     protected internal override string Slot() => "status";
 }

@@ -71,8 +71,14 @@ public sealed class Mode : IText<Mode>
     // Ramp rates in percent of setMaxW a second, where 0 is no limit, and the conditions for entering service.
     public static readonly Mode GradWPct = new("gradWPct", ModeKind.Amount, 0, 655.35m) { DefaultOnly = true };
     public static readonly Mode SoftGradWPct = new("softGradWPct", ModeKind.Amount, 0, 655.35m) { DefaultOnly = true };
-    public static readonly Mode EsDelaySeconds = new("esDelaySeconds", ModeKind.Amount, 0, 86_400) { DefaultOnly = true };
-    public static readonly Mode EsRandomDelaySeconds = new("esRandomDelaySeconds", ModeKind.Amount, 0, 86_400) { DefaultOnly = true };
+    public static readonly Mode EsDelaySeconds = new("esDelaySeconds", ModeKind.Amount, 0, 86_400)
+    {
+        DefaultOnly = true,
+    };
+    public static readonly Mode EsRandomDelaySeconds = new("esRandomDelaySeconds", ModeKind.Amount, 0, 86_400)
+    {
+        DefaultOnly = true,
+    };
     public static readonly Mode EsRampSeconds = new("esRampSeconds", ModeKind.Amount, 0, 86_400) { DefaultOnly = true };
     public static readonly Mode EsHighFreqHz = new("esHighFreqHz", ModeKind.Amount, 0, 100) { DefaultOnly = true };
     public static readonly Mode EsLowFreqHz = new("esLowFreqHz", ModeKind.Amount, 0, 100) { DefaultOnly = true };
@@ -105,23 +111,25 @@ public sealed class Mode : IText<Mode>
     public static Mode Parse(string text) => Find(text) ?? throw new FormatException($"'{text}' is no mode.");
 
     /// <summary>For an amount, or a switch, which 0 turns off.</summary>
-    public ModeSetting Set(decimal value) => new(this, Kind == ModeKind.Switch ? new ModeValue.Switch(value != 0) : new ModeValue.Amount(value));
+    public ModeSetting Set(decimal value) =>
+        new(this, Kind == ModeKind.Switch ? new ModeValue.Switch(value != 0) : new ModeValue.Amount(value));
 
     public override string ToString() => Name;
 
     /// <summary>Why the mode cannot take the value, or null if it can.</summary>
-    public string? Refuses(ModeValue value) => (Kind, value) switch
-    {
-        (ModeKind.Switch, ModeValue.Switch) => null,
-        (ModeKind.Amount, ModeValue.Amount amount) => OutOfRange(amount.Value),
-        (ModeKind.VarShare, ModeValue.VarShare share) => OutOfRange(share.Pct),
-        (ModeKind.PowerFactor, ModeValue.FixedPowerFactor { Pf: <= 0 }) =>
-            "A power factor is above 0; its direction is given by the excitation.",
-        (ModeKind.PowerFactor, ModeValue.FixedPowerFactor factor) => OutOfRange(factor.Pf),
-        (ModeKind.Droop, ModeValue.Droop droop) => droop.Fault(),
-        (ModeKind.Curve, ModeValue.Follow) => null,
-        _ => $"{Name} cannot be set to {value}.",
-    };
+    public string? Refuses(ModeValue value) =>
+        (Kind, value) switch
+        {
+            (ModeKind.Switch, ModeValue.Switch) => null,
+            (ModeKind.Amount, ModeValue.Amount amount) => OutOfRange(amount.Value),
+            (ModeKind.VarShare, ModeValue.VarShare share) => OutOfRange(share.Pct),
+            (ModeKind.PowerFactor, ModeValue.FixedPowerFactor { Pf: <= 0 }) =>
+                "A power factor is above 0; its direction is given by the excitation.",
+            (ModeKind.PowerFactor, ModeValue.FixedPowerFactor factor) => OutOfRange(factor.Pf),
+            (ModeKind.Droop, ModeValue.Droop droop) => droop.Fault(),
+            (ModeKind.Curve, ModeValue.Follow) => null,
+            _ => $"{Name} cannot be set to {value}.",
+        };
 
     private string? OutOfRange(decimal value) =>
         value < Min || value > Max ? $"{Name} is {value}, but must be from {Min} to {Max}." : null;

@@ -14,7 +14,12 @@ internal static class ModeRules
 
             if (value is ModeValue.Follow(var reference))
             {
-                Freeze(change, mode, curves.Find(reference.Key) ?? throw FleetException.Invalid($"modes.{mode}", $"There is no curve '{reference.Id}'."));
+                Freeze(
+                    change,
+                    mode,
+                    curves.Find(reference.Key)
+                        ?? throw FleetException.Invalid($"modes.{mode}", $"There is no curve '{reference.Id}'.")
+                );
             }
         }
     }

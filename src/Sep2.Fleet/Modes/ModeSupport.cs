@@ -14,15 +14,22 @@ public sealed record ModeGap(string Reason, bool NeverSent);
 
 public sealed class ModeSupport(IEnumerable<IModeCarrier> carriers)
 {
-    private readonly Dictionary<LinkProtocol, IModeCarrier> _carriers = carriers.ToDictionary(carrier => carrier.Protocol);
+    private readonly Dictionary<LinkProtocol, IModeCarrier> _carriers = carriers.ToDictionary(carrier =>
+        carrier.Protocol
+    );
 
     /// <summary>What keeps the device from following all of the modes, or null.</summary>
     public ModeGap? GapOf(DeviceEntry entry, ModeSet modes)
     {
         var protocol = entry.Device.Link.Protocol;
-        var unsent = modes.Settings
-            .Select(setting => _carriers.TryGetValue(protocol, out var carrier) ? carrier.WhyNot(entry, setting) : $"Its link carries no {setting.Mode}.")
-            .OfType<string>().ToList();
+        var unsent = modes
+            .Settings.Select(setting =>
+                _carriers.TryGetValue(protocol, out var carrier)
+                    ? carrier.WhyNot(entry, setting)
+                    : $"Its link carries no {setting.Mode}."
+            )
+            .OfType<string>()
+            .ToList();
         if (unsent.Count > 0)
         {
             return new(string.Join(" ", unsent), NeverSent: true);
@@ -30,6 +37,8 @@ public sealed class ModeSupport(IEnumerable<IModeCarrier> carriers)
 
         var listed = (entry.Report(ReportTopic.Capability)?.Facts as ReportedFacts.Abilities)?.Modes;
         var unlisted = modes.Modes.Where(mode => !mode.DefaultOnly && listed?.Contains(mode) == false).ToList();
-        return unlisted.Count > 0 ? new($"The device's capability does not list {string.Join(", ", unlisted)}.", NeverSent: false) : null;
+        return unlisted.Count > 0
+            ? new($"The device's capability does not list {string.Join(", ", unlisted)}.", NeverSent: false)
+            : null;
     }
 }

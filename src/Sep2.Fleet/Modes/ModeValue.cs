@@ -11,9 +11,7 @@ namespace Sep2.Fleet;
 [JsonDerivedType(typeof(Follow), "curve")]
 public abstract record ModeValue
 {
-    private ModeValue()
-    {
-    }
+    private ModeValue() { }
 
     public sealed record Switch(bool On) : ModeValue
     {
@@ -37,16 +35,25 @@ public abstract record ModeValue
     }
 
     /// <param name="KOver">The per-unit change of frequency that changes the output by one per unit.</param>
-    public sealed record Droop(decimal DeadbandOverHz, decimal DeadbandUnderHz, decimal KOver, decimal KUnder, decimal OpenLoopSeconds) : ModeValue
+    public sealed record Droop(
+        decimal DeadbandOverHz,
+        decimal DeadbandUnderHz,
+        decimal KOver,
+        decimal KUnder,
+        decimal OpenLoopSeconds
+    ) : ModeValue
     {
-        public override string ToString() => $"+{DeadbandOverHz}/-{DeadbandUnderHz} Hz, k {KOver}/{KUnder}, {OpenLoopSeconds} s";
+        public override string ToString() =>
+            $"+{DeadbandOverHz}/-{DeadbandUnderHz} Hz, k {KOver}/{KUnder}, {OpenLoopSeconds} s";
 
         // Neither direction of rounding is the safe one for a droop, so finer values are refused.
         internal string? Fault() =>
-            new[] { DeadbandOverHz, DeadbandUnderHz, KOver, KUnder }.Any(value => value is < 0 or > 10 || value != decimal.Round(value, 3))
+            new[] { DeadbandOverHz, DeadbandUnderHz, KOver, KUnder }.Any(value =>
+                value is < 0 or > 10 || value != decimal.Round(value, 3)
+            )
                 ? "Dead bands and droops are from 0 to 10, with at most three decimals."
-                : KOver == 0 || KUnder == 0 ? "A droop is above 0."
-                : Hundredths.Fault(OpenLoopSeconds, "openLoopSeconds");
+            : KOver == 0 || KUnder == 0 ? "A droop is above 0."
+            : Hundredths.Fault(OpenLoopSeconds, "openLoopSeconds");
     }
 
     public sealed record Follow(Reference<Curve> Curve) : ModeValue

@@ -8,35 +8,82 @@ public sealed record Aggregate(DateTimeOffset Time, double? Mean, double? Min, d
 public sealed class Aggregates(ReadingQueries readings)
 {
     /// <summary>One for each of <paramref name="count"/> steps, so that a gap shows.</summary>
-    public async Task<Aggregate[]> OfAsync(Key device, SeriesChoice choice, DateTimeOffset start, TimeSpan step, int count)
+    public async Task<Aggregate[]> OfAsync(
+        Key device,
+        SeriesChoice choice,
+        DateTimeOffset start,
+        TimeSpan step,
+        int count
+    )
     {
         var sums = new (double Sum, double? Min, double? Max, int Count, Quality Worst)[count];
-        await foreach (var (_, _, reading) in readings.ReadAllAsync(device, choice, new(start, start.AddTicks(step.Ticks * count))))
+        await foreach (
+            var (_, _, reading) in readings.ReadAllAsync(device, choice, new(start, start.AddTicks(step.Ticks * count)))
+        )
         {
             var index = (reading.Time - start).Ticks / step.Ticks;
             var (sum, min, max, usable, worst) = sums[index];
             sums[index] = reading is { Value: { } value, Quality: not Quality.Bad and var quality }
-                ? (sum + value, Math.Min(min ?? value, value), Math.Max(max ?? value, value), usable + 1, Worse(worst, quality))
-                : sums[index] with { Worst = Quality.Questionable };
+                ? (
+                    sum + value,
+                    Math.Min(min ?? value, value),
+                    Math.Max(max ?? value, value),
+                    usable + 1,
+                    Worse(worst, quality)
+                )
+                : sums[index] with
+                {
+                    Worst = Quality.Questionable,
+                };
         }
 
-        return [.. sums.Select((sum, index) => sum.Count == 0
-            ? new Aggregate(start.AddTicks(step.Ticks * index), null, null, null, 0, Quality.Bad)
-            : new Aggregate(start.AddTicks(step.Ticks * index), sum.Sum / sum.Count, sum.Min, sum.Max, sum.Count, sum.Worst))];
+        return
+        [
+            .. sums.Select(
+                (sum, index) =>
+                    sum.Count == 0
+                        ? new Aggregate(start.AddTicks(step.Ticks * index), null, null, null, 0, Quality.Bad)
+                        : new Aggregate(
+                            start.AddTicks(step.Ticks * index),
+                            sum.Sum / sum.Count,
+                            sum.Min,
+                            sum.Max,
+                            sum.Count,
+                            sum.Worst
+                        )
+            ),
+        ];
     }
 
     /// <summary>A sum that lacks a member is questionable.</summary>
-    public async Task<Aggregate[]> OfAsync(IEnumerable<DeviceEntry> members, SeriesChoice choice, DateTimeOffset start, TimeSpan step, int count)
+    public async Task<Aggregate[]> OfAsync(
+        IEnumerable<DeviceEntry> members,
+        SeriesChoice choice,
+        DateTimeOffset start,
+        TimeSpan step,
+        int count
+    )
     {
-        var totals = Enumerable.Range(0, count).Select(index => new Aggregate(start.AddTicks(step.Ticks * index), null, null, null, 0, Quality.Good)).ToArray();
+        var totals = Enumerable
+            .Range(0, count)
+            .Select(index => new Aggregate(start.AddTicks(step.Ticks * index), null, null, null, 0, Quality.Good))
+            .ToArray();
         foreach (var member in members)
         {
             foreach (var (index, own) in (await OfAsync(member.Key, choice, start, step, count)).Index())
             {
                 var total = totals[index];
                 totals[index] = own.Mean is { } mean
-                    ? total with { Mean = (total.Mean ?? 0) + mean, Count = total.Count + 1, Quality = Worse(total.Quality, own.Quality) }
-                    : total with { Quality = Quality.Questionable };
+                    ? total with
+                    {
+                        Mean = (total.Mean ?? 0) + mean,
+                        Count = total.Count + 1,
+                        Quality = Worse(total.Quality, own.Quality),
+                    }
+                    : total with
+                    {
+                        Quality = Quality.Questionable,
+                    };
             }
         }
 

@@ -5,7 +5,8 @@ namespace Sep2.Fleet;
 /// <param name="Definition">In the device's protocol.</param>
 public sealed record Meter(Key Device, Key Key, PeerId Name, byte[] Definition) : DevicePart(Device)
 {
-    public static IComparer<Meter> ByNameDescending { get; } = Comparer<Meter>.Create((a, b) => string.CompareOrdinal(b.Name.Text, a.Name.Text));
+    public static IComparer<Meter> ByNameDescending { get; } =
+        Comparer<Meter>.Create((a, b) => string.CompareOrdinal(b.Name.Text, a.Name.Text));
 
     /// <summary>Tells its documents from those of a deleted meter that had the same name.</summary>
     public Key Generation { get; init; }

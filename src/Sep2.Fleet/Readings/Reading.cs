@@ -2,7 +2,13 @@ namespace Sep2.Fleet;
 
 /// <param name="Value">Null where the data is missing or bad: that is never shown as zero.</param>
 /// <param name="Sent">The number as the device sent it, before scaling and any change of sign.</param>
-public readonly record struct Reading(DateTimeOffset Time, TimeSpan Duration, double? Value, Quality Quality, SentValue? Sent = null);
+public readonly record struct Reading(
+    DateTimeOffset Time,
+    TimeSpan Duration,
+    double? Value,
+    Quality Quality,
+    SentValue? Sent = null
+);
 
 /// <summary><paramref name="Value"/> times ten to the power of <paramref name="Multiplier"/>.</summary>
 public readonly record struct SentValue(long Value, sbyte Multiplier)

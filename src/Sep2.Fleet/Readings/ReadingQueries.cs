@@ -2,7 +2,13 @@ namespace Sep2.Fleet;
 
 /// <summary>Names one series. What it leaves open is filled in from the series that the device has.</summary>
 public sealed record SeriesChoice(
-    Quantity Quantity, MeasuringPoint? Point = null, Phase? Phase = null, Statistic? Statistic = null, Direction? Direction = null, Accumulation? Accumulation = null);
+    Quantity Quantity,
+    MeasuringPoint? Point = null,
+    Phase? Phase = null,
+    Statistic? Statistic = null,
+    Direction? Direction = null,
+    Accumulation? Accumulation = null
+);
 
 public sealed class ReadingQueries(IFleetStore store)
 {
@@ -10,29 +16,62 @@ public sealed class ReadingQueries(IFleetStore store)
     /// The readings of one series, oldest first. By default that is the DER's total, sampled or else averaged; or the
     /// site's where that is all there is. A single phase, a maximum or a minimum never stands in for it.
     /// </summary>
-    public async Task<IReadOnlyList<DeviceReading>> ReadAsync(Key device, SeriesChoice choice, Interval window, int limit)
+    public async Task<IReadOnlyList<DeviceReading>> ReadAsync(
+        Key device,
+        SeriesChoice choice,
+        Interval window,
+        int limit
+    )
     {
-        var matching = (await store.ReadLatestAsync(device)).Select(latest => latest.Series)
+        var matching = (await store.ReadLatestAsync(device))
+            .Select(latest => latest.Series)
             .Where(series => Matches(choice, series))
-            .OrderBy(series => (series.Point, choice.Quantity == Quantity.Wh ? series.Direction : default, series.Accumulation, series.Statistic))
+            .OrderBy(series =>
+                (
+                    series.Point,
+                    choice.Quantity == Quantity.Wh ? series.Direction : default,
+                    series.Accumulation,
+                    series.Statistic
+                )
+            )
             .ToList();
 
         // Power that is metered in a register for each direction is one series, unless a direction is asked for.
-        Series Merged(Series series) => choice is { Quantity: not Quantity.Wh, Direction: null } ? series with { Direction = Direction.Net } : series;
+        Series Merged(Series series) =>
+            choice is { Quantity: not Quantity.Wh, Direction: null }
+                ? series with
+                {
+                    Direction = Direction.Net,
+                }
+                : series;
 
         // Samples and averages say the same thing, so take whichever the device sent in this window.
-        foreach (var registers in matching.GroupBy(Merged).Where(group => group.Key with { Statistic = matching[0].Statistic } == Merged(matching[0])))
+        foreach (
+            var registers in matching
+                .GroupBy(Merged)
+                .Where(group => group.Key with { Statistic = matching[0].Statistic } == Merged(matching[0]))
+        )
         {
             var readings = new List<(Direction Direction, Reading Reading)>();
             foreach (var series in registers)
             {
-                readings.AddRange((await store.ReadSeriesAsync(device, series, window, limit)).Select(reading => (series.Direction, reading)));
+                readings.AddRange(
+                    (await store.ReadSeriesAsync(device, series, window, limit)).Select(reading =>
+                        (series.Direction, reading)
+                    )
+                );
             }
 
             if (readings.Count > 0)
             {
-                return [.. readings.GroupBy(part => part.Reading.Time).OrderBy(parts => parts.Key).Take(limit)
-                    .Select(parts => new DeviceReading(device, registers.Key, Net([.. parts])))];
+                return
+                [
+                    .. readings
+                        .GroupBy(part => part.Reading.Time)
+                        .OrderBy(parts => parts.Key)
+                        .Take(limit)
+                        .Select(parts => new DeviceReading(device, registers.Key, Net([.. parts]))),
+                ];
             }
         }
 
@@ -43,7 +82,7 @@ public sealed class ReadingQueries(IFleetStore store)
     public async IAsyncEnumerable<DeviceReading> ReadAllAsync(Key device, SeriesChoice choice, Interval window)
     {
         const int Page = 10_000;
-        for (var more = true; more;)
+        for (var more = true; more; )
         {
             var page = await ReadAsync(device, choice, window, Page);
             foreach (var found in page)
@@ -64,9 +103,15 @@ public sealed class ReadingQueries(IFleetStore store)
         && series.Direction == (choice.Direction ?? series.Direction)
         && series.Accumulation == (choice.Accumulation ?? series.Accumulation);
 
-    internal static Reading Net(List<(Direction Direction, Reading Reading)> parts) => parts.FindAll(part => part.Direction != Direction.Net) switch
-    {
-        [var (_, one), var (_, other)] => one with { Value = one.Value + other.Value, Quality = (Quality)Math.Max((int)one.Quality, (int)other.Quality), Sent = null },
-        _ => parts.MinBy(part => part.Direction).Reading,
-    };
+    internal static Reading Net(List<(Direction Direction, Reading Reading)> parts) =>
+        parts.FindAll(part => part.Direction != Direction.Net) switch
+        {
+            [var (_, one), var (_, other)] => one with
+            {
+                Value = one.Value + other.Value,
+                Quality = (Quality)Math.Max((int)one.Quality, (int)other.Quality),
+                Sent = null,
+            },
+            _ => parts.MinBy(part => part.Direction).Reading,
+        };
 }

@@ -7,7 +7,8 @@ public readonly record struct Series(
     Phase Phase = Phase.Total,
     Statistic Statistic = Statistic.Sample,
     Direction Direction = Direction.Net,
-    Accumulation Accumulation = Accumulation.None);
+    Accumulation Accumulation = Accumulation.None
+);
 
 // The numbers of these enums are in the store's keys. Their order is also the order of preference in a query.
 

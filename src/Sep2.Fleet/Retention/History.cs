@@ -5,14 +5,21 @@ public sealed class History(FleetState fleet, IFleetStore store)
 {
     private const int Page = 1000;
 
-    public async Task<Control?> FindAsync(Id<Control> id) => fleet.Controls.Find(id) ?? (await FindPastAsync($"control/{id}") as PastControl)?.Control;
+    public async Task<Control?> FindAsync(Id<Control> id) =>
+        fleet.Controls.Find(id) ?? (await FindPastAsync($"control/{id}") as PastControl)?.Control;
 
-    public async Task<Schedule?> FindAsync(Id<Schedule> id) => fleet.Schedules.Find(id) ?? (await FindPastAsync($"schedule/{id}") as PastSchedule)?.Schedule;
+    public async Task<Schedule?> FindAsync(Id<Schedule> id) =>
+        fleet.Schedules.Find(id) ?? (await FindPastAsync($"schedule/{id}") as PastSchedule)?.Schedule;
 
     /// <summary>Those that have left memory and ended after the time, in order of their end.</summary>
     public async IAsyncEnumerable<PastControl> PastControlsAsync(DateTimeOffset endingAfter)
     {
-        for (var after = $"{endingAfter.UtcTicks:x16}"; await store.ReadArchiveAsync(new(PastControl.Folder) { After = after, Limit = Page }) is [.., var last] page;)
+        for (
+            var after = $"{endingAfter.UtcTicks:x16}";
+            await store.ReadArchiveAsync(new(PastControl.Folder) { After = after, Limit = Page })
+                is [.., var last] page;
+
+        )
         {
             foreach (var past in page)
             {
@@ -24,7 +31,12 @@ public sealed class History(FleetState fleet, IFleetStore store)
     }
 
     /// <summary>A device's timeline, with the controls that have left memory.</summary>
-    public async Task<List<TimelineEntry>> TimelineAsync(DevicePrograms programs, Key device, Interval window, DateTimeOffset now)
+    public async Task<List<TimelineEntry>> TimelineAsync(
+        DevicePrograms programs,
+        Key device,
+        Interval window,
+        DateTimeOffset now
+    )
     {
         // Nothing leaves memory on the day that it ends, so a look at the present needs no store.
         if (window.Start >= now.AddHours(-1))
@@ -33,11 +45,18 @@ public sealed class History(FleetState fleet, IFleetStore store)
         }
 
         var held = programs.ControlsEndingAfter(window.Start).Select(control => control.Key).ToHashSet();
-        var past = PastControlsAsync(window.Start).Select(past => past.Control)
-            .Where(control => (control.Device?.Key ?? device) == device && control.Interval.Start < window.End && !held.Contains(control.Key));
+        var past = PastControlsAsync(window.Start)
+            .Select(past => past.Control)
+            .Where(control =>
+                (control.Device?.Key ?? device) == device
+                && control.Interval.Start < window.End
+                && !held.Contains(control.Key)
+            );
         return Timeline.Of(programs, window, await past.ToListAsync());
     }
 
     private async Task<ArchivedRecord?> FindPastAsync(string name) =>
-        await store.ReadArchiveAsync(new(PastName.FolderOf(name)) { Descending = true, Limit = 1 }) is [PastName newest] ? await store.FindArchivedAsync(newest.Target) : null;
+        await store.ReadArchiveAsync(new(PastName.FolderOf(name)) { Descending = true, Limit = 1 }) is [PastName newest]
+            ? await store.FindArchivedAsync(newest.Target)
+            : null;
 }

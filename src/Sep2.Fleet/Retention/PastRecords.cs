@@ -45,5 +45,6 @@ public sealed record PastMeasurement(Key Control, Key Device, Measured Measured)
 /// <summary>Who ordered a control, and why.</summary>
 public sealed record ControlOrigin(Id<Schedule>? Schedule, string? OrderedBy, string? Reason)
 {
-    internal static ControlOrigin Of(Control control, Schedule? schedule) => new(schedule?.Id, schedule?.OrderedBy ?? control.OrderedBy, schedule?.Description ?? control.Description);
+    internal static ControlOrigin Of(Control control, Schedule? schedule) =>
+        new(schedule?.Id, schedule?.OrderedBy ?? control.OrderedBy, schedule?.Description ?? control.Description);
 }

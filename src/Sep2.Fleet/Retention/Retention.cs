@@ -1,7 +1,15 @@
 namespace Sep2.Fleet;
 
 /// <summary>One run of all that expires. It works in short steps, each of which leaves the store whole, so it may be stopped at any time.</summary>
-public sealed class Retention(RetentionPolicy policy, FleetState fleet, FleetWriter writer, IFleetStore store, EvidenceQueries evidence, History history, TimeProvider clock)
+public sealed class Retention(
+    RetentionPolicy policy,
+    FleetState fleet,
+    FleetWriter writer,
+    IFleetStore store,
+    EvidenceQueries evidence,
+    History history,
+    TimeProvider clock
+)
 {
     /// <summary>A run counts ages from at most this much later than the one before, so that a clock that jumps ahead destroys little.</summary>
     public static readonly TimeSpan LongestStride = TimeSpan.FromDays(7);
@@ -20,20 +28,33 @@ public sealed class Retention(RetentionPolicy policy, FleetState fleet, FleetWri
         return new(
             now,
             await new Retirement(fleet, writer, evidence).RunAsync(now - policy.InMemory, cancel),
-            await store.ExpireAsync(new((now - policy.Raw).Floor(Day), policy.Interval, (now - policy.Intervals).Floor(Day)), cancel),
-            await ForgetAsync(PastControl.Folder, now - policy.Evidence, cancel) + await ForgetAsync(PastSchedule.Folder, now - policy.Evidence, cancel),
-            await PruneAuditAsync(now - policy.Evidence, cancel));
+            await store.ExpireAsync(
+                new((now - policy.Raw).Floor(Day), policy.Interval, (now - policy.Intervals).Floor(Day)),
+                cancel
+            ),
+            await ForgetAsync(PastControl.Folder, now - policy.Evidence, cancel)
+                + await ForgetAsync(PastSchedule.Folder, now - policy.Evidence, cancel),
+            await PruneAuditAsync(now - policy.Evidence, cancel)
+        );
     }
 
     private async Task<long> ForgetAsync(string folder, DateTimeOffset before, CancellationToken cancel)
     {
         var count = 0L;
-        while (await store.ReadArchiveAsync(new(folder) { Before = $"{before.UtcTicks:x16}", Limit = Page }) is [_, ..] page)
+        while (
+            await store.ReadArchiveAsync(new(folder) { Before = $"{before.UtcTicks:x16}", Limit = Page })
+                is [_, ..] page
+        )
         {
             var doomed = new List<ArchivedRecord>();
-            foreach (var part in page.OfType<PastControl>().SelectMany(past => new[] { DeliveryReport.FolderOf(past.Control.Key), PastMeasurement.FolderOf(past.Control.Key) }))
+            foreach (
+                var part in page.OfType<PastControl>()
+                    .SelectMany(past =>
+                        new[] { DeliveryReport.FolderOf(past.Control.Key), PastMeasurement.FolderOf(past.Control.Key) }
+                    )
+            )
             {
-                for (var isMore = true; isMore;)
+                for (var isMore = true; isMore; )
                 {
                     var parts = await store.ReadArchiveAsync(new(part) { Limit = Page });
                     doomed.AddRange(parts);
@@ -63,9 +84,17 @@ public sealed class Retention(RetentionPolicy policy, FleetState fleet, FleetWri
         for (var count = 0L; ; cancel.ThrowIfCancellationRequested())
         {
             var doomed = new List<AuditEntry>();
-            foreach (var entry in (await store.ReadArchiveAsync(new(AuditEntry.Folder) { Limit = Page })).Cast<AuditEntry>())
+            foreach (
+                var entry in (await store.ReadArchiveAsync(new(AuditEntry.Folder) { Limit = Page })).Cast<AuditEntry>()
+            )
             {
-                if (entry.Changed.Time >= before || (entry.Control is { } id && (await history.FindAsync(id))?.Created.Sequence <= entry.Changed.Sequence))
+                if (
+                    entry.Changed.Time >= before
+                    || (
+                        entry.Control is { } id
+                        && (await history.FindAsync(id))?.Created.Sequence <= entry.Changed.Sequence
+                    )
+                )
                 {
                     break;
                 }

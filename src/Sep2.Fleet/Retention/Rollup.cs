@@ -3,9 +3,11 @@ namespace Sep2.Fleet;
 /// <summary>Makes one reading of all that start in each interval. Missing data never counts as zero.</summary>
 public static class Rollup
 {
-    public static IEnumerable<Reading> Of(Series series, IEnumerable<Reading> readings, TimeSpan interval) => readings
-        .OrderBy(reading => reading.Time).GroupBy(reading => reading.Time.Floor(interval))
-        .Select(within => Of(series, [.. within], new(within.Key, within.Key + interval)));
+    public static IEnumerable<Reading> Of(Series series, IEnumerable<Reading> readings, TimeSpan interval) =>
+        readings
+            .OrderBy(reading => reading.Time)
+            .GroupBy(reading => reading.Time.Floor(interval))
+            .Select(within => Of(series, [.. within], new(within.Key, within.Key + interval)));
 
     private static Reading Of(Series series, List<Reading> all, Interval interval)
     {
@@ -17,13 +19,19 @@ public static class Rollup
 
         var worst = known.Max(reading => reading.Quality);
         Quality Doubting(bool isPartial) => isPartial && worst < Quality.Questionable ? Quality.Questionable : worst;
-        Reading Whole(double? value) => new(interval.Start, interval.Duration, value, Doubting(known.Count < all.Count));
+        Reading Whole(double? value) =>
+            new(interval.Start, interval.Duration, value, Doubting(known.Count < all.Count));
         if (series.Accumulation == Accumulation.Interval)
         {
             var span = all[^1].Time + all[^1].Duration - all[0].Time;
             return known.Count < all.Count
                 ? new(all[0].Time, span, null, Quality.Bad)
-                : new(all[0].Time, span, all.Sum(reading => reading.Value), Doubting(all.Sum(reading => reading.Duration.Ticks) != span.Ticks));
+                : new(
+                    all[0].Time,
+                    span,
+                    all.Sum(reading => reading.Value),
+                    Doubting(all.Sum(reading => reading.Duration.Ticks) != span.Ticks)
+                );
         }
 
         return series switch
@@ -32,7 +40,9 @@ public static class Rollup
             { Statistic: Statistic.Minimum } => Whole(known.Min(reading => reading.Value)),
 
             // These are states, and power factors on both sides of one would average to nothing.
-            { Accumulation: Accumulation.Counter } or { Quantity: Quantity.Wh or Quantity.Soc or Quantity.Pf } => known[^1],
+            { Accumulation: Accumulation.Counter } or { Quantity: Quantity.Wh or Quantity.Soc or Quantity.Pf } => known[
+                ^1
+            ],
             _ => Whole(MeanOf(all, interval.End)),
         };
     }
@@ -40,8 +50,19 @@ public static class Rollup
     // A plant that reports each change sends most while the value moves, so a sample counts for as long as it stood.
     private static double? MeanOf(List<Reading> all, DateTimeOffset end)
     {
-        var weighted = all.Select((reading, index) => (reading.Value, Weight: (reading.Duration > TimeSpan.Zero ? reading.Duration : (index + 1 < all.Count ? all[index + 1].Time : end) - reading.Time).TotalSeconds))
-            .Where(item => item.Value is not null).ToList();
+        var weighted = all.Select(
+                (reading, index) =>
+                    (
+                        reading.Value,
+                        Weight: (
+                            reading.Duration > TimeSpan.Zero
+                                ? reading.Duration
+                                : (index + 1 < all.Count ? all[index + 1].Time : end) - reading.Time
+                        ).TotalSeconds
+                    )
+            )
+            .Where(item => item.Value is not null)
+            .ToList();
         return weighted.Sum(item => item.Value * item.Weight) / weighted.Sum(item => item.Weight);
     }
 }

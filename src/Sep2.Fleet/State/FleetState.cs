@@ -61,14 +61,22 @@ public sealed class FleetState
     public DevicePrograms ProgramsOf(DeviceEntry entry)
     {
         var (device, own, groups) = (entry.Device, Controls.Of(entry.Key), _groups);
-        if (entry.Programs is { } cached && ReferenceEquals(cached.Device, device) && cached.Programs.OwnControls == own && cached.Programs.Groups == groups)
+        if (
+            entry.Programs is { } cached
+            && ReferenceEquals(cached.Device, device)
+            && cached.Programs.OwnControls == own
+            && cached.Programs.Groups == groups
+        )
         {
             return cached.Programs;
         }
 
-        var programs = own.IsEmpty && device.DefaultControl.IsEmpty && device.FormerGroups.IsEmpty
-            ? _sharedPrograms.GetOrCreateValue(groups).GetOrAdd(string.Concat(device.Groups), _ => new(device, own, groups))
-            : new(device, own, groups);
+        var programs =
+            own.IsEmpty && device.DefaultControl.IsEmpty && device.FormerGroups.IsEmpty
+                ? _sharedPrograms
+                    .GetOrCreateValue(groups)
+                    .GetOrAdd(string.Concat(device.Groups), _ => new(device, own, groups))
+                : new(device, own, groups);
         entry.Programs = new(device, programs);
         return programs;
     }
@@ -81,7 +89,8 @@ public sealed class FleetState
             yield return entry.Device.Rates;
             foreach (var program in ProgramsOf(entry).Current)
             {
-                yield return (program.Group?.Rates ?? Devices.Find(entry.Device.Aggregator)?.Device.Rates) ?? Rates.Unset;
+                yield return (program.Group?.Rates ?? Devices.Find(entry.Device.Aggregator)?.Device.Rates)
+                    ?? Rates.Unset;
             }
         }
 
@@ -149,7 +158,9 @@ public sealed class FleetState
                     ForwardMark = forwarded;
                     break;
                 case TransitionMark mark:
-                    _transitions = _transitions.Except(_transitions.TakeWhile(transition => transition.Time <= mark.Time).Where(mark.Covers));
+                    _transitions = _transitions.Except(
+                        _transitions.TakeWhile(transition => transition.Time <= mark.Time).Where(mark.Covers)
+                    );
                     _transitionMark = mark;
                     break;
             }
@@ -184,9 +195,10 @@ public sealed class FleetState
 
             foreach (var transition in new[] { Transition.StartOf(control), Transition.EndOf(control) })
             {
-                _ = transition.Time > control.Cancelled?.Time || _transitionMark.Covers(transition)
-                    ? transitions.Remove(transition)
-                    : transitions.Add(transition);
+                _ =
+                    transition.Time > control.Cancelled?.Time || _transitionMark.Covers(transition)
+                        ? transitions.Remove(transition)
+                        : transitions.Add(transition);
             }
         }
 

@@ -3,7 +3,8 @@ using System.Collections.Concurrent;
 namespace Sep2.Fleet;
 
 /// <summary>Sorted lists by name, for one writer and any number of readers. A page of one costs no sorting.</summary>
-internal sealed class SortedIndex<TName, T>(IComparer<T> order) where TName : struct
+internal sealed class SortedIndex<TName, T>(IComparer<T> order)
+    where TName : struct
 {
     private readonly ImmutableSortedSet<T> _empty = ImmutableSortedSet.Create(order);
     private readonly ConcurrentDictionary<TName, ImmutableSortedSet<T>> _lists = new();

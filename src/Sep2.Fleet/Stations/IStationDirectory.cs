@@ -8,7 +8,14 @@ public interface IStationDirectory
 }
 
 /// <param name="Masters">Those that are connected.</param>
-public sealed record StationStatus(string Name, string Protocol, Id<Group> Group, bool ReadOnly, IReadOnlyList<string> Masters, IReadOnlyList<PointRow> Points)
+public sealed record StationStatus(
+    string Name,
+    string Protocol,
+    Id<Group> Group,
+    bool ReadOnly,
+    IReadOnlyList<string> Masters,
+    IReadOnlyList<PointRow> Points
+)
 {
     /// <summary>Writes its description as SCL, where the protocol has one.</summary>
     public Action<Stream>? WriteIcd { get; init; }
@@ -16,4 +23,13 @@ public sealed record StationStatus(string Name, string Protocol, Id<Group> Group
 
 /// <summary>One row of a station's point list, in its protocol's words.</summary>
 /// <param name="Scale">The value, in <paramref name="Unit"/>, is the number on the wire times this.</param>
-public sealed record PointRow(string Station, string Address, string Direction, string Types, string Value, Id<Device>? Device, string Unit, double Scale);
+public sealed record PointRow(
+    string Station,
+    string Address,
+    string Direction,
+    string Types,
+    string Value,
+    Id<Device>? Device,
+    string Unit,
+    double Scale
+);

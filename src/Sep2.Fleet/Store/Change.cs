@@ -62,4 +62,5 @@ public sealed record Commit(
     Stamp Stamp,
     IReadOnlyList<Write> Writes,
     IReadOnlyList<ArchivedRecord> Archived,
-    IReadOnlyList<DeviceReading> Readings);
+    IReadOnlyList<DeviceReading> Readings
+);

@@ -24,10 +24,10 @@ public sealed class FleetWriter(IFleetStore store, TimeProvider clock)
     }
 
     public Task CommitAsync(string actor, Action<Change> decide) => CommitAsync(actor, change =>
-    {
-        decide(change);
-        return true;
-    });
+        {
+            decide(change);
+            return true;
+        });
 
     // A node that is cut off may lack what another has stored, so its refusal could be wrong.
     private T Decide<T>(Func<Change, T> decide, Change change)

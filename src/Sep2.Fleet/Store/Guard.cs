@@ -3,9 +3,7 @@ namespace Sep2.Fleet;
 /// <summary>Something that a change assumed when it was decided, which the store checks as it commits.</summary>
 public abstract record Guard
 {
-    private Guard()
-    {
-    }
+    private Guard() { }
 
     /// <summary>The path was last written at this sequence; zero means that it is free.</summary>
     public sealed record Version(string Path, long Sequence) : Guard;

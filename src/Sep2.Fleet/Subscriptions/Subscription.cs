@@ -4,7 +4,8 @@ namespace Sep2.Fleet;
 /// <param name="Client">The device or aggregator that asked.</param>
 /// <param name="Holder">The device under which it asked, and under which the subscription is listed.</param>
 /// <param name="Subject">The device whose changes can change the resource.</param>
-public sealed record Subscription(Key Key, Key Client, Key Holder, Key Subject, string Resource, string Destination) : LiveRecord
+public sealed record Subscription(Key Key, Key Client, Key Holder, Key Subject, string Resource, string Destination)
+    : LiveRecord
 {
     /// <summary>The subscription's own absolute URI, as the client reaches it.</summary>
     public required string Uri { get; init; }

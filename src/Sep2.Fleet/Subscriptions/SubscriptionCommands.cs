@@ -4,33 +4,36 @@ public sealed class SubscriptionCommands(FleetState fleet, FleetWriter writer)
 {
     /// <summary>It is deleted once its client has been told.</summary>
     public Task EndAsync(string actor, Key key) => writer.CommitAsync(actor, change =>
-    {
-        var subscription = fleet.Subscriptions.Find(key) ?? throw FleetException.NotFound("subscription", key);
-        change.Put(subscription with { Ending = true });
-        change.Audit(Entry("subscription.ending", subscription, null));
-    });
+        {
+            var subscription = fleet.Subscriptions.Find(key) ?? throw FleetException.NotFound("subscription", key);
+            change.Put(subscription with { Ending = true });
+            change.Audit(Entry("subscription.ending", subscription, null));
+        });
 
     public Task DeleteAsync(string actor, Key key, string? reason) => writer.CommitAsync(actor, change =>
-    {
-        if (fleet.Subscriptions.Find(key) is { } subscription)
         {
-            change.Delete(subscription);
-            change.Audit(Entry("subscription.deleted", subscription, reason));
-        }
-    });
+            if (fleet.Subscriptions.Find(key) is { } subscription)
+            {
+                change.Delete(subscription);
+                change.Audit(Entry("subscription.deleted", subscription, reason));
+            }
+        });
 
     public Task MarkAsync(Key key, Key digest) => writer.CommitAsync(AuditTrail.Server, change =>
-    {
-        if (fleet.Subscriptions.Find(key) is { } subscription)
         {
-            change.RequireExisting(subscription);
-            change.Overwrite(new SubscriptionMark(key, digest));
-        }
-    });
+            if (fleet.Subscriptions.Find(key) is { } subscription)
+            {
+                change.RequireExisting(subscription);
+                change.Overwrite(new SubscriptionMark(key, digest));
+            }
+        });
 
     /// <summary>A query may hold the receiver's secret, so that stays out of the trail.</summary>
     public AuditEntry Entry(string action, Subscription subscription, string? reason) =>
-        new(action, $"{subscription.Resource} to {subscription.Destination.Split('?')[0]}{(reason is null ? "" : $": {reason}")}")
+        new(
+            action,
+            $"{subscription.Resource} to {subscription.Destination.Split('?')[0]}{(reason is null ? "" : $": {reason}")}"
+        )
         {
             Device = fleet.Devices.Find(subscription.Client)?.Device.Id,
         };

@@ -18,7 +18,8 @@ public sealed class SubscriptionIndex
 
     public Subscription? Find(Key key) => _byKey.GetValueOrDefault(key);
 
-    public Subscription? FindByIdentity(Key identity) => _byIdentity.TryGetValue(identity, out var key) ? Find(key) : null;
+    public Subscription? FindByIdentity(Key identity) =>
+        _byIdentity.TryGetValue(identity, out var key) ? Find(key) : null;
 
     /// <inheritdoc cref="SubscriptionMark"/>
     public Key? DigestOf(Key subscription) => _digests.TryGetValue(subscription, out var digest) ? digest : null;
@@ -31,7 +32,8 @@ public sealed class SubscriptionIndex
 
     public IReadOnlyList<Key> About(Key subject) => _bySubject[subject];
 
-    public IEnumerable<Subscription> After(Key? key) => (key is { } last ? _keys.After(last) : _keys).Select(Find).OfType<Subscription>();
+    public IEnumerable<Subscription> After(Key? key) =>
+        (key is { } last ? _keys.After(last) : _keys).Select(Find).OfType<Subscription>();
 
     internal void Apply(SubscriptionMark mark) => _digests[mark.Subscription] = mark.Digest;
 
@@ -54,7 +56,12 @@ public sealed class SubscriptionIndex
         }
 
         _keys = deleted ? _keys.Remove(key) : _keys.Add(key);
-        _listed.Move(before is null ? null : (before.Client, before.Holder), key, after is null ? null : (after.Client, after.Holder), key);
+        _listed.Move(
+            before is null ? null : (before.Client, before.Holder),
+            key,
+            after is null ? null : (after.Client, after.Holder),
+            key
+        );
         _byClient.Move(before?.Client, key, after?.Client, key);
         _byHolder.Move(before?.Holder, key, after?.Holder, key);
         _bySubject.Move(before?.Subject, key, after?.Subject, key);

@@ -8,33 +8,59 @@ public static class Timeline
 {
     /// <summary>The entries within the window, in order. Time in which nothing applies has no entry.</summary>
     /// <param name="proposed">Controls to count as though they were stored.</param>
-    public static List<TimelineEntry> Of(DevicePrograms programs, Interval window, IEnumerable<Control>? proposed = null) =>
-        Of(programs, window, proposed, _ => true);
+    public static List<TimelineEntry> Of(
+        DevicePrograms programs,
+        Interval window,
+        IEnumerable<Control>? proposed = null
+    ) => Of(programs, window, proposed, _ => true);
 
     /// <param name="counts">Which of the stored controls to take into account.</param>
-    internal static List<TimelineEntry> Of(DevicePrograms programs, Interval window, IEnumerable<Control>? proposed, Func<Control, bool> counts)
+    internal static List<TimelineEntry> Of(
+        DevicePrograms programs,
+        Interval window,
+        IEnumerable<Control>? proposed,
+        Func<Control, bool> counts
+    )
     {
         // A control that does not resume depends on what overrode it before the window.
-        var from = programs.ControlsEndingAfter(window.Start).Where(control => !control.Resume)
-            .Select(control => control.Interval.Start).Append(window.Start).Min();
+        var from = programs
+            .ControlsEndingAfter(window.Start)
+            .Where(control => !control.Resume)
+            .Select(control => control.Interval.Start)
+            .Append(window.Start)
+            .Min();
         var primacies = programs.PrimaciesAt(long.MaxValue);
-        var contenders = programs.ControlsEndingAfter(from).Where(counts).Concat(proposed ?? [])
+        var contenders = programs
+            .ControlsEndingAfter(from)
+            .Where(counts)
+            .Concat(proposed ?? [])
             .Where(control => control.Interval.Start < window.End && primacies.ContainsKey(control.Program()))
             .Select(control => new Contender(control, primacies[control.Program()], control.Effective()));
-        var defaults = programs.Current
-            .SelectMany(program => program.DefaultControl.Settings.Select(setting => new AppliedMode(setting, program.Key, null)));
+        var defaults = programs.Current.SelectMany(program =>
+            program.DefaultControl.Settings.Select(setting => new AppliedMode(setting, program.Key, null))
+        );
         return Resolve([.. contenders], [.. defaults], window);
     }
 
     /// <param name="defaults">Best first.</param>
-    public static List<TimelineEntry> Resolve(IReadOnlyList<Contender> contenders, IReadOnlyList<AppliedMode> defaults, Interval window)
+    public static List<TimelineEntry> Resolve(
+        IReadOnlyList<Contender> contenders,
+        IReadOnlyList<AppliedMode> defaults,
+        Interval window
+    )
     {
-        var claims = contenders.Order(Contender.ByRank)
+        var claims = contenders
+            .Order(Contender.ByRank)
             .SelectMany((contender, rank) => ClaimsOf(contender, rank, contenders))
             .Where(claim => claim.Interval.Overlaps(window))
             .ToList();
-        var edges = claims.Select(claim => claim.Interval.Clip(window)).Append(window)
-            .SelectMany(interval => new[] { interval.Start, interval.End }).Distinct().Order().ToList();
+        var edges = claims
+            .Select(claim => claim.Interval.Clip(window))
+            .Append(window)
+            .SelectMany(interval => new[] { interval.Start, interval.End })
+            .Distinct()
+            .Order()
+            .ToList();
         var waiting = new Queue<Claim>(claims.OrderBy(claim => claim.Interval.Start));
         var running = new List<Claim>();
         var entries = new List<TimelineEntry>();
@@ -46,8 +72,18 @@ public static class Timeline
             }
 
             running.RemoveAll(claim => claim.Interval.End <= start);
-            Append(entries, new(start, end), [.. running.OrderBy(claim => claim.Rank).Select(claim => claim.Applied).Concat(defaults)
-                .DistinctBy(applied => applied.Setting.Mode).OrderBy(applied => applied.Setting.Mode.Ordinal)]);
+            Append(
+                entries,
+                new(start, end),
+                [
+                    .. running
+                        .OrderBy(claim => claim.Rank)
+                        .Select(claim => claim.Applied)
+                        .Concat(defaults)
+                        .DistinctBy(applied => applied.Setting.Mode)
+                        .OrderBy(applied => applied.Setting.Mode.Ordinal),
+                ]
+            );
         }
 
         return entries;
@@ -61,7 +97,9 @@ public static class Timeline
             : all.Where(other => other.Overrides(contender) && other.Interval.End > control.Created.Time).ToList();
         foreach (var setting in control.Modes.Settings)
         {
-            var overridden = overriders.Where(other => other.Control.Modes.Contains(setting.Mode)).Min(other => (DateTimeOffset?)other.Interval.Start);
+            var overridden = overriders
+                .Where(other => other.Control.Modes.Contains(setting.Mode))
+                .Min(other => (DateTimeOffset?)other.Interval.Start);
             yield return new(contender.Interval.Until(overridden), rank, new(setting, control.Program(), control));
         }
     }

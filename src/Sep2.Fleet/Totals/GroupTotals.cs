@@ -1,7 +1,13 @@
 namespace Sep2.Fleet;
 
 /// <summary>Sums one series of each member, so that a DER's meter and its site's are never both counted.</summary>
-public sealed class GroupTotals(GroupMembers members, LatestReadings latest, ReadingQueries readings, Presence presence, TimeProvider clock)
+public sealed class GroupTotals(
+    GroupMembers members,
+    LatestReadings latest,
+    ReadingQueries readings,
+    Presence presence,
+    TimeProvider clock
+)
 {
     /// <summary>How long a value stays in a sum after it has gone stale.</summary>
     public static readonly TimeSpan CarriedFor = TimeSpan.FromHours(1);
@@ -23,7 +29,12 @@ public sealed class GroupTotals(GroupMembers members, LatestReadings latest, Rea
 
     /// <summary>One member's present value. A stale one is questionable.</summary>
     public async Task<Reading?> NowAsync(DeviceEntry entry, Quantity quantity) =>
-        Judge(await latest.OfAsync(entry.Key, quantity), clock.GetUtcNow(), presence.SilenceLimit(entry), presence.IsOnline(entry)) switch
+        Judge(
+            await latest.OfAsync(entry.Key, quantity),
+            clock.GetUtcNow(),
+            presence.SilenceLimit(entry),
+            presence.IsOnline(entry)
+        ) switch
         {
             ({ Quality: < Quality.Questionable } stale, false) => stale with { Quality = Quality.Questionable },
             var (reading, _) => reading,
@@ -31,15 +42,22 @@ public sealed class GroupTotals(GroupMembers members, LatestReadings latest, Rea
 
     /// <summary>The totals of today's members at each of the times, from their stored readings, so late ones count too.</summary>
     /// <param name="times">In order.</param>
-    public Task<List<Totals>> HistoryAsync(Key group, IReadOnlyList<DateTimeOffset> times) => HistoryAsync(members.Of(group), times);
+    public Task<List<Totals>> HistoryAsync(Key group, IReadOnlyList<DateTimeOffset> times) =>
+        HistoryAsync(members.Of(group), times);
 
-    public async Task<List<Totals>> HistoryAsync(IReadOnlyList<DeviceEntry> devices, IReadOnlyList<DateTimeOffset> times)
+    public async Task<List<Totals>> HistoryAsync(
+        IReadOnlyList<DeviceEntry> devices,
+        IReadOnlyList<DateTimeOffset> times
+    )
     {
         var sums = times.Select(_ => new Sum()).ToList();
         foreach (var entry in times.Count == 0 ? [] : devices)
         {
             var (ratings, freshFor) = (entry.LeastRatings(), presence.SilenceLimit(entry));
-            var (w, var) = (await SampleAsync(entry.Key, Quantity.W, times, freshFor), await SampleAsync(entry.Key, Quantity.Var, times, freshFor));
+            var (w, var) = (
+                await SampleAsync(entry.Key, Quantity.W, times, freshFor),
+                await SampleAsync(entry.Key, Quantity.Var, times, freshFor)
+            );
             foreach (var (index, time) in times.Index())
             {
                 var power = Judge(w[index], time, freshFor, online: true);
@@ -50,13 +68,31 @@ public sealed class GroupTotals(GroupMembers members, LatestReadings latest, Rea
         return [.. sums.Zip(times, (sum, time) => sum.Build(time))];
     }
 
-    private static (Reading? Reading, bool IsFresh) Judge(Reading? reading, DateTimeOffset time, TimeSpan freshFor, bool online) =>
-        time - reading?.Time - reading?.Duration is { } age && age <= freshFor + CarriedFor ? (reading, online && age <= freshFor) : default;
+    private static (Reading? Reading, bool IsFresh) Judge(
+        Reading? reading,
+        DateTimeOffset time,
+        TimeSpan freshFor,
+        bool online
+    ) =>
+        time - reading?.Time - reading?.Duration is { } age && age <= freshFor + CarriedFor
+            ? (reading, online && age <= freshFor)
+            : default;
 
-    private async Task<Reading?[]> SampleAsync(Key device, Quantity quantity, IReadOnlyList<DateTimeOffset> times, TimeSpan freshFor)
+    private async Task<Reading?[]> SampleAsync(
+        Key device,
+        Quantity quantity,
+        IReadOnlyList<DateTimeOffset> times,
+        TimeSpan freshFor
+    )
     {
         var (samples, next) = (new Reading?[times.Count], 0);
-        await foreach (var (_, _, reading) in readings.ReadAllAsync(device, new(quantity), new(times[0] - freshFor - CarriedFor, times[^1].AddTicks(1))))
+        await foreach (
+            var (_, _, reading) in readings.ReadAllAsync(
+                device,
+                new(quantity),
+                new(times[0] - freshFor - CarriedFor, times[^1].AddTicks(1))
+            )
+        )
         {
             while (times[next] < reading.Time)
             {
@@ -80,14 +116,26 @@ public sealed class GroupTotals(GroupMembers members, LatestReadings latest, Rea
         private readonly TotalBuilder _var = new();
         private (int Members, int Online, double MaxW, double MaxChargeW, double OnlineMaxW) _all;
 
-        public void Add(Ratings ratings, bool online, (Reading? Reading, bool IsFresh) w, (Reading? Reading, bool IsFresh) var)
+        public void Add(
+            Ratings ratings,
+            bool online,
+            (Reading? Reading, bool IsFresh) w,
+            (Reading? Reading, bool IsFresh) var
+        )
         {
             var (inject, absorb) = ((double)ratings.InjectW(), (double)ratings.AbsorbW());
-            _all = (_all.Members + 1, _all.Online + (online ? 1 : 0), _all.MaxW + inject, _all.MaxChargeW + absorb, _all.OnlineMaxW + (online ? inject : 0));
+            _all = (
+                _all.Members + 1,
+                _all.Online + (online ? 1 : 0),
+                _all.MaxW + inject,
+                _all.MaxChargeW + absorb,
+                _all.OnlineMaxW + (online ? inject : 0)
+            );
             _w.Add(w.Reading, w.IsFresh, Math.Max(inject, absorb));
             _var.Add(var.Reading, var.IsFresh, Math.Max(inject, absorb));
         }
 
-        public Totals Build(DateTimeOffset time) => new(time, _all.Members, _all.Online, _all.MaxW, _all.MaxChargeW, _all.OnlineMaxW, _w.Build(), _var.Build());
+        public Totals Build(DateTimeOffset time) =>
+            new(time, _all.Members, _all.Online, _all.MaxW, _all.MaxChargeW, _all.OnlineMaxW, _w.Build(), _var.Build());
     }
 }

@@ -38,9 +38,15 @@ public sealed class LatestReadings
         var now = _clock.GetUtcNow();
         foreach (var (_, series, reading) in await _store.ReadLatestAsync(device))
         {
-            var readings = reading.Time <= now + ClockTolerance
-                ? [reading]
-                : await _store.ReadSeriesAsync(device, series, new(now - GroupTotals.CarriedFor, now + ClockTolerance), int.MaxValue);
+            var readings =
+                reading.Time <= now + ClockTolerance
+                    ? [reading]
+                    : await _store.ReadSeriesAsync(
+                        device,
+                        series,
+                        new(now - GroupTotals.CarriedFor, now + ClockTolerance),
+                        int.MaxValue
+                    );
             foreach (var earlier in readings)
             {
                 recent.Add(series, earlier);
@@ -86,7 +92,12 @@ public sealed class LatestReadings
                 var known = _series.TryGetValue(series, out var held);
                 if (ReadingQueries.Matches(new(series.Quantity), series) && (!known || reading.Time >= held.Last.Time))
                 {
-                    _series[series] = (reading, !known ? null : reading.Time > held.Last.Time ? held.Last : held.Before);
+                    _series[series] = (
+                        reading,
+                        !known ? null
+                        : reading.Time > held.Last.Time ? held.Last
+                        : held.Before
+                    );
                 }
             }
         }
@@ -95,21 +106,40 @@ public sealed class LatestReadings
         {
             lock (_series)
             {
-                var all = _series.Where(item => item.Key.Quantity == quantity).OrderBy(item => (item.Key.Point, quantity == Quantity.Wh ? item.Key.Direction : default, item.Key.Accumulation))
-                    .ThenByDescending(item => item.Value.Last.Time).ThenBy(item => (item.Key.Statistic, item.Key.Direction)).ToList();
+                var all = _series
+                    .Where(item => item.Key.Quantity == quantity)
+                    .OrderBy(item =>
+                        (item.Key.Point, quantity == Quantity.Wh ? item.Key.Direction : default, item.Key.Accumulation)
+                    )
+                    .ThenByDescending(item => item.Value.Last.Time)
+                    .ThenBy(item => (item.Key.Statistic, item.Key.Direction))
+                    .ToList();
                 if (all is not [var (series, (last, before)), ..])
                 {
                     return null;
                 }
 
-                var opposite = series with { Direction = series.Direction == Direction.Export ? Direction.Import : Direction.Export };
-                if (series.Direction == Direction.Net || quantity == Quantity.Wh || !_series.TryGetValue(opposite, out var other))
+                var opposite = series with
+                {
+                    Direction = series.Direction == Direction.Export ? Direction.Import : Direction.Export,
+                };
+                if (
+                    series.Direction == Direction.Net
+                    || quantity == Quantity.Wh
+                    || !_series.TryGetValue(opposite, out var other)
+                )
                 {
                     return last;
                 }
 
                 // The two registers of a pair may come in two requests. In between, the pair before is the last whole one.
-                return (other.Last.Time == last.Time ? last : other.Last.Time == before?.Time ? before : null) is { } paired
+                return
+                    (
+                        other.Last.Time == last.Time ? last
+                        : other.Last.Time == before?.Time ? before
+                        : null
+                    )
+                        is { } paired
                     ? ReadingQueries.Net([(series.Direction, paired), (opposite.Direction, other.Last)])
                     : last;
             }

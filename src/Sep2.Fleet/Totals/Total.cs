@@ -14,7 +14,16 @@ public sealed record Total(double? Value, Quality Quality, int Fresh, int Stale,
 /// <param name="MaxW">What all enabled members are rated to inject.</param>
 /// <param name="MaxChargeW">What they are rated to absorb.</param>
 /// <param name="OnlineMaxW">What those online are rated to inject.</param>
-public sealed record Totals(DateTimeOffset Time, int Members, int Online, double MaxW, double MaxChargeW, double OnlineMaxW, Total W, Total Var);
+public sealed record Totals(
+    DateTimeOffset Time,
+    int Members,
+    int Online,
+    double MaxW,
+    double MaxChargeW,
+    double OnlineMaxW,
+    Total W,
+    Total Var
+);
 
 internal sealed class TotalBuilder
 {
@@ -43,7 +52,16 @@ internal sealed class TotalBuilder
         var (fresh, stale, missing) = _count;
         return fresh + stale == 0
             ? new(null, Quality.Bad, 0, 0, missing, 0)
-            : new(_watts.Sum, stale + missing > 0 ? Quality.Questionable : _worst, fresh, stale, missing,
-                Math.Round(100 * (_hasUnrated ? (double)fresh / (fresh + stale + missing) : _watts.FreshRated / _watts.Rated), 2));
+            : new(
+                _watts.Sum,
+                stale + missing > 0 ? Quality.Questionable : _worst,
+                fresh,
+                stale,
+                missing,
+                Math.Round(
+                    100 * (_hasUnrated ? (double)fresh / (fresh + stale + missing) : _watts.FreshRated / _watts.Rated),
+                    2
+                )
+            );
     }
 }

@@ -11,7 +11,13 @@ public interface ITunnelDirectory
 }
 
 /// <param name="Device">Null for a gateway that is trusted but not registered.</param>
-public sealed record TunnelStatus(string Position, TunnelRoute Route, Id<Device>? Device, bool IsOpen, CertificateFacts Certificate)
+public sealed record TunnelStatus(
+    string Position,
+    TunnelRoute Route,
+    Id<Device>? Device,
+    bool IsOpen,
+    CertificateFacts Certificate
+)
 {
     public string? Peer { get; init; }
 
@@ -30,9 +36,23 @@ public sealed record TunnelStatus(string Position, TunnelRoute Route, Id<Device>
 public sealed record TunnelClose(DateTimeOffset Time, string Reason, string Detail);
 
 /// <param name="Fingerprint">SHA-256, in hexadecimal.</param>
-public sealed record CertificateFacts(string? CommonName, string SerialNumber, string Fingerprint, DateTimeOffset NotAfter);
+public sealed record CertificateFacts(
+    string? CommonName,
+    string SerialNumber,
+    string Fingerprint,
+    DateTimeOffset NotAfter
+);
 
-public sealed record EndpointStatus(string Name, CertificateFacts Certificate, IReadOnlyList<RevocationListStatus> RevocationLists);
+public sealed record EndpointStatus(
+    string Name,
+    CertificateFacts Certificate,
+    IReadOnlyList<RevocationListStatus> RevocationLists
+);
 
 /// <param name="Alarm">Why the list may be out of date, or null.</param>
-public sealed record RevocationListStatus(string Source, DateTimeOffset? ThisUpdate, DateTimeOffset? NextUpdate, string? Alarm);
+public sealed record RevocationListStatus(
+    string Source,
+    DateTimeOffset? ThisUpdate,
+    DateTimeOffset? NextUpdate,
+    string? Alarm
+);

@@ -6,7 +6,14 @@ internal sealed class CommandGuard(ControlledOptions options)
     private (CommonAddress Station, Command Command, TimeSpan Until)? _selected;
 
     /// <summary>Why the command must be refused, or null. Any command ends the selection before it.</summary>
-    public string? Admit(CommonAddress station, Command command, bool select, TimeSpan arrived, TimeSpan now, DateTimeOffset wallClock)
+    public string? Admit(
+        CommonAddress station,
+        Command command,
+        bool select,
+        TimeSpan arrived,
+        TimeSpan now,
+        DateTimeOffset wallClock
+    )
     {
         var selected = _selected;
         _selected = null;
@@ -24,12 +31,16 @@ internal sealed class CommandGuard(ControlledOptions options)
 
         if (selected is not { } held || held.Station != station || held.Command.Address != command.Address)
         {
-            return options.RequireSelect && command.Type.WithoutTimeTag() != TypeId.C_BO_NA_1 ? "the point was not selected" : null;
+            return options.RequireSelect && command.Type.WithoutTimeTag() != TypeId.C_BO_NA_1
+                ? "the point was not selected"
+                : null;
         }
 
         if (now >= held.Until)
         {
-            return options.RequireSelect || held.Command == untimed ? $"the selection has expired after {options.SelectTimeout.TotalSeconds} s" : null;
+            return options.RequireSelect || held.Command == untimed
+                ? $"the selection has expired after {options.SelectTimeout.TotalSeconds} s"
+                : null;
         }
 
         return held.Command == untimed ? null : "the execution differs from the selection";
@@ -57,7 +68,8 @@ internal sealed class CommandGuard(ControlledOptions options)
 
         return !command.Type.HasTimeTag() ? null
             : command.Time is not { } time ? "its time tag is invalid"
-            : (wallClock - time).Duration() > options.MaxCommandAge ? $"its time tag {time:O} is more than {options.MaxCommandAge.TotalSeconds} s from our clock"
+            : (wallClock - time).Duration() > options.MaxCommandAge
+                ? $"its time tag {time:O} is more than {options.MaxCommandAge.TotalSeconds} s from our clock"
             : null;
     }
 }

@@ -3,9 +3,7 @@ namespace Sep2.Iec104;
 /// <summary>What the application made of a command.</summary>
 public sealed record CommandResult
 {
-    private CommandResult()
-    {
-    }
+    private CommandResult() { }
 
     /// <summary>A positive confirmation, then the feedback, then a termination.</summary>
     public static CommandResult Done { get; } = new() { Terminates = true };

@@ -19,10 +19,18 @@ public sealed record ControlledOptions
     public Action<RefusedRequest>? OnRefused { get; init; }
 
     /// <summary>Every fault of these options; empty if there is none.</summary>
-    public IEnumerable<string> Faults() => LinkOptions.IsTimeout(SelectTimeout) && LinkOptions.IsTimeout(MaxCommandAge)
-        ? Link.Faults()
-        : Link.Faults().Append("The select timeout and the greatest command age must be above zero and at most 48 hours.");
+    public IEnumerable<string> Faults() =>
+        LinkOptions.IsTimeout(SelectTimeout) && LinkOptions.IsTimeout(MaxCommandAge)
+            ? Link.Faults()
+            : Link.Faults()
+                .Append("The select timeout and the greatest command age must be above zero and at most 48 hours.");
 }
 
 /// <param name="Address">Null where the request's type is unknown.</param>
-public sealed record RefusedRequest(TypeId Type, CommonAddress Station, ObjectAddress? Address, Refusal Refusal, string Reason);
+public sealed record RefusedRequest(
+    TypeId Type,
+    CommonAddress Station,
+    ObjectAddress? Address,
+    Refusal Refusal,
+    string Reason
+);

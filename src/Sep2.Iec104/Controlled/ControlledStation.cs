@@ -31,8 +31,12 @@ public sealed class ControlledStation : IAsyncDisposable
         TryQueue(PointPacker.Pack(points, cause, station, 0, _options.TimeZone), out _);
 
     /// <summary>Queues the values, waiting while the queue is full. False means that transfer is stopped or the link is closed.</summary>
-    public ValueTask<bool> SendAsync(CommonAddress station, ReadOnlySpan<PointValue> points, Cause cause = Cause.Spontaneous, CancellationToken cancel = default) =>
-        QueueAsync(PointPacker.Pack(points, cause, station, 0, _options.TimeZone), cancel);
+    public ValueTask<bool> SendAsync(
+        CommonAddress station,
+        ReadOnlySpan<PointValue> points,
+        Cause cause = Cause.Spontaneous,
+        CancellationToken cancel = default
+    ) => QueueAsync(PointPacker.Pack(points, cause, station, 0, _options.TimeZone), cancel);
 
     /// <summary>Closes the link and waits for a running handler call, so a handler must not await it.</summary>
     public async ValueTask DisposeAsync()
@@ -129,7 +133,9 @@ public sealed class ControlledStation : IAsyncDisposable
         }
         catch (Exception error)
         {
-            _connection.Close(new(CloseReason.HandlerFailed, $"the application failed: {error.Message.TrimEnd('.')}", error));
+            _connection.Close(
+                new(CloseReason.HandlerFailed, $"the application failed: {error.Message.TrimEnd('.')}", error)
+            );
         }
     }
 }

@@ -12,7 +12,12 @@ public interface IStationHandler
     ValueTask<IReadOnlyList<PointValue>?> InterrogateAsync(CommonAddress station, int group, CancellationToken cancel);
 
     /// <summary>The counters of the station (group 0) or of a group from 1 to 4; null refuses. They are sent only for a read.</summary>
-    ValueTask<IReadOnlyList<PointValue>?> InterrogateCountersAsync(CommonAddress station, int group, CounterRequest request, CancellationToken cancel) => default;
+    ValueTask<IReadOnlyList<PointValue>?> InterrogateCountersAsync(
+        CommonAddress station,
+        int group,
+        CounterRequest request,
+        CancellationToken cancel
+    ) => default;
 
     /// <summary>Null means that the address is unknown.</summary>
     ValueTask<PointValue?> ReadAsync(CommonAddress station, ObjectAddress address, CancellationToken cancel);
@@ -24,5 +29,6 @@ public interface IStationHandler
     ValueTask<CommandResult> ExecuteAsync(CommonAddress station, Command command, CancellationToken cancel);
 
     /// <summary>True confirms. The stack itself never sets a clock.</summary>
-    ValueTask<bool> SynchronizeClockAsync(CommonAddress station, DateTimeOffset time, CancellationToken cancel) => default;
+    ValueTask<bool> SynchronizeClockAsync(CommonAddress station, DateTimeOffset time, CancellationToken cancel) =>
+        default;
 }

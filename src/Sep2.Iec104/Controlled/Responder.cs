@@ -7,7 +7,12 @@ internal sealed class Responder(IStationHandler handler, ControlledOptions optio
 
     private TimeZoneInfo Zone => options.Link.TimeZone;
 
-    public async ValueTask<IReadOnlyList<Asdu>> AnswerAsync(Asdu request, TimeSpan arrived, TimeSpan now, CancellationToken cancel)
+    public async ValueTask<IReadOnlyList<Asdu>> AnswerAsync(
+        Asdu request,
+        TimeSpan arrived,
+        TimeSpan now,
+        CancellationToken cancel
+    )
     {
         if (Screen(request) is { } refused)
         {
@@ -23,7 +28,9 @@ internal sealed class Responder(IStationHandler handler, ControlledOptions optio
         List<Asdu> replies = [];
         foreach (var station in request.Station == CommonAddress.Global ? handler.Stations : [request.Station])
         {
-            replies.AddRange(await ServeAsync(request.Mirror(request.Cause, station: station), cancel).ConfigureAwait(false));
+            replies.AddRange(
+                await ServeAsync(request.Mirror(request.Cause, station: station), cancel).ConfigureAwait(false)
+            );
         }
 
         return replies;
@@ -45,7 +52,11 @@ internal sealed class Responder(IStationHandler handler, ControlledOptions optio
         }
 
         var global = request.Station == CommonAddress.Global;
-        if (global ? type is not (TypeId.C_IC_NA_1 or TypeId.C_CI_NA_1 or TypeId.C_CS_NA_1) : !handler.Stations.Contains(request.Station))
+        if (
+            global
+                ? type is not (TypeId.C_IC_NA_1 or TypeId.C_CI_NA_1 or TypeId.C_CS_NA_1)
+                : !handler.Stations.Contains(request.Station)
+        )
         {
             return Refuse(request, "the common address is unknown", Refusal.UnknownCommonAddress);
         }
@@ -60,14 +71,22 @@ internal sealed class Responder(IStationHandler handler, ControlledOptions optio
             return Refuse(request, "its object address must be 0", Refusal.UnknownObjectAddress);
         }
 
-        var changes = type.IsCommand() || type == TypeId.C_CS_NA_1 || (type == TypeId.C_CI_NA_1 && request.ElementAt(0)[0] >> 6 != 0);
+        var changes =
+            type.IsCommand()
+            || type == TypeId.C_CS_NA_1
+            || (type == TypeId.C_CI_NA_1 && request.ElementAt(0)[0] >> 6 != 0);
         return !changes ? null
             : options.ReadOnly ? Refuse(request, "the station is read-only")
             : request.IsTest ? Refuse(request, "its test bit is set")
             : null;
     }
 
-    private async ValueTask<IReadOnlyList<Asdu>> CommandAsync(Asdu request, TimeSpan arrived, TimeSpan now, CancellationToken cancel)
+    private async ValueTask<IReadOnlyList<Asdu>> CommandAsync(
+        Asdu request,
+        TimeSpan arrived,
+        TimeSpan now,
+        CancellationToken cancel
+    )
     {
         var (command, select) = CommandCodec.Read(request, Zone);
         if (request.Cause == Cause.Deactivation)
@@ -89,7 +108,9 @@ internal sealed class Responder(IStationHandler handler, ControlledOptions optio
             return Refuse(request, $"the point does not take {command.Type} with the value {command.Value}", refusal);
         }
 
-        var result = select ? CommandResult.Confirmed : await handler.ExecuteAsync(request.Station, command, cancel).ConfigureAwait(false);
+        var result = select
+            ? CommandResult.Confirmed
+            : await handler.ExecuteAsync(request.Station, command, cancel).ConfigureAwait(false);
         return result.RefusedBecause is { } reason
             ? Refuse(request, reason)
             : Confirm(request, result.Feedback, result.FeedbackCause, result.Terminates);
@@ -105,20 +126,32 @@ internal sealed class Responder(IStationHandler handler, ControlledOptions optio
             case TypeId.C_IC_NA_1:
                 var cause = (Cause)request.ElementAt(0)[0];
                 var group = cause - Cause.Interrogated;
-                return group is >= 0 and <= 16 && await handler.InterrogateAsync(station, group, cancel).ConfigureAwait(false) is { } points
+                return
+                    group is >= 0 and <= 16
+                    && await handler.InterrogateAsync(station, group, cancel).ConfigureAwait(false) is { } points
                     ? Confirm(request, points, cause, terminate: true)
                     : Refuse(request, $"qualifier {(int)cause} names no group of the station");
             case TypeId.C_CI_NA_1:
                 var (which, what) = (request.ElementAt(0)[0] & 0x3F, (CounterRequest)(request.ElementAt(0)[0] >> 6));
-                return which is >= 1 and <= 5 && await handler.InterrogateCountersAsync(station, which % 5, what, cancel).ConfigureAwait(false) is { } counters
-                    ? Confirm(request, what == CounterRequest.Read ? counters : [], Cause.CounterInterrogated + (which % 5), terminate: true)
+                return
+                    which is >= 1 and <= 5
+                    && await handler.InterrogateCountersAsync(station, which % 5, what, cancel).ConfigureAwait(false)
+                        is { } counters
+                    ? Confirm(
+                        request,
+                        what == CounterRequest.Read ? counters : [],
+                        Cause.CounterInterrogated + (which % 5),
+                        terminate: true
+                    )
                     : Refuse(request, "the station has no such counters");
             case TypeId.C_RD_NA_1:
                 return await handler.ReadAsync(station, request.AddressAt(0), cancel).ConfigureAwait(false) is { } point
                     ? PointPacker.Pack([point], Cause.Request, station, request.Originator, Zone)
                     : Refuse(request, "the object address is unknown", Refusal.UnknownObjectAddress);
             case TypeId.C_CS_NA_1:
-                return TimeTag.Read(request.ElementAt(0), Zone) is { } time && await handler.SynchronizeClockAsync(station, time, cancel).ConfigureAwait(false)
+                return
+                    TimeTag.Read(request.ElementAt(0), Zone) is { } time
+                    && await handler.SynchronizeClockAsync(station, time, cancel).ConfigureAwait(false)
                     ? [request.Mirror(Cause.ActivationConfirmation)]
                     : Refuse(request, "the station does not take this time");
             default:
@@ -144,7 +177,8 @@ internal sealed class Responder(IStationHandler handler, ControlledOptions optio
 
     private Asdu[] Refuse(Asdu request, string reason, Refusal refusal = Refusal.Declined)
     {
-        ObjectAddress? address = request.Type.ElementSize() is not null && request.Count > 0 ? request.AddressAt(0) : null;
+        ObjectAddress? address =
+            request.Type.ElementSize() is not null && request.Count > 0 ? request.AddressAt(0) : null;
         options.OnRefused?.Invoke(new(request.Type, request.Station, address, refusal, reason));
         return [request.Refuse(refusal)];
     }

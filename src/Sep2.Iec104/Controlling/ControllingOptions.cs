@@ -16,7 +16,9 @@ public sealed record ControllingOptions
     public int InterrogationLimit { get; init; } = 100_000;
 
     /// <summary>Every fault of these options; empty if there is none.</summary>
-    public IEnumerable<string> Faults() => LinkOptions.IsTimeout(ConfirmationTimeout) && LinkOptions.IsTimeout(TerminationTimeout)
-        ? Link.Faults()
-        : Link.Faults().Append("The confirmation and termination timeouts must be above zero and at most 48 hours.");
+    public IEnumerable<string> Faults() =>
+        LinkOptions.IsTimeout(ConfirmationTimeout) && LinkOptions.IsTimeout(TerminationTimeout)
+            ? Link.Faults()
+            : Link.Faults()
+                .Append("The confirmation and termination timeouts must be above zero and at most 48 hours.");
 }

@@ -78,7 +78,11 @@ internal sealed class ControllingSession(LinkMachine link, ControllingOptions op
             _monitored.Enqueue((link.Inbound.Received - 1, asdu));
             Collect(asdu);
         }
-        else if (isReadable && _requests.TryGetValue(Request.KeyOf(asdu), out var request) && request.IsMirroredBy(asdu))
+        else if (
+            isReadable
+            && _requests.TryGetValue(Request.KeyOf(asdu), out var request)
+            && request.IsMirroredBy(asdu)
+        )
         {
             Advance(request, asdu, now);
         }
@@ -105,10 +109,15 @@ internal sealed class ControllingSession(LinkMachine link, ControllingOptions op
                 continue;
             }
 
-            End(request, new TimeoutException(
-                !request.HasLeft ? $"{request} was not sent: the station has not acknowledged earlier frames."
-                : request.Stage == RequestStage.Termination ? $"The station confirmed {request} but did not finish it within {options.TerminationTimeout.TotalSeconds} s."
-                : $"The station did not answer {request} within {options.ConfirmationTimeout.TotalSeconds} s; it may have carried it out."));
+            End(
+                request,
+                new TimeoutException(
+                    !request.HasLeft ? $"{request} was not sent: the station has not acknowledged earlier frames."
+                    : request.Stage == RequestStage.Termination
+                        ? $"The station confirmed {request} but did not finish it within {options.TerminationTimeout.TotalSeconds} s."
+                    : $"The station did not answer {request} within {options.ConfirmationTimeout.TotalSeconds} s; it may have carried it out."
+                )
+            );
         }
 
         return next;
@@ -121,12 +130,15 @@ internal sealed class ControllingSession(LinkMachine link, ControllingOptions op
     }
 
     // Acknowledgements are cumulative, so a reply is acknowledged only with the data ahead of it.
-    private void Release() => link.Inbound.Release(_monitored.TryPeek(out var first) ? first.Index : link.Inbound.Received);
+    private void Release() =>
+        link.Inbound.Release(_monitored.TryPeek(out var first) ? first.Index : link.Inbound.Received);
 
     private void Send(Request request, RequestStage stage, TimeSpan now)
     {
         (request.Stage, request.Deadline) = (stage, now + options.ConfirmationTimeout);
-        request.Place = link.Outbox.Add([stage == RequestStage.Selection ? request.Selection!.Value : request.Activation]);
+        request.Place = link.Outbox.Add([
+            stage == RequestStage.Selection ? request.Selection!.Value : request.Activation,
+        ]);
     }
 
     private void Advance(Request request, Asdu reply, TimeSpan now)
@@ -140,7 +152,14 @@ internal sealed class ControllingSession(LinkMachine link, ControllingOptions op
         // Some stations leave the negative bit off causes 44 to 47.
         if (unknown || reply.IsNegative)
         {
-            End(request, new RequestRefusedException(unknown ? (Refusal)reply.Cause : Refusal.Declined, request.Stage, request.ToString()));
+            End(
+                request,
+                new RequestRefusedException(
+                    unknown ? (Refusal)reply.Cause : Refusal.Declined,
+                    request.Stage,
+                    request.ToString()
+                )
+            );
         }
         else if (reply.Cause == Cause.ActivationTermination && request.AwaitsTermination)
         {
@@ -178,10 +197,18 @@ internal sealed class ControllingSession(LinkMachine link, ControllingOptions op
             request.Answers.AddRange(objects.Where(request.IsAnswer));
             if (request.Answers.Count > options.InterrogationLimit)
             {
-                End(request, new InvalidDataException($"The answer to {request} has more than {options.InterrogationLimit} objects."));
+                End(
+                    request,
+                    new InvalidDataException(
+                        $"The answer to {request} has more than {options.InterrogationLimit} objects."
+                    )
+                );
             }
-            else if (request.AwaitsAnswer && request.Answers.Count > 0
-                && (request.Stage == RequestStage.Termination || request.Activation.Type == TypeId.C_RD_NA_1))
+            else if (
+                request.AwaitsAnswer
+                && request.Answers.Count > 0
+                && (request.Stage == RequestStage.Termination || request.Activation.Type == TypeId.C_RD_NA_1)
+            )
             {
                 End(request);
             }

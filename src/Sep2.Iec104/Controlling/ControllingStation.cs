@@ -42,7 +42,9 @@ public sealed class ControllingStation : IAsyncDisposable
     /// so store it inside the loop. A batch that the loop left early comes again in the next enumeration.
     /// </summary>
     /// <exception cref="LinkClosedException">After the last batch, unless this end closed the link.</exception>
-    public async IAsyncEnumerable<IReadOnlyList<MonitoredObject>> ReadMonitoredAsync([EnumeratorCancellation] CancellationToken cancel = default)
+    public async IAsyncEnumerable<IReadOnlyList<MonitoredObject>> ReadMonitoredAsync(
+        [EnumeratorCancellation] CancellationToken cancel = default
+    )
     {
         if (Interlocked.Exchange(ref _reading, 1) == 1)
         {
@@ -93,7 +95,11 @@ public sealed class ControllingStation : IAsyncDisposable
     }
 
     /// <summary>Interrogates the station (group 0) or one of the groups 1 to 16, and returns the answer once it is terminated.</summary>
-    public Task<IReadOnlyList<MonitoredObject>> InterrogateAsync(CommonAddress station, int group = 0, CancellationToken cancel = default)
+    public Task<IReadOnlyList<MonitoredObject>> InterrogateAsync(
+        CommonAddress station,
+        int group = 0,
+        CancellationToken cancel = default
+    )
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThan((uint)group, 16u, nameof(group));
         var cause = Cause.Interrogated + group;
@@ -104,21 +110,38 @@ public sealed class ControllingStation : IAsyncDisposable
 
     /// <summary>Reads, freezes or resets all counters (group 0) or one of the groups 1 to 4. Only a read awaits a termination.</summary>
     public Task<IReadOnlyList<MonitoredObject>> InterrogateCountersAsync(
-        CommonAddress station, int group = 0, CounterRequest request = CounterRequest.Read, CancellationToken cancel = default)
+        CommonAddress station,
+        int group = 0,
+        CounterRequest request = CounterRequest.Read,
+        CancellationToken cancel = default
+    )
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThan((uint)group, 4u, nameof(group));
         var asdu = Allocate(TypeId.C_CI_NA_1, station);
         asdu.ElementAt(0)[0] = (byte)(((int)request << 6) | (group == 0 ? 5 : group));
         return SendAsync(
-            new(asdu) { AwaitsTermination = request == CounterRequest.Read, IsAnswer = item => item.Cause == Cause.CounterInterrogated + group },
-            cancel);
+            new(asdu)
+            {
+                AwaitsTermination = request == CounterRequest.Read,
+                IsAnswer = item => item.Cause == Cause.CounterInterrogated + group,
+            },
+            cancel
+        );
     }
 
-    public async Task<PointValue> ReadAsync(CommonAddress station, ObjectAddress address, CancellationToken cancel = default)
+    public async Task<PointValue> ReadAsync(
+        CommonAddress station,
+        ObjectAddress address,
+        CancellationToken cancel = default
+    )
     {
         var asdu = Allocate(TypeId.C_RD_NA_1, station, Cause.Request);
         address.Write(asdu.Bytes.AsSpan(Asdu.HeaderSize));
-        var request = new Request(asdu) { AwaitsAnswer = true, IsAnswer = item => item.Cause == Cause.Request && item.Point.Address == address };
+        var request = new Request(asdu)
+        {
+            AwaitsAnswer = true,
+            IsAnswer = item => item.Cause == Cause.Request && item.Point.Address == address,
+        };
         return (await SendAsync(request, cancel).ConfigureAwait(false))[0].Point;
     }
 
@@ -130,14 +153,20 @@ public sealed class ControllingStation : IAsyncDisposable
     }
 
     /// <summary>Completes when the station has confirmed this very value. One command per point may be under way.</summary>
-    public Task CommandAsync(CommonAddress station, Command command, CommandMode mode = CommandMode.Direct, CancellationToken cancel = default) =>
+    public Task CommandAsync(
+        CommonAddress station,
+        Command command,
+        CommandMode mode = CommandMode.Direct,
+        CancellationToken cancel = default
+    ) =>
         SendAsync(
             new(Encode(station, command))
             {
                 Selection = (mode & CommandMode.SelectFirst) != 0 ? Encode(station, command, select: true) : null,
                 AwaitsTermination = (mode & CommandMode.AwaitTermination) != 0,
             },
-            cancel);
+            cancel
+        );
 
     public ValueTask DisposeAsync() => _connection.DisposeAsync();
 
@@ -148,7 +177,9 @@ public sealed class ControllingStation : IAsyncDisposable
     {
         if (request.Activation.Station == CommonAddress.Global)
         {
-            throw new ArgumentException("Address each station by its own common address: nothing tells when all have answered the global one.");
+            throw new ArgumentException(
+                "Address each station by its own common address: nothing tells when all have answered the global one."
+            );
         }
 
         cancel.ThrowIfCancellationRequested();
@@ -169,7 +200,8 @@ public sealed class ControllingStation : IAsyncDisposable
         return await request.Completion.Task.ConfigureAwait(false);
     }
 
-    private Asdu Allocate(TypeId type, CommonAddress station, Cause cause = Cause.Activation) => Asdu.Allocate(type, cause, station, _options.Originator);
+    private Asdu Allocate(TypeId type, CommonAddress station, Cause cause = Cause.Activation) =>
+        Asdu.Allocate(type, cause, station, _options.Originator);
 
     private MonitoredObject[] Decode(Asdu[] asdus)
     {

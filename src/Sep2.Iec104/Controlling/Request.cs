@@ -29,9 +29,11 @@ internal sealed class Request(Asdu activation)
 
     public List<MonitoredObject> Answers { get; } = [];
 
-    public TaskCompletionSource<IReadOnlyList<MonitoredObject>> Completion { get; } = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    public TaskCompletionSource<IReadOnlyList<MonitoredObject>> Completion { get; } =
+        new(TaskCreationOptions.RunContinuationsAsynchronously);
 
-    public static (TypeId, CommonAddress, ObjectAddress) KeyOf(Asdu asdu) => (asdu.Type.WithoutTimeTag(), asdu.Station, asdu.AddressAt(0));
+    public static (TypeId, CommonAddress, ObjectAddress) KeyOf(Asdu asdu) =>
+        (asdu.Type.WithoutTimeTag(), asdu.Station, asdu.AddressAt(0));
 
     /// <summary>
     /// Replies carry no request number. Comparing the mirrored value keeps the late confirmation
@@ -46,12 +48,15 @@ internal sealed class Request(Asdu activation)
 
         if (!reply.Type.IsCommand())
         {
-            return reply.Type is not (TypeId.C_IC_NA_1 or TypeId.C_CI_NA_1) || reply.ElementAt(0)[0] == activation.ElementAt(0)[0];
+            return reply.Type is not (TypeId.C_IC_NA_1 or TypeId.C_CI_NA_1)
+                || reply.ElementAt(0)[0] == activation.ElementAt(0)[0];
         }
 
         var (mirrored, select) = CommandCodec.Read(reply, TimeZoneInfo.Utc);
-        return select == (Stage == RequestStage.Selection) && mirrored.Value == CommandCodec.Read(activation, TimeZoneInfo.Utc).Command.Value;
+        return select == (Stage == RequestStage.Selection)
+            && mirrored.Value == CommandCodec.Read(activation, TimeZoneInfo.Utc).Command.Value;
     }
 
-    public override string ToString() => $"{activation.Type} for object {activation.AddressAt(0)} at common address {activation.Station}";
+    public override string ToString() =>
+        $"{activation.Type} for object {activation.AddressAt(0)} at common address {activation.Station}";
 }

@@ -32,10 +32,22 @@ internal readonly struct Asdu(byte[] bytes)
     public CommonAddress Station => new(BinaryPrimitives.ReadUInt16LittleEndian(bytes.AsSpan(4)));
 
     /// <summary>A header with room for the objects, which the caller fills in.</summary>
-    public static Asdu Allocate(TypeId type, Cause cause, CommonAddress station, byte originator, int count = 1, bool sequence = false)
+    public static Asdu Allocate(
+        TypeId type,
+        Cause cause,
+        CommonAddress station,
+        byte originator,
+        int count = 1,
+        bool sequence = false
+    )
     {
         var bytes = new byte[SizeOf(type.ElementSize().GetValueOrDefault(), count, sequence)];
-        (bytes[0], bytes[1], bytes[2], bytes[3]) = ((byte)type, (byte)(count | (sequence ? SequenceBit : 0)), (byte)cause, originator);
+        (bytes[0], bytes[1], bytes[2], bytes[3]) = (
+            (byte)type,
+            (byte)(count | (sequence ? SequenceBit : 0)),
+            (byte)cause,
+            originator
+        );
         BinaryPrimitives.WriteUInt16LittleEndian(bytes.AsSpan(4), station.Value);
         return new(bytes);
     }
@@ -64,14 +76,20 @@ internal readonly struct Asdu(byte[] bytes)
             : null;
     }
 
-    public ObjectAddress AddressAt(int index) => IsSequence
-        ? new(ObjectAddress.Read(bytes.AsSpan(HeaderSize)).Value + index)
-        : ObjectAddress.Read(bytes.AsSpan(HeaderSize + (index * (ObjectAddress.Size + Type.ElementSize().GetValueOrDefault()))));
+    public ObjectAddress AddressAt(int index) =>
+        IsSequence
+            ? new(ObjectAddress.Read(bytes.AsSpan(HeaderSize)).Value + index)
+            : ObjectAddress.Read(
+                bytes.AsSpan(HeaderSize + (index * (ObjectAddress.Size + Type.ElementSize().GetValueOrDefault())))
+            );
 
     public Span<byte> ElementAt(int index)
     {
         var size = Type.ElementSize().GetValueOrDefault();
-        return bytes.AsSpan(HeaderSize + ObjectAddress.Size + (index * (IsSequence ? size : ObjectAddress.Size + size)), size);
+        return bytes.AsSpan(
+            HeaderSize + ObjectAddress.Size + (index * (IsSequence ? size : ObjectAddress.Size + size)),
+            size
+        );
     }
 
     public Asdu Mirror(Cause cause, bool negative = false, CommonAddress? station = null)
@@ -82,11 +100,13 @@ internal readonly struct Asdu(byte[] bytes)
         return new(copy);
     }
 
-    public Asdu Refuse(Refusal refusal) => Mirror(
-        refusal != Refusal.Declined ? (Cause)refusal
-        : Cause == Cause.Deactivation ? Cause.DeactivationConfirmation
-        : Cause.ActivationConfirmation,
-        negative: true);
+    public Asdu Refuse(Refusal refusal) =>
+        Mirror(
+            refusal != Refusal.Declined ? (Cause)refusal
+                : Cause == Cause.Deactivation ? Cause.DeactivationConfirmation
+                : Cause.ActivationConfirmation,
+            negative: true
+        );
 
     private static int SizeOf(int element, int count, bool sequence) =>
         HeaderSize + (count * element) + (ObjectAddress.Size * (sequence ? 1 : count));

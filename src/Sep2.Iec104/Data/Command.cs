@@ -17,16 +17,19 @@ public readonly record struct Command(TypeId Type, ObjectAddress Address, double
     public static Command Bitstring(ObjectAddress address, uint bits) => new(TypeId.C_BO_NA_1, address, bits);
 
     /// <summary>Whether the type can carry the value and the qualifier. NaN and infinity never pass.</summary>
-    public bool IsValid => Type.WithoutTimeTag() switch
-    {
-        TypeId.C_SC_NA_1 => Value is 0 or 1 && Qualifier < 32,
-        TypeId.C_DC_NA_1 or TypeId.C_RC_NA_1 => Value is 1 or 2 && Qualifier < 32,
-        TypeId.C_SE_NA_1 => Value is >= -1 and <= 1 && Qualifier < 128,
-        TypeId.C_SE_NB_1 => double.IsInteger(Value) && Value is >= short.MinValue and <= short.MaxValue && Qualifier < 128,
-        TypeId.C_SE_NC_1 => float.IsFinite((float)Value) && Qualifier < 128,
-        TypeId.C_BO_NA_1 => double.IsInteger(Value) && Value is >= 0 and <= uint.MaxValue && Qualifier == 0,
-        _ => false,
-    };
+    public bool IsValid =>
+        Type.WithoutTimeTag() switch
+        {
+            TypeId.C_SC_NA_1 => Value is 0 or 1 && Qualifier < 32,
+            TypeId.C_DC_NA_1 or TypeId.C_RC_NA_1 => Value is 1 or 2 && Qualifier < 32,
+            TypeId.C_SE_NA_1 => Value is >= -1 and <= 1 && Qualifier < 128,
+            TypeId.C_SE_NB_1 => double.IsInteger(Value)
+                && Value is >= short.MinValue and <= short.MaxValue
+                && Qualifier < 128,
+            TypeId.C_SE_NC_1 => float.IsFinite((float)Value) && Qualifier < 128,
+            TypeId.C_BO_NA_1 => double.IsInteger(Value) && Value is >= 0 and <= uint.MaxValue && Qualifier == 0,
+            _ => false,
+        };
 
     /// <summary>The same command with a time tag, which lets the station refuse it if it arrives late.</summary>
     public Command At(DateTimeOffset time) => this with { Type = Type.WithTimeTag(), Time = time };

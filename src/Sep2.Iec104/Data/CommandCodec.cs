@@ -12,12 +12,18 @@ internal static class CommandCodec
         var plain = command.Type.WithoutTimeTag();
         if (!command.IsValid)
         {
-            throw new ArgumentException($"{command.Type} cannot carry the value {command.Value} with qualifier {command.Qualifier}.", nameof(command));
+            throw new ArgumentException(
+                $"{command.Type} cannot carry the value {command.Value} with qualifier {command.Qualifier}.",
+                nameof(command)
+            );
         }
 
         if (command.Type.HasTimeTag() != command.Time.HasValue)
         {
-            throw new ArgumentException($"{command.Type} and the command's time do not agree; give a time with Command.At.", nameof(command));
+            throw new ArgumentException(
+                $"{command.Type} and the command's time do not agree; give a time with Command.At.",
+                nameof(command)
+            );
         }
 
         if (select && plain == TypeId.C_BO_NA_1)
@@ -32,7 +38,10 @@ internal static class CommandCodec
         switch (plain)
         {
             case TypeId.C_SE_NA_1 or TypeId.C_SE_NB_1:
-                var steps = plain == TypeId.C_SE_NB_1 ? command.Value : Math.Min(Math.Round(command.Value * 32768), short.MaxValue);
+                var steps =
+                    plain == TypeId.C_SE_NB_1
+                        ? command.Value
+                        : Math.Min(Math.Round(command.Value * 32768), short.MaxValue);
                 WriteInt16LittleEndian(element, (short)steps);
                 element[2] = (byte)(selectBit | command.Qualifier);
                 break;

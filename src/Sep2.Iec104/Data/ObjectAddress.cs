@@ -21,5 +21,6 @@ public readonly record struct ObjectAddress
 
     internal static ObjectAddress Read(ReadOnlySpan<byte> bytes) => new(bytes[0] | (bytes[1] << 8) | (bytes[2] << 16));
 
-    internal void Write(Span<byte> bytes) => (bytes[0], bytes[1], bytes[2]) = ((byte)Value, (byte)(Value >> 8), (byte)(Value >> 16));
+    internal void Write(Span<byte> bytes) =>
+        (bytes[0], bytes[1], bytes[2]) = ((byte)Value, (byte)(Value >> 8), (byte)(Value >> 16));
 }

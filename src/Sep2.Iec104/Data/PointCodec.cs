@@ -30,7 +30,9 @@ internal readonly struct PointCodec(TypeId type, TimeZoneInfo zone)
         {
             TypeId.M_SP_NA_1 or TypeId.M_DP_NA_1 => (Quality)last & StatusBits,
             TypeId.M_ST_NA_1 => ((Quality)last & DescriptorBits) | If(element[0] >= 0x80, Quality.Transient),
-            TypeId.M_IT_NA_1 => ((Quality)last & Quality.Invalid) | If((last & 0x20) != 0, Quality.Overflow) | If((last & 0x40) != 0, Quality.Adjusted),
+            TypeId.M_IT_NA_1 => ((Quality)last & Quality.Invalid)
+                | If((last & 0x20) != 0, Quality.Overflow)
+                | If((last & 0x40) != 0, Quality.Adjusted),
             TypeId.M_ME_ND_1 or TypeId.M_EI_NA_1 => Quality.Good,
             _ => ((Quality)last & DescriptorBits) | If(!double.IsFinite(value), Quality.Invalid),
         };
@@ -62,7 +64,9 @@ internal readonly struct PointCodec(TypeId type, TimeZoneInfo zone)
                 element[0] = (byte)((int)(quality & StatusBits) | (known ? (int)value : (int)Quality.Invalid));
                 break;
             case TypeId.M_ST_NA_1:
-                element[0] = (byte)(((int)Fit(value, -64, 63, ref quality) & 0x7F) | ((quality & Quality.Transient) != 0 ? 0x80 : 0));
+                element[0] = (byte)(
+                    ((int)Fit(value, -64, 63, ref quality) & 0x7F) | ((quality & Quality.Transient) != 0 ? 0x80 : 0)
+                );
                 element[1] = (byte)(quality & DescriptorBits);
                 break;
             case TypeId.M_BO_NA_1:
@@ -71,7 +75,10 @@ internal readonly struct PointCodec(TypeId type, TimeZoneInfo zone)
                 break;
             case TypeId.M_ME_NA_1 or TypeId.M_ME_NB_1 or TypeId.M_ME_ND_1:
                 // A normalised 1 is full scale, one step above the largest code, and no overflow.
-                var steps = _plain == TypeId.M_ME_NB_1 ? value : value > 1 ? double.MaxValue : Math.Min(value * 32768, short.MaxValue);
+                var steps =
+                    _plain == TypeId.M_ME_NB_1 ? value
+                    : value > 1 ? double.MaxValue
+                    : Math.Min(value * 32768, short.MaxValue);
                 WriteInt16LittleEndian(element, (short)Fit(steps, short.MinValue, short.MaxValue, ref quality));
                 if (_plain != TypeId.M_ME_ND_1)
                 {
@@ -79,20 +86,29 @@ internal readonly struct PointCodec(TypeId type, TimeZoneInfo zone)
                 }
                 else if (quality != Quality.Good)
                 {
-                    throw new ArgumentException($"{type} at {point.Address} has no quality descriptor to say {quality}.", nameof(point));
+                    throw new ArgumentException(
+                        $"{type} at {point.Address} has no quality descriptor to say {quality}.",
+                        nameof(point)
+                    );
                 }
 
                 break;
             case TypeId.M_ME_NC_1:
                 WriteSingleLittleEndian(element, (float)Math.Clamp(value, float.MinValue, float.MaxValue));
-                element[4] = (byte)((quality & DescriptorBits) | If(Math.Abs(value) > float.MaxValue, Quality.Overflow));
+                element[4] = (byte)(
+                    (quality & DescriptorBits) | If(Math.Abs(value) > float.MaxValue, Quality.Overflow)
+                );
                 break;
             case TypeId.M_IT_NA_1:
                 // A counter's one "bad" bit stands for every doubt; its carry bit means a wrap, not a clamp.
                 var clamped = Quality.Good;
                 WriteInt32LittleEndian(element, (int)Fit(value, int.MinValue, int.MaxValue, ref clamped));
-                element[4] = (byte)((point.Sequence & 0x1F) | ((quality & Quality.Overflow) != 0 ? 0x20 : 0)
-                    | ((quality & Quality.Adjusted) != 0 ? 0x40 : 0) | (((quality & StatusBits) | clamped) != 0 ? 0x80 : 0));
+                element[4] = (byte)(
+                    (point.Sequence & 0x1F)
+                    | ((quality & Quality.Overflow) != 0 ? 0x20 : 0)
+                    | ((quality & Quality.Adjusted) != 0 ? 0x40 : 0)
+                    | (((quality & StatusBits) | clamped) != 0 ? 0x80 : 0)
+                );
                 break;
             default:
                 element[0] = (byte)value;

@@ -3,7 +3,13 @@ namespace Sep2.Iec104;
 /// <summary>Packs values into as few ASDUs as their order allows. The order is never changed.</summary>
 internal static class PointPacker
 {
-    public static List<Asdu> Pack(ReadOnlySpan<PointValue> points, Cause cause, CommonAddress station, byte originator, TimeZoneInfo zone)
+    public static List<Asdu> Pack(
+        ReadOnlySpan<PointValue> points,
+        Cause cause,
+        CommonAddress station,
+        byte originator,
+        TimeZoneInfo zone
+    )
     {
         List<Asdu> asdus = [];
         while (!points.IsEmpty)
@@ -15,10 +21,16 @@ internal static class PointPacker
             }
 
             var size = type.ElementSize().GetValueOrDefault();
-            var listed = Run(points, (Asdu.MaxSize - Asdu.HeaderSize) / (ObjectAddress.Size + size), consecutive: false);
+            var listed = Run(
+                points,
+                (Asdu.MaxSize - Asdu.HeaderSize) / (ObjectAddress.Size + size),
+                consecutive: false
+            );
 
             // The standard defines SQ=1 only for types without a time tag.
-            var sequenced = type.HasTimeTag() ? 0 : Run(points, (Asdu.MaxSize - Asdu.HeaderSize - ObjectAddress.Size) / size, consecutive: true);
+            var sequenced = type.HasTimeTag()
+                ? 0
+                : Run(points, (Asdu.MaxSize - Asdu.HeaderSize - ObjectAddress.Size) / size, consecutive: true);
             var sequence = sequenced > 1 && sequenced >= listed;
             var count = sequence ? sequenced : listed;
 
@@ -48,8 +60,11 @@ internal static class PointPacker
     {
         var limit = Math.Min(points.Length, Math.Min(room, Asdu.MaxObjects));
         var count = 1;
-        while (count < limit && points[count].Type == points[0].Type
-            && (!consecutive || points[count].Address.Value == points[0].Address.Value + count))
+        while (
+            count < limit
+            && points[count].Type == points[0].Type
+            && (!consecutive || points[count].Address.Value == points[0].Address.Value + count)
+        )
         {
             count++;
         }

@@ -6,7 +6,12 @@ namespace Sep2.Iec104;
 /// a fraction from -1 to 1 for a normalised value; otherwise the number or the 32 bits as sent.
 /// </param>
 public readonly record struct PointValue(
-    TypeId Type, ObjectAddress Address, double Value, Quality Quality = Quality.Good, DateTimeOffset? Time = null)
+    TypeId Type,
+    ObjectAddress Address,
+    double Value,
+    Quality Quality = Quality.Good,
+    DateTimeOffset? Time = null
+)
 {
     /// <summary>A counter's sequence number, from 0 to 31.</summary>
     public byte Sequence { get; init; }

@@ -13,14 +13,30 @@ internal static class TimeTag
     public static DateTimeOffset? Read(ReadOnlySpan<byte> tag, TimeZoneInfo zone)
     {
         int milliseconds = BinaryPrimitives.ReadUInt16LittleEndian(tag);
-        var (minute, hour, day, month, year) = (tag[2] & 0x3F, tag[3] & 0x1F, tag[4] & 0x1F, tag[5] & 0x0F, 2000 + (tag[6] & 0x7F));
-        if ((tag[2] & InvalidBit) != 0 || milliseconds > 59_999 || minute > 59 || hour > 23 || year > 2099
-            || month is < 1 or > 12 || day < 1 || day > DateTime.DaysInMonth(year, month))
+        var (minute, hour, day, month, year) = (
+            tag[2] & 0x3F,
+            tag[3] & 0x1F,
+            tag[4] & 0x1F,
+            tag[5] & 0x0F,
+            2000 + (tag[6] & 0x7F)
+        );
+        if (
+            (tag[2] & InvalidBit) != 0
+            || milliseconds > 59_999
+            || minute > 59
+            || hour > 23
+            || year > 2099
+            || month is < 1 or > 12
+            || day < 1
+            || day > DateTime.DaysInMonth(year, month)
+        )
         {
             return null;
         }
 
-        var wall = new DateTime(year, month, day, hour, minute, 0).AddTicks(milliseconds * TimeSpan.TicksPerMillisecond);
+        var wall = new DateTime(year, month, day, hour, minute, 0).AddTicks(
+            milliseconds * TimeSpan.TicksPerMillisecond
+        );
         if (ReferenceEquals(zone, TimeZoneInfo.Utc))
         {
             return new DateTimeOffset(wall.Ticks, TimeSpan.Zero);
@@ -32,7 +48,8 @@ internal static class TimeTag
         }
 
         // Many devices never set the summer bit, so it decides only the hour that occurs twice.
-        var offset = !zone.IsAmbiguousTime(wall) ? zone.GetUtcOffset(wall)
+        var offset =
+            !zone.IsAmbiguousTime(wall) ? zone.GetUtcOffset(wall)
             : (tag[3] & SummerBit) != 0 ? zone.GetAmbiguousTimeOffsets(wall).Max()
             : zone.GetAmbiguousTimeOffsets(wall).Min();
         return new DateTimeOffset(wall, offset).ToUniversalTime();
@@ -42,7 +59,10 @@ internal static class TimeTag
     public static void Write(Span<byte> tag, DateTimeOffset? time, TimeZoneInfo zone)
     {
         var utc = ReferenceEquals(zone, TimeZoneInfo.Utc);
-        var wall = time is not { } instant ? default : utc ? instant.UtcDateTime : TimeZoneInfo.ConvertTime(instant, zone).DateTime;
+        var wall =
+            time is not { } instant ? default
+            : utc ? instant.UtcDateTime
+            : TimeZoneInfo.ConvertTime(instant, zone).DateTime;
         var (year, month, day) = wall;
         if (year is < 2000 or > 2099)
         {

@@ -27,7 +27,8 @@ public static class TypeTable
         new(C_CI_NA_1, null, 1),
         new(C_RD_NA_1, null, 0),
         new(C_CS_NA_1, C_CS_NA_1, 0),
-        new(C_TS_TA_1, C_TS_TA_1, 2));
+        new(C_TS_TA_1, C_TS_TA_1, 2)
+    );
 
     public static bool IsMonitoring(this TypeId type) => Find(type) is not null && type is < C_SC_NA_1 or M_EI_NA_1;
 

@@ -20,11 +20,19 @@ internal static class Apci
     public const byte TestAct = 0x43;
     public const byte TestCon = 0x83;
 
-    public static int SendSequence(ReadOnlySpan<byte> frame) => BinaryPrimitives.ReadUInt16LittleEndian(frame[2..]) >> 1;
+    public static int SendSequence(ReadOnlySpan<byte> frame) =>
+        BinaryPrimitives.ReadUInt16LittleEndian(frame[2..]) >> 1;
 
-    public static int ReceiveSequence(ReadOnlySpan<byte> frame) => BinaryPrimitives.ReadUInt16LittleEndian(frame[4..]) >> 1;
+    public static int ReceiveSequence(ReadOnlySpan<byte> frame) =>
+        BinaryPrimitives.ReadUInt16LittleEndian(frame[4..]) >> 1;
 
-    public static void Write(IBufferWriter<byte> output, int control, int acknowledged, ReadOnlySpan<byte> asdu, FrameTrace? trace)
+    public static void Write(
+        IBufferWriter<byte> output,
+        int control,
+        int acknowledged,
+        ReadOnlySpan<byte> asdu,
+        FrameTrace? trace
+    )
     {
         var frame = output.GetSpan(Size + asdu.Length)[..(Size + asdu.Length)];
         (frame[0], frame[1]) = (Start, (byte)(MinLength + asdu.Length));

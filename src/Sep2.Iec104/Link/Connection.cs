@@ -17,7 +17,9 @@ internal sealed class Connection : IAsyncDisposable
     private readonly Signal _signal = new(inline: true);
     private readonly Action _wake;
     private readonly CancellationTokenSource _closing = new();
-    private readonly TaskCompletionSource<LinkClosedException> _closed = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private readonly TaskCompletionSource<LinkClosedException> _closed = new(
+        TaskCreationOptions.RunContinuationsAsynchronously
+    );
     private TaskCompletionSource? _changed;
     private Task<ReadResult>? _read;
     private Task<FlushResult>? _flush;
@@ -99,8 +101,13 @@ internal sealed class Connection : IAsyncDisposable
         LinkClosedException reason;
         try
         {
-            using var timer = _clock.CreateTimer(_ => OnTimer(), null, Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
-            for (var turns = 0; ;)
+            using var timer = _clock.CreateTimer(
+                _ => OnTimer(),
+                null,
+                Timeout.InfiniteTimeSpan,
+                Timeout.InfiniteTimeSpan
+            );
+            for (var turns = 0; ; )
             {
                 Turn(session, timer);
                 var wait = _signal.WaitAsync();
@@ -117,7 +124,8 @@ internal sealed class Connection : IAsyncDisposable
         {
             lock (Gate)
             {
-                reason = Reason ??= error as LinkClosedException ?? new(CloseReason.TransportFailed, error.Message.TrimEnd('.'), error);
+                reason = Reason ??=
+                    error as LinkClosedException ?? new(CloseReason.TransportFailed, error.Message.TrimEnd('.'), error);
                 session.Close(reason);
                 _changed?.TrySetResult();
             }
@@ -167,7 +175,10 @@ internal sealed class Connection : IAsyncDisposable
         if (written)
         {
             var flush = _pipe.Output.FlushAsync(Closing);
-            _flush = !flush.IsCompletedSuccessfully ? Watch(flush.AsTask()) : flush.Result.IsCompleted ? throw PeerClosed() : null;
+            _flush =
+                !flush.IsCompletedSuccessfully ? Watch(flush.AsTask())
+                : flush.Result.IsCompleted ? throw PeerClosed()
+                : null;
         }
 
         if (received)
@@ -205,7 +216,10 @@ internal sealed class Connection : IAsyncDisposable
         if (_timerFired || deadline < _armedFor)
         {
             (_timerFired, _armedFor) = (false, deadline);
-            timer.Change(TimeSpan.FromMilliseconds(Math.Max(0, Math.Ceiling((deadline - Now).TotalMilliseconds))), Timeout.InfiniteTimeSpan);
+            timer.Change(
+                TimeSpan.FromMilliseconds(Math.Max(0, Math.Ceiling((deadline - Now).TotalMilliseconds))),
+                Timeout.InfiniteTimeSpan
+            );
         }
     }
 
@@ -242,7 +256,8 @@ internal sealed class Connection : IAsyncDisposable
         finally
         {
             await _closing.CancelAsync().ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-            await Task.WhenAll(_read ?? Task.CompletedTask, _flush ?? Task.CompletedTask).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await Task.WhenAll(_read ?? Task.CompletedTask, _flush ?? Task.CompletedTask)
+                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             _closing.Dispose();
 
             // Completing with an error discards what a congested transport has not taken, instead of waiting for it.

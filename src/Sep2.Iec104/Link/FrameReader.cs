@@ -18,12 +18,18 @@ internal sealed class FrameReader
             _held += take;
             if (_held == 1 && _partial[0] != Apci.Start)
             {
-                throw new LinkClosedException(CloseReason.Malformed, $"a frame starts with 0x{_partial[0]:X2} instead of 0x68; check the port and whether the peer uses TLS");
+                throw new LinkClosedException(
+                    CloseReason.Malformed,
+                    $"a frame starts with 0x{_partial[0]:X2} instead of 0x68; check the port and whether the peer uses TLS"
+                );
             }
 
             if (_held == 2 && _partial[1] is < Apci.MinLength or > Apci.MaxLength)
             {
-                throw new LinkClosedException(CloseReason.Malformed, $"a frame's length is {_partial[1]}, outside 4 to 253");
+                throw new LinkClosedException(
+                    CloseReason.Malformed,
+                    $"a frame's length is {_partial[1]}, outside 4 to 253"
+                );
             }
 
             if (_held > 2 && _held == 2 + _partial[1])

@@ -39,7 +39,8 @@ internal sealed class LinkMachine(Role role, LinkOptions options)
     public ReceiveWindow Inbound { get; } = new(options);
 
     /// <summary>When <see cref="Tick"/> is next needed.</summary>
-    public TimeSpan Deadline => Min(Min(_sent.Deadline, _transferDeadline), IsTesting ? _testDeadline : _lastHeard + options.T3);
+    public TimeSpan Deadline =>
+        Min(Min(_sent.Deadline, _transferDeadline), IsTesting ? _testDeadline : _lastHeard + options.T3);
 
     private bool IsTesting => _testDeadline != TimeSpan.MaxValue;
 
@@ -77,13 +78,17 @@ internal sealed class LinkMachine(Role role, LinkOptions options)
 
     public void Tick(TimeSpan now)
     {
-        var overdue = now >= _sent.Deadline ? "an I-frame"
+        var overdue =
+            now >= _sent.Deadline ? "an I-frame"
             : now >= _testDeadline ? "TESTFR"
             : now >= _transferDeadline ? (Transfer == Transfer.Starting ? "STARTDT" : "STOPDT")
             : null;
         if (overdue is not null)
         {
-            throw new LinkClosedException(CloseReason.Timeout, $"the peer did not confirm {overdue} within t1 ({options.T1.TotalSeconds} s)");
+            throw new LinkClosedException(
+                CloseReason.Timeout,
+                $"the peer did not confirm {overdue} within t1 ({options.T1.TotalSeconds} s)"
+            );
         }
 
         if (!IsTesting && now >= _lastHeard + options.T3)
@@ -140,7 +145,10 @@ internal sealed class LinkMachine(Role role, LinkOptions options)
         // Data may cross our STOPDT, and some stations send it just ahead of their STARTDT confirmation.
         if (role == Role.Controlled ? Transfer != Transfer.Started : Transfer == Transfer.Stopped)
         {
-            throw new LinkClosedException(CloseReason.UnexpectedFrame, "an I-frame arrived while data transfer was stopped");
+            throw new LinkClosedException(
+                CloseReason.UnexpectedFrame,
+                "an I-frame arrived while data transfer was stopped"
+            );
         }
 
         var asdu = new Asdu(frame[Apci.Size..].ToArray());
@@ -168,7 +176,10 @@ internal sealed class LinkMachine(Role role, LinkOptions options)
                 _testDeadline = TimeSpan.MaxValue;
                 break;
             case Apci.StartAct or Apci.StopAct when role == Role.Controlling:
-                throw new LinkClosedException(CloseReason.UnexpectedFrame, "the peer sent STARTDT or STOPDT, so both ends act as the controlling station");
+                throw new LinkClosedException(
+                    CloseReason.UnexpectedFrame,
+                    "the peer sent STARTDT or STOPDT, so both ends act as the controlling station"
+                );
             case Apci.StartAct:
                 Transfer = Transfer.Started;
                 Answer(Apci.StartCon);
@@ -185,7 +196,10 @@ internal sealed class LinkMachine(Role role, LinkOptions options)
             case Apci.StartCon or Apci.StopCon:
                 break; // A repeated confirmation changes nothing.
             default:
-                throw new LinkClosedException(CloseReason.Malformed, $"{Convert.ToHexString(frame)} is no S- or U-frame");
+                throw new LinkClosedException(
+                    CloseReason.Malformed,
+                    $"{Convert.ToHexString(frame)} is no S- or U-frame"
+                );
         }
     }
 
@@ -193,7 +207,10 @@ internal sealed class LinkMachine(Role role, LinkOptions options)
     {
         if (_control.Count >= MaxPendingControlFrames)
         {
-            throw new LinkClosedException(CloseReason.Overflow, $"the peer has sent more than {MaxPendingControlFrames} U-frames without taking their confirmations");
+            throw new LinkClosedException(
+                CloseReason.Overflow,
+                $"the peer has sent more than {MaxPendingControlFrames} U-frames without taking their confirmations"
+            );
         }
 
         _control.Enqueue(function);

@@ -23,19 +23,29 @@ internal sealed class ReceiveWindow(LinkOptions options)
     {
         if (Received == 0 && number == 1)
         {
-            _firstNumber = options.TolerateFirstSequenceOne ? 1 : throw new LinkClosedException(
-                CloseReason.SequenceError, "the peer numbered its first I-frame 1 instead of 0; if it always does, set TolerateFirstSequenceOne");
+            _firstNumber = options.TolerateFirstSequenceOne
+                ? 1
+                : throw new LinkClosedException(
+                    CloseReason.SequenceError,
+                    "the peer numbered its first I-frame 1 instead of 0; if it always does, set TolerateFirstSequenceOne"
+                );
         }
 
         var expected = (Received + _firstNumber) & Apci.SequenceMask;
         if (number != expected)
         {
-            throw new LinkClosedException(CloseReason.SequenceError, $"I-frame {number} arrived where {expected} was due");
+            throw new LinkClosedException(
+                CloseReason.SequenceError,
+                $"I-frame {number} arrived where {expected} was due"
+            );
         }
 
         if (Received - _released >= options.ReceiveQueueLimit)
         {
-            throw new LinkClosedException(CloseReason.Overflow, $"the peer sent more than {options.ReceiveQueueLimit} I-frames without waiting for an acknowledgement");
+            throw new LinkClosedException(
+                CloseReason.Overflow,
+                $"the peer sent more than {options.ReceiveQueueLimit} I-frames without waiting for an acknowledgement"
+            );
         }
 
         Received++;

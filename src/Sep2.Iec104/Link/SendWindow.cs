@@ -26,7 +26,10 @@ internal sealed class SendWindow(LinkOptions options)
         var count = (number - _oldest) & Apci.SequenceMask;
         if (count > _unacknowledged.Count)
         {
-            throw new LinkClosedException(CloseReason.SequenceError, $"the peer acknowledged up to {number}, outside the window from {_oldest} to {Next}");
+            throw new LinkClosedException(
+                CloseReason.SequenceError,
+                $"the peer acknowledged up to {number}, outside the window from {_oldest} to {Next}"
+            );
         }
 
         for (_oldest = number; count > 0; count--)

@@ -23,7 +23,12 @@ public sealed class TcpPipe : IDuplexPipe
     public PipeWriter Output { get; }
 
     /// <exception cref="TimeoutException">t0 ran out.</exception>
-    public static async Task<TcpPipe> ConnectAsync(EndPoint peer, LinkOptions options, TimeProvider clock, CancellationToken cancel = default)
+    public static async Task<TcpPipe> ConnectAsync(
+        EndPoint peer,
+        LinkOptions options,
+        TimeProvider clock,
+        CancellationToken cancel = default
+    )
     {
         var socket = new Socket(SocketType.Stream, ProtocolType.Tcp);
         try
@@ -34,7 +39,9 @@ public sealed class TcpPipe : IDuplexPipe
         catch (TimeoutException)
         {
             socket.Dispose();
-            throw new TimeoutException($"The station did not accept the connection within t0 ({options.T0.TotalSeconds} s).");
+            throw new TimeoutException(
+                $"The station did not accept the connection within t0 ({options.T0.TotalSeconds} s)."
+            );
         }
         catch
         {

@@ -45,7 +45,10 @@ public sealed record ScheduleProfile
     private ObjectAddress AddressOf(int dataType)
     {
         ArgumentOutOfRangeException.ThrowIfGreaterThan(PlantNumber, 15);
-        return new((PlantNumberFirst ? (PlantNumber << 20) | (PlantType << 12) : (PlantType << 16) | (PlantNumber << 12)) | dataType);
+        return new(
+            (PlantNumberFirst ? (PlantNumber << 20) | (PlantType << 12) : (PlantType << 16) | (PlantNumber << 12))
+                | dataType
+        );
     }
 }
 

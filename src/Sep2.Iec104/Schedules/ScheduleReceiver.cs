@@ -7,7 +7,8 @@ public sealed class ScheduleReceiver(ScheduleProfile profile, TimeProvider clock
 
     /// <summary>Whether the command is one of the two words.</summary>
     public bool Handles(Command command) =>
-        command.Type == TypeId.C_BO_TA_1 && (command.Address == profile.Word1Address || command.Address == profile.Word2Address);
+        command.Type == TypeId.C_BO_TA_1
+        && (command.Address == profile.Word1Address || command.Address == profile.Word2Address);
 
     /// <summary>Takes a word. Store the step's entry, if it has one, and only then return its result from the handler.</summary>
     public ScheduleStep Receive(Command command)
@@ -43,7 +44,12 @@ public sealed class ScheduleReceiver(ScheduleProfile profile, TimeProvider clock
             return ScheduleStep.Refused(fault);
         }
 
-        var reply = new PointValue(TypeId.M_BO_TB_1, profile.ReplyAddress, words.Reply(profile), Time: clock.GetUtcNow());
+        var reply = new PointValue(
+            TypeId.M_BO_TB_1,
+            profile.ReplyAddress,
+            words.Reply(profile),
+            Time: clock.GetUtcNow()
+        );
         return new(CommandResult.Confirmed with { Feedback = [reply], FeedbackCause = profile.ReplyCause }, entry);
     }
 }

@@ -10,10 +10,16 @@ public readonly record struct ScheduleWords(uint Word1, uint Word2)
     /// <exception cref="ArgumentException">The unit would read another entry than this one.</exception>
     public static ScheduleWords Encode(ScheduleEntry entry, ScheduleProfile profile, DateTimeOffset now)
     {
-        if (entry.Start.UtcTicks % TimeSpan.TicksPerMinute != 0 || entry.Duration.Ticks % TimeSpan.TicksPerMinute != 0
-            || entry.Duration <= TimeSpan.Zero || entry.Duration > ScheduleEntry.MaxDuration)
+        if (
+            entry.Start.UtcTicks % TimeSpan.TicksPerMinute != 0
+            || entry.Duration.Ticks % TimeSpan.TicksPerMinute != 0
+            || entry.Duration <= TimeSpan.Zero
+            || entry.Duration > ScheduleEntry.MaxDuration
+        )
         {
-            throw new ArgumentException("A schedule entry starts on a whole minute and lasts from 1 to 2047 whole minutes.");
+            throw new ArgumentException(
+                "A schedule entry starts on a whole minute and lasts from 1 to 2047 whole minutes."
+            );
         }
 
         if (entry.Percent is not (>= -100 and <= 100))
@@ -24,7 +30,9 @@ public readonly record struct ScheduleWords(uint Word1, uint Word2)
         var minute = (int)(entry.Start - Origin(entry.Start.UtcDateTime.Year, profile)).TotalMinutes;
         if (StartOf(minute, profile, now) != entry.Start)
         {
-            throw new ArgumentException($"The start {entry.Start:O} is too far from now: no year is sent, and the unit would infer another.");
+            throw new ArgumentException(
+                $"The start {entry.Start:O} is too far from now: no year is sent, and the unit would infer another."
+            );
         }
 
         var steps = (int)Math.Round(entry.Percent * StepsPerPercent(profile), MidpointRounding.AwayFromZero);
@@ -58,12 +66,20 @@ public readonly record struct ScheduleWords(uint Word1, uint Word2)
         }
 
         var (bit15, bit14) = ((Word2 & 0x8000) != 0, (Word2 & 0x4000) != 0);
-        if (bit15 && (profile.Sign == ScheduleSign.TwosComplement15 || (profile.Sign == ScheduleSign.TwosComplement && !bit14)))
+        if (
+            bit15
+            && (
+                profile.Sign == ScheduleSign.TwosComplement15 || (profile.Sign == ScheduleSign.TwosComplement && !bit14)
+            )
+        )
         {
             return $"the power 0x{Word2 & 0xFFFF:X4} has bit 15 set, which suggests another sign convention";
         }
 
-        var steps = profile.Sign == ScheduleSign.SignAndMagnitude ? (int)(Word2 & 0x7FFF) * (bit15 ? -1 : 1) : (int)(Word2 << 17) >> 17;
+        var steps =
+            profile.Sign == ScheduleSign.SignAndMagnitude
+                ? (int)(Word2 & 0x7FFF) * (bit15 ? -1 : 1)
+                : (int)(Word2 << 17) >> 17;
         var percent = steps == 0 ? 0 : (double)steps / StepsPerPercent(profile);
         if (Math.Abs(percent) > 100)
         {
@@ -74,7 +90,12 @@ public readonly record struct ScheduleWords(uint Word1, uint Word2)
         return null;
     }
 
-    internal static string? DecodeInterval(uint word1, ScheduleProfile profile, DateTimeOffset timeTag, out ScheduleEntry interval)
+    internal static string? DecodeInterval(
+        uint word1,
+        ScheduleProfile profile,
+        DateTimeOffset timeTag,
+        out ScheduleEntry interval
+    )
     {
         var (duration, minute) = ((int)(word1 >> DurationShift), (int)(word1 & 0xFFFFF));
         var start = StartOf(minute, profile, timeTag);
@@ -88,19 +109,25 @@ public readonly record struct ScheduleWords(uint Word1, uint Word2)
     private static int StepsPerPercent(ScheduleProfile profile) =>
         (profile.Scale == ScheduleScale.WholePercent ? 1 : 100) * (profile.PositiveIsConsumption ? -1 : 1);
 
-    private static bool IsCrcOf(uint word, uint crc, ScheduleProfile profile) => profile.AcceptEitherCrc
-        ? crc == Crc16.OfWord(word, ScheduleCrc.DropLeadingZeros) || crc == Crc16.OfWord(word, ScheduleCrc.FourOctets)
-        : crc == Crc16.OfWord(word, profile.Crc);
+    private static bool IsCrcOf(uint word, uint crc, ScheduleProfile profile) =>
+        profile.AcceptEitherCrc
+            ? crc == Crc16.OfWord(word, ScheduleCrc.DropLeadingZeros)
+                || crc == Crc16.OfWord(word, ScheduleCrc.FourOctets)
+            : crc == Crc16.OfWord(word, profile.Crc);
 
     private static DateTimeOffset Origin(int year, ScheduleProfile profile) =>
-        new DateTimeOffset(year, 1, 1, 0, 0, 0, TimeSpan.Zero).AddMinutes(profile.CountDaysFromOne ? -MinutesPerDay : 0);
+        new DateTimeOffset(year, 1, 1, 0, 0, 0, TimeSpan.Zero).AddMinutes(
+            profile.CountDaysFromOne ? -MinutesPerDay : 0
+        );
 
     private static DateTimeOffset? StartOf(int minute, ScheduleProfile profile, DateTimeOffset timeTag)
     {
         var year = timeTag.UtcDateTime.Year;
         if (profile.Year == ScheduleYear.NearestToTimeTag)
         {
-            year = Enumerable.Range(year - 1, 3).MinBy(candidate => (Origin(candidate, profile).AddMinutes(minute) - timeTag).Duration());
+            year = Enumerable
+                .Range(year - 1, 3)
+                .MinBy(candidate => (Origin(candidate, profile).AddMinutes(minute) - timeTag).Duration());
         }
 
         var start = Origin(year, profile).AddMinutes(minute);

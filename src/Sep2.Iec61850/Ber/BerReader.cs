@@ -14,8 +14,14 @@ internal ref struct BerReader(ReadOnlySpan<byte> bytes)
 
     public BerReader Next(out byte tag)
     {
-        int offset, length, consumed;
-        if (Rest is [var first, < 0x80 and var shortLength, ..] && (first & 0x1F) != 0x1F && shortLength <= Rest.Length - 2)
+        int offset,
+            length,
+            consumed;
+        if (
+            Rest is [var first, < 0x80 and var shortLength, ..]
+            && (first & 0x1F) != 0x1F
+            && shortLength <= Rest.Length - 2
+        )
         {
             (offset, length, consumed) = (2, shortLength, 2 + shortLength);
         }
@@ -33,13 +39,15 @@ internal ref struct BerReader(ReadOnlySpan<byte> bytes)
     public BerReader Expect(byte tag)
     {
         var content = Next(out var found);
-        return found == tag ? content : throw new MalformedException($"BER tag {found:X2} stands where {tag:X2} belongs");
+        return found == tag
+            ? content
+            : throw new MalformedException($"BER tag {found:X2} stands where {tag:X2} belongs");
     }
 
     /// <summary>Looks among the remaining elements, without moving.</summary>
     public readonly bool TryFind(byte tag, out BerReader content)
     {
-        for (var cursor = this; cursor.HasMore;)
+        for (var cursor = this; cursor.HasMore; )
         {
             content = cursor.Next(out var found);
             if (found == tag)
@@ -70,23 +78,34 @@ internal ref struct BerReader(ReadOnlySpan<byte> bytes)
             value = (value << 8) | octet;
         }
 
-        return value >= 0 || (signed && Rest[0] >= 0x80) ? value : throw new MalformedException("an integer exceeds 63 bits");
+        return value >= 0 || (signed && Rest[0] >= 0x80)
+            ? value
+            : throw new MalformedException("an integer exceeds 63 bits");
     }
 
     public readonly int AsInt32() => (int)Math.Clamp(AsInteger(), -int.MaxValue, int.MaxValue);
 
-    public readonly bool AsBoolean() => Rest is [var octet] ? octet != 0 : throw new MalformedException($"a Boolean has {Rest.Length} octets");
+    public readonly bool AsBoolean() =>
+        Rest is [var octet] ? octet != 0 : throw new MalformedException($"a Boolean has {Rest.Length} octets");
 
     /// <summary>A name, which is safe to log.</summary>
-    public readonly string AsIdentifier() => Rest.Length > MaxIdentifierLength || Rest.ContainsAnyExceptInRange((byte)' ', (byte)'~')
-        ? throw new MalformedException($"a name is longer than {MaxIdentifierLength} characters, or not printable")
-        : Encoding.ASCII.GetString(Rest);
+    public readonly string AsIdentifier() =>
+        Rest.Length > MaxIdentifierLength || Rest.ContainsAnyExceptInRange((byte)' ', (byte)'~')
+            ? throw new MalformedException($"a name is longer than {MaxIdentifierLength} characters, or not printable")
+            : Encoding.ASCII.GetString(Rest);
 
     private static bool TryLongForm(ReadOnlySpan<byte> bytes, out int offset, out int length, out int consumed)
     {
         try
         {
-            return AsnDecoder.TryReadEncodedValue(bytes, AsnEncodingRules.BER, out _, out offset, out length, out consumed);
+            return AsnDecoder.TryReadEncodedValue(
+                bytes,
+                AsnEncodingRules.BER,
+                out _,
+                out offset,
+                out length,
+                out consumed
+            );
         }
         catch (AsnContentException)
         {

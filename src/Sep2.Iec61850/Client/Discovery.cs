@@ -16,7 +16,9 @@ internal sealed class Discovery(IedClient client, CancellationToken cancel)
             devices.Add(new(domain, await PieceAsync(new(domain, ""))));
             foreach (var name in await OrNone(NamesAsync(ObjectClass.DataSet, domain)) ?? [])
             {
-                dataSets.AddRange(await OrNone(client.GetDataSetAsync(new(domain, name), cancel)) is { } dataSet ? [dataSet] : []);
+                dataSets.AddRange(
+                    await OrNone(client.GetDataSetAsync(new(domain, name), cancel)) is { } dataSet ? [dataSet] : []
+                );
             }
         }
 
@@ -32,7 +34,10 @@ internal sealed class Discovery(IedClient client, CancellationToken cancel)
         catch (RefusedException)
         {
             // The description may exceed the PDU size, for which each device has its own error.
-            if (name.Item.Count(c => c == '$') < DataCodec.MaxNesting && (await OrNone(ChildrenAsync(name.Domain)))?.Contains(name.Item) == true)
+            if (
+                name.Item.Count(c => c == '$') < DataCodec.MaxNesting
+                && (await OrNone(ChildrenAsync(name.Domain)))?.Contains(name.Item) == true
+            )
             {
                 return await PieceAsync(name);
             }
@@ -84,8 +89,11 @@ internal sealed class Discovery(IedClient client, CancellationToken cancel)
         if (!_children.TryGetValue(domain, out var children))
         {
             // Not every device lists a node by itself.
-            var names = (await NamesAsync(ObjectClass.Variable, domain)).Select(item => new ObjectName(domain, item))
-                .SelectMany(name => new[] { name with { Item = name.Node }, name }).Where(name => name.Last is not "").Distinct();
+            var names = (await NamesAsync(ObjectClass.Variable, domain))
+                .Select(item => new ObjectName(domain, item))
+                .SelectMany(name => new[] { name with { Item = name.Node }, name })
+                .Where(name => name.Last is not "")
+                .Distinct();
             children = _children[domain] = names.ToLookup(name => name.Parent.Item, name => name.Last);
         }
 
@@ -97,7 +105,11 @@ internal sealed class Discovery(IedClient client, CancellationToken cancel)
         var (names, seen) = (new List<string>(), new HashSet<string>());
         while (true)
         {
-            var page = await client.Requester.AskAsync<NameListResponse>(new NameListRequest(objectClass, domain, names.LastOrDefault()), new(domain, ""), cancel);
+            var page = await client.Requester.AskAsync<NameListResponse>(
+                new NameListRequest(objectClass, domain, names.LastOrDefault()),
+                new(domain, ""),
+                cancel
+            );
             var before = names.Count;
             names.AddRange(page.Names.Where(seen.Add));
             if ((_names += names.Count - before) > MaxNames)

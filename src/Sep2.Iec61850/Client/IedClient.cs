@@ -35,13 +35,28 @@ public sealed class IedClient : IAsyncDisposable
     internal System.Collections.Concurrent.ConcurrentDictionary<string, ObjectName> ReportIds { get; } = new();
 
     /// <summary>Associates over a connection that either side may have opened.</summary>
-    public static async Task<IedClient> ConnectAsync(IDuplexPipe transport, IedClientOptions options, TimeProvider clock, CancellationToken cancel = default)
+    public static async Task<IedClient> ConnectAsync(
+        IDuplexPipe transport,
+        IedClientOptions options,
+        TimeProvider clock,
+        CancellationToken cancel = default
+    )
     {
         using var deadline = new CancellationTokenSource(options.Timeout, clock);
         using var either = CancellationTokenSource.CreateLinkedTokenSource(deadline.Token, cancel);
         try
         {
-            return new(await Association.ConnectAsync(transport, options.Local, options.Remote, options.MaxPduSize, either.Token), options, clock);
+            return new(
+                await Association.ConnectAsync(
+                    transport,
+                    options.Local,
+                    options.Remote,
+                    options.MaxPduSize,
+                    either.Token
+                ),
+                options,
+                clock
+            );
         }
         catch (OperationCanceledException e) when (!cancel.IsCancellationRequested)
         {
@@ -55,14 +70,19 @@ public sealed class IedClient : IAsyncDisposable
 
     public async Task<(string Vendor, string Model, string Revision)> IdentifyAsync(CancellationToken cancel = default)
     {
-        var (vendor, model, revision) = await Requester.AskAsync<IdentifyResponse>(new IdentifyRequest(), new("", ""), cancel);
+        var (vendor, model, revision) = await Requester.AskAsync<IdentifyResponse>(
+            new IdentifyRequest(),
+            new("", ""),
+            cancel
+        );
         return (vendor, model, revision);
     }
 
     /// <summary>Asks the device for its whole model.</summary>
     public Task<IedModel> DiscoverAsync(CancellationToken cancel = default) => new Discovery(this, cancel).ModelAsync();
 
-    public Task<MmsType> TypeOfAsync(ObjectName name, CancellationToken cancel = default) => new Discovery(this, cancel).TypeAsync(name);
+    public Task<MmsType> TypeOfAsync(ObjectName name, CancellationToken cancel = default) =>
+        new Discovery(this, cancel).TypeAsync(name);
 
     public async Task<MmsValue> ReadAsync(ObjectName name, CancellationToken cancel = default)
     {
@@ -71,7 +91,10 @@ public sealed class IedClient : IAsyncDisposable
     }
 
     /// <summary>Reads in as few requests as the PDU size allows. A variable that fails has its <see cref="MmsValue.Error"/>.</summary>
-    public async Task<IReadOnlyList<MmsValue>> ReadAsync(IEnumerable<ObjectName> names, CancellationToken cancel = default)
+    public async Task<IReadOnlyList<MmsValue>> ReadAsync(
+        IEnumerable<ObjectName> names,
+        CancellationToken cancel = default
+    )
     {
         var values = new List<MmsValue>();
         foreach (var batch in Batches(names, NameCodec.SizeOf))
@@ -83,14 +106,22 @@ public sealed class IedClient : IAsyncDisposable
     }
 
     /// <summary>Every simple value of a variable, however large that is.</summary>
-    public async Task<IReadOnlyList<(ObjectName Name, MmsValue Value)>> ReadLeavesAsync(ObjectName name, MmsType type, CancellationToken cancel = default)
+    public async Task<IReadOnlyList<(ObjectName Name, MmsValue Value)>> ReadLeavesAsync(
+        ObjectName name,
+        MmsType type,
+        CancellationToken cancel = default
+    )
     {
         // A whole node or constraint is not read at once: that would read SBO, and so select.
         if (!type.IsPieced && !type.Members.Any(member => member.Name == "SBO") && name.DataObject is not "")
         {
             try
             {
-                return [.. type.Flatten(await ReadAsync(name, cancel)).Select(leaf => (name with { Item = name.Item + leaf.Path }, leaf.Value))];
+                return
+                [
+                    .. type.Flatten(await ReadAsync(name, cancel))
+                        .Select(leaf => (name with { Item = name.Item + leaf.Path }, leaf.Value)),
+                ];
             }
             catch (RefusedException e) when (e.AccessError is not null || type.Members.Count > 0)
             {
@@ -111,7 +142,10 @@ public sealed class IedClient : IAsyncDisposable
     }
 
     /// <summary>Writes in order. After a request with a refused item, no further request goes out.</summary>
-    public async Task WriteAsync(IEnumerable<(ObjectName Name, MmsValue Value)> items, CancellationToken cancel = default)
+    public async Task WriteAsync(
+        IEnumerable<(ObjectName Name, MmsValue Value)> items,
+        CancellationToken cancel = default
+    )
     {
         foreach (var batch in Batches(items, item => NameCodec.SizeOf(item.Name) + DataCodec.SizeOf(item.Value)))
         {
@@ -126,8 +160,12 @@ public sealed class IedClient : IAsyncDisposable
     /// <summary>Reserves, configures and enables a report control block, and asks for a general interrogation.</summary>
     /// <param name="integrity">The period of integrity reports; null keeps the device's.</param>
     /// <param name="resumeAfter">For a buffered block: the EntryID of the last report that was dealt with.</param>
-    public Task<ReportSubscription> SubscribeAsync(ObjectName block, TimeSpan? integrity = null, string? resumeAfter = null, CancellationToken cancel = default) =>
-        ReportSubscription.StartAsync(this, block, integrity, resumeAfter, cancel);
+    public Task<ReportSubscription> SubscribeAsync(
+        ObjectName block,
+        TimeSpan? integrity = null,
+        string? resumeAfter = null,
+        CancellationToken cancel = default
+    ) => ReportSubscription.StartAsync(this, block, integrity, resumeAfter, cancel);
 
     internal async Task<DataSet> GetDataSetAsync(ObjectName name, CancellationToken cancel = default) =>
         new(name, (await Requester.AskAsync<DataSetResponse>(new DataSetRequest(name), name, cancel)).Members);
@@ -141,13 +179,22 @@ public sealed class IedClient : IAsyncDisposable
 
     /// <summary>A name that starts with <c>@</c> lasts as long as the association.</summary>
     internal Task DefineDataSetAsync(DataSet dataSet, CancellationToken cancel = default) =>
-        Requester.AskAsync<DefineDataSetResponse>(new DefineDataSetRequest(dataSet.Name, dataSet.Members), dataSet.Name, cancel);
+        Requester.AskAsync<DefineDataSetResponse>(
+            new DefineDataSetRequest(dataSet.Name, dataSet.Members),
+            dataSet.Name,
+            cancel
+        );
 
     internal async Task DeleteDataSetAsync(ObjectName name, CancellationToken cancel = default)
     {
-        if (await Requester.AskAsync<DeleteDataSetsResponse>(new DeleteDataSetsRequest([name]), name, cancel) is { Deleted: 0 } response)
+        if (
+            await Requester.AskAsync<DeleteDataSetsResponse>(new DeleteDataSetsRequest([name]), name, cancel) is
+            { Deleted: 0 } response
+        )
         {
-            throw new RefusedException($"the device did not delete {name}: {(response.Matched == 0 ? "it does not exist" : "it is static or in use")}");
+            throw new RefusedException(
+                $"the device did not delete {name}: {(response.Matched == 0 ? "it does not exist" : "it is static or in use")}"
+            );
         }
     }
 
@@ -157,11 +204,15 @@ public sealed class IedClient : IAsyncDisposable
         Log.Flush();
     }
 
-    internal Task WriteAsync(ObjectName name, MmsValue value, CancellationToken cancel) => WriteAsync([(name, value)], cancel);
+    internal Task WriteAsync(ObjectName name, MmsValue value, CancellationToken cancel) =>
+        WriteAsync([(name, value)], cancel);
 
     internal async Task WriteBatchAsync(List<(ObjectName Name, MmsValue Value)> batch, CancellationToken cancel)
     {
-        var request = new WriteRequest(new([.. batch.Select(item => item.Name)]), [.. batch.Select(item => item.Value)]);
+        var request = new WriteRequest(
+            new([.. batch.Select(item => item.Name)]),
+            [.. batch.Select(item => item.Value)]
+        );
         var errors = (await Requester.AskAsync<WriteResponse>(request, batch[0].Name, cancel)).Errors;
         for (var i = 0; i < batch.Count; i++)
         {
@@ -193,7 +244,11 @@ public sealed class IedClient : IAsyncDisposable
     {
         var values = (await Requester.AskAsync<ReadResponse>(new ReadRequest(new(names)), names[0], cancel)).Values;
         Log.Count(TransferKind.Read, failed: values is [{ Kind: MmsKind.Failure }]);
-        return values.Count == names.Length ? values : throw new RefusedException($"the device answered {names.Length} items from {names[0]} with {values.Count}");
+        return values.Count == names.Length
+            ? values
+            : throw new RefusedException(
+                $"the device answered {names.Length} items from {names[0]} with {values.Count}"
+            );
     }
 
     // Only the device knows how large its answer will be.
@@ -205,7 +260,11 @@ public sealed class IedClient : IAsyncDisposable
         }
         catch (RefusedException) when (names.Length > 1)
         {
-            return [.. await ReadSplittingAsync(names[..(names.Length / 2)], cancel), .. await ReadSplittingAsync(names[(names.Length / 2)..], cancel)];
+            return
+            [
+                .. await ReadSplittingAsync(names[..(names.Length / 2)], cancel),
+                .. await ReadSplittingAsync(names[(names.Length / 2)..], cancel),
+            ];
         }
     }
 

@@ -10,9 +10,14 @@ public sealed record IedClientOptions
     public int MaxPduSize
     {
         get;
-        init => field = value is >= Association.MinPduSize and <= Association.MaxPduSize
-            ? value
-            : throw new ArgumentOutOfRangeException(nameof(MaxPduSize), value, "A PDU size lies between 256 and 65000 octets.");
+        init =>
+            field = value is >= Association.MinPduSize and <= Association.MaxPduSize
+                ? value
+                : throw new ArgumentOutOfRangeException(
+                    nameof(MaxPduSize),
+                    value,
+                    "A PDU size lies between 256 and 65000 octets."
+                );
     } = Association.MaxPduSize;
 
     /// <summary>How long an answer may take. Silence ends the association, since the device's state is then unknown.</summary>

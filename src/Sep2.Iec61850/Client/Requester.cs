@@ -9,7 +9,9 @@ internal sealed class Requester : IAsyncDisposable
     private readonly TimeSpan _timeout;
     private readonly SemaphoreSlim _turn = new(1);
     private readonly CancellationTokenSource _stop = new();
-    private readonly TaskCompletionSource<AssociationException> _ended = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private readonly TaskCompletionSource<AssociationException> _ended = new(
+        TaskCreationOptions.RunContinuationsAsynchronously
+    );
     private readonly ITimer _deadline;
     private readonly Task _receiving;
     private ImmutableList<Action<InformationReport>> _listeners = [];
@@ -21,10 +23,16 @@ internal sealed class Requester : IAsyncDisposable
     {
         (_association, _timeout) = (association, timeout);
         _deadline = clock.CreateTimer(
-            _ => End(new($"the device did not answer within {timeout.TotalSeconds} s; if it stalls on large requests, lower the PDU size")),
+            _ =>
+                End(
+                    new(
+                        $"the device did not answer within {timeout.TotalSeconds} s; if it stalls on large requests, lower the PDU size"
+                    )
+                ),
             null,
             Timeout.InfiniteTimeSpan,
-            Timeout.InfiniteTimeSpan);
+            Timeout.InfiniteTimeSpan
+        );
         _receiving = ReceiveAsync();
     }
 
@@ -32,9 +40,11 @@ internal sealed class Requester : IAsyncDisposable
 
     public Task<AssociationException> Ended => _ended.Task;
 
-    public void Listen(Action<InformationReport> listener) => ImmutableInterlocked.Update(ref _listeners, all => all.Add(listener));
+    public void Listen(Action<InformationReport> listener) =>
+        ImmutableInterlocked.Update(ref _listeners, all => all.Add(listener));
 
-    public void Forget(Action<InformationReport> listener) => ImmutableInterlocked.Update(ref _listeners, all => all.Remove(listener));
+    public void Forget(Action<InformationReport> listener) =>
+        ImmutableInterlocked.Update(ref _listeners, all => all.Remove(listener));
 
     /// <param name="subject">What a refusal's message names.</param>
     public async Task<T> AskAsync<T>(Request request, ObjectName subject, CancellationToken cancel)
@@ -58,7 +68,11 @@ internal sealed class Requester : IAsyncDisposable
             Request => $"the request exceeds the PDU size of {PduSize} octets",
             _ => "it answered with another service",
         };
-        throw new RefusedException(subject.ToString() is { Length: > 0 } name ? $"the device failed on {name}: {cause}" : $"the device failed: {cause}");
+        throw new RefusedException(
+            subject.ToString() is { Length: > 0 } name
+                ? $"the device failed on {name}: {cause}"
+                : $"the device failed: {cause}"
+        );
     }
 
     public async ValueTask DisposeAsync()
@@ -69,7 +83,11 @@ internal sealed class Requester : IAsyncDisposable
         }
 
         // An orderly end is a courtesy, and gets little time.
-        if (!Ended.IsCompleted && await _turn.WaitAsync(0) && await ExchangeAsync(new Conclude(false), TimeSpan.FromSeconds(2)) is Conclude)
+        if (
+            !Ended.IsCompleted
+            && await _turn.WaitAsync(0)
+            && await ExchangeAsync(new Conclude(false), TimeSpan.FromSeconds(2)) is Conclude
+        )
         {
             await ExchangeAsync(null, TimeSpan.FromSeconds(2), holdsTurn: false);
         }
@@ -93,7 +111,9 @@ internal sealed class Requester : IAsyncDisposable
             }
 
             _deadline.Change(timeout ?? _timeout, Timeout.InfiniteTimeSpan);
-            await (request is null ? _association.ReleaseAsync(_stop.Token) : _association.SendPreparedAsync(_stop.Token));
+            await (
+                request is null ? _association.ReleaseAsync(_stop.Token) : _association.SendPreparedAsync(_stop.Token)
+            );
             return await exchange.Task;
         }
         catch (Exception e) when (e is not OutOfMemoryException)
@@ -148,8 +168,14 @@ internal sealed class Requester : IAsyncDisposable
         }
     }
 
-    private static AssociationException Lost(Exception e) => e as AssociationException
-        ?? new(e is MalformedException ? $"the device broke the protocol: {e.Message}" : $"the connection was lost: {e.Message.TrimEnd('.')}", e);
+    private static AssociationException Lost(Exception e) =>
+        e as AssociationException
+        ?? new(
+            e is MalformedException
+                ? $"the device broke the protocol: {e.Message}"
+                : $"the connection was lost: {e.Message.TrimEnd('.')}",
+            e
+        );
 
     private void End(AssociationException cause)
     {
@@ -160,7 +186,8 @@ internal sealed class Requester : IAsyncDisposable
         }
     }
 
-    private sealed class Exchange(uint invokeId) : TaskCompletionSource<Pdu?>(TaskCreationOptions.RunContinuationsAsynchronously)
+    private sealed class Exchange(uint invokeId)
+        : TaskCompletionSource<Pdu?>(TaskCreationOptions.RunContinuationsAsynchronously)
     {
         public uint InvokeId => invokeId;
     }

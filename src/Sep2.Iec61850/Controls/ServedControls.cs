@@ -9,7 +9,13 @@ internal sealed class ServedControls(IedServer server)
 
     /// <summary>Reading SBO selects, and gives an empty string where that fails.</summary>
     public MmsValue Select(ObjectName sbo, Peer peer) =>
-        MmsValue.Of(!peer.ReadOnly && ModelOf(sbo.Parent) == ControlModel.SelectBeforeOperate && Select(sbo.Parent, peer, null) is null ? sbo.Parent.ToString() : "");
+        MmsValue.Of(
+            !peer.ReadOnly
+            && ModelOf(sbo.Parent) == ControlModel.SelectBeforeOperate
+            && Select(sbo.Parent, peer, null) is null
+                ? sbo.Parent.ToString()
+                : ""
+        );
 
     /// <summary>Takes a write to Oper, SBOw or Cancel.</summary>
     public async Task<Refusal?> WriteAsync(ObjectName item, MmsType type, MmsValue command, Peer peer)
@@ -21,9 +27,15 @@ internal sealed class ServedControls(IedServer server)
             _ when peer.ReadOnly => Refusal.ReadOnly,
             _ when model == ControlModel.StatusOnly => new Refusal(AddCause.NotSupported, "the object is status-only"),
             "Cancel" => Deselect(control, peer, null),
-            _ when type.Pick(command, "Test")?.IsTrue == true => new Refusal(AddCause.BlockedByMode, "it is a test command, and the node is not in test mode"),
-            "SBOw" => model == ControlModel.SelectBeforeOperateEnhanced ? Select(control, peer, value) : new Refusal(AddCause.NotSupported, "the control model has no SBOw"),
-            _ => (model is ControlModel.Direct or ControlModel.DirectEnhanced ? null : Deselect(control, peer, value)) ?? await server.Logic.OperateAsync(control, value, peer),
+            _ when type.Pick(command, "Test")?.IsTrue == true => new Refusal(
+                AddCause.BlockedByMode,
+                "it is a test command, and the node is not in test mode"
+            ),
+            "SBOw" => model == ControlModel.SelectBeforeOperateEnhanced
+                ? Select(control, peer, value)
+                : new Refusal(AddCause.NotSupported, "the control model has no SBOw"),
+            _ => (model is ControlModel.Direct or ControlModel.DirectEnhanced ? null : Deselect(control, peer, value))
+                ?? await server.Logic.OperateAsync(control, value, peer),
         };
         if (refusal is not null)
         {
@@ -37,10 +49,15 @@ internal sealed class ServedControls(IedServer server)
         return refusal;
     }
 
-    private ControlModel ModelOf(ObjectName control) => (ControlModel)(server.Get(control.Under("CF") / "ctlModel")?.Raw ?? 0);
+    private ControlModel ModelOf(ObjectName control) =>
+        (ControlModel)(server.Get(control.Under("CF") / "ctlModel")?.Raw ?? 0);
 
     private Peer? HolderOf(ObjectName control) =>
-        _selections.TryGetValue(control, out var selection) && !selection.Peer.IsGone && server.Clock.GetElapsedTime(selection.Since) < SelectionTime ? selection.Peer : null;
+        _selections.TryGetValue(control, out var selection)
+        && !selection.Peer.IsGone
+        && server.Clock.GetElapsedTime(selection.Since) < SelectionTime
+            ? selection.Peer
+            : null;
 
     private Refusal? Select(ObjectName control, Peer peer, MmsValue? value)
     {
@@ -57,10 +74,17 @@ internal sealed class ServedControls(IedServer server)
     {
         if (HolderOf(control) is var holder && holder != peer)
         {
-            return holder is null ? new(AddCause.ObjectNotSelected, $"the object was not selected within the last {SelectionTime.TotalSeconds} s") : new(AddCause.LockedByOtherClient, "another client has selected the object");
+            return holder is null
+                ? new(
+                    AddCause.ObjectNotSelected,
+                    $"the object was not selected within the last {SelectionTime.TotalSeconds} s"
+                )
+                : new(AddCause.LockedByOtherClient, "another client has selected the object");
         }
 
         _selections.Remove(control, out var selection);
-        return operated is null || selection.Value?.Equals(operated) != false ? null : new(AddCause.InconsistentParameters, "another value was selected");
+        return operated is null || selection.Value?.Equals(operated) != false
+            ? null
+            : new(AddCause.InconsistentParameters, "another value was selected");
     }
 }

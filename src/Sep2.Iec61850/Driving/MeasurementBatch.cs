@@ -5,4 +5,8 @@ public sealed record ReportPosition(string Block, string EntryId);
 
 /// <param name="Position">Set where a buffered report brought them.</param>
 /// <param name="Overflowed">Whether the device may have dropped earlier ones.</param>
-public sealed record MeasurementBatch(IReadOnlyList<Measurement> Measurements, ReportPosition? Position = null, bool Overflowed = false);
+public sealed record MeasurementBatch(
+    IReadOnlyList<Measurement> Measurements,
+    ReportPosition? Position = null,
+    bool Overflowed = false
+);

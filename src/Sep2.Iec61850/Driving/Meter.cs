@@ -3,12 +3,26 @@ using System.Runtime.CompilerServices;
 namespace Sep2.Iec61850;
 
 /// <summary>Reads one MMXU, by report and by polling.</summary>
-internal sealed class Meter(IedClient client, List<Meter.Point> points, List<ObjectName> blocks, Dictionary<ObjectName, MmsType> memberTypes)
+internal sealed class Meter(
+    IedClient client,
+    List<Meter.Point> points,
+    List<ObjectName> blocks,
+    Dictionary<ObjectName, MmsType> memberTypes
+)
 {
-    public static async Task<Meter> OpenAsync(IedClient client, IedModel model, ObjectName mmxu, CancellationToken cancel)
+    public static async Task<Meter> OpenAsync(
+        IedClient client,
+        IedModel model,
+        ObjectName mmxu,
+        CancellationToken cancel
+    )
     {
         var points = new List<Point>();
-        foreach (var point in MmxuPoint.All.Where(point => model.Has(mmxu / "MX" / point.Path)).DistinctBy(point => (point.Measurand, point.Phase)))
+        foreach (
+            var point in MmxuPoint
+                .All.Where(point => model.Has(mmxu / "MX" / point.Path))
+                .DistinctBy(point => (point.Measurand, point.Phase))
+        )
         {
             var name = mmxu / "MX" / point.Path;
             if (await ScaledValue.FindAsync(client, model, name, point.Magnitude, [], cancel) is { } value)
@@ -21,19 +35,31 @@ internal sealed class Meter(IedClient client, List<Meter.Point> points, List<Obj
         var types = new Dictionary<ObjectName, MmsType>();
         foreach (var point in points)
         {
-            for (var name = point.Name; name.Item.Contains('$') && model.TypeOf(name) is { IsPieced: false } type; name = name.Parent)
+            for (
+                var name = point.Name;
+                name.Item.Contains('$') && model.TypeOf(name) is { IsPieced: false } type;
+                name = name.Parent
+            )
             {
                 types[name] = type;
             }
         }
 
-        var coverage = model.DataSets.DistinctBy(dataSet => dataSet.Name).ToDictionary(
-            dataSet => dataSet.Name,
-            dataSet => points.Count(point => dataSet.Members.Any(member => types.ContainsKey(member) && member.Contains(point.Name))));
+        var coverage = model
+            .DataSets.DistinctBy(dataSet => dataSet.Name)
+            .ToDictionary(
+                dataSet => dataSet.Name,
+                dataSet =>
+                    points.Count(point =>
+                        dataSet.Members.Any(member => types.ContainsKey(member) && member.Contains(point.Name))
+                    )
+            );
         var all = coverage.Values.Any(count => count > 0) ? model.ReportControls.ToList() : [];
         var useful =
             from block in all.Zip(await client.ReadAsync(all.Select(block => block / "DatSet"), cancel))
-            let count = ObjectName.TryParse(block.Second.Text, out var dataSet) ? coverage.GetValueOrDefault(dataSet) : 0
+            let count = ObjectName.TryParse(block.Second.Text, out var dataSet)
+                ? coverage.GetValueOrDefault(dataSet)
+                : 0
             where count > 0
             orderby count descending, block.First.Constraint != "BR"
             select block.First;
@@ -42,7 +68,11 @@ internal sealed class Meter(IedClient client, List<Meter.Point> points, List<Obj
 
     public Task<List<Measurement>> PollAsync(CancellationToken cancel) => PollAsync(points, cancel);
 
-    public async IAsyncEnumerable<MeasurementBatch> WatchAsync(TimeSpan period, ReportPosition? resume, [EnumeratorCancellation] CancellationToken cancel)
+    public async IAsyncEnumerable<MeasurementBatch> WatchAsync(
+        TimeSpan period,
+        ReportPosition? resume,
+        [EnumeratorCancellation] CancellationToken cancel
+    )
     {
         var (subscription, block) = await SubscribeAsync(period, resume, cancel);
         await using var owned = subscription;
@@ -60,12 +90,21 @@ internal sealed class Meter(IedClient client, List<Meter.Point> points, List<Obj
             if (report is { IsCompleted: true })
             {
                 var arrived = await report;
-                inBacklog &= client.Clock.GetElapsedTime(started) < period && !arrived.Entries.Any(entry => entry.Reason.HasFlag(Triggers.GeneralInterrogation));
+                inBacklog &=
+                    client.Clock.GetElapsedTime(started) < period
+                    && !arrived.Entries.Any(entry => entry.Reason.HasFlag(Triggers.GeneralInterrogation));
 
                 // A buffered value without a time would pass for a fresh one.
-                var found = arrived.Entries.SelectMany(Unpack).Where(pair => !inBacklog || pair.Measurement.Time is not null).ToList();
+                var found = arrived
+                    .Entries.SelectMany(Unpack)
+                    .Where(pair => !inBacklog || pair.Measurement.Time is not null)
+                    .ToList();
                 heard.UnionWith(found.Select(pair => pair.Point));
-                batch = new([.. found.Select(pair => pair.Measurement)], arrived.EntryId is { } id ? new(block.ToString(), id) : null, arrived.Overflowed);
+                batch = new(
+                    [.. found.Select(pair => pair.Measurement)],
+                    arrived.EntryId is { } id ? new(block.ToString(), id) : null,
+                    arrived.Overflowed
+                );
                 report = null;
             }
             else
@@ -90,13 +129,25 @@ internal sealed class Meter(IedClient client, List<Meter.Point> points, List<Obj
         return await subscription.Reports.ReadAsync(cancel);
     }
 
-    private async Task<(ReportSubscription?, ObjectName)> SubscribeAsync(TimeSpan period, ReportPosition? resume, CancellationToken cancel)
+    private async Task<(ReportSubscription?, ObjectName)> SubscribeAsync(
+        TimeSpan period,
+        ReportPosition? resume,
+        CancellationToken cancel
+    )
     {
         foreach (var block in blocks.OrderBy(block => block.ToString() != resume?.Block))
         {
             try
             {
-                return (await client.SubscribeAsync(block, period, block.ToString() == resume?.Block ? resume.EntryId : null, cancel), block);
+                return (
+                    await client.SubscribeAsync(
+                        block,
+                        period,
+                        block.ToString() == resume?.Block ? resume.EntryId : null,
+                        cancel
+                    ),
+                    block
+                );
             }
             catch (RefusedException)
             {
@@ -108,11 +159,25 @@ internal sealed class Meter(IedClient client, List<Meter.Point> points, List<Obj
     }
 
     private async Task<List<Measurement>> PollAsync(List<Point> due, CancellationToken cancel) =>
-        [.. due.Zip(await client.ReadAsync(due.Select(point => point.Name), cancel), (point, value) => point.Read(value))];
+        [
+            .. due.Zip(await client.ReadAsync(due.Select(point => point.Name), cancel), (point, value) =>
+                point.Read(value)
+            ),
+        ];
 
-    private IEnumerable<(Point Point, Measurement Measurement)> Unpack(ReportEntry entry) => memberTypes.TryGetValue(entry.Name, out var type)
-        ? points.Where(point => entry.Name.Contains(point.Name)).Select(point => (point, point.Read(type.Pick(entry.Value, point.Name.Item[entry.Name.Item.Length..]) ?? MmsValue.Structure())))
-        : [];
+    private IEnumerable<(Point Point, Measurement Measurement)> Unpack(ReportEntry entry) =>
+        memberTypes.TryGetValue(entry.Name, out var type)
+            ? points
+                .Where(point => entry.Name.Contains(point.Name))
+                .Select(point =>
+                    (
+                        point,
+                        point.Read(
+                            type.Pick(entry.Value, point.Name.Item[entry.Name.Item.Length..]) ?? MmsValue.Structure()
+                        )
+                    )
+                )
+            : [];
 
     internal sealed record Point(MmxuPoint Place, ObjectName Name, MmsType Type, ScaledValue Value)
     {
@@ -120,7 +185,13 @@ internal sealed class Meter(IedClient client, List<Meter.Point> points, List<Obj
         {
             var number = Value.Decode(Type.Pick(value, Value.Path));
             var time = Type.Pick(value, "t") is { IsReliableTime: true } stamp ? stamp.Time : null;
-            return new(Place.Measurand, Place.Phase, number ?? double.NaN, number is null ? MeasuredQuality.Invalid : Qualities.Decode(Type.Pick(value, "q")), time);
+            return new(
+                Place.Measurand,
+                Place.Phase,
+                number ?? double.NaN,
+                number is null ? MeasuredQuality.Invalid : Qualities.Decode(Type.Pick(value, "q")),
+                time
+            );
         }
     }
 }

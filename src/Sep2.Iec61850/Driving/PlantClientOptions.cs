@@ -9,7 +9,8 @@ public sealed record PlantClientOptions
     public string? Mmxu { get; init; }
 
     /// <summary>Replaces the default for a kind: the prefix <c>ActPow_</c> or <c>Normal_</c>, <c>MaxPow_</c> and <c>OnOff_</c>.</summary>
-    public IReadOnlyDictionary<ScheduleKind, ScheduleGroupOptions> Groups { get; init; } = new Dictionary<ScheduleKind, ScheduleGroupOptions>();
+    public IReadOnlyDictionary<ScheduleKind, ScheduleGroupOptions> Groups { get; init; } =
+        new Dictionary<ScheduleKind, ScheduleGroupOptions>();
 
     /// <summary>The zone of calendar starts, on a device that has no UTC start. The profile names none.</summary>
     public TimeZoneInfo CalendarZone { get; init; } = TimeZoneInfo.Utc;

@@ -7,10 +7,12 @@ public sealed record ScheduleStatus(string Name, ScheduleState State, PlantSched
 /// <summary>One FSCH of a device.</summary>
 internal sealed class RemoteSchedule(IedClient client, ObjectName node, TimeZoneInfo zone)
 {
-    private const int Hour = 84, Minute = 85;
+    private const int Hour = 84,
+        Minute = 85;
 
     private readonly Dictionary<string, MmsType> _types = [];
-    private List<string> _entries = [], _starts = [];
+    private List<string> _entries = [],
+        _starts = [];
 
     public string Name => node.Item;
 
@@ -24,14 +26,25 @@ internal sealed class RemoteSchedule(IedClient client, ObjectName node, TimeZone
     public ScaledValue Value { get; private set; } = null!;
 
     /// <summary>The finest step of both interval and start.</summary>
-    public TimeSpan Resolution => TimeSpan.FromTicks(Math.Max(IntervalUnit.Ticks, HasUtcStart ? TimeSpan.TicksPerSecond : TimeSpan.TicksPerMinute));
+    public TimeSpan Resolution =>
+        TimeSpan.FromTicks(
+            Math.Max(IntervalUnit.Ticks, HasUtcStart ? TimeSpan.TicksPerSecond : TimeSpan.TicksPerMinute)
+        );
 
     private TimeSpan IntervalUnit { get; set; } = TimeSpan.FromSeconds(1);
 
     private bool HasUtcStart => _starts is [var first, ..] && _types.ContainsKey($"SP${first}$setTm");
 
     public static async Task<RemoteSchedule> OpenAsync(
-        IedClient client, IedModel model, ObjectName node, ScheduleKind kind, List<ObjectName> controller, double? scale, TimeZoneInfo zone, CancellationToken cancel)
+        IedClient client,
+        IedModel model,
+        ObjectName node,
+        ScheduleKind kind,
+        List<ObjectName> controller,
+        double? scale,
+        TimeZoneInfo zone,
+        CancellationToken cancel
+    )
     {
         var settings = model.TypeOf(node / "SP");
         string[] stems = kind == ScheduleKind.OnOff ? ["ValSPG"] : ["ValASG", "ValING"];
@@ -41,19 +54,41 @@ internal sealed class RemoteSchedule(IedClient client, ObjectName node, TimeZone
             _entries = stems.Select(stem => NodeName.Numbered(settings, stem)).MaxBy(entries => entries.Count)!,
             _starts = NodeName.Numbered(settings, "StrTm"),
         };
-        string[] optional = ["SP$SchdPrio$setVal", "SP$IntvPer$setVal", "SP$SchdReuse$setVal", "ST$SchdEnaErr$stVal", "ST$ActStrTm$stVal"];
-        foreach (var path in optional.Concat(schedule._starts.SelectMany(start => new[] { $"SP${start}$setTm", $"SP${start}$setCal" })).Where(path => model.Has(node / path)))
+        string[] optional =
+        [
+            "SP$SchdPrio$setVal",
+            "SP$IntvPer$setVal",
+            "SP$SchdReuse$setVal",
+            "ST$SchdEnaErr$stVal",
+            "ST$ActStrTm$stVal",
+        ];
+        foreach (
+            var path in optional
+                .Concat(schedule._starts.SelectMany(start => new[] { $"SP${start}$setTm", $"SP${start}$setCal" }))
+                .Where(path => model.Has(node / path))
+        )
         {
             schedule._types[path] = model.TypeOf(node / path)!;
         }
 
         // der-scheduling states kW on the output alone.
         var first = node / "SP" / schedule._entries.FirstOrDefault("none");
-        var value = await ScaledValue.FindAsync(client, model, first, model.Has(first / "setMag") ? "setMag" : "setVal", controller.Prepend(node).Select(owner => owner / "MX$ValMV"), cancel)
-            ?? throw new RefusedException($"{node} has no {stems[0]}, so it cannot be a {kind} schedule");
+        var value = await ScaledValue.FindAsync(
+            client,
+            model,
+            first,
+            model.Has(first / "setMag") ? "setMag" : "setVal",
+            controller.Prepend(node).Select(owner => owner / "MX$ValMV"),
+            cancel
+        ) ?? throw new RefusedException($"{node} has no {stems[0]}, so it cannot be a {kind} schedule");
         value = value with { IsLimit = kind == ScheduleKind.Limit };
-        schedule.Value = kind == ScheduleKind.OnOff ? value with { Factor = 1 } : scale is { } factor ? value with { Factor = factor, Offset = 0 } : value;
-        schedule.Priority = schedule._types.ContainsKey(optional[0]) ? (int)(await client.ReadAsync(node / optional[0], cancel)).Raw : null;
+        schedule.Value =
+            kind == ScheduleKind.OnOff ? value with { Factor = 1 }
+            : scale is { } factor ? value with { Factor = factor, Offset = 0 }
+            : value;
+        schedule.Priority = schedule._types.ContainsKey(optional[0])
+            ? (int)(await client.ReadAsync(node / optional[0], cancel)).Raw
+            : null;
         if (model.TypeOf(node / "CF$SchdIntv$units") is { } units)
         {
             var unit = await client.ReadAsync(node / "CF$SchdIntv$units", cancel);
@@ -64,7 +99,9 @@ internal sealed class RemoteSchedule(IedClient client, ObjectName node, TimeZone
                 null or 0 or 1 or 4 => 1,
                 var other => throw new RefusedException($"{node} counts its interval in the unknown SIUnit {other}"),
             };
-            schedule.IntervalUnit = TimeSpan.FromSeconds(seconds * Math.Pow(10, Math.Clamp(units.Pick(unit, "multiplier")?.Raw ?? 0, -3, 3)));
+            schedule.IntervalUnit = TimeSpan.FromSeconds(
+                seconds * Math.Pow(10, Math.Clamp(units.Pick(unit, "multiplier")?.Raw ?? 0, -3, 3))
+            );
         }
 
         return schedule;
@@ -79,15 +116,41 @@ internal sealed class RemoteSchedule(IedClient client, ObjectName node, TimeZone
         }
 
         string[] paths = ["SP$NumEntr$setVal", "SP$SchdIntv$setVal", .. _types.Keys];
-        var read = paths.Zip(await client.ReadAsync(paths.Select(path => node / path), cancel)).Where(pair => pair.Second.Error is null).ToDictionary();
-        var (count, interval) = (read.GetValueOrDefault(paths[0])?.Raw ?? 0, (read.GetValueOrDefault(paths[1])?.Raw ?? 0) * IntervalUnit.TotalSeconds);
-        if (count < 1 || count > Capacity || interval <= 0 || interval * count > ScheduleRules.Longest.TotalSeconds || StartIn(read, state) is not { } start)
+        var read = paths
+            .Zip(await client.ReadAsync(paths.Select(path => node / path), cancel))
+            .Where(pair => pair.Second.Error is null)
+            .ToDictionary();
+        var (count, interval) = (
+            read.GetValueOrDefault(paths[0])?.Raw ?? 0,
+            (read.GetValueOrDefault(paths[1])?.Raw ?? 0) * IntervalUnit.TotalSeconds
+        );
+        if (
+            count < 1
+            || count > Capacity
+            || interval <= 0
+            || interval * count > ScheduleRules.Longest.TotalSeconds
+            || StartIn(read, state) is not { } start
+        )
         {
             return new(Name, state, null);
         }
 
-        var values = (await client.ReadAsync(EntryNames((int)count), cancel)).Select(Value.Decode).OfType<double>().ToList();
-        return new(Name, state, values.Count < count ? null : new([new(start)], TimeSpan.FromSeconds(interval), values, (int)(read.GetValueOrDefault("SP$SchdPrio$setVal")?.Raw ?? 0)));
+        var values = (await client.ReadAsync(EntryNames((int)count), cancel))
+            .Select(Value.Decode)
+            .OfType<double>()
+            .ToList();
+        return new(
+            Name,
+            state,
+            values.Count < count
+                ? null
+                : new(
+                    [new(start)],
+                    TimeSpan.FromSeconds(interval),
+                    values,
+                    (int)(read.GetValueOrDefault("SP$SchdPrio$setVal")?.Raw ?? 0)
+                )
+        );
     }
 
     /// <summary>Takes the schedule from any state to ready or running, with this content.</summary>
@@ -98,7 +161,11 @@ internal sealed class RemoteSchedule(IedClient client, ObjectName node, TimeZone
         await client.WriteAsync(settings, cancel);
         try
         {
-            foreach (var request in Dialect == ScheduleDialect.Profile ? [ScheduleRequest.VldReq, ScheduleRequest.EnaReq] : new[] { ScheduleRequest.EnaReq })
+            foreach (
+                var request in Dialect == ScheduleDialect.Profile
+                    ? [ScheduleRequest.VldReq, ScheduleRequest.EnaReq]
+                    : new[] { ScheduleRequest.EnaReq }
+            )
             {
                 await RequestAsync(request, cancel);
             }
@@ -117,7 +184,10 @@ internal sealed class RemoteSchedule(IedClient client, ObjectName node, TimeZone
     {
         if (await StateAsync(cancel) is not ScheduleState.NotReady and var state)
         {
-            await RequestAsync(state == ScheduleState.Validated ? ScheduleRequest.EdtReq : ScheduleRequest.DsaReq, cancel);
+            await RequestAsync(
+                state == ScheduleState.Validated ? ScheduleRequest.EdtReq : ScheduleRequest.DsaReq,
+                cancel
+            );
             await AwaitAsync(state => state == ScheduleState.NotReady, cancel);
         }
     }
@@ -125,25 +195,37 @@ internal sealed class RemoteSchedule(IedClient client, ObjectName node, TimeZone
     /// <summary>For a reserve, which cannot be disabled and so is written while it runs.</summary>
     public async Task FillAsync(double value, CancellationToken cancel)
     {
-        var names = EntryNames((int)Math.Clamp((await client.ReadAsync(node / "SP$NumEntr$setVal", cancel)).Raw, 1, Capacity)).ToList();
+        var names = EntryNames(
+                (int)Math.Clamp((await client.ReadAsync(node / "SP$NumEntr$setVal", cancel)).Raw, 1, Capacity)
+            )
+            .ToList();
         var encoded = Value.Encode(value);
-        if (await StateAsync(cancel) != ScheduleState.Running || !(await client.ReadAsync(names, cancel)).All(encoded.Equals))
+        if (
+            await StateAsync(cancel) != ScheduleState.Running
+            || !(await client.ReadAsync(names, cancel)).All(encoded.Equals)
+        )
         {
             await client.WriteAsync(names.Select(name => (name, encoded)), cancel);
             await AwaitAsync(state => state == ScheduleState.Running, cancel);
         }
     }
 
-    public Task EmptyAsync(CancellationToken cancel) => client.WriteAsync(node / "SP$NumEntr$setVal", MmsValue.Signed(0), cancel);
+    public Task EmptyAsync(CancellationToken cancel) =>
+        client.WriteAsync(node / "SP$NumEntr$setVal", MmsValue.Signed(0), cancel);
 
     public async Task<double?> ReadFirstAsync(CancellationToken cancel) =>
-        await StateAsync(cancel) == ScheduleState.Running ? Value.Decode(await client.ReadAsync(EntryNames(1).First(), cancel)) : null;
+        await StateAsync(cancel) == ScheduleState.Running
+            ? Value.Decode(await client.ReadAsync(EntryNames(1).First(), cancel))
+            : null;
 
-    private IEnumerable<ObjectName> EntryNames(int count) => _entries.Take(count).Select(entry => node / "SP" / entry / Value.Path);
+    private IEnumerable<ObjectName> EntryNames(int count) =>
+        _entries.Take(count).Select(entry => node / "SP" / entry / Value.Path);
 
-    private Task RequestAsync(ScheduleRequest request, CancellationToken cancel) => client.OperateAsync(node / "CO" / request.ToString(), MmsValue.Of(true), cancel);
+    private Task RequestAsync(ScheduleRequest request, CancellationToken cancel) =>
+        client.OperateAsync(node / "CO" / request.ToString(), MmsValue.Of(true), cancel);
 
-    private async Task<ScheduleState> StateAsync(CancellationToken cancel) => ScheduleMachine.StateOf((await client.ReadAsync(node / "ST$SchdSt$stVal", cancel)).Raw, Dialect);
+    private async Task<ScheduleState> StateAsync(CancellationToken cancel) =>
+        ScheduleMachine.StateOf((await client.ReadAsync(node / "ST$SchdSt$stVal", cancel)).Raw, Dialect);
 
     // With normal security a device may confirm first and act afterwards.
     private async Task<ScheduleState> AwaitAsync(Func<ScheduleState, bool> reached, CancellationToken cancel)
@@ -156,7 +238,11 @@ internal sealed class RemoteSchedule(IedClient client, ObjectName node, TimeZone
                 return state;
             }
 
-            await Task.Delay(wait <= 1600 ? TimeSpan.FromMilliseconds(wait) : throw new RefusedException($"{node} stays {state}"), client.Clock, cancel);
+            await Task.Delay(
+                wait <= 1600 ? TimeSpan.FromMilliseconds(wait) : throw new RefusedException($"{node} stays {state}"),
+                client.Clock,
+                cancel
+            );
         }
     }
 
@@ -184,14 +270,25 @@ internal sealed class RemoteSchedule(IedClient client, ObjectName node, TimeZone
             (node / "SP$NumEntr$setVal", MmsValue.Signed(content.Values.Count)),
             (node / "SP$SchdIntv$setVal", MmsValue.Signed((long)interval)),
             .. EntryNames(content.Values.Count).Zip(content.Values.Select(Value.Encode)),
-            .. optional.Where(setting => _types.ContainsKey(setting.Key)).Select(setting => (node / setting.Key, setting.Value(_types[setting.Key]))),
+            .. optional
+                .Where(setting => _types.ContainsKey(setting.Key))
+                .Select(setting => (node / setting.Key, setting.Value(_types[setting.Key]))),
         ];
     }
 
     private DateTimeOffset? StartIn(Dictionary<string, MmsValue> read, ScheduleState state)
     {
-        var times = _starts.Select(start => read.GetValueOrDefault($"SP${start}$setTm")).Where(IsSet).Select(time => time!.Time).ToList();
-        var calendars = _starts.Select(start => $"SP${start}$setCal").Where(read.ContainsKey).Select(path => CalendarTime.Read(_types[path], read[path])).Where(calendar => calendar != CalendarTime.Unset).ToList();
+        var times = _starts
+            .Select(start => read.GetValueOrDefault($"SP${start}$setTm"))
+            .Where(IsSet)
+            .Select(time => time!.Time)
+            .ToList();
+        var calendars = _starts
+            .Select(start => $"SP${start}$setCal")
+            .Where(read.ContainsKey)
+            .Select(path => CalendarTime.Read(_types[path], read[path]))
+            .Where(calendar => calendar != CalendarTime.Unset)
+            .ToList();
         return (times, calendars) switch
         {
             _ when read.GetValueOrDefault("SP$IntvPer$setVal")?.Raw > 0 => null,
@@ -199,7 +296,10 @@ internal sealed class RemoteSchedule(IedClient client, ObjectName node, TimeZone
             ([], [{ IsDated: true } date]) => date.Nearest(client.Clock.GetUtcNow(), zone),
 
             // A device may erase a start once it has used it.
-            ([], []) when state == ScheduleState.Running && read.GetValueOrDefault("ST$ActStrTm$stVal") is var actual && IsSet(actual) => actual!.Time,
+            ([], [])
+                when state == ScheduleState.Running
+                    && read.GetValueOrDefault("ST$ActStrTm$stVal") is var actual
+                    && IsSet(actual) => actual!.Time,
             _ => null,
         };
 

@@ -9,9 +9,18 @@ internal sealed record ScaledValue(string Path, MmsType Type, double Factor = 1,
 
     /// <summary>Null if the object holds no number at <paramref name="attribute"/>, such as <c>mag</c> or <c>setVal</c>.</summary>
     /// <param name="unitsFrom">Further objects that may state the unit, where this one does not.</param>
-    public static async Task<ScaledValue?> FindAsync(IedClient client, IedModel model, ObjectName dataObject, string attribute, IEnumerable<ObjectName> unitsFrom, CancellationToken cancel)
+    public static async Task<ScaledValue?> FindAsync(
+        IedClient client,
+        IedModel model,
+        ObjectName dataObject,
+        string attribute,
+        IEnumerable<ObjectName> unitsFrom,
+        CancellationToken cancel
+    )
     {
-        var path = new[] { $"{attribute}$f", $"{attribute}$i", attribute }.FirstOrDefault(path => model.TypeOf(dataObject / path)?.Zero.Number is not null);
+        var path = new[] { $"{attribute}$f", $"{attribute}$i", attribute }.FirstOrDefault(path =>
+            model.TypeOf(dataObject / path)?.Zero.Number is not null
+        );
         if (path is null)
         {
             return null;
@@ -19,25 +28,36 @@ internal sealed record ScaledValue(string Path, MmsType Type, double Factor = 1,
 
         // A unit that exists but cannot be read fails the whole: a guess could be off by a thousand.
         var configuration = dataObject.Under("CF");
-        var multiplier = await FirstAsync(unitsFrom.Prepend(dataObject).Select(source => source.Under("CF") / "units$multiplier"));
+        var multiplier = await FirstAsync(
+            unitsFrom.Prepend(dataObject).Select(source => source.Under("CF") / "units$multiplier")
+        );
         var (factor, offset) = (1.0, 0.0);
         if (path.EndsWith("$i", StringComparison.Ordinal))
         {
-            factor = await FirstAsync([configuration / "sVC$scaleFactor", configuration / "magSVC$scaleFactor"]) is { } scale && scale != 0 ? scale : 1;
+            factor =
+                await FirstAsync([configuration / "sVC$scaleFactor", configuration / "magSVC$scaleFactor"]) is { } scale
+                && scale != 0
+                    ? scale
+                    : 1;
             offset = await FirstAsync([configuration / "sVC$offset", configuration / "magSVC$offset"]) ?? 0;
         }
 
         var unit = Math.Pow(10, multiplier ?? 0);
         return new(path, model.TypeOf(dataObject / path)!, factor * unit, offset * unit);
 
-        async Task<double?> FirstAsync(IEnumerable<ObjectName> names) => names.Where(model.Has).ToList() is [var name, ..] ? (await client.ReadAsync(name, cancel)).Number : null;
+        async Task<double?> FirstAsync(IEnumerable<ObjectName> names) =>
+            names.Where(model.Has).ToList() is [var name, ..] ? (await client.ReadAsync(name, cancel)).Number : null;
     }
 
-    public double? Decode(MmsValue? value) => (value?.Number * Factor) + Offset is { } number && double.IsFinite(number) ? number : null;
+    public double? Decode(MmsValue? value) =>
+        (value?.Number * Factor) + Offset is { } number && double.IsFinite(number) ? number : null;
 
     public MmsValue Encode(double number) => TryEncode(number) ?? throw Misfit(number);
 
-    public MmsValue? TryEncode(double number) => Type.FromNumber(Steps(number)) is var value && double.IsFinite(number) && Type.Check(value) is null ? value : null;
+    public MmsValue? TryEncode(double number) =>
+        Type.FromNumber(Steps(number)) is var value && double.IsFinite(number) && Type.Check(value) is null
+            ? value
+            : null;
 
     public RefusedException Misfit(double number) => new($"{number} does not fit the device's {Type}");
 
@@ -45,7 +65,10 @@ internal sealed record ScaledValue(string Path, MmsType Type, double Factor = 1,
     {
         // A scale factor has 32 bits, so a whole number of steps may come out a little short.
         var steps = (number - Offset) / Factor;
-        var isExact = Type.Kind == MmsKind.FloatingPoint || Math.Abs(steps - Math.Round(steps)) <= Math.Abs(steps) * 1e-7;
-        return !IsLimit || isExact ? steps : Factor > 0 ? Math.Floor(steps) : Math.Ceiling(steps);
+        var isExact =
+            Type.Kind == MmsKind.FloatingPoint || Math.Abs(steps - Math.Round(steps)) <= Math.Abs(steps) * 1e-7;
+        return !IsLimit || isExact ? steps
+            : Factor > 0 ? Math.Floor(steps)
+            : Math.Ceiling(steps);
     }
 }

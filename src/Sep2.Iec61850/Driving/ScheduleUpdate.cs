@@ -1,7 +1,12 @@
 namespace Sep2.Iec61850;
 
 /// <summary>One pass that brings a group's schedules in line with a plan: which to write, and which to disable.</summary>
-internal sealed class ScheduleUpdate(List<RemoteSchedule> nodes, ScheduleStatus[] statuses, SchedulePlan plan, DateTimeOffset now)
+internal sealed class ScheduleUpdate(
+    List<RemoteSchedule> nodes,
+    ScheduleStatus[] statuses,
+    SchedulePlan plan,
+    DateTimeOffset now
+)
 {
     // How far the device's clock may lag without causing a gap.
     private static readonly TimeSpan ClockTolerance = TimeSpan.FromSeconds(30);
@@ -37,13 +42,23 @@ internal sealed class ScheduleUpdate(List<RemoteSchedule> nodes, ScheduleStatus[
     private IEnumerable<int> Slots => Enumerable.Range(0, nodes.Count);
 
     // Our clock says that a part has begun and the device's does not yet, so what runs must go on for now.
-    private bool IsStarting => Slots.Any(slot => IsTrue(slot) && statuses[slot].State == ScheduleState.Ready
-        && now - SchedulePlan.StartOf(statuses[slot].Content!) is var late && late >= TimeSpan.Zero && late < ClockTolerance);
+    private bool IsStarting =>
+        Slots.Any(slot =>
+            IsTrue(slot)
+            && statuses[slot].State == ScheduleState.Ready
+            && now - SchedulePlan.StartOf(statuses[slot].Content!) is var late
+            && late >= TimeSpan.Zero
+            && late < ClockTolerance
+        );
 
     public async Task FillAsync(Func<CancellationToken, Task> checkFitness, CancellationToken cancel)
     {
         // A part that its schedule cannot hold exactly would be cut again and again, so the rounds are counted.
-        for (var round = 0; round < 2 * nodes.Count && plan.FirstGap(Held) is { } gap && gap <= now + SchedulePlan.Lookahead; round++)
+        for (
+            var round = 0;
+            round < 2 * nodes.Count && plan.FirstGap(Held) is { } gap && gap <= now + SchedulePlan.Lookahead;
+            round++
+        )
         {
             if (gap > plan.Now)
             {
@@ -64,21 +79,34 @@ internal sealed class ScheduleUpdate(List<RemoteSchedule> nodes, ScheduleStatus[
 
     public async Task DisableStaleAsync(CancellationToken cancel)
     {
-        foreach (var slot in Slots.Where(slot => IsStale(slot) && !(statuses[slot].State == ScheduleState.Running && IsStarting)))
+        foreach (
+            var slot in Slots.Where(slot =>
+                IsStale(slot) && !(statuses[slot].State == ScheduleState.Running && IsStarting)
+            )
+        )
         {
             await nodes[slot].DisableAsync(cancel);
             statuses[slot] = new(nodes[slot].Name, ScheduleState.NotReady, null);
         }
     }
 
-    private bool IsTrue(int slot) => statuses[slot].Content is { } content && content.Priority == (nodes[slot].Priority ?? 0)
+    private bool IsTrue(int slot) =>
+        statuses[slot].Content is { } content
+        && content.Priority == (nodes[slot].Priority ?? 0)
         && (_agreement.TryGetValue(content, out var agrees) ? agrees : _agreement[content] = plan.Agrees(content));
 
     private bool IsStale(int slot) => statuses[slot].State >= ScheduleState.Ready && !IsTrue(slot);
 
     // An idle one; else the one that is needed last; else, for what is due now, the running one.
-    private int? SlotFor(DateTimeOffset gap) => Slots.Where(slot => !IsTrue(slot) && statuses[slot].State != ScheduleState.Running)
-        .Concat(Slots.Where(slot => IsTrue(slot) && SchedulePlan.StartOf(statuses[slot].Content!) > gap).OrderByDescending(slot => SchedulePlan.StartOf(statuses[slot].Content!)))
-        .Concat(Slots.Where(slot => gap == plan.Now && IsStale(slot)))
-        .Cast<int?>().FirstOrDefault();
+    private int? SlotFor(DateTimeOffset gap) =>
+        Slots
+            .Where(slot => !IsTrue(slot) && statuses[slot].State != ScheduleState.Running)
+            .Concat(
+                Slots
+                    .Where(slot => IsTrue(slot) && SchedulePlan.StartOf(statuses[slot].Content!) > gap)
+                    .OrderByDescending(slot => SchedulePlan.StartOf(statuses[slot].Content!))
+            )
+            .Concat(Slots.Where(slot => gap == plan.Now && IsStale(slot)))
+            .Cast<int?>()
+            .FirstOrDefault();
 }

@@ -84,27 +84,36 @@ internal static class DataCodec
         return writer.Length;
     }
 
-    private static MmsValue Read(byte tag, BerReader content, int depth) => (tag, content.Rest.Length) switch
-    {
-        (0x80, _) => new(MmsKind.Failure, content.AsInt32()),
-        (0xA1 or 0xA2, _) => new((MmsKind)(tag & 0x1F), 0, ReadList(content, depth + 1)),
-        (0x83, _) => MmsValue.Of(content.AsBoolean()),
-        (0x84, > 0 and var length) when content.Rest[0] < 8 && (length > 1 || content.Rest[0] == 0) =>
-            new(MmsKind.BitString, ((length - 1) * 8) - content.Rest[0], content.Rest[1..].ToArray()),
-        (0x85, _) => MmsValue.Signed(content.AsInteger()),
+    private static MmsValue Read(byte tag, BerReader content, int depth) =>
+        (tag, content.Rest.Length) switch
+        {
+            (0x80, _) => new(MmsKind.Failure, content.AsInt32()),
+            (0xA1 or 0xA2, _) => new((MmsKind)(tag & 0x1F), 0, ReadList(content, depth + 1)),
+            (0x83, _) => MmsValue.Of(content.AsBoolean()),
+            (0x84, > 0 and var length) when content.Rest[0] < 8 && (length > 1 || content.Rest[0] == 0) => new(
+                MmsKind.BitString,
+                ((length - 1) * 8) - content.Rest[0],
+                content.Rest[1..].ToArray()
+            ),
+            (0x85, _) => MmsValue.Signed(content.AsInteger()),
 
-        // Devices leave out the zero octet in front of a high first bit.
-        (0x86, _) => MmsValue.Unsigned(content.AsInteger(signed: false)),
-        (0x87, 5) => MmsValue.Float32(BinaryPrimitives.ReadSingleBigEndian(content.Rest[1..])),
-        (0x87, 9) => MmsValue.Float64(BinaryPrimitives.ReadDoubleBigEndian(content.Rest[1..])),
-        (0x89, _) => MmsValue.Of(content.Rest.ToArray()),
-        (0x8A, _) => MmsValue.Of(Encoding.Latin1.GetString(content.Rest)),
-        (0x8C, 4 or 6) => new(MmsKind.BinaryTime, content.AsInteger(signed: false) << (content.Rest.Length == 4 ? 16 : 0)),
-        (0x90, _) => new(MmsKind.UnicodeString, 0, Encoding.UTF8.GetString(content.Rest)),
-        (0x91, 8) => new(MmsKind.UtcTime, BinaryPrimitives.ReadInt64BigEndian(content.Rest)),
-        (0x84 or 0x87 or 0x8C or 0x91, var length) => throw new MalformedException($"a value of the kind {(MmsKind)(tag & 0x1F)} has {length} octets"),
+            // Devices leave out the zero octet in front of a high first bit.
+            (0x86, _) => MmsValue.Unsigned(content.AsInteger(signed: false)),
+            (0x87, 5) => MmsValue.Float32(BinaryPrimitives.ReadSingleBigEndian(content.Rest[1..])),
+            (0x87, 9) => MmsValue.Float64(BinaryPrimitives.ReadDoubleBigEndian(content.Rest[1..])),
+            (0x89, _) => MmsValue.Of(content.Rest.ToArray()),
+            (0x8A, _) => MmsValue.Of(Encoding.Latin1.GetString(content.Rest)),
+            (0x8C, 4 or 6) => new(
+                MmsKind.BinaryTime,
+                content.AsInteger(signed: false) << (content.Rest.Length == 4 ? 16 : 0)
+            ),
+            (0x90, _) => new(MmsKind.UnicodeString, 0, Encoding.UTF8.GetString(content.Rest)),
+            (0x91, 8) => new(MmsKind.UtcTime, BinaryPrimitives.ReadInt64BigEndian(content.Rest)),
+            (0x84 or 0x87 or 0x8C or 0x91, var length) => throw new MalformedException(
+                $"a value of the kind {(MmsKind)(tag & 0x1F)} has {length} octets"
+            ),
 
-        // IEC 61850 uses no other kind. The neighbours of such a value stay usable.
-        _ => MmsValue.Of(DataAccessError.TypeUnsupported),
-    };
+            // IEC 61850 uses no other kind. The neighbours of such a value stay usable.
+            _ => MmsValue.Of(DataAccessError.TypeUnsupported),
+        };
 }

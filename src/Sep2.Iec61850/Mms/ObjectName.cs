@@ -19,13 +19,17 @@ public readonly record struct ObjectName(string Domain, string Item)
     internal ObjectName Parent => this with { Item = Item[..Math.Max(0, Item.LastIndexOf('$'))] };
 
     public static ObjectName operator /(ObjectName parent, string member) =>
-        parent with { Item = parent.Item is "" ? member : $"{parent.Item}${member}" };
+        parent with
+        {
+            Item = parent.Item is "" ? member : $"{parent.Item}${member}",
+        };
 
     /// <summary>Reads <c>LD/LN$FC$DO$DA</c>, or the same as <c>LD/LN.DO.DA[FC]</c>.</summary>
     /// <exception cref="FormatException">It is neither.</exception>
-    public static ObjectName Parse(string text) => TryParse(text, out var name)
-        ? name
-        : throw new FormatException($"'{text}' is no reference: write LD/LN.DO.DA[FC] or LD/LN$FC$DO$DA");
+    public static ObjectName Parse(string text) =>
+        TryParse(text, out var name)
+            ? name
+            : throw new FormatException($"'{text}' is no reference: write LD/LN.DO.DA[FC] or LD/LN$FC$DO$DA");
 
     public override string ToString() => Domain is "" or OfAssociation ? Domain + Item : $"{Domain}/{Item}";
 
@@ -45,15 +49,23 @@ public readonly record struct ObjectName(string Domain, string Item)
         }
 
         name = new(domain, string.Join('$', parts));
-        return domain is not "" && parts.All(part => part is not "" && part.All(c => char.IsAsciiLetterOrDigit(c) || c == '_'));
+        return domain is not ""
+            && parts.All(part => part is not "" && part.All(c => char.IsAsciiLetterOrDigit(c) || c == '_'));
     }
 
     /// <summary>The same data under another functional constraint.</summary>
     internal ObjectName Under(string constraint) =>
-        this with { Item = Item.Split('$', 3) is [var node, _, var rest] ? $"{node}${constraint}${rest}" : $"{Node}${constraint}" };
+        this with
+        {
+            Item = Item.Split('$', 3) is [var node, _, var rest]
+                ? $"{node}${constraint}${rest}"
+                : $"{Node}${constraint}",
+        };
 
     internal bool Contains(ObjectName other) =>
-        Domain == other.Domain && other.Item.StartsWith(Item, StringComparison.Ordinal) && (other.Item.Length == Item.Length || other.Item[Item.Length] == '$');
+        Domain == other.Domain
+        && other.Item.StartsWith(Item, StringComparison.Ordinal)
+        && (other.Item.Length == Item.Length || other.Item[Item.Length] == '$');
 
     private string Part(int index)
     {

@@ -74,15 +74,16 @@ internal sealed record ErrorResponse(int Class, int Code) : Response
 
     public static ErrorResponse NonExistent => new(7, 2);
 
-    public string Cause => (Class, Code) switch
-    {
-        (2, 1) or (7, 2) => "the object does not exist",
-        (2, 5) => "the object exists already",
-        (3, _) => "it lacks the resources",
-        (4, 3) => "the answer exceeds the PDU size",
-        (7, 3) => "access is denied",
-        _ => $"MMS error class {Class}, code {Code}",
-    };
+    public string Cause =>
+        (Class, Code) switch
+        {
+            (2, 1) or (7, 2) => "the object does not exist",
+            (2, 5) => "the object exists already",
+            (3, _) => "it lacks the resources",
+            (4, 3) => "the answer exceeds the PDU size",
+            (7, 3) => "access is denied",
+            _ => $"MMS error class {Class}, code {Code}",
+        };
 }
 
 internal sealed record InformationReport(Access Access, IReadOnlyList<MmsValue> Values) : Pdu;

@@ -14,11 +14,19 @@ internal static class PduReader
             var body = new BerReader(bytes).Next(out _);
             if (tag is not (0xA0 or 0xA1 or 0xA2))
             {
-                return ReadUnconfirmed(tag, body) ?? new BadPdu(tag, new(null, 5, 0), $"the PDU type {tag:X2} is unknown");
+                return ReadUnconfirmed(tag, body)
+                    ?? new BadPdu(tag, new(null, 5, 0), $"the PDU type {tag:X2} is unknown");
             }
 
             invokeId = (uint)body.Next(out _).AsInteger(signed: false);
-            if ((tag == 0xA0 ? ReadRequest(body) : tag == 0xA1 ? ReadResponse(body) : (Confirmed)ReadError(body)) is not { } confirmed)
+            if (
+                (
+                    tag == 0xA0 ? ReadRequest(body)
+                    : tag == 0xA1 ? ReadResponse(body)
+                    : (Confirmed)ReadError(body)
+                )
+                is not { } confirmed
+            )
             {
                 return new BadPdu(tag, new(invokeId, 1, 1), "the service is not supported");
             }
@@ -50,7 +58,8 @@ internal static class PduReader
                     body.TryFind(0x80, out var size) ? size.AsInt32() : Association.MaxPduSize,
                     body.Find(0x81).AsInt32(),
                     body.Find(0x82).AsInt32(),
-                    body.TryFind(0x83, out var nesting) ? nesting.AsInt32() : 10);
+                    body.TryFind(0x83, out var nesting) ? nesting.AsInt32() : 10
+                );
             default:
                 return tag is 0x8B or 0x8C ? new Conclude(tag == 0x8C) : null;
         }
@@ -66,10 +75,14 @@ internal static class PduReader
                 return new NameListRequest(
                     (ObjectClass)service.Find(0xA0).Expect(0x80).AsInt32(),
                     scopeTag == 0x82 ? ObjectName.OfAssociation : scope.AsIdentifier(),
-                    service.TryFind(0x82, out var after) ? after.AsIdentifier() : null);
+                    service.TryFind(0x82, out var after) ? after.AsIdentifier() : null
+                );
             case 0xA4:
                 var specification = service.Find(0xA1);
-                return new ReadRequest(NameCodec.ReadAccess(ref specification), service.TryFind(0x80, out var echo) && echo.AsBoolean());
+                return new ReadRequest(
+                    NameCodec.ReadAccess(ref specification),
+                    service.TryFind(0x80, out var echo) && echo.AsBoolean()
+                );
             case 0xAD when service.TryFind(0xA1, out var list):
                 var names = new List<ObjectName>();
                 while (list.HasMore)
@@ -86,7 +99,10 @@ internal static class PduReader
             0x82 => new IdentifyRequest(),
             0xA5 => new WriteRequest(NameCodec.ReadAccess(ref service), DataCodec.ReadList(service.Expect(0xA0))),
             0xA6 => new TypeRequest(NameCodec.ReadOne(service.Expect(0xA0))),
-            0xAB => new DefineDataSetRequest(NameCodec.Read(ref service), NameCodec.ReadVariables(service.Expect(0xA0))),
+            0xAB => new DefineDataSetRequest(
+                NameCodec.Read(ref service),
+                NameCodec.ReadVariables(service.Expect(0xA0))
+            ),
             0xAC => new DataSetRequest(NameCodec.ReadOne(service)),
             _ => null,
         };
@@ -99,7 +115,7 @@ internal static class PduReader
         {
             case 0xA1:
                 var names = new List<string>();
-                for (var list = service.Find(0xA0); list.HasMore;)
+                for (var list = service.Find(0xA0); list.HasMore; )
                 {
                     names.Add(list.Expect(0x1A).AsIdentifier());
                 }
@@ -121,7 +137,10 @@ internal static class PduReader
         {
             0xA0 => new StatusResponse(),
             0xA2 => new IdentifyResponse(Text(service, 0x80), Text(service, 0x81), Text(service, 0x82)),
-            0xA4 => new ReadResponse(DataCodec.ReadList(service.Find(0xA1)), service.TryFind(0xA0, out var echo) ? NameCodec.ReadAccess(ref echo) : null),
+            0xA4 => new ReadResponse(
+                DataCodec.ReadList(service.Find(0xA1)),
+                service.TryFind(0xA0, out var echo) ? NameCodec.ReadAccess(ref echo) : null
+            ),
             0xA6 => new TypeResponse(TypeCodec.Read(service.Find(0xA2))),
             0x8B => new DefineDataSetResponse(),
             0xAC => new DataSetResponse(service.Find(0x80).AsBoolean(), NameCodec.ReadVariables(service.Find(0xA1))),

@@ -69,21 +69,22 @@ internal static class PduWriter
         }
     }
 
-    private static byte TagOf(Confirmed service) => service switch
-    {
-        ReadRequest or ReadResponse => 0xA4,
-        WriteRequest or WriteResponse => 0xA5,
-        StatusRequest => 0x80,
-        StatusResponse => 0xA0,
-        NameListRequest or NameListResponse => 0xA1,
-        IdentifyRequest => 0x82,
-        IdentifyResponse => 0xA2,
-        TypeRequest or TypeResponse => 0xA6,
-        DefineDataSetRequest => 0xAB,
-        DefineDataSetResponse => 0x8B,
-        DataSetRequest or DataSetResponse => 0xAC,
-        _ => 0xAD,
-    };
+    private static byte TagOf(Confirmed service) =>
+        service switch
+        {
+            ReadRequest or ReadResponse => 0xA4,
+            WriteRequest or WriteResponse => 0xA5,
+            StatusRequest => 0x80,
+            StatusResponse => 0xA0,
+            NameListRequest or NameListResponse => 0xA1,
+            IdentifyRequest => 0x82,
+            IdentifyResponse => 0xA2,
+            TypeRequest or TypeResponse => 0xA6,
+            DefineDataSetRequest => 0xAB,
+            DefineDataSetResponse => 0x8B,
+            DataSetRequest or DataSetResponse => 0xAC,
+            _ => 0xAD,
+        };
 
     private static void WriteService(BerWriter writer, Confirmed service)
     {
@@ -128,7 +129,12 @@ internal static class PduWriter
                 writer.Bytes(0xA0, 0x80, 1, (byte)list.Class);
                 using (writer.Open(0xA1))
                 {
-                    var (tag, domain) = list.Domain switch { "" => (0x80, ""), ObjectName.OfAssociation => (0x82, ""), var name => (0x81, name) };
+                    var (tag, domain) = list.Domain switch
+                    {
+                        "" => (0x80, ""),
+                        ObjectName.OfAssociation => (0x82, ""),
+                        var name => (0x81, name),
+                    };
                     writer.Text((byte)tag, domain);
                 }
 

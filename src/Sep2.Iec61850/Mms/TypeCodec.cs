@@ -76,7 +76,10 @@ internal static class TypeCodec
             var specification = component.Find(0xA1);
 
             // The hundred entries of a schedule share one type.
-            var type = members.Count > 0 && specification.Rest.SequenceEqual(previous) ? members[^1].Type : Read(specification, depth + 1);
+            var type =
+                members.Count > 0 && specification.Rest.SequenceEqual(previous)
+                    ? members[^1].Type
+                    : Read(specification, depth + 1);
             members.Add(new(component.TryFind(0x80, out var name) ? name.AsIdentifier() : "", type));
             previous = specification.Rest;
         }

@@ -44,7 +44,7 @@ public sealed class IedModel
     internal Slot? Find(ObjectName name)
     {
         var slot = new Slot(Root, 0).Member(name.Domain);
-        for (var rest = name.Item.AsSpan(); !rest.IsEmpty && slot is { } parent;)
+        for (var rest = name.Item.AsSpan(); !rest.IsEmpty && slot is { } parent; )
         {
             var end = rest.IndexOf('$');
             slot = end == rest.Length - 1 ? null : parent.Member(end < 0 ? rest : rest[..end]);
@@ -55,10 +55,13 @@ public sealed class IedModel
     }
 
     /// <summary>Every variable of a logical device at every level, sorted.</summary>
-    internal string[]? NamesIn(string domain) => TypeOf(new(domain, "")) is { } device
-        ? _names.GetOrAdd(domain, _ => [.. NamesBelow("", device).Order(StringComparer.Ordinal)])
-        : null;
+    internal string[]? NamesIn(string domain) =>
+        TypeOf(new(domain, "")) is { } device
+            ? _names.GetOrAdd(domain, _ => [.. NamesBelow("", device).Order(StringComparer.Ordinal)])
+            : null;
 
     private static IEnumerable<string> NamesBelow(string prefix, MmsType type) =>
-        type.Members.SelectMany(member => NamesBelow($"{prefix}{member.Name}$", member.Type).Prepend(prefix + member.Name));
+        type.Members.SelectMany(member =>
+            NamesBelow($"{prefix}{member.Name}$", member.Type).Prepend(prefix + member.Name)
+        );
 }

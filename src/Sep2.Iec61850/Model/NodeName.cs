@@ -12,9 +12,19 @@ internal static partial class NodeName
     /// <summary>The members named <paramref name="stem"/> and a number, in order; without any, the one that has no number.</summary>
     public static List<string> Numbered(MmsType? parent, string stem)
     {
-        var names = parent?.Members.Select(member => member.Name).Where(name => name.StartsWith(stem, StringComparison.Ordinal)).ToList() ?? [];
-        var numbered = names.Where(name => name.Length > stem.Length && name.Length < stem.Length + 9 && name[stem.Length..].All(char.IsAsciiDigit)).ToList();
-        return numbered.Count > 0 ? [.. numbered.OrderBy(name => int.Parse(name.AsSpan(stem.Length), provider: null))] : [.. names.Where(name => name == stem)];
+        var names = parent
+            ?.Members.Select(member => member.Name)
+            .Where(name => name.StartsWith(stem, StringComparison.Ordinal))
+            .ToList()
+            ?? [];
+        var numbered = names
+            .Where(name =>
+                name.Length > stem.Length && name.Length < stem.Length + 9 && name[stem.Length..].All(char.IsAsciiDigit)
+            )
+            .ToList();
+        return numbered.Count > 0
+            ? [.. numbered.OrderBy(name => int.Parse(name.AsSpan(stem.Length), provider: null))]
+            : [.. names.Where(name => name == stem)];
     }
 
     [GeneratedRegex("^(.*)([A-Z]{4})[0-9]*$")]

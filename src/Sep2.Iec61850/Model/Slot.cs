@@ -10,7 +10,8 @@ internal readonly record struct Slot(MmsType Type, int First)
 
     public Slot this[int position] => new(Type.Element ?? Type.Members[position].Type, First + Type.OffsetOf(position));
 
-    public Slot? Member(ReadOnlySpan<char> name) => Type.PositionOf(name) is >= 0 and var position ? this[position] : null;
+    public Slot? Member(ReadOnlySpan<char> name) =>
+        Type.PositionOf(name) is >= 0 and var position ? this[position] : null;
 
     public bool Holds(int leaf) => leaf >= First && leaf < First + Type.LeafCount;
 }

@@ -3,17 +3,29 @@ using System.Buffers;
 namespace Sep2.Iec61850;
 
 /// <summary>A connection request or confirmation of COTP class 0.</summary>
-internal sealed record CotpConnect(byte Code, int SourceReference, int DestinationReference, int TpduSize, byte[] Calling, byte[] Called);
+internal sealed record CotpConnect(
+    byte Code,
+    int SourceReference,
+    int DestinationReference,
+    int TpduSize,
+    byte[] Calling,
+    byte[] Called
+);
 
 /// <summary>TPKT (RFC 1006) and COTP class 0 (ISO 8073).</summary>
 internal static class Cotp
 {
-    public const byte Request = 0xE0, Confirm = 0xD0, Disconnect = 0x80, Data = 0xF0;
+    public const byte Request = 0xE0,
+        Confirm = 0xD0,
+        Disconnect = 0x80,
+        Data = 0xF0;
 
     /// <summary>Class 0 stops at 2,048, but peers propose this and expect it back.</summary>
     public const int MaxTpduSize = 8192;
 
-    private const int TpktHeader = 4, DataHeader = 3, DefaultTpduSize = 128;
+    private const int TpktHeader = 4,
+        DataHeader = 3,
+        DefaultTpduSize = 128;
 
     /// <summary>Takes one TPDU off the input, if all of it has arrived.</summary>
     public static bool TryTake(ref ReadOnlySequence<byte> input, out ReadOnlySpan<byte> tpdu)
@@ -41,7 +53,9 @@ internal static class Cotp
         var body = input.Slice(TpktHeader, length - TpktHeader);
         tpdu = body.IsSingleSegment ? body.FirstSpan : body.ToArray();
         input = input.Slice(length);
-        return tpdu[0] >= 2 && tpdu[0] < tpdu.Length ? true : throw new MalformedException("a COTP header has a bad length");
+        return tpdu[0] >= 2 && tpdu[0] < tpdu.Length
+            ? true
+            : throw new MalformedException("a COTP header has a bad length");
     }
 
     public static byte CodeOf(ReadOnlySpan<byte> tpdu) => (byte)(tpdu[1] & 0xF0);
@@ -59,7 +73,14 @@ internal static class Cotp
             throw new MalformedException("a COTP connection header is cut short");
         }
 
-        var connect = new CotpConnect(CodeOf(tpdu), (tpdu[4] << 8) | tpdu[5], (tpdu[2] << 8) | tpdu[3], DefaultTpduSize, [], []);
+        var connect = new CotpConnect(
+            CodeOf(tpdu),
+            (tpdu[4] << 8) | tpdu[5],
+            (tpdu[2] << 8) | tpdu[3],
+            DefaultTpduSize,
+            [],
+            []
+        );
         for (var rest = tpdu[7..(tpdu[0] + 1)]; !rest.IsEmpty; rest = rest[(2 + rest[1])..])
         {
             if (rest.Length < 2 || rest[1] > Math.Min(rest.Length - 2, 64))
@@ -84,9 +105,17 @@ internal static class Cotp
     {
         byte[] header =
         [
-            connect.Code, (byte)(connect.DestinationReference >> 8), (byte)connect.DestinationReference,
-            (byte)(connect.SourceReference >> 8), (byte)connect.SourceReference, 0,
-            0xC0, 1, (byte)int.Log2(connect.TpduSize), .. Parameter(0xC2, connect.Called), .. Parameter(0xC1, connect.Calling),
+            connect.Code,
+            (byte)(connect.DestinationReference >> 8),
+            (byte)connect.DestinationReference,
+            (byte)(connect.SourceReference >> 8),
+            (byte)connect.SourceReference,
+            0,
+            0xC0,
+            1,
+            (byte)int.Log2(connect.TpduSize),
+            .. Parameter(0xC2, connect.Called),
+            .. Parameter(0xC1, connect.Calling),
         ];
         output.Write<byte>([3, 0, 0, (byte)(TpktHeader + 1 + header.Length), (byte)header.Length, .. header]);
 
@@ -95,7 +124,19 @@ internal static class Cotp
 
     /// <summary>Reason 3 is "address unknown".</summary>
     public static void WriteRefusal(IBufferWriter<byte> output, CotpConnect request) =>
-        output.Write<byte>([3, 0, 0, 11, 6, Disconnect, (byte)(request.SourceReference >> 8), (byte)request.SourceReference, 0, 0, 3]);
+        output.Write<byte>([
+            3,
+            0,
+            0,
+            11,
+            6,
+            Disconnect,
+            (byte)(request.SourceReference >> 8),
+            (byte)request.SourceReference,
+            0,
+            0,
+            3,
+        ]);
 
     public static void WriteData(IBufferWriter<byte> output, ReadOnlySpan<byte> tsdu, int tpduSize)
     {
@@ -103,7 +144,15 @@ internal static class Cotp
         {
             var count = Math.Min(tsdu.Length, tpduSize - DataHeader);
             var length = TpktHeader + DataHeader + count;
-            output.Write<byte>([3, 0, (byte)(length >> 8), (byte)length, 2, Data, count == tsdu.Length ? (byte)0x80 : (byte)0]);
+            output.Write<byte>([
+                3,
+                0,
+                (byte)(length >> 8),
+                (byte)length,
+                2,
+                Data,
+                count == tsdu.Length ? (byte)0x80 : (byte)0,
+            ]);
             output.Write(tsdu[..count]);
             tsdu = tsdu[count..];
         }

@@ -13,11 +13,23 @@ internal sealed class CotpConnection(IDuplexPipe pipe, int maxTsduSize)
 
     public async Task ConnectAsync(OsiAddress local, OsiAddress remote, CancellationToken cancel)
     {
-        Cotp.WriteConnect(pipe.Output, new(Cotp.Request, 1, 0, Cotp.MaxTpduSize, Convert.FromHexString(local.TSelector), Convert.FromHexString(remote.TSelector)));
+        Cotp.WriteConnect(
+            pipe.Output,
+            new(
+                Cotp.Request,
+                1,
+                0,
+                Cotp.MaxTpduSize,
+                Convert.FromHexString(local.TSelector),
+                Convert.FromHexString(remote.TSelector)
+            )
+        );
         await FlushAsync(cancel);
         _tpduSize = await ReceiveAsync(Cotp.Confirm, cancel) is { } confirm
             ? Cotp.ReadConnect(confirm.Span).TpduSize
-            : throw new AssociationException("the device closed the connection; check the transport selector, whether it wants TLS, and its limit on clients");
+            : throw new AssociationException(
+                "the device closed the connection; check the transport selector, whether it wants TLS, and its limit on clients"
+            );
     }
 
     /// <summary>False if the peer left without a request.</summary>
@@ -33,11 +45,21 @@ internal sealed class CotpConnection(IDuplexPipe pipe, int maxTsduSize)
         {
             Cotp.WriteRefusal(pipe.Output, request);
             await FlushAsync(cancel);
-            throw new AssociationException($"the peer called the transport selector '{called}', and ours is '{selector}'");
+            throw new AssociationException(
+                $"the peer called the transport selector '{called}', and ours is '{selector}'"
+            );
         }
 
         _tpduSize = request.TpduSize;
-        Cotp.WriteConnect(pipe.Output, request with { Code = Cotp.Confirm, SourceReference = 1, DestinationReference = request.SourceReference });
+        Cotp.WriteConnect(
+            pipe.Output,
+            request with
+            {
+                Code = Cotp.Confirm,
+                SourceReference = 1,
+                DestinationReference = request.SourceReference,
+            }
+        );
         await FlushAsync(cancel);
         return true;
     }
@@ -97,7 +119,9 @@ internal sealed class CotpConnection(IDuplexPipe pipe, int maxTsduSize)
         {
             if (Cotp.CodeOf(tpdu) != code)
             {
-                return Cotp.CodeOf(tpdu) == Cotp.Disconnect ? null : throw new MalformedException($"the COTP unit {tpdu[1]:X2} came where {code:X2} was due");
+                return Cotp.CodeOf(tpdu) == Cotp.Disconnect
+                    ? null
+                    : throw new MalformedException($"the COTP unit {tpdu[1]:X2} came where {code:X2} was due");
             }
 
             last = true;

@@ -20,7 +20,9 @@ public sealed class FrameText
             var input = new ReadOnlySequence<byte>(frame);
             if (!Cotp.TryTake(ref input, out var tpdu) || Cotp.CodeOf(tpdu) != Cotp.Data)
             {
-                return tpdu.IsEmpty ? "not a TPKT frame" : $"COTP {Cotp.CodeOf(tpdu) switch { Cotp.Request => "connection request", Cotp.Confirm => "connection confirm", _ => "disconnect" }}";
+                return tpdu.IsEmpty
+                    ? "not a TPKT frame"
+                    : $"COTP {Cotp.CodeOf(tpdu) switch { Cotp.Request => "connection request", Cotp.Confirm => "connection confirm", _ => "disconnect" }}";
             }
 
             _message.AddRange(Cotp.ReadData(tpdu, out var last));
@@ -34,7 +36,9 @@ public sealed class FrameText
             return Session.Read(message, out var data, out _) switch
             {
                 SpduKind.Data => Describe(PduReader.Read(Presentation.ReadData(data))),
-                SpduKind.Connect or SpduKind.Accept => Describe(PduReader.Read(Acse.ReadMms(Presentation.ReadAcse(data)))),
+                SpduKind.Connect or SpduKind.Accept => Describe(
+                    PduReader.Read(Acse.ReadMms(Presentation.ReadAcse(data)))
+                ),
                 var kind => $"session {kind}",
             };
         }
@@ -44,20 +48,22 @@ public sealed class FrameText
         }
     }
 
-    private static string Describe(Pdu pdu) => $"MMS {pdu.GetType().Name}{(pdu is Confirmed confirmed ? $" {confirmed.InvokeId}" : "")}" + pdu switch
-    {
-        ReadRequest read => $": {Names(read.Access)}",
-        ReadResponse read => $": {string.Join(", ", read.Values)}",
-        WriteRequest write => $": {Names(write.Access)} = {string.Join(", ", write.Values)}",
-        WriteResponse write => $": {string.Join(", ", write.Errors.Select(error => error?.ToString() ?? "done"))}",
-        InformationReport report => $": {Names(report.Access)} = {string.Join(", ", report.Values)}",
-        NameListResponse list => $": {string.Join(", ", list.Names)}",
-        TypeRequest type => $": {type.Name}",
-        DataSetRequest set => $": {set.Name}",
-        ErrorResponse error => $": {error.Cause}",
-        BadPdu bad => $": {bad.Cause}",
-        _ => "",
-    };
+    private static string Describe(Pdu pdu) =>
+        $"MMS {pdu.GetType().Name}{(pdu is Confirmed confirmed ? $" {confirmed.InvokeId}" : "")}"
+        + pdu switch
+        {
+            ReadRequest read => $": {Names(read.Access)}",
+            ReadResponse read => $": {string.Join(", ", read.Values)}",
+            WriteRequest write => $": {Names(write.Access)} = {string.Join(", ", write.Values)}",
+            WriteResponse write => $": {string.Join(", ", write.Errors.Select(error => error?.ToString() ?? "done"))}",
+            InformationReport report => $": {Names(report.Access)} = {string.Join(", ", report.Values)}",
+            NameListResponse list => $": {string.Join(", ", list.Names)}",
+            TypeRequest type => $": {type.Name}",
+            DataSetRequest set => $": {set.Name}",
+            ErrorResponse error => $": {error.Cause}",
+            BadPdu bad => $": {bad.Cause}",
+            _ => "",
+        };
 
     private static string Names(Access access) => access.DataSet?.ToString() ?? string.Join(", ", access.Variables);
 }

@@ -8,17 +8,33 @@ public sealed record OsiAddress
     private const int MaxSelectorOctets = 16;
 
     /// <exception cref="FormatException">It is not 0 to 16 octets in hexadecimal.</exception>
-    public string TSelector { get; init => field = Selector(value); } = "0001";
+    public string TSelector
+    {
+        get;
+        init => field = Selector(value);
+    } = "0001";
 
     /// <inheritdoc cref="TSelector"/>
-    public string SSelector { get; init => field = Selector(value); } = "0001";
+    public string SSelector
+    {
+        get;
+        init => field = Selector(value);
+    } = "0001";
 
     /// <inheritdoc cref="TSelector"/>
-    public string PSelector { get; init => field = Selector(value); } = "00000001";
+    public string PSelector
+    {
+        get;
+        init => field = Selector(value);
+    } = "00000001";
 
     /// <summary>An object identifier, with dots or SCL's commas.</summary>
     /// <exception cref="FormatException">It is not one.</exception>
-    public string ApTitle { get; init => field = Title(value); } = "1.1.1.999.1";
+    public string ApTitle
+    {
+        get;
+        init => field = Title(value);
+    } = "1.1.1.999.1";
 
     public int AeQualifier { get; init; } = 12;
 
@@ -29,9 +45,12 @@ public sealed record OsiAddress
         return writer.Encode();
     }
 
-    private static string Selector(string text) => text.Length % 2 == 0 && text.Length <= 2 * MaxSelectorOctets && text.All(char.IsAsciiHexDigit)
-        ? text.ToUpperInvariant()
-        : throw new FormatException($"'{text}' is no selector: give up to {MaxSelectorOctets} octets in hexadecimal, such as 0001");
+    private static string Selector(string text) =>
+        text.Length % 2 == 0 && text.Length <= 2 * MaxSelectorOctets && text.All(char.IsAsciiHexDigit)
+            ? text.ToUpperInvariant()
+            : throw new FormatException(
+                $"'{text}' is no selector: give up to {MaxSelectorOctets} octets in hexadecimal, such as 0001"
+            );
 
     private static string Title(string text)
     {

@@ -17,31 +17,37 @@ internal static class Presentation
 
     private static ReadOnlySpan<byte> BasicEncoding => [0x51, 1];
 
-    public static byte[] Connect(OsiAddress local, OsiAddress remote, byte[] acse) => NormalMode(Contexts.Ours, acse, writer =>
-    {
-        writer.Bytes(0x81, Convert.FromHexString(local.PSelector));
-        writer.Bytes(0x82, Convert.FromHexString(remote.PSelector));
-        using var list = writer.Open(0xA4);
-        foreach (var id in Contexts.Ours.Proposed)
+    public static byte[] Connect(OsiAddress local, OsiAddress remote, byte[] acse) =>
+        NormalMode(Contexts.Ours, acse, writer =>
         {
-            using var context = writer.Open(0x30);
-            writer.Integer(0x02, id);
-            writer.Bytes(0x06, id == Contexts.Ours.Acse ? AcseSyntax : MmsSyntax);
-            using var transferSyntaxes = writer.Open(0x30);
-            writer.Bytes(0x06, BasicEncoding);
-        }
-    });
+            writer.Bytes(0x81, Convert.FromHexString(local.PSelector));
+            writer.Bytes(0x82, Convert.FromHexString(remote.PSelector));
+            using var list = writer.Open(0xA4);
+            foreach (var id in Contexts.Ours.Proposed)
+            {
+                using var context = writer.Open(0x30);
+                writer.Integer(0x02, id);
+                writer.Bytes(0x06, id == Contexts.Ours.Acse ? AcseSyntax : MmsSyntax);
+                using var transferSyntaxes = writer.Open(0x30);
+                writer.Bytes(0x06, BasicEncoding);
+            }
+        });
 
     public static byte[] Accept(Contexts contexts, byte[] selector, byte[] acse) => NormalMode(contexts, acse, writer =>
-    {
-        writer.Bytes(0x83, selector);
-        using var list = writer.Open(0xA5);
-        foreach (var id in contexts.Proposed)
         {
-            // Any other context gets a provider rejection: abstract syntax not supported.
-            writer.Bytes(0x30, id == contexts.Acse || id == contexts.Mms ? [0x80, 1, 0, 0x81, 2, .. BasicEncoding] : [0x80, 1, 2, 0x82, 1, 1]);
-        }
-    });
+            writer.Bytes(0x83, selector);
+            using var list = writer.Open(0xA5);
+            foreach (var id in contexts.Proposed)
+            {
+                // Any other context gets a provider rejection: abstract syntax not supported.
+                writer.Bytes(
+                    0x30,
+                    id == contexts.Acse || id == contexts.Mms
+                        ? [0x80, 1, 0, 0x81, 2, .. BasicEncoding]
+                        : [0x80, 1, 2, 0x82, 1, 1]
+                );
+            }
+        });
 
     /// <summary>The ACSE unit in a connect or accept.</summary>
     public static ReadOnlySpan<byte> ReadAcse(ReadOnlySpan<byte> ppdu) => ValueOf(Parameters(ppdu).Find(0x61));
@@ -51,7 +57,7 @@ internal static class Presentation
         var parameters = Parameters(connect);
         calledSelector = parameters.TryFind(0x82, out var selector) ? selector.Rest.ToArray() : [];
         var (acse, mms, proposed) = (-1, -1, new List<int>());
-        for (var list = parameters.Find(0xA4); list.HasMore && proposed.Count < MaxContexts;)
+        for (var list = parameters.Find(0xA4); list.HasMore && proposed.Count < MaxContexts; )
         {
             var context = list.Expect(0x30);
             proposed.Add(context.Expect(0x02).AsInt32());
@@ -60,7 +66,9 @@ internal static class Presentation
             mms = syntax.SequenceEqual(MmsSyntax) ? proposed[^1] : mms;
         }
 
-        return acse >= 0 && mms >= 0 ? new(acse, mms, proposed) : throw new MalformedException("the peer proposes no context for ACSE and MMS");
+        return acse >= 0 && mms >= 0
+            ? new(acse, mms, proposed)
+            : throw new MalformedException("the peer proposes no context for ACSE and MMS");
     }
 
     public static ReadOnlySpan<byte> ReadData(ReadOnlySpan<byte> ppdu) => ValueOf(new BerReader(ppdu).Expect(0x61));

@@ -14,7 +14,10 @@ internal enum SpduKind : byte
 /// <summary>The kernel and duplex units of the session layer (ISO 8327).</summary>
 internal static class Session
 {
-    private const byte CallingSelector = 0x33, CalledSelector = 0x34, UserData = 0xC1, ExtendedUserData = 0xC2;
+    private const byte CallingSelector = 0x33,
+        CalledSelector = 0x34,
+        UserData = 0xC1,
+        ExtendedUserData = 0xC2;
 
     /// <summary>An empty Give Tokens, then an empty Data Transfer.</summary>
     public static ReadOnlySpan<byte> DataHeader => [1, 0, 1, 0];
@@ -25,7 +28,11 @@ internal static class Session
     // Version 2, and the duplex unit.
     private static ReadOnlySpan<byte> Terms => [5, 6, 0x13, 1, 0, 0x16, 1, 2, 0x14, 2, 0, 2];
 
-    public static SpduKind Read(ReadOnlySpan<byte> tsdu, out ReadOnlySpan<byte> userData, out ReadOnlySpan<byte> calledSelector)
+    public static SpduKind Read(
+        ReadOnlySpan<byte> tsdu,
+        out ReadOnlySpan<byte> userData,
+        out ReadOnlySpan<byte> calledSelector
+    )
     {
         userData = calledSelector = default;
         var parameters = Take(ref tsdu, out var kind);
@@ -46,21 +53,30 @@ internal static class Session
         return (SpduKind)kind;
     }
 
-    public static byte[] Connect(OsiAddress local, OsiAddress remote, ReadOnlySpan<byte> userData) => Unit(
-        (byte)SpduKind.Connect,
-        [.. Terms, .. Unit(CallingSelector, Convert.FromHexString(local.SSelector)), .. Unit(CalledSelector, Convert.FromHexString(remote.SSelector)), .. Unit(UserData, userData)]);
+    public static byte[] Connect(OsiAddress local, OsiAddress remote, ReadOnlySpan<byte> userData) =>
+        Unit(
+            (byte)SpduKind.Connect,
+            [
+                .. Terms,
+                .. Unit(CallingSelector, Convert.FromHexString(local.SSelector)),
+                .. Unit(CalledSelector, Convert.FromHexString(remote.SSelector)),
+                .. Unit(UserData, userData),
+            ]
+        );
 
     public static byte[] Accept(ReadOnlySpan<byte> selector, ReadOnlySpan<byte> userData) =>
         Unit((byte)SpduKind.Accept, [.. Terms, .. Unit(CalledSelector, selector), .. Unit(UserData, userData)]);
 
-    public static byte[] Release(SpduKind kind, ReadOnlySpan<byte> userData) => Unit((byte)kind, Unit(UserData, userData));
+    public static byte[] Release(SpduKind kind, ReadOnlySpan<byte> userData) =>
+        Unit((byte)kind, Unit(UserData, userData));
 
-    private static byte[] Unit(byte code, ReadOnlySpan<byte> value) => value.Length switch
-    {
-        0 => [],
-        < 0xFF => [code, (byte)value.Length, .. value],
-        _ => [code, 0xFF, (byte)(value.Length >> 8), (byte)value.Length, .. value],
-    };
+    private static byte[] Unit(byte code, ReadOnlySpan<byte> value) =>
+        value.Length switch
+        {
+            0 => [],
+            < 0xFF => [code, (byte)value.Length, .. value],
+            _ => [code, 0xFF, (byte)(value.Length >> 8), (byte)value.Length, .. value],
+        };
 
     private static ReadOnlySpan<byte> Take(scoped ref ReadOnlySpan<byte> rest, out byte code)
     {

@@ -3,7 +3,8 @@ namespace Sep2.Iec61850;
 /// <summary>Reports as the list of values of an information report (IEC 61850-8-1).</summary>
 internal static class ReportCodec
 {
-    public const int FieldBits = 10, TriggerBits = 6;
+    public const int FieldBits = 10,
+        TriggerBits = 6;
 
     /// <summary>Every report has this name, so only its RptID tells whose it is.</summary>
     public static readonly Access Name = new([], new("", "RPT"));
@@ -13,7 +14,10 @@ internal static class ReportCodec
     {
         var header = Segment(report with { Entries = [] }, fields | ReportFields.Segmentation, memberCount);
         var room = pduSize - PduWriter.Overhead - header.Values.Sum(DataCodec.SizeOf);
-        List<List<ReportEntry>> segments = [[]];
+        List<List<ReportEntry>> segments =
+        [
+            [],
+        ];
         var used = 0;
         foreach (var entry in report.Entries)
         {
@@ -26,12 +30,28 @@ internal static class ReportCodec
             }
 
             // A member cannot be split, so one that exceeds a whole PDU goes as an error.
-            segments[^1].Add(size > room ? entry with { Value = MmsValue.Of(DataAccessError.ObjectAccessUnsupported) } : entry);
+            segments[^1]
+                .Add(size > room ? entry with { Value = MmsValue.Of(DataAccessError.ObjectAccessUnsupported) } : entry);
             used += size;
         }
 
         fields = segments.Count > 1 ? fields | ReportFields.Segmentation : fields & ~ReportFields.Segmentation;
-        return [.. segments.Select((entries, i) => Segment(report with { Entries = entries, Segment = i, MoreSegments = i < segments.Count - 1 }, fields, memberCount))];
+        return
+        [
+            .. segments.Select(
+                (entries, i) =>
+                    Segment(
+                        report with
+                        {
+                            Entries = entries,
+                            Segment = i,
+                            MoreSegments = i < segments.Count - 1,
+                        },
+                        fields,
+                        memberCount
+                    )
+            ),
+        ];
     }
 
     /// <summary>Reads one segment by its own OptFlds, which need not be those that were asked for.</summary>
@@ -46,7 +66,9 @@ internal static class ReportCodec
             Time = Optional(ReportFields.TimeStamp)?.Time,
             DataSet = Optional(ReportFields.DataSet)?.Text ?? "",
             Overflowed = Optional(ReportFields.BufferOverflow)?.IsTrue ?? false,
-            EntryId = Optional(ReportFields.EntryId) is { Kind: MmsKind.OctetString } entryId ? entryId.ToString() : null,
+            EntryId = Optional(ReportFields.EntryId) is { Kind: MmsKind.OctetString } entryId
+                ? entryId.ToString()
+                : null,
             ConfRev = Optional(ReportFields.ConfRev)?.Raw ?? 0,
             Segment = (int)(Optional(ReportFields.Segmentation)?.Raw ?? 0),
             MoreSegments = Optional(ReportFields.Segmentation)?.IsTrue ?? false,
@@ -55,20 +77,37 @@ internal static class ReportCodec
         var included = Enumerable.Range(0, (int)inclusion.Raw).Where(inclusion.Bit).ToList();
         var first = next + (fields.HasFlag(ReportFields.DataReference) ? included.Count : 0);
         var hasReasons = fields.HasFlag(ReportFields.Reason);
-        if (inclusion.Raw < members.Count || included.Any(member => member >= members.Count) || values.Count != first + (included.Count * (hasReasons ? 2 : 1)))
+        if (
+            inclusion.Raw < members.Count
+            || included.Any(member => member >= members.Count)
+            || values.Count != first + (included.Count * (hasReasons ? 2 : 1))
+        )
         {
             throw new MalformedException("a report does not match its data set");
         }
 
         return report with
         {
-            Entries = [.. included.Select((member, i) =>
-                new ReportEntry(members[member], values[first + i], hasReasons ? (Triggers)values[first + included.Count + i].Flags : Triggers.None) { Member = member })],
+            Entries =
+            [
+                .. included.Select(
+                    (member, i) =>
+                        new ReportEntry(
+                            members[member],
+                            values[first + i],
+                            hasReasons ? (Triggers)values[first + included.Count + i].Flags : Triggers.None
+                        )
+                        {
+                            Member = member,
+                        }
+                ),
+            ],
         };
 
-        MmsValue Take(MmsKind? kind) => next < values.Count && (kind is null || values[next].Kind == kind)
-            ? values[next++]
-            : throw new MalformedException("a report does not match its OptFlds");
+        MmsValue Take(MmsKind? kind) =>
+            next < values.Count && (kind is null || values[next].Kind == kind)
+                ? values[next++]
+                : throw new MalformedException("a report does not match its OptFlds");
 
         MmsValue? Optional(ReportFields field) => fields.HasFlag(field) ? Take(null) : null;
     }
@@ -90,6 +129,7 @@ internal static class ReportCodec
         Add(ReportFields.Reason, report.Entries.Select(entry => MmsValue.Bits(TriggerBits, (int)entry.Reason)));
         return new(Name, values);
 
-        void Add(ReportFields field, params IEnumerable<MmsValue> more) => values.AddRange(fields.HasFlag(field) ? more : []);
+        void Add(ReportFields field, params IEnumerable<MmsValue> more) =>
+            values.AddRange(fields.HasFlag(field) ? more : []);
     }
 }

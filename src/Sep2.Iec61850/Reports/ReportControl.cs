@@ -9,7 +9,8 @@ internal sealed class ReportControl(ObjectName name, Slot slot, ValueStore store
     private ServedDataSet? _dataSet;
     private Peer? _holder;
     private TimeSpan _heldUntil;
-    private TimeSpan? _gatheredUntil, _nextIntegrity;
+    private TimeSpan? _gatheredUntil,
+        _nextIntegrity;
 
     // A buffered block starts to buffer when it is first enabled, so that unused ones cost nothing.
     private bool _recording;
@@ -32,21 +33,36 @@ internal sealed class ReportControl(ObjectName name, Slot slot, ValueStore store
 
     public Refusal? Write(string member, MmsValue value, Peer peer, ServedDataSets dataSets, Moment now)
     {
-        if (_holder is not null && _holder != peer && (!_holder.IsGone || (_holder.Name != peer.Name && now.Elapsed < _heldUntil)))
+        if (
+            _holder is not null
+            && _holder != peer
+            && (!_holder.IsGone || (_holder.Name != peer.Name && now.Elapsed < _heldUntil))
+        )
         {
             return new(DataAccessError.TemporarilyUnavailable, "another client has reserved the block");
         }
 
         var refusal = member switch
         {
-            "ConfRev" or "SqNum" or "TimeofEntry" or "Owner" => new Refusal(DataAccessError.ObjectAccessDenied, "the attribute is read-only"),
+            "ConfRev" or "SqNum" or "TimeofEntry" or "Owner" => new Refusal(
+                DataAccessError.ObjectAccessDenied,
+                "the attribute is read-only"
+            ),
             "RptEna" => Enable(value.IsTrue, peer, dataSets, now),
             "GI" when IsEnabled || !value.IsTrue => Interrogate(value.IsTrue, now),
             "Resv" or "ResvTms" when value.Raw > 0 => Keep(member, value),
-            _ when IsEnabled != (member == "GI") => new Refusal(DataAccessError.TemporarilyUnavailable, IsEnabled ? "the block is enabled" : "the block is not enabled"),
-            "Resv" or "ResvTms" => value.Raw == 0 ? Keep(member, value) : new(DataAccessError.ObjectValueInvalid, "the time is negative"),
-            "EntryID" => buffer.ResumeAfter(value.ToString()) ? Keep(member, value) : new(DataAccessError.ObjectValueInvalid, "the entry is not in the buffer"),
-            "DatSet" when value.Text is not "" && dataSets.Find(value.Text, IsBuffered ? null : peer) is null => new Refusal(DataAccessError.ObjectValueInvalid, "there is no such data set"),
+            _ when IsEnabled != (member == "GI") => new Refusal(
+                DataAccessError.TemporarilyUnavailable,
+                IsEnabled ? "the block is enabled" : "the block is not enabled"
+            ),
+            "Resv" or "ResvTms" => value.Raw == 0
+                ? Keep(member, value)
+                : new(DataAccessError.ObjectValueInvalid, "the time is negative"),
+            "EntryID" => buffer.ResumeAfter(value.ToString())
+                ? Keep(member, value)
+                : new(DataAccessError.ObjectValueInvalid, "the entry is not in the buffer"),
+            "DatSet" when value.Text is not "" && dataSets.Find(value.Text, IsBuffered ? null : peer) is null =>
+                new Refusal(DataAccessError.ObjectValueInvalid, "there is no such data set"),
             _ => Configure(member, value),
         };
         if (refusal is null)
@@ -78,7 +94,11 @@ internal sealed class ReportControl(ObjectName name, Slot slot, ValueStore store
         }
 
         var wanted = Triggers;
-        var entries = Entries(member => changes.Where(change => dataSet.Slots[member].Holds(change.Leaf)).Aggregate(Triggers.None, (all, change) => all | change.Triggers) & wanted);
+        var entries = Entries(member =>
+            changes
+                .Where(change => dataSet.Slots[member].Holds(change.Leaf))
+                .Aggregate(Triggers.None, (all, change) => all | change.Triggers) & wanted
+        );
 
         // A second change of one member ends the buffer time, so that the first is not lost.
         if (entries.Any(entry => _gathered.ContainsKey(entry.Member)))
@@ -112,13 +132,26 @@ internal sealed class ReportControl(ObjectName name, Slot slot, ValueStore store
             return null;
         }
 
-        var fields = (ReportFields)this["OptFlds"].Flags & ~(IsBuffered ? 0 : ReportFields.BufferOverflow | ReportFields.EntryId);
+        var fields =
+            (ReportFields)this["OptFlds"].Flags
+            & ~(IsBuffered ? 0 : ReportFields.BufferOverflow | ReportFields.EntryId);
         var number = (int)this["SqNum"].Raw;
         this["SqNum"] = MmsValue.Unsigned((number + 1) & (IsBuffered ? ushort.MaxValue : byte.MaxValue));
         this["EntryID"] = MmsValue.Of(Convert.FromHexString(report.EntryId!));
         this["TimeofEntry"] = MmsValue.BinaryTime(report.Time!.Value);
         var id = this["RptID"].Text is { Length: > 0 } given ? given : name.ToString();
-        return ReportCodec.Write(report with { Id = id, SequenceNumber = number, DataSet = this["DatSet"].Text, ConfRev = this["ConfRev"].Raw }, fields, _dataSet!.Slots.Count, pduSize);
+        return ReportCodec.Write(
+            report with
+            {
+                Id = id,
+                SequenceNumber = number,
+                DataSet = this["DatSet"].Text,
+                ConfRev = this["ConfRev"].Raw,
+            },
+            fields,
+            _dataSet!.Slots.Count,
+            pduSize
+        );
     }
 
     private Refusal? Keep(string member, MmsValue value)
@@ -185,17 +218,22 @@ internal sealed class ReportControl(ObjectName name, Slot slot, ValueStore store
         return null;
     }
 
-    private void PlanIntegrity(Moment now) => _nextIntegrity = Triggers.HasFlag(Triggers.Integrity) && this["IntgPd"].Raw is > 0 and var period
-        ? now.Elapsed + TimeSpan.FromMilliseconds(Math.Max(period, ShortestIntegrityPeriod.TotalMilliseconds))
-        : null;
+    private void PlanIntegrity(Moment now) =>
+        _nextIntegrity =
+            Triggers.HasFlag(Triggers.Integrity) && this["IntgPd"].Raw is > 0 and var period
+                ? now.Elapsed + TimeSpan.FromMilliseconds(Math.Max(period, ShortestIntegrityPeriod.TotalMilliseconds))
+                : null;
 
     private List<ReportEntry> Entries(Func<int, Triggers> reasonOf) =>
-    [
-        .. from member in Enumerable.Range(0, _dataSet!.Slots.Count)
-           let reason = reasonOf(member)
-           where reason != Triggers.None
-           select new ReportEntry(_dataSet.Members[member], store.Get(_dataSet.Slots[member]), reason) { Member = member },
-    ];
+        [
+            .. from member in Enumerable.Range(0, _dataSet!.Slots.Count)
+            let reason = reasonOf(member)
+            where reason != Triggers.None
+            select new ReportEntry(_dataSet.Members[member], store.Get(_dataSet.Slots[member]), reason)
+            {
+                Member = member,
+            },
+        ];
 
     private void ReportAll(Triggers reason, Moment now)
     {

@@ -5,9 +5,11 @@ namespace Sep2.Iec61850;
 /// <summary>An enabled report control block. Disposing of it disables and frees the block.</summary>
 public sealed class ReportSubscription : IAsyncDisposable
 {
-    private const int MaxWaiting = 10_000, ReservationSeconds = 30;
+    private const int MaxWaiting = 10_000,
+        ReservationSeconds = 30;
     private const Triggers Changes = Triggers.DataChange | Triggers.QualityChange | Triggers.GeneralInterrogation;
-    private const ReportFields Fields = ReportFields.SequenceNumber | ReportFields.TimeStamp | ReportFields.Reason | ReportFields.ConfRev;
+    private const ReportFields Fields =
+        ReportFields.SequenceNumber | ReportFields.TimeStamp | ReportFields.Reason | ReportFields.ConfRev;
 
     private readonly Channel<Report> _reports = Channel.CreateBounded<Report>(MaxWaiting);
     private readonly IedClient _client;
@@ -15,9 +17,11 @@ public sealed class ReportSubscription : IAsyncDisposable
     private readonly MmsType _type;
     private string _id = "";
     private Report? _unfinished;
-    private bool _reserved, _enabled;
+    private bool _reserved,
+        _enabled;
 
-    private ReportSubscription(IedClient client, ObjectName block, MmsType type, DataSet dataSet) => (_client, _block, _type, DataSet) = (client, block, type, dataSet);
+    private ReportSubscription(IedClient client, ObjectName block, MmsType type, DataSet dataSet) =>
+        (_client, _block, _type, DataSet) = (client, block, type, dataSet);
 
     public DataSet DataSet { get; }
 
@@ -27,7 +31,11 @@ public sealed class ReportSubscription : IAsyncDisposable
     public async ValueTask DisposeAsync()
     {
         // A buffered block keeps its reservation, so that this client can come back for what it missed.
-        string[] flags = [.. _enabled ? ["RptEna"] : Array.Empty<string>(), .. _reserved && !IsBuffered ? ["Resv"] : Array.Empty<string>()];
+        string[] flags =
+        [
+            .. _enabled ? ["RptEna"] : Array.Empty<string>(),
+            .. _reserved && !IsBuffered ? ["Resv"] : Array.Empty<string>(),
+        ];
         _enabled = _reserved = false;
         foreach (var flag in flags.Where(_ => !_client.Ended.IsCompleted))
         {
@@ -48,10 +56,19 @@ public sealed class ReportSubscription : IAsyncDisposable
 
     private bool IsBuffered => _block.Constraint == "BR";
 
-    internal static async Task<ReportSubscription> StartAsync(IedClient client, ObjectName block, TimeSpan? integrity, string? resumeAfter, CancellationToken cancel)
+    internal static async Task<ReportSubscription> StartAsync(
+        IedClient client,
+        ObjectName block,
+        TimeSpan? integrity,
+        string? resumeAfter,
+        CancellationToken cancel
+    )
     {
         var (type, settings) = (await client.TypeOfAsync(block, cancel), await client.ReadAsync(block, cancel));
-        if (type.Pick(settings, "RptEna") is not { IsTrue: false } || !ObjectName.TryParse(type.Pick(settings, "DatSet")?.Text ?? "", out var dataSet))
+        if (
+            type.Pick(settings, "RptEna") is not { IsTrue: false }
+            || !ObjectName.TryParse(type.Pick(settings, "DatSet")?.Text ?? "", out var dataSet)
+        )
         {
             throw new RefusedException($"{block} is in use, has no data set or is no report control block");
         }
@@ -69,12 +86,21 @@ public sealed class ReportSubscription : IAsyncDisposable
         }
     }
 
-    private async Task EnableAsync(MmsValue settings, TimeSpan? integrity, string? resumeAfter, CancellationToken cancel)
+    private async Task EnableAsync(
+        MmsValue settings,
+        TimeSpan? integrity,
+        string? resumeAfter,
+        CancellationToken cancel
+    )
     {
         // Edition 1 has no ResvTms, and -1 means that the configuration has reserved the block.
         if (_type.Pick(settings, IsBuffered ? "ResvTms" : "Resv") is { Raw: >= 0 })
         {
-            await WriteAsync(IsBuffered ? "ResvTms" : "Resv", IsBuffered ? MmsValue.Signed(ReservationSeconds) : MmsValue.Of(true), cancel);
+            await WriteAsync(
+                IsBuffered ? "ResvTms" : "Resv",
+                IsBuffered ? MmsValue.Signed(ReservationSeconds) : MmsValue.Of(true),
+                cancel
+            );
             _reserved = true;
         }
 
@@ -86,20 +112,40 @@ public sealed class ReportSubscription : IAsyncDisposable
         }
 
         // A change of triggers or period purges the buffer, so only what differs is written. A device may have fixed any of these.
-        var triggers = (Triggers)(_type.Pick(settings, "TrgOps")?.Flags ?? 0) | Changes | (integrity is null ? 0 : Triggers.Integrity);
+        var triggers =
+            (Triggers)(_type.Pick(settings, "TrgOps")?.Flags ?? 0)
+            | Changes
+            | (integrity is null ? 0 : Triggers.Integrity);
         (string Member, MmsValue? Value)[] wishes =
         [
-            ("OptFlds", MmsValue.Bits(ReportCodec.FieldBits, (int)(Fields | (IsBuffered ? ReportFields.EntryId | ReportFields.BufferOverflow : 0)))),
+            (
+                "OptFlds",
+                MmsValue.Bits(
+                    ReportCodec.FieldBits,
+                    (int)(Fields | (IsBuffered ? ReportFields.EntryId | ReportFields.BufferOverflow : 0))
+                )
+            ),
             ("TrgOps", MmsValue.Bits(ReportCodec.TriggerBits, (int)triggers)),
-            ("IntgPd", integrity is { } period ? MmsValue.Unsigned((long)Math.Min(period.TotalMilliseconds, uint.MaxValue)) : null),
+            (
+                "IntgPd",
+                integrity is { } period
+                    ? MmsValue.Unsigned((long)Math.Min(period.TotalMilliseconds, uint.MaxValue))
+                    : null
+            ),
         ];
-        foreach (var (member, value) in wishes.Where(wish => wish.Value?.Equals(_type.Pick(settings, wish.Member)) == false))
+        foreach (
+            var (member, value) in wishes.Where(wish => wish.Value?.Equals(_type.Pick(settings, wish.Member)) == false)
+        )
         {
             await TryWriteAsync(member, value!, cancel);
         }
 
         // Where the entry is gone, all that the device still holds is newer; zeros ask for that.
-        if (IsBuffered && resumeAfter is not null && !await TryWriteAsync("EntryID", MmsValue.Of(Convert.FromHexString(resumeAfter)), cancel))
+        if (
+            IsBuffered
+            && resumeAfter is not null
+            && !await TryWriteAsync("EntryID", MmsValue.Of(Convert.FromHexString(resumeAfter)), cancel)
+        )
         {
             await TryWriteAsync("EntryID", MmsValue.Of(new byte[8]), cancel);
         }
@@ -111,7 +157,8 @@ public sealed class ReportSubscription : IAsyncDisposable
         await TryWriteAsync("GI", MmsValue.Of(true), cancel);
     }
 
-    private Task WriteAsync(string member, MmsValue value, CancellationToken cancel) => _client.WriteAsync(_block / member, value, cancel);
+    private Task WriteAsync(string member, MmsValue value, CancellationToken cancel) =>
+        _client.WriteAsync(_block / member, value, cancel);
 
     private async Task<bool> TryWriteAsync(string member, MmsValue value, CancellationToken cancel)
     {
@@ -138,9 +185,16 @@ public sealed class ReportSubscription : IAsyncDisposable
             var report = ReportCodec.Read(information.Values, DataSet.Members);
             if (_unfinished is { } start)
             {
-                var follows = report.Segment == start.Segment + 1 && start.Entries.Count + report.Entries.Count <= DataSet.Members.Count;
+                var follows =
+                    report.Segment == start.Segment + 1
+                    && start.Entries.Count + report.Entries.Count <= DataSet.Members.Count;
                 report = follows
-                    ? start with { Entries = [.. start.Entries, .. report.Entries], Segment = report.Segment, MoreSegments = report.MoreSegments }
+                    ? start with
+                    {
+                        Entries = [.. start.Entries, .. report.Entries],
+                        Segment = report.Segment,
+                        MoreSegments = report.MoreSegments,
+                    }
                     : throw new MalformedException("a segment is missing");
             }
 
@@ -153,7 +207,9 @@ public sealed class ReportSubscription : IAsyncDisposable
         }
         catch (MalformedException e)
         {
-            _reports.Writer.TryComplete(new RefusedException($"the reports of {_block} cannot be followed: {e.Message}"));
+            _reports.Writer.TryComplete(
+                new RefusedException($"the reports of {_block} cannot be followed: {e.Message}")
+            );
         }
     }
 }

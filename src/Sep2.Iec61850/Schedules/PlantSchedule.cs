@@ -45,7 +45,10 @@ public sealed record ScheduleStart(DateTimeOffset Time, TimeSpan Period = defaul
             return time < Time ? (null, Time) : (Time, null);
         }
 
-        var count = PeriodMonths > 0 ? (((time.Year - Time.Year) * 12) + time.Month - Time.Month + 1) / PeriodMonths : (time - Time).Ticks / Period.Ticks;
+        var count =
+            PeriodMonths > 0
+                ? (((time.Year - Time.Year) * 12) + time.Month - Time.Month + 1) / PeriodMonths
+                : (time - Time).Ticks / Period.Ticks;
         while (Occurrence(count) > time)
         {
             count--;
@@ -54,16 +57,24 @@ public sealed record ScheduleStart(DateTimeOffset Time, TimeSpan Period = defaul
         return (Occurrence(count), Occurrence(count + 1));
     }
 
-    private DateTimeOffset Occurrence(long count) => PeriodMonths > 0 ? Time.AddMonths((int)count * PeriodMonths) : Time.AddTicks(Period.Ticks * count);
+    private DateTimeOffset Occurrence(long count) =>
+        PeriodMonths > 0 ? Time.AddMonths((int)count * PeriodMonths) : Time.AddTicks(Period.Ticks * count);
 }
 
 /// <summary>The content of an FSCH: from each start, one value for each interval.</summary>
-public sealed record PlantSchedule(IReadOnlyList<ScheduleStart> Starts, TimeSpan Interval, IReadOnlyList<double> Values, int Priority = 0, bool Reuse = false)
+public sealed record PlantSchedule(
+    IReadOnlyList<ScheduleStart> Starts,
+    TimeSpan Interval,
+    IReadOnlyList<double> Values,
+    int Priority = 0,
+    bool Reuse = false
+)
 {
     internal TimeSpan Duration => TimeSpan.FromTicks(Interval.Ticks * Values.Count);
 
     /// <summary>The start of the run that is under way.</summary>
-    internal DateTimeOffset? RunAt(DateTimeOffset time) => Starts.Max(start => start.Around(time).Last) is { } last && time - last < Duration ? last : null;
+    internal DateTimeOffset? RunAt(DateTimeOffset time) =>
+        Starts.Max(start => start.Around(time).Last) is { } last && time - last < Duration ? last : null;
 
     internal DateTimeOffset? NextStart(DateTimeOffset time) => Starts.Min(start => start.Around(time).Next);
 

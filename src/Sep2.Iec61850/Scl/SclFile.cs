@@ -9,16 +9,21 @@ namespace Sep2.Iec61850;
 /// <param name="Warnings">What was left out or guessed, each with its line.</param>
 public sealed record SclFile(string Edition, IReadOnlyList<IedModel> Ieds, IReadOnlyList<string> Warnings)
 {
-    private const int MaxOctets = 256 << 20, MaxDepth = 100;
+    private const int MaxOctets = 256 << 20,
+        MaxDepth = 100;
 
     /// <exception cref="SclException">It is no SCL, or refers to a type that it lacks.</exception>
     public static SclFile Load(Stream stream)
     {
         using var bytes = new MemoryStream();
         var chunk = new byte[1 << 16];
-        for (int count; (count = stream.Read(chunk)) > 0;)
+        for (int count; (count = stream.Read(chunk)) > 0; )
         {
-            bytes.Write(chunk, 0, bytes.Length < MaxOctets ? count : throw new SclException(1, $"the file exceeds {MaxOctets >> 20} MiB"));
+            bytes.Write(
+                chunk,
+                0,
+                bytes.Length < MaxOctets ? count : throw new SclException(1, $"the file exceeds {MaxOctets >> 20} MiB")
+            );
         }
 
         try
@@ -27,7 +32,11 @@ public sealed record SclFile(string Edition, IReadOnlyList<IedModel> Ieds, IRead
         }
         catch (XmlException e)
         {
-            throw new SclException(Math.Max(1, e.LineNumber), $"this is not well-formed XML: {e.Message.TrimEnd('.')}", e);
+            throw new SclException(
+                Math.Max(1, e.LineNumber),
+                $"this is not well-formed XML: {e.Message.TrimEnd('.')}",
+                e
+            );
         }
     }
 
@@ -43,28 +52,46 @@ public sealed record SclFile(string Edition, IReadOnlyList<IedModel> Ieds, IRead
         var edition = (root.Text("version"), root.Text("release")) switch
         {
             ("" or "2003", _) => "1",
-            (_, var release) => (int.TryParse(release, out var number) && number >= 4) || root.Text("revision") is "C" ? "2.1" : "2",
+            (_, var release) => (int.TryParse(release, out var number) && number >= 4) || root.Text("revision") is "C"
+                ? "2.1"
+                : "2",
         };
-        return new(edition, [.. root.Children("IED").Select(ied => new SclIed(ied, types, warnings, edition).Read())], warnings.All);
+        return new(
+            edition,
+            [.. root.Children("IED").Select(ied => new SclIed(ied, types, warnings, edition).Read())],
+            warnings.All
+        );
     }
 
     private static XElement Parse(string text)
     {
         // Editors leave blank lines in front of the declaration. They move behind it, so that lines keep their numbers.
         var blanks = text.Length - text.AsSpan().TrimStart().Length;
-        if (blanks > 0 && text.AsSpan(blanks).StartsWith("<?xml") && text.IndexOf("?>", StringComparison.Ordinal) is > 0 and var end)
+        if (
+            blanks > 0
+            && text.AsSpan(blanks).StartsWith("<?xml")
+            && text.IndexOf("?>", StringComparison.Ordinal) is > 0 and var end
+        )
         {
             text = string.Concat(text.AsSpan(blanks..(end + 2)), text.AsSpan(0, blanks), text.AsSpan(end + 2));
         }
 
-        var settings = new XmlReaderSettings { DtdProcessing = DtdProcessing.Ignore, IgnoreComments = true, IgnoreWhitespace = true };
+        var settings = new XmlReaderSettings
+        {
+            DtdProcessing = DtdProcessing.Ignore,
+            IgnoreComments = true,
+            IgnoreWhitespace = true,
+        };
         using (var scan = XmlReader.Create(new StringReader(text), settings))
         {
             while (scan.Read())
             {
                 if (scan.Depth > MaxDepth)
                 {
-                    throw new SclException(((IXmlLineInfo)scan).LineNumber, $"elements are nested more than {MaxDepth} deep");
+                    throw new SclException(
+                        ((IXmlLineInfo)scan).LineNumber,
+                        $"elements are nested more than {MaxDepth} deep"
+                    );
                 }
             }
         }

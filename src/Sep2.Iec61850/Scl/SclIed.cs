@@ -6,14 +6,24 @@ namespace Sep2.Iec61850;
 internal sealed class SclIed(XElement ied, SclTypes types, SclWarnings warnings, string edition)
 {
     private readonly string _name = ied.Text("name");
-    private readonly List<XElement> _devices = [.. ied.Children("AccessPoint").SelectMany(point => point.Children("Server")).SelectMany(server => server.Children("LDevice"))];
+    private readonly List<XElement> _devices =
+    [
+        .. ied.Children("AccessPoint")
+            .SelectMany(point => point.Children("Server"))
+            .SelectMany(server => server.Children("LDevice")),
+    ];
 
     public IedModel Read()
     {
         IedModel model;
         try
         {
-            model = new(_devices.Select(device => new MmsMember(DomainOf(device), new(device.Children("LN0", "LN").Select(ReadNode)))))
+            model = new(
+                _devices.Select(device => new MmsMember(
+                    DomainOf(device),
+                    new(device.Children("LN0", "LN").Select(ReadNode))
+                ))
+            )
             {
                 Name = _name,
                 Address = ReadAddress(),
@@ -34,7 +44,11 @@ internal sealed class SclIed(XElement ied, SclTypes types, SclWarnings warnings,
             {
                 foreach (var instance in node.Children("DOI"))
                 {
-                    ReadInstance(model, instance, [.. Enumerable.Range(0, slot.Count).Select(constraint => slot[constraint])]);
+                    ReadInstance(
+                        model,
+                        instance,
+                        [.. Enumerable.Range(0, slot.Count).Select(constraint => slot[constraint])]
+                    );
                 }
             }
         }
@@ -43,15 +57,25 @@ internal sealed class SclIed(XElement ied, SclTypes types, SclWarnings warnings,
         return model;
     }
 
-    private static string NameOf(XElement node, string instance) => node.Text("prefix") + node.Text("lnClass") + node.Text(instance);
+    private static string NameOf(XElement node, string instance) =>
+        node.Text("prefix") + node.Text("lnClass") + node.Text(instance);
 
-    private string DomainOf(XElement device) => device.Text("ldName") is not "" and var name ? name : _name + device.Text("inst");
+    private string DomainOf(XElement device) =>
+        device.Text("ldName") is not "" and var name ? name : _name + device.Text("inst");
 
-    private string DomainOf(string instance) => _devices.Find(device => device.Text("inst") == instance) is { } found ? DomainOf(found) : _name + instance;
+    private string DomainOf(string instance) =>
+        _devices.Find(device => device.Text("inst") == instance) is { } found ? DomainOf(found) : _name + instance;
 
-    private MmsMember ReadNode(XElement node) => new(
-        NameOf(node, "inst"),
-        new(types.OfNode(node).Concat(SclReportControls.Types(ied, node, edition)).OrderBy(constraint => SclTypes.RankOf(constraint.Name))));
+    private MmsMember ReadNode(XElement node) =>
+        new(
+            NameOf(node, "inst"),
+            new(
+                types
+                    .OfNode(node)
+                    .Concat(SclReportControls.Types(ied, node, edition))
+                    .OrderBy(constraint => SclTypes.RankOf(constraint.Name))
+            )
+        );
 
     private DataSet ReadDataSet(IedModel model, ObjectName node, XElement dataSet)
     {
@@ -64,7 +88,10 @@ internal sealed class SclIed(XElement ied, SclTypes types, SclWarnings warnings,
             if (!model.Has(members[^1]))
             {
                 // It stays, since reports name members by their position.
-                warnings.Add(member, $"the data set {dataSet.Text("name")} names {members[^1]}, which is no whole variable of the model");
+                warnings.Add(
+                    member,
+                    $"the data set {dataSet.Text("name")} names {members[^1]}, which is no whole variable of the model"
+                );
             }
         }
 
@@ -75,8 +102,11 @@ internal sealed class SclIed(XElement ied, SclTypes types, SclWarnings warnings,
     private void ReadInstance(IedModel model, XElement instance, List<Slot> parents)
     {
         var index = (int)Math.Min(instance.Number("ix"), int.MaxValue);
-        var slots = parents.Select(parent => parent.Member(instance.Text("name"))).OfType<Slot>()
-            .Select(slot => slot.Type.Element is not null && index < slot.Count ? slot[index] : slot).ToList();
+        var slots = parents
+            .Select(parent => parent.Member(instance.Text("name")))
+            .OfType<Slot>()
+            .Select(slot => slot.Type.Element is not null && index < slot.Count ? slot[index] : slot)
+            .ToList();
         if (slots is [])
         {
             warnings.Add(instance, $"{instance.Text("name")} is not in its type and is left out");
@@ -87,7 +117,8 @@ internal sealed class SclIed(XElement ied, SclTypes types, SclWarnings warnings,
         {
             if (types.ValueOf(instance, slot.Type) is { } value)
             {
-                model.InstanceValues[slot.First] = value.Text is ['@', .. var rest] && slot.Type.Size == -129 ? MmsValue.Of(_name + rest) : value;
+                model.InstanceValues[slot.First] =
+                    value.Text is ['@', .. var rest] && slot.Type.Size == -129 ? MmsValue.Of(_name + rest) : value;
             }
         }
 
@@ -99,9 +130,13 @@ internal sealed class SclIed(XElement ied, SclTypes types, SclWarnings warnings,
 
     private OsiAddress? ReadAddress()
     {
-        var parameters = ied.Parent!.Children("Communication").SelectMany(section => section.Children("SubNetwork"))
-            .SelectMany(network => network.Children("ConnectedAP")).Where(point => point.Text("iedName") == _name)
-            .SelectMany(point => point.Children("Address")).Take(1).SelectMany(address => address.Children("P"));
+        var parameters = ied.Parent!.Children("Communication")
+            .SelectMany(section => section.Children("SubNetwork"))
+            .SelectMany(network => network.Children("ConnectedAP"))
+            .Where(point => point.Text("iedName") == _name)
+            .SelectMany(point => point.Children("Address"))
+            .Take(1)
+            .SelectMany(address => address.Children("P"));
         OsiAddress? result = null;
         foreach (var parameter in parameters)
         {
@@ -114,7 +149,10 @@ internal sealed class SclIed(XElement ied, SclTypes types, SclWarnings warnings,
                     "OSI-SSEL" => address with { SSelector = text },
                     "OSI-PSEL" => address with { PSelector = text },
                     "OSI-AP-Title" => address with { ApTitle = text },
-                    "OSI-AE-Qualifier" when int.TryParse(text, out var qualifier) => address with { AeQualifier = qualifier },
+                    "OSI-AE-Qualifier" when int.TryParse(text, out var qualifier) => address with
+                    {
+                        AeQualifier = qualifier,
+                    },
                     _ => result,
                 };
             }

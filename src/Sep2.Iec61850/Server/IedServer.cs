@@ -23,7 +23,15 @@ internal sealed class IedServer : IDisposable
 
         // Entries count on from the time, so that one from before a restart is never mistaken for a new one.
         var firstId = clock.GetUtcNow().ToUnixTimeMilliseconds() << 16;
-        _reports = model.ReportControls.ToDictionary(name => name, name => new ReportControl(name, model.Find(name)!.Value, _store, new(reportCapacity, name.Constraint == "BR", firstId)));
+        _reports = model.ReportControls.ToDictionary(
+            name => name,
+            name => new ReportControl(
+                name,
+                model.Find(name)!.Value,
+                _store,
+                new(reportCapacity, name.Constraint == "BR", firstId)
+            )
+        );
         _timer = clock.CreateTimer(_ => Update(_ => { }), null, Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
     }
 
@@ -93,7 +101,10 @@ internal sealed class IedServer : IDisposable
         }
 
         _store.Changes.Clear();
-        _timer.Change(next is { } due ? Timers.Delay(due - now.Elapsed) : Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
+        _timer.Change(
+            next is { } due ? Timers.Delay(due - now.Elapsed) : Timeout.InfiniteTimeSpan,
+            Timeout.InfiniteTimeSpan
+        );
     }
 
     public Refusal? WriteReportControl(ObjectName name, MmsValue value, Peer peer)

@@ -24,7 +24,8 @@ internal sealed class Responder(IedServer server, Peer peer)
 
         var response = request switch
         {
-            ReadRequest { Access.Variables: [{ Item: [.., '$', 'S', 'B', 'O'] } sbo] } when server.Model.Has(sbo) => await SelectAsync(sbo),
+            ReadRequest { Access.Variables: [{ Item: [.., '$', 'S', 'B', 'O'] } sbo] } when server.Model.Has(sbo) =>
+                await SelectAsync(sbo),
             WriteRequest write => await WriteAsync(write),
             _ => Answer(request),
         };
@@ -39,8 +40,12 @@ internal sealed class Responder(IedServer server, Peer peer)
         {
             ReadRequest read => Read(read),
             NameListRequest list => List(list),
-            TypeRequest type => type.Name.Item is not "" && server.Model.TypeOf(type.Name) is { } found ? new TypeResponse(found) : ErrorResponse.NonExistent,
-            DataSetRequest dataSet => server.DataSets.Find(dataSet.Name, peer) is { } found ? new DataSetResponse(found.Creator is not null, found.Members) : ErrorResponse.NonExistent,
+            TypeRequest type => type.Name.Item is not "" && server.Model.TypeOf(type.Name) is { } found
+                ? new TypeResponse(found)
+                : ErrorResponse.NonExistent,
+            DataSetRequest dataSet => server.DataSets.Find(dataSet.Name, peer) is { } found
+                ? new DataSetResponse(found.Creator is not null, found.Members)
+                : ErrorResponse.NonExistent,
             DefineDataSetRequest define => server.DataSets.Define(define, peer),
             DeleteDataSetsRequest delete => server.DataSets.Delete(delete, peer, server.IsReported),
             IdentifyRequest => Identity,
@@ -66,14 +71,19 @@ internal sealed class Responder(IedServer server, Peer peer)
         for (var i = 0; i < values.Length && leaves <= peer.PduSize; i++)
         {
             var slot = names[i].Item is "" ? null : server.Model.Find(names[i]);
-            values[i] = slot is { } found ? server.Get(found)
-                : names[i].Item.EndsWith(NameCodec.AlternateAccess, StringComparison.Ordinal) ? MmsValue.Of(DataAccessError.ObjectAccessUnsupported) : NonExistent;
+            values[i] =
+                slot is { } found ? server.Get(found)
+                : names[i].Item.EndsWith(NameCodec.AlternateAccess, StringComparison.Ordinal)
+                    ? MmsValue.Of(DataAccessError.ObjectAccessUnsupported)
+                : NonExistent;
             leaves += slot?.Type.LeafCount ?? 0;
             failed |= slot is null;
         }
 
         peer.Log.Count(TransferKind.Read, failed || leaves > peer.PduSize);
-        return leaves > peer.PduSize ? ErrorResponse.TooLarge : new ReadResponse(values, request.Echo ? request.Access : null);
+        return leaves > peer.PduSize
+            ? ErrorResponse.TooLarge
+            : new ReadResponse(values, request.Echo ? request.Access : null);
     }
 
     private Response List(NameListRequest request)
@@ -81,7 +91,10 @@ internal sealed class Responder(IedServer server, Peer peer)
         var known = request.Domain is "" or ObjectName.OfAssociation || server.Model.Has(new(request.Domain, ""));
         string[] names = request.Class switch
         {
-            ObjectClass.Domain => [.. server.Model.LogicalDevices.Select(device => device.Name).Order(StringComparer.Ordinal)],
+            ObjectClass.Domain =>
+            [
+                .. server.Model.LogicalDevices.Select(device => device.Name).Order(StringComparer.Ordinal),
+            ],
             ObjectClass.Variable => server.Model.NamesIn(request.Domain) ?? [],
             ObjectClass.DataSet => server.DataSets.NamesIn(request.Domain, peer),
             _ => [],
@@ -130,10 +143,19 @@ internal sealed class Responder(IedServer server, Peer peer)
         }
 
         // A control has a record of its own, also where it shares a request with settings.
-        foreach (var group in names.Zip(refusals, (name, refusal) => (Name: name, Refusal: refusal)).GroupBy(item => item.Name.Constraint == "CO" ? item.Name : default))
+        foreach (
+            var group in names
+                .Zip(refusals, (name, refusal) => (Name: name, Refusal: refusal))
+                .GroupBy(item => item.Name.Constraint == "CO" ? item.Name : default)
+        )
         {
             var (name, refusal) = group.FirstOrDefault(item => item.Refusal is not null, group.First());
-            peer.Log.Record(name.Constraint == "CO" ? TransferKind.Control : TransferKind.Write, name, group.Count(), refusal?.Reason);
+            peer.Log.Record(
+                name.Constraint == "CO" ? TransferKind.Control : TransferKind.Write,
+                name,
+                group.Count(),
+                refusal?.Reason
+            );
         }
 
         return new WriteResponse([.. refusals.Select(refusal => refusal?.Error)]);
@@ -154,9 +176,18 @@ internal sealed class Responder(IedServer server, Peer peer)
         return name.Constraint switch
         {
             "RP" or "BR" => server.WriteReportControl(name, value, peer),
-            "CO" when name.Last is "Oper" or "SBOw" or "Cancel" => await server.Controls.WriteAsync(name, type, value, peer),
+            "CO" when name.Last is "Oper" or "SBOw" or "Cancel" => await server.Controls.WriteAsync(
+                name,
+                type,
+                value,
+                peer
+            ),
             _ when peer.ReadOnly => Refusal.ReadOnly,
-            "SP" or "CF" or "DC" or "SE" or "SV" when name.DataObject is not "" => await server.Logic.WriteAsync(name, value, peer),
+            "SP" or "CF" or "DC" or "SE" or "SV" when name.DataObject is not "" => await server.Logic.WriteAsync(
+                name,
+                value,
+                peer
+            ),
             _ => Refusal.NotWritable,
         };
     }

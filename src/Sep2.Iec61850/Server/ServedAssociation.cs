@@ -10,7 +10,13 @@ internal sealed class ServedAssociation(IedServer server, Association associatio
     private readonly SemaphoreSlim _sending = new(1);
     private readonly Responder _responder = new(server, peer);
 
-    public static async Task RunAsync(IedServer server, IDuplexPipe transport, Peer peer, OsiAddress? address, CancellationToken cancel)
+    public static async Task RunAsync(
+        IedServer server,
+        IDuplexPipe transport,
+        Peer peer,
+        OsiAddress? address,
+        CancellationToken cancel
+    )
     {
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancel);
         try
@@ -34,13 +40,21 @@ internal sealed class ServedAssociation(IedServer server, Association associatio
         }
         catch (Exception e) when (e is MalformedException or IOException or OperationCanceledException)
         {
-            throw new AssociationException(e is MalformedException ? e.Message : $"the connection was lost: {e.Message.TrimEnd('.')}", e);
+            throw new AssociationException(
+                e is MalformedException ? e.Message : $"the connection was lost: {e.Message.TrimEnd('.')}",
+                e
+            );
         }
     }
 
     public void Dispose() => _sending.Dispose();
 
-    private static async Task<Association?> AcceptAsync(IDuplexPipe transport, OsiAddress? address, TimeProvider clock, CancellationToken cancel)
+    private static async Task<Association?> AcceptAsync(
+        IDuplexPipe transport,
+        OsiAddress? address,
+        TimeProvider clock,
+        CancellationToken cancel
+    )
     {
         using var deadline = new CancellationTokenSource(HandshakeTime, clock);
         using var link = cancel.Register(deadline.Cancel);
@@ -64,7 +78,13 @@ internal sealed class ServedAssociation(IedServer server, Association associatio
             {
                 var answer = await _responder.AnswerAsync(pdu);
                 await SendAsync(peer.BeforeResponse, cancel);
-                if (answer is not null && (association.Prepare(answer) || association.Prepare(ErrorResponse.TooLarge with { InvokeId = ((Confirmed)answer).InvokeId })))
+                if (
+                    answer is not null
+                    && (
+                        association.Prepare(answer)
+                        || association.Prepare(ErrorResponse.TooLarge with { InvokeId = ((Confirmed)answer).InvokeId })
+                    )
+                )
                 {
                     await association.SendPreparedAsync(cancel);
                 }
@@ -109,9 +129,13 @@ internal sealed class ServedAssociation(IedServer server, Association associatio
     {
         foreach (var report in reports)
         {
-            await (association.Prepare(report)
-                ? association.SendPreparedAsync(cancel)
-                : throw new AssociationException($"a report does not fit the peer's PDU size of {association.PduSize} octets"));
+            await (
+                association.Prepare(report)
+                    ? association.SendPreparedAsync(cancel)
+                    : throw new AssociationException(
+                        $"a report does not fit the peer's PDU size of {association.PduSize} octets"
+                    )
+            );
         }
 
         reports.Clear();

@@ -11,7 +11,10 @@ internal sealed class ValueStore(IedModel model)
     {
         if (slot.IsLeaf)
         {
-            return _leaves[slot.First] ?? model.InstanceValues.GetValueOrDefault(slot.First) ?? slot.Type.Traits?.Initial ?? slot.Type.Zero;
+            return _leaves[slot.First]
+                ?? model.InstanceValues.GetValueOrDefault(slot.First)
+                ?? slot.Type.Traits?.Initial
+                ?? slot.Type.Zero;
         }
 
         var items = new MmsValue[slot.Count];
@@ -32,7 +35,9 @@ internal sealed class ValueStore(IedModel model)
     {
         if (place is { IsLeaf: true } leaf)
         {
-            var triggers = (leaf.Type.Traits?.Triggers ?? Triggers.None) & (value.Equals(Get(leaf)) ? Triggers.DataUpdate : ~Triggers.None);
+            var triggers =
+                (leaf.Type.Traits?.Triggers ?? Triggers.None)
+                & (value.Equals(Get(leaf)) ? Triggers.DataUpdate : ~Triggers.None);
             _leaves[leaf.First] = value;
             if (triggers != Triggers.None)
             {
@@ -52,7 +57,14 @@ internal sealed class ValueStore(IedModel model)
     public void SetStatus(ObjectName dataObject, string attribute, MmsValue? value, DateTimeOffset now)
     {
         var quality = Qualities.Encode(value is null ? MeasuredQuality.Invalid : MeasuredQuality.Good);
-        if (model.Find(dataObject / attribute) is { } slot && (!Get(slot).Equals(value ?? slot.Type.Zero) || !quality.Equals(Get(dataObject / "q")) || Get(dataObject / "t")?.Raw == 0))
+        if (
+            model.Find(dataObject / attribute) is { } slot
+            && (
+                !Get(slot).Equals(value ?? slot.Type.Zero)
+                || !quality.Equals(Get(dataObject / "q"))
+                || Get(dataObject / "t")?.Raw == 0
+            )
+        )
         {
             Set(slot, value ?? slot.Type.Zero);
             Set(dataObject / "q", quality);

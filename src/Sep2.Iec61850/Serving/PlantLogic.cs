@@ -14,12 +14,28 @@ internal sealed class PlantLogic : IIedLogic, IDisposable
     {
         (_options, _clock) = (options, clock);
         var plant = options.Model;
-        _schedules = [.. Enum.GetValues<ScheduleKind>().SelectMany(kind => plant.SchedulesOf(kind).Select(node => new ServedSchedule(plant, node.Name, kind, node.IsReserve)))];
+        _schedules =
+        [
+            .. Enum.GetValues<ScheduleKind>()
+                .SelectMany(kind =>
+                    plant.SchedulesOf(kind).Select(node => new ServedSchedule(plant, node.Name, kind, node.IsReserve))
+                ),
+        ];
         Server = new(plant.Model, this, clock, options.ReportCapacity);
-        _timer = clock.CreateTimer(_ => Server.Update(ShowStates), null, Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
+        _timer = clock.CreateTimer(
+            _ => Server.Update(ShowStates),
+            null,
+            Timeout.InfiniteTimeSpan,
+            Timeout.InfiniteTimeSpan
+        );
         Server.Update(store =>
         {
-            _schedules.ForEach(schedule => store.Set(schedule.Node / "SP$SchdPrio$setVal", MmsValue.Signed(schedule.Machine.IsReserve ? 0 : InitialPriority)));
+            _schedules.ForEach(schedule =>
+                store.Set(
+                    schedule.Node / "SP$SchdPrio$setVal",
+                    MmsValue.Signed(schedule.Machine.IsReserve ? 0 : InitialPriority)
+                )
+            );
             ShowStates(store);
         });
     }
@@ -29,7 +45,14 @@ internal sealed class PlantLogic : IIedLogic, IDisposable
     public List<EnabledSchedule> Enabled(ServedSchedule? changed = null, ScheduleMachine? next = null)
     {
         using var scope = Server.Enter();
-        return [.. _schedules.Select(schedule => schedule.AsEnabled((schedule == changed ? next! : schedule.Machine).Settle(_clock.GetUtcNow()))).OfType<EnabledSchedule>()];
+        return
+        [
+            .. _schedules
+                .Select(schedule =>
+                    schedule.AsEnabled((schedule == changed ? next! : schedule.Machine).Settle(_clock.GetUtcNow()))
+                )
+                .OfType<EnabledSchedule>(),
+        ];
     }
 
     public List<EnabledSchedule> Restore(List<EnabledSchedule> stored)
@@ -38,8 +61,15 @@ internal sealed class PlantLogic : IIedLogic, IDisposable
         {
             foreach (var schedule in _schedules)
             {
-                var found = stored.Find(candidate => (candidate.Name, candidate.Kind) == (schedule.Name, schedule.Kind) && schedule.Holds(candidate.Schedule));
-                schedule.Machine = schedule.Machine with { Enabled = found?.Schedule, IsValidated = found is null && schedule.Machine.IsValidated };
+                var found = stored.Find(candidate =>
+                    (candidate.Name, candidate.Kind) == (schedule.Name, schedule.Kind)
+                    && schedule.Holds(candidate.Schedule)
+                );
+                schedule.Machine = schedule.Machine with
+                {
+                    Enabled = found?.Schedule,
+                    IsValidated = found is null && schedule.Machine.IsValidated,
+                };
                 if (found is not null)
                 {
                     stored.Remove(found);
@@ -55,7 +85,13 @@ internal sealed class PlantLogic : IIedLogic, IDisposable
     public async Task<Refusal?> OperateAsync(ObjectName control, MmsValue value, Peer peer)
     {
         // Only true acts; false succeeds and does nothing.
-        return value.IsTrue ? await TakeAsync(_schedules.Find(schedule => schedule.Name == control.Node)!, Enum.Parse<ScheduleRequest>(control.Last), peer) : null;
+        return value.IsTrue
+            ? await TakeAsync(
+                _schedules.Find(schedule => schedule.Name == control.Node)!,
+                Enum.Parse<ScheduleRequest>(control.Last),
+                peer
+            )
+            : null;
     }
 
     public async Task<Refusal?> WriteAsync(ObjectName name, MmsValue value, Peer peer)
@@ -68,7 +104,9 @@ internal sealed class PlantLogic : IIedLogic, IDisposable
 
         if (_schedules.Find(candidate => candidate.Name == node) is not { } schedule)
         {
-            return Enum.TryParse<DrctSetting>(dataObject, out var setting) ? await SetAsync(name, value, new(peer.Name, setting, NumberIn(value))) : Refusal.NotWritable;
+            return Enum.TryParse<DrctSetting>(dataObject, out var setting)
+                ? await SetAsync(name, value, new(peer.Name, setting, NumberIn(value)))
+                : Refusal.NotWritable;
         }
 
         if (schedule.Machine.IsReserve)
@@ -79,14 +117,19 @@ internal sealed class PlantLogic : IIedLogic, IDisposable
         var (now, machine) = (_clock.GetUtcNow(), schedule.Machine);
         if (!machine.MayEdit(dataObject.StartsWith("StrTm", StringComparison.Ordinal), now))
         {
-            return new(DataAccessError.ObjectAccessDenied, $"the schedule is {machine.StateAt(now)}, and can be edited only while NotReady");
+            return new(
+                DataAccessError.ObjectAccessDenied,
+                $"the schedule is {machine.StateAt(now)}, and can be edited only while NotReady"
+            );
         }
 
         var rearms = false;
         Server.Update(store =>
         {
             schedule.Write(store, name, value);
-            rearms = machine.StateAt(now) == ScheduleState.StartTimeRequired && schedule.Draft(store, now).Content is not null;
+            rearms =
+                machine.StateAt(now) == ScheduleState.StartTimeRequired
+                && schedule.Draft(store, now).Content is not null;
         });
         return rearms ? await TakeAsync(schedule, ScheduleRequest.EnaReq, peer) : null;
     }
@@ -98,7 +141,8 @@ internal sealed class PlantLogic : IIedLogic, IDisposable
     }
 
     // A client may write a setting at any level: WMax, its setMag, or that one's f.
-    private static double NumberIn(MmsValue value) => value.Items is [var inner, ..] ? NumberIn(inner) : value.Number ?? 0;
+    private static double NumberIn(MmsValue value) =>
+        value.Items is [var inner, ..] ? NumberIn(inner) : value.Number ?? 0;
 
     private static async Task<Refusal?> AskOwnerAsync<T>(Func<T, Task>? callback, T change)
     {
@@ -118,7 +162,11 @@ internal sealed class PlantLogic : IIedLogic, IDisposable
         var refusal = change switch
         {
             _ when _options.OnSetting is null || change.Setting < DrctSetting.WMax => Refusal.NotWritable,
-            { Setting: DrctSetting.OutPFSet, Value: < -1 or > 1 } or { Setting: not DrctSetting.OutPFSet, Value: < 0 } => new(DataAccessError.ObjectValueInvalid, $"{change.Value} is out of range"),
+            { Setting: DrctSetting.OutPFSet, Value: < -1 or > 1 }
+            or { Setting: not DrctSetting.OutPFSet, Value: < 0 } => new(
+                DataAccessError.ObjectValueInvalid,
+                $"{change.Value} is out of range"
+            ),
             _ => await AskOwnerAsync(_options.OnSetting, change),
         };
         if (refusal is null)
@@ -133,8 +181,10 @@ internal sealed class PlantLogic : IIedLogic, IDisposable
     private async Task<Refusal?> WriteReserveAsync(ServedSchedule reserve, string dataObject, double number, Peer peer)
     {
         var content = dataObject.StartsWith("Val", StringComparison.Ordinal) ? ServedSchedule.Reserve(number) : null;
-        var refusal = content is null && (dataObject, number) != ("NumEntr", 0) ? Refusal.NotWritable
-            : content is not null && !reserve.Holds(content) ? new(DataAccessError.ObjectValueInvalid, $"{number} is out of range")
+        var refusal =
+            content is null && (dataObject, number) != ("NumEntr", 0) ? Refusal.NotWritable
+            : content is not null && !reserve.Holds(content)
+                ? new(DataAccessError.ObjectValueInvalid, $"{number} is out of range")
             : await CommitAsync(reserve, reserve.Machine with { Enabled = content, Error = ScheduleError.None }, peer);
         if (refusal is null)
         {
@@ -160,10 +210,16 @@ internal sealed class PlantLogic : IIedLogic, IDisposable
     {
         var refusal = ReferenceEquals(next.Enabled, schedule.Machine.Enabled)
             ? null
-            : await AskOwnerAsync(_options.OnSchedule, new ScheduleChange(peer.Name, schedule.Name, schedule.Kind, next.Enabled, Enabled(schedule, next)));
+            : await AskOwnerAsync(
+                _options.OnSchedule,
+                new ScheduleChange(peer.Name, schedule.Name, schedule.Kind, next.Enabled, Enabled(schedule, next))
+            );
         Server.Update(store =>
         {
-            schedule.Machine = refusal is null ? next : next.Enabled is null ? schedule.Machine : schedule.Machine with { Error = ScheduleError.Other };
+            schedule.Machine =
+                refusal is null ? next
+                : next.Enabled is null ? schedule.Machine
+                : schedule.Machine with { Error = ScheduleError.Other };
             ShowStates(store);
         });
         return refusal;
@@ -178,8 +234,18 @@ internal sealed class PlantLogic : IIedLogic, IDisposable
         {
             var controller = _options.Model.Device / _options.Model.ControllerOf(kind);
             var winner = ScheduleController.Winner(enabled.Where(schedule => schedule.Kind == kind), now);
-            store.SetStatus(controller / "ST$ActSchdRef", "stVal", winner is null ? null : MmsValue.Of((_options.Model.Device / winner.Name).ToString()), now);
-            ServedSchedule.ShowOutput(store, controller, winner?.Schedule.Values[winner.Schedule.EntryAt(now)!.Value], now);
+            store.SetStatus(
+                controller / "ST$ActSchdRef",
+                "stVal",
+                winner is null ? null : MmsValue.Of((_options.Model.Device / winner.Name).ToString()),
+                now
+            );
+            ServedSchedule.ShowOutput(
+                store,
+                controller,
+                winner?.Schedule.Values[winner.Schedule.EntryAt(now)!.Value],
+                now
+            );
         }
 
         var change = _schedules.Min(schedule => schedule.Machine.Enabled?.NextChange(now));

@@ -10,17 +10,33 @@ public sealed partial record PlantModel
 {
     private static readonly ConcurrentDictionary<PlantModel, IedModel> Models = new();
 
-    public string IedName { get; init => field = Name(value); } = "SEP2";
+    public string IedName
+    {
+        get;
+        init => field = Name(value);
+    } = "SEP2";
 
-    public string LogicalDevice { get; init => field = Name(value); } = "VPP";
+    public string LogicalDevice
+    {
+        get;
+        init => field = Name(value);
+    } = "VPP";
 
     public ScheduleDialect Dialect { get; init; }
 
     /// <summary>Schedules in each group, from 1 to 20, beside the reserve.</summary>
-    public int Schedules { get; init => field = Between(value, 20, "schedules"); } = 4;
+    public int Schedules
+    {
+        get;
+        init => field = Between(value, 20, "schedules");
+    } = 4;
 
     /// <summary>Entries in each schedule, from 1 to 999.</summary>
-    public int Entries { get; init => field = Between(value, 999, "entries"); } = 100;
+    public int Entries
+    {
+        get;
+        init => field = Between(value, 999, "entries");
+    } = 100;
 
     public ControlModel ControlModel { get; init; } = ControlModel.Direct;
 
@@ -46,17 +62,27 @@ public sealed partial record PlantModel
     public IEnumerable<(string Name, bool IsReserve)> SchedulesOf(ScheduleKind kind)
     {
         var prefix = ScheduleRules.PrefixOf(kind, Dialect);
-        var plain = Enumerable.Range(1, Schedules).Select(number => (Dialect == ScheduleDialect.Profile ? $"{prefix}FSCH{number}" : $"{prefix}FSCH{number:D2}", false));
+        var plain = Enumerable
+            .Range(1, Schedules)
+            .Select(number =>
+                (Dialect == ScheduleDialect.Profile ? $"{prefix}FSCH{number}" : $"{prefix}FSCH{number:D2}", false)
+            );
         return Dialect == ScheduleDialect.Profile ? plain : plain.Append(($"{prefix}Res_FSCH01", true));
     }
 
     internal static string EntryStem(ScheduleKind kind) => kind == ScheduleKind.OnOff ? "ValSPG" : "ValASG";
 
-    private static string Name(string name) => NamePattern().IsMatch(name) && name != "None"
-        ? name
-        : throw new ArgumentException($"'{name}' is no IEC 61850 name: use a letter, then up to 31 letters, digits and underscores.");
+    private static string Name(string name) =>
+        NamePattern().IsMatch(name) && name != "None"
+            ? name
+            : throw new ArgumentException(
+                $"'{name}' is no IEC 61850 name: use a letter, then up to 31 letters, digits and underscores."
+            );
 
-    private static int Between(int count, int most, string what) => count >= 1 && count <= most ? count : throw new ArgumentException($"The number of {what} is {count}; it must lie between 1 and {most}.");
+    private static int Between(int count, int most, string what) =>
+        count >= 1 && count <= most
+            ? count
+            : throw new ArgumentException($"The number of {what} is {count}; it must lie between 1 and {most}.");
 
     [GeneratedRegex(@"^[A-Za-z][A-Za-z0-9_]{0,31}\z")]
     private static partial Regex NamePattern();

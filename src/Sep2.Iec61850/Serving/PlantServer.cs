@@ -17,8 +17,13 @@ public sealed class PlantServer : IDisposable
         (_options, _device) = (options, options.Model.Device);
         _logic = new(options, clock);
         _server = _logic.Server;
-        _points = MmxuPoint.All.Select(point => (Point: point, Name: _device / "MMXU1$MX" / point.Path)).Where(place => _server.Model.Has(place.Name))
-            .ToDictionary(place => (place.Point.Measurand, place.Point.Phase), place => (place.Name, $"{place.Point.Magnitude}$f"));
+        _points = MmxuPoint
+            .All.Select(point => (Point: point, Name: _device / "MMXU1$MX" / point.Path))
+            .Where(place => _server.Model.Has(place.Name))
+            .ToDictionary(
+                place => (place.Point.Measurand, place.Point.Phase),
+                place => (place.Name, $"{place.Point.Magnitude}$f")
+            );
         _server.Update(store =>
         {
             var now = clock.GetUtcNow();
@@ -32,7 +37,11 @@ public sealed class PlantServer : IDisposable
             store.Set(_device / "LPHD1$EX$PhyNam$cdcNs", MmsValue.Of("IEC 61850-7-3:2007B"));
             foreach (var node in _server.Model.TypeOf(_device)!.Members)
             {
-                foreach (var status in node.Type.Members.Where(constraint => constraint.Name == "ST").SelectMany(constraint => constraint.Type.Members))
+                foreach (
+                    var status in node
+                        .Type.Members.Where(constraint => constraint.Name == "ST")
+                        .SelectMany(constraint => constraint.Type.Members)
+                )
                 {
                     store.Set(_device / node.Name / "ST" / status.Name / "t", MmsValue.Of(now));
                 }
@@ -47,9 +56,17 @@ public sealed class PlantServer : IDisposable
     /// <param name="peer">Who this is, for callbacks and reservations. Leave out the port, so that a client that comes back is known.</param>
     /// <param name="readOnly">Lets the client read and get reports, and refuses its settings and controls.</param>
     /// <exception cref="AssociationException">The client broke the protocol, the connection failed, or 64 clients are connected.</exception>
-    public Task ServeAsync(IDuplexPipe transport, string peer, bool readOnly = false, CancellationToken cancel = default)
+    public Task ServeAsync(
+        IDuplexPipe transport,
+        string peer,
+        bool readOnly = false,
+        CancellationToken cancel = default
+    )
     {
-        var log = new TransferLog(_options.Audit is { } audit ? transfer => audit(peer, transfer) : null, _server.Clock);
+        var log = new TransferLog(
+            _options.Audit is { } audit ? transfer => audit(peer, transfer) : null,
+            _server.Clock
+        );
         return _server.ServeAsync(transport, new(peer, readOnly, log), _options.Model.Address, cancel);
     }
 
@@ -57,16 +74,20 @@ public sealed class PlantServer : IDisposable
     /// <remarks>MMXU has no total of V or A and no phase of Hz; such measurements are left out. No time means now.</remarks>
     public void Measure(params IEnumerable<Measurement> measurements)
     {
-        var known = measurements.Where(measurement => _points.ContainsKey((measurement.Measurand, measurement.Phase))).ToList();
+        var known = measurements
+            .Where(measurement => _points.ContainsKey((measurement.Measurand, measurement.Phase)))
+            .ToList();
         var now = _server.Clock.GetUtcNow();
-        _server.Update(store => known.ForEach(measurement =>
-        {
-            var (name, magnitude) = _points[(measurement.Measurand, measurement.Phase)];
-            var isNumber = float.IsFinite((float)measurement.Value);
-            store.Set(name / magnitude, MmsValue.Float32(isNumber ? measurement.Value : 0));
-            store.Set(name / "q", Qualities.Encode(isNumber ? measurement.Quality : MeasuredQuality.Invalid));
-            store.Set(name / "t", MmsValue.Of(measurement.Time ?? now));
-        }));
+        _server.Update(store =>
+            known.ForEach(measurement =>
+            {
+                var (name, magnitude) = _points[(measurement.Measurand, measurement.Phase)];
+                var isNumber = float.IsFinite((float)measurement.Value);
+                store.Set(name / magnitude, MmsValue.Float32(isNumber ? measurement.Value : 0));
+                store.Set(name / "q", Qualities.Encode(isNumber ? measurement.Quality : MeasuredQuality.Invalid));
+                store.Set(name / "t", MmsValue.Of(measurement.Time ?? now));
+            })
+        );
     }
 
     /// <summary>Sets a rating or setting of DRCT1.</summary>
@@ -84,17 +105,30 @@ public sealed class PlantServer : IDisposable
     }
 
     /// <summary>Sets LPHD1's PhyNam. Its strings hold 255 ASCII characters; others become question marks.</summary>
-    public void Set(NamePlate plate) => _server.Update(store =>
-    {
-        foreach (var (attribute, text) in NamePlate.Attributes.Zip([plate.Vendor, plate.Model, plate.SerialNumber, plate.SoftwareRevision, plate.HardwareRevision]))
+    public void Set(NamePlate plate) =>
+        _server.Update(store =>
         {
-            store.Set(_device / "LPHD1$DC$PhyNam" / attribute, MmsValue.Of(string.Concat((text ?? "").Take(255).Select(c => c is >= ' ' and <= '~' ? c : '?'))));
-        }
-    });
+            foreach (
+                var (attribute, text) in NamePlate.Attributes.Zip([
+                    plate.Vendor,
+                    plate.Model,
+                    plate.SerialNumber,
+                    plate.SoftwareRevision,
+                    plate.HardwareRevision,
+                ])
+            )
+            {
+                store.Set(
+                    _device / "LPHD1$DC$PhyNam" / attribute,
+                    MmsValue.Of(string.Concat((text ?? "").Take(255).Select(c => c is >= ' ' and <= '~' ? c : '?')))
+                );
+            }
+        });
 
     /// <summary>Makes these the enabled schedules, without a callback. Those that are over stay disabled.</summary>
     /// <returns>Those that this model has no place for, as after a change of dialect.</returns>
-    public IReadOnlyList<EnabledSchedule> Restore(IEnumerable<EnabledSchedule> schedules) => _logic.Restore([.. schedules]);
+    public IReadOnlyList<EnabledSchedule> Restore(IEnumerable<EnabledSchedule> schedules) =>
+        _logic.Restore([.. schedules]);
 
     public void Dispose() => _logic.Dispose();
 }

@@ -3,7 +3,13 @@ namespace Sep2.Iec61850;
 /// <summary>A client enables or disables a schedule.</summary>
 /// <param name="Schedule">Null where it is disabled.</param>
 /// <param name="Enabled">Every enabled schedule of the plant once this change is made: what to store, and to hand to <see cref="ScheduleController"/>.</param>
-public sealed record ScheduleChange(string Peer, string Name, ScheduleKind Kind, PlantSchedule? Schedule, IReadOnlyList<EnabledSchedule> Enabled);
+public sealed record ScheduleChange(
+    string Peer,
+    string Name,
+    ScheduleKind Kind,
+    PlantSchedule? Schedule,
+    IReadOnlyList<EnabledSchedule> Enabled
+);
 
 public sealed record SettingChange(string Peer, DrctSetting Setting, double Value);
 
@@ -25,5 +31,9 @@ public sealed record PlantServerOptions
     public Action<string, Transfer>? Audit { get; init; }
 
     /// <summary>The reports that each control block keeps.</summary>
-    public int ReportCapacity { get; init => field = Math.Max(1, value); } = 1000;
+    public int ReportCapacity
+    {
+        get;
+        init => field = Math.Max(1, value);
+    } = 1000;
 }

@@ -3,7 +3,11 @@ namespace Sep2.Iec61850;
 /// <summary>One served FSCH: between its variables and its state machine.</summary>
 internal sealed class ServedSchedule(PlantModel plant, string name, ScheduleKind kind, bool isReserve)
 {
-    private const int Milliseconds = 1, Days = 4, Weeks = 5, Months = 6, Years = 7;
+    private const int Milliseconds = 1,
+        Days = 4,
+        Weeks = 5,
+        Months = 6,
+        Years = 7;
 
     private readonly ObjectName _node = plant.Device / name;
     private readonly int _capacity = isReserve ? 1 : plant.Entries;
@@ -24,7 +28,8 @@ internal sealed class ServedSchedule(PlantModel plant, string name, ScheduleKind
 
     private string ValuePath => kind == ScheduleKind.OnOff ? "setVal" : "setMag$f";
 
-    public static PlantSchedule Reserve(double value) => new([new(DateTimeOffset.UnixEpoch, TimeSpan.FromDays(1))], TimeSpan.FromDays(1), [value]);
+    public static PlantSchedule Reserve(double value) =>
+        new([new(DateTimeOffset.UnixEpoch, TimeSpan.FromDays(1))], TimeSpan.FromDays(1), [value]);
 
     /// <summary>Shows a value as the output of an FSCH or FSCC.</summary>
     public static void ShowOutput(ValueStore store, ObjectName node, double? value, DateTimeOffset now)
@@ -33,9 +38,12 @@ internal sealed class ServedSchedule(PlantModel plant, string name, ScheduleKind
         store.SetStatus(node / "ST$ValSPS", "stVal", value is null ? null : MmsValue.Of(value != 0), now);
     }
 
-    public EnabledSchedule? AsEnabled(ScheduleMachine machine) => machine.Enabled is { } content ? new(name, kind, content, isReserve) : null;
+    public EnabledSchedule? AsEnabled(ScheduleMachine machine) =>
+        machine.Enabled is { } content ? new(name, kind, content, isReserve) : null;
 
-    public bool Holds(PlantSchedule content) => content.Starts.Count <= (isReserve ? 1 : plant.Starts) && ScheduleRules.Check(content, kind, _capacity) == ScheduleError.None;
+    public bool Holds(PlantSchedule content) =>
+        content.Starts.Count <= (isReserve ? 1 : plant.Starts)
+        && ScheduleRules.Check(content, kind, _capacity) == ScheduleError.None;
 
     /// <summary>Stores a client's write to a setting.</summary>
     public void Write(ValueStore store, ObjectName item, MmsValue value)
@@ -44,7 +52,11 @@ internal sealed class ServedSchedule(PlantModel plant, string name, ScheduleKind
         var dataObject = item.DataObject;
         if (dataObject.StartsWith("Val", StringComparison.Ordinal))
         {
-            SetEntry(store, dataObject.Length == 6 ? 0 : int.Parse(dataObject.AsSpan(6), provider: null) - 1, store.Get(_node / "SP" / dataObject / ValuePath)!);
+            SetEntry(
+                store,
+                dataObject.Length == 6 ? 0 : int.Parse(dataObject.AsSpan(6), provider: null) - 1,
+                store.Get(_node / "SP" / dataObject / ValuePath)!
+            );
         }
         else if (IsProfile && item.Item.Contains("$setCal", StringComparison.Ordinal))
         {
@@ -62,11 +74,28 @@ internal sealed class ServedSchedule(PlantModel plant, string name, ScheduleKind
             return (null, ScheduleError.NumEntr);
         }
 
-        var values = Enumerable.Range(0, (int)count).Select(entry => _written[entry] ? store.Get(EntryName(entry))!.Number!.Value : double.NaN);
-        var starts = Enumerable.Range(0, isReserve ? 1 : plant.Starts).Select(StartName).Where(start => IsSet(store, start)).Select(start => ReadStart(store, start, now)).ToList();
-        var content = new PlantSchedule([.. starts.OfType<ScheduleStart>()], TimeSpan.FromSeconds(Setting(store, "SchdIntv")), [.. values], (int)Setting(store, "SchdPrio"), Setting(store, "SchdReuse") != 0);
+        var values = Enumerable
+            .Range(0, (int)count)
+            .Select(entry => _written[entry] ? store.Get(EntryName(entry))!.Number!.Value : double.NaN);
+        var starts = Enumerable
+            .Range(0, isReserve ? 1 : plant.Starts)
+            .Select(StartName)
+            .Where(start => IsSet(store, start))
+            .Select(start => ReadStart(store, start, now))
+            .ToList();
+        var content = new PlantSchedule(
+            [.. starts.OfType<ScheduleStart>()],
+            TimeSpan.FromSeconds(Setting(store, "SchdIntv")),
+            [.. values],
+            (int)Setting(store, "SchdPrio"),
+            Setting(store, "SchdReuse") != 0
+        );
         var error = ScheduleRules.Check(content, kind, _capacity);
-        error = error == ScheduleError.None && (starts.Contains(null) || (content.RunAt(now) ?? content.NextStart(now)) is null) ? ScheduleError.StrTm : error;
+        error =
+            error == ScheduleError.None
+            && (starts.Contains(null) || (content.RunAt(now) ?? content.NextStart(now)) is null)
+                ? ScheduleError.StrTm
+                : error;
         return (error == ScheduleError.None ? content : null, error);
     }
 
@@ -90,11 +119,16 @@ internal sealed class ServedSchedule(PlantModel plant, string name, ScheduleKind
         for (var i = 0; i < (isReserve ? 1 : plant.Starts); i++)
         {
             var start = content.Starts.ElementAtOrDefault(i);
-            var calendar = start is not null && (IsProfile || start.Repeats) ? CalendarTime.Of(start, TimeZoneInfo.Utc) : CalendarTime.Unset;
+            var calendar =
+                start is not null && (IsProfile || start.Repeats)
+                    ? CalendarTime.Of(start, TimeZoneInfo.Utc)
+                    : CalendarTime.Unset;
             store.Set(StartName(i) / "setTm", start is null ? new(MmsKind.UtcTime, 0) : MmsValue.Of(start.Time));
             store.Set(StartName(i) / "setCal", calendar.Write(plant.Model.TypeOf(StartName(i) / "setCal")!));
-            var (period, unit) = start?.PeriodMonths > 0 ? (start.PeriodMonths, Months)
-                : start?.Period.Ticks % TimeSpan.TicksPerDay is null or 0 ? (start?.Period.Days ?? 0, Days) : ((long)start!.Period.TotalMilliseconds, Milliseconds);
+            var (period, unit) =
+                start?.PeriodMonths > 0 ? (start.PeriodMonths, Months)
+                : start?.Period.Ticks % TimeSpan.TicksPerDay is null or 0 ? (start?.Period.Days ?? 0, Days)
+                : ((long)start!.Period.TotalMilliseconds, Milliseconds);
             SetSetting(store, "IntvPer", period);
             SetSetting(store, "IntvTyp", unit);
         }
@@ -117,16 +151,19 @@ internal sealed class ServedSchedule(PlantModel plant, string name, ScheduleKind
         Show("NxtStrTm", content?.NextStart(now) is { } next ? MmsValue.Of(next) : null);
         ShowOutput(store, _node, entry is { } index ? content!.Values[index] : null, now);
 
-        void Show(string dataObject, MmsValue? value) => store.SetStatus(_node / "ST" / dataObject, "stVal", value, now);
+        void Show(string dataObject, MmsValue? value) =>
+            store.SetStatus(_node / "ST" / dataObject, "stVal", value, now);
     }
 
     private ObjectName EntryName(int entry) => _node / $"SP${PlantModel.EntryStem(kind)}{entry + 1:D3}" / ValuePath;
 
     private ObjectName StartName(int index) => _node / (IsProfile ? "SP$StrTm" : $"SP$StrTm{index + 1:D2}");
 
-    private long Setting(ValueStore store, string dataObject) => store.Get(_node / "SP" / dataObject / "setVal")?.Raw ?? 0;
+    private long Setting(ValueStore store, string dataObject) =>
+        store.Get(_node / "SP" / dataObject / "setVal")?.Raw ?? 0;
 
-    private void SetSetting(ValueStore store, string dataObject, long value) => store.Set(_node / "SP" / dataObject / "setVal", MmsValue.Signed(value));
+    private void SetSetting(ValueStore store, string dataObject, long value) =>
+        store.Set(_node / "SP" / dataObject / "setVal", MmsValue.Signed(value));
 
     private void SetEntry(ValueStore store, int entry, MmsValue value)
     {
@@ -138,11 +175,14 @@ internal sealed class ServedSchedule(PlantModel plant, string name, ScheduleKind
         }
     }
 
-    private static DateTimeOffset? TimeOf(ValueStore store, ObjectName start) => store.Get(start / "setTm")!.Time is var time && time > DateTimeOffset.UnixEpoch ? time : null;
+    private static DateTimeOffset? TimeOf(ValueStore store, ObjectName start) =>
+        store.Get(start / "setTm")!.Time is var time && time > DateTimeOffset.UnixEpoch ? time : null;
 
-    private CalendarTime CalendarOf(ValueStore store, ObjectName start) => CalendarTime.Read(plant.Model.TypeOf(start / "setCal")!, store.Get(start / "setCal")!);
+    private CalendarTime CalendarOf(ValueStore store, ObjectName start) =>
+        CalendarTime.Read(plant.Model.TypeOf(start / "setCal")!, store.Get(start / "setCal")!);
 
-    private bool IsSet(ValueStore store, ObjectName start) => TimeOf(store, start) is not null || CalendarOf(store, start) != CalendarTime.Unset;
+    private bool IsSet(ValueStore store, ObjectName start) =>
+        TimeOf(store, start) is not null || CalendarOf(store, start) != CalendarTime.Unset;
 
     // Null for a start that we cannot follow.
     private ScheduleStart? ReadStart(ValueStore store, ObjectName start, DateTimeOffset now)
@@ -154,13 +194,21 @@ internal sealed class ServedSchedule(PlantModel plant, string name, ScheduleKind
         }
 
         var first = time ?? (calendar.IsDated ? calendar.Nearest(now, TimeZoneInfo.Utc) : calendar.From(now)?.Time);
-        return first is not { } once ? null : (Setting(store, "IntvPer"), Setting(store, "IntvTyp")) switch
-        {
-            (0, _) => new(once),
-            ( > 0 and var count, Milliseconds) => new(once, TimeSpan.FromMilliseconds(count)),
-            ( > 0 and < 10_000 and var count, (Days or Weeks) and var unit) => new(once, TimeSpan.FromDays(count * (unit == Weeks ? 7 : 1))),
-            ( > 0 and < 10_000 and var count, (Months or Years) and var unit) => new(once, PeriodMonths: (int)count * (unit == Years ? 12 : 1)),
-            _ => null,
-        };
+        return first is not { } once
+            ? null
+            : (Setting(store, "IntvPer"), Setting(store, "IntvTyp")) switch
+            {
+                (0, _) => new(once),
+                (> 0 and var count, Milliseconds) => new(once, TimeSpan.FromMilliseconds(count)),
+                (> 0 and < 10_000 and var count, (Days or Weeks) and var unit) => new(
+                    once,
+                    TimeSpan.FromDays(count * (unit == Weeks ? 7 : 1))
+                ),
+                (> 0 and < 10_000 and var count, (Months or Years) and var unit) => new(
+                    once,
+                    PeriodMonths: (int)count * (unit == Years ? 12 : 1)
+                ),
+                _ => null,
+            };
     }
 }

@@ -9,15 +9,27 @@ internal static class News
     {
         var since = served?.Time ?? controller.LastSeen;
         var protocol = controller.Device.Link.Protocol;
-        return fleet.Devices.ManagedBy(controller.Key).Select(device => fleet.Devices.Find(device.Key)).Append(controller).OfType<DeviceEntry>()
+        return fleet
+            .Devices.ManagedBy(controller.Key)
+            .Select(device => fleet.Devices.Find(device.Key))
+            .Append(controller)
+            .OfType<DeviceEntry>()
             .Where(entry => entry.Device.Enabled && protocol != LinkProtocol.Forward)
             .SelectMany(entry => Changes(entry.Device, fleet.ProgramsOf(entry), protocol, since, now))
-            .Where(change => served is { } known && change.Sequence > 0 ? change.Sequence > known.Sequence : !(change.Time <= since))
+            .Where(change =>
+                served is { } known && change.Sequence > 0 ? change.Sequence > known.Sequence : !(change.Time <= since)
+            )
             .Select(change => (Stamp?)change)
             .MaxBy(change => (change!.Value.Time, change.Value.Sequence));
     }
 
-    private static IEnumerable<Stamp> Changes(Device device, DevicePrograms programs, LinkProtocol protocol, DateTimeOffset? since, DateTimeOffset now)
+    private static IEnumerable<Stamp> Changes(
+        Device device,
+        DevicePrograms programs,
+        LinkProtocol protocol,
+        DateTimeOffset? since,
+        DateTimeOffset now
+    )
     {
         // A default that was removed is news only to a device that may have had it.
         foreach (var program in programs.Current.Where(program => since is not null || !program.DefaultControl.IsEmpty))
@@ -27,11 +39,17 @@ internal static class News
 
         // A 2030.5 client runs its events by itself. Any other device must be told when one starts and ends.
         var driven = protocol != LinkProtocol.Sep2;
-        foreach (var control in programs.ControlsEndingAfter(driven ? since ?? now : now).Where(control => programs.WasReachedBy(control, device.Key)))
+        foreach (
+            var control in programs
+                .ControlsEndingAfter(driven ? since ?? now : now)
+                .Where(control => programs.WasReachedBy(control, device.Key))
+        )
         {
             yield return control.Changed;
             var run = control.Effective();
-            foreach (var edge in new[] { run.Start, run.End }.Where(edge => driven && run.Start < run.End && edge <= now))
+            foreach (
+                var edge in new[] { run.Start, run.End }.Where(edge => driven && run.Start < run.End && edge <= now)
+            )
             {
                 yield return new(0, edge);
             }

@@ -11,8 +11,15 @@ namespace Sep2.Links;
 
 /// <summary>HKS4: asks a gateway's administrator for a tunnel when there is something to deliver and none is open.</summary>
 internal sealed class TunnelRequests(
-    FleetState fleet, IOwnership ownership, TunnelRegistry registry, LinkOptions options, Outbound outbound, TunnelAudit audit, TimeProvider clock, ILogger<TunnelRequests> log)
-    : BackgroundService
+    FleetState fleet,
+    IOwnership ownership,
+    TunnelRegistry registry,
+    LinkOptions options,
+    Outbound outbound,
+    TunnelAudit audit,
+    TimeProvider clock,
+    ILogger<TunnelRequests> log
+) : BackgroundService
 {
     public static readonly TimeSpan SweepPeriod = TimeSpan.FromSeconds(5);
 
@@ -37,11 +44,17 @@ internal sealed class TunnelRequests(
         }
     }
 
-    protected override Task ExecuteAsync(CancellationToken stoppingToken) => options.Endpoints.All(endpoint => endpoint.Administrator is null)
-        ? Task.CompletedTask
-        : Task.WhenAll(
-            WatchAsync(stoppingToken),
-            Parallel.ForEachAsync(_calls.Reader.ReadAllAsync(stoppingToken), new ParallelOptions { MaxDegreeOfParallelism = MaxCalls, CancellationToken = stoppingToken }, CallAsync));
+    protected override Task ExecuteAsync(CancellationToken stoppingToken) =>
+        options.Endpoints.All(endpoint => endpoint.Administrator is null)
+            ? Task.CompletedTask
+            : Task.WhenAll(
+                WatchAsync(stoppingToken),
+                Parallel.ForEachAsync(
+                    _calls.Reader.ReadAllAsync(stoppingToken),
+                    new ParallelOptions { MaxDegreeOfParallelism = MaxCalls, CancellationToken = stoppingToken },
+                    CallAsync
+                )
+            );
 
     private async Task WatchAsync(CancellationToken stop)
     {
@@ -58,13 +71,16 @@ internal sealed class TunnelRequests(
             {
                 Consider(key, attempt);
             }
-        }
-        while (await _signal.Reader.ReadAsync(stop));
+        } while (await _signal.Reader.ReadAsync(stop));
     }
 
     private void Follow(Commit commit)
     {
-        foreach (var record in commit.Writes.Select(write => write.Record).Where(record => record is Device or Group or Control))
+        foreach (
+            var record in commit
+                .Writes.Select(write => write.Record)
+                .Where(record => record is Device or Group or Control)
+        )
         {
             Watch(record as Device);
             _signal.Writer.TryWrite(true);
@@ -85,9 +101,14 @@ internal sealed class TunnelRequests(
         {
             _controllers.TryRemove(key, out _);
         }
-        else if (controller.Device is { Enabled: true, Link.Tunnel: { } route } && !_asking.ContainsKey(route) && ownership.OwnsLink(controller.Device.Link.Place())
+        else if (
+            controller.Device is { Enabled: true, Link.Tunnel: { } route }
+            && !_asking.ContainsKey(route)
+            && ownership.OwnsLink(controller.Device.Link.Place())
             && registry.ContactWith(route) is (false, var served)
-            && News.For(fleet, controller, served, clock.GetUtcNow()) is { } news && (news != last?.News || clock.GetElapsedTime(last.Asked) >= last.Wait))
+            && News.For(fleet, controller, served, clock.GetUtcNow()) is { } news
+            && (news != last?.News || clock.GetElapsedTime(last.Asked) >= last.Wait)
+        )
         {
             // A wake-up costs the administrator's fee and the gateway's data, so a controller that stays away is asked for ever less often.
             var backoff = news == last?.News ? last.Backoff : new(FirstRetry, LongestRetry, jitter: 0);
@@ -109,7 +130,12 @@ internal sealed class TunnelRequests(
             log.AskedInVain(route, failure);
         }
 
-        audit.Add(new("tunnel.requested", $"{route}: {failure ?? "the administrator accepted"}") { Device = fleet.Devices.Find(route)?.Device.Id });
+        audit.Add(
+            new("tunnel.requested", $"{route}: {failure ?? "the administrator accepted"}")
+            {
+                Device = fleet.Devices.Find(route)?.Device.Id,
+            }
+        );
     }
 
     /// <returns>Why the request failed, or null.</returns>
@@ -125,14 +151,27 @@ internal sealed class TunnelRequests(
         {
             // Buffered, so that it goes with a length: small servers refuse a chunked request.
             await request.Content.LoadIntoBufferAsync(deadline.Token);
-            using var response = await outbound.Http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead, deadline.Token);
+            using var response = await outbound.Http.SendAsync(
+                request,
+                HttpCompletionOption.ResponseHeadersRead,
+                deadline.Token
+            );
             var start = new byte[400];
-            var length = await (await response.Content.ReadAsStreamAsync(deadline.Token)).ReadAtLeastAsync(start, start.Length, throwOnEndOfStream: false, deadline.Token);
-            return response.IsSuccessStatusCode ? null : $"it answered {(int)response.StatusCode} {PeerText.Printable(Encoding.UTF8.GetString(start, 0, length), start.Length)}";
+            var length = await (await response.Content.ReadAsStreamAsync(deadline.Token)).ReadAtLeastAsync(
+                start,
+                start.Length,
+                throwOnEndOfStream: false,
+                deadline.Token
+            );
+            return response.IsSuccessStatusCode
+                ? null
+                : $"it answered {(int)response.StatusCode} {PeerText.Printable(Encoding.UTF8.GetString(start, 0, length), start.Length)}";
         }
         catch (Exception e) when (e is HttpRequestException or IOException || deadline.HasPassed)
         {
-            return deadline.HasPassed ? $"it did not answer within {CallTimeout.TotalSeconds} s" : PeerText.Printable(e.Message);
+            return deadline.HasPassed
+                ? $"it did not answer within {CallTimeout.TotalSeconds} s"
+                : PeerText.Printable(e.Message);
         }
     }
 

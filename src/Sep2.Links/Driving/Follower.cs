@@ -3,7 +3,13 @@ using Sep2.Tunnel;
 namespace Sep2.Links;
 
 /// <summary>Makes one device follow its timeline, for as long as one session lasts, and reports the deliveries.</summary>
-internal sealed class Follower(LinkedDevice device, ILinkDriver driver, IDeviceSession session, FleetState fleet, TimeProvider clock)
+internal sealed class Follower(
+    LinkedDevice device,
+    ILinkDriver driver,
+    IDeviceSession session,
+    FleetState fleet,
+    TimeProvider clock
+)
 {
     private const string Memory = "ledger";
 
@@ -17,13 +23,21 @@ internal sealed class Follower(LinkedDevice device, ILinkDriver driver, IDeviceS
     /// <summary>Returns only after it has let a leaving device go.</summary>
     public async Task RunAsync(CancellationToken cancel)
     {
-        using var timer = clock.CreateTimer(_ => device.Changed.Set(), null, Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
+        using var timer = clock.CreateTimer(
+            _ => device.Changed.Set(),
+            null,
+            Timeout.InfiniteTimeSpan,
+            Timeout.InfiniteTimeSpan
+        );
         var (basis, quiet) = (default(Basis), default(Interval));
         while (true)
         {
             device.Entry.MarkSeen(clock.GetUtcNow());
             var (current, now) = (BasisNow(), clock.GetUtcNow());
-            var isDue = device.TakeResync() || !quiet.Contains(now) || current with { Programs = null } != basis with { Programs = null };
+            var isDue =
+                device.TakeResync()
+                || !quiet.Contains(now)
+                || current with { Programs = null } != basis with { Programs = null };
             if (isDue || current != basis)
             {
                 var before = basis;
@@ -40,7 +54,12 @@ internal sealed class Follower(LinkedDevice device, ILinkDriver driver, IDeviceS
             }
 
             var wait = quiet.End - clock.GetUtcNow();
-            timer.Change(wait > LongestSleep ? LongestSleep : TimeSpan.FromMilliseconds(Math.Max(1, Math.Ceiling(wait.TotalMilliseconds))), LongestSleep);
+            timer.Change(
+                wait > LongestSleep
+                    ? LongestSleep
+                    : TimeSpan.FromMilliseconds(Math.Max(1, Math.Ceiling(wait.TotalMilliseconds))),
+                LongestSleep
+            );
             if (clock.GetUtcNow() < quiet.End)
             {
                 await device.Changed.WaitAsync(cancel);
@@ -53,7 +72,11 @@ internal sealed class Follower(LinkedDevice device, ILinkDriver driver, IDeviceS
     // A change to any group gives every device new programs, though few are concerned.
     private static bool SameControls(DevicePrograms one, DevicePrograms other, DateTimeOffset now) =>
         ReferenceEquals(one, other)
-        || (one.Current.SequenceEqual(other.Current) && one.ControlsEndingAfter(now).SequenceEqual(other.ControlsEndingAfter(now), ReferenceEqualityComparer.Instance));
+        || (
+            one.Current.SequenceEqual(other.Current)
+            && one.ControlsEndingAfter(now)
+                .SequenceEqual(other.ControlsEndingAfter(now), ReferenceEqualityComparer.Instance)
+        );
 
     private Basis BasisNow() => new(fleet.ProgramsOf(device.Entry), device.Entry.PercentBases(), device.IsLeaving);
 
@@ -63,25 +86,62 @@ internal sealed class Follower(LinkedDevice device, ILinkDriver driver, IDeviceS
     private async Task<DateTimeOffset> FollowAsync(Basis basis, DateTimeOffset now, CancellationToken cancel)
     {
         var (programs, today) = (basis.Programs!, now.Floor(TimeSpan.FromDays(1)));
-        List<TimelineEntry> timeline = basis.IsLeaving ? [] : [.. Timeline.Of(programs, new(now, today.AddDays(3)))
-            .Select(entry => entry with { Applied = entry.Applied.RemoveAll(applied => !Carries(applied.Setting)) }).Where(entry => !entry.Applied.IsEmpty)];
+        List<TimelineEntry> timeline = basis.IsLeaving
+            ? []
+            :
+            [
+                .. Timeline
+                    .Of(programs, new(now, today.AddDays(3)))
+                    .Select(entry =>
+                        entry with
+                        {
+                            Applied = entry.Applied.RemoveAll(applied => !Carries(applied.Setting)),
+                        }
+                    )
+                    .Where(entry => !entry.Applied.IsEmpty),
+            ];
 
         // A control that never wins changes no entry, but its delivery changes.
-        var edge = programs.ControlsEndingAfter(now).Where(control => control.Cancelled is null).SelectMany(control => new[] { control.Interval.Start, control.Interval.End })
-            .Where(time => time > now).Append(today.AddDays(1)).Min();
+        var edge = programs
+            .ControlsEndingAfter(now)
+            .Where(control => control.Cancelled is null)
+            .SelectMany(control => new[] { control.Interval.Start, control.Interval.End })
+            .Where(time => time > now)
+            .Append(today.AddDays(1))
+            .Min();
 
         // No round follows a release, so it must go out even if dispatch withdraws the device's share meanwhile.
-        bool IsOutdated() => device.IsLeaving != basis.IsLeaving
-            || (!basis.IsLeaving && (clock.GetUtcNow() >= edge || !SameControls(programs, fleet.ProgramsOf(device.Entry), now)));
+        bool IsOutdated() =>
+            device.IsLeaving != basis.IsLeaving
+            || (
+                !basis.IsLeaving
+                && (clock.GetUtcNow() >= edge || !SameControls(programs, fleet.ProgramsOf(device.Entry), now))
+            );
         var round = new Round(now, timeline, _ledger.Touched, IsOutdated)
         {
-            Defaults = basis.IsLeaving ? [] : [.. programs.Current.SelectMany(program => program.DefaultControl.Settings.Select(setting => new AppliedMode(setting, program.Key, null)))
-                .DistinctBy(applied => applied.Setting.Mode).Where(applied => Carries(applied.Setting))],
+            Defaults = basis.IsLeaving
+                ? []
+                :
+                [
+                    .. programs
+                        .Current.SelectMany(program =>
+                            program.DefaultControl.Settings.Select(setting => new AppliedMode(
+                                setting,
+                                program.Key,
+                                null
+                            ))
+                        )
+                        .DistinctBy(applied => applied.Setting.Mode)
+                        .Where(applied => Carries(applied.Setting)),
+                ],
         };
         if (round.Present.Modes.Except(_ledger.Touched).Any())
         {
             // Before anything leaves, so that no crash can leave a mode set that we would never release.
-            await device.RememberAsync(Memory, _ledger = _ledger with { Touched = [.. _ledger.Touched.Union(round.Present.Modes)] });
+            await device.RememberAsync(
+                Memory,
+                _ledger = _ledger with { Touched = [.. _ledger.Touched.Union(round.Present.Modes)] }
+            );
         }
 
         var sent = clock.GetUtcNow();
@@ -110,9 +170,13 @@ internal sealed class Follower(LinkedDevice device, ILinkDriver driver, IDeviceS
     private Task SettleAsync(Round round, DevicePrograms programs, DateTimeOffset sent)
     {
         // One that was cancelled before the last settlement is in the ledger, or done with.
-        var controls = programs.ControlsEndingAfter(_ledger.Settled)
-            .Where(control => !(control.Cancelled?.Time < _ledger.Settled) && programs.WasReachedBy(control, device.Entry.Key))
-            .Concat(_ledger.States.Keys.Select(key => fleet.Controls.Find(Key.Parse(key))).OfType<Control>()).DistinctBy(control => control.Key);
+        var controls = programs
+            .ControlsEndingAfter(_ledger.Settled)
+            .Where(control =>
+                !(control.Cancelled?.Time < _ledger.Settled) && programs.WasReachedBy(control, device.Entry.Key)
+            )
+            .Concat(_ledger.States.Keys.Select(key => fleet.Controls.Find(Key.Parse(key))).OfType<Control>())
+            .DistinctBy(control => control.Key);
         var (ledger, changes) = _ledger.After(round, controls, Carries);
         _ledger = ledger;
 
@@ -124,7 +188,18 @@ internal sealed class Follower(LinkedDevice device, ILinkDriver driver, IDeviceS
             device.Remember(change, Memory, ledger);
             foreach (var (control, state, reason) in changes)
             {
-                change.Archive(new DeliveryReport(control.Key, device.Entry.Key, state, state == DeliveryState.Delivered ? sent : confirmed, null) { Reason = reason });
+                change.Archive(
+                    new DeliveryReport(
+                        control.Key,
+                        device.Entry.Key,
+                        state,
+                        state == DeliveryState.Delivered ? sent : confirmed,
+                        null
+                    )
+                    {
+                        Reason = reason,
+                    }
+                );
             }
         });
     }

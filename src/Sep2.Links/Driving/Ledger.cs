@@ -9,16 +9,29 @@ internal sealed record Ledger(Mode[] Touched, Dictionary<string, DeliveryState> 
     /// <summary>The ledger after a round, and the deliveries that have changed with it. Pure.</summary>
     /// <param name="controls">Those that have reached the device and end after <see cref="Settled"/>, and those in <see cref="States"/>.</param>
     /// <param name="carries">Whether the link carries a setting.</param>
-    public (Ledger Next, List<(Control Control, DeliveryState State, string? Reason)> Changes) After(Round round, IEnumerable<Control> controls, Func<ModeSetting, bool> carries)
+    public (Ledger Next, List<(Control Control, DeliveryState State, string? Reason)> Changes) After(
+        Round round,
+        IEnumerable<Control> controls,
+        Func<ModeSetting, bool> carries
+    )
     {
-        var wins = round.Timeline.SelectMany(entry => entry.Applied.Where(applied => applied.Control is not null).Select(applied => (applied.Control!.Key, applied.Setting.Mode, entry.Interval.Start)))
+        var wins = round
+            .Timeline.SelectMany(entry =>
+                entry
+                    .Applied.Where(applied => applied.Control is not null)
+                    .Select(applied => (applied.Control!.Key, applied.Setting.Mode, entry.Interval.Start))
+            )
             .ToLookup(win => win.Key, win => (win.Mode, win.Start));
-        var (states, changes) = (new Dictionary<string, DeliveryState>(), new List<(Control, DeliveryState, string?)>());
+        var (states, changes) = (
+            new Dictionary<string, DeliveryState>(),
+            new List<(Control, DeliveryState, string?)>()
+        );
         foreach (var control in controls)
         {
             var modes = control.Modes.Where(carries).Modes.ToList();
             var before = States.GetValueOrDefault($"{control.Key}");
-            var (state, reason) = modes.Count == 0 ? default : Judge(round, control, modes, [.. wins[control.Key]], before);
+            var (state, reason) =
+                modes.Count == 0 ? default : Judge(round, control, modes, [.. wins[control.Key]], before);
             if (state != before)
             {
                 // The evidence gives the time of sending apart from that of the confirmation.
@@ -30,35 +43,81 @@ internal sealed record Ledger(Mode[] Touched, Dictionary<string, DeliveryState> 
                 changes.Add((control, state, reason));
             }
 
-            if (state != DeliveryState.Pending && (IsHeld(state) || (control.Cancelled is { } cancelled ? cancelled.Time >= round.Now : control.Interval.End > round.Now)))
+            if (
+                state != DeliveryState.Pending
+                && (
+                    IsHeld(state)
+                    || (
+                        control.Cancelled is { } cancelled
+                            ? cancelled.Time >= round.Now
+                            : control.Interval.End > round.Now
+                    )
+                )
+            )
             {
                 states[$"{control.Key}"] = state;
             }
         }
 
-        Mode[] touched = [.. Touched.Where(mode => round.Present.Contains(mode) || !(round.IsConfirmed(mode) || round.FaultOf(mode)?.State == DeliveryState.Unsupported))];
-        return (changes.Count == 0 && states.Count == States.Count ? this with { Touched = touched } : new(touched, states, round.Now), changes);
+        Mode[] touched =
+        [
+            .. Touched.Where(mode =>
+                round.Present.Contains(mode)
+                || !(round.IsConfirmed(mode) || round.FaultOf(mode)?.State == DeliveryState.Unsupported)
+            ),
+        ];
+        return (
+            changes.Count == 0 && states.Count == States.Count
+                ? this with
+                {
+                    Touched = touched,
+                }
+                : new(touched, states, round.Now),
+            changes
+        );
     }
 
     private static bool IsHeld(DeliveryState state) => state is DeliveryState.Delivered or DeliveryState.Started;
 
-    private (DeliveryState, string?) Judge(Round round, Control control, List<Mode> modes, List<(Mode Mode, DateTimeOffset Start)> wins, DeliveryState before)
+    private (DeliveryState, string?) Judge(
+        Round round,
+        Control control,
+        List<Mode> modes,
+        List<(Mode Mode, DateTimeOffset Start)> wins,
+        DeliveryState before
+    )
     {
         var running = wins.Where(win => win.Start <= round.Now).Select(win => win.Mode).ToList();
         if (running.Count > 0)
         {
-            return running.Select(round.FaultOf).FirstOrDefault(fault => fault is not null) is var (state, reason) ? (state, (string?)reason)
+            return running.Select(round.FaultOf).FirstOrDefault(fault => fault is not null) is var (state, reason)
+                    ? (state, (string?)reason)
                 : running.TrueForAll(round.IsConfirmed) ? (DeliveryState.Started, null)
-                : (before == DeliveryState.Pending && running.TrueForAll(mode => round.Holds(mode, round.Now)) ? DeliveryState.Delivered : before, null);
+                : (
+                    before == DeliveryState.Pending && running.TrueForAll(mode => round.Holds(mode, round.Now))
+                        ? DeliveryState.Delivered
+                        : before,
+                    null
+                );
         }
 
         if (control.Cancelled is null && control.Interval.Start > round.Now)
         {
-            return (wins.Count > 0 && wins.TrueForAll(win => round.Holds(win.Mode, win.Start)) ? DeliveryState.Delivered : before, null);
+            return (
+                wins.Count > 0 && wins.TrueForAll(win => round.Holds(win.Mode, win.Start))
+                    ? DeliveryState.Delivered
+                    : before,
+                null
+            );
         }
 
         // The device is rid of a control only once it has confirmed what comes instead.
-        if (IsHeld(before) && modes.Exists(mode => round.FaultOf(mode) is not null || (Touched.Contains(mode) && !round.IsConfirmed(mode))))
+        if (
+            IsHeld(before)
+            && modes.Exists(mode =>
+                round.FaultOf(mode) is not null || (Touched.Contains(mode) && !round.IsConfirmed(mode))
+            )
+        )
         {
             return (before, null);
         }
@@ -67,10 +126,16 @@ internal sealed record Ledger(Mode[] Touched, Dictionary<string, DeliveryState> 
         return before switch
         {
             _ when control.Cancelled is not null => (DeliveryState.Cancelled, null),
-            DeliveryState.Rejected or DeliveryState.Failed or DeliveryState.Unsupported or DeliveryState.Superseded => (before, null),
+            DeliveryState.Rejected or DeliveryState.Failed or DeliveryState.Unsupported or DeliveryState.Superseded => (
+                before,
+                null
+            ),
             _ when !hasEnded => (DeliveryState.Superseded, null),
             DeliveryState.Pending => (DeliveryState.Failed, "It ended before the device had confirmed it."),
-            DeliveryState.Delivered => (DeliveryState.Completed, "The device held it in advance, and was out of contact while it ran."),
+            DeliveryState.Delivered => (
+                DeliveryState.Completed,
+                "The device held it in advance, and was out of contact while it ran."
+            ),
             _ => (DeliveryState.Completed, null),
         };
     }

@@ -4,8 +4,14 @@ using Microsoft.Extensions.Hosting;
 namespace Sep2.Links;
 
 /// <summary>Runs a <see cref="SharedLink"/> for each connection that this node owns, and tells each device when its timeline may have changed.</summary>
-internal sealed class LinkSupervisor(IEnumerable<ILinkDriver> drivers, IOwnership ownership, FleetState fleet, FleetWriter writer, TimeProvider clock, IServiceProvider services)
-    : BackgroundService
+internal sealed class LinkSupervisor(
+    IEnumerable<ILinkDriver> drivers,
+    IOwnership ownership,
+    FleetState fleet,
+    FleetWriter writer,
+    TimeProvider clock,
+    IServiceProvider services
+) : BackgroundService
 {
     private readonly Dictionary<LinkProtocol, ILinkDriver> _drivers = drivers.ToDictionary(driver => driver.Protocol);
     private readonly ConcurrentDictionary<Key, bool> _changed = [];
@@ -26,12 +32,21 @@ internal sealed class LinkSupervisor(IEnumerable<ILinkDriver> drivers, IOwnershi
         ownership.TunnelsMoved += Reconsider;
         try
         {
-            var due = fleet.Devices.After(null).Where(entry => _drivers.ContainsKey(entry.Device.Link.Protocol)).Select(entry => entry.Key).ToList();
+            var due = fleet
+                .Devices.After(null)
+                .Where(entry => _drivers.ContainsKey(entry.Device.Link.Protocol))
+                .Select(entry => entry.Key)
+                .ToList();
             while (true)
             {
                 await ReconcileAsync(due, stoppingToken);
                 await _wake.WaitAsync(stoppingToken);
-                due = [.. _changed.Keys.Where(key => _changed.TryRemove(key, out _)).Union(Interlocked.Exchange(ref _ownershipChanged, 0) == 1 ? _placeOf.Keys : [])];
+                due =
+                [
+                    .. _changed
+                        .Keys.Where(key => _changed.TryRemove(key, out _))
+                        .Union(Interlocked.Exchange(ref _ownershipChanged, 0) == 1 ? _placeOf.Keys : []),
+                ];
             }
         }
         finally
@@ -61,7 +76,10 @@ internal sealed class LinkSupervisor(IEnumerable<ILinkDriver> drivers, IOwnershi
             }
 
             concernsAll |= record is Group or Control { Device: null };
-            if (((record as Device)?.Key ?? (record as Control)?.Device?.Key ?? (record as DeviceReport)?.Device) is { } key)
+            if (
+                ((record as Device)?.Key ?? (record as Control)?.Device?.Key ?? (record as DeviceReport)?.Device) is
+                { } key
+            )
             {
                 _driven.GetValueOrDefault(key)?.Changed.Set();
             }
@@ -75,12 +93,21 @@ internal sealed class LinkSupervisor(IEnumerable<ILinkDriver> drivers, IOwnershi
 
     private async Task ReconcileAsync(List<Key> due, CancellationToken stop)
     {
-        var wanted = due.SelectMany(Move).Distinct().ToList().ConvertAll(place => (Place: place, IsOurs: ownership.OwnsLink(place), Members: MembersAt(place)));
+        var wanted = due.SelectMany(Move)
+            .Distinct()
+            .ToList()
+            .ConvertAll(place => (Place: place, IsOurs: ownership.OwnsLink(place), Members: MembersAt(place)));
         _retiring.RemoveAll(link => link.Running.IsCompleted);
         foreach (var (place, isOurs, members) in wanted)
         {
-            if (_links.TryGetValue(place, out var link)
-                && !(isOurs && link.Devices.Select(device => (device.Entry, device.Link)).SequenceEqual(members.Driven.Select(device => (device.Entry, device.Link)))))
+            if (
+                _links.TryGetValue(place, out var link)
+                && !(
+                    isOurs
+                    && link.Devices.Select(device => (device.Entry, device.Link))
+                        .SequenceEqual(members.Driven.Select(device => (device.Entry, device.Link)))
+                )
+            )
             {
                 link.Retire(isOurs ? "the devices on this link, or their settings, were changed" : null);
                 link.Devices.ToList().ForEach(device => _driven.TryRemove(device.Entry.Key, out _));
@@ -94,8 +121,15 @@ internal sealed class LinkSupervisor(IEnumerable<ILinkDriver> drivers, IOwnershi
             if (driven.Count > 0 && !_links.ContainsKey(place))
             {
                 driven.ForEach(device => _driven[device.Entry.Key] = device);
-                var predecessors = _retiring.Where(old => old.Devices.Any(device => device.Link.Place() == place || driven.Exists(own => own.Entry == device.Entry)));
-                (_links[place] = new(_drivers[driven[0].Link.Protocol], driven, services)).Start(Task.WhenAll(predecessors.Select(old => old.Running)), stop);
+                var predecessors = _retiring.Where(old =>
+                    old.Devices.Any(device =>
+                        device.Link.Place() == place || driven.Exists(own => own.Entry == device.Entry)
+                    )
+                );
+                (_links[place] = new(_drivers[driven[0].Link.Protocol], driven, services)).Start(
+                    Task.WhenAll(predecessors.Select(old => old.Running)),
+                    stop
+                );
             }
 
             await Task.WhenAll(refused.Select(item => item.Device.SetStatusAsync(connected: false, item.Reason)));
@@ -123,15 +157,34 @@ internal sealed class LinkSupervisor(IEnumerable<ILinkDriver> drivers, IOwnershi
     private (List<LinkedDevice> Driven, List<(LinkedDevice Device, string Reason)> Refused) MembersAt(string place)
     {
         var (driven, refused) = (new List<LinkedDevice>(), new List<(LinkedDevice, string)>());
-        var candidates = _devicesAt.GetValueOrDefault(place, []).Select(key => fleet.Devices.Find(key)).OfType<DeviceEntry>()
-            .OrderBy(entry => (entry.Device.Created.Sequence, entry.Key)).Select(entry => new LinkedDevice(entry, fleet, writer, clock));
-        foreach (var device in candidates.Where(device => _drivers.ContainsKey(device.Link.Protocol) && device.Link.Place() == place))
+        var candidates = _devicesAt
+            .GetValueOrDefault(place, [])
+            .Select(key => fleet.Devices.Find(key))
+            .OfType<DeviceEntry>()
+            .OrderBy(entry => (entry.Device.Created.Sequence, entry.Key))
+            .Select(entry => new LinkedDevice(entry, fleet, writer, clock));
+        foreach (
+            var device in candidates.Where(device =>
+                _drivers.ContainsKey(device.Link.Protocol) && device.Link.Place() == place
+            )
+        )
         {
-            if (driven.Find(other => !other.Link.SharesConnectionWith(device.Link) || _drivers[other.Link.Protocol].Clash(other.Settings, device.Settings)) is { } rival)
+            if (
+                driven.Find(other =>
+                    !other.Link.SharesConnectionWith(device.Link)
+                    || _drivers[other.Link.Protocol].Clash(other.Settings, device.Settings)
+                ) is
+                { } rival
+            )
             {
-                refused.Add((device, rival.Link.SharesConnectionWith(device.Link)
-                    ? $"device '{rival.Entry.Device.Id}' already commands the same points there"
-                    : $"device '{rival.Entry.Device.Id}' is reached there with another protocol or other TLS"));
+                refused.Add(
+                    (
+                        device,
+                        rival.Link.SharesConnectionWith(device.Link)
+                            ? $"device '{rival.Entry.Device.Id}' already commands the same points there"
+                            : $"device '{rival.Entry.Device.Id}' is reached there with another protocol or other TLS"
+                    )
+                );
             }
             else
             {

@@ -10,7 +10,11 @@ namespace Sep2.Links;
 internal readonly record struct Sample(Series Series, double? Value, Quality Quality, DateTimeOffset? Time = null);
 
 /// <summary>A driver's way into the fleet for one device. It lasts as long as the device's link stays the same, and is thread-safe.</summary>
-[SuppressMessage("Design", "CA1001", Justification = "A semaphore whose wait handle is never used holds nothing to release.")]
+[SuppressMessage(
+    "Design",
+    "CA1001",
+    Justification = "A semaphore whose wait handle is never used holds nothing to release."
+)]
 internal sealed class LinkedDevice(DeviceEntry entry, FleetState fleet, FleetWriter writer, TimeProvider clock)
 {
     private const string MemoryFolder = "link/";
@@ -67,21 +71,27 @@ internal sealed class LinkedDevice(DeviceEntry entry, FleetState fleet, FleetWri
     }
 
     /// <summary>Stores what the device says of itself, unless that is known.</summary>
-    public Task ReportAsync(ReportTopic topic, ReportedFacts facts) => CommitAsync(change =>
-    {
-        if (JsonSerializer.Serialize(entry.Report(topic)?.Facts, MemoryFormat) != JsonSerializer.Serialize(facts, MemoryFormat))
+    public Task ReportAsync(ReportTopic topic, ReportedFacts facts) =>
+        CommitAsync(change =>
         {
-            change.Overwrite(new DeviceReport(entry.Key, topic, facts, []));
-        }
-    });
+            if (
+                JsonSerializer.Serialize(entry.Report(topic)?.Facts, MemoryFormat)
+                != JsonSerializer.Serialize(facts, MemoryFormat)
+            )
+            {
+                change.Overwrite(new DeviceReport(entry.Key, topic, facts, []));
+            }
+        });
 
     public Task NoteAsync(string note) => CommitAsync(change => entry.Note(change, [PeerText.Printable(note, 500)]));
 
     /// <summary>It goes to disk with the device's next change, at the latest when the round or the connection ends.</summary>
-    public void Audit(string action, string detail) => _audit.Enqueue(new(action, PeerText.Printable(detail, 1000)) { Device = entry.Device.Id });
+    public void Audit(string action, string detail) =>
+        _audit.Enqueue(new(action, PeerText.Printable(detail, 1000)) { Device = entry.Device.Id });
 
     /// <summary>What <see cref="Remember"/> has stored, also before a restart.</summary>
-    public T? Recall<T>(string name) => Memory(name) is { } json ? JsonSerializer.Deserialize<T>(json, MemoryFormat) : default;
+    public T? Recall<T>(string name) =>
+        Memory(name) is { } json ? JsonSerializer.Deserialize<T>(json, MemoryFormat) : default;
 
     public void Remember<T>(Change change, string name, T value)
     {
@@ -110,8 +120,19 @@ internal sealed class LinkedDevice(DeviceEntry entry, FleetState fleet, FleetWri
                 return false;
             }
 
-            var status = new LinkStatus(entry.Key, connected, flips || before is null ? now : before.Since, error ?? before?.LastError, error is null ? before?.LastErrorTime : now);
-            Audit(!flips ? "link.error" : connected ? "link.connected" : "link.disconnected", $"{Link.Place()}{(error is null ? "" : $": {error}")}");
+            var status = new LinkStatus(
+                entry.Key,
+                connected,
+                flips || before is null ? now : before.Since,
+                error ?? before?.LastError,
+                error is null ? before?.LastErrorTime : now
+            );
+            Audit(
+                !flips ? "link.error"
+                    : connected ? "link.connected"
+                    : "link.disconnected",
+                $"{Link.Place()}{(error is null ? "" : $": {error}")}"
+            );
             await TryCommitAsync(change => change.Overwrite(status));
             return true;
         }
@@ -128,9 +149,7 @@ internal sealed class LinkedDevice(DeviceEntry entry, FleetState fleet, FleetWri
         {
             await CommitAsync(fill);
         }
-        catch (StoreException)
-        {
-        }
+        catch (StoreException) { }
     }
 
     private Task CommitAsync(Action<Change> fill)
@@ -153,11 +172,16 @@ internal sealed class LinkedDevice(DeviceEntry entry, FleetState fleet, FleetWri
         });
     }
 
-    private byte[]? Memory(string name) => entry.Parts<DeviceAttachment>().FirstOrDefault(part => part.Name == MemoryFolder + name)?.Content;
+    private byte[]? Memory(string name) =>
+        entry.Parts<DeviceAttachment>().FirstOrDefault(part => part.Name == MemoryFolder + name)?.Content;
 
     private DeviceReading ReadingOf(Sample sample, DateTimeOffset time)
     {
         var isKnown = sample is { Value: { } value, Quality: not Quality.Bad } && double.IsFinite(value);
-        return new(entry.Key, sample.Series, new(time, TimeSpan.Zero, isKnown ? sample.Value + 0.0 : null, isKnown ? sample.Quality : Quality.Bad));
+        return new(
+            entry.Key,
+            sample.Series,
+            new(time, TimeSpan.Zero, isKnown ? sample.Value + 0.0 : null, isKnown ? sample.Quality : Quality.Bad)
+        );
     }
 }

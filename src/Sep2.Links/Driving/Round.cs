@@ -2,7 +2,12 @@ namespace Sep2.Links;
 
 /// <summary>What a device must do as of one moment, and how far its driver got with that.</summary>
 /// <param name="timeline">From now to the end of the UTC day after tomorrow. It is empty for a device that is being let go.</param>
-internal sealed class Round(DateTimeOffset now, IReadOnlyList<TimelineEntry> timeline, IReadOnlyCollection<Mode> touched, Func<bool> isOutdated)
+internal sealed class Round(
+    DateTimeOffset now,
+    IReadOnlyList<TimelineEntry> timeline,
+    IReadOnlyCollection<Mode> touched,
+    Func<bool> isOutdated
+)
 {
     private readonly HashSet<Mode> _confirmed = [];
     private readonly Dictionary<Mode, DateTimeOffset> _heldUntil = [];
@@ -15,7 +20,8 @@ internal sealed class Round(DateTimeOffset now, IReadOnlyList<TimelineEntry> tim
     public IReadOnlyList<TimelineEntry> Timeline => timeline;
 
     /// <summary>What applies now.</summary>
-    public ModeSet Present { get; } = timeline is [var first, ..] && first.Interval.Contains(now) ? first.Modes : ModeSet.Empty;
+    public ModeSet Present { get; } =
+        timeline is [var first, ..] && first.Interval.Contains(now) ? first.Modes : ModeSet.Empty;
 
     /// <summary>What would apply without any control.</summary>
     public IReadOnlyList<AppliedMode> Defaults { get; init; } = [];
@@ -51,9 +57,11 @@ internal sealed class Round(DateTimeOffset now, IReadOnlyList<TimelineEntry> tim
     /// <summary>Asks for another round by then, even if nothing changes.</summary>
     public void Renew(DateTimeOffset? time) => RenewAt = time < RenewAt || RenewAt is null ? time : RenewAt;
 
-    public (DeliveryState State, string Reason)? FaultOf(Mode mode) => _faults.TryGetValue(mode, out var fault) ? fault : null;
+    public (DeliveryState State, string Reason)? FaultOf(Mode mode) =>
+        _faults.TryGetValue(mode, out var fault) ? fault : null;
 
     public bool IsConfirmed(Mode mode) => _confirmed.Contains(mode) && !_faults.ContainsKey(mode);
 
-    public bool Holds(Mode mode, DateTimeOffset time) => _heldUntil.GetValueOrDefault(mode) > time && !_faults.ContainsKey(mode);
+    public bool Holds(Mode mode, DateTimeOffset time) =>
+        _heldUntil.GetValueOrDefault(mode) > time && !_faults.ContainsKey(mode);
 }

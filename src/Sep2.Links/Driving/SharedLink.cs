@@ -28,7 +28,8 @@ internal sealed class SharedLink(ILinkDriver driver, IReadOnlyList<LinkedDevice>
     public Task Running { get; private set; } = Task.CompletedTask;
 
     /// <param name="predecessor">The run of whatever had the connection or one of the devices before.</param>
-    public void Start(Task predecessor, CancellationToken stop) => Running = Task.Run(() => RunAsync(predecessor, stop), CancellationToken.None);
+    public void Start(Task predecessor, CancellationToken stop) =>
+        Running = Task.Run(() => RunAsync(predecessor, stop), CancellationToken.None);
 
     /// <param name="reason">Null where another node carries on, whose status must not be overwritten.</param>
     public void Retire(string? reason)
@@ -40,7 +41,8 @@ internal sealed class SharedLink(ILinkDriver driver, IReadOnlyList<LinkedDevice>
     private async Task RunAsync(Task predecessor, CancellationToken stop)
     {
         await predecessor;
-        await Race.RunAsync(cancel => [KeepUpAsync(cancel), AwaitRetirementAsync(cancel)], stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await Race.RunAsync(cancel => [KeepUpAsync(cancel), AwaitRetirementAsync(cancel)], stop)
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         if ((_retired.Task.IsCompleted ? await _retired.Task : "the server stopped") is { } reason)
         {
             await ReportAsync(devices.Where(device => device.Entry.LinkStatus() is { Connected: true }), reason);
@@ -50,7 +52,11 @@ internal sealed class SharedLink(ILinkDriver driver, IReadOnlyList<LinkedDevice>
     private async Task AwaitRetirementAsync(CancellationToken cancel)
     {
         await _retired.Task.WaitAsync(cancel);
-        await Task.WhenAll(_attended.Where(item => item.Device.IsLeaving && item.Device.Entry.LinkStatus() is { Connected: true }).Select(item => item.Running))
+        await Task.WhenAll(
+                _attended
+                    .Where(item => item.Device.IsLeaving && item.Device.Entry.LinkStatus() is { Connected: true })
+                    .Select(item => item.Running)
+            )
             .WaitAsync(Farewell, _clock, cancel);
     }
 
@@ -70,18 +76,31 @@ internal sealed class SharedLink(ILinkDriver driver, IReadOnlyList<LinkedDevice>
                     await Task.Delay(TimeSpan.FromSeconds(1), _clock, cancel);
                 }
 
-                await using var connection = await _connector.ConnectAsync(devices[0].Entry.Device with { Link = devices[0].Link }, cancel);
+                await using var connection = await _connector.ConnectAsync(
+                    devices[0].Entry.Device with
+                    {
+                        Link = devices[0].Link,
+                    },
+                    cancel
+                );
                 connected = _clock.GetTimestamp();
                 await DriveAsync(connection, cancel);
             }
             catch (Exception failure) when (!cancel.IsCancellationRequested)
             {
-                if (failure is SystemException and not (IOException or TimeoutException or OperationCanceledException or InvalidDataException))
+                if (
+                    failure
+                    is SystemException
+                        and not (IOException or TimeoutException or OperationCanceledException or InvalidDataException)
+                )
                 {
                     _log.DriverFailed(failure, _place);
                 }
 
-                await ReportAsync(devices, failure is OperationCanceledException ? "the tunnel was replaced or cut" : failure.Message);
+                await ReportAsync(
+                    devices,
+                    failure is OperationCanceledException ? "the tunnel was replaced or cut" : failure.Message
+                );
             }
 
             if (connected is { } since && _clock.GetElapsedTime(since) >= LongestWait)
@@ -101,15 +120,26 @@ internal sealed class SharedLink(ILinkDriver driver, IReadOnlyList<LinkedDevice>
         using var cut = CancellationTokenSource.CreateLinkedTokenSource(stop, connection.Cut);
         try
         {
-            await using var session = await driver.OpenAsync(new TappedPipe(new FencedPipe(connection, () => IsOurs), devices, services.GetRequiredService<Traces>()), devices, cut.Token);
+            await using var session = await driver.OpenAsync(
+                new TappedPipe(
+                    new FencedPipe(connection, () => IsOurs),
+                    devices,
+                    services.GetRequiredService<Traces>()
+                ),
+                devices,
+                cut.Token
+            );
             await Race.RunAsync(
                 cancel =>
                 {
                     var running = session.RunAsync(cancel);
-                    var attended = _attended = [.. devices.Select(device => (device, AttendAsync(session, device, cancel)))];
+                    var attended = _attended = [
+                        .. devices.Select(device => (device, AttendAsync(session, device, cancel))),
+                    ];
                     return [running, .. attended.Select(item => OutliveAsync(item.Running, cancel))];
                 },
-                cut.Token);
+                cut.Token
+            );
         }
         catch (Exception failure) when (!stop.IsCancellationRequested)
         {
@@ -137,7 +167,14 @@ internal sealed class SharedLink(ILinkDriver driver, IReadOnlyList<LinkedDevice>
                 device.Entry.MarkSeen(_clock.GetUtcNow());
                 await device.SetStatusAsync(connected: true, null);
                 _log.LinkUp(device.Entry.Device.Id, _place);
-                await Race.RunAsync(token => [new Follower(device, driver, attached, _fleet, _clock).RunAsync(token), attached.WatchAsync(token)], cancel);
+                await Race.RunAsync(
+                    token =>
+                        [
+                            new Follower(device, driver, attached, _fleet, _clock).RunAsync(token),
+                            attached.WatchAsync(token),
+                        ],
+                    cancel
+                );
                 return;
             }
             catch (Exception failure) when (driver.IsRefusal(failure))
@@ -149,12 +186,15 @@ internal sealed class SharedLink(ILinkDriver driver, IReadOnlyList<LinkedDevice>
         }
     }
 
-    private Task ReportAsync(IEnumerable<LinkedDevice> lost, string? error) => Task.WhenAll(lost.Select(async device =>
-    {
-        if (IsOurs && await device.SetStatusAsync(connected: false, error) && error is not null)
-        {
-            var cause = Sep2.Pki.PeerText.Printable(error, 500);
-            _log.LinkDown(device.Entry.Device.Id, _place, cause);
-        }
-    }));
+    private Task ReportAsync(IEnumerable<LinkedDevice> lost, string? error) =>
+        Task.WhenAll(
+            lost.Select(async device =>
+            {
+                if (IsOurs && await device.SetStatusAsync(connected: false, error) && error is not null)
+                {
+                    var cause = Sep2.Pki.PeerText.Printable(error, 500);
+                    _log.LinkDown(device.Entry.Device.Id, _place, cause);
+                }
+            })
+        );
 }

@@ -8,7 +8,13 @@ using Sep2.Tunnel;
 namespace Sep2.Links;
 
 /// <summary>Keeps a port open for each forward link that has one. A back-end that connects gets a tunnel to itself.</summary>
-internal sealed class ForwardPorts(FleetState fleet, LinkConnector connector, TunnelAudit audit, TimeProvider clock, ILogger<ForwardPorts> log) : BackgroundService
+internal sealed class ForwardPorts(
+    FleetState fleet,
+    LinkConnector connector,
+    TunnelAudit audit,
+    TimeProvider clock,
+    ILogger<ForwardPorts> log
+) : BackgroundService
 {
     /// <summary>How long a back-end waits for a tunnel.</summary>
     public static readonly TimeSpan Patience = TimeSpan.FromMinutes(2);
@@ -21,8 +27,16 @@ internal sealed class ForwardPorts(FleetState fleet, LinkConnector connector, Tu
     private readonly HashSet<Key> _failed = [];
 
     /// <returns>Why the relay failed, or null where both ends closed in good order.</returns>
-    public static async Task<CloseReason?> RelayAsync(IDuplexPipe tunnel, IDuplexPipe backend, TimeProvider clock, CancellationToken cancel) =>
-        await new Relay("the gateway", "the back-end", clock).RunAsync(tunnel, backend, cancel) is { Kind: not CloseKind.ClosedByPeer } failure ? failure : null;
+    public static async Task<CloseReason?> RelayAsync(
+        IDuplexPipe tunnel,
+        IDuplexPipe backend,
+        TimeProvider clock,
+        CancellationToken cancel
+    ) =>
+        await new Relay("the gateway", "the back-end", clock).RunAsync(tunnel, backend, cancel)
+            is { Kind: not CloseKind.ClosedByPeer } failure
+            ? failure
+            : null;
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
@@ -30,7 +44,11 @@ internal sealed class ForwardPorts(FleetState fleet, LinkConnector connector, Tu
         using var retry = clock.CreateTimer(_ => _signal.Writer.TryWrite(true), null, RetryPeriod, RetryPeriod);
         try
         {
-            var due = fleet.Devices.After(null).Where(entry => entry.Device.Link.Listen is not null).Select(entry => entry.Key).ToList();
+            var due = fleet
+                .Devices.After(null)
+                .Where(entry => entry.Device.Link.Listen is not null)
+                .Select(entry => entry.Key)
+                .ToList();
             while (true)
             {
                 await ReconcileAsync(due);
@@ -57,7 +75,8 @@ internal sealed class ForwardPorts(FleetState fleet, LinkConnector connector, Tu
         }
     }
 
-    private Device? Wanted(Key key) => fleet.Devices.Find(key)?.Device is { Enabled: true, Link.Listen: not null } device ? device : null;
+    private Device? Wanted(Key key) =>
+        fleet.Devices.Find(key)?.Device is { Enabled: true, Link.Listen: not null } device ? device : null;
 
     // Closing comes first, so that a port can pass from one device to another.
     private async Task ReconcileAsync(List<Key> keys)
@@ -81,10 +100,23 @@ internal sealed class ForwardPorts(FleetState fleet, LinkConnector connector, Tu
     {
         try
         {
-            var listener = new SocketListener(HostPort.Parse(device.Link.Listen!), (backend, stop) => ServeAsync(device.Key, backend, stop), clock, log);
+            var listener = new SocketListener(
+                HostPort.Parse(device.Link.Listen!),
+                (backend, stop) => ServeAsync(device.Key, backend, stop),
+                clock,
+                log
+            );
             _open[device.Key] = (device.Link, listener);
             log.Forwarding(device.Id, listener.Address);
-            audit.Add(new(_failed.Remove(device.Key) ? "alarm.cleared" : "forward.listening", $"forward port {listener.Address}") { Device = device.Id });
+            audit.Add(
+                new(
+                    _failed.Remove(device.Key) ? "alarm.cleared" : "forward.listening",
+                    $"forward port {listener.Address}"
+                )
+                {
+                    Device = device.Id,
+                }
+            );
         }
         catch (TunnelException e)
         {
@@ -121,7 +153,8 @@ internal sealed class ForwardPorts(FleetState fleet, LinkConnector connector, Tu
 
     private async Task<LinkConnection> AwaitTunnelAsync(Key key, CancellationToken stop)
     {
-        var device = Wanted(key) ?? throw new TunnelException(CloseKind.NotAllowed, "the device no longer has this link");
+        var device = Wanted(key)
+            ?? throw new TunnelException(CloseKind.NotAllowed, "the device no longer has this link");
         using var deadline = new Deadline(Patience, clock, stop);
         try
         {
@@ -129,7 +162,10 @@ internal sealed class ForwardPorts(FleetState fleet, LinkConnector connector, Tu
         }
         catch (OperationCanceledException) when (deadline.HasPassed)
         {
-            throw new TunnelException(CloseKind.TimedOut, $"device '{device.Id}' had no free tunnel within {Patience.TotalSeconds} s");
+            throw new TunnelException(
+                CloseKind.TimedOut,
+                $"device '{device.Id}' had no free tunnel within {Patience.TotalSeconds} s"
+            );
         }
     }
 }

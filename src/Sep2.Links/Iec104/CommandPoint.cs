@@ -5,8 +5,22 @@ namespace Sep2.Links;
 /// <summary>How one mode goes out as a command.</summary>
 internal sealed class CommandPoint
 {
-    private static readonly TypeId[] Switches = [TypeId.C_SC_NA_1, TypeId.C_SC_TA_1, TypeId.C_DC_NA_1, TypeId.C_DC_TA_1];
-    private static readonly TypeId[] SetPoints = [TypeId.C_SE_NC_1, TypeId.C_SE_TC_1, TypeId.C_SE_NB_1, TypeId.C_SE_TB_1, TypeId.C_SE_NA_1, TypeId.C_SE_TA_1];
+    private static readonly TypeId[] Switches =
+    [
+        TypeId.C_SC_NA_1,
+        TypeId.C_SC_TA_1,
+        TypeId.C_DC_NA_1,
+        TypeId.C_DC_TA_1,
+    ];
+    private static readonly TypeId[] SetPoints =
+    [
+        TypeId.C_SE_NC_1,
+        TypeId.C_SE_TC_1,
+        TypeId.C_SE_NB_1,
+        TypeId.C_SE_TB_1,
+        TypeId.C_SE_NA_1,
+        TypeId.C_SE_TA_1,
+    ];
 
     private readonly LinkPoint _point;
     private readonly TypeId _type;
@@ -14,11 +28,19 @@ internal sealed class CommandPoint
     public CommandPoint(string field, Mode mode, ObjectAddress address, LinkPoint point)
     {
         var (isSwitch, types) = (mode.Kind == ModeKind.Switch, mode.Kind == ModeKind.Switch ? Switches : SetPoints);
-        (Mode, Address, _point, _type) = (mode, address, point, point.Type is null ? types[0] : Array.Find(types, type => $"{type}" == point.Type));
+        (Mode, Address, _point, _type) = (
+            mode,
+            address,
+            point,
+            point.Type is null ? types[0] : Array.Find(types, type => $"{type}" == point.Type)
+        );
         var (least, most) = isSwitch ? (0, 1) : ((double)mode.Min, (double)mode.Max);
-        (string, string)? fault = _type == default ? ("type", $"For {mode} it is one of {string.Join(", ", types)}.")
-            : isSwitch && point.Scale is not (null or 1 or -1) ? ("scale", "A switch has the scale 1, or -1 to invert it.")
-            : point.Release < least || point.Release > most || (isSwitch && point.Release is not (null or 0 or 1)) ? ("release", $"It is from {least} to {most}.")
+        (string, string)? fault =
+            _type == default ? ("type", $"For {mode} it is one of {string.Join(", ", types)}.")
+            : isSwitch && point.Scale is not (null or 1 or -1)
+                ? ("scale", "A switch has the scale 1, or -1 to invert it.")
+            : point.Release < least || point.Release > most || (isSwitch && point.Release is not (null or 0 or 1))
+                ? ("release", $"It is from {least} to {most}.")
             : point.Release is not null && Holds ? ("hold", "A point either has a release value or holds its last one.")
             : null;
         if (fault is var (part, cause))
@@ -37,14 +59,19 @@ internal sealed class CommandPoint
     public bool Holds => _point.Hold == true;
 
     /// <summary>What is sent when nothing applies any more: a switch goes on, a set-point to 0, and a limit to where it limits nothing.</summary>
-    public double? ReleaseValue(DeviceEntry entry) => Holds ? null : _point.Release ?? Mode.Name switch
-    {
-        "connect" or "energize" or "gridConnectPermit" => 1,
-        "expLimW" or "genLimW" or "maxLimWInject" => entry.PercentBases().MaxW,
-        "impLimW" or "loadLimW" or "maxLimWAbsorb" => entry.PercentBases().MaxChargeW ?? entry.PercentBases().MaxW,
-        _ when Mode.Name.StartsWith("maxLim", StringComparison.Ordinal) && Mode.Max == 100 => 100,
-        _ => Mode.Min < 0 ? 0 : null,
-    };
+    public double? ReleaseValue(DeviceEntry entry) =>
+        Holds
+            ? null
+            : _point.Release
+                ?? Mode.Name switch
+                {
+                    "connect" or "energize" or "gridConnectPermit" => 1,
+                    "expLimW" or "genLimW" or "maxLimWInject" => entry.PercentBases().MaxW,
+                    "impLimW" or "loadLimW" or "maxLimWAbsorb" => entry.PercentBases().MaxChargeW
+                        ?? entry.PercentBases().MaxW,
+                    _ when Mode.Name.StartsWith("maxLim", StringComparison.Ordinal) && Mode.Max == 100 => 100,
+                    _ => Mode.Min < 0 ? 0 : null,
+                };
 
     public Command Write(double value, DateTimeOffset now)
     {

@@ -3,7 +3,12 @@ using Sep2.Iec104;
 namespace Sep2.Links;
 
 /// <summary>One plant on a 104 connection: its points in, its set-points and schedule out.</summary>
-internal sealed class Iec104Device(LinkedDevice device, ControllingStation master, Interrogator interrogator, TimeProvider clock) : IDeviceSession
+internal sealed class Iec104Device(
+    LinkedDevice device,
+    ControllingStation master,
+    Interrogator interrogator,
+    TimeProvider clock
+) : IDeviceSession
 {
     // A station that never terminates its interrogation must not hold up a set-point for long.
     private static readonly TimeSpan InterrogationPatience = TimeSpan.FromSeconds(3);
@@ -17,7 +22,10 @@ internal sealed class Iec104Device(LinkedDevice device, ControllingStation maste
     public async Task AttachAsync(CancellationToken cancel)
     {
         Volatile.Write(ref _isUnknown, 1);
-        await await Task.WhenAny(InterrogateAsync(device.Link.PollPeriod(), cancel), Task.Delay(InterrogationPatience, clock, cancel));
+        await await Task.WhenAny(
+            InterrogateAsync(device.Link.PollPeriod(), cancel),
+            Task.Delay(InterrogationPatience, clock, cancel)
+        );
     }
 
     public Task TakeAsync(IReadOnlyList<MonitoredObject> batch)
@@ -32,7 +40,11 @@ internal sealed class Iec104Device(LinkedDevice device, ControllingStation maste
         }
 
         var sentinel = device.Entry.Device.Readings.Sentinel;
-        var samples = own.SelectMany(item => _map.Measured[item.Point.Address].Select(point => point.Read(item, sentinel))).OfType<Sample>().ToList();
+        var samples = own.SelectMany(item =>
+                _map.Measured[item.Point.Address].Select(point => point.Read(item, sentinel))
+            )
+            .OfType<Sample>()
+            .ToList();
         return samples.Count == 0 ? Task.CompletedTask : device.StoreAsync(samples);
     }
 
@@ -55,9 +67,15 @@ internal sealed class Iec104Device(LinkedDevice device, ControllingStation maste
             _feed = _map.Schedule is { } profile ? new(device, new(master, _map.Station, profile)) : null;
         }
 
-        var wanted = round.Present.Settings.Select(setting => (setting.Mode, Value: (double?)setting.Number()))
-            .Concat(round.Released.Select(mode => (Mode: mode, Value: _map.Commands.GetValueOrDefault(mode)?.ReleaseValue(device.Entry))))
-            .OrderBy(item => Turn(item.Mode, item.Value, round)).ToList();
+        var wanted = round
+            .Present.Settings.Select(setting => (setting.Mode, Value: (double?)setting.Number()))
+            .Concat(
+                round.Released.Select(mode =>
+                    (Mode: mode, Value: _map.Commands.GetValueOrDefault(mode)?.ReleaseValue(device.Entry))
+                )
+            )
+            .OrderBy(item => Turn(item.Mode, item.Value, round))
+            .ToList();
         foreach (var (mode, value) in wanted)
         {
             if (value is null || !_map.Commands.TryGetValue(mode, out var point))
@@ -81,23 +99,41 @@ internal sealed class Iec104Device(LinkedDevice device, ControllingStation maste
     }
 
     // What restrains goes first and what frees goes last, so that no step between two orders exceeds both.
-    private int Turn(Mode mode, double? value, Round round) => mode.Kind == ModeKind.Switch ? value == 0 ? 0 : 4
-        : mode.Min < 0 ? 2
-        : !round.Present.Contains(mode) || (_confirmed.TryGetValue(mode, out var held) && value > held) ? 3 : 1;
+    private int Turn(Mode mode, double? value, Round round) =>
+        mode.Kind == ModeKind.Switch
+            ? value == 0
+                ? 0
+                : 4
+            : mode.Min < 0
+                ? 2
+                : !round.Present.Contains(mode) || (_confirmed.TryGetValue(mode, out var held) && value > held)
+                    ? 3
+                    : 1;
 
     private async Task CommandAsync(Round round, CommandPoint point, double value, CancellationToken cancel)
     {
         _confirmed.Remove(point.Mode);
-        var (command, outcome) = (point.Write(value, clock.GetUtcNow()), "the connection ended before it was confirmed");
+        var (command, outcome) = (
+            point.Write(value, clock.GetUtcNow()),
+            "the connection ended before it was confirmed"
+        );
         try
         {
             if (!command.IsValid)
             {
-                round.Fail(point.Mode, outcome = $"{command.Type} cannot carry {command.Value}. Check the point's scale.");
+                round.Fail(
+                    point.Mode,
+                    outcome = $"{command.Type} cannot carry {command.Value}. Check the point's scale."
+                );
                 return;
             }
 
-            await master.CommandAsync(_map.Station, command, point.Select ? CommandMode.SelectFirst : CommandMode.Direct, cancel);
+            await master.CommandAsync(
+                _map.Station,
+                command,
+                point.Select ? CommandMode.SelectFirst : CommandMode.Direct,
+                cancel
+            );
             (_confirmed[point.Mode], outcome) = (value, "confirmed");
             round.Confirm(point.Mode);
         }
@@ -111,7 +147,10 @@ internal sealed class Iec104Device(LinkedDevice device, ControllingStation maste
         }
         finally
         {
-            device.Audit("link.command", $"from the server to {device.Link.Place()}: {point.Mode}={value} as {command.Type} {command.Value} at {_map.Station}/{command.Address}: {outcome}");
+            device.Audit(
+                "link.command",
+                $"from the server to {device.Link.Place()}: {point.Mode}={value} as {command.Type} {command.Value} at {_map.Station}/{command.Address}: {outcome}"
+            );
         }
     }
 
@@ -119,9 +158,18 @@ internal sealed class Iec104Device(LinkedDevice device, ControllingStation maste
     {
         try
         {
-            await (device.Settings.Interrogate == false ? Task.CompletedTask : interrogator.AskAsync(maxAge).WaitAsync(cancel));
+            await (
+                device.Settings.Interrogate == false
+                    ? Task.CompletedTask
+                    : interrogator.AskAsync(maxAge).WaitAsync(cancel)
+            );
         }
-        catch (Exception failure) when (failure is TimeoutException or InvalidDataException or RequestRefusedException { Refusal: not Sep2.Iec104.Refusal.UnknownCommonAddress })
+        catch (Exception failure)
+            when (failure
+                    is TimeoutException
+                        or InvalidDataException
+                        or RequestRefusedException { Refusal: not Sep2.Iec104.Refusal.UnknownCommonAddress }
+            )
         {
             await device.NoteAsync(failure.Message);
         }

@@ -13,7 +13,12 @@ internal sealed class Iec104Session : ILinkSession
         _master = master;
         foreach (var sharing in devices.GroupBy(device => PointMap.Of(device.Settings).Station))
         {
-            var interrogator = new Interrogator(master, sharing.Key, sharing.Any(device => PointMap.Of(device.Settings).HasCounters), clock);
+            var interrogator = new Interrogator(
+                master,
+                sharing.Key,
+                sharing.Any(device => PointMap.Of(device.Settings).HasCounters),
+                clock
+            );
             sharing.ToList().ForEach(device => _devices[device] = new(device, master, interrogator, clock));
         }
     }
@@ -47,7 +52,10 @@ internal sealed class Interrogator(ControllingStation master, CommonAddress stat
     {
         lock (_lock)
         {
-            if (_last is not var (task, started) || (task.IsCompleted && !(task.IsCompletedSuccessfully && clock.GetElapsedTime(started) < maxAge)))
+            if (
+                _last is not var (task, started)
+                || (task.IsCompleted && !(task.IsCompletedSuccessfully && clock.GetElapsedTime(started) < maxAge))
+            )
             {
                 var now = clock.GetTimestamp();
                 _last = (InterrogateAsync(), now);

@@ -10,27 +10,45 @@ internal sealed record MeasuredPoint(Series Series, ObjectAddress Address, doubl
     private static readonly Dictionary<string, Series> Names = AllNames().ToDictionary();
 
     /// <param name="name">Such as <c>w</c>, <c>v.a</c>, <c>site.w</c> or <c>wh.import</c>.</param>
-    public static Series SeriesOf(string field, string name) => Names.TryGetValue(name, out var series) ? series : throw FleetException.Invalid(
-        field,
-        $"A point is a quantity, such as w, v.a or site.w, or a mode that is a number or a switch, such as targetW.{(Spelling.Nearest(name, Names.Keys.Concat(Mode.All.Where(mode => mode.Kind is ModeKind.Amount or ModeKind.Switch).Select(mode => mode.Name))) is { } nearest ? $" Did you mean '{nearest}'?" : "")}");
+    public static Series SeriesOf(string field, string name) =>
+        Names.TryGetValue(name, out var series)
+            ? series
+            : throw FleetException.Invalid(
+                field,
+                $"A point is a quantity, such as w, v.a or site.w, or a mode that is a number or a switch, such as targetW.{(Spelling.Nearest(name, Names.Keys.Concat(Mode.All.Where(mode => mode.Kind is ModeKind.Amount or ModeKind.Switch).Select(mode => mode.Name))) is { } nearest ? $" Did you mean '{nearest}'?" : "")}"
+            );
 
     /// <returns>Null for a type that is no measurement, and for a test.</returns>
     public Sample? Read(MonitoredObject item, long? sentinel)
     {
         var point = item.Point;
-        if (point.Type.WithoutTimeTag() is not (TypeId.M_ME_NA_1 or TypeId.M_ME_NB_1 or TypeId.M_ME_NC_1 or TypeId.M_ME_ND_1 or TypeId.M_IT_NA_1) || point.Quality.HasFlag(PointQuality.Test))
+        if (
+            point.Type.WithoutTimeTag()
+                is not (
+                    TypeId.M_ME_NA_1
+                    or TypeId.M_ME_NB_1
+                    or TypeId.M_ME_NC_1
+                    or TypeId.M_ME_ND_1
+                    or TypeId.M_IT_NA_1
+                )
+            || point.Quality.HasFlag(PointQuality.Test)
+        )
         {
             return null;
         }
 
         // On a counter the overflow bit says only that it has wrapped.
-        var invalid = PointQuality.Invalid | (point.Type.WithoutTimeTag() == TypeId.M_IT_NA_1 ? 0 : PointQuality.Overflow);
-        var quality = (point.Quality & invalid) != 0 || point.Value == sentinel ? Quality.Bad
+        var invalid =
+            PointQuality.Invalid | (point.Type.WithoutTimeTag() == TypeId.M_IT_NA_1 ? 0 : PointQuality.Overflow);
+        var quality =
+            (point.Quality & invalid) != 0 || point.Value == sentinel ? Quality.Bad
             : (point.Quality & (PointQuality.NotTopical | PointQuality.Blocked)) != 0 ? Quality.Questionable
-            : point.Quality.HasFlag(PointQuality.Substituted) ? Quality.Estimated : Quality.Good;
+            : point.Quality.HasFlag(PointQuality.Substituted) ? Quality.Estimated
+            : Quality.Good;
 
         // An answer gives the present value, though its tag may be that of the last change.
-        var isAnswer = item.Cause is Cause.Request or Cause.Background or (>= Cause.Interrogated and < Cause.CounterInterrogated);
+        var isAnswer =
+            item.Cause is Cause.Request or Cause.Background or (>= Cause.Interrogated and < Cause.CounterInterrogated);
         return new(Series, point.Value * Scale, quality, isAnswer ? null : point.Time);
     }
 
@@ -38,8 +56,15 @@ internal sealed record MeasuredPoint(Series Series, ObjectAddress Address, doubl
         from point in new[] { MeasuringPoint.Der, MeasuringPoint.Site }
         from quantity in Enum.GetValues<Quantity>()
         from series in quantity == Quantity.Wh
-            ? new[] { Direction.Export, Direction.Import }.Select(direction => new Series(quantity, point, Direction: direction, Accumulation: Accumulation.Counter))
+            ? new[] { Direction.Export, Direction.Import }.Select(direction => new Series(
+                quantity,
+                point,
+                Direction: direction,
+                Accumulation: Accumulation.Counter
+            ))
             : Enum.GetValues<Phase>().Select(phase => new Series(quantity, point, phase))
-        let suffix = series.Direction == Direction.Import ? ".import" : series.Phase == Phase.Total ? "" : $".{series.Phase}"
+        let suffix = series.Direction == Direction.Import ? ".import"
+        : series.Phase == Phase.Total ? ""
+        : $".{series.Phase}"
         select ($"{(point == MeasuringPoint.Site ? "site." : "")}{quantity}{suffix}".ToLowerInvariant(), series);
 }

@@ -12,7 +12,9 @@ internal sealed class PointMap
     /// <exception cref="FleetException">It names the field at fault.</exception>
     public PointMap(DriverSettings settings)
     {
-        Station = settings.CommonAddress is 0 or ushort.MaxValue ? throw FleetException.Invalid("link.commonAddress", "A common address is from 1 to 65534.") : new(settings.CommonAddress ?? 1);
+        Station = settings.CommonAddress is 0 or ushort.MaxValue
+            ? throw FleetException.Invalid("link.commonAddress", "A common address is from 1 to 65534.")
+            : new(settings.CommonAddress ?? 1);
         Schedule = settings.Schedule is { } schedule ? ProfileOf(schedule) : null;
         Options = OptionsOf(settings);
         List<MeasuredPoint> measured = [];
@@ -31,12 +33,18 @@ internal sealed class PointMap
             }
             else
             {
-                measured.Add(point with { Scale = null } == new LinkPoint(point.Address) ? new(MeasuredPoint.SeriesOf(field, name), address, scale)
-                    : throw FleetException.Invalid(field, "A measured point has only an address and a scale."));
+                measured.Add(
+                    point with { Scale = null } == new LinkPoint(point.Address)
+                        ? new(MeasuredPoint.SeriesOf(field, name), address, scale)
+                        : throw FleetException.Invalid(field, "A measured point has only an address and a scale.")
+                );
             }
         }
 
-        (Measured, HasCounters) = (measured.ToLookup(point => point.Address), measured.Exists(point => point.Series.Quantity == Quantity.Wh));
+        (Measured, HasCounters) = (
+            measured.ToLookup(point => point.Address),
+            measured.Exists(point => point.Series.Quantity == Quantity.Wh)
+        );
         if (Commanded.GroupBy(address => address).FirstOrDefault(same => same.Count() > 1) is { } twice)
         {
             throw FleetException.Invalid("link.points", $"Two commands have the address {twice.Key}.");
@@ -56,17 +64,24 @@ internal sealed class PointMap
 
     public Dictionary<Mode, CommandPoint> Commands { get; } = [];
 
-    public IEnumerable<ObjectAddress> Commanded => Commands.Values.Select(point => point.Address).Concat(Schedule is null ? [] : [Schedule.Word1Address, Schedule.Word2Address]);
+    public IEnumerable<ObjectAddress> Commanded =>
+        Commands
+            .Values.Select(point => point.Address)
+            .Concat(Schedule is null ? [] : [Schedule.Word1Address, Schedule.Word2Address]);
 
-    public static PointMap Of(DriverSettings? settings) => Known.GetValue(settings ?? DriverSettings.None, given => new(given));
+    public static PointMap Of(DriverSettings? settings) =>
+        Known.GetValue(settings ?? DriverSettings.None, given => new(given));
 
     private static ObjectAddress AddressOf(string field, int address) =>
-        address is >= 1 and <= ObjectAddress.MaxValue ? new(address) : throw FleetException.Invalid(field, $"An address is from 1 to {ObjectAddress.MaxValue}.");
+        address is >= 1 and <= ObjectAddress.MaxValue
+            ? new(address)
+            : throw FleetException.Invalid(field, $"An address is from 1 to {ObjectAddress.MaxValue}.");
 
     private static ControllingOptions OptionsOf(DriverSettings settings)
     {
         var standard = new Sep2.Iec104.LinkOptions();
-        static TimeSpan Or(ushort? seconds, TimeSpan otherwise) => seconds is { } given ? TimeSpan.FromSeconds(given) : otherwise;
+        static TimeSpan Or(ushort? seconds, TimeSpan otherwise) =>
+            seconds is { } given ? TimeSpan.FromSeconds(given) : otherwise;
         var link = standard with
         {
             T1 = Or(settings.T1, standard.T1),
@@ -77,26 +92,36 @@ internal sealed class PointMap
             TimeZone = settings.Zone(),
             TolerateFirstSequenceOne = settings.TolerateFirstSequenceOne ?? false,
         };
-        return link.Faults().FirstOrDefault() is { } fault ? throw FleetException.Invalid("link", fault) : new() { Link = link, ConfirmationTimeout = link.T1 };
+        return link.Faults().FirstOrDefault() is { } fault
+            ? throw FleetException.Invalid("link", fault)
+            : new() { Link = link, ConfirmationTimeout = link.T1 };
     }
 
-    private static ScheduleProfile ProfileOf(LinkSchedule given) => new()
-    {
-        PlantType = given.PlantType ?? 0,
-        PlantNumber = given.PlantNumber > 15 ? throw FleetException.Invalid("link.schedule.plantNumber", "It is from 0 to 15.") : given.PlantNumber ?? 0,
-        PlantNumberFirst = given.PlantNumberFirst ?? false,
-        Crc = Choice<ScheduleCrc>("link.schedule.crc", given.Crc),
-        AcceptEitherCrc = given.AcceptEitherCrc ?? true,
-        Scale = Choice<ScheduleScale>("link.schedule.scale", given.Scale),
-        Sign = Choice<ScheduleSign>("link.schedule.sign", given.Sign),
-        PositiveIsConsumption = given.PositiveIsConsumption ?? false,
-        CountDaysFromOne = given.CountDaysFromOne ?? false,
-        Year = Choice<ScheduleYear>("link.schedule.year", given.Year),
-        ModeAddress = given.ModeAddress is { } address ? AddressOf("link.schedule.modeAddress", address) : null,
-    };
+    private static ScheduleProfile ProfileOf(LinkSchedule given) =>
+        new()
+        {
+            PlantType = given.PlantType ?? 0,
+            PlantNumber =
+                given.PlantNumber > 15
+                    ? throw FleetException.Invalid("link.schedule.plantNumber", "It is from 0 to 15.")
+                    : given.PlantNumber ?? 0,
+            PlantNumberFirst = given.PlantNumberFirst ?? false,
+            Crc = Choice<ScheduleCrc>("link.schedule.crc", given.Crc),
+            AcceptEitherCrc = given.AcceptEitherCrc ?? true,
+            Scale = Choice<ScheduleScale>("link.schedule.scale", given.Scale),
+            Sign = Choice<ScheduleSign>("link.schedule.sign", given.Sign),
+            PositiveIsConsumption = given.PositiveIsConsumption ?? false,
+            CountDaysFromOne = given.CountDaysFromOne ?? false,
+            Year = Choice<ScheduleYear>("link.schedule.year", given.Year),
+            ModeAddress = given.ModeAddress is { } address ? AddressOf("link.schedule.modeAddress", address) : null,
+        };
 
     private static T Choice<T>(string field, string? name)
-        where T : struct, Enum => name is null ? default
+        where T : struct, Enum =>
+        name is null ? default
         : Enum.GetNames<T>().Contains(name, StringComparer.OrdinalIgnoreCase) ? Enum.Parse<T>(name, ignoreCase: true)
-        : throw FleetException.Invalid(field, $"It is one of {string.Join(", ", Enum.GetNames<T>().Select(JsonNamingPolicy.CamelCase.ConvertName))}.");
+        : throw FleetException.Invalid(
+            field,
+            $"It is one of {string.Join(", ", Enum.GetNames<T>().Select(JsonNamingPolicy.CamelCase.ConvertName))}."
+        );
 }

@@ -15,7 +15,10 @@ internal sealed class ScheduleFeed(LinkedDevice device, ScheduleSender sender)
     private DateTimeOffset _day;
     private bool _isActive;
 
-    public static double RatingOf(DeviceEntry entry) => entry.PercentBases() is var bases && bases.InjectW() > 0 ? bases.MaxW ?? (double)bases.InjectW() : (double)bases.AbsorbW();
+    public static double RatingOf(DeviceEntry entry) =>
+        entry.PercentBases() is var bases && bases.InjectW() > 0
+            ? bases.MaxW ?? (double)bases.InjectW()
+            : (double)bases.AbsorbW();
 
     public async Task FollowAsync(Round round, CancellationToken cancel)
     {
@@ -30,7 +33,10 @@ internal sealed class ScheduleFeed(LinkedDevice device, ScheduleSender sender)
         var wanted = Wanted(round, minute);
 
         // An entry cannot be deleted, so one that the plant may hold from a cancelled control is overwritten with 0.
-        var (covered, written) = (new IntervalSet(wanted.Select(step => step.Interval)), (device.Recall<Interval[]>(Memory) ?? []).Select(interval => interval.From(minute)).ToList());
+        var (covered, written) = (
+            new IntervalSet(wanted.Select(step => step.Interval)),
+            (device.Recall<Interval[]>(Memory) ?? []).Select(interval => interval.From(minute)).ToList()
+        );
         wanted.AddRange(written.SelectMany(covered.Gaps).Select(gap => new Step(gap, 0)));
         var due = wanted.SelectMany(Missing).OrderBy(step => step.Interval.Start).ToList();
         if (due.Count > 0)
@@ -55,16 +61,23 @@ internal sealed class ScheduleFeed(LinkedDevice device, ScheduleSender sender)
     // Nothing starts early. What is under way starts with this minute, so an edge within a minute is met when it comes.
     private List<Step> Wanted(Round round, DateTimeOffset minute)
     {
-        DateTimeOffset OnMinute(DateTimeOffset time) => time <= round.Now ? minute : time.AddTicks(Minute.Ticks - 1).Floor(Minute);
+        DateTimeOffset OnMinute(DateTimeOffset time) =>
+            time <= round.Now ? minute : time.AddTicks(Minute.Ticks - 1).Floor(Minute);
         List<Step> steps = [];
         foreach (var entry in round.Timeline)
         {
-            if (entry.Applied.SetPointW(device.Entry.PercentBases()) is not { } watts || RatingOf(device.Entry) is not (> 0 and var rating))
+            if (
+                entry.Applied.SetPointW(device.Entry.PercentBases()) is not { } watts
+                || RatingOf(device.Entry) is not (> 0 and var rating)
+            )
             {
                 continue;
             }
 
-            var step = new Step(new(OnMinute(entry.Interval.Start), OnMinute(entry.Interval.End)), Math.Round(Math.Clamp(watts * 100 / rating, -100, 100), 2));
+            var step = new Step(
+                new(OnMinute(entry.Interval.Start), OnMinute(entry.Interval.End)),
+                Math.Round(Math.Clamp(watts * 100 / rating, -100, 100), 2)
+            );
             if (steps is [.., var last] && last.Interval.End == step.Interval.Start && last.Percent == step.Percent)
             {
                 steps[^1] = last with { Interval = last.Interval with { End = step.Interval.End } };
@@ -80,11 +93,18 @@ internal sealed class ScheduleFeed(LinkedDevice device, ScheduleSender sender)
 
     private IEnumerable<Step> Missing(Step step)
     {
-        foreach (var gap in new IntervalSet(_confirmed.Where(held => held.Percent == step.Percent).Select(held => held.Interval)).Gaps(step.Interval))
+        foreach (
+            var gap in new IntervalSet(
+                _confirmed.Where(held => held.Percent == step.Percent).Select(held => held.Interval)
+            ).Gaps(step.Interval)
+        )
         {
             for (var start = gap.Start; start < gap.End; start += ScheduleEntry.MaxDuration)
             {
-                yield return step with { Interval = new(start, Times.Min(gap.End, start + ScheduleEntry.MaxDuration)) };
+                yield return step with
+                {
+                    Interval = new(start, Times.Min(gap.End, start + ScheduleEntry.MaxDuration)),
+                };
             }
         }
     }
@@ -92,8 +112,24 @@ internal sealed class ScheduleFeed(LinkedDevice device, ScheduleSender sender)
     private async Task<bool> SendAsync(Round round, Step step, CancellationToken cancel)
     {
         var (interval, outcome) = (step.Interval, "the connection ended before it was confirmed");
-        _confirmed = [.. _confirmed.SelectMany(held => new[] { held with { Interval = held.Interval.Until(interval.Start) }, held with { Interval = held.Interval.From(interval.End) } })
-            .Where(held => !held.Interval.IsEmpty)];
+        _confirmed =
+        [
+            .. _confirmed
+                .SelectMany(held =>
+                    new[]
+                    {
+                        held with
+                        {
+                            Interval = held.Interval.Until(interval.Start),
+                        },
+                        held with
+                        {
+                            Interval = held.Interval.From(interval.End),
+                        },
+                    }
+                )
+                .Where(held => !held.Interval.IsEmpty),
+        ];
         try
         {
             await (_isActive ? Task.CompletedTask : sender.ActivateAsync(cancel));
@@ -103,7 +139,8 @@ internal sealed class ScheduleFeed(LinkedDevice device, ScheduleSender sender)
             outcome = "confirmed";
             return true;
         }
-        catch (Exception failure) when (failure is RequestRefusedException or TimeoutException or InvalidDataException or ArgumentException)
+        catch (Exception failure)
+            when (failure is RequestRefusedException or TimeoutException or InvalidDataException or ArgumentException)
         {
             outcome = failure.Message;
             if (interval.Start > round.Now)
@@ -113,12 +150,17 @@ internal sealed class ScheduleFeed(LinkedDevice device, ScheduleSender sender)
                 return false;
             }
 
-            Array.ForEach(Modes, mode => (failure is RequestRefusedException ? round.Reject : (Action<Mode, string>)round.Fail)(mode, outcome));
+            Array.ForEach(Modes, mode =>
+                (failure is RequestRefusedException ? round.Reject : (Action<Mode, string>)round.Fail)(mode, outcome)
+            );
             return false;
         }
         finally
         {
-            device.Audit("schedule.transfer", $"from the server to {device.Link.Place()}: {step.Percent} % from {interval.Start.Rfc3339()} for {interval.Duration.TotalMinutes} min: {outcome}");
+            device.Audit(
+                "schedule.transfer",
+                $"from the server to {device.Link.Place()}: {step.Percent} % from {interval.Start.Rfc3339()} for {interval.Duration.TotalMinutes} min: {outcome}"
+            );
         }
     }
 

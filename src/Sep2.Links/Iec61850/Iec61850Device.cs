@@ -10,7 +10,10 @@ internal sealed class Iec61850Device(LinkedDevice device, PlantClient plant, Tim
     // How often the ratings are read again, and a value that the device has not stamped anew is stored again.
     private static readonly TimeSpan Refresh = TimeSpan.FromMinutes(1);
 
-    private readonly ScheduleWriter[] _schedules = [.. plant.Groups.Select(group => new ScheduleWriter(device, group.Key, group.Value))];
+    private readonly ScheduleWriter[] _schedules =
+    [
+        .. plant.Groups.Select(group => new ScheduleWriter(device, group.Key, group.Value)),
+    ];
     private readonly SettingWriter _settings = new(device, plant);
     private readonly Dictionary<Series, (Sample Sample, long Stored)> _last = [];
 
@@ -19,11 +22,24 @@ internal sealed class Iec61850Device(LinkedDevice device, PlantClient plant, Tim
     public async Task DescribeAsync(CancellationToken cancel)
     {
         var plate = await plant.ReadNamePlateAsync(cancel);
-        await device.ReportAsync(ReportTopic.Information, new ReportedFacts.Information(plate.Vendor, plate.Model, plate.SerialNumber, plate.HardwareRevision, plate.SoftwareRevision));
+        await device.ReportAsync(
+            ReportTopic.Information,
+            new ReportedFacts.Information(
+                plate.Vendor,
+                plate.Model,
+                plate.SerialNumber,
+                plate.HardwareRevision,
+                plate.SoftwareRevision
+            )
+        );
         await ReadRatingsAsync(cancel);
     }
 
-    public Task WatchAsync(CancellationToken cancel) => Race.RunAsync(token => plant.HasMeasurements ? [RefreshAsync(token), MeasureAsync(token)] : [RefreshAsync(token)], cancel);
+    public Task WatchAsync(CancellationToken cancel) =>
+        Race.RunAsync(
+            token => plant.HasMeasurements ? [RefreshAsync(token), MeasureAsync(token)] : [RefreshAsync(token)],
+            cancel
+        );
 
     public async Task FollowAsync(Round round, CancellationToken cancel)
     {
@@ -37,7 +53,16 @@ internal sealed class Iec61850Device(LinkedDevice device, PlantClient plant, Tim
 
         // A limit is in place before a set-point rises, and a plant is switched on only once both are.
         var switchesOff = round.Present.Settings.Any(setting => setting.Value is ModeValue.Switch(false));
-        foreach (var writer in _schedules.OrderBy(writer => writer.Kind switch { ScheduleKind.Limit => 1, ScheduleKind.SetPoint => 2, _ => switchesOff ? 0 : 3 }))
+        foreach (
+            var writer in _schedules.OrderBy(writer =>
+                writer.Kind switch
+                {
+                    ScheduleKind.Limit => 1,
+                    ScheduleKind.SetPoint => 2,
+                    _ => switchesOff ? 0 : 3,
+                }
+            )
+        )
         {
             await (round.IsOutdated ? Task.CompletedTask : writer.FollowAsync(round, cancel));
         }
@@ -49,8 +74,15 @@ internal sealed class Iec61850Device(LinkedDevice device, PlantClient plant, Tim
         var read = await plant.ReadSettingsAsync(cancel);
 
         // A setting has no quality, and one that nobody has set reads 0.
-        double? Known(DrctSetting setting) => read.GetValueOrDefault(setting) is > 0 and <= 1e12 and var value ? value : null;
-        await device.ReportAsync(ReportTopic.Capability, new ReportedFacts.Abilities(new() { MaxW = Known(DrctSetting.MaxWLim), MaxVar = Known(DrctSetting.MaxVArLim) }, [.. Modes]));
+        double? Known(DrctSetting setting) =>
+            read.GetValueOrDefault(setting) is > 0 and <= 1e12 and var value ? value : null;
+        await device.ReportAsync(
+            ReportTopic.Capability,
+            new ReportedFacts.Abilities(
+                new() { MaxW = Known(DrctSetting.MaxWLim), MaxVar = Known(DrctSetting.MaxVArLim) },
+                [.. Modes]
+            )
+        );
     }
 
     private async Task RefreshAsync(CancellationToken cancel)
@@ -64,7 +96,13 @@ internal sealed class Iec61850Device(LinkedDevice device, PlantClient plant, Tim
 
     private async Task MeasureAsync(CancellationToken cancel)
     {
-        await foreach (var batch in plant.WatchMeasurementsAsync(device.Link.PollPeriod(), device.Recall<ReportPosition>(Position), cancel))
+        await foreach (
+            var batch in plant.WatchMeasurementsAsync(
+                device.Link.PollPeriod(),
+                device.Recall<ReportPosition>(Position),
+                cancel
+            )
+        )
         {
             // Some devices flag the first report that a client ever gets.
             if (batch.Overflowed && device.Recall<ReportPosition>(Position) is not null)
@@ -72,9 +110,15 @@ internal sealed class Iec61850Device(LinkedDevice device, PlantClient plant, Tim
                 device.Audit("link.overflow", $"{batch.Position?.Block} has overflowed, so readings may be missing");
             }
 
-            if (batch.Measurements.Select(SampleOf).OfType<Sample>().Select(IfNew).OfType<Sample>().ToList() is [_, ..] samples)
+            if (
+                batch.Measurements.Select(SampleOf).OfType<Sample>().Select(IfNew).OfType<Sample>().ToList()
+                is [_, ..] samples
+            )
             {
-                await device.StoreAsync(samples, batch.Position is { } position ? change => device.Remember(change, Position, position) : null);
+                await device.StoreAsync(
+                    samples,
+                    batch.Position is { } position ? change => device.Remember(change, Position, position) : null
+                );
             }
         }
     }
@@ -102,13 +146,21 @@ internal sealed class Iec61850Device(LinkedDevice device, PlantClient plant, Tim
 
         var quantity = Enum.Parse<Quantity>($"{measurement.Measurand}", ignoreCase: true);
         var sign = quantity is Quantity.W or Quantity.Var && device.Settings.PositiveIsConsumption == true ? -1 : 1;
-        var quality = measurement.Value == device.Entry.Device.Readings.Sentinel ? Quality.Bad : measurement.Quality switch
-        {
-            MeasuredQuality.Good => Quality.Good,
-            MeasuredQuality.Substituted => Quality.Estimated,
-            MeasuredQuality.Questionable => Quality.Questionable,
-            _ => Quality.Bad,
-        };
-        return new(new(quantity, Phase: phase), quality == Quality.Bad ? null : sign * measurement.Value, quality, measurement.Time);
+        var quality =
+            measurement.Value == device.Entry.Device.Readings.Sentinel
+                ? Quality.Bad
+                : measurement.Quality switch
+                {
+                    MeasuredQuality.Good => Quality.Good,
+                    MeasuredQuality.Substituted => Quality.Estimated,
+                    MeasuredQuality.Questionable => Quality.Questionable,
+                    _ => Quality.Bad,
+                };
+        return new(
+            new(quantity, Phase: phase),
+            quality == Quality.Bad ? null : sign * measurement.Value,
+            quality,
+            measurement.Time
+        );
     }
 }

@@ -10,40 +10,84 @@ internal sealed class Iec61850Driver(TimeProvider clock) : ILinkDriver
     public static PlantClientOptions PlantOptionsOf(DriverSettings settings)
     {
         (ScheduleKind Kind, string Field, LinkScheduleGroup? Given)[] groups =
-            [(ScheduleKind.SetPoint, "setPoints", settings.SetPoints), (ScheduleKind.Limit, "limits", settings.Limits), (ScheduleKind.OnOff, "onOff", settings.OnOff)];
+        [
+            (ScheduleKind.SetPoint, "setPoints", settings.SetPoints),
+            (ScheduleKind.Limit, "limits", settings.Limits),
+            (ScheduleKind.OnOff, "onOff", settings.OnOff),
+        ];
         return new()
         {
             LogicalDevice = settings.LogicalDevice,
             Mmxu = settings.Mmxu,
             CalendarZone = settings.Zone(),
-            Groups = groups.Where(group => group.Given is not null).ToDictionary(group => group.Kind, group => OptionsOf(group.Field, group.Given!)),
+            Groups = groups
+                .Where(group => group.Given is not null)
+                .ToDictionary(group => group.Kind, group => OptionsOf(group.Field, group.Given!)),
         };
     }
 
     public void Check(DriverSettings settings) => _ = (PlantOptionsOf(settings), ClientOptionsOf(settings));
 
     // Without a name, a link takes whichever logical device is a plant.
-    public bool Clash(DriverSettings one, DriverSettings other) => one.LogicalDevice is null || other.LogicalDevice is null || one.LogicalDevice == other.LogicalDevice;
+    public bool Clash(DriverSettings one, DriverSettings other) =>
+        one.LogicalDevice is null || other.LogicalDevice is null || one.LogicalDevice == other.LogicalDevice;
 
     public bool IsRefusal(Exception failure) => failure is RefusedException;
 
     // What this very device has is in its capability.
-    public string? WhyNot(DeviceEntry entry, ModeSetting setting) => ScheduleWriter.AllModes.Concat(SettingWriter.AllModes).Contains(setting.Mode)
-        ? setting.WhyNoWatts(entry.PercentBases())
-        : $"An IEC 61850 link carries no {setting.Mode}.";
+    public string? WhyNot(DeviceEntry entry, ModeSetting setting) =>
+        ScheduleWriter.AllModes.Concat(SettingWriter.AllModes).Contains(setting.Mode)
+            ? setting.WhyNoWatts(entry.PercentBases())
+            : $"An IEC 61850 link carries no {setting.Mode}.";
 
-    public async Task<ILinkSession> OpenAsync(IDuplexPipe pipe, IReadOnlyList<LinkedDevice> devices, CancellationToken cancel)
+    public async Task<ILinkSession> OpenAsync(
+        IDuplexPipe pipe,
+        IReadOnlyList<LinkedDevice> devices,
+        CancellationToken cancel
+    )
     {
         void Audit(Transfer transfer) =>
-            (devices.FirstOrDefault(device => transfer.Item.StartsWith($"{device.Settings.LogicalDevice}/", StringComparison.Ordinal)) ?? devices[0]).Audit(
-                transfer.IsRoutine ? "link.summary" : "link.transfer", transfer.Describe("the server", devices[0].Link.Place()));
-        return new Session(await IedClient.ConnectAsync(pipe, ClientOptionsOf(devices[0].Settings) with { Audit = Audit }, clock, cancel), clock);
+            (
+                devices.FirstOrDefault(device =>
+                    transfer.Item.StartsWith($"{device.Settings.LogicalDevice}/", StringComparison.Ordinal)
+                ) ?? devices[0]
+            ).Audit(
+                transfer.IsRoutine ? "link.summary" : "link.transfer",
+                transfer.Describe("the server", devices[0].Link.Place())
+            );
+        return new Session(
+            await IedClient.ConnectAsync(
+                pipe,
+                ClientOptionsOf(devices[0].Settings) with
+                {
+                    Audit = Audit,
+                },
+                clock,
+                cancel
+            ),
+            clock
+        );
     }
 
     private static ScheduleGroupOptions OptionsOf(string field, LinkScheduleGroup given) =>
-        given.Scale <= 0 ? throw FleetException.Invalid($"link.{field}.scale", "A scale is above 0. To turn the sign, set link.positiveIsConsumption.")
-        : given.Schedules is [] ? throw FleetException.Invalid($"link.{field}.schedules", "Name at least one FSCH node, or leave the field out.")
-        : new() { Prefix = given.Prefix, Schedules = given.Schedules, Reserve = given.Reserve, Priority = given.Priority, Scale = given.Scale };
+        given.Scale <= 0
+            ? throw FleetException.Invalid(
+                $"link.{field}.scale",
+                "A scale is above 0. To turn the sign, set link.positiveIsConsumption."
+            )
+        : given.Schedules is []
+            ? throw FleetException.Invalid(
+                $"link.{field}.schedules",
+                "Name at least one FSCH node, or leave the field out."
+            )
+        : new()
+        {
+            Prefix = given.Prefix,
+            Schedules = given.Schedules,
+            Reserve = given.Reserve,
+            Priority = given.Priority,
+            Scale = given.Scale,
+        };
 
     private static IedClientOptions ClientOptionsOf(DriverSettings settings)
     {
@@ -64,9 +108,16 @@ internal sealed class Iec61850Driver(TimeProvider clock) : ILinkDriver
         Set("sSelector", settings.SSelector, text => remote with { SSelector = text });
         Set("pSelector", settings.PSelector, text => remote with { PSelector = text });
         Set("apTitle", settings.ApTitle, text => remote with { ApTitle = text });
-        var options = new IedClientOptions { Remote = remote with { AeQualifier = settings.AeQualifier ?? remote.AeQualifier } };
-        return settings.PduSize is < 256 or > 65_000 ? throw FleetException.Invalid("link.pduSize", "It is from 256 to 65000 octets.")
-            : options with { MaxPduSize = settings.PduSize ?? options.MaxPduSize };
+        var options = new IedClientOptions
+        {
+            Remote = remote with { AeQualifier = settings.AeQualifier ?? remote.AeQualifier },
+        };
+        return settings.PduSize is < 256 or > 65_000
+            ? throw FleetException.Invalid("link.pduSize", "It is from 256 to 65000 octets.")
+            : options with
+            {
+                MaxPduSize = settings.PduSize ?? options.MaxPduSize,
+            };
     }
 
     private sealed class Session(IedClient client, TimeProvider clock) : ILinkSession
@@ -89,7 +140,11 @@ internal sealed class Iec61850Driver(TimeProvider clock) : ILinkDriver
 
             try
             {
-                var attached = new Iec61850Device(device, await PlantClient.OpenAsync(client, await model, PlantOptionsOf(device.Settings), cancel), clock);
+                var attached = new Iec61850Device(
+                    device,
+                    await PlantClient.OpenAsync(client, await model, PlantOptionsOf(device.Settings), cancel),
+                    clock
+                );
                 await attached.DescribeAsync(cancel);
                 return attached;
             }

@@ -30,9 +30,17 @@ internal sealed class ScheduleWriter(LinkedDevice device, ScheduleKind kind, Sch
         try
         {
             await ReserveAsync(ValueOf(round.Defaults), round, cancel);
-            var steps = round.Timeline
-                .Where(entry => _reserved is null || entry.Applied.Any(applied => applied.Control is not null && Modes.Contains(applied.Setting.Mode)))
-                .SelectMany(entry => ValueOf(entry.Applied) is { } value ? [new Step(entry.Interval.Start, entry.Interval.End, value)] : Array.Empty<Step>()).ToList();
+            var steps = round
+                .Timeline.Where(entry =>
+                    _reserved is null
+                    || entry.Applied.Any(applied => applied.Control is not null && Modes.Contains(applied.Setting.Mode))
+                )
+                .SelectMany(entry =>
+                    ValueOf(entry.Applied) is { } value
+                        ? [new Step(entry.Interval.Start, entry.Interval.End, value)]
+                        : Array.Empty<Step>()
+                )
+                .ToList();
 
             // Schedules that we have never used may be somebody else's.
             if (steps.Count == 0 && !Held.Schedules)
@@ -51,19 +59,21 @@ internal sealed class ScheduleWriter(LinkedDevice device, ScheduleKind kind, Sch
         }
     }
 
-    private static Mode[] ModesOf(ScheduleKind kind) => kind switch
-    {
-        ScheduleKind.SetPoint => [Mode.TargetW, Mode.FixedWPct],
-        ScheduleKind.Limit => LimitModes,
-        _ => [Mode.Connect, Mode.Energize],
-    };
+    private static Mode[] ModesOf(ScheduleKind kind) =>
+        kind switch
+        {
+            ScheduleKind.SetPoint => [Mode.TargetW, Mode.FixedWPct],
+            ScheduleKind.Limit => LimitModes,
+            _ => [Mode.Connect, Mode.Energize],
+        };
 
     private double? ValueOf(IEnumerable<AppliedMode> applied)
     {
         var (own, bases) = (applied.Where(item => Modes.Contains(item.Setting.Mode)), device.Entry.PercentBases());
         return kind switch
         {
-            ScheduleKind.SetPoint => (own.SetPointW(bases) * (device.Settings.PositiveIsConsumption == true ? -1 : 1)) + 0.0,
+            ScheduleKind.SetPoint => (own.SetPointW(bases) * (device.Settings.PositiveIsConsumption == true ? -1 : 1))
+                + 0.0,
             ScheduleKind.Limit => own.LimitW(bases),
             _ => own.Min(item => (double?)item.Setting.Number()),
         };
@@ -82,7 +92,14 @@ internal sealed class ScheduleWriter(LinkedDevice device, ScheduleKind kind, Sch
         {
             if (!wasOurs)
             {
-                await device.RememberAsync(_memory, Held with { Reserve = true, Found = await group.ReadReserveAsync(cancel) });
+                await device.RememberAsync(
+                    _memory,
+                    Held with
+                    {
+                        Reserve = true,
+                        Found = await group.ReadReserveAsync(cancel),
+                    }
+                );
             }
 
             _reserved = null;
@@ -98,7 +115,9 @@ internal sealed class ScheduleWriter(LinkedDevice device, ScheduleKind kind, Sch
         {
             _reserveIsRefused = true;
             await device.RememberAsync(_memory, Held with { Reserve = false });
-            await device.NoteAsync($"Its {kind} reserve cannot be written, so the default goes out as a schedule: {refusal.Message}");
+            await device.NoteAsync(
+                $"Its {kind} reserve cannot be written, so the default goes out as a schedule: {refusal.Message}"
+            );
         }
     }
 
@@ -106,8 +125,14 @@ internal sealed class ScheduleWriter(LinkedDevice device, ScheduleKind kind, Sch
     {
         if (delivery.Changed)
         {
-            var states = string.Join(", ", delivery.Schedules.Select(schedule => $"{schedule.Name} is {schedule.State}"));
-            device.Audit("schedule.transfer", $"from the server to {device.Link.Place()}: {steps.Count} {kind} steps: {states}{(delivery.Interrupted ? "; the running one had to stop" : "")}");
+            var states = string.Join(
+                ", ",
+                delivery.Schedules.Select(schedule => $"{schedule.Name} is {schedule.State}")
+            );
+            device.Audit(
+                "schedule.transfer",
+                $"from the server to {device.Link.Place()}: {steps.Count} {kind} steps: {states}{(delivery.Interrupted ? "; the running one had to stop" : "")}"
+            );
         }
 
         round.Renew(delivery.RenewAt);
@@ -116,7 +141,10 @@ internal sealed class ScheduleWriter(LinkedDevice device, ScheduleKind kind, Sch
 
         // By the device's clock, a start or an end may still be to come.
         var mustRun = steps.Exists(step => step.Start <= round.Now);
-        if (mustRun == delivery.Schedules.Any(schedule => schedule.State == ScheduleState.Running) && !(delivery.CoveredUntil <= round.Now))
+        if (
+            mustRun == delivery.Schedules.Any(schedule => schedule.State == ScheduleState.Running)
+            && !(delivery.CoveredUntil <= round.Now)
+        )
         {
             _waitingSince = null;
             Array.ForEach(Modes, round.Confirm);
@@ -127,7 +155,9 @@ internal sealed class ScheduleWriter(LinkedDevice device, ScheduleKind kind, Sch
         }
         else
         {
-            round.Warn($"Its {kind} schedule {(mustRun ? "does not run" : "runs")}, against the timeline. Check the device's clock.");
+            round.Warn(
+                $"Its {kind} schedule {(mustRun ? "does not run" : "runs")}, against the timeline. Check the device's clock."
+            );
         }
     }
 

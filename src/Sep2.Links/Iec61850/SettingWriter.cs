@@ -9,7 +9,11 @@ internal sealed class SettingWriter(LinkedDevice device, PlantClient plant)
 
     // WMax stands in for a schedule of limits.
     private readonly DrctSetting[] _settings =
-        [.. new[] { DrctSetting.WMax, DrctSetting.OutPFSet, DrctSetting.VRef }.Intersect(plant.Settings).Where(setting => setting != DrctSetting.WMax || !plant.Groups.ContainsKey(ScheduleKind.Limit))];
+    [
+        .. new[] { DrctSetting.WMax, DrctSetting.OutPFSet, DrctSetting.VRef }
+            .Intersect(plant.Settings)
+            .Where(setting => setting != DrctSetting.WMax || !plant.Groups.ContainsKey(ScheduleKind.Limit)),
+    ];
 
     public static IEnumerable<Mode> AllModes => Enum.GetValues<DrctSetting>().SelectMany(ModesOf);
 
@@ -22,7 +26,11 @@ internal sealed class SettingWriter(LinkedDevice device, PlantClient plant)
             var modes = ModesOf(setting);
             try
             {
-                await WriteAsync(setting, ValueOf(setting, round.Present.Where(present => modes.Contains(present.Mode))), cancel);
+                await WriteAsync(
+                    setting,
+                    ValueOf(setting, round.Present.Where(present => modes.Contains(present.Mode))),
+                    cancel
+                );
                 Array.ForEach(modes, round.Confirm);
             }
             catch (Exception failure) when (failure is RefusedException or ArgumentException)
@@ -32,21 +40,26 @@ internal sealed class SettingWriter(LinkedDevice device, PlantClient plant)
         }
     }
 
-    private static Mode[] ModesOf(DrctSetting setting) => setting switch
-    {
-        DrctSetting.WMax => ScheduleWriter.LimitModes,
-        DrctSetting.OutPFSet => [Mode.FixedPFInjectW],
-        DrctSetting.VRef => [Mode.TargetV],
-        _ => [],
-    };
+    private static Mode[] ModesOf(DrctSetting setting) =>
+        setting switch
+        {
+            DrctSetting.WMax => ScheduleWriter.LimitModes,
+            DrctSetting.OutPFSet => [Mode.FixedPFInjectW],
+            DrctSetting.VRef => [Mode.TargetV],
+            _ => [],
+        };
 
-    private double? ValueOf(DrctSetting setting, ModeSet modes) => modes.Settings switch
-    {
-        [] => null,
-        [{ Value: ModeValue.FixedPowerFactor(var pf, var excitation) }] => (double)pf * (excitation == Excitation.Under == (device.Settings.PositiveIsUnderExcited == true) ? 1 : -1),
-        [var only] when setting == DrctSetting.VRef => only.Number(),
-        var limits => limits.Select(limit => new AppliedMode(limit, default, null)).LimitW(device.Entry.PercentBases()),
-    };
+    private double? ValueOf(DrctSetting setting, ModeSet modes) =>
+        modes.Settings switch
+        {
+            [] => null,
+            [{ Value: ModeValue.FixedPowerFactor(var pf, var excitation) }] => (double)pf
+                * (excitation == Excitation.Under == (device.Settings.PositiveIsUnderExcited == true) ? 1 : -1),
+            [var only] when setting == DrctSetting.VRef => only.Number(),
+            var limits => limits
+                .Select(limit => new AppliedMode(limit, default, null))
+                .LimitW(device.Entry.PercentBases()),
+        };
 
     private async Task WriteAsync(DrctSetting setting, double? wanted, CancellationToken cancel)
     {
@@ -61,7 +74,17 @@ internal sealed class SettingWriter(LinkedDevice device, PlantClient plant)
         await device.RememberAsync<double?>(memory, found ?? present);
 
         // What read 0 was never set, and 0 W or a power factor of 0 would be no release.
-        var value = wanted ?? (found != 0 ? found : setting switch { DrctSetting.WMax => device.Entry.PercentBases().MaxW, DrctSetting.OutPFSet => 1, _ => 0 })
+        var value = wanted
+            ?? (
+                found != 0
+                    ? found
+                    : setting switch
+                    {
+                        DrctSetting.WMax => device.Entry.PercentBases().MaxW,
+                        DrctSetting.OutPFSet => 1,
+                        _ => 0,
+                    }
+            )
             ?? throw new RefusedException("WMax cannot be released, since the device has no rating");
         _confirmed.Remove(setting);
         if (wanted is not null || present != value)

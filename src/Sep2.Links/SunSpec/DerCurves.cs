@@ -16,12 +16,19 @@ public static class DerCurves
     }
 
     /// <summary>Line to neutral: the device's own figure, or the mean of its phases.</summary>
-    public static double? MeanV(this Measurements measured) => measured.V ?? new[] { measured.L1.V, measured.L2.V, measured.L3.V }.Average();
+    public static double? MeanV(this Measurements measured) =>
+        measured.V ?? new[] { measured.L1.V, measured.L2.V, measured.L3.V }.Average();
 
     /// <summary>Null for a curve that the device's models cannot hold.</summary>
     internal static SunSpec.Curve? Of(Fleet.Curve curve)
     {
-        List<SunSpec.CurvePoint> points = [.. curve.Points.Select(point => new SunSpec.CurvePoint((double)(point.X * (curve.VRefPct ?? 100) / 100), (double)point.Y))];
+        List<SunSpec.CurvePoint> points =
+        [
+            .. curve.Points.Select(point => new SunSpec.CurvePoint(
+                (double)(point.X * (curve.VRefPct ?? 100) / 100),
+                (double)point.Y
+            )),
+        ];
         if (points.Count > 1 && points[0].X > points[^1].X)
         {
             points.Reverse();
@@ -34,11 +41,22 @@ public static class DerCurves
             Fleet.CurveBase.AvailableW => SunSpec.CurveBase.AvailableW,
             _ => SunSpec.CurveBase.MaxW,
         };
-        return points.Count < 2 || curve.AutonomousVRefSeconds is not null || points.Zip(points.Skip(1)).Any(pair => pair.First.X > pair.Second.X)
+        return
+            points.Count < 2
+            || curve.AutonomousVRefSeconds is not null
+            || points.Zip(points.Skip(1)).Any(pair => pair.First.X > pair.Second.X)
             ? null
-            : new(points, of) { ResponseTime = curve.OpenLoopSeconds is { } seconds ? TimeSpan.FromSeconds((double)seconds) : null };
+            : new(points, of)
+            {
+                ResponseTime = curve.OpenLoopSeconds is { } seconds ? TimeSpan.FromSeconds((double)seconds) : null,
+            };
     }
 
     internal static SunSpec.CurveBase BaseOf(VarBase of) =>
-        of switch { VarBase.MaxVar => SunSpec.CurveBase.MaxVar, VarBase.AvailableVar => SunSpec.CurveBase.AvailableVar, _ => SunSpec.CurveBase.MaxW };
+        of switch
+        {
+            VarBase.MaxVar => SunSpec.CurveBase.MaxVar,
+            VarBase.AvailableVar => SunSpec.CurveBase.AvailableVar,
+            _ => SunSpec.CurveBase.MaxW,
+        };
 }

@@ -23,10 +23,14 @@ internal sealed class SunSpecDriver(FleetState fleet, TimeProvider clock) : ILin
     public bool IsRefusal(Exception failure) => failure is ModbusException { Fault: not ModbusFault.Closed };
 
     // What this very device has is in its capability.
-    public string? WhyNot(DeviceEntry entry, ModeSetting setting) => Translation.Modes.Contains(setting.Mode) ? null : $"A SunSpec link carries no {setting.Mode}.";
+    public string? WhyNot(DeviceEntry entry, ModeSetting setting) =>
+        Translation.Modes.Contains(setting.Mode) ? null : $"A SunSpec link carries no {setting.Mode}.";
 
-    public Task<ILinkSession> OpenAsync(IDuplexPipe pipe, IReadOnlyList<LinkedDevice> devices, CancellationToken cancel) =>
-        Task.FromResult<ILinkSession>(new Session(new(pipe, clock), devices.Count, fleet, clock));
+    public Task<ILinkSession> OpenAsync(
+        IDuplexPipe pipe,
+        IReadOnlyList<LinkedDevice> devices,
+        CancellationToken cancel
+    ) => Task.FromResult<ILinkSession>(new Session(new(pipe, clock), devices.Count, fleet, clock));
 
     private static RegisterMap? MapOf(DriverSettings settings)
     {
@@ -40,7 +44,8 @@ internal sealed class SunSpecDriver(FleetState fleet, TimeProvider clock) : ILin
         }
     }
 
-    private sealed class Session(ModbusClient client, int deviceCount, FleetState fleet, TimeProvider clock) : ILinkSession
+    private sealed class Session(ModbusClient client, int deviceCount, FleetState fleet, TimeProvider clock)
+        : ILinkSession
     {
         private readonly HashSet<LinkedDevice> _silent = [];
 
@@ -50,7 +55,11 @@ internal sealed class SunSpecDriver(FleetState fleet, TimeProvider clock) : ILin
         public async Task<IDeviceSession> AttachAsync(LinkedDevice device, CancellationToken cancel)
         {
             var settings = device.Settings;
-            var options = new SunSpecOptions { MeterPositiveIsExport = settings.MeterPositiveIsExport == true, PositivePowerFactorIsOverExcited = settings.PositivePfIsOverExcited == true };
+            var options = new SunSpecOptions
+            {
+                MeterPositiveIsExport = settings.MeterPositiveIsExport == true,
+                PositivePowerFactorIsOverExcited = settings.PositivePfIsOverExcited == true,
+            };
             try
             {
                 IDerDevice found = MapOf(settings) is { } map

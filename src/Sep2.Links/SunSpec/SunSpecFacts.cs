@@ -9,12 +9,19 @@ internal static class SunSpecFacts
     // Named as 2030.5 devices name them, where they have the alarm too.
     private static readonly (DerAlarms Alarm, string Name)[] Alarms =
     [
-        .. Enum.GetValues<DerAlarms>().Where(alarm => alarm != DerAlarms.None).Select(alarm => (alarm, alarm switch
-        {
-            DerAlarms.AcOverVoltage => "overVoltage",
-            DerAlarms.AcUnderVoltage => "underVoltage",
-            _ => JsonNamingPolicy.CamelCase.ConvertName(alarm.ToString()),
-        })),
+        .. Enum.GetValues<DerAlarms>()
+            .Where(alarm => alarm != DerAlarms.None)
+            .Select(alarm =>
+                (
+                    alarm,
+                    alarm switch
+                    {
+                        DerAlarms.AcOverVoltage => "overVoltage",
+                        DerAlarms.AcUnderVoltage => "underVoltage",
+                        _ => JsonNamingPolicy.CamelCase.ConvertName(alarm.ToString()),
+                    }
+                )
+            ),
     ];
 
     public static (ReportTopic Topic, ReportedFacts Facts)[] Of(DerDriver driver)
@@ -22,14 +29,22 @@ internal static class SunSpecFacts
         var (plate, (rated, set)) = (driver.Device.Nameplate, driver.Capacity);
         return
         [
-            (ReportTopic.Information, new ReportedFacts.Information(plate.Manufacturer, plate.Model, plate.SerialNumber, null, plate.Version)),
-            (ReportTopic.Capability, new ReportedFacts.Abilities(RatingsOf(rated), [.. Translation.ModesOf(driver.Device.Modes, set)])),
+            (
+                ReportTopic.Information,
+                new ReportedFacts.Information(plate.Manufacturer, plate.Model, plate.SerialNumber, null, plate.Version)
+            ),
+            (
+                ReportTopic.Capability,
+                new ReportedFacts.Abilities(RatingsOf(rated), [.. Translation.ModesOf(driver.Device.Modes, set)])
+            ),
             (ReportTopic.Settings, new ReportedFacts.Abilities(RatingsOf(set), null)),
         ];
     }
 
     public static IEnumerable<Sample> SamplesOf(DerReading reading) =>
-        from value in ValuesOf(reading.Der, MeasuringPoint.Der).Concat(ValuesOf(reading.Meter, MeasuringPoint.Site)).Append((new(Quantity.Soc), reading.StateOfChargePct))
+        from value in ValuesOf(reading.Der, MeasuringPoint.Der)
+            .Concat(ValuesOf(reading.Meter, MeasuringPoint.Site))
+            .Append((new(Quantity.Soc), reading.StateOfChargePct))
         where value.Value is not null
         select new Sample(value.Series, value.Value, Quality.Good);
 
@@ -52,34 +67,56 @@ internal static class SunSpecFacts
             Fault = reading.State is null ? null : reading.State == OperatingState.Fault,
             SocPct = reading.StateOfChargePct,
         };
-        if (entry.Report(ReportTopic.Status)?.Facts is not ReportedFacts.Status known || status with { Time = known.Time } != known)
+        if (
+            entry.Report(ReportTopic.Status)?.Facts is not ReportedFacts.Status known
+            || status with { Time = known.Time } != known
+        )
         {
             change.Overwrite(new DeviceReport(entry.Key, ReportTopic.Status, status, []));
         }
     }
 
-    private static Ratings RatingsOf(DerRatings ratings) => new()
-    {
-        MaxW = ratings.MaxW,
-        MaxChargeW = ratings.MaxChargeW,
-        MaxDischargeW = ratings.MaxDischargeW,
-        MaxVA = ratings.MaxVA,
-        MaxVar = ratings.MaxVar,
-        MaxVarNeg = ratings.MaxVarNeg,
-        MaxWh = ratings.MaxWh,
-        NominalV = ratings.NominalV,
-    };
+    private static Ratings RatingsOf(DerRatings ratings) =>
+        new()
+        {
+            MaxW = ratings.MaxW,
+            MaxChargeW = ratings.MaxChargeW,
+            MaxDischargeW = ratings.MaxDischargeW,
+            MaxVA = ratings.MaxVA,
+            MaxVar = ratings.MaxVar,
+            MaxVarNeg = ratings.MaxVarNeg,
+            MaxWh = ratings.MaxWh,
+            NominalV = ratings.NominalV,
+        };
 
     private static IEnumerable<(Series Series, double? Value)> ValuesOf(Measurements? at, MeasuringPoint point)
     {
         (Series, double?)[] OfPhase(Phase phase, PhaseMeasurements values) =>
-            [(new(Quantity.W, point, phase), values.W), (new(Quantity.Var, point, phase), values.Var), (new(Quantity.V, point, phase), values.V), (new(Quantity.A, point, phase), values.A)];
-        return at is null ? [] :
-        [
-            .. OfPhase(Phase.Total, new(at.W, at.Var, at.V, at.A)), .. OfPhase(Phase.A, at.L1), .. OfPhase(Phase.B, at.L2), .. OfPhase(Phase.C, at.L3),
-            (new(Quantity.Va, point), at.VA), (new(Quantity.Pf, point), at.PF), (new(Quantity.Hz, point), at.Hz),
-            (new(Quantity.Wh, point, Direction: Direction.Export, Accumulation: Accumulation.Counter), at.ExportedWh),
-            (new(Quantity.Wh, point, Direction: Direction.Import, Accumulation: Accumulation.Counter), at.ImportedWh),
-        ];
+            [
+                (new(Quantity.W, point, phase), values.W),
+                (new(Quantity.Var, point, phase), values.Var),
+                (new(Quantity.V, point, phase), values.V),
+                (new(Quantity.A, point, phase), values.A),
+            ];
+        return at is null
+            ? []
+            :
+            [
+                .. OfPhase(Phase.Total, new(at.W, at.Var, at.V, at.A)),
+                .. OfPhase(Phase.A, at.L1),
+                .. OfPhase(Phase.B, at.L2),
+                .. OfPhase(Phase.C, at.L3),
+                (new(Quantity.Va, point), at.VA),
+                (new(Quantity.Pf, point), at.PF),
+                (new(Quantity.Hz, point), at.Hz),
+                (
+                    new(Quantity.Wh, point, Direction: Direction.Export, Accumulation: Accumulation.Counter),
+                    at.ExportedWh
+                ),
+                (
+                    new(Quantity.Wh, point, Direction: Direction.Import, Accumulation: Accumulation.Counter),
+                    at.ImportedWh
+                ),
+            ];
     }
 }

@@ -4,7 +4,11 @@ using Sep2.SunSpec;
 namespace Sep2.Links;
 
 /// <summary>One Modbus unit on a connection: polled for its readings, and held to its timeline.</summary>
-[System.Diagnostics.CodeAnalysis.SuppressMessage("Design", "CA1001", Justification = "The semaphore's wait handle is never used.")]
+[System.Diagnostics.CodeAnalysis.SuppressMessage(
+    "Design",
+    "CA1001",
+    Justification = "The semaphore's wait handle is never used."
+)]
 internal sealed class SunSpecUnit : IDeviceSession, IHeldModes
 {
     private const string Memory = "sunspec";
@@ -18,72 +22,115 @@ internal sealed class SunSpecUnit : IDeviceSession, IHeldModes
     private DerReading _reading = new();
     private (Round Round, IReadOnlyDictionary<Mode, ModeFault> Faults)? _last;
 
-    private SunSpecUnit(LinkedDevice device, IDerDevice found, DerCapacity capacity, FleetState fleet, TimeProvider clock)
+    private SunSpecUnit(
+        LinkedDevice device,
+        IDerDevice found,
+        DerCapacity capacity,
+        FleetState fleet,
+        TimeProvider clock
+    )
     {
         (_device, _fleet, _clock, Held) = (device, fleet, clock, [.. device.Recall<DerMode[]>(Memory) ?? []]);
         _revertAfter = device.Link.RevertAfter();
-        _driver = new(found, capacity, this, _revertAfter, clock) { OnChange = outcome => device.Audit("link.command", $"from the server to {device.Link.Place()}: {outcome}") };
+        _driver = new(found, capacity, this, _revertAfter, clock)
+        {
+            OnChange = outcome => device.Audit("link.command", $"from the server to {device.Link.Place()}: {outcome}"),
+        };
     }
 
     public ImmutableHashSet<DerMode> Held { get; private set; }
 
-    public static async Task<SunSpecUnit> AttachAsync(LinkedDevice device, IDerDevice found, FleetState fleet, TimeProvider clock, CancellationToken cancel)
+    public static async Task<SunSpecUnit> AttachAsync(
+        LinkedDevice device,
+        IDerDevice found,
+        FleetState fleet,
+        TimeProvider clock,
+        CancellationToken cancel
+    )
     {
         var unit = new SunSpecUnit(device, found, await found.ReadCapacityAsync(cancel), fleet, clock);
         unit._reading = await found.ReadAsync(cancel);
-        await Task.WhenAll(SunSpecFacts.Of(unit._driver).Select(report => device.ReportAsync(report.Topic, report.Facts)).Append(unit.StoreAsync(unit._reading)));
+        await Task.WhenAll(
+            SunSpecFacts
+                .Of(unit._driver)
+                .Select(report => device.ReportAsync(report.Topic, report.Facts))
+                .Append(unit.StoreAsync(unit._reading))
+        );
         return unit;
     }
 
-    public Task HoldAsync(ImmutableHashSet<DerMode> modes) => _device.RememberAsync(Memory, (Held = modes).Order().ToArray());
+    public Task HoldAsync(ImmutableHashSet<DerMode> modes) =>
+        _device.RememberAsync(Memory, (Held = modes).Order().ToArray());
 
     public async Task WatchAsync(CancellationToken cancel)
     {
         using var timer = new PeriodicTimer(_device.Link.PollPeriod(), _clock);
         while (await timer.WaitForNextTickAsync(cancel))
         {
-            await InTurnAsync(async () =>
-            {
-                _reading = await _driver.Device.ReadAsync(cancel);
-
-                // What follows a measurement moves with it, and the device's timers are restarted.
-                if (_last is var (round, faults) && !round.IsOutdated && (await ApplyAsync(round, cancel)).Count != faults.Count)
+            await InTurnAsync(
+                async () =>
                 {
-                    _device.Resync();
-                }
-            }, cancel);
+                    _reading = await _driver.Device.ReadAsync(cancel);
+
+                    // What follows a measurement moves with it, and the device's timers are restarted.
+                    if (
+                        _last is var (round, faults)
+                        && !round.IsOutdated
+                        && (await ApplyAsync(round, cancel)).Count != faults.Count
+                    )
+                    {
+                        _device.Resync();
+                    }
+                },
+                cancel
+            );
             await StoreAsync(_reading);
         }
     }
 
-    public Task FollowAsync(Round round, CancellationToken cancel) => InTurnAsync(async () =>
-    {
-        if (round.IsOutdated)
-        {
-            return;
-        }
+    public Task FollowAsync(Round round, CancellationToken cancel) =>
+        InTurnAsync(
+            async () =>
+            {
+                if (round.IsOutdated)
+                {
+                    return;
+                }
 
-        var faults = await ApplyAsync(round, cancel);
-        _last = (round, faults);
-        foreach (var (mode, fault) in faults)
-        {
-            (fault.Unsupported ? (Action<Mode, string>)round.Lack : round.Reject)(mode, fault.Reason);
-        }
+                var faults = await ApplyAsync(round, cancel);
+                _last = (round, faults);
+                foreach (var (mode, fault) in faults)
+                {
+                    (fault.Unsupported ? (Action<Mode, string>)round.Lack : round.Reject)(mode, fault.Reason);
+                }
 
-        if (_driver.Unreleased is { } refusal)
-        {
-            round.Released.ToList().ForEach(mode => round.Reject(mode, refusal));
-            round.Warn(refusal);
-        }
+                if (_driver.Unreleased is { } refusal)
+                {
+                    round.Released.ToList().ForEach(mode => round.Reject(mode, refusal));
+                    round.Warn(refusal);
+                }
 
-        round.Present.Modes.Concat(round.Released).ToList().ForEach(round.Confirm);
-        round.Renew(Held.IsEmpty || _device.Link.PollPeriod() <= _revertAfter / 3 ? null : _clock.GetUtcNow() + (_revertAfter / 3));
-    }, cancel);
+                round.Present.Modes.Concat(round.Released).ToList().ForEach(round.Confirm);
+                round.Renew(
+                    Held.IsEmpty || _device.Link.PollPeriod() <= _revertAfter / 3
+                        ? null
+                        : _clock.GetUtcNow() + (_revertAfter / 3)
+                );
+            },
+            cancel
+        );
 
     private Task<IReadOnlyDictionary<Mode, ModeFault>> ApplyAsync(Round round, CancellationToken cancel) =>
-        _driver.ApplyAsync(new(round.Present, new(round.Defaults.Select(applied => applied.Setting)), key => _fleet.Curves.Find(key)), _reading, cancel);
+        _driver.ApplyAsync(
+            new(round.Present, new(round.Defaults.Select(applied => applied.Setting)), key => _fleet.Curves.Find(key)),
+            _reading,
+            cancel
+        );
 
-    private Task StoreAsync(DerReading reading) => _device.StoreAsync(SunSpecFacts.SamplesOf(reading), change => SunSpecFacts.Report(change, _device.Entry, reading));
+    private Task StoreAsync(DerReading reading) =>
+        _device.StoreAsync(SunSpecFacts.SamplesOf(reading), change =>
+            SunSpecFacts.Report(change, _device.Entry, reading)
+        );
 
     private async Task InTurnAsync(Func<Task> work, CancellationToken cancel)
     {

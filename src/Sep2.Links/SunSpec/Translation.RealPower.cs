@@ -6,7 +6,8 @@ public sealed partial class Translation
 {
     private static Mode[] Targets => [Mode.TargetW, Mode.StorageTargetW, Mode.FixedWPct];
 
-    private static Mode[] GenerationLimits => [Mode.MaxLimWPct, Mode.GenLimW, Mode.MaxLimWInject, Mode.ExpLimW, Mode.VoltWatt];
+    private static Mode[] GenerationLimits =>
+        [Mode.MaxLimWPct, Mode.GenLimW, Mode.MaxLimWInject, Mode.ExpLimW, Mode.VoltWatt];
 
     private static Mode[] LoadLimits => [Mode.LoadLimW, Mode.MaxLimWAbsorb, Mode.MaxLimPctWAbsorb, Mode.ImpLimW];
 
@@ -24,15 +25,25 @@ public sealed partial class Translation
         var (ceilings, floors) = (LimitsOf(GenerationLimits), LimitsOf(LoadLimits));
         if (target is { } wanted && _has.Contains(DerMode.TargetW))
         {
-            var most = ceilings.Select(limit => limit.W).Append(_set.MaxW).Append(_set.MaxDischargeW).Min() ?? double.MaxValue;
+            var most = ceilings.Select(limit => limit.W).Append(_set.MaxW).Append(_set.MaxDischargeW).Min()
+                ?? double.MaxValue;
             var least = floors.Select(limit => limit.W).Append(_set.MaxChargeW ?? _set.MaxW).Min() ?? double.MaxValue;
             Controls = Controls with { TargetW = Math.Clamp(wanted, -Math.Max(0, least), Math.Max(0, most)) + 0.0 };
-            _carried.AddRange(ceilings.Concat(floors).Where(limit => limit.W is not null).Select(limit => limit.Mode).Append(targets[0]).Select(mode => (mode, (DerMode?)DerMode.TargetW)));
+            _carried.AddRange(
+                ceilings
+                    .Concat(floors)
+                    .Where(limit => limit.W is not null)
+                    .Select(limit => limit.Mode)
+                    .Append(targets[0])
+                    .Select(mode => (mode, (DerMode?)DerMode.TargetW))
+            );
         }
         else if (target is { } capped && (IsLoad ? capped <= 0 : capped >= 0 && !(_set.MaxChargeW > 0)))
         {
             // A generator or load that takes no set-point comes as near as a limit lets it.
-            (IsLoad ? floors : ceilings).Add(new(targets[0], Math.Abs(capped), PercentOf(targets[0], Math.Abs(capped))));
+            (IsLoad ? floors : ceilings).Add(
+                new(targets[0], Math.Abs(capped), PercentOf(targets[0], Math.Abs(capped)))
+            );
         }
 
         var (capping, moot) = IsLoad ? (floors, ceilings) : (ceilings, _set.MaxChargeW > 0 ? [] : floors);
@@ -44,27 +55,45 @@ public sealed partial class Translation
         }
     }
 
-    private double? TargetOf(Mode mode) => (mode == Mode.FixedWPct, AmountOf(mode)) switch
-    {
-        (true, < 0 and var pct) => pct * Needs(mode, _set.MaxChargeW, "the charge rating") / 100,
-        (true, var pct) => pct * Needs(mode, _set.MaxW, "the power rating") / 100,
-        var (_, watts) => watts,
-    };
-
-    private List<Limit> LimitsOf(Mode[] modes) => [.. InForce(modes).Select(Limit? (mode) =>
-    {
-        if (mode == Mode.MaxLimWPct || mode == Mode.MaxLimPctWAbsorb)
+    private double? TargetOf(Mode mode) =>
+        (mode == Mode.FixedWPct, AmountOf(mode)) switch
         {
-            var whole = mode == Mode.MaxLimWPct ? _set.MaxW : _set.MaxChargeW ?? _set.MaxW;
-            return new Limit(mode, AmountOf(mode) * whole / 100, AmountOf(mode));
-        }
+            (true, < 0 and var pct) => pct * Needs(mode, _set.MaxChargeW, "the charge rating") / 100,
+            (true, var pct) => pct * Needs(mode, _set.MaxW, "the power rating") / 100,
+            var (_, watts) => watts,
+        };
 
-        var watts = mode == Mode.VoltWatt ? VoltWattLimit() : AmountOf(mode) + (mode == Mode.ExpLimW ? OtherLoadW : mode == Mode.ImpLimW ? -OtherLoadW : 0);
-        return watts is { } limit ? new Limit(mode, limit, PercentOf(mode, limit)) : null;
-    }).OfType<Limit>()];
+    private List<Limit> LimitsOf(Mode[] modes) =>
+        [
+            .. InForce(modes)
+                .Select(
+                    Limit? (mode) =>
+                    {
+                        if (mode == Mode.MaxLimWPct || mode == Mode.MaxLimPctWAbsorb)
+                        {
+                            var whole = mode == Mode.MaxLimWPct ? _set.MaxW : _set.MaxChargeW ?? _set.MaxW;
+                            return new Limit(mode, AmountOf(mode) * whole / 100, AmountOf(mode));
+                        }
+
+                        var watts =
+                            mode == Mode.VoltWatt
+                                ? VoltWattLimit()
+                                : AmountOf(mode)
+                                    + (
+                                        mode == Mode.ExpLimW ? OtherLoadW
+                                        : mode == Mode.ImpLimW ? -OtherLoadW
+                                        : 0
+                                    );
+                        return watts is { } limit ? new Limit(mode, limit, PercentOf(mode, limit)) : null;
+                    }
+                )
+                .OfType<Limit>(),
+        ];
 
     private double? PercentOf(Mode mode, double watts) =>
-        Needs(mode, _set.MaxW > 0 ? _set.MaxW : null, "the power rating") is { } whole ? Math.Clamp(100 * watts / whole, 0, 100) : null;
+        Needs(mode, _set.MaxW > 0 ? _set.MaxW : null, "the power rating") is { } whole
+            ? Math.Clamp(100 * watts / whole, 0, 100)
+            : null;
 
     private double? VoltWattLimit()
     {
@@ -76,7 +105,9 @@ public sealed partial class Translation
             return null;
         }
 
-        return curve is { Base: SunSpec.CurveBase.MaxW } && Needs(Mode.VoltWatt, VoltagePct, "the voltage and its nominal value") is { } voltage
+        return
+            curve is { Base: SunSpec.CurveBase.MaxW }
+            && Needs(Mode.VoltWatt, VoltagePct, "the voltage and its nominal value") is { } voltage
             ? curve.At(voltage) * Needs(Mode.VoltWatt, _set.MaxW, "the power rating") / 100
             : null;
     }

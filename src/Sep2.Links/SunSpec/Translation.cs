@@ -26,7 +26,8 @@ public sealed partial class Translation
     }
 
     /// <summary>Every mode that some device can follow.</summary>
-    public static IReadOnlyList<Mode> Modes => field ??= [.. Switches, .. Targets, .. GenerationLimits, .. LoadLimits, .. ReactiveModes];
+    public static IReadOnlyList<Mode> Modes =>
+        field ??= [.. Switches, .. Targets, .. GenerationLimits, .. LoadLimits, .. ReactiveModes];
 
     public DerControls Controls { get; private set; } = new();
 
@@ -34,26 +35,34 @@ public sealed partial class Translation
 
     private static Mode[] Switches => [Mode.Connect, Mode.Energize, Mode.GridConnectPermit];
 
-    private double? VoltagePct => 100 * _reading?.Der?.MeanV() / _set.NominalV is { } pct && double.IsFinite(pct) ? pct : null;
+    private double? VoltagePct =>
+        100 * _reading?.Der?.MeanV() / _set.NominalV is { } pct && double.IsFinite(pct) ? pct : null;
 
     /// <summary>The modes that a device follows whatever else is in force, for its capability.</summary>
-    public static IEnumerable<Mode> ModesOf(IReadOnlySet<DerMode> has, DerRatings set) => Modes.Where(mode =>
-    {
-        var curve = new Fleet.Curve(default, default, mode, [new(0, 0), new(100, 0)]);
-        ModeValue probe = mode.Kind switch
+    public static IEnumerable<Mode> ModesOf(IReadOnlySet<DerMode> has, DerRatings set) =>
+        Modes.Where(mode =>
         {
-            ModeKind.Switch => new ModeValue.Switch(false),
-            ModeKind.VarShare => new ModeValue.VarShare(0, VarBase.MaxW),
-            ModeKind.PowerFactor => new ModeValue.FixedPowerFactor(1, Excitation.Over),
-            ModeKind.Curve => new ModeValue.Follow(new(default, default)),
-            _ => new ModeValue.Amount(0),
-        };
-        var reading = new DerReading { Der = new() { W = 0, V = set.NominalV } };
-        return new Translation(new(new([new(mode, probe)]), ModeSet.Empty, _ => curve), has, set, reading).Faults.Count == 0;
-    });
+            var curve = new Fleet.Curve(default, default, mode, [new(0, 0), new(100, 0)]);
+            ModeValue probe = mode.Kind switch
+            {
+                ModeKind.Switch => new ModeValue.Switch(false),
+                ModeKind.VarShare => new ModeValue.VarShare(0, VarBase.MaxW),
+                ModeKind.PowerFactor => new ModeValue.FixedPowerFactor(1, Excitation.Over),
+                ModeKind.Curve => new ModeValue.Follow(new(default, default)),
+                _ => new ModeValue.Amount(0),
+            };
+            var reading = new DerReading
+            {
+                Der = new() { W = 0, V = set.NominalV },
+            };
+            return new Translation(new(new([new(mode, probe)]), ModeSet.Empty, _ => curve), has, set, reading)
+                    .Faults
+                    .Count == 0;
+        });
 
     /// <summary>The fleet's modes that depend on one of the device's.</summary>
-    public IEnumerable<Mode> CarriedBy(DerMode carrier) => _carried.Where(carried => carried.Carrier == carrier).Select(carried => carried.Mode);
+    public IEnumerable<Mode> CarriedBy(DerMode carrier) =>
+        _carried.Where(carried => carried.Carrier == carrier).Select(carried => carried.Mode);
 
     private void TranslateSwitches()
     {
@@ -71,15 +80,26 @@ public sealed partial class Translation
         if (open.Count > 0)
         {
             double? ZeroFor(DerMode carrier) => _has.Contains(carrier) ? 0 : null;
-            Controls = new() { TargetW = ZeroFor(DerMode.TargetW), MaxLimWPct = ZeroFor(DerMode.MaxLimW), TargetVar = ZeroFor(DerMode.TargetVar) };
-            _carried.AddRange(from mode in open from carrier in new DerMode?[] { DerMode.TargetW, DerMode.MaxLimW } where _has.Contains(carrier!.Value) select (mode, carrier));
+            Controls = new()
+            {
+                TargetW = ZeroFor(DerMode.TargetW),
+                MaxLimWPct = ZeroFor(DerMode.MaxLimW),
+                TargetVar = ZeroFor(DerMode.TargetVar),
+            };
+            _carried.AddRange(
+                from mode in open
+                from carrier in new DerMode?[] { DerMode.TargetW, DerMode.MaxLimW }
+                where _has.Contains(carrier!.Value)
+                select (mode, carrier)
+            );
         }
     }
 
     private double? AmountOf(Mode mode) => _orders.Modes[mode] is ModeValue.Amount(var amount) ? (double)amount : null;
 
     /// <summary>Those of the modes that are in force, with a control's before a default's.</summary>
-    private List<Mode> InForce(IEnumerable<Mode> modes) => [.. modes.Where(_orders.Modes.Contains).OrderBy(mode => _orders.Modes[mode] == _orders.Defaults[mode])];
+    private List<Mode> InForce(IEnumerable<Mode> modes) =>
+        [.. modes.Where(_orders.Modes.Contains).OrderBy(mode => _orders.Modes[mode] == _orders.Defaults[mode])];
 
     private SunSpec.Curve? CurveOf(Mode mode)
     {

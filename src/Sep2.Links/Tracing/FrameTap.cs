@@ -38,12 +38,13 @@ internal sealed class FrameTap(LinkProtocol protocol, bool sent, Func<IReadOnlyL
         }
     }
 
-    private int LengthOf(byte[] header) => protocol switch
-    {
-        LinkProtocol.Iec104 => Iec104.FrameText.LengthOf(header),
-        LinkProtocol.Iec61850 => Iec61850.FrameText.LengthOf(header),
-        _ => SunSpec.FrameText.LengthOf(header),
-    };
+    private int LengthOf(byte[] header) =>
+        protocol switch
+        {
+            LinkProtocol.Iec104 => Iec104.FrameText.LengthOf(header),
+            LinkProtocol.Iec61850 => Iec61850.FrameText.LengthOf(header),
+            _ => SunSpec.FrameText.LengthOf(header),
+        };
 
     private void Record(byte[]? frame)
     {

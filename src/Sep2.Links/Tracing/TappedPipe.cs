@@ -7,7 +7,8 @@ internal sealed class TappedPipe : IDuplexPipe
 {
     public TappedPipe(IDuplexPipe pipe, IReadOnlyList<LinkedDevice> devices, Traces traces)
     {
-        IReadOnlyList<Trace> On() => traces.AreUnused ? [] : [.. devices.Select(device => traces.On(device.Entry.Key)).OfType<Trace>()];
+        IReadOnlyList<Trace> On() =>
+            traces.AreUnused ? [] : [.. devices.Select(device => traces.On(device.Entry.Key)).OfType<Trace>()];
         Input = new Reader(pipe.Input, new(devices[0].Link.Protocol, sent: false, On));
         Output = new Writer(pipe.Output, new(devices[0].Link.Protocol, sent: true, On));
     }
@@ -23,7 +24,8 @@ internal sealed class TappedPipe : IDuplexPipe
         // What was left unconsumed comes again at the head of the next read.
         private long _tapped;
 
-        public override async ValueTask<ReadResult> ReadAsync(CancellationToken cancellationToken = default) => Tap(await inner.ReadAsync(cancellationToken));
+        public override async ValueTask<ReadResult> ReadAsync(CancellationToken cancellationToken = default) =>
+            Tap(await inner.ReadAsync(cancellationToken));
 
         public override bool TryRead(out ReadResult result)
         {
@@ -76,7 +78,8 @@ internal sealed class TappedPipe : IDuplexPipe
             inner.Advance(bytes);
         }
 
-        public override ValueTask<FlushResult> FlushAsync(CancellationToken cancellationToken = default) => inner.FlushAsync(cancellationToken);
+        public override ValueTask<FlushResult> FlushAsync(CancellationToken cancellationToken = default) =>
+            inner.FlushAsync(cancellationToken);
 
         public override void CancelPendingFlush() => inner.CancelPendingFlush();
 

@@ -30,7 +30,12 @@ public sealed class RevocationWatch : IHostedService
     public async Task StartAsync(CancellationToken cancellationToken)
     {
         await Task.WhenAll(_options.Endpoints.Select(endpoint => RefreshAsync(endpoint.Name, cancellationToken)));
-        if (_options.Endpoints.SelectMany(endpoint => endpoint.Revocations.Status).FirstOrDefault(list => list is { IsFile: true, ThisUpdate: null }) is { } unread)
+        if (
+            _options
+                .Endpoints.SelectMany(endpoint => endpoint.Revocations.Status)
+                .FirstOrDefault(list => list is { IsFile: true, ThisUpdate: null }) is
+            { } unread
+        )
         {
             throw new PkiException($"Cannot use the revocation list '{unread.Source}'. {unread.Problem}");
         }
@@ -48,7 +53,8 @@ public sealed class RevocationWatch : IHostedService
             var name = $"revocation list {list.Source} of endpoint '{endpoint}'";
             if (list.Problem is { } problem)
             {
-                var cause = $"{problem} {(list.ThisUpdate is { } since ? $"The list of {since:u} stays in force." : "No list is in force.")}";
+                var cause =
+                    $"{problem} {(list.ThisUpdate is { } since ? $"The list of {since:u} stays in force." : "No list is in force.")}";
                 _log.RevocationAlarm(list.Source, endpoint, cause);
                 if (_alarms.TryAdd((endpoint, list.Source), true))
                 {
@@ -62,7 +68,11 @@ public sealed class RevocationWatch : IHostedService
             }
         }
 
-        foreach (var tunnel in changed ? _registry.Snapshot().Where(state => state.Route.Endpoint == endpoint).SelectMany(state => state.Open) : [])
+        foreach (
+            var tunnel in changed
+                ? _registry.Snapshot().Where(state => state.Route.Endpoint == endpoint).SelectMany(state => state.Open)
+                : []
+        )
         {
             cancel.ThrowIfCancellationRequested();
             tunnel.Feature.Revalidate();

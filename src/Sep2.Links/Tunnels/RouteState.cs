@@ -27,8 +27,17 @@ internal sealed record OpenTunnel(ITunnelFeature Feature, long Number, Device? D
     public bool Suits(Device? device) => Equals(TermsOf(Device), TermsOf(device));
 
     // Plain 2030.5 identifies its caller anew for each request, so there the device makes no difference.
-    private static object? TermsOf(Device? device) => device?.Link is null or { Protocol: LinkProtocol.Sep2, Tls: null, GatewayCertificate: null }
-        ? null
-        : (device.Key, device.Enabled, device.Link.Protocol == LinkProtocol.Sep2 ? null : device.Lfdi,
-            device.Link.Protocol, device.Link.Tls, device.Link.GatewayCertificate, device.Link.Backend, device.Link.Listen);
+    private static object? TermsOf(Device? device) =>
+        device?.Link is null or { Protocol: LinkProtocol.Sep2, Tls: null, GatewayCertificate: null }
+            ? null
+            : (
+                device.Key,
+                device.Enabled,
+                device.Link.Protocol == LinkProtocol.Sep2 ? null : device.Lfdi,
+                device.Link.Protocol,
+                device.Link.Tls,
+                device.Link.GatewayCertificate,
+                device.Link.Backend,
+                device.Link.Listen
+            );
 }

@@ -11,7 +11,9 @@ internal sealed class TunnelAudit(FleetWriter writer, ILogger<TunnelAudit> log) 
     private const int PerCommit = 1000;
 
     // Beyond the capacity, entries are dropped and counted: a full disk must not take the tunnels down with it.
-    private readonly Channel<AuditEntry> _queue = Channel.CreateBounded<AuditEntry>(new BoundedChannelOptions(Capacity) { SingleReader = true });
+    private readonly Channel<AuditEntry> _queue = Channel.CreateBounded<AuditEntry>(
+        new BoundedChannelOptions(Capacity) { SingleReader = true }
+    );
     private Task _writing = Task.CompletedTask;
     private long _dropped;
 

@@ -10,7 +10,10 @@ internal sealed class TunnelRegistry
     /// <summary>Every gateway in the country is trusted, so only this many unregistered ones are remembered after they have left.</summary>
     public const int MaxStrangers = 10_000;
 
-    private static readonly CloseReason LinkChanged = new(CloseKind.ClosedLocally, "the device was registered, deleted or given another link");
+    private static readonly CloseReason LinkChanged = new(
+        CloseKind.ClosedLocally,
+        "the device was registered, deleted or given another link"
+    );
 
     private readonly Lock _lock = new();
     private readonly Dictionary<TunnelRoute, RouteState> _routes = [];
@@ -52,19 +55,28 @@ internal sealed class TunnelRegistry
         }
 
         Audit("tunnel.opened", route, $"from {feature.RemoteEndPoint}, certificate {feature.Certificate.Fingerprint}");
-        surplus.ForEach(old => old.Feature.Close(new(CloseKind.Replaced, $"the gateway opened a newer tunnel, and the limit is {limit}")));
+        surplus.ForEach(old =>
+            old.Feature.Close(new(CloseKind.Replaced, $"the gateway opened a newer tunnel, and the limit is {limit}"))
+        );
         return tunnel;
     }
 
     public void Closed(ITunnelFeature feature)
     {
         var route = RouteOf(feature);
-        var last = TunnelDirectory.Describe(feature, route) with { LastClose = TunnelDirectory.Describe(feature.CloseReason!, _clock.GetUtcNow()) };
+        var last = TunnelDirectory.Describe(feature, route) with
+        {
+            LastClose = TunnelDirectory.Describe(feature.CloseReason!, _clock.GetUtcNow()),
+        };
         lock (_lock)
         {
             var state = StateOf(route);
-            if (state.Open.Find(open => open.Feature == feature) is { } tunnel && state.Open.Remove(tunnel)
-                && feature is { BytesReceived: > 0, BytesSent: > 0 } && !(state.Served?.Sequence > tunnel.Opened.Sequence))
+            if (
+                state.Open.Find(open => open.Feature == feature) is { } tunnel
+                && state.Open.Remove(tunnel)
+                && feature is { BytesReceived: > 0, BytesSent: > 0 }
+                && !(state.Served?.Sequence > tunnel.Opened.Sequence)
+            )
             {
                 state.Served = tunnel.Opened;
             }
@@ -77,15 +89,30 @@ internal sealed class TunnelRegistry
             state.Last = last;
         }
 
-        Audit("tunnel.closed", route, $"{feature.BytesReceived} bytes in and {feature.BytesSent} out. {feature.CloseReason}");
+        Audit(
+            "tunnel.closed",
+            route,
+            $"{feature.BytesReceived} bytes in and {feature.BytesSent} out. {feature.CloseReason}"
+        );
     }
 
     /// <summary>Shows the operator why a registered gateway stays away.</summary>
     public void Refused(string endpoint, TlsException failure)
     {
         // Only with these faults does the name come from a certificate that a trusted CA has signed.
-        if (failure is { Fault: CertificateFault.Expired or CertificateFault.NotYetValid or CertificateFault.Revoked or CertificateFault.NotPinned, Certificate: { } certificate }
-            && SmPkiName.GatewayOf(certificate) is { } gateway && new TunnelRoute(new(gateway.ToString()), endpoint) is var route && _fleet.Devices.Find(route) is not null)
+        if (
+            failure
+                is {
+                    Fault: CertificateFault.Expired
+                        or CertificateFault.NotYetValid
+                        or CertificateFault.Revoked
+                        or CertificateFault.NotPinned,
+                    Certificate: { } certificate
+                }
+            && SmPkiName.GatewayOf(certificate) is { } gateway
+            && new TunnelRoute(new(gateway.ToString()), endpoint) is var route
+            && _fleet.Devices.Find(route) is not null
+        )
         {
             var last = new TunnelStatus("", route, null, IsOpen: false, TunnelDirectory.Describe(certificate))
             {
@@ -122,12 +149,18 @@ internal sealed class TunnelRegistry
         }
     }
 
-    private RouteState StateOf(TunnelRoute route) => _routes.TryGetValue(route, out var state) ? state : _routes[route] = new(route);
+    private RouteState StateOf(TunnelRoute route) =>
+        _routes.TryGetValue(route, out var state) ? state : _routes[route] = new(route);
 
     private void Remember(TunnelRoute stranger)
     {
         _strangers.Enqueue(stranger);
-        if (_strangers.Count > MaxStrangers && _strangers.Dequeue() is var oldest && _fleet.Devices.Find(oldest) is null && _routes.TryGetValue(oldest, out var state))
+        if (
+            _strangers.Count > MaxStrangers
+            && _strangers.Dequeue() is var oldest
+            && _fleet.Devices.Find(oldest) is null
+            && _routes.TryGetValue(oldest, out var state)
+        )
         {
             // One that is back is queued again when it leaves.
             state.Last = null;
@@ -152,8 +185,17 @@ internal sealed class TunnelRegistry
             List<OpenTunnel> unsuited;
             lock (_lock)
             {
-                unsuited = [.. new[] { device.Link.Tunnel, _routeOfDevice.GetValueOrDefault(device.Key) }.OfType<TunnelRoute>()
-                    .SelectMany(route => _routes.GetValueOrDefault(route)?.Open.Where(open => !open.Suits(_fleet.Devices.Find(route)?.Device)) ?? [])];
+                unsuited =
+                [
+                    .. new[] { device.Link.Tunnel, _routeOfDevice.GetValueOrDefault(device.Key) }
+                        .OfType<TunnelRoute>()
+                        .SelectMany(route =>
+                            _routes
+                                .GetValueOrDefault(route)
+                                ?.Open.Where(open => !open.Suits(_fleet.Devices.Find(route)?.Device))
+                            ?? []
+                        ),
+                ];
                 if (_fleet.Devices.Find(device.Key) is null)
                 {
                     _routeOfDevice.Remove(device.Key);
@@ -161,7 +203,12 @@ internal sealed class TunnelRegistry
             }
 
             var isLeaving = _fleet.Devices.Find(device.Key) is not { Device.Enabled: true };
-            unsuited.ForEach(open => _ = CloseAsync(open, isLeaving && open.Device?.Link.IsDriven() == true ? SharedLink.Farewell : TimeSpan.Zero));
+            unsuited.ForEach(open =>
+                _ = CloseAsync(
+                    open,
+                    isLeaving && open.Device?.Link.IsDriven() == true ? SharedLink.Farewell : TimeSpan.Zero
+                )
+            );
         }
     }
 

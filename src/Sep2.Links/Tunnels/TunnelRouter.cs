@@ -7,30 +7,49 @@ using Sep2.Tunnel;
 namespace Sep2.Links;
 
 /// <summary>Hands each tunnel to whatever its device's link calls for.</summary>
-internal sealed class TunnelRouter(TunnelRegistry registry, LinkSecurity security, FleetState fleet, IOwnership ownership, LinkOptions options, PeerWatch watch, TimeProvider clock)
+internal sealed class TunnelRouter(
+    TunnelRegistry registry,
+    LinkSecurity security,
+    FleetState fleet,
+    IOwnership ownership,
+    LinkOptions options,
+    PeerWatch watch,
+    TimeProvider clock
+)
 {
     private static readonly CloseReason Stopping = new(CloseKind.Stopping, "the server is stopping");
 
     public IConnectionBuilder AddTo(IConnectionBuilder builder, string name)
     {
         var endpoint = options.Endpoint(name)!;
-        var gateways = new SmPkiValidator(endpoint.Trust, SmPkiRole.Gateway, clock) { Revocations = endpoint.Revocations };
+        var gateways = new SmPkiValidator(endpoint.Trust, SmPkiRole.Gateway, clock)
+        {
+            Revocations = endpoint.Revocations,
+        };
         return builder
-            .UseParticipantEndpoint(() => new ParticipantEndpoint(name, endpoint.Credential(), gateways, clock)
-            {
-                Watch = watch,
-                Pins = gateway => fleet.Devices.Find(new TunnelRoute(new(gateway.ToString()), name))?.Device.Link.GatewayCertificate is { } pem
-                    ? [Certificate.ParsePem(pem)[0]]
-                    : null,
-                Closed = registry.Closed,
-                Refused = (_, failure) => registry.Refused(name, failure),
-            })
+            .UseParticipantEndpoint(() =>
+                new ParticipantEndpoint(name, endpoint.Credential(), gateways, clock)
+                {
+                    Watch = watch,
+                    Pins = gateway =>
+                        fleet
+                            .Devices.Find(new TunnelRoute(new(gateway.ToString()), name))
+                            ?.Device.Link.GatewayCertificate
+                            is { } pem
+                            ? [Certificate.ParsePem(pem)[0]]
+                            : null,
+                    Closed = registry.Closed,
+                    Refused = (_, failure) => registry.Refused(name, failure),
+                }
+            )
             .Use(http => connection => RouteAsync(connection, endpoint, http));
     }
 
     private static CancellationTokenRegistration CutOnStop(ConnectionContext connection, ITunnelFeature tunnel) =>
-        connection.Features.Get<IConnectionLifetimeNotificationFeature>()?.ConnectionClosedRequested
-            .UnsafeRegister(state => ((ITunnelFeature)state!).Close(Stopping), tunnel) ?? default;
+        connection
+            .Features.Get<IConnectionLifetimeNotificationFeature>()
+            ?.ConnectionClosedRequested.UnsafeRegister(state => ((ITunnelFeature)state!).Close(Stopping), tunnel)
+        ?? default;
 
     private async Task RouteAsync(ConnectionContext connection, EndpointOptions endpoint, ConnectionDelegate http)
     {
@@ -59,7 +78,11 @@ internal sealed class TunnelRouter(TunnelRegistry registry, LinkSecurity securit
             }
         }
 
-        await (security.Of(device) is { } inner ? connection.RunSecuredAsync(inner, http, tunnel.Distrust) : http(connection));
+        await (
+            security.Of(device) is { } inner
+                ? connection.RunSecuredAsync(inner, http, tunnel.Distrust)
+                : http(connection)
+        );
     }
 
     private async Task ClaimAsync(ITunnelFeature tunnel, Device device, EndpointOptions endpoint)
@@ -67,13 +90,19 @@ internal sealed class TunnelRouter(TunnelRegistry registry, LinkSecurity securit
         if (!device.Link.IsDriven())
         {
             // Any node may serve it. The claim only keeps the others from asking the administrator for a tunnel.
-            _ = (endpoint.Administrator is null ? Task.CompletedTask : ownership.ClaimTunnelAsync(device.Link.Place(), tunnel.Cut)).ContinueWith(claim => claim.Exception, TaskScheduler.Default);
+            _ = (
+                endpoint.Administrator is null
+                    ? Task.CompletedTask
+                    : ownership.ClaimTunnelAsync(device.Link.Place(), tunnel.Cut)
+            ).ContinueWith(claim => claim.Exception, TaskScheduler.Default);
             return;
         }
 
         try
         {
-            _ = await ownership.ClaimTunnelAsync(device.Link.Place(), tunnel.Cut) ? true : throw new TunnelException(CloseKind.Replaced, "the gateway opened a newer tunnel to another node");
+            _ = await ownership.ClaimTunnelAsync(device.Link.Place(), tunnel.Cut)
+                ? true
+                : throw new TunnelException(CloseKind.Replaced, "the gateway opened a newer tunnel to another node");
         }
         catch (StoreException failure)
         {
@@ -101,7 +130,9 @@ internal sealed class TunnelRouter(TunnelRegistry registry, LinkSecurity securit
         }
 
         // The controller is the application's client here, and so the TLS client too.
-        await using var inner = security.Of(device) is { } settings ? await TlsConnection.AcceptAsync(outer, settings, tunnel.Cut) : null;
+        await using var inner = security.Of(device) is { } settings
+            ? await TlsConnection.AcceptAsync(outer, settings, tunnel.Cut)
+            : null;
         inner?.Distrusted = tunnel.Distrust;
         await using var backend = await SocketConnection.ConnectAsync(HostPort.Parse(address), clock, tunnel.Cut);
         if (await ForwardPorts.RelayAsync(inner ?? outer, backend, clock, tunnel.Cut) is { } failure)

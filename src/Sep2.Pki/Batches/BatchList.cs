@@ -15,7 +15,8 @@ public static class BatchList
     private static readonly string[] IdNames = ["id", "deviceid"];
     private static readonly string[] SerialNames = ["serial", "serialnumber", "serialno", "hardwareserialnumber"];
 
-    public static IReadOnlyList<BatchRow> Load(string path) => PkiFile.Read(path, "CSV", bytes => Parse(Pem.Decode(bytes)), maxMebibytes: 64);
+    public static IReadOnlyList<BatchRow> Load(string path) =>
+        PkiFile.Read(path, "CSV", bytes => Parse(Pem.Decode(bytes)), maxMebibytes: 64);
 
     /// <exception cref="PkiException">It names the first wrong line.</exception>
     public static IReadOnlyList<BatchRow> Parse(string text)
@@ -23,13 +24,27 @@ public static class BatchList
         var lines = text.ReplaceLineEndings("\n").Split('\n');
 
         // The header is the line with the most known columns, under whichever separator shows them.
-        var (start, separator, header) = lines.Take(20)
-            .SelectMany((line, index) => Separators.Select(mark => (Index: index, Mark: mark, Names: line.Split(mark).Select(NameOf).ToList())))
-            .MaxBy(guess => guess.Names.Count(name => name == "pin" || IdNames.Contains(name) || SerialNames.Contains(name)));
-        var (id, serial, pin) = (header.FindIndex(IdNames.Contains), header.FindIndex(SerialNames.Contains), header.IndexOf("pin"));
+        var (start, separator, header) = lines
+            .Take(20)
+            .SelectMany(
+                (line, index) =>
+                    Separators.Select(mark =>
+                        (Index: index, Mark: mark, Names: line.Split(mark).Select(NameOf).ToList())
+                    )
+            )
+            .MaxBy(guess =>
+                guess.Names.Count(name => name == "pin" || IdNames.Contains(name) || SerialNames.Contains(name))
+            );
+        var (id, serial, pin) = (
+            header.FindIndex(IdNames.Contains),
+            header.FindIndex(SerialNames.Contains),
+            header.IndexOf("pin")
+        );
         if (id < 0 && serial < 0)
         {
-            throw new PkiException("The list has no column 'id' or 'serial'. Start it with a line such as 'id,serial,pin'.");
+            throw new PkiException(
+                "The list has no column 'id' or 'serial'. Start it with a line such as 'id,serial,pin'."
+            );
         }
 
         var reader = new RowReader(string.Join('\n', lines.Skip(start + 1)));
@@ -50,19 +65,27 @@ public static class BatchList
             }
             catch (InvalidDataException)
             {
-                throw new PkiException($"Line {next + start + 1} of the list: A quote is not closed, or the row has more than {MaxRowLength} characters. Nothing was issued.");
+                throw new PkiException(
+                    $"Line {next + start + 1} of the list: A quote is not closed, or the row has more than {MaxRowLength} characters. Nothing was issued."
+                );
             }
             catch (Exception e) when (e is PkiException or FormatException or MalformedLineException)
             {
                 // The parser has moved past the row, and gives -1 at the end.
-                var line = e is MalformedLineException quotes ? quotes.LineNumber + start + 1
+                var line =
+                    e is MalformedLineException quotes ? quotes.LineNumber + start + 1
                     : parser.LineNumber > 0 ? parser.LineNumber + start
                     : Array.FindLastIndex(lines, last => last.Length > 0) + 1;
-                throw new PkiException($"Line {line} of the list: {(e is MalformedLineException ? "A quote is not closed." : e.Message)} Nothing was issued.", e);
+                throw new PkiException(
+                    $"Line {line} of the list: {(e is MalformedLineException ? "A quote is not closed." : e.Message)} Nothing was issued.",
+                    e
+                );
             }
         }
 
-        return rows.Count > 0 ? rows : throw new PkiException("The list has no rows below its header. Add one for each device.");
+        return rows.Count > 0
+            ? rows
+            : throw new PkiException("The list has no rows below its header. Add one for each device.");
     }
 
     private static string NameOf(string cell) => string.Concat(cell.Where(char.IsAsciiLetter)).ToLowerInvariant();
@@ -74,7 +97,9 @@ public static class BatchList
         {
             if (value.Contains("E+", StringComparison.OrdinalIgnoreCase))
             {
-                throw new FormatException($"A spreadsheet has turned the {column} into the number {PeerText.Printable(value, 64)}. Format the column as text, and enter it again.");
+                throw new FormatException(
+                    $"A spreadsheet has turned the {column} into the number {PeerText.Printable(value, 64)}. Format the column as text, and enter it again."
+                );
             }
 
             CertificateIssuer.CheckName(value);

@@ -14,11 +14,17 @@ public sealed class CertificateBatch(PkiFolder folder, string actor, Issuance is
     private const int Writers = 8;
 
     /// <param name="progress">Told how many rows are done.</param>
-    public BatchResult Run(IReadOnlyList<BatchRow> rows, Action<int>? progress = null, CancellationToken cancel = default)
+    public BatchResult Run(
+        IReadOnlyList<BatchRow> rows,
+        Action<int>? progress = null,
+        CancellationToken cancel = default
+    )
     {
         if (issuance.Ca is null || !issuance.Profile.IsEndEntity)
         {
-            throw new PkiException($"A batch is for end entities under a CA, which '{issuance.Profile.Name}' is not. Choose a profile such as 'device'.");
+            throw new PkiException(
+                $"A batch is for end entities under a CA, which '{issuance.Profile.Name}' is not. Choose a profile such as 'device'."
+            );
         }
 
         rows.ToList().ForEach(row => CertificateIssuer.SubjectOf(issuance.Profile, row.Serial));
@@ -32,9 +38,15 @@ public sealed class CertificateBatch(PkiFolder folder, string actor, Issuance is
         {
             cancel.ThrowIfCancellationRequested();
             var done = InParallel(step);
-            Record([.. done.Select(item => LedgerEntry.Of(issuance.Profile.Name, item.Row.Serial, item.Certificate)).Where(entry => !recorded.Contains(entry.Lfdi))]);
-            lines.AddRange(done.Select(item =>
-                $"{item.Row.Id},{item.Certificate.Lfdi},{item.Certificate.Lfdi.Sfdi},{item.Row.Pin ?? pins.GetValueOrDefault(item.Row.Id) ?? Pin.Random()},{item.Row.Serial}\n"));
+            Record([
+                .. done.Select(item => LedgerEntry.Of(issuance.Profile.Name, item.Row.Serial, item.Certificate))
+                    .Where(entry => !recorded.Contains(entry.Lfdi)),
+            ]);
+            lines.AddRange(
+                done.Select(item =>
+                    $"{item.Row.Id},{item.Certificate.Lfdi},{item.Certificate.Lfdi.Sfdi},{item.Row.Pin ?? pins.GetValueOrDefault(item.Row.Id) ?? Pin.Random()},{item.Row.Serial}\n"
+                )
+            );
             issued += done.Count(item => item.IsNew);
             progress?.Invoke(lines.Count);
         }
@@ -46,9 +58,14 @@ public sealed class CertificateBatch(PkiFolder folder, string actor, Issuance is
     // PINs may be on labels by now, so a second run keeps them.
     private static Dictionary<string, Pin?> PinsOf(string manifest, IReadOnlyList<BatchRow> rows)
     {
-        var (earlier, ids) = (File.Exists(manifest) ? BatchList.Load(manifest) : [], rows.Select(row => row.Id).ToHashSet());
+        var (earlier, ids) = (
+            File.Exists(manifest) ? BatchList.Load(manifest) : [],
+            rows.Select(row => row.Id).ToHashSet()
+        );
         return earlier.FirstOrDefault(row => !ids.Contains(row.Id)) is { } other
-            ? throw new PkiException($"'{manifest}' is that of another batch, with '{other.Id}'. Choose another folder.")
+            ? throw new PkiException(
+                $"'{manifest}' is that of another batch, with '{other.Id}'. Choose another folder."
+            )
             : earlier.ToDictionary(row => row.Id, row => row.Pin);
     }
 
@@ -72,11 +89,15 @@ public sealed class CertificateBatch(PkiFolder folder, string actor, Issuance is
         if (File.Exists(certificatePath))
         {
             var kept = Credential.Load(certificatePath, keyPath, output.Password).Certificate;
-            return kept.NamesAsIssuer(issuance.Ca!.Certificate) && (CertificateDetails.HardwareOf(kept)?.Serial ?? row.Serial) == row.Serial
+            return
+                kept.NamesAsIssuer(issuance.Ca!.Certificate)
+                && (CertificateDetails.HardwareOf(kept)?.Serial ?? row.Serial) == row.Serial
                 && CertificateDetails.HardwareOf(kept)?.Type == issuance.Profile.HardwareType
                 && kept.Parsed.SubjectDN.Equivalent(CertificateIssuer.SubjectOf(issuance.Profile, row.Serial))
                 ? (row, kept, false)
-                : throw new PkiException($"'{certificatePath}' exists, and has another CA, profile or serial. Move it away, or choose another folder.");
+                : throw new PkiException(
+                    $"'{certificatePath}' exists, and has another CA, profile or serial. Move it away, or choose another folder."
+                );
         }
 
         if (!File.Exists(keyPath))
@@ -87,9 +108,12 @@ public sealed class CertificateBatch(PkiFolder folder, string actor, Issuance is
         }
 
         var key = PrivateKeys.Load(keyPath, output.Password);
-        var credential = Curves.NameOf(key.PublicKeyParamSet) == issuance.Profile.Curve
-            ? CertificateIssuer.Issue(issuance.Profile, row.Serial, issuance.Ca, folder.Clock, [], key)
-            : throw new PkiException($"'{keyPath}' exists, and is not on {issuance.Profile.Curve}. Move it away, or choose another folder.");
+        var credential =
+            Curves.NameOf(key.PublicKeyParamSet) == issuance.Profile.Curve
+                ? CertificateIssuer.Issue(issuance.Profile, row.Serial, issuance.Ca, folder.Clock, [], key)
+                : throw new PkiException(
+                    $"'{keyPath}' exists, and is not on {issuance.Profile.Curve}. Move it away, or choose another folder."
+                );
         PkiFile.Write(certificatePath, credential.ChainPem(), secret: false, overwrite: false);
         return (row, credential.Certificate, true);
     }
@@ -99,7 +123,11 @@ public sealed class CertificateBatch(PkiFolder folder, string actor, Issuance is
         if (entries.Count > 0)
         {
             folder.Ledger.Append(entries);
-            folder.Audit.Add(actor, "pki.issued", $"{entries.Count} of a batch of {issuance.Profile.Name} certificates, from '{entries[0].Name}' to '{entries[^1].Name}'");
+            folder.Audit.Add(
+                actor,
+                "pki.issued",
+                $"{entries.Count} of a batch of {issuance.Profile.Name} certificates, from '{entries[0].Name}' to '{entries[^1].Name}'"
+            );
         }
     }
 }

@@ -54,7 +54,8 @@ public sealed class Certificate : IEquatable<Certificate>
     public AsymmetricKeyParameter PublicKey => Parsed.GetPublicKey();
 
     /// <summary>The name of the key's curve, or null for any other kind of key.</summary>
-    public string? Curve => PublicKey is ECPublicKeyParameters { PublicKeyParamSet: { } oid } ? Curves.NameOf(oid) : null;
+    public string? Curve =>
+        PublicKey is ECPublicKeyParameters { PublicKeyParamSet: { } oid } ? Curves.NameOf(oid) : null;
 
     internal X509Certificate Parsed => _parsed ??= new X509Certificate(_der);
 
@@ -85,7 +86,8 @@ public sealed class Certificate : IEquatable<Certificate>
 
     /// <summary>As <see cref="Load"/>, from PEM or from the base64 of a binary file.</summary>
     /// <exception cref="FormatException">The text holds no certificate, or a damaged one.</exception>
-    public static IReadOnlyList<Certificate> Parse(string text, string? password) => LeafFirst(Containers.Certificates(text, password));
+    public static IReadOnlyList<Certificate> Parse(string text, string? password) =>
+        LeafFirst(Containers.Certificates(text, password));
 
     /// <summary>Every certificate in a PEM, DER, PKCS#7 or PKCS#12 file, the leaf first and then its issuers.</summary>
     /// <exception cref="PkiException">The file is missing or holds no readable certificate.</exception>
@@ -124,21 +126,28 @@ public sealed class Certificate : IEquatable<Certificate>
     /// <summary>For bytes that have been read as a certificate before.</summary>
     internal static Certificate Undecoded(byte[] der) => new(der, null);
 
-    internal byte[]? SubjectKeyId => SubjectKeyIdentifier.FromExtensions(Parsed.TbsCertificate.Extensions)?.GetKeyIdentifier();
+    internal byte[]? SubjectKeyId =>
+        SubjectKeyIdentifier.FromExtensions(Parsed.TbsCertificate.Extensions)?.GetKeyIdentifier();
 
-    internal byte[]? AuthorityKeyId => AuthorityKeyIdentifier.FromExtensions(Parsed.TbsCertificate.Extensions)?.KeyIdentifier?.GetOctets();
+    internal byte[]? AuthorityKeyId =>
+        AuthorityKeyIdentifier.FromExtensions(Parsed.TbsCertificate.Extensions)?.KeyIdentifier?.GetOctets();
 
     /// <summary>Compares names and key identifiers only. It proves nothing without the signature.</summary>
     internal bool NamesAsIssuer(Certificate issuer) =>
         Parsed.IssuerDN.Equivalent(issuer.Parsed.SubjectDN, inOrder: true)
-        && (AuthorityKeyId is not { } wanted || issuer.SubjectKeyId is not { } actual || wanted.AsSpan().SequenceEqual(actual));
+        && (
+            AuthorityKeyId is not { } wanted
+            || issuer.SubjectKeyId is not { } actual
+            || wanted.AsSpan().SequenceEqual(actual)
+        );
 
     internal bool IsSignedBy(Certificate issuer) => CertificateSignature.IsValid(this, issuer);
 
     internal static List<Certificate> LeafFirst(IEnumerable<Certificate> certificates)
     {
         var rest = certificates.Distinct().ToList();
-        var next = rest.Find(c => !c.IsCa) ?? rest.Find(c => !rest.Exists(other => other != c && other.NamesAsIssuer(c)));
+        var next = rest.Find(c => !c.IsCa)
+            ?? rest.Find(c => !rest.Exists(other => other != c && other.NamesAsIssuer(c)));
         var ordered = new List<Certificate>();
         while (next is not null)
         {
@@ -158,8 +167,18 @@ public sealed class Certificate : IEquatable<Certificate>
             var certificate = new Certificate(canonical ? parsed.GetEncoded() : bytes, parsed);
 
             // BouncyCastle decodes these on first use; a fault must show here and not in a later caller.
-            _ = (certificate.PublicKey, certificate.NotBefore, certificate.NotAfter, certificate.IsCa, certificate.IsSelfIssued,
-                certificate.Parsed.GetExtendedKeyUsage(), certificate.AuthorityKeyId, certificate.SubjectKeyId, certificate.SerialNumber, certificate.ToString());
+            _ = (
+                certificate.PublicKey,
+                certificate.NotBefore,
+                certificate.NotAfter,
+                certificate.IsCa,
+                certificate.IsSelfIssued,
+                certificate.Parsed.GetExtendedKeyUsage(),
+                certificate.AuthorityKeyId,
+                certificate.SubjectKeyId,
+                certificate.SerialNumber,
+                certificate.ToString()
+            );
             return certificate;
         }
         catch (Exception e) when (e is not OutOfMemoryException)

@@ -27,15 +27,21 @@ public sealed class Credential
         var key = PrivateKeys.Load(keyPath, password);
         return PrivateKeys.Match(key, chain[0])
             ? new(chain, key)
-            : throw new PkiException($"The key '{keyPath}' does not belong to the certificate '{certificatePath}'. Name the pair that was issued together.");
+            : throw new PkiException(
+                $"The key '{keyPath}' does not belong to the certificate '{certificatePath}'. Name the pair that was issued together."
+            );
     }
 
     /// <summary>Where the key of a certificate file is by default: beside it, or in it.</summary>
-    public static string KeyPathOf(string certificatePath) => Path.ChangeExtension(certificatePath, ".key") is var beside
-        && (File.Exists(beside) || Path.GetExtension(certificatePath) == ".crt") ? beside : certificatePath;
+    public static string KeyPathOf(string certificatePath) =>
+        Path.ChangeExtension(certificatePath, ".key") is var beside
+        && (File.Exists(beside) || Path.GetExtension(certificatePath) == ".crt")
+            ? beside
+            : certificatePath;
 
     /// <summary>An ECDSA signature, in DER.</summary>
-    public byte[] Sign(byte[] hash) => (_signingKey ??= new(PrivateKey, PlatformCurves.Find(Certificate.Curve!))).Sign(hash);
+    public byte[] Sign(byte[] hash) =>
+        (_signingKey ??= new(PrivateKey, PlatformCurves.Find(Certificate.Curve!))).Sign(hash);
 
     public string ChainPem() => Containers.ToPem(Chain);
 
@@ -46,7 +52,12 @@ public sealed class Credential
 
     /// <summary>Writes <c>NAME.crt</c> and, readable by its owner alone, <c>NAME.key</c>.</summary>
     /// <exception cref="PkiException">One of them exists and <paramref name="overwrite"/> is false.</exception>
-    public (string Certificate, string Key) Save(string folder, string name, bool overwrite = false, string? password = null)
+    public (string Certificate, string Key) Save(
+        string folder,
+        string name,
+        bool overwrite = false,
+        string? password = null
+    )
     {
         var (certificatePath, keyPath) = (Path.Combine(folder, name + ".crt"), Path.Combine(folder, name + ".key"));
         PkiFile.RequireFree(overwrite, certificatePath, keyPath);

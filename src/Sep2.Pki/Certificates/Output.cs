@@ -20,8 +20,12 @@ public sealed record Output(string Folder, bool Force = false, string? Password 
     }
 
     /// <summary>The first line of a file, so that the password shows in no process list or shell history.</summary>
-    public static string ReadPassword(string path) => PkiFile.Read(path, "password", bytes =>
-        Pem.Decode(bytes).Split('\r', '\n')[0] is { Length: > 0 } line ? line : throw new FormatException("Its first line is empty."));
+    public static string ReadPassword(string path) =>
+        PkiFile.Read(path, "password", bytes =>
+            Pem.Decode(bytes).Split('\r', '\n')[0] is { Length: > 0 } line
+                ? line
+                : throw new FormatException("Its first line is empty.")
+        );
 
     // A record would print the password.
     public override string ToString() => Folder;

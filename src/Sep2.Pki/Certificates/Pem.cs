@@ -10,7 +10,11 @@ internal static class Pem
 
     public static string Decode(byte[] bytes)
     {
-        using var reader = new StreamReader(new MemoryStream(bytes), Encoding.UTF8, detectEncodingFromByteOrderMarks: true);
+        using var reader = new StreamReader(
+            new MemoryStream(bytes),
+            Encoding.UTF8,
+            detectEncodingFromByteOrderMarks: true
+        );
 
         // The blocks are ASCII, so dropping NULs also reads UTF-16 that has no byte-order mark.
         return reader.ReadToEnd().Replace("\0", "", StringComparison.Ordinal);
@@ -19,7 +23,7 @@ internal static class Pem
     public static IEnumerable<byte[]> Blocks(string text, string label)
     {
         var (begin, end) = ($"-----BEGIN {label}-----", $"-----END {label}-----");
-        for (var at = 0; (at = text.IndexOf(begin, at, StringComparison.Ordinal)) >= 0;)
+        for (var at = 0; (at = text.IndexOf(begin, at, StringComparison.Ordinal)) >= 0; )
         {
             var start = at + begin.Length;
             at = text.IndexOf(end, start, StringComparison.Ordinal);

@@ -15,7 +15,9 @@ internal static class PkiFile
             // A pipe has no length, so read up to the limit.
             var buffer = new byte[file.CanSeek ? Math.Min(file.Length, maxBytes) + 1 : maxBytes + 1];
             var length = file.ReadAtLeast(buffer, buffer.Length, throwOnEndOfStream: false);
-            return length <= maxBytes ? parse(buffer[..length]) : throw new FormatException($"It is larger than {maxMebibytes} MiB.");
+            return length <= maxBytes
+                ? parse(buffer[..length])
+                : throw new FormatException($"It is larger than {maxMebibytes} MiB.");
         }
         catch (Exception e) when (e is FileNotFoundException or DirectoryNotFoundException or ArgumentException)
         {
@@ -23,7 +25,10 @@ internal static class PkiFile
         }
         catch (Exception e) when (e is IOException or UnauthorizedAccessException)
         {
-            throw new PkiException($"Cannot read the {kind} file '{path}'. Check that it is a file and that this user may read it.", e);
+            throw new PkiException(
+                $"Cannot read the {kind} file '{path}'. Check that it is a file and that this user may read it.",
+                e
+            );
         }
         catch (PasswordException e)
         {
@@ -31,7 +36,10 @@ internal static class PkiFile
         }
         catch (FormatException e)
         {
-            throw new PkiException($"Cannot use '{path}' as a {kind} file. {e.Message} Check the path, or copy the file again.", e);
+            throw new PkiException(
+                $"Cannot use '{path}' as a {kind} file. {e.Message} Check the path, or copy the file again.",
+                e
+            );
         }
     }
 
@@ -44,7 +52,8 @@ internal static class PkiFile
         }
     }
 
-    public static void Write(string path, string text, bool secret, bool overwrite) => Write(path, Encoding.ASCII.GetBytes(text), secret, overwrite);
+    public static void Write(string path, string text, bool secret, bool overwrite) =>
+        Write(path, Encoding.ASCII.GetBytes(text), secret, overwrite);
 
     public static void Write(string path, byte[] bytes, bool secret, bool overwrite)
     {
@@ -52,7 +61,11 @@ internal static class PkiFile
         var draft = $"{path}.{Guid.NewGuid():N}.tmp";
         try
         {
-            using (var file = secret ? Durable.OpenPrivate(draft, FileMode.CreateNew, FileShare.None) : new(draft, FileMode.CreateNew))
+            using (
+                var file = secret
+                    ? Durable.OpenPrivate(draft, FileMode.CreateNew, FileShare.None)
+                    : new(draft, FileMode.CreateNew)
+            )
             {
                 file.Write(bytes);
                 Durable.Sync(file);

@@ -39,17 +39,28 @@ internal static class PrivateKeys
     }
 
     /// <summary>From PKCS#8, SEC 1 or PKCS#12.</summary>
-    public static ECPrivateKeyParameters Load(string path, string? password = null) => PkiFile.Read(path, "key", bytes =>
-        Containers.IsPkcs12(bytes) ? Decode(Containers.KeyOfPkcs12(bytes, password), isSec1: false)
-        : Pem.IsDer(bytes) || bytes is [0x30, _, 0x02, 0x01, ..] ? Decode(bytes, isSec1: bytes is [0x30, < 0x80, 0x02, 0x01, 0x01, ..] or [0x30, 0x81, _, 0x02, 0x01, 0x01, ..])
-        : Parse(Pem.Decode(bytes), password));
+    public static ECPrivateKeyParameters Load(string path, string? password = null) =>
+        PkiFile.Read(path, "key", bytes => Containers.IsPkcs12(bytes)
+                ? Decode(Containers.KeyOfPkcs12(bytes, password), isSec1: false)
+            : Pem.IsDer(bytes) || bytes is [0x30, _, 0x02, 0x01, ..]
+                ? Decode(
+                    bytes,
+                    isSec1: bytes is [0x30, < 0x80, 0x02, 0x01, 0x01, ..] or [0x30, 0x81, _, 0x02, 0x01, 0x01, ..]
+                )
+            : Parse(Pem.Decode(bytes), password));
 
     private static ECPrivateKeyParameters Parse(string pem, string? password) =>
-        Pem.Blocks(pem, "ENCRYPTED PRIVATE KEY").FirstOrDefault() is { } encrypted ? Decode(Decrypt(encrypted, password), isSec1: false)
-        : pem.Contains("4,ENCRYPTED", StringComparison.Ordinal) ? throw new PasswordException("The key is encrypted in OpenSSL's old form. Convert it with 'openssl pkcs8 -topk8'.")
+        Pem.Blocks(pem, "ENCRYPTED PRIVATE KEY").FirstOrDefault() is { } encrypted
+            ? Decode(Decrypt(encrypted, password), isSec1: false)
+        : pem.Contains("4,ENCRYPTED", StringComparison.Ordinal)
+            ? throw new PasswordException(
+                "The key is encrypted in OpenSSL's old form. Convert it with 'openssl pkcs8 -topk8'."
+            )
         : Pem.Blocks(pem, "PRIVATE KEY").FirstOrDefault() is { } pkcs8 ? Decode(pkcs8, isSec1: false)
         : Pem.Blocks(pem, "EC PRIVATE KEY").FirstOrDefault() is { } sec1 ? Decode(sec1, isSec1: true)
-        : throw new FormatException("There is no elliptic-curve key: expected a block that starts with -----BEGIN PRIVATE KEY-----.");
+        : throw new FormatException(
+            "There is no elliptic-curve key: expected a block that starts with -----BEGIN PRIVATE KEY-----."
+        );
 
     private static byte[] Decrypt(byte[] der, string? password)
     {

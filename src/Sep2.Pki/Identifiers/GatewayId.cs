@@ -9,11 +9,13 @@ public readonly partial record struct GatewayId
 
     private GatewayId(string text) => _text = text;
 
-    public static GatewayId Parse(string text) => TryParse(text, out var id)
-        ? id
-        : throw new FormatException(
-            $"'{PeerText.Printable(text, 64)}' is no gateway id: give E, three letters for the manufacturer, " +
-            "a production block from 00 to FE and eight digits, such as ETST0000000001.");
+    public static GatewayId Parse(string text) =>
+        TryParse(text, out var id)
+            ? id
+            : throw new FormatException(
+                $"'{PeerText.Printable(text, 64)}' is no gateway id: give E, three letters for the manufacturer, "
+                    + "a production block from 00 to FE and eight digits, such as ETST0000000001."
+            );
 
     public static bool TryParse(string? text, out GatewayId id)
     {

@@ -9,7 +9,10 @@ internal static class IdentifierText
         string.Concat((text ?? "").Where(c => c is not ('-' or ':') && !char.IsWhiteSpace(c)));
 
     /// <summary>A serial number, LFDI or fingerprint in the form in which two are compared.</summary>
-    public static string Comparable(string text) => (Ungrouped(text).ToUpperInvariant() is var digits && digits is ['0', 'X', .. var rest] ? rest : digits).TrimStart('0');
+    public static string Comparable(string text) =>
+        (
+            Ungrouped(text).ToUpperInvariant() is var digits && digits is ['0', 'X', .. var rest] ? rest : digits
+        ).TrimStart('0');
 
     /// <summary>The digit that makes the sum of all digits a multiple of ten.</summary>
     public static uint CheckDigit(ulong number)
@@ -29,13 +32,17 @@ internal static class IdentifierText
         var digits = Ungrouped(text);
         if (digits.Length == 0 || digits.Length > maxDigits || !digits.All(char.IsAsciiDigit))
         {
-            throw new FormatException($"'{PeerText.Printable(text ?? "", 64)}' is no {kind}: give up to {maxDigits} decimal digits, check digit included.");
+            throw new FormatException(
+                $"'{PeerText.Printable(text ?? "", 64)}' is no {kind}: give up to {maxDigits} decimal digits, check digit included."
+            );
         }
 
         var value = ulong.Parse(digits, CultureInfo.InvariantCulture);
         var expected = CheckDigit(value / 10);
         return value % 10 == expected
             ? value
-            : throw new FormatException($"The {kind} {digits} has a wrong check digit: it ends in {value % 10}, but the digits before call for {expected}. Look for a typing error.");
+            : throw new FormatException(
+                $"The {kind} {digits} has a wrong check digit: it ends in {value % 10}, but the digits before call for {expected}. Look for a typing error."
+            );
     }
 }

@@ -32,11 +32,13 @@ public readonly record struct Lfdi
     /// <exception cref="FormatException">The text holds no readable certificate.</exception>
     public static Lfdi OfPem(string pem) => Certificate.ParsePem(pem)[0].Lfdi;
 
-    public static Lfdi FromBytes(ReadOnlySpan<byte> bytes) => bytes.Length == Length
-        ? new(bytes)
-        : throw new FormatException($"An LFDI has {Length} bytes, not {bytes.Length}.");
+    public static Lfdi FromBytes(ReadOnlySpan<byte> bytes) =>
+        bytes.Length == Length
+            ? new(bytes)
+            : throw new FormatException($"An LFDI has {Length} bytes, not {bytes.Length}.");
 
-    public static Lfdi Parse(string text) => Read(text, out var lfdi) is { } cause ? throw new FormatException(cause) : lfdi;
+    public static Lfdi Parse(string text) =>
+        Read(text, out var lfdi) is { } cause ? throw new FormatException(cause) : lfdi;
 
     public static bool TryParse(string? text, out Lfdi lfdi) => Read(text, out lfdi) is null;
 

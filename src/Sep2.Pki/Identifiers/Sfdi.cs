@@ -13,9 +13,10 @@ public readonly record struct Sfdi
     /// <exception cref="FormatException">The number is too large or its check digit is wrong.</exception>
     public static Sfdi FromValue(ulong value) => Parse($"{value}");
 
-    public static Sfdi Parse(string text) => IdentifierText.ParseChecked(text, "SFDI", 12) is var value && value / 10 <= Largest36Bits
-        ? new(value)
-        : throw new FormatException($"The SFDI {value} is too large: without its check digit it must fit 36 bits.");
+    public static Sfdi Parse(string text) =>
+        IdentifierText.ParseChecked(text, "SFDI", 12) is var value && value / 10 <= Largest36Bits
+            ? new(value)
+            : throw new FormatException($"The SFDI {value} is too large: without its check digit it must fit 36 bits.");
 
     public override string ToString() => $"{Value:D12}";
 

@@ -8,15 +8,34 @@ public sealed record Verification(bool Trusted, string Store, bool AsPeer, Certi
 public static class Verifier
 {
     /// <param name="purpose">Null takes the store that knows an issuer of the chain.</param>
-    public static Verification Verify(IReadOnlyList<Certificate> chain, TrustPurpose? purpose, Func<TrustPurpose, TrustStore> stores, TimeProvider clock)
+    public static Verification Verify(
+        IReadOnlyList<Certificate> chain,
+        TrustPurpose? purpose,
+        Func<TrustPurpose, TrustStore> stores,
+        TimeProvider clock
+    )
     {
         var leaf = chain[0];
         var likely = Curves.IsBrainpool(leaf.Curve) ? TrustPurpose.Gateways : TrustPurpose.Devices;
-        var chosen = purpose ?? TrustPurpose.All.Prepend(likely).FirstOrDefault(door => stores(door).Certificates.Any(ca => chain.Any(link => link.NamesAsIssuer(ca)))) ?? likely;
-        var asPeer = purpose is not null
-            || !(TrustStore.Belongs(leaf) || CertificateDetails.Of(leaf) is { SmPkiRole: not null } and not { SmPkiRole: SmPkiRole.Gateway, SmPkiPurpose: "tls" });
-        var verdict = asPeer ? chosen.Validator(stores(chosen), clock).Validate(chain) : PathOnly(stores(chosen), chain, clock);
-        return verdict.IsTrusted ? new(true, chosen.Name, asPeer, null, null) : new(false, chosen.Name, asPeer, verdict.Fault, verdict.Cause);
+        var chosen = purpose
+            ?? TrustPurpose
+                .All.Prepend(likely)
+                .FirstOrDefault(door => stores(door).Certificates.Any(ca => chain.Any(link => link.NamesAsIssuer(ca))))
+            ?? likely;
+        var asPeer =
+            purpose is not null
+            || !(
+                TrustStore.Belongs(leaf)
+                || CertificateDetails.Of(leaf)
+                    is { SmPkiRole: not null }
+                        and not { SmPkiRole: SmPkiRole.Gateway, SmPkiPurpose: "tls" }
+            );
+        var verdict = asPeer
+            ? chosen.Validator(stores(chosen), clock).Validate(chain)
+            : PathOnly(stores(chosen), chain, clock);
+        return verdict.IsTrusted
+            ? new(true, chosen.Name, asPeer, null, null)
+            : new(false, chosen.Name, asPeer, verdict.Fault, verdict.Cause);
     }
 
     internal static Verdict PathOnly(TrustStore store, IReadOnlyList<Certificate> chain, TimeProvider clock) =>

@@ -24,8 +24,12 @@ public static partial class CertificateIssuer
     /// <param name="hosts">DNS names and IP addresses besides this machine's, for a profile that has any.</param>
     /// <exception cref="PkiException">The name or a host does not suit the profile.</exception>
     public static Credential Issue(
-        CertificateProfile profile, string name, Credential? issuer, TimeProvider clock, IReadOnlyList<string>? hosts = null) =>
-        Issue(profile, name, issuer, clock, hosts ?? [], PrivateKeys.Generate(profile.Curve));
+        CertificateProfile profile,
+        string name,
+        Credential? issuer,
+        TimeProvider clock,
+        IReadOnlyList<string>? hosts = null
+    ) => Issue(profile, name, issuer, clock, hosts ?? [], PrivateKeys.Generate(profile.Curve));
 
     internal static Credential Issue(
         CertificateProfile profile,
@@ -34,8 +38,12 @@ public static partial class CertificateIssuer
         TimeProvider clock,
         IReadOnlyList<string> hosts,
         ECPrivateKeyParameters key,
-        Action<X509V3CertificateGenerator>? amend = null) =>
-        new(Sign(profile, name, issuer, clock, hosts, PrivateKeys.PublicHalf(key), issuer?.PrivateKey ?? key, amend), key);
+        Action<X509V3CertificateGenerator>? amend = null
+    ) =>
+        new(
+            Sign(profile, name, issuer, clock, hosts, PrivateKeys.PublicHalf(key), issuer?.PrivateKey ?? key, amend),
+            key
+        );
 
     /// <returns>The certificate, then its intermediates.</returns>
     internal static IReadOnlyList<Certificate> Sign(
@@ -46,7 +54,8 @@ public static partial class CertificateIssuer
         IReadOnlyList<string> hosts,
         ECPublicKeyParameters key,
         ECPrivateKeyParameters signingKey,
-        Action<X509V3CertificateGenerator>? amend = null)
+        Action<X509V3CertificateGenerator>? amend = null
+    )
     {
         var subject = SubjectOf(profile, name);
         var publicKey = SubjectPublicKeyInfoFactory.CreateSubjectPublicKeyInfo(key);
@@ -73,8 +82,9 @@ public static partial class CertificateIssuer
         if (!SafeName().IsMatch(name))
         {
             throw new PkiException(
-                $"'{PeerText.Printable(name, 64)}' cannot be a certificate's name. " +
-                "Use up to 48 ASCII letters, digits, dots, dashes and underscores, and start with a letter or digit.");
+                $"'{PeerText.Printable(name, 64)}' cannot be a certificate's name. "
+                    + "Use up to 48 ASCII letters, digits, dots, dashes and underscores, and start with a letter or digit."
+            );
         }
     }
 

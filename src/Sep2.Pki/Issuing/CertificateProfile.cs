@@ -14,12 +14,10 @@ public sealed record CertificateProfile
     };
 
     [JsonConstructor]
-    private CertificateProfile()
-    {
-    }
+    private CertificateProfile() { }
 
     public static IReadOnlyList<CertificateProfile> All { get; } =
-        [.. typeof(CertificateProfile).Assembly.GetManifestResourceNames().Order(StringComparer.Ordinal).Select(BuiltIn)];
+    [.. typeof(CertificateProfile).Assembly.GetManifestResourceNames().Order(StringComparer.Ordinal).Select(BuiltIn)];
 
     [JsonIgnore]
     public string Name { get; private init; } = "";
@@ -88,25 +86,34 @@ public sealed record CertificateProfile
     public static CertificateProfile Named(string name) =>
         All.FirstOrDefault(profile => profile.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
         ?? throw new PkiException(
-            $"There is no profile '{name}'. Choose one of: {string.Join(", ", All.Select(p => p.Name))}.");
+            $"There is no profile '{name}'. Choose one of: {string.Join(", ", All.Select(p => p.Name))}."
+        );
 
     /// <summary>An admin's own profile. It is tried out, so that a fault shows here and not in the middle of a batch.</summary>
     internal static CertificateProfile Load(string path) => PkiFile.Read(path, "profile", bytes =>
-    {
-        try
         {
-            var profile = Parse(Path.GetFileNameWithoutExtension(path), Pem.Decode(bytes));
-            var signer = profile.Issuer is null ? null : CertificateIssuer.Issue(Named("serca"), "trial", null, TimeProvider.System);
-            var trial = CertificateIssuer.Issue(profile, "ETST0000000001", signer, TimeProvider.System);
-            _ = Linter.Lint(trial.Certificate, profile);
-            return profile.ValidDays < 1 || profile.KeyUsage is [] ? throw new FormatException("It needs a keyUsage, and validDays is at least 1.") : profile;
-        }
-        catch (Exception e) when (e is not OutOfMemoryException)
-        {
-            var cause = e is KeyNotFoundException ? $"The curve is one of {Curves.Names}." : e.Message.TrimEnd('.') + ".";
-            throw new PkiException($"The profile '{path}' is wrong. {cause} Compare it with 'sep2 pki profile device'.", e);
-        }
-    });
+            try
+            {
+                var profile = Parse(Path.GetFileNameWithoutExtension(path), Pem.Decode(bytes));
+                var signer = profile.Issuer is null
+                    ? null
+                    : CertificateIssuer.Issue(Named("serca"), "trial", null, TimeProvider.System);
+                var trial = CertificateIssuer.Issue(profile, "ETST0000000001", signer, TimeProvider.System);
+                _ = Linter.Lint(trial.Certificate, profile);
+                return profile.ValidDays < 1 || profile.KeyUsage is []
+                    ? throw new FormatException("It needs a keyUsage, and validDays is at least 1.")
+                    : profile;
+            }
+            catch (Exception e) when (e is not OutOfMemoryException)
+            {
+                var cause =
+                    e is KeyNotFoundException ? $"The curve is one of {Curves.Names}." : e.Message.TrimEnd('.') + ".";
+                throw new PkiException(
+                    $"The profile '{path}' is wrong. {cause} Compare it with 'sep2 pki profile device'.",
+                    e
+                );
+            }
+        });
 
     private static CertificateProfile BuiltIn(string name)
     {
@@ -114,7 +121,12 @@ public sealed record CertificateProfile
         return Parse(name, json.ReadToEnd());
     }
 
-    private static CertificateProfile Parse(string name, string json) => JsonSerializer.Deserialize<CertificateProfile>(json, Format)! with { Name = name, Json = json };
+    private static CertificateProfile Parse(string name, string json) =>
+        JsonSerializer.Deserialize<CertificateProfile>(json, Format)! with
+        {
+            Name = name,
+            Json = json,
+        };
 
     internal sealed record CaConstraints(bool Ca, int? PathLength);
 

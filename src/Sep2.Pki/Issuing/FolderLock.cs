@@ -23,6 +23,8 @@ internal static class FolderLock
             }
         }
 
-        throw new PkiException($"Another process has been changing '{folder}' for 30 seconds. Wait for it or stop it, then try again.");
+        throw new PkiException(
+            $"Another process has been changing '{folder}' for 30 seconds. Wait for it or stop it, then try again."
+        );
     }
 }

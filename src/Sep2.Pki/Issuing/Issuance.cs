@@ -7,15 +7,24 @@ public sealed class Issuance
     /// <param name="caPassword">For that one's key.</param>
     /// <param name="caKey">Where that one's key is, if not in the folder.</param>
     /// <exception cref="PkiException">What the CA would sign could not be trusted.</exception>
-    public Issuance(PkiFolder folder, string profile, Credential? ca = null, string? caPassword = null, string? caKey = null)
+    public Issuance(
+        PkiFolder folder,
+        string profile,
+        Credential? ca = null,
+        string? caPassword = null,
+        string? caKey = null
+    )
     {
         Profile = folder.Profile(profile);
-        Ca = Profile.Issuer is { } standard ? ca ?? folder.LoadCa(standard, caPassword, caKey)
+        Ca =
+            Profile.Issuer is { } standard ? ca ?? folder.LoadCa(standard, caPassword, caKey)
             : ca is null ? null
             : throw new PkiException($"A '{Profile.Name}' certificate is self-signed. Leave out the CA.");
         if (Ca is not null && Objection(Ca, folder) is { } objection)
         {
-            throw new PkiException($"Cannot issue a '{Profile.Name}' certificate: {objection.Cause}. Choose another CA.");
+            throw new PkiException(
+                $"Cannot issue a '{Profile.Name}' certificate: {objection.Cause}. Choose another CA."
+            );
         }
     }
 
@@ -27,8 +36,10 @@ public sealed class Issuance
     {
         var (own, casBelow) = (ca.Certificate, Profile.BasicConstraints?.Ca == true ? 1 : 0);
         return !own.IsCa ? ChainRules.Broken(own, "is not a CA's")
-            : Curves.IsBrainpool(own.Curve) != Curves.IsBrainpool(Profile.Curve) ? ChainRules.Broken(own, $"is on {own.Curve}, and the profile on {Profile.Curve}")
-            : own.Parsed.GetKeyUsage() is [_, _, _, _, _, false, ..] ? ChainRules.Broken(own, "lacks the key usage keyCertSign")
+            : Curves.IsBrainpool(own.Curve) != Curves.IsBrainpool(Profile.Curve)
+                ? ChainRules.Broken(own, $"is on {own.Curve}, and the profile on {Profile.Curve}")
+            : own.Parsed.GetKeyUsage() is [_, _, _, _, _, false, ..]
+                ? ChainRules.Broken(own, "lacks the key usage keyCertSign")
             : own.Parsed.GetBasicConstraints() < casBelow ? ChainRules.Broken(own, "may have no CA below it")
             : ChainRules.Validity(own, folder.Clock.GetUtcNow()) ?? BarList.Load(folder).Judge(ca.Chain);
     }

@@ -4,17 +4,26 @@ namespace Sep2.Pki;
 public sealed class IssueCommands(PkiFolder folder, string actor)
 {
     /// <param name="output">Null writes no file.</param>
-    public Credential Issue(Issuance issuance, string name, IReadOnlyList<string>? hosts, Output? output) => Issue(issuance, name, name, hosts, output, "");
+    public Credential Issue(Issuance issuance, string name, IReadOnlyList<string>? hosts, Output? output) =>
+        Issue(issuance, name, name, hosts, output, "");
 
     /// <summary>Certifies a key that stays with its owner.</summary>
-    public IReadOnlyList<Certificate> Sign(Issuance issuance, string name, IReadOnlyList<string>? hosts, SigningRequest request, Output? output)
+    public IReadOnlyList<Certificate> Sign(
+        Issuance issuance,
+        string name,
+        IReadOnlyList<string>? hosts,
+        SigningRequest request,
+        Output? output
+    )
     {
         var (profile, ca) = (issuance.Profile, issuance.Ca);
         if (ca is null || request.Curve != profile.Curve)
         {
-            throw new PkiException(ca is null
-                ? $"A '{profile.Name}' certificate is self-signed, so only the key's owner can make it. Choose another profile."
-                : $"The request's key is on {request.Curve}, but a '{profile.Name}' certificate needs {profile.Curve}. Make a new key and request.");
+            throw new PkiException(
+                ca is null
+                    ? $"A '{profile.Name}' certificate is self-signed, so only the key's owner can make it. Choose another profile."
+                    : $"The request's key is on {request.Curve}, but a '{profile.Name}' certificate needs {profile.Curve}. Make a new key and request."
+            );
         }
 
         RequireFree(output, name, ".crt");
@@ -33,8 +42,16 @@ public sealed class IssueCommands(PkiFolder folder, string actor)
     {
         // The folder's own certificates are listed under their file's name, which their subject need not have.
         var details = CertificateDetails.Of(old.ToCertificate());
-        var subjectName = old.Name == old.Profile ? old.ToCertificate().CommonName?.Split('.')[0] ?? old.Name : old.Name;
-        return Issue(issuance, old.Name, subjectName, issuance.Profile.HostNames ? details.Hosts : null, output, $", to succeed LFDI {old.Lfdi}");
+        var subjectName =
+            old.Name == old.Profile ? old.ToCertificate().CommonName?.Split('.')[0] ?? old.Name : old.Name;
+        return Issue(
+            issuance,
+            old.Name,
+            subjectName,
+            issuance.Profile.HostNames ? details.Hosts : null,
+            output,
+            $", to succeed LFDI {old.Lfdi}"
+        );
     }
 
     /// <summary>Writes a key, and a request for an outside CA.</summary>
@@ -52,15 +69,26 @@ public sealed class IssueCommands(PkiFolder folder, string actor)
     }
 
     /// <summary>Joins an outside CA's answer with its key, as <c>NAME.crt</c> and <c>NAME.key</c>. A key that is there already stays as it is.</summary>
-    public Credential Import(string name, IEnumerable<Certificate> answer, string keyPath, string? password, Output output)
+    public Credential Import(
+        string name,
+        IEnumerable<Certificate> answer,
+        string keyPath,
+        string? password,
+        Output output
+    )
     {
         var (rest, key) = (answer.Distinct().ToList(), PrivateKeys.Load(keyPath, password));
         List<Certificate> chain =
         [
             rest.Find(certificate => PrivateKeys.Match(key, certificate))
-                ?? throw new PkiException($"The key '{keyPath}' belongs to none of these certificates. Name the key with which the request was made."),
+                ?? throw new PkiException(
+                    $"The key '{keyPath}' belongs to none of these certificates. Name the key with which the request was made."
+                ),
         ];
-        while (rest.Find(issuer => !issuer.IsSelfIssued && !chain.Contains(issuer) && chain[^1].NamesAsIssuer(issuer)) is { } next)
+        while (
+            rest.Find(issuer => !issuer.IsSelfIssued && !chain.Contains(issuer) && chain[^1].NamesAsIssuer(issuer))
+                is { } next
+        )
         {
             chain.Add(next);
         }
@@ -93,9 +121,19 @@ public sealed class IssueCommands(PkiFolder folder, string actor)
         $"serial number {certificate.SerialNumber}, LFDI {certificate.Lfdi}, issued by '{PeerText.Printable(certificate.Issuer)}'";
 
     private static void RequireFree(Output? output, string name, params string[] endings) =>
-        PkiFile.RequireFree(output?.Force ?? true, output is null ? [] : Array.ConvertAll(endings, ending => output.PathOf(name, ending)));
+        PkiFile.RequireFree(
+            output?.Force ?? true,
+            output is null ? [] : Array.ConvertAll(endings, ending => output.PathOf(name, ending))
+        );
 
-    private Credential Issue(Issuance issuance, string name, string subjectName, IReadOnlyList<string>? hosts, Output? output, string remark)
+    private Credential Issue(
+        Issuance issuance,
+        string name,
+        string subjectName,
+        IReadOnlyList<string>? hosts,
+        Output? output,
+        string remark
+    )
     {
         RequireFree(output, name, ".crt", ".key");
         var credential = CertificateIssuer.Issue(issuance.Profile, subjectName, issuance.Ca, folder.Clock, hosts);

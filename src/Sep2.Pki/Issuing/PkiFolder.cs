@@ -28,20 +28,31 @@ public sealed class PkiFolder(string dataDirectory, TimeProvider clock)
     internal TimeProvider Clock => clock;
 
     /// <summary>The members that have a certificate.</summary>
-    public IEnumerable<string> Present => Members.Select(member => member.Profile).Append("mca").Where(member => File.Exists(CertificatePath(member)));
+    public IEnumerable<string> Present =>
+        Members.Select(member => member.Profile).Append("mca").Where(member => File.Exists(CertificatePath(member)));
 
     /// <summary>The built-in profiles, replaced and joined by the files in <c>profiles</c>.</summary>
     public IReadOnlyList<CertificateProfile> Profiles() =>
-        [.. OwnProfiles().Select(CertificateProfile.Load).UnionBy(CertificateProfile.All, profile => profile.Name).OrderBy(profile => profile.Name, StringComparer.Ordinal)];
+        [
+            .. OwnProfiles()
+                .Select(CertificateProfile.Load)
+                .UnionBy(CertificateProfile.All, profile => profile.Name)
+                .OrderBy(profile => profile.Name, StringComparer.Ordinal),
+        ];
 
     public CertificateProfile Profile(string name) =>
-        OwnProfiles().FirstOrDefault(path => Path.GetFileNameWithoutExtension(path).Equals(name, StringComparison.OrdinalIgnoreCase)) is { } own
+        OwnProfiles()
+            .FirstOrDefault(path =>
+                Path.GetFileNameWithoutExtension(path).Equals(name, StringComparison.OrdinalIgnoreCase)
+            )
+            is { } own
             ? CertificateProfile.Load(own)
             : CertificateProfile.Named(name);
 
     /// <summary>Whether one of the CAs that <see cref="Initialize"/> generates has signed it.</summary>
     internal static bool IsOfTestPki(Certificate certificate) =>
-        certificate.Parsed.IssuerDN.GetValueList(Org.BouncyCastle.Asn1.X509.X509Name.CN) is [var issuer] && Members.Any(member => issuer == member.Name || issuer == member.Name + ".CA");
+        certificate.Parsed.IssuerDN.GetValueList(Org.BouncyCastle.Asn1.X509.X509Name.CN) is [var issuer]
+        && Members.Any(member => issuer == member.Name || issuer == member.Name + ".CA");
 
     /// <summary>Creates whatever is missing and keeps the rest, so it also completes a run that was killed.</summary>
     /// <param name="hosts">DNS names and IP addresses for the server's certificates, besides this machine's.</param>
@@ -60,7 +71,9 @@ public sealed class PkiFolder(string dataDirectory, TimeProvider clock)
         var created = CreateMissing(hosts ?? [], force);
 
         // On record, they can still be revoked after their files have been replaced.
-        Ledger.Append(created.Select(member => LedgerEntry.Of(member, member, Certificate.Load(CertificatePath(member))[0])));
+        Ledger.Append(
+            created.Select(member => LedgerEntry.Of(member, member, Certificate.Load(CertificatePath(member))[0]))
+        );
         return created.ConvertAll(CertificatePath);
     }
 
@@ -85,10 +98,14 @@ public sealed class PkiFolder(string dataDirectory, TimeProvider clock)
     /// <summary>A CA of the folder, with its key.</summary>
     /// <param name="keyPath">For a key that is kept elsewhere.</param>
     public Credential LoadCa(string member, string? password = null, string? keyPath = null) =>
-        !Present.Contains(member) ? throw new PkiException(
-            $"There is no CA '{PeerText.Printable(member, 64)}' in '{Location}'. Run 'sep2 pki init', or name the right folder with --data.")
-        : keyPath is null && !File.Exists(KeyPath(member)) ? throw new PkiException(
-            $"The key of '{CertificatePath(member)}' is not in the folder. Name it with --ca-key, or choose another CA with --ca.")
+        !Present.Contains(member)
+            ? throw new PkiException(
+                $"There is no CA '{PeerText.Printable(member, 64)}' in '{Location}'. Run 'sep2 pki init', or name the right folder with --data."
+            )
+        : keyPath is null && !File.Exists(KeyPath(member))
+            ? throw new PkiException(
+                $"The key of '{CertificatePath(member)}' is not in the folder. Name it with --ca-key, or choose another CA with --ca."
+            )
         : Credential.Load(CertificatePath(member), keyPath ?? KeyPath(member), password);
 
     public string CertificatePath(string member) => Path.Combine(Location, member + ".crt");
@@ -100,13 +117,18 @@ public sealed class PkiFolder(string dataDirectory, TimeProvider clock)
     {
         if (!Directory.Exists(Location))
         {
-            throw new PkiException($"There is no PKI in '{Location}'. Name the data directory with --data, or run 'sep2 pki init'.");
+            throw new PkiException(
+                $"There is no PKI in '{Location}'. Name the data directory with --data, or run 'sep2 pki init'."
+            );
         }
     }
 
     internal Credential Load(string member) => Credential.Load(CertificatePath(member), KeyPath(member));
 
-    private string[] OwnProfiles() => Path.Combine(Location, "profiles") is var folder && Directory.Exists(folder) ? Directory.GetFiles(folder, "*.json") : [];
+    private string[] OwnProfiles() =>
+        Path.Combine(Location, "profiles") is var folder && Directory.Exists(folder)
+            ? Directory.GetFiles(folder, "*.json")
+            : [];
 
     private List<string> CreateMissing(IReadOnlyList<string> hosts, bool force)
     {
@@ -149,24 +171,44 @@ public sealed class PkiFolder(string dataDirectory, TimeProvider clock)
         if (!File.Exists(keyPath))
         {
             RefuseToOrphan(profile);
-            PkiFile.Write(keyPath, PrivateKeys.ToPem(PrivateKeys.Generate(profile.Curve)), secret: true, overwrite: false);
+            PkiFile.Write(
+                keyPath,
+                PrivateKeys.ToPem(PrivateKeys.Generate(profile.Curve)),
+                secret: true,
+                overwrite: false
+            );
         }
 
         // The certificate comes last and marks the member as complete. A key without one is taken up again.
-        var credential = CertificateIssuer.Issue(profile, name, issuer, clock, profile.HostNames ? hosts : [], PrivateKeys.Load(keyPath));
+        var credential = CertificateIssuer.Issue(
+            profile,
+            name,
+            issuer,
+            clock,
+            profile.HostNames ? hosts : [],
+            PrivateKeys.Load(keyPath)
+        );
         PkiFile.Write(CertificatePath(profile.Name), credential.ChainPem(), secret: false, overwrite: false);
     }
 
     private void RefuseToOrphan(CertificateProfile ca)
     {
-        var issued = Members.Where(member => CertificateProfile.Named(member.Profile).Issuer == ca.Name).Select(member => member.Profile);
+        var issued = Members
+            .Where(member => CertificateProfile.Named(member.Profile).Issuer == ca.Name)
+            .Select(member => member.Profile);
 
         // An operator's own server certificate has an issuer of its own, and is no reason to stop.
-        if (issued.FirstOrDefault(member => !CertificateProfile.Named(member).IsEndEntity && File.Exists(CertificatePath(member))) is { } orphan)
+        if (
+            issued.FirstOrDefault(member =>
+                !CertificateProfile.Named(member).IsEndEntity && File.Exists(CertificatePath(member))
+            ) is
+            { } orphan
+        )
         {
             throw new PkiException(
-                $"'{CertificatePath(orphan)}' exists, but its issuer '{CertificatePath(ca.Name)}' is missing. " +
-                "Restore that file, or start afresh with 'sep2 pki init --force'.");
+                $"'{CertificatePath(orphan)}' exists, but its issuer '{CertificatePath(ca.Name)}' is missing. "
+                    + "Restore that file, or start afresh with 'sep2 pki init --force'."
+            );
         }
     }
 }

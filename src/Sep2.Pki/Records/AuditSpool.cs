@@ -15,13 +15,22 @@ public sealed class AuditSpool(string folder, TimeProvider clock)
     {
         var now = clock.GetUtcNow();
         var name = $"{now.UtcTicks:D19}-{Interlocked.Increment(ref _count):D9}-{Guid.NewGuid():N}.json";
-        PkiFile.Write(Path.Combine(folder, name), RecordFormat.Write(new PkiAction(now, actor, action, detail)), secret: false, overwrite: false);
+        PkiFile.Write(
+            Path.Combine(folder, name),
+            RecordFormat.Write(new PkiAction(now, actor, action, detail)),
+            secret: false,
+            overwrite: false
+        );
     }
 
     /// <summary>Hands over what waits, oldest first, and forgets it only afterwards. A crash in between repeats entries, and loses none.</summary>
     public async Task DrainAsync(Func<IReadOnlyList<PkiAction>, Task> commit)
     {
-        foreach (var files in (Directory.Exists(folder) ? Directory.GetFiles(folder, "*.json") : []).Order(StringComparer.Ordinal).Chunk(500))
+        foreach (
+            var files in (Directory.Exists(folder) ? Directory.GetFiles(folder, "*.json") : [])
+                .Order(StringComparer.Ordinal)
+                .Chunk(500)
+        )
         {
             // Entries that could not be deleted would be committed again every second, so find that out first.
             await File.Create(Path.Combine(folder, ".probe"), 1, FileOptions.DeleteOnClose).DisposeAsync();

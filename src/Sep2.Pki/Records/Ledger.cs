@@ -3,14 +3,28 @@ using System.Text;
 namespace Sep2.Pki;
 
 /// <summary>A certificate that was issued, and what it takes to find and renew it.</summary>
-public sealed record LedgerEntry(string Profile, string Name, string SerialNumber, string Lfdi, DateTimeOffset NotAfter, byte[] Der)
+public sealed record LedgerEntry(
+    string Profile,
+    string Name,
+    string SerialNumber,
+    string Lfdi,
+    DateTimeOffset NotAfter,
+    byte[] Der
+)
 {
     public Certificate ToCertificate() => Certificate.FromDer(Der);
 
     public string Sfdi() => Pki.Lfdi.Parse(Lfdi).Sfdi.ToString();
 
     internal static LedgerEntry Of(string profile, string name, Certificate certificate) =>
-        new(profile, name, certificate.SerialNumber, certificate.Lfdi.ToString(), certificate.NotAfter, certificate.Der.ToArray());
+        new(
+            profile,
+            name,
+            certificate.SerialNumber,
+            certificate.Lfdi.ToString(),
+            certificate.NotAfter,
+            certificate.Der.ToArray()
+        );
 }
 
 /// <summary>Every certificate that was issued from a folder, one line each in <c>issued.jsonl</c>. It holds no key.</summary>
@@ -20,20 +34,47 @@ public sealed class Ledger(PkiFolder folder)
 
     /// <summary>Oldest first, and then those of the folder's own certificates that are not on record.</summary>
     public IReadOnlyList<LedgerEntry> All() =>
-        [.. Recorded().UnionBy(folder.Present.Select(member => LedgerEntry.Of(member, member, Certificate.Load(folder.CertificatePath(member))[0])), entry => entry.Lfdi)];
+        [
+            .. Recorded()
+                .UnionBy(
+                    folder.Present.Select(member =>
+                        LedgerEntry.Of(member, member, Certificate.Load(folder.CertificatePath(member))[0])
+                    ),
+                    entry => entry.Lfdi
+                ),
+        ];
 
     /// <param name="text">A part of the name, serial number, LFDI or SFDI, grouped in any way.</param>
     public IEnumerable<LedgerEntry> Search(string? text, string? profile)
     {
-        var (digits, wanted) = (IdentifierText.Comparable(text ?? ""), profile is null ? null : folder.Profile(profile).Name);
-        return All().Where(entry => (wanted ?? entry.Profile) == entry.Profile && (text is null || entry.Name.Contains(text, StringComparison.OrdinalIgnoreCase)
-            || (digits.Length >= 6 && new[] { entry.SerialNumber, entry.Lfdi, entry.Sfdi() }.Any(id => id.Contains(digits, StringComparison.Ordinal)))));
+        var (digits, wanted) = (
+            IdentifierText.Comparable(text ?? ""),
+            profile is null ? null : folder.Profile(profile).Name
+        );
+        return All()
+            .Where(entry =>
+                (wanted ?? entry.Profile) == entry.Profile
+                && (
+                    text is null
+                    || entry.Name.Contains(text, StringComparison.OrdinalIgnoreCase)
+                    || (
+                        digits.Length >= 6
+                        && new[] { entry.SerialNumber, entry.Lfdi, entry.Sfdi() }.Any(id =>
+                            id.Contains(digits, StringComparison.Ordinal)
+                        )
+                    )
+                )
+            );
     }
 
     /// <param name="id">A whole serial number or LFDI.</param>
-    public LedgerEntry? Find(string id) => IdentifierText.Comparable(id) is var digits
-        ? All().FirstOrDefault(entry => entry.SerialNumber.TrimStart('0') == digits || entry.Lfdi.TrimStart('0') == digits)
-        : null;
+    public LedgerEntry? Find(string id) =>
+        IdentifierText.Comparable(id) is var digits
+            ? All()
+                .FirstOrDefault(entry =>
+                    entry.SerialNumber.TrimStart('0') == digits || entry.Lfdi.TrimStart('0') == digits
+                )
+            : null;
 
     internal void Append(IEnumerable<LedgerEntry> entries)
     {
@@ -68,7 +109,9 @@ public sealed class Ledger(PkiFolder folder)
             return [];
         }
 
-        using var reader = new StreamReader(new FileStream(Location, FileMode.Open, FileAccess.Read, FileShare.ReadWrite));
+        using var reader = new StreamReader(
+            new FileStream(Location, FileMode.Open, FileAccess.Read, FileShare.ReadWrite)
+        );
         List<LedgerEntry> entries = [];
         for (var number = 1; reader.ReadLine() is { } line; number++)
         {
@@ -78,7 +121,10 @@ public sealed class Ledger(PkiFolder folder)
             }
             catch (FormatException e) when (!reader.EndOfStream)
             {
-                throw new PkiException($"Line {number} of '{Location}' is damaged. Restore the file, or delete that line.", e);
+                throw new PkiException(
+                    $"Line {number} of '{Location}' is damaged. Restore the file, or delete that line.",
+                    e
+                );
             }
             catch (FormatException)
             {

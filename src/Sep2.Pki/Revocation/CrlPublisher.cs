@@ -37,10 +37,20 @@ public sealed class CrlPublisher(PkiFolder folder, string actor)
         list.SetIssuerDN(own.Parsed.SubjectDN);
         list.SetThisUpdate(now.UtcDateTime);
         list.SetNextUpdate(now.UtcDateTime.AddDays(days));
-        revoked.ForEach(bar => list.AddCrlEntry(new BigInteger(bar.SerialNumber, 16), bar.Time.UtcDateTime, EntryExtensions(bar, own.IsCa ? null : ca)));
+        revoked.ForEach(bar =>
+            list.AddCrlEntry(
+                new BigInteger(bar.SerialNumber, 16),
+                bar.Time.UtcDateTime,
+                EntryExtensions(bar, own.IsCa ? null : ca)
+            )
+        );
 
         // It rises with the clock, so a restored backup or a second node needs no counter.
-        list.AddExtension(X509Extensions.CrlNumber, false, new CrlNumber(BigInteger.ValueOf(now.ToUnixTimeMilliseconds() + revoked.Count)));
+        list.AddExtension(
+            X509Extensions.CrlNumber,
+            false,
+            new CrlNumber(BigInteger.ValueOf(now.ToUnixTimeMilliseconds() + revoked.Count))
+        );
         if (own.SubjectKeyId is { } key)
         {
             list.AddExtension(X509Extensions.AuthorityKeyIdentifier, false, new AuthorityKeyIdentifier(key));
@@ -48,11 +58,20 @@ public sealed class CrlPublisher(PkiFolder folder, string actor)
 
         if (!own.IsCa)
         {
-            list.AddExtension(X509Extensions.IssuingDistributionPoint, true, new IssuingDistributionPoint(null, false, false, null, indirectCRL: true, false));
+            list.AddExtension(
+                X509Extensions.IssuingDistributionPoint,
+                true,
+                new IssuingDistributionPoint(null, false, false, null, indirectCRL: true, false)
+            );
         }
 
-        var der = list.Generate(new Asn1SignatureFactory(CertificateIssuer.SignatureAlgorithm, signer.PrivateKey)).GetEncoded();
-        folder.Audit.Add(actor, "pki.crlSigned", $"for '{PeerText.Printable(ca.ToString())}', with {revoked.Count} entries, valid for {days} days");
+        var der = list.Generate(new Asn1SignatureFactory(CertificateIssuer.SignatureAlgorithm, signer.PrivateKey))
+            .GetEncoded();
+        folder.Audit.Add(
+            actor,
+            "pki.crlSigned",
+            $"for '{PeerText.Printable(ca.ToString())}', with {revoked.Count} entries, valid for {days} days"
+        );
         return new(ca.ToString(), revoked.Count, now.AddDays(days), der);
     }
 
@@ -66,7 +85,11 @@ public sealed class CrlPublisher(PkiFolder folder, string actor)
 
         if (indirectFor is not null)
         {
-            extensions.AddExtension(X509Extensions.CertificateIssuer, true, new GeneralNames(new GeneralName(indirectFor)));
+            extensions.AddExtension(
+                X509Extensions.CertificateIssuer,
+                true,
+                new GeneralNames(new GeneralName(indirectFor))
+            );
         }
 
         return extensions.IsEmpty ? null : extensions.Generate();

@@ -7,22 +7,30 @@ public sealed class RevocationCommands(PkiFolder folder, string actor)
     public Bar Revoke(Certificate certificate, RevocationReason reason)
     {
         var entry = folder.Ledger.Find(certificate.Lfdi.ToString());
-        var isOurs = !certificate.IsSelfIssued && ((entry is not null && !folder.Present.Contains(entry.Name)) || CaOf(certificate) is not null);
+        var isOurs =
+            !certificate.IsSelfIssued
+            && ((entry is not null && !folder.Present.Contains(entry.Name)) || CaOf(certificate) is not null);
         return Add(BarOf(certificate, isOurs, reason) with { Name = entry?.Name ?? certificate.CommonName });
     }
 
     /// <param name="id">The serial number or LFDI of a certificate that is on record.</param>
-    public Bar Revoke(string id, RevocationReason reason) => Revoke(
-        folder.Ledger.Find(id)?.ToCertificate() ?? throw new PkiException(
-            $"No certificate on record has the serial number or LFDI '{PeerText.Printable(id, 80)}'. " +
-            "Look for a typing error, give its file, or block it by its LFDI."),
-        reason);
+    public Bar Revoke(string id, RevocationReason reason) =>
+        Revoke(
+            folder.Ledger.Find(id)?.ToCertificate()
+                ?? throw new PkiException(
+                    $"No certificate on record has the serial number or LFDI '{PeerText.Printable(id, 80)}'. "
+                        + "Look for a typing error, give its file, or block it by its LFDI."
+                ),
+            reason
+        );
 
-    public Bar Block(Certificate certificate, RevocationReason reason) => Add(BarOf(certificate, revoked: false, reason));
+    public Bar Block(Certificate certificate, RevocationReason reason) =>
+        Add(BarOf(certificate, revoked: false, reason));
 
-    public Bar Block(Lfdi lfdi, RevocationReason reason) => folder.Ledger.Find(lfdi.ToString()) is { } known
-        ? Block(known.ToCertificate(), reason)
-        : Add(new(Revoked: false, folder.Clock.GetUtcNow(), reason) { Lfdi = lfdi.ToString() });
+    public Bar Block(Lfdi lfdi, RevocationReason reason) =>
+        folder.Ledger.Find(lfdi.ToString()) is { } known
+            ? Block(known.ToCertificate(), reason)
+            : Add(new(Revoked: false, folder.Clock.GetUtcNow(), reason) { Lfdi = lfdi.ToString() });
 
     public Bar Unblock(Lfdi lfdi)
     {
@@ -31,28 +39,38 @@ public sealed class RevocationCommands(PkiFolder folder, string actor)
 
         // Nodes of a cluster that bar it at the same time make an entry each.
         var bars = all.Where(other => other.Lfdi == lfdi.ToString()).ToList();
-        var bar = bars is [] ? throw new PkiException($"LFDI {lfdi} is not blocked. Look it up in the list of revocations.")
-            : bars.Exists(other => other.Revoked) ? throw new PkiException($"LFDI {lfdi} is revoked, and that is final. Issue a new certificate.")
+        var bar =
+            bars is [] ? throw new PkiException($"LFDI {lfdi} is not blocked. Look it up in the list of revocations.")
+            : bars.Exists(other => other.Revoked)
+                ? throw new PkiException($"LFDI {lfdi} is revoked, and that is final. Issue a new certificate.")
             : bars[0];
         BarList.Save(folder, all.Except(bars));
         folder.Audit.Add(actor, "pki.unblocked", $"{bar}");
         return bar;
     }
 
-    private string? CaOf(Certificate certificate) => folder.Present.FirstOrDefault(member =>
-        Certificate.Load(folder.CertificatePath(member))[0] is var ca && certificate.NamesAsIssuer(ca) && certificate.IsSignedBy(ca));
+    private string? CaOf(Certificate certificate) =>
+        folder.Present.FirstOrDefault(member =>
+            Certificate.Load(folder.CertificatePath(member))[0] is var ca
+            && certificate.NamesAsIssuer(ca)
+            && certificate.IsSignedBy(ca)
+        );
 
     // A pinned peer's self-signed certificate often claims to be a CA's too, and that one can be blocked.
     private Bar BarOf(Certificate certificate, bool revoked, RevocationReason reason) =>
-        certificate.IsCa && certificate.IsSelfIssued && TrustPurpose.All.Any(purpose => folder.Trust.Read(purpose, []).Contains(certificate))
-        ? throw new PkiException($"The certificate {certificate} is a root, which nobody can revoke. Remove it from its trust store.")
-        : new(revoked, folder.Clock.GetUtcNow(), reason)
-        {
-            Name = certificate.CommonName,
-            Lfdi = certificate.Lfdi.ToString(),
-            SerialNumber = certificate.SerialNumber,
-            Issuer = certificate.Issuer,
-        };
+        certificate.IsCa
+        && certificate.IsSelfIssued
+        && TrustPurpose.All.Any(purpose => folder.Trust.Read(purpose, []).Contains(certificate))
+            ? throw new PkiException(
+                $"The certificate {certificate} is a root, which nobody can revoke. Remove it from its trust store."
+            )
+            : new(revoked, folder.Clock.GetUtcNow(), reason)
+            {
+                Name = certificate.CommonName,
+                Lfdi = certificate.Lfdi.ToString(),
+                SerialNumber = certificate.SerialNumber,
+                Issuer = certificate.Issuer,
+            };
 
     private Bar Add(Bar bar)
     {
@@ -61,7 +79,11 @@ public sealed class RevocationCommands(PkiFolder folder, string actor)
         using var held = FolderLock.Take(folder.Location);
         var all = BarList.Load(folder).All;
         var earlier = all.FirstOrDefault(other => other.Lfdi == bar.Lfdi);
-        if (earlier is not null && (earlier.Revoked || !bar.Revoked) && (earlier.SerialNumber is not null || bar.SerialNumber is null))
+        if (
+            earlier is not null
+            && (earlier.Revoked || !bar.Revoked)
+            && (earlier.SerialNumber is not null || bar.SerialNumber is null)
+        )
         {
             return earlier;
         }

@@ -21,8 +21,10 @@ internal sealed class RevocationList
 
         // A signer that is no CA issues nothing, so an entry that names no issuer means the CA above it.
         var standard = signer.IsCa ? signer.Parsed.SubjectDN : signer.Parsed.IssuerDN;
-        _entries = (crl.GetRevokedCertificates() ?? new HashSet<X509CrlEntry>())
-            .ToLookup(entry => entry.SerialNumber, entry => (entry.GetCertificateIssuer() ?? standard, entry.RevocationDate));
+        _entries = (crl.GetRevokedCertificates() ?? new HashSet<X509CrlEntry>()).ToLookup(
+            entry => entry.SerialNumber,
+            entry => (entry.GetCertificateIssuer() ?? standard, entry.RevocationDate)
+        );
     }
 
     public DateTimeOffset ThisUpdate { get; }
@@ -35,17 +37,23 @@ internal sealed class RevocationList
     {
         try
         {
-            var der = Pem.IsDer(bytes) ? bytes : Pem.Blocks(Pem.Decode(bytes), "X509 CRL").ToList() switch
-            {
-                [var only] => only,
-                [] => throw new FormatException("It is no revocation list, in DER or in PEM."),
-                _ => throw new FormatException("It holds several revocation lists. Give each a file of its own."),
-            };
+            var der = Pem.IsDer(bytes)
+                ? bytes
+                : Pem.Blocks(Pem.Decode(bytes), "X509 CRL").ToList() switch
+                {
+                    [var only] => only,
+                    [] => throw new FormatException("It is no revocation list, in DER or in PEM."),
+                    _ => throw new FormatException("It holds several revocation lists. Give each a file of its own."),
+                };
             var crl = new X509Crl(der);
 
             // A delta list is the usual case: taken for a full one, it would undo every earlier revocation.
-            return crl.GetCriticalExtensionOids()?.FirstOrDefault(oid => oid != X509Extensions.IssuingDistributionPoint.Id) is { } unknown
-                ? throw new FormatException($"It has the critical extension {PeerText.Printable(unknown, 64)}, which is not supported. Name a full list.")
+            return
+                crl.GetCriticalExtensionOids()?.FirstOrDefault(oid => oid != X509Extensions.IssuingDistributionPoint.Id)
+                    is { } unknown
+                ? throw new FormatException(
+                    $"It has the critical extension {PeerText.Printable(unknown, 64)}, which is not supported. Name a full list."
+                )
                 : new(crl, SignerOf(crl, trust, now));
         }
         catch (Exception e) when (e is not (FormatException or OutOfMemoryException))
@@ -56,8 +64,13 @@ internal sealed class RevocationList
     }
 
     /// <summary>Going back to an earlier list would undo revocations.</summary>
-    public bool Precedes(RevocationList other) => _issuer.Equivalent(other._issuer, inOrder: true)
-        && (_number is not null && other._number is not null ? _number.CompareTo(other._number) < 0 : ThisUpdate < other.ThisUpdate);
+    public bool Precedes(RevocationList other) =>
+        _issuer.Equivalent(other._issuer, inOrder: true)
+        && (
+            _number is not null && other._number is not null
+                ? _number.CompareTo(other._number) < 0
+                : ThisUpdate < other.ThisUpdate
+        );
 
     public Verdict? Judge(Certificate certificate)
     {
@@ -65,7 +78,10 @@ internal sealed class RevocationList
         {
             if (issuer.Equivalent(certificate.Parsed.IssuerDN, inOrder: true) && SpeaksFor(certificate))
             {
-                return new(CertificateFault.Revoked, $"the certificate {certificate} with the serial number {certificate.SerialNumber} was revoked on {time:u}");
+                return new(
+                    CertificateFault.Revoked,
+                    $"the certificate {certificate} with the serial number {certificate.SerialNumber} was revoked on {time:u}"
+                );
             }
         }
 
@@ -75,13 +91,24 @@ internal sealed class RevocationList
     private static Certificate SignerOf(X509Crl crl, TrustStore trust, DateTimeOffset now)
     {
         var name = PeerText.Printable(crl.IssuerDN.ToString());
-        var named = trust.Certificates.Where(certificate => certificate.Parsed.SubjectDN.Equivalent(crl.IssuerDN, inOrder: true)).ToList();
-        var signer = named.Count == 0
-            ? throw new FormatException($"Its signer '{name}' is unknown. Add that certificate to the trusted ones.")
-            : named.Find(candidate => CertificateSignature.IsAccepted(crl.SignatureAlgorithm.Algorithm) && candidate.Curve is not null && crl.IsSignatureValid(candidate.PublicKey))
-                ?? throw new FormatException($"It has no valid ECDSA signature by '{name}'.");
+        var named = trust
+            .Certificates.Where(certificate => certificate.Parsed.SubjectDN.Equivalent(crl.IssuerDN, inOrder: true))
+            .ToList();
+        var signer =
+            named.Count == 0
+                ? throw new FormatException(
+                    $"Its signer '{name}' is unknown. Add that certificate to the trusted ones."
+                )
+                : named.Find(candidate =>
+                    CertificateSignature.IsAccepted(crl.SignatureAlgorithm.Algorithm)
+                    && candidate.Curve is not null
+                    && crl.IsSignatureValid(candidate.PublicKey)
+                ) ?? throw new FormatException($"It has no valid ECDSA signature by '{name}'.");
         var verdict = ChainBuilder.Validate(trust, [signer], path =>
-            (ChainRules.SignsCrls(signer) ? null : ChainRules.Broken(signer, "lacks the key usage cRLSign")) ?? ChainRules.Path(path, now) ?? Verdict.Trusted);
+            (ChainRules.SignsCrls(signer) ? null : ChainRules.Broken(signer, "lacks the key usage cRLSign"))
+            ?? ChainRules.Path(path, now)
+            ?? Verdict.Trusted
+        );
         return verdict.IsTrusted ? signer : throw new FormatException($"Its signer is not trusted: {verdict.Cause}.");
     }
 
@@ -90,5 +117,8 @@ internal sealed class RevocationList
         _issuer.Equivalent(certificate.Parsed.IssuerDN, inOrder: true)
         || (CrlDistPoint.FromExtensions(certificate.Parsed.TbsCertificate.Extensions)?.GetDistributionPoints() ?? [])
             .SelectMany(point => point.CrlIssuer?.GetNames() ?? [])
-            .Any(name => name.TagNo == GeneralName.DirectoryName && X509Name.GetInstance(name.Name).Equivalent(_issuer, inOrder: true));
+            .Any(name =>
+                name.TagNo == GeneralName.DirectoryName
+                && X509Name.GetInstance(name.Name).Equivalent(_issuer, inOrder: true)
+            );
 }

@@ -5,7 +5,13 @@ namespace Sep2.Pki;
 
 /// <summary>How a source of revocations stands. The times are those of the list in force.</summary>
 /// <param name="Problem">Null while the list is current and the last refresh worked.</param>
-public sealed record RevocationStatus(string Source, bool IsFile, DateTimeOffset? ThisUpdate, DateTimeOffset? NextUpdate, string? Problem);
+public sealed record RevocationStatus(
+    string Source,
+    bool IsFile,
+    DateTimeOffset? ThisUpdate,
+    DateTimeOffset? NextUpdate,
+    string? Problem
+);
 
 /// <summary>A file or URL with a revocation list. The last good list stays in force, across restarts too.</summary>
 internal sealed class RevocationSource
@@ -25,10 +31,18 @@ internal sealed class RevocationSource
     public RevocationSource(string location, TrustStore trust, string cacheFolder, TimeProvider clock)
     {
         (_location, _trust, _clock) = (location, trust, clock);
-        _url = !location.Contains("://", StringComparison.Ordinal) ? null
-            : Uri.TryCreate(location, UriKind.Absolute, out var url) && url is { Scheme: "http" or "https", UserInfo: "" } ? url
-            : throw new PkiException("A revocation list must be a file, or an http or https URL without a password. Copy a list from LDAP into a file.");
-        _copy = Path.Combine(cacheFolder, Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(location))[..8]) + ".crl");
+        _url =
+            !location.Contains("://", StringComparison.Ordinal) ? null
+            : Uri.TryCreate(location, UriKind.Absolute, out var url)
+            && url is { Scheme: "http" or "https", UserInfo: "" }
+                ? url
+            : throw new PkiException(
+                "A revocation list must be a file, or an http or https URL without a password. Copy a list from LDAP into a file."
+            );
+        _copy = Path.Combine(
+            cacheFolder,
+            Convert.ToHexStringLower(SHA256.HashData(Encoding.UTF8.GetBytes(location))[..8]) + ".crl"
+        );
         try
         {
             Take(File.ReadAllBytes(_copy));
@@ -41,8 +55,19 @@ internal sealed class RevocationSource
 
     public RevocationList? List => _list;
 
-    public RevocationStatus Status => new(_location, _url is null, _list?.ThisUpdate, _list?.NextUpdate,
-        _failure ?? (_list?.NextUpdate is { } due && due < _clock.GetUtcNow() ? $"A newer list was due on {due:u}." : null));
+    public RevocationStatus Status =>
+        new(
+            _location,
+            _url is null,
+            _list?.ThisUpdate,
+            _list?.NextUpdate,
+            _failure
+                ?? (
+                    _list?.NextUpdate is { } due && due < _clock.GetUtcNow()
+                        ? $"A newer list was due on {due:u}."
+                        : null
+                )
+        );
 
     /// <returns>Whether another list is in force now.</returns>
     public async Task<bool> RefreshAsync(HttpClient http, CancellationToken cancel)
@@ -61,10 +86,15 @@ internal sealed class RevocationSource
 
             _failure = null;
         }
-        catch (Exception e) when (e is IOException or UnauthorizedAccessException or FormatException or HttpRequestException
-            || (e is OperationCanceledException && !cancel.IsCancellationRequested))
+        catch (Exception e)
+            when (e is IOException or UnauthorizedAccessException or FormatException or HttpRequestException
+                || (e is OperationCanceledException && !cancel.IsCancellationRequested)
+            )
         {
-            _failure = e is OperationCanceledException ? $"It did not arrive within {FetchTimeout.TotalSeconds} s." : PeerText.Printable(e.Message, 500);
+            _failure =
+                e is OperationCanceledException
+                    ? $"It did not arrive within {FetchTimeout.TotalSeconds} s."
+                    : PeerText.Printable(e.Message, 500);
         }
 
         return _list != before;

@@ -9,7 +9,9 @@ public sealed class Revocations
     /// <param name="cacheFolder">Holds a copy of each good list, which is in force from the start.</param>
     /// <exception cref="PkiException">A location is neither.</exception>
     public Revocations(IEnumerable<string> locations, TrustStore trust, string cacheFolder, TimeProvider clock) =>
-        _sources = [.. locations.Distinct().Select(location => new RevocationSource(location, trust, cacheFolder, clock))];
+        _sources = [
+            .. locations.Distinct().Select(location => new RevocationSource(location, trust, cacheFolder, clock)),
+        ];
 
     public IReadOnlyList<RevocationStatus> Status => [.. _sources.Select(source => source.Status)];
 
@@ -19,5 +21,6 @@ public sealed class Revocations
         (await Task.WhenAll(_sources.Select(source => source.RefreshAsync(http, cancel)))).Contains(true);
 
     internal Verdict? Judge(IReadOnlyList<Certificate> path) =>
-        path.SelectMany(certificate => _sources.Select(source => source.List?.Judge(certificate))).FirstOrDefault(verdict => verdict is not null);
+        path.SelectMany(certificate => _sources.Select(source => source.List?.Judge(certificate)))
+            .FirstOrDefault(verdict => verdict is not null);
 }

@@ -45,7 +45,10 @@ internal static class CertificateSignature
             var signed = certificate.Parsed.TbsCertificate;
             return signed.Signature.Equals(certificate.Parsed.SignatureAlgorithm)
                 && Hashes.TryGetValue(signed.Signature.Algorithm, out var hash)
-                && issuer.Verifies(CryptographicOperations.HashData(hash, signed.GetEncoded(Asn1Encodable.Der)), certificate.Parsed.GetSignature());
+                && issuer.Verifies(
+                    CryptographicOperations.HashData(hash, signed.GetEncoded(Asn1Encodable.Der)),
+                    certificate.Parsed.GetSignature()
+                );
         }
         catch (Exception e) when (e is not OutOfMemoryException)
         {

@@ -12,7 +12,9 @@ public static class PlatformCurves
     public static ECCurve? Find(string name) => Tried.GetOrAdd(name, Try);
 
     internal static ECPoint PointOf(Org.BouncyCastle.Math.EC.ECPoint point) =>
-        point.Normalize() is var affine ? new() { X = affine.AffineXCoord.GetEncoded(), Y = affine.AffineYCoord.GetEncoded() } : default;
+        point.Normalize() is var affine
+            ? new() { X = affine.AffineXCoord.GetEncoded(), Y = affine.AffineYCoord.GetEncoded() }
+            : default;
 
     private static ECCurve? Try(string name)
     {

@@ -10,12 +10,16 @@ namespace Sep2.Pki;
 /// <param name="platformCurve">Null leaves the work to BouncyCastle.</param>
 internal sealed class SigningKey(ECPrivateKeyParameters key, ECCurve? platformCurve)
 {
-    private readonly ECDsa? _platform = platformCurve is not { } curve ? null : ECDsa.Create(new ECParameters
-    {
-        Curve = curve,
-        Q = PlatformCurves.PointOf(PrivateKeys.PublicHalf(key).Q),
-        D = BigIntegers.AsUnsignedByteArray(BigIntegers.GetUnsignedByteLength(key.Parameters.N), key.D),
-    });
+    private readonly ECDsa? _platform = platformCurve is not { } curve
+        ? null
+        : ECDsa.Create(
+            new ECParameters
+            {
+                Curve = curve,
+                Q = PlatformCurves.PointOf(PrivateKeys.PublicHalf(key).Q),
+                D = BigIntegers.AsUnsignedByteArray(BigIntegers.GetUnsignedByteLength(key.Parameters.N), key.D),
+            }
+        );
 
     public byte[] Sign(byte[] hash)
     {

@@ -8,7 +8,9 @@ namespace Sep2.Pki;
 /// <param name="platformCurve">Null leaves the work to BouncyCastle.</param>
 internal sealed class VerifyingKey(ECPublicKeyParameters key, ECCurve? platformCurve) : IDisposable
 {
-    private readonly ECDsa? _platform = platformCurve is { } curve ? ECDsa.Create(new ECParameters { Curve = curve, Q = PlatformCurves.PointOf(key.Q) }) : null;
+    private readonly ECDsa? _platform = platformCurve is { } curve
+        ? ECDsa.Create(new ECParameters { Curve = curve, Q = PlatformCurves.PointOf(key.Q) })
+        : null;
 
     public bool Verifies(byte[] hash, byte[] signature)
     {

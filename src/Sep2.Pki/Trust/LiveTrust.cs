@@ -17,13 +17,26 @@ public sealed class LiveTrust
     {
         (Folder, DeviceFiles, Bars) = (folder, deviceFiles, BarList.Load(folder));
         var barPath = BarList.PathOf(folder);
-        Watch("revocations", () => [barPath], () => Bars.Replace(File.Exists(barPath) || Bars.All is []
-            ? BarList.Load(folder)
-            : throw new PkiException($"'{barPath}' is gone, and a restart would undo every revocation. Restore it.")));
+        Watch(
+            "revocations",
+            () => [barPath],
+            () =>
+                Bars.Replace(
+                    File.Exists(barPath) || Bars.All is []
+                        ? BarList.Load(folder)
+                        : throw new PkiException(
+                            $"'{barPath}' is gone, and a restart would undo every revocation. Restore it."
+                        )
+                )
+        );
         foreach (var purpose in TrustPurpose.All)
         {
             var extra = purpose == TrustPurpose.Devices ? deviceFiles : [];
-            _stores[purpose] = Store($"trust store '{purpose}'", () => folder.Trust.Files(purpose).Concat(extra), () => folder.Trust.Read(purpose, extra));
+            _stores[purpose] = Store(
+                $"trust store '{purpose}'",
+                () => folder.Trust.Files(purpose).Concat(extra),
+                () => folder.Trust.Read(purpose, extra)
+            );
         }
     }
 
@@ -44,13 +57,20 @@ public sealed class LiveTrust
     {
         lock (_lock)
         {
-            return [.. _watched.Select(files => (files.Name, Cause: files.Problem)).Concat(_conditions.Select(condition => (Name: condition.Subject, Cause: condition.Cause())))
-                .Where(alarm => alarm.Cause is not null).Select(alarm => new PkiAlarm(alarm.Name, alarm.Cause!))];
+            return
+            [
+                .. _watched
+                    .Select(files => (files.Name, Cause: files.Problem))
+                    .Concat(_conditions.Select(condition => (Name: condition.Subject, Cause: condition.Cause())))
+                    .Where(alarm => alarm.Cause is not null)
+                    .Select(alarm => new PkiAlarm(alarm.Name, alarm.Cause!)),
+            ];
         }
     }
 
     /// <summary>A store of exactly these files, in which revocations count too.</summary>
-    public TrustStore FollowStore(string name, IReadOnlyList<string> files) => Store(name, () => files, () => TrustStore.Load(files).Certificates);
+    public TrustStore FollowStore(string name, IReadOnlyList<string> files) =>
+        Store(name, () => files, () => TrustStore.Load(files).Certificates);
 
     /// <param name="load">Throws a <see cref="PkiException"/> for bad files.</param>
     /// <returns>Gives the last good value.</returns>
@@ -70,10 +90,18 @@ public sealed class LiveTrust
     {
         lock (_lock)
         {
-            _conditions.Add((listener, () => trusted.Certificates.Where(trusted.IsRoot).Append(own().Certificate).FirstOrDefault(PkiFolder.IsOfTestPki) is { } test
-                ? $"It listens beyond loopback and {(test.IsCa ? $"trusts the generated test root {test}" : "shows a certificate of the generated test PKI")}. " +
-                  "See docs/pki-production.md."
-                : null));
+            _conditions.Add(
+                (listener, () =>
+                    trusted
+                        .Certificates.Where(trusted.IsRoot)
+                        .Append(own().Certificate)
+                        .FirstOrDefault(PkiFolder.IsOfTestPki)
+                        is { } test
+                        ? $"It listens beyond loopback and {(test.IsCa ? $"trusts the generated test root {test}" : "shows a certificate of the generated test PKI")}. "
+                            + "See docs/pki-production.md."
+                        : null
+                )
+            );
         }
     }
 

@@ -24,8 +24,11 @@ public sealed class TrustPurpose
     internal string[] Members { get; }
 
     /// <exception cref="PkiException">There is no such store.</exception>
-    public static TrustPurpose Named(string name) => All.FirstOrDefault(purpose => purpose.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
-        ?? throw new PkiException($"There is no trust store '{PeerText.Printable(name, 64)}'. Choose one of: {string.Join(", ", All)}.");
+    public static TrustPurpose Named(string name) =>
+        All.FirstOrDefault(purpose => purpose.Name.Equals(name, StringComparison.OrdinalIgnoreCase))
+        ?? throw new PkiException(
+            $"There is no trust store '{PeerText.Printable(name, 64)}'. Choose one of: {string.Join(", ", All)}."
+        );
 
     public ICertificateValidator Validator(TrustStore store, TimeProvider clock) =>
         this == Gateways ? new SmPkiValidator(store, SmPkiRole.Gateway, clock) : new DeviceValidator(store, clock);

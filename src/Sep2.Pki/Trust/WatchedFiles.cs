@@ -52,7 +52,12 @@ internal sealed class WatchedFiles(string name, Func<IEnumerable<string>> files,
     {
         try
         {
-            using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
+            using var file = new FileStream(
+                path,
+                FileMode.Open,
+                FileAccess.Read,
+                FileShare.ReadWrite | FileShare.Delete
+            );
             return !file.CanSeek ? "pipe"
                 : file.Length <= MaxHashed ? Convert.ToHexString(SHA256.HashData(file))
                 : $"{file.Length} {File.GetLastWriteTimeUtc(file.SafeFileHandle).Ticks}";
@@ -63,5 +68,6 @@ internal sealed class WatchedFiles(string name, Func<IEnumerable<string>> files,
         }
     }
 
-    private string Signature() => string.Join('\n', files().Select(path => $"{path} {(File.Exists(path) ? SignatureOf(path) : "absent")}"));
+    private string Signature() =>
+        string.Join('\n', files().Select(path => $"{path} {(File.Exists(path) ? SignatureOf(path) : "absent")}"));
 }

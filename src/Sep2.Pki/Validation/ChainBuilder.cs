@@ -15,7 +15,11 @@ internal sealed class ChainBuilder
     private readonly Func<IReadOnlyList<Certificate>, Verdict> _rules;
     private int _signatureChecks;
 
-    private ChainBuilder(TrustStore trust, IEnumerable<Certificate> presented, Func<IReadOnlyList<Certificate>, Verdict> rules)
+    private ChainBuilder(
+        TrustStore trust,
+        IEnumerable<Certificate> presented,
+        Func<IReadOnlyList<Certificate>, Verdict> rules
+    )
     {
         _trust = trust;
         _presented = [.. presented];
@@ -24,8 +28,14 @@ internal sealed class ChainBuilder
     }
 
     /// <param name="rules">Judges a path, leaf first, whose signatures are good and which ends in a trusted root.</param>
-    public static Verdict Validate(TrustStore trust, IReadOnlyList<Certificate> presented, Func<IReadOnlyList<Certificate>, Verdict> rules) =>
-        presented.Count == 0 ? Verdict.NoCertificate : new ChainBuilder(trust, presented.Skip(1), rules).Extend([presented[0]]);
+    public static Verdict Validate(
+        TrustStore trust,
+        IReadOnlyList<Certificate> presented,
+        Func<IReadOnlyList<Certificate>, Verdict> rules
+    ) =>
+        presented.Count == 0
+            ? Verdict.NoCertificate
+            : new ChainBuilder(trust, presented.Skip(1), rules).Extend([presented[0]]);
 
     private Verdict Extend(List<Certificate> path)
     {
@@ -33,16 +43,29 @@ internal sealed class ChainBuilder
         if (_trust.IsRoot(last))
         {
             var judged = _trust.Bars?.Judge(path) ?? _rules(path);
-            return judged.IsTrusted ? judged with { Recheck = _trust.RecheckOf(path, _presented), Until = path.Min(certificate => certificate.NotAfter) } : judged;
+            return judged.IsTrusted
+                ? judged with
+                {
+                    Recheck = _trust.RecheckOf(path, _presented),
+                    Until = path.Min(certificate => certificate.NotAfter),
+                }
+                : judged;
         }
 
         if (path.Count == MaxLength)
         {
-            return last.IsSelfIssued ? Unknown(last) : new(CertificateFault.UnknownIssuer, $"the chain reaches no trusted root within {MaxLength} certificates, and goes on after {last}");
+            return last.IsSelfIssued
+                ? Unknown(last)
+                : new(
+                    CertificateFault.UnknownIssuer,
+                    $"the chain reaches no trusted root within {MaxLength} certificates, and goes on after {last}"
+                );
         }
 
         Verdict? refusal = null;
-        foreach (var issuer in _candidates.Where(candidate => last.NamesAsIssuer(candidate) && !path.Contains(candidate)))
+        foreach (
+            var issuer in _candidates.Where(candidate => last.NamesAsIssuer(candidate) && !path.Contains(candidate))
+        )
         {
             if (++_signatureChecks > MaxSignatureChecks)
             {
@@ -51,7 +74,10 @@ internal sealed class ChainBuilder
 
             var verdict = last.IsSignedBy(issuer)
                 ? Extend([.. path, issuer])
-                : new(CertificateFault.BadSignature, $"the certificate {last} has no valid ECDSA signature by its issuer {issuer}");
+                : new(
+                    CertificateFault.BadSignature,
+                    $"the certificate {last} has no valid ECDSA signature by its issuer {issuer}"
+                );
             if (verdict.IsTrusted)
             {
                 return verdict;
@@ -63,7 +89,11 @@ internal sealed class ChainBuilder
         return refusal ?? Unknown(last);
     }
 
-    private static Verdict Unknown(Certificate last) => new(CertificateFault.UnknownIssuer, last.IsSelfIssued
-        ? $"the certificate {last} is self-signed and is not a trusted root"
-        : $"the certificate {last} was issued by '{PeerText.Printable(last.Issuer)}', and no trusted CA has that name and key; add its root and intermediates");
+    private static Verdict Unknown(Certificate last) =>
+        new(
+            CertificateFault.UnknownIssuer,
+            last.IsSelfIssued
+                ? $"the certificate {last} is self-signed and is not a trusted root"
+                : $"the certificate {last} was issued by '{PeerText.Printable(last.Issuer)}', and no trusted CA has that name and key; add its root and intermediates"
+        );
 }

@@ -12,28 +12,38 @@ internal static class ChainRules
 
     private static readonly string[] Understood =
     [
-        X509Extensions.BasicConstraints.Id, X509Extensions.KeyUsage.Id, X509Extensions.ExtendedKeyUsage.Id,
-        X509Extensions.CertificatePolicies.Id, X509Extensions.SubjectAlternativeName.Id,
+        X509Extensions.BasicConstraints.Id,
+        X509Extensions.KeyUsage.Id,
+        X509Extensions.ExtendedKeyUsage.Id,
+        X509Extensions.CertificatePolicies.Id,
+        X509Extensions.SubjectAlternativeName.Id,
     ];
 
     /// <summary>What holds for any path, whatever its leaf is for.</summary>
     public static Verdict? Path(IReadOnlyList<Certificate> path, DateTimeOffset now) =>
-        path.Select((certificate, depth) => (depth > 0 ? Authority(certificate, casBelow: depth - 1) : null)
-                ?? Extensions(certificate)
-                ?? Validity(certificate, now))
+        path.Select(
+                (certificate, depth) =>
+                    (depth > 0 ? Authority(certificate, casBelow: depth - 1) : null)
+                    ?? Extensions(certificate)
+                    ?? Validity(certificate, now)
+            )
             .FirstOrDefault(verdict => verdict is not null);
 
     public static Verdict? TlsLeaf(Certificate leaf, params DerObjectIdentifier[] anyOfPurposes) =>
         leaf.IsCa ? Broken(leaf, "is a CA's, and cannot identify a peer")
         : leaf.Curve is null ? Broken(leaf, $"has a key that is on none of the curves {Curves.Names}")
         : !leaf.MaySign ? Broken(leaf, "lacks the key usage digitalSignature, so it is not for TLS")
-        : leaf.Parsed.GetExtendedKeyUsage() is { } purposes && !purposes.Any(p => anyOfPurposes.Contains(p) || KeyPurposeID.AnyExtendedKeyUsage.Equals(p))
+        : leaf.Parsed.GetExtendedKeyUsage() is { } purposes
+        && !purposes.Any(p => anyOfPurposes.Contains(p) || KeyPurposeID.AnyExtendedKeyUsage.Equals(p))
             ? Broken(leaf, "has an extended key usage that excludes this side of a TLS connection")
         : null;
 
     public static Verdict? Validity(Certificate certificate, DateTimeOffset now) =>
         now < certificate.NotBefore
-            ? new(CertificateFault.NotYetValid, $"the certificate {certificate} is not valid before {certificate.NotBefore:u}; check the clocks")
+            ? new(
+                CertificateFault.NotYetValid,
+                $"the certificate {certificate} is not valid before {certificate.NotBefore:u}; check the clocks"
+            )
         : now > certificate.NotAfter
             ? new(CertificateFault.Expired, $"the certificate {certificate} expired on {certificate.NotAfter:u}")
         : null;
@@ -41,7 +51,8 @@ internal static class ChainRules
     public static bool SignsCrls(Certificate certificate) =>
         certificate.Parsed.GetKeyUsage() is null ? certificate.IsCa : Allows(certificate, CrlSign);
 
-    public static Verdict Broken(Certificate certificate, string how) => new(CertificateFault.BreaksProfile, $"the certificate {certificate} {how}");
+    public static Verdict Broken(Certificate certificate, string how) =>
+        new(CertificateFault.BreaksProfile, $"the certificate {certificate} {how}");
 
     private static Verdict? Authority(Certificate ca, int casBelow) =>
         !ca.IsCa ? Broken(ca, "is not a CA's, but has signed another certificate")
@@ -51,13 +62,16 @@ internal static class ChainRules
 
     // IEEE 2030.5 forbids the first two even when they are not critical. The SM-PKI uses neither.
     public static Verdict? Extensions(Certificate certificate) =>
-        certificate.Parsed.GetExtension(X509Extensions.NameConstraints) is not null ? Broken(certificate, "has name constraints, which are not allowed")
-        : certificate.Parsed.GetExtension(X509Extensions.PolicyMappings) is not null ? Broken(certificate, "has policy mappings, which are not allowed")
+        certificate.Parsed.GetExtension(X509Extensions.NameConstraints) is not null
+            ? Broken(certificate, "has name constraints, which are not allowed")
+        : certificate.Parsed.GetExtension(X509Extensions.PolicyMappings) is not null
+            ? Broken(certificate, "has policy mappings, which are not allowed")
         : certificate.IsCa && certificate.Parsed.GetExtension(X509Extensions.ExtendedKeyUsage) is { IsCritical: true }
             ? Broken(certificate, "is a CA's with a critical extended key usage, which is not allowed")
         : certificate.Parsed.GetCriticalExtensionOids()?.Except(Understood).FirstOrDefault() is { } unknown
             ? Broken(certificate, $"has the unknown critical extension {PeerText.Printable(unknown, 64)}")
         : null;
 
-    private static bool Allows(Certificate certificate, int usage) => certificate.Parsed.GetKeyUsage() is not { } bits || bits[usage];
+    private static bool Allows(Certificate certificate, int usage) =>
+        certificate.Parsed.GetKeyUsage() is not { } bits || bits[usage];
 }

@@ -5,10 +5,14 @@ public sealed class PinnedValidator(IEnumerable<Certificate> pins, TimeProvider 
 {
     private readonly HashSet<Certificate> _pins = [.. pins];
 
-    public Verdict Validate(IReadOnlyList<Certificate> presented) => presented switch
-    {
-        [] => Verdict.NoCertificate,
-        [var leaf, ..] when _pins.Contains(leaf) => ChainRules.Validity(leaf, clock.GetUtcNow()) ?? Verdict.Trusted,
-        [var leaf, ..] => new(CertificateFault.NotPinned, $"the certificate {leaf} with the SHA-256 fingerprint {leaf.Fingerprint} is not a pinned one"),
-    };
+    public Verdict Validate(IReadOnlyList<Certificate> presented) =>
+        presented switch
+        {
+            [] => Verdict.NoCertificate,
+            [var leaf, ..] when _pins.Contains(leaf) => ChainRules.Validity(leaf, clock.GetUtcNow()) ?? Verdict.Trusted,
+            [var leaf, ..] => new(
+                CertificateFault.NotPinned,
+                $"the certificate {leaf} with the SHA-256 fingerprint {leaf.Fingerprint} is not a pinned one"
+            ),
+        };
 }

@@ -11,16 +11,17 @@ public enum SmPkiRole
 /// <summary>Reads an SM-PKI common name, <c>organisation.ROLE</c> with an optional further part.</summary>
 public static class SmPkiName
 {
-    internal static SmPkiRole? RoleOf(Certificate certificate) => Parts(certificate) is [_, var role, ..]
-        ? role.ToUpperInvariant() switch
-        {
-            "SMGW" => SmPkiRole.Gateway,
-            "EMT" => SmPkiRole.Participant,
-            "GWA" => SmPkiRole.Administrator,
-            "GWH" => SmPkiRole.Manufacturer,
-            _ => null,
-        }
-        : null;
+    internal static SmPkiRole? RoleOf(Certificate certificate) =>
+        Parts(certificate) is [_, var role, ..]
+            ? role.ToUpperInvariant() switch
+            {
+                "SMGW" => SmPkiRole.Gateway,
+                "EMT" => SmPkiRole.Participant,
+                "GWA" => SmPkiRole.Administrator,
+                "GWH" => SmPkiRole.Manufacturer,
+                _ => null,
+            }
+            : null;
 
     /// <summary>A gateway's certificate has no alternative name, and its common name outlasts a renewal.</summary>
     public static GatewayId? GatewayOf(Certificate certificate) =>

@@ -7,16 +7,24 @@ public sealed class SmPkiValidator(TrustStore trust, SmPkiRole role, TimeProvide
 {
     public Revocations? Revocations { get; init; }
 
-    public Verdict Validate(IReadOnlyList<Certificate> presented) => ChainBuilder.Validate(trust, presented, path =>
-        Role(path[0])
-        ?? ChainRules.TlsLeaf(path[0], role == SmPkiRole.Gateway ? KeyPurposeID.id_kp_clientAuth : KeyPurposeID.id_kp_serverAuth)
-        ?? ChainRules.Path(path, clock.GetUtcNow())
-        ?? Revocations?.Judge(path)
-        ?? Verdict.Trusted);
+    public Verdict Validate(IReadOnlyList<Certificate> presented) =>
+        ChainBuilder.Validate(trust, presented, path =>
+            Role(path[0])
+            ?? ChainRules.TlsLeaf(
+                path[0],
+                role == SmPkiRole.Gateway ? KeyPurposeID.id_kp_clientAuth : KeyPurposeID.id_kp_serverAuth
+            )
+            ?? ChainRules.Path(path, clock.GetUtcNow())
+            ?? Revocations?.Judge(path)
+            ?? Verdict.Trusted
+        );
 
     private Verdict? Role(Certificate leaf) =>
         SmPkiName.RoleOf(leaf) != role
-            ? new(CertificateFault.WrongRole, $"the certificate {leaf} does not have the role {role.ToString().ToLowerInvariant()}")
+            ? new(
+                CertificateFault.WrongRole,
+                $"the certificate {leaf} does not have the role {role.ToString().ToLowerInvariant()}"
+            )
         : role == SmPkiRole.Gateway && SmPkiName.GatewayOf(leaf) is null
             ? ChainRules.Broken(leaf, "has a common name that does not start with a gateway id")
         : null;

@@ -19,16 +19,21 @@ public sealed class TrustStore
         var store = new TrustStore(files.SelectMany(Read)) { Bars = bars };
         return store._contents.Roots.Count > 0
             ? store
-            : throw new PkiException($"There is no self-signed root in {string.Join(", ", files)}. Add the root's certificate.");
+            : throw new PkiException(
+                $"There is no self-signed root in {string.Join(", ", files)}. Add the root's certificate."
+            );
     }
 
     public bool IsRoot(Certificate certificate) => _contents.Roots.Contains(certificate);
 
     internal static bool Belongs(Certificate certificate) => certificate.IsCa || ChainRules.SignsCrls(certificate);
 
-    internal static IEnumerable<Certificate> Read(string file) => Certificate.Load(file).Where(Belongs).ToList() is [_, ..] found
-        ? found
-        : throw new PkiException($"'{file}' holds no CA certificate. Name the root or intermediate that issued it.");
+    internal static IEnumerable<Certificate> Read(string file) =>
+        Certificate.Load(file).Where(Belongs).ToList() is [_, ..] found
+            ? found
+            : throw new PkiException(
+                $"'{file}' holds no CA certificate. Name the root or intermediate that issued it."
+            );
 
     /// <summary>Every validator that uses this store follows at once.</summary>
     internal void Replace(IEnumerable<Certificate> certificates) => _contents = new([.. certificates]);
@@ -42,13 +47,24 @@ public sealed class TrustStore
         return Rechecker(compact, needed);
     }
 
-    private Func<Verdict?> Rechecker(Certificate[] path, Certificate[] needed) => () => Bars?.Judge(path)
-        ?? (Array.Find(needed, ca => !_contents.All.Contains(ca)) is { } gone ? new(CertificateFault.UnknownIssuer, $"the CA {gone} is no longer trusted") : null);
+    private Func<Verdict?> Rechecker(Certificate[] path, Certificate[] needed) =>
+        () =>
+            Bars?.Judge(path)
+            ?? (
+                Array.Find(needed, ca => !_contents.All.Contains(ca)) is { } gone
+                    ? new(CertificateFault.UnknownIssuer, $"the CA {gone} is no longer trusted")
+                    : null
+            );
 
     private sealed class Contents(HashSet<Certificate> all)
     {
         public HashSet<Certificate> All { get; } = all;
 
-        public HashSet<Certificate> Roots { get; } = [.. all.Where(certificate => certificate.IsCa && certificate.IsSelfIssued && certificate.IsSignedBy(certificate))];
+        public HashSet<Certificate> Roots { get; } =
+        [
+            .. all.Where(certificate =>
+                certificate.IsCa && certificate.IsSelfIssued && certificate.IsSignedBy(certificate)
+            ),
+        ];
     }
 }

@@ -12,7 +12,8 @@ internal static class Difference
             difference.Get("namespace") ?? origin.Namespace,
             difference.Get("schemaVer"),
             difference.Words("extensionNamespaces"),
-            [.. origin.Definitions.Select(definition => new XElement(definition))]);
+            [.. origin.Definitions.Select(definition => new XElement(definition))]
+        );
 
         foreach (var root in difference.Words("withoutRoots"))
         {
@@ -21,7 +22,9 @@ internal static class Difference
 
         foreach (var definition in difference.Elements().Where(node => node.Name.Namespace == Xsd.Xs))
         {
-            edition.Definitions.RemoveAll(old => old.Name == definition.Name && old.Get("name") == definition.Need("name"));
+            edition.Definitions.RemoveAll(old =>
+                old.Name == definition.Name && old.Get("name") == definition.Need("name")
+            );
             edition.Definitions.Add(new XElement(definition));
         }
 
@@ -65,7 +68,9 @@ internal static class Difference
             {
                 Need(successor).AddBeforeSelf(member);
             }
-            else if ((member.Annotation("replaces") is { } replaced ? Need(replaced) : Find(member.Need("name"))) is { } old)
+            else if (
+                (member.Annotation("replaces") is { } replaced ? Need(replaced) : Find(member.Need("name"))) is { } old
+            )
             {
                 old.ReplaceWith(member);
             }

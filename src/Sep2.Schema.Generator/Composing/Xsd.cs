@@ -11,7 +11,8 @@ internal static class Xsd
     public static string? Get(this XElement node, XName attribute) => (string?)node.Attribute(attribute);
 
     public static string Need(this XElement node, XName attribute) =>
-        node.Get(attribute) ?? throw new InvalidDataException($"A <{node.Name.LocalName}> lacks '{attribute.LocalName}'.");
+        node.Get(attribute)
+        ?? throw new InvalidDataException($"A <{node.Name.LocalName}> lacks '{attribute.LocalName}'.");
 
     public static string[] Words(this XElement node, XName attribute) =>
         (node.Get(attribute) ?? "").Split([' '], StringSplitOptions.RemoveEmptyEntries);

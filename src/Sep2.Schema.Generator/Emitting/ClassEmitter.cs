@@ -9,7 +9,12 @@ internal static class ClassEmitter
 
     public static string Emit(ClassModel model)
     {
-        var code = new Code("Sep2.Schema", "System.Collections.Generic", "System.ComponentModel", "System.Xml.Serialization");
+        var code = new Code(
+            "Sep2.Schema",
+            "System.Collections.Generic",
+            "System.ComponentModel",
+            "System.Xml.Serialization"
+        );
         foreach (var info in model.Classes)
         {
             EmitClass(code, model, info);
@@ -30,15 +35,21 @@ internal static class ClassEmitter
             }
         }
 
-        code.Add(info.OwnProperties.SelectMany(property => model.Substitutes(property.Member.Class))
-            .Where(substitute => substitute.RootIn.Contains(first))
-            .Select(substitute => $"[XmlInclude(typeof({substitute.Name}))]"));
+        code.Add(
+            info.OwnProperties.SelectMany(property => model.Substitutes(property.Member.Class))
+                .Where(substitute => substitute.RootIn.Contains(first))
+                .Select(substitute => $"[XmlInclude(typeof({substitute.Name}))]")
+        );
 
         var modifier = model.Classes.Any(other => other.Base?.Name == info.Name) ? "" : "sealed ";
         code.Add($"public {modifier}class {info.Name}{(info.Base is null ? "" : " : " + info.Base.Name)}", "{");
         foreach (var property in info.OwnProperties)
         {
-            EmitProperty(code, property, isMapped: type?.Members.Any(member => member.Property == property.Name) == true);
+            EmitProperty(
+                code,
+                property,
+                isMapped: type?.Members.Any(member => member.Property == property.Name) == true
+            );
         }
 
         code.Add("}");
@@ -48,7 +59,9 @@ internal static class ClassEmitter
     {
         var (member, name, type) = (property.Member, property.Name, property.ItemType);
         var dataType = member.Scalar?.Kind == ScalarKind.Hex ? ", DataType = \"hexBinary\"" : "";
-        var mapping = isMapped ? $"[{(member.IsAttribute ? "XmlAttribute" : "XmlElement")}(\"{member.Name}\"{dataType})]" : "[XmlIgnore]";
+        var mapping = isMapped
+            ? $"[{(member.IsAttribute ? "XmlAttribute" : "XmlElement")}(\"{member.Name}\"{dataType})]"
+            : "[XmlIgnore]";
 
         if (member.IsRepeated)
         {
@@ -69,12 +82,16 @@ internal static class ClassEmitter
             code.Add(
                 $"[XmlIgnore] public {type}? {name} {{ get; set; }}",
                 $"{Hidden}{mapping} public {type} {name}Xml {{ get => {name}.GetValueOrDefault(); set => {name} = value; }}",
-                $"{Hidden} public bool ShouldSerialize{name}Xml() => {name}.HasValue;");
+                $"{Hidden} public bool ShouldSerialize{name}Xml() => {name}.HasValue;"
+            );
         }
         else
         {
             // Without this method XmlSerializer would write xsi:nil.
-            code.Add($"{mapping} public {type}? {name} {{ get; set; }}", $"{Hidden} public bool ShouldSerialize{name}() => {name}.HasValue;");
+            code.Add(
+                $"{mapping} public {type}? {name} {{ get; set; }}",
+                $"{Hidden} public bool ShouldSerialize{name}() => {name}.HasValue;"
+            );
         }
     }
 }

@@ -10,9 +10,15 @@ internal sealed class ReaderEmitter(ClassModel model)
     public string Emit()
     {
         _code.Add("internal static class Readers", "{");
-        _code.Add("public static object? ReadRoot(LenientReader r, string name, bool isExtension) => (name, isExtension) switch", "{");
-        _code.Add(model.Roots.Select(root =>
-            $"(\"{root.AsRoot!.Root}\", {(root.AsRoot.IsExtension ? "true" : "false")}) when r.MayBeIn({Code.Set(root.RootIn)}) => {Call(root.Name)},"));
+        _code.Add(
+            "public static object? ReadRoot(LenientReader r, string name, bool isExtension) => (name, isExtension) switch",
+            "{"
+        );
+        _code.Add(
+            model.Roots.Select(root =>
+                $"(\"{root.AsRoot!.Root}\", {(root.AsRoot.IsExtension ? "true" : "false")}) when r.MayBeIn({Code.Set(root.RootIn)}) => {Call(root.Name)},"
+            )
+        );
         _code.Add("_ => null,", "};");
 
         foreach (var info in model.OnTheWire)
@@ -40,7 +46,11 @@ internal sealed class ReaderEmitter(ClassModel model)
 
         _code.Add($"private static {info.Name} ReadAny{info.Name}(LenientReader r) => r.DeclaredType() switch", "{");
         _code.Add($"null or \"{info.Name}\" => Read{info.Name}(r),");
-        _code.Add(substitutes.Select(root => $"\"{root.AsRoot!.XsdName}\" when r.MayBeIn({Code.Set(root.RootIn)}) => Read{root.Name}(r),"));
+        _code.Add(
+            substitutes.Select(root =>
+                $"\"{root.AsRoot!.XsdName}\" when r.MayBeIn({Code.Set(root.RootIn)}) => Read{root.Name}(r),"
+            )
+        );
         _code.Add("var other => throw r.UnknownType(other),", "};");
     }
 
@@ -68,13 +78,24 @@ internal sealed class ReaderEmitter(ClassModel model)
             _code.Add("]),");
         }
 
-        _code.Add("};", $"private static {info.Name} Read{info.Name}(LenientReader r)", "{", $"var v = new {info.Name}();");
+        _code.Add(
+            "};",
+            $"private static {info.Name} Read{info.Name}(LenientReader r)",
+            "{",
+            $"var v = new {info.Name}();"
+        );
         if (info.Forms[0].Type.Members.Any(member => member.ScaledBy is not null))
         {
             _code.Add("Amount amount = default;");
         }
 
-        _code.Add($"var scope = r.Enter({info.Name}Layouts);", "while (r.Next(ref scope))", "{", "switch (scope.Case)", "{");
+        _code.Add(
+            $"var scope = r.Enter({info.Name}Layouts);",
+            "while (r.Next(ref scope))",
+            "{",
+            "switch (scope.Case)",
+            "{"
+        );
         _code.Add(cases.Select((assignment, index) => $"case {index}: {assignment} break;"));
         _code.Add("}", "}");
         _code.Add(afterwards.Distinct());
@@ -86,10 +107,16 @@ internal sealed class ReaderEmitter(ClassModel model)
         var member = slot.Member;
         (string Name, bool Applies)[] traits =
         [
-            ("Attribute", member.IsAttribute), ("Extension", member.IsExtension), ("Repeated", member.IsRepeated),
-            ("Required", slot.IsRequired), ("Assumed", member.IfAbsent is not null),
+            ("Attribute", member.IsAttribute),
+            ("Extension", member.IsExtension),
+            ("Repeated", member.IsRepeated),
+            ("Required", slot.IsRequired),
+            ("Assumed", member.IfAbsent is not null),
         ];
-        var flags = string.Join(" | ", traits.Where(trait => trait.Applies).Select(trait => "Traits." + trait.Name).DefaultIfEmpty("Traits.None"));
+        var flags = string.Join(
+            " | ",
+            traits.Where(trait => trait.Applies).Select(trait => "Traits." + trait.Name).DefaultIfEmpty("Traits.None")
+        );
         return $"new(\"{member.Name}\", {index}, {flags}, {Code.Set(slot.Editions)}, {Code.Quote(member.Default)}),";
     }
 
@@ -102,21 +129,24 @@ internal sealed class ReaderEmitter(ClassModel model)
             { ScaledBy: not null } => "amount = r.Amount();",
             { IsRepeated: true } => $"r.Add({target}, {value}, {Code.Number(member.MaxOccurs)});",
             { DropIfOutOfRange: true } => $"{target} = r.UnlessOutOfRange(static r => {value});",
-            { Companions.Count: > 0 } => string.Concat(member.Companions.Select(companion =>
-                    $"if (r.MoveToCompanion(\"{companion.Name}\")) v.{companion.Property} = {Value(owner, companion)}; "))
-                + $"if (r.MoveToValue({target}Disabled == true)) {target} = {value};",
+            { Companions.Count: > 0 } => string.Concat(
+                member.Companions.Select(companion =>
+                    $"if (r.MoveToCompanion(\"{companion.Name}\")) v.{companion.Property} = {Value(owner, companion)}; "
+                )
+            ) + $"if (r.MoveToValue({target}Disabled == true)) {target} = {value};",
             _ => $"{target} = {value};",
         };
     }
 
-    private string Value(ClassInfo owner, WireMember member) => member.Scalar switch
-    {
-        null => Call(member.Class),
-        { Kind: ScalarKind.Boolean } => "r.Boolean()",
-        { Kind: ScalarKind.Text } text => $"r.Text({Code.Number(text.Max)})",
-        { Kind: ScalarKind.Hex } hex => $"r.Hex({Code.Number(hex.Max)})",
-        var number => $"{Cast(owner, member)}r.Integer({Bounds(number)})",
-    };
+    private string Value(ClassInfo owner, WireMember member) =>
+        member.Scalar switch
+        {
+            null => Call(member.Class),
+            { Kind: ScalarKind.Boolean } => "r.Boolean()",
+            { Kind: ScalarKind.Text } text => $"r.Text({Code.Number(text.Max)})",
+            { Kind: ScalarKind.Hex } hex => $"r.Hex({Code.Number(hex.Max)})",
+            var number => $"{Cast(owner, member)}r.Integer({Bounds(number)})",
+        };
 
     private static IEnumerable<string> Afterwards(ClassInfo owner, WireMember member)
     {
@@ -128,7 +158,10 @@ internal sealed class ReaderEmitter(ClassModel model)
 
         if (member.IfAbsent is { } assumed)
         {
-            var value = assumed == "count" ? $"v.{owner.OwnProperties.Single(property => property.Member.IsRepeated).Name}.Count" : assumed;
+            var value =
+                assumed == "count"
+                    ? $"v.{owner.OwnProperties.Single(property => property.Member.IsRepeated).Name}.Count"
+                    : assumed;
             yield return $"if (!scope.Saw(\"{member.Name}\")) v.{member.Property} = {Cast(owner, member)}{value};";
         }
     }

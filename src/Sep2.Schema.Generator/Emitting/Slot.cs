@@ -36,7 +36,9 @@ internal sealed class Slot(WireMember member)
             }
         }
 
-        return slots.Count <= MostMembers ? slots : throw new InvalidDataException($"{owner} has more than {MostMembers} members.");
+        return slots.Count <= MostMembers
+            ? slots
+            : throw new InvalidDataException($"{owner} has more than {MostMembers} members.");
     }
 
     private void Add(WireEdition edition, WireMember member)

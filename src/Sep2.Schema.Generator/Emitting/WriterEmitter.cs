@@ -21,7 +21,8 @@ internal sealed class WriterEmitter(ClassModel model)
         return _code.ToString();
     }
 
-    private static string Literal(string name, bool isExtension) => isExtension ? $"\"csipaus:{name}\"u8" : $"\"{name}\"u8";
+    private static string Literal(string name, bool isExtension) =>
+        isExtension ? $"\"csipaus:{name}\"u8" : $"\"{name}\"u8";
 
     private static string Case(ClassInfo root) => $"case {root.Name} v when w.IsIn({Code.Set(root.RootIn)}):";
 
@@ -44,9 +45,17 @@ internal sealed class WriterEmitter(ClassModel model)
             return;
         }
 
-        _code.Add($"private static void WriteAny{info.Name}(ref Utf8XmlWriter w, {info.Name} value)", "{", "switch (value)", "{");
-        _code.Add(substitutes.Select(root =>
-            $"{Case(root)} w.TypeAttribute({Literal(root.AsRoot!.XsdName, root.AsRoot.IsExtension)}); Write{root.Name}(ref w, v); break;"));
+        _code.Add(
+            $"private static void WriteAny{info.Name}(ref Utf8XmlWriter w, {info.Name} value)",
+            "{",
+            "switch (value)",
+            "{"
+        );
+        _code.Add(
+            substitutes.Select(root =>
+                $"{Case(root)} w.TypeAttribute({Literal(root.AsRoot!.XsdName, root.AsRoot.IsExtension)}); Write{root.Name}(ref w, v); break;"
+            )
+        );
 
         // A resource can stand in for a subtype that the edition lacks. An abstract base would lose the content.
         if (info.AsRoot is null)
@@ -60,12 +69,20 @@ internal sealed class WriterEmitter(ClassModel model)
     private void EmitClass(ClassInfo info)
     {
         _code.Add($"private static void Write{info.Name}(ref Utf8XmlWriter w, {info.Name} v)", "{");
-        var bodies = info.Forms
-            .GroupBy(form => string.Join("\n", form.Type.Members.OrderBy(member => !member.IsAttribute).SelectMany(member => Member(info, member))))
+        var bodies = info
+            .Forms.GroupBy(form =>
+                string.Join(
+                    "\n",
+                    form.Type.Members.OrderBy(member => !member.IsAttribute).SelectMany(member => Member(info, member))
+                )
+            )
             .ToList();
         foreach (var body in bodies)
         {
-            _code.Add(body == bodies[bodies.Count - 1] ? "" : $"if (w.IsIn({Code.Set(body.Select(form => form.Edition))}))", "{");
+            _code.Add(
+                body == bodies[bodies.Count - 1] ? "" : $"if (w.IsIn({Code.Set(body.Select(form => form.Edition))}))",
+                "{"
+            );
             _code.Add(body.Key.Split('\n'));
             _code.Add("return;", "}");
         }
@@ -97,7 +114,8 @@ internal sealed class WriterEmitter(ClassModel model)
         {
             // Where the edition cannot say "disabled", the value alone would switch the mode on.
             var disabled = member.Property + "Disabled";
-            var guard = owner.Find(disabled) is not null && member.Companions.Count == 0 ? $" && v.{disabled} != true" : "";
+            var guard =
+                owner.Find(disabled) is not null && member.Companions.Count == 0 ? $" && v.{disabled} != true" : "";
             yield return $"if ({source} is {{ }} {local}{guard}) {{ {write} }}";
             if (member.IsRequired)
             {
@@ -119,9 +137,12 @@ internal sealed class WriterEmitter(ClassModel model)
             { Kind: ScalarKind.Boolean } => $"w.Boolean({value});",
             { Kind: ScalarKind.Text } text => $"w.Text({value}, {Code.Number(text.Max)});",
             { Kind: ScalarKind.Hex } hex => $"w.Hex({value}, {Code.Number(hex.Max)}, {place});",
-            var number => $"w.Integer(w.InRange({value}, {Code.Number(number.Min)}, {Code.Number(number.Max)}, {place}));",
+            var number =>
+                $"w.Integer(w.InRange({value}, {Code.Number(number.Min)}, {Code.Number(number.Max)}, {place}));",
         };
-        var companions = string.Concat(member.Companions.SelectMany(companion => Member(owner, companion)).Select(line => line + " "));
+        var companions = string.Concat(
+            member.Companions.SelectMany(companion => Member(owner, companion)).Select(line => line + " ")
+        );
         return member.IsAttribute
             ? $"w.OpenAttribute({name}); {content} w.CloseAttribute();"
             : $"w.Open({name}); {companions}{content} w.Close({name});";

@@ -2,15 +2,21 @@ namespace Sep2.Schema.Generator.Model;
 
 /// <summary>A generated class: the union of one type's forms in all editions.</summary>
 internal sealed record ClassInfo(
-    string Name, ClassInfo? Base, IReadOnlyList<(WireEdition Edition, WireType Type)> Forms, IReadOnlyList<ClassProperty> OwnProperties)
+    string Name,
+    ClassInfo? Base,
+    IReadOnlyList<(WireEdition Edition, WireType Type)> Forms,
+    IReadOnlyList<ClassProperty> OwnProperties
+)
 {
     public int Depth => Base is null ? 0 : Base.Depth + 1;
 
-    public IEnumerable<WireEdition> RootIn => Forms.Where(form => form.Type.Root is not null).Select(form => form.Edition);
+    public IEnumerable<WireEdition> RootIn =>
+        Forms.Where(form => form.Type.Root is not null).Select(form => form.Edition);
 
     public WireType? AsRoot => Forms.Select(form => form.Type).FirstOrDefault(type => type.Root is not null);
 
-    public ClassProperty? Find(string property) => OwnProperties.FirstOrDefault(own => own.Name == property) ?? Base?.Find(property);
+    public ClassProperty? Find(string property) =>
+        OwnProperties.FirstOrDefault(own => own.Name == property) ?? Base?.Find(property);
 
     public bool DerivesFrom(string name) => Base is not null && (Base.Name == name || Base.DerivesFrom(name));
 }

@@ -42,8 +42,10 @@ internal sealed record Scalar(ScalarKind Kind, string CSharp, long Min, long Max
             return builtIn;
         }
 
-        if (schema.Find("simpleType", name)?.Element(Xsd.Xs + "restriction") is not { } restriction
-            || Resolve(schema, restriction.Need("base")) is not { } wider)
+        if (
+            schema.Find("simpleType", name)?.Element(Xsd.Xs + "restriction") is not { } restriction
+            || Resolve(schema, restriction.Need("base")) is not { } wider
+        )
         {
             return null;
         }
@@ -58,5 +60,7 @@ internal sealed record Scalar(ScalarKind Kind, string CSharp, long Min, long Max
     public bool Holds(Scalar other) => Kind == other.Kind && Min <= other.Min && other.Max <= Max;
 
     private static long? Facet(XElement restriction, string name) =>
-        restriction.Element(Xsd.Xs + name) is { } facet ? long.Parse(facet.Need("value"), CultureInfo.InvariantCulture) : null;
+        restriction.Element(Xsd.Xs + name) is { } facet
+            ? long.Parse(facet.Need("value"), CultureInfo.InvariantCulture)
+            : null;
 }

@@ -46,8 +46,17 @@ internal sealed class WireEdition
             return baseType;
         }
 
-        var own = body.Descendants().Where(member => member.Get("name") is not null && !member.Marked("companion")).Select(ToMember);
-        return Types[className] = new(name, className, baseType?.Class, null, node.Marked("extension"), [.. baseType?.Members ?? [], .. own]);
+        var own = body.Descendants()
+            .Where(member => member.Get("name") is not null && !member.Marked("companion"))
+            .Select(ToMember);
+        return Types[className] = new(
+            name,
+            className,
+            baseType?.Class,
+            null,
+            node.Marked("extension"),
+            [.. baseType?.Members ?? [], .. own]
+        );
     }
 
     private WireMember ToMember(XElement node)
@@ -56,7 +65,10 @@ internal sealed class WireEdition
         var property = node.Annotation("property") ?? Capitalize(name);
         var typeName = node.Need("type");
         var complex = Schema.Find("complexType", typeName) is { } found ? Schema.Inline(found) : null;
-        var scalar = Scalar.Resolve(Schema, complex?.Element(Xsd.Xs + "simpleContent") is null ? typeName : complex.Body().Need("base"));
+        var scalar = Scalar.Resolve(
+            Schema,
+            complex?.Element(Xsd.Xs + "simpleContent") is null ? typeName : complex.Body().Need("base")
+        );
         var isAttribute = node.Name.LocalName == "attribute";
         var companions = complex?.Descendants().Where(member => member.Marked("companion")).Select(ToMember) ?? [];
 
@@ -75,7 +87,10 @@ internal sealed class WireEdition
             IfAbsent = node.Annotation("ifAbsent"),
             ScaledBy = node.Annotation("scaledBy") is { } exponent ? Capitalize(exponent) : null,
             DropIfOutOfRange = node.Marked("dropIfOutOfRange"),
-            Companions = [.. companions.Select(companion => companion with { Property = property + companion.Property })],
+            Companions =
+            [
+                .. companions.Select(companion => companion with { Property = property + companion.Property }),
+            ],
         };
     }
 }

@@ -19,7 +19,11 @@ internal sealed class EditionDetector
             }
 
             Candidates |= info.Bit;
-            if (info.SchemaVersion is { } introduced && Version.TryParse(schemaVersion, out var version) && version >= Version.Parse(introduced))
+            if (
+                info.SchemaVersion is { } introduced
+                && Version.TryParse(schemaVersion, out var version)
+                && version >= Version.Parse(introduced)
+            )
             {
                 _core = info;
             }
@@ -40,7 +44,8 @@ internal sealed class EditionDetector
 
     /// <returns>Null if no edition has a root element in that namespace.</returns>
     public static EditionDetector? ForRoot(string space, string? schemaVersion) =>
-        Array.Find(EditionInfo.All, info => info.Namespace == space || info.ExtensionNamespaces.Contains(space)) is { } known
+        Array.Find(EditionInfo.All, info => info.Namespace == space || info.ExtensionNamespaces.Contains(space))
+            is { } known
             ? new(known.Namespace, schemaVersion)
             : null;
 

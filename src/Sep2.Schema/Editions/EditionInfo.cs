@@ -3,7 +3,12 @@ using System.Text;
 namespace Sep2.Schema.Editions;
 
 /// <summary>How an edition shows itself in a document. The generator supplies <c>All</c>.</summary>
-internal sealed partial class EditionInfo(Edition edition, string space, string? schemaVersion, string[] extensionNamespaces)
+internal sealed partial class EditionInfo(
+    Edition edition,
+    string space,
+    string? schemaVersion,
+    string[] extensionNamespaces
+)
 {
     public Edition Edition => edition;
 
@@ -17,10 +22,12 @@ internal sealed partial class EditionInfo(Edition edition, string space, string?
     /// <summary>The first is written; all are read.</summary>
     public string[] ExtensionNamespaces => extensionNamespaces;
 
-    public byte[] RootAttributes { get; } = Encoding.UTF8.GetBytes(
-        $" xmlns=\"{space}\""
-        + (extensionNamespaces is [var extension, ..] ? $" xmlns:csipaus=\"{extension}\"" : "")
-        + (schemaVersion is null ? "" : $" schemaVer=\"{schemaVersion}\""));
+    public byte[] RootAttributes { get; } =
+        Encoding.UTF8.GetBytes(
+            $" xmlns=\"{space}\""
+                + (extensionNamespaces is [var extension, ..] ? $" xmlns:csipaus=\"{extension}\"" : "")
+                + (schemaVersion is null ? "" : $" schemaVer=\"{schemaVersion}\"")
+        );
 
     public static EditionInfo Of(Edition edition)
     {

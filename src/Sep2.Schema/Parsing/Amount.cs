@@ -35,7 +35,10 @@ internal readonly record struct Amount(string Text, Int128 Digits, int Exponent)
             return true;
         }
 
-        var digits = significant.Length > MostDigits ? Int128.MaxValue : Int128.Parse(significant, provider: CultureInfo.InvariantCulture);
+        var digits =
+            significant.Length > MostDigits
+                ? Int128.MaxValue
+                : Int128.Parse(significant, provider: CultureInfo.InvariantCulture);
         amount = new(text, text[0] == '-' ? -digits : digits, all.Length - all.TrimEnd('0').Length - fraction.Length);
         return true;
     }

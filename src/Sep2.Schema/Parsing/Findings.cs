@@ -20,8 +20,14 @@ internal sealed class Findings
 
     public static string OneLine(string text, int maxCharacters)
     {
-        var characters = text.EnumerateRunes().Take(maxCharacters + 1).Select((character, index) =>
-            index == maxCharacters ? "..." : Rune.IsControl(character) || Rune.IsSeparator(character) ? " " : character.ToString());
+        var characters = text.EnumerateRunes()
+            .Take(maxCharacters + 1)
+            .Select(
+                (character, index) =>
+                    index == maxCharacters ? "..."
+                    : Rune.IsControl(character) || Rune.IsSeparator(character) ? " "
+                    : character.ToString()
+            );
         return string.Concat(characters);
     }
 
@@ -49,5 +55,7 @@ internal sealed class Findings
     public SepXmlException BadValue(string cause) => new(SepXmlErrorKind.Value, Here(cause));
 
     private string Here(string what) =>
-        _length == 0 ? $"document: {what}" : $"{string.Join('/', _path, 0, _length)}{(_attribute is null ? "" : "/@" + _attribute)}: {what}";
+        _length == 0
+            ? $"document: {what}"
+            : $"{string.Join('/', _path, 0, _length)}{(_attribute is null ? "" : "/@" + _attribute)}: {what}";
 }

@@ -34,7 +34,9 @@ internal sealed partial class LenientReader
         }
 
         _findings.Deviation("a boolean is not in lower case");
-        return bool.TryParse(text, out var value) ? value : throw _findings.BadValue($"{Findings.Quote(text)} is neither true nor false");
+        return bool.TryParse(text, out var value)
+            ? value
+            : throw _findings.BadValue($"{Findings.Quote(text)} is neither true nor false");
     }
 
     public byte[] Hex(int maxBytes)
@@ -76,7 +78,9 @@ internal sealed partial class LenientReader
         }
 
         _metOutOfRange = true;
-        return _toleratesRange ? 0 : throw _findings.BadValue($"{Findings.Quote(amount.Text)} is outside {Range(min, max)}");
+        return _toleratesRange
+            ? 0
+            : throw _findings.BadValue($"{Findings.Quote(amount.Text)} is outside {Range(min, max)}");
     }
 
     public Amount Amount()
@@ -98,9 +102,14 @@ internal sealed partial class LenientReader
     /// <summary>Carries <c>amount * 10^multiplier</c> exactly, changing the multiplier only if it must.</summary>
     public (long Value, sbyte Multiplier) Fit(Amount amount, sbyte multiplier, long min, long max)
     {
-        if (!amount.TryFit(min, max, out var value, out var shift) || multiplier + shift is < sbyte.MinValue or > sbyte.MaxValue)
+        if (
+            !amount.TryFit(min, max, out var value, out var shift)
+            || multiplier + shift is < sbyte.MinValue or > sbyte.MaxValue
+        )
         {
-            throw _findings.BadValue($"{Findings.Quote(amount.Text)} cannot be carried exactly in {Range(min, max)} with any multiplier");
+            throw _findings.BadValue(
+                $"{Findings.Quote(amount.Text)} cannot be carried exactly in {Range(min, max)} with any multiplier"
+            );
         }
 
         if (shift > 0)

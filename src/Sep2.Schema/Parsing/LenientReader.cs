@@ -40,7 +40,8 @@ internal sealed partial class LenientReader
             xml.MoveToContent();
             var edition = EditionDetector.ForRoot(xml.NamespaceURI, xml.GetAttribute("schemaVer"))
                 ?? throw findings.BadFormat(
-                    $"the root element {Findings.Quote(xml.LocalName)} is in the unknown namespace {Findings.Quote(xml.NamespaceURI)}");
+                    $"the root element {Findings.Quote(xml.LocalName)} is in the unknown namespace {Findings.Quote(xml.NamespaceURI)}"
+                );
             value = new LenientReader(xml, findings, edition).ReadRoot();
             while (xml.Read())
             {
@@ -52,9 +53,11 @@ internal sealed partial class LenientReader
         catch (XmlException fault)
         {
             // The parser reports a DTD with advice for programmers, and by no code of its own.
-            throw findings.BadFormat(fault.Message.Contains(nameof(DtdProcessing), StringComparison.Ordinal)
-                ? "a DTD is not allowed"
-                : $"{(value is null ? "ill-formed XML" : "trailing content")}: {Findings.OneLine(fault.Message, LongestParserMessage)}");
+            throw findings.BadFormat(
+                fault.Message.Contains(nameof(DtdProcessing), StringComparison.Ordinal)
+                    ? "a DTD is not allowed"
+                    : $"{(value is null ? "ill-formed XML" : "trailing content")}: {Findings.OneLine(fault.Message, LongestParserMessage)}"
+            );
         }
     }
 
@@ -103,7 +106,10 @@ internal sealed partial class LenientReader
 
         var colon = qualified.IndexOf(':');
         var space = _xml.LookupNamespace(qualified[..Math.Max(colon, 0)]) ?? "";
-        var name = space == _edition.Namespace || _edition.NoteUse(space) ? qualified[(colon + 1)..] : throw UnknownType(qualified);
+        var name =
+            space == _edition.Namespace || _edition.NoteUse(space)
+                ? qualified[(colon + 1)..]
+                : throw UnknownType(qualified);
         if (_xml.GetAttribute("results") is null || name.EndsWith("List", StringComparison.Ordinal))
         {
             return name;
@@ -113,7 +119,8 @@ internal sealed partial class LenientReader
         return name + "List";
     }
 
-    public SepXmlException UnknownType(string name) => _findings.BadFormat($"xsi:type {Findings.Quote(name)} is unknown here");
+    public SepXmlException UnknownType(string name) =>
+        _findings.BadFormat($"xsi:type {Findings.Quote(name)} is unknown here");
 
     private object ReadRoot()
     {
@@ -130,7 +137,9 @@ internal sealed partial class LenientReader
         _findings.AtElement(0, name);
         return Readers.ReadRoot(this, name, _edition.NoteUse(_xml.NamespaceURI))
             ?? throw new SepXmlException(
-                SepXmlErrorKind.Format, $"document: the root element {Findings.Quote(name)} is no known resource in {_xml.NamespaceURI}");
+                SepXmlErrorKind.Format,
+                $"document: the root element {Findings.Quote(name)} is no known resource in {_xml.NamespaceURI}"
+            );
     }
 
     private bool NextAttribute(ref Scope scope)
@@ -248,8 +257,11 @@ internal sealed partial class LenientReader
             var isAddition = member.Is(Traits.Extension) && scope.Members.Any(IsCoreElement);
             if (!isAddition || (member.Editions & _edition.Detected.Bit) != 0)
             {
-                var missing = $"the required {(member.Is(Traits.Attribute) ? "attribute" : "element")} {member.Name} is missing";
-                _findings.Deviation(isAddition || member.Is(Traits.Assumed) ? missing : throw _findings.BadFormat(missing));
+                var missing =
+                    $"the required {(member.Is(Traits.Attribute) ? "attribute" : "element")} {member.Name} is missing";
+                _findings.Deviation(
+                    isAddition || member.Is(Traits.Assumed) ? missing : throw _findings.BadFormat(missing)
+                );
             }
         }
 

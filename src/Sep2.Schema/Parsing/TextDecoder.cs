@@ -16,7 +16,10 @@ internal static partial class TextDecoder
     public static bool IsPlain(ReadOnlySpan<byte> bytes)
     {
         var usual = """<?xml version="1.0" encoding="UTF-8"?>"""u8;
-        return (bytes is [(byte)'<', >= (byte)'A', ..] || (bytes.Length > usual.Length && Ascii.EqualsIgnoreCase(bytes[..usual.Length], usual))) && Ascii.IsValid(bytes);
+        return (
+                bytes is [(byte)'<', >= (byte)'A', ..]
+                || (bytes.Length > usual.Length && Ascii.EqualsIgnoreCase(bytes[..usual.Length], usual))
+            ) && Ascii.IsValid(bytes);
     }
 
     public static string Decode(ReadOnlySpan<byte> bytes, Findings findings)
@@ -36,7 +39,9 @@ internal static partial class TextDecoder
         }
         catch (DecoderFallbackException fault)
         {
-            throw findings.BadFormat($"the bytes near offset {fault.Index} are not {encoding.WebName}; declare the encoding, or send UTF-8");
+            throw findings.BadFormat(
+                $"the bytes near offset {fault.Index} are not {encoding.WebName}; declare the encoding, or send UTF-8"
+            );
         }
 
         if (encoding.CodePage != Utf8.CodePage)
@@ -61,8 +66,11 @@ internal static partial class TextDecoder
 
     private static Encoding Declared(ReadOnlySpan<byte> bytes, Findings findings)
     {
-        if (!bytes.TrimStart(" \t\r\n"u8).StartsWith("<?xml"u8)
-            || Declaration().Match(Encoding.Latin1.GetString(bytes[..Math.Min(bytes.Length, LongestDeclaration)])) is not { Success: true } match)
+        if (
+            !bytes.TrimStart(" \t\r\n"u8).StartsWith("<?xml"u8)
+            || Declaration().Match(Encoding.Latin1.GetString(bytes[..Math.Min(bytes.Length, LongestDeclaration)]))
+                is not { Success: true } match
+        )
         {
             return Utf8;
         }
@@ -80,8 +88,11 @@ internal static partial class TextDecoder
 
         try
         {
-            return CodePagesEncodingProvider.Instance.GetEncoding(name, EncoderFallback.ExceptionFallback, DecoderFallback.ExceptionFallback)
-                ?? Encoding.GetEncoding(name, EncoderFallback.ExceptionFallback, DecoderFallback.ExceptionFallback);
+            return CodePagesEncodingProvider.Instance.GetEncoding(
+                name,
+                EncoderFallback.ExceptionFallback,
+                DecoderFallback.ExceptionFallback
+            ) ?? Encoding.GetEncoding(name, EncoderFallback.ExceptionFallback, DecoderFallback.ExceptionFallback);
         }
         catch (Exception fault) when (fault is ArgumentException or NotSupportedException)
         {

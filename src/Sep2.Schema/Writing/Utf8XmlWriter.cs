@@ -118,7 +118,8 @@ internal ref struct Utf8XmlWriter(IBufferWriter<byte> output, EditionInfo editio
 
     public readonly InvalidOperationException Missing(string place) => Invalid($"{place} needs a value");
 
-    public readonly InvalidOperationException NoSuchResource(object value) => Invalid($"{value.GetType().Name} is not one of its resources");
+    public readonly InvalidOperationException NoSuchResource(object value) =>
+        Invalid($"{value.GetType().Name} is not one of its resources");
 
     public void Flush()
     {
@@ -131,7 +132,8 @@ internal ref struct Utf8XmlWriter(IBufferWriter<byte> output, EditionInfo editio
         _used = 0;
     }
 
-    private readonly InvalidOperationException Invalid(string cause) => new($"Cannot write {edition.Edition}: {cause}.");
+    private readonly InvalidOperationException Invalid(string cause) =>
+        new($"Cannot write {edition.Edition}: {cause}.");
 
     private void BeginValue()
     {

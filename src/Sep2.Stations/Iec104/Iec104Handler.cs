@@ -4,21 +4,45 @@ using Refusal = Sep2.Iec104.Refusal;
 namespace Sep2.Stations;
 
 /// <summary>Answers one master's requests from the plant.</summary>
-internal sealed class Iec104Handler(Plant plant, Iec104StationOptions options, List<StationPoint> points, Iec104Monitor monitor, string master, TimeProvider clock) : IStationHandler
+internal sealed class Iec104Handler(
+    Plant plant,
+    Iec104StationOptions options,
+    List<StationPoint> points,
+    Iec104Monitor monitor,
+    string master,
+    TimeProvider clock
+) : IStationHandler
 {
     private readonly ScheduleReceiver _schedules = new(options.Schedule, clock);
 
     public IReadOnlyCollection<CommonAddress> Stations { get; } = [options.CommonAddress];
 
-    public async ValueTask<IReadOnlyList<PointValue>?> InterrogateAsync(CommonAddress station, int group, CancellationToken cancel) =>
-        group == 0 ? [.. (await monitor.AnswerAsync()).Select(value => options.UntimedInterrogation ? value.WithoutTime() : value)] : null;
+    public async ValueTask<IReadOnlyList<PointValue>?> InterrogateAsync(
+        CommonAddress station,
+        int group,
+        CancellationToken cancel
+    ) =>
+        group == 0
+            ?
+            [
+                .. (await monitor.AnswerAsync()).Select(value =>
+                    options.UntimedInterrogation ? value.WithoutTime() : value
+                ),
+            ]
+            : null;
 
-    public async ValueTask<PointValue?> ReadAsync(CommonAddress station, ObjectAddress address, CancellationToken cancel) =>
-        await monitor.AnswerAsync(address) is [var value] ? value : null;
+    public async ValueTask<PointValue?> ReadAsync(
+        CommonAddress station,
+        ObjectAddress address,
+        CancellationToken cancel
+    ) => await monitor.AnswerAsync(address) is [var value] ? value : null;
 
     // Many masters go no further until this is confirmed. Our clock stays as it is, so a wrong time is refused.
-    public ValueTask<bool> SynchronizeClockAsync(CommonAddress station, DateTimeOffset time, CancellationToken cancel) =>
-        new((time - clock.GetUtcNow()).Duration() <= options.Link.MaxCommandAge);
+    public ValueTask<bool> SynchronizeClockAsync(
+        CommonAddress station,
+        DateTimeOffset time,
+        CancellationToken cancel
+    ) => new((time - clock.GetUtcNow()).Duration() <= options.Link.MaxCommandAge);
 
     public Refusal? Check(CommonAddress station, Command command)
     {
@@ -31,7 +55,9 @@ internal sealed class Iec104Handler(Plant plant, Iec104StationOptions options, L
         // Schedules always apply, so their mode can be turned on and not off.
         if (command.Address == options.Schedule.ModeAddress)
         {
-            return type != TypeId.C_SC_NA_1 ? Refusal.UnknownType : command.Value == 1 ? null : Refusal.Declined;
+            return type != TypeId.C_SC_NA_1 ? Refusal.UnknownType
+                : command.Value == 1 ? null
+                : Refusal.Declined;
         }
 
         return PointAt(command.Address) is not { Mode: { } mode } point ? Refusal.UnknownObjectAddress
@@ -40,9 +66,15 @@ internal sealed class Iec104Handler(Plant plant, Iec104StationOptions options, L
             : Refusal.Declined;
     }
 
-    public async ValueTask<CommandResult> ExecuteAsync(CommonAddress station, Command command, CancellationToken cancel) =>
+    public async ValueTask<CommandResult> ExecuteAsync(
+        CommonAddress station,
+        Command command,
+        CancellationToken cancel
+    ) =>
         _schedules.Handles(command) ? await ReceiveAsync(_schedules.Receive(command))
-        : PointAt(command.Address) is { Mode: { } mode } point && await plant.SetAsync(master, mode, command.Value * point.Scale) is { } refusal ? CommandResult.Refused(refusal)
+        : PointAt(command.Address) is { Mode: { } mode } point
+        && await plant.SetAsync(master, mode, command.Value * point.Scale) is { } refusal
+            ? CommandResult.Refused(refusal)
         : CommandResult.Done;
 
     private StationPoint? PointAt(ObjectAddress address) => points.Find(point => point.Address == address);
@@ -55,14 +87,25 @@ internal sealed class Iec104Handler(Plant plant, Iec104StationOptions options, L
             var (inject, absorb) = plant.Ratings;
             var rating = (double)(inject > 0 ? inject : absorb);
             what = $"{percent} % from {start.Rfc3339()} for {duration.TotalMinutes} min";
-            fault = rating == 0 ? "the group has no rating to take a share of" : await plant.ScheduleAsync(master, Mode.TargetW, [(new(start, start + duration), rating * percent / 100)]);
+            fault =
+                rating == 0
+                    ? "the group has no rating to take a share of"
+                    : await plant.ScheduleAsync(
+                        master,
+                        Mode.TargetW,
+                        [(new(start, start + duration), rating * percent / 100)]
+                    );
         }
         else if (fault is null)
         {
             return step.Result;
         }
 
-        await plant.AuditAsync(master, "schedule.transfer", $"from {master} to station {options.Name}: {what}: {(fault is null ? "confirmed" : $"refused: {fault}")}");
+        await plant.AuditAsync(
+            master,
+            "schedule.transfer",
+            $"from {master} to station {options.Name}: {what}: {(fault is null ? "confirmed" : $"refused: {fault}")}"
+        );
         return fault is null ? step.Result : CommandResult.Refused(fault);
     }
 }

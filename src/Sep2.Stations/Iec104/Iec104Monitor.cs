@@ -5,7 +5,12 @@ using Quality = Sep2.Iec104.Quality;
 namespace Sep2.Stations;
 
 /// <summary>The monitored points, and what one master last heard of each.</summary>
-internal sealed class Iec104Monitor(Plant plant, Iec104StationOptions options, List<StationPoint> points, TimeProvider clock)
+internal sealed class Iec104Monitor(
+    Plant plant,
+    Iec104StationOptions options,
+    List<StationPoint> points,
+    TimeProvider clock
+)
 {
     private readonly PointValue?[] _told = new PointValue?[points.Count];
     private int _answers;
@@ -17,7 +22,9 @@ internal sealed class Iec104Monitor(Plant plant, Iec104StationOptions options, L
         lock (_told)
         {
             _answers++;
-            foreach (var (index, value) in values.Index().Where(item => (only ?? item.Item.Address) == item.Item.Address))
+            foreach (
+                var (index, value) in values.Index().Where(item => (only ?? item.Item.Address) == item.Item.Address)
+            )
             {
                 _told[index] = value;
             }
@@ -35,7 +42,10 @@ internal sealed class Iec104Monitor(Plant plant, Iec104StationOptions options, L
         lock (_told)
         {
             // An answer that was given meanwhile may be newer than these values.
-            var changed = Enumerable.Range(0, values.Length).Where(index => answers == _answers && HasChanged(points[index], _told[index], values[index], rated)).ToList();
+            var changed = Enumerable
+                .Range(0, values.Length)
+                .Where(index => answers == _answers && HasChanged(points[index], _told[index], values[index], rated))
+                .ToList();
             if (changed.Count > 0 && send([.. changed.Select(index => values[index])]))
             {
                 changed.ForEach(index => _told[index] = values[index]);
@@ -51,7 +61,10 @@ internal sealed class Iec104Monitor(Plant plant, Iec104StationOptions options, L
         }
 
         var (before, now) = (last.Value * point.Scale, value.Value * point.Scale);
-        var deadband = point.Deadband ?? options.DeadbandPct / 100 * (point.Device is null && point.Unit is "W" or "var" && rated > 0 ? rated : Math.Abs(before));
+        var deadband = point.Deadband
+            ?? options.DeadbandPct
+                / 100
+                * (point.Device is null && point.Unit is "W" or "var" && rated > 0 ? rated : Math.Abs(before));
         return last.Quality != value.Quality || Math.Abs(now - before) > deadband || (now == 0 && before != 0);
     }
 
@@ -61,26 +74,47 @@ internal sealed class Iec104Monitor(Plant plant, Iec104StationOptions options, L
         var values = new PointValue[points.Count];
         foreach (var (index, point) in points.Index())
         {
-            var reading = point.Device is { } member ? await plant.ReadAsync(member, Enum.Parse<Quantity>(point.Value, ignoreCase: true)) : null;
-            var (value, quality) = point.Device is null ? TotalOf(point.Value, totals, running) : (reading?.Value, reading?.Quality ?? FleetQuality.Bad);
-            var known = value / point.Scale is { } scaled && float.IsFinite((float)scaled) && quality != FleetQuality.Bad;
-            var flags = !known ? Quality.Invalid : quality switch { FleetQuality.Good => Quality.Good, FleetQuality.Estimated => Quality.Substituted, _ => Quality.NotTopical };
-            values[index] = new(TypeId.M_ME_TF_1, point.Address, known ? (value!.Value / point.Scale) + 0.0 : 0, flags, reading?.Time ?? now);
+            var reading = point.Device is { } member
+                ? await plant.ReadAsync(member, Enum.Parse<Quantity>(point.Value, ignoreCase: true))
+                : null;
+            var (value, quality) = point.Device is null
+                ? TotalOf(point.Value, totals, running)
+                : (reading?.Value, reading?.Quality ?? FleetQuality.Bad);
+            var known =
+                value / point.Scale is { } scaled && float.IsFinite((float)scaled) && quality != FleetQuality.Bad;
+            var flags = !known
+                ? Quality.Invalid
+                : quality switch
+                {
+                    FleetQuality.Good => Quality.Good,
+                    FleetQuality.Estimated => Quality.Substituted,
+                    _ => Quality.NotTopical,
+                };
+            values[index] = new(
+                TypeId.M_ME_TF_1,
+                point.Address,
+                known ? (value!.Value / point.Scale) + 0.0 : 0,
+                flags,
+                reading?.Time ?? now
+            );
         }
 
         return (values, totals is null ? 0 : Math.Max(totals.MaxW, totals.MaxChargeW));
     }
 
-    private static (double?, FleetQuality) TotalOf(string name, Totals? totals, Allotment? running) => totals is null ? (null, FleetQuality.Bad) : name switch
-    {
-        "w" => (totals.W.Value, totals.W.Quality),
-        "var" => (totals.Var.Value, totals.Var.Quality),
-        "maxW" => (totals.MaxW, default),
-        "maxChargeW" => (totals.MaxChargeW, default),
-        "onlineMaxW" => (totals.OnlineMaxW, default),
-        "online" => (totals.Online, default),
-        "coveragePct" => (totals.W.CoveragePct, default),
-        "allottedW" => ((double?)running?.AllottedW, default),
-        _ => ((double)(running?.ShortfallW ?? 0), default),
-    };
+    private static (double?, FleetQuality) TotalOf(string name, Totals? totals, Allotment? running) =>
+        totals is null
+            ? (null, FleetQuality.Bad)
+            : name switch
+            {
+                "w" => (totals.W.Value, totals.W.Quality),
+                "var" => (totals.Var.Value, totals.Var.Quality),
+                "maxW" => (totals.MaxW, default),
+                "maxChargeW" => (totals.MaxChargeW, default),
+                "onlineMaxW" => (totals.OnlineMaxW, default),
+                "online" => (totals.Online, default),
+                "coveragePct" => (totals.W.CoveragePct, default),
+                "allottedW" => ((double?)running?.AllottedW, default),
+                _ => ((double)(running?.ShortfallW ?? 0), default),
+            };
 }

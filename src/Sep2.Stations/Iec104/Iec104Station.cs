@@ -5,13 +5,22 @@ using Sep2.Iec104;
 namespace Sep2.Stations;
 
 /// <summary>A group as a controlled station.</summary>
-internal sealed class Iec104Station(Plant plant, Iec104StationOptions options, TimeProvider clock, ILogger log) : IStationProtocol
+internal sealed class Iec104Station(Plant plant, Iec104StationOptions options, TimeProvider clock, ILogger log)
+    : IStationProtocol
 {
-    private readonly List<StationPoint> _points = [.. options.Points.UnionBy(StationPoint.Defaults, point => point.Address).OrderBy(point => point.Address.Value)];
+    private readonly List<StationPoint> _points =
+    [
+        .. options.Points.UnionBy(StationPoint.Defaults, point => point.Address).OrderBy(point => point.Address.Value),
+    ];
 
     public string Name => "iec104";
 
-    public IReadOnlyList<PointRow> Points => field ??= [.. Rows().Where(row => !options.ReadOnly || row.Direction == "monitor").OrderBy(row => (row.Address.Length, row.Address))];
+    public IReadOnlyList<PointRow> Points =>
+        field ??= [
+            .. Rows()
+                .Where(row => !options.ReadOnly || row.Direction == "monitor")
+                .OrderBy(row => (row.Address.Length, row.Address)),
+        ];
 
     public async Task<string> ServeAsync(IDuplexPipe pipe, Master master, CancellationToken stop)
     {
@@ -19,20 +28,38 @@ internal sealed class Iec104Station(Plant plant, Iec104StationOptions options, T
         var link = options.Link with
         {
             ReadOnly = options.ReadOnly,
-            OnRefused = request => log.Refused(options.Name, $"{request.Type} at {request.Station}/{request.Address}", master.Name, request.Reason),
+            OnRefused = request =>
+                log.Refused(
+                    options.Name,
+                    $"{request.Type} at {request.Station}/{request.Address}",
+                    master.Name,
+                    request.Reason
+                ),
         };
         using var watch = plant.Watch();
-        await using var station = new ControlledStation(pipe, new Iec104Handler(plant, options, _points, monitor, master.Name, clock), link, clock);
+        await using var station = new ControlledStation(
+            pipe,
+            new Iec104Handler(plant, options, _points, monitor, master.Name, clock),
+            link,
+            clock
+        );
         using var ended = CancellationTokenSource.CreateLinkedTokenSource(stop);
         var reporting = ReportAsync(station, monitor, watch, ended.Token);
         await Task.WhenAny(station.Closed, reporting);
         await ended.CancelAsync();
         await reporting.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        return station.Closed.IsCompleted ? (await station.Closed).Message : reporting.Exception?.GetBaseException().Message ?? "The server is stopping.";
+        return station.Closed.IsCompleted
+            ? (await station.Closed).Message
+            : reporting.Exception?.GetBaseException().Message ?? "The server is stopping.";
     }
 
     // What a full queue or a stopped transfer keeps back is not queued: the value of that time goes out later instead.
-    private async Task ReportAsync(ControlledStation station, Iec104Monitor monitor, PlantWatch watch, CancellationToken cancel)
+    private async Task ReportAsync(
+        ControlledStation station,
+        Iec104Monitor monitor,
+        PlantWatch watch,
+        CancellationToken cancel
+    )
     {
         while (await watch.WaitAsync(cancel))
         {
@@ -50,8 +77,16 @@ internal sealed class Iec104Station(Plant plant, Iec104StationOptions options, T
 
         foreach (var point in _points)
         {
-            var types = point.Mode is null ? "M_ME_TF_1" : point.Mode == Mode.Connect ? "C_SC_NA_1 C_SC_TA_1" : "C_SE_NC_1 C_SE_TC_1";
-            yield return Row(point.Address, point.Mode is null, types, point.Value) with { Device = point.Device, Unit = point.Unit, Scale = point.Scale };
+            var types =
+                point.Mode is null ? "M_ME_TF_1"
+                : point.Mode == Mode.Connect ? "C_SC_NA_1 C_SC_TA_1"
+                : "C_SE_NC_1 C_SE_TC_1";
+            yield return Row(point.Address, point.Mode is null, types, point.Value) with
+            {
+                Device = point.Device,
+                Unit = point.Unit,
+                Scale = point.Scale,
+            };
         }
 
         yield return Row(options.Schedule.Word1Address, false, "C_BO_TA_1", "scheduleWord1");

@@ -24,10 +24,17 @@ public sealed record Iec104StationOptions(string Name, Id<Group> Group) : Statio
     /// <summary>Each fault, after the setting that it is in.</summary>
     public IEnumerable<(string Setting, string Cause)> Faults()
     {
-        ObjectAddress?[] taken = [Schedule.Word1Address, Schedule.Word2Address, Schedule.ReplyAddress, Schedule.ModeAddress];
+        ObjectAddress?[] taken =
+        [
+            Schedule.Word1Address,
+            Schedule.Word2Address,
+            Schedule.ReplyAddress,
+            Schedule.ModeAddress,
+        ];
         foreach (var (index, point) in Points.Index())
         {
-            var clashes = taken.Contains(point.Address) || Points.Take(index).Any(other => other.Address == point.Address);
+            var clashes =
+                taken.Contains(point.Address) || Points.Take(index).Any(other => other.Address == point.Address);
             if ((clashes ? $"The address {point.Address} is taken." : point.Fault()) is { } cause)
             {
                 yield return ($"Points:{index}", cause);
@@ -41,5 +48,10 @@ public sealed record Iec104StationOptions(string Name, Id<Group> Group) : Statio
     }
 
     internal override IStationProtocol Serve(Plant plant, IServiceProvider services) =>
-        new Iec104Station(plant, this, services.GetRequiredService<TimeProvider>(), services.GetRequiredService<ILogger<Iec104Station>>());
+        new Iec104Station(
+            plant,
+            this,
+            services.GetRequiredService<TimeProvider>(),
+            services.GetRequiredService<ILogger<Iec104Station>>()
+        );
 }

@@ -6,7 +6,18 @@ namespace Sep2.Stations;
 /// <param name="Value">A total, a mode that masters set, or with <see cref="Device"/> a quantity.</param>
 public sealed record StationPoint(ObjectAddress Address, string Value)
 {
-    private static readonly string[] Totals = ["w", "var", "maxW", "maxChargeW", "onlineMaxW", "online", "coveragePct", "allottedW", "shortfallW"];
+    private static readonly string[] Totals =
+    [
+        "w",
+        "var",
+        "maxW",
+        "maxChargeW",
+        "onlineMaxW",
+        "online",
+        "coveragePct",
+        "allottedW",
+        "shortfallW",
+    ];
     private static readonly string[] Quantities = ["w", "var", "va", "pf", "hz", "v", "a", "wh", "soc"];
     private static readonly string[] Modes = ["targetW", "maxLimWPct", "connect"];
 
@@ -20,27 +31,36 @@ public sealed record StationPoint(ObjectAddress Address, string Value)
     public double? Deadband { get; init; }
 
     internal static IReadOnlyList<StationPoint> Defaults { get; } =
-        [new(new(1), "w"), new(new(2), "var"), new(new(201), "targetW"), new(new(202), "maxLimWPct"), new(new(203), "connect")];
+    [
+        new(new(1), "w"),
+        new(new(2), "var"),
+        new(new(201), "targetW"),
+        new(new(202), "maxLimWPct"),
+        new(new(203), "connect"),
+    ];
 
     /// <summary>Null for a point that is monitored.</summary>
     internal Mode? Mode => Modes.Contains(Value) ? Mode.Find(Value) : null;
 
-    internal string Unit => Value switch
-    {
-        "w" or [.., 'W'] => "W",
-        "soc" or [.., 'P', 'c', 't'] => "%",
-        "var" => "var",
-        "va" or "v" or "a" => Value.ToUpperInvariant(),
-        "hz" => "Hz",
-        "wh" => "Wh",
-        _ => "",
-    };
+    internal string Unit =>
+        Value switch
+        {
+            "w" or [.., 'W'] => "W",
+            "soc" or [.., 'P', 'c', 't'] => "%",
+            "var" => "var",
+            "va" or "v" or "a" => Value.ToUpperInvariant(),
+            "hz" => "Hz",
+            "wh" => "Wh",
+            _ => "",
+        };
 
     internal string? Fault()
     {
         string[] known = Device is null ? [.. Totals, .. Modes] : Quantities;
-        return !known.Contains(Value) ? $"{(Device is null ? "Without" : "With")} a Device, its Value is one of {string.Join(", ", known)}."
-            : !double.IsFinite(Scale) || Scale == 0 || (Value == "connect" && Scale != 1) ? "Its Scale is a number other than 0, and a switch has none."
+        return !known.Contains(Value)
+                ? $"{(Device is null ? "Without" : "With")} a Device, its Value is one of {string.Join(", ", known)}."
+            : !double.IsFinite(Scale) || Scale == 0 || (Value == "connect" && Scale != 1)
+                ? "Its Scale is a number other than 0, and a switch has none."
             : Deadband is not (null or >= 0) ? "Its Deadband is not negative."
             : null;
     }

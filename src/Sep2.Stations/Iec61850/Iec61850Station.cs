@@ -11,7 +11,9 @@ internal sealed class Iec61850Station : IStationProtocol, IDisposable
 {
     private const int MaxUnaudited = 10_000;
 
-    private readonly Channel<(string Peer, Transfer Transfer)> _transfers = Channel.CreateBounded<(string, Transfer)>(MaxUnaudited);
+    private readonly Channel<(string Peer, Transfer Transfer)> _transfers = Channel.CreateBounded<(string, Transfer)>(
+        MaxUnaudited
+    );
     private readonly SemaphoreSlim _turn = new(1);
     private readonly Plant _plant;
     private readonly Iec61850StationOptions _options;
@@ -24,23 +26,31 @@ internal sealed class Iec61850Station : IStationProtocol, IDisposable
     public Iec61850Station(Plant plant, Iec61850StationOptions options, IServiceProvider services)
     {
         var clock = services.GetRequiredService<TimeProvider>();
-        (_plant, _options, _book, _log) = (plant, options, new(plant, options, clock), services.GetRequiredService<ILogger<Iec61850Station>>());
+        (_plant, _options, _book, _log) = (
+            plant,
+            options,
+            new(plant, options, clock),
+            services.GetRequiredService<ILogger<Iec61850Station>>()
+        );
         _server = new(
             new()
             {
                 Model = options.Model,
                 OnSchedule = change => TakeAsync(change.Peer, change.Name, () => _book.TakeAsync(change)),
                 OnSetting = change => TakeAsync(change.Peer, $"{change.Setting}", () => _book.TakeAsync(change)),
-                Audit = (peer, transfer) => _ = _transfers.Writer.TryWrite((peer, transfer)) ? 0 : Interlocked.Increment(ref _unaudited),
+                Audit = (peer, transfer) =>
+                    _ = _transfers.Writer.TryWrite((peer, transfer)) ? 0 : Interlocked.Increment(ref _unaudited),
             },
-            clock);
+            clock
+        );
         _server.Set(new NamePlate("Sep2Server", $"group {options.Group}"));
         _monitor = new(plant, options, _server);
     }
 
     public string Name => "iec61850";
 
-    public IReadOnlyList<PointRow> Points => field ??= [.. _monitor.Rows().Where(row => !_options.ReadOnly || row.Direction == "monitor")];
+    public IReadOnlyList<PointRow> Points =>
+        field ??= [.. _monitor.Rows().Where(row => !_options.ReadOnly || row.Direction == "monitor")];
 
     public Action<Stream>? WriteIcd => _options.Model.WriteIcd;
 
@@ -88,8 +98,7 @@ internal sealed class Iec61850Station : IStationProtocol, IDisposable
         do
         {
             await RefreshAsync();
-        }
-        while (await watch.WaitAsync(stop));
+        } while (await watch.WaitAsync(stop));
     }
 
     private async Task RefreshAsync()
@@ -127,13 +136,23 @@ internal sealed class Iec61850Station : IStationProtocol, IDisposable
             List<Task> entries = [];
             while (entries.Count < MaxUnaudited && _transfers.Reader.TryRead(out var next))
             {
-                entries.Add(_plant.AuditAsync(next.Peer, next.Transfer.IsRoutine ? "station.summary" : "station.transfer", next.Transfer.Describe(next.Peer, $"station {_options.Name}")));
+                entries.Add(
+                    _plant.AuditAsync(
+                        next.Peer,
+                        next.Transfer.IsRoutine ? "station.summary" : "station.transfer",
+                        next.Transfer.Describe(next.Peer, $"station {_options.Name}")
+                    )
+                );
             }
 
             await Task.WhenAll(entries);
             if (Interlocked.Exchange(ref _unaudited, 0) is > 0 and var lost)
             {
-                await _plant.AuditAsync(AuditTrail.Server, "station.summary", $"station {_options.Name}: {lost} transfers came too fast to be listed");
+                await _plant.AuditAsync(
+                    AuditTrail.Server,
+                    "station.summary",
+                    $"station {_options.Name}: {lost} transfers came too fast to be listed"
+                );
             }
         }
     }

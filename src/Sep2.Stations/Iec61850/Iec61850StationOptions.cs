@@ -11,5 +11,6 @@ public sealed record Iec61850StationOptions(string Name, Id<Group> Group) : Stat
 
     internal int Sign => PositiveIsConsumption ? -1 : 1;
 
-    internal override IStationProtocol Serve(Plant plant, IServiceProvider services) => new Iec61850Station(plant, this, services);
+    internal override IStationProtocol Serve(Plant plant, IServiceProvider services) =>
+        new Iec61850Station(plant, this, services);
 }

@@ -7,7 +7,10 @@ namespace Sep2.Stations;
 /// <summary>Keeps an IED's orders on disk together with the schedules that follow from them. Use it from one caller at a time.</summary>
 internal sealed class OrderBook(Plant plant, Iec61850StationOptions options, TimeProvider clock)
 {
-    private static readonly JsonSerializerOptions Format = new() { Converters = { new TextConverterFactory(), new JsonStringEnumConverter() } };
+    private static readonly JsonSerializerOptions Format = new()
+    {
+        Converters = { new TextConverterFactory(), new JsonStringEnumConverter() },
+    };
 
     private StationMemory? _known;
     private (DateTimeOffset Day, decimal RatedW) _revised;
@@ -24,7 +27,12 @@ internal sealed class OrderBook(Plant plant, Iec61850StationOptions options, Tim
         }
 
         // Orders for one group never pass to another.
-        (_known, Orders) = (stored, JsonSerializer.Deserialize<Orders>(stored.Content, Format) is { } orders && orders.Group == options.Group ? orders : new(options.Group));
+        (_known, Orders) = (
+            stored,
+            JsonSerializer.Deserialize<Orders>(stored.Content, Format) is { } orders && orders.Group == options.Group
+                ? orders
+                : new(options.Group)
+        );
         return true;
     }
 
@@ -34,8 +42,17 @@ internal sealed class OrderBook(Plant plant, Iec61850StationOptions options, Tim
         ?? await StoreAsync(change.Peer, Orders with { Schedules = change.Enabled });
 
     /// <inheritdoc cref="TakeAsync(ScheduleChange)"/>
-    public async Task<string?> TakeAsync(SettingChange change) => change.Setting != DrctSetting.WMax ? $"a group has no {change.Setting} to set"
-        : Check(ScheduleKind.Limit, change.Value) ?? await StoreAsync(change.Peer, Orders with { WMax = change.Value < (float)plant.Ratings.InjectW ? change.Value : null });
+    public async Task<string?> TakeAsync(SettingChange change) =>
+        change.Setting != DrctSetting.WMax
+            ? $"a group has no {change.Setting} to set"
+            : Check(ScheduleKind.Limit, change.Value)
+                ?? await StoreAsync(
+                    change.Peer,
+                    Orders with
+                    {
+                        WMax = change.Value < (float)plant.Ratings.InjectW ? change.Value : null,
+                    }
+                );
 
     /// <summary>Extends what repeats, and keeps a limit in watts right when the members change.</summary>
     /// <returns>Why that failed, or null.</returns>
@@ -51,8 +68,11 @@ internal sealed class OrderBook(Plant plant, Iec61850StationOptions options, Tim
         return await StoreAsync($"station:{options.Name}", Orders);
     }
 
-    private string? Check(ScheduleKind kind, double value) => kind != ScheduleKind.Limit ? plant.Check(Orders.ModeOf(kind), kind == ScheduleKind.SetPoint ? value * options.Sign : value)
-        : plant.Check(Mode.MaxLimWPct, 0) ?? (plant.Ratings.InjectW == 0 ? "the group has no rating to take a share of" : null);
+    private string? Check(ScheduleKind kind, double value) =>
+        kind != ScheduleKind.Limit
+            ? plant.Check(Orders.ModeOf(kind), kind == ScheduleKind.SetPoint ? value * options.Sign : value)
+            : plant.Check(Mode.MaxLimWPct, 0)
+                ?? (plant.Ratings.InjectW == 0 ? "the group has no rating to take a share of" : null);
 
     private async Task<string?> StoreAsync(string actor, Orders orders)
     {

@@ -18,21 +18,28 @@ internal sealed record Orders(Id<Group> Group)
 
     public DateTimeOffset Until { get; init; }
 
-    public static Mode ModeOf(ScheduleKind kind) => kind switch
-    {
-        ScheduleKind.SetPoint => Mode.TargetW,
-        ScheduleKind.Limit => Mode.MaxLimWPct,
-        _ => Mode.Connect,
-    };
+    public static Mode ModeOf(ScheduleKind kind) =>
+        kind switch
+        {
+            ScheduleKind.SetPoint => Mode.TargetW,
+            ScheduleKind.Limit => Mode.MaxLimWPct,
+            _ => Mode.Connect,
+        };
 
     /// <summary>These orders once they are dispatched as of now, and what that takes.</summary>
     /// <param name="ratedW">What a limit becomes a share of.</param>
     public (Orders Next, List<Revision> Revisions) Revise(DateTimeOffset now, decimal ratedW, int sign)
     {
         // What repeats has no end, so it is dispatched a few days ahead, and extended daily.
-        var ends = Schedules.SelectMany(enabled => enabled.Schedule.Starts.Where(start => start is { PeriodMonths: 0, Period.Ticks: 0 })
-            .Select(start => start.Time + (enabled.Schedule.Interval * enabled.Schedule.Values.Count)));
-        var until = Times.Min(ends.Select(end => end.WholeSeconds()).Append(now.Floor(Day).AddDays(3)).Append(Until).Max(), now.Floor(Day).AddDays(300));
+        var ends = Schedules.SelectMany(enabled =>
+            enabled
+                .Schedule.Starts.Where(start => start is { PeriodMonths: 0, Period.Ticks: 0 })
+                .Select(start => start.Time + (enabled.Schedule.Interval * enabled.Schedule.Values.Count))
+        );
+        var until = Times.Min(
+            ends.Select(end => end.WholeSeconds()).Append(now.Floor(Day).AddDays(3)).Append(Until).Max(),
+            now.Floor(Day).AddDays(300)
+        );
         var (steps, revisions) = (new Dictionary<ScheduleKind, List<ScheduleStep>>(), new List<Revision>());
         foreach (var kind in Enum.GetValues<ScheduleKind>())
         {
@@ -51,13 +58,21 @@ internal sealed record Orders(Id<Group> Group)
     }
 
     private static List<ScheduleStep> Within(List<ScheduleStep> steps, Interval window) =>
-        [.. steps.Select(step => step with { Interval = step.Interval.Clip(window) }).Where(step => !step.Interval.IsEmpty)];
+        [
+            .. steps
+                .Select(step => step with { Interval = step.Interval.Clip(window) })
+                .Where(step => !step.Interval.IsEmpty),
+        ];
 
     // One more than a schedule may have is enough to get it refused.
     private static List<ScheduleStep> Merged(IEnumerable<ScheduleStep> steps)
     {
         List<ScheduleStep> merged = [];
-        foreach (var step in steps.Where(step => !step.Interval.IsEmpty).TakeWhile(_ => merged.Count <= ScheduleCommands.MaxSteps))
+        foreach (
+            var step in steps
+                .Where(step => !step.Interval.IsEmpty)
+                .TakeWhile(_ => merged.Count <= ScheduleCommands.MaxSteps)
+        )
         {
             if (merged is [.., var last] && last.Interval.End == step.Interval.Start && last.Value == step.Value)
             {
@@ -75,12 +90,22 @@ internal sealed record Orders(Id<Group> Group)
     private IEnumerable<ScheduleStep> StepsOf(ScheduleKind kind, Interval window, decimal ratedW, int sign)
     {
         var cap = kind == ScheduleKind.Limit ? WMax : null;
-        ScheduleStep Step(DateTimeOffset start, DateTimeOffset end, double value) => new(new(start.WholeSeconds(), end.WholeSeconds()), kind switch
-        {
-            ScheduleKind.SetPoint => decimal.Round((decimal)value * sign),
-            ScheduleKind.Limit => ratedW == 0 ? 0 : decimal.Round((decimal)Math.Min(value, (double)ratedW) * 100 / ratedW, 2, MidpointRounding.ToZero),
-            _ => (decimal)value,
-        });
+        ScheduleStep Step(DateTimeOffset start, DateTimeOffset end, double value) =>
+            new(
+                new(start.WholeSeconds(), end.WholeSeconds()),
+                kind switch
+                {
+                    ScheduleKind.SetPoint => decimal.Round((decimal)value * sign),
+                    ScheduleKind.Limit => ratedW == 0
+                        ? 0
+                        : decimal.Round(
+                            (decimal)Math.Min(value, (double)ratedW) * 100 / ratedW,
+                            2,
+                            MidpointRounding.ToZero
+                        ),
+                    _ => (decimal)value,
+                }
+            );
 
         var time = window.Start;
         foreach (var step in ScheduleController.Output(Schedules, kind, window.Start, window.End))

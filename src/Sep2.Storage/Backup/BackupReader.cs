@@ -13,7 +13,10 @@ internal sealed class BackupReader : IDisposable
     public BackupReader(FileStream file, CancellationToken cancel)
     {
         using var header = new BinaryReader(file, System.Text.Encoding.UTF8, leaveOpen: true);
-        if (!file.CanSeek || !header.ReadBytes(BackupWriter.Signature.Length).AsSpan().SequenceEqual(BackupWriter.Signature))
+        if (
+            !file.CanSeek
+            || !header.ReadBytes(BackupWriter.Signature.Length).AsSpan().SequenceEqual(BackupWriter.Signature)
+        )
         {
             throw new StoreException($"{file.Name} is no backup. Give a file that 'sep2 backup' has written.");
         }
@@ -48,7 +51,12 @@ internal sealed class BackupReader : IDisposable
                 BackupTag.Start => new StoreEntry.Start(new(_reader.ReadInt64(), _reader.ReadText())),
                 BackupTag.Live => new StoreEntry.Live(_reader.ReadSized()),
                 BackupTag.Archived => new StoreEntry.Archived(_reader.ReadSized()),
-                BackupTag.Readings => new StoreEntry.Readings(new(_reader.ReadUInt64()), ReadingChunk.SeriesOf(_reader.ReadInt32()), _reader.ReadBoolean(), _reader.ReadSized()),
+                BackupTag.Readings => new StoreEntry.Readings(
+                    new(_reader.ReadUInt64()),
+                    ReadingChunk.SeriesOf(_reader.ReadInt32()),
+                    _reader.ReadBoolean(),
+                    _reader.ReadSized()
+                ),
                 _ => throw new InvalidDataException($"it has an entry of the unknown kind {_next}"),
             };
             Summary.Count(entry);
@@ -64,12 +72,18 @@ internal sealed class BackupReader : IDisposable
         var (buffer, end) = (new byte[1 << 16], file.Length - SHA256.HashSizeInBytes);
         for (file.Position = 0; file.Position < end; cancel.ThrowIfCancellationRequested())
         {
-            hash.AppendData(buffer, 0, file.ReadAtLeast(buffer.AsSpan(0, (int)Math.Min(buffer.Length, end - file.Position)), 1));
+            hash.AppendData(
+                buffer,
+                0,
+                file.ReadAtLeast(buffer.AsSpan(0, (int)Math.Min(buffer.Length, end - file.Position)), 1)
+            );
         }
 
         var stated = buffer.AsSpan(0, file.ReadAtLeast(buffer, SHA256.HashSizeInBytes, throwOnEndOfStream: false));
         return stated.SequenceEqual(hash.GetCurrentHash())
             ? Convert.ToHexStringLower(stated)
-            : throw new StoreException($"The backup {file.Name} is cut off or damaged: its {file.Length} bytes fail their checksum. Use another copy.");
+            : throw new StoreException(
+                $"The backup {file.Name} is cut off or damaged: its {file.Length} bytes fail their checksum. Use another copy."
+            );
     }
 }

@@ -50,60 +50,79 @@ public sealed class Backups(string dataDirectory, string? postgres, TimeProvider
     }
 
     /// <summary>Checks the checksum, and that every record can be read.</summary>
-    public BackupSummary Verify(string path, CancellationToken cancel) => Read(
-        path,
-        (files, entries) =>
-        {
-            foreach (var entry in entries)
+    public BackupSummary Verify(string path, CancellationToken cancel) =>
+        Read(
+            path,
+            (files, entries) =>
             {
-                _ = entry switch
-                {
-                    StoreEntry.Live(var json) => StoreFormat.Decode<LiveRecord>(json),
-                    StoreEntry.Archived(var json) => (StoredRecord)StoreFormat.Decode<ArchivedRecord>(json),
-                    _ => null,
-                };
-            }
-        },
-        cancel);
-
-    /// <exception cref="StoreException">The backup is bad, or the store is not empty. Nothing has changed.</exception>
-    public BackupSummary Restore(string path, CancellationToken cancel) => Read(
-        path,
-        (files, entries) =>
-        {
-            List<DataFile> wanted = [];
-            IEnumerable<StoreEntry> AfterCheckingFiles()
-            {
-                // A store that is not empty is the better reason for a refusal, so this waits until the site asks.
-                wanted = files.FindAll(file => file.IsWantedIn(dataDirectory));
                 foreach (var entry in entries)
                 {
-                    yield return entry;
+                    _ = entry switch
+                    {
+                        StoreEntry.Live(var json) => StoreFormat.Decode<LiveRecord>(json),
+                        StoreEntry.Archived(var json) => (StoredRecord)StoreFormat.Decode<ArchivedRecord>(json),
+                        _ => null,
+                    };
                 }
-            }
+            },
+            cancel
+        );
 
-            Directory.CreateDirectory(dataDirectory);
-            Site.Import(AfterCheckingFiles(), () => wanted.ForEach(file => file.WriteTo(dataDirectory)));
-        },
-        cancel);
+    /// <exception cref="StoreException">The backup is bad, or the store is not empty. Nothing has changed.</exception>
+    public BackupSummary Restore(string path, CancellationToken cancel) =>
+        Read(
+            path,
+            (files, entries) =>
+            {
+                List<DataFile> wanted = [];
+                IEnumerable<StoreEntry> AfterCheckingFiles()
+                {
+                    // A store that is not empty is the better reason for a refusal, so this waits until the site asks.
+                    wanted = files.FindAll(file => file.IsWantedIn(dataDirectory));
+                    foreach (var entry in entries)
+                    {
+                        yield return entry;
+                    }
+                }
 
-    private BackupSummary Read(string path, Action<List<DataFile>, IEnumerable<StoreEntry>> use, CancellationToken cancel)
+                Directory.CreateDirectory(dataDirectory);
+                Site.Import(AfterCheckingFiles(), () => wanted.ForEach(file => file.WriteTo(dataDirectory)));
+            },
+            cancel
+        );
+
+    private BackupSummary Read(
+        string path,
+        Action<List<DataFile>, IEnumerable<StoreEntry>> use,
+        CancellationToken cancel
+    )
     {
         try
         {
-            using var file = File.Exists(path) ? File.OpenRead(path) : throw new StoreException($"There is no file {path}. Name one that 'sep2 backup' has written.");
+            using var file = File.Exists(path)
+                ? File.OpenRead(path)
+                : throw new StoreException($"There is no file {path}. Name one that 'sep2 backup' has written.");
             using var reader = new BackupReader(file, cancel);
-            use([.. reader.Files()], reader.Entries().Select(entry =>
-            {
-                cancel.ThrowIfCancellationRequested();
-                Progress?.Invoke(reader.Summary, (double)file.Position / reader.Summary.Bytes);
-                return entry;
-            }));
+            use(
+                [.. reader.Files()],
+                reader
+                    .Entries()
+                    .Select(entry =>
+                    {
+                        cancel.ThrowIfCancellationRequested();
+                        Progress?.Invoke(reader.Summary, (double)file.Position / reader.Summary.Bytes);
+                        return entry;
+                    })
+            );
             return reader.Summary;
         }
-        catch (Exception cause) when (cause is InvalidDataException or EndOfStreamException or JsonException or FormatException)
+        catch (Exception cause)
+            when (cause is InvalidDataException or EndOfStreamException or JsonException or FormatException)
         {
-            throw new StoreException($"The backup {path} cannot be read: {cause.Message.TrimEnd('.')}. Use another copy.", cause);
+            throw new StoreException(
+                $"The backup {path} cannot be read: {cause.Message.TrimEnd('.')}. Use another copy.",
+                cause
+            );
         }
     }
 }

@@ -16,30 +16,47 @@ internal sealed record DataFile(string Name, bool IsSecret, byte[] Content)
             throw new StoreException($"There are no keys in {pki}. Name the server's data directory with --data.");
         }
 
-        return Directory.GetFiles(pki, "*", SearchOption.AllDirectories).Order(StringComparer.Ordinal).Append(Path.Combine(folder, Token))
-            .Where(path => Path.GetExtension(path) is not (".lock" or ".tmp" or ".probe")).Select(path => Read(folder, path)).OfType<DataFile>();
+        return Directory
+            .GetFiles(pki, "*", SearchOption.AllDirectories)
+            .Order(StringComparer.Ordinal)
+            .Append(Path.Combine(folder, Token))
+            .Where(path => Path.GetExtension(path) is not (".lock" or ".tmp" or ".probe"))
+            .Select(path => Read(folder, path))
+            .OfType<DataFile>();
     }
 
     /// <returns>Whether the folder lacks it.</returns>
     /// <exception cref="StoreException">The folder has another file of its name.</exception>
     public bool IsWantedIn(string folder)
     {
-        if (Name != Token && (Name.Split('/', '\\') is not [Pki, _, ..] parts || parts.Any(part => part is "" or "." or "..")))
+        if (
+            Name != Token
+            && (Name.Split('/', '\\') is not [Pki, _, ..] parts || parts.Any(part => part is "" or "." or ".."))
+        )
         {
             throw new InvalidDataException("it names a file outside the data directory's keys");
         }
 
         var path = Path.Combine(folder, Name);
-        return !File.Exists(path) || (File.ReadAllBytes(path).AsSpan().SequenceEqual(Content)
-            ? false
-            : throw new StoreException($"{path} exists, and differs from the backup's. Nothing was restored; choose a new --data folder."));
+        return !File.Exists(path)
+            || (
+                File.ReadAllBytes(path).AsSpan().SequenceEqual(Content)
+                    ? false
+                    : throw new StoreException(
+                        $"{path} exists, and differs from the backup's. Nothing was restored; choose a new --data folder."
+                    )
+            );
     }
 
     public void WriteTo(string folder)
     {
         var path = Path.Combine(folder, Name);
         var parent = Directory.CreateDirectory(Path.GetDirectoryName(path)!).FullName;
-        using (var file = IsSecret ? Durable.OpenPrivate(path + ".tmp", FileMode.Create, FileShare.None) : File.Create(path + ".tmp"))
+        using (
+            var file = IsSecret
+                ? Durable.OpenPrivate(path + ".tmp", FileMode.Create, FileShare.None)
+                : File.Create(path + ".tmp")
+        )
         {
             file.Write(Content);
             Durable.Sync(file);
@@ -54,10 +71,18 @@ internal sealed record DataFile(string Name, bool IsSecret, byte[] Content)
     {
         try
         {
-            using var file = new FileStream(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite | FileShare.Delete);
+            using var file = new FileStream(
+                path,
+                FileMode.Open,
+                FileAccess.Read,
+                FileShare.ReadWrite | FileShare.Delete
+            );
             using var content = new MemoryStream();
             file.CopyTo(content);
-            var isSecret = Path.GetExtension(path) == ".key" || OperatingSystem.IsWindows() || !File.GetUnixFileMode(file.SafeFileHandle).HasFlag(UnixFileMode.OtherRead);
+            var isSecret =
+                Path.GetExtension(path) == ".key"
+                || OperatingSystem.IsWindows()
+                || !File.GetUnixFileMode(file.SafeFileHandle).HasFlag(UnixFileMode.OtherRead);
             return new(Path.GetRelativePath(folder, path).Replace('\\', '/'), isSecret, content.ToArray());
         }
         catch (FileNotFoundException)

@@ -11,7 +11,9 @@ internal sealed class LiteDbSite(string folder) : IStoreSite
     {
         if (!File.Exists(_path))
         {
-            throw new StoreException($"There is no store in {folder}. Name the data directory with --data, or the database with --Storage:Postgres.");
+            throw new StoreException(
+                $"There is no store in {folder}. Name the data directory with --data, or the database with --Storage:Postgres."
+            );
         }
 
         using var pin = StoreLocks.Pin(_path);
@@ -29,7 +31,12 @@ internal sealed class LiteDbSite(string folder) : IStoreSite
         if (File.Exists(_path) && new FileInfo(_path).Length > 0)
         {
             using var present = LiteDbStore.Opening(_path, () => new LiteDbEngine(Disk.Real, _path, write: false));
-            _ = present.Head.Sequence == 0 ? 0 : throw new StoreException($"The store {_path} is not empty, and is untouched. Restore into a new --data folder.");
+            _ =
+                present.Head.Sequence == 0
+                    ? 0
+                    : throw new StoreException(
+                        $"The store {_path} is not empty, and is untouched. Restore into a new --data folder."
+                    );
         }
 
         // It gets its name only when it is whole.

@@ -29,8 +29,17 @@ public sealed class Membership : IOwnership, IDisposable
     /// <param name="name">For the other nodes' logs.</param>
     public Membership(PostgresStore store, FleetState fleet, FleetWriter writer, TimeProvider clock, string name)
     {
-        (_store, _fleet, _writer, _clock, _table) = (store, fleet, writer, clock, new(store.Database, store.Node, name));
-        fleet.Applied += commit => _ = commit.Writes.Any(write => write.Record is TunnelClaim) ? Interlocked.Exchange(ref _newestClaim, commit.Stamp.Sequence) : 0;
+        (_store, _fleet, _writer, _clock, _table) = (
+            store,
+            fleet,
+            writer,
+            clock,
+            new(store.Database, store.Node, name)
+        );
+        fleet.Applied += commit =>
+            _ = commit.Writes.Any(write => write.Record is TunnelClaim)
+                ? Interlocked.Exchange(ref _newestClaim, commit.Stamp.Sequence)
+                : 0;
     }
 
     public event Action? Changed;
@@ -38,10 +47,14 @@ public sealed class Membership : IOwnership, IDisposable
     public event Action? TunnelsMoved;
 
     /// <summary>The living nodes' names, and how many of the 256 slots are this one's. Null without a lease.</summary>
-    public (IReadOnlyCollection<string> Nodes, int Slots)? Standing => Current is { } lease ? (lease.Nodes.Values, lease.Slots.Count) : null;
+    public (IReadOnlyCollection<string> Nodes, int Slots)? Standing =>
+        Current is { } lease ? (lease.Nodes.Values, lease.Slots.Count) : null;
 
     // The monotonic clock stands still while a machine is suspended, so the wall clock must agree.
-    private Lease? Current => _lease is { } lease && _clock.GetElapsedTime(lease.Sent) < Term && _clock.GetUtcNow() - lease.SentAt < Term ? lease : null;
+    private Lease? Current =>
+        _lease is { } lease && _clock.GetElapsedTime(lease.Sent) < Term && _clock.GetUtcNow() - lease.SentAt < Term
+            ? lease
+            : null;
 
     public bool OwnsDispatch(Key group) => Current?.Holds(group) == true;
 
@@ -49,20 +62,24 @@ public sealed class Membership : IOwnership, IDisposable
 
     public bool OwnsJob(SoleJob job) => Current?.Holds(new((ulong)job)) == true;
 
-    public bool OwnsLink(string place) => Current is { } lease && _fleet.ClaimOf(place) switch
-    {
-        // Until every node has seen the claim, the one before may still be commanding.
-        { } claim when claim.Changed.Sequence > lease.SeenByAll => false,
-        { } claim when lease.Nodes.ContainsKey(claim.Node) => claim.Node == _store.Node,
-        _ => lease.Holds(Key.DerivedFrom(Encoding.UTF8.GetBytes(place))),
-    };
+    public bool OwnsLink(string place) =>
+        Current is { } lease
+        && _fleet.ClaimOf(place) switch
+        {
+            // Until every node has seen the claim, the one before may still be commanding.
+            { } claim when claim.Changed.Sequence > lease.SeenByAll => false,
+            { } claim when lease.Nodes.ContainsKey(claim.Node) => claim.Node == _store.Node,
+            _ => lease.Holds(Key.DerivedFrom(Encoding.UTF8.GetBytes(place))),
+        };
 
     public async Task<bool> ClaimTunnelAsync(string place, CancellationToken cancel)
     {
         await _store.CatchUpAsync();
         if (_fleet.ClaimOf(place)?.Node != _store.Node)
         {
-            await _writer.CommitAsync(AuditTrail.Server, change => change.Overwrite(new TunnelClaim(place, _store.Node)));
+            await _writer.CommitAsync(AuditTrail.Server, change =>
+                change.Overwrite(new TunnelClaim(place, _store.Node))
+            );
         }
 
         for (var beat = _nextBeat; _fleet.ClaimOf(place)?.Node == _store.Node; beat = _nextBeat)
@@ -122,15 +139,27 @@ public sealed class Membership : IOwnership, IDisposable
         var (sent, sentAt) = (_clock.GetTimestamp(), _clock.GetUtcNow());
         var roster = await _table.BeatAsync(_fleet.Sequence, _released);
         var (now, others) = (_clock.GetTimestamp(), roster.Nodes.Where(node => node.Id != _store.Node).ToList());
-        _heard = others.ToDictionary(node => node.Id, node => _heard.TryGetValue(node.Id, out var last) && last.Beat == node.Beat ? last : (node.Beat, now));
+        _heard = others.ToDictionary(
+            node => node.Id,
+            node => _heard.TryGetValue(node.Id, out var last) && last.Beat == node.Beat ? last : (node.Beat, now)
+        );
 
         // A node whose memory is behind would send stale commands.
         await (_fleet.Sequence < roster.Head ? _store.CatchUpAsync() : default);
         if (_fleet.Sequence >= roster.Head && !_store.Lost.IsCompleted)
         {
             // What is beyond its share it stops using now, and frees a beat later.
-            var seenByAll = Math.Max(_lease?.SeenByAll ?? 0, others.Select(node => node.Applied).Append(roster.Head).Min());
-            _lease = new(sent, sentAt, [.. roster.Slots.Take(roster.FairShare)], roster.Nodes.ToDictionary(node => node.Id, node => node.Name), seenByAll);
+            var seenByAll = Math.Max(
+                _lease?.SeenByAll ?? 0,
+                others.Select(node => node.Applied).Append(roster.Head).Min()
+            );
+            _lease = new(
+                sent,
+                sentAt,
+                [.. roster.Slots.Take(roster.FairShare)],
+                roster.Nodes.ToDictionary(node => node.Id, node => node.Name),
+                seenByAll
+            );
             _released = [.. roster.Slots.Skip(roster.FairShare)];
         }
 
@@ -140,7 +169,11 @@ public sealed class Membership : IOwnership, IDisposable
     private void Announce()
     {
         var (before, now) = (_announced, _announced = Current);
-        if (before is null || now is null ? before != now : !before.Slots.SetEquals(now.Slots) || !before.Nodes.Keys.ToHashSet().SetEquals(now.Nodes.Keys))
+        if (
+            before is null || now is null
+                ? before != now
+                : !before.Slots.SetEquals(now.Slots) || !before.Nodes.Keys.ToHashSet().SetEquals(now.Nodes.Keys)
+        )
         {
             Changed?.Invoke();
         }
@@ -151,7 +184,13 @@ public sealed class Membership : IOwnership, IDisposable
     }
 
     /// <param name="SeenByAll">Every node has this commit in memory.</param>
-    private sealed record Lease(long Sent, DateTimeOffset SentAt, HashSet<int> Slots, Dictionary<Key, string> Nodes, long SeenByAll)
+    private sealed record Lease(
+        long Sent,
+        DateTimeOffset SentAt,
+        HashSet<int> Slots,
+        Dictionary<Key, string> Nodes,
+        long SeenByAll
+    )
     {
         public bool Holds(Key key) => Slots.Contains((int)(key.Bits % Roster.SlotCount));
     }

@@ -24,40 +24,59 @@ internal sealed class NodeTable(Database database, Key node, string name) : IDis
     private long Id => (long)node.Bits;
 
     /// <summary>Shows that the node lives, frees the slots that it has let go, and takes free ones up to its share.</summary>
-    public Task<Roster> BeatAsync(long applied, int[] released) => UsingAsync(async batch =>
-    {
-        batch.Add("insert into nodes values ($1, $2, nextval('beats'), $3) on conflict (id) do update set beat = excluded.beat, applied = excluded.applied", Id, name, applied);
-        batch.Add("update slots set node = null where node = $1 and slot = any($2)", Id, released);
-        batch.Add(
-            """
-            update slots set node = $1 where slot = any(array(
-                select slot from slots where node is null order by slot
-                limit greatest(0, (select ceil($2::numeric / count(*)) from nodes) - (select count(*) from slots where node = $1)) for update skip locked))
-            """,
-            Id, Roster.SlotCount);
-        batch.Add("select id, name, beat, applied from nodes");
-        batch.Add("select slot from slots where node = $1 order by slot", Id);
-        batch.Add("select sequence from head");
-        await using var reader = await batch.ExecuteReaderAsync();
-        return new Roster(
-            await reader.ListAsync(row => new NodeRow(new((ulong)row.GetInt64(0)), row.GetString(1), row.GetInt64(2), row.GetInt64(3))),
-            await reader.ListAsync(row => row.GetInt32(0)),
-            (await reader.ListAsync(row => row.GetInt64(0)))[0]);
-    });
+    public Task<Roster> BeatAsync(long applied, int[] released) =>
+        UsingAsync(async batch =>
+        {
+            batch.Add(
+                "insert into nodes values ($1, $2, nextval('beats'), $3) on conflict (id) do update set beat = excluded.beat, applied = excluded.applied",
+                Id,
+                name,
+                applied
+            );
+            batch.Add("update slots set node = null where node = $1 and slot = any($2)", Id, released);
+            batch.Add(
+                """
+                update slots set node = $1 where slot = any(array(
+                    select slot from slots where node is null order by slot
+                    limit greatest(0, (select ceil($2::numeric / count(*)) from nodes) - (select count(*) from slots where node = $1)) for update skip locked))
+                """,
+                Id,
+                Roster.SlotCount
+            );
+            batch.Add("select id, name, beat, applied from nodes");
+            batch.Add("select slot from slots where node = $1 order by slot", Id);
+            batch.Add("select sequence from head");
+            await using var reader = await batch.ExecuteReaderAsync();
+            return new Roster(
+                await reader.ListAsync(row => new NodeRow(
+                    new((ulong)row.GetInt64(0)),
+                    row.GetString(1),
+                    row.GetInt64(2),
+                    row.GetInt64(3)
+                )),
+                await reader.ListAsync(row => row.GetInt32(0)),
+                (await reader.ListAsync(row => row.GetInt64(0)))[0]
+            );
+        });
 
     /// <summary>Frees a silent node's slots, unless it has beaten again. Its sessions go too, since one may hold the head's lock.</summary>
-    public Task EvictAsync(NodeRow silent) => UsingAsync(batch =>
-    {
-        batch.Add("select pg_terminate_backend(pid) from pg_stat_activity where application_name = $1 and usename = current_user", Database.SessionsOf(silent.Id));
-        batch.Add("delete from nodes where id = $1 and beat = $2", (long)silent.Id.Bits, silent.Beat);
-        return batch.ExecuteNonQueryAsync();
-    });
+    public Task EvictAsync(NodeRow silent) =>
+        UsingAsync(batch =>
+        {
+            batch.Add(
+                "select pg_terminate_backend(pid) from pg_stat_activity where application_name = $1 and usename = current_user",
+                Database.SessionsOf(silent.Id)
+            );
+            batch.Add("delete from nodes where id = $1 and beat = $2", (long)silent.Id.Bits, silent.Beat);
+            return batch.ExecuteNonQueryAsync();
+        });
 
-    public Task LeaveAsync() => UsingAsync(batch =>
-    {
-        batch.Add("delete from nodes where id = $1", Id);
-        return batch.ExecuteNonQueryAsync();
-    });
+    public Task LeaveAsync() =>
+        UsingAsync(batch =>
+        {
+            batch.Add("delete from nodes where id = $1", Id);
+            return batch.ExecuteNonQueryAsync();
+        });
 
     public void Dispose() => Interlocked.Exchange(ref _connection, null)?.Dispose();
 
@@ -65,7 +84,10 @@ internal sealed class NodeTable(Database database, Key node, string name) : IDis
     {
         try
         {
-            await using var batch = new NpgsqlBatch(_connection ??= await database.Source.OpenConnectionAsync()) { Timeout = TimeoutSeconds };
+            await using var batch = new NpgsqlBatch(_connection ??= await database.Source.OpenConnectionAsync())
+            {
+                Timeout = TimeoutSeconds,
+            };
             return await use(batch);
         }
         catch (Exception cause) when (Database.IsFailure(cause))

@@ -24,24 +24,45 @@ internal static class ReadingChunk
 
     /// <summary>One hexadecimal digit for each part.</summary>
     public static int NumberOf(Series series) =>
-        ((int)series.Quantity << 20) | ((int)series.Point << 16) | ((int)series.Phase << 12) | ((int)series.Statistic << 8) | ((int)series.Direction << 4) | (int)series.Accumulation;
+        ((int)series.Quantity << 20)
+        | ((int)series.Point << 16)
+        | ((int)series.Phase << 12)
+        | ((int)series.Statistic << 8)
+        | ((int)series.Direction << 4)
+        | (int)series.Accumulation;
 
     public static Series SeriesOf(int number)
     {
         int Digit(int place) => (number >> (4 * place)) & 0xF;
-        return new((Quantity)Digit(5), (MeasuringPoint)Digit(4), (Phase)Digit(3), (Statistic)Digit(2), (Direction)Digit(1), (Accumulation)Digit(0));
+        return new(
+            (Quantity)Digit(5),
+            (MeasuringPoint)Digit(4),
+            (Phase)Digit(3),
+            (Statistic)Digit(2),
+            (Direction)Digit(1),
+            (Accumulation)Digit(0)
+        );
     }
 
     /// <summary>The newest of each series, in the order of the series.</summary>
     public static IReadOnlyList<DeviceReading> Newest(IEnumerable<DeviceReading> readings) =>
-        [.. readings.GroupBy(found => found.Series).OrderBy(same => NumberOf(same.Key)).Select(same => same.MaxBy(found => found.Reading.Time)!)];
+        [
+            .. readings
+                .GroupBy(found => found.Series)
+                .OrderBy(same => NumberOf(same.Key))
+                .Select(same => same.MaxBy(found => found.Reading.Time)!),
+        ];
 
     /// <summary>The chunk with the readings added, each replacing any for the same time.</summary>
     public static byte[] Merge(byte[]? chunk, IEnumerable<Reading> added) => Encode(Merged(chunk, added));
 
     /// <inheritdoc cref="Merge"/>
     public static IEnumerable<Reading> Merged(byte[]? chunk, IEnumerable<Reading> added) =>
-        added.Reverse().Concat(Decode(chunk ?? [])).DistinctBy(reading => reading.Time).OrderBy(reading => reading.Time);
+        added
+            .Reverse()
+            .Concat(Decode(chunk ?? []))
+            .DistinctBy(reading => reading.Time)
+            .OrderBy(reading => reading.Time);
 
     public static byte[] Encode(IEnumerable<Reading> readings)
     {

@@ -3,9 +3,7 @@ namespace Sep2.Storage;
 /// <summary>A piece of a store's contents, in a form that belongs to no engine. A backup is a row of these.</summary>
 internal abstract record StoreEntry
 {
-    private StoreEntry()
-    {
-    }
+    private StoreEntry() { }
 
     /// <summary>It comes first.</summary>
     public sealed record Start(Head Head) : StoreEntry;

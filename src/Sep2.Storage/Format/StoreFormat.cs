@@ -16,27 +16,45 @@ internal static class StoreFormat
     {
         PropertyNamingPolicy = JsonNamingPolicy.CamelCase,
         DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
-        Converters = { new TextConverterFactory(), new ModeSetConverter(), new JsonStringEnumConverter(JsonNamingPolicy.CamelCase) },
+        Converters =
+        {
+            new TextConverterFactory(),
+            new ModeSetConverter(),
+            new JsonStringEnumConverter(JsonNamingPolicy.CamelCase),
+        },
     };
 
     /// <param name="subject">Begins the refusal.</param>
-    public static void RequireReadable(int format, string subject) => _ = format <= Version
-        ? format
-        : throw new StoreException($"{subject} has format {format}, and this release reads up to {Version}. Run a newer release; it is untouched.");
+    public static void RequireReadable(int format, string subject) =>
+        _ =
+            format <= Version
+                ? format
+                : throw new StoreException(
+                    $"{subject} has format {format}, and this release reads up to {Version}. Run a newer release; it is untouched."
+                );
 
     /// <summary>Neither is included.</summary>
-    public static (string After, string Before) BoundsOf(ArchiveQuery query) => (query.Folder + query.After, query.Folder + (query.Before ?? $"{Last}"));
+    public static (string After, string Before) BoundsOf(ArchiveQuery query) =>
+        (query.Folder + query.After, query.Folder + (query.Before ?? $"{Last}"));
 
-    public static byte[] Encode<T>(T record) where T : StoredRecord => JsonSerializer.SerializeToUtf8Bytes(record, Options);
+    public static byte[] Encode<T>(T record)
+        where T : StoredRecord => JsonSerializer.SerializeToUtf8Bytes(record, Options);
 
     /// <exception cref="JsonException">It is no record, whichever part of it objects.</exception>
-    public static T Decode<T>(byte[] json) where T : StoredRecord
+    public static T Decode<T>(byte[] json)
+        where T : StoredRecord
     {
         try
         {
             return JsonSerializer.Deserialize<T>(json, Options) ?? throw new JsonException("A record is empty.");
         }
-        catch (Exception wrong) when (wrong is NotSupportedException or ArgumentException or InvalidOperationException or NullReferenceException)
+        catch (Exception wrong)
+            when (wrong
+                    is NotSupportedException
+                        or ArgumentException
+                        or InvalidOperationException
+                        or NullReferenceException
+            )
         {
             throw new JsonException("A record lacks a part, or has one of another kind.", wrong);
         }
@@ -45,7 +63,9 @@ internal static class StoreFormat
     private sealed class ModeSetConverter : JsonConverter<ModeSet>
     {
         public override ModeSet Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
-            JsonSerializer.Deserialize<ModeSetting[]>(ref reader, options) is { Length: > 0 } settings ? new(settings) : ModeSet.Empty;
+            JsonSerializer.Deserialize<ModeSetting[]>(ref reader, options) is { Length: > 0 } settings
+                ? new(settings)
+                : ModeSet.Empty;
 
         public override void Write(Utf8JsonWriter writer, ModeSet value, JsonSerializerOptions options) =>
             JsonSerializer.Serialize(writer, value.Settings, options);

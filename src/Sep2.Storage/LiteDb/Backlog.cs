@@ -36,7 +36,8 @@ internal sealed class Backlog
         using var reader = new BinaryReader(new MemoryStream(page));
         for (; reader.BaseStream.Position < page.Length; Entries++)
         {
-            var waiting = CollectionsMarshal.GetValueRefOrAddDefault(_devices, new(reader.ReadUInt64()), out _) ??= new();
+            var waiting = CollectionsMarshal.GetValueRefOrAddDefault(_devices, new(reader.ReadUInt64()), out _) ??=
+                new();
             var (start, rows) = ((int)reader.BaseStream.Position, waiting.Rows);
             if (reader.ReadInt32() is not JournalPage.Document and var series)
             {
@@ -63,7 +64,8 @@ internal sealed class Backlog
         private readonly Dictionary<string, (long Rank, byte[] Json)> _documents = [];
 
         /// <summary>They hold until the next entry is added.</summary>
-        public IEnumerable<(string Key, ArchiveRow Row)> Documents => _documents.Select(item => (item.Key, new ArchiveRow(item.Value.Rank, null, null, item.Value.Json)));
+        public IEnumerable<(string Key, ArchiveRow Row)> Documents =>
+            _documents.Select(item => (item.Key, new ArchiveRow(item.Value.Rank, null, null, item.Value.Json)));
 
         public int Rows => _series.Count + _documents.Count;
 
@@ -92,7 +94,10 @@ internal sealed class Backlog
             if (!exists || rank >= held.Rank)
             {
                 // In place, or each post would leave the collector something that has grown old.
-                held = (rank, held.Json?.Length == json.Length && json.AsSpan().TryCopyTo(held.Json) ? held.Json : json);
+                held = (
+                    rank,
+                    held.Json?.Length == json.Length && json.AsSpan().TryCopyTo(held.Json) ? held.Json : json
+                );
             }
         }
     }

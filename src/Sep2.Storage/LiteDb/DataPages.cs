@@ -31,7 +31,11 @@ internal sealed class DataPages(IDiskFile file) : PageStream
             return;
         }
 
-        for (long number = 0, last = BinaryPrimitives.ReadUInt32LittleEndian(page.AsSpan(LastPageIdAt)); number <= last; number++)
+        for (
+            long number = 0, last = BinaryPrimitives.ReadUInt32LittleEndian(page.AsSpan(LastPageIdAt));
+            number <= last;
+            number++
+        )
         {
             if (!logged.Contains(number))
             {
@@ -72,9 +76,15 @@ internal sealed class DataPages(IDiskFile file) : PageStream
     {
         var stamp = BinaryPrimitives.ReadUInt32LittleEndian(page[ChecksumAt..]);
         BinaryPrimitives.WriteUInt32LittleEndian(page[ChecksumAt..], NoTransaction);
-        if (length < PageSize || BinaryPrimitives.ReadUInt32LittleEndian(page) != number || (stamp != NoTransaction && stamp != ChecksumOf(page)))
+        if (
+            length < PageSize
+            || BinaryPrimitives.ReadUInt32LittleEndian(page) != number
+            || (stamp != NoTransaction && stamp != ChecksumOf(page))
+        )
         {
-            throw new InvalidDataException(length < PageSize ? $"it is cut off at page {number}" : $"page {number} fails its checksum");
+            throw new InvalidDataException(
+                length < PageSize ? $"it is cut off at page {number}" : $"page {number} fails its checksum"
+            );
         }
     }
 }

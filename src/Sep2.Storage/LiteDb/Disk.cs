@@ -10,9 +10,11 @@ internal sealed class Disk : IDisk
     public IDiskFile Open(string path, bool write)
     {
         var isNew = !File.Exists(path);
-        var file = new DiskFile(write
-            ? Durable.OpenPrivate(path, FileMode.OpenOrCreate, FileShare.Read)
-            : new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0));
+        var file = new DiskFile(
+            write
+                ? Durable.OpenPrivate(path, FileMode.OpenOrCreate, FileShare.Read)
+                : new(path, FileMode.Open, FileAccess.Read, FileShare.ReadWrite, bufferSize: 0)
+        );
         if (isNew)
         {
             Durable.SyncFolder(Path.GetDirectoryName(path)!);
@@ -25,7 +27,11 @@ internal sealed class Disk : IDisk
     {
         private readonly SafeFileHandle _handle = file.SafeFileHandle;
 
-        public long Length { get => RandomAccess.GetLength(_handle); set => RandomAccess.SetLength(_handle, value); }
+        public long Length
+        {
+            get => RandomAccess.GetLength(_handle);
+            set => RandomAccess.SetLength(_handle, value);
+        }
 
         public int Read(Span<byte> buffer, long offset) => RandomAccess.Read(_handle, buffer, offset);
 

@@ -45,7 +45,10 @@ internal sealed class Journal : IDisposable
 
     public bool IsFolding => _folding.Pages.Count > 0;
 
-    public bool IsDue => IsFolding || _filling.DiskBytes >= MaxDiskBytes || _filling.MemoryBytes >= MaxMemoryBytes
+    public bool IsDue =>
+        IsFolding
+        || _filling.DiskBytes >= MaxDiskBytes
+        || _filling.MemoryBytes >= MaxMemoryBytes
         || _filling.Entries >= Math.Max(_minEntries, (long)EntriesPerRow * _filling.Rows);
 
     public IEnumerable<Key> Devices => _folding.Devices.Union(_filling.Devices);
@@ -76,13 +79,19 @@ internal sealed class Journal : IDisposable
     }
 
     /// <summary>In the order of their arrival.</summary>
-    public IEnumerable<DeviceReading> ReadingsOf(Key device) => (_folding.Of(device)?.Readings(device) ?? []).Concat(_filling.Of(device)?.Readings(device) ?? []);
+    public IEnumerable<DeviceReading> ReadingsOf(Key device) =>
+        (_folding.Of(device)?.Readings(device) ?? []).Concat(_filling.Of(device)?.Readings(device) ?? []);
 
     /// <summary>Those at or below a path. The same path may come twice, the older first.</summary>
     public IEnumerable<(string Key, ArchiveRow Row)> DocumentsBelow(string path)
     {
-        var devices = DeviceDocument.DeviceOf(path) is { } one ? [one] : DeviceDocument.Folder.StartsWith(path, StringComparison.Ordinal) ? Devices : [];
-        return devices.SelectMany(device => new[] { _folding.Of(device), _filling.Of(device) }).SelectMany(waiting => waiting?.Documents ?? [])
+        var devices =
+            DeviceDocument.DeviceOf(path) is { } one ? [one]
+            : DeviceDocument.Folder.StartsWith(path, StringComparison.Ordinal) ? Devices
+            : [];
+        return devices
+            .SelectMany(device => new[] { _folding.Of(device), _filling.Of(device) })
+            .SelectMany(waiting => waiting?.Documents ?? [])
             .Where(item => item.Key.StartsWith(path, StringComparison.Ordinal));
     }
 
@@ -97,7 +106,7 @@ internal sealed class Journal : IDisposable
 
         var share = 4.0 * (_filling.DiskBytes - _pacedBytes) / Math.Max(1, _folding.DiskBytes);
         _pacedBytes = _filling.DiskBytes;
-        for (var rows = RowsPerStep + (share * _folding.Rows); rows > 0 && _unfolded.TryDequeue(out var device);)
+        for (var rows = RowsPerStep + (share * _folding.Rows); rows > 0 && _unfolded.TryDequeue(out var device); )
         {
             var waiting = _folding.Of(device)!;
             putReadings(waiting.Readings(device));
@@ -106,7 +115,11 @@ internal sealed class Journal : IDisposable
             rows -= waiting.Rows;
         }
 
-        for (var bytes = (16 * PageBytes) + (share * _folding.DiskBytes); _unfolded.Count == 0 && bytes > 0 && _folding.Pages.TryDequeue(out var page);)
+        for (
+            var bytes = (16 * PageBytes) + (share * _folding.DiskBytes);
+            _unfolded.Count == 0 && bytes > 0 && _folding.Pages.TryDequeue(out var page);
+
+        )
         {
             _table.Delete(page.Key);
             bytes -= Math.Max(page.Length, PageStream.PageSize);

@@ -4,7 +4,10 @@ namespace Sep2.Storage;
 internal sealed class JournalledArchive(TableRows<ArchiveRow> rows, Journal journal)
 {
     public ArchiveRow? Find(string path) =>
-        journal.DocumentsBelow(path).Where(item => item.Key == path).Aggregate(rows.Find(path), (held, item) => item.Row.Over(held));
+        journal
+            .DocumentsBelow(path)
+            .Where(item => item.Key == path)
+            .Aggregate(rows.Find(path), (held, item) => item.Row.Over(held));
 
     /// <summary>Neither bound is included.</summary>
     public IEnumerable<ArchiveRow> Between(string folder, string after, string before, bool descending)
@@ -12,11 +15,16 @@ internal sealed class JournalledArchive(TableRows<ArchiveRow> rows, Journal jour
         var (found, waiting) = (rows.Between(after, before, descending), journal.DocumentsBelow(folder).ToList());
         if (waiting.Count > 0)
         {
-            var merged = found.Concat(waiting).GroupBy(item => item.Key, (key, same) => (Key: key, Newest(same))).OrderBy(item => item.Key, StringComparer.Ordinal);
+            var merged = found
+                .Concat(waiting)
+                .GroupBy(item => item.Key, (key, same) => (Key: key, Newest(same)))
+                .OrderBy(item => item.Key, StringComparer.Ordinal);
             found = descending ? merged.Reverse() : merged;
         }
 
-        return found.Where(item => string.CompareOrdinal(item.Key, after) > 0 && string.CompareOrdinal(item.Key, before) < 0).Select(item => item.Row);
+        return found
+            .Where(item => string.CompareOrdinal(item.Key, after) > 0 && string.CompareOrdinal(item.Key, before) < 0)
+            .Select(item => item.Row);
     }
 
     /// <summary>Each once, in no order.</summary>
@@ -34,5 +42,6 @@ internal sealed class JournalledArchive(TableRows<ArchiveRow> rows, Journal jour
         }
     }
 
-    private static ArchiveRow Newest(IEnumerable<(string Key, ArchiveRow Row)> oldestFirst) => oldestFirst.Select(item => item.Row).Aggregate((held, row) => row.Over(held));
+    private static ArchiveRow Newest(IEnumerable<(string Key, ArchiveRow Row)> oldestFirst) =>
+        oldestFirst.Select(item => item.Row).Aggregate((held, row) => row.Over(held));
 }

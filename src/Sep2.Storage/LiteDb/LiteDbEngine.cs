@@ -15,7 +15,13 @@ internal sealed class LiteDbEngine : IDisposable
     private readonly JournalledArchive _archiveView;
 
     /// <inheritdoc cref="LiteDbFiles(IDisk, string, bool, long)"/>
-    public LiteDbEngine(IDisk disk, string path, bool write, long logLimit = long.MaxValue, int foldAtEntries = Journal.MinEntries)
+    public LiteDbEngine(
+        IDisk disk,
+        string path,
+        bool write,
+        long logLimit = long.MaxValue,
+        int foldAtEntries = Journal.MinEntries
+    )
     {
         _files = new(disk, path, write, logLimit);
         try
@@ -26,7 +32,11 @@ internal sealed class LiteDbEngine : IDisposable
             Head = state is null ? Head.Empty : new(state["sequence"].AsInt64, state["auditHead"].AsString ?? "");
             Table Open(string name) => new Table(_files.Database, name) is var table && write ? table.Create() : table;
 
-            (_records, _archived, _aliases) = (TableRows.Records(Open("records")), TableRows.Archive(Open("archive")), TableRows.Paths(Open("aliases")));
+            (_records, _archived, _aliases) = (
+                TableRows.Records(Open("records")),
+                TableRows.Archive(Open("archive")),
+                TableRows.Paths(Open("aliases"))
+            );
             _live = new(_records, TableRows.Paths(Open("claims")), new(Head.Sequence));
             _archive = new(_archived, _aliases);
             Journal = new(Open("journal"), foldAtEntries);
@@ -55,35 +65,49 @@ internal sealed class LiteDbEngine : IDisposable
 
     /// <summary>Another thread decodes each lot while this one reads the next.</summary>
     public IEnumerable<LiveRecord> Records() =>
-        _records.All().Select(item => item.Row.Json).Chunk(RowsPerStep).Select(lot => Task.Run(() => Array.ConvertAll(lot, StoreFormat.Decode<LiveRecord>))).ToList()
+        _records
+            .All()
+            .Select(item => item.Row.Json)
+            .Chunk(RowsPerStep)
+            .Select(lot => Task.Run(() => Array.ConvertAll(lot, StoreFormat.Decode<LiveRecord>)))
+            .ToList()
             .SelectMany(decoding => decoding.GetAwaiter().GetResult());
 
     public ArchivedRecord? FindArchived(string pathOrAlias) =>
-        _archiveView.Find(_aliases.Find(pathOrAlias) ?? pathOrAlias) is { } row ? StoreFormat.Decode<ArchivedRecord>(row.Json) : null;
+        _archiveView.Find(_aliases.Find(pathOrAlias) ?? pathOrAlias) is { } row
+            ? StoreFormat.Decode<ArchivedRecord>(row.Json)
+            : null;
 
     public IEnumerable<byte[]> Archived(ArchiveQuery query)
     {
         var (after, before) = StoreFormat.BoundsOf(query);
-        return _archiveView.Between(query.Folder, after, before, query.Descending).Skip(query.Skip).Take(query.Limit).Select(row => row.Json);
+        return _archiveView
+            .Between(query.Folder, after, before, query.Descending)
+            .Skip(query.Skip)
+            .Take(query.Limit)
+            .Select(row => row.Json);
     }
 
     /// <summary>Writes the changes in one transaction and syncs once. A change whose guards or claims fail gives null.</summary>
-    public List<Commit?> Commit(IEnumerable<Change> changes) => Transact(() =>
-    {
-        var transaction = new Transaction(Head, _live, _archive, Journal.TryAdd);
-        var commits = transaction.Take(changes);
-        Journal.Write(commits.SelectMany(commit => commit?.Readings ?? []));
-        Head = transaction.Head;
-        return commits;
-    });
+    public List<Commit?> Commit(IEnumerable<Change> changes) =>
+        Transact(() =>
+        {
+            var transaction = new Transaction(Head, _live, _archive, Journal.TryAdd);
+            var commits = transaction.Take(changes);
+            Journal.Write(commits.SelectMany(commit => commit?.Readings ?? []));
+            Head = transaction.Head;
+            return commits;
+        });
 
     /// <summary>One step of moving the journal into the tables.</summary>
     /// <returns>Whether the stretch that it belongs to has more.</returns>
-    public bool Fold() => !Journal.IsEmpty && Transact(() =>
-    {
-        Journal.Fold(readings => Readings.Add(readings, rolledUp: false), _archive.Put);
-        return Journal.IsFolding;
-    });
+    public bool Fold() =>
+        !Journal.IsEmpty
+        && Transact(() =>
+        {
+            Journal.Fold(readings => Readings.Add(readings, rolledUp: false), _archive.Put);
+            return Journal.IsFolding;
+        });
 
     public T Transact<T>(Func<T> write)
     {
@@ -99,40 +123,50 @@ internal sealed class LiteDbEngine : IDisposable
     /// <returns>Where the next step starts, or null after the last.</returns>
     public (string? Next, int Count) ExpireDocuments(string from, DateTimeOffset before)
     {
-        var rows = _archived.Between(from.Length == 0 ? DeviceDocument.Folder : from, DeviceDocument.Folder + StoreFormat.Last).Take(RowsPerStep).ToList();
+        var rows = _archived
+            .Between(from.Length == 0 ? DeviceDocument.Folder : from, DeviceDocument.Folder + StoreFormat.Last)
+            .Take(RowsPerStep)
+            .ToList();
         var expired = rows.FindAll(item => item.Row.Perishes < before.UtcTicks);
         expired.ForEach(item => _archive.Delete(item.Key, item.Row.Alias));
         return (rows.Count == RowsPerStep ? rows[^1].Key : null, expired.Count);
     }
 
-    public IEnumerable<StoreEntry> Export() => Enumerable.Empty<StoreEntry>().Append(new StoreEntry.Start(Head))
-        .Concat(_records.All().Select(item => new StoreEntry.Live(item.Row.Json)))
-        .Concat(_archiveView.All().Select(row => new StoreEntry.Archived(row.Json)))
-        .Concat(Readings.Export());
+    public IEnumerable<StoreEntry> Export() =>
+        Enumerable
+            .Empty<StoreEntry>()
+            .Append(new StoreEntry.Start(Head))
+            .Concat(_records.All().Select(item => new StoreEntry.Live(item.Row.Json)))
+            .Concat(_archiveView.All().Select(row => new StoreEntry.Archived(row.Json)))
+            .Concat(Readings.Export());
 
-    public void Import(IEnumerable<StoreEntry> entries) => Transact(() =>
-    {
-        foreach (var entry in entries)
+    public void Import(IEnumerable<StoreEntry> entries) =>
+        Transact(() =>
         {
-            switch (entry)
+            foreach (var entry in entries)
             {
-                case StoreEntry.Start(var head):
-                    Head = head;
-                    break;
-                case StoreEntry.Live(var json):
-                    _live.Put(StoreFormat.Decode<LiveRecord>(json), json);
-                    break;
-                case StoreEntry.Archived(var json):
-                    _archive.Put(StoreFormat.Decode<ArchivedRecord>(json), json);
-                    break;
-                case StoreEntry.Readings(var device, var series, var rolledUp, var chunk):
-                    Readings.Add(ReadingChunk.Decode(chunk).Select(reading => new DeviceReading(device, series, reading)), rolledUp);
-                    break;
+                switch (entry)
+                {
+                    case StoreEntry.Start(var head):
+                        Head = head;
+                        break;
+                    case StoreEntry.Live(var json):
+                        _live.Put(StoreFormat.Decode<LiveRecord>(json), json);
+                        break;
+                    case StoreEntry.Archived(var json):
+                        _archive.Put(StoreFormat.Decode<ArchivedRecord>(json), json);
+                        break;
+                    case StoreEntry.Readings(var device, var series, var rolledUp, var chunk):
+                        Readings.Add(
+                            ReadingChunk.Decode(chunk).Select(reading => new DeviceReading(device, series, reading)),
+                            rolledUp
+                        );
+                        break;
+                }
             }
-        }
 
-        return true;
-    });
+            return true;
+        });
 
     public void Checkpoint() => _files.Database.Checkpoint();
 
@@ -142,5 +176,14 @@ internal sealed class LiteDbEngine : IDisposable
         _files.Dispose();
     }
 
-    private void SaveState() => _meta.Put("store", new() { ["format"] = StoreFormat.Version, ["sequence"] = Head.Sequence, ["auditHead"] = Head.AuditHash });
+    private void SaveState() =>
+        _meta.Put(
+            "store",
+            new()
+            {
+                ["format"] = StoreFormat.Version,
+                ["sequence"] = Head.Sequence,
+                ["auditHead"] = Head.AuditHash,
+            }
+        );
 }

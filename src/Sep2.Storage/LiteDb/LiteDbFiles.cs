@@ -25,7 +25,16 @@ internal sealed class LiteDbFiles : IDisposable
             _log = _logFile is null ? null : new(_logFile, _dataFile, logLimit) { IsFrozen = !write };
             _data = new(_dataFile) { IsFrozen = !write };
             _data.Verify(_log?.Held ?? []);
-            _database = new(new LiteEngine(new EngineSettings { DataStream = _data, LogStream = _log ?? (Stream)new MemoryStream(), Collation = Collation.Binary }));
+            _database = new(
+                new LiteEngine(
+                    new EngineSettings
+                    {
+                        DataStream = _data,
+                        LogStream = _log ?? (Stream)new MemoryStream(),
+                        Collation = Collation.Binary,
+                    }
+                )
+            );
             if (isNew)
             {
                 _dataFile.Sync();

@@ -25,14 +25,21 @@ public sealed class LiteDbStore : IFleetStore
     private volatile string? _fault;
 
     /// <exception cref="StoreException">The store is locked, damaged or from a newer release.</exception>
-    public LiteDbStore(string folder) : this(folder, Disk.Real, TimeProvider.System)
-    {
-    }
+    public LiteDbStore(string folder)
+        : this(folder, Disk.Real, TimeProvider.System) { }
 
-    internal LiteDbStore(string folder, IDisk disk, TimeProvider clock, long checkpointAtBytes = 16 << 20, int foldAtEntries = Journal.MinEntries)
+    internal LiteDbStore(
+        string folder,
+        IDisk disk,
+        TimeProvider clock,
+        long checkpointAtBytes = 16 << 20,
+        int foldAtEntries = Journal.MinEntries
+    )
     {
         (_path, _disk, _checkpointAtBytes, _foldAtEntries) = (PathIn(folder), disk, checkpointAtBytes, foldAtEntries);
-        _owned = Opening(_path, () => StoreLocks.Own(Path.Combine(Directory.CreateDirectory(folder).FullName, FileName)));
+        _owned = Opening(_path, () =>
+            StoreLocks.Own(Path.Combine(Directory.CreateDirectory(folder).FullName, FileName))
+        );
         try
         {
             _engine = Opening(_path, () => new LiteDbEngine(disk, _path, write: true, foldAtEntries: foldAtEntries));
@@ -56,7 +63,9 @@ public sealed class LiteDbStore : IFleetStore
 
     public void Follow(Action<Commit> follower)
     {
-        var records = Opening(_path, () => _engine.Records().Select(record => new Write(record, Deleted: false)).ToList());
+        var records = Opening(_path, () =>
+            _engine.Records().Select(record => new Write(record, Deleted: false)).ToList()
+        );
         follower(new(new(_engine.Head.Sequence, default), records, [], []));
         _follower = follower;
     }
@@ -66,16 +75,20 @@ public sealed class LiteDbStore : IFleetStore
     public ValueTask CatchUpAsync() => default;
 
     public Task<IReadOnlyList<ArchivedRecord>> ReadArchiveAsync(ArchiveQuery query) =>
-        ReadAsync<IReadOnlyList<ArchivedRecord>>(() => [.. _engine.Archived(query).Select(StoreFormat.Decode<ArchivedRecord>)]);
+        ReadAsync<IReadOnlyList<ArchivedRecord>>(() =>
+            [.. _engine.Archived(query).Select(StoreFormat.Decode<ArchivedRecord>)]
+        );
 
     public Task<int> CountArchiveAsync(ArchiveQuery query) => ReadAsync(() => _engine.Archived(query).Count());
 
-    public Task<ArchivedRecord?> FindArchivedAsync(string pathOrAlias) => ReadAsync(() => _engine.FindArchived(pathOrAlias));
+    public Task<ArchivedRecord?> FindArchivedAsync(string pathOrAlias) =>
+        ReadAsync(() => _engine.FindArchived(pathOrAlias));
 
     public Task<IReadOnlyList<Reading>> ReadSeriesAsync(Key device, Series series, Interval window, int limit) =>
         ReadAsync(() => _engine.Readings.Read(device, series, window, limit));
 
-    public Task<IReadOnlyList<DeviceReading>> ReadLatestAsync(Key device) => ReadAsync(() => _engine.Readings.Latest(device));
+    public Task<IReadOnlyList<DeviceReading>> ReadLatestAsync(Key device) =>
+        ReadAsync(() => _engine.Readings.Latest(device));
 
     public async Task<ExpiredReadings> ExpireAsync(ReadingExpiry expiry, CancellationToken cancel)
     {
@@ -84,8 +97,12 @@ public sealed class LiteDbStore : IFleetStore
         await SweepAsync(_ => (_engine.Fold() ? "" : null, 0), cancel);
         return new(
             await SweepAsync(from => _engine.Transact(() => _engine.Readings.RollUp(from, expiry)), cancel),
-            await SweepAsync(from => _engine.Transact(() => _engine.Readings.ExpireIntervals(from, expiry.IntervalsBefore)), cancel),
-            await SweepAsync(from => _engine.Transact(() => _engine.ExpireDocuments(from, expiry.RawBefore)), cancel));
+            await SweepAsync(
+                from => _engine.Transact(() => _engine.Readings.ExpireIntervals(from, expiry.IntervalsBefore)),
+                cancel
+            ),
+            await SweepAsync(from => _engine.Transact(() => _engine.ExpireDocuments(from, expiry.RawBefore)), cancel)
+        );
     }
 
     public async ValueTask DisposeAsync()
@@ -115,7 +132,10 @@ public sealed class LiteDbStore : IFleetStore
             var remedy = cause is UnauthorizedAccessException or IOException
                 ? "Check the --data folder, its permissions and the free space."
                 : "It is damaged, or is not a store; restore a backup into an empty folder.";
-            throw new StoreException($"The store {path} cannot be opened: {cause.Message.TrimEnd('.')}. {remedy}", cause);
+            throw new StoreException(
+                $"The store {path} cannot be opened: {cause.Message.TrimEnd('.')}. {remedy}",
+                cause
+            );
         }
     }
 
@@ -150,7 +170,10 @@ public sealed class LiteDbStore : IFleetStore
             }
             catch (Exception cause)
             {
-                throw new StoreException(_fault = $"Memory could not follow the store: {cause.Message.TrimEnd('.')}. Restart the server.", cause);
+                throw new StoreException(
+                    _fault = $"Memory could not follow the store: {cause.Message.TrimEnd('.')}. Restart the server.",
+                    cause
+                );
             }
         });
     }
@@ -217,7 +240,8 @@ public sealed class LiteDbStore : IFleetStore
 
     private StoreException Fail(Exception cause)
     {
-        _fault = $"The store failed and takes no writes: {cause.Message.TrimEnd('.')}. It goes on by itself once the cause is mended.";
+        _fault =
+            $"The store failed and takes no writes: {cause.Message.TrimEnd('.')}. It goes on by itself once the cause is mended.";
         _recoverTo ??= _engine.Log.Synced;
         _recovery.Change(RecoveryPause, Timeout.InfiniteTimeSpan);
         return new(_fault, cause);

@@ -95,7 +95,11 @@ internal sealed class LogPages : PageStream
         }
 
         Span<byte> frame = stackalloc byte[FrameSize];
-        (TryRead(number, frame) ? frame[..PageSize] : throw new InvalidDataException($"page {number} of its log fails its checksum")).CopyTo(page);
+        (
+            TryRead(number, frame)
+                ? frame[..PageSize]
+                : throw new InvalidDataException($"page {number} of its log fails its checksum")
+        ).CopyTo(page);
     }
 
     // A write that fails in the middle of a commit makes LiteDB throw from a finalizer later, which ends the process.
@@ -126,5 +130,6 @@ internal sealed class LogPages : PageStream
     }
 
     private bool TryRead(long number, Span<byte> frame) =>
-        _file.Read(frame, number * FrameSize) == FrameSize && BinaryPrimitives.ReadUInt32LittleEndian(frame[ChecksumAt..]) == ChecksumOf(frame[..ChecksumAt]);
+        _file.Read(frame, number * FrameSize) == FrameSize
+        && BinaryPrimitives.ReadUInt32LittleEndian(frame[ChecksumAt..]) == ChecksumOf(frame[..ChecksumAt]);
 }

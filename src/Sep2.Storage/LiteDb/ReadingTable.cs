@@ -16,7 +16,7 @@ internal sealed class ReadingTable(Table raw, Table intervals, Journal journal)
         var table = rolledUp ? intervals : raw;
         foreach (var added in ByChunk(table, readings))
         {
-            for (List<Reading> rest = [.. added]; rest.Count > 0;)
+            for (List<Reading> rest = [.. added]; rest.Count > 0; )
             {
                 rest = AddToLastPart(table, added.Key, rest);
             }
@@ -26,47 +26,88 @@ internal sealed class ReadingTable(Table raw, Table intervals, Journal journal)
     public IReadOnlyList<Reading> Read(Key device, Series series, Interval window, int limit)
     {
         List<Reading> From(Table table) =>
-        [
-            .. table.Between(KeyOf(table, device, series, window.Start), KeyOf(table, device, series, window.End) + StoreFormat.Last)
-                .SelectMany(ReadingsOf).Where(reading => window.Contains(reading.Time)).Take(limit),
-        ];
+            [
+                .. table
+                    .Between(
+                        KeyOf(table, device, series, window.Start),
+                        KeyOf(table, device, series, window.End) + StoreFormat.Last
+                    )
+                    .SelectMany(ReadingsOf)
+                    .Where(reading => window.Contains(reading.Time))
+                    .Take(limit),
+            ];
 
-        var waiting = journal.ReadingsOf(device).Where(found => found.Series == series && window.Contains(found.Reading.Time)).Select(found => found.Reading).Reverse();
-        return [.. From(intervals).Concat(waiting).UnionBy(From(raw), reading => reading.Time).OrderBy(reading => reading.Time).Take(limit)];
+        var waiting = journal
+            .ReadingsOf(device)
+            .Where(found => found.Series == series && window.Contains(found.Reading.Time))
+            .Select(found => found.Reading)
+            .Reverse();
+        return
+        [
+            .. From(intervals)
+                .Concat(waiting)
+                .UnionBy(From(raw), reading => reading.Time)
+                .OrderBy(reading => reading.Time)
+                .Take(limit),
+        ];
     }
 
-    public IReadOnlyList<DeviceReading> Latest(Key device) => ReadingChunk.Newest(Latest(intervals, device).Concat(journal.ReadingsOf(device).Reverse()).Concat(Latest(raw, device)));
+    public IReadOnlyList<DeviceReading> Latest(Key device) =>
+        ReadingChunk.Newest(
+            Latest(intervals, device).Concat(journal.ReadingsOf(device).Reverse()).Concat(Latest(raw, device))
+        );
 
     /// <summary>One step of rolling raw readings up.</summary>
     /// <returns>Where the next step starts, or null after the last; and how many readings went.</returns>
-    public (string? Next, int Count) RollUp(string from, ReadingExpiry expiry) => Sweep(raw, from, expiry.RawBefore, (device, series, readings) =>
-    {
-        var held = intervals.Find(KeyOf(intervals, device, series, readings[0].Time)) is { } chunk ? ReadingsOf(chunk) : [];
-        var rolledUp = Rollup.Of(series, readings, expiry.Interval).ExceptBy(held.Select(reading => reading.Time.Floor(expiry.Interval)), reading => reading.Time.Floor(expiry.Interval));
-        Add(rolledUp.Select(reading => new DeviceReading(device, series, reading)), rolledUp: true);
-    });
+    public (string? Next, int Count) RollUp(string from, ReadingExpiry expiry) =>
+        Sweep(raw, from, expiry.RawBefore, (device, series, readings) =>
+        {
+            var held = intervals.Find(KeyOf(intervals, device, series, readings[0].Time)) is { } chunk
+                ? ReadingsOf(chunk)
+                : [];
+            var rolledUp = Rollup
+                .Of(series, readings, expiry.Interval)
+                .ExceptBy(held.Select(reading => reading.Time.Floor(expiry.Interval)), reading =>
+                    reading.Time.Floor(expiry.Interval)
+                );
+            Add(rolledUp.Select(reading => new DeviceReading(device, series, reading)), rolledUp: true);
+        });
 
     /// <summary>The same for deleting old intervals.</summary>
-    public (string? Next, int Count) ExpireIntervals(string from, DateTimeOffset before) => Sweep(intervals, from, before, null);
+    public (string? Next, int Count) ExpireIntervals(string from, DateTimeOffset before) =>
+        Sweep(intervals, from, before, null);
 
     public IEnumerable<StoreEntry> Export()
     {
-        static StoreEntry Entry(string key, bool rolledUp, byte[] chunk) => ReadingChunk.Parse(key) is var (device, series, _) ? new StoreEntry.Readings(device, series, rolledUp, chunk) : null!;
+        static StoreEntry Entry(string key, bool rolledUp, byte[] chunk) =>
+            ReadingChunk.Parse(key) is var (device, series, _)
+                ? new StoreEntry.Readings(device, series, rolledUp, chunk)
+                : null!;
 
-        var waiting = journal.Devices.SelectMany(device => ByChunk(raw, journal.ReadingsOf(device))).ToDictionary(added => added.Key, added => ReadingChunk.Merge(null, added));
+        var waiting = journal
+            .Devices.SelectMany(device => ByChunk(raw, journal.ReadingsOf(device)))
+            .ToDictionary(added => added.Key, added => ReadingChunk.Merge(null, added));
         foreach (var (key, chunk) in Chunks(raw))
         {
-            yield return Entry(key, rolledUp: false, waiting.Remove(key, out var added) ? ReadingChunk.Merge(chunk, ReadingChunk.Decode(added)) : chunk);
+            yield return Entry(
+                key,
+                rolledUp: false,
+                waiting.Remove(key, out var added) ? ReadingChunk.Merge(chunk, ReadingChunk.Decode(added)) : chunk
+            );
         }
 
-        foreach (var entry in waiting.Select(item => Entry(item.Key, rolledUp: false, item.Value))
-            .Concat(Chunks(intervals).Select(item => Entry(item.Key, rolledUp: true, item.Chunk))))
+        foreach (
+            var entry in waiting
+                .Select(item => Entry(item.Key, rolledUp: false, item.Value))
+                .Concat(Chunks(intervals).Select(item => Entry(item.Key, rolledUp: true, item.Chunk)))
+        )
         {
             yield return entry;
         }
     }
 
-    private static IEnumerable<Reading> ReadingsOf(BsonDocument chunk) => ReadingChunk.Decode(chunk["readings"].AsBinary);
+    private static IEnumerable<Reading> ReadingsOf(BsonDocument chunk) =>
+        ReadingChunk.Decode(chunk["readings"].AsBinary);
 
     /// <summary>The first part has the chunk's key, and each other adds the time of its first reading.</summary>
     private static string PartKey(string chunk, DateTimeOffset from) => $"{chunk}/{from.UtcTicks:x16}";
@@ -74,12 +115,22 @@ internal sealed class ReadingTable(Table raw, Table intervals, Journal journal)
     /// <returns>The readings that belong to earlier parts.</returns>
     private static List<Reading> AddToLastPart(Table table, string chunk, List<Reading> added)
     {
-        var held = table.Between(chunk, PartKey(chunk, added.Max(reading => reading.Time)), descending: true).FirstOrDefault();
+        var held = table
+            .Between(chunk, PartKey(chunk, added.Max(reading => reading.Time)), descending: true)
+            .FirstOrDefault();
         var key = held is null ? chunk : Table.KeyOf(held);
         var from = key == chunk ? DateTimeOffset.MinValue : ReadingsOf(held!).First().Time;
-        foreach (var (index, part) in ReadingChunk.Merged(held?["readings"].AsBinary, added.Where(reading => reading.Time >= from)).Chunk(ReadingsPerPart).Index())
+        foreach (
+            var (index, part) in ReadingChunk
+                .Merged(held?["readings"].AsBinary, added.Where(reading => reading.Time >= from))
+                .Chunk(ReadingsPerPart)
+                .Index()
+        )
         {
-            table.Put(index == 0 ? key : PartKey(chunk, part[0].Time), new() { ["readings"] = ReadingChunk.Encode(part) });
+            table.Put(
+                index == 0 ? key : PartKey(chunk, part[0].Time),
+                new() { ["readings"] = ReadingChunk.Encode(part) }
+            );
         }
 
         return added.FindAll(reading => reading.Time < from);
@@ -111,7 +162,11 @@ internal sealed class ReadingTable(Table raw, Table intervals, Journal journal)
     private static IEnumerable<DeviceReading> Latest(Table table, Key device)
     {
         var folder = ReadingChunk.FolderOf(device);
-        for (var below = folder + StoreFormat.Last; table.Between(folder, below, descending: true).FirstOrDefault() is { } chunk;)
+        for (
+            var below = folder + StoreFormat.Last;
+            table.Between(folder, below, descending: true).FirstOrDefault() is { } chunk;
+
+        )
         {
             var series = ReadingChunk.Parse(Table.KeyOf(chunk)).Series;
             yield return new(device, series, ReadingsOf(chunk).Last());
@@ -120,7 +175,12 @@ internal sealed class ReadingTable(Table raw, Table intervals, Journal journal)
     }
 
     // A series' old chunks come first, so one seek passes over all that stay.
-    private static (string? Next, int Count) Sweep(Table table, string from, DateTimeOffset before, Action<Key, Series, List<Reading>>? expiring)
+    private static (string? Next, int Count) Sweep(
+        Table table,
+        string from,
+        DateTimeOffset before,
+        Action<Key, Series, List<Reading>>? expiring
+    )
     {
         var count = 0;
         for (var step = 0; step < ChunksPerStep; step++)

@@ -12,7 +12,9 @@ internal static class StoreLocks
         // Made here, so that it belongs to the server's user and not to whoever takes a backup.
         TryUnpinned(store)?.Dispose();
         return TryExclusive(Path.ChangeExtension(store, ".lock"))
-            ?? throw new StoreException($"The store {store} is locked by another process. Stop that server, or choose another --data folder.");
+            ?? throw new StoreException(
+                $"The store {store} is locked by another process. Stop that server, or choose another --data folder."
+            );
     }
 
     /// <summary>While it is held there is no checkpoint, so the data file stays as it is and the log only grows.</summary>
@@ -22,7 +24,9 @@ internal static class StoreLocks
         {
             try
             {
-                return File.Exists(PinOf(store)) ? new FileStream(PinOf(store), FileMode.Open, FileAccess.Read, FileShare.Read) : Stream.Null;
+                return File.Exists(PinOf(store))
+                    ? new FileStream(PinOf(store), FileMode.Open, FileAccess.Read, FileShare.Read)
+                    : Stream.Null;
             }
             catch (IOException) when (attempt < Attempts)
             {

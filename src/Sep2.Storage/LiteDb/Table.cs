@@ -36,7 +36,15 @@ internal sealed class Table(LiteDatabase database, string name)
     /// <summary>In short queries, because LiteDB holds on to the pages that an open one has read.</summary>
     public IEnumerable<BsonDocument> All(int pageLength = 1000)
     {
-        for (var last = ""; Between(last, $"{StoreFormat.Last}").SkipWhile(document => KeyOf(document) == last).Take(pageLength).ToList() is [_, ..] page; last = KeyOf(page[^1]))
+        for (
+            var last = "";
+            Between(last, $"{StoreFormat.Last}")
+                .SkipWhile(document => KeyOf(document) == last)
+                .Take(pageLength)
+                .ToList()
+                is [_, ..] page;
+            last = KeyOf(page[^1])
+        )
         {
             foreach (var document in page)
             {
@@ -49,5 +57,9 @@ internal sealed class Table(LiteDatabase database, string name)
     public IEnumerable<BsonDocument> Between(string first, string last, bool descending = false) =>
         string.CompareOrdinal(first, last) > 0
             ? []
-            : _documents.Query().Where("$._id BETWEEN @0 AND @1", first, last).OrderBy("$._id", descending ? Query.Descending : Query.Ascending).ToEnumerable();
+            : _documents
+                .Query()
+                .Where("$._id BETWEEN @0 AND @1", first, last)
+                .OrderBy("$._id", descending ? Query.Descending : Query.Ascending)
+                .ToEnumerable();
 }

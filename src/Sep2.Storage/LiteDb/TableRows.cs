@@ -3,7 +3,8 @@ using LiteDB;
 namespace Sep2.Storage;
 
 /// <summary>A <see cref="Table"/> of one kind of row.</summary>
-internal sealed class TableRows<T>(Table table, Func<T, BsonDocument> write, Func<BsonDocument, T> read) : IRows<T> where T : class
+internal sealed class TableRows<T>(Table table, Func<T, BsonDocument> write, Func<BsonDocument, T> read) : IRows<T>
+    where T : class
 {
     // Every post asks whether its device still exists.
     private readonly HashSet<string> _present = [];
@@ -26,20 +27,50 @@ internal sealed class TableRows<T>(Table table, Func<T, BsonDocument> write, Fun
     public IEnumerable<(string Key, T Row)> Between(string first, string last, bool descending = false) =>
         table.Between(first, last, descending).Select(document => (Table.KeyOf(document), read(document)));
 
-    public IEnumerable<(string Key, T Row)> All() => table.All().Select(document => (Table.KeyOf(document), read(document)));
+    public IEnumerable<(string Key, T Row)> All() =>
+        table.All().Select(document => (Table.KeyOf(document), read(document)));
 }
 
 internal static class TableRows
 {
-    public static TableRows<RecordRow> Records(Table table) => new(
-        table,
-        row => new() { ["sequence"] = row.Sequence, ["claims"] = new BsonArray(row.Claims.Select(name => new BsonValue(name))), ["json"] = row.Json },
-        document => new(document["sequence"].AsInt64, [.. document["claims"].AsArray.Select(name => name.AsString)], document["json"].AsBinary));
+    public static TableRows<RecordRow> Records(Table table) =>
+        new(
+            table,
+            row =>
+                new()
+                {
+                    ["sequence"] = row.Sequence,
+                    ["claims"] = new BsonArray(row.Claims.Select(name => new BsonValue(name))),
+                    ["json"] = row.Json,
+                },
+            document =>
+                new(
+                    document["sequence"].AsInt64,
+                    [.. document["claims"].AsArray.Select(name => name.AsString)],
+                    document["json"].AsBinary
+                )
+        );
 
-    public static TableRows<ArchiveRow> Archive(Table table) => new(
-        table,
-        row => new() { ["rank"] = row.Rank, ["alias"] = row.Alias, ["perishes"] = row.Perishes is { } ticks ? new BsonValue(ticks) : BsonValue.Null, ["json"] = row.Json },
-        document => new(document["rank"].AsInt64, document["alias"].AsString, document["perishes"].IsNull ? null : document["perishes"].AsInt64, document["json"].AsBinary));
+    public static TableRows<ArchiveRow> Archive(Table table) =>
+        new(
+            table,
+            row =>
+                new()
+                {
+                    ["rank"] = row.Rank,
+                    ["alias"] = row.Alias,
+                    ["perishes"] = row.Perishes is { } ticks ? new BsonValue(ticks) : BsonValue.Null,
+                    ["json"] = row.Json,
+                },
+            document =>
+                new(
+                    document["rank"].AsInt64,
+                    document["alias"].AsString,
+                    document["perishes"].IsNull ? null : document["perishes"].AsInt64,
+                    document["json"].AsBinary
+                )
+        );
 
-    public static TableRows<string> Paths(Table table) => new(table, path => new() { ["path"] = path }, document => document["path"].AsString);
+    public static TableRows<string> Paths(Table table) =>
+        new(table, path => new() { ["path"] = path }, document => document["path"].AsString);
 }

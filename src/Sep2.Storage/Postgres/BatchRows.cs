@@ -23,8 +23,13 @@ internal sealed class BatchRows
     /// <summary>Waits for the head's lock, and then reads what the changes depend on.</summary>
     public Head Lock(NpgsqlConnection connection, List<Change> changes)
     {
-        var (writes, archived) = (changes.SelectMany(change => change.Writes), changes.SelectMany(change => change.Archived));
-        var guarded = changes.SelectMany(change => change.Guards).Select(guard => (guard as Guard.Version)?.Path ?? (guard as Guard.Exists)?.Path);
+        var (writes, archived) = (
+            changes.SelectMany(change => change.Writes),
+            changes.SelectMany(change => change.Archived)
+        );
+        var guarded = changes
+            .SelectMany(change => change.Guards)
+            .Select(guard => (guard as Guard.Version)?.Path ?? (guard as Guard.Exists)?.Path);
         using var batch = new NpgsqlBatch(connection);
         var loaders = new List<Action<NpgsqlDataReader>>();
         void Fetch(string sql, IEnumerable<string?> keys, Action<NpgsqlDataReader> load)
@@ -36,26 +41,43 @@ internal sealed class BatchRows
             }
         }
 
-        void LoadRecord(NpgsqlDataReader row) => _records.Load(row.GetString(0), new(row.GetInt64(1), row.GetFieldValue<string[]>(2), []));
+        void LoadRecord(NpgsqlDataReader row) =>
+            _records.Load(row.GetString(0), new(row.GetInt64(1), row.GetFieldValue<string[]>(2), []));
 
         batch.Add("select sequence, audit_hash from head for update");
-        Fetch("select path, sequence, claims from records where path = any($1)", guarded.Concat(writes.Select(write => write.Record.Path())), LoadRecord);
+        Fetch(
+            "select path, sequence, claims from records where path = any($1)",
+            guarded.Concat(writes.Select(write => write.Record.Path())),
+            LoadRecord
+        );
         Fetch(
             "select r.* from unnest($1) folder, lateral (select path, sequence, claims from records where path > folder and path < folder || '~' offset 0) r",
-            writes.Where(write => write.Deleted).Select(write => write.Record.Path() + "/"), LoadRecord);
-        Fetch("select name, path from claims where name = any($1)", writes.SelectMany(write => write.Record.Claims()), row => _claims.Load(row.GetString(0), row.GetString(1)));
+            writes.Where(write => write.Deleted).Select(write => write.Record.Path() + "/"),
+            LoadRecord
+        );
+        Fetch(
+            "select name, path from claims where name = any($1)",
+            writes.SelectMany(write => write.Record.Claims()),
+            row => _claims.Load(row.GetString(0), row.GetString(1))
+        );
         Fetch(
             "select path, rank from archive where path = any($1)",
-            archived.Where(record => record.Rank() != 0).Select(record => record.Path()), row => _archive.Load(row.GetString(0), new(row.GetInt64(1), null, null, [])));
+            archived.Where(record => record.Rank() != 0).Select(record => record.Path()),
+            row => _archive.Load(row.GetString(0), new(row.GetInt64(1), null, null, []))
+        );
         Fetch(
             "select name, path from aliases where name = any($1)",
-            archived.Concat(changes.SelectMany(change => change.Discarded)).Select(record => record.Alias()), row => _aliases.Load(row.GetString(0), row.GetString(1)));
+            archived.Concat(changes.SelectMany(change => change.Discarded)).Select(record => record.Alias()),
+            row => _aliases.Load(row.GetString(0), row.GetString(1))
+        );
 
         using var reader = batch.ExecuteReader();
-        var head = reader.Read() ? Sql.ReadHead(reader) : throw new InvalidOperationException("Its table 'head' is empty");
+        var head = reader.Read()
+            ? Sql.ReadHead(reader)
+            : throw new InvalidOperationException("Its table 'head' is empty");
         foreach (var load in loaders)
         {
-            for (reader.NextResult(); reader.Read();)
+            for (reader.NextResult(); reader.Read(); )
             {
                 load(reader);
             }
@@ -67,27 +89,50 @@ internal sealed class BatchRows
     public void WriteTo(NpgsqlBatch batch)
     {
         Write(batch, "records", "path", _records, rows => batch.Add(
-            """
-            insert into records select path, sequence, string_to_array(claims, $5), json from unnest($1, $2, $3, $4) as given (path, sequence, claims, json)
-            on conflict (path) do update set sequence = excluded.sequence, claims = excluded.claims, json = excluded.json
-            """,
-            Column(rows, row => row.Key), Column(rows, row => row.Value.Sequence), Column(rows, row => string.Join(Separator, row.Value.Claims)), Column(rows, row => row.Value.Json), Separator));
+                """
+                insert into records select path, sequence, string_to_array(claims, $5), json from unnest($1, $2, $3, $4) as given (path, sequence, claims, json)
+                on conflict (path) do update set sequence = excluded.sequence, claims = excluded.claims, json = excluded.json
+                """,
+                Column(rows, row => row.Key),
+                Column(rows, row => row.Value.Sequence),
+                Column(rows, row => string.Join(Separator, row.Value.Claims)),
+                Column(rows, row => row.Value.Json),
+                Separator
+            ));
         Write(batch, "archive", "path", _archive, rows => batch.Add(
-            """
-            insert into archive select * from unnest($1, $2, $3, $4, $5)
-            on conflict (path) do update set rank = excluded.rank, alias = excluded.alias, perishes = excluded.perishes, json = excluded.json
-            """,
-            Column(rows, row => row.Key), Column(rows, row => row.Value.Rank), Column(rows, row => row.Value.Alias), Column(rows, row => row.Value.Perishes), Column(rows, row => row.Value.Json)));
+                """
+                insert into archive select * from unnest($1, $2, $3, $4, $5)
+                on conflict (path) do update set rank = excluded.rank, alias = excluded.alias, perishes = excluded.perishes, json = excluded.json
+                """,
+                Column(rows, row => row.Key),
+                Column(rows, row => row.Value.Rank),
+                Column(rows, row => row.Value.Alias),
+                Column(rows, row => row.Value.Perishes),
+                Column(rows, row => row.Value.Json)
+            ));
         foreach (var (table, names) in new[] { ("claims", _claims), ("aliases", _aliases) })
         {
-            Write(batch, table, "name", names, rows => batch.Add(
-                $"insert into {table} select * from unnest($1, $2) on conflict (name) do update set path = excluded.path", Column(rows, row => row.Key), Column(rows, row => row.Value)));
+            Write(batch, table, "name", names, rows =>
+                batch.Add(
+                    $"insert into {table} select * from unnest($1, $2) on conflict (name) do update set path = excluded.path",
+                    Column(rows, row => row.Key),
+                    Column(rows, row => row.Value)
+                )
+            );
         }
     }
 
-    private static TValue[] Column<TRow, TValue>(TRow[] rows, Converter<TRow, TValue> value) => Array.ConvertAll(rows, value);
+    private static TValue[] Column<TRow, TValue>(TRow[] rows, Converter<TRow, TValue> value) =>
+        Array.ConvertAll(rows, value);
 
-    private static void Write<T>(NpgsqlBatch batch, string table, string key, Overlay<T> overlay, Action<KeyValuePair<string, T>[]> upsert) where T : class
+    private static void Write<T>(
+        NpgsqlBatch batch,
+        string table,
+        string key,
+        Overlay<T> overlay,
+        Action<KeyValuePair<string, T>[]> upsert
+    )
+        where T : class
     {
         foreach (var keys in overlay.Deleted.Chunk(RowsPerStatement))
         {

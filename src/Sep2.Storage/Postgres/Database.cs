@@ -42,7 +42,9 @@ internal sealed partial class Database : IDisposable
         }
 
         var given = new System.Data.Common.DbConnectionStringBuilder { ConnectionString = settings.ConnectionString };
-        settings.GssEncryptionMode = given.ContainsKey("GSS Encryption Mode") ? settings.GssEncryptionMode : GssEncryptionMode.Disable;
+        settings.GssEncryptionMode = given.ContainsKey("GSS Encryption Mode")
+            ? settings.GssEncryptionMode
+            : GssEncryptionMode.Disable;
         settings.MaxPoolSize = given.ContainsKey("Maximum Pool Size") ? settings.MaxPoolSize : 20;
         if (settings.MaxPoolSize < LeastPoolSize)
         {
@@ -67,7 +69,9 @@ internal sealed partial class Database : IDisposable
         var connection = Source.OpenConnection();
         try
         {
-            connection.Execute("select set_config('synchronous_commit', 'on', false) where current_setting('synchronous_commit') = 'off'");
+            connection.Execute(
+                "select set_config('synchronous_commit', 'on', false) where current_setting('synchronous_commit') = 'off'"
+            );
             return connection;
         }
         catch
@@ -112,10 +116,19 @@ internal sealed partial class Database : IDisposable
     }
 
     public static bool IsFailure(Exception cause) =>
-        cause is NpgsqlException or TimeoutException or InvalidOperationException or ArgumentException or NotSupportedException or System.Net.Sockets.SocketException;
+        cause
+            is NpgsqlException
+                or TimeoutException
+                or InvalidOperationException
+                or ArgumentException
+                or NotSupportedException
+                or System.Net.Sockets.SocketException;
 
     /// <summary>The connection was ended, or the transaction lost a deadlock. Either way a second try may well work.</summary>
-    public static bool IsStale(Exception cause) => cause is PostgresException { SqlState: ['5', '7', 'P', ..] or PostgresErrorCodes.DeadlockDetected } or NpgsqlException { InnerException: IOException };
+    public static bool IsStale(Exception cause) =>
+        cause
+            is PostgresException { SqlState: ['5', '7', 'P', ..] or PostgresErrorCodes.DeadlockDetected }
+                or NpgsqlException { InnerException: IOException };
 
     /// <summary>It has no inner exception, whose text we do not control.</summary>
     public StoreException Failure(Exception cause)
@@ -125,13 +138,20 @@ internal sealed partial class Database : IDisposable
             PostgresException refusal => refusal.MessageText,
 
             // Only the outer one says what was waited for, such as a full pool.
-            NpgsqlException { InnerException: TimeoutException timeout } => $"{cause.Message.TrimEnd('.')}. {timeout.Message}",
+            NpgsqlException { InnerException: TimeoutException timeout } =>
+                $"{cause.Message.TrimEnd('.')}. {timeout.Message}",
             _ => cause.GetBaseException().Message,
         };
-        var remedy = cause is PostgresException { SqlState: PostgresErrorCodes.UndefinedTable or PostgresErrorCodes.UndefinedColumn or ['X', 'X', ..] }
+        var remedy = cause
+            is PostgresException
+            {
+                SqlState: PostgresErrorCodes.UndefinedTable or PostgresErrorCodes.UndefinedColumn or ['X', 'X', ..]
+            }
             ? "It is damaged; restore a backup into an empty one."
             : "Check the database, and Storage:Postgres.";
-        return new($"{Name} cannot be used: {(string.IsNullOrEmpty(_password) ? text : text.Replace(_password, "***", StringComparison.Ordinal)).TrimEnd('.')}. {remedy}");
+        return new(
+            $"{Name} cannot be used: {(string.IsNullOrEmpty(_password) ? text : text.Replace(_password, "***", StringComparison.Ordinal)).TrimEnd('.')}. {remedy}"
+        );
     }
 
     public void Dispose() => Source.Dispose();
@@ -144,16 +164,29 @@ internal sealed partial class Database : IDisposable
         {
             settings = new(text);
         }
-        catch (Exception wrong) when (wrong is ArgumentException or FormatException or OverflowException or KeyNotFoundException or InvalidCastException)
+        catch (Exception wrong)
+            when (wrong
+                    is ArgumentException
+                        or FormatException
+                        or OverflowException
+                        or KeyNotFoundException
+                        or InvalidCastException
+            )
         {
             throw new StoreException($"Storage:Postgres is no Npgsql connection string. {Example}");
         }
 
         // Without its semicolons, the password would pass for a part of a name.
-        return string.IsNullOrEmpty(settings.Host) || $"{settings.Host}{settings.Database}{settings.Username}".Contains('=') || settings.Host.IndexOf('@') > 0
-            ? throw new StoreException($"Storage:Postgres needs a Host, and semicolons between its parts. {Example}")
+        return string.IsNullOrEmpty(settings.Host)
+            || $"{settings.Host}{settings.Database}{settings.Username}".Contains('=')
+            || settings.Host.IndexOf('@') > 0
+                ? throw new StoreException(
+                    $"Storage:Postgres needs a Host, and semicolons between its parts. {Example}"
+                )
             : settings.SearchPath is { } schema && !SchemaName().IsMatch(schema)
-            ? throw new StoreException("The Search Path in Storage:Postgres names one schema, in lower-case letters, digits and underscores.")
+                ? throw new StoreException(
+                    "The Search Path in Storage:Postgres names one schema, in lower-case letters, digits and underscores."
+                )
             : settings;
     }
 

@@ -37,8 +37,20 @@ internal sealed class Feed(Database database)
         {
             using var connection = database.Source.OpenConnection();
             using var snapshot = connection.BeginTransaction(IsolationLevel.RepeatableRead);
-            var place = connection.Rows(row => new Place(row.GetInt64(0), row.IsDBNull(1) ? null : row.GetInt64(1)), "select sequence, token from head left join feed on last = sequence").Single();
-            follower?.Invoke(new(new(place.Sequence, default), [.. connection.Rows(ReadRecord, "select json, path from records order by path")], [], []));
+            var place = connection
+                .Rows(
+                    row => new Place(row.GetInt64(0), row.IsDBNull(1) ? null : row.GetInt64(1)),
+                    "select sequence, token from head left join feed on last = sequence"
+                )
+                .Single();
+            follower?.Invoke(
+                new(
+                    new(place.Sequence, default),
+                    [.. connection.Rows(ReadRecord, "select json, path from records order by path")],
+                    [],
+                    []
+                )
+            );
             (_follower, _place, _lastWritten) = (follower, place, new(place.Sequence));
         }
     }
@@ -47,7 +59,7 @@ internal sealed class Feed(Database database)
     /// <exception cref="StoreException">The feed no longer joins on to memory.</exception>
     public void CatchUp(NpgsqlConnection connection)
     {
-        for (long? goal = null; !(Applied >= goal);)
+        for (long? goal = null; !(Applied >= goal); )
         {
             var from = _place;
             using var command = connection.Command(
@@ -55,7 +67,8 @@ internal sealed class Feed(Database database)
                 select sequence, first, last, token, case when last > $1 then commits end
                 from head left join (select * from feed where last >= $1 order by last limit {RowsPerRead}) batches on true order by last
                 """,
-                from.Sequence);
+                from.Sequence
+            );
             command.CommandTimeout = 5;
             var (head, batches, isOurs) = (0L, new List<(long First, Place Place, byte[] Commits)>(), true);
             using (var row = command.ExecuteReader())
@@ -75,7 +88,11 @@ internal sealed class Feed(Database database)
             }
 
             goal ??= head;
-            if (!isOurs || head < from.Sequence || batches.FirstOrDefault().First is > 0 and var first && first <= from.Sequence)
+            if (
+                !isOurs
+                || head < from.Sequence
+                || batches.FirstOrDefault().First is > 0 and var first && first <= from.Sequence
+            )
             {
                 throw Lose("has been set back, and lacks changes that this node has seen");
             }
@@ -85,7 +102,9 @@ internal sealed class Feed(Database database)
                 throw Lose("no longer has the changes that this node has missed (Storage:FeedHours)");
             }
 
-            batches.ForEach(batch => Apply(batch.Place.Sequence, batch.Place.Token!.Value, () => FeedFormat.Decode(batch.Commits)));
+            batches.ForEach(batch =>
+                Apply(batch.Place.Sequence, batch.Place.Token!.Value, () => FeedFormat.Decode(batch.Commits))
+            );
         }
     }
 
@@ -122,9 +141,12 @@ internal sealed class Feed(Database database)
         {
             return new(StoreFormat.Decode<LiveRecord>(row.Bytes(0)), Deleted: false);
         }
-        catch (Exception cause) when (cause is System.Text.Json.JsonException or FormatException or NotSupportedException)
+        catch (Exception cause)
+            when (cause is System.Text.Json.JsonException or FormatException or NotSupportedException)
         {
-            throw new StoreException($"{database.Name} is damaged: the record {row.GetString(1)} cannot be read. Restore a backup into an empty one.");
+            throw new StoreException(
+                $"{database.Name} is damaged: the record {row.GetString(1)} cannot be read. Restore a backup into an empty one."
+            );
         }
     }
 

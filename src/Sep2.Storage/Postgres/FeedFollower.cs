@@ -22,7 +22,15 @@ internal sealed class FeedFollower : IAsyncDisposable
     public FeedFollower(Database database, Feed feed, Key node)
     {
         (_database, _feed) = (database, feed);
-        _running = Task.WhenAll(Task.Factory.StartNew(Follow, CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default), ListenAsync(node.ToString()));
+        _running = Task.WhenAll(
+            Task.Factory.StartNew(
+                Follow,
+                CancellationToken.None,
+                TaskCreationOptions.LongRunning,
+                TaskScheduler.Default
+            ),
+            ListenAsync(node.ToString())
+        );
     }
 
     /// <summary>Why the last read failed, or null.</summary>
@@ -85,9 +93,7 @@ internal sealed class FeedFollower : IAsyncDisposable
                     // Saying it again shows whether a quiet connection is still there.
                     await connection.Command($"listen {Feed.Channel}").ListAsync(_ => true, _stop.Token);
                     _wake.Set();
-                    while (await connection.WaitAsync(ListenerCheck, _stop.Token))
-                    {
-                    }
+                    while (await connection.WaitAsync(ListenerCheck, _stop.Token)) { }
                 }
             }
             catch (Exception cause) when (cause is OperationCanceledException || Database.IsFailure(cause))

@@ -24,7 +24,11 @@ internal static class FeedFormat
             });
 
             // Other nodes need to know that a document came, and read it only when it is asked for.
-            WriteAll(commit.Archived, record => writer.WriteSized(StoreFormat.Encode(record is DeviceDocument document ? document with { Content = [] } : record)));
+            WriteAll(commit.Archived, record =>
+                writer.WriteSized(
+                    StoreFormat.Encode(record is DeviceDocument document ? document with { Content = [] } : record)
+                )
+            );
             WriteAll(commit.Readings, found =>
             {
                 writer.Write(found.Device.Bits);
@@ -40,10 +44,19 @@ internal static class FeedFormat
         using var reader = new BinaryReader(new MemoryStream(bytes));
         List<T> ReadAll<T>(Func<T> read) => [.. Enumerable.Range(0, reader.Read7BitEncodedInt()).Select(_ => read())];
 
-        return ReadAll(() => new Commit(
-            new(reader.ReadInt64(), new(reader.ReadInt64(), TimeSpan.Zero)),
-            ReadAll(() => new Write(StoreFormat.Decode<LiveRecord>(reader.ReadSized()), reader.ReadBoolean())),
-            ReadAll(() => StoreFormat.Decode<ArchivedRecord>(reader.ReadSized())),
-            ReadAll(() => new DeviceReading(new(reader.ReadUInt64()), ReadingChunk.SeriesOf(reader.ReadInt32()), ReadingChunk.Read(reader)))));
+        return ReadAll(() =>
+            new Commit(
+                new(reader.ReadInt64(), new(reader.ReadInt64(), TimeSpan.Zero)),
+                ReadAll(() => new Write(StoreFormat.Decode<LiveRecord>(reader.ReadSized()), reader.ReadBoolean())),
+                ReadAll(() => StoreFormat.Decode<ArchivedRecord>(reader.ReadSized())),
+                ReadAll(() =>
+                    new DeviceReading(
+                        new(reader.ReadUInt64()),
+                        ReadingChunk.SeriesOf(reader.ReadInt32()),
+                        ReadingChunk.Read(reader)
+                    )
+                )
+            )
+        );
     }
 }

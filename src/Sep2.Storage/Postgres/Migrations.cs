@@ -20,12 +20,16 @@ internal static class Migrations
                 connection.Execute($"create schema \"{database.Schema}\"");
             }
 
-            connection.Execute("create table migrations (number integer primary key, applied timestamptz not null default now())");
+            connection.Execute(
+                "create table migrations (number integer primary key, applied timestamptz not null default now())"
+            );
         }
 
         for (var number = done + 1; number <= StoreFormat.Version; number++)
         {
-            using var script = new StreamReader(typeof(Migrations).Assembly.GetManifestResourceStream($"{number:D3}.sql")!);
+            using var script = new StreamReader(
+                typeof(Migrations).Assembly.GetManifestResourceStream($"{number:D3}.sql")!
+            );
             using var command = connection.Command(script.ReadToEnd()).Unhurried();
             command.ExecuteNonQuery();
             connection.Execute("insert into migrations (number) values ($1)", number);
@@ -36,7 +40,13 @@ internal static class Migrations
     /// <exception cref="StoreException">The store is from a newer release.</exception>
     public static int VersionOf(NpgsqlConnection connection, Database database)
     {
-        var version = connection.Rows(_ => true, "select from pg_tables where schemaname = $1 and tablename = 'migrations'", database.Schema).Any()
+        var version = connection
+            .Rows(
+                _ => true,
+                "select from pg_tables where schemaname = $1 and tablename = 'migrations'",
+                database.Schema
+            )
+            .Any()
             ? connection.Rows(row => row.GetInt32(0), "select coalesce(max(number), 0) from migrations").Single()
             : 0;
         StoreFormat.RequireReadable(version, database.Name);

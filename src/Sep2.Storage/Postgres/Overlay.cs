@@ -1,12 +1,14 @@
 namespace Sep2.Storage;
 
 /// <summary>The rows of one table that a batch needs, fetched in advance, and what the batch does to them.</summary>
-internal sealed class Overlay<T> : IRows<T> where T : class
+internal sealed class Overlay<T> : IRows<T>
+    where T : class
 {
     private readonly Dictionary<string, T> _rows = [];
     private readonly HashSet<string> _touched = [];
 
-    public IEnumerable<KeyValuePair<string, T>> Written => _touched.Where(_rows.ContainsKey).Select(key => KeyValuePair.Create(key, _rows[key]));
+    public IEnumerable<KeyValuePair<string, T>> Written =>
+        _touched.Where(_rows.ContainsKey).Select(key => KeyValuePair.Create(key, _rows[key]));
 
     public IEnumerable<string> Deleted => _touched.Where(key => !_rows.ContainsKey(key));
 
@@ -26,5 +28,6 @@ internal sealed class Overlay<T> : IRows<T> where T : class
         _touched.Add(key);
     }
 
-    public List<string> KeysBelow(string folder) => [.. _rows.Keys.Where(key => key.StartsWith(folder, StringComparison.Ordinal))];
+    public List<string> KeysBelow(string folder) =>
+        [.. _rows.Keys.Where(key => key.StartsWith(folder, StringComparison.Ordinal))];
 }

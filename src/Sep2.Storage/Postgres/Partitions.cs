@@ -19,9 +19,15 @@ internal sealed record Partitions(string Table, TimeSpan Span)
     /// <summary>Makes those that the window lacks, and those for which rows wait in the default one.</summary>
     public void Prepare(NpgsqlConnection connection, Interval window, DateTimeOffset now)
     {
-        var waiting = connection.Rows(
-            row => new DateTimeOffset(row.GetInt64(0), TimeSpan.Zero), $"select distinct time - time % $1 from {Table}_other where time >= $2 and time < $3",
-            Span.Ticks, Plausible(now).Start.UtcTicks, Plausible(now).End.UtcTicks).ToList();
+        var waiting = connection
+            .Rows(
+                row => new DateTimeOffset(row.GetInt64(0), TimeSpan.Zero),
+                $"select distinct time - time % $1 from {Table}_other where time >= $2 and time < $3",
+                Span.Ticks,
+                Plausible(now).Start.UtcTicks,
+                Plausible(now).End.UtcTicks
+            )
+            .ToList();
         for (var start = window.Start.Floor(Span); start < window.End; start += Span)
         {
             waiting.Add(start);
@@ -43,13 +49,16 @@ internal sealed record Partitions(string Table, TimeSpan Span)
     public void Create(NpgsqlConnection connection, DateTimeOffset start)
     {
         var (name, from, to) = (NameOf(start), start.UtcTicks, (start + Span).UtcTicks);
-        using var command = connection.Command(
-            $"""
-            lock table {Table}_other;
-            create table {name} (like {Table} including all);
-            with moved as (delete from {Table}_other where time >= {from} and time < {to} returning *) insert into {name} select * from moved;
-            alter table {Table} attach partition {name} for values from ({from}) to ({to})
-            """).Unhurried();
+        using var command = connection
+            .Command(
+                $"""
+                lock table {Table}_other;
+                create table {name} (like {Table} including all);
+                with moved as (delete from {Table}_other where time >= {from} and time < {to} returning *) insert into {name} select * from moved;
+                alter table {Table} attach partition {name} for values from ({from}) to ({to})
+                """
+            )
+            .Unhurried();
         command.ExecuteNonQuery();
     }
 
@@ -77,11 +86,26 @@ internal sealed record Partitions(string Table, TimeSpan Span)
     }
 
     public List<DateTimeOffset> Existing(NpgsqlConnection connection) =>
-    [
-        .. connection.Rows(row => row.GetString(0), "select relname from pg_inherits join pg_class on oid = inhrelid where inhparent = $1::regclass", Table)
-            .Select(name => DateTimeOffset.TryParseExact(name[(name.LastIndexOf('_') + 1)..], DayFormat, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out var start) ? start : (DateTimeOffset?)null)
-            .OfType<DateTimeOffset>(),
-    ];
+        [
+            .. connection
+                .Rows(
+                    row => row.GetString(0),
+                    "select relname from pg_inherits join pg_class on oid = inhrelid where inhparent = $1::regclass",
+                    Table
+                )
+                .Select(name =>
+                    DateTimeOffset.TryParseExact(
+                        name[(name.LastIndexOf('_') + 1)..],
+                        DayFormat,
+                        CultureInfo.InvariantCulture,
+                        DateTimeStyles.AssumeUniversal,
+                        out var start
+                    )
+                        ? start
+                        : (DateTimeOffset?)null
+                )
+                .OfType<DateTimeOffset>(),
+        ];
 
     // Commits queue behind a lock that is waited for. If a backup is in the way, the next run does the work.
     private static void Briefly(NpgsqlConnection connection, Action change)
@@ -93,9 +117,8 @@ internal sealed record Partitions(string Table, TimeSpan Span)
             change();
             transaction.Commit();
         }
-        catch (PostgresException busy) when (busy.SqlState is PostgresErrorCodes.LockNotAvailable or PostgresErrorCodes.DeadlockDetected)
-        {
-        }
+        catch (PostgresException busy)
+            when (busy.SqlState is PostgresErrorCodes.LockNotAvailable or PostgresErrorCodes.DeadlockDetected) { }
     }
 
     private string NameOf(DateTimeOffset start) => $"{Table}_{start.ToString(DayFormat, CultureInfo.InvariantCulture)}";

@@ -56,19 +56,25 @@ public sealed class PostgresStore : IFleetStore
     /// <inheritdoc cref="Feed.Lost"/>
     public Task<string> Lost => _feed.Lost;
 
-    public string? Fault => _isClosed ? "The store is closed." : Lost.IsCompleted ? Lost.Result : _follower.Fault;
+    public string? Fault =>
+        _isClosed ? "The store is closed."
+        : Lost.IsCompleted ? Lost.Result
+        : _follower.Fault;
 
-    public string? Doubt => _overdue.IsCompleted ? Fault : $"{Database.Name} has not answered within a second. Try again shortly.";
+    public string? Doubt =>
+        _overdue.IsCompleted ? Fault : $"{Database.Name} has not answered within a second. Try again shortly.";
 
     internal Database Database { get; }
 
-    public void Follow(Action<Commit> follower) => Database.Guarded(() =>
-    {
-        _feed.Start(follower);
-        return true;
-    });
+    public void Follow(Action<Commit> follower) =>
+        Database.Guarded(() =>
+        {
+            _feed.Start(follower);
+            return true;
+        });
 
-    public Task<bool> TryCommitAsync(Change change) => Fault is { } fault ? Task.FromException<bool>(new StoreException(fault)) : _writer.TryCommitAsync(change);
+    public Task<bool> TryCommitAsync(Change change) =>
+        Fault is { } fault ? Task.FromException<bool>(new StoreException(fault)) : _writer.TryCommitAsync(change);
 
     public async ValueTask CatchUpAsync()
     {
@@ -81,35 +87,59 @@ public sealed class PostgresStore : IFleetStore
     }
 
     public Task<IReadOnlyList<ArchivedRecord>> ReadArchiveAsync(ArchiveQuery query) =>
-        ReadAsync<IReadOnlyList<ArchivedRecord>>(async connection => await connection.ListAsync(ReadArchived, Select("json", query), ValuesOf(query)));
+        ReadAsync<IReadOnlyList<ArchivedRecord>>(async connection =>
+            await connection.ListAsync(ReadArchived, Select("json", query), ValuesOf(query))
+        );
 
     public Task<int> CountArchiveAsync(ArchiveQuery query) =>
-        ReadAsync(async connection => (await connection.ListAsync(row => row.GetInt32(0), $"select count(*)::integer from ({Select("path", query)}) found", ValuesOf(query)))[0]);
+        ReadAsync(async connection =>
+            (
+                await connection.ListAsync(
+                    row => row.GetInt32(0),
+                    $"select count(*)::integer from ({Select("path", query)}) found",
+                    ValuesOf(query)
+                )
+            )[0]
+        );
 
-    public Task<ArchivedRecord?> FindArchivedAsync(string pathOrAlias) => ReadAsync(async connection => (await connection.ListAsync(
-        ReadArchived, "select json from archive where path = coalesce((select path from aliases where name = $1), $1)", Storable(pathOrAlias))).FirstOrDefault());
+    public Task<ArchivedRecord?> FindArchivedAsync(string pathOrAlias) =>
+        ReadAsync(async connection =>
+            (
+                await connection.ListAsync(
+                    ReadArchived,
+                    "select json from archive where path = coalesce((select path from aliases where name = $1), $1)",
+                    Storable(pathOrAlias)
+                )
+            ).FirstOrDefault()
+        );
 
     public Task<IReadOnlyList<Reading>> ReadSeriesAsync(Key device, Series series, Interval window, int limit) =>
         ReadAsync(connection => ReadingRows.SeriesAsync(connection, device, series, window, limit));
 
-    public Task<IReadOnlyList<DeviceReading>> ReadLatestAsync(Key device) => ReadAsync(connection => ReadingRows.LatestAsync(connection, device));
+    public Task<IReadOnlyList<DeviceReading>> ReadLatestAsync(Key device) =>
+        ReadAsync(connection => ReadingRows.LatestAsync(connection, device));
 
-    public Task<ExpiredReadings> ExpireAsync(ReadingExpiry expiry, CancellationToken cancel) => UpkeepAsync(connection => new PostgresExpiry(connection, expiry, cancel).Run());
+    public Task<ExpiredReadings> ExpireAsync(ReadingExpiry expiry, CancellationToken cancel) =>
+        UpkeepAsync(connection => new PostgresExpiry(connection, expiry, cancel).Run());
 
     /// <summary>Makes the coming weeks' partitions, and cuts the feed to its length.</summary>
-    public Task KeepUpAsync(DateTimeOffset now, TimeSpan feedLength) => UpkeepAsync(connection =>
-    {
-        PreparePartitions(connection, now);
+    public Task KeepUpAsync(DateTimeOffset now, TimeSpan feedLength) =>
+        UpkeepAsync(connection =>
+        {
+            PreparePartitions(connection, now);
 
-        // Measured back from the newest batch, so that an outage of the database uses none of it up.
-        using var trim = connection.Command(
-            """
-            delete from feed where last < (
-                select last from feed where written >= (select written from feed order by last desc limit 1) - $1 order by last limit 1)
-            """,
-            feedLength).Unhurried();
-        return trim.ExecuteNonQuery();
-    });
+            // Measured back from the newest batch, so that an outage of the database uses none of it up.
+            using var trim = connection
+                .Command(
+                    """
+                    delete from feed where last < (
+                        select last from feed where written >= (select written from feed order by last desc limit 1) - $1 order by last limit 1)
+                    """,
+                    feedLength
+                )
+                .Unhurried();
+            return trim.ExecuteNonQuery();
+        });
 
     public async ValueTask DisposeAsync()
     {
@@ -122,25 +152,36 @@ public sealed class PostgresStore : IFleetStore
         }
     }
 
-    private static void PreparePartitions(NpgsqlConnection connection, DateTimeOffset now) => Partitions.Readings.Prepare(connection, new(now.AddDays(-1), now.AddDays(14)), now);
+    private static void PreparePartitions(NpgsqlConnection connection, DateTimeOffset now) =>
+        Partitions.Readings.Prepare(connection, new(now.AddDays(-1), now.AddDays(14)), now);
 
-    private static ArchivedRecord ReadArchived(NpgsqlDataReader row) => StoreFormat.Decode<ArchivedRecord>(row.Bytes(0));
+    private static ArchivedRecord ReadArchived(NpgsqlDataReader row) =>
+        StoreFormat.Decode<ArchivedRecord>(row.Bytes(0));
 
     private static string Select(string column, ArchiveQuery query) =>
         $"select {column} from archive where path > $1 and path < $2 order by path {(query.Descending ? "desc" : "")} offset $3 limit $4";
 
-    private static object[] ValuesOf(ArchiveQuery query) => StoreFormat.BoundsOf(query) is var bounds ? [Storable(bounds.After), Storable(bounds.Before), query.Skip, query.Limit] : [];
+    private static object[] ValuesOf(ArchiveQuery query) =>
+        StoreFormat.BoundsOf(query) is var bounds
+            ? [Storable(bounds.After), Storable(bounds.Before), query.Skip, query.Limit]
+            : [];
 
     // A cursor or a URI may hold a NUL, which PostgreSQL's text cannot. No path has either character.
     private static string Storable(string path) => path.Replace('\0', '\u0001');
 
-    private Task<T> ReadAsync<T>(Func<NpgsqlConnection, Task<T>> read) => Fault is { } fault ? Task.FromException<T>(new StoreException(fault)) : Database.RetryingAsync(read);
+    private Task<T> ReadAsync<T>(Func<NpgsqlConnection, Task<T>> read) =>
+        Fault is { } fault ? Task.FromException<T>(new StoreException(fault)) : Database.RetryingAsync(read);
 
-    private Task<T> UpkeepAsync<T>(Func<NpgsqlConnection, T> work) => Task.Factory.StartNew(
-        () => Database.Guarded(() =>
-        {
-            using var connection = Database.OpenForWriting();
-            return work(connection);
-        }),
-        CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+    private Task<T> UpkeepAsync<T>(Func<NpgsqlConnection, T> work) =>
+        Task.Factory.StartNew(
+            () =>
+                Database.Guarded(() =>
+                {
+                    using var connection = Database.OpenForWriting();
+                    return work(connection);
+                }),
+            CancellationToken.None,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default
+        );
 }

@@ -80,10 +80,19 @@ internal sealed class PostgresWriter(Database database, Feed feed, Key node) : I
         rows.WriteTo(batch);
         if (hasReadings)
         {
-            ReadingRows.Admit(batch, [.. Enumerable.Range(0, changes.Count).Where(index => outcomes[index] is not null)]);
+            ReadingRows.Admit(
+                batch,
+                [.. Enumerable.Range(0, changes.Count).Where(index => outcomes[index] is not null)]
+            );
         }
 
-        batch.Add("insert into feed (first, last, token, commits) values ($1, $2, $3, $4)", head.Sequence + 1, taking.Head.Sequence, token, FeedFormat.Encode(commits));
+        batch.Add(
+            "insert into feed (first, last, token, commits) values ($1, $2, $3, $4)",
+            head.Sequence + 1,
+            taking.Head.Sequence,
+            token,
+            FeedFormat.Encode(commits)
+        );
         batch.Add("update head set sequence = $1, audit_hash = $2", taking.Head.Sequence, taking.Head.AuditHash);
         batch.Add("select pg_notify($1, $2)", Feed.Channel, node.ToString());
         batch.ExecuteNonQuery();

@@ -26,7 +26,12 @@ internal static class Sql
     }
 
     /// <summary>Streams the rows, for as long as that takes.</summary>
-    public static IEnumerable<T> Rows<T>(this NpgsqlConnection connection, Func<NpgsqlDataReader, T> read, string sql, params object[] values)
+    public static IEnumerable<T> Rows<T>(
+        this NpgsqlConnection connection,
+        Func<NpgsqlDataReader, T> read,
+        string sql,
+        params object[] values
+    )
     {
         using var command = connection.Command(sql, values);
         command.CommandTimeout = 0;
@@ -37,11 +42,19 @@ internal static class Sql
         }
     }
 
-    public static Task<List<T>> ListAsync<T>(this NpgsqlConnection connection, Func<NpgsqlDataReader, T> read, string sql, params object[] values) =>
-        connection.Command(sql, values).ListAsync(read);
+    public static Task<List<T>> ListAsync<T>(
+        this NpgsqlConnection connection,
+        Func<NpgsqlDataReader, T> read,
+        string sql,
+        params object[] values
+    ) => connection.Command(sql, values).ListAsync(read);
 
     /// <summary>Disposes of the command.</summary>
-    public static async Task<List<T>> ListAsync<T>(this NpgsqlCommand command, Func<NpgsqlDataReader, T> read, CancellationToken cancel = default)
+    public static async Task<List<T>> ListAsync<T>(
+        this NpgsqlCommand command,
+        Func<NpgsqlDataReader, T> read,
+        CancellationToken cancel = default
+    )
     {
         await using (command)
         {

@@ -8,7 +8,9 @@ internal sealed class BatchWriter
     private const int MaxBatch = 500;
 
     // When the queue is full, writers wait.
-    private readonly Channel<Waiting> _queue = Channel.CreateBounded<Waiting>(new BoundedChannelOptions(10_000) { SingleReader = true });
+    private readonly Channel<Waiting> _queue = Channel.CreateBounded<Waiting>(
+        new BoundedChannelOptions(10_000) { SingleReader = true }
+    );
     private readonly TaskCompletionSource _drained = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly Func<List<Change>, List<Commit?>> _commit;
     private readonly Func<bool>? _afterBatch;
@@ -66,11 +68,15 @@ internal sealed class BatchWriter
             }
             catch (StoreException failure)
             {
-                batch.ForEach(waiting => waiting.Outcome.SetException(new StoreException(failure.Message, failure.InnerException)));
+                batch.ForEach(waiting =>
+                    waiting.Outcome.SetException(new StoreException(failure.Message, failure.InnerException))
+                );
             }
 
             batch.Clear();
-            while (_afterBatch?.Invoke() == true && !_queue.Reader.TryPeek(out _) && !_queue.Reader.Completion.IsCompleted)
+            while (
+                _afterBatch?.Invoke() == true && !_queue.Reader.TryPeek(out _) && !_queue.Reader.Completion.IsCompleted
+            )
             {
                 // Nothing waits, so the work may go on.
             }

@@ -34,19 +34,27 @@ internal sealed class LiveTables(IRows<RecordRow> records, IRows<string> claims,
         lastWritten.Note(record);
     }
 
-    private bool Holds(Guard guard) => guard switch
-    {
-        Guard.Version version => (records.Find(version.Path)?.Sequence ?? 0) == version.Sequence,
-        Guard.Exists exists => records.Contains(exists.Path),
-        Guard.Unchanged unchanged => lastWritten.Of(unchanged.Kind) <= unchanged.Since,
-        _ => throw new NotSupportedException($"The store does not know the guard {guard}."),
-    };
+    private bool Holds(Guard guard) =>
+        guard switch
+        {
+            Guard.Version version => (records.Find(version.Path)?.Sequence ?? 0) == version.Sequence,
+            Guard.Exists exists => records.Contains(exists.Path),
+            Guard.Unchanged unchanged => lastWritten.Of(unchanged.Kind) <= unchanged.Since,
+            _ => throw new NotSupportedException($"The store does not know the guard {guard}."),
+        };
 
     private bool ClaimsAreFree(IEnumerable<Write> writes)
     {
         var taken = new HashSet<string>();
-        return writes.Where(write => !write.Deleted).All(write => write.Record.Claims()
-            .All(name => taken.Add(name) && (claims.Find(name) is not { } holder || holder == write.Record.Path())));
+        return writes
+            .Where(write => !write.Deleted)
+            .All(write =>
+                write
+                    .Record.Claims()
+                    .All(name =>
+                        taken.Add(name) && (claims.Find(name) is not { } holder || holder == write.Record.Path())
+                    )
+            );
     }
 }
 

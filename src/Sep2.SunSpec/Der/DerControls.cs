@@ -26,30 +26,37 @@ public sealed record DerControls
     public Curve? WattVar { get; init; }
 
     /// <summary>Why a mode's value is no command that a device should ever see, or null.</summary>
-    internal string? FindFault(DerMode mode) => mode switch
-    {
-        DerMode.MaxLimW when MaxLimWPct is not (null or (>= 0 and <= 100)) => $"A limit is from 0 to 100 percent, not {MaxLimWPct}.",
-        DerMode.TargetW or DerMode.TargetVar when NumberOf(mode) is { } target && !double.IsFinite(target) => $"{target} is no set-point.",
-        DerMode.PowerFactor when PowerFactor is { Value: not (> 0 and <= 1) } factor => $"A power factor is above 0 and at most 1, not {factor.Value}.",
-        _ when CurveOf(mode) is { IsValid: false } => "A curve has at least two finite points, whose X never falls and whose Y is from -100 to 100.",
-        _ => null,
-    };
+    internal string? FindFault(DerMode mode) =>
+        mode switch
+        {
+            DerMode.MaxLimW when MaxLimWPct is not (null or (>= 0 and <= 100)) =>
+                $"A limit is from 0 to 100 percent, not {MaxLimWPct}.",
+            DerMode.TargetW or DerMode.TargetVar when NumberOf(mode) is { } target && !double.IsFinite(target) =>
+                $"{target} is no set-point.",
+            DerMode.PowerFactor when PowerFactor is { Value: not (> 0 and <= 1) } factor =>
+                $"A power factor is above 0 and at most 1, not {factor.Value}.",
+            _ when CurveOf(mode) is { IsValid: false } =>
+                "A curve has at least two finite points, whose X never falls and whose Y is from -100 to 100.",
+            _ => null,
+        };
 
-    internal double? NumberOf(DerMode mode) => mode switch
-    {
-        DerMode.MaxLimW => MaxLimWPct,
-        DerMode.TargetW => TargetW,
-        DerMode.TargetVar => TargetVar,
-        _ => null,
-    };
+    internal double? NumberOf(DerMode mode) =>
+        mode switch
+        {
+            DerMode.MaxLimW => MaxLimWPct,
+            DerMode.TargetW => TargetW,
+            DerMode.TargetVar => TargetVar,
+            _ => null,
+        };
 
-    internal Curve? CurveOf(DerMode mode) => mode switch
-    {
-        DerMode.VoltVar => VoltVar,
-        DerMode.VoltWatt => VoltWatt,
-        DerMode.WattVar => WattVar,
-        _ => null,
-    };
+    internal Curve? CurveOf(DerMode mode) =>
+        mode switch
+        {
+            DerMode.VoltVar => VoltVar,
+            DerMode.VoltWatt => VoltWatt,
+            DerMode.WattVar => WattVar,
+            _ => null,
+        };
 }
 
 public enum DerMode

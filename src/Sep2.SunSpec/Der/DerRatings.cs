@@ -26,4 +26,9 @@ public sealed record DerRatings
 public sealed record DerCapacity(DerRatings Rated, DerRatings Set);
 
 /// <summary>The device's own text, which may hold any character.</summary>
-public sealed record Nameplate(string? Manufacturer, string? Model, string? Version = null, string? SerialNumber = null);
+public sealed record Nameplate(
+    string? Manufacturer,
+    string? Model,
+    string? Version = null,
+    string? SerialNumber = null
+);

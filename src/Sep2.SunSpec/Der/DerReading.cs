@@ -49,7 +49,12 @@ public sealed record Measurements
     public PhaseMeasurements L3 { get; init; }
 }
 
-public readonly record struct PhaseMeasurements(double? W = null, double? Var = null, double? V = null, double? A = null);
+public readonly record struct PhaseMeasurements(
+    double? W = null,
+    double? Var = null,
+    double? V = null,
+    double? A = null
+);
 
 /// <summary>Numbered as in model 701; the older models count from one.</summary>
 public enum OperatingState

@@ -19,7 +19,12 @@ public interface IDerDevice
 
     /// <summary>Sets or releases one mode as <paramref name="controls"/> says, and reads it back. Other modes are left alone.</summary>
     /// <param name="reversion">Arms the device's timer, which each write restarts. Null disarms it.</param>
-    Task<WriteResult> WriteAsync(DerMode mode, DerControls controls, Reversion? reversion = null, CancellationToken cancel = default);
+    Task<WriteResult> WriteAsync(
+        DerMode mode,
+        DerControls controls,
+        Reversion? reversion = null,
+        CancellationToken cancel = default
+    );
 }
 
 /// <summary>What the device does by itself if a mode is not written again in time.</summary>

@@ -30,7 +30,8 @@ internal sealed class ControlPlanner(ModelBlock block, DerRatings set, SunSpecOp
         return _plan;
     }
 
-    private static bool Sets(DerControls? controls, DerMode mode) => mode == DerMode.PowerFactor ? controls?.PowerFactor is not null : controls?.NumberOf(mode) is not null;
+    private static bool Sets(DerControls? controls, DerMode mode) =>
+        mode == DerMode.PowerFactor ? controls?.PowerFactor is not null : controls?.NumberOf(mode) is not null;
 
     private void PlanConnect(bool connect, Reversion? reversion)
     {
@@ -40,7 +41,13 @@ internal sealed class ControlPlanner(ModelBlock block, DerRatings set, SunSpecOp
 
     private void Plan704(DerMode mode, DerControls controls, Reversion? reversion)
     {
-        var function = mode switch { DerMode.MaxLimW => "WMaxLimPct", DerMode.TargetW => "WSet", DerMode.TargetVar => "VarSet", _ => "PFWInj" };
+        var function = mode switch
+        {
+            DerMode.MaxLimW => "WMaxLimPct",
+            DerMode.TargetW => "WSet",
+            DerMode.TargetVar => "VarSet",
+            _ => "PFWInj",
+        };
         if (!Sets(controls, mode))
         {
             // A timer that still ran would bring its fallback into force.
@@ -50,7 +57,10 @@ internal sealed class ControlPlanner(ModelBlock block, DerRatings set, SunSpecOp
         }
 
         var fallback = Sets(reversion?.Fallback, mode) ? Values704(mode, function, reversion!.Fallback!, "Rvrt") : [];
-        var fallsBack = fallback.Length > 0 && block[function + "EnaRvrt"] is not null && fallback.All(value => block[value.Name] is not null);
+        var fallsBack =
+            fallback.Length > 0
+            && block[function + "EnaRvrt"] is not null
+            && fallback.All(value => block[value.Name] is not null);
         Array.ForEach(fallsBack ? fallback : [], value => _plan.Add(block, value.Name, value.Value));
         _plan.AddOptional(block, function + "EnaRvrt", fallsBack ? 1 : 0);
         _plan.Arm(block, function + "RvrtTms", fallsBack ? reversion : WithoutFallback(mode, reversion));
@@ -59,19 +69,35 @@ internal sealed class ControlPlanner(ModelBlock block, DerRatings set, SunSpecOp
         Array.ForEach(Values704(mode, function, controls, ""), value => _plan.Add(block, value.Name, value.Value));
         if (mode is DerMode.TargetW or DerMode.TargetVar)
         {
-            _plan.AddOptional(block, function + "Mod", block[function] is null ? 0 : mode == DerMode.TargetW ? ControlReader.SetModeWatts : ControlReader.SetModeVars);
+            _plan.AddOptional(
+                block,
+                function + "Mod",
+                block[function] is null ? 0
+                    : mode == DerMode.TargetW ? ControlReader.SetModeWatts
+                    : ControlReader.SetModeVars
+            );
         }
 
         _plan.Add(block, function + "Ena", 1);
     }
 
-    private (string Name, double Value)[] Values704(DerMode mode, string function, DerControls controls, string suffix) => (mode, controls.NumberOf(mode) ?? 0) switch
-    {
-        (DerMode.PowerFactor, _) => [($"{function}{suffix}.PF", controls.PowerFactor!.Value.Value), ($"{function}{suffix}.Ext", controls.PowerFactor.Value.UnderExcited ? 1 : 0)],
-        (DerMode.MaxLimW, var limit) => [(function + suffix, RoundedDown(limit))],
-        (_, var target) when block[function] is not null => [(function + suffix, target)],
-        (_, var target) => [($"{function}Pct{suffix}", Percent(target, set.MaxW))],
-    };
+    private (string Name, double Value)[] Values704(
+        DerMode mode,
+        string function,
+        DerControls controls,
+        string suffix
+    ) =>
+        (mode, controls.NumberOf(mode) ?? 0) switch
+        {
+            (DerMode.PowerFactor, _) =>
+            [
+                ($"{function}{suffix}.PF", controls.PowerFactor!.Value.Value),
+                ($"{function}{suffix}.Ext", controls.PowerFactor.Value.UnderExcited ? 1 : 0),
+            ],
+            (DerMode.MaxLimW, var limit) => [(function + suffix, RoundedDown(limit))],
+            (_, var target) when block[function] is not null => [(function + suffix, target)],
+            (_, var target) => [($"{function}Pct{suffix}", Percent(target, set.MaxW))],
+        };
 
     private void PlanOlder(DerMode mode, DerControls controls, Reversion? reversion)
     {
@@ -100,13 +126,24 @@ internal sealed class ControlPlanner(ModelBlock block, DerRatings set, SunSpecOp
                 _plan.Add(block, "InWRte", -Percent(number, block["WChaMax"]));
                 break;
             case DerMode.TargetVar:
-                var ofMaxVar = block["VArWMaxPct"] is null && (block["VArMaxPct"] is not null || block["VArPct_Mod"] == 2);
-                _plan.Add(block, ofMaxVar ? "VArMaxPct" : "VArWMaxPct", Percent(number, ofMaxVar ? ControlReader.MaxVar(set, number) : set.MaxW));
+                var ofMaxVar =
+                    block["VArWMaxPct"] is null && (block["VArMaxPct"] is not null || block["VArPct_Mod"] == 2);
+                _plan.Add(
+                    block,
+                    ofMaxVar ? "VArMaxPct" : "VArWMaxPct",
+                    Percent(number, ofMaxVar ? ControlReader.MaxVar(set, number) : set.MaxW)
+                );
                 _plan.AddOptional(block, "VArPct_Mod", ofMaxVar ? 2 : 1);
                 break;
             default:
                 var factor = controls.PowerFactor!.Value;
-                _plan.Add(block, "OutPFSet", factor.Value == 1 || factor.UnderExcited != options.PositivePowerFactorIsOverExcited ? factor.Value : -factor.Value);
+                _plan.Add(
+                    block,
+                    "OutPFSet",
+                    factor.Value == 1 || factor.UnderExcited != options.PositivePowerFactorIsOverExcited
+                        ? factor.Value
+                        : -factor.Value
+                );
                 break;
         }
 
@@ -123,7 +160,9 @@ internal sealed class ControlPlanner(ModelBlock block, DerRatings set, SunSpecOp
     {
         if (value != 0 && !(Math.Abs(value) <= whole))
         {
-            _plan.Fault ??= whole is null ? "The device takes a percentage, and does not say of what." : $"{value} is beyond the device's maximum of {whole}.";
+            _plan.Fault ??= whole is null
+                ? "The device takes a percentage, and does not say of what."
+                : $"{value} is beyond the device's maximum of {whole}.";
         }
 
         return value == 0 ? 0 : 100 * value / whole.GetValueOrDefault();

@@ -15,13 +15,20 @@ internal static class CurvePlanner
         }
 
         var active = model.ActiveSlot(block);
-        var slot = Enumerable.Range(1, (int)(block["NCrv"] ?? 0))
+        var slot = Enumerable
+            .Range(1, (int)(block["NCrv"] ?? 0))
             .TakeWhile(index => block.Find(model.Prefix(index) + "ActPt") is not null)
-            .Where(index => block[model.Prefix(index) + "ReadOnly"] != 1 && index != block["RvrtCrv"] && (index != active || !model.Adopts))
+            .Where(index =>
+                block[model.Prefix(index) + "ReadOnly"] != 1
+                && index != block["RvrtCrv"]
+                && (index != active || !model.Adopts)
+            )
             .OrderBy(index => index == active)
             .FirstOrDefault();
-        plan.Fault = slot == 0 ? $"Model {block.Id} has no curve that may be written."
-            : !(curve.Points.Count <= block["NPt"]) ? $"The device takes curves of up to {block["NPt"] ?? 0} points, not {curve.Points.Count}."
+        plan.Fault =
+            slot == 0 ? $"Model {block.Id} has no curve that may be written."
+            : !(curve.Points.Count <= block["NPt"])
+                ? $"The device takes curves of up to {block["NPt"] ?? 0} points, not {curve.Points.Count}."
             : !model.Bases.Contains(curve.Base) ? $"Model {block.Id} has no curve in percent of {curve.Base}."
             : null;
         if (plan.Fault is not null)
@@ -46,7 +53,12 @@ internal static class CurvePlanner
             plan.Add(block, name, value);
         }
 
-        plan.Add(block, model.Adopts ? "AdptCrvReq" : "ActCrv", slot, model.Adopts ? StepKind.Trigger : StepKind.WriteAndCheck);
+        plan.Add(
+            block,
+            model.Adopts ? "AdptCrvReq" : "ActCrv",
+            slot,
+            model.Adopts ? StepKind.Trigger : StepKind.WriteAndCheck
+        );
         if (model.Adopts)
         {
             // The result may be left from an earlier adoption, so the active curve is checked too.
@@ -58,5 +70,7 @@ internal static class CurvePlanner
     }
 
     private static bool Holds(ModelBlock block, string name, double value) =>
-        block.Find(name) is { } point && block.Encode(point, value) is { } words && block.WordsOf(point).SequenceEqual(words);
+        block.Find(name) is { } point
+        && block.Encode(point, value) is { } words
+        && block.WordsOf(point).SequenceEqual(words);
 }

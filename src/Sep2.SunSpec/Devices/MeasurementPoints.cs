@@ -2,19 +2,63 @@ namespace Sep2.SunSpec;
 
 /// <summary>Where one family of models keeps its measurements. Reading a device and serving one use the same names.</summary>
 internal sealed record MeasurementPoints(
-    string Var, string? V, string ExportedWh, string? ImportedWh, string? PhaseW, string? PhaseVar, string PhaseV, string PhaseA, string Phases)
+    string Var,
+    string? V,
+    string ExportedWh,
+    string? ImportedWh,
+    string? PhaseW,
+    string? PhaseVar,
+    string PhaseV,
+    string PhaseA,
+    string Phases
+)
 {
-    private static readonly MeasurementPoints Der = new("Var", "LNV", "TotWhInj", "TotWhAbs", "WL", "VarL", "VL", "AL", "123");
-    private static readonly MeasurementPoints Inverter = new("VAr", null, "WH", null, null, null, "PhVph", "Aph", "ABC");
-    private static readonly MeasurementPoints Meter = new("VAR", "PhV", "TotWhExp", "TotWhImp", "Wph", "VARph", "PhVph", "Aph", "ABC");
+    private static readonly MeasurementPoints Der = new(
+        "Var",
+        "LNV",
+        "TotWhInj",
+        "TotWhAbs",
+        "WL",
+        "VarL",
+        "VL",
+        "AL",
+        "123"
+    );
+    private static readonly MeasurementPoints Inverter = new(
+        "VAr",
+        null,
+        "WH",
+        null,
+        null,
+        null,
+        "PhVph",
+        "Aph",
+        "ABC"
+    );
+    private static readonly MeasurementPoints Meter = new(
+        "VAR",
+        "PhV",
+        "TotWhExp",
+        "TotWhImp",
+        "Wph",
+        "VARph",
+        "PhVph",
+        "Aph",
+        "ABC"
+    );
 
     /// <param name="sign">-1 where the device counts import as positive.</param>
     public static Measurements Read(ModelBlock block, int sign)
     {
         var names = Of(block);
         double? Power(string? name) => (block[name] * sign) + 0; // Adding zero turns -0 into 0.
-        PhaseMeasurements Phase(int i) => new(
-            Power(names.In(names.PhaseW, i)), Power(names.In(names.PhaseVar, i)), block[names.In(names.PhaseV, i)], Magnitude(block[names.In(names.PhaseA, i)]));
+        PhaseMeasurements Phase(int i) =>
+            new(
+                Power(names.In(names.PhaseW, i)),
+                Power(names.In(names.PhaseVar, i)),
+                block[names.In(names.PhaseV, i)],
+                Magnitude(block[names.In(names.PhaseA, i)])
+            );
         return new()
         {
             W = Power("W"),
@@ -56,9 +100,16 @@ internal sealed record MeasurementPoints(
     public static double? Magnitude(double? value) => value is { } number ? Math.Abs(number) : null;
 
     /// <summary>Devices disagree on a power factor's sign, so it gets that of the real power. Null beyond 1.</summary>
-    public static double? SignedFactor(double? factor, double? w) => Magnitude(factor) is <= 1 and var magnitude ? (w < 0 ? -magnitude : magnitude) : null;
+    public static double? SignedFactor(double? factor, double? w) =>
+        Magnitude(factor) is <= 1 and var magnitude ? (w < 0 ? -magnitude : magnitude) : null;
 
-    private static MeasurementPoints Of(ModelBlock block) => block.Id switch { 701 => Der, > 200 => Meter, _ => Inverter };
+    private static MeasurementPoints Of(ModelBlock block) =>
+        block.Id switch
+        {
+            701 => Der,
+            > 200 => Meter,
+            _ => Inverter,
+        };
 
     // The older models ask for percent, yet real devices send a fraction. Their scale factor
     // gives them away: from -3 down, 16 bits cannot reach 100 percent.

@@ -14,20 +14,27 @@ internal sealed class ModelReader(ModbusClient client, byte unit)
     {
         var start = await FindBaseAsync(cancel).ConfigureAwait(false);
         List<ModelInfo> models = [];
-        for (var address = start + ModelCatalog.Marker.Length; ;)
+        for (var address = start + ModelCatalog.Marker.Length; ; )
         {
             if (models.Count > MaxModels)
             {
-                throw new ModbusException(ModbusFault.BadMap, $"The model chain does not end within {MaxModels} models, which is the limit.");
+                throw new ModbusException(
+                    ModbusFault.BadMap,
+                    $"The model chain does not end within {MaxModels} models, which is the limit."
+                );
             }
 
             if (address + ModelCatalog.HeaderSize > Frame.AddressSpace)
             {
-                throw new ModbusException(ModbusFault.BadMap, $"The model chain does not end: after {models.Count} models it has reached register {address}.");
+                throw new ModbusException(
+                    ModbusFault.BadMap,
+                    $"The model chain does not end: after {models.Count} models it has reached register {address}."
+                );
             }
 
             // Some devices leave the length off the end marker.
-            var header = await TryReadAsync(address, 2, cancel).ConfigureAwait(false) ?? await TryReadAsync(address, 1, cancel).ConfigureAwait(false);
+            var header = await TryReadAsync(address, 2, cancel).ConfigureAwait(false)
+                ?? await TryReadAsync(address, 1, cancel).ConfigureAwait(false);
             switch (header)
             {
                 case [ModelCatalog.EndId, ..] when models.Count > 0:
@@ -49,7 +56,10 @@ internal sealed class ModelReader(ModbusClient client, byte unit)
     {
         if (model.Length > MaxModelLength)
         {
-            throw new ModbusException(ModbusFault.BadMap, $"Model {model.Id} claims {model.Length} registers; the limit is {MaxModelLength}.");
+            throw new ModbusException(
+                ModbusFault.BadMap,
+                $"Model {model.Id} claims {model.Length} registers; the limit is {MaxModelLength}."
+            );
         }
 
         for (var pass = 0; pass < MaxPasses; pass++)
@@ -57,7 +67,10 @@ internal sealed class ModelReader(ModbusClient client, byte unit)
             var (block, inPieces) = await ReadOnceAsync(model, cancel).ConfigureAwait(false);
             if (block.Words[0] != model.Id || block.Words[1] != model.Length)
             {
-                throw new ModbusException(ModbusFault.BadMap, $"Model {model.Id} is no longer at register {model.Address}; the device must be discovered again.");
+                throw new ModbusException(
+                    ModbusFault.BadMap,
+                    $"Model {model.Id} is no longer at register {model.Address}; the device must be discovered again."
+                );
             }
 
             // Some inverters change scale factors as they run, which would put a value from another piece out by ten.
@@ -69,27 +82,36 @@ internal sealed class ModelReader(ModbusClient client, byte unit)
             previous = block;
         }
 
-        throw new ModbusException(ModbusFault.BadReply, $"The scale factors of model {model.Id} keep changing while it is read.");
+        throw new ModbusException(
+            ModbusFault.BadReply,
+            $"The scale factors of model {model.Id} keep changing while it is read."
+        );
     }
 
-    private static IEnumerable<ushort> ScaleFactors(ModelBlock block) => block.Points.Where(point => point.Type.Name == "sunssf").Select(point => block.Words[point.Offset]);
+    private static IEnumerable<ushort> ScaleFactors(ModelBlock block) =>
+        block.Points.Where(point => point.Type.Name == "sunssf").Select(point => block.Words[point.Offset]);
 
     private async Task<(ModelBlock Block, bool InPieces)> ReadOnceAsync(ModelInfo model, CancellationToken cancel)
     {
         var block = new ModelBlock(model.Id, model.Address, new ushort[ModelCatalog.HeaderSize + model.Length]);
         var (size, pieces) = (_pieceSize, 0);
-        for (var offset = 0; offset < block.Words.Length;)
+        for (var offset = 0; offset < block.Words.Length; )
         {
             // A piece ends between points: half a number is refused by some devices and torn by others.
             var end = Math.Min(offset + size, block.Words.Length);
             if (block.Points.FirstOrDefault(point => point.End > end) is { } cut && cut.Offset < end)
             {
-                end = cut.Offset > offset ? cut.Offset : cut.Type.IsText ? end : cut.End;
+                end =
+                    cut.Offset > offset ? cut.Offset
+                    : cut.Type.IsText ? end
+                    : cut.End;
             }
 
             try
             {
-                (await client.ReadAsync(unit, model.Address + offset, end - offset, cancel).ConfigureAwait(false)).CopyTo(block.Words, offset);
+                (
+                    await client.ReadAsync(unit, model.Address + offset, end - offset, cancel).ConfigureAwait(false)
+                ).CopyTo(block.Words, offset);
                 (offset, pieces) = (end, pieces + 1);
             }
             catch (ModbusException error) when (error.IsAboutRequest && size > 1)
@@ -110,20 +132,26 @@ internal sealed class ModelReader(ModbusClient client, byte unit)
         {
             try
             {
-                if (await TryReadAsync(address, 2, cancel).ConfigureAwait(false) is { } words && ModelCatalog.Marker.SequenceEqual(words))
+                if (
+                    await TryReadAsync(address, 2, cancel).ConfigureAwait(false) is { } words
+                    && ModelCatalog.Marker.SequenceEqual(words)
+                )
                 {
                     return address;
                 }
 
                 answered = true;
             }
-            catch (ModbusException error) when (error.Fault == ModbusFault.Timeout || error.Code == ExceptionCode.DeviceFailure)
+            catch (ModbusException error)
+                when (error.Fault == ModbusFault.Timeout || error.Code == ExceptionCode.DeviceFailure)
             {
                 silence ??= error; // Not every device has the manners to refuse an address that it lacks.
             }
         }
 
-        throw answered || silence is null ? new ModbusException(ModbusFault.BadMap, $"Unit {unit} has no SunSpec map at 40000, 50000 or 0.") : silence;
+        throw answered || silence is null
+            ? new ModbusException(ModbusFault.BadMap, $"Unit {unit} has no SunSpec map at 40000, 50000 or 0.")
+            : silence;
     }
 
     private async Task<ushort[]?> TryReadAsync(int address, int count, CancellationToken cancel)

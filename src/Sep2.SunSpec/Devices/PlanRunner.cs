@@ -19,7 +19,9 @@ internal sealed class PlanRunner(ModbusClient client, byte unit, TimeSpan settle
             {
                 if (run[0].Kind != StepKind.Check)
                 {
-                    await client.WriteAsync(unit, run[0].Address, [.. run.SelectMany(step => step.Words)], cancel).ConfigureAwait(false);
+                    await client
+                        .WriteAsync(unit, run[0].Address, [.. run.SelectMany(step => step.Words)], cancel)
+                        .ConfigureAwait(false);
                 }
             }
             catch (ModbusException error) when (error.IsAboutRequest)
@@ -32,11 +34,18 @@ internal sealed class PlanRunner(ModbusClient client, byte unit, TimeSpan settle
                 var held = await ReadBackAsync(step, cancel).ConfigureAwait(false);
                 if (IsWriteOnly(step, held))
                 {
-                    result = result with { Outcome = WriteOutcome.Unverified, Reason = $"{step.Name} cannot be read back." };
+                    result = result with
+                    {
+                        Outcome = WriteOutcome.Unverified,
+                        Reason = $"{step.Name} cannot be read back.",
+                    };
                 }
                 else if (!held.SequenceEqual(step.Words))
                 {
-                    return new(WriteOutcome.Rejected, Reason: $"{step.Name} reads back as {Hex(held!)} instead of {Hex(step.Words)}.");
+                    return new(
+                        WriteOutcome.Rejected,
+                        Reason: $"{step.Name} reads back as {Hex(held!)} instead of {Hex(step.Words)}."
+                    );
                 }
             }
         }
@@ -50,8 +59,12 @@ internal sealed class PlanRunner(ModbusClient client, byte unit, TimeSpan settle
         List<List<WriteStep>> runs = [];
         foreach (var step in steps)
         {
-            if (runs is not [.., [var first, ..] run] || run[^1].Address + run[^1].Words.Length != step.Address || first.Kind != step.Kind
-                || step.Address + step.Words.Length - first.Address > Frame.MaxWrite)
+            if (
+                runs is not [.., [var first, ..] run]
+                || run[^1].Address + run[^1].Words.Length != step.Address
+                || first.Kind != step.Kind
+                || step.Address + step.Words.Length - first.Address > Frame.MaxWrite
+            )
             {
                 runs.Add([]);
             }
@@ -62,7 +75,8 @@ internal sealed class PlanRunner(ModbusClient client, byte unit, TimeSpan settle
         return runs;
     }
 
-    private static bool IsWriteOnly(WriteStep step, ushort[]? held) => held is null || (step.Absent is not null && held.SequenceEqual(step.Absent));
+    private static bool IsWriteOnly(WriteStep step, ushort[]? held) =>
+        held is null || (step.Absent is not null && held.SequenceEqual(step.Absent));
 
     private static string Hex(ushort[] words) => "0x" + Convert.ToHexString(Frame.Octets(words));
 
@@ -75,7 +89,11 @@ internal sealed class PlanRunner(ModbusClient client, byte unit, TimeSpan settle
             while (true)
             {
                 var held = await client.ReadAsync(unit, step.Address, step.Words.Length, cancel).ConfigureAwait(false);
-                if (held.SequenceEqual(step.Words) || IsWriteOnly(step, held) || client.Clock.GetElapsedTime(start) >= settleTime)
+                if (
+                    held.SequenceEqual(step.Words)
+                    || IsWriteOnly(step, held)
+                    || client.Clock.GetElapsedTime(start) >= settleTime
+                )
                 {
                     return held;
                 }

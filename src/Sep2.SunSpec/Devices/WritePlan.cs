@@ -42,7 +42,10 @@ internal sealed class WritePlan
 
     /// <summary>Sets a timer of the kind that ends in the device's default.</summary>
     public void Arm(ModelBlock block, string timer, Reversion? reversion) =>
-        Reverts = AddOptional(block, timer, reversion?.Seconds ?? 0) && reversion is not null ? Reverts.ToDeviceDefault : Reverts.Never;
+        Reverts =
+            AddOptional(block, timer, reversion?.Seconds ?? 0) && reversion is not null
+                ? Reverts.ToDeviceDefault
+                : Reverts.Never;
 }
 
 /// <param name="Absent">What the registers hold if the device lets them only be written.</param>

@@ -10,7 +10,16 @@ internal sealed class ImageBuilder(ImageOptions options)
     private readonly DerRatings _ratings = options.Ratings;
 
     // With headroom for overload.
-    private readonly int _power = Exponent(new[] { options.Ratings.MaxW, options.Ratings.MaxVA, options.Ratings.MaxChargeW, options.Ratings.MaxDischargeW }.Max() * 1.5, 0);
+    private readonly int _power = Exponent(
+        new[]
+        {
+            options.Ratings.MaxW,
+            options.Ratings.MaxVA,
+            options.Ratings.MaxChargeW,
+            options.Ratings.MaxDischargeW,
+        }.Max() * 1.5,
+        0
+    );
 
     public ModelSet Build()
     {
@@ -20,7 +29,11 @@ internal sealed class ImageBuilder(ImageOptions options)
         common.SetText("Vr", options.Nameplate.Version);
         common.SetText("SN", options.Nameplate.SerialNumber);
         (options.OlderModels ? (Action)AddOlderModels : Add700Models)();
-        foreach (var model in CurveModel.All.Where(model => model.Adopts != options.OlderModels && options.Modes.Contains(model.Mode)))
+        foreach (
+            var model in CurveModel.All.Where(model =>
+                model.Adopts != options.OlderModels && options.Modes.Contains(model.Mode)
+            )
+        )
         {
             AddCurves(model);
         }
@@ -33,13 +46,22 @@ internal sealed class ImageBuilder(ImageOptions options)
         return new(_blocks);
     }
 
-    private static int Exponent(double? largest, int lowest) => Math.Max(lowest, (int)Math.Ceiling(Math.Log10(Math.Max(largest ?? 0, 1) / short.MaxValue)));
+    private static int Exponent(double? largest, int lowest) =>
+        Math.Max(lowest, (int)Math.Ceiling(Math.Log10(Math.Max(largest ?? 0, 1) / short.MaxValue)));
 
     private void Add700Models()
     {
         Add(701, ("ACType", 2));
-        Add(702, ("WMaxRtg", _ratings.MaxW), ("VAMaxRtg", _ratings.MaxVA), ("VarMaxInjRtg", _ratings.MaxVar), ("VarMaxAbsRtg", _ratings.MaxVarNeg),
-            ("WChaRteMaxRtg", _ratings.MaxChargeW), ("WDisChaRteMaxRtg", _ratings.MaxDischargeW), ("VNomRtg", _ratings.NominalV));
+        Add(
+            702,
+            ("WMaxRtg", _ratings.MaxW),
+            ("VAMaxRtg", _ratings.MaxVA),
+            ("VarMaxInjRtg", _ratings.MaxVar),
+            ("VarMaxAbsRtg", _ratings.MaxVarNeg),
+            ("WChaRteMaxRtg", _ratings.MaxChargeW),
+            ("WDisChaRteMaxRtg", _ratings.MaxDischargeW),
+            ("VNomRtg", _ratings.NominalV)
+        );
         Add(703, ("ES", options.Modes.Contains(DerMode.Connect) ? 1 : null));
         var controls = Add(704);
         Implement(controls, DerMode.MaxLimW, "WMaxLimPct", ("WMaxLimPct", 100), ("WMaxLimPctRvrt", 100));
@@ -55,8 +77,17 @@ internal sealed class ImageBuilder(ImageOptions options)
     private void AddOlderModels()
     {
         Add(103);
-        Add(120, ("DERTyp", _ratings.MaxWh is null ? 4 : 82), ("WRtg", _ratings.MaxW), ("VARtg", _ratings.MaxVA), ("VArRtgQ1", _ratings.MaxVar),
-            ("VArRtgQ4", -_ratings.MaxVarNeg), ("WHRtg", _ratings.MaxWh), ("MaxChaRte", _ratings.MaxChargeW), ("MaxDisChaRte", _ratings.MaxDischargeW));
+        Add(
+            120,
+            ("DERTyp", _ratings.MaxWh is null ? 4 : 82),
+            ("WRtg", _ratings.MaxW),
+            ("VARtg", _ratings.MaxVA),
+            ("VArRtgQ1", _ratings.MaxVar),
+            ("VArRtgQ4", -_ratings.MaxVarNeg),
+            ("WHRtg", _ratings.MaxWh),
+            ("MaxChaRte", _ratings.MaxChargeW),
+            ("MaxDisChaRte", _ratings.MaxDischargeW)
+        );
         Add(121, ("WMax", _ratings.MaxW), ("VRef", _ratings.NominalV));
         Add(122);
         var controls = Add(123);
@@ -76,7 +107,9 @@ internal sealed class ImageBuilder(ImageOptions options)
         var slot = ModelCatalog.Models[model.Id].Groups[0];
         var size = Curves * (slot.Size + slot.Groups.Sum(points => PointsPerCurve * points.Size));
         var block = Add(model.Id, size, [("NPt", PointsPerCurve), ("NCrv", Curves)]);
-        foreach (var point in block.Points.Where(point => point.Type.Name != "sunssf" && point.Name is not ("NPt" or "NCrv")))
+        foreach (
+            var point in block.Points.Where(point => point.Type.Name != "sunssf" && point.Name is not ("NPt" or "NCrv"))
+        )
         {
             block.WordsOf(point).Clear();
         }
@@ -90,7 +123,11 @@ internal sealed class ImageBuilder(ImageOptions options)
     {
         if (options.Modes.Contains(mode))
         {
-            var points = block.Points.Where(point => point.Name.StartsWith(prefix, StringComparison.Ordinal) && point.Type.Name != "sunssf").ToList();
+            var points = block
+                .Points.Where(point =>
+                    point.Name.StartsWith(prefix, StringComparison.Ordinal) && point.Type.Name != "sunssf"
+                )
+                .ToList();
             points.ForEach(point => block.WordsOf(point).Clear());
             Array.ForEach(values, value => block.Set(value.Name, value.Value));
         }
@@ -101,12 +138,16 @@ internal sealed class ImageBuilder(ImageOptions options)
 
     private ModelBlock Add(int id, int groupsSize, (string Name, double? Value)[] values)
     {
-        var address = _blocks is [.., var last] ? last.Address + last.Words.Length : options.Base + ModelCatalog.Marker.Length;
+        var address = _blocks is [.., var last]
+            ? last.Address + last.Words.Length
+            : options.Base + ModelCatalog.Marker.Length;
         var block = new ModelBlock(id, address, new ushort[ModelCatalog.Models[id].Size + groupsSize]);
         (block.Words[0], block.Words[1]) = ((ushort)id, (ushort)(block.Words.Length - ModelCatalog.HeaderSize));
         foreach (var point in block.Points)
         {
-            (point.Type.Name == "sunssf" ? [(ushort)ScaleFactor(id, point.Name)] : point.Type.AbsentWords).CopyTo(block.WordsOf(point));
+            (point.Type.Name == "sunssf" ? [(ushort)ScaleFactor(id, point.Name)] : point.Type.AbsentWords).CopyTo(
+                block.WordsOf(point)
+            );
         }
 
         Array.ForEach(values, value => block.Set(value.Name, value.Value));
@@ -114,17 +155,26 @@ internal sealed class ImageBuilder(ImageOptions options)
         return block;
     }
 
-    private int ScaleFactor(int id, string name) => name[..^"_SF".Length] switch
-    {
-        _ when CurveModel.All.Any(model => model.Id == id) => -2,
-        "WH" or "WHRtg" when id != 103 => Exponent(_ratings.MaxWh, 0),
-        "WH" or "TotWh" or "WSet" or "VarSet" => 0,
-        "V" or "VRef" => Exponent(_ratings.NominalV * 1.5, -1),
-        "W" or "VA" or "VAR" when id == 203 => _power + 1, // A site draws more than its DER gives.
-        "A" => _power - (id == 203 ? 1 : 2),
-        "PF" when id > 700 => -3,
-        "OutPFSet" => -3,
-        "PF" or "Hz" or "Pct" or "ChaState" or "WMaxLimPct" or "WSetPct" or "VarSetPct" or "VArPct" or "InOutWRte" => -2,
-        _ => _power,
-    };
+    private int ScaleFactor(int id, string name) =>
+        name[..^"_SF".Length] switch
+        {
+            _ when CurveModel.All.Any(model => model.Id == id) => -2,
+            "WH" or "WHRtg" when id != 103 => Exponent(_ratings.MaxWh, 0),
+            "WH" or "TotWh" or "WSet" or "VarSet" => 0,
+            "V" or "VRef" => Exponent(_ratings.NominalV * 1.5, -1),
+            "W" or "VA" or "VAR" when id == 203 => _power + 1, // A site draws more than its DER gives.
+            "A" => _power - (id == 203 ? 1 : 2),
+            "PF" when id > 700 => -3,
+            "OutPFSet" => -3,
+            "PF"
+            or "Hz"
+            or "Pct"
+            or "ChaState"
+            or "WMaxLimPct"
+            or "WSetPct"
+            or "VarSetPct"
+            or "VArPct"
+            or "InOutWRte" => -2,
+            _ => _power,
+        };
 }

@@ -16,19 +16,26 @@ internal sealed record ReversionTimer(int Model, string[] Prefixes, string Timer
         new(123, ["OutPFSet"], "OutPFSet_RvrtTms", block => block.Set("OutPFSet_Ena", 0)),
         new(123, ["VAr"], "VArPct_RvrtTms", block => block.Set("VArPct_Ena", 0)),
         new(124, ["In", "Out", "StorCtl"], "InOutWRte_RvrtTms", block => block.Set("StorCtl_Mod", 0)),
-        .. CurveModel.All.Select(model => new ReversionTimer(model.Id, [""], "RvrtTms", block => block.Set(model.Enable, 0))),
+        .. CurveModel.All.Select(model => new ReversionTimer(model.Id, [""], "RvrtTms", block =>
+            block.Set(model.Enable, 0)
+        )),
     ];
 
     /// <summary>The point that counts down, in the models that have one.</summary>
     public string Remaining { get; } = Timer.Replace("Tms", "Rem", StringComparison.Ordinal);
 
-    public bool Covers(ModelBlock block, Point point) => block.Id == Model && Prefixes.Any(prefix => point.Name.StartsWith(prefix, StringComparison.Ordinal));
+    public bool Covers(ModelBlock block, Point point) =>
+        block.Id == Model && Prefixes.Any(prefix => point.Name.StartsWith(prefix, StringComparison.Ordinal));
 
-    private static ReversionTimer Of704(string function, params string[] values) => new(704, [function], function + "RvrtTms", block =>
-    {
-        foreach (var value in values.Append("Ena"))
+    private static ReversionTimer Of704(string function, params string[] values) =>
+        new(704, [function], function + "RvrtTms", block =>
         {
-            block.Set(function + value, block[value.StartsWith('.') ? $"{function}Rvrt{value}" : $"{function}{value}Rvrt"]);
-        }
-    });
+            foreach (var value in values.Append("Ena"))
+            {
+                block.Set(
+                    function + value,
+                    block[value.StartsWith('.') ? $"{function}Rvrt{value}" : $"{function}{value}Rvrt"]
+                );
+            }
+        });
 }

@@ -27,7 +27,12 @@ public sealed class SunSpecImage(ImageOptions options, TimeProvider clock) : IDe
             var (inverter, state) = (_models.Inverter!, (int?)reading.State);
             double? connected = reading.Connected is { } on ? (on ? 1 : 0) : null;
             MeasurementPoints.Write(inverter, reading.Der, 1);
-            inverter.Set("St", options.OlderModels ? state + 1 : state is null ? null : Math.Sign(state.Value));
+            inverter.Set(
+                "St",
+                options.OlderModels ? state + 1
+                    : state is null ? null
+                    : Math.Sign(state.Value)
+            );
             inverter.Set("InvSt", state);
             inverter.Set(options.OlderModels ? "Evt1" : "Alrm", (int?)reading.Alarms);
             inverter.Set("ConnSt", connected);
@@ -46,7 +51,13 @@ public sealed class SunSpecImage(ImageOptions options, TimeProvider clock) : IDe
         lock (_gate)
         {
             RunTimers();
-            ushort[] map = [.. ModelCatalog.Marker, .. _models.Blocks.SelectMany(block => block.Words), ModelCatalog.EndId, 0];
+            ushort[] map =
+            [
+                .. ModelCatalog.Marker,
+                .. _models.Blocks.SelectMany(block => block.Words),
+                ModelCatalog.EndId,
+                0,
+            ];
             if (address < options.Base || address - options.Base + words.Length > map.Length)
             {
                 return ExceptionCode.IllegalAddress;
@@ -87,17 +98,22 @@ public sealed class SunSpecImage(ImageOptions options, TimeProvider clock) : IDe
         }
     }
 
-    private static bool IsWritable(ModelBlock block, Point point) => point.Writable && (point.Type.IsText || block.ValueOf(point) is not null)
+    private static bool IsWritable(ModelBlock block, Point point) =>
+        point.Writable
+        && (point.Type.IsText || block.ValueOf(point) is not null)
         && !point.Name.StartsWith("Crv[1].", StringComparison.Ordinal);
 
-    private static bool IsAllowed(Point point, double? value) => point.Name switch
-    {
-        "PFWInj.PF" or "PFWInjRvrt.PF" or "OutPFSet" => value is >= -1 and <= 1 and not 0,
-        "Conn" or "ES" or "WSetMod" or "PFWInj.Ext" or "PFWInjRvrt.Ext" => value is 0 or 1,
-        var name when name.Contains("Ena", StringComparison.Ordinal) => value is 0 or 1,
-        var name when point.Unit == "%" && !name.Contains('.', StringComparison.Ordinal) => value is >= -100 and <= 100,
-        _ => value is not null,
-    };
+    private static bool IsAllowed(Point point, double? value) =>
+        point.Name switch
+        {
+            "PFWInj.PF" or "PFWInjRvrt.PF" or "OutPFSet" => value is >= -1 and <= 1 and not 0,
+            "Conn" or "ES" or "WSetMod" or "PFWInj.Ext" or "PFWInjRvrt.Ext" => value is 0 or 1,
+            var name when name.Contains("Ena", StringComparison.Ordinal) => value is 0 or 1,
+            var name when point.Unit == "%" && !name.Contains('.', StringComparison.Ordinal) => value
+                is >= -100
+                    and <= 100,
+            _ => value is not null,
+        };
 
     private void React(ModelBlock block, List<Point> written)
     {
@@ -112,7 +128,11 @@ public sealed class SunSpecImage(ImageOptions options, TimeProvider clock) : IDe
             var model = CurveModel.All.First(model => model.Id == block.Id);
             var sound = model.Read(block, (int)slot) is not null;
             var source = model.Prefix((int)slot);
-            foreach (var point in block.Points.Where(point => sound && point.Writable && point.Name.StartsWith(source, StringComparison.Ordinal)))
+            foreach (
+                var point in block.Points.Where(point =>
+                    sound && point.Writable && point.Name.StartsWith(source, StringComparison.Ordinal)
+                )
+            )
             {
                 block.Set(model.Prefix(1) + point.Name[source.Length..], block.ValueOf(point));
             }

@@ -1,15 +1,21 @@
 namespace Sep2.SunSpec;
 
 /// <summary>A proprietary device, read and written as its register map says.</summary>
-public sealed class MappedDevice(ModbusClient client, byte unit, RegisterMap map, SunSpecOptions? options = null) : IDerDevice
+public sealed class MappedDevice(ModbusClient client, byte unit, RegisterMap map, SunSpecOptions? options = null)
+    : IDerDevice
 {
     private readonly PlanRunner _runner = new(client, unit, (options ?? new()).SettleTime);
 
     public Nameplate Nameplate => map.Nameplate;
 
-    public IReadOnlySet<DerMode> Modes { get; } = RegisterMap.ControlNames.Where(entry => map.Points.ContainsKey(entry.Value)).Select(entry => entry.Key).ToHashSet();
+    public IReadOnlySet<DerMode> Modes { get; } =
+        RegisterMap
+            .ControlNames.Where(entry => map.Points.ContainsKey(entry.Value))
+            .Select(entry => entry.Key)
+            .ToHashSet();
 
-    public Task<DerCapacity> ReadCapacityAsync(CancellationToken cancel = default) => Task.FromResult(new DerCapacity(map.Ratings, map.Ratings));
+    public Task<DerCapacity> ReadCapacityAsync(CancellationToken cancel = default) =>
+        Task.FromResult(new DerCapacity(map.Ratings, map.Ratings));
 
     public async Task<DerReading> ReadAsync(CancellationToken cancel = default)
     {
@@ -41,14 +47,24 @@ public sealed class MappedDevice(ModbusClient client, byte unit, RegisterMap map
             enabled[address] = await client.ReadAsync(unit, address, 1, cancel).ConfigureAwait(false) is [1];
         }
 
-        return map.ControlsOf(await ReadPointsAsync(RegisterMap.ControlNames.Values, cancel).ConfigureAwait(false), address => enabled[address]);
+        return map.ControlsOf(
+            await ReadPointsAsync(RegisterMap.ControlNames.Values, cancel).ConfigureAwait(false),
+            address => enabled[address]
+        );
     }
 
-    public Task<WriteResult> WriteAsync(DerMode mode, DerControls controls, Reversion? reversion = null, CancellationToken cancel = default)
+    public Task<WriteResult> WriteAsync(
+        DerMode mode,
+        DerControls controls,
+        Reversion? reversion = null,
+        CancellationToken cancel = default
+    )
     {
         if (!Modes.Contains(mode))
         {
-            return Task.FromResult(new WriteResult(WriteOutcome.Unsupported, Reason: $"The register map has no point for {mode}."));
+            return Task.FromResult(
+                new WriteResult(WriteOutcome.Unsupported, Reason: $"The register map has no point for {mode}.")
+            );
         }
 
         var (plan, name) = (new WritePlan { Fault = controls.FindFault(mode) }, RegisterMap.ControlNames[mode]);
@@ -65,12 +81,25 @@ public sealed class MappedDevice(ModbusClient client, byte unit, RegisterMap map
         if (value is not null || point.EnableAddress is null)
         {
             var rounds = mode == DerMode.MaxLimW && !PointType.Of(point.Type).IsFloat;
-            Add(plan, name, value is not { } number ? RegisterMap.Neutral(mode) : rounds ? WritePlan.RoundedDown(number, Math.Abs(point.Scale)) : number);
+            Add(
+                plan,
+                name,
+                value is not { } number ? RegisterMap.Neutral(mode)
+                    : rounds ? WritePlan.RoundedDown(number, Math.Abs(point.Scale))
+                    : number
+            );
         }
 
         if (point.EnableAddress is { } enable)
         {
-            plan.Add(new($"The enable register of {name}", enable, [value is null ? (ushort)0 : (ushort)1], StepKind.WriteAndCheck));
+            plan.Add(
+                new(
+                    $"The enable register of {name}",
+                    enable,
+                    [value is null ? (ushort)0 : (ushort)1],
+                    StepKind.WriteAndCheck
+                )
+            );
         }
 
         return _runner.RunAsync(plan, cancel);
@@ -96,7 +125,9 @@ public sealed class MappedDevice(ModbusClient client, byte unit, RegisterMap map
         foreach (var name in names.Where(map.Points.ContainsKey))
         {
             var point = map.Points[name];
-            values[name] = point.Decode(await client.ReadAsync(unit, point.Address, point.Size, cancel, point.Table).ConfigureAwait(false));
+            values[name] = point.Decode(
+                await client.ReadAsync(unit, point.Address, point.Size, cancel, point.Table).ConfigureAwait(false)
+            );
         }
 
         return values.GetValueOrDefault;

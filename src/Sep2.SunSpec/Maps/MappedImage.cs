@@ -36,8 +36,16 @@ public sealed class MappedImage : IDerImage
         var der = reading.Der;
         (string Name, double? Value)[] values =
         [
-            ("w", der?.W), ("var", der?.Var), ("va", der?.VA), ("pf", der?.PF), ("hz", der?.Hz), ("v", der?.V), ("a", der?.A),
-            ("exportedWh", der?.ExportedWh), ("importedWh", der?.ImportedWh), ("soc", reading.StateOfChargePct),
+            ("w", der?.W),
+            ("var", der?.Var),
+            ("va", der?.VA),
+            ("pf", der?.PF),
+            ("hz", der?.Hz),
+            ("v", der?.V),
+            ("a", der?.A),
+            ("exportedWh", der?.ExportedWh),
+            ("importedWh", der?.ImportedWh),
+            ("soc", reading.StateOfChargePct),
             ("connected", reading.Connected is { } on ? _map.Points.GetValueOrDefault("connected")?.ValueOf(on) : null),
         ];
         lock (_gate)
@@ -85,7 +93,10 @@ public sealed class MappedImage : IDerImage
 
     private void RunTimer()
     {
-        if (Get(RegisterMap.RevertSeconds) is > 0 and var seconds && _clock.GetElapsedTime(_written).TotalSeconds >= seconds)
+        if (
+            Get(RegisterMap.RevertSeconds) is > 0 and var seconds
+            && _clock.GetElapsedTime(_written).TotalSeconds >= seconds
+        )
         {
             Release();
         }
@@ -103,9 +114,12 @@ public sealed class MappedImage : IDerImage
         }
     }
 
-    private double? Get(string name) => _map.Points.GetValueOrDefault(name) is { } point && _registers.ContainsKey((point.Table, point.Address))
-        ? point.Decode([.. Enumerable.Range(point.Address, point.Size).Select(address => _registers[(point.Table, address)])])
-        : null;
+    private double? Get(string name) =>
+        _map.Points.GetValueOrDefault(name) is { } point && _registers.ContainsKey((point.Table, point.Address))
+            ? point.Decode([
+                .. Enumerable.Range(point.Address, point.Size).Select(address => _registers[(point.Table, address)]),
+            ])
+            : null;
 
     // Without a number that means "no value", the register is refused rather than shown as zero.
     private void Set(string name, double? value)

@@ -38,7 +38,12 @@ internal sealed record MappedPoint
 
         (bool Holds, string Rule)[] rules =
         [
-            (Address >= 0 && Address <= Frame.AddressSpace - Size && EnableAddress is null or (>= 0 and < Frame.AddressSpace), "its registers must be from 0 to 65535"),
+            (
+                Address >= 0
+                    && Address <= Frame.AddressSpace - Size
+                    && EnableAddress is null or (>= 0 and < Frame.AddressSpace),
+                "its registers must be from 0 to 65535"
+            ),
             (double.IsFinite(Scale) && Scale != 0, "its scale must not be zero"),
             (On != Off, "on and off must differ"),
             (written || EnableAddress is null, "only a set-point or limit has an enableAddress"),
@@ -52,16 +57,25 @@ internal sealed record MappedPoint
         var number = PointType.Of(Type).Decode(Ordered(words));
 
         // Dividing by ten is exact where multiplying by a tenth is not; adding zero turns -0 into 0.
-        return !double.IsFinite(number) || number == Absent ? null : (Math.Abs(Scale) < 1 ? number / (1 / Scale) : number * Scale) + 0;
+        return !double.IsFinite(number) || number == Absent
+            ? null
+            : (Math.Abs(Scale) < 1 ? number / (1 / Scale) : number * Scale) + 0;
     }
 
     /// <summary>Null if the register cannot carry the value.</summary>
     internal ushort[]? Encode(double? value) =>
-        (value / Scale ?? Absent) is { } number && PointType.Of(Type).Encode(number) is { } words && (value is null || Decode(Ordered(words)) is not null) ? Ordered(words) : null;
+        (value / Scale ?? Absent) is { } number
+        && PointType.Of(Type).Encode(number) is { } words
+        && (value is null || Decode(Ordered(words)) is not null)
+            ? Ordered(words)
+            : null;
 
     internal double ValueOf(bool on) => (on ? On : Off) * Scale;
 
-    internal bool? StateOf(double? value) => value == ValueOf(true) ? true : value == ValueOf(false) ? false : null;
+    internal bool? StateOf(double? value) =>
+        value == ValueOf(true) ? true
+        : value == ValueOf(false) ? false
+        : null;
 
     private ushort[] Ordered(ushort[] words) => LowWordFirst ? [.. Enumerable.Reverse(words)] : words;
 }

@@ -33,7 +33,9 @@ internal readonly record struct Frame(ushort Transaction, byte Unit, byte[] Pdu)
         if (ReadUInt16BigEndian(header[2..]) != 0 || size is < 1 or > MaxPduSize)
         {
             throw new ModbusException(
-                ModbusFault.Closed, $"The peer does not speak Modbus TCP, which has protocol 0 and a PDU of 1 to {MaxPduSize} octets: it sent the header {Convert.ToHexString(header)}.");
+                ModbusFault.Closed,
+                $"The peer does not speak Modbus TCP, which has protocol 0 and a PDU of 1 to {MaxPduSize} octets: it sent the header {Convert.ToHexString(header)}."
+            );
         }
 
         if (input.Length < HeaderSize + size)

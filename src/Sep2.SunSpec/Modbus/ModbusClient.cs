@@ -39,20 +39,39 @@ public sealed class ModbusClient(IDuplexPipe pipe, TimeProvider clock) : IAsyncD
         await pipe.Input.CompleteAsync().ConfigureAwait(false);
     }
 
-    internal async Task<ushort[]> ReadAsync(byte unit, int address, int count, CancellationToken cancel, RegisterTable table = RegisterTable.Holding)
+    internal async Task<ushort[]> ReadAsync(
+        byte unit,
+        int address,
+        int count,
+        CancellationToken cancel,
+        RegisterTable table = RegisterTable.Holding
+    )
     {
         var what = $"reading {count} registers at {address} of unit {unit}";
-        byte[] request = [table == RegisterTable.Input ? Frame.ReadInput : Frame.ReadHolding, .. Frame.Octets(checked((ushort)address), (ushort)count)];
+        byte[] request =
+        [
+            table == RegisterTable.Input ? Frame.ReadInput : Frame.ReadHolding,
+            .. Frame.Octets(checked((ushort)address), (ushort)count),
+        ];
         var reply = await ExchangeAsync(unit, request, what, cancel).ConfigureAwait(false);
         return reply.Length == 2 + (count * 2) && reply[1] == count * 2
             ? Frame.Words(reply.AsSpan(2))
-            : throw new ModbusException(ModbusFault.BadReply, $"The reply to {what} does not hold {count * 2} octets of data.");
+            : throw new ModbusException(
+                ModbusFault.BadReply,
+                $"The reply to {what} does not hold {count * 2} octets of data."
+            );
     }
 
     internal async Task WriteAsync(byte unit, int address, ushort[] words, CancellationToken cancel)
     {
         var what = $"writing {words.Length} registers at {address} of unit {unit}";
-        byte[] request = [Frame.WriteMultiple, .. Frame.Octets(checked((ushort)address), (ushort)words.Length), (byte)(words.Length * 2), .. Frame.Octets(words)];
+        byte[] request =
+        [
+            Frame.WriteMultiple,
+            .. Frame.Octets(checked((ushort)address), (ushort)words.Length),
+            (byte)(words.Length * 2),
+            .. Frame.Octets(words),
+        ];
         var reply = await ExchangeAsync(unit, request, what, cancel).ConfigureAwait(false);
         if (!reply.AsSpan().SequenceEqual(request.AsSpan(0, 5)))
         {
@@ -77,10 +96,18 @@ public sealed class ModbusClient(IDuplexPipe pipe, TimeProvider clock) : IAsyncD
 
         return reply.Pdu switch
         {
-            _ when reply.Unit != unit => throw new ModbusException(ModbusFault.BadReply, $"The reply to {what} comes from unit {reply.Unit}."),
+            _ when reply.Unit != unit => throw new ModbusException(
+                ModbusFault.BadReply,
+                $"The reply to {what} comes from unit {reply.Unit}."
+            ),
             [var function, ..] when function == request[0] => reply.Pdu,
-            [var function, var code] when function == (request[0] | Frame.ExceptionBit) =>
-                throw new ModbusException(ModbusFault.Refused, $"The device refused {what} with exception {code} ({(ExceptionCode)code}).") { Code = (ExceptionCode)code },
+            [var function, var code] when function == (request[0] | Frame.ExceptionBit) => throw new ModbusException(
+                ModbusFault.Refused,
+                $"The device refused {what} with exception {code} ({(ExceptionCode)code})."
+            )
+            {
+                Code = (ExceptionCode)code,
+            },
             _ => throw new ModbusException(ModbusFault.BadReply, $"The reply to {what} has function {reply.Pdu[0]}."),
         };
     }
@@ -98,7 +125,10 @@ public sealed class ModbusClient(IDuplexPipe pipe, TimeProvider clock) : IAsyncD
         }
         catch (OperationCanceledException) when (!cancel.IsCancellationRequested && timeout.IsCancellationRequested)
         {
-            throw new ModbusException(ModbusFault.Timeout, $"The device did not answer {what} within {Timeout.TotalSeconds} s.");
+            throw new ModbusException(
+                ModbusFault.Timeout,
+                $"The device did not answer {what} within {Timeout.TotalSeconds} s."
+            );
         }
         catch (Exception error) when (error is not OperationCanceledException || !cancel.IsCancellationRequested)
         {
@@ -113,7 +143,9 @@ public sealed class ModbusClient(IDuplexPipe pipe, TimeProvider clock) : IAsyncD
         {
             // The read outlives a timeout, so that a late reply is taken off the stream whole.
             cancel.ThrowIfCancellationRequested();
-            var result = await (_read ??= pipe.Input.ReadAsync(_closing.Token).AsTask()).WaitAsync(cancel).ConfigureAwait(false);
+            var result = await (_read ??= pipe.Input.ReadAsync(_closing.Token).AsTask())
+                .WaitAsync(cancel)
+                .ConfigureAwait(false);
             _read = null;
             var input = result.Buffer;
             while (Frame.TryRead(ref input, out var frame))

@@ -1,7 +1,8 @@
 namespace Sep2.SunSpec;
 
 /// <summary>A device could not be read or written. The message names the cause and holds none of the device's text.</summary>
-public sealed class ModbusException(ModbusFault fault, string message, Exception? inner = null) : IOException(message, inner)
+public sealed class ModbusException(ModbusFault fault, string message, Exception? inner = null)
+    : IOException(message, inner)
 {
     public ModbusFault Fault => fault;
 

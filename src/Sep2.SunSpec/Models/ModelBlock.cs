@@ -22,9 +22,10 @@ internal sealed class ModelBlock(int id, int address, ushort[] words)
     /// <summary>The scaled value. Null if the point or its scale factor is missing or not implemented.</summary>
     public double? this[string? name] => name is not null && Find(name) is { } point ? ValueOf(point) : null;
 
-    public Point? Find(string name) => name.Contains('.', StringComparison.Ordinal)
-        ? Points.FirstOrDefault(point => point.Name == name)
-        : _model.Points.GetValueOrDefault(name) is { } point && point.End <= words.Length ? point : null;
+    public Point? Find(string name) =>
+        name.Contains('.', StringComparison.Ordinal) ? Points.FirstOrDefault(point => point.Name == name)
+        : _model.Points.GetValueOrDefault(name) is { } point && point.End <= words.Length ? point
+        : null;
 
     public Span<ushort> WordsOf(Point point) => words.AsSpan(point.Offset, point.Type.Size);
 
@@ -39,15 +40,25 @@ internal sealed class ModelBlock(int id, int address, ushort[] words)
         return exponent < 0 ? raw / Math.Pow(10, -exponent) : raw * Math.Pow(10, exponent);
     }
 
-    public string? TextOf(string name) => Find(name) is { Type.IsText: true } point
-        && Encoding.UTF8.GetString(Frame.Octets(WordsOf(point))).Split('\0')[0].Trim() is { Length: > 0 } text ? text : null;
+    public string? TextOf(string name) =>
+        Find(name) is { Type.IsText: true } point
+        && Encoding.UTF8.GetString(Frame.Octets(WordsOf(point))).Split('\0')[0].Trim() is { Length: > 0 } text
+            ? text
+            : null;
 
     /// <summary>SunSpec allows scale factors from -10 to 10.</summary>
-    public double? ExponentOf(Point point) => point.ScaleFactor is null ? 0 : this[point.ScaleFactor] is >= -10 and <= 10 and var exponent ? exponent : null;
+    public double? ExponentOf(Point point) =>
+        point.ScaleFactor is null ? 0
+        : this[point.ScaleFactor] is >= -10 and <= 10 and var exponent ? exponent
+        : null;
 
     /// <summary>Null if the point cannot carry the value, or it would read as "not implemented".</summary>
     public ushort[]? Encode(Point point, double value) =>
-        ExponentOf(point) is { } exponent && point.Type.Encode(value * Math.Pow(10, -exponent)) is { } encoded && !point.Type.IsAbsent(encoded) ? encoded : null;
+        ExponentOf(point) is { } exponent
+        && point.Type.Encode(value * Math.Pow(10, -exponent)) is { } encoded
+        && !point.Type.IsAbsent(encoded)
+            ? encoded
+            : null;
 
     /// <summary>Stores a value in a served model. One that does not fit becomes "not implemented", never another number.</summary>
     public void Set(string? name, double? value)
@@ -81,10 +92,21 @@ internal sealed class ModelBlock(int id, int address, ushort[] words)
         var next = start + group.Size;
         foreach (var child in group.Groups)
         {
-            var count = child.Count switch { "1" => 1, "*" => int.MaxValue, var name => this[name] ?? 0 };
+            var count = child.Count switch
+            {
+                "1" => 1,
+                "*" => int.MaxValue,
+                var name => this[name] ?? 0,
+            };
             for (var index = 1; index <= count; index++)
             {
-                foreach (var point in Walk(child, child.Count == "1" ? $"{prefix}{child.Name}." : $"{prefix}{child.Name}[{index}].", next))
+                foreach (
+                    var point in Walk(
+                        child,
+                        child.Count == "1" ? $"{prefix}{child.Name}." : $"{prefix}{child.Name}[{index}].",
+                        next
+                    )
+                )
                 {
                     next = point.End;
                     yield return point;

@@ -26,7 +26,9 @@ internal static class ModelCatalog
                 case ["model", ..]:
                     var parts = line["model ".Length..].Split(": ");
                     open = new([new PointGroup(parts[1], "1") { Size = HeaderSize }]);
-                    Array.ForEach(parts[0].Split(' '), id => models.Add(int.Parse(id, CultureInfo.InvariantCulture), open.Peek()));
+                    Array.ForEach(parts[0].Split(' '), id =>
+                        models.Add(int.Parse(id, CultureInfo.InvariantCulture), open.Peek())
+                    );
                     break;
                 case ["group", var name, var count]:
                     open.Peek().Groups.Add(new(name, count));
@@ -39,7 +41,17 @@ internal static class ModelCatalog
                     var group = open.Peek();
                     foreach (var name in names)
                     {
-                        group.Points.Add(name, new(name, group.Size, PointType.Of(type), scale == "-" ? null : scale, unit == "-" ? null : unit, access == "rw"));
+                        group.Points.Add(
+                            name,
+                            new(
+                                name,
+                                group.Size,
+                                PointType.Of(type),
+                                scale == "-" ? null : scale,
+                                unit == "-" ? null : unit,
+                                access == "rw"
+                            )
+                        );
                         group.Size += group.Points[name].Type.Size;
                     }
 

@@ -12,5 +12,6 @@ internal sealed class ModelSet(IEnumerable<ModelBlock> blocks)
 
     public ModelBlock? this[int id] => First(id, id);
 
-    private ModelBlock? First(int lowest, int highest) => Blocks.FirstOrDefault(block => block.Id >= lowest && block.Id <= highest);
+    private ModelBlock? First(int lowest, int highest) =>
+        Blocks.FirstOrDefault(block => block.Id >= lowest && block.Id <= highest);
 }

@@ -7,11 +7,21 @@ internal sealed record PointType(string Name, int Size, ulong Absent, bool Signe
 {
     private static readonly PointType[] Numbers =
     [
-        new("int16", 1, 0x8000, Signed: true), new("sunssf", 1, 0x8000, Signed: true), new("pad", 1, 0x8000, Signed: true),
-        new("uint16", 1, 0xFFFF), new("enum16", 1, 0xFFFF), new("bitfield16", 1, 0xFFFF), new("count", 1, 0xFFFF),
-        new("int32", 2, 0x8000_0000, Signed: true), new("uint32", 2, 0xFFFF_FFFF), new("bitfield32", 2, 0xFFFF_FFFF),
-        new("int64", 4, 0x8000_0000_0000_0000, Signed: true), new("uint64", 4, ulong.MaxValue),
-        new("acc32", 2, 0), new("acc64", 4, 0), new("float32", 2, 0x7FC0_0000),
+        new("int16", 1, 0x8000, Signed: true),
+        new("sunssf", 1, 0x8000, Signed: true),
+        new("pad", 1, 0x8000, Signed: true),
+        new("uint16", 1, 0xFFFF),
+        new("enum16", 1, 0xFFFF),
+        new("bitfield16", 1, 0xFFFF),
+        new("count", 1, 0xFFFF),
+        new("int32", 2, 0x8000_0000, Signed: true),
+        new("uint32", 2, 0xFFFF_FFFF),
+        new("bitfield32", 2, 0xFFFF_FFFF),
+        new("int64", 4, 0x8000_0000_0000_0000, Signed: true),
+        new("uint64", 4, ulong.MaxValue),
+        new("acc32", 2, 0),
+        new("acc64", 4, 0),
+        new("float32", 2, 0x7FC0_0000),
     ];
 
     public bool IsText => Name == "string";
@@ -20,9 +30,10 @@ internal sealed record PointType(string Name, int Size, ulong Absent, bool Signe
 
     public ushort[] AbsentWords => IsText ? new ushort[Size] : ToWords(Absent);
 
-    public static PointType Of(string name) => name.StartsWith("string", StringComparison.Ordinal)
-        ? new("string", int.Parse(name["string".Length..], CultureInfo.InvariantCulture), 0)
-        : Numbers.Single(type => type.Name == name);
+    public static PointType Of(string name) =>
+        name.StartsWith("string", StringComparison.Ordinal)
+            ? new("string", int.Parse(name["string".Length..], CultureInfo.InvariantCulture), 0)
+            : Numbers.Single(type => type.Name == name);
 
     public bool IsAbsent(ReadOnlySpan<ushort> words) => Bits(words) == Absent || !double.IsFinite(Decode(words));
 
@@ -31,7 +42,11 @@ internal sealed record PointType(string Name, int Size, ulong Absent, bool Signe
         var (bits, unused) = (Bits(words), 64 - (Size * 16));
 
         // A float becomes the shortest decimal that names it: 50.05, not 50.04999923706055.
-        return IsFloat ? double.Parse(BitConverter.UInt32BitsToSingle((uint)bits).ToString(CultureInfo.InvariantCulture), CultureInfo.InvariantCulture)
+        return IsFloat
+                ? double.Parse(
+                    BitConverter.UInt32BitsToSingle((uint)bits).ToString(CultureInfo.InvariantCulture),
+                    CultureInfo.InvariantCulture
+                )
             : Signed ? (double)((long)(bits << unused) >> unused)
             : bits;
     }
@@ -60,5 +75,6 @@ internal sealed record PointType(string Name, int Size, ulong Absent, bool Signe
         return bits;
     }
 
-    private ushort[] ToWords(ulong bits) => [.. Enumerable.Range(1, Size).Select(i => (ushort)(bits >> ((Size - i) * 16)))];
+    private ushort[] ToWords(ulong bits) =>
+        [.. Enumerable.Range(1, Size).Select(i => (ushort)(bits >> ((Size - i) * 16)))];
 }

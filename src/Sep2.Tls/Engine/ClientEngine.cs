@@ -39,8 +39,18 @@ internal sealed class ClientEngine : TlsClientProtocol, IEngine
         if (_omitRenegotiationInfo)
         {
             var hello = m_clientHello;
-            var suites = Array.FindAll(hello.CipherSuites, suite => suite != CipherSuite.TLS_EMPTY_RENEGOTIATION_INFO_SCSV);
-            m_clientHello = new(hello.Version, hello.Random, hello.SessionID, hello.Cookie, suites, hello.Extensions, hello.BindersSize);
+            var suites = Array.FindAll(hello.CipherSuites, suite =>
+                suite != CipherSuite.TLS_EMPTY_RENEGOTIATION_INFO_SCSV
+            );
+            m_clientHello = new(
+                hello.Version,
+                hello.Random,
+                hello.SessionID,
+                hello.Cookie,
+                suites,
+                hello.Extensions,
+                hello.BindersSize
+            );
         }
 
         base.SendClientHelloMessage();

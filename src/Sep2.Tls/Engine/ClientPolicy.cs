@@ -4,7 +4,9 @@ using Org.BouncyCastle.Tls;
 namespace Sep2.Tls;
 
 /// <summary>The client's choices in a handshake. The hello is kept plain, for the sake of embedded servers.</summary>
-internal sealed class ClientPolicy(Negotiation negotiation) : DefaultTlsClient(negotiation.Primitives), TlsAuthentication
+internal sealed class ClientPolicy(Negotiation negotiation)
+    : DefaultTlsClient(negotiation.Primitives),
+        TlsAuthentication
 {
     public override int GetMaxCertificateChainLength() => Negotiation.MaxChainLength;
 
@@ -12,17 +14,17 @@ internal sealed class ClientPolicy(Negotiation negotiation) : DefaultTlsClient(n
     public override bool ShouldCheckSigAlgOfPeerCerts() => false;
 
     // We never renegotiate, and a gateway may lack the extension.
-    public override void NotifySecureRenegotiation(bool secureRenegotiation)
-    {
-    }
+    public override void NotifySecureRenegotiation(bool secureRenegotiation) { }
 
-    public override void NotifySelectedCipherSuite(int selectedCipherSuite) => negotiation.CipherSuite = selectedCipherSuite;
+    public override void NotifySelectedCipherSuite(int selectedCipherSuite) =>
+        negotiation.CipherSuite = selectedCipherSuite;
 
     public override TlsSession? GetSessionToResume() => negotiation.Offer(negotiation.Settings.Sessions?.Latest);
 
     public override TlsAuthentication GetAuthentication() => this;
 
-    public void NotifyServerCertificate(TlsServerCertificate serverCertificate) => negotiation.Judge(serverCertificate.Certificate);
+    public void NotifyServerCertificate(TlsServerCertificate serverCertificate) =>
+        negotiation.Judge(serverCertificate.Certificate);
 
     public TlsCredentials GetClientCredentials(CertificateRequest certificateRequest) =>
         negotiation.Identity.Signer(m_context, certificateRequest.SupportedSignatureAlgorithms);
@@ -44,5 +46,7 @@ internal sealed class ClientPolicy(Negotiation negotiation) : DefaultTlsClient(n
     protected override CertificateStatusRequest? GetCertificateStatusRequest() => null;
 
     protected override IList<ServerName>? GetSniServerNames() =>
-        (negotiation.ServerName = negotiation.Settings.ServerName) is { } name ? [new(NameType.host_name, Encoding.ASCII.GetBytes(name))] : null;
+        (negotiation.ServerName = negotiation.Settings.ServerName) is { } name
+            ? [new(NameType.host_name, Encoding.ASCII.GetBytes(name))]
+            : null;
 }

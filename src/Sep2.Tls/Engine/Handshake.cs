@@ -7,14 +7,20 @@ internal static class Handshake
 {
     private const int MaxBytes = 64 * 1024;
 
-    public static async Task RunAsync(IDuplexPipe transport, TlsCodec codec, TlsSettings settings, HandshakeTurns? turns, CancellationToken cancel)
+    public static async Task RunAsync(
+        IDuplexPipe transport,
+        TlsCodec codec,
+        TlsSettings settings,
+        HandshakeTurns? turns,
+        CancellationToken cancel
+    )
     {
         using var deadline = new CancellationTokenSource(settings.HandshakeTimeout, settings.Clock);
         using var stop = CancellationTokenSource.CreateLinkedTokenSource(cancel, deadline.Token);
         var heard = false;
         try
         {
-            for (long consumed = 0; ;)
+            for (long consumed = 0; ; )
             {
                 codec.Drain(transport.Output);
                 await transport.Output.FlushAsync(stop.Token);
@@ -47,7 +53,9 @@ internal static class Handshake
 
                 if (!codec.IsEstablished && (read.IsCompleted || consumed > MaxBytes))
                 {
-                    throw read.IsCompleted ? Lost(heard, null) : new(TlsFailure.ProtocolError, $"the handshake is longer than {MaxBytes} bytes");
+                    throw read.IsCompleted
+                        ? Lost(heard, null)
+                        : new(TlsFailure.ProtocolError, $"the handshake is longer than {MaxBytes} bytes");
                 }
             }
         }
@@ -58,7 +66,10 @@ internal static class Handshake
         }
         catch (OperationCanceledException) when (deadline.IsCancellationRequested && !cancel.IsCancellationRequested)
         {
-            throw new TlsException(TlsFailure.TimedOut, $"the TLS handshake did not finish within {settings.HandshakeTimeout.TotalSeconds} s");
+            throw new TlsException(
+                TlsFailure.TimedOut,
+                $"the TLS handshake did not finish within {settings.HandshakeTimeout.TotalSeconds} s"
+            );
         }
         catch (Exception e) when (e is IOException or OperationCanceledException && !cancel.IsCancellationRequested)
         {
@@ -66,10 +77,14 @@ internal static class Handshake
         }
     }
 
-    private static TlsException Lost(bool heard, Exception? cause) => new(
-        heard ? TlsFailure.ConnectionLost : TlsFailure.NothingSent,
-        cause is null ? "the peer closed the connection during the TLS handshake" : $"the TLS handshake broke off: {cause.Message.TrimEnd('.')}",
-        cause);
+    private static TlsException Lost(bool heard, Exception? cause) =>
+        new(
+            heard ? TlsFailure.ConnectionLost : TlsFailure.NothingSent,
+            cause is null
+                ? "the peer closed the connection during the TLS handshake"
+                : $"the TLS handshake broke off: {cause.Message.TrimEnd('.')}",
+            cause
+        );
 
     private static async Task SendAlertAsync(PipeWriter output, TlsCodec codec, CancellationToken cancel)
     {

@@ -29,12 +29,21 @@ internal sealed class HandshakeCertificate(Certificate decoded) : TlsCertificate
     {
         try
         {
-            return new(Issuers.TryGetValue(Lfdi.Of(sent), out var known) && known.Der.Span.SequenceEqual(sent) ? known : Certificate.FromPeer(sent));
+            return new(
+                Issuers.TryGetValue(Lfdi.Of(sent), out var known) && known.Der.Span.SequenceEqual(sent)
+                    ? known
+                    : Certificate.FromPeer(sent)
+            );
         }
         catch (FormatException)
         {
-            throw new TlsFatalAlert(AlertDescription.bad_certificate,
-                new TlsException(TlsFailure.CertificateRefused, "a certificate is not valid X.509") { Fault = CertificateFault.BreaksProfile });
+            throw new TlsFatalAlert(
+                AlertDescription.bad_certificate,
+                new TlsException(TlsFailure.CertificateRefused, "a certificate is not valid X.509")
+                {
+                    Fault = CertificateFault.BreaksProfile,
+                }
+            );
         }
     }
 
@@ -55,9 +64,12 @@ internal sealed class HandshakeCertificate(Certificate decoded) : TlsCertificate
         Array.ForEach(chain.GetCertificateList(), certificate => ((HandshakeCertificate)certificate)._decoded = null);
 
     public TlsVerifier CreateVerifier(short signatureAlgorithm) =>
-        SupportsSignatureAlgorithm(signatureAlgorithm) ? this : throw new TlsFatalAlert(AlertDescription.certificate_unknown);
+        SupportsSignatureAlgorithm(signatureAlgorithm)
+            ? this
+            : throw new TlsFatalAlert(AlertDescription.certificate_unknown);
 
-    public bool VerifyRawSignature(DigitallySigned digitallySigned, byte[] hash) => Decoded.Verifies(hash, digitallySigned.Signature);
+    public bool VerifyRawSignature(DigitallySigned digitallySigned, byte[] hash) =>
+        Decoded.Verifies(hash, digitallySigned.Signature);
 
     public TlsStreamVerifier? GetStreamVerifier(DigitallySigned digitallySigned) => null;
 
@@ -65,9 +77,11 @@ internal sealed class HandshakeCertificate(Certificate decoded) : TlsCertificate
 
     public short GetLegacySignatureAlgorithm() => SignatureAlgorithm.ecdsa;
 
-    public bool SupportsSignatureAlgorithm(short signatureAlgorithm) => SupportsSignatureAlgorithmCA(signatureAlgorithm) && Decoded.MaySign;
+    public bool SupportsSignatureAlgorithm(short signatureAlgorithm) =>
+        SupportsSignatureAlgorithmCA(signatureAlgorithm) && Decoded.MaySign;
 
-    public bool SupportsSignatureAlgorithmCA(short signatureAlgorithm) => signatureAlgorithm == SignatureAlgorithm.ecdsa && Decoded.Curve is not null;
+    public bool SupportsSignatureAlgorithmCA(short signatureAlgorithm) =>
+        signatureAlgorithm == SignatureAlgorithm.ecdsa && Decoded.Curve is not null;
 
     public byte[] GetExtension(DerObjectIdentifier extensionOid) => Foreign().GetExtension(extensionOid);
 

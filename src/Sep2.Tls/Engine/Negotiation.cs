@@ -38,12 +38,24 @@ internal sealed class Negotiation(TlsSettings settings)
 
     public void Judge(Org.BouncyCastle.Tls.Certificate presented)
     {
-        List<Certificate> chain = [.. presented.GetCertificateList().Select(certificate => ((HandshakeCertificate)certificate).Decoded)];
-        var verdict = chain.Count == 0 ? Verdict.NoCertificate : settings.Watch?.Judge(chain) ?? settings.Validator.Validate(chain);
+        List<Certificate> chain =
+        [
+            .. presented.GetCertificateList().Select(certificate => ((HandshakeCertificate)certificate).Decoded),
+        ];
+        var verdict =
+            chain.Count == 0
+                ? Verdict.NoCertificate
+                : settings.Watch?.Judge(chain) ?? settings.Validator.Validate(chain);
         if (!verdict.IsTrusted)
         {
-            throw new TlsFatalAlert(AlertFor(verdict.Fault),
-                new TlsException(TlsFailure.CertificateRefused, verdict.Cause) { Fault = verdict.Fault, Certificate = chain.FirstOrDefault() });
+            throw new TlsFatalAlert(
+                AlertFor(verdict.Fault),
+                new TlsException(TlsFailure.CertificateRefused, verdict.Cause)
+                {
+                    Fault = verdict.Fault,
+                    Certificate = chain.FirstOrDefault(),
+                }
+            );
         }
 
         HandshakeCertificate.Remember(chain.Skip(1));
@@ -52,8 +64,13 @@ internal sealed class Negotiation(TlsSettings settings)
     }
 
     /// <summary>A resumed handshake shows no certificate, so the one that its session began with is judged again.</summary>
-    public Session? Offer(Session? session) => _offered =
-        session is not null && session.IsFor(settings) && (settings.Watch?.Judge(session.PeerChain) ?? session.Recheck?.Invoke()) is null ? session : null;
+    public Session? Offer(Session? session) =>
+        _offered =
+            session is not null
+            && session.IsFor(settings)
+            && (settings.Watch?.Judge(session.PeerChain) ?? session.Recheck?.Invoke()) is null
+                ? session
+                : null;
 
     public void Complete(TlsContext context)
     {
@@ -73,36 +90,56 @@ internal sealed class Negotiation(TlsSettings settings)
         HandshakeCertificate.Release(agreed.PeerCertificate);
     }
 
-    public TlsException Explain(IOException failure) => failure switch
-    {
-        { InnerException: TlsException ours } => ours,
-        TlsFatalAlertReceived alert => new(TlsFailure.AlertReceived,
-            $"the peer sent the TLS alert {AlertDescription.GetText(alert.AlertDescription)}{Advice(alert.AlertDescription)}", failure),
-        TlsFatalAlert { AlertDescription: AlertDescription.protocol_version } => new(TlsFailure.ProtocolError, "the peer does not offer TLS 1.2", failure),
-        TlsFatalAlert { AlertDescription: AlertDescription.decrypt_error } =>
-            new(TlsFailure.ProtocolError, "the peer's handshake signature is wrong; its key may not belong to its certificate", failure),
-        _ => new(TlsFailure.ProtocolError, $"the peer broke the TLS protocol: {PeerText.Printable(failure.Message)}", failure),
-    };
+    public TlsException Explain(IOException failure) =>
+        failure switch
+        {
+            { InnerException: TlsException ours } => ours,
+            TlsFatalAlertReceived alert => new(
+                TlsFailure.AlertReceived,
+                $"the peer sent the TLS alert {AlertDescription.GetText(alert.AlertDescription)}{Advice(alert.AlertDescription)}",
+                failure
+            ),
+            TlsFatalAlert { AlertDescription: AlertDescription.protocol_version } => new(
+                TlsFailure.ProtocolError,
+                "the peer does not offer TLS 1.2",
+                failure
+            ),
+            TlsFatalAlert { AlertDescription: AlertDescription.decrypt_error } => new(
+                TlsFailure.ProtocolError,
+                "the peer's handshake signature is wrong; its key may not belong to its certificate",
+                failure
+            ),
+            _ => new(
+                TlsFailure.ProtocolError,
+                $"the peer broke the TLS protocol: {PeerText.Printable(failure.Message)}",
+                failure
+            ),
+        };
 
-    private static short AlertFor(CertificateFault fault) => fault switch
-    {
-        // TLS 1.2 has no certificate_required.
-        CertificateFault.Missing => AlertDescription.handshake_failure,
-        CertificateFault.UnknownIssuer => AlertDescription.unknown_ca,
-        CertificateFault.Expired or CertificateFault.NotYetValid => AlertDescription.certificate_expired,
-        CertificateFault.Revoked => AlertDescription.certificate_revoked,
-        CertificateFault.WrongRole => AlertDescription.access_denied,
-        CertificateFault.NotPinned => AlertDescription.certificate_unknown,
-        _ => AlertDescription.bad_certificate,
-    };
+    private static short AlertFor(CertificateFault fault) =>
+        fault switch
+        {
+            // TLS 1.2 has no certificate_required.
+            CertificateFault.Missing => AlertDescription.handshake_failure,
+            CertificateFault.UnknownIssuer => AlertDescription.unknown_ca,
+            CertificateFault.Expired or CertificateFault.NotYetValid => AlertDescription.certificate_expired,
+            CertificateFault.Revoked => AlertDescription.certificate_revoked,
+            CertificateFault.WrongRole => AlertDescription.access_denied,
+            CertificateFault.NotPinned => AlertDescription.certificate_unknown,
+            _ => AlertDescription.bad_certificate,
+        };
 
-    private string Advice(short alert) => alert switch
-    {
-        (>= AlertDescription.bad_certificate and <= AlertDescription.certificate_unknown) or AlertDescription.unknown_ca or AlertDescription.access_denied =>
-            ": it does not accept our certificate",
-        AlertDescription.unrecognized_name => ": it does not know the server name",
-        AlertDescription.handshake_failure or AlertDescription.illegal_parameter when Identity.Group is >= NamedGroup.brainpoolP256r1 and <= NamedGroup.brainpoolP512r1 =>
-            $"; check that it has the group {NamedGroup.GetName(Identity.Group)} enabled",
-        _ => "",
-    };
+    private string Advice(short alert) =>
+        alert switch
+        {
+            (>= AlertDescription.bad_certificate and <= AlertDescription.certificate_unknown)
+            or AlertDescription.unknown_ca
+            or AlertDescription.access_denied => ": it does not accept our certificate",
+            AlertDescription.unrecognized_name => ": it does not know the server name",
+            AlertDescription.handshake_failure
+            or AlertDescription.illegal_parameter
+                when Identity.Group is >= NamedGroup.brainpoolP256r1 and <= NamedGroup.brainpoolP512r1 =>
+                $"; check that it has the group {NamedGroup.GetName(Identity.Group)} enabled",
+            _ => "",
+        };
 }

@@ -25,7 +25,10 @@ internal sealed class PlatformEcdh(ECCurve curve) : TlsECDomain, TlsAgreement
 
     // RFC 8422 has no other form.
     public void ReceivePeerValue(byte[] peerValue) =>
-        _peer = peerValue is [Uncompressed, _, ..] && peerValue.Length % 2 == 1 ? peerValue : throw new TlsFatalAlert(AlertDescription.illegal_parameter);
+        _peer =
+            peerValue is [Uncompressed, _, ..] && peerValue.Length % 2 == 1
+                ? peerValue
+                : throw new TlsFatalAlert(AlertDescription.illegal_parameter);
 
     public TlsSecret CalculateSecret()
     {
@@ -33,13 +36,22 @@ internal sealed class PlatformEcdh(ECCurve curve) : TlsECDomain, TlsAgreement
         var middle = (_peer.Length / 2) + 1;
         try
         {
-            using var peer = ECDiffieHellman.Create(new ECParameters { Curve = curve, Q = new() { X = _peer[1..middle], Y = _peer[middle..] } });
+            using var peer = ECDiffieHellman.Create(
+                new ECParameters
+                {
+                    Curve = curve,
+                    Q = new() { X = _peer[1..middle], Y = _peer[middle..] },
+                }
+            );
             using var key = peer.PublicKey;
             return new BcTlsSecret(TlsPrimitives.Shared, own.DeriveRawSecretAgreement(key));
         }
         catch (Exception e) when (e is CryptographicException or PlatformNotSupportedException)
         {
-            throw Negotiation.Mismatch("the peer's key share is not a point on the curve", AlertDescription.illegal_parameter);
+            throw Negotiation.Mismatch(
+                "the peer's key share is not a point on the curve",
+                AlertDescription.illegal_parameter
+            );
         }
     }
 }

@@ -18,7 +18,10 @@ internal sealed class ServerPolicy(Negotiation negotiation) : DefaultTlsServer(n
     {
         if (secureRenegotiation && negotiation.Settings.RefuseRenegotiationInfo)
         {
-            throw Negotiation.Mismatch("the peer sent renegotiation_info or its signalling suite", AlertDescription.illegal_parameter);
+            throw Negotiation.Mismatch(
+                "the peer sent renegotiation_info or its signalling suite",
+                AlertDescription.illegal_parameter
+            );
         }
     }
 
@@ -27,39 +30,59 @@ internal sealed class ServerPolicy(Negotiation negotiation) : DefaultTlsServer(n
     public override void ProcessClientExtensions(IDictionary<int, byte[]>? clientExtensions)
     {
         base.ProcessClientExtensions(clientExtensions);
-        var host = TlsExtensionsUtilities.GetServerNameExtensionClient(clientExtensions)?.FirstOrDefault(name => name.NameType == NameType.host_name);
+        var host = TlsExtensionsUtilities
+            .GetServerNameExtensionClient(clientExtensions)
+            ?.FirstOrDefault(name => name.NameType == NameType.host_name);
         negotiation.ServerName = host is null ? null : PeerText.Printable(Encoding.ASCII.GetString(host.NameData), 255);
-        if (negotiation.Settings.RequiredServerNames?.Contains(negotiation.ServerName, StringComparer.OrdinalIgnoreCase) == false)
+        if (
+            negotiation.Settings.RequiredServerNames?.Contains(negotiation.ServerName, StringComparer.OrdinalIgnoreCase)
+            == false
+        )
         {
-            var cause = host is null ? "the peer sent no server name" : $"the server name '{negotiation.ServerName}' is unknown";
+            var cause = host is null
+                ? "the peer sent no server name"
+                : $"the server name '{negotiation.ServerName}' is unknown";
             throw Negotiation.Mismatch(cause, AlertDescription.unrecognized_name);
         }
     }
 
-    public override TlsSession? GetSessionToResume(byte[] sessionID) => negotiation.Offer(
-        negotiation.Settings.Sessions?.Find(sessionID) is { } session && session.Fits(m_offeredCipherSuites, m_clientExtensions, negotiation.ServerName) ? session : null);
+    public override TlsSession? GetSessionToResume(byte[] sessionID) =>
+        negotiation.Offer(
+            negotiation.Settings.Sessions?.Find(sessionID) is { } session
+            && session.Fits(m_offeredCipherSuites, m_clientExtensions, negotiation.ServerName)
+                ? session
+                : null
+        );
 
-    public override byte[]? GetNewSessionID() => negotiation.Settings.Sessions is null ? null : RandomNumberGenerator.GetBytes(SessionCache.IdLength);
+    public override byte[]? GetNewSessionID() =>
+        negotiation.Settings.Sessions is null ? null : RandomNumberGenerator.GetBytes(SessionCache.IdLength);
 
     public override int GetSelectedCipherSuite()
     {
         if (!m_offeredCipherSuites.Intersect(m_cipherSuites).Any())
         {
-            throw Negotiation.Mismatch($"the peer offers none of the cipher suites {string.Join(", ", m_cipherSuites.Select(Algorithms.NameOfSuite))}");
+            throw Negotiation.Mismatch(
+                $"the peer offers none of the cipher suites {string.Join(", ", m_cipherSuites.Select(Algorithms.NameOfSuite))}"
+            );
         }
 
         // RFC 8422, 5.1: the groups also say which certificates a client can verify.
-        if (m_context.SecurityParameters.ClientSupportedGroups is { } offered && !offered.Contains(negotiation.Identity.Group))
+        if (
+            m_context.SecurityParameters.ClientSupportedGroups is { } offered
+            && !offered.Contains(negotiation.Identity.Group)
+        )
         {
             throw Negotiation.Mismatch(
-                $"the peer does not offer the group {NamedGroup.GetName(negotiation.Identity.Group)}, which our certificate needs; " +
-                $"it offers {string.Join(", ", offered.Take(16).Select(NamedGroup.GetName))}");
+                $"the peer does not offer the group {NamedGroup.GetName(negotiation.Identity.Group)}, which our certificate needs; "
+                    + $"it offers {string.Join(", ", offered.Take(16).Select(NamedGroup.GetName))}"
+            );
         }
 
         return negotiation.CipherSuite = base.GetSelectedCipherSuite();
     }
 
-    public override CertificateRequest GetCertificateRequest() => new([ClientCertificateType.ecdsa_sign], Algorithms.Signatures, null);
+    public override CertificateRequest GetCertificateRequest() =>
+        new([ClientCertificateType.ecdsa_sign], Algorithms.Signatures, null);
 
     public override void NotifyClientCertificate(Certificate clientCertificate) => negotiation.Judge(clientCertificate);
 

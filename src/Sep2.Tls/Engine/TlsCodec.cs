@@ -20,9 +20,7 @@ internal sealed class TlsCodec(IEngine engine, Negotiation negotiation) : IStrea
 
     public void OfferHandshake(ref ReadOnlySequence<byte> input)
     {
-        while (!IsEstablished && TryOffer(ref input, null))
-        {
-        }
+        while (!IsEstablished && TryOffer(ref input, null)) { }
     }
 
     public bool Decode(ref ReadOnlySequence<byte> input, bool isFinal, IBufferWriter<byte> output)
@@ -39,7 +37,10 @@ internal sealed class TlsCodec(IEngine engine, Negotiation negotiation) : IStrea
 
             // Many devices close without close_notify, so only a cut record counts as a failure.
             return isFinal && !input.IsEmpty && !engine.PeerClosed
-                ? throw new TlsException(TlsFailure.ConnectionLost, "the connection ended in the middle of a TLS record")
+                ? throw new TlsException(
+                    TlsFailure.ConnectionLost,
+                    "the connection ended in the middle of a TLS record"
+                )
                 : !engine.PeerClosed;
         }
     }
@@ -135,7 +136,10 @@ internal sealed class TlsCodec(IEngine engine, Negotiation negotiation) : IStrea
 
         var record = input.Slice(0, length);
         input = input.Slice(length);
-        var direct = data is not null && !_protocol.IsClosed && record.FirstSpan is [(byte)ContentType.application_data, ..] ? negotiation.Primitives.Records : null;
+        var direct =
+            data is not null && !_protocol.IsClosed && record.FirstSpan is [(byte)ContentType.application_data, ..]
+                ? negotiation.Primitives.Records
+                : null;
 
         // BouncyCastle gets a copy, because it decrypts in place.
         var copy = direct is not null && record.IsSingleSegment ? null : ArrayPool<byte>.Shared.Rent(length);
@@ -152,7 +156,11 @@ internal sealed class TlsCodec(IEngine engine, Negotiation negotiation) : IStrea
             }
             else
             {
-                direct.ReadData(copy is null ? record.FirstSpan : copy.AsSpan(0, length), _protocol.ApplicationDataLimit, data!);
+                direct.ReadData(
+                    copy is null ? record.FirstSpan : copy.AsSpan(0, length),
+                    _protocol.ApplicationDataLimit,
+                    data!
+                );
             }
 
             return true;
@@ -184,7 +192,10 @@ internal sealed class TlsCodec(IEngine engine, Negotiation negotiation) : IStrea
         {
             engine.Fail(AlertDescription.unexpected_message);
             var hint = char.IsAsciiLetterUpper((char)header[0]) ? ", as plain HTTP does" : "";
-            throw new TlsException(TlsFailure.ProtocolError, $"the peer does not speak TLS: a record starts with 0x{header[0]:X2}{hint}");
+            throw new TlsException(
+                TlsFailure.ProtocolError,
+                $"the peer does not speak TLS: a record starts with 0x{header[0]:X2}{hint}"
+            );
         }
 
         if (known < HeaderLength)
@@ -196,7 +207,10 @@ internal sealed class TlsCodec(IEngine engine, Negotiation negotiation) : IStrea
         if (length > MaxCiphertext)
         {
             engine.Fail(AlertDescription.record_overflow);
-            throw new TlsException(TlsFailure.ProtocolError, $"a TLS record of {length} bytes exceeds the limit of {MaxCiphertext}");
+            throw new TlsException(
+                TlsFailure.ProtocolError,
+                $"a TLS record of {length} bytes exceeds the limit of {MaxCiphertext}"
+            );
         }
 
         return HeaderLength + length;

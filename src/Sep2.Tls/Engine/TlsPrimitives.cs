@@ -19,16 +19,42 @@ internal sealed class TlsPrimitives() : BcTlsCrypto(Randomness)
     public AeadRecords? Records { get; private set; }
 
     public override TlsCertificate CreateCertificate(short type, byte[] encoding) =>
-        type == CertificateType.X509 ? HandshakeCertificate.Read(encoding) : throw new TlsFatalAlert(AlertDescription.unsupported_certificate);
+        type == CertificateType.X509
+            ? HandshakeCertificate.Read(encoding)
+            : throw new TlsFatalAlert(AlertDescription.unsupported_certificate);
 
     public override TlsECDomain CreateECDomain(TlsECConfig ecConfig) =>
-        PlatformCurves.Find(NamedGroup.GetName(ecConfig.NamedGroup)) is { } curve ? new PlatformEcdh(curve) : base.CreateECDomain(ecConfig);
+        PlatformCurves.Find(NamedGroup.GetName(ecConfig.NamedGroup)) is { } curve
+            ? new PlatformEcdh(curve)
+            : base.CreateECDomain(ecConfig);
 
-    public override TlsCipher CreateCipher(TlsCryptoParameters cryptoParams, int encryptionAlgorithm, int macAlgorithm) => (Records = encryptionAlgorithm switch
-    {
-        EncryptionAlgorithm.AES_128_CCM_8 => AeadRecords.Create(cryptoParams, isCcm: true, keyLength: 16, tagLength: 8),
-        EncryptionAlgorithm.AES_128_GCM => AeadRecords.Create(cryptoParams, isCcm: false, keyLength: 16, tagLength: 16),
-        EncryptionAlgorithm.AES_256_GCM => AeadRecords.Create(cryptoParams, isCcm: false, keyLength: 32, tagLength: 16),
-        _ => null,
-    }) ?? base.CreateCipher(cryptoParams, encryptionAlgorithm, macAlgorithm);
+    public override TlsCipher CreateCipher(
+        TlsCryptoParameters cryptoParams,
+        int encryptionAlgorithm,
+        int macAlgorithm
+    ) =>
+        (
+            Records = encryptionAlgorithm switch
+            {
+                EncryptionAlgorithm.AES_128_CCM_8 => AeadRecords.Create(
+                    cryptoParams,
+                    isCcm: true,
+                    keyLength: 16,
+                    tagLength: 8
+                ),
+                EncryptionAlgorithm.AES_128_GCM => AeadRecords.Create(
+                    cryptoParams,
+                    isCcm: false,
+                    keyLength: 16,
+                    tagLength: 16
+                ),
+                EncryptionAlgorithm.AES_256_GCM => AeadRecords.Create(
+                    cryptoParams,
+                    isCcm: false,
+                    keyLength: 32,
+                    tagLength: 16
+                ),
+                _ => null,
+            }
+        ) ?? base.CreateCipher(cryptoParams, encryptionAlgorithm, macAlgorithm);
 }

@@ -12,44 +12,64 @@ namespace Sep2.Tls;
 public static partial class MutualTlsExtensions
 {
     /// <summary>Requires mutual TLS, sets <see cref="ITlsPeerFeature"/> and passes on the plaintext. Refusals are logged.</summary>
-    public static IConnectionBuilder UseMutualTls(this IConnectionBuilder builder, TlsSettings settings) => builder.UseMutualTls(_ => settings);
+    public static IConnectionBuilder UseMutualTls(this IConnectionBuilder builder, TlsSettings settings) =>
+        builder.UseMutualTls(_ => settings);
 
     /// <param name="settings">Asked for each connection, so certificates can change. Null lets a connection pass without TLS.</param>
     /// <param name="refused">Told of each failed handshake, besides the log.</param>
     public static IConnectionBuilder UseMutualTls(
-        this IConnectionBuilder builder, Func<ConnectionContext, TlsSettings?> settings, Action<EndPoint?, TlsException>? refused = null)
+        this IConnectionBuilder builder,
+        Func<ConnectionContext, TlsSettings?> settings,
+        Action<EndPoint?, TlsException>? refused = null
+    )
     {
-        var log = builder.ApplicationServices.GetService<ILoggerFactory>()?.CreateLogger("Sep2.Tls") ?? NullLogger.Instance;
-        return builder.Use(next => async connection =>
-        {
-            if (settings(connection) is not { } chosen)
+        var log = builder.ApplicationServices.GetService<ILoggerFactory>()?.CreateLogger("Sep2.Tls")
+            ?? NullLogger.Instance;
+        return builder.Use(next =>
+            async connection =>
             {
-                await next(connection);
-                return;
-            }
+                if (settings(connection) is not { } chosen)
+                {
+                    await next(connection);
+                    return;
+                }
 
-            await using var tls = await connection.TryAcceptTlsAsync(chosen, log, refused);
-            if (tls is null)
-            {
-                return;
-            }
+                await using var tls = await connection.TryAcceptTlsAsync(chosen, log, refused);
+                if (tls is null)
+                {
+                    return;
+                }
 
-            await connection.RunAsPeerAsync(tls, next);
-        });
+                await connection.RunAsPeerAsync(tls, next);
+            }
+        );
     }
 
     /// <summary>As <c>UseMutualTls</c>, for one connection and with the failure left to the caller.</summary>
     /// <exception cref="TlsException">The handshake failed.</exception>
-    public static async Task RunSecuredAsync(this ConnectionContext connection, TlsSettings settings, ConnectionDelegate next, Action<TlsException>? distrusted = null)
+    public static async Task RunSecuredAsync(
+        this ConnectionContext connection,
+        TlsSettings settings,
+        ConnectionDelegate next,
+        Action<TlsException>? distrusted = null
+    )
     {
-        await using var tls = await TlsConnection.AcceptAsync(connection.Transport, Naming(connection, settings), StoppingOf(connection));
+        await using var tls = await TlsConnection.AcceptAsync(
+            connection.Transport,
+            Naming(connection, settings),
+            StoppingOf(connection)
+        );
         tls.Distrusted = distrusted;
         await connection.RunAsPeerAsync(tls, next);
     }
 
     /// <summary>Runs the server's handshake. A failure is logged, reported and gives null.</summary>
     public static async Task<TlsConnection?> TryAcceptTlsAsync(
-        this ConnectionContext connection, TlsSettings settings, ILogger log, Action<EndPoint?, TlsException>? refused)
+        this ConnectionContext connection,
+        TlsSettings settings,
+        ILogger log,
+        Action<EndPoint?, TlsException>? refused
+    )
     {
         var stopping = StoppingOf(connection);
         try
@@ -90,7 +110,12 @@ public static partial class MutualTlsExtensions
     }
 
     private static TlsSettings Naming(ConnectionContext connection, TlsSettings settings) =>
-        settings is { Watch: not null, Peer: null } ? settings with { Peer = $"{connection.RemoteEndPoint} on {connection.LocalEndPoint}" } : settings;
+        settings is { Watch: not null, Peer: null }
+            ? settings with
+            {
+                Peer = $"{connection.RemoteEndPoint} on {connection.LocalEndPoint}",
+            }
+            : settings;
 
     private static CancellationToken StoppingOf(ConnectionContext connection) =>
         connection.Features.Get<IConnectionLifetimeNotificationFeature>()?.ConnectionClosedRequested ?? default;
@@ -104,7 +129,13 @@ public static partial class MutualTlsExtensions
     }
 
     [LoggerMessage(EventId = 2001, Message = "TLS handshake with {Peer} on {Listener} failed: {Cause}")]
-    private static partial void Refused(this ILogger log, LogLevel level, EndPoint? peer, EndPoint? listener, string cause);
+    private static partial void Refused(
+        this ILogger log,
+        LogLevel level,
+        EndPoint? peer,
+        EndPoint? listener,
+        string cause
+    );
 
     // Kestrel reports the scheme https when a connection has this feature.
     private sealed class HttpsMarker(TlsConnection tls) : ITlsConnectionFeature
@@ -115,6 +146,7 @@ public static partial class MutualTlsExtensions
             set;
         }
 
-        public Task<X509Certificate2?> GetClientCertificateAsync(CancellationToken cancellationToken) => Task.FromResult(ClientCertificate);
+        public Task<X509Certificate2?> GetClientCertificateAsync(CancellationToken cancellationToken) =>
+            Task.FromResult(ClientCertificate);
     }
 }

@@ -1,13 +1,16 @@
 namespace Sep2.Tls;
 
 /// <summary>Items by their owners, who take turns. It knows who has the most. Its user does the locking.</summary>
-internal sealed class Crowd<TKey, TItem> where TKey : notnull
+internal sealed class Crowd<TKey, TItem>
+    where TKey : notnull
 {
     private readonly Dictionary<TKey, Owner> _owners = [];
     private readonly LinkedList<Owner> _rota = [];
 
     // Most owners have one item, and stay out of this.
-    private readonly SortedSet<Owner> _withSeveral = new(Comparer<Owner>.Create((a, b) => (a.Items.Count, a.Number).CompareTo((b.Items.Count, b.Number))));
+    private readonly SortedSet<Owner> _withSeveral = new(
+        Comparer<Owner>.Create((a, b) => (a.Items.Count, a.Number).CompareTo((b.Items.Count, b.Number)))
+    );
     private long _numbers;
 
     public int Count { get; private set; }

@@ -13,7 +13,11 @@ public sealed class HandshakeGate(int maxInProgress)
     private readonly Seats<IPAddress> _inProgress = new(maxInProgress);
 
     // Well below the seats, so that those are only ever short because of peers that stall. A fleet may share one address.
-    private readonly Turnstile<IPAddress> _computing = new(Environment.ProcessorCount, Math.Max(1, maxInProgress / 2), share: int.MaxValue);
+    private readonly Turnstile<IPAddress> _computing = new(
+        Environment.ProcessorCount,
+        Math.Max(1, maxInProgress / 2),
+        share: int.MaxValue
+    );
 
     internal HandshakeTurns Admit(ConnectionContext connection, TimeProvider clock)
     {
@@ -25,11 +29,17 @@ public sealed class HandshakeGate(int maxInProgress)
 public static class ConnectionClosing
 {
     /// <summary>From any thread: a request that is under way is still answered.</summary>
-    public static void CloseSoon(this ConnectionContext connection) => connection.Features.Get<IConnectionLifetimeNotificationFeature>()?.RequestClose();
+    public static void CloseSoon(this ConnectionContext connection) =>
+        connection.Features.Get<IConnectionLifetimeNotificationFeature>()?.RequestClose();
 }
 
 /// <summary>One handshake's place in a <see cref="HandshakeGate"/>.</summary>
-internal sealed class HandshakeTurns(Turnstile<IPAddress> computing, IPAddress from, IDisposable seat, TimeProvider clock) : IDisposable
+internal sealed class HandshakeTurns(
+    Turnstile<IPAddress> computing,
+    IPAddress from,
+    IDisposable seat,
+    TimeProvider clock
+) : IDisposable
 {
     // A handshake that began any later might time out at either end after all, and its work would be lost.
     private static readonly TimeSpan LongestWait = TimeSpan.FromSeconds(10);

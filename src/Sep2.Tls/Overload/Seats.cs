@@ -1,7 +1,8 @@
 namespace Sep2.Tls;
 
 /// <summary>A bound on things that peers hold for as long as they like. Room is made at the cost of whoever holds the most.</summary>
-public sealed class Seats<TKey>(int capacity) where TKey : notnull
+public sealed class Seats<TKey>(int capacity)
+    where TKey : notnull
 {
     private readonly Lock _lock = new();
     private readonly Crowd<TKey, Action> _seated = new();

@@ -18,7 +18,8 @@ public enum Admission
 /// </summary>
 /// <param name="maxWaiting">Beyond this, the client with the most loses its newest.</param>
 /// <param name="share">How many a client of weight 1 may have waiting while others wait too.</param>
-public sealed class Turnstile<TKey>(int turns, int maxWaiting, int share) where TKey : notnull
+public sealed class Turnstile<TKey>(int turns, int maxWaiting, int share)
+    where TKey : notnull
 {
     private readonly Lock _lock = new();
     private readonly Crowd<TKey, Waiter> _waiting = new();
@@ -85,7 +86,10 @@ public sealed class Turnstile<TKey>(int turns, int maxWaiting, int share) where 
         Waiter? next;
         lock (_lock)
         {
-            next = _ahead.TryDequeue(out var begun) ? begun : _waiting.Count > 0 ? _waiting.RemoveNext() : null;
+            next =
+                _ahead.TryDequeue(out var begun) ? begun
+                : _waiting.Count > 0 ? _waiting.RemoveNext()
+                : null;
             _taken -= next is null ? 1 : 0;
         }
 

@@ -79,7 +79,12 @@ public sealed class CodecPipe : IDuplexPipe, IAsyncDisposable
     }
 
     private static PipeOptions Buffering(PipeScheduler reader) =>
-        new(readerScheduler: reader, pauseWriterThreshold: 64 * 1024, resumeWriterThreshold: 32 * 1024, useSynchronizationContext: false);
+        new(
+            readerScheduler: reader,
+            pauseWriterThreshold: 64 * 1024,
+            resumeWriterThreshold: 32 * 1024,
+            useSynchronizationContext: false
+        );
 
     private async Task DecodeAsync()
     {
@@ -97,7 +102,10 @@ public sealed class CodecPipe : IDuplexPipe, IAsyncDisposable
                 var input = read.Buffer;
                 try
                 {
-                    InputEnded = !_disposed && _cut is null && (!_codec.Decode(ref input, read.IsCompleted, _decoded.Writer) || read.IsCompleted);
+                    InputEnded =
+                        !_disposed
+                        && _cut is null
+                        && (!_codec.Decode(ref input, read.IsCompleted, _decoded.Writer) || read.IsCompleted);
                 }
                 finally
                 {

@@ -41,7 +41,9 @@ internal sealed class EncodingWriter(PipeWriter transport, IStreamCodec codec, T
     {
         EncodeBlock();
         codec.Rest();
-        return _refused || _ending is not null ? new(new FlushResult(isCanceled: false, isCompleted: true)) : transport.FlushAsync(cancellationToken);
+        return _refused || _ending is not null
+            ? new(new FlushResult(isCanceled: false, isCompleted: true))
+            : transport.FlushAsync(cancellationToken);
     }
 
     /// <summary>From any thread: later writes are dropped, and their flush says that the reader has gone.</summary>

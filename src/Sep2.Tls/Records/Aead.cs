@@ -14,31 +14,57 @@ internal abstract class Aead : IDisposable
         : AesCcm.IsSupported ? new Ccm(new(key))
         : null;
 
-    public abstract void Seal(ReadOnlySpan<byte> nonce, ReadOnlySpan<byte> header, ReadOnlySpan<byte> plain, Span<byte> sealedText);
+    public abstract void Seal(
+        ReadOnlySpan<byte> nonce,
+        ReadOnlySpan<byte> header,
+        ReadOnlySpan<byte> plain,
+        Span<byte> sealedText
+    );
 
     /// <exception cref="CryptographicException">The text is not authentic.</exception>
-    public abstract void Open(ReadOnlySpan<byte> nonce, ReadOnlySpan<byte> header, ReadOnlySpan<byte> sealedText, Span<byte> plain);
+    public abstract void Open(
+        ReadOnlySpan<byte> nonce,
+        ReadOnlySpan<byte> header,
+        ReadOnlySpan<byte> sealedText,
+        Span<byte> plain
+    );
 
     public abstract void Dispose();
 
     internal sealed class Gcm(AesGcm gcm) : Aead
     {
-        public override void Seal(ReadOnlySpan<byte> nonce, ReadOnlySpan<byte> header, ReadOnlySpan<byte> plain, Span<byte> sealedText) =>
-            gcm.Encrypt(nonce, plain, sealedText[..plain.Length], sealedText[plain.Length..], header);
+        public override void Seal(
+            ReadOnlySpan<byte> nonce,
+            ReadOnlySpan<byte> header,
+            ReadOnlySpan<byte> plain,
+            Span<byte> sealedText
+        ) => gcm.Encrypt(nonce, plain, sealedText[..plain.Length], sealedText[plain.Length..], header);
 
-        public override void Open(ReadOnlySpan<byte> nonce, ReadOnlySpan<byte> header, ReadOnlySpan<byte> sealedText, Span<byte> plain) =>
-            gcm.Decrypt(nonce, sealedText[..plain.Length], sealedText[plain.Length..], plain, header);
+        public override void Open(
+            ReadOnlySpan<byte> nonce,
+            ReadOnlySpan<byte> header,
+            ReadOnlySpan<byte> sealedText,
+            Span<byte> plain
+        ) => gcm.Decrypt(nonce, sealedText[..plain.Length], sealedText[plain.Length..], plain, header);
 
         public override void Dispose() => gcm.Dispose();
     }
 
     internal sealed class Ccm(AesCcm ccm) : Aead
     {
-        public override void Seal(ReadOnlySpan<byte> nonce, ReadOnlySpan<byte> header, ReadOnlySpan<byte> plain, Span<byte> sealedText) =>
-            ccm.Encrypt(nonce, plain, sealedText[..plain.Length], sealedText[plain.Length..], header);
+        public override void Seal(
+            ReadOnlySpan<byte> nonce,
+            ReadOnlySpan<byte> header,
+            ReadOnlySpan<byte> plain,
+            Span<byte> sealedText
+        ) => ccm.Encrypt(nonce, plain, sealedText[..plain.Length], sealedText[plain.Length..], header);
 
-        public override void Open(ReadOnlySpan<byte> nonce, ReadOnlySpan<byte> header, ReadOnlySpan<byte> sealedText, Span<byte> plain) =>
-            ccm.Decrypt(nonce, sealedText[..plain.Length], sealedText[plain.Length..], plain, header);
+        public override void Open(
+            ReadOnlySpan<byte> nonce,
+            ReadOnlySpan<byte> header,
+            ReadOnlySpan<byte> sealedText,
+            Span<byte> plain
+        ) => ccm.Decrypt(nonce, sealedText[..plain.Length], sealedText[plain.Length..], plain, header);
 
         public override void Dispose() => ccm.Dispose();
     }

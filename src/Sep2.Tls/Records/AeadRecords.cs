@@ -11,7 +11,9 @@ namespace Sep2.Tls;
 /// The records of an AES-GCM or AES-CCM connection (RFC 5246, 6.2.3.3; RFC 5288; RFC 6655). Application data goes straight
 /// from one pipe's buffer to the other's. BouncyCastle sends its own records through here too, so this class does the counting.
 /// </summary>
-internal sealed class AeadRecords(AeadRecords.Direction sending, AeadRecords.Direction receiving, int tagLength) : TlsCipher, IDisposable
+internal sealed class AeadRecords(AeadRecords.Direction sending, AeadRecords.Direction receiving, int tagLength)
+    : TlsCipher,
+        IDisposable
 {
     public const int HeaderLength = 5;
 
@@ -27,14 +29,18 @@ internal sealed class AeadRecords(AeadRecords.Direction sending, AeadRecords.Dir
     public static AeadRecords? Create(TlsCryptoParameters parameters, bool isCcm, int keyLength, int tagLength)
     {
         var block = TlsImplUtilities.CalculateKeyBlock(parameters, 2 * (keyLength + SaltLength));
-        var (sending, receiving) = (Of(parameters.IsServer ? 1 : 0, seals: true), Of(parameters.IsServer ? 0 : 1, seals: false));
+        var (sending, receiving) = (
+            Of(parameters.IsServer ? 1 : 0, seals: true),
+            Of(parameters.IsServer ? 0 : 1, seals: false)
+        );
         CryptographicOperations.ZeroMemory(block);
         return sending is null || receiving is null ? null : new(sending, receiving, tagLength);
 
         // The client's key, the server's, and then their salts.
-        Direction? Of(int writer, bool seals) => Aead.Create(isCcm, block.AsSpan(writer * keyLength, keyLength), tagLength, seals) is { } key
-            ? new(key, BinaryPrimitives.ReadUInt32BigEndian(block.AsSpan((2 * keyLength) + (writer * SaltLength))))
-            : null;
+        Direction? Of(int writer, bool seals) =>
+            Aead.Create(isCcm, block.AsSpan(writer * keyLength, keyLength), tagLength, seals) is { } key
+                ? new(key, BinaryPrimitives.ReadUInt32BigEndian(block.AsSpan((2 * keyLength) + (writer * SaltLength))))
+                : null;
     }
 
     public void WriteData(ReadOnlySpan<byte> data, IBufferWriter<byte> output)
@@ -50,22 +56,50 @@ internal sealed class AeadRecords(AeadRecords.Direction sending, AeadRecords.Dir
     public void ReadData(ReadOnlySpan<byte> record, int limit, IBufferWriter<byte> output)
     {
         var length = PlainLength(record.Length - HeaderLength);
-        var plain = length <= limit ? output.GetSpan(length)[..length] : throw new TlsFatalAlert(AlertDescription.record_overflow);
-        Open(ContentType.application_data, BinaryPrimitives.ReadUInt16BigEndian(record[1..]), record[HeaderLength..], plain);
+        var plain =
+            length <= limit
+                ? output.GetSpan(length)[..length]
+                : throw new TlsFatalAlert(AlertDescription.record_overflow);
+        Open(
+            ContentType.application_data,
+            BinaryPrimitives.ReadUInt16BigEndian(record[1..]),
+            record[HeaderLength..],
+            plain
+        );
         output.Advance(length);
     }
 
-    public TlsEncodeResult EncodePlaintext(long seqNo, short contentType, ProtocolVersion recordVersion, int headerAllocation, byte[] plaintext, int offset, int len) =>
-        EncodePlaintext(seqNo, contentType, recordVersion, headerAllocation, plaintext.AsSpan(offset, len));
+    public TlsEncodeResult EncodePlaintext(
+        long seqNo,
+        short contentType,
+        ProtocolVersion recordVersion,
+        int headerAllocation,
+        byte[] plaintext,
+        int offset,
+        int len
+    ) => EncodePlaintext(seqNo, contentType, recordVersion, headerAllocation, plaintext.AsSpan(offset, len));
 
-    public TlsEncodeResult EncodePlaintext(long seqNo, short contentType, ProtocolVersion recordVersion, int headerAllocation, ReadOnlySpan<byte> plaintext)
+    public TlsEncodeResult EncodePlaintext(
+        long seqNo,
+        short contentType,
+        ProtocolVersion recordVersion,
+        int headerAllocation,
+        ReadOnlySpan<byte> plaintext
+    )
     {
         var record = new byte[headerAllocation + Overhead + plaintext.Length];
         Seal(contentType, plaintext, record.AsSpan(headerAllocation));
         return new(record, 0, record.Length, contentType);
     }
 
-    public TlsDecodeResult DecodeCiphertext(long seqNo, short recordType, ProtocolVersion recordVersion, byte[] ciphertext, int offset, int len)
+    public TlsDecodeResult DecodeCiphertext(
+        long seqNo,
+        short recordType,
+        ProtocolVersion recordVersion,
+        byte[] ciphertext,
+        int offset,
+        int len
+    )
     {
         var plain = new byte[PlainLength(len)];
         Open(recordType, (ushort)recordVersion.FullVersion, ciphertext.AsSpan(offset, len), plain);
@@ -74,7 +108,8 @@ internal sealed class AeadRecords(AeadRecords.Direction sending, AeadRecords.Dir
 
     public int GetCiphertextDecodeLimit(int plaintextLimit) => plaintextLimit + Overhead;
 
-    public int GetCiphertextEncodeLimit(int plaintextLength, int plaintextLimit) => Math.Min(plaintextLength, plaintextLimit) + Overhead;
+    public int GetCiphertextEncodeLimit(int plaintextLength, int plaintextLimit) =>
+        Math.Min(plaintextLength, plaintextLimit) + Overhead;
 
     public int GetPlaintextLimit(int ciphertextLimit) => ciphertextLimit - Overhead;
 
@@ -95,12 +130,14 @@ internal sealed class AeadRecords(AeadRecords.Direction sending, AeadRecords.Dir
         BinaryPrimitives.WriteUInt16BigEndian(header[3..], (ushort)length);
     }
 
-    private int PlainLength(int fragmentLength) => fragmentLength >= Overhead ? fragmentLength - Overhead : throw new TlsFatalAlert(AlertDescription.decode_error);
+    private int PlainLength(int fragmentLength) =>
+        fragmentLength >= Overhead ? fragmentLength - Overhead : throw new TlsFatalAlert(AlertDescription.decode_error);
 
     // The record's number is its explicit nonce, so none is used twice.
     private void Seal(short type, ReadOnlySpan<byte> plain, Span<byte> fragment)
     {
-        Span<byte> nonce = stackalloc byte[Aead.NonceLength], header = stackalloc byte[CounterLength + HeaderLength];
+        Span<byte> nonce = stackalloc byte[Aead.NonceLength],
+            header = stackalloc byte[CounterLength + HeaderLength];
         sending.Next(type, Tls12, plain.Length, nonce, header);
         header[..CounterLength].CopyTo(nonce[SaltLength..]);
         header[..CounterLength].CopyTo(fragment);
@@ -109,7 +146,8 @@ internal sealed class AeadRecords(AeadRecords.Direction sending, AeadRecords.Dir
 
     private void Open(short type, ushort version, ReadOnlySpan<byte> fragment, Span<byte> plain)
     {
-        Span<byte> nonce = stackalloc byte[Aead.NonceLength], header = stackalloc byte[CounterLength + HeaderLength];
+        Span<byte> nonce = stackalloc byte[Aead.NonceLength],
+            header = stackalloc byte[CounterLength + HeaderLength];
         receiving.Next(type, version, plain.Length, nonce, header);
         fragment[..CounterLength].CopyTo(nonce[SaltLength..]);
         try

@@ -19,7 +19,10 @@ internal sealed partial class OpenSslCcm : Aead
     private const int SameDirection = -1;
 
     // Null where the library is missing, or has no such cipher.
-    private static readonly nint Cipher = OperatingSystem.IsLinux() && AesCcm.IsSupported && NativeLibrary.TryLoad(Library, out _) ? EVP_CIPHER_fetch(0, "AES-128-CCM", 0) : 0;
+    private static readonly nint Cipher =
+        OperatingSystem.IsLinux() && AesCcm.IsSupported && NativeLibrary.TryLoad(Library, out _)
+            ? EVP_CIPHER_fetch(0, "AES-128-CCM", 0)
+            : 0;
 
     private readonly Context _context = EVP_CIPHER_CTX_new();
 
@@ -34,14 +37,24 @@ internal sealed partial class OpenSslCcm : Aead
 
     public static bool IsSupported => Cipher != 0;
 
-    public override void Seal(ReadOnlySpan<byte> nonce, ReadOnlySpan<byte> header, ReadOnlySpan<byte> plain, Span<byte> sealedText)
+    public override void Seal(
+        ReadOnlySpan<byte> nonce,
+        ReadOnlySpan<byte> header,
+        ReadOnlySpan<byte> plain,
+        Span<byte> sealedText
+    )
     {
         var tag = sealedText[plain.Length..];
         Run(nonce, header, plain, sealedText[..plain.Length]);
         Check(EVP_CIPHER_CTX_ctrl(_context, GetTag, tag.Length, tag));
     }
 
-    public override void Open(ReadOnlySpan<byte> nonce, ReadOnlySpan<byte> header, ReadOnlySpan<byte> sealedText, Span<byte> plain)
+    public override void Open(
+        ReadOnlySpan<byte> nonce,
+        ReadOnlySpan<byte> header,
+        ReadOnlySpan<byte> sealedText,
+        Span<byte> plain
+    )
     {
         var tag = sealedText[plain.Length..];
         Check(EVP_CIPHER_CTX_ctrl(_context, SetTag, tag.Length, tag));
@@ -73,10 +86,23 @@ internal sealed partial class OpenSslCcm : Aead
     private static partial int EVP_CIPHER_CTX_ctrl(Context context, int command, int length, ReadOnlySpan<byte> bytes);
 
     [LibraryImport(Library)]
-    private static partial int EVP_CipherInit_ex(Context context, nint cipher, nint engine, ReadOnlySpan<byte> key, ReadOnlySpan<byte> nonce, int encrypts);
+    private static partial int EVP_CipherInit_ex(
+        Context context,
+        nint cipher,
+        nint engine,
+        ReadOnlySpan<byte> key,
+        ReadOnlySpan<byte> nonce,
+        int encrypts
+    );
 
     [LibraryImport(Library)]
-    private static partial int EVP_CipherUpdate(Context context, Span<byte> output, out int written, ReadOnlySpan<byte> input, int length);
+    private static partial int EVP_CipherUpdate(
+        Context context,
+        Span<byte> output,
+        out int written,
+        ReadOnlySpan<byte> input,
+        int length
+    );
 
     [LibraryImport(Library)]
     private static partial void ERR_clear_error();
@@ -89,7 +115,15 @@ internal sealed partial class OpenSslCcm : Aead
         Check(EVP_CipherInit_ex(_context, 0, 0, default, nonce, SameDirection));
         Check(EVP_CipherUpdate(_context, default, out _, default, input.Length));
         Check(EVP_CipherUpdate(_context, default, out _, header, header.Length));
-        Check(EVP_CipherUpdate(_context, input.IsEmpty ? spare : output, out _, input.IsEmpty ? spare : input, input.Length));
+        Check(
+            EVP_CipherUpdate(
+                _context,
+                input.IsEmpty ? spare : output,
+                out _,
+                input.IsEmpty ? spare : input,
+                input.Length
+            )
+        );
     }
 
     private sealed class Context() : SafeHandle(0, ownsHandle: true)

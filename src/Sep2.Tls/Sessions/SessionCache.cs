@@ -33,7 +33,9 @@ public sealed class SessionCache(int capacity, TimeProvider clock)
     {
         lock (_lock)
         {
-            return _byId.GetValueOrDefault(KeyOf(id)) is { } session && session.SessionID.SequenceEqual(id) ? session : null;
+            return _byId.GetValueOrDefault(KeyOf(id)) is { } session && session.SessionID.SequenceEqual(id)
+                ? session
+                : null;
         }
     }
 

@@ -6,8 +6,13 @@ using Sep2.Tls;
 
 namespace Sep2.Tunnel;
 
-[SuppressMessage("Design", "CA1001", Justification = "A token source without a timer holds nothing, and Close may come at any time.")]
-internal sealed class GatewayTunnel(ConnectionContext connection, TlsConnection tls, ParticipantEndpoint endpoint) : ITunnelFeature
+[SuppressMessage(
+    "Design",
+    "CA1001",
+    Justification = "A token source without a timer holds nothing, and Close may come at any time."
+)]
+internal sealed class GatewayTunnel(ConnectionContext connection, TlsConnection tls, ParticipantEndpoint endpoint)
+    : ITunnelFeature
 {
     private readonly CancellationTokenSource _cut = new();
     private CloseReason? _reason;
@@ -44,7 +49,10 @@ internal sealed class GatewayTunnel(ConnectionContext connection, TlsConnection 
 
     public void Revalidate()
     {
-        if (new GatewayValidator(endpoint).Validate([.. tls.Chain.Select(certificate => certificate.Compact())]) is { IsTrusted: false } verdict)
+        if (
+            new GatewayValidator(endpoint).Validate([.. tls.Chain.Select(certificate => certificate.Compact())]) is
+            { IsTrusted: false } verdict
+        )
         {
             Distrust(new(TlsFailure.CertificateRefused, verdict.Cause) { Fault = verdict.Fault });
         }
@@ -56,7 +64,8 @@ internal sealed class GatewayTunnel(ConnectionContext connection, TlsConnection 
     /// <summary>Settles the reason once the handler has returned.</summary>
     public CloseReason Finish(bool stopping)
     {
-        var observed = stopping ? new(CloseKind.Stopping, "the server is stopping")
+        var observed =
+            stopping ? new(CloseKind.Stopping, "the server is stopping")
             : tls.InputFailure is { } failure ? CloseReason.Of(failure)
             : tls.InputEnded ? new(CloseKind.ClosedByPeer, "the gateway closed the tunnel")
             : new CloseReason(CloseKind.ClosedLocally, "the server had finished with the tunnel");

@@ -7,7 +7,10 @@ internal sealed class GatewayValidator(ParticipantEndpoint endpoint) : ICertific
 {
     public Verdict Validate(IReadOnlyList<Certificate> presented) =>
         endpoint.Gateways.Validate(presented) is var verdict && !verdict.IsTrusted ? verdict
-        : SmPkiName.GatewayOf(presented[0]) is not { } id ? new(CertificateFault.WrongRole, $"the certificate {presented[0]} names no gateway")
-        : endpoint.Pins?.Invoke(id) is { Count: > 0 } pins && new PinnedValidator(pins, endpoint.Clock).Validate(presented) is { IsTrusted: false } other ? other
+        : SmPkiName.GatewayOf(presented[0]) is not { } id
+            ? new(CertificateFault.WrongRole, $"the certificate {presented[0]} names no gateway")
+        : endpoint.Pins?.Invoke(id) is { Count: > 0 } pins
+        && new PinnedValidator(pins, endpoint.Clock).Validate(presented) is { IsTrusted: false } other
+            ? other
         : verdict;
 }

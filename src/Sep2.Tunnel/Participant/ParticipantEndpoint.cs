@@ -6,7 +6,12 @@ namespace Sep2.Tunnel;
 
 /// <summary>A named address that gateways dial. Its callbacks run on the connection's path, and must be quick.</summary>
 /// <param name="Gateways">Usually an <see cref="SmPkiValidator"/> for the gateway role.</param>
-public sealed record ParticipantEndpoint(string Name, Credential Credential, ICertificateValidator Gateways, TimeProvider Clock)
+public sealed record ParticipantEndpoint(
+    string Name,
+    Credential Credential,
+    ICertificateValidator Gateways,
+    TimeProvider Clock
+)
 {
     /// <summary>BSI TR-03116-3 allows a TLS session no more than this.</summary>
     public static readonly TimeSpan LongestSession = TimeSpan.FromHours(48);

@@ -16,19 +16,34 @@ public static partial class ParticipantEndpointExtensions
     /// It does not set <see cref="ITlsPeerFeature"/>, so a gateway is never taken for a device.
     /// A following <c>UseMutualTls</c> runs a second TLS inside the tunnel, and sets that.
     /// </remarks>
-    public static IConnectionBuilder UseParticipantEndpoint(this IConnectionBuilder builder, ParticipantEndpoint endpoint) =>
-        builder.UseParticipantEndpoint(() => endpoint);
+    public static IConnectionBuilder UseParticipantEndpoint(
+        this IConnectionBuilder builder,
+        ParticipantEndpoint endpoint
+    ) => builder.UseParticipantEndpoint(() => endpoint);
 
     /// <param name="current">Asked for each connection, so certificates can change.</param>
-    public static IConnectionBuilder UseParticipantEndpoint(this IConnectionBuilder builder, Func<ParticipantEndpoint> current)
+    public static IConnectionBuilder UseParticipantEndpoint(
+        this IConnectionBuilder builder,
+        Func<ParticipantEndpoint> current
+    )
     {
-        var log = builder.ApplicationServices.GetService<ILoggerFactory>()?.CreateLogger("Sep2.Tunnel") ?? NullLogger.Instance;
+        var log = builder.ApplicationServices.GetService<ILoggerFactory>()?.CreateLogger("Sep2.Tunnel")
+            ?? NullLogger.Instance;
         return builder.Use(next => connection => ServeAsync(connection, current(), next, log));
     }
 
-    private static async Task ServeAsync(ConnectionContext connection, ParticipantEndpoint endpoint, ConnectionDelegate next, ILogger log)
+    private static async Task ServeAsync(
+        ConnectionContext connection,
+        ParticipantEndpoint endpoint,
+        ConnectionDelegate next,
+        ILogger log
+    )
     {
-        var settings = new TlsSettings(endpoint.Credential, new GatewayValidator(endpoint), endpoint.Clock) { Ciphers = TlsCiphers.Metering, Watch = endpoint.Watch };
+        var settings = new TlsSettings(endpoint.Credential, new GatewayValidator(endpoint), endpoint.Clock)
+        {
+            Ciphers = TlsCiphers.Metering,
+            Watch = endpoint.Watch,
+        };
         await using var tls = await connection.TryAcceptTlsAsync(settings, log, endpoint.Refused);
         if (tls is null)
         {
@@ -40,7 +55,12 @@ public static partial class ParticipantEndpointExtensions
         var tunnel = new GatewayTunnel(connection, tls, endpoint);
         tls.Distrusted = tunnel.Distrust;
         connection.Features.Set<ITunnelFeature>(tunnel);
-        using var limit = endpoint.Clock.CreateTimer(_ => tunnel.Close(CloseReason.OfSessionLimit(endpoint.SessionLimit)), null, endpoint.SessionLimit, Timeout.InfiniteTimeSpan);
+        using var limit = endpoint.Clock.CreateTimer(
+            _ => tunnel.Close(CloseReason.OfSessionLimit(endpoint.SessionLimit)),
+            null,
+            endpoint.SessionLimit,
+            Timeout.InfiniteTimeSpan
+        );
         log.Opened(tunnel.Gateway, tunnel.RemoteEndPoint, endpoint.Name);
         try
         {
@@ -56,7 +76,11 @@ public static partial class ParticipantEndpointExtensions
         }
         finally
         {
-            var reason = tunnel.Finish(connection.Features.Get<IConnectionLifetimeNotificationFeature>()?.ConnectionClosedRequested.IsCancellationRequested == true);
+            var reason = tunnel.Finish(
+                connection
+                    .Features.Get<IConnectionLifetimeNotificationFeature>()
+                    ?.ConnectionClosedRequested.IsCancellationRequested == true
+            );
             await tls.DisposeAsync();
             log.Closed(tunnel.Gateway, endpoint.Name, tunnel.BytesReceived, tunnel.BytesSent, reason);
             endpoint.Closed?.Invoke(tunnel);
@@ -66,6 +90,17 @@ public static partial class ParticipantEndpointExtensions
     [LoggerMessage(3001, LogLevel.Information, "Gateway {Gateway} at {Peer} opened a tunnel to endpoint {Endpoint}")]
     private static partial void Opened(this ILogger log, GatewayId gateway, EndPoint? peer, string endpoint);
 
-    [LoggerMessage(3002, LogLevel.Information, "The tunnel of gateway {Gateway} to endpoint {Endpoint} closed after {Received} bytes in and {Sent} out. {Reason}")]
-    private static partial void Closed(this ILogger log, GatewayId gateway, string endpoint, long received, long sent, CloseReason reason);
+    [LoggerMessage(
+        3002,
+        LogLevel.Information,
+        "The tunnel of gateway {Gateway} to endpoint {Endpoint} closed after {Received} bytes in and {Sent} out. {Reason}"
+    )]
+    private static partial void Closed(
+        this ILogger log,
+        GatewayId gateway,
+        string endpoint,
+        long received,
+        long sent,
+        CloseReason reason
+    );
 }

@@ -32,22 +32,35 @@ public readonly record struct HostPort
         var trimmed = text.Trim();
         var colon = trimmed.LastIndexOf(':');
         var host = trimmed[..Math.Max(colon, 0)];
-        return IsHost(host) && ushort.TryParse(trimmed.AsSpan(colon + 1), NumberStyles.None, CultureInfo.InvariantCulture, out var port)
+        return
+            IsHost(host)
+            && ushort.TryParse(trimmed.AsSpan(colon + 1), NumberStyles.None, CultureInfo.InvariantCulture, out var port)
             ? new(host.Trim('[', ']'), port)
-            : throw new FormatException($"'{PeerText.Printable(text, 80)}' is no address: give HOST:PORT, such as 192.0.2.7:1080, [::1]:1080 or emt.example.org:443.");
+            : throw new FormatException(
+                $"'{PeerText.Printable(text, 80)}' is no address: give HOST:PORT, such as 192.0.2.7:1080, [::1]:1080 or emt.example.org:443."
+            );
     }
 
-    public override string ToString() => Host.Contains(':', StringComparison.Ordinal) ? $"[{Host}]:{Port}" : $"{PeerText.Printable(Host, 255)}:{Port}";
+    public override string ToString() =>
+        Host.Contains(':', StringComparison.Ordinal) ? $"[{Host}]:{Port}" : $"{PeerText.Printable(Host, 255)}:{Port}";
 
     /// <exception cref="TunnelException">The host is a name, which nothing can listen on.</exception>
-    public IPEndPoint ForListening() => new(
-        Host == "localhost" ? IPAddress.Loopback
-        : Address ?? throw new TunnelException(CloseKind.Unreachable, $"cannot listen on {this}: give an IP address of this machine, not a name"),
-        Port);
+    public IPEndPoint ForListening() =>
+        new(
+            Host == "localhost"
+                ? IPAddress.Loopback
+                : Address
+                    ?? throw new TunnelException(
+                        CloseKind.Unreachable,
+                        $"cannot listen on {this}: give an IP address of this machine, not a name"
+                    ),
+            Port
+        );
 
     // IPAddress also takes "10.1" and the octal "010.0.0.1", which would name another host than the one meant.
-    private static bool IsHost(string host) => host is ['[', .. var inner, ']']
-        ? IPAddress.TryParse(inner, out var v6) && v6.AddressFamily == AddressFamily.InterNetworkV6
+    private static bool IsHost(string host) =>
+        host is ['[', .. var inner, ']']
+            ? IPAddress.TryParse(inner, out var v6) && v6.AddressFamily == AddressFamily.InterNetworkV6
         : IPAddress.TryParse(host, out var v4) ? v4.AddressFamily == AddressFamily.InterNetwork && v4.ToString() == host
         : host.Length <= 255 && Ascii.IsValid(host) && Uri.CheckHostName(host) == UriHostNameType.Dns;
 }

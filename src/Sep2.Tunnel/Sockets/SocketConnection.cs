@@ -38,9 +38,15 @@ public sealed class SocketConnection : IDuplexPipe, IAsyncDisposable
     public EndPoint? Peer { get; }
 
     /// <exception cref="TunnelException">Nobody answered. It carries the fitting SOCKS reply.</exception>
-    public static async Task<SocketConnection> ConnectAsync(HostPort address, TimeProvider clock, CancellationToken cancel = default)
+    public static async Task<SocketConnection> ConnectAsync(
+        HostPort address,
+        TimeProvider clock,
+        CancellationToken cancel = default
+    )
     {
-        var socket = address.Address is { } ip ? new Socket(ip.AddressFamily, SocketType.Stream, ProtocolType.Tcp) : new(SocketType.Stream, ProtocolType.Tcp);
+        var socket = address.Address is { } ip
+            ? new Socket(ip.AddressFamily, SocketType.Stream, ProtocolType.Tcp)
+            : new(SocketType.Stream, ProtocolType.Tcp);
         using var deadline = new Deadline(ConnectTimeout, clock, cancel);
         try
         {
@@ -54,8 +60,14 @@ public sealed class SocketConnection : IDuplexPipe, IAsyncDisposable
             var (reply, cause) = (e as SocketException)?.SocketErrorCode switch
             {
                 SocketError.ConnectionRefused => (SocksReply.ConnectionRefused, "the connection was refused"),
-                SocketError.NetworkUnreachable or SocketError.NetworkDown => (SocksReply.NetworkUnreachable, "its network is unreachable"),
-                _ when deadline.HasPassed => (SocksReply.HostUnreachable, $"it did not answer within {ConnectTimeout.TotalSeconds} s"),
+                SocketError.NetworkUnreachable or SocketError.NetworkDown => (
+                    SocksReply.NetworkUnreachable,
+                    "its network is unreachable"
+                ),
+                _ when deadline.HasPassed => (
+                    SocksReply.HostUnreachable,
+                    $"it did not answer within {ConnectTimeout.TotalSeconds} s"
+                ),
                 _ => (SocksReply.HostUnreachable, e.Message.TrimEnd('.')),
             };
             throw new TunnelException(CloseKind.Unreachable, $"cannot reach {address}: {cause}", e) { Reply = reply };
@@ -63,7 +75,11 @@ public sealed class SocketConnection : IDuplexPipe, IAsyncDisposable
     }
 
     /// <summary>Connects, and runs the TLS handshake as the client.</summary>
-    public static async Task<SocketConnection> ConnectAsync(HostPort address, TlsSettings tls, CancellationToken cancel = default)
+    public static async Task<SocketConnection> ConnectAsync(
+        HostPort address,
+        TlsSettings tls,
+        CancellationToken cancel = default
+    )
     {
         var connection = await ConnectAsync(address, tls.Clock, cancel);
         try

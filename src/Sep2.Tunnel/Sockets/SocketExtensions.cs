@@ -8,13 +8,14 @@ internal static class SocketExtensions
     public static void Reset(this Socket socket) => UnlessClosed(() => socket.Close(timeout: 0));
 
     /// <summary>Gives up on the peer after four probes without an answer.</summary>
-    public static void KeepAlive(this Socket socket, int idleSeconds, int intervalSeconds) => UnlessClosed(() =>
-    {
-        socket.SetSocketOption(SocketOptionLevel.Socket, SocketOptionName.KeepAlive, true);
-        socket.SetSocketOption(SocketOptionLevel.Tcp, SocketOptionName.TcpKeepAliveTime, idleSeconds);
-        socket.SetSocketOption(SocketOptionLevel.Tcp, SocketOptionName.TcpKeepAliveInterval, intervalSeconds);
-        socket.SetSocketOption(SocketOptionLevel.Tcp, SocketOptionName.TcpKeepAliveRetryCount, 4);
-    });
+    public static void KeepAlive(this Socket socket, int idleSeconds, int intervalSeconds) =>
+        UnlessClosed(() =>
+        {
+            socket.SetSocketOption(SocketOptionLevel.Socket, SocketOptionName.KeepAlive, true);
+            socket.SetSocketOption(SocketOptionLevel.Tcp, SocketOptionName.TcpKeepAliveTime, idleSeconds);
+            socket.SetSocketOption(SocketOptionLevel.Tcp, SocketOptionName.TcpKeepAliveInterval, intervalSeconds);
+            socket.SetSocketOption(SocketOptionLevel.Tcp, SocketOptionName.TcpKeepAliveRetryCount, 4);
+        });
 
     private static void UnlessClosed(Action change)
     {

@@ -19,7 +19,12 @@ public sealed partial class SocketListener : IAsyncDisposable
 
     /// <param name="serve">The connection is disposed of when it returns.</param>
     /// <exception cref="TunnelException">The address is taken, or not this machine's.</exception>
-    public SocketListener(HostPort address, Func<SocketConnection, CancellationToken, Task> serve, TimeProvider clock, ILogger log)
+    public SocketListener(
+        HostPort address,
+        Func<SocketConnection, CancellationToken, Task> serve,
+        TimeProvider clock,
+        ILogger log
+    )
     {
         (_serve, _clock, _log, _work) = (serve, clock, log, new(log));
         _socket = Bind(address, SocketType.Stream);
@@ -37,7 +42,11 @@ public sealed partial class SocketListener : IAsyncDisposable
         var endPoint = address.ForListening();
 
         // Only where TCP is named does .NET let a restarted program take a port on which closed connections linger.
-        var socket = new Socket(endPoint.AddressFamily, type, type == SocketType.Stream ? ProtocolType.Tcp : ProtocolType.Udp);
+        var socket = new Socket(
+            endPoint.AddressFamily,
+            type,
+            type == SocketType.Stream ? ProtocolType.Tcp : ProtocolType.Udp
+        );
         try
         {
             socket.Bind(endPoint);
@@ -51,7 +60,11 @@ public sealed partial class SocketListener : IAsyncDisposable
         catch (SocketException e)
         {
             socket.Dispose();
-            throw new TunnelException(CloseKind.Unreachable, $"cannot listen on {address}: {e.Message.TrimEnd('.')}", e);
+            throw new TunnelException(
+                CloseKind.Unreachable,
+                $"cannot listen on {address}: {e.Message.TrimEnd('.')}",
+                e
+            );
         }
     }
 

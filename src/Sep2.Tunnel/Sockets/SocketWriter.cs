@@ -6,7 +6,10 @@ namespace Sep2.Tunnel;
 /// <summary>The sending half of a socket. Completing it sends FIN, or after a failure a reset.</summary>
 internal sealed class SocketWriter(Socket socket, Stream stream) : PipeWriter
 {
-    private readonly PipeWriter _writer = Create(stream, new(minimumBufferSize: SocketConnection.BufferSize, leaveOpen: true));
+    private readonly PipeWriter _writer = Create(
+        stream,
+        new(minimumBufferSize: SocketConnection.BufferSize, leaveOpen: true)
+    );
 
     public override void Advance(int bytes) => _writer.Advance(bytes);
 
@@ -14,7 +17,8 @@ internal sealed class SocketWriter(Socket socket, Stream stream) : PipeWriter
 
     public override Span<byte> GetSpan(int sizeHint = 0) => _writer.GetSpan(sizeHint);
 
-    public override ValueTask<FlushResult> FlushAsync(CancellationToken cancellationToken = default) => _writer.FlushAsync(cancellationToken);
+    public override ValueTask<FlushResult> FlushAsync(CancellationToken cancellationToken = default) =>
+        _writer.FlushAsync(cancellationToken);
 
     public override void CancelPendingFlush() => _writer.CancelPendingFlush();
 

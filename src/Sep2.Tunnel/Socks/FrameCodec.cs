@@ -74,9 +74,7 @@ internal sealed class FrameCodec : IStreamCodec
         _ended = true;
     }
 
-    public void Rest()
-    {
-    }
+    public void Rest() { }
 
     private bool TryReadHeader(ref ReadOnlySequence<byte> input)
     {
@@ -85,7 +83,10 @@ internal sealed class FrameCodec : IStreamCodec
         if (header[0] != Version)
         {
             var hint = header[0] is 0x15 or 0x16 ? ", as bare TLS does" : "";
-            throw new TunnelException(CloseKind.BadFrame, $"a SOCKS frame starts with 0x{header[0]:X2}{hint}, not with the version 0x01");
+            throw new TunnelException(
+                CloseKind.BadFrame,
+                $"a SOCKS frame starts with 0x{header[0]:X2}{hint}, not with the version 0x01"
+            );
         }
 
         if (input.Length < HeaderLength)

@@ -36,7 +36,16 @@ public sealed record HanClient(HostPort Gateway, HanVariant Variant, TlsSettings
             else
             {
                 Start(HanStep.Tls);
-                connection.Push(await TlsConnection.ConnectAsync(connection, Tls with { ServerName = ((HanVariant.Sni)Variant).Profile }, deadline.Token));
+                connection.Push(
+                    await TlsConnection.ConnectAsync(
+                        connection,
+                        Tls with
+                        {
+                            ServerName = ((HanVariant.Sni)Variant).Profile,
+                        },
+                        deadline.Token
+                    )
+                );
             }
 
             return connection;
@@ -46,7 +55,10 @@ public sealed record HanClient(HostPort Gateway, HanVariant Variant, TlsSettings
             await (connection?.DisposeAsync() ?? default);
             if (e is OperationCanceledException && deadline.HasPassed)
             {
-                throw new TunnelException(CloseKind.TimedOut, $"the gateway did not finish the step '{step}' within {Timeout.TotalSeconds} s");
+                throw new TunnelException(
+                    CloseKind.TimedOut,
+                    $"the gateway did not finish the step '{step}' within {Timeout.TotalSeconds} s"
+                );
             }
 
             throw;
@@ -59,42 +71,74 @@ public sealed record HanClient(HostPort Gateway, HanVariant Variant, TlsSettings
         }
     }
 
-    private static async Task ChooseMethodAsync(SocketConnection connection, HanVariant.Socks socks, CancellationToken cancel)
+    private static async Task ChooseMethodAsync(
+        SocketConnection connection,
+        HanVariant.Socks socks,
+        CancellationToken cancel
+    )
     {
         await connection.Output.WriteAsync(SocksMessages.Greeting(socks.Methods), cancel);
-        var method = await connection.Input.ReadAsync<byte>("choice of a SOCKS method", SocksMessages.ReadChoice, cancel);
+        var method = await connection.Input.ReadAsync<byte>(
+            "choice of a SOCKS method",
+            SocksMessages.ReadChoice,
+            cancel
+        );
         if (!socks.Methods.Contains(method))
         {
-            throw new TunnelException(CloseKind.NoCommonMethod, method == SocksMessages.NoAcceptableMethod
-                ? "the gateway accepts none of the SOCKS methods on offer"
-                : $"the gateway chose the SOCKS method 0x{method:X2}, which was not on offer");
+            throw new TunnelException(
+                CloseKind.NoCommonMethod,
+                method == SocksMessages.NoAcceptableMethod
+                    ? "the gateway accepts none of the SOCKS methods on offer"
+                    : $"the gateway chose the SOCKS method 0x{method:X2}, which was not on offer"
+            );
         }
     }
 
-    private static async Task ExchangeOptionsAsync(SocketConnection connection, ReadOnlyMemory<byte> options, CancellationToken cancel)
+    private static async Task ExchangeOptionsAsync(
+        SocketConnection connection,
+        ReadOnlyMemory<byte> options,
+        CancellationToken cancel
+    )
     {
         await connection.Output.WriteAsync(options, cancel);
-        var answer = await connection.Input.ReadAsync("answer to the options", (ReadOnlySpan<byte> input, out byte[] echo) =>
-        {
-            echo = input[..Math.Min(input.Length, options.Length)].ToArray();
-            return echo.Length == options.Length ? echo.Length : 0;
-        }, cancel);
+        var answer = await connection.Input.ReadAsync(
+            "answer to the options",
+            (ReadOnlySpan<byte> input, out byte[] echo) =>
+            {
+                echo = input[..Math.Min(input.Length, options.Length)].ToArray();
+                return echo.Length == options.Length ? echo.Length : 0;
+            },
+            cancel
+        );
         if (!options.Span.SequenceEqual(answer))
         {
-            throw new TunnelException(CloseKind.BadSocksMessage, $"the gateway answered the options with {Convert.ToHexString(answer)}, not with their echo");
+            throw new TunnelException(
+                CloseKind.BadSocksMessage,
+                $"the gateway answered the options with {Convert.ToHexString(answer)}, not with their echo"
+            );
         }
     }
 
     private static async Task RequestAsync(SocketConnection connection, HostPort destination, CancellationToken cancel)
     {
         await connection.Output.WriteAsync(SocksMessages.Addressed(SocksMessages.Connect, destination), cancel);
-        var (code, _) = await connection.Input.ReadAsync<(byte, HostPort)>("SOCKS reply", SocksMessages.ReadAddressed, cancel);
+        var (code, _) = await connection.Input.ReadAsync<(byte, HostPort)>(
+            "SOCKS reply",
+            SocksMessages.ReadAddressed,
+            cancel
+        );
         if ((SocksReply)code is not SocksReply.Succeeded and var reply)
         {
             var (kind, meaning) = reply switch
             {
-                SocksReply.NotAllowed => (CloseKind.NotAllowed, "no proxy profile allows this controller and destination"),
-                SocksReply.GeneralFailure => (CloseKind.Unreachable, "general failure, such as a failed TLS handshake with the participant"),
+                SocksReply.NotAllowed => (
+                    CloseKind.NotAllowed,
+                    "no proxy profile allows this controller and destination"
+                ),
+                SocksReply.GeneralFailure => (
+                    CloseKind.Unreachable,
+                    "general failure, such as a failed TLS handshake with the participant"
+                ),
                 SocksReply.NetworkUnreachable => (CloseKind.Unreachable, "network unreachable"),
                 SocksReply.HostUnreachable => (CloseKind.Unreachable, "host unreachable"),
                 SocksReply.ConnectionRefused => (CloseKind.Unreachable, "the participant refused the connection"),
@@ -103,11 +147,22 @@ public sealed record HanClient(HostPort Gateway, HanVariant Variant, TlsSettings
                 SocksReply.AddressTypeNotSupported => (CloseKind.BadSocksMessage, "address type not supported"),
                 _ => (CloseKind.BadSocksMessage, "not defined"),
             };
-            throw new TunnelException(kind, $"the gateway answered the request for {destination} with reply 0x{code:X2}: {meaning}") { Reply = reply };
+            throw new TunnelException(
+                kind,
+                $"the gateway answered the request for {destination} with reply 0x{code:X2}: {meaning}"
+            )
+            {
+                Reply = reply,
+            };
         }
     }
 
-    private async Task NegotiateAsync(SocketConnection connection, HanVariant.Socks socks, Action<HanStep> start, CancellationToken cancel)
+    private async Task NegotiateAsync(
+        SocketConnection connection,
+        HanVariant.Socks socks,
+        Action<HanStep> start,
+        CancellationToken cancel
+    )
     {
         start(HanStep.Method);
         await ChooseMethodAsync(connection, socks, cancel);

@@ -16,7 +16,8 @@ public sealed record HanServer(TlsSettings Tls, IReadOnlyCollection<string> Prof
 
     private const byte TlsHandshake = 0x16;
 
-    public IReadOnlyList<byte> Methods { get; init; } = [HanVariant.Socks.DraftMethod, HanVariant.Socks.RegisteredMethod];
+    public IReadOnlyList<byte> Methods { get; init; } =
+    [HanVariant.Socks.DraftMethod, HanVariant.Socks.RegisteredMethod];
 
     /// <summary>Null accepts both.</summary>
     public bool? Framed { get; init; }
@@ -24,7 +25,12 @@ public sealed record HanServer(TlsSettings Tls, IReadOnlyCollection<string> Prof
     public bool AcceptsSni { get; init; } = true;
 
     /// <summary>Tells the controller how its request went. SNI has no reply, so there a refusal is a TLS alert.</summary>
-    public static async Task ReplyAsync(SocketConnection connection, HanVariant variant, SocksReply reply, CancellationToken cancel)
+    public static async Task ReplyAsync(
+        SocketConnection connection,
+        HanVariant variant,
+        SocksReply reply,
+        CancellationToken cancel
+    )
     {
         if (variant is HanVariant.Socks)
         {
@@ -45,7 +51,16 @@ public sealed record HanServer(TlsSettings Tls, IReadOnlyCollection<string> Prof
         {
             if (await connection.Input.PeekAsync("greeting", deadline.Token) == TlsHandshake && AcceptsSni)
             {
-                var tls = connection.Push(await TlsConnection.AcceptAsync(connection, Tls with { RequiredServerNames = Profiles }, deadline.Token));
+                var tls = connection.Push(
+                    await TlsConnection.AcceptAsync(
+                        connection,
+                        Tls with
+                        {
+                            RequiredServerNames = Profiles,
+                        },
+                        deadline.Token
+                    )
+                );
                 return new(tls.Certificate, new HanVariant.Sni(tls.ServerName!));
             }
 
@@ -53,16 +68,26 @@ public sealed record HanServer(TlsSettings Tls, IReadOnlyCollection<string> Prof
         }
         catch (OperationCanceledException) when (deadline.HasPassed)
         {
-            throw new TunnelException(CloseKind.TimedOut, $"the controller did not finish its request within {Timeout.TotalSeconds} s");
+            throw new TunnelException(
+                CloseKind.TimedOut,
+                $"the controller did not finish its request within {Timeout.TotalSeconds} s"
+            );
         }
     }
 
     // The bound address means nothing to a controller, and is not disclosed.
     private static async Task SendAsync(SocketConnection connection, SocksReply reply, CancellationToken cancel) =>
-        await connection.Output.WriteAsync(SocksMessages.Addressed((byte)reply, HostPort.Of(new(IPAddress.Any, 0))), cancel);
+        await connection.Output.WriteAsync(
+            SocksMessages.Addressed((byte)reply, HostPort.Of(new(IPAddress.Any, 0))),
+            cancel
+        );
 
     // The controller waits for the echo, so its latest frame is the one that these bytes came in.
-    private static async Task<byte[]> EchoOptionsAsync(SocketConnection connection, FrameCodec frames, CancellationToken cancel)
+    private static async Task<byte[]> EchoOptionsAsync(
+        SocketConnection connection,
+        FrameCodec frames,
+        CancellationToken cancel
+    )
     {
         byte[] options = [];
         while (true)
@@ -74,10 +99,17 @@ public sealed record HanServer(TlsSettings Tls, IReadOnlyCollection<string> Prof
                 return options;
             }
 
-            var more = await connection.Input.ReadAsync("options", (ReadOnlySpan<byte> input, out byte[] all) => (all = input.ToArray()).Length, cancel);
+            var more = await connection.Input.ReadAsync(
+                "options",
+                (ReadOnlySpan<byte> input, out byte[] all) => (all = input.ToArray()).Length,
+                cancel
+            );
             if ((options = [.. options, .. more]).Length > HanVariant.Socks.MaxOptions)
             {
-                throw new TunnelException(CloseKind.BadSocksMessage, $"the options are longer than {HanVariant.Socks.MaxOptions} bytes");
+                throw new TunnelException(
+                    CloseKind.BadSocksMessage,
+                    $"the options are longer than {HanVariant.Socks.MaxOptions} bytes"
+                );
             }
 
             await connection.Output.WriteAsync(more, cancel);
@@ -88,10 +120,20 @@ public sealed record HanServer(TlsSettings Tls, IReadOnlyCollection<string> Prof
     {
         try
         {
-            var (command, destination) = await connection.Input.ReadAsync<(byte, HostPort)>("SOCKS request", SocksMessages.ReadAddressed, cancel);
+            var (command, destination) = await connection.Input.ReadAsync<(byte, HostPort)>(
+                "SOCKS request",
+                SocksMessages.ReadAddressed,
+                cancel
+            );
             return command == SocksMessages.Connect
                 ? destination
-                : throw new TunnelException(CloseKind.BadSocksMessage, $"the SOCKS command 0x{command:X2} is not CONNECT") { Reply = SocksReply.CommandNotSupported };
+                : throw new TunnelException(
+                    CloseKind.BadSocksMessage,
+                    $"the SOCKS command 0x{command:X2} is not CONNECT"
+                )
+                {
+                    Reply = SocksReply.CommandNotSupported,
+                };
         }
         catch (TunnelException e) when (e.Reply is { } reply)
         {
@@ -107,8 +149,10 @@ public sealed record HanServer(TlsSettings Tls, IReadOnlyCollection<string> Prof
         await connection.Output.WriteAsync(SocksMessages.Choice(method), cancel);
         if (method == SocksMessages.NoAcceptableMethod)
         {
-            throw new TunnelException(CloseKind.NoCommonMethod,
-                $"the controller offers the SOCKS methods [{Convert.ToHexString(offered)}], and none is an accepted number for TLS");
+            throw new TunnelException(
+                CloseKind.NoCommonMethod,
+                $"the controller offers the SOCKS methods [{Convert.ToHexString(offered)}], and none is an accepted number for TLS"
+            );
         }
 
         var frames = new FrameCodec();
@@ -120,6 +164,9 @@ public sealed record HanServer(TlsSettings Tls, IReadOnlyCollection<string> Prof
 
         var tls = connection.Push(await TlsConnection.AcceptAsync(connection, Tls, cancel));
         var options = await EchoOptionsAsync(connection, frames, cancel);
-        return new(tls.Certificate, new HanVariant.Socks([method], framed, await ReadRequestAsync(connection, cancel)) { Options = options });
+        return new(
+            tls.Certificate,
+            new HanVariant.Socks([method], framed, await ReadRequestAsync(connection, cancel)) { Options = options }
+        );
     }
 }

@@ -3,9 +3,7 @@ namespace Sep2.Tunnel;
 /// <summary>How a controller asks its gateway for a tunnel under HKS3. Which way a given gateway expects is unconfirmed.</summary>
 public abstract record HanVariant
 {
-    private HanVariant()
-    {
-    }
+    private HanVariant() { }
 
     /// <summary>SOCKS5 with TLS as the method.</summary>
     /// <param name="Methods">The method numbers on offer.</param>
@@ -24,8 +22,8 @@ public abstract record HanVariant
         public ReadOnlyMemory<byte> Options { get; init; }
 
         public override string ToString() =>
-            $"SOCKS method {string.Join(" or ", Methods.Select(method => $"0x{method:X2}"))}, {(Framed ? "framed" : "bare")}" +
-            (Options.IsEmpty ? "" : $", options {Convert.ToHexString(Options.Span)}");
+            $"SOCKS method {string.Join(" or ", Methods.Select(method => $"0x{method:X2}"))}, {(Framed ? "framed" : "bare")}"
+            + (Options.IsEmpty ? "" : $", options {Convert.ToHexString(Options.Span)}");
     }
 
     /// <summary>TLS without SOCKS. The server name chooses the proxy profile, and there is no reply.</summary>

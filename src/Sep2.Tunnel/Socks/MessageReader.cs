@@ -9,7 +9,12 @@ internal delegate int Parser<T>(ReadOnlySpan<byte> input, out T message);
 internal static class MessageReader
 {
     /// <param name="name">What is awaited, for the reason where it does not come.</param>
-    public static async Task<T> ReadAsync<T>(this PipeReader input, string name, Parser<T> parse, CancellationToken cancel)
+    public static async Task<T> ReadAsync<T>(
+        this PipeReader input,
+        string name,
+        Parser<T> parse,
+        CancellationToken cancel
+    )
     {
         while (true)
         {
@@ -17,7 +22,10 @@ internal static class MessageReader
             var (length, heard) = (0, read.Buffer.Length);
             try
             {
-                length = parse(read.Buffer.Slice(0, Math.Min(heard, SocksMessages.MaxLength)).ToArray(), out var message);
+                length = parse(
+                    read.Buffer.Slice(0, Math.Min(heard, SocksMessages.MaxLength)).ToArray(),
+                    out var message
+                );
                 if (length > 0)
                 {
                     return message;
@@ -33,7 +41,10 @@ internal static class MessageReader
             {
                 throw heard == 0
                     ? new TunnelException(CloseKind.ClosedByPeer, $"the peer closed the connection before its {name}")
-                    : new TunnelException(CloseKind.BadSocksMessage, $"the connection ended in the middle of the {name}");
+                    : new TunnelException(
+                        CloseKind.BadSocksMessage,
+                        $"the connection ended in the middle of the {name}"
+                    );
             }
         }
     }
@@ -44,6 +55,7 @@ internal static class MessageReader
         var read = await input.ReadAtLeastAsync(1, cancel);
         byte? next = read.Buffer.IsEmpty ? null : read.Buffer.Slice(0, 1).ToArray()[0];
         input.AdvanceTo(read.Buffer.Start);
-        return next ?? throw new TunnelException(CloseKind.ClosedByPeer, $"the peer closed the connection before its {name}");
+        return next
+            ?? throw new TunnelException(CloseKind.ClosedByPeer, $"the peer closed the connection before its {name}");
     }
 }

@@ -58,7 +58,10 @@ internal static class SocksMessages
             Ipv4 => (4, 4),
             Ipv6 => (4, 16),
             Name => (5, (int)input[4]),
-            var type => throw new TunnelException(CloseKind.BadSocksMessage, $"the SOCKS address type 0x{type:X2} is unknown")
+            var type => throw new TunnelException(
+                CloseKind.BadSocksMessage,
+                $"the SOCKS address type 0x{type:X2} is unknown"
+            )
             {
                 Reply = SocksReply.AddressTypeNotSupported,
             },
@@ -74,10 +77,17 @@ internal static class SocksMessages
         return start + length + 2;
     }
 
-    private static bool HasVersion(ReadOnlySpan<byte> input) => !input.IsEmpty && (input[0] == Version
-        ? true
-        : throw new TunnelException(CloseKind.WrongSocksVersion, $"a SOCKS message starts with 0x{input[0]:X2}, not with the version 0x05")
-        {
-            Reply = SocksReply.GeneralFailure,
-        });
+    private static bool HasVersion(ReadOnlySpan<byte> input) =>
+        !input.IsEmpty
+        && (
+            input[0] == Version
+                ? true
+                : throw new TunnelException(
+                    CloseKind.WrongSocksVersion,
+                    $"a SOCKS message starts with 0x{input[0]:X2}, not with the version 0x05"
+                )
+                {
+                    Reply = SocksReply.GeneralFailure,
+                }
+        );
 }

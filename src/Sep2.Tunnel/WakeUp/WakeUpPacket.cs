@@ -22,10 +22,32 @@ public static class WakeUpPacket
 
     // Twelve bytes of padding, the plain signature format, and the OID ecdsa-plain-SHA256 with its length.
     private static ReadOnlySpan<byte> Middle =>
-    [
-        0x0B, 0x0B, 0x0B, 0x0B, 0x0B, 0x0B, 0x0B, 0x0B, 0x0B, 0x0B, 0x0B, 0x0B,
-        0x01, 0x0A, 0x04, 0x00, 0x7F, 0x00, 0x07, 0x01, 0x01, 0x04, 0x01, 0x03,
-    ];
+        [
+            0x0B,
+            0x0B,
+            0x0B,
+            0x0B,
+            0x0B,
+            0x0B,
+            0x0B,
+            0x0B,
+            0x0B,
+            0x0B,
+            0x0B,
+            0x0B,
+            0x01,
+            0x0A,
+            0x04,
+            0x00,
+            0x7F,
+            0x00,
+            0x07,
+            0x01,
+            0x01,
+            0x04,
+            0x01,
+            0x03,
+        ];
 
     /// <param name="signer">The administrator's signature key, not its TLS key.</param>
     /// <param name="bigEndianTime">BSI's text prescribes little-endian, but its printed example is big-endian.</param>
@@ -33,13 +55,18 @@ public static class WakeUpPacket
     {
         byte[] packet = [.. Header, .. Encode(gateway), .. new byte[sizeof(long)], .. Middle];
         var seconds = time.ToUnixTimeSeconds();
-        BinaryPrimitives.WriteInt64LittleEndian(packet.AsSpan(Time), bigEndianTime ? BinaryPrimitives.ReverseEndianness(seconds) : seconds);
+        BinaryPrimitives.WriteInt64LittleEndian(
+            packet.AsSpan(Time),
+            bigEndianTime ? BinaryPrimitives.ReverseEndianness(seconds) : seconds
+        );
         return [.. packet, .. Signer(signs: true, signer.PrivateKey, packet).GenerateSignature()];
     }
 
     /// <summary>The signature holds two numbers of 256, 384 or 512 bits.</summary>
     internal static bool IsWellFormed(ReadOnlySpan<byte> packet) =>
-        packet.Length - SignatureOffset is 64 or 96 or 128 && packet.StartsWith(Header) && packet[Time.End..].StartsWith(Middle);
+        packet.Length - SignatureOffset is 64 or 96 or 128
+        && packet.StartsWith(Header)
+        && packet[Time.End..].StartsWith(Middle);
 
     internal static bool IsSignedBy(ReadOnlySpan<byte> packet, AsymmetricKeyParameter key) =>
         Signer(signs: false, key, packet).VerifySignature(packet[SignatureOffset..].ToArray());

@@ -39,7 +39,8 @@ public sealed class WakeUpVerifier(GatewayId gateway, AsymmetricKeyParameter adm
         }
 
         var time = FreshTime(BinaryPrimitives.ReadInt64LittleEndian(packet[WakeUpPacket.Time]));
-        var verdict = !packet[WakeUpPacket.Recipient].SequenceEqual(_recipient) ? WakeUpVerdict.Misaddressed
+        var verdict =
+            !packet[WakeUpPacket.Recipient].SequenceEqual(_recipient) ? WakeUpVerdict.Misaddressed
             : time is null ? WakeUpVerdict.Stale
             : time <= _lastAccepted ? WakeUpVerdict.Replayed
             : !TakeFromBudget() ? WakeUpVerdict.OverBudget
@@ -53,8 +54,9 @@ public sealed class WakeUpVerifier(GatewayId gateway, AsymmetricKeyParameter adm
     private long? FreshTime(long littleEndian)
     {
         var now = clock.GetUtcNow().ToUnixTimeSeconds();
-        return new long?[] { littleEndian, BinaryPrimitives.ReverseEndianness(littleEndian) }
-            .FirstOrDefault(time => time > now - FreshSeconds && time < now + FreshSeconds);
+        return new long?[] { littleEndian, BinaryPrimitives.ReverseEndianness(littleEndian) }.FirstOrDefault(time =>
+            time > now - FreshSeconds && time < now + FreshSeconds
+        );
     }
 
     private bool TakeFromBudget()

@@ -7,7 +7,8 @@ using Sep2Server.Serving;
 namespace Sep2Server.Cluster;
 
 /// <summary>Keeps the node's lease. It starts before the links and stops after them, and only then hands over.</summary>
-internal sealed partial class Heartbeat(Membership membership, TimeProvider clock, ILogger<Heartbeat> log) : BackgroundService
+internal sealed partial class Heartbeat(Membership membership, TimeProvider clock, ILogger<Heartbeat> log)
+    : BackgroundService
 {
     private string? _standing;
 
@@ -46,10 +47,16 @@ internal sealed partial class Heartbeat(Membership membership, TimeProvider cloc
             // The store reports its own faults. What matters here is whether the lease outlasts them.
         }
 
-        var standing = membership.Standing is var (nodes, slots) ? $"{string.Join(", ", nodes.Order(StringComparer.Ordinal))}; this node has {slots} of 256 shares of the work" : null;
+        var standing = membership.Standing is var (nodes, slots)
+            ? $"{string.Join(", ", nodes.Order(StringComparer.Ordinal))}; this node has {slots} of 256 shares of the work"
+            : null;
         if (standing != Interlocked.Exchange(ref _standing, standing))
         {
-            LogStanding(log, standing is null ? LogLevel.Warning : LogLevel.Information, standing ?? "this node has lost its lease, and commands nothing until it has a new one");
+            LogStanding(
+                log,
+                standing is null ? LogLevel.Warning : LogLevel.Information,
+                standing ?? "this node has lost its lease, and commands nothing until it has a new one"
+            );
         }
     }
 

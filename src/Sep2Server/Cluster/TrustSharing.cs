@@ -6,7 +6,13 @@ using Sep2.Pki;
 namespace Sep2Server.Cluster;
 
 /// <summary>Carries revocations and trust stores from this node's folder to the store, and the other nodes' back.</summary>
-internal sealed partial class TrustSharing(LiveTrust trust, FleetState fleet, FleetWriter writer, TimeProvider clock, ILogger<TrustSharing> log) : BackgroundService
+internal sealed partial class TrustSharing(
+    LiveTrust trust,
+    FleetState fleet,
+    FleetWriter writer,
+    TimeProvider clock,
+    ILogger<TrustSharing> log
+) : BackgroundService
 {
     private static readonly TimeSpan Retry = TimeSpan.FromSeconds(1);
 
@@ -52,18 +58,30 @@ internal sealed partial class TrustSharing(LiveTrust trust, FleetState fleet, Fl
             await writer.CommitAsync(AuditTrail.Server, change =>
             {
                 // The store lacks an item that was shared before if it is a new one, or has been restored.
-                var added = own.Where(item => fleet.SharedTrust.GetValueOrDefault(item.Key) is not { } known || (known.Content is null && !shared.Contains(item.Key)));
-                var removed = shared.Where(name => !own.ContainsKey(name) && fleet.SharedTrust.GetValueOrDefault(name)?.Content is not null);
-                added.Select(item => new SharedTrust(item.Key, item.Value)).Concat(removed.Select(name => new SharedTrust(name, null))).ToList().ForEach(change.Overwrite);
+                var added = own.Where(item =>
+                    fleet.SharedTrust.GetValueOrDefault(item.Key) is not { } known
+                    || (known.Content is null && !shared.Contains(item.Key))
+                );
+                var removed = shared.Where(name =>
+                    !own.ContainsKey(name) && fleet.SharedTrust.GetValueOrDefault(name)?.Content is not null
+                );
+                added
+                    .Select(item => new SharedTrust(item.Key, item.Value))
+                    .Concat(removed.Select(name => new SharedTrust(name, null)))
+                    .ToList()
+                    .ForEach(change.Overwrite);
             });
 
-            var wanted = fleet.SharedTrust.Values.Where(item => item.Content is not null).ToDictionary(item => item.Name, item => item.Content!);
+            var wanted = fleet
+                .SharedTrust.Values.Where(item => item.Content is not null)
+                .ToDictionary(item => item.Name, item => item.Content!);
             var isDone = (shared.SetEquals(wanted.Keys) && shared.SetEquals(own.Keys)) || _items.TryWrite(own, wanted);
             trust.Reload();
             _fault = null;
             return isDone;
         }
-        catch (Exception failure) when (failure is StoreException or PkiException or IOException or UnauthorizedAccessException)
+        catch (Exception failure)
+            when (failure is StoreException or PkiException or IOException or UnauthorizedAccessException)
         {
             if (Interlocked.Exchange(ref _fault, failure.Message) is null)
             {
@@ -74,6 +92,10 @@ internal sealed partial class TrustSharing(LiveTrust trust, FleetState fleet, Fl
         }
     }
 
-    [LoggerMessage(10010, LogLevel.Warning, "Trust and revocations may differ from the other nodes' until this is mended: {Cause}")]
+    [LoggerMessage(
+        10010,
+        LogLevel.Warning,
+        "Trust and revocations may differ from the other nodes' until this is mended: {Cause}"
+    )]
     private static partial void LogFault(ILogger log, string cause);
 }

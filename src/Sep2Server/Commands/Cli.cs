@@ -8,7 +8,12 @@ namespace Sep2Server.Commands;
 internal static class Cli
 {
     public static async Task<int> RunAsync(
-        RootCommand root, string[] args, TextWriter? output = null, TextWriter? error = null, CancellationToken cancel = default)
+        RootCommand root,
+        string[] args,
+        TextWriter? output = null,
+        TextWriter? error = null,
+        CancellationToken cancel = default
+    )
     {
         var invocation = new InvocationConfiguration
         {
@@ -36,7 +41,11 @@ internal static class Cli
         }
         catch (Exception e) when (e is IOException or UnauthorizedAccessException)
         {
-            return Fail(invocation, $"{e.Message.TrimEnd('.')}. Check the path, its permissions and the free space.", 1);
+            return Fail(
+                invocation,
+                $"{e.Message.TrimEnd('.')}. Check the path, its permissions and the free space.",
+                1
+            );
         }
     }
 

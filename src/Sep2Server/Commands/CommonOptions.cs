@@ -19,7 +19,12 @@ internal static class CommonOptions
     /// <summary>A file or folder. An empty value, as an unset shell variable gives, is refused.</summary>
     public static Option<string> Path(string name, string helpName, string description, bool required = false)
     {
-        var option = new Option<string>(name) { HelpName = helpName, Description = description, Required = required };
+        var option = new Option<string>(name)
+        {
+            HelpName = helpName,
+            Description = description,
+            Required = required,
+        };
         option.Validators.Add(result =>
         {
             if (result.Tokens.Any(token => string.IsNullOrWhiteSpace(token.Value)))

@@ -26,7 +26,11 @@ internal static class ConsoleLogging
 
     private sealed class OneLineFormatter(TimeProvider clock) : ConsoleFormatter(FormatterName)
     {
-        public override void Write<TState>(in LogEntry<TState> logEntry, IExternalScopeProvider? scopeProvider, TextWriter textWriter)
+        public override void Write<TState>(
+            in LogEntry<TState> logEntry,
+            IExternalScopeProvider? scopeProvider,
+            TextWriter textWriter
+        )
         {
             var message = logEntry.Formatter(logEntry.State, logEntry.Exception);
             if (logEntry.Exception is { } exception)
@@ -43,7 +47,9 @@ internal static class ConsoleLogging
                 LogLevel.Error => "error",
                 _ => "fatal",
             };
-            textWriter.WriteLine($"{clock.GetUtcNow():yyyy-MM-ddTHH:mm:ss.fffZ} {level} {PeerText.Printable(message, MaxLineLength)}");
+            textWriter.WriteLine(
+                $"{clock.GetUtcNow():yyyy-MM-ddTHH:mm:ss.fffZ} {level} {PeerText.Printable(message, MaxLineLength)}"
+            );
         }
     }
 }

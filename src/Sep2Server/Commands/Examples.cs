@@ -28,7 +28,9 @@ internal static class Examples
 
     // A group of commands shows the first example of each member.
     private static IEnumerable<(string What, string Line)> Of(Command command) =>
-        ByCommand.TryGetValue(command, out var own) ? own : command.Subcommands.SelectMany(member => Of(member).Take(1));
+        ByCommand.TryGetValue(command, out var own)
+            ? own
+            : command.Subcommands.SelectMany(member => Of(member).Take(1));
 
     private sealed class HelpWithExamples(HelpAction help) : SynchronousCommandLineAction
     {
@@ -37,8 +39,11 @@ internal static class Examples
         public override int Invoke(ParseResult parseResult)
         {
             var exitCode = help.Invoke(parseResult);
-            var examples = Of(parseResult.CommandResult.Command).Select(example => $"  # {example.What}\n  {example.Line}\n");
-            parseResult.InvocationConfiguration.Output.Write($"Examples:\n{string.Join("\n", examples)}".ReplaceLineEndings());
+            var examples = Of(parseResult.CommandResult.Command)
+                .Select(example => $"  # {example.What}\n  {example.Line}\n");
+            parseResult.InvocationConfiguration.Output.Write(
+                $"Examples:\n{string.Join("\n", examples)}".ReplaceLineEndings()
+            );
             return exitCode;
         }
     }

@@ -12,9 +12,11 @@ internal static class OptionRules
         return command;
     }
 
-    public static T Required<T>(this ParseResult parsed, Option<T> option) => parsed.GetValue(option) ?? throw Missing(option);
+    public static T Required<T>(this ParseResult parsed, Option<T> option) =>
+        parsed.GetValue(option) ?? throw Missing(option);
 
-    public static CommandException Missing(Option option) => new($"Option '{option.Name}' is required. {option.Description}");
+    public static CommandException Missing(Option option) =>
+        new($"Option '{option.Name}' is required. {option.Description}");
 
     /// <param name="parse">Its <see cref="FormatException"/> names the cause.</param>
     public static T? Parsed<T>(this ParseResult parsed, Option<string> option, Func<string, T> parse)
@@ -37,9 +39,15 @@ internal static class OptionRules
         option.DefaultValueFactory = fallback is { } value ? _ => value : null;
         option.CustomParser = result =>
         {
-            if (!int.TryParse(result.Tokens[0].Value, CultureInfo.InvariantCulture, out var number) || number < min || number > max)
+            if (
+                !int.TryParse(result.Tokens[0].Value, CultureInfo.InvariantCulture, out var number)
+                || number < min
+                || number > max
+            )
             {
-                result.AddError($"Option '{name}' takes a whole number from {min} to {max}, not '{result.Tokens[0].Value}'");
+                result.AddError(
+                    $"Option '{name}' takes a whole number from {min} to {max}, not '{result.Tokens[0].Value}'"
+                );
             }
 
             return number;
@@ -50,23 +58,40 @@ internal static class OptionRules
     /// <summary>A time must name its offset, since a device's zone need not be ours.</summary>
     public static DateTimeOffset TimeWithOffset(string text)
     {
-        string[] formats = ["yyyy-MM-ddTHH:mm:sszzz", "yyyy-MM-ddTHH:mmzzz", "yyyy-MM-ddTHH:mm:ss'Z'", "yyyy-MM-ddTHH:mm'Z'"];
-        return DateTimeOffset.TryParseExact(text, formats, CultureInfo.InvariantCulture, DateTimeStyles.AssumeUniversal, out var time)
+        string[] formats =
+        [
+            "yyyy-MM-ddTHH:mm:sszzz",
+            "yyyy-MM-ddTHH:mmzzz",
+            "yyyy-MM-ddTHH:mm:ss'Z'",
+            "yyyy-MM-ddTHH:mm'Z'",
+        ];
+        return DateTimeOffset.TryParseExact(
+            text,
+            formats,
+            CultureInfo.InvariantCulture,
+            DateTimeStyles.AssumeUniversal,
+            out var time
+        )
             ? time
-            : throw new CommandException($"'{text}' is no time with an offset. Give one such as 2027-01-04T06:00:00+01:00.");
+            : throw new CommandException(
+                $"'{text}' is no time with an offset. Give one such as 2027-01-04T06:00:00+01:00."
+            );
     }
 
     /// <summary>A member of an enumeration, spelled in kebab case. The default is its first.</summary>
     public static Option<T> Choice<T>(string name, string description)
         where T : struct, Enum
     {
-        var members = Enum.GetValues<T>().ToDictionary(member => JsonNamingPolicy.KebabCaseLower.ConvertName(member.ToString()));
+        var members = Enum.GetValues<T>()
+            .ToDictionary(member => JsonNamingPolicy.KebabCaseLower.ConvertName(member.ToString()));
         var option = new Option<T>(name) { HelpName = string.Join('|', members.Keys), Description = description };
         option.CustomParser = result =>
         {
             if (!members.TryGetValue(result.Tokens[0].Value, out var member))
             {
-                result.AddError($"Option '{name}' takes {string.Join(", ", members.Keys)}, not '{result.Tokens[0].Value}'");
+                result.AddError(
+                    $"Option '{name}' takes {string.Join(", ", members.Keys)}, not '{result.Tokens[0].Value}'"
+                );
             }
 
             return member;

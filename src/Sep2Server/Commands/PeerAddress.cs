@@ -8,8 +8,12 @@ internal static class PeerAddress
     public static DnsEndPoint Parse(string text, int defaultPort)
     {
         var bracketed = Uri.CheckHostName(text) == UriHostNameType.IPv6 && !text.StartsWith('[') ? $"[{text}]" : text;
-        return Uri.TryCreate($"tcp://{bracketed}", UriKind.Absolute, out var uri) && uri is { Host.Length: > 0, PathAndQuery: "/", UserInfo: "", Fragment: "", Port: not 0 }
+        return
+            Uri.TryCreate($"tcp://{bracketed}", UriKind.Absolute, out var uri)
+            && uri is { Host.Length: > 0, PathAndQuery: "/", UserInfo: "", Fragment: "", Port: not 0 }
             ? new(uri.IdnHost, uri.Port < 0 ? defaultPort : uri.Port)
-            : throw new CommandException($"'{text}' is no address. Give HOST or HOST:PORT, such as 127.0.0.1:{defaultPort}.");
+            : throw new CommandException(
+                $"'{text}' is no address. Give HOST or HOST:PORT, such as 127.0.0.1:{defaultPort}."
+            );
     }
 }

@@ -7,10 +7,22 @@ namespace Sep2Server.Commands;
 /// <summary>Mutual TLS towards a plant or station that a command dials.</summary>
 internal sealed class PeerTlsOptions
 {
-    private readonly Option<string> _certificate = CommonOptions.Path("--certificate", "FILE", "Our certificate. It turns on mutual TLS 1.2.");
+    private readonly Option<string> _certificate = CommonOptions.Path(
+        "--certificate",
+        "FILE",
+        "Our certificate. It turns on mutual TLS 1.2."
+    );
     private readonly Option<string> _key = CommonOptions.Path("--key", "FILE", "The certificate's key.");
-    private readonly Option<string> _trust = CommonOptions.Path("--trust", "FILE", "Accept any station that these authorities vouch for.");
-    private readonly Option<string> _peer = CommonOptions.Path("--peer-certificate", "FILE", "Accept only the station with this certificate.");
+    private readonly Option<string> _trust = CommonOptions.Path(
+        "--trust",
+        "FILE",
+        "Accept any station that these authorities vouch for."
+    );
+    private readonly Option<string> _peer = CommonOptions.Path(
+        "--peer-certificate",
+        "FILE",
+        "Accept only the station with this certificate."
+    );
 
     public Option[] All => [_certificate, _key, _trust, _peer];
 
@@ -18,12 +30,27 @@ internal sealed class PeerTlsOptions
     public TlsSettings? Read(ParseResult parsed)
     {
         var clock = TimeProvider.System;
-        return (parsed.GetValue(_certificate), parsed.GetValue(_key), parsed.GetValue(_trust), parsed.GetValue(_peer)) switch
+        return (
+            parsed.GetValue(_certificate),
+            parsed.GetValue(_key),
+            parsed.GetValue(_trust),
+            parsed.GetValue(_peer)
+        ) switch
         {
             (null, null, null, null) => null,
-            ({ } own, { } key, { } trust, null) => new(Credential.Load(own, key), new DeviceValidator(TrustStore.Load([trust]), clock), clock),
-            ({ } own, { } key, null, { } peer) => new(Credential.Load(own, key), new PinnedValidator(Certificate.Load(peer), clock), clock),
-            _ => throw new CommandException("TLS needs --certificate, --key, and one of --trust and --peer-certificate. Give all three or none."),
+            ({ } own, { } key, { } trust, null) => new(
+                Credential.Load(own, key),
+                new DeviceValidator(TrustStore.Load([trust]), clock),
+                clock
+            ),
+            ({ } own, { } key, null, { } peer) => new(
+                Credential.Load(own, key),
+                new PinnedValidator(Certificate.Load(peer), clock),
+                clock
+            ),
+            _ => throw new CommandException(
+                "TLS needs --certificate, --key, and one of --trust and --peer-certificate. Give all three or none."
+            ),
         };
     }
 }

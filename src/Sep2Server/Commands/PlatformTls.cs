@@ -13,12 +13,19 @@ internal static class PlatformTls
     {
         var certificates = new X509Certificate2Collection();
         certificates.ImportFromPemFile(pemFile);
-        return certificates.Count > 0 ? certificates : throw new CryptographicException($"{pemFile} holds no certificate.");
+        return certificates.Count > 0
+            ? certificates
+            : throw new CryptographicException($"{pemFile} holds no certificate.");
     }
 
     public static X509ChainPolicy Trusting(string pemFile)
     {
-        var policy = new X509ChainPolicy { TrustMode = X509ChainTrustMode.CustomRootTrust, RevocationMode = X509RevocationMode.NoCheck, DisableCertificateDownloads = true };
+        var policy = new X509ChainPolicy
+        {
+            TrustMode = X509ChainTrustMode.CustomRootTrust,
+            RevocationMode = X509RevocationMode.NoCheck,
+            DisableCertificateDownloads = true,
+        };
         policy.CustomTrustStore.AddRange(Read(pemFile));
         return policy;
     }

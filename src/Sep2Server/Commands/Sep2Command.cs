@@ -4,23 +4,24 @@ namespace Sep2Server.Commands;
 
 internal static class Sep2Command
 {
-    public static RootCommand Create() => new("A head-end for distributed energy resources.")
-    {
-        DemoCommand.Create(),
-        ServeCommand.Create(),
-        DeviceCommand.Create(),
-        GroupCommand.Create(),
-        ControlCommand.Create(),
-        AuditCommand.Create(),
-        BackupCommands.Backup(),
-        BackupCommands.Restore(),
-        PkiCommand.Create(),
-        Iec104Command.Create(),
-        Iec61850Command.Create(),
-        SunSpecCommand.Create(),
-        GatewayCommand.Create(),
-        ClsCommand.Create(),
-        ClientCommand.Create(),
-        SimulateCommand.Create(),
-    };
+    public static RootCommand Create() =>
+        new("A head-end for distributed energy resources.")
+        {
+            DemoCommand.Create(),
+            ServeCommand.Create(),
+            DeviceCommand.Create(),
+            GroupCommand.Create(),
+            ControlCommand.Create(),
+            AuditCommand.Create(),
+            BackupCommands.Backup(),
+            BackupCommands.Restore(),
+            PkiCommand.Create(),
+            Iec104Command.Create(),
+            Iec61850Command.Create(),
+            SunSpecCommand.Create(),
+            GatewayCommand.Create(),
+            ClsCommand.Create(),
+            ClientCommand.Create(),
+            SimulateCommand.Create(),
+        };
 }

@@ -10,16 +10,30 @@ internal static class ServeCommand
     {
         var data = CommonOptions.Data();
         var config = CommonOptions.Path("--config", "FILE", "A JSON file of settings.");
-        var command = new Command("serve", "Run the server. Any setting can be given as --Section:Key=value.") { data, config };
-        command.TreatUnmatchedTokensAsErrors = false;
-        command.SetAction(async (parsed, stop) =>
+        var command = new Command("serve", "Run the server. Any setting can be given as --Section:Key=value.")
         {
-            var settings = SettingsSources.Load(parsed.GetValue(config), parsed.UnmatchedTokens);
-            await using var server = await Server.StartAsync(parsed.GetRequiredValue(data), settings, TimeProvider.System);
-            await server.WaitForShutdownAsync(stop);
-        });
+            data,
+            config,
+        };
+        command.TreatUnmatchedTokensAsErrors = false;
+        command.SetAction(
+            async (parsed, stop) =>
+            {
+                var settings = SettingsSources.Load(parsed.GetValue(config), parsed.UnmatchedTokens);
+                await using var server = await Server.StartAsync(
+                    parsed.GetRequiredValue(data),
+                    settings,
+                    TimeProvider.System
+                );
+                await server.WaitForShutdownAsync(stop);
+            }
+        );
         return command.WithExamples(
             ("Run on loopback. A first start creates the store, a test PKI and the token", "sep2 serve"),
-            ("Take devices from the network, and let them register themselves", "sep2 serve --data /var/lib/sep2 --Devices:Listen=0.0.0.0:8443 --Devices:Registration=in-band"));
+            (
+                "Take devices from the network, and let them register themselves",
+                "sep2 serve --data /var/lib/sep2 --Devices:Listen=0.0.0.0:8443 --Devices:Registration=in-band"
+            )
+        );
     }
 }

@@ -8,7 +8,11 @@ namespace Sep2Server.Jobs;
 /// <summary>Work that is due by the clock. No answer depends on it, so a late job makes nothing wrong.</summary>
 internal static class Calendar
 {
-    public static IServiceCollection AddCalendar(this IServiceCollection services, ServerSettings settings, TimeProvider clock)
+    public static IServiceCollection AddCalendar(
+        this IServiceCollection services,
+        ServerSettings settings,
+        TimeProvider clock
+    )
     {
         var isCluster = settings.Storage.Postgres is not null;
         services.AddQuartz(quartz =>
@@ -38,7 +42,9 @@ internal static class Calendar
                 quartz.RunBy(TimeProvider.System);
                 quartz.UsePersistentStore(store =>
                 {
-                    store.UsePostgres(source => source.DataSourceFactory = provider => provider.GetRequiredService<PostgresStore>().DataSource);
+                    store.UsePostgres(source =>
+                        source.DataSourceFactory = provider => provider.GetRequiredService<PostgresStore>().DataSource
+                    );
                     store.UseClustering();
                     store.ProvisionSchema();
                 });
@@ -47,7 +53,9 @@ internal static class Calendar
             });
         }
 
-        return services.AddQuartzHostedService(options => options.WaitForJobsToComplete = true).AddHostedService<SetbackWatch>();
+        return services
+            .AddQuartzHostedService(options => options.WaitForJobsToComplete = true)
+            .AddHostedService<SetbackWatch>();
     }
 
     private static void RunBy(this IQuartzBuilder quartz, TimeProvider clock)
@@ -58,15 +66,30 @@ internal static class Calendar
         quartz.ConfigureScheduler(scheduler => scheduler.ShutdownJobInterruption = ShutdownJobInterruption.Always);
     }
 
-    private static void ScheduleRetention(IQuartzBuilder quartz, TimeProvider clock) => quartz.Every<RetentionJob>(TimeSpan.FromDays(1), clock.GetUtcNow().AddMinutes(1));
+    private static void ScheduleRetention(IQuartzBuilder quartz, TimeProvider clock) =>
+        quartz.Every<RetentionJob>(TimeSpan.FromDays(1), clock.GetUtcNow().AddMinutes(1));
 
     /// <summary>One run makes up for all that were missed. By default, one that is seconds late waits for its next period.</summary>
-    private static void Every<TJob>(this IQuartzBuilder quartz, TimeSpan period, DateTimeOffset? first = null, JobKey? named = null) where TJob : IJob
+    private static void Every<TJob>(
+        this IQuartzBuilder quartz,
+        TimeSpan period,
+        DateTimeOffset? first = null,
+        JobKey? named = null
+    )
+        where TJob : IJob
     {
         var key = named ?? new(typeof(TJob).Name);
         quartz.ScheduleJob<TJob>(
-            trigger => (first is { } time ? trigger.StartAt(time) : trigger).WithIdentity(key.Name, key.Group)
-                .WithSimpleSchedule(schedule => schedule.WithInterval(period).RepeatForever().WithMisfireInstruction(SimpleTriggerMisfireInstruction.NowWithExistingCount)),
-            job => job.WithIdentity(key));
+            trigger =>
+                (first is { } time ? trigger.StartAt(time) : trigger)
+                    .WithIdentity(key.Name, key.Group)
+                    .WithSimpleSchedule(schedule =>
+                        schedule
+                            .WithInterval(period)
+                            .RepeatForever()
+                            .WithMisfireInstruction(SimpleTriggerMisfireInstruction.NowWithExistingCount)
+                    ),
+            job => job.WithIdentity(key)
+        );
     }
 }

@@ -20,9 +20,16 @@ internal sealed class SetbackWatch(ISchedulerFactory schedulers, TimeProvider cl
             var scheduler = await schedulers.GetScheduler(stoppingToken);
             foreach (var key in await scheduler.GetTriggerKeys(GroupMatcher<TriggerKey>.AnyGroup(), stoppingToken))
             {
-                if (await scheduler.GetTrigger(key, stoppingToken) is ISimpleTrigger trigger && trigger.NextFireTimeUtc - clock.GetUtcNow() > trigger.RepeatInterval + Tolerance)
+                if (
+                    await scheduler.GetTrigger(key, stoppingToken) is ISimpleTrigger trigger
+                    && trigger.NextFireTimeUtc - clock.GetUtcNow() > trigger.RepeatInterval + Tolerance
+                )
                 {
-                    await scheduler.RescheduleJob(key, trigger.GetTriggerBuilder().StartAt(clock.GetUtcNow()).Build(), stoppingToken);
+                    await scheduler.RescheduleJob(
+                        key,
+                        trigger.GetTriggerBuilder().StartAt(clock.GetUtcNow()).Build(),
+                        stoppingToken
+                    );
                 }
             }
         }

@@ -6,11 +6,14 @@ namespace Sep2Server.Jobs;
 
 /// <summary>Audits the starts and ends of controls, and logs the store's faults.</summary>
 [DisallowConcurrentExecution]
-internal sealed class TransitionJob(Transitions transitions, StoreWatch watch, IOwnership ownership, TimeProvider clock) : IJob
+internal sealed class TransitionJob(Transitions transitions, StoreWatch watch, IOwnership ownership, TimeProvider clock)
+    : IJob
 {
     public ValueTask Execute(IJobExecutionContext context, CancellationToken cancellationToken)
     {
         watch.Look();
-        return transitions.Next <= clock.GetUtcNow() && ownership.OwnsJob(SoleJob.RecordTransitions) ? transitions.RecordDueAsync().UnlessStoreFailsAsync() : default;
+        return transitions.Next <= clock.GetUtcNow() && ownership.OwnsJob(SoleJob.RecordTransitions)
+            ? transitions.RecordDueAsync().UnlessStoreFailsAsync()
+            : default;
     }
 }

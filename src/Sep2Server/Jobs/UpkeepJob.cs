@@ -8,5 +8,6 @@ namespace Sep2Server.Jobs;
 [DisallowConcurrentExecution]
 internal sealed class UpkeepJob(PostgresStore store, ServerSettings settings, TimeProvider clock) : IJob
 {
-    public ValueTask Execute(IJobExecutionContext context, CancellationToken cancellationToken) => new(store.KeepUpAsync(clock.GetUtcNow(), TimeSpan.FromHours(settings.Storage.FeedHours)));
+    public ValueTask Execute(IJobExecutionContext context, CancellationToken cancellationToken) =>
+        new(store.KeepUpAsync(clock.GetUtcNow(), TimeSpan.FromHours(settings.Storage.FeedHours)));
 }

@@ -9,7 +9,12 @@ using Sep2Server.Settings;
 namespace Sep2Server.Operations;
 
 /// <summary>Compares this node's clock with an NTP server's. It never sets the clock.</summary>
-internal sealed partial class ClockCheck(ServerSettings settings, ServerAlarms alarms, TimeProvider clock, ILogger<ClockCheck> log) : BackgroundService
+internal sealed partial class ClockCheck(
+    ServerSettings settings,
+    ServerAlarms alarms,
+    TimeProvider clock,
+    ILogger<ClockCheck> log
+) : BackgroundService
 {
     private const byte Authoritative = 3;
     private const byte Uncoordinated = 7;
@@ -31,7 +36,9 @@ internal sealed partial class ClockCheck(ServerSettings settings, ServerAlarms a
                 LogFault(log, fault);
             }
 
-            await (_misses is 0 or >= MissesTolerated ? alarms.SetAsync("clock", fault) : Task.CompletedTask).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await (
+                _misses is 0 or >= MissesTolerated ? alarms.SetAsync("clock", fault) : Task.CompletedTask
+            ).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             await next;
         }
     }
@@ -43,12 +50,18 @@ internal sealed partial class ClockCheck(ServerSettings settings, ServerAlarms a
             var offset = await AskAsync(server, stop);
             var drifted = offset.Duration().TotalSeconds > settings.Clock.MaxDriftSeconds;
             (_misses, alarms.TimeQuality) = (0, drifted ? Uncoordinated : Authoritative);
-            return drifted ? $"The clock is {offset.Duration().TotalSeconds:F1} s {(offset < TimeSpan.Zero ? "ahead of" : "behind")} {server}. Controls start by this clock, so set it." : null;
+            return drifted
+                ? $"The clock is {offset.Duration().TotalSeconds:F1} s {(offset < TimeSpan.Zero ? "ahead of" : "behind")} {server}. Controls start by this clock, so set it."
+                : null;
         }
-        catch (Exception failure) when (failure is SocketException or InvalidDataException or OperationCanceledException && !stop.IsCancellationRequested)
+        catch (Exception failure)
+            when (failure is SocketException or InvalidDataException or OperationCanceledException
+                && !stop.IsCancellationRequested
+            )
         {
             // A clock that was wrong stays wrong.
-            alarms.TimeQuality = ++_misses >= MissesTolerated && alarms.TimeQuality == Authoritative ? null : alarms.TimeQuality;
+            alarms.TimeQuality =
+                ++_misses >= MissesTolerated && alarms.TimeQuality == Authoritative ? null : alarms.TimeQuality;
             return $"The clock cannot be checked against {server}: {(failure is OperationCanceledException ? "it does not answer" : failure.Message)}.";
         }
     }

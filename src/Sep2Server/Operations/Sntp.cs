@@ -26,12 +26,16 @@ internal static class Sntp
     /// <exception cref="InvalidDataException">It is no usable answer to the request.</exception>
     public static TimeSpan Offset(ReadOnlySpan<byte> answer, ulong nonce, DateTimeOffset sent, TimeSpan roundTrip)
     {
-        var fault = answer.Length < Length || (answer[0] & 7) != 4 ? "its answer is not NTP"
+        var fault =
+            answer.Length < Length || (answer[0] & 7) != 4 ? "its answer is not NTP"
             : BinaryPrimitives.ReadUInt64BigEndian(answer[Origin..]) != nonce ? "its answer is to another request"
             : answer[1] == 0 ? "it refuses to serve us"
-            : answer[0] >> 6 == 3 || answer[1] > 15 || BinaryPrimitives.ReadUInt64BigEndian(answer[Transmitted..]) == 0 ? "it is not synchronized itself"
+            : answer[0] >> 6 == 3 || answer[1] > 15 || BinaryPrimitives.ReadUInt64BigEndian(answer[Transmitted..]) == 0
+                ? "it is not synchronized itself"
             : null;
-        return fault is null ? (Ahead(answer[Received..], sent) + Ahead(answer[Transmitted..], sent + roundTrip)) / 2 : throw new InvalidDataException(fault);
+        return fault is null
+            ? (Ahead(answer[Received..], sent) + Ahead(answer[Transmitted..], sent + roundTrip)) / 2
+            : throw new InvalidDataException(fault);
     }
 
     // The seconds wrap in 2036, and their difference does not.
@@ -39,6 +43,7 @@ internal static class Sntp
     {
         var (seconds, ticks) = Math.DivRem((ours - Epoch).Ticks, TimeSpan.TicksPerSecond);
         var whole = unchecked((int)(BinaryPrimitives.ReadUInt32BigEndian(stamp) - (uint)seconds));
-        return TimeSpan.FromSeconds(whole + (BinaryPrimitives.ReadUInt32BigEndian(stamp[4..]) / 4294967296.0)) - TimeSpan.FromTicks(ticks);
+        return TimeSpan.FromSeconds(whole + (BinaryPrimitives.ReadUInt32BigEndian(stamp[4..]) / 4294967296.0))
+            - TimeSpan.FromTicks(ticks);
     }
 }

@@ -16,16 +16,31 @@ internal static class SyslogFormat
     public static byte[] Frame(AuditEntry entry, string host, uint pen)
     {
         (string Name, object? Value)[] facts =
-            [("id", entry.Position()), ("actor", entry.Actor), ("device", entry.Device), ("group", entry.Group), ("control", entry.Control), ("previous", entry.Previous), ("hash", entry.Hash)];
-        var data = string.Concat(facts.Where(fact => fact.Value is not null).Select(fact => $" {fact.Name}=\"{Escape($"{fact.Value}")}\""));
+        [
+            ("id", entry.Position()),
+            ("actor", entry.Actor),
+            ("device", entry.Device),
+            ("group", entry.Group),
+            ("control", entry.Control),
+            ("previous", entry.Previous),
+            ("hash", entry.Hash),
+        ];
+        var data = string.Concat(
+            facts.Where(fact => fact.Value is not null).Select(fact => $" {fact.Name}=\"{Escape($"{fact.Value}")}\"")
+        );
         var message = Encoding.UTF8.GetBytes(
-            $"<{Priority}>1 {entry.Changed.Time.Rfc3339()} {Token(host, 255)} sep2 - {Token(entry.Action, 32)} [audit@{(pen == 0 ? NoPen : pen)}{data}] \uFEFF{OneLine(entry.Detail)}");
+            $"<{Priority}>1 {entry.Changed.Time.Rfc3339()} {Token(host, 255)} sep2 - {Token(entry.Action, 32)} [audit@{(pen == 0 ? NoPen : pen)}{data}] \uFEFF{OneLine(entry.Detail)}"
+        );
         return [.. Encoding.ASCII.GetBytes($"{message.Length} "), .. message];
     }
 
-    private static string Token(string text, int maxLength) => string.Concat(text.Where(character => character is > ' ' and <= '~').Take(maxLength).DefaultIfEmpty('-'));
+    private static string Token(string text, int maxLength) =>
+        string.Concat(text.Where(character => character is > ' ' and <= '~').Take(maxLength).DefaultIfEmpty('-'));
 
     private static string OneLine(string text) => PeerText.Printable(text, int.MaxValue);
 
-    private static string Escape(string value) => string.Concat(OneLine(value).Select(character => character is '"' or '\\' or ']' ? $"\\{character}" : $"{character}"));
+    private static string Escape(string value) =>
+        string.Concat(
+            OneLine(value).Select(character => character is '"' or '\\' or ']' ? $"\\{character}" : $"{character}")
+        );
 }

@@ -14,8 +14,15 @@ namespace Sep2Server.Operations;
 /// the connection has outlived it by a while. After a break, the rest is sent again.
 /// </summary>
 internal sealed partial class SyslogForwarder(
-    ServerSettings settings, FleetState fleet, FleetWriter writer, AuditTrail trail, IOwnership ownership, ServerAlarms alarms, TimeProvider clock, ILogger<SyslogForwarder> log)
-    : BackgroundService
+    ServerSettings settings,
+    FleetState fleet,
+    FleetWriter writer,
+    AuditTrail trail,
+    IOwnership ownership,
+    ServerAlarms alarms,
+    TimeProvider clock,
+    ILogger<SyslogForwarder> log
+) : BackgroundService
 {
     private const int Batch = 500;
 
@@ -77,7 +84,14 @@ internal sealed partial class SyslogForwarder(
             await SendAsync(tls, stop);
             return null;
         }
-        catch (Exception failure) when (failure is IOException or SocketException or AuthenticationException or TimeoutException or StoreException)
+        catch (Exception failure)
+            when (failure
+                    is IOException
+                        or SocketException
+                        or AuthenticationException
+                        or TimeoutException
+                        or StoreException
+            )
         {
             return $"The audit trail waits for the syslog server {address}: {failure.GetBaseException().Message}";
         }
@@ -89,7 +103,7 @@ internal sealed partial class SyslogForwarder(
         var closed = tls.ReadAsync(new byte[1], stop).AsTask();
         _ = closed.ContinueWith(_ => Rouse(), TaskScheduler.Default);
         var sent = fleet.ForwardMark?.Position;
-        for (var (settling, since) = (sent, clock.GetTimestamp()); IsOurs;)
+        for (var (settling, since) = (sent, clock.GetTimestamp()); IsOurs; )
         {
             var (entries, more) = await trail.ReadAsync(sent, newestFirst: false, Batch, _ => true);
             if (closed.IsCompleted)
@@ -100,13 +114,26 @@ internal sealed partial class SyslogForwarder(
 
             if (entries is [.., var last])
             {
-                await tls.WriteAsync(entries.SelectMany(entry => SyslogFormat.Frame(entry, Environment.MachineName, settings.Devices.Pen)).ToArray(), stop).AsTask().WaitAsync(Settle, clock, stop);
+                await tls.WriteAsync(
+                        entries
+                            .SelectMany(entry =>
+                                SyslogFormat.Frame(entry, Environment.MachineName, settings.Devices.Pen)
+                            )
+                            .ToArray(),
+                        stop
+                    )
+                    .AsTask()
+                    .WaitAsync(Settle, clock, stop);
                 sent = last.Position();
             }
 
             if (clock.GetElapsedTime(since) >= Settle)
             {
-                await (settling == fleet.ForwardMark?.Position ? Task.CompletedTask : writer.CommitAsync(AuditTrail.Server, change => change.Overwrite(new ForwardMark(settling!))));
+                await (
+                    settling == fleet.ForwardMark?.Position
+                        ? Task.CompletedTask
+                        : writer.CommitAsync(AuditTrail.Server, change => change.Overwrite(new ForwardMark(settling!)))
+                );
                 await alarms.SetAsync("syslog", null);
                 (settling, since) = (sent, clock.GetTimestamp());
             }

@@ -11,21 +11,30 @@ internal static partial class ConnectionCap
 {
     public static IConnectionBuilder UseCap(this IConnectionBuilder port, int limit, string setting)
     {
-        var (seats, log) = (new Seats<IPAddress>(limit), port.ApplicationServices.GetRequiredService<ILogger<Listeners>>());
-        return port.Use(next => async connection =>
-        {
-            var (peer, listener) = (connection.RemoteEndPoint, connection.LocalEndPoint);
-            using var seat = seats.Take((peer as IPEndPoint)?.Address ?? IPAddress.None, () =>
+        var (seats, log) = (
+            new Seats<IPAddress>(limit),
+            port.ApplicationServices.GetRequiredService<ILogger<Listeners>>()
+        );
+        return port.Use(next =>
+            async connection =>
             {
-                LogClosed(log, peer, listener, limit, setting);
+                var (peer, listener) = (connection.RemoteEndPoint, connection.LocalEndPoint);
+                using var seat = seats.Take((peer as IPEndPoint)?.Address ?? IPAddress.None, () =>
+                {
+                    LogClosed(log, peer, listener, limit, setting);
 
-                // A gentle close would wait for an event stream, which never ends.
-                connection.Abort();
-            });
-            await next(connection);
-        });
+                    // A gentle close would wait for an event stream, which never ends.
+                    connection.Abort();
+                });
+                await next(connection);
+            }
+        );
     }
 
-    [LoggerMessage(4, LogLevel.Warning, "Closed the connection of {Peer} to make room: {Listener} takes {Limit} connections ({Setting})")]
+    [LoggerMessage(
+        4,
+        LogLevel.Warning,
+        "Closed the connection of {Peer} to make room: {Listener} takes {Limit} connections ({Setting})"
+    )]
     private static partial void LogClosed(ILogger log, EndPoint? peer, EndPoint? listener, int limit, string setting);
 }

@@ -14,12 +14,30 @@ internal sealed class DeviceTls : IDeviceTls
     public DeviceTls(LiveTrust trust, PeerWatch watch, ServerSettings settings, TimeProvider clock)
     {
         var (pki, store) = (trust.Folder, trust[TrustPurpose.Devices]);
-        _current = trust.Follow("the server's certificate", [pki.CertificatePath("server"), pki.KeyPath("server")], () =>
-        {
-            var tls = new TlsSettings(pki.LoadServer(), TrustPurpose.Devices.Validator(store, clock), clock) { Watch = watch };
-            return new Both(tls, tls with { ReadsInline = true, Sessions = settings.Limits.Sessions > 0 ? new(settings.Limits.Sessions, clock) : null });
-        });
-        if (new[] { settings.Devices.Listen, settings.Devices.Proxy.Listen }.Any(listen => listen is not null && !IPAddress.IsLoopback(listen.Address)))
+        _current = trust.Follow(
+            "the server's certificate",
+            [pki.CertificatePath("server"), pki.KeyPath("server")],
+            () =>
+            {
+                var tls = new TlsSettings(pki.LoadServer(), TrustPurpose.Devices.Validator(store, clock), clock)
+                {
+                    Watch = watch,
+                };
+                return new Both(
+                    tls,
+                    tls with
+                    {
+                        ReadsInline = true,
+                        Sessions = settings.Limits.Sessions > 0 ? new(settings.Limits.Sessions, clock) : null,
+                    }
+                );
+            }
+        );
+        if (
+            new[] { settings.Devices.Listen, settings.Devices.Proxy.Listen }.Any(listen =>
+                listen is not null && !IPAddress.IsLoopback(listen.Address)
+            )
+        )
         {
             trust.WarnOfTestPki("Devices:Listen", () => Current.Credential, store);
         }

@@ -8,8 +8,11 @@ using Sep2Server.Settings;
 namespace Sep2Server.Serving;
 
 /// <summary>Kestrel's sockets, set for the devices' port: the thread that has read a request also answers it. Nothing there blocks on its own connection.</summary>
-internal sealed class DeviceTransport(ServerSettings settings, IOptionsFactory<SocketTransportOptions> common, ILoggerFactory logs)
-    : IConnectionListenerFactory, IConnectionListenerFactorySelector
+internal sealed class DeviceTransport(
+    ServerSettings settings,
+    IOptionsFactory<SocketTransportOptions> common,
+    ILoggerFactory logs
+) : IConnectionListenerFactory, IConnectionListenerFactorySelector
 {
     public bool CanBind(EndPoint endpoint) => ReferenceEquals(endpoint, settings.Devices.Listen);
 

@@ -5,7 +5,12 @@ using Sep2.Fleet;
 namespace Sep2Server.Serving;
 
 /// <summary>Runs the dispatcher each second, and at once when a limit or a member changes.</summary>
-internal sealed partial class Dispatching(Dispatcher dispatcher, IFleetStore store, TimeProvider clock, ILogger<Dispatching> log) : BackgroundService
+internal sealed partial class Dispatching(
+    Dispatcher dispatcher,
+    IFleetStore store,
+    TimeProvider clock,
+    ILogger<Dispatching> log
+) : BackgroundService
 {
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {

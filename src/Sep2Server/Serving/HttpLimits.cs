@@ -17,7 +17,12 @@ internal sealed class HttpLimits(KestrelServerLimits limits) : IObserver<KeyValu
     public static void Apply(KestrelServerOptions kestrel)
     {
         var limits = kestrel.Limits;
-        (limits.MaxRequestLineSize, limits.MaxRequestHeaderCount, limits.MaxRequestHeadersTotalSize, limits.MaxRequestBodySize) = (8 << 10, 100, 32 << 10, MaxBodyBytes);
+        (
+            limits.MaxRequestLineSize,
+            limits.MaxRequestHeaderCount,
+            limits.MaxRequestHeadersTotalSize,
+            limits.MaxRequestBodySize
+        ) = (8 << 10, 100, 32 << 10, MaxBodyBytes);
         limits.RequestHeadersTimeout = TimeSpan.FromSeconds(30);
         limits.MinRequestBodyDataRate = limits.MinResponseDataRate = new(240, TimeSpan.FromSeconds(5));
 
@@ -25,12 +30,18 @@ internal sealed class HttpLimits(KestrelServerLimits limits) : IObserver<KeyValu
         limits.KeepAliveTimeout = TimeSpan.FromMinutes(20);
 
         // The subscription ends with the host, which owns the listener.
-        kestrel.ApplicationServices.GetRequiredService<DiagnosticListener>().Subscribe(new HttpLimits(limits), name => name == BadRequest);
+        kestrel
+            .ApplicationServices.GetRequiredService<DiagnosticListener>()
+            .Subscribe(new HttpLimits(limits), name => name == BadRequest);
     }
 
     public void OnNext(KeyValuePair<string, object?> value)
     {
-        if (value is not (BadRequest, IFeatureCollection request) || request.Get<IHttpResponseFeature>() is not { HasStarted: false } response || CauseOf(response.StatusCode) is not { } cause)
+        if (
+            value is not (BadRequest, IFeatureCollection request)
+            || request.Get<IHttpResponseFeature>() is not { HasStarted: false } response
+            || CauseOf(response.StatusCode) is not { } cause
+        )
         {
             return;
         }
@@ -42,20 +53,18 @@ internal sealed class HttpLimits(KestrelServerLimits limits) : IObserver<KeyValu
         _ = request.GetRequiredFeature<IHttpResponseBodyFeature>().StartAsync();
     }
 
-    public void OnCompleted()
-    {
-    }
+    public void OnCompleted() { }
 
-    public void OnError(Exception error)
-    {
-    }
+    public void OnError(Exception error) { }
 
-    private string? CauseOf(int status) => status switch
-    {
-        StatusCodes.Status414UriTooLong => $"A request line has at most {limits.MaxRequestLineSize} bytes.",
-        StatusCodes.Status431RequestHeaderFieldsTooLarge => $"A request has at most {limits.MaxRequestHeaderCount} headers, of {limits.MaxRequestHeadersTotalSize} bytes together.",
-        StatusCodes.Status408RequestTimeout =>
-            $"The headers must arrive within {limits.RequestHeadersTimeout.TotalSeconds} s, and the body at {limits.MinRequestBodyDataRate?.BytesPerSecond} bytes a second.",
-        _ => null,
-    };
+    private string? CauseOf(int status) =>
+        status switch
+        {
+            StatusCodes.Status414UriTooLong => $"A request line has at most {limits.MaxRequestLineSize} bytes.",
+            StatusCodes.Status431RequestHeaderFieldsTooLarge =>
+                $"A request has at most {limits.MaxRequestHeaderCount} headers, of {limits.MaxRequestHeadersTotalSize} bytes together.",
+            StatusCodes.Status408RequestTimeout =>
+                $"The headers must arrive within {limits.RequestHeadersTimeout.TotalSeconds} s, and the body at {limits.MinRequestBodyDataRate?.BytesPerSecond} bytes a second.",
+            _ => null,
+        };
 }

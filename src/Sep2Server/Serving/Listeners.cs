@@ -55,8 +55,14 @@ internal sealed class Listeners(ServerSettings settings, DeviceTls deviceTls, Li
         }
         catch (SocketException failure)
         {
-            var remedy = failure.SocketErrorCode == SocketError.AddressAlreadyInUse ? "Stop what uses that port, or change" : "Change";
-            throw new CommandException($"Cannot listen on {address}: {failure.Message}. {remedy} the Listen setting that names it.", failure);
+            var remedy =
+                failure.SocketErrorCode == SocketError.AddressAlreadyInUse
+                    ? "Stop what uses that port, or change"
+                    : "Change";
+            throw new CommandException(
+                $"Cannot listen on {address}: {failure.Message}. {remedy} the Listen setting that names it.",
+                failure
+            );
         }
     }
 
@@ -67,47 +73,76 @@ internal sealed class Listeners(ServerSettings settings, DeviceTls deviceTls, Li
         kestrel.AddServerHeader = false;
         HttpLimits.Apply(kestrel);
 
-        Add(kestrel, "Devices:Listen", "IEEE 2030.5", "https://{0}/sep2/dcap", settings.Devices.Listen, port => port
-            .Use(next => connection => Mark(connection, next, _handshakes))
-            .UseMutualTls(_ => deviceTls.OfPort)
-            .Use(next => connection => SeatAsync(connection, next)));
+        Add(kestrel, "Devices:Listen", "IEEE 2030.5", "https://{0}/sep2/dcap", settings.Devices.Listen, port =>
+            port.Use(next => connection => Mark(connection, next, _handshakes))
+                .UseMutualTls(_ => deviceTls.OfPort)
+                .Use(next => connection => SeatAsync(connection, next))
+        );
 
         foreach (var (name, tunnel) in settings.Tunnels)
         {
-            Add(kestrel, $"Tunnels:{name}:Listen", "gateways", "{0}", tunnel.Listen!, port => port
-                .Use(next => connection => Mark(connection, next, _handshakes))
-                .UseTunnels(name)
-                .Use(next => connection => Mark(connection, next, new Peer(
-                    connection.Features.Get<ITlsPeerFeature>()?.Certificate.Lfdi,
-                    new TunnelRoute(new(connection.Features.Get<ITunnelFeature>()!.Gateway.ToString()), name)))));
+            Add(kestrel, $"Tunnels:{name}:Listen", "gateways", "{0}", tunnel.Listen!, port =>
+                port.Use(next => connection => Mark(connection, next, _handshakes))
+                    .UseTunnels(name)
+                    .Use(next =>
+                        connection =>
+                            Mark(
+                                connection,
+                                next,
+                                new Peer(
+                                    connection.Features.Get<ITlsPeerFeature>()?.Certificate.Lfdi,
+                                    new TunnelRoute(
+                                        new(connection.Features.Get<ITunnelFeature>()!.Gateway.ToString()),
+                                        name
+                                    )
+                                )
+                            )
+                    )
+            );
         }
 
         if (settings.Devices.Proxy is { Listen: { } proxied } proxy)
         {
             var access = new ProxyAccess(proxy.Networks, proxy.Header);
-            Add(kestrel, "Devices:Proxy:Listen", "proxies", "http://{0}/sep2/dcap", proxied, port => port
-                .UseCap(settings.Limits.DeviceConnections(), "Limits:Connections")
-                .Use(next => connection => Mark(connection, next, access)));
+            Add(kestrel, "Devices:Proxy:Listen", "proxies", "http://{0}/sep2/dcap", proxied, port =>
+                port.UseCap(settings.Limits.DeviceConnections(), "Limits:Connections")
+                    .Use(next => connection => Mark(connection, next, access))
+            );
         }
 
         if (settings.Devices.Redirect is { Listen: { } plain, To: var to })
         {
-            Add(kestrel, "Devices:Redirect:Listen", "a redirect to HTTPS", "http://{0}", plain, port => port
-                .UseCap(settings.Limits.AdminConnections, "Limits:AdminConnections")
-                .Use(next => connection => Mark(connection, next, new RedirectConnection(to, this["Devices:Listen"].Address.Port))));
+            Add(kestrel, "Devices:Redirect:Listen", "a redirect to HTTPS", "http://{0}", plain, port =>
+                port.UseCap(settings.Limits.AdminConnections, "Limits:AdminConnections")
+                    .Use(next =>
+                        connection =>
+                            Mark(connection, next, new RedirectConnection(to, this["Devices:Listen"].Address.Port))
+                    )
+            );
         }
 
         foreach (var (name, station) in settings.Stations)
         {
-            Add(kestrel, $"Stations:{name}:Listen", $"group {station.Group}", "{0}", station.Listen!, port => port.UseStation(name));
+            Add(kestrel, $"Stations:{name}:Listen", $"group {station.Group}", "{0}", station.Listen!, port =>
+                port.UseStation(name)
+            );
         }
 
         var https = AdminHttps(settings.Admin);
-        Add(kestrel, "Admin:Listen", "the API", https is null ? "http://{0}/api/v1" : "https://{0}/api/v1", settings.Admin.Listen, port =>
-        {
-            port.UseCap(settings.Limits.AdminConnections, "Limits:AdminConnections");
-            (https is null ? port : port.UseHttps(https)).Use(next => connection => Mark(connection, next, new AdminConnection()));
-        });
+        Add(
+            kestrel,
+            "Admin:Listen",
+            "the API",
+            https is null ? "http://{0}/api/v1" : "https://{0}/api/v1",
+            settings.Admin.Listen,
+            port =>
+            {
+                port.UseCap(settings.Limits.AdminConnections, "Limits:AdminConnections");
+                (https is null ? port : port.UseHttps(https)).Use(next =>
+                    connection => Mark(connection, next, new AdminConnection())
+                );
+            }
+        );
     }
 
     private static Task Mark<T>(ConnectionContext connection, ConnectionDelegate next, T feature)
@@ -123,11 +158,18 @@ internal sealed class Listeners(ServerSettings settings, DeviceTls deviceTls, Li
         {
             var chain = new X509Certificate2Collection();
             chain.ImportFromPemFile(certificate);
-            return SslStreamCertificateContext.Create(X509Certificate2.CreateFromPemFile(certificate, key), chain, offline: true);
+            return SslStreamCertificateContext.Create(
+                X509Certificate2.CreateFromPemFile(certificate, key),
+                chain,
+                offline: true
+            );
         }
         catch (Exception cause) when (cause is CryptographicException or ArgumentException or NotSupportedException)
         {
-            throw new PkiException($"Admin:Certificate and Admin:Key must be PEM files that belong together. {cause.Message}", cause);
+            throw new PkiException(
+                $"Admin:Certificate and Admin:Key must be PEM files that belong together. {cause.Message}",
+                cause
+            );
         }
     }
 
@@ -146,10 +188,20 @@ internal sealed class Listeners(ServerSettings settings, DeviceTls deviceTls, Li
         }
 
         var current = trust.Follow("Admin:Certificate", [certificate, key], () => AdminCertificate(certificate, key));
-        return new() { OnConnection = _ => new(new SslServerAuthenticationOptions { ServerCertificateContext = current() }) };
+        return new()
+        {
+            OnConnection = _ => new(new SslServerAuthenticationOptions { ServerCertificateContext = current() }),
+        };
     }
 
-    private void Add(KestrelServerOptions kestrel, string setting, string purpose, string form, IPEndPoint address, Action<ListenOptions> configure)
+    private void Add(
+        KestrelServerOptions kestrel,
+        string setting,
+        string purpose,
+        string form,
+        IPEndPoint address,
+        Action<ListenOptions> configure
+    )
     {
         if (address.Port != 0 && _all.Find(other => other.Address.Equals(address)) is { } taken)
         {

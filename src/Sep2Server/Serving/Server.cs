@@ -17,9 +17,17 @@ internal sealed partial class Server(IHost host) : IAsyncDisposable
     /// <exception cref="CommandException">A port is taken, or the store or the token cannot be used.</exception>
     /// <param name="inspect">Sees the fleet before any port is open or any device is driven, and may refuse it.</param>
     public static async Task<Server> StartAsync(
-        string dataDirectory, ServerSettings settings, TimeProvider clock, Action<IServiceCollection>? adjust = null, Action<FleetState>? inspect = null)
+        string dataDirectory,
+        ServerSettings settings,
+        TimeProvider clock,
+        Action<IServiceCollection>? adjust = null,
+        Action<FleetState>? inspect = null
+    )
     {
-        var host = ServerHost.Builder(dataDirectory, settings, clock).ConfigureServices(services => adjust?.Invoke(services)).Build();
+        var host = ServerHost
+            .Builder(dataDirectory, settings, clock)
+            .ConfigureServices(services => adjust?.Invoke(services))
+            .Build();
         try
         {
             // The store comes first: its lock keeps a second server away from the rest of the folder.
@@ -38,7 +46,12 @@ internal sealed partial class Server(IHost host) : IAsyncDisposable
             }
 
             LogRetention(log, settings.Retention);
-            LogReady(log, fleet.Devices.Count, host.Services.GetRequiredService<Listeners>().Console, Path.Combine(dataDirectory, AdminToken.FileName));
+            LogReady(
+                log,
+                fleet.Devices.Count,
+                host.Services.GetRequiredService<Listeners>().Console,
+                Path.Combine(dataDirectory, AdminToken.FileName)
+            );
             return new(host);
         }
         catch (Exception failure)
@@ -58,7 +71,9 @@ internal sealed partial class Server(IHost host) : IAsyncDisposable
 
             if (failure is Quartz.SchedulerException)
             {
-                throw new CommandException($"The calendar cannot start: {failure.GetBaseException().Message.TrimEnd('.')}. Check the database, and Storage:Postgres.");
+                throw new CommandException(
+                    $"The calendar cannot start: {failure.GetBaseException().Message.TrimEnd('.')}. Check the database, and Storage:Postgres."
+                );
             }
 
             throw;
@@ -69,7 +84,10 @@ internal sealed partial class Server(IHost host) : IAsyncDisposable
     public async Task WaitForShutdownAsync(CancellationToken stop)
     {
         var stopping = host.WaitForShutdownAsync(stop);
-        if (Services.GetRequiredService<IFleetStore>() is PostgresStore store && await Task.WhenAny(stopping, store.Lost) != stopping)
+        if (
+            Services.GetRequiredService<IFleetStore>() is PostgresStore store
+            && await Task.WhenAny(stopping, store.Lost) != stopping
+        )
         {
             Services.GetRequiredService<IHostApplicationLifetime>().StopApplication();
             await stopping;
@@ -79,10 +97,19 @@ internal sealed partial class Server(IHost host) : IAsyncDisposable
         await stopping;
 
         // The host stops as if it had been asked to, and a supervisor would not start it again.
-        if (Services.GetServices<IHostedService>().OfType<BackgroundService>().FirstOrDefault(part => part.ExecuteTask?.IsFaulted == true) is { } crashed)
+        if (
+            Services
+                .GetServices<IHostedService>()
+                .OfType<BackgroundService>()
+                .FirstOrDefault(part => part.ExecuteTask?.IsFaulted == true) is
+            { } crashed
+        )
         {
             var cause = crashed.ExecuteTask!.Exception!.InnerException!;
-            throw new CommandException($"{crashed.GetType().Name} has crashed: {cause.Message.TrimEnd('.')}. Start the server again, and report this with its log.", cause);
+            throw new CommandException(
+                $"{crashed.GetType().Name} has crashed: {cause.Message.TrimEnd('.')}. Start the server again, and report this with its log.",
+                cause
+            );
         }
     }
 
@@ -99,6 +126,10 @@ internal sealed partial class Server(IHost host) : IAsyncDisposable
     [LoggerMessage(3, LogLevel.Information, "Retention: {Policy}")]
     private static partial void LogRetention(ILogger log, RetentionSettings policy);
 
-    [LoggerMessage(2, LogLevel.Information, "Ready, with {Devices} devices. Sign in at {Console}, or call the API, with the token in {TokenFile}")]
+    [LoggerMessage(
+        2,
+        LogLevel.Information,
+        "Ready, with {Devices} devices. Sign in at {Console}, or call the API, with the token in {TokenFile}"
+    )]
     private static partial void LogReady(ILogger log, int devices, Uri console, string tokenFile);
 }

@@ -23,92 +23,113 @@ namespace Sep2Server.Serving;
 /// <summary>Wires the projects together.</summary>
 internal static class ServerHost
 {
-    public static IHostBuilder Builder(string dataDirectory, ServerSettings settings, TimeProvider clock) => new HostBuilder()
-        .UseContentRoot(AppContext.BaseDirectory)
-        .ConfigureServices(services => services
-            .Configure<HostOptions>(options => options.ShutdownTimeout = TimeSpan.FromSeconds(10))
-            .AddSingleton(clock)
-            .AddSingleton(settings)
-            .AddSingleton(settings.ToCsipOptions())
-            .AddSingleton(new TunnelEndpoints(settings.Tunnels.Keys))
-            .AddStore(dataDirectory, settings, clock)
-            .AddSingleton(_ => AdminToken.LoadOrCreate(dataDirectory))
-            .AddSingleton(_ => OpenPki(dataDirectory, clock))
-            .AddSingleton(provider => new LiveTrust(provider.GetRequiredService<PkiFolder>(), settings.Devices.Trust))
-            .AddSingleton<PeerWatch>()
-            .AddSingleton<DeviceTls>()
-            .AddSingleton<IDeviceTls>(provider => provider.GetRequiredService<DeviceTls>())
-            .AddSingleton<Listeners>()
-            .AddFleet()
-            .AddDispatch()
-            .AddStations(settings.Stations.Select(station => station.Value.ToOptions(station.Key)))
-            .AddCsip()
-            .AddAdminApi(settings.Admin.ToOptions())
-            .AddHostedService<ClockCheck>()
-            .AddHostedService<SyslogForwarder>()
-            .AddSingleton(provider => LinkOptionsOf(provider, settings, clock))
-            .AddLinks()
-            .AddCalendar(settings, clock))
-        .ConfigureLogging(logging => AddConsole(logging, settings.Logging))
-        .ConfigureWebHost(
-            web => web
-                .UseKestrel(kestrel => kestrel.ApplicationServices.GetRequiredService<Listeners>().Configure(kestrel))
-                .UseSockets(sockets => (sockets.CreateBoundListenSocket, sockets.Backlog) = (Listeners.Bind, Listeners.Backlog))
-                .ConfigureServices(services => services.AddSingleton<IConnectionListenerFactory, DeviceTransport>())
-                .Configure(Route),
-            options => options.SuppressEnvironmentConfiguration = true);
+    public static IHostBuilder Builder(string dataDirectory, ServerSettings settings, TimeProvider clock) =>
+        new HostBuilder()
+            .UseContentRoot(AppContext.BaseDirectory)
+            .ConfigureServices(services =>
+                services
+                    .Configure<HostOptions>(options => options.ShutdownTimeout = TimeSpan.FromSeconds(10))
+                    .AddSingleton(clock)
+                    .AddSingleton(settings)
+                    .AddSingleton(settings.ToCsipOptions())
+                    .AddSingleton(new TunnelEndpoints(settings.Tunnels.Keys))
+                    .AddStore(dataDirectory, settings, clock)
+                    .AddSingleton(_ => AdminToken.LoadOrCreate(dataDirectory))
+                    .AddSingleton(_ => OpenPki(dataDirectory, clock))
+                    .AddSingleton(provider => new LiveTrust(
+                        provider.GetRequiredService<PkiFolder>(),
+                        settings.Devices.Trust
+                    ))
+                    .AddSingleton<PeerWatch>()
+                    .AddSingleton<DeviceTls>()
+                    .AddSingleton<IDeviceTls>(provider => provider.GetRequiredService<DeviceTls>())
+                    .AddSingleton<Listeners>()
+                    .AddFleet()
+                    .AddDispatch()
+                    .AddStations(settings.Stations.Select(station => station.Value.ToOptions(station.Key)))
+                    .AddCsip()
+                    .AddAdminApi(settings.Admin.ToOptions())
+                    .AddHostedService<ClockCheck>()
+                    .AddHostedService<SyslogForwarder>()
+                    .AddSingleton(provider => LinkOptionsOf(provider, settings, clock))
+                    .AddLinks()
+                    .AddCalendar(settings, clock)
+            )
+            .ConfigureLogging(logging => AddConsole(logging, settings.Logging))
+            .ConfigureWebHost(
+                web =>
+                    web.UseKestrel(kestrel =>
+                            kestrel.ApplicationServices.GetRequiredService<Listeners>().Configure(kestrel)
+                        )
+                        .UseSockets(sockets =>
+                            (sockets.CreateBoundListenSocket, sockets.Backlog) = (Listeners.Bind, Listeners.Backlog)
+                        )
+                        .ConfigureServices(services =>
+                            services.AddSingleton<IConnectionListenerFactory, DeviceTransport>()
+                        )
+                        .Configure(Route),
+                options => options.SuppressEnvironmentConfiguration = true
+            );
 
     // What a connection may reach is decided by the listener that accepted it, never by anything in the request.
     private static void Route(IApplicationBuilder app)
     {
         var devices = app.ApplicationServices.GetRequiredService<CsipEndpoint>();
-        app.Use(next => http =>
-            http.Features.Get<Peer>() is { } peer ? devices.HandleAsync(http, peer)
-            : http.Features.Get<AdminConnection>() is not null ? next(http)
-            : http.Features.Get<ProxyAccess>() is { } proxy ? devices.HandleAsync(http, proxy)
-            : http.Features.Get<RedirectConnection>() is { } redirect ? redirect.AnswerAsync(http)
-            : Results.StatusCode(StatusCodes.Status403Forbidden).ExecuteAsync(http));
+        app.Use(next =>
+            http =>
+                http.Features.Get<Peer>() is { } peer ? devices.HandleAsync(http, peer)
+                : http.Features.Get<AdminConnection>() is not null ? next(http)
+                : http.Features.Get<ProxyAccess>() is { } proxy ? devices.HandleAsync(http, proxy)
+                : http.Features.Get<RedirectConnection>() is { } redirect ? redirect.AnswerAsync(http)
+                : Results.StatusCode(StatusCodes.Status403Forbidden).ExecuteAsync(http)
+        );
         app.UseAdminApi();
     }
 
-    private static IServiceCollection AddFleet(this IServiceCollection services) => services
-        .AddSingleton<FleetState>()
-        .AddSingleton<FleetWriter>()
-        .AddSingleton<DeviceCommands>()
-        .AddSingleton<DeviceImports>()
-        .AddSingleton<RenewalCommands>()
-        .AddSingleton<GroupCommands>()
-        .AddSingleton<ControlCommands>()
-        .AddSingleton<CurveCommands>()
-        .AddSingleton<SubscriptionCommands>()
-        .AddSingleton<ControlPreview>()
-        .AddSingleton<Transitions>()
-        .AddSingleton<Presence>()
-        .AddSingleton<ModeSupport>()
-        .AddSingleton<DeliveryQueries>()
-        .AddSingleton<ReadingQueries>()
-        .AddSingleton<Aggregates>()
-        .AddSingleton<Traces>()
-        .AddSingleton<Strangers>()
-        .AddSingleton<ServerAlarms>()
-        .AddSingleton<History>()
-        .AddSingleton<Retention>()
-        .AddSingleton<AuditTrail>();
+    private static IServiceCollection AddFleet(this IServiceCollection services) =>
+        services
+            .AddSingleton<FleetState>()
+            .AddSingleton<FleetWriter>()
+            .AddSingleton<DeviceCommands>()
+            .AddSingleton<DeviceImports>()
+            .AddSingleton<RenewalCommands>()
+            .AddSingleton<GroupCommands>()
+            .AddSingleton<ControlCommands>()
+            .AddSingleton<CurveCommands>()
+            .AddSingleton<SubscriptionCommands>()
+            .AddSingleton<ControlPreview>()
+            .AddSingleton<Transitions>()
+            .AddSingleton<Presence>()
+            .AddSingleton<ModeSupport>()
+            .AddSingleton<DeliveryQueries>()
+            .AddSingleton<ReadingQueries>()
+            .AddSingleton<Aggregates>()
+            .AddSingleton<Traces>()
+            .AddSingleton<Strangers>()
+            .AddSingleton<ServerAlarms>()
+            .AddSingleton<History>()
+            .AddSingleton<Retention>()
+            .AddSingleton<AuditTrail>();
 
-    private static IServiceCollection AddDispatch(this IServiceCollection services) => services
-        .AddSingleton<GroupMembers>()
-        .AddSingleton<LatestReadings>()
-        .AddSingleton<GroupTotals>()
-        .AddSingleton<Dispatcher>()
-        .AddSingleton<ScheduleCommands>()
-        .AddSingleton<EvidenceQueries>()
-        .AddHostedService<Dispatching>();
+    private static IServiceCollection AddDispatch(this IServiceCollection services) =>
+        services
+            .AddSingleton<GroupMembers>()
+            .AddSingleton<LatestReadings>()
+            .AddSingleton<GroupTotals>()
+            .AddSingleton<Dispatcher>()
+            .AddSingleton<ScheduleCommands>()
+            .AddSingleton<EvidenceQueries>()
+            .AddHostedService<Dispatching>();
 
     private static LinkOptions LinkOptionsOf(IServiceProvider services, ServerSettings settings, TimeProvider clock)
     {
         var (tls, trust) = (services.GetRequiredService<DeviceTls>(), services.GetRequiredService<LiveTrust>());
         var plants = TrustPurpose.Plants.Validator(trust[TrustPurpose.Plants], clock);
-        return new(() => tls.Current, plants, [.. settings.Tunnels.Select(tunnel => tunnel.Value.Load(tunnel.Key, trust, clock))]);
+        return new(
+            () => tls.Current,
+            plants,
+            [.. settings.Tunnels.Select(tunnel => tunnel.Value.Load(tunnel.Key, trust, clock))]
+        );
     }
 
     private static PkiFolder OpenPki(string dataDirectory, TimeProvider clock)
@@ -120,9 +141,12 @@ internal static class ServerHost
 
     private static void AddConsole(ILoggingBuilder logging, LoggingSettings settings)
     {
-        _ = settings.Format == LogFormat.Json
-            ? logging.AddJsonConsole(json => (json.UseUtcTimestamp, json.TimestampFormat) = (true, "yyyy-MM-ddTHH:mm:ss.fffZ"))
-            : logging.AddOneLineConsole();
+        _ =
+            settings.Format == LogFormat.Json
+                ? logging.AddJsonConsole(json =>
+                    (json.UseUtcTimestamp, json.TimestampFormat) = (true, "yyyy-MM-ddTHH:mm:ss.fffZ")
+                )
+                : logging.AddOneLineConsole();
         foreach (var (category, level) in settings.LogLevel)
         {
             logging.AddFilter(category.Equals("Default", StringComparison.OrdinalIgnoreCase) ? null : category, level);

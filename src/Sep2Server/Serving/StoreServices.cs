@@ -9,11 +9,18 @@ namespace Sep2Server.Serving;
 internal static class StoreServices
 {
     /// <summary>Add it before whatever drives devices, since hosted services stop in the reverse of their order.</summary>
-    public static IServiceCollection AddStore(this IServiceCollection services, string dataDirectory, ServerSettings settings, TimeProvider clock)
+    public static IServiceCollection AddStore(
+        this IServiceCollection services,
+        string dataDirectory,
+        ServerSettings settings,
+        TimeProvider clock
+    )
     {
         services.AddSingleton(settings.Retention.ToPolicy()).AddSingleton<StoreWatch>();
         return settings.Storage.Postgres is not { } postgres
-            ? services.AddSingleton<IFleetStore>(_ => new LiteDbStore(dataDirectory)).AddSingleton<IOwnership, SoleOwnership>()
+            ? services
+                .AddSingleton<IFleetStore>(_ => new LiteDbStore(dataDirectory))
+                .AddSingleton<IOwnership, SoleOwnership>()
             : services
                 .AddSingleton(_ =>
                 {
@@ -22,7 +29,12 @@ internal static class StoreServices
                     return new PostgresStore(postgres, clock);
                 })
                 .AddSingleton<IFleetStore>(provider => provider.GetRequiredService<PostgresStore>())
-                .AddSingleton(provider => ActivatorUtilities.CreateInstance<Membership>(provider, $"{Environment.MachineName}:{Environment.ProcessId}"))
+                .AddSingleton(provider =>
+                    ActivatorUtilities.CreateInstance<Membership>(
+                        provider,
+                        $"{Environment.MachineName}:{Environment.ProcessId}"
+                    )
+                )
                 .AddSingleton<IOwnership>(provider => provider.GetRequiredService<Membership>())
                 .AddHostedService<Heartbeat>()
                 .AddHostedService<TrustSharing>();
@@ -35,8 +47,6 @@ internal static class StoreServices
         {
             await work;
         }
-        catch (StoreException)
-        {
-        }
+        catch (StoreException) { }
     }
 }

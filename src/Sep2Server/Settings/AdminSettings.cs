@@ -40,11 +40,14 @@ internal sealed class AdminSettings
         }
     }
 
-    public AccessOptions ToOptions() => new()
-    {
-        Hosts = Hosts,
-        Provider = Oidc.Authority is { } authority ? new(new(authority), Oidc.ClientId, Oidc.ClientSecret, Oidc.Audience, Oidc.NameClaim, Oidc.RoleClaim) : null,
-    };
+    public AccessOptions ToOptions() =>
+        new()
+        {
+            Hosts = Hosts,
+            Provider = Oidc.Authority is { } authority
+                ? new(new(authority), Oidc.ClientId, Oidc.ClientSecret, Oidc.Audience, Oidc.NameClaim, Oidc.RoleClaim)
+                : null,
+        };
 }
 
 internal sealed class OidcSettings

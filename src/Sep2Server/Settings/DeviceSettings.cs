@@ -41,7 +41,14 @@ internal sealed class DeviceSettings
             yield return "Devices:Proxy:Listen needs Devices:Proxy:Networks:0, the range from which the proxies connect.";
         }
 
-        if (Redirect.To is { } to && !(Uri.TryCreate(to, UriKind.Absolute, out var origin) && origin is { Scheme: "https", PathAndQuery: "/" } && to.All(char.IsAscii)))
+        if (
+            Redirect.To is { } to
+            && !(
+                Uri.TryCreate(to, UriKind.Absolute, out var origin)
+                && origin is { Scheme: "https", PathAndQuery: "/" }
+                && to.All(char.IsAscii)
+            )
+        )
         {
             yield return "Devices:Redirect:To is an origin, such as https://der.example.org:8443.";
         }

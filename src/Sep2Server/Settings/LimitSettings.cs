@@ -20,10 +20,14 @@ internal sealed partial class LimitSettings
     /// <summary>On the API's port, and on that of the redirect.</summary>
     public int AdminConnections { get; set; } = 1000;
 
-    public int DeviceConnections() => Connections ?? (
-        File.Exists("/proc/self/limits") && int.TryParse(OpenFiles().Match(File.ReadAllText("/proc/self/limits")).Groups[1].Value, out var files)
-            ? Math.Min(DefaultConnections, Math.Max(files / 2, files - Handshakes - AdminConnections - SpareFiles))
-            : DefaultConnections);
+    public int DeviceConnections() =>
+        Connections
+        ?? (
+            File.Exists("/proc/self/limits")
+            && int.TryParse(OpenFiles().Match(File.ReadAllText("/proc/self/limits")).Groups[1].Value, out var files)
+                ? Math.Min(DefaultConnections, Math.Max(files / 2, files - Handshakes - AdminConnections - SpareFiles))
+                : DefaultConnections
+        );
 
     public IEnumerable<string> Faults()
     {

@@ -35,16 +35,27 @@ internal sealed class SyslogSettings
     {
         try
         {
-            return Address is not { } address ? null : new()
-            {
-                TargetHost = address.Host,
-                CertificateChainPolicy = Trust is null ? null : PlatformTls.Trusting(Trust),
-                ClientCertificateContext = Certificate is null ? null : SslStreamCertificateContext.Create(X509Certificate2.CreateFromPemFile(Certificate, Key), PlatformTls.Read(Certificate), offline: true),
-            };
+            return Address is not { } address
+                ? null
+                : new()
+                {
+                    TargetHost = address.Host,
+                    CertificateChainPolicy = Trust is null ? null : PlatformTls.Trusting(Trust),
+                    ClientCertificateContext = Certificate is null
+                        ? null
+                        : SslStreamCertificateContext.Create(
+                            X509Certificate2.CreateFromPemFile(Certificate, Key),
+                            PlatformTls.Read(Certificate),
+                            offline: true
+                        ),
+                };
         }
         catch (Exception cause) when (cause is CryptographicException or ArgumentException)
         {
-            throw new CommandException($"Audit:Syslog:Trust, Certificate and Key must be PEM files, and the last two belong together. {cause.Message}", cause);
+            throw new CommandException(
+                $"Audit:Syslog:Trust, Certificate and Key must be PEM files, and the last two belong together. {cause.Message}",
+                cause
+            );
         }
     }
 }

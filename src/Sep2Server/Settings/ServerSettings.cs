@@ -12,10 +12,11 @@ internal sealed class ServerSettings
 
     public AdminSettings Admin { get; } = new();
 
-    public Dictionary<string, TunnelSettings> Tunnels { get; } = new(StringComparer.OrdinalIgnoreCase)
-    {
-        [TunnelEndpoints.Default] = new() { Listen = new(IPAddress.Loopback, 8445) },
-    };
+    public Dictionary<string, TunnelSettings> Tunnels { get; } =
+        new(StringComparer.OrdinalIgnoreCase)
+        {
+            [TunnelEndpoints.Default] = new() { Listen = new(IPAddress.Loopback, 8445) },
+        };
 
     public Dictionary<string, StationSettings> Stations { get; } = new(StringComparer.OrdinalIgnoreCase);
 
@@ -34,21 +35,28 @@ internal sealed class ServerSettings
     public LoggingSettings Logging { get; } = new();
 
     public IEnumerable<string> Faults() =>
-    [
-        .. Devices.Faults(), .. Clock.Faults(), .. Storage.Faults(), .. Retention.Faults(), .. Admin.Faults(), .. Limits.Faults(),
-        .. Stations.SelectMany(station => station.Value.Faults(station.Key)), .. Tunnels.SelectMany(tunnel => tunnel.Value.Faults(tunnel.Key)),
-    ];
+        [
+            .. Devices.Faults(),
+            .. Clock.Faults(),
+            .. Storage.Faults(),
+            .. Retention.Faults(),
+            .. Admin.Faults(),
+            .. Limits.Faults(),
+            .. Stations.SelectMany(station => station.Value.Faults(station.Key)),
+            .. Tunnels.SelectMany(tunnel => tunnel.Value.Faults(tunnel.Key)),
+        ];
 
-    public CsipOptions ToCsipOptions() => new()
-    {
-        InBandRegistration = Devices.Registration == Registration.InBand,
-        InBandGroups = Devices.InBandGroups,
-        Profile = Devices.Profile,
-        Pin = Devices.Pin,
-        Pen = Devices.Pen,
-        TimeZone = Devices.TimeZone,
-        TimeQuality = Devices.TimeQuality,
-        UnderExcitedIsPositive = Devices.PositivePowerFactor == Excitation.Under,
-        NotificationNetworks = Notifications.AllowedNetworks,
-    };
+    public CsipOptions ToCsipOptions() =>
+        new()
+        {
+            InBandRegistration = Devices.Registration == Registration.InBand,
+            InBandGroups = Devices.InBandGroups,
+            Profile = Devices.Profile,
+            Pin = Devices.Pin,
+            Pen = Devices.Pen,
+            TimeZone = Devices.TimeZone,
+            TimeQuality = Devices.TimeQuality,
+            UnderExcitedIsPositive = Devices.PositivePowerFactor == Excitation.Under,
+            NotificationNetworks = Notifications.AllowedNetworks,
+        };
 }

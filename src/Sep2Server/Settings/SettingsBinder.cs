@@ -26,16 +26,25 @@ internal sealed class SettingsBinder
     public static IEnumerable<string> Keys(Type type, string path) =>
         type.IsAssignableTo(typeof(IDictionary)) ? Keys(type.GenericTypeArguments[1], $"{path}:NAME")
         : type.IsAssignableTo(typeof(IList)) ? Keys(type.GenericTypeArguments[0], $"{path}:N")
-        : IsSection(type) ? type.GetProperties().SelectMany(property => Keys(property.PropertyType, path.Length == 0 ? property.Name : $"{path}:{property.Name}"))
+        : IsSection(type)
+            ? type.GetProperties()
+                .SelectMany(property =>
+                    Keys(property.PropertyType, path.Length == 0 ? property.Name : $"{path}:{property.Name}")
+                )
         : [path];
 
-    private static bool IsSection(Type type) => type is { IsClass: true } && type.Name.EndsWith("Settings", StringComparison.Ordinal) && type.Assembly == typeof(ServerSettings).Assembly;
+    private static bool IsSection(Type type) =>
+        type is { IsClass: true }
+        && type.Name.EndsWith("Settings", StringComparison.Ordinal)
+        && type.Assembly == typeof(ServerSettings).Assembly;
 
     private void Fill(object target, IConfiguration section)
     {
         if (section is IConfigurationSection { Value.Length: > 0 } single)
         {
-            _faults.Add($"{single.Path} takes no value of its own. Did you mean {Keys(target.GetType(), single.Path).First()}?");
+            _faults.Add(
+                $"{single.Path} takes no value of its own. Did you mean {Keys(target.GetType(), single.Path).First()}?"
+            );
         }
 
         foreach (var child in section.GetChildren())
@@ -43,13 +52,24 @@ internal sealed class SettingsBinder
             switch (target)
             {
                 case IDictionary named:
-                    Assign(target.GetType().GenericTypeArguments[1], named[child.Key], child, value => named[child.Key] = value);
+                    Assign(target.GetType().GenericTypeArguments[1], named[child.Key], child, value =>
+                        named[child.Key] = value
+                    );
                     break;
                 case IList list when uint.TryParse(child.Key, out _):
                     Assign(target.GetType().GenericTypeArguments[0], null, child, value => list.Add(value));
                     break;
-                case not IList when target.GetType().GetProperty(child.Key, BindingFlags.Public | BindingFlags.Instance | BindingFlags.IgnoreCase) is { } property:
-                    Assign(property.PropertyType, property.GetValue(target), child, property.CanWrite ? value => property.SetValue(target, value) : null);
+                case not IList
+                    when target
+                        .GetType()
+                        .GetProperty(child.Key, BindingFlags.Public | BindingFlags.Instance | BindingFlags.IgnoreCase)
+                        is { } property:
+                    Assign(
+                        property.PropertyType,
+                        property.GetValue(target),
+                        child,
+                        property.CanWrite ? value => property.SetValue(target, value) : null
+                    );
                     break;
                 default:
                     Unknown(child, Keys(target.GetType(), (section as IConfigurationSection)?.Path ?? ""));
@@ -89,6 +109,8 @@ internal sealed class SettingsBinder
     private void Unknown(IConfigurationSection section, IEnumerable<string> nearby)
     {
         var key = section.AsEnumerable().Select(pair => pair.Key).MaxBy(path => path.Length)!;
-        _faults.Add($"The setting {key} is unknown. Did you mean {Spelling.Nearest(key, nearby.Concat(Keys(typeof(ServerSettings), "")))}?");
+        _faults.Add(
+            $"The setting {key} is unknown. Did you mean {Spelling.Nearest(key, nearby.Concat(Keys(typeof(ServerSettings), "")))}?"
+        );
     }
 }

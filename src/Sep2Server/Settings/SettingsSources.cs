@@ -14,15 +14,22 @@ internal static class SettingsSources
     public static ServerSettings Load(string? file, IReadOnlyList<string> arguments, IDictionary? environment = null)
     {
         var builder = new ConfigurationBuilder();
-        foreach (var path in new[] { Path.Combine(AppContext.BaseDirectory, FileName), FileName }.Where(File.Exists).Append(file).OfType<string>())
+        foreach (
+            var path in new[] { Path.Combine(AppContext.BaseDirectory, FileName), FileName }
+                .Where(File.Exists)
+                .Append(file)
+                .OfType<string>()
+        )
         {
             builder.AddConfiguration(Read(path));
         }
 
-        return SettingsBinder.Bind(builder
-            .AddInMemoryCollection(FromEnvironment(environment ?? Environment.GetEnvironmentVariables()))
-            .AddInMemoryCollection(FromArguments(arguments))
-            .Build());
+        return SettingsBinder.Bind(
+            builder
+                .AddInMemoryCollection(FromEnvironment(environment ?? Environment.GetEnvironmentVariables()))
+                .AddInMemoryCollection(FromArguments(arguments))
+                .Build()
+        );
     }
 
     private static IConfiguration Read(string path)
@@ -33,19 +40,40 @@ internal static class SettingsSources
             using var json = new MemoryStream(System.Text.Encoding.UTF8.GetBytes(File.ReadAllText(path)));
             return new ConfigurationBuilder().AddJsonStream(json).Build();
         }
-        catch (Exception cause) when (cause is FormatException or System.Text.Json.JsonException or IOException or UnauthorizedAccessException)
+        catch (Exception cause)
+            when (cause
+                    is FormatException
+                        or System.Text.Json.JsonException
+                        or IOException
+                        or UnauthorizedAccessException
+            )
         {
-            throw new CommandException($"The settings in {path} cannot be read: {cause.GetBaseException().Message}", cause);
+            throw new CommandException(
+                $"The settings in {path} cannot be read: {cause.GetBaseException().Message}",
+                cause
+            );
         }
     }
 
     // Other programs may have variables with our prefix. One that begins with a section's name is meant as a setting.
-    private static Dictionary<string, string?> FromEnvironment(IDictionary variables) => variables.Keys.Cast<string>()
-        .Where(name => name.StartsWith(Prefix, StringComparison.OrdinalIgnoreCase))
-        .Select(name => (Key: name[Prefix.Length..].Replace("__", ":", StringComparison.Ordinal), Value: (string?)variables[name]))
-        .Where(setting => setting.Key.Contains(':') || typeof(ServerSettings).GetProperties().Any(section => setting.Key.StartsWith(section.Name, StringComparison.OrdinalIgnoreCase)))
-        .DistinctBy(setting => setting.Key, StringComparer.OrdinalIgnoreCase)
-        .ToDictionary();
+    private static Dictionary<string, string?> FromEnvironment(IDictionary variables) =>
+        variables
+            .Keys.Cast<string>()
+            .Where(name => name.StartsWith(Prefix, StringComparison.OrdinalIgnoreCase))
+            .Select(name =>
+                (
+                    Key: name[Prefix.Length..].Replace("__", ":", StringComparison.Ordinal),
+                    Value: (string?)variables[name]
+                )
+            )
+            .Where(setting =>
+                setting.Key.Contains(':')
+                || typeof(ServerSettings)
+                    .GetProperties()
+                    .Any(section => setting.Key.StartsWith(section.Name, StringComparison.OrdinalIgnoreCase))
+            )
+            .DistinctBy(setting => setting.Key, StringComparer.OrdinalIgnoreCase)
+            .ToDictionary();
 
     private static Dictionary<string, string?> FromArguments(IReadOnlyList<string> arguments)
     {
@@ -57,11 +85,15 @@ internal static class SettingsSources
                 case [['-', '-', _, ..] key, var value]:
                     settings[key[2..]] = value;
                     break;
-                case [['-', '-', _, ..] key] when index + 1 < arguments.Count && !arguments[index + 1].StartsWith("--", StringComparison.Ordinal):
+                case [['-', '-', _, ..] key]
+                    when index + 1 < arguments.Count
+                        && !arguments[index + 1].StartsWith("--", StringComparison.Ordinal):
                     settings[key[2..]] = arguments[++index];
                     break;
                 case var unknown:
-                    throw new CommandException($"'{unknown[0]}' is not understood. Give a setting as --Section:Key=value, or see 'sep2 serve --help'.");
+                    throw new CommandException(
+                        $"'{unknown[0]}' is not understood. Give a setting as --Section:Key=value, or see 'sep2 serve --help'."
+                    );
             }
         }
 

@@ -41,28 +41,53 @@ internal sealed partial class StationSettings
             (CommonAddress is 0 or ushort.MaxValue, "CommonAddress", "It is from 1 to 65534."),
             (DeadbandPct is not (>= 0 and <= 100), "DeadbandPct", "It is from 0 to 100."),
             (Schedule.PlantNumber > 15, "Schedule:PlantNumber", "It is from 0 to 15."),
-            (!IsAddress(Schedule.ModeAddress ?? 1), "Schedule:ModeAddress", $"It is from 1 to {ObjectAddress.MaxValue}."),
-            .. Points.Select((point, index) => (!IsAddress(point.Address) || point.Value is null, $"Points:{index}", $"A point has a Value, and an Address from 1 to {ObjectAddress.MaxValue}.")),
+            (
+                !IsAddress(Schedule.ModeAddress ?? 1),
+                "Schedule:ModeAddress",
+                $"It is from 1 to {ObjectAddress.MaxValue}."
+            ),
+            .. Points.Select(
+                (point, index) =>
+                    (
+                        !IsAddress(point.Address) || point.Value is null,
+                        $"Points:{index}",
+                        $"A point has a Value, and an Address from 1 to {ObjectAddress.MaxValue}."
+                    )
+            ),
         ];
         return rules.Any(rule => rule.Broken)
             ? rules.Where(rule => rule.Broken).Select(rule => (rule.Setting, rule.Cause))
             : Iec104Options(name).Faults().Concat(Iec104Options(name).Link.Faults().Select(cause => ("", cause)));
     }
 
-    private Iec104StationOptions Iec104Options(string name) => new(name, Group!.Value)
-    {
-        CommonAddress = new(CommonAddress),
-        DeadbandPct = DeadbandPct,
-        UntimedInterrogation = UntimedInterrogation,
-        Points = Points.ConvertAll(point => new StationPoint(new(point.Address!.Value), point.Value!) { Device = point.Device, Scale = point.Scale, Deadband = point.Deadband }),
-        Schedule = Schedule.ToProfile(),
-        Link = new()
+    private Iec104StationOptions Iec104Options(string name) =>
+        new(name, Group!.Value)
         {
-            RequireSelect = RequireSelect,
-            MaxCommandAge = TimeSpan.FromSeconds(MaxCommandAgeSeconds),
-            Link = new() { T1 = TimeSpan.FromSeconds(T1), T2 = TimeSpan.FromSeconds(T2), T3 = TimeSpan.FromSeconds(T3), K = K, W = W, TimeZone = TimeZone },
-        },
-    };
+            CommonAddress = new(CommonAddress),
+            DeadbandPct = DeadbandPct,
+            UntimedInterrogation = UntimedInterrogation,
+            Points = Points.ConvertAll(point => new StationPoint(new(point.Address!.Value), point.Value!)
+            {
+                Device = point.Device,
+                Scale = point.Scale,
+                Deadband = point.Deadband,
+            }),
+            Schedule = Schedule.ToProfile(),
+            Link = new()
+            {
+                RequireSelect = RequireSelect,
+                MaxCommandAge = TimeSpan.FromSeconds(MaxCommandAgeSeconds),
+                Link = new()
+                {
+                    T1 = TimeSpan.FromSeconds(T1),
+                    T2 = TimeSpan.FromSeconds(T2),
+                    T3 = TimeSpan.FromSeconds(T3),
+                    K = K,
+                    W = W,
+                    TimeZone = TimeZone,
+                },
+            },
+        };
 }
 
 internal sealed class StationPointSettings
@@ -105,21 +130,22 @@ internal sealed class ScheduleSettings
 
     public int? ModeAddress { get; set; }
 
-    public ScheduleProfile ToProfile() => new()
-    {
-        PlantType = PlantType,
-        PlantNumber = PlantNumber,
-        PlantNumberFirst = PlantNumberFirst,
-        Crc = Crc,
-        AcceptEitherCrc = AcceptEitherCrc,
-        Scale = Scale,
-        Sign = Sign,
-        PositiveIsConsumption = PositiveIsConsumption,
-        CountDaysFromOne = CountDaysFromOne,
-        Year = Year,
-        ReplyCause = (Cause)ReplyCause,
-        ModeAddress = ModeAddress is { } address ? new(address) : null,
-    };
+    public ScheduleProfile ToProfile() =>
+        new()
+        {
+            PlantType = PlantType,
+            PlantNumber = PlantNumber,
+            PlantNumberFirst = PlantNumberFirst,
+            Crc = Crc,
+            AcceptEitherCrc = AcceptEitherCrc,
+            Scale = Scale,
+            Sign = Sign,
+            PositiveIsConsumption = PositiveIsConsumption,
+            CountDaysFromOne = CountDaysFromOne,
+            Year = Year,
+            ReplyCause = (Cause)ReplyCause,
+            ModeAddress = ModeAddress is { } address ? new(address) : null,
+        };
 }
 
 internal enum ScheduleReplyCause

@@ -57,20 +57,45 @@ internal sealed partial class StationSettings
         }
     }
 
-    private Iec61850StationOptions Iec61850Options(string name) => new(name, Group!.Value)
-    {
-        Model = ModelSettings().Aggregate(new PlantModel { Dialect = Dialect, ControlModel = ControlModel }, (model, setting) => setting.Apply(model)),
-        PositiveIsConsumption = PositiveIsConsumption,
-    };
+    private Iec61850StationOptions Iec61850Options(string name) =>
+        new(name, Group!.Value)
+        {
+            Model = ModelSettings()
+                .Aggregate(new PlantModel { Dialect = Dialect, ControlModel = ControlModel }, (model, setting) =>
+                    setting.Apply(model)
+                ),
+            PositiveIsConsumption = PositiveIsConsumption,
+        };
 
     private (string Setting, Func<PlantModel, PlantModel> Apply)[] ModelSettings() =>
-    [
-        (nameof(IedName), model => model with { IedName = IedName }),
-        (nameof(LogicalDevice), model => model with { LogicalDevice = LogicalDevice }),
-        (nameof(ScheduleCount), model => model with { Schedules = ScheduleCount }),
-        (nameof(ScheduleEntries), model => model with { Entries = ScheduleEntries }),
-        (nameof(TSelector), model => TSelector is null ? model : model with { Address = (model.Address ?? new()) with { TSelector = TSelector } }),
-        (nameof(SSelector), model => SSelector is null ? model : model with { Address = (model.Address ?? new()) with { SSelector = SSelector } }),
-        (nameof(PSelector), model => PSelector is null ? model : model with { Address = (model.Address ?? new()) with { PSelector = PSelector } }),
-    ];
+        [
+            (nameof(IedName), model => model with { IedName = IedName }),
+            (nameof(LogicalDevice), model => model with { LogicalDevice = LogicalDevice }),
+            (nameof(ScheduleCount), model => model with { Schedules = ScheduleCount }),
+            (nameof(ScheduleEntries), model => model with { Entries = ScheduleEntries }),
+            (nameof(TSelector), model =>
+                TSelector is null
+                    ? model
+                    : model with
+                    {
+                        Address = (model.Address ?? new()) with { TSelector = TSelector },
+                    }
+            ),
+            (nameof(SSelector), model =>
+                SSelector is null
+                    ? model
+                    : model with
+                    {
+                        Address = (model.Address ?? new()) with { SSelector = SSelector },
+                    }
+            ),
+            (nameof(PSelector), model =>
+                PSelector is null
+                    ? model
+                    : model with
+                    {
+                        Address = (model.Address ?? new()) with { PSelector = PSelector },
+                    }
+            ),
+        ];
 }

@@ -44,18 +44,28 @@ internal sealed partial class StationSettings
             (Group is null, "Group", "It is missing."),
             (ValiditySeconds is 0 or > 366 * 86_400, "ValiditySeconds", "It is from one second to a year."),
             (hasTls && (Certificate is null || Key is null), "Certificate", "TLS needs Certificate and Key together."),
-            (!hasTls && !AllowPlain && Listen is not null && !IPAddress.IsLoopback(Listen.Address), "Listen",
-                "Beyond loopback a station needs TLS. Set its Certificate and Key, or AllowPlain on a network that you trust."),
+            (
+                !hasTls && !AllowPlain && Listen is not null && !IPAddress.IsLoopback(Listen.Address),
+                "Listen",
+                "Beyond loopback a station needs TLS. Set its Certificate and Key, or AllowPlain on a network that you trust."
+            ),
         ];
         var faults = rules.Where(rule => rule.Broken).Select(rule => (rule.Setting, rule.Cause)).ToList();
-        return (faults.Count > 0 ? faults : Protocol == StationProtocol.Iec104 ? Iec104Faults(name) : Iec61850Faults()).Select(fault => $"Stations:{name}{(fault.Setting.Length > 0 ? ":" : "")}{fault.Setting} is wrong. {fault.Cause}");
+        return (
+            faults.Count > 0 ? faults
+            : Protocol == StationProtocol.Iec104 ? Iec104Faults(name)
+            : Iec61850Faults()
+        ).Select(fault =>
+            $"Stations:{name}{(fault.Setting.Length > 0 ? ":" : "")}{fault.Setting} is wrong. {fault.Cause}"
+        );
     }
 
-    public StationOptions ToOptions(string name) => (Protocol == StationProtocol.Iec104 ? (StationOptions)Iec104Options(name) : Iec61850Options(name)) with
-    {
-        ReadOnly = ReadOnly,
-        Validity = ValiditySeconds is { } seconds ? TimeSpan.FromSeconds(seconds) : null,
-        MeritOrder = MeritOrder,
-        Tls = Certificate is null ? null : new(Certificate, Key!, Trust, !IPAddress.IsLoopback(Listen!.Address)),
-    };
+    public StationOptions ToOptions(string name) =>
+        (Protocol == StationProtocol.Iec104 ? (StationOptions)Iec104Options(name) : Iec61850Options(name)) with
+        {
+            ReadOnly = ReadOnly,
+            Validity = ValiditySeconds is { } seconds ? TimeSpan.FromSeconds(seconds) : null,
+            MeritOrder = MeritOrder,
+            Tls = Certificate is null ? null : new(Certificate, Key!, Trust, !IPAddress.IsLoopback(Listen!.Address)),
+        };
 }

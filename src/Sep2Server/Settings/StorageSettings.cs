@@ -27,20 +27,33 @@ internal sealed class RetentionSettings
 
     public ushort EvidenceDays { get; set; } = 760;
 
-    public IEnumerable<string> Faults() => new[]
-    {
-        MemoryDays == 0 ? "Retention:MemoryDays is at least 1." : null,
-        RawDays <= MemoryDays ? $"Retention:RawDays is more than Retention:MemoryDays, {MemoryDays}, so that a control's evidence is measured on raw readings." : null,
-        IntervalDays < RawDays ? $"Retention:IntervalDays is at least Retention:RawDays, {RawDays}." : null,
-        IntervalMinutes == 0 || 60 % IntervalMinutes != 0 ? "Retention:IntervalMinutes divides an hour, as 5, 15 and 60 do." : null,
-        EvidenceDays < TwoYears ? $"Retention:EvidenceDays is at least {TwoYears}, which is two years." : null,
-    }.OfType<string>();
+    public IEnumerable<string> Faults() =>
+        new[]
+        {
+            MemoryDays == 0 ? "Retention:MemoryDays is at least 1." : null,
+            RawDays <= MemoryDays
+                ? $"Retention:RawDays is more than Retention:MemoryDays, {MemoryDays}, so that a control's evidence is measured on raw readings."
+                : null,
+            IntervalDays < RawDays ? $"Retention:IntervalDays is at least Retention:RawDays, {RawDays}." : null,
+            IntervalMinutes == 0 || 60 % IntervalMinutes != 0
+                ? "Retention:IntervalMinutes divides an hour, as 5, 15 and 60 do."
+                : null,
+            EvidenceDays < TwoYears ? $"Retention:EvidenceDays is at least {TwoYears}, which is two years." : null,
+        }.OfType<string>();
 
-    public RetentionPolicy ToPolicy() => new(
-        TimeSpan.FromDays(RawDays), TimeSpan.FromMinutes(IntervalMinutes), TimeSpan.FromDays(IntervalDays), TimeSpan.FromDays(MemoryDays), TimeSpan.FromDays(EvidenceDays));
+    public RetentionPolicy ToPolicy() =>
+        new(
+            TimeSpan.FromDays(RawDays),
+            TimeSpan.FromMinutes(IntervalMinutes),
+            TimeSpan.FromDays(IntervalDays),
+            TimeSpan.FromDays(MemoryDays),
+            TimeSpan.FromDays(EvidenceDays)
+        );
 
     /// <summary>For the log at each start.</summary>
-    public override string ToString() => !Enabled ? "off, so nothing expires"
-        : $"after {RawDays} days readings roll up into {IntervalMinutes} minutes and devices' posted documents expire; intervals expire after {IntervalDays} days; " +
-          $"ended controls leave memory after {MemoryDays} days, and expire with their deliveries and the audit trail after {EvidenceDays} days";
+    public override string ToString() =>
+        !Enabled
+            ? "off, so nothing expires"
+            : $"after {RawDays} days readings roll up into {IntervalMinutes} minutes and devices' posted documents expire; intervals expire after {IntervalDays} days; "
+                + $"ended controls leave memory after {MemoryDays} days, and expire with their deliveries and the audit trail after {EvidenceDays} days";
 }

@@ -36,8 +36,14 @@ internal sealed class TunnelSettings
             (CrlRefreshSeconds is < 1 or > 86_400, "CrlRefreshSeconds is from 1 to 86400."),
             (MaxParallel < 1, "MaxParallel is at least 1."),
             (Administrator is { Url: null } and not { Profile: null, Token: null }, "Administrator:Url is missing."),
-            (Administrator.Url is not null && Administrator.Address() is null, "Administrator:Url is an https URL, or an http one on loopback, without a password."),
-            (Administrator.Token?.Any(c => c is <= ' ' or > '~') == true, "Administrator:Token has only printable ASCII characters, and no spaces."),
+            (
+                Administrator.Url is not null && Administrator.Address() is null,
+                "Administrator:Url is an https URL, or an http one on loopback, without a password."
+            ),
+            (
+                Administrator.Token?.Any(c => c is <= ' ' or > '~') == true,
+                "Administrator:Token has only printable ASCII characters, and no spaces."
+            ),
         ];
         return rules.Where(rule => rule.IsWrong).Select(rule => $"Tunnels:{name}:{rule.Fault}");
     }
@@ -47,17 +53,31 @@ internal sealed class TunnelSettings
     {
         try
         {
-            var (pki, trust) = (live.Folder, Trust.Count > 0 ? live.FollowStore($"Tunnels:{name}:Trust", Trust) : live[TrustPurpose.Gateways]);
-            var credential = live.FollowCredential($"Tunnels:{name}:Certificate", Certificate ?? pki.CertificatePath("participant"), Key ?? pki.KeyPath("participant"));
+            var (pki, trust) = (
+                live.Folder,
+                Trust.Count > 0 ? live.FollowStore($"Tunnels:{name}:Trust", Trust) : live[TrustPurpose.Gateways]
+            );
+            var credential = live.FollowCredential(
+                $"Tunnels:{name}:Certificate",
+                Certificate ?? pki.CertificatePath("participant"),
+                Key ?? pki.KeyPath("participant")
+            );
             if (!IPAddress.IsLoopback(Listen!.Address))
             {
                 live.WarnOfTestPki($"Tunnels:{name}:Listen", credential, trust);
             }
 
-            return new(name, credential, trust, new(Crls, trust, Path.Combine(Path.GetDirectoryName(pki.Location)!, "crls"), clock))
+            return new(
+                name,
+                credential,
+                trust,
+                new(Crls, trust, Path.Combine(Path.GetDirectoryName(pki.Location)!, "crls"), clock)
+            )
             {
                 MaxParallel = MaxParallel,
-                Administrator = Administrator.Address() is { } url ? new(url, Administrator.Profile ?? name, Administrator.Token) : null,
+                Administrator = Administrator.Address() is { } url
+                    ? new(url, Administrator.Profile ?? name, Administrator.Token)
+                    : null,
             };
         }
         catch (PkiException wrong)

@@ -57,13 +57,22 @@ internal sealed class Bench : IDisposable
     public static async Task<Lines> ConnectAsync(HostPort address, IReadOnlyList<Poller> pollers)
     {
         var lines = new Line[pollers.Count];
-        await Load.EachAsync(lines.Length, 16, async index => await pollers[index].PollAsync(lines[index] = await Line.OpenAsync(address, pollers[index].Tls)));
+        await Load.EachAsync(lines.Length, 16, async index =>
+            await pollers[index].PollAsync(lines[index] = await Line.OpenAsync(address, pollers[index].Tls))
+        );
         return new(lines);
     }
 
     /// <returns>Microseconds of the server's CPU for each poll.</returns>
-    public static Task<double> PollAsync(Process server, IReadOnlyList<Poller> pollers, Lines lines, int count = 30_000) =>
-        Figures.CpuOfAsync(server, count, () => Load.RunAsync(pollers.Count, AtOnce, count, index => pollers[index].PollAsync(lines[index])));
+    public static Task<double> PollAsync(
+        Process server,
+        IReadOnlyList<Poller> pollers,
+        Lines lines,
+        int count = 30_000
+    ) =>
+        Figures.CpuOfAsync(server, count, () =>
+            Load.RunAsync(pollers.Count, AtOnce, count, index => pollers[index].PollAsync(lines[index]))
+        );
 
     /// <summary>Imports devices that never connect. One in a hundred is in the group <c>plant</c> too.</summary>
     /// <returns>Microseconds of the server's CPU for each device of the last file.</returns>
@@ -72,9 +81,16 @@ internal sealed class Bench : IDisposable
         var cost = 0.0;
         while (Math.Min(PerImport, total - Registered) is > 0 and var count)
         {
-            var rows = Enumerable.Range(Registered, count).Select(number =>
-                $"idle-{number},{RandomNumberGenerator.GetHexString(40)},{(number % 100 == 1 ? "plant" : "all")},5000,{(number % 10 == 0 ? "aggregator" : "")}\n");
-            cost = await Figures.CpuOfAsync(Server.Process, count, () => Server.ImportAsync(new StringBuilder("id,lfdi,groups,maxW,aggregator\n").AppendJoin("", rows).ToString()));
+            var rows = Enumerable
+                .Range(Registered, count)
+                .Select(number =>
+                    $"idle-{number},{RandomNumberGenerator.GetHexString(40)},{(number % 100 == 1 ? "plant" : "all")},5000,{(number % 10 == 0 ? "aggregator" : "")}\n"
+                );
+            cost = await Figures.CpuOfAsync(Server.Process, count, () =>
+                Server.ImportAsync(
+                    new StringBuilder("id,lfdi,groups,maxW,aggregator\n").AppendJoin("", rows).ToString()
+                )
+            );
             Registered += count;
         }
 
@@ -88,26 +104,90 @@ internal sealed class Bench : IDisposable
     }
 
     private static object[] TwoControls(string? group, string? device, int limit) =>
-        [.. Enumerable.Range(1, 2).Select(day => new { group, device, start = DateTimeOffset.UtcNow.AddDays(day), durationSeconds = 900, modes = new { maxLimWPct = limit / 100m } })];
+        [
+            .. Enumerable
+                .Range(1, 2)
+                .Select(day => new
+                {
+                    group,
+                    device,
+                    start = DateTimeOffset.UtcNow.AddDays(day),
+                    durationSeconds = 900,
+                    modes = new { maxLimWPct = limit / 100m },
+                }),
+        ];
 
     private async Task FurnishAsync()
     {
         const int GroupLimit = 5000;
         var clock = TimeProvider.System;
-        var issuer = Credential.Load(Path.Combine(Server.Pki.Location, "mica.crt"), Path.Combine(Server.Pki.Location, "mica.key"));
+        var issuer = Credential.Load(
+            Path.Combine(Server.Pki.Location, "mica.crt"),
+            Path.Combine(Server.Pki.Location, "mica.key")
+        );
         var pinned = new PinnedValidator([Server.Pki.LoadServer().Certificate], clock);
-        TlsSettings Issue(string profile, string name) => new(CertificateIssuer.Issue(CertificateProfile.Named(profile), name, issuer, clock), pinned, clock) { Ciphers = TlsCiphers.Ccm8, ReadsInline = true };
+        TlsSettings Issue(string profile, string name) =>
+            new(CertificateIssuer.Issue(CertificateProfile.Named(profile), name, issuer, clock), pinned, clock)
+            {
+                Ciphers = TlsCiphers.Ccm8,
+                ReadsInline = true,
+            };
 
-        Poller[] pollers = [.. ParallelEnumerable.Range(0, AtOnce + Sizes.Of("POLLERS", 4000)).AsOrdered()
-            .Select(number => new Poller($"pv-{number}", Issue("device", $"{number}"), number < AtOnce ? GroupLimit : 1000 + (number % 9000)))];
-        (Sharing, Limited, Aggregator, Registered) = (pollers[..AtOnce], pollers[AtOnce..], Issue("aggregator", "aggregator"), pollers.Length);
+        Poller[] pollers =
+        [
+            .. ParallelEnumerable
+                .Range(0, AtOnce + Sizes.Of("POLLERS", 4000))
+                .AsOrdered()
+                .Select(number => new Poller(
+                    $"pv-{number}",
+                    Issue("device", $"{number}"),
+                    number < AtOnce ? GroupLimit : 1000 + (number % 9000)
+                )),
+        ];
+        (Sharing, Limited, Aggregator, Registered) = (
+            pollers[..AtOnce],
+            pollers[AtOnce..],
+            Issue("aggregator", "aggregator"),
+            pollers.Length
+        );
 
         await Server.PostAsync("groups", new { id = "all", primacy = 9 });
-        await Server.PostAsync("groups", new { id = "feeder", primacy = 5, parent = "all" });
-        await Server.PostAsync("groups", new { id = "plant", primacy = 5, parent = "all" });
-        await Server.PostAsync("devices", new { id = "aggregator", role = "aggregator", lfdi = $"{Aggregator.Credential.Certificate.Lfdi}" });
+        await Server.PostAsync(
+            "groups",
+            new
+            {
+                id = "feeder",
+                primacy = 5,
+                parent = "all",
+            }
+        );
+        await Server.PostAsync(
+            "groups",
+            new
+            {
+                id = "plant",
+                primacy = 5,
+                parent = "all",
+            }
+        );
+        await Server.PostAsync(
+            "devices",
+            new
+            {
+                id = "aggregator",
+                role = "aggregator",
+                lfdi = $"{Aggregator.Credential.Certificate.Lfdi}",
+            }
+        );
         await Load.EachAsync(pollers.Length, AtOnce, async index => await Server.PostAsync(
-            "devices", new { id = pollers[index].Id, lfdi = $"{pollers[index].Tls.Credential.Certificate.Lfdi}", groups = (string[])["feeder"] }));
+                "devices",
+                new
+                {
+                    id = pollers[index].Id,
+                    lfdi = $"{pollers[index].Tls.Credential.Certificate.Lfdi}",
+                    groups = (string[])["feeder"],
+                }
+            ));
         await GrowAsync(Size);
         await Server.PostAsync("controls", TwoControls("feeder", null, GroupLimit));
         foreach (var some in Limited.Chunk(500))
@@ -118,9 +198,14 @@ internal sealed class Bench : IDisposable
         await Load.EachAsync(pollers.Length, 16, async index =>
         {
             await using var line = await Line.OpenAsync(Address, pollers[index].Tls);
-            Nginx.Serve(await pollers[index].DiscoverAsync(line, hasOwnLimit: index >= AtOnce), pollers[index].Expected);
+            Nginx.Serve(
+                await pollers[index].DiscoverAsync(line, hasOwnLimit: index >= AtOnce),
+                pollers[index].Expected
+            );
         });
-        Console.WriteLine($"  {Registered:N0} devices are registered, {pollers.Length:N0} of them with certificates. A list has {Sharing[0].Expected.Length:N0} bytes.");
+        Console.WriteLine(
+            $"  {Registered:N0} devices are registered, {pollers.Length:N0} of them with certificates. A list has {Sharing[0].Expected.Length:N0} bytes."
+        );
     }
 }
 
@@ -128,5 +213,6 @@ internal sealed class Lines(Line[] lines) : IAsyncDisposable
 {
     public Line this[int index] => lines[index];
 
-    public async ValueTask DisposeAsync() => await Load.EachAsync(lines.Length, 16, index => lines[index].DisposeAsync());
+    public async ValueTask DisposeAsync() =>
+        await Load.EachAsync(lines.Length, 16, index => lines[index].DisposeAsync());
 }

@@ -40,9 +40,17 @@ internal sealed class Figures : List<double>
     }
 
     /// <summary>Alternates two costs, so that both meet the same load, and prints how much of the baseline's rate the first reaches.</summary>
-    public static async Task<Figures> CompareAsync(string what, Func<Task<double>> ours, string baseline, Func<Task<double>> theirs, double target, int warmUp = WarmUp)
+    public static async Task<Figures> CompareAsync(
+        string what,
+        Func<Task<double>> ours,
+        string baseline,
+        Func<Task<double>> theirs,
+        double target,
+        int warmUp = WarmUp
+    )
     {
-        Figures own = [], other = [];
+        Figures own = [],
+            other = [];
         for (var round = 0; round < warmUp; round++)
         {
             await ours();
@@ -56,10 +64,13 @@ internal sealed class Figures : List<double>
         }
 
         Figures ratios = [.. own.Zip(other, (we, they) => they / we)];
-        Console.WriteLine($"  {what}: {own.Show("N1")} µs of CPU; {baseline}: {other.Show("N1")}; ratio {ratios.Show("F2")} (target: at least {target})");
+        Console.WriteLine(
+            $"  {what}: {own.Show("N1")} µs of CPU; {baseline}: {other.Show("N1")}; ratio {ratios.Show("F2")} (target: at least {target})"
+        );
         return own;
     }
 
     /// <summary>The median, and then the least and the greatest.</summary>
-    public string Show(string format) => $"{Median.ToString(format, null)} ({this.Min().ToString(format, null)} to {this.Max().ToString(format, null)})";
+    public string Show(string format) =>
+        $"{Median.ToString(format, null)} ({this.Min().ToString(format, null)} to {this.Max().ToString(format, null)})";
 }

@@ -34,13 +34,18 @@ internal sealed class Line(SocketConnection socket, bool isResumed) : IAsyncDisp
         }
     }
 
-    public static byte[] Get(string href) => Encoding.ASCII.GetBytes($"GET {href} HTTP/1.1\r\nHost: localhost\r\nAccept: application/sep+xml\r\n\r\n");
+    public static byte[] Get(string href) =>
+        Encoding.ASCII.GetBytes($"GET {href} HTTP/1.1\r\nHost: localhost\r\nAccept: application/sep+xml\r\n\r\n");
 
     public static byte[] Post(string href, string xml) =>
-        Encoding.ASCII.GetBytes($"POST {href} HTTP/1.1\r\nHost: localhost\r\nContent-Type: application/sep+xml\r\nContent-Length: {xml.Length}\r\n\r\n{xml}");
+        Encoding.ASCII.GetBytes(
+            $"POST {href} HTTP/1.1\r\nHost: localhost\r\nContent-Type: application/sep+xml\r\nContent-Length: {xml.Length}\r\n\r\n{xml}"
+        );
 
     public async Task<string> ReadAsync(string href) =>
-        await SendAsync(Get(href)) == 200 ? Encoding.UTF8.GetString(Body) : throw new InvalidOperationException($"{href} got {Head}");
+        await SendAsync(Get(href)) == 200
+            ? Encoding.UTF8.GetString(Body)
+            : throw new InvalidOperationException($"{href} got {Head}");
 
     /// <returns>The status.</returns>
     public async ValueTask<int> SendAsync(byte[] request)
@@ -71,8 +76,15 @@ internal sealed class Line(SocketConnection socket, bool isResumed) : IAsyncDisp
         }
 
         var name = "Content-Length: "u8;
-        var length = answer[..end].IndexOf(name) is >= 0 and var at && Utf8Parser.TryParse(answer[(at + name.Length)..], out int stated, out _) ? stated : 0;
+        var length =
+            answer[..end].IndexOf(name) is >= 0 and var at
+            && Utf8Parser.TryParse(answer[(at + name.Length)..], out int stated, out _)
+                ? stated
+                : 0;
         _body = (end + 4)..(end + 4 + length);
-        return answer.Length >= _body.End.Value && Utf8Parser.TryParse(answer["HTTP/1.1 ".Length..], out int status, out _) ? status : null;
+        return
+            answer.Length >= _body.End.Value && Utf8Parser.TryParse(answer["HTTP/1.1 ".Length..], out int status, out _)
+            ? status
+            : null;
     }
 }

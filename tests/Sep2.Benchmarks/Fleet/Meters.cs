@@ -17,7 +17,13 @@ internal sealed partial class Meters : IAsyncDisposable
     private readonly int[] _stored;
     private readonly long _start = Interlocked.Add(ref _nextStart, 6 * 3600);
 
-    private Meters(Bench bench, Lines lines) => (_bench, _lines, _mirrors, _stored) = (bench, lines, new string[bench.Limited.Length], new int[bench.Limited.Length]);
+    private Meters(Bench bench, Lines lines) =>
+        (_bench, _lines, _mirrors, _stored) = (
+            bench,
+            lines,
+            new string[bench.Limited.Length],
+            new int[bench.Limited.Length]
+        );
 
     public int Count => _mirrors.Length;
 
@@ -27,26 +33,54 @@ internal sealed partial class Meters : IAsyncDisposable
         await Load.EachAsync(meters.Count, AtOnce, async index =>
         {
             var lfdi = $"{bench.Limited[index].Tls.Credential.Certificate.Lfdi}";
-            await meters._lines[index].SendAsync(Line.Post("/sep2/mup", $"""
-                <MirrorUsagePoint xmlns="urn:ieee:std:2030.5:ns"><mRID>{lfdi[..32]}</mRID><roleFlags>0049</roleFlags><serviceCategoryKind>0</serviceCategoryKind><status>1</status>
-                <deviceLFDI>{lfdi}</deviceLFDI><MirrorMeterReading><mRID>01</mRID><ReadingType><flowDirection>19</flowDirection><uom>38</uom></ReadingType></MirrorMeterReading></MirrorUsagePoint>
-                """));
-            meters._mirrors[index] = Location().Match(meters._lines[index].Head) is { Success: true } location ? location.Value : throw new InvalidOperationException(meters._lines[index].Head);
+            await meters
+                ._lines[index]
+                .SendAsync(
+                    Line.Post(
+                        "/sep2/mup",
+                        $"""
+                        <MirrorUsagePoint xmlns="urn:ieee:std:2030.5:ns"><mRID>{lfdi[
+                            ..32
+                        ]}</mRID><roleFlags>0049</roleFlags><serviceCategoryKind>0</serviceCategoryKind><status>1</status>
+                        <deviceLFDI>{lfdi}</deviceLFDI><MirrorMeterReading><mRID>01</mRID><ReadingType><flowDirection>19</flowDirection><uom>38</uom></ReadingType></MirrorMeterReading></MirrorUsagePoint>
+                        """
+                    )
+                );
+            meters._mirrors[index] = Location().Match(meters._lines[index].Head) is { Success: true } location
+                ? location.Value
+                : throw new InvalidOperationException(meters._lines[index].Head);
         });
         return meters;
     }
 
     /// <returns>Microseconds of the server's CPU for each.</returns>
-    public Task<double> PostAsync(int count) => Figures.CpuOfAsync(_bench.Server.Process, count, () => Load.RunAsync(Count, AtOnce, count, async index =>
-        _ = await TryPostAsync(index) ? true : throw new InvalidOperationException($"A post was refused: {_lines[index].Head}")));
+    public Task<double> PostAsync(int count) =>
+        Figures.CpuOfAsync(_bench.Server.Process, count, () =>
+            Load.RunAsync(Count, AtOnce, count, async index =>
+                _ = await TryPostAsync(index)
+                    ? true
+                    : throw new InvalidOperationException($"A post was refused: {_lines[index].Head}")
+            )
+        );
 
     /// <returns>False if it was told to come back later.</returns>
     public async ValueTask<bool> TryPostAsync(int index)
     {
-        var status = await _lines[index].SendAsync(Line.Post(_mirrors[index], $"""
-            <MirrorMeterReading xmlns="urn:ieee:std:2030.5:ns"><mRID>01</mRID><Reading><timePeriod><duration>0</duration><start>{_start + _stored[index]}</start></timePeriod><value>{index + _stored[index]}</value></Reading></MirrorMeterReading>
-            """));
-        _stored[index] += status == 201 ? 1 : status is 429 or 503 ? 0 : throw new InvalidOperationException(_lines[index].Head);
+        var status = await _lines[index]
+            .SendAsync(
+                Line.Post(
+                    _mirrors[index],
+                    $"""
+                    <MirrorMeterReading xmlns="urn:ieee:std:2030.5:ns"><mRID>01</mRID><Reading><timePeriod><duration>0</duration><start>{_start
+                        + _stored[index]}</start></timePeriod><value>{index
+                        + _stored[index]}</value></Reading></MirrorMeterReading>
+                    """
+                )
+            );
+        _stored[index] +=
+            status == 201 ? 1
+            : status is 429 or 503 ? 0
+            : throw new InvalidOperationException(_lines[index].Head);
         return status == 201;
     }
 
@@ -56,10 +90,16 @@ internal sealed partial class Meters : IAsyncDisposable
         await _bench.Server.KillAndRestartAsync(meanwhile);
         for (var index = 0; index < Count; index += 1 + (Count / 50))
         {
-            var values = await _bench.Server.ReadingsAsync(_bench.Limited[index].Id, DateTimeOffset.FromUnixTimeSeconds(_start), TimeSpan.FromHours(6));
+            var values = await _bench.Server.ReadingsAsync(
+                _bench.Limited[index].Id,
+                DateTimeOffset.FromUnixTimeSeconds(_start),
+                TimeSpan.FromHours(6)
+            );
             if (!values.SequenceEqual(Enumerable.Range(index, _stored[index]).Select(value => (double)value)))
             {
-                throw new InvalidOperationException($"{_bench.Limited[index].Id} posted {_stored[index]} readings, and has {values.Count} or other values.");
+                throw new InvalidOperationException(
+                    $"{_bench.Limited[index].Id} posted {_stored[index]} readings, and has {values.Count} or other values."
+                );
             }
         }
     }

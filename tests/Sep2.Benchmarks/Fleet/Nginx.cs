@@ -19,7 +19,9 @@ internal sealed class Nginx : IDisposable
         }
 
         var pki = server.Pki.Location;
-        File.WriteAllText(Path.Combine(_root, "nginx.conf"), $$"""
+        File.WriteAllText(
+            Path.Combine(_root, "nginx.conf"),
+            $$"""
             daemon off; master_process off; pid nginx.pid;
             events { worker_connections 16000; }
             http {
@@ -34,8 +36,13 @@ internal sealed class Nginx : IDisposable
                 ssl_session_cache shared:sessions:50m; ssl_session_timeout 1h; ssl_session_tickets off;
               }
             }
-            """);
-        var program = (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator).Append("/usr/sbin").Select(folder => Path.Combine(folder, "nginx")).FirstOrDefault(File.Exists)
+            """
+        );
+        var program = (Environment.GetEnvironmentVariable("PATH") ?? "")
+            .Split(Path.PathSeparator)
+            .Append("/usr/sbin")
+            .Select(folder => Path.Combine(folder, "nginx"))
+            .FirstOrDefault(File.Exists)
             ?? throw new FileNotFoundException("The fleet cases need nginx. On Debian: apt-get install nginx-light");
         Process = Process.Start(program, ["-p", _root, "-c", "nginx.conf", "-e", "stderr"]);
     }

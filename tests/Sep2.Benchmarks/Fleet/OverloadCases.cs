@@ -8,18 +8,23 @@ internal static class OverloadCases
     public static async Task StormAsync(Bench bench)
     {
         var (pollers, refused) = (bench.Limited, 0);
-        Task<double> VisitAsync(int atOnce) => Figures.CpuOfAsync(bench.Server.Process, pollers.Length, () => Load.EachAsync(pollers.Length, atOnce, async index =>
-        {
-            while (!await TryVisitAsync(bench, pollers[index]))
-            {
-                Interlocked.Increment(ref refused);
-                await Task.Delay(1000);
-            }
-        }));
+        Task<double> VisitAsync(int atOnce) =>
+            Figures.CpuOfAsync(bench.Server.Process, pollers.Length, () =>
+                Load.EachAsync(pollers.Length, atOnce, async index =>
+                {
+                    while (!await TryVisitAsync(bench, pollers[index]))
+                    {
+                        Interlocked.Increment(ref refused);
+                        await Task.Delay(1000);
+                    }
+                })
+            );
 
         var (calm, storm) = (await VisitAsync(16), 0.0);
         await WatchAsync(bench, async () => storm = await VisitAsync(pollers.Length));
-        Console.WriteLine($"  {pollers.Length:N0} at once, {refused:N0} refusals: {storm:N0} µs of CPU for each that was served, against {calm:N0} in calm; ratio {calm / storm:F2}");
+        Console.WriteLine(
+            $"  {pollers.Length:N0} at once, {refused:N0} refusals: {storm:N0} µs of CPU for each that was served, against {calm:N0} in calm; ratio {calm / storm:F2}"
+        );
     }
 
     /// <summary>Readings arrive at twice the rate that the server has just managed.</summary>
@@ -28,11 +33,23 @@ internal static class OverloadCases
         const int Count = 50_000;
         await using var meters = await Meters.OpenAsync(bench);
         await meters.PostAsync(Count);
-        double calm = 0, loaded = 0, stored = 0;
-        var capacity = Count / await Figures.MillisecondsOfAsync(async () => calm = await meters.PostAsync(Count)) * 1000;
-        var elapsed = await Figures.MillisecondsOfAsync(() => WatchAsync(bench, async () => loaded = await Figures.CpuOfAsync(bench.Server.Process, 1, async () =>
-            stored = (await Load.ArriveAsync(meters.Count, 2 * capacity, seconds: 5, meters.TryPostAsync)).TotalCount)));
-        Console.WriteLine($"  offered {2 * capacity:N0} posts a second and stored {stored / elapsed * 1000:N0}, at {loaded / stored:N0} µs of CPU against {calm:N0} in calm; ratio {calm * stored / loaded:F2}");
+        double calm = 0,
+            loaded = 0,
+            stored = 0;
+        var capacity =
+            Count / await Figures.MillisecondsOfAsync(async () => calm = await meters.PostAsync(Count)) * 1000;
+        var elapsed = await Figures.MillisecondsOfAsync(() =>
+            WatchAsync(bench, async () =>
+                loaded = await Figures.CpuOfAsync(bench.Server.Process, 1, async () =>
+                    stored = (
+                        await Load.ArriveAsync(meters.Count, 2 * capacity, seconds: 5, meters.TryPostAsync)
+                    ).TotalCount
+                )
+            )
+        );
+        Console.WriteLine(
+            $"  offered {2 * capacity:N0} posts a second and stored {stored / elapsed * 1000:N0}, at {loaded / stored:N0} µs of CPU against {calm:N0} in calm; ratio {calm * stored / loaded:F2}"
+        );
         await meters.VerifyAsync();
     }
 
@@ -53,9 +70,13 @@ internal static class OverloadCases
         });
         await WatchAsync(bench, async () =>
         {
-            var times = await Load.ArriveAsync(quiet.Length, perSecond: 200, seconds: 10, index => quiet[index].TryPollAsync(lines[index]));
+            var times = await Load.ArriveAsync(quiet.Length, perSecond: 200, seconds: 10, index =>
+                quiet[index].TryPollAsync(lines[index])
+            );
             await flood;
-            Console.WriteLine($"  the noisy device got {served:N0} lists and {refused:N0} refusals; the others {times.TotalCount:N0} of 2,000, {times.Show()}");
+            Console.WriteLine(
+                $"  the noisy device got {served:N0} lists and {refused:N0} refusals; the others {times.TotalCount:N0} of 2,000, {times.Show()}"
+            );
         });
     }
 
@@ -77,19 +98,34 @@ internal static class OverloadCases
     {
         var (before, load) = (bench.Server.ResidentBytes(), Task.Run(overload));
         var (times, peak) = (new Figures(), before);
-        await Task.Factory.StartNew(() =>
-        {
-            do
+        await Task.Factory.StartNew(
+            () =>
             {
-                var (id, start) = ($"{Guid.NewGuid():N}", Stopwatch.GetTimestamp());
-                bench.Server.Post("controls", new { id, group = "plant", durationSeconds = 60, modes = new { connect = false } });
-                bench.Server.Post($"controls/{id}/cancel", null);
-                times.Add(Stopwatch.GetElapsedTime(start).TotalMilliseconds);
-                peak = Math.Max(peak, bench.Server.ResidentBytes());
-            }
-            while (Task.WaitAny([load], 250) < 0);
-        }, default, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+                do
+                {
+                    var (id, start) = ($"{Guid.NewGuid():N}", Stopwatch.GetTimestamp());
+                    bench.Server.Post(
+                        "controls",
+                        new
+                        {
+                            id,
+                            group = "plant",
+                            durationSeconds = 60,
+                            modes = new { connect = false },
+                        }
+                    );
+                    bench.Server.Post($"controls/{id}/cancel", null);
+                    times.Add(Stopwatch.GetElapsedTime(start).TotalMilliseconds);
+                    peak = Math.Max(peak, bench.Server.ResidentBytes());
+                } while (Task.WaitAny([load], 250) < 0);
+            },
+            default,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default
+        );
         await load;
-        Console.WriteLine($"  the operator sent and cancelled {times.Count} controls, in {times.Show("N0")} ms each; resident memory rose from {before / 1e6:F0} to at most {peak / 1e6:F0} MB");
+        Console.WriteLine(
+            $"  the operator sent and cancelled {times.Count} controls, in {times.Show("N0")} ms each; resident memory rose from {before / 1e6:F0} to at most {peak / 1e6:F0} MB"
+        );
     }
 }

@@ -12,12 +12,28 @@ internal static class PollCases
         var pollers = bench.Sharing;
         await using var ours = await Bench.ConnectAsync(bench.Address, pollers);
         await using var theirs = await Bench.ConnectAsync(bench.Nginx.Address, pollers);
-        await Figures.CompareAsync("a poll", () => Bench.PollAsync(bench.Server.Process, pollers, ours), "nginx", () => Bench.PollAsync(bench.Nginx.Process, pollers, theirs), 0.6);
-        foreach (var (name, server, lines) in new[] { ("ours", bench.Server.Process, ours), ("nginx", bench.Nginx.Process, theirs) })
+        await Figures.CompareAsync(
+            "a poll",
+            () => Bench.PollAsync(bench.Server.Process, pollers, ours),
+            "nginx",
+            () => Bench.PollAsync(bench.Nginx.Process, pollers, theirs),
+            0.6
+        );
+        foreach (
+            var (name, server, lines) in new[]
+            {
+                ("ours", bench.Server.Process, ours),
+                ("nginx", bench.Nginx.Process, theirs),
+            }
+        )
         {
             var before = server.TotalProcessorTime;
-            var times = await Load.ArriveAsync(pollers.Length, PerSecond, seconds: 5, index => pollers[index].TryPollAsync(lines[index]));
-            Console.WriteLine($"  {name} at {PerSecond:N0} a second: {times.Show()}; {(server.TotalProcessorTime - before).TotalMicroseconds / times.TotalCount:F0} µs of CPU each");
+            var times = await Load.ArriveAsync(pollers.Length, PerSecond, seconds: 5, index =>
+                pollers[index].TryPollAsync(lines[index])
+            );
+            Console.WriteLine(
+                $"  {name} at {PerSecond:N0} a second: {times.Show()}; {(server.TotalProcessorTime - before).TotalMicroseconds / times.TotalCount:F0} µs of CPU each"
+            );
         }
     }
 
@@ -26,14 +42,32 @@ internal static class PollCases
         var pollers = bench.Limited;
         await using var ours = await Bench.ConnectAsync(bench.Address, pollers);
         await using var theirs = await Bench.ConnectAsync(bench.Nginx.Address, pollers);
-        await Figures.CompareAsync("a poll", () => Bench.PollAsync(bench.Server.Process, pollers, ours), "nginx", () => Bench.PollAsync(bench.Nginx.Process, pollers, theirs), 0.5);
+        await Figures.CompareAsync(
+            "a poll",
+            () => Bench.PollAsync(bench.Server.Process, pollers, ours),
+            "nginx",
+            () => Bench.PollAsync(bench.Nginx.Process, pollers, theirs),
+            0.5
+        );
     }
 
-    public static Task FullHandshakesAsync(Bench bench) => Figures.CompareAsync(
-        "a handshake and a poll", Visits(bench, bench.Server.Process, bench.Address, resume: false), "nginx", Visits(bench, bench.Nginx.Process, bench.Nginx.Address, resume: false), 0.8);
+    public static Task FullHandshakesAsync(Bench bench) =>
+        Figures.CompareAsync(
+            "a handshake and a poll",
+            Visits(bench, bench.Server.Process, bench.Address, resume: false),
+            "nginx",
+            Visits(bench, bench.Nginx.Process, bench.Nginx.Address, resume: false),
+            0.8
+        );
 
-    public static Task ResumedHandshakesAsync(Bench bench) => Figures.CompareAsync(
-        "a resumption and a poll", Visits(bench, bench.Server.Process, bench.Address, resume: true), "nginx", Visits(bench, bench.Nginx.Process, bench.Nginx.Address, resume: true), 0.5);
+    public static Task ResumedHandshakesAsync(Bench bench) =>
+        Figures.CompareAsync(
+            "a resumption and a poll",
+            Visits(bench, bench.Server.Process, bench.Address, resume: true),
+            "nginx",
+            Visits(bench, bench.Nginx.Process, bench.Nginx.Address, resume: true),
+            0.5
+        );
 
     /// <summary>The first connections use up the garbage of the start, which would otherwise flatter the figure.</summary>
     public static async Task IdleAsync(Bench bench)
@@ -49,7 +83,9 @@ internal static class PollCases
 
         // A connection that the server had dropped would cost it nothing.
         await Bench.PollAsync(bench.Server.Process, measured, lines, count);
-        Console.WriteLine($"  {count:N0} connections: resident memory grew from {before / 1e6:F0} to {after / 1e6:F0} MB, {(after - before) / 1e3 / count:F1} KB each (target: at most 35)");
+        Console.WriteLine(
+            $"  {count:N0} connections: resident memory grew from {before / 1e6:F0} to {after / 1e6:F0} MB, {(after - before) / 1e3 / count:F1} KB each (target: at most 35)"
+        );
     }
 
     /// <summary>From the operator's request until each of some devices has fetched a list with the control.</summary>
@@ -57,32 +93,61 @@ internal static class PollCases
     {
         Poller[] pollers = [.. bench.Sharing.Take(8), .. bench.Limited.Take(8)];
         await using var lines = await Bench.ConnectAsync(bench.Address, pollers);
-        var times = await Figures.OfAsync(() => Figures.MillisecondsOfAsync(async () =>
-        {
-            var id = $"{Guid.NewGuid():N}";
-            await bench.Server.PostAsync("controls", new { id, group = "all", durationSeconds = 5, modes = new { fixedWPct = -50 } });
-            await Load.EachAsync(pollers.Length, pollers.Length, async index =>
+        var times = await Figures.OfAsync(() =>
+            Figures.MillisecondsOfAsync(async () =>
             {
-                if (await lines[index].ReadAsync(pollers[index].GroupList) is var list && !(list.Contains(id, StringComparison.Ordinal) && list.Contains(">-5000<", StringComparison.Ordinal)))
+                var id = $"{Guid.NewGuid():N}";
+                await bench.Server.PostAsync(
+                    "controls",
+                    new
+                    {
+                        id,
+                        group = "all",
+                        durationSeconds = 5,
+                        modes = new { fixedWPct = -50 },
+                    }
+                );
+                await Load.EachAsync(pollers.Length, pollers.Length, async index =>
                 {
-                    throw new InvalidOperationException($"The control was acknowledged, but {pollers[index].Id} was served {list}");
-                }
-            });
-        }));
-        Console.WriteLine($"  a control for {bench.Registered:N0} devices is served after {times.Show("F1")} ms (target: at most 100)");
+                    if (
+                        await lines[index].ReadAsync(pollers[index].GroupList) is var list
+                        && !(
+                            list.Contains(id, StringComparison.Ordinal)
+                            && list.Contains(">-5000<", StringComparison.Ordinal)
+                        )
+                    )
+                    {
+                        throw new InvalidOperationException(
+                            $"The control was acknowledged, but {pollers[index].Id} was served {list}"
+                        );
+                    }
+                });
+            })
+        );
+        Console.WriteLine(
+            $"  a control for {bench.Registered:N0} devices is served after {times.Show("F1")} ms (target: at most 100)"
+        );
     }
 
     private static TlsSettings Resuming(TlsSettings tls) => tls with { Sessions = new(1, tls.Clock) };
 
     private static Func<Task<double>> Visits(Bench bench, Process server, HostPort address, bool resume)
     {
-        Poller[] pollers = [.. bench.Limited.Take(1000).Select(poller => resume ? poller with { Tls = Resuming(poller.Tls) } : poller)];
+        Poller[] pollers =
+        [
+            .. bench.Limited.Take(1000).Select(poller => resume ? poller with { Tls = Resuming(poller.Tls) } : poller),
+        ];
         var (count, visited) = (resume ? 4000 : 1000, new bool[pollers.Length]);
         return () => Figures.CpuOfAsync(server, count, () => Load.RunAsync(pollers.Length, 16, count, async index =>
-        {
-            await using var line = await Line.OpenAsync(address, pollers[index].Tls);
-            await pollers[index].PollAsync(line);
-            visited[index] = line.IsResumed == (resume && visited[index]) ? true : throw new InvalidOperationException($"A handshake was {(line.IsResumed ? "" : "not ")}resumed.");
-        }));
+                {
+                    await using var line = await Line.OpenAsync(address, pollers[index].Tls);
+                    await pollers[index].PollAsync(line);
+                    visited[index] =
+                        line.IsResumed == (resume && visited[index])
+                            ? true
+                            : throw new InvalidOperationException(
+                                $"A handshake was {(line.IsResumed ? "" : "not ")}resumed."
+                            );
+                }));
     }
 }

@@ -20,13 +20,19 @@ internal sealed partial record Poller(string Id, TlsSettings Tls, int Limit)
     /// <returns>The list.</returns>
     public async Task<string> DiscoverAsync(Line line, bool hasOwnLimit)
     {
-        var device = Links(await line.ReadAsync("/sep2/edev")).Single(link => link.EndsWith("/rg", StringComparison.Ordinal))[..^3];
-        var lists = Links(await line.ReadAsync($"{device}/derp?l=9")).Where(link => link.EndsWith("/derc", StringComparison.Ordinal)).Select(link => $"{link}?l=99").ToList();
+        var device = Links(await line.ReadAsync("/sep2/edev"))
+            .Single(link => link.EndsWith("/rg", StringComparison.Ordinal))[..^3];
+        var lists = Links(await line.ReadAsync($"{device}/derp?l=9"))
+            .Where(link => link.EndsWith("/derc", StringComparison.Ordinal))
+            .Select(link => $"{link}?l=99")
+            .ToList();
         (OwnList, GroupList) = (lists[0], lists[^1]);
         var polled = hasOwnLimit ? OwnList : lists[1];
         var list = await line.ReadAsync(polled);
         (_request, Expected) = (Line.Get(polled), line.Body.ToArray());
-        return list.AsSpan().Count($"<opModMaxLimW>{Limit}<") == 2 && Links(list).All(link => link.StartsWith(device, StringComparison.Ordinal))
+        return
+            list.AsSpan().Count($"<opModMaxLimW>{Limit}<") == 2
+            && Links(list).All(link => link.StartsWith(device, StringComparison.Ordinal))
             ? polled
             : throw new InvalidOperationException($"{Id} was served {list}");
     }
@@ -40,12 +46,13 @@ internal sealed partial record Poller(string Id, TlsSettings Tls, int Limit)
     }
 
     /// <returns>False if it was told to come back later.</returns>
-    public async ValueTask<bool> TryPollAsync(Line line) => await line.SendAsync(_request) switch
-    {
-        200 when line.Body.SequenceEqual(Expected) => true,
-        429 or 503 when line.Head.Contains("Retry-After:", StringComparison.Ordinal) => false,
-        _ => throw new InvalidOperationException($"{Id} got another list than before: {line.Head}"),
-    };
+    public async ValueTask<bool> TryPollAsync(Line line) =>
+        await line.SendAsync(_request) switch
+        {
+            200 when line.Body.SequenceEqual(Expected) => true,
+            429 or 503 when line.Head.Contains("Retry-After:", StringComparison.Ordinal) => false,
+            _ => throw new InvalidOperationException($"{Id} got another list than before: {line.Head}"),
+        };
 
     private static IEnumerable<string> Links(string xml) => Link().Matches(xml).Select(link => link.Value);
 

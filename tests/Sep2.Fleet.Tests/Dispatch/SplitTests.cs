@@ -9,15 +9,30 @@ public sealed class SplitTests
         for (var round = 0; round < 5000; round++)
         {
             long Any() => random.Next(4) == 0 ? 0 : random.NextInt64((long)Math.Pow(10, random.Next(1, 13)));
-            var rooms = Enumerable.Range(0, random.Next(12)).Select(_ => new Room(Any(), Any(), Any(), random.Next(3))).ToList();
+            var rooms = Enumerable
+                .Range(0, random.Next(12))
+                .Select(_ => new Room(Any(), Any(), Any(), random.Next(3)))
+                .ToList();
             var total = Any() * (random.Next(2) == 0 ? 1 : -1);
 
             var shares = Split.Of(total, rooms);
 
-            Assert.Equal(Math.Clamp(total, -rooms.Sum(room => room.AbsorbW), rooms.Sum(room => room.InjectW)), shares.Sum());
-            Assert.All(shares.Zip(rooms), pair => Assert.InRange(pair.First, total < 0 ? -pair.Second.AbsorbW : 0, total > 0 ? pair.Second.InjectW : 0));
-            var dearest = shares.Zip(rooms).Where(pair => pair.First != 0).Select(pair => pair.Second.Merit).DefaultIfEmpty().Max();
-            Assert.All(shares.Zip(rooms).Where(pair => pair.Second.Merit < dearest), pair => Assert.Equal(total < 0 ? -pair.Second.AbsorbW : pair.Second.InjectW, pair.First));
+            Assert.Equal(
+                Math.Clamp(total, -rooms.Sum(room => room.AbsorbW), rooms.Sum(room => room.InjectW)),
+                shares.Sum()
+            );
+            Assert.All(shares.Zip(rooms), pair =>
+                Assert.InRange(pair.First, total < 0 ? -pair.Second.AbsorbW : 0, total > 0 ? pair.Second.InjectW : 0)
+            );
+            var dearest = shares
+                .Zip(rooms)
+                .Where(pair => pair.First != 0)
+                .Select(pair => pair.Second.Merit)
+                .DefaultIfEmpty()
+                .Max();
+            Assert.All(shares.Zip(rooms).Where(pair => pair.Second.Merit < dearest), pair =>
+                Assert.Equal(total < 0 ? -pair.Second.AbsorbW : pair.Second.InjectW, pair.First)
+            );
         }
     }
 
@@ -31,9 +46,19 @@ public sealed class SplitTests
         var random = new Random(5);
         for (var round = 0; round < 500; round++)
         {
-            Interval Any() => random.Next(40) is var start ? new(DateTimeOffset.UnixEpoch.AddSeconds(start), DateTimeOffset.UnixEpoch.AddSeconds(start + random.Next(9))) : default;
+            Interval Any() =>
+                random.Next(40) is var start
+                    ? new(
+                        DateTimeOffset.UnixEpoch.AddSeconds(start),
+                        DateTimeOffset.UnixEpoch.AddSeconds(start + random.Next(9))
+                    )
+                    : default;
             IEnumerable<long> Seconds(IEnumerable<Interval> parts) =>
-                parts.SelectMany(part => Enumerable.Range(0, (int)part.Duration.TotalSeconds).Select(second => part.Start.ToUnixTimeSeconds() + second));
+                parts.SelectMany(part =>
+                    Enumerable
+                        .Range(0, (int)part.Duration.TotalSeconds)
+                        .Select(second => part.Start.ToUnixTimeSeconds() + second)
+                );
             var (added, asked) = (Enumerable.Range(0, 6).Select(_ => Any()).ToList(), Any());
 
             Assert.Equal(Seconds([asked]).Except(Seconds(added)), Seconds(new IntervalSet(added).Gaps(asked)));

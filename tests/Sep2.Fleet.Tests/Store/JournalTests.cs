@@ -48,7 +48,12 @@ public sealed class JournalTests : IDisposable
         await using (var store = new LiteDbStore(_folder.Path))
         {
             var change = new Change("test", Start);
-            Enumerable.Range(0, Journal.MinEntries).ToList().ForEach(second => change.Add(new(new(1), Kinds[0], new(Start.AddSeconds(second), default, second, Quality.Good))));
+            Enumerable
+                .Range(0, Journal.MinEntries)
+                .ToList()
+                .ForEach(second =>
+                    change.Add(new(new(1), Kinds[0], new(Start.AddSeconds(second), default, second, Quality.Good)))
+                );
             await store.TryCommitAsync(change);
         }
 
@@ -61,7 +66,10 @@ public sealed class JournalTests : IDisposable
     public void An_hour_that_is_too_large_for_one_document_is_kept_whole()
     {
         using var engine = Open();
-        var hour = Enumerable.Range(0, 900_000).Select(index => new Reading(Start.AddMilliseconds(4 * index), default, index, Quality.Good)).ToList();
+        var hour = Enumerable
+            .Range(0, 900_000)
+            .Select(index => new Reading(Start.AddMilliseconds(4 * index), default, index, Quality.Good))
+            .ToList();
 
         engine.Import([new StoreEntry.Readings(new(1), Kinds[0], false, ReadingChunk.Encode(hour))]);
 
@@ -74,12 +82,26 @@ public sealed class JournalTests : IDisposable
     {
         using (var engine = Open())
         {
-            engine.Import([new StoreEntry.Readings(new(1), Kinds[0], false, ReadingChunk.Encode(Enumerable.Range(0, 4097).Select(tick => new Reading(Start.AddTicks(tick), default, 1, Quality.Good))))]);
+            engine.Import([
+                new StoreEntry.Readings(
+                    new(1),
+                    Kinds[0],
+                    false,
+                    ReadingChunk.Encode(
+                        Enumerable
+                            .Range(0, 4097)
+                            .Select(tick => new Reading(Start.AddTicks(tick), default, 1, Quality.Good))
+                    )
+                ),
+            ]);
         }
 
         using var files = new LiteDbFiles(Disk.Real, _folder[LiteDbStore.FileName], write: false, long.MaxValue);
         var hour = ReadingChunk.KeyOf(new(1), Kinds[0], Start);
-        Assert.Equal([hour, $"{hour}/{Start.UtcTicks + 4096:x16}"], new Table(files.Database, "readings").All().Select(Table.KeyOf));
+        Assert.Equal(
+            [hour, $"{hour}/{Start.UtcTicks + 4096:x16}"],
+            new Table(files.Database, "readings").All().Select(Table.KeyOf)
+        );
     }
 
     [Fact]
@@ -93,32 +115,44 @@ public sealed class JournalTests : IDisposable
             for (var count = 0; count < ReadingTable.ReadingsPerPart; count++)
             {
                 var time = Start.AddMilliseconds(200 * random.Next(36_000));
-                change.Add(new(device, Kinds[0], _readings[(device, Kinds[0], time)] = new(time, default, random.Next(), Quality.Good)));
+                change.Add(
+                    new(
+                        device,
+                        Kinds[0],
+                        _readings[(device, Kinds[0], time)] = new(time, default, random.Next(), Quality.Good)
+                    )
+                );
             }
 
             engine.Commit([change]);
             CheckExport(engine);
-            while (engine.Fold())
-            {
-            }
+            while (engine.Fold()) { }
         }
 
         var all = _readings.Values.OrderBy(reading => reading.Time).ToList();
         var window = new Interval(Start.AddMinutes(50), Start.AddMinutes(115));
-        Assert.Equal(all.Where(reading => window.Contains(reading.Time)), engine.Readings.Read(device, Kinds[0], window, int.MaxValue));
+        Assert.Equal(
+            all.Where(reading => window.Contains(reading.Time)),
+            engine.Readings.Read(device, Kinds[0], window, int.MaxValue)
+        );
         Assert.Equal(all[^1], Assert.Single(engine.Readings.Latest(device)).Reading);
         CheckExport(engine);
 
         var quarter = TimeSpan.FromMinutes(15);
-        Assert.Equal((null, all.Count), engine.Transact(() => engine.Readings.RollUp("", new(Start.AddHours(2), quarter, default))));
+        Assert.Equal(
+            (null, all.Count),
+            engine.Transact(() => engine.Readings.RollUp("", new(Start.AddHours(2), quarter, default)))
+        );
         Assert.Equal(
             all.GroupBy(reading => reading.Time.Hour).SelectMany(hour => Rollup.Of(Kinds[0], [.. hour], quarter)),
-            engine.Readings.Read(device, Kinds[0], Interval.Always, int.MaxValue));
+            engine.Readings.Read(device, Kinds[0], Interval.Always, int.MaxValue)
+        );
     }
 
     public void Dispose() => _folder.Dispose();
 
-    private static string Show(DeviceDocument? document) => document is null ? "none" : $"{document.Path()} {Convert.ToHexString(document.Content)}";
+    private static string Show(DeviceDocument? document) =>
+        document is null ? "none" : $"{document.Path()} {Convert.ToHexString(document.Content)}";
 
     private static string Show(byte[] json) => Show(StoreFormat.Decode<ArchivedRecord>(json) as DeviceDocument);
 
@@ -130,11 +164,25 @@ public sealed class JournalTests : IDisposable
         var change = new Change("test", Start);
         for (var post = 0; post < count; post++)
         {
-            var (device, kind, time) = (new Key((ulong)random.Next(60)), random.Next(2), Start.AddMinutes(25 * random.Next(5)));
-            change.Add(new(device, Kinds[kind], _readings[(device, Kinds[kind], time)] = new(time, default, random.Next(), Quality.Good)));
-            var document = new DeviceDocument(device, $"m/{kind}", BitConverter.GetBytes(random.Next())) { AsOf = time };
+            var (device, kind, time) = (
+                new Key((ulong)random.Next(60)),
+                random.Next(2),
+                Start.AddMinutes(25 * random.Next(5))
+            );
+            change.Add(
+                new(
+                    device,
+                    Kinds[kind],
+                    _readings[(device, Kinds[kind], time)] = new(time, default, random.Next(), Quality.Good)
+                )
+            );
+            var document = new DeviceDocument(device, $"m/{kind}", BitConverter.GetBytes(random.Next()))
+            {
+                AsOf = time,
+            };
             change.Archive(document);
-            _documents[document.Path()] = _documents.GetValueOrDefault(document.Path()) is { } held && held.AsOf > time ? held : document;
+            _documents[document.Path()] =
+                _documents.GetValueOrDefault(document.Path()) is { } held && held.AsOf > time ? held : document;
         }
 
         return change;
@@ -142,23 +190,49 @@ public sealed class JournalTests : IDisposable
 
     private void CheckDevice(LiteDbEngine engine, Key device)
     {
-        List<Reading> Expected(Series series) => [.. _readings.Where(item => item.Key.Device == device && item.Key.Series == series).Select(item => item.Value).OrderBy(reading => reading.Time)];
-        Assert.Equal(Expected(Kinds[0]).Where(reading => reading.Time > Start).Take(3), engine.Readings.Read(device, Kinds[0], new(Start.AddTicks(1), Start.AddDays(1)), 3));
-        Assert.Equal(Kinds.SelectMany(series => Expected(series).TakeLast(1)), engine.Readings.Latest(device).Select(latest => latest.Reading));
+        List<Reading> Expected(Series series) =>
+            [
+                .. _readings
+                    .Where(item => item.Key.Device == device && item.Key.Series == series)
+                    .Select(item => item.Value)
+                    .OrderBy(reading => reading.Time),
+            ];
+        Assert.Equal(
+            Expected(Kinds[0]).Where(reading => reading.Time > Start).Take(3),
+            engine.Readings.Read(device, Kinds[0], new(Start.AddTicks(1), Start.AddDays(1)), 3)
+        );
+        Assert.Equal(
+            Kinds.SelectMany(series => Expected(series).TakeLast(1)),
+            engine.Readings.Latest(device).Select(latest => latest.Reading)
+        );
 
         var (path, folder) = (DeviceDocument.PathOf(device, "m/1"), DeviceDocument.PathOf(device, "m/"));
         Assert.Equal(Show(_documents.GetValueOrDefault(path)), Show(engine.FindArchived(path) as DeviceDocument));
         Assert.Equal(
-            _documents.Values.Where(document => document.Device == device).Select(Show).OrderDescending(StringComparer.Ordinal),
-            engine.Archived(new(folder) { Descending = true }).Select(Show));
+            _documents
+                .Values.Where(document => document.Device == device)
+                .Select(Show)
+                .OrderDescending(StringComparer.Ordinal),
+            engine.Archived(new(folder) { Descending = true }).Select(Show)
+        );
     }
 
     private void CheckExport(LiteDbEngine engine)
     {
         var entries = engine.Export().ToList();
-        var readings = entries.OfType<StoreEntry.Readings>().SelectMany(entry => ReadingChunk.Decode(entry.Chunk).Select(reading => KeyValuePair.Create((entry.Device, entry.Series, reading.Time), reading))).ToList();
+        var readings = entries
+            .OfType<StoreEntry.Readings>()
+            .SelectMany(entry =>
+                ReadingChunk
+                    .Decode(entry.Chunk)
+                    .Select(reading => KeyValuePair.Create((entry.Device, entry.Series, reading.Time), reading))
+            )
+            .ToList();
         Assert.Equal(_readings.Count, readings.Count);
         Assert.True(_readings.ToHashSet().SetEquals(readings));
-        Assert.Equal(_documents.Values.Select(Show).Order(), entries.OfType<StoreEntry.Archived>().Select(entry => Show(entry.Json)).Order());
+        Assert.Equal(
+            _documents.Values.Select(Show).Order(),
+            entries.OfType<StoreEntry.Archived>().Select(entry => Show(entry.Json)).Order()
+        );
     }
 }

@@ -23,7 +23,11 @@ public sealed class LiteDbTests : StoreContract
 
         var before = File.ReadAllBytes(Folder[LiteDbStore.FileName]);
 
-        Assert.Contains("format 2", Assert.Throws<StoreException>(() => new LiteDbStore(Folder.Path)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "format 2",
+            Assert.Throws<StoreException>(() => new LiteDbStore(Folder.Path)).Message,
+            StringComparison.Ordinal
+        );
         Assert.Equal(before, File.ReadAllBytes(Folder[LiteDbStore.FileName]));
     }
 
@@ -35,7 +39,11 @@ public sealed class LiteDbTests : StoreContract
         var content = Enumerable.Repeat((byte)'x', length).ToArray();
         File.WriteAllBytes(Folder[LiteDbStore.FileName], content);
 
-        Assert.Contains("damaged", Assert.Throws<StoreException>(() => new LiteDbStore(Folder.Path)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "damaged",
+            Assert.Throws<StoreException>(() => new LiteDbStore(Folder.Path)).Message,
+            StringComparison.Ordinal
+        );
         Assert.Equal(content, File.ReadAllBytes(Folder[LiteDbStore.FileName]));
     }
 
@@ -43,7 +51,11 @@ public sealed class LiteDbTests : StoreContract
     [InlineData("fleet.db", false, "fails its checksum")]
     [InlineData("fleet.db", true, "cut off")]
     [InlineData("fleet.wal", false, "of its log fails its checksum")]
-    public async Task A_store_with_one_wrong_bit_or_a_missing_end_is_refused_and_left_untouched(string name, bool cut, string cause)
+    public async Task A_store_with_one_wrong_bit_or_a_missing_end_is_refused_and_left_untouched(
+        string name,
+        bool cut,
+        string cause
+    )
     {
         await using (var store = Open())
         {
@@ -82,7 +94,10 @@ public sealed class LiteDbTests : StoreContract
         }
 
         await using var reopened = Open();
-        Assert.Equal(["after", "before"], new FleetState(reopened).Devices.After(null).Select(entry => $"{entry.Device.Id}"));
+        Assert.Equal(
+            ["after", "before"],
+            new FleetState(reopened).Devices.After(null).Select(entry => $"{entry.Device.Id}")
+        );
     }
 
     [Fact]
@@ -96,9 +111,26 @@ public sealed class LiteDbTests : StoreContract
                 for (var day = 0; day < 7; day++, Clock.Advance(TimeSpan.FromDays(1)))
                 {
                     var today = Clock.GetUtcNow().Floor(TimeSpan.FromDays(1));
-                    await store.TryCommitAsync(With(change => devices.SelectMany(device => Enumerable.Range(0, 288).Select(n =>
-                        new DeviceReading(device, new(Quantity.W), new(today.AddMinutes(5 * n), TimeSpan.Zero, n, Quality.Good)))).ToList().ForEach(change.Add)));
-                    await store.ExpireAsync(new(today.AddDays(-3), TimeSpan.FromMinutes(15), today.AddDays(-6)), default);
+                    await store.TryCommitAsync(
+                        With(change =>
+                            devices
+                                .SelectMany(device =>
+                                    Enumerable
+                                        .Range(0, 288)
+                                        .Select(n => new DeviceReading(
+                                            device,
+                                            new(Quantity.W),
+                                            new(today.AddMinutes(5 * n), TimeSpan.Zero, n, Quality.Good)
+                                        ))
+                                )
+                                .ToList()
+                                .ForEach(change.Add)
+                        )
+                    );
+                    await store.ExpireAsync(
+                        new(today.AddDays(-3), TimeSpan.FromMinutes(15), today.AddDays(-6)),
+                        default
+                    );
                 }
             }
 
@@ -117,7 +149,11 @@ public sealed class LiteDbTests : StoreContract
 
     private sealed class FailingFile(FailingDisk disk, IDiskFile real) : IDiskFile
     {
-        public long Length { get => real.Length; set => real.Length = value; }
+        public long Length
+        {
+            get => real.Length;
+            set => real.Length = value;
+        }
 
         public int Read(Span<byte> buffer, long offset) => real.Read(buffer, offset);
 

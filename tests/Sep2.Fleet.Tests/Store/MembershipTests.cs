@@ -44,9 +44,12 @@ public sealed class MembershipTests : IAsyncDisposable
     {
         var (paused, other) = (Join(), Join());
         await BeatAsync(4, paused, other);
-        await using var stuck = await _nodes[0].Store.DataSource.OpenConnectionAsync(TestContext.Current.CancellationToken);
+        await using var stuck = await _nodes[0]
+            .Store.DataSource.OpenConnectionAsync(TestContext.Current.CancellationToken);
         ((Npgsql.NpgsqlConnection)stuck).Execute("begin; select from head for update");
-        var writing = new FleetWriter(_nodes[1].Store, _clock).CommitAsync("test", change => change.Audit(new("test", "")));
+        var writing = new FleetWriter(_nodes[1].Store, _clock).CommitAsync("test", change =>
+            change.Audit(new("test", ""))
+        );
 
         await BeatAsync(6, other);
         Assert.DoesNotContain(Places, paused.OwnsLink);

@@ -18,17 +18,31 @@ public sealed class PostgresTests : StoreContract
     public async Task Nodes_that_start_and_write_together_agree_on_one_order_and_one_winner_even_when_their_connections_drop()
     {
         var connectionString = Postgres;
-        var stores = await Task.WhenAll(Enumerable.Range(0, 3).Select(_ => Task.Run(() => new PostgresStore(connectionString, Clock))));
+        var stores = await Task.WhenAll(
+            Enumerable.Range(0, 3).Select(_ => Task.Run(() => new PostgresStore(connectionString, Clock)))
+        );
         var feeds = Array.ConvertAll(stores, _ => new List<string>());
-        stores.Zip(feeds).ToList().ForEach(node => new FleetState(node.First).Applied += commit => node.Second.Add($"{commit.Stamp.Sequence} {commit.Writes[0].Record.Path()}"));
+        stores
+            .Zip(feeds)
+            .ToList()
+            .ForEach(node =>
+                new FleetState(node.First).Applied += commit =>
+                    node.Second.Add($"{commit.Stamp.Sequence} {commit.Writes[0].Record.Path()}")
+            );
         async Task RaceAsync(int from)
         {
-            var races = await Task.WhenAll(Enumerable.Range(from, 40).Select(n => Task.WhenAll(stores.Select(store => store.TryCommitAsync(Put(Device($"d{n}")))))));
+            var races = await Task.WhenAll(
+                Enumerable
+                    .Range(from, 40)
+                    .Select(n => Task.WhenAll(stores.Select(store => store.TryCommitAsync(Put(Device($"d{n}"))))))
+            );
             Assert.All(races, outcomes => Assert.Single(outcomes, won => won));
         }
 
         await RaceAsync(0);
-        _schema.Run($"select pg_terminate_backend(pid, 10000) from pg_stat_activity where application_name = '{Database.SessionsOf(stores[0].Node)}'");
+        _schema.Run(
+            $"select pg_terminate_backend(pid, 10000) from pg_stat_activity where application_name = '{Database.SessionsOf(stores[0].Node)}'"
+        );
         await RaceAsync(40);
         await Task.WhenAll(stores.Select(store => store.CatchUpAsync().AsTask()));
 
@@ -48,7 +62,11 @@ public sealed class PostgresTests : StoreContract
         await store.TryCommitAsync(Put(Device("a")));
         _schema.Run(mishap);
 
-        Assert.Contains(cause, await store.Lost.WaitAsync(TimeSpan.FromMinutes(1), TestContext.Current.CancellationToken), StringComparison.Ordinal);
+        Assert.Contains(
+            cause,
+            await store.Lost.WaitAsync(TimeSpan.FromMinutes(1), TestContext.Current.CancellationToken),
+            StringComparison.Ordinal
+        );
         await Assert.ThrowsAsync<StoreException>(() => store.TryCommitAsync(Put(Device("b"))));
     }
 
@@ -58,15 +76,23 @@ public sealed class PostgresTests : StoreContract
         await using var store = new PostgresStore(Postgres, Clock);
         foreach (var time in new[] { DateTimeOffset.UnixEpoch, Clock.GetUtcNow().AddDays(-30), Clock.GetUtcNow() })
         {
-            await store.TryCommitAsync(With(change => change.Add(new(new(1), new(Quantity.W), new(time, TimeSpan.Zero, 1, Quality.Good)))));
+            await store.TryCommitAsync(
+                With(change => change.Add(new(new(1), new(Quantity.W), new(time, TimeSpan.Zero, 1, Quality.Good))))
+            );
         }
 
         _schema.Run("update feed set written = written - interval '2 hours' where last = 1");
         await store.KeepUpAsync(Clock.GetUtcNow(), TimeSpan.FromHours(1));
 
-        Assert.Equal("readings_other readings_20291210 readings_20300114", _schema.Run("select string_agg(tableoid::regclass::text, ' ' order by time) from readings"));
+        Assert.Equal(
+            "readings_other readings_20291210 readings_20300114",
+            _schema.Run("select string_agg(tableoid::regclass::text, ' ' order by time) from readings")
+        );
         Assert.Equal(2L, _schema.Run("select min(last) from feed"));
-        await store.ExpireAsync(new(new(2030, 1, 1, 0, 0, 0, TimeSpan.Zero), TimeSpan.FromHours(1), default), TestContext.Current.CancellationToken);
+        await store.ExpireAsync(
+            new(new(2030, 1, 1, 0, 0, 0, TimeSpan.Zero), TimeSpan.FromHours(1), default),
+            TestContext.Current.CancellationToken
+        );
         Assert.Equal(DBNull.Value, _schema.Run("select to_regclass('readings_20291210')::text"));
         Assert.Equal(3, (await store.ReadSeriesAsync(new(1), new(Quantity.W), Interval.Always, 9)).Count);
     }
@@ -84,11 +110,17 @@ public sealed class PostgresTests : StoreContract
 
         _schema.Run(mishap);
 
-        Assert.Contains(cause, (await Assert.ThrowsAsync<StoreException>(async () =>
-        {
-            await using var store = Open();
-            store.Follow(_ => { });
-        })).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            cause,
+            (
+                await Assert.ThrowsAsync<StoreException>(async () =>
+                {
+                    await using var store = Open();
+                    store.Follow(_ => { });
+                })
+            ).Message,
+            StringComparison.Ordinal
+        );
     }
 
     [Theory]
@@ -100,7 +132,9 @@ public sealed class PostgresTests : StoreContract
     [InlineData("Host=FOLDER;Password=s3cret")]
     public void A_password_is_in_no_message(string given)
     {
-        var failure = Assert.Throws<StoreException>(() => new PostgresStore(given.Replace("FOLDER", Folder.Path, StringComparison.Ordinal), Clock));
+        var failure = Assert.Throws<StoreException>(() =>
+            new PostgresStore(given.Replace("FOLDER", Folder.Path, StringComparison.Ordinal), Clock)
+        );
 
         Assert.Contains("Storage:Postgres", failure.Message, StringComparison.Ordinal);
         Assert.DoesNotContain("s3cret", failure.ToString(), StringComparison.Ordinal);

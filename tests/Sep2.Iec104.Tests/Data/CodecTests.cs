@@ -12,7 +12,12 @@ public sealed class CodecTests
     [InlineData(M_ME_NC_1, 1234.5, Quality.Good, "00509A44 00")]
     [InlineData(M_ME_NC_1, -1234.5, Quality.Good, "00509AC4 00")]
     [InlineData(M_IT_NA_1, -2, Quality.Adjusted | Quality.Overflow, "FEFFFFFF 60")]
-    public void A_value_has_these_octets_with_and_without_a_time_tag(TypeId type, double value, Quality quality, string element)
+    public void A_value_has_these_octets_with_and_without_a_time_tag(
+        TypeId type,
+        double value,
+        Quality quality,
+        string element
+    )
     {
         var plain = new PointValue(type, new(0x030201), value, quality);
         var tagged = plain with { Type = type.WithTimeTag(), Time = Evening };
@@ -32,13 +37,21 @@ public sealed class CodecTests
     [InlineData(C_SE_NB_1, -300, true, "D4FE 80")]
     [InlineData(C_SE_NC_1, -1234.5, true, "00509AC4 80")]
     [InlineData(C_BO_NA_1, 0x0010A320, false, "20A31000")]
-    public void A_command_has_these_octets_with_and_without_a_time_tag(TypeId type, double value, bool select, string element)
+    public void A_command_has_these_octets_with_and_without_a_time_tag(
+        TypeId type,
+        double value,
+        bool select,
+        string element
+    )
     {
         var plain = new Command(type, new(201), value);
         foreach (var (command, tag) in new[] { (plain, ""), (plain.At(Evening), "000000121C0113") })
         {
             var octets = Plain($"{(int)command.Type:X2} 01 06 07 01 00 C90000 {element} {tag}");
-            Assert.Equal(octets, Convert.ToHexString(CommandCodec.Write(command, select, One, 7, TimeZoneInfo.Utc).Bytes));
+            Assert.Equal(
+                octets,
+                Convert.ToHexString(CommandCodec.Write(command, select, One, 7, TimeZoneInfo.Utc).Bytes)
+            );
             Assert.Equal((command, select), CommandCodec.Read(new(Bytes(octets)), TimeZoneInfo.Utc));
         }
     }
@@ -53,7 +66,8 @@ public sealed class CodecTests
         Assert.Equal(new(type, new(1), sent, quality), Decode(Pack(new PointValue(type, new(1), value))[0])[0]);
 
     [Fact]
-    public void A_received_NaN_is_invalid() => Assert.Equal(Quality.Invalid, Decode(new(Bytes("0D 01 03 00 01 00 010000 0000C07F 00")))[0].Quality);
+    public void A_received_NaN_is_invalid() =>
+        Assert.Equal(Quality.Invalid, Decode(new(Bytes("0D 01 03 00 01 00 010000 0000C07F 00")))[0].Quality);
 
     [Fact]
     public void Consecutive_addresses_are_packed_as_sequences_that_fill_the_frame()
@@ -70,14 +84,20 @@ public sealed class CodecTests
     [InlineData("000000121E0213")]
     [InlineData("00000000000000")]
     public void A_tag_that_is_marked_invalid_or_is_no_date_gives_no_time(string tag) =>
-        Assert.Equal(new(M_SP_TB_1, new(1), 1, Quality.TimeInvalid), Decode(new(Bytes("1E 01 03 00 01 00 010000 01" + tag)))[0]);
+        Assert.Equal(
+            new(M_SP_TB_1, new(1), 1, Quality.TimeInvalid),
+            Decode(new(Bytes("1E 01 03 00 01 00 010000 01" + tag)))[0]
+        );
 
     [Theory]
     [InlineData(0, "00001E82190A1A")]
     [InlineData(1, "00001E02190A1A")]
     public void The_summer_bit_decides_the_hour_that_occurs_twice(int utcHour, string tag)
     {
-        Assert.SkipUnless(TimeZoneInfo.TryFindSystemTimeZoneById("Europe/Berlin", out var zone), "No time zone data is installed.");
+        Assert.SkipUnless(
+            TimeZoneInfo.TryFindSystemTimeZoneById("Europe/Berlin", out var zone),
+            "No time zone data is installed."
+        );
         var (time, written) = (new DateTimeOffset(2026, 10, 25, utcHour, 30, 0, TimeSpan.Zero), new byte[7]);
         TimeTag.Write(written, time, zone);
         Assert.Equal(Bytes(tag), written);
@@ -86,9 +106,12 @@ public sealed class CodecTests
 
     [Fact]
     public void An_ASDU_of_any_type_without_objects_is_described() =>
-        Assert.All(Enumerable.Range(0, 256), type => Assert.EndsWith("common address 1", FrameText.Describe(Bytes($"68 0A 0000 0000 {type:X2} 00 06 00 0100"))));
+        Assert.All(Enumerable.Range(0, 256), type =>
+            Assert.EndsWith("common address 1", FrameText.Describe(Bytes($"68 0A 0000 0000 {type:X2} 00 06 00 0100")))
+        );
 
-    private static List<Asdu> Pack(params PointValue[] points) => PointPacker.Pack(points, Cause.Spontaneous, One, 0, TimeZoneInfo.Utc);
+    private static List<Asdu> Pack(params PointValue[] points) =>
+        PointPacker.Pack(points, Cause.Spontaneous, One, 0, TimeZoneInfo.Utc);
 
     private static PointValue[] Decode(Asdu asdu)
     {

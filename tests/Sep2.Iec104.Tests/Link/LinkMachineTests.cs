@@ -111,7 +111,11 @@ public sealed class LinkMachineTests
     [InlineData("68 04 0F 00 00 00", CloseReason.Malformed, "no S- or U-frame")]
     [InlineData("68 04 00 00 00 00", CloseReason.Malformed, "shorter than its header")]
     [InlineData("68 0E 00 00 00 00 01 02 03 00 01 00 640000 01", CloseReason.Malformed, "10 octets instead of 14")]
-    [InlineData("68 0F 00 00 00 00 01 82 03 00 01 00 FFFFFF 01 01", CloseReason.Malformed, "past the last object address")]
+    [InlineData(
+        "68 0F 00 00 00 00 01 82 03 00 01 00 FFFFFF 01 01",
+        CloseReason.Malformed,
+        "past the last object address"
+    )]
     [InlineData("68 0E 0A 00 00 00 " + Point, CloseReason.SequenceError, "I-frame 5 arrived where 0 was due")]
     [InlineData("68 04 01 00 02 00", CloseReason.SequenceError, "acknowledged up to 1")]
     public void A_bad_frame_closes_the_link_with_its_reason(string frame, CloseReason reason, string words) =>
@@ -120,7 +124,10 @@ public sealed class LinkMachineTests
     [Fact]
     public void A_first_frame_numbered_one_closes_the_link_unless_a_setting_tolerates_it()
     {
-        Assert.Contains("first I-frame 1 instead of 0", Closes(CloseReason.SequenceError, () => Feed(Started(), IFrame(1, 0, Point))));
+        Assert.Contains(
+            "first I-frame 1 instead of 0",
+            Closes(CloseReason.SequenceError, () => Feed(Started(), IFrame(1, 0, Point)))
+        );
 
         var link = Started(new() { TolerateFirstSequenceOne = true });
         Assert.Equal(2, Feed(link, IFrame(1, 0, Point) + IFrame(2, 0, Point)).Count);
@@ -140,7 +147,11 @@ public sealed class LinkMachineTests
             frame[random.Next(frame.Length)] = (byte)random.Next(256);
             var error = Record.Exception(() =>
             {
-                foreach (var asdu in Feed(Started(), Convert.ToHexString(frame)).Select(hex => new Asdu(Bytes(hex))).Where(asdu => asdu.Type.IsMonitoring()))
+                foreach (
+                    var asdu in Feed(Started(), Convert.ToHexString(frame))
+                        .Select(hex => new Asdu(Bytes(hex)))
+                        .Where(asdu => asdu.Type.IsMonitoring())
+                )
                 {
                     MonitoredObject.Decode(asdu, TimeZoneInfo.Utc, new MonitoredObject[asdu.Count]);
                     read++;
@@ -170,7 +181,10 @@ public sealed class LinkMachineTests
 
     [Fact]
     public void Every_fault_of_the_options_is_reported() =>
-        Assert.Equal(["t2 must be below t1.", "w must be from 1 to k."], new LinkOptions { T2 = Seconds(15), W = 13 }.Faults());
+        Assert.Equal(
+            ["t2 must be below t1.", "w must be from 1 to k."],
+            new LinkOptions { T2 = Seconds(15), W = 13 }.Faults()
+        );
 
     private static LinkMachine Started(LinkOptions? options = null)
     {
@@ -180,7 +194,8 @@ public sealed class LinkMachineTests
         return link;
     }
 
-    private static void Queue(LinkMachine link, int count) => link.Outbox.Add([.. Enumerable.Repeat(new Asdu(Bytes(Point)), count)]);
+    private static void Queue(LinkMachine link, int count) =>
+        link.Outbox.Add([.. Enumerable.Repeat(new Asdu(Bytes(Point)), count)]);
 
     private static List<string> Feed(LinkMachine link, string hex, double at = 0)
     {

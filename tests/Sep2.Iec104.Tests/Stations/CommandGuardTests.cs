@@ -20,7 +20,8 @@ public sealed class CommandGuardTests
     [InlineData(-1)]
     public void A_time_tag_may_be_ten_seconds_off(int sign)
     {
-        string? Admit(double seconds) => _guard.Admit(One, On.At(Evening.AddSeconds(sign * seconds)), select: false, default, default, Evening);
+        string? Admit(double seconds) =>
+            _guard.Admit(One, On.At(Evening.AddSeconds(sign * seconds)), select: false, default, default, Evening);
         Assert.Null(Admit(10));
         Assert.Contains("more than 10 s", Admit(10.001));
     }

@@ -10,9 +10,24 @@ public sealed class ControlledStationTests
     public ControlledStationTests() => _plant = new(_clock);
 
     [Theory]
-    [InlineData("64 01 06 03 01 00 000000 14", "64 01 07 03 01 00 000000 14", "0D 01 14 03 01 00 010000 0090BBC4 00", "64 01 0A 03 01 00 000000 14")]
-    [InlineData("64 01 06 00 FF FF 000000 14", "64 01 07 00 01 00 000000 14", "0D 01 14 00 01 00 010000 0090BBC4 00", "64 01 0A 00 01 00 000000 14")]
-    [InlineData("65 01 06 00 01 00 000000 05", "65 01 07 00 01 00 000000 05", "0F 01 25 00 01 00 090000 40E20100 03", "65 01 0A 00 01 00 000000 05")]
+    [InlineData(
+        "64 01 06 03 01 00 000000 14",
+        "64 01 07 03 01 00 000000 14",
+        "0D 01 14 03 01 00 010000 0090BBC4 00",
+        "64 01 0A 03 01 00 000000 14"
+    )]
+    [InlineData(
+        "64 01 06 00 FF FF 000000 14",
+        "64 01 07 00 01 00 000000 14",
+        "0D 01 14 00 01 00 010000 0090BBC4 00",
+        "64 01 0A 00 01 00 000000 14"
+    )]
+    [InlineData(
+        "65 01 06 00 01 00 000000 05",
+        "65 01 07 00 01 00 000000 05",
+        "0F 01 25 00 01 00 090000 40E20100 03",
+        "65 01 0A 00 01 00 000000 05"
+    )]
     [InlineData("66 01 05 00 01 00 010000", "0D 01 05 00 01 00 010000 0090BBC4 00")]
     [InlineData("67 01 06 00 01 00 000000 000000121C0113", "67 01 07 00 01 00 000000 000000121C0113")]
     [InlineData("6B 01 06 00 01 00 000000 3849 000000121C0113", "6B 01 07 00 01 00 000000 3849 000000121C0113")]
@@ -61,7 +76,8 @@ public sealed class ControlledStationTests
     public async Task An_execution_needs_a_live_selection_of_the_same_value()
     {
         await using var station = await StartAsync(new() { RequireSelect = true, SelectTimeout = Seconds(2) });
-        Task Step(string element, string reply, string cause = "06") => Exchange($"2D 01 {cause} 00 01 00 C90000 {element}", $"2D 01 {reply} 00 01 00 C90000 {element}");
+        Task Step(string element, string reply, string cause = "06") =>
+            Exchange($"2D 01 {cause} 00 01 00 C90000 {element}", $"2D 01 {reply} 00 01 00 C90000 {element}");
         await Step("01", "47");
         await Step("81", "07");
         await Step("00", "47");
@@ -132,7 +148,12 @@ public sealed class ControlledStationTests
         // The example's tags are a minute apart, far beyond the transfer's five seconds, so only the wall clock moves.
         var clock = new SteppedClock();
         var plant = new Plant(clock);
-        await using var station = new ControlledStation(_wire.Near, plant, new() { MaxCommandAge = Seconds(60) }, clock);
+        await using var station = new ControlledStation(
+            _wire.Near,
+            plant,
+            new() { MaxCommandAge = Seconds(60) },
+            clock
+        );
         await _wire.Send(StartAct + WorkedExample.Word1);
         await _wire.Expect(StartCon);
         await _wire.Expect(WorkedExample.Word1Confirmed);
@@ -147,15 +168,29 @@ public sealed class ControlledStationTests
     public async Task A_schedule_word_with_a_bad_CRC_stores_nothing()
     {
         await using var station = await StartAsync();
-        await Exchange("40 01 06 00 01 00 670000 20A31000 000000121C0113", "40 01 07 00 01 00 670000 20A31000 000000121C0113");
-        await Exchange("40 01 06 00 01 00 680000 401F092E 000000121C0113", "40 01 47 00 01 00 680000 401F092E 000000121C0113");
+        await Exchange(
+            "40 01 06 00 01 00 670000 20A31000 000000121C0113",
+            "40 01 07 00 01 00 670000 20A31000 000000121C0113"
+        );
+        await Exchange(
+            "40 01 06 00 01 00 680000 401F092E 000000121C0113",
+            "40 01 47 00 01 00 680000 401F092E 000000121C0113"
+        );
         await _wire.ExpectSilence();
         Assert.Empty(_plant.Schedule);
     }
 
     private async Task<ControlledStation> StartAsync(ControlledOptions? options = null)
     {
-        var station = new ControlledStation(_wire.Near, _plant, (options ?? new()) with { OnRefused = _refused.Add }, _clock);
+        var station = new ControlledStation(
+            _wire.Near,
+            _plant,
+            (options ?? new()) with
+            {
+                OnRefused = _refused.Add,
+            },
+            _clock
+        );
         await _wire.Send(StartAct);
         await _wire.Expect(StartCon);
         return station;
@@ -173,7 +208,10 @@ public sealed class ControlledStationTests
     /// <summary>Sends a request, and keeps the application inside it until the result is set.</summary>
     private async Task<TaskCompletionSource> HoldAsync(string request)
     {
-        var (entered, release) = (new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously), new TaskCompletionSource());
+        var (entered, release) = (
+            new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously),
+            new TaskCompletionSource()
+        );
         _plant.Work = () =>
         {
             entered.SetResult();

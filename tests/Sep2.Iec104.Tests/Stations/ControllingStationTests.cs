@@ -80,7 +80,12 @@ public sealed class ControllingStationTests
     [Fact]
     public async Task A_command_given_up_behind_a_full_window_is_never_sent()
     {
-        await using var master = await StartAsync(new() { Link = new() { K = 1, W = 1 } });
+        await using var master = await StartAsync(
+            new()
+            {
+                Link = new() { K = 1, W = 1 },
+            }
+        );
         var first = master.CommandAsync(One, Command.Switch(new(203), on: true));
         await _wire.ExpectAsdu("2D 01 06 00 01 00 CB0000 01");
         using var patience = new CancellationTokenSource();
@@ -100,7 +105,10 @@ public sealed class ControllingStationTests
         await _wire.SendAsdu("0B 82 03 00 01 00 0A0000 D4FE 00 2C01 80");
         await using var batches = master.ReadMonitoredAsync().GetAsyncEnumerator();
         Assert.True(await batches.MoveNextAsync());
-        Assert.Equal([new(M_ME_NB_1, new(10), -300), new(M_ME_NB_1, new(11), 300, Quality.Invalid)], batches.Current.Select(item => item.Point));
+        Assert.Equal(
+            [new(M_ME_NB_1, new(10), -300), new(M_ME_NB_1, new(11), 300, Quality.Invalid)],
+            batches.Current.Select(item => item.Point)
+        );
         await _wire.ExpectSilence();
 
         var next = batches.MoveNextAsync().AsTask();
@@ -135,7 +143,13 @@ public sealed class ControllingStationTests
         await using var station = new ControlledStation(_wire.Far, plant, new(), _clock);
         await using var master = new ControllingStation(_wire.Near, new(), _clock);
         await master.StartAsync();
-        var streamed = master.ReadMonitoredAsync().SelectMany(batch => batch).Where(item => item.Cause == Cause.Spontaneous).Take(33_000).ToListAsync().AsTask();
+        var streamed = master
+            .ReadMonitoredAsync()
+            .SelectMany(batch => batch)
+            .Where(item => item.Cause == Cause.Spontaneous)
+            .Take(33_000)
+            .ToListAsync()
+            .AsTask();
 
         Assert.Equal(plant.Points, (await master.InterrogateAsync(One)).Select(item => item.Point));
         for (var i = 0; i < 33_000; i++)
@@ -150,7 +164,9 @@ public sealed class ControllingStationTests
     public async Task The_link_holds_1024_frames_that_the_application_has_not_taken()
     {
         await using var master = await StartAsync();
-        await _wire.Send(string.Concat(Enumerable.Range(0, 1024).Select(number => IFrame(number, 0, "01 01 03 00 01 00 640000 01"))));
+        await _wire.Send(
+            string.Concat(Enumerable.Range(0, 1024).Select(number => IFrame(number, 0, "01 01 03 00 01 00 640000 01")))
+        );
         await _wire.ExpectSilence();
         await _wire.Send(IFrame(1024, 0, "01 01 03 00 01 00 640000 01"));
         Assert.Contains("more than 1024 I-frames", (await master.Closed).Message);
@@ -169,7 +185,17 @@ public sealed class ControllingStationTests
     [InlineData(true, 60)]
     public async Task A_confirmation_has_15_seconds_and_a_termination_60(bool confirmed, int limit)
     {
-        await using var master = await StartAsync(new() { Link = new() { T1 = Seconds(200), T2 = Seconds(100), T3 = Seconds(200) } });
+        await using var master = await StartAsync(
+            new()
+            {
+                Link = new()
+                {
+                    T1 = Seconds(200),
+                    T2 = Seconds(100),
+                    T3 = Seconds(200),
+                },
+            }
+        );
         var command = master.CommandAsync(One, SetPoint, CommandMode.AwaitTermination);
         await _wire.ExpectAsdu("32 01 06 00 01 00 C90000 00509AC4 00");
         await (confirmed ? _wire.SendAsdu("32 01 07 00 01 00 C90000 00509AC4 00") : Task.CompletedTask);
@@ -195,7 +221,10 @@ public sealed class ControllingStationTests
 
         Assert.Equal(100_000, (await master.InterrogateAsync(One)).Count);
         plant.Points.Add(new(M_SP_NA_1, new(100_001), 1));
-        Assert.Contains("more than 100000 objects", (await Assert.ThrowsAsync<InvalidDataException>(() => master.InterrogateAsync(One))).Message);
+        Assert.Contains(
+            "more than 100000 objects",
+            (await Assert.ThrowsAsync<InvalidDataException>(() => master.InterrogateAsync(One))).Message
+        );
     }
 
     private async Task<Task<ScheduleWords>> SendExampleAsync(ControllingStation master)

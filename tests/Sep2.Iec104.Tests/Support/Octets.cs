@@ -18,7 +18,8 @@ internal static class Octets
 
     public static string Plain(string hex) => hex.Replace(" ", "", StringComparison.Ordinal);
 
-    public static string IFrame(int sent, int received, string asdu) => Plain($"68 {Bytes(asdu).Length + 4:X2} {Number(sent)} {Number(received)} {asdu}");
+    public static string IFrame(int sent, int received, string asdu) =>
+        Plain($"68 {Bytes(asdu).Length + 4:X2} {Number(sent)} {Number(received)} {asdu}");
 
     public static string SFrame(int received) => Plain($"68 04 01 00 {Number(received)}");
 

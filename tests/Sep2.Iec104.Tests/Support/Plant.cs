@@ -16,14 +16,22 @@ internal sealed class Plant(TimeProvider clock) : IStationHandler
     /// <summary>Awaited inside each interrogation and execution.</summary>
     public Func<Task> Work { get; set; } = () => Task.CompletedTask;
 
-    public async ValueTask<IReadOnlyList<PointValue>?> InterrogateAsync(CommonAddress station, int group, CancellationToken cancel)
+    public async ValueTask<IReadOnlyList<PointValue>?> InterrogateAsync(
+        CommonAddress station,
+        int group,
+        CancellationToken cancel
+    )
     {
         await Work();
         return group == 0 ? Points : null;
     }
 
-    public ValueTask<IReadOnlyList<PointValue>?> InterrogateCountersAsync(CommonAddress station, int group, CounterRequest request, CancellationToken cancel) =>
-        new([new PointValue(TypeId.M_IT_NA_1, new(9), 123456) { Sequence = 3 }]);
+    public ValueTask<IReadOnlyList<PointValue>?> InterrogateCountersAsync(
+        CommonAddress station,
+        int group,
+        CounterRequest request,
+        CancellationToken cancel
+    ) => new([new PointValue(TypeId.M_IT_NA_1, new(9), 123456) { Sequence = 3 }]);
 
     public ValueTask<PointValue?> ReadAsync(CommonAddress station, ObjectAddress address, CancellationToken cancel) =>
         new(Points.Cast<PointValue?>().FirstOrDefault(point => point?.Address == address));
@@ -47,5 +55,9 @@ internal sealed class Plant(TimeProvider clock) : IStationHandler
         return step.Result;
     }
 
-    public ValueTask<bool> SynchronizeClockAsync(CommonAddress station, DateTimeOffset time, CancellationToken cancel) => new(true);
+    public ValueTask<bool> SynchronizeClockAsync(
+        CommonAddress station,
+        DateTimeOffset time,
+        CancellationToken cancel
+    ) => new(true);
 }

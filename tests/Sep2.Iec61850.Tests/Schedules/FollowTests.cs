@@ -11,7 +11,10 @@ public sealed class FollowTests
         var group = await GroupAsync(lab);
         Assert.Equal(dialect, group.Dialect);
         var delivery = await group.FollowAsync(Quarters(Noon, 80000, 0.1, -25000));
-        Assert.Equal([ScheduleState.Running, ScheduleState.NotReady], delivery.Schedules.Select(status => status.State));
+        Assert.Equal(
+            [ScheduleState.Running, ScheduleState.NotReady],
+            delivery.Schedules.Select(status => status.State)
+        );
         Assert.Equal((true, null, null), (delivery.Changed, delivery.CoveredUntil, delivery.RenewAt));
 
         lab.Clock.Advance(TimeSpan.FromSeconds(73));
@@ -51,9 +54,19 @@ public sealed class FollowTests
             if (second % 230 == 0)
             {
                 (timeline, renewAt) = ([], now);
-                for (var time = now.AddSeconds(-random.Next(20)); timeline.Count < 12; time = timeline[^1].End.AddSeconds(random.Next(5) == 0 ? 9 : 0))
+                for (
+                    var time = now.AddSeconds(-random.Next(20));
+                    timeline.Count < 12;
+                    time = timeline[^1].End.AddSeconds(random.Next(5) == 0 ? 9 : 0)
+                )
                 {
-                    timeline.Add(new(time, time.AddSeconds(random.GetItems([10, 10, 20, 30, 7], 1)[0]), random.Next(-2, 3) * 1000));
+                    timeline.Add(
+                        new(
+                            time,
+                            time.AddSeconds(random.GetItems([10, 10, 20, 30, 7], 1)[0]),
+                            random.Next(-2, 3) * 1000
+                        )
+                    );
                 }
             }
 
@@ -77,7 +90,10 @@ public sealed class FollowTests
         double[] values = [.. Enumerable.Range(0, 96).Select(i => i * 100.0)];
         await group.FollowAsync(Quarters(Noon, values));
         var held = lab.Plant.Schedules.Single();
-        Assert.Equal(("MaxPow_FSCH01", Noon, Quarter), (held.Name, held.Schedule.Starts.Single().Time, held.Schedule.Interval));
+        Assert.Equal(
+            ("MaxPow_FSCH01", Noon, Quarter),
+            (held.Name, held.Schedule.Starts.Single().Time, held.Schedule.Interval)
+        );
         Assert.Equal(values, held.Schedule.Values);
     }
 
@@ -134,7 +150,10 @@ public sealed class FollowTests
         await group.FollowAsync(Quarters(Noon, 1));
         await group.SetReserveAsync(4);
         await group.SetReserveAsync(4);
-        Assert.Equal([("ActPow_FSCH01", 20, 1), ("ActPow_FSCH03", 55, 1), ("ActPow_Res_FSCH01", 0, 1)], lab.Changes.Select(change => (change.Name, change.Schedule!.Priority, change.Schedule.Starts.Count)));
+        Assert.Equal(
+            [("ActPow_FSCH01", 20, 1), ("ActPow_FSCH03", 55, 1), ("ActPow_Res_FSCH01", 0, 1)],
+            lab.Changes.Select(change => (change.Name, change.Schedule!.Priority, change.Schedule.Starts.Count))
+        );
         Assert.Contains("ActPow_", (await Refused(GroupAsync(lab, new() { Prefix = "Nope_" }))).Message);
     }
 
@@ -148,7 +167,10 @@ public sealed class FollowTests
         await plant.Groups[ScheduleKind.SetPoint].FollowAsync(Quarters(Noon, 80000, -2500));
         await plant.Groups[ScheduleKind.OnOff].FollowAsync(Quarters(Noon, 1, 0));
         Assert.Equal(["ActPow_FSCH07 EnaReq", "OnOff_FSCH01 EnaReq"], device.Operated);
-        Assert.Equal(["{{80}}", "{{-2.5}}", "{31}", "{900}"], "ValASG001 ValASG002 SchdPrio SchdIntv".Split(' ').Select(setting => device[$"ActPow_FSCH07$SP${setting}"]));
+        Assert.Equal(
+            ["{{80}}", "{{-2.5}}", "{31}", "{900}"],
+            "ValASG001 ValASG002 SchdPrio SchdIntv".Split(' ').Select(setting => device[$"ActPow_FSCH07$SP${setting}"])
+        );
         Assert.Equal("true", device["OnOff_FSCH01$SP$ValSPG001$setVal"]);
     }
 
@@ -161,7 +183,10 @@ public sealed class FollowTests
         var group = (await device.DriveAsync(new() { CalendarZone = zone })).Groups.Single().Value;
         var delivery = await group.FollowAsync(Quarters(Noon, 80000, 60000));
         Assert.Equal(["Normal_FSCH1 VldReq", "Normal_FSCH1 EnaReq"], device.Operated);
-        Assert.Equal(["{{80000}}", "{15}", "{{0, 4, 4, 0, 3, 4, 13, 0}}"], "ValASG SchdIntv StrTm".Split(' ').Select(setting => device[$"Normal_FSCH1$SP${setting}"]));
+        Assert.Equal(
+            ["{{80000}}", "{15}", "{{0, 4, 4, 0, 3, 4, 13, 0}}"],
+            "ValASG SchdIntv StrTm".Split(' ').Select(setting => device[$"Normal_FSCH1$SP${setting}"])
+        );
         Assert.Equal((Noon + Quarter, Noon + Quarter), (delivery.CoveredUntil, delivery.RenewAt));
         Assert.False((await group.FollowAsync(Quarters(Noon, 80000, 60000))).Changed);
 
@@ -173,22 +198,35 @@ public sealed class FollowTests
     public async Task A_device_with_array_schedules_has_no_group()
     {
         using var device = new ForeignDevice(ReferenceScl("wago-pampus.icd").Ieds[0]);
-        Assert.Empty((await device.DriveAsync(new() { LogicalDevice = device.Server.Model.LogicalDevices[0].Name })).Groups);
+        Assert.Empty(
+            (await device.DriveAsync(new() { LogicalDevice = device.Server.Model.LogicalDevices[0].Name })).Groups
+        );
     }
 
     [Theory]
     [InlineData(ScheduleKind.Limit, "MaxPow_", 1000, 4600, "4")]
     [InlineData(ScheduleKind.Limit, "MaxPow_", 0.1f, 1000, "10000")]
     [InlineData(ScheduleKind.SetPoint, "ActPow_", 1000, 4600, "5")]
-    public async Task A_limit_is_never_rounded_up(ScheduleKind kind, string prefix, double scale, double watts, string written)
+    public async Task A_limit_is_never_rounded_up(
+        ScheduleKind kind,
+        string prefix,
+        double scale,
+        double watts,
+        string written
+    )
     {
         using var device = WithWholeNumbers();
-        var plant = await device.DriveAsync(new() { Groups = new Dictionary<ScheduleKind, ScheduleGroupOptions> { [kind] = new() { Scale = scale } } });
+        var plant = await device.DriveAsync(
+            new() { Groups = new Dictionary<ScheduleKind, ScheduleGroupOptions> { [kind] = new() { Scale = scale } } }
+        );
 
         await plant.Groups[kind].FollowAsync(Quarters(Noon, watts));
         await plant.WriteSettingAsync(DrctSetting.WMax, 99.9);
 
-        Assert.Equal((written, "99"), (device[$"{prefix}FSCH01$SP$ValASG001$setMag$i"], device["DRCT1$SP$WMax$setMag$i"]));
+        Assert.Equal(
+            (written, "99"),
+            (device[$"{prefix}FSCH01$SP$ValASG001$setMag$i"], device["DRCT1$SP$WMax$setMag$i"])
+        );
         Assert.False((await plant.Groups[kind].FollowAsync(Quarters(Noon, watts))).Changed);
     }
 
@@ -208,10 +246,23 @@ public sealed class FollowTests
     /// <summary>Our own model, with 16-bit integers for its analogue values.</summary>
     private static ForeignDevice WithWholeNumbers()
     {
-        var icd = new PlantIcd(new()).Build().ToString().Replace("name=\"f\" bType=\"FLOAT32\"", "name=\"i\" bType=\"INT16\"", StringComparison.Ordinal);
+        var icd = new PlantIcd(new())
+            .Build()
+            .ToString()
+            .Replace("name=\"f\" bType=\"FLOAT32\"", "name=\"i\" bType=\"INT16\"", StringComparison.Ordinal);
         return new(SclFile.Read(System.Xml.Linq.XElement.Parse(icd)).Ieds[0]);
     }
 
     private static async Task<ScheduleGroup> GroupAsync(Lab lab, ScheduleGroupOptions? options = null) =>
-        (await lab.DriveAsync(new() { Groups = new Dictionary<ScheduleKind, ScheduleGroupOptions> { [ScheduleKind.SetPoint] = options ?? new() } })).Groups[ScheduleKind.SetPoint];
+        (
+            await lab.DriveAsync(
+                new()
+                {
+                    Groups = new Dictionary<ScheduleKind, ScheduleGroupOptions>
+                    {
+                        [ScheduleKind.SetPoint] = options ?? new(),
+                    },
+                }
+            )
+        ).Groups[ScheduleKind.SetPoint];
 }

@@ -4,7 +4,10 @@ namespace Sep2.Iec61850.Tests;
 
 public sealed class ServedScheduleTests : IDisposable
 {
-    private const string First = "ActPow_FSCH01", Second = "ActPow_FSCH02", Reserve = "ActPow_Res_FSCH01", Normal = "Normal_FSCH1";
+    private const string First = "ActPow_FSCH01",
+        Second = "ActPow_FSCH02",
+        Reserve = "ActPow_Res_FSCH01",
+        Normal = "Normal_FSCH1";
 
     private readonly Lab _lab = new();
 
@@ -22,7 +25,10 @@ public sealed class ServedScheduleTests : IDisposable
         foreach (var expected in new[] { "3 0 0 01", "4 1 80000 00", "4 2 -25000 00", $"{end} 0 0 01" })
         {
             var quality = await client.Get("ActPow_FSCC1$MX$ValMV$q");
-            Assert.Equal(expected, $"{await State(client, First)} {await client.Get($"{First}$ST$SchdEntr$stVal")} {await client.Get("ActPow_FSCC1$MX$ValMV$mag$f")} {quality[..2]}");
+            Assert.Equal(
+                expected,
+                $"{await State(client, First)} {await client.Get($"{First}$ST$SchdEntr$stVal")} {await client.Get("ActPow_FSCC1$MX$ValMV$mag$f")} {quality[..2]}"
+            );
             _lab.Clock.Advance(Quarter);
         }
 
@@ -47,8 +53,14 @@ public sealed class ServedScheduleTests : IDisposable
         var client = await _lab.ConnectAsync();
         await client.Fill("MaxPow_FSCH01", Noon, 1, 2);
         await client.Put($"MaxPow_FSCH01$SP${setting}", value);
-        Assert.Equal(AddCause.InconsistentParameters, (await Refused(client.Operate("MaxPow_FSCH01", "EnaReq"))).AddCause);
-        Assert.Equal(("1", error), (await State(client, "MaxPow_FSCH01"), await client.Get("MaxPow_FSCH01$ST$SchdEnaErr$stVal")));
+        Assert.Equal(
+            AddCause.InconsistentParameters,
+            (await Refused(client.Operate("MaxPow_FSCH01", "EnaReq"))).AddCause
+        );
+        Assert.Equal(
+            ("1", error),
+            (await State(client, "MaxPow_FSCH01"), await client.Get("MaxPow_FSCH01$ST$SchdEnaErr$stVal"))
+        );
         Assert.Empty(_lab.Changes);
     }
 
@@ -58,7 +70,10 @@ public sealed class ServedScheduleTests : IDisposable
         var client = await _lab.ConnectAsync();
         await client.Fill(First, Noon.AddMinutes(-20), 1, 2);
         await client.Operate(First, "EnaReq");
-        Assert.Equal(DataAccessError.ObjectAccessDenied, (await Refused(client.Put($"{First}$SP$ValASG002$setMag$f", 9))).AccessError);
+        Assert.Equal(
+            DataAccessError.ObjectAccessDenied,
+            (await Refused(client.Put($"{First}$SP$ValASG002$setMag$f", 9))).AccessError
+        );
         Assert.Equal(2, _lab.Output());
         await client.Operate(First, "DsaReq");
         Assert.Equal((null, null), (_lab.Output(), _lab.Changes[^1].Schedule));
@@ -80,7 +95,14 @@ public sealed class ServedScheduleTests : IDisposable
             await client.Operate(node, "EnaReq");
         }
 
-        Assert.Equal(($"SEP2VPP/{winner}", "4", "4"), (await client.Get("ActPow_FSCC1$ST$ActSchdRef$stVal"), await State(client, First), await State(client, Second)));
+        Assert.Equal(
+            ($"SEP2VPP/{winner}", "4", "4"),
+            (
+                await client.Get("ActPow_FSCC1$ST$ActSchdRef$stVal"),
+                await State(client, First),
+                await State(client, Second)
+            )
+        );
     }
 
     [Fact]
@@ -95,7 +117,10 @@ public sealed class ServedScheduleTests : IDisposable
         await Refused(client.Operate(Reserve, "DsaReq"));
         Assert.Equal(
             [(Noon, 300, Reserve), (Noon + Quarter, 7, First), (Noon + (Quarter * 3), 300, Reserve)],
-            ScheduleController.Output(_lab.Changes[^1].Enabled, ScheduleKind.SetPoint, Noon, Noon.AddDays(3)).Select(step => (step.Start, step.Value, step.Source!)));
+            ScheduleController
+                .Output(_lab.Changes[^1].Enabled, ScheduleKind.SetPoint, Noon, Noon.AddDays(3))
+                .Select(step => (step.Start, step.Value, step.Source!))
+        );
         await client.Put($"{Reserve}$SP$NumEntr$setVal", 0);
         Assert.Null(_lab.Output());
     }
@@ -103,7 +128,12 @@ public sealed class ServedScheduleTests : IDisposable
     [Fact]
     public async Task Nothing_is_confirmed_or_shown_before_the_owner_has_stored_it()
     {
-        var (client, other, asked, stored) = (await _lab.ConnectAsync(), await _lab.ConnectAsync(), new TaskCompletionSource(), new TaskCompletionSource());
+        var (client, other, asked, stored) = (
+            await _lab.ConnectAsync(),
+            await _lab.ConnectAsync(),
+            new TaskCompletionSource(),
+            new TaskCompletionSource()
+        );
         await client.Fill(First, Noon, 5);
         _lab.Disk = () =>
         {
@@ -134,13 +164,19 @@ public sealed class ServedScheduleTests : IDisposable
     [InlineData(ScheduleDialect.Profile)]
     public async Task Enabled_schedules_survive_a_restart_by_way_of_JSON(ScheduleDialect dialect)
     {
-        using Lab before = new(new() { Dialect = dialect }), after = new(new() { Dialect = dialect });
+        using Lab before = new(new() { Dialect = dialect }),
+            after = new(new() { Dialect = dialect });
         var timeline = Quarters(Noon, 1, -2, 3);
         await (await before.DriveAsync()).Groups[ScheduleKind.SetPoint].FollowAsync(timeline);
-        var stored = JsonSerializer.Deserialize<EnabledSchedule[]>(JsonSerializer.Serialize(before.Changes[^1].Enabled))!;
+        var stored = JsonSerializer.Deserialize<EnabledSchedule[]>(
+            JsonSerializer.Serialize(before.Changes[^1].Enabled)
+        )!;
 
         after.Clock.Advance(Quarter);
-        Assert.Equal(["Gone"], after.Plant.Restore([.. stored, stored[0] with { Name = "Gone" }]).Select(schedule => schedule.Name));
+        Assert.Equal(
+            ["Gone"],
+            after.Plant.Restore([.. stored, stored[0] with { Name = "Gone" }]).Select(schedule => schedule.Name)
+        );
         Assert.Equal(-2, after.Output());
         Assert.False((await (await after.DriveAsync()).Groups[ScheduleKind.SetPoint].FollowAsync(timeline)).Changed);
     }
@@ -150,18 +186,52 @@ public sealed class ServedScheduleTests : IDisposable
     {
         using var lab = new Lab(new() { Dialect = ScheduleDialect.Profile });
         var client = await lab.ConnectAsync();
-        foreach (var (setting, value) in new[] { ("NumEntr$setVal", 1), ("SchdIntv$setVal", 900), ("ValASG$setMag$f", 80000), ("StrTm$setCal$occPer", 1), ("StrTm$setCal$hr", 6), ("IntvPer$setVal", 2) })
+        foreach (
+            var (setting, value) in new[]
+            {
+                ("NumEntr$setVal", 1),
+                ("SchdIntv$setVal", 900),
+                ("ValASG$setMag$f", 80000),
+                ("StrTm$setCal$occPer", 1),
+                ("StrTm$setCal$hr", 6),
+                ("IntvPer$setVal", 2),
+            }
+        )
         {
             await client.Put($"{Normal}$SP${setting}", value);
         }
 
-        foreach (var (request, accepted, state) in new[] { ("EnaReq", false, "1"), ("VldReq", true, "2"), ("EdtReq", true, "1"), ("VldReq", true, "2"), ("EnaReq", true, "3"), ("EdtReq", false, "3") })
+        foreach (
+            var (request, accepted, state) in new[]
+            {
+                ("EnaReq", false, "1"),
+                ("VldReq", true, "2"),
+                ("EdtReq", true, "1"),
+                ("VldReq", true, "2"),
+                ("EnaReq", true, "3"),
+                ("EdtReq", false, "3"),
+            }
+        )
         {
-            Assert.Equal((accepted, state), (await Record.ExceptionAsync(() => client.Operate(Normal, request)) is null, await State(client, Normal)));
-            Assert.Equal(state == "1", await Record.ExceptionAsync(() => client.Put($"{Normal}$SP$NumEntr$setVal", 1)) is null);
+            Assert.Equal(
+                (accepted, state),
+                (
+                    await Record.ExceptionAsync(() => client.Operate(Normal, request)) is null,
+                    await State(client, Normal)
+                )
+            );
+            Assert.Equal(
+                state == "1",
+                await Record.ExceptionAsync(() => client.Put($"{Normal}$SP$NumEntr$setVal", 1)) is null
+            );
         }
 
-        Assert.Equal([Noon.AddHours(18), Noon.AddHours(66)], ScheduleController.Output(lab.Plant.Schedules, ScheduleKind.SetPoint, Noon, Noon.AddDays(4)).Select(step => step.Start));
+        Assert.Equal(
+            [Noon.AddHours(18), Noon.AddHours(66)],
+            ScheduleController
+                .Output(lab.Plant.Schedules, ScheduleKind.SetPoint, Noon, Noon.AddDays(4))
+                .Select(step => step.Start)
+        );
     }
 
     [Theory]
@@ -172,16 +242,34 @@ public sealed class ServedScheduleTests : IDisposable
     [InlineData(0, 4, 4, 0, 12, 24, 18, 0, "12-24 18:00, 12-24 18:00")]
     [InlineData(0, 4, 4, 0, 2, 30, 0, 0, null)]
     [InlineData(3, 2, 4, 0, 0, 0, 0, 0, null)]
-    public void A_calendar_pattern_gives_its_starts(int occ, int type, int period, int weekDay, int month, int day, int hour, int minute, string? expected)
+    public void A_calendar_pattern_gives_its_starts(
+        int occ,
+        int type,
+        int period,
+        int weekDay,
+        int month,
+        int day,
+        int hour,
+        int minute,
+        string? expected
+    )
     {
         var start = new CalendarTime(occ, type, period, weekDay, month, day, hour, minute).From(Noon.AddSeconds(20));
-        Assert.Equal(expected, start is null ? null : $"{start.Time:MM-dd HH:mm}, {start.Around(start.Time).Next:MM-dd HH:mm}");
+        Assert.Equal(
+            expected,
+            start is null ? null : $"{start.Time:MM-dd HH:mm}, {start.Around(start.Time).Next:MM-dd HH:mm}"
+        );
         Assert.Equal(start, start is null ? null : CalendarTime.Of(start, TimeZoneInfo.Utc).From(start.Time));
     }
 
     [Fact]
     public void A_date_takes_the_nearest_year() =>
-        Assert.Equal(2031, new CalendarTime(Month: 1, Day: 1).Nearest(new(2030, 12, 31, 23, 0, 0, TimeSpan.Zero), TimeZoneInfo.Utc)!.Value.Year);
+        Assert.Equal(
+            2031,
+            new CalendarTime(Month: 1, Day: 1)
+                .Nearest(new(2030, 12, 31, 23, 0, 0, TimeSpan.Zero), TimeZoneInfo.Utc)!
+                .Value.Year
+        );
 
     private static Task<string> State(IedClient client, string node) => client.Get($"{node}$ST$SchdSt$stVal");
 }

@@ -43,12 +43,20 @@ public sealed class SclTests
     public void A_loose_file_loads_in_any_encoding(string name, bool mark, string lead)
     {
         var encoding = Encoding.GetEncoding(name);
-        var file = SclFile.Load(new MemoryStream([.. mark ? encoding.GetPreamble() : [], .. encoding.GetBytes(lead + Sample)]));
+        var file = SclFile.Load(
+            new MemoryStream([.. mark ? encoding.GetPreamble() : [], .. encoding.GetBytes(lead + Sample)])
+        );
         var (model, values) = (file.Ieds.Single(), new ValueStore(file.Ieds[0]));
         Assert.Equal(("1", 0), (file.Edition, file.Warnings.Count));
         Assert.Equal(new() { PSelector = "0001", ApTitle = "1.3.9999.23" }, model.Address);
-        Assert.Equal(["I1LD/LLN0$RP$Many01", "I1LD/LLN0$RP$Many02", "I1LD/LLN0$BR$Plain"], model.ReportControls.Select(block => $"{block}"));
-        Assert.Equal("{{2}} {{I1LD/MMXU1, {0, 7, 0}}}", $"{values.Get(new ObjectName("I1LD", "LLN0$ST"))} {values.Get(new ObjectName("I1LD", "LLN0$SP"))}");
+        Assert.Equal(
+            ["I1LD/LLN0$RP$Many01", "I1LD/LLN0$RP$Many02", "I1LD/LLN0$BR$Plain"],
+            model.ReportControls.Select(block => $"{block}")
+        );
+        Assert.Equal(
+            "{{2}} {{I1LD/MMXU1, {0, 7, 0}}}",
+            $"{values.Get(new ObjectName("I1LD", "LLN0$ST"))} {values.Get(new ObjectName("I1LD", "LLN0$SP"))}"
+        );
     }
 
     [Theory]
@@ -65,7 +73,10 @@ public sealed class SclTests
 
     [Fact]
     public void What_is_left_out_is_a_warning_with_its_line() =>
-        Assert.StartsWith("line 9: the value of stVal is left out", Load(Sample.Replace("<Val>blocked", "<Val>on-blocked")).Warnings.Single());
+        Assert.StartsWith(
+            "line 9: the value of stVal is left out",
+            Load(Sample.Replace("<Val>blocked", "<Val>on-blocked")).Warnings.Single()
+        );
 
     [Theory]
     [InlineData("der_scheduler.cid", "2.1", 1)]
@@ -79,8 +90,16 @@ public sealed class SclTests
     {
         var file = ReferenceScl(name);
         Assert.Equal((edition, ieds), (file.Edition, file.Ieds.Count));
-        var nodes = await OutsideTool.RunAsync("xmllint", "--xpath", "count(//*[local-name()='LDevice']/*[local-name()='LN' or local-name()='LN0'])", Repository.ReferenceData($"iec/scl/{name}"));
-        Assert.Equal(nodes.Trim(), $"{file.Ieds.SelectMany(ied => ied.LogicalDevices).Sum(device => device.Type.Members.Count)}");
+        var nodes = await OutsideTool.RunAsync(
+            "xmllint",
+            "--xpath",
+            "count(//*[local-name()='LDevice']/*[local-name()='LN' or local-name()='LN0'])",
+            Repository.ReferenceData($"iec/scl/{name}")
+        );
+        Assert.Equal(
+            nodes.Trim(),
+            $"{file.Ieds.SelectMany(ied => ied.LogicalDevices).Sum(device => device.Type.Members.Count)}"
+        );
     }
 
     [Theory]
@@ -96,7 +115,14 @@ public sealed class SclTests
         }
 
         Assert.Empty(Load(await File.ReadAllTextAsync(folder["plant.icd"])).Warnings);
-        await OutsideTool.RunAsync("xmllint", "--noout", "--nonet", "--schema", Repository.ReferenceData("iec/scl-xsd/2007B4/SCL.xsd"), folder["plant.icd"]);
+        await OutsideTool.RunAsync(
+            "xmllint",
+            "--noout",
+            "--nonet",
+            "--schema",
+            Repository.ReferenceData("iec/scl-xsd/2007B4/SCL.xsd"),
+            folder["plant.icd"]
+        );
     }
 
     internal static SclFile Load(string text) => SclFile.Load(new MemoryStream(Encoding.UTF8.GetBytes(text)));

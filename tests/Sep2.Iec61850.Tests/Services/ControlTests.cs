@@ -16,13 +16,18 @@ public sealed class ControlTests
         var client = await lab.ConnectAsync();
         await client.Fill(Node, Noon, 5);
         await client.Operate(Node, "EnaReq");
-        var seen = lab.Wire.Pdus().Select(pair => pair.Pdu switch
-        {
-            ReadRequest { Access.Variables: [{ Constraint: "CO" } name] } => name.Last,
-            WriteRequest { Access.Variables: [{ Constraint: "CO" } name], Values: [{ Items.Count: 6 }] } => name.Last,
-            InformationReport => "termination",
-            _ => null,
-        });
+        var seen = lab
+            .Wire.Pdus()
+            .Select(pair =>
+                pair.Pdu switch
+                {
+                    ReadRequest { Access.Variables: [{ Constraint: "CO" } name] } => name.Last,
+                    WriteRequest { Access.Variables: [{ Constraint: "CO" } name], Values: [{ Items.Count: 6 }] } =>
+                        name.Last,
+                    InformationReport => "termination",
+                    _ => null,
+                }
+            );
         Assert.Equal(steps, string.Join(' ', seen.OfType<string>()));
         Assert.Equal(5, lab.Output());
     }
@@ -34,7 +39,10 @@ public sealed class ControlTests
     {
         using var lab = new Lab(new() { ControlModel = model });
         await Refused(Write(await lab.ConnectAsync(), "Oper"));
-        Assert.Equal([typeof(WriteRequest), typeof(InformationReport), typeof(WriteResponse)], lab.Wire.Pdus().Select(pair => pair.Pdu.GetType()));
+        Assert.Equal(
+            [typeof(WriteRequest), typeof(InformationReport), typeof(WriteResponse)],
+            lab.Wire.Pdus().Select(pair => pair.Pdu.GetType())
+        );
         Assert.Equal(AddCause.ObjectNotSelected, LastCause(lab));
     }
 
@@ -68,21 +76,45 @@ public sealed class ControlTests
     [Fact]
     public async Task A_termination_with_LastApplError_is_negative_even_with_Error_0()
     {
-        var client = await ScriptedDevice.ConnectAsync(request => request switch
-        {
-            ReadRequest => [new ReadResponse([MmsValue.Signed((int)ControlModel.DirectEnhanced)])],
-            WriteRequest { Access.Variables: [var oper], Values: [var command] } =>
-                [new WriteResponse([null]), new InformationReport(new([LastApplError.Name, oper]), [LastApplError.Write(oper, Oper, command, AddCause.Unknown).Values[0], command])],
-            _ => [new TypeResponse(Oper)],
-        });
+        var client = await ScriptedDevice.ConnectAsync(request =>
+            request switch
+            {
+                ReadRequest => [new ReadResponse([MmsValue.Signed((int)ControlModel.DirectEnhanced)])],
+                WriteRequest { Access.Variables: [var oper], Values: [var command] } =>
+                [
+                    new WriteResponse([null]),
+                    new InformationReport(
+                        new([LastApplError.Name, oper]),
+                        [LastApplError.Write(oper, Oper, command, AddCause.Unknown).Values[0], command]
+                    ),
+                ],
+                _ => [new TypeResponse(Oper)],
+            }
+        );
         Assert.Equal(AddCause.Unknown, (await Refused(client.Operate(Node, "EnaReq"))).AddCause);
     }
 
-    private static AddCause? LastCause(Lab lab) => LastApplError.Read(lab.Wire.Pdus().Select(pair => pair.Pdu).OfType<InformationReport>().Last(), Vpp($"{Node}$CO$DsaReq"));
+    private static AddCause? LastCause(Lab lab) =>
+        LastApplError.Read(
+            lab.Wire.Pdus().Select(pair => pair.Pdu).OfType<InformationReport>().Last(),
+            Vpp($"{Node}$CO$DsaReq")
+        );
 
     private static Task Write(IedClient client, string step, bool value = true, bool test = false)
     {
-        MmsValue[] members = [MmsValue.Of(value), MmsValue.Structure(MmsValue.Signed(3), MmsValue.Of([])), MmsValue.Unsigned(1), MmsValue.Of(Noon), MmsValue.Of(test), MmsValue.Bits(2, 0)];
-        return client.WriteAsync(Vpp($"{Node}$CO$DsaReq${step}"), MmsValue.Structure(step == "Cancel" ? members[..^1] : members), default);
+        MmsValue[] members =
+        [
+            MmsValue.Of(value),
+            MmsValue.Structure(MmsValue.Signed(3), MmsValue.Of([])),
+            MmsValue.Unsigned(1),
+            MmsValue.Of(Noon),
+            MmsValue.Of(test),
+            MmsValue.Bits(2, 0),
+        ];
+        return client.WriteAsync(
+            Vpp($"{Node}$CO$DsaReq${step}"),
+            MmsValue.Structure(step == "Cancel" ? members[..^1] : members),
+            default
+        );
     }
 }

@@ -15,7 +15,10 @@ public sealed class PlantTests : IDisposable
         var plant = await _lab.DriveAsync();
         await plant.WriteSettingAsync(DrctSetting.OutPFSet, -0.5);
         Assert.Equal(new("M?ller", "M1", "007"), await plant.ReadNamePlateAsync());
-        Assert.Equal([(DrctSetting.DERTyp, 4), (DrctSetting.MaxWLim, 250000), (DrctSetting.OutPFSet, -0.5)], (await plant.ReadSettingsAsync()).Where(s => s.Value != 0).Select(s => (s.Key, s.Value)));
+        Assert.Equal(
+            [(DrctSetting.DERTyp, 4), (DrctSetting.MaxWLim, 250000), (DrctSetting.OutPFSet, -0.5)],
+            (await plant.ReadSettingsAsync()).Where(s => s.Value != 0).Select(s => (s.Key, s.Value))
+        );
         _lab.Disk = () => throw new IOException();
         await Refused(plant.WriteSettingAsync(DrctSetting.WMax, 1));
         Assert.Equal(0, (await plant.ReadSettingsAsync())[DrctSetting.WMax]);
@@ -49,7 +52,10 @@ public sealed class PlantTests : IDisposable
         await Assert.ThrowsAsync<AssociationException>(() => watch.MoveNextAsync().AsTask());
 
         _lab.Plant.Measure(Watts(42));
-        Assert.Equal([Watts(42) with { Time = Noon }], (await (await _lab.DriveAsync()).WatchMeasurementsAsync(Quarter, position).FirstAsync()).Measurements);
+        Assert.Equal(
+            [Watts(42) with { Time = Noon }],
+            (await (await _lab.DriveAsync()).WatchMeasurementsAsync(Quarter, position).FirstAsync()).Measurements
+        );
     }
 
     [Fact]
@@ -59,7 +65,10 @@ public sealed class PlantTests : IDisposable
         _lab.Plant.Measure(Watts(1) with { Time = DateTimeOffset.UnixEpoch });
         _lab.Plant.Measure(Watts(2) with { Time = DateTimeOffset.UnixEpoch });
         await _lab.CutAsync();
-        Assert.Equal(Watts(2), (await (await _lab.DriveAsync()).WatchMeasurementsAsync(Quarter).FirstAsync()).Measurements[0]);
+        Assert.Equal(
+            Watts(2),
+            (await (await _lab.DriveAsync()).WatchMeasurementsAsync(Quarter).FirstAsync()).Measurements[0]
+        );
     }
 
     [Fact]
@@ -67,7 +76,10 @@ public sealed class PlantTests : IDisposable
     {
         using var lab = new Lab(reportCapacity: 3);
         var position = (await (await lab.DriveAsync()).WatchMeasurementsAsync(Quarter).FirstAsync()).Position;
-        Enumerable.Range(1, 5).ToList().ForEach(watts => lab.Plant.Measure(Watts(watts) with { Time = DateTimeOffset.UnixEpoch }));
+        Enumerable
+            .Range(1, 5)
+            .ToList()
+            .ForEach(watts => lab.Plant.Measure(Watts(watts) with { Time = DateTimeOffset.UnixEpoch }));
         await lab.CutAsync();
 
         Assert.True((await (await lab.DriveAsync()).WatchMeasurementsAsync(Quarter, position).FirstAsync()).Overflowed);
@@ -82,7 +94,9 @@ public sealed class PlantTests : IDisposable
             await other.SubscribeAsync(block);
         }
 
-        await using var watch = (await _lab.DriveAsync()).WatchMeasurementsAsync(TimeSpan.FromSeconds(5)).GetAsyncEnumerator();
+        await using var watch = (await _lab.DriveAsync())
+            .WatchMeasurementsAsync(TimeSpan.FromSeconds(5))
+            .GetAsyncEnumerator();
         foreach (var watts in new[] { 1, 2 })
         {
             _lab.Plant.Measure(Watts(watts));
@@ -105,10 +119,18 @@ public sealed class PlantTests : IDisposable
     [Fact]
     public void Every_object_of_the_profile_is_served()
     {
-        var (profile, ours) = (ReferenceScl("ies-vpp.scd").Ieds[0], new PlantModel { Dialect = ScheduleDialect.Profile }.Model);
+        var (profile, ours) = (
+            ReferenceScl("ies-vpp.scd").Ieds[0],
+            new PlantModel { Dialect = ScheduleDialect.Profile }.Model
+        );
         var missing = profile.NamesIn("OPENMUCIEDLD1")!.Except(ours.NamesIn("SEP2VPP")!);
 
         // What is left are optional angles, and units of counts, which the sample has by sharing one type.
-        Assert.DoesNotContain(missing, name => !name.Contains("$ang") && !name.Contains("$CF$NumEntr") && !name.Contains("$CF$DERNum") && !name.Contains("$CF$IntvPer"));
+        Assert.DoesNotContain(missing, name =>
+            !name.Contains("$ang")
+            && !name.Contains("$CF$NumEntr")
+            && !name.Contains("$CF$DERNum")
+            && !name.Contains("$CF$IntvPer")
+        );
     }
 }

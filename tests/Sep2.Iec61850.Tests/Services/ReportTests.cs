@@ -2,7 +2,8 @@ namespace Sep2.Iec61850.Tests;
 
 public sealed class ReportTests : IDisposable
 {
-    private const string Unbuffered = "LLN0$RP$urcbMeasurements01", Buffered = "LLN0$BR$brcbMeasurements01";
+    private const string Unbuffered = "LLN0$RP$urcbMeasurements01",
+        Buffered = "LLN0$BR$brcbMeasurements01";
 
     private readonly Lab _lab = new(reportCapacity: 5);
 
@@ -11,14 +12,32 @@ public sealed class ReportTests : IDisposable
     [Fact]
     public async Task Interrogation_change_and_integrity_come_with_their_reasons()
     {
-        var reports = (await (await _lab.ConnectAsync()).SubscribeAsync(Vpp(Unbuffered), TimeSpan.FromSeconds(5))).Reports;
+        var reports = (
+            await (await _lab.ConnectAsync()).SubscribeAsync(Vpp(Unbuffered), TimeSpan.FromSeconds(5))
+        ).Reports;
         _lab.Plant.Measure(Watts(7));
         _lab.Plant.Measure(Watts(7));
         _lab.Clock.Advance(TimeSpan.FromSeconds(5));
         Assert.Equal(
-            [(0, 12, Triggers.GeneralInterrogation), (1, 1, Triggers.DataChange | Triggers.QualityChange | Triggers.DataUpdate), (2, 1, Triggers.DataUpdate), (3, 12, Triggers.Integrity)],
-            await reports.ReadAllAsync().Take(4).Select(report => (report.SequenceNumber!.Value, report.Entries.Count, report.Entries[0].Reason)).ToListAsync());
-        Assert.Equal(["Resv", "OptFlds", "IntgPd", "RptEna", "GI"], _lab.Wire.Pdus().Select(pair => pair.Pdu).OfType<WriteRequest>().Select(write => write.Access.Variables[0].Last));
+            [
+                (0, 12, Triggers.GeneralInterrogation),
+                (1, 1, Triggers.DataChange | Triggers.QualityChange | Triggers.DataUpdate),
+                (2, 1, Triggers.DataUpdate),
+                (3, 12, Triggers.Integrity),
+            ],
+            await reports
+                .ReadAllAsync()
+                .Take(4)
+                .Select(report => (report.SequenceNumber!.Value, report.Entries.Count, report.Entries[0].Reason))
+                .ToListAsync()
+        );
+        Assert.Equal(
+            ["Resv", "OptFlds", "IntgPd", "RptEna", "GI"],
+            _lab.Wire.Pdus()
+                .Select(pair => pair.Pdu)
+                .OfType<WriteRequest>()
+                .Select(write => write.Access.Variables[0].Last)
+        );
     }
 
     [Fact]
@@ -35,7 +54,11 @@ public sealed class ReportTests : IDisposable
     [Theory]
     [InlineData(2, new[] { 2, 10, 11 }, false)]
     [InlineData(8, new[] { 14, 15, 16, 17 }, true)]
-    public async Task A_buffered_block_resumes_after_the_entry_that_is_named(int missed, int[] expected, bool overflowed)
+    public async Task A_buffered_block_resumes_after_the_entry_that_is_named(
+        int missed,
+        int[] expected,
+        bool overflowed
+    )
     {
         var reports = (await (await _lab.ConnectAsync()).SubscribeAsync(Vpp(Buffered))).Reports;
         _lab.Plant.Measure(Watts(1));
@@ -62,7 +85,14 @@ public sealed class ReportTests : IDisposable
         _lab.Plant.Measure(Watts(50) with { Measurand = Measurand.Hz });
         _lab.Plant.Measure(Watts(2));
         _lab.Clock.Advance(TimeSpan.FromMilliseconds(500));
-        Assert.Equal([(1, 2, Noon), (2, 1, Noon.AddSeconds(0.5))], await reports.ReadAllAsync().Take(2).Select(report => (ValueOf(report), report.Entries.Count, report.Time!.Value)).ToListAsync());
+        Assert.Equal(
+            [(1, 2, Noon), (2, 1, Noon.AddSeconds(0.5))],
+            await reports
+                .ReadAllAsync()
+                .Take(2)
+                .Select(report => (ValueOf(report), report.Entries.Count, report.Time!.Value))
+                .ToListAsync()
+        );
     }
 
     [Fact]
@@ -82,8 +112,14 @@ public sealed class ReportTests : IDisposable
         var (other, owner) = (await _lab.ConnectAsync("other"), await _lab.ConnectAsync());
         await owner.SubscribeAsync(Vpp(Unbuffered));
         await owner.SubscribeAsync(Vpp(Buffered));
-        Assert.Equal(DataAccessError.TemporarilyUnavailable, (await Refused(other.Put($"{Unbuffered}$RptEna", false))).AccessError);
-        Assert.Equal(DataAccessError.TemporarilyUnavailable, (await Refused(owner.Put($"{Unbuffered}$IntgPd", 1000))).AccessError);
+        Assert.Equal(
+            DataAccessError.TemporarilyUnavailable,
+            (await Refused(other.Put($"{Unbuffered}$RptEna", false))).AccessError
+        );
+        Assert.Equal(
+            DataAccessError.TemporarilyUnavailable,
+            (await Refused(owner.Put($"{Unbuffered}$IntgPd", 1000))).AccessError
+        );
         await _lab.CutAsync();
         await other.SubscribeAsync(Vpp(Unbuffered));
         await Refused(other.SubscribeAsync(Vpp(Buffered)));
@@ -97,7 +133,10 @@ public sealed class ReportTests : IDisposable
         var client = await _lab.ConnectAsync();
         await client.Put($"{Unbuffered}$RptID", "same");
         await client.Put("LLN0$RP$urcbSchedules01$RptID", "same");
-        var (measurements, schedules) = (await client.SubscribeAsync(Vpp(Unbuffered)), await client.SubscribeAsync(Vpp("LLN0$RP$urcbSchedules01")));
+        var (measurements, schedules) = (
+            await client.SubscribeAsync(Vpp(Unbuffered)),
+            await client.SubscribeAsync(Vpp("LLN0$RP$urcbSchedules01"))
+        );
         _lab.Plant.Measure(Watts(3));
         Assert.Equal("SchdSt", (await schedules.Reports.ReadAsync()).Entries[0].Name.Last);
         Assert.Equal([0, 3], await measurements.Reports.ReadAllAsync().Take(2).Select(ValueOf).ToListAsync());
@@ -107,11 +146,19 @@ public sealed class ReportTests : IDisposable
     public void A_report_is_read_by_its_own_OptFlds()
     {
         ObjectName[] members = [Vpp("A"), Vpp("B")];
-        var report = new Report("id", [new(members[1], MmsValue.Signed(9), Triggers.DataChange) { Member = 1 }]) { SequenceNumber = 4, EntryId = "0000000000000001", Time = Noon };
+        var report = new Report("id", [new(members[1], MmsValue.Signed(9), Triggers.DataChange) { Member = 1 }])
+        {
+            SequenceNumber = 4,
+            EntryId = "0000000000000001",
+            Time = Noon,
+        };
         for (var fields = 0; fields < 1 << 9; fields += 2)
         {
             var values = ReportCodec.Write(report, (ReportFields)fields, 2, 1000).Single().Values;
-            Assert.Equal((members[1], MmsValue.Signed(9)), ReportCodec.Read(values, members).Entries.Select(entry => (entry.Name, entry.Value)).Single());
+            Assert.Equal(
+                (members[1], MmsValue.Signed(9)),
+                ReportCodec.Read(values, members).Entries.Select(entry => (entry.Name, entry.Value)).Single()
+            );
             Assert.Throws<MalformedException>(() => ReportCodec.Read([.. values.SkipLast(1)], members));
         }
     }

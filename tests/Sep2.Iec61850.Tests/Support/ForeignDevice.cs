@@ -39,7 +39,12 @@ internal sealed class ForeignDevice : IIedLogic, IDisposable
     public Task<Refusal?> OperateAsync(ObjectName control, MmsValue value, Peer peer)
     {
         Operated.Add($"{control.Node} {control.Last}");
-        this[$"{control.Node}$ST$SchdSt$stVal"] = control.Last switch { "VldReq" => "2", "EnaReq" => "4", _ => "1" };
+        this[$"{control.Node}$ST$SchdSt$stVal"] = control.Last switch
+        {
+            "VldReq" => "2",
+            "EnaReq" => "4",
+            _ => "1",
+        };
         return Task.FromResult<Refusal?>(null);
     }
 

@@ -3,16 +3,18 @@ namespace Sep2.Iec61850.Tests;
 /// <summary>A served plant on a fake clock, and clients for it.</summary>
 internal sealed class Lab : IDisposable
 {
-    public Lab(PlantModel? model = null, int reportCapacity = 1000) => Plant = new(
-        new()
-        {
-            Model = model ?? new(),
-            ReportCapacity = reportCapacity,
-            OnSchedule = change => Store(() => Changes.Add(change)),
-            OnSetting = change => Store(() => Settings.Add(change)),
-            Audit = (peer, transfer) => Audit.Enqueue((peer, transfer)),
-        },
-        Clock);
+    public Lab(PlantModel? model = null, int reportCapacity = 1000) =>
+        Plant = new(
+            new()
+            {
+                Model = model ?? new(),
+                ReportCapacity = reportCapacity,
+                OnSchedule = change => Store(() => Changes.Add(change)),
+                OnSetting = change => Store(() => Settings.Add(change)),
+                Audit = (peer, transfer) => Audit.Enqueue((peer, transfer)),
+            },
+            Clock
+        );
 
     public FakeTimeProvider Clock { get; } = new(Noon);
 
@@ -43,7 +45,11 @@ internal sealed class Lab : IDisposable
         IedClient.ConnectAsync(Open(peer, readOnly).Client, new() { MaxPduSize = pduSize }, Clock);
 
     /// <summary>Discovers the plant, as a link driver does.</summary>
-    public async Task<PlantClient> DriveAsync(PlantClientOptions? options = null, int pduSize = 65000, TimeProvider? clock = null)
+    public async Task<PlantClient> DriveAsync(
+        PlantClientOptions? options = null,
+        int pduSize = 65000,
+        TimeProvider? clock = null
+    )
     {
         var client = await IedClient.ConnectAsync(Open().Client, new() { MaxPduSize = pduSize }, clock ?? Clock);
         return await PlantClient.OpenAsync(client, await client.DiscoverAsync(), options ?? new());
@@ -59,7 +65,10 @@ internal sealed class Lab : IDisposable
     public double? Output(ScheduleKind kind = ScheduleKind.SetPoint) => OutputOf(Plant.Schedules, kind);
 
     public double? OutputOf(IEnumerable<EnabledSchedule> schedules, ScheduleKind kind = ScheduleKind.SetPoint) =>
-        ScheduleController.Output(schedules, kind, Clock.GetUtcNow(), Clock.GetUtcNow().AddTicks(1)).SingleOrDefault()?.Value;
+        ScheduleController
+            .Output(schedules, kind, Clock.GetUtcNow(), Clock.GetUtcNow().AddTicks(1))
+            .SingleOrDefault()
+            ?.Value;
 
     public void Dispose() => Plant.Dispose();
 

@@ -15,7 +15,8 @@ internal static class Shorthand
     public static ScheduleStep[] Quarters(DateTimeOffset start, params double[] values) =>
         [.. values.Select((value, i) => new ScheduleStep(start + (Quarter * i), start + (Quarter * (i + 1)), value))];
 
-    public static Measurement Watts(double value) => new(Measurand.W, MeasuredPhase.Total, value, MeasuredQuality.Good, null);
+    public static Measurement Watts(double value) =>
+        new(Measurand.W, MeasuredPhase.Total, value, MeasuredQuality.Good, null);
 
     public static Task<RefusedException> Refused(Task request) => Assert.ThrowsAsync<RefusedException>(() => request);
 
@@ -27,11 +28,17 @@ internal static class Shorthand
 
     /// <summary>Writes text as the type that the device names.</summary>
     public static async Task Put(this IedClient client, string item, object value) =>
-        await client.WriteAsync(Vpp(item), (await client.TypeOfAsync(Vpp(item))).Parse(value is DateTimeOffset time ? $"{time:O}" : $"{value}"), default);
+        await client.WriteAsync(
+            Vpp(item),
+            (await client.TypeOfAsync(Vpp(item))).Parse(value is DateTimeOffset time ? $"{time:O}" : $"{value}"),
+            default
+        );
 
-    public static async Task<string> Get(this IedClient client, string item) => (await client.ReadAsync(Vpp(item))).ToString();
+    public static async Task<string> Get(this IedClient client, string item) =>
+        (await client.ReadAsync(Vpp(item))).ToString();
 
-    public static Task Operate(this IedClient client, string node, string request) => client.OperateAsync(Vpp($"{node}$CO${request}"), MmsValue.Of(true));
+    public static Task Operate(this IedClient client, string node, string request) =>
+        client.OperateAsync(Vpp($"{node}$CO${request}"), MmsValue.Of(true));
 
     /// <summary>Fills a 90-10 schedule with quarter hours.</summary>
     public static async Task Fill(this IedClient client, string node, DateTimeOffset start, params double[] values)
@@ -39,6 +46,8 @@ internal static class Shorthand
         await client.Put($"{node}$SP$NumEntr$setVal", values.Length);
         await client.Put($"{node}$SP$SchdIntv$setVal", 900);
         await client.Put($"{node}$SP$StrTm01$setTm", start);
-        await client.WriteAsync(values.Select((value, i) => (Vpp($"{node}$SP$ValASG{i + 1:D3}$setMag$f"), MmsValue.Float32(value))));
+        await client.WriteAsync(
+            values.Select((value, i) => (Vpp($"{node}$SP$ValASG{i + 1:D3}$setMag$f"), MmsValue.Float32(value)))
+        );
     }
 }

@@ -6,7 +6,8 @@ namespace Sep2.Iec61850.Tests;
 /// <summary>A connection in memory that remembers what went over it.</summary>
 internal sealed class Wire
 {
-    private readonly Pipe _up = NewPipe(), _down = NewPipe();
+    private readonly Pipe _up = NewPipe(),
+        _down = NewPipe();
 
     public Wire()
     {
@@ -27,7 +28,14 @@ internal sealed class Wire
     }
 
     /// <summary>The MMS PDUs after the handshake, each with its size.</summary>
-    public List<(Pdu Pdu, int Size)> Pdus() => [.. Traffic.Skip(4).Select(message => Unwrap(message.Bytes)).Where(mms => mms.Length > 0).Select(mms => (PduReader.Read(mms), mms.Length))];
+    public List<(Pdu Pdu, int Size)> Pdus() =>
+        [
+            .. Traffic
+                .Skip(4)
+                .Select(message => Unwrap(message.Bytes))
+                .Where(mms => mms.Length > 0)
+                .Select(mms => (PduReader.Read(mms), mms.Length)),
+        ];
 
     /// <summary>The MMS PDU in the frames of one message; empty if it has none.</summary>
     public static byte[] Unwrap(byte[] frames)
@@ -38,12 +46,14 @@ internal sealed class Wire
             tsdu.AddRange(Cotp.CodeOf(tpdu) == Cotp.Data ? Cotp.ReadData(tpdu, out _) : []);
         }
 
-        return tsdu.Count == 0 ? [] : Session.Read(tsdu.ToArray(), out var data, out _) switch
-        {
-            SpduKind.Data => Presentation.ReadData(data).ToArray(),
-            SpduKind.Connect or SpduKind.Accept => Acse.ReadMms(Presentation.ReadAcse(data)).ToArray(),
-            _ => [],
-        };
+        return tsdu.Count == 0
+            ? []
+            : Session.Read(tsdu.ToArray(), out var data, out _) switch
+            {
+                SpduKind.Data => Presentation.ReadData(data).ToArray(),
+                SpduKind.Connect or SpduKind.Accept => Acse.ReadMms(Presentation.ReadAcse(data)).ToArray(),
+                _ => [],
+            };
     }
 
     private static Pipe NewPipe() => new(new(useSynchronizationContext: false));

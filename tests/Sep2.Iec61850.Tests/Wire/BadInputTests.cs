@@ -41,7 +41,11 @@ public sealed class BadInputTests : IDisposable
         var plant = await _lab.DriveAsync(pduSize: 2000);
         await plant.Groups[ScheduleKind.SetPoint].FollowAsync(Quarters(Noon, 1, 2));
         await plant.WatchMeasurementsAsync(Quarter).FirstAsync();
-        var samples = _lab.Wire.Traffic.Skip(4).Select(message => Wire.Unwrap(message.Bytes)).DistinctBy(mms => (mms[0], mms.Length)).ToList();
+        var samples = _lab
+            .Wire.Traffic.Skip(4)
+            .Select(message => Wire.Unwrap(message.Bytes))
+            .DistinctBy(mms => (mms[0], mms.Length))
+            .ToList();
         var (raw, random) = (await AssociateAsync(), new Random(61850));
         for (var i = 0; i < 6000; i++)
         {
@@ -58,7 +62,10 @@ public sealed class BadInputTests : IDisposable
     public async Task No_mutation_of_a_handshake_gives_another_exception_than_ours()
     {
         await _lab.ConnectAsync();
-        var (handshake, random) = (_lab.Wire.Traffic.Where(message => message.FromClient).SelectMany(message => message.Bytes).ToArray(), new Random(1));
+        var (handshake, random) = (
+            _lab.Wire.Traffic.Where(message => message.FromClient).SelectMany(message => message.Bytes).ToArray(),
+            new Random(1)
+        );
         for (var i = 0; i < 1500; i++)
         {
             var (wire, mutant) = (_lab.Open(), handshake.ToArray());
@@ -85,7 +92,9 @@ public sealed class BadInputTests : IDisposable
     {
         await _lab.ConnectAsync();
         byte[] segment = [3, 0, 0x20, 0, 2, 0xF0, 0, .. new byte[0x2000 - 7]];
-        _ = _lab.Wire.Client.Output.WriteAsync(Enumerable.Repeat(segment, 10).SelectMany(bytes => bytes).ToArray()).AsTask();
+        _ = _lab
+            .Wire.Client.Output.WriteAsync(Enumerable.Repeat(segment, 10).SelectMany(bytes => bytes).ToArray())
+            .AsTask();
         Assert.Contains("exceeds", (await Assert.ThrowsAsync<AssociationException>(() => _lab.Serving)).Message);
     }
 
@@ -94,7 +103,10 @@ public sealed class BadInputTests : IDisposable
     {
         _lab.Open();
         _lab.Clock.Advance(TimeSpan.FromSeconds(30));
-        Assert.Contains("did not associate", (await Assert.ThrowsAsync<AssociationException>(() => _lab.Serving)).Message);
+        Assert.Contains(
+            "did not associate",
+            (await Assert.ThrowsAsync<AssociationException>(() => _lab.Serving)).Message
+        );
     }
 
     [Theory]
@@ -104,7 +116,11 @@ public sealed class BadInputTests : IDisposable
     {
         var (wire, ours, output) = (_lab.Open(), new OsiAddress(), new ArrayBufferWriter<byte>());
         Cotp.WriteConnect(output, new(Cotp.Request, 1, 0, 1 << power, [], []));
-        Cotp.WriteData(output, Session.Connect(ours, ours, Presentation.Connect(ours, ours, Acse.Request(ours, ours, new(false, 65000)))), 128);
+        Cotp.WriteData(
+            output,
+            Session.Connect(ours, ours, Presentation.Connect(ours, ours, Acse.Request(ours, ours, new(false, 65000)))),
+            128
+        );
         foreach (var octet in output.WrittenSpan.ToArray())
         {
             await wire.Client.Output.WriteAsync(new[] { octet });
@@ -122,7 +138,10 @@ public sealed class BadInputTests : IDisposable
     {
         var (transport, ours) = (new CotpConnection(_lab.Open().Client, 1 << 20), new OsiAddress());
         await transport.ConnectAsync(ours, ours, default);
-        await transport.SendAsync(Session.Connect(ours, ours, Presentation.Connect(ours, ours, Acse.Request(ours, ours, new(false, 65000)))), default);
+        await transport.SendAsync(
+            Session.Connect(ours, ours, Presentation.Connect(ours, ours, Acse.Request(ours, ours, new(false, 65000)))),
+            default
+        );
         await transport.ReceiveAsync(default);
         return new(transport);
     }

@@ -32,25 +32,34 @@ public sealed class CodecTests
     [InlineData("A2 80 85 01 07 00 00", "{7}")]
     [InlineData("85 82 00 01 07", "7")]
     [InlineData("8F 01 00", "TypeUnsupported")]
-    public void Loose_encodings_are_read(string hex, string text) => Assert.Equal(text, DataCodec.ReadList(new(Hex(hex))).Single().ToString());
+    public void Loose_encodings_are_read(string hex, string text) =>
+        Assert.Equal(text, DataCodec.ReadList(new(Hex(hex))).Single().ToString());
 
     [Fact]
     public void A_time_keeps_every_millisecond() =>
-        Assert.All(Enumerable.Range(0, 1000).Select(ms => Noon.AddMilliseconds(ms)), time => Assert.Equal((time, time), (MmsValue.Of(time).Time!.Value, MmsValue.BinaryTime(time).Time!.Value)));
+        Assert.All(Enumerable.Range(0, 1000).Select(ms => Noon.AddMilliseconds(ms)), time =>
+            Assert.Equal((time, time), (MmsValue.Of(time).Time!.Value, MmsValue.BinaryTime(time).Time!.Value))
+        );
 
     [Fact]
-    public void Integers_and_lengths_agree_with_the_platform() => Gen.Select(Gen.Long, Gen.Int[0, 70_000]).Sample(
-        (number, length) =>
-        {
-            var (ours, theirs) = (new BerWriter(), new System.Formats.Asn1.AsnWriter(System.Formats.Asn1.AsnEncodingRules.DER));
-            ours.Integer(0x02, number);
-            ours.Bytes(0x04, new byte[length]);
-            theirs.WriteInteger(number);
-            theirs.WriteOctetString(new byte[length]);
-            return ours.Written.SequenceEqual(theirs.Encode());
-        },
-        seed: "0000000000001",
-        threads: 1);
+    public void Integers_and_lengths_agree_with_the_platform() =>
+        Gen.Select(Gen.Long, Gen.Int[0, 70_000])
+            .Sample(
+                (number, length) =>
+                {
+                    var (ours, theirs) = (
+                        new BerWriter(),
+                        new System.Formats.Asn1.AsnWriter(System.Formats.Asn1.AsnEncodingRules.DER)
+                    );
+                    ours.Integer(0x02, number);
+                    ours.Bytes(0x04, new byte[length]);
+                    theirs.WriteInteger(number);
+                    theirs.WriteOctetString(new byte[length]);
+                    return ours.Written.SequenceEqual(theirs.Encode());
+                },
+                seed: "0000000000001",
+                threads: 1
+            );
 
     [Theory]
     [InlineData("LD/MMXU1.TotW.mag.f[MX]", "LD/MMXU1$MX$TotW$mag$f")]
@@ -60,7 +69,8 @@ public sealed class CodecTests
     [InlineData("MMXU1.TotW", null)]
     [InlineData("LD/", null)]
     [InlineData("LD/MMXU1..TotW", null)]
-    public void References_are_read_in_both_forms(string text, string? expected) => Assert.Equal(expected, ObjectName.TryParse(text, out var name) ? name.ToString() : null);
+    public void References_are_read_in_both_forms(string text, string? expected) =>
+        Assert.Equal(expected, ObjectName.TryParse(text, out var name) ? name.ToString() : null);
 
     [Theory]
     [InlineData("0000000000000", MeasuredQuality.Good)]
@@ -70,5 +80,6 @@ public sealed class CodecTests
     [InlineData("0000000000100", MeasuredQuality.Substituted)]
     [InlineData("0000000000010", MeasuredQuality.Invalid)]
     [InlineData("0000000000001", MeasuredQuality.Questionable)]
-    public void Quality_follows_its_bits(string bits, MeasuredQuality quality) => Assert.Equal(quality, Qualities.Decode(SclTypes.Basic("Quality")!.Parse(bits)));
+    public void Quality_follows_its_bits(string bits, MeasuredQuality quality) =>
+        Assert.Equal(quality, Qualities.Decode(SclTypes.Basic("Quality")!.Parse(bits)));
 }

@@ -43,7 +43,8 @@ public sealed class CodecAgreementTests
     public void A_document_made_for_another_edition_is_written_valid_or_not_at_all(Edition edition)
     {
         var written = 0;
-        var documents = Enum.GetValues<Edition>().SelectMany(origin => new RandomDocuments(origin, Seed, withCompanions: true).OfEveryResource(3));
+        var documents = Enum.GetValues<Edition>()
+            .SelectMany(origin => new RandomDocuments(origin, Seed, withCompanions: true).OfEveryResource(3));
         foreach (var document in documents)
         {
             try
@@ -68,8 +69,10 @@ public sealed class CodecAgreementTests
             .SelectMany(Flat.Lines)
             .Select(line => line.Split(':')[^1])
             .ToHashSet();
-        var concrete = typeof(SepXml).Assembly.ExportedTypes
-            .Where(type => type.IsSealed && Enum.GetValues<Edition>().Any(edition => SepXml.Supports(edition, type)))
+        var concrete = typeof(SepXml)
+            .Assembly.ExportedTypes.Where(type =>
+                type.IsSealed && Enum.GetValues<Edition>().Any(edition => SepXml.Supports(edition, type))
+            )
             .Select(type => type.Name)
             .ToList();
 
@@ -80,7 +83,8 @@ public sealed class CodecAgreementTests
     [Fact]
     public void The_validator_notices_children_out_of_order()
     {
-        var xml = """<Error xmlns="urn:ieee:std:2030.5:ns"><reasonCode>0</reasonCode><maxRetryDuration>1</maxRetryDuration></Error>"""u8;
+        var xml =
+            """<Error xmlns="urn:ieee:std:2030.5:ns"><reasonCode>0</reasonCode><maxRetryDuration>1</maxRetryDuration></Error>"""u8;
 
         Assert.NotEmpty(OurSchemas.Of(Edition.Sep2018).Validate(xml.ToArray()));
     }

@@ -10,15 +10,20 @@ public sealed class GeneratorTests
     [InlineData("""<change type="Time" without="qualty"/>""", "Next: Time has no member 'qualty'.")]
     [InlineData(
         """<change type="DERControlBase"><xs:element name="opModMaxLimW" type="SignedPercent"/></change>""",
-        "DERControlBase.opModMaxLimW does not fit the property OpModMaxLimW. Give it one of its own.")]
+        "DERControlBase.opModMaxLimW does not fit the property OpModMaxLimW. Give it one of its own."
+    )]
     public void A_faulty_difference_stops_the_build_and_names_the_place(string change, string message)
     {
-        var difference = new SchemaFile("next.xml", $"""
+        var difference = new SchemaFile(
+            "next.xml",
+            $"""
             <edition xmlns="urn:sep2server:schema" xmlns:xs="http://www.w3.org/2001/XMLSchema" name="Next" basedOn="Sep2018">{change}</edition>
-            """);
+            """
+        );
 
         var fault = Assert.Throws<InvalidDataException>(() =>
-            new ClassModel([.. Composer.Compose(OurSchemas.Files.Append(difference)).Select(WireEdition.From)]));
+            new ClassModel([.. Composer.Compose(OurSchemas.Files.Append(difference)).Select(WireEdition.From)])
+        );
 
         Assert.Equal(message, fault.Message);
     }
@@ -36,6 +41,10 @@ public sealed class GeneratorTests
     [InlineData(Edition.CsipAus12, typeof(ConnectionPoint), null, true)]
     [InlineData(Edition.Sep2018, typeof(ConnectionPoint), null, false)]
     [InlineData(Edition.Sep2018, typeof(string), null, false)]
-    public void An_edition_supports_what_its_schema_declares(Edition edition, Type type, string? property, bool expected) =>
-        Assert.Equal(expected, SepXml.Supports(edition, type, property));
+    public void An_edition_supports_what_its_schema_declares(
+        Edition edition,
+        Type type,
+        string? property,
+        bool expected
+    ) => Assert.Equal(expected, SepXml.Supports(edition, type, property));
 }

@@ -4,7 +4,8 @@ namespace Sep2.Schema.Tests.Conformance;
 
 public sealed class OfficialSchemaTests
 {
-    public static TheoryData<Edition> Editions => [Edition.Sep2018, Edition.Sep2023, Edition.CsipAus12, Edition.CsipAus13, Edition.Sep204];
+    public static TheoryData<Edition> Editions =>
+        [Edition.Sep2018, Edition.Sep2023, Edition.CsipAus12, Edition.CsipAus13, Edition.Sep204];
 
     [Theory]
     [MemberData(nameof(Editions))]
@@ -15,7 +16,12 @@ public sealed class OfficialSchemaTests
 
         foreach (var root in OurSchemas.Of(edition).Roots)
         {
-            Compare(root.Name!, Assert.Contains(root.QualifiedName, official).ElementSchemaType!, root.ElementSchemaType!, compared);
+            Compare(
+                root.Name!,
+                Assert.Contains(root.QualifiedName, official).ElementSchemaType!,
+                root.ElementSchemaType!,
+                compared
+            );
         }
 
         Assert.InRange(compared.Count, 120, int.MaxValue);
@@ -27,12 +33,17 @@ public sealed class OfficialSchemaTests
     {
         var official = OfficialSchemas.Of(edition);
 
-        Assert.All(
-            new RandomDocuments(edition, seed: 2018, withCompanions: true).OfEveryResource(12),
-            document => Assert.Empty(official.Validate(SepXml.ToBytes(document, edition))));
+        Assert.All(new RandomDocuments(edition, seed: 2018, withCompanions: true).OfEveryResource(12), document =>
+            Assert.Empty(official.Validate(SepXml.ToBytes(document, edition)))
+        );
     }
 
-    private static void Compare(string path, XmlSchemaType official, XmlSchemaType ours, HashSet<XmlSchemaType> compared)
+    private static void Compare(
+        string path,
+        XmlSchemaType official,
+        XmlSchemaType ours,
+        HashSet<XmlSchemaType> compared
+    )
     {
         if ((ours is XmlSchemaSimpleType && XsdMember.Of(official).Count == 0) || !compared.Add(ours))
         {
@@ -40,9 +51,14 @@ public sealed class OfficialSchemaTests
         }
 
         // 2023 ends every type with a placeholder for its successor, which has no content to model.
-        var expected = XsdMember.Of(official).FindAll(member => !member.Name.Name.EndsWith("_r2_3", StringComparison.Ordinal));
+        var expected = XsdMember
+            .Of(official)
+            .FindAll(member => !member.Name.Name.EndsWith("_r2_3", StringComparison.Ordinal));
         var actual = XsdMember.Of(ours);
-        Assert.Equal(expected.Select(member => Describe(path, member)), actual.Select(member => Describe(path, member)));
+        Assert.Equal(
+            expected.Select(member => Describe(path, member)),
+            actual.Select(member => Describe(path, member))
+        );
         if (ours.Datatype is null)
         {
             Assert.Equal(Ancestry(official), Ancestry(ours));
@@ -56,12 +72,23 @@ public sealed class OfficialSchemaTests
 
     // We fold 2023's ExternalDevice into EndDevice, and give the connection point's plain Link a class like every other link's.
     private static string Ancestry(XmlSchemaType type) =>
-        string.Join(" < ", XsdMember.Lineage(type).Select(step => step.Name).Distinct().Except([null, "ExternalDevice", nameof(ConnectionPointLink)]));
+        string.Join(
+            " < ",
+            XsdMember
+                .Lineage(type)
+                .Select(step => step.Name)
+                .Distinct()
+                .Except([null, "ExternalDevice", nameof(ConnectionPointLink)])
+        );
 
     private static string Describe(string path, XsdMember member)
     {
         // The writer's schemaVer is a constant, so we do not repeat its pattern.
-        var facets = member.Facets().Where(_ => member.Name.Name != "schemaVer").Select(facet => $"{facet.GetType().Name}={facet.Value}").Order();
+        var facets = member
+            .Facets()
+            .Where(_ => member.Name.Name != "schemaVer")
+            .Select(facet => $"{facet.GetType().Name}={facet.Value}")
+            .Order();
         return $"{path}/{(member.IsAttribute ? "@" : "")}{member.Name} {member.Min}..{member.Max} "
             + $"{member.Type.Datatype?.TypeCode} {string.Join(' ', facets)} default={member.Default}";
     }

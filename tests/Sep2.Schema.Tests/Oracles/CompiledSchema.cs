@@ -12,9 +12,13 @@ internal sealed class CompiledSchema
     {
         set.Compile();
         _set = set;
-        Roots = [.. set.GlobalElements.Values.Cast<XmlSchemaElement>()
-            .Where(element => ClassOf(element) is { } type && !type.IsAssignableTo(typeof(Link)))
-            .OrderBy(element => element.Name, StringComparer.Ordinal)];
+        Roots =
+        [
+            .. set
+                .GlobalElements.Values.Cast<XmlSchemaElement>()
+                .Where(element => ClassOf(element) is { } type && !type.IsAssignableTo(typeof(Link)))
+                .OrderBy(element => element.Name, StringComparer.Ordinal),
+        ];
     }
 
     /// <summary>The global elements that have a class, but for links.</summary>
@@ -34,9 +38,7 @@ internal sealed class CompiledSchema
         lock (_set)
         {
             using var reader = XmlReader.Create(new MemoryStream(xml), settings);
-            while (reader.Read())
-            {
-            }
+            while (reader.Read()) { }
         }
 
         return complaints;

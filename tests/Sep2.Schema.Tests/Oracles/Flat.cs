@@ -8,15 +8,18 @@ internal static class Flat
 {
     public static List<string> Lines(object document) => [.. Lines(document, "")];
 
-    private static IEnumerable<string> Lines(object? value, string path) => value switch
-    {
-        null => [],
-        byte[] bytes => [$"{path}={Convert.ToHexString(bytes)}"],
-        IConvertible scalar => [$"{path}={scalar.ToString(CultureInfo.InvariantCulture)}"],
-        IList list => list.Cast<object>().SelectMany((item, index) => Lines(item, $"{path}[{index}]")),
-        _ => value.GetType().GetProperties()
-            .Where(property => !property.Name.EndsWith("Xml", StringComparison.Ordinal))
-            .SelectMany(property => Lines(property.GetValue(value), $"{path}.{property.Name}".TrimStart('.')))
-            .Prepend($"{path}:{value.GetType().Name}"),
-    };
+    private static IEnumerable<string> Lines(object? value, string path) =>
+        value switch
+        {
+            null => [],
+            byte[] bytes => [$"{path}={Convert.ToHexString(bytes)}"],
+            IConvertible scalar => [$"{path}={scalar.ToString(CultureInfo.InvariantCulture)}"],
+            IList list => list.Cast<object>().SelectMany((item, index) => Lines(item, $"{path}[{index}]")),
+            _ => value
+                .GetType()
+                .GetProperties()
+                .Where(property => !property.Name.EndsWith("Xml", StringComparison.Ordinal))
+                .SelectMany(property => Lines(property.GetValue(value), $"{path}.{property.Name}".TrimStart('.')))
+                .Prepend($"{path}:{value.GetType().Name}"),
+        };
 }

@@ -8,15 +8,20 @@ internal static class OfficialSchemas
 {
     public static CompiledSchema Of(Edition edition)
     {
-        var path = Path.GetFullPath(Path.Combine(Repository.OfficialSchemas(), edition switch
-        {
-            Edition.Sep2018 => "sep.xsd",
-            Edition.Sep2023 => "sep2_schema_2023.xsd",
-            Edition.CsipAus12 => "csipaus-core-v1.2.xsd",
-            Edition.CsipAus13 => "csipaus-core-v1.3.xsd",
-            Edition.Sep204 => "sep-2.0.4.xsd",
-            _ => throw new ArgumentOutOfRangeException(nameof(edition)),
-        }));
+        var path = Path.GetFullPath(
+            Path.Combine(
+                Repository.OfficialSchemas(),
+                edition switch
+                {
+                    Edition.Sep2018 => "sep.xsd",
+                    Edition.Sep2023 => "sep2_schema_2023.xsd",
+                    Edition.CsipAus12 => "csipaus-core-v1.2.xsd",
+                    Edition.CsipAus13 => "csipaus-core-v1.3.xsd",
+                    Edition.Sep204 => "sep-2.0.4.xsd",
+                    _ => throw new ArgumentOutOfRangeException(nameof(edition)),
+                }
+            )
+        );
         Assert.SkipUnless(File.Exists(path), $"{path} is absent.");
 
         var set = new XmlSchemaSet { XmlResolver = new SiblingFiles() };
@@ -30,6 +35,7 @@ internal static class OfficialSchemas
         public override Uri ResolveUri(Uri? baseUri, string? relativeUri) =>
             base.ResolveUri(baseUri, relativeUri == "csipaus-ext.xsd" ? "csipaus-ext-v1.2.xsd" : relativeUri);
 
-        public override object GetEntity(Uri absoluteUri, string? role, Type? ofObjectToReturn) => File.OpenRead(absoluteUri.LocalPath);
+        public override object GetEntity(Uri absoluteUri, string? role, Type? ofObjectToReturn) =>
+            File.OpenRead(absoluteUri.LocalPath);
     }
 }

@@ -12,10 +12,12 @@ internal static class OurSchemas
     private static readonly ConcurrentDictionary<Edition, Lazy<CompiledSchema>> Compiled = new();
 
     public static IEnumerable<SchemaFile> Files =>
-        Directory.EnumerateFiles(Repository.PathOf("schemas"), "*.x??", SearchOption.AllDirectories)
+        Directory
+            .EnumerateFiles(Repository.PathOf("schemas"), "*.x??", SearchOption.AllDirectories)
             .Select(path => new SchemaFile(path, File.ReadAllText(path)));
 
-    public static CompiledSchema Of(Edition edition) => Compiled.GetOrAdd(edition, new Lazy<CompiledSchema>(() => Compile(edition))).Value;
+    public static CompiledSchema Of(Edition edition) =>
+        Compiled.GetOrAdd(edition, new Lazy<CompiledSchema>(() => Compile(edition))).Value;
 
     private static CompiledSchema Compile(Edition edition)
     {
@@ -30,7 +32,11 @@ internal static class OurSchemas
 
     private static IEnumerable<XElement> Documents(EditionSchema edition)
     {
-        var core = Schema(edition, edition.Namespace, edition.Definitions.Where(definition => !definition.Marked("extension")));
+        var core = Schema(
+            edition,
+            edition.Namespace,
+            edition.Definitions.Where(definition => !definition.Marked("extension"))
+        );
         if (edition.SchemaVersion is not null)
         {
             foreach (var root in core.Elements(Xs + "element"))
@@ -72,14 +78,26 @@ internal static class OurSchemas
             edition.ExtensionNamespaces.Take(1).Select(space => new XAttribute(XNamespace.Xmlns + "ext", space)),
             new XAttribute("targetNamespace", target),
             new XAttribute("elementFormDefault", "qualified"),
-            definitions.Select(definition => new XElement(definition)));
+            definitions.Select(definition => new XElement(definition))
+        );
 
     private static void AllowSchemaVersion(XElement root)
     {
-        var attribute = new XElement(Xs + "attribute", new XAttribute("name", "schemaVer"), new XAttribute("type", "xs:string"), new XAttribute("default", "2.1"));
-        root.Add(new XElement(
-            Xs + "complexType",
-            new XElement(Xs + "complexContent", new XElement(Xs + "extension", new XAttribute("base", root.Need("type")), attribute))));
+        var attribute = new XElement(
+            Xs + "attribute",
+            new XAttribute("name", "schemaVer"),
+            new XAttribute("type", "xs:string"),
+            new XAttribute("default", "2.1")
+        );
+        root.Add(
+            new XElement(
+                Xs + "complexType",
+                new XElement(
+                    Xs + "complexContent",
+                    new XElement(Xs + "extension", new XAttribute("base", root.Need("type")), attribute)
+                )
+            )
+        );
         root.SetAttributeValue("type", null);
     }
 }

@@ -7,7 +7,25 @@ namespace Sep2.Schema.Tests.Oracles;
 /// <summary>Fills the classes at random by walking an edition's XSD. A seed always gives the same documents.</summary>
 internal sealed class RandomDocuments(Edition edition, int seed, bool withCompanions)
 {
-    private static readonly string[] Letters = ["a", "Z", "7", " ", "<", ">", "&", "\"", "'", "]]>", "\t", "\n", "\r", "ä", "€", "🔋"];
+    private static readonly string[] Letters =
+    [
+        "a",
+        "Z",
+        "7",
+        " ",
+        "<",
+        ">",
+        "&",
+        "\"",
+        "'",
+        "]]>",
+        "\t",
+        "\n",
+        "\r",
+        "ä",
+        "€",
+        "🔋",
+    ];
 
     private readonly Random _random = new(seed);
     private readonly CompiledSchema _schema = OurSchemas.Of(edition);
@@ -20,7 +38,12 @@ internal sealed class RandomDocuments(Edition edition, int seed, bool withCompan
         {
             for (var index = 0; index < each; index++)
             {
-                _fullness = index switch { 0 => 1, 1 => 0, _ => 0.6 };
+                _fullness = index switch
+                {
+                    0 => 1,
+                    1 => 0,
+                    _ => 0.6,
+                };
                 yield return Fill(CompiledSchema.ClassOf(root)!, root.ElementSchemaType!);
             }
         }
@@ -29,7 +52,11 @@ internal sealed class RandomDocuments(Edition edition, int seed, bool withCompan
     private object Fill(Type type, XmlSchemaType schemaType)
     {
         var instance = Activator.CreateInstance(type)!;
-        foreach (var member in XsdMember.Of(schemaType).Where(member => !member.IsCompanion && member.Name.Name != "schemaVer"))
+        foreach (
+            var member in XsdMember
+                .Of(schemaType)
+                .Where(member => !member.IsCompanion && member.Name.Name != "schemaVer")
+        )
         {
             if (member.Min == 0 && _random.NextDouble() >= _fullness)
             {
@@ -48,7 +75,11 @@ internal sealed class RandomDocuments(Edition edition, int seed, bool withCompan
             }
 
             property.SetValue(instance, Value(member, property.PropertyType));
-            foreach (var companion in XsdMember.Of(member.Type).Where(other => other.IsCompanion && withCompanions && _random.NextDouble() < _fullness))
+            foreach (
+                var companion in XsdMember
+                    .Of(member.Type)
+                    .Where(other => other.IsCompanion && withCompanions && _random.NextDouble() < _fullness)
+            )
             {
                 var beside = type.GetProperty(member.Property + companion.Property)!;
                 beside.SetValue(instance, Value(companion, beside.PropertyType));
@@ -62,9 +93,15 @@ internal sealed class RandomDocuments(Edition edition, int seed, bool withCompan
     {
         if (!member.HasSimpleContent)
         {
-            var choices = _schema.Roots.Where(root => root.Name != nameof(Notification) && CompiledSchema.ClassOf(root)!.IsSubclassOf(type)).ToList();
+            var choices = _schema
+                .Roots.Where(root =>
+                    root.Name != nameof(Notification) && CompiledSchema.ClassOf(root)!.IsSubclassOf(type)
+                )
+                .ToList();
             var choice = _random.Next(choices.Count + 1);
-            return choice < choices.Count ? Fill(CompiledSchema.ClassOf(choices[choice])!, choices[choice].ElementSchemaType!) : Fill(type, member.Type);
+            return choice < choices.Count
+                ? Fill(CompiledSchema.ClassOf(choices[choice])!, choices[choice].ElementSchemaType!)
+                : Fill(type, member.Type);
         }
 
         var length = (int)(member.Facet<XmlSchemaMaxLengthFacet>() ?? 0);
@@ -73,19 +110,39 @@ internal sealed class RandomDocuments(Edition edition, int seed, bool withCompan
             XmlTypeCode.Boolean => _random.Next(2) == 0,
             XmlTypeCode.AnyUri => $"/edev/{_random.Next()}?s=0&l=1",
             // An empty element would stand for its default.
-            XmlTypeCode.HexBinary => _random.GetItems<byte>([0x00, 0x0F, 0xA5, 0xFF], (int)Between(member.Default is null ? 0 : 1, length)),
+            XmlTypeCode.HexBinary => _random.GetItems<byte>(
+                [0x00, 0x0F, 0xA5, 0xFF],
+                (int)Between(member.Default is null ? 0 : 1, length)
+            ),
             XmlTypeCode.String => Text((int)Between(0, length)),
-            _ => Convert.ChangeType(Integer(member), Nullable.GetUnderlyingType(type) ?? type, CultureInfo.InvariantCulture),
+            _ => Convert.ChangeType(
+                Integer(member),
+                Nullable.GetUnderlyingType(type) ?? type,
+                CultureInfo.InvariantCulture
+            ),
         };
     }
 
     private long Integer(XsdMember member)
     {
-        long Limit(string name) => Convert.ToInt64(member.Type.Datatype!.ValueType.GetField(name)!.GetValue(null), CultureInfo.InvariantCulture);
-        return Between(member.Facet<XmlSchemaMinInclusiveFacet>() ?? Limit("MinValue"), member.Facet<XmlSchemaMaxInclusiveFacet>() ?? Limit("MaxValue"));
+        long Limit(string name) =>
+            Convert.ToInt64(
+                member.Type.Datatype!.ValueType.GetField(name)!.GetValue(null),
+                CultureInfo.InvariantCulture
+            );
+        return Between(
+            member.Facet<XmlSchemaMinInclusiveFacet>() ?? Limit("MinValue"),
+            member.Facet<XmlSchemaMaxInclusiveFacet>() ?? Limit("MaxValue")
+        );
     }
 
-    private long Between(long min, long max) => _random.Next(4) switch { 0 => min, 1 => max, _ => _random.NextInt64(min, max) };
+    private long Between(long min, long max) =>
+        _random.Next(4) switch
+        {
+            0 => min,
+            1 => max,
+            _ => _random.NextInt64(min, max),
+        };
 
     private string Text(int length)
     {

@@ -18,13 +18,20 @@ internal sealed class ReferenceSerializer
 
         // One assembly for all roots is many times quicker to generate than one each.
         XmlMapping[] mappings = [.. types.Select(importer.ImportTypeMapping)];
-        _serializers = types.Zip(XmlSerializer.FromMappings(mappings)).ToDictionary(pair => pair.First, pair => pair.Second!);
+        _serializers = types
+            .Zip(XmlSerializer.FromMappings(mappings))
+            .ToDictionary(pair => pair.First, pair => pair.Second!);
     }
 
     public byte[] Write(object document)
     {
         using var output = new MemoryStream();
-        using (var writer = XmlWriter.Create(output, new() { NewLineHandling = NewLineHandling.Entitize, Encoding = new System.Text.UTF8Encoding(false) }))
+        using (
+            var writer = XmlWriter.Create(
+                output,
+                new() { NewLineHandling = NewLineHandling.Entitize, Encoding = new System.Text.UTF8Encoding(false) }
+            )
+        )
         {
             _serializers[document.GetType()].Serialize(writer, document);
         }
@@ -45,7 +52,14 @@ internal sealed class ReferenceSerializer
         {
             var type = CompiledSchema.ClassOf(root)!;
             var name = XsdMember.Lineage(root.ElementSchemaType).First(named => named.Name is not null).QualifiedName;
-            overrides.Add(type, new() { XmlRoot = new(root.Name!) { Namespace = root.QualifiedName.Namespace }, XmlType = new(name.Name) { Namespace = name.Namespace } });
+            overrides.Add(
+                type,
+                new()
+                {
+                    XmlRoot = new(root.Name!) { Namespace = root.QualifiedName.Namespace },
+                    XmlType = new(name.Name) { Namespace = name.Namespace },
+                }
+            );
             Map(overrides, type, root.ElementSchemaType!);
         }
 
@@ -53,10 +67,22 @@ internal sealed class ReferenceSerializer
         {
             if (overrides[type] is null)
             {
-                overrides.Add(type, new() { XmlType = new(type.Name) { Namespace = roots.Single(root => root.Name == nameof(Time)).QualifiedName.Namespace } });
+                overrides.Add(
+                    type,
+                    new()
+                    {
+                        XmlType = new(type.Name)
+                        {
+                            Namespace = roots.Single(root => root.Name == nameof(Time)).QualifiedName.Namespace,
+                        },
+                    }
+                );
             }
 
-            foreach (var unmapped in type.GetProperties().Where(property => overrides[type, property.Name] is null && property.DeclaringType == type))
+            foreach (
+                var unmapped in type.GetProperties()
+                    .Where(property => overrides[type, property.Name] is null && property.DeclaringType == type)
+            )
             {
                 overrides.Add(type, unmapped.Name, new() { XmlIgnore = true });
             }
@@ -67,7 +93,12 @@ internal sealed class ReferenceSerializer
 
     private static void Map(XmlAttributeOverrides overrides, Type type, XmlSchemaType schemaType)
     {
-        foreach (var (order, member) in XsdMember.Of(schemaType).Where(member => !member.IsCompanion && member.Name.Name != "schemaVer").Index())
+        foreach (
+            var (order, member) in XsdMember
+                .Of(schemaType)
+                .Where(member => !member.IsCompanion && member.Name.Name != "schemaVer")
+                .Index()
+        )
         {
             var property = type.GetProperty(member.Property + "Xml") ?? type.GetProperty(member.Property)!;
             if (overrides[property.DeclaringType!, property.Name] is not null)
@@ -76,9 +107,24 @@ internal sealed class ReferenceSerializer
             }
 
             var dataType = property.PropertyType == typeof(byte[]) ? "hexBinary" : null;
-            overrides.Add(property.DeclaringType!, property.Name, member.IsAttribute
-                ? new() { XmlAttribute = new(member.Name.Name) { DataType = dataType } }
-                : new() { XmlElements = { new(member.Name.Name) { Namespace = member.Name.Namespace, DataType = dataType, Order = order } } });
+            overrides.Add(
+                property.DeclaringType!,
+                property.Name,
+                member.IsAttribute
+                    ? new() { XmlAttribute = new(member.Name.Name) { DataType = dataType } }
+                    : new()
+                    {
+                        XmlElements =
+                        {
+                            new(member.Name.Name)
+                            {
+                                Namespace = member.Name.Namespace,
+                                DataType = dataType,
+                                Order = order,
+                            },
+                        },
+                    }
+            );
             if (!member.HasSimpleContent)
             {
                 Map(overrides, ItemType(property), member.Type);
@@ -86,5 +132,6 @@ internal sealed class ReferenceSerializer
         }
     }
 
-    private static Type ItemType(PropertyInfo property) => property.PropertyType.GenericTypeArguments.FirstOrDefault() ?? property.PropertyType;
+    private static Type ItemType(PropertyInfo property) =>
+        property.PropertyType.GenericTypeArguments.FirstOrDefault() ?? property.PropertyType;
 }

@@ -26,5 +26,6 @@ internal static class Xml
         Assert.Equal((kind, message), (refusal.Kind, refusal.Message));
     }
 
-    public static string Write(object document, Edition edition = Edition.Sep2018) => Encoding.UTF8.GetString(SepXml.ToBytes(document, edition));
+    public static string Write(object document, Edition edition = Edition.Sep2018) =>
+        Encoding.UTF8.GetString(SepXml.ToBytes(document, edition));
 }

@@ -15,7 +15,12 @@ public sealed class NumberTests
     [InlineData("-32770", 0, -3277, 1)]
     [InlineData("1000000", -1, 10000, 1)]
     [InlineData("100000000000000000000000", 0, 10000, 19)]
-    public void A_value_that_its_field_cannot_hold_is_carried_exactly_by_the_multiplier(string value, int multiplier, short fitted, sbyte fittedMultiplier)
+    public void A_value_that_its_field_cannot_hold_is_carried_exactly_by_the_multiplier(
+        string value,
+        int multiplier,
+        short fitted,
+        sbyte fittedMultiplier
+    )
     {
         var document = Read(Available(value, multiplier));
 
@@ -41,24 +46,30 @@ public sealed class NumberTests
     [InlineData("52.525", 3)]
     [InlineData("0.5", -128)]
     [InlineData("1234567890123456789012345678901234567890123", 0)]
-    public void A_value_that_no_multiplier_carries_exactly_is_refused(string value, int multiplier) => Refused(
-        Available(value, multiplier),
-        SepXmlErrorKind.Value,
-        $"DERAvailability/statWAvail: '{value}' cannot be carried exactly in -32768 to 32767 with any multiplier");
+    public void A_value_that_no_multiplier_carries_exactly_is_refused(string value, int multiplier) =>
+        Refused(
+            Available(value, multiplier),
+            SepXmlErrorKind.Value,
+            $"DERAvailability/statWAvail: '{value}' cannot be carried exactly in -32768 to 32767 with any multiplier"
+        );
 
     [Fact]
-    public void A_negative_value_never_wraps_into_an_unsigned_field() => Refused(
-        $"<DERCapability {Ns2018}><rtgMaxVA><multiplier>0</multiplier><value>-10</value></rtgMaxVA></DERCapability>",
-        SepXmlErrorKind.Value,
-        "DERCapability/rtgMaxVA: '-10' cannot be carried exactly in 0 to 65535 with any multiplier");
+    public void A_negative_value_never_wraps_into_an_unsigned_field() =>
+        Refused(
+            $"<DERCapability {Ns2018}><rtgMaxVA><multiplier>0</multiplier><value>-10</value></rtgMaxVA></DERCapability>",
+            SepXmlErrorKind.Value,
+            "DERCapability/rtgMaxVA: '-10' cannot be carried exactly in 0 to 65535 with any multiplier"
+        );
 
     [Fact]
     public void A_decimal_power_factor_is_rescaled_though_its_multiplier_comes_after_it()
     {
-        var document = Read($"""
+        var document = Read(
+            $"""
             <DERCapability {Ns2018}><modesSupported>00</modesSupported><rtgMaxW><multiplier>0</multiplier><value>1</value></rtgMaxW>
             <rtgMinPFOverExcited><displacement>0.95</displacement><multiplier>0</multiplier></rtgMinPFOverExcited><type>4</type></DERCapability>
-            """);
+            """
+        );
 
         var factor = ((DERCapability)document.Value).RtgMinPFOverExcited!;
         Assert.Equal((95, -2), (factor.Displacement, factor.Multiplier));
@@ -86,14 +97,23 @@ public sealed class NumberTests
     [InlineData("-", "is not a number")]
     [InlineData("", "is not a number")]
     public void A_reading_that_is_no_such_number_is_refused(string value, string cause) =>
-        Refused($"<Reading {Ns2018}><value>{value}</value></Reading>", SepXmlErrorKind.Value, $"Reading/value: '{value}' {cause}");
+        Refused(
+            $"<Reading {Ns2018}><value>{value}</value></Reading>",
+            SepXmlErrorKind.Value,
+            $"Reading/value: '{value}' {cause}"
+        );
 
     [Fact]
     public void A_bad_attribute_is_named_as_one() =>
-        Refused($"""<ReadingList {Ns2018} all="-1" results="0"/>""", SepXmlErrorKind.Value, "ReadingList/@all: '-1' is outside 0 to 4294967295");
+        Refused(
+            $"""<ReadingList {Ns2018} all="-1" results="0"/>""",
+            SepXmlErrorKind.Value,
+            "ReadingList/@all: '-1' is outside 0 to 4294967295"
+        );
 
-    private static string Available(string value, int multiplier) => $"""
-        <DERAvailability {Ns2018}><readingTime>1</readingTime>
-        <statWAvail><multiplier>{multiplier}</multiplier><value>{value}</value></statWAvail></DERAvailability>
-        """;
+    private static string Available(string value, int multiplier) =>
+        $"""
+            <DERAvailability {Ns2018}><readingTime>1</readingTime>
+            <statWAvail><multiplier>{multiplier}</multiplier><value>{value}</value></statWAvail></DERAvailability>
+            """;
 }

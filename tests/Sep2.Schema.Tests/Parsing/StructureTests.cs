@@ -12,26 +12,35 @@ public sealed class StructureTests
     {
         var status = Read<DERStatus>(
             $"<DERStatus {Ns2018}><readingTime>9</readingTime><inverterStatus><dateTime>8</dateTime><value>4</value></inverterStatus><alarmStatus>02</alarmStatus></DERStatus>",
-            "DERStatus: children are out of schema order");
+            "DERStatus: children are out of schema order"
+        );
 
-        Assert.Equal((9L, 8L, 4, 2), (status.ReadingTime, status.InverterStatus!.DateTime, status.InverterStatus.Value, status.AlarmStatus![0]));
+        Assert.Equal(
+            (9L, 8L, 4, 2),
+            (status.ReadingTime, status.InverterStatus!.DateTime, status.InverterStatus.Value, status.AlarmStatus![0])
+        );
     }
 
     [Fact]
     public void Prefixes_foreign_elements_and_unknown_attributes_are_no_deviation()
     {
-        var error = Read<Error>("""
+        var error = Read<Error>(
+            """
             <s:Error xmlns:s="urn:ieee:std:2030.5:ns" xmlns:v="urn:vendor" colour="red" v:href="x">
               <v:reasonCode><s:reasonCode>7</s:reasonCode></v:reasonCode><s:reasonCode unit="none">1</s:reasonCode><v:end/>
             </s:Error> <!-- done -->
-            """);
+            """
+        );
 
         Assert.Equal(1, error.ReasonCode);
     }
 
     [Theory]
     [InlineData("<retry><reasonCode>7</reasonCode></retry>", "Error: unknown element 'retry' was passed over")]
-    [InlineData("<maxRetryDuration xmlns=''>5</maxRetryDuration>", "Error: element 'maxRetryDuration' has no namespace and was passed over")]
+    [InlineData(
+        "<maxRetryDuration xmlns=''>5</maxRetryDuration>",
+        "Error: element 'maxRetryDuration' has no namespace and was passed over"
+    )]
     [InlineData($"<maxRetryDuration {Xsi} xsi:nil='true'/>", "Error: maxRetryDuration is nil and counts as absent")]
     public void An_element_without_a_meaning_is_passed_over_and_noted(string element, string deviation)
     {
@@ -55,7 +64,8 @@ public sealed class StructureTests
     {
         var capability = Read<DERCapability>(
             $"<DERCapability {Ns2018}><modesSupported>80</modesSupported><rtgMaxW>{Watts}</rtgMaxW></DERCapability>",
-            "DERCapability: the required element type is missing");
+            "DERCapability: the required element type is missing"
+        );
 
         Assert.Equal((0, 50, 3), (capability.Type, capability.RtgMaxW.Value, capability.RtgMaxW.Multiplier));
     }
@@ -66,7 +76,8 @@ public sealed class StructureTests
         var list = Read<ReadingList>(
             $"<ReadingList {Ns2018}><Reading/><Reading/></ReadingList>",
             "ReadingList: the required attribute all is missing",
-            "ReadingList: the required attribute results is missing");
+            "ReadingList: the required attribute results is missing"
+        );
 
         Assert.Equal((2u, 2u), (list.All, list.Results));
     }
@@ -88,18 +99,40 @@ public sealed class StructureTests
         Refused(Notify(type), SepXmlErrorKind.Format, $"Notification/Resource: xsi:type '{type}' is unknown here");
 
     [Theory]
-    [InlineData($"<!DOCTYPE Error [<!ENTITY one '1'>]><Error {Ns2018}>{Code}</Error>", "document: a DTD is not allowed")]
+    [InlineData(
+        $"<!DOCTYPE Error [<!ENTITY one '1'>]><Error {Ns2018}>{Code}</Error>",
+        "document: a DTD is not allowed"
+    )]
     [InlineData($"<Error>{Code}</Error>", "document: the root element 'Error' is in the unknown namespace ''")]
-    [InlineData($"<Error xmlns='urn:other'>{Code}</Error>", "document: the root element 'Error' is in the unknown namespace 'urn:other'")]
-    [InlineData($"<Toaster {Ns2018}/>", "document: the root element 'Toaster' is no known resource in urn:ieee:std:2030.5:ns")]
+    [InlineData(
+        $"<Error xmlns='urn:other'>{Code}</Error>",
+        "document: the root element 'Error' is in the unknown namespace 'urn:other'"
+    )]
+    [InlineData(
+        $"<Toaster {Ns2018}/>",
+        "document: the root element 'Toaster' is no known resource in urn:ieee:std:2030.5:ns"
+    )]
     [InlineData($"<Error {Ns2018}>{Code}{Code}</Error>", "Error: reasonCode occurs more than once")]
     [InlineData($"<Error {Ns2018}/>", "Error: the required element reasonCode is missing")]
-    [InlineData($"<Error {Ns2018}><reasonCode><value>1</value></reasonCode></Error>", "Error/reasonCode: the element 'value' stands where a value belongs")]
-    [InlineData($"<DERSettings {Ns2018}><setMaxW>5000</setMaxW></DERSettings>", "DERSettings/setMaxW: the text '5000' stands where elements belong")]
-    [InlineData($"<DERSettings {Ns2018}><setMaxW><value>5</value></setMaxW></DERSettings>", "DERSettings/setMaxW: the required element multiplier is missing")]
-    [InlineData($"<DERSettings {Ns2018}><setGradW>1</setGradW><setMaxW>{Watts}</setMaxW></DERSettings>", "DERSettings: the required element updatedTime is missing")]
+    [InlineData(
+        $"<Error {Ns2018}><reasonCode><value>1</value></reasonCode></Error>",
+        "Error/reasonCode: the element 'value' stands where a value belongs"
+    )]
+    [InlineData(
+        $"<DERSettings {Ns2018}><setMaxW>5000</setMaxW></DERSettings>",
+        "DERSettings/setMaxW: the text '5000' stands where elements belong"
+    )]
+    [InlineData(
+        $"<DERSettings {Ns2018}><setMaxW><value>5</value></setMaxW></DERSettings>",
+        "DERSettings/setMaxW: the required element multiplier is missing"
+    )]
+    [InlineData(
+        $"<DERSettings {Ns2018}><setGradW>1</setGradW><setMaxW>{Watts}</setMaxW></DERSettings>",
+        "DERSettings: the required element updatedTime is missing"
+    )]
     [InlineData($"<DER {Ns2018}><DERStatusLink/></DER>", "DER/DERStatusLink: the required attribute href is missing")]
-    public void A_document_whose_structure_is_unclear_is_refused(string xml, string message) => Refused(xml, SepXmlErrorKind.Format, message);
+    public void A_document_whose_structure_is_unclear_is_refused(string xml, string message) =>
+        Refused(xml, SepXmlErrorKind.Format, message);
 
     [Theory]
     [InlineData("", "document: ill-formed XML: ")]
@@ -129,19 +162,23 @@ public sealed class StructureTests
     [Fact]
     public void A_curve_has_at_most_ten_points()
     {
-        static string Curve(int points) => $"""
-            <DERCurve {Ns2018}><mRID>01</mRID><creationTime>1</creationTime>
-            {string.Concat(Enumerable.Repeat("<CurveData><xvalue>1</xvalue><yvalue>-2</yvalue></CurveData>", points))}
-            <curveType>11</curveType><xMultiplier>0</xMultiplier><yMultiplier>0</yMultiplier><yRefType>2</yRefType></DERCurve>
-            """;
+        static string Curve(int points) =>
+            $"""
+                <DERCurve {Ns2018}><mRID>01</mRID><creationTime>1</creationTime>
+                {string.Concat(
+                    Enumerable.Repeat("<CurveData><xvalue>1</xvalue><yvalue>-2</yvalue></CurveData>", points)
+                )}
+                <curveType>11</curveType><xMultiplier>0</xMultiplier><yMultiplier>0</yMultiplier><yRefType>2</yRefType></DERCurve>
+                """;
 
         Assert.Equal(10, Read<DERCurve>(Curve(10)).CurveData.Count);
         Refused(Curve(11), SepXmlErrorKind.Value, "DERCurve/CurveData: occurs more than 10 times");
     }
 
-    private static string Notify(string type) => $"""
-        <Notification {Ns2018} {Xsi}><subscribedResource>/r</subscribedResource>
-        <Resource xsi:type="{type}" all="1" results="1"><Reading><value>-5</value></Reading></Resource>
-        <status>0</status><subscriptionURI>/sub/1</subscriptionURI></Notification>
-        """;
+    private static string Notify(string type) =>
+        $"""
+            <Notification {Ns2018} {Xsi}><subscribedResource>/r</subscribedResource>
+            <Resource xsi:type="{type}" all="1" results="1"><Reading><value>-5</value></Reading></Resource>
+            <status>0</status><subscriptionURI>/sub/1</subscriptionURI></Notification>
+            """;
 }

@@ -8,7 +8,11 @@ public sealed class TextTests
     [Theory]
     [InlineData("0ed30f5a0000", "0ED30F5A0000", null)]
     [InlineData("123456789ABCDEF0123456789ABCDEF", "0123456789ABCDEF0123456789ABCDEF", "an odd number of hex digits")]
-    [InlineData("000F123456789ABCDEF0123456789ABCDEF", "F123456789ABCDEF0123456789ABCDEF", "padded to more than 32 hex digits")]
+    [InlineData(
+        "000F123456789ABCDEF0123456789ABCDEF",
+        "F123456789ABCDEF0123456789ABCDEF",
+        "padded to more than 32 hex digits"
+    )]
     [InlineData(" AB\n", "AB", "white space around the value")]
     public void Hex_is_read_in_any_case_and_padding(string mrid, string expected, string? deviation)
     {
@@ -21,12 +25,16 @@ public sealed class TextTests
     [InlineData("0x12", "is not hexadecimal")]
     [InlineData("12-34", "is not hexadecimal")]
     [InlineData("10123456789ABCDEF0123456789ABCDEF", "has more than 32 hex digits")]
-    public void Other_hex_is_refused(string mrid, string cause) => Refused(Set(mrid, "x"), SepXmlErrorKind.Value, $"ResponseSet/mRID: '{mrid}' {cause}");
+    public void Other_hex_is_refused(string mrid, string cause) =>
+        Refused(Set(mrid, "x"), SepXmlErrorKind.Value, $"ResponseSet/mRID: '{mrid}' {cause}");
 
     [Fact]
     public void A_long_description_is_read_whole_and_written_cut()
     {
-        var set = Read<ResponseSet>(Set("01", "Mean active power, phase A, at PCC"), "ResponseSet/description: longer than 32 characters");
+        var set = Read<ResponseSet>(
+            Set("01", "Mean active power, phase A, at PCC"),
+            "ResponseSet/description: longer than 32 characters"
+        );
 
         Assert.Equal("Mean active power, phase A, at PCC", set.Description);
         Assert.Contains("<description>Mean active power, phase A, at P</description>", Write(set));
@@ -39,13 +47,15 @@ public sealed class TextTests
     [InlineData("false", false)]
     [InlineData("0", false)]
     [InlineData("FALSE", false)]
-    public void A_boolean_is_a_word_or_a_digit(string text, bool expected) => Assert.Equal(expected, ((EndDevice)Read(Device(text)).Value).Enabled);
+    public void A_boolean_is_a_word_or_a_digit(string text, bool expected) =>
+        Assert.Equal(expected, ((EndDevice)Read(Device(text)).Value).Enabled);
 
     [Theory]
     [InlineData("yes")]
     [InlineData("2")]
     [InlineData("")]
-    public void Any_other_boolean_is_refused(string text) => Refused(Device(text), SepXmlErrorKind.Value, $"EndDevice/enabled: '{text}' is neither true nor false");
+    public void Any_other_boolean_is_refused(string text) =>
+        Refused(Device(text), SepXmlErrorKind.Value, $"EndDevice/enabled: '{text}' is neither true nor false");
 
     [Theory]
     [InlineData("utf-8", "\uFEFF", "begins with a byte-order mark")]
@@ -72,16 +82,27 @@ public sealed class TextTests
     {
         var refusal = Assert.Throws<SepXmlException>(() => SepXml.Read(Encoding.Latin1.GetBytes(Set("01", "Zähler"))));
 
-        Assert.Equal("document: the bytes near offset 73 are not utf-8; declare the encoding, or send UTF-8", refusal.Message);
+        Assert.Equal(
+            "document: the bytes near offset 73 are not utf-8; declare the encoding, or send UTF-8",
+            refusal.Message
+        );
     }
 
     [Fact]
     public void An_unknown_encoding_is_refused() =>
-        Refused("<?xml version='1.0' encoding='morse'?>" + Set("01", "x"), SepXmlErrorKind.Format, "document: the encoding 'morse' is unknown");
+        Refused(
+            "<?xml version='1.0' encoding='morse'?>" + Set("01", "x"),
+            SepXmlErrorKind.Format,
+            "document: the encoding 'morse' is unknown"
+        );
 
     [Fact]
-    public void A_quoted_value_is_short_and_stays_on_one_line() => Refused(
-        Set("A\nB" + new string('g', 500), "x"), SepXmlErrorKind.Value, $"ResponseSet/mRID: 'A B{new string('g', 45)}...' is not hexadecimal");
+    public void A_quoted_value_is_short_and_stays_on_one_line() =>
+        Refused(
+            Set("A\nB" + new string('g', 500), "x"),
+            SepXmlErrorKind.Value,
+            $"ResponseSet/mRID: 'A B{new string('g', 45)}...' is not hexadecimal"
+        );
 
     private static string Set(string mrid, string description) =>
         $"<ResponseSet {Ns2018}><mRID>{mrid}</mRID><description>{description}</description></ResponseSet>";

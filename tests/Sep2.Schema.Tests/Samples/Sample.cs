@@ -8,7 +8,8 @@ internal static class Sample
     public static IEnumerable<string> Files(string direction)
     {
         var folder = Repository.ReferenceData("sep2/" + direction);
-        return Directory.EnumerateFiles(folder, "*.xml", SearchOption.AllDirectories)
+        return Directory
+            .EnumerateFiles(folder, "*.xml", SearchOption.AllDirectories)
             .Select(path => Path.GetRelativePath(folder, path).Replace('\\', '/')[..^".xml".Length]);
     }
 
@@ -22,7 +23,10 @@ internal static class Sample
         var lines = Flat.Lines(document.Value);
         Assert.All(values.Split("; "), value => Assert.Contains(value, lines));
         Assert.Equal(edition, document.Edition);
-        Assert.True(deviations == document.Deviations.Count, string.Join("; ", document.Deviations.DefaultIfEmpty("No deviations.")));
+        Assert.True(
+            deviations == document.Deviations.Count,
+            string.Join("; ", document.Deviations.DefaultIfEmpty("No deviations."))
+        );
         Assert.Empty(OurSchemas.Of(edition).Validate(SepXml.ToBytes(document.Value, edition)));
         if (!document.Deviations.Any(deviation => deviation.EndsWith("passed over", StringComparison.Ordinal)))
         {
@@ -30,7 +34,22 @@ internal static class Sample
         }
     }
 
-    private static int CountValues(XDocument document) => document.Descendants().Sum(element =>
-        element.Attributes().Count(attribute => !attribute.IsNamespaceDeclaration && attribute.Name.Namespace == XNamespace.None && attribute.Name != "schemaVer")
-        + (!element.HasElements && (!string.IsNullOrWhiteSpace(element.Value) || element.Name.LocalName == "reason") ? 1 : 0));
+    private static int CountValues(XDocument document) =>
+        document
+            .Descendants()
+            .Sum(element =>
+                element
+                    .Attributes()
+                    .Count(attribute =>
+                        !attribute.IsNamespaceDeclaration
+                        && attribute.Name.Namespace == XNamespace.None
+                        && attribute.Name != "schemaVer"
+                    )
+                + (
+                    !element.HasElements
+                    && (!string.IsNullOrWhiteSpace(element.Value) || element.Name.LocalName == "reason")
+                        ? 1
+                        : 0
+                )
+            );
 }

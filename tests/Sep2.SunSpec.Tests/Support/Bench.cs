@@ -16,9 +16,20 @@ internal sealed class Bench : IAsyncDisposable
 
     public static SunSpecOptions Impatient { get; } = new() { SettleTime = TimeSpan.Zero };
 
-    public static ImageOptions Battery { get; } = new(
-        new("Example", "Battery 50", "1.0", "ESS-1"),
-        new() { MaxW = 50_000, MaxVA = 55_000, MaxVar = 30_000, MaxVarNeg = 20_000, MaxChargeW = 50_000, MaxDischargeW = 50_000, MaxWh = 200_000 });
+    public static ImageOptions Battery { get; } =
+        new(
+            new("Example", "Battery 50", "1.0", "ESS-1"),
+            new()
+            {
+                MaxW = 50_000,
+                MaxVA = 55_000,
+                MaxVar = 30_000,
+                MaxVarNeg = 20_000,
+                MaxChargeW = 50_000,
+                MaxDischargeW = 50_000,
+                MaxWh = 200_000,
+            }
+        );
 
     public FakeTimeProvider Clock { get; }
 
@@ -26,7 +37,8 @@ internal sealed class Bench : IAsyncDisposable
 
     public Duplex Far { get; }
 
-    public Task<SunSpecDevice> DiscoverAsync(SunSpecOptions? options = null) => SunSpecDevice.DiscoverAsync(Client, 1, options ?? Impatient);
+    public Task<SunSpecDevice> DiscoverAsync(SunSpecOptions? options = null) =>
+        SunSpecDevice.DiscoverAsync(Client, 1, options ?? Impatient);
 
     public ValueTask DisposeAsync() => Client.DisposeAsync();
 }

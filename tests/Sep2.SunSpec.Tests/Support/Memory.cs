@@ -17,13 +17,27 @@ internal sealed class Memory(int start, ushort[] content) : IRegisters
 
     public static Memory OfDump(string name)
     {
-        var dump = JsonNode.Parse(File.ReadAllText(Repository.ReferenceData($"iec/sunspec/devices/{name}.registers.json")))!;
-        return new((int)dump["base"]!, [.. dump["registers"]!.AsArray().SelectMany(line => $"{line}".Split(' ')).Select(word => Convert.ToUInt16(word, 16))]);
+        var dump = JsonNode.Parse(
+            File.ReadAllText(Repository.ReferenceData($"iec/sunspec/devices/{name}.registers.json"))
+        )!;
+        return new(
+            (int)dump["base"]!,
+            [
+                .. dump["registers"]!
+                    .AsArray()
+                    .SelectMany(line => $"{line}".Split(' '))
+                    .Select(word => Convert.ToUInt16(word, 16)),
+            ]
+        );
     }
 
     public static Memory CopyOf(ImageOptions options, DerReading? reading = null)
     {
-        var (image, word, words) = (new SunSpecImage(options, new FakeTimeProvider()), new ushort[1], new List<ushort>());
+        var (image, word, words) = (
+            new SunSpecImage(options, new FakeTimeProvider()),
+            new ushort[1],
+            new List<ushort>()
+        );
         image.Update(reading ?? new());
         while (image.Read(RegisterTable.Holding, options.Base + words.Count, word) == ExceptionCode.None)
         {

@@ -6,9 +6,11 @@ namespace Sep2.SunSpec.Tests;
 /// <summary>SunSpec's own model files, read without any of the product's code.</summary>
 internal static class OfficialModels
 {
-    public static JsonNode Of(int id) => JsonNode.Parse(File.ReadAllText(Repository.ReferenceData($"iec/sunspec/models/model_{id}.json")))!["group"]!;
+    public static JsonNode Of(int id) =>
+        JsonNode.Parse(File.ReadAllText(Repository.ReferenceData($"iec/sunspec/models/model_{id}.json")))!["group"]!;
 
-    public static IEnumerable<JsonNode> Items(JsonNode? parent, string name) => parent?[name]?.AsArray().OfType<JsonNode>() ?? [];
+    public static IEnumerable<JsonNode> Items(JsonNode? parent, string name) =>
+        parent?[name]?.AsArray().OfType<JsonNode>() ?? [];
 
     /// <summary>The registers of a device that is given as point values.</summary>
     public static Memory Encode(string file)
@@ -25,17 +27,26 @@ internal static class OfficialModels
         return new(40000, [.. map, 0xFFFF, 0]);
     }
 
-    private static IEnumerable<ushort> Encode(JsonNode group, JsonNode? values) => Items(group, "points")
-        .SelectMany(point => Encode($"{point["type"]}", (int)point["size"]!, values?[$"{point["name"]}"]))
-        .Concat(Items(group, "groups").SelectMany(child => values?[$"{child["name"]}"] is JsonArray list
-            ? list.SelectMany(item => Encode(child, item))
-            : Encode(child, values?[$"{child["name"]}"])));
+    private static IEnumerable<ushort> Encode(JsonNode group, JsonNode? values) =>
+        Items(group, "points")
+            .SelectMany(point => Encode($"{point["type"]}", (int)point["size"]!, values?[$"{point["name"]}"]))
+            .Concat(
+                Items(group, "groups")
+                    .SelectMany(child =>
+                        values?[$"{child["name"]}"] is JsonArray list
+                            ? list.SelectMany(item => Encode(child, item))
+                            : Encode(child, values?[$"{child["name"]}"])
+                    )
+            );
 
     private static IEnumerable<ushort> Encode(string type, int size, JsonNode? value)
     {
         if (type == "string")
         {
-            return Encoding.ASCII.GetBytes($"{value}".PadRight(size * 2, '\0')).Chunk(2).Select(pair => (ushort)((pair[0] << 8) | pair[1]));
+            return Encoding
+                .ASCII.GetBytes($"{value}".PadRight(size * 2, '\0'))
+                .Chunk(2)
+                .Select(pair => (ushort)((pair[0] << 8) | pair[1]));
         }
 
         var number = (long?)value ?? (type is "int16" or "int32" or "sunssf" or "pad" ? 1L << ((size * 16) - 1) : -1);

@@ -15,12 +15,22 @@ public sealed class Hks3Tests : LabTest
     [InlineData(0x06, false, "", "SOCKS method 0x06, bare")]
     [InlineData(0x86, true, "0500", "SOCKS method 0x86, framed, options 0500")]
     [InlineData(0, false, "", "SNI 'vpp'")]
-    public async Task Every_variant_is_detected_and_carries_data_across_a_half_close(byte method, bool framed, string options, string detected)
+    public async Task Every_variant_is_detected_and_carries_data_across_a_half_close(
+        byte method,
+        bool framed,
+        string options,
+        string detected
+    )
     {
         var (participant, log) = await Lab.ParticipantAsync();
         var gateway = await Lab.GatewayAsync(TestLab.Settings(TestLab.Profile(participant)));
-        HanVariant variant = method == 0 ? new HanVariant.Sni("vpp") : new HanVariant.Socks([method], framed, participant) { Options = Pipes.Hex(options) };
-        var client = await Lab.DialAsync(Lab.Agent.OfferPort(TestLab.AnyPort, new(gateway.Address, variant, Lab.ClsTls)));
+        HanVariant variant =
+            method == 0
+                ? new HanVariant.Sni("vpp")
+                : new HanVariant.Socks([method], framed, participant) { Options = Pipes.Hex(options) };
+        var client = await Lab.DialAsync(
+            Lab.Agent.OfferPort(TestLab.AnyPort, new(gateway.Address, variant, Lab.ClsTls))
+        );
         var data = RandomNumberGenerator.GetBytes(1_000_000);
 
         var receiving = client.ReceiveAll();
@@ -29,7 +39,9 @@ public sealed class Hks3Tests : LabTest
 
         Assert.Equal(SHA256.HashData(data), SHA256.HashData(await receiving));
         Assert.EndsWith($"by {detected} ", await Lab.GatewayLog.WaitFor("opened a tunnel"));
-        await log.WaitFor("ETST0000000001 to endpoint default closed after 1000000 bytes in and 1000000 out. ClosedByPeer");
+        await log.WaitFor(
+            "ETST0000000001 to endpoint default closed after 1000000 bytes in and 1000000 out. ClosedByPeer"
+        );
     }
 
     [Theory]
@@ -40,11 +52,19 @@ public sealed class Hks3Tests : LabTest
         Assert.SkipUnless(host == "localhost" || CanListenOnIpv6(), "This machine has no IPv6 loopback.");
         var (address, accepted) = Lab.Server(HostPort.Parse($"{host}:0"));
         var destination = HostPort.Parse($"{host}:{address.Port}");
-        var opening = Lab.OpenAsync(await Lab.GatewayAsync(TestLab.Settings(TestLab.Profile(destination))), TestLab.Socks(destination));
+        var opening = Lab.OpenAsync(
+            await Lab.GatewayAsync(TestLab.Settings(TestLab.Profile(destination))),
+            TestLab.Socks(destination)
+        );
 
         var wan = await accepted.ReadAsync();
         Assert.False(opening.IsCompleted);
-        wan.Push(await TlsConnection.AcceptAsync(wan, new(TestPki.Participant, new PinnedValidator([TestPki.Gateway.Certificate], Lab.Clock), Lab.Clock)));
+        wan.Push(
+            await TlsConnection.AcceptAsync(
+                wan,
+                new(TestPki.Participant, new PinnedValidator([TestPki.Gateway.Certificate], Lab.Clock), Lab.Clock)
+            )
+        );
         await wan.Send("first");
 
         await (await opening).Expect("first");
@@ -58,16 +78,33 @@ public sealed class Hks3Tests : LabTest
     public async Task The_profile_is_enforced_with_the_right_reply(string trouble, SocksReply reply)
     {
         var profile = TestLab.Profile(trouble == "down" ? Lab.ClosedPort() : (await Lab.ParticipantAsync()).Address);
-        var gateway = await Lab.GatewayAsync(TestLab.Settings(TestLab.Profile(Lab.ClosedPort()) with { Name = "other" }, trouble switch
-        {
-            "another certificate" => profile with { Participant = TestPki.Administrator.Certificate },
-            "another controller" => profile with { Cls = TestPki.Device.Certificate },
-            "another scenario" => profile with { Scenario = Scenario.Hks5 },
-            _ => profile,
-        }));
+        var gateway = await Lab.GatewayAsync(
+            TestLab.Settings(
+                TestLab.Profile(Lab.ClosedPort()) with
+                {
+                    Name = "other",
+                },
+                trouble switch
+                {
+                    "another certificate" => profile with { Participant = TestPki.Administrator.Certificate },
+                    "another controller" => profile with { Cls = TestPki.Device.Certificate },
+                    "another scenario" => profile with { Scenario = Scenario.Hks5 },
+                    _ => profile,
+                }
+            )
+        );
 
-        Assert.Equal(reply, (await Assert.ThrowsAsync<TunnelException>(() => Lab.OpenAsync(gateway, TestLab.Socks(profile.ParticipantAddress)))).Reply);
-        await Assert.ThrowsAnyAsync<IOException>(async () => await (await Lab.OpenAsync(gateway, new HanVariant.Sni("vpp"))).ReceiveAll());
+        Assert.Equal(
+            reply,
+            (
+                await Assert.ThrowsAsync<TunnelException>(() =>
+                    Lab.OpenAsync(gateway, TestLab.Socks(profile.ParticipantAddress))
+                )
+            ).Reply
+        );
+        await Assert.ThrowsAnyAsync<IOException>(async () =>
+            await (await Lab.OpenAsync(gateway, new HanVariant.Sni("vpp"))).ReceiveAll()
+        );
     }
 
     [Fact]
@@ -75,7 +112,9 @@ public sealed class Hks3Tests : LabTest
     {
         var gateway = await Lab.GatewayAsync(TestLab.Settings(TestLab.Profile(Lab.ClosedPort())));
 
-        await Assert.ThrowsAsync<TlsException>(() => Lab.OpenAsync(gateway, new HanVariant.Sni("vpp"), Lab.ClsTls with { Credential = TestPki.Participant }));
+        await Assert.ThrowsAsync<TlsException>(() =>
+            Lab.OpenAsync(gateway, new HanVariant.Sni("vpp"), Lab.ClsTls with { Credential = TestPki.Participant })
+        );
 
         await Lab.GatewayLog.WaitFor("CertificateRefused");
     }
@@ -84,13 +123,15 @@ public sealed class Hks3Tests : LabTest
     public async Task The_probe_finds_the_one_variant_of_a_strict_gateway()
     {
         var (participant, _) = await Lab.ParticipantAsync();
-        var gateway = await Lab.GatewayAsync(TestLab.Settings(TestLab.Profile(participant)) with
-        {
-            Methods = [0x06],
-            Framed = false,
-            AcceptsSni = false,
-            Faults = new() { RefuseRenegotiationInfo = true },
-        });
+        var gateway = await Lab.GatewayAsync(
+            TestLab.Settings(TestLab.Profile(participant)) with
+            {
+                Methods = [0x06],
+                Framed = false,
+                AcceptsSni = false,
+                Faults = new() { RefuseRenegotiationInfo = true },
+            }
+        );
 
         List<ProbeResult> results = [];
         foreach (var variant in ClsProbe.Variants(participant, "vpp"))
@@ -98,8 +139,14 @@ public sealed class Hks3Tests : LabTest
             results.Add(await ClsProbe.TryAsync(new(gateway.Address, variant, Lab.ClsTls), default));
         }
 
-        Assert.Equal("Method Method Method Tls Tls works Tls", string.Join(' ', results.Select(result => result.Failure is null ? "works" : $"{result.Step}")));
-        Assert.Equal(("SOCKS method 0x06, bare", true), ($"{results[5].Client.Variant}", results[5].Client.Tls.OmitRenegotiationInfo));
+        Assert.Equal(
+            "Method Method Method Tls Tls works Tls",
+            string.Join(' ', results.Select(result => result.Failure is null ? "works" : $"{result.Step}"))
+        );
+        Assert.Equal(
+            ("SOCKS method 0x06, bare", true),
+            ($"{results[5].Client.Variant}", results[5].Client.Tls.OmitRenegotiationInfo)
+        );
     }
 
     [Fact]
@@ -107,7 +154,11 @@ public sealed class Hks3Tests : LabTest
     {
         var ((participant, _), (server, accepted)) = (await Lab.ParticipantAsync(), Lab.Server());
         var gateway = await Lab.GatewayAsync(TestLab.Settings(TestLab.Profile(participant)));
-        Lab.Agent.KeepOpen(server, new(gateway.Address, TestLab.Socks(participant), Lab.ClsTls), ClsAgent.DefaultRenewal);
+        Lab.Agent.KeepOpen(
+            server,
+            new(gateway.Address, TestLab.Socks(participant), Lab.ClsTls),
+            ClsAgent.DefaultRenewal
+        );
         var first = await accepted.ReadAsync();
         await first.ExpectEcho();
 
@@ -123,8 +174,17 @@ public sealed class Hks3Tests : LabTest
     public async Task A_kept_tunnel_returns_after_a_drop()
     {
         var ((participant, _), (server, accepted)) = (await Lab.ParticipantAsync(), Lab.Server());
-        var gateway = await Lab.GatewayAsync(TestLab.Settings(TestLab.Profile(participant)) with { Faults = new() { DropAfter = TimeSpan.FromSeconds(10) } });
-        Lab.Agent.KeepOpen(server, new(gateway.Address, TestLab.Socks(participant), Lab.ClsTls), ClsAgent.DefaultRenewal);
+        var gateway = await Lab.GatewayAsync(
+            TestLab.Settings(TestLab.Profile(participant)) with
+            {
+                Faults = new() { DropAfter = TimeSpan.FromSeconds(10) },
+            }
+        );
+        Lab.Agent.KeepOpen(
+            server,
+            new(gateway.Address, TestLab.Socks(participant), Lab.ClsTls),
+            ClsAgent.DefaultRenewal
+        );
         var first = await accepted.ReadAsync();
         await first.ExpectEcho();
 
@@ -140,7 +200,9 @@ public sealed class Hks3Tests : LabTest
     public void Waits_double_up_to_five_minutes_with_jitter()
     {
         var backoff = Backoff.InTheField(new(1));
-        var shares = new[] { 1, 2, 4, 8, 16, 32, 64, 128, 256, 300, 300 }.Select(full => backoff.Next().TotalSeconds / full).ToList();
+        var shares = new[] { 1, 2, 4, 8, 16, 32, 64, 128, 256, 300, 300 }
+            .Select(full => backoff.Next().TotalSeconds / full)
+            .ToList();
         backoff.Reset();
 
         Assert.All(shares, share => Assert.InRange(share, 0.5, 1));

@@ -15,7 +15,9 @@ public sealed class WireTests : LabTest
         var bytes = Pipes.Hex(hex);
 
         Assert.Equal(bytes, SocksMessages.Addressed(1, HostPort.Parse(address)));
-        Assert.All(Enumerable.Range(0, bytes.Length), cut => Assert.Equal(0, SocksMessages.ReadAddressed(bytes.AsSpan(0, cut), out _)));
+        Assert.All(Enumerable.Range(0, bytes.Length), cut =>
+            Assert.Equal(0, SocksMessages.ReadAddressed(bytes.AsSpan(0, cut), out _))
+        );
         Assert.Equal(bytes.Length, SocksMessages.ReadAddressed([.. bytes, 0x68], out var message));
         Assert.Equal(HostPort.Parse(address), message.Address);
     }
@@ -27,7 +29,8 @@ public sealed class WireTests : LabTest
     [InlineData("::1:80")]
     [InlineData("010.0.0.1:80")]
     [InlineData("http://host:80")]
-    public void An_unclear_address_is_refused(string text) => Assert.Throws<FormatException>(() => HostPort.Parse(text));
+    public void An_unclear_address_is_refused(string text) =>
+        Assert.Throws<FormatException>(() => HostPort.Parse(text));
 
     [Fact]
     public void Frames_may_be_split_at_any_offset()
@@ -35,7 +38,11 @@ public sealed class WireTests : LabTest
         var wire = Pipes.Hex("01 01 0002 AABB  01 03 0000  01 03 0001 CC  01 04 0001 DD  01 04 0000");
         for (var cut = 0; cut < wire.Length; cut++)
         {
-            var (codec, output, input) = (new FrameCodec(), new ArrayBufferWriter<byte>(), new ReadOnlySequence<byte>(wire, 0, cut));
+            var (codec, output, input) = (
+                new FrameCodec(),
+                new ArrayBufferWriter<byte>(),
+                new ReadOnlySequence<byte>(wire, 0, cut)
+            );
             Assert.True(codec.Decode(ref input, false, output));
             input = new([.. input.ToArray(), .. wire[cut..]]);
 
@@ -52,16 +59,26 @@ public sealed class WireTests : LabTest
         codec.Encode(new byte[65_536], output);
         codec.EncodeEnd(true, output);
 
-        Assert.Equal([.. Pipes.Hex("01 03 FFFF"), .. new byte[65_535], .. Pipes.Hex("01 03 0001 00  01 04 0000")], output.WrittenSpan.ToArray());
+        Assert.Equal(
+            [.. Pipes.Hex("01 03 FFFF"), .. new byte[65_535], .. Pipes.Hex("01 03 0001 00  01 04 0000")],
+            output.WrittenSpan.ToArray()
+        );
     }
 
     [Theory]
     [InlineData(true, "01 01", "16 03")]
     [InlineData(false, "16 03", "")]
-    public async Task A_controller_opens_with_the_greeting_and_then_its_framing(bool framed, string start, string afterLength)
+    public async Task A_controller_opens_with_the_greeting_and_then_its_framing(
+        bool framed,
+        string start,
+        string afterLength
+    )
     {
         var (address, accepted) = Lab.Server();
-        var opening = new HanClient(address, new HanVariant.Socks([0x86, 0x06], framed, address), Lab.ClsTls).OpenAsync(null, default);
+        var opening = new HanClient(address, new HanVariant.Socks([0x86, 0x06], framed, address), Lab.ClsTls).OpenAsync(
+            null,
+            default
+        );
         var gateway = await accepted.ReadAsync();
 
         await gateway.ExpectHex("05 02 86 06");
@@ -71,7 +88,10 @@ public sealed class WireTests : LabTest
         await gateway.ExpectHex(afterLength);
 
         gateway.Abort();
-        Assert.Equal(CloseKind.ConnectionLost, CloseReason.Of(await Assert.ThrowsAnyAsync<IOException>(() => opening)).Kind);
+        Assert.Equal(
+            CloseKind.ConnectionLost,
+            CloseReason.Of(await Assert.ThrowsAnyAsync<IOException>(() => opening)).Kind
+        );
     }
 
     [Theory]
@@ -101,7 +121,11 @@ public sealed class WireTests : LabTest
     [InlineData("05 01 86 01 01", "05 86", "CutFrame")]
     [InlineData("05 01 06 01 09 0000", "05 06", "BadFrame")]
     [InlineData("05 01 06 47 45 54", "05 06", "TlsFailed")]
-    public async Task Bad_input_closes_its_connection_with_a_reason_and_disturbs_no_other(string sent, string answer, string reason)
+    public async Task Bad_input_closes_its_connection_with_a_reason_and_disturbs_no_other(
+        string sent,
+        string answer,
+        string reason
+    )
     {
         var (participant, _) = await Lab.ParticipantAsync();
         var gateway = await Lab.GatewayAsync(TestLab.Settings(TestLab.Profile(participant)));

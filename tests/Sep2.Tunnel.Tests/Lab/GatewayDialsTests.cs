@@ -18,7 +18,10 @@ public sealed class GatewayDialsTests : LabTest
     public async Task The_administrator_wakes_the_gateway_which_opens_both_connections(bool bigEndianTime)
     {
         var (server, accepted) = Lab.Server();
-        var (_, administrator) = await StartHks4Async(Lab.Agent.Serve(server, TestLab.AnyPort, Lab.ClsTls), bigEndianTime);
+        var (_, administrator) = await StartHks4Async(
+            Lab.Agent.Serve(server, TestLab.AnyPort, Lab.ClsTls),
+            bigEndianTime
+        );
 
         // Twice within one second, which must not look like a replay.
         for (var round = 0; round < 2; round++)
@@ -33,7 +36,12 @@ public sealed class GatewayDialsTests : LabTest
     [InlineData("ETST0000000001", "other", 502, "no HKS4 profile")]
     [InlineData("ETST0000000002", "vpp", 404, "not one of")]
     [InlineData("ETST0000000001", "a\nb", 400, "Send a gateway")]
-    public async Task The_administrator_says_why_there_is_no_tunnel(string gateway, string profile, int status, string cause)
+    public async Task The_administrator_says_why_there_is_no_tunnel(
+        string gateway,
+        string profile,
+        int status,
+        string cause
+    )
     {
         var (_, administrator) = await StartHks4Async(Lab.ClosedPort());
 
@@ -52,8 +60,13 @@ public sealed class GatewayDialsTests : LabTest
         using var udp = new UdpClient(TestLab.AnyPort.ForListening());
         byte[][] packets =
         [
-            [], new byte[9000], WakeUpPacket.Create(Id, now.AddMinutes(-1), TestPki.Signature), WakeUpPacket.Create(Id, now, TestPki.Administrator),
-            WakeUpPacket.Create(GatewayId.Parse("ETST0000000002"), now, TestPki.Signature), good, good,
+            [],
+            new byte[9000],
+            WakeUpPacket.Create(Id, now.AddMinutes(-1), TestPki.Signature),
+            WakeUpPacket.Create(Id, now, TestPki.Administrator),
+            WakeUpPacket.Create(GatewayId.Parse("ETST0000000002"), now, TestPki.Signature),
+            good,
+            good,
         ];
 
         foreach (var packet in packets)
@@ -64,7 +77,8 @@ public sealed class GatewayDialsTests : LabTest
         await Lab.GatewayLog.WaitFor("Replayed");
         Assert.Equal(
             """{"tunnels":{"vpp":0},"wakeUps":{"accepted":1,"malformed":2,"misaddressed":1,"stale":1,"replayed":1,"overBudget":0,"badSignature":1}}""",
-            await Http.GetStringAsync($"http://{gateway.Control!.Address}/status"));
+            await Http.GetStringAsync($"http://{gateway.Control!.Address}/status")
+        );
         Assert.Equal(0, udp.Available);
     }
 
@@ -72,7 +86,11 @@ public sealed class GatewayDialsTests : LabTest
     public async Task A_timer_opens_a_tunnel_for_the_local_client_that_waits()
     {
         var (local, han) = Lab.Agent.OfferPort(TestLab.AnyPort, TestLab.AnyPort, Lab.ClsTls);
-        var profile = TestLab.Profile((await Lab.ParticipantAsync()).Address, Scenario.Hks5) with { ClsAddress = han, Every = TimeSpan.FromSeconds(60) };
+        var profile = TestLab.Profile((await Lab.ParticipantAsync()).Address, Scenario.Hks5) with
+        {
+            ClsAddress = han,
+            Every = TimeSpan.FromSeconds(60),
+        };
         await Lab.GatewayAsync(TestLab.Settings(profile));
         var echo = (await Lab.DialAsync(local)).ExpectEcho();
 
@@ -86,8 +104,14 @@ public sealed class GatewayDialsTests : LabTest
     public async Task An_event_opens_one_tunnel_that_waits_for_a_local_client()
     {
         var (local, han) = Lab.Agent.OfferPort(TestLab.AnyPort, TestLab.AnyPort, Lab.ClsTls);
-        var profile = TestLab.Profile((await Lab.ParticipantAsync()).Address, Scenario.Hks5) with { ClsAddress = han, Events = ["alarm"] };
-        var control = (await Lab.GatewayAsync(TestLab.Settings(profile) with { Control = TestLab.AnyPort })).Control!.Address;
+        var profile = TestLab.Profile((await Lab.ParticipantAsync()).Address, Scenario.Hks5) with
+        {
+            ClsAddress = han,
+            Events = ["alarm"],
+        };
+        var control = (await Lab.GatewayAsync(TestLab.Settings(profile) with { Control = TestLab.AnyPort }))
+            .Control!
+            .Address;
 
         foreach (var (name, status) in new[] { ("other", 404), ("alarm", 200), ("alarm", 200) })
         {
@@ -116,19 +140,49 @@ public sealed class GatewayDialsTests : LabTest
     {
         // Each must know the other's port, so the gateway calls a relay that learns its target later.
         LabAdministrator? administrator = null;
-        var relay = Lab.Own(new SocketListener(TestLab.AnyPort, async (call, stop) =>
-        {
-            await using var onward = await SocketConnection.ConnectAsync(administrator!.ManagementAddress, Lab.Clock, stop);
-            await new Relay("gateway", "administrator", Lab.Clock).RunAsync(call, onward, stop);
-        }, Lab.Clock, new TestLog()));
-        var gateway = await Lab.GatewayAsync(TestLab.Settings(TestLab.Profile((await Lab.ParticipantAsync()).Address, Scenario.Hks4) with { ClsAddress = cls }) with
-        {
-            Administrator = new(TestLab.AnyPort, relay.Address, TestPki.Administrator.Certificate, TestPki.Signature.Certificate),
-            Control = TestLab.AnyPort,
-        });
+        var relay = Lab.Own(
+            new SocketListener(
+                TestLab.AnyPort,
+                async (call, stop) =>
+                {
+                    await using var onward = await SocketConnection.ConnectAsync(
+                        administrator!.ManagementAddress,
+                        Lab.Clock,
+                        stop
+                    );
+                    await new Relay("gateway", "administrator", Lab.Clock).RunAsync(call, onward, stop);
+                },
+                Lab.Clock,
+                new TestLog()
+            )
+        );
+        var gateway = await Lab.GatewayAsync(
+            TestLab.Settings(
+                TestLab.Profile((await Lab.ParticipantAsync()).Address, Scenario.Hks4) with
+                {
+                    ClsAddress = cls,
+                }
+            ) with
+            {
+                Administrator = new(
+                    TestLab.AnyPort,
+                    relay.Address,
+                    TestPki.Administrator.Certificate,
+                    TestPki.Signature.Certificate
+                ),
+                Control = TestLab.AnyPort,
+            }
+        );
         var settings = new AdministratorSettings(
-            TestLab.AnyPort, TestLab.AnyPort, TestPki.Administrator, TestPki.Signature, [new(Id, TestPki.Gateway.Certificate, gateway.WakeUps!.Address)]);
-        administrator = Lab.Own(await LabAdministrator.StartAsync(settings with { BigEndianTime = bigEndianTime }, Lab.Clock, new TestLog()));
+            TestLab.AnyPort,
+            TestLab.AnyPort,
+            TestPki.Administrator,
+            TestPki.Signature,
+            [new(Id, TestPki.Gateway.Certificate, gateway.WakeUps!.Address)]
+        );
+        administrator = Lab.Own(
+            await LabAdministrator.StartAsync(settings with { BigEndianTime = bigEndianTime }, Lab.Clock, new TestLog())
+        );
         return (gateway, administrator);
     }
 }

@@ -9,10 +9,24 @@ public sealed class LabFileTests(LabFileTests.WrittenLab lab) : IClassFixture<La
     [Fact]
     public void The_files_of_a_lab_agree_with_each_other()
     {
-        var (gateway, administrator) = (GatewaySettings.Load(lab.Folder["gateway.json"]), AdministratorSettings.Load(lab.Folder["administrator.json"]));
+        var (gateway, administrator) = (
+            GatewaySettings.Load(lab.Folder["gateway.json"]),
+            AdministratorSettings.Load(lab.Folder["administrator.json"])
+        );
 
-        Assert.Equal([Scenario.Hks3, Scenario.Hks4, Scenario.Hks5], gateway.Profiles.Select(profile => profile.Scenario));
-        Assert.Equal(new(administrator.Gateways[0].WakeUp, administrator.Management, administrator.Tls.Certificate, administrator.Signature.Certificate), gateway.Administrator);
+        Assert.Equal(
+            [Scenario.Hks3, Scenario.Hks4, Scenario.Hks5],
+            gateway.Profiles.Select(profile => profile.Scenario)
+        );
+        Assert.Equal(
+            new(
+                administrator.Gateways[0].WakeUp,
+                administrator.Management,
+                administrator.Tls.Certificate,
+                administrator.Signature.Certificate
+            ),
+            gateway.Administrator
+        );
         Assert.Equal(gateway.Wan.Certificate, administrator.Gateways[0].Certificate);
         Assert.Contains("--force", Assert.Throws<LabException>(lab.Write).Message);
     }
@@ -20,14 +34,25 @@ public sealed class LabFileTests(LabFileTests.WrittenLab lab) : IClassFixture<La
     [Fact]
     public void A_file_may_be_UTF_16_with_comments_and_trailing_commas()
     {
-        var file = lab.Edited("\"faults\": {}", "// slow\r\n\"faults\": {\"delayMilliseconds\": 250, \"sessionLimitSeconds\": 5,},", Encoding.Unicode);
+        var file = lab.Edited(
+            "\"faults\": {}",
+            "// slow\r\n\"faults\": {\"delayMilliseconds\": 250, \"sessionLimitSeconds\": 5,},",
+            Encoding.Unicode
+        );
 
-        Assert.Equal(new() { Delay = TimeSpan.FromMilliseconds(250), SessionLimit = TimeSpan.FromSeconds(5) }, GatewaySettings.Load(file).Faults);
+        Assert.Equal(
+            new() { Delay = TimeSpan.FromMilliseconds(250), SessionLimit = TimeSpan.FromSeconds(5) },
+            GatewaySettings.Load(file).Faults
+        );
     }
 
     [Theory]
     [InlineData("\"faults\"", "\"fault\"", "unknown field 'fault'")]
-    [InlineData("\"faults\": {}", "\"faults\": {\"sessionLimitSeconds\": 200000}", "faults.sessionLimitSeconds must be from 0.1 to 172800")]
+    [InlineData(
+        "\"faults\": {}",
+        "\"faults\": {\"sessionLimitSeconds\": 200000}",
+        "faults.sessionLimitSeconds must be from 0.1 to 172800"
+    )]
     [InlineData("\"faults\": {}", "\"faults\": {", "not valid JSON. Look at line")]
     [InlineData("\"hks3\"", "\"hks6\"", "profiles[0].scenario must be one of hks3, hks4, hks5")]
     [InlineData("\"name\": \"hks4\"", "\"name\": \"VPP\"", "twice")]
@@ -37,7 +62,10 @@ public sealed class LabFileTests(LabFileTests.WrittenLab lab) : IClassFixture<La
     [InlineData("ETST0000000001.", "cls.", "not a gateway's")]
     [InlineData(", \"everySeconds\": 900, \"events\": [\"alarm\"]", "", "never opens")]
     public void A_wrong_file_is_refused_with_the_place_and_the_cause(string before, string after, string cause) =>
-        Assert.Contains(cause, Assert.Throws<LabException>(() => GatewaySettings.Load(lab.Edited(before, after, Encoding.UTF8))).Message);
+        Assert.Contains(
+            cause,
+            Assert.Throws<LabException>(() => GatewaySettings.Load(lab.Edited(before, after, Encoding.UTF8))).Message
+        );
 
     public sealed class WrittenLab : IDisposable
     {
@@ -45,11 +73,19 @@ public sealed class LabFileTests(LabFileTests.WrittenLab lab) : IClassFixture<La
 
         internal TempFolder Folder { get; } = new();
 
-        public void Write() => new LabLayout(Folder.Path, GatewayId.Parse("ETST0000000001"), 0).Write(new(Folder.Path, TestPki.NewClock()), overwrite: false);
+        public void Write() =>
+            new LabLayout(Folder.Path, GatewayId.Parse("ETST0000000001"), 0).Write(
+                new(Folder.Path, TestPki.NewClock()),
+                overwrite: false
+            );
 
         public string Edited(string before, string after, Encoding encoding)
         {
-            File.WriteAllText(Folder["edited.json"], File.ReadAllText(Folder["gateway.json"]).Replace(before, after), encoding);
+            File.WriteAllText(
+                Folder["edited.json"],
+                File.ReadAllText(Folder["gateway.json"]).Replace(before, after),
+                encoding
+            );
             return Folder["edited.json"];
         }
 

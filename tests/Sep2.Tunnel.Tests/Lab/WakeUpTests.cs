@@ -12,7 +12,8 @@ public sealed class WakeUpTests
     private readonly FakeTimeProvider _clock = new(DateTimeOffset.FromUnixTimeSeconds(1735689600));
     private readonly WakeUpVerifier _verifier;
 
-    public WakeUpTests() => _verifier = new(Gateway, TestPki.Signature.Certificate.PublicKey, _clock) { ChecksPerMinute = 3 };
+    public WakeUpTests() =>
+        _verifier = new(Gateway, TestPki.Signature.Certificate.PublicKey, _clock) { ChecksPerMinute = 3 };
 
     [Theory]
     [InlineData("wakeup-little-endian.bin", false)]
@@ -24,7 +25,10 @@ public sealed class WakeUpTests
         var key = PublicKeyFactory.CreateKey(Convert.FromBase64String(pem[PemEncoding.Find(pem).Base64Data]));
 
         Assert.Equal(WakeUpVerdict.Accepted, new WakeUpVerifier(Gateway, key, _clock).Judge(vector));
-        Assert.Equal(vector[..44], WakeUpPacket.Create(Gateway, _clock.GetUtcNow(), TestPki.Signature, bigEndian)[..44]);
+        Assert.Equal(
+            vector[..44],
+            WakeUpPacket.Create(Gateway, _clock.GetUtcNow(), TestPki.Signature, bigEndian)[..44]
+        );
     }
 
     [Fact]
@@ -43,7 +47,8 @@ public sealed class WakeUpTests
     [InlineData(-29, WakeUpVerdict.Accepted)]
     [InlineData(29, WakeUpVerdict.Accepted)]
     [InlineData(30, WakeUpVerdict.Stale)]
-    public void A_packet_is_fresh_for_less_than_30_seconds(int offset, WakeUpVerdict verdict) => Assert.Equal(verdict, _verifier.Judge(Packet(offset)));
+    public void A_packet_is_fresh_for_less_than_30_seconds(int offset, WakeUpVerdict verdict) =>
+        Assert.Equal(verdict, _verifier.Judge(Packet(offset)));
 
     [Fact]
     public void Only_an_accepted_packet_moves_the_replay_mark()
@@ -57,7 +62,9 @@ public sealed class WakeUpTests
     [Fact]
     public void Failed_checks_use_up_the_budget_for_a_minute()
     {
-        Assert.All(Enumerable.Range(0, 3), _ => Assert.Equal(WakeUpVerdict.BadSignature, _verifier.Judge(Packet(0, TestPki.Administrator))));
+        Assert.All(Enumerable.Range(0, 3), _ =>
+            Assert.Equal(WakeUpVerdict.BadSignature, _verifier.Judge(Packet(0, TestPki.Administrator)))
+        );
         Assert.Equal(WakeUpVerdict.OverBudget, _verifier.Judge(Packet(0)));
 
         _clock.Advance(TimeSpan.FromMinutes(1));
@@ -68,7 +75,10 @@ public sealed class WakeUpTests
     [Fact]
     public void No_changed_or_cut_packet_is_accepted()
     {
-        var (packet, verifier) = (Packet(0), new WakeUpVerifier(Gateway, TestPki.Signature.Certificate.PublicKey, _clock) { ChecksPerMinute = 1000 });
+        var (packet, verifier) = (
+            Packet(0),
+            new WakeUpVerifier(Gateway, TestPki.Signature.Certificate.PublicKey, _clock) { ChecksPerMinute = 1000 }
+        );
         for (var at = 0; at < packet.Length; at++)
         {
             var expected = at switch
@@ -83,5 +93,6 @@ public sealed class WakeUpTests
         }
     }
 
-    private byte[] Packet(int offset, Credential? signer = null) => WakeUpPacket.Create(Gateway, _clock.GetUtcNow().AddSeconds(offset), signer ?? TestPki.Signature);
+    private byte[] Packet(int offset, Credential? signer = null) =>
+        WakeUpPacket.Create(Gateway, _clock.GetUtcNow().AddSeconds(offset), signer ?? TestPki.Signature);
 }

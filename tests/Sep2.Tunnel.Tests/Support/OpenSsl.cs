@@ -16,7 +16,10 @@ internal sealed class OpenSsl : IDisposable
         root.Save(_folder.Path, "root");
         own?.Save(_folder.Path, "own");
         var identity = own is null ? "" : "-cert own.crt -key own.key -cert_chain own.crt";
-        var start = new ProcessStartInfo("openssl", $"{arguments} {identity} -CAfile root.crt -verify 4 -verify_return_error")
+        var start = new ProcessStartInfo(
+            "openssl",
+            $"{arguments} {identity} -CAfile root.crt -verify 4 -verify_return_error"
+        )
         {
             WorkingDirectory = _folder.Path,
             RedirectStandardInput = true,
@@ -38,7 +41,11 @@ internal sealed class OpenSsl : IDisposable
     public static OpenSsl Client(IPEndPoint server, Credential? own, Credential root, string options = "") =>
         new(own, root, $"s_client -connect {server} -quiet {options}");
 
-    public static async Task<(OpenSsl Peer, IPEndPoint Address)> ServerAsync(Credential own, Credential root, string options)
+    public static async Task<(OpenSsl Peer, IPEndPoint Address)> ServerAsync(
+        Credential own,
+        Credential root,
+        string options
+    )
     {
         var peer = new OpenSsl(own, root, $"s_server -accept 127.0.0.1:0 -naccept 1 {options}");
         return (peer, IPEndPoint.Parse((await peer.LineWith("ACCEPT "))["ACCEPT ".Length..]));

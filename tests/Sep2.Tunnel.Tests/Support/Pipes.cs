@@ -16,7 +16,8 @@ internal static class Pipes
         return (new Duplex(back.Reader, there.Writer), new Duplex(there.Reader, back.Writer));
     }
 
-    public static async Task Send(this IDuplexPipe pipe, string text) => await pipe.Output.WriteAsync(Encoding.ASCII.GetBytes(text));
+    public static async Task Send(this IDuplexPipe pipe, string text) =>
+        await pipe.Output.WriteAsync(Encoding.ASCII.GetBytes(text));
 
     public static async Task SendHex(this IDuplexPipe pipe, string hex) => await pipe.Output.WriteAsync(Hex(hex));
 
@@ -31,9 +32,11 @@ internal static class Pipes
         return bytes;
     }
 
-    public static async Task Expect(this IDuplexPipe pipe, string text) => Assert.Equal(text, Encoding.ASCII.GetString(await pipe.Receive(text.Length)));
+    public static async Task Expect(this IDuplexPipe pipe, string text) =>
+        Assert.Equal(text, Encoding.ASCII.GetString(await pipe.Receive(text.Length)));
 
-    public static async Task ExpectHex(this IDuplexPipe pipe, string hex) => Assert.Equal(Hex(hex), await pipe.Receive(Hex(hex).Length));
+    public static async Task ExpectHex(this IDuplexPipe pipe, string hex) =>
+        Assert.Equal(Hex(hex), await pipe.Receive(Hex(hex).Length));
 
     public static async Task<byte[]> ReceiveAll(this IDuplexPipe pipe)
     {

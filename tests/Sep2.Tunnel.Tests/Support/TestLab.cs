@@ -31,7 +31,8 @@ internal sealed class TestLab : IAsyncDisposable
     public static ProxyProfile Profile(HostPort participant, Scenario scenario = Scenario.Hks3) =>
         new("vpp", scenario, TestPki.Cls.Certificate, participant, TestPki.Participant.Certificate);
 
-    public static GatewaySettings Settings(params ProxyProfile[] profiles) => new(AnyPort, TestPki.GatewayHan, TestPki.Gateway, profiles);
+    public static GatewaySettings Settings(params ProxyProfile[] profiles) =>
+        new(AnyPort, TestPki.GatewayHan, TestPki.Gateway, profiles);
 
     public static HanVariant.Socks Socks(HostPort destination) => new([0x86], Framed: true, destination);
 
@@ -52,29 +53,50 @@ internal sealed class TestLab : IAsyncDisposable
     }
 
     /// <summary>A participant's endpoint in Kestrel, which echoes.</summary>
-    public async Task<(HostPort Address, TestLog Log)> ParticipantAsync(Func<ParticipantEndpoint, ParticipantEndpoint>? amend = null)
+    public async Task<(HostPort Address, TestLog Log)> ParticipantAsync(
+        Func<ParticipantEndpoint, ParticipantEndpoint>? amend = null
+    )
     {
-        var endpoint = new ParticipantEndpoint("default", TestPki.Participant, new SmPkiValidator(TestPki.GatewayTrust, SmPkiRole.Gateway, Clock), Clock);
-        var server = Own(await TestServer.StartAsync(
-            listener => listener.UseParticipantEndpoint(amend?.Invoke(endpoint) ?? endpoint).Run(connection => connection.Transport.Echo())));
+        var endpoint = new ParticipantEndpoint(
+            "default",
+            TestPki.Participant,
+            new SmPkiValidator(TestPki.GatewayTrust, SmPkiRole.Gateway, Clock),
+            Clock
+        );
+        var server = Own(
+            await TestServer.StartAsync(listener =>
+                listener
+                    .UseParticipantEndpoint(amend?.Invoke(endpoint) ?? endpoint)
+                    .Run(connection => connection.Transport.Echo())
+            )
+        );
         return (HostPort.Of(server.Address), server.Log);
     }
 
-    public async Task<LabGateway> GatewayAsync(GatewaySettings settings) => Own(await LabGateway.StartAsync(settings, Clock, GatewayLog));
+    public async Task<LabGateway> GatewayAsync(GatewaySettings settings) =>
+        Own(await LabGateway.StartAsync(settings, Clock, GatewayLog));
 
     /// <summary>A plain TCP server that hands its connections to the test.</summary>
     public (HostPort Address, ChannelReader<SocketConnection> Accepted) Server(HostPort? address = null)
     {
         var accepted = Channel.CreateUnbounded<SocketConnection>();
-        var listener = Own(new SocketListener(address ?? AnyPort, async (connection, stop) =>
-        {
-            accepted.Writer.TryWrite(connection);
-            await Task.Delay(Timeout.Infinite, stop);
-        }, Clock, new TestLog()));
+        var listener = Own(
+            new SocketListener(
+                address ?? AnyPort,
+                async (connection, stop) =>
+                {
+                    accepted.Writer.TryWrite(connection);
+                    await Task.Delay(Timeout.Infinite, stop);
+                },
+                Clock,
+                new TestLog()
+            )
+        );
         return (listener.Address, accepted.Reader);
     }
 
-    public async Task<SocketConnection> DialAsync(HostPort address) => Own(await SocketConnection.ConnectAsync(address, Clock));
+    public async Task<SocketConnection> DialAsync(HostPort address) =>
+        Own(await SocketConnection.ConnectAsync(address, Clock));
 
     public async Task<SocketConnection> OpenAsync(LabGateway gateway, HanVariant variant, TlsSettings? tls = null) =>
         Own(await new HanClient(gateway.Address, variant, tls ?? ClsTls).OpenAsync(null, default));

@@ -20,11 +20,13 @@ internal sealed class TestServer(WebApplication app, IPEndPoint address, TestLog
         ListenOptions? listener = null;
         var builder = WebApplication.CreateEmptyBuilder(new());
         builder.Logging.AddProvider(log);
-        builder.WebHost.UseKestrelCore().ConfigureKestrel(kestrel => kestrel.Listen(IPAddress.Loopback, 0, options =>
-        {
-            options.Protocols = HttpProtocols.Http1;
-            pipeline(listener = options);
-        }));
+        builder
+            .WebHost.UseKestrelCore()
+            .ConfigureKestrel(kestrel => kestrel.Listen(IPAddress.Loopback, 0, options =>
+                {
+                    options.Protocols = HttpProtocols.Http1;
+                    pipeline(listener = options);
+                }));
         var app = builder.Build();
         app.Run(handler ?? (_ => Task.CompletedTask));
         await app.StartAsync();

@@ -23,11 +23,19 @@ public sealed class KestrelTlsTests
     public async Task A_request_sees_the_validated_peer_under_every_suite(string offered, string chosen)
     {
         await using var server = await StartAsync();
-        using var client = OpenSsl.Client(server.Address, TestPki.Device, TestPki.Serca, $"-cipher {offered}:@SECLEVEL=0");
+        using var client = OpenSsl.Client(
+            server.Address,
+            TestPki.Device,
+            TestPki.Serca,
+            $"-cipher {offered}:@SECLEVEL=0"
+        );
 
         await client.Send("GET / HTTP/1.0\r\n\r\n");
 
-        Assert.Equal($"https {TestPki.Device.Certificate.Lfdi} TLS_ECDHE_ECDSA_WITH_{chosen}", await client.LineWith("https"));
+        Assert.Equal(
+            $"https {TestPki.Device.Certificate.Lfdi} TLS_ECDHE_ECDSA_WITH_{chosen}",
+            await client.LineWith("https")
+        );
         Assert.DoesNotContain("unexpected eof", await client.Errors());
     }
 
@@ -37,7 +45,11 @@ public sealed class KestrelTlsTests
         await using var server = await StartAsync(http => http.Request.Body.CopyToAsync(http.Response.Body));
         using var pem = X509Certificate2.CreateFromPem(TestPki.Device.ChainPem(), TestPki.Device.KeyPem());
         using var own = X509CertificateLoader.LoadPkcs12(pem.Export(X509ContentType.Pkcs12), null);
-        var policy = new X509ChainPolicy { TrustMode = X509ChainTrustMode.CustomRootTrust, RevocationMode = X509RevocationMode.NoCheck };
+        var policy = new X509ChainPolicy
+        {
+            TrustMode = X509ChainTrustMode.CustomRootTrust,
+            RevocationMode = X509RevocationMode.NoCheck,
+        };
         policy.CustomTrustStore.Add(X509CertificateLoader.LoadCertificate(TestPki.Serca.Certificate.Der.Span));
         var tls = new SslClientAuthenticationOptions { ClientCertificates = [own], CertificateChainPolicy = policy };
         using var client = new HttpClient(new SocketsHttpHandler { SslOptions = tls, UseProxy = false });
@@ -57,7 +69,12 @@ public sealed class KestrelTlsTests
     [InlineData("under a device", "", "alert number 42", "is not a CA's")]
     [InlineData("good", "-tls1_3", "alert number 70", "does not offer TLS 1.2")]
     [InlineData("good", "-cipher ECDHE-ECDSA-CHACHA20-POLY1305", "alert number 40", "none of the cipher suites")]
-    public async Task A_refusal_draws_its_alert_and_logs_peer_and_cause(string certificate, string options, string alert, string cause)
+    public async Task A_refusal_draws_its_alert_and_logs_peer_and_cause(
+        string certificate,
+        string options,
+        string alert,
+        string cause
+    )
     {
         await using var server = await StartAsync();
         var own = certificate switch
@@ -86,11 +103,21 @@ public sealed class KestrelTlsTests
         Assert.Contains("as plain HTTP does", await server.Log.WaitFor("does not speak TLS"));
     }
 
-    private Task<TestServer> StartAsync(RequestDelegate? handler = null) => TestServer.StartAsync(
-        listener => listener.UseMutualTls(new TlsSettings(TestPki.Server, new DeviceValidator(TestPki.DeviceTrust, _clock), _clock)),
-        handler ?? (http =>
-        {
-            var peer = http.Features.Get<ITlsPeerFeature>()!;
-            return http.Response.WriteAsync($"{http.Request.Scheme} {peer.Certificate.Lfdi} {peer.CipherSuite}\n");
-        }));
+    private Task<TestServer> StartAsync(RequestDelegate? handler = null) =>
+        TestServer.StartAsync(
+            listener =>
+                listener.UseMutualTls(
+                    new TlsSettings(TestPki.Server, new DeviceValidator(TestPki.DeviceTrust, _clock), _clock)
+                ),
+            handler
+                ?? (
+                    http =>
+                    {
+                        var peer = http.Features.Get<ITlsPeerFeature>()!;
+                        return http.Response.WriteAsync(
+                            $"{http.Request.Scheme} {peer.Certificate.Lfdi} {peer.CipherSuite}\n"
+                        );
+                    }
+                )
+        );
 }

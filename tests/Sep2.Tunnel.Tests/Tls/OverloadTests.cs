@@ -8,7 +8,9 @@ public sealed class OverloadTests
     public async Task Waiting_clients_take_turns_by_their_weight_after_work_that_has_begun()
     {
         var queue = Saturated(maxWaiting: 99, share: 99);
-        var waiting = "aaaabbbbc".Select(client => (Client: client, Turn: queue.EnterAsync(client, client == 'b' ? 2 : 1).AsTask())).ToList();
+        var waiting = "aaaabbbbc"
+            .Select(client => (Client: client, Turn: queue.EnterAsync(client, client == 'b' ? 2 : 1).AsTask()))
+            .ToList();
         waiting.Add(('!', queue.EnterAheadAsync().AsTask()));
 
         var order = "";

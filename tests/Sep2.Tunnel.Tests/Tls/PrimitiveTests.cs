@@ -22,10 +22,17 @@ public sealed class PrimitiveTests
         byte[] Bytes(int count) => [.. Enumerable.Range(0, count).Select(_ => (byte)random.Next())];
         var key = Bytes(16);
         Aead Create(bool seals) => direct ? new OpenSslCcm(key, 8, seals) : new Aead.Ccm(new(key));
-        using Aead sealer = Create(seals: true), opener = Create(seals: false);
+        using Aead sealer = Create(seals: true),
+            opener = Create(seals: false);
         foreach (var length in (int[])[0, 1, 16, 1500, 0, 16_384])
         {
-            var (nonce, header, plain, text, opened) = (Bytes(12), Bytes(13), Bytes(length), new byte[length + 8], new byte[length]);
+            var (nonce, header, plain, text, opened) = (
+                Bytes(12),
+                Bytes(13),
+                Bytes(length),
+                new byte[length + 8],
+                new byte[length]
+            );
             var reference = new CcmBlockCipher(new AesEngine());
             reference.Init(true, new AeadParameters(new(key), 64, nonce, header));
 
@@ -54,10 +61,15 @@ public sealed class PrimitiveTests
         misled.GenerateEphemeral();
 
         Assert.Equal(theirs.CalculateSecret().Extract(), ours.CalculateSecret().Extract());
-        Assert.Equal(AlertDescription.illegal_parameter, Assert.Throws<TlsFatalAlert>(() =>
-        {
-            misled.ReceivePeerValue([.. share[..^1], (byte)(share[^1] ^ 1)]);
-            misled.CalculateSecret();
-        }).AlertDescription);
+        Assert.Equal(
+            AlertDescription.illegal_parameter,
+            Assert
+                .Throws<TlsFatalAlert>(() =>
+                {
+                    misled.ReceivePeerValue([.. share[..^1], (byte)(share[^1] ^ 1)]);
+                    misled.CalculateSecret();
+                })
+                .AlertDescription
+        );
     }
 }

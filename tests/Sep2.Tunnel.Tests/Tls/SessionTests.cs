@@ -12,7 +12,10 @@ public sealed class SessionTests
 
     public SessionTests()
     {
-        _client = new(TestPki.Device, new DeviceValidator(TestPki.DeviceTrust, _clock), _clock) { Sessions = new(1, _clock) };
+        _client = new(TestPki.Device, new DeviceValidator(TestPki.DeviceTrust, _clock), _clock)
+        {
+            Sessions = new(1, _clock),
+        };
         _server = _client with { Credential = TestPki.Server, Sessions = new(1, _clock) };
     }
 
@@ -35,13 +38,24 @@ public sealed class SessionTests
     public async Task A_session_ends_with_the_first_certificate_of_its_chain_that_expires()
     {
         _clock.SetUtcNow(TestPki.SubCa.Certificate.NotAfter.AddMinutes(-1));
-        var client = _client with { Credential = CertificateIssuer.Issue(CertificateProfile.Named("gateway"), "ETST0000000002", TestPki.SubCa, _clock) };
+        var client = _client with
+        {
+            Credential = CertificateIssuer.Issue(
+                CertificateProfile.Named("gateway"),
+                "ETST0000000002",
+                TestPki.SubCa,
+                _clock
+            ),
+        };
         var server = _server with { Validator = new DeviceValidator(TestPki.GatewayTrust, _clock) };
         await ResumesAsync(client, server);
 
         _clock.Advance(TimeSpan.FromMinutes(2));
 
-        Assert.Equal(CertificateFault.Expired, (await Assert.ThrowsAsync<TlsException>(() => ResumesAsync(client, server))).Fault);
+        Assert.Equal(
+            CertificateFault.Expired,
+            (await Assert.ThrowsAsync<TlsException>(() => ResumesAsync(client, server))).Fault
+        );
     }
 
     [Fact]
@@ -50,13 +64,20 @@ public sealed class SessionTests
         await ResumesAsync(_client, _server);
         var pinning = _server with { Validator = new PinnedValidator([TestPki.Cls.Certificate], _clock) };
 
-        Assert.Equal(CertificateFault.NotPinned, (await Assert.ThrowsAsync<TlsException>(() => ResumesAsync(_client, pinning))).Fault);
+        Assert.Equal(
+            CertificateFault.NotPinned,
+            (await Assert.ThrowsAsync<TlsException>(() => ResumesAsync(_client, pinning))).Fault
+        );
     }
 
     [Fact]
     public async Task A_full_cache_keeps_its_sessions_and_gives_others_a_full_handshake()
     {
-        var other = _client with { Credential = TestPki.Issue("device", "other", TestPki.Mica), Sessions = new(1, _clock) };
+        var other = _client with
+        {
+            Credential = TestPki.Issue("device", "other", TestPki.Mica),
+            Sessions = new(1, _clock),
+        };
         await ResumesAsync(_client, _server);
         await ResumesAsync(other, _server);
 

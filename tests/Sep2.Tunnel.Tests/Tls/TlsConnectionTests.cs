@@ -135,7 +135,10 @@ public sealed class TlsConnectionTests
         var accepting = TlsConnection.AcceptAsync(_serverSide, Server);
         var pinning = Client with { Validator = new PinnedValidator([TestPki.Cls.Certificate], _clock) };
 
-        Assert.Equal(CertificateFault.NotPinned, (await Assert.ThrowsAsync<TlsException>(() => TlsConnection.ConnectAsync(_clientSide, pinning))).Fault);
+        Assert.Equal(
+            CertificateFault.NotPinned,
+            (await Assert.ThrowsAsync<TlsException>(() => TlsConnection.ConnectAsync(_clientSide, pinning))).Fault
+        );
         Assert.Contains("certificate_unknown", (await Assert.ThrowsAsync<TlsException>(() => accepting)).Message);
     }
 

@@ -30,21 +30,86 @@ public sealed class ApiRuleTests
     [InlineData("/devices", """{"sfdi": "167261211391", "ratings": {"maxKW": 1}}""", "ratings.maxKW", "'maxW'")]
     [InlineData("/devices", """{"sfdi": "167261211391", "groups": ["g", null]}""", "groups[1]", "a string")]
     [InlineData("/devices", """{"link": {"tunnel": {"gateway": "nope"}}}""", "link.tunnel.gateway", "")]
-    [InlineData("/devices", """{"link": {"tunnel": {"gateway": "ETST0000000001", "endpoint": "x"}}}""", "link.tunnel.endpoint", "default")]
-    [InlineData("/controls", """{"durationSeconds": 9, "modes": {"connect": true}}""", "group", "a group, a device or both")]
-    [InlineData("/controls", """{"group": "g", "durationSeconds": 0, "modes": {"connect": true}}""", "durationSeconds", "from 1")]
+    [InlineData(
+        "/devices",
+        """{"link": {"tunnel": {"gateway": "ETST0000000001", "endpoint": "x"}}}""",
+        "link.tunnel.endpoint",
+        "default"
+    )]
+    [InlineData(
+        "/controls",
+        """{"durationSeconds": 9, "modes": {"connect": true}}""",
+        "group",
+        "a group, a device or both"
+    )]
+    [InlineData(
+        "/controls",
+        """{"group": "g", "durationSeconds": 0, "modes": {"connect": true}}""",
+        "durationSeconds",
+        "from 1"
+    )]
     [InlineData("/controls", """{"group": "g", "durationSeconds": 9, "modes": {}}""", "modes", "at least one")]
     [InlineData("/controls", """{"group": "g", "durationSeconds": 9, "modes": []}""", "modes", "an object")]
-    [InlineData("/controls", """{"group": "g", "durationSeconds": 9, "modes": {"fixedW": 90}}""", "modes.fixedW", "'fixedWPct'")]
-    [InlineData("/controls", """{"group": "g", "durationSeconds": 9, "modes": {"fixedWPct": 9000}}""", "modes.fixedWPct", "-100 to 100")]
-    [InlineData("/controls", """{"group": "g", "durationSeconds": 9, "modes": {"expLimW": -1}}""", "modes.expLimW", "from 0")]
-    [InlineData("/controls", """{"group": "g", "durationSeconds": 9, "modes": {"targetW": 1e99}}""", "modes.targetW", "a number")]
-    [InlineData("/controls", """{"group": "g", "durationSeconds": 9, "modes": {"connect": null}}""", "modes.connect", "true or false")]
-    [InlineData("/controls", """{"group": "g", "durationSeconds": 9, "modes": {"fixedPFInjectW": {"pf": 0.9}}}""", "modes.fixedPFInjectW.excitation", "required")]
-    [InlineData("/controls", """{"group": "g", "start": "2030-01-15T13:00:00", "durationSeconds": 9, "modes": {"connect": true}}""", "start", "offset")]
-    [InlineData("/controls", """{"group": "g", "start": "2030-01-15T11:00:00Z", "durationSeconds": 9, "modes": {"connect": true}}""", "start", "would have ended")]
-    [InlineData("/controls", """[{"group": "g", "durationSeconds": 9, "modes": {"connect": true}}, {"group": "h", "durationSeconds": 9, "modes": {"connect": true}}]""", "[1].group", "no group")]
-    public async Task A_bad_body_gets_a_problem_that_names_the_field_and_changes_nothing(string path, string body, string? field, string cause)
+    [InlineData(
+        "/controls",
+        """{"group": "g", "durationSeconds": 9, "modes": {"fixedW": 90}}""",
+        "modes.fixedW",
+        "'fixedWPct'"
+    )]
+    [InlineData(
+        "/controls",
+        """{"group": "g", "durationSeconds": 9, "modes": {"fixedWPct": 9000}}""",
+        "modes.fixedWPct",
+        "-100 to 100"
+    )]
+    [InlineData(
+        "/controls",
+        """{"group": "g", "durationSeconds": 9, "modes": {"expLimW": -1}}""",
+        "modes.expLimW",
+        "from 0"
+    )]
+    [InlineData(
+        "/controls",
+        """{"group": "g", "durationSeconds": 9, "modes": {"targetW": 1e99}}""",
+        "modes.targetW",
+        "a number"
+    )]
+    [InlineData(
+        "/controls",
+        """{"group": "g", "durationSeconds": 9, "modes": {"connect": null}}""",
+        "modes.connect",
+        "true or false"
+    )]
+    [InlineData(
+        "/controls",
+        """{"group": "g", "durationSeconds": 9, "modes": {"fixedPFInjectW": {"pf": 0.9}}}""",
+        "modes.fixedPFInjectW.excitation",
+        "required"
+    )]
+    [InlineData(
+        "/controls",
+        """{"group": "g", "start": "2030-01-15T13:00:00", "durationSeconds": 9, "modes": {"connect": true}}""",
+        "start",
+        "offset"
+    )]
+    [InlineData(
+        "/controls",
+        """{"group": "g", "start": "2030-01-15T11:00:00Z", "durationSeconds": 9, "modes": {"connect": true}}""",
+        "start",
+        "would have ended"
+    )]
+    [InlineData(
+        "/controls",
+        """[{"group": "g", "durationSeconds": 9, "modes": {"connect": true}}, {"group": "h", "durationSeconds": 9, "modes": {"connect": true}}]""",
+        "[1].group",
+        "no group"
+    )]
+    public async Task A_bad_body_gets_a_problem_that_names_the_field_and_changes_nothing(
+        string path,
+        string body,
+        string? field,
+        string cause
+    )
     {
         await using var rig = await MemoryRig.StartAsync();
         await rig.Api.GroupAsync("g", 1);
@@ -74,10 +139,30 @@ public sealed class ApiRuleTests
     }
 
     [Theory]
-    [InlineData("/groups", """{"id": "x", "primacy": 7}""", """{"primacy": 7, "id": "x"}""", """{"id": "x", "primacy": 8}""")]
-    [InlineData("/devices", $$"""{"id": "x", "lfdi": "{{Lfdi}}"}""", $$"""{ "lfdi":"{{Lfdi}}", "id":"x" }""", $$"""{"id": "x", "lfdi": "{{Lfdi}}", "pin": 111115}""")]
-    [InlineData("/controls", """{"id": "x", "group": "g", "durationSeconds": 9, "modes": {"targetW": 5}}""", """{"id": "x", "group": "g", "durationSeconds": 9, "modes": {"targetW": 5.0}}""", """{"id": "x", "group": "g", "durationSeconds": 9, "modes": {"targetW": -5}}""")]
-    public async Task The_same_body_again_changes_nothing_and_another_is_a_conflict(string path, string first, string same, string other)
+    [InlineData(
+        "/groups",
+        """{"id": "x", "primacy": 7}""",
+        """{"primacy": 7, "id": "x"}""",
+        """{"id": "x", "primacy": 8}"""
+    )]
+    [InlineData(
+        "/devices",
+        $$"""{"id": "x", "lfdi": "{{Lfdi}}"}""",
+        $$"""{ "lfdi":"{{Lfdi}}", "id":"x" }""",
+        $$"""{"id": "x", "lfdi": "{{Lfdi}}", "pin": 111115}"""
+    )]
+    [InlineData(
+        "/controls",
+        """{"id": "x", "group": "g", "durationSeconds": 9, "modes": {"targetW": 5}}""",
+        """{"id": "x", "group": "g", "durationSeconds": 9, "modes": {"targetW": 5.0}}""",
+        """{"id": "x", "group": "g", "durationSeconds": 9, "modes": {"targetW": -5}}"""
+    )]
+    public async Task The_same_body_again_changes_nothing_and_another_is_a_conflict(
+        string path,
+        string first,
+        string same,
+        string other
+    )
     {
         await using var rig = await MemoryRig.StartAsync();
         await rig.Api.GroupAsync("g", 1);
@@ -95,9 +180,16 @@ public sealed class ApiRuleTests
     {
         await using var rig = await MemoryRig.StartAsync();
 
-        var answers = await Task.WhenAll(Enumerable.Range(0, 20).Select(n => rig.Api.SendAsync("POST", "/devices", $$"""{"id": "d{{n}}", "lfdi": "{{Lfdi}}"}""")));
+        var answers = await Task.WhenAll(
+            Enumerable
+                .Range(0, 20)
+                .Select(n => rig.Api.SendAsync("POST", "/devices", $$"""{"id": "d{{n}}", "lfdi": "{{Lfdi}}"}"""))
+        );
 
-        Assert.Equal([(201, 1), (409, 19)], answers.CountBy(answer => answer.Status).Select(count => (count.Key, count.Value)).Order());
+        Assert.Equal(
+            [(201, 1), (409, 19)],
+            answers.CountBy(answer => answer.Status).Select(count => (count.Key, count.Value)).Order()
+        );
     }
 
     [Fact]
@@ -105,18 +197,33 @@ public sealed class ApiRuleTests
     {
         await using var rig = await MemoryRig.StartAsync();
         var description = JsonNode.Parse(await rig.Api.Http.GetStringAsync("http://localhost/api/v1/openapi.json"))!;
-        var routes = description["paths"]!.AsObject().SelectMany(path => path.Value!.AsObject().Select(method => (Path: path.Key, Method: method.Key.ToUpperInvariant()))).ToList();
+        var routes = description["paths"]!
+            .AsObject()
+            .SelectMany(path =>
+                path.Value!.AsObject().Select(method => (Path: path.Key, Method: method.Key.ToUpperInvariant()))
+            )
+            .ToList();
 
-        foreach (var ((path, method), token) in routes.SelectMany(route => new[] { (route, ""), (route, "Bearer wrong") }))
+        foreach (
+            var ((path, method), token) in routes.SelectMany(route => new[] { (route, ""), (route, "Bearer wrong") })
+        )
         {
             var request = new HttpRequestMessage(new(method), $"http://localhost{path}");
             request.Headers.TryAddWithoutValidation("Authorization", token);
-            Assert.Equal((path, path is "/healthz" or "/readyz" ? 200 : 401), (path, (await rig.Api.SendAsync(request)).Status));
+            Assert.Equal(
+                (path, path is "/healthz" or "/readyz" ? 200 : 401),
+                (path, (await rig.Api.SendAsync(request)).Status)
+            );
         }
 
         Assert.Contains(("/api/v1/controls/{id}/deliveries", "GET"), routes);
-        Assert.Equal("-100", $"{description["components"]!["schemas"]!["ModesJson"]!["properties"]!["fixedWPct"]!["minimum"]}");
-        Assert.DoesNotContain(rig.Log.Lines, line => line.Contains(File.ReadAllText(rig.Folder["admin.token"]), StringComparison.Ordinal));
+        Assert.Equal(
+            "-100",
+            $"{description["components"]!["schemas"]!["ModesJson"]!["properties"]!["fixedWPct"]!["minimum"]}"
+        );
+        Assert.DoesNotContain(rig.Log.Lines, line =>
+            line.Contains(File.ReadAllText(rig.Folder["admin.token"]), StringComparison.Ordinal)
+        );
     }
 
     [Fact]
@@ -124,10 +231,17 @@ public sealed class ApiRuleTests
     {
         await using var rig = await MemoryRig.StartAsync();
         var schemas = (await rig.Api.GetAsync("/openapi.json"))["components"]!["schemas"]!;
-        IEnumerable<string> Required(string schema) => schemas[schema]!["required"]!.AsArray().Select(name => (string)name!).Order();
+        IEnumerable<string> Required(string schema) =>
+            schemas[schema]!["required"]!.AsArray().Select(name => (string)name!).Order();
 
-        Assert.Equal(Required("Total"), (await rig.Api.GetAsync("/overview"))["fleet"]!["w"]!.AsObject().Select(field => field.Key).Order());
-        Assert.Equal(Required("ListingOfDeviceView"), (await rig.Api.GetAsync("/devices")).AsObject().Select(field => field.Key).Order());
+        Assert.Equal(
+            Required("Total"),
+            (await rig.Api.GetAsync("/overview"))["fleet"]!["w"]!.AsObject().Select(field => field.Key).Order()
+        );
+        Assert.Equal(
+            Required("ListingOfDeviceView"),
+            (await rig.Api.GetAsync("/devices")).AsObject().Select(field => field.Key).Order()
+        );
     }
 
     [Theory]
@@ -146,13 +260,23 @@ public sealed class ApiRuleTests
         {
             await rig.Api.GroupAsync($"g{n}", n);
             var device = await rig.RegisterAsync($"d{n}", """ "groups": ["g0"]""");
-            await device.MirrorAsync(string.Concat(Enumerable.Range(0, 7).Select(hour => Documents.Reading("01", rig.Now - (hour * 2000), hour, Documents.Type()))));
-            await rig.Api.ControlAsync($""" "device": "d0", "start": "{rig.In(n * 60)}" """, 60, $""" "targetW": {n}""");
+            await device.MirrorAsync(
+                string.Concat(
+                    Enumerable
+                        .Range(0, 7)
+                        .Select(hour => Documents.Reading("01", rig.Now - (hour * 2000), hour, Documents.Type()))
+                )
+            );
+            await rig.Api.ControlAsync(
+                $""" "device": "d0", "start": "{rig.In(n * 60)}" """,
+                60,
+                $""" "targetW": {n}"""
+            );
         }
 
         await rig.Api.ControlAsync(""" "id": "all", "group": "g0" """, 60, """ "connect": true""");
         var paged = new List<string>();
-        for (string? cursor = ""; cursor is not null;)
+        for (string? cursor = ""; cursor is not null; )
         {
             var page = await rig.Api.GetAsync($"{path}limit=3&cursor={cursor}");
             paged.AddRange(page["items"]!.AsArray().Select(item => $"{item![key]}"));

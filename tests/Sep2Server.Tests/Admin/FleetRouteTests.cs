@@ -7,9 +7,15 @@ public sealed class FleetRouteTests
     {
         await using var rig = await MemoryRig.StartAsync();
         await rig.Api.GroupAsync("g", 1);
-        var device = await rig.RegisterAsync("pv", """ "name": "Roof", "pin": 111115, "groups": ["g"], "ratings": {"maxW": 5000, "maxVar": 2000}, "pollRates": {"time": 60}""");
+        var device = await rig.RegisterAsync(
+            "pv",
+            """ "name": "Roof", "pin": 111115, "groups": ["g"], "ratings": {"maxW": 5000, "maxVar": 2000}, "pollRates": {"time": 60}"""
+        );
 
-        var patched = await rig.Api.PatchAsync("/devices/pv", """{"name": null, "ratings": {"maxVar": null, "maxVA": 5500}, "pollRates": {"time": null}}""");
+        var patched = await rig.Api.PatchAsync(
+            "/devices/pv",
+            """{"name": null, "ratings": {"maxVar": null, "maxVA": 5500}, "pollRates": {"time": null}}"""
+        );
 
         var expected = $$"""
             {"id": "pv", "role": "device", "enabled": true, "lfdi": "{{device.Lfdi}}", "sfdi": "{{device.Lfdi.Sfdi}}", "pin": 111115, "groups": ["g"], "ratings": {"maxW": 5000, "maxVA": 5500}, "online": false}
@@ -24,7 +30,10 @@ public sealed class FleetRouteTests
     {
         await using var rig = await MemoryRig.StartAsync();
         var device = await rig.RegisterAsync("pv");
-        var (href, _) = ((await device.EndDeviceAsync()).Href(), await device.MirrorAsync(Documents.Reading("01", rig.Now, 1, Documents.Type()), mrid: "AA"));
+        var (href, _) = (
+            (await device.EndDeviceAsync()).Href(),
+            await device.MirrorAsync(Documents.Reading("01", rig.Now, 1, Documents.Type()), mrid: "AA")
+        );
         await rig.Api.ControlAsync(""" "device": "pv" """, 600, """ "connect": false""");
 
         (await rig.Api.SendAsync("DELETE", "/devices/pv")).Expect(204);
@@ -57,8 +66,16 @@ public sealed class FleetRouteTests
         await rig.Api.GroupAsync("feeder", 7, """ "parent": "substation" """);
         await rig.Api.PutAsync("/groups/substation/default-control", """{"modes": {"maxLimWPct": 100}}""");
         await rig.RegisterAsync("pv", """ "groups": ["feeder"]""");
-        await rig.Api.ControlAsync($""" "id": "short", "group": "feeder", "start": "{rig.In(100)}" """, 100, """ "maxLimWPct": 0""");
-        await rig.Api.ControlAsync(""" "id": "long", "group": "substation" """, 300, """ "maxLimWPct": 60, "connect": true""");
+        await rig.Api.ControlAsync(
+            $""" "id": "short", "group": "feeder", "start": "{rig.In(100)}" """,
+            100,
+            """ "maxLimWPct": 0"""
+        );
+        await rig.Api.ControlAsync(
+            """ "id": "long", "group": "substation" """,
+            300,
+            """ "maxLimWPct": 60, "connect": true"""
+        );
 
         var timeline = await rig.Api.ItemsAsync($"/devices/pv/timeline?to={rig.In(400)}");
 
@@ -69,7 +86,10 @@ public sealed class FleetRouteTests
                 $$"""{{rig.In(200)}} {"connect":true,"maxLimWPct":60} {"kind":"control","control":"long","group":"substation","primacy":8}""",
                 $$"""{{rig.In(300)}} {"maxLimWPct":100} {"kind":"default","group":"substation","primacy":8}""",
             ],
-            timeline.Select(entry => $"{entry["start"]} {entry["modes"]!.ToJsonString()} {entry["sources"]!["maxLimWPct"]!.ToJsonString()}"));
+            timeline.Select(entry =>
+                $"{entry["start"]} {entry["modes"]!.ToJsonString()} {entry["sources"]!["maxLimWPct"]!.ToJsonString()}"
+            )
+        );
     }
 
     [Fact]
@@ -80,7 +100,10 @@ public sealed class FleetRouteTests
         await rig.Api.ControlAsync(""" "device": "pv", "resume": false""", 300, """ "targetW": 1""");
         await rig.Api.ControlAsync($""" "device": "pv", "start": "{rig.In(100)}" """, 100, """ "targetW": 2""");
 
-        Assert.Equal([rig.In(100), rig.In(200)], (await rig.Api.ItemsAsync("/devices/pv/timeline")).Select(entry => $"{entry["end"]}"));
+        Assert.Equal(
+            [rig.In(100), rig.In(200)],
+            (await rig.Api.ItemsAsync("/devices/pv/timeline")).Select(entry => $"{entry["end"]}")
+        );
         rig.Pass(250);
         Assert.Empty(await rig.Api.ItemsAsync("/devices/pv/timeline"));
     }
@@ -95,7 +118,13 @@ public sealed class FleetRouteTests
         await rig.Api.ControlAsync(""" "id": "old", "group": "g" """, 600, """ "expLimW": 5000""");
         await rig.Api.ControlAsync(""" "id": "own", "device": "aus" """, 60, """ "expLimW": 0""");
 
-        var preview = (await rig.Api.SendAsync("POST", "/controls?dryRun=true", """{"group": "g", "durationSeconds": 300, "modes": {"expLimW": 1500}}""")).Expect(200);
+        var preview = (
+            await rig.Api.SendAsync(
+                "POST",
+                "/controls?dryRun=true",
+                """{"group": "g", "durationSeconds": 300, "modes": {"expLimW": 1500}}"""
+            )
+        ).Expect(200);
 
         Assert.Equal("""["aus","plain"]""", preview["devices"]!.ToJsonString());
         Assert.Equal("""[{"control":"old","deviceCount":2}]""", preview["overrides"]!.ToJsonString());
@@ -122,7 +151,10 @@ public sealed class FleetRouteTests
         using var replayed = await rig.Api.ListenAsync(lastEventId: "0");
         await replayed.NextAsync("control.ended");
 
-        Assert.Equal(["admin control.created", "server control.started", "server control.ended"], (await rig.Api.ItemsAsync("/audit?control=c")).Select(entry => $"{entry["actor"]} {entry["action"]}"));
+        Assert.Equal(
+            ["admin control.created", "server control.started", "server control.ended"],
+            (await rig.Api.ItemsAsync("/audit?control=c")).Select(entry => $"{entry["actor"]} {entry["action"]}")
+        );
     }
 
     [Fact]

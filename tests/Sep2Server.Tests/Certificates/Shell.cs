@@ -7,7 +7,8 @@ internal sealed class Shell(TempFolder folder)
 {
     public async Task<(int Code, string Output, string Error)> TryAsync(string line, CancellationToken cancel = default)
     {
-        using StringWriter output = new(), error = new();
+        using StringWriter output = new(),
+            error = new();
         string[] data = line.Split(' ')[0] is "id" or "inspect" ? [] : ["--data", folder.Path];
         var code = await Cli.RunAsync([PkiCommand.Create()], ["pki", .. Words(line), .. data], output, error, cancel);
         return (code, $"{output}", $"{error}");
@@ -19,7 +20,9 @@ internal sealed class Shell(TempFolder folder)
         var last = "";
         foreach (var line in lines)
         {
-            var (code, output, error) = line.StartsWith("openssl ", StringComparison.Ordinal) ? (0, await OutsideTool.RunAsync("openssl", Words(line).Skip(1)), "") : await TryAsync(line);
+            var (code, output, error) = line.StartsWith("openssl ", StringComparison.Ordinal)
+                ? (0, await OutsideTool.RunAsync("openssl", Words(line).Skip(1)), "")
+                : await TryAsync(line);
             Assert.True(code == 0, $"{line}: {output}{error}");
             last = output;
         }
@@ -36,5 +39,6 @@ internal sealed class Shell(TempFolder folder)
         return await process.StandardError.ReadToEndAsync() + await process.StandardOutput.ReadToEndAsync();
     }
 
-    private IEnumerable<string> Words(string line) => line.Split(' ').Select(word => word.Replace("~/", folder.Path + "/", StringComparison.Ordinal));
+    private IEnumerable<string> Words(string line) =>
+        line.Split(' ').Select(word => word.Replace("~/", folder.Path + "/", StringComparison.Ordinal));
 }

@@ -23,11 +23,19 @@ public sealed class TrustTests : TunnelTest
         Assert.Contains("'d', serial number", await ApplyAsync("revoke ~/d.crt", "pki.revoked"));
 
         await EndsAsync(revoked);
-        Assert.Contains("certificate_revoked", (await Assert.ThrowsAsync<TlsException>(() => PollAsync(Load("d")))).Message);
+        Assert.Contains(
+            "certificate_revoked",
+            (await Assert.ThrowsAsync<TlsException>(() => PollAsync(Load("d")))).Message
+        );
         await other.Send(Poll);
         await other.Expect("HTTP/1.1 ");
-        Assert.Contains(await Rig.Api.ItemsAsync("/audit"), entry => (string?)entry["action"] == "pki.issued" && (string?)entry["actor"] == AuditSpool.LocalUser);
-        Assert.Contains(await Rig.Api.ItemsAsync("/pki/refusals"), refusal => (string?)refusal["certificate"]!["hardwareSerialNumber"] == "d" && ((string)refusal["cause"]!).Contains("revoked"));
+        Assert.Contains(await Rig.Api.ItemsAsync("/audit"), entry =>
+            (string?)entry["action"] == "pki.issued" && (string?)entry["actor"] == AuditSpool.LocalUser
+        );
+        Assert.Contains(await Rig.Api.ItemsAsync("/pki/refusals"), refusal =>
+            (string?)refusal["certificate"]!["hardwareSerialNumber"] == "d"
+            && ((string)refusal["cause"]!).Contains("revoked")
+        );
     }
 
     [Theory]
@@ -39,9 +47,15 @@ public sealed class TrustTests : TunnelTest
         await Shell.RunAsync("issue device d --out ~/");
         async Task<string> VisitAsync(string option)
         {
-            using var client = OutsideTool.Start("sh", "-c", $"""
-                cd '{Rig.Folder.Path}' && printf 'HEAD /dcap HTTP/1.0\r\n\r\n' | openssl s_client -connect {Rig.AddressOf("Devices:Listen")} -ign_eof -cert d.crt -key d.key {option} session 2>&1
-                """);
+            using var client = OutsideTool.Start(
+                "sh",
+                "-c",
+                $"""
+                cd '{Rig.Folder.Path}' && printf 'HEAD /dcap HTTP/1.0\r\n\r\n' | openssl s_client -connect {Rig.AddressOf(
+                    "Devices:Listen"
+                )} -ign_eof -cert d.crt -key d.key {option} session 2>&1
+                """
+            );
             return await client.StandardOutput.ReadToEndAsync();
         }
 
@@ -59,7 +73,11 @@ public sealed class TrustTests : TunnelTest
     public async Task A_manufacturer_comes_and_goes_without_a_restart_and_opens_no_other_door()
     {
         await LaunchAsync();
-        await Shell.RunAsync("issue serca maker --out ~/", "issue mica line --ca ~/maker.crt --out ~/", "issue device d --ca ~/line.crt --out ~/");
+        await Shell.RunAsync(
+            "issue serca maker --out ~/",
+            "issue mica line --ca ~/maker.crt --out ~/",
+            "issue device d --ca ~/line.crt --out ~/"
+        );
         await ApplyAsync("trust add plants ~/maker.crt", "pki.trusted");
         await Assert.ThrowsAsync<TlsException>(() => PollAsync(Load("d")));
         await Shell.RunAsync("export ~/d.crt --format der --out ~/leaf.der");
@@ -84,7 +102,11 @@ public sealed class TrustTests : TunnelTest
         await ApplyAsync("renew ~/pki/participant.crt --out ~/pki --force", "pki.issued");
         await DialAsync();
         await ApplyAsync("issue server server --host der.example.org --out ~/pki --force", "pki.issued");
-        var (server, device, barred) = (Rig.Pki.LoadServer(), Rig.Pki.Issue("device", "d"), Rig.Pki.Issue("device", "barred"));
+        var (server, device, barred) = (
+            Rig.Pki.LoadServer(),
+            Rig.Pki.Issue("device", "d"),
+            Rig.Pki.Issue("device", "barred")
+        );
         await ApplyAsync($"block --lfdi {barred.Certificate.Lfdi}", "pki.blocked");
 
         Directory.CreateDirectory(Rig.Folder["pki/trust/devices"]);
@@ -118,7 +140,10 @@ public sealed class TrustTests : TunnelTest
         await LaunchAsync();
         var (plant, (backend, accepted)) = (Rig.Pki.Issue(profile, "plant"), Backend());
         plant.Save(Rig.Folder.Path, "plant");
-        await RegisterAsync($""" "protocol": "forward", "backend": "{backend.Address}", "tls": {tls.Replace("PEM", Pem(plant), StringComparison.Ordinal)}, {Tunnel}""", $""" "certificate": {Pem(plant)},""");
+        await RegisterAsync(
+            $""" "protocol": "forward", "backend": "{backend.Address}", "tls": {tls.Replace("PEM", Pem(plant), StringComparison.Ordinal)}, {Tunnel}""",
+            $""" "certificate": {Pem(plant)},"""
+        );
         var tunnel = await DialAsync();
         tunnel.Push(await TlsConnection.ConnectAsync(tunnel, Pinning(plant, Rig.Pki.LoadServer())));
         var far = await accepted.ReadAsync();
@@ -132,9 +157,17 @@ public sealed class TrustTests : TunnelTest
     {
         await Shell.RunAsync("issue back-end scada --out ~/", "issue plant station --out ~/");
         await LaunchAsync(
-            "--Stations:s:Protocol=iec104", "--Stations:s:Listen=127.0.0.1:0", "--Stations:s:Group=g",
-            $"--Stations:s:Certificate={Rig.Folder["station.crt"]}", $"--Stations:s:Key={Rig.Folder["station.key"]}");
-        Task<SocketConnection> As(Credential own) => SocketConnection.ConnectAsync(HostPort.Of(Rig.AddressOf("Stations:s:Listen")), Pinning(own, Load("station")));
+            "--Stations:s:Protocol=iec104",
+            "--Stations:s:Listen=127.0.0.1:0",
+            "--Stations:s:Group=g",
+            $"--Stations:s:Certificate={Rig.Folder["station.crt"]}",
+            $"--Stations:s:Key={Rig.Folder["station.key"]}"
+        );
+        Task<SocketConnection> As(Credential own) =>
+            SocketConnection.ConnectAsync(
+                HostPort.Of(Rig.AddressOf("Stations:s:Listen")),
+                Pinning(own, Load("station"))
+            );
 
         await Assert.ThrowsAsync<TlsException>(() => As(Rig.Pki.Issue("device", "d")));
         await Assert.ThrowsAsync<TlsException>(() => As(Load("station")));
@@ -182,16 +215,21 @@ public sealed class TrustTests : TunnelTest
 
     /// <summary>Runs the command, lets one second pass, and returns the audit entry that must follow.</summary>
     private Task<string> ApplyAsync(string line, string action) => AuditedAsync(action, async () =>
-    {
-        await Shell.RunAsync(line);
-        await Tick();
-    });
+        {
+            await Shell.RunAsync(line);
+            await Tick();
+        });
 
     private async Task<SocketConnection> PollAsync(Credential device, Credential? server = null)
     {
-        var connection = Own(await SocketConnection.ConnectAsync(HostPort.Of(Rig.AddressOf("Devices:Listen")), Pinning(device, server ?? Rig.Pki.LoadServer())));
+        var connection = Own(
+            await SocketConnection.ConnectAsync(
+                HostPort.Of(Rig.AddressOf("Devices:Listen")),
+                Pinning(device, server ?? Rig.Pki.LoadServer())
+            )
+        );
         await connection.Send(Poll);
-        for (var head = ""; !head.EndsWith("\r\n\r\n", StringComparison.Ordinal);)
+        for (var head = ""; !head.EndsWith("\r\n\r\n", StringComparison.Ordinal); )
         {
             head += (char)Assert.Single(await connection.Receive(1));
         }

@@ -10,13 +10,19 @@ public sealed class AggregatorTests(Lab lab) : ConformanceTest(lab)
         await TopologyAsync();
         await GroupAsync("other-point", 4, "transformer");
         var aggregator = await AggregatorAsync();
-        Assert.Equal("111115", (await aggregator.FollowAsync(await aggregator.EndDeviceAsync(), "Registration")).Text("pIN"));
+        Assert.Equal(
+            "111115",
+            (await aggregator.FollowAsync(await aggregator.EndDeviceAsync(), "Registration")).Text("pIN")
+        );
 
         foreach (var (index, point) in new[] { "service-point", "service-point", "other-point", "other-point" }.Index())
         {
             var lfdi = await ManagedAsync($"pv{index}", point);
 
-            Assert.Equal([Id($"pv{index}"), point, .. Enumerable.Reverse(Topology).Skip(1)], (await aggregator.ProgramsAsync(lfdi)).Select(program => program.Text("description")));
+            Assert.Equal(
+                [Id($"pv{index}"), point, .. Enumerable.Reverse(Topology).Skip(1)],
+                (await aggregator.ProgramsAsync(lfdi)).Select(program => program.Text("description"))
+            );
             await RoundTripAsync(aggregator, Documents.Capability(watts: 100 + index), lfdi);
             await RoundTripAsync(aggregator, Documents.Settings(Rig.Now, 90 + index), lfdi);
         }
@@ -27,18 +33,33 @@ public sealed class AggregatorTests(Lab lab) : ConformanceTest(lab)
     {
         await TopologyAsync();
         var aggregator = await AggregatorAsync();
-        var devices = new[] { (Name: "a", Lfdi: await ManagedAsync("a", "service-point")), (Name: "b", Lfdi: await ManagedAsync("b", "service-point")) };
+        var devices = new[]
+        {
+            (Name: "a", Lfdi: await ManagedAsync("a", "service-point")),
+            (Name: "b", Lfdi: await ManagedAsync("b", "service-point")),
+        };
 
         foreach (var (index, level) in new[] { "service-point", "feeder", "system" }.Index())
         {
-            var lists = await Task.WhenAll(devices.Select(async device => (await aggregator.ProgramAsync(level, device.Lfdi)).Link("DERControlList")));
+            var lists = await Task.WhenAll(
+                devices.Select(async device =>
+                    (await aggregator.ProgramAsync(level, device.Lfdi)).Link("DERControlList")
+                )
+            );
             Receiver[] receivers = [await WatchAsync(aggregator, lists[0]), await WatchAsync(aggregator, lists[1])];
             var control = await EventAsync(level, 60 * (index + 1), 60, """ "connect": false""");
 
             foreach (var (n, (name, lfdi)) in devices.Index())
             {
                 Assert.Equal("pending", await Api.DeliveryAsync(control, Id(name)));
-                (await aggregator.RespondAsync((await HeardAsync(receivers[n], aggregator, lists[n])).Elements().Single(), 1, Rig.Now, lfdi)).Expect(201);
+                (
+                    await aggregator.RespondAsync(
+                        (await HeardAsync(receivers[n], aggregator, lists[n])).Elements().Single(),
+                        1,
+                        Rig.Now,
+                        lfdi
+                    )
+                ).Expect(201);
                 Assert.Equal("delivered", await Api.DeliveryAsync(control, Id(name)));
             }
         }
@@ -55,7 +76,12 @@ public sealed class AggregatorTests(Lab lab) : ConformanceTest(lab)
         Assert.Equal("2", (await HeardAsync(ofList, aggregator, EndDeviceList)).Attr("all"));
         var ofItem = await WatchAsync(aggregator, href);
 
-        Assert.Equal(204, id == "MAINT-001" ? (await Api.SendAsync("DELETE", $"/devices/{Id("pv")}")).Status : (await aggregator.SendAsync("DELETE", href)).Status);
+        Assert.Equal(
+            204,
+            id == "MAINT-001"
+                ? (await Api.SendAsync("DELETE", $"/devices/{Id("pv")}")).Status
+                : (await aggregator.SendAsync("DELETE", href)).Status
+        );
 
         Assert.Equal("1", (await HeardAsync(ofList, aggregator, EndDeviceList)).Attr("all"));
         Assert.Equal("4", (await ofItem.NextAsync()).Text("status"));
@@ -71,9 +97,18 @@ public sealed class AggregatorTests(Lab lab) : ConformanceTest(lab)
         var aggregator = await AggregatorAsync();
         var device = await aggregator.EndDeviceAsync(await ManagedAsync("pv", "before"));
         var assignments = device.Link("FunctionSetAssignmentsList");
-        var programs = (await aggregator.ItemsAsync(device, "FunctionSetAssignmentsList")).Single().Link("DERProgramList");
-        var (ofAssignments, ofPrograms) = (await WatchAsync(aggregator, assignments), await WatchAsync(aggregator, programs));
-        async Task<IEnumerable<string?>> OrderAsync() => (await HeardAsync(ofPrograms, aggregator, programs)).Elements().Skip(1).Select(program => program.Text("description"));
+        var programs = (await aggregator.ItemsAsync(device, "FunctionSetAssignmentsList"))
+            .Single()
+            .Link("DERProgramList");
+        var (ofAssignments, ofPrograms) = (
+            await WatchAsync(aggregator, assignments),
+            await WatchAsync(aggregator, programs)
+        );
+        async Task<IEnumerable<string?>> OrderAsync() =>
+            (await HeardAsync(ofPrograms, aggregator, programs))
+                .Elements()
+                .Skip(1)
+                .Select(program => program.Text("description"));
 
         await Api.PatchAsync($"/devices/{Id("pv")}", $"{{{Groups("after")}}}");
         await HeardAsync(ofAssignments, aggregator, assignments);
@@ -128,7 +163,11 @@ public sealed class AggregatorTests(Lab lab) : ConformanceTest(lab)
         unknown.Find("mRID")!.Value = new('A', 32);
 
         (await aggregator.RespondAsync(unknown, 1, Rig.Now, lfdi)).ExpectError(400, 1, "subject");
-        (await aggregator.RespondAsync(control, 1, Rig.Now, (await DeviceAsync("other", "g")).Lfdi)).ExpectError(400, 1, "endDeviceLFDI");
+        (await aggregator.RespondAsync(control, 1, Rig.Now, (await DeviceAsync("other", "g")).Lfdi)).ExpectError(
+            400,
+            1,
+            "endDeviceLFDI"
+        );
         (await aggregator.RespondAsync(control, 15, Rig.Now, lfdi)).ExpectError(400, 1, "reserved");
 
         Assert.Equal("pending", await Api.DeliveryAsync(id, Id("pv")));

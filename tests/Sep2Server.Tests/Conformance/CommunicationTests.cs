@@ -18,7 +18,10 @@ public sealed class CommunicationTests
 
         var links = (await device.DcapAsync()).Elements().ToList();
 
-        Assert.Superset(new HashSet<string> { "TimeLink", "EndDeviceListLink", "MirrorUsagePointListLink" }, links.Select(link => link.Name.LocalName).ToHashSet());
+        Assert.Superset(
+            new HashSet<string> { "TimeLink", "EndDeviceListLink", "MirrorUsagePointListLink" },
+            links.Select(link => link.Name.LocalName).ToHashSet()
+        );
         foreach (var link in links)
         {
             Assert.Equal(link.Name.LocalName, $"{(await device.GetAsync(link.Href())).Name.LocalName}Link");
@@ -40,7 +43,11 @@ public sealed class CommunicationTests
         {
             'D' => new X509EnhancedKeyUsageExtension([new("1.3.6.1.5.5.7.3.2")], critical: true),
             'E' => new X509Extension("2.5.29.30", Convert.FromHexString("300BA009300782052E74657374"), critical: false),
-            'F' => new X509Extension("2.5.29.33", Convert.FromHexString("300C300A06032A030406032A0305"), critical: false),
+            'F' => new X509Extension(
+                "2.5.29.33",
+                Convert.FromHexString("300C300A06032A030406032A0305"),
+                critical: false
+            ),
             _ => null,
         };
         List<X509Certificate2> chain = [Issue("CN=SERCA", null)];
@@ -51,7 +58,10 @@ public sealed class CommunicationTests
         }
 
         chain.Insert(0, intermediates < 0 ? Issue("CN=Device", null) : Issue("", chain[0]));
-        File.WriteAllLines(rig.Folder["device.crt"], chain.Take(1 + Math.Max(0, intermediates)).Select(certificate => certificate.ExportCertificatePem()));
+        File.WriteAllLines(
+            rig.Folder["device.crt"],
+            chain.Take(1 + Math.Max(0, intermediates)).Select(certificate => certificate.ExportCertificatePem())
+        );
         File.WriteAllText(rig.Folder["device.key"], chain[0].GetECDsaPrivateKey()!.ExportPkcs8PrivateKeyPem());
         rig.Arguments.Add($"--Devices:Trust:0={rig.Folder["maker.crt"]}");
         await rig.LaunchAsync();
@@ -74,13 +84,17 @@ public sealed class CommunicationTests
         await using var rig = await SocketRig.StartAsync("--Devices:Redirect:Listen=127.0.0.1:0");
         var device = await rig.RegisterAsync("pv");
 
-        var moved = await rig.PlainClient(() => rig.AddressOf("Devices:Redirect:Listen"), default).SendAsync("GET", "/sep2/dcap");
+        var moved = await rig.PlainClient(() => rig.AddressOf("Devices:Redirect:Listen"), default)
+            .SendAsync("GET", "/sep2/dcap");
 
         Assert.Equal($"https://{rig.AddressOf("Devices:Listen")}/sep2/dcap", moved.Expect(301).Location);
         Assert.StartsWith("/sep2/mup/", await device.MirrorAsync(""), StringComparison.Ordinal);
         (await device.ReportAsync(Documents.Capability())).Expect(204);
         (await device.SendAsync("GET", "/sep2/nothing")).Expect(404);
-        Assert.Equal(["GET", "HEAD"], (await device.SendAsync("DELETE", "/sep2/dcap")).Expect(405).Message.Content.Headers.Allow);
+        Assert.Equal(
+            ["GET", "HEAD"],
+            (await device.SendAsync("DELETE", "/sep2/dcap")).Expect(405).Message.Content.Headers.Allow
+        );
         (await device.SendAsync("FOO", "/sep2/dcap")).Expect(501);
         Assert.Equal("HTTP/1.1 400 Bad Request", await StatusLineAsync(rig, "GET /sep2/dcap HTTP/1.1\r\n\r\n"));
     }
@@ -101,7 +115,10 @@ public sealed class CommunicationTests
             }
         }
 
-        Assert.Equal("HTTP/1.1 400 Bad Request", await StatusLineAsync(rig, "GET /sep2/dcap HTTP/1.1\r\nHost: localhost\r\nNo colon here\r\n\r\n"));
+        Assert.Equal(
+            "HTTP/1.1 400 Bad Request",
+            await StatusLineAsync(rig, "GET /sep2/dcap HTTP/1.1\r\nHost: localhost\r\nNo colon here\r\n\r\n")
+        );
     }
 
     private static async Task<string?> StatusLineAsync(SocketRig rig, string request)
@@ -121,18 +138,41 @@ public sealed class CommunicationTests
         var request = new CertificateRequest(subject, key, HashAlgorithmName.SHA256);
         X509Extension?[] extensions =
         [
-            new X509KeyUsageExtension(isDevice ? X509KeyUsageFlags.DigitalSignature | X509KeyUsageFlags.KeyAgreement : X509KeyUsageFlags.KeyCertSign | X509KeyUsageFlags.CrlSign, true),
-
+            new X509KeyUsageExtension(
+                isDevice
+                    ? X509KeyUsageFlags.DigitalSignature | X509KeyUsageFlags.KeyAgreement
+                    : X509KeyUsageFlags.KeyCertSign | X509KeyUsageFlags.CrlSign,
+                true
+            ),
             // The generic device type, and a hardware module's name.
             new X509Extension("2.5.29.32", Convert.FromHexString("300E300C060A2B0601040182BE1C0101"), critical: true),
-            isDevice ? new X509Extension("2.5.29.17", Convert.FromHexString("3018A01606082B06010505070804A00A300806032A0304040101"), critical: true) : new X509BasicConstraintsExtension(true, false, 0, true),
-            isDevice ? null : new X509SubjectKeyIdentifierExtension(request.PublicKey, X509SubjectKeyIdentifierHashAlgorithm.ShortSha1, false),
+            isDevice
+                ? new X509Extension(
+                    "2.5.29.17",
+                    Convert.FromHexString("3018A01606082B06010505070804A00A300806032A0304040101"),
+                    critical: true
+                )
+                : new X509BasicConstraintsExtension(true, false, 0, true),
+            isDevice
+                ? null
+                : new X509SubjectKeyIdentifierExtension(
+                    request.PublicKey,
+                    X509SubjectKeyIdentifierHashAlgorithm.ShortSha1,
+                    false
+                ),
             issuer is null ? null : X509AuthorityKeyIdentifierExtension.CreateFromCertificate(issuer, true, false),
             flaw,
         ];
         extensions.OfType<X509Extension>().ToList().ForEach(request.CertificateExtensions.Add);
         var signer = X509SignatureGenerator.CreateForECDsa(issuer?.GetECDsaPrivateKey() ?? key);
-        return request.Create(issuer?.SubjectName ?? request.SubjectName, signer, DateTimeOffset.UtcNow.AddDays(-1), new(9999, 12, 31, 23, 59, 59, TimeSpan.Zero), [1, .. RandomNumberGenerator.GetBytes(8)])
+        return request
+            .Create(
+                issuer?.SubjectName ?? request.SubjectName,
+                signer,
+                DateTimeOffset.UtcNow.AddDays(-1),
+                new(9999, 12, 31, 23, 59, 59, TimeSpan.Zero),
+                [1, .. RandomNumberGenerator.GetBytes(8)]
+            )
             .CopyWithPrivateKey(key);
     }
 }

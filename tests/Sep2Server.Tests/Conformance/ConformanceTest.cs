@@ -7,7 +7,8 @@ public sealed class Lab : IAsyncLifetime
 {
     internal MemoryRig Rig { get; private set; } = null!;
 
-    public async ValueTask InitializeAsync() => Rig = await MemoryRig.StartAsync(Receiver.Allowed, "--Devices:Registration=in-band", "--Devices:TimeQuality=7");
+    public async ValueTask InitializeAsync() =>
+        Rig = await MemoryRig.StartAsync(Receiver.Allowed, "--Devices:Registration=in-band", "--Devices:TimeQuality=7");
 
     public ValueTask DisposeAsync() => Rig.DisposeAsync();
 }
@@ -15,7 +16,16 @@ public sealed class Lab : IAsyncLifetime
 /// <summary>Tests name their groups and devices freely. Each test's ids get a suffix of their own.</summary>
 public abstract class ConformanceTest(Lab lab, string profile = "csip") : IClassFixture<Lab>, IAsyncDisposable
 {
-    private protected static readonly string[] Topology = ["system", "subtransmission", "substation", "feeder", "segment", "transformer", "service-point"];
+    private protected static readonly string[] Topology =
+    [
+        "system",
+        "subtransmission",
+        "substation",
+        "feeder",
+        "segment",
+        "transformer",
+        "service-point",
+    ];
 
     private readonly string _suffix = $"{Guid.NewGuid():N}"[..8];
     private readonly List<Receiver> _receivers = [];
@@ -38,10 +48,17 @@ public abstract class ConformanceTest(Lab lab, string profile = "csip") : IClass
 
     private protected string Id(string name) => $"{name}-{_suffix}";
 
-    private protected string Groups(params IEnumerable<string> names) => $""" "groups": [{string.Join(", ", names.Select(name => $"\"{Id(name)}\""))}] """;
+    private protected string Groups(params IEnumerable<string> names) =>
+        $""" "groups": [{string.Join(", ", names.Select(name => $"\"{Id(name)}\""))}] """;
 
-    private protected Task<JsonNode> GroupAsync(string name, int primacy, string? parent = null, string? fsa = null) => Api.GroupAsync(
-        Id(name), primacy, $""" "name": "{name}" """ + (parent is null ? "" : $""", "parent": "{Id(parent)}" """) + (fsa is null ? "" : $""", "fsa": "{fsa}" """));
+    private protected Task<JsonNode> GroupAsync(string name, int primacy, string? parent = null, string? fsa = null) =>
+        Api.GroupAsync(
+            Id(name),
+            primacy,
+            $""" "name": "{name}" """
+                + (parent is null ? "" : $""", "parent": "{Id(parent)}" """)
+                + (fsa is null ? "" : $""", "fsa": "{fsa}" """)
+        );
 
     /// <summary>The seven levels, with primacy 10 down to 4.</summary>
     private protected async Task TopologyAsync()
@@ -55,16 +72,28 @@ public abstract class ConformanceTest(Lab lab, string profile = "csip") : IClass
     private protected Task<Sep2Client> DeviceAsync(string name, params string[] groups) =>
         Rig.RegisterAsync(Id(name), $""" "pin": 111115, "profile": "{profile}", {Groups(groups)}""");
 
-    private protected Task<Sep2Client> AggregatorAsync() => Rig.RegisterAsync(Id("agg"), $""" "role": "aggregator", "pin": 111115, "profile": "{profile}" """);
+    private protected Task<Sep2Client> AggregatorAsync() =>
+        Rig.RegisterAsync(Id("agg"), $""" "role": "aggregator", "pin": 111115, "profile": "{profile}" """);
 
     private protected async Task<Lfdi> ManagedAsync(string name, params string[] groups) =>
         (await Rig.RegisterAsync(Id(name), $""" "aggregator": "{Id("agg")}", {Groups(groups)}""")).Lfdi;
 
     /// <summary>The procedures expect an overridden event to stay ended.</summary>
-    private protected Task<string> EventAsync(string group, int startsIn, int seconds, string modes, string more = "") =>
-        Api.ControlAsync($""" "group": "{Id(group)}", "start": "{Rig.In(startsIn)}", "resume": false {more}""", seconds, modes);
+    private protected Task<string> EventAsync(
+        string group,
+        int startsIn,
+        int seconds,
+        string modes,
+        string more = ""
+    ) =>
+        Api.ControlAsync(
+            $""" "group": "{Id(group)}", "start": "{Rig.In(startsIn)}", "resume": false {more}""",
+            seconds,
+            modes
+        );
 
-    private protected Task<JsonNode> DefaultAsync(string group, string modes) => Api.PutAsync($"/groups/{Id(group)}/default-control", $$$"""{"modes": {{{{modes}}}}}""");
+    private protected Task<JsonNode> DefaultAsync(string group, string modes) =>
+        Api.PutAsync($"/groups/{Id(group)}/default-control", $$$"""{"modes": {{{{modes}}}}}""");
 
     /// <summary>Subscribes with a receiver of its own.</summary>
     private protected async Task<Receiver> WatchAsync(Sep2Client client, string resource)
@@ -83,8 +112,11 @@ public abstract class ConformanceTest(Lab lab, string profile = "csip") : IClass
         return notification.Find("Resource")!;
     }
 
-    private protected static async Task<List<XElement>> EventsAsync(Sep2Client client, string program, Lfdi? of = null) =>
-        await client.ItemsAsync(await client.ProgramAsync(program, of), "DERControlList");
+    private protected static async Task<List<XElement>> EventsAsync(
+        Sep2Client client,
+        string program,
+        Lfdi? of = null
+    ) => await client.ItemsAsync(await client.ProgramAsync(program, of), "DERControlList");
 
     private protected static async Task<XElement> DefaultOfAsync(Sep2Client client, string program, Lfdi? of = null) =>
         await client.FollowAsync(await client.ProgramAsync(program, of), "DefaultDERControl");

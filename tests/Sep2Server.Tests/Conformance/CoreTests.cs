@@ -6,19 +6,39 @@ public sealed class CoreTests(Lab lab) : ConformanceTest(lab)
     public async Task CORE_003_and_S_ALL_43_each_resource_has_a_pollRate_of_its_own_which_can_change()
     {
         var device = await DeviceAsync("pv");
-        string[] names = ["deviceCapability", "time", "endDeviceList", "functionSetAssignmentsList", "derProgramList", "derList", "mirrorUsagePointList"];
+        string[] names =
+        [
+            "deviceCapability",
+            "time",
+            "endDeviceList",
+            "functionSetAssignmentsList",
+            "derProgramList",
+            "derList",
+            "mirrorUsagePointList",
+        ];
         foreach (var first in new[] { 60, 600 })
         {
-            await Api.PatchAsync($"/devices/{Id("pv")}", $$$"""{"pollRates": {{{{string.Join(", ", names.Select((name, index) => $"\"{name}\": {first + index}"))}}}}}""");
+            await Api.PatchAsync(
+                $"/devices/{Id("pv")}",
+                $$$"""{"pollRates": {{{{string.Join(", ", names.Select((name, index) => $"\"{name}\": {first + index}"))}}}}}"""
+            );
 
             var (dcap, own) = (await device.DcapAsync(), await device.EndDeviceAsync());
             var assignments = await device.FollowAsync(own, "FunctionSetAssignmentsList");
             XElement[] polled =
             [
-                dcap, await device.FollowAsync(dcap, "Time"), await device.FollowAsync(dcap, "EndDeviceList"), assignments,
-                await device.FollowAsync(assignments.Elements().First(), "DERProgramList"), await device.FollowAsync(own, "DERList"), await device.FollowAsync(dcap, "MirrorUsagePointList"),
+                dcap,
+                await device.FollowAsync(dcap, "Time"),
+                await device.FollowAsync(dcap, "EndDeviceList"),
+                assignments,
+                await device.FollowAsync(assignments.Elements().First(), "DERProgramList"),
+                await device.FollowAsync(own, "DERList"),
+                await device.FollowAsync(dcap, "MirrorUsagePointList"),
             ];
-            Assert.Equal(Enumerable.Range(first, names.Length).Select(rate => $"{rate}"), polled.Select(resource => resource.Attr("pollRate")));
+            Assert.Equal(
+                Enumerable.Range(first, names.Length).Select(rate => $"{rate}"),
+                polled.Select(resource => resource.Attr("pollRate"))
+            );
         }
     }
 
@@ -42,7 +62,9 @@ public sealed class CoreTests(Lab lab) : ConformanceTest(lab)
             await EventAsync("g", n * 100, 60, """ "connect": true""", $""", "description": "{n}" """);
         }
 
-        var page = await device.GetAsync($"{(await device.ProgramAsync("g")).Link("DERControlList")}?{query.Replace("SECOND", $"{Rig.Now + 200}", StringComparison.Ordinal)}");
+        var page = await device.GetAsync(
+            $"{(await device.ProgramAsync("g")).Link("DERControlList")}?{query.Replace("SECOND", $"{Rig.Now + 200}", StringComparison.Ordinal)}"
+        );
 
         Assert.Equal(expected, string.Join(" ", page.Elements().Select(control => control.Text("description"))));
         Assert.Equal(("5", $"{page.Elements().Count()}"), (page.Attr("all"), page.Attr("results")));
@@ -65,11 +87,20 @@ public sealed class CoreTests(Lab lab) : ConformanceTest(lab)
 
         var own = await device.EndDeviceAsync();
 
-        Assert.Equal((device.Lfdi.ToString(), "111115"), (own.Text("lFDI"), (await device.FollowAsync(own, "Registration")).Text("pIN")));
+        Assert.Equal(
+            (device.Lfdi.ToString(), "111115"),
+            (own.Text("lFDI"), (await device.FollowAsync(own, "Registration")).Text("pIN"))
+        );
         await RoundTripAsync(device, Documents.Capability());
         await RoundTripAsync(device, Documents.Settings(Rig.Now));
-        await RoundTripAsync(device, $"<DERStatus><genConnectStatus><dateTime>{Rig.Now}</dateTime><value>07</value></genConnectStatus><readingTime>{Rig.Now}</readingTime></DERStatus>");
-        await RoundTripAsync(device, $"<DERAvailability><availabilityDuration>60</availabilityDuration><readingTime>{Rig.Now}</readingTime></DERAvailability>");
+        await RoundTripAsync(
+            device,
+            $"<DERStatus><genConnectStatus><dateTime>{Rig.Now}</dateTime><value>07</value></genConnectStatus><readingTime>{Rig.Now}</readingTime></DERStatus>"
+        );
+        await RoundTripAsync(
+            device,
+            $"<DERAvailability><availabilityDuration>60</availabilityDuration><readingTime>{Rig.Now}</readingTime></DERAvailability>"
+        );
     }
 
     [Fact]
@@ -85,7 +116,10 @@ public sealed class CoreTests(Lab lab) : ConformanceTest(lab)
         var listed = await aggregator.ItemsAsync(await aggregator.DcapAsync(), "EndDeviceList");
 
         Assert.Equal([$"{second}", $"{first}", $"{aggregator.Lfdi}"], listed.Select(device => device.Text("lFDI")));
-        Assert.Equal([0, 4, 5, 6, 7, 8, 9, 10], (await aggregator.ProgramsAsync(first)).Select(program => program.Number("primacy")));
+        Assert.Equal(
+            [0, 4, 5, 6, 7, 8, 9, 10],
+            (await aggregator.ProgramsAsync(first)).Select(program => program.Number("primacy"))
+        );
     }
 
     [Theory]
@@ -101,10 +135,15 @@ public sealed class CoreTests(Lab lab) : ConformanceTest(lab)
 
         var device = await DeviceAsync("pv", groups);
 
-        var mrids = (await device.ItemsAsync(await device.EndDeviceAsync(), "FunctionSetAssignmentsList")).ConvertAll(assignments => assignments.Text("mRID"));
+        var mrids = (await device.ItemsAsync(await device.EndDeviceAsync(), "FunctionSetAssignmentsList")).ConvertAll(
+            assignments => assignments.Text("mRID")
+        );
         Assert.Equal(count + 1, mrids.Distinct().Count());
         Assert.Equal(mrids.OrderDescending(StringComparer.Ordinal), mrids);
-        Assert.Equal(Enumerable.Range(0, count + 1), (await device.ProgramsAsync()).Select(program => (int)program.Number("primacy")).Order());
+        Assert.Equal(
+            Enumerable.Range(0, count + 1),
+            (await device.ProgramsAsync()).Select(program => (int)program.Number("primacy")).Order()
+        );
     }
 
     [Fact]
@@ -113,14 +152,29 @@ public sealed class CoreTests(Lab lab) : ConformanceTest(lab)
         await GroupAsync("g", 1);
         var device = await DeviceAsync("pv", "g");
         var points = Enumerable.Range(0, 10).Select(n => $$"""{"x": {{90 + (2 * n)}}, "y": {{45 - (10 * n)}}}""");
-        await Api.CreateAsync("/curves", $$"""{"id": "{{Id("vv")}}", "mode": "voltVar", "points": [{{string.Join(", ", points)}}]}""");
+        await Api.CreateAsync(
+            "/curves",
+            $$"""{"id": "{{Id("vv")}}", "mode": "voltVar", "points": [{{string.Join(", ", points)}}]}"""
+        );
         await DefaultAsync("g", $""" "maxLimWPct": 80, "voltVar": "{Id("vv")}" """);
         await EventAsync("g", 60, 60, $""" "maxLimWPct": 40, "voltVar": "{Id("vv")}" """);
 
-        foreach (var (control, limit) in new[] { (await DefaultOfAsync(device, "g"), 8000), ((await EventsAsync(device, "g")).Single(), 4000) })
+        foreach (
+            var (control, limit) in new[]
+            {
+                (await DefaultOfAsync(device, "g"), 8000),
+                ((await EventsAsync(device, "g")).Single(), 4000),
+            }
+        )
         {
             var curve = await device.GetAsync(control.Find("DERControlBase/opModVoltVar")!.Href());
-            Assert.Equal((limit, 10), (control.Number("DERControlBase/opModMaxLimW"), curve.Elements().Count(child => child.Name.LocalName == "CurveData")));
+            Assert.Equal(
+                (limit, 10),
+                (
+                    control.Number("DERControlBase/opModMaxLimW"),
+                    curve.Elements().Count(child => child.Name.LocalName == "CurveData")
+                )
+            );
         }
     }
 
@@ -155,15 +209,27 @@ public sealed class CoreTests(Lab lab) : ConformanceTest(lab)
         await GroupAsync("after", 2, fsa: "after");
         var device = await DeviceAsync("pv", "before");
         var own = await device.EndDeviceAsync();
-        var (ofDevice, ofAssignments) = (await WatchAsync(device, own.Href()), await WatchAsync(device, own.Link("FunctionSetAssignmentsList")));
+        var (ofDevice, ofAssignments) = (
+            await WatchAsync(device, own.Href()),
+            await WatchAsync(device, own.Link("FunctionSetAssignmentsList"))
+        );
 
         await Api.PatchAsync($"/devices/{Id("pv")}", $"{{{Groups("after")}}}");
 
-        Assert.Contains("description=after", (await HeardAsync(ofAssignments, device, own.Link("FunctionSetAssignmentsList"))).Flat(), StringComparison.Ordinal);
+        Assert.Contains(
+            "description=after",
+            (await HeardAsync(ofAssignments, device, own.Link("FunctionSetAssignmentsList"))).Flat(),
+            StringComparison.Ordinal
+        );
         await HeardAsync(ofDevice, device, own.Href());
-        var ended = (await Api.ItemsAsync("/subscriptions")).Single(subscription => (string?)subscription["destination"] == ofDevice.Uri);
+        var ended = (await Api.ItemsAsync("/subscriptions")).Single(subscription =>
+            (string?)subscription["destination"] == ofDevice.Uri
+        );
         (await Api.SendAsync("DELETE", $"/subscriptions/{ended["id"]}")).Expect(204);
-        Assert.Equal(own.Href(), (await ofDevice.NextAsync(heard => heard.Text("status") == "1")).Text("subscribedResource"));
+        Assert.Equal(
+            own.Href(),
+            (await ofDevice.NextAsync(heard => heard.Text("status") == "1")).Text("subscribedResource")
+        );
     }
 
     [Theory]
@@ -175,10 +241,21 @@ public sealed class CoreTests(Lab lab) : ConformanceTest(lab)
         var device = await DeviceAsync("pv", id);
         foreach (var (index, bound) in bounds.Index())
         {
-            await EventAsync(id, 300 * (index + 1), 120, """ "connect": true""", $""", "randomizeStartSeconds": {bound}, "randomizeDurationSeconds": {bound}""");
+            await EventAsync(
+                id,
+                300 * (index + 1),
+                120,
+                """ "connect": true""",
+                $""", "randomizeStartSeconds": {bound}, "randomizeDurationSeconds": {bound}"""
+            );
         }
 
-        Assert.Equal(bounds.Select(bound => $"{bound} {bound}"), (await EventsAsync(device, id)).Select(control => $"{control.Text("randomizeStart")} {control.Text("randomizeDuration")}"));
+        Assert.Equal(
+            bounds.Select(bound => $"{bound} {bound}"),
+            (await EventsAsync(device, id)).Select(control =>
+                $"{control.Text("randomizeStart")} {control.Text("randomizeDuration")}"
+            )
+        );
     }
 
     [Fact]
@@ -186,14 +263,21 @@ public sealed class CoreTests(Lab lab) : ConformanceTest(lab)
     {
         await GroupAsync("g", 1);
         var device = await DeviceAsync("pv", "g");
-        string[] ids = [await EventAsync("g", 60, 60, """ "connect": true"""), await EventAsync("g", 120, 600, """ "connect": false""")];
+        string[] ids =
+        [
+            await EventAsync("g", 60, 60, """ "connect": true"""),
+            await EventAsync("g", 120, 600, """ "connect": false"""),
+        ];
         var events = await EventsAsync(device, "g");
         Assert.All(events, control => Assert.Equal((0, "07"), (control.Status(), control.Attr("responseRequired"))));
 
         async Task StepAsync(int seconds, string statuses, int index, int response, string state)
         {
             Rig.Pass(seconds);
-            Assert.Equal(statuses, string.Join(" ", (await EventsAsync(device, "g")).Select(control => control.Status())));
+            Assert.Equal(
+                statuses,
+                string.Join(" ", (await EventsAsync(device, "g")).Select(control => control.Status()))
+            );
             (await device.RespondAsync(events[index], response, Rig.Now)).Expect(201);
             Assert.Equal(state, await Api.DeliveryAsync(ids[index], Id("pv")));
         }

@@ -2,7 +2,8 @@ namespace Sep2Server.Tests.Conformance;
 
 public sealed class CsipAus12DeviceTests(Lab lab) : CsipAusDeviceTests(lab, "csip-aus-1.2", "https://csipaus.org/ns");
 
-public sealed class CsipAus13DeviceTests(Lab lab) : CsipAusDeviceTests(lab, "csip-aus-1.3", "https://csipaus.org/ns/v1.3");
+public sealed class CsipAus13DeviceTests(Lab lab)
+    : CsipAusDeviceTests(lab, "csip-aus-1.3", "https://csipaus.org/ns/v1.3");
 
 public abstract class CsipAusDeviceTests(Lab lab, string profile, string extension) : ConformanceTest(lab, profile)
 {
@@ -17,8 +18,20 @@ public abstract class CsipAusDeviceTests(Lab lab, string profile, string extensi
         var found = await Csip.Furnished.WalkAsync(await DeviceAsync("pv", "g"));
 
         Assert.Superset(
-            new HashSet<string> { "Time", "EndDevice", "Registration", "DER", "FunctionSetAssignments", "DERProgram", "DefaultDERControl", "DERControlList", "MirrorUsagePointList" },
-            found.Values.Select(resource => resource.Name.LocalName).ToHashSet());
+            new HashSet<string>
+            {
+                "Time",
+                "EndDevice",
+                "Registration",
+                "DER",
+                "FunctionSetAssignments",
+                "DERProgram",
+                "DefaultDERControl",
+                "DERControlList",
+                "MirrorUsagePointList",
+            },
+            found.Values.Select(resource => resource.Name.LocalName).ToHashSet()
+        );
     }
 
     [Theory]
@@ -29,22 +42,40 @@ public abstract class CsipAusDeviceTests(Lab lab, string profile, string extensi
         var device = Rig.NewClient();
         var client = id == "S-ALL-02" ? device : await AggregatorAsync();
 
-        var created = await client.GetAsync((await client.SendAsync("POST", EndDeviceList, Extended(Documents.EndDevice(device.Lfdi)))).Expect(201).Location);
+        var created = await client.GetAsync(
+            (await client.SendAsync("POST", EndDeviceList, Extended(Documents.EndDevice(device.Lfdi))))
+                .Expect(201)
+                .Location
+        );
 
         Assert.Equal(device.Lfdi.ToString(), created.Text("lFDI"));
         Assert.Equal(extension, created.Find("ConnectionPointLink")!.Name.NamespaceName);
         Assert.All(["DERCapability", "DERSettings", "DERStatus"], await LinksOfDerAsync(client, created));
-        (await client.SendAsync("POST", EndDeviceList, Documents.EndDevice(device.Lfdi))).ExpectError(409, 1, "already");
+        (await client.SendAsync("POST", EndDeviceList, Documents.EndDevice(device.Lfdi))).ExpectError(
+            409,
+            1,
+            "already"
+        );
     }
 
     [Fact]
     public async Task S_ALL_52_S_ALL_56_and_S_OPT_01_a_foreign_malformed_or_preregistered_LFDI_is_refused()
     {
         var (stranger, known) = (Rig.NewClient(), await DeviceAsync("pv"));
-        var notHex = Documents.EndDevice(stranger.Lfdi).Replace($"{stranger.Lfdi}", new('Z', 40), StringComparison.Ordinal);
+        var notHex = Documents
+            .EndDevice(stranger.Lfdi)
+            .Replace($"{stranger.Lfdi}", new('Z', 40), StringComparison.Ordinal);
 
-        (await stranger.SendAsync("POST", EndDeviceList, Documents.EndDevice(Rig.NewClient().Lfdi))).ExpectError(403, 1, "certificate");
-        Assert.Contains("lFDI", (await stranger.SendAsync("POST", EndDeviceList, notHex)).Expect(400).Text, StringComparison.Ordinal);
+        (await stranger.SendAsync("POST", EndDeviceList, Documents.EndDevice(Rig.NewClient().Lfdi))).ExpectError(
+            403,
+            1,
+            "certificate"
+        );
+        Assert.Contains(
+            "lFDI",
+            (await stranger.SendAsync("POST", EndDeviceList, notHex)).Expect(400).Text,
+            StringComparison.Ordinal
+        );
         (await known.SendAsync("POST", EndDeviceList, Documents.EndDevice(known.Lfdi))).ExpectError(409, 1, "already");
 
         Assert.Equal("0", (await stranger.GetAsync(EndDeviceList)).Attr("all"));
@@ -58,7 +89,13 @@ public abstract class CsipAusDeviceTests(Lab lab, string profile, string extensi
             var device = await DeviceAsync(name);
             foreach (var (roleFlags, point, value) in new[] { ("0003", "site", watts), ("0049", "der", watts + 1) })
             {
-                (await device.SendAsync("POST", await device.MirrorAsync(Documents.Register("01"), roleFlags), Documents.Reading("01", Rig.Now, value))).Expect(201);
+                (
+                    await device.SendAsync(
+                        "POST",
+                        await device.MirrorAsync(Documents.Register("01"), roleFlags),
+                        Documents.Reading("01", Rig.Now, value)
+                    )
+                ).Expect(201);
                 Assert.Equal([value], await Api.ValuesAsync(Id(name), $"quantity=w&point={point}"));
             }
 
@@ -71,7 +108,12 @@ public abstract class CsipAusDeviceTests(Lab lab, string profile, string extensi
     {
         var (owner, other) = (await DeviceAsync("a"), await DeviceAsync("b"));
         await RoundTripAsync(owner, $"<DERStatus><readingTime>{Rig.Now}</readingTime></DERStatus>");
-        string[] below = [(await owner.ProgramsAsync())[0].Link("DERControlList"), (await owner.DerAsync()).Link("DERStatus"), await owner.MirrorAsync("")];
+        string[] below =
+        [
+            (await owner.ProgramsAsync())[0].Link("DERControlList"),
+            (await owner.DerAsync()).Link("DERStatus"),
+            await owner.MirrorAsync(""),
+        ];
 
         foreach (var href in below.Append((await owner.EndDeviceAsync()).Href()))
         {
@@ -91,10 +133,17 @@ public abstract class CsipAusDeviceTests(Lab lab, string profile, string extensi
         var (device, mrid) = (await DeviceAsync("pv"), $"{Guid.NewGuid():N}");
         var mirror = await device.MirrorAsync(Documents.Register("01"), "0003", mrid: mrid);
 
-        var again = await device.SendAsync("POST", "/sep2/mup", Documents.Mirror(mrid, device.Lfdi, Documents.Reading("01", Rig.Now, 7, Documents.Type(uom: 63)), "0049"));
+        var again = await device.SendAsync(
+            "POST",
+            "/sep2/mup",
+            Documents.Mirror(mrid, device.Lfdi, Documents.Reading("01", Rig.Now, 7, Documents.Type(uom: 63)), "0049")
+        );
 
         var served = await device.GetAsync(mirror);
-        Assert.Equal((mirror, "0049", 63), (again.Expect(204).Location, served.Text("roleFlags"), served.Number("MirrorMeterReading/ReadingType/uom")));
+        Assert.Equal(
+            (mirror, "0049", 63),
+            (again.Expect(204).Location, served.Text("roleFlags"), served.Number("MirrorMeterReading/ReadingType/uom"))
+        );
         Assert.Equal([7], await Api.ValuesAsync(Id("pv"), "quantity=var&point=der"));
     }
 
@@ -104,10 +153,16 @@ public abstract class CsipAusDeviceTests(Lab lab, string profile, string extensi
         var device = await DeviceAsync("pv");
         foreach (var (bits, mode) in new[] { ("00", 0), ("01", 1), ("02", 2), ("04", 3), ("08", 1), ("10", 2) })
         {
-            await RoundTripAsync(device, $"""
+            await RoundTripAsync(
+                device,
+                $"""
                 <DERStatus><genConnectStatus><dateTime>{Rig.Now}</dateTime><value>{bits}</value></genConnectStatus><operationalModeStatus><dateTime>{Rig.Now}</dateTime><value>{mode}</value></operationalModeStatus><readingTime>{Rig.Now}</readingTime></DERStatus>
-                """);
-            Assert.Equal(bits == "01", (bool?)(await Api.GetAsync($"/devices/{Id("pv")}"))["reported"]!["status"]!["connected"]);
+                """
+            );
+            Assert.Equal(
+                bits == "01",
+                (bool?)(await Api.GetAsync($"/devices/{Id("pv")}"))["reported"]!["status"]!["connected"]
+            );
         }
     }
 
@@ -117,8 +172,14 @@ public abstract class CsipAusDeviceTests(Lab lab, string profile, string extensi
         var device = await DeviceAsync("pv");
         foreach (var (modes, doe, watts) in new[] { ("00500040", "05", 500), ("0010000C", "0F", 600) })
         {
-            await RoundTripAsync(device, Extended(Documents.Capability(modes, watts), $"<aus:doeModesSupported>{doe}</aus:doeModesSupported>"));
-            await RoundTripAsync(device, Extended(Documents.Settings(Rig.Now, watts), $"<aus:doeModesEnabled>{doe}</aus:doeModesEnabled>"));
+            await RoundTripAsync(
+                device,
+                Extended(Documents.Capability(modes, watts), $"<aus:doeModesSupported>{doe}</aus:doeModesSupported>")
+            );
+            await RoundTripAsync(
+                device,
+                Extended(Documents.Settings(Rig.Now, watts), $"<aus:doeModesEnabled>{doe}</aus:doeModesEnabled>")
+            );
         }
 
         var untimed = Documents.Settings(0).Replace("<updatedTime>0</updatedTime>", "", StringComparison.Ordinal);
@@ -132,7 +193,12 @@ public abstract class CsipAusDeviceTests(Lab lab, string profile, string extensi
         var mirror = await device.MirrorAsync(Documents.Register("01", multiplier: 3));
 
         (await device.SendAsync("POST", mirror, Documents.Reading("01", Rig.Now - 1, 100))).Expect(201);
-        Assert.Equal("Error", (await device.SendAsync("POST", mirror, Documents.Reading("01", Rig.Now, (1L << 47) + 1))).Expect(400).Xml.Name.LocalName);
+        Assert.Equal(
+            "Error",
+            (await device.SendAsync("POST", mirror, Documents.Reading("01", Rig.Now, (1L << 47) + 1)))
+                .Expect(400)
+                .Xml.Name.LocalName
+        );
 
         Assert.Equal([100_000], await Api.ValuesAsync(Id("pv")));
     }
@@ -142,7 +208,10 @@ public abstract class CsipAusDeviceTests(Lab lab, string profile, string extensi
     {
         await GroupAsync("g", 1);
         var (device, from) = (await DeviceAsync("pv", "g"), Rig.In(0));
-        var (list, mirror) = ((await device.ProgramAsync("g")).Link("DERControlList"), await device.MirrorAsync(Documents.Register("01")));
+        var (list, mirror) = (
+            (await device.ProgramAsync("g")).Link("DERControlList"),
+            await device.MirrorAsync(Documents.Register("01"))
+        );
 
         for (var hour = 0; hour < 72; hour++)
         {
@@ -154,7 +223,10 @@ public abstract class CsipAusDeviceTests(Lab lab, string profile, string extensi
             Rig.Pass(3600);
         }
 
-        Assert.Equal(Enumerable.Range(0, 72).Select(hour => (double?)hour), await Api.ValuesAsync(Id("pv"), $"quantity=w&from={from}"));
+        Assert.Equal(
+            Enumerable.Range(0, 72).Select(hour => (double?)hour),
+            await Api.ValuesAsync(Id("pv"), $"quantity=w&from={from}")
+        );
     }
 
     [Fact]
@@ -162,7 +234,12 @@ public abstract class CsipAusDeviceTests(Lab lab, string profile, string extensi
     {
         var device = await DeviceAsync("pv");
         var href = (await device.EndDeviceAsync()).Link("ConnectionPoint");
-        Task<XmlAnswer> PutAsync(string nmi) => device.SendAsync("PUT", href, $"""<ConnectionPoint xmlns="{extension}"><connectionPointId>{nmi}</connectionPointId></ConnectionPoint>""");
+        Task<XmlAnswer> PutAsync(string nmi) =>
+            device.SendAsync(
+                "PUT",
+                href,
+                $"""<ConnectionPoint xmlns="{extension}"><connectionPointId>{nmi}</connectionPointId></ConnectionPoint>"""
+            );
 
         (await PutAsync("20000000001")).Expect(204);
         (await PutAsync("20000000002")).Expect(204);
@@ -177,7 +254,10 @@ public abstract class CsipAusDeviceTests(Lab lab, string profile, string extensi
         return name => Assert.StartsWith(der.Href(), der.Link(name), StringComparison.Ordinal);
     }
 
-    private string Extended(string xml, string last = "") => xml
-        .Insert(xml.LastIndexOf('<'), last)
-        .Insert(xml.IndexOf('>', StringComparison.Ordinal), $""" xmlns="{Sep2Client.Namespace2018}" xmlns:aus="{extension}" """);
+    private string Extended(string xml, string last = "") =>
+        xml.Insert(xml.LastIndexOf('<'), last)
+            .Insert(
+                xml.IndexOf('>', StringComparison.Ordinal),
+                $""" xmlns="{Sep2Client.Namespace2018}" xmlns:aus="{extension}" """
+            );
 }

@@ -16,7 +16,10 @@ public sealed class EditionTests(Lab lab) : ConformanceTest(lab)
 
         var (device, control, _) = await OrderAsync(profile, """ "voltVar": "ieee1547-2018-volt-var" """);
 
-        Assert.Equal(curveType, (await device.GetAsync(control!.Find($"DERControlBase/{element}")!.Href())).Number("curveType"));
+        Assert.Equal(
+            curveType,
+            (await device.GetAsync(control!.Find($"DERControlBase/{element}")!.Href())).Number("curveType")
+        );
     }
 
     [Theory]
@@ -24,9 +27,21 @@ public sealed class EditionTests(Lab lab) : ConformanceTest(lab)
     [InlineData("csip", """ "targetW": -32769""", "opModTargetW/multiplier=1 opModTargetW/value=-3276")]
     [InlineData("csip", """ "fixedVarPct": -30""", "opModFixedVar/refType=1 opModFixedVar/value=-3000")]
     [InlineData("csip-aus-1.2", """ "expLimW": 1234567""", "opModExpLimW/multiplier=2 opModExpLimW/value=12345")]
-    [InlineData("csip-aus-1.3", """ "storageTargetW": -5000""", "opModStorageTargetW/multiplier=0 opModStorageTargetW/value=-5000")]
-    [InlineData("csip-2023", """ "maxLimWInject": 65539, "islandPermit": true""", "opModIslandPermit=true opModMaxLimWInject/multiplier=1 opModMaxLimWInject/value=6553")]
-    [InlineData("sep-2.0.4", """ "fixedPFInjectW": {"pf": 0.95, "excitation": "over"}""", "opModFixedPF/displacement=-95 opModFixedPF/multiplier=-2")]
+    [InlineData(
+        "csip-aus-1.3",
+        """ "storageTargetW": -5000""",
+        "opModStorageTargetW/multiplier=0 opModStorageTargetW/value=-5000"
+    )]
+    [InlineData(
+        "csip-2023",
+        """ "maxLimWInject": 65539, "islandPermit": true""",
+        "opModIslandPermit=true opModMaxLimWInject/multiplier=1 opModMaxLimWInject/value=6553"
+    )]
+    [InlineData(
+        "sep-2.0.4",
+        """ "fixedPFInjectW": {"pf": 0.95, "excitation": "over"}""",
+        "opModFixedPF/displacement=-95 opModFixedPF/multiplier=-2"
+    )]
     [InlineData("sep-2013", """ "fixedWPct": -20""", "opModFixedFlow=-2000")]
     public async Task A_value_is_translated_and_moved_to_the_safe_side(string profile, string modes, string wire) =>
         Assert.Equal(wire, Modes((await OrderAsync(profile, modes)).Control!));
@@ -57,19 +72,46 @@ public sealed class EditionTests(Lab lab) : ConformanceTest(lab)
     }
 
     [Theory]
-    [InlineData("ieee1547-2018", "opModLVRTMustTrip", "2/0 2/50 21/50 21/88 100/88", "setESDelay=30000 setESHighFreq=6010 setESHighVolt=10500 setESLowFreq=5950 setESLowVolt=9170")]
-    [InlineData("rule21", "opModLVRTMustTrip", "15/0 15/50 110/50 110/70 210/70 210/88 1000/88", "opModHVRTMomentaryCessation")]
-    public async Task A_preset_installs_twice_and_becomes_a_default(string preset, string element, string points, string part)
+    [InlineData(
+        "ieee1547-2018",
+        "opModLVRTMustTrip",
+        "2/0 2/50 21/50 21/88 100/88",
+        "setESDelay=30000 setESHighFreq=6010 setESHighVolt=10500 setESLowFreq=5950 setESLowVolt=9170"
+    )]
+    [InlineData(
+        "rule21",
+        "opModLVRTMustTrip",
+        "15/0 15/50 110/50 110/70 210/70 210/88 1000/88",
+        "opModHVRTMomentaryCessation"
+    )]
+    public async Task A_preset_installs_twice_and_becomes_a_default(
+        string preset,
+        string element,
+        string points,
+        string part
+    )
     {
         await GroupAsync("g", 1);
         var device = await DeviceAsync("pv", "g");
         (await Api.SendAsync("POST", $"/presets/{preset}/install")).Expect(200);
 
-        await Api.PutAsync($"/groups/{Id("g")}/default-control", (await Api.SendAsync("POST", $"/presets/{preset}/install")).Expect(200).ToJsonString());
+        await Api.PutAsync(
+            $"/groups/{Id("g")}/default-control",
+            (await Api.SendAsync("POST", $"/presets/{preset}/install")).Expect(200).ToJsonString()
+        );
 
         var served = await DefaultOfAsync(device, "g");
         var curve = await device.GetAsync(served.Find($"DERControlBase/{element}")!.Href());
-        Assert.Equal(points, string.Join(" ", curve.Elements().Where(child => child.HasElements).Select(point => $"{point.Text("xvalue")}/{point.Text("yvalue")}")));
+        Assert.Equal(
+            points,
+            string.Join(
+                " ",
+                curve
+                    .Elements()
+                    .Where(child => child.HasElements)
+                    .Select(point => $"{point.Text("xvalue")}/{point.Text("yvalue")}")
+            )
+        );
         Assert.Contains(part, served.Flat(), StringComparison.Ordinal);
         Assert.Contains(await Api.ItemsAsync("/presets"), listed => (string?)listed["id"] == preset);
         (await Api.SendAsync("DELETE", $"/curves/{preset}-lvrt")).ExpectProblem(409, null);

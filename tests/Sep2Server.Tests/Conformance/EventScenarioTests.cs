@@ -30,7 +30,12 @@ public sealed class EventScenarioTests(Lab lab) : ConformanceTest(lab)
         var events = new List<(string Program, string Id)>();
         foreach (var program in Enumerable.Repeat(Near, nearEvents).Concat(Enumerable.Repeat(Far, farEvents)))
         {
-            events.Add((program, await EventAsync(program, 60 + (events.Count * 120), 60, $""" "maxLimWPct": {10 + events.Count}""")));
+            events.Add(
+                (
+                    program,
+                    await EventAsync(program, 60 + (events.Count * 120), 60, $""" "maxLimWPct": {10 + events.Count}""")
+                )
+            );
         }
 
         foreach (var (index, program) in new[] { Near, Far }.Index())
@@ -38,7 +43,10 @@ public sealed class EventScenarioTests(Lab lab) : ConformanceTest(lab)
             foreach (var (_, lfdi) in devices)
             {
                 var linked = (await client.ProgramAsync(program, lfdi)).Find("DefaultDERControlLink");
-                Assert.Equal(index < defaults ? $"opModMaxLimW={90 + index}00" : null, linked is null ? null : Modes(await client.GetAsync(linked.Href())));
+                Assert.Equal(
+                    index < defaults ? $"opModMaxLimW={90 + index}00" : null,
+                    linked is null ? null : Modes(await client.GetAsync(linked.Href()))
+                );
             }
         }
 
@@ -47,7 +55,9 @@ public sealed class EventScenarioTests(Lab lab) : ConformanceTest(lab)
             Rig.Pass(index == 0 ? 60 : 120);
             foreach (var (name, lfdi) in devices)
             {
-                var active = Assert.Single(await client.ItemsAsync(await client.ProgramAsync(program, lfdi), "ActiveDERControlList"));
+                var active = Assert.Single(
+                    await client.ItemsAsync(await client.ProgramAsync(program, lfdi), "ActiveDERControlList")
+                );
                 Assert.Equal((1, $"opModMaxLimW={10 + index}00"), (active.Status(), Modes(active)));
                 (await client.RespondAsync(active, 2, Rig.Now, lfdi)).Expect(201);
                 Assert.Equal("started", await Api.DeliveryAsync(control, name));
@@ -68,11 +78,21 @@ public sealed class EventScenarioTests(Lab lab) : ConformanceTest(lab)
     [InlineData("AGG-010", "far first", false)]
     [InlineData("AGG-011", "near first", false)]
     [InlineData("AGG-012", "far running", false)]
-    public async Task Overlapping_events_are_both_published_and_conflict_only_in_the_same_mode(string id, string order, bool sameMode)
+    public async Task Overlapping_events_are_both_published_and_conflict_only_in_the_same_mode(
+        string id,
+        string order,
+        bool sameMode
+    )
     {
         var (client, devices) = await FleetAsync(id);
         var start = Rig.Now;
-        Task<string> NearAsync() => EventAsync(Near, (int)(start + 120 - Rig.Now), 60, sameMode ? """ "maxLimWPct": 10""" : """ "connect": true""");
+        Task<string> NearAsync() =>
+            EventAsync(
+                Near,
+                (int)(start + 120 - Rig.Now),
+                60,
+                sameMode ? """ "maxLimWPct": 10""" : """ "connect": true"""
+            );
         _ = order == "near first" ? await NearAsync() : null;
         var far = await EventAsync(Far, 60, 240, """ "maxLimWPct": 50""");
         Rig.Pass(order == "far running" ? 70 : 10);
@@ -83,11 +103,24 @@ public sealed class EventScenarioTests(Lab lab) : ConformanceTest(lab)
         foreach (var (name, lfdi) in devices)
         {
             // Status 4 is only for events of one program. Across programs the client decides, by primacy.
-            var (overridden, overriding) = (Assert.Single(await EventsAsync(client, Far, lfdi)), Assert.Single(await EventsAsync(client, Near, lfdi)));
-            Assert.Equal((1, start + 60, 1, start + 120), (overridden.Status(), overridden.Number("interval/start"), overriding.Status(), overriding.Number("interval/start")));
+            var (overridden, overriding) = (
+                Assert.Single(await EventsAsync(client, Far, lfdi)),
+                Assert.Single(await EventsAsync(client, Near, lfdi))
+            );
+            Assert.Equal(
+                (1, start + 60, 1, start + 120),
+                (
+                    overridden.Status(),
+                    overridden.Number("interval/start"),
+                    overriding.Status(),
+                    overriding.Number("interval/start")
+                )
+            );
             (await client.RespondAsync(overridden, sameMode ? 14 : 2, Rig.Now, lfdi)).Expect(201);
             Assert.Equal(sameMode ? "superseded" : "started", await Api.DeliveryAsync(far, name));
-            var applying = (await Api.ItemsAsync($"/devices/{name}/timeline?from={Rig.In(0)}&to={Rig.In(1)}")).Single()["modes"]!.ToJsonString();
+            var applying = (await Api.ItemsAsync($"/devices/{name}/timeline?from={Rig.In(0)}&to={Rig.In(1)}")).Single()[
+                "modes"
+            ]!.ToJsonString();
             Assert.Equal(sameMode ? """{"maxLimWPct":10}""" : """{"connect":true,"maxLimWPct":50}""", applying);
         }
     }
@@ -103,6 +136,9 @@ public sealed class EventScenarioTests(Lab lab) : ConformanceTest(lab)
         }
 
         var aggregator = await AggregatorAsync();
-        return (aggregator, [.. await Task.WhenAll("abcd".Select(async name => (Id($"{name}"), await ManagedAsync($"{name}", Near))))]);
+        return (
+            aggregator,
+            [.. await Task.WhenAll("abcd".Select(async name => (Id($"{name}"), await ManagedAsync($"{name}", Near))))]
+        );
     }
 }

@@ -26,7 +26,9 @@ public sealed class DestinationTests
     {
         var network = new FakeNetwork([address]);
 
-        var refusal = await Assert.ThrowsAsync<IOException>(() => new Destinations(new(), network).ConnectAsync(new("receiver.test", 443), default));
+        var refusal = await Assert.ThrowsAsync<IOException>(() =>
+            new Destinations(new(), network).ConnectAsync(new("receiver.test", 443), default)
+        );
 
         Assert.Contains("Notifications:AllowedNetworks", refusal.Message, StringComparison.Ordinal);
         Assert.Empty(network.Dialled);
@@ -36,11 +38,18 @@ public sealed class DestinationTests
     [InlineData("10.0.0.1", "10.9.0.1", "10.9.0.1:443")]
     [InlineData("10.0.0.1", "11.0.0.1", "11.0.0.1:443")]
     [InlineData("::1", "2400::1", "[2400::1]:443")]
-    public async Task Only_the_public_or_allowed_one_of_several_addresses_is_dialled(string barred, string allowed, string dialled)
+    public async Task Only_the_public_or_allowed_one_of_several_addresses_is_dialled(
+        string barred,
+        string allowed,
+        string dialled
+    )
     {
         var network = new FakeNetwork([barred, allowed]);
 
-        await new Destinations(new() { NotificationNetworks = [IPNetwork.Parse("10.9.0.0/16")] }, network).ConnectAsync(new("receiver.test", 443), default);
+        await new Destinations(new() { NotificationNetworks = [IPNetwork.Parse("10.9.0.0/16")] }, network).ConnectAsync(
+            new("receiver.test", 443),
+            default
+        );
 
         Assert.Equal([dialled], network.Dialled);
     }
@@ -73,7 +82,8 @@ public sealed class DestinationTests
 
         public List<string> Dialled { get; } = [];
 
-        public Task<IPAddress[]> ResolveAsync(string host, CancellationToken cancel) => Task.FromResult(_answers.Dequeue().Select(IPAddress.Parse).ToArray());
+        public Task<IPAddress[]> ResolveAsync(string host, CancellationToken cancel) =>
+            Task.FromResult(_answers.Dequeue().Select(IPAddress.Parse).ToArray());
 
         public Task<Stream> DialAsync(IPEndPoint address, CancellationToken cancel)
         {

@@ -15,7 +15,8 @@ internal sealed class DroppingClient(Sep2Client client)
         {
             foreach (var control in await client.ItemsAsync(program, "DERControlList"))
             {
-                var fixedPart = $"{control.Text("creationTime")} {control.Find("interval")!.Flat()} {control.Find("DERControlBase")!.Flat()}";
+                var fixedPart =
+                    $"{control.Text("creationTime")} {control.Find("interval")!.Flat()} {control.Find("DERControlBase")!.Flat()}";
                 if (!_held.TryGetValue(control.Text("mRID")!, out var held))
                 {
                     fresh.Add(_held[control.Text("mRID")!] = held = new(control, fixedPart));
@@ -34,13 +35,21 @@ internal sealed class DroppingClient(Sep2Client client)
             foreach (var winner in ranked.Take(index).Where(winner => winner.Conflicts(loser, now)))
             {
                 Assert.NotEqual((winner.Primacy, winner.Created), (loser.Primacy, loser.Created));
-                loser.End = loser.Start <= now && !fresh.Contains(loser) ? Math.Max(now, winner.Start) : Math.Min(now, loser.Start);
+                loser.End =
+                    loser.Start <= now && !fresh.Contains(loser)
+                        ? Math.Max(now, winner.Start)
+                        : Math.Min(now, loser.Start);
             }
         }
     }
 
     /// <summary>What it runs, such as <c>opModFixedW=500</c>.</summary>
-    public IEnumerable<string> ModesAt(long time) => _held.Values.Where(held => held.Start <= time && time < held.End).SelectMany(held => held.Modes).Select(mode => $"{mode.Key}={mode.Value}").Order();
+    public IEnumerable<string> ModesAt(long time) =>
+        _held
+            .Values.Where(held => held.Start <= time && time < held.End)
+            .SelectMany(held => held.Modes)
+            .Select(mode => $"{mode.Key}={mode.Value}")
+            .Order();
 
     private sealed class Held(XElement control, string fixedPart)
     {
@@ -56,8 +65,11 @@ internal sealed class DroppingClient(Sep2Client client)
 
         public bool CalledOff { get; set; }
 
-        public Dictionary<string, string> Modes { get; } = control.Find("DERControlBase")!.Elements().ToDictionary(mode => mode.Name.LocalName, mode => mode.Value);
+        public Dictionary<string, string> Modes { get; } =
+            control.Find("DERControlBase")!.Elements().ToDictionary(mode => mode.Name.LocalName, mode => mode.Value);
 
-        public bool Conflicts(Held other, long now) => Math.Max(now, Math.Max(Start, other.Start)) < Math.Min(End, other.End) && Modes.Keys.Intersect(other.Modes.Keys).Any();
+        public bool Conflicts(Held other, long now) =>
+            Math.Max(now, Math.Max(Start, other.Start)) < Math.Min(End, other.End)
+            && Modes.Keys.Intersect(other.Modes.Keys).Any();
     }
 }

@@ -10,7 +10,10 @@ public sealed class EventTests
         await using var rig = await MemoryRig.StartAsync();
         var (device, created) = (await rig.RegisterAsync("pv"), rig.Now);
         await rig.Api.ControlAsync($""" "device": "pv", "start": "{rig.In(100)}" """, 50, Limit);
-        async Task<(long, long)?> StatusAsync() => await device.ControlsAsync() is [var control] ? (control.Status(), control.Number("EventStatus/dateTime")) : null;
+        async Task<(long, long)?> StatusAsync() =>
+            await device.ControlsAsync() is [var control]
+                ? (control.Status(), control.Number("EventStatus/dateTime"))
+                : null;
 
         rig.Pass(99);
         Assert.Equal((0, created), await StatusAsync());
@@ -45,11 +48,20 @@ public sealed class EventTests
         await using var rig = await MemoryRig.StartAsync();
         var device = await rig.RegisterAsync("pv");
         await rig.Api.ControlAsync($""" "device": "pv", "start": "{rig.In(0)[..^1]}.9Z" """, 300, Limit);
-        await rig.Api.ControlAsync($""" "device": "pv", "start": "{rig.In(300)[..^1]}.9Z" """, 300, """ "maxLimWPct": 40""");
+        await rig.Api.ControlAsync(
+            $""" "device": "pv", "start": "{rig.In(300)[..^1]}.9Z" """,
+            300,
+            """ "maxLimWPct": 40"""
+        );
 
         var controls = await device.ControlsAsync();
 
-        Assert.Equal([(0, 300, 1), (300, 300, 0)], controls.Select(control => (control.Number("interval/start") - rig.Now, control.Number("interval/duration"), control.Status())));
+        Assert.Equal(
+            [(0, 300, 1), (300, 300, 0)],
+            controls.Select(control =>
+                (control.Number("interval/start") - rig.Now, control.Number("interval/duration"), control.Status())
+            )
+        );
         Assert.All(controls, control => Assert.Equal("false", control.Text("EventStatus/potentiallySuperseded")));
     }
 
@@ -71,7 +83,15 @@ public sealed class EventTests
 
         Assert.Equal(
             [(0, 3600, 6000, 1), (600, 300, 0, 0), (900, 2700, 6000, 0)],
-            before.Select(control => (control.Number("interval/start") - start, control.Number("interval/duration"), control.Number("DERControlBase/opModMaxLimW"), control.Status())));
+            before.Select(control =>
+                (
+                    control.Number("interval/start") - start,
+                    control.Number("interval/duration"),
+                    control.Number("DERControlBase/opModMaxLimW"),
+                    control.Status()
+                )
+            )
+        );
         Assert.Equal([4, 1, 0], during.Select(Xml.Status));
         Assert.Equal(3, before.Select(control => control.Text("creationTime")).Distinct().Count());
         Assert.Equal(("superseded", "started"), (overridden, await rig.Api.DeliveryAsync(id, "pv")));
@@ -92,7 +112,14 @@ public sealed class EventTests
 
         var controls = await device.ControlsAsync();
         var overridden = Assert.Single(controls, control => control.Text("description") == "long");
-        Assert.Equal((1, "true", rig.Now), (overridden.Status(), overridden.Text("EventStatus/potentiallySuperseded"), overridden.Number("EventStatus/potentiallySupersededTime")));
+        Assert.Equal(
+            (1, "true", rig.Now),
+            (
+                overridden.Status(),
+                overridden.Text("EventStatus/potentiallySuperseded"),
+                overridden.Number("EventStatus/potentiallySupersededTime")
+            )
+        );
     }
 
     [Fact]
@@ -108,7 +135,15 @@ public sealed class EventTests
         rig.Pass(300);
 
         Assert.Equal([1, 1], during.Select(Xml.Status));
-        Assert.All(during, control => Assert.Equal(("true", null), (control.Text("EventStatus/potentiallySuperseded"), control.Text("EventStatus/potentiallySupersededTime"))));
+        Assert.All(during, control =>
+            Assert.Equal(
+                ("true", null),
+                (
+                    control.Text("EventStatus/potentiallySuperseded"),
+                    control.Text("EventStatus/potentiallySupersededTime")
+                )
+            )
+        );
         Assert.Equal([1, 5], (await device.ControlsAsync()).Select(Xml.Status));
     }
 
@@ -118,15 +153,25 @@ public sealed class EventTests
         await using var rig = await MemoryRig.StartAsync();
         await rig.Api.GroupAsync("feeder", 7);
         var aggregator = await rig.RegisterAsync("agg", """ "role": "aggregator" """);
-        var (one, other) = (await rig.RegisterAsync("one", """ "groups": ["feeder"], "aggregator": "agg" """), await rig.RegisterAsync("other", """ "groups": ["feeder"], "aggregator": "agg" """));
+        var (one, other) = (
+            await rig.RegisterAsync("one", """ "groups": ["feeder"], "aggregator": "agg" """),
+            await rig.RegisterAsync("other", """ "groups": ["feeder"], "aggregator": "agg" """)
+        );
         await rig.Api.ControlAsync(""" "group": "feeder" """, 600, Limit);
-        var narrowed = await rig.Api.ControlAsync(""" "group": "feeder", "device": "one" """, 600, """ "maxLimWPct": 5""");
+        var narrowed = await rig.Api.ControlAsync(
+            """ "group": "feeder", "device": "one" """,
+            600,
+            """ "maxLimWPct": 5"""
+        );
 
         var ofOne = await aggregator.ControlsAsync(one.Lfdi);
 
         Assert.Equal([1, 4], ofOne.Select(Xml.Status));
         Assert.Equal([1], (await aggregator.ControlsAsync(other.Lfdi)).Select(Xml.Status));
-        Assert.Equal("one", (string?)Assert.Single(await rig.Api.ItemsAsync($"/controls/{narrowed}/deliveries"))["device"]);
+        Assert.Equal(
+            "one",
+            (string?)Assert.Single(await rig.Api.ItemsAsync($"/controls/{narrowed}/deliveries"))["device"]
+        );
         (await aggregator.RespondAsync(ofOne[0], 1, rig.Now, other.Lfdi)).ExpectError(400, 1, "subject");
     }
 
@@ -135,13 +180,30 @@ public sealed class EventTests
     {
         await using var rig = await MemoryRig.StartAsync();
         await rig.Api.GroupAsync("feeder", 7);
-        await rig.Api.CreateAsync("/curves", """{"id": "vw", "mode": "voltWatt", "points": [{"x": 106, "y": 100}, {"x": 110, "y": 20}]}""");
+        await rig.Api.CreateAsync(
+            "/curves",
+            """{"id": "vw", "mode": "voltWatt", "points": [{"x": 106, "y": 100}, {"x": 110, "y": 20}]}"""
+        );
         await rig.Api.ControlAsync(""" "group": "feeder" """, 600, """ "voltWatt": "vw" """);
 
-        foreach (var device in new[] { await rig.RegisterAsync("a", """ "groups": ["feeder"]"""), await rig.RegisterAsync("b", """ "groups": ["feeder"]""") })
+        foreach (
+            var device in new[]
+            {
+                await rig.RegisterAsync("a", """ "groups": ["feeder"]"""),
+                await rig.RegisterAsync("b", """ "groups": ["feeder"]"""),
+            }
+        )
         {
-            var (own, list) = ((await device.EndDeviceAsync()).Href(), await device.FollowAsync(await device.ProgramAsync("feeder"), "DERControlList"));
-            Assert.Equal(3, list.DescendantsAndSelf().Attributes("href").Count(href => href.Value.StartsWith(own, StringComparison.Ordinal)));
+            var (own, list) = (
+                (await device.EndDeviceAsync()).Href(),
+                await device.FollowAsync(await device.ProgramAsync("feeder"), "DERControlList")
+            );
+            Assert.Equal(
+                3,
+                list.DescendantsAndSelf()
+                    .Attributes("href")
+                    .Count(href => href.Value.StartsWith(own, StringComparison.Ordinal))
+            );
         }
     }
 
@@ -169,13 +231,24 @@ public sealed class EventTests
         await using var rig = await MemoryRig.StartAsync();
         await rig.Api.GroupAsync("substation", 8);
         await rig.Api.GroupAsync("feeder", 7, """ "parent": "substation" """);
-        await rig.Api.PutAsync("/groups/substation/default-control", """{"modes": {"maxLimWPct": 50, "connect": true}}""");
+        await rig.Api.PutAsync(
+            "/groups/substation/default-control",
+            """{"modes": {"maxLimWPct": 50, "connect": true}}"""
+        );
         var device = await rig.RegisterAsync("pv", """ "groups": ["feeder"]""");
-        Assert.Equal([false, false, true], (await device.ProgramsAsync()).Select(program => program.Find("DefaultDERControlLink") is not null));
+        Assert.Equal(
+            [false, false, true],
+            (await device.ProgramsAsync()).Select(program => program.Find("DefaultDERControlLink") is not null)
+        );
 
         await rig.Api.PutAsync("/devices/pv/default-control", """{"modes": {"connect": false}}""");
 
-        Assert.Equal("opModConnect=false opModMaxLimW=5000", (await device.FollowAsync(await device.ProgramAsync("pv"), "DefaultDERControl")).Find("DERControlBase")!.Flat());
+        Assert.Equal(
+            "opModConnect=false opModMaxLimW=5000",
+            (await device.FollowAsync(await device.ProgramAsync("pv"), "DefaultDERControl"))
+                .Find("DERControlBase")!
+                .Flat()
+        );
     }
 
     [Theory]

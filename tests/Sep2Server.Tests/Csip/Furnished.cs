@@ -6,7 +6,10 @@ internal static class Furnished
     public static async Task<Sep2Client> DeviceAsync(Rig rig, string profile = "csip")
     {
         await rig.Api.GroupAsync("feeder", 7);
-        await rig.Api.CreateAsync("/curves", """{"id": "vv", "mode": "voltVar", "points": [{"x": 92, "y": 44}, {"x": 108, "y": -44}]}""");
+        await rig.Api.CreateAsync(
+            "/curves",
+            """{"id": "vv", "mode": "voltVar", "points": [{"x": 92, "y": 44}, {"x": 108, "y": -44}]}"""
+        );
         await rig.Api.PutAsync("/groups/feeder/default-control", """{"modes": {"voltVar": "vv", "maxLimWPct": 70}}""");
         var device = await rig.RegisterAsync("pv", $""" "groups": ["feeder"], "profile": "{profile}" """);
         await rig.Api.ControlAsync(""" "group": "feeder" """, 3600, """ "fixedWPct": 60""");
@@ -15,21 +18,32 @@ internal static class Furnished
         (await device.RespondAsync((await device.ControlsAsync())[0], 1, rig.Now)).Expect(201);
         string[] reports =
         [
-            Documents.Capability(), Documents.Settings(rig.Now),
-            $"<DERStatus><readingTime>{rig.Now}</readingTime></DERStatus>", $"<DERAvailability><readingTime>{rig.Now}</readingTime></DERAvailability>",
+            Documents.Capability(),
+            Documents.Settings(rig.Now),
+            $"<DERStatus><readingTime>{rig.Now}</readingTime></DERStatus>",
+            $"<DERAvailability><readingTime>{rig.Now}</readingTime></DERAvailability>",
         ];
         foreach (var report in reports)
         {
             (await device.ReportAsync(report)).Expect(204);
         }
 
-        (await device.SendAsync("POST", (await device.EndDeviceAsync()).Link("LogEventList"), Documents.LogEvent(rig.Now, 2))).Expect(201);
-        await device.MirrorAsync($"""
+        (
+            await device.SendAsync(
+                "POST",
+                (await device.EndDeviceAsync()).Link("LogEventList"),
+                Documents.LogEvent(rig.Now, 2)
+            )
+        ).Expect(201);
+        await device.MirrorAsync(
+            $"""
             <MirrorMeterReading><mRID>0A</mRID>
-              <MirrorReadingSet><mRID>0B</mRID><timePeriod><duration>600</duration><start>{rig.Now - 600}</start></timePeriod><Reading><value>1</value></Reading><Reading><value>2</value></Reading></MirrorReadingSet>
+              <MirrorReadingSet><mRID>0B</mRID><timePeriod><duration>600</duration><start>{rig.Now
+                - 600}</start></timePeriod><Reading><value>1</value></Reading><Reading><value>2</value></Reading></MirrorReadingSet>
               <Reading><value>3</value></Reading>{Documents.Type()}
             </MirrorMeterReading>
-            """);
+            """
+        );
         return device;
     }
 
@@ -44,7 +58,9 @@ internal static class Furnished
             if (!answer.Text.Contains("Nothing has been put here yet", StringComparison.Ordinal))
             {
                 found[href] = answer.Expect(200).Xml;
-                foreach (var next in found[href].Descendants().Attributes("href").Select(link => link.Value).Where(seen.Add))
+                foreach (
+                    var next in found[href].Descendants().Attributes("href").Select(link => link.Value).Where(seen.Add)
+                )
                 {
                     open.Enqueue(next);
                 }

@@ -12,7 +12,13 @@ public sealed class MirrorTests
     [InlineData(29, Documents.Forward, "", "v", 1500.0)]
     [InlineData(33, Documents.Forward, "", "hz", 1500.0)]
     [InlineData(72, Documents.Forward, "", "wh&direction=import", 1500.0)]
-    public async Task Power_is_positive_towards_the_grid_and_the_usage_point_keeps_what_was_sent(int uom, int? flow, string fields, string quantity, double value)
+    public async Task Power_is_positive_towards_the_grid_and_the_usage_point_keeps_what_was_sent(
+        int uom,
+        int? flow,
+        string fields,
+        string quantity,
+        double value
+    )
     {
         await using var rig = await MemoryRig.StartAsync();
         var device = await rig.RegisterAsync("pv", fields);
@@ -22,7 +28,12 @@ public sealed class MirrorTests
 
         Assert.Equal([value], await rig.Api.ValuesAsync("pv", $"quantity={quantity}"));
         Assert.Equal(15, (await device.FollowAsync(await device.GetAsync(posted.Location), "Reading")).Number("value"));
-        Assert.Equal(flow is null && fields.Length == 0, (await rig.Api.GetAsync("/devices/pv"))["notes"]?.ToString().Contains("flowDirection", StringComparison.Ordinal) == true);
+        Assert.Equal(
+            flow is null && fields.Length == 0,
+            (await rig.Api.GetAsync("/devices/pv"))["notes"]
+                ?.ToString()
+                .Contains("flowDirection", StringComparison.Ordinal) == true
+        );
     }
 
     [Fact]
@@ -30,11 +41,14 @@ public sealed class MirrorTests
     {
         await using var rig = await MemoryRig.StartAsync();
         var device = await rig.RegisterAsync("pv");
-        string Power(string mrid, int value, string more = "") => Documents.Reading(mrid, rig.Now, value, Documents.Type(more: more));
+        string Power(string mrid, int value, string more = "") =>
+            Documents.Reading(mrid, rig.Now, value, Documents.Type(more: more));
         await device.MirrorAsync(Power("01", 1) + Power("02", 2, "<phase>128</phase>"), roleFlags: "0003");
         Assert.Equal([1], await rig.Api.ValuesAsync("pv"));
 
-        await device.MirrorAsync(Power("01", 3, "<dataQualifier>2</dataQualifier>") + Power("02", 4, "<dataQualifier>8</dataQualifier>"));
+        await device.MirrorAsync(
+            Power("01", 3, "<dataQualifier>2</dataQualifier>") + Power("02", 4, "<dataQualifier>8</dataQualifier>")
+        );
 
         Assert.Equal([3], await rig.Api.ValuesAsync("pv"));
         Assert.Equal([1], await rig.Api.ValuesAsync("pv", "quantity=w&point=site"));
@@ -49,7 +63,10 @@ public sealed class MirrorTests
         await using var rig = await MemoryRig.StartAsync();
         var device = await rig.RegisterAsync("pv");
 
-        await device.MirrorAsync(Documents.Reading("01", rig.Now, 300, Documents.Type(flow: Documents.Forward)) + Documents.Reading("02", rig.Now, 1000, Documents.Type()));
+        await device.MirrorAsync(
+            Documents.Reading("01", rig.Now, 300, Documents.Type(flow: Documents.Forward))
+                + Documents.Reading("02", rig.Now, 1000, Documents.Type())
+        );
 
         Assert.Equal([700], await rig.Api.ValuesAsync("pv"));
         Assert.Equal([-300], await rig.Api.ValuesAsync("pv", "quantity=w&direction=import"));
@@ -76,17 +93,22 @@ public sealed class MirrorTests
         await using var rig = await MemoryRig.StartAsync();
         var device = await rig.RegisterAsync("pv");
         var mirror = await device.MirrorAsync(Documents.Register("01", more: "<intervalLength>300</intervalLength>"));
-        string Set(int last) => $"""
-            <MirrorMeterReading><mRID>01</mRID><MirrorReadingSet><mRID>AB</mRID><timePeriod><duration>900</duration><start>{rig.Now - 900}</start></timePeriod>
-            <Reading><qualityFlags>0010</qualityFlags><value>{last}</value><localID>02</localID></Reading><Reading><value>1</value><localID>00</localID></Reading></MirrorReadingSet></MirrorMeterReading>
-            """;
+        string Set(int last) =>
+            $"""
+                <MirrorMeterReading><mRID>01</mRID><MirrorReadingSet><mRID>AB</mRID><timePeriod><duration>900</duration><start>{rig.Now
+                    - 900}</start></timePeriod>
+                <Reading><qualityFlags>0010</qualityFlags><value>{last}</value><localID>02</localID></Reading><Reading><value>1</value><localID>00</localID></Reading></MirrorReadingSet></MirrorMeterReading>
+                """;
 
         await device.SendAsync("POST", mirror, Set(2));
         var posted = await device.SendAsync("POST", mirror, Set(3));
 
         Assert.Equal(
             [(rig.In(-900), 1, "good", 300), (rig.In(-300), 3, "questionable", 300)],
-            (await rig.Api.ItemsAsync("/devices/pv/readings")).Select(item => ((string)item["time"]!, (int)item["value"]!, (string)item["quality"]!, (int)item["durationSeconds"]!)));
+            (await rig.Api.ItemsAsync("/devices/pv/readings")).Select(item =>
+                ((string)item["time"]!, (int)item["value"]!, (string)item["quality"]!, (int)item["durationSeconds"]!)
+            )
+        );
         var set = Assert.Single(await device.ItemsAsync(await device.GetAsync(posted.Location), "ReadingSetList"));
         Assert.Equal([1, 3], (await device.ItemsAsync(set, "ReadingList")).Select(reading => reading.Number("value")));
     }
@@ -98,7 +120,11 @@ public sealed class MirrorTests
         var device = await rig.RegisterAsync("pv");
         var mirror = await device.MirrorAsync(Documents.Register("01"));
         Task<XmlAnswer> PostAsync(string second) =>
-            device.SendAsync("POST", mirror, $"<MirrorMeterReadingList all='2' results='2'>{Documents.Reading("01", rig.Now, 1)}{second}</MirrorMeterReadingList>");
+            device.SendAsync(
+                "POST",
+                mirror,
+                $"<MirrorMeterReadingList all='2' results='2'>{Documents.Reading("01", rig.Now, 1)}{second}</MirrorMeterReadingList>"
+            );
 
         (await PostAsync(Documents.Reading("02", rig.Now, 2))).ExpectError(400, 1, "needs a ReadingType");
         (await PostAsync(Documents.Reading("01", rig.Now * 1000, 2))).ExpectError(400, 1, "no time");
@@ -116,9 +142,20 @@ public sealed class MirrorTests
 
         var again = await device.SendAsync("POST", "/sep2/mup", Documents.Mirror("ab12", device.Lfdi, "", "0003"));
 
-        Assert.Equal((204, mirror, "0003"), (again.Status, again.Location, (await device.GetAsync(mirror)).Text("roleFlags")));
-        (await other.SendAsync("POST", "/sep2/mup", Documents.Mirror("AB12", other.Lfdi, ""))).ExpectError(403, 1, "Another device");
-        (await other.SendAsync("POST", "/sep2/mup", Documents.Mirror("CD34", device.Lfdi, ""))).ExpectError(403, 1, "deviceLFDI");
+        Assert.Equal(
+            (204, mirror, "0003"),
+            (again.Status, again.Location, (await device.GetAsync(mirror)).Text("roleFlags"))
+        );
+        (await other.SendAsync("POST", "/sep2/mup", Documents.Mirror("AB12", other.Lfdi, ""))).ExpectError(
+            403,
+            1,
+            "Another device"
+        );
+        (await other.SendAsync("POST", "/sep2/mup", Documents.Mirror("CD34", device.Lfdi, ""))).ExpectError(
+            403,
+            1,
+            "deviceLFDI"
+        );
     }
 
     [Fact]
@@ -142,14 +179,31 @@ public sealed class MirrorTests
         await using var rig = await MemoryRig.StartAsync();
         var device = await rig.RegisterAsync("pv");
 
-        var created = await device.SendAsync("POST", "/sep2/mup", $"""
+        var created = await device.SendAsync(
+            "POST",
+            "/sep2/mup",
+            $"""
             <MirrorUsagePoint><description>Average W Reading - Phase A (Site)</description><mRID>150292036095</mRID><roleFlags>49</roleFlags><serviceCategoryKind>0</serviceCategoryKind><status>1</status>
-            <deviceLFDI>{device.Lfdi.ToString().ToLowerInvariant()}</deviceLFDI>{Documents.Reading("055731e34571f7501d0000000009182", rig.Now, 4, Documents.Type())}</MirrorUsagePoint>
-            """);
+            <deviceLFDI>{device.Lfdi.ToString().ToLowerInvariant()}</deviceLFDI>{Documents.Reading(
+                "055731e34571f7501d0000000009182",
+                rig.Now,
+                4,
+                Documents.Type()
+            )}</MirrorUsagePoint>
+            """
+        );
 
         var mirror = await device.GetAsync(created.Expect(201).Location);
-        var reading = Assert.Single(await device.ItemsAsync(Assert.Single(await device.ItemsAsync(await device.DcapAsync(), "UsagePointList")), "MeterReadingList"));
-        Assert.Equal(("150292036095", 32, device.Lfdi.ToString()), (mirror.Elements().First().Value, mirror.Text("description")!.Length, mirror.Text("deviceLFDI")));
+        var reading = Assert.Single(
+            await device.ItemsAsync(
+                Assert.Single(await device.ItemsAsync(await device.DcapAsync(), "UsagePointList")),
+                "MeterReadingList"
+            )
+        );
+        Assert.Equal(
+            ("150292036095", 32, device.Lfdi.ToString()),
+            (mirror.Elements().First().Value, mirror.Text("description")!.Length, mirror.Text("deviceLFDI"))
+        );
         Assert.Equal("0055731E34571F7501D0000000009182", reading.Text("mRID"));
         Assert.Equal(3, (await rig.Api.GetAsync("/devices/pv"))["notes"]!.AsArray().Count);
     }
@@ -161,7 +215,13 @@ public sealed class MirrorTests
         var device = await rig.RegisterAsync("pv");
         var mirror = await device.MirrorAsync("");
 
-        var answers = await Task.WhenAll(Enumerable.Range(0, 40).Select(n => device.SendAsync("POST", mirror, Documents.Reading($"{n % 8:X2}", rig.Now - n, n, Documents.Type()))));
+        var answers = await Task.WhenAll(
+            Enumerable
+                .Range(0, 40)
+                .Select(n =>
+                    device.SendAsync("POST", mirror, Documents.Reading($"{n % 8:X2}", rig.Now - n, n, Documents.Type()))
+                )
+        );
 
         Assert.All(answers, answer => answer.Expect(201));
         Assert.Equal(Enumerable.Range(0, 40).Reverse().Select(n => (double?)n), await rig.Api.ValuesAsync("pv"));

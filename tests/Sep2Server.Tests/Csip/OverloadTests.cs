@@ -16,11 +16,22 @@ public sealed class OverloadTests
     {
         await using var rig = await MemoryRig.StartAsync();
         var (noisy, quiet) = (await rig.RegisterAsync("noisy"), await rig.RegisterAsync("quiet"));
-        var (share, other) = (rig.Services.GetRequiredService<FairShare>(), new Caller(new(rig.NewClient().Lfdi, null), null));
-        var (loud, soft) = (await noisy.MirrorAsync(Documents.Register("01")), await quiet.MirrorAsync(Documents.Register("01")));
-        var turns = await Task.WhenAll(Enumerable.Range(0, FairShare.WritesAtOnce).Select(_ => share.WriteAsync(other).AsTask()));
+        var (share, other) = (
+            rig.Services.GetRequiredService<FairShare>(),
+            new Caller(new(rig.NewClient().Lfdi, null), null)
+        );
+        var (loud, soft) = (
+            await noisy.MirrorAsync(Documents.Register("01")),
+            await quiet.MirrorAsync(Documents.Register("01"))
+        );
+        var turns = await Task.WhenAll(
+            Enumerable.Range(0, FairShare.WritesAtOnce).Select(_ => share.WriteAsync(other).AsTask())
+        );
         var competitor = share.WriteAsync(other);
-        var flood = Enumerable.Range(1, FairShare.Share + 1).Select(n => noisy.SendAsync("POST", loud, Documents.Reading("01", rig.Now - n, n))).ToList();
+        var flood = Enumerable
+            .Range(1, FairShare.Share + 1)
+            .Select(n => noisy.SendAsync("POST", loud, Documents.Reading("01", rig.Now - n, n)))
+            .ToList();
         var post = quiet.SendAsync("POST", soft, Documents.Reading("01", rig.Now, 7));
 
         // A refusal is held back for a second.
@@ -31,7 +42,10 @@ public sealed class OverloadTests
             rig.Pass(1);
         }
 
-        await rig.Api.CreateAsync("/controls", """{"id": "c", "device": "quiet", "durationSeconds": 600, "modes": {"connect": false}}""");
+        await rig.Api.CreateAsync(
+            "/controls",
+            """{"id": "c", "device": "quiet", "durationSeconds": 600, "modes": {"connect": false}}"""
+        );
         (await rig.Api.SendAsync("POST", "/controls/c/cancel")).Expect(200);
         Array.ForEach(turns, turn => turn.Dispose());
         (await competitor).Dispose();
@@ -40,7 +54,10 @@ public sealed class OverloadTests
         refused.ExpectError(429, 2, "its share");
         Assert.InRange(refused.Message.Headers.RetryAfter!.Delta!.Value.TotalSeconds, 1, 30);
         (await post).Expect(201);
-        Assert.Equal(FairShare.Share, (await rig.Api.ItemsAsync("/devices/noisy/readings?quantity=w&limit=1000")).Count);
+        Assert.Equal(
+            FairShare.Share,
+            (await rig.Api.ItemsAsync("/devices/noisy/readings?quantity=w&limit=1000")).Count
+        );
     }
 
     [Fact]
@@ -49,18 +66,31 @@ public sealed class OverloadTests
         await using var rig = await SocketRig.StartAsync("--Limits:Handshakes=2", "--Limits:Connections=3");
         var address = rig.AddressOf("Devices:Listen");
         var (quiet, greedy) = (rig.Pki.Issue("device", "quiet"), rig.Pki.Issue("device", "greedy"));
-        await using SocketConnection old = await PollAsync(quiet), first = await PollAsync(greedy), second = await PollAsync(greedy);
-        using TcpClient one = new("127.0.0.1", address.Port), two = new("127.0.0.1", address.Port), three = new("127.0.0.1", address.Port);
-        await Task.WhenAny(new[] { one, two, three }.Select(silent => silent.GetStream().ReadAsync(new byte[1]).AsTask())).WaitAsync(Api.Patience);
+        await using SocketConnection old = await PollAsync(quiet),
+            first = await PollAsync(greedy),
+            second = await PollAsync(greedy);
+        using TcpClient one = new("127.0.0.1", address.Port),
+            two = new("127.0.0.1", address.Port),
+            three = new("127.0.0.1", address.Port);
+        await Task.WhenAny(
+                new[] { one, two, three }.Select(silent => silent.GetStream().ReadAsync(new byte[1]).AsTask())
+            )
+            .WaitAsync(Api.Patience);
 
         await rig.NewClient().DcapAsync();
 
         await first.ReceiveAll().WaitAsync(Api.Patience);
-        Assert.Equal((false, false), (old.Input.ReadAsync().AsTask().IsCompleted, second.Input.ReadAsync().AsTask().IsCompleted));
+        Assert.Equal(
+            (false, false),
+            (old.Input.ReadAsync().AsTask().IsCompleted, second.Input.ReadAsync().AsTask().IsCompleted)
+        );
 
         async Task<SocketConnection> PollAsync(Credential device)
         {
-            var connection = await SocketConnection.ConnectAsync(HostPort.Of(address), new TlsSettings(device, new PinnedValidator([rig.Pki.LoadServer().Certificate], rig.Clock), rig.Clock));
+            var connection = await SocketConnection.ConnectAsync(
+                HostPort.Of(address),
+                new TlsSettings(device, new PinnedValidator([rig.Pki.LoadServer().Certificate], rig.Clock), rig.Clock)
+            );
             await connection.Send("HEAD /dcap HTTP/1.1\r\nHost: a\r\n\r\n");
             connection.Input.AdvanceTo((await connection.Input.ReadAsync()).Buffer.End);
             return connection;

@@ -12,8 +12,16 @@ public sealed class RegistrationTests
         var stranger = rig.NewClient();
 
         Assert.Empty(await stranger.ItemsAsync(await stranger.DcapAsync(), "EndDeviceList"));
-        (await stranger.SendAsync("POST", "/sep2/edev", Documents.EndDevice(stranger.Lfdi))).ExpectError(403, 1, "no registrations in band");
-        (await stranger.SendAsync("POST", "/sep2/mup", Documents.Mirror("01", stranger.Lfdi, ""))).ExpectError(403, 1, "not registered");
+        (await stranger.SendAsync("POST", "/sep2/edev", Documents.EndDevice(stranger.Lfdi))).ExpectError(
+            403,
+            1,
+            "no registrations in band"
+        );
+        (await stranger.SendAsync("POST", "/sep2/mup", Documents.Mirror("01", stranger.Lfdi, ""))).ExpectError(
+            403,
+            1,
+            "not registered"
+        );
     }
 
     [Fact]
@@ -22,7 +30,10 @@ public sealed class RegistrationTests
         await using var rig = await SocketRig.StartAsync();
         var credential = rig.Pki.Issue("device", "pv");
 
-        await rig.Api.CreateAsync("/devices", new JsonObject { ["certificate"] = credential.ChainPem(), ["pin"] = "123455" }.ToJsonString());
+        await rig.Api.CreateAsync(
+            "/devices",
+            new JsonObject { ["certificate"] = credential.ChainPem(), ["pin"] = "123455" }.ToJsonString()
+        );
 
         var device = rig.ClientWith(credential);
         Assert.Equal(123455, (await device.FollowAsync(await device.EndDeviceAsync(), "Registration")).Number("pIN"));
@@ -32,13 +43,20 @@ public sealed class RegistrationTests
     public async Task An_SFDI_binds_once_and_a_second_certificate_that_shares_it_gets_nothing()
     {
         await using var rig = await MemoryRig.StartAsync();
-        var (first, second) = (rig.ClientWith(Lfdi.Parse("3E4F45AB31EDFE5B67E343E5E4562E31984E23E5")), rig.ClientWith(Lfdi.Parse("3E4F45AB30000000000000000000000000000000")));
+        var (first, second) = (
+            rig.ClientWith(Lfdi.Parse("3E4F45AB31EDFE5B67E343E5E4562E31984E23E5")),
+            rig.ClientWith(Lfdi.Parse("3E4F45AB30000000000000000000000000000000"))
+        );
         await rig.Api.CreateAsync("/devices", """{"id": "ess", "sfdi": 167261211391}""");
 
         await first.EndDeviceAsync();
 
         Assert.Empty(await second.ItemsAsync(await second.DcapAsync(), "EndDeviceList"));
-        Assert.Contains(first.Lfdi.ToString(), (string?)Assert.Single(await rig.Api.ItemsAsync("/audit?action=device.bound"))["detail"], StringComparison.Ordinal);
+        Assert.Contains(
+            first.Lfdi.ToString(),
+            (string?)Assert.Single(await rig.Api.ItemsAsync("/audit?action=device.bound"))["detail"],
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -57,10 +75,15 @@ public sealed class RegistrationTests
     [Fact]
     public async Task A_device_that_registers_in_band_has_assignments_at_once()
     {
-        await using var rig = await MemoryRig.StartAsync("--Devices:Registration=in-band", "--Devices:InBandGroups:0=new");
+        await using var rig = await MemoryRig.StartAsync(
+            "--Devices:Registration=in-band",
+            "--Devices:InBandGroups:0=new"
+        );
         await rig.Api.GroupAsync("new", 9);
         var device = rig.NewClient();
-        var inLowerCase = Documents.EndDevice(device.Lfdi).Replace($"{device.Lfdi}", $"{device.Lfdi}".ToLowerInvariant(), StringComparison.Ordinal);
+        var inLowerCase = Documents
+            .EndDevice(device.Lfdi)
+            .Replace($"{device.Lfdi}", $"{device.Lfdi}".ToLowerInvariant(), StringComparison.Ordinal);
 
         var created = (await device.SendAsync("POST", "/sep2/edev", inLowerCase)).Expect(201);
 
@@ -74,8 +97,20 @@ public sealed class RegistrationTests
         await using var rig = await MemoryRig.StartAsync("--Devices:Registration=in-band");
         var device = rig.NewClient();
 
-        (await device.SendAsync("POST", "/sep2/edev", "<EndDevice><sFDI>167261211392</sFDI><changedTime>0</changedTime></EndDevice>")).ExpectError(400, 1, "check digit");
-        (await device.SendAsync("POST", "/sep2/edev", "<EndDevice><sFDI>167261211391</sFDI><changedTime>0</changedTime></EndDevice>")).ExpectError(400, 1, "not 167261211391");
+        (
+            await device.SendAsync(
+                "POST",
+                "/sep2/edev",
+                "<EndDevice><sFDI>167261211392</sFDI><changedTime>0</changedTime></EndDevice>"
+            )
+        ).ExpectError(400, 1, "check digit");
+        (
+            await device.SendAsync(
+                "POST",
+                "/sep2/edev",
+                "<EndDevice><sFDI>167261211391</sFDI><changedTime>0</changedTime></EndDevice>"
+            )
+        ).ExpectError(400, 1, "not 167261211391");
 
         Assert.Empty(await rig.Api.ItemsAsync("/devices"));
     }
@@ -90,7 +125,10 @@ public sealed class RegistrationTests
         await rig.Api.PatchAsync("/devices/pv", """{"enabled": false}""");
 
         var after = await device.EndDeviceAsync();
-        Assert.Equal(("true", "false", null), (before.Text("enabled"), after.Text("enabled"), after.Find("FunctionSetAssignmentsListLink")));
+        Assert.Equal(
+            ("true", "false", null),
+            (before.Text("enabled"), after.Text("enabled"), after.Find("FunctionSetAssignmentsListLink"))
+        );
         (await device.SendAsync("GET", before.Link("FunctionSetAssignmentsList"))).Expect(403);
         (await device.SendAsync("DELETE", before.Href())).Expect(403);
         (await device.SendAsync("POST", "/sep2/edev", Documents.EndDevice(device.Lfdi))).Expect(409);
@@ -121,6 +159,9 @@ public sealed class RegistrationTests
         Assert.True(await OnlineAsync());
 
         rig.Pass(1);
-        Assert.Equal((false, seen), (await OnlineAsync(), (string?)(await rig.Api.GetAsync("/devices/pv"))["lastSeen"]));
+        Assert.Equal(
+            (false, seen),
+            (await OnlineAsync(), (string?)(await rig.Api.GetAsync("/devices/pv"))["lastSeen"])
+        );
     }
 }

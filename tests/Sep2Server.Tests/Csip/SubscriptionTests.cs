@@ -20,7 +20,10 @@ public sealed class SubscriptionTests
         Assert.Equal((list, "0"), (notification.Text("subscribedResource"), notification.Text("status")));
         Assert.Matches($"^https://.+{subscription}$", notification.Text("subscriptionURI"));
         Assert.Equal((await aggregator.GetAsync(list)).Flat(), notification.Find("Resource")!.Flat());
-        Assert.Equal(subscription, Assert.Single(await aggregator.ItemsAsync(await aggregator.EndDeviceAsync(), "SubscriptionList")).Href());
+        Assert.Equal(
+            subscription,
+            Assert.Single(await aggregator.ItemsAsync(await aggregator.EndDeviceAsync(), "SubscriptionList")).Href()
+        );
     }
 
     [Fact]
@@ -45,7 +48,9 @@ public sealed class SubscriptionTests
     [Theory]
     [InlineData("500 Internal Server Error")]
     [InlineData("307 Temporary Redirect\r\nLocation: /elsewhere")]
-    public async Task A_notification_that_is_not_taken_is_sent_again_to_the_same_place_also_after_a_restart(string refusal)
+    public async Task A_notification_that_is_not_taken_is_sent_again_to_the_same_place_also_after_a_restart(
+        string refusal
+    )
     {
         await using var rig = await MemoryRig.StartAsync(Receiver.Allowed);
         using var receiver = new Receiver(rig) { Answer = () => Task.FromResult(refusal) };
@@ -70,7 +75,8 @@ public sealed class SubscriptionTests
         await using var rig = await MemoryRig.StartAsync(Receiver.Allowed);
         using var receiver = new Receiver(rig) { Answer = () => Task.FromResult("500 Internal Server Error") };
         await rig.Api.GroupAsync("g", 1);
-        Task LimitAsync(int pct) => rig.Api.PutAsync("/groups/g/default-control", $$"""{"modes": {"maxLimWPct": {{pct}} } }""");
+        Task LimitAsync(int pct) =>
+            rig.Api.PutAsync("/groups/g/default-control", $$"""{"modes": {"maxLimWPct": {{pct}} } }""");
         await LimitAsync(50);
         var device = await rig.RegisterAsync("pv", """ "groups": ["g"]""");
         (await receiver.SubscribeAsync(device, (await device.ProgramAsync("g")).Link("DefaultDERControl"))).Expect(201);
@@ -95,12 +101,18 @@ public sealed class SubscriptionTests
         foreach (var (index, receiver) in Enumerable.Repeat(dead, 20).Append(alive).Index())
         {
             var device = await rig.RegisterAsync($"pv{index}", """ "groups": ["g"]""");
-            (await receiver.SubscribeAsync(device, (await device.ProgramAsync("g")).Link("DERControlList"))).Expect(201);
+            (await receiver.SubscribeAsync(device, (await device.ProgramAsync("g")).Link("DERControlList"))).Expect(
+                201
+            );
         }
 
         for (var count = 1; count <= 2; count++)
         {
-            await rig.Api.ControlAsync($""" "group": "g", "start": "{rig.In(count * 60)}" """, 60, """ "connect": false""");
+            await rig.Api.ControlAsync(
+                $""" "group": "g", "start": "{rig.In(count * 60)}" """,
+                60,
+                """ "connect": false"""
+            );
             await dead.NextAsync();
             Assert.Equal($"{count}", (await alive.NextAsync()).Find("Resource")!.Attr("all"));
         }
@@ -113,8 +125,13 @@ public sealed class SubscriptionTests
         using var receiver = new Receiver(rig);
         var device = await rig.RegisterAsync("pv");
         var mirror = await device.MirrorAsync(Documents.Register("01"));
-        var reading = (await device.GetAsync((await device.SendAsync("POST", mirror, Documents.Reading("01", rig.Now - 9, 150))).Location)).Link("Reading");
-        const string Condition = "<Condition><attributeIdentifier>0</attributeIdentifier><lowerThreshold>100</lowerThreshold><upperThreshold>200</upperThreshold></Condition>";
+        var reading = (
+            await device.GetAsync(
+                (await device.SendAsync("POST", mirror, Documents.Reading("01", rig.Now - 9, 150))).Location
+            )
+        ).Link("Reading");
+        const string Condition =
+            "<Condition><attributeIdentifier>0</attributeIdentifier><lowerThreshold>100</lowerThreshold><upperThreshold>200</upperThreshold></Condition>";
         (await receiver.SubscribeAsync(device, reading, condition: Condition)).Expect(201);
 
         foreach (var (second, value) in new[] { 100, 200, 201 }.Index())
@@ -151,7 +168,9 @@ public sealed class SubscriptionTests
         using var events = await rig.Api.ListenAsync();
         var first = await rig.RegisterAsync("first", """ "role": "aggregator" """);
         var second = await rig.RegisterAsync("second", """ "role": "aggregator" """);
-        var href = (await first.EndDeviceAsync((await rig.RegisterAsync("pv", """ "aggregator": "first" """)).Lfdi)).Href();
+        var href = (
+            await first.EndDeviceAsync((await rig.RegisterAsync("pv", """ "aggregator": "first" """)).Lfdi)
+        ).Href();
         (await receiver.SubscribeAsync(second, href)).Expect(403);
         (await receiver.SubscribeAsync(first, href)).Expect(201);
 
@@ -189,7 +208,13 @@ public sealed class SubscriptionTests
         await using var rig = await MemoryRig.StartAsync(Receiver.Allowed);
         var device = await rig.RegisterAsync("pv");
 
-        (await device.SendAsync("POST", (await device.EndDeviceAsync()).Link("SubscriptionList"), Documents.Subscription(resource, destination))).ExpectError(400, 1, cause);
+        (
+            await device.SendAsync(
+                "POST",
+                (await device.EndDeviceAsync()).Link("SubscriptionList"),
+                Documents.Subscription(resource, destination)
+            )
+        ).ExpectError(400, 1, cause);
 
         Assert.Empty(await rig.Api.ItemsAsync("/subscriptions"));
     }
@@ -201,5 +226,9 @@ public sealed class SubscriptionTests
     }
 
     private static Task<string> LimitAsync(Rig rig, string device, int minute) =>
-        rig.Api.ControlAsync($""" "device": "{device}", "start": "{rig.In(600 + (minute * 60))}" """, 60, """ "maxLimWPct": 50""");
+        rig.Api.ControlAsync(
+            $""" "device": "{device}", "start": "{rig.In(600 + (minute * 60))}" """,
+            60,
+            """ "maxLimWPct": 50"""
+        );
 }

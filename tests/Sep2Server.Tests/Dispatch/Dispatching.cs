@@ -6,10 +6,20 @@ namespace Sep2Server.Tests.Dispatch;
 /// <summary>Steps that the tests of dispatch, links and stations share. Their group is <c>vpp</c>.</summary>
 internal static class Dispatching
 {
-    public static Task<Sep2Client> MemberAsync(this Rig rig, string id, long maxW, long maxChargeW = 0, string more = "") => rig.RegisterAsync(
-        id, $$""" "groups": ["vpp"], "ratings": {"maxW": {{maxW}}, "maxChargeW": {{maxChargeW}}}{{(more.Length > 0 ? ", " : "")}}{{more}}""");
+    public static Task<Sep2Client> MemberAsync(
+        this Rig rig,
+        string id,
+        long maxW,
+        long maxChargeW = 0,
+        string more = ""
+    ) =>
+        rig.RegisterAsync(
+            id,
+            $$""" "groups": ["vpp"], "ratings": {"maxW": {{maxW}}, "maxChargeW": {{maxChargeW}}}{{(more.Length > 0 ? ", " : "")}}{{more}}"""
+        );
 
-    public static Task<JsonNode> ScheduleAsync(this Rig rig, string fields) => rig.Api.CreateAsync("/schedules", $$"""{"group": "vpp", {{fields}}}""");
+    public static Task<JsonNode> ScheduleAsync(this Rig rig, string fields) =>
+        rig.Api.CreateAsync("/schedules", $$"""{"group": "vpp", {{fields}}}""");
 
     /// <summary>Lets time pass, and waits for the dispatcher to have seen it.</summary>
     public static Task ReviseAsync(this Rig rig, double seconds = 0)
@@ -19,18 +29,34 @@ internal static class Dispatching
     }
 
     /// <summary>The value of a mode on the device's timeline, so many seconds from now.</summary>
-    public static async Task<decimal?> ModeAsync(this Rig rig, string device, double seconds = 0, string mode = "targetW") =>
-        (decimal?)(await rig.Api.ItemsAsync($"/devices/{device}/timeline?from={rig.In(seconds)}&to={rig.In(seconds + 1)}")).SingleOrDefault()?["modes"]![mode];
+    public static async Task<decimal?> ModeAsync(
+        this Rig rig,
+        string device,
+        double seconds = 0,
+        string mode = "targetW"
+    ) =>
+        (decimal?)
+            (await rig.Api.ItemsAsync($"/devices/{device}/timeline?from={rig.In(seconds)}&to={rig.In(seconds + 1)}"))
+                .SingleOrDefault()
+                ?["modes"]![mode];
 
     /// <summary>Posts a reading of real power on a new meter, and gives a way to post further ones.</summary>
-    public static async Task<Func<long, double, Task>> MeterAsync(this Rig rig, Sep2Client client, int flow = Documents.Reverse, string roleFlags = "0049")
+    public static async Task<Func<long, double, Task>> MeterAsync(
+        this Rig rig,
+        Sep2Client client,
+        int flow = Documents.Reverse,
+        string roleFlags = "0049"
+    )
     {
         var mrid = $"{Guid.NewGuid():N}";
         return rig.Poster(client, await client.MirrorAsync(Documents.Register(mrid, flow: flow), roleFlags), mrid);
     }
 
     public static Func<long, double, Task> Poster(this Rig rig, Sep2Client client, string mirror, string register) =>
-        async (watts, seconds) => (await client.SendAsync("POST", mirror, Documents.Reading(register, rig.Now + (long)seconds, watts))).Expect(201);
+        async (watts, seconds) =>
+            (
+                await client.SendAsync("POST", mirror, Documents.Reading(register, rig.Now + (long)seconds, watts))
+            ).Expect(201);
 
     public static async Task<string[]> CsvAsync(this Rig rig, string path)
     {

@@ -13,9 +13,24 @@ public sealed class EvidenceTests
 
         (string Method, string Path, string Body, string Field)[] refused =
         [
-            ("POST", "/controls", """{"device": "pump", "durationSeconds": 60, "modes": {"loadLimW": -1}}""", "modes.loadLimW"),
-            ("POST", "/controls", """{"device": "pump", "durationSeconds": 60, "modes": {"impLimW": 4199}}""", "modes.impLimW"),
-            ("POST", "/controls", """{"group": "vpp", "durationSeconds": 60, "modes": {"maxLimPctWAbsorb": 41}}""", "modes.maxLimPctWAbsorb"),
+            (
+                "POST",
+                "/controls",
+                """{"device": "pump", "durationSeconds": 60, "modes": {"loadLimW": -1}}""",
+                "modes.loadLimW"
+            ),
+            (
+                "POST",
+                "/controls",
+                """{"device": "pump", "durationSeconds": 60, "modes": {"impLimW": 4199}}""",
+                "modes.impLimW"
+            ),
+            (
+                "POST",
+                "/controls",
+                """{"group": "vpp", "durationSeconds": 60, "modes": {"maxLimPctWAbsorb": 41}}""",
+                "modes.maxLimPctWAbsorb"
+            ),
             ("PUT", "/groups/vpp/default-control", """{"modes": {"loadLimW": 0}}""", "modes.loadLimW"),
             ("PUT", "/devices/pump/default-control", """{"modes": {"loadLimW": 0}}""", "lawfulMinimumW"),
             ("PATCH", "/devices/pump", """{"groups": ["strict"]}""", "lawfulMinimumW"),
@@ -35,18 +50,31 @@ public sealed class EvidenceTests
         await rig.Api.GroupAsync("vpp", 5);
         var pump = await rig.MemberAsync("pump", 0, 10_000, """ "lawfulMinimumW": 4200""");
         var meter = await rig.MeterAsync(pump, Documents.Forward);
-        await rig.Api.ControlAsync(""" "id": "dim", "device": "pump", "description": "=feeder 7, \"hot\"" """, 60, """ "loadLimW": 4200""");
+        await rig.Api.ControlAsync(
+            """ "id": "dim", "device": "pump", "description": "=feeder 7, \"hot\"" """,
+            60,
+            """ "loadLimW": 4200"""
+        );
         var control = (await pump.ControlsAsync()).Single();
         rig.Pass(70);
-        await Task.WhenAll(pump.RespondAsync(control, 1, rig.Now - 69), pump.RespondAsync(control, 2, rig.Now - 68), pump.RespondAsync(control, 3, rig.Now - 10));
+        await Task.WhenAll(
+            pump.RespondAsync(control, 1, rig.Now - 69),
+            pump.RespondAsync(control, 2, rig.Now - 68),
+            pump.RespondAsync(control, 3, rig.Now - 10)
+        );
         await Task.WhenAll(meter(9000, -80), meter(4200, -60), meter(4000, -30), meter(9000, 0));
 
         Assert.Equal(
             """"pump,,dim,,admin,"'=feeder 7, ""hot""",T00:00Z,loadLimW=4200,4200,T00:00Z,T01:00Z,,completed,T00:01Z,T00:02Z,T01:00Z,der,2,-4200,-4100,-4000"""",
-            (await rig.CsvAsync("/evidence?device=pump"))[1].Replace("2030-01-15T12:", "T", StringComparison.Ordinal));
+            (await rig.CsvAsync("/evidence?device=pump"))[1].Replace("2030-01-15T12:", "T", StringComparison.Ordinal)
+        );
         Assert.Single(await rig.CsvAsync($"/evidence?from={rig.In(0)}"));
         (await rig.Api.SendAsync("GET", "/evidence?device=pmup")).ExpectProblem(400, "device");
         (await rig.Api.SendAsync("DELETE", "/devices/pump")).Expect(204);
-        Assert.EndsWith("-4200,-4100,-4000", (await rig.CsvAsync("/evidence?device=pump"))[1], StringComparison.Ordinal);
+        Assert.EndsWith(
+            "-4200,-4100,-4000",
+            (await rig.CsvAsync("/evidence?device=pump"))[1],
+            StringComparison.Ordinal
+        );
     }
 }

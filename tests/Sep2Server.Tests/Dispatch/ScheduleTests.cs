@@ -20,9 +20,23 @@ public sealed class ScheduleTests : IAsyncLifetime
 
         var schedule = await _rig.ScheduleAsync(""" "intervalSeconds": 900, "valuesW": [120000, 250000, -30000]""");
 
-        Assert.Equal((30_000, 50_000, -20_000, null), (await _rig.ModeAsync("ess"), await _rig.ModeAsync("ess", 900), await _rig.ModeAsync("ess", 1800), await _rig.ModeAsync("ess", 2700)));
-        Assert.Equal((90_000, 150_000, 0), (await _rig.ModeAsync("chp"), await _rig.ModeAsync("chp", 900), await _rig.ModeAsync("chp", 1800)));
-        Assert.Equal([0, 50_000, -10_000], schedule["intervals"]!.AsArray().Select(interval => (int)interval!["shortfallW"]!));
+        Assert.Equal(
+            (30_000, 50_000, -20_000, null),
+            (
+                await _rig.ModeAsync("ess"),
+                await _rig.ModeAsync("ess", 900),
+                await _rig.ModeAsync("ess", 1800),
+                await _rig.ModeAsync("ess", 2700)
+            )
+        );
+        Assert.Equal(
+            (90_000, 150_000, 0),
+            (await _rig.ModeAsync("chp"), await _rig.ModeAsync("chp", 900), await _rig.ModeAsync("chp", 1800))
+        );
+        Assert.Equal(
+            [0, 50_000, -10_000],
+            schedule["intervals"]!.AsArray().Select(interval => (int)interval!["shortfallW"]!)
+        );
     }
 
     [Fact]
@@ -30,7 +44,10 @@ public sealed class ScheduleTests : IAsyncLifetime
     {
         var random = new Random(14);
         await _rig.Api.GroupAsync("grid", 200);
-        var members = Enumerable.Range(0, 5).Select(index => (Id: $"m{index}", MaxW: random.Next(1, 90) * 1000, ChargeW: random.Next(40) * 1000)).ToList();
+        var members = Enumerable
+            .Range(0, 5)
+            .Select(index => (Id: $"m{index}", MaxW: random.Next(1, 90) * 1000, ChargeW: random.Next(40) * 1000))
+            .ToList();
         foreach (var (id, maxW, chargeW) in members)
         {
             await _rig.MemberAsync(id, maxW, chargeW);
@@ -44,13 +61,25 @@ public sealed class ScheduleTests : IAsyncLifetime
             var values = Enumerable.Range(0, count).Select(_ => (decimal?)random.Next(-120_000, 250_000)).ToList();
             if (round % 3 == 0)
             {
-                await _rig.ScheduleAsync($""" "start": "{_rig.In(first * 60)}", "intervalSeconds": 60, "valuesW": [{string.Join(", ", values)}]""");
+                await _rig.ScheduleAsync(
+                    $""" "start": "{_rig.In(first * 60)}", "intervalSeconds": 60, "valuesW": [{string.Join(", ", values)}]"""
+                );
                 values.CopyTo(targets, first);
             }
             else
             {
-                string[] limits = [$"\"maxLimWPct\": {random.Next(101)}", $"\"expLimW\": {random.Next(50_000)}", $"\"loadLimW\": {random.Next(20_000)}", "\"connect\": false"];
-                await _rig.Api.ControlAsync($""" "group": "grid", "device": "m{random.Next(5)}", "start": "{_rig.In(first * 60)}" """, count * 60, limits[random.Next(4)]);
+                string[] limits =
+                [
+                    $"\"maxLimWPct\": {random.Next(101)}",
+                    $"\"expLimW\": {random.Next(50_000)}",
+                    $"\"loadLimW\": {random.Next(20_000)}",
+                    "\"connect\": false",
+                ];
+                await _rig.Api.ControlAsync(
+                    $""" "group": "grid", "device": "m{random.Next(5)}", "start": "{_rig.In(first * 60)}" """,
+                    count * 60,
+                    limits[random.Next(4)]
+                );
             }
 
             await _rig.ReviseAsync();
@@ -59,9 +88,18 @@ public sealed class ScheduleTests : IAsyncLifetime
                 var (sum, up, down) = (0m, 0m, 0m);
                 foreach (var (id, maxW, chargeW) in members)
                 {
-                    var modes = (await _rig.Api.ItemsAsync($"/devices/{id}/timeline?from={_rig.In(minute * 60)}&to={_rig.In((minute + 1) * 60)}")).Single()["modes"]!;
+                    var modes = (
+                        await _rig.Api.ItemsAsync(
+                            $"/devices/{id}/timeline?from={_rig.In(minute * 60)}&to={_rig.In((minute + 1) * 60)}"
+                        )
+                    ).Single()["modes"]!;
                     var on = (bool?)modes["connect"] == false ? 0 : 1;
-                    var most = on * Math.Min(maxW * ((decimal?)modes["maxLimWPct"] ?? 100) / 100, (decimal?)modes["expLimW"] ?? maxW);
+                    var most =
+                        on
+                        * Math.Min(
+                            maxW * ((decimal?)modes["maxLimWPct"] ?? 100) / 100,
+                            (decimal?)modes["expLimW"] ?? maxW
+                        );
                     var least = -on * Math.Min(chargeW, (decimal?)modes["loadLimW"] ?? chargeW);
                     Assert.InRange((decimal)modes["targetW"]!, least, most);
                     (sum, up, down) = (sum + (decimal)modes["targetW"]!, up + most, down + least);
@@ -82,7 +120,15 @@ public sealed class ScheduleTests : IAsyncLifetime
         await _rig.Api.ControlAsync(""" "device": "c" """, 60, """ "targetW": 200""");
         await _rig.ReviseAsync();
 
-        Assert.Equal((1000, 300, 200, 1000), (await _rig.ModeAsync("a"), await _rig.ModeAsync("b"), await _rig.ModeAsync("c"), await _rig.ModeAsync("c", 60)));
+        Assert.Equal(
+            (1000, 300, 200, 1000),
+            (
+                await _rig.ModeAsync("a"),
+                await _rig.ModeAsync("b"),
+                await _rig.ModeAsync("c"),
+                await _rig.ModeAsync("c", 60)
+            )
+        );
     }
 
     [Fact]
@@ -95,7 +141,14 @@ public sealed class ScheduleTests : IAsyncLifetime
 
         await _rig.ScheduleAsync(""" "valuesW": [30000]""");
 
-        Assert.Equal((33.33m, 33.33m, 10_002), (await _rig.ModeAsync("fixed", 0, "fixedWPct"), await _rig.ModeAsync("pv", 0, "maxLimWPct"), await _rig.ModeAsync("watts")));
+        Assert.Equal(
+            (33.33m, 33.33m, 10_002),
+            (
+                await _rig.ModeAsync("fixed", 0, "fixedWPct"),
+                await _rig.ModeAsync("pv", 0, "maxLimWPct"),
+                await _rig.ModeAsync("watts")
+            )
+        );
 
         await _rig.Api.ControlAsync(""" "group": "vpp" """, 600, """ "maxLimWPct": 80""");
         await _rig.ReviseAsync();
@@ -107,8 +160,13 @@ public sealed class ScheduleTests : IAsyncLifetime
     {
         await _rig.MemberAsync("a", 1000);
         await _rig.ScheduleAsync(""" "valuesW": [100]""");
-        await _rig.ScheduleAsync($""" "id": "later", "start": "{_rig.In(60)}", "intervalSeconds": 60, "valuesW": [200]""");
-        Assert.Equal((100, 200, 100), (await _rig.ModeAsync("a"), await _rig.ModeAsync("a", 60), await _rig.ModeAsync("a", 120)));
+        await _rig.ScheduleAsync(
+            $""" "id": "later", "start": "{_rig.In(60)}", "intervalSeconds": 60, "valuesW": [200]"""
+        );
+        Assert.Equal(
+            (100, 200, 100),
+            (await _rig.ModeAsync("a"), await _rig.ModeAsync("a", 60), await _rig.ModeAsync("a", 120))
+        );
 
         (await _rig.Api.SendAsync("POST", "/schedules/later/cancel")).Expect(200);
         var controls = (await _rig.Api.ItemsAsync("/controls")).Count;
@@ -123,17 +181,29 @@ public sealed class ScheduleTests : IAsyncLifetime
     [Fact]
     public async Task A_silent_member_is_taken_over_only_after_its_fallback_and_returns_slowly()
     {
-        var (steady, silent) = (await _rig.MemberAsync("steady", 1000), await _rig.MemberAsync("silent", 1000, more: """ "pollRate": 10, "fallbackSeconds": 120"""));
+        var (steady, silent) = (
+            await _rig.MemberAsync("steady", 1000),
+            await _rig.MemberAsync("silent", 1000, more: """ "pollRate": 10, "fallbackSeconds": 120""")
+        );
         await _rig.ScheduleAsync(""" "id": "s", "intervalSeconds": 600, "valuesW": [800, 600]""");
         await Task.WhenAll(steady.DcapAsync(), silent.DcapAsync());
         await _rig.ReviseAsync();
 
         await _rig.ReviseAsync(31);
         await _rig.ReviseAsync(10);
-        Assert.Equal((400, 400), (await _rig.ModeAsync("steady"), (int)(await _rig.Api.GetAsync("/schedules/s"))["intervals"]![0]!["offlineW"]!));
+        Assert.Equal(
+            (400, 400),
+            (
+                await _rig.ModeAsync("steady"),
+                (int)(await _rig.Api.GetAsync("/schedules/s"))["intervals"]![0]!["offlineW"]!
+            )
+        );
 
         await _rig.ReviseAsync(80);
-        Assert.Equal((800, 0, 300), (await _rig.ModeAsync("steady"), await _rig.ModeAsync("silent"), await _rig.ModeAsync("silent", 600)));
+        Assert.Equal(
+            (800, 0, 300),
+            (await _rig.ModeAsync("steady"), await _rig.ModeAsync("silent"), await _rig.ModeAsync("silent", 600))
+        );
 
         await silent.DcapAsync();
         await _rig.ReviseAsync();
@@ -169,15 +239,34 @@ public sealed class ScheduleTests : IAsyncLifetime
     [Theory]
     [InlineData("2030-03-30T00:00:00+01:00", 23, "0 1 3 4")]
     [InlineData("2030-10-26T00:00:00+02:00", 25, "0 1 2 2")]
-    public async Task A_daily_schedule_follows_the_wall_clock_on_short_and_long_days(string dayBefore, int hours, string firstFour)
+    public async Task A_daily_schedule_follows_the_wall_clock_on_short_and_long_days(
+        string dayBefore,
+        int hours,
+        string firstFour
+    )
     {
         await _rig.MemberAsync("a", 1000);
-        await _rig.ScheduleAsync($$""" "start": "{{dayBefore}}", "intervalSeconds": 3600, "valuesW": [{{string.Join(", ", Enumerable.Range(0, 24))}}], "daily": {"timeZone": "Europe/Berlin"}""");
+        await _rig.ScheduleAsync(
+            $$""" "start": "{{dayBefore}}", "intervalSeconds": 3600, "valuesW": [{{string.Join(", ", Enumerable.Range(0, 24))}}], "daily": {"timeZone": "Europe/Berlin"}"""
+        );
         _rig.Clock.SetUtcNow(Sep2.Fleet.Times.ParseRfc3339(dayBefore).AddDays(1));
         await _rig.ReviseAsync();
 
-        Assert.Equal(firstFour, string.Join(' ', await Task.WhenAll(Enumerable.Range(0, 4).Select(hour => _rig.ModeAsync("a", hour * 3600)))));
-        Assert.Equal((23, 0, 1), (await _rig.ModeAsync("a", (hours * 3600) - 1), await _rig.ModeAsync("a", hours * 3600), await _rig.ModeAsync("a", (hours + 1) * 3600)));
+        Assert.Equal(
+            firstFour,
+            string.Join(
+                ' ',
+                await Task.WhenAll(Enumerable.Range(0, 4).Select(hour => _rig.ModeAsync("a", hour * 3600)))
+            )
+        );
+        Assert.Equal(
+            (23, 0, 1),
+            (
+                await _rig.ModeAsync("a", (hours * 3600) - 1),
+                await _rig.ModeAsync("a", hours * 3600),
+                await _rig.ModeAsync("a", (hours + 1) * 3600)
+            )
+        );
     }
 
     [Theory]
@@ -194,7 +283,10 @@ public sealed class ScheduleTests : IAsyncLifetime
     [InlineData(""" "intervalSeconds": 50000, "valuesW": [1, 2], "daily": {"timeZone": "UTC"}""", "valuesW")]
     public async Task A_bad_schedule_names_its_field_and_changes_nothing(string fields, string field)
     {
-        (await _rig.Api.SendAsync("POST", "/schedules", $$"""{"group": "vpp", {{fields}}}""")).ExpectProblem(400, field);
+        (await _rig.Api.SendAsync("POST", "/schedules", $$"""{"group": "vpp", {{fields}}}""")).ExpectProblem(
+            400,
+            field
+        );
 
         Assert.Empty(await _rig.Api.ItemsAsync("/schedules"));
     }
@@ -206,14 +298,25 @@ public sealed class ScheduleTests : IAsyncLifetime
         await _rig.ScheduleAsync(""" "id": "s", "valuesW": [1]""");
 
         (await _rig.Api.SendAsync("POST", "/schedules", """{"group": "vpp", "id": "s", "valuesW": [1]}""")).Expect(200);
-        (await _rig.Api.SendAsync("POST", "/schedules", """{"group": "vpp", "id": "s", "valuesW": [2]}""")).ExpectProblem(409, "id");
-        (await _rig.Api.SendAsync("POST", $"/controls/{Assert.Single(await _rig.Api.ItemsAsync("/controls"))["id"]}/cancel")).ExpectProblem(409, null);
+        (
+            await _rig.Api.SendAsync("POST", "/schedules", """{"group": "vpp", "id": "s", "valuesW": [2]}""")
+        ).ExpectProblem(409, "id");
+        (
+            await _rig.Api.SendAsync(
+                "POST",
+                $"/controls/{Assert.Single(await _rig.Api.ItemsAsync("/controls"))["id"]}/cancel"
+            )
+        ).ExpectProblem(409, null);
     }
 
     private async Task OrderLessWhileOneIsSilentAsync(int? fallbackSeconds)
     {
         var steady = await _rig.MemberAsync("steady", 1000);
-        var silent = await _rig.MemberAsync("silent", 1000, more: """ "pollRate": 10""" + (fallbackSeconds is null ? "" : $""", "fallbackSeconds": {fallbackSeconds}"""));
+        var silent = await _rig.MemberAsync(
+            "silent",
+            1000,
+            more: """ "pollRate": 10""" + (fallbackSeconds is null ? "" : $""", "fallbackSeconds": {fallbackSeconds}""")
+        );
         await _rig.ScheduleAsync(""" "valuesW": [800]""");
         await Task.WhenAll(steady.DcapAsync(), silent.DcapAsync());
         await _rig.ReviseAsync();

@@ -7,7 +7,10 @@ public sealed class TotalTests
     {
         await using var rig = await MemoryRig.StartAsync();
         await rig.Api.GroupAsync("vpp", 5);
-        var (a, b) = (await rig.MeterAsync(await rig.MemberAsync("a", 1000)), await rig.MeterAsync(await rig.MemberAsync("b", 3000)));
+        var (a, b) = (
+            await rig.MeterAsync(await rig.MemberAsync("a", 1000)),
+            await rig.MeterAsync(await rig.MemberAsync("b", 3000))
+        );
         Assert.Equal(" bad 0", await PowerAsync(rig));
 
         await a(700, 0);
@@ -19,7 +22,10 @@ public sealed class TotalTests
         Assert.Equal("600 questionable 75", await PowerAsync(rig));
 
         var history = await rig.Api.ItemsAsync($"/groups/vpp/history?from={rig.In(-1500)}&intervalSeconds=500");
-        Assert.Equal([" bad 0", "500 good 100", "500 good 100", "600 questionable 75"], history.Select(item => Text(item["w"]!)));
+        Assert.Equal(
+            [" bad 0", "500 good 100", "500 good 100", "600 questionable 75"],
+            history.Select(item => Text(item["w"]!))
+        );
     }
 
     [Fact]
@@ -29,8 +35,14 @@ public sealed class TotalTests
         await rig.Api.GroupAsync("vpp", 5);
         var client = await rig.MemberAsync("a", 1000);
         var (outwards, inwards) = ($"{Guid.NewGuid():N}", $"{Guid.NewGuid():N}");
-        var pair = await client.MirrorAsync(Documents.Register(outwards) + Documents.Register(inwards, flow: Documents.Forward));
-        var (site, export, import) = (await rig.MeterAsync(client, roleFlags: "0003"), rig.Poster(client, pair, outwards), rig.Poster(client, pair, inwards));
+        var pair = await client.MirrorAsync(
+            Documents.Register(outwards) + Documents.Register(inwards, flow: Documents.Forward)
+        );
+        var (site, export, import) = (
+            await rig.MeterAsync(client, roleFlags: "0003"),
+            rig.Poster(client, pair, outwards),
+            rig.Poster(client, pair, inwards)
+        );
 
         await Task.WhenAll(site(5000, 0), export(700, -10), import(0, -10), export(999, 7200));
         Assert.Equal("700 good 100", await PowerAsync(rig));

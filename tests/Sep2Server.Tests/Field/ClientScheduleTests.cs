@@ -21,7 +21,22 @@ public sealed class ClientScheduleTests
         for (var seed = 0; seed < 20; seed++)
         {
             var schedule = NewSchedule(seed);
-            schedule.Take(PollOf([.. Enumerable.Range(1, 3).Select(n => new ListedEvent(Limit(n, 100 * n, 100) with { Created = -n, RandomizeStart = start, RandomizeDuration = duration }, 0))]), Zero);
+            schedule.Take(
+                PollOf([
+                    .. Enumerable
+                        .Range(1, 3)
+                        .Select(n => new ListedEvent(
+                            Limit(n, 100 * n, 100) with
+                            {
+                                Created = -n,
+                                RandomizeStart = start,
+                                RandomizeDuration = duration,
+                            },
+                            0
+                        )),
+                ]),
+                Zero
+            );
 
             var seen = Run(schedule, 0, 600);
 
@@ -65,7 +80,12 @@ public sealed class ClientScheduleTests
     public void What_arrives_ended_cancelled_or_invalid_is_answered_once_and_never_run()
     {
         var schedule = NewSchedule();
-        var poll = PollOf(new(Limit(1, -20, 10), 1), new(Limit(2, 0, 10), 2), new(Limit(3, 0, 10), 1, "out of range"), new(Limit(4, 0, 10), 9));
+        var poll = PollOf(
+            new(Limit(1, -20, 10), 1),
+            new(Limit(2, 0, 10), 2),
+            new(Limit(3, 0, 10), 1, "out of range"),
+            new(Limit(4, 0, 10), 9)
+        );
         schedule.Take(poll, Zero);
         schedule.Take(poll, Zero);
 
@@ -74,18 +94,32 @@ public sealed class ClientScheduleTests
     }
 
     private static KnownEvent Limit(int percent, int start, int seconds) =>
-        new($"{percent}", "program", 1, percent, new(Zero.AddSeconds(start), Zero.AddSeconds(start + seconds)), new([Mode.MaxLimWPct.Set(percent)]));
+        new(
+            $"{percent}",
+            "program",
+            1,
+            percent,
+            new(Zero.AddSeconds(start), Zero.AddSeconds(start + seconds)),
+            new([Mode.MaxLimWPct.Set(percent)])
+        );
 
     private static Poll PollOf(params ListedEvent[] events) => new(["program"], events, ModeSet.Empty, []);
 
-    private static List<int?> Steps(List<int?> seen) => [.. seen.Where((value, index) => index == 0 || value != seen[index - 1])];
+    private static List<int?> Steps(List<int?> seen) =>
+        [.. seen.Where((value, index) => index == 0 || value != seen[index - 1])];
 
-    private static List<int?> Run(Schedule schedule, int from, int seconds) => [.. Enumerable.Range(from, seconds).Select(second =>
-    {
-        var orders = schedule.OrdersAt(Zero.AddSeconds(second));
-        schedule.Settle(Zero.AddSeconds(second), orders, new Dictionary<Mode, ModeFault>());
-        return (int?)(orders.Modes[Mode.MaxLimWPct] as ModeValue.Amount)?.Value;
-    })];
+    private static List<int?> Run(Schedule schedule, int from, int seconds) =>
+        [
+            .. Enumerable
+                .Range(from, seconds)
+                .Select(second =>
+                {
+                    var orders = schedule.OrdersAt(Zero.AddSeconds(second));
+                    schedule.Settle(Zero.AddSeconds(second), orders, new Dictionary<Mode, ModeFault>());
+                    return (int?)(orders.Modes[Mode.MaxLimWPct] as ModeValue.Amount)?.Value;
+                }),
+        ];
 
-    private Schedule NewSchedule(int seed = 1) => new(ScheduleState.Empty, new(seed), known => _responses.Add($"{known.Mrid}:{known.Status}"));
+    private Schedule NewSchedule(int seed = 1) =>
+        new(ScheduleState.Empty, new(seed), known => _responses.Add($"{known.Mrid}:{known.Status}"));
 }

@@ -6,31 +6,58 @@ namespace Sep2Server.Tests.Field;
 public sealed class DemoTests
 {
     private static readonly string[] AnyPorts =
-        [.. new[] { "Devices", "Admin", "Tunnels:default", "Stations:iec104", "Stations:iec61850" }.Select(section => $"--{section}:Listen=127.0.0.1:0")];
+    [
+        .. new[] { "Devices", "Admin", "Tunnels:default", "Stations:iec104", "Stations:iec61850" }.Select(section =>
+            $"--{section}:Listen=127.0.0.1:0"
+        ),
+    ];
 
     [Fact]
     public async Task The_demo_brings_up_a_simulated_fleet_on_every_protocol_with_a_history_and_a_schedule()
     {
         using var folder = new TempFolder();
-        using var demo = OutsideTool.Start("dotnet", [Path.Combine(AppContext.BaseDirectory, "sep2.dll"), "demo", "--data", folder.Path, .. AnyPorts]);
+        using var demo = OutsideTool.Start(
+            "dotnet",
+            [Path.Combine(AppContext.BaseDirectory, "sep2.dll"), "demo", "--data", folder.Path, .. AnyPorts]
+        );
         try
         {
             var printed = "";
             while (!printed.Contains("Ctrl+C", StringComparison.Ordinal))
             {
-                printed += (await demo.StandardOutput.ReadLineAsync() ?? throw new InvalidOperationException(await demo.StandardError.ReadToEndAsync())) + "\n";
+                printed +=
+                    (
+                        await demo.StandardOutput.ReadLineAsync()
+                        ?? throw new InvalidOperationException(await demo.StandardError.ReadToEndAsync())
+                    ) + "\n";
             }
 
             Assert.Contains("16 of 16 simulated devices are online", printed);
-            var api = printed.Split('\n').Single(line => line.StartsWith("  API ", StringComparison.Ordinal)).Split(' ')[^1];
+            var api = printed
+                .Split('\n')
+                .Single(line => line.StartsWith("  API ", StringComparison.Ordinal))
+                .Split(' ')[^1];
             using var http = new HttpClient(new SocketsHttpHandler { UseProxy = false });
-            http.DefaultRequestHeaders.Authorization = new("Bearer", (await File.ReadAllTextAsync(folder["admin.token"])).Trim());
-            async Task<JsonArray> ItemsAsync(string path) => (await http.GetFromJsonAsync<JsonObject>(api + path))!["items"]!.AsArray();
+            http.DefaultRequestHeaders.Authorization = new(
+                "Bearer",
+                (await File.ReadAllTextAsync(folder["admin.token"])).Trim()
+            );
+            async Task<JsonArray> ItemsAsync(string path) =>
+                (await http.GetFromJsonAsync<JsonObject>(api + path))!["items"]!.AsArray();
 
             var devices = await ItemsAsync("/devices");
             Assert.All(devices, device => Assert.True((bool)device!["simulated"]!));
-            Assert.Equal(8, devices.DistinctBy(device => ((string?)device!["link"]?["protocol"], device["link"]?["tunnel"] is null)).Count());
-            Assert.InRange((await ItemsAsync("/devices/demo-sunspec-2/readings?quantity=w&limit=1000")).Count, 287, 400);
+            Assert.Equal(
+                8,
+                devices
+                    .DistinctBy(device => ((string?)device!["link"]?["protocol"], device["link"]?["tunnel"] is null))
+                    .Count()
+            );
+            Assert.InRange(
+                (await ItemsAsync("/devices/demo-sunspec-2/readings?quantity=w&limit=1000")).Count,
+                287,
+                400
+            );
             Assert.Equal("active", (string?)Assert.Single(await ItemsAsync("/schedules"))!["status"]);
             Assert.Equal(2, (await ItemsAsync("/stations")).Count);
         }
@@ -49,7 +76,15 @@ public sealed class DemoTests
         await rig.StopAsync();
         var error = new StringWriter();
 
-        Assert.Equal(1, await Cli.RunAsync([DemoCommand.Create()], ["demo", "--data", rig.Folder.Path, .. AnyPorts], new StringWriter(), error));
+        Assert.Equal(
+            1,
+            await Cli.RunAsync(
+                [DemoCommand.Create()],
+                ["demo", "--data", rig.Folder.Path, .. AnyPorts],
+                new StringWriter(),
+                error
+            )
+        );
         Assert.Contains("not simulated, such as 'real-1'", error.ToString());
     }
 }

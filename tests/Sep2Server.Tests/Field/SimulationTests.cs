@@ -12,7 +12,9 @@ public sealed class SimulationTests
     public void PV_follows_the_sun_of_its_place()
     {
         double At(double latitude, double longitude, double hour) =>
-            new Plant(PlantKind.Pv, 10_000, new(1), new(latitude, longitude), Midsummer).Read(Midsummer.AddHours(hour)).Der!.W!.Value;
+            new Plant(PlantKind.Pv, 10_000, new(1), new(latitude, longitude), Midsummer)
+                .Read(Midsummer.AddHours(hour))
+                .Der!.W!.Value;
 
         Assert.Equal((0, 0, 0), (At(40, 0, 3), At(40, -120, 12), At(-80, 0, 12)));
         Assert.InRange(At(40, 0, 12), 7000, 10_000);
@@ -48,7 +50,11 @@ public sealed class SimulationTests
         static async Task<SimulationSummary> RunAsync(int seed)
         {
             var clock = new Microsoft.Extensions.Time.Testing.FakeTimeProvider(Midsummer.AddHours(10));
-            await using var simulation = new Simulation(new([new(SimulatedProtocol.Sunspec, 6)], new(40, 0)) { Seed = seed, IsStepped = true }, clock, NullLogger.Instance);
+            await using var simulation = new Simulation(
+                new([new(SimulatedProtocol.Sunspec, 6)], new(40, 0)) { Seed = seed, IsStepped = true },
+                clock,
+                NullLogger.Instance
+            );
             await simulation.StartAsync(default);
             clock.Advance(TimeSpan.FromMinutes(30));
             return simulation.Summarize() with { MeanSocPct = null };
@@ -62,11 +68,18 @@ public sealed class SimulationTests
     public async Task Mbpoll_reads_a_simulated_inverter()
     {
         var clock = new Microsoft.Extensions.Time.Testing.FakeTimeProvider(Midsummer.AddHours(12));
-        await using var simulation = new Simulation(new([new(SimulatedProtocol.Sunspec, 1)], new(40, 0)) { Kind = PlantKind.Pv, MaxW = 10_000 }, clock, NullLogger.Instance);
+        await using var simulation = new Simulation(
+            new([new(SimulatedProtocol.Sunspec, 1)], new(40, 0)) { Kind = PlantKind.Pv, MaxW = 10_000 },
+            clock,
+            NullLogger.Instance
+        );
         await simulation.StartAsync(default);
 
         // W of model 701, whose scale factor is 0 at this rating.
-        var read = await OutsideTool.RunAsync("mbpoll", $"-m tcp -0 -1 -o 10 -p {simulation.Devices.Single().Address!.Value.Port} -r 40080 127.0.0.1".Split(' '));
+        var read = await OutsideTool.RunAsync(
+            "mbpoll",
+            $"-m tcp -0 -1 -o 10 -p {simulation.Devices.Single().Address!.Value.Port} -r 40080 127.0.0.1".Split(' ')
+        );
         Assert.InRange(simulation.Summarize().W, 7000, 10_000);
         Assert.Matches($@"\[40080\]:\s+{simulation.Summarize().W}\s", read);
     }
@@ -75,15 +88,24 @@ public sealed class SimulationTests
     public async Task A_second_run_takes_over_simulated_devices_and_never_a_real_one()
     {
         await using var rig = await SocketRig.StartAsync();
-        await (await Simulations.StartAsync(rig, new([new(SimulatedProtocol.Sep2, 1, BehindGateways: 1)], new(40, 0)))).DisposeAsync();
-        await using (var again = await Simulations.StartAsync(rig, new([new(SimulatedProtocol.Sep2, 1)], new(40, 0)) { Kind = PlantKind.Pv }))
+        await (
+            await Simulations.StartAsync(rig, new([new(SimulatedProtocol.Sep2, 1, BehindGateways: 1)], new(40, 0)))
+        ).DisposeAsync();
+        await using (
+            var again = await Simulations.StartAsync(
+                rig,
+                new([new(SimulatedProtocol.Sep2, 1)], new(40, 0)) { Kind = PlantKind.Pv }
+            )
+        )
         {
             Assert.Equal(1, again.Summarize().Online);
             Assert.Null((await rig.Api.GetAsync("/devices/sim-sep2-1"))["ratings"]!["maxChargeW"]);
         }
 
         var real = await rig.RegisterAsync("sim-sep2-2");
-        var refusal = await Assert.ThrowsAsync<SimulationException>(() => Simulations.StartAsync(rig, new([new(SimulatedProtocol.Sep2, 2)], new(40, 0))));
+        var refusal = await Assert.ThrowsAsync<SimulationException>(() =>
+            Simulations.StartAsync(rig, new([new(SimulatedProtocol.Sep2, 2)], new(40, 0)))
+        );
         Assert.Contains("is not simulated", refusal.Message);
         Assert.Equal($"{real.Lfdi}", (string?)(await rig.Api.GetAsync("/devices/sim-sep2-2"))["lfdi"]);
     }
@@ -99,7 +121,15 @@ public sealed class SimulationTests
     public async Task A_bad_command_line_names_its_fault(string line, string cause)
     {
         var error = new StringWriter();
-        Assert.Equal(1, await Cli.RunAsync([SimulateCommand.Create(), ClientCommand.Create()], line.Split(' '), new StringWriter(), error));
+        Assert.Equal(
+            1,
+            await Cli.RunAsync(
+                [SimulateCommand.Create(), ClientCommand.Create()],
+                line.Split(' '),
+                new StringWriter(),
+                error
+            )
+        );
         Assert.Contains(cause, error.ToString());
     }
 }

@@ -13,7 +13,8 @@ internal sealed class Site : IAsyncDisposable
     public const string Ess = """ "device": "ess" """;
 
     // Like the trial's battery, it takes only real and reactive set-points, and counts charging as positive.
-    private static readonly RegisterMap Map = RegisterMap.Parse("""
+    private static readonly RegisterMap Map = RegisterMap.Parse(
+        """
         {
           "ratings": {"maxW": 50000, "maxVA": 55000, "maxChargeW": 50000, "maxVar": 50000, "maxWh": 200000, "nominalV": 230},
           "points": {
@@ -23,7 +24,8 @@ internal sealed class Site : IAsyncDisposable
             "revertSeconds": {"address": 210, "type": "uint16"}
           }
         }
-        """);
+        """
+    );
 
     private readonly RegisterMap? _map;
     private readonly SunSpecPort _port;
@@ -33,7 +35,13 @@ internal sealed class Site : IAsyncDisposable
     private Site(SocketRig rig, bool sunSpec)
     {
         (Rig, _map) = (rig, sunSpec ? null : Map);
-        Battery = new(PlantKind.Battery, 50_000, new(1), new(40, 0) { Disturbances = Disturbances }, rig.Clock.GetUtcNow());
+        Battery = new(
+            PlantKind.Battery,
+            50_000,
+            new(1),
+            new(40, 0) { Disturbances = Disturbances },
+            rig.Clock.GetUtcNow()
+        );
         _port = sunSpec ? new(Battery, rig.Clock) : new(Battery, new MappedImage(Map, rig.Clock), rig.Clock);
         _listener = new(HostPort.Parse("127.0.0.1:0"), _port.ServeAsync, rig.Clock, NullLogger.Instance);
         Credential = rig.Pki.Issue("device", "ess");
@@ -53,16 +61,25 @@ internal sealed class Site : IAsyncDisposable
 
     public LogRecorder Log { get; } = new();
 
-    public ServerAddress Address => new(new($"https://{Rig.AddressOf("Devices:Listen")}/sep2/dcap"))
-    {
-        Tls = new TlsSettings(Credential, new DeviceValidator(Rig.Pki.LoadDeviceTrust(), Rig.Clock), Rig.Clock) { Ciphers = TlsCiphers.Ccm8 },
-    };
+    public ServerAddress Address =>
+        new(new($"https://{Rig.AddressOf("Devices:Listen")}/sep2/dcap"))
+        {
+            Tls = new TlsSettings(Credential, new DeviceValidator(Rig.Pki.LoadDeviceTrust(), Rig.Clock), Rig.Clock)
+            {
+                Ciphers = TlsCiphers.Ccm8,
+            },
+        };
 
     /// <summary>What the battery really does, whatever is reported.</summary>
-    public (double? W, double? Var) Output => (Battery.Read(Rig.Clock.GetUtcNow()).Der!.W, Battery.Read(Rig.Clock.GetUtcNow()).Der!.Var);
+    public (double? W, double? Var) Output =>
+        (Battery.Read(Rig.Clock.GetUtcNow()).Der!.W, Battery.Read(Rig.Clock.GetUtcNow()).Der!.Var);
 
     /// <param name="fields">Of the device, as JSON without the braces. Null does not register it.</param>
-    public static async Task<Site> CreateAsync(bool sunSpec = false, string? fields = """ "pollRate": 5""", params string[] settings)
+    public static async Task<Site> CreateAsync(
+        bool sunSpec = false,
+        string? fields = """ "pollRate": 5""",
+        params string[] settings
+    )
     {
         var site = new Site(await SocketRig.StartAsync(settings), sunSpec);
 
@@ -70,18 +87,22 @@ internal sealed class Site : IAsyncDisposable
         site.Rig.Arguments.Add($"--Devices:Listen={site.Rig.AddressOf("Devices:Listen")}");
         if (fields is not null)
         {
-            await site.Api.CreateAsync("/devices", $$"""{"id": "ess", "sfdi": "{{site.Credential.Certificate.Lfdi.Sfdi}}", "pin": 111115, "postRate": 5, {{fields}}}""");
+            await site.Api.CreateAsync(
+                "/devices",
+                $$"""{"id": "ess", "sfdi": "{{site.Credential.Certificate.Lfdi.Sfdi}}", "pin": 111115, "postRate": 5, {{fields}}}"""
+            );
         }
 
         return site;
     }
 
-    public TranslatorOptions OptionsFor(ServerAddress address) => new(address, cancel => DeviceConnection.OpenAsync(BatteryAddress, 1, _map, new(), Rig.Clock, cancel))
-    {
-        Pin = Pin.FromValue(111115),
-        StateFolder = Rig.Folder["client"],
-        Random = new(7),
-    };
+    public TranslatorOptions OptionsFor(ServerAddress address) =>
+        new(address, cancel => DeviceConnection.OpenAsync(BatteryAddress, 1, _map, new(), Rig.Clock, cancel))
+        {
+            Pin = Pin.FromValue(111115),
+            StateFolder = Rig.Folder["client"],
+            Random = new(7),
+        };
 
     /// <summary>Starts the translator, in place of any that runs.</summary>
     public async Task<Translator> StartAsync(TranslatorOptions? options = null, TimeProvider? clock = null)
@@ -110,10 +131,14 @@ internal sealed class Site : IAsyncDisposable
     public void Plug() => _listener = new(_listener.Address, _port.ServeAsync, Rig.Clock, NullLogger.Instance);
 
     /// <summary>What the API says that the battery last did.</summary>
-    public async Task<(double? W, double? Var)> ReportedAsync() => ((await Api.ValuesAsync("ess"))[^1], (await Api.ValuesAsync("ess", "quantity=var"))[^1]);
+    public async Task<(double? W, double? Var)> ReportedAsync() =>
+        ((await Api.ValuesAsync("ess"))[^1], (await Api.ValuesAsync("ess", "quantity=var"))[^1]);
 
-    public Task<JsonNode> VoltVarCurveAsync() => Api.CreateAsync(
-        "/curves", """{"id": "vv", "mode": "voltVar", "points": [{"x": 92, "y": 44}, {"x": 98, "y": 0}, {"x": 102, "y": 0}, {"x": 108, "y": -44}]}""");
+    public Task<JsonNode> VoltVarCurveAsync() =>
+        Api.CreateAsync(
+            "/curves",
+            """{"id": "vv", "mode": "voltVar", "points": [{"x": 92, "y": 44}, {"x": 98, "y": 0}, {"x": 102, "y": 0}, {"x": 108, "y": -44}]}"""
+        );
 
     public async ValueTask DisposeAsync()
     {

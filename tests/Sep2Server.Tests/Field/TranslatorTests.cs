@@ -10,7 +10,11 @@ public sealed class TranslatorTests
     {
         await using var site = await Site.CreateAsync();
         await site.VoltVarCurveAsync();
-        var control = await site.Api.ControlAsync($"""{Site.Ess}, "start": "{site.Rig.In(20)}" """, 20, """ "fixedWPct": -40, "voltVar": "vv" """);
+        var control = await site.Api.ControlAsync(
+            $"""{Site.Ess}, "start": "{site.Rig.In(20)}" """,
+            20,
+            """ "fixedWPct": -40, "voltVar": "vv" """
+        );
         var options = site.OptionsFor(site.Address);
         await site.StartAsync(options);
 
@@ -37,7 +41,11 @@ public sealed class TranslatorTests
         await site.Api.ControlAsync(Site.Ess, 40, """ "targetW": 2000""");
         await site.StartAsync();
         await site.PassAsync(2);
-        await site.Api.ControlAsync($"""{Site.Ess}, "start": "{site.Rig.In(8)}", "randomizeStartSeconds": 6""", 10, """ "targetW": 3000""");
+        await site.Api.ControlAsync(
+            $"""{Site.Ess}, "start": "{site.Rig.In(8)}", "randomizeStartSeconds": 6""",
+            10,
+            """ "targetW": 3000"""
+        );
 
         List<double?> seen = [];
         for (var second = 0; second < 42; second++)
@@ -64,16 +72,29 @@ public sealed class TranslatorTests
 
         using var walker = new Walker(site.Address, slow);
         var walk = await walker.WalkAsync(Sep2.Pki.Pin.FromValue(123455), default);
-        Assert.Equal([(Trouble.Tls, true), (Trouble.Registration, true), (Trouble.Pin, false), (Trouble.Clock, false)], walk.Findings.Select(finding => (finding.Trouble, finding.Ok)));
+        Assert.Equal(
+            [(Trouble.Tls, true), (Trouble.Registration, true), (Trouble.Pin, false), (Trouble.Clock, false)],
+            walk.Findings.Select(finding => (finding.Trouble, finding.Ok))
+        );
         Assert.Contains("3600 s ahead", walk.Findings[^1].Text);
-        Assert.Contains(walk.Resources, resource => resource is { Type: "DERControl", Summary: { } summary } && summary.EndsWith("targetW=5000", StringComparison.Ordinal));
+        Assert.Contains(walk.Resources, resource =>
+            resource is { Type: "DERControl", Summary: { } summary }
+            && summary.EndsWith("targetW=5000", StringComparison.Ordinal)
+        );
     }
 
     [Fact]
     public async Task A_subscriber_hears_of_a_control_long_before_its_next_poll()
     {
         await using var site = await Site.CreateAsync(false, """ "pollRate": 900""", Receiver.Allowed);
-        await using var translator = new Translator(site.OptionsFor(site.Address) with { Notifications = new(HostPort.Parse("127.0.0.1:0")) }, site.Rig.Clock, site.Log);
+        await using var translator = new Translator(
+            site.OptionsFor(site.Address) with
+            {
+                Notifications = new(HostPort.Parse("127.0.0.1:0")),
+            },
+            site.Rig.Clock,
+            site.Log
+        );
         var notified = await translator.ListenAsync();
         await translator.StepAsync();
 
@@ -90,25 +111,39 @@ public sealed class TranslatorTests
         await using var site = await Site.CreateAsync(sunSpec: true);
         await site.Api.PutAsync("/devices/ess/default-control", """{"modes": {"maxLimWPct": 50}}""");
         await site.Api.ControlAsync(Site.Ess, 3600, """ "targetW": 40000, "maxLimWPct": 100""");
-        var later = await site.Api.ControlAsync($"""{Site.Ess}, "start": "{site.Rig.In(60)}" """, 3600, """ "targetVar": 1000""");
+        var later = await site.Api.ControlAsync(
+            $"""{Site.Ess}, "start": "{site.Rig.In(60)}" """,
+            3600,
+            """ "targetVar": 1000"""
+        );
         await site.StartAsync();
 
         await site.UnplugAsync();
         await site.PassAsync(240, step: 60);
         Assert.Equal(new() { Connect = true, MaxLimWPct = 50 }, site.Battery.Controls);
-        Assert.Equal((1, "delivered"), ((await site.Api.ValuesAsync("ess")).Count, await site.Api.DeliveryAsync(later, "ess")));
+        Assert.Equal(
+            (1, "delivered"),
+            ((await site.Api.ValuesAsync("ess")).Count, await site.Api.DeliveryAsync(later, "ess"))
+        );
         Assert.Null((await site.Api.GetAsync("/devices/ess"))["reported"]!["status"]!["connected"]);
 
         site.Plug();
         await site.PassAsync(10, step: 5);
-        Assert.Equal(((40_000, 1000), "started"), (await site.ReportedAsync(), await site.Api.DeliveryAsync(later, "ess")));
+        Assert.Equal(
+            ((40_000, 1000), "started"),
+            (await site.ReportedAsync(), await site.Api.DeliveryAsync(later, "ess"))
+        );
     }
 
     [Fact]
     public async Task Alarms_are_raised_and_cleared_and_a_mode_that_the_device_lacks_is_said_to_be_so()
     {
         await using var site = await Site.CreateAsync(sunSpec: true);
-        var control = await site.Api.ControlAsync(Site.Ess, 60, """ "freqDroop": {"deadbandOverHz": 0.036, "deadbandUnderHz": 0.036, "kOver": 0.05, "kUnder": 0.05, "openLoopSeconds": 5}""");
+        var control = await site.Api.ControlAsync(
+            Site.Ess,
+            60,
+            """ "freqDroop": {"deadbandOverHz": 0.036, "deadbandUnderHz": 0.036, "kOver": 0.05, "kUnder": 0.05, "openLoopSeconds": 5}"""
+        );
         site.Disturbances.Add(new(115, site.Rig.Clock.GetUtcNow().AddSeconds(1), TimeSpan.FromSeconds(2)));
         await site.StartAsync();
 
@@ -142,7 +177,10 @@ public sealed class TranslatorTests
     public async Task A_state_folder_serves_one_client_of_one_server()
     {
         await using var site = await Site.CreateAsync();
-        string Refusal(ServerAddress address) => Assert.Throws<ClientException>(() => new Translator(site.OptionsFor(address), site.Rig.Clock, site.Log)).Message;
+        string Refusal(ServerAddress address) =>
+            Assert
+                .Throws<ClientException>(() => new Translator(site.OptionsFor(address), site.Rig.Clock, site.Log))
+                .Message;
         await site.StartAsync();
 
         Assert.Contains("Another client is using", Refusal(site.Address));

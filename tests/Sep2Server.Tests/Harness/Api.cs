@@ -28,13 +28,15 @@ internal sealed class Api(HttpClient http, Func<string> token)
 
     public HttpClient Http => http;
 
-    public HttpRequestMessage Request(string method, string path, string? json = null) => new(new(method), $"http://localhost/api/v1{path}")
-    {
-        Headers = { Authorization = new("Bearer", token()) },
-        Content = json is null ? null : new StringContent(json, Encoding.UTF8, "application/json"),
-    };
+    public HttpRequestMessage Request(string method, string path, string? json = null) =>
+        new(new(method), $"http://localhost/api/v1{path}")
+        {
+            Headers = { Authorization = new("Bearer", token()) },
+            Content = json is null ? null : new StringContent(json, Encoding.UTF8, "application/json"),
+        };
 
-    public Task<JsonAnswer> SendAsync(string method, string path, string? json = null) => SendAsync(Request(method, path, json));
+    public Task<JsonAnswer> SendAsync(string method, string path, string? json = null) =>
+        SendAsync(Request(method, path, json));
 
     public async Task<JsonAnswer> SendAsync(HttpRequestMessage request)
     {
@@ -45,27 +47,43 @@ internal sealed class Api(HttpClient http, Func<string> token)
 
     public async Task<JsonNode> GetAsync(string path) => (await SendAsync("GET", path)).Expect(200);
 
-    public async Task<List<JsonNode>> ItemsAsync(string path) => [.. (await GetAsync(path))["items"]!.AsArray().Select(item => item!)];
+    public async Task<List<JsonNode>> ItemsAsync(string path) =>
+        [.. (await GetAsync(path))["items"]!.AsArray().Select(item => item!)];
 
-    public async Task<JsonNode> CreateAsync(string path, string json) => (await SendAsync("POST", path, json)).Expect(201);
+    public async Task<JsonNode> CreateAsync(string path, string json) =>
+        (await SendAsync("POST", path, json)).Expect(201);
 
-    public async Task<JsonNode> PatchAsync(string path, string json) => (await SendAsync("PATCH", path, json)).Expect(200);
+    public async Task<JsonNode> PatchAsync(string path, string json) =>
+        (await SendAsync("PATCH", path, json)).Expect(200);
 
     public async Task<JsonNode> PutAsync(string path, string json) => (await SendAsync("PUT", path, json)).Expect(200);
 
     public Task<JsonNode> GroupAsync(string id, int primacy, string fields = "") =>
-        CreateAsync("/groups", $$"""{"id": "{{id}}", "primacy": {{primacy}}{{(fields.Length > 0 ? ", " : "")}}{{fields}}}""");
+        CreateAsync(
+            "/groups",
+            $$"""{"id": "{{id}}", "primacy": {{primacy}}{{(fields.Length > 0 ? ", " : "")}}{{fields}}}"""
+        );
 
     /// <param name="fields">JSON without the braces, such as <c>"device": "pv-1"</c>.</param>
     /// <param name="modes">Likewise.</param>
     /// <returns>The control's id.</returns>
     public async Task<string> ControlAsync(string fields, int seconds, string modes) =>
-        (string)(await CreateAsync("/controls", $$$"""{{{{fields}}}, "durationSeconds": {{{seconds}}}, "modes": {{{{modes}}}}}"""))["id"]!;
+        (string)
+            (
+                await CreateAsync(
+                    "/controls",
+                    $$$"""{{{{fields}}}, "durationSeconds": {{{seconds}}}, "modes": {{{{modes}}}}}"""
+                )
+            )["id"]!;
 
-    public async Task CancelAsync(string control) => (await SendAsync("POST", $"/controls/{control}/cancel")).Expect(200);
+    public async Task CancelAsync(string control) =>
+        (await SendAsync("POST", $"/controls/{control}/cancel")).Expect(200);
 
     public async Task<string> DeliveryAsync(string control, string device) =>
-        (string)(await ItemsAsync($"/controls/{control}/deliveries")).Single(item => (string?)item["device"] == device)["state"]!;
+        (string)
+            (await ItemsAsync($"/controls/{control}/deliveries")).Single(item => (string?)item["device"] == device)[
+                "state"
+            ]!;
 
     /// <summary>Null stands for a reading without a value.</summary>
     public async Task<List<double?>> ValuesAsync(string device, string query = "quantity=w") =>
@@ -78,7 +96,10 @@ internal sealed class Api(HttpClient http, Func<string> token)
         request.Headers.TryAddWithoutValidation("Last-Event-ID", lastEventId is null ? [] : [lastEventId]);
         var response = await http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead);
         Assert.Equal("text/event-stream", response.Content.Headers.ContentType?.MediaType);
-        return new(response, SseParser.Create(await response.Content.ReadAsStreamAsync()).EnumerateAsync().GetAsyncEnumerator());
+        return new(
+            response,
+            SseParser.Create(await response.Content.ReadAsStreamAsync()).EnumerateAsync().GetAsyncEnumerator()
+        );
     }
 }
 
@@ -89,7 +110,11 @@ internal sealed class EventReader(HttpResponseMessage response, IAsyncEnumerator
     {
         while (await events.MoveNextAsync().AsTask().WaitAsync(Api.Patience))
         {
-            if (events.Current.EventType == type && JsonNode.Parse(events.Current.Data) is { } data && matches?.Invoke(data) != false)
+            if (
+                events.Current.EventType == type
+                && JsonNode.Parse(events.Current.Data) is { } data
+                && matches?.Invoke(data) != false
+            )
             {
                 return data;
             }

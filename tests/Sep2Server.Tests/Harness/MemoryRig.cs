@@ -16,9 +16,8 @@ internal sealed class MemoryRig : Rig
     private Factory? _factory;
     private HttpMessageInvoker? _invoker;
 
-    private MemoryRig(string[] settings) : base(new(2030, 1, 15, 12, 0, 0, TimeSpan.Zero), settings)
-    {
-    }
+    private MemoryRig(string[] settings)
+        : base(new(2030, 1, 15, 12, 0, 0, TimeSpan.Zero), settings) { }
 
     public override IServiceProvider Services => _factory!.Services;
 
@@ -32,12 +31,15 @@ internal sealed class MemoryRig : Rig
         return rig;
     }
 
-    public override Sep2Client NewClient(string profile = "device") => ClientWith(Lfdi.FromBytes(RandomNumberGenerator.GetBytes(Lfdi.Length)));
+    public override Sep2Client NewClient(string profile = "device") =>
+        ClientWith(Lfdi.FromBytes(RandomNumberGenerator.GetBytes(Lfdi.Length)));
 
-    public Sep2Client ClientWith(Lfdi lfdi) => new(Keep(new HttpClient(new Redirect(() => (new($"https://{lfdi}.test"), _invoker!)))), lfdi);
+    public Sep2Client ClientWith(Lfdi lfdi) =>
+        new(Keep(new HttpClient(new Redirect(() => (new($"https://{lfdi}.test"), _invoker!)))), lfdi);
 
     /// <summary>A controller without a certificate, behind a gateway on the default endpoint.</summary>
-    public Sep2Client ClientBehind(string gateway) => new(Keep(new HttpClient(new Redirect(() => (new($"http://{gateway}.gateway"), _invoker!)))), default);
+    public Sep2Client ClientBehind(string gateway) =>
+        new(Keep(new HttpClient(new Redirect(() => (new($"http://{gateway}.gateway"), _invoker!)))), default);
 
     public override Task LaunchAsync()
     {
@@ -62,32 +64,39 @@ internal sealed class MemoryRig : Rig
 
     private sealed class Factory(MemoryRig rig) : WebApplicationFactory<Server>, IStartupFilter
     {
-        public Action<IApplicationBuilder> Configure(Action<IApplicationBuilder> next) => app =>
-        {
-            app.ApplicationServices.GetRequiredService<Sep2.Admin.AdminToken>();
-            next(app.Use((http, rest) =>
+        public Action<IApplicationBuilder> Configure(Action<IApplicationBuilder> next) =>
+            app =>
             {
-                if (Lfdi.TryParse(http.Request.Host.Host.Split('.')[0], out var lfdi))
-                {
-                    http.Features.Set(new Peer(lfdi, null));
-                }
-                else if (http.Request.Host.Host.Split('.') is [var gateway, "gateway"])
-                {
-                    http.Features.Set(new Peer(null, new(new(gateway.ToUpperInvariant()), "default")));
-                }
-                else
-                {
-                    http.Features.Set(new AdminConnection());
-                }
+                app.ApplicationServices.GetRequiredService<Sep2.Admin.AdminToken>();
+                next(
+                    app.Use(
+                        (http, rest) =>
+                        {
+                            if (Lfdi.TryParse(http.Request.Host.Host.Split('.')[0], out var lfdi))
+                            {
+                                http.Features.Set(new Peer(lfdi, null));
+                            }
+                            else if (http.Request.Host.Host.Split('.') is [var gateway, "gateway"])
+                            {
+                                http.Features.Set(new Peer(null, new(new(gateway.ToUpperInvariant()), "default")));
+                            }
+                            else
+                            {
+                                http.Features.Set(new AdminConnection());
+                            }
 
-                return rest(http);
-            }));
-        };
+                            return rest(http);
+                        }
+                    )
+                );
+            };
 
-        protected override IHostBuilder CreateHostBuilder() => ServerHost.Builder(rig.Folder.Path, rig.Settings, rig.Clock);
+        protected override IHostBuilder CreateHostBuilder() =>
+            ServerHost.Builder(rig.Folder.Path, rig.Settings, rig.Clock);
 
-        protected override void ConfigureWebHost(IWebHostBuilder builder) => builder
-            .UseContentRoot(AppContext.BaseDirectory)
-            .ConfigureServices(services => rig.Prepare(services.AddSingleton<IStartupFilter>(this)));
+        protected override void ConfigureWebHost(IWebHostBuilder builder) =>
+            builder
+                .UseContentRoot(AppContext.BaseDirectory)
+                .ConfigureServices(services => rig.Prepare(services.AddSingleton<IStartupFilter>(this)));
     }
 }

@@ -24,10 +24,17 @@ internal sealed class Receiver : IDisposable
         var server = rig.Pki.LoadServer().Certificate.Der.ToArray();
         _tls = new()
         {
-            ServerCertificateContext = SslStreamCertificateContext.Create(X509Certificate2.CreateFromPem(credential.ChainPem(), credential.KeyPem()), null, offline: true),
+            ServerCertificateContext = SslStreamCertificateContext.Create(
+                X509Certificate2.CreateFromPem(credential.ChainPem(), credential.KeyPem()),
+                null,
+                offline: true
+            ),
             ClientCertificateRequired = true,
-            CipherSuitesPolicy = OperatingSystem.IsLinux() ? new([TlsCipherSuite.TLS_ECDHE_ECDSA_WITH_AES_128_CCM_8]) : null,
-            RemoteCertificateValidationCallback = (_, presented, _, _) => presented?.GetRawCertData().SequenceEqual(server) == true,
+            CipherSuitesPolicy = OperatingSystem.IsLinux()
+                ? new([TlsCipherSuite.TLS_ECDHE_ECDSA_WITH_AES_128_CCM_8])
+                : null,
+            RemoteCertificateValidationCallback = (_, presented, _, _) =>
+                presented?.GetRawCertData().SequenceEqual(server) == true,
         };
         _listener.Start();
         _ = AcceptAsync();
@@ -58,8 +65,17 @@ internal sealed class Receiver : IDisposable
     }
 
     /// <summary>Subscribes under the client's own EndDevice.</summary>
-    public async Task<XmlAnswer> SubscribeAsync(Sep2Client client, string resource, int limit = 100, string condition = "") =>
-        await client.SendAsync("POST", (await client.EndDeviceAsync()).Link("SubscriptionList"), Documents.Subscription(resource, Uri, limit, condition));
+    public async Task<XmlAnswer> SubscribeAsync(
+        Sep2Client client,
+        string resource,
+        int limit = 100,
+        string condition = ""
+    ) =>
+        await client.SendAsync(
+            "POST",
+            (await client.EndDeviceAsync()).Link("SubscriptionList"),
+            Documents.Subscription(resource, Uri, limit, condition)
+        );
 
     public void Dispose()
     {
@@ -94,7 +110,10 @@ internal sealed class Receiver : IDisposable
             await reader.ReadBlockAsync(body, _stop.Token);
             var answer = Answer();
             Take(requestLine, headers, Encoding.Latin1.GetBytes(body));
-            await tls.WriteAsync(Encoding.ASCII.GetBytes($"HTTP/1.1 {await answer.WaitAsync(_stop.Token)}\r\nContent-Length: 0\r\n\r\n"), _stop.Token);
+            await tls.WriteAsync(
+                Encoding.ASCII.GetBytes($"HTTP/1.1 {await answer.WaitAsync(_stop.Token)}\r\nContent-Length: 0\r\n\r\n"),
+                _stop.Token
+            );
         }
     }
 
@@ -103,7 +122,10 @@ internal sealed class Receiver : IDisposable
     {
         try
         {
-            Assert.Equal(("POST /notify HTTP/1.1", "application/sep+xml", $"{_listener.LocalEndpoint}"), (requestLine, headers["Content-Type"], headers["Host"]));
+            Assert.Equal(
+                ("POST /notify HTTP/1.1", "application/sep+xml", $"{_listener.LocalEndpoint}"),
+                (requestLine, headers["Content-Type"], headers["Host"])
+            );
             WireRules.Check(body);
             _received.Writer.TryWrite(XElement.Load(new MemoryStream(body)));
         }

@@ -42,12 +42,23 @@ internal abstract class Rig : IAsyncDisposable
 
     public PkiFolder Pki => new(Folder.Path, TimeProvider.System);
 
-    public Api Api => field ??= new(Keep(new HttpClient(new Redirect(AdminHandler))), () => File.ReadAllText(Folder["admin.token"]));
+    public Api Api =>
+        field ??= new(Keep(new HttpClient(new Redirect(AdminHandler))), () => File.ReadAllText(Folder["admin.token"]));
 
     public abstract IServiceProvider Services { get; }
 
-    protected ServerSettings Settings => SettingsSources.Load(
-        null, ["--Devices:Listen=127.0.0.1:0", "--Admin:Listen=127.0.0.1:0", "--Tunnels:default:Listen=127.0.0.1:0", "--Retention:Enabled=false", .. Arguments], new Hashtable());
+    protected ServerSettings Settings =>
+        SettingsSources.Load(
+            null,
+            [
+                "--Devices:Listen=127.0.0.1:0",
+                "--Admin:Listen=127.0.0.1:0",
+                "--Tunnels:default:Listen=127.0.0.1:0",
+                "--Retention:Enabled=false",
+                .. Arguments,
+            ],
+            new Hashtable()
+        );
 
     /// <summary>An RFC 3339 time, so many seconds from now.</summary>
     public string In(double seconds) => $"{Clock.GetUtcNow().AddSeconds(seconds).UtcDateTime:yyyy-MM-ddTHH:mm:ssZ}";
@@ -61,7 +72,10 @@ internal abstract class Rig : IAsyncDisposable
     public async Task<Sep2Client> RegisterAsync(string id, string fields = "")
     {
         var client = NewClient();
-        await Api.CreateAsync("/devices", $$"""{"id": "{{id}}", "lfdi": "{{client.Lfdi}}"{{(fields.Length > 0 ? ", " : "")}}{{fields}}}""");
+        await Api.CreateAsync(
+            "/devices",
+            $$"""{"id": "{{id}}", "lfdi": "{{client.Lfdi}}"{{(fields.Length > 0 ? ", " : "")}}{{fields}}}"""
+        );
         return client;
     }
 
@@ -81,7 +95,9 @@ internal abstract class Rig : IAsyncDisposable
         _clients.ForEach(client => client.Dispose());
         await StopAsync();
         Folder.Dispose();
-        var crash = Log.Lines.FirstOrDefault(line => line.StartsWith("Error", StringComparison.Ordinal) && line.Contains("Exception", StringComparison.Ordinal));
+        var crash = Log.Lines.FirstOrDefault(line =>
+            line.StartsWith("Error", StringComparison.Ordinal) && line.Contains("Exception", StringComparison.Ordinal)
+        );
         Assert.True(crash is null, crash);
     }
 
@@ -93,7 +109,8 @@ internal abstract class Rig : IAsyncDisposable
         Adjust?.Invoke(services);
     }
 
-    protected T Keep<T>(T client) where T : IDisposable
+    protected T Keep<T>(T client)
+        where T : IDisposable
     {
         lock (_clients)
         {
@@ -113,7 +130,10 @@ internal abstract class Rig : IAsyncDisposable
     /// <summary>Sends each request to where the server is now, which a restart changes.</summary>
     internal sealed class Redirect(Func<(Uri Address, HttpMessageInvoker Invoker)> target) : HttpMessageHandler
     {
-        protected override Task<HttpResponseMessage> SendAsync(HttpRequestMessage request, CancellationToken cancellationToken)
+        protected override Task<HttpResponseMessage> SendAsync(
+            HttpRequestMessage request,
+            CancellationToken cancellationToken
+        )
         {
             var (address, invoker) = target();
             request.RequestUri = new(address, request.RequestUri!.PathAndQuery);

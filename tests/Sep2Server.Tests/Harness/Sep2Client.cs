@@ -32,13 +32,27 @@ internal sealed class Sep2Client(HttpClient http, Lfdi lfdi)
     /// <summary>Put on the root of a body that names none.</summary>
     public string Namespace { get; set; } = Namespace2018;
 
-    public async Task<XmlAnswer> SendAsync(string method, string href, string? xml = null, Action<HttpRequestMessage>? adjust = null)
+    public async Task<XmlAnswer> SendAsync(
+        string method,
+        string href,
+        string? xml = null,
+        Action<HttpRequestMessage>? adjust = null
+    )
     {
-        var request = new HttpRequestMessage(new(method), $"https://localhost{href}") { Headers = { { "Accept", "application/sep+xml" } } };
+        var request = new HttpRequestMessage(new(method), $"https://localhost{href}")
+        {
+            Headers = { { "Accept", "application/sep+xml" } },
+        };
         if (xml is not null)
         {
-            var body = xml.Contains("xmlns", StringComparison.Ordinal) || xml.IndexOfAny(['>', ' ', '/']) < 0 ? xml : xml.Insert(xml.IndexOfAny(['>', ' ', '/']), $" xmlns=\"{Namespace}\"");
-            request.Content = new ByteArrayContent(Encoding.UTF8.GetBytes(body)) { Headers = { ContentType = new("application/sep+xml") } };
+            var body =
+                xml.Contains("xmlns", StringComparison.Ordinal) || xml.IndexOfAny(['>', ' ', '/']) < 0
+                    ? xml
+                    : xml.Insert(xml.IndexOfAny(['>', ' ', '/']), $" xmlns=\"{Namespace}\"");
+            request.Content = new ByteArrayContent(Encoding.UTF8.GetBytes(body))
+            {
+                Headers = { ContentType = new("application/sep+xml") },
+            };
         }
 
         adjust?.Invoke(request);
@@ -51,17 +65,22 @@ internal sealed class Sep2Client(HttpClient http, Lfdi lfdi)
     public async Task<XElement> GetAsync(string href) => (await SendAsync("GET", href)).Expect(200).Xml;
 
     /// <summary>Follows the link named <c>{name}Link</c>. A list is read whole.</summary>
-    public Task<XElement> FollowAsync(XElement from, string name) => GetAsync(from.Link(name) + (name.EndsWith("List", StringComparison.Ordinal) ? "?l=255" : ""));
+    public Task<XElement> FollowAsync(XElement from, string name) =>
+        GetAsync(from.Link(name) + (name.EndsWith("List", StringComparison.Ordinal) ? "?l=255" : ""));
 
-    public async Task<List<XElement>> ItemsAsync(XElement from, string list) => [.. (await FollowAsync(from, list)).Elements()];
+    public async Task<List<XElement>> ItemsAsync(XElement from, string list) =>
+        [.. (await FollowAsync(from, list)).Elements()];
 
     public Task<XElement> DcapAsync() => GetAsync("/sep2/dcap");
 
     /// <param name="of">A managed device's LFDI, or null for the client's own.</param>
     public async Task<XElement> EndDeviceAsync(Lfdi? of = null) =>
-        (await ItemsAsync(await DcapAsync(), "EndDeviceList")).Single(device => device.Text("sFDI") == $"{(of ?? lfdi).Sfdi.Value}");
+        (await ItemsAsync(await DcapAsync(), "EndDeviceList")).Single(device =>
+            device.Text("sFDI") == $"{(of ?? lfdi).Sfdi.Value}"
+        );
 
-    public async Task<XElement> DerAsync(Lfdi? of = null) => (await ItemsAsync(await EndDeviceAsync(of), "DERList")).Single();
+    public async Task<XElement> DerAsync(Lfdi? of = null) =>
+        (await ItemsAsync(await EndDeviceAsync(of), "DERList")).Single();
 
     /// <summary>The programs of every assignment, in the order of their lists.</summary>
     public async Task<List<XElement>> ProgramsAsync(Lfdi? of = null)
@@ -75,7 +94,8 @@ internal sealed class Sep2Client(HttpClient http, Lfdi lfdi)
         return programs;
     }
 
-    public async Task<XElement> ProgramAsync(string description, Lfdi? of = null) => (await ProgramsAsync(of)).Single(program => program.Text("description") == description);
+    public async Task<XElement> ProgramAsync(string description, Lfdi? of = null) =>
+        (await ProgramsAsync(of)).Single(program => program.Text("description") == description);
 
     /// <summary>The controls of every program.</summary>
     public async Task<List<XElement>> ControlsAsync(Lfdi? of = null)
@@ -89,15 +109,37 @@ internal sealed class Sep2Client(HttpClient http, Lfdi lfdi)
         return controls;
     }
 
-    public Task<XmlAnswer> RespondAsync(XElement control, int status, long time, Lfdi? of = null) => SendAsync("POST", control.Attribute("replyTo")!.Value, $"""
-        <DERControlResponse><createdDateTime>{time}</createdDateTime><endDeviceLFDI>{of ?? lfdi}</endDeviceLFDI><status>{status}</status><subject>{control.Text("mRID")}</subject></DERControlResponse>
-        """);
+    public Task<XmlAnswer> RespondAsync(XElement control, int status, long time, Lfdi? of = null) =>
+        SendAsync(
+            "POST",
+            control.Attribute("replyTo")!.Value,
+            $"""
+            <DERControlResponse><createdDateTime>{time}</createdDateTime><endDeviceLFDI>{of
+                ?? lfdi}</endDeviceLFDI><status>{status}</status><subject>{control.Text(
+                "mRID"
+            )}</subject></DERControlResponse>
+            """
+        );
 
     /// <summary>PUTs a DER report, whose link is named after its root.</summary>
-    public async Task<XmlAnswer> ReportAsync(string xml, Lfdi? of = null) => await SendAsync("PUT", (await DerAsync(of)).Link(XElement.Parse(xml).Name.LocalName), xml);
+    public async Task<XmlAnswer> ReportAsync(string xml, Lfdi? of = null) =>
+        await SendAsync("PUT", (await DerAsync(of)).Link(XElement.Parse(xml).Name.LocalName), xml);
 
     /// <param name="readings">MirrorMeterReading elements.</param>
     /// <returns>The mirror's URI.</returns>
-    public async Task<string> MirrorAsync(string readings, string roleFlags = "0049", Lfdi? of = null, string? mrid = null) =>
-        (await SendAsync("POST", (await DcapAsync()).Link("MirrorUsagePointList"), Documents.Mirror(mrid ?? $"{Guid.NewGuid():N}", of ?? lfdi, readings, roleFlags))).Expect(201).Location;
+    public async Task<string> MirrorAsync(
+        string readings,
+        string roleFlags = "0049",
+        Lfdi? of = null,
+        string? mrid = null
+    ) =>
+        (
+            await SendAsync(
+                "POST",
+                (await DcapAsync()).Link("MirrorUsagePointList"),
+                Documents.Mirror(mrid ?? $"{Guid.NewGuid():N}", of ?? lfdi, readings, roleFlags)
+            )
+        )
+            .Expect(201)
+            .Location;
 }

@@ -14,7 +14,8 @@ internal sealed class SocketRig : Rig
     private readonly HttpMessageInvoker _plain;
     private Server? _server;
 
-    private SocketRig(string[] settings) : base(DateTimeOffset.UtcNow.WholeSeconds().AddSeconds(1), settings) =>
+    private SocketRig(string[] settings)
+        : base(DateTimeOffset.UtcNow.WholeSeconds().AddSeconds(1), settings) =>
         _plain = Keep(new HttpMessageInvoker(new SocketsHttpHandler { UseProxy = false, AllowAutoRedirect = false }));
 
     public override IServiceProvider Services => _server!.Services;
@@ -34,16 +35,30 @@ internal sealed class SocketRig : Rig
 
     public override Sep2Client NewClient(string profile = "device") => ClientWith(Pki.Issue(profile, "test"));
 
-    public Sep2Client ClientWith(Credential credential, TlsCipherSuite suite = TlsCipherSuite.TLS_ECDHE_ECDSA_WITH_AES_128_CCM_8)
+    public Sep2Client ClientWith(
+        Credential credential,
+        TlsCipherSuite suite = TlsCipherSuite.TLS_ECDHE_ECDSA_WITH_AES_128_CCM_8
+    )
     {
-        var invoker = Keep(new HttpMessageInvoker(new SocketsHttpHandler { UseProxy = false, SslOptions = TlsOptions(credential, suite) }));
-        return new(Keep(new HttpClient(new Redirect(() => (new($"https://{AddressOf("Devices:Listen")}"), invoker)))), credential.Certificate.Lfdi);
+        var invoker = Keep(
+            new HttpMessageInvoker(
+                new SocketsHttpHandler { UseProxy = false, SslOptions = TlsOptions(credential, suite) }
+            )
+        );
+        return new(
+            Keep(new HttpClient(new Redirect(() => (new($"https://{AddressOf("Devices:Listen")}"), invoker)))),
+            credential.Certificate.Lfdi
+        );
     }
 
     /// <summary>A client that speaks plain HTTP to a local port, such as that of a CLS agent.</summary>
-    public Sep2Client PlainClient(Func<IPEndPoint> address, Lfdi lfdi) => new(Keep(new HttpClient(new Redirect(() => (new($"http://{address()}"), _plain)))), lfdi);
+    public Sep2Client PlainClient(Func<IPEndPoint> address, Lfdi lfdi) =>
+        new(Keep(new HttpClient(new Redirect(() => (new($"http://{address()}"), _plain)))), lfdi);
 
-    public SslClientAuthenticationOptions TlsOptions(Credential credential, TlsCipherSuite suite = TlsCipherSuite.TLS_ECDHE_ECDSA_WITH_AES_128_CCM_8)
+    public SslClientAuthenticationOptions TlsOptions(
+        Credential credential,
+        TlsCipherSuite suite = TlsCipherSuite.TLS_ECDHE_ECDSA_WITH_AES_128_CCM_8
+    )
     {
         var chain = new X509Certificate2Collection();
         chain.ImportFromPem(credential.ChainPem());
@@ -52,7 +67,11 @@ internal sealed class SocketRig : Rig
             TargetHost = "localhost",
             EnabledSslProtocols = SslProtocols.None,
             CipherSuitesPolicy = OperatingSystem.IsLinux() ? new([suite]) : null,
-            ClientCertificateContext = SslStreamCertificateContext.Create(X509Certificate2.CreateFromPem(credential.ChainPem(), credential.KeyPem()), chain, offline: true),
+            ClientCertificateContext = SslStreamCertificateContext.Create(
+                X509Certificate2.CreateFromPem(credential.ChainPem(), credential.KeyPem()),
+                chain,
+                offline: true
+            ),
             CertificateChainPolicy = new()
             {
                 TrustMode = X509ChainTrustMode.CustomRootTrust,
@@ -63,7 +82,8 @@ internal sealed class SocketRig : Rig
         };
     }
 
-    public override async Task LaunchAsync() => _server = await Server.StartAsync(Folder.Path, Settings, Clock, Prepare);
+    public override async Task LaunchAsync() =>
+        _server = await Server.StartAsync(Folder.Path, Settings, Clock, Prepare);
 
     public override async Task StopAsync()
     {
@@ -73,5 +93,6 @@ internal sealed class SocketRig : Rig
         }
     }
 
-    protected override (Uri Address, HttpMessageInvoker Invoker) AdminHandler() => (new($"http://{AddressOf("Admin:Listen")}"), _plain);
+    protected override (Uri Address, HttpMessageInvoker Invoker) AdminHandler() =>
+        (new($"http://{AddressOf("Admin:Listen")}"), _plain);
 }

@@ -26,13 +26,22 @@ public sealed class Iec104CommandTests : IDisposable
     {
         _plant.Points.Add(new(TypeId.M_ME_NC_1, new(2), 49.98, Quality.NotTopical));
         var items = JsonNode.Parse((await RunAsync("interrogate --json")).Output)!["items"]!.AsArray();
-        Assert.Equal(["1 -1500.5 good", "2 49.98 notTopical"], items.Select(item => $"{item!["ioa"]} {item["value"]} {item["quality"]}"));
+        Assert.Equal(
+            ["1 -1500.5 good", "2 49.98 notTopical"],
+            items.Select(item => $"{item!["ioa"]} {item["value"]} {item["quality"]}")
+        );
     }
 
     [Fact]
-    public async Task Watch_prints_one_line_for_each_value() => Assert.Equal(
-        (0, """{"commonAddress":1,"ioa":1,"type":"M_ME_NC_1","value":-1500.5,"quality":"good","cause":"interrogated"}""", ""),
-        await RunAsync("watch --count 1 --json"));
+    public async Task Watch_prints_one_line_for_each_value() =>
+        Assert.Equal(
+            (
+                0,
+                """{"commonAddress":1,"ioa":1,"type":"M_ME_NC_1","value":-1500.5,"quality":"good","cause":"interrogated"}""",
+                ""
+            ),
+            await RunAsync("watch --count 1 --json")
+        );
 
     [Theory]
     [InlineData("201 -1500.5", TypeId.C_SE_NC_1, -1500.5)]
@@ -48,7 +57,10 @@ public sealed class Iec104CommandTests : IDisposable
     public async Task A_schedule_reaches_the_plant_and_each_transfer_is_recorded()
     {
         var record = JsonNode.Parse((await RunAsync($"schedule 80 -12.5 --start {Tomorrow} --json")).Output)!;
-        Assert.Equal([("05:00", 80), ("05:15", -12.5)], _plant.Schedule.Select(entry => ($"{entry.Start:HH:mm}", entry.Percent)));
+        Assert.Equal(
+            [("05:00", 80), ("05:15", -12.5)],
+            _plant.Schedule.Select(entry => ($"{entry.Start:HH:mm}", entry.Percent))
+        );
         Assert.Equal(["confirmed", "confirmed"], record["items"]!.AsArray().Select(item => $"{item!["outcome"]}"));
         Assert.Equal($"{_listener.LocalEndpoint}", $"{record["receiver"]}");
     }
@@ -84,15 +96,33 @@ public sealed class Iec104CommandTests : IDisposable
         plant.Save(folder.Path, "plant");
         var (certificate, key) = pki.Issue("device", "scada").Save(folder.Path, "scada");
 
-        var result = await RunAsync("command 201 5", new(plant, new DeviceValidator(pki.LoadDeviceTrust(), clock), clock), "--certificate", certificate, "--key", key, option, folder[file]);
+        var result = await RunAsync(
+            "command 201 5",
+            new(plant, new DeviceValidator(pki.LoadDeviceTrust(), clock), clock),
+            "--certificate",
+            certificate,
+            "--key",
+            key,
+            option,
+            folder[file]
+        );
         Assert.Equal((code, 1 - code), (result.Code, _plant.Executed.Count));
     }
 
-    private async Task<(int Code, string Output, string Error)> RunAsync(string line, TlsSettings? tls = null, params string[] more)
+    private async Task<(int Code, string Output, string Error)> RunAsync(
+        string line,
+        TlsSettings? tls = null,
+        params string[] more
+    )
     {
         var (words, output, error) = (line.Split(' '), new StringWriter(), new StringWriter());
         _ = ServeAsync(tls);
-        var code = await Cli.RunAsync([Iec104Command.Create()], ["iec104", words[0], $"{_listener.LocalEndpoint}", .. words[1..], .. more], output, error);
+        var code = await Cli.RunAsync(
+            [Iec104Command.Create()],
+            ["iec104", words[0], $"{_listener.LocalEndpoint}", .. words[1..], .. more],
+            output,
+            error
+        );
         return (code, output.ToString().Trim(), error.ToString());
     }
 

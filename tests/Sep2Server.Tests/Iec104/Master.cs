@@ -8,7 +8,12 @@ namespace Sep2Server.Tests.Iec104;
 /// <summary>A SCADA back-end at the station <c>scada</c>, which shows the group <c>vpp</c>.</summary>
 internal sealed class Master : IAsyncDisposable
 {
-    public static readonly string[] Settings = ["--Stations:scada:Protocol=iec104", "--Stations:scada:Listen=127.0.0.1:0", "--Stations:scada:Group=vpp"];
+    public static readonly string[] Settings =
+    [
+        "--Stations:scada:Protocol=iec104",
+        "--Stations:scada:Listen=127.0.0.1:0",
+        "--Stations:scada:Group=vpp",
+    ];
     public static readonly CommonAddress One = new(1);
 
     private readonly Channel<PointValue> _changes = Channel.CreateUnbounded<PointValue>();
@@ -34,7 +39,11 @@ internal sealed class Master : IAsyncDisposable
     {
         while (true)
         {
-            if (await _changes.Reader.ReadAsync().AsTask().WaitAsync(Api.Patience) is var point && point.Address.Value == address && matches?.Invoke(point) != false)
+            if (
+                await _changes.Reader.ReadAsync().AsTask().WaitAsync(Api.Patience) is var point
+                && point.Address.Value == address
+                && matches?.Invoke(point) != false
+            )
             {
                 return point;
             }
@@ -51,7 +60,10 @@ internal sealed class Master : IAsyncDisposable
     {
         await foreach (var batch in link.ReadMonitoredAsync())
         {
-            batch.Where(item => item.Cause == Cause.Spontaneous).ToList().ForEach(item => _changes.Writer.TryWrite(item.Point));
+            batch
+                .Where(item => item.Cause == Cause.Spontaneous)
+                .ToList()
+                .ForEach(item => _changes.Writer.TryWrite(item.Point));
         }
     }
 }

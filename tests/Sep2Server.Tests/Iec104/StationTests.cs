@@ -11,15 +11,26 @@ public sealed class StationTests
     [Fact]
     public async Task Totals_and_a_members_value_are_interrogated_and_then_sent_beyond_the_deadband()
     {
-        await using var rig = await StartAsync("Points:0:Address=11", "Points:0:Value=w", "Points:0:Device=a", "Points:0:Scale=-1000");
-        var (a, b) = (await rig.MeterAsync(await rig.MemberAsync("a", 50_000)), await rig.MeterAsync(await rig.MemberAsync("b", 150_000)));
+        await using var rig = await StartAsync(
+            "Points:0:Address=11",
+            "Points:0:Value=w",
+            "Points:0:Device=a",
+            "Points:0:Scale=-1000"
+        );
+        var (a, b) = (
+            await rig.MeterAsync(await rig.MemberAsync("a", 50_000)),
+            await rig.MeterAsync(await rig.MemberAsync("b", 150_000))
+        );
         await a(2500, -9);
         await using var master = await Master.ConnectAsync(rig);
         await using var second = await Master.ConnectAsync(rig);
 
         Assert.Equal(
             ["M_ME_TF_1 1 2500 NotTopical", "M_ME_TF_1 2 0 Invalid", "M_ME_TF_1 11 -2.5 Good"],
-            (await master.Link.InterrogateAsync(Master.One)).Select(item => $"{item.Point.Type} {item.Point.Address} {item.Point.Value} {item.Point.Quality}"));
+            (await master.Link.InterrogateAsync(Master.One)).Select(item =>
+                $"{item.Point.Type} {item.Point.Address} {item.Point.Value} {item.Point.Quality}"
+            )
+        );
         await b(-500, -9);
         Assert.Equal(2000, (await master.NextAsync(1, point => point.Quality == Quality.Good)).Value);
         await b(-400, -8);
@@ -61,15 +72,28 @@ public sealed class StationTests
         var words = ScheduleWords.Encode(entry with { Percent = 10 }, new(), now);
 
         await master.SendAsync(Command.Bitstring(new(103), words.Word1).At(now));
-        await Assert.ThrowsAsync<RequestRefusedException>(() => master.SendAsync(Command.Bitstring(new(104), words.Word2 ^ 0x10000).At(now)));
+        await Assert.ThrowsAsync<RequestRefusedException>(() =>
+            master.SendAsync(Command.Bitstring(new(104), words.Word2 ^ 0x10000).At(now))
+        );
         Assert.Empty(await rig.Api.ItemsAsync("/schedules"));
         await SendAsync(master, ScheduleWords.Encode(entry, new(), now), now);
 
-        Assert.Equal((null, 40_000, 120_000), (await rig.ModeAsync("a"), await rig.ModeAsync("a", 120), await rig.ModeAsync("b", 120)));
+        Assert.Equal(
+            (null, 40_000, 120_000),
+            (await rig.ModeAsync("a"), await rig.ModeAsync("a", 120), await rig.ModeAsync("b", 120))
+        );
         Assert.Collection(
-            (await rig.Api.ItemsAsync("/audit")).Where(item => (string?)item["action"] == "schedule.transfer").Select(item => (string)item["detail"]!).Order(StringComparer.Ordinal),
-            confirmed => Assert.Matches("^from master:127.0.0.1:[0-9]+ to station scada: 80 % from .* for 15 min: confirmed$", confirmed),
-            refused => Assert.Contains("is not the CRC", refused, StringComparison.Ordinal));
+            (await rig.Api.ItemsAsync("/audit"))
+                .Where(item => (string?)item["action"] == "schedule.transfer")
+                .Select(item => (string)item["detail"]!)
+                .Order(StringComparer.Ordinal),
+            confirmed =>
+                Assert.Matches(
+                    "^from master:127.0.0.1:[0-9]+ to station scada: 80 % from .* for 15 min: confirmed$",
+                    confirmed
+                ),
+            refused => Assert.Contains("is not the CRC", refused, StringComparison.Ordinal)
+        );
     }
 
     [Fact]
@@ -92,7 +116,14 @@ public sealed class StationTests
 
         foreach (var (station, command, refusal) in cases)
         {
-            Assert.Equal(refusal, (await Assert.ThrowsAsync<RequestRefusedException>(() => master.Link.CommandAsync(new((ushort)station), command))).Refusal);
+            Assert.Equal(
+                refusal,
+                (
+                    await Assert.ThrowsAsync<RequestRefusedException>(() =>
+                        master.Link.CommandAsync(new((ushort)station), command)
+                    )
+                ).Refusal
+            );
         }
 
         Assert.Empty(await rig.Api.ItemsAsync("/schedules"));
@@ -103,7 +134,14 @@ public sealed class StationTests
     {
         await using var rig = SocketRig.Create([.. Master.Settings, "--Stations:scada:ReadOnly=true"]);
         var (own, known) = (rig.Pki.Issue("telecontrol", "station"), rig.Pki.Issue("telecontrol", "scada"));
-        foreach (var (setting, pem) in new[] { ("Certificate", own.ChainPem()), ("Key", own.KeyPem()), ("Trust:0", known.ChainPem()) })
+        foreach (
+            var (setting, pem) in new[]
+            {
+                ("Certificate", own.ChainPem()),
+                ("Key", own.KeyPem()),
+                ("Trust:0", known.ChainPem()),
+            }
+        )
         {
             await File.WriteAllTextAsync(rig.Folder[setting[..3]], pem);
             rig.Arguments.Add($"--Stations:scada:{setting}={rig.Folder[setting[..3]]}");
@@ -111,7 +149,8 @@ public sealed class StationTests
 
         await rig.LaunchAsync();
         await rig.Api.GroupAsync("vpp", 5);
-        TlsSettings As(Credential credential) => new(credential, new PinnedValidator([own.Certificate], rig.Clock), rig.Clock);
+        TlsSettings As(Credential credential) =>
+            new(credential, new PinnedValidator([own.Certificate], rig.Clock), rig.Clock);
 
         await Assert.ThrowsAsync<TlsException>(() => Master.ConnectAsync(rig, As(rig.Pki.Issue("device", "inverter"))));
         await using var master = await Master.ConnectAsync(rig, As(known));
@@ -126,13 +165,26 @@ public sealed class StationTests
     [InlineData("Points:0:Address=5", "has a Value")]
     [InlineData("Points:0:Address=103 Points:0:Value=w", "is taken")]
     [InlineData("Points:0:Address=5 Points:0:Value=soc", "Without a Device")]
-    public void Bad_settings_are_named(string settings, string cause) => Assert.Contains(
-        cause,
-        Assert.Throws<CommandException>(() => Sep2Server.Settings.SettingsSources.Load(
-            null, [.. Master.Settings.Where(usual => !usual.Contains(settings[..4], StringComparison.Ordinal)), .. Named(settings.Split(' '))], new System.Collections.Hashtable())).Message,
-        StringComparison.Ordinal);
+    public void Bad_settings_are_named(string settings, string cause) =>
+        Assert.Contains(
+            cause,
+            Assert
+                .Throws<CommandException>(() =>
+                    Sep2Server.Settings.SettingsSources.Load(
+                        null,
+                        [
+                            .. Master.Settings.Where(usual => !usual.Contains(settings[..4], StringComparison.Ordinal)),
+                            .. Named(settings.Split(' ')),
+                        ],
+                        new System.Collections.Hashtable()
+                    )
+                )
+                .Message,
+            StringComparison.Ordinal
+        );
 
-    private static IEnumerable<string> Named(string[] settings) => settings.Select(setting => $"--Stations:scada:{setting}");
+    private static IEnumerable<string> Named(string[] settings) =>
+        settings.Select(setting => $"--Stations:scada:{setting}");
 
     // With the server's time in the tags, which a slow run would leave behind the real one.
     private static async Task SendAsync(Master master, ScheduleWords words, DateTimeOffset now)

@@ -19,7 +19,14 @@ public sealed class Iec61850CommandTests : IDisposable
 
     public Iec61850CommandTests()
     {
-        _plant = new(new() { Model = new() { Entries = 2 }, OnSetting = change => Task.Run(() => _settings.Add(change)) }, TimeProvider.System);
+        _plant = new(
+            new()
+            {
+                Model = new() { Entries = 2 },
+                OnSetting = change => Task.Run(() => _settings.Add(change)),
+            },
+            TimeProvider.System
+        );
         _plant.Measure(new Measurement(Measurand.W, MeasuredPhase.Total, -1500.1, MeasuredQuality.Good, null));
         _listener.Start();
     }
@@ -45,14 +52,26 @@ public sealed class Iec61850CommandTests : IDisposable
     public async Task A_schedule_reaches_the_plant_and_each_transfer_is_recorded()
     {
         var record = JsonNode.Parse((await DialAsync($"schedule 80000 -12.5 7 --start {Tomorrow} --json")).Output)!;
-        var steps = ScheduleController.Output(_plant.Schedules, ScheduleKind.SetPoint, DateTimeOffset.UtcNow, DateTimeOffset.UtcNow.AddDays(3));
-        Assert.Equal([("05:00", 80000), ("05:15", -12.5), ("05:30", 7)], steps.Select(step => ($"{step.Start:HH:mm}", step.Value)));
-        Assert.Equal(["write confirmed", "control confirmed", "write confirmed", "control confirmed"], record["items"]!.AsArray().Select(item => $"{item!["kind"]} {item["outcome"]}"));
+        var steps = ScheduleController.Output(
+            _plant.Schedules,
+            ScheduleKind.SetPoint,
+            DateTimeOffset.UtcNow,
+            DateTimeOffset.UtcNow.AddDays(3)
+        );
+        Assert.Equal(
+            [("05:00", 80000), ("05:15", -12.5), ("05:30", 7)],
+            steps.Select(step => ($"{step.Start:HH:mm}", step.Value))
+        );
+        Assert.Equal(
+            ["write confirmed", "control confirmed", "write confirmed", "control confirmed"],
+            record["items"]!.AsArray().Select(item => $"{item!["kind"]} {item["outcome"]}")
+        );
         Assert.Equal($"{_listener.LocalEndpoint}", $"{record["receiver"]}");
     }
 
     [Fact]
-    public async Task A_schedule_that_does_not_fit_is_a_failure() => Assert.Contains("only until", (await DialAsync($"schedule 1 2 3 4 5 --start {Tomorrow}")).Error);
+    public async Task A_schedule_that_does_not_fit_is_a_failure() =>
+        Assert.Contains("only until", (await DialAsync($"schedule 1 2 3 4 5 --start {Tomorrow}")).Error);
 
     [Theory]
     [InlineData("read TotW", "is no reference")]
@@ -83,7 +102,15 @@ public sealed class Iec61850CommandTests : IDisposable
         ends[0].Save(_folder.Path, "plant");
         ends[1].Save(_folder.Path, "scada");
         _tls = new(ends[0], new PinnedValidator([ends[1].Certificate], TimeProvider.System), TimeProvider.System);
-        await DialAsync("write SEP2VPP/DRCT1.WMax[SP] 50000", "--certificate", _folder["scada.crt"], "--key", _folder["scada.key"], "--peer-certificate", _folder[$"{pinned}.crt"]);
+        await DialAsync(
+            "write SEP2VPP/DRCT1.WMax[SP] 50000",
+            "--certificate",
+            _folder["scada.crt"],
+            "--key",
+            _folder["scada.key"],
+            "--peer-certificate",
+            _folder[$"{pinned}.crt"]
+        );
         Assert.Equal(Enumerable.Repeat(50000.0, writes), _settings.Select(setting => setting.Value));
     }
 
@@ -93,14 +120,22 @@ public sealed class Iec61850CommandTests : IDisposable
         var icd = (await RunAsync(["icd", "--dialect", "profile"])).Output;
         await File.WriteAllTextAsync(_folder["whole.icd"], icd);
         await File.WriteAllLinesAsync(_folder["cut.icd"], icd.Split('\n')[..9]);
-        Assert.Contains("SEP2VPP: LLN0 LPHD1 MMXU1 DRCT1 Normal_FSCC1 Normal_FSCH1", (await RunAsync(["scl", _folder["whole.icd"]])).Output);
+        Assert.Contains(
+            "SEP2VPP: LLN0 LPHD1 MMXU1 DRCT1 Normal_FSCC1 Normal_FSCH1",
+            (await RunAsync(["scl", _folder["whole.icd"]])).Output
+        );
         Assert.Contains("line 10: this is not well-formed XML", (await RunAsync(["scl", _folder["cut.icd"]])).Error);
     }
 
     private static async Task<(int Code, string Output, string Error)> RunAsync(string[] words)
     {
-        using StringWriter output = new(), error = new();
-        return (await Cli.RunAsync([Iec61850Command.Create()], ["iec61850", .. words], output, error), $"{output}", $"{error}");
+        using StringWriter output = new(),
+            error = new();
+        return (
+            await Cli.RunAsync([Iec61850Command.Create()], ["iec61850", .. words], output, error),
+            $"{output}",
+            $"{error}"
+        );
     }
 
     private Task<(int Code, string Output, string Error)> DialAsync(string line, params string[] more)

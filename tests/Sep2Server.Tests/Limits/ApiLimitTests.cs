@@ -20,15 +20,32 @@ public sealed class ApiLimitTests(ApiLimitTests.Server server) : IClassFixture<A
     [InlineData(10_000, "POST /schedules?dryRun", """{"group": "g", "intervalSeconds": 60, "valuesW": [*]}""")]
     [InlineData(36_500, "GET /pki/expiring?days=#", null)]
     public Task A_field_is_bounded(int limit, string route, string? body) => BoundedAsync(limit, size =>
-    {
-        string? Fill(string? text) => text?.Replace("#", $"{size}", StringComparison.Ordinal).Replace("@", new string('x', text.Contains('@', StringComparison.Ordinal) ? size : 0), StringComparison.Ordinal)
-            .Replace("*", Many(text.Contains('*', StringComparison.Ordinal) ? size : 0, _ => "1"), StringComparison.Ordinal);
-        return Api.SendAsync(route.Split(' ')[0], Fill(route.Split(' ')[1])!, Fill(body));
-    });
+        {
+            string? Fill(string? text) =>
+                text
+                    ?.Replace("#", $"{size}", StringComparison.Ordinal)
+                    .Replace(
+                        "@",
+                        new string('x', text.Contains('@', StringComparison.Ordinal) ? size : 0),
+                        StringComparison.Ordinal
+                    )
+                    .Replace(
+                        "*",
+                        Many(text.Contains('*', StringComparison.Ordinal) ? size : 0, _ => "1"),
+                        StringComparison.Ordinal
+                    );
+            return Api.SendAsync(route.Split(' ')[0], Fill(route.Split(' ')[1])!, Fill(body));
+        });
 
     [Fact]
-    public Task A_curve_has_ten_points() => BoundedAsync(10, size =>
-        Api.SendAsync("POST", "/curves", $$"""{"mode": "voltWatt", "points": [{{Many(size, x => $$"""{"x": {{100 + x}}, "y": 50}""")}}]}"""));
+    public Task A_curve_has_ten_points() =>
+        BoundedAsync(10, size =>
+            Api.SendAsync(
+                "POST",
+                "/curves",
+                $$"""{"mode": "voltWatt", "points": [{{Many(size, x => $$"""{"x": {{100 + x}}, "y": 50}""")}}]}"""
+            )
+        );
 
     [Fact]
     public async Task A_device_has_64_groups()
@@ -36,18 +53,35 @@ public sealed class ApiLimitTests(ApiLimitTests.Server server) : IClassFixture<A
         await Task.WhenAll(Enumerable.Range(0, 65).Select(index => Api.GroupAsync($"wide-{index}", 1)));
         await server.Rig.RegisterAsync("joiner");
 
-        await BoundedAsync(64, size => Api.SendAsync("PATCH", "/devices/joiner", $$"""{"groups": [{{Many(size, index => $"\"wide-{index}\"")}}]}"""));
+        await BoundedAsync(64, size =>
+            Api.SendAsync(
+                "PATCH",
+                "/devices/joiner",
+                $$"""{"groups": [{{Many(size, index => $"\"wide-{index}\"")}}]}"""
+            )
+        );
     }
 
     [Fact]
     public async Task A_tree_has_32_levels_also_when_a_branch_is_moved()
     {
         await Api.GroupAsync("level-1", 1);
-        await FilledAsync(32, level => Api.SendAsync("POST", "/groups", $$"""{"id": "level-{{level}}", "primacy": 1, "parent": "level-{{level - 1}}"}"""), from: 2);
+        await FilledAsync(
+            32,
+            level =>
+                Api.SendAsync(
+                    "POST",
+                    "/groups",
+                    $$"""{"id": "level-{{level}}", "primacy": 1, "parent": "level-{{level - 1}}"}"""
+                ),
+            from: 2
+        );
         await Api.GroupAsync("branch", 1);
         await Api.GroupAsync("leaf", 1, """ "parent": "branch" """);
 
-        await BoundedAsync(32, size => Api.SendAsync("PATCH", "/groups/branch", $$"""{"parent": "level-{{size - 2}}"}"""));
+        await BoundedAsync(32, size =>
+            Api.SendAsync("PATCH", "/groups/branch", $$"""{"parent": "level-{{size - 2}}"}""")
+        );
     }
 
     [Fact]
@@ -60,26 +94,41 @@ public sealed class ApiLimitTests(ApiLimitTests.Server server) : IClassFixture<A
     }
 
     [Fact]
-    public Task A_file_has_200_columns() => BoundedAsync(200, size => ImportAsync($"start,W,{Many(size - 2, _ => "note")}\n2030-02-01T12:00Z,1"));
+    public Task A_file_has_200_columns() =>
+        BoundedAsync(200, size => ImportAsync($"start,W,{Many(size - 2, _ => "note")}\n2030-02-01T12:00Z,1"));
 
     [Fact]
-    public Task A_number_in_a_file_has_100_characters() => BoundedAsync(100, size => ImportAsync($"start,W\n2030-02-01T12:00Z,{new string('0', size)}"));
+    public Task A_number_in_a_file_has_100_characters() =>
+        BoundedAsync(100, size => ImportAsync($"start,W\n2030-02-01T12:00Z,{new string('0', size)}"));
 
     [Fact]
     public async Task A_client_has_64_subscriptions_with_URIs_of_2000_characters()
     {
         var client = await server.Rig.RegisterAsync("subscriber");
         var device = await client.EndDeviceAsync();
-        Task<XmlAnswer> SubscribeAsync(string uri) => client.SendAsync("POST", device.Link("SubscriptionList"), Documents.Subscription(device.Link("FunctionSetAssignmentsList"), uri));
+        Task<XmlAnswer> SubscribeAsync(string uri) =>
+            client.SendAsync(
+                "POST",
+                device.Link("SubscriptionList"),
+                Documents.Subscription(device.Link("FunctionSetAssignmentsList"), uri)
+            );
 
-        Assert.Contains("2000", (await SubscribeAsync("https://127.0.0.1:1/".PadRight(2001, 'x'))).Expect(400).Text, StringComparison.Ordinal);
+        Assert.Contains(
+            "2000",
+            (await SubscribeAsync("https://127.0.0.1:1/".PadRight(2001, 'x'))).Expect(400).Text,
+            StringComparison.Ordinal
+        );
         (await SubscribeAsync("https://127.0.0.1:1/".PadRight(2000, 'x'))).Expect(201);
         for (var count = 2; count <= 64; count++)
         {
             (await SubscribeAsync($"https://127.0.0.1:1/{count}")).Expect(201);
         }
 
-        Assert.Contains("64 subscriptions", (await SubscribeAsync("https://127.0.0.1:1/65")).Expect(400).Text, StringComparison.Ordinal);
+        Assert.Contains(
+            "64 subscriptions",
+            (await SubscribeAsync("https://127.0.0.1:1/65")).Expect(400).Text,
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -87,10 +136,26 @@ public sealed class ApiLimitTests(ApiLimitTests.Server server) : IClassFixture<A
     {
         var client = await server.Rig.RegisterAsync("meter");
         var list = (await client.DcapAsync()).Link("MirrorUsagePointList");
-        Task<XmlAnswer> PostAsync(int mirror, int registers) => client.SendAsync(
-            "POST", list, Documents.Mirror($"{mirror:X32}", client.Lfdi, string.Concat(Enumerable.Range(1, registers).Select(register => Documents.Register($"{mirror:X16}{register:X16}")))));
+        Task<XmlAnswer> PostAsync(int mirror, int registers) =>
+            client.SendAsync(
+                "POST",
+                list,
+                Documents.Mirror(
+                    $"{mirror:X32}",
+                    client.Lfdi,
+                    string.Concat(
+                        Enumerable
+                            .Range(1, registers)
+                            .Select(register => Documents.Register($"{mirror:X16}{register:X16}"))
+                    )
+                )
+            );
 
-        Assert.Contains("256 MirrorMeterReadings", (await PostAsync(1, 257)).Expect(400).Text, StringComparison.Ordinal);
+        Assert.Contains(
+            "256 MirrorMeterReadings",
+            (await PostAsync(1, 257)).Expect(400).Text,
+            StringComparison.Ordinal
+        );
         for (var mirror = 1; mirror <= 256; mirror++)
         {
             (await PostAsync(mirror, mirror == 1 ? 256 : 1)).Expect(201);
@@ -99,7 +164,8 @@ public sealed class ApiLimitTests(ApiLimitTests.Server server) : IClassFixture<A
         Assert.Contains("256 mirrors", (await PostAsync(257, 1)).Expect(400).Text, StringComparison.Ordinal);
     }
 
-    private static string Many(int count, Func<int, string> item) => string.Join(',', Enumerable.Range(0, count).Select(item));
+    private static string Many(int count, Func<int, string> item) =>
+        string.Join(',', Enumerable.Range(0, count).Select(item));
 
     private static async Task BoundedAsync(int limit, Func<int, Task<JsonAnswer>> send)
     {
@@ -118,7 +184,8 @@ public sealed class ApiLimitTests(ApiLimitTests.Server server) : IClassFixture<A
         await BoundedAsync(limit, add);
     }
 
-    private Task<JsonAnswer> ImportAsync(string csv) => Api.SendAsync("POST", "/schedules/import?group=g&intervalSeconds=60&dryRun", csv);
+    private Task<JsonAnswer> ImportAsync(string csv) =>
+        Api.SendAsync("POST", "/schedules/import?group=g&intervalSeconds=60&dryRun", csv);
 
     public sealed class Server : IAsyncLifetime
     {

@@ -18,7 +18,9 @@ public sealed class ClientLimitTests
         async Task<SepDocument> ReadAsync(int size)
         {
             var body = Encoding.UTF8.GetBytes("""<DeviceCapability xmlns="urn:ieee:std:2030.5:ns"/>""".PadRight(size));
-            await using var server = await HttpPort.StartAsync(HostPort.Parse("127.0.0.1:0"), routes => routes.MapGet("/dcap", http => http.Response.Body.WriteAsync(body).AsTask()));
+            await using var server = await HttpPort.StartAsync(HostPort.Parse("127.0.0.1:0"), routes =>
+                routes.MapGet("/dcap", http => http.Response.Body.WriteAsync(body).AsTask())
+            );
             using var client = new Sep2Http(ScriptedServer.AddressOf(server), _clock);
             return await client.ReadAsync("/dcap", default);
         }
@@ -32,11 +34,15 @@ public sealed class ClientLimitTests
     {
         async Task<SepDocument> ReadAsync(int seconds)
         {
-            await using var server = await HttpPort.StartAsync(HostPort.Parse("127.0.0.1:0"), routes => routes.MapGet("/dcap", http =>
-            {
-                _clock.Advance(TimeSpan.FromSeconds(seconds));
-                return http.Response.Body.WriteAsync(SepXml.ToBytes(new DeviceCapability(), Edition.Sep2018)).AsTask();
-            }));
+            await using var server = await HttpPort.StartAsync(HostPort.Parse("127.0.0.1:0"), routes =>
+                routes.MapGet("/dcap", http =>
+                {
+                    _clock.Advance(TimeSpan.FromSeconds(seconds));
+                    return http
+                        .Response.Body.WriteAsync(SepXml.ToBytes(new DeviceCapability(), Edition.Sep2018))
+                        .AsTask();
+                })
+            );
             using var client = new Sep2Http(ScriptedServer.AddressOf(server), _clock);
             return await client.ReadAsync("/dcap", default);
         }
@@ -70,7 +76,10 @@ public sealed class ClientLimitTests
 
         var walk = await walker.WalkAsync(null, default);
 
-        Assert.Equal((5000, stops), (walk.Resources.Count, walk.Findings.Any(finding => finding.Text.Contains("after 5000 resources"))));
+        Assert.Equal(
+            (5000, stops),
+            (walk.Resources.Count, walk.Findings.Any(finding => finding.Text.Contains("after 5000 resources")))
+        );
     }
 
     [Fact]

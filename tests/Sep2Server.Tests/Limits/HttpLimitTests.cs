@@ -19,11 +19,20 @@ public sealed class HttpLimitTests
         var line = $"GET {path} HTTP/1.1\r\n";
         async Task BoundedAsync(int limit, int status, Func<int, string> head)
         {
-            Assert.DoesNotContain($"HTTP/1.1 {status}", await ExchangeAsync(rig, port, $"{head(limit)}\r\n"), StringComparison.Ordinal);
-            Assert.Matches($@"^HTTP/1.1 {status} (.+\r\n)+Error-Cause: .* {limit} (.+\r\n)+\r\n$", await ExchangeAsync(rig, port, $"{head(limit + 1)}\r\n"));
+            Assert.DoesNotContain(
+                $"HTTP/1.1 {status}",
+                await ExchangeAsync(rig, port, $"{head(limit)}\r\n"),
+                StringComparison.Ordinal
+            );
+            Assert.Matches(
+                $@"^HTTP/1.1 {status} (.+\r\n)+Error-Cause: .* {limit} (.+\r\n)+\r\n$",
+                await ExchangeAsync(rig, port, $"{head(limit + 1)}\r\n")
+            );
         }
 
-        await BoundedAsync(8192, 414, size => $"GET {path}?{new string('x', size - line.Length - 1)} HTTP/1.1\r\n{Headers}");
+        await BoundedAsync(8192, 414, size =>
+            $"GET {path}?{new string('x', size - line.Length - 1)} HTTP/1.1\r\n{Headers}"
+        );
         await BoundedAsync(100, 431, count => line + Headers + string.Concat(Enumerable.Repeat("X: x\r\n", count - 2)));
         await BoundedAsync(32_768, 431, size => line + $"{Headers}X: ".PadRight(size - 2, 'x') + "\r\n");
     }
@@ -32,21 +41,41 @@ public sealed class HttpLimitTests
     [Theory]
     [InlineData("idle", "", "^$")]
     [InlineData("headers", "GET /healthz HTTP/1.1\r\n", "(?s)^HTTP/1.1 408 .*must arrive within")]
-    [InlineData("body", "POST /api/v1/groups HTTP/1.1\r\nHost: localhost\r\nAuthorization: Bearer TOKEN\r\nContent-Length: 9\r\n\r\n", "(?s)^HTTP/1.1 408 .*too slowly")]
+    [InlineData(
+        "body",
+        "POST /api/v1/groups HTTP/1.1\r\nHost: localhost\r\nAuthorization: Bearer TOKEN\r\nContent-Length: 9\r\n\r\n",
+        "(?s)^HTTP/1.1 408 .*too slowly"
+    )]
     public async Task A_peer_that_stalls_is_closed(string wait, string sent, string answer)
     {
         await using var rig = SocketRig.Create();
-        rig.Adjust = services => services.PostConfigure<KestrelServerOptions>(kestrel =>
-        {
-            var limits = kestrel.Limits;
-            Assert.Equal((20, 30, 240), (limits.KeepAliveTimeout.TotalMinutes, limits.RequestHeadersTimeout.TotalSeconds, limits.MinRequestBodyDataRate!.BytesPerSecond));
-            limits.KeepAliveTimeout = wait == "idle" ? TimeSpan.FromMilliseconds(1) : limits.KeepAliveTimeout;
-            limits.RequestHeadersTimeout = wait == "headers" ? TimeSpan.FromMilliseconds(1) : limits.RequestHeadersTimeout;
-            limits.MinRequestBodyDataRate = new(240, TimeSpan.FromMilliseconds(1001));
-        });
+        rig.Adjust = services =>
+            services.PostConfigure<KestrelServerOptions>(kestrel =>
+            {
+                var limits = kestrel.Limits;
+                Assert.Equal(
+                    (20, 30, 240),
+                    (
+                        limits.KeepAliveTimeout.TotalMinutes,
+                        limits.RequestHeadersTimeout.TotalSeconds,
+                        limits.MinRequestBodyDataRate!.BytesPerSecond
+                    )
+                );
+                limits.KeepAliveTimeout = wait == "idle" ? TimeSpan.FromMilliseconds(1) : limits.KeepAliveTimeout;
+                limits.RequestHeadersTimeout =
+                    wait == "headers" ? TimeSpan.FromMilliseconds(1) : limits.RequestHeadersTimeout;
+                limits.MinRequestBodyDataRate = new(240, TimeSpan.FromMilliseconds(1001));
+            });
         await rig.LaunchAsync();
 
-        Assert.Matches(answer, await ExchangeAsync(rig, "Admin:Listen", sent.Replace("TOKEN", File.ReadAllText(rig.Folder["admin.token"]).Trim(), StringComparison.Ordinal)));
+        Assert.Matches(
+            answer,
+            await ExchangeAsync(
+                rig,
+                "Admin:Listen",
+                sent.Replace("TOKEN", File.ReadAllText(rig.Folder["admin.token"]).Trim(), StringComparison.Ordinal)
+            )
+        );
     }
 
     [Fact]
@@ -58,7 +87,11 @@ public sealed class HttpLimitTests
         await rig.Api.GroupAsync("within", 1);
         await oldest.NextAsync("group.created");
 
-        Assert.StartsWith("HTTP/1.1 200", await ExchangeAsync(rig, "Admin:Listen", $"GET /healthz HTTP/1.1\r\n{Headers}\r\n"), StringComparison.Ordinal);
+        Assert.StartsWith(
+            "HTTP/1.1 200",
+            await ExchangeAsync(rig, "Admin:Listen", $"GET /healthz HTTP/1.1\r\n{Headers}\r\n"),
+            StringComparison.Ordinal
+        );
 
         await Assert.ThrowsAnyAsync<IOException>(() => oldest.NextAsync("group.created"));
         await second.NextAsync("group.created");
@@ -71,7 +104,11 @@ public sealed class HttpLimitTests
         using var client = new TcpClient();
         await client.ConnectAsync(rig.AddressOf(port));
         await using Stream stream = port == "Devices:Listen" ? new SslStream(client.GetStream()) : client.GetStream();
-        await (stream is SslStream tls ? tls.AuthenticateAsClientAsync(rig.TlsOptions(rig.Pki.Issue("device", "test"))) : Task.CompletedTask);
+        await (
+            stream is SslStream tls
+                ? tls.AuthenticateAsClientAsync(rig.TlsOptions(rig.Pki.Issue("device", "test")))
+                : Task.CompletedTask
+        );
         await stream.WriteAsync(Encoding.ASCII.GetBytes(request));
         using var answer = new MemoryStream();
         try

@@ -26,7 +26,14 @@ public sealed class LargeInputLimitTests
     public void A_workbook_has_100_million_cells()
     {
         // NTP is column 10,000.
-        static byte[] Book(int rows) => Workbooks.Of("", ("visible", $"<sheetData>{Header}<row r='{rows}'><c r='A{rows}'><v>1</v></c><c r='NTP{rows}'><v>1</v></c></row></sheetData>"));
+        static byte[] Book(int rows) =>
+            Workbooks.Of(
+                "",
+                (
+                    "visible",
+                    $"<sheetData>{Header}<row r='{rows}'><c r='A{rows}'><v>1</v></c><c r='NTP{rows}'><v>1</v></c></row></sheetData>"
+                )
+            );
 
         Assert.Equal(10_000, Assert.Single(Open(Book(10_000)).Rows).Number);
         Refused(Book(10_001), "100000000 cells");
@@ -64,7 +71,8 @@ public sealed class LargeInputLimitTests
         var bytes = new byte[(256 << 20) + 1];
         bytes.AsSpan().Fill((byte)' ');
         "<Other/>"u8.CopyTo(bytes);
-        string CauseAt(int size) => Assert.Throws<SclException>(() => SclFile.Load(new MemoryStream(bytes, 0, size))).Message;
+        string CauseAt(int size) =>
+            Assert.Throws<SclException>(() => SclFile.Load(new MemoryStream(bytes, 0, size))).Message;
 
         Assert.Contains("the root element is Other", CauseAt(256 << 20), StringComparison.Ordinal);
         Assert.Contains("256 MiB", CauseAt(bytes.Length), StringComparison.Ordinal);
@@ -82,7 +90,11 @@ public sealed class LargeInputLimitTests
         }
 
         (await PostAsync(64 << 20)).Expect(201);
-        Assert.Contains("67108864", (string?)(await PostAsync((64 << 20) + 1)).Expect(413)["detail"], StringComparison.Ordinal);
+        Assert.Contains(
+            "67108864",
+            (string?)(await PostAsync((64 << 20) + 1)).Expect(413)["detail"],
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -90,12 +102,24 @@ public sealed class LargeInputLimitTests
     {
         await using var rig = await MemoryRig.StartAsync();
         await rig.Api.GroupAsync("g", 1);
-        await Task.WhenAll(Enumerable.Range(0, 1000).Select(index => rig.RegisterAsync($"pv-{index}", """ "groups": ["g"], "ratings": {"maxW": 5000}""")));
+        await Task.WhenAll(
+            Enumerable
+                .Range(0, 1000)
+                .Select(index => rig.RegisterAsync($"pv-{index}", """ "groups": ["g"], "ratings": {"maxW": 5000}"""))
+        );
         Task<JsonAnswer> OrderAsync(int values) =>
-            rig.Api.SendAsync("POST", "/schedules?dryRun", $$"""{"group": "g", "intervalSeconds": 60, "valuesW": [{{string.Join(',', Enumerable.Repeat(1_000_000, values))}}]}""");
+            rig.Api.SendAsync(
+                "POST",
+                "/schedules?dryRun",
+                $$"""{"group": "g", "intervalSeconds": 60, "valuesW": [{{string.Join(',', Enumerable.Repeat(1_000_000, values))}}]}"""
+            );
 
         (await OrderAsync(1000)).Expect(200);
-        Assert.Contains("1000000 shares", (await OrderAsync(1001)).ExpectProblem(400, "valuesW"), StringComparison.Ordinal);
+        Assert.Contains(
+            "1000000 shares",
+            (await OrderAsync(1001)).ExpectProblem(400, "valuesW"),
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -103,8 +127,16 @@ public sealed class LargeInputLimitTests
     {
         await using var rig = await MemoryRig.StartAsync();
         var trail = rig.Services.GetRequiredService<AuditTrail>();
-        await rig.Services.GetRequiredService<FleetWriter>().CommitAsync("test", change => Enumerable.Range(0, 50_001).ToList().ForEach(index => change.Audit(new(index == 0 ? "sought" : "other", ""))));
-        Task<(IReadOnlyList<AuditEntry> Entries, string? Next)> SearchAsync(string? from) => trail.ReadAsync(from, newestFirst: true, 10, entry => entry.Action == "sought");
+        await rig
+            .Services.GetRequiredService<FleetWriter>()
+            .CommitAsync("test", change =>
+                Enumerable
+                    .Range(0, 50_001)
+                    .ToList()
+                    .ForEach(index => change.Audit(new(index == 0 ? "sought" : "other", "")))
+            );
+        Task<(IReadOnlyList<AuditEntry> Entries, string? Next)> SearchAsync(string? from) =>
+            trail.ReadAsync(from, newestFirst: true, 10, entry => entry.Action == "sought");
 
         var (none, cursor) = await SearchAsync(null);
 
@@ -114,5 +146,6 @@ public sealed class LargeInputLimitTests
 
     private static Table Open(byte[] file) => new(file, null, DeviceRows.Columns);
 
-    private static void Refused(byte[] file, string limit) => Assert.Contains(limit, Assert.Throws<FleetException>(() => Open(file)).Message, StringComparison.Ordinal);
+    private static void Refused(byte[] file, string limit) =>
+        Assert.Contains(limit, Assert.Throws<FleetException>(() => Open(file)).Message, StringComparison.Ordinal);
 }

@@ -34,12 +34,19 @@ public sealed class PeerInputLimitTests : IDisposable
     public async Task A_handshake_has_64_KiB_and_a_message_in_it_32(string record, int times, string cause)
     {
         var ((client, server), pki) = (Pipes.Pair(), Pki);
-        var accepting = TlsConnection.AcceptAsync(server, new(pki.LoadServer(), new DeviceValidator(pki.LoadDeviceTrust(), _clock), _clock));
+        var accepting = TlsConnection.AcceptAsync(
+            server,
+            new(pki.LoadServer(), new DeviceValidator(pki.LoadDeviceTrust(), _clock), _clock)
+        );
 
         await client.SendHex(string.Concat(Enumerable.Repeat(record, times)));
         await client.Output.CompleteAsync();
 
-        Assert.Contains(cause, (await Assert.ThrowsAsync<TlsException>(() => accepting)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            cause,
+            (await Assert.ThrowsAsync<TlsException>(() => accepting)).Message,
+            StringComparison.Ordinal
+        );
     }
 
     [Theory]
@@ -49,8 +56,15 @@ public sealed class PeerInputLimitTests : IDisposable
     {
         var pki = Pki;
         File.WriteAllText(_folder["list"], new CrlPublisher(pki, "test").Sign(pki.LoadCa("serca"), 7).ToPem());
-        using var http = new HttpClient(new Publisher(_ => Task.FromResult<HttpContent>(new StreamContent(File.OpenRead(_folder["list"])))));
-        var lists = new Revocations([isFile ? _folder["list"] : "http://crl.invalid/list"], pki.LoadDeviceTrust(), _folder["cache"], _clock);
+        using var http = new HttpClient(
+            new Publisher(_ => Task.FromResult<HttpContent>(new StreamContent(File.OpenRead(_folder["list"]))))
+        );
+        var lists = new Revocations(
+            [isFile ? _folder["list"] : "http://crl.invalid/list"],
+            pki.LoadDeviceTrust(),
+            _folder["cache"],
+            _clock
+        );
         async Task<RevocationStatus> RefreshAsync(int size)
         {
             using (var file = File.OpenWrite(_folder["list"]))
@@ -72,7 +86,9 @@ public sealed class PeerInputLimitTests : IDisposable
     [Fact]
     public async Task A_revocation_list_has_a_minute_to_arrive()
     {
-        using var http = new HttpClient(new Publisher(cancel => new TaskCompletionSource<HttpContent>().Task.WaitAsync(cancel)));
+        using var http = new HttpClient(
+            new Publisher(cancel => new TaskCompletionSource<HttpContent>().Task.WaitAsync(cancel))
+        );
         var lists = new Revocations(["http://crl.invalid/list"], new([]), _folder["cache"], _clock);
         var refreshing = lists.RefreshAsync(http, default);
 
@@ -91,12 +107,23 @@ public sealed class PeerInputLimitTests : IDisposable
         var rows = string.Concat(Enumerable.Range(0, 20_000).Select(number => $"pv-{number}\n"));
 
         Assert.Equal(20_001, BatchList.Parse($"id,note\n{"a,".PadRight(65_536, 'x')}\n{rows}").Count);
-        Assert.Contains("65536 characters", Refusal($"id,note\n{"a,".PadRight(80_000, 'x')}\n{rows}"), StringComparison.Ordinal);
-        Assert.Contains("Line 3 of the list: A quote is not closed, or", Refusal($"id\na\n\"b\n{rows}"), StringComparison.Ordinal);
+        Assert.Contains(
+            "65536 characters",
+            Refusal($"id,note\n{"a,".PadRight(80_000, 'x')}\n{rows}"),
+            StringComparison.Ordinal
+        );
+        Assert.Contains(
+            "Line 3 of the list: A quote is not closed, or",
+            Refusal($"id\na\n\"b\n{rows}"),
+            StringComparison.Ordinal
+        );
     }
 
     private sealed class Publisher(Func<CancellationToken, Task<HttpContent>> list) : HttpMessageHandler
     {
-        protected override async Task<HttpResponseMessage> SendAsync(HttpRequestMessage request, CancellationToken cancellationToken) => new() { Content = await list(cancellationToken) };
+        protected override async Task<HttpResponseMessage> SendAsync(
+            HttpRequestMessage request,
+            CancellationToken cancellationToken
+        ) => new() { Content = await list(cancellationToken) };
     }
 }

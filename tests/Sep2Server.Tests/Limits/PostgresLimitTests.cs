@@ -13,21 +13,35 @@ public sealed class PostgresLimitTests : IDisposable
     [Fact]
     public async Task A_read_past_the_pool_names_it_and_the_feed_and_the_writer_go_on()
     {
-        await using var store = new PostgresStore($"{_schema.ConnectionString};Maximum Pool Size=8;Timeout=3", TimeProvider.System);
-        Task CommitAsync() => new FleetWriter(store, TimeProvider.System).CommitAsync("test", change => change.Audit(new("test", "")));
+        await using var store = new PostgresStore(
+            $"{_schema.ConnectionString};Maximum Pool Size=8;Timeout=3",
+            TimeProvider.System
+        );
+        Task CommitAsync() =>
+            new FleetWriter(store, TimeProvider.System).CommitAsync("test", change => change.Audit(new("test", "")));
         await CommitAsync();
         await store.CatchUpAsync();
 
         // The pool serves in order, so the read is behind all of these.
         using var giveUp = new CancellationTokenSource();
-        var others = Enumerable.Range(0, 8).Select(_ => store.Database.Source.OpenConnectionAsync(giveUp.Token).AsTask()).ToList();
+        var others = Enumerable
+            .Range(0, 8)
+            .Select(_ => store.Database.Source.OpenConnectionAsync(giveUp.Token).AsTask())
+            .ToList();
         var refusal = await Assert.ThrowsAsync<StoreException>(() => store.CountArchiveAsync(new("audit/")));
         await store.CatchUpAsync();
         await CommitAsync();
 
         Assert.Contains("Pool Size' (currently 8)", refusal.Message, StringComparison.Ordinal);
         await giveUp.CancelAsync();
-        await Task.WhenAll(others.Select(other => other.ContinueWith(opened => (opened.IsCompletedSuccessfully ? opened.Result : null)?.Dispose(), TaskScheduler.Default)));
+        await Task.WhenAll(
+            others.Select(other =>
+                other.ContinueWith(
+                    opened => (opened.IsCompletedSuccessfully ? opened.Result : null)?.Dispose(),
+                    TaskScheduler.Default
+                )
+            )
+        );
         Assert.Equal(2, await store.CountArchiveAsync(new("audit/")));
     }
 
@@ -38,7 +52,11 @@ public sealed class PostgresLimitTests : IDisposable
     {
         var given = $"{_schema.ConnectionString};{part}";
 
-        Assert.Contains(cause, Assert.Throws<StoreException>(() => new PostgresStore(given, TimeProvider.System)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            cause,
+            Assert.Throws<StoreException>(() => new PostgresStore(given, TimeProvider.System)).Message,
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -48,6 +66,9 @@ public sealed class PostgresLimitTests : IDisposable
         settings.Host = $"{settings.Host},{settings.Host}";
         await using var store = new PostgresStore(settings.ConnectionString, TimeProvider.System);
 
-        Assert.Equal("primary", new NpgsqlConnectionStringBuilder(store.DataSource.ConnectionString).TargetSessionAttributes);
+        Assert.Equal(
+            "primary",
+            new NpgsqlConnectionStringBuilder(store.DataSource.ConnectionString).TargetSessionAttributes
+        );
     }
 }

@@ -19,7 +19,8 @@ public sealed class QueueLimitTests
     public async Task A_notification_past_the_limit_waits_for_another_to_end(int limit, int receivers, bool retry)
     {
         using var post = new Post(null!, null!, TimeProvider.System);
-        Task<RateLimitLease> TurnAsync(int number) => post.WaitTurnAsync($"https://127.0.0.1:{1 + (number % receivers)}/", retry, default).AsTask();
+        Task<RateLimitLease> TurnAsync(int number) =>
+            post.WaitTurnAsync($"https://127.0.0.1:{1 + (number % receivers)}/", retry, default).AsTask();
 
         var within = Enumerable.Range(0, limit).Select(TurnAsync).ToList();
         var past = TurnAsync(limit);
@@ -34,7 +35,10 @@ public sealed class QueueLimitTests
     [Fact]
     public async Task The_store_queues_10000_changes_and_the_next_waits_outside()
     {
-        var (begun, disk) = (new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously), new TaskCompletionSource());
+        var (begun, disk) = (
+            new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously),
+            new TaskCompletionSource()
+        );
         var writer = new BatchWriter(changes =>
         {
             begun.TrySetResult();
@@ -67,12 +71,26 @@ public sealed class QueueLimitTests
 
         // A store of its own, to which the server adds nothing.
         await using var store = new LiteDbStore(folder.Path);
-        var (events, writer) = (ActivatorUtilities.CreateInstance<EventStream>(rig.Services, new FleetState(store)), new FleetWriter(store, rig.Clock));
+        var (events, writer) = (
+            ActivatorUtilities.CreateInstance<EventStream>(rig.Services, new FleetState(store)),
+            new FleetWriter(store, rig.Clock)
+        );
         using var leave = new CancellationTokenSource(Api.Patience);
         var line = new Pipe(new(pauseWriterThreshold: 1, resumeWriterThreshold: 1));
-        var serving = events.ServeAsync(new DefaultHttpContext { RequestAborted = leave.Token, Response = { Body = line.Writer.AsStream() } }, new(null, Readings: false));
+        var serving = events.ServeAsync(
+            new DefaultHttpContext { RequestAborted = leave.Token, Response = { Body = line.Writer.AsStream() } },
+            new(null, Readings: false)
+        );
 
-        await Task.WhenAll(Enumerable.Range(0, lag - 1).Select(_ => writer.CommitAsync("test", change => change.Add(new(new(1), new(Quantity.W), new(change.Time, default, 1, Quality.Good))))));
+        await Task.WhenAll(
+            Enumerable
+                .Range(0, lag - 1)
+                .Select(_ =>
+                    writer.CommitAsync("test", change =>
+                        change.Add(new(new(1), new(Quantity.W), new(change.Time, default, 1, Quality.Good)))
+                    )
+                )
+        );
         await writer.CommitAsync("test", change => change.Audit(new("last", "")));
 
         using var reader = new StreamReader(line.Reader.AsStream());
@@ -88,14 +106,33 @@ public sealed class QueueLimitTests
         await using var rig = await MemoryRig.StartAsync();
         await rig.Api.GroupAsync("g", 1);
         var group = rig.Services.GetRequiredService<FleetState>().Groups.Named(Id.Parse<Group>("g"), "group");
-        await rig.Services.GetRequiredService<FleetWriter>().CommitAsync("test", change =>
-        {
-            foreach (var (key, start) in Enumerable.Range(10, 9999).Select(minute => (Key.New(), change.Time.AddMinutes(minute))))
+        await rig
+            .Services.GetRequiredService<FleetWriter>()
+            .CommitAsync("test", change =>
             {
-                change.Overwrite(new Schedule(key, Id.From<Schedule>(key), new(group.Key, group.Id), Mode.TargetW, [new(new(start, start.AddMinutes(1)), 0)]));
-            }
-        });
-        Task<JsonAnswer> OrderAsync(int minute) => rig.Api.SendAsync("POST", "/schedules", $$"""{"group": "g", "start": "{{rig.In(minute * 60)}}", "intervalSeconds": 60, "valuesW": [0]}""");
+                foreach (
+                    var (key, start) in Enumerable
+                        .Range(10, 9999)
+                        .Select(minute => (Key.New(), change.Time.AddMinutes(minute)))
+                )
+                {
+                    change.Overwrite(
+                        new Schedule(
+                            key,
+                            Id.From<Schedule>(key),
+                            new(group.Key, group.Id),
+                            Mode.TargetW,
+                            [new(new(start, start.AddMinutes(1)), 0)]
+                        )
+                    );
+                }
+            });
+        Task<JsonAnswer> OrderAsync(int minute) =>
+            rig.Api.SendAsync(
+                "POST",
+                "/schedules",
+                $$"""{"group": "g", "start": "{{rig.In(minute * 60)}}", "intervalSeconds": 60, "valuesW": [0]}"""
+            );
 
         (await OrderAsync(1)).Expect(201);
         Assert.Contains("10000 schedules", (await OrderAsync(2)).ExpectProblem(400, null), StringComparison.Ordinal);
@@ -109,10 +146,15 @@ public sealed class QueueLimitTests
     {
         await using var rig = await MemoryRig.StartAsync();
         await rig.Api.GroupAsync("g", 1);
-        string Control(int minute) => $$$"""{"group": "g", "start": "{{{rig.In(minute * 60)}}}", "durationSeconds": 60, "modes": {"connect": true}}""";
+        string Control(int minute) =>
+            $$$"""{"group": "g", "start": "{{{rig.In(minute * 60)}}}", "durationSeconds": 60, "modes": {"connect": true}}""";
 
         await rig.Api.CreateAsync("/controls", $"[{string.Join(',', Enumerable.Range(1, 10_000).Select(Control))}]");
 
-        Assert.Contains("10000 controls", (await rig.Api.SendAsync("POST", "/controls", Control(0))).ExpectProblem(400, null), StringComparison.Ordinal);
+        Assert.Contains(
+            "10000 controls",
+            (await rig.Api.SendAsync("POST", "/controls", Control(0))).ExpectProblem(400, null),
+            StringComparison.Ordinal
+        );
     }
 }

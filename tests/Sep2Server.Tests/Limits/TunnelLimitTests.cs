@@ -18,7 +18,11 @@ public sealed class TunnelLimitTests : TunnelTest
         await LaunchAsync();
         var registry = Rig.Services.GetRequiredService<TunnelRegistry>();
         void Visit(int number) => registry.Closed(new ClosedTunnel(GatewayId.Parse(IdOf(number)), Gateway.Certificate));
-        (int, string?) Listed() => (registry.Snapshot().Count, registry.Snapshot().Select(state => state.Route.Gateway.Text).Order(StringComparer.Ordinal).First());
+        (int, string?) Listed() =>
+            (
+                registry.Snapshot().Count,
+                registry.Snapshot().Select(state => state.Route.Gateway.Text).Order(StringComparer.Ordinal).First()
+            );
 
         Enumerable.Range(1, 10_000).ToList().ForEach(Visit);
         Assert.Equal((10_000, IdOf(1)), Listed());
@@ -31,17 +35,25 @@ public sealed class TunnelLimitTests : TunnelTest
     {
         var calls = Channel.CreateUnbounded<bool>();
         var administrator = Own(await HttpPort.StartAsync(AnyPort, routes => routes.MapPost("/tunnels", http =>
-        {
-            calls.Writer.TryWrite(true);
-            return Task.Delay(Timeout.Infinite, http.RequestAborted);
-        })));
+                {
+                    calls.Writer.TryWrite(true);
+                    return Task.Delay(Timeout.Infinite, http.RequestAborted);
+                })));
         await LaunchAsync($"--Tunnels:default:Administrator:Url=http://{administrator.Address}/tunnels");
-        Task ReceiveAsync(int count) => calls.Reader.ReadAllAsync().Take(count).CountAsync().AsTask().WaitAsync(Api.Patience);
+        Task ReceiveAsync(int count) =>
+            calls.Reader.ReadAllAsync().Take(count).CountAsync().AsTask().WaitAsync(Api.Patience);
 
-        Enumerable.Range(1, 65).ToList().ForEach(number => Rig.Services.GetRequiredService<TunnelRequests>().Ask(new(new(IdOf(number)), "default")));
+        Enumerable
+            .Range(1, 65)
+            .ToList()
+            .ForEach(number =>
+                Rig.Services.GetRequiredService<TunnelRequests>().Ask(new(new(IdOf(number)), "default"))
+            );
         await ReceiveAsync(64);
         Rig.Pass(179);
-        Assert.DoesNotContain(await Rig.Api.ItemsAsync("/audit"), entry => (string?)entry["action"] == "tunnel.requested");
+        Assert.DoesNotContain(await Rig.Api.ItemsAsync("/audit"), entry =>
+            (string?)entry["action"] == "tunnel.requested"
+        );
         Assert.Equal(0, calls.Reader.Count);
 
         Rig.Pass(1);

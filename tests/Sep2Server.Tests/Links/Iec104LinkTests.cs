@@ -20,7 +20,9 @@ public sealed class Iec104LinkTests : LinkTest
     public async Task Scale_and_sign_apply_both_ways_and_bad_data_is_never_a_value()
     {
         await StartAsync();
-        await AddAsync($$""" {{Link}}, "points": {"w": {"address": 1001, "scale": -1000}, "targetW": {"address": 2001, "scale": -1000, "type": "C_SE_TB_1", "select": true} }""");
+        await AddAsync(
+            $$""" {{Link}}, "points": {"w": {"address": 1001, "scale": -1000}, "targetW": {"address": 2001, "scale": -1000, "type": "C_SE_TB_1", "select": true} }"""
+        );
         await ReadAsync("-1500 good");
         Assert.Equal("good", (string?)(await Rig.Api.GetAsync("/groups/vpp/totals"))["w"]!["quality"]);
 
@@ -46,7 +48,14 @@ public sealed class Iec104LinkTests : LinkTest
         async Task SendAsync(double watts, int ageSeconds, string expected)
         {
             Rtu.Send(watts, time: Rig.Clock.GetUtcNow().AddSeconds(-ageSeconds));
-            await UntilAsync(expected, async () => string.Join(' ', (await Rig.Api.ItemsAsync($"/devices/plant/readings?quantity=w&to={Rig.In(60)}")).Select(item => item["value"])));
+            await UntilAsync(expected, async () =>
+                string.Join(
+                    ' ',
+                    (await Rig.Api.ItemsAsync($"/devices/plant/readings?quantity=w&to={Rig.In(60)}")).Select(item =>
+                        item["value"]
+                    )
+                )
+            );
             Rig.Pass(10);
         }
 
@@ -60,10 +69,15 @@ public sealed class Iec104LinkTests : LinkTest
     public async Task A_control_is_followed_resumed_and_released_and_each_step_is_a_delivery()
     {
         await StartAsync();
-        await AddAsync($$""" {{Link}}, "points": {"maxLimWPct": 2002, "connect": 2003, "targetVar": {"address": 2004, "hold": true} }""");
+        await AddAsync(
+            $$""" {{Link}}, "points": {"maxLimWPct": 2002, "connect": 2003, "targetVar": {"address": 2004, "hold": true} }"""
+        );
         await DefaultAsync(""" "maxLimWPct": 70""");
         await UntilAsync("1/2002=70", () => Rtu.Heard);
-        var (first, second) = (await ControlAsync(100, """ "maxLimWPct": 60, "targetVar": 5"""), await ControlAsync(10, """ "maxLimWPct": 30, "targetVar": 6, "connect": false""", 20));
+        var (first, second) = (
+            await ControlAsync(100, """ "maxLimWPct": 60, "targetVar": 5"""),
+            await ControlAsync(10, """ "maxLimWPct": 30, "targetVar": 6, "connect": false""", 20)
+        );
         await DeliveredAsync(first, "started");
         Assert.Equal("unsupported", await Rig.Api.DeliveryAsync(await ControlAsync(5, """ "targetW": 1"""), "plant"));
 
@@ -75,7 +89,10 @@ public sealed class Iec104LinkTests : LinkTest
         await Rig.Api.CancelAsync(first);
         await DeliveredAsync(first, "cancelled");
         await DefaultAsync("");
-        await UntilAsync("1/2002=70, 1/2002=60, 1/2004=5, 1/2003=0, 1/2002=30, 1/2004=6, 1/2004=5, 1/2002=60, 1/2003=1, 1/2002=70, 1/2002=100", () => Rtu.Heard);
+        await UntilAsync(
+            "1/2002=70, 1/2002=60, 1/2004=5, 1/2003=0, 1/2002=30, 1/2004=6, 1/2004=5, 1/2002=60, 1/2003=1, 1/2002=70, 1/2002=100",
+            () => Rtu.Heard
+        );
     }
 
     [Fact]
@@ -94,7 +111,10 @@ public sealed class Iec104LinkTests : LinkTest
     {
         await StartAsync();
         await AddAsync($"{Link}, {Points}");
-        var (running, missed) = (await ControlAsync(60, """ "targetW": 1000"""), await ControlAsync(60, """ "targetW": 2000""", 60));
+        var (running, missed) = (
+            await ControlAsync(60, """ "targetW": 1000"""),
+            await ControlAsync(60, """ "targetW": 2000""", 60)
+        );
         await DeliveredAsync(running, "started");
         Assert.True(Rtu.Station.TrySend(new(1), [new(TypeId.M_EI_NA_1, default, 0)], Cause.Initialized));
         await UntilAsync("1/2001=1000, 1/2001=1000", () => Rtu.Heard);
@@ -149,13 +169,20 @@ public sealed class Iec104LinkTests : LinkTest
         await StartAsync();
         await AddAsync($$""" {{Link}}, "schedule": {}""");
         var now = Rig.Clock.GetUtcNow();
-        string Held() => string.Join(" ", new[] { 0, 700, 1300, 1900, 4000 }.Select(seconds => $"{Rtu.PercentAt(now.AddSeconds(seconds))}"));
+        string Held() =>
+            string.Join(
+                " ",
+                new[] { 0, 700, 1300, 1900, 4000 }.Select(seconds => $"{Rtu.PercentAt(now.AddSeconds(seconds))}")
+            );
         await ControlAsync(600, """ "targetW": 160000""", 640);
         await ControlAsync(600, """ "fixedWPct": -50""", 1240);
         var last = await ControlAsync(600, """ "targetW": 1000""", 1840);
         await DeliveredAsync(last, "delivered");
         Assert.Equal((" 80 -25 0.5 ", 3), (Held(), Rtu.Entries.Count));
-        Assert.Contains(await AuditAsync("schedule.transfer"), detail => detail.Contains("80 % from", StringComparison.Ordinal) && detail.EndsWith("for 10 min: confirmed", StringComparison.Ordinal));
+        Assert.Contains(await AuditAsync("schedule.transfer"), detail =>
+            detail.Contains("80 % from", StringComparison.Ordinal)
+            && detail.EndsWith("for 10 min: confirmed", StringComparison.Ordinal)
+        );
 
         Rig.Pass(400);
         await UntilAsync("6", () => $"{Rtu.Entries.Count}");
@@ -181,8 +208,14 @@ public sealed class Iec104LinkTests : LinkTest
         await master.Link.InterrogateAsync(Master.One);
 
         await master.SendAsync(Command.SetPoint(new(201), 100_000));
-        var target = (await inverter.ControlsAsync()).Single().Descendants().Single(element => element.Name.LocalName == "opModTargetW");
-        await meter((long)(int.Parse(target.Text("value")!, null) * Math.Pow(10, int.Parse(target.Text("multiplier")!, null))), 0);
+        var target = (await inverter.ControlsAsync())
+            .Single()
+            .Descendants()
+            .Single(element => element.Name.LocalName == "opModTargetW");
+        await meter(
+            (long)(int.Parse(target.Text("value")!, null) * Math.Pow(10, int.Parse(target.Text("multiplier")!, null))),
+            0
+        );
         await master.NextAsync(1, point => point is { Value: 100_000, Quality: Quality.Good });
         Assert.Equal("1/2001=80000", Rtu.Heard);
 
@@ -192,7 +225,10 @@ public sealed class Iec104LinkTests : LinkTest
         await Rig.Api.PatchAsync("/devices/plant", """{"enabled": false}""");
         await UntilAsync("1/2001=80000, 1/2001=80000, 1/2001=0", () => Rtu.Heard);
         await AddAsync($"""{Rtu.Protocol}, {Tunnel}, {Points}, "commonAddress": 2""", "second");
-        (await Rig.Api.SendAsync("POST", "/devices", $$"""{"id": "other", "link": { {{Tunnel}} } }""")).ExpectProblem(409, "link.tunnel");
+        (await Rig.Api.SendAsync("POST", "/devices", $$"""{"id": "other", "link": { {{Tunnel}} } }""")).ExpectProblem(
+            409,
+            "link.tunnel"
+        );
     }
 
     [Fact]
@@ -200,12 +236,18 @@ public sealed class Iec104LinkTests : LinkTest
     {
         await StartAsync();
         var own = Rig.Pki.Issue("telecontrol", "plant");
-        var address = Listen(async (pipe, stop) =>
-        {
-            await using var tls = await TlsConnection.AcceptAsync(pipe, Pinning(own, Rig.Pki.LoadServer()), stop);
-            await Rtu.ServeAsync(tls, stop);
-        });
-        Task PinAsync(Credential credential, string id) => AddAsync($$"""{{Rtu.Protocol}}, {{address}}, {{Points}}, "tls": {"certificate": {{Pem(credential)}} }""", id);
+        var address = Listen(
+            async (pipe, stop) =>
+            {
+                await using var tls = await TlsConnection.AcceptAsync(pipe, Pinning(own, Rig.Pki.LoadServer()), stop);
+                await Rtu.ServeAsync(tls, stop);
+            }
+        );
+        Task PinAsync(Credential credential, string id) =>
+            AddAsync(
+                $$"""{{Rtu.Protocol}}, {{address}}, {{Points}}, "tls": {"certificate": {{Pem(credential)}} }""",
+                id
+            );
         await PinAsync(Rig.Pki.Issue("telecontrol", "other"), "other");
         await ErrorAsync("certificate", "other");
         (await Rig.Api.SendAsync("DELETE", "/devices/other")).Expect(204);
@@ -238,15 +280,25 @@ public sealed class Iec104LinkTests : LinkTest
         await StartAsync();
         (string Fields, string Field)[] cases =
         [
-            (""" "points": {"watts": 1}""", "points.watts"), (""" "points": {"w": 0}""", "points.w"), (""" "points": {"w": "1"}""", "points.w"),
-            (""" "points": {"w": {"adress": 1}}""", "points.w"), (""" "points": {"w": {"address": 1, "scale": 0}}""", "points.w.scale"),
-            (""" "points": {"connect": {"address": 1, "type": "C_SE_NC_1"}}""", "points.connect.type"), (""" "points": {"targetW": 1, "connect": 1}""", "points"),
-            (""" "points": {"maxLimWPct": {"address": 1, "release": 101}}""", "points.maxLimWPct.release"), (""" "schedule": {"crc": "md5"}""", "schedule.crc"),
-            (""" "commonAddress": 65535""", "commonAddress"), (""" "timeZone": "Mars" """, "timeZone"), (""" "pduSize": 1000""", "pduSize"),
+            (""" "points": {"watts": 1}""", "points.watts"),
+            (""" "points": {"w": 0}""", "points.w"),
+            (""" "points": {"w": "1"}""", "points.w"),
+            (""" "points": {"w": {"adress": 1}}""", "points.w"),
+            (""" "points": {"w": {"address": 1, "scale": 0}}""", "points.w.scale"),
+            (""" "points": {"connect": {"address": 1, "type": "C_SE_NC_1"}}""", "points.connect.type"),
+            (""" "points": {"targetW": 1, "connect": 1}""", "points"),
+            (""" "points": {"maxLimWPct": {"address": 1, "release": 101}}""", "points.maxLimWPct.release"),
+            (""" "schedule": {"crc": "md5"}""", "schedule.crc"),
+            (""" "commonAddress": 65535""", "commonAddress"),
+            (""" "timeZone": "Mars" """, "timeZone"),
+            (""" "pduSize": 1000""", "pduSize"),
         ];
         foreach (var (fields, field) in cases)
         {
-            (await Rig.Api.SendAsync("POST", "/devices", $$"""{"link": { {{Link}}, {{fields}} } }""")).ExpectProblem(400, $"link.{field}");
+            (await Rig.Api.SendAsync("POST", "/devices", $$"""{"link": { {{Link}}, {{fields}} } }""")).ExpectProblem(
+                400,
+                $"link.{field}"
+            );
         }
 
         const string Given = """{"v.ab":7,"site.w":{"address":8,"scale":-1}}""";

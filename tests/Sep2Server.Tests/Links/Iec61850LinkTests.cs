@@ -20,7 +20,10 @@ public sealed class Iec61850LinkTests : LinkTest
         var stamp = Rig.Clock.GetUtcNow().AddSeconds(-20);
         plant.Set(new NamePlate("Acme", SerialNumber: "42"));
         plant.Set(DrctSetting.MaxWLim, 250_000);
-        plant.Measure(new(Measurand.W, MeasuredPhase.Total, -80_000, MeasuredQuality.Good, stamp), new(Measurand.V, MeasuredPhase.AB, 400, MeasuredQuality.Questionable, stamp));
+        plant.Measure(
+            new(Measurand.W, MeasuredPhase.Total, -80_000, MeasuredQuality.Good, stamp),
+            new(Measurand.V, MeasuredPhase.AB, 400, MeasuredQuality.Questionable, stamp)
+        );
         await AddAsync($"""{LinkTo(plant)}, "positiveIsConsumption": true, "pduSize": 1000""", ratings: "");
 
         await ReadAsync("80000 good");
@@ -28,7 +31,10 @@ public sealed class Iec61850LinkTests : LinkTest
         await ReadAsync(" bad", "quantity=hz");
         Assert.Equal(Rig.In(-20), (string?)(await Rig.Api.ItemsAsync("/devices/plant/readings?quantity=w"))[0]["time"]);
         var reported = (await Rig.Api.GetAsync("/devices/plant"))["reported"]!;
-        Assert.Equal(("Acme", """{"maxW":250000}"""), ((string?)reported["information"]!["manufacturer"], reported["capability"]!["ratings"]!.ToJsonString()));
+        Assert.Equal(
+            ("Acme", """{"maxW":250000}"""),
+            ((string?)reported["information"]!["manufacturer"], reported["capability"]!["ratings"]!.ToJsonString())
+        );
 
         plant.Measure(new Measurement(Measurand.W, MeasuredPhase.Total, 500, MeasuredQuality.Substituted, null));
         await ReadAsync("-500 estimated");
@@ -39,16 +45,28 @@ public sealed class Iec61850LinkTests : LinkTest
     [Theory]
     [InlineData(ScheduleDialect.Standard)]
     [InlineData(ScheduleDialect.Profile)]
-    public async Task The_timeline_goes_into_each_kind_of_schedule_and_their_states_are_the_deliveries(ScheduleDialect dialect)
+    public async Task The_timeline_goes_into_each_kind_of_schedule_and_their_states_are_the_deliveries(
+        ScheduleDialect dialect
+    )
     {
         await StartAsync();
         using var plant = NewPlant(dialect);
         await AddAsync(LinkTo(plant));
         await DefaultAsync(""" "maxLimWPct": 70""");
-        var (now, later) = (await ControlAsync(600, """ "targetW": -5000, "genLimW": 9000"""), await ControlAsync(600, """ "connect": false""", 600));
+        var (now, later) = (
+            await ControlAsync(600, """ "targetW": -5000, "genLimW": 9000"""),
+            await ControlAsync(600, """ "connect": false""", 600)
+        );
         await DeliveredAsync(now, "started");
         await DeliveredAsync(later, "delivered");
-        Assert.Equal(("-5000 ", "9000 140000", " 0"), (Output(plant, ScheduleKind.SetPoint, 0, 700), Output(plant, ScheduleKind.Limit, 0, 700), Output(plant, ScheduleKind.OnOff, 0, 700)));
+        Assert.Equal(
+            ("-5000 ", "9000 140000", " 0"),
+            (
+                Output(plant, ScheduleKind.SetPoint, 0, 700),
+                Output(plant, ScheduleKind.Limit, 0, 700),
+                Output(plant, ScheduleKind.OnOff, 0, 700)
+            )
+        );
         Assert.Equal(dialect == ScheduleDialect.Standard, plant.Schedules.Any(schedule => schedule.IsReserve));
 
         await Rig.StopAsync();
@@ -60,7 +78,10 @@ public sealed class Iec61850LinkTests : LinkTest
         await DefaultAsync("");
         await DeliveredAsync(later, "cancelled");
         await UntilAsync("0", () => $"{plant.Schedules.Count}");
-        Assert.Contains(await AuditAsync("link.transfer"), detail => detail.StartsWith("from the server to 127.0.0.1", StringComparison.Ordinal) && detail.Contains("EnaReq", StringComparison.Ordinal));
+        Assert.Contains(await AuditAsync("link.transfer"), detail =>
+            detail.StartsWith("from the server to 127.0.0.1", StringComparison.Ordinal)
+            && detail.Contains("EnaReq", StringComparison.Ordinal)
+        );
     }
 
     [Fact]
@@ -95,7 +116,9 @@ public sealed class Iec61850LinkTests : LinkTest
         await OnlineAsync();
 
         var (now, backEnd) = (Rig.Clock.GetUtcNow(), await Iec61850StationTests.ConnectAsync(this));
-        await backEnd.Plant.Groups[ScheduleKind.SetPoint].FollowAsync([new(now, now.AddMinutes(15), 100_000), new(now.AddMinutes(15), now.AddMinutes(30), 40_000)]);
+        await backEnd
+            .Plant.Groups[ScheduleKind.SetPoint]
+            .FollowAsync([new(now, now.AddMinutes(15), 100_000), new(now.AddMinutes(15), now.AddMinutes(30), 40_000)]);
         await UntilAsync("75000 30000 ", () => Output(plant, ScheduleKind.SetPoint, 0, 900, 1800));
         Assert.Equal((2, 25_000), ((await inverter.ControlsAsync()).Count, await Rig.ModeAsync("inverter")));
     }
@@ -115,20 +138,33 @@ public sealed class Iec61850LinkTests : LinkTest
 
         await ReadAsync("1234 good");
         await DeliveredAsync(await ControlAsync(600, """ "targetW": 20000, "maxLimWPct": 60"""), "started");
-        Assert.Equal((20_000, 60), (await site.ModeAsync("inverter"), await site.ModeAsync("inverter", mode: "maxLimWPct")));
+        Assert.Equal(
+            (20_000, 60),
+            (await site.ModeAsync("inverter"), await site.ModeAsync("inverter", mode: "maxLimWPct"))
+        );
     }
 
-    private PlantServer NewPlant(ScheduleDialect dialect = default) => new(
-        new()
-        {
-            Model = Small with { Dialect = dialect },
-            OnSchedule = _ => _refusal is null ? Task.CompletedTask : throw new RefusedException(_refusal),
-            OnSetting = change => Task.FromResult(_settings += $"{change.Setting}={change.Value} "),
-        },
-        Rig.Clock);
+    private PlantServer NewPlant(ScheduleDialect dialect = default) =>
+        new(
+            new()
+            {
+                Model = Small with { Dialect = dialect },
+                OnSchedule = _ => _refusal is null ? Task.CompletedTask : throw new RefusedException(_refusal),
+                OnSetting = change => Task.FromResult(_settings += $"{change.Setting}={change.Value} "),
+            },
+            Rig.Clock
+        );
 
-    private string LinkTo(PlantServer plant) => $"{Protocol}, {Listen(async (pipe, stop) => await plant.ServeAsync(pipe, "server", cancel: stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing))}";
+    private string LinkTo(PlantServer plant) =>
+        $"{Protocol}, {Listen(async (pipe, stop) => await plant.ServeAsync(pipe, "server", cancel: stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing))}";
 
-    private string Output(PlantServer plant, ScheduleKind kind, params int[] seconds) => string.Join(" ", seconds.Select(offset => Rig.Clock.GetUtcNow().AddSeconds(offset))
-        .Select(time => $"{ScheduleController.Output(plant.Schedules, kind, time, time.AddSeconds(1)).FirstOrDefault()?.Value}"));
+    private string Output(PlantServer plant, ScheduleKind kind, params int[] seconds) =>
+        string.Join(
+            " ",
+            seconds
+                .Select(offset => Rig.Clock.GetUtcNow().AddSeconds(offset))
+                .Select(time =>
+                    $"{ScheduleController.Output(plant.Schedules, kind, time, time.AddSeconds(1)).FirstOrDefault()?.Value}"
+                )
+        );
 }

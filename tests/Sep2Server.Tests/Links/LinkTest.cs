@@ -16,8 +16,11 @@ public abstract class LinkTest : TunnelTest
         await Rig.Api.GroupAsync("vpp", 5);
     }
 
-    internal Task<JsonNode> AddAsync(string link, string id = "plant", string ratings = """ "maxW": 200000, "maxChargeW": 100000""") =>
-        RegisterAsync(link, $$""" "groups": ["vpp"], "ratings": { {{ratings}} },""", id);
+    internal Task<JsonNode> AddAsync(
+        string link,
+        string id = "plant",
+        string ratings = """ "maxW": 200000, "maxChargeW": 100000"""
+    ) => RegisterAsync(link, $$""" "groups": ["vpp"], "ratings": { {{ratings}} },""", id);
 
     /// <returns>The link's address field.</returns>
     internal string Listen(Func<IDuplexPipe, CancellationToken, Task> serve) =>
@@ -44,22 +47,38 @@ public abstract class LinkTest : TunnelTest
 
     internal Task UntilAsync(string expected, Func<string> look) => UntilAsync(expected, () => Task.FromResult(look()));
 
-    internal Task DeliveredAsync(string control, string state, string device = "plant") => UntilAsync(state, () => Rig.Api.DeliveryAsync(control, device));
+    internal Task DeliveredAsync(string control, string state, string device = "plant") =>
+        UntilAsync(state, () => Rig.Api.DeliveryAsync(control, device));
 
-    internal Task OnlineAsync(bool online = true, string device = "plant") => UntilAsync(online, async () => (bool)(await Rig.Api.GetAsync($"/devices/{device}"))["online"]!);
+    internal Task OnlineAsync(bool online = true, string device = "plant") =>
+        UntilAsync(online, async () => (bool)(await Rig.Api.GetAsync($"/devices/{device}"))["online"]!);
 
-    internal Task ErrorAsync(string part, string device = "plant") => UntilAsync(part, async () =>
-        (string?)(await Rig.Api.GetAsync($"/devices/{device}"))["linkStatus"]!["lastError"] is var error && error?.Contains(part, StringComparison.Ordinal) == true ? part : error);
+    internal Task ErrorAsync(string part, string device = "plant") =>
+        UntilAsync(part, async () =>
+            (string?)(await Rig.Api.GetAsync($"/devices/{device}"))["linkStatus"]!["lastError"] is var error
+            && error?.Contains(part, StringComparison.Ordinal) == true
+                ? part
+                : error
+        );
 
     /// <summary>The newest reading, as its value and quality.</summary>
-    internal Task ReadAsync(string expected, string query = "quantity=w", string device = "plant") => UntilAsync(expected, async () =>
-        (await Rig.Api.ItemsAsync($"/devices/{device}/readings?{query}&to={Rig.In(60)}")).Select(item => $"{item["value"]} {item["quality"]}").LastOrDefault());
+    internal Task ReadAsync(string expected, string query = "quantity=w", string device = "plant") =>
+        UntilAsync(expected, async () =>
+            (await Rig.Api.ItemsAsync($"/devices/{device}/readings?{query}&to={Rig.In(60)}"))
+                .Select(item => $"{item["value"]} {item["quality"]}")
+                .LastOrDefault()
+        );
 
     internal Task<string> ControlAsync(int seconds, string modes, double startIn = 0, string device = "plant") =>
         Rig.Api.ControlAsync($""" "device": "{device}", "start": "{Rig.In(startIn)}" """, seconds, modes);
 
-    internal Task<JsonNode> DefaultAsync(string modes) => Rig.Api.PutAsync("/groups/vpp/default-control", $$"""{"modes": { {{modes}} } }""");
+    internal Task<JsonNode> DefaultAsync(string modes) =>
+        Rig.Api.PutAsync("/groups/vpp/default-control", $$"""{"modes": { {{modes}} } }""");
 
     internal async Task<List<string>> AuditAsync(string action) =>
-        [.. (await Rig.Api.ItemsAsync("/audit?limit=1000")).Where(entry => (string?)entry["action"] == action).Select(entry => (string)entry["detail"]!)];
+        [
+            .. (await Rig.Api.ItemsAsync("/audit?limit=1000"))
+                .Where(entry => (string?)entry["action"] == action)
+                .Select(entry => (string)entry["detail"]!),
+        ];
 }

@@ -25,23 +25,45 @@ internal sealed class Rtu(TimeProvider clock) : IStationHandler
     public string Heard => string.Join(", ", Commands);
 
     /// <summary>The newest entry that covers the time.</summary>
-    public double? PercentAt(DateTimeOffset time) => Entries.Where(entry => entry.Start <= time && time < entry.Start + entry.Duration).Select(entry => (double?)entry.Percent).LastOrDefault();
+    public double? PercentAt(DateTimeOffset time) =>
+        Entries
+            .Where(entry => entry.Start <= time && time < entry.Start + entry.Duration)
+            .Select(entry => (double?)entry.Percent)
+            .LastOrDefault();
 
     public async Task ServeAsync(IDuplexPipe pipe, CancellationToken stop)
     {
-        await using var station = Station = new(pipe, this, new() { Link = new() { T1 = TimeSpan.FromHours(48), T3 = TimeSpan.FromHours(48) } }, clock);
+        await using var station = Station = new(
+            pipe,
+            this,
+            new()
+            {
+                Link = new() { T1 = TimeSpan.FromHours(48), T3 = TimeSpan.FromHours(48) },
+            },
+            clock
+        );
         await ((Task)station.Closed.WaitAsync(stop)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
     public void Send(double value, Quality quality = Quality.Good, DateTimeOffset? time = null, ushort station = 1) =>
-        Assert.True(Station.TrySend(new(station), [new(time is null ? TypeId.M_ME_NC_1 : TypeId.M_ME_TF_1, new(1001), value, quality, time)]));
+        Assert.True(
+            Station.TrySend(
+                new(station),
+                [new(time is null ? TypeId.M_ME_NC_1 : TypeId.M_ME_TF_1, new(1001), value, quality, time)]
+            )
+        );
 
-    public ValueTask<IReadOnlyList<PointValue>?> InterrogateAsync(CommonAddress station, int group, CancellationToken cancel) =>
-        new([new PointValue(TypeId.M_ME_TF_1, new(1001), 1.5 * station.Value, Time: clock.GetUtcNow().AddDays(-3))]);
+    public ValueTask<IReadOnlyList<PointValue>?> InterrogateAsync(
+        CommonAddress station,
+        int group,
+        CancellationToken cancel
+    ) => new([new PointValue(TypeId.M_ME_TF_1, new(1001), 1.5 * station.Value, Time: clock.GetUtcNow().AddDays(-3))]);
 
-    public ValueTask<PointValue?> ReadAsync(CommonAddress station, ObjectAddress address, CancellationToken cancel) => default;
+    public ValueTask<PointValue?> ReadAsync(CommonAddress station, ObjectAddress address, CancellationToken cancel) =>
+        default;
 
-    public Refusal? Check(CommonAddress station, Command command) => !_schedules.Handles(command) && command.Value > Highest ? Refusal.Declined : null;
+    public Refusal? Check(CommonAddress station, Command command) =>
+        !_schedules.Handles(command) && command.Value > Highest ? Refusal.Declined : null;
 
     public ValueTask<CommandResult> ExecuteAsync(CommonAddress station, Command command, CancellationToken cancel)
     {

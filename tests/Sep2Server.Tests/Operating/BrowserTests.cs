@@ -38,11 +38,22 @@ public sealed class BrowserTests(Browser browser) : IClassFixture<Browser>
         await page.PressAsync("Save");
         await page.ShowsAsync(".outcome", "Done.");
         var edited = await rig.Api.GetAsync("/devices/ess-1");
-        Assert.Equal("Renamed meanwhile 50000 20000", $"{edited["name"]} {edited["ratings"]!["maxW"]} {edited["ratings"]!["maxChargeW"]}");
+        Assert.Equal(
+            "Renamed meanwhile 50000 20000",
+            $"{edited["name"]} {edited["ratings"]!["maxW"]} {edited["ratings"]!["maxChargeW"]}"
+        );
 
         await page.GotoAsync("/register");
         var csv = $"Fleet\n\nID;LFDI;Max power (kW)\npv-1;{rig.NewClient().Lfdi};7,5\npv-2;{rig.NewClient().Lfdi};10\n";
-        await page.SetInputFilesAsync("[name=file]", new FilePayload { Name = "fleet.csv", MimeType = "text/csv", Buffer = Encoding.UTF8.GetBytes(csv) });
+        await page.SetInputFilesAsync(
+            "[name=file]",
+            new FilePayload
+            {
+                Name = "fleet.csv",
+                MimeType = "text/csv",
+                Buffer = Encoding.UTF8.GetBytes(csv),
+            }
+        );
         await page.PressAsync("Check the file");
         await page.ShowsAsync("dialog", "Register 2 devices?");
         Assert.Single(await rig.Api.ItemsAsync("/devices"));
@@ -75,7 +86,10 @@ public sealed class BrowserTests(Browser browser) : IClassFixture<Browser>
         await page.ShowsAsync("#control .facts", "cancelled");
         await page.GotoAsync("/devices/ess-1?hours=1");
         await ChartShowsAsync(page, $@"Set-point.*\[{rig.Now},null]");
-        Assert.Equal("admin", (string?)Assert.Single(await rig.Api.ItemsAsync("/audit?action=control.cancelled"))["actor"]);
+        Assert.Equal(
+            "admin",
+            (string?)Assert.Single(await rig.Api.ItemsAsync("/audit?action=control.cancelled"))["actor"]
+        );
 
         await rig.StopAsync();
         await page.ShowsAsync("#lost", "cannot be reached");
@@ -99,7 +113,10 @@ public sealed class BrowserTests(Browser browser) : IClassFixture<Browser>
         await page.ShowsAsync("h1", "Devices");
         await page.GotoAsync("/access");
         await page.ShowsAsync("main", "needs the role admin");
-        Assert.Equal("user:night-shift@example.org", (string?)Assert.Single(await rig.Api.ItemsAsync("/audit?action=user.signedIn"))["actor"]);
+        Assert.Equal(
+            "user:night-shift@example.org",
+            (string?)Assert.Single(await rig.Api.ItemsAsync("/audit?action=user.signedIn"))["actor"]
+        );
 
         await page.PressAsync("Sign out");
         await page.GotoAsync("/devices");
@@ -107,5 +124,6 @@ public sealed class BrowserTests(Browser browser) : IClassFixture<Browser>
         Assert.Empty(_faults);
     }
 
-    private static Task ChartShowsAsync(IPage page, string pattern) => Assertions.Expect(page.Locator(".chart")).ToHaveAttributeAsync("data-chart", new Regex(pattern));
+    private static Task ChartShowsAsync(IPage page, string pattern) =>
+        Assertions.Expect(page.Locator(".chart")).ToHaveAttributeAsync("data-chart", new Regex(pattern));
 }

@@ -7,10 +7,17 @@ public sealed class CommissioningTests
     {
         await using var rig = await MemoryRig.StartAsync();
         var client = rig.NewClient();
-        async Task<string?> StuckAtAsync() => (string?)(await rig.Api.ItemsAsync("/devices/pv/checklist")).SingleOrDefault(step => step["remedy"] is not null)?["name"];
+        async Task<string?> StuckAtAsync() =>
+            (string?)
+                (await rig.Api.ItemsAsync("/devices/pv/checklist"))
+                    .SingleOrDefault(step => step["remedy"] is not null)
+                    ?["name"];
 
         await client.DcapAsync();
-        await rig.Api.CreateAsync("/devices", $$"""{"id": "pv", "lfdi": "{{Assert.Single(await rig.Api.ItemsAsync("/strangers"))["lfdi"]}}"}""");
+        await rig.Api.CreateAsync(
+            "/devices",
+            $$"""{"id": "pv", "lfdi": "{{Assert.Single(await rig.Api.ItemsAsync("/strangers"))["lfdi"]}}"}"""
+        );
         Assert.Empty(await rig.Api.ItemsAsync("/strangers"));
         Assert.Equal("Connected", await StuckAtAsync());
         var device = await client.EndDeviceAsync();
@@ -53,7 +60,12 @@ public sealed class CommissioningTests
     {
         await using var rig = await MemoryRig.StartAsync();
         await rig.Api.GroupAsync("g", 1);
-        var (a, b, from, start) = (await rig.RegisterAsync("a", """ "groups": ["g"] """), await rig.RegisterAsync("b", """ "groups": ["g"] """), rig.In(0), rig.Now);
+        var (a, b, from, start) = (
+            await rig.RegisterAsync("a", """ "groups": ["g"] """),
+            await rig.RegisterAsync("b", """ "groups": ["g"] """),
+            rig.In(0),
+            rig.Now
+        );
         rig.Pass(179);
         var mirror = await a.MirrorAsync(Documents.Register("01"));
         foreach (var (second, watts) in new[] { (0, 100), (30, 300), (130, -50) })
@@ -63,7 +75,9 @@ public sealed class CommissioningTests
 
         await b.MirrorAsync(Documents.Reading("01", start + 10, 1000, Documents.Type()));
         async Task<IEnumerable<string>> AggregatesAsync(string of) =>
-            (await rig.Api.ItemsAsync($"/{of}/aggregates?from={from}&intervalSeconds=60")).Select(item => $"{item["mean"]} {item["max"]} {item["quality"]}");
+            (await rig.Api.ItemsAsync($"/{of}/aggregates?from={from}&intervalSeconds=60")).Select(item =>
+                $"{item["mean"]} {item["max"]} {item["quality"]}"
+            );
 
         Assert.Equal(["200 300 good", "  bad", "-50 -50 good"], await AggregatesAsync("devices/a"));
         Assert.Equal(["1200  good", "  bad", "-50  questionable"], await AggregatesAsync("groups/g"));

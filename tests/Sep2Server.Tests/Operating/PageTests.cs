@@ -12,17 +12,33 @@ public sealed class PageTests
     public async Task Every_page_renders_empty_and_full_and_keeps_markup_as_text()
     {
         await using var rig = await MemoryRig.StartAsync();
-        var pages = EndpointsOf(rig).Where(route => route.Metadata.GetMetadata<ConsolePage>() is not null).Select(route => route.RoutePattern.RawText!).ToList();
+        var pages = EndpointsOf(rig)
+            .Where(route => route.Metadata.GetMetadata<ConsolePage>() is not null)
+            .Select(route => route.RoutePattern.RawText!)
+            .ToList();
         foreach (var path in pages)
         {
-            Assert.Equal((path, path.Contains('{', StringComparison.Ordinal) ? 404 : 200), (path, (await GetAsync(rig, path.Replace("{id}", "x", StringComparison.Ordinal))).Status));
+            Assert.Equal(
+                (path, path.Contains('{', StringComparison.Ordinal) ? 404 : 200),
+                (path, (await GetAsync(rig, path.Replace("{id}", "x", StringComparison.Ordinal))).Status)
+            );
         }
 
         await rig.Api.GroupAsync("x", 1, $""" "name": "{Markup}" """);
-        var device = await rig.RegisterAsync("x", $$""" "name": "{{Markup}}", "groups": ["x"], "ratings": {"maxW": 5000} """);
+        var device = await rig.RegisterAsync(
+            "x",
+            $$""" "name": "{{Markup}}", "groups": ["x"], "ratings": {"maxW": 5000} """
+        );
         await device.MirrorAsync(Documents.Reading("01", rig.Now, 1234, Documents.Type()));
-        await rig.Api.ControlAsync($""" "id": "x", "group": "x", "description": "{Markup}" """, 900, """ "maxLimWPct": 60 """);
-        await rig.Api.CreateAsync("/schedules", $$"""{"id": "x", "group": "x", "description": "{{Markup}}", "intervalSeconds": 900, "valuesW": [1000, 9000]}""");
+        await rig.Api.ControlAsync(
+            $""" "id": "x", "group": "x", "description": "{Markup}" """,
+            900,
+            """ "maxLimWPct": 60 """
+        );
+        await rig.Api.CreateAsync(
+            "/schedules",
+            $$"""{"id": "x", "group": "x", "description": "{{Markup}}", "intervalSeconds": 900, "valuesW": [1000, 9000]}"""
+        );
         (await rig.Api.SendAsync("POST", "/presets/ieee1547-2018/install")).Expect(200);
 
         var escaped = 0;
@@ -43,18 +59,38 @@ public sealed class PageTests
     public async Task Every_request_body_has_an_example_that_the_api_can_read()
     {
         await using var rig = await MemoryRig.StartAsync();
-        var bodies = EndpointsOf(rig).Select(route => route.Metadata.GetMetadata<BodyDescription>()?.Type).OfType<Type>().Distinct().ToList();
+        var bodies = EndpointsOf(rig)
+            .Select(route => route.Metadata.GetMetadata<BodyDescription>()?.Type)
+            .OfType<Type>()
+            .Distinct()
+            .ToList();
 
         Assert.NotEmpty(bodies);
-        Assert.All(bodies, type => typeof(StrictJson).GetMethod(nameof(StrictJson.Read))!.MakeGenericMethod(type)
-            .Invoke(null, System.Reflection.BindingFlags.OptionalParamBinding, null, [.. ArgumentsFor(type)], null));
-        Assert.Equal("storm-1", (string?)(await rig.Api.GetAsync("/openapi.json"))["paths"]!["/api/v1/controls"]!["post"]!["requestBody"]!["content"]!["application/json"]!["example"]!["id"]);
+        Assert.All(bodies, type =>
+            typeof(StrictJson)
+                .GetMethod(nameof(StrictJson.Read))!
+                .MakeGenericMethod(type)
+                .Invoke(null, System.Reflection.BindingFlags.OptionalParamBinding, null, [.. ArgumentsFor(type)], null)
+        );
+        Assert.Equal(
+            "storm-1",
+            (string?)
+                (await rig.Api.GetAsync("/openapi.json"))["paths"]!["/api/v1/controls"]!["post"]!["requestBody"]![
+                    "content"
+                ]!["application/json"]!["example"]!["id"]
+        );
 
-        static IEnumerable<object> ArgumentsFor(Type type) => typeof(StrictJson).GetMethod(nameof(StrictJson.Read))!.GetParameters()
-            .Select(parameter => parameter.IsOptional ? Type.Missing : Assert.IsType<JsonObject>(Examples.Of(type)));
+        static IEnumerable<object> ArgumentsFor(Type type) =>
+            typeof(StrictJson)
+                .GetMethod(nameof(StrictJson.Read))!
+                .GetParameters()
+                .Select(parameter =>
+                    parameter.IsOptional ? Type.Missing : Assert.IsType<JsonObject>(Examples.Of(type))
+                );
     }
 
-    private static IEnumerable<RouteEndpoint> EndpointsOf(Rig rig) => rig.Services.GetRequiredService<EndpointDataSource>().Endpoints.OfType<RouteEndpoint>();
+    private static IEnumerable<RouteEndpoint> EndpointsOf(Rig rig) =>
+        rig.Services.GetRequiredService<EndpointDataSource>().Endpoints.OfType<RouteEndpoint>();
 
     private static async Task<(int Status, string Text)> GetAsync(Rig rig, string path)
     {

@@ -10,7 +10,13 @@ public sealed class WarmUpTests
     {
         var (clock, slow, runs) = (new FakeTimeProvider(), new TaskCompletionSource<string>(), 0);
         var warmUp = new WarmUp<string>(clock);
-        Task<string> WorkAsync() => Interlocked.Increment(ref runs) switch { 1 => throw new IOException(), 2 => slow.Task, _ => Task.FromResult("fresh") };
+        Task<string> WorkAsync() =>
+            Interlocked.Increment(ref runs) switch
+            {
+                1 => throw new IOException(),
+                2 => slow.Task,
+                _ => Task.FromResult("fresh"),
+            };
         await Assert.ThrowsAsync<IOException>(() => warmUp.RunAsync(WorkAsync));
 
         var impatient = warmUp.RunAsync(WorkAsync);

@@ -13,12 +13,29 @@ internal static class Workbooks
         using var file = new MemoryStream();
         using (var zip = new ZipArchive(file, ZipArchiveMode.Create))
         {
-            var list = string.Concat(sheets.Select((sheet, index) => $"<sheet name='{sheet.State}' state='{sheet.State}' sheetId='{index + 1}' r:id='{sheet.State}'/>"));
-            var targets = string.Concat(sheets.Select(sheet => $"<Relationship Id='{sheet.State}' Type='{Relations}/worksheet' Target='worksheets/{sheet.State}.xml'/>"));
-            Add("xl/workbook.xml", $"<workbook xmlns='{Main}' xmlns:r='{Relations}'>{properties}<sheets>{list}</sheets></workbook>");
-            Add("xl/_rels/workbook.xml.rels", $"<Relationships xmlns='http://schemas.openxmlformats.org/package/2006/relationships'>{targets}</Relationships>");
+            var list = string.Concat(
+                sheets.Select(
+                    (sheet, index) =>
+                        $"<sheet name='{sheet.State}' state='{sheet.State}' sheetId='{index + 1}' r:id='{sheet.State}'/>"
+                )
+            );
+            var targets = string.Concat(
+                sheets.Select(sheet =>
+                    $"<Relationship Id='{sheet.State}' Type='{Relations}/worksheet' Target='worksheets/{sheet.State}.xml'/>"
+                )
+            );
+            Add(
+                "xl/workbook.xml",
+                $"<workbook xmlns='{Main}' xmlns:r='{Relations}'>{properties}<sheets>{list}</sheets></workbook>"
+            );
+            Add(
+                "xl/_rels/workbook.xml.rels",
+                $"<Relationships xmlns='http://schemas.openxmlformats.org/package/2006/relationships'>{targets}</Relationships>"
+            );
             Add("xl/styles.xml", $"<styleSheet xmlns='{Main}'><cellXfs><xf numFmtId='14'/></cellXfs></styleSheet>");
-            Array.ForEach(sheets, sheet => Add($"xl/worksheets/{sheet.State}.xml", $"<worksheet xmlns='{Main}'>{sheet.Xml}</worksheet>"));
+            Array.ForEach(sheets, sheet =>
+                Add($"xl/worksheets/{sheet.State}.xml", $"<worksheet xmlns='{Main}'>{sheet.Xml}</worksheet>")
+            );
 
             void Add(string name, string xml)
             {

@@ -12,8 +12,12 @@ public sealed partial class AccessMatrixTests
     private static readonly string[] Verbs = ["GET", "HEAD", "PUT", "POST", "PATCH", "DELETE"];
     private static readonly string[] Roles = ["viewer", "operator", "pkiAdmin", "admin"];
 
-    private readonly Dictionary<string, string> _rules = File.ReadLines(Repository.PathOf("tests/Sep2Server.Tests/Release/access.txt"))
-        .Where(line => line is [not '#', ..]).Select(line => line.Split(' ', 2, StringSplitOptions.TrimEntries)).ToDictionary(words => words[1], words => words[0]);
+    private readonly Dictionary<string, string> _rules = File.ReadLines(
+            Repository.PathOf("tests/Sep2Server.Tests/Release/access.txt")
+        )
+        .Where(line => line is [not '#', ..])
+        .Select(line => line.Split(' ', 2, StringSplitOptions.TrimEntries))
+        .ToDictionary(words => words[1], words => words[0]);
 
     [Fact]
     public async Task Each_route_is_open_to_whom_its_rule_names_and_to_nobody_else()
@@ -25,12 +29,27 @@ public sealed partial class AccessMatrixTests
         await rig.Api.CreateAsync("/devices", """{"id": "cls", "link": {"tunnel": {"gateway": "ETST0000000001"}}}""");
         Sep2Client[] peers =
         [
-            rig.NewClient(), await rig.RegisterAsync("other", """ "groups": ["feeder"] """), await rig.RegisterAsync("agg", """ "role": "aggregator" """),
-            rig.ClientBehind("ETST0000000001"), rig.ClientBehind("ETST0000000002"),
+            rig.NewClient(),
+            await rig.RegisterAsync("other", """ "groups": ["feeder"] """),
+            await rig.RegisterAsync("agg", """ "role": "aggregator" """),
+            rig.ClientBehind("ETST0000000001"),
+            rig.ClientBehind("ETST0000000002"),
         ];
-        var resources = await ResourcesAsync(owner, rig.Services.GetRequiredService<ResourceTree>().Root, "/sep2", "/sep2");
-        var routes = rig.Services.GetRequiredService<EndpointDataSource>().Endpoints.OfType<RouteEndpoint>().SelectMany(route =>
-            (route.Metadata.GetMetadata<HttpMethodMetadata>()?.HttpMethods ?? ["GET"]).Select(method => $"{method} /{route.RoutePattern.RawText!.Trim('/')}")).ToList();
+        var resources = await ResourcesAsync(
+            owner,
+            rig.Services.GetRequiredService<ResourceTree>().Root,
+            "/sep2",
+            "/sep2"
+        );
+        var routes = rig
+            .Services.GetRequiredService<EndpointDataSource>()
+            .Endpoints.OfType<RouteEndpoint>()
+            .SelectMany(route =>
+                (route.Metadata.GetMetadata<HttpMethodMetadata>()?.HttpMethods ?? ["GET"]).Select(method =>
+                    $"{method} /{route.RoutePattern.RawText!.Trim('/')}"
+                )
+            )
+            .ToList();
         Assert.Empty(routes.Concat(resources.Keys).Except(_rules.Keys));
         Assert.Empty(_rules.Keys.Except(routes.Concat(resources.Keys)));
 
@@ -40,16 +59,28 @@ public sealed partial class AccessMatrixTests
         Assert.Equal(before, await ContentAsync(owner));
     }
 
-    private static async Task<Dictionary<string, string>> ContentAsync(Sep2Client owner) => (await Furnished.WalkAsync(owner)).ToDictionary(pair => pair.Key, pair => $"{pair.Value}");
+    private static async Task<Dictionary<string, string>> ContentAsync(Sep2Client owner) =>
+        (await Furnished.WalkAsync(owner)).ToDictionary(pair => pair.Key, pair => $"{pair.Value}");
 
     /// <summary>For each declared path, one of the owner's. Of a list's items, the last that has a path is taken.</summary>
-    private static async Task<Dictionary<string, string>> ResourcesAsync(Sep2Client owner, Node node, string pattern, string href)
+    private static async Task<Dictionary<string, string>> ResourcesAsync(
+        Sep2Client owner,
+        Node node,
+        string pattern,
+        string href
+    )
     {
-        var found = pattern == "/sep2" ? new() { ["/sep2/dcap"] = "/sep2/dcap" } : new Dictionary<string, string> { [pattern] = href };
+        var found =
+            pattern == "/sep2"
+                ? new() { ["/sep2/dcap"] = "/sep2/dcap" }
+                : new Dictionary<string, string> { [pattern] = href };
         foreach (var (segment, child) in node.Children)
         {
-            var below = segment == "*" ? (await owner.GetAsync($"{href}?l=255")).Elements().Last().Href() : $"{href}/{segment}";
-            (await ResourcesAsync(owner, child, $"{pattern}/{segment}", below)).ToList().ForEach(pair => found.Add(pair.Key, pair.Value));
+            var below =
+                segment == "*" ? (await owner.GetAsync($"{href}?l=255")).Elements().Last().Href() : $"{href}/{segment}";
+            (await ResourcesAsync(owner, child, $"{pattern}/{segment}", below))
+                .ToList()
+                .ForEach(pair => found.Add(pair.Key, pair.Value));
         }
 
         return found;
@@ -57,18 +88,28 @@ public sealed partial class AccessMatrixTests
 
     private async Task TryResourcesAsync(Dictionary<string, string> resources, Sep2Client owner, Sep2Client[] peers)
     {
-        var secrets = resources.Where(pair => _rules[pair.Key] == "owner").Select(pair => $"\"{pair.Value}\"").Append($"{owner.Lfdi}").ToList();
+        var secrets = resources
+            .Where(pair => _rules[pair.Key] == "owner")
+            .Select(pair => $"\"{pair.Value}\"")
+            .Append($"{owner.Lfdi}")
+            .ToList();
         foreach (var (pattern, href) in resources)
         {
             // What the owner reads there, or the first item of it, is what another would write to pose as the owner.
             var own = (await owner.SendAsync("GET", href)).Xml;
-            var body = $"{(own.Name.LocalName.EndsWith("List", StringComparison.Ordinal) ? own.Elements().FirstOrDefault() ?? own : own)}";
+            var body =
+                $"{(own.Name.LocalName.EndsWith("List", StringComparison.Ordinal) ? own.Elements().FirstOrDefault() ?? own : own)}";
             foreach (var (peer, method) in from peer in peers from method in Verbs select (peer, method))
             {
                 var answer = await peer.SendAsync(method, href, method is "PUT" or "POST" ? body : null);
-                int[] allowed = _rules[pattern] == "owner" ? [403, 404] : method is "GET" or "HEAD" ? [200] : [400, 403, 405, 409];
+                int[] allowed =
+                    _rules[pattern] == "owner" ? [403, 404]
+                    : method is "GET" or "HEAD" ? [200]
+                    : [400, 403, 405, 409];
                 Assert.True(allowed.Contains(answer.Status), $"{method} {href} got {answer.Status}");
-                Assert.DoesNotContain(secrets, secret => answer.Status == 200 && answer.Text.Contains(secret, StringComparison.OrdinalIgnoreCase));
+                Assert.DoesNotContain(secrets, secret =>
+                    answer.Status == 200 && answer.Text.Contains(secret, StringComparison.OrdinalIgnoreCase)
+                );
             }
         }
     }
@@ -78,28 +119,58 @@ public sealed partial class AccessMatrixTests
         var tokens = new Dictionary<string, string?> { ["nobody"] = null, ["stranger"] = "sep2_unknown" };
         foreach (var role in Roles)
         {
-            tokens[role] = (string?)(await rig.Api.CreateAsync("/tokens", $$"""{"id": "{{role}}", "role": "{{role}}"}"""))["token"];
+            tokens[role] = (string?)
+                (await rig.Api.CreateAsync("/tokens", $$"""{"id": "{{role}}", "role": "{{role}}"}"""))["token"];
         }
 
-        foreach (var (pattern, method) in from pattern in routes.Select(route => route.Split(' ')[1]).Concat(resources).Distinct() from method in Verbs select (pattern, method))
+        foreach (
+            var (pattern, method) in from pattern in routes
+                .Select(route => route.Split(' ')[1])
+                .Concat(resources)
+                .Distinct()
+            from method in Verbs
+            select (pattern, method)
+        )
         {
             var (path, rule) = (Parameter().Replace(pattern, "x"), _rules.GetValueOrDefault($"{method} {pattern}"));
             foreach (var (caller, token) in tokens)
             {
-                using var request = new HttpRequestMessage(new(method), $"http://localhost{path}") { Headers = { Authorization = token is null ? null : new("Bearer", token) }, Content = new StringContent("cut") };
+                using var request = new HttpRequestMessage(new(method), $"http://localhost{path}")
+                {
+                    Headers = { Authorization = token is null ? null : new("Bearer", token) },
+                    Content = new StringContent("cut"),
+                };
                 using var response = await rig.Api.Http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead);
                 var status = (int)response.StatusCode;
-                var isKept = status is 401 or 403 || (status == 302 && response.Headers.Location!.OriginalString.StartsWith("/sign-in?", StringComparison.Ordinal));
+                var isKept =
+                    status is 401 or 403
+                    || (
+                        status == 302
+                        && response.Headers.Location!.OriginalString.StartsWith("/sign-in?", StringComparison.Ordinal)
+                    );
                 var isRight = rule is null
-                    ? isKept || status is 404 or 405 || routes.Exists(other => other.StartsWith($"{method} ", StringComparison.Ordinal) && Regex.IsMatch($"{method} {path}", $"^{Parameter().Replace(other, "[^/]+")}$"))
-                    : isKept != (rule == "anyone" || (Roles.Contains(caller) && (rule == "viewer" || caller == rule || caller == "admin")));
+                    ? isKept
+                        || status is 404 or 405
+                        || routes.Exists(other =>
+                            other.StartsWith($"{method} ", StringComparison.Ordinal)
+                            && Regex.IsMatch($"{method} {path}", $"^{Parameter().Replace(other, "[^/]+")}$")
+                        )
+                    : isKept
+                        != (
+                            rule == "anyone"
+                            || (Roles.Contains(caller) && (rule == "viewer" || caller == rule || caller == "admin"))
+                        );
                 Assert.True(isRight && status != 500, $"{method} {pattern} as {caller} got {status}");
             }
 
             // Not even a token leads from the devices' side to the API.
             foreach (var peer in rule is null ? [] : peers)
             {
-                (await peer.SendAsync(method, path, adjust: request => request.Headers.Authorization = new("Bearer", tokens["admin"]))).Expect(404);
+                (
+                    await peer.SendAsync(method, path, adjust: request =>
+                        request.Headers.Authorization = new("Bearer", tokens["admin"])
+                    )
+                ).Expect(404);
             }
         }
     }

@@ -4,18 +4,24 @@ namespace Sep2Server.Tests.Release;
 internal static class JsonFacts
 {
     /// <param name="skips">Given an object's path and one of its fields.</param>
-    public static IEnumerable<string> Of(JsonNode? node, Func<string, string, bool>? skips = null, string path = "") => node switch
-    {
-        JsonObject fields => fields.Where(field => skips?.Invoke(path, field.Key) != true).SelectMany(field => Of(field.Value, skips, $"{path}/{field.Key}").Prepend($"{path}/{field.Key}")),
-        JsonArray items => items.Index().SelectMany(item => Of(item.Item, skips, $"{path}/[{NameOf(item.Item, item.Index)}]")),
-        _ => [$"{path} = {node?.ToJsonString()}"],
-    };
+    public static IEnumerable<string> Of(JsonNode? node, Func<string, string, bool>? skips = null, string path = "") =>
+        node switch
+        {
+            JsonObject fields => fields
+                .Where(field => skips?.Invoke(path, field.Key) != true)
+                .SelectMany(field => Of(field.Value, skips, $"{path}/{field.Key}").Prepend($"{path}/{field.Key}")),
+            JsonArray items => items
+                .Index()
+                .SelectMany(item => Of(item.Item, skips, $"{path}/[{NameOf(item.Item, item.Index)}]")),
+            _ => [$"{path} = {node?.ToJsonString()}"],
+        };
 
     // The order of named things and of words means nothing. That of numbers and points does.
-    private static string NameOf(JsonNode? item, int index) => item switch
-    {
-        JsonObject fields => $"{fields["id"] ?? fields["name"] ?? index}",
-        JsonValue value when value.TryGetValue<string>(out _) => "",
-        _ => $"{index}",
-    };
+    private static string NameOf(JsonNode? item, int index) =>
+        item switch
+        {
+            JsonObject fields => $"{fields["id"] ?? fields["name"] ?? index}",
+            JsonValue value when value.TryGetValue<string>(out _) => "",
+            _ => $"{index}",
+        };
 }

@@ -8,17 +8,34 @@ namespace Sep2Server.Tests.Release;
 public sealed class PromiseTests
 {
     [Fact]
-    public void No_command_or_flag_is_removed() => Keep("commands.txt", string.Concat(WordsOf("sep2", Sep2Command.Create()).Select(line => $"{line}\n")), LinesOf);
+    public void No_command_or_flag_is_removed() =>
+        Keep("commands.txt", string.Concat(WordsOf("sep2", Sep2Command.Create()).Select(line => $"{line}\n")), LinesOf);
 
     [Fact]
-    public void No_setting_is_removed() => Keep("settings.txt", string.Concat(SettingsBinder.Keys(typeof(ServerSettings), "").Select(key => $"{key}\n")), LinesOf);
+    public void No_setting_is_removed() =>
+        Keep(
+            "settings.txt",
+            string.Concat(SettingsBinder.Keys(typeof(ServerSettings), "").Select(key => $"{key}\n")),
+            LinesOf
+        );
 
     [Fact]
     public async Task No_route_parameter_field_or_value_is_removed()
     {
         await using var rig = await MemoryRig.StartAsync();
 
-        Keep("openapi.json", (await rig.Api.GetAsync("/openapi.json")).ToJsonString(new() { WriteIndented = true, IndentSize = 1, NewLine = "\n" }) + "\n", text => JsonFacts.Of(JsonNode.Parse(text), IsProse));
+        Keep(
+            "openapi.json",
+            (await rig.Api.GetAsync("/openapi.json")).ToJsonString(
+                new()
+                {
+                    WriteIndented = true,
+                    IndentSize = 1,
+                    NewLine = "\n",
+                }
+            ) + "\n",
+            text => JsonFacts.Of(JsonNode.Parse(text), IsProse)
+        );
     }
 
     private static void Keep(string name, string current, Func<string, IEnumerable<string>> factsOf)
@@ -33,14 +50,18 @@ public sealed class PromiseTests
         Assert.NotEmpty(factsOf(File.ReadAllText(path)));
     }
 
-    private static bool IsProse(string path, string field) => !path.EndsWith("/properties", StringComparison.Ordinal) && field is "summary" or "description" or "example" or "tags";
+    private static bool IsProse(string path, string field) =>
+        !path.EndsWith("/properties", StringComparison.Ordinal)
+        && field is "summary" or "description" or "example" or "tags";
 
     private static string[] LinesOf(string text) => text.Split('\n', StringSplitOptions.RemoveEmptyEntries);
 
     private static IEnumerable<string> WordsOf(string path, Command command) =>
-    [
-        string.Join(' ', [path, .. command.Arguments.Select(argument => argument.Name)]),
-        .. command.Options.SelectMany(option => option.Aliases.Prepend(option.Name)).Select(flag => $"{path} {flag}"),
-        .. command.Subcommands.SelectMany(member => WordsOf($"{path} {member.Name}", member)),
-    ];
+        [
+            string.Join(' ', [path, .. command.Arguments.Select(argument => argument.Name)]),
+            .. command
+                .Options.SelectMany(option => option.Aliases.Prepend(option.Name))
+                .Select(flag => $"{path} {flag}"),
+            .. command.Subcommands.SelectMany(member => WordsOf($"{path} {member.Name}", member)),
+        ];
 }

@@ -15,8 +15,23 @@ public sealed class StoreSample
 
     private static readonly string[] Routes =
     [
-        "/devices", "/groups", "/groups/feeder/default-control", "/curves", "/controls", "/controls/old", "/controls/old/deliveries", "/controls/all/deliveries", "/schedules/old",
-        "/schedules/daily", "/devices/old/readings", "/devices/pv/readings", "/devices/pv/series", "/tokens", "/users", "/rates", "/audit?limit=30",
+        "/devices",
+        "/groups",
+        "/groups/feeder/default-control",
+        "/curves",
+        "/controls",
+        "/controls/old",
+        "/controls/old/deliveries",
+        "/controls/all/deliveries",
+        "/schedules/old",
+        "/schedules/daily",
+        "/devices/old/readings",
+        "/devices/pv/readings",
+        "/devices/pv/series",
+        "/tokens",
+        "/users",
+        "/rates",
+        "/audit?limit=30",
     ];
 
     [Fact(Explicit = true)]
@@ -25,7 +40,12 @@ public sealed class StoreSample
         var folder = Repository.PathOf($"tests/Sep2Server.Tests/Release/Stores/{StoreFormat.Version}");
         Assert.False(Directory.Exists(folder), "A released format is never written again.");
         using var schema = new ScratchSchema();
-        await using var rig = await SocketRig.StartAsync(Receiver.Allowed, "--Stations:ied:Protocol=iec61850", "--Stations:ied:Listen=127.0.0.1:0", "--Stations:ied:Group=site");
+        await using var rig = await SocketRig.StartAsync(
+            Receiver.Allowed,
+            "--Stations:ied:Protocol=iec61850",
+            "--Stations:ied:Listen=127.0.0.1:0",
+            "--Stations:ied:Group=site"
+        );
         await LiveAndExpireAsync(rig);
         await FurnishAsync(rig);
         await rig.StopAsync();
@@ -34,16 +54,39 @@ public sealed class StoreSample
         // No key may be committed.
         Directory.Delete(rig.Folder["pki"], recursive: true);
         File.Delete(rig.Folder["admin.token"]);
-        File.WriteAllText(Path.Combine(Directory.CreateDirectory(rig.Folder["pki"]).FullName, "note.txt"), "A real backup has the keys here.");
+        File.WriteAllText(
+            Path.Combine(Directory.CreateDirectory(rig.Folder["pki"]).FullName, "note.txt"),
+            "A real backup has the keys here."
+        );
         var backup = Path.Combine(Directory.CreateDirectory(folder).FullName, "backup.sep2");
         new Backups(rig.Folder.Path, null, rig.Clock).Take(backup, overwrite: false, default);
         Compress(Path.Combine(folder, "fleet.db.gz"), File.ReadAllBytes(rig.Folder["fleet.db"]));
-        File.WriteAllLines(Path.Combine(folder, "contents.jsonl"), Contents(new LiteDbSite(rig.Folder.Path)).Select(entry => entry!.ToJsonString()));
+        File.WriteAllLines(
+            Path.Combine(folder, "contents.jsonl"),
+            Contents(new LiteDbSite(rig.Folder.Path)).Select(entry => entry!.ToJsonString())
+        );
 
         new Backups(rig.Folder.Path, schema.ConnectionString, rig.Clock).Restore(backup, default);
         var at = new Npgsql.NpgsqlConnectionStringBuilder(schema.ConnectionString);
-        var dump = await OutsideTool.RunAsync("pg_dump", "--inserts", "--no-owner", "--schema", schema.Name, $"postgresql://{at.Username}@{at.Host}:{at.Port}/{at.Database}");
-        Compress(Path.Combine(folder, "postgres.sql.gz"), Encoding.UTF8.GetBytes(string.Join('\n', dump.Replace(schema.Name, Schema, StringComparison.Ordinal).Split('\n').Where(line => line is not ['\\' or '-', ..]))));
+        var dump = await OutsideTool.RunAsync(
+            "pg_dump",
+            "--inserts",
+            "--no-owner",
+            "--schema",
+            schema.Name,
+            $"postgresql://{at.Username}@{at.Host}:{at.Port}/{at.Database}"
+        );
+        Compress(
+            Path.Combine(folder, "postgres.sql.gz"),
+            Encoding.UTF8.GetBytes(
+                string.Join(
+                    '\n',
+                    dump.Replace(schema.Name, Schema, StringComparison.Ordinal)
+                        .Split('\n')
+                        .Where(line => line is not ['\\' or '-', ..])
+                )
+            )
+        );
 
         await using var later = MemoryRig.Create();
         File.Copy(rig.Folder["fleet.db"], later.Folder["fleet.db"]);
@@ -55,8 +98,11 @@ public sealed class StoreSample
     internal static JsonArray Contents(IStoreSite site)
     {
         var contents = new JsonArray();
-        void Add(string name, JsonNode? content) => contents.Add(new JsonObject { ["name"] = name, ["content"] = content });
-        void AddRecord<T>(byte[] json) where T : StoredRecord => Add(StoreFormat.Decode<T>(json).Path(), JsonNode.Parse(StoreFormat.Encode(StoreFormat.Decode<T>(json))));
+        void Add(string name, JsonNode? content) =>
+            contents.Add(new JsonObject { ["name"] = name, ["content"] = content });
+        void AddRecord<T>(byte[] json)
+            where T : StoredRecord =>
+            Add(StoreFormat.Decode<T>(json).Path(), JsonNode.Parse(StoreFormat.Encode(StoreFormat.Decode<T>(json))));
         site.Export(entry =>
         {
             switch (entry)
@@ -68,7 +114,15 @@ public sealed class StoreSample
                     AddRecord<ArchivedRecord>(json);
                     break;
                 case StoreEntry.Readings(var device, var series, var rolledUp, var chunk):
-                    ReadingChunk.Decode(chunk).ToList().ForEach(reading => Add($"{device} {series} {rolledUp} {reading.Time:O}", JsonSerializer.SerializeToNode(reading)));
+                    ReadingChunk
+                        .Decode(chunk)
+                        .ToList()
+                        .ForEach(reading =>
+                            Add(
+                                $"{device} {series} {rolledUp} {reading.Time:O}",
+                                JsonSerializer.SerializeToNode(reading)
+                            )
+                        );
                     break;
             }
         });
@@ -90,16 +144,35 @@ public sealed class StoreSample
     {
         await rig.Api.GroupAsync("site", 5);
         rig.Clock.AdjustTime(rig.Clock.GetUtcNow().AddDays(4));
-        var old = await rig.RegisterAsync("old", """ "groups": ["site"], "ratings": {"maxW": 10000, "maxChargeW": 10000} """);
-        await rig.Api.ControlAsync(""" "id": "old", "group": "site", "description": "Überlast" """, 60, """ "maxLimWPct": 50""");
+        var old = await rig.RegisterAsync(
+            "old",
+            """ "groups": ["site"], "ratings": {"maxW": 10000, "maxChargeW": 10000} """
+        );
+        await rig.Api.ControlAsync(
+            """ "id": "old", "group": "site", "description": "Überlast" """,
+            60,
+            """ "maxLimWPct": 50"""
+        );
         await old.RespondAsync((await old.ControlsAsync()).Single(), 2, rig.Now);
-        await rig.Api.CreateAsync("/schedules", """{"id": "old", "group": "site", "intervalSeconds": 60, "valuesW": [700, -800]}""");
-        await old.SendAsync("POST", await old.MirrorAsync(Documents.Reading("01", rig.Now, -100, Documents.Type(multiplier: -1))), Documents.Reading("01", rig.Now + 1, 300));
+        await rig.Api.CreateAsync(
+            "/schedules",
+            """{"id": "old", "group": "site", "intervalSeconds": 60, "valuesW": [700, -800]}"""
+        );
+        await old.SendAsync(
+            "POST",
+            await old.MirrorAsync(Documents.Reading("01", rig.Now, -100, Documents.Type(multiplier: -1))),
+            Documents.Reading("01", rig.Now + 1, 300)
+        );
 
         rig.Clock.AdjustTime(rig.Clock.GetUtcNow().AddDays(3));
         await rig.Services.GetRequiredService<Transitions>().RecordDueAsync();
         var day = TimeSpan.FromDays(1);
-        await ActivatorUtilities.CreateInstance<Retention>(rig.Services, new RetentionPolicy(day, TimeSpan.FromMinutes(15), day * 760, day, day * 5)).RunAsync(default);
+        await ActivatorUtilities
+            .CreateInstance<Retention>(
+                rig.Services,
+                new RetentionPolicy(day, TimeSpan.FromMinutes(15), day * 760, day, day * 5)
+            )
+            .RunAsync(default);
     }
 
     private static async Task FurnishAsync(SocketRig rig)
@@ -108,27 +181,61 @@ public sealed class StoreSample
         using var receiver = new Receiver(rig);
         var device = await pv.EndDeviceAsync();
         (await receiver.SubscribeAsync(pv, (await pv.ProgramAsync("feeder")).Link("DERControlList"))).Expect(201);
-        (await pv.SendAsync("PUT", device.Link("PowerStatus"), $"<PowerStatus><batteryStatus>1</batteryStatus><changedTime>{rig.Now}</changedTime><currentPowerSource>1</currentPowerSource></PowerStatus>")).Expect(204);
-        (await pv.SendAsync("PUT", device.Link("DeviceStatus"), $"<DeviceStatus><changedTime>{rig.Now}</changedTime><opState>2</opState></DeviceStatus>")).Expect(204);
-        await rig.Api.ControlAsync(""" "id": "all", "group": "feeder", "randomizeStartSeconds": 5 """, 600, """
+        (
+            await pv.SendAsync(
+                "PUT",
+                device.Link("PowerStatus"),
+                $"<PowerStatus><batteryStatus>1</batteryStatus><changedTime>{rig.Now}</changedTime><currentPowerSource>1</currentPowerSource></PowerStatus>"
+            )
+        ).Expect(204);
+        (
+            await pv.SendAsync(
+                "PUT",
+                device.Link("DeviceStatus"),
+                $"<DeviceStatus><changedTime>{rig.Now}</changedTime><opState>2</opState></DeviceStatus>"
+            )
+        ).Expect(204);
+        await rig.Api.ControlAsync(
+            """ "id": "all", "group": "feeder", "randomizeStartSeconds": 5 """,
+            600,
+            """
             "connect": true, "fixedVarPct": {"pct": -30, "of": "maxVar"}, "fixedPFInjectW": {"pf": 0.95, "excitation": "under"}, "voltVar": "vv",
             "freqDroop": {"deadbandOverHz": 0.036, "deadbandUnderHz": 0.036, "kOver": 0.05, "kUnder": 0.05, "openLoopSeconds": 5}
-            """);
+            """
+        );
         await receiver.NextAsync();
-        await rig.Api.CreateAsync("/schedules", $$$"""{"id": "daily", "group": "site", "intervalSeconds": 43200, "valuesW": [1, -1], "meritOrder": ["old"], "daily": {"timeZone": "Europe/Berlin", "until": "{{{rig.In(86400)}}}"}}""");
-        await rig.Api.CreateAsync("/tokens", """{"id": "derms", "role": "operator", "expires": "2029-01-01T00:00:00Z"}""");
+        await rig.Api.CreateAsync(
+            "/schedules",
+            $$$"""{"id": "daily", "group": "site", "intervalSeconds": 43200, "valuesW": [1, -1], "meritOrder": ["old"], "daily": {"timeZone": "Europe/Berlin", "until": "{{{rig.In(86400)}}}"}}"""
+        );
+        await rig.Api.CreateAsync(
+            "/tokens",
+            """{"id": "derms", "role": "operator", "expires": "2029-01-01T00:00:00Z"}"""
+        );
         await rig.Api.PutAsync("/users", """{"name": "night-shift@example.org", "role": "pkiAdmin"}""");
         await rig.Api.PutAsync("/rates", """{"pollRate": 60}""");
-        await rig.Api.CreateAsync("/devices", """{"id": "agg", "lfdi": "3E4F45AB31EDFE5B67E343E5E4562E31984E23E5", "role": "aggregator"}""");
-        await rig.Api.CreateAsync("/devices", """
+        await rig.Api.CreateAsync(
+            "/devices",
+            """{"id": "agg", "lfdi": "3E4F45AB31EDFE5B67E343E5E4562E31984E23E5", "role": "aggregator"}"""
+        );
+        await rig.Api.CreateAsync(
+            "/devices",
+            """
             {"id": "chp", "enabled": false, "lawfulMinimumW": 4200, "ratings": {"maxW": 200000},
              "link": {"protocol": "iec104", "tunnel": {"gateway": "ETST0000000002"}, "schedule": {}, "points": {"w": 1001, "targetW": {"address": 2001, "scale": -1000}}}}
-            """);
-        await rig.Api.CreateAsync("/devices", """{"id": "modbus", "enabled": false, "link": {"protocol": "sunspec", "address": "127.0.0.1:1502", "unit": 3, "revertSeconds": 60}}""");
+            """
+        );
+        await rig.Api.CreateAsync(
+            "/devices",
+            """{"id": "modbus", "enabled": false, "link": {"protocol": "sunspec", "address": "127.0.0.1:1502", "unit": 3, "revertSeconds": 60}}"""
+        );
 
         // The server drives its own station, which leaves what a link and a station remember.
         using var events = await rig.Api.ListenAsync();
-        await rig.Api.CreateAsync("/devices", $$$"""{"id": "ied", "link": {"protocol": "iec61850", "address": "{{{rig.AddressOf("Stations:ied:Listen")}}}"}}""");
+        await rig.Api.CreateAsync(
+            "/devices",
+            $$$"""{"id": "ied", "link": {"protocol": "iec61850", "address": "{{{rig.AddressOf("Stations:ied:Listen")}}}"}}"""
+        );
         await events.NextAsync("link.connected");
         await rig.Api.ControlAsync(""" "device": "ied" """, 900, """ "targetW": -2000""");
         await events.NextAsync("delivery", delivery => (string?)delivery["device"] == "ied");
@@ -139,18 +246,40 @@ public sealed class StoreSample
     {
         await using var store = new LiteDbStore(rig.Folder.Path);
         var ied = new FleetState(store).Devices.Find(Id.Parse<Device>("ied"))!.Device;
-        await new FleetWriter(store, rig.Clock).CommitAsync(AuditTrail.Server, change => Array.ForEach<LiveRecord>(
-            [
-                ied with { Enabled = false }, new CookieKey(Key.New(), "<sample/>"), new ForwardMark("000000000001-000000"), new TunnelClaim("place", Key.New()),
-                new SharedTrust("sample", null), new DeviceNote(ied.Key, "A note."), new DeviceReport(ied.Key, ReportTopic.ConnectionPoint, new ReportedFacts.ConnectionPoint("4102335710"), []),
-            ],
-            change.Overwrite));
+        await new FleetWriter(store, rig.Clock).CommitAsync(AuditTrail.Server, change =>
+            Array.ForEach<LiveRecord>(
+                [
+                    ied with
+                    {
+                        Enabled = false,
+                    },
+                    new CookieKey(Key.New(), "<sample/>"),
+                    new ForwardMark("000000000001-000000"),
+                    new TunnelClaim("place", Key.New()),
+                    new SharedTrust("sample", null),
+                    new DeviceNote(ied.Key, "A note."),
+                    new DeviceReport(
+                        ied.Key,
+                        ReportTopic.ConnectionPoint,
+                        new ReportedFacts.ConnectionPoint("4102335710"),
+                        []
+                    ),
+                ],
+                change.Overwrite
+            )
+        );
 
         // This folds LiteDB's journal and expires nothing. What follows stays in the journal.
         await store.ExpireAsync(new(default, TimeSpan.FromMinutes(15), default), default);
         await new FleetWriter(store, rig.Clock).CommitAsync(AuditTrail.Server, change =>
         {
-            change.Add(new(ied.Key, new(Quantity.Hz), new(change.Time, TimeSpan.FromSeconds(1), 50.01, Quality.Estimated, new(5001, -2))));
+            change.Add(
+                new(
+                    ied.Key,
+                    new(Quantity.Hz),
+                    new(change.Time, TimeSpan.FromSeconds(1), 50.01, Quality.Estimated, new(5001, -2))
+                )
+            );
             change.Archive(new DeviceDocument(ied.Key, "current", [1]) { AsOf = change.Time });
         });
     }

@@ -9,15 +9,25 @@ namespace Sep2Server.Tests.Release;
 /// <summary>What a release stored opens whole. Each folder in <c>Stores</c> is one format, as <see cref="StoreSample"/> wrote it then.</summary>
 public sealed class StoredFormatTests
 {
-    private static readonly string[] Folders = Directory.GetDirectories(Repository.PathOf("tests/Sep2Server.Tests/Release/Stores"));
+    private static readonly string[] Folders = Directory.GetDirectories(
+        Repository.PathOf("tests/Sep2Server.Tests/Release/Stores")
+    );
 
-    public static TheoryData<string, string> Stores => [.. from folder in Folders from file in "fleet.db.gz postgres.sql.gz backup.sep2".Split(' ') select (Path.GetFileName(folder), file)];
+    public static TheoryData<string, string> Stores =>
+        [
+            .. from folder in Folders
+            from file in "fleet.db.gz postgres.sql.gz backup.sep2".Split(' ')
+            select (Path.GetFileName(folder), file),
+        ];
 
     [Fact]
     public void The_samples_hold_the_present_format_and_every_kind_of_record()
     {
         var stored = string.Concat(Folders.Select(folder => File.ReadAllText(Path.Combine(folder, "contents.jsonl"))));
-        var kinds = typeof(StoredRecord).Assembly.GetTypes().SelectMany(type => type.GetCustomAttributes<JsonDerivedTypeAttribute>(inherit: false)).Select(kind => $"{kind.TypeDiscriminator}");
+        var kinds = typeof(StoredRecord)
+            .Assembly.GetTypes()
+            .SelectMany(type => type.GetCustomAttributes<JsonDerivedTypeAttribute>(inherit: false))
+            .Select(kind => $"{kind.TypeDiscriminator}");
 
         Assert.Contains($"{StoreFormat.Version}", Folders.Select(Path.GetFileName));
         Assert.All(kinds, kind => Assert.Contains($"\"$type\":\"{kind}\"", stored, StringComparison.Ordinal));
@@ -33,14 +43,34 @@ public sealed class StoredFormatTests
         var postgres = file == "postgres.sql.gz" ? schema.ConnectionString : null;
         Install(Path.Combine(folder, file), data, schema);
 
-        await (postgres is null ? new LiteDbStore(data.Path) : (IFleetStore)new PostgresStore(postgres, TimeProvider.System)).DisposeAsync();
+        await (
+            postgres is null
+                ? new LiteDbStore(data.Path)
+                : (IFleetStore)new PostgresStore(postgres, TimeProvider.System)
+        ).DisposeAsync();
         var stored = JsonNode.Parse($"[{string.Join(',', File.ReadLines(Path.Combine(folder, "contents.jsonl")))}]");
-        Assert.Empty(JsonFacts.Of(stored).Except(JsonFacts.Of(StoreSample.Contents(postgres is null ? new LiteDbSite(data.Path) : new PostgresSite(postgres, TimeProvider.System)))));
+        Assert.Empty(
+            JsonFacts
+                .Of(stored)
+                .Except(
+                    JsonFacts.Of(
+                        StoreSample.Contents(
+                            postgres is null
+                                ? new LiteDbSite(data.Path)
+                                : new PostgresSite(postgres, TimeProvider.System)
+                        )
+                    )
+                )
+        );
 
         await using var rig = MemoryRig.Create(postgres is null ? [] : [$"--Storage:Postgres={postgres}"]);
         Array.ForEach(Directory.GetFiles(data.Path, "fleet.db"), store => File.Copy(store, rig.Folder["fleet.db"]));
         await rig.LaunchAsync();
-        Assert.Empty(JsonFacts.Of(JsonNode.Parse(File.ReadAllText(Path.Combine(folder, "answers.json")))).Except(JsonFacts.Of(await StoreSample.AnswersAsync(rig))));
+        Assert.Empty(
+            JsonFacts
+                .Of(JsonNode.Parse(File.ReadAllText(Path.Combine(folder, "answers.json"))))
+                .Except(JsonFacts.Of(await StoreSample.AnswersAsync(rig)))
+        );
         Assert.True((bool)(await rig.Api.GetAsync("/audit/verify"))["intact"]!);
     }
 
@@ -55,7 +85,9 @@ public sealed class StoredFormatTests
         using var content = new GZipStream(File.OpenRead(file), CompressionMode.Decompress);
         if (file.EndsWith(".sql.gz", StringComparison.Ordinal))
         {
-            schema.Run(new StreamReader(content).ReadToEnd().Replace(StoreSample.Schema, schema.Name, StringComparison.Ordinal));
+            schema.Run(
+                new StreamReader(content).ReadToEnd().Replace(StoreSample.Schema, schema.Name, StringComparison.Ordinal)
+            );
             return;
         }
 

@@ -23,7 +23,12 @@ public sealed class DependencyRuleTests
         ["Field"] = ["Fleet", "Schema", "Pki", "Tls", "Tunnel", .. Stacks, "Links"],
     };
 
-    public static TheoryData<string> Projects => [.. Directory.GetDirectories(Repository.PathOf("src"), "Sep2.*").Select(folder => Path.GetFileName(folder)["Sep2.".Length..])];
+    public static TheoryData<string> Projects =>
+        [
+            .. Directory
+                .GetDirectories(Repository.PathOf("src"), "Sep2.*")
+                .Select(folder => Path.GetFileName(folder)["Sep2.".Length..]),
+        ];
 
     [Theory]
     [MemberData(nameof(Projects))]
@@ -31,14 +36,23 @@ public sealed class DependencyRuleTests
     {
         var file = XElement.Load(Repository.PathOf($"src/Sep2.{project}/Sep2.{project}.csproj"));
 
-        var used = file.Descendants("ProjectReference").Select(reference => Path.GetFileNameWithoutExtension(reference.Attr("Include")!.Replace('\\', '/')).Replace("Sep2.", "", StringComparison.Ordinal));
+        var used = file.Descendants("ProjectReference")
+            .Select(reference =>
+                Path.GetFileNameWithoutExtension(reference.Attr("Include")!.Replace('\\', '/'))
+                    .Replace("Sep2.", "", StringComparison.Ordinal)
+            );
 
         Assert.Empty(used.Except(Assert.Contains(project, MayUse)));
-        Assert.DoesNotContain(file.Descendants("Compile"), linked => linked.Attr("Include") is ['.', '.', ..] and not "../Shared/Durable.cs");
+        Assert.DoesNotContain(file.Descendants("Compile"), linked =>
+            linked.Attr("Include") is ['.', '.', ..] and not "../Shared/Durable.cs"
+        );
     }
 
     [Fact]
-    public void The_fleet_knows_no_sockets_XML_or_database() => Assert.DoesNotContain(
-        typeof(Sep2.Fleet.FleetState).Assembly.GetReferencedAssemblies().Select(assembly => assembly.Name!),
-        name => !name.StartsWith("System.", StringComparison.Ordinal) || name.Split('.')[1] is "Net" or "Xml" or "Data");
+    public void The_fleet_knows_no_sockets_XML_or_database() =>
+        Assert.DoesNotContain(
+            typeof(Sep2.Fleet.FleetState).Assembly.GetReferencedAssemblies().Select(assembly => assembly.Name!),
+            name =>
+                !name.StartsWith("System.", StringComparison.Ordinal) || name.Split('.')[1] is "Net" or "Xml" or "Data"
+        );
 }

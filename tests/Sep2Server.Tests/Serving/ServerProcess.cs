@@ -11,9 +11,22 @@ internal sealed partial class ServerProcess(Process process) : IDisposable
     /// <summary>By the setting, such as <c>Admin:Listen</c>.</summary>
     public Dictionary<string, string> Addresses { get; } = [];
 
-    public static ServerProcess Launch(string data, params string[] settings) => new(OutsideTool.Start(
-        "dotnet",
-        [Path.Combine(AppContext.BaseDirectory, "sep2.dll"), "serve", "--data", data, "--Devices:Listen=127.0.0.1:0", "--Admin:Listen=127.0.0.1:0", "--Tunnels:default:Listen=127.0.0.1:0", .. settings]));
+    public static ServerProcess Launch(string data, params string[] settings) =>
+        new(
+            OutsideTool.Start(
+                "dotnet",
+                [
+                    Path.Combine(AppContext.BaseDirectory, "sep2.dll"),
+                    "serve",
+                    "--data",
+                    data,
+                    "--Devices:Listen=127.0.0.1:0",
+                    "--Admin:Listen=127.0.0.1:0",
+                    "--Tunnels:default:Listen=127.0.0.1:0",
+                    .. settings,
+                ]
+            )
+        );
 
     public static async Task<ServerProcess> StartAsync(string data)
     {

@@ -10,14 +10,28 @@ public sealed class SettingsTests
     public void The_file_the_environment_and_the_command_line_count_in_rising_priority()
     {
         using var folder = new TempFolder();
-        File.WriteAllText(folder["s.json"], """{"Devices": {"Listen": "127.0.0.1:1", "Pen": 1, "TimeQuality": 7, "Trust": ["a", "b"]}, "Tunnels": {"vpp": {"Listen": "[::1]:9"}}}""");
-        var environment = new Hashtable { ["SEP2_Devices__Listen"] = "127.0.0.1:2", ["SEP2_DEVICES__PEN"] = "2", ["SEP2_OFFICIAL_SCHEMAS"] = "elsewhere" };
+        File.WriteAllText(
+            folder["s.json"],
+            """{"Devices": {"Listen": "127.0.0.1:1", "Pen": 1, "TimeQuality": 7, "Trust": ["a", "b"]}, "Tunnels": {"vpp": {"Listen": "[::1]:9"}}}"""
+        );
+        var environment = new Hashtable
+        {
+            ["SEP2_Devices__Listen"] = "127.0.0.1:2",
+            ["SEP2_DEVICES__PEN"] = "2",
+            ["SEP2_OFFICIAL_SCHEMAS"] = "elsewhere",
+        };
 
         var settings = SettingsSources.Load(folder["s.json"], ["--devices:listen", "localhost:3"], environment);
 
-        Assert.Equal(("127.0.0.1:3", 2u, 7), ($"{settings.Devices.Listen}", settings.Devices.Pen, settings.Devices.TimeQuality));
+        Assert.Equal(
+            ("127.0.0.1:3", 2u, 7),
+            ($"{settings.Devices.Listen}", settings.Devices.Pen, settings.Devices.TimeQuality)
+        );
         Assert.Equal(["a", "b"], settings.Devices.Trust);
-        Assert.Equal(["default 127.0.0.1:8445", "vpp [::1]:9"], settings.Tunnels.Select(tunnel => $"{tunnel.Key} {tunnel.Value.Listen}"));
+        Assert.Equal(
+            ["default 127.0.0.1:8445", "vpp [::1]:9"],
+            settings.Tunnels.Select(tunnel => $"{tunnel.Key} {tunnel.Value.Listen}")
+        );
     }
 
     [Theory]
@@ -37,12 +51,20 @@ public sealed class SettingsTests
     [InlineData("--Clock:MaxDriftSeconds=Infinity", "It is a number such as 0.5")]
     [InlineData("now", "'now' is not understood")]
     public void A_bad_setting_is_named_with_its_remedy(string argument, string message) =>
-        Assert.Contains(message, Assert.Throws<CommandException>(() => SettingsSources.Load(null, [argument], new Hashtable())).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            message,
+            Assert.Throws<CommandException>(() => SettingsSources.Load(null, [argument], new Hashtable())).Message,
+            StringComparison.Ordinal
+        );
 
     [Fact]
     public void All_faults_are_reported_together()
     {
-        var message = Assert.Throws<CommandException>(() => SettingsSources.Load(null, ["--Admin:Listen=x"], new Hashtable { ["SEP2_Devices_Listen"] = "y" })).Message;
+        var message = Assert
+            .Throws<CommandException>(() =>
+                SettingsSources.Load(null, ["--Admin:Listen=x"], new Hashtable { ["SEP2_Devices_Listen"] = "y" })
+            )
+            .Message;
 
         Assert.Contains("Admin:Listen", message, StringComparison.Ordinal);
         Assert.Contains("Devices_Listen is unknown", message, StringComparison.Ordinal);
@@ -53,6 +75,8 @@ public sealed class SettingsTests
     {
         var manual = string.Concat(Directory.GetFiles(Repository.PathOf("docs"), "*.md").Select(File.ReadAllText));
 
-        Assert.All(SettingsBinder.Keys(typeof(ServerSettings), ""), key => Assert.Contains($"`{key}`", manual, StringComparison.Ordinal));
+        Assert.All(SettingsBinder.Keys(typeof(ServerSettings), ""), key =>
+            Assert.Contains($"`{key}`", manual, StringComparison.Ordinal)
+        );
     }
 }

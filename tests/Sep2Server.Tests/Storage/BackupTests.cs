@@ -17,12 +17,29 @@ public sealed class BackupTests
         await rig.Api.GroupAsync("vpp", 5);
         var client = await rig.MemberAsync("pv", 10_000);
         await (await rig.MeterAsync(client))(1500, 0);
-        await rig.Api.ControlAsync($""" "id": "dim", "group": "vpp", "start": "{rig.In(30)}" """, 60, """ "maxLimWPct": 50""");
+        await rig.Api.ControlAsync(
+            $""" "id": "dim", "group": "vpp", "start": "{rig.In(30)}" """,
+            60,
+            """ "maxLimWPct": 50"""
+        );
         await client.RespondAsync((await client.ControlsAsync()).Single(), 1, rig.Now);
         await rig.ScheduleAsync($""" "start": "{rig.In(60)}", "intervalSeconds": 60, "valuesW": [700, 800]""");
         await rig.RestartAsync();
-        string[] paths = ["/devices", "/groups", "/controls", "/controls/dim/deliveries", "/schedules", "/devices/pv/readings", "/devices/pv/timeline", "/audit", "/audit/verify"];
-        async Task<string> AnswersAsync() => string.Concat(await Task.WhenAll(paths.Select(async path => $"{await rig.Api.GetAsync(path)}"))) + string.Concat(await client.ControlsAsync());
+        string[] paths =
+        [
+            "/devices",
+            "/groups",
+            "/controls",
+            "/controls/dim/deliveries",
+            "/schedules",
+            "/devices/pv/readings",
+            "/devices/pv/timeline",
+            "/audit",
+            "/audit/verify",
+        ];
+        async Task<string> AnswersAsync() =>
+            string.Concat(await Task.WhenAll(paths.Select(async path => $"{await rig.Api.GetAsync(path)}")))
+            + string.Concat(await client.ControlsAsync());
         var (before, key) = (await AnswersAsync(), File.ReadAllText(rig.Folder["pki/serca.key"]));
 
         Assert.Equal("", await TryAsync("backup", safe["b"], "--data", rig.Folder.Path));
@@ -30,14 +47,21 @@ public sealed class BackupTests
         await rig.StopAsync();
         Directory.Delete(rig.Folder.Path, recursive: true);
         Assert.Equal("", await TryAsync(["restore", .. settings, safe["b"], "--data", rig.Folder.Path]));
-        Assert.Contains("not empty", await TryAsync(["restore", safe["b"], "--data", rig.Folder.Path, .. settings]), StringComparison.Ordinal);
+        Assert.Contains(
+            "not empty",
+            await TryAsync(["restore", safe["b"], "--data", rig.Folder.Path, .. settings]),
+            StringComparison.Ordinal
+        );
         rig.Arguments.AddRange(settings);
         await rig.LaunchAsync();
 
         Assert.Equal((before, key), (await AnswersAsync(), File.ReadAllText(rig.Folder["pki/serca.key"])));
         foreach (var secret in new[] { safe["b"], rig.Folder["pki/serca.key"], rig.Folder["admin.token"] })
         {
-            Assert.True(OperatingSystem.IsWindows() || File.GetUnixFileMode(secret) == (UnixFileMode.UserRead | UnixFileMode.UserWrite));
+            Assert.True(
+                OperatingSystem.IsWindows()
+                    || File.GetUnixFileMode(secret) == (UnixFileMode.UserRead | UnixFileMode.UserWrite)
+            );
         }
     }
 
@@ -54,7 +78,11 @@ public sealed class BackupTests
         byte[] newer = [.. good[..12], 2, .. good[13..^32]];
         (byte[] Content, string Cause)[] bad =
         [
-            ([], "is no backup"), (good[..20], "cut off"), (good[..(good.Length / 2)], "cut off"), (good[..^1], "cut off"), ([.. good[..99], (byte)~good[99], .. good[100..]], "damaged"),
+            ([], "is no backup"),
+            (good[..20], "cut off"),
+            (good[..(good.Length / 2)], "cut off"),
+            (good[..^1], "cut off"),
+            ([.. good[..99], (byte)~good[99], .. good[100..]], "damaged"),
             ([.. newer, .. System.Security.Cryptography.SHA256.HashData(newer)], "format 2"),
         ];
         foreach (var (content, cause) in bad)
@@ -67,8 +95,18 @@ public sealed class BackupTests
 
         File.WriteAllBytes(file, good);
         File.WriteAllText(Path.Combine(Directory.CreateDirectory(target).FullName, "admin.token"), "another");
-        Assert.Contains("differs from the backup's", await TryAsync("restore", file, "--data", target), StringComparison.Ordinal);
-        Assert.Equal(["admin.token"], Directory.GetFileSystemEntries(target).Where(path => Path.GetExtension(path) is not (".lock" or ".pin")).Select(Path.GetFileName));
+        Assert.Contains(
+            "differs from the backup's",
+            await TryAsync("restore", file, "--data", target),
+            StringComparison.Ordinal
+        );
+        Assert.Equal(
+            ["admin.token"],
+            Directory
+                .GetFileSystemEntries(target)
+                .Where(path => Path.GetExtension(path) is not (".lock" or ".pin"))
+                .Select(Path.GetFileName)
+        );
     }
 
     /// <summary>The checksum holds, and what it covers is wrong: a time, lengths, a record without its kind, and a mode without its name.</summary>
@@ -85,20 +123,34 @@ public sealed class BackupTests
         using var folder = new TempFolder();
         using var file = new MemoryStream();
         file.Write([.. "sep2 backup\n"u8, 1, 0, 0, 0, .. BitConverter.GetBytes(ticks)]);
-        using (var entries = new BinaryWriter(new System.IO.Compression.GZipStream(file, System.IO.Compression.CompressionLevel.Fastest, leaveOpen: true)))
+        using (
+            var entries = new BinaryWriter(
+                new System.IO.Compression.GZipStream(
+                    file,
+                    System.IO.Compression.CompressionLevel.Fastest,
+                    leaveOpen: true
+                )
+            )
+        )
         {
             entries.Write(Convert.FromHexString(entry.Replace(" ", "", StringComparison.Ordinal)));
             entries.Write(record);
         }
 
-        File.WriteAllBytes(folder["b"], [.. file.ToArray(), .. System.Security.Cryptography.SHA256.HashData(file.ToArray())]);
+        File.WriteAllBytes(
+            folder["b"],
+            [.. file.ToArray(), .. System.Security.Cryptography.SHA256.HashData(file.ToArray())]
+        );
         Assert.Contains("cannot be read", await TryAsync("backup", folder["b"], "--verify"), StringComparison.Ordinal);
     }
 
     /// <returns>The error, or nothing where it succeeded.</returns>
     private static async Task<string> TryAsync(params string[] words)
     {
-        using StringWriter output = new(), error = new();
-        return await Cli.RunAsync([BackupCommands.Backup(), BackupCommands.Restore()], words, output, error) == 0 ? "" : $"Failed: {error}";
+        using StringWriter output = new(),
+            error = new();
+        return await Cli.RunAsync([BackupCommands.Backup(), BackupCommands.Restore()], words, output, error) == 0
+            ? ""
+            : $"Failed: {error}";
     }
 }

@@ -19,7 +19,12 @@ public sealed class ClusterTests : IAsyncLifetime
 
     public async ValueTask InitializeAsync()
     {
-        string[] settings = [$"--Storage:Postgres={_schema.ConnectionString}", "--Devices:Registration=in-band", Receiver.Allowed];
+        string[] settings =
+        [
+            $"--Storage:Postgres={_schema.ConnectionString}",
+            "--Devices:Registration=in-band",
+            Receiver.Allowed,
+        ];
         _nodes = await Task.WhenAll(Enumerable.Range(0, 2).Select(_ => Task.Run(() => MemoryRig.StartAsync(settings))));
         foreach (var node in Enumerable.Repeat(_nodes, 3).SelectMany(round => round))
         {
@@ -43,11 +48,21 @@ public sealed class ClusterTests : IAsyncLifetime
         {
             var here = One.NewClient();
             var there = Other.ClientWith(here.Lfdi);
-            await there.GetAsync((await here.SendAsync("POST", "/sep2/edev", Documents.EndDevice(here.Lfdi))).Expect(201).Location!);
+            await there.GetAsync(
+                (await here.SendAsync("POST", "/sep2/edev", Documents.EndDevice(here.Lfdi))).Expect(201).Location!
+            );
             var mirror = await there.MirrorAsync(Documents.Register(Register));
             await here.GetAsync(mirror);
             await One.Poster(here, mirror, Register)(round, 0);
-            Assert.Equal([round], await Other.Api.ValuesAsync((string)(await Other.Api.ItemsAsync("/devices")).Single(device => (string?)device["lfdi"] == $"{here.Lfdi}")["id"]!));
+            Assert.Equal(
+                [round],
+                await Other.Api.ValuesAsync(
+                    (string)
+                        (await Other.Api.ItemsAsync("/devices")).Single(device =>
+                            (string?)device["lfdi"] == $"{here.Lfdi}"
+                        )["id"]!
+                )
+            );
         }
 
         Assert.Equal(2L, _schema.Run("select count(*) from qrtz_triggers"));
@@ -59,10 +74,22 @@ public sealed class ClusterTests : IAsyncLifetime
         await Task.WhenAll(One.MemberAsync("a", 1000), Other.MemberAsync("b", 1000));
         for (var round = 1; round <= 5; round++)
         {
-            await Task.WhenAll(_nodes.Select((node, index) => node.ScheduleAsync($""" "start": "{node.In(60)}", "intervalSeconds": 900, "valuesW": [{(100 * round) + (10 * index)}]""")));
+            await Task.WhenAll(
+                _nodes.Select(
+                    (node, index) =>
+                        node.ScheduleAsync(
+                            $""" "start": "{node.In(60)}", "intervalSeconds": 900, "valuesW": [{(100 * round) + (10 * index)}]"""
+                        )
+                )
+            );
 
             var target = (decimal)(await One.Api.ItemsAsync("/schedules?status=scheduled")).Single()["valuesW"]![0]!;
-            Assert.Equal([target / 2, target / 2], (await One.Api.ItemsAsync("/controls?status=scheduled")).Select(control => (decimal)control["modes"]!["targetW"]!));
+            Assert.Equal(
+                [target / 2, target / 2],
+                (await One.Api.ItemsAsync("/controls?status=scheduled")).Select(control =>
+                    (decimal)control["modes"]!["targetW"]!
+                )
+            );
         }
     }
 
@@ -73,16 +100,34 @@ public sealed class ClusterTests : IAsyncLifetime
         foreach (var id in Enumerable.Range(0, 8))
         {
             var client = await One.MemberAsync($"pv{id}", 1000);
-            (await receiver.SubscribeAsync(client, (await client.ProgramAsync("vpp")).Link("DERControlList"))).Expect(201);
+            (await receiver.SubscribeAsync(client, (await client.ProgramAsync("vpp")).Link("DERControlList"))).Expect(
+                201
+            );
         }
 
         for (var round = 1; round <= 2; round++)
         {
-            await Other.Api.ControlAsync($""" "group": "vpp", "start": "{Other.In(600 * round)}" """, 60, """ "maxLimWPct": 50""");
+            await Other.Api.ControlAsync(
+                $""" "group": "vpp", "start": "{Other.In(600 * round)}" """,
+                60,
+                """ "maxLimWPct": 50"""
+            );
             var heard = await Task.WhenAll(Enumerable.Range(0, 8).Select(_ => receiver.NextAsync()));
-            Assert.Equal(8, heard.Where(news => news.Find("Resource")!.Elements().Count() == round).DistinctBy(news => news.Text("subscriptionURI")).Count());
-            await UntilAsync(Other, () => Other.Services.GetRequiredService<FleetState>().Sequence >= (long)_schema.Run("select sequence from head")!
-                && (long)_schema.Run("select count(*) from records where path like '%/mark' and sequence > (select max(sequence) from records where path like 'control/%')")! == 8);
+            Assert.Equal(
+                8,
+                heard
+                    .Where(news => news.Find("Resource")!.Elements().Count() == round)
+                    .DistinctBy(news => news.Text("subscriptionURI"))
+                    .Count()
+            );
+            await UntilAsync(Other, () =>
+                Other.Services.GetRequiredService<FleetState>().Sequence
+                    >= (long)_schema.Run("select sequence from head")!
+                && (long)
+                    _schema.Run(
+                        "select count(*) from records where path like '%/mark' and sequence > (select max(sequence) from records where path like 'control/%')"
+                    )! == 8
+            );
             await One.StopAsync();
             await Other.Services.GetRequiredService<Membership>().BeatAsync();
         }
@@ -96,7 +141,10 @@ public sealed class ClusterTests : IAsyncLifetime
         var shells = Array.ConvertAll(_nodes, node => new Shell(node.Folder));
         foreach (var (index, shell) in shells.Index())
         {
-            await shell.RunAsync($"issue device d{index} --out {One.Folder.Path}", $"revoke {One.Folder[$"d{index}.crt"]}");
+            await shell.RunAsync(
+                $"issue device d{index} --out {One.Folder.Path}",
+                $"revoke {One.Folder[$"d{index}.crt"]}"
+            );
         }
 
         var trusts = Array.ConvertAll(_nodes, node => node.Services.GetRequiredService<LiveTrust>());
@@ -114,12 +162,16 @@ public sealed class ClusterTests : IAsyncLifetime
 
         var trust = Other.Services.GetRequiredService<LiveTrust>();
         Assert.Equal(2, trust.Bars.All.Count);
-        Assert.DoesNotContain(trust[TrustPurpose.Devices].Certificates, certificate => certificate.CommonName == "Test-MICA");
+        Assert.DoesNotContain(trust[TrustPurpose.Devices].Certificates, certificate =>
+            certificate.CommonName == "Test-MICA"
+        );
     }
 
-    private static Task UntilAsync(Rig node, Func<bool> holds) => WaitAsync(wake => node.Services.GetRequiredService<FleetState>().Applied += _ => wake(), holds);
+    private static Task UntilAsync(Rig node, Func<bool> holds) =>
+        WaitAsync(wake => node.Services.GetRequiredService<FleetState>().Applied += _ => wake(), holds);
 
-    private static Task ReloadedAsync(LiveTrust trust, Func<bool> holds) => WaitAsync(wake => trust.Changed += wake, holds);
+    private static Task ReloadedAsync(LiveTrust trust, Func<bool> holds) =>
+        WaitAsync(wake => trust.Changed += wake, holds);
 
     private static async Task WaitAsync(Action<Action> subscribe, Func<bool> holds)
     {

@@ -12,8 +12,14 @@ public sealed class FaultTests
         Assert.SkipUnless(OperatingSystem.IsLinux(), "The fault harness runs on Linux.");
         using var schema = new ScratchSchema();
         _ = scenario.EndsWith("postgres", StringComparison.Ordinal) ? schema.ConnectionString : null;
-        var harness = Path.Combine(AppContext.BaseDirectory.Replace("Sep2Server.Tests", "Sep2.Faults", StringComparison.Ordinal), "Sep2.Faults.dll");
+        var harness = Path.Combine(
+            AppContext.BaseDirectory.Replace("Sep2Server.Tests", "Sep2.Faults", StringComparison.Ordinal),
+            "Sep2.Faults.dll"
+        );
 
-        Assert.Matches(@"[1-9][\d,]* \w+ acknowledged, each there once", await OutsideTool.RunAsync("dotnet", harness, scenario, "--count", $"{count}", "--seed", "7"));
+        Assert.Matches(
+            @"[1-9][\d,]* \w+ acknowledged, each there once",
+            await OutsideTool.RunAsync("dotnet", harness, scenario, "--count", $"{count}", "--seed", "7")
+        );
     }
 }

@@ -9,20 +9,39 @@ public sealed class RetentionTests
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
-    public async Task Evidence_outlives_memory_and_raw_readings_and_the_chain_verifies_after_it_has_expired(bool onPostgres)
+    public async Task Evidence_outlives_memory_and_raw_readings_and_the_chain_verifies_after_it_has_expired(
+        bool onPostgres
+    )
     {
         using var schema = new ScratchSchema();
-        await using var rig = await MemoryRig.StartAsync(onPostgres ? [$"--Storage:Postgres={schema.ConnectionString}"] : []);
+        await using var rig = await MemoryRig.StartAsync(
+            onPostgres ? [$"--Storage:Postgres={schema.ConnectionString}"] : []
+        );
         await rig.Api.GroupAsync("vpp", 5);
         var pump = await rig.MemberAsync("pump", 10_000);
         var meter = await rig.MeterAsync(pump);
-        await rig.Api.ControlAsync(""" "id": "dim", "group": "vpp", "description": "hot" """, 60, """ "maxLimWPct": 50""");
+        await rig.Api.ControlAsync(
+            """ "id": "dim", "group": "vpp", "description": "hot" """,
+            60,
+            """ "maxLimWPct": 50"""
+        );
         await pump.RespondAsync((await pump.ControlsAsync()).Single(), 2, rig.Now);
         await rig.ScheduleAsync($""" "id": "plan", "start": "{rig.In(60)}", "intervalSeconds": 60, "valuesW": [700]""");
         var window = $"from={rig.In(0)}&to={rig.In(900)}";
         await Task.WhenAll(meter(100, 0), meter(300, 30), meter(700, 60));
-        async Task<string> AnswersAsync() => string.Join('\n', await rig.CsvAsync("/evidence")) + string.Concat(await Task.WhenAll(
-            new[] { "/controls/dim", "/controls/dim/deliveries", "/schedules/plan", $"/devices/pump/timeline?{window}" }.Select(async path => $"{await rig.Api.GetAsync(path)}")));
+        async Task<string> AnswersAsync() =>
+            string.Join('\n', await rig.CsvAsync("/evidence"))
+            + string.Concat(
+                await Task.WhenAll(
+                    new[]
+                    {
+                        "/controls/dim",
+                        "/controls/dim/deliveries",
+                        "/schedules/plan",
+                        $"/devices/pump/timeline?{window}",
+                    }.Select(async path => $"{await rig.Api.GetAsync(path)}")
+                )
+            );
         await RunAsync(rig, 1);
         var before = await AnswersAsync();
 
@@ -39,20 +58,31 @@ public sealed class RetentionTests
         report = await RunAsync(rig, 4);
         Assert.Equal((3, 1), (report.Forgotten, report.Readings.Intervals));
         Assert.Single(await rig.CsvAsync("/evidence"));
-        Assert.DoesNotContain(await rig.Api.ItemsAsync("/audit"), entry => (string?)entry["action"] == "control.created");
+        Assert.DoesNotContain(await rig.Api.ItemsAsync("/audit"), entry =>
+            (string?)entry["action"] == "control.created"
+        );
         Assert.True((bool)(await rig.Api.GetAsync("/audit/verify"))["intact"]!);
         var store = rig.Services.GetRequiredService<IFleetStore>();
-        Assert.Equal((0, 0), (await store.CountArchiveAsync(new("past/")), await store.CountArchiveAsync(new("delivery/"))));
+        Assert.Equal(
+            (0, 0),
+            (await store.CountArchiveAsync(new("past/")), await store.CountArchiveAsync(new("delivery/")))
+        );
 
         // Somebody cuts off the rest, and moves the anchor to match.
         await rig.Api.GroupAsync("later", 1);
         var cut = (await store.ReadArchiveAsync(new("audit/"))).Cast<AuditEntry>().SkipLast(1).ToList();
-        await rig.Services.GetRequiredService<FleetWriter>().CommitAsync("test", change =>
-        {
-            cut.ForEach(change.Discard);
-            change.Archive(new AuditAnchor(cut[^1].Position(), cut[^1].Hash));
-        });
-        Assert.Contains("no entry says that it expired", (string?)(await rig.Api.GetAsync("/audit/verify"))["fault"], StringComparison.Ordinal);
+        await rig
+            .Services.GetRequiredService<FleetWriter>()
+            .CommitAsync("test", change =>
+            {
+                cut.ForEach(change.Discard);
+                change.Archive(new AuditAnchor(cut[^1].Position(), cut[^1].Hash));
+            });
+        Assert.Contains(
+            "no entry says that it expired",
+            (string?)(await rig.Api.GetAsync("/audit/verify"))["fault"],
+            StringComparison.Ordinal
+        );
     }
 
     [Fact]
@@ -90,7 +120,11 @@ public sealed class RetentionTests
         await rig.Log.WaitForAsync("after 30 days readings roll up into 15 minutes");
 
         rig.Arguments.Add("--Retention:EvidenceDays=730");
-        Assert.Contains("two years", (await Assert.ThrowsAsync<Commands.CommandException>(rig.RestartAsync)).Message, StringComparison.Ordinal);
+        Assert.Contains(
+            "two years",
+            (await Assert.ThrowsAsync<Commands.CommandException>(rig.RestartAsync)).Message,
+            StringComparison.Ordinal
+        );
     }
 
     // With the server stopped, whose timers would otherwise fire for every second.
@@ -106,7 +140,9 @@ public sealed class RetentionTests
     private static async Task<RetentionReport> RunAsync(Rig rig, int days)
     {
         await JumpAsync(rig, days);
-        await rig.Services.GetRequiredService<FleetWriter>().CommitAsync("test", change => change.Archive(new RetentionMark(change.Time)));
+        await rig
+            .Services.GetRequiredService<FleetWriter>()
+            .CommitAsync("test", change => change.Archive(new RetentionMark(change.Time)));
         return await rig.Services.GetRequiredService<Retention>().RunAsync(default);
     }
 }

@@ -15,7 +15,10 @@ public sealed class SunSpecCommandTests
         var report = JsonNode.Parse((await ScanAsync("--json")).Output)!;
         Assert.Equal((50_000, -45_000), ((int)report["ratings"]!["maxW"]!, (int)report["reading"]!["der"]!["w"]!));
         Assert.Null(report["reading"]!["der"]!["var"]);
-        Assert.Equal([1, 701, 702, 703, 704, 705, 706, 712], report["models"]!.AsArray().Select(model => (int)model!["id"]!));
+        Assert.Equal(
+            [1, 701, 702, 703, 704, 705, 706, 712],
+            report["models"]!.AsArray().Select(model => (int)model!["id"]!)
+        );
     }
 
     [Fact]
@@ -40,9 +43,18 @@ public sealed class SunSpecCommandTests
         image.Update(new() { Der = new() { W = -45_000 } });
         using var listener = new TcpListener(IPAddress.Loopback, 0);
         listener.Start();
-        var serving = Task.Run(async () => await ModbusServer.ServeAsync(new TcpPipe(await listener.AcceptSocketAsync()), unit => unit == 1 ? image : null));
+        var serving = Task.Run(async () =>
+            await ModbusServer.ServeAsync(new TcpPipe(await listener.AcceptSocketAsync()), unit =>
+                unit == 1 ? image : null
+            )
+        );
         var (output, error) = (new StringWriter(), new StringWriter());
-        var code = await Cli.RunAsync([SunSpecCommand.Create()], ["sunspec", "scan", $"{listener.LocalEndpoint}", .. options], output, error);
+        var code = await Cli.RunAsync(
+            [SunSpecCommand.Create()],
+            ["sunspec", "scan", $"{listener.LocalEndpoint}", .. options],
+            output,
+            error
+        );
         await serving;
         return (code, output.ToString(), error.ToString());
     }

@@ -25,7 +25,9 @@ public sealed class AdministratorTests : TunnelTest
         await RegisterAsync(Tunnel, """ "groups": ["feeder"],""");
         Assert.Null(NewsFor("cls"));
 
-        await AuditedAsync("tunnel.requested", () => Rig.Api.ControlAsync(""" "group": "feeder" """, 9000, """ "maxLimWPct": 60"""));
+        await AuditedAsync("tunnel.requested", () =>
+            Rig.Api.ControlAsync(""" "group": "feeder" """, 9000, """ "maxLimWPct": 60""")
+        );
         await AuditedAsync("tunnel.requested", () => Task.Run(() => Rig.Pass(60)));
         await Rig.RestartAsync();
         Assert.Equal([Request, Request, Request], await _requests.Reader.ReadAllAsync().Take(3).ToListAsync());
@@ -42,10 +44,19 @@ public sealed class AdministratorTests : TunnelTest
     {
         await StartAsync();
         await RegisterAsync(Tunnel, """ "role": "aggregator",""");
-        await Rig.Api.CreateAsync("/devices", $$"""{"id": "pv", "lfdi": "{{new string('A', 40)}}", "aggregator": "cls"}""");
+        await Rig.Api.CreateAsync(
+            "/devices",
+            $$"""{"id": "pv", "lfdi": "{{new string('A', 40)}}", "aggregator": "cls"}"""
+        );
         var control = await Rig.Api.ControlAsync(""" "device": "pv" """, 900, """ "connect": false""");
 
-        foreach (var change in new[] { () => Rig.Api.CancelAsync(control), () => Rig.Api.PutAsync("/devices/pv/default-control", """{"modes": {"connect": true}}""") })
+        foreach (
+            var change in new[]
+            {
+                () => Rig.Api.CancelAsync(control),
+                () => Rig.Api.PutAsync("/devices/pv/default-control", """{"modes": {"connect": true}}"""),
+            }
+        )
         {
             await ServeAsync();
             Assert.Null(NewsFor("cls"));
@@ -58,13 +69,26 @@ public sealed class AdministratorTests : TunnelTest
     public async Task The_start_and_the_end_of_a_control_are_news_for_a_device_that_we_drive()
     {
         await LaunchAsync();
-        var device = await LinkConnectorTests.AddAsync(Rig, new(LinkConnectorTests.Driven) { Tunnel = new(new(Id), "default") });
+        var device = await LinkConnectorTests.AddAsync(
+            Rig,
+            new(LinkConnectorTests.Driven) { Tunnel = new(new(Id), "default") }
+        );
         await Rig.Api.ControlAsync($""" "device": "plant", "start": "{Rig.In(100)}" """, 100, """ "targetW": 5000""");
         var now = Rig.Clock.GetUtcNow();
 
-        bool IsNews(int served, int at) => News.For(Fleet, Fleet.Devices.Find(device.Key)!, new(Fleet.Sequence, now.AddSeconds(served)), now.AddSeconds(at)) is not null;
+        bool IsNews(int served, int at) =>
+            News.For(
+                Fleet,
+                Fleet.Devices.Find(device.Key)!,
+                new(Fleet.Sequence, now.AddSeconds(served)),
+                now.AddSeconds(at)
+            )
+                is not null;
 
-        Assert.Equal([false, true, false, true, false], [IsNews(0, 99), IsNews(0, 100), IsNews(101, 199), IsNews(101, 500), IsNews(201, 500)]);
+        Assert.Equal(
+            [false, true, false, true, false],
+            [IsNews(0, 99), IsNews(0, 100), IsNews(101, 199), IsNews(101, 500), IsNews(201, 500)]
+        );
     }
 
     [Fact]
@@ -84,7 +108,9 @@ public sealed class AdministratorTests : TunnelTest
         await StartAsync(status: 502);
         await RegisterAsync(Tunnel);
 
-        var detail = await AuditedAsync("tunnel.requested", () => Rig.Api.ControlAsync(""" "device": "cls" """, 900, """ "connect": false"""));
+        var detail = await AuditedAsync("tunnel.requested", () =>
+            Rig.Api.ControlAsync(""" "device": "cls" """, 900, """ "connect": false""")
+        );
 
         Assert.Contains("""it answered 502 {"status":502,"detail":"As ordered."}""", detail);
     }
@@ -92,24 +118,33 @@ public sealed class AdministratorTests : TunnelTest
     private Stamp? NewsFor(string id)
     {
         var entry = Fleet.Devices.Find(Sep2.Fleet.Id.Parse<Device>(id))!;
-        return News.For(Fleet, entry, Rig.Services.GetRequiredService<TunnelRegistry>().ContactWith(entry.Device.Link.Tunnel!).Served, Rig.Clock.GetUtcNow());
+        return News.For(
+            Fleet,
+            entry,
+            Rig.Services.GetRequiredService<TunnelRegistry>().ContactWith(entry.Device.Link.Tunnel!).Served,
+            Rig.Clock.GetUtcNow()
+        );
     }
 
     private Task<string> ServeAsync() => AuditedAsync("tunnel.closed", async () =>
-    {
-        Rig.Pass(1);
-        await (await DialAsync()).Send("GET /sep2/dcap HTTP/1.0\r\n\r\n");
-    });
+        {
+            Rig.Pass(1);
+            await (await DialAsync()).Send("GET /sep2/dcap HTTP/1.0\r\n\r\n");
+        });
 
     private async Task StartAsync(int status = 202)
     {
         var administrator = Own(await HttpPort.StartAsync(AnyPort, routes => routes.MapPost("/tunnels", async http =>
-        {
-            using var body = new StreamReader(http.Request.Body);
-            _requests.Writer.TryWrite($"{http.Request.Headers.Authorization} {await body.ReadToEndAsync()}");
-            await HttpPort.Answer(http, status, "As ordered.");
-        })));
+                {
+                    using var body = new StreamReader(http.Request.Body);
+                    _requests.Writer.TryWrite($"{http.Request.Headers.Authorization} {await body.ReadToEndAsync()}");
+                    await HttpPort.Answer(http, status, "As ordered.");
+                })));
         const string Section = "--Tunnels:default:Administrator";
-        await LaunchAsync($"{Section}:Url=http://{administrator.Address}/tunnels", $"{Section}:Profile=vpp", $"{Section}:Token=t0ken");
+        await LaunchAsync(
+            $"{Section}:Url=http://{administrator.Address}/tunnels",
+            $"{Section}:Profile=vpp",
+            $"{Section}:Token=t0ken"
+        );
     }
 }

@@ -19,7 +19,15 @@ public sealed class EndpointTests : TunnelTest
         Rig.Pass(75);
 
         var stranger = await OnlyTunnelAsync("?registered=false");
-        Assert.Equal((Id, "default", true, 75), ((string?)stranger["gateway"], (string?)stranger["endpoint"], (bool)stranger["open"]!, (int)stranger["ageSeconds"]!));
+        Assert.Equal(
+            (Id, "default", true, 75),
+            (
+                (string?)stranger["gateway"],
+                (string?)stranger["endpoint"],
+                (bool)stranger["open"]!,
+                (int)stranger["ageSeconds"]!
+            )
+        );
         Assert.Equal(Gateway.Certificate.Fingerprint, (string?)stranger["certificate"]!["fingerprint"]);
 
         await RegisterAsync(Tunnel);
@@ -33,7 +41,10 @@ public sealed class EndpointTests : TunnelTest
 
         Assert.Empty(await Rig.Api.ItemsAsync("/tunnels?registered=false"));
         var closed = await OnlyTunnelAsync("?device=cls&open=false");
-        Assert.Equal((Request.Length, answer.Length, "closedLocally"), ((int)closed["bytesReceived"]!, (int)closed["bytesSent"]!, (string?)closed["lastClose"]!["reason"]));
+        Assert.Equal(
+            (Request.Length, answer.Length, "closedLocally"),
+            ((int)closed["bytesReceived"]!, (int)closed["bytesSent"]!, (string?)closed["lastClose"]!["reason"])
+        );
         Assert.Contains($"{Request.Length} bytes in and {answer.Length} out", audited);
     }
 
@@ -44,7 +55,10 @@ public sealed class EndpointTests : TunnelTest
         var oldest = await DialAsync();
         await DialAsync();
 
-        Assert.Contains("Replaced: the gateway opened a newer tunnel, and the limit is 2", await AuditedAsync("tunnel.closed", () => DialAsync()));
+        Assert.Contains(
+            "Replaced: the gateway opened a newer tunnel, and the limit is 2",
+            await AuditedAsync("tunnel.closed", () => DialAsync())
+        );
 
         await oldest.ExpectCut();
         var first = await Rig.Api.GetAsync("/tunnels?limit=1");
@@ -58,14 +72,21 @@ public sealed class EndpointTests : TunnelTest
     {
         var own = Rig.Pki.Issue("participant", "client");
         var (certificate, key) = own.Save(Rig.Folder.Path, "client");
-        await LaunchAsync("--Tunnels:heat:Listen=127.0.0.1:0", $"--Tunnels:heat:Certificate={certificate}", $"--Tunnels:heat:Key={key}");
+        await LaunchAsync(
+            "--Tunnels:heat:Listen=127.0.0.1:0",
+            $"--Tunnels:heat:Certificate={certificate}",
+            $"--Tunnels:heat:Key={key}"
+        );
         await RegisterAsync(Tunnel);
         await RegisterAsync($$""" "tunnel": {"gateway": "{{Id}}", "endpoint": "heat"}""", id: "pump");
 
         await DialAsync();
         await DialAsync(endpoint: "heat", participant: own);
 
-        Assert.Equal(["cls", "pump"], (await Rig.Api.ItemsAsync("/tunnels")).Select(tunnel => (string?)tunnel["device"]));
+        Assert.Equal(
+            ["cls", "pump"],
+            (await Rig.Api.ItemsAsync("/tunnels")).Select(tunnel => (string?)tunnel["device"])
+        );
     }
 
     [Fact]
@@ -85,9 +106,17 @@ public sealed class EndpointTests : TunnelTest
     public async Task A_refreshed_list_cuts_off_a_revoked_gateway_and_outlasts_an_outage_with_an_alarm()
     {
         var list = List();
-        var publisher = Own(await HttpPort.StartAsync(AnyPort, routes => routes.MapGet("/sub.crl", http =>
-            (list is null ? Results.StatusCode(503) : Results.Bytes(list)).ExecuteAsync(http))));
-        await LaunchAsync($"--Tunnels:default:Crls:0=http://{publisher.Address}/sub.crl", "--Tunnels:default:CrlRefreshSeconds=10");
+        var publisher = Own(
+            await HttpPort.StartAsync(AnyPort, routes =>
+                routes.MapGet("/sub.crl", http =>
+                    (list is null ? Results.StatusCode(503) : Results.Bytes(list)).ExecuteAsync(http)
+                )
+            )
+        );
+        await LaunchAsync(
+            $"--Tunnels:default:Crls:0=http://{publisher.Address}/sub.crl",
+            "--Tunnels:default:CrlRefreshSeconds=10"
+        );
         var (revoked, other) = (await DialAsync(), await DialAsync(Rig.Pki.Issue("gateway", "ETST0000000002")));
 
         list = List(Gateway);
@@ -96,7 +125,10 @@ public sealed class EndpointTests : TunnelTest
 
         list = null;
         Assert.Contains("stays in force", await AfterRefreshAsync("alarm.raised"));
-        Assert.Contains("503", (string?)(await Rig.Api.ItemsAsync("/tunnel-endpoints"))[0]["revocationLists"]![0]!["alarm"]);
+        Assert.Contains(
+            "503",
+            (string?)(await Rig.Api.ItemsAsync("/tunnel-endpoints"))[0]["revocationLists"]![0]!["alarm"]
+        );
         await other.Send("GET /dcap HTTP/1.0\r\n\r\n");
         await other.Expect("HTTP/1.1 ");
         await Rig.RestartAsync();
@@ -108,7 +140,10 @@ public sealed class EndpointTests : TunnelTest
 
     [Theory]
     [InlineData("--Tunnels:default:Crls:0=missing.crl", "Cannot use the revocation list 'missing.crl'")]
-    [InlineData("--Tunnels:default:Trust:0=missing.crt", "Tunnels:default: The certificate file 'missing.crt' does not exist")]
+    [InlineData(
+        "--Tunnels:default:Trust:0=missing.crt",
+        "Tunnels:default: The certificate file 'missing.crt' does not exist"
+    )]
     [InlineData("--Tunnels:default:Certificate=a.crt", "go together")]
     [InlineData("--Tunnels:default:Administrator:Url=ftp://127.0.0.1/", "Administrator:Url is an https URL")]
     [InlineData("--Tunnels:default:Administrator:Profile=vpp", "Administrator:Url is missing")]
@@ -134,7 +169,10 @@ public sealed class EndpointTests : TunnelTest
             ($"""{Tunnel}, "tls": "yes" """, "link.tls"),
             ($$"""{{Tunnel}}, "tls": {"certificate": "text"}""", "link.tls.certificate"),
             ($$"""{{Tunnel}}, "tls": {"pin": 1}""", "link.tls.pin"),
-            ($$""" "tunnel": {"gateway": "ETST0000000002", "certificate": {{Pem(Gateway)}} }""", "link.tunnel.certificate"),
+            (
+                $$""" "tunnel": {"gateway": "ETST0000000002", "certificate": {{Pem(Gateway)}} }""",
+                "link.tunnel.certificate"
+            ),
         ];
 
         foreach (var (link, field) in cases)
@@ -146,10 +184,10 @@ public sealed class EndpointTests : TunnelTest
     }
 
     private Task<string> AfterRefreshAsync(string action) => AuditedAsync(action, () =>
-    {
-        Rig.Pass(10);
-        return Task.CompletedTask;
-    });
+        {
+            Rig.Pass(10);
+            return Task.CompletedTask;
+        });
 
     private byte[]? List(Credential? revoked = null)
     {

@@ -97,7 +97,12 @@ public sealed class ForwardTests : TunnelTest
         await LaunchAsync();
         var (squatter, _) = Backend();
 
-        Assert.Contains("cannot listen", await AuditedAsync("alarm.raised", () => RegisterAsync($""" "protocol": "forward", "listen": "{squatter.Address}", {Tunnel}""")));
+        Assert.Contains(
+            "cannot listen",
+            await AuditedAsync("alarm.raised", () =>
+                RegisterAsync($""" "protocol": "forward", "listen": "{squatter.Address}", {Tunnel}""")
+            )
+        );
         await squatter.DisposeAsync();
 
         await AuditedAsync("alarm.cleared", () => Task.Run(() => Rig.Pass(30)));
@@ -109,10 +114,15 @@ public sealed class ForwardTests : TunnelTest
         await LaunchAsync();
         var (listener, accepted) = Backend();
         var device = Rig.Pki.Issue("plant", "ess");
-        await RegisterAsync($""" "protocol": "forward", "backend": "{listener.Address}", "tls": true, {Tunnel}""", $""" "certificate": {Pem(device)},""");
+        await RegisterAsync(
+            $""" "protocol": "forward", "backend": "{listener.Address}", "tls": true, {Tunnel}""",
+            $""" "certificate": {Pem(device)},"""
+        );
         var (impostor, tunnel) = (await DialAsync(), await DialAsync());
 
-        await Assert.ThrowsAsync<TlsException>(() => TlsConnection.ConnectAsync(impostor, Pinning(Rig.Pki.Issue("plant", "other"), Rig.Pki.LoadServer())));
+        await Assert.ThrowsAsync<TlsException>(() =>
+            TlsConnection.ConnectAsync(impostor, Pinning(Rig.Pki.Issue("plant", "other"), Rig.Pki.LoadServer()))
+        );
         tunnel.Push(await TlsConnection.ConnectAsync(tunnel, Pinning(device, Rig.Pki.LoadServer())));
         await tunnel.Send("secret");
 
@@ -129,6 +139,11 @@ public sealed class ForwardTests : TunnelTest
 
         await Rig.RestartAsync();
 
-        Assert.Equal([true, true], (await Rig.Api.ItemsAsync("/audit?action=tunnel.closed")).Select(entry => $"{entry["detail"]}".Contains("Stopping")));
+        Assert.Equal(
+            [true, true],
+            (await Rig.Api.ItemsAsync("/audit?action=tunnel.closed")).Select(entry =>
+                $"{entry["detail"]}".Contains("Stopping")
+            )
+        );
     }
 }

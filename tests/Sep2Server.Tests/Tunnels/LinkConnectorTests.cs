@@ -43,8 +43,13 @@ public sealed class LinkConnectorTests : TunnelTest
     {
         await LaunchAsync();
         var (plant, (listener, accepted)) = (Rig.Pki.Issue("han", "plant"), Backend());
-        var link = tunnelled ? new DeviceLink(Driven) { Tunnel = new(new(Id), "default") } : new(Driven) { Address = $"{listener.Address}" };
-        var connecting = Connector.ConnectAsync(await AddAsync(Rig, link with { Tls = tls ? new(plant.Certificate.ToPem()) : null }), default);
+        var link = tunnelled
+            ? new DeviceLink(Driven) { Tunnel = new(new(Id), "default") }
+            : new(Driven) { Address = $"{listener.Address}" };
+        var connecting = Connector.ConnectAsync(
+            await AddAsync(Rig, link with { Tls = tls ? new(plant.Certificate.ToPem()) : null }),
+            default
+        );
 
         var far = tunnelled ? await DialAsync() : await accepted.ReadAsync();
         if (tls)

@@ -53,8 +53,14 @@ public sealed class Sep2TunnelTests : TunnelTest
         Assert.Equal($"{device.Certificate.Lfdi}", (string?)(await Rig.Api.GetAsync("/devices/cls"))["lfdi"]);
         Assert.NotEqual(200, (await SecuredClient(port, other).SendAsync("GET", href)).Status);
         Assert.NotEqual(200, (await Rig.ClientWith(device).SendAsync("GET", href)).Status);
-        Assert.Contains("as plain HTTP does", await AuditedAsync("tunnel.closed", () =>
-            Assert.ThrowsAsync<HttpRequestException>(() => Rig.PlainClient(port.ForListening, device.Certificate.Lfdi).DcapAsync())));
+        Assert.Contains(
+            "as plain HTTP does",
+            await AuditedAsync("tunnel.closed", () =>
+                Assert.ThrowsAsync<HttpRequestException>(() =>
+                    Rig.PlainClient(port.ForListening, device.Certificate.Lfdi).DcapAsync()
+                )
+            )
+        );
     }
 
     [Fact]
@@ -64,7 +70,10 @@ public sealed class Sep2TunnelTests : TunnelTest
         await RegisterAsync(Tunnel);
         var plain = await DialAsync();
 
-        await Rig.Api.PatchAsync("/devices/cls", $$"""{"certificate": {{Pem(Rig.Pki.Issue("device", "ess"))}}, "link": {"tls": true} }""");
+        await Rig.Api.PatchAsync(
+            "/devices/cls",
+            $$"""{"certificate": {{Pem(Rig.Pki.Issue("device", "ess"))}}, "link": {"tls": true} }"""
+        );
 
         await plain.ExpectCut();
     }

@@ -58,13 +58,23 @@ public abstract class TunnelTest : IAsyncDisposable
 
     internal HostPort Endpoint(string name = "default") => HostPort.Of(Rig.AddressOf($"Tunnels:{name}:Listen"));
 
-    internal TlsSettings Pinning(Credential own, Credential peer) => new(own, new PinnedValidator([peer.Certificate], Rig.Clock), Rig.Clock);
+    internal TlsSettings Pinning(Credential own, Credential peer) =>
+        new(own, new PinnedValidator([peer.Certificate], Rig.Clock), Rig.Clock);
 
     /// <summary>Dials as a gateway does, and returns once the server has admitted the tunnel.</summary>
-    internal async Task<SocketConnection> DialAsync(Credential? gateway = null, string endpoint = "default", Credential? participant = null)
+    internal async Task<SocketConnection> DialAsync(
+        Credential? gateway = null,
+        string endpoint = "default",
+        Credential? participant = null
+    )
     {
         using var events = await Rig.Api.ListenAsync();
-        var tunnel = Own(await SocketConnection.ConnectAsync(Endpoint(endpoint), Pinning(gateway ?? Gateway, participant ?? Rig.Pki.LoadParticipant())));
+        var tunnel = Own(
+            await SocketConnection.ConnectAsync(
+                Endpoint(endpoint),
+                Pinning(gateway ?? Gateway, participant ?? Rig.Pki.LoadParticipant())
+            )
+        );
         await events.NextAsync("tunnel.opened");
         return tunnel;
     }
@@ -77,33 +87,54 @@ public abstract class TunnelTest : IAsyncDisposable
         return (string)(await events.NextAsync(action))["detail"]!;
     }
 
-    internal async Task<JsonNode> OnlyTunnelAsync(string query = "") => Assert.Single(await Rig.Api.ItemsAsync($"/tunnels{query}"));
+    internal async Task<JsonNode> OnlyTunnelAsync(string query = "") =>
+        Assert.Single(await Rig.Api.ItemsAsync($"/tunnels{query}"));
 
     /// <summary>A controller behind a lab gateway, under HKS3.</summary>
     /// <returns>The gateway, and the controller's local port.</returns>
     internal async Task<(LabGateway Gateway, HostPort Port)> ControllerAsync(Credential? wan = null)
     {
         var (han, cls) = (Rig.Pki.Issue("han", "gw"), Rig.Pki.Issue("han", "cls"));
-        var profile = new ProxyProfile("vpp", Scenario.Hks3, cls.Certificate, Endpoint(), Rig.Pki.LoadParticipant().Certificate);
-        var gateway = Own(await LabGateway.StartAsync(new GatewaySettings(AnyPort, han, wan ?? Gateway, [profile]), Rig.Clock, NullLogger.Instance));
-        var client = new HanClient(gateway.Address, new HanVariant.Socks([0x86], Framed: true, Endpoint()), Pinning(cls, han));
+        var profile = new ProxyProfile(
+            "vpp",
+            Scenario.Hks3,
+            cls.Certificate,
+            Endpoint(),
+            Rig.Pki.LoadParticipant().Certificate
+        );
+        var gateway = Own(
+            await LabGateway.StartAsync(
+                new GatewaySettings(AnyPort, han, wan ?? Gateway, [profile]),
+                Rig.Clock,
+                NullLogger.Instance
+            )
+        );
+        var client = new HanClient(
+            gateway.Address,
+            new HanVariant.Socks([0x86], Framed: true, Endpoint()),
+            Pinning(cls, han)
+        );
         return (gateway, Own(new ClsAgent(Rig.Clock, NullLogger.Instance)).OfferPort(AnyPort, client));
     }
 
     /// <summary>A client on the controller that runs its own TLS, the platform's, inside the tunnel.</summary>
     internal Sep2Client SecuredClient(HostPort port, Credential credential)
     {
-        _clients.Add(new(new SocketsHttpHandler
-        {
-            UseProxy = false,
-            SslOptions = Rig.TlsOptions(credential),
-            ConnectCallback = async (_, cancel) =>
-            {
-                var socket = new Socket(SocketType.Stream, ProtocolType.Tcp);
-                await socket.ConnectAsync(port.ForListening(), cancel);
-                return new NetworkStream(socket, ownsSocket: true);
-            },
-        }));
+        _clients.Add(
+            new(
+                new SocketsHttpHandler
+                {
+                    UseProxy = false,
+                    SslOptions = Rig.TlsOptions(credential),
+                    ConnectCallback = async (_, cancel) =>
+                    {
+                        var socket = new Socket(SocketType.Stream, ProtocolType.Tcp);
+                        await socket.ConnectAsync(port.ForListening(), cancel);
+                        return new NetworkStream(socket, ownsSocket: true);
+                    },
+                }
+            )
+        );
         return new(_clients[^1], credential.Certificate.Lfdi);
     }
 
@@ -111,16 +142,33 @@ public abstract class TunnelTest : IAsyncDisposable
     internal (SocketListener Listener, ChannelReader<SocketConnection> Accepted) Backend()
     {
         var accepted = Channel.CreateUnbounded<SocketConnection>();
-        return (Own(new SocketListener(AnyPort, async (connection, stop) =>
-        {
-            accepted.Writer.TryWrite(connection);
-            await Task.Delay(Timeout.Infinite, stop);
-        }, Rig.Clock, NullLogger.Instance)), accepted.Reader);
+        return (
+            Own(
+                new SocketListener(
+                    AnyPort,
+                    async (connection, stop) =>
+                    {
+                        accepted.Writer.TryWrite(connection);
+                        await Task.Delay(Timeout.Infinite, stop);
+                    },
+                    Rig.Clock,
+                    NullLogger.Instance
+                )
+            ),
+            accepted.Reader
+        );
     }
 
     /// <summary>Registers a forward link with a port, and returns that.</summary>
-    internal async Task<HostPort> ForwardPortAsync(string link = Tunnel, string fields = "") => HostPort.Parse(
-        (await AuditedAsync("forward.listening", () => RegisterAsync($""" "protocol": "forward", "listen": "127.0.0.1:0", {link}""", fields))).Split(' ')[^1]);
+    internal async Task<HostPort> ForwardPortAsync(string link = Tunnel, string fields = "") =>
+        HostPort.Parse(
+            (
+                await AuditedAsync("forward.listening", () =>
+                    RegisterAsync($""" "protocol": "forward", "listen": "127.0.0.1:0", {link}""", fields)
+                )
+            ).Split(' ')[^1]
+        );
 
-    internal async Task<SocketConnection> ConnectAsync(HostPort address) => Own(await SocketConnection.ConnectAsync(address, Rig.Clock));
+    internal async Task<SocketConnection> ConnectAsync(HostPort address) =>
+        Own(await SocketConnection.ConnectAsync(address, Rig.Clock));
 }

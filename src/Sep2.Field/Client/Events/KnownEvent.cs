@@ -5,7 +5,14 @@ namespace Sep2.Field;
 /// <summary>A DERControl as the client knows it, with its own random draws and how far it has come.</summary>
 /// <param name="Mrid">In hexadecimal, as it was sent.</param>
 /// <param name="Program">The mRID of its DERProgram.</param>
-internal sealed record KnownEvent(string Mrid, string Program, byte Primacy, long Created, Interval Interval, ModeSet Modes)
+internal sealed record KnownEvent(
+    string Mrid,
+    string Program,
+    byte Primacy,
+    long Created,
+    Interval Interval,
+    ModeSet Modes
+)
 {
     public string? ReplyTo { get; init; }
 

@@ -11,26 +11,36 @@ internal static class ModeReader
     private static readonly (Mode Mode, PropertyInfo Element, PropertyInfo? Disabled)[] Elements =
     [
         .. from mode in Mode.All
-           where !mode.DefaultOnly
-           let name = "OpMod" + (mode.Name.EndsWith("Pct", StringComparison.Ordinal) ? mode.Name[..^3] : mode.Name)
-           select (mode, PropertyOf(name)!, PropertyOf(name + "Disabled")),
+        where !mode.DefaultOnly
+        let name = "OpMod" + (mode.Name.EndsWith("Pct", StringComparison.Ordinal) ? mode.Name[..^3] : mode.Name)
+        select (mode, PropertyOf(name)!, PropertyOf(name + "Disabled")),
     ];
 
     /// <summary>A curve's key is that of its href.</summary>
     /// <exception cref="InvalidDataException">A value is out of range.</exception>
     public static ModeSet Read(DERControlBase wire)
     {
-        var settings = Elements.Where(element => element.Disabled?.GetValue(wire) is not true)
+        var settings = Elements
+            .Where(element => element.Disabled?.GetValue(wire) is not true)
             .Select(element => (element.Mode, Value: element.Element.GetValue(wire)))
             .Append((Mode.FixedWPct, (object?)wire.OpModFixedFlow ?? wire.OpModFixedW2013))
             .Append((Mode.FixedPFInjectW, wire.OpModFixedPF))
             .Where(element => element.Item2 is not null)
-            .Select(element => new ModeSetting(element.Item1, ValueOf(element.Item2!))).ToList();
-        return settings.Select(setting => setting.Mode.Refuses(setting.Value)).OfType<string>().FirstOrDefault() is { } fault ? throw new InvalidDataException(fault) : new(settings);
+            .Select(element => new ModeSetting(element.Item1, ValueOf(element.Item2!)))
+            .ToList();
+        return
+            settings.Select(setting => setting.Mode.Refuses(setting.Value)).OfType<string>().FirstOrDefault()
+                is { } fault
+            ? throw new InvalidDataException(fault)
+            : new(settings);
     }
 
     public static IEnumerable<(Mode Mode, string Href)> CurvesOf(DERControlBase wire) =>
-        from element in Elements where element.Mode.Kind == ModeKind.Curve let link = (Link?)element.Element.GetValue(wire) where link is not null select (element.Mode, link.Href);
+        from element in Elements
+        where element.Mode.Kind == ModeKind.Curve
+        let link = (Link?)element.Element.GetValue(wire)
+        where link is not null
+        select (element.Mode, link.Href);
 
     /// <exception cref="InvalidDataException">It is no sound curve for the mode.</exception>
     public static Curve Read(DERCurve wire, Mode mode, string href, Edition edition)
@@ -43,48 +53,90 @@ internal static class ModeReader
             ("wattVar", var old) => old ? 10 : 14,
             _ => (int?)null,
         };
-        var curve = new Curve(Wire.KeyOf(href), Id.From<Curve>(Wire.KeyOf(href)), mode, [.. wire.CurveData.Select(point => new CurvePoint(Wire.Scaled(point.Xvalue, wire.XMultiplier), Wire.Scaled(point.Yvalue, wire.YMultiplier)))])
+        var curve = new Curve(
+            Wire.KeyOf(href),
+            Id.From<Curve>(Wire.KeyOf(href)),
+            mode,
+            [
+                .. wire.CurveData.Select(point => new CurvePoint(
+                    Wire.Scaled(point.Xvalue, wire.XMultiplier),
+                    Wire.Scaled(point.Yvalue, wire.YMultiplier)
+                )),
+            ]
+        )
         {
-            Of = wire.YRefType switch { 1 => CurveBase.MaxW, 2 => CurveBase.MaxVar, 3 => CurveBase.AvailableVar, 7 => CurveBase.AvailableW, _ => null },
+            Of = wire.YRefType switch
+            {
+                1 => CurveBase.MaxW,
+                2 => CurveBase.MaxVar,
+                3 => CurveBase.AvailableVar,
+                7 => CurveBase.AvailableW,
+                _ => null,
+            },
             OpenLoopSeconds = wire.OpenLoopTms / 100m,
             VRefPct = wire.VRef > 0 ? wire.VRef / 100m : null,
-            AutonomousVRefSeconds = wire.AutonomousVRefEnable == true ? (wire.AutonomousVRefTimeConstant ?? 0) / 100m : null,
+            AutonomousVRefSeconds =
+                wire.AutonomousVRefEnable == true ? (wire.AutonomousVRefTimeConstant ?? 0) / 100m : null,
         };
         return type is null ? curve
-            : wire.CurveType != type ? throw new InvalidDataException($"The {mode} curve has curveType {wire.CurveType}, not {type}.")
-            : curve.Of is null && wire.YRefType != 0 ? throw new InvalidDataException($"The {mode} curve has yRefType {wire.YRefType}, which is not followed.")
-            : curve.Points.Any(point => Math.Abs(point.Y) > 100 || Math.Abs(point.X) > 200) ? throw new InvalidDataException($"The {mode} curve has a point that is no percentage.")
+            : wire.CurveType != type
+                ? throw new InvalidDataException($"The {mode} curve has curveType {wire.CurveType}, not {type}.")
+            : curve.Of is null && wire.YRefType != 0
+                ? throw new InvalidDataException(
+                    $"The {mode} curve has yRefType {wire.YRefType}, which is not followed."
+                )
+            : curve.Points.Any(point => Math.Abs(point.Y) > 100 || Math.Abs(point.X) > 200)
+                ? throw new InvalidDataException($"The {mode} curve has a point that is no percentage.")
             : curve;
     }
 
-    private static PropertyInfo? PropertyOf(string name) => typeof(DERControlBase).GetProperty(name, BindingFlags.Public | BindingFlags.Instance | BindingFlags.IgnoreCase);
+    private static PropertyInfo? PropertyOf(string name) =>
+        typeof(DERControlBase).GetProperty(name, BindingFlags.Public | BindingFlags.Instance | BindingFlags.IgnoreCase);
 
-    private static ModeValue ValueOf(object wire) => wire switch
-    {
-        bool on => new ModeValue.Switch(on),
-        short hundredths => new ModeValue.Amount(hundredths / 100m),
-        ushort hundredths => new ModeValue.Amount(hundredths / 100m),
-        FixedVar share => new ModeValue.VarShare(share.Value / 100m, BaseOf(share.RefType)),
-        UnsignedFixedVar share => new ModeValue.VarShare(share.Value / 100m, BaseOf(share.RefType)),
-        PowerFactorWithExcitation pf => new ModeValue.FixedPowerFactor(Wire.Scaled(pf.Displacement, pf.Multiplier), pf.Excitation ? Excitation.Under : Excitation.Over),
-        FreqDroopType droop => new ModeValue.Droop(droop.DBOF / 1000m, droop.DBUF / 1000m, droop.KOF / 1000m, droop.KUF / 1000m, droop.OpenLoopTms / 100m),
-        Link link => new ModeValue.Follow(new(Wire.KeyOf(link.Href), Id.From<Curve>(Wire.KeyOf(link.Href)))),
+    private static ModeValue ValueOf(object wire) =>
+        wire switch
+        {
+            bool on => new ModeValue.Switch(on),
+            short hundredths => new ModeValue.Amount(hundredths / 100m),
+            ushort hundredths => new ModeValue.Amount(hundredths / 100m),
+            FixedVar share => new ModeValue.VarShare(share.Value / 100m, BaseOf(share.RefType)),
+            UnsignedFixedVar share => new ModeValue.VarShare(share.Value / 100m, BaseOf(share.RefType)),
+            PowerFactorWithExcitation pf => new ModeValue.FixedPowerFactor(
+                Wire.Scaled(pf.Displacement, pf.Multiplier),
+                pf.Excitation ? Excitation.Under : Excitation.Over
+            ),
+            FreqDroopType droop => new ModeValue.Droop(
+                droop.DBOF / 1000m,
+                droop.DBUF / 1000m,
+                droop.KOF / 1000m,
+                droop.KUF / 1000m,
+                droop.OpenLoopTms / 100m
+            ),
+            Link link => new ModeValue.Follow(new(Wire.KeyOf(link.Href), Id.From<Curve>(Wire.KeyOf(link.Href)))),
 
-        // Before 2018 the power factor has a sign in place of the excitation.
-        _ when NumberIn(wire, "Displacement") is { } signed => new ModeValue.FixedPowerFactor(Math.Abs(signed), signed > 0 ? Excitation.Under : Excitation.Over),
-        _ => new ModeValue.Amount(NumberIn(wire, nameof(ActivePower.Value))!.Value),
-    };
+            // Before 2018 the power factor has a sign in place of the excitation.
+            _ when NumberIn(wire, "Displacement") is { } signed => new ModeValue.FixedPowerFactor(
+                Math.Abs(signed),
+                signed > 0 ? Excitation.Under : Excitation.Over
+            ),
+            _ => new ModeValue.Amount(NumberIn(wire, nameof(ActivePower.Value))!.Value),
+        };
 
-    private static decimal? NumberIn(object wire, string name) => wire.GetType().GetProperty(name)?.GetValue(wire) is { } value
-        ? Wire.Scaled(Convert.ToInt64(value, null), (sbyte)wire.GetType().GetProperty(nameof(ActivePower.Multiplier))!.GetValue(wire)!)
-        : null;
+    private static decimal? NumberIn(object wire, string name) =>
+        wire.GetType().GetProperty(name)?.GetValue(wire) is { } value
+            ? Wire.Scaled(
+                Convert.ToInt64(value, null),
+                (sbyte)wire.GetType().GetProperty(nameof(ActivePower.Multiplier))!.GetValue(wire)!
+            )
+            : null;
 
     // The SDG&E trial's server sent 0, and meant the power rating.
-    private static VarBase BaseOf(byte refType) => refType switch
-    {
-        0 or 1 => VarBase.MaxW,
-        2 => VarBase.MaxVar,
-        3 => VarBase.AvailableVar,
-        _ => throw new InvalidDataException($"The refType {refType} is no base for reactive power."),
-    };
+    private static VarBase BaseOf(byte refType) =>
+        refType switch
+        {
+            0 or 1 => VarBase.MaxW,
+            2 => VarBase.MaxVar,
+            3 => VarBase.AvailableVar,
+            _ => throw new InvalidDataException($"The refType {refType} is no base for reactive power."),
+        };
 }

@@ -9,7 +9,12 @@ internal sealed record ListedEvent(KnownEvent Event, byte Status, string? Fault 
 
 /// <summary>All that one complete poll found.</summary>
 /// <param name="Programs">Their mRIDs.</param>
-internal sealed record Poll(IReadOnlyList<string> Programs, IReadOnlyList<ListedEvent> Events, ModeSet Defaults, IReadOnlyList<Curve> Curves)
+internal sealed record Poll(
+    IReadOnlyList<string> Programs,
+    IReadOnlyList<ListedEvent> Events,
+    ModeSet Defaults,
+    IReadOnlyList<Curve> Curves
+)
 {
     public static Poll Nothing { get; } = new([], [], ModeSet.Empty, []);
 }

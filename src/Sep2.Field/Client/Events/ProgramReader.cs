@@ -22,10 +22,18 @@ internal sealed class ProgramReader(Sep2Http http, Action<string> complain)
     public async Task<TimeSpan> ReadAssignmentsAsync(Enrolment enrolment, CancellationToken cancel)
     {
         var href = enrolment.Device.FunctionSetAssignmentsListLink?.Href;
-        var list = href is null ? new() : await http.ListAsync<FunctionSetAssignmentsList, FunctionSetAssignments>(href, page => page.FunctionSetAssignments, cancel);
+        var list = href is null
+            ? new()
+            : await http.ListAsync<FunctionSetAssignmentsList, FunctionSetAssignments>(
+                href,
+                page => page.FunctionSetAssignments,
+                cancel
+            );
 
         // Only a device without assignments takes the programs that the server offers to all.
-        IEnumerable<FunctionSetAssignmentsBase> sources = href is null ? [enrolment.Capability] : list.FunctionSetAssignments;
+        IEnumerable<FunctionSetAssignmentsBase> sources = href is null
+            ? [enrolment.Capability]
+            : list.FunctionSetAssignments;
         _programLists = [.. sources.Select(source => source.DERProgramListLink?.Href).OfType<string>().Distinct()];
         _subscribableAssignments = TakesSubscriptions(list.Subscribable) ? [href!] : [];
         return Wire.Rate(list.PollRate);
@@ -42,12 +50,23 @@ internal sealed class ProgramReader(Sep2Http http, Action<string> complain)
             subscribable.AddRange(TakesSubscriptions(lists[^1].Subscribable) ? [href] : []);
         }
 
-        var programs = lists.SelectMany(list => list.DERProgram).DistinctBy(program => program.Href ?? NameOf(program))
-            .OrderBy(program => program.Primacy).ThenByDescending(NameOf, StringComparer.Ordinal).ToList();
-        var (defaults, events, curves) = (ModeSet.Empty, new List<ListedEvent>(), new Dictionary<(Mode, string), Curve>());
+        var programs = lists
+            .SelectMany(list => list.DERProgram)
+            .DistinctBy(program => program.Href ?? NameOf(program))
+            .OrderBy(program => program.Primacy)
+            .ThenByDescending(NameOf, StringComparer.Ordinal)
+            .ToList();
+        var (defaults, events, curves) = (
+            ModeSet.Empty,
+            new List<ListedEvent>(),
+            new Dictionary<(Mode, string), Curve>()
+        );
         foreach (var program in programs)
         {
-            if (program.DefaultDERControlLink?.Href is { } link && await FindAsync<DefaultDERControl>(link, cancel) is { } fallback)
+            if (
+                program.DefaultDERControlLink?.Href is { } link
+                && await FindAsync<DefaultDERControl>(link, cancel) is { } fallback
+            )
             {
                 defaults = defaults.Over((await ReadModesAsync(fallback.DERControlBase, link, curves, cancel)).Modes);
                 subscribable.AddRange(TakesSubscriptions(fallback.Subscribable) ? [link] : []);
@@ -59,7 +78,12 @@ internal sealed class ProgramReader(Sep2Http http, Action<string> complain)
                 subscribable.AddRange(TakesSubscriptions(list.Subscribable) ? [href] : []);
                 foreach (var control in list.DERControl)
                 {
-                    var (modes, fault) = await ReadModesAsync(control.DERControlBase, $"event {Convert.ToHexString(control.MRID)}", curves, cancel);
+                    var (modes, fault) = await ReadModesAsync(
+                        control.DERControlBase,
+                        $"event {Convert.ToHexString(control.MRID)}",
+                        curves,
+                        cancel
+                    );
                     events.Add(new(EventOf(control, program, modes), control.EventStatus.CurrentStatus, fault));
                 }
             }
@@ -76,7 +100,14 @@ internal sealed class ProgramReader(Sep2Http http, Action<string> complain)
     private KnownEvent EventOf(DERControl control, DERProgram program, ModeSet modes)
     {
         var start = Wire.TimeOf(control.Interval.Start);
-        return new(Convert.ToHexString(control.MRID), NameOf(program), program.Primacy, control.CreationTime, new(start, start.AddSeconds(control.Interval.Duration)), modes)
+        return new(
+            Convert.ToHexString(control.MRID),
+            NameOf(program),
+            program.Primacy,
+            control.CreationTime,
+            new(start, start.AddSeconds(control.Interval.Duration)),
+            modes
+        )
         {
             ReplyTo = control.ReplyTo,
             ResponseRequired = control.ResponseRequired,
@@ -87,14 +118,25 @@ internal sealed class ProgramReader(Sep2Http http, Action<string> complain)
     }
 
     // A curve that a control names never changes, so each is read once.
-    private async Task<(ModeSet Modes, string? Fault)> ReadModesAsync(DERControlBase wire, string owner, Dictionary<(Mode, string), Curve> curves, CancellationToken cancel)
+    private async Task<(ModeSet Modes, string? Fault)> ReadModesAsync(
+        DERControlBase wire,
+        string owner,
+        Dictionary<(Mode, string), Curve> curves,
+        CancellationToken cancel
+    )
     {
         try
         {
             foreach (var (mode, href) in ModeReader.CurvesOf(wire).Where(link => !curves.ContainsKey(link)))
             {
-                curves[(mode, href)] = _curves.GetValueOrDefault((mode, href)) ?? ModeReader.Read(
-                    await FindAsync<DERCurve>(href, cancel) ?? throw new InvalidDataException($"Its {mode} curve is not on the server."), mode, href, http.Edition);
+                curves[(mode, href)] = _curves.GetValueOrDefault((mode, href))
+                    ?? ModeReader.Read(
+                        await FindAsync<DERCurve>(href, cancel)
+                            ?? throw new InvalidDataException($"Its {mode} curve is not on the server."),
+                        mode,
+                        href,
+                        http.Edition
+                    );
             }
 
             return (ModeReader.Read(wire), null);

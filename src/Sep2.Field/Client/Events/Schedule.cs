@@ -18,15 +18,27 @@ internal sealed class Schedule(ScheduleState saved, Random random, Action<KnownE
 
     private Plan Current => _plan ??= new(Contenders.Of(_events.Values), _defaults);
 
-    public Orders OrdersAt(DateTimeOffset now) => new(Current.At(now)?.Modes ?? ModeSet.Empty, _defaults, _curves.GetValueOrDefault);
+    public Orders OrdersAt(DateTimeOffset now) =>
+        new(Current.At(now)?.Modes ?? ModeSet.Empty, _defaults, _curves.GetValueOrDefault);
 
     public DateTimeOffset? NextChange(DateTimeOffset now) =>
-        Current.Entries.Find(entry => entry.Interval.End > now)?.Interval is { } next ? next.Start > now ? next.Start : next.End : null;
+        Current.Entries.Find(entry => entry.Interval.End > now)?.Interval is { } next
+            ? next.Start > now
+                ? next.Start
+                : next.End
+            : null;
 
     public void Take(Poll poll, DateTimeOffset now)
     {
-        var listed = poll.Events.OrderBy(item => item.Event.Primacy).DistinctBy(item => item.Event.Mrid).ToDictionary(item => item.Event.Mrid);
-        foreach (var item in listed.Values.Where(item => _events.GetValueOrDefault(item.Event.Mrid) is null or { Withdrawn.Unassigned: true }))
+        var listed = poll
+            .Events.OrderBy(item => item.Event.Primacy)
+            .DistinctBy(item => item.Event.Mrid)
+            .ToDictionary(item => item.Event.Mrid);
+        foreach (
+            var item in listed.Values.Where(item =>
+                _events.GetValueOrDefault(item.Event.Mrid) is null or { Withdrawn.Unassigned: true }
+            )
+        )
         {
             Admit(item, now);
         }
@@ -36,19 +48,37 @@ internal sealed class Schedule(ScheduleState saved, Random random, Action<KnownE
         {
             // Leaving a list does not cancel an event, but the device's leaving the program does.
             var item = listed.GetValueOrDefault(known.Mrid);
-            Put(known with
-            {
-                Listed = item is not null,
-                Primacy = item?.Event.Primacy ?? known.Primacy,
-                Withdrawn = known.Withdrawn ?? (known.IsOver ? null
-                    : item is not null ? WithdrawalOf(known, contenders, item.Status, now)
-                    : poll.Programs.Contains(known.Program) ? null : new(now, ResponseStatus.Cancelled, Unassigned: true)),
-            });
+            Put(
+                known with
+                {
+                    Listed = item is not null,
+                    Primacy = item?.Event.Primacy ?? known.Primacy,
+                    Withdrawn = known.Withdrawn
+                        ?? (
+                            known.IsOver ? null
+                            : item is not null ? WithdrawalOf(known, contenders, item.Status, now)
+                            : poll.Programs.Contains(known.Program) ? null
+                            : new(now, ResponseStatus.Cancelled, Unassigned: true)
+                        ),
+                }
+            );
         }
 
-        var used = _events.Values.Select(known => known.Modes).Append(poll.Defaults).SelectMany(modes => modes.Settings).Select(setting => (setting.Value as ModeValue.Follow)?.Curve.Key).ToHashSet();
-        var curves = poll.Curves.Concat(_curves.Values).DistinctBy(curve => curve.Key).Where(curve => used.Contains(curve.Key)).ToDictionary(curve => curve.Key);
-        if (!poll.Defaults.Equals(_defaults) || curves.Values.Any(curve => !ReferenceEquals(curve, _curves.GetValueOrDefault(curve.Key))))
+        var used = _events
+            .Values.Select(known => known.Modes)
+            .Append(poll.Defaults)
+            .SelectMany(modes => modes.Settings)
+            .Select(setting => (setting.Value as ModeValue.Follow)?.Curve.Key)
+            .ToHashSet();
+        var curves = poll
+            .Curves.Concat(_curves.Values)
+            .DistinctBy(curve => curve.Key)
+            .Where(curve => used.Contains(curve.Key))
+            .ToDictionary(curve => curve.Key);
+        if (
+            !poll.Defaults.Equals(_defaults)
+            || curves.Values.Any(curve => !ReferenceEquals(curve, _curves.GetValueOrDefault(curve.Key)))
+        )
         {
             Changed();
         }
@@ -66,18 +96,41 @@ internal sealed class Schedule(ScheduleState saved, Random random, Action<KnownE
         foreach (var known in _events.Values.Where(known => !known.IsOver).ToList())
         {
             var contender = plan.Contenders[known.Mrid];
-            var winning = entry?.Applied.Where(applied => ReferenceEquals(applied.Control, contender.Control)).Select(applied => applied.Setting).ToList() ?? [];
+            var winning = entry
+                ?.Applied.Where(applied => ReferenceEquals(applied.Control, contender.Control))
+                .Select(applied => applied.Setting)
+                .ToList()
+                ?? [];
             if (winning.Count > 0)
             {
                 // A poll may have changed the plan while the device was being written.
-                if (known.Status == ResponseStatus.Received && faults is not null && winning.TrueForAll(setting => orders.Modes[setting.Mode] == setting.Value))
+                if (
+                    known.Status == ResponseStatus.Received
+                    && faults is not null
+                    && winning.TrueForAll(setting => orders.Modes[setting.Mode] == setting.Value)
+                )
                 {
-                    var fault = winning.Select(setting => faults.GetValueOrDefault(setting.Mode)).OfType<ModeFault>().FirstOrDefault();
-                    Report(known with { Status = fault is null ? ResponseStatus.Started : fault.Unsupported ? ResponseStatus.NotApplicable : ResponseStatus.Invalid });
+                    var fault = winning
+                        .Select(setting => faults.GetValueOrDefault(setting.Mode))
+                        .OfType<ModeFault>()
+                        .FirstOrDefault();
+                    Report(
+                        known with
+                        {
+                            Status =
+                                fault is null ? ResponseStatus.Started
+                                : fault.Unsupported ? ResponseStatus.NotApplicable
+                                : ResponseStatus.Invalid,
+                        }
+                    );
                 }
             }
-            else if ((now >= contender.Interval.Start || now >= known.Withdrawn?.Time) && plan.LastClaimOf(contender) is var last && !(last > now)
-                && (last is not null || !known.Resume || known.Withdrawn is not null || now >= contender.Interval.End))
+            else if (
+                (now >= contender.Interval.Start || now >= known.Withdrawn?.Time)
+                && plan.LastClaimOf(contender) is var last
+                && !(last > now)
+                && (last is not null || !known.Resume || known.Withdrawn is not null || now >= contender.Interval.End)
+            )
             {
                 End(known, overridden: !(last >= contender.Interval.End) && !known.Modes.IsEmpty);
             }
@@ -86,32 +139,63 @@ internal sealed class Schedule(ScheduleState saved, Random random, Action<KnownE
 
     private void Admit(ListedEvent item, DateTimeOffset now)
     {
-        var known = item.Event with { StartShift = Draw(item.Event.RandomizeStart), DurationShift = Draw(item.Event.RandomizeDuration) };
+        var known = item.Event with
+        {
+            StartShift = Draw(item.Event.RandomizeStart),
+            DurationShift = Draw(item.Event.RandomizeDuration),
+        };
         var status = item.Status switch
         {
             2 or 3 => ResponseStatus.Cancelled,
             4 => ResponseStatus.Superseded,
-            _ when item.Status == 5 || known.Interval.End.AddSeconds(known.StartShift + known.DurationShift) <= now => ResponseStatus.ExpiredOnArrival,
+            _ when item.Status == 5 || known.Interval.End.AddSeconds(known.StartShift + known.DurationShift) <= now =>
+                ResponseStatus.ExpiredOnArrival,
             _ when item.Status > 5 || item.Fault is not null => ResponseStatus.Invalid,
             _ => ResponseStatus.Received,
         };
-        Report(status == ResponseStatus.Received ? known : known with { Status = status, IsOver = true, Modes = ModeSet.Empty });
+        Report(
+            status == ResponseStatus.Received
+                ? known
+                : known with
+                {
+                    Status = status,
+                    IsOver = true,
+                    Modes = ModeSet.Empty,
+                }
+        );
     }
 
-    private Withdrawal? WithdrawalOf(KnownEvent known, Dictionary<string, Contender> contenders, int status, DateTimeOffset now)
+    private Withdrawal? WithdrawalOf(
+        KnownEvent known,
+        Dictionary<string, Contender> contenders,
+        int status,
+        DateTimeOffset now
+    )
     {
         var contender = contenders[known.Mrid];
         return status switch
         {
-            3 when contender.Interval.Start <= now =>
-                new(now.AddSeconds(Draw(Math.Max(Math.Abs(known.RandomizeStart), Math.Abs(known.RandomizeDuration)))), ResponseStatus.Cancelled),
+            3 when contender.Interval.Start <= now => new(
+                now.AddSeconds(Draw(Math.Max(Math.Abs(known.RandomizeStart), Math.Abs(known.RandomizeDuration)))),
+                ResponseStatus.Cancelled
+            ),
             2 or 3 => new(now, ResponseStatus.Cancelled),
 
             // The server says so at the rival's earliest start. Stopping before the start that we drew would leave a gap.
             4 => new(
-                Times.Max(now, contenders.Values.Where(rival => rival.Overrides(contender) && rival.Interval.End > now && rival.Control.EarliestStart() <= now)
-                    .Min(rival => (DateTimeOffset?)rival.Interval.Start) ?? now),
-                ResponseStatus.Superseded),
+                Times.Max(
+                    now,
+                    contenders
+                        .Values.Where(rival =>
+                            rival.Overrides(contender)
+                            && rival.Interval.End > now
+                            && rival.Control.EarliestStart() <= now
+                        )
+                        .Min(rival => (DateTimeOffset?)rival.Interval.Start)
+                        ?? now
+                ),
+                ResponseStatus.Superseded
+            ),
             _ => null,
         };
     }
@@ -124,8 +208,17 @@ internal sealed class Schedule(ScheduleState saved, Random random, Action<KnownE
             return;
         }
 
-        var ran = known.Status == ResponseStatus.Started ? ResponseStatus.Completed : ResponseStatus.EndedWithoutParticipation;
-        Report(known with { IsOver = true, Status = known.Withdrawn?.Status ?? (overridden ? ResponseStatus.Superseded : ran) });
+        var ran =
+            known.Status == ResponseStatus.Started
+                ? ResponseStatus.Completed
+                : ResponseStatus.EndedWithoutParticipation;
+        Report(
+            known with
+            {
+                IsOver = true,
+                Status = known.Withdrawn?.Status ?? (overridden ? ResponseStatus.Superseded : ran),
+            }
+        );
     }
 
     // An event that is over still decides the fate of those that it touches.
@@ -134,7 +227,11 @@ internal sealed class Schedule(ScheduleState saved, Random random, Action<KnownE
         var live = _events.Values.Where(known => !known.IsOver).ToList();
         foreach (var known in _events.Values.Where(known => known is { IsOver: true, Listed: false }).ToList())
         {
-            if (!live.Exists(other => other.Interval.Start <= known.Interval.End.AddHours(2) && other.Modes.SharesModeWith(known.Modes)))
+            if (
+                !live.Exists(other =>
+                    other.Interval.Start <= known.Interval.End.AddHours(2) && other.Modes.SharesModeWith(known.Modes)
+                )
+            )
             {
                 _events.Remove(known.Mrid);
                 Changed();
@@ -165,12 +262,18 @@ internal sealed class Schedule(ScheduleState saved, Random random, Action<KnownE
     {
         public Dictionary<string, Contender> Contenders => contenders;
 
-        public List<TimelineEntry> Entries => field ??=
-            Timeline.Resolve([.. contenders.Values], [.. defaults.Settings.Select(setting => new AppliedMode(setting, default, null))], Interval.Always);
+        public List<TimelineEntry> Entries =>
+            field ??= Timeline.Resolve(
+                [.. contenders.Values],
+                [.. defaults.Settings.Select(setting => new AppliedMode(setting, default, null))],
+                Interval.Always
+            );
 
         public TimelineEntry? At(DateTimeOffset time) => Entries.Find(entry => entry.Interval.Contains(time));
 
         public DateTimeOffset? LastClaimOf(Contender contender) =>
-            Entries.FindLast(entry => entry.Applied.Any(applied => ReferenceEquals(applied.Control, contender.Control)))?.Interval.End;
+            Entries
+                .FindLast(entry => entry.Applied.Any(applied => ReferenceEquals(applied.Control, contender.Control)))
+                ?.Interval.End;
     }
 }

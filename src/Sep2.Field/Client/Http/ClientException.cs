@@ -1,7 +1,8 @@
 namespace Sep2.Field;
 
 /// <summary>Something keeps the client from working with a server. The message gives the cause, and is safe to print.</summary>
-public sealed class ClientException(Trouble trouble, string message, Exception? inner = null) : Exception(message, inner)
+public sealed class ClientException(Trouble trouble, string message, Exception? inner = null)
+    : Exception(message, inner)
 {
     public Trouble Trouble => trouble;
 

@@ -15,11 +15,18 @@ public sealed record ServerAddress(Uri Url)
     public HanClient? Tunnel { get; init; }
 
     /// <summary>Which EndDevice is ours. Without it or a certificate, the server must list exactly one.</summary>
-    public Lfdi? Lfdi { get => field ?? Tls?.Credential.Certificate.Lfdi; init; }
+    public Lfdi? Lfdi
+    {
+        get => field ?? Tls?.Credential.Certificate.Lfdi;
+        init;
+    }
 
     internal async Task<SocketConnection> ConnectAsync(TimeProvider clock, CancellationToken cancel)
     {
-        var connection = await (Tunnel?.OpenAsync(null, cancel) ?? SocketConnection.ConnectAsync(HostPort.Parse($"{Url.Host}:{Url.Port}"), clock, cancel));
+        var connection = await (
+            Tunnel?.OpenAsync(null, cancel)
+            ?? SocketConnection.ConnectAsync(HostPort.Parse($"{Url.Host}:{Url.Port}"), clock, cancel)
+        );
         try
         {
             if (Tls is not null)

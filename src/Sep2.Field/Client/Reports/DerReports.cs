@@ -25,63 +25,85 @@ internal static class DerReports
     };
 
     private static readonly (DerAlarms Alarm, int Bit)[] AlarmBits =
-        [(DerAlarms.AcOverVoltage, 1), (DerAlarms.AcUnderVoltage, 2), (DerAlarms.OverFrequency, 3), (DerAlarms.UnderFrequency, 4), (DerAlarms.ManualShutdown, 7)];
+    [
+        (DerAlarms.AcOverVoltage, 1),
+        (DerAlarms.AcUnderVoltage, 2),
+        (DerAlarms.OverFrequency, 3),
+        (DerAlarms.UnderFrequency, 4),
+        (DerAlarms.ManualShutdown, 7),
+    ];
 
     /// <summary>The bits of <c>alarmStatus</c> that are set.</summary>
-    public static IEnumerable<int> BitsOf(DerAlarms alarms) => AlarmBits.Where(known => alarms.HasFlag(known.Alarm)).Select(known => known.Bit);
+    public static IEnumerable<int> BitsOf(DerAlarms alarms) =>
+        AlarmBits.Where(known => alarms.HasFlag(known.Alarm)).Select(known => known.Bit);
 
     /// <summary>Null without a power rating, which the report must have.</summary>
     public static DERCapability? Capability(DerDriver driver, Edition edition)
     {
         var (rated, modes) = (driver.Capacity.Rated, ModesOf(driver));
-        return Power(rated.MaxW ?? driver.Capacity.Set.MaxW) is not { } maxW ? null : new()
-        {
-            ModesSupported = Bitmap(modes, edition),
-            ModesSupported2 = SecondBitmap(modes),
-            DoeModesSupported = DoeBitmap(modes),
-            VppModesSupported = Bitmap(modes, 1, Mode.StorageTargetW),
-            RtgMaxW = maxW,
+        return Power(rated.MaxW ?? driver.Capacity.Set.MaxW) is not { } maxW
+            ? null
+            : new()
+            {
+                ModesSupported = Bitmap(modes, edition),
+                ModesSupported2 = SecondBitmap(modes),
+                DoeModesSupported = DoeBitmap(modes),
+                VppModesSupported = Bitmap(modes, 1, Mode.StorageTargetW),
+                RtgMaxW = maxW,
 
-            // Those editions require it, and SunSpec's ratings do not say how many phases share the power.
-            RtgMaxA = edition.IsBefore2018() ? new() : null,
-            RtgMaxVA = Apparent(rated.MaxVA),
-            RtgMaxVar = Reactive(rated.MaxVar),
-            RtgMaxVarNeg = Reactive(-rated.MaxVarNeg),
-            RtgMaxChargeRateW = Power(rated.MaxChargeW),
-            RtgMaxDischargeRateW = Power(rated.MaxDischargeW),
-            RtgMaxWh = Energy(rated.MaxWh),
-            RtgVNom = Voltage(rated.NominalV),
-            Type = (byte)(rated.MaxWh > 0 ? 80 : 0),
-        };
+                // Those editions require it, and SunSpec's ratings do not say how many phases share the power.
+                RtgMaxA = edition.IsBefore2018() ? new() : null,
+                RtgMaxVA = Apparent(rated.MaxVA),
+                RtgMaxVar = Reactive(rated.MaxVar),
+                RtgMaxVarNeg = Reactive(-rated.MaxVarNeg),
+                RtgMaxChargeRateW = Power(rated.MaxChargeW),
+                RtgMaxDischargeRateW = Power(rated.MaxDischargeW),
+                RtgMaxWh = Energy(rated.MaxWh),
+                RtgVNom = Voltage(rated.NominalV),
+                Type = (byte)(rated.MaxWh > 0 ? 80 : 0),
+            };
     }
 
     public static DERSettings? Settings(DerDriver driver, Edition edition, long now)
     {
         var (set, modes) = (driver.Capacity.Set, ModesOf(driver));
-        return Power(set.MaxW) is not { } maxW ? null : new()
-        {
-            ModesEnabled = Bitmap(modes, edition),
-            ModesEnabled2 = SecondBitmap(modes),
-            DoeModesEnabled = DoeBitmap(modes),
-            VppModesEnabled = Bitmap(modes, 1, Mode.StorageTargetW),
-            SetMaxW = maxW,
-            SetMaxVA = Apparent(set.MaxVA),
-            SetMaxVar = Reactive(set.MaxVar),
-            SetMaxVarNeg = Reactive(-set.MaxVarNeg),
-            SetMaxChargeRateW = Power(set.MaxChargeW),
-            SetMaxDischargeRateW = Power(set.MaxDischargeW),
-            SetMaxWh = Energy(set.MaxWh),
-            SetVNom = Voltage(set.NominalV),
-            UpdatedTime = now,
-        };
+        return Power(set.MaxW) is not { } maxW
+            ? null
+            : new()
+            {
+                ModesEnabled = Bitmap(modes, edition),
+                ModesEnabled2 = SecondBitmap(modes),
+                DoeModesEnabled = DoeBitmap(modes),
+                VppModesEnabled = Bitmap(modes, 1, Mode.StorageTargetW),
+                SetMaxW = maxW,
+                SetMaxVA = Apparent(set.MaxVA),
+                SetMaxVar = Reactive(set.MaxVar),
+                SetMaxVarNeg = Reactive(-set.MaxVarNeg),
+                SetMaxChargeRateW = Power(set.MaxChargeW),
+                SetMaxDischargeRateW = Power(set.MaxDischargeW),
+                SetMaxWh = Energy(set.MaxWh),
+                SetVNom = Voltage(set.NominalV),
+                UpdatedTime = now,
+            };
     }
 
     /// <param name="reading">Null where the device is out of reach. The report then says nothing, and so withdraws the last.</param>
     public static DERStatus Status(DerReading? reading, long now)
     {
-        var running = reading?.State is { } state ? state is OperatingState.Running or OperatingState.Throttled : (bool?)null;
-        bool?[] flags = [reading?.Connected, reading?.State is not (null or OperatingState.Fault or OperatingState.Off), running, false, reading?.State == OperatingState.Fault];
-        var connection = reading?.Connected is null ? null : Wire.Bitmap(Enumerable.Range(0, flags.Length).Where(bit => flags[bit] == true), 1);
+        var running = reading?.State is { } state
+            ? state is OperatingState.Running or OperatingState.Throttled
+            : (bool?)null;
+        bool?[] flags =
+        [
+            reading?.Connected,
+            reading?.State is not (null or OperatingState.Fault or OperatingState.Off),
+            running,
+            false,
+            reading?.State == OperatingState.Fault,
+        ];
+        var connection = reading?.Connected is null
+            ? null
+            : Wire.Bitmap(Enumerable.Range(0, flags.Length).Where(bit => flags[bit] == true), 1);
         return new()
         {
             ReadingTime = now,
@@ -89,7 +111,9 @@ internal static class DerReports
             GenConnectStatus = connection is null ? null : new() { DateTime = now, Value = connection },
             ConnectStatus = connection is null ? null : new() { DateTime = now, Value = [(byte)(connection[0] & 1)] },
             OperationalModeStatus = running is { } on ? new() { DateTime = now, Value = (byte)(on ? 2 : 1) } : null,
-            StateOfChargeStatus = reading?.StateOfChargePct is >= 0 and <= 100 and var soc ? new() { DateTime = now, Value = (ushort)Math.Round(soc * 100) } : null,
+            StateOfChargeStatus = reading?.StateOfChargePct is >= 0 and <= 100 and var soc
+                ? new() { DateTime = now, Value = (ushort)Math.Round(soc * 100) }
+                : null,
         };
     }
 
@@ -107,38 +131,74 @@ internal static class DerReports
             : null;
     }
 
-    public static DeviceInformation Information(Nameplate plate, byte[] lfdi) => new()
-    {
-        LFDI = lfdi,
-        MfInfo = plate.Manufacturer,
-        MfModel = plate.Model ?? "",
-        MfSerNum = plate.SerialNumber ?? "",
-        MfHwVer = "",
-        SwVer = plate.Version ?? "",
-    };
+    public static DeviceInformation Information(Nameplate plate, byte[] lfdi) =>
+        new()
+        {
+            LFDI = lfdi,
+            MfInfo = plate.Manufacturer,
+            MfModel = plate.Model ?? "",
+            MfSerNum = plate.SerialNumber ?? "",
+            MfHwVer = "",
+            SwVer = plate.Version ?? "",
+        };
 
-    private static List<Mode> ModesOf(DerDriver driver) => [.. Translation.ModesOf(driver.Device.Modes, driver.Capacity.Set)];
+    private static List<Mode> ModesOf(DerDriver driver) =>
+        [.. Translation.ModesOf(driver.Device.Modes, driver.Capacity.Set)];
 
     private static byte[] Bitmap(List<Mode> modes, Edition edition) =>
-        Wire.Bitmap(modes.Select(mode => Bits.GetValueOrDefault(mode)?[edition switch { Edition.Sep204 => 1, Edition.Sep2013 => 2, _ => 0 }]).OfType<int>(), 4);
+        Wire.Bitmap(
+            modes
+                .Select(mode =>
+                    Bits.GetValueOrDefault(mode)?[
+                        edition switch
+                        {
+                            Edition.Sep204 => 1,
+                            Edition.Sep2013 => 2,
+                            _ => 0,
+                        }
+                    ]
+                )
+                .OfType<int>(),
+            4
+        );
 
     private static byte[] Bitmap(List<Mode> modes, int length, params Mode?[] bits) =>
         Wire.Bitmap(modes.Select(mode => Array.IndexOf(bits, mode)).Where(bit => bit >= 0), length);
 
-    private static byte[] DoeBitmap(List<Mode> modes) => Bitmap(modes, 1, Mode.ExpLimW, Mode.ImpLimW, Mode.GenLimW, Mode.LoadLimW);
+    private static byte[] DoeBitmap(List<Mode> modes) =>
+        Bitmap(modes, 1, Mode.ExpLimW, Mode.ImpLimW, Mode.GenLimW, Mode.LoadLimW);
 
-    private static byte[] SecondBitmap(List<Mode> modes) => Bitmap(modes, 4, null, null, null, null, Mode.MaxLimPctWAbsorb, null, null, Mode.MaxLimWAbsorb, Mode.MaxLimWInject);
+    private static byte[] SecondBitmap(List<Mode> modes) =>
+        Bitmap(
+            modes,
+            4,
+            null,
+            null,
+            null,
+            null,
+            Mode.MaxLimPctWAbsorb,
+            null,
+            null,
+            Mode.MaxLimWAbsorb,
+            Mode.MaxLimWInject
+        );
 
     private static T? Amount<T>(double? amount, Func<short, sbyte, T> make)
-        where T : class => amount is { } given && Wire.Fit(given) is var (value, multiplier) ? make(value, multiplier) : null;
+        where T : class =>
+        amount is { } given && Wire.Fit(given) is var (value, multiplier) ? make(value, multiplier) : null;
 
-    private static ActivePower? Power(double? w) => Amount(w, (value, multiplier) => new ActivePower { Value = value, Multiplier = multiplier });
+    private static ActivePower? Power(double? w) =>
+        Amount(w, (value, multiplier) => new ActivePower { Value = value, Multiplier = multiplier });
 
-    private static ReactivePower? Reactive(double? var) => Amount(var, (value, multiplier) => new ReactivePower { Value = value, Multiplier = multiplier });
+    private static ReactivePower? Reactive(double? var) =>
+        Amount(var, (value, multiplier) => new ReactivePower { Value = value, Multiplier = multiplier });
 
-    private static ApparentPower? Apparent(double? va) => Amount(va, (value, multiplier) => new ApparentPower { Value = (ushort)value, Multiplier = multiplier });
+    private static ApparentPower? Apparent(double? va) =>
+        Amount(va, (value, multiplier) => new ApparentPower { Value = (ushort)value, Multiplier = multiplier });
 
-    private static WattHour? Energy(double? wh) => Amount(wh, (value, multiplier) => new WattHour { Value = (ushort)value, Multiplier = multiplier });
+    private static WattHour? Energy(double? wh) =>
+        Amount(wh, (value, multiplier) => new WattHour { Value = (ushort)value, Multiplier = multiplier });
 
-    private static VoltageRMS? Voltage(double? v) => Amount(v, (value, multiplier) => new VoltageRMS { Value = (ushort)value, Multiplier = multiplier });
+    private static VoltageRMS? Voltage(double? v) =>
+        Amount(v, (value, multiplier) => new VoltageRMS { Value = (ushort)value, Multiplier = multiplier });
 }

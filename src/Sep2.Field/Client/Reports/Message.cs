@@ -12,16 +12,40 @@ internal sealed record Message(long Time, byte Code, string? Subject = null, str
 
     /// <summary>Null where the server has not asked for it.</summary>
     public static Message? ResponseTo(KnownEvent known, long time) =>
-        known.ReplyTo is { Length: > 0 } && known.ResponseRequired.HasBit(known.Status == ResponseStatus.Received ? 0 : 1) ? new(time, (byte)known.Status, known.Mrid, known.ReplyTo) : null;
+        known.ReplyTo is { Length: > 0 }
+        && known.ResponseRequired.HasBit(known.Status == ResponseStatus.Received ? 0 : 1)
+            ? new(time, (byte)known.Status, known.Mrid, known.ReplyTo)
+            : null;
 
     public static Message Alarm(int bit, bool raised, long time) => new(time, (byte)((2 * bit) + (raised ? 0 : 1)));
 
-    public Task PostAsync(Sep2Http http, Enrolment enrolment, CancellationToken cancel) => (Subject, enrolment.Device.LogEventListLink?.Href) switch
-    {
-        ({ } subject, _) => http.PostAsync(
-            ReplyTo!, new DERControlResponse { CreatedDateTime = Time, EndDeviceLFDI = enrolment.Lfdi, Status = Code, Subject = Convert.FromHexString(subject) }, cancel),
-        (_, { } log) => http.PostAsync(
-            log, new LogEvent { CreatedDateTime = Time, FunctionSet = DerFunctionSet, LogEventCode = Code, LogEventID = Code, LogEventPEN = SunSpecPen, ProfileID = 2 }, cancel),
-        _ => Task.CompletedTask,
-    };
+    public Task PostAsync(Sep2Http http, Enrolment enrolment, CancellationToken cancel) =>
+        (Subject, enrolment.Device.LogEventListLink?.Href) switch
+        {
+            ({ } subject, _) => http.PostAsync(
+                ReplyTo!,
+                new DERControlResponse
+                {
+                    CreatedDateTime = Time,
+                    EndDeviceLFDI = enrolment.Lfdi,
+                    Status = Code,
+                    Subject = Convert.FromHexString(subject),
+                },
+                cancel
+            ),
+            (_, { } log) => http.PostAsync(
+                log,
+                new LogEvent
+                {
+                    CreatedDateTime = Time,
+                    FunctionSet = DerFunctionSet,
+                    LogEventCode = Code,
+                    LogEventID = Code,
+                    LogEventPEN = SunSpecPen,
+                    ProfileID = 2,
+                },
+                cancel
+            ),
+            _ => Task.CompletedTask,
+        };
 }

@@ -34,12 +34,15 @@ internal sealed class Mirror(Sep2Http http, string owner, bool site)
     /// <summary>The server's <c>postRate</c> for this mirror.</summary>
     public uint? PostRate { get; private set; }
 
-    public static Sample SampleOf(DerReading reading, long time) => new(time, ValuesOf(reading.Der), ValuesOf(reading.Meter));
+    public static Sample SampleOf(DerReading reading, long time) =>
+        new(time, ValuesOf(reading.Der), ValuesOf(reading.Meter));
 
     public async Task PostAsync(Enrolment enrolment, IReadOnlyList<Sample> samples, CancellationToken cancel)
     {
         var list = new MirrorMeterReadingList();
-        list.MirrorMeterReading.AddRange(Registers.Select((register, index) => ReadingsOf(register, index, samples)).OfType<MirrorMeterReading>());
+        list.MirrorMeterReading.AddRange(
+            Registers.Select((register, index) => ReadingsOf(register, index, samples)).OfType<MirrorMeterReading>()
+        );
         list.All = list.Results = (uint)list.MirrorMeterReading.Count;
         if (list.All == 0 || enrolment.Capability.MirrorUsagePointListLink?.Href is not { } mirrors)
         {
@@ -76,14 +79,27 @@ internal sealed class Mirror(Sep2Http http, string owner, bool site)
         }
     }
 
-    private static long?[]? ValuesOf(Measurements? measured) => measured is null ? null :
-        [.. Registers.Select(register => register.Read(measured) * Math.Pow(10, -register.Multiplier) is > -1e14 and < 1e14 and var value ? (long?)Math.Round(value) : null)];
+    private static long?[]? ValuesOf(Measurements? measured) =>
+        measured is null
+            ? null
+            :
+            [
+                .. Registers.Select(register =>
+                    register.Read(measured) * Math.Pow(10, -register.Multiplier) is > -1e14 and < 1e14 and var value
+                        ? (long?)Math.Round(value)
+                        : null
+                ),
+            ];
 
     private async Task ReadRateAsync(string mirrors, CancellationToken cancel)
     {
         try
         {
-            var listed = await http.ListAsync<MirrorUsagePointList, MirrorUsagePoint>(mirrors, page => page.MirrorUsagePoint, cancel);
+            var listed = await http.ListAsync<MirrorUsagePointList, MirrorUsagePoint>(
+                mirrors,
+                page => page.MirrorUsagePoint,
+                cancel
+            );
             PostRate = listed.MirrorUsagePoint.Find(mirror => mirror.MRID.SequenceEqual(MridOf("")))?.PostRate;
         }
         catch (ClientException e) when (e.Status is not null)
@@ -96,40 +112,75 @@ internal sealed class Mirror(Sep2Http http, string owner, bool site)
 
     private MirrorUsagePoint Definition(Enrolment enrolment)
     {
-        var mirror = new MirrorUsagePoint { MRID = MridOf(""), Description = site ? "Site" : "DER", RoleFlags = [0, (byte)(site ? 0x03 : 0x49)], Status = 1, DeviceLFDI = enrolment.Lfdi };
-        mirror.MirrorMeterReading.AddRange(Registers.Select(register => new MirrorMeterReading
+        var mirror = new MirrorUsagePoint
         {
-            MRID = MridOf(register.Name),
-            Description = register.Name,
-            ReadingType = new()
+            MRID = MridOf(""),
+            Description = site ? "Site" : "DER",
+            RoleFlags = [0, (byte)(site ? 0x03 : 0x49)],
+            Status = 1,
+            DeviceLFDI = enrolment.Lfdi,
+        };
+        mirror.MirrorMeterReading.AddRange(
+            Registers.Select(register => new MirrorMeterReading
             {
-                AccumulationBehaviour = register.Kind == Energy ? Counter : Instantaneous,
-                Commodity = 1,
-                DataQualifier = 0,
-                FlowDirection = register.Flow,
-                Kind = register.Kind,
-                PowerOfTenMultiplier = register.Multiplier,
-                Uom = register.Uom,
-            },
-        }));
+                MRID = MridOf(register.Name),
+                Description = register.Name,
+                ReadingType = new()
+                {
+                    AccumulationBehaviour = register.Kind == Energy ? Counter : Instantaneous,
+                    Commodity = 1,
+                    DataQualifier = 0,
+                    FlowDirection = register.Flow,
+                    Kind = register.Kind,
+                    PowerOfTenMultiplier = register.Multiplier,
+                    Uom = register.Uom,
+                },
+            })
+        );
         return mirror;
     }
 
     // One sample is the current reading. A backlog is a set, in which each reading keeps its own time.
     private MirrorMeterReading? ReadingsOf(Register register, int index, IReadOnlyList<Sample> samples)
     {
-        var readings = samples.Select(sample => new Schema.Reading { Value = (site ? sample.Site : sample.Der)?.ElementAtOrDefault(index), TimePeriod = new() { Start = sample.Time } })
-            .Where(reading => reading.Value is not null).ToList();
-        var posted = new MirrorMeterReading { MRID = MridOf(register.Name), Reading = readings is [var only] ? only : null };
+        var readings = samples
+            .Select(sample => new Schema.Reading
+            {
+                Value = (site ? sample.Site : sample.Der)?.ElementAtOrDefault(index),
+                TimePeriod = new() { Start = sample.Time },
+            })
+            .Where(reading => reading.Value is not null)
+            .ToList();
+        var posted = new MirrorMeterReading
+        {
+            MRID = MridOf(register.Name),
+            Reading = readings is [var only] ? only : null,
+        };
         if (readings.Count > 1)
         {
-            var (first, last) = (readings.Min(reading => reading.TimePeriod!.Start), readings.Max(reading => reading.TimePeriod!.Start));
-            posted.MirrorReadingSet.Add(new() { MRID = MridOf($"{register.Name}/{first}"), TimePeriod = new() { Start = first, Duration = (uint)(last - first + 1) } });
+            var (first, last) = (
+                readings.Min(reading => reading.TimePeriod!.Start),
+                readings.Max(reading => reading.TimePeriod!.Start)
+            );
+            posted.MirrorReadingSet.Add(
+                new()
+                {
+                    MRID = MridOf($"{register.Name}/{first}"),
+                    TimePeriod = new() { Start = first, Duration = (uint)(last - first + 1) },
+                }
+            );
             posted.MirrorReadingSet[0].Reading.AddRange(readings);
         }
 
         return readings.Count == 0 ? null : posted;
     }
 
-    private sealed record Register(string Name, byte Uom, byte Kind, sbyte Multiplier, byte? Flow, Func<Measurements, double?> Read);
+    private sealed record Register(
+        string Name,
+        byte Uom,
+        byte Kind,
+        sbyte Multiplier,
+        byte? Flow,
+        Func<Measurements, double?> Read
+    );
 }

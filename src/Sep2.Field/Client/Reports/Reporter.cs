@@ -13,19 +13,39 @@ internal sealed class Reporter(Sep2Http http, Action<string> complain)
     public void Reset() => (_der, _described) = (null, null);
 
     /// <param name="driver">Null, like the reading, while the device is out of reach.</param>
-    public async Task ReportAsync(Enrolment enrolment, DerDriver? driver, DerReading? reading, long now, CancellationToken cancel)
+    public async Task ReportAsync(
+        Enrolment enrolment,
+        DerDriver? driver,
+        DerReading? reading,
+        long now,
+        CancellationToken cancel
+    )
     {
-        _der ??= enrolment.Device.DERListLink?.Href is { } href ? (await http.ListAsync<DERList, DER>(href, page => page.DER, cancel)).DER.FirstOrDefault() : null;
-        if (driver is not null && (driver.Capacity, driver.Device.Nameplate, http.Edition) is var description && description != _described)
+        _der ??= enrolment.Device.DERListLink?.Href is { } href
+            ? (await http.ListAsync<DERList, DER>(href, page => page.DER, cancel)).DER.FirstOrDefault()
+            : null;
+        if (
+            driver is not null
+            && (driver.Capacity, driver.Device.Nameplate, http.Edition) is var description
+            && description != _described
+        )
         {
             await PutAsync(_der?.DERCapabilityLink, DerReports.Capability(driver, http.Edition), cancel);
             await PutAsync(_der?.DERSettingsLink, DerReports.Settings(driver, http.Edition, now), cancel);
-            await PutAsync(enrolment.Device.DeviceInformationLink, DerReports.Information(driver.Device.Nameplate, enrolment.Lfdi), cancel);
+            await PutAsync(
+                enrolment.Device.DeviceInformationLink,
+                DerReports.Information(driver.Device.Nameplate, enrolment.Lfdi),
+                cancel
+            );
             _described = description;
         }
 
         await PutAsync(_der?.DERStatusLink, DerReports.Status(reading, now), cancel);
-        await PutAsync(_der?.DERAvailabilityLink, driver is null ? null : DerReports.Availability(driver.Capacity.Set, reading, now), cancel);
+        await PutAsync(
+            _der?.DERAvailabilityLink,
+            driver is null ? null : DerReports.Availability(driver.Capacity.Set, reading, now),
+            cancel
+        );
     }
 
     private async Task PutAsync(Link? link, Resource? report, CancellationToken cancel)

@@ -61,13 +61,15 @@ internal sealed class ClientState : IHeldModes, IDisposable
     }
 
     /// <returns>Whether the schedule changed.</returns>
-    public bool Take(Poll poll) => Change(schedule =>
-    {
-        schedule.Take(poll, Clock.Now);
-        HasPolled = true;
-    });
+    public bool Take(Poll poll) =>
+        Change(schedule =>
+        {
+            schedule.Take(poll, Clock.Now);
+            HasPolled = true;
+        });
 
-    public void Settle(DateTimeOffset now, Orders orders, IReadOnlyDictionary<Mode, ModeFault>? faults) => Change(schedule => schedule.Settle(now, orders, faults));
+    public void Settle(DateTimeOffset now, Orders orders, IReadOnlyDictionary<Mode, ModeFault>? faults) =>
+        Change(schedule => schedule.Settle(now, orders, faults));
 
     public (Orders Orders, DateTimeOffset? Until) OrdersAt(DateTimeOffset now)
     {
@@ -81,8 +83,14 @@ internal sealed class ClientState : IHeldModes, IDisposable
     {
         if (alarms != _saved.Alarms)
         {
-            DerReports.BitsOf(alarms & ~_saved.Alarms).ToList().ForEach(bit => Messages.Add(Message.Alarm(bit, raised: true, Seconds)));
-            DerReports.BitsOf(_saved.Alarms & ~alarms).ToList().ForEach(bit => Messages.Add(Message.Alarm(bit, raised: false, Seconds)));
+            DerReports
+                .BitsOf(alarms & ~_saved.Alarms)
+                .ToList()
+                .ForEach(bit => Messages.Add(Message.Alarm(bit, raised: true, Seconds)));
+            DerReports
+                .BitsOf(_saved.Alarms & ~alarms)
+                .ToList()
+                .ForEach(bit => Messages.Add(Message.Alarm(bit, raised: false, Seconds)));
             Save(saved => saved with { Alarms = alarms });
         }
     }

@@ -80,7 +80,10 @@ internal sealed class Outbox<T>(string? path, Action<string> complain)
     }
 
     // The break comes first, so that an item never continues such a line.
-    private static byte[] LinesOf(IEnumerable<T> items) => Encoding.UTF8.GetBytes(string.Concat(items.Select(item => "\n" + JsonSerializer.Serialize(item, StateFolder.Format))));
+    private static byte[] LinesOf(IEnumerable<T> items) =>
+        Encoding.UTF8.GetBytes(
+            string.Concat(items.Select(item => "\n" + JsonSerializer.Serialize(item, StateFolder.Format)))
+        );
 
     private List<T> Peek(int count)
     {

@@ -8,7 +8,14 @@ namespace Sep2.Field;
 
 /// <param name="Owner">The server and the identity that it belongs to.</param>
 /// <param name="Alarms">Those that the server has been told of.</param>
-internal sealed record SavedState(string Owner, ScheduleState Schedule, TimeSpan ClockOffset, uint? PostRate, ImmutableHashSet<DerMode> Held, DerAlarms Alarms);
+internal sealed record SavedState(
+    string Owner,
+    ScheduleState Schedule,
+    TimeSpan ClockOffset,
+    uint? PostRate,
+    ImmutableHashSet<DerMode> Held,
+    DerAlarms Alarms
+);
 
 /// <summary>What a translator keeps through a restart. One translator holds the folder at a time.</summary>
 internal sealed class StateFolder : IDisposable
@@ -30,12 +37,13 @@ internal sealed class StateFolder : IDisposable
         }
     }
 
-    public static JsonSerializerOptions Format { get; } = new(JsonSerializerDefaults.Web)
-    {
-        RespectNullableAnnotations = true,
-        RespectRequiredConstructorParameters = true,
-        Converters = { new TextConverterFactory(), new ModeSetConverter(), new JsonStringEnumConverter() },
-    };
+    public static JsonSerializerOptions Format { get; } =
+        new(JsonSerializerDefaults.Web)
+        {
+            RespectNullableAnnotations = true,
+            RespectRequiredConstructorParameters = true,
+            Converters = { new TextConverterFactory(), new ModeSetConverter(), new JsonStringEnumConverter() },
+        };
 
     public string this[string name] => Path.Combine(_path, name);
 
@@ -58,25 +66,47 @@ internal sealed class StateFolder : IDisposable
         try
         {
             return !File.Exists(path) ? null
-                : (JsonSerializer.Deserialize<SavedState>(File.ReadAllText(path), Format) ?? throw new JsonException("It is empty.")) is var saved && saved.Owner == owner ? saved
-                : throw new ClientException(Trouble.State, $"'{_path}' belongs to {saved.Owner}, not {owner}. Choose another folder, or delete this one.");
+                : (
+                    JsonSerializer.Deserialize<SavedState>(File.ReadAllText(path), Format)
+                    ?? throw new JsonException("It is empty.")
+                )
+                    is var saved
+                && saved.Owner == owner
+                    ? saved
+                : throw new ClientException(
+                    Trouble.State,
+                    $"'{_path}' belongs to {saved.Owner}, not {owner}. Choose another folder, or delete this one."
+                );
         }
         catch (Exception e) when (e is JsonException or FormatException or NotSupportedException)
         {
-            throw new ClientException(Trouble.State, $"'{path}' is damaged: {e.Message} Delete it, and the schedule is fetched again.", e);
+            throw new ClientException(
+                Trouble.State,
+                $"'{path}' is damaged: {e.Message} Delete it, and the schedule is fetched again.",
+                e
+            );
         }
     }
 
-    public void Save(SavedState state) => Replace(this["state.json"], JsonSerializer.SerializeToUtf8Bytes(state, Format));
+    public void Save(SavedState state) =>
+        Replace(this["state.json"], JsonSerializer.SerializeToUtf8Bytes(state, Format));
 
     public void Dispose() => _lock.Dispose();
 
     private sealed class ModeSetConverter : JsonConverter<ModeSet>
     {
         public override ModeSet Read(ref Utf8JsonReader reader, Type typeToConvert, JsonSerializerOptions options) =>
-            new(JsonSerializer.Deserialize<Dictionary<string, ModeValue>>(ref reader, options)!.Select(pair => new ModeSetting(Mode.Parse(pair.Key), pair.Value)));
+            new(
+                JsonSerializer
+                    .Deserialize<Dictionary<string, ModeValue>>(ref reader, options)!
+                    .Select(pair => new ModeSetting(Mode.Parse(pair.Key), pair.Value))
+            );
 
         public override void Write(Utf8JsonWriter writer, ModeSet value, JsonSerializerOptions options) =>
-            JsonSerializer.Serialize(writer, value.Settings.ToDictionary(setting => setting.Mode.Name, setting => setting.Value), options);
+            JsonSerializer.Serialize(
+                writer,
+                value.Settings.ToDictionary(setting => setting.Mode.Name, setting => setting.Value),
+                options
+            );
     }
 }

@@ -7,7 +7,15 @@ namespace Sep2.Field;
 /// <summary>What matters about a resource, in one line that is safe to print.</summary>
 internal static class Summaries
 {
-    private static readonly string[] Statuses = ["scheduled", "active", "cancelled", "cancelled", "superseded", "completed"];
+    private static readonly string[] Statuses =
+    [
+        "scheduled",
+        "active",
+        "cancelled",
+        "cancelled",
+        "superseded",
+        "completed",
+    ];
 
     public static string? Of(object resource)
     {
@@ -15,12 +23,20 @@ internal static class Summaries
         string?[] parts =
         [
             Member(nameof(DERProgram.Description)) is string { Length: > 0 } description ? $"'{description}'" : null,
-            Sep2Http.LengthOf(resource) is { } all ? Member(nameof(ResourceList.Results)) is uint shown && shown < all ? $"{shown} of {all} items" : all == 1 ? "1 item" : $"{all} items" : null,
+            Sep2Http.LengthOf(resource) is { } all
+                ? Member(nameof(ResourceList.Results)) is uint shown && shown < all
+                    ? $"{shown} of {all} items"
+                    : all == 1
+                        ? "1 item"
+                        : $"{all} items"
+                : null,
             Facts(resource),
             Member(nameof(DeviceCapability.PollRate)) is uint poll ? $"poll every {poll} s" : null,
             Member(nameof(EndDevice.PostRate)) is uint post ? $"post every {post} s" : null,
         ];
-        return string.Join(", ", parts.OfType<string>()) is { Length: > 0 } line ? PeerText.Printable(line, 1000) : null;
+        return string.Join(", ", parts.OfType<string>()) is { Length: > 0 } line
+            ? PeerText.Printable(line, 1000)
+            : null;
     }
 
     private static string? Facts(object resource)
@@ -30,22 +46,33 @@ internal static class Summaries
             return resource switch
             {
                 Time time => $"{Wire.TimeOf(time.CurrentTime).Rfc3339()}, quality {time.Quality}",
-                EndDevice device => $"SFDI {device.SFDI:D12}{(device.LFDI is { } lfdi ? $", LFDI {Convert.ToHexString(lfdi)}" : "")}{(device.Enabled == false ? ", disabled" : "")}",
+                EndDevice device =>
+                    $"SFDI {device.SFDI:D12}{(device.LFDI is { } lfdi ? $", LFDI {Convert.ToHexString(lfdi)}" : "")}{(device.Enabled == false ? ", disabled" : "")}",
                 Registration registration => $"since {Wire.TimeOf(registration.DateTimeRegistered).Rfc3339()}",
                 DERProgram program => $"primacy {program.Primacy}",
                 DefaultDERControl control => $"{ModeReader.Read(control.DERControlBase)}",
-                DERControl control => $"{Statuses.ElementAtOrDefault(control.EventStatus.CurrentStatus) ?? $"status {control.EventStatus.CurrentStatus}"}, " +
-                    $"{Wire.TimeOf(control.Interval.Start).Rfc3339()} for {control.Interval.Duration} s: {ModeReader.Read(control.DERControlBase)}",
-                DERCurve curve => string.Join(" ", curve.CurveData.Select(point => $"({Wire.Scaled(point.Xvalue, curve.XMultiplier)}, {Wire.Scaled(point.Yvalue, curve.YMultiplier)})")),
+                DERControl control =>
+                    $"{Statuses.ElementAtOrDefault(control.EventStatus.CurrentStatus) ?? $"status {control.EventStatus.CurrentStatus}"}, "
+                        + $"{Wire.TimeOf(control.Interval.Start).Rfc3339()} for {control.Interval.Duration} s: {ModeReader.Read(control.DERControlBase)}",
+                DERCurve curve => string.Join(
+                    " ",
+                    curve.CurveData.Select(point =>
+                        $"({Wire.Scaled(point.Xvalue, curve.XMultiplier)}, {Wire.Scaled(point.Yvalue, curve.YMultiplier)})"
+                    )
+                ),
                 DERCapability capability => $"{Wire.Scaled(capability.RtgMaxW.Value, capability.RtgMaxW.Multiplier)} W",
                 DERSettings settings => $"{Wire.Scaled(settings.SetMaxW.Value, settings.SetMaxW.Multiplier)} W",
                 ReadingType type => $"uom {type.Uom}, times 10^{type.PowerOfTenMultiplier ?? 0}",
-                Schema.Reading reading => $"{reading.Value}{(reading.TimePeriod is { } period ? $" at {Wire.TimeOf(period.Start).Rfc3339()}" : "")}",
-                TimeTariffInterval tariff => $"tier {tariff.TouTier}, {Wire.TimeOf(tariff.Interval.Start).Rfc3339()} for {tariff.Interval.Duration} s",
-                ConsumptionTariffInterval block => $"block {block.ConsumptionBlock} from {block.StartValue}, price {block.Price}",
+                Schema.Reading reading =>
+                    $"{reading.Value}{(reading.TimePeriod is { } period ? $" at {Wire.TimeOf(period.Start).Rfc3339()}" : "")}",
+                TimeTariffInterval tariff =>
+                    $"tier {tariff.TouTier}, {Wire.TimeOf(tariff.Interval.Start).Rfc3339()} for {tariff.Interval.Duration} s",
+                ConsumptionTariffInterval block =>
+                    $"block {block.ConsumptionBlock} from {block.StartValue}, price {block.Price}",
                 Response response => $"status {response.Status} for {Convert.ToHexString(response.Subject)}",
                 LogEvent logged => $"code {logged.LogEventCode} at {Wire.TimeOf(logged.CreatedDateTime).Rfc3339()}",
-                Schema.Subscription subscription => $"{subscription.SubscribedResource} to {subscription.NotificationURI}",
+                Schema.Subscription subscription =>
+                    $"{subscription.SubscribedResource} to {subscription.NotificationURI}",
                 _ => null,
             };
         }

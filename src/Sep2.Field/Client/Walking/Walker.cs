@@ -6,7 +6,13 @@ namespace Sep2.Field;
 
 /// <param name="Depth">How many links lead to it from the DeviceCapability.</param>
 /// <param name="Deviations">Where it departs from the schema.</param>
-public sealed record WalkedResource(int Depth, string Type, string? Href, string? Summary, IReadOnlyList<string>? Deviations = null);
+public sealed record WalkedResource(
+    int Depth,
+    string Type,
+    string? Href,
+    string? Summary,
+    IReadOnlyList<string>? Deviations = null
+);
 
 public sealed record Finding(Trouble Trouble, bool Ok, string Text);
 
@@ -44,14 +50,28 @@ public sealed class Walker(ServerAddress server, TimeProvider clock) : IDisposab
             await FollowAsync(new Link { Href = server.Url.PathAndQuery }, 0, cancel);
         }
 
-        return new(_resources, _isCut ? [.. _findings, new(Trouble.Resource, true, $"The walk stopped after {MaxResources} resources.")] : _findings);
+        return new(
+            _resources,
+            _isCut
+                ? [.. _findings, new(Trouble.Resource, true, $"The walk stopped after {MaxResources} resources.")]
+                : _findings
+        );
     }
 
     public void Dispose() => _http.Dispose();
 
-    private static IEnumerable<object> ChildrenOf(object resource) => resource.GetType().GetProperties()
-        .Where(property => !property.Name.EndsWith("Xml", StringComparison.Ordinal)).Select(property => property.GetValue(resource))
-        .SelectMany(value => value is IList items and not byte[] && Sep2Http.LengthOf(resource) is not null ? items.OfType<Resource>() : value is Link link ? [link] : Enumerable.Empty<object>());
+    private static IEnumerable<object> ChildrenOf(object resource) =>
+        resource
+            .GetType()
+            .GetProperties()
+            .Where(property => !property.Name.EndsWith("Xml", StringComparison.Ordinal))
+            .Select(property => property.GetValue(resource))
+            .SelectMany(value =>
+                value is IList items and not byte[] && Sep2Http.LengthOf(resource) is not null
+                    ? items.OfType<Resource>()
+                : value is Link link ? [link]
+                : Enumerable.Empty<object>()
+            );
 
     private async Task DiagnoseAsync(DeviceCapability capability, Pin? pin, CancellationToken cancel)
     {
@@ -74,11 +94,18 @@ public sealed class Walker(ServerAddress server, TimeProvider clock) : IDisposab
 
         await CheckAsync(Trouble.Clock, async () =>
         {
-            var href = capability.TimeLink?.Href ?? throw new ClientException(Trouble.Clock, "The server offers no time, so a client cannot tell when its events start.");
+            var href = capability.TimeLink?.Href
+                ?? throw new ClientException(
+                    Trouble.Clock,
+                    "The server offers no time, so a client cannot tell when its events start."
+                );
             var ahead = Wire.TimeOf((await _http.GetAsync<Time>(href, cancel)).CurrentTime) - clock.GetUtcNow();
             return ahead.Duration() <= ClockTolerance
                 ? $"The server's clock is within {ClockTolerance.TotalSeconds} s of this machine's."
-                : throw new ClientException(Trouble.Clock, $"The server's clock is {ahead.Duration().TotalSeconds:0} s {(ahead > TimeSpan.Zero ? "ahead of" : "behind")} this machine's. Set the one that is wrong; events follow the server's.");
+                : throw new ClientException(
+                    Trouble.Clock,
+                    $"The server's clock is {ahead.Duration().TotalSeconds:0} s {(ahead > TimeSpan.Zero ? "ahead of" : "behind")} this machine's. Set the one that is wrong; events follow the server's."
+                );
         });
     }
 
@@ -110,27 +137,59 @@ public sealed class Walker(ServerAddress server, TimeProvider clock) : IDisposab
         SepDocument document;
         try
         {
-            document = await _http.ReadAsync(link is ListLink ? Sep2Http.PageOf(link.Href, 0, Limit) : link.Href, cancel);
+            document = await _http.ReadAsync(
+                link is ListLink ? Sep2Http.PageOf(link.Href, 0, Limit) : link.Href,
+                cancel
+            );
         }
         catch (ClientException e)
         {
             // A report that the device has not sent yet is no fault, and servers need not let a client read all that it may write.
             var absent = e.Status is 204 or 403 or 404 or 405 or 501;
-            _resources.Add(new(depth, link.GetType().Name[..^"Link".Length], PeerText.Printable(link.Href), absent ? $"not there ({e.Status})" : "unreadable"));
-            _findings.AddRange(absent || _findings.Exists(finding => finding.Text == e.Message) ? [] : [new(e.Trouble, false, e.Message)]);
+            _resources.Add(
+                new(
+                    depth,
+                    link.GetType().Name[..^"Link".Length],
+                    PeerText.Printable(link.Href),
+                    absent ? $"not there ({e.Status})" : "unreadable"
+                )
+            );
+            _findings.AddRange(
+                absent || _findings.Exists(finding => finding.Text == e.Message)
+                    ? []
+                    : [new(e.Trouble, false, e.Message)]
+            );
             return;
         }
 
         await ShowAsync(document.Value, link.Href, depth, document.Deviations, cancel);
     }
 
-    private async Task ShowAsync(object resource, string? href, int depth, IReadOnlyList<string> deviations, CancellationToken cancel)
+    private async Task ShowAsync(
+        object resource,
+        string? href,
+        int depth,
+        IReadOnlyList<string> deviations,
+        CancellationToken cancel
+    )
     {
         _seen.Add((resource as Resource)?.Href ?? "");
-        _resources.Add(new(depth, resource.GetType().Name, href is null ? null : PeerText.Printable(href), Summaries.Of(resource), deviations.Count == 0 ? null : deviations));
+        _resources.Add(
+            new(
+                depth,
+                resource.GetType().Name,
+                href is null ? null : PeerText.Printable(href),
+                Summaries.Of(resource),
+                deviations.Count == 0 ? null : deviations
+            )
+        );
         foreach (var child in ChildrenOf(resource).TakeWhile(child => child is Link || HasRoom()))
         {
-            await (child is Link link ? FollowAsync(link, depth + 1, cancel) : ShowAsync(child, ((Resource)child).Href, depth + 1, [], cancel));
+            await (
+                child is Link link
+                    ? FollowAsync(link, depth + 1, cancel)
+                    : ShowAsync(child, ((Resource)child).Href, depth + 1, [], cancel)
+            );
         }
     }
 }

@@ -29,16 +29,44 @@ internal sealed class Plant
     private readonly double _phase;
     private DerControls _controls = new();
     private long _second;
-    private double _w, _var, _storedWh, _exportedWh, _importedWh;
+    private double _w,
+        _var,
+        _storedWh,
+        _exportedWh,
+        _importedWh;
 
     public Plant(PlantKind kind, double maxW, Random random, Surroundings world, DateTimeOffset start)
     {
-        (Kind, _maxW, _world, _second, _phase) = (kind, maxW, world, start.ToUnixTimeSeconds(), random.NextDouble() * 100_000);
+        (Kind, _maxW, _world, _second, _phase) = (
+            kind,
+            maxW,
+            world,
+            start.ToUnixTimeSeconds(),
+            random.NextDouble() * 100_000
+        );
         Ratings = kind switch
         {
-            PlantKind.Pv => new() { MaxVA = Math.Round(1.1 * maxW), MaxVar = Math.Round(0.44 * maxW), MaxVarNeg = Math.Round(0.44 * maxW) },
-            PlantKind.Battery => new() { MaxVA = Math.Round(1.1 * maxW), MaxVar = maxW, MaxVarNeg = maxW, MaxChargeW = maxW, MaxDischargeW = maxW, MaxWh = HoursOfStorage * maxW },
-            _ => new() { MaxVA = maxW, MaxChargeW = maxW, MaxDischargeW = 0 },
+            PlantKind.Pv => new()
+            {
+                MaxVA = Math.Round(1.1 * maxW),
+                MaxVar = Math.Round(0.44 * maxW),
+                MaxVarNeg = Math.Round(0.44 * maxW),
+            },
+            PlantKind.Battery => new()
+            {
+                MaxVA = Math.Round(1.1 * maxW),
+                MaxVar = maxW,
+                MaxVarNeg = maxW,
+                MaxChargeW = maxW,
+                MaxDischargeW = maxW,
+                MaxWh = HoursOfStorage * maxW,
+            },
+            _ => new()
+            {
+                MaxVA = maxW,
+                MaxChargeW = maxW,
+                MaxDischargeW = 0,
+            },
         };
         Ratings = Ratings with { MaxW = maxW, NominalV = NominalV };
         _storedWh = (Ratings.MaxWh ?? 0) * (0.4 + (0.2 * random.NextDouble()));
@@ -49,15 +77,39 @@ internal sealed class Plant
 
     public DerRatings Ratings { get; }
 
-    public IReadOnlySet<DerMode> Modes => field ??= Enum.GetValues<DerMode>()
-        .Where(mode => Kind switch { PlantKind.Pv => mode != DerMode.TargetW, PlantKind.Battery => true, _ => mode is DerMode.Connect or DerMode.MaxLimW }).ToHashSet();
+    public IReadOnlySet<DerMode> Modes =>
+        field ??= Enum.GetValues<DerMode>()
+            .Where(mode =>
+                Kind switch
+                {
+                    PlantKind.Pv => mode != DerMode.TargetW,
+                    PlantKind.Battery => true,
+                    _ => mode is DerMode.Connect or DerMode.MaxLimW,
+                }
+            )
+            .ToHashSet();
 
-    public Nameplate Nameplate => new("Sep2Server", Kind switch { PlantKind.Pv => "Simulated PV inverter", PlantKind.Battery => "Simulated battery", _ => "Simulated heat pump" });
+    public Nameplate Nameplate =>
+        new(
+            "Sep2Server",
+            Kind switch
+            {
+                PlantKind.Pv => "Simulated PV inverter",
+                PlantKind.Battery => "Simulated battery",
+                _ => "Simulated heat pump",
+            }
+        );
 
     public DerControls Controls => _controls;
 
     /// <summary>In shares of the rating a second.</summary>
-    private double Ramp => Kind switch { PlantKind.Battery => 0.2, PlantKind.Pv => 0.1, _ => 0.02 };
+    private double Ramp =>
+        Kind switch
+        {
+            PlantKind.Battery => 0.2,
+            PlantKind.Pv => 0.1,
+            _ => 0.02,
+        };
 
     public void Command(DateTimeOffset now, DerControls controls)
     {
@@ -73,7 +125,11 @@ internal sealed class Plant
         lock (_gate)
         {
             Advance(now);
-            var (voltagePct, apparent, connected) = (VoltagePct(DateTimeOffset.FromUnixTimeSeconds(_second)), double.Hypot(_w, _var), _controls.Connect != false);
+            var (voltagePct, apparent, connected) = (
+                VoltagePct(DateTimeOffset.FromUnixTimeSeconds(_second)),
+                double.Hypot(_w, _var),
+                _controls.Connect != false
+            );
             var volts = NominalV * voltagePct / 100;
             return new()
             {
@@ -90,8 +146,14 @@ internal sealed class Plant
                     ImportedWh = Math.Floor(_importedWh),
                 },
                 Connected = connected,
-                State = !connected ? OperatingState.Standby : _controls.MaxLimWPct < 100 ? OperatingState.Throttled : OperatingState.Running,
-                Alarms = voltagePct > 110 ? DerAlarms.AcOverVoltage : voltagePct < 88 ? DerAlarms.AcUnderVoltage : DerAlarms.None,
+                State =
+                    !connected ? OperatingState.Standby
+                    : _controls.MaxLimWPct < 100 ? OperatingState.Throttled
+                    : OperatingState.Running,
+                Alarms =
+                    voltagePct > 110 ? DerAlarms.AcOverVoltage
+                    : voltagePct < 88 ? DerAlarms.AcUnderVoltage
+                    : DerAlarms.None,
                 StateOfChargePct = Ratings.MaxWh is { } capacity ? Math.Round(100 * _storedWh / capacity, 2) : null,
             };
         }
@@ -99,7 +161,7 @@ internal sealed class Plant
 
     private void Advance(DateTimeOffset now)
     {
-        for (var end = now.ToUnixTimeSeconds(); _second < end;)
+        for (var end = now.ToUnixTimeSeconds(); _second < end; )
         {
             // Nobody sees the ramps in a long gap.
             var seconds = end - _second > 240 ? 60 : 1;
@@ -125,30 +187,53 @@ internal sealed class Plant
             _w = Math.Min(_w, AvailableW(time));
         }
 
-        (_exportedWh, _importedWh) = (_exportedWh + (Math.Max(0, _w) * hours), _importedWh + (Math.Max(0, -_w) * hours));
+        (_exportedWh, _importedWh) = (
+            _exportedWh + (Math.Max(0, _w) * hours),
+            _importedWh + (Math.Max(0, -_w) * hours)
+        );
     }
 
     private double WantedW(DateTimeOffset time)
     {
-        var limit = _maxW * Math.Min(_controls.MaxLimWPct ?? 100, Math.Max(0, _controls.VoltWatt?.At(VoltagePct(time)) ?? 100)) / 100;
+        var limit =
+            _maxW
+            * Math.Min(_controls.MaxLimWPct ?? 100, Math.Max(0, _controls.VoltWatt?.At(VoltagePct(time)) ?? 100))
+            / 100;
 
         // A heat pump works hardest before dawn. To it and to PV, a set-point is a limit.
         return Kind switch
         {
             PlantKind.Pv => Math.Clamp(_controls.TargetW ?? limit, 0, Math.Min(limit, AvailableW(time))),
             PlantKind.Battery => Math.Clamp(_controls.TargetW ?? 0, -_maxW, limit),
-            _ => Math.Clamp(_controls.TargetW ?? -limit, -Math.Min(limit, _maxW * (0.7 - (0.15 * Math.Cos(_world.HourAngle(time) - 1)) + (0.1 * Drift(time)))), 0),
+            _ => Math.Clamp(
+                _controls.TargetW ?? -limit,
+                -Math.Min(limit, _maxW * (0.7 - (0.15 * Math.Cos(_world.HourAngle(time) - 1)) + (0.1 * Drift(time)))),
+                0
+            ),
         };
     }
 
     private double WantedVar(DateTimeOffset time)
     {
-        var headroom = Math.Min(Ratings.MaxVar ?? 0, Math.Sqrt(Math.Max(0, Math.Pow(Ratings.MaxVA!.Value, 2) - (_w * _w))));
-        double Share(Curve curve, double x) => curve.At(x) / 100 * curve.Base switch { CurveBase.MaxVar => Ratings.MaxVar ?? 0, CurveBase.AvailableVar => headroom, _ => _maxW };
+        var headroom = Math.Min(
+            Ratings.MaxVar ?? 0,
+            Math.Sqrt(Math.Max(0, Math.Pow(Ratings.MaxVA!.Value, 2) - (_w * _w)))
+        );
+        double Share(Curve curve, double x) =>
+            curve.At(x)
+            / 100
+            * curve.Base switch
+            {
+                CurveBase.MaxVar => Ratings.MaxVar ?? 0,
+                CurveBase.AvailableVar => headroom,
+                _ => _maxW,
+            };
         var wanted = _controls switch
         {
             { TargetVar: { } target } => target,
-            { PowerFactor: { } factor } => Math.Max(0, _w) * Math.Tan(Math.Acos(factor.Value)) * (factor.UnderExcited ? -1 : 1),
+            { PowerFactor: { } factor } => Math.Max(0, _w)
+                * Math.Tan(Math.Acos(factor.Value))
+                * (factor.UnderExcited ? -1 : 1),
             { VoltVar: { } curve } => Share(curve, VoltagePct(time)),
             { WattVar: { } curve } => Share(curve, 100 * _w / _maxW),
             _ => 0,

@@ -17,13 +17,18 @@ public sealed record Surroundings(double Latitude, double Longitude)
     public double StorageShare(DateTimeOffset time) => -0.15 * Math.Cos(HourAngle(time));
 
     /// <summary>In radians from solar noon.</summary>
-    internal double HourAngle(DateTimeOffset time) => double.DegreesToRadians(((time.UtcDateTime.TimeOfDay.TotalHours - 12) * 15) + Longitude);
+    internal double HourAngle(DateTimeOffset time) =>
+        double.DegreesToRadians(((time.UtcDateTime.TimeOfDay.TotalHours - 12) * 15) + Longitude);
 
     /// <summary>The share of its rating that an array gives under a clear sky, if it is tilted by its latitude towards the equator.</summary>
     internal double Sunshine(DateTimeOffset time)
     {
-        var declination = double.DegreesToRadians(-23.44) * Math.Cos(2 * Math.PI * (time.UtcDateTime.DayOfYear + 10) / 365.25);
-        var (latitude, onArray) = (double.DegreesToRadians(Latitude), Math.Cos(declination) * Math.Cos(HourAngle(time)));
+        var declination =
+            double.DegreesToRadians(-23.44) * Math.Cos(2 * Math.PI * (time.UtcDateTime.DayOfYear + 10) / 365.25);
+        var (latitude, onArray) = (
+            double.DegreesToRadians(Latitude),
+            Math.Cos(declination) * Math.Cos(HourAngle(time))
+        );
         var height = (Math.Sin(latitude) * Math.Sin(declination)) + (Math.Cos(latitude) * onArray);
 
         // A low sun shines through more air.
@@ -31,5 +36,10 @@ public sealed record Surroundings(double Latitude, double Longitude)
     }
 
     internal double VoltagePct(DateTimeOffset time) =>
-        Disturbances.Count == 0 ? 100 : Disturbances.LastOrDefault(known => known.Start <= time && time < known.Start + known.Duration)?.VoltagePct ?? 100;
+        Disturbances.Count == 0
+            ? 100
+            : Disturbances
+                .LastOrDefault(known => known.Start <= time && time < known.Start + known.Duration)
+                ?.VoltagePct
+                ?? 100;
 }

@@ -42,20 +42,45 @@ internal sealed class Iec61850Port : IPlantPort, IDisposable
     public void Tick()
     {
         var (now, schedules) = (_clock.GetUtcNow(), _server.Schedules);
-        double? Scheduled(ScheduleKind kind) => ScheduleController.Output(schedules, kind, now, now.AddMilliseconds(1)).FirstOrDefault()?.Value;
-        _plant.Command(now, new()
-        {
-            TargetW = Scheduled(ScheduleKind.SetPoint),
-            MaxLimWPct = _plant.Kind == PlantKind.HeatPump ? null : Math.Clamp(100 * Math.Min(_settingW, Scheduled(ScheduleKind.Limit) ?? _settingW) / _plant.Ratings.MaxW!.Value, 0, 100),
-            Connect = Scheduled(ScheduleKind.OnOff) != 0,
-        });
+        double? Scheduled(ScheduleKind kind) =>
+            ScheduleController.Output(schedules, kind, now, now.AddMilliseconds(1)).FirstOrDefault()?.Value;
+        _plant.Command(
+            now,
+            new()
+            {
+                TargetW = Scheduled(ScheduleKind.SetPoint),
+                MaxLimWPct =
+                    _plant.Kind == PlantKind.HeatPump
+                        ? null
+                        : Math.Clamp(
+                            100
+                                * Math.Min(_settingW, Scheduled(ScheduleKind.Limit) ?? _settingW)
+                                / _plant.Ratings.MaxW!.Value,
+                            0,
+                            100
+                        ),
+                Connect = Scheduled(ScheduleKind.OnOff) != 0,
+            }
+        );
         var measured = _plant.Read(now).Der!;
         (Measurand What, MeasuredPhase Phase, double? Value)[] values =
         [
-            (Measurand.W, MeasuredPhase.Total, measured.W), (Measurand.Var, MeasuredPhase.Total, measured.Var), (Measurand.Hz, MeasuredPhase.Total, measured.Hz),
-            (Measurand.V, MeasuredPhase.A, measured.V), (Measurand.V, MeasuredPhase.B, measured.V), (Measurand.V, MeasuredPhase.C, measured.V),
+            (Measurand.W, MeasuredPhase.Total, measured.W),
+            (Measurand.Var, MeasuredPhase.Total, measured.Var),
+            (Measurand.Hz, MeasuredPhase.Total, measured.Hz),
+            (Measurand.V, MeasuredPhase.A, measured.V),
+            (Measurand.V, MeasuredPhase.B, measured.V),
+            (Measurand.V, MeasuredPhase.C, measured.V),
         ];
-        _server.Measure(values.Select(value => new Measurement(value.What, value.Phase, value.Value!.Value, MeasuredQuality.Good, now)));
+        _server.Measure(
+            values.Select(value => new Measurement(
+                value.What,
+                value.Phase,
+                value.Value!.Value,
+                MeasuredQuality.Good,
+                now
+            ))
+        );
     }
 
     public void Dispose() => _server.Dispose();

@@ -11,13 +11,12 @@ internal sealed class SunSpecPort(Plant plant, IDerImage image, TimeProvider clo
     private long? _shown;
 
     public SunSpecPort(Plant plant, TimeProvider clock)
-        : this(plant, new SunSpecImage(new(plant.Nameplate, plant.Ratings) { Modes = plant.Modes }, clock), clock)
-    {
-    }
+        : this(plant, new SunSpecImage(new(plant.Nameplate, plant.Ratings) { Modes = plant.Modes }, clock), clock) { }
 
     public JsonObject Link => new() { ["protocol"] = "sunspec", ["unit"] = 1 };
 
-    public Task ServeAsync(IDuplexPipe connection, CancellationToken stop) => ModbusServer.ServeAsync(connection, unit => unit == 1 ? this : null, stop);
+    public Task ServeAsync(IDuplexPipe connection, CancellationToken stop) =>
+        ModbusServer.ServeAsync(connection, unit => unit == 1 ? this : null, stop);
 
     public void Tick()
     {

@@ -13,9 +13,22 @@ internal sealed class ApiOptions
 {
     private const string Local = "http://127.0.0.1:8440";
 
-    private readonly Option<string> _server = new("--server") { HelpName = "URL", Description = $"The server's API. The default is {Local}.", Recursive = true };
-    private readonly Option<string> _tokenFile = CommonOptions.Path("--token-file", "FILE", $"A file with a token. The default is {AdminToken.FileName} in the data directory.");
-    private readonly Option<string> _trust = CommonOptions.Path("--trust", "FILE", "The CAs that vouch for an https server, in place of the system's.");
+    private readonly Option<string> _server = new("--server")
+    {
+        HelpName = "URL",
+        Description = $"The server's API. The default is {Local}.",
+        Recursive = true,
+    };
+    private readonly Option<string> _tokenFile = CommonOptions.Path(
+        "--token-file",
+        "FILE",
+        $"A file with a token. The default is {AdminToken.FileName} in the data directory."
+    );
+    private readonly Option<string> _trust = CommonOptions.Path(
+        "--trust",
+        "FILE",
+        "The CAs that vouch for an https server, in place of the system's."
+    );
 
     public Option<string> Data { get; } = CommonOptions.Data();
 
@@ -41,49 +54,88 @@ internal sealed class ApiOptions
     /// <exception cref="CommandException">With the server's own words for a refusal.</exception>
     public async Task<JsonNode> SendAsync(ParseResult parsed, HttpMethod method, string path, HttpContent? content)
     {
-        var server = Uri.TryCreate(parsed.GetValue(_server) ?? Local, UriKind.Absolute, out var url) && url.IsPrivate()
-            ? url.GetLeftPart(UriPartial.Authority)
-            : throw new CommandException("--server is an https URL, or an http one on loopback.");
+        var server =
+            Uri.TryCreate(parsed.GetValue(_server) ?? Local, UriKind.Absolute, out var url) && url.IsPrivate()
+                ? url.GetLeftPart(UriPartial.Authority)
+                : throw new CommandException("--server is an https URL, or an http one on loopback.");
         try
         {
-            using var http = new HttpClient(new SocketsHttpHandler { AllowAutoRedirect = false, UseProxy = !url.IsLoopback, SslOptions = { CertificateChainPolicy = TrustOf(parsed) } });
+            using var http = new HttpClient(
+                new SocketsHttpHandler
+                {
+                    AllowAutoRedirect = false,
+                    UseProxy = !url.IsLoopback,
+                    SslOptions = { CertificateChainPolicy = TrustOf(parsed) },
+                }
+            );
             http.Timeout = TimeSpan.FromMinutes(30);
-            using var request = new HttpRequestMessage(method, $"{server}/api/v1/{path}") { Content = content, Headers = { Authorization = new("Bearer", TokenOf(parsed)) } };
+            using var request = new HttpRequestMessage(method, $"{server}/api/v1/{path}")
+            {
+                Content = content,
+                Headers = { Authorization = new("Bearer", TokenOf(parsed)) },
+            };
             using var response = await http.SendAsync(request);
-            var answer = await response.Content.ReadAsStringAsync() is { Length: > 0 } text ? JsonNode.Parse(text) : new JsonObject();
-            return response.IsSuccessStatusCode ? answer! : throw Refusal(parsed, answer as JsonObject, (int)response.StatusCode);
+            var answer = await response.Content.ReadAsStringAsync() is { Length: > 0 } text
+                ? JsonNode.Parse(text)
+                : new JsonObject();
+            return response.IsSuccessStatusCode
+                ? answer!
+                : throw Refusal(parsed, answer as JsonObject, (int)response.StatusCode);
         }
         catch (Exception failure) when (failure is HttpRequestException or JsonException or TaskCanceledException)
         {
-            throw new CommandException($"No Sep2Server answers at {server}: {failure.GetBaseException().Message.TrimEnd('.')}. Start it with 'sep2 serve', or give --server.", failure);
+            throw new CommandException(
+                $"No Sep2Server answers at {server}: {failure.GetBaseException().Message.TrimEnd('.')}. Start it with 'sep2 serve', or give --server.",
+                failure
+            );
         }
     }
 
     /// <summary>A whole list, page after page.</summary>
-    public async Task<JsonNode> ListAsync(ParseResult parsed, string path, params (string Name, object? Value)[] filters)
+    public async Task<JsonNode> ListAsync(
+        ParseResult parsed,
+        string path,
+        params (string Name, object? Value)[] filters
+    )
     {
         var (items, cursor) = (new JsonArray(), default(string));
         do
         {
-            var page = await SendAsync(parsed, HttpMethod.Get, path + Query([.. filters, ("limit", 1000), ("cursor", cursor)]));
+            var page = await SendAsync(
+                parsed,
+                HttpMethod.Get,
+                path + Query([.. filters, ("limit", 1000), ("cursor", cursor)])
+            );
             page["items"]!.AsArray().ToList().ForEach(item => items.Add(item!.DeepClone()));
             cursor = (string?)page["next"];
-        }
-        while (cursor is not null);
+        } while (cursor is not null);
         return new JsonObject { ["items"] = items };
     }
 
     public static string Query(params (string Name, object? Value)[] parameters) =>
-        "?" + string.Join('&', parameters.Where(parameter => parameter.Value is not null).Select(parameter => $"{parameter.Name}={Uri.EscapeDataString($"{parameter.Value}")}"));
+        "?"
+        + string.Join(
+            '&',
+            parameters
+                .Where(parameter => parameter.Value is not null)
+                .Select(parameter => $"{parameter.Name}={Uri.EscapeDataString($"{parameter.Value}")}")
+        );
 
     private static CommandException Refusal(ParseResult parsed, JsonObject? problem, int status)
     {
         foreach (var cell in problem?["problems"]?.AsArray() ?? [])
         {
-            parsed.InvocationConfiguration.Error.WriteLine(PeerText.Printable($"row {cell!["row"]}{(cell["column"] is { } column ? $", column {column}" : "")}: {cell["detail"]}", 1000));
+            parsed.InvocationConfiguration.Error.WriteLine(
+                PeerText.Printable(
+                    $"row {cell!["row"]}{(cell["column"] is { } column ? $", column {column}" : "")}: {cell["detail"]}",
+                    1000
+                )
+            );
         }
 
-        return new($"{(problem?["field"] is { } field ? $"{field}: " : "")}{problem?["detail"] ?? $"The server answered {status}."}");
+        return new(
+            $"{(problem?["field"] is { } field ? $"{field}: " : "")}{problem?["detail"] ?? $"The server answered {status}."}"
+        );
     }
 
     private System.Security.Cryptography.X509Certificates.X509ChainPolicy? TrustOf(ParseResult parsed)
@@ -98,8 +150,11 @@ internal sealed class ApiOptions
         }
     }
 
-    private string TokenOf(ParseResult parsed) => (parsed.GetValue(_tokenFile) ?? Path.Combine(parsed.GetRequiredValue(Data), AdminToken.FileName)) is var file && File.Exists(file)
-        && File.ReadAllText(file).Trim() is { Length: > 0 } token && token.All(character => character is > ' ' and <= '~')
+    private string TokenOf(ParseResult parsed) =>
+        (parsed.GetValue(_tokenFile) ?? Path.Combine(parsed.GetRequiredValue(Data), AdminToken.FileName)) is var file
+        && File.Exists(file)
+        && File.ReadAllText(file).Trim() is { Length: > 0 } token
+        && token.All(character => character is > ' ' and <= '~')
             ? token
             : throw new CommandException($"{file} holds no token. Give the server's --data, or --token-file.");
 }

@@ -7,34 +7,136 @@ internal static class ControlCommand
 {
     public static Command Create()
     {
-        var (api, id, modes, dryRun) = (new ApiOptions(), new Argument<string>("ID"), Verb.Pairs("Modes, such as maxLimWPct=60."), Verb.DryRun());
-        var (group, device, status) = (Verb.Text("--group", "ID", "A group."), Verb.Text("--device", "ID", "A device."), Verb.Text("--status", "STATUS", "scheduled, active, ended or cancelled."));
-        var (start, own, reason) = (Verb.Text("--start", "TIME", "RFC 3339. The default is now."), Verb.Text("--id", "ID", "An id of your own, which makes a retry safe."), Verb.Text("--description", "TEXT", "Why."));
-        var seconds = new Option<long>("--seconds") { HelpName = "N", Description = "How long it lasts.", Required = true };
+        var (api, id, modes, dryRun) = (
+            new ApiOptions(),
+            new Argument<string>("ID"),
+            Verb.Pairs("Modes, such as maxLimWPct=60."),
+            Verb.DryRun()
+        );
+        var (group, device, status) = (
+            Verb.Text("--group", "ID", "A group."),
+            Verb.Text("--device", "ID", "A device."),
+            Verb.Text("--status", "STATUS", "scheduled, active, ended or cancelled.")
+        );
+        var (start, own, reason) = (
+            Verb.Text("--start", "TIME", "RFC 3339. The default is now."),
+            Verb.Text("--id", "ID", "An id of your own, which makes a retry safe."),
+            Verb.Text("--description", "TEXT", "Why.")
+        );
+        var seconds = new Option<long>("--seconds")
+        {
+            HelpName = "N",
+            Description = "How long it lasts.",
+            Required = true,
+        };
         return api.Group(
-            "control", "Send and follow controls and schedules, through a running server's API.",
-            Verb.Of("send", "Send a control.", "sep2 control send --group feeder-7 --seconds 900 maxLimWPct=60 --dry-run", async parsed => api.PrintObject(
-                parsed, await api.SendAsync(parsed, HttpMethod.Post, $"controls?dryRun={parsed.GetValue(dryRun)}", new JsonObject
-                {
-                    ["id"] = parsed.GetValue(own),
-                    ["group"] = parsed.GetValue(group),
-                    ["device"] = parsed.GetValue(device),
-                    ["start"] = parsed.GetValue(start),
-                    ["durationSeconds"] = parsed.GetValue(seconds),
-                    ["description"] = parsed.GetValue(reason),
-                    ["modes"] = Verb.Fields(parsed.GetValue(modes)),
-                })), modes, group, device, start, seconds, own, reason, dryRun),
-            Verb.Of("list", "List controls.", "sep2 control list --status active", async parsed => api.PrintList(
-                parsed, await api.ListAsync(parsed, "controls", ("group", parsed.GetValue(group)), ("device", parsed.GetValue(device)), ("status", parsed.GetValue(status))),
-                "No control matches. Send one with 'sep2 control send'.", "id", "group", "device", "start", "end", "status", "modes"), group, device, status),
-            Verb.Of("show", "Show a control.", "sep2 control show storm-1", async parsed => api.PrintObject(parsed, await api.SendAsync(parsed, HttpMethod.Get, parsed.PathOf("controls", id))), id),
-            Verb.Of("deliveries", "Show what each device did with a control.", "sep2 control deliveries storm-1", async parsed =>
-                api.PrintList(parsed, await api.ListAsync(parsed, $"{parsed.PathOf("controls", id)}/deliveries"), "It reaches no device.", "device", "state", "time", "reason"), id),
-            Verb.Of("cancel", "Cancel a control.", "sep2 control cancel storm-1", async parsed =>
-                api.PrintObject(parsed, await api.SendAsync(parsed, HttpMethod.Post, $"{parsed.PathOf("controls", id)}/cancel")), id),
+            "control",
+            "Send and follow controls and schedules, through a running server's API.",
+            Verb.Of(
+                "send",
+                "Send a control.",
+                "sep2 control send --group feeder-7 --seconds 900 maxLimWPct=60 --dry-run",
+                async parsed =>
+                    api.PrintObject(
+                        parsed,
+                        await api.SendAsync(
+                            parsed,
+                            HttpMethod.Post,
+                            $"controls?dryRun={parsed.GetValue(dryRun)}",
+                            new JsonObject
+                            {
+                                ["id"] = parsed.GetValue(own),
+                                ["group"] = parsed.GetValue(group),
+                                ["device"] = parsed.GetValue(device),
+                                ["start"] = parsed.GetValue(start),
+                                ["durationSeconds"] = parsed.GetValue(seconds),
+                                ["description"] = parsed.GetValue(reason),
+                                ["modes"] = Verb.Fields(parsed.GetValue(modes)),
+                            }
+                        )
+                    ),
+                modes,
+                group,
+                device,
+                start,
+                seconds,
+                own,
+                reason,
+                dryRun
+            ),
+            Verb.Of(
+                "list",
+                "List controls.",
+                "sep2 control list --status active",
+                async parsed =>
+                    api.PrintList(
+                        parsed,
+                        await api.ListAsync(
+                            parsed,
+                            "controls",
+                            ("group", parsed.GetValue(group)),
+                            ("device", parsed.GetValue(device)),
+                            ("status", parsed.GetValue(status))
+                        ),
+                        "No control matches. Send one with 'sep2 control send'.",
+                        "id",
+                        "group",
+                        "device",
+                        "start",
+                        "end",
+                        "status",
+                        "modes"
+                    ),
+                group,
+                device,
+                status
+            ),
+            Verb.Of(
+                "show",
+                "Show a control.",
+                "sep2 control show storm-1",
+                async parsed =>
+                    api.PrintObject(parsed, await api.SendAsync(parsed, HttpMethod.Get, parsed.PathOf("controls", id))),
+                id
+            ),
+            Verb.Of(
+                "deliveries",
+                "Show what each device did with a control.",
+                "sep2 control deliveries storm-1",
+                async parsed =>
+                    api.PrintList(
+                        parsed,
+                        await api.ListAsync(parsed, $"{parsed.PathOf("controls", id)}/deliveries"),
+                        "It reaches no device.",
+                        "device",
+                        "state",
+                        "time",
+                        "reason"
+                    ),
+                id
+            ),
+            Verb.Of(
+                "cancel",
+                "Cancel a control.",
+                "sep2 control cancel storm-1",
+                async parsed =>
+                    api.PrintObject(
+                        parsed,
+                        await api.SendAsync(parsed, HttpMethod.Post, $"{parsed.PathOf("controls", id)}/cancel")
+                    ),
+                id
+            ),
             FileImport.Create(
-                api, "Give a group the schedule in a file.", "sep2 control import plan.xlsx --group feeder-7 --time-zone Europe/Berlin", "schedules/import",
-                ("group", group), ("id", own), ("timeZone", Verb.Text("--time-zone", "ZONE", "For times without an offset.")),
-                ("dateOrder", Verb.Text("--date-order", "dayFirst|monthFirst", "Where the file does not show it.")), ("intervalSeconds", Verb.Text("--interval-seconds", "N", "For a single row."))));
+                api,
+                "Give a group the schedule in a file.",
+                "sep2 control import plan.xlsx --group feeder-7 --time-zone Europe/Berlin",
+                "schedules/import",
+                ("group", group),
+                ("id", own),
+                ("timeZone", Verb.Text("--time-zone", "ZONE", "For times without an offset.")),
+                ("dateOrder", Verb.Text("--date-order", "dayFirst|monthFirst", "Where the file does not show it.")),
+                ("intervalSeconds", Verb.Text("--interval-seconds", "N", "For a single row."))
+            )
+        );
     }
 }

@@ -8,25 +8,46 @@ internal static class FileImport
     private static readonly TimeSpan Tick = TimeSpan.FromSeconds(2);
 
     /// <param name="more">Further parameters of the route, each with its option.</param>
-    public static Command Create(ApiOptions api, string description, string example, string route, params (string Name, Option<string> Option)[] more)
+    public static Command Create(
+        ApiOptions api,
+        string description,
+        string example,
+        string route,
+        params (string Name, Option<string> Option)[] more
+    )
     {
         var (file, dryRun) = (new Argument<string>("FILE") { Description = "CSV or xlsx." }, Verb.DryRun());
         (string Name, Option<string> Option)[] parameters =
         [
-            .. more, ("encoding", Verb.Text("--encoding", "NAME", "For CSV in neither Unicode nor Windows-1252.")),
+            .. more,
+            ("encoding", Verb.Text("--encoding", "NAME", "For CSV in neither Unicode nor Windows-1252.")),
             ("decimalMark", Verb.Text("--decimal-mark", "point|comma", "Where the file does not show it.")),
         ];
-        return Verb.Of("import", description, example, async parsed =>
-        {
-            var bytes = await File.ReadAllBytesAsync(parsed.GetRequiredValue(file));
-            var query = ApiOptions.Query([("dryRun", parsed.GetValue(dryRun)), .. parameters.Select(parameter => (parameter.Name, (object?)parsed.GetValue(parameter.Option)))]);
-            var (importing, watch) = (api.SendAsync(parsed, HttpMethod.Post, route + query, new ByteArrayContent(bytes)), Stopwatch.StartNew());
-            while (await Task.WhenAny(importing, Task.Delay(Tick)) != importing)
+        return Verb.Of(
+            "import",
+            description,
+            example,
+            async parsed =>
             {
-                parsed.InvocationConfiguration.Error.WriteLine($"{(parsed.GetValue(dryRun) ? "Checking" : "Checking and storing")} {bytes.Length / 1e6:F1} MB as one change: {watch.Elapsed.TotalSeconds:F0} s");
-            }
+                var bytes = await File.ReadAllBytesAsync(parsed.GetRequiredValue(file));
+                var query = ApiOptions.Query([
+                    ("dryRun", parsed.GetValue(dryRun)),
+                    .. parameters.Select(parameter => (parameter.Name, (object?)parsed.GetValue(parameter.Option))),
+                ]);
+                var (importing, watch) = (
+                    api.SendAsync(parsed, HttpMethod.Post, route + query, new ByteArrayContent(bytes)),
+                    Stopwatch.StartNew()
+                );
+                while (await Task.WhenAny(importing, Task.Delay(Tick)) != importing)
+                {
+                    parsed.InvocationConfiguration.Error.WriteLine(
+                        $"{(parsed.GetValue(dryRun) ? "Checking" : "Checking and storing")} {bytes.Length / 1e6:F1} MB as one change: {watch.Elapsed.TotalSeconds:F0} s"
+                    );
+                }
 
-            api.PrintObject(parsed, await importing);
-        }, [file, dryRun, .. parameters.Select(parameter => parameter.Option)]);
+                api.PrintObject(parsed, await importing);
+            },
+            [file, dryRun, .. parameters.Select(parameter => parameter.Option)]
+        );
     }
 }

@@ -10,12 +10,34 @@ namespace Sep2Server.Commands;
 /// <summary>The options that every 104 command shares, and the connection that they describe.</summary>
 internal sealed class Iec104Dialer
 {
-    private readonly Argument<string> _address = new("ADDRESS") { Description = "HOST or HOST:PORT. The port defaults to 2404, or 19998 with TLS." };
-    private readonly Option<int> _station = OptionRules.Number("--common-address", "The station's common address.", 1, 65534, 1);
-    private readonly Option<int> _timeout = OptionRules.Number("--timeout", "Seconds to wait for the connection, and for each confirmation.", 1, 3600, 15);
+    private readonly Argument<string> _address = new("ADDRESS")
+    {
+        Description = "HOST or HOST:PORT. The port defaults to 2404, or 19998 with TLS.",
+    };
+    private readonly Option<int> _station = OptionRules.Number(
+        "--common-address",
+        "The station's common address.",
+        1,
+        65534,
+        1
+    );
+    private readonly Option<int> _timeout = OptionRules.Number(
+        "--timeout",
+        "Seconds to wait for the connection, and for each confirmation.",
+        1,
+        3600,
+        15
+    );
     private readonly PeerTlsOptions _tls = new();
-    private readonly Option<string> _zone = new("--time-zone") { HelpName = "ZONE", Description = "The zone of the station's time tags, such as Europe/Berlin, if it is not UTC." };
-    private readonly Option<bool> _tolerant = new("--tolerate-first-sequence-one") { Description = "Accept a station that numbers its first I-frame 1." };
+    private readonly Option<string> _zone = new("--time-zone")
+    {
+        HelpName = "ZONE",
+        Description = "The zone of the station's time tags, such as Europe/Berlin, if it is not UTC.",
+    };
+    private readonly Option<bool> _tolerant = new("--tolerate-first-sequence-one")
+    {
+        Description = "Accept a station that numbers its first I-frame 1.",
+    };
     private readonly Option<bool> _trace = new("--trace") { Description = "Print every frame on standard error." };
 
     public Option<bool> Json { get; } = CommonOptions.Json();
@@ -24,7 +46,10 @@ internal sealed class Iec104Dialer
     {
         var command = new Command(name, description) { _address };
         Array.ForEach(arguments, command.Arguments.Add);
-        Array.ForEach([.. options, _station, _timeout, .. _tls.All, _zone, _tolerant, _trace, Json], command.Options.Add);
+        Array.ForEach(
+            [.. options, _station, _timeout, .. _tls.All, _zone, _tolerant, _trace, Json],
+            command.Options.Add
+        );
         return command;
     }
 
@@ -32,33 +57,60 @@ internal sealed class Iec104Dialer
     public async Task RunAsync(ParseResult parsed, Func<Iec104Session, Task> work, CancellationToken cancel)
     {
         var (tls, options) = (_tls.Read(parsed), ReadOptions(parsed));
-        var peer = PeerAddress.Parse(parsed.GetRequiredValue(_address), tls is null ? TcpPipe.DefaultPort : TcpPipe.DefaultTlsPort);
+        var peer = PeerAddress.Parse(
+            parsed.GetRequiredValue(_address),
+            tls is null ? TcpPipe.DefaultPort : TcpPipe.DefaultTlsPort
+        );
         var name = $"{peer.Host}:{peer.Port}";
         TcpPipe? transport = null;
         try
         {
             transport = await TcpPipe.ConnectAsync(peer, options.Link, TimeProvider.System, cancel);
             await using var secured = tls is null ? null : await TlsConnection.ConnectAsync(transport, tls, cancel);
-            await using var master = new ControllingStation(secured ?? (IDuplexPipe)transport, options, TimeProvider.System);
+            await using var master = new ControllingStation(
+                secured ?? (IDuplexPipe)transport,
+                options,
+                TimeProvider.System
+            );
             await master.StartAsync(cancel);
             var sender = tls?.Credential.Certificate.ToString() ?? Environment.UserName;
-            await work(new(master, new((ushort)parsed.GetValue(_station)), sender, secured is null ? name : $"{name} {secured.Certificate}"));
+            await work(
+                new(
+                    master,
+                    new((ushort)parsed.GetValue(_station)),
+                    sender,
+                    secured is null ? name : $"{name} {secured.Certificate}"
+                )
+            );
         }
         catch (SocketException e)
         {
-            throw new CommandException($"Cannot connect to {name}: {e.Message}. Check the address, and that the station is running.", e);
+            throw new CommandException(
+                $"Cannot connect to {name}: {e.Message}. Check the address, and that the station is running.",
+                e
+            );
         }
         catch (TlsException e)
         {
-            throw new CommandException($"TLS with {name} failed: {e.Message}. Check the port and the certificates of both ends.", e);
+            throw new CommandException(
+                $"TLS with {name} failed: {e.Message}. Check the port and the certificates of both ends.",
+                e
+            );
         }
         catch (LinkClosedException e) when (e.Reason is CloseReason.PeerClosed or CloseReason.TransportFailed)
         {
-            throw new CommandException($"{name}: {e.Message} Check whether the station needs TLS, admits this host, or already has a master.", e);
+            throw new CommandException(
+                $"{name}: {e.Message} Check whether the station needs TLS, admits this host, or already has a master.",
+                e
+            );
         }
-        catch (Exception e) when (e is LinkClosedException or RequestRefusedException or TimeoutException or InvalidDataException)
+        catch (Exception e)
+            when (e is LinkClosedException or RequestRefusedException or TimeoutException or InvalidDataException)
         {
-            throw new CommandException($"{name}: {e.Message} Check the station's point list and settings; --trace shows the frames.", e);
+            throw new CommandException(
+                $"{name}: {e.Message} Check the station's point list and settings; --trace shows the frames.",
+                e
+            );
         }
         catch (OperationCanceledException e) when (cancel.IsCancellationRequested)
         {
@@ -72,17 +124,29 @@ internal sealed class Iec104Dialer
 
     private ControllingOptions ReadOptions(ParseResult parsed)
     {
-        var (zone, timeout, error) = (TimeZoneInfo.Utc, TimeSpan.FromSeconds(parsed.GetValue(_timeout)), parsed.InvocationConfiguration.Error);
+        var (zone, timeout, error) = (
+            TimeZoneInfo.Utc,
+            TimeSpan.FromSeconds(parsed.GetValue(_timeout)),
+            parsed.InvocationConfiguration.Error
+        );
         if (parsed.GetValue(_zone) is { } id && !TimeZoneInfo.TryFindSystemTimeZoneById(id, out zone))
         {
             throw new CommandException($"'{id}' is no time zone. Give an IANA name, such as Europe/Berlin.");
         }
 
-        FrameTrace? trace = parsed.GetValue(_trace) ? (sent, frame) => error.WriteLine($"{(sent ? '>' : '<')} {Convert.ToHexString(frame)}") : null;
+        FrameTrace? trace = parsed.GetValue(_trace)
+            ? (sent, frame) => error.WriteLine($"{(sent ? '>' : '<')} {Convert.ToHexString(frame)}")
+            : null;
         return new()
         {
             ConfirmationTimeout = timeout,
-            Link = new() { T0 = timeout, TimeZone = zone, TolerateFirstSequenceOne = parsed.GetValue(_tolerant), Trace = trace },
+            Link = new()
+            {
+                T0 = timeout,
+                TimeZone = zone,
+                TolerateFirstSequenceOne = parsed.GetValue(_tolerant),
+                Trace = trace,
+            },
         };
     }
 }

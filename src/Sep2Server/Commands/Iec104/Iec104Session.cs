@@ -8,5 +8,8 @@ internal sealed record Iec104Session(ControllingStation Master, CommonAddress St
     /// <summary>Takes and drops monitored data until the link closes, since a station stalls if nobody does.</summary>
     public void DiscardMonitored() => _ = DiscardAsync();
 
-    private async Task DiscardAsync() => await ((Task)Master.ReadMonitoredAsync().LongCountAsync().AsTask()).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+    private async Task DiscardAsync() =>
+        await ((Task)Master.ReadMonitoredAsync().LongCountAsync().AsTask()).ConfigureAwait(
+            ConfigureAwaitOptions.SuppressThrowing
+        );
 }

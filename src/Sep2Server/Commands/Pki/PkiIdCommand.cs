@@ -13,10 +13,16 @@ internal static class PkiIdCommand
         command.SetAction(parsed =>
         {
             var lfdi = Certificate.Load(parsed.GetRequiredValue(file), parsed.Secret(password))[0].Lfdi;
-            parsed.Print(json, new { lfdi = lfdi.ToString(), sfdi = lfdi.Sfdi.ToString() }, $"LFDI  {lfdi}", $"SFDI  {lfdi.Sfdi}");
+            parsed.Print(
+                json,
+                new { lfdi = lfdi.ToString(), sfdi = lfdi.Sfdi.ToString() },
+                $"LFDI  {lfdi}",
+                $"SFDI  {lfdi.Sfdi}"
+            );
         });
         return command.WithExamples(
             ("Read the identifiers", "sep2 pki id certs/ess-1.crt"),
-            ("Take the LFDI into a script", "sep2 pki id certs/ess-1.crt --json | jq -r .lfdi"));
+            ("Take the LFDI into a script", "sep2 pki id certs/ess-1.crt --json | jq -r .lfdi")
+        );
     }
 }

@@ -10,7 +10,16 @@ internal static class PkiInitCommand
         var (data, json) = (CommonOptions.Data(), CommonOptions.Json());
         var hosts = PkiOptions.Hosts("the server's certificates");
         var force = CommonOptions.Force("Replace the PKI. No certificate issued so far is trusted afterwards.");
-        var command = new Command("init", "Create test PKIs for devices, gateways, back-ends and plants. What exists is kept.") { data, hosts, force, json };
+        var command = new Command(
+            "init",
+            "Create test PKIs for devices, gateways, back-ends and plants. What exists is kept."
+        )
+        {
+            data,
+            hosts,
+            force,
+            json,
+        };
         command.SetAction(parsed =>
         {
             var folder = new PkiFolder(parsed.GetRequiredValue(data), TimeProvider.System);
@@ -18,20 +27,34 @@ internal static class PkiInitCommand
             if (created.Count == 0 && parsed.GetValue(hosts) is [var host, ..])
             {
                 throw new CommandException(
-                    $"The server's certificate exists, so --host has no effect. Replace it with 'sep2 pki issue server server --host {host} " +
-                    $"--data {parsed.GetValue(data)} --out {folder.Location} --force'.");
+                    $"The server's certificate exists, so --host has no effect. Replace it with 'sep2 pki issue server server --host {host} "
+                        + $"--data {parsed.GetValue(data)} --out {folder.Location} --force'."
+                );
             }
 
             if (created.Count > 0)
             {
-                folder.Audit.Add(AuditSpool.LocalUser, "pki.initialized", $"created {string.Join(", ", created.Select(Path.GetFileName))}");
+                folder.Audit.Add(
+                    AuditSpool.LocalUser,
+                    "pki.initialized",
+                    $"created {string.Join(", ", created.Select(Path.GetFileName))}"
+                );
             }
 
-            parsed.Print(json, new { folder = folder.Location, created },
-                created.Select(path => $"Created {path}").DefaultIfEmpty($"The PKI in {folder.Location} is complete. Nothing was changed."));
+            parsed.Print(
+                json,
+                new { folder = folder.Location, created },
+                created
+                    .Select(path => $"Created {path}")
+                    .DefaultIfEmpty($"The PKI in {folder.Location} is complete. Nothing was changed.")
+            );
         });
         return command.WithExamples(
             ("Create the PKI in ./data/pki", "sep2 pki init"),
-            ("Let clients reach the server under another name", "sep2 pki init --data /var/lib/sep2 --host der.example.org"));
+            (
+                "Let clients reach the server under another name",
+                "sep2 pki init --data /var/lib/sep2 --host der.example.org"
+            )
+        );
     }
 }

@@ -21,40 +21,82 @@ internal static class DemoCommand
     {
         var data = CommonOptions.Data();
         var config = CommonOptions.Path("--config", "FILE", "A JSON file of settings.");
-        var command = new Command("demo", "Run the server with a small simulated fleet on every protocol. It takes the settings of 'serve'.") { data, config };
-        command.TreatUnmatchedTokensAsErrors = false;
-        command.SetAction(async (parsed, stop) =>
+        var command = new Command(
+            "demo",
+            "Run the server with a small simulated fleet on every protocol. It takes the settings of 'serve'."
+        )
         {
-            var (folder, output, clock) = (parsed.GetRequiredValue(data), parsed.InvocationConfiguration.Output, TimeProvider.System);
-            var settings = SettingsSources.Load(parsed.GetValue(config), [.. Stations.SelectMany(StationArguments), .. parsed.UnmatchedTokens]);
-            await using var server = await Server.StartAsync(folder, settings, clock, inspect: fleet => RefuseRealDevices(fleet, folder));
-            var demo = new DemoFleet(server.Services, clock);
-            await output.WriteLineAsync($"Registering {demo.Options.Count} simulated devices in '{folder}'.");
-            await using var simulation = new Simulation(demo.Options, clock, server.Services.GetRequiredService<ILogger<Simulation>>());
-            if (await new SimulationProgress(output, json: false).StartAsync(simulation, cancel => demo.FurnishAsync(simulation, cancel), stop))
+            data,
+            config,
+        };
+        command.TreatUnmatchedTokensAsErrors = false;
+        command.SetAction(
+            async (parsed, stop) =>
             {
-                await output.WriteLineAsync(Welcome(server.Services.GetRequiredService<Listeners>(), folder, demo.Online, demo.Options.Count));
-                server.Services.GetRequiredService<IHostApplicationLifetime>().ApplicationStopping.Register(simulation.Hush);
-                await server.WaitForShutdownAsync(stop);
+                var (folder, output, clock) = (
+                    parsed.GetRequiredValue(data),
+                    parsed.InvocationConfiguration.Output,
+                    TimeProvider.System
+                );
+                var settings = SettingsSources.Load(
+                    parsed.GetValue(config),
+                    [.. Stations.SelectMany(StationArguments), .. parsed.UnmatchedTokens]
+                );
+                await using var server = await Server.StartAsync(folder, settings, clock, inspect: fleet =>
+                    RefuseRealDevices(fleet, folder)
+                );
+                var demo = new DemoFleet(server.Services, clock);
+                await output.WriteLineAsync($"Registering {demo.Options.Count} simulated devices in '{folder}'.");
+                await using var simulation = new Simulation(
+                    demo.Options,
+                    clock,
+                    server.Services.GetRequiredService<ILogger<Simulation>>()
+                );
+                if (
+                    await new SimulationProgress(output, json: false).StartAsync(
+                        simulation,
+                        cancel => demo.FurnishAsync(simulation, cancel),
+                        stop
+                    )
+                )
+                {
+                    await output.WriteLineAsync(
+                        Welcome(
+                            server.Services.GetRequiredService<Listeners>(),
+                            folder,
+                            demo.Online,
+                            demo.Options.Count
+                        )
+                    );
+                    server
+                        .Services.GetRequiredService<IHostApplicationLifetime>()
+                        .ApplicationStopping.Register(simulation.Hush);
+                    await server.WaitForShutdownAsync(stop);
+                }
             }
-        });
-        return command.WithExamples(("See everything working", "sep2 demo"), ("Keep it apart from a real fleet", "sep2 demo --data demo-data"));
+        );
+        return command.WithExamples(
+            ("See everything working", "sep2 demo"),
+            ("Keep it apart from a real fleet", "sep2 demo --data demo-data")
+        );
     }
 
     private static void RefuseRealDevices(FleetState fleet, string folder)
     {
         if (fleet.Devices.After(null).FirstOrDefault(entry => !entry.Device.Simulated) is { } real)
         {
-            throw new CommandException($"'{folder}' holds devices that are not simulated, such as '{real.Device.Id}', and the demo issues controls. Give it a folder of its own with --data.");
+            throw new CommandException(
+                $"'{folder}' holds devices that are not simulated, such as '{real.Device.Id}', and the demo issues controls. Give it a folder of its own with --data."
+            );
         }
     }
 
     private static string[] StationArguments((string Protocol, int Port) station) =>
-    [
-        $"--Stations:{station.Protocol}:Protocol={station.Protocol}",
-        $"--Stations:{station.Protocol}:Listen=127.0.0.1:{(IsFree(station.Port) ? station.Port : 0)}",
-        $"--Stations:{station.Protocol}:Group={DemoFleet.Storage}",
-    ];
+        [
+            $"--Stations:{station.Protocol}:Protocol={station.Protocol}",
+            $"--Stations:{station.Protocol}:Listen=127.0.0.1:{(IsFree(station.Port) ? station.Port : 0)}",
+            $"--Stations:{station.Protocol}:Group={DemoFleet.Storage}",
+        ];
 
     private static bool IsFree(int port)
     {
@@ -73,7 +115,9 @@ internal static class DemoCommand
     private static string Welcome(Listeners listeners, string folder, int online, int count)
     {
         var token = Path.Combine(folder, AdminToken.FileName);
-        var quoted = token.All(c => char.IsAsciiLetterOrDigit(c) || c is '.' or '/' or '-' or '_') ? token : $"'{token.Replace("'", @"'\''", StringComparison.Ordinal)}'";
+        var quoted = token.All(c => char.IsAsciiLetterOrDigit(c) || c is '.' or '/' or '-' or '_')
+            ? token
+            : $"'{token.Replace("'", @"'\''", StringComparison.Ordinal)}'";
         var (curl, api) = ($"curl -H \"Authorization: Bearer $(cat {quoted})\"", listeners["Admin:Listen"].Url);
         return $$$"""
 

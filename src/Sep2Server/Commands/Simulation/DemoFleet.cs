@@ -27,51 +27,93 @@ internal sealed class DemoFleet(IServiceProvider services, TimeProvider clock)
     private readonly FleetState _fleet = services.GetRequiredService<FleetState>();
 
     /// <summary>On each protocol: a battery, PV and a heat pump, and a second battery behind a gateway.</summary>
-    public SimulationOptions Options => field ??= new([.. Enum.GetValues<SimulatedProtocol>().Select(protocol => new Batch(protocol, 4, BehindGateways: 1))], Surroundings.Local(clock))
-    {
-        Server = new(
-            Reachable("Admin:Listen"), () => File.ReadAllText(TokenFile).Trim(), Reachable("Devices:Listen"),
-            HostPort.Of(Dialled(services.GetRequiredService<Listeners>()["Tunnels:default:Listen"].Address)), services.GetRequiredService<PkiFolder>()),
-        Group = Group,
-        OnHistory = StoreHistoryAsync,
-    };
+    public SimulationOptions Options =>
+        field ??= new(
+            [.. Enum.GetValues<SimulatedProtocol>().Select(protocol => new Batch(protocol, 4, BehindGateways: 1))],
+            Surroundings.Local(clock)
+        )
+        {
+            Server = new(
+                Reachable("Admin:Listen"),
+                () => File.ReadAllText(TokenFile).Trim(),
+                Reachable("Devices:Listen"),
+                HostPort.Of(Dialled(services.GetRequiredService<Listeners>()["Tunnels:default:Listen"].Address)),
+                services.GetRequiredService<PkiFolder>()
+            ),
+            Group = Group,
+            OnHistory = StoreHistoryAsync,
+        };
 
     /// <summary>Heard from since this start.</summary>
-    public int Online => _fleet.Devices.After(null).Count(entry => entry.LastSeen >= Started && services.GetRequiredService<Presence>().IsOnline(entry));
+    public int Online =>
+        _fleet
+            .Devices.After(null)
+            .Count(entry => entry.LastSeen >= Started && services.GetRequiredService<Presence>().IsOnline(entry));
 
     private DateTimeOffset Started { get; } = clock.GetUtcNow().WholeSeconds();
 
-    private string TokenFile => Path.Combine(Path.GetDirectoryName(services.GetRequiredService<PkiFolder>().Location)!, AdminToken.FileName);
+    private string TokenFile =>
+        Path.Combine(Path.GetDirectoryName(services.GetRequiredService<PkiFolder>().Location)!, AdminToken.FileName);
 
     /// <summary>Gives the batteries their schedule, and waits until the server sees every device.</summary>
     public async Task FurnishAsync(Simulation simulation, CancellationToken cancel)
     {
         using var api = new FleetApi(Options.Server!.Api, Options.Server.Token());
-        await api.CreateAsync("/groups", new() { ["id"] = Storage, ["name"] = "Simulated batteries", ["primacy"] = StoragePrimacy, ["parent"] = Group }, cancel);
+        await api.CreateAsync(
+            "/groups",
+            new()
+            {
+                ["id"] = Storage,
+                ["name"] = "Simulated batteries",
+                ["primacy"] = StoragePrimacy,
+                ["parent"] = Group,
+            },
+            cancel
+        );
         var batteries = simulation.Devices.Where(device => device.Kind == PlantKind.Battery).ToList();
-        await Task.WhenAll(batteries.Select(battery => api.PatchAsync($"/devices/{battery.Id}", new() { ["groups"] = new JsonArray(Storage) }, cancel)));
-        for (var since = clock.GetTimestamp(); Online < Options.Count && clock.GetElapsedTime(since) < Patience;)
+        await Task.WhenAll(
+            batteries.Select(battery =>
+                api.PatchAsync($"/devices/{battery.Id}", new() { ["groups"] = new JsonArray(Storage) }, cancel)
+            )
+        );
+        for (var since = clock.GetTimestamp(); Online < Options.Count && clock.GetElapsedTime(since) < Patience; )
         {
             await Task.Delay(TimeSpan.FromMilliseconds(100), clock, cancel);
         }
 
         // A later start finds the schedule there, or whatever has replaced it.
-        var (midnight, rated) = (new DateTimeOffset(Started.UtcDateTime.Date, TimeSpan.Zero), batteries.Sum(battery => battery.MaxW));
-        var values = Enumerable.Range(0, QuarterHours).Select(index => (JsonNode)Math.Round(rated * Options.Surroundings.StorageShare(midnight.AddMinutes((15 * index) + 7.5))));
-        await api.CreateAsync("/schedules", new()
-        {
-            ["id"] = "demo-day",
-            ["group"] = Storage,
-            ["description"] = "Charge by day, discharge by night",
-            ["start"] = midnight.Rfc3339(),
-            ["intervalSeconds"] = 900,
-            ["valuesW"] = new JsonArray([.. values]),
-            ["daily"] = new JsonObject { ["timeZone"] = "UTC" },
-        }, cancel);
+        var (midnight, rated) = (
+            new DateTimeOffset(Started.UtcDateTime.Date, TimeSpan.Zero),
+            batteries.Sum(battery => battery.MaxW)
+        );
+        var values = Enumerable
+            .Range(0, QuarterHours)
+            .Select(index =>
+                (JsonNode)Math.Round(rated * Options.Surroundings.StorageShare(midnight.AddMinutes((15 * index) + 7.5)))
+            );
+        await api.CreateAsync(
+            "/schedules",
+            new()
+            {
+                ["id"] = "demo-day",
+                ["group"] = Storage,
+                ["description"] = "Charge by day, discharge by night",
+                ["start"] = midnight.Rfc3339(),
+                ["intervalSeconds"] = 900,
+                ["valuesW"] = new JsonArray([.. values]),
+                ["daily"] = new JsonObject { ["timeZone"] = "UTC" },
+            },
+            cancel
+        );
     }
 
     private static IPEndPoint Dialled(IPEndPoint listen) =>
-        new(listen.Address.Equals(IPAddress.Any) ? IPAddress.Loopback : listen.Address.Equals(IPAddress.IPv6Any) ? IPAddress.IPv6Loopback : listen.Address, listen.Port);
+        new(
+            listen.Address.Equals(IPAddress.Any) ? IPAddress.Loopback
+                : listen.Address.Equals(IPAddress.IPv6Any) ? IPAddress.IPv6Loopback
+                : listen.Address,
+            listen.Port
+        );
 
     private Uri Reachable(string setting)
     {
@@ -83,17 +125,27 @@ internal sealed class DemoFleet(IServiceProvider services, TimeProvider clock)
     private async Task StoreHistoryAsync(string id, IReadOnlyList<(DateTimeOffset Time, DerReading Reading)> history)
     {
         var key = _fleet.Devices.Named(Id.Parse<Device>(id), "id").Key;
-        var known = (await services.GetRequiredService<IFleetStore>().ReadLatestAsync(key)).Select(latest => (DateTimeOffset?)latest.Reading.Time).Where(time => time < Started).Max();
-        await services.GetRequiredService<FleetWriter>().CommitAsync(AuditTrail.Server, change =>
-        {
-            foreach (var (time, reading) in history.Where(past => !(past.Time <= known)))
+        var known = (await services.GetRequiredService<IFleetStore>().ReadLatestAsync(key))
+            .Select(latest => (DateTimeOffset?)latest.Reading.Time)
+            .Where(time => time < Started)
+            .Max();
+        await services
+            .GetRequiredService<FleetWriter>()
+            .CommitAsync(AuditTrail.Server, change =>
             {
-                (Quantity Quantity, double? Value)[] values = [(Quantity.W, reading.Der!.W), (Quantity.Var, reading.Der.Var), (Quantity.Soc, reading.StateOfChargePct)];
-                foreach (var (quantity, value) in values.Where(measured => measured.Value is not null))
+                foreach (var (time, reading) in history.Where(past => !(past.Time <= known)))
                 {
-                    change.Add(new(key, new(quantity), new(time, TimeSpan.FromMinutes(5), value, Quality.Good)));
+                    (Quantity Quantity, double? Value)[] values =
+                    [
+                        (Quantity.W, reading.Der!.W),
+                        (Quantity.Var, reading.Der.Var),
+                        (Quantity.Soc, reading.StateOfChargePct),
+                    ];
+                    foreach (var (quantity, value) in values.Where(measured => measured.Value is not null))
+                    {
+                        change.Add(new(key, new(quantity), new(time, TimeSpan.FromMinutes(5), value, Quality.Good)));
+                    }
                 }
-            }
-        });
+            });
     }
 }

@@ -21,44 +21,146 @@ internal sealed class SimulateCommand
         [SimulatedProtocol.Iec61850] = OptionRules.Number("--iec61850", "How many IEC 61850 plants.", 0, MaxDevices),
     };
 
-    private readonly Option<int> _gateways = OptionRules.Number("--behind-gateways", "How many devices of each protocol have a lab gateway of their own.", 0, MaxDevices);
-    private readonly Option<PlantKind> _kind = OptionRules.Choice<PlantKind>("--kind", "Only this kind. The default takes them in turn.");
-    private readonly Option<int> _maxW = OptionRules.Number("--max-w", "Every device's rating in watts. The default draws each from the seed.", 100, 100_000_000);
-    private readonly Option<int> _seed = OptionRules.Number("--seed", "The same seed gives the same fleet and weather.", 0, int.MaxValue, 1);
-    private readonly Option<string> _group = new("--group") { HelpName = "ID", Description = "The group that they join, and the start of their ids.", DefaultValueFactory = _ => "sim" };
-    private readonly Option<int> _rate = OptionRules.Number("--rate", "Seconds between polls and readings. The default grows with the fleet, from 5 to 300.", 1, 86_400);
-    private readonly Option<string[]> _disturb = new("--disturb") { HelpName = "PCT:AFTER:FOR", Description = "Set the voltage to this percent of nominal, after and for so many seconds. Repeatable." };
-    private readonly Option<string> _place = new("--place") { HelpName = "LAT,LON", Description = "Where the sun is seen from. The default is 40° north in this machine's time zone." };
-    private readonly Option<int> _port = OptionRules.Number("--port", "The first of the devices' consecutive ports on loopback. The default takes any.", 1, 65_535);
-    private readonly Option<int> _duration = OptionRules.Number("--duration", "Stop this many seconds after the last device has started.", 0, 4_000_000);
-    private readonly Option<bool> _standalone = new("--standalone") { Description = "Register nothing, and only serve the devices' ports." };
+    private readonly Option<int> _gateways = OptionRules.Number(
+        "--behind-gateways",
+        "How many devices of each protocol have a lab gateway of their own.",
+        0,
+        MaxDevices
+    );
+    private readonly Option<PlantKind> _kind = OptionRules.Choice<PlantKind>(
+        "--kind",
+        "Only this kind. The default takes them in turn."
+    );
+    private readonly Option<int> _maxW = OptionRules.Number(
+        "--max-w",
+        "Every device's rating in watts. The default draws each from the seed.",
+        100,
+        100_000_000
+    );
+    private readonly Option<int> _seed = OptionRules.Number(
+        "--seed",
+        "The same seed gives the same fleet and weather.",
+        0,
+        int.MaxValue,
+        1
+    );
+    private readonly Option<string> _group = new("--group")
+    {
+        HelpName = "ID",
+        Description = "The group that they join, and the start of their ids.",
+        DefaultValueFactory = _ => "sim",
+    };
+    private readonly Option<int> _rate = OptionRules.Number(
+        "--rate",
+        "Seconds between polls and readings. The default grows with the fleet, from 5 to 300.",
+        1,
+        86_400
+    );
+    private readonly Option<string[]> _disturb = new("--disturb")
+    {
+        HelpName = "PCT:AFTER:FOR",
+        Description = "Set the voltage to this percent of nominal, after and for so many seconds. Repeatable.",
+    };
+    private readonly Option<string> _place = new("--place")
+    {
+        HelpName = "LAT,LON",
+        Description = "Where the sun is seen from. The default is 40° north in this machine's time zone.",
+    };
+    private readonly Option<int> _port = OptionRules.Number(
+        "--port",
+        "The first of the devices' consecutive ports on loopback. The default takes any.",
+        1,
+        65_535
+    );
+    private readonly Option<int> _duration = OptionRules.Number(
+        "--duration",
+        "Stop this many seconds after the last device has started.",
+        0,
+        4_000_000
+    );
+    private readonly Option<bool> _standalone = new("--standalone")
+    {
+        Description = "Register nothing, and only serve the devices' ports.",
+    };
     private readonly Option<string> _data = CommonOptions.Data();
-    private readonly Option<string> _server = new("--server") { HelpName = "URL", Description = "The server's API.", DefaultValueFactory = _ => "http://127.0.0.1:8440/api/v1" };
-    private readonly Option<string> _dcap = new("--dcap") { HelpName = "URL", Description = "Its DeviceCapability.", DefaultValueFactory = _ => "https://127.0.0.1:8443/sep2/dcap" };
-    private readonly Option<HostPort?> _endpoint = FieldCommand.Address("--endpoint", "Its default participant endpoint. The default is 127.0.0.1:8445.");
+    private readonly Option<string> _server = new("--server")
+    {
+        HelpName = "URL",
+        Description = "The server's API.",
+        DefaultValueFactory = _ => "http://127.0.0.1:8440/api/v1",
+    };
+    private readonly Option<string> _dcap = new("--dcap")
+    {
+        HelpName = "URL",
+        Description = "Its DeviceCapability.",
+        DefaultValueFactory = _ => "https://127.0.0.1:8443/sep2/dcap",
+    };
+    private readonly Option<HostPort?> _endpoint = FieldCommand.Address(
+        "--endpoint",
+        "Its default participant endpoint. The default is 127.0.0.1:8445."
+    );
     private readonly Option<bool> _json = CommonOptions.Json();
 
     public static Command Create()
     {
         var it = new SimulateCommand();
-        var command = new Command("simulate", "Run simulated PV, batteries and heat pumps against a server, through the real stacks.");
+        var command = new Command(
+            "simulate",
+            "Run simulated PV, batteries and heat pumps against a server, through the real stacks."
+        );
         Array.ForEach<Option>(
-            [.. it._counts.Values, it._gateways, it._kind, it._maxW, it._seed, it._group, it._rate, it._disturb, it._place, it._port, it._duration, it._standalone, it._data, it._server, it._dcap, it._endpoint, it._json],
-            command.Add);
+            [
+                .. it._counts.Values,
+                it._gateways,
+                it._kind,
+                it._maxW,
+                it._seed,
+                it._group,
+                it._rate,
+                it._disturb,
+                it._place,
+                it._port,
+                it._duration,
+                it._standalone,
+                it._data,
+                it._server,
+                it._dcap,
+                it._endpoint,
+                it._json,
+            ],
+            command.Add
+        );
         command.SetAction(it.RunAsync);
         return command.WithExamples(
             ("A hundred 2030.5 devices, ten of them behind gateways", "sep2 simulate --sep2 100 --behind-gateways 10"),
-            ("Every protocol, with a voltage dip after a minute", "sep2 simulate --sep2 3 --sunspec 3 --iec104 3 --iec61850 3 --disturb 92:60:30"),
-            ("One 50 kW battery for 'sep2 client run' or any Modbus tool", "sep2 simulate --standalone --sunspec 1 --kind battery --max-w 50000 --port 1502"));
+            (
+                "Every protocol, with a voltage dip after a minute",
+                "sep2 simulate --sep2 3 --sunspec 3 --iec104 3 --iec61850 3 --disturb 92:60:30"
+            ),
+            (
+                "One 50 kW battery for 'sep2 client run' or any Modbus tool",
+                "sep2 simulate --standalone --sunspec 1 --kind battery --max-w 50000 --port 1502"
+            )
+        );
     }
 
     private static double[] Numbers(string text, char separator) =>
-        [.. text.Split(separator).Select(part => double.TryParse(part, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) ? number : double.NaN)];
+        [
+            .. text.Split(separator)
+                .Select(part =>
+                    double.TryParse(part, NumberStyles.Float, CultureInfo.InvariantCulture, out var number)
+                        ? number
+                        : double.NaN
+                ),
+        ];
 
-    private static int? Given(ParseResult parsed, Option<int> option) => parsed.GetResult(option) is null ? null : parsed.GetValue(option);
+    private static int? Given(ParseResult parsed, Option<int> option) =>
+        parsed.GetResult(option) is null ? null : parsed.GetValue(option);
 
     private static Uri UrlOf(ParseResult parsed, Option<string> option, Func<Uri, bool> suits, string remedy) =>
-        Uri.TryCreate(parsed.GetValue(option), UriKind.Absolute, out var url) && suits(url) ? url : throw new CommandException($"'{parsed.GetValue(option)}' does not suit {option.Name}. {remedy}");
+        Uri.TryCreate(parsed.GetValue(option), UriKind.Absolute, out var url) && suits(url)
+            ? url
+            : throw new CommandException($"'{parsed.GetValue(option)}' does not suit {option.Name}. {remedy}");
 
     private async Task RunAsync(ParseResult parsed, CancellationToken stop)
     {
@@ -67,10 +169,14 @@ internal sealed class SimulateCommand
         var notes = json ? parsed.InvocationConfiguration.Error : parsed.InvocationConfiguration.Output;
         if (options.Server is { } server)
         {
-            await notes.WriteLineAsync($"Registering {options.Count} simulated devices, {options.Group}-…, in the group '{options.Group}' at {server.Api}. They stay registered afterwards.");
+            await notes.WriteLineAsync(
+                $"Registering {options.Count} simulated devices, {options.Group}-…, in the group '{options.Group}' at {server.Api}. They stay registered afterwards."
+            );
         }
 
-        using var logging = LoggerFactory.Create(builder => builder.AddOneLineConsole().AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace));
+        using var logging = LoggerFactory.Create(builder =>
+            builder.AddOneLineConsole().AddConsole(console => console.LogToStandardErrorThreshold = LogLevel.Trace)
+        );
         await using var simulation = new Simulation(options, TimeProvider.System, logging.CreateLogger("Sep2.Field"));
         if (await progress.StartAsync(simulation, null, stop))
         {
@@ -79,36 +185,66 @@ internal sealed class SimulateCommand
                 await notes.WriteLineAsync($"{id} ({kind}) listens on {address}");
             }
 
-            await progress.WatchAsync(simulation, Given(parsed, _duration) is { } seconds ? TimeSpan.FromSeconds(seconds) : Timeout.InfiniteTimeSpan, stop);
+            await progress.WatchAsync(
+                simulation,
+                Given(parsed, _duration) is { } seconds ? TimeSpan.FromSeconds(seconds) : Timeout.InfiniteTimeSpan,
+                stop
+            );
         }
     }
 
     private SimulationOptions OptionsOf(ParseResult parsed)
     {
-        var (clock, gateways, standalone) = (TimeProvider.System, parsed.GetValue(_gateways), parsed.GetValue(_standalone));
-        List<Batch> batches = [.. _counts.Select(count => new Batch(count.Key, parsed.GetValue(count.Value), gateways)).Where(batch => batch.Count > 0)];
+        var (clock, gateways, standalone) = (
+            TimeProvider.System,
+            parsed.GetValue(_gateways),
+            parsed.GetValue(_standalone)
+        );
+        List<Batch> batches =
+        [
+            .. _counts
+                .Select(count => new Batch(count.Key, parsed.GetValue(count.Value), gateways))
+                .Where(batch => batch.Count > 0),
+        ];
         var group = parsed.GetRequiredValue(_group);
-        var fault = batches.Count == 0 ? "Say how many devices, with --sep2, --sunspec, --iec104 or --iec61850."
-            : standalone && (gateways > 0 || batches[0].Protocol == SimulatedProtocol.Sep2) ? "2030.5 devices and gateways dial a server, so they cannot go with --standalone."
-            : Id.TryParse<Device>($"{group}-iec61850-{MaxDevices}") is null || Id.TryParse<Group>(group) is null ? "--group takes up to 100 letters, digits or '._:-', starting with a letter or digit."
-            : Given(parsed, _port) + batches.Where(batch => batch.Protocol != SimulatedProtocol.Sep2).Sum(batch => batch.Count) > 65_536 ? "The ports would run past 65535. Give a lower --port."
+        var fault =
+            batches.Count == 0 ? "Say how many devices, with --sep2, --sunspec, --iec104 or --iec61850."
+            : standalone && (gateways > 0 || batches[0].Protocol == SimulatedProtocol.Sep2)
+                ? "2030.5 devices and gateways dial a server, so they cannot go with --standalone."
+            : Id.TryParse<Device>($"{group}-iec61850-{MaxDevices}") is null || Id.TryParse<Group>(group) is null
+                ? "--group takes up to 100 letters, digits or '._:-', starting with a letter or digit."
+            : Given(parsed, _port)
+                + batches.Where(batch => batch.Protocol != SimulatedProtocol.Sep2).Sum(batch => batch.Count)
+            > 65_536
+                ? "The ports would run past 65535. Give a lower --port."
             : null;
-        var place = parsed.GetValue(_place) is not { } text ? Surroundings.Local(clock)
-            : Numbers(text, ',') is [>= -90 and <= 90 and var latitude, >= -180 and <= 180 and var longitude] ? new(latitude, longitude)
-            : throw new CommandException($"'{text}' is no place. Give --place degrees north and east, such as 32.7,-117.2.");
-        var disturbances = (parsed.GetValue(_disturb) ?? []).Select(given => Numbers(given, ':') is [>= 0 and <= 140 and var pct, >= 0 and < 1e8 and var after, > 0 and < 1e8 and var lasting]
-            ? new Disturbance(pct, clock.GetUtcNow().AddSeconds(after), TimeSpan.FromSeconds(lasting))
-            : throw new CommandException($"'{given}' is no disturbance. Give --disturb a percentage up to 140 and two times in seconds, such as 92:60:30."));
-        return fault is not null ? throw new CommandException(fault) : new(batches, place with { Disturbances = [.. disturbances] })
-        {
-            Server = standalone ? null : ServerOf(parsed),
-            Group = group,
-            Seed = parsed.GetValue(_seed),
-            Kind = parsed.GetResult(_kind) is null ? null : parsed.GetValue(_kind),
-            MaxW = Given(parsed, _maxW),
-            RateSeconds = Given(parsed, _rate),
-            FirstPort = Given(parsed, _port),
-        };
+        var place =
+            parsed.GetValue(_place) is not { } text ? Surroundings.Local(clock)
+            : Numbers(text, ',') is [>= -90 and <= 90 and var latitude, >= -180 and <= 180 and var longitude]
+                ? new(latitude, longitude)
+            : throw new CommandException(
+                $"'{text}' is no place. Give --place degrees north and east, such as 32.7,-117.2."
+            );
+        var disturbances = (parsed.GetValue(_disturb) ?? []).Select(given =>
+            Numbers(given, ':')
+                is [>= 0 and <= 140 and var pct, >= 0 and < 1e8 and var after, > 0 and < 1e8 and var lasting]
+                ? new Disturbance(pct, clock.GetUtcNow().AddSeconds(after), TimeSpan.FromSeconds(lasting))
+                : throw new CommandException(
+                    $"'{given}' is no disturbance. Give --disturb a percentage up to 140 and two times in seconds, such as 92:60:30."
+                )
+        );
+        return fault is not null
+            ? throw new CommandException(fault)
+            : new(batches, place with { Disturbances = [.. disturbances] })
+            {
+                Server = standalone ? null : ServerOf(parsed),
+                Group = group,
+                Seed = parsed.GetValue(_seed),
+                Kind = parsed.GetResult(_kind) is null ? null : parsed.GetValue(_kind),
+                MaxW = Given(parsed, _maxW),
+                RateSeconds = Given(parsed, _rate),
+                FirstPort = Given(parsed, _port),
+            };
     }
 
     private SimulatedServer ServerOf(ParseResult parsed)
@@ -118,9 +254,14 @@ internal sealed class SimulateCommand
         var api = UrlOf(parsed, _server, PlatformTls.IsPrivate, "Give an https URL, or an http one on loopback.");
         return new(
             api.AbsolutePath == "/" ? new(api, "/api/v1") : api,
-            File.Exists(token) ? () => File.ReadAllText(token).Trim() : throw new CommandException($"'{token}' does not exist. Start 'sep2 serve' first, and give its directory with --data."),
+            File.Exists(token)
+                ? () => File.ReadAllText(token).Trim()
+                : throw new CommandException(
+                    $"'{token}' does not exist. Start 'sep2 serve' first, and give its directory with --data."
+                ),
             UrlOf(parsed, _dcap, url => url.Scheme == Uri.UriSchemeHttps, "Give an https URL."),
             parsed.GetValue(_endpoint) ?? HostPort.Parse("127.0.0.1:8445"),
-            new PkiFolder(data, TimeProvider.System));
+            new PkiFolder(data, TimeProvider.System)
+        );
     }
 }

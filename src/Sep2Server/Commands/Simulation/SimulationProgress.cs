@@ -11,7 +11,11 @@ internal sealed class SimulationProgress(TextWriter output, bool json)
 
     /// <param name="then">The rest of the start.</param>
     /// <returns>False if it was stopped first.</returns>
-    public async Task<bool> StartAsync(Simulation simulation, Func<CancellationToken, Task>? then, CancellationToken stop)
+    public async Task<bool> StartAsync(
+        Simulation simulation,
+        Func<CancellationToken, Task>? then,
+        CancellationToken stop
+    )
     {
         try
         {
@@ -25,13 +29,19 @@ internal sealed class SimulationProgress(TextWriter output, bool json)
         }
         catch (Exception e) when (e is SimulationException or TunnelException)
         {
-            throw new CommandException(e is TunnelException ? $"A simulated device {e.Message}. Choose another --port, or allow more open files." : e.Message, e);
+            throw new CommandException(
+                e is TunnelException
+                    ? $"A simulated device {e.Message}. Choose another --port, or allow more open files."
+                    : e.Message,
+                e
+            );
         }
     }
 
     public async Task WatchAsync(Simulation simulation, TimeSpan duration, CancellationToken stop)
     {
-        await PrintUntilAsync(simulation, Task.Delay(duration, stop)).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await PrintUntilAsync(simulation, Task.Delay(duration, stop))
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         Print(simulation.Summarize());
     }
 
@@ -45,7 +55,11 @@ internal sealed class SimulationProgress(TextWriter output, bool json)
         await end;
     }
 
-    private void Print(SimulationSummary summary) => output.WriteLine(json ? JsonSerializer.Serialize(summary, JsonSerializerOptions.Web) :
-        $"{TimeProvider.System.GetUtcNow():HH:mm:ss}Z  {(summary.Started < summary.Devices ? $"{summary.Started} started, " : "")}{summary.Online} of {summary.Devices} online, " +
-        $"{summary.Controlled} under control, {summary.W / 1000:0.0} kW, {summary.Var / 1000:0.0} kvar{(summary.MeanSocPct is { } soc ? $", batteries at {soc:0} %" : "")}");
+    private void Print(SimulationSummary summary) =>
+        output.WriteLine(
+            json
+                ? JsonSerializer.Serialize(summary, JsonSerializerOptions.Web)
+                : $"{TimeProvider.System.GetUtcNow():HH:mm:ss}Z  {(summary.Started < summary.Devices ? $"{summary.Started} started, " : "")}{summary.Online} of {summary.Devices} online, "
+                    + $"{summary.Controlled} under control, {summary.W / 1000:0.0} kW, {summary.Var / 1000:0.0} kvar{(summary.MeanSocPct is { } soc ? $", batteries at {soc:0} %" : "")}"
+        );
 }

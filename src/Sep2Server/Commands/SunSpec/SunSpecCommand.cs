@@ -14,35 +14,72 @@ internal static class SunSpecCommand
     {
         var address = new Argument<string>("ADDRESS") { Description = "HOST or HOST:PORT. The port defaults to 502." };
         var unit = OptionRules.Number("--unit", "The Modbus unit identifier.", 0, 255, 1);
-        var timeout = OptionRules.Number("--timeout", "Seconds to wait for the connection, and for each reply.", 1, 3600, 5);
-        var points = new Option<bool>("--points") { Description = "Also print every point of each known model, with the device's own signs." };
-        var export = new Option<bool>("--meter-positive-is-export") { Description = "The meter counts power towards the grid as positive." };
+        var timeout = OptionRules.Number(
+            "--timeout",
+            "Seconds to wait for the connection, and for each reply.",
+            1,
+            3600,
+            5
+        );
+        var points = new Option<bool>("--points")
+        {
+            Description = "Also print every point of each known model, with the device's own signs.",
+        };
+        var export = new Option<bool>("--meter-positive-is-export")
+        {
+            Description = "The meter counts power towards the grid as positive.",
+        };
         var mapFile = CommonOptions.Path("--map", "FILE", "Read a device that is not SunSpec, by this register map.");
         var json = CommonOptions.Json();
-        var command = new Command("scan", "Print what a device has, measures and is told to do. It writes nothing.") { address, unit, points, export, mapFile, timeout, json };
-        command.SetAction(async (parsed, cancel) =>
+        var command = new Command("scan", "Print what a device has, measures and is told to do. It writes nothing.")
         {
-            var (peer, wait) = (PeerAddress.Parse(parsed.GetRequiredValue(address), 502), TimeSpan.FromSeconds(parsed.GetValue(timeout)));
-            var map = parsed.GetValue(mapFile) is { } path ? LoadMap(path) : null;
-            await using var client = new ModbusClient(await ConnectAsync(peer, wait, cancel), TimeProvider.System) { Timeout = wait };
-            try
+            address,
+            unit,
+            points,
+            export,
+            mapFile,
+            timeout,
+            json,
+        };
+        command.SetAction(
+            async (parsed, cancel) =>
             {
-                IDerDevice device = map is null
-                    ? await SunSpecDevice.DiscoverAsync(client, (byte)parsed.GetValue(unit), new() { MeterPositiveIsExport = parsed.GetValue(export) }, cancel)
-                    : new MappedDevice(client, (byte)parsed.GetValue(unit), map);
-                var report = await ScanReport.ReadAsync(device, parsed.GetValue(points), cancel);
-                parsed.Print(json, report, ScanReport.Lines(report));
+                var (peer, wait) = (
+                    PeerAddress.Parse(parsed.GetRequiredValue(address), 502),
+                    TimeSpan.FromSeconds(parsed.GetValue(timeout))
+                );
+                var map = parsed.GetValue(mapFile) is { } path ? LoadMap(path) : null;
+                await using var client = new ModbusClient(await ConnectAsync(peer, wait, cancel), TimeProvider.System)
+                {
+                    Timeout = wait,
+                };
+                try
+                {
+                    IDerDevice device = map is null
+                        ? await SunSpecDevice.DiscoverAsync(
+                            client,
+                            (byte)parsed.GetValue(unit),
+                            new() { MeterPositiveIsExport = parsed.GetValue(export) },
+                            cancel
+                        )
+                        : new MappedDevice(client, (byte)parsed.GetValue(unit), map);
+                    var report = await ScanReport.ReadAsync(device, parsed.GetValue(points), cancel);
+                    parsed.Print(json, report, ScanReport.Lines(report));
+                }
+                catch (ModbusException e)
+                {
+                    var remedy = map is null
+                        ? "Check --unit, and that SunSpec is turned on in the device."
+                        : "Check --unit and the map's addresses, which count from zero.";
+                    throw new CommandException($"{peer.Host}:{peer.Port}: {e.Message} {remedy}", e);
+                }
             }
-            catch (ModbusException e)
-            {
-                var remedy = map is null ? "Check --unit, and that SunSpec is turned on in the device." : "Check --unit and the map's addresses, which count from zero.";
-                throw new CommandException($"{peer.Host}:{peer.Port}: {e.Message} {remedy}", e);
-            }
-        });
+        );
         return command.WithExamples(
             ("See what an inverter has", "sep2 sunspec scan 127.0.0.1:1502"),
             ("Every point of unit 126", "sep2 sunspec scan 127.0.0.1:1502 --unit 126 --points"),
-            ("Try a register map", "sep2 sunspec scan 127.0.0.1:1502 --map battery.json"));
+            ("Try a register map", "sep2 sunspec scan 127.0.0.1:1502 --map battery.json")
+        );
     }
 
     internal static RegisterMap LoadMap(string path)
@@ -66,7 +103,10 @@ internal static class SunSpecCommand
         catch (Exception e) when (e is SocketException or TimeoutException)
         {
             var cause = e is SocketException ? e.Message : $"no answer within {wait.TotalSeconds} s";
-            throw new CommandException($"Cannot connect to {peer.Host}:{peer.Port}: {cause}. Check the address, and that Modbus TCP is turned on in the device.", e);
+            throw new CommandException(
+                $"Cannot connect to {peer.Host}:{peer.Port}: {cause}. Check the address, and that Modbus TCP is turned on in the device.",
+                e
+            );
         }
     }
 }

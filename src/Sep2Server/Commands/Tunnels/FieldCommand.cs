@@ -8,31 +8,41 @@ namespace Sep2Server.Commands;
 /// <summary>What the commands at the far end of a tunnel share.</summary>
 internal static class FieldCommand
 {
-    public static Option<HostPort?> Address(string name, string description) => new(name)
-    {
-        HelpName = "HOST:PORT",
-        Description = description,
-        CustomParser = result =>
+    public static Option<HostPort?> Address(string name, string description) =>
+        new(name)
         {
-            try
+            HelpName = "HOST:PORT",
+            Description = description,
+            CustomParser = result =>
             {
-                return HostPort.Parse(result.Tokens[0].Value);
-            }
-            catch (FormatException e)
-            {
-                result.AddError($"{name}: {e.Message}");
-                return null;
-            }
-        },
-    };
+                try
+                {
+                    return HostPort.Parse(result.Tokens[0].Value);
+                }
+                catch (FormatException e)
+                {
+                    result.AddError($"{name}: {e.Message}");
+                    return null;
+                }
+            },
+        };
 
     public static Option<double> Seconds(string name, string description, TimeSpan standard, TimeSpan longest)
     {
-        var option = new Option<double>(name) { HelpName = "SECONDS", Description = description, DefaultValueFactory = _ => standard.TotalSeconds };
+        var option = new Option<double>(name)
+        {
+            HelpName = "SECONDS",
+            Description = description,
+            DefaultValueFactory = _ => standard.TotalSeconds,
+        };
         option.Validators.Add(result =>
         {
             // The parser would drop a comma, and read 1,5 as 15.
-            if (result.Tokens is [var token] && double.TryParse(token.Value, out var seconds) && (token.Value.Contains(',') || !(seconds >= 1 && seconds <= longest.TotalSeconds)))
+            if (
+                result.Tokens is [var token]
+                && double.TryParse(token.Value, out var seconds)
+                && (token.Value.Contains(',') || !(seconds >= 1 && seconds <= longest.TotalSeconds))
+            )
             {
                 result.AddError($"Option '{name}' must be from 1 to {longest.TotalSeconds}, without a comma");
             }
@@ -56,7 +66,10 @@ internal static class FieldCommand
         }
         catch (TunnelException e)
         {
-            throw new CommandException($"{char.ToUpperInvariant(e.Message[0])}{e.Message[1..]}. Choose another address, or stop what holds this one.", e);
+            throw new CommandException(
+                $"{char.ToUpperInvariant(e.Message[0])}{e.Message[1..]}. Choose another address, or stop what holds this one.",
+                e
+            );
         }
     }
 }
