@@ -30,7 +30,4 @@ internal static partial class LinkLog
 
     [LoggerMessage(3306, LogLevel.Information, "The revocation list {Source} of endpoint {Endpoint} is current again")]
     public static partial void RevocationCurrent(this ILogger log, string source, string endpoint);
-
-    [LoggerMessage(3307, LogLevel.Error, "{Count} entries on tunnels are missing from the audit trail: {Cause}")]
-    public static partial void AuditLost(this ILogger log, long count, string cause);
 }

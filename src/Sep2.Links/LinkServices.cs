@@ -11,7 +11,6 @@ public static class LinkServices
             .AddSingleton<Outbound>()
             .AddDrivers()
             .AddSingleton<ILinkRules, LinkRules>()
-            .AddSingleton<TunnelAudit>()
             .AddSingleton<TunnelRegistry>()
             .AddSingleton<ITunnelDirectory, TunnelDirectory>()
             .AddSingleton<TunnelRouter>()
@@ -20,7 +19,6 @@ public static class LinkServices
             .AddSingleton<ForwardPorts>()
             .AddSingleton(provider => new LinkConnector(provider))
             .AddSingleton(provider => new RevocationWatch(provider))
-            .AddHostedService(provider => provider.GetRequiredService<TunnelAudit>())
             .AddHostedService(provider => provider.GetRequiredService<RevocationWatch>())
             .AddHostedService(provider => provider.GetRequiredService<TunnelRequests>())
             .AddHostedService(provider => provider.GetRequiredService<ForwardPorts>());

@@ -16,7 +16,7 @@ internal sealed class TunnelRequests(
     TunnelRegistry registry,
     LinkOptions options,
     Outbound outbound,
-    TunnelAudit audit,
+    AuditWriter audit,
     TimeProvider clock,
     ILogger<TunnelRequests> log
 ) : BackgroundService
@@ -131,7 +131,7 @@ internal sealed class TunnelRequests(
         }
 
         audit.Add(
-            new("tunnel.requested", $"{route}: {failure ?? "the administrator accepted"}")
+            new AuditEntry("tunnel.requested", $"{route}: {failure ?? "the administrator accepted"}")
             {
                 Device = fleet.Devices.Find(route)?.Device.Id,
             }

@@ -9,6 +9,9 @@ internal static class DriverServices
             .AddDriver<Iec104Driver>()
             .AddDriver<Iec61850Driver>()
             .AddDriver<SunSpecDriver>()
+            .AddSingleton<LinkOutboxes>()
+            // Hosted services stop in reverse order, so the outboxes still take the links' last records.
+            .AddHostedService(provider => provider.GetRequiredService<LinkOutboxes>())
             .AddHostedService<LinkSupervisor>();
 
     private static IServiceCollection AddDriver<T>(this IServiceCollection services)

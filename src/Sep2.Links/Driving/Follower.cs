@@ -17,8 +17,11 @@ internal sealed class Follower(
     private static readonly TimeSpan LongestSleep = TimeSpan.FromSeconds(30);
 
     private readonly Backoff _retry = new(TimeSpan.FromSeconds(10), TimeSpan.FromMinutes(5));
-    private Ledger _ledger = device.Recall<Ledger>(Memory) ?? new([], [], device.Entry.Device.Changed.Time);
+    private Ledger _ledger = LedgerOf(device);
     private DateTimeOffset _lastReport;
+
+    public static Ledger LedgerOf(LinkedDevice device) =>
+        device.Recall<Ledger>(Memory) ?? new([], [], device.Entry.Device.Changed.Time);
 
     /// <summary>Returns only after it has let a leaving device go.</summary>
     public async Task RunAsync(CancellationToken cancel)
@@ -29,6 +32,7 @@ internal sealed class Follower(
             Timeout.InfiniteTimeSpan,
             Timeout.InfiniteTimeSpan
         );
+        await AssumeSentAsync(cancel);
         var (basis, quiet) = (default(Basis), default(Interval));
         while (true)
         {
@@ -135,15 +139,8 @@ internal sealed class Follower(
                         .Where(applied => Carries(applied.Setting)),
                 ],
         };
-        if (round.Present.Modes.Except(_ledger.Touched).Any())
-        {
-            // Before anything leaves, so that no crash can leave a mode set that we would never release.
-            await device.RememberAsync(
-                Memory,
-                _ledger = _ledger with { Touched = [.. _ledger.Touched.Union(round.Present.Modes)] }
-            );
-        }
-
+        var firstSet = round.Present.Modes.Except(_ledger.Touched).ToList();
+        await RecordPresentModesAsync(round);
         var sent = clock.GetUtcNow();
         try
         {
@@ -151,6 +148,8 @@ internal sealed class Follower(
         }
         finally
         {
+            // A mode that has never left needs no release.
+            _ledger = _ledger with { Touched = [.. _ledger.Touched.Except(firstSet.Intersect(round.HeldBack))] };
             await SettleAsync(round, programs, sent);
         }
 
@@ -165,6 +164,32 @@ internal sealed class Follower(
         }
 
         return IsOutdated() ? now : Times.Min(edge, Times.Max(round.RenewAt ?? edge, now.AddSeconds(1)));
+    }
+
+    private async Task AssumeSentAsync(CancellationToken cancel)
+    {
+        var maybeSent = device.Outbox.MaybeSent;
+        if (maybeSent.Count == 0)
+        {
+            return;
+        }
+
+        await session.AssumeSentAsync(maybeSent, cancel);
+        _ledger = _ledger with { Touched = [.. _ledger.Touched.Union(maybeSent.SelectMany(set => set.Modes))] };
+        device.Remember(Memory, _ledger);
+        device.Outbox.MaybeSent = [];
+    }
+
+    // The ledger is stored before anything leaves, so that no crash can leave a mode set that we would never release.
+    private async Task RecordPresentModesAsync(Round round)
+    {
+        List<Mode> Unrecorded() => [.. round.Present.Modes.Except(device.RecallStored<Ledger>(Memory)?.Touched ?? [])];
+        if (round.Present.Modes.Except(_ledger.Touched).Any() || Unrecorded().Count > 0)
+        {
+            _ledger = _ledger with { Touched = [.. _ledger.Touched.Union(round.Present.Modes)] };
+            await device.RememberAsync(Memory, _ledger);
+            round.Unrecorded = Unrecorded();
+        }
     }
 
     private Task SettleAsync(Round round, DevicePrograms programs, DateTimeOffset sent)
@@ -183,25 +208,14 @@ internal sealed class Follower(
         // Reports are ordered by their time, so no two rounds may share one.
         sent = Times.Max(sent, _lastReport.AddTicks(1));
         var confirmed = _lastReport = Times.Max(clock.GetUtcNow(), sent);
-        return device.TryCommitAsync(change =>
+        foreach (var (control, state, reason) in changes)
         {
-            device.Remember(change, Memory, ledger);
-            foreach (var (control, state, reason) in changes)
-            {
-                change.Archive(
-                    new DeliveryReport(
-                        control.Key,
-                        device.Entry.Key,
-                        state,
-                        state == DeliveryState.Delivered ? sent : confirmed,
-                        null
-                    )
-                    {
-                        Reason = reason,
-                    }
-                );
-            }
-        });
+            var time = state == DeliveryState.Delivered ? sent : confirmed;
+            device.Outbox.Add(new DeliveryReport(control.Key, device.Entry.Key, state, time, null) { Reason = reason });
+        }
+
+        // The ledger comes last, so that it is never on disk without the reports that it counts as made.
+        return device.RememberAsync(Memory, ledger);
     }
 
     /// <summary>All that a round depends on, besides the time.</summary>

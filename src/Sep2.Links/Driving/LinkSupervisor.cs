@@ -7,6 +7,7 @@ namespace Sep2.Links;
 internal sealed class LinkSupervisor(
     IEnumerable<ILinkDriver> drivers,
     IOwnership ownership,
+    LinkOutboxes outboxes,
     FleetState fleet,
     FleetWriter writer,
     TimeProvider clock,
@@ -23,6 +24,9 @@ internal sealed class LinkSupervisor(
     private readonly Dictionary<string, HashSet<Key>> _devicesAt = [];
     private readonly Dictionary<string, SharedLink> _links = [];
     private readonly List<SharedLink> _retiring = [];
+
+    // The devices that an earlier run of the server, or another node, may have driven last.
+    private readonly HashSet<Key> _inherited = [];
     private int _ownershipChanged;
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
@@ -37,6 +41,7 @@ internal sealed class LinkSupervisor(
                 .Where(entry => _drivers.ContainsKey(entry.Device.Link.Protocol))
                 .Select(entry => entry.Key)
                 .ToList();
+            _inherited.UnionWith(due);
             while (true)
             {
                 await ReconcileAsync(due, stoppingToken);
@@ -100,6 +105,11 @@ internal sealed class LinkSupervisor(
         _retiring.RemoveAll(link => link.Running.IsCompleted);
         foreach (var (place, isOurs, members) in wanted)
         {
+            if (!isOurs)
+            {
+                _inherited.UnionWith(members.Driven.Select(device => device.Entry.Key));
+            }
+
             if (
                 _links.TryGetValue(place, out var link)
                 && !(
@@ -120,7 +130,7 @@ internal sealed class LinkSupervisor(
         {
             if (driven.Count > 0 && !_links.ContainsKey(place))
             {
-                driven.ForEach(device => _driven[device.Entry.Key] = device);
+                driven.ForEach(Adopt);
                 var predecessors = _retiring.Where(old =>
                     old.Devices.Any(device =>
                         device.Link.Place() == place || driven.Exists(own => own.Entry == device.Entry)
@@ -133,6 +143,19 @@ internal sealed class LinkSupervisor(
             }
 
             await Task.WhenAll(refused.Select(item => item.Device.SetStatusAsync(connected: false, item.Reason)));
+        }
+    }
+
+    private void Adopt(LinkedDevice device)
+    {
+        _driven[device.Entry.Key] = device;
+
+        // Commands that were held back go out as soon as the store takes writes again.
+        device.Outbox.OnRecovered = device.Resync;
+        if (_inherited.Remove(device.Entry.Key))
+        {
+            var driver = _drivers[device.Link.Protocol];
+            device.Outbox.MaybeSent = UnrecordedCommands.Of(device, driver, fleet, clock.GetUtcNow());
         }
     }
 
@@ -151,6 +174,10 @@ internal sealed class LinkSupervisor(
             (_devicesAt.GetValueOrDefault(place) ?? (_devicesAt[place] = [])).Add(key);
             yield return place;
         }
+        else
+        {
+            _inherited.Remove(key);
+        }
     }
 
     // The older device keeps its link, so that a slip in a new registration disturbs no running plant.
@@ -162,7 +189,7 @@ internal sealed class LinkSupervisor(
             .Select(key => fleet.Devices.Find(key))
             .OfType<DeviceEntry>()
             .OrderBy(entry => (entry.Device.Created.Sequence, entry.Key))
-            .Select(entry => new LinkedDevice(entry, fleet, writer, clock));
+            .Select(entry => new LinkedDevice(entry, outboxes, fleet, writer, clock));
         foreach (
             var device in candidates.Where(device =>
                 _drivers.ContainsKey(device.Link.Protocol) && device.Link.Place() == place

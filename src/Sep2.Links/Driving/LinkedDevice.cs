@@ -1,5 +1,3 @@
-using System.Collections.Concurrent;
-using System.Diagnostics.CodeAnalysis;
 using System.Text.Json;
 using Sep2.Pki;
 
@@ -9,21 +7,28 @@ namespace Sep2.Links;
 /// <param name="Time">By the device's clock. Null is now.</param>
 internal readonly record struct Sample(Series Series, double? Value, Quality Quality, DateTimeOffset? Time = null);
 
+/// <summary>Readings that have arrived together, with the notes on their time stamps.</summary>
+internal sealed record ReadingBatch(List<DeviceReading> Readings, HashSet<string> Notes, Action<Change>? Also);
+
 /// <summary>A driver's way into the fleet for one device. It lasts as long as the device's link stays the same, and is thread-safe.</summary>
-[SuppressMessage(
-    "Design",
-    "CA1001",
-    Justification = "A semaphore whose wait handle is never used holds nothing to release."
-)]
-internal sealed class LinkedDevice(DeviceEntry entry, FleetState fleet, FleetWriter writer, TimeProvider clock)
+internal sealed class LinkedDevice(
+    DeviceEntry entry,
+    LinkOutboxes outboxes,
+    FleetState fleet,
+    FleetWriter writer,
+    TimeProvider clock
+)
 {
     private const string MemoryFolder = "link/";
 
     private static readonly JsonSerializerOptions MemoryFormat = new() { Converters = { new TextConverterFactory() } };
 
-    private readonly ConcurrentQueue<AuditEntry> _audit = [];
+    private static readonly Series RealPower = new(Quantity.W);
+
     private readonly ReadingTimes _times = new();
-    private readonly SemaphoreSlim _statusTurn = new(1);
+    private readonly Lock _lock = new();
+    private double? _baselineW;
+    private int _waitingBatches;
     private int _resync;
 
     public DeviceEntry Entry => entry;
@@ -39,6 +44,26 @@ internal sealed class LinkedDevice(DeviceEntry entry, FleetState fleet, FleetWri
     /// <summary>Set when the timeline may have changed.</summary>
     public Wake Changed { get; } = new();
 
+    public LinkOutbox Outbox => field ??= outboxes.Of(entry);
+
+    /// <summary>The newest status, also one that waits for the store.</summary>
+    public LinkStatus? Status => Outbox.Newest<LinkStatus>(_ => true);
+
+    /// <summary>Whether records or readings of the device are waiting because the store did not take them.</summary>
+    public bool IsStoreFailing => Outbox.HasFailed || Volatile.Read(ref _waitingBatches) > 0;
+
+    /// <summary>The real power last measured before the store failed. It shows whether a new set-point restrains the plant.</summary>
+    public double? BaselineW
+    {
+        get
+        {
+            lock (_lock)
+            {
+                return _baselineW;
+            }
+        }
+    }
+
     private bool Exists => fleet.Devices.Find(entry.Key) is not null;
 
     /// <summary>Asks for a round at once, as after the device has restarted.</summary>
@@ -50,129 +75,190 @@ internal sealed class LinkedDevice(DeviceEntry entry, FleetState fleet, FleetWri
 
     public bool TakeResync() => Interlocked.Exchange(ref _resync, 0) == 1;
 
-    /// <summary>Completes once the samples are on disk.</summary>
-    /// <param name="also">What must be stored with them, or not at all.</param>
-    public Task StoreAsync(IEnumerable<Sample> samples, Action<Change>? also = null)
+    /// <summary>Stores the samples, and tries again for as long as the store fails. They keep the times of their arrival.</summary>
+    /// <param name="cancel">Ends only the wait between two attempts.</param>
+    public Task StoreAsync(IEnumerable<Sample> samples, CancellationToken cancel) =>
+        StoreAsync(Receive(samples), cancel);
+
+    /// <inheritdoc cref="StoreAsync(IEnumerable{Sample}, CancellationToken)"/>
+    public async Task StoreAsync(ReadingBatch batch, CancellationToken cancel)
     {
-        var (now, notes) = (clock.GetUtcNow(), new HashSet<string>());
-        List<DeviceReading> readings;
-        lock (_times)
+        var retry = outboxes.NextRetry;
+        if (await TryStoreAsync(batch))
         {
-            readings = [.. samples.Select(sample => ReadingOf(sample, _times.Of(sample, now, notes)))];
+            return;
         }
 
-        entry.MarkSeen(now);
-        return CommitAsync(change =>
+        Interlocked.Increment(ref _waitingBatches);
+        try
         {
-            readings.ForEach(change.Add);
-            entry.Note(change, [.. notes]);
-            also?.Invoke(change);
-        });
+            do
+            {
+                await retry.WaitAsync(cancel);
+                retry = outboxes.NextRetry;
+            } while (!await TryStoreAsync(batch));
+        }
+        finally
+        {
+            Interlocked.Decrement(ref _waitingBatches);
+        }
+    }
+
+    /// <summary>Turns samples that have just arrived into readings.</summary>
+    /// <param name="also">What must be stored with them, or not at all.</param>
+    public ReadingBatch Receive(IEnumerable<Sample> samples, Action<Change>? also = null)
+    {
+        var (now, notes) = (clock.GetUtcNow(), new HashSet<string>());
+        entry.MarkSeen(now);
+        lock (_lock)
+        {
+            List<DeviceReading> readings =
+            [
+                .. samples.Select(sample => ReadingOf(sample, _times.Of(sample, now, notes))),
+            ];
+            _baselineW ??= RealPowerIn(readings);
+            return new(readings, notes, also);
+        }
+    }
+
+    /// <returns>Whether the readings are on disk.</returns>
+    public async Task<bool> TryStoreAsync(ReadingBatch batch)
+    {
+        try
+        {
+            await writer.CommitAsync(AuditTrail.Server, change =>
+            {
+                if (Exists)
+                {
+                    change.RequireExisting(entry.Device);
+                    batch.Readings.ForEach(change.Add);
+                    entry.Note(change, batch.Notes);
+                    batch.Also?.Invoke(change);
+                }
+            });
+        }
+        catch (StoreException)
+        {
+            return false;
+        }
+
+        lock (_lock)
+        {
+            _baselineW = RealPowerIn(batch.Readings) ?? _baselineW;
+        }
+
+        await Outbox.FlushAsync();
+        return true;
     }
 
     /// <summary>Stores what the device says of itself, unless that is known.</summary>
-    public Task ReportAsync(ReportTopic topic, ReportedFacts facts) =>
-        CommitAsync(change =>
+    public Task ReportAsync(ReportTopic topic, ReportedFacts facts)
+    {
+        var known = Outbox.Newest<DeviceReport>(report => report.Topic == topic)?.Facts;
+        if (JsonSerializer.Serialize(known, MemoryFormat) != JsonSerializer.Serialize(facts, MemoryFormat))
         {
-            if (
-                JsonSerializer.Serialize(entry.Report(topic)?.Facts, MemoryFormat)
-                != JsonSerializer.Serialize(facts, MemoryFormat)
-            )
-            {
-                change.Overwrite(new DeviceReport(entry.Key, topic, facts, []));
-            }
-        });
+            Outbox.Put(new DeviceReport(entry.Key, topic, facts, []));
+        }
 
-    public Task NoteAsync(string note) => CommitAsync(change => entry.Note(change, [PeerText.Printable(note, 500)]));
+        return Outbox.FlushAsync();
+    }
 
-    /// <summary>It goes to disk with the device's next change, at the latest when the round or the connection ends.</summary>
-    public void Audit(string action, string detail) =>
-        _audit.Enqueue(new(action, PeerText.Printable(detail, 1000)) { Device = entry.Device.Id });
+    public Task NoteAsync(string note)
+    {
+        Outbox.AddNote(PeerText.Printable(note, 500));
+        return Outbox.FlushAsync();
+    }
 
-    /// <summary>What <see cref="Remember"/> has stored, also before a restart.</summary>
-    public T? Recall<T>(string name) =>
-        Memory(name) is { } json ? JsonSerializer.Deserialize<T>(json, MemoryFormat) : default;
+    /// <summary>The entry goes to disk with the device's next records, within a second.</summary>
+    public void Audit(string action, string detail)
+    {
+        var audit = new AuditEntry(action, PeerText.Printable(detail, 1000)) { Device = entry.Device.Id };
+        Outbox.Add(new WaitingAuditEntry(AuditTrail.Server, audit, clock.GetUtcNow()));
+    }
 
-    public void Remember<T>(Change change, string name, T value)
+    /// <summary>What was last remembered, also before a restart, and also while it waits for the store.</summary>
+    public T? Recall<T>(string name) => Read<T>(NewestMemory(name));
+
+    /// <summary>What a restart would recall. A command that needs a record first checks here that the record is on disk.</summary>
+    public T? RecallStored<T>(string name) => Read<T>(StoredMemory(name));
+
+    /// <summary>The value goes to disk with the device's next records, within a second.</summary>
+    public void Remember<T>(string name, T value)
     {
         var json = JsonSerializer.SerializeToUtf8Bytes(value, MemoryFormat);
-        if (!json.AsSpan().SequenceEqual(Memory(name)))
+        if (!json.AsSpan().SequenceEqual(NewestMemory(name)))
+        {
+            Outbox.Put(new DeviceAttachment(entry.Key, MemoryFolder + name, json));
+        }
+    }
+
+    /// <summary>Completes once the value is on disk, or waits in the outbox because the store did not take it.</summary>
+    public Task RememberAsync<T>(string name, T value)
+    {
+        Remember(name, value);
+        return Outbox.FlushAsync();
+    }
+
+    /// <summary>For a value that is true only if the change commits.</summary>
+    public void RememberWith<T>(Change change, string name, T value)
+    {
+        var json = JsonSerializer.SerializeToUtf8Bytes(value, MemoryFormat);
+        if (!json.AsSpan().SequenceEqual(StoredMemory(name)))
         {
             change.Overwrite(new DeviceAttachment(entry.Key, MemoryFolder + name, json));
         }
     }
 
-    /// <summary>For what must be on disk before a command leaves.</summary>
-    public Task RememberAsync<T>(string name, T value) => TryCommitAsync(change => Remember(change, name, value));
-
     /// <param name="error">Null keeps the last one.</param>
     /// <returns>Whether that is news.</returns>
     public async Task<bool> SetStatusAsync(bool connected, string? error)
     {
-        await _statusTurn.WaitAsync();
-        try
+        var isNews = PutStatus(connected, error is null ? null : PeerText.Printable(error, 500));
+        await Outbox.FlushAsync();
+        return isNews;
+    }
+
+    private static T? Read<T>(byte[]? json) =>
+        json is null ? default : JsonSerializer.Deserialize<T>(json, MemoryFormat);
+
+    private static double? RealPowerIn(List<DeviceReading> readings) =>
+        readings.FindLast(reading => reading.Series == RealPower)?.Reading.Value;
+
+    private bool PutStatus(bool connected, string? error)
+    {
+        lock (_lock)
         {
-            var (before, now) = (entry.LinkStatus(), clock.GetUtcNow());
+            var (before, now) = (Status, clock.GetUtcNow());
             var flips = connected != (before?.Connected ?? false);
-            error = error is null ? null : PeerText.Printable(error, 500);
             if (!flips && (error is null || error == before?.LastError))
             {
                 return false;
             }
 
-            var status = new LinkStatus(
-                entry.Key,
-                connected,
-                flips || before is null ? now : before.Since,
-                error ?? before?.LastError,
-                error is null ? before?.LastErrorTime : now
+            var action = (flips, connected) switch
+            {
+                (false, _) => "link.error",
+                (true, true) => "link.connected",
+                (true, false) => "link.disconnected",
+            };
+            Audit(action, error is null ? Link.Place() : $"{Link.Place()}: {error}");
+            Outbox.Put(
+                new LinkStatus(
+                    entry.Key,
+                    connected,
+                    flips || before is null ? now : before.Since,
+                    error ?? before?.LastError,
+                    error is null ? before?.LastErrorTime : now
+                )
             );
-            Audit(
-                !flips ? "link.error"
-                    : connected ? "link.connected"
-                    : "link.disconnected",
-                $"{Link.Place()}{(error is null ? "" : $": {error}")}"
-            );
-            await TryCommitAsync(change => change.Overwrite(status));
             return true;
         }
-        finally
-        {
-            _statusTurn.Release();
-        }
     }
 
-    /// <summary>A store that takes no writes must not keep a plant from following its timeline.</summary>
-    public async Task TryCommitAsync(Action<Change> fill)
-    {
-        try
-        {
-            await CommitAsync(fill);
-        }
-        catch (StoreException) { }
-    }
+    private byte[]? NewestMemory(string name) =>
+        Outbox.Newest<DeviceAttachment>(part => part.Name == MemoryFolder + name)?.Content;
 
-    private Task CommitAsync(Action<Change> fill)
-    {
-        List<AuditEntry> audit = [];
-        while (_audit.TryDequeue(out var next))
-        {
-            audit.Add(next);
-        }
-
-        return writer.CommitAsync(AuditTrail.Server, change =>
-        {
-            if (Exists)
-            {
-                change.RequireExisting(entry.Device);
-                fill(change);
-            }
-
-            audit.ForEach(change.Audit);
-        });
-    }
-
-    private byte[]? Memory(string name) =>
+    private byte[]? StoredMemory(string name) =>
         entry.Parts<DeviceAttachment>().FirstOrDefault(part => part.Name == MemoryFolder + name)?.Content;
 
     private DeviceReading ReadingOf(Sample sample, DateTimeOffset time)

@@ -12,6 +12,7 @@ internal sealed class Round(
     private readonly HashSet<Mode> _confirmed = [];
     private readonly Dictionary<Mode, DateTimeOffset> _heldUntil = [];
     private readonly Dictionary<Mode, (DeliveryState State, string Reason)> _faults = [];
+    private readonly HashSet<Mode> _heldBack = [];
     private string? _warning;
 
     public DateTimeOffset Now => now;
@@ -28,6 +29,12 @@ internal sealed class Round(
 
     /// <summary>The modes that we may have set and that no longer apply. Release each, and confirm it like any other.</summary>
     public IEnumerable<Mode> Released => touched.Where(mode => !Present.Contains(mode));
+
+    /// <summary>The present modes whose entry in the ledger is not on disk, because the store takes no writes.</summary>
+    public IReadOnlyCollection<Mode> Unrecorded { get; set; } = [];
+
+    /// <summary>The modes whose present value has not left, because its record could not be stored first.</summary>
+    public IReadOnlyCollection<Mode> HeldBack => _heldBack;
 
     /// <summary>The timeline has changed meanwhile. Send no more: the next round follows at once.</summary>
     public bool IsOutdated => isOutdated();
@@ -54,14 +61,23 @@ internal sealed class Round(
     /// <summary>Something went wrong that leaves the present as it should be. The round is repeated later.</summary>
     public void Warn(string reason) => _warning ??= reason;
 
+    /// <summary>A command waits for the store. That outweighs a confirmation, and leaves the deliveries as they are.</summary>
+    /// <param name="modes">The modes whose present value it carries. None, where it only tells the device of a later one.</param>
+    public void HoldBack(IEnumerable<Mode> modes)
+    {
+        _heldBack.UnionWith(modes);
+        Warn("A command was held back, because the store took no writes.");
+    }
+
     /// <summary>Asks for another round by then, even if nothing changes.</summary>
     public void Renew(DateTimeOffset? time) => RenewAt = time < RenewAt || RenewAt is null ? time : RenewAt;
 
     public (DeliveryState State, string Reason)? FaultOf(Mode mode) =>
         _faults.TryGetValue(mode, out var fault) ? fault : null;
 
-    public bool IsConfirmed(Mode mode) => _confirmed.Contains(mode) && !_faults.ContainsKey(mode);
+    public bool IsConfirmed(Mode mode) => _confirmed.Contains(mode) && !IsInDoubt(mode);
 
-    public bool Holds(Mode mode, DateTimeOffset time) =>
-        _heldUntil.GetValueOrDefault(mode) > time && !_faults.ContainsKey(mode);
+    public bool Holds(Mode mode, DateTimeOffset time) => _heldUntil.GetValueOrDefault(mode) > time && !IsInDoubt(mode);
+
+    private bool IsInDoubt(Mode mode) => _faults.ContainsKey(mode) || _heldBack.Contains(mode);
 }

@@ -45,7 +45,7 @@ internal sealed class SharedLink(ILinkDriver driver, IReadOnlyList<LinkedDevice>
             .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         if ((_retired.Task.IsCompleted ? await _retired.Task : "the server stopped") is { } reason)
         {
-            await ReportAsync(devices.Where(device => device.Entry.LinkStatus() is { Connected: true }), reason);
+            await ReportAsync(devices.Where(device => device.Status is { Connected: true }), reason);
         }
     }
 
@@ -54,7 +54,7 @@ internal sealed class SharedLink(ILinkDriver driver, IReadOnlyList<LinkedDevice>
         await _retired.Task.WaitAsync(cancel);
         await Task.WhenAll(
                 _attended
-                    .Where(item => item.Device.IsLeaving && item.Device.Entry.LinkStatus() is { Connected: true })
+                    .Where(item => item.Device.IsLeaving && item.Device.Status is { Connected: true })
                     .Select(item => item.Running)
             )
             .WaitAsync(Farewell, _clock, cancel);
@@ -101,6 +101,12 @@ internal sealed class SharedLink(ILinkDriver driver, IReadOnlyList<LinkedDevice>
                     devices,
                     failure is OperationCanceledException ? "the tunnel was replaced or cut" : failure.Message
                 );
+            }
+
+            // A 104 station hangs up on readings that stay unacknowledged, and a limit must not wait for a long pause.
+            if (connected is not null && devices.Any(device => device.IsStoreFailing))
+            {
+                backoff.Reset();
             }
 
             if (connected is { } since && _clock.GetElapsedTime(since) >= LongestWait)

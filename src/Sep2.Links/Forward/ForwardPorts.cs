@@ -11,7 +11,7 @@ namespace Sep2.Links;
 internal sealed class ForwardPorts(
     FleetState fleet,
     LinkConnector connector,
-    TunnelAudit audit,
+    AuditWriter audit,
     TimeProvider clock,
     ILogger<ForwardPorts> log
 ) : BackgroundService
@@ -109,7 +109,7 @@ internal sealed class ForwardPorts(
             _open[device.Key] = (device.Link, listener);
             log.Forwarding(device.Id, listener.Address);
             audit.Add(
-                new(
+                new AuditEntry(
                     _failed.Remove(device.Key) ? "alarm.cleared" : "forward.listening",
                     $"forward port {listener.Address}"
                 )
@@ -123,7 +123,7 @@ internal sealed class ForwardPorts(
             if (_failed.Add(device.Key))
             {
                 log.NoForwardPort(device.Id, e.Message, RetryPeriod.TotalSeconds);
-                audit.Add(new("alarm.raised", $"forward port: {e.Message}") { Device = device.Id });
+                audit.Add(new AuditEntry("alarm.raised", $"forward port: {e.Message}") { Device = device.Id });
             }
         }
     }

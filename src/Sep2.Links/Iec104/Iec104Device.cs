@@ -18,6 +18,7 @@ internal sealed class Iec104Device(
     private readonly Wake _due = new();
     private ScheduleFeed? _feed;
     private int _isUnknown;
+    private volatile bool _owesInterrogation;
 
     public async Task AttachAsync(CancellationToken cancel)
     {
@@ -28,7 +29,7 @@ internal sealed class Iec104Device(
         );
     }
 
-    public Task TakeAsync(IReadOnlyList<MonitoredObject> batch)
+    public Task TakeAsync(IReadOnlyList<MonitoredObject> batch, CancellationToken cancel)
     {
         var own = batch.Where(item => item.Station == _map.Station).ToList();
         if (own.Exists(item => item.Point.Type == TypeId.M_EI_NA_1))
@@ -45,7 +46,7 @@ internal sealed class Iec104Device(
             )
             .OfType<Sample>()
             .ToList();
-        return samples.Count == 0 ? Task.CompletedTask : device.StoreAsync(samples);
+        return samples.Count == 0 ? Task.CompletedTask : device.StoreAsync(samples, cancel);
     }
 
     // A value that does not change is never sent, and would pass for stale.
@@ -59,8 +60,16 @@ internal sealed class Iec104Device(
         }
     }
 
+    // The ledger releases the points, and a schedule entry ends by itself.
+    public Task AssumeSentAsync(IReadOnlyList<ModeSet> maybeSent, CancellationToken cancel) => Task.CompletedTask;
+
     public async Task FollowAsync(Round round, CancellationToken cancel)
     {
+        if (_owesInterrogation && !device.IsStoreFailing)
+        {
+            _due.Set();
+        }
+
         if (Interlocked.Exchange(ref _isUnknown, 0) == 1)
         {
             _confirmed.Clear();
@@ -89,6 +98,10 @@ internal sealed class Iec104Device(
             {
                 round.Confirm(mode);
             }
+            else if (round.Unrecorded.Contains(mode) && !Restrains(point, value.Value))
+            {
+                round.HoldBack([mode]);
+            }
             else if (!round.IsOutdated)
             {
                 await CommandAsync(round, point, value.Value, cancel);
@@ -96,6 +109,43 @@ internal sealed class Iec104Device(
         }
 
         await (_feed?.FollowAsync(round, cancel) ?? Task.CompletedTask);
+    }
+
+    private bool Restrains(CommandPoint point, double value)
+    {
+        var mode = point.Mode;
+        var isSet = _confirmed.TryGetValue(mode, out var held);
+        if (mode.Kind == ModeKind.Switch)
+        {
+            return value == 0;
+        }
+
+        if (Restraint.IsLimit(mode))
+        {
+            return !isSet || value <= held;
+        }
+
+        if (!Restraint.IsSetPoint(mode))
+        {
+            return false;
+        }
+
+        if (isSet)
+        {
+            return Restraint.IsTowardsZero(value, held);
+        }
+
+        // A plant that we have not set is at its point's release value, or at the power that it has measured.
+        var measured = mode == Mode.FixedWPct ? PercentOf(device.BaselineW) : device.BaselineW;
+        return Restraint.IsTowardsZero(value, point.ReleaseValue(device.Entry))
+            || Restraint.IsTowardsZero(value, measured);
+    }
+
+    private double? PercentOf(double? watts)
+    {
+        var bases = device.Entry.PercentBases();
+        var rating = watts < 0 ? bases.MaxChargeW : bases.MaxW;
+        return rating > 0 ? 100 * watts / rating : null;
     }
 
     // What restrains goes first and what frees goes last, so that no step between two orders exceeds both.
@@ -156,6 +206,13 @@ internal sealed class Iec104Device(
 
     private async Task InterrogateAsync(TimeSpan maxAge, CancellationToken cancel)
     {
+        // An answer that cannot be acknowledged would fill the station's window, which its confirmations need.
+        _owesInterrogation = device.IsStoreFailing;
+        if (_owesInterrogation)
+        {
+            return;
+        }
+
         try
         {
             await (

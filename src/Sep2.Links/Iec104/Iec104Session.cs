@@ -24,11 +24,26 @@ internal sealed class Iec104Session : ILinkSession
     }
 
     // A batch is acknowledged when the next is asked for, and so only once it is on disk.
+    // While the store fails the batch waits, and the connection stays up for commands.
     public async Task RunAsync(CancellationToken cancel)
     {
-        await foreach (var batch in _master.ReadMonitoredAsync(cancel))
+        using var connected = CancellationTokenSource.CreateLinkedTokenSource(cancel);
+        var watching = CancelWhenClosedAsync(connected);
+        try
         {
-            await Task.WhenAll(_devices.Values.Select(device => device.TakeAsync(batch)));
+            await foreach (var batch in _master.ReadMonitoredAsync(cancel))
+            {
+                await Task.WhenAll(_devices.Values.Select(device => device.TakeAsync(batch, connected.Token)));
+            }
+        }
+        catch (OperationCanceledException) when (_master.Closed.IsCompleted && !cancel.IsCancellationRequested)
+        {
+            throw await _master.Closed;
+        }
+        finally
+        {
+            await connected.CancelAsync();
+            await watching;
         }
     }
 
@@ -39,6 +54,13 @@ internal sealed class Iec104Session : ILinkSession
     }
 
     public ValueTask DisposeAsync() => _master.DisposeAsync();
+
+    private async Task CancelWhenClosedAsync(CancellationTokenSource connected)
+    {
+        Task closed = _master.Closed.WaitAsync(connected.Token);
+        await closed.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        await connected.CancelAsync();
+    }
 }
 
 /// <summary>Interrogates one common address for all the devices that share it.</summary>

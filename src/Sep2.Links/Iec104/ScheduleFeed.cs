@@ -39,9 +39,20 @@ internal sealed class ScheduleFeed(LinkedDevice device, ScheduleSender sender)
         );
         wanted.AddRange(written.SelectMany(covered.Gaps).Select(gap => new Step(gap, 0)));
         var due = wanted.SelectMany(Missing).OrderBy(step => step.Interval.Start).ToList();
+        List<Step> heldBack = [];
         if (due.Count > 0)
         {
             await device.RememberAsync(Memory, new IntervalSet(written.Concat(covered.Parts)).Parts);
+            var recorded = new IntervalSet(device.RecallStored<Interval[]>(Memory) ?? []);
+            heldBack = due.FindAll(step => !recorded.Covers(step.Interval) && !Restrains(step));
+        }
+
+        if (heldBack.Count > 0)
+        {
+            // An entry that has never left must not be overwritten with 0 later.
+            due = [.. due.Except(heldBack)];
+            device.Remember(Memory, new IntervalSet(written.Concat(due.Select(step => step.Interval))).Parts);
+            round.HoldBack(heldBack[0].Interval.Start <= round.Now ? Modes : []);
         }
 
         var sent = 0;
@@ -50,13 +61,17 @@ internal sealed class ScheduleFeed(LinkedDevice device, ScheduleSender sender)
             sent++;
         }
 
-        var until = sent < due.Count ? due[sent].Interval.Start : DateTimeOffset.MaxValue;
+        var unsent = due.Skip(sent).Concat(heldBack);
+        var until = unsent.Select(step => step.Interval.Start).DefaultIfEmpty(DateTimeOffset.MaxValue).Min();
         foreach (var mode in until > round.Now ? Modes : [])
         {
             round.Hold(mode, until);
             round.Confirm(mode);
         }
     }
+
+    private bool Restrains(Step step) =>
+        Restraint.IsTowardsZero(step.Percent / 100 * RatingOf(device.Entry), device.BaselineW);
 
     // Nothing starts early. What is under way starts with this minute, so an edge within a minute is met when it comes.
     private List<Step> Wanted(Round round, DateTimeOffset minute)

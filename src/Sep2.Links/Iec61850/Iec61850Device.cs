@@ -41,6 +41,12 @@ internal sealed class Iec61850Device(LinkedDevice device, PlantClient plant, Tim
             cancel
         );
 
+    public Task AssumeSentAsync(IReadOnlyList<ModeSet> maybeSent, CancellationToken cancel)
+    {
+        Array.ForEach(_schedules, writer => writer.AssumeSent(maybeSent));
+        return _settings.AssumeSentAsync(maybeSent, cancel);
+    }
+
     public async Task FollowAsync(Round round, CancellationToken cancel)
     {
         foreach (var mode in round.Present.Modes.Except(Modes))
@@ -94,7 +100,17 @@ internal sealed class Iec61850Device(LinkedDevice device, PlantClient plant, Tim
         }
     }
 
+    // Reports are off while the store fails. A buffered block keeps them, and they resume after the last one stored.
     private async Task MeasureAsync(CancellationToken cancel)
+    {
+        while (await MeasureUntilStoreFailsAsync(cancel) is { } unstored)
+        {
+            await device.StoreAsync(unstored, cancel);
+        }
+    }
+
+    /// <returns>The readings that the store did not take.</returns>
+    private async Task<ReadingBatch?> MeasureUntilStoreFailsAsync(CancellationToken cancel)
     {
         await foreach (
             var batch in plant.WatchMeasurementsAsync(
@@ -115,12 +131,18 @@ internal sealed class Iec61850Device(LinkedDevice device, PlantClient plant, Tim
                 is [_, ..] samples
             )
             {
-                await device.StoreAsync(
+                var readings = device.Receive(
                     samples,
-                    batch.Position is { } position ? change => device.Remember(change, Position, position) : null
+                    batch.Position is { } position ? change => device.RememberWith(change, Position, position) : null
                 );
+                if (!await device.TryStoreAsync(readings))
+                {
+                    return readings;
+                }
             }
         }
+
+        return null;
     }
 
     // A value that comes again with its old time still holds, and says so now and then.

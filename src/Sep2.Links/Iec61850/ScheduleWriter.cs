@@ -23,7 +23,19 @@ internal sealed class ScheduleWriter(LinkedDevice device, ScheduleKind kind, Sch
 
     public Mode[] Modes { get; } = ModesOf(kind);
 
+    private int SetPointSign => device.Settings.PositiveIsConsumption == true ? -1 : 1;
+
     private Written Held => device.Recall<Written>(_memory) ?? new(false, false, null);
+
+    private Written Stored => device.RecallStored<Written>(_memory) ?? new(false, false, null);
+
+    public void AssumeSent(IReadOnlyList<ModeSet> maybeSent)
+    {
+        if (maybeSent.Any(set => Modes.Any(set.Contains)))
+        {
+            device.Remember(_memory, Held with { Schedules = true });
+        }
+    }
 
     public async Task FollowAsync(Round round, CancellationToken cancel)
     {
@@ -42,15 +54,27 @@ internal sealed class ScheduleWriter(LinkedDevice device, ScheduleKind kind, Sch
                 )
                 .ToList();
 
-            // Schedules that we have never used may be somebody else's.
-            if (steps.Count == 0 && !Held.Schedules)
+            var wereOurs = Held.Schedules;
+            var heldBack = await RecordAsync(steps);
+            if (heldBack.Count > 0)
             {
+                steps = [.. steps.Except(heldBack)];
+                round.HoldBack(heldBack[0].Start <= round.Now ? Modes : []);
+            }
+
+            // Schedules that we have never used may be somebody else's.
+            if (steps.Count == 0 && !wereOurs)
+            {
+                if (heldBack.Count > 0)
+                {
+                    device.Remember(_memory, Held with { Schedules = false });
+                }
+
                 Array.ForEach(Modes, round.Confirm);
                 return;
             }
 
-            await device.RememberAsync(_memory, Held with { Schedules = true });
-            Report(round, steps, await group.FollowAsync(steps, cancel));
+            Report(round, steps, await group.FollowAsync(steps, cancel), heldBack.FirstOrDefault()?.Start);
             await device.RememberAsync(_memory, Held with { Schedules = steps.Count > 0 });
         }
         catch (Exception failure) when (failure is RefusedException or ArgumentException)
@@ -67,13 +91,34 @@ internal sealed class ScheduleWriter(LinkedDevice device, ScheduleKind kind, Sch
             _ => [Mode.Connect, Mode.Energize],
         };
 
+    /// <summary>Stores that the schedules are ours before any step is written.</summary>
+    /// <returns>The steps that must wait, because the store did not take that.</returns>
+    private async Task<List<Step>> RecordAsync(List<Step> steps)
+    {
+        if (steps.Count == 0)
+        {
+            return [];
+        }
+
+        await device.RememberAsync(_memory, Held with { Schedules = true });
+        return Stored.Schedules ? [] : steps.FindAll(step => !Restrains(step.Value));
+    }
+
+    // Each step ends by itself, so every limit is a new one.
+    private bool Restrains(double value) =>
+        kind switch
+        {
+            ScheduleKind.SetPoint => Restraint.IsTowardsZero(value * SetPointSign, device.BaselineW),
+            ScheduleKind.OnOff => value == 0,
+            _ => true,
+        };
+
     private double? ValueOf(IEnumerable<AppliedMode> applied)
     {
         var (own, bases) = (applied.Where(item => Modes.Contains(item.Setting.Mode)), device.Entry.PercentBases());
         return kind switch
         {
-            ScheduleKind.SetPoint => (own.SetPointW(bases) * (device.Settings.PositiveIsConsumption == true ? -1 : 1))
-                + 0.0,
+            ScheduleKind.SetPoint => (own.SetPointW(bases) * SetPointSign) + 0.0,
             ScheduleKind.Limit => own.LimitW(bases),
             _ => own.Min(item => (double?)item.Setting.Number()),
         };
@@ -100,6 +145,14 @@ internal sealed class ScheduleWriter(LinkedDevice device, ScheduleKind kind, Sch
                         Found = await group.ReadReserveAsync(cancel),
                     }
                 );
+
+                // What the reserve held could not be put back after a crash. The default goes out as a schedule meanwhile.
+                if (!Stored.Reserve)
+                {
+                    device.Remember(_memory, Held with { Reserve = false });
+                    round.HoldBack([]);
+                    return;
+                }
             }
 
             _reserved = null;
@@ -121,7 +174,8 @@ internal sealed class ScheduleWriter(LinkedDevice device, ScheduleKind kind, Sch
         }
     }
 
-    private void Report(Round round, List<Step> steps, ScheduleDelivery delivery)
+    /// <param name="firstHeldBack">The start of the first step that waits for the store.</param>
+    private void Report(Round round, List<Step> steps, ScheduleDelivery delivery, DateTimeOffset? firstHeldBack)
     {
         if (delivery.Changed)
         {
@@ -137,7 +191,8 @@ internal sealed class ScheduleWriter(LinkedDevice device, ScheduleKind kind, Sch
 
         round.Renew(delivery.RenewAt);
         round.Renew(steps.Count > 0 ? round.Now + ReadBackPeriod : null);
-        Array.ForEach(Modes, mode => round.Hold(mode, delivery.CoveredUntil ?? DateTimeOffset.MaxValue));
+        var heldUntil = new[] { delivery.CoveredUntil, firstHeldBack }.Min() ?? DateTimeOffset.MaxValue;
+        Array.ForEach(Modes, mode => round.Hold(mode, heldUntil));
 
         // By the device's clock, a start or an end may still be to come.
         var mustRun = steps.Exists(step => step.Start <= round.Now);

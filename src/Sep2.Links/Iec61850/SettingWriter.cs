@@ -19,6 +19,26 @@ internal sealed class SettingWriter(LinkedDevice device, PlantClient plant)
 
     public IEnumerable<Mode> Modes => _settings.SelectMany(ModesOf);
 
+    // WMax may be an installer's, so it counts as ours only if it holds a limit that we may have written.
+    public async Task AssumeSentAsync(IReadOnlyList<ModeSet> maybeSent, CancellationToken cancel)
+    {
+        const DrctSetting wMax = DrctSetting.WMax;
+        if (!_settings.Contains(wMax) || device.Recall<double?>(MemoryOf(wMax)) is not null)
+        {
+            return;
+        }
+
+        var present = (await plant.ReadSettingsAsync(cancel)).GetValueOrDefault(wMax);
+        var limits = maybeSent.Select(set => ValueOf(wMax, set.Where(limit => ModesOf(wMax).Contains(limit.Mode))));
+
+        // The device may have rounded the limit down to a whole watt, or to a float of 32 bits.
+        if (limits.OfType<double>().Any(limit => Math.Abs(limit - present) < Math.Max(1, limit * 1e-6)))
+        {
+            device.Remember<double?>(MemoryOf(wMax), 0);
+            await device.NoteAsync("The value that WMax had before a limit was lost, so it is released to the rating.");
+        }
+    }
+
     public async Task FollowAsync(Round round, CancellationToken cancel)
     {
         foreach (var setting in _settings.TakeWhile(_ => !round.IsOutdated))
@@ -26,12 +46,15 @@ internal sealed class SettingWriter(LinkedDevice device, PlantClient plant)
             var modes = ModesOf(setting);
             try
             {
-                await WriteAsync(
-                    setting,
-                    ValueOf(setting, round.Present.Where(present => modes.Contains(present.Mode))),
-                    cancel
-                );
-                Array.ForEach(modes, round.Confirm);
+                var wanted = ValueOf(setting, round.Present.Where(present => modes.Contains(present.Mode)));
+                if (await TryWriteAsync(setting, wanted, cancel))
+                {
+                    Array.ForEach(modes, round.Confirm);
+                }
+                else
+                {
+                    round.HoldBack(modes);
+                }
             }
             catch (Exception failure) when (failure is RefusedException or ArgumentException)
             {
@@ -39,6 +62,8 @@ internal sealed class SettingWriter(LinkedDevice device, PlantClient plant)
             }
         }
     }
+
+    private static string MemoryOf(DrctSetting setting) => $"found{setting}";
 
     private static Mode[] ModesOf(DrctSetting setting) =>
         setting switch
@@ -61,17 +86,25 @@ internal sealed class SettingWriter(LinkedDevice device, PlantClient plant)
                 .LimitW(device.Entry.PercentBases()),
         };
 
-    private async Task WriteAsync(DrctSetting setting, double? wanted, CancellationToken cancel)
+    /// <returns>False if the value must wait, because what it replaces could not be stored.</returns>
+    private async Task<bool> TryWriteAsync(DrctSetting setting, double? wanted, CancellationToken cancel)
     {
-        var memory = $"found{setting}";
+        var memory = MemoryOf(setting);
         var found = device.Recall<double?>(memory);
         if (wanted is null ? found is null : _confirmed.TryGetValue(setting, out var held) && held == wanted)
         {
-            return;
+            return true;
         }
 
         var present = (await plant.ReadSettingsAsync(cancel)).GetValueOrDefault(setting);
         await device.RememberAsync<double?>(memory, found ?? present);
+        var isNeverSet = present == 0 && found is null;
+        var restrains = setting == DrctSetting.WMax && (isNeverSet || wanted <= present);
+        if (wanted is not null && !restrains && device.RecallStored<double?>(memory) is null)
+        {
+            device.Remember(memory, found);
+            return false;
+        }
 
         // What read 0 was never set, and 0 W or a power factor of 0 would be no release.
         var value = wanted
@@ -100,5 +133,7 @@ internal sealed class SettingWriter(LinkedDevice device, PlantClient plant)
         {
             _confirmed[setting] = value;
         }
+
+        return true;
     }
 }

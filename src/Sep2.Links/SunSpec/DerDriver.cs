@@ -8,8 +8,11 @@ public interface IHeldModes
 {
     ImmutableHashSet<DerMode> Held { get; }
 
-    /// <summary>Returns once they would outlast a restart.</summary>
+    /// <summary>Returns once they would outlast a restart, or else <see cref="MayWrite"/> says which of them must wait.</summary>
     Task HoldAsync(ImmutableHashSet<DerMode> modes);
+
+    /// <summary>Whether a mode that is held may be set to its value in <paramref name="wanted"/> now.</summary>
+    bool MayWrite(DerMode mode, DerControls wanted) => true;
 }
 
 /// <summary>Keeps a Modbus device at its orders, for the life of one connection, by writing the difference.</summary>
@@ -40,6 +43,13 @@ public sealed class DerDriver(
     public string? Unreleased =>
         _written.Values.FirstOrDefault(written => written is { Value: null, Refusal: not null })?.Refusal;
 
+    /// <summary>The modes whose values the last orders could not send, because <see cref="IHeldModes.MayWrite"/> forbade it.</summary>
+    public IReadOnlyList<Mode> HeldBack { get; private set; } = [];
+
+    /// <summary>The device's modes that a translation sets.</summary>
+    public IEnumerable<DerMode> ModesSetBy(DerControls controls) =>
+        device.Modes.Where(mode => ValueOf(controls, mode) is not null);
+
     /// <returns>The modes that the device does not follow.</returns>
     /// <exception cref="ModbusException">The device could not be reached or read.</exception>
     public async Task<IReadOnlyDictionary<Mode, ModeFault>> ApplyAsync(
@@ -48,6 +58,7 @@ public sealed class DerDriver(
         CancellationToken cancel
     )
     {
+        HeldBack = [];
         if (orders.Modes.IsEmpty && held.Held.IsEmpty)
         {
             return ImmutableDictionary<Mode, ModeFault>.Empty;
@@ -58,8 +69,15 @@ public sealed class DerDriver(
             ? new()
             : new Translation(orders with { Modes = orders.Defaults }, device.Modes, capacity.Set, null).Controls;
         var faults = wanted.Faults.ToDictionary();
-        await HoldAsync(held.Held.Union(device.Modes.Where(mode => ValueOf(wanted.Controls, mode) is not null)));
-        foreach (var mode in held.Held.Intersect(device.Modes).OrderBy(mode => (Turn(mode, wanted.Controls), mode)))
+        var (heldBefore, toSet) = (held.Held, ModesSetBy(wanted.Controls).ToList());
+        await HoldAsync(heldBefore.Union(toSet));
+        var waiting = toSet.FindAll(mode => !held.MayWrite(mode, wanted.Controls));
+        HeldBack = [.. waiting.SelectMany(wanted.CarriedBy)];
+
+        // A mode that has never been written needs no release.
+        await HoldAsync(held.Held.Except(waiting.Except(heldBefore)));
+        var due = held.Held.Intersect(device.Modes).Except(waiting);
+        foreach (var mode in due.OrderBy(mode => (Turn(mode, wanted.Controls), mode)))
         {
             var next = new Written(
                 ValueOf(wanted.Controls, mode),

@@ -62,6 +62,32 @@ internal sealed class SunSpecUnit : IDeviceSession, IHeldModes
     public Task HoldAsync(ImmutableHashSet<DerMode> modes) =>
         _device.RememberAsync(Memory, (Held = modes).Order().ToArray());
 
+    // The device's timer would end a limit that is not written again, so every limit counts as a new one.
+    public bool MayWrite(DerMode mode, DerControls wanted)
+    {
+        var restrains = mode switch
+        {
+            DerMode.Connect => wanted.Connect == false,
+            DerMode.MaxLimW => true,
+            DerMode.TargetW => wanted.TargetW is { } watts && Restraint.IsTowardsZero(watts, _device.BaselineW),
+            _ => false,
+        };
+        return restrains || (_device.RecallStored<DerMode[]>(Memory) ?? []).Contains(mode);
+    }
+
+    public Task AssumeSentAsync(IReadOnlyList<ModeSet> maybeSent, CancellationToken cancel) =>
+        InTurnAsync(
+            () =>
+            {
+                var written = maybeSent
+                    .Select(modes => new Orders(modes, ModeSet.Empty, key => _fleet.Curves.Find(key)))
+                    .Select(orders => new Translation(orders, _driver.Device.Modes, _driver.Capacity.Set, _reading))
+                    .SelectMany(translation => _driver.ModesSetBy(translation.Controls));
+                return HoldAsync(Held.Union(written));
+            },
+            cancel
+        );
+
     public async Task WatchAsync(CancellationToken cancel)
     {
         using var timer = new PeriodicTimer(_device.Link.PollPeriod(), _clock);
@@ -110,6 +136,11 @@ internal sealed class SunSpecUnit : IDeviceSession, IHeldModes
                     round.Warn(refusal);
                 }
 
+                if (_driver.HeldBack.Count > 0)
+                {
+                    round.HoldBack(_driver.HeldBack);
+                }
+
                 round.Present.Modes.Concat(round.Released).ToList().ForEach(round.Confirm);
                 round.Renew(
                     Held.IsEmpty || _device.Link.PollPeriod() <= _revertAfter / 3
@@ -127,10 +158,14 @@ internal sealed class SunSpecUnit : IDeviceSession, IHeldModes
             cancel
         );
 
-    private Task StoreAsync(DerReading reading) =>
-        _device.StoreAsync(SunSpecFacts.SamplesOf(reading), change =>
+    // Modbus acknowledges nothing, so a reading that the store does not take is dropped, and the polls go on.
+    private async Task StoreAsync(DerReading reading)
+    {
+        var readings = _device.Receive(SunSpecFacts.SamplesOf(reading), change =>
             SunSpecFacts.Report(change, _device.Entry, reading)
         );
+        await _device.TryStoreAsync(readings);
+    }
 
     private async Task InTurnAsync(Func<Task> work, CancellationToken cancel)
     {

@@ -12,7 +12,7 @@ public sealed class RevocationWatch : IHostedService
     private readonly ConcurrentDictionary<(string Endpoint, string Source), bool> _alarms = [];
     private readonly LinkOptions _options;
     private readonly TunnelRegistry _registry;
-    private readonly TunnelAudit _audit;
+    private readonly AuditWriter _audit;
     private readonly Outbound _outbound;
     private readonly ILogger _log;
 
@@ -20,7 +20,7 @@ public sealed class RevocationWatch : IHostedService
     {
         _options = services.GetRequiredService<LinkOptions>();
         _registry = services.GetRequiredService<TunnelRegistry>();
-        _audit = services.GetRequiredService<TunnelAudit>();
+        _audit = services.GetRequiredService<AuditWriter>();
         _outbound = services.GetRequiredService<Outbound>();
         _log = services.GetRequiredService<ILogger<RevocationWatch>>();
     }
@@ -58,13 +58,13 @@ public sealed class RevocationWatch : IHostedService
                 _log.RevocationAlarm(list.Source, endpoint, cause);
                 if (_alarms.TryAdd((endpoint, list.Source), true))
                 {
-                    _audit.Add(new("alarm.raised", $"{name}: {cause}"));
+                    _audit.Add(new AuditEntry("alarm.raised", $"{name}: {cause}"));
                 }
             }
             else if (_alarms.TryRemove((endpoint, list.Source), out _))
             {
                 _log.RevocationCurrent(list.Source, endpoint);
-                _audit.Add(new("alarm.cleared", name));
+                _audit.Add(new AuditEntry("alarm.cleared", name));
             }
         }
 

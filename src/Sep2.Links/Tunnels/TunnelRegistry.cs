@@ -20,11 +20,11 @@ internal sealed class TunnelRegistry
     private readonly Dictionary<Key, TunnelRoute> _routeOfDevice = [];
     private readonly Queue<TunnelRoute> _strangers = [];
     private readonly FleetState _fleet;
-    private readonly TunnelAudit _audit;
+    private readonly AuditWriter _audit;
     private readonly TimeProvider _clock;
     private long _count;
 
-    public TunnelRegistry(FleetState fleet, TunnelAudit audit, TimeProvider clock)
+    public TunnelRegistry(FleetState fleet, AuditWriter audit, TimeProvider clock)
     {
         (_fleet, _audit, _clock) = (fleet, audit, clock);
         fleet.Applied += Follow;
@@ -174,7 +174,12 @@ internal sealed class TunnelRegistry
     private void Audit(string action, TunnelRoute route, string detail)
     {
         var device = _fleet.Devices.Find(route)?.Device;
-        _audit.Add(new(action, $"{route}{(device is null ? ", unregistered" : "")}: {detail}") { Device = device?.Id });
+        _audit.Add(
+            new AuditEntry(action, $"{route}{(device is null ? ", unregistered" : "")}: {detail}")
+            {
+                Device = device?.Id,
+            }
+        );
     }
 
     // A tunnel that no longer suits its link is closed, and the controller opens one that does.

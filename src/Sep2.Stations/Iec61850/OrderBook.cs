@@ -12,7 +12,10 @@ internal sealed class OrderBook(Plant plant, Iec61850StationOptions options, Tim
         Converters = { new TextConverterFactory(), new JsonStringEnumConverter() },
     };
 
+    private static readonly TimeSpan RenewalPause = TimeSpan.FromMinutes(1);
+
     private StationMemory? _known;
+    private DateTimeOffset _renewalPausedUntil;
     private (DateTimeOffset Day, decimal RatedW) _revised;
 
     public Orders Orders { get; private set; } = new(options.Group);
@@ -64,8 +67,23 @@ internal sealed class OrderBook(Plant plant, Iec61850StationOptions options, Tim
             return null;
         }
 
-        _revised = basis;
-        return await StoreAsync($"station:{options.Name}", Orders);
+        if (clock.GetUtcNow() < _renewalPausedUntil)
+        {
+            return null;
+        }
+
+        // A renewal that the store did not take is still due.
+        var failure = await StoreAsync($"station:{options.Name}", Orders);
+        if (failure is null)
+        {
+            _revised = basis;
+        }
+        else
+        {
+            _renewalPausedUntil = clock.GetUtcNow() + RenewalPause;
+        }
+
+        return failure;
     }
 
     private string? Check(ScheduleKind kind, double value) =>

@@ -109,7 +109,9 @@ internal static class ServerHost
             .AddSingleton<ServerAlarms>()
             .AddSingleton<History>()
             .AddSingleton<Retention>()
-            .AddSingleton<AuditTrail>();
+            .AddSingleton<AuditTrail>()
+            .AddSingleton<AuditWriter>()
+            .AddHostedService<AuditWriting>();
 
     private static IServiceCollection AddDispatch(this IServiceCollection services) =>
         services

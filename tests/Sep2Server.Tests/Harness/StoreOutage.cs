@@ -1,0 +1,64 @@
+using Microsoft.Extensions.DependencyInjection;
+using Sep2.Fleet;
+
+namespace Sep2Server.Tests.Harness;
+
+/// <summary>Makes a server's commits fail for a while. Reads go on, so that a test can look at what is on disk.</summary>
+internal sealed class StoreOutage
+{
+    private volatile bool _isOn;
+
+    /// <summary>Raised with each change that is refused.</summary>
+    public event Action<Change>? Refused;
+
+    public bool IsOn
+    {
+        get => _isOn;
+        set => _isOn = value;
+    }
+
+    public void AddTo(IServiceCollection services)
+    {
+        var open = services.Last(service => service.ServiceType == typeof(IFleetStore)).ImplementationFactory!;
+        services.AddSingleton<IFleetStore>(provider => new FailingStore((IFleetStore)open(provider), this));
+    }
+
+    private sealed class FailingStore(IFleetStore store, StoreOutage outage) : IFleetStore
+    {
+        public string? Fault => outage.IsOn ? "The disk is full." : store.Fault;
+
+        public string? Doubt => store.Doubt;
+
+        public Task<bool> TryCommitAsync(Change change)
+        {
+            if (Fault is not { } fault)
+            {
+                return store.TryCommitAsync(change);
+            }
+
+            outage.Refused?.Invoke(change);
+            return Task.FromException<bool>(new StoreException(fault));
+        }
+
+        public void Follow(Action<Commit> follower) => store.Follow(follower);
+
+        public ValueTask CatchUpAsync() => store.CatchUpAsync();
+
+        public Task<IReadOnlyList<ArchivedRecord>> ReadArchiveAsync(ArchiveQuery query) =>
+            store.ReadArchiveAsync(query);
+
+        public Task<int> CountArchiveAsync(ArchiveQuery query) => store.CountArchiveAsync(query);
+
+        public Task<ArchivedRecord?> FindArchivedAsync(string pathOrAlias) => store.FindArchivedAsync(pathOrAlias);
+
+        public Task<IReadOnlyList<Reading>> ReadSeriesAsync(Key device, Series series, Interval window, int limit) =>
+            store.ReadSeriesAsync(device, series, window, limit);
+
+        public Task<IReadOnlyList<DeviceReading>> ReadLatestAsync(Key device) => store.ReadLatestAsync(device);
+
+        public Task<ExpiredReadings> ExpireAsync(ReadingExpiry expiry, CancellationToken cancel) =>
+            store.ExpireAsync(expiry, cancel);
+
+        public ValueTask DisposeAsync() => store.DisposeAsync();
+    }
+}
