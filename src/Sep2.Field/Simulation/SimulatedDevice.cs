@@ -139,7 +139,7 @@ internal sealed class SimulatedDevice(Member member, SimulationOptions options, 
         {
             SimulatedProtocol.Sunspec => new SunSpecPort(Plant, clock),
             SimulatedProtocol.Iec104 => new Iec104Port(Plant, clock),
-            _ => new Iec61850Port(Plant, clock),
+            _ => new Iec61850Port(Plant, options.Iec61850Model, clock),
         };
         Address = Keep(new SocketListener(HostPort.Parse($"127.0.0.1:{member.Port}"), ServeAsync, clock, log)).Address;
         var link = Port.Link;

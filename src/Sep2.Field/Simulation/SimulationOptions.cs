@@ -1,3 +1,4 @@
+using Sep2.Iec61850;
 using Sep2.Pki;
 using Sep2.SunSpec;
 using Sep2.Tunnel;
@@ -40,6 +41,9 @@ public sealed record SimulationOptions(IReadOnlyList<Batch> Batches, Surrounding
 
     /// <summary>How often 2030.5 devices poll and post. Null keeps a fleet to about 30 polls a second.</summary>
     public int? RateSeconds { get; init; }
+
+    /// <summary>What the IEC 61850 plants serve.</summary>
+    public PlantModel Iec61850Model { get; init; } = new();
 
     /// <summary>The first of consecutive ports on loopback. Null takes any that are free.</summary>
     public int? FirstPort { get; init; }

@@ -24,6 +24,9 @@ public partial record DriverSettings
     public LinkScheduleGroup? Limits { get; init; }
 
     [For(LinkProtocol.Iec61850)]
+    public LinkLoadLimitGroup? LoadLimits { get; init; }
+
+    [For(LinkProtocol.Iec61850)]
     public LinkScheduleGroup? OnOff { get; init; }
 
     [For(LinkProtocol.Iec61850)]
@@ -46,7 +49,7 @@ public partial record DriverSettings
 }
 
 /// <summary>Which FSCH nodes of a device carry one kind of schedule.</summary>
-public sealed record LinkScheduleGroup
+public record LinkScheduleGroup
 {
     public string? Prefix { get; init; }
 
@@ -59,6 +62,13 @@ public sealed record LinkScheduleGroup
 
     /// <summary>Watts for each unit of a value, in place of what the device states.</summary>
     public double? Scale { get; init; }
+}
+
+/// <summary>Which FSCH nodes of a device carry limits on consumption.</summary>
+public sealed record LinkLoadLimitGroup : LinkScheduleGroup
+{
+    /// <summary>The device takes a limit of 4,200 W as -4200.</summary>
+    public bool? Negative { get; init; }
 }
 
 /// <summary>Compared by content.</summary>

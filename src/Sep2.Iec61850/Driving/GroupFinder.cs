@@ -17,10 +17,13 @@ internal sealed class GroupFinder(
         var schedules = PlantClient.NodesOf(model, device, "FSCH").ToList();
         var controllers = PlantClient.NodesOf(model, device, "FSCC").ToList();
         var prefixes = schedules.Concat(controllers).Select(node => NodeName.PrefixOf(node.Item)).Distinct().ToList();
-        var prefix = options.Prefix
-            ?? (options.Schedules is [var named, ..] ? NodeName.PrefixOf(named) : null)
+
+        // A group that the settings name for one kind is not also taken for the kind whose prefix it has.
+        var claimed = plant.Groups.Values.Select(NamedPrefix).OfType<string>();
+        var prefix = NamedPrefix(options)
             ?? Enum.GetValues<ScheduleDialect>()
                 .Select(dialect => ScheduleRules.PrefixOf(kind, dialect))
+                .Except(claimed)
                 .FirstOrDefault(prefixes.Contains);
         var controller = controllers.Where(node => NodeName.PrefixOf(node.Item) == prefix).Take(1).ToList();
         var members =
@@ -72,6 +75,9 @@ internal sealed class GroupFinder(
         Task<RemoteSchedule> OpenAsync(ObjectName node) =>
             RemoteSchedule.OpenAsync(client, model, node, kind, controller, options.Scale, plant.CalendarZone, cancel);
     }
+
+    private static string? NamedPrefix(ScheduleGroupOptions options) =>
+        options.Prefix ?? (options.Schedules is [var named, ..] ? NodeName.PrefixOf(named) : null);
 
     private async Task<List<ObjectName>> MembersAsync(ObjectName controller)
     {

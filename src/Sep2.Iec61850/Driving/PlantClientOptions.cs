@@ -8,7 +8,7 @@ public sealed record PlantClientOptions
     /// <summary>The measuring node. By default it is the first MMXU.</summary>
     public string? Mmxu { get; init; }
 
-    /// <summary>Replaces the default for a kind: the prefix <c>ActPow_</c> or <c>Normal_</c>, <c>MaxPow_</c> and <c>OnOff_</c>.</summary>
+    /// <summary>Replaces the default for a kind: the prefix <c>ActPow_</c> or <c>Normal_</c>, <c>MaxPow_</c>, <c>OnOff_</c> and <c>MaxLod_</c>.</summary>
     public IReadOnlyDictionary<ScheduleKind, ScheduleGroupOptions> Groups { get; init; } =
         new Dictionary<ScheduleKind, ScheduleGroupOptions>();
 

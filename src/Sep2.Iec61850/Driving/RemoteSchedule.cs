@@ -81,7 +81,7 @@ internal sealed class RemoteSchedule(IedClient client, ObjectName node, TimeZone
             controller.Prepend(node).Select(owner => owner / "MX$ValMV"),
             cancel
         ) ?? throw new RefusedException($"{node} has no {stems[0]}, so it cannot be a {kind} schedule");
-        value = value with { IsLimit = kind == ScheduleKind.Limit };
+        value = value with { IsLimit = kind is ScheduleKind.Limit or ScheduleKind.LoadLimit };
         schedule.Value =
             kind == ScheduleKind.OnOff ? value with { Factor = 1 }
             : scale is { } factor ? value with { Factor = factor, Offset = 0 }

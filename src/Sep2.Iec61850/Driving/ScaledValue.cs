@@ -4,7 +4,7 @@ namespace Sep2.Iec61850;
 /// <param name="Path">From the data object to the leaf.</param>
 internal sealed record ScaledValue(string Path, MmsType Type, double Factor = 1, double Offset = 0)
 {
-    /// <summary>A limit is never rounded up.</summary>
+    /// <summary>A limit is never rounded away from zero.</summary>
     public bool IsLimit { get; init; }
 
     /// <summary>Null if the object holds no number at <paramref name="attribute"/>, such as <c>mag</c> or <c>setVal</c>.</summary>
@@ -67,8 +67,12 @@ internal sealed record ScaledValue(string Path, MmsType Type, double Factor = 1,
         var steps = (number - Offset) / Factor;
         var isExact =
             Type.Kind == MmsKind.FloatingPoint || Math.Abs(steps - Math.Round(steps)) <= Math.Abs(steps) * 1e-7;
-        return !IsLimit || isExact ? steps
-            : Factor > 0 ? Math.Floor(steps)
-            : Math.Ceiling(steps);
+        if (!IsLimit || isExact)
+        {
+            return steps;
+        }
+
+        var fewerStepsAreNearerZero = (Factor > 0) == (number >= 0);
+        return fewerStepsAreNearerZero ? Math.Floor(steps) : Math.Ceiling(steps);
     }
 }

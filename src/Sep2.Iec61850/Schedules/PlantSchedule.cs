@@ -20,6 +20,9 @@ public enum ScheduleKind
 
     /// <summary>1 for on, 0 for off.</summary>
     OnOff,
+
+    /// <summary>The most active power to draw, in watts, with the device's own sign.</summary>
+    LoadLimit,
 }
 
 /// <summary>SchdSt. The dialects give the number 2 different meanings.</summary>

@@ -10,6 +10,7 @@ internal static class ScheduleRules
         {
             ScheduleKind.SetPoint => dialect == ScheduleDialect.Profile ? "Normal_" : "ActPow_",
             ScheduleKind.Limit => "MaxPow_",
+            ScheduleKind.LoadLimit => PlantModel.DefaultLoadLimitPrefix,
             _ => "OnOff_",
         };
 

@@ -8,6 +8,8 @@ namespace Sep2.Iec61850;
 /// <summary>The shape of a served plant. Its ICD is also the source of what it serves, so the two cannot differ.</summary>
 public sealed partial record PlantModel
 {
+    public const string DefaultLoadLimitPrefix = "MaxLod_";
+
     private static readonly ConcurrentDictionary<PlantModel, IedModel> Models = new();
 
     public string IedName
@@ -40,6 +42,16 @@ public sealed partial record PlantModel
 
     public ControlModel ControlModel { get; init; } = ControlModel.Direct;
 
+    /// <summary>How the names of the nodes for limits on consumption start.</summary>
+    public string LoadLimitPrefix
+    {
+        get;
+        init => field = FreePrefix(value);
+    } = DefaultLoadLimitPrefix;
+
+    /// <summary>Limits on consumption are at most 0, as power that flows in. Otherwise they are at least 0.</summary>
+    public bool LoadLimitIsNegative { get; init; }
+
     /// <summary>The selectors that clients must call. Without it, any are answered.</summary>
     public OsiAddress? Address { get; init; }
 
@@ -57,11 +69,11 @@ public sealed partial record PlantModel
         new PlantIcd(this).Build().Save(writer);
     }
 
-    internal string ControllerOf(ScheduleKind kind) => $"{ScheduleRules.PrefixOf(kind, Dialect)}FSCC1";
+    internal string ControllerOf(ScheduleKind kind) => $"{PrefixOf(kind)}FSCC1";
 
     public IEnumerable<(string Name, bool IsReserve)> SchedulesOf(ScheduleKind kind)
     {
-        var prefix = ScheduleRules.PrefixOf(kind, Dialect);
+        var prefix = PrefixOf(kind);
         var plain = Enumerable
             .Range(1, Schedules)
             .Select(number =>
@@ -71,6 +83,50 @@ public sealed partial record PlantModel
     }
 
     internal static string EntryStem(ScheduleKind kind) => kind == ScheduleKind.OnOff ? "ValSPG" : "ValASG";
+
+    /// <summary>What is wrong with a schedule's content on this plant, whatever the time.</summary>
+    internal ScheduleError Check(PlantSchedule schedule, ScheduleKind kind, int entries)
+    {
+        var error = ScheduleRules.Check(schedule, kind, entries);
+        if (error != ScheduleError.None || kind != ScheduleKind.LoadLimit)
+        {
+            return error;
+        }
+
+        var hasRightSign = schedule.Values.All(watts => LoadLimitIsNegative ? watts <= 0 : watts >= 0);
+        return hasRightSign ? ScheduleError.None : ScheduleError.Values;
+    }
+
+    private string PrefixOf(ScheduleKind kind) =>
+        kind == ScheduleKind.LoadLimit ? LoadLimitPrefix : ScheduleRules.PrefixOf(kind, Dialect);
+
+    // SCL allows a prefix 11 characters, of which the reserve's "Res_" takes four.
+    private static string FreePrefix(string prefix)
+    {
+        if (!NamePattern().IsMatch(prefix) || prefix.Length > 7)
+        {
+            throw new ArgumentException(
+                $"'{prefix}' is no prefix: use a letter, then up to 6 letters, digits and underscores."
+            );
+        }
+
+        if (prefix.Contains("Res", StringComparison.Ordinal))
+        {
+            throw new ArgumentException($"'{prefix}' contains 'Res', by which clients know a reserve. Choose another.");
+        }
+
+        var taken =
+            from kind in Enum.GetValues<ScheduleKind>()
+            where kind != ScheduleKind.LoadLimit
+            from dialect in Enum.GetValues<ScheduleDialect>()
+            select ScheduleRules.PrefixOf(kind, dialect);
+        if (taken.Contains(prefix))
+        {
+            throw new ArgumentException($"'{prefix}' is the prefix of another kind of schedule. Choose another.");
+        }
+
+        return prefix;
+    }
 
     private static string Name(string name) =>
         NamePattern().IsMatch(name) && name != "None"

@@ -43,7 +43,7 @@ internal sealed class ServedSchedule(PlantModel plant, string name, ScheduleKind
 
     public bool Holds(PlantSchedule content) =>
         content.Starts.Count <= (isReserve ? 1 : plant.Starts)
-        && ScheduleRules.Check(content, kind, _capacity) == ScheduleError.None;
+        && plant.Check(content, kind, _capacity) == ScheduleError.None;
 
     /// <summary>Stores a client's write to a setting.</summary>
     public void Write(ValueStore store, ObjectName item, MmsValue value)
@@ -90,7 +90,7 @@ internal sealed class ServedSchedule(PlantModel plant, string name, ScheduleKind
             (int)Setting(store, "SchdPrio"),
             Setting(store, "SchdReuse") != 0
         );
-        var error = ScheduleRules.Check(content, kind, _capacity);
+        var error = plant.Check(content, kind, _capacity);
         error =
             error == ScheduleError.None
             && (starts.Contains(null) || (content.RunAt(now) ?? content.NextStart(now)) is null)

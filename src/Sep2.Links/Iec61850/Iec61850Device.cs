@@ -63,7 +63,7 @@ internal sealed class Iec61850Device(LinkedDevice device, PlantClient plant, Tim
             var writer in _schedules.OrderBy(writer =>
                 writer.Kind switch
                 {
-                    ScheduleKind.Limit => 1,
+                    ScheduleKind.Limit or ScheduleKind.LoadLimit => 1,
                     ScheduleKind.SetPoint => 2,
                     _ => switchesOff ? 0 : 3,
                 }

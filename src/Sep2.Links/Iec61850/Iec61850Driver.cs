@@ -13,6 +13,7 @@ internal sealed class Iec61850Driver(TimeProvider clock) : ILinkDriver
         [
             (ScheduleKind.SetPoint, "setPoints", settings.SetPoints),
             (ScheduleKind.Limit, "limits", settings.Limits),
+            (ScheduleKind.LoadLimit, "loadLimits", settings.LoadLimits),
             (ScheduleKind.OnOff, "onOff", settings.OnOff),
         ];
         return new()
@@ -26,7 +27,19 @@ internal sealed class Iec61850Driver(TimeProvider clock) : ILinkDriver
         };
     }
 
-    public void Check(DriverSettings settings) => _ = (PlantOptionsOf(settings), ClientOptionsOf(settings));
+    public void Check(DriverSettings settings)
+    {
+        // Both throw at a setting that is wrong.
+        PlantOptionsOf(settings);
+        ClientOptionsOf(settings);
+        if (settings is { Limits: { } limits, LoadLimits: { } loadLimits } && ShareSchedules(limits, loadLimits))
+        {
+            throw FleetException.Invalid(
+                "link.loadLimits",
+                "It names the same schedules as link.limits. Leave link.limits out if they limit consumption."
+            );
+        }
+    }
 
     // Without a name, a link takes whichever logical device is a plant.
     public bool Clash(DriverSettings one, DriverSettings other) =>
@@ -35,10 +48,21 @@ internal sealed class Iec61850Driver(TimeProvider clock) : ILinkDriver
     public bool IsRefusal(Exception failure) => failure is RefusedException;
 
     // What this very device has is in its capability.
-    public string? WhyNot(DeviceEntry entry, ModeSetting setting) =>
-        ScheduleWriter.AllModes.Concat(SettingWriter.AllModes).Contains(setting.Mode)
-            ? setting.WhyNoWatts(entry.PercentBases())
-            : $"An IEC 61850 link carries no {setting.Mode}.";
+    public string? WhyNot(DeviceEntry entry, ModeSetting setting)
+    {
+        if (!ScheduleWriter.AllModes.Concat(SettingWriter.AllModes).Contains(setting.Mode))
+        {
+            return $"An IEC 61850 link carries no {setting.Mode}.";
+        }
+
+        var bases = entry.PercentBases();
+        if (setting.Mode == Mode.MaxLimPctWAbsorb && ScheduleWriter.LoadLimitW(setting, bases) is null)
+        {
+            return $"{setting.Mode} is a share of ratings.maxChargeW or ratings.maxW, and it has neither.";
+        }
+
+        return setting.WhyNoWatts(bases);
+    }
 
     public async Task<ILinkSession> OpenAsync(
         IDuplexPipe pipe,
@@ -69,11 +93,21 @@ internal sealed class Iec61850Driver(TimeProvider clock) : ILinkDriver
         );
     }
 
+    private static bool ShareSchedules(LinkScheduleGroup one, LinkScheduleGroup other)
+    {
+        if (one.Schedules is { } nodes && other.Schedules is { } otherNodes)
+        {
+            return nodes.Intersect(otherNodes).Any();
+        }
+
+        return one.Prefix is not null && one.Prefix == other.Prefix;
+    }
+
     private static ScheduleGroupOptions OptionsOf(string field, LinkScheduleGroup given) =>
         given.Scale <= 0
             ? throw FleetException.Invalid(
                 $"link.{field}.scale",
-                "A scale is above 0. To turn the sign, set link.positiveIsConsumption."
+                $"A scale is above 0. To turn the sign, set link.{SignSettingOf(given)}."
             )
         : given.Schedules is []
             ? throw FleetException.Invalid(
@@ -88,6 +122,9 @@ internal sealed class Iec61850Driver(TimeProvider clock) : ILinkDriver
             Priority = given.Priority,
             Scale = given.Scale,
         };
+
+    private static string SignSettingOf(LinkScheduleGroup group) =>
+        group is LinkLoadLimitGroup ? "loadLimits.negative" : "positiveIsConsumption";
 
     private static IedClientOptions ClientOptionsOf(DriverSettings settings)
     {

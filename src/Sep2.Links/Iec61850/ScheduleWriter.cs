@@ -8,6 +8,14 @@ internal sealed class ScheduleWriter(LinkedDevice device, ScheduleKind kind, Sch
 {
     public static readonly Mode[] LimitModes = [Mode.MaxLimWPct, Mode.GenLimW, Mode.ExpLimW, Mode.MaxLimWInject];
 
+    private static readonly Mode[] LoadLimitModes =
+    [
+        Mode.LoadLimW,
+        Mode.ImpLimW,
+        Mode.MaxLimWAbsorb,
+        Mode.MaxLimPctWAbsorb,
+    ];
+
     // Another client may disable a schedule, and nothing tells us.
     private static readonly TimeSpan ReadBackPeriod = TimeSpan.FromMinutes(5);
     private static readonly TimeSpan StartPatience = TimeSpan.FromSeconds(10);
@@ -25,9 +33,15 @@ internal sealed class ScheduleWriter(LinkedDevice device, ScheduleKind kind, Sch
 
     private int SetPointSign => device.Settings.PositiveIsConsumption == true ? -1 : 1;
 
+    private int LoadLimitSign => device.Settings.LoadLimits?.Negative == true ? -1 : 1;
+
     private Written Held => device.Recall<Written>(_memory) ?? new(false, false, null);
 
     private Written Stored => device.RecallStored<Written>(_memory) ?? new(false, false, null);
+
+    /// <summary>A limit on consumption in watts. Null for a percentage of a rating that is unknown.</summary>
+    public static double? LoadLimitW(ModeSetting limit, Ratings bases) =>
+        limit.Mode == Mode.MaxLimPctWAbsorb ? limit.Number() * (bases.MaxChargeW ?? bases.MaxW) / 100 : limit.Number();
 
     public void AssumeSent(IReadOnlyList<ModeSet> maybeSent)
     {
@@ -88,6 +102,7 @@ internal sealed class ScheduleWriter(LinkedDevice device, ScheduleKind kind, Sch
         {
             ScheduleKind.SetPoint => [Mode.TargetW, Mode.FixedWPct],
             ScheduleKind.Limit => LimitModes,
+            ScheduleKind.LoadLimit => LoadLimitModes,
             _ => [Mode.Connect, Mode.Energize],
         };
 
@@ -120,6 +135,7 @@ internal sealed class ScheduleWriter(LinkedDevice device, ScheduleKind kind, Sch
         {
             ScheduleKind.SetPoint => (own.SetPointW(bases) * SetPointSign) + 0.0,
             ScheduleKind.Limit => own.LimitW(bases),
+            ScheduleKind.LoadLimit => (own.Min(item => LoadLimitW(item.Setting, bases)) * LoadLimitSign) + 0.0,
             _ => own.Min(item => (double?)item.Setting.Number()),
         };
     }

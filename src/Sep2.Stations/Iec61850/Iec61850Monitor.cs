@@ -82,6 +82,11 @@ internal sealed class Iec61850Monitor(Plant plant, Iec61850StationOptions option
             .. options
                 .Model.SchedulesOf(ScheduleKind.OnOff)
                 .Select(node => Row(node.Name, false, "FSCH", "connect", "")),
+            .. options
+                .Model.SchedulesOf(ScheduleKind.LoadLimit)
+                .Select(node =>
+                    Row(node.Name, false, "FSCH", "loadLimit", "W", options.Model.LoadLimitIsNegative ? -1 : 1)
+                ),
         ];
     }
 

@@ -29,7 +29,13 @@ internal sealed class Iec61850Station : IStationProtocol, IDisposable
         (_plant, _options, _book, _log) = (
             plant,
             options,
-            new(plant, options, clock),
+            new(
+                plant,
+                options,
+                services.GetRequiredService<FleetState>(),
+                services.GetRequiredService<GroupMembers>(),
+                clock
+            ),
             services.GetRequiredService<ILogger<Iec61850Station>>()
         );
         _server = new(

@@ -5,7 +5,13 @@ using Sep2.Iec61850;
 namespace Sep2.Stations;
 
 /// <summary>Keeps an IED's orders on disk together with the schedules that follow from them. Use it from one caller at a time.</summary>
-internal sealed class OrderBook(Plant plant, Iec61850StationOptions options, TimeProvider clock)
+internal sealed class OrderBook(
+    Plant plant,
+    Iec61850StationOptions options,
+    FleetState fleet,
+    GroupMembers members,
+    TimeProvider clock
+)
 {
     private static readonly JsonSerializerOptions Format = new()
     {
@@ -17,6 +23,7 @@ internal sealed class OrderBook(Plant plant, Iec61850StationOptions options, Tim
     private StationMemory? _known;
     private DateTimeOffset _renewalPausedUntil;
     private (DateTimeOffset Day, decimal RatedW) _revised;
+    private LoadRatings _revisedLoads = LoadRatings.None;
 
     public Orders Orders { get; private set; } = new(options.Group);
 
@@ -62,7 +69,9 @@ internal sealed class OrderBook(Plant plant, Iec61850StationOptions options, Tim
     public async Task<string?> RenewAsync(decimal ratedW)
     {
         var basis = (clock.GetUtcNow().Floor(TimeSpan.FromDays(1)), ratedW);
-        if (basis == _revised || (Orders.Schedules.Count == 0 && Orders.WMax is null) || !plant.OwnsDispatch)
+        var loads = LoadsFor(Orders);
+        var isCurrent = basis == _revised && loads.IsSameAs(_revisedLoads);
+        if (isCurrent || (Orders.Schedules.Count == 0 && Orders.WMax is null) || !plant.OwnsDispatch)
         {
             return null;
         }
@@ -87,18 +96,41 @@ internal sealed class OrderBook(Plant plant, Iec61850StationOptions options, Tim
     }
 
     private string? Check(ScheduleKind kind, double value) =>
-        kind != ScheduleKind.Limit
-            ? plant.Check(Orders.ModeOf(kind), kind == ScheduleKind.SetPoint ? value * options.Sign : value)
-            : plant.Check(Mode.MaxLimWPct, 0)
-                ?? (plant.Ratings.InjectW == 0 ? "the group has no rating to take a share of" : null);
+        kind switch
+        {
+            ScheduleKind.SetPoint => plant.Check(Mode.TargetW, value * options.Sign),
+            ScheduleKind.Limit => plant.Check(Mode.MaxLimWPct, 0)
+                ?? (plant.Ratings.InjectW == 0 ? "the group has no rating to take a share of" : null),
+            ScheduleKind.LoadLimit => plant.Check(Mode.LoadLimW, Orders.LoadLimitW(value)),
+            _ => plant.Check(Mode.Connect, value),
+        };
+
+    // Reading every member's rating is needed only while consumption is limited.
+    private LoadRatings LoadsFor(Orders orders)
+    {
+        var limitsLoad = orders.Schedules.Any(schedule => schedule.Kind == ScheduleKind.LoadLimit);
+        if (limitsLoad && fleet.Groups.Find(options.Group) is { } group)
+        {
+            return LoadRatings.Of(members.Of(group.Key));
+        }
+
+        return LoadRatings.None;
+    }
 
     private async Task<string?> StoreAsync(string actor, Orders orders)
     {
-        var (next, revisions) = orders.Revise(clock.GetUtcNow().WholeSeconds(), plant.Ratings.InjectW, options.Sign);
+        var loads = LoadsFor(orders);
+        var (next, revisions) = orders.Revise(
+            clock.GetUtcNow().WholeSeconds(),
+            plant.Ratings.InjectW,
+            loads,
+            options.Sign
+        );
         var refusal = await plant.ReviseAsync(actor, revisions, JsonSerializer.SerializeToUtf8Bytes(next, Format));
         if (refusal is null)
         {
             (Orders, _known) = (next, plant.Memory);
+            _revisedLoads = loads;
         }
 
         return refusal;

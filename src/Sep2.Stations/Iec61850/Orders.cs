@@ -23,12 +23,22 @@ internal sealed record Orders(Id<Group> Group)
         {
             ScheduleKind.SetPoint => Mode.TargetW,
             ScheduleKind.Limit => Mode.MaxLimWPct,
+            ScheduleKind.LoadLimit => Mode.LoadLimW,
             _ => Mode.Connect,
         };
 
+    /// <summary>The watts of a limit on consumption, whichever sign it came with, and no more than a mode can hold.</summary>
+    public static double LoadLimitW(double value) => Math.Min(Math.Abs(value), (double)Mode.LoadLimW.Max);
+
     /// <summary>These orders once they are dispatched as of now, and what that takes.</summary>
     /// <param name="ratedW">What a limit becomes a share of.</param>
-    public (Orders Next, List<Revision> Revisions) Revise(DateTimeOffset now, decimal ratedW, int sign)
+    /// <param name="loads">What a limit on consumption is divided among.</param>
+    public (Orders Next, List<Revision> Revisions) Revise(
+        DateTimeOffset now,
+        decimal ratedW,
+        LoadRatings loads,
+        int sign
+    )
     {
         // What repeats has no end, so it is dispatched a few days ahead, and extended daily.
         var ends = Schedules.SelectMany(enabled =>
@@ -43,7 +53,7 @@ internal sealed record Orders(Id<Group> Group)
         var (steps, revisions) = (new Dictionary<ScheduleKind, List<ScheduleStep>>(), new List<Revision>());
         foreach (var kind in Enum.GetValues<ScheduleKind>())
         {
-            var wanted = steps[kind] = Merged(StepsOf(kind, new(now, until), ratedW, sign));
+            var wanted = steps[kind] = Merged(StepsOf(kind, new(now, until), ratedW, loads, sign));
             var (past, rest) = (new Interval(now, Until), new Interval(Times.Max(now, Until), until));
 
             // An extension must not make the station's old orders newer than what others have ordered since.
@@ -87,7 +97,13 @@ internal sealed record Orders(Id<Group> Group)
         return merged;
     }
 
-    private IEnumerable<ScheduleStep> StepsOf(ScheduleKind kind, Interval window, decimal ratedW, int sign)
+    private IEnumerable<ScheduleStep> StepsOf(
+        ScheduleKind kind,
+        Interval window,
+        decimal ratedW,
+        LoadRatings loads,
+        int sign
+    )
     {
         var cap = kind == ScheduleKind.Limit ? WMax : null;
         ScheduleStep Step(DateTimeOffset start, DateTimeOffset end, double value) =>
@@ -103,6 +119,7 @@ internal sealed record Orders(Id<Group> Group)
                             2,
                             MidpointRounding.ToZero
                         ),
+                    ScheduleKind.LoadLimit => loads.LimitForEach((decimal)LoadLimitW(value)),
                     _ => (decimal)value,
                 }
             );

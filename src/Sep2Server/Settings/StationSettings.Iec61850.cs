@@ -19,6 +19,10 @@ internal sealed partial class StationSettings
 
     public bool PositiveIsConsumption { get; set; }
 
+    public string LoadLimitPrefix { get; set; } = PlantModel.DefaultLoadLimitPrefix;
+
+    public bool LoadLimitIsNegative { get; set; }
+
     public string? TSelector { get; set; }
 
     public string? SSelector { get; set; }
@@ -73,6 +77,8 @@ internal sealed partial class StationSettings
             (nameof(LogicalDevice), model => model with { LogicalDevice = LogicalDevice }),
             (nameof(ScheduleCount), model => model with { Schedules = ScheduleCount }),
             (nameof(ScheduleEntries), model => model with { Entries = ScheduleEntries }),
+            (nameof(LoadLimitPrefix), model => model with { LoadLimitPrefix = LoadLimitPrefix }),
+            (nameof(LoadLimitIsNegative), model => model with { LoadLimitIsNegative = LoadLimitIsNegative }),
             (nameof(TSelector), model =>
                 TSelector is null
                     ? model

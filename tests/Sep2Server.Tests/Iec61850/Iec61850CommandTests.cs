@@ -70,6 +70,14 @@ public sealed class Iec61850CommandTests : IDisposable
     }
 
     [Fact]
+    public async Task A_load_limit_goes_to_the_group_of_its_own()
+    {
+        Assert.Equal(0, (await DialAsync($"schedule 4200 --kind load-limit --start {Tomorrow}")).Code);
+        var enabled = Assert.Single(_plant.Schedules);
+        Assert.Equal(("MaxLod_FSCH01", 4200), (enabled.Name, enabled.Schedule.Values[0]));
+    }
+
+    [Fact]
     public async Task A_schedule_that_does_not_fit_is_a_failure() =>
         Assert.Contains("only until", (await DialAsync($"schedule 1 2 3 4 5 --start {Tomorrow}")).Error);
 
@@ -82,6 +90,7 @@ public sealed class Iec61850CommandTests : IDisposable
     [InlineData("browse --tsel 1", "is no selector")]
     [InlineData("watch --after 12", "16 hexadecimal digits")]
     [InlineData("schedule 5 -1 --kind limit", "not negative")]
+    [InlineData("schedule 5 -1 --kind load-limit", "SchdEnaErr")]
     [InlineData("schedule 5 --start 2020-01-01T00:00Z", "Check --start")]
     [InlineData("schedule 5 --prefix Nope_", "its prefixes are")]
     public async Task A_failure_names_its_cause_and_changes_nothing(string line, string cause)

@@ -36,7 +36,7 @@ internal sealed class Iec61850ScheduleCommand
     private readonly Option<string> _prefix = new("--prefix")
     {
         HelpName = "TEXT",
-        Description = "The group's prefix, unless it is ActPow_, Normal_, MaxPow_ or OnOff_.",
+        Description = "The group's prefix, unless it is ActPow_, Normal_, MaxPow_, OnOff_ or MaxLod_.",
     };
     private readonly Option<string[]> _nodes = new("--fsch")
     {
@@ -131,8 +131,12 @@ internal sealed class Iec61850ScheduleCommand
                 "sep2 iec61850 schedule 127.0.0.1:102 80000 60000 -25000 --start 2027-01-04T06:00:00+01:00"
             ),
             (
-                "A limit of 4.2 kW for the next two hours",
-                "sep2 iec61850 schedule 127.0.0.1:102 4200 --kind limit --seconds 7200"
+                "A limit on generation of 30 kW for the next two hours",
+                "sep2 iec61850 schedule 127.0.0.1:102 30000 --kind limit --seconds 7200"
+            ),
+            (
+                "A limit on consumption of 4.2 kW for the next two hours",
+                "sep2 iec61850 schedule 127.0.0.1:102 4200 --kind load-limit --seconds 7200"
             )
         );
     }

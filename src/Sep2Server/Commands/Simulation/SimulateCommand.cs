@@ -4,6 +4,7 @@ using Microsoft.Extensions.Logging;
 using Sep2.Admin;
 using Sep2.Field;
 using Sep2.Fleet;
+using Sep2.Iec61850;
 using Sep2.Pki;
 using Sep2.Tunnel;
 
@@ -78,6 +79,16 @@ internal sealed class SimulateCommand
         0,
         4_000_000
     );
+    private readonly Option<string> _loadLimitPrefix = new("--load-limit-prefix")
+    {
+        HelpName = "TEXT",
+        Description = "How IEC 61850 plants name their schedules of limits on consumption.",
+        DefaultValueFactory = _ => PlantModel.DefaultLoadLimitPrefix,
+    };
+    private readonly Option<bool> _loadLimitIsNegative = new("--load-limit-negative")
+    {
+        Description = "IEC 61850 plants take limits on consumption as negative watts.",
+    };
     private readonly Option<bool> _standalone = new("--standalone")
     {
         Description = "Register nothing, and only serve the devices' ports.",
@@ -119,6 +130,8 @@ internal sealed class SimulateCommand
                 it._rate,
                 it._disturb,
                 it._place,
+                it._loadLimitPrefix,
+                it._loadLimitIsNegative,
                 it._port,
                 it._duration,
                 it._standalone,
@@ -244,7 +257,24 @@ internal sealed class SimulateCommand
                 MaxW = Given(parsed, _maxW),
                 RateSeconds = Given(parsed, _rate),
                 FirstPort = Given(parsed, _port),
+                Iec61850Model = Iec61850ModelOf(parsed),
             };
+    }
+
+    private PlantModel Iec61850ModelOf(ParseResult parsed)
+    {
+        try
+        {
+            return new()
+            {
+                LoadLimitPrefix = parsed.GetRequiredValue(_loadLimitPrefix),
+                LoadLimitIsNegative = parsed.GetValue(_loadLimitIsNegative),
+            };
+        }
+        catch (ArgumentException fault)
+        {
+            throw new CommandException($"{_loadLimitPrefix.Name}: {fault.Message}");
+        }
     }
 
     private SimulatedServer ServerOf(ParseResult parsed)
