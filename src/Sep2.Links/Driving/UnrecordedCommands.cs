@@ -9,19 +9,27 @@ internal static class UnrecordedCommands
     /// <summary>The restraining settings that have applied together at some time since the ledger was last settled.</summary>
     public static List<ModeSet> Of(LinkedDevice device, IModeCarrier driver, FleetState fleet, DateTimeOffset now)
     {
-        var unsettled = new Interval(Follower.LedgerOf(device).Settled, now.AddTicks(1));
+        var ledger = Follower.LedgerOf(device);
+        var unsettled = new Interval(ledger.Settled, now.AddTicks(1));
         if (unsettled.IsEmpty)
         {
             return [];
         }
 
-        bool MayHaveLeft(ModeSetting setting) =>
-            Restraint.IsPossible(setting) && driver.WhyNot(device.Entry, setting) is null;
+        bool MayHaveLeft(AppliedMode applied)
+        {
+            // A default that the ledger knows has its record. It may be in a reserve, beside another client's schedules.
+            var isRecordedDefault = applied.Control is null && ledger.Touched.Contains(applied.Setting.Mode);
+            return !isRecordedDefault
+                && Restraint.IsPossible(applied.Setting)
+                && driver.WhyNot(device.Entry, applied.Setting) is null;
+        }
+
         return
         [
             .. Timeline
                 .Of(fleet.ProgramsOf(device.Entry), unsettled)
-                .Select(entry => entry.Modes.Where(MayHaveLeft))
+                .Select(entry => new ModeSet(entry.Applied.Where(MayHaveLeft).Select(applied => applied.Setting)))
                 .Where(modes => !modes.IsEmpty)
                 .Distinct(),
         ];

@@ -227,6 +227,25 @@ public sealed class StoreOutageTests : LinkTest
     }
 
     [Fact]
+    public async Task A_restart_leaves_another_clients_schedule_alone_where_we_only_wrote_the_reserve()
+    {
+        await StartAsync();
+        using var plant = NewIed();
+        _reachable.SetResult();
+        await AddIedAsync(plant);
+        await DefaultAsync(Limit);
+        await UntilAsync("1", () => $"{plant.Schedules.Count}");
+        await DeliveredAsync(await ControlAsync(600, """ "connect": true"""), "started");
+        await Rig.StopAsync();
+        var foreign = new PlantSchedule([new(Rig.Clock.GetUtcNow())], TimeSpan.FromHours(1), [1000]);
+        plant.Restore([.. plant.Schedules, new("MaxPow_FSCH01", ScheduleKind.Limit, foreign)]);
+
+        await Rig.LaunchAsync();
+        await DeliveredAsync(await ControlAsync(600, """ "targetW": 500"""), "started");
+        Assert.Contains(plant.Schedules, schedule => schedule.Name == "MaxPow_FSCH01");
+    }
+
+    [Fact]
     public async Task A_61850_setting_waits_until_the_value_that_it_replaces_is_on_disk()
     {
         await StartAsync();
