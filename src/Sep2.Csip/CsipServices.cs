@@ -23,6 +23,7 @@ public static class CsipServices
             .AddSingleton<Programs>()
             .AddSingleton<Controls>()
             .AddSingleton<Curves>()
+            .AddSingleton<ResponseMeaning>()
             .AddSingleton<Responses>()
             .AddSingleton<Mirrors>()
             .AddSingleton<UsagePoints>()

@@ -7,11 +7,12 @@ namespace Sep2.Stations;
 internal sealed class Plant(StationOptions options, IServiceProvider services)
 {
     private readonly FleetState _fleet = services.GetRequiredService<FleetState>();
-    private readonly FleetWriter _writer = services.GetRequiredService<FleetWriter>();
+    private readonly AuditWriter _audit = services.GetRequiredService<AuditWriter>();
     private readonly GroupMembers _members = services.GetRequiredService<GroupMembers>();
     private readonly GroupTotals _totals = services.GetRequiredService<GroupTotals>();
     private readonly Dispatcher _dispatcher = services.GetRequiredService<Dispatcher>();
     private readonly ScheduleCommands _schedules = services.GetRequiredService<ScheduleCommands>();
+    private readonly Timelines _timelines = services.GetRequiredService<Timelines>();
     private readonly TimeProvider _clock = services.GetRequiredService<TimeProvider>();
 
     public StationOptions Options => options;
@@ -29,6 +30,10 @@ internal sealed class Plant(StationOptions options, IServiceProvider services)
         _clock.GetUtcNow() is var now && Group is { } group
             ? _dispatcher.AllotmentsOf(group.Key).FirstOrDefault(allotment => allotment.Interval.Contains(now))
             : null;
+
+    /// <summary>The limit that holds for the whole group now, from whichever source. It is 100 where there is none.</summary>
+    public decimal? MaxLimWPctInForce =>
+        Group is { } group ? _timelines.NowIn(group).Find(Mode.MaxLimWPct)?.Number() ?? 100 : null;
 
     public (int Members, double MaxVar) Size => (Members.Count, Members.Sum(entry => entry.LeastRatings().MaxVar ?? 0));
 
@@ -80,6 +85,12 @@ internal sealed class Plant(StationOptions options, IServiceProvider services)
         );
     }
 
+    /// <summary>Withdraws everything that this station has ordered. What it has outranked resumes.</summary>
+    public Task<string?> ReleaseAsync(string master) =>
+        RefusalOfAsync(() =>
+            _schedules.ReviseAsync(master, options.Group, options.Name, [.. Mode.All], [], memory: null)
+        );
+
     /// <param name="steps">In order of time.</param>
     public Task<string?> ScheduleAsync(
         string master,
@@ -94,27 +105,20 @@ internal sealed class Plant(StationOptions options, IServiceProvider services)
             _schedules.ReviseAsync(
                 master,
                 options.Group,
-                new(options.Name, memory),
+                options.Name,
                 [.. revisions.Where(revision => revision.Replaces).Select(revision => revision.Mode)],
                 [
                     .. revisions
                         .Where(revision => revision.Steps.Count > 0)
                         .Select(revision => OrderOf(revision.Mode, revision.Steps, "schedule")),
-                ]
+                ],
+                memory
             )
         );
 
-    /// <summary>A store that takes no writes has nothing to be audited either.</summary>
-    public async Task AuditAsync(string master, string action, string detail)
-    {
-        try
-        {
-            await _writer.CommitAsync(master, change =>
-                change.Audit(new(action, Sep2.Pki.PeerText.Printable(detail, 1000)) { Group = options.Group })
-            );
-        }
-        catch (StoreException) { }
-    }
+    /// <summary>An entry that the store does not take is kept, and stored when it does.</summary>
+    public Task AuditAsync(string master, string action, string detail) =>
+        _audit.WriteAsync(master, new(action, Sep2.Pki.PeerText.Printable(detail, 1000)) { Group = options.Group });
 
     private async Task<string?> OrderAsync(
         string master,
@@ -130,7 +134,7 @@ internal sealed class Plant(StationOptions options, IServiceProvider services)
 
         var rounded = steps.Select(step => new ScheduleStep(
             step.Interval,
-            decimal.Round((decimal)step.Value, mode == Mode.TargetW ? 0 : 2)
+            decimal.Round((decimal)step.Value, mode.Max > 100 ? 0 : 2)
         ));
         return await RefusalOfAsync(() => _schedules.CreateAsync(master, OrderOf(mode, [.. rounded], what)));
     }
@@ -143,6 +147,7 @@ internal sealed class Plant(StationOptions options, IServiceProvider services)
         {
             MeritOrder = [.. options.MeritOrder.Intersect(members)],
             Description = $"{what} at station {options.Name}",
+            Station = new(options.Name, options.Primacy, options.Binding),
         };
     }
 

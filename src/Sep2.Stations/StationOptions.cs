@@ -5,6 +5,12 @@ public abstract record StationOptions(string Name, Id<Group> Group)
 {
     public bool ReadOnly { get; init; }
 
+    /// <summary>The rank of its set-points and schedules. Null takes the group's.</summary>
+    public byte? Primacy { get; init; }
+
+    /// <summary>Its limits and off-switches are binding, and keep each member's lawful minimum.</summary>
+    public bool Binding { get; init; }
+
     /// <summary>How long a set-point holds unless it is replaced. Null is for ever.</summary>
     public TimeSpan? Validity { get; init; }
 

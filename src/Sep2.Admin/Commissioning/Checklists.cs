@@ -149,13 +149,11 @@ internal sealed class Checklists(
 
     private async Task<bool> HasConfirmedAsync(DeviceEntry entry)
     {
-        var sets = fleet
-            .ProgramsOf(entry)
-            .Current.Select(program =>
-                program.Group is { } group ? fleet.Groups.ControlsOf(group.Key) : fleet.Controls.Of(entry.Key)
-            );
+        var programs = fleet.ProgramsOf(entry);
         foreach (
-            var control in sets.SelectMany(set => set.EndingAfter(default))
+            var control in programs
+                .ControlsEndingAfter(default)
+                .Where(programs.Has)
                 .OrderBy(control => control.Interval.Start > entry.LastSeen)
                 .Take(50)
         )

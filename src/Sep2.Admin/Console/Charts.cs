@@ -11,6 +11,7 @@ internal sealed class Charts(
     ReadingQueries readings,
     Aggregates aggregates,
     Presence presence,
+    Timelines timelines,
     TimeProvider clock
 )
 {
@@ -49,18 +50,18 @@ internal sealed class Charts(
     {
         var now = clock.GetUtcNow().WholeSeconds();
         var (window, bases) = (new Interval(now - span, now + (span / 6)), entry.PercentBases());
-        var timeline = Timeline
-            .Of(fleet.ProgramsOf(entry), window.From(entry.Device.Created.Time.WholeSeconds()))
-            .ToList();
-        Line Commanded(string label, Func<TimelineEntry, double?> valueOf) =>
+        var timeline = timelines.Of(entry, window.From(entry.Device.Created.Time.WholeSeconds())).ToList();
+        Line Commanded(string label, Func<DesiredState, double?> valueOf) =>
             Steps(label, timeline.Select(step => (step.Interval, valueOf(step))));
         Line[] commanded = quantity switch
         {
             Quantity.W =>
             [
-                Commanded("Set-point", step => step.Applied.SetPointW(bases)),
+                Commanded("Set-point", step => step.Modes.SetPointW(bases)),
                 Commanded("Limit", step =>
-                    bases.InjectW() > 0 || !step.Modes.Contains(Mode.MaxLimWPct) ? step.Applied.LimitW(bases) : null
+                    bases.InjectW() > 0 || !step.Modes.Contains(Mode.MaxLimWPct)
+                        ? (double?)step.Modes.LimitOn(PowerFlow.Injection, bases)
+                        : null
                 ),
             ],
             Quantity.Var => [Commanded("Set-point", step => (double?)

@@ -83,6 +83,14 @@ internal static partial class Wording
     public static string Settings(ModeSet modes) =>
         modes.IsEmpty ? Nothing : string.Join("; ", modes.Settings.Select(Setting));
 
+    public static string KindOf(Order order) =>
+        order.Kind switch
+        {
+            OrderKind.Binding => "Binding control",
+            OrderKind.Share => "Share",
+            _ => "Control",
+        };
+
     public static string Coverage(Total total) =>
         total.Value is null ? "no readings"
         : total.Quality == Quality.Good ? "all reporting"

@@ -1,6 +1,4 @@
-using System.Diagnostics.CodeAnalysis;
 using System.Text.Json.Nodes;
-using System.Text.Json.Serialization;
 
 namespace Sep2.Admin;
 
@@ -11,6 +9,15 @@ internal record ControlBody
     public Id<Group>? Group { get; init; }
 
     public Id<Device>? Device { get; init; }
+
+    /// <summary>In place of a group and a device: every device, also one in no group or registered later.</summary>
+    public bool? Fleet { get; init; }
+
+    /// <summary>Nothing overrides it. It takes only limits, and connect or energize as false.</summary>
+    public bool? Binding { get; init; }
+
+    /// <summary>A device whose lawful minimum is higher gets that, in place of the order being refused.</summary>
+    public bool? KeepMinimum { get; init; }
 
     public DateTimeOffset? Start { get; init; }
 
@@ -36,6 +43,9 @@ internal record ControlBody
             Id = given.Id,
             Group = given.Group,
             Device = given.Device,
+            Fleet = given.Fleet ?? false,
+            Binding = given.Binding ?? false,
+            KeepMinimum = given.KeepMinimum ?? false,
             Start = given.Start,
             Resume = given.Resume ?? true,
             Description = given.Description,
@@ -45,43 +55,4 @@ internal record ControlBody
             Request = Bodies.Digest(json),
         };
     }
-}
-
-internal record ControlView : ControlBody
-{
-    [SetsRequiredMembers]
-    public ControlView(Control control, DateTimeOffset now)
-    {
-        (Id, Group, Device, Start, End) = (
-            control.Id,
-            control.Group?.Id,
-            control.Device?.Id,
-            control.Interval.Start,
-            control.Interval.End
-        );
-        (DurationSeconds, Modes, Resume, Description) = (
-            (long)control.Interval.Duration.TotalSeconds,
-            ModesJson.Of(control.Modes),
-            control.Resume,
-            control.Description
-        );
-        (RampSeconds, RandomizeStartSeconds, RandomizeDurationSeconds) = (
-            control.RampSeconds,
-            control.RandomizeStartSeconds,
-            control.RandomizeDurationSeconds
-        );
-        (Status, Created, Cancelled) = (control.StatusAt(now), control.Created.Time, control.Cancelled?.Time);
-    }
-
-    [JsonPropertyOrder(1)]
-    public DateTimeOffset End { get; }
-
-    [JsonPropertyOrder(1)]
-    public ControlStatus Status { get; }
-
-    [JsonPropertyOrder(1)]
-    public DateTimeOffset Created { get; }
-
-    [JsonPropertyOrder(1)]
-    public DateTimeOffset? Cancelled { get; }
 }

@@ -10,9 +10,15 @@ internal record ControlQuery : Paging
 
     public ControlStatus? Status { get; init; }
 
+    public bool? Fleet { get; init; }
+
+    public bool? Binding { get; init; }
+
     public bool Matches(Control control, DateTimeOffset now) =>
         (Group is null || control.Group?.Id == Group)
         && (Device is null || control.Device?.Id == Device)
+        && (Fleet is null || control.IsForFleet() == Fleet)
+        && (Binding is null || control.Binding == Binding)
         && (Status is null || control.StatusAt(now) == Status);
 }
 
@@ -26,12 +32,17 @@ internal static class ControlRoutes
             .Creates<ControlView>()
             .WithSummary("Issue a control")
             .WithDescription(
-                "An array of controls is taken all or nothing, and answered with an array. With dryRun, nothing is stored and each control comes back with its reach."
+                "An array of controls is taken all or nothing, and answered with an array. Each control comes back with its reach and what overrides it. With dryRun, nothing is stored."
             );
+        controls
+            .MapPost("/cancel", async (Body<CancelBody> body, Actor actor, ControlCommands commands) =>
+                new CancelledView(await commands.CancelAsync(actor, body.Read().ToRange()))
+            )
+            .WithSummary("Cancel the controls that start in a range");
         controls.MapGet("", List).WithSummary("List controls, oldest first");
         controls
-            .MapGet("/{id}", async (string id, History history, TimeProvider clock) =>
-                new ControlView(await history.ControlAsync(id), clock.GetUtcNow())
+            .MapGet("/{id}", async (string id, History history, ControlPreview preview, TimeProvider clock) =>
+                Explain([await history.ControlAsync(id)], preview, clock.GetUtcNow())[0]
             )
             .WithSummary("Show a control");
         controls
@@ -66,23 +77,33 @@ internal static class ControlRoutes
             var rehearsed = commands
                 .Rehearse(orders, array is not null, clock.GetUtcNow())
                 .ConvertAll(creation => creation.Record);
+            var wouldBe = preview.EffectsOf(rehearsed, withOverrides: true);
             var previews = rehearsed.ConvertAll(control => new PreviewView(
                 control,
-                preview.EffectsOf(control, rehearsed),
+                wouldBe[control.Key],
                 clock.GetUtcNow()
             ));
             return Results.Ok(array is null ? previews[0] : previews);
         }
 
         var created = await commands.CreateAsync(actor, orders, array is not null);
-        var views = created.ConvertAll(creation => new ControlView(
-            fleet.Controls.Find(creation.Record.Key)!,
-            clock.GetUtcNow()
-        ));
+        var stored = created.ConvertAll(creation => fleet.Controls.Find(creation.Record.Key)!);
+        var views = Explain(stored, preview, clock.GetUtcNow());
         return Routes.Created(
             created.Exists(creation => creation.IsNew),
             array is null ? $"/controls/{views[0].Id}" : "/controls",
             array is null ? views[0] : views
+        );
+    }
+
+    /// <summary>A control that is over has nothing ahead of it to explain. Its deliveries say what came of it.</summary>
+    private static List<ControlView> Explain(List<Control> controls, ControlPreview preview, DateTimeOffset now)
+    {
+        bool IsOpen(Control control) => control.StatusAt(now) is ControlStatus.Scheduled or ControlStatus.Active;
+
+        var effects = preview.EffectsOf(controls.FindAll(IsOpen), withOverrides: false);
+        return controls.ConvertAll(control =>
+            IsOpen(control) ? new ControlView(control, effects[control.Key], now) : new(control, now)
         );
     }
 

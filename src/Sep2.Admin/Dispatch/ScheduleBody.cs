@@ -75,7 +75,7 @@ internal sealed record DailyBody
 
 /// <param name="End">Absent where it holds until it is replaced.</param>
 /// <param name="Modes">In place of <paramref name="ValuesW"/>, for what a station sets on all members alike.</param>
-/// <param name="Intervals">From now on, what the members are to deliver. What a newer schedule replaces is left out.</param>
+/// <param name="Intervals">From now on, what the members are to deliver. What another schedule replaces or suspends is left out.</param>
 internal sealed record ScheduleView(
     Id<Schedule> Id,
     Id<Group> Group,
@@ -94,6 +94,12 @@ internal sealed record ScheduleView(
     IReadOnlyList<AllotmentView>? Intervals
 )
 {
+    /// <summary>The station that ordered it.</summary>
+    public string? Station { get; init; }
+
+    /// <summary>The members whose share has them draw less than their lawful minimum.</summary>
+    public BelowMinimum? BelowMinimum { get; init; }
+
     public static ScheduleView Of(Schedule schedule, Dispatcher dispatcher, DateTimeOffset now)
     {
         var (span, first, isPower) = (schedule.Span(), schedule.Steps[0], schedule.Mode == Mode.TargetW);
@@ -116,7 +122,11 @@ internal sealed record ScheduleView(
             schedule.Created.Time,
             schedule.Cancelled?.Time,
             isPower ? [.. allotments.Select(AllotmentView.Of)] : null
-        );
+        )
+        {
+            Station = schedule.Source(),
+            BelowMinimum = BelowMinimum.Of(allotments),
+        };
     }
 }
 

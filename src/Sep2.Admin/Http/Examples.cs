@@ -18,6 +18,8 @@ internal static class Examples
             nameof(GroupBody) => """{"id": "feeder-7", "primacy": 7, "parent": "substation-2"}""",
             nameof(ControlBody) =>
                 """{"id": "storm-1", "group": "feeder-7", "durationSeconds": 900, "modes": {"maxLimWPct": 60}}""",
+            nameof(CancelBody) =>
+                """{"device": "pv-9", "from": "2030-01-31T12:00:00Z", "to": "2030-02-01T00:00:00Z"}""",
             nameof(DefaultControlBody) => """{"modes": {"maxLimWPct": 70}}""",
             nameof(ScheduleBody) =>
                 """{"group": "feeder-7", "start": "2030-01-31T12:00:00Z", "intervalSeconds": 900, "valuesW": [120000, 80000]}""",

@@ -1,112 +1,179 @@
 namespace Sep2.Csip;
 
-/// <summary>Turns a contest into the events that make a client of one edition follow the timeline.</summary>
-internal sealed class EventRules(Edition edition, Mrids mrids)
+/// <summary>Turns a control into the events that bring a client of one edition to the desired state.</summary>
+internal sealed class EventRules(Edition edition, Mrids mrids, Projection projection)
 {
     /// <summary>How long 2023 shows an ended event as completed. The other editions have no such status.</summary>
     public static readonly TimeSpan CompletedListed = TimeSpan.FromMinutes(5);
 
-    // A client that misses a replaced piece still follows the right values, so those leave the list soon.
-    private static readonly TimeSpan ReplacedListed = TimeSpan.FromHours(1);
+    // A client that misses an outdated remainder still follows the right values, so those leave the list soon.
+    private static readonly TimeSpan RemainderListed = TimeSpan.FromHours(1);
 
-    // Once the control is withdrawn, a client that was out of reach must hear of the replaced pieces too.
-    private static readonly TimeSpan ReplacedRecalled = TimeSpan.FromDays(7);
+    // Where it would not, a client that was out of reach for this long still hears which pieces are outdated.
+    private static readonly TimeSpan OutdatedRecalled = TimeSpan.FromDays(7);
 
     private bool ClientsResume => edition == Edition.Sep2023;
 
-    public IEnumerable<PublishedEvent> EventsOf(Contest contest, DateTimeOffset now)
+    public IEnumerable<PublishedEvent> EventsOf(ServedControl served, DateTimeOffset now)
     {
-        var control = contest.Control;
-        var absences = contest.Obstacles.FindAll(obstacle => obstacle.Rival is null);
-        var obstacles = ClientsResume ? absences : contest.Obstacles;
-        yield return Original(contest, absences.FirstOrDefault()?.From.Time);
-        if (obstacles.Count == 0 || !(control.Resume || contest.Obstacles.Count == absences.Count))
+        var derived = new DerivedEvents(served, projection, ClientsResume);
+        var own = OwnEvent(served, derived.Replaced);
+        if (derived.Replaced != served.Shown)
+        {
+            yield return own;
+        }
+
+        // A control that does not resume is left to the client until its first override is over.
+        var listedFrom = served.Control.Resume
+            ? default
+            : EarliestOf(derived.Replaced?.Time, LeftAt(served), OverrideOverAt(served));
+        if (!served.Control.Resume && listedFrom is null)
         {
             yield break;
         }
 
-        var withdrawn = absences.Find(absence => absence.Until is null)?.From.Time ?? control.Cancelled?.Time;
-        foreach (
-            var piece in Remainders.Of(
-                contest,
-                obstacles,
-                withdrawn is { } since ? since - ReplacedRecalled : now - ReplacedListed
-            )
-        )
+        var withdrawn = served.Absences.Find(absence => absence.Until is null)?.From.Time
+            ?? served.Control.Cancelled?.Time;
+        var mustRecall = withdrawn is not null || derived.AreDecisive;
+        foreach (var piece in derived.Since(mustRecall ? (withdrawn ?? now) - OutdatedRecalled : now - RemainderListed))
         {
-            var died = piece.Died?.Time;
-            var superseded = piece.Succeeded && !ClientsResume;
-            yield return new(
-                control,
-                mrids.Of(MridKind.Control, control.Key, piece.Identity),
-                piece.Interval,
-                piece.Modes,
-                piece.CreationTime,
-                piece.Born.Time
-            )
+            var wasNeverListed = piece.Died?.Time < listedFrom || served.Control.Cancelled?.Time < listedFrom;
+            if (!wasNeverListed)
             {
-                IsRemainder = true,
-                ListedUntil =
-                    withdrawn is null && died is { } time
-                        ? Times.Min(piece.Interval.End, time + ReplacedListed)
-                        : piece.Interval.End,
-                CancelledAt = superseded ? withdrawn : died ?? withdrawn,
-                SupersededAt = superseded ? died : null,
-            };
+                yield return EventOf(served.Control, piece, withdrawn, mustRecall) with
+                {
+                    ListedFrom = piece.Born.Sequence >= derived.Replaced?.Sequence ? null : listedFrom,
+                };
+            }
         }
     }
 
+    private static DateTimeOffset? EarliestOf(params DateTimeOffset?[] times) => times.Min();
+
+    private static DateTimeOffset? LeftAt(ServedControl served) => served.Absences.FirstOrDefault()?.From.Time;
+
+    private static bool IsAlike(ServedControl served, ServedControl rival) =>
+        rival.Control.Program() == served.Control.Program() && rival.Modes.HasSameModesAs(served.Modes);
+
     // 2018: status 4 is only for a newer event in the same program with exactly the same modes.
-    private static DateTimeOffset? SupersededAt(Contest contest)
+    private static DateTimeOffset? SupersededAt(ServedControl served)
     {
-        var outright = contest
-            .Obstacles.Where(obstacle => obstacle.Rival is { } rival && IsAlike(contest, rival))
-            .Select(obstacle =>
+        var outright = served
+            .Overrides.Where(overlap => IsAlike(served, overlap.Rival!))
+            .Select(overlap =>
                 (
-                    Start: Times.Max(obstacle.Rival!.Control.EarliestStart(), obstacle.From.Time.WholeSeconds()),
-                    obstacle.Until
+                    Start: Times.Max(overlap.Rival!.Control.EarliestStart(), overlap.From.Time.WholeSeconds()),
+                    overlap.Until
                 )
             )
-            .Where(spell => !(spell.Until?.Time < spell.Start))
-            .Select(spell => (DateTimeOffset?)spell.Start);
-        return outright
-            .Append(contest.Control.Resume ? Remainders.FirstReturn(contest, contest.Obstacles) : null)
-            .Min();
+            .Where(period => !(period.Until?.Time < period.Start))
+            .Select(period => (DateTimeOffset?)period.Start);
+        return outright.Append(served.Control.Resume ? FirstReturn(served) : null).Min();
     }
 
-    private static bool IsAlike(Contest contest, Contest rival) =>
-        rival.Control.Program() == contest.Control.Program() && rival.Modes.HasSameModesAs(contest.Modes);
-
-    // A 2023 client would go back to a control that is not to resume, so that is cancelled when its override ends.
-    private static DateTimeOffset? GivenUpAt(Contest contest) =>
-        contest.Control.Resume
-            ? null
-            : contest
-                .Obstacles.Where(obstacle =>
-                    obstacle.Rival is { } rival && contest.Modes.Modes.All(rival.Modes.Contains)
-                )
-                .Select(obstacle => obstacle.At(long.MaxValue))
-                .Where(spell => !spell.IsEmpty && spell.End < contest.Control.Interval.End)
-                .Min(spell => (DateTimeOffset?)spell.End);
-
-    private PublishedEvent Original(Contest contest, DateTimeOffset? left)
+    /// <summary>When the control first has all of its modes back after an overlap, and a remainder takes its place.</summary>
+    private static DateTimeOffset? FirstReturn(ServedControl served)
     {
-        var control = contest.Control;
+        var periods = served
+            .Absences.Concat(served.Overrides)
+            .Select(overlap => (Interval: overlap.At(long.MaxValue), Known: overlap.From.Time))
+            .OrderBy(period => period.Interval.Start)
+            .ToList();
+        var waiting = new Queue<(Interval Interval, DateTimeOffset Known)>(periods);
+        var running = new List<(Interval Interval, DateTimeOffset Known)>();
+        foreach (
+            var end in periods
+                .Select(period => period.Interval.End)
+                .Where(end => end < served.Control.Interval.End)
+                .Order()
+        )
+        {
+            while (waiting.TryPeek(out var next) && next.Interval.Start <= end)
+            {
+                running.Add(waiting.Dequeue());
+            }
+
+            // An overlap that came only then cannot undo a status that has been served.
+            running.RemoveAll(period => period.Interval.End <= end);
+            if (!running.Exists(period => period.Known < end))
+            {
+                return end;
+            }
+        }
+
+        return null;
+    }
+
+    /// <summary>
+    /// When the first override of a control that does not resume ends, or is called off. From then on clients would
+    /// differ: one resumes it, one has missed the override, and one has dropped modes that it should keep.
+    /// </summary>
+    private DateTimeOffset? OverrideOverAt(ServedControl served)
+    {
+        DateTimeOffset? EndOf(Overlap overlap)
+        {
+            var period = overlap.At(long.MaxValue);
+            if (!period.IsEmpty)
+            {
+                return period.End;
+            }
+
+            return ClientsResume ? null : overlap.Until?.Time;
+        }
+
+        return served.Control.Resume
+            ? null
+            : served.Overrides.Select(EndOf).Where(end => end < served.Control.Interval.End).Min();
+    }
+
+    private PublishedEvent OwnEvent(ServedControl served, Stamp? replaced)
+    {
+        var control = served.Control;
+        var supersededAt = ClientsResume ? null : SupersededAt(served);
+        var overrideOverAt = OverrideOverAt(served);
         return new(
             control,
             mrids.Of(MridKind.Control, control.Key),
             control.Interval,
-            contest.Modes,
-            contest.CreationTime,
-            contest.Shown!.Value.Time
+            served.Modes,
+            served.CreationTime,
+            served.Shown.Time
         )
         {
             ListedUntil = control.LatestEnd() + (ClientsResume ? CompletedListed : TimeSpan.Zero),
-            CancelledAt = new[] { control.Cancelled?.Time, left, ClientsResume ? GivenUpAt(contest) : null }.Min(),
-            SupersededAt = ClientsResume ? null : SupersededAt(contest),
-            ContestedAt = contest
-                .Obstacles.Where(obstacle => obstacle.Rival is { } rival && !IsAlike(contest, rival))
-                .Min(obstacle => (DateTimeOffset?)obstacle.From.Time),
+            CancelledAt = EarliestOf(
+                control.Cancelled?.Time,
+                replaced?.Time,
+                LeftAt(served),
+                supersededAt <= overrideOverAt ? null : overrideOverAt
+            ),
+            IsReplaced = replaced is not null,
+            SupersededAt = supersededAt,
+            ContestedAt = served
+                .Overrides.Where(overlap => !IsAlike(served, overlap.Rival!))
+                .Min(overlap => (DateTimeOffset?)overlap.From.Time),
+        };
+    }
+
+    /// <param name="withdrawn">When the control was cancelled, or the device left its group.</param>
+    private PublishedEvent EventOf(Control control, Piece piece, DateTimeOffset? withdrawn, bool mustRecall)
+    {
+        var died = piece.Died?.Time;
+        var isSuperseded = piece.Succeeded && !ClientsResume;
+        return new(
+            control,
+            mrids.Of(MridKind.Control, control.Key, piece.Identity),
+            piece.Interval,
+            piece.Modes,
+            piece.CreationTime,
+            piece.Born.Time
+        )
+        {
+            IsDerived = true,
+            ListedUntil = mustRecall ? piece.Interval.End : piece.Interval.Until(died + RemainderListed).End,
+            CancelledAt = isSuperseded ? withdrawn : died ?? withdrawn,
+            IsReplaced = died is not null && !isSuperseded,
+            SupersededAt = isSuperseded ? died : null,
         };
     }
 }

@@ -10,7 +10,14 @@ internal sealed record PublishedEvent(
     DateTimeOffset Shown
 )
 {
-    public bool IsRemainder { get; init; }
+    /// <summary>It carries a piece of the control, and is not the control's own event.</summary>
+    public bool IsDerived { get; init; }
+
+    /// <summary>Other events have taken its place, so a client must stop it at once.</summary>
+    public bool IsReplaced { get; init; }
+
+    /// <summary>Null for one that is listed as soon as it exists.</summary>
+    public DateTimeOffset? ListedFrom { get; init; }
 
     public DateTimeOffset ListedUntil { get; init; }
 
@@ -22,33 +29,43 @@ internal sealed record PublishedEvent(
     public DateTimeOffset? ContestedAt { get; init; }
 
     public string Name =>
-        IsRemainder ? $"{Control.Key}-{Convert.ToHexStringLower(Mrid.AsSpan(8, 4))}" : Control.Key.ToString();
+        IsDerived ? $"{Control.Key}-{Convert.ToHexStringLower(Mrid.AsSpan(8, 4))}" : Control.Key.ToString();
 
-    public int? RandomizeStart => IsRemainder ? null : Control.RandomizeStartSeconds;
+    public int? RandomizeStart => IsDerived ? null : Control.RandomizeStartSeconds;
 
-    public int? RandomizeDuration => IsRemainder ? null : Control.RandomizeDurationSeconds;
+    public int? RandomizeDuration => IsDerived ? null : Control.RandomizeDurationSeconds;
 
     /// <summary>The times at which its status may change, or it leaves the list.</summary>
     public IEnumerable<DateTimeOffset> Edges =>
-        new[] { Start, End, ListedUntil, CancelledAt, SupersededAt }.OfType<DateTimeOffset>();
+        new[] { Start, End, ListedFrom, ListedUntil, CancelledAt, SupersededAt }.OfType<DateTimeOffset>();
 
-    private DateTimeOffset Start => IsRemainder ? Interval.Start : Control.EarliestStart();
+    private DateTimeOffset Start => IsDerived ? Interval.Start : Control.EarliestStart();
 
-    private DateTimeOffset End => IsRemainder ? Interval.End : Control.LatestEnd();
+    private DateTimeOffset End => IsDerived ? Interval.End : Control.LatestEnd();
 
-    /// <summary>A cancellation that an operator made counts even if the clock has since been set back.</summary>
-    public (EventState State, DateTimeOffset Since) StatusAt(DateTimeOffset now) =>
-        CancelledAt is { } cancelled && (cancelled <= now || Control.Cancelled is not null)
-            ? (
-                (RandomizeStart ?? 0) != 0 || (RandomizeDuration ?? 0) != 0
-                    ? EventState.CancelledWithRandomization
-                    : EventState.Cancelled,
-                cancelled
-            )
-        : SupersededAt <= now ? (EventState.Superseded, SupersededAt.Value)
-        : End <= now ? (EventState.Completed, End)
-        : Start <= now ? (EventState.Active, Times.Max(Start, Shown))
-        : (EventState.Scheduled, Shown);
+    public bool IsListedAt(DateTimeOffset now) => !(now < ListedFrom) && now < ListedUntil;
+
+    public (EventState State, DateTimeOffset Since) StatusAt(DateTimeOffset now)
+    {
+        // A cancellation that follows from a change counts even if the clock has since been set back.
+        if (CancelledAt is { } cancelled && (cancelled <= now || IsReplaced || Control.Cancelled is not null))
+        {
+            var stopsAtRandom = !IsDerived && !IsReplaced && Control.IsRandomized();
+            return (stopsAtRandom ? EventState.CancelledWithRandomization : EventState.Cancelled, cancelled);
+        }
+
+        if (SupersededAt is { } superseded && superseded <= now)
+        {
+            return (EventState.Superseded, superseded);
+        }
+
+        if (End <= now)
+        {
+            return (EventState.Completed, End);
+        }
+
+        return Start <= now ? (EventState.Active, Times.Max(Start, Shown)) : (EventState.Scheduled, Shown);
+    }
 }
 
 /// <summary>The <c>currentStatus</c> of an event.</summary>

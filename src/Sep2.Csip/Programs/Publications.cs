@@ -29,47 +29,66 @@ internal sealed class Publications(FleetState fleet, ModeWriter modes, Mrids mri
     public Publication Of(DeviceEntry entry, Edition edition, DateTimeOffset now)
     {
         var programs = fleet.ProgramsOf(entry);
-        var made = programs.Published(() => new Publication?[EditionCount]);
-        if (made[(int)edition] is { } ready && ready.Valid.Contains(now))
+        var caches = programs.Published(() => new PublicationCache?[EditionCount]);
+        var cache = caches[(int)edition] ??= NewCache(programs, edition, now);
+        var audience = cache.AudienceOf(entry);
+        if (cache.Find(audience, now) is { } ready)
         {
             return ready;
         }
 
         // A whole fleet may ask in the same moment; one of them does the work.
-        lock (made)
+        lock (cache)
         {
-            return made[(int)edition] =
-                made[(int)edition] is { } fresh && fresh.Valid.Contains(now) ? fresh : Make(programs, edition, now);
+            return cache.Find(audience, now)
+                ?? cache.Keep(audience, Make(programs, edition, audience is null ? null : entry, now), now);
         }
     }
 
-    private Publication Make(DevicePrograms programs, Edition edition, DateTimeOffset now)
+    /// <summary>
+    /// A binding control is served in the device's own program, which has the best primacy and which every client knows
+    /// already. So is a control for the fleet, which has no program.
+    /// </summary>
+    private static Key ProgramOf(Control control) =>
+        control.Binding || control.IsForFleet() ? DeviceProgram.OwnKey : control.Program();
+
+    private static Interval ValidityOf(List<PublishedEvent> events, DateTimeOffset now)
     {
-        bool Carries(ModeSetting setting) => modes.Carries(edition, setting);
-        var rules = new EventRules(edition, mrids);
-        var all = Contests
-            .Of(programs, now - EventRules.CompletedListed, Carries)
-            .SelectMany(contest => rules.EventsOf(contest, now))
+        var edges = events.SelectMany(published => published.Edges).ToList();
+        return new(
+            edges.Where(edge => edge <= now).Append(now.AddSeconds(-1)).Max(),
+            edges.Where(edge => edge > now).Append(DateTimeOffset.MaxValue).Min()
+        );
+    }
+
+    private PublicationCache NewCache(DevicePrograms programs, Edition edition, DateTimeOffset now) =>
+        new(programs, ServedControls.InScope(programs, now - EventRules.CompletedListed), setting =>
+            modes.Carries(edition, setting)
+        );
+
+    /// <param name="entry">Null where the publication is the same for every device with these programs.</param>
+    private Publication Make(DevicePrograms programs, Edition edition, DeviceEntry? entry, DateTimeOffset now)
+    {
+        var projection = new Projection(programs, setting => modes.Carries(edition, setting), entry);
+        var rules = new EventRules(edition, mrids, projection);
+        var from = now - EventRules.CompletedListed;
+        var all = ServedControls
+            .Of(ServedControls.InScope(programs, from), projection)
+            .Where(served => served.Control.LatestEnd() > from)
+            .SelectMany(served => rules.EventsOf(served, now))
             .ToList();
-        var events = all.Where(published => published.ListedUntil > now)
+        var events = all.Where(published => published.IsListedAt(now))
             .OrderBy(published => published.Interval.Start)
             .ThenByDescending(published => published.CreationTime)
             .ThenByDescending(published => published.Mrid, ByBytes)
-            .ToLookup(published => published.Control.Program());
+            .ToLookup(published => ProgramOf(published.Control));
 
-        // Clients take only the best program's default, so it includes those below it.
-        var current = programs.Current.Select(
-            (program, rank) =>
-                new PublishedProgram(program, [.. events[program.Key]], now)
-                {
-                    Default = program.DefaultControl.Where(Carries).IsEmpty
-                        ? ModeSet.Empty
-                        : new ModeSet(
-                            programs.Current.Skip(rank).SelectMany(lower => lower.DefaultControl.Settings)
-                        ).Where(Carries),
-                    Sequence = programs.Current.Max(any => any.Group?.Changed.Sequence ?? 0),
-                }
-        );
+        var defaults = projection.Defaults();
+        var current = programs.Current.Select(program => new PublishedProgram(program, [.. events[program.Key]], now)
+        {
+            Default = defaults.GetValueOrDefault(program.Key, ModeSet.Empty),
+            Sequence = programs.Current.Max(any => any.Group?.Changed.Sequence ?? 0),
+        });
 
         // A program that the device has left stays, without its default, while it has events to call off.
         var former = programs
@@ -81,20 +100,10 @@ internal sealed class Publications(FleetState fleet, ModeWriter modes, Mrids mri
                 [.. events[group.Key]],
                 now
             ));
-
-        var edges = all.SelectMany(published => published.Edges).ToList();
-        var valid = new Interval(
-            edges.Where(edge => edge <= now).Append(now.AddSeconds(-1)).Max(),
-            edges.Where(edge => edge > now).Append(DateTimeOffset.MaxValue).Min()
-        );
-        return new(
-            valid,
-            [
-                .. current
-                    .Concat(former)
-                    .OrderBy(program => (program.Primacy, program.Group is not null))
-                    .ThenByDescending(program => program.Key),
-            ]
-        );
+        var inListOrder = current
+            .Concat(former)
+            .OrderBy(program => (program.Primacy, program.Group is not null))
+            .ThenByDescending(program => program.Key);
+        return new(ValidityOf(all, now), [.. inListOrder]);
     }
 }

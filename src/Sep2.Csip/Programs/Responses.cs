@@ -6,8 +6,7 @@ internal sealed class Responses(
     FleetWriter writer,
     IFleetStore store,
     Callers callers,
-    Editions editions,
-    Controls controls,
+    ResponseMeaning meaning,
     Mrids mrids
 ) : IItems<Caller, DeviceDocument>
 {
@@ -40,7 +39,7 @@ internal sealed class Responses(
         // A clock that runs ahead must not put this report after those that are still to come.
         var created = WireValues.TimeOf(posted.CreatedDateTime ??= at.Call.Now.ToUnixTimeSeconds(), "createdDateTime");
         var time = Times.Min(created, at.Call.Now.WholeSeconds());
-        var state = StateOf(posted, control, entry, time, at.Call.Now);
+        var reports = meaning.ReportsOf(posted, control, entry, time, at.Call.Now);
 
         posted.Href = null;
         var content = SepXml.ToBytes(posted, Edition.Sep2018);
@@ -50,57 +49,10 @@ internal sealed class Responses(
         await writer.CommitAsync(at.Subject.Actor, change =>
         {
             change.RequireExisting(entry.Device);
-            change.Archive(new DeliveryReport(control.Key, entry.Key, state, time, posted.Status));
+            reports.ForEach(change.Archive);
             change.Archive(new DeviceDocument(client.Key, Folder + name, content));
             entry.Note(change, body.Document.Deviations);
         });
         return Outcome.Created($"{at.Href}/{name}");
-    }
-
-    // The 2023 numbers for 12 to 14 are unconfirmed. The number itself is kept with the delivery.
-    private static DeliveryState Meaning(byte? status, Edition edition) =>
-        (status, edition) switch
-        {
-            (12 or 13, Edition.Sep2023) => DeliveryState.Superseded,
-            (14, Edition.Sep2023) => DeliveryState.Started,
-            (null or 1 or 5 or 11 or 12, _) => DeliveryState.Delivered,
-            (2, _) => DeliveryState.Started,
-            (3 or 9, _) => DeliveryState.Completed,
-            (6, _) => DeliveryState.Cancelled,
-            (7 or 13 or 14, _) => DeliveryState.Superseded,
-            (4 or 8 or 10 or 253, _) => DeliveryState.Rejected,
-            (251 or 252, _) => DeliveryState.Unsupported,
-            (254, _) => DeliveryState.Failed,
-            _ => throw Refused.Value($"The status {status} is reserved. It is from 1 to 14, or from 251 to 254."),
-        };
-
-    // The end of one event is not the end of a control that goes on in another.
-    private DeliveryState StateOf(
-        Response posted,
-        Control control,
-        DeviceEntry entry,
-        DateTimeOffset time,
-        DateTimeOffset now
-    )
-    {
-        var edition = editions.Of(entry);
-        var state = Meaning(posted.Status, edition);
-        if (state is not (DeliveryState.Completed or DeliveryState.Cancelled or DeliveryState.Superseded))
-        {
-            return state;
-        }
-
-        var others = controls
-            .EventsOf(control, entry, edition, now)
-            .Where(other =>
-                other is { IsRemainder: true, CancelledAt: null, SupersededAt: null }
-                && other.Interval.End > time
-                && !other.Mrid.SequenceEqual(posted.Subject)
-            )
-            .ToList();
-        return others.Count == 0 ? state
-            : state == DeliveryState.Cancelled || others.Exists(other => other.Interval.Contains(time))
-                ? DeliveryState.Delivered
-            : DeliveryState.Superseded;
     }
 }

@@ -63,7 +63,7 @@ internal sealed class Reports(FleetWriter writer)
         await writer.CommitAsync(at.Call.Caller.Actor, change =>
         {
             change.RequireExisting(entry.Device);
-            change.Overwrite(new DeviceReport(entry.Key, topic, facts, body.Bytes));
+            entry.Report(change, topic, facts, body.Bytes);
             entry.Note(change, [.. mismatch, .. sent.Deviations]);
             if (sent.Value is DERStatus status)
             {

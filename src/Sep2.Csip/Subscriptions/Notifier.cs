@@ -78,6 +78,9 @@ internal sealed class Notifier(FleetState fleet, Couriers couriers, IOwnership o
                             .Concat(_aggregatorLists.Keys)
                     );
                     break;
+                case DeviceReport { Facts: ReportedFacts.Abilities } report:
+                    couriers.Rouse(subscriptions.About(report.Device));
+                    break;
                 case Meter meter:
                     couriers.Rouse(subscriptions.About(meter.Device));
                     break;

@@ -73,6 +73,7 @@ internal sealed class DeviceSide(TranslatorOptions options, ClientState state, T
         };
         var name = PeerText.Printable($"{device.Nameplate.Manufacturer} {device.Nameplate.Model}".Trim());
         log.Driving(name);
+        state.Describe(driver);
         return driver;
     }
 

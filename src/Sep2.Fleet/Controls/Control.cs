@@ -2,13 +2,19 @@ namespace Sep2.Fleet;
 
 /// <summary>
 /// Sets modes for an interval. It belongs to its group's program, or without a group to its device's own; with both,
-/// it is narrowed to that member. Once stored it changes only by being cancelled.
+/// it is narrowed to that member, and with neither it is for the whole fleet. Once stored it changes only by being cancelled.
 /// </summary>
 public sealed record Control(Key Key, Id<Control> Id, Interval Interval, ModeSet Modes) : LiveRecord
 {
     public Reference<Group>? Group { get; init; }
 
     public Reference<Device>? Device { get; init; }
+
+    /// <summary>It holds only limits and off-switches, and nothing overrides it.</summary>
+    public bool Binding { get; init; }
+
+    /// <summary>It was accepted although it may be below a device's lawful minimum, which that device then keeps.</summary>
+    public bool KeepMinimum { get; init; }
 
     /// <summary>Whether a mode applies again after an override of it has ended.</summary>
     public bool Resume { get; init; } = true;
@@ -27,6 +33,15 @@ public sealed record Control(Key Key, Id<Control> Id, Interval Interval, ModeSet
     /// <summary>The schedule that it carries out. That is then what says who ordered it, and why.</summary>
     public Key? Schedule { get; init; }
 
+    /// <summary>The station whose schedule it carries out.</summary>
+    public string? Station { get; init; }
+
+    /// <summary>The station's primacy, where that is not the group's.</summary>
+    public byte? Primacy { get; init; }
+
+    /// <summary>The sequence of its schedule, if that is older. Controls are issued again and again, so that age counts.</summary>
+    public long? ScheduleSequence { get; init; }
+
     public string? OrderedBy { get; init; }
 
     public Stamp Created { get; init; }
@@ -40,7 +55,50 @@ public sealed record Control(Key Key, Id<Control> Id, Interval Interval, ModeSet
     public Key? Request { get; init; }
 
     /// <summary>The key of the program that it belongs to.</summary>
-    public Key Program() => Group?.Key ?? DeviceProgram.OwnKey;
+    public Key Program() => Group?.Key ?? (IsForFleet() ? DeviceProgram.FleetKey : DeviceProgram.OwnKey);
+
+    public bool IsForFleet() => Group is null && Device is null;
+
+    public OrderKind Kind() =>
+        this switch
+        {
+            { Binding: true } => OrderKind.Binding,
+            { Schedule: not null, Device: not null } => OrderKind.Share,
+            { Station: not null } => OrderKind.StationLimit,
+            _ => OrderKind.Control,
+        };
+
+    /// <param name="programPrimacy">The primacy of its program.</param>
+    public Rank RankAt(byte programPrimacy) =>
+        new(
+            IsForFleet() ? RankTier.Fleet : RankTier.Control,
+            Primacy ?? programPrimacy,
+            ScheduleSequence ?? Created.Sequence,
+            Index
+        );
+
+    /// <summary>
+    /// Whether the primacies of their programs and their own ages settle everything between the two, mode by mode.
+    /// That is all that a 2030.5 client can see.
+    /// </summary>
+    public bool CompetesOpenlyWith(Control other)
+    {
+        // One plan issues both, and withdraws the older before the newer starts.
+        if (Kind() == OrderKind.Share && other.IsShareIn(Program()))
+        {
+            return true;
+        }
+
+        return HasPlainRank()
+            && other.HasPlainRank()
+            && !HasOtherSetPointThan(other)
+            && !other.HasOtherSetPointThan(this);
+    }
+
+    /// <summary>A member that can only be curtailed gets its share as a limit.</summary>
+    public bool IsShareAsLimit() => Kind() == OrderKind.Share && Modes.Contains(Mode.MaxLimWPct);
+
+    public bool IsRandomized() => (RandomizeStartSeconds ?? 0) != 0 || (RandomizeDurationSeconds ?? 0) != 0;
 
     public DateTimeOffset EarliestStart() => Interval.Start.AddSeconds(Math.Min(0, RandomizeStartSeconds ?? 0));
 
@@ -68,6 +126,16 @@ public sealed record Control(Key Key, Id<Control> Id, Interval Interval, ModeSet
             Cancelled = Cancelled?.Or(commit),
         };
 
+    public Order ToOrder(Interval during, byte programPrimacy) =>
+        new(Modes, during, RankAt(programPrimacy))
+        {
+            Kind = Kind(),
+            Resumption = Resume ? Resumption.Always : Resumption.Never,
+            KnownSince = Created.Time,
+            Control = this,
+            Program = Program(),
+        };
+
     internal bool IsShareIn(Key group) => Schedule is not null && Device is not null && Program() == group;
 
     internal AuditEntry Audit(string action, string detail) =>
@@ -77,6 +145,17 @@ public sealed record Control(Key Key, Id<Control> Id, Interval Interval, ModeSet
             Group = Group?.Id,
             Device = Device?.Id,
         };
+
+    private bool HasPlainRank() =>
+        Kind() switch
+        {
+            OrderKind.Control => !IsForFleet(),
+            OrderKind.Share => Primacy is null && ScheduleSequence is null && !IsShareAsLimit(),
+            _ => false,
+        };
+
+    private bool HasOtherSetPointThan(Control other) =>
+        Modes.Contains(Mode.TargetW) && other.Modes.Contains(Mode.FixedWPct);
 }
 
 /// <summary>Names a record in a way that still reads well after the record is deleted.</summary>

@@ -1,8 +1,8 @@
 namespace Sep2.Fleet;
 
-public sealed class ControlCommands(FleetState fleet, FleetWriter writer)
+public sealed class ControlCommands(FleetState fleet, FleetWriter writer, Dispatcher dispatcher)
 {
-    /// <summary>Controls that have not ended, for one group or one device: a month of five-minute limits.</summary>
+    /// <summary>Open controls for one group, one device or the fleet: a month of five-minute limits. Binding ones do not count.</summary>
     public const int MaxOpen = 10_000;
 
     private static readonly TimeSpan Horizon = TimeSpan.FromDays(3653);
@@ -49,10 +49,44 @@ public sealed class ControlCommands(FleetState fleet, FleetWriter writer)
                 );
             }
 
-            change.Put(control with { Cancelled = Stamp.Pending });
-            change.Audit(control.Audit("control.cancelled", ""));
+            Cancel(change, control);
         });
-        return fleet.Controls.Find(id)!;
+        var cancelled = fleet.Controls.Find(id)!;
+        await RestoreSharesAsync([cancelled]);
+        return cancelled;
+    }
+
+    /// <summary>Cancels the open controls of a range, all or none. Those that carry out a schedule stay.</summary>
+    /// <returns>How many it has cancelled.</returns>
+    public async Task<int> CancelAsync(string actor, ControlRange range)
+    {
+        var cancelled = await writer.CommitAsync(actor, change =>
+        {
+            var open = range.OpenIn(fleet, change.Time);
+            open.ForEach(control => Cancel(change, control));
+            return open;
+        });
+        await RestoreSharesAsync(cancelled);
+        return cancelled.Count;
+    }
+
+    private static void Cancel(Change change, Control control)
+    {
+        change.Put(control with { Cancelled = Stamp.Pending });
+        change.Audit(control.Audit("control.cancelled", ""));
+    }
+
+    /// <summary>Shares are planned within binding controls. They are whole again before the caller hears that one is gone.</summary>
+    private async Task RestoreSharesAsync(List<Control> cancelled)
+    {
+        try
+        {
+            await (cancelled.Exists(control => control.Binding) ? dispatcher.ReviseAsync() : Task.CompletedTask);
+        }
+        catch (StoreException)
+        {
+            // The cancellation is on disk. The store reports its own fault, and dispatch tries again every second.
+        }
     }
 
     private List<Creation<Control>> Decide(Change change, IReadOnlyList<ControlOrder> orders, bool inArray)
@@ -78,12 +112,7 @@ public sealed class ControlCommands(FleetState fleet, FleetWriter writer)
                 var control = Describe(change, order) with { Index = index };
                 Count(control, open, change.Time);
                 change.Put(control);
-                change.Audit(
-                    control.Audit(
-                        "control.created",
-                        $"{control.Modes} from {control.Interval.Start.Rfc3339()} to {control.Interval.End.Rfc3339()}"
-                    )
-                );
+                change.Audit(control.Audit("control.created", Summary(control)));
                 created.Add(new(control, IsNew: true));
             }
             catch (FleetException refusal) when (inArray)
@@ -93,6 +122,33 @@ public sealed class ControlCommands(FleetState fleet, FleetWriter writer)
         }
 
         return created;
+    }
+
+    private static string Summary(Control control)
+    {
+        string?[] parts =
+        [
+            $"{control.Modes} from {control.Interval.Start.Rfc3339()} to {control.Interval.End.Rfc3339()}",
+            control.Binding ? "binding" : null,
+            control.IsForFleet() ? "for the whole fleet" : null,
+            control.KeepMinimum ? "keeping each lawful minimum" : null,
+        ];
+        return string.Join("; ", parts.OfType<string>());
+    }
+
+    private static void RequireOnlyLimits(ModeSet modes)
+    {
+        foreach (var setting in modes.Settings)
+        {
+            var switchesOff = setting.IsOff && setting.Mode != Mode.GridConnectPermit;
+            if (setting.Mode.Limits is null && !switchesOff)
+            {
+                throw FleetException.Invalid(
+                    $"modes.{setting.Mode}",
+                    $"A binding control takes only limits, and connect or energize as false, so not {setting.Mode}={setting.Value}."
+                );
+            }
+        }
     }
 
     private Control Describe(Change change, ControlOrder order)
@@ -115,20 +171,22 @@ public sealed class ControlCommands(FleetState fleet, FleetWriter writer)
             throw FleetException.Invalid("rampSeconds", fault);
         }
 
+        if (order.Binding)
+        {
+            RequireOnlyLimits(order.Modes);
+        }
+
         ModeRules.Require(change, fleet.Curves, order.Modes);
         Text.Validate(order.Description, "description");
         var (group, device) = Addressees(change, order);
-        LawfulMinimum.Require(
-            device is null
-                ? GroupMembers.Scan(fleet, fleet.Groups, group!.Key)
-                : [fleet.Devices.Named(device.Id, "device")],
-            order.Modes
-        );
+
         var key = Key.New();
-        return new(key, order.Id ?? Id.From<Control>(key), IntervalOf(order, change.Time), order.Modes)
+        var control = new Control(key, order.Id ?? Id.From<Control>(key), IntervalOf(order, change.Time), order.Modes)
         {
             Group = group is null ? null : new(group.Key, group.Id),
             Device = device is null ? null : new(device.Key, device.Id),
+            Binding = order.Binding,
+            KeepMinimum = order.KeepMinimum,
             Resume = order.Resume,
             Description = order.Description,
             RampSeconds = order.RampSeconds,
@@ -137,17 +195,36 @@ public sealed class ControlCommands(FleetState fleet, FleetWriter writer)
             OrderedBy = change.Actor,
             Request = order.Request,
         };
+        if (!order.KeepMinimum)
+        {
+            LawfulMinimum.Require(GroupMembers.AddressedBy(fleet, control), order.Modes);
+        }
+
+        return control;
     }
 
     private (Group?, Device?) Addressees(Change change, ControlOrder order)
     {
+        if (order.Fleet)
+        {
+            return order is { Group: null, Device: null }
+                ? (null, null)
+                : throw FleetException.Invalid(
+                    "fleet",
+                    "fleet stands in place of group and device. Give one or the other."
+                );
+        }
+
         var groups = fleet.Groups;
         var group = order.Group is { } groupId ? groups.Named(groupId, "group") : null;
         var device = order.Device is { } deviceId ? fleet.Devices.Named(deviceId, "device").Device : null;
         change.RequireExisting(
             (LiveRecord?)group
                 ?? device
-                ?? throw FleetException.Invalid("group", "A control names a group, a device or both.")
+                ?? throw FleetException.Invalid(
+                    "group",
+                    "A control names a group, a device or both, or has fleet: true."
+                )
         );
         if (device?.Role == DeviceRole.Aggregator)
         {
@@ -197,12 +274,18 @@ public sealed class ControlCommands(FleetState fleet, FleetWriter writer)
 
     private void Count(Control control, Dictionary<Key, int> open, DateTimeOffset now)
     {
+        // An emergency order must get through, however many others are waiting.
+        if (control.Binding)
+        {
+            return;
+        }
+
         var owner = control.Device?.Key ?? control.Program();
         if (!open.TryGetValue(owner, out var count))
         {
             count = (control.Device is null ? fleet.Groups.ControlsOf(owner) : fleet.Controls.Of(owner))
                 .EndingAfter(now)
-                .Count(other => other.Schedule is null);
+                .Count(other => other is { Schedule: null, Cancelled: null, Binding: false });
         }
 
         open[owner] =
@@ -211,7 +294,7 @@ public sealed class ControlCommands(FleetState fleet, FleetWriter writer)
                 : throw new FleetException(
                     Refusal.LimitReached,
                     null,
-                    $"A group or device has at most {MaxOpen} controls that have not ended."
+                    $"A group or device has at most {MaxOpen} controls that have not ended or been cancelled."
                 );
     }
 }

@@ -9,6 +9,15 @@ public sealed record ControlOrder(TimeSpan Duration, ModeSet Modes)
 
     public Id<Device>? Device { get; init; }
 
+    /// <summary>In place of a group or a device: every device, also one that is registered later.</summary>
+    public bool Fleet { get; init; }
+
+    /// <inheritdoc cref="Control.Binding"/>
+    public bool Binding { get; init; }
+
+    /// <summary>A device whose lawful minimum is higher gets that, in place of the order being refused.</summary>
+    public bool KeepMinimum { get; init; }
+
     /// <summary>Null is now.</summary>
     public DateTimeOffset? Start { get; init; }
 
@@ -22,6 +31,6 @@ public sealed record ControlOrder(TimeSpan Duration, ModeSet Modes)
 
     public int? RandomizeDurationSeconds { get; init; }
 
-    /// <inheritdoc cref="Fleet.Group.Request"/>
+    /// <inheritdoc cref="Sep2.Fleet.Group.Request"/>
     public Key? Request { get; init; }
 }

@@ -1,71 +1,170 @@
 namespace Sep2.Fleet;
 
-/// <summary>What a control would do on one device.</summary>
-/// <param name="Overrides">The controls from which it would take a mode at some time.</param>
-/// <param name="OverriddenBy">The controls that would take one from it.</param>
+/// <summary>What a control does on devices on which it does the same.</summary>
+/// <param name="Overrides">The controls from which it takes a mode at some time.</param>
+/// <param name="OverriddenBy">The controls that take one from it.</param>
 public sealed record Effect(
-    DeviceEntry Entry,
+    IReadOnlyList<DeviceEntry> Devices,
     IReadOnlyList<Control> Overrides,
-    IReadOnlyList<Control> OverriddenBy,
-    ModeGap? Gap
-);
-
-public sealed class ControlPreview(FleetState fleet, DeliveryQueries deliveries, ModeSupport support)
+    IReadOnlyList<Control> OverriddenBy
+)
 {
-    /// <param name="together">Everything that would be stored with <paramref name="control"/>, including itself.</param>
-    public IEnumerable<Effect> EffectsOf(Control control, IReadOnlyList<Control> together)
-    {
-        var byDevice = together.ToLookup(other => other.Device?.Key);
-        var shared = new Dictionary<DevicePrograms, (Control[], Control[])>();
-        foreach (var entry in deliveries.ReachedBy(control, null))
-        {
-            var programs = fleet.ProgramsOf(entry);
-            var isShared = !byDevice.Contains(entry.Key);
-            if (!isShared || !shared.TryGetValue(programs, out var rivals))
-            {
-                rivals = Rivals(programs, control, [.. byDevice[null], .. byDevice[entry.Key]]);
-                if (isShared)
-                {
-                    shared[programs] = rivals;
-                }
-            }
+    public ModeGap? Gap { get; init; }
 
-            yield return new(entry, rivals.Item1, rivals.Item2, support.GapOf(entry, control.Modes));
+    /// <summary>It limits the draw to less than the devices' lawful minimum, so they get that.</summary>
+    public bool IsRaisedToMinimum { get; init; }
+
+    /// <summary>Its set-point has the devices draw less than their lawful minimum.</summary>
+    public bool IsBelowMinimum { get; init; }
+}
+
+/// <summary>Says what new controls do. Devices that are alike are resolved once, since a control may reach a million.</summary>
+public sealed class ControlPreview(FleetState fleet, ModeSupport support, TimeProvider clock)
+{
+    /// <summary>The effects of controls that are made together, by the key of each. They need not be stored yet.</summary>
+    /// <param name="withOverrides">Whether to find what a binding control overrides, which is slow in a large fleet.</param>
+    public ILookup<Key, Effect> EffectsOf(IReadOnlyList<Control> controls, bool withOverrides)
+    {
+        var window = new Interval(
+            controls.Select(control => control.Interval.Start).DefaultIfEmpty().Min(),
+            controls.Select(control => control.Interval.End).DefaultIfEmpty().Max()
+        );
+        var byDevice = controls.ToLookup(control => control.Device?.Key);
+        var competing = controls.Where(control => withOverrides || !control.Binding).ToList();
+        var rivalry = new Rivalry(competing, window);
+        var groups = fleet.Groups;
+
+        Likeness LikenessOf(DeviceEntry entry)
+        {
+            var hasOwnRivals = byDevice.Contains(entry.Key) || rivalry.IsAmong(fleet.Controls.Of(entry.Key));
+            return new(
+                entry,
+                hasOwnRivals ? fleet.ProgramsOf(entry) : fleet.WithoutOwnControls(entry.Device, groups),
+                hasOwnRivals
+            );
+        }
+
+        var addressees = controls.DistinctBy(control => control.Device?.Key ?? control.Program()).ToList();
+        var reached = addressees.SelectMany(control => GroupMembers.AddressedBy(fleet, control));
+        return (addressees.Count == 1 ? reached : reached.Distinct())
+            .GroupBy(LikenessOf)
+            .SelectMany(alike =>
+                EffectsOn([.. alike], alike.Key.Programs, [.. byDevice[null], .. byDevice[alike.First().Key]], window)
+            )
+            .ToLookup(found => found.Control, found => found.Effect);
+    }
+
+    private IEnumerable<(Key Control, Effect Effect)> EffectsOn(
+        List<DeviceEntry> alike,
+        DevicePrograms programs,
+        List<Control> made,
+        Interval window
+    )
+    {
+        var entry = alike[0];
+        var traits = support.TraitsOf(entry);
+        var all = programs.ControlsBearingOn(window.Start).UnionBy(made, control => control.Key);
+        var states = Resolver.Resolve(programs.OrdersOf(all, clock.GetUtcNow()), traits, window, explain: true);
+        var (overrides, overriddenBy) = Tally(
+            entry.Device.Enabled ? states : [],
+            [.. made.Select(control => control.Key)]
+        );
+        foreach (var control in made.Where(programs.Has))
+        {
+            yield return (
+                control.Key,
+                new(alike, [.. overrides[control.Key]], [.. overriddenBy[control.Key]])
+                {
+                    Gap = support.GapOf(entry, control),
+                    IsRaisedToMinimum = control.Modes.Settings.Any(setting =>
+                        LawfulMinimum.Raise(setting, traits.Facts) != setting
+                    ),
+                    IsBelowMinimum = LawfulMinimum.IsUndercutBySetPoint(control.Modes, traits.Facts),
+                }
+            );
         }
     }
 
-    private static (Control[] Overrides, Control[] OverriddenBy) Rivals(
-        DevicePrograms programs,
-        Control control,
-        List<Control> proposed
+    private static (ILookup<Key, Control> Overrides, ILookup<Key, Control> OverriddenBy) Tally(
+        IEnumerable<DesiredState> states,
+        HashSet<Key> made
     )
     {
-        var with = Winners(Timeline.Of(programs, control.Interval, proposed), control).ToList();
-        var without = Winners(
-            Timeline.Of(programs, control.Interval, proposed.Where(other => other.Key != control.Key)),
-            control
-        );
-        var displaced = without.Where(before =>
-            with.Any(after =>
-                after.Control.Key == control.Key && after.Mode == before.Mode && after.When.Overlaps(before.When)
-            )
-        );
+        var overrides = new Dictionary<(Key Winner, Key Loser), Control>();
+        var overriddenBy = new Dictionary<(Key Loser, Key Winner), Control>();
+        foreach (var loss in states.SelectMany(state => state.Losses))
+        {
+            if (loss is not { Order.Control: { } loser, Winner.Control: { } winner })
+            {
+                continue;
+            }
+
+            if (made.Contains(loser.Key))
+            {
+                overriddenBy[(loser.Key, winner.Key)] = winner;
+            }
+
+            if (made.Contains(winner.Key) && loss.IsRunnerUp)
+            {
+                overrides[(winner.Key, loser.Key)] = loser;
+            }
+        }
+
         return (
-            [.. displaced.Select(winner => winner.Control).DistinctBy(other => other.Key)],
-            [
-                .. with.Select(winner => winner.Control)
-                    .Where(other => other.Key != control.Key)
-                    .DistinctBy(other => other.Key),
-            ]
+            overrides.ToLookup(pair => pair.Key.Winner, pair => pair.Value),
+            overriddenBy.ToLookup(pair => pair.Key.Loser, pair => pair.Value)
         );
     }
 
-    private static IEnumerable<(Interval When, Mode Mode, Control Control)> Winners(
-        List<TimelineEntry> timeline,
-        Control inModesOf
-    ) =>
-        from entry in timeline
-        from applied in entry.Applied
-        where applied.Control is not null && inModesOf.Modes.Contains(applied.Setting.Mode)
-        select (entry.Interval, applied.Setting.Mode, applied.Control!);
+    /// <summary>Tells quickly whether a device's own controls can matter to the new ones.</summary>
+    private sealed class Rivalry(List<Control> made, Interval window)
+    {
+        // On some devices every set-point excludes the others of its kind.
+        private static readonly DeviceTraits Strictest = new(_ => true, DeviceFacts.Unknown)
+        {
+            RunsOneModeAtATime = true,
+        };
+
+        private readonly bool _anyBinds = made.Exists(control => control.Binding);
+        private readonly HashSet<Mode> _quantities = [.. made.SelectMany(QuantitiesOf)];
+
+        public bool IsAmong(ControlSet own) =>
+            made.Count > 0
+            && !own.IsEmpty
+            && own.EndingAfter(window.Start)
+                .Any(control => control.Effective().Overlaps(window) && MayCompete(control));
+
+        private static IEnumerable<Mode> QuantitiesOf(Control control) =>
+            control.Modes.Modes.Select(mode =>
+                mode.Limits == PowerFlow.Draw ? Mode.LoadLimW : Strictest.QuantityOf(mode)
+            );
+
+        private bool MayCompete(Control control) =>
+            _anyBinds
+            || control.Binding
+            || (control.Kind() == OrderKind.Share && _quantities.Contains(Mode.TargetW))
+            || QuantitiesOf(control).Any(_quantities.Contains);
+    }
+
+    /// <summary>Everything that makes a control's effect on one device differ from that on another.</summary>
+    /// <param name="Alone">The device's key, where no other device can stand for it.</param>
+    private readonly record struct Likeness(
+        DevicePrograms Programs,
+        DeviceFacts Facts,
+        Profile? Profile,
+        Key? Aggregator,
+        bool Enabled,
+        Key? Alone
+    )
+    {
+        public Likeness(DeviceEntry entry, DevicePrograms programs, bool hasOwnRivals)
+            : this(
+                programs,
+                entry.Facts,
+                entry.Device.Profile,
+                entry.Device.Aggregator,
+                entry.Device.Enabled,
+                hasOwnRivals || entry.Device.Link.Protocol != LinkProtocol.Sep2 ? entry.Key : null
+            ) { }
+    }
 }

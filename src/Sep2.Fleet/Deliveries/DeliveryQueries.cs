@@ -1,6 +1,12 @@
 namespace Sep2.Fleet;
 
-public sealed class DeliveryQueries(FleetState fleet, IFleetStore store, ModeSupport support)
+public sealed class DeliveryQueries(
+    FleetState fleet,
+    IFleetStore store,
+    ModeSupport support,
+    Timelines timelines,
+    TimeProvider clock
+)
 {
     /// <summary>The devices that the control reaches or has reached, in order of id.</summary>
     public IEnumerable<DeviceEntry> ReachedBy(Control control, string? afterDevice)
@@ -10,31 +16,60 @@ public sealed class DeliveryQueries(FleetState fleet, IFleetStore store, ModeSup
                 .OfType<DeviceEntry>()
                 .Where(entry => string.CompareOrdinal(entry.Device.Id.ToString(), afterDevice) > 0)
             : fleet.Devices.After(afterDevice).Where(entry => entry.Device.Created.Time < control.LatestEnd());
-        return candidates.Where(entry => fleet.ProgramsOf(entry).WasReachedBy(control, entry.Key));
+        return candidates.Where(entry =>
+            entry.Device.Role != DeviceRole.Aggregator && fleet.ProgramsOf(entry).WasReachedBy(control, entry.Key)
+        );
     }
 
-    /// <summary>A device that has said nothing is pending, or unsupported. Both are derived here and never stored.</summary>
+    /// <summary>A device that has said nothing is pending, unsupported or superseded. Those are derived here and never stored.</summary>
     public async Task<Delivery> OfAsync(Control control, DeviceEntry entry)
     {
-        var report = Deciding(
-            (await store.ReadArchiveAsync(new(DeliveryReport.FolderOf(control.Key, entry.Key)))).Cast<DeliveryReport>()
-        );
-        var gap = support.GapOf(entry, control.Modes);
+        var reports = await store.ReadArchiveAsync(new(DeliveryReport.FolderOf(control.Key, entry.Key)));
+        var report = Deciding(reports.Cast<DeliveryReport>());
+        var gap = support.GapOf(entry, control);
+        var state = report?.State ?? DeliveryState.Pending;
+        var winner = report?.SupersededBy;
 
         // Capability bitmaps are often incomplete, so a device's own word on the control counts for more.
-        var unsupported = gap is not null && (gap.NeverSent || report is null or { State: DeliveryState.Delivered });
-        return new(
-            entry.Device.Id,
-            unsupported ? DeliveryState.Unsupported : report?.State ?? DeliveryState.Pending,
-            report?.Time ?? control.Created.Time
-        )
+        if (gap is not null && (gap.NeverSent || state is DeliveryState.Pending or DeliveryState.Delivered))
+        {
+            (state, winner) = (DeliveryState.Unsupported, null);
+        }
+        else if (report is null && WinnerOfWithheld(control, entry) is { } withheldFor)
+        {
+            (state, winner) = (DeliveryState.Superseded, withheldFor.Id);
+        }
+
+        return new(entry.Device.Id, state, report?.Time ?? control.Created.Time)
         {
             Code = report?.Code,
-            Reason = gap?.Reason ?? report?.Reason,
+            Reason = winner is null ? gap?.Reason ?? report?.Reason : $"Control '{winner}' overrides it.",
+            SupersededBy = winner,
         };
     }
 
     // Clients acknowledge receipt again after a restart; that must not undo "started".
     internal static DeliveryReport? Deciding(IEnumerable<DeliveryReport> reports) =>
         reports.MaxBy(report => (report.State != DeliveryState.Delivered, report.Time, report.State));
+
+    /// <summary>
+    /// A 2030.5 client settles controls of one mode by itself, and reports the loser. What loses in any other way is
+    /// withheld from it, so no report will come.
+    /// </summary>
+    private Control? WinnerOfWithheld(Control control, DeviceEntry entry)
+    {
+        var run = control.Effective().Until(clock.GetUtcNow().WholeSeconds().AddSeconds(1));
+        if (entry.Device.Link.Protocol != LinkProtocol.Sep2 || control.Cancelled is not null || run.IsEmpty)
+        {
+            return null;
+        }
+
+        var state = timelines.At(entry, run.End.AddSeconds(-1));
+        if (state.IsInForce(control) || state.WinnerOver(control) is not { } winner)
+        {
+            return null;
+        }
+
+        return winner.CompetesOpenlyWith(control) ? null : winner;
+    }
 }

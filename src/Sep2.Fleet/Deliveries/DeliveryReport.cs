@@ -22,6 +22,9 @@ public sealed record DeliveryReport(Key Control, Key Device, DeliveryState State
 {
     public string? Reason { get; init; }
 
+    /// <summary>For one that is superseded: the control that won.</summary>
+    public Id<Control>? SupersededBy { get; init; }
+
     public override string Path() => $"{FolderOf(Control, Device)}{Time.UtcTicks:x16}-{State}-{Code}";
 
     internal static string FolderOf(Key control) => $"delivery/{control}/";
@@ -35,4 +38,7 @@ public sealed record Delivery(Id<Device> Device, DeliveryState State, DateTimeOf
     public int? Code { get; init; }
 
     public string? Reason { get; init; }
+
+    /// <summary>For one that is superseded: the control that won.</summary>
+    public Id<Control>? SupersededBy { get; init; }
 }

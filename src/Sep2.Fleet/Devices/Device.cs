@@ -10,6 +10,9 @@ public sealed record Device(Key Key, Id<Device> Id) : LiveRecord
     /// <summary>A disabled device keeps its history, and is told that it is no longer registered.</summary>
     public bool Enabled { get; init; } = true;
 
+    /// <summary>When it was disabled. Null while it is enabled, and if it has not changed since then.</summary>
+    public Stamp? Disabled { get; init; }
+
     /// <summary>It switches no real power. A simulator takes over only such a device.</summary>
     public bool Simulated { get; init; }
 
@@ -41,6 +44,8 @@ public sealed record Device(Key Key, Id<Device> Id) : LiveRecord
     /// <summary>The draw that no limit may take from it, under §14a EnWG.</summary>
     public double? LawfulMinimumW { get; init; }
 
+    public ImmutableArray<Former<RegisteredLimits>> FormerLimits { get; init; } = [];
+
     /// <summary>How long it goes on following its share once it has lost contact.</summary>
     public uint? FallbackSeconds { get; init; }
 
@@ -61,6 +66,8 @@ public sealed record Device(Key Key, Id<Device> Id) : LiveRecord
     public ImmutableArray<Former<ImmutableArray<Key>>> FormerGroups { get; init; } = [];
 
     public ModeSet DefaultControl { get; init; } = ModeSet.Empty;
+
+    public ImmutableArray<Former<ModeSet>> FormerDefaults { get; init; } = [];
 
     public Stamp Created { get; init; }
 
@@ -102,7 +109,37 @@ public sealed record Device(Key Key, Id<Device> Id) : LiveRecord
             Changed = commit,
             Created = Created.Or(commit),
             FormerGroups = FormerGroups.At(commit),
+            FormerLimits = FormerLimits.At(commit),
+            FormerDefaults = FormerDefaults.At(commit),
+            Disabled = Disabled?.Or(commit),
         };
+
+    public bool HasHadLawfulMinimum() =>
+        LawfulMinimumW is not null
+        || (!FormerLimits.IsEmpty && FormerLimits.Any(former => former.Value.LawfulMinimumW is not null));
+
+    internal RegisteredLimits Limits() => new(Ratings, LawfulMinimumW);
+
+    /// <summary>This device as the successor of <paramref name="before"/>, with the values that it replaces remembered.</summary>
+    internal Device Following(Device before)
+    {
+        var hasSameGroups = Groups.SequenceEqual(before.Groups);
+        var next = this with
+        {
+            Groups = hasSameGroups ? before.Groups : Groups,
+            FormerGroups = hasSameGroups ? before.FormerGroups : before.FormerGroups.Remember(before.Groups),
+            FormerLimits = before.FormerLimits.RememberIfChanged(before.Limits(), Limits()),
+            FormerDefaults = before.FormerDefaults.RememberIfChanged(before.DefaultControl, DefaultControl),
+            Renewal = Lfdi == before.Lfdi ? Renewal : null,
+        };
+        if (next == before)
+        {
+            return before;
+        }
+
+        var disabled = before.Enabled ? Stamp.Pending : before.Disabled ?? before.Changed;
+        return next with { Disabled = Enabled ? null : disabled };
+    }
 
     // Read from the store, a million devices would each have a copy of the usual value.
     private static T Shared<T>(T value, T usual)

@@ -21,17 +21,7 @@ public sealed class DeviceCommands(FleetState fleet, FleetWriter writer)
         {
             var sequence = fleet.Sequence;
             var before = fleet.Devices.Find(id)?.Device ?? throw FleetException.NotFound("device", id);
-            var after = edit(before);
-            after = after.Groups.SequenceEqual(before.Groups)
-                ? after with
-                {
-                    Groups = before.Groups,
-                }
-                : after with
-                {
-                    FormerGroups = before.FormerGroups.Remember(before.Groups),
-                };
-            after = after.Lfdi == before.Lfdi ? after : after with { Renewal = null };
+            var after = edit(before).Following(before);
             if (after.Role != before.Role)
             {
                 RequireNoManagedDevices(change, before, sequence);

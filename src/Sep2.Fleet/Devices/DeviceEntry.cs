@@ -8,6 +8,7 @@ public sealed class DeviceEntry
 
     private volatile Device _device;
     private volatile DevicePart[] _parts = [];
+    private volatile CachedFacts? _facts;
     private long _lastSeenTicks;
     private int _milestones;
 
@@ -26,13 +27,65 @@ public sealed class DeviceEntry
 
     public Milestones Milestones => (Milestones)Volatile.Read(ref _milestones);
 
+    public DeviceFacts Facts => FactsAndLastChange().Facts;
+
     internal CachedPrograms? Programs { get; set; }
 
     public IEnumerable<T> Parts<T>()
         where T : DevicePart => _parts.OfType<T>();
 
-    public DeviceReport? Report(ReportTopic topic) =>
-        Parts<DeviceReport>().FirstOrDefault(report => report.Topic == topic);
+    public DeviceReport? Report(ReportTopic topic)
+    {
+        foreach (var part in _parts)
+        {
+            if (part is DeviceReport report && report.Topic == topic)
+            {
+                return report;
+            }
+        }
+
+        return null;
+    }
+
+    /// <summary>Stores what the device has said. Where its ratings or modes have changed, the former ones are kept.</summary>
+    public void Report(Change change, ReportTopic topic, ReportedFacts facts, byte[] original)
+    {
+        var report = new DeviceReport(Key, topic, facts, original);
+        if (facts is ReportedFacts.Abilities abilities)
+        {
+            var before = Report(topic);
+            var known = before?.Facts as ReportedFacts.Abilities;
+            var history = before?.FormerAbilities ?? [];
+            report = report with
+            {
+                FormerAbilities = abilities.SaysTheSameAs(known) ? history : history.Remember(known),
+            };
+        }
+
+        change.Overwrite(report);
+    }
+
+    /// <summary>With the sequence of their last change, which is 0 if they never changed.</summary>
+    public (DeviceFacts Facts, long LastChange) FactsAndLastChange()
+    {
+        var device = _device;
+        var capability = Report(ReportTopic.Capability);
+        var settings = Report(ReportTopic.Settings);
+        if (capability is null && settings is null && device.FormerLimits.IsEmpty)
+        {
+            return (new(device.Ratings ?? DeviceFacts.Unknown.Ratings, device.LawfulMinimumW), 0);
+        }
+
+        // Merging the three sources of ratings is too slow for every poll.
+        var sources = (device.Changed.Sequence, capability?.Changed.Sequence ?? 0, settings?.Changed.Sequence ?? 0);
+        if (_facts is not { } cached || cached.Sources != sources)
+        {
+            var lastChange = DeviceFacts.ChangesOf(this).Select(change => change.Sequence).Append(0).Max();
+            _facts = cached = new(sources, DeviceFacts.Of(this), lastChange);
+        }
+
+        return (cached.Facts, cached.LastChange);
+    }
 
     public LinkStatus? LinkStatus() => Parts<LinkStatus>().FirstOrDefault();
 
@@ -73,3 +126,6 @@ public sealed class DeviceEntry
 }
 
 internal sealed record CachedPrograms(Device Device, DevicePrograms Programs);
+
+/// <param name="Sources">The sequences of the registration, the capability and the settings.</param>
+internal sealed record CachedFacts((long, long, long) Sources, DeviceFacts Facts, long LastChange);

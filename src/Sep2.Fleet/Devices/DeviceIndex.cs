@@ -17,6 +17,9 @@ public sealed class DeviceIndex
 
     public int Count => _ids.Count;
 
+    /// <summary>In no order, which is quicker than <see cref="After"/>.</summary>
+    public IEnumerable<DeviceEntry> All => _byKey.Select(pair => pair.Value);
+
     internal Memberships Memberships { get; } = new();
 
     public DeviceEntry? Find(Key? key) => key is { } known ? _byKey.GetValueOrDefault(known) : null;

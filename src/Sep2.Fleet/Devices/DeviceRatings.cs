@@ -4,11 +4,16 @@ namespace Sep2.Fleet;
 public static class DeviceRatings
 {
     /// <summary>The lowest that any of them gives.</summary>
-    public static Ratings LeastRatings(this DeviceEntry entry) => Merge(entry, values => values.Min());
+    public static Ratings LeastRatings(this DeviceEntry entry) =>
+        Merge(
+            Reported(entry, ReportTopic.Settings),
+            Reported(entry, ReportTopic.Capability),
+            entry.Device.Ratings,
+            values => values.Min()
+        );
 
     /// <summary>What the device takes a percentage of: its own word where there is one.</summary>
-    public static Ratings PercentBases(this DeviceEntry entry) =>
-        Merge(entry, values => values.FirstOrDefault(value => value is not null));
+    public static Ratings PercentBases(this DeviceEntry entry) => entry.Facts.Ratings;
 
     public static decimal InjectW(this Ratings ratings) =>
         (decimal)(new[] { ratings.MaxW, ratings.MaxDischargeW }.Min() ?? 0);
@@ -16,18 +21,22 @@ public static class DeviceRatings
     /// <summary>Nothing is assumed to absorb power unless it is rated for that.</summary>
     public static decimal AbsorbW(this Ratings ratings) => (decimal)(ratings.MaxChargeW ?? 0);
 
-    private static Ratings Merge(DeviceEntry entry, Func<IEnumerable<double?>, double?> choose)
-    {
-        Ratings? Reported(ReportTopic topic) => (entry.Report(topic)?.Facts as ReportedFacts.Abilities)?.Ratings;
+    internal static Ratings PercentBases(Ratings? settings, Ratings? plate, Ratings? given) =>
+        Merge(settings, plate, given, values => values.FirstOrDefault(value => value is not null));
 
-        var (settings, plate, given) = (
-            Reported(ReportTopic.Settings),
-            Reported(ReportTopic.Capability),
-            entry.Device.Ratings
-        );
+    private static Ratings? Reported(DeviceEntry entry, ReportTopic topic) =>
+        (entry.Report(topic)?.Facts as ReportedFacts.Abilities)?.Ratings;
+
+    private static Ratings Merge(
+        Ratings? settings,
+        Ratings? plate,
+        Ratings? given,
+        Func<IEnumerable<double?>, double?> choose
+    )
+    {
         if (settings is null && plate is null)
         {
-            return given ?? new();
+            return given ?? DeviceFacts.Unknown.Ratings;
         }
 
         // What a device reports has passed no range check.

@@ -7,6 +7,20 @@ namespace Sep2.Fleet;
 public sealed record DeviceReport(Key Device, ReportTopic Topic, ReportedFacts Facts, byte[] Original)
     : DevicePart(Device)
 {
+    /// <summary>For a capability or settings: what it said before. A value is null where it had said nothing.</summary>
+    public ImmutableArray<Former<ReportedFacts.Abilities?>>? FormerAbilities { get; init; }
+
+    public override StoredRecord At(Stamp commit) =>
+        this with
+        {
+            Changed = commit,
+            FormerAbilities = FormerAbilities?.At(commit),
+        };
+
+    /// <summary>What it said just after the commit with this sequence.</summary>
+    internal ReportedFacts.Abilities? AbilitiesAt(long sequence) =>
+        (FormerAbilities ?? []).ValueAt(sequence, Facts as ReportedFacts.Abilities);
+
     protected internal override string Slot() => $"report/{Topic}";
 }
 
@@ -36,7 +50,17 @@ public abstract record ReportedFacts
 
     /// <summary>The name plate, or the settings within it.</summary>
     /// <param name="Modes">The modes that it supports or has enabled, if it says.</param>
-    public sealed record Abilities(Ratings Ratings, ImmutableArray<Mode>? Modes) : ReportedFacts;
+    public sealed record Abilities(Ratings Ratings, ImmutableArray<Mode>? Modes) : ReportedFacts
+    {
+        /// <summary>True for a device without a set-point, which comes as near to one as its limit lets it.</summary>
+        public bool? TakesSetPointAsLimit { get; init; }
+
+        internal bool SaysTheSameAs(Abilities? other) =>
+            other is not null
+            && Ratings == other.Ratings
+            && Modes.HasValue == other.Modes.HasValue
+            && (Modes ?? []).SequenceEqual(other.Modes ?? []);
+    }
 
     public sealed record Status(DateTimeOffset Time) : ReportedFacts
     {

@@ -1,6 +1,6 @@
 namespace Sep2.Fleet;
 
-/// <summary>A step of a schedule, or the part of one that nothing newer replaces.</summary>
+/// <summary>A step of a schedule, or the part of one that no other schedule replaces or suspends.</summary>
 internal sealed record Target(Schedule Schedule, Interval Interval, decimal Value);
 
 /// <summary>What a group's schedules ask for, from now on.</summary>
@@ -9,30 +9,49 @@ internal static class Agenda
     private static readonly TimeSpan Hour = TimeSpan.FromHours(1);
 
     /// <summary>For schedules of one mode. The targets are in order of time, and do not overlap.</summary>
-    public static List<Target> Of(IEnumerable<Schedule> schedules, DateTimeOffset now)
+    /// <remarks>
+    /// A schedule replaces the older ones of its source for good, even if it is then cancelled. It suspends those of
+    /// other sources only while it stands.
+    /// </remarks>
+    public static List<Target> Of(IEnumerable<Schedule> schedules, byte groupPrimacy, DateTimeOffset now)
     {
-        var newestFirst = schedules.OrderByDescending(schedule => schedule.Age()).ToList();
-        var (targets, taken) = (new List<Target>(), new IntervalSet());
-        var horizon = newestFirst.Select(schedule => Reach(schedule, now)).Append(now).Max();
-        foreach (var schedule in newestFirst)
-        {
-            var reach = Reach(schedule, now);
+        var all = schedules.ToList();
+        var horizon = all.Select(schedule => Reach(schedule, now)).Append(now).Max();
+        var standing = all.GroupBy(schedule => schedule.Source())
+            .SelectMany(ofSource => Standing(ofSource, new(now, horizon)));
 
-            // Beyond its own reach a schedule issues nothing yet, but already hides the older ones.
-            foreach (
-                var (interval, value) in StepsWithin(schedule, new(now, schedule == newestFirst[^1] ? reach : horizon))
-            )
-            {
-                var free = taken
-                    .Gaps(interval)
-                    .Select(part => part.Until(reach))
-                    .Where(part => !part.IsEmpty && schedule.Cancelled is null);
-                targets.AddRange(free.Select(part => new Target(schedule, part, value)));
-                taken.Add(interval);
-            }
+        var targets = new List<Target>();
+        var taken = new IntervalSet();
+        foreach (var step in standing.OrderBy(step => step.Schedule.RankAt(groupPrimacy), Rank.BestFirst))
+        {
+            // Beyond its own reach a schedule issues nothing yet, but already hides the others.
+            var free = taken.Gaps(step.Interval).Select(part => part.Until(Reach(step.Schedule, now)));
+            targets.AddRange(free.Where(part => !part.IsEmpty).Select(part => step with { Interval = part }));
+            taken.Add(step.Interval);
         }
 
         return [.. targets.OrderBy(target => target.Interval.Start)];
+    }
+
+    /// <summary>What one source still asks for.</summary>
+    private static List<Target> Standing(IEnumerable<Schedule> ofOneSource, Interval window)
+    {
+        var steps = new List<Target>();
+        var replaced = new IntervalSet();
+        foreach (var schedule in ofOneSource.OrderByDescending(schedule => schedule.Age()))
+        {
+            foreach (var (interval, value) in StepsWithin(schedule, window))
+            {
+                if (schedule.Cancelled is null)
+                {
+                    steps.AddRange(replaced.Gaps(interval).Select(part => new Target(schedule, part, value)));
+                }
+
+                replaced.Add(interval);
+            }
+        }
+
+        return steps;
     }
 
     /// <summary>

@@ -7,4 +7,7 @@ public sealed record Allotment(Key Schedule, Interval Interval, decimal TargetW,
 {
     /// <summary>It has the sign of the power that is missing.</summary>
     public decimal ShortfallW => TargetW - AllottedW;
+
+    /// <summary>The members whose share has them draw less than their lawful minimum.</summary>
+    public IReadOnlyList<Id<Device>> BelowMinimum { get; init; } = [];
 }

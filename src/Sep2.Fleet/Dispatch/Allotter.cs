@@ -1,8 +1,7 @@
 namespace Sep2.Fleet;
 
 /// <summary>A control that ought to exist.</summary>
-/// <param name="NotBefore">See <see cref="Offer"/>.</param>
-internal sealed record Piece(Schedule Schedule, Interval Interval, ModeSetting Setting, long NotBefore = 0);
+internal sealed record Piece(Schedule Schedule, Interval Interval, ModeSetting Setting);
 
 /// <summary>Splits targets over members. It is a pure function of what it is given.</summary>
 /// <param name="absent">For each member that has dropped out, the power that it may still be running at.</param>
@@ -39,7 +38,7 @@ internal sealed class Allotter(
 
     private void Allot(Target target, Dictionary<Key, int> merits, bool isRunning)
     {
-        var offers = members.Select(member => member.OfferAt(target.Interval.Start, target.Schedule)).ToArray();
+        var offers = members.Select(member => member.OfferAt(target.Interval.Start)).ToArray();
         bool IsAbsent(int member) => isRunning && absent.ContainsKey(members[member].Entry.Key);
 
         // With nobody left to take over, the plan stands for whoever comes back.
@@ -59,6 +58,8 @@ internal sealed class Allotter(
         var settings = new ModeSetting?[members.Count];
         Settle(target, offers, merits, (watts, settings), member => member.Mode != Mode.TargetW);
         Settle(target, offers, merits, (watts, settings), _ => true);
+
+        var belowMinimum = new List<Id<Device>>();
         foreach (
             var (index, member) in members
                 .Index()
@@ -68,7 +69,11 @@ internal sealed class Allotter(
             var offer = offers[index];
             var setting = settings[index]
                 ?? member.SettingOf(Math.Clamp(watts[index]!.Value, -offer.AbsorbW, offer.InjectW));
-            Append(Shares[index], new(target.Schedule, target.Interval, setting, offer.NotBefore));
+            Append(Shares[index], new(target.Schedule, target.Interval, setting));
+            if (member.DrawsLessThanMinimumAt(setting))
+            {
+                belowMinimum.Add(member.Entry.Device.Id);
+            }
         }
 
         Allotments.Add(
@@ -79,6 +84,9 @@ internal sealed class Allotter(
                 decimal.Round(watts.Sum()!.Value),
                 decimal.Round(watts.Where((_, member) => IsAbsent(member)).Sum()!.Value)
             )
+            {
+                BelowMinimum = belowMinimum,
+            }
         );
     }
 
@@ -122,11 +130,7 @@ internal sealed class Allotter(
             && last.Setting == next.Setting
         )
         {
-            pieces[^1] = last with
-            {
-                Interval = last.Interval with { End = next.Interval.End },
-                NotBefore = Math.Max(last.NotBefore, next.NotBefore),
-            };
+            pieces[^1] = last with { Interval = last.Interval with { End = next.Interval.End } };
         }
         else
         {

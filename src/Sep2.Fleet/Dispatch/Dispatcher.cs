@@ -55,6 +55,22 @@ public sealed class Dispatcher
         }
     }
 
+    /// <summary>The plan that would follow from these schedules of one group. Nothing is stored.</summary>
+    internal IReadOnlyList<Allotment> Rehearse(Group group, IReadOnlyList<Schedule> changed, DateTimeOffset now)
+    {
+        var absent = _desks.GetValueOrDefault(group.Key)?.Absent ?? [];
+        var schedules = SchedulesOf(group.Key, changed, now);
+        return new GroupPlan(
+            _fleet,
+            _support,
+            group,
+            _members.Of(group.Key),
+            schedules,
+            absent,
+            now.WholeSeconds()
+        ).Allotments;
+    }
+
     /// <summary>Stores schedules of one group together with the controls that follow from them.</summary>
     /// <param name="decide">Gives the schedules that it has put into the change.</param>
     internal async Task CommitAsync(string actor, Key key, Func<Change, IReadOnlyList<Schedule>> decide)
@@ -120,10 +136,7 @@ public sealed class Dispatcher
     )
     {
         var now = change.Time.WholeSeconds();
-        var schedules = changed
-            .UnionBy(_fleet.Schedules.Of(key, now), schedule => schedule.Key)
-            .Where(schedule => schedule.Replaced is null)
-            .ToList();
+        var schedules = SchedulesOf(key, changed, now);
         if (
             _fleet.Groups.Find(key) is not { } group
             || (schedules.Count == 0 && _fleet.Schedules.ControlsOf(key, now).Count == 0)
@@ -155,6 +168,13 @@ public sealed class Dispatcher
         desk.PlannedAt = now;
         return (plan.Allotments, absent);
     }
+
+    private List<Schedule> SchedulesOf(Key group, IReadOnlyList<Schedule> changed, DateTimeOffset now) =>
+        [
+            .. changed
+                .UnionBy(_fleet.Schedules.Of(group, now), schedule => schedule.Key)
+                .Where(schedule => schedule.Replaced is null),
+        ];
 
     private void Follow(Commit commit)
     {

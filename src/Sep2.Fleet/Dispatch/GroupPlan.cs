@@ -19,37 +19,27 @@ internal sealed class GroupPlan
     {
         (_group, _now) = (group, now);
         var existing = fleet.Schedules.ControlsOf(group.Key, now).ToLookup(control => control.Device?.Key);
-        var agendas = schedules
-            .GroupBy(schedule => schedule.Mode)
-            .ToDictionary(same => same.Key, same => Agenda.Of(same, now));
-        var targets = agendas.Remove(Mode.TargetW, out var power) ? power : [];
+        var byMode = schedules.ToLookup(schedule => schedule.Mode == Mode.TargetW);
+        var targets = Agenda.Of(byMode[true], group.Placement.Primacy, now);
 
         // What applies to all comes first: it may be a limit that the shares must keep.
-        foreach (var mode in agendas.Keys.Union(existing[null].SelectMany(control => control.Modes.Modes)))
-        {
-            var pieces = agendas
-                .GetValueOrDefault(mode, [])
-                .ConvertAll(target => new Piece(target.Schedule, target.Interval, mode.Set(target.Value)));
-            Reconcile(null, pieces, existing[null].Where(control => control.Modes.Contains(mode)));
-        }
+        ReconcileLimits(byMode[false], existing[null]);
 
         var proposed = Issued.ConvertAll(control => (Control)control.At(new(long.MaxValue, now)));
         var withdrawn = Withdrawn.Select(control => control.Key).ToHashSet();
+        IEnumerable<Order> OrdersOf(DeviceEntry entry)
+        {
+            var programs = fleet.ProgramsOf(entry);
+            var staying = programs
+                .ControlsBearingOn(now)
+                .Where(control => !control.IsShareIn(group.Key) && !withdrawn.Contains(control.Key));
+            return programs.OrdersOf(staying.Concat(proposed), now);
+        }
+
         List<Member> members =
             targets.Count == 0
                 ? []
-                :
-                [
-                    .. entries.Select(entry => new Member(
-                        entry,
-                        group,
-                        fleet,
-                        support,
-                        new(now, targets[^1].Interval.End),
-                        proposed,
-                        withdrawn
-                    )),
-                ];
+                : [.. entries.Select(entry => new Member(entry, support, OrdersOf(entry), group, targets))];
         var held = members
             .Where(member => absent.ContainsKey(member.Entry.Key))
             .ToDictionary(
@@ -96,6 +86,22 @@ internal sealed class GroupPlan
         }
     }
 
+    /// <summary>Each source's limits and switches are controls of their own, which the resolver adds up.</summary>
+    private void ReconcileLimits(IEnumerable<Schedule> schedules, IEnumerable<Control> existing)
+    {
+        var wanted = schedules.ToLookup(schedule => (schedule.Mode, Station: schedule.Source()));
+        var issued = existing.ToLookup(control => (control.Modes.Settings[0].Mode, control.Station));
+        foreach (var kind in wanted.Select(same => same.Key).Union(issued.Select(same => same.Key)))
+        {
+            var targets = Agenda.Of(wanted[kind], _group.Placement.Primacy, _now);
+            Reconcile(
+                null,
+                targets.ConvertAll(target => new Piece(target.Schedule, target.Interval, kind.Mode.Set(target.Value))),
+                issued[kind]
+            );
+        }
+    }
+
     // The share for this moment that the member knew of when it was last in contact, whatever has become of it since.
     private decimal HeldW(Member member, ControlSet controls, Absence absence) =>
         controls
@@ -129,7 +135,6 @@ internal sealed class GroupPlan
                 && piece.Interval.Clip(rest) == rest
                 && piece.Schedule.Key == control.Schedule
                 && piece.Setting == control.Modes.Settings[0]
-                && piece.NotBefore <= control.Created.Sequence
                 && kept.Gaps(rest).SequenceEqual([rest])
             )
             {
@@ -152,6 +157,12 @@ internal sealed class GroupPlan
                         Group = piece.Schedule.Group,
                         Device = device is null ? null : new(device.Key, device.Id),
                         Schedule = piece.Schedule.Key,
+                        Station = piece.Schedule.Source(),
+                        Primacy = piece.Schedule.Primacy,
+                        ScheduleSequence =
+                            piece.Schedule.Created == Stamp.Pending ? null : piece.Schedule.Created.Sequence,
+                        Binding = piece.Schedule.Binds(piece.Setting),
+                        KeepMinimum = piece.Schedule.Binds(piece.Setting),
                         Index = Issued.Count,
                     }
                 );

@@ -2,8 +2,7 @@ namespace Sep2.Fleet;
 
 /// <summary>What a member can do for a target during one stretch of time.</summary>
 /// <param name="BoundW">Where a control outranks the schedule: what the member does instead of a share.</param>
-/// <param name="NotBefore">A share that is older than this commit would lose its mode to a limit of the same primacy.</param>
-internal readonly record struct Offer(long InjectW, long AbsorbW, long? BoundW, long NotBefore);
+internal readonly record struct Offer(long InjectW, long AbsorbW, long? BoundW);
 
 /// <summary>A device as dispatch sees it: its ratings, the mode in which it takes a share, and everything else that applies to it.</summary>
 internal sealed class Member
@@ -12,29 +11,39 @@ internal sealed class Member
     private static readonly Mode[] ShareModes = [Mode.TargetW, Mode.FixedWPct, Mode.MaxLimWPct];
 
     private readonly Ratings _least;
-    private readonly Ratings _bases;
-    private readonly DevicePrograms _programs;
-    private readonly List<TimelineEntry> _timeline;
-    private readonly ScheduleIndex _schedules;
-    private readonly Group _group;
+    private readonly DeviceFacts _facts;
+    private readonly List<Order> _trialShares;
+    private readonly List<DesiredState> _timeline;
 
-    /// <param name="proposed">Controls for the whole group that are stored together with the shares.</param>
+    /// <param name="orders">All that apply to it, without the shares that are being planned.</param>
+    /// <param name="targets">In order of time. There is at least one.</param>
     public Member(
         DeviceEntry entry,
-        Group group,
-        FleetState fleet,
         ModeSupport support,
-        Interval window,
-        IReadOnlyList<Control> proposed,
-        IReadOnlySet<Key> withdrawn
+        IEnumerable<Order> orders,
+        Group group,
+        IReadOnlyList<Target> targets
     )
     {
-        (Entry, _group, _schedules, _programs) = (entry, group, fleet.Schedules, fleet.ProgramsOf(entry));
-        (_least, _bases) = (entry.LeastRatings(), entry.PercentBases());
-        Mode = ShareModes.FirstOrDefault(mode => support.GapOf(entry, new([mode.Set(0)])) is null);
-        _timeline = Timeline.Of(_programs, window, proposed, control =>
-            !control.IsShareIn(group.Key) && !withdrawn.Contains(control.Key)
-        );
+        var traits = support.TraitsOf(entry);
+        Entry = entry;
+        Mode = ShareModes.FirstOrDefault(mode => traits.Follows(mode.Set(0)));
+        _least = entry.LeastRatings();
+        _facts = traits.Facts;
+        _trialShares = Mode is null ? [] : TrialShares(Mode, group, targets);
+        var window = new Interval(targets[0].Interval.Start, targets[^1].Interval.End);
+        _timeline =
+        [
+            .. Resolver.Resolve(
+                orders.Concat(_trialShares),
+                traits with
+                {
+                    KeepsEveryLimit = true,
+                },
+                window,
+                explain: true
+            ),
+        ];
     }
 
     public DeviceEntry Entry { get; }
@@ -46,56 +55,67 @@ internal sealed class Member
         (long)(_least.MaxW is > 0 and var rated ? (decimal)rated : Math.Max(_least.InjectW(), _least.AbsorbW()));
 
     public IEnumerable<DateTimeOffset> Edges =>
-        _timeline.SelectMany(entry => new[] { entry.Interval.Start, entry.Interval.End });
+        _timeline.SelectMany(state => new[] { state.Interval.Start, state.Interval.End });
 
-    public Offer OfferAt(DateTimeOffset time, Schedule schedule)
+    public Offer OfferAt(DateTimeOffset time)
     {
-        var applied = _timeline.Find(entry => entry.Interval.Contains(time))?.Applied ?? [];
-        var (inject, absorb) = (_least.InjectW(), Mode == Mode.MaxLimWPct ? 0 : _least.AbsorbW());
-        foreach (var (setting, _, _) in applied)
+        var state = _timeline.Find(state => state.Interval.Contains(time));
+        var modes = state?.Modes ?? ModeSet.Empty;
+        var injectW = Within(modes, PowerFlow.Injection, _least.InjectW());
+        var absorbW = Mode == Mode.MaxLimWPct ? 0 : Within(modes, PowerFlow.Draw, _least.AbsorbW());
+        var setPointW = (decimal?)modes.SetPointW(_facts.Ratings);
+        if (Mode is null)
         {
-            var limit = PowerLimit.Of(setting, _bases);
-            (inject, absorb) = (Math.Min(inject, limit.InjectW ?? inject), Math.Min(absorb, limit.AbsorbW ?? absorb));
+            return new(0, 0, setPointW is { } watts ? (long)Math.Clamp(watts, -absorbW, injectW) : null);
         }
 
-        var rival = applied.FirstOrDefault(other => other.Control is not null && Outranks(other, schedule));
-        var peer = applied.FirstOrDefault(other =>
-            Mode == Mode.MaxLimWPct && other.Setting.Mode == Mode && PrimacyOf(other) == _group.Placement.Primacy
+        var isOutranked = state?.Losses.Any(loss =>
+            IsTrialAt(loss.Order, time) && loss.Reason != LossReason.TighterLimit && loss.Reason != LossReason.Binding
         );
-        return rival is not null ? new(0, 0, (long)Math.Clamp(WattsOf(rival.Setting), -absorb, inject), 0)
-            : Mode is null ? default
-            : new((long)inject, (long)absorb, null, peer?.Control?.Created.Sequence ?? 0);
+        if (isOutranked != true)
+        {
+            return new((long)injectW, (long)absorbW, null);
+        }
+
+        // Without a set-point, the winner is a limit, and a plant that can only be curtailed runs up to that.
+        var otherW = setPointW ?? modes.Find(Mode.StorageTargetW)?.Number() ?? injectW;
+        return new(0, 0, (long)Math.Clamp(otherW, -absorbW, injectW));
     }
 
     /// <summary>A percentage is rounded towards zero, so that it never exceeds a limit.</summary>
-    public ModeSetting SettingOf(decimal watts) =>
-        Mode!.Set(
-            Mode == Mode.TargetW || watts == 0
-                ? watts
-                : decimal.Round(watts * 100 / BaseOf(watts), 2, MidpointRounding.ToZero)
-        );
+    public ModeSetting SettingOf(decimal watts) => Mode!.Set(0).WithAbsolute(watts, _facts.Ratings) ?? Mode.Set(0);
 
-    public decimal WattsOf(ModeSetting setting) =>
-        ((ModeValue.Amount)setting.Value).Value is var value && setting.Mode == Mode.TargetW
-            ? value
-            : value * BaseOf(value) / 100;
+    public decimal WattsOf(ModeSetting share) => share.Absolute(_facts.Ratings) ?? 0;
 
-    private decimal BaseOf(decimal signed) => signed < 0 ? _bases.AbsorbW() : (decimal?)_bases.MaxW ?? _bases.InjectW();
+    public bool DrawsLessThanMinimumAt(ModeSetting share) =>
+        _facts.LawfulMinimumW is not null && LawfulMinimum.IsUndercutBySetPoint(new([share]), _facts);
 
-    private byte PrimacyOf(AppliedMode applied) =>
-        _programs.Current.First(program => program.Key == applied.Program).Primacy;
+    /// <summary>Shares that change no limit, by which the resolver shows where real ones would win.</summary>
+    private static List<Order> TrialShares(Mode mode, Group group, IReadOnlyList<Target> targets)
+    {
+        ModeSet neutral = new([mode.Set(mode == Mode.MaxLimWPct ? 100 : 0)]);
+        var trials = new List<Order>();
+        foreach (var (schedule, interval, _) in targets)
+        {
+            var rank = schedule.RankAt(group.Placement.Primacy);
+            var start = interval.Start;
+            if (trials is [.., var last] && last.Rank == rank && last.Interval.End == start)
+            {
+                start = last.Interval.Start;
+                trials.RemoveAt(trials.Count - 1);
+            }
 
-    // At equal primacy the newer order wins. Shares are issued again and again, so their schedule's age is what counts.
-    private bool Outranks(AppliedMode other, Schedule schedule) =>
-        other.Setting.Mode == Mode.TargetW || other.Setting.Mode == Mode.FixedWPct || IsShareAsLimit(other)
-            ? (PrimacyOf(other), schedule.Age()).CompareTo(
-                (
-                    _group.Placement.Primacy,
-                    _schedules.Find(other.Control!.Schedule)?.Age() ?? other.Control.Created.Sequence
-                )
-            ) < 0
-            : other.Setting.Mode == Mode && PrimacyOf(other) < _group.Placement.Primacy;
+            trials.Add(new(neutral, new(start, interval.End), rank) { Kind = OrderKind.Share });
+        }
 
-    private bool IsShareAsLimit(AppliedMode other) =>
-        other.Setting.Mode == Mode && other.Control!.IsShareIn(other.Program);
+        return trials;
+    }
+
+    private bool IsTrialAt(Order order, DateTimeOffset time) =>
+        order.Interval.Contains(time) && _trialShares.Contains(order);
+
+    private decimal Within(ModeSet modes, PowerFlow flow, decimal ratedW) =>
+        modes.Settings.Any(setting => setting.IsOff)
+            ? 0
+            : Math.Min(ratedW, modes.LimitOn(flow, _facts.Ratings) ?? ratedW);
 }

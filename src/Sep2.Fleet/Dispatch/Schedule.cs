@@ -2,7 +2,7 @@ namespace Sep2.Fleet;
 
 /// <summary>
 /// What a group is to do as a whole. <see cref="Dispatcher"/> turns it into controls: a share for each member where
-/// the mode is <c>targetW</c>, and otherwise one control for all. A newer schedule replaces it where they overlap.
+/// the mode is <c>targetW</c>, and otherwise one control for all. A newer schedule from the same source replaces it where they overlap.
 /// </summary>
 /// <param name="Steps">In order of time. A set-point is one step, which may be open-ended.</param>
 public sealed record Schedule(
@@ -22,8 +22,14 @@ public sealed record Schedule(
 
     public string? OrderedBy { get; init; }
 
-    /// <summary>The station that may withdraw it again.</summary>
+    /// <summary>The station that ordered it. Null for the API, and in format 1 for a 104 station; see <see cref="Source"/>.</summary>
     public string? Station { get; init; }
+
+    /// <summary>Its station's primacy, where that is not the group's.</summary>
+    public byte? Primacy { get; init; }
+
+    /// <summary>Whether its station's limits and off-switches are binding.</summary>
+    public bool Binding { get; init; }
 
     public Stamp Created { get; init; }
 
@@ -58,8 +64,28 @@ public sealed record Schedule(
             Replaced = Replaced?.Or(commit),
         };
 
-    /// <summary>A schedule that is not stored yet is the newest.</summary>
+    /// <summary>The station that ordered it, or null for the API. Each is a source of its own.</summary>
+    public string? Source()
+    {
+        if (Station is not null)
+        {
+            return Station;
+        }
+
+        // In format 1 a 104 station is named only in the description. Its next order must still replace this one.
+        var isFromMaster = OrderedBy?.StartsWith("master:", StringComparison.Ordinal) == true;
+        return isFromMaster && Description?.Split(" at station ", 2) is [_, var station] ? station : null;
+    }
+
+    /// <summary>Higher is newer. A schedule that is not stored yet is the newest.</summary>
     internal long Age() => Created == Stamp.Pending ? long.MaxValue : Created.Sequence;
+
+    /// <summary>The rank of the controls that carry it out.</summary>
+    internal Rank RankAt(byte groupPrimacy) => new(RankTier.Control, Primacy ?? groupPrimacy, Age(), 0);
+
+    /// <summary>Of a binding station, an order to switch on is an ordinary one.</summary>
+    internal bool Binds(ModeSetting setting) =>
+        Binding && Mode != Mode.TargetW && (Mode.Limits is not null || setting.IsOff);
 
     internal AuditEntry Audit(string action, string detail) =>
         new(action, $"schedule {Id}{(detail.Length > 0 ? ": " : "")}{detail}") { Group = Group.Id };
@@ -89,8 +115,16 @@ public sealed record ScheduleOrder(Id<Group> Group, Mode Mode, IReadOnlyList<Sch
 
     public IReadOnlyList<Id<Device>> MeritOrder { get; init; } = [];
 
+    /// <summary>Null for an order from the API.</summary>
+    public StationSource? Station { get; init; }
+
     public string? Description { get; init; }
 
     /// <inheritdoc cref="Fleet.Group.Request"/>
     public Key? Request { get; init; }
 }
+
+/// <summary>A station as a source of orders.</summary>
+/// <param name="Primacy">Null takes the group's.</param>
+/// <param name="Binding">Its limits are binding, and keep each member's lawful minimum.</param>
+public sealed record StationSource(string Name, byte? Primacy, bool Binding);

@@ -40,8 +40,12 @@ public sealed class ScheduleCommands(FleetState fleet, GroupMembers members, Dis
         var overlapped = fleet
             .Schedules.Of(schedule.Group.Key, now)
             .Where(older =>
-                older.Mode == schedule.Mode && older.Cancelled is null && older.Span().From(now).Overlaps(span)
+                older.Mode == schedule.Mode
+                && older.Source() is null
+                && older.Cancelled is null
+                && older.Span().From(now).Overlaps(span)
             );
+        var plan = dispatcher.Rehearse(fleet.Groups.Named(order.Group, "group"), [schedule], now);
         return new(
             order.Group,
             span.Start,
@@ -53,40 +57,39 @@ public sealed class ScheduleCommands(FleetState fleet, GroupMembers members, Dis
             ratings.Sum(rating => rating.InjectW()),
             ratings.Sum(rating => rating.AbsorbW()),
             [.. overlapped.Select(older => older.Id)]
-        );
+        )
+        {
+            Allotments = [.. plan.Where(allotment => allotment.Schedule == key)],
+        };
     }
 
-    /// <summary>Stores a station's memory, withdraws its schedules of some modes, and creates others: all or nothing.</summary>
+    /// <summary>Withdraws a station's schedules of some modes, creates others, and stores its memory: all or nothing.</summary>
+    /// <param name="memory">What the station must know after a restart, if anything.</param>
     public Task ReviseAsync(
         string actor,
         Id<Group> group,
-        StationMemory memory,
+        string station,
         IReadOnlyCollection<Mode> withdrawn,
-        IReadOnlyList<ScheduleOrder> orders
+        IReadOnlyList<ScheduleOrder> orders,
+        byte[]? memory
     )
     {
         var key = fleet.Groups.Named(group, "group").Key;
         return dispatcher.CommitAsync(actor, key, change =>
         {
-            change.Overwrite(memory);
+            if (memory is not null)
+            {
+                change.Overwrite(new StationMemory(station, memory));
+            }
+
             var changed = orders
                 .Select(order => (Order: order, Key: Key.New()))
-                .SelectMany(item =>
-                    Put(
-                        change,
-                        Describe(change, item.Order, item.Key, Id.From<Schedule>(item.Key)) with
-                        {
-                            Station = memory.Station,
-                        }
-                    )
-                )
+                .SelectMany(item => Put(change, Describe(change, item.Order, item.Key, Id.From<Schedule>(item.Key))))
                 .ToList();
             var left = fleet
                 .Schedules.Of(key, change.Time)
                 .Where(schedule =>
-                    schedule.Station == memory.Station
-                    && schedule.Cancelled is null
-                    && withdrawn.Contains(schedule.Mode)
+                    schedule.Source() == station && schedule.Cancelled is null && withdrawn.Contains(schedule.Mode)
                 );
             return
             [
@@ -136,9 +139,12 @@ public sealed class ScheduleCommands(FleetState fleet, GroupMembers members, Dis
         var open = fleet.Schedules.Of(schedule.Group.Key, change.Time);
         var covered = new IntervalSet(schedule.Daily is null ? schedule.Steps.Select(step => step.Interval) : []);
         var replaced = open.FindAll(older =>
-            older.Mode == schedule.Mode && covered.Covers(older.Span().From(change.Time))
+            older.Mode == schedule.Mode
+            && older.Source() == schedule.Source()
+            && covered.Covers(older.Span().From(change.Time))
         );
-        if (open.Count - replaced.Count >= MaxOpen)
+        // An emergency order must get through, however many others are waiting.
+        if (open.Count - replaced.Count >= MaxOpen && !(schedule.Binding && schedule.Mode.IsLimitOrSwitch))
         {
             throw new FleetException(
                 Refusal.LimitReached,
@@ -173,6 +179,9 @@ public sealed class ScheduleCommands(FleetState fleet, GroupMembers members, Dis
             Daily = order.Daily,
             MeritOrder = [.. order.MeritOrder.Select(member => MemberOf(group, member))],
             Description = order.Description,
+            Station = order.Station?.Name,
+            Primacy = order.Station?.Primacy,
+            Binding = order.Station?.Binding ?? false,
             OrderedBy = change.Actor,
             Request = order.Request,
         };
@@ -226,7 +235,10 @@ public sealed class ScheduleCommands(FleetState fleet, GroupMembers members, Dis
                 throw FleetException.Invalid($"valuesW[{index}]", fault);
             }
 
-            LawfulMinimum.Require(members.Of(group.Key), new([setting]));
+            if (order.Station is not { Binding: true })
+            {
+                LawfulMinimum.Require(members.Of(group.Key), new([setting]));
+            }
         }
     }
 

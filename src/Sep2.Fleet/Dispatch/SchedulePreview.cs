@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace Sep2.Fleet;
 
 /// <summary>What a schedule would ask of a group, beside what its members are rated for.</summary>
@@ -13,4 +15,12 @@ public sealed record SchedulePreview(
     decimal RatedW,
     decimal RatedChargeW,
     IReadOnlyList<Id<Schedule>> Replaces
-);
+)
+{
+    /// <summary>How far the members could meet it.</summary>
+    [JsonIgnore]
+    public IReadOnlyList<Allotment> Allotments { get; init; } = [];
+
+    /// <summary>The members whose share would have them draw less than their lawful minimum.</summary>
+    public BelowMinimum? BelowMinimum => BelowMinimum.Of(Allotments);
+}

@@ -6,30 +6,51 @@ public static class TargetHistory
     /// <param name="times">In order.</param>
     public static List<decimal?> TargetsOf(this FleetState fleet, Key group, IReadOnlyList<DateTimeOffset> times)
     {
-        var targets = times.Select(_ => default((decimal? Value, bool Taken))).ToArray();
         var window = new Interval(times[0], times[^1].AddTicks(1));
-        var schedules = fleet
+        var primacy = fleet.Groups.Find(group)?.Placement.Primacy ?? 0;
+        var bySource = fleet
             .Schedules.After(null)
             .Where(schedule =>
                 schedule.Group.Key == group && schedule.Mode == Mode.TargetW && schedule.Span().Overlaps(window)
-            );
-        foreach (var schedule in schedules.Reverse().TakeWhile(_ => !Array.TrueForAll(targets, target => target.Taken)))
+            )
+            .GroupBy(schedule => schedule.Source())
+            .Select(ofSource => StandingAt(times, ofSource.Reverse(), window))
+            .ToList();
+        return
+        [
+            .. times.Select(
+                (time, index) =>
+                    bySource
+                        .Select(standing => standing[index])
+                        .OfType<Target>()
+                        .Where(target => !(time >= target.Schedule.Cancelled?.Time))
+                        .MinBy(target => target.Schedule.RankAt(primacy), Rank.BestFirst)
+                        ?.Value
+            ),
+        ];
+    }
+
+    /// <summary>For each of the times, the step that one source had ordered last by then.</summary>
+    private static Target?[] StandingAt(
+        IReadOnlyList<DateTimeOffset> times,
+        IEnumerable<Schedule> newestFirst,
+        Interval window
+    )
+    {
+        var standing = new Target?[times.Count];
+        foreach (var schedule in newestFirst.TakeWhile(_ => standing.Contains(null)))
         {
             foreach (
                 var (interval, value) in Agenda.StepsWithin(schedule, window.From(schedule.Created.Time.WholeSeconds()))
             )
             {
-                foreach (
-                    var (index, time) in times
-                        .Index()
-                        .Where(item => interval.Contains(item.Item) && !targets[item.Index].Taken)
-                )
+                foreach (var (index, _) in times.Index().Where(item => interval.Contains(item.Item)))
                 {
-                    targets[index] = (time >= schedule.Cancelled?.Time ? null : value, true);
+                    standing[index] ??= new(schedule, interval, value);
                 }
             }
         }
 
-        return [.. targets.Select(target => target.Value)];
+        return standing;
     }
 }

@@ -1,8 +1,36 @@
 namespace Sep2.Fleet;
 
-/// <summary>Under §14a EnWG a device keeps a minimum draw. No way of ordering a limit, or of bringing a device under one, may go below it.</summary>
+/// <summary>
+/// Under §14a EnWG a device keeps a minimum draw. An order that would go below it is refused, and whatever gets past
+/// that, such as two changes at one moment, is raised to it by the resolver.
+/// </summary>
 internal static class LawfulMinimum
 {
+    /// <summary>The setting, raised to the device's minimum if it is a limit on the draw below that.</summary>
+    public static ModeSetting Raise(ModeSetting setting, DeviceFacts facts)
+    {
+        if (!LimitsDraw(setting) || facts.LawfulMinimumW is not (> 0 and var minimumW))
+        {
+            return setting;
+        }
+
+        if (setting.Absolute(facts.Ratings) >= (decimal)minimumW)
+        {
+            return setting;
+        }
+
+        // Of a rating that is unknown, only the whole is sure to be enough.
+        return setting.WithAbsolute((decimal)minimumW, facts.Ratings, MidpointRounding.ToPositiveInfinity)
+            ?? setting.WithNumber(100);
+    }
+
+    /// <summary>Whether a set-point among the modes has the device draw less than its minimum. Its owner may have agreed.</summary>
+    public static bool IsUndercutBySetPoint(ModeSet modes, DeviceFacts facts)
+    {
+        var setPointW = modes.SetPointW(facts.Ratings) ?? (double?)modes.Find(Mode.StorageTargetW)?.Number();
+        return facts.LawfulMinimumW > 0 && -setPointW < facts.LawfulMinimumW;
+    }
+
     /// <param name="reached">Enumerated only if the modes limit the draw.</param>
     public static void Require(IEnumerable<DeviceEntry> reached, ModeSet modes)
     {
@@ -53,12 +81,12 @@ internal static class LawfulMinimum
         }
 
         var programs = new DevicePrograms(device, fleet.Controls.Of(device.Key), groups);
-        var primacies = programs.PrimaciesAt(long.MaxValue);
+
         var entry =
             fleet.Devices.Find(device.Key) is { } known && known.Device.Ratings == device.Ratings ? known : new(device);
         var sources = programs
             .ControlsEndingAfter(now)
-            .Where(control => control.Cancelled is null && primacies.ContainsKey(control.Program()))
+            .Where(control => control.Cancelled is null && programs.Has(control) && !GivesWay(control))
             .Select(control => (control.Modes, Name: $"control '{control.Id}'"))
             .Concat(
                 programs.Current.Select(program =>
@@ -84,13 +112,16 @@ internal static class LawfulMinimum
     }
 
     // Disconnecting is no limit under §14a, and stays possible.
-    private static bool LimitsDraw(ModeSetting setting) =>
-        setting.Value is ModeValue.Amount && PowerLimit.Of(setting, new()).AbsorbW is not null;
+    private static bool LimitsDraw(ModeSetting setting) => setting.Mode.Limits == PowerFlow.Draw;
+
+    // These are not the operator's to withdraw for one device, which would then be left without its minimum.
+    private static bool GivesWay(Control control) =>
+        control.KeepMinimum || control.Binding || control.IsForFleet() || control.Schedule is not null;
 
     private static string? Fault(DeviceEntry entry, ModeSetting setting) => Fault(entry.Device, entry, setting);
 
     private static string? Fault(Device device, DeviceEntry entry, ModeSetting setting) =>
-        device.LawfulMinimumW is { } minimum && PowerLimit.Of(setting, entry.PercentBases()).AbsorbW < (decimal)minimum
+        device.LawfulMinimumW is { } minimum && (setting.Absolute(entry.PercentBases()) ?? 0) < (decimal)minimum
             ? $"{setting.Mode}={setting.Value} is below the lawful minimum of device '{device.Id}', which is {minimum} W."
             : null;
 }

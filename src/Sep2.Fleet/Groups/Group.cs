@@ -14,6 +14,8 @@ public sealed record Group(Key Key, Id<Group> Id, Placement Placement) : LiveRec
 
     public ImmutableArray<Former<Placement>> FormerPlacements { get; init; } = [];
 
+    public ImmutableArray<Former<ModeSet>> FormerDefaults { get; init; } = [];
+
     /// <summary>A digest of the request that created it, by which a retry is recognised.</summary>
     public Key? Request { get; init; }
 
@@ -26,6 +28,7 @@ public sealed record Group(Key Key, Id<Group> Id, Placement Placement) : LiveRec
         {
             Changed = commit,
             FormerPlacements = FormerPlacements.At(commit),
+            FormerDefaults = FormerDefaults.At(commit),
         };
 }
 

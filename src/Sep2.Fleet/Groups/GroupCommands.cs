@@ -22,11 +22,12 @@ public sealed class GroupCommands(FleetState fleet, FleetWriter writer)
         {
             var (sequence, groups) = (fleet.Sequence, fleet.Groups);
             var before = groups.Find(id) ?? throw FleetException.NotFound("group", id);
-            var after = edit(groups, before);
-            if (after.Placement != before.Placement)
+            var edited = edit(groups, before);
+            var after = edited with
             {
-                after = after with { FormerPlacements = before.FormerPlacements.Remember(before.Placement) };
-            }
+                FormerPlacements = before.FormerPlacements.RememberIfChanged(before.Placement, edited.Placement),
+                FormerDefaults = before.FormerDefaults.RememberIfChanged(before.DefaultControl, edited.DefaultControl),
+            };
 
             if (after != before)
             {

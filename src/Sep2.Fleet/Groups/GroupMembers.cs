@@ -40,6 +40,19 @@ public sealed class GroupMembers
         return list.Members;
     }
 
+    /// <summary>The devices that the control is for as things stand, in no order.</summary>
+    internal static IEnumerable<DeviceEntry> AddressedBy(FleetState fleet, Control control)
+    {
+        if (control.Device is { } device)
+        {
+            return fleet.Devices.Find(device.Key) is { } entry ? [entry] : [];
+        }
+
+        return control.Group is { } group
+            ? Scan(fleet, fleet.Groups, group.Key)
+            : fleet.Devices.All.Where(entry => entry.Device.Role != DeviceRole.Aggregator);
+    }
+
     /// <summary>In no order, and nothing is looked at before it is enumerated.</summary>
     internal static IEnumerable<DeviceEntry> Scan(FleetState fleet, GroupTree groups, Key group)
     {

@@ -1,6 +1,6 @@
 namespace Sep2.Fleet;
 
-/// <summary>Every group and its group-wide controls at one moment.</summary>
+/// <summary>Every group, and the controls for whole groups and for the fleet, at one moment.</summary>
 public sealed class GroupTree
 {
     public const int MaxDepth = 32;

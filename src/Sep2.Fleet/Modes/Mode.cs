@@ -10,7 +10,7 @@ public enum ModeKind
     Curve,
 }
 
-/// <summary>One thing that a control can set. Controls conflict only where they set the same mode.</summary>
+/// <summary>One thing that a control can set.</summary>
 public sealed class Mode : IText<Mode>
 {
     private const decimal Terawatt = 1e12m;
@@ -23,7 +23,10 @@ public sealed class Mode : IText<Mode>
     public static readonly Mode FixedPFInjectW = new("fixedPFInjectW", ModeKind.PowerFactor, 0, 1);
     public static readonly Mode FixedVarPct = new("fixedVarPct", ModeKind.VarShare, -100, 100);
     public static readonly Mode FixedWPct = new("fixedWPct", ModeKind.Amount, -100, 100);
-    public static readonly Mode MaxLimWPct = new("maxLimWPct", ModeKind.Amount, 0, 100);
+    public static readonly Mode MaxLimWPct = new("maxLimWPct", ModeKind.Amount, 0, 100)
+    {
+        Limits = PowerFlow.Injection,
+    };
     public static readonly Mode TargetVar = new("targetVar", ModeKind.Amount, -Terawatt, Terawatt);
     public static readonly Mode TargetW = new("targetW", ModeKind.Amount, -Terawatt, Terawatt);
     public static readonly Mode FreqDroop = new("freqDroop", ModeKind.Droop);
@@ -45,10 +48,10 @@ public sealed class Mode : IText<Mode>
     public static readonly Mode WattVar = new("wattVar", ModeKind.Curve);
 
     // CSIP-AUS. Limits are magnitudes.
-    public static readonly Mode ImpLimW = new("impLimW", ModeKind.Amount, 0, Terawatt);
-    public static readonly Mode ExpLimW = new("expLimW", ModeKind.Amount, 0, Terawatt);
-    public static readonly Mode GenLimW = new("genLimW", ModeKind.Amount, 0, Terawatt);
-    public static readonly Mode LoadLimW = new("loadLimW", ModeKind.Amount, 0, Terawatt);
+    public static readonly Mode ImpLimW = new("impLimW", ModeKind.Amount, 0, Terawatt) { Limits = PowerFlow.Draw };
+    public static readonly Mode ExpLimW = new("expLimW", ModeKind.Amount, 0, Terawatt) { Limits = PowerFlow.Injection };
+    public static readonly Mode GenLimW = new("genLimW", ModeKind.Amount, 0, Terawatt) { Limits = PowerFlow.Injection };
+    public static readonly Mode LoadLimW = new("loadLimW", ModeKind.Amount, 0, Terawatt) { Limits = PowerFlow.Draw };
     public static readonly Mode StorageTargetW = new("storageTargetW", ModeKind.Amount, -Terawatt, Terawatt);
 
     // Added in 2023.
@@ -57,15 +60,42 @@ public sealed class Mode : IText<Mode>
     public static readonly Mode FixedVPct = new("fixedVPct", ModeKind.Amount, 0, 100);
     public static readonly Mode GridConnectPermit = new("gridConnectPermit", ModeKind.Switch);
     public static readonly Mode IslandPermit = new("islandPermit", ModeKind.Switch);
-    public static readonly Mode MaxLimPctVAAbsorb = new("maxLimPctVAAbsorb", ModeKind.Amount, 0, 100);
-    public static readonly Mode MaxLimPctVAInject = new("maxLimPctVAInject", ModeKind.Amount, 0, 100);
-    public static readonly Mode MaxLimPctVarAbsorb = new("maxLimPctVarAbsorb", ModeKind.VarShare, 0, 100);
-    public static readonly Mode MaxLimPctVarInject = new("maxLimPctVarInject", ModeKind.VarShare, 0, 100);
-    public static readonly Mode MaxLimPctWAbsorb = new("maxLimPctWAbsorb", ModeKind.Amount, 0, 100);
-    public static readonly Mode MaxLimVarAbsorb = new("maxLimVarAbsorb", ModeKind.Amount, 0, Terawatt);
-    public static readonly Mode MaxLimVarInject = new("maxLimVarInject", ModeKind.Amount, 0, Terawatt);
-    public static readonly Mode MaxLimWAbsorb = new("maxLimWAbsorb", ModeKind.Amount, 0, Terawatt);
-    public static readonly Mode MaxLimWInject = new("maxLimWInject", ModeKind.Amount, 0, Terawatt);
+    public static readonly Mode MaxLimPctVAAbsorb = new("maxLimPctVAAbsorb", ModeKind.Amount, 0, 100)
+    {
+        Limits = PowerFlow.Draw,
+    };
+    public static readonly Mode MaxLimPctVAInject = new("maxLimPctVAInject", ModeKind.Amount, 0, 100)
+    {
+        Limits = PowerFlow.Injection,
+    };
+    public static readonly Mode MaxLimPctVarAbsorb = new("maxLimPctVarAbsorb", ModeKind.VarShare, 0, 100)
+    {
+        Limits = PowerFlow.VarAbsorption,
+    };
+    public static readonly Mode MaxLimPctVarInject = new("maxLimPctVarInject", ModeKind.VarShare, 0, 100)
+    {
+        Limits = PowerFlow.VarInjection,
+    };
+    public static readonly Mode MaxLimPctWAbsorb = new("maxLimPctWAbsorb", ModeKind.Amount, 0, 100)
+    {
+        Limits = PowerFlow.Draw,
+    };
+    public static readonly Mode MaxLimVarAbsorb = new("maxLimVarAbsorb", ModeKind.Amount, 0, Terawatt)
+    {
+        Limits = PowerFlow.VarAbsorption,
+    };
+    public static readonly Mode MaxLimVarInject = new("maxLimVarInject", ModeKind.Amount, 0, Terawatt)
+    {
+        Limits = PowerFlow.VarInjection,
+    };
+    public static readonly Mode MaxLimWAbsorb = new("maxLimWAbsorb", ModeKind.Amount, 0, Terawatt)
+    {
+        Limits = PowerFlow.Draw,
+    };
+    public static readonly Mode MaxLimWInject = new("maxLimWInject", ModeKind.Amount, 0, Terawatt)
+    {
+        Limits = PowerFlow.Injection,
+    };
     public static readonly Mode TargetV = new("targetV", ModeKind.Amount, 0, 2_000_000);
 
     // Ramp rates in percent of setMaxW a second, where 0 is no limit, and the conditions for entering service.
@@ -104,7 +134,27 @@ public sealed class Mode : IText<Mode>
     /// <summary>A lasting setting of the device, which only a default control can change.</summary>
     public bool DefaultOnly { get; private init; }
 
+    /// <summary>The flow that it puts a limit on. Null for a mode that is no limit.</summary>
+    public PowerFlow? Limits { get; private init; }
+
+    public bool IsRealSetPoint => this == TargetW || this == FixedWPct || this == StorageTargetW;
+
+    /// <summary>Whether it orders an amount of real or reactive power.</summary>
+    public bool IsSetPoint => IsRealSetPoint || this == TargetVar || this == FixedVarPct;
+
+    /// <summary>Whether less of it always asks less of the grid.</summary>
+    public bool IsLimitOrSwitch => Limits is not null || Kind == ModeKind.Switch;
+
+    /// <summary>The switches that stop all power when they are off.</summary>
+    internal static Mode[] OffSwitches => field ??= [Connect, Energize, GridConnectPermit];
+
+    /// <summary>For set-points and limits: whether the value is a percentage.</summary>
+    internal bool IsShareOfRating => Max == 100;
+
     internal int Ordinal { get; }
+
+    /// <summary>Its place in a set of modes that is held as bits.</summary>
+    internal UInt128 Bit => UInt128.One << Ordinal;
 
     public static Mode? Find(string name) => Declared.Find(mode => mode.Name == name);
 

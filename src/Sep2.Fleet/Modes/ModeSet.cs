@@ -1,6 +1,10 @@
 namespace Sep2.Fleet;
 
-public readonly record struct ModeSetting(Mode Mode, ModeValue Value);
+public readonly record struct ModeSetting(Mode Mode, ModeValue Value)
+{
+    /// <summary>Whether it stops all power.</summary>
+    internal bool IsOff => Value is ModeValue.Switch(false) && Mode.OffSwitches.Contains(Mode);
+}
 
 /// <summary>Modes with their values, each at most once, compared by content.</summary>
 public sealed class ModeSet : IEquatable<ModeSet>
@@ -12,7 +16,7 @@ public sealed class ModeSet : IEquatable<ModeSet>
         Settings = [.. settings.DistinctBy(setting => setting.Mode).OrderBy(setting => setting.Mode.Ordinal)];
         foreach (var (mode, _) in Settings)
         {
-            _modes |= Bit(mode);
+            _modes |= mode.Bit;
         }
     }
 
@@ -26,7 +30,22 @@ public sealed class ModeSet : IEquatable<ModeSet>
 
     public ModeValue? this[Mode mode] => Settings.FirstOrDefault(setting => setting.Mode == mode).Value;
 
-    public bool Contains(Mode mode) => (_modes & Bit(mode)) != 0;
+    public ModeSetting? Find(Mode mode) => this[mode] is { } value ? new(mode, value) : null;
+
+    public bool Contains(Mode mode) => (_modes & mode.Bit) != 0;
+
+    public bool Limits(PowerFlow flow)
+    {
+        foreach (var setting in Settings)
+        {
+            if (setting.Mode.Limits == flow)
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
 
     public bool SharesModeWith(ModeSet other) => (_modes & other._modes) != 0;
 
@@ -45,6 +64,4 @@ public sealed class ModeSet : IEquatable<ModeSet>
 
     public override string ToString() =>
         IsEmpty ? "no modes" : string.Join(", ", Settings.Select(setting => $"{setting.Mode}={setting.Value}"));
-
-    private static UInt128 Bit(Mode mode) => UInt128.One << mode.Ordinal;
 }

@@ -5,11 +5,17 @@ public interface IModeCarrier
 {
     LinkProtocol Protocol { get; }
 
+    /// <inheritdoc cref="DeviceTraits.RunsOneModeAtATime"/>
+    bool RunsOneModeAtATime => false;
+
+    /// <inheritdoc cref="DeviceTraits.ReleasedSetPoint"/>
+    ModeSetting? ReleasedSetPoint(DeviceEntry entry) => null;
+
     /// <summary>Why the setting cannot be sent to the device, or null if it can.</summary>
     string? WhyNot(DeviceEntry entry, ModeSetting setting);
 }
 
-/// <param name="NeverSent">The link cannot carry a mode. Otherwise it is sent, but the device does not list it.</param>
+/// <param name="NeverSent">The link cannot carry a mode. Otherwise the device's own word on the control counts for more.</param>
 public sealed record ModeGap(string Reason, bool NeverSent);
 
 public sealed class ModeSupport(IEnumerable<IModeCarrier> carriers)
@@ -18,27 +24,66 @@ public sealed class ModeSupport(IEnumerable<IModeCarrier> carriers)
         carrier.Protocol
     );
 
-    /// <summary>What keeps the device from following all of the modes, or null.</summary>
-    public ModeGap? GapOf(DeviceEntry entry, ModeSet modes)
+    public DeviceTraits TraitsOf(DeviceEntry entry)
     {
-        var protocol = entry.Device.Link.Protocol;
-        var unsent = modes
-            .Settings.Select(setting =>
-                _carriers.TryGetValue(protocol, out var carrier)
-                    ? carrier.WhyNot(entry, setting)
-                    : $"Its link carries no {setting.Mode}."
-            )
-            .OfType<string>()
-            .ToList();
-        if (unsent.Count > 0)
+        var carrier = _carriers.GetValueOrDefault(entry.Device.Link.Protocol);
+        return new(setting => WhyNot(entry, setting) is null, entry.Facts)
         {
-            return new(string.Join(" ", unsent), NeverSent: true);
+            RunsOneModeAtATime = carrier?.RunsOneModeAtATime ?? false,
+            ReleasedSetPoint = carrier?.ReleasedSetPoint(entry),
+        };
+    }
+
+    /// <summary>The modes in which the control is sent to the device, whenever it wins.</summary>
+    public IEnumerable<Mode> SentModesOf(DeviceEntry entry, Control control)
+    {
+        var traits = TraitsOf(entry);
+        return ClaimsOf(control, traits)
+            .SelectMany(claim => MeansOf(claim, traits))
+            .Select(form => form.Mode)
+            .Distinct();
+    }
+
+    /// <summary>What keeps the device from following all of the control, or null.</summary>
+    public ModeGap? GapOf(DeviceEntry entry, Control control)
+    {
+        var traits = TraitsOf(entry);
+        var unfollowed = ClaimsOf(control, traits).Where(claim => !MeansOf(claim, traits).Any(traits.Follows)).ToList();
+        if (unfollowed.Count == 0)
+        {
+            return null;
         }
 
-        var listed = (entry.Report(ReportTopic.Capability)?.Facts as ReportedFacts.Abilities)?.Modes;
-        var unlisted = modes.Modes.Where(mode => !mode.DefaultOnly && listed?.Contains(mode) == false).ToList();
-        return unlisted.Count > 0
-            ? new($"The device's capability does not list {string.Join(", ", unlisted)}.", NeverSent: false)
-            : null;
+        var unsent = unfollowed.Select(claim => WhyNot(entry, claim.Setting)).OfType<string>().ToList();
+        if (unsent.Count == 0)
+        {
+            return new(
+                $"The device's capability does not list {string.Join(", ", unfollowed.Select(claim => claim.Mode))}.",
+                NeverSent: false
+            );
+        }
+
+        return control.Binding
+            ? new($"{string.Join(" ", unsent)} It is kept only while the device runs on a set-point.", NeverSent: false)
+            : new(string.Join(" ", unsent), NeverSent: true);
     }
+
+    private static IEnumerable<Claim> ClaimsOf(Control control, DeviceTraits traits)
+    {
+        var order = control.ToOrder(control.Interval, 0);
+        return control.Modes.Settings.Select(setting => new Claim(order, setting, traits));
+    }
+
+    private static ImmutableArray<ModeSetting> MeansOf(Claim claim, DeviceTraits traits)
+    {
+        var needsSetPoint = claim.Order.Kind == OrderKind.Binding && !claim.Forms.Any(traits.Follows);
+        return needsSetPoint && StandIns.SetPointFor(claim.Setting, traits) is { } setPoint
+            ? claim.Forms.Add(setPoint)
+            : claim.Forms;
+    }
+
+    private string? WhyNot(DeviceEntry entry, ModeSetting setting) =>
+        _carriers.TryGetValue(entry.Device.Link.Protocol, out var carrier)
+            ? carrier.WhyNot(entry, setting)
+            : $"Its link carries no {setting.Mode}.";
 }

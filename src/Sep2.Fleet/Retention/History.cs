@@ -1,7 +1,7 @@
 namespace Sep2.Fleet;
 
 /// <summary>Controls and schedules, whether they are still in memory or only on disk.</summary>
-public sealed class History(FleetState fleet, IFleetStore store)
+public sealed class History(FleetState fleet, IFleetStore store, Timelines timelines)
 {
     private const int Page = 1000;
 
@@ -30,29 +30,21 @@ public sealed class History(FleetState fleet, IFleetStore store)
         }
     }
 
-    /// <summary>A device's timeline, with the controls that have left memory.</summary>
-    public async Task<List<TimelineEntry>> TimelineAsync(
-        DevicePrograms programs,
-        Key device,
-        Interval window,
-        DateTimeOffset now
-    )
+    /// <summary>A device's timeline with its losers, counting the controls that have left memory.</summary>
+    public async Task<IEnumerable<DesiredState>> TimelineAsync(DeviceEntry entry, Interval window, DateTimeOffset now)
     {
         // Nothing leaves memory on the day that it ends, so a look at the present needs no store.
         if (window.Start >= now.AddHours(-1))
         {
-            return Timeline.Of(programs, window);
+            return timelines.Of(entry, window, explain: true);
         }
 
-        var held = programs.ControlsEndingAfter(window.Start).Select(control => control.Key).ToHashSet();
+        var held = fleet.ProgramsOf(entry).ControlsEndingAfter(window.Start).Select(control => control.Key).ToHashSet();
         var past = PastControlsAsync(window.Start)
             .Select(past => past.Control)
-            .Where(control =>
-                (control.Device?.Key ?? device) == device
-                && control.Interval.Start < window.End
-                && !held.Contains(control.Key)
-            );
-        return Timeline.Of(programs, window, await past.ToListAsync());
+            .Where(control => (control.Device?.Key ?? entry.Key) == entry.Key)
+            .Where(control => control.Interval.Start < window.End && !held.Contains(control.Key));
+        return timelines.Of(entry, window, await past.ToListAsync(), explain: true);
     }
 
     private async Task<ArchivedRecord?> FindPastAsync(string name) =>

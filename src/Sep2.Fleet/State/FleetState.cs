@@ -71,12 +71,7 @@ public sealed class FleetState
             return cached.Programs;
         }
 
-        var programs =
-            own.IsEmpty && device.DefaultControl.IsEmpty && device.FormerGroups.IsEmpty
-                ? _sharedPrograms
-                    .GetOrCreateValue(groups)
-                    .GetOrAdd(string.Concat(device.Groups), _ => new(device, own, groups))
-                : new(device, own, groups);
+        var programs = own.IsEmpty ? WithoutOwnControls(device, groups) : new(device, own, groups);
         entry.Programs = new(device, programs);
         return programs;
     }
@@ -95,6 +90,17 @@ public sealed class FleetState
         }
 
         yield return _rates.Rates;
+    }
+
+    /// <summary>Devices with the same groups and no past or default of their own get the same instance.</summary>
+    internal DevicePrograms WithoutOwnControls(Device device, GroupTree groups)
+    {
+        var isShared = device.DefaultControl.IsEmpty && device.FormerDefaults.IsEmpty && device.FormerGroups.IsEmpty;
+        return isShared
+            ? _sharedPrograms
+                .GetOrCreateValue(groups)
+                .GetOrAdd(string.Concat(device.Groups), _ => new(device, ControlSet.Empty, groups))
+            : new(device, ControlSet.Empty, groups);
     }
 
     private void Apply(Commit commit)

@@ -13,10 +13,26 @@ internal static class FormerValues
     public static ImmutableArray<Former<T>> Remember<T>(this ImmutableArray<Former<T>> history, T value) =>
         [.. history.TakeLast(Kept - 1), new(value, Stamp.Pending)];
 
+    public static ImmutableArray<Former<T>> RememberIfChanged<T>(
+        this ImmutableArray<Former<T>> history,
+        T before,
+        T after
+    ) => EqualityComparer<T>.Default.Equals(before, after) ? history : history.Remember(before);
+
     public static ImmutableArray<Former<T>> At<T>(this ImmutableArray<Former<T>> history, Stamp commit) =>
         history.IsEmpty ? history : [.. history.Select(former => former with { Until = former.Until.Or(commit) })];
 
     /// <summary>The value just after the commit with this sequence.</summary>
-    public static T ValueAt<T>(this ImmutableArray<Former<T>> history, long sequence, T current) =>
-        history.FirstOrDefault(former => sequence < former.Until.Sequence) is { } then ? then.Value : current;
+    public static T ValueAt<T>(this ImmutableArray<Former<T>> history, long sequence, T current)
+    {
+        foreach (var former in history)
+        {
+            if (sequence < former.Until.Sequence)
+            {
+                return former.Value;
+            }
+        }
+
+        return current;
+    }
 }

@@ -1,30 +1,24 @@
 namespace Sep2.Fleet;
 
 /// <summary>
-/// Everything that decides what a device must do, at one moment. It never changes, and devices with the same groups
+/// Every control and default that reaches a device, at one moment. It never changes, and devices with the same groups
 /// and nothing of their own share one instance, so whatever is derived from it can be cached on it.
 /// </summary>
 public sealed class DevicePrograms
 {
     private readonly ImmutableArray<Key> _memberships;
     private readonly ImmutableArray<Former<ImmutableArray<Key>>> _formerMemberships;
+    private readonly ImmutableArray<Former<ModeSet>> _formerOwnDefaults;
     private object? _published;
 
     internal DevicePrograms(Device device, ControlSet ownControls, GroupTree groups)
     {
-        (_memberships, _formerMemberships, OwnControls, Groups) = (
-            device.Groups,
-            device.FormerGroups,
-            ownControls,
-            groups
-        );
-        var ofGroups = groups
-            .WithAncestors(device.Groups)
-            .Keys.Select(key => groups.Find(key)!)
-            .Select(group => new DeviceProgram(group, group.Placement.Primacy, group.DefaultControl))
-            .OrderBy(program => program.Primacy)
-            .ThenByDescending(program => program.Key);
-        Current = [new(null, 0, device.DefaultControl), .. ofGroups];
+        _memberships = device.Groups;
+        _formerMemberships = device.FormerGroups;
+        _formerOwnDefaults = device.FormerDefaults;
+        OwnControls = ownControls;
+        Groups = groups;
+        Current = [.. ProgramsAt(long.MaxValue, device.DefaultControl)];
         EverAssigned = [.. FindEverAssigned()];
     }
 
@@ -34,43 +28,105 @@ public sealed class DevicePrograms
     /// <summary>The groups that the device is in, and any that it may have been in.</summary>
     public ImmutableArray<Group> EverAssigned { get; }
 
-    internal ControlSet OwnControls { get; }
-
-    internal GroupTree Groups { get; }
-
     /// <summary>The changes at which the device may have gained or lost a program, or one changed its primacy.</summary>
     public IEnumerable<Stamp> Reassignments =>
         _formerMemberships
             .Select(former => former.Until)
             .Concat(EverAssigned.SelectMany(group => group.FormerPlacements).Select(former => former.Until));
 
+    /// <summary>The defaults that its programs had before, each with the change that replaced it.</summary>
+    public IEnumerable<Former<ModeSet>> FormerDefaults =>
+        _formerOwnDefaults.Concat(EverAssigned.SelectMany(group => group.FormerDefaults));
+
+    internal ControlSet OwnControls { get; }
+
+    internal GroupTree Groups { get; }
+
+    // Oldest first. The first one stands for all time before the first change that is remembered.
+    private Assignment[] Assignments =>
+        field ??= [
+            .. Reassignments
+                .Prepend(default)
+                .DistinctBy(change => change.Sequence)
+                .OrderBy(change => change.Sequence)
+                .Select(change => new Assignment(change, PrimaciesAt(change.Sequence))),
+        ];
+
     /// <summary>Keeps the form in which the one protocol that is polled serves these programs.</summary>
     public T Published<T>(Func<T> create)
         where T : class => (T)(_published ?? Interlocked.CompareExchange(ref _published, create(), null) ?? _published);
 
-    /// <summary>The primacy of each program that the device had just after the commit with this sequence.</summary>
-    public Dictionary<Key, byte> PrimaciesAt(long sequence)
+    /// <summary>The assignment in force at a change, as though it began there, and each later one.</summary>
+    public IEnumerable<Assignment> AssignmentsFrom(Stamp start)
     {
-        var primacies = Groups
-            .WithAncestors(_formerMemberships.ValueAt(sequence, _memberships), sequence)
-            .ToDictionary(group => group.Key, group => group.Value.Primacy);
-        primacies[DeviceProgram.OwnKey] = 0;
-        return primacies;
+        var first = Array.FindLastIndex(Assignments, assignment => assignment.Since.Sequence <= start.Sequence);
+        yield return Assignments[first] with
+        {
+            Since = start,
+        };
+        for (var index = first + 1; index < Assignments.Length; index++)
+        {
+            yield return Assignments[index];
+        }
     }
 
-    /// <summary>The controls of every program that the device has or had, without those narrowed to other members.</summary>
+    /// <summary>The defaults that are set, best first, as they stood just after the commit with this sequence.</summary>
+    public IEnumerable<Order> DefaultsAt(long sequence)
+    {
+        var programs = sequence == long.MaxValue ? Current : ProgramsAt(sequence, Current[0].DefaultControl);
+        return programs
+            .Select(
+                (program, position) => Order.OfDefault(program.DefaultControl, program.Key, program.Primacy, position)
+            )
+            .Where(order => !order.Modes.IsEmpty);
+    }
+
+    /// <summary>The controls of the fleet and of every program that the device has or had, without those narrowed to other members.</summary>
     public IEnumerable<Control> ControlsEndingAfter(DateTimeOffset time) =>
         OwnControls
             .EndingAfter(time)
-            .Concat(EverAssigned.SelectMany(group => Groups.ControlsOf(group.Key).EndingAfter(time)));
+            .Concat(EverAssigned.SelectMany(group => Groups.ControlsOf(group.Key).EndingAfter(time)))
+            .Concat(Groups.ControlsOf(DeviceProgram.FleetKey).EndingAfter(time));
 
     /// <summary>Whether the control is meant for the device, or was at some time since it was created.</summary>
-    public bool WasReachedBy(Control control, Key device) =>
-        (control.Device?.Key ?? device) == device
-        && Reassignments
-            .Where(change => change.Sequence > control.Created.Sequence && change.Time < control.LatestEnd())
-            .Append(control.Created)
-            .Any(change => PrimaciesAt(change.Sequence).ContainsKey(control.Program()));
+    public bool WasReachedBy(Control control, Key device)
+    {
+        if ((control.Device?.Key ?? device) != device)
+        {
+            return false;
+        }
+
+        return AssignmentsFrom(control.Created)
+            .Where(assignment => assignment.Since == control.Created || assignment.Since.Time < control.LatestEnd())
+            .Any(assignment => assignment.Primacies.ContainsKey(control.Program()));
+    }
+
+    /// <summary>Whether the control's program is one that the device has now.</summary>
+    public bool Has(Control control) => Assignments[^1].Primacies.ContainsKey(control.Program());
+
+    private Dictionary<Key, Placement> PlacementsAt(long sequence) =>
+        Groups.WithAncestors(_formerMemberships.ValueAt(sequence, _memberships), sequence);
+
+    private Dictionary<Key, byte> PrimaciesAt(long sequence)
+    {
+        var primacies = PlacementsAt(sequence).ToDictionary(group => group.Key, group => group.Value.Primacy);
+        primacies[DeviceProgram.OwnKey] = 0;
+        primacies[DeviceProgram.FleetKey] = byte.MaxValue;
+        return primacies;
+    }
+
+    private IEnumerable<DeviceProgram> ProgramsAt(long sequence, ModeSet ownDefault)
+    {
+        DeviceProgram ProgramOf(Group group, Placement placement) =>
+            new(group, placement.Primacy, group.FormerDefaults.ValueAt(sequence, group.DefaultControl));
+
+        // This is the order of a DERProgramList, whose clients prefer the higher mRID at one primacy.
+        return PlacementsAt(sequence)
+            .Select(placed => ProgramOf(Groups.Find(placed.Key)!, placed.Value))
+            .OrderBy(program => program.Primacy)
+            .ThenByDescending(program => program.Key)
+            .Prepend(new(null, 0, _formerOwnDefaults.ValueAt(sequence, ownDefault)));
+    }
 
     private IEnumerable<Group> FindEverAssigned()
     {
@@ -81,12 +137,8 @@ public sealed class DevicePrograms
             if (seen.Add(key) && Groups.Find(key) is { } group)
             {
                 yield return group;
-                foreach (
-                    var parent in group
-                        .FormerPlacements.Select(former => former.Value.Parent)
-                        .Append(group.Placement.Parent)
-                        .OfType<Key>()
-                )
+                var placements = group.FormerPlacements.Select(former => former.Value).Append(group.Placement);
+                foreach (var parent in placements.Select(placement => placement.Parent).OfType<Key>())
                 {
                     open.Enqueue(parent);
                 }

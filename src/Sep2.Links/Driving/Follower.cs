@@ -5,9 +5,10 @@ namespace Sep2.Links;
 /// <summary>Makes one device follow its timeline, for as long as one session lasts, and reports the deliveries.</summary>
 internal sealed class Follower(
     LinkedDevice device,
-    ILinkDriver driver,
     IDeviceSession session,
     FleetState fleet,
+    Timelines timelines,
+    ModeSupport support,
     TimeProvider clock
 )
 {
@@ -82,28 +83,15 @@ internal sealed class Follower(
                 .SequenceEqual(other.ControlsEndingAfter(now), ReferenceEqualityComparer.Instance)
         );
 
-    private Basis BasisNow() => new(fleet.ProgramsOf(device.Entry), device.Entry.PercentBases(), device.IsLeaving);
-
-    private bool Carries(ModeSetting setting) => driver.WhyNot(device.Entry, setting) is null;
+    private Basis BasisNow() => new(fleet.ProgramsOf(device.Entry), device.Entry.Facts, device.IsLeaving);
 
     /// <returns>When the next round is due.</returns>
     private async Task<DateTimeOffset> FollowAsync(Basis basis, DateTimeOffset now, CancellationToken cancel)
     {
         var (programs, today) = (basis.Programs!, now.Floor(TimeSpan.FromDays(1)));
-        List<TimelineEntry> timeline = basis.IsLeaving
+        List<DesiredState> timeline = basis.IsLeaving
             ? []
-            :
-            [
-                .. Timeline
-                    .Of(programs, new(now, today.AddDays(3)))
-                    .Select(entry =>
-                        entry with
-                        {
-                            Applied = entry.Applied.RemoveAll(applied => !Carries(applied.Setting)),
-                        }
-                    )
-                    .Where(entry => !entry.Applied.IsEmpty),
-            ];
+            : [.. timelines.Of(device.Entry, new(now, today.AddDays(3)))];
 
         // A control that never wins changes no entry, but its delivery changes.
         var edge = programs
@@ -123,21 +111,7 @@ internal sealed class Follower(
             );
         var round = new Round(now, timeline, _ledger.Touched, IsOutdated)
         {
-            Defaults = basis.IsLeaving
-                ? []
-                :
-                [
-                    .. programs
-                        .Current.SelectMany(program =>
-                            program.DefaultControl.Settings.Select(setting => new AppliedMode(
-                                setting,
-                                program.Key,
-                                null
-                            ))
-                        )
-                        .DistinctBy(applied => applied.Setting.Mode)
-                        .Where(applied => Carries(applied.Setting)),
-                ],
+            Defaults = basis.IsLeaving ? ModeSet.Empty : timelines.DefaultsOf(device.Entry),
         };
         var firstSet = round.Present.Modes.Except(_ledger.Touched).ToList();
         await RecordPresentModesAsync(round);
@@ -202,16 +176,23 @@ internal sealed class Follower(
             )
             .Concat(_ledger.States.Keys.Select(key => fleet.Controls.Find(Key.Parse(key))).OfType<Control>())
             .DistinctBy(control => control.Key);
-        var (ledger, changes) = _ledger.After(round, controls, Carries);
+        var (ledger, changes) = _ledger.After(round, controls, control => support.SentModesOf(device.Entry, control));
         _ledger = ledger;
 
         // Reports are ordered by their time, so no two rounds may share one.
         sent = Times.Max(sent, _lastReport.AddTicks(1));
         var confirmed = _lastReport = Times.Max(clock.GetUtcNow(), sent);
+        var present = new Lazy<DesiredState>(() => timelines.At(device.Entry, round.Now));
         foreach (var (control, state, reason) in changes)
         {
             var time = state == DeliveryState.Delivered ? sent : confirmed;
-            device.Outbox.Add(new DeliveryReport(control.Key, device.Entry.Key, state, time, null) { Reason = reason });
+            device.Outbox.Add(
+                new DeliveryReport(control.Key, device.Entry.Key, state, time, null)
+                {
+                    Reason = reason,
+                    SupersededBy = state == DeliveryState.Superseded ? present.Value.WinnerOver(control)?.Id : null,
+                }
+            );
         }
 
         // The ledger comes last, so that it is never on disk without the reports that it counts as made.
@@ -219,5 +200,5 @@ internal sealed class Follower(
     }
 
     /// <summary>All that a round depends on, besides the time.</summary>
-    private readonly record struct Basis(DevicePrograms? Programs, Ratings? Ratings, bool IsLeaving);
+    private readonly record struct Basis(DevicePrograms? Programs, DeviceFacts? Facts, bool IsLeaving);
 }

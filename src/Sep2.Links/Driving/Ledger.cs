@@ -8,18 +8,16 @@ internal sealed record Ledger(Mode[] Touched, Dictionary<string, DeliveryState> 
 {
     /// <summary>The ledger after a round, and the deliveries that have changed with it. Pure.</summary>
     /// <param name="controls">Those that have reached the device and end after <see cref="Settled"/>, and those in <see cref="States"/>.</param>
-    /// <param name="carries">Whether the link carries a setting.</param>
+    /// <param name="sentModesOf">The modes in which the link sends a control.</param>
     public (Ledger Next, List<(Control Control, DeliveryState State, string? Reason)> Changes) After(
         Round round,
         IEnumerable<Control> controls,
-        Func<ModeSetting, bool> carries
+        Func<Control, IEnumerable<Mode>> sentModesOf
     )
     {
         var wins = round
-            .Timeline.SelectMany(entry =>
-                entry
-                    .Applied.Where(applied => applied.Control is not null)
-                    .Select(applied => (applied.Control!.Key, applied.Setting.Mode, entry.Interval.Start))
+            .Timeline.SelectMany(state =>
+                state.ControlsInForce.Select(inForce => (inForce.Control.Key, inForce.Mode, state.Interval.Start))
             )
             .ToLookup(win => win.Key, win => (win.Mode, win.Start));
         var (states, changes) = (
@@ -28,10 +26,12 @@ internal sealed record Ledger(Mode[] Touched, Dictionary<string, DeliveryState> 
         );
         foreach (var control in controls)
         {
-            var modes = control.Modes.Where(carries).Modes.ToList();
+            var modes = sentModesOf(control).ToList();
             var before = States.GetValueOrDefault($"{control.Key}");
-            var (state, reason) =
-                modes.Count == 0 ? default : Judge(round, control, modes, [.. wins[control.Key]], before);
+
+            // A binding control that the link has no mode for still holds whenever it caps a set-point.
+            var isNeverSent = modes.Count == 0 && !wins.Contains(control.Key) && before == DeliveryState.Pending;
+            var (state, reason) = isNeverSent ? default : Judge(round, control, modes, [.. wins[control.Key]], before);
             if (state != before)
             {
                 // The evidence gives the time of sending apart from that of the confirmation.
@@ -130,6 +130,7 @@ internal sealed record Ledger(Mode[] Touched, Dictionary<string, DeliveryState> 
                 before,
                 null
             ),
+            _ when !hasEnded && control.Binding => (DeliveryState.Unsupported, null),
             _ when !hasEnded => (DeliveryState.Superseded, null),
             DeliveryState.Pending => (DeliveryState.Failed, "It ended before the device had confirmed it."),
             DeliveryState.Delivered => (

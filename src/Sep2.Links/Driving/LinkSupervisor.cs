@@ -9,6 +9,7 @@ internal sealed class LinkSupervisor(
     IOwnership ownership,
     LinkOutboxes outboxes,
     FleetState fleet,
+    Timelines timelines,
     FleetWriter writer,
     TimeProvider clock,
     IServiceProvider services
@@ -154,8 +155,7 @@ internal sealed class LinkSupervisor(
         device.Outbox.OnRecovered = device.Resync;
         if (_inherited.Remove(device.Entry.Key))
         {
-            var driver = _drivers[device.Link.Protocol];
-            device.Outbox.MaybeSent = UnrecordedCommands.Of(device, driver, fleet, clock.GetUtcNow());
+            device.Outbox.MaybeSent = UnrecordedCommands.Of(device, timelines, clock.GetUtcNow());
         }
     }
 

@@ -3,16 +3,9 @@ namespace Sep2.Links;
 /// <summary>Tells which commands restrain a plant. Only those may leave before the duty to release them is on disk.</summary>
 internal static class Restraint
 {
-    public static bool IsLimit(Mode mode) =>
-        mode.Name.StartsWith("maxLim", StringComparison.Ordinal)
-        || mode.Name.EndsWith("LimW", StringComparison.Ordinal);
-
-    public static bool IsSetPoint(Mode mode) =>
-        mode == Mode.TargetW || mode == Mode.FixedWPct || mode == Mode.StorageTargetW;
-
     /// <summary>Whether the setting restrains a plant in some state.</summary>
     public static bool IsPossible(ModeSetting setting) =>
-        setting.Value is ModeValue.Switch(false) || IsLimit(setting.Mode) || IsSetPoint(setting.Mode);
+        setting.Value is ModeValue.Switch(false) || setting.Mode.Limits is not null || setting.Mode.IsRealSetPoint;
 
     /// <summary>Whether a set-point lies between zero and where the plant was. Where that is unknown, only zero does.</summary>
     public static bool IsTowardsZero(double value, double? before) =>

@@ -4,7 +4,7 @@ namespace Sep2.Links;
 /// <param name="timeline">From now to the end of the UTC day after tomorrow. It is empty for a device that is being let go.</param>
 internal sealed class Round(
     DateTimeOffset now,
-    IReadOnlyList<TimelineEntry> timeline,
+    IReadOnlyList<DesiredState> timeline,
     IReadOnlyCollection<Mode> touched,
     Func<bool> isOutdated
 )
@@ -18,14 +18,14 @@ internal sealed class Round(
     public DateTimeOffset Now => now;
 
     /// <summary>With only the modes that the link carries.</summary>
-    public IReadOnlyList<TimelineEntry> Timeline => timeline;
+    public IReadOnlyList<DesiredState> Timeline => timeline;
 
     /// <summary>What applies now.</summary>
     public ModeSet Present { get; } =
         timeline is [var first, ..] && first.Interval.Contains(now) ? first.Modes : ModeSet.Empty;
 
     /// <summary>What would apply without any control.</summary>
-    public IReadOnlyList<AppliedMode> Defaults { get; init; } = [];
+    public ModeSet Defaults { get; init; } = ModeSet.Empty;
 
     /// <summary>The modes that we may have set and that no longer apply. Release each, and confirm it like any other.</summary>
     public IEnumerable<Mode> Released => touched.Where(mode => !Present.Contains(mode));

@@ -14,6 +14,8 @@ internal sealed class SharedLink(ILinkDriver driver, IReadOnlyList<LinkedDevice>
 
     private readonly string _place = devices[0].Link.Place();
     private readonly FleetState _fleet = services.GetRequiredService<FleetState>();
+    private readonly Timelines _timelines = services.GetRequiredService<Timelines>();
+    private readonly ModeSupport _support = services.GetRequiredService<ModeSupport>();
     private readonly LinkConnector _connector = services.GetRequiredService<LinkConnector>();
     private readonly IOwnership _ownership = services.GetRequiredService<IOwnership>();
     private readonly TimeProvider _clock = services.GetRequiredService<TimeProvider>();
@@ -176,7 +178,7 @@ internal sealed class SharedLink(ILinkDriver driver, IReadOnlyList<LinkedDevice>
                 await Race.RunAsync(
                     token =>
                         [
-                            new Follower(device, driver, attached, _fleet, _clock).RunAsync(token),
+                            new Follower(device, attached, _fleet, _timelines, _support, _clock).RunAsync(token),
                             attached.WatchAsync(token),
                         ],
                     cancel

@@ -7,7 +7,7 @@ namespace Sep2.Links;
 internal static class UnrecordedCommands
 {
     /// <summary>The restraining settings that have applied together at some time since the ledger was last settled.</summary>
-    public static List<ModeSet> Of(LinkedDevice device, IModeCarrier driver, FleetState fleet, DateTimeOffset now)
+    public static List<ModeSet> Of(LinkedDevice device, Timelines timelines, DateTimeOffset now)
     {
         var ledger = Follower.LedgerOf(device);
         var unsettled = new Interval(ledger.Settled, now.AddTicks(1));
@@ -19,17 +19,15 @@ internal static class UnrecordedCommands
         bool MayHaveLeft(AppliedMode applied)
         {
             // A default that the ledger knows has its record. It may be in a reserve, beside another client's schedules.
-            var isRecordedDefault = applied.Control is null && ledger.Touched.Contains(applied.Setting.Mode);
-            return !isRecordedDefault
-                && Restraint.IsPossible(applied.Setting)
-                && driver.WhyNot(device.Entry, applied.Setting) is null;
+            var isRecordedDefault = applied.Order.Control is null && ledger.Touched.Contains(applied.Setting.Mode);
+            return !isRecordedDefault && Restraint.IsPossible(applied.Setting);
         }
 
         return
         [
-            .. Timeline
-                .Of(fleet.ProgramsOf(device.Entry), unsettled)
-                .Select(entry => new ModeSet(entry.Applied.Where(MayHaveLeft).Select(applied => applied.Setting)))
+            .. timelines
+                .Of(device.Entry, unsettled)
+                .Select(state => new ModeSet(state.Applied.Where(MayHaveLeft).Select(applied => applied.Setting)))
                 .Where(modes => !modes.IsEmpty)
                 .Distinct(),
         ];

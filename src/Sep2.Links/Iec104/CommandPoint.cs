@@ -73,7 +73,8 @@ internal sealed class CommandPoint
                     _ => Mode.Min < 0 ? 0 : null,
                 };
 
-    public Command Write(double value, DateTimeOffset now)
+    /// <param name="least">What rounding must not take the value below.</param>
+    public Command Write(double value, double? least, DateTimeOffset now)
     {
         var (scaled, on) = (value / (_point.Scale ?? 1), value != 0 == (_point.Scale != -1));
         var number = _type.WithoutTimeTag() switch
@@ -81,10 +82,17 @@ internal sealed class CommandPoint
             TypeId.C_SC_NA_1 => on ? 1 : 0,
             TypeId.C_DC_NA_1 => on ? 2 : 1,
 
-            // Towards zero, so that no limit is exceeded, once the error of the division is gone.
-            TypeId.C_SE_NB_1 => Math.Truncate(Math.Round(scaled, 6)),
+            TypeId.C_SE_NB_1 => Whole(scaled, least),
             _ => scaled,
         };
         return new(_type, Address, number + 0.0) { Time = _type.HasTimeTag() ? now : null };
+    }
+
+    // Towards zero, so that no limit is exceeded, once the error of the division is gone.
+    private double Whole(double scaled, double? least)
+    {
+        var whole = Math.Truncate(Math.Round(scaled, 6));
+        var isTooLow = Math.Round(whole * (_point.Scale ?? 1), 6) < least;
+        return isTooLow ? whole + Math.Sign(scaled) : whole;
     }
 }

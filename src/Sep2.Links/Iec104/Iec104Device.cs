@@ -20,6 +20,18 @@ internal sealed class Iec104Device(
     private int _isUnknown;
     private volatile bool _owesInterrogation;
 
+    private enum Turn
+    {
+        SwitchOff,
+        TightenLimit,
+
+        /// <summary>A plant with two set-points follows the last that it was sent.</summary>
+        ReleaseSetPoint,
+        SetPoint,
+        LoosenLimit,
+        SwitchOn,
+    }
+
     public async Task AttachAsync(CancellationToken cancel)
     {
         Volatile.Write(ref _isUnknown, 1);
@@ -83,7 +95,7 @@ internal sealed class Iec104Device(
                     (Mode: mode, Value: _map.Commands.GetValueOrDefault(mode)?.ReleaseValue(device.Entry))
                 )
             )
-            .OrderBy(item => Turn(item.Mode, item.Value, round))
+            .OrderBy(item => TurnOf(item.Mode, item.Value, round))
             .ToList();
         foreach (var (mode, value) in wanted)
         {
@@ -120,12 +132,12 @@ internal sealed class Iec104Device(
             return value == 0;
         }
 
-        if (Restraint.IsLimit(mode))
+        if (mode.Limits is not null)
         {
             return !isSet || value <= held;
         }
 
-        if (!Restraint.IsSetPoint(mode))
+        if (!mode.IsRealSetPoint)
         {
             return false;
         }
@@ -141,6 +153,10 @@ internal sealed class Iec104Device(
             || Restraint.IsTowardsZero(value, measured);
     }
 
+    /// <summary>The lawful minimum, for a limit on the draw in watts.</summary>
+    private double? LeastOf(Mode mode) =>
+        mode is { Limits: PowerFlow.Draw, Max: > 100 } ? device.Entry.Device.LawfulMinimumW : null;
+
     private double? PercentOf(double? watts)
     {
         var bases = device.Entry.PercentBases();
@@ -149,22 +165,28 @@ internal sealed class Iec104Device(
     }
 
     // What restrains goes first and what frees goes last, so that no step between two orders exceeds both.
-    private int Turn(Mode mode, double? value, Round round) =>
-        mode.Kind == ModeKind.Switch
-            ? value == 0
-                ? 0
-                : 4
-            : mode.Min < 0
-                ? 2
-                : !round.Present.Contains(mode) || (_confirmed.TryGetValue(mode, out var held) && value > held)
-                    ? 3
-                    : 1;
+    private Turn TurnOf(Mode mode, double? value, Round round)
+    {
+        var isReleased = !round.Present.Contains(mode);
+        if (mode.Kind == ModeKind.Switch)
+        {
+            return value == 0 ? Turn.SwitchOff : Turn.SwitchOn;
+        }
+
+        if (mode.Min < 0)
+        {
+            return isReleased ? Turn.ReleaseSetPoint : Turn.SetPoint;
+        }
+
+        var rises = _confirmed.TryGetValue(mode, out var held) && value > held;
+        return isReleased || rises ? Turn.LoosenLimit : Turn.TightenLimit;
+    }
 
     private async Task CommandAsync(Round round, CommandPoint point, double value, CancellationToken cancel)
     {
         _confirmed.Remove(point.Mode);
         var (command, outcome) = (
-            point.Write(value, clock.GetUtcNow()),
+            point.Write(value, LeastOf(point.Mode), clock.GetUtcNow()),
             "the connection ended before it was confirmed"
         );
         try

@@ -30,6 +30,15 @@ internal sealed class Iec104Driver(TimeProvider clock) : ILinkDriver
                     : setting.WhyNoWatts(entry.PercentBases());
     }
 
+    public ModeSetting? ReleasedSetPoint(DeviceEntry entry) =>
+        PointMap
+            .Of(entry.Device.Link.Settings)
+            .Commands.Values.Where(point => point.Mode.IsRealSetPoint)
+            .Select(point =>
+                point.ReleaseValue(entry) is { } value and not 0 ? point.Mode.Set((decimal)value) : (ModeSetting?)null
+            )
+            .FirstOrDefault(setPoint => setPoint is not null);
+
     public async Task<ILinkSession> OpenAsync(
         IDuplexPipe pipe,
         IReadOnlyList<LinkedDevice> devices,

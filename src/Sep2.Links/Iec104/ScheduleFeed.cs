@@ -82,7 +82,7 @@ internal sealed class ScheduleFeed(LinkedDevice device, ScheduleSender sender)
         foreach (var entry in round.Timeline)
         {
             if (
-                entry.Applied.SetPointW(device.Entry.PercentBases()) is not { } watts
+                entry.Modes.SetPointW(device.Entry.PercentBases()) is not { } watts
                 || RatingOf(device.Entry) is not (> 0 and var rating)
             )
             {

@@ -47,7 +47,6 @@ internal sealed class Iec61850Driver(TimeProvider clock) : ILinkDriver
 
     public bool IsRefusal(Exception failure) => failure is RefusedException;
 
-    // What this very device has is in its capability.
     public string? WhyNot(DeviceEntry entry, ModeSetting setting)
     {
         if (!ScheduleWriter.AllModes.Concat(SettingWriter.AllModes).Contains(setting.Mode))
@@ -55,8 +54,14 @@ internal sealed class Iec61850Driver(TimeProvider clock) : ILinkDriver
             return $"An IEC 61850 link carries no {setting.Mode}.";
         }
 
+        // The capability is what the link has found in the device's model.
+        if (!entry.Facts.Lists(setting.Mode))
+        {
+            return $"The device has no schedule or setting for {setting.Mode}.";
+        }
+
         var bases = entry.PercentBases();
-        if (setting.Mode == Mode.MaxLimPctWAbsorb && ScheduleWriter.LoadLimitW(setting, bases) is null)
+        if (setting.Mode == Mode.MaxLimPctWAbsorb && setting.Absolute(bases) is null)
         {
             return $"{setting.Mode} is a share of ratings.maxChargeW or ratings.maxW, and it has neither.";
         }

@@ -39,10 +39,6 @@ internal sealed class ScheduleWriter(LinkedDevice device, ScheduleKind kind, Sch
 
     private Written Stored => device.RecallStored<Written>(_memory) ?? new(false, false, null);
 
-    /// <summary>A limit on consumption in watts. Null for a percentage of a rating that is unknown.</summary>
-    public static double? LoadLimitW(ModeSetting limit, Ratings bases) =>
-        limit.Mode == Mode.MaxLimPctWAbsorb ? limit.Number() * (bases.MaxChargeW ?? bases.MaxW) / 100 : limit.Number();
-
     public void AssumeSent(IReadOnlyList<ModeSet> maybeSent)
     {
         if (maybeSent.Any(set => Modes.Any(set.Contains)))
@@ -59,10 +55,12 @@ internal sealed class ScheduleWriter(LinkedDevice device, ScheduleKind kind, Sch
             var steps = round
                 .Timeline.Where(entry =>
                     _reserved is null
-                    || entry.Applied.Any(applied => applied.Control is not null && Modes.Contains(applied.Setting.Mode))
+                    || entry.Applied.Any(applied =>
+                        applied.Order.Control is not null && Modes.Contains(applied.Setting.Mode)
+                    )
                 )
                 .SelectMany(entry =>
-                    ValueOf(entry.Applied) is { } value
+                    ValueOf(entry.Modes) is { } value
                         ? [new Step(entry.Interval.Start, entry.Interval.End, value)]
                         : Array.Empty<Step>()
                 )
@@ -128,16 +126,19 @@ internal sealed class ScheduleWriter(LinkedDevice device, ScheduleKind kind, Sch
             _ => true,
         };
 
-    private double? ValueOf(IEnumerable<AppliedMode> applied)
+    private double? ValueOf(ModeSet modes)
     {
-        var (own, bases) = (applied.Where(item => Modes.Contains(item.Setting.Mode)), device.Entry.PercentBases());
-        return kind switch
+        var (own, bases) = (modes.Where(setting => Modes.Contains(setting.Mode)), device.Entry.PercentBases());
+        var value = kind switch
         {
-            ScheduleKind.SetPoint => (own.SetPointW(bases) * SetPointSign) + 0.0,
-            ScheduleKind.Limit => own.LimitW(bases),
-            ScheduleKind.LoadLimit => (own.Min(item => LoadLimitW(item.Setting, bases)) * LoadLimitSign) + 0.0,
-            _ => own.Min(item => (double?)item.Setting.Number()),
+            ScheduleKind.SetPoint => own.SetPointW(bases) * SetPointSign,
+            ScheduleKind.Limit => (double?)own.LimitOn(PowerFlow.Injection, bases),
+            ScheduleKind.LoadLimit => (double?)own.LimitOn(PowerFlow.Draw, bases) * LoadLimitSign,
+            _ => own.Settings.Min(setting => (double?)setting.Number()),
         };
+
+        // Adding zero turns a negative zero into a plain one.
+        return value + 0.0;
     }
 
     // The reserve outlasts any outage. Where it cannot be written, the default goes out as a schedule.

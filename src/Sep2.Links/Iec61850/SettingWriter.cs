@@ -80,10 +80,8 @@ internal sealed class SettingWriter(LinkedDevice device, PlantClient plant)
             [] => null,
             [{ Value: ModeValue.FixedPowerFactor(var pf, var excitation) }] => (double)pf
                 * (excitation == Excitation.Under == (device.Settings.PositiveIsUnderExcited == true) ? 1 : -1),
-            [var only] when setting == DrctSetting.VRef => only.Number(),
-            var limits => limits
-                .Select(limit => new AppliedMode(limit, default, null))
-                .LimitW(device.Entry.PercentBases()),
+            [var only] when setting == DrctSetting.VRef => (double)only.Number(),
+            _ => (double?)modes.LimitOn(PowerFlow.Injection, device.Entry.PercentBases()),
         };
 
     /// <returns>False if the value must wait, because what it replaces could not be stored.</returns>

@@ -22,9 +22,16 @@ internal sealed class SunSpecDriver(FleetState fleet, TimeProvider clock) : ILin
 
     public bool IsRefusal(Exception failure) => failure is ModbusException { Fault: not ModbusFault.Closed };
 
-    // What this very device has is in its capability.
-    public string? WhyNot(DeviceEntry entry, ModeSetting setting) =>
-        Translation.Modes.Contains(setting.Mode) ? null : $"A SunSpec link carries no {setting.Mode}.";
+    public bool RunsOneModeAtATime => true;
+
+    public string? WhyNot(DeviceEntry entry, ModeSetting setting)
+    {
+        var capability = entry.Report(ReportTopic.Capability)?.Facts as ReportedFacts.Abilities;
+        var settings = entry.Report(ReportTopic.Settings)?.Facts as ReportedFacts.Abilities;
+        return SunSpecCapability.WhyNot(setting, capability, settings?.Ratings ?? entry.PercentBases(), key =>
+            fleet.Curves.Find(key)
+        );
+    }
 
     public Task<ILinkSession> OpenAsync(
         IDuplexPipe pipe,

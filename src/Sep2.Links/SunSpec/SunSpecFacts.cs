@@ -26,18 +26,15 @@ internal static class SunSpecFacts
 
     public static (ReportTopic Topic, ReportedFacts Facts)[] Of(DerDriver driver)
     {
-        var (plate, (rated, set)) = (driver.Device.Nameplate, driver.Capacity);
+        var plate = driver.Device.Nameplate;
         return
         [
             (
                 ReportTopic.Information,
                 new ReportedFacts.Information(plate.Manufacturer, plate.Model, plate.SerialNumber, null, plate.Version)
             ),
-            (
-                ReportTopic.Capability,
-                new ReportedFacts.Abilities(RatingsOf(rated), [.. Translation.ModesOf(driver.Device.Modes, set)])
-            ),
-            (ReportTopic.Settings, new ReportedFacts.Abilities(RatingsOf(set), null)),
+            (ReportTopic.Capability, SunSpecCapability.Of(driver)),
+            (ReportTopic.Settings, new ReportedFacts.Abilities(SunSpecCapability.RatingsOf(driver.Capacity.Set), null)),
         ];
     }
 
@@ -75,19 +72,6 @@ internal static class SunSpecFacts
             change.Overwrite(new DeviceReport(entry.Key, ReportTopic.Status, status, []));
         }
     }
-
-    private static Ratings RatingsOf(DerRatings ratings) =>
-        new()
-        {
-            MaxW = ratings.MaxW,
-            MaxChargeW = ratings.MaxChargeW,
-            MaxDischargeW = ratings.MaxDischargeW,
-            MaxVA = ratings.MaxVA,
-            MaxVar = ratings.MaxVar,
-            MaxVarNeg = ratings.MaxVarNeg,
-            MaxWh = ratings.MaxWh,
-            NominalV = ratings.NominalV,
-        };
 
     private static IEnumerable<(Series Series, double? Value)> ValuesOf(Measurements? at, MeasuringPoint point)
     {

@@ -97,9 +97,8 @@ public sealed partial class Translation
 
     private double? AmountOf(Mode mode) => _orders.Modes[mode] is ModeValue.Amount(var amount) ? (double)amount : null;
 
-    /// <summary>Those of the modes that are in force, with a control's before a default's.</summary>
-    private List<Mode> InForce(IEnumerable<Mode> modes) =>
-        [.. modes.Where(_orders.Modes.Contains).OrderBy(mode => _orders.Modes[mode] == _orders.Defaults[mode])];
+    /// <summary>Those of the modes that are in force. The resolver has left only one order's for each quantity.</summary>
+    private List<Mode> InForce(IEnumerable<Mode> modes) => [.. modes.Where(_orders.Modes.Contains)];
 
     private SunSpec.Curve? CurveOf(Mode mode)
     {

@@ -60,22 +60,38 @@ internal sealed class Iec104Handler(
                 : Refusal.Declined;
         }
 
-        return PointAt(command.Address) is not { Mode: { } mode } point ? Refusal.UnknownObjectAddress
-            : type != (mode == Mode.Connect ? TypeId.C_SC_NA_1 : TypeId.C_SE_NC_1) ? Refusal.UnknownType
-            : plant.Check(mode, command.Value * point.Scale) is null ? null
-            : Refusal.Declined;
+        if (PointAt(command.Address) is not { IsCommand: true } point)
+        {
+            return Refusal.UnknownObjectAddress;
+        }
+
+        // Some masters have only set-points to send, so a release takes those too.
+        var isRightType = point.IsSwitch ? type == TypeId.C_SC_NA_1 : type == TypeId.C_SE_NC_1;
+        if (!isRightType && !(point.IsRelease && type == TypeId.C_SE_NC_1))
+        {
+            return Refusal.UnknownType;
+        }
+
+        // A release is 0 or 1, like any switch.
+        return plant.Check(point.Mode ?? Mode.Connect, command.Value * point.Scale) is null ? null : Refusal.Declined;
     }
 
-    public async ValueTask<CommandResult> ExecuteAsync(
-        CommonAddress station,
-        Command command,
-        CancellationToken cancel
-    ) =>
-        _schedules.Handles(command) ? await ReceiveAsync(_schedules.Receive(command))
-        : PointAt(command.Address) is { Mode: { } mode } point
-        && await plant.SetAsync(master, mode, command.Value * point.Scale) is { } refusal
-            ? CommandResult.Refused(refusal)
-        : CommandResult.Done;
+    public async ValueTask<CommandResult> ExecuteAsync(CommonAddress station, Command command, CancellationToken cancel)
+    {
+        if (_schedules.Handles(command))
+        {
+            return await ReceiveAsync(_schedules.Receive(command));
+        }
+
+        var refusal = PointAt(command.Address) switch
+        {
+            // The 0 that ends a pulse releases nothing.
+            { IsRelease: true } when command.Value != 0 => await plant.ReleaseAsync(master),
+            { Mode: { } mode } point => await plant.SetAsync(master, mode, command.Value * point.Scale),
+            _ => null,
+        };
+        return refusal is null ? CommandResult.Done : CommandResult.Refused(refusal);
+    }
 
     private StationPoint? PointAt(ObjectAddress address) => points.Find(point => point.Address == address);
 

@@ -61,6 +61,11 @@ internal sealed class Iec104Monitor(
         }
 
         var (before, now) = (last.Value * point.Scale, value.Value * point.Scale);
+        if (point is { ShowsOrder: true, Deadband: null })
+        {
+            return last.Quality != value.Quality || now != before;
+        }
+
         var deadband = point.Deadband
             ?? options.DeadbandPct
                 / 100
@@ -102,7 +107,7 @@ internal sealed class Iec104Monitor(
         return (values, totals is null ? 0 : Math.Max(totals.MaxW, totals.MaxChargeW));
     }
 
-    private static (double?, FleetQuality) TotalOf(string name, Totals? totals, Allotment? running) =>
+    private (double?, FleetQuality) TotalOf(string name, Totals? totals, Allotment? running) =>
         totals is null
             ? (null, FleetQuality.Bad)
             : name switch
@@ -115,6 +120,8 @@ internal sealed class Iec104Monitor(
                 "online" => (totals.Online, default),
                 "coveragePct" => (totals.W.CoveragePct, default),
                 "allottedW" => ((double?)running?.AllottedW, default),
+                "activeTargetW" => ((double?)running?.TargetW, default),
+                "activeMaxLimWPct" => ((double?)plant.MaxLimWPctInForce, default),
                 _ => ((double)(running?.ShortfallW ?? 0), default),
             };
 }

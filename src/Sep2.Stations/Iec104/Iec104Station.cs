@@ -24,7 +24,7 @@ internal sealed class Iec104Station(Plant plant, Iec104StationOptions options, T
 
     public async Task<string> ServeAsync(IDuplexPipe pipe, Master master, CancellationToken stop)
     {
-        var monitor = new Iec104Monitor(plant, options, _points.FindAll(point => point.Mode is null), clock);
+        var monitor = new Iec104Monitor(plant, options, _points.FindAll(point => !point.IsCommand), clock);
         var link = options.Link with
         {
             ReadOnly = options.ReadOnly,
@@ -77,11 +77,13 @@ internal sealed class Iec104Station(Plant plant, Iec104StationOptions options, T
 
         foreach (var point in _points)
         {
-            var types =
-                point.Mode is null ? "M_ME_TF_1"
-                : point.Mode == Mode.Connect ? "C_SC_NA_1 C_SC_TA_1"
-                : "C_SE_NC_1 C_SE_TC_1";
-            yield return Row(point.Address, point.Mode is null, types, point.Value) with
+            var types = point switch
+            {
+                { IsCommand: false } => "M_ME_TF_1",
+                { IsSwitch: true } => "C_SC_NA_1 C_SC_TA_1",
+                _ => "C_SE_NC_1 C_SE_TC_1",
+            };
+            yield return Row(point.Address, !point.IsCommand, types, point.Value) with
             {
                 Device = point.Device,
                 Unit = point.Unit,

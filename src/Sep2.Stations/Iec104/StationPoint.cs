@@ -3,9 +3,11 @@ using Sep2.Iec104;
 namespace Sep2.Stations;
 
 /// <summary>One point of a 104 station.</summary>
-/// <param name="Value">A total, a mode that masters set, or with <see cref="Device"/> a quantity.</param>
+/// <param name="Value">A total, a mode that masters set, <c>release</c>, or with <see cref="Device"/> a quantity.</param>
 public sealed record StationPoint(ObjectAddress Address, string Value)
 {
+    private const string Release = "release";
+
     private static readonly string[] Totals =
     [
         "w",
@@ -17,9 +19,20 @@ public sealed record StationPoint(ObjectAddress Address, string Value)
         "coveragePct",
         "allottedW",
         "shortfallW",
+        "activeTargetW",
+        "activeMaxLimWPct",
     ];
     private static readonly string[] Quantities = ["w", "var", "va", "pf", "hz", "v", "a", "wh", "soc"];
-    private static readonly string[] Modes = ["targetW", "maxLimWPct", "connect"];
+    private static readonly string[] Modes =
+    [
+        "targetW",
+        "maxLimWPct",
+        "connect",
+        "loadLimW",
+        "impLimW",
+        "expLimW",
+        "genLimW",
+    ];
 
     /// <summary>The member whose own value it shows.</summary>
     public Id<Device>? Device { get; init; }
@@ -39,7 +52,18 @@ public sealed record StationPoint(ObjectAddress Address, string Value)
         new(new(203), "connect"),
     ];
 
-    /// <summary>Null for a point that is monitored.</summary>
+    /// <summary>The command that withdraws everything that the station has ordered.</summary>
+    internal bool IsRelease => Value == Release;
+
+    internal bool IsCommand => IsRelease || Mode is not null;
+
+    /// <summary>Whether it takes a single command, and not a set-point.</summary>
+    internal bool IsSwitch => IsRelease || Mode == Mode.Connect;
+
+    /// <summary>Whether it shows an order, every change of which is news.</summary>
+    internal bool ShowsOrder => Value is "activeTargetW" or "activeMaxLimWPct";
+
+    /// <summary>Null for a point that sets no mode.</summary>
     internal Mode? Mode => Modes.Contains(Value) ? Mode.Find(Value) : null;
 
     internal string Unit =>
@@ -56,10 +80,10 @@ public sealed record StationPoint(ObjectAddress Address, string Value)
 
     internal string? Fault()
     {
-        string[] known = Device is null ? [.. Totals, .. Modes] : Quantities;
+        string[] known = Device is null ? [.. Totals, .. Modes, Release] : Quantities;
         return !known.Contains(Value)
                 ? $"{(Device is null ? "Without" : "With")} a Device, its Value is one of {string.Join(", ", known)}."
-            : !double.IsFinite(Scale) || Scale == 0 || (Value == "connect" && Scale != 1)
+            : !double.IsFinite(Scale) || Scale == 0 || (IsSwitch && Scale != 1)
                 ? "Its Scale is a number other than 0, and a switch has none."
             : Deadband is not (null or >= 0) ? "Its Deadband is not negative."
             : null;

@@ -7,7 +7,7 @@ namespace Sep2.Storage;
 internal static class StoreFormat
 {
     /// <summary>Raise it, and add a migration, when an older release could not read what this one writes.</summary>
-    public const int Version = 1;
+    public const int Version = 2;
 
     /// <summary>Sorts after every character of a path.</summary>
     public const char Last = '~';

@@ -101,6 +101,7 @@ internal static class ServerHost
             .AddSingleton<Transitions>()
             .AddSingleton<Presence>()
             .AddSingleton<ModeSupport>()
+            .AddSingleton<Timelines>()
             .AddSingleton<DeliveryQueries>()
             .AddSingleton<ReadingQueries>()
             .AddSingleton<Aggregates>()

@@ -21,6 +21,10 @@ internal sealed partial class StationSettings
 
     public bool ReadOnly { get; set; }
 
+    public byte? Primacy { get; set; }
+
+    public bool Binding { get; set; }
+
     public uint? ValiditySeconds { get; set; }
 
     public List<Id<Device>> MeritOrder { get; } = [];
@@ -64,6 +68,8 @@ internal sealed partial class StationSettings
         (Protocol == StationProtocol.Iec104 ? (StationOptions)Iec104Options(name) : Iec61850Options(name)) with
         {
             ReadOnly = ReadOnly,
+            Primacy = Primacy,
+            Binding = Binding,
             Validity = ValiditySeconds is { } seconds ? TimeSpan.FromSeconds(seconds) : null,
             MeritOrder = MeritOrder,
             Tls = Certificate is null ? null : new(Certificate, Key!, Trust, !IPAddress.IsLoopback(Listen!.Address)),

@@ -16,7 +16,7 @@ public sealed class LiteDbTests : StoreContract
             var meta = database.GetCollection("meta");
             var state = meta.FindById("store");
             Assert.Equal(1, state["format"].AsInt32);
-            state["format"] = 2;
+            state["format"] = 99;
             meta.Update(state);
             database.Checkpoint();
         }
@@ -24,7 +24,7 @@ public sealed class LiteDbTests : StoreContract
         var before = File.ReadAllBytes(Folder[LiteDbStore.FileName]);
 
         Assert.Contains(
-            "format 2",
+            "format 99",
             Assert.Throws<StoreException>(() => new LiteDbStore(Folder.Path)).Message,
             StringComparison.Ordinal
         );

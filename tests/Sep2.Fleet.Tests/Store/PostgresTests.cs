@@ -98,7 +98,7 @@ public sealed class PostgresTests : StoreContract
     }
 
     [Theory]
-    [InlineData("insert into migrations (number) values (2)", "format 2")]
+    [InlineData("insert into migrations (number) values (99)", "format 99")]
     [InlineData("update records set json = 'nonsense'", "is damaged")]
     [InlineData("drop table records", "is damaged")]
     public async Task A_newer_or_damaged_store_is_refused(string mishap, string cause)

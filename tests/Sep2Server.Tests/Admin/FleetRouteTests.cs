@@ -127,7 +127,9 @@ public sealed class FleetRouteTests
         ).Expect(200);
 
         Assert.Equal("""["aus","plain"]""", preview["devices"]!.ToJsonString());
-        Assert.Equal("""[{"control":"old","deviceCount":2}]""", preview["overrides"]!.ToJsonString());
+
+        // The device that cannot carry an export limit has none to override.
+        Assert.Equal("""[{"control":"old","deviceCount":1}]""", preview["overrides"]!.ToJsonString());
         Assert.Equal("""[{"control":"own","deviceCount":1}]""", preview["overriddenBy"]!.ToJsonString());
         Assert.Equal("plain", $"{Assert.Single(preview["unsupported"]!.AsArray())!["device"]}");
         Assert.Equal(2, (await rig.Api.ItemsAsync("/controls")).Count);

@@ -11,6 +11,8 @@ namespace Sep2Server.Tests.Links;
 /// <summary>Limits on consumption over IEC 61850: in links, in stations and in simulated plants.</summary>
 public sealed class LoadLimitTests : LinkTest
 {
+    private const string WithLoadLimits = "--Devices:Profile=csip-aus-1.2";
+
     private const string Protocol = """ "protocol": "iec61850", "pollSeconds": 86400""";
 
     private static readonly PlantModel Small = new() { Schedules = 2, Entries = 8 };
@@ -101,7 +103,11 @@ public sealed class LoadLimitTests : LinkTest
     [InlineData(-1)]
     public async Task A_station_keeps_the_members_together_under_the_limit(int sign)
     {
-        await StartAsync([.. Iec61850StationTests.Settings, $"--Stations:ied:LoadLimitIsNegative={sign < 0}"]);
+        await StartAsync([
+            .. Iec61850StationTests.Settings,
+            WithLoadLimits,
+            $"--Stations:ied:LoadLimitIsNegative={sign < 0}",
+        ]);
         await Rig.MemberAsync("pv", 100_000);
         await Rig.MemberAsync("small", 2000, 2000);
         await Rig.MemberAsync("large", 22_000, 22_000);
@@ -123,7 +129,7 @@ public sealed class LoadLimitTests : LinkTest
     [Fact]
     public async Task A_station_serves_its_own_prefix_and_divides_a_limit_equally_among_members_without_ratings()
     {
-        await StartAsync([.. Iec61850StationTests.Settings, "--Stations:ied:LoadLimitPrefix=Bezug_"]);
+        await StartAsync([.. Iec61850StationTests.Settings, WithLoadLimits, "--Stations:ied:LoadLimitPrefix=Bezug_"]);
         await Rig.MemberAsync("a", 9000);
         await Rig.MemberAsync("b", 9000);
         var (client, _) = await Iec61850StationTests.ConnectAsync(this);
@@ -140,7 +146,7 @@ public sealed class LoadLimitTests : LinkTest
     [Fact]
     public async Task A_station_loads_a_memory_that_knows_no_load_limits()
     {
-        await StartAsync(Iec61850StationTests.Settings);
+        await StartAsync([.. Iec61850StationTests.Settings, WithLoadLimits]);
         await Rig.MemberAsync("a", 100_000, 100_000);
         var memory = $$"""
             {"Group":"vpp","Schedules":[],"WMax":50000,"Dispatched":{"SetPoint":[],"Limit":[],"OnOff":[]},"Until":"{{Rig.In(
@@ -167,7 +173,7 @@ public sealed class LoadLimitTests : LinkTest
         Rig.Clock.SetUtcNow(start);
         await site.LaunchAsync();
         await site.Api.GroupAsync("vpp", 5);
-        await site.MemberAsync("heat-pump", 9000, 9000);
+        await site.MemberAsync("heat-pump", 9000, 9000, """ "profile": "csip-aus-1.2" """);
         await AddAsync($"""{Protocol}, "address": "{site.AddressOf("Stations:ied:Listen")}" """, ratings: "");
 
         await DeliveredAsync(await ControlAsync(600, """ "loadLimW": 4200"""), "started");

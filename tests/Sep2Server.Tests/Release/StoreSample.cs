@@ -204,6 +204,12 @@ public sealed class StoreSample
             """
         );
         await receiver.NextAsync();
+        await rig.Api.ControlAsync(
+            """ "id": "backstop", "fleet": true, "binding": true, "keepMinimum": true """,
+            600,
+            """ "loadLimW": 3000"""
+        );
+        await rig.Api.PatchAsync("/devices/old", """{"ratings": {"maxVar": 4000}}""");
         await rig.Api.CreateAsync(
             "/schedules",
             $$$"""{"id": "daily", "group": "site", "intervalSeconds": 43200, "valuesW": [1, -1], "meritOrder": ["old"], "daily": {"timeZone": "Europe/Berlin", "until": "{{{rig.In(86400)}}}"}}"""

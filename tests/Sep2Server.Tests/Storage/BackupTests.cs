@@ -75,7 +75,7 @@ public sealed class BackupTests
         Assert.Contains("--force", await TryAsync("backup", file, "--data", rig.Folder.Path), StringComparison.Ordinal);
         Assert.Contains("no store", await TryAsync("backup", file + "2", "--data", target), StringComparison.Ordinal);
         var good = File.ReadAllBytes(file);
-        byte[] newer = [.. good[..12], 2, .. good[13..^32]];
+        byte[] newer = [.. good[..12], 99, .. good[13..^32]];
         (byte[] Content, string Cause)[] bad =
         [
             ([], "is no backup"),
@@ -83,7 +83,7 @@ public sealed class BackupTests
             (good[..(good.Length / 2)], "cut off"),
             (good[..^1], "cut off"),
             ([.. good[..99], (byte)~good[99], .. good[100..]], "damaged"),
-            ([.. newer, .. System.Security.Cryptography.SHA256.HashData(newer)], "format 2"),
+            ([.. newer, .. System.Security.Cryptography.SHA256.HashData(newer)], "format 99"),
         ];
         foreach (var (content, cause) in bad)
         {

@@ -3,7 +3,8 @@ import { amount, localTime, make, zone } from "./dom.js";
 
 /** @typedef {{ title: string, lines: (string | Node | false)[], button?: string }} Question */
 /** @typedef {{ control: string, deviceCount: number }} Rival */
-/** @typedef {{ group: string, start: string, end?: string, values: number, minW: number, maxW: number, deviceCount: number, ratedW: number, ratedChargeW: number, replaces: string[] }} Plan */
+/** @typedef {{ deviceCount: number, devices: string[] }} BelowMinimum */
+/** @typedef {{ group: string, start: string, end?: string, values: number, minW: number, maxW: number, deviceCount: number, ratedW: number, ratedChargeW: number, replaces: string[], belowMinimum?: BelowMinimum }} Plan */
 
 const fileNames = new Map([["certificate", "certificate.crt"], ["key", "certificate.key"], ["request", "request.csr"], ["crl", "list.crl"]]);
 
@@ -13,20 +14,26 @@ const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count =
 /** @param {Rival[]} rivals */
 const named = (rivals) => rivals.map((rival) => `${rival.control} on ${counted(rival.deviceCount, "device")}`).join(", ");
 
+/** @param {BelowMinimum} [below] */
+const belowMinimum = (below) => below !== undefined
+  && make("div", { className: "error" }, `${counted(below.deviceCount, "device")} would draw less than the lawful minimum: ${below.devices.slice(0, 8).join(", ")}${below.deviceCount > 8 ? " and more" : ""}.`);
+
 /** What each dry run says, as a question to confirm. */
 export const previews = {
   /**
-   * @param {{ start: string, end: string, modes: object, deviceCount: number, devices: string[], overrides: Rival[], overriddenBy: Rival[], unsupportedCount: number, unsupported: object[] }} effect
+   * @param {{ start: string, end: string, modes: object, deviceCount: number, devices: string[], overrides: Rival[], overriddenBy: Rival[], unsupportedCount: number, unsupported: object[], binding?: boolean, raisedToMinimumCount: number, belowMinimum?: BelowMinimum }} effect
    * @returns {Question}
    */
   control: (effect) => ({
-    title: `Send this control to ${counted(effect.deviceCount, "device")}?`,
+    title: `Send this ${effect.binding ? "binding " : ""}control to ${counted(effect.deviceCount, "device")}?`,
     lines: [
       describe(effect.modes),
       `From ${localTime(effect.start)} to ${localTime(effect.end)}, ${zone}.`,
       effect.deviceCount > 0 && `It reaches ${effect.devices.slice(0, 8).join(", ")}${effect.deviceCount > 8 ? " and more" : ""}.`,
       effect.overrides.length > 0 ? `It overrides ${named(effect.overrides)}.` : "It overrides no other control.",
       effect.overriddenBy.length > 0 && `It is overridden by ${named(effect.overriddenBy)}.`,
+      effect.raisedToMinimumCount > 0 && `It is raised to the lawful minimum on ${counted(effect.raisedToMinimumCount, "device")}.`,
+      belowMinimum(effect.belowMinimum),
       effect.unsupportedCount > 0 && make("div", { className: "error" }, `${counted(effect.unsupportedCount, "device")} cannot follow it.`, describe(effect.unsupported.slice(0, 8))),
     ],
     button: "Send",
@@ -43,6 +50,7 @@ export const previews = {
         (plan.maxW > plan.ratedW || -plan.minW > plan.ratedChargeW)
           && make("div", { className: "error" }, `The members are rated to inject ${amount(plan.ratedW, "W")} and to absorb ${amount(plan.ratedChargeW, "W")}, so there will be a shortfall.`),
         plan.replaces.length > 0 ? `Where they overlap, it replaces ${plan.replaces.join(", ")}.` : "It replaces no other schedule.",
+        belowMinimum(plan.belowMinimum),
         ...notes,
       ],
       button: "Send",

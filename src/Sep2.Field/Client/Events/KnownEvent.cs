@@ -21,6 +21,9 @@ internal sealed record KnownEvent(
     /// <summary>Before 2023, what is overridden is dropped for good.</summary>
     public bool Resume { get; init; }
 
+    /// <summary>The modes that it has lost for good.</summary>
+    public ModeSet Dropped { get; init; } = ModeSet.Empty;
+
     public int RandomizeStart { get; init; }
 
     public int RandomizeDuration { get; init; }
@@ -62,4 +65,7 @@ internal enum ResponseStatus : byte
 internal sealed record ScheduleState(IReadOnlyList<KnownEvent> Events, ModeSet Defaults, IReadOnlyList<Curve> Curves)
 {
     public static ScheduleState Empty { get; } = new([], ModeSet.Empty, []);
+
+    /// <summary>What the events have lost before this time is recorded in them, so no later poll can undo or add to it.</summary>
+    public DateTimeOffset Settled { get; init; }
 }

@@ -9,26 +9,152 @@ internal sealed class Schedule(ScheduleState saved, Random random, Action<KnownE
     private readonly Dictionary<string, KnownEvent> _events = saved.Events.ToDictionary(known => known.Mrid);
     private ModeSet _defaults = saved.Defaults;
     private Dictionary<Key, Curve> _curves = saved.Curves.ToDictionary(curve => curve.Key);
+    private DateTimeOffset _settled = saved.Settled;
+    private Func<ModeSetting, bool> _deviceFollows = _ => true;
     private Plan? _plan;
 
     /// <summary>Rises with every change of <see cref="State"/>.</summary>
     public long Version { get; private set; }
 
-    public ScheduleState State => new([.. _events.Values], _defaults, [.. _curves.Values]);
+    public ScheduleState State => new([.. _events.Values], _defaults, [.. _curves.Values]) { Settled = _settled };
 
-    private Plan Current => _plan ??= new(Contenders.Of(_events.Values), _defaults);
+    private Plan Current => _plan ??= new(EventOrders.Of(_events.Values, _settled), _defaults, _deviceFollows);
+
+    /// <summary>Says what the device is able to do, so that an event that it cannot follow displaces no other.</summary>
+    public void Describe(ReportedFacts.Abilities capability, Ratings set)
+    {
+        _deviceFollows = setting =>
+            SunSpecCapability.WhyNot(setting, capability, set, key => _curves.GetValueOrDefault(key)) is null;
+        _plan = null;
+    }
 
     public Orders OrdersAt(DateTimeOffset now) =>
-        new(Current.At(now)?.Modes ?? ModeSet.Empty, _defaults, _curves.GetValueOrDefault);
+        new(Current.At(now).Modes, Current.Defaults, _curves.GetValueOrDefault);
+
+    /// <summary>The modes that events or the default ask for now, and that the device cannot follow.</summary>
+    public List<Mode> UnfollowedAt(DateTimeOffset now) =>
+        [
+            .. Current
+                .At(now)
+                .Losses.Where(loss => loss.Reason == LossReason.Unsupported)
+                .Select(loss => loss.Setting.Mode)
+                .Distinct(),
+        ];
 
     public DateTimeOffset? NextChange(DateTimeOffset now) =>
-        Current.Entries.Find(entry => entry.Interval.End > now)?.Interval is { } next
-            ? next.Start > now
-                ? next.Start
-                : next.End
-            : null;
+        Current
+            .ByMrid.Values.SelectMany(order => new[] { order.Interval.Start, order.Interval.End })
+            .Where(edge => edge > now)
+            .Min(edge => (DateTimeOffset?)edge);
 
     public void Take(Poll poll, DateTimeOffset now)
+    {
+        var (before, version) = (Current, Version);
+        Adopt(poll, now);
+        if (Version != version)
+        {
+            RecordDrops(before, now);
+        }
+    }
+
+    /// <summary>Draws the consequences of what the device made of <paramref name="orders"/>.</summary>
+    /// <param name="faults">Null where the device was out of reach.</param>
+    public void Settle(DateTimeOffset now, Orders orders, IReadOnlyDictionary<Mode, ModeFault>? faults)
+    {
+        var (plan, version) = (Current, Version);
+        var state = plan.At(now);
+        foreach (var known in _events.Values.Where(known => !known.IsOver).ToList())
+        {
+            var order = plan.ByMrid[known.Mrid];
+            if (now >= order.Interval.End && (now >= order.Interval.Start || now >= known.Withdrawn?.Time))
+            {
+                End(known, overridden: plan.WasOverriddenAtItsEnd(order));
+            }
+            else if (now >= order.Interval.Start && IsDropped(known, order, state))
+            {
+                End(known, overridden: true);
+            }
+            else if (
+                known.Status == ResponseStatus.Received
+                && faults is not null
+                && StatusOfStart(order, state, orders, faults) is { } status
+            )
+            {
+                Report(known with { Status = status });
+            }
+        }
+
+        if (Version != version)
+        {
+            RecordDrops(plan, now);
+        }
+    }
+
+    /// <summary>Before 2023, an event is over once it has lost each mode to an event of that mode.</summary>
+    private static bool IsDropped(KnownEvent known, Order order, DesiredState state)
+    {
+        var lost = state
+            .Losses.Where(loss => loss.Order == order)
+            .Count(loss =>
+                loss.Reason == LossReason.NotResumed || loss.Winner?.Modes.Contains(loss.Setting.Mode) == true
+            );
+        return !known.Resume && !known.Modes.IsEmpty && lost == order.Modes.Settings.Length;
+    }
+
+    /// <returns>Null while the event has not begun to apply.</returns>
+    private static ResponseStatus? StatusOfStart(
+        Order order,
+        DesiredState state,
+        Orders written,
+        IReadOnlyDictionary<Mode, ModeFault> faults
+    )
+    {
+        if (state.Losses.Any(loss => loss.Order == order && loss.Reason == LossReason.Unsupported))
+        {
+            return ResponseStatus.NotApplicable;
+        }
+
+        // A poll may have changed the plan while the device was being written.
+        var winning = state
+            .Applied.Where(applied => applied.Order == order)
+            .Select(applied => applied.Setting)
+            .ToList();
+        if (winning.Count == 0 || !winning.TrueForAll(setting => written.Modes[setting.Mode] == setting.Value))
+        {
+            return null;
+        }
+
+        return winning
+            .Select(setting => faults.GetValueOrDefault(setting.Mode))
+            .OfType<ModeFault>()
+            .FirstOrDefault() switch
+        {
+            null => ResponseStatus.Started,
+            { Unsupported: true } => ResponseStatus.NotApplicable,
+            _ => ResponseStatus.Invalid,
+        };
+    }
+
+    /// <summary>Fixes the past before a change. An event that is new must not lose to one that was withdrawn in the same poll.</summary>
+    private void RecordDrops(Plan before, DateTimeOffset now)
+    {
+        var dropped = before
+            .At(now)
+            .Losses.Where(loss => loss.Reason == LossReason.NotResumed)
+            .ToLookup(loss => loss.Order, loss => loss.Setting);
+        foreach (var (mrid, order) in before.ByMrid.Where(pair => dropped.Contains(pair.Value)))
+        {
+            if (_events.TryGetValue(mrid, out var known))
+            {
+                _events[mrid] = known with { Dropped = known.Dropped.Over(new(dropped[order])) };
+            }
+        }
+
+        _settled = now;
+        Changed();
+    }
+
+    private void Adopt(Poll poll, DateTimeOffset now)
     {
         var listed = poll
             .Events.OrderBy(item => item.Event.Primacy)
@@ -43,7 +169,7 @@ internal sealed class Schedule(ScheduleState saved, Random random, Action<KnownE
             Admit(item, now);
         }
 
-        var contenders = Current.Contenders;
+        var orders = Current.ByMrid;
         foreach (var known in _events.Values.ToList())
         {
             // Leaving a list does not cancel an event, but the device's leaving the program does.
@@ -56,7 +182,7 @@ internal sealed class Schedule(ScheduleState saved, Random random, Action<KnownE
                     Withdrawn = known.Withdrawn
                         ?? (
                             known.IsOver ? null
-                            : item is not null ? WithdrawalOf(known, contenders, item.Status, now)
+                            : item is not null ? WithdrawalOf(known, orders, item.Status, now)
                             : poll.Programs.Contains(known.Program) ? null
                             : new(now, ResponseStatus.Cancelled, Unassigned: true)
                         ),
@@ -87,56 +213,6 @@ internal sealed class Schedule(ScheduleState saved, Random random, Action<KnownE
         Forget();
     }
 
-    /// <summary>Draws the consequences of what the device made of <paramref name="orders"/>.</summary>
-    /// <param name="faults">Null where the device was out of reach.</param>
-    public void Settle(DateTimeOffset now, Orders orders, IReadOnlyDictionary<Mode, ModeFault>? faults)
-    {
-        var plan = Current;
-        var entry = plan.At(now);
-        foreach (var known in _events.Values.Where(known => !known.IsOver).ToList())
-        {
-            var contender = plan.Contenders[known.Mrid];
-            var winning = entry
-                ?.Applied.Where(applied => ReferenceEquals(applied.Control, contender.Control))
-                .Select(applied => applied.Setting)
-                .ToList()
-                ?? [];
-            if (winning.Count > 0)
-            {
-                // A poll may have changed the plan while the device was being written.
-                if (
-                    known.Status == ResponseStatus.Received
-                    && faults is not null
-                    && winning.TrueForAll(setting => orders.Modes[setting.Mode] == setting.Value)
-                )
-                {
-                    var fault = winning
-                        .Select(setting => faults.GetValueOrDefault(setting.Mode))
-                        .OfType<ModeFault>()
-                        .FirstOrDefault();
-                    Report(
-                        known with
-                        {
-                            Status =
-                                fault is null ? ResponseStatus.Started
-                                : fault.Unsupported ? ResponseStatus.NotApplicable
-                                : ResponseStatus.Invalid,
-                        }
-                    );
-                }
-            }
-            else if (
-                (now >= contender.Interval.Start || now >= known.Withdrawn?.Time)
-                && plan.LastClaimOf(contender) is var last
-                && !(last > now)
-                && (last is not null || !known.Resume || known.Withdrawn is not null || now >= contender.Interval.End)
-            )
-            {
-                End(known, overridden: !(last >= contender.Interval.End) && !known.Modes.IsEmpty);
-            }
-        }
-    }
-
     private void Admit(ListedEvent item, DateTimeOffset now)
     {
         var known = item.Event with
@@ -165,40 +241,35 @@ internal sealed class Schedule(ScheduleState saved, Random random, Action<KnownE
         );
     }
 
-    private Withdrawal? WithdrawalOf(
-        KnownEvent known,
-        Dictionary<string, Contender> contenders,
-        int status,
-        DateTimeOffset now
-    )
+    private Withdrawal? WithdrawalOf(KnownEvent known, Dictionary<string, Order> orders, int status, DateTimeOffset now)
     {
-        var contender = contenders[known.Mrid];
+        var order = orders[known.Mrid];
         return status switch
         {
-            3 when contender.Interval.Start <= now => new(
+            3 when order.Interval.Start <= now => new(
                 now.AddSeconds(Draw(Math.Max(Math.Abs(known.RandomizeStart), Math.Abs(known.RandomizeDuration)))),
                 ResponseStatus.Cancelled
             ),
             2 or 3 => new(now, ResponseStatus.Cancelled),
 
             // The server says so at the rival's earliest start. Stopping before the start that we drew would leave a gap.
-            4 => new(
-                Times.Max(
-                    now,
-                    contenders
-                        .Values.Where(rival =>
-                            rival.Overrides(contender)
-                            && rival.Interval.End > now
-                            && rival.Control.EarliestStart() <= now
-                        )
-                        .Min(rival => (DateTimeOffset?)rival.Interval.Start)
-                        ?? now
-                ),
-                ResponseStatus.Superseded
-            ),
+            4 => new(Times.Max(now, StartOfRival(order, orders, now) ?? now), ResponseStatus.Superseded),
             _ => null,
         };
     }
+
+    /// <summary>The start that we drew for the event that has superseded this one.</summary>
+    private DateTimeOffset? StartOfRival(Order superseded, Dictionary<string, Order> orders, DateTimeOffset now) =>
+        orders
+            .Where(pair =>
+                _events[pair.Key].Interval.Start.AddSeconds(Math.Min(0, _events[pair.Key].RandomizeStart)) <= now
+            )
+            .Select(pair => pair.Value)
+            .Where(rival =>
+                rival.Interval.From(now).Overlaps(superseded.Interval) && rival.Modes.SharesModeWith(superseded.Modes)
+            )
+            .Where(rival => rival.Rank.Beats(superseded.Rank))
+            .Min(rival => (DateTimeOffset?)rival.Interval.Start);
 
     private void End(KnownEvent known, bool overridden)
     {
@@ -221,7 +292,7 @@ internal sealed class Schedule(ScheduleState saved, Random random, Action<KnownE
         );
     }
 
-    // An event that is over still decides the fate of those that it touches.
+    // An event that is over still gives the start of one that follows it back to back.
     private void Forget()
     {
         var live = _events.Values.Where(known => !known.IsOver).ToList();
@@ -258,22 +329,23 @@ internal sealed class Schedule(ScheduleState saved, Random random, Action<KnownE
 
     private void Changed() => (_plan, Version) = (null, Version + 1);
 
-    private sealed class Plan(Dictionary<string, Contender> contenders, ModeSet defaults)
+    /// <summary>The events as orders, for as long as none of them changes.</summary>
+    private sealed class Plan(Dictionary<string, Order> byMrid, ModeSet defaults, Func<ModeSetting, bool> deviceFollows)
     {
-        public Dictionary<string, Contender> Contenders => contenders;
+        private readonly Order _default = Order.OfDefault(defaults);
+        private readonly DeviceTraits _device = new(deviceFollows, DeviceFacts.Unknown) { RunsOneModeAtATime = true };
 
-        public List<TimelineEntry> Entries =>
-            field ??= Timeline.Resolve(
-                [.. contenders.Values],
-                [.. defaults.Settings.Select(setting => new AppliedMode(setting, default, null))],
-                Interval.Always
-            );
+        public Dictionary<string, Order> ByMrid => byMrid;
 
-        public TimelineEntry? At(DateTimeOffset time) => Entries.Find(entry => entry.Interval.Contains(time));
+        public ModeSet Defaults => field ??= Resolver.At([_default], _device, default).Modes;
 
-        public DateTimeOffset? LastClaimOf(Contender contender) =>
-            Entries
-                .FindLast(entry => entry.Applied.Any(applied => ReferenceEquals(applied.Control, contender.Control)))
-                ?.Interval.End;
+        public DesiredState At(DateTimeOffset time) => Resolver.At(byMrid.Values.Append(_default), _device, time);
+
+        public bool WasOverriddenAtItsEnd(Order order)
+        {
+            var last = At(order.Interval.End.AddSeconds(-1));
+            return last.Applied.All(applied => applied.Order != order)
+                && last.Losses.Any(loss => loss.Order == order && loss.Reason != LossReason.Unsupported);
+        }
     }
 }

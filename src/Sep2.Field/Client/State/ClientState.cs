@@ -71,10 +71,18 @@ internal sealed class ClientState : IHeldModes, IDisposable
     public void Settle(DateTimeOffset now, Orders orders, IReadOnlyDictionary<Mode, ModeFault>? faults) =>
         Change(schedule => schedule.Settle(now, orders, faults));
 
+    public void Describe(DerDriver driver) =>
+        Change(schedule =>
+            schedule.Describe(SunSpecCapability.Of(driver), SunSpecCapability.RatingsOf(driver.Capacity.Set))
+        );
+
     public (Orders Orders, DateTimeOffset? Until) OrdersAt(DateTimeOffset now)
     {
         lock (_gate)
         {
+            _schedule
+                .UnfollowedAt(now)
+                .ForEach(mode => Complain($"{mode} is not followed. The device has no means to follow it."));
             return (_schedule.OrdersAt(now), _schedule.NextChange(now));
         }
     }

@@ -29,6 +29,15 @@ internal static class ControlCommand
             Description = "How long it lasts.",
             Required = true,
         };
+        var fleet = new Option<bool>("--fleet") { Description = "Every device, in place of a group or a device." };
+        var binding = new Option<bool>("--binding")
+        {
+            Description = "Nothing overrides it. It takes only limits and off-switches.",
+        };
+        var keepMinimum = new Option<bool>("--keep-minimum")
+        {
+            Description = "A device with a higher lawful minimum gets that.",
+        };
         return api.Group(
             "control",
             "Send and follow controls and schedules, through a running server's API.",
@@ -48,6 +57,9 @@ internal static class ControlCommand
                                 ["id"] = parsed.GetValue(own),
                                 ["group"] = parsed.GetValue(group),
                                 ["device"] = parsed.GetValue(device),
+                                ["fleet"] = parsed.Flag(fleet),
+                                ["binding"] = parsed.Flag(binding),
+                                ["keepMinimum"] = parsed.Flag(keepMinimum),
                                 ["start"] = parsed.GetValue(start),
                                 ["durationSeconds"] = parsed.GetValue(seconds),
                                 ["description"] = parsed.GetValue(reason),
@@ -58,6 +70,9 @@ internal static class ControlCommand
                 modes,
                 group,
                 device,
+                fleet,
+                binding,
+                keepMinimum,
                 start,
                 seconds,
                 own,
@@ -85,6 +100,7 @@ internal static class ControlCommand
                         "start",
                         "end",
                         "status",
+                        "binding",
                         "modes"
                     ),
                 group,
@@ -126,6 +142,7 @@ internal static class ControlCommand
                     ),
                 id
             ),
+            CancelRange(api, group, device, fleet),
             FileImport.Create(
                 api,
                 "Give a group the schedule in a file.",
@@ -137,6 +154,39 @@ internal static class ControlCommand
                 ("dateOrder", Verb.Text("--date-order", "dayFirst|monthFirst", "Where the file does not show it.")),
                 ("intervalSeconds", Verb.Text("--interval-seconds", "N", "For a single row."))
             )
+        );
+    }
+
+    private static Command CancelRange(ApiOptions api, Option<string> group, Option<string> device, Option<bool> fleet)
+    {
+        var from = Verb.Text("--from", "TIME", "Only those that start at this time or later.");
+        var to = Verb.Text("--to", "TIME", "Only those that start before this time.");
+        var binding = new Option<bool>("--binding") { Description = "Cancel binding controls too." };
+        JsonObject BodyOf(ParseResult parsed) =>
+            new()
+            {
+                ["group"] = parsed.GetValue(group),
+                ["device"] = parsed.GetValue(device),
+                ["fleet"] = parsed.Flag(fleet),
+                ["from"] = parsed.GetValue(from),
+                ["to"] = parsed.GetValue(to),
+                ["binding"] = parsed.Flag(binding),
+            };
+        return Verb.Of(
+            "cancel-range",
+            "Cancel the controls that start in a range.",
+            "sep2 control cancel-range --device pv-9 --from 2030-01-31T12:00:00Z",
+            async parsed =>
+                api.PrintObject(
+                    parsed,
+                    await api.SendAsync(parsed, HttpMethod.Post, "controls/cancel", BodyOf(parsed))
+                ),
+            group,
+            device,
+            fleet,
+            from,
+            to,
+            binding
         );
     }
 }

@@ -50,6 +50,9 @@ internal static class Verb
             Arity = required ? ArgumentArity.OneOrMore : ArgumentArity.ZeroOrMore,
         };
 
+    /// <summary>A flag that is not given is left out of the body, so that a retry has the digest that it had before.</summary>
+    public static bool? Flag(this ParseResult parsed, Option<bool> flag) => parsed.GetValue(flag) ? true : null;
+
     public static string PathOf(this ParseResult parsed, string list, Argument<string> id) =>
         $"{list}/{Uri.EscapeDataString(parsed.GetRequiredValue(id))}";
 

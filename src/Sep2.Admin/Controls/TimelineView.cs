@@ -1,0 +1,109 @@
+using Sep2.Fleet;
+
+namespace Sep2.Admin;
+
+/// <param name="Modes">The values after all clamping.</param>
+/// <param name="Sources">For each mode, why it applies.</param>
+/// <param name="Overridden">Each setting of an order that lost at some time in the interval.</param>
+internal sealed record TimelineView(
+    DateTimeOffset Start,
+    DateTimeOffset End,
+    ModesJson Modes,
+    IReadOnlyDictionary<string, SourceView> Sources,
+    IReadOnlyList<OverriddenView> Overridden
+)
+{
+    public static TimelineView Of(DesiredState state, GroupTree groups) =>
+        new(
+            state.Interval.Start,
+            state.Interval.End,
+            ModesJson.Of(state.Modes),
+            state.Applied.ToDictionary(
+                applied => applied.Setting.Mode.Name,
+                applied =>
+                    SourceView.Of(applied.Order, groups) with
+                    {
+                        RaisedToMinimum = applied.IsRaisedToMinimum ? true : null,
+                    }
+            ),
+            [.. state.Losses.Select(loss => OverriddenView.Of(loss, groups))]
+        );
+}
+
+/// <param name="Control">Absent where a default applies.</param>
+/// <param name="Group">Absent for the device's own program and for the fleet.</param>
+internal sealed record SourceView(SourceKind Kind, Id<Control>? Control, Id<Group>? Group, byte Primacy)
+{
+    public bool? Fleet { get; init; }
+
+    public bool? Binding { get; init; }
+
+    public string? Station { get; init; }
+
+    /// <summary>The order asked for less than the device's lawful minimum.</summary>
+    public bool? RaisedToMinimum { get; init; }
+
+    public static SourceView Of(Order order, GroupTree groups) =>
+        new(
+            order.Control is null ? SourceKind.Default : SourceKind.Control,
+            order.Control?.Id,
+            groups.Find(order.Program)?.Id,
+            order.Rank.Primacy
+        )
+        {
+            Fleet = order.Control?.IsForFleet() == true ? true : null,
+            Binding = order.Kind == OrderKind.Binding ? true : null,
+            Station = order.Control?.Station,
+        };
+}
+
+internal enum SourceKind
+{
+    Control,
+    Default,
+}
+
+/// <param name="Modes">The setting that lost, as it was ordered.</param>
+/// <param name="By">The control that won. Absent where it lost to a default, or to no order.</param>
+/// <param name="Detail">The reason as a sentence.</param>
+internal sealed record OverriddenView(
+    SourceKind Kind,
+    Id<Control>? Control,
+    Id<Group>? Group,
+    string? Station,
+    ModesJson Modes,
+    LossReason Reason,
+    Id<Control>? By,
+    string Detail
+)
+{
+    public static OverriddenView Of(Loss loss, GroupTree groups)
+    {
+        var source = SourceView.Of(loss.Order, groups);
+        return new(
+            source.Kind,
+            source.Control,
+            source.Group,
+            source.Station,
+            ModesJson.Of(new([loss.Setting])),
+            loss.Reason,
+            loss.Winner?.Control?.Id,
+            DetailOf(loss)
+        );
+    }
+
+    private static string DetailOf(Loss loss)
+    {
+        var winner = loss.Winner?.Control is { } control ? $"Control '{control.Id}'" : "A default";
+        return loss.Reason switch
+        {
+            LossReason.Unsupported => "The device's link cannot carry it.",
+            LossReason.NotResumed => "It was overridden earlier, and does not resume.",
+            LossReason.Control => $"{winner} applies, and any control beats a default.",
+            LossReason.Primacy => $"{winner} has a better primacy.",
+            LossReason.Newer => $"{winner} has the same primacy and is newer.",
+            LossReason.TighterLimit => $"{winner} has a limit that is at least as tight.",
+            _ => $"{winner} is binding.",
+        };
+    }
+}

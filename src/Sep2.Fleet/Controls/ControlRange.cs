@@ -1,0 +1,45 @@
+namespace Sep2.Fleet;
+
+/// <summary>The controls of one addressee that start within an interval.</summary>
+/// <param name="Starts">It includes its start and excludes its end.</param>
+public sealed record ControlRange(Interval Starts)
+{
+    public Id<Group>? Group { get; init; }
+
+    /// <summary>With a group, only the controls of that group that are narrowed to this member.</summary>
+    public Id<Device>? Device { get; init; }
+
+    public bool Fleet { get; init; }
+
+    /// <summary>Without this, binding controls are left alone, so that a routine clean-up lifts no emergency order.</summary>
+    public bool IncludesBinding { get; init; }
+
+    /// <summary>Those that can be cancelled, oldest first.</summary>
+    internal List<Control> OpenIn(FleetState fleet, DateTimeOffset now) =>
+        [
+            .. Addressed(fleet, now)
+                .Where(control => control is { Cancelled: null, Schedule: null } && control.LatestEnd() > now)
+                .Where(control => Starts.Contains(control.Interval.Start) && (IncludesBinding || !control.Binding))
+                .OrderBy(control => (control.Created.Sequence, control.Index)),
+        ];
+
+    private IEnumerable<Control> Addressed(FleetState fleet, DateTimeOffset now)
+    {
+        var group = Group is { } groupId ? fleet.Groups.Named(groupId, "group") : null;
+        var entry = Device is { } deviceId ? fleet.Devices.Named(deviceId, "device") : null;
+        return (Fleet, group, entry) switch
+        {
+            (true, null, null) => fleet.Groups.ControlsOf(DeviceProgram.FleetKey).EndingAfter(now),
+            (true, _, _) => throw FleetException.Invalid(
+                "fleet",
+                "fleet stands in place of group and device. Give one or the other."
+            ),
+            (_, null, null) => throw FleetException.Invalid("group", "Name a group or a device, or give fleet: true."),
+            (_, _, not null) => fleet
+                .Controls.Of(entry.Key)
+                .EndingAfter(now)
+                .Where(control => group is null || control.Program() == group.Key),
+            (_, not null, _) => fleet.Controls.After(null).Where(control => control.Program() == group.Key),
+        };
+    }
+}

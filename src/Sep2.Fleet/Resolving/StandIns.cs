@@ -1,0 +1,90 @@
+namespace Sep2.Fleet;
+
+/// <summary>Says a limit or an off-switch in other modes, for a device that lacks the one that was ordered.</summary>
+internal static class StandIns
+{
+    // The exact equivalents come first, and the limits at the site last.
+    private static readonly Mode[] PowerLimits =
+    [
+        Mode.GenLimW,
+        Mode.MaxLimWInject,
+        Mode.MaxLimWPct,
+        Mode.ExpLimW,
+        Mode.LoadLimW,
+        Mode.MaxLimWAbsorb,
+        Mode.MaxLimPctWAbsorb,
+        Mode.ImpLimW,
+    ];
+
+    /// <summary>An ordinary order is sent as it is. Only a limit on consumption is put into another mode.</summary>
+    public static ImmutableArray<ModeSetting> ForOrdinary(ModeSetting setting, DeviceTraits device)
+    {
+        if (device.CanSend(setting))
+        {
+            return [setting];
+        }
+
+        return setting.Mode.Limits == PowerFlow.Draw ? [.. OtherLimits(setting, device).Take(1)] : [];
+    }
+
+    /// <summary>A binding control takes whatever means the device has.</summary>
+    public static ImmutableArray<ModeSetting> ForBinding(ModeSetting setting, DeviceTraits device)
+    {
+        if (device.Follows(setting))
+        {
+            return [setting];
+        }
+
+        var standIns = setting.IsOff ? OtherWaysOff(device) : OtherLimits(setting, device).Take(1);
+
+        // Capability bitmaps are often incomplete, so a mode that the device does not list is sent all the same.
+        return device.CanSend(setting) ? [setting, .. standIns] : [.. standIns];
+    }
+
+    /// <summary>The set-point that keeps a limit on a device that has neither a mode for it nor a set-point in force, or null.</summary>
+    public static ModeSetting? SetPointFor(ModeSetting setting, DeviceTraits device)
+    {
+        if (device.ReleasedSetPoint is { } released && Clamps.CanBound(setting, released.Mode))
+        {
+            return Clamps.Clamp(released, setting, device.Ratings, isEnforced: false);
+        }
+
+        // Otherwise only 0 will do. Any other value would start a plant that is idle.
+        var ratings = device.Ratings;
+        var isNeeded = setting.Mode.Limits switch
+        {
+            PowerFlow.Injection => setting.Number() == 0 && ratings.MaxW != 0 && ratings.MaxDischargeW != 0,
+            PowerFlow.Draw => setting.Number() == 0 && ratings.AbsorbW() > 0,
+            _ => setting.IsOff,
+        };
+        ModeSetting[] setPoints = isNeeded ? [Mode.TargetW.Set(0), Mode.FixedWPct.Set(0)] : [];
+        return setPoints.Where(device.Follows).Cast<ModeSetting?>().FirstOrDefault();
+    }
+
+    private static IEnumerable<ModeSetting> OtherWaysOff(DeviceTraits device)
+    {
+        var switches = Mode.OffSwitches.Select(mode => mode.Set(0)).Where(device.Follows).ToList();
+        if (switches.Count > 0)
+        {
+            return switches.Take(1);
+        }
+
+        ModeSetting[] noPower = [Mode.GenLimW.Set(0), Mode.LoadLimW.Set(0)];
+        return noPower.SelectMany(limit => OtherLimits(limit, device).Take(1));
+    }
+
+    private static IEnumerable<ModeSetting> OtherLimits(ModeSetting limit, DeviceTraits device)
+    {
+        if (limit.Absolute(device.Ratings) is not { } watts)
+        {
+            return [];
+        }
+
+        return PowerLimits
+            .Where(mode => mode.Limits == limit.Mode.Limits)
+            .Select(mode => mode.Set(0).WithAbsolute(watts, device.Ratings))
+            .OfType<ModeSetting>()
+            .Select(standIn => LawfulMinimum.Raise(standIn, device.Facts))
+            .Where(device.Follows);
+    }
+}

@@ -1,0 +1,80 @@
+namespace Sep2.Fleet;
+
+/// <summary>Turns a device's controls and defaults into the orders that the resolver takes.</summary>
+public static class DeviceOrders
+{
+    /// <summary>The controls that end after the time, and the earlier ones that may have ended one of those for good.</summary>
+    public static List<Control> ControlsBearingOn(this DevicePrograms programs, DateTimeOffset time)
+    {
+        while (true)
+        {
+            var controls = programs.ControlsEndingAfter(time).ToList();
+            var earliest = controls
+                .Where(control => !control.Resume)
+                .Select(control => control.Interval.Start)
+                .Append(time)
+                .Min();
+            if (earliest == time)
+            {
+                return controls;
+            }
+
+            time = earliest;
+        }
+    }
+
+    /// <summary>The orders of these controls, and the defaults, as they stood just after the commit with this sequence.</summary>
+    /// <param name="now">No change counts as later than this, so a clock that is set back revives nothing.</param>
+    public static IEnumerable<Order> OrdersOf(
+        this DevicePrograms programs,
+        IEnumerable<Control> controls,
+        DateTimeOffset now,
+        long sequence = long.MaxValue
+    ) =>
+        controls
+            .Where(control => control.Created.Sequence <= sequence)
+            .SelectMany(control => OrdersOf(programs, control, now, sequence))
+            .Concat(programs.DefaultsAt(sequence));
+
+    /// <summary>A control is one order for each period in which the device had its program at one primacy.</summary>
+    private static IEnumerable<Order> OrdersOf(
+        DevicePrograms programs,
+        Control control,
+        DateTimeOffset now,
+        long sequence
+    )
+    {
+        DateTimeOffset TimeOf(Stamp change) => Times.Min(change.Time, now).WholeSeconds();
+
+        var rest = control.Interval;
+        if (control.Cancelled is { } cancelled && cancelled.Sequence <= sequence)
+        {
+            rest = rest.Until(TimeOf(cancelled));
+        }
+
+        byte? held = null;
+        foreach (var (index, assignment) in programs.AssignmentsFrom(control.Created).Index())
+        {
+            byte? primacy = assignment.Primacies.TryGetValue(control.Program(), out var known) ? known : null;
+            if (index == 0)
+            {
+                held = primacy;
+            }
+            else if (primacy != held && assignment.Since.Sequence <= sequence)
+            {
+                if (held is not null)
+                {
+                    yield return control.ToOrder(rest.Until(TimeOf(assignment.Since)), held.Value);
+                }
+
+                rest = rest.From(TimeOf(assignment.Since));
+                held = primacy;
+            }
+        }
+
+        if (held is not null)
+        {
+            yield return control.ToOrder(rest, held.Value);
+        }
+    }
+}

@@ -1,0 +1,70 @@
+namespace Sep2.Fleet;
+
+/// <summary>Gives the resolver a device's orders, as they stand in memory.</summary>
+public sealed class Timelines(FleetState fleet, ModeSupport support, TimeProvider clock)
+{
+    /// <summary>The device's desired states within the window, in order.</summary>
+    /// <param name="further">Controls to count that are not in memory: proposed ones, or those of the past.</param>
+    /// <param name="explain">Whether to list the orders that lost.</param>
+    public IEnumerable<DesiredState> Of(
+        DeviceEntry entry,
+        Interval window,
+        IEnumerable<Control>? further = null,
+        bool explain = false
+    )
+    {
+        window = WhileControlled(entry.Device, window);
+        return window.IsEmpty
+            ? []
+            : Resolver.Resolve(OrdersOf(entry, window.Start, further), support.TraitsOf(entry), window, explain);
+    }
+
+    /// <summary>The device's desired state in one second, with every order that loses.</summary>
+    public DesiredState At(DeviceEntry entry, DateTimeOffset time)
+    {
+        var second = new Interval(time, time.AddSeconds(1));
+        return WhileControlled(entry.Device, second).IsEmpty
+            ? new(second, [])
+            : Resolver.At(OrdersOf(entry, time, null), support.TraitsOf(entry), time);
+    }
+
+    /// <summary>The control that overrides this one on the device at a time, or else the first that will.</summary>
+    public Control? WinnerOver(DeviceEntry entry, Control control, DateTimeOffset time) =>
+        At(entry, time).WinnerOver(control)
+        ?? Of(entry, control.Interval.From(time), explain: true)
+            .Select(state => state.WinnerOver(control))
+            .OfType<Control>()
+            .FirstOrDefault();
+
+    /// <summary>What applies to the device while no control does.</summary>
+    public ModeSet DefaultsOf(DeviceEntry entry) =>
+        Resolver.At(fleet.ProgramsOf(entry).DefaultsAt(long.MaxValue), support.TraitsOf(entry), default).Modes;
+
+    /// <summary>What applies now to a member of the group that has no other group and no orders of its own.</summary>
+    public ModeSet NowIn(Group group)
+    {
+        var now = clock.GetUtcNow();
+        var member = new Device(default, default) { Groups = [group.Key] };
+        var programs = new DevicePrograms(member, ControlSet.Empty, fleet.Groups);
+        var orders = programs.OrdersOf(programs.ControlsBearingOn(now), now);
+        return Resolver.At(orders, new(_ => true, DeviceFacts.Unknown), now).Modes;
+    }
+
+    private Interval WhileControlled(Device device, Interval window)
+    {
+        if (device.Role == DeviceRole.Aggregator)
+        {
+            return window.Until(window.Start);
+        }
+
+        // A device that was disabled before the time of that was stored has not been changed since, as far as we know.
+        var disabled = (device.Disabled ?? device.Changed).Time;
+        return device.Enabled ? window : window.Until(Times.Min(disabled, clock.GetUtcNow()).WholeSeconds());
+    }
+
+    private IEnumerable<Order> OrdersOf(DeviceEntry entry, DateTimeOffset from, IEnumerable<Control>? further)
+    {
+        var programs = fleet.ProgramsOf(entry);
+        return programs.OrdersOf(programs.ControlsBearingOn(from).Concat(further ?? []), clock.GetUtcNow());
+    }
+}
