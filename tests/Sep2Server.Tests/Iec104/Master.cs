@@ -24,9 +24,9 @@ internal sealed class Master : IAsyncDisposable
 
     public ControllingStation Link { get; }
 
-    public static async Task<Master> ConnectAsync(SocketRig rig, TlsSettings? tls = null)
+    public static async Task<Master> ConnectAsync(SocketRig rig, TlsSettings? tls = null, string station = "scada")
     {
-        var tcp = await TcpPipe.ConnectAsync(rig.AddressOf("Stations:scada:Listen"), new(), TimeProvider.System);
+        var tcp = await TcpPipe.ConnectAsync(rig.AddressOf($"Stations:{station}:Listen"), new(), TimeProvider.System);
         var master = new Master(tls is null ? tcp : await TlsConnection.ConnectAsync(tcp, tls));
         await master.Link.StartAsync();
         return master;
