@@ -4,9 +4,11 @@ using Sep2.Benchmarks;
 [
     ("fleet-polls-shared", OnBench(PollCases.SharedListAsync)),
     ("fleet-polls-own", OnBench(PollCases.OwnListsAsync)),
+    ("fleet-polls-release", OnBench(PollCases.AgainstReleaseAsync)),
     ("fleet-handshakes-full", OnBench(PollCases.FullHandshakesAsync)),
     ("fleet-handshakes-resumed", OnBench(PollCases.ResumedHandshakesAsync)),
     ("fleet-control", OnBench(PollCases.ControlAsync)),
+    ("fleet-backstop", OnBench(BackstopCase.RunAsync)),
     ("fleet-idle", OnBench(PollCases.IdleAsync)),
     ("fleet-overload-storm", OnBench(OverloadCases.StormAsync)),
     ("fleet-overload-noisy", OnBench(OverloadCases.NoisyAsync)),

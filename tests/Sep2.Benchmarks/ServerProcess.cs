@@ -25,7 +25,14 @@ internal sealed class ServerProcess : IDisposable
     private readonly Dictionary<string, string> _addresses = [];
     private readonly string[] _settings;
 
-    private ServerProcess(string[] settings) => (_settings, Pki) = (settings, new(Folder, TimeProvider.System));
+    private readonly string _program;
+
+    private ServerProcess(string program, string[] settings)
+    {
+        _program = program;
+        _settings = settings;
+        Pki = new(Folder, TimeProvider.System);
+    }
 
     public string Folder { get; } = Directory.CreateTempSubdirectory("sep2-benchmark-").FullName;
 
@@ -36,9 +43,13 @@ internal sealed class ServerProcess : IDisposable
     /// <summary>Where gateways dial.</summary>
     public HostPort Endpoint => HostPort.Parse(AddressOf("Tunnels:default:Listen"));
 
-    public static async Task<ServerProcess> StartAsync(params string[] settings)
+    public static Task<ServerProcess> StartAsync(params string[] settings) =>
+        StartProgramAsync(Path.Combine(AppContext.BaseDirectory, "sep2"), settings);
+
+    /// <param name="program">The <c>sep2</c> of this or another release.</param>
+    public static async Task<ServerProcess> StartProgramAsync(string program, params string[] settings)
     {
-        var server = new ServerProcess(settings);
+        var server = new ServerProcess(program, settings);
         await server.LaunchAsync();
         server._api.DefaultRequestHeaders.Authorization = new(
             "Bearer",
@@ -150,7 +161,7 @@ internal sealed class ServerProcess : IDisposable
     {
         Process = Process.Start(
             new ProcessStartInfo(
-                Path.Combine(AppContext.BaseDirectory, "sep2"),
+                _program,
                 [
                     "serve",
                     "--data",

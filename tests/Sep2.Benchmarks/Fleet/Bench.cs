@@ -48,6 +48,14 @@ internal sealed class Bench : IDisposable
         return _shared;
     }
 
+    /// <summary>The same fleet on the <c>sep2</c> of another release.</summary>
+    public static async Task<Bench> OfProgramAsync(string program)
+    {
+        var bench = new Bench(await ServerProcess.StartProgramAsync(program));
+        await bench.FurnishAsync();
+        return bench;
+    }
+
     public static void DisposeShared()
     {
         _shared?.Dispose();

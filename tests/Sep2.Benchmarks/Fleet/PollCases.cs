@@ -51,6 +51,37 @@ internal static class PollCases
         );
     }
 
+    public static async Task AgainstReleaseAsync(Bench bench)
+    {
+        const string Variable = "SEP2_BASELINE_SERVER";
+        if (Environment.GetEnvironmentVariable(Variable) is not { Length: > 0 } program)
+        {
+            Console.WriteLine($"  skipped: {Variable} does not name the sep2 of an earlier release");
+            return;
+        }
+
+        using var earlier = await Bench.OfProgramAsync(program);
+        await CompareAsync("a poll of a shared list", each => each.Sharing);
+        await CompareAsync("a poll of a device's own list", each => each.Limited);
+
+        async Task CompareAsync(string what, Func<Bench, Poller[]> pollersOf)
+        {
+            await using var ours = await Bench.ConnectAsync(bench.Address, pollersOf(bench));
+            await using var theirs = await Bench.ConnectAsync(earlier.Address, pollersOf(earlier));
+            Task<double> BeforeAsync() => Bench.PollAsync(earlier.Server.Process, pollersOf(earlier), theirs);
+
+            // The earlier release needs as long to warm up as this one.
+            await Figures.OfAsync(BeforeAsync, warmUp: 0);
+            await Figures.CompareAsync(
+                what,
+                () => Bench.PollAsync(bench.Server.Process, pollersOf(bench), ours),
+                "the earlier release",
+                BeforeAsync,
+                0.91
+            );
+        }
+    }
+
     public static Task FullHandshakesAsync(Bench bench) =>
         Figures.CompareAsync(
             "a handshake and a poll",
