@@ -24,7 +24,13 @@ internal static class StandIns
             return [setting];
         }
 
-        return setting.Mode.Limits == PowerFlow.Draw ? [.. OtherLimits(setting, device).Take(1)] : [];
+        if (setting.Mode.Limits != PowerFlow.Draw)
+        {
+            return [];
+        }
+
+        // Capability bitmaps are often incomplete, so a mode that the device does not list is better than none.
+        return [.. OtherLimits(setting, device).Concat(Conversions(setting, device).Where(device.CanSend)).Take(1)];
     }
 
     /// <summary>A binding control takes whatever means the device has.</summary>
@@ -73,7 +79,10 @@ internal static class StandIns
         return noPower.SelectMany(limit => OtherLimits(limit, device).Take(1));
     }
 
-    private static IEnumerable<ModeSetting> OtherLimits(ModeSetting limit, DeviceTraits device)
+    private static IEnumerable<ModeSetting> OtherLimits(ModeSetting limit, DeviceTraits device) =>
+        Conversions(limit, device).Where(device.Follows);
+
+    private static IEnumerable<ModeSetting> Conversions(ModeSetting limit, DeviceTraits device)
     {
         if (limit.Absolute(device.Ratings) is not { } watts)
         {
@@ -84,7 +93,6 @@ internal static class StandIns
             .Where(mode => mode.Limits == limit.Mode.Limits)
             .Select(mode => mode.Set(0).WithAbsolute(watts, device.Ratings))
             .OfType<ModeSetting>()
-            .Select(standIn => LawfulMinimum.Raise(standIn, device.Facts))
-            .Where(device.Follows);
+            .Select(standIn => LawfulMinimum.Raise(standIn, device.Facts));
     }
 }
