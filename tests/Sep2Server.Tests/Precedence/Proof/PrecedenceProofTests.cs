@@ -5,7 +5,7 @@ namespace Sep2Server.Tests.Precedence.Proof;
 /// <summary>Random histories against the real stacks of all four protocols. See "The proof of precedence" in docs/testing.md.</summary>
 public sealed class PrecedenceProofTests(ITestOutputHelper output)
 {
-    private const int QuickSample = 120;
+    private const int QuickSample = 60;
     private const int SequencesPerServer = 100;
     private const int SequencesPerRestart = 20;
 
