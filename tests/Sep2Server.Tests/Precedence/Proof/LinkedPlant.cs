@@ -9,6 +9,7 @@ internal abstract class LinkedPlant : ProofPlant
 {
     private readonly SocketListener _listener;
     private volatile TaskCompletionSource _cut = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private volatile Task _serving = Task.CompletedTask;
     private volatile bool _isAway;
     private volatile bool _isDialled;
 
@@ -32,10 +33,12 @@ internal abstract class LinkedPlant : ProofPlant
 
     /// <summary>Cuts the connection, and leaves the next one unanswered.</summary>
     /// <remarks>The server dials again at once only if the connection has lasted for a tick.</remarks>
-    public void Leave()
+    public async Task LeaveAsync()
     {
         (_isAway, _isDialled) = (true, false);
+        var serving = _serving;
         Cut();
+        await serving.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 
     public async Task UntilDialledAsync() =>
@@ -62,6 +65,7 @@ internal abstract class LinkedPlant : ProofPlant
         var cut = _cut.Task;
         using var ending = CancellationTokenSource.CreateLinkedTokenSource(stop);
         var serving = _isAway ? IgnoreAsync(connection, ending.Token) : ServeAsync(connection, ending.Token);
+        _serving = serving;
         await Task.WhenAny(serving, cut);
         await ending.CancelAsync();
         await serving.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);

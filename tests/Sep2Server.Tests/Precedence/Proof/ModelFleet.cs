@@ -23,6 +23,9 @@ internal sealed class ModelDevice(string id, ModelGroup site, IReadOnlyList<Mode
 
     public IReadOnlyList<ModelMode> Carried => carried;
 
+    /// <summary>A SunSpec battery has no limit on its draw. Such a limit only caps a set-point that is in force.</summary>
+    public bool LimitsDrawOnlyBySetPoint { get; set; }
+
     public double MaxW { get; set; }
 
     public double MaxChargeW { get; set; }
@@ -83,7 +86,8 @@ internal sealed class ModelFleet
         {
             var rules = new ModelRules(device, InForce(device, time), givenUp);
             var losses = rules.Losses();
-            yield return new(time, rules.Watts(), losses.ConvertAll(loss => loss.Order));
+            var beaten = losses.Where(loss => device.Carried.Contains(loss.Mode)).Select(loss => loss.Order);
+            yield return new(time, rules.Watts(), [.. beaten]);
             givenUp.UnionWith(losses);
         }
     }

@@ -21,8 +21,8 @@ internal sealed class ModelRules(ModelDevice device, List<ModelOrder> orders, IR
     /// <summary>What orders with <c>"resume": false</c> lose by rule 2.</summary>
     public List<GivenUp> Losses() =>
         [
-            .. device
-                .Carried.DistinctBy(mode => mode.Quantity)
+            .. ModelMode
+                .All.DistinctBy(mode => mode.Quantity)
                 .SelectMany(mode => Contest(mode).Skip(1))
                 .Where(claim => !claim.Order.Resume)
                 .Select(claim => new GivenUp(claim.Order, device, claim.Setting.Mode)),
@@ -90,7 +90,9 @@ internal sealed class ModelRules(ModelDevice device, List<ModelOrder> orders, IR
     private bool Competes(ModelSetting setting) =>
         setting.Mode.Effect != Effect.SetPoint || device.Carried.Contains(setting.Mode);
 
-    private bool CanLimit(Effect effect) => device.Carried.Any(mode => mode.Effect == effect);
+    private bool CanLimit(Effect effect) =>
+        device.Carried.Any(mode => mode.Effect == effect)
+        && !(effect == Effect.DrawLimit && device.LimitsDrawOnlyBySetPoint);
 
     private double Within(double watts, List<ModelSetting> bounds)
     {

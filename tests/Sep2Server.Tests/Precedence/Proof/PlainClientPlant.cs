@@ -48,7 +48,8 @@ internal sealed class PlainClientPlant : PollingPlant
             yield return watts;
         }
 
-        if ((Find(modes, "FixedW") ?? Find(modes, "FixedFlow")) is { } hundredths)
+        // In 2013, FixedFlow is the set-point for a device that can charge.
+        if ((Find(modes, "FixedFlow") ?? Find(modes, "FixedW")) is { } hundredths)
         {
             yield return Device.WattsOfPercent(hundredths / 100);
         }

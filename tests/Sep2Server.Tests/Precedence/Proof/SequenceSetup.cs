@@ -73,6 +73,7 @@ internal static class SequenceSetup
     {
         var plant = kind.Create(device, run.Server);
         run.Plants.Add(plant);
+        device.LimitsDrawOnlyBySetPoint = plant is SunSpecPlant or TranslatorPlant;
         var facts = string.Join(
             ", ",
             FleetActions.GroupsField(device.Groups),

@@ -37,7 +37,7 @@ internal static class TimeActions
 
         var plant = run.Dice.Pick(run.ConnectedPlants);
         run.Note($"{plant.Device.Id} loses its connection");
-        plant.Leave();
+        await plant.LeaveAsync();
         if (plant is SunSpecPlant)
         {
             // A lost Modbus connection shows only at the next poll.
