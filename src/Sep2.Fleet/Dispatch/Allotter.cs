@@ -1,140 +1,221 @@
 namespace Sep2.Fleet;
 
-/// <summary>A control that ought to exist.</summary>
-internal sealed record Piece(Schedule Schedule, Interval Interval, ModeSetting Setting);
-
-/// <summary>Splits targets over members. It is a pure function of what it is given.</summary>
-/// <param name="absent">For each member that has dropped out, the power that it may still be running at.</param>
-/// <param name="awaits">Those shares stay even while all are absent, as they are just after a restart.</param>
-internal sealed class Allotter(
-    IReadOnlyList<Member> members,
-    IReadOnlyDictionary<Key, decimal> absent,
-    bool awaits,
-    DateTimeOffset now
-)
+/// <summary>Walks through a group's targets, and splits each interval over the members.</summary>
+/// <remarks>A day for a large group has a million shares, so nothing is allocated for each member and interval.</remarks>
+internal sealed class Allotter(Member[] members, ShareRequest request)
 {
-    public List<Allotment> Allotments { get; } = [];
+    // Shares of awaited members stay even while all are absent, as they are just after a restart.
+    private readonly bool _awaitsMembers = request.Absent.Values.Any(absence => absence.IsAwaited);
+    private readonly bool _hasPercentages = Array.Exists(members, member => !member.Scale.IsWatts);
+    private readonly Slot[] _slots = new Slot[members.Length];
 
-    /// <summary>For each member, in order of time.</summary>
-    public List<Piece>[] Shares { get; } = [.. members.Select(_ => new List<Piece>())];
+    // Each pass and direction has a split of its own, so that its rooms stay sorted from one interval to the next.
+    private readonly Dictionary<(Pass Pass, bool Absorbs), Split> _splits = [];
+    private readonly List<Id<Device>> _belowMinimum = [];
+    private readonly List<Allotment> _allotments = [];
+    private Schedule? _meritsFrom;
 
-    public void Allot(IReadOnlyList<Target> targets)
+    private enum Pass
     {
-        var edges = new SortedSet<DateTimeOffset>(members.SelectMany(member => member.Edges));
-        foreach (var target in targets)
+        Percentages,
+        Watts,
+    }
+
+    /// <summary>Gives each member its shares.</summary>
+    public List<Allotment> Allot()
+    {
+        var edges = Edges();
+        var next = 0;
+        foreach (var target in request.Targets)
         {
-            var merits = target.Schedule.MeritOrder.Index().ToDictionary(item => item.Item.Key, item => item.Index);
+            UseMeritOrderOf(target.Schedule);
+            var isRunning = target.Interval.Contains(request.Now);
             var start = target.Interval.Start;
-            foreach (var end in edges.GetViewBetween(start, target.Interval.End).Append(target.Interval.End))
+            while (start < target.Interval.End)
             {
-                if (end > start)
+                while (next < edges.Count && edges[next] <= start)
                 {
-                    Allot(target with { Interval = new(start, end) }, merits, isRunning: target.Interval.Contains(now));
-                    start = end;
+                    next++;
                 }
+
+                var end = next < edges.Count ? Times.Min(edges[next], target.Interval.End) : target.Interval.End;
+                Allot(target, new(start, end), isRunning);
+                start = end;
             }
         }
+
+        return _allotments;
     }
 
-    private void Allot(Target target, Dictionary<Key, int> merits, bool isRunning)
+    // Sums of percentages are exact to four decimals, and the first rounding removes the binary error beyond those.
+    private static long WholeWatts(double watts) => (long)Math.Round(Math.Round(watts, 4));
+
+    private List<DateTimeOffset> Edges()
     {
-        var offers = members.Select(member => member.OfferAt(target.Interval.Start)).ToArray();
-        bool IsAbsent(int member) => isRunning && absent.ContainsKey(members[member].Entry.Key);
-
-        // With nobody left to take over, the plan stands for whoever comes back.
-        var takesOver =
-            awaits
-            || Enumerable
-                .Range(0, members.Count)
-                .Any(member => !IsAbsent(member) && offers[member].InjectW + offers[member].AbsorbW > 0);
-        var watts = offers
-            .Select(
-                (offer, member) =>
-                    offer.BoundW ?? (takesOver && IsAbsent(member) ? absent[members[member].Entry.Key] : (decimal?)null)
-            )
-            .ToArray();
-
-        // Percentages are coarser than watts, so those members are settled first, and the others take what rounding leaves.
-        var settings = new ModeSetting?[members.Count];
-        Settle(target, offers, merits, (watts, settings), member => member.Mode != Mode.TargetW);
-        Settle(target, offers, merits, (watts, settings), _ => true);
-
-        var belowMinimum = new List<Id<Device>>();
-        foreach (
-            var (index, member) in members
-                .Index()
-                .Where(item => item.Item.Mode is not null && offers[item.Index].BoundW is null)
-        )
+        var edges = new HashSet<DateTimeOffset>();
+        foreach (var member in members)
         {
-            var offer = offers[index];
-            var setting = settings[index]
-                ?? member.SettingOf(Math.Clamp(watts[index]!.Value, -offer.AbsorbW, offer.InjectW));
-            Append(Shares[index], new(target.Schedule, target.Interval, setting));
-            if (member.DrawsLessThanMinimumAt(setting))
-            {
-                belowMinimum.Add(member.Entry.Device.Id);
-            }
+            member.Offers.AddEdgesTo(edges);
         }
 
-        Allotments.Add(
-            new(
-                target.Schedule.Key,
-                target.Interval,
-                target.Value,
-                decimal.Round(watts.Sum()!.Value),
-                decimal.Round(watts.Where((_, member) => IsAbsent(member)).Sum()!.Value)
-            )
-            {
-                BelowMinimum = belowMinimum,
-            }
-        );
+        return [.. edges.Order()];
     }
 
-    private void Settle(
-        Target target,
-        Offer[] offers,
-        Dictionary<Key, int> merits,
-        (decimal?[] Watts, ModeSetting?[] Settings) settled,
-        Func<Member, bool> settles
-    )
+    private void UseMeritOrderOf(Schedule schedule)
     {
-        var (watts, settings) = settled;
-        var open = Enumerable.Range(0, members.Count).Where(member => watts[member] is null).ToList();
-        if (!open.Exists(member => settles(members[member])))
+        if (_meritsFrom?.MeritOrder == schedule.MeritOrder)
         {
             return;
         }
 
-        var shares = Split.Of(
-            (long)decimal.Round(target.Value - watts.Sum()!.Value),
-            open.ConvertAll(member => new Room(
-                offers[member].InjectW,
-                offers[member].AbsorbW,
-                members[member].Weight,
-                merits.GetValueOrDefault(members[member].Entry.Key, int.MaxValue)
-            ))
-        );
-        foreach (var (index, share) in open.Zip(shares).Where(pair => settles(members[pair.First])))
+        _meritsFrom = schedule;
+        var merits = schedule.MeritOrder.Index().ToDictionary(item => item.Item.Key, item => item.Index);
+        for (var index = 0; index < members.Length; index++)
         {
-            settings[index] = members[index].Mode is null ? null : members[index].SettingOf(share);
-            watts[index] = settings[index] is { } setting ? members[index].WattsOf(setting) : 0;
+            _slots[index].Merit = merits.GetValueOrDefault(members[index].Entry.Key, int.MaxValue);
         }
     }
 
-    private static void Append(List<Piece> pieces, Piece next)
+    private void Allot(Target target, Interval interval, bool isRunning)
     {
-        if (
-            pieces is [.., var last]
-            && last.Interval.End == next.Interval.Start
-            && last.Schedule.Key == next.Schedule.Key
-            && last.Setting == next.Setting
-        )
+        CollectOffers(interval, isRunning);
+
+        // Percentages are coarser than watts, so those members are settled first, and the others take what rounding leaves.
+        if (_hasPercentages)
         {
-            pieces[^1] = last with { Interval = last.Interval with { End = next.Interval.End } };
+            Settle((double)target.Value, Pass.Percentages);
         }
-        else
+
+        Settle((double)target.Value, Pass.Watts);
+        Record(target, interval);
+    }
+
+    /// <summary>Settles the members whose power is given: those under a better control, and those that are absent.</summary>
+    private void CollectOffers(Interval interval, bool isRunning)
+    {
+        // With nobody left to take over, the plan stands for whoever comes back.
+        var takesOver = _awaitsMembers;
+        for (var index = 0; index < members.Length; index++)
         {
-            pieces.Add(next);
+            ref var slot = ref _slots[index];
+            var offer = members[index].Offers.AdvanceTo(interval.Start);
+            slot.InjectW = offer.InjectW;
+            slot.AbsorbW = offer.AbsorbW;
+            slot.IsAbsent = isRunning && members[index].HeldW is not null;
+            slot.IsBound = offer.BoundW is not null;
+            slot.IsSettled = slot.IsBound;
+            slot.Watts = offer.BoundW ?? 0;
+            takesOver |= !slot.IsAbsent && slot.InjectW + slot.AbsorbW > 0;
         }
+
+        if (isRunning && takesOver)
+        {
+            SettleAbsentMembers();
+        }
+    }
+
+    private void SettleAbsentMembers()
+    {
+        for (var index = 0; index < members.Length; index++)
+        {
+            ref var slot = ref _slots[index];
+            if (!slot.IsBound && members[index].HeldW is { } heldW)
+            {
+                slot.Watts = heldW;
+                slot.Amount = members[index].Scale.AmountOf(Math.Clamp(heldW, -slot.AbsorbW, slot.InjectW));
+                slot.IsSettled = true;
+            }
+        }
+    }
+
+    /// <summary>Splits what is left of the target over all open members, and settles those that the pass is for.</summary>
+    private void Settle(double targetW, Pass pass)
+    {
+        var settledW = 0.0;
+        foreach (ref var slot in _slots.AsSpan())
+        {
+            settledW += slot.Watts;
+        }
+
+        var restW = WholeWatts(targetW - settledW);
+        var absorbs = restW < 0;
+        var split = SplitFor(pass, absorbs);
+        for (var index = 0; index < members.Length; index++)
+        {
+            ref var slot = ref _slots[index];
+            var capW = absorbs ? slot.AbsorbW : slot.InjectW;
+            split.SetRoom(index, new(slot.IsSettled ? 0 : capW, members[index].Weight, slot.Merit));
+        }
+
+        var shares = split.Of(Math.Abs(restW));
+        for (var index = 0; index < members.Length; index++)
+        {
+            ref var slot = ref _slots[index];
+            var scale = members[index].Scale;
+            if (!slot.IsSettled && (pass == Pass.Watts || !scale.IsWatts))
+            {
+                slot.Amount = scale.AmountOf(absorbs ? -shares[index] : shares[index]);
+                slot.Watts = scale.WattsOf(slot.Amount);
+                slot.IsSettled = true;
+            }
+        }
+    }
+
+    private Split SplitFor(Pass pass, bool absorbs)
+    {
+        if (!_splits.TryGetValue((pass, absorbs), out var split))
+        {
+            split = new(members.Length);
+            _splits[(pass, absorbs)] = split;
+        }
+
+        return split;
+    }
+
+    private void Record(Target target, Interval interval)
+    {
+        var allottedW = 0.0;
+        var offlineW = 0.0;
+        _belowMinimum.Clear();
+        for (var index = 0; index < members.Length; index++)
+        {
+            ref var slot = ref _slots[index];
+            var member = members[index];
+            allottedW += slot.Watts;
+            offlineW += slot.IsAbsent ? slot.Watts : 0;
+            if (member.Mode is null || slot.IsBound)
+            {
+                continue;
+            }
+
+            member.AddShare(target.Schedule, interval, slot.Amount);
+            if (member.DrawsLessThanMinimumAt(slot.Amount))
+            {
+                _belowMinimum.Add(member.Entry.Device.Id);
+            }
+        }
+
+        var before = _allotments.Count > 0 ? _allotments[^1].BelowMinimum : [];
+        _allotments.Add(
+            new(target.Schedule.Key, interval, target.Value, WholeWatts(allottedW), WholeWatts(offlineW))
+            {
+                BelowMinimum = before.SequenceEqual(_belowMinimum) ? before : [.. _belowMinimum],
+            }
+        );
+    }
+
+    /// <summary>One member during the interval that is being split.</summary>
+    private struct Slot
+    {
+        public int Merit;
+        public long InjectW;
+        public long AbsorbW;
+        public bool IsAbsent;
+        public bool IsBound;
+        public bool IsSettled;
+
+        // The power that counts towards the target, which is 0 until the member is settled.
+        public double Watts;
+        public long Amount;
     }
 }

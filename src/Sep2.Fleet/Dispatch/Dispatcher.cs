@@ -62,7 +62,7 @@ public sealed class Dispatcher
         var schedules = SchedulesOf(group.Key, changed, now);
         return new GroupPlan(
             _fleet,
-            _support,
+            new SharePlanner(_support),
             group,
             _members.Of(group.Key),
             schedules,
@@ -163,7 +163,7 @@ public sealed class Dispatcher
             return null;
         }
 
-        var plan = new GroupPlan(_fleet, _support, group, members, schedules, absent, now);
+        var plan = new GroupPlan(_fleet, new SharePlanner(_support), group, members, schedules, absent, now);
         plan.WriteTo(change);
         desk.PlannedAt = now;
         return (plan.Allotments, absent);

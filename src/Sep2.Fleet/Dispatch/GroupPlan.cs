@@ -9,7 +9,7 @@ internal sealed class GroupPlan
     /// <param name="now">In whole seconds.</param>
     public GroupPlan(
         FleetState fleet,
-        ModeSupport support,
+        SharePlanner planner,
         Group group,
         IReadOnlyList<DeviceEntry> entries,
         IEnumerable<Schedule> schedules,
@@ -36,25 +36,38 @@ internal sealed class GroupPlan
             return programs.OrdersOf(staying.Concat(proposed), now);
         }
 
-        List<Member> members =
-            targets.Count == 0
-                ? []
-                : [.. entries.Select(entry => new Member(entry, support, OrdersOf(entry), group, targets))];
-        var held = members
-            .Where(member => absent.ContainsKey(member.Entry.Key))
-            .ToDictionary(
-                member => member.Entry.Key,
-                member => HeldW(member, fleet.Controls.Of(member.Entry.Key), absent[member.Entry.Key])
-            );
-        var allotter = new Allotter(members, held, absent.Values.Any(absence => absence.IsAwaited), now);
-        allotter.Allot(targets);
-        Allotments = allotter.Allotments;
-        foreach (var (member, shares) in members.Zip(allotter.Shares))
+        var stored = new Dictionary<Key, List<Control>>();
+        decimal? StoredW(DeviceEntry entry, DateTimeOffset time)
         {
-            Reconcile(member.Entry.Device, shares, existing[member.Entry.Key]);
+            if (!stored.TryGetValue(entry.Key, out var shares))
+            {
+                shares = [.. existing[entry.Key]];
+                stored[entry.Key] = shares;
+            }
+
+            return shares.Find(share => share.Interval.Contains(time)) is { } found ? WattsOf(entry, found) : null;
         }
 
-        var planned = members.Select(member => member.Entry.Key).ToHashSet();
+        var plan = planner.Plan(
+            new(group, entries, targets, absent, now)
+            {
+                OrdersOf = OrdersOf,
+                HeldW = (entry, absence) => HeldW(entry, fleet.Controls.Of(entry.Key), absence),
+                StoredW = StoredW,
+            }
+        );
+        Allotments = plan.Allotments;
+        foreach (var member in plan.Members)
+        {
+            var pieces = member.Pieces.Select(piece => new Piece(
+                piece.Schedule,
+                piece.Interval,
+                member.SettingOf(piece)
+            ));
+            Reconcile(member.Entry.Device, [.. pieces], existing[member.Entry.Key]);
+        }
+
+        var planned = plan.Members.Select(member => member.Entry.Key).ToHashSet();
         Withdrawn.AddRange(
             existing
                 .Where(controls => controls.Key is { } device && !planned.Contains(device))
@@ -86,6 +99,9 @@ internal sealed class GroupPlan
         }
     }
 
+    private static decimal WattsOf(DeviceEntry entry, Control share) =>
+        share.Modes.Settings[0].Absolute(entry.Facts.Ratings) ?? 0;
+
     /// <summary>Each source's limits and switches are controls of their own, which the resolver adds up.</summary>
     private void ReconcileLimits(IEnumerable<Schedule> schedules, IEnumerable<Control> existing)
     {
@@ -103,7 +119,7 @@ internal sealed class GroupPlan
     }
 
     // The share for this moment that the member knew of when it was last in contact, whatever has become of it since.
-    private decimal HeldW(Member member, ControlSet controls, Absence absence) =>
+    private decimal HeldW(DeviceEntry entry, ControlSet controls, Absence absence) =>
         controls
             .EndingAfter(_now)
             .Where(control =>
@@ -114,7 +130,7 @@ internal sealed class GroupPlan
             )
             .MaxBy(control => control.Created.Sequence)
             is { } share
-            ? member.WattsOf(share.Modes.Settings[0])
+            ? WattsOf(entry, share)
             : 0;
 
     // A control never changes, so it stays only if all that is left of it is still wanted.
@@ -169,4 +185,7 @@ internal sealed class GroupPlan
             }
         }
     }
+
+    /// <summary>A control that ought to exist.</summary>
+    private sealed record Piece(Schedule Schedule, Interval Interval, ModeSetting Setting);
 }

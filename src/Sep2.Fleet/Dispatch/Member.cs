@@ -1,49 +1,38 @@
 namespace Sep2.Fleet;
 
-/// <summary>What a member can do for a target during one stretch of time.</summary>
-/// <param name="BoundW">Where a control outranks the schedule: what the member does instead of a share.</param>
-internal readonly record struct Offer(long InjectW, long AbsorbW, long? BoundW);
-
-/// <summary>A device as dispatch sees it: its ratings, the mode in which it takes a share, and everything else that applies to it.</summary>
+/// <summary>A device while its group is being planned: what it can do, and the shares that it has been given so far.</summary>
 internal sealed class Member
 {
     // A plant that can only be curtailed gets its share as a limit.
-    private static readonly Mode[] ShareModes = [Mode.TargetW, Mode.FixedWPct, Mode.MaxLimWPct];
+    private static readonly ModeSetting[] ShareModes =
+    [
+        Mode.TargetW.Set(0),
+        Mode.FixedWPct.Set(0),
+        Mode.MaxLimWPct.Set(0),
+    ];
 
-    private readonly Ratings _least;
-    private readonly DeviceFacts _facts;
-    private readonly List<Order> _trialShares;
-    private readonly List<DesiredState> _timeline;
+    private readonly double _lawfulMinimumW;
+    private readonly List<SharePiece> _pieces;
 
-    /// <param name="orders">All that apply to it, without the shares that are being planned.</param>
-    /// <param name="targets">In order of time. There is at least one.</param>
-    public Member(
-        DeviceEntry entry,
-        ModeSupport support,
-        IEnumerable<Order> orders,
-        Group group,
-        IReadOnlyList<Target> targets
-    )
+    // The last piece stays here while it may still grow.
+    private SharePiece _open;
+
+    public Member(DeviceEntry entry, DeviceTraits traits, ShareRequest request, TrialShares trials)
     {
-        var traits = support.TraitsOf(entry);
+        var least = entry.LeastRatings();
         Entry = entry;
-        Mode = ShareModes.FirstOrDefault(mode => traits.Follows(mode.Set(0)));
-        _least = entry.LeastRatings();
-        _facts = traits.Facts;
-        _trialShares = Mode is null ? [] : TrialShares(Mode, group, targets);
-        var window = new Interval(targets[0].Interval.Start, targets[^1].Interval.End);
-        _timeline =
-        [
-            .. Resolver.Resolve(
-                orders.Concat(_trialShares),
-                traits with
-                {
-                    KeepsEveryLimit = true,
-                },
-                window,
-                explain: true
-            ),
-        ];
+        Mode = ShareModeOf(traits);
+        Scale = new(Mode, traits.Ratings);
+        Weight = (long)(least.MaxW is > 0 and var rated ? (decimal)rated : Math.Max(least.InjectW(), least.AbsorbW()));
+        Offers = new(traits, least, Mode, [.. request.OrdersOf(entry)], trials);
+        if (request.Absent.TryGetValue(entry.Key, out var absence))
+        {
+            HeldW = (double)request.HeldW(entry, absence);
+        }
+
+        // A share that is given as a limit sets no draw.
+        _lawfulMinimumW = Mode == Mode.MaxLimWPct ? 0 : traits.Facts.LawfulMinimumW ?? 0;
+        _pieces = new(Mode is null ? 0 : request.Targets.Count);
     }
 
     public DeviceEntry Entry { get; }
@@ -51,71 +40,55 @@ internal sealed class Member
     /// <summary>Null where it supports none that can carry a share.</summary>
     public Mode? Mode { get; }
 
-    public long Weight =>
-        (long)(_least.MaxW is > 0 and var rated ? (decimal)rated : Math.Max(_least.InjectW(), _least.AbsorbW()));
+    public ShareScale Scale { get; }
 
-    public IEnumerable<DateTimeOffset> Edges =>
-        _timeline.SelectMany(state => new[] { state.Interval.Start, state.Interval.End });
+    public long Weight { get; }
 
-    public Offer OfferAt(DateTimeOffset time)
+    public OfferTimeline Offers { get; }
+
+    /// <summary>If it has dropped out, the power that it may still be running at. Otherwise null.</summary>
+    public double? HeldW { get; }
+
+    public bool DrawsLessThanMinimumAt(long amount) => _lawfulMinimumW > 0 && -Scale.WattsOf(amount) < _lawfulMinimumW;
+
+    /// <param name="interval">After that of the share before.</param>
+    public void AddShare(Schedule schedule, Interval interval, long amount)
     {
-        var state = _timeline.Find(state => state.Interval.Contains(time));
-        var modes = state?.Modes ?? ModeSet.Empty;
-        var injectW = Within(modes, PowerFlow.Injection, _least.InjectW());
-        var absorbW = Mode == Mode.MaxLimWPct ? 0 : Within(modes, PowerFlow.Draw, _least.AbsorbW());
-        var setPointW = (decimal?)modes.SetPointW(_facts.Ratings);
-        if (Mode is null)
+        if (_open.Amount == amount && ReferenceEquals(_open.Schedule, schedule) && _open.Interval.End == interval.Start)
         {
-            return new(0, 0, setPointW is { } watts ? (long)Math.Clamp(watts, -absorbW, injectW) : null);
+            _open = new(schedule, new(_open.Interval.Start, interval.End), amount);
+            return;
         }
 
-        var isOutranked = state?.Losses.Any(loss =>
-            IsTrialAt(loss.Order, time) && loss.Reason != LossReason.TighterLimit && loss.Reason != LossReason.Binding
-        );
-        if (isOutranked != true)
-        {
-            return new((long)injectW, (long)absorbW, null);
-        }
-
-        // Without a set-point, the winner is a limit, and a plant that can only be curtailed runs up to that.
-        var otherW = setPointW ?? modes.Find(Mode.StorageTargetW)?.Number() ?? injectW;
-        return new(0, 0, (long)Math.Clamp(otherW, -absorbW, injectW));
+        ClosePiece();
+        _open = new(schedule, interval, amount);
     }
 
-    /// <summary>A percentage is rounded towards zero, so that it never exceeds a limit.</summary>
-    public ModeSetting SettingOf(decimal watts) => Mode!.Set(0).WithAbsolute(watts, _facts.Ratings) ?? Mode.Set(0);
-
-    public decimal WattsOf(ModeSetting share) => share.Absolute(_facts.Ratings) ?? 0;
-
-    public bool DrawsLessThanMinimumAt(ModeSetting share) =>
-        _facts.LawfulMinimumW is not null && LawfulMinimum.IsUndercutBySetPoint(new([share]), _facts);
-
-    /// <summary>Shares that change no limit, by which the resolver shows where real ones would win.</summary>
-    private static List<Order> TrialShares(Mode mode, Group group, IReadOnlyList<Target> targets)
+    public MemberShares ToShares()
     {
-        ModeSet neutral = new([mode.Set(mode == Mode.MaxLimWPct ? 100 : 0)]);
-        var trials = new List<Order>();
-        foreach (var (schedule, interval, _) in targets)
+        ClosePiece();
+        return new(Entry, Mode, _pieces, Offers.AffectedControls);
+    }
+
+    private static Mode? ShareModeOf(DeviceTraits traits)
+    {
+        foreach (var setting in ShareModes)
         {
-            var rank = schedule.RankAt(group.Placement.Primacy);
-            var start = interval.Start;
-            if (trials is [.., var last] && last.Rank == rank && last.Interval.End == start)
+            if (traits.Follows(setting))
             {
-                start = last.Interval.Start;
-                trials.RemoveAt(trials.Count - 1);
+                return setting.Mode;
             }
-
-            trials.Add(new(neutral, new(start, interval.End), rank) { Kind = OrderKind.Share });
         }
 
-        return trials;
+        return null;
     }
 
-    private bool IsTrialAt(Order order, DateTimeOffset time) =>
-        order.Interval.Contains(time) && _trialShares.Contains(order);
-
-    private decimal Within(ModeSet modes, PowerFlow flow, decimal ratedW) =>
-        modes.Settings.Any(setting => setting.IsOff)
-            ? 0
-            : Math.Min(ratedW, modes.LimitOn(flow, _facts.Ratings) ?? ratedW);
+    private void ClosePiece()
+    {
+        if (_open.Schedule is not null)
+        {
+            _pieces.Add(_open);
+            _open = default;
+        }
+    }
 }

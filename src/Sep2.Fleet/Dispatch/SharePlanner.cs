@@ -1,0 +1,24 @@
+namespace Sep2.Fleet;
+
+/// <summary>Computes each member's shares of a group's targets. It stores nothing.</summary>
+internal sealed class SharePlanner(ModeSupport support)
+{
+    public SharePlan Plan(ShareRequest request)
+    {
+        if (request.Targets.Count == 0)
+        {
+            return new([], []);
+        }
+
+        var trials = new TrialShares(request.Group, request.Targets);
+        var members = new Member[request.Members.Count];
+        for (var index = 0; index < members.Length; index++)
+        {
+            var entry = request.Members[index];
+            members[index] = new Member(entry, support.TraitsOf(entry), request, trials);
+        }
+
+        var allotments = new Allotter(members, request).Allot();
+        return new(allotments, Array.ConvertAll(members, member => member.ToShares()));
+    }
+}
