@@ -97,7 +97,9 @@ internal sealed class Projection(DevicePrograms programs, Func<ModeSetting, bool
         {
             var setPoint = own.Find(setting => setting.Mode.IsRealSetPoint) is { Mode: not null } given
                 ? given
-                : own.Find(setting => setting.Mode == Mode.MaxLimWPct && loss.Winner!.Modes.Contains(setting.Mode));
+                : own.Find(setting =>
+                    setting.Mode == Mode.MaxLimWPct && loss.Winner!.Control?.IsShareAsLimit() == true
+                );
             if (
                 setPoint.Mode is not null
                 && ModesOfDefaults(programs.DefaultsAt(sequence), sequence).Contains(loss.Setting.Mode)

@@ -30,4 +30,18 @@ public sealed class ProofFindingTests
 
         Assert.Equal(["opModMaxLimW=6000"], client.ModesAt(rig.Now));
     }
+
+    [Fact]
+    public async Task A_limit_beside_a_bound_set_point_is_not_served_as_a_set_point()
+    {
+        await using var rig = await MemoryRig.StartAsync();
+        var client = await rig.RegisterAsync("pv", """ "ratings": {"maxW": 100000, "maxChargeW": 30000}""");
+        await rig.Api.PutAsync("/devices/pv/default-control", """{"modes": {"fixedWPct": 20}}""");
+        await rig.Api.ControlAsync(""" "device": "pv", "binding": true""", 600, """ "loadLimW": 2000""");
+
+        await rig.Api.ControlAsync(""" "device": "pv" """, 600, """ "maxLimWPct": 100, "targetW": 0""");
+
+        var served = await client.ControlsAsync();
+        Assert.DoesNotContain("10000", served.Select(control => control.Text("DERControlBase/opModFixedW")));
+    }
 }
