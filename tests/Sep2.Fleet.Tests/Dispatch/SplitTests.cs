@@ -11,19 +11,14 @@ public sealed class SplitTests
             long Any() => random.Next(4) == 0 ? 0 : random.NextInt64((long)Math.Pow(10, random.Next(1, 13)));
             var rooms = Enumerable
                 .Range(0, random.Next(12))
-                .Select(_ => new Room(Any(), Any(), Any(), random.Next(3)))
+                .Select(_ => new Room(Any(), Any(), random.Next(3)))
                 .ToList();
-            var total = Any() * (random.Next(2) == 0 ? 1 : -1);
+            var total = Any();
 
-            var shares = Split.Of(total, rooms);
+            var shares = SharesOf(total, rooms);
 
-            Assert.Equal(
-                Math.Clamp(total, -rooms.Sum(room => room.AbsorbW), rooms.Sum(room => room.InjectW)),
-                shares.Sum()
-            );
-            Assert.All(shares.Zip(rooms), pair =>
-                Assert.InRange(pair.First, total < 0 ? -pair.Second.AbsorbW : 0, total > 0 ? pair.Second.InjectW : 0)
-            );
+            Assert.Equal(Math.Min(total, rooms.Sum(room => room.CapW)), shares.Sum());
+            Assert.All(shares.Zip(rooms), pair => Assert.InRange(pair.First, 0, pair.Second.CapW));
             var dearest = shares
                 .Zip(rooms)
                 .Where(pair => pair.First != 0)
@@ -31,14 +26,14 @@ public sealed class SplitTests
                 .DefaultIfEmpty()
                 .Max();
             Assert.All(shares.Zip(rooms).Where(pair => pair.Second.Merit < dearest), pair =>
-                Assert.Equal(total < 0 ? -pair.Second.AbsorbW : pair.Second.InjectW, pair.First)
+                Assert.Equal(pair.Second.CapW, pair.First)
             );
         }
     }
 
     [Fact]
     public void What_a_limited_member_cannot_take_goes_to_the_others_pro_rata() =>
-        Assert.Equal([30, 10, 60], Split.Of(100, [new(100, 0, 100, 0), new(10, 0, 100, 0), new(200, 0, 200, 0)]));
+        Assert.Equal([30, 10, 60], SharesOf(100, [new(100, 100, 0), new(10, 100, 0), new(200, 200, 0)]));
 
     [Fact]
     public void An_interval_set_agrees_with_a_list_of_seconds()
@@ -63,5 +58,16 @@ public sealed class SplitTests
 
             Assert.Equal(Seconds([asked]).Except(Seconds(added)), Seconds(new IntervalSet(added).Gaps(asked)));
         }
+    }
+
+    private static long[] SharesOf(long total, List<Room> rooms)
+    {
+        var split = new Split(rooms.Count);
+        foreach (var (member, room) in rooms.Index())
+        {
+            split.SetRoom(member, room);
+        }
+
+        return [.. split.Of(total)];
     }
 }
