@@ -110,13 +110,13 @@ internal sealed class DerivedEvents
                 );
         }
 
-        if (IsIntact(sequence))
+        if (IntactUntil(sequence) is not { } intactUntil)
         {
             return [];
         }
 
         return _pieces.At(sequence, OpenOverlaps, LastOf(ResumptionChanges, sequence), interval =>
-            interval.End > horizon
+            interval.End > horizon && interval.End > intactUntil
         );
     }
 
@@ -128,14 +128,21 @@ internal sealed class DerivedEvents
             isWanted
         );
 
-    /// <summary>
-    /// Whether every client goes on with the control's own event throughout. One that learns of a running control and
-    /// its later override in one poll may never start it, so the time before the override needs a piece too.
-    /// </summary>
-    private bool IsIntact(long sequence)
+    /// <summary>How long a client goes on with the control's own event. Null if it does so throughout.</summary>
+    private DateTimeOffset? IntactUntil(long sequence)
     {
         var ending = _clientsResume && Control.Resume ? _served.Absences : OpenOverlaps;
-        return !ending.Exists(overlap => overlap.From.Sequence <= sequence);
+        var known = ending.FindAll(overlap => overlap.From.Sequence <= sequence);
+        if (known.Count == 0)
+        {
+            return null;
+        }
+
+        // A client runs an event up to its override only if it had begun before the client learnt of that override.
+        var hadBegun = known.TrueForAll(overlap =>
+            overlap.From.Sequence > _served.Shown.Sequence && overlap.From.Time >= Control.Interval.Start
+        );
+        return hadBegun && Control.Resume ? known.Min(overlap => overlap.Planned.Start) : Control.Interval.Start;
     }
 
     private Stamp? FindReplacement()

@@ -21,7 +21,6 @@ internal sealed class PlainClient(Sep2Client http, bool dropsEvents)
 
     public async Task PollAsync(long now)
     {
-        var known = _held.Values.ToHashSet();
         var programs = await ReadProgramsAsync();
         _default = await ReadDefaultAsync(programs);
         foreach (var program in programs.Where(program => program.Find("DERControlListLink")!.Attr("all") != "0"))
@@ -45,7 +44,7 @@ internal sealed class PlainClient(Sep2Client http, bool dropsEvents)
             }
         }
 
-        SettleOverlaps(known, now);
+        SettleOverlaps(now);
     }
 
     public Dictionary<string, double> ModesAt(long time) =>
@@ -99,7 +98,7 @@ internal sealed class PlainClient(Sep2Client http, bool dropsEvents)
         }
     }
 
-    private void SettleOverlaps(HashSet<PlainEvent> known, long now)
+    private void SettleOverlaps(long now)
     {
         var ranked = BestFirst.ToList();
         foreach (var (index, loser) in ranked.Index())
@@ -112,7 +111,8 @@ internal sealed class PlainClient(Sep2Client http, bool dropsEvents)
                 );
                 if (dropsEvents)
                 {
-                    var isRunning = loser.Start <= now && known.Contains(loser);
+                    // An event whose start has passed begins as soon as it is received.
+                    var isRunning = loser.Start <= now;
                     loser.End = isRunning ? Math.Max(now, winner.Start) : Math.Min(now, loser.Start);
                 }
             }

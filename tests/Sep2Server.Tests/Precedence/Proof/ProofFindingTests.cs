@@ -1,4 +1,3 @@
-using Sep2Server.Tests.Csip;
 using Sep2Server.Tests.Field;
 
 namespace Sep2Server.Tests.Precedence.Proof;
@@ -16,19 +15,6 @@ public sealed class ProofFindingTests
         await site.PassAsync(10);
 
         Assert.Equal(-6000, site.Output.W);
-    }
-
-    [Fact]
-    public async Task A_client_that_learns_of_a_running_limit_and_its_later_override_in_one_poll_keeps_the_limit()
-    {
-        await using var rig = await MemoryRig.StartAsync();
-        var client = new DroppingClient(await rig.RegisterAsync("pv"));
-        await rig.Api.ControlAsync(""" "device": "pv" """, 3600, """ "maxLimWPct": 60""");
-        await rig.Api.ControlAsync($""" "device": "pv", "start": "{rig.In(600)}" """, 300, """ "maxLimWPct": 0""");
-
-        await client.PollAsync(rig.Now);
-
-        Assert.Equal(["opModMaxLimW=6000"], client.ModesAt(rig.Now));
     }
 
     [Fact]
