@@ -23,7 +23,7 @@ internal static class EvidenceRoutes
         if (
             asked.Group is { } group
             && fleet.Groups.Find(group) is null
-            && !await evidence.AnyAsync(control => control.Group?.Id == group)
+            && !await evidence.AnyAsync((found, _) => found?.Id == group)
         )
         {
             fleet.Groups.Named(group, "group");
@@ -32,7 +32,7 @@ internal static class EvidenceRoutes
         if (
             asked.Device is { } device
             && fleet.Devices.Find(device) is null
-            && !await evidence.AnyAsync(control => control.Device?.Id == device)
+            && !await evidence.AnyAsync((_, found) => found?.Id == device)
         )
         {
             fleet.Devices.Named(device, "device");
@@ -40,11 +40,7 @@ internal static class EvidenceRoutes
 
         return Csv.File(
             "evidence.csv",
-            evidence.ReadAsync(
-                window,
-                control => asked.Group is null || control.Group?.Id == asked.Group,
-                reached => asked.Device is null || reached.Id == asked.Device
-            ),
+            evidence.ReadAsync(window, asked.Group, asked.Device),
             ("device", row => row.Device.Id),
             ("group", row => row.Control.Group?.Id),
             ("control", row => row.Control.Id),

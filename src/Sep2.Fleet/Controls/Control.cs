@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace Sep2.Fleet;
 
 /// <summary>
@@ -33,6 +35,10 @@ public sealed record Control(Key Key, Id<Control> Id, Interval Interval, ModeSet
     /// <summary>The schedule that it carries out. That is then what says who ordered it, and why.</summary>
     public Key? Schedule { get; init; }
 
+    /// <summary>Set where it only shows a segment of a series. Such a control is never stored.</summary>
+    [JsonIgnore]
+    public SegmentName? Segment { get; init; }
+
     /// <summary>The station whose schedule it carries out.</summary>
     public string? Station { get; init; }
 
@@ -64,6 +70,7 @@ public sealed record Control(Key Key, Id<Control> Id, Interval Interval, ModeSet
         {
             { Binding: true } => OrderKind.Binding,
             { Schedule: not null, Device: not null } => OrderKind.Share,
+            { Segment: not null } => OrderKind.Envelope,
             { Station: not null } => OrderKind.StationLimit,
             _ => OrderKind.Control,
         };
@@ -149,6 +156,7 @@ public sealed record Control(Key Key, Id<Control> Id, Interval Interval, ModeSet
     private bool HasPlainRank() =>
         Kind() switch
         {
+            _ when Segment is not null => false,
             OrderKind.Control => !IsForFleet(),
             OrderKind.Share => Primacy is null && ScheduleSequence is null && !IsShareAsLimit(),
             _ => false,

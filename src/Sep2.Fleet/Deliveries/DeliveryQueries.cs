@@ -24,7 +24,7 @@ public sealed class DeliveryQueries(
     /// <summary>A device that has said nothing is pending, unsupported or superseded. Those are derived here and never stored.</summary>
     public async Task<Delivery> OfAsync(Control control, DeviceEntry entry)
     {
-        var reports = await store.ReadArchiveAsync(new(DeliveryReport.FolderOf(control.Key, entry.Key)));
+        var reports = await store.ReadArchiveAsync(new(DeliveryReport.FolderOf(control, entry.Key)));
         var report = Deciding(reports.Cast<DeliveryReport>());
         var gap = support.GapOf(entry, control);
         var state = report?.State ?? DeliveryState.Pending;
@@ -64,7 +64,7 @@ public sealed class DeliveryQueries(
             return null;
         }
 
-        var state = timelines.At(entry, run.End.AddSeconds(-1));
+        var state = timelines.At(entry, run.End.AddSeconds(-1), control.Segment is null ? [] : [control]);
         if (state.IsInForce(control) || state.WinnerOver(control) is not { } winner)
         {
             return null;

@@ -20,16 +20,38 @@ public enum DeliveryState
 public sealed record DeliveryReport(Key Control, Key Device, DeliveryState State, DateTimeOffset Time, int? Code)
     : ArchivedRecord
 {
+    /// <summary>The reports on segments are kept apart and in order of their end, so that they expire without a search.</summary>
+    internal const string SegmentsFolder = "segment-delivery/";
+
     public string? Reason { get; init; }
 
     /// <summary>For one that is superseded: the control that won.</summary>
     public Id<Control>? SupersededBy { get; init; }
 
-    public override string Path() => $"{FolderOf(Control, Device)}{Time.UtcTicks:x16}-{State}-{Code}";
+    /// <summary>Null for a report on a stored control.</summary>
+    public ReportedSegment? Segment { get; init; }
+
+    public static DeliveryReport On(Control control, Key device, DeliveryState state, DateTimeOffset time, int? code) =>
+        new(control.Key, device, state, time, code) { Segment = ReportedSegment.Of(control) };
+
+    public override string Path() => $"{FolderOf(Control, Device, Segment)}{Time.UtcTicks:x16}-{State}-{Code}";
 
     internal static string FolderOf(Key control) => $"delivery/{control}/";
 
-    internal static string FolderOf(Key control, Key device) => $"{FolderOf(control)}{device}/";
+    internal static string FolderOf(Control control, Key device) =>
+        FolderOf(control.Key, device, ReportedSegment.Of(control));
+
+    private static string FolderOf(Key control, Key device, ReportedSegment? segment) =>
+        segment is null
+            ? $"{FolderOf(control)}{device}/"
+            : $"{SegmentsFolder}{SeriesHistory.PositionOf(segment.End)}/{control}/{device}/";
+}
+
+/// <param name="End">In Unix seconds.</param>
+public sealed record ReportedSegment(Id<Control> Id, long End)
+{
+    internal static ReportedSegment? Of(Control control) =>
+        control.Segment is null ? null : new(control.Id, control.Interval.End.ToUnixTimeSeconds());
 }
 
 /// <summary>What one device did with one control.</summary>

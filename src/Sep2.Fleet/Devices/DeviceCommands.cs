@@ -37,8 +37,15 @@ public sealed class DeviceCommands(FleetState fleet, FleetWriter writer)
     public Task DeleteAsync(string actor, Id<Device> id) => writer.CommitAsync(actor, change =>
         {
             var sequence = fleet.Sequence;
-            var device = fleet.Devices.Find(id)?.Device ?? throw FleetException.NotFound("device", id);
+            var entry = fleet.Devices.Find(id) ?? throw FleetException.NotFound("device", id);
+            var device = entry.Device;
             RequireNoManagedDevices(change, device, sequence);
+            foreach (var series in entry.Series)
+            {
+                SeriesHistory.ArchiveRest(change, device, series);
+                change.Require(new Guard.Version(series.Path(), series.Changed.Sequence));
+            }
+
             change.Delete(device);
             change.Audit(new("device.deleted", $"LFDI {device.Lfdi?.Text ?? "unknown"}") { Device = id });
         });

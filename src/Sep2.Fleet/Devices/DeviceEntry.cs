@@ -8,6 +8,7 @@ public sealed class DeviceEntry
 
     private volatile Device _device;
     private volatile DevicePart[] _parts = [];
+    private volatile OrderSeries[] _series = [];
     private volatile CachedFacts? _facts;
     private long _lastSeenTicks;
     private int _milestones;
@@ -29,10 +30,27 @@ public sealed class DeviceEntry
 
     public DeviceFacts Facts => FactsAndLastChange().Facts;
 
+    /// <summary>Its envelope, and its shares in each group, in no order. Any change makes it another instance.</summary>
+    public IReadOnlyList<OrderSeries> Series => _series;
+
     internal CachedPrograms? Programs { get; set; }
 
     public IEnumerable<T> Parts<T>()
         where T : DevicePart => _parts.OfType<T>();
+
+    /// <param name="group">Null for its envelope.</param>
+    public OrderSeries? SeriesOf(Key? group)
+    {
+        foreach (var series in _series)
+        {
+            if (series.Group?.Key == group)
+            {
+                return series;
+            }
+        }
+
+        return null;
+    }
 
     public DeviceReport? Report(ReportTopic topic)
     {
@@ -110,6 +128,23 @@ public sealed class DeviceEntry
             change.RequireExisting(Device);
             change.Overwrite(new DeviceNote(Key, text));
         }
+    }
+
+    /// <summary>The revisions of a series that this node has served lately, and those that another has told of.</summary>
+    internal IEnumerable<Stamp> FetchedRevisionsOf(OrderSeries series)
+    {
+        var told = Parts<Sighting>().FirstOrDefault()?.Fetches ?? [];
+        return told.Where(fetch => fetch.Group == series.Group?.Key)
+            .Select(fetch => fetch.Revision)
+            .Concat(series.FetchMark?.FetchedRevisions() ?? []);
+    }
+
+    internal void Apply(OrderSeries series, bool deleted)
+    {
+        var before = SeriesOf(series.Group?.Key);
+        var others = _series.Where(other => !ReferenceEquals(other, before));
+        series.FetchMark = new(series.Changed, before?.FetchMark);
+        _series = deleted ? [.. others] : [.. others, series];
     }
 
     internal void Apply(DevicePart part, bool deleted)

@@ -10,6 +10,9 @@ public sealed class DeviceIndex
     private readonly ConcurrentDictionary<PeerId, DeviceEntry> _byLfdi = new();
     private readonly ConcurrentDictionary<TunnelRoute, DeviceEntry[]> _byTunnel = new();
     private readonly ConcurrentDictionary<Key, Meter> _meters = new();
+    private readonly ConcurrentDictionary<string, DeviceEntry[]> _byConnectionPoint = new(
+        StringComparer.OrdinalIgnoreCase
+    );
     private readonly SortedIndex<PeerId, Key> _unboundBySfdi = new(Comparer<Key>.Default);
     private readonly SortedIndex<Key, Device> _managed = new(Comparer<Device>.Create(CompareForListing));
     private readonly SortedIndex<Key, Meter> _managedMeters = new(Meter.ByNameDescending);
@@ -33,6 +36,9 @@ public sealed class DeviceIndex
     public IReadOnlyList<DeviceEntry> Behind(TunnelRoute tunnel) => _byTunnel.GetValueOrDefault(tunnel, []);
 
     public DeviceEntry? FindByLfdi(PeerId lfdi) => _byLfdi.GetValueOrDefault(lfdi);
+
+    /// <summary>The devices that have reported this as their connection point.</summary>
+    public IReadOnlyList<DeviceEntry> AtConnectionPoint(string id) => _byConnectionPoint.GetValueOrDefault(id, []);
 
     public Meter? FindMeter(Key key) => _meters.GetValueOrDefault(key);
 
@@ -71,6 +77,7 @@ public sealed class DeviceIndex
             _ids = _ids.Remove(device.Id.ToString());
             _byId.TryRemove(device.Id.ToString(), out _);
             Reindex(entry, entry.Device, null);
+            MoveConnectionPoint(entry, ConnectionPointOf(entry), null);
             foreach (var meter in entry.Parts<Meter>())
             {
                 _meters.TryRemove(meter.Key, out _);
@@ -81,7 +88,13 @@ public sealed class DeviceIndex
     internal void Apply(DevicePart part, bool deleted)
     {
         var entry = _byKey[part.Device];
+        var connectionPoint = part is DeviceReport ? ConnectionPointOf(entry) : null;
         entry.Apply(part, deleted);
+        if (part is DeviceReport { Topic: ReportTopic.ConnectionPoint })
+        {
+            MoveConnectionPoint(entry, connectionPoint, ConnectionPointOf(entry));
+        }
+
         if (part is Meter meter)
         {
             Move(_meters, deleted ? (meter.Key, true) : default, deleted ? default : (meter.Key, true), meter);
@@ -109,6 +122,9 @@ public sealed class DeviceIndex
         }
     }
 
+    private static string? ConnectionPointOf(DeviceEntry entry) =>
+        (entry.Report(ReportTopic.ConnectionPoint)?.Facts as ReportedFacts.ConnectionPoint)?.Id;
+
     private static Key? ManagerOf(Device? device) =>
         device?.Role == DeviceRole.Aggregator ? device.Key : device?.Aggregator;
 
@@ -120,6 +136,20 @@ public sealed class DeviceIndex
             ? byTime
         : string.CompareOrdinal(a.Sfdi?.Text, b.Sfdi?.Text) is not 0 and var bySfdi ? bySfdi
         : a.Key.CompareTo(b.Key);
+
+    private void MoveConnectionPoint(DeviceEntry entry, string? from, string? to)
+    {
+        if (to is not null)
+        {
+            _byConnectionPoint[to] = [.. AtConnectionPoint(to).Union([entry])];
+        }
+
+        if (from is not null && !from.Equals(to, StringComparison.OrdinalIgnoreCase))
+        {
+            DeviceEntry[] others = [.. AtConnectionPoint(from).Except([entry])];
+            Move(_byConnectionPoint, (from, true), (from, others.Length > 0), others);
+        }
+    }
 
     private void Reindex(DeviceEntry entry, Device? before, Device? after)
     {

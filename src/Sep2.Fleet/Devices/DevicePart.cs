@@ -24,5 +24,11 @@ public sealed record DeviceAttachment(Key Device, string Name, byte[] Content) :
 /// <summary>When a device was last heard from, as last saved.</summary>
 internal sealed record Sighting(Key Device, DateTimeOffset Time, Milestones Milestones) : DevicePart(Device)
 {
+    /// <summary>The revisions of its series that it had fetched by then. Null if it had fetched none.</summary>
+    public ImmutableArray<SeriesFetch>? Fetches { get; init; }
+
     protected internal override string Slot() => "seen";
 }
+
+/// <param name="Group">Null for an envelope.</param>
+internal sealed record SeriesFetch(Key? Group, Stamp Revision);

@@ -31,6 +31,20 @@ public sealed class Presence(FleetState fleet, FleetWriter writer, TimeProvider 
     public Task ShareAsync() =>
         SaveAsync(entry => entry.Device.Link.IsDriven() ? TimeSpan.FromMinutes(1) : SilenceLimit(entry) / 4);
 
+    private static IEnumerable<SeriesFetch> FetchesOf(DeviceEntry entry) =>
+        entry.Series.SelectMany(series =>
+            series.FetchMark!.FetchedRevisions().Select(revision => new SeriesFetch(series.Group?.Key, revision))
+        );
+
+    private static Sighting SightingOf(DeviceEntry entry)
+    {
+        ImmutableArray<SeriesFetch> fetches = [.. FetchesOf(entry)];
+        return new(entry.Key, entry.LastSeen!.Value, entry.Milestones)
+        {
+            Fetches = fetches.IsEmpty ? entry.Parts<Sighting>().FirstOrDefault()?.Fetches : fetches,
+        };
+    }
+
     private async Task SaveAsync(Func<DeviceEntry, TimeSpan> slack)
     {
         var unsaved = fleet
@@ -40,6 +54,7 @@ public sealed class Presence(FleetState fleet, FleetWriter writer, TimeProvider 
                 && (
                     entry.Parts<Sighting>().FirstOrDefault() is not { } saved
                     || saved.Milestones != entry.Milestones
+                    || FetchesOf(entry).Except(saved.Fetches ?? []).Any()
                     || (saved.Time != seen && (seen - saved.Time).Duration() >= slack(entry))
                 )
             );
@@ -50,7 +65,7 @@ public sealed class Presence(FleetState fleet, FleetWriter writer, TimeProvider 
                 foreach (var entry in entries.Where(entry => fleet.Devices.Find(entry.Key) is not null))
                 {
                     change.RequireExisting(entry.Device);
-                    change.Overwrite(new Sighting(entry.Key, entry.LastSeen!.Value, entry.Milestones));
+                    change.Overwrite(SightingOf(entry));
                 }
             });
         }

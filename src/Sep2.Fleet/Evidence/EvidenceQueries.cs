@@ -24,34 +24,44 @@ public sealed class EvidenceQueries(
     IFleetStore store,
     DeliveryQueries deliveries,
     ReadingQueries readings,
-    History history
+    History history,
+    SeriesQueries series
 )
 {
-    /// <summary>For each control that ran or was to run in the window, oldest first, and each device that it reached.</summary>
-    public async IAsyncEnumerable<Evidence> ReadAsync(
-        Interval window,
-        Func<Control, bool> wanted,
-        Func<Reference<Device>, bool> about
-    )
+    /// <summary>
+    /// For each control that ran or was to run in the window, oldest first, and each device that it reached. Shares and
+    /// envelopes follow, device by device.
+    /// </summary>
+    /// <param name="group">Null for all.</param>
+    /// <param name="device">Null for all.</param>
+    public async IAsyncEnumerable<Evidence> ReadAsync(Interval window, Id<Group>? group, Id<Device>? device)
     {
+        bool IsInGroup(Reference<Group>? found) => group is null || found?.Id == group;
+        bool IsAbout(Reference<Device> found) => device is null || found.Id == device;
+
         await foreach (var (control, origin, isPast) in ControlsAsync(window.Start))
         {
-            foreach (
-                var device in control.Interval.Overlaps(window)
-                && !(control.Cancelled?.Time < window.Start)
-                && wanted(control)
-                    ? DevicesOf(control).Where(about)
-                    : []
-            )
+            var wasToRun = control.Interval.Overlaps(window) && !(control.Cancelled?.Time < window.Start);
+            foreach (var reached in wasToRun && IsInGroup(control.Group) ? DevicesOf(control).Where(IsAbout) : [])
             {
-                yield return await OfAsync(control, origin, device, isPast);
+                yield return await OfAsync(control, origin, reached, isPast);
+            }
+        }
+
+        await foreach (var found in series.AllAsync().Where(found => IsInGroup(found.Group) && IsAbout(found.Device)))
+        {
+            foreach (var segment in await series.WithinAsync(found.Series, window))
+            {
+                var origin = ControlOrigin.Of(segment, await series.ScheduleAsync(segment.Schedule));
+                yield return await OfAsync(segment, origin, found.Device, isPast: false);
             }
         }
     }
 
-    /// <summary>Whether there is or was such a control.</summary>
-    public ValueTask<bool> AnyAsync(Func<Control, bool> wanted) =>
-        ControlsAsync(default).AnyAsync(found => wanted(found.Control));
+    /// <summary>Whether any control or series is or was for such a group and device.</summary>
+    public async Task<bool> AnyAsync(Func<Reference<Group>?, Reference<Device>?, bool> isFor) =>
+        await ControlsAsync(default).AnyAsync(found => isFor(found.Control.Group, found.Control.Device))
+        || await series.AllAsync().AnyAsync(found => isFor(found.Group, found.Device));
 
     internal async IAsyncEnumerable<PastMeasurement> MeasureAllAsync(Control control)
     {
@@ -103,7 +113,7 @@ public sealed class EvidenceQueries(
     private async Task<Evidence> OfAsync(Control control, ControlOrigin origin, Reference<Device> device, bool isPast)
     {
         var entry = fleet.Devices.Find(device.Key);
-        var reports = (await store.ReadArchiveAsync(new(DeliveryReport.FolderOf(control.Key, device.Key))))
+        var reports = (await store.ReadArchiveAsync(new(DeliveryReport.FolderOf(control, device.Key))))
             .Cast<DeliveryReport>()
             .ToList();
         var last = DeliveryQueries.Deciding(reports);

@@ -38,17 +38,21 @@ public sealed class ModeSupport(IEnumerable<IModeCarrier> carriers)
     public IEnumerable<Mode> SentModesOf(DeviceEntry entry, Control control)
     {
         var traits = TraitsOf(entry);
-        return ClaimsOf(control, traits)
+        return ClaimsOf(control.Modes, control.Kind(), traits)
             .SelectMany(claim => MeansOf(claim, traits))
             .Select(form => form.Mode)
             .Distinct();
     }
 
     /// <summary>What keeps the device from following all of the control, or null.</summary>
-    public ModeGap? GapOf(DeviceEntry entry, Control control)
+    public ModeGap? GapOf(DeviceEntry entry, Control control) => GapOf(entry, control.Modes, control.Kind());
+
+    internal ModeGap? GapOf(DeviceEntry entry, ModeSet modes, OrderKind kind)
     {
         var traits = TraitsOf(entry);
-        var unfollowed = ClaimsOf(control, traits).Where(claim => !MeansOf(claim, traits).Any(traits.Follows)).ToList();
+        var unfollowed = ClaimsOf(modes, kind, traits)
+            .Where(claim => !MeansOf(claim, traits).Any(traits.Follows))
+            .ToList();
         if (unfollowed.Count == 0)
         {
             return null;
@@ -63,15 +67,15 @@ public sealed class ModeSupport(IEnumerable<IModeCarrier> carriers)
             );
         }
 
-        return control.Binding
+        return kind == OrderKind.Binding
             ? new($"{string.Join(" ", unsent)} It is kept only while the device runs on a set-point.", NeverSent: false)
             : new(string.Join(" ", unsent), NeverSent: true);
     }
 
-    private static IEnumerable<Claim> ClaimsOf(Control control, DeviceTraits traits)
+    private static IEnumerable<Claim> ClaimsOf(ModeSet modes, OrderKind kind, DeviceTraits traits)
     {
-        var order = control.ToOrder(control.Interval, 0);
-        return control.Modes.Settings.Select(setting => new Claim(order, setting, traits));
+        var order = new Order(modes, Interval.Always, default) { Kind = kind };
+        return modes.Settings.Select(setting => new Claim(order, setting, traits));
     }
 
     private static ImmutableArray<ModeSetting> MeansOf(Claim claim, DeviceTraits traits)

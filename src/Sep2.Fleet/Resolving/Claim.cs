@@ -8,10 +8,12 @@ internal sealed class Claim
         Order = order;
         Ordered = ordered;
         Setting = LawfulMinimum.Raise(ordered, device.Facts);
-        Forms =
-            order.Kind == OrderKind.Binding
-                ? StandIns.ForBinding(Setting, device)
-                : StandIns.ForOrdinary(Setting, device);
+        Forms = order.Kind switch
+        {
+            OrderKind.Binding => StandIns.ForBinding(Setting, device),
+            OrderKind.Envelope => StandIns.ForEnvelope(Setting, device),
+            _ => StandIns.ForOrdinary(Setting, device),
+        };
         Quantity = order.Kind == OrderKind.Share ? Mode.TargetW : device.QuantityOf(ordered.Mode);
     }
 

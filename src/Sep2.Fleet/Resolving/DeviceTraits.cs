@@ -25,6 +25,12 @@ public sealed record DeviceTraits(Func<ModeSetting, bool> Carries, DeviceFacts F
 
     internal Ratings Ratings => Facts.Ratings;
 
+    /// <summary>The modes in which an envelope's limit can go out. A limit of 0 needs no rating, and so may take another.</summary>
+    public IEnumerable<Mode> ModesOfEnvelope(Mode limit) =>
+        new[] { limit.Set(0), limit.Set(limit.Max) }
+            .SelectMany(setting => StandIns.ForEnvelope(LawfulMinimum.Raise(setting, Facts), this))
+            .Select(form => form.Mode);
+
     internal bool CanSend(ModeSetting setting) => IsKeptForIt(setting) || Carries(setting);
 
     /// <summary>Whether the setting can be sent, and the device does not say that it lacks the mode.</summary>

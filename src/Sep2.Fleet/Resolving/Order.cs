@@ -12,6 +12,9 @@ public sealed class Order(ModeSet modes, Interval interval, Rank rank)
 
     public OrderKind Kind { get; init; }
 
+    /// <summary>Whether its limits add to those of the winning control, in place of competing with them.</summary>
+    public bool IsIndependent => Kind is OrderKind.StationLimit or OrderKind.Envelope;
+
     public Resumption Resumption { get; init; }
 
     /// <summary>An override that was over by this time does not end an order that does not resume.</summary>
@@ -41,6 +44,9 @@ public enum OrderKind
 
     /// <summary>A station's limit or switch, which adds to those of other sources.</summary>
     StationLimit,
+
+    /// <summary>An interval of a site's envelope. It adds to other limits, and nothing lifts it.</summary>
+    Envelope,
 
     /// <summary>A limit or off-switch that nothing overrides.</summary>
     Binding,

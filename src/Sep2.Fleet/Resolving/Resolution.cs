@@ -87,7 +87,7 @@ internal sealed class Resolution
         var independent = new List<Claim>();
         foreach (var claim in bestFirst)
         {
-            if (claim.Order.Kind == OrderKind.StationLimit)
+            if (claim.Order.IsIndependent)
             {
                 independent.Add(claim);
                 continue;
@@ -126,14 +126,15 @@ internal sealed class Resolution
         loser.IsGivenUp = isForGood && _interval.End > loser.Order.KnownSince;
     }
 
-    /// <summary>Limits from independent sources add up to the tightest. Only a control of a better primacy lifts one.</summary>
+    /// <summary>Limits from independent sources add up to the tightest. Only a control of a better primacy lifts a station's.</summary>
     private void AddIndependentLimits(List<Claim> limits)
     {
         var ranked = new Dictionary<Mode, Claim>(_winners);
         foreach (var limit in limits)
         {
             var holder = _winners.GetValueOrDefault(limit.Mode);
-            if (ranked.TryGetValue(limit.Mode, out var control) && control.Order.Rank.BeatsByPrimacy(limit.Order.Rank))
+            var control = limit.Order.Kind == OrderKind.Envelope ? null : ranked.GetValueOrDefault(limit.Mode);
+            if (control is not null && control.Order.Rank.BeatsByPrimacy(limit.Order.Rank))
             {
                 Override(limit, control);
             }
@@ -141,7 +142,7 @@ internal sealed class Resolution
             {
                 _winners[limit.Mode] = limit;
             }
-            else if (holder.Order.Kind == OrderKind.Default && limit.Order.Kind == OrderKind.StationLimit)
+            else if (holder.Order.Kind == OrderKind.Default && limit.Order.IsIndependent)
             {
                 Override(holder, limit);
                 _winners[limit.Mode] = limit;

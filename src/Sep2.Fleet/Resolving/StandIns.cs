@@ -19,18 +19,24 @@ internal static class StandIns
     /// <summary>An ordinary order is sent as it is. Only a limit on consumption is put into another mode.</summary>
     public static ImmutableArray<ModeSetting> ForOrdinary(ModeSetting setting, DeviceTraits device)
     {
-        if (device.CanSend(setting))
+        if (setting.Mode.Limits == PowerFlow.Draw)
         {
-            return [setting];
+            return ForEnvelope(setting, device);
         }
 
-        if (setting.Mode.Limits != PowerFlow.Draw)
+        return device.CanSend(setting) ? [setting] : [];
+    }
+
+    /// <summary>An envelope reaches every protocol, so any of its limits is put into another mode where need be.</summary>
+    public static ImmutableArray<ModeSetting> ForEnvelope(ModeSetting limit, DeviceTraits device)
+    {
+        if (device.CanSend(limit))
         {
-            return [];
+            return [limit];
         }
 
         // Capability bitmaps are often incomplete, so a mode that the device does not list is better than none.
-        return [.. OtherLimits(setting, device).Concat(Conversions(setting, device).Where(device.CanSend)).Take(1)];
+        return [.. OtherLimits(limit, device).Concat(Conversions(limit, device).Where(device.CanSend)).Take(1)];
     }
 
     /// <summary>A binding control takes whatever means the device has.</summary>

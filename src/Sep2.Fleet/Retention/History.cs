@@ -1,15 +1,18 @@
 namespace Sep2.Fleet;
 
 /// <summary>Controls and schedules, whether they are still in memory or only on disk.</summary>
-public sealed class History(FleetState fleet, IFleetStore store, Timelines timelines)
+public sealed class History(FleetState fleet, IFleetStore store, Timelines timelines, SeriesQueries series)
 {
     private const int Page = 1000;
 
-    public async Task<Control?> FindAsync(Id<Control> id) =>
-        fleet.Controls.Find(id) ?? (await FindPastAsync($"control/{id}") as PastControl)?.Control;
+    public async Task<Control?> FindAsync(Id<Control> id)
+    {
+        var stored = fleet.Controls.Find(id) ?? (await store.FindPastAsync($"control/{id}") as PastControl)?.Control;
+        return stored ?? (SegmentName.Parse(id.ToString()) is { } name ? await series.FindAsync(name) : null);
+    }
 
     public async Task<Schedule?> FindAsync(Id<Schedule> id) =>
-        fleet.Schedules.Find(id) ?? (await FindPastAsync($"schedule/{id}") as PastSchedule)?.Schedule;
+        fleet.Schedules.Find(id) ?? (await store.FindPastAsync($"schedule/{id}") as PastSchedule)?.Schedule;
 
     /// <summary>Those that have left memory and ended after the time, in order of their end.</summary>
     public async IAsyncEnumerable<PastControl> PastControlsAsync(DateTimeOffset endingAfter)
@@ -30,25 +33,26 @@ public sealed class History(FleetState fleet, IFleetStore store, Timelines timel
         }
     }
 
-    /// <summary>A device's timeline with its losers, counting the controls that have left memory.</summary>
+    /// <summary>A device's timeline with its losers, counting the controls and segments that have left memory.</summary>
     public async Task<IEnumerable<DesiredState>> TimelineAsync(DeviceEntry entry, Interval window, DateTimeOffset now)
     {
-        // Nothing leaves memory on the day that it ends, so a look at the present needs no store.
-        if (window.Start >= now.AddHours(-1))
+        var past = new List<Control>();
+        foreach (var key in window.Start < now.WholeSeconds() ? series.KeysOf(entry) : [])
         {
-            return timelines.Of(entry, window, explain: true);
+            past.AddRange(await series.ArchivedAsync(key, window).ToListAsync());
         }
 
-        var held = fleet.ProgramsOf(entry).ControlsEndingAfter(window.Start).Select(control => control.Key).ToHashSet();
-        var past = PastControlsAsync(window.Start)
-            .Select(past => past.Control)
-            .Where(control => (control.Device?.Key ?? entry.Key) == entry.Key)
-            .Where(control => control.Interval.Start < window.End && !held.Contains(control.Key));
-        return timelines.Of(entry, window, await past.ToListAsync(), explain: true);
-    }
+        // No control leaves memory on the day that it ends.
+        if (window.Start < now.AddHours(-1))
+        {
+            var controls = PastControlsAsync(window.Start)
+                .Select(found => found.Control)
+                .Where(control =>
+                    (control.Device?.Key ?? entry.Key) == entry.Key && control.Interval.Start < window.End
+                );
+            past.AddRange(await controls.ToListAsync());
+        }
 
-    private async Task<ArchivedRecord?> FindPastAsync(string name) =>
-        await store.ReadArchiveAsync(new(PastName.FolderOf(name)) { Descending = true, Limit = 1 }) is [PastName newest]
-            ? await store.FindArchivedAsync(newest.Target)
-            : null;
+        return timelines.Of(entry, window, past, explain: true);
+    }
 }

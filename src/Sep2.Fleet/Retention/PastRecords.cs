@@ -3,8 +3,8 @@ namespace Sep2.Fleet;
 /// <summary>A control or a schedule that has left memory. They sort by their end.</summary>
 public abstract record PastRecord(DateTimeOffset End) : ArchivedRecord
 {
-    /// <summary>Finds it by its id.</summary>
-    internal abstract PastName Name();
+    /// <summary>The names by which it is found.</summary>
+    internal abstract IEnumerable<PastName> Names();
 }
 
 /// <param name="Origin">What the schedule that it carried out said of it.</param>
@@ -14,7 +14,7 @@ public sealed record PastControl(Control Control, ControlOrigin Origin, DateTime
 
     public override string Path() => $"{Folder}{End.UtcTicks:x16}-{Control.Key}";
 
-    internal override PastName Name() => new($"control/{Control.Id}", Control.Created.Sequence, Path());
+    internal override IEnumerable<PastName> Names() => [new($"control/{Control.Id}", Control.Created.Sequence, Path())];
 }
 
 public sealed record PastSchedule(Schedule Schedule, DateTimeOffset End) : PastRecord(End)
@@ -23,7 +23,14 @@ public sealed record PastSchedule(Schedule Schedule, DateTimeOffset End) : PastR
 
     public override string Path() => $"{Folder}{End.UtcTicks:x16}-{Schedule.Key}";
 
-    internal override PastName Name() => new($"schedule/{Schedule.Id}", Schedule.Created.Sequence, Path());
+    /// <summary>The history of a share names its schedule by the key.</summary>
+    internal static string NameOf(Key schedule) => $"schedule-key/{schedule}";
+
+    internal override IEnumerable<PastName> Names() =>
+        [
+            new($"schedule/{Schedule.Id}", Schedule.Created.Sequence, Path()),
+            new(NameOf(Schedule.Key), Schedule.Created.Sequence, Path()),
+        ];
 }
 
 /// <summary>An id is free again once its holder has left memory, so one id may have several of these.</summary>
@@ -32,6 +39,15 @@ public sealed record PastName(string Name, long Created, string Target) : Archiv
     public override string Path() => $"{FolderOf(Name)}{Created:x12}";
 
     internal static string FolderOf(string name) => $"past/name/{name}/";
+}
+
+internal static class PastNames
+{
+    /// <summary>The newest record that has had the name.</summary>
+    public static async Task<ArchivedRecord?> FindPastAsync(this IFleetStore store, string name) =>
+        await store.ReadArchiveAsync(new(PastName.FolderOf(name)) { Descending = true, Limit = 1 }) is [PastName newest]
+            ? await store.FindArchivedAsync(newest.Target)
+            : null;
 }
 
 /// <summary>What was measured while a control ran, noted while the raw readings were still there.</summary>

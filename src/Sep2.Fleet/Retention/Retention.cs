@@ -24,16 +24,19 @@ public sealed class Retention(
         var now = Times.Min(clock.GetUtcNow(), last?.Time + LongestStride ?? DateTimeOffset.MaxValue);
         await writer.CommitAsync(AuditTrail.Server, change => change.Archive(new RetentionMark(now)));
 
-        // Controls go first: their evidence is measured on the raw readings.
+        // Series go before the schedules that they name. Controls go before the raw readings that measure them.
+        var series = new SeriesRetention(fleet, writer, store);
         return new(
             now,
-            await new Retirement(fleet, writer, evidence).RunAsync(now - policy.InMemory, cancel),
+            await series.RetireAsync(now - policy.InMemory, cancel)
+                + await new Retirement(fleet, writer, evidence).RunAsync(now - policy.InMemory, cancel),
             await store.ExpireAsync(
                 new((now - policy.Raw).Floor(Day), policy.Interval, (now - policy.Intervals).Floor(Day)),
                 cancel
             ),
             await ForgetAsync(PastControl.Folder, now - policy.Evidence, cancel)
-                + await ForgetAsync(PastSchedule.Folder, now - policy.Evidence, cancel),
+                + await ForgetAsync(PastSchedule.Folder, now - policy.Evidence, cancel)
+                + await series.ForgetAsync(now - policy.Evidence, cancel),
             await PruneAuditAsync(now - policy.Evidence, cancel)
         );
     }
@@ -63,7 +66,7 @@ public sealed class Retention(
                 }
             }
 
-            doomed.AddRange(page.Concat(page.Cast<PastRecord>().Select(past => past.Name())));
+            doomed.AddRange(page.Concat(page.Cast<PastRecord>().SelectMany(past => past.Names())));
             await DiscardAsync(doomed, cancel);
             count += page.Count;
         }

@@ -37,6 +37,7 @@ internal sealed class Retirement(FleetState fleet, FleetWriter writer, EvidenceQ
         }
 
         var carriedOut = fleet.Controls.After(null).Select(control => control.Schedule).ToHashSet();
+        carriedOut.UnionWith(fleet.Series.SchedulesInUse().Cast<Key?>());
         foreach (
             var schedules in fleet
                 .Schedules.After(null)
@@ -98,7 +99,7 @@ internal sealed class Retirement(FleetState fleet, FleetWriter writer, EvidenceQ
                 var past = pastOf(record);
                 change.Delete(record);
                 change.Archive(past);
-                change.Archive(past.Name());
+                past.Names().ToList().ForEach(change.Archive);
             }
 
             return change.Writes.Count;

@@ -17,7 +17,16 @@ public sealed class FleetState
     private volatile ServerRates _rates = new(Rates.Unset);
     private long _sequence;
 
-    public FleetState(IFleetStore store) => store.Follow(Apply);
+    public FleetState(IFleetStore store)
+    {
+        store.Follow(Apply);
+
+        // The run before may have served what stands, and have been killed before it could note that.
+        foreach (var series in Series.Devices.SelectMany(entry => entry.Series))
+        {
+            series.FetchMark!.Set();
+        }
+    }
 
     /// <summary>Raised on the store's writer after each commit is applied. Handlers neither block nor throw.</summary>
     public event Action<Commit>? Applied;
@@ -30,6 +39,8 @@ public sealed class FleetState
     public ControlIndex Controls { get; } = new();
 
     public ScheduleIndex Schedules { get; } = new();
+
+    public SeriesIndex Series { get; } = new();
 
     public CurveIndex Curves { get; } = new();
 
@@ -76,6 +87,14 @@ public sealed class FleetState
         return programs;
     }
 
+    /// <summary>The segments of the device's series that stand or have lately applied within the window, as controls.</summary>
+    public IEnumerable<Control> SegmentsOf(DeviceEntry entry, Interval window) =>
+        entry.Series.SelectMany(series => SegmentsOf(entry, series, window));
+
+    /// <inheritdoc cref="SegmentsOf(DeviceEntry, Interval)"/>
+    public IEnumerable<Control> SegmentsOf(DeviceEntry entry, OrderSeries series, Interval window) =>
+        series.SegmentsWithin(window).Select(SegmentControls.Of(entry.Device, series, Schedules).From);
+
     /// <summary>The device's own rates, then its aggregator's, its groups' by primacy, and the server's.</summary>
     public IEnumerable<Rates> RatesOf(DeviceEntry? entry)
     {
@@ -112,10 +131,14 @@ public sealed class FleetState
             switch (record)
             {
                 case Device device when deleted:
+                    Series.Remove(Devices.Find(device.Key));
                     Devices.Remove(device);
                     break;
                 case Device device:
                     Devices.Put(device);
+                    break;
+                case OrderSeries series:
+                    Series.Apply(Devices.Find(series.Device)!, series, deleted);
                     break;
                 case DevicePart part:
                     Devices.Apply(part, deleted);

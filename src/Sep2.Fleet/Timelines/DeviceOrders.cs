@@ -23,6 +23,13 @@ public static class DeviceOrders
         }
     }
 
+    /// <summary>The window, reaching back to where a segment may have ended one of the controls for good.</summary>
+    public static Interval WindowBearingOn(this IEnumerable<Control> controls, Interval window)
+    {
+        var starts = controls.Where(control => !control.Resume).Select(control => control.Interval.Start);
+        return window with { Start = starts.Append(window.Start).Min() };
+    }
+
     /// <summary>The orders of these controls, and the defaults, as they stood just after the commit with this sequence.</summary>
     /// <param name="now">No change counts as later than this, so a clock that is set back revives nothing.</param>
     public static IEnumerable<Order> OrdersOf(

@@ -16,16 +16,16 @@ public sealed class Timelines(FleetState fleet, ModeSupport support, TimeProvide
         window = WhileControlled(entry.Device, window);
         return window.IsEmpty
             ? []
-            : Resolver.Resolve(OrdersOf(entry, window.Start, further), support.TraitsOf(entry), window, explain);
+            : Resolver.Resolve(OrdersOf(entry, window, further), support.TraitsOf(entry), window, explain);
     }
 
     /// <summary>The device's desired state in one second, with every order that loses.</summary>
-    public DesiredState At(DeviceEntry entry, DateTimeOffset time)
+    public DesiredState At(DeviceEntry entry, DateTimeOffset time, IEnumerable<Control>? further = null)
     {
         var second = new Interval(time, time.AddSeconds(1));
         return WhileControlled(entry.Device, second).IsEmpty
             ? new(second, [])
-            : Resolver.At(OrdersOf(entry, time, null), support.TraitsOf(entry), time);
+            : Resolver.At(OrdersOf(entry, second, further), support.TraitsOf(entry), time);
     }
 
     /// <summary>The control that overrides this one on the device at a time, or else the first that will.</summary>
@@ -62,9 +62,12 @@ public sealed class Timelines(FleetState fleet, ModeSupport support, TimeProvide
         return device.Enabled ? window : window.Until(Times.Min(disabled, clock.GetUtcNow()).WholeSeconds());
     }
 
-    private IEnumerable<Order> OrdersOf(DeviceEntry entry, DateTimeOffset from, IEnumerable<Control>? further)
+    private IEnumerable<Order> OrdersOf(DeviceEntry entry, Interval window, IEnumerable<Control>? further)
     {
         var programs = fleet.ProgramsOf(entry);
-        return programs.OrdersOf(programs.ControlsBearingOn(from).Concat(further ?? []), clock.GetUtcNow());
+        var controls = programs.ControlsBearingOn(window.Start);
+        var segments = fleet.SegmentsOf(entry, controls.WindowBearingOn(window));
+        var all = controls.Concat(segments).UnionBy(further ?? [], control => control.Key);
+        return programs.OrdersOf(all, clock.GetUtcNow());
     }
 }

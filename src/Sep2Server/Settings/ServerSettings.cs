@@ -20,6 +20,8 @@ internal sealed class ServerSettings
 
     public Dictionary<string, StationSettings> Stations { get; } = new(StringComparer.OrdinalIgnoreCase);
 
+    public EnvelopeSettings Envelopes { get; } = new();
+
     public NotificationSettings Notifications { get; } = new();
 
     public LimitSettings Limits { get; } = new();
@@ -42,6 +44,7 @@ internal sealed class ServerSettings
             .. Retention.Faults(),
             .. Admin.Faults(),
             .. Limits.Faults(),
+            .. Envelopes.Faults(),
             .. Stations.SelectMany(station => station.Value.Faults(station.Key)),
             .. Tunnels.SelectMany(tunnel => tunnel.Value.Faults(tunnel.Key)),
         ];

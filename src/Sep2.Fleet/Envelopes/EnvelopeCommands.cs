@@ -1,0 +1,130 @@
+namespace Sep2.Fleet;
+
+public sealed class EnvelopeCommands(FleetState fleet, FleetWriter writer, ModeSupport support, EnvelopeOptions options)
+{
+    private const int SitesNamedInAudit = 20;
+
+    /// <summary>Takes all of the publication or none. It is one audit entry, and none if it changes nothing.</summary>
+    public Task<EnvelopeOutcome> PublishAsync(string actor, EnvelopePublication publication) =>
+        writer.CommitAsync(actor, change => Publish(change, publication));
+
+    /// <summary>What <see cref="PublishAsync"/> would answer, or its refusal. Nothing is stored.</summary>
+    public EnvelopeOutcome Rehearse(string actor, EnvelopePublication publication, DateTimeOffset now) =>
+        Publish(new(actor, now), publication);
+
+    /// <summary>Takes away all of a site's limits within the window, as far as that has not passed.</summary>
+    public Task WithdrawAsync(string actor, Id<Device> id, Interval window) => writer.CommitAsync(actor, change =>
+        {
+            var entry = fleet.Devices.Find(id) ?? throw FleetException.NotFound("device", id);
+            var start = window.Start.ToUnixTimeSeconds();
+            var noLimits = SegmentValues.EnvelopeModes.Select(mode => (mode, new long?[1])).ToList();
+            if (!window.IsEmpty && Revise(change, entry, new(start, window.End.ToUnixTimeSeconds() - start, noLimits)))
+            {
+                var until = window.End == DateTimeOffset.MaxValue ? "on" : $"to {window.End.Rfc3339()}";
+                change.Audit(
+                    new("envelope.withdrawn", $"from {window.From(change.Time).Start.Rfc3339()} {until}")
+                    {
+                        Device = id,
+                    }
+                );
+            }
+        });
+
+    private static AuditEntry AuditEntryOf(EnvelopePublication publication, List<Id<Device>> changed)
+    {
+        var intervals = publication.Sites.Max(site => site.Limits[0].Values.Length);
+        var named = string.Join(", ", changed.Take(SitesNamedInAudit));
+        var more = changed.Count > SitesNamedInAudit ? $" and {changed.Count - SitesNamedInAudit} more" : "";
+        var detail =
+            $"{intervals} intervals of {publication.IntervalSeconds} s from {publication.Start.Rfc3339()}; "
+            + $"{changed.Count} of {publication.Sites.Count} sites changed: {named}{more}";
+        return new("envelope.published", detail) { Device = changed is [var only] ? only : null };
+    }
+
+    private EnvelopeOutcome Publish(Change change, EnvelopePublication publication)
+    {
+        var entries = EnvelopeRules.Admit(fleet, publication, change.Time);
+        var changed = new List<Id<Device>>();
+        var unsupported = new List<(Id<Device>, string)>();
+        foreach (var (index, (entry, site)) in entries.Zip(publication.Sites).Index())
+        {
+            try
+            {
+                if (
+                    Revise(
+                        change,
+                        entry,
+                        new(publication.Start.ToUnixTimeSeconds(), publication.IntervalSeconds, site.Limits)
+                    )
+                )
+                {
+                    changed.Add(entry.Device.Id);
+                }
+            }
+            catch (FleetException refusal)
+            {
+                throw refusal.Within($"sites[{index}]");
+            }
+
+            if (GapOf(entry, site) is { } gap)
+            {
+                unsupported.Add((entry.Device.Id, gap.Reason));
+            }
+        }
+
+        if (changed.Count > 0)
+        {
+            change.Audit(AuditEntryOf(publication, changed));
+        }
+
+        return new(entries.Count, changed.Count, unsupported);
+    }
+
+    private ModeGap? GapOf(DeviceEntry entry, SiteLimits site)
+    {
+        var highest = site
+            .Limits.Select(limit => (limit.Mode, Watts: limit.Values.Max()))
+            .Where(limit => limit.Watts is not null);
+        return support.GapOf(
+            entry,
+            new ModeSet(highest.Select(limit => limit.Mode.Set(limit.Watts!.Value))),
+            OrderKind.Envelope
+        );
+    }
+
+    /// <returns>Whether the site's envelope changes.</returns>
+    private bool Revise(Change change, DeviceEntry entry, EnvelopeEdit edit)
+    {
+        var now = change.Time.ToUnixTimeSeconds();
+        var before = entry.SeriesOf(group: null) ?? new(entry.Key, null);
+        var publishers = before.Publishers.Contains(change.Actor)
+            ? before.Publishers
+            : before.Publishers.Add(change.Actor);
+
+        // The margin is for a poll that is answered while this change is on its way to the disk.
+        var servedUntil = options.ServedUntil(fleet.ProgramsOf(entry), change.Time).AddMinutes(1);
+        var reviser = new SeriesReviser(entry, before, now) { ServedUntil = servedUntil.ToUnixTimeSeconds() };
+        var wanted = edit.Over(
+            reviser.Standing.FindAll(segment => !segment.IsGap),
+            now,
+            publisher: (ulong)publishers.IndexOf(change.Actor)
+        );
+        if (wanted.Count > EnvelopeRules.MaxIntervals)
+        {
+            throw new FleetException(
+                Refusal.LimitReached,
+                null,
+                $"Site '{entry.Device.Id}' would have {wanted.Count} intervals to come. The limit is {EnvelopeRules.MaxIntervals}."
+            );
+        }
+
+        if (reviser.Apply(wanted, change) is not { } after)
+        {
+            return false;
+        }
+
+        change.RequireExisting(entry.Device);
+        change.Put(after with { Publishers = publishers });
+        return true;
+    }
+}

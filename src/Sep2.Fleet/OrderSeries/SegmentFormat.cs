@@ -1,0 +1,225 @@
+using System.Buffers;
+
+namespace Sep2.Fleet;
+
+/// <summary>
+/// Packs segments for memory and for the store. Each starts with a byte of flags, followed by those of its fields that
+/// differ from the segment before, as signed LEB128 differences. A day of two limits takes about 1.5 KB.
+/// </summary>
+internal static class SegmentFormat
+{
+    // The flags, the modes, and ten bytes for each of 13 numbers.
+    private const int MaxSegmentBytes = 132;
+
+    [Flags]
+    private enum Fields : byte
+    {
+        None = 0,
+
+        /// <summary>It does not start where the one before ends.</summary>
+        Start = 1,
+        Duration = 2,
+        Modes = 4,
+        Source = 8,
+        Added = 16,
+        Withdrawn = 32,
+
+        /// <summary>It was withdrawn. Without <see cref="Withdrawn"/>, that was by the same revision as the last.</summary>
+        IsWithdrawn = 64,
+    }
+
+    public static byte[] Pack(IReadOnlyList<Segment> segments)
+    {
+        if (segments.Count == 0)
+        {
+            return [];
+        }
+
+        var buffer = ArrayPool<byte>.Shared.Rent(10 + (segments.Count * MaxSegmentBytes));
+        var writer = new Writer(buffer);
+        writer.Write(segments.Count);
+        Segment last = default;
+        Revision lastWithdrawn = default;
+        for (var index = 0; index < segments.Count; index++)
+        {
+            var segment = segments[index];
+            Write(ref writer, segment, last, lastWithdrawn);
+            last = segment;
+            lastWithdrawn = segment.Withdrawn ?? lastWithdrawn;
+        }
+
+        var packed = buffer[..writer.Length];
+        ArrayPool<byte>.Shared.Return(buffer);
+        return packed;
+    }
+
+    /// <param name="commit">The sequence of the commit that stored them, which stands in for 0.</param>
+    public static List<Segment> Unpack(byte[] packed, long commit)
+    {
+        if (packed.Length == 0)
+        {
+            return [];
+        }
+
+        Revision Committed(Revision revision) =>
+            revision.Sequence == 0 ? revision with { Sequence = commit } : revision;
+
+        var reader = new Reader(packed);
+        var count = (int)reader.Read();
+        var segments = new List<Segment>(Math.Min(count, packed.Length));
+        Segment last = default;
+        Revision lastWithdrawn = default;
+        while (segments.Count < count)
+        {
+            last = Read(ref reader, last, lastWithdrawn);
+            lastWithdrawn = last.Withdrawn ?? lastWithdrawn;
+            segments.Add(
+                last with
+                {
+                    Added = Committed(last.Added),
+                    Withdrawn = last.Withdrawn is null ? null : Committed(lastWithdrawn),
+                }
+            );
+        }
+
+        return segments;
+    }
+
+    private static void Write(ref Writer writer, in Segment segment, in Segment last, Revision lastWithdrawn)
+    {
+        var flagsAt = writer.Length;
+        var fields = segment.Withdrawn is null ? Fields.None : Fields.IsWithdrawn;
+        writer.WriteByte(0);
+        if (segment.Start != last.End)
+        {
+            fields |= Fields.Start;
+            writer.Write(segment.Start - last.End);
+        }
+
+        if (segment.End - segment.Start != last.End - last.Start)
+        {
+            fields |= Fields.Duration;
+            writer.Write(segment.End - segment.Start);
+        }
+
+        if (segment.Values.Present != last.Values.Present)
+        {
+            fields |= Fields.Modes;
+            writer.WriteByte(segment.Values.Present);
+        }
+
+        for (var mode = 0; mode < SegmentValues.ModeCount; mode++)
+        {
+            if (segment.Values.AmountAt(mode) is { } amount)
+            {
+                writer.Write(amount - (last.Values.AmountAt(mode) ?? 0));
+            }
+        }
+
+        if (segment.Source != last.Source)
+        {
+            fields |= Fields.Source;
+            writer.Write((long)segment.Source);
+        }
+
+        if (segment.Added != last.Added)
+        {
+            fields |= Fields.Added;
+            writer.Write(segment.Added, last.Added);
+        }
+
+        if (segment.Withdrawn is { } withdrawn && withdrawn != lastWithdrawn)
+        {
+            fields |= Fields.Withdrawn;
+            writer.Write(withdrawn, lastWithdrawn);
+        }
+
+        writer.Overwrite(flagsAt, (byte)fields);
+    }
+
+    private static Segment Read(ref Reader reader, in Segment last, Revision lastWithdrawn)
+    {
+        var fields = (Fields)reader.ReadByte();
+        var start = last.End + (fields.HasFlag(Fields.Start) ? reader.Read() : 0);
+        var duration = fields.HasFlag(Fields.Duration) ? reader.Read() : last.End - last.Start;
+        var present = fields.HasFlag(Fields.Modes) ? reader.ReadByte() : last.Values.Present;
+        SegmentValues values = default;
+        for (var mode = 0; mode < SegmentValues.ModeCount; mode++)
+        {
+            if ((present & (1 << mode)) != 0)
+            {
+                values = values.With(mode, (last.Values.AmountAt(mode) ?? 0) + reader.Read());
+            }
+        }
+
+        var source = fields.HasFlag(Fields.Source) ? (ulong)reader.Read() : last.Source;
+        var added = fields.HasFlag(Fields.Added) ? reader.Read(last.Added) : last.Added;
+        var withdrawn = fields.HasFlag(Fields.Withdrawn) ? reader.Read(lastWithdrawn) : lastWithdrawn;
+        return new(start, start + duration, values, source)
+        {
+            Added = added,
+            Withdrawn = fields.HasFlag(Fields.IsWithdrawn) ? withdrawn : null,
+        };
+    }
+
+    private ref struct Writer(Span<byte> buffer)
+    {
+        private readonly Span<byte> _buffer = buffer;
+
+        public int Length { get; private set; }
+
+        public void WriteByte(byte value) => _buffer[Length++] = value;
+
+        public readonly void Overwrite(int position, byte value) => _buffer[position] = value;
+
+        public void Write(long value)
+        {
+            var zigzag = (ulong)((value << 1) ^ (value >> 63));
+            for (; zigzag >= 0x80; zigzag >>= 7)
+            {
+                WriteByte((byte)(zigzag | 0x80));
+            }
+
+            WriteByte((byte)zigzag);
+        }
+
+        public void Write(Revision revision, Revision last)
+        {
+            Write(revision.Sequence - last.Sequence);
+            Write(revision.Second - last.Second);
+            Write(revision.CreationTime - revision.Second);
+        }
+    }
+
+    private ref struct Reader(ReadOnlySpan<byte> packed)
+    {
+        private readonly ReadOnlySpan<byte> _packed = packed;
+        private int _position;
+
+        public byte ReadByte() =>
+            _position < _packed.Length
+                ? _packed[_position++]
+                : throw new InvalidDataException("A stored series ends too early.");
+
+        public long Read()
+        {
+            var zigzag = 0UL;
+            for (var shift = 0; ; shift += 7)
+            {
+                var next = ReadByte();
+                zigzag |= (ulong)(next & 0x7F) << shift;
+                if (next < 0x80)
+                {
+                    return (long)(zigzag >> 1) ^ -(long)(zigzag & 1);
+                }
+            }
+        }
+
+        public Revision Read(Revision last)
+        {
+            var sequence = last.Sequence + Read();
+            var second = last.Second + Read();
+            return new(sequence, second, second + Read());
+        }
+    }
+}

@@ -1,0 +1,78 @@
+namespace Sep2.Fleet;
+
+/// <summary>Takes series that have ended out of memory, and deletes their history when its time is up.</summary>
+internal sealed class SeriesRetention(FleetState fleet, FleetWriter writer, IFleetStore store)
+{
+    private const int PerCommit = 500;
+
+    /// <returns>How many series left memory.</returns>
+    public async Task<long> RetireAsync(DateTimeOffset before, CancellationToken cancel)
+    {
+        var count = 0L;
+        foreach (var entries in fleet.Series.Devices.Distinct().Chunk(PerCommit))
+        {
+            cancel.ThrowIfCancellationRequested();
+            count += await writer.CommitAsync(AuditTrail.Server, change =>
+            {
+                foreach (var entry in entries.Where(entry => fleet.Devices.Find(entry.Key) is not null))
+                {
+                    // The events of one series may depend on the revisions of another, so they leave together.
+                    var haveEnded = entry.Series.All(series => HasEnded(entry, series, before));
+                    foreach (var series in haveEnded ? entry.Series : [])
+                    {
+                        SeriesHistory.ArchiveRest(change, entry.Device, series);
+                        change.Delete(series);
+                    }
+                }
+
+                return change.Writes.Count;
+            });
+        }
+
+        return count;
+    }
+
+    /// <summary>Deletes the rows of history that ended before a time, and the deliveries of segments that ended before it.</summary>
+    /// <returns>How many rows of history went.</returns>
+    public async Task<long> ForgetAsync(DateTimeOffset before, CancellationToken cancel)
+    {
+        var position = SeriesHistory.PositionOf(before.ToUnixTimeSeconds());
+        var count = 0L;
+        await foreach (
+            var first in new SeriesQueries(fleet, store)
+                .FirstRowsAsync()
+                .Where(row => row.LastEnd < before.ToUnixTimeSeconds())
+        )
+        {
+            count += await DiscardAsync(new(SeriesHistory.FolderOf(first.SeriesKey())) { Before = position }, cancel);
+        }
+
+        await DiscardAsync(new(DeliveryReport.SegmentsFolder) { Before = position }, cancel);
+        return count;
+    }
+
+    // A 2030.5 device is served some controls as part of a series, so that stays until they have ended too.
+    private bool HasEnded(DeviceEntry entry, OrderSeries series, DateTimeOffset before)
+    {
+        var controls = fleet.ProgramsOf(entry).ControlsEndingAfter(before);
+        return series.End < before.ToUnixTimeSeconds()
+            && !controls.Any(control =>
+                series.IsEnvelope()
+                    ? control.Modes.Modes.Any(mode => mode.IsLimitOrSwitch)
+                    : series.DisplacementOf(control) is not null
+            );
+    }
+
+    private async Task<long> DiscardAsync(ArchiveQuery query, CancellationToken cancel)
+    {
+        var count = 0L;
+        while (await store.ReadArchiveAsync(query with { Limit = PerCommit }) is [_, ..] page)
+        {
+            cancel.ThrowIfCancellationRequested();
+            await writer.CommitAsync(AuditTrail.Server, change => page.ToList().ForEach(change.Discard));
+            count += page.Count;
+        }
+
+        return count;
+    }
+}

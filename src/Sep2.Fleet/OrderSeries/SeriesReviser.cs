@@ -1,0 +1,238 @@
+namespace Sep2.Fleet;
+
+/// <summary>Gives a series a new future. What stays the same keeps its segments, and if all does, nothing is written.</summary>
+/// <param name="before">As it is stored, or an empty one.</param>
+/// <param name="now">In Unix seconds.</param>
+internal sealed class SeriesReviser(DeviceEntry entry, OrderSeries before, long now)
+{
+    // Besides those that the device is known to have fetched. Another node may have served them.
+    private const int NewestWithdrawnKept = 24;
+    private const int FetchesKept = 4;
+
+    // History is archived in rows of this many. The last few stay, since a link has yet to report how they ended.
+    private const int SegmentsPerRow = 32;
+    private const int RecentKept = 8;
+
+    // A derived event takes the second in between.
+    private const int CreationTimeStep = 2;
+
+    private readonly Revision _revision = new(0, now, Math.Max(now, before.CreationTime + CreationTimeStep));
+
+    /// <summary>In order of time, with the gaps.</summary>
+    public List<Segment> Standing { get; } = before.StandingSegments();
+
+    /// <summary>Whether a standing segment may go on for a wanted one that has its values.</summary>
+    public Func<ulong, ulong, bool> IsSameSource { get; init; } = (_, _) => true;
+
+    /// <summary>A withdrawn segment that starts later than this, in Unix seconds, was never served.</summary>
+    public long ServedUntil { get; init; } = long.MaxValue;
+
+    /// <summary>The controls that give way to the series, with those that did and are still in memory.</summary>
+    public IReadOnlyList<Key> Displaced { get; init; } = [];
+
+    /// <summary>The displaced controls that do not resume and have not ended.</summary>
+    public IReadOnlyList<Control> NotResuming { get; init; } = [];
+
+    /// <param name="values">The whole future, in order of time and without overlaps or gaps.</param>
+    /// <returns>The record to store, or null if nothing changes.</returns>
+    public OrderSeries? Apply(List<Segment> values, Change change)
+    {
+        if (values.Count == 0 && Standing.Count == 0)
+        {
+            return null;
+        }
+
+        var wanted = WithGaps(values);
+        var kept = new List<Segment>(Standing.Count);
+        var ended = new List<Segment>();
+        var withdrawn = new List<Segment>();
+        var next = 0;
+        foreach (var segment in Standing)
+        {
+            if (segment.End <= now)
+            {
+                ended.Add(segment);
+            }
+            else if (IsStillWanted(segment, wanted, ref next))
+            {
+                kept.Add(segment);
+            }
+            else
+            {
+                withdrawn.Add(segment with { Withdrawn = _revision });
+            }
+        }
+
+        var standing = WithAdditions(kept, wanted);
+        var displaced = Displaced
+            .Select(control =>
+                before.Displaced.FirstOrDefault(known => known.Value == control) ?? new(control, Stamp.Pending)
+            )
+            .ToList();
+        if (withdrawn.Count == 0 && standing.Count == kept.Count && displaced.TrueForAll(before.Displaced.Contains))
+        {
+            return null;
+        }
+
+        ImmutableArray<Stamp> fetched =
+        [
+            .. before
+                .Fetched.Union(entry.FetchedRevisionsOf(before))
+                .OrderBy(stamp => stamp.Sequence)
+                .TakeLast(FetchesKept),
+        ];
+        var recent = before.RecentSegments();
+        recent.AddRange(ended.Concat(withdrawn).Where(segment => segment.HasAppliedBy(now)));
+        ArchiveOldest(recent, change);
+        return before with
+        {
+            Standing = SegmentFormat.Pack(standing),
+            Withdrawn = SegmentFormat.Pack(StillHeld(withdrawn, fetched)),
+            Recent = SegmentFormat.Pack(recent),
+            End = Math.Max(before.End, values is [.., var last] ? last.End : 0),
+            CreationTime = _revision.CreationTime,
+            Modes = WithModesOf(standing),
+            Displaced = [.. displaced],
+            Fetched = fetched,
+        };
+    }
+
+    private List<Segment> WithGaps(List<Segment> values)
+    {
+        var all = new List<Segment>(values.Count + 2);
+        var covered = now;
+        foreach (var segment in values)
+        {
+            if (covered < segment.Start)
+            {
+                all.Add(new(covered, segment.Start, default, 0));
+            }
+
+            all.Add(segment);
+            covered = segment.End;
+        }
+
+        all.Add(new(covered, Segment.Never, default, 0));
+        return all;
+    }
+
+    /// <summary>A segment stays only if all that is left of it is still wanted.</summary>
+    /// <param name="next">The first wanted segment that may reach this one. It only moves forward.</param>
+    private bool IsStillWanted(in Segment segment, List<Segment> wanted, ref int next)
+    {
+        var covered = Math.Max(segment.Start, now);
+        while (next < wanted.Count && wanted[next].End <= covered)
+        {
+            next++;
+        }
+
+        for (var index = next; covered < segment.End; index++)
+        {
+            var continues =
+                index < wanted.Count && wanted[index].Start <= covered && wanted[index].Values == segment.Values;
+            if (!continues || !(segment.IsGap || IsSameSource(segment.Source, wanted[index].Source)))
+            {
+                return false;
+            }
+
+            covered = wanted[index].End;
+        }
+
+        return true;
+    }
+
+    /// <summary>The kept segments, and new ones for the wanted time that those leave open.</summary>
+    private List<Segment> WithAdditions(List<Segment> kept, List<Segment> wanted)
+    {
+        var all = new List<Segment>(Math.Max(kept.Count, wanted.Count));
+        var next = 0;
+
+        // The past belongs to what applied then. Only a new series may start with an interval that is under way.
+        var covered = Standing.Count == 0 ? 0 : now;
+        foreach (var segment in wanted)
+        {
+            covered = Math.Max(covered, segment.Start);
+            while (covered < segment.End)
+            {
+                if (next < kept.Count && kept[next].Start <= covered)
+                {
+                    all.Add(kept[next++]);
+                }
+                else
+                {
+                    var end = next < kept.Count ? Math.Min(segment.End, kept[next].Start) : segment.End;
+                    all.Add(segment with { Start = covered, End = end, Added = _revision });
+                }
+
+                covered = Math.Max(covered, all[^1].End);
+            }
+        }
+
+        return all;
+    }
+
+    /// <summary>
+    /// A client keeps an event that leaves its list, so it must be told of those that it has fetched. Any other is
+    /// covered by a newer one that it has seen since, or never reached it.
+    /// </summary>
+    private List<Segment> StillHeld(List<Segment> justWithdrawn, ImmutableArray<Stamp> fetched)
+    {
+        var earlier = before.WithdrawnSegments();
+        var held = new List<Segment>();
+        foreach (var (index, segment) in earlier.Index())
+        {
+            var isNewest = earlier.Count - index + justWithdrawn.Count <= NewestWithdrawnKept;
+
+            if (segment.End > now && (isNewest || WasFetched(segment, fetched)))
+            {
+                held.Add(segment);
+            }
+        }
+
+        held.AddRange(justWithdrawn.Where(segment => segment.Start < ServedUntil));
+        return held;
+    }
+
+    private static bool WasFetched(in Segment segment, ImmutableArray<Stamp> fetched)
+    {
+        foreach (var revision in fetched)
+        {
+            if (segment.StoodAt(revision.Sequence))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    private void ArchiveOldest(List<Segment> recent, Change change)
+    {
+        if (recent.Count < SegmentsPerRow + RecentKept)
+        {
+            return;
+        }
+
+        // The first share that overrode a control which does not resume is why that stays ended.
+        var needed = NotResuming
+            .Select(control => recent.FindIndex(segment => segment.Overlaps(control.Interval)))
+            .ToHashSet();
+        var isArchived = recent
+            .Index()
+            .ToLookup(
+                item => item.Index < recent.Count - RecentKept && !needed.Contains(item.Index),
+                item => item.Item
+            );
+        SeriesHistory.Archive(change, entry.Device, before, isArchived[true]);
+        recent.Clear();
+        recent.AddRange(isArchived[false]);
+    }
+
+    private ImmutableArray<Since<Mode>> WithModesOf(List<Segment> standing)
+    {
+        var present = 0;
+        standing.ForEach(segment => present |= segment.Values.Present);
+        var added = SegmentValues.ModesOf(present).Except(before.Modes.Select(known => known.Value));
+        return before.Modes.AddRange(added.Select(mode => new Since<Mode>(mode, Stamp.Pending)));
+    }
+}
