@@ -73,6 +73,7 @@ public static class AdminApi
             ReadingRoutes.Map(api);
             TimelineRoutes.Map(api);
             ControlRoutes.Map(api);
+            EnvelopeRoutes.Map(api);
             ScheduleRoutes.Map(api);
             TotalRoutes.Map(api);
             EvidenceRoutes.Map(api);

@@ -21,6 +21,8 @@ internal static class Examples
             nameof(CancelBody) =>
                 """{"device": "pv-9", "from": "2030-01-31T12:00:00Z", "to": "2030-02-01T00:00:00Z"}""",
             nameof(DefaultControlBody) => """{"modes": {"maxLimWPct": 70}}""",
+            nameof(EnvelopeBody) =>
+                """{"start": "2030-01-31T12:00:00Z", "intervalSeconds": 300, "sites": [{"device": "pv-9", "expLimW": [5000, 4800, null], "impLimW": [7000, 7000, 7000]}]}""",
             nameof(ScheduleBody) =>
                 """{"group": "feeder-7", "start": "2030-01-31T12:00:00Z", "intervalSeconds": 900, "valuesW": [120000, 80000]}""",
             nameof(CurveBody) =>

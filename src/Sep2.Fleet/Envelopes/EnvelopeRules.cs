@@ -13,6 +13,22 @@ public static class EnvelopeRules
 
     private static readonly TimeSpan Reach = TimeSpan.FromDays(366);
 
+    /// <summary>A reader calls this as it goes, so that a publication which is too large is never held whole.</summary>
+    public static void RequireSize(int sites, long values)
+    {
+        if (sites > MaxSites || values > MaxValues)
+        {
+            throw new FleetException(
+                Refusal.LimitReached,
+                "sites",
+                $"A publication has at most {MaxSites} sites and {MaxValues} values. Publish it in parts."
+            );
+        }
+    }
+
+    /// <summary>A fraction of a watt is dropped, which never loosens a limit.</summary>
+    public static long WholeWatts(double watts) => (long)Math.Floor(watts);
+
     /// <returns>The device of each site.</returns>
     internal static List<DeviceEntry> Admit(FleetState fleet, EnvelopePublication publication, DateTimeOffset now)
     {

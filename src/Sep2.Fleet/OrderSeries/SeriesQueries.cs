@@ -6,15 +6,16 @@ public sealed class SeriesQueries(FleetState fleet, IFleetStore store)
     private const int Page = 100;
 
     /// <summary>The segments of one series that stand or have applied within the window, in order of time.</summary>
-    public async Task<List<Control>> WithinAsync(Key series, Interval window)
+    public async Task<List<Control>> WithinAsync(Key series, Interval window, int limit = int.MaxValue)
     {
         // Memory is looked at first, so that a segment which is archived meanwhile is not missed.
-        var held = InMemory(series, window).ToList();
-        var past = await ArchivedAsync(series, window).ToListAsync();
+        var held = InMemory(series, window).Take(limit).ToList();
+        var past = await ArchivedAsync(series, window).Take(limit).ToListAsync();
         return
         [
             .. past.UnionBy(held, control => control.Key)
-                .OrderBy(control => (control.Interval.Start, control.Created.Sequence)),
+                .OrderBy(control => (control.Interval.Start, control.Created.Sequence))
+                .Take(limit),
         ];
     }
 
