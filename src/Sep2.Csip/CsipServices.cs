@@ -14,6 +14,8 @@ public static class CsipServices
             .AddSingleton<ModeWriter>()
             .AddSingleton<IModeCarrier>(provider => provider.GetRequiredService<ModeWriter>())
             .AddSingleton<Publications>()
+            .AddSingleton<SeriesPublications>()
+            .AddSingleton<SeriesResponses>()
             .AddSingleton<Clock>()
             .AddSingleton<EndDevices>()
             .AddSingleton<InBandRegistration>()
@@ -37,5 +39,6 @@ public static class CsipServices
             .AddSingleton<Watch>()
             .AddSingleton<Couriers>()
             .AddHostedService<Notifier>()
+            .AddHostedService<HorizonNotifier>()
             .AddSingleton(provider => new CsipEndpoint(provider));
 }

@@ -54,6 +54,8 @@ public sealed class IntervalSet
 
     public bool Covers(Interval interval) => Gaps(interval).Count == 0;
 
+    public bool Overlaps(Interval interval) => !interval.IsEmpty && !Gaps(interval).SequenceEqual([interval]);
+
     private int FirstReaching(DateTimeOffset time)
     {
         var (low, high) = (0, _parts.Count);

@@ -20,6 +20,13 @@ internal record ControlQuery : Paging
         && (Fleet is null || control.IsForFleet() == Fleet)
         && (Binding is null || control.Binding == Binding)
         && (Status is null || control.StatusAt(now) == Status);
+
+    /// <returns>Null if no share can match.</returns>
+    public ShareFilter? ToShareFilter(DateTimeOffset now)
+    {
+        var withPast = Status is not (ControlStatus.Scheduled or ControlStatus.Active);
+        return Fleet == true || Binding == true ? null : new(Group, Device, withPast, share => Matches(share, now));
+    }
 }
 
 internal static class ControlRoutes
@@ -39,7 +46,7 @@ internal static class ControlRoutes
                 new CancelledView(await commands.CancelAsync(actor, body.Read().ToRange()))
             )
             .WithSummary("Cancel the controls that start in a range");
-        controls.MapGet("", List).WithSummary("List controls, oldest first");
+        controls.MapGet("", ListAsync).WithSummary("List controls, oldest first, and then shares by device and time");
         controls
             .MapGet("/{id}", async (string id, History history, ControlPreview preview, TimeProvider clock) =>
                 Explain([await history.ControlAsync(id)], preview, clock.GetUtcNow())[0]
@@ -119,13 +126,32 @@ internal static class ControlRoutes
         }
     }
 
-    private static Listing<ControlView> List(Query<ControlQuery> query, FleetState fleet, TimeProvider clock)
+    private static async Task<Listing<ControlView>> ListAsync(
+        Query<ControlQuery> query,
+        FleetState fleet,
+        ShareQueries shares,
+        TimeProvider clock
+    )
     {
-        var (asked, now) = (query.Value, clock.GetUtcNow());
-        var last = asked.LastKey() is not { } key ? null : fleet.Controls.Find(key) ?? throw Paging.Foreign();
+        var asked = query.Value;
+        var now = clock.GetUtcNow();
+        var wanted = asked.Size() + 1;
+        var lastShare = asked.Position() is { } position ? SharePosition.Parse(position) : null;
+        var controls = new List<Control>();
+        if (lastShare is null)
+        {
+            var last = asked.LastKey() is not { } key ? null : fleet.Controls.Find(key) ?? throw Paging.Foreign();
+            controls.AddRange(fleet.Controls.After(last).Where(control => asked.Matches(control, now)).Take(wanted));
+        }
+
+        if (controls.Count < wanted && asked.ToShareFilter(now) is { } filter)
+        {
+            controls.AddRange(await shares.ListAsync(filter, lastShare, wanted - controls.Count, now));
+        }
+
         return asked.Take(
-            fleet.Controls.After(last).Where(control => asked.Matches(control, now)),
-            control => control.Key,
+            controls,
+            control => SharePosition.Of(control) ?? (object)control.Key,
             control => new ControlView(control, now)
         );
     }

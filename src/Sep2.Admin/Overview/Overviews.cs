@@ -31,6 +31,7 @@ internal sealed record Overview(
 /// <summary>The fleet at a glance.</summary>
 internal sealed class Overviews(
     FleetState fleet,
+    ShareQueries shares,
     GroupTotals totals,
     Presence presence,
     Dispatcher dispatcher,
@@ -111,7 +112,8 @@ internal sealed class Overviews(
             await _totals.RunAsync(() => totals.NowAsync(Ders(fleet))),
             dispatched,
             [.. Headcounts()],
-            fleet.Controls.After(null).Count(control => control.StatusAt(now) == ControlStatus.Active),
+            fleet.Controls.After(null).Count(control => control.StatusAt(now) == ControlStatus.Active)
+                + shares.CountRunning(now),
             raised.Count,
             [.. raised.Take(MaxListed)],
             [.. Expiring().Take(MaxListed)]

@@ -7,6 +7,7 @@ namespace Sep2.Csip;
 internal sealed class Mrids(CsipOptions options)
 {
     private const int Length = 16;
+    private const int DigestBitsInKey = 60 - SeriesMrid.Width;
 
     /// <param name="variant">Tells the object from others of the same kind and key.</param>
     public byte[] Of(MridKind kind, Key key, string? variant = null)
@@ -21,15 +22,30 @@ internal sealed class Mrids(CsipOptions options)
         return mrid;
     }
 
+    /// <summary>For an event of a series, the key and the variant make room for where it is and a digest of what it says.</summary>
+    public byte[] Of(SeriesMrid place, string content)
+    {
+        var digest = Key.DerivedFrom(Encoding.UTF8.GetBytes(content)).Bits;
+        var key = new Key((place.ToBits() << DigestBitsInKey) | (digest >> (60 - DigestBitsInKey)));
+        var mrid = Of(MridKind.SeriesEvent, key);
+        BinaryPrimitives.WriteUInt32BigEndian(mrid.AsSpan(8), (uint)digest);
+        return mrid;
+    }
+
+    public static SeriesMrid? SeriesEventOf(byte[] mrid) =>
+        KeyOf(MridKind.SeriesEvent, mrid) is { } key ? SeriesMrid.FromBits(key.Bits >> DigestBitsInKey) : null;
+
     /// <summary>The control that an event's mRID stands for.</summary>
-    public static Key? ControlOf(byte[] mrid) =>
-        mrid.Length == Length && mrid[0] >> 4 == (int)MridKind.Control
-            ? new(BinaryPrimitives.ReadUInt64BigEndian(mrid) << 4 >> 4)
-            : null;
+    public static Key? ControlOf(byte[] mrid) => KeyOf(MridKind.Control, mrid);
 
     /// <summary>A client's mRID in one spelling, however many leading zeros it was sent with.</summary>
     public static string Canonical(byte[] mrid) =>
         mrid.Length > 0 ? Convert.ToHexString(mrid).PadLeft(2 * Length, '0') : throw Refused.Value("An mRID is empty.");
+
+    private static Key? KeyOf(MridKind kind, byte[] mrid) =>
+        mrid.Length == Length && mrid[0] >> 4 == (int)kind
+            ? new(BinaryPrimitives.ReadUInt64BigEndian(mrid) << 4 >> 4)
+            : null;
 }
 
 internal enum MridKind
@@ -43,4 +59,5 @@ internal enum MridKind
     Assignments = 5,
     Curve = 6,
     ResponseSet = 7,
+    SeriesEvent = 8,
 }

@@ -36,6 +36,9 @@ internal sealed class DerivedEvents
 
     private List<Overlap> AllOverlaps => field ??= [.. OpenOverlaps, .. _served.HiddenOverlaps];
 
+    private List<Stamp> DeviceChanges =>
+        field ??= [.. _projection.DeviceChanges.Union(_projection.Series.ChangesFor(Control))];
+
     private List<Stamp> ResumptionChanges => field ??= [.. _pieces.ResumptionChanges];
 
     /// <summary>Every piece that was an event at some time after <paramref name="horizon"/>.</summary>
@@ -83,7 +86,7 @@ internal sealed class DerivedEvents
             .. AllOverlaps
                 .SelectMany(overlap => overlap.Changes)
                 .Concat(ResumptionChanges)
-                .Concat(_projection.DeviceChanges)
+                .Concat(DeviceChanges)
                 .Concat([_served.Shown, also])
                 .Where(change =>
                     change.Sequence >= _served.Shown.Sequence && !(change.Sequence >= Control.Cancelled?.Sequence)
@@ -121,12 +124,7 @@ internal sealed class DerivedEvents
     }
 
     private IEnumerable<Piece> ResolvedPieces(long sequence, Stamp since, Func<Interval, bool> isWanted) =>
-        _pieces.At(
-            sequence,
-            AllOverlaps,
-            LastOf([since, .. ResumptionChanges, .. _projection.DeviceChanges], sequence),
-            isWanted
-        );
+        _pieces.At(sequence, AllOverlaps, LastOf([since, .. ResumptionChanges, .. DeviceChanges], sequence), isWanted);
 
     /// <summary>How long a client goes on with the control's own event. Null if it does so throughout.</summary>
     private DateTimeOffset? IntactUntil(long sequence)
@@ -152,7 +150,7 @@ internal sealed class DerivedEvents
             return _served.Shown;
         }
 
-        var laterChanges = _projection.DeviceChanges.Where(change => change.Sequence > _served.Shown.Sequence);
+        var laterChanges = DeviceChanges.Where(change => change.Sequence > _served.Shown.Sequence);
         Stamp?[] causes =
         [
             FirstOf(laterChanges, change => !SaysItAll(_projection.ModesAlone(Control, change.Sequence))),

@@ -6,11 +6,19 @@ namespace Sep2.Csip;
 /// </summary>
 /// <param name="carries">Whether the device's edition has a setting.</param>
 /// <param name="entry">Null where the answer is the same for every device with these programs.</param>
-internal sealed class Projection(DevicePrograms programs, Func<ModeSetting, bool> carries, DeviceEntry? entry)
+/// <param name="series">The device's envelope and shares.</param>
+internal sealed class Projection(
+    DevicePrograms programs,
+    Func<ModeSetting, bool> carries,
+    DeviceEntry? entry,
+    IReadOnlyList<OrderSeries> series
+)
 {
     private readonly Dictionary<long, DeviceTraits> _traits = [];
 
     public DevicePrograms Programs => programs;
+
+    public SeriesModes Series => field ??= new(series, TraitsAt);
 
     /// <summary>The changes of defaults, groups, ratings and lawful minimum, which can alter what any control must say.</summary>
     public IReadOnlyList<Stamp> DeviceChanges { get; } =
@@ -41,6 +49,36 @@ internal sealed class Projection(DevicePrograms programs, Func<ModeSetting, bool
             control.Interval.Start,
             sequence
         );
+
+    /// <summary>What the event of a series must say at a time, as things stood just after a commit.</summary>
+    /// <param name="own">The segment that the series has then, unless that is a gap.</param>
+    /// <param name="controls">With the segments, also that one.</param>
+    /// <returns>Null if it says nothing.</returns>
+    public Statement? StatementOf(
+        OrderSeries of,
+        Control? own,
+        List<Control> controls,
+        DateTimeOffset time,
+        long sequence
+    )
+    {
+        var state = Resolver.At(
+            programs.OrdersOf(controls, DateTimeOffset.MaxValue, sequence),
+            TraitsAt(sequence),
+            time
+        );
+        var said = state.Applied.Where(applied => ReferenceEquals(SeriesSaying(applied, state, sequence), of)).ToList();
+        var settings = said.ConvertAll(applied => applied.Setting);
+        var carried = state
+            .ControlsInForce.Where(inForce => settings.Exists(setting => setting.Mode == inForce.Mode))
+            .Select(inForce => inForce.Control)
+            .DistinctBy(control => control.Key)
+            .ToList();
+        var speaker = carried.Find(control => control.Binding) ?? carried.FirstOrDefault() ?? own;
+        return settings.Count == 0 || speaker is null
+            ? null
+            : new(new(settings.Concat(CoversForDefaults(settings, state, sequence))), speaker, carried);
+    }
 
     /// <summary>The DefaultDERControl of each program that has one, by the program's key.</summary>
     public Dictionary<Key, ModeSet> Defaults()
@@ -79,9 +117,37 @@ internal sealed class Projection(DevicePrograms programs, Func<ModeSetting, bool
         var state = Resolver.At(orders, TraitsAt(sequence), time);
         var own = state
             .Applied.Where(applied => SpeakerOf(applied, state)?.Key == control.Key)
+            .Where(applied => Series.SeriesSaying(control, applied.Setting.Mode, sequence) is null)
             .Select(applied => applied.Setting)
             .ToList();
         return new(own.Concat(CoversForDefaults(own, state, sequence)));
+    }
+
+    /// <returns>Null if a control's own events say it, or the default does.</returns>
+    private OrderSeries? SeriesSaying(AppliedMode applied, DesiredState state, long sequence)
+    {
+        var mode = applied.Setting.Mode;
+        var speaker = SpeakerOf(applied, state);
+        if (speaker is null && ModesOfDefaults(programs.DefaultsAt(sequence), sequence).Find(mode) == applied.Setting)
+        {
+            return null;
+        }
+
+        if (Series.OfEnvelopeAt(sequence).Contains(mode))
+        {
+            return Series.Envelope;
+        }
+
+        // A share stays in its series when a binding control clamps it.
+        var share = state
+            .Losses.Where(loss => loss.Reason == LossReason.Binding && loss.Setting.Mode == mode)
+            .Select(loss => loss.Order.Control)
+            .Prepend(applied.Order.Control)
+            .FirstOrDefault(control => control?.Segment is not null);
+        return share is not null
+            ? series.FirstOrDefault(shares => shares.Group?.Key == share.Group?.Key)
+            : Series.SeriesSaying(speaker, mode, sequence)
+                ?? Series.SeriesSaying(applied.Order.Control, mode, sequence);
     }
 
     /// <summary>A client lets an event displace a default of the same mode only, so a set-point is repeated in the default's mode.</summary>

@@ -63,16 +63,20 @@ internal sealed class ServedControl
     public (long Shown, long Created, int Index) Arrival => (Shown.Sequence, Control.Created.Sequence, Control.Index);
 
     /// <returns>Null if the device never could see the control.</returns>
-    public static ServedControl? Of(Control control, Projection projection)
+    public static ServedControl? Of(Control control, Projection projection) =>
+        ShownAt(control, projection.Programs) is { } shown ? new(control, shown, projection) : null;
+
+    /// <summary>When the device could first see the control, or null if it never could.</summary>
+    public static Stamp? ShownAt(Control control, DevicePrograms programs)
     {
-        var first = projection
-            .Programs.AssignmentsFrom(control.Created)
+        var first = programs
+            .AssignmentsFrom(control.Created)
             .FirstOrDefault(assignment => assignment.Primacies.ContainsKey(control.Program()));
         var wasSeen =
             first is not null
             && first.Since.Time < control.LatestEnd()
             && !(control.Cancelled?.Sequence < first.Since.Sequence);
-        return wasSeen ? new(control, first!.Since, projection) : null;
+        return wasSeen ? first!.Since : null;
     }
 
     /// <summary>The change from which the device could see both.</summary>

@@ -17,12 +17,18 @@ internal sealed class Programs(Publications publications, ModeWriter modes, Mrid
 
     public ValueTask<Slice<PublishedProgram>> ListAsync(Place<DeviceEntry> list, Page page) => new(page.Of(Of(list)));
 
-    public ValueTask<PublishedProgram?> FindAsync(Place<DeviceEntry> list, ReadOnlyMemory<char> name) =>
-        new(
-            Key.TryParse(name.Span, out var key)
-                ? publications.Of(list.Device!, list.Call.Edition, list.Call.Now).Find(key)
-                : null
-        );
+    public ValueTask<PublishedProgram?> FindAsync(Place<DeviceEntry> list, ReadOnlyMemory<char> name)
+    {
+        var publication = publications.Of(list.Device!, list.Call.Edition, list.Call.Now);
+
+        // Every way to an event leads through here, so the device may hold these revisions from now on.
+        for (var index = 0; index < publication.Series.Count; index++)
+        {
+            publication.Series[index].FetchMark?.Set();
+        }
+
+        return new(Key.TryParse(name.Span, out var key) ? publication.Find(key) : null);
+    }
 
     public string NameOf(PublishedProgram item) => item.Key.ToString();
 

@@ -5,7 +5,8 @@ namespace Sep2.Csip;
 /// <summary>The devices that are served the same events, where those depend on ratings, capability or lawful minimum.</summary>
 /// <param name="Device">Given for a device whose facts have changed while a control stood, since its events show that past.</param>
 /// <param name="LastChange">The sequence of that change.</param>
-internal sealed record Audience(DeviceFacts Facts, Key? Device, long LastChange);
+/// <param name="Series">What the devices' envelopes and shares take from the controls, if they have any.</param>
+internal sealed record Audience(DeviceFacts Facts, Key? Device, long LastChange, string? Series);
 
 /// <summary>The publications of one set of programs in one edition. Most often there is one, for all devices.</summary>
 internal sealed class PublicationCache
@@ -38,15 +39,18 @@ internal sealed class PublicationCache
     }
 
     /// <returns>Null for a device that is served what all others are.</returns>
-    public Audience? AudienceOf(DeviceEntry entry)
+    public Audience? AudienceOf(DeviceEntry entry, IReadOnlyList<OrderSeries> series)
     {
-        if (!_dependsOnFacts && !entry.Device.HasHadLawfulMinimum())
+        var ofSeries = series.Count > 0 && _oldestControl != long.MaxValue ? SeriesModes.KeyOf(series) : null;
+        if (ofSeries is null && !_dependsOnFacts && !entry.Device.HasHadLawfulMinimum())
         {
             return null;
         }
 
         var (facts, lastChange) = entry.FactsAndLastChange();
-        return lastChange > _oldestControl ? new(facts, entry.Key, lastChange) : new(facts, null, 0);
+        return lastChange > _oldestControl
+            ? new(facts, entry.Key, lastChange, ofSeries)
+            : new(facts, null, 0, ofSeries);
     }
 
     public Publication? Find(Audience? audience, DateTimeOffset now)

@@ -27,7 +27,7 @@ internal sealed class ResponseMeaning(Editions editions, Controls controls, Time
     }
 
     // The 2023 numbers for 12 to 14 are unconfirmed. The number itself is kept with the delivery.
-    private static DeliveryState Meaning(byte? status, Edition edition) =>
+    public static DeliveryState Meaning(byte? status, Edition edition) =>
         (status, edition) switch
         {
             (12 or 13, Edition.Sep2023) => DeliveryState.Superseded,

@@ -7,6 +7,7 @@ internal sealed class Responses(
     IFleetStore store,
     Callers callers,
     ResponseMeaning meaning,
+    SeriesResponses series,
     Mrids mrids
 ) : IItems<Caller, DeviceDocument>
 {
@@ -29,30 +30,54 @@ internal sealed class Responses(
         var client = at.Subject.RequireActive();
         var entry = callers.OwnedBy(at.Subject, posted.EndDeviceLFDI)
             ?? throw Refused.Value("The endDeviceLFDI names no device of this client.");
-        var control =
-            Mrids.ControlOf(posted.Subject) is { } key
-            && fleet.Controls.Find(key) is { } known
-            && fleet.ProgramsOf(entry).WasReachedBy(known, entry.Key)
-                ? known
-                : throw Refused.Value("The subject is not the mRID of an event that this device was served.");
 
         // A clock that runs ahead must not put this report after those that are still to come.
         var created = WireValues.TimeOf(posted.CreatedDateTime ??= at.Call.Now.ToUnixTimeSeconds(), "createdDateTime");
         var time = Times.Min(created, at.Call.Now.WholeSeconds());
-        var reports = meaning.ReportsOf(posted, control, entry, time, at.Call.Now);
+        var (reports, isToEnvelope) = await ReadAsync(posted, entry, time, at.Call.Now)
+            ?? throw Refused.Value("The subject is not the mRID of an event that this device was served.");
 
         posted.Href = null;
         var content = SepXml.ToBytes(posted, Edition.Sep2018);
         var name = Documents.TimedName(posted.CreatedDateTime.Value, Key.DerivedFrom(content));
         entry.MarkSeen(at.Call.Now);
         entry.Reach(Milestones.Responded);
-        await writer.CommitAsync(at.Subject.Actor, change =>
+        if (reports.Count > 0 || !isToEnvelope)
         {
-            change.RequireExisting(entry.Device);
-            reports.ForEach(change.Archive);
-            change.Archive(new DeviceDocument(client.Key, Folder + name, content));
-            entry.Note(change, body.Document.Deviations);
-        });
+            await writer.CommitAsync(at.Subject.Actor, change =>
+            {
+                change.RequireExisting(entry.Device);
+                reports.ForEach(change.Archive);
+                if (!isToEnvelope)
+                {
+                    change.Archive(new DeviceDocument(client.Key, Folder + name, content));
+                }
+
+                entry.Note(change, body.Document.Deviations);
+            });
+        }
+
         return Outcome.Created($"{at.Href}/{name}");
+    }
+
+    /// <returns>Null if the subject is no event of this device.</returns>
+    private async Task<ResponseReports?> ReadAsync(
+        Response posted,
+        DeviceEntry entry,
+        DateTimeOffset time,
+        DateTimeOffset now
+    )
+    {
+        if (Mrids.SeriesEventOf(posted.Subject) is { } mrid)
+        {
+            return await series.ReadAsync(posted, mrid, entry, time, now);
+        }
+
+        return
+            Mrids.ControlOf(posted.Subject) is { } key
+            && fleet.Controls.Find(key) is { } control
+            && fleet.ProgramsOf(entry).WasReachedBy(control, entry.Key)
+            ? new(meaning.ReportsOf(posted, control, entry, time, now), IsToEnvelope: false)
+            : null;
     }
 }

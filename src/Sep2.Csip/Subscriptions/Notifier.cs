@@ -81,6 +81,9 @@ internal sealed class Notifier(FleetState fleet, Couriers couriers, IOwnership o
                 case DeviceReport { Facts: ReportedFacts.Abilities } report:
                     couriers.Rouse(subscriptions.About(report.Device));
                     break;
+                case OrderSeries series:
+                    couriers.Rouse(subscriptions.About(series.Device));
+                    break;
                 case Meter meter:
                     couriers.Rouse(subscriptions.About(meter.Device));
                     break;

@@ -1,6 +1,6 @@
 namespace Sep2.Fleet;
 
-public sealed class ControlCommands(FleetState fleet, FleetWriter writer, Dispatcher dispatcher)
+public sealed class ControlCommands(FleetState fleet, FleetWriter writer, Dispatcher dispatcher, SeriesQueries series)
 {
     /// <summary>Open controls for one group, one device or the fleet: a month of five-minute limits. Binding ones do not count.</summary>
     public const int MaxOpen = 10_000;
@@ -25,6 +25,11 @@ public sealed class ControlCommands(FleetState fleet, FleetWriter writer, Dispat
     /// <summary>Cancelling twice is harmless.</summary>
     public async Task<Control> CancelAsync(string actor, Id<Control> id)
     {
+        if (fleet.Controls.Find(id) is null && SegmentName.Parse(id.ToString()) is { } name)
+        {
+            return await CancelSegmentAsync(id, name);
+        }
+
         await writer.CommitAsync(actor, change =>
         {
             var control = fleet.Controls.Find(id) ?? throw FleetException.NotFound("control", id);
@@ -35,10 +40,7 @@ public sealed class ControlCommands(FleetState fleet, FleetWriter writer, Dispat
 
             if (fleet.Schedules.Find(control.Schedule) is { } schedule)
             {
-                throw FleetException.Conflict(
-                    null,
-                    $"Control '{id}' carries out schedule '{schedule.Id}', which would issue it again. Cancel or replace that."
-                );
+                throw CarriesOut(id, schedule);
             }
 
             if (control.LatestEnd() <= change.Time)
@@ -68,6 +70,29 @@ public sealed class ControlCommands(FleetState fleet, FleetWriter writer, Dispat
         });
         await RestoreSharesAsync(cancelled);
         return cancelled.Count;
+    }
+
+    private static FleetException CarriesOut(Id<Control> id, Schedule schedule) =>
+        FleetException.Conflict(
+            null,
+            $"Control '{id}' carries out schedule '{schedule.Id}', which would issue it again. Cancel or replace that."
+        );
+
+    /// <summary>Only its source withdraws a segment. Asking for one that is withdrawn already is harmless.</summary>
+    private async Task<Control> CancelSegmentAsync(Id<Control> id, SegmentName name)
+    {
+        var segment = await series.FindAsync(name) ?? throw FleetException.NotFound("control", id);
+        if (segment.Cancelled is not null)
+        {
+            return segment;
+        }
+
+        throw await series.ScheduleAsync(segment.Schedule) is { } schedule
+            ? CarriesOut(id, schedule)
+            : FleetException.Conflict(
+                null,
+                $"Control '{id}' is part of an envelope. Publish that again, or delete it."
+            );
     }
 
     private static void Cancel(Change change, Control control)

@@ -70,6 +70,7 @@ public sealed class DeliveryQueries(
             return null;
         }
 
-        return winner.CompetesOpenlyWith(control) ? null : winner;
+        // A device with a series may be served either of the two as part of it.
+        return winner.CompetesOpenlyWith(control) && entry.Series.Count == 0 ? null : winner;
     }
 }

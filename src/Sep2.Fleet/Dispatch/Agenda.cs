@@ -66,10 +66,16 @@ internal static class Agenda
             return Times.Min(span.End, Times.Max(now, span.Start).Floor(TimeSpan.FromDays(1)).AddDays(3));
         }
 
+        if (span.End < DateTimeOffset.MaxValue)
+        {
+            return span.End;
+        }
+
         var age = Times.Max(now, span.Start) - span.Start;
-        return span.End < DateTimeOffset.MaxValue
-            ? span.End
-            : span.Start + (Hour * Math.Ceiling((age / Hour) + Math.Clamp(age / Hour, 0.5, 24)));
+        var reach = span.Start + (Hour * Math.Ceiling((age / Hour) + Math.Clamp(age / Hour, 0.5, 24)));
+
+        // Shares end on a whole hour, so that one which the next set-point leaves as it is need not be extended.
+        return schedule.Mode == Mode.TargetW ? (reach + Hour).AddTicks(-1).Floor(Hour) : reach;
     }
 
     public static IEnumerable<ScheduleStep> StepsWithin(Schedule schedule, Interval window) =>

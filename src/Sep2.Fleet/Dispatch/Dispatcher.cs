@@ -49,7 +49,7 @@ public sealed class Dispatcher
     /// <remarks>Every node plans every group, so that it knows the shortfall and who is absent. Only the owner stores the plan.</remarks>
     public async Task ReviseAsync()
     {
-        foreach (var group in _fleet.Schedules.Groups)
+        foreach (var group in _fleet.Schedules.Groups.Union(_fleet.Series.Groups))
         {
             await CommitAsync(AuditTrail.Server, group, _ => []);
         }
@@ -139,7 +139,11 @@ public sealed class Dispatcher
         var schedules = SchedulesOf(key, changed, now);
         if (
             _fleet.Groups.Find(key) is not { } group
-            || (schedules.Count == 0 && _fleet.Schedules.ControlsOf(key, now).Count == 0)
+            || (
+                schedules.Count == 0
+                && _fleet.Schedules.ControlsOf(key, now).Count == 0
+                && !_fleet.Series.WithSharesIn(key).Any()
+            )
         )
         {
             return null;
@@ -147,10 +151,7 @@ public sealed class Dispatcher
 
         var members = _members.Of(key);
         var absent = desk.Attendance.Take(members, change.Time, isOrder: changed.Count > 0, entry =>
-            _fleet
-                .Controls.Of(entry.Key)
-                .EndingAfter(now)
-                .Any(control => control.IsShareIn(key) && control.Cancelled is null && control.Interval.Contains(now))
+            new StoredShares(_fleet, key, now).WattsAt(entry, now) is not null
         );
         if (
             !outdated

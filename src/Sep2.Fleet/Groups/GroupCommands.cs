@@ -71,6 +71,15 @@ public sealed class GroupCommands(FleetState fleet, FleetWriter writer)
                 );
             }
 
+            var sharesEnd = fleet.Series.WithSharesIn(group.Key).Max(entry => entry.SeriesOf(group.Key)?.End) ?? 0;
+            if (DateTimeOffset.FromUnixTimeSeconds(sharesEnd) is var listedUntil && listedUntil > change.Time)
+            {
+                throw FleetException.Conflict(
+                    null,
+                    $"Shares of group '{id}' stay listed until {listedUntil.Rfc3339()}. Delete the group after that."
+                );
+            }
+
             foreach (var kind in new[] { typeof(Group), typeof(Device), typeof(Control) })
             {
                 change.Require(new Guard.Unchanged(kind, sequence));

@@ -55,6 +55,19 @@ public sealed record OrderSeries(Key Device, Reference<Group>? Group) : DevicePa
 
     public List<Segment> RecentSegments() => SegmentFormat.Unpack(Recent, Changed.Sequence);
 
+    /// <summary>Every segment that the record has, whether it stands or not, with the gaps. They are in no order.</summary>
+    public List<Segment> KnownSegments()
+    {
+        var known = StandingSegments();
+        var withdrawn = WithdrawnSegments();
+        known.AddRange(withdrawn);
+
+        // A segment that was withdrawn while it applied is both recent and withdrawn.
+        var listed = withdrawn.Select(segment => (segment.Start, segment.Added.Sequence)).ToHashSet();
+        known.AddRange(RecentSegments().Where(segment => !listed.Contains((segment.Start, segment.Added.Sequence))));
+        return known;
+    }
+
     /// <summary>The segments with values that stand or have applied within the window.</summary>
     public IEnumerable<Segment> SegmentsWithin(Interval window) =>
         RecentSegments().Concat(StandingSegments()).Where(segment => !segment.IsGap && segment.Overlaps(window));

@@ -10,14 +10,14 @@ public sealed class SegmentControls(
     Func<Key?, Schedule?> scheduleOf
 )
 {
-    private readonly Key _series = OrderSeries.KeyOf(device.Key, group?.Key);
+    public Key Series { get; } = OrderSeries.KeyOf(device.Key, group?.Key);
 
     public static SegmentControls Of(Device device, OrderSeries series, ScheduleIndex schedules) =>
         new(new(device.Key, device.Id), series.Group, series.Publishers, schedules.Find);
 
     public Control From(Segment segment)
     {
-        var name = new SegmentName(_series, segment.Start, segment.Added.Sequence);
+        var name = new SegmentName(Series, segment.Start, segment.Added.Sequence);
         Key? scheduleKey = group is null ? null : new Key(segment.Source);
         var schedule = scheduleOf(scheduleKey);
         return new(name.ToKey(), name.ToId(), segment.Interval, segment.Values.ToModes())

@@ -33,6 +33,11 @@ internal sealed class SeriesReviser(DeviceEntry entry, OrderSeries before, long 
     /// <summary>The displaced controls that do not resume and have not ended.</summary>
     public IReadOnlyList<Control> NotResuming { get; init; } = [];
 
+    /// <summary>How many segments with values <see cref="Apply"/> has added.</summary>
+    public int AddedCount { get; private set; }
+
+    public int WithdrawnCount { get; private set; }
+
     /// <param name="values">The whole future, in order of time and without overlaps or gaps.</param>
     /// <returns>The record to store, or null if nothing changes.</returns>
     public OrderSeries? Apply(List<Segment> values, Change change)
@@ -74,6 +79,8 @@ internal sealed class SeriesReviser(DeviceEntry entry, OrderSeries before, long 
             return null;
         }
 
+        AddedCount = standing.Count(segment => !segment.IsGap) - kept.Count(segment => !segment.IsGap);
+        WithdrawnCount = withdrawn.Count(segment => !segment.IsGap);
         ImmutableArray<Stamp> fetched =
         [
             .. before

@@ -110,6 +110,7 @@ internal static class ServerHost
             .AddSingleton<Strangers>()
             .AddSingleton<ServerAlarms>()
             .AddSingleton<SeriesQueries>()
+            .AddSingleton<ShareQueries>()
             .AddSingleton<EnvelopeCommands>()
             .AddSingleton<History>()
             .AddSingleton<Retention>()

@@ -1,0 +1,189 @@
+using System.Globalization;
+
+namespace Sep2.Csip;
+
+/// <summary>Turns one series of a device into the events that bring a client to the desired state.</summary>
+internal sealed class SeriesEvents
+{
+    private readonly FleetState _fleet;
+    private readonly DeviceEntry _entry;
+    private readonly OrderSeries _series;
+    private readonly Projection _projection;
+    private readonly Mrids _mrids;
+    private readonly SeriesCutter _cutter;
+    private readonly List<Control> _controls;
+    private readonly SegmentControls _own;
+
+    /// <param name="window">Only the events that overlap it are made.</param>
+    public SeriesEvents(
+        FleetState fleet,
+        DeviceEntry entry,
+        OrderSeries series,
+        Projection projection,
+        Mrids mrids,
+        Interval window
+    )
+    {
+        _fleet = fleet;
+        _entry = entry;
+        _series = series;
+        _projection = projection;
+        _mrids = mrids;
+        _cutter = new(series, projection, window);
+        _controls = [.. _cutter.Controls];
+        _own = SegmentControls.Of(entry.Device, series, fleet.Schedules);
+    }
+
+    /// <summary>The events that stand, and the outdated ones that a client must be told of.</summary>
+    /// <remarks>A newer event that covers an outdated one ends it in a client, so that need not be listed.</remarks>
+    public List<PublishedEvent> ListedAt(DateTimeOffset now, Edition edition)
+    {
+        var pieces = _cutter.Pieces.Where(piece => piece.Interval.End > now).ToLookup(piece => piece.Died is null);
+        var live = pieces[true]
+            .Select(EventOf)
+            .OfType<PublishedEvent>()
+            .OrderBy(published => published.Interval.Start)
+            .ToList();
+        var outdated = new List<PublishedEvent>();
+        var everyMode = _series.IsEnvelope() ? _projection.Series.OfEnvelopeAt(long.MaxValue) : null;
+        foreach (var piece in pieces[false])
+        {
+            // From 2023 on a client resumes what was covered, should the newer event be cancelled in turn.
+            var mustRecall = edition == Edition.Sep2023 && MayBeHeldOpenly(piece);
+
+            // Most are covered in every mode, which spares the resolver.
+            if (!mustRecall && everyMode is not null && IsCovered(piece, everyMode, live, now))
+            {
+                continue;
+            }
+
+            if (
+                EventOf(piece) is { } published
+                && (mustRecall || !IsCovered(piece, [.. published.Modes.Modes], live, now))
+            )
+            {
+                outdated.Add(published);
+            }
+        }
+
+        return [.. live, .. outdated];
+    }
+
+    /// <summary>The event with this mRID, whether it is listed or not, as long as its segments are in memory.</summary>
+    public (SeriesPiece Piece, Statement Statement)? Find(byte[] mrid, DateTimeOffset start)
+    {
+        foreach (var piece in _cutter.Pieces.Where(piece => piece.Interval.Start == start))
+        {
+            if (StatementOf(piece) is { } statement && MridOf(piece, statement).AsSpan().SequenceEqual(mrid))
+            {
+                return (piece, statement);
+            }
+        }
+
+        return null;
+    }
+
+    /// <param name="live">In order of time.</param>
+    private static bool IsCovered(
+        SeriesPiece outdated,
+        HashSet<Mode> modes,
+        List<PublishedEvent> live,
+        DateTimeOffset now
+    )
+    {
+        var rest = outdated.Interval.From(now);
+        foreach (var newer in live)
+        {
+            if (newer.Interval.End <= rest.Start)
+            {
+                continue;
+            }
+
+            if (
+                newer.Interval.Start > rest.Start
+                || newer.CreationTime <= outdated.CreationTime
+                || !modes.All(newer.Modes.Contains)
+            )
+            {
+                return false;
+            }
+
+            rest = rest.From(newer.Interval.End);
+            if (rest.IsEmpty)
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    /// <summary>Whether the client may not have been told yet that it is outdated.</summary>
+    private bool MayBeHeldOpenly(SeriesPiece outdated) =>
+        outdated.Cell.Own.Withdrawn is null
+        || (_series.Fetched is [.., var last] && outdated.Cell.Own.StoodAt(last.Sequence));
+
+    private PublishedEvent? EventOf(SeriesPiece piece)
+    {
+        if (StatementOf(piece) is not { } statement)
+        {
+            return null;
+        }
+
+        return new(
+            statement.Speaker,
+            MridOf(piece, statement),
+            piece.Interval,
+            statement.Modes,
+            piece.CreationTime,
+            piece.Born.Time
+        )
+        {
+            IsDerived = true,
+
+            ListedUntil = piece.Interval.End,
+            CancelledAt = piece.Died?.Time,
+            IsReplaced = piece.Died is not null,
+        };
+    }
+
+    private byte[] MridOf(SeriesPiece piece, Statement statement)
+    {
+        var content = string.Create(
+            CultureInfo.InvariantCulture,
+            $"{_entry.Key}/{_series.Group?.Key}/{piece.Interval.End.UtcTicks}/{piece.Born.Sequence}/{piece.CreationTime}/{statement.Speaker.Key}/{statement.Modes}"
+        );
+        return _mrids.Of(SeriesMrid.Of(_own.Series, piece), content);
+    }
+
+    private Statement? StatementOf(SeriesPiece piece)
+    {
+        var time = Times.Max(piece.Interval.Start, piece.Born.Time.WholeSeconds());
+        var present = _controls.FindAll(control => control.Interval.Contains(time));
+        if (time >= piece.Interval.End || (piece.Cell.Own.IsGap && piece.Cell.Others.Count == 0 && present.Count == 0))
+        {
+            return null;
+        }
+
+        var own = piece.Cell.Own.IsGap ? null : _own.From(piece.Cell.Own);
+        var others = piece
+            .Cell.Others.Where(other => !other.Segment.IsGap)
+            .Select(other => SegmentControls.Of(_entry.Device, other.Series, _fleet.Schedules).From(other.Segment));
+        List<Control> orders = own is null ? [.. present, .. others] : [own, .. present, .. others];
+        if (present.Exists(control => !control.Resume))
+        {
+            orders = [.. orders.UnionBy(_controls.Concat(EarlierShares(time)), control => control.Key)];
+        }
+
+        return _projection.StatementOf(_series, own, orders, time, piece.Born.Sequence);
+    }
+
+    /// <summary>The shares that may have ended a control that does not resume.</summary>
+    private IEnumerable<Control> EarlierShares(DateTimeOffset time)
+    {
+        var window = _controls.WindowBearingOn(new(time, time));
+        return _projection
+            .Series.All.Where(series => !series.IsEnvelope())
+            .SelectMany(series => _fleet.SegmentsOf(_entry, series, window));
+    }
+}

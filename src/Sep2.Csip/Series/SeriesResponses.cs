@@ -1,0 +1,134 @@
+namespace Sep2.Csip;
+
+/// <summary>What a Response to an event of a series says about its segment, and about the controls that it carries.</summary>
+internal sealed class SeriesResponses(
+    FleetState fleet,
+    Editions editions,
+    SeriesPublications publications,
+    SeriesQueries queries,
+    Timelines timelines
+)
+{
+    /// <param name="time">When the device says that it happened.</param>
+    /// <returns>Null if the device never had a series that the event could be of.</returns>
+    public async Task<ResponseReports?> ReadAsync(
+        Response posted,
+        SeriesMrid mrid,
+        DeviceEntry entry,
+        DateTimeOffset time,
+        DateTimeOffset now
+    )
+    {
+        var keys = queries.KeysOf(entry).Where(mrid.MayBeOf).ToList();
+        if (keys.Count == 0)
+        {
+            return null;
+        }
+
+        var edition = editions.Of(entry);
+        var said = ResponseMeaning.Meaning(posted.Status, edition);
+        var start = mrid.StartNear(now);
+        var subject = FindInMemory(SeriesSources.Of(fleet, entry, edition), mrid, posted.Subject, start)
+            ?? await FindSegmentAsync(keys, mrid, start);
+        var reports = new List<DeliveryReport>();
+        foreach (var control in subject?.Concerned ?? [])
+        {
+            // Nothing is kept of an envelope's interval before it applies, since most are replaced by then.
+            if (control.Kind() == OrderKind.Envelope && !HasApplied(control, now))
+            {
+                continue;
+            }
+
+            if (StateOf(control, said, subject!, entry, time) is { } state)
+            {
+                var winner = state == DeliveryState.Superseded ? timelines.WinnerOver(entry, control, time) : null;
+                reports.Add(
+                    DeliveryReport.On(control, entry.Key, state, time, posted.Status) with
+                    {
+                        SupersededBy = winner?.Id,
+                    }
+                );
+            }
+        }
+
+        return new(reports, IsToEnvelope: keys.Contains(OrderSeries.KeyOf(entry.Key, null)));
+    }
+
+    private static bool HasApplied(Control segment, DateTimeOffset now)
+    {
+        var applied = segment.Effective().From(segment.Created.Time);
+        return !applied.IsEmpty && applied.Start <= now;
+    }
+
+    /// <returns>Null where the Response says nothing about the control.</returns>
+    private DeliveryState? StateOf(
+        Control control,
+        DeliveryState said,
+        Subject subject,
+        DeviceEntry entry,
+        DateTimeOffset time
+    )
+    {
+        if (said is not (DeliveryState.Completed or DeliveryState.Cancelled or DeliveryState.Superseded))
+        {
+            var hasLost = said == DeliveryState.Started && !subject.Carried.Any(carried => carried.Key == control.Key);
+            return hasLost ? DeliveryState.Superseded : said;
+        }
+
+        // The end of one event is not the end of a control that goes on in another.
+        if (said == DeliveryState.Completed && control.Interval.End <= subject.End)
+        {
+            return subject.Carried.Any(carried => carried.Key == control.Key) ? said : null;
+        }
+
+        if (control.Cancelled is not null)
+        {
+            return DeliveryState.Cancelled;
+        }
+
+        var state = timelines.At(entry, Times.Max(time, control.Interval.Start));
+        return !state.IsInForce(control) && state.WinnerOver(control) is not null ? DeliveryState.Superseded : null;
+    }
+
+    private Subject? FindInMemory(SeriesSources sources, SeriesMrid mrid, byte[] subject, DateTimeOffset start)
+    {
+        foreach (var series in sources.Series.Where(series => mrid.MayBeOf(series.SeriesKey())))
+        {
+            if (publications.Find(sources, series, subject, start) is var (piece, statement))
+            {
+                Control[] own = piece.Cell.Own.IsGap
+                    ? []
+                    : [SegmentControls.Of(sources.Entry.Device, series, fleet.Schedules).From(piece.Cell.Own)];
+                return new(
+                    [.. statement.Carried.UnionBy(own, control => control.Key)],
+                    statement.Carried,
+                    piece.Interval.End
+                );
+            }
+        }
+
+        return null;
+    }
+
+    /// <summary>A Response may come long after its event. Then only its segment can still be told from its mRID.</summary>
+    private async Task<Subject?> FindSegmentAsync(List<Key> keys, SeriesMrid mrid, DateTimeOffset start)
+    {
+        foreach (var key in keys)
+        {
+            var segments = await queries.WithinAsync(key, new(start, start.AddSeconds(1)));
+            if (segments.Find(mrid.MayBeOf) is { } segment)
+            {
+                return new([segment], [segment], segment.Interval.End);
+            }
+        }
+
+        return null;
+    }
+
+    /// <summary>The event that a Response is about.</summary>
+    /// <param name="Concerned">What it carries, and its own segment even if that has lost.</param>
+    private sealed record Subject(IReadOnlyList<Control> Concerned, IReadOnlyList<Control> Carried, DateTimeOffset End);
+}
+
+/// <param name="IsToEnvelope">Such a Response is kept only as its reports. There is one for each event at each revision.</param>
+internal sealed record ResponseReports(List<DeliveryReport> Reports, bool IsToEnvelope);

@@ -1,0 +1,26 @@
+using Microsoft.Extensions.Hosting;
+
+namespace Sep2.Csip;
+
+/// <summary>Tells subscribers of the events that come within the horizon as time passes, which no commit announces.</summary>
+internal sealed class HorizonNotifier(FleetState fleet, Couriers couriers, TimeProvider clock) : BackgroundService
+{
+    protected override async Task ExecuteAsync(CancellationToken stoppingToken)
+    {
+        using var timer = new PeriodicTimer(SeriesPublications.Step, clock);
+        try
+        {
+            while (await timer.WaitForNextTickAsync(stoppingToken))
+            {
+                if (fleet.Subscriptions.All.Count > 0)
+                {
+                    couriers.Rouse(fleet.Series.Devices.SelectMany(entry => fleet.Subscriptions.About(entry.Key)));
+                }
+            }
+        }
+        catch (OperationCanceledException) when (stoppingToken.IsCancellationRequested)
+        {
+            // The server is stopping.
+        }
+    }
+}
