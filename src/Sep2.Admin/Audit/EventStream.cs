@@ -119,7 +119,7 @@ internal sealed class EventStream(
                     "delivery",
                     new
                     {
-                        Control = fleet.Controls.Find(report.Control)?.Id,
+                        Control = report.Segment?.Id ?? fleet.Controls.Find(report.Control)?.Id,
                         Device = IdOf(report.Device),
                         report.State,
                         report.Time,

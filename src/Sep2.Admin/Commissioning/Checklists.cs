@@ -154,6 +154,7 @@ internal sealed class Checklists(
             var control in programs
                 .ControlsEndingAfter(default)
                 .Where(programs.Has)
+                .Concat(fleet.SegmentsOf(entry, Interval.Always).OrderByDescending(segment => segment.Interval.Start))
                 .OrderBy(control => control.Interval.Start > entry.LastSeen)
                 .Take(50)
         )

@@ -45,7 +45,12 @@ internal sealed record SourceView(SourceKind Kind, Id<Control>? Control, Id<Grou
 
     public static SourceView Of(Order order, GroupTree groups) =>
         new(
-            order.Control is null ? SourceKind.Default : SourceKind.Control,
+            order.Kind switch
+            {
+                OrderKind.Default => SourceKind.Default,
+                OrderKind.Envelope => SourceKind.Envelope,
+                _ => SourceKind.Control,
+            },
             order.Control?.Id,
             groups.Find(order.Program)?.Id,
             order.Rank.Primacy
@@ -61,6 +66,7 @@ internal enum SourceKind
 {
     Control,
     Default,
+    Envelope,
 }
 
 /// <param name="Modes">The setting that lost, as it was ordered.</param>
@@ -94,11 +100,18 @@ internal sealed record OverriddenView(
 
     private static string DetailOf(Loss loss)
     {
-        var winner = loss.Winner?.Control is { } control ? $"Control '{control.Id}'" : "A default";
+        var winner = loss.Winner switch
+        {
+            { Kind: OrderKind.Envelope } => "The site's envelope",
+            { Control: { } control } => $"Control '{control.Id}'",
+            _ => "A default",
+        };
         return loss.Reason switch
         {
             LossReason.Unsupported => "The device's link cannot carry it.",
             LossReason.NotResumed => "It was overridden earlier, and does not resume.",
+            LossReason.Control when loss.Winner?.Kind == OrderKind.Envelope =>
+                $"{winner} applies, and it beats a default.",
             LossReason.Control => $"{winner} applies, and any control beats a default.",
             LossReason.Primacy => $"{winner} has a better primacy.",
             LossReason.Newer => $"{winner} has the same primacy and is newer.",

@@ -36,7 +36,10 @@ public sealed class ControlPreview(FleetState fleet, ModeSupport support, TimePr
 
         Likeness LikenessOf(DeviceEntry entry)
         {
-            var hasOwnRivals = byDevice.Contains(entry.Key) || rivalry.IsAmong(fleet.Controls.Of(entry.Key));
+            var hasOwnRivals =
+                byDevice.Contains(entry.Key)
+                || rivalry.IsAmong(fleet.Controls.Of(entry.Key))
+                || entry.Series.Any(rivalry.MayBeIn);
             return new(
                 entry,
                 hasOwnRivals ? fleet.ProgramsOf(entry) : fleet.WithoutOwnControls(entry.Device, groups),
@@ -49,21 +52,27 @@ public sealed class ControlPreview(FleetState fleet, ModeSupport support, TimePr
         return (addressees.Count == 1 ? reached : reached.Distinct())
             .GroupBy(LikenessOf)
             .SelectMany(alike =>
-                EffectsOn([.. alike], alike.Key.Programs, [.. byDevice[null], .. byDevice[alike.First().Key]], window)
+                EffectsOn([.. alike], alike.Key, [.. byDevice[null], .. byDevice[alike.First().Key]], window)
             )
             .ToLookup(found => found.Control, found => found.Effect);
     }
 
     private IEnumerable<(Key Control, Effect Effect)> EffectsOn(
         List<DeviceEntry> alike,
-        DevicePrograms programs,
+        Likeness likeness,
         List<Control> made,
         Interval window
     )
     {
         var entry = alike[0];
+        var programs = likeness.Programs;
         var traits = support.TraitsOf(entry);
-        var all = programs.ControlsBearingOn(window.Start).UnionBy(made, control => control.Key);
+        var all = programs.ControlsBearingOn(window.Start).UnionBy(made, control => control.Key).ToList();
+        if (likeness.Alone is not null)
+        {
+            all.AddRange([.. RivalSegments.Of(fleet, entry, all, window)]);
+        }
+
         var states = Resolver.Resolve(programs.OrdersOf(all, clock.GetUtcNow()), traits, window, explain: true);
         var (overrides, overriddenBy) = Tally(
             entry.Device.Enabled ? states : [],
@@ -133,6 +142,14 @@ public sealed class ControlPreview(FleetState fleet, ModeSupport support, TimePr
             && !own.IsEmpty
             && own.EndingAfter(window.Start)
                 .Any(control => control.Effective().Overlaps(window) && MayCompete(control));
+
+        public bool MayBeIn(OrderSeries series)
+        {
+            var sharesQuantity = _quantities.Any(mode =>
+                mode.Limits is not null || (mode == Mode.TargetW && !series.IsEnvelope())
+            );
+            return (_anyBinds || sharesQuantity) && series.End > window.Start.ToUnixTimeSeconds();
+        }
 
         private static IEnumerable<Mode> QuantitiesOf(Control control) =>
             control.Modes.Modes.Select(mode =>

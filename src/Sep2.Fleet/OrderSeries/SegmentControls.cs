@@ -15,9 +15,11 @@ public sealed class SegmentControls(
     public static SegmentControls Of(Device device, OrderSeries series, ScheduleIndex schedules) =>
         new(new(device.Key, device.Id), series.Group, series.Publishers, schedules.Find);
 
+    public SegmentName NameOf(Segment segment) => new(Series, segment.Start, segment.Added.Sequence);
+
     public Control From(Segment segment)
     {
-        var name = new SegmentName(Series, segment.Start, segment.Added.Sequence);
+        var name = NameOf(segment);
         Key? scheduleKey = group is null ? null : new Key(segment.Source);
         var schedule = scheduleOf(scheduleKey);
         return new(name.ToKey(), name.ToId(), segment.Interval, segment.Values.ToModes())

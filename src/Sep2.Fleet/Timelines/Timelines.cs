@@ -19,6 +19,20 @@ public sealed class Timelines(FleetState fleet, ModeSupport support, TimeProvide
             : Resolver.Resolve(OrdersOf(entry, window, further), support.TraitsOf(entry), window, explain);
     }
 
+    /// <summary>The desired states if the device had only some of its segments, as a plant has that is told up to a horizon.</summary>
+    /// <param name="segmentsWithin">Gives the segments that count within a window.</param>
+    public IEnumerable<DesiredState> WithSegments(
+        DeviceEntry entry,
+        Interval window,
+        Func<Interval, IEnumerable<Control>> segmentsWithin
+    )
+    {
+        window = WhileControlled(entry.Device, window);
+        return window.IsEmpty
+            ? []
+            : Resolver.Resolve(OrdersOf(entry, window, null, segmentsWithin), support.TraitsOf(entry), window);
+    }
+
     /// <summary>The device's desired state in one second, with every order that loses.</summary>
     public DesiredState At(DeviceEntry entry, DateTimeOffset time, IEnumerable<Control>? further = null)
     {
@@ -62,11 +76,17 @@ public sealed class Timelines(FleetState fleet, ModeSupport support, TimeProvide
         return device.Enabled ? window : window.Until(Times.Min(disabled, clock.GetUtcNow()).WholeSeconds());
     }
 
-    private IEnumerable<Order> OrdersOf(DeviceEntry entry, Interval window, IEnumerable<Control>? further)
+    private IEnumerable<Order> OrdersOf(
+        DeviceEntry entry,
+        Interval window,
+        IEnumerable<Control>? further,
+        Func<Interval, IEnumerable<Control>>? segmentsWithin = null
+    )
     {
         var programs = fleet.ProgramsOf(entry);
         var controls = programs.ControlsBearingOn(window.Start);
-        var segments = fleet.SegmentsOf(entry, controls.WindowBearingOn(window));
+        var bearing = controls.WindowBearingOn(window);
+        var segments = segmentsWithin?.Invoke(bearing) ?? fleet.SegmentsOf(entry, bearing);
         var all = controls.Concat(segments).UnionBy(further ?? [], control => control.Key);
         return programs.OrdersOf(all, clock.GetUtcNow());
     }

@@ -65,15 +65,16 @@ internal sealed class ScheduleUpdate(
                 await DisableStaleAsync(cancel);
             }
 
-            if (SlotFor(gap) is not { } slot)
+            if ((SlotFor(gap) ?? SlotToExtend(gap)) is not { } slot)
             {
                 return;
             }
 
             await checkFitness(cancel);
+            var from = EndsAt(slot, gap) ? SchedulePlan.StartOf(statuses[slot].Content!) : gap;
             Interrupted |= statuses[slot].State == ScheduleState.Running;
             statuses[slot] = statuses[slot] with { Content = null };
-            statuses[slot] = await nodes[slot].EnableAsync(plan.Cut(gap, nodes[slot].Capacity, Held), cancel);
+            statuses[slot] = await nodes[slot].EnableAsync(plan.Cut(from, nodes[slot].Capacity, Held), cancel);
         }
     }
 
@@ -96,6 +97,29 @@ internal sealed class ScheduleUpdate(
         && (_agreement.TryGetValue(content, out var agrees) ? agrees : _agreement[content] = plan.Agrees(content));
 
     private bool IsStale(int slot) => statuses[slot].State >= ScheduleState.Ready && !IsTrue(slot);
+
+    private bool EndsAt(int slot, DateTimeOffset time) =>
+        IsTrue(slot) && SchedulePlan.EndOf(statuses[slot].Content!) == time;
+
+    // A timeline that grows at its end would leave one short part after the running one, and the device with little
+    // to go on in an outage. Such a part is written again each time that it can be twice as long.
+    private int? SlotToExtend(DateTimeOffset gap)
+    {
+        foreach (var slot in Slots.Where(slot => EndsAt(slot, gap)))
+        {
+            var part = statuses[slot].Content!;
+            var start = SchedulePlan.StartOf(part);
+            if (
+                start > now + ClockTolerance
+                && plan.Cut(start, nodes[slot].Capacity, Held).Duration >= 2 * part.Duration
+            )
+            {
+                return slot;
+            }
+        }
+
+        return null;
+    }
 
     // An idle one; else the one that is needed last; else, for what is due now, the running one.
     private int? SlotFor(DateTimeOffset gap) =>

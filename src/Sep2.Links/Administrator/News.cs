@@ -5,7 +5,14 @@ internal static class News
 {
     /// <summary>The latest change that concerns the controller or a device behind it, unless it has been served since.</summary>
     /// <param name="served">When its last working tunnel opened, if that was since our start.</param>
-    public static Stamp? For(FleetState fleet, DeviceEntry controller, Stamp? served, DateTimeOffset now)
+    /// <param name="horizon">How far ahead devices are told of their envelopes.</param>
+    public static Stamp? For(
+        FleetState fleet,
+        DeviceEntry controller,
+        Stamp? served,
+        DateTimeOffset now,
+        TimeSpan horizon
+    )
     {
         var since = served?.Time ?? controller.LastSeen;
         var protocol = controller.Device.Link.Protocol;
@@ -15,7 +22,14 @@ internal static class News
             .Append(controller)
             .OfType<DeviceEntry>()
             .Where(entry => entry.Device.Enabled && protocol != LinkProtocol.Forward)
-            .SelectMany(entry => Changes(entry.Device, fleet.ProgramsOf(entry), protocol, since, now))
+            .SelectMany(entry =>
+                Changes(entry.Device, fleet.ProgramsOf(entry), protocol, since, now)
+                    .Concat(
+                        entry.Series.SelectMany(series =>
+                            SeriesNews.Of(series, since, now, horizon, isDriven: protocol != LinkProtocol.Sep2)
+                        )
+                    )
+            )
             .Where(change =>
                 served is { } known && change.Sequence > 0 ? change.Sequence > known.Sequence : !(change.Time <= since)
             )

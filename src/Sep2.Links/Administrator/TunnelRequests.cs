@@ -15,6 +15,7 @@ internal sealed class TunnelRequests(
     IOwnership ownership,
     TunnelRegistry registry,
     LinkOptions options,
+    EnvelopeOptions envelopes,
     Outbound outbound,
     AuditWriter audit,
     TimeProvider clock,
@@ -79,7 +80,7 @@ internal sealed class TunnelRequests(
         foreach (
             var record in commit
                 .Writes.Select(write => write.Record)
-                .Where(record => record is Device or Group or Control)
+                .Where(record => record is Device or Group or Control or OrderSeries)
         )
         {
             Watch(record as Device);
@@ -106,7 +107,7 @@ internal sealed class TunnelRequests(
             && !_asking.ContainsKey(route)
             && ownership.OwnsLink(controller.Device.Link.Place())
             && registry.ContactWith(route) is (false, var served)
-            && News.For(fleet, controller, served, clock.GetUtcNow()) is { } news
+            && News.For(fleet, controller, served, clock.GetUtcNow(), envelopes.Horizon) is { } news
             && (news != last?.News || clock.GetElapsedTime(last.Asked) >= last.Wait)
         )
         {

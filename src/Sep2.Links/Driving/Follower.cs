@@ -9,10 +9,15 @@ internal sealed class Follower(
     FleetState fleet,
     Timelines timelines,
     ModeSupport support,
+    SeriesQueries history,
+    EnvelopeOptions envelopes,
     TimeProvider clock
 )
 {
     private const string Memory = "ledger";
+
+    // For each series. Segments that a plant has missed beyond these keep the delivery "pending".
+    private const int MaxMissedSegments = 1000;
 
     // Timers are monotonic and the timeline is not, so a stepped clock is noticed within this time.
     private static readonly TimeSpan LongestSleep = TimeSpan.FromSeconds(30);
@@ -20,6 +25,7 @@ internal sealed class Follower(
     private readonly Backoff _retry = new(TimeSpan.FromSeconds(10), TimeSpan.FromMinutes(5));
     private Ledger _ledger = LedgerOf(device);
     private DateTimeOffset _lastReport;
+    private bool _hasCaughtUp;
 
     public static Ledger LedgerOf(LinkedDevice device) =>
         device.Recall<Ledger>(Memory) ?? new([], [], device.Entry.Device.Changed.Time);
@@ -83,32 +89,36 @@ internal sealed class Follower(
                 .SequenceEqual(other.ControlsEndingAfter(now), ReferenceEqualityComparer.Instance)
         );
 
-    private Basis BasisNow() => new(fleet.ProgramsOf(device.Entry), device.Entry.Facts, device.IsLeaving);
+    private Basis BasisNow() =>
+        new(fleet.ProgramsOf(device.Entry), device.Entry.Series, device.Entry.Facts, device.IsLeaving);
 
     /// <returns>When the next round is due.</returns>
     private async Task<DateTimeOffset> FollowAsync(Basis basis, DateTimeOffset now, CancellationToken cancel)
     {
         var (programs, today) = (basis.Programs!, now.Floor(TimeSpan.FromDays(1)));
+        var series = new SeriesSnapshot(fleet, device.Entry, basis.Series!, envelopes.ServedUntil(programs, now));
         List<DesiredState> timeline = basis.IsLeaving
             ? []
-            : [.. timelines.Of(device.Entry, new(now, today.AddDays(3)))];
+            : [.. timelines.WithSegments(device.Entry, new(now, today.AddDays(3)), series.Within)];
 
         // A control that never wins changes no entry, but its delivery changes.
         var edge = programs
             .ControlsEndingAfter(now)
             .Where(control => control.Cancelled is null)
             .SelectMany(control => new[] { control.Interval.Start, control.Interval.End })
+            .Concat(series.EdgesAfter(now, envelopes.Horizon))
             .Where(time => time > now)
             .Append(today.AddDays(1))
             .Min();
 
+        bool HaveOrdersChanged() =>
+            !ReferenceEquals(basis.Series, device.Entry.Series)
+            || !SameControls(programs, fleet.ProgramsOf(device.Entry), now);
+
         // No round follows a release, so it must go out even if dispatch withdraws the device's share meanwhile.
         bool IsOutdated() =>
             device.IsLeaving != basis.IsLeaving
-            || (
-                !basis.IsLeaving
-                && (clock.GetUtcNow() >= edge || !SameControls(programs, fleet.ProgramsOf(device.Entry), now))
-            );
+            || (!basis.IsLeaving && (clock.GetUtcNow() >= edge || HaveOrdersChanged()));
         var round = new Round(now, timeline, _ledger.Touched, IsOutdated)
         {
             Defaults = basis.IsLeaving ? ModeSet.Empty : timelines.DefaultsOf(device.Entry),
@@ -124,7 +134,8 @@ internal sealed class Follower(
         {
             // A mode that has never left needs no release.
             _ledger = _ledger with { Touched = [.. _ledger.Touched.Except(firstSet.Intersect(round.HeldBack))] };
-            await SettleAsync(round, programs, sent);
+            var segments = series.Unsettled(_ledger, now).Concat(await MissedSegmentsAsync(round));
+            await SettleAsync(round, programs, segments, sent);
         }
 
         if (round.Fault is { } fault)
@@ -166,7 +177,29 @@ internal sealed class Follower(
         }
     }
 
-    private Task SettleAsync(Round round, DevicePrograms programs, DateTimeOffset sent)
+    /// <summary>The segments that left memory while the plant was out of contact. Only a session's first round has any.</summary>
+    private async Task<List<Control>> MissedSegmentsAsync(Round round)
+    {
+        var missed = new List<Control>();
+        var mayHaveMissed = !_hasCaughtUp && (device.Entry.Series.Count > 0 || _ledger.States.Count > 0);
+        _hasCaughtUp = true;
+        try
+        {
+            foreach (var series in mayHaveMissed ? history.KeysOf(device.Entry) : [])
+            {
+                var archived = history.ArchivedAsync(series, new(_ledger.Settled, round.Now));
+                missed.AddRange(await archived.Take(MaxMissedSegments).ToListAsync());
+            }
+        }
+        catch (StoreException failure)
+        {
+            round.Warn($"The deliveries of intervals that it has missed stay as they were. {failure.Message}");
+        }
+
+        return missed;
+    }
+
+    private Task SettleAsync(Round round, DevicePrograms programs, IEnumerable<Control> segments, DateTimeOffset sent)
     {
         // One that was cancelled before the last settlement is in the ledger, or done with.
         var controls = programs
@@ -175,6 +208,7 @@ internal sealed class Follower(
                 !(control.Cancelled?.Time < _ledger.Settled) && programs.WasReachedBy(control, device.Entry.Key)
             )
             .Concat(_ledger.States.Keys.Select(key => fleet.Controls.Find(Key.Parse(key))).OfType<Control>())
+            .Concat(segments)
             .DistinctBy(control => control.Key);
         var (ledger, changes) = _ledger.After(round, controls, control => support.SentModesOf(device.Entry, control));
         _ledger = ledger;
@@ -187,7 +221,7 @@ internal sealed class Follower(
         {
             var time = state == DeliveryState.Delivered ? sent : confirmed;
             device.Outbox.Add(
-                new DeliveryReport(control.Key, device.Entry.Key, state, time, null)
+                DeliveryReport.On(control, device.Entry.Key, state, time, code: null) with
                 {
                     Reason = reason,
                     SupersededBy = state == DeliveryState.Superseded ? present.Value.WinnerOver(control)?.Id : null,
@@ -200,5 +234,10 @@ internal sealed class Follower(
     }
 
     /// <summary>All that a round depends on, besides the time.</summary>
-    private readonly record struct Basis(DevicePrograms? Programs, DeviceFacts? Facts, bool IsLeaving);
+    private readonly record struct Basis(
+        DevicePrograms? Programs,
+        IReadOnlyList<OrderSeries>? Series,
+        DeviceFacts? Facts,
+        bool IsLeaving
+    );
 }

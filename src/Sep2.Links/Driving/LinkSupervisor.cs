@@ -64,6 +64,16 @@ internal sealed class LinkSupervisor(
         }
     }
 
+    private static Key? DeviceConcernedBy(LiveRecord record) =>
+        record switch
+        {
+            Device device => device.Key,
+            Control control => control.Device?.Key,
+            DeviceReport report => report.Device,
+            OrderSeries series => series.Device,
+            _ => null,
+        };
+
     private void Reconsider()
     {
         Volatile.Write(ref _ownershipChanged, 1);
@@ -82,10 +92,7 @@ internal sealed class LinkSupervisor(
             }
 
             concernsAll |= record is Group or Control { Device: null };
-            if (
-                ((record as Device)?.Key ?? (record as Control)?.Device?.Key ?? (record as DeviceReport)?.Device) is
-                { } key
-            )
+            if (DeviceConcernedBy(record) is { } key)
             {
                 _driven.GetValueOrDefault(key)?.Changed.Set();
             }

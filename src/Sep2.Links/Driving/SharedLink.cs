@@ -16,6 +16,8 @@ internal sealed class SharedLink(ILinkDriver driver, IReadOnlyList<LinkedDevice>
     private readonly FleetState _fleet = services.GetRequiredService<FleetState>();
     private readonly Timelines _timelines = services.GetRequiredService<Timelines>();
     private readonly ModeSupport _support = services.GetRequiredService<ModeSupport>();
+    private readonly SeriesQueries _series = services.GetRequiredService<SeriesQueries>();
+    private readonly EnvelopeOptions _envelopes = services.GetRequiredService<EnvelopeOptions>();
     private readonly LinkConnector _connector = services.GetRequiredService<LinkConnector>();
     private readonly IOwnership _ownership = services.GetRequiredService<IOwnership>();
     private readonly TimeProvider _clock = services.GetRequiredService<TimeProvider>();
@@ -178,7 +180,16 @@ internal sealed class SharedLink(ILinkDriver driver, IReadOnlyList<LinkedDevice>
                 await Race.RunAsync(
                     token =>
                         [
-                            new Follower(device, attached, _fleet, _timelines, _support, _clock).RunAsync(token),
+                            new Follower(
+                                device,
+                                attached,
+                                _fleet,
+                                _timelines,
+                                _support,
+                                _series,
+                                _envelopes,
+                                _clock
+                            ).RunAsync(token),
                             attached.WatchAsync(token),
                         ],
                     cancel

@@ -5,6 +5,7 @@ using Sep2.Field;
 using Sep2.Fleet;
 using Sep2.Links;
 using Sep2.Tunnel.Tests;
+using Sep2Server.Tests.Envelopes;
 
 namespace Sep2Server.Tests.Tunnels;
 
@@ -12,6 +13,8 @@ namespace Sep2Server.Tests.Tunnels;
 public sealed class AdministratorTests : TunnelTest
 {
     private const string Request = $$"""Bearer t0ken {"gateway":"{{Id}}","profile":"vpp"}""";
+
+    private static readonly TimeSpan Horizon = TimeSpan.FromHours(2);
 
     private readonly Channel<string> _requests = Channel.CreateUnbounded<string>();
 
@@ -81,7 +84,8 @@ public sealed class AdministratorTests : TunnelTest
                 Fleet,
                 Fleet.Devices.Find(device.Key)!,
                 new(Fleet.Sequence, now.AddSeconds(served)),
-                now.AddSeconds(at)
+                now.AddSeconds(at),
+                Horizon
             )
                 is not null;
 
@@ -89,6 +93,29 @@ public sealed class AdministratorTests : TunnelTest
             [false, true, false, true, false],
             [IsNews(0, 99), IsNews(0, 100), IsNews(101, 199), IsNews(101, 500), IsNews(201, 500)]
         );
+    }
+
+    [Fact]
+    public async Task An_envelope_is_news_within_the_horizon_and_when_half_of_that_has_run_out()
+    {
+        await StartAsync();
+        await RegisterAsync(Tunnel);
+        await AuditedAsync("tunnel.requested", () =>
+            Rig.PublishAsync(0, 3600, """{"device": "cls", "expLimW": [1, 2, 3, 4, 5]}""")
+        );
+        await ServeAsync();
+        Assert.Null(NewsFor("cls"));
+
+        await Rig.PublishAsync(4 * 3600, 3600, """{"device": "cls", "expLimW": [6]}""");
+        Rig.Pass((2 * 3600) - 2);
+        Assert.Null(NewsFor("cls"));
+        Rig.Pass(1);
+        Assert.NotNull(NewsFor("cls"));
+
+        await ServeAsync();
+        Assert.Null(NewsFor("cls"));
+        (await Rig.Api.SendAsync("DELETE", "/devices/cls/envelope")).Expect(204);
+        Assert.NotNull(NewsFor("cls"));
     }
 
     [Fact]
@@ -122,7 +149,8 @@ public sealed class AdministratorTests : TunnelTest
             Fleet,
             entry,
             Rig.Services.GetRequiredService<TunnelRegistry>().ContactWith(entry.Device.Link.Tunnel!).Served,
-            Rig.Clock.GetUtcNow()
+            Rig.Clock.GetUtcNow(),
+            Horizon
         );
     }
 
