@@ -1,10 +1,9 @@
 using System.Text.Json.Nodes;
-using System.Text.RegularExpressions;
 
 namespace Sep2.Admin;
 
 /// <summary>Turns a table's rows into the bodies that <c>POST /devices</c> takes.</summary>
-internal sealed partial class DeviceRows(Table table, DecimalMark? mark)
+internal sealed class DeviceRows(Table table, DecimalMark? mark)
 {
     public static readonly Column[] Columns =
     [
@@ -45,12 +44,9 @@ internal sealed partial class DeviceRows(Table table, DecimalMark? mark)
     public JsonObject? BodyOf(Row row)
     {
         var known = table.Problems.Count;
-        JsonNode? Identifier(string column) => table.Read(row, column, IdentifierOf);
-        JsonNode? Digits(string column) =>
-            table.Read(row, column, cell =>
-                cell is double and >= 0 and < 1e15 && (double)cell % 1 == 0 ? $"{cell:F0}" : IdentifierOf(cell)
-            );
-        JsonNode? Word(string column) => table.Read(row, column, cell => TextOf(cell).ToLowerInvariant());
+        JsonNode? Identifier(string column) => table.Read(row, column, Identifiers.Of);
+        JsonNode? Digits(string column) => table.Read(row, column, Identifiers.DigitsOf);
+        JsonNode? Word(string column) => table.Read(row, column, cell => Identifiers.TextOf(cell).ToLowerInvariant());
         JsonNode? Amount(string column) =>
             table.Read(row, column, cell =>
                 (decimal?)(_numbers.Read(cell) * table.ScaleOf(column) / 1.000000000000000000m)
@@ -62,14 +58,15 @@ internal sealed partial class DeviceRows(Table table, DecimalMark? mark)
                 "id",
                 Identifier("id") ?? (lfdi ?? sfdi ?? gateway)?.ToString().Replace(" ", "", StringComparison.Ordinal)
             ),
-            ("name", table.Read(row, "name", TextOf) ?? table.Read(row, "serial", TextOf)),
+            ("name", table.Read(row, "name", Identifiers.TextOf) ?? table.Read(row, "serial", Identifiers.TextOf)),
             ("lfdi", lfdi),
             ("sfdi", sfdi),
             ("pin", Digits("pin")),
             (
                 "groups",
                 table.Read(row, "groups", cell => new JsonArray([
-                    .. IdentifierOf(cell)
+                    .. Identifiers
+                        .Of(cell)
                         .Split([',', ';', '|', ' '], StringSplitOptions.RemoveEmptyEntries)
                         .Select(id => (JsonNode)id),
                 ]))
@@ -107,25 +104,6 @@ internal sealed partial class DeviceRows(Table table, DecimalMark? mark)
             ? given
             : null;
 
-    // An export puts an apostrophe before text that starts like a formula.
-    private static string TextOf(object cell) =>
-        cell switch
-        {
-            string and ['\'', '=' or '+' or '-' or '@', ..] and var text => text[1..],
-            DateTime or TimeSpan => throw new FormatException(
-                "A spreadsheet has turned this into a date. Format the column as text, and enter it again."
-            ),
-            _ => $"{cell}",
-        };
-
-    private static string IdentifierOf(object cell) =>
-        cell is double || Scientific().IsMatch(TextOf(cell))
-            ? throw new FormatException(
-                $"A spreadsheet has turned this identifier into the number {cell}, which may have lost digits. Format the column as text, and enter it again."
-            )
-        : TextOf(cell) is ['=', '"', .. var quoted, '"'] ? quoted
-        : TextOf(cell).TrimStart('\'');
-
     private static bool? TruthOf(object cell) =>
         $"{cell}".ToLowerInvariant() switch
         {
@@ -133,7 +111,4 @@ internal sealed partial class DeviceRows(Table table, DecimalMark? mark)
             "false" or "no" or "n" or "0" or "falsch" or "nein" => false,
             _ => throw new FormatException("It is true or false."),
         };
-
-    [GeneratedRegex(@"^[0-9]([.,][0-9]+)?[eE]\+[0-9]+$")]
-    private static partial Regex Scientific();
 }

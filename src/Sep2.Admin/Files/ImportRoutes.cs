@@ -11,18 +11,11 @@ internal record SheetFile
     public DecimalMark? DecimalMark { get; init; }
 }
 
-internal sealed record ScheduleFile : SheetFile
+internal sealed record ScheduleFile : IntervalFile
 {
     public required Id<Group> Group { get; init; }
 
     public Id<Schedule>? Id { get; init; }
-
-    /// <summary>For times without an offset.</summary>
-    public string? TimeZone { get; init; }
-
-    public DateOrder? DateOrder { get; init; }
-
-    public int? IntervalSeconds { get; init; }
 }
 
 /// <param name="Unchanged">Rows that an earlier import has registered just so.</param>
@@ -59,6 +52,15 @@ internal static class ImportRoutes
             .Creates<ScheduleImport>()
             .WithTags("Dispatch")
             .WithSummary("Give a group the schedule in a CSV or xlsx file");
+        api.MapPost("/envelopes/import", EnvelopesAsync)
+            .WithMetadata(
+                new FileDescription(
+                    "device,start,expLimW,impLimW\npv-9,2030-01-31T12:00:00Z,5000,7000\npv-9,2030-01-31T12:05:00Z,4800,7000\n"
+                )
+            )
+            .Produces<EnvelopeImport>()
+            .WithTags("Envelopes")
+            .WithSummary("Publish the limits in a CSV or xlsx file, all or nothing");
     }
 
     private static async Task<IResult> DevicesAsync(
@@ -142,6 +144,39 @@ internal static class ImportRoutes
             $"/schedules/{schedule.Id}",
             new ScheduleImport(preview, ScheduleView.Of(schedule, dispatcher, clock.GetUtcNow()), table.Notes)
         );
+    }
+
+    private static async Task<IResult> EnvelopesAsync(
+        HttpRequest request,
+        Query<IntervalFile> query,
+        Actor actor,
+        FleetState fleet,
+        EnvelopeCommands commands,
+        TimeProvider clock
+    )
+    {
+        var table = new Table(await ReadAsync(request), query.Value.Encoding, EnvelopeRows.Columns);
+        var rows = new EnvelopeRows(table, query.Value);
+        if (rows.Read() is not { } publication)
+        {
+            return Refuse(table);
+        }
+
+        foreach (var (site, refusal) in EnvelopeRules.RefusalsOfSites(fleet, publication))
+        {
+            rows.Fault(site, refusal);
+        }
+
+        if (table.Problems.Count > 0)
+        {
+            return Refuse(table);
+        }
+
+        var dryRun = query.Value.DryRun == true;
+        var outcome = dryRun
+            ? commands.Rehearse(actor, publication, clock.GetUtcNow())
+            : await commands.PublishAsync(actor, publication);
+        return Results.Ok(new EnvelopeImport(publication, outcome, dryRun, table.Notes));
     }
 
     private static async Task<byte[]> ReadAsync(HttpRequest request)

@@ -16,6 +16,9 @@ internal sealed class Table
     /// <summary>Of a header, a number or a date. Patterns never see anything longer.</summary>
     public const int MaxValueLength = 100;
 
+    /// <summary>A column that repeats the unit of a row's powers.</summary>
+    public static readonly Column Unit = new("unit", ["units", "uom", "einheit"]);
+
     private static readonly (string Suffix, decimal Scale)[] Units =
     [
         ("w", 1),
@@ -123,6 +126,28 @@ internal sealed class Table
                 detail
             )
         );
+
+    /// <summary>Each of these columns that the table has must be filled in the row.</summary>
+    public void RequireCells(Row row, params string[] columns)
+    {
+        foreach (var column in columns.Where(column => Has(column) && Cell(row, column) is null))
+        {
+            Fault(row, column, "The cell is empty. A missing value is never taken as zero.");
+        }
+    }
+
+    /// <summary>The row's <see cref="Unit"/>, if it has one, must be that in the header of each column.</summary>
+    public void CheckUnit(Row row, params string[] columns)
+    {
+        if (Cell(row, Unit.Name) is { } unit && columns.Any(column => ScaleOf(column) != ScaleOfUnit($"{unit}")))
+        {
+            Fault(
+                row,
+                Unit.Name,
+                "This is not the unit in the header of the values. Name it there, as in 'power (kW)'. It is W, kW or MW."
+            );
+        }
+    }
 
     /// <returns>The default where the cell is empty, or wrong.</returns>
     public T? Read<T>(Row row, string column, Func<object, T> parse)

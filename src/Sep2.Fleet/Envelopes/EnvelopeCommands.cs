@@ -32,7 +32,7 @@ public sealed class EnvelopeCommands(FleetState fleet, FleetWriter writer, ModeS
 
     private static AuditEntry AuditEntryOf(EnvelopePublication publication, List<Id<Device>> changed)
     {
-        var intervals = publication.Sites.Max(site => site.Limits[0].Values.Length);
+        var intervals = publication.Intervals();
         var named = string.Join(", ", changed.Take(SitesNamedInAudit));
         var more = changed.Count > SitesNamedInAudit ? $" and {changed.Count - SitesNamedInAudit} more" : "";
         var detail =
@@ -54,7 +54,7 @@ public sealed class EnvelopeCommands(FleetState fleet, FleetWriter writer, ModeS
                     Revise(
                         change,
                         entry,
-                        new(publication.Start.ToUnixTimeSeconds(), publication.IntervalSeconds, site.Limits)
+                        new(publication.StartOf(site).ToUnixTimeSeconds(), publication.IntervalSeconds, site.Limits)
                     )
                 )
                 {

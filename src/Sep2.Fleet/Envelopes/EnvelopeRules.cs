@@ -29,6 +29,17 @@ public static class EnvelopeRules
     /// <summary>A fraction of a watt is dropped, which never loosens a limit.</summary>
     public static long WholeWatts(double watts) => (long)Math.Floor(watts);
 
+    /// <summary>The first fault of each site that has one, by the site's index. An import lists them all at once.</summary>
+    public static List<(int Site, FleetException Refusal)> RefusalsOfSites(
+        FleetState fleet,
+        EnvelopePublication publication
+    )
+    {
+        var refusals = new List<(int, FleetException)>();
+        AdmitSites(fleet, publication, (index, refusal) => refusals.Add((index, refusal)));
+        return refusals;
+    }
+
     /// <returns>The device of each site.</returns>
     internal static List<DeviceEntry> Admit(FleetState fleet, EnvelopePublication publication, DateTimeOffset now)
     {
@@ -37,6 +48,17 @@ public static class EnvelopeRules
             throw FleetException.Invalid("sites", "A publication has at least one site.");
         }
 
+        var entries = AdmitSites(fleet, publication, (index, refusal) => throw refusal.Within($"sites[{index}]"));
+        RequireTimes(publication, now);
+        return entries;
+    }
+
+    private static List<DeviceEntry> AdmitSites(
+        FleetState fleet,
+        EnvelopePublication publication,
+        Action<int, FleetException> refuse
+    )
+    {
         var entries = new List<DeviceEntry>(publication.Sites.Count);
         var indexes = new Dictionary<Key, int>();
         foreach (var (index, site) in publication.Sites.Index())
@@ -57,11 +79,10 @@ public static class EnvelopeRules
             }
             catch (FleetException refusal)
             {
-                throw refusal.Within($"sites[{index}]");
+                refuse(index, refusal);
             }
         }
 
-        RequireTimes(publication, now);
         return entries;
     }
 
@@ -149,7 +170,7 @@ public static class EnvelopeRules
             throw FleetException.Invalid("intervalSeconds", "An interval lasts from a second to a year.");
         }
 
-        var seconds = publication.IntervalSeconds * publication.Sites.Max(site => site.Limits[0].Values.Length);
+        var seconds = publication.IntervalSeconds * publication.Intervals();
         if ((publication.Start - now).Duration() > Reach || seconds > Reach.TotalSeconds)
         {
             throw FleetException.Invalid(

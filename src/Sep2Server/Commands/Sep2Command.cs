@@ -12,6 +12,7 @@ internal static class Sep2Command
             DeviceCommand.Create(),
             GroupCommand.Create(),
             ControlCommand.Create(),
+            EnvelopeCommand.Create(),
             AuditCommand.Create(),
             BackupCommands.Backup(),
             BackupCommands.Restore(),

@@ -148,11 +148,7 @@ internal static class ControlCommand
                 "Give a group the schedule in a file.",
                 "sep2 control import plan.xlsx --group feeder-7 --time-zone Europe/Berlin",
                 "schedules/import",
-                ("group", group),
-                ("id", own),
-                ("timeZone", Verb.Text("--time-zone", "ZONE", "For times without an offset.")),
-                ("dateOrder", Verb.Text("--date-order", "dayFirst|monthFirst", "Where the file does not show it.")),
-                ("intervalSeconds", Verb.Text("--interval-seconds", "N", "For a single row."))
+                [("group", group), ("id", own), .. FileImport.TimeOptions()]
             )
         );
     }

@@ -7,6 +7,14 @@ internal static class FileImport
 {
     private static readonly TimeSpan Tick = TimeSpan.FromSeconds(2);
 
+    /// <summary>For a file of intervals.</summary>
+    public static (string Name, Option<string> Option)[] TimeOptions() =>
+        [
+            ("timeZone", Verb.Text("--time-zone", "ZONE", "For times without an offset.")),
+            ("dateOrder", Verb.Text("--date-order", "dayFirst|monthFirst", "Where the file does not show it.")),
+            ("intervalSeconds", Verb.Text("--interval-seconds", "N", "For a single row.")),
+        ];
+
     /// <param name="more">Further parameters of the route, each with its option.</param>
     public static Command Create(
         ApiOptions api,
