@@ -32,6 +32,7 @@ public sealed class ControlPreview(FleetState fleet, ModeSupport support, TimePr
         var byDevice = controls.ToLookup(control => control.Device?.Key);
         var competing = controls.Where(control => withOverrides || !control.Binding).ToList();
         var rivalry = new Rivalry(competing, window);
+        var segments = new RivalSegments(fleet, controls, window);
         var groups = fleet.Groups;
 
         Likeness LikenessOf(DeviceEntry entry)
@@ -52,7 +53,7 @@ public sealed class ControlPreview(FleetState fleet, ModeSupport support, TimePr
         return (addressees.Count == 1 ? reached : reached.Distinct())
             .GroupBy(LikenessOf)
             .SelectMany(alike =>
-                EffectsOn([.. alike], alike.Key, [.. byDevice[null], .. byDevice[alike.First().Key]], window)
+                EffectsOn([.. alike], alike.Key, [.. byDevice[null], .. byDevice[alike.First().Key]], segments, window)
             )
             .ToLookup(found => found.Control, found => found.Effect);
     }
@@ -61,6 +62,7 @@ public sealed class ControlPreview(FleetState fleet, ModeSupport support, TimePr
         List<DeviceEntry> alike,
         Likeness likeness,
         List<Control> made,
+        RivalSegments segments,
         Interval window
     )
     {
@@ -70,7 +72,7 @@ public sealed class ControlPreview(FleetState fleet, ModeSupport support, TimePr
         var all = programs.ControlsBearingOn(window.Start).UnionBy(made, control => control.Key).ToList();
         if (likeness.Alone is not null)
         {
-            all.AddRange([.. RivalSegments.Of(fleet, entry, all, window)]);
+            all.AddRange(segments.Of(entry, all));
         }
 
         var states = Resolver.Resolve(programs.OrdersOf(all, clock.GetUtcNow()), traits, window, explain: true);
@@ -110,12 +112,12 @@ public sealed class ControlPreview(FleetState fleet, ModeSupport support, TimePr
 
             if (made.Contains(loser.Key))
             {
-                overriddenBy[(loser.Key, winner.Key)] = winner;
+                overriddenBy[(loser.Key, RivalKeyOf(winner))] = winner;
             }
 
             if (made.Contains(winner.Key) && loss.IsRunnerUp)
             {
-                overrides[(winner.Key, loser.Key)] = loser;
+                overrides[(winner.Key, RivalKeyOf(loser))] = loser;
             }
         }
 
@@ -124,6 +126,10 @@ public sealed class ControlPreview(FleetState fleet, ModeSupport support, TimePr
             overriddenBy.ToLookup(pair => pair.Key.Loser, pair => pair.Value)
         );
     }
+
+    /// <summary>An envelope is one rival, which one of its segments stands for.</summary>
+    private static Key RivalKeyOf(Control control) =>
+        control.Kind() == OrderKind.Envelope ? control.Segment!.Value.Series : control.Key;
 
     /// <summary>Tells quickly whether a device's own controls can matter to the new ones.</summary>
     private sealed class Rivalry(List<Control> made, Interval window)

@@ -3,12 +3,18 @@ namespace Sep2.Storage;
 /// <summary>The live records, and the unique names that they claim.</summary>
 internal sealed class LiveTables(IRows<RecordRow> records, IRows<string> claims, LastWritten lastWritten)
 {
+    private const int LargeRowBytes = 1024;
+
+    // The large rows that were written here, without their JSON. A publication of envelopes rewrites thousands of them,
+    // and every other change would wait while each was read back for its sequence and its claims.
+    private readonly Dictionary<string, RecordRow> _largeRows = [];
+
     public bool Admit(Change change) => change.Guards.Distinct().All(Holds) && ClaimsAreFree(change.Writes);
 
     public void Put(LiveRecord record, byte[] json)
     {
         var (path, names) = (record.Path(), record.Claims().ToArray());
-        var held = records.Find(path)?.Claims ?? [];
+        var held = HeadOf(path)?.Claims ?? [];
         foreach (var name in held.Except(names))
         {
             claims.Delete(name);
@@ -20,6 +26,15 @@ internal sealed class LiveTables(IRows<RecordRow> records, IRows<string> claims,
         }
 
         records.Put(path, new(record.Changed.Sequence, names, json));
+        if (json.Length >= LargeRowBytes)
+        {
+            _largeRows[path] = new(record.Changed.Sequence, names, Json: []);
+        }
+        else
+        {
+            _largeRows.Remove(path);
+        }
+
         lastWritten.Note(record);
     }
 
@@ -29,15 +44,19 @@ internal sealed class LiveTables(IRows<RecordRow> records, IRows<string> claims,
         {
             Array.ForEach(records.Find(path)?.Claims ?? [], claims.Delete);
             records.Delete(path);
+            _largeRows.Remove(path);
         }
 
         lastWritten.Note(record);
     }
 
+    /// <summary>The row's sequence and claims. Its JSON may be left out.</summary>
+    private RecordRow? HeadOf(string path) => _largeRows.GetValueOrDefault(path) ?? records.Find(path);
+
     private bool Holds(Guard guard) =>
         guard switch
         {
-            Guard.Version version => (records.Find(version.Path)?.Sequence ?? 0) == version.Sequence,
+            Guard.Version version => (HeadOf(version.Path)?.Sequence ?? 0) == version.Sequence,
             Guard.Exists exists => records.Contains(exists.Path),
             Guard.Unchanged unchanged => lastWritten.Of(unchanged.Kind) <= unchanged.Since,
             _ => throw new NotSupportedException($"The store does not know the guard {guard}."),

@@ -50,7 +50,7 @@ public sealed class EnvelopeSourceTests : IAsyncLifetime
     }
 
     [Fact]
-    public async Task A_control_is_told_of_the_tightest_interval_that_overrides_it_and_the_loosest_that_it_overrides()
+    public async Task A_control_is_told_of_an_interval_that_overrides_it_and_of_one_that_it_overrides()
     {
         var answer = await RehearseAsync(1200, """ "expLimW": 4000""");
 
