@@ -1,5 +1,6 @@
 using System.Diagnostics;
 using System.Diagnostics.Tracing;
+using System.Globalization;
 using System.Net.Http.Json;
 using System.Text.Json;
 using System.Text.Json.Nodes;
@@ -141,6 +142,29 @@ internal sealed class ServerProcess : IDisposable
         );
         await Task.WhenAll(session.EventStream.CopyToAsync(Stream.Null), session.StopAsync(default));
     }
+
+    /// <summary>The sum of a metric over those of its lines that have the label.</summary>
+    public async Task<double> MetricAsync(string name, string label = "") =>
+        (await SendAsync(HttpMethod.Get, "/metrics"))
+            .Split('\n')
+            .Where(line =>
+                line.StartsWith(name, StringComparison.Ordinal) && line.Contains(label, StringComparison.Ordinal)
+            )
+            .Select(line =>
+                double.Parse(line[(line.LastIndexOf('}') + 1)..].Split(' ')[1], CultureInfo.InvariantCulture)
+            )
+            .DefaultIfEmpty(double.NaN)
+            .Sum();
+
+    /// <summary>What is left on the managed heap after a full collection.</summary>
+    public async Task<double> HeapBytesAsync()
+    {
+        await CollectAsync();
+        return await MetricAsync("dotnet_gc_last_collection_heap_size")
+            - await MetricAsync("dotnet_gc_last_collection_heap_fragmentation_size");
+    }
+
+    public long StoreBytes() => new DirectoryInfo(Folder).EnumerateFiles("fleet*").Sum(file => file.Length);
 
     public long ResidentBytes()
     {

@@ -1,5 +1,4 @@
 using System.Diagnostics;
-using System.Globalization;
 using System.Text.Json.Nodes;
 
 namespace Sep2.Benchmarks;
@@ -97,24 +96,13 @@ internal static class SoakCase
             );
         }
 
-        await server.CollectAsync();
-        var metrics = (await server.SendAsync(HttpMethod.Get, "/metrics")).Split('\n');
-        double Sum(string name, string label = "") =>
-            metrics
-                .Where(line =>
-                    line.StartsWith(name, StringComparison.Ordinal) && line.Contains(label, StringComparison.Ordinal)
-                )
-                .Select(line =>
-                    double.Parse(line[(line.LastIndexOf('}') + 1)..].Split(' ')[1], CultureInfo.InvariantCulture)
-                )
-                .DefaultIfEmpty(double.NaN)
-                .Sum();
-
-        var heap =
-            Sum("dotnet_gc_last_collection_heap_size") - Sum("dotnet_gc_last_collection_heap_fragmentation_size");
+        var heap = await server.HeapBytesAsync();
+        var online = await server.MetricAsync("sep2_devices", "\"online\"");
+        var readings = await server.MetricAsync("sep2_readings");
+        var timers = await server.MetricAsync("dotnet_timer_count");
         Console.WriteLine(
-            $"  {elapsed.TotalMinutes, 6:F0}  {Sum("sep2_devices", "\"online\""), 6}  {Sum("sep2_readings"), 8}  {controls, 8}  {server.ResidentBytes() / 1e6, 11:F0}  {heap / 1e6, 7:F1}  "
-                + $"{server.Process.HandleCount, 11}  {server.Process.Threads.Count, 7}  {Sum("dotnet_timer_count"), 6}"
+            $"  {elapsed.TotalMinutes, 6:F0}  {online, 6}  {readings, 8}  {controls, 8}  {server.ResidentBytes() / 1e6, 11:F0}  {heap / 1e6, 7:F1}  "
+                + $"{server.Process.HandleCount, 11}  {server.Process.Threads.Count, 7}  {timers, 6}"
         );
     }
 }

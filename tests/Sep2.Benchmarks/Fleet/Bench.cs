@@ -56,6 +56,14 @@ internal sealed class Bench : IDisposable
         return bench;
     }
 
+    /// <summary>A thousand CSIP-AUS sites, without the devices that never connect.</summary>
+    public static async Task<Bench> OfSitesAsync()
+    {
+        var bench = new Bench(await ServerProcess.StartAsync());
+        await bench.FurnishAsync(limitedCount: 1000, size: 0, profile: "csip-aus-1.2");
+        return bench;
+    }
+
     public static void DisposeShared()
     {
         _shared?.Dispose();
@@ -125,7 +133,9 @@ internal sealed class Bench : IDisposable
                 }),
         ];
 
-    private async Task FurnishAsync()
+    private Task FurnishAsync() => FurnishAsync(Sizes.Of("POLLERS", 4000), Size, profile: null);
+
+    private async Task FurnishAsync(int limitedCount, int size, string? profile)
     {
         const int GroupLimit = 5000;
         var clock = TimeProvider.System;
@@ -134,8 +144,8 @@ internal sealed class Bench : IDisposable
             Path.Combine(Server.Pki.Location, "mica.key")
         );
         var pinned = new PinnedValidator([Server.Pki.LoadServer().Certificate], clock);
-        TlsSettings Issue(string profile, string name) =>
-            new(CertificateIssuer.Issue(CertificateProfile.Named(profile), name, issuer, clock), pinned, clock)
+        TlsSettings Issue(string kind, string name) =>
+            new(CertificateIssuer.Issue(CertificateProfile.Named(kind), name, issuer, clock), pinned, clock)
             {
                 Ciphers = TlsCiphers.Ccm8,
                 ReadsInline = true,
@@ -144,7 +154,7 @@ internal sealed class Bench : IDisposable
         Poller[] pollers =
         [
             .. ParallelEnumerable
-                .Range(0, AtOnce + Sizes.Of("POLLERS", 4000))
+                .Range(0, AtOnce + limitedCount)
                 .AsOrdered()
                 .Select(number => new Poller(
                     $"pv-{number}",
@@ -194,9 +204,10 @@ internal sealed class Bench : IDisposable
                     id = pollers[index].Id,
                     lfdi = $"{pollers[index].Tls.Credential.Certificate.Lfdi}",
                     groups = (string[])["feeder"],
+                    profile,
                 }
             ));
-        await GrowAsync(Size);
+        await GrowAsync(size);
         await Server.PostAsync("controls", TwoControls("feeder", null, GroupLimit));
         foreach (var some in Limited.Chunk(500))
         {
