@@ -172,20 +172,21 @@ internal sealed class Schedule(ScheduleState saved, Random random, Action<KnownE
         var orders = Current.ByMrid;
         foreach (var known in _events.Values.ToList())
         {
-            // Leaving a list does not cancel an event, but the device's leaving the program does.
             var item = listed.GetValueOrDefault(known.Mrid);
+            var withdrawn = known.Withdrawn;
+            if (withdrawn is null && !known.IsOver)
+            {
+                withdrawn = item is null
+                    ? WithdrawalOfUnlisted(known, poll, now)
+                    : WithdrawalOf(known, orders, item.Status, now);
+            }
+
             Put(
                 known with
                 {
                     Listed = item is not null,
                     Primacy = item?.Event.Primacy ?? known.Primacy,
-                    Withdrawn = known.Withdrawn
-                        ?? (
-                            known.IsOver ? null
-                            : item is not null ? WithdrawalOf(known, orders, item.Status, now)
-                            : poll.Programs.Contains(known.Program) ? null
-                            : new(now, ResponseStatus.Cancelled, Unassigned: true)
-                        ),
+                    Withdrawn = withdrawn,
                 }
             );
         }
@@ -211,6 +212,27 @@ internal sealed class Schedule(ScheduleState saved, Random random, Action<KnownE
 
         (_defaults, _curves) = (poll.Defaults, curves);
         Forget();
+    }
+
+    /// <summary>Leaving a list does not cancel an event, but the device's leaving the program does.</summary>
+    private static Withdrawal? WithdrawalOfUnlisted(KnownEvent known, Poll poll, DateTimeOffset now)
+    {
+        if (!poll.Programs.Contains(known.Program))
+        {
+            return new(now, ResponseStatus.Cancelled, Unassigned: true);
+        }
+
+        // Before 2023, newer events that cover it end it for good. Waiting for its start would pile up every revision.
+        var covering = poll
+            .Events.Where(item => item is { Status: <= 1, Fault: null })
+            .Select(item => item.Event)
+            .Where(newer => newer.Program == known.Program && newer.Created > known.Created)
+            .Where(newer => known.Modes.Modes.All(newer.Modes.Contains));
+        var isSuperseded =
+            !known.Resume
+            && known.Interval.Start > now
+            && new IntervalSet(covering.Select(newer => newer.Interval)).Covers(known.Interval);
+        return isSuperseded ? new(now, ResponseStatus.Superseded) : null;
     }
 
     private void Admit(ListedEvent item, DateTimeOffset now)
@@ -292,14 +314,15 @@ internal sealed class Schedule(ScheduleState saved, Random random, Action<KnownE
         );
     }
 
-    // An event that is over still gives the start of one that follows it back to back.
+    // A randomized event that is over still gives the start of one that follows it back to back.
     private void Forget()
     {
         var live = _events.Values.Where(known => !known.IsOver).ToList();
         foreach (var known in _events.Values.Where(known => known is { IsOver: true, Listed: false }).ToList())
         {
             if (
-                !live.Exists(other =>
+                known is { RandomizeStart: 0, RandomizeDuration: 0 }
+                || !live.Exists(other =>
                     other.Interval.Start <= known.Interval.End.AddHours(2) && other.Modes.SharesModeWith(known.Modes)
                 )
             )
