@@ -69,10 +69,9 @@ internal sealed class Publications(FleetState fleet, ModeWriter modes, Mrids mri
         var programs = projection.Programs;
         var rules = new EventRules(edition, mrids, projection);
         var from = now - EventRules.CompletedListed;
-        var events = ServedControls
-            .Of(ServedControls.InScope(programs, from), projection)
-            .Where(served => served.Control.LatestEnd() > from)
-            .SelectMany(served => rules.EventsOf(served, now))
+        var all = ServedControls.Of(ServedControls.InScope(programs, from), projection);
+        var events = new BuriedControls(rules, now)
+            .EventsOf(all.Where(served => served.Control.LatestEnd() > from))
             .Select(published => (ProgramOf(published.Control), published));
         return Publication.Of([.. events], projection.Defaults(), programs, Interval.Always, now);
     }

@@ -70,7 +70,8 @@ public sealed class DeliveryQueries(
             return null;
         }
 
-        // A device with a series may be served either of the two as part of it.
-        return winner.CompetesOpenlyWith(control) && entry.Series.Count == 0 ? null : winner;
+        // A control that was hidden before it began may never be listed, and a series may say either of the two.
+        var wasHidden = winner.Program() == control.Program() && winner.Created.Time < control.Interval.Start;
+        return winner.CompetesOpenlyWith(control) && !wasHidden && entry.Series.Count == 0 ? null : winner;
     }
 }

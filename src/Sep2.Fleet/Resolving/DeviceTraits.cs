@@ -4,7 +4,7 @@ namespace Sep2.Fleet;
 /// <param name="Carries">Whether the link can send a setting as it is.</param>
 public sealed record DeviceTraits(Func<ModeSetting, bool> Carries, DeviceFacts Facts)
 {
-    private static readonly Mode[] ReactiveModes =
+    internal static readonly Mode[] ReactiveModes =
     [
         Mode.TargetVar,
         Mode.FixedVarPct,

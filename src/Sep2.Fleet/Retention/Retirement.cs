@@ -5,9 +5,6 @@ internal sealed class Retirement(FleetState fleet, FleetWriter writer, EvidenceQ
 {
     private const int PerCommit = 500;
 
-    // As far back as the events that a 2030.5 client is served look.
-    private static readonly TimeSpan Margin = TimeSpan.FromHours(1);
-
     /// <returns>How many left.</returns>
     public async Task<long> RunAsync(DateTimeOffset before, CancellationToken cancel)
     {
@@ -58,32 +55,15 @@ internal sealed class Retirement(FleetState fleet, FleetWriter writer, EvidenceQ
     private static DateTimeOffset EndOf(Schedule schedule) =>
         Times.Min(schedule.Span().End, schedule.Replaced?.Time ?? DateTimeOffset.MaxValue);
 
-    // Whether a control resumes, and as which events it is served, depends on all that has overridden it. So that stays as long as it does.
     private IEnumerable<Control> Ended(DateTimeOffset before)
     {
-        DateTimeOffset NeededFrom(IEnumerable<Control> staying) =>
-            staying
-                .Where(control => !(control.Cancelled?.Time < before))
-                .Select(control => Times.Min(control.Interval.Start, control.Created.Time) - Margin)
-                .Append(before)
-                .Min();
-
-        var byAnybody = NeededFrom(fleet.Controls.After(null).Where(control => control.LatestEnd() > before));
-        var byDevice = new Dictionary<Key, DateTimeOffset>();
-        DateTimeOffset NeededBy(Key device) =>
-            byDevice.TryGetValue(device, out var known)
-                ? known
-                : byDevice[device] = fleet.Devices.Find(device) is { } entry
-                    ? NeededFrom(fleet.ProgramsOf(entry).ControlsEndingAfter(before))
-                    : before;
-
-        return fleet
+        var hasEnded = fleet
             .Controls.After(null)
-            .Where(control =>
-                control.LatestEnd() < before
-                && !fleet.Transitions.Contains(Transition.EndOf(control))
-                && control.LatestEnd() < (control.Device is { } only ? NeededBy(only.Key) : byAnybody)
+            .ToLookup(control =>
+                control.LatestEnd() < before && !fleet.Transitions.Contains(Transition.EndOf(control))
             );
+        var needed = new LongControls(hasEnded[false], before).NeededAmong(hasEnded[true]);
+        return hasEnded[true].Where(control => !needed.Contains(control.Key));
     }
 
     private Task<int> RetireAsync<T>(

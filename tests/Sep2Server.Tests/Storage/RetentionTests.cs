@@ -100,6 +100,28 @@ public sealed class RetentionTests
     }
 
     [Fact]
+    public async Task A_long_control_keeps_only_a_few_of_the_ended_ones_and_its_events_stay_the_same()
+    {
+        await using var rig = await MemoryRig.StartAsync();
+        await rig.Api.GroupAsync("vpp", 5);
+        var device = await rig.MemberAsync("pv", 10_000);
+        await rig.Api.ControlAsync(""" "group": "vpp" """, 365 * 86_400, """ "maxLimWPct": 70""");
+        for (var hour = 0; hour < 50; hour++)
+        {
+            rig.Pass(3600);
+            await rig.Api.ControlAsync(""" "device": "pv" """, 600, """ "maxLimWPct": 30""");
+            await rig.Api.ControlAsync(""" "device": "pv" """, 600, """ "connect": true""");
+        }
+
+        await RunAsync(rig, 0);
+        await JumpAsync(rig, 20);
+        var before = (await device.ControlsAsync()).ConvertAll(control => control.ToString());
+
+        Assert.Equal(98, (await RunAsync(rig, 0)).Retired);
+        Assert.Equal(before, (await device.ControlsAsync()).Select(control => control.ToString()));
+    }
+
+    [Fact]
     public async Task A_clock_that_jumps_by_years_destroys_nothing()
     {
         await using var rig = await MemoryRig.StartAsync();

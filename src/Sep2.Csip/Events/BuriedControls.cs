@@ -1,0 +1,80 @@
+namespace Sep2.Csip;
+
+/// <summary>
+/// Leaves out the events of controls that were hidden entirely, and twice over, before they began. A client that holds
+/// one ends it for the newer event, so a day that is sent again and again does not lengthen the list. Should the newer
+/// ones be cancelled, it is listed again.
+/// </summary>
+/// <remarks>The control just below the newest stays listed, since the conformance procedures look for it.</remarks>
+internal sealed class BuriedControls(EventRules rules, DateTimeOffset now)
+{
+    // The controls whose own events are listed and stand.
+    private readonly HashSet<ServedControl> _standing = [];
+
+    public IEnumerable<PublishedEvent> EventsOf(IEnumerable<ServedControl> all)
+    {
+        foreach (var served in all.OrderByDescending(served => served.Arrival))
+        {
+            var isBuried = IsBuried(served);
+            if (isBuried && HasNeverHadPieces(served))
+            {
+                continue;
+            }
+
+            foreach (var published in rules.EventsOf(served, now).Where(published => published.IsDerived || !isBuried))
+            {
+                if (published is { IsDerived: false, CancelledAt: null })
+                {
+                    _standing.Add(served);
+                }
+
+                yield return published;
+            }
+        }
+    }
+
+    private static bool Hides(ServedControl newer, ServedControl older) =>
+        newer.Control.Program() == older.Control.Program()
+        && newer.CreationTime > older.CreationTime
+        && newer.Shown.Time < older.Control.Interval.Start
+        && !newer.Control.IsRandomized()
+        && newer.Control.CompetesOpenlyWith(older.Control)
+        && older.Modes.Modes.All(newer.Modes.Contains);
+
+    private static bool Cover(IEnumerable<ServedControl> newer, ServedControl older) =>
+        new IntervalSet(newer.Select(served => served.Control.Interval)).Covers(older.Control.Interval);
+
+    /// <summary>Whether each of its rivals hides all of it, and none has been cancelled beside it. That spares the resolver.</summary>
+    private static bool HasNeverHadPieces(ServedControl served) =>
+        served.HiddenRivals.Count == 0
+        && served.Absences.Count == 0
+        && served.SameModeRivals.TrueForAll(rival =>
+            rival.Arrival.CompareTo(served.Arrival) < 0
+                ? rival.Control.Program() == served.Control.Program()
+                : !rival.HasStoodBeside(served)
+                    || (
+                        rival.Control.Cancelled is null
+                        && Hides(rival, served)
+                        && rival.Control.Interval.Clip(served.Control.Interval) == served.Control.Interval
+                    )
+        );
+
+    private bool IsBuried(ServedControl served)
+    {
+        if (served.SameModeRivals.Count < 2 || served.Control.IsRandomized())
+        {
+            return false;
+        }
+
+        var hiding = served.SameModeRivals.FindAll(rival => Hides(rival, served));
+        var newest = hiding.FindAll(rival =>
+            _standing.Contains(rival)
+            && !rival.SameModeRivals.Exists(other =>
+                _standing.Contains(other)
+                && Hides(other, rival)
+                && other.Control.Interval.Overlaps(served.Control.Interval)
+            )
+        );
+        return Cover(newest, served) && Cover(hiding.Except(newest), served);
+    }
+}
