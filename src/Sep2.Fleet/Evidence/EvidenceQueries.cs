@@ -44,16 +44,21 @@ public sealed class EvidenceQueries(
             var wasToRun = control.Interval.Overlaps(window) && !(control.Cancelled?.Time < window.Start);
             foreach (var reached in wasToRun && IsInGroup(control.Group) ? DevicesOf(control).Where(IsAbout) : [])
             {
-                yield return await OfAsync(control, origin, reached, isPast);
+                var noted = isPast
+                    ? await store.FindArchivedAsync($"{PastMeasurement.FolderOf(control.Key)}{reached.Key}")
+                    : null;
+                yield return await OfAsync(control, origin, reached, (noted as PastMeasurement)?.Measured);
             }
         }
 
         await foreach (var found in series.AllAsync().Where(found => IsInGroup(found.Group) && IsAbout(found.Device)))
         {
-            foreach (var segment in await series.WithinAsync(found.Series, window))
+            var segments = await series.WithinAsync(found.Series, window);
+            var noted = await SeriesMeasurements.OfAsync(store, found.Series, segments);
+            foreach (var segment in segments)
             {
                 var origin = ControlOrigin.Of(segment, await series.ScheduleAsync(segment.Schedule));
-                yield return await OfAsync(segment, origin, found.Device, isPast: false);
+                yield return await OfAsync(segment, origin, found.Device, noted.GetValueOrDefault(segment.Key));
             }
         }
     }
@@ -110,7 +115,13 @@ public sealed class EvidenceQueries(
             ? [only]
             : deliveries.ReachedBy(control, null).Select(entry => new Reference<Device>(entry.Key, entry.Device.Id));
 
-    private async Task<Evidence> OfAsync(Control control, ControlOrigin origin, Reference<Device> device, bool isPast)
+    /// <param name="noted">What was measured while the raw readings were still there.</param>
+    private async Task<Evidence> OfAsync(
+        Control control,
+        ControlOrigin origin,
+        Reference<Device> device,
+        Measured? noted
+    )
     {
         var entry = fleet.Devices.Find(device.Key);
         var reports = (await store.ReadArchiveAsync(new(DeliveryReport.FolderOf(control, device.Key))))
@@ -131,17 +142,11 @@ public sealed class EvidenceQueries(
             last?.State is DeliveryState.Completed or DeliveryState.Cancelled or DeliveryState.Superseded
                 ? last.Time
                 : null,
-            (
-                isPast
-                    ? await store.FindArchivedAsync($"{PastMeasurement.FolderOf(control.Key)}{device.Key}")
-                        as PastMeasurement
-                    : null
-            )?.Measured
-                ?? await MeasureAsync(device.Key, control)
+            noted ?? await MeasureAsync(device.Key, control)
         );
     }
 
-    private async Task<Measured?> MeasureAsync(Key device, Control control)
+    internal async Task<Measured?> MeasureAsync(Key device, Control control)
     {
         // These two limits apply at the connection to the grid.
         MeasuringPoint?[] points =

@@ -26,6 +26,7 @@ public sealed class Retention(
 
         // Series go before the schedules that they name. Controls go before the raw readings that measure them.
         var series = new SeriesRetention(fleet, writer, store);
+        await series.MeasureAsync(evidence, now - policy.InMemory, cancel);
         return new(
             now,
             await series.RetireAsync(now - policy.InMemory, cancel)

@@ -54,6 +54,7 @@ public abstract record LiveRecord : StoredRecord
 [JsonDerivedType(typeof(PastControl), "pastControl")]
 [JsonDerivedType(typeof(PastSchedule), "pastSchedule")]
 [JsonDerivedType(typeof(SeriesHistory), "seriesHistory")]
+[JsonDerivedType(typeof(SeriesMeasurements), "seriesMeasurements")]
 [JsonDerivedType(typeof(PastName), "pastName")]
 [JsonDerivedType(typeof(PastMeasurement), "pastMeasurement")]
 [JsonDerivedType(typeof(RetentionMark), "retentionMark")]
