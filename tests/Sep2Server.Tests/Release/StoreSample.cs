@@ -5,6 +5,7 @@ using Microsoft.Extensions.DependencyInjection;
 using Sep2.Fleet;
 using Sep2.Storage;
 using Sep2Server.Tests.Csip;
+using Sep2Server.Tests.Envelopes;
 
 namespace Sep2Server.Tests.Release;
 
@@ -158,6 +159,7 @@ public sealed class StoreSample
             "/schedules",
             """{"id": "old", "group": "site", "intervalSeconds": 60, "valuesW": [700, -800]}"""
         );
+        await rig.PublishAsync(0, 60, """{"device": "old", "expLimW": [900, null, 800]}""");
         await old.SendAsync(
             "POST",
             await old.MirrorAsync(Documents.Reading("01", rig.Now, -100, Documents.Type(multiplier: -1))),
@@ -209,6 +211,8 @@ public sealed class StoreSample
             600,
             """ "loadLimW": 3000"""
         );
+        await rig.PublishAsync(0, 300, """{"device": "old", "expLimW": [5000, 4800], "genLimW": [null, 7000]}""");
+        await rig.PublishAsync(300, 300, """{"device": "old", "expLimW": [4000]}""");
         await rig.Api.PatchAsync("/devices/old", """{"ratings": {"maxVar": 4000}}""");
         await rig.Api.CreateAsync(
             "/schedules",

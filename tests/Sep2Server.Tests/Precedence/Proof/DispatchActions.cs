@@ -72,9 +72,8 @@ internal static class DispatchActions
         run.Model.Orders.FindAll(order => order.Source == station).ForEach(order => order.IsCancelled = true);
     }
 
-    public static async Task ScheduleAsync(Sequence run)
+    public static async Task ScheduleAsync(Sequence run, ModelDevice device)
     {
-        var device = run.Dice.Pick(run.Model.Devices);
         if (!device.Groups.Contains(device.Site))
         {
             return;

@@ -1,9 +1,10 @@
 namespace Sep2Server.Tests.Precedence.Proof;
 
-/// <summary>A control, a station's order, or one step of a schedule. Times are seconds since the sequence began.</summary>
+/// <summary>A control, a station's order, or one step of a schedule or an envelope. Times are seconds since the sequence began.</summary>
 internal sealed class ModelOrder(string id, int start, int end, IReadOnlyList<ModelSetting> settings)
 {
     public const string ApiSource = "api";
+    public const string EnvelopeSource = "envelope";
 
     public string Id => id;
 
@@ -16,7 +17,7 @@ internal sealed class ModelOrder(string id, int start, int end, IReadOnlyList<Mo
 
     public ModelDevice? Device { get; init; }
 
-    /// <summary>A station's name, or <see cref="ApiSource"/> for a schedule. Null for a control.</summary>
+    /// <summary>A station's name, <see cref="ApiSource"/> for a schedule, or <see cref="EnvelopeSource"/>. Null for a control.</summary>
     public string? Source { get; init; }
 
     /// <summary>Its station's, where that has one.</summary>
@@ -30,6 +31,8 @@ internal sealed class ModelOrder(string id, int start, int end, IReadOnlyList<Mo
 
     public int Primacy => OwnPrimacy ?? Group?.Primacy ?? (Device is null ? int.MaxValue : 0);
 
+    public bool IsEnvelope => Source == EnvelopeSource;
+
     public bool Covers(int time) => start <= time && time < end;
 
     public bool Reaches(ModelDevice device) =>
@@ -37,5 +40,7 @@ internal sealed class ModelOrder(string id, int start, int end, IReadOnlyList<Mo
 
     /// <summary>Whether it takes the place of an older order where the two overlap, even if it is then cancelled.</summary>
     public bool Replaces(ModelOrder older) =>
-        Source is not null && (Source, Group, Settings[0].Mode) == (older.Source, older.Group, older.Settings[0].Mode);
+        Source is not null
+        && (Source, Group, Device, Settings[0].Mode)
+            == (older.Source, older.Group, older.Device, older.Settings[0].Mode);
 }

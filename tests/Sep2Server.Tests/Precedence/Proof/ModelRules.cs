@@ -14,6 +14,7 @@ internal sealed class ModelRules(ModelDevice device, List<ModelOrder> orders, IR
         var bounds = ModelMode
             .All.Where(device.Carried.Contains)
             .SelectMany(Bounds)
+            .Concat(EnvelopeBounds().Where(bound => CanLimit(bound.Mode.Effect)))
             .Concat(BindingBounds().Where(bound => Holds(bound.Mode)));
         return Within(setPointW ?? device.FreeRunningW, [.. bounds]);
     }
@@ -54,7 +55,7 @@ internal sealed class ModelRules(ModelDevice device, List<ModelOrder> orders, IR
             .Where(claim => mode.Effect == Effect.SetPoint || claim.Order.Source is null)
             .OrderBy(claim => claim.Order.Primacy);
 
-    /// <summary>Rule 3: the winning control, and each station that it does not outrank. Without those, the default.</summary>
+    /// <summary>Rule 3: the winning control, the envelope, and each station that the control does not outrank. Without those, the default.</summary>
     private IEnumerable<ModelSetting> Bounds(ModelMode mode)
     {
         if (mode.Effect == Effect.SetPoint)
@@ -65,10 +66,14 @@ internal sealed class ModelRules(ModelDevice device, List<ModelOrder> orders, IR
         var winner = Contest(mode).FirstOrDefault();
         var ofStations = ClaimsOn(mode)
             .Where(claim => claim.Order.Source is not null)
-            .Where(claim => winner is null || winner.Order.Primacy >= claim.Order.Primacy);
+            .Where(claim => claim.Order.IsEnvelope || winner is null || winner.Order.Primacy >= claim.Order.Primacy);
         var settings = ofStations.Append(winner).OfType<Claim>().Select(claim => claim.Setting);
         return settings.DefaultIfEmpty(DefaultOf(mode)).OfType<ModelSetting>();
     }
+
+    /// <summary>An envelope reaches a device that lacks its mode in another that limits the same flow.</summary>
+    private IEnumerable<ModelSetting> EnvelopeBounds() =>
+        orders.Where(order => order.IsEnvelope).SelectMany(order => order.Settings);
 
     /// <summary>Rule 4.</summary>
     private IEnumerable<ModelSetting> BindingBounds() =>
