@@ -102,7 +102,7 @@ internal static class DispatchActions
     public static async Task CancelScheduleAsync(Sequence run)
     {
         var open = run.Model.Orders.FindAll(order =>
-            order.Source == ModelOrder.ApiSource && !order.IsCancelled && order.End > run.Model.Now
+            order.Source == ModelOrder.ApiSource && run.Model.HasTimeLeft(order)
         );
         if (open.Count > 0)
         {

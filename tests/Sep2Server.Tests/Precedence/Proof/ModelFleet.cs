@@ -92,6 +92,17 @@ internal sealed class ModelFleet
         }
     }
 
+    /// <summary>Whether it is in force at some time to come, and no newer order has replaced it there.</summary>
+    public bool HasTimeLeft(ModelOrder order)
+    {
+        var newer = Orders.SkipWhile(other => other != order).Skip(1).Where(other => other.Replaces(order)).ToList();
+        return !order.IsCancelled
+            && Enumerable
+                .Range(0, Math.Max(0, order.End - Now) / Tick)
+                .Select(tick => Now + (tick * Tick))
+                .Any(time => order.Covers(time) && !newer.Exists(other => other.Covers(time)));
+    }
+
     /// <summary>Newest first.</summary>
     private List<ModelOrder> InForce(ModelDevice device, int time)
     {
