@@ -39,6 +39,12 @@ internal record DeviceBody : RatesBody
     /// <summary>How long it goes on following its share once it has lost contact.</summary>
     public uint? FallbackSeconds { get; init; }
 
+    /// <summary>The state of charge below which dispatch does not discharge it. It is 0 by default.</summary>
+    public double? ReservePct { get; init; }
+
+    /// <summary>The part of the energy that arrives, on the way into its battery and again on the way out. It is 100 by default.</summary>
+    public double? EfficiencyPct { get; init; }
+
     /// <summary>The number that the device sends for a missing reading.</summary>
     public long? Sentinel { get; init; }
 

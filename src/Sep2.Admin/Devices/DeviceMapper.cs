@@ -24,6 +24,8 @@ internal sealed class DeviceMapper(FleetState fleet, TunnelEndpoints endpoints, 
                 Ratings = device.Ratings,
                 LawfulMinimumW = device.LawfulMinimumW,
                 FallbackSeconds = device.FallbackSeconds,
+                ReservePct = device.ReservePct,
+                EfficiencyPct = device.EfficiencyPct,
                 Sentinel = device.Readings.Sentinel,
                 UndirectedFlow = device.Readings.Undirected switch
                 {
@@ -57,6 +59,8 @@ internal sealed class DeviceMapper(FleetState fleet, TunnelEndpoints endpoints, 
             Ratings = given.Ratings,
             LawfulMinimumW = given.LawfulMinimumW,
             FallbackSeconds = given.FallbackSeconds,
+            ReservePct = given.ReservePct,
+            EfficiencyPct = given.EfficiencyPct,
             Rates = given.ToRates(),
             Readings = new(
                 given.Sentinel,

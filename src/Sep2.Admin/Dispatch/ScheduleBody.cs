@@ -100,6 +100,9 @@ internal sealed record ScheduleView(
     /// <summary>The members whose share has them draw less than their lawful minimum.</summary>
     public BelowMinimum? BelowMinimum { get; init; }
 
+    /// <summary>The members that are planned without knowing their charge.</summary>
+    public WithoutCharge? WithoutCharge { get; init; }
+
     public static ScheduleView Of(Schedule schedule, Dispatcher dispatcher, DateTimeOffset now)
     {
         var (span, first, isPower) = (schedule.Span(), schedule.Steps[0], schedule.Mode == Mode.TargetW);
@@ -126,28 +129,7 @@ internal sealed record ScheduleView(
         {
             Station = schedule.Source(),
             BelowMinimum = BelowMinimum.Of(allotments),
+            WithoutCharge = WithoutCharge.Of(allotments),
         };
     }
-}
-
-/// <param name="ShortfallW">The target less what is allotted.</param>
-/// <param name="OfflineW">The part of what is allotted that rests on members that have dropped out.</param>
-internal sealed record AllotmentView(
-    DateTimeOffset Start,
-    DateTimeOffset End,
-    decimal TargetW,
-    decimal AllottedW,
-    decimal ShortfallW,
-    decimal OfflineW
-)
-{
-    public static AllotmentView Of(Allotment allotment) =>
-        new(
-            allotment.Interval.Start,
-            allotment.Interval.End,
-            allotment.TargetW,
-            allotment.AllottedW,
-            allotment.ShortfallW,
-            allotment.OfflineW
-        );
 }

@@ -10,7 +10,7 @@ internal static class ScheduleRoutes
             .Creates<ScheduleView>()
             .WithSummary("Give a group a schedule or a set-point, to be split over its members")
             .WithDescription(
-                "With dryRun, nothing is stored, and the answer says whom it would reach and what it would replace."
+                "With dryRun, nothing is stored, and the answer says whom it would reach, what it would replace, and any shortfall."
             );
         schedules.MapGet("", List).WithSummary("List schedules, oldest first");
         schedules
@@ -47,7 +47,7 @@ internal static class ScheduleRoutes
         var order = ScheduleBody.Read(body.Json, clock.GetUtcNow());
         if (query.Value.DryRun == true)
         {
-            return Results.Ok(commands.Rehearse(order, clock.GetUtcNow()));
+            return Results.Ok(await commands.RehearseAsync(order, clock.GetUtcNow()));
         }
 
         var (schedule, isNew) = await commands.CreateAsync(actor, order);

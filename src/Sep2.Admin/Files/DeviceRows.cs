@@ -20,6 +20,8 @@ internal sealed class DeviceRows(Table table, DecimalMark? mark)
         new("maxVA", []),
         new("maxVar", []),
         new("maxWh", []),
+        new("reservePct", []),
+        new("efficiencyPct", []),
         new("role", []),
         new("enabled", []),
         new("aggregator", []),
@@ -35,7 +37,11 @@ internal sealed class DeviceRows(Table table, DecimalMark? mark)
 
     private static readonly string[] Ratings = ["maxW", "maxChargeW", "maxDischargeW", "maxVA", "maxVar", "maxWh"];
 
-    private readonly Numbers _numbers = new(table.Texts([.. Ratings, "lawfulMinimumW"]), table.Separator, mark);
+    private readonly Numbers _numbers = new(
+        table.Texts([.. Ratings, "lawfulMinimumW", "reservePct", "efficiencyPct"]),
+        table.Separator,
+        mark
+    );
 
     /// <summary>The column that a field of the body came from.</summary>
     public static string? ColumnOf(string? field) => field?.Split('.')[^1].Split('[')[0];
@@ -73,6 +79,8 @@ internal sealed class DeviceRows(Table table, DecimalMark? mark)
             ),
             ("ratings", Fields([.. Ratings.Select(rating => (rating, Amount(rating)))])),
             ("lawfulMinimumW", Amount("lawfulMinimumW")),
+            ("reservePct", Amount("reservePct")),
+            ("efficiencyPct", Amount("efficiencyPct")),
             ("role", Word("role")),
             ("enabled", table.Read(row, "enabled", TruthOf)),
             ("aggregator", Identifier("aggregator")),

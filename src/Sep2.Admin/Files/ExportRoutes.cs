@@ -60,6 +60,8 @@ internal static class ExportRoutes
             ("maxVar", row => row.Ratings?.MaxVar),
             ("maxWh", row => row.Ratings?.MaxWh),
             ("lawfulMinimumW", row => row.LawfulMinimumW),
-            ("pin", row => $"{row.Pin?.Value:D6}")
+            ("pin", row => $"{row.Pin?.Value:D6}"),
+            ("reservePct", row => row.ReservePct),
+            ("efficiencyPct", row => row.EfficiencyPct)
         );
 }

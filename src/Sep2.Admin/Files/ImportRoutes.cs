@@ -132,7 +132,7 @@ internal static class ImportRoutes
         }
 
         var order = ScheduleBody.Read(body, clock.GetUtcNow());
-        var preview = commands.Rehearse(order, clock.GetUtcNow());
+        var preview = await commands.RehearseAsync(order, clock.GetUtcNow());
         if (query.Value.DryRun == true)
         {
             return Results.Ok(new ScheduleImport(preview, null, table.Notes));

@@ -49,6 +49,12 @@ public sealed record Device(Key Key, Id<Device> Id) : LiveRecord
     /// <summary>How long it goes on following its share once it has lost contact.</summary>
     public uint? FallbackSeconds { get; init; }
 
+    /// <summary>The state of charge below which dispatch does not discharge it. Null is 0.</summary>
+    public double? ReservePct { get; init; }
+
+    /// <summary>The part of the energy that arrives, on the way into its battery and again on the way out. Null is 100.</summary>
+    public double? EfficiencyPct { get; init; }
+
     public Rates Rates
     {
         get;

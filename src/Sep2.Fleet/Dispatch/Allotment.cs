@@ -10,4 +10,7 @@ public sealed record Allotment(Key Schedule, Interval Interval, decimal TargetW,
 
     /// <summary>The members whose share has them draw less than their lawful minimum.</summary>
     public IReadOnlyList<Id<Device>> BelowMinimum { get; init; } = [];
+
+    /// <summary>The members that may store energy, but are planned without knowing their charge. They are in order of id.</summary>
+    public IReadOnlyList<Id<Device>> WithoutCharge { get; init; } = [];
 }

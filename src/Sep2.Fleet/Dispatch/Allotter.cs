@@ -2,7 +2,7 @@ namespace Sep2.Fleet;
 
 /// <summary>Walks through a group's targets, and splits each interval over the members.</summary>
 /// <remarks>A day for a large group has a million shares, so nothing is allocated for each member and interval.</remarks>
-internal sealed class Allotter(Member[] members, ShareRequest request)
+internal sealed class Allotter(Member[] members, ShareRequest request, EnergyOutlook energy)
 {
     // Shares of awaited members stay even while all are absent, as they are just after a restart.
     private readonly bool _awaitsMembers = request.Absent.Values.Any(absence => absence.IsAwaited);
@@ -10,7 +10,8 @@ internal sealed class Allotter(Member[] members, ShareRequest request)
     private readonly Slot[] _slots = new Slot[members.Length];
 
     // Each pass and direction has a split of its own, so that its rooms stay sorted from one interval to the next.
-    private readonly Dictionary<(Pass Pass, bool Absorbs), Split> _splits = [];
+    private readonly Dictionary<(Pass Pass, bool Absorbs), PacedSplit> _splits = [];
+    private readonly ShareKeeper? _keeper = energy.HasCharges ? new(members, request) : null;
     private readonly List<Id<Device>> _belowMinimum = [];
     private readonly List<Allotment> _allotments = [];
     private Schedule? _meritsFrom;
@@ -26,9 +27,19 @@ internal sealed class Allotter(Member[] members, ShareRequest request)
     {
         var edges = Edges();
         var next = 0;
-        foreach (var target in request.Targets)
+        var demandsWh = EnergyDemand.AheadOf(request.Targets);
+        Target? before = null;
+        foreach (var (index, target) in request.Targets.Index())
         {
             UseMeritOrderOf(target.Schedule);
+
+            // A pace that is worked out again for an equal value would differ by a watt, and start another share.
+            if (energy.HasCharges && !Continues(before, target))
+            {
+                SetPaces((double)target.Value, demandsWh[index]);
+            }
+
+            before = target;
             var isRunning = target.Interval.Contains(request.Now);
             var start = target.Interval.Start;
             while (start < target.Interval.End)
@@ -49,6 +60,11 @@ internal sealed class Allotter(Member[] members, ShareRequest request)
 
     // Sums of percentages are exact to four decimals, and the first rounding removes the binary error beyond those.
     private static long WholeWatts(double watts) => (long)Math.Round(Math.Round(watts, 4));
+
+    private static bool Continues(Target? before, Target target) =>
+        before?.Value == target.Value
+        && before.Interval.End == target.Interval.Start
+        && ReferenceEquals(before.Schedule, target.Schedule);
 
     private List<DateTimeOffset> Edges()
     {
@@ -72,22 +88,49 @@ internal sealed class Allotter(Member[] members, ShareRequest request)
         var merits = schedule.MeritOrder.Index().ToDictionary(item => item.Item.Key, item => item.Index);
         for (var index = 0; index < members.Length; index++)
         {
-            _slots[index].Merit = merits.GetValueOrDefault(members[index].Entry.Key, int.MaxValue);
+            _slots[index].Merit = merits.GetValueOrDefault(members[index].Entry.Key, Slot.NoMerit);
         }
     }
 
+    /// <summary>Gives each battery the same part of every target ahead, so that its energy is not spent on the first ones.</summary>
+    private void SetPaces(double targetW, double demandWh)
+    {
+        for (var index = 0; index < members.Length; index++)
+        {
+            ref var slot = ref _slots[index];
+            var leftWh = members[index].Budget?.LeftWh(absorbs: targetW < 0);
+            var isPaced = leftWh < demandWh && targetW != 0 && slot.Merit == Slot.NoMerit;
+            slot.PaceW = isPaced ? (long)(Math.Abs(targetW) * leftWh!.Value / demandWh) : long.MaxValue;
+            slot.PacedWh = (long)(leftWh ?? 0);
+        }
+    }
+
+    /// <param name="interval">A part of the target in which no member's offer changes.</param>
     private void Allot(Target target, Interval interval, bool isRunning)
     {
-        CollectOffers(interval, isRunning);
+        var start = interval.Start;
+        while (start < interval.End)
+        {
+            var end = energy.HasCharges ? EnergySlices.EndOf(target, start, request.Now) : interval.End;
+            var slice = new Interval(start, Times.Min(end, interval.End));
+            AllotSlice((double)target.Value, slice, isRunning);
+            Record(target, slice, mayExtend: start > interval.Start);
+            start = slice.End;
+        }
+    }
+
+    private void AllotSlice(double targetW, Interval slice, bool isRunning)
+    {
+        CollectOffers(slice, isRunning);
 
         // Percentages are coarser than watts, so those members are settled first, and the others take what rounding leaves.
         if (_hasPercentages)
         {
-            Settle((double)target.Value, Pass.Percentages);
+            Settle(targetW, Pass.Percentages);
         }
 
-        Settle((double)target.Value, Pass.Watts);
-        Record(target, interval);
+        Settle(targetW, Pass.Watts);
+        _keeper?.KeepIfClose(_slots, slice.Start, targetW);
     }
 
     /// <summary>Settles the members whose power is given: those under a better control, and those that are absent.</summary>
@@ -95,16 +138,23 @@ internal sealed class Allotter(Member[] members, ShareRequest request)
     {
         // With nobody left to take over, the plan stands for whoever comes back.
         var takesOver = _awaitsMembers;
+        var hours = interval.Duration.TotalHours;
         for (var index = 0; index < members.Length; index++)
         {
             ref var slot = ref _slots[index];
-            var offer = members[index].Offers.AdvanceTo(interval.Start);
-            slot.InjectW = offer.InjectW;
+            var member = members[index];
+            var offer = member.Offers.AdvanceTo(interval.Start);
+            var availableW = member.AvailableW;
+            var mostInjectW = Math.Min(availableW, member.Budget?.SustainableW(absorbs: false, hours) ?? long.MaxValue);
+            var mostAbsorbW = member.Budget?.SustainableW(absorbs: true, hours) ?? long.MaxValue;
+            slot.InjectW = Math.Min(offer.InjectW, availableW);
             slot.AbsorbW = offer.AbsorbW;
-            slot.IsAbsent = isRunning && members[index].HeldW is not null;
+            slot.SustainedInjectW = Math.Min(offer.InjectW, mostInjectW);
+            slot.SustainedAbsorbW = Math.Min(offer.AbsorbW, mostAbsorbW);
+            slot.IsAbsent = isRunning && member.HeldW is not null;
             slot.IsBound = offer.BoundW is not null;
             slot.IsSettled = slot.IsBound;
-            slot.Watts = offer.BoundW ?? 0;
+            slot.Watts = Math.Clamp(offer.BoundW ?? 0, -mostAbsorbW, mostInjectW);
             takesOver |= !slot.IsAbsent && slot.InjectW + slot.AbsorbW > 0;
         }
 
@@ -139,15 +189,10 @@ internal sealed class Allotter(Member[] members, ShareRequest request)
 
         var restW = WholeWatts(targetW - settledW);
         var absorbs = restW < 0;
-        var split = SplitFor(pass, absorbs);
-        for (var index = 0; index < members.Length; index++)
-        {
-            ref var slot = ref _slots[index];
-            var capW = absorbs ? slot.AbsorbW : slot.InjectW;
-            split.SetRoom(index, new(slot.IsSettled ? 0 : capW, members[index].Weight, slot.Merit));
-        }
 
-        var shares = split.Of(Math.Abs(restW));
+        // The paces are for the target's direction. Members under better controls may turn the rest the other way.
+        var keepsPace = energy.HasCharges && absorbs == targetW < 0;
+        var shares = SplitFor(pass, absorbs).Of(Math.Abs(restW), _slots, keepsPace);
         for (var index = 0; index < members.Length; index++)
         {
             ref var slot = ref _slots[index];
@@ -161,19 +206,21 @@ internal sealed class Allotter(Member[] members, ShareRequest request)
         }
     }
 
-    private Split SplitFor(Pass pass, bool absorbs)
+    private PacedSplit SplitFor(Pass pass, bool absorbs)
     {
         if (!_splits.TryGetValue((pass, absorbs), out var split))
         {
-            split = new(members.Length);
+            split = new(members, absorbs);
             _splits[(pass, absorbs)] = split;
         }
 
         return split;
     }
 
-    private void Record(Target target, Interval interval)
+    /// <param name="mayExtend">The slice joins the allotment before it, if the two are equal.</param>
+    private void Record(Target target, Interval interval, bool mayExtend)
     {
+        var hours = interval.Duration.TotalHours;
         var allottedW = 0.0;
         var offlineW = 0.0;
         _belowMinimum.Clear();
@@ -183,6 +230,7 @@ internal sealed class Allotter(Member[] members, ShareRequest request)
             var member = members[index];
             allottedW += slot.Watts;
             offlineW += slot.IsAbsent ? slot.Watts : 0;
+            member.Budget?.Spend(interval, hours, slot.Watts);
             if (member.Mode is null || slot.IsBound)
             {
                 continue;
@@ -195,27 +243,26 @@ internal sealed class Allotter(Member[] members, ShareRequest request)
             }
         }
 
-        var before = _allotments.Count > 0 ? _allotments[^1].BelowMinimum : [];
-        _allotments.Add(
-            new(target.Schedule.Key, interval, target.Value, WholeWatts(allottedW), WholeWatts(offlineW))
-            {
-                BelowMinimum = before.SequenceEqual(_belowMinimum) ? before : [.. _belowMinimum],
-            }
-        );
-    }
-
-    /// <summary>One member during the interval that is being split.</summary>
-    private struct Slot
-    {
-        public int Merit;
-        public long InjectW;
-        public long AbsorbW;
-        public bool IsAbsent;
-        public bool IsBound;
-        public bool IsSettled;
-
-        // The power that counts towards the target, which is 0 until the member is settled.
-        public double Watts;
-        public long Amount;
+        var before = _allotments.LastOrDefault();
+        var belowBefore = before?.BelowMinimum ?? [];
+        var allotment = new Allotment(
+            target.Schedule.Key,
+            interval,
+            target.Value,
+            WholeWatts(allottedW),
+            WholeWatts(offlineW)
+        )
+        {
+            BelowMinimum = belowBefore.SequenceEqual(_belowMinimum) ? belowBefore : [.. _belowMinimum],
+            WithoutCharge = energy.WithoutCharge,
+        };
+        if (mayExtend && allotment with { Interval = before!.Interval } == before)
+        {
+            _allotments[^1] = before with { Interval = new(before.Interval.Start, interval.End) };
+        }
+        else
+        {
+            _allotments.Add(allotment);
+        }
     }
 }

@@ -2,9 +2,12 @@ using System.Collections.Concurrent;
 
 namespace Sep2.Fleet;
 
-/// <summary>Keeps each group's controls in line with its schedules, its members' limits, and who is online.</summary>
+/// <summary>Keeps each group's controls in line with its schedules, its members' limits and charge, and who is online.</summary>
 public sealed class Dispatcher
 {
+    // Members report all the time, so they are not looked at for each report.
+    private static readonly TimeSpan ReportsEvery = TimeSpan.FromSeconds(5);
+
     private readonly ConcurrentDictionary<Key, Desk> _desks = new();
     private readonly Key _planner = Key.New();
     private readonly FleetState _fleet;
@@ -12,6 +15,7 @@ public sealed class Dispatcher
     private readonly GroupMembers _members;
     private readonly ModeSupport _support;
     private readonly Presence _presence;
+    private readonly EnergyReports _reports;
     private readonly IOwnership _ownership;
     private readonly TimeProvider _clock;
     private readonly DateTimeOffset _started;
@@ -22,6 +26,7 @@ public sealed class Dispatcher
         GroupMembers members,
         ModeSupport support,
         Presence presence,
+        EnergyReports reports,
         IOwnership ownership,
         TimeProvider clock
     )
@@ -35,6 +40,7 @@ public sealed class Dispatcher
             clock,
             clock.GetUtcNow()
         );
+        _reports = reports;
         _ownership = ownership;
         fleet.Applied += Follow;
     }
@@ -51,22 +57,28 @@ public sealed class Dispatcher
     {
         foreach (var group in _fleet.Schedules.Groups.Union(_fleet.Series.Groups))
         {
+            await ReviewReportsAsync(group);
             await CommitAsync(AuditTrail.Server, group, _ => []);
         }
     }
 
+    /// <summary>Call it before power is ordered, so that the first plan already knows the members' charge.</summary>
+    internal Task LoadReportsAsync(Key group) => _reports.LoadAsync(_members.Of(group), _clock.GetUtcNow());
+
     /// <summary>The plan that would follow from these schedules of one group. Nothing is stored.</summary>
     internal IReadOnlyList<Allotment> Rehearse(Group group, IReadOnlyList<Schedule> changed, DateTimeOffset now)
     {
-        var absent = _desks.GetValueOrDefault(group.Key)?.Absent ?? [];
+        var desk = _desks.GetValueOrDefault(group.Key);
+        var members = _members.Of(group.Key);
+        var energy = (desk?.Energy ?? EnergyOutlook.Unknown).Next(_reports, members, now.WholeSeconds());
         var schedules = SchedulesOf(group.Key, changed, now);
         return new GroupPlan(
             _fleet,
-            new SharePlanner(_support),
+            new SharePlanner(_support, energy),
             group,
-            _members.Of(group.Key),
+            members,
             schedules,
-            absent,
+            desk?.Absent ?? [],
             now.WholeSeconds()
         ).Allotments;
     }
@@ -75,7 +87,7 @@ public sealed class Dispatcher
     /// <param name="decide">Gives the schedules that it has put into the change.</param>
     internal async Task CommitAsync(string actor, Key key, Func<Change, IReadOnlyList<Schedule>> decide)
     {
-        var desk = _desks.GetOrAdd(key, _ => new(new(_presence, _started)));
+        var desk = DeskOf(key);
         await desk.Turn.WaitAsync();
         try
         {
@@ -101,8 +113,9 @@ public sealed class Dispatcher
 
                 return planned;
             });
-            if (plan is var (allotments, absent))
+            if (plan is var (allotments, absent, energy))
             {
+                desk.Energy = energy;
                 var now = _clock.GetUtcNow();
 
                 // Open-ended and daily schedules are extended long before they run out, so minutes do not matter to them.
@@ -127,7 +140,33 @@ public sealed class Dispatcher
         }
     }
 
-    private (IReadOnlyList<Allotment>, Dictionary<Key, Absence>)? Plan(
+    private Desk DeskOf(Key group) => _desks.GetOrAdd(group, _ => new(new(_presence, _started)));
+
+    /// <summary>Marks the group's plan as outdated if its members' reports have departed from what it assumed.</summary>
+    private async Task ReviewReportsAsync(Key group)
+    {
+        var desk = DeskOf(group);
+        var now = _clock.GetUtcNow().WholeSeconds();
+        if ((now - desk.ReportsReviewedAt).Duration() < ReportsEvery)
+        {
+            return;
+        }
+
+        desk.ReportsReviewedAt = now;
+        if (OrdersPower(_fleet.Schedules.Of(group, now)))
+        {
+            await LoadReportsAsync(group);
+            if (desk.Energy.Next(_reports, _members.Of(group), now).HasNews)
+            {
+                desk.Outdated = true;
+            }
+        }
+    }
+
+    private static bool OrdersPower(List<Schedule> schedules) =>
+        schedules.Exists(schedule => schedule.Mode == Mode.TargetW && schedule.Cancelled is null);
+
+    private (IReadOnlyList<Allotment>, Dictionary<Key, Absence>, EnergyOutlook)? Plan(
         Change change,
         Key key,
         Desk desk,
@@ -164,10 +203,11 @@ public sealed class Dispatcher
             return null;
         }
 
-        var plan = new GroupPlan(_fleet, new SharePlanner(_support), group, members, schedules, absent, now);
+        var energy = OrdersPower(schedules) ? desk.Energy.Next(_reports, members, now) : EnergyOutlook.Unknown;
+        var plan = new GroupPlan(_fleet, new SharePlanner(_support, energy), group, members, schedules, absent, now);
         plan.WriteTo(change);
         desk.PlannedAt = now;
-        return (plan.Allotments, absent);
+        return (plan.Allotments, absent, energy);
     }
 
     private List<Schedule> SchedulesOf(Key group, IReadOnlyList<Schedule> changed, DateTimeOffset now) =>
@@ -210,6 +250,11 @@ public sealed class Dispatcher
         public Dictionary<Key, Absence> Absent { get; set; } = [];
 
         public IReadOnlyList<Allotment> Allotments { get; set; } = [];
+
+        /// <summary>What the last plan assumed and expects.</summary>
+        public EnergyOutlook Energy { get; set; } = EnergyOutlook.Unknown;
+
+        public DateTimeOffset ReportsReviewedAt { get; set; }
 
         public DateTimeOffset PlannedAt { get; set; }
 

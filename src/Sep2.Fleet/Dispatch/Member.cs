@@ -12,12 +12,19 @@ internal sealed class Member
     ];
 
     private readonly double _lawfulMinimumW;
+    private readonly long? _availableW;
     private readonly List<SharePiece> _pieces;
 
     // The last piece stays here while it may still grow.
     private SharePiece _open;
 
-    public Member(DeviceEntry entry, DeviceTraits traits, ShareRequest request, TrialShares trials)
+    public Member(
+        DeviceEntry entry,
+        DeviceTraits traits,
+        ShareRequest request,
+        TrialShares trials,
+        EnergyOutlook energy
+    )
     {
         var least = entry.LeastRatings();
         Entry = entry;
@@ -29,6 +36,9 @@ internal sealed class Member
         {
             HeldW = (double)request.HeldW(entry, absence);
         }
+
+        Budget = energy.ChargeOf(entry.Key) is { } charge ? new(charge) : null;
+        _availableW = energy.PowerOf(entry.Key)?.AvailableW;
 
         // A share that is given as a limit sets no draw.
         _lawfulMinimumW = Mode == Mode.MaxLimWPct ? 0 : traits.Facts.LawfulMinimumW ?? 0;
@@ -48,6 +58,12 @@ internal sealed class Member
 
     /// <summary>If it has dropped out, the power that it may still be running at. Otherwise null.</summary>
     public double? HeldW { get; }
+
+    /// <summary>Null where its charge is not known.</summary>
+    public EnergyBudget? Budget { get; }
+
+    /// <summary>The most that it says it can deliver. What a battery says no longer holds once the plan has charged it.</summary>
+    public long AvailableW => _availableW is { } watts && Budget is not { HasCharged: true } ? watts : long.MaxValue;
 
     public bool DrawsLessThanMinimumAt(long amount) => _lawfulMinimumW > 0 && -Scale.WattsOf(amount) < _lawfulMinimumW;
 

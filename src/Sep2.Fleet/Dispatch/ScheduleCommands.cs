@@ -18,6 +18,7 @@ public sealed class ScheduleCommands(FleetState fleet, GroupMembers members, Dis
     {
         var (group, key) = (fleet.Groups.Named(order.Group, "group"), Key.New());
         var (id, isNew) = (order.Id ?? Id.From<Schedule>(key), false);
+        await PrepareAsync(group.Key, [order]);
         await dispatcher.CommitAsync(actor, group.Key, change =>
         {
             isNew =
@@ -29,7 +30,7 @@ public sealed class ScheduleCommands(FleetState fleet, GroupMembers members, Dis
     }
 
     /// <summary>Checks an order as <see cref="CreateAsync"/> does, and stores nothing.</summary>
-    public SchedulePreview Rehearse(ScheduleOrder order, DateTimeOffset now)
+    public async Task<SchedulePreview> RehearseAsync(ScheduleOrder order, DateTimeOffset now)
     {
         var key = Key.New();
         var schedule = Describe(new("", now), order, key, order.Id ?? Id.From<Schedule>(key));
@@ -45,6 +46,7 @@ public sealed class ScheduleCommands(FleetState fleet, GroupMembers members, Dis
                 && older.Cancelled is null
                 && older.Span().From(now).Overlaps(span)
             );
+        await PrepareAsync(schedule.Group.Key, [order]);
         var plan = dispatcher.Rehearse(fleet.Groups.Named(order.Group, "group"), [schedule], now);
         return new(
             order.Group,
@@ -65,7 +67,7 @@ public sealed class ScheduleCommands(FleetState fleet, GroupMembers members, Dis
 
     /// <summary>Withdraws a station's schedules of some modes, creates others, and stores its memory: all or nothing.</summary>
     /// <param name="memory">What the station must know after a restart, if anything.</param>
-    public Task ReviseAsync(
+    public async Task ReviseAsync(
         string actor,
         Id<Group> group,
         string station,
@@ -75,7 +77,8 @@ public sealed class ScheduleCommands(FleetState fleet, GroupMembers members, Dis
     )
     {
         var key = fleet.Groups.Named(group, "group").Key;
-        return dispatcher.CommitAsync(actor, key, change =>
+        await PrepareAsync(key, orders);
+        await dispatcher.CommitAsync(actor, key, change =>
         {
             if (memory is not null)
             {
@@ -133,6 +136,10 @@ public sealed class ScheduleCommands(FleetState fleet, GroupMembers members, Dis
         change.Audit(schedule.Audit("schedule.cancelled", ""));
         return cancelled;
     }
+
+    // A limit does not depend on the members' charge, so it never waits for their readings.
+    private Task PrepareAsync(Key group, IReadOnlyList<ScheduleOrder> orders) =>
+        orders.Any(order => order.Mode == Mode.TargetW) ? dispatcher.LoadReportsAsync(group) : Task.CompletedTask;
 
     private List<Schedule> Put(Change change, Schedule schedule)
     {

@@ -21,6 +21,12 @@ public sealed record SchedulePreview(
     [JsonIgnore]
     public IReadOnlyList<Allotment> Allotments { get; init; } = [];
 
+    /// <summary>What the members would deliver, and any shortfall.</summary>
+    public IReadOnlyList<AllotmentView> Intervals => [.. Allotments.Select(AllotmentView.Of)];
+
+    /// <summary>The members that would be planned without knowing their charge.</summary>
+    public WithoutCharge? WithoutCharge => WithoutCharge.Of(Allotments);
+
     /// <summary>The members whose share would have them draw less than their lawful minimum.</summary>
     public BelowMinimum? BelowMinimum => BelowMinimum.Of(Allotments);
 }

@@ -1,7 +1,8 @@
 namespace Sep2.Fleet;
 
 /// <summary>Computes each member's shares of a group's targets. It stores nothing.</summary>
-internal sealed class SharePlanner(ModeSupport support)
+/// <param name="energy">It serves one plan, which leaves in it the charge that it expects of each battery.</param>
+internal sealed class SharePlanner(ModeSupport support, EnergyOutlook energy)
 {
     public SharePlan Plan(ShareRequest request)
     {
@@ -15,10 +16,10 @@ internal sealed class SharePlanner(ModeSupport support)
         for (var index = 0; index < members.Length; index++)
         {
             var entry = request.Members[index];
-            members[index] = new Member(entry, support.TraitsOf(entry), request, trials);
+            members[index] = new Member(entry, support.TraitsOf(entry), request, trials, energy);
         }
 
-        var allotments = new Allotter(members, request).Allot();
+        var allotments = new Allotter(members, request, energy).Allot();
         return new(allotments, Array.ConvertAll(members, member => member.ToShares()));
     }
 }

@@ -33,6 +33,18 @@ internal readonly struct ShareScale
         return baseW > 0 ? (long)Math.Clamp(watts * FullScale / baseW, -FullScale, FullScale) : 0;
     }
 
+    /// <summary>The amount that <see cref="WattsOf"/> gave these watts for.</summary>
+    public long NearestAmountOf(double watts)
+    {
+        if (IsWatts)
+        {
+            return (long)Math.Round(watts);
+        }
+
+        var baseW = watts < 0 ? _absorbBaseW : _injectBaseW;
+        return baseW > 0 ? (long)Math.Round(watts * FullScale / baseW) : 0;
+    }
+
     public double WattsOf(long amount)
     {
         if (IsWatts)

@@ -4,6 +4,7 @@ namespace Sep2.Fleet;
 public sealed class GroupTotals(
     GroupMembers members,
     LatestReadings latest,
+    EnergyReports energy,
     ReadingQueries readings,
     Presence presence,
     TimeProvider clock
@@ -22,6 +23,10 @@ public sealed class GroupTotals(
             var (online, freshFor) = (presence.IsOnline(entry), presence.SilenceLimit(entry));
             var (w, var) = (await latest.OfAsync(entry.Key, Quantity.W), await latest.OfAsync(entry.Key, Quantity.Var));
             sum.Add(entry.LeastRatings(), online, Judge(w, now, freshFor, online), Judge(var, now, freshFor, online));
+            if (Battery.MayBePartOf(entry))
+            {
+                sum.AddCharge(Battery.Of(entry), Judge(energy.ChargeOf(entry, now), now, freshFor, online));
+            }
         }
 
         return sum.Build(now);
@@ -58,10 +63,18 @@ public sealed class GroupTotals(
                 await SampleAsync(entry.Key, Quantity.W, times, freshFor),
                 await SampleAsync(entry.Key, Quantity.Var, times, freshFor)
             );
+            var battery = Battery.Of(entry);
+            var charges = Battery.MayBePartOf(entry)
+                ? await SampleAsync(entry.Key, Quantity.Soc, times, freshFor)
+                : null;
             foreach (var (index, time) in times.Index())
             {
                 var power = Judge(w[index], time, freshFor, online: true);
                 sums[index].Add(ratings, power.IsFresh, power, Judge(var[index], time, freshFor, online: true));
+                if (charges is not null)
+                {
+                    sums[index].AddCharge(battery, Judge(charges[index], time, freshFor, online: true));
+                }
             }
         }
 
@@ -114,6 +127,9 @@ public sealed class GroupTotals(
     {
         private readonly TotalBuilder _w = new();
         private readonly TotalBuilder _var = new();
+        private readonly TotalBuilder _storedWh = new();
+        private readonly TotalBuilder _storableWh = new();
+        private bool _hasBatteries;
         private (int Members, int Online, double MaxW, double MaxChargeW, double OnlineMaxW) _all;
 
         public void Add(
@@ -135,7 +151,31 @@ public sealed class GroupTotals(
             _var.Add(var.Reading, var.IsFresh, Math.Max(inject, absorb));
         }
 
+        /// <param name="battery">Null where the member's capacity is not known.</param>
+        public void AddCharge(Battery? battery, (Reading? Reading, bool IsFresh) charge)
+        {
+            Reading? stored = null;
+            Reading? storable = null;
+            if (
+                battery is not null
+                && charge.Reading is { Value: { } chargePct } reading
+                && EnergyReports.IsCharge(reading)
+            )
+            {
+                stored = reading with { Value = battery.StoredWhAt(chargePct) };
+                storable = reading with { Value = battery.StoredWhAt(100 - chargePct) };
+            }
+
+            _storedWh.Add(stored, charge.IsFresh, battery?.CapacityWh ?? 0);
+            _storableWh.Add(storable, charge.IsFresh, battery?.CapacityWh ?? 0);
+            _hasBatteries = true;
+        }
+
         public Totals Build(DateTimeOffset time) =>
-            new(time, _all.Members, _all.Online, _all.MaxW, _all.MaxChargeW, _all.OnlineMaxW, _w.Build(), _var.Build());
+            new(time, _all.Members, _all.Online, _all.MaxW, _all.MaxChargeW, _all.OnlineMaxW, _w.Build(), _var.Build())
+            {
+                StoredWh = _hasBatteries ? _storedWh.Build() : null,
+                StorableWh = _hasBatteries ? _storableWh.Build() : null,
+            };
     }
 }

@@ -24,17 +24,23 @@ public sealed class LatestReadings
     /// <summary>The DER's total, or the site's where that is all there is, as in <see cref="ReadingQueries"/>.</summary>
     public async ValueTask<Reading?> OfAsync(Key device, Quantity quantity)
     {
-        var recent = _devices.GetOrAdd(device, _ => new());
-        if (!recent.IsLoaded)
+        if (!IsLoaded(device))
         {
-            await LoadAsync(device, recent);
+            await LoadAsync(device);
         }
 
-        return recent.Present(quantity);
+        return InMemory(device, quantity);
     }
 
-    private async Task LoadAsync(Key device, Recent recent)
+    /// <summary>The same without the store. Until the device is loaded, it knows only what came after it was first asked.</summary>
+    internal Reading? InMemory(Key device, Quantity quantity) =>
+        _devices.GetOrAdd(device, _ => new()).Present(quantity);
+
+    internal bool IsLoaded(Key device) => _devices.TryGetValue(device, out var recent) && recent.IsLoaded;
+
+    internal async Task LoadAsync(Key device)
     {
+        var recent = _devices.GetOrAdd(device, _ => new());
         var now = _clock.GetUtcNow();
         foreach (var (_, series, reading) in await _store.ReadLatestAsync(device))
         {

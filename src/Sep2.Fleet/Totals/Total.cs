@@ -23,7 +23,14 @@ public sealed record Totals(
     double OnlineMaxW,
     Total W,
     Total Var
-);
+)
+{
+    /// <summary>The energy in the members' batteries, reserves included. Null where no member may store energy.</summary>
+    public Total? StoredWh { get; init; }
+
+    /// <summary>The energy that they lack to be full.</summary>
+    public Total? StorableWh { get; init; }
+}
 
 internal sealed class TotalBuilder
 {

@@ -122,6 +122,7 @@ internal static class ServerHost
         services
             .AddSingleton<GroupMembers>()
             .AddSingleton<LatestReadings>()
+            .AddSingleton<EnergyReports>()
             .AddSingleton<GroupTotals>()
             .AddSingleton<Dispatcher>()
             .AddSingleton<ScheduleCommands>()

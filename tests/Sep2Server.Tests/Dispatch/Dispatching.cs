@@ -40,6 +40,37 @@ internal static class Dispatching
                 .SingleOrDefault()
                 ?["modes"]![mode];
 
+    /// <summary>Registers a battery of 50 kW in both directions, which reports its charge if one is given.</summary>
+    public static async Task<Sep2Client> BatteryAsync(
+        this Rig rig,
+        string id,
+        double? chargePct,
+        long maxWh = 100_000,
+        string more = ""
+    )
+    {
+        var client = await rig.RegisterAsync(
+            id,
+            $$""" "groups": ["vpp"], "ratings": {"maxW": 50000, "maxChargeW": 50000, "maxWh": {{maxWh}}}{{(more.Length > 0 ? ", " : "")}}{{more}}"""
+        );
+        if (chargePct is { } known)
+        {
+            await rig.ReportChargeAsync(client, known);
+        }
+
+        return client;
+    }
+
+    /// <param name="seconds">When it was read, from now.</param>
+    public static async Task ReportChargeAsync(this Rig rig, Sep2Client client, double chargePct, long seconds = 0)
+    {
+        var time = rig.Now + seconds;
+        var answer = await client.ReportAsync(
+            $"<DERStatus><readingTime>{time}</readingTime><stateOfChargeStatus><dateTime>{time}</dateTime><value>{chargePct * 100:F0}</value></stateOfChargeStatus></DERStatus>"
+        );
+        answer.Expect(204);
+    }
+
     /// <summary>Posts a reading of real power on a new meter, and gives a way to post further ones.</summary>
     public static async Task<Func<long, double, Task>> MeterAsync(
         this Rig rig,

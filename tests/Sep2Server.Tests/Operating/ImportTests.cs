@@ -209,12 +209,13 @@ public sealed class ImportTests(ImportTests.Server server) : IClassFixture<Impor
             "/devices",
             """
             {"id": "twin", "enabled": false, "link": {"protocol": "sunspec", "tunnel": {"gateway": "ETST0000000009"}, "unit": 3}, "lawfulMinimumW": 4200,
+             "reservePct": 12.5, "efficiencyPct": 96,
              "ratings": {"maxW": 5000, "maxChargeW": 4000, "maxDischargeW": 3000, "maxVA": 5500, "maxVar": 2000, "maxWh": 9000}}
             """
         );
         async Task<string> ShownAsync() =>
             await Api.GetAsync("/devices/twin") is var device
-                ? $"{device["link"]} {device["ratings"]} {device["lawfulMinimumW"]}"
+                ? $"{device["link"]} {device["ratings"]} {device["lawfulMinimumW"]} {device["reservePct"]} {device["efficiencyPct"]}"
                 : "";
         var (before, export) = (
             await ShownAsync(),

@@ -4,7 +4,7 @@ import { amount, localTime, make, zone } from "./dom.js";
 /** @typedef {{ title: string, lines: (string | Node | false)[], button?: string }} Question */
 /** @typedef {{ control: string, deviceCount: number }} Rival */
 /** @typedef {{ deviceCount: number, devices: string[] }} BelowMinimum */
-/** @typedef {{ group: string, start: string, end?: string, values: number, minW: number, maxW: number, deviceCount: number, ratedW: number, ratedChargeW: number, replaces: string[], belowMinimum?: BelowMinimum }} Plan */
+/** @typedef {{ group: string, start: string, end?: string, values: number, minW: number, maxW: number, deviceCount: number, ratedW: number, ratedChargeW: number, replaces: string[], intervals: { start: string, shortfallW: number }[], belowMinimum?: BelowMinimum, withoutCharge?: { deviceCount: number } }} Plan */
 
 const fileNames = new Map([["certificate", "certificate.crt"], ["key", "certificate.key"], ["request", "request.csr"], ["crl", "list.crl"]]);
 
@@ -42,6 +42,7 @@ export const previews = {
   /** @param {Plan | { preview: Plan, notes: string[] }} answer @returns {Question} */
   schedule: (answer) => {
     const [plan, notes] = "preview" in answer ? [answer.preview, answer.notes] : [answer, []];
+    const short = plan.intervals.find((interval) => interval.shortfallW !== 0);
     return {
       title: `Split this over the ${counted(plan.deviceCount, "member")} of ${plan.group}?`,
       lines: [
@@ -49,6 +50,9 @@ export const previews = {
         `From ${localTime(plan.start)} ${plan.end ? `to ${localTime(plan.end)}` : "until it is replaced"}, ${zone}.`,
         (plan.maxW > plan.ratedW || -plan.minW > plan.ratedChargeW)
           && make("div", { className: "error" }, `The members are rated to inject ${amount(plan.ratedW, "W")} and to absorb ${amount(plan.ratedChargeW, "W")}, so there will be a shortfall.`),
+        short !== undefined
+          && make("div", { className: "error" }, `The first shortfall is ${amount(short.shortfallW, "W")}, from ${localTime(short.start)}.`),
+        plan.withoutCharge !== undefined && `The state of charge of ${counted(plan.withoutCharge.deviceCount, "member")} is not known, so only ratings count there.`,
         plan.replaces.length > 0 ? `Where they overlap, it replaces ${plan.replaces.join(", ")}.` : "It replaces no other schedule.",
         belowMinimum(plan.belowMinimum),
         ...notes,

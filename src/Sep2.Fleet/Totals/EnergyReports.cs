@@ -1,0 +1,85 @@
+namespace Sep2.Fleet;
+
+/// <summary>What devices have said of their charge and their available power. Only <see cref="LoadAsync"/> reads the store.</summary>
+public sealed class EnergyReports(LatestReadings latest, Presence presence)
+{
+    /// <summary>Brings the last readings into memory, for the members whose reports do not say enough.</summary>
+    internal async Task LoadAsync(IEnumerable<DeviceEntry> members, DateTimeOffset now)
+    {
+        try
+        {
+            foreach (var entry in members)
+            {
+                if (!latest.IsLoaded(entry.Key) && NeedsReadings(entry, now))
+                {
+                    await latest.LoadAsync(entry.Key);
+                }
+            }
+        }
+        catch (StoreException)
+        {
+            // A plan can do with what is in memory, and the next call tries again.
+        }
+    }
+
+    /// <summary>The state of charge in percent, from the status or a reading, whichever is newer. Null if it is bad or too old.</summary>
+    internal Reading? ChargeOf(DeviceEntry entry, DateTimeOffset now)
+    {
+        var status = ChargeInStatus(entry);
+        var reading = latest.InMemory(entry.Key, Quantity.Soc);
+        var newest = reading is null || status?.Time > reading.Value.Time ? status : reading;
+        return IsCharge(newest) && Counts(entry, newest!.Value, now) ? newest : null;
+    }
+
+    /// <summary>The watts that the device could deliver on top of its output. Null if it has not said, or too long ago.</summary>
+    internal Reading? HeadroomOf(DeviceEntry entry, DateTimeOffset now)
+    {
+        if (
+            entry.Report(ReportTopic.Availability)
+            is not { Facts: ReportedFacts.Availability { AvailableW: { } watts } availability } report
+        )
+        {
+            return null;
+        }
+
+        var headroom = ReadingOf(report, availability.Time, Math.Max(0, watts));
+        return Counts(entry, headroom, now) ? headroom : null;
+    }
+
+    /// <summary>The last reading of real power, if it was taken near enough to the time to say what flowed then.</summary>
+    internal Reading? OutputNear(DeviceEntry entry, DateTimeOffset time) =>
+        latest.InMemory(entry.Key, Quantity.W) is { Value: not null, Quality: not Quality.Bad } reading
+        && (reading.Time + reading.Duration - time).Duration() <= presence.SilenceLimit(entry)
+            ? reading
+            : null;
+
+    /// <summary>What a device reports has passed no range check.</summary>
+    internal static bool IsCharge(Reading? reading) => reading is { Value: >= 0 and <= 100, Quality: not Quality.Bad };
+
+    private static Reading? ChargeInStatus(DeviceEntry entry) =>
+        entry.Report(ReportTopic.Status) is { Facts: ReportedFacts.Status { SocPct: { } chargePct } status } report
+            ? ReadingOf(report, status.Time, chargePct)
+            : null;
+
+    // A clock that is ahead must not keep a report fresh.
+    private static Reading ReadingOf(DeviceReport report, DateTimeOffset time, double value) =>
+        new(Times.Min(time, report.Changed.Time), TimeSpan.Zero, value, Quality.Good);
+
+    private bool NeedsReadings(DeviceEntry entry, DateTimeOffset now)
+    {
+        if (entry.Report(ReportTopic.Availability) is not null)
+        {
+            return true;
+        }
+
+        return entry.Facts.Ratings.MaxWh is not null
+            && !(now - ChargeInStatus(entry)?.Time <= presence.SilenceLimit(entry));
+    }
+
+    // A value counts in a plan for as long as it does in a total.
+    private bool Counts(DeviceEntry entry, Reading reading, DateTimeOffset now)
+    {
+        var age = now - reading.Time - reading.Duration;
+        return age <= GroupTotals.CarriedFor || age <= GroupTotals.CarriedFor + presence.SilenceLimit(entry);
+    }
+}
