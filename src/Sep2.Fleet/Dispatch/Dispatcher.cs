@@ -59,6 +59,10 @@ public sealed class Dispatcher
         {
             await ReviewReportsAsync(group);
             await CommitAsync(AuditTrail.Server, group, _ => []);
+            if (_ownership.OwnsDispatch(group))
+            {
+                await DeskOf(group).Archiver.RunIfDueAsync(_clock.GetUtcNow());
+            }
         }
     }
 
@@ -140,7 +144,8 @@ public sealed class Dispatcher
         }
     }
 
-    private Desk DeskOf(Key group) => _desks.GetOrAdd(group, _ => new(new(_presence, _started)));
+    private Desk DeskOf(Key group) =>
+        _desks.GetOrAdd(group, _ => new(new(_presence, _started), new(_fleet, _writer, group)));
 
     /// <summary>Marks the group's plan as outdated if its members' reports have departed from what it assumed.</summary>
     private async Task ReviewReportsAsync(Key group)
@@ -189,6 +194,12 @@ public sealed class Dispatcher
         }
 
         var members = _members.Of(key);
+        if (!ReferenceEquals(desk.Scope?.Members, members))
+        {
+            // Set before any control is read: a write is then either seen by this plan, or marks it as outdated.
+            desk.Scope = new(key, members, _fleet.Groups);
+        }
+
         var absent = desk.Attendance.Take(members, change.Time, isOrder: changed.Count > 0, entry =>
             new StoredShares(_fleet, key, now).WattsAt(entry, now) is not null
         );
@@ -221,7 +232,7 @@ public sealed class Dispatcher
     {
         foreach (var (group, desk) in _desks)
         {
-            if (commit.Writes.Any(write => Concerns(write.Record, group)))
+            if (commit.Writes.Any(write => Concerns(write, group, desk.Scope)))
             {
                 desk.Outdated = true;
                 Outdated?.Invoke();
@@ -229,23 +240,31 @@ public sealed class Dispatcher
         }
     }
 
-    private bool Concerns(LiveRecord record, Key group) =>
-        record switch
+    private bool Concerns(Write write, Key group, PlanScope? scope)
+    {
+        if (write.Record is DispatchMark mark)
         {
-            Control control => control.Schedule is null || control.Program() != group,
-            DispatchMark mark => mark.Group == group && mark.Planner != _planner,
-            _ => record is Device or Group or DeviceReport { Facts: ReportedFacts.Abilities },
-        };
+            return mark.Group == group && mark.Planner != _planner;
+        }
 
-    private sealed class Desk(Attendance attendance)
+        // The first plan may have read the members already, and not have set its scope yet.
+        return scope?.IsTouchedBy(write, _fleet.Groups) ?? write.Record is Device or Group;
+    }
+
+    private sealed class Desk(Attendance attendance, ScheduleArchiver archiver)
     {
         public bool Outdated = true;
+
+        /// <summary>Null until the group is first planned.</summary>
+        public volatile PlanScope? Scope;
 
         public bool WasOurs { get; set; }
 
         public SemaphoreSlim Turn { get; } = new(1);
 
         public Attendance Attendance => attendance;
+
+        public ScheduleArchiver Archiver => archiver;
 
         public Dictionary<Key, Absence> Absent { get; set; } = [];
 

@@ -65,6 +65,8 @@ internal sealed class Member
     /// <summary>The most that it says it can deliver. What a battery says no longer holds once the plan has charged it.</summary>
     public long AvailableW => _availableW is { } watts && Budget is not { HasCharged: true } ? watts : long.MaxValue;
 
+    public static bool CanCarryShare(Mode mode) => Array.Exists(ShareModes, setting => setting.Mode == mode);
+
     public bool DrawsLessThanMinimumAt(long amount) => _lawfulMinimumW > 0 && -Scale.WattsOf(amount) < _lawfulMinimumW;
 
     /// <param name="interval">After that of the share before.</param>

@@ -77,6 +77,9 @@ public sealed record Schedule(
         return isFromMaster && Description?.Split(" at station ", 2) is [_, var station] ? station : null;
     }
 
+    /// <summary>When it ends, or was replaced if that is earlier.</summary>
+    internal DateTimeOffset FinishedAt() => Times.Min(Span().End, Replaced?.Time ?? DateTimeOffset.MaxValue);
+
     /// <summary>Higher is newer. A schedule that is not stored yet is the newest.</summary>
     internal long Age() => Created == Stamp.Pending ? long.MaxValue : Created.Sequence;
 

@@ -1,6 +1,6 @@
 namespace Sep2.Fleet;
 
-public sealed class ScheduleCommands(FleetState fleet, GroupMembers members, Dispatcher dispatcher)
+public sealed class ScheduleCommands(FleetState fleet, GroupMembers members, Dispatcher dispatcher, IFleetStore store)
 {
     /// <summary>A month of five-minute values.</summary>
     public const int MaxSteps = 10_000;
@@ -14,19 +14,34 @@ public sealed class ScheduleCommands(FleetState fleet, GroupMembers members, Dis
     private static readonly TimeSpan Horizon = TimeSpan.FromDays(366);
 
     /// <summary>Completes once the schedule and its controls are on disk.</summary>
+    /// <remarks>An order without an id that repeats a standing schedule writes nothing, and gives that schedule.</remarks>
     public async Task<Creation<Schedule>> CreateAsync(string actor, ScheduleOrder order)
     {
-        var (group, key) = (fleet.Groups.Named(order.Group, "group"), Key.New());
-        var (id, isNew) = (order.Id ?? Id.From<Schedule>(key), false);
+        var group = fleet.Groups.Named(order.Group, "group");
+        var key = Key.New();
+        var id = order.Id ?? Id.From<Schedule>(key);
+        Schedule? original = null;
         await PrepareAsync(group.Key, [order]);
+
+        // A repeat commits nothing, so no guard would notice that another node has stored a different value.
+        await store.CatchUpAsync();
         await dispatcher.CommitAsync(actor, group.Key, change =>
         {
-            isNew =
-                fleet.Schedules.Find(id) is not { } existing
-                || Creation.Repeated(existing, existing.Request, order.Request, $"Schedule '{id}'").IsNew;
-            return isNew ? Put(change, Describe(change, order, key, id)) : [];
+            original = fleet.Schedules.Find(id);
+            if (original is not null)
+            {
+                original = Creation.Repeated(original, original.Request, order.Request, $"Schedule '{id}'").Record;
+                return [];
+            }
+
+            var schedule = Describe(change, order, key, id);
+            original =
+                order.Id is null && store.Doubt is null
+                    ? ScheduleRepeats.OriginalOf(schedule, fleet, members.Of(group.Key), change.Time)
+                    : null;
+            return original is null ? Put(change, schedule) : [];
         });
-        return new(fleet.Schedules.Find(id)!, isNew);
+        return new(original ?? fleet.Schedules.Find(id)!, original is null);
     }
 
     /// <summary>Checks an order as <see cref="CreateAsync"/> does, and stores nothing.</summary>
@@ -144,12 +159,8 @@ public sealed class ScheduleCommands(FleetState fleet, GroupMembers members, Dis
     private List<Schedule> Put(Change change, Schedule schedule)
     {
         var open = fleet.Schedules.Of(schedule.Group.Key, change.Time);
-        var covered = new IntervalSet(schedule.Daily is null ? schedule.Steps.Select(step => step.Interval) : []);
-        var replaced = open.FindAll(older =>
-            older.Mode == schedule.Mode
-            && older.Source() == schedule.Source()
-            && covered.Covers(older.Span().From(change.Time))
-        );
+        var replaced = ScheduleReplacement.ReplacedBy(schedule, open, change.Time);
+
         // An emergency order must get through, however many others are waiting.
         if (open.Count - replaced.Count >= MaxOpen && !(schedule.Binding && schedule.Mode.IsLimitOrSwitch))
         {

@@ -8,6 +8,7 @@ public sealed class ScheduleIndex
     private readonly ConcurrentDictionary<Key, Schedule> _byKey = new();
     private readonly ConcurrentDictionary<Id<Schedule>, Schedule> _byId = new();
     private readonly ConcurrentDictionary<Key, Open> _byGroup = new();
+    private readonly ConcurrentDictionary<Key, bool> _withControls = new();
     private volatile ImmutableSortedSet<(long Sequence, Key Key)> _inOrder = [];
 
     internal IEnumerable<Key> Groups =>
@@ -29,6 +30,14 @@ public sealed class ScheduleIndex
     internal List<Schedule> Of(Key group, DateTimeOffset now) =>
         Unended(_byGroup.GetValueOrDefault(group)?.Schedules, schedule => schedule.Span().End, now);
 
+    /// <summary>With those that have ended or been replaced, in no order.</summary>
+    internal IEnumerable<Schedule> AllOf(Key group) => _byGroup.GetValueOrDefault(group)?.All.Values ?? [];
+
+    internal int CountOf(Key group) => _byGroup.GetValueOrDefault(group)?.All.Count ?? 0;
+
+    /// <summary>Whether a stored control has carried the schedule out.</summary>
+    internal bool HasHadControls(Key schedule) => _withControls.ContainsKey(schedule);
+
     /// <summary>The controls from the group's schedules that have neither ended nor been cancelled.</summary>
     internal List<Control> ControlsOf(Key group, DateTimeOffset now) =>
         Unended(_byGroup.GetValueOrDefault(group)?.Controls, control => control.Interval.End, now);
@@ -39,24 +48,28 @@ public sealed class ScheduleIndex
         Keep(_byKey, schedule.Key, schedule, !deleted);
         Keep(_byId, schedule.Id, schedule, !deleted);
         _inOrder = deleted ? _inOrder.Remove(place) : _inOrder.Add(place);
-        Keep(
-            _byGroup.GetOrAdd(schedule.Group.Key, _ => new()).Schedules,
-            schedule.Key,
-            schedule,
-            !deleted && schedule.Replaced is null
-        );
+        var ofGroup = _byGroup.GetOrAdd(schedule.Group.Key, _ => new());
+        Keep(ofGroup.All, schedule.Key, schedule, !deleted);
+        Keep(ofGroup.Schedules, schedule.Key, schedule, !deleted && schedule.Replaced is null);
+        if (deleted)
+        {
+            _withControls.TryRemove(schedule.Key, out _);
+        }
     }
 
     internal void Forget(Control control) =>
         _byGroup.GetValueOrDefault(control.Program())?.Controls.TryRemove(control.Key, out _);
 
-    internal void Apply(Control control) =>
+    internal void Apply(Control control)
+    {
+        _withControls[control.Schedule!.Value] = true;
         Keep(
             _byGroup.GetOrAdd(control.Program(), _ => new()).Controls,
             control.Key,
             control,
             control.Cancelled is null
         );
+    }
 
     private static void Keep<TKey, T>(ConcurrentDictionary<TKey, T> items, TKey key, T item, bool isOpen)
         where TKey : notnull
@@ -96,6 +109,8 @@ public sealed class ScheduleIndex
 
     private sealed class Open
     {
+        public ConcurrentDictionary<Key, Schedule> All { get; } = new();
+
         public ConcurrentDictionary<Key, Schedule> Schedules { get; } = new();
 
         public ConcurrentDictionary<Key, Control> Controls { get; } = new();

@@ -21,10 +21,13 @@ public sealed class SeriesIndex
         _byGroup.GetValueOrDefault(group)?.Select(pair => pair.Key) ?? [];
 
     /// <summary>The schedules that a share in memory carries out.</summary>
-    internal IEnumerable<Key> SchedulesInUse() =>
-        Devices
-            .Distinct()
-            .SelectMany(entry => entry.Series.Where(series => !series.IsEnvelope()))
+    internal IEnumerable<Key> SchedulesInUse() => Groups.SelectMany(SchedulesInUse);
+
+    /// <summary>The same for one group.</summary>
+    internal IEnumerable<Key> SchedulesInUse(Key group) =>
+        WithSharesIn(group)
+            .Select(entry => entry.SeriesOf(group))
+            .OfType<OrderSeries>()
             .SelectMany(series => series.SegmentsWithin(Interval.Always).Concat(series.WithdrawnSegments()))
             .Select(segment => new Key(segment.Source));
 

@@ -38,22 +38,19 @@ internal sealed class Retirement(FleetState fleet, FleetWriter writer, EvidenceQ
         foreach (
             var schedules in fleet
                 .Schedules.After(null)
-                .Where(schedule => EndOf(schedule) < before && !carriedOut.Contains(schedule.Key))
+                .Where(schedule => schedule.FinishedAt() < before && !carriedOut.Contains(schedule.Key))
                 .Chunk(PerCommit)
         )
         {
             count += await RetireAsync<Schedule>(
                 () => schedules.Select(schedule => fleet.Schedules.Find(schedule.Key)),
-                schedule => new PastSchedule(schedule, EndOf(schedule)),
+                schedule => new PastSchedule(schedule, schedule.FinishedAt()),
                 cancel
             );
         }
 
         return count;
     }
-
-    private static DateTimeOffset EndOf(Schedule schedule) =>
-        Times.Min(schedule.Span().End, schedule.Replaced?.Time ?? DateTimeOffset.MaxValue);
 
     private IEnumerable<Control> Ended(DateTimeOffset before)
     {

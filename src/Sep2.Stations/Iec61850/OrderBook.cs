@@ -117,6 +117,11 @@ internal sealed class OrderBook(
         return LoadRatings.None;
     }
 
+    // Orders hold lists, so they are compared in their stored form. Another node may have stored newer ones.
+    private bool AreStored(Orders orders) =>
+        plant.Memory is { } stored
+        && stored.Content.AsSpan().SequenceEqual(JsonSerializer.SerializeToUtf8Bytes(orders, Format));
+
     private async Task<string?> StoreAsync(string actor, Orders orders)
     {
         var loads = LoadsFor(orders);
@@ -126,6 +131,12 @@ internal sealed class OrderBook(
             loads,
             options.Sign
         );
+        if (revisions.Count == 0 && AreStored(orders))
+        {
+            _revisedLoads = loads;
+            return null;
+        }
+
         var refusal = await plant.ReviseAsync(actor, revisions, JsonSerializer.SerializeToUtf8Bytes(next, Format));
         if (refusal is null)
         {

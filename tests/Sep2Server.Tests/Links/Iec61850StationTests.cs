@@ -1,3 +1,4 @@
+using Microsoft.Extensions.DependencyInjection;
 using Sep2.Iec61850;
 using Sep2.Tunnel;
 using Sep2Server.Tests.Dispatch;
@@ -142,6 +143,23 @@ public sealed class Iec61850StationTests : LinkTest
         );
         Assert.Equal(100_000, (await described.ReadSettingsAsync())[DrctSetting.MaxWLim]);
         Assert.Contains("GridVPP,MMXU1.TotW,monitor,MV,w,,W,1", await Rig.CsvAsync("/stations/ied/points"));
+    }
+
+    [Fact]
+    public async Task A_setting_that_is_written_again_unchanged_is_not_stored_again()
+    {
+        await StartAsync(Settings);
+        await Rig.MemberAsync("a", 100_000);
+        var (_, plant) = await ConnectAsync(this);
+        var fleet = Rig.Services.GetRequiredService<Sep2.Fleet.FleetState>();
+        await plant.WriteSettingAsync(DrctSetting.WMax, 50_000);
+        var stored = fleet.MemoryOf("ied");
+
+        Rig.Pass(4);
+        await plant.WriteSettingAsync(DrctSetting.WMax, 50_000);
+
+        Assert.Same(stored, fleet.MemoryOf("ied"));
+        Assert.Single(await Rig.Api.ItemsAsync("/schedules"));
     }
 
     internal static async Task<(IedClient Client, PlantClient Plant)> ConnectAsync(LinkTest test)

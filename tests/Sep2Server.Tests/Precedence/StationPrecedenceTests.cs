@@ -134,6 +134,42 @@ public sealed class StationPrecedenceTests : IAsyncDisposable
         Assert.Equal(100, await LimitAsync());
     }
 
+    [Theory]
+    [InlineData(TargetW)]
+    [InlineData(MaxLimWPct)]
+    public async Task A_command_that_is_repeated_unchanged_writes_nothing(int address)
+    {
+        await StartAsync();
+        await SetAsync(_grid, address, 30);
+        var fleet = _rig.Services.GetRequiredService<FleetState>();
+        var written = 0;
+        fleet.Applied += commit => written += commit.Writes.Count + commit.Archived.Count(IsAboutSchedules);
+
+        for (var repeat = 0; repeat < 2; repeat++)
+        {
+            _rig.Pass(4);
+            await SetAsync(_grid, address, 30);
+        }
+
+        Assert.Equal(0, written);
+        Assert.Single(await _rig.Api.ItemsAsync("/schedules"));
+    }
+
+    [Fact]
+    public async Task A_repeated_set_point_takes_the_group_back_from_a_newer_one_of_another_station()
+    {
+        await StartAsync();
+        await SetAsync(_grid, TargetW, 30);
+        await SetAsync(_trader, TargetW, 50);
+
+        await SetAsync(_grid, TargetW, 30);
+
+        Assert.Equal(30, await _rig.ModeAsync("park"));
+    }
+
+    private static bool IsAboutSchedules(ArchivedRecord record) =>
+        record is AuditEntry entry && entry.Action.StartsWith("schedule.", StringComparison.Ordinal);
+
     private static Task SetAsync(Master master, int address, double value) =>
         master.SendAsync(Command.SetPoint(new(address), value));
 

@@ -1,0 +1,78 @@
+namespace Sep2.Fleet;
+
+/// <summary>Recognises an order that would change nothing, such as a set-point that a control centre sends every few seconds.</summary>
+internal static class ScheduleRepeats
+{
+    /// <summary>The standing schedule that already asks for just what the new one does, or null.</summary>
+    public static Schedule? OriginalOf(
+        Schedule repeat,
+        FleetState fleet,
+        IReadOnlyList<DeviceEntry> members,
+        DateTimeOffset now
+    )
+    {
+        var ahead = repeat.Span().From(now);
+        var overlapping = fleet
+            .Schedules.Of(repeat.Group.Key, now)
+            .FindAll(other => other.Mode == repeat.Mode && other.Span().Overlaps(ahead));
+        var newest = overlapping.Where(other => other.Source() == repeat.Source()).MaxBy(other => other.Age());
+        if (newest is not { Cancelled: null } || !HasSameTerms(newest, repeat) || !HasSameSteps(newest, repeat, now))
+        {
+            return null;
+        }
+
+        // Of two set-points of one primacy the newer wins, so a repeat is how a source takes the group back.
+        var takesBack =
+            repeat.Mode == Mode.TargetW
+            && (HasNewerRival(newest, overlapping, fleet) || HasNewerControl(newest, ahead, fleet, members));
+        return takesBack ? null : newest;
+    }
+
+    private static bool HasSameTerms(Schedule one, Schedule other) =>
+        one.Primacy == other.Primacy
+        && one.Binding == other.Binding
+        && one.Daily == other.Daily
+        && one.Description == other.Description
+        && one.MeritOrder.SequenceEqual(other.MeritOrder)
+        // A station's masters speak for it alike, and each connection has another name.
+        && (one.Source() is not null || one.OrderedBy == other.OrderedBy);
+
+    private static bool HasSameSteps(Schedule one, Schedule other, DateTimeOffset now)
+    {
+        if (one.Daily is not null)
+        {
+            return one.Steps.SequenceEqual(other.Steps);
+        }
+
+        var ahead = Interval.Always.From(now);
+        return Agenda.StepsWithin(one, ahead).SequenceEqual(Agenda.StepsWithin(other, ahead));
+    }
+
+    private static bool HasNewerRival(Schedule standing, List<Schedule> overlapping, FleetState fleet)
+    {
+        var groupPrimacy = fleet.Groups.Find(standing.Group.Key)?.Placement.Primacy;
+        return overlapping.Exists(rival =>
+            rival.Cancelled is null
+            && rival.Age() > standing.Age()
+            && (rival.Primacy ?? groupPrimacy) == (standing.Primacy ?? groupPrimacy)
+        );
+    }
+
+    // This takes a control of any primacy for a rival. That costs one write, after which the schedule is the newer.
+    private static bool HasNewerControl(
+        Schedule standing,
+        Interval ahead,
+        FleetState fleet,
+        IReadOnlyList<DeviceEntry> members
+    ) =>
+        members
+            .Select(fleet.ProgramsOf)
+            .Distinct()
+            .SelectMany(programs => programs.ControlsEndingAfter(ahead.Start))
+            .Any(control =>
+                control is { Schedule: null, Cancelled: null, Binding: false }
+                && control.Created.Sequence > standing.Age()
+                && control.Interval.Overlaps(ahead)
+                && control.Modes.Modes.Any(Member.CanCarryShare)
+            );
+}
