@@ -113,14 +113,15 @@ internal sealed class Allotter(Member[] members, ShareRequest request, EnergyOut
         {
             var end = energy.HasCharges ? EnergySlices.EndOf(target, start, request.Now) : interval.End;
             var slice = new Interval(start, Times.Min(end, interval.End));
-            AllotSlice((double)target.Value, slice, isRunning);
+            AllotSlice(target, slice, isRunning);
             Record(target, slice, mayExtend: start > interval.Start);
             start = slice.End;
         }
     }
 
-    private void AllotSlice(double targetW, Interval slice, bool isRunning)
+    private void AllotSlice(Target target, Interval slice, bool isRunning)
     {
+        var targetW = (double)target.Value;
         CollectOffers(slice, isRunning);
 
         // Percentages are coarser than watts, so those members are settled first, and the others take what rounding leaves.
@@ -130,7 +131,12 @@ internal sealed class Allotter(Member[] members, ShareRequest request, EnergyOut
         }
 
         Settle(targetW, Pass.Watts);
-        _keeper?.KeepIfClose(_slots, slice.Start, targetW);
+
+        // A new order is split exactly. Only later plans for it prefer what is stored.
+        if (target.Schedule.Created != Stamp.Pending)
+        {
+            _keeper?.KeepCloseShares(_slots, slice.Start, targetW);
+        }
     }
 
     /// <summary>Settles the members whose power is given: those under a better control, and those that are absent.</summary>

@@ -8,6 +8,9 @@ public sealed class Dispatcher
     // Members report all the time, so they are not looked at for each report.
     private static readonly TimeSpan ReportsEvery = TimeSpan.FromSeconds(5);
 
+    // In a large group some member always has news, and a plan takes longer. This is a minute for 10,000 members.
+    private static readonly TimeSpan ReportsEveryPerMember = TimeSpan.FromMilliseconds(6);
+
     private readonly ConcurrentDictionary<Key, Desk> _desks = new();
     private readonly Key _planner = Key.New();
     private readonly FleetState _fleet;
@@ -152,7 +155,8 @@ public sealed class Dispatcher
     {
         var desk = DeskOf(group);
         var now = _clock.GetUtcNow().WholeSeconds();
-        if ((now - desk.ReportsReviewedAt).Duration() < ReportsEvery)
+        var elapsed = (now - desk.ReportsReviewedAt).Duration();
+        if (elapsed < ReportsEvery || elapsed < ReportsEveryPerMember * (desk.Scope?.Members.Count ?? 0))
         {
             return;
         }

@@ -235,6 +235,26 @@ public sealed class EnergyTests : IAsyncLifetime
     }
 
     [Fact]
+    public async Task One_battery_that_runs_short_moves_only_as_many_shares_as_it_takes_to_make_up_for_it()
+    {
+        var others = Enumerable.Range(0, 8).Select(index => $"chp-{index}").ToList();
+        foreach (var id in others)
+        {
+            await _rig.MemberAsync(id, 50_000);
+        }
+
+        var client = await _rig.BatteryAsync("ess", 50, maxWh: 10_000);
+        await _rig.ScheduleAsync(Hourly(165_000));
+
+        await _rig.ReportChargeAsync(client, 45);
+        await _rig.ReviseAsync(5);
+
+        var shares = await Task.WhenAll(others.Select(id => _rig.ModeAsync(id)));
+        Assert.Equal(5, shares.Count(share => share == 20_000));
+        Assert.Equal(165_000, shares.Sum() + await _rig.ModeAsync("ess"));
+    }
+
+    [Fact]
     public async Task The_smallest_change_of_a_target_reaches_a_battery()
     {
         await _rig.BatteryAsync("ess", 50);
