@@ -104,11 +104,7 @@ public sealed class EnvelopeCommands(FleetState fleet, FleetWriter writer, ModeS
         // The margin is for a poll that is answered while this change is on its way to the disk.
         var servedUntil = options.ServedUntil(fleet.ProgramsOf(entry), change.Time).AddMinutes(1);
         var reviser = new SeriesReviser(entry, before, now) { ServedUntil = servedUntil.ToUnixTimeSeconds() };
-        var wanted = edit.Over(
-            reviser.Standing.FindAll(segment => !segment.IsGap),
-            now,
-            publisher: (ulong)publishers.IndexOf(change.Actor)
-        );
+        var wanted = edit.Over(reviser.Standing, now, publisher: (ulong)publishers.IndexOf(change.Actor));
         if (wanted.Count > EnvelopeRules.MaxIntervals)
         {
             throw new FleetException(

@@ -11,6 +11,7 @@ internal sealed class EnvelopeEdit(long start, long intervalSeconds, IReadOnlyLi
     private readonly long _end = start + (intervalSeconds * limits[0].Values.Length);
 
     /// <summary>The site's whole future: the standing segments with these values over them. What has ended is passed over.</summary>
+    /// <param name="standing">In order of time. Its gaps are left out of the result.</param>
     public List<Segment> Over(List<Segment> standing, long now, ulong publisher)
     {
         var wanted = new List<Segment>(Math.Max(standing.Count, _limits[0].Values.Length));

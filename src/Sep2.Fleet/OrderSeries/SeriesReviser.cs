@@ -64,6 +64,8 @@ internal sealed class SeriesReviser(DeviceEntry entry, OrderSeries before, long 
             }
             else
             {
+                // Segments are large, so the list gets its room at once.
+                withdrawn.EnsureCapacity(Standing.Count - ended.Count - kept.Count);
                 withdrawn.Add(segment with { Withdrawn = _revision });
             }
         }
