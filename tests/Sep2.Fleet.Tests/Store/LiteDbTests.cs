@@ -15,7 +15,7 @@ public sealed class LiteDbTests : StoreContract
         {
             var meta = database.GetCollection("meta");
             var state = meta.FindById("store");
-            Assert.Equal(1, state["format"].AsInt32);
+            Assert.Equal(2, state["format"].AsInt32);
             state["format"] = 99;
             meta.Update(state);
             database.Checkpoint();

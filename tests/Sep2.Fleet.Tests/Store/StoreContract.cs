@@ -61,6 +61,27 @@ public abstract class StoreContract : IDisposable
     }
 
     [Fact]
+    public async Task A_large_record_keeps_its_guards_and_claims_as_it_shrinks_and_goes()
+    {
+        await using var store = Open();
+        var fleet = new FleetState(store);
+        var longName = new string('x', 2000);
+        Device Stored() => fleet.Devices.After(null).Single().Device;
+        await store.TryCommitAsync(Put(Device("a") with { Name = longName, Lfdi = new("AA") }));
+        var first = Stored();
+
+        Assert.True(await store.TryCommitAsync(Put(first with { Lfdi = new("BB") })));
+        Assert.False(await store.TryCommitAsync(Put(first)));
+        Assert.True(await store.TryCommitAsync(Put(Stored() with { Name = "short" })));
+        Assert.True(await store.TryCommitAsync(Put(Stored() with { Name = longName })));
+
+        var last = Stored();
+        Assert.True(await store.TryCommitAsync(With(change => change.Delete(last))));
+        Assert.False(await store.TryCommitAsync(Put(last)));
+        Assert.True(await store.TryCommitAsync(Put(Device("b") with { Lfdi = new("AA") })));
+    }
+
+    [Fact]
     public async Task Readings_come_back_in_order_within_their_window_whatever_order_they_came_in()
     {
         await using var store = Open();

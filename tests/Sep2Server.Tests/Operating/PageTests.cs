@@ -1,3 +1,4 @@
+using System.Text;
 using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.DependencyInjection;
 using Sep2.Admin;
@@ -64,6 +65,11 @@ public sealed class PageTests
             .OfType<Type>()
             .Distinct()
             .ToList();
+
+        // A publication of envelopes has a reader of its own.
+        Assert.True(bodies.Remove(typeof(EnvelopeBody)));
+        var publication = Encoding.UTF8.GetBytes(Examples.Of(typeof(EnvelopeBody))!.ToJsonString());
+        Assert.Equal("pv-9", Assert.Single(EnvelopeJsonReader.Read(publication).Sites).Name);
 
         Assert.NotEmpty(bodies);
         Assert.All(bodies, type =>
