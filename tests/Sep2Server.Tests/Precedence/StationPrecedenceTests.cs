@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using Microsoft.Extensions.DependencyInjection;
 using Sep2.Fleet;
 using Sep2.Iec104;
@@ -142,8 +143,14 @@ public sealed class StationPrecedenceTests : IAsyncDisposable
         await StartAsync();
         await SetAsync(_grid, address, 30);
         var fleet = _rig.Services.GetRequiredService<FleetState>();
-        var written = 0;
-        fleet.Applied += commit => written += commit.Writes.Count + commit.Archived.Count(IsAboutSchedules);
+        var written = new ConcurrentQueue<StoredRecord>();
+        fleet.Applied += commit =>
+        {
+            foreach (var record in commit.Writes.Select(write => write.Record).Concat<StoredRecord>(commit.Archived))
+            {
+                written.Enqueue(record);
+            }
+        };
 
         for (var repeat = 0; repeat < 2; repeat++)
         {
@@ -151,7 +158,7 @@ public sealed class StationPrecedenceTests : IAsyncDisposable
             await SetAsync(_grid, address, 30);
         }
 
-        Assert.Equal(0, written);
+        Assert.DoesNotContain(written, IsFromDispatch);
         Assert.Single(await _rig.Api.ItemsAsync("/schedules"));
     }
 
@@ -167,8 +174,10 @@ public sealed class StationPrecedenceTests : IAsyncDisposable
         Assert.Equal(30, await _rig.ModeAsync("park"));
     }
 
-    private static bool IsAboutSchedules(ArchivedRecord record) =>
-        record is AuditEntry entry && entry.Action.StartsWith("schedule.", StringComparison.Ordinal);
+    // The start of the first command's control is audited in the background, at any moment.
+    private static bool IsFromDispatch(StoredRecord record) =>
+        record is Schedule or Control or OrderSeries
+        || (record is AuditEntry entry && entry.Action.StartsWith("schedule.", StringComparison.Ordinal));
 
     private static Task SetAsync(Master master, int address, double value) =>
         master.SendAsync(Command.SetPoint(new(address), value));
