@@ -22,6 +22,7 @@ internal sealed class Resolution
         _interval = interval;
         var byKind = bestFirst.ToLookup(claim => claim.Order.Kind == OrderKind.Binding);
         var independent = ChooseWinners(DropWhatCannotApply(byKind[false]));
+        DisplaceFallbacks(independent);
         AddIndependentLimits(independent);
         foreach (var winner in _winners.Values)
         {
@@ -124,6 +125,25 @@ internal sealed class Resolution
             _ => false,
         };
         loser.IsGivenUp = isForGood && _interval.End > loser.Order.KnownSince;
+    }
+
+    /// <summary>
+    /// An envelope beats a default. Where it must go out as another limit on injection, a default in its own mode is
+    /// not carried, so the site's fallback is a default in that other mode.
+    /// </summary>
+    private void DisplaceFallbacks(List<Claim> limits)
+    {
+        foreach (var limit in limits)
+        {
+            var sentAs = limit.Forms[0].Mode;
+            var isStandIn =
+                limit.Order.Kind == OrderKind.Envelope && sentAs != limit.Mode && sentAs.Limits == PowerFlow.Injection;
+            if (isStandIn && _winners.GetValueOrDefault(sentAs) is { Order.Kind: OrderKind.Default } fallback)
+            {
+                Override(fallback, limit);
+                _winners.Remove(sentAs);
+            }
+        }
     }
 
     /// <summary>Limits from independent sources add up to the tightest. Only a control of a better primacy lifts a station's.</summary>

@@ -80,7 +80,7 @@ internal sealed class LongControls
         );
 
     /// <param name="byCreation">They were made in the same moments as the long one, whose creationTime rests on all of them.</param>
-    private static IEnumerable<Control> Deciding(List<Control> alike, bool byCreation)
+    private static List<Control> Deciding(List<Control> alike, bool byCreation)
     {
         if (byCreation)
         {

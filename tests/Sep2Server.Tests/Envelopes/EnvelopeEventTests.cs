@@ -29,6 +29,18 @@ public sealed class EnvelopeEventTests
     }
 
     [Fact]
+    public async Task A_device_that_has_only_a_percentage_gets_its_envelope_over_a_tighter_default_in_that_mode()
+    {
+        await using var rig = await MemoryRig.StartAsync();
+        var site = await rig.RegisterAsync("pv", """ "ratings": {"maxW": 10000}""");
+        await rig.Api.PutAsync("/devices/pv/default-control", """{"modes": {"maxLimWPct": 15}}""");
+
+        await rig.PublishAsync(0, 300, Site([5000]));
+
+        Assert.Equal("opModMaxLimW=5000", (await site.ControlsAsync()).Single().Find("DERControlBase")!.Flat());
+    }
+
+    [Fact]
     public async Task Only_the_intervals_that_change_get_new_events_and_a_restart_changes_none()
     {
         await using var rig = await MemoryRig.StartAsync();

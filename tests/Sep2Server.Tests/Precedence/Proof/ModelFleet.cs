@@ -26,6 +26,9 @@ internal sealed class ModelDevice(string id, ModelGroup site, IReadOnlyList<Mode
     /// <summary>A SunSpec battery has no limit on its draw. Such a limit only caps a set-point that is in force.</summary>
     public bool LimitsDrawOnlyBySetPoint { get; set; }
 
+    /// <summary>Its envelope then takes the place of a default <c>maxLimWPct</c>.</summary>
+    public bool TakesEnvelopeAsPercent { get; init; }
+
     public double MaxW { get; set; }
 
     public double MaxChargeW { get; set; }
@@ -86,7 +89,13 @@ internal sealed class ModelFleet
         {
             var rules = new ModelRules(device, InForce(device, time), givenUp);
             var losses = rules.Losses();
-            var beaten = losses.Where(loss => device.Carried.Contains(loss.Mode)).Select(loss => loss.Order);
+
+            // An order that was given up at an earlier tick may still be under its first override.
+            var stillBeaten = new ModelRules(device, InForce(device, time), new HashSet<GivenUp>()).Losses();
+            var beaten = losses
+                .Union(stillBeaten)
+                .Where(loss => device.Carried.Contains(loss.Mode))
+                .Select(loss => loss.Order);
             yield return new(time, rules.Watts(), [.. beaten]);
             givenUp.UnionWith(losses);
         }

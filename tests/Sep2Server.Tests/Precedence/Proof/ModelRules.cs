@@ -14,6 +14,7 @@ internal sealed class ModelRules(ModelDevice device, List<ModelOrder> orders, IR
         var bounds = ModelMode
             .All.Where(device.Carried.Contains)
             .SelectMany(Bounds)
+            .Where(bound => !IsFallback(bound))
             .Concat(EnvelopeBounds().Where(bound => CanLimit(bound.Mode.Effect)))
             .Concat(BindingBounds().Where(bound => Holds(bound.Mode)));
         return Within(setPointW ?? device.FreeRunningW, [.. bounds]);
@@ -74,6 +75,11 @@ internal sealed class ModelRules(ModelDevice device, List<ModelOrder> orders, IR
     /// <summary>An envelope reaches a device that lacks its mode in another that limits the same flow.</summary>
     private IEnumerable<ModelSetting> EnvelopeBounds() =>
         orders.Where(order => order.IsEnvelope).SelectMany(order => order.Settings);
+
+    private bool IsFallback(ModelSetting bound) =>
+        device.TakesEnvelopeAsPercent
+        && ReferenceEquals(bound, DefaultOf(ModelMode.MaxLimWPct))
+        && EnvelopeBounds().Any(limit => limit.Mode == ModelMode.GenLimW);
 
     /// <summary>Rule 4.</summary>
     private IEnumerable<ModelSetting> BindingBounds() =>

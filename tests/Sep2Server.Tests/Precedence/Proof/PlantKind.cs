@@ -18,6 +18,9 @@ internal sealed record PlantKind(
     private static readonly ModelMode[] Of2018 = [TargetW, FixedWPct, MaxLimWPct, Connect];
     private static readonly ModelMode[] Of2023 = [.. Of2018, LoadLimW, ImpLimW];
 
+    /// <summary>It has no limit on injection in watts. The 2023 edition has one of its own.</summary>
+    public bool TakesEnvelopeAsPercent => !Carried.Contains(GenLimW) && Carried != Of2023;
+
     public static PlantKind[] Linked { get; } =
     [
         new("104 with points", [TargetW, MaxLimWPct, LoadLimW, ImpLimW, Connect], Anything, (device, server) =>

@@ -21,7 +21,7 @@ internal static class RevisionActions
 
     private static async Task ReviseAsync(Sequence run, Func<Task> revise)
     {
-        for (var left = run.Dice.Pick(1, 1, 1, 2, 3, 6, 30); left > 0; left--)
+        for (var left = run.Dice.Chance(3) ? 30 : run.Dice.Pick(1, 1, 1, 2, 3, 6); left > 0; left--)
         {
             await revise();
             if (left > 1 && run.Dice.Chance(10))

@@ -61,6 +61,7 @@ internal static class SequenceSetup
         var (maxW, maxChargeW) = FleetActions.PickRatings(run.Dice);
         return new($"plant-{index}", site, kind.Carried)
         {
+            TakesEnvelopeAsPercent = kind.TakesEnvelopeAsPercent,
             MaxW = maxW,
             MaxChargeW = maxChargeW,
             FreeRunningW = run.Dice.Pick(kind.FreeRunningW),
