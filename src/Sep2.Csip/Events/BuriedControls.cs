@@ -1,9 +1,9 @@
 namespace Sep2.Csip;
 
 /// <summary>
-/// Leaves out the events of controls that were hidden entirely, and twice over, before they began. A client that holds
-/// one ends it for the newer event, so a day that is sent again and again does not lengthen the list. Should the newer
-/// ones be cancelled, it is listed again.
+/// Leaves out the events of controls that were hidden entirely, and twice over, before they began, and of cancelled ones
+/// whose rest is hidden. A client that holds one ends it for the newer event, so a day or a limit that is sent again and
+/// again does not lengthen the list. Should the newer ones be cancelled, it is listed again.
 /// </summary>
 /// <remarks>The control just below the newest stays listed, since the conformance procedures look for it.</remarks>
 internal sealed class BuriedControls(EventRules rules, DateTimeOffset now)
@@ -11,11 +11,14 @@ internal sealed class BuriedControls(EventRules rules, DateTimeOffset now)
     // The controls whose own events are listed and stand.
     private readonly HashSet<ServedControl> _standing = [];
 
+    // Those of them that have a cancelled rival in the list already.
+    private readonly HashSet<ServedControl> _overCancelled = [];
+
     public IEnumerable<PublishedEvent> EventsOf(IEnumerable<ServedControl> all)
     {
         foreach (var served in all.OrderByDescending(served => served.Arrival))
         {
-            var isBuried = IsBuried(served);
+            var isBuried = IsCancelledAndCovered(served) || IsHiddenTwice(served);
             if (isBuried && HasNeverHadPieces(served))
             {
                 continue;
@@ -33,13 +36,17 @@ internal sealed class BuriedControls(EventRules rules, DateTimeOffset now)
         }
     }
 
-    private static bool Hides(ServedControl newer, ServedControl older) =>
+    /// <summary>Whether a client lets the newer event take the place of the older one, where the two overlap.</summary>
+    private static bool Supersedes(ServedControl newer, ServedControl older) =>
         newer.Control.Program() == older.Control.Program()
         && newer.CreationTime > older.CreationTime
-        && newer.Shown.Time < older.Control.Interval.Start
         && !newer.Control.IsRandomized()
-        && newer.Control.CompetesOpenlyWith(older.Control)
         && older.Modes.Modes.All(newer.Modes.Contains);
+
+    private static bool Hides(ServedControl newer, ServedControl older) =>
+        Supersedes(newer, older)
+        && newer.Shown.Time < older.Control.Interval.Start
+        && newer.Control.CompetesOpenlyWith(older.Control);
 
     private static bool Cover(IEnumerable<ServedControl> newer, ServedControl older) =>
         new IntervalSet(newer.Select(served => served.Control.Interval)).Covers(older.Control.Interval);
@@ -59,7 +66,22 @@ internal sealed class BuriedControls(EventRules rules, DateTimeOffset now)
                     )
         );
 
-    private bool IsBuried(ServedControl served)
+    /// <summary>Call it for the newest first. The first cancelled control below each event stays listed.</summary>
+    private bool IsCancelledAndCovered(ServedControl served)
+    {
+        if (served.Control.Cancelled is null || served.Control.IsRandomized())
+        {
+            return false;
+        }
+
+        var newer = served.SameModeRivals.FindAll(rival => _standing.Contains(rival) && Supersedes(rival, served));
+        var covered = new IntervalSet(newer.Where(_overCancelled.Contains).Select(rival => rival.Control.Interval));
+        _overCancelled.UnionWith(newer);
+        var rest = served.Control.Interval.From(now);
+        return !rest.IsEmpty && covered.Covers(rest);
+    }
+
+    private bool IsHiddenTwice(ServedControl served)
     {
         if (served.SameModeRivals.Count < 2 || served.Control.IsRandomized())
         {

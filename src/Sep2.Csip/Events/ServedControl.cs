@@ -89,6 +89,13 @@ internal sealed class ServedControl
         return !(Control.Cancelled?.Sequence <= known) && !(other.Control.Cancelled?.Sequence <= known);
     }
 
+    /// <summary>False for two cancelled controls that never met, as most are of those that are sent again and again.</summary>
+    public bool MayBearOn(ServedControl other) =>
+        Control.Cancelled is null || other.Control.Cancelled is null || MayTieWith(other) || HasStoodBeside(other);
+
+    private bool MayTieWith(ServedControl other) =>
+        (other.Control.Created.Time - Control.Created.Time).Duration() < TieWindow;
+
     private bool WasCreatedAfter(ServedControl other) =>
         (Control.Created.Sequence, Control.Index).CompareTo((other.Control.Created.Sequence, other.Control.Index)) > 0;
 
@@ -97,7 +104,7 @@ internal sealed class ServedControl
     {
         var seenBefore = SameModeRivals
             .Where(rival => rival.Arrival.CompareTo(Arrival) < 0)
-            .Where(rival => (rival.Control.Created.Time - Control.Created.Time).Duration() < TieWindow)
+            .Where(MayTieWith)
             .ToLookup(WasCreatedAfter);
         var afterOlder = seenBefore[true]
             .Select(older => older.CreationTime + 1)

@@ -30,7 +30,14 @@ internal static class ServedControls
         foreach (var served in all)
         {
             open.RemoveAll(other => other.Control.LatestEnd() <= served.Control.EarliestStart());
-            open.ForEach(other => Link(served, other, projection));
+            foreach (var other in open)
+            {
+                if (served.MayBearOn(other))
+                {
+                    Link(served, other, projection);
+                }
+            }
+
             open.Add(served);
         }
 

@@ -24,7 +24,7 @@ internal sealed class Programs(Publications publications, ModeWriter modes, Mrid
         // Every way to an event leads through here, so the device may hold these revisions from now on.
         for (var index = 0; index < publication.Series.Count; index++)
         {
-            publication.Series[index].FetchMark?.Set();
+            list.Call.Fetch(publication.Series[index].FetchMark!);
         }
 
         return new(Key.TryParse(name.Span, out var key) ? publication.Find(key) : null);

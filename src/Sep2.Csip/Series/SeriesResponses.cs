@@ -33,8 +33,8 @@ internal sealed class SeriesResponses(
         var reports = new List<DeliveryReport>();
         foreach (var control in subject?.Concerned ?? [])
         {
-            // Nothing is kept of an envelope's interval before it applies, since most are replaced by then.
-            if (control.Kind() == OrderKind.Envelope && !HasApplied(control, now))
+            // Most intervals of an envelope are replaced before they apply, so the routine of receiving them is not kept.
+            if (control.Kind() == OrderKind.Envelope && IsRoutine(said) && !HasApplied(control, now))
             {
                 continue;
             }
@@ -51,8 +51,13 @@ internal sealed class SeriesResponses(
             }
         }
 
-        return new(reports, IsToEnvelope: keys.Contains(OrderSeries.KeyOf(entry.Key, null)));
+        var envelope = OrderSeries.KeyOf(entry.Key, null);
+        return new(reports, IsToEnvelope: subject is null ? keys.Contains(envelope) : subject.Series == envelope);
     }
+
+    /// <summary>A refusal is no routine, and a device whose clock is ahead starts an interval early.</summary>
+    private static bool IsRoutine(DeliveryState said) =>
+        said is DeliveryState.Delivered or DeliveryState.Superseded or DeliveryState.Cancelled;
 
     private static bool HasApplied(Control segment, DateTimeOffset now)
     {
@@ -100,6 +105,7 @@ internal sealed class SeriesResponses(
                     ? []
                     : [SegmentControls.Of(sources.Entry.Device, series, fleet.Schedules).From(piece.Cell.Own)];
                 return new(
+                    series.SeriesKey(),
                     [.. statement.Carried.UnionBy(own, control => control.Key)],
                     statement.Carried,
                     piece.Interval.End
@@ -118,7 +124,7 @@ internal sealed class SeriesResponses(
             var segments = await queries.WithinAsync(key, new(start, start.AddSeconds(1)));
             if (segments.Find(mrid.MayBeOf) is { } segment)
             {
-                return new([segment], [segment], segment.Interval.End);
+                return new(key, [segment], [segment], segment.Interval.End);
             }
         }
 
@@ -127,7 +133,12 @@ internal sealed class SeriesResponses(
 
     /// <summary>The event that a Response is about.</summary>
     /// <param name="Concerned">What it carries, and its own segment even if that has lost.</param>
-    private sealed record Subject(IReadOnlyList<Control> Concerned, IReadOnlyList<Control> Carried, DateTimeOffset End);
+    private sealed record Subject(
+        Key Series,
+        IReadOnlyList<Control> Concerned,
+        IReadOnlyList<Control> Carried,
+        DateTimeOffset End
+    );
 }
 
 /// <param name="IsToEnvelope">Such a Response is kept only as its reports. There is one for each event at each revision.</param>

@@ -132,6 +132,11 @@ internal sealed partial class Couriers(
                 status = body is null ? status : await post.SendAsync(news.Subscription.Destination, body, _stop.Token);
             }
 
+            if (status is >= 200 and <= 299)
+            {
+                news.Resource?.Call.UnconfirmedFetches?.ForEach(revision => revision.Set());
+            }
+
             // A 400 says that the client no longer knows the subscription.
             await (
                 status == 400 ? commands.DeleteAsync(AuditTrail.Server, key, "its receiver answered 400")

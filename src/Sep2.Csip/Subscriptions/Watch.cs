@@ -82,10 +82,12 @@ internal sealed class Watch(FleetState fleet, ResourceTree tree, Editions editio
         try
         {
             // Access is checked afresh each time, so a device that has moved to another aggregator leaks nothing.
-            var resource = await tree.FindAsync(
-                new(new(new(null, null), client), clock.GetUtcNow(), editions.Of(client)),
-                subscription.Resource
-            );
+            var call = new Call(new(new(null, null), client), clock.GetUtcNow(), editions.Of(client))
+            {
+                // Retries to a client that is out of reach must not push out the revision that it really holds.
+                UnconfirmedFetches = inDoubt ? [] : null,
+            };
+            var resource = await tree.FindAsync(call, subscription.Resource);
             var (digest, value) = await LookAsync(resource);
             var due = subscription.Condition is not { } condition || value < condition.Lower || value > condition.Upper;
             return !inDoubt && digest == fleet.Subscriptions.DigestOf(key)

@@ -1,3 +1,5 @@
+using Sep2.Fleet;
+
 namespace Sep2.Csip;
 
 /// <summary>One request, as the resources see it.</summary>
@@ -12,4 +14,20 @@ internal sealed class Call(Caller caller, DateTimeOffset now, Edition edition)
 
     /// <summary>The caller's, until the path names one of its devices.</summary>
     public Edition Edition { get; set; } = edition;
+
+    /// <summary>If it is set, the revisions that the answer shows are collected here, and not yet marked as fetched.</summary>
+    public List<FetchMark>? UnconfirmedFetches { get; init; }
+
+    /// <summary>Notes that the client may hold this revision of a series from now on.</summary>
+    public void Fetch(FetchMark revision)
+    {
+        if (UnconfirmedFetches is null)
+        {
+            revision.Set();
+        }
+        else
+        {
+            UnconfirmedFetches.Add(revision);
+        }
+    }
 }

@@ -60,11 +60,23 @@ public sealed class Dispatcher
     {
         foreach (var group in _fleet.Schedules.Groups.Union(_fleet.Series.Groups))
         {
-            await ReviewReportsAsync(group);
+            var desk = DeskOf(group);
+
+            // A caller that finds a review under way must not plan before that has had its say.
+            await desk.Review.WaitAsync();
+            try
+            {
+                await ReviewReportsAsync(group, desk);
+            }
+            finally
+            {
+                desk.Review.Release();
+            }
+
             await CommitAsync(AuditTrail.Server, group, _ => []);
             if (_ownership.OwnsDispatch(group))
             {
-                await DeskOf(group).Archiver.RunIfDueAsync(_clock.GetUtcNow());
+                await desk.Archiver.RunIfDueAsync(_clock.GetUtcNow());
             }
         }
     }
@@ -151,9 +163,8 @@ public sealed class Dispatcher
         _desks.GetOrAdd(group, _ => new(new(_presence, _started), new(_fleet, _writer, group)));
 
     /// <summary>Marks the group's plan as outdated if its members' reports have departed from what it assumed.</summary>
-    private async Task ReviewReportsAsync(Key group)
+    private async Task ReviewReportsAsync(Key group, Desk desk)
     {
-        var desk = DeskOf(group);
         var now = _clock.GetUtcNow().WholeSeconds();
         var elapsed = (now - desk.ReportsReviewedAt).Duration();
         if (elapsed < ReportsEvery || elapsed < ReportsEveryPerMember * (desk.Scope?.Members.Count ?? 0))
@@ -265,6 +276,8 @@ public sealed class Dispatcher
         public bool WasOurs { get; set; }
 
         public SemaphoreSlim Turn { get; } = new(1);
+
+        public SemaphoreSlim Review { get; } = new(1);
 
         public Attendance Attendance => attendance;
 

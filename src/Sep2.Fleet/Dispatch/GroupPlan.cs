@@ -72,6 +72,13 @@ internal sealed class GroupPlan
             controls.AddRange(fleet.SegmentsOf(entry, series, window));
         }
 
+        if (entry.SeriesOf(_group.Key) is { } own && window.Start < now)
+        {
+            // A share that has applied may have ended a control that does not resume.
+            var applied = fleet.SegmentsOf(entry, own, window.Until(now));
+            controls.AddRange(applied.Select(share => share with { Interval = share.Interval.Until(now) }));
+        }
+
         return programs.OrdersOf(controls, now);
     }
 }

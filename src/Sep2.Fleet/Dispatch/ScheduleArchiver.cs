@@ -4,7 +4,7 @@ namespace Sep2.Fleet;
 /// <remarks>A set-point that changes every 4 s makes 150,000 schedules in a week.</remarks>
 internal sealed class ScheduleArchiver(FleetState fleet, FleetWriter writer, Key group)
 {
-    /// <summary>So many stay, so that they can still be listed and their ids stay taken.</summary>
+    /// <summary>So many stay, so that they can still be listed.</summary>
     private const int Kept = 200;
 
     // Finding out which are still needed reads every member's shares, so it is done once for so many orders.

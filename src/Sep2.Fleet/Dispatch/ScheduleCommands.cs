@@ -1,6 +1,13 @@
 namespace Sep2.Fleet;
 
-public sealed class ScheduleCommands(FleetState fleet, GroupMembers members, Dispatcher dispatcher, IFleetStore store)
+public sealed class ScheduleCommands(
+    FleetState fleet,
+    GroupMembers members,
+    Dispatcher dispatcher,
+    IFleetStore store,
+    RetentionPolicy retention,
+    TimeProvider clock
+)
 {
     /// <summary>A month of five-minute values.</summary>
     public const int MaxSteps = 10_000;
@@ -25,9 +32,10 @@ public sealed class ScheduleCommands(FleetState fleet, GroupMembers members, Dis
 
         // A repeat commits nothing, so no guard would notice that another node has stored a different value.
         await store.CatchUpAsync();
+        var holder = order.Id is null ? null : await HolderOfAsync(id);
         await dispatcher.CommitAsync(actor, group.Key, change =>
         {
-            original = fleet.Schedules.Find(id);
+            original = fleet.Schedules.Find(id) ?? holder;
             if (original is not null)
             {
                 original = Creation.Repeated(original, original.Request, order.Request, $"Schedule '{id}'").Record;
@@ -121,27 +129,36 @@ public sealed class ScheduleCommands(FleetState fleet, GroupMembers members, Dis
     /// <summary>Withdraws what is left of it. What it replaced does not come back. Cancelling twice is harmless.</summary>
     public async Task<Schedule> CancelAsync(string actor, Id<Schedule> id)
     {
-        await dispatcher.CommitAsync(
-            actor,
-            (fleet.Schedules.Find(id) ?? throw FleetException.NotFound("schedule", id)).Group.Key,
-            change =>
+        var holder = await HolderOfAsync(id) ?? throw FleetException.NotFound("schedule", id);
+        await dispatcher.CommitAsync(actor, holder.Group.Key, change =>
+        {
+            var schedule = fleet.Schedules.Find(id) ?? holder;
+            switch (schedule.StatusAt(change.Time))
             {
-                var schedule = fleet.Schedules.Find(id)!;
-                switch (schedule.StatusAt(change.Time))
-                {
-                    case ScheduleStatus.Cancelled:
-                        return [];
-                    case ScheduleStatus.Ended or ScheduleStatus.Replaced:
-                        throw FleetException.Conflict(
-                            null,
-                            $"Schedule '{id}' has ended or been replaced, so there is nothing to cancel."
-                        );
-                }
-
-                return [Cancel(change, schedule)];
+                case ScheduleStatus.Cancelled:
+                    return [];
+                case ScheduleStatus.Ended or ScheduleStatus.Replaced:
+                    throw FleetException.Conflict(
+                        null,
+                        $"Schedule '{id}' has ended or been replaced, so there is nothing to cancel."
+                    );
             }
-        );
-        return fleet.Schedules.Find(id)!;
+
+            return [Cancel(change, schedule)];
+        });
+        return fleet.Schedules.Find(id) ?? holder;
+    }
+
+    /// <summary>A schedule that has left memory early keeps its id for as long as any other, so a late retry orders nothing.</summary>
+    private async Task<Schedule?> HolderOfAsync(Id<Schedule> id)
+    {
+        if (fleet.Schedules.Find(id) is { } known)
+        {
+            return known;
+        }
+
+        var past = await store.FindPastAsync(PastSchedule.NameOf(id)) as PastSchedule;
+        return past?.End > clock.GetUtcNow() - retention.InMemory ? past.Schedule : null;
     }
 
     private static Schedule Cancel(Change change, Schedule schedule)

@@ -24,7 +24,7 @@ internal static class ScheduleRepeats
         // Of two set-points of one primacy the newer wins, so a repeat is how a source takes the group back.
         var takesBack =
             repeat.Mode == Mode.TargetW
-            && (HasNewerRival(newest, overlapping, fleet) || HasNewerControl(newest, ahead, fleet, members));
+            && (HasNewerRival(newest, ahead, fleet, members) || HasNewerControl(newest, ahead, fleet, members));
         return takesBack ? null : newest;
     }
 
@@ -48,14 +48,32 @@ internal static class ScheduleRepeats
         return Agenda.StepsWithin(one, ahead).SequenceEqual(Agenda.StepsWithin(other, ahead));
     }
 
-    private static bool HasNewerRival(Schedule standing, List<Schedule> overlapping, FleetState fleet)
+    private static bool HasNewerRival(
+        Schedule standing,
+        Interval ahead,
+        FleetState fleet,
+        IReadOnlyList<DeviceEntry> members
+    )
     {
-        var groupPrimacy = fleet.Groups.Find(standing.Group.Key)?.Placement.Primacy;
-        return overlapping.Exists(rival =>
-            rival.Cancelled is null
-            && rival.Age() > standing.Age()
-            && (rival.Primacy ?? groupPrimacy) == (standing.Primacy ?? groupPrimacy)
-        );
+        byte? PrimacyOf(Schedule schedule) =>
+            schedule.Primacy ?? fleet.Groups.Find(schedule.Group.Key)?.Placement.Primacy;
+
+        // The members' other groups compete for them too.
+        var groups = members
+            .SelectMany(member => member.Series)
+            .Select(series => series.Group?.Key)
+            .OfType<Key>()
+            .Append(standing.Group.Key)
+            .Distinct();
+        return groups
+            .SelectMany(group => fleet.Schedules.Of(group, ahead.Start))
+            .Any(rival =>
+                rival.Mode == Mode.TargetW
+                && rival.Cancelled is null
+                && rival.Age() > standing.Age()
+                && rival.Span().Overlaps(ahead)
+                && PrimacyOf(rival) == PrimacyOf(standing)
+            );
     }
 
     // This takes a control of any primacy for a rival. That costs one write, after which the schedule is the newer.

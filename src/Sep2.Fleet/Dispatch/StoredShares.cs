@@ -6,6 +6,15 @@ internal sealed class StoredShares(FleetState fleet, Key group, DateTimeOffset n
 {
     private readonly Dictionary<Key, Share[]> _standing = [];
 
+    /// <summary>The most that a share in any group had the member deliver at a recent time, or 0.</summary>
+    public static double InjectionAt(DeviceEntry entry, DateTimeOffset time) =>
+        entry
+            .Series.Where(series => !series.IsEnvelope())
+            .SelectMany(series => series.SegmentsWithin(new(time, time.AddTicks(1))))
+            .Select(segment => (double)WattsOf(entry, segment.Values.ToModes()))
+            .Append(0)
+            .Max();
+
     /// <summary>The watts of a member's share at a time from now on, or null if it has none.</summary>
     public decimal? WattsAt(DeviceEntry entry, DateTimeOffset time)
     {

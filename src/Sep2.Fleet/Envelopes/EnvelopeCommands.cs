@@ -1,34 +1,31 @@
 namespace Sep2.Fleet;
 
-public sealed class EnvelopeCommands(FleetState fleet, FleetWriter writer, ModeSupport support, EnvelopeOptions options)
+public sealed class EnvelopeCommands(
+    FleetState fleet,
+    FleetWriter writer,
+    ModeSupport support,
+    EnvelopeOptions options,
+    IFleetStore store
+) : IDisposable
 {
     private const int SitesNamedInAudit = 20;
 
+    // Comparing many sites takes seconds, so a small and frequent publisher would always get in between.
+    private readonly SemaphoreSlim _secondTry = new(1);
+
     /// <summary>Takes all of the publication or none. It is one audit entry, and none if it changes nothing.</summary>
     public Task<EnvelopeOutcome> PublishAsync(string actor, EnvelopePublication publication) =>
-        writer.CommitAsync(actor, change => Publish(change, publication));
+        CommitAsync(actor, change => Publish(change, publication));
 
     /// <summary>What <see cref="PublishAsync"/> would answer, or its refusal. Nothing is stored.</summary>
     public EnvelopeOutcome Rehearse(string actor, EnvelopePublication publication, DateTimeOffset now) =>
         Publish(new(actor, now), publication);
 
     /// <summary>Takes away all of a site's limits within the window, as far as that has not passed.</summary>
-    public Task WithdrawAsync(string actor, Id<Device> id, Interval window) => writer.CommitAsync(actor, change =>
-        {
-            var entry = fleet.Devices.Find(id) ?? throw FleetException.NotFound("device", id);
-            var start = window.Start.ToUnixTimeSeconds();
-            var noLimits = SegmentValues.EnvelopeModes.Select(mode => (mode, new long?[1])).ToList();
-            if (!window.IsEmpty && Revise(change, entry, new(start, window.End.ToUnixTimeSeconds() - start, noLimits)))
-            {
-                var until = window.End == DateTimeOffset.MaxValue ? "on" : $"to {window.End.Rfc3339()}";
-                change.Audit(
-                    new("envelope.withdrawn", $"from {window.From(change.Time).Start.Rfc3339()} {until}")
-                    {
-                        Device = id,
-                    }
-                );
-            }
-        });
+    public Task WithdrawAsync(string actor, Id<Device> id, Interval window) =>
+        CommitAsync(actor, change => Withdraw(change, id, window));
+
+    public void Dispose() => _secondTry.Dispose();
 
     private static AuditEntry AuditEntryOf(EnvelopePublication publication, List<Id<Device>> changed)
     {
@@ -39,6 +36,54 @@ public sealed class EnvelopeCommands(FleetState fleet, FleetWriter writer, ModeS
             $"{intervals} intervals of {publication.IntervalSeconds} s from {publication.Start.Rfc3339()}; "
             + $"{changed.Count} of {publication.Sites.Count} sites changed: {named}{more}";
         return new("envelope.published", detail) { Device = changed is [var only] ? only : null };
+    }
+
+    /// <summary>Changes run side by side. One that has lost a race holds new ones back until it is through.</summary>
+    private async Task<T> CommitAsync<T>(string actor, Func<Change, T> decide)
+    {
+        T DecideSurely(Change change)
+        {
+            var result = decide(change);
+
+            // Where nothing is written, no guard notices that another node has stored other values.
+            return change.IsEmpty && store.Doubt is { } doubt ? throw new StoreException(doubt) : result;
+        }
+
+        await _secondTry.WaitAsync();
+        _secondTry.Release();
+        await store.CatchUpAsync();
+        if (await writer.TryCommitAsync(actor, DecideSurely) is (true, var outcome))
+        {
+            return outcome;
+        }
+
+        await _secondTry.WaitAsync();
+        try
+        {
+            return await writer.CommitAsync(actor, DecideSurely);
+        }
+        finally
+        {
+            _secondTry.Release();
+        }
+    }
+
+    /// <returns>Whether the site's envelope changes.</returns>
+    private bool Withdraw(Change change, Id<Device> id, Interval window)
+    {
+        var entry = fleet.Devices.Find(id) ?? throw FleetException.NotFound("device", id);
+        var start = window.Start.ToUnixTimeSeconds();
+        var noLimits = SegmentValues.EnvelopeModes.Select(mode => (mode, new long?[1])).ToList();
+        if (window.IsEmpty || !Revise(change, entry, new(start, window.End.ToUnixTimeSeconds() - start, noLimits)))
+        {
+            return false;
+        }
+
+        var until = window.End == DateTimeOffset.MaxValue ? "on" : $"to {window.End.Rfc3339()}";
+        change.Audit(
+            new("envelope.withdrawn", $"from {window.From(change.Time).Start.Rfc3339()} {until}") { Device = id }
+        );
+        return true;
     }
 
     private EnvelopeOutcome Publish(Change change, EnvelopePublication publication)
@@ -116,6 +161,8 @@ public sealed class EnvelopeCommands(FleetState fleet, FleetWriter writer, ModeS
 
         if (reviser.Apply(wanted, change) is not { } after)
         {
+            // The publication is all or nothing, so it also rests on the sites that it leaves as they are.
+            change.Require(new Guard.Version(before.Path(), before.Changed.Sequence));
             return false;
         }
 

@@ -78,6 +78,9 @@ public sealed class SeriesQueries(FleetState fleet, IFleetStore store)
     {
         var folder = SeriesHistory.FolderOf(series);
         var after = SeriesHistory.PositionOf(window.Start.ToUnixTimeSeconds());
+
+        // A share that had to stay in memory is in several rows.
+        var seen = new HashSet<(long Start, long Added)>();
         for (
             var limit = 2;
             await store.ReadArchiveAsync(new(folder) { After = after, Limit = limit }) is [.., var last] rows;
@@ -92,9 +95,10 @@ public sealed class SeriesQueries(FleetState fleet, IFleetStore store)
                     yield break;
                 }
 
-                foreach (
-                    var control in await ControlsOfAsync(row, segments.FindAll(segment => segment.Overlaps(window)))
-                )
+                var within = segments.FindAll(segment =>
+                    segment.Overlaps(window) && seen.Add((segment.Start, segment.Added.Sequence))
+                );
+                foreach (var control in await ControlsOfAsync(row, within))
                 {
                     yield return control;
                 }

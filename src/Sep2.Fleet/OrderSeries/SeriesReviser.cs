@@ -16,6 +16,9 @@ internal sealed class SeriesReviser(DeviceEntry entry, OrderSeries before, long 
     // A derived event takes the second in between.
     private const int CreationTimeStep = 2;
 
+    // An order with an end grows by a few seconds each time that it is repeated. Such pieces are joined up to this length.
+    private const int ShortestExtensionSeconds = 300;
+
     private readonly Revision _revision = new(0, now, Math.Max(now, before.CreationTime + CreationTimeStep));
 
     /// <summary>In order of time, with the gaps.</summary>
@@ -68,6 +71,12 @@ internal sealed class SeriesReviser(DeviceEntry entry, OrderSeries before, long 
                 withdrawn.EnsureCapacity(Standing.Count - ended.Count - kept.Count);
                 withdrawn.Add(segment with { Withdrawn = _revision });
             }
+        }
+
+        if (ShortExtension(kept, values) is { } extension)
+        {
+            kept.Remove(extension);
+            withdrawn.Add(extension with { Withdrawn = _revision });
         }
 
         var standing = WithAdditions(kept, wanted);
@@ -150,6 +159,18 @@ internal sealed class SeriesReviser(DeviceEntry entry, OrderSeries before, long 
         return true;
     }
 
+    /// <summary>The last kept segment, if it is short, has not begun, and is now wanted for longer.</summary>
+    private Segment? ShortExtension(List<Segment> kept, List<Segment> values)
+    {
+        if (kept is not [.., { IsGap: false } last] || values is not [.., var wanted])
+        {
+            return null;
+        }
+
+        var isExtended = wanted.Start <= last.Start && wanted.End > last.End;
+        return isExtended && last.Start > now && last.End - last.Start < ShortestExtensionSeconds ? last : null;
+    }
+
     /// <summary>The kept segments, and new ones for the wanted time that those leave open.</summary>
     private List<Segment> WithAdditions(List<Segment> kept, List<Segment> wanted)
     {
@@ -217,24 +238,21 @@ internal sealed class SeriesReviser(DeviceEntry entry, OrderSeries before, long 
 
     private void ArchiveOldest(List<Segment> recent, Change change)
     {
-        if (recent.Count < SegmentsPerRow + RecentKept)
-        {
-            return;
-        }
-
         // The first share that overrode a control which does not resume is why that stays ended.
         var needed = NotResuming
             .Select(control => recent.FindIndex(segment => segment.Overlaps(control.Interval)))
             .ToHashSet();
-        var isArchived = recent
-            .Index()
-            .ToLookup(
-                item => item.Index < recent.Count - RecentKept && !needed.Contains(item.Index),
-                item => item.Item
-            );
-        SeriesHistory.Archive(change, entry.Device, before, isArchived[true]);
-        recent.Clear();
-        recent.AddRange(isArchived[false]);
+        if (recent.Count - needed.Count(index => index >= 0) < SegmentsPerRow + RecentKept)
+        {
+            return;
+        }
+
+        var oldest = recent[..^RecentKept];
+
+        // Those that stay are archived now too, since a reader relies on the order of the rows.
+        SeriesHistory.Archive(change, entry.Device, before, oldest);
+        recent.RemoveRange(0, oldest.Count);
+        recent.InsertRange(0, oldest.Where((_, index) => needed.Contains(index)));
     }
 
     private ImmutableArray<Since<Mode>> WithModesOf(List<Segment> standing)

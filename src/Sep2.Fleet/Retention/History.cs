@@ -12,7 +12,7 @@ public sealed class History(FleetState fleet, IFleetStore store, Timelines timel
     }
 
     public async Task<Schedule?> FindAsync(Id<Schedule> id) =>
-        fleet.Schedules.Find(id) ?? (await store.FindPastAsync($"schedule/{id}") as PastSchedule)?.Schedule;
+        fleet.Schedules.Find(id) ?? (await store.FindPastAsync(PastSchedule.NameOf(id)) as PastSchedule)?.Schedule;
 
     /// <summary>Those that have left memory and ended after the time, in order of their end.</summary>
     public async IAsyncEnumerable<PastControl> PastControlsAsync(DateTimeOffset endingAfter)

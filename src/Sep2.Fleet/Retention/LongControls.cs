@@ -75,6 +75,7 @@ internal sealed class LongControls
             IsCancelled: rival.Cancelled is not null,
             IsNewer: rival.Created.Sequence > control.Created.Sequence,
             Overlaps: rival.Interval.Overlaps(control.Interval),
+            HasRunBesideIt: !rival.Effective().Clip(control.Interval).IsEmpty,
             IsMadeWithIt: (rival.Created.Time - control.Created.Time).Duration() < Margin
                 && rival.Interval.Overlaps(control.Interval)
         );
@@ -114,6 +115,7 @@ internal sealed class LongControls
         bool IsCancelled,
         bool IsNewer,
         bool Overlaps,
+        bool HasRunBesideIt,
         bool IsMadeWithIt
     );
 }

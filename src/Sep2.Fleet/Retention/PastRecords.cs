@@ -23,12 +23,14 @@ public sealed record PastSchedule(Schedule Schedule, DateTimeOffset End) : PastR
 
     public override string Path() => $"{Folder}{End.UtcTicks:x16}-{Schedule.Key}";
 
+    internal static string NameOf(Id<Schedule> id) => $"schedule/{id}";
+
     /// <summary>The history of a share names its schedule by the key.</summary>
     internal static string NameOf(Key schedule) => $"schedule-key/{schedule}";
 
     internal override IEnumerable<PastName> Names() =>
         [
-            new($"schedule/{Schedule.Id}", Schedule.Created.Sequence, Path()),
+            new(NameOf(Schedule.Id), Schedule.Created.Sequence, Path()),
             new(NameOf(Schedule.Key), Schedule.Created.Sequence, Path()),
         ];
 }

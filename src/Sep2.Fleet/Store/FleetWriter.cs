@@ -12,9 +12,7 @@ public sealed class FleetWriter(IFleetStore store, TimeProvider clock)
     {
         for (var attempt = 0; attempt < MaxAttempts; attempt++)
         {
-            var change = new Change(actor, clock.GetUtcNow());
-            var result = Decide(decide, change);
-            if (change.IsEmpty || await store.TryCommitAsync(change))
+            if (await TryCommitAsync(actor, decide) is (true, var result))
             {
                 return result;
             }
@@ -28,6 +26,14 @@ public sealed class FleetWriter(IFleetStore store, TimeProvider clock)
             decide(change);
             return true;
         });
+
+    /// <summary>Decides once. Nothing is stored if another change got in between.</summary>
+    internal async Task<(bool IsDone, T Result)> TryCommitAsync<T>(string actor, Func<Change, T> decide)
+    {
+        var change = new Change(actor, clock.GetUtcNow());
+        var result = Decide(decide, change);
+        return (change.IsEmpty || await store.TryCommitAsync(change), result);
+    }
 
     // A node that is cut off may lack what another has stored, so its refusal could be wrong.
     private T Decide<T>(Func<Change, T> decide, Change change)

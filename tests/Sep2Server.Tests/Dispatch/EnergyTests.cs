@@ -291,6 +291,43 @@ public sealed class EnergyTests : IAsyncLifetime
         Assert.Equal(4000, await ShareAfterAsync(outputW: 4000, headroomW: 0));
     }
 
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task Headroom_that_a_share_has_used_up_does_not_take_that_share_away(bool hasEarlierReading)
+    {
+        var pv = await _rig.MemberAsync("pv", 50_000);
+        await (hasEarlierReading ? (await _rig.MeterAsync(pv))(0, 0) : Task.CompletedTask);
+        await ReportAvailableAsync(pv, 50_000);
+        _rig.Pass(10);
+        await _rig.ScheduleAsync(Hourly(40_000));
+
+        _rig.Pass(60);
+        await ReportAvailableAsync(pv, 10_000);
+        await _rig.ReviseAsync(5);
+        Assert.Equal(40_000, await _rig.ModeAsync("pv"));
+
+        await ReportAvailableAsync(pv, 0);
+        await _rig.ReviseAsync(5);
+        Assert.Equal(0, await _rig.ModeAsync("pv"));
+    }
+
+    [Fact]
+    public async Task A_charge_that_is_reported_late_is_compared_with_the_plan_of_its_time()
+    {
+        var client = await _rig.BatteryAsync("ess", 50);
+        for (var step = 0; step < 150; step++)
+        {
+            await _rig.ScheduleAsync($""" "intervalSeconds": {2 * Hour}, "valuesW": [{48_000 + (step % 2)}]""");
+            _rig.Pass(4);
+        }
+
+        // Five minutes at 48 kW take four points.
+        await _rig.ReportChargeAsync(client, 46, seconds: -300);
+
+        Assert.Equal(42_000, EnergyWh(await _rig.ScheduleAsync(Hourly(48_000, 48_000)), "allottedW"), tolerance: 10);
+    }
+
     [Fact]
     public async Task A_dry_run_shows_the_shortfall_that_a_limit_causes_and_stores_nothing()
     {

@@ -157,6 +157,38 @@ public sealed class ReplanningTests : IAsyncLifetime
         );
     }
 
+    [Fact]
+    public async Task A_late_retry_of_an_archived_schedule_orders_nothing()
+    {
+        const string First = """{"id": "first", "group": "vpp", "valuesW": [1]}""";
+        await _rig.Api.CreateAsync("/schedules", First);
+        for (var value = 2; value <= 350; value++)
+        {
+            await _rig.ReviseAsync(4);
+            await _rig.ScheduleAsync($""" "valuesW": [{value}]""");
+        }
+
+        Assert.Null(Fleet.Schedules.Find(Id.Parse<Schedule>("first")));
+        (await _rig.Api.SendAsync("POST", "/schedules", First)).Expect(200);
+        (await _rig.Api.SendAsync("POST", "/schedules/first/cancel")).Expect(409);
+        Assert.Equal(350, await _rig.ModeAsync("a"));
+    }
+
+    [Fact]
+    public async Task A_repeat_takes_a_member_back_from_the_newer_schedule_of_another_group()
+    {
+        await _rig.Api.GroupAsync("one", 3);
+        await _rig.Api.GroupAsync("two", 3);
+        await _rig.RegisterAsync("both", """ "groups": ["one", "two"], "ratings": {"maxW": 10000}""");
+
+        foreach (var (group, watts) in new[] { ("one", 100), ("two", 200), ("one", 100) })
+        {
+            await _rig.Api.CreateAsync("/schedules", $$"""{"group": "{{group}}", "valuesW": [{{watts}}]}""");
+            await _rig.ReviseAsync(4);
+            Assert.Equal(watts, await _rig.ModeAsync("both"));
+        }
+    }
+
     private async Task<IEnumerable<string?>> StatusesAsync() =>
         (await _rig.Api.ItemsAsync("/schedules")).Select(schedule => (string?)schedule["status"]);
 

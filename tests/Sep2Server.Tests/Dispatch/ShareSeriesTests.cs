@@ -104,6 +104,43 @@ public sealed class ShareSeriesTests
         Assert.Equal("completed", await rig.Api.DeliveryAsync(control, "ess"));
     }
 
+    [Fact]
+    public async Task A_control_that_has_given_way_for_good_does_not_outrank_an_older_schedule()
+    {
+        await using var rig = await MemoryRig.StartAsync();
+        await rig.Api.GroupAsync("vpp", 5, """ "pollRate": 3600""");
+        await (await rig.MemberAsync("ess", 10_000)).DcapAsync();
+        await rig.ScheduleAsync(""" "intervalSeconds": 3600, "valuesW": [1000]""");
+        await rig.Api.ControlAsync(""" "group": "vpp", "resume": false""", 3600, """ "targetW": 7""");
+        await rig.ReviseAsync(60);
+        await rig.ScheduleAsync(""" "intervalSeconds": 300, "valuesW": [2000]""");
+
+        await rig.ReviseAsync(301);
+
+        Assert.Equal(1000, await rig.ModeAsync("ess"));
+    }
+
+    [Fact]
+    public async Task The_share_that_ended_a_control_for_good_is_found_once_in_the_history()
+    {
+        await using var rig = await MemoryRig.StartAsync();
+        await rig.Api.GroupAsync("vpp", 5, """ "pollRate": 3600""");
+        await (await rig.MemberAsync("ess", 10_000)).DcapAsync();
+        await rig.Api.ControlAsync(""" "group": "vpp", "resume": false""", 400, """ "fixedWPct": 7""");
+        for (var watts = 1; watts <= 160; watts++)
+        {
+            await rig.ScheduleAsync($""" "valuesW": [{watts}]""");
+            rig.Pass(4);
+        }
+
+        var shares = (await rig.Api.ItemsAsync("/controls?device=ess&limit=1000")).FindAll(item =>
+            item["modes"]!["targetW"] is not null
+        );
+
+        Assert.Equal(Enumerable.Range(1, 160), shares.Select(share => (int)share["modes"]!["targetW"]!));
+        Assert.Equal(1, (int)(await rig.Api.GetAsync($"/controls/{shares[0]["id"]}"))["modes"]!["targetW"]!);
+    }
+
     private static async Task<List<string?>> MridsAsync(Sep2Client member) =>
         (await member.ControlsAsync()).ConvertAll(control => control.Text("mRID"));
 }

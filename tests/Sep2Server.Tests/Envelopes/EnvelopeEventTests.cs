@@ -179,6 +179,66 @@ public sealed class EnvelopeEventTests
         Assert.Equal([5000, 4800], LimitsIn(await receiver.NextAsync()));
     }
 
+    [Fact]
+    public async Task A_subscriber_that_is_out_of_reach_for_many_revisions_still_hears_that_its_event_is_gone()
+    {
+        await using var rig = await SocketRig.StartAsync(Receiver.Allowed, "--Logging:LogLevel:Sep2=Debug");
+        var site = await rig.RegisterAsync("pv", Australian);
+        var client = new DroppingClient(site);
+        var start = rig.In(0);
+        await rig.PublishAsync(0, 3600, Site([4000, 5000]));
+        await client.PollAsync(rig.Now);
+        using var receiver = new Receiver(rig) { Answer = () => Task.FromResult("503 Service Unavailable") };
+        (await receiver.SubscribeAsync(site, (await site.ProgramAsync("pv")).Link("DERControlList"))).Expect(201);
+
+        for (var revision = 1; revision <= 8; revision++)
+        {
+            var site60 = Site([.. Enumerable.Repeat<int?>(revision, 60), .. new int?[60]]);
+            var publication = $$"""{"start": "{{start}}", "intervalSeconds": 60, "sites": [{{site60}}]}""";
+            (await rig.Api.SendAsync("POST", "/envelopes", publication)).Expect(200);
+            rig.Pass(revision == 1 ? 0 : Math.Pow(2, revision - 2));
+            await receiver.NextAsync();
+            await rig.Log.WaitForAsync($"failed on attempt {revision},");
+        }
+
+        await client.PollAsync(rig.Now);
+        Assert.Empty(client.ModesAt(rig.Now + 4000));
+    }
+
+    [Theory]
+    [InlineData(2, "started")]
+    [InlineData(4, "rejected")]
+    public async Task An_early_start_and_a_refusal_on_receipt_are_kept(int status, string state)
+    {
+        await using var rig = await MemoryRig.StartAsync();
+        var site = await rig.RegisterAsync("pv", Australian);
+        await rig.PublishAsync(2, 300, Site([5000]));
+        var served = (await site.ControlsAsync()).Single();
+
+        (await site.RespondAsync(served, status, rig.Now + 2)).Expect(201);
+        rig.Pass(10);
+
+        Assert.Equal(state, await rig.Api.DeliveryAsync(served.Text("description")!, "pv"));
+    }
+
+    [Fact]
+    public async Task The_same_limit_published_from_now_again_and_again_does_not_splinter()
+    {
+        await using var rig = await MemoryRig.StartAsync();
+        await rig.RegisterAsync("pv", Australian);
+
+        for (var revision = 0; revision < 180; revision++)
+        {
+            rig.Pass(10);
+            await rig.PublishAsync(0, 300, Site(Enumerable.Repeat<int?>(5000, 12)));
+        }
+
+        var limits = await rig.ExportLimitsAsync("pv");
+        Assert.InRange(limits.Count, 12, 14);
+        Assert.Equal(3600, limits[^1].End);
+        Assert.All(limits.Zip(limits.Skip(1)), pair => Assert.Equal(pair.First.End, pair.Second.Start));
+    }
+
     private static string Site(IEnumerable<int?> limits) =>
         $$"""{"device": "pv", "expLimW": {{System.Text.Json.JsonSerializer.Serialize(limits)}} }""";
 

@@ -26,6 +26,28 @@ public sealed class PublicationTests : IAsyncLifetime
     }
 
     [Fact]
+    public async Task A_publication_that_is_overtaken_also_sets_the_sites_that_it_had_found_unchanged()
+    {
+        var outage = new StoreOutage();
+        await using var rig = MemoryRig.Create();
+        rig.Adjust = outage.AddTo;
+        await rig.LaunchAsync();
+        await rig.RegisterAsync("pv-1");
+        await rig.RegisterAsync("pv-2");
+        await rig.PublishAsync(0, 300, """{"device": "pv-1", "expLimW": [3000]}""");
+        outage.BeforeNextCommit = () => rig.PublishAsync(0, 300, """{"device": "pv-1", "expLimW": [5000]}""");
+
+        var answer = await rig.PublishAsync(
+            0,
+            300,
+            """{"device": "pv-1", "expLimW": [3000]}, {"device": "pv-2", "expLimW": [1]}"""
+        );
+
+        Assert.Equal(2, (int)answer["changed"]!);
+        Assert.Equal([(0, 300, 3000)], await rig.ExportLimitsAsync("pv-1"));
+    }
+
+    [Fact]
     public async Task A_limit_that_is_not_named_stays()
     {
         await _rig.PublishAsync(0, 300, Good);

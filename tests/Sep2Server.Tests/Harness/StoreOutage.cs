@@ -3,7 +3,7 @@ using Sep2.Fleet;
 
 namespace Sep2Server.Tests.Harness;
 
-/// <summary>Makes a server's commits fail for a while. Reads go on, so that a test can look at what is on disk.</summary>
+/// <summary>Makes a server's commits fail for a while, or holds one up. Reads go on, so that a test can look at what is on disk.</summary>
 internal sealed class StoreOutage
 {
     private volatile bool _isOn;
@@ -17,6 +17,9 @@ internal sealed class StoreOutage
         set => _isOn = value;
     }
 
+    /// <summary>Runs once, between the next decision and its commit.</summary>
+    public Func<Task>? BeforeNextCommit { get; set; }
+
     public void AddTo(IServiceCollection services)
     {
         var open = services.Last(service => service.ServiceType == typeof(IFleetStore)).ImplementationFactory!;
@@ -29,15 +32,21 @@ internal sealed class StoreOutage
 
         public string? Doubt => store.Doubt;
 
-        public Task<bool> TryCommitAsync(Change change)
+        public async Task<bool> TryCommitAsync(Change change)
         {
+            if (outage.BeforeNextCommit is { } other)
+            {
+                outage.BeforeNextCommit = null;
+                await other();
+            }
+
             if (Fault is not { } fault)
             {
-                return store.TryCommitAsync(change);
+                return await store.TryCommitAsync(change);
             }
 
             outage.Refused?.Invoke(change);
-            return Task.FromException<bool>(new StoreException(fault));
+            throw new StoreException(fault);
         }
 
         public void Follow(Action<Commit> follower) => store.Follow(follower);

@@ -2,6 +2,7 @@ using Sep2.Iec104;
 using Sep2.Pki;
 using Sep2.Tls;
 using Sep2Server.Commands;
+using Sep2Server.Tests.Csip;
 using Sep2Server.Tests.Dispatch;
 
 namespace Sep2Server.Tests.Iec104;
@@ -59,6 +60,25 @@ public sealed class StationTests
 
         await rig.RestartAsync();
         Assert.Equal((75_000, null), (await rig.ModeAsync("b", 599), await rig.ModeAsync("b", 600)));
+    }
+
+    [Fact]
+    public async Task Commands_that_are_repeated_every_few_seconds_keep_a_members_list_short()
+    {
+        await using var rig = await StartAsync("ValiditySeconds=3600");
+        var member = await rig.MemberAsync("a", 50_000, more: """ "pollRate": 3600""");
+        var client = new DroppingClient(member);
+        for (var step = 0; step < 100; step++)
+        {
+            rig.Pass(4);
+            await using var master = await Master.ConnectAsync(rig);
+            await master.SendAsync(Command.SetPoint(new(202), step));
+            await (step == 0 ? client.PollAsync(rig.Now) : Task.CompletedTask);
+        }
+
+        await client.PollAsync(rig.Now);
+        Assert.Equal(2, (await member.ControlsAsync()).Count);
+        Assert.Equal(["opModMaxLimW=9900"], client.ModesAt(rig.Now));
     }
 
     [Fact]

@@ -122,6 +122,31 @@ public sealed class RetentionTests
     }
 
     [Fact]
+    public async Task The_one_rival_that_ran_keeps_a_long_control_from_resuming_after_the_others_have_left()
+    {
+        await using var rig = await MemoryRig.StartAsync();
+        await rig.RegisterAsync("pv");
+        await rig.Api.ControlAsync(""" "device": "pv", "resume": false""", 365 * 86_400, """ "maxLimWPct": 70""");
+        foreach (var secondsUntilCancelled in new[] { 10, 100, 10 })
+        {
+            rig.Pass(7200);
+            var rival = await rig.Api.ControlAsync(
+                $$""" "device": "pv", "start": "{{rig.In(60)}}" """,
+                600,
+                """ "maxLimWPct": 30"""
+            );
+            rig.Pass(secondsUntilCancelled);
+            await rig.Api.CancelAsync(rival);
+        }
+
+        await RunAsync(rig, 0);
+        await JumpAsync(rig, 20);
+
+        await RunAsync(rig, 0);
+        Assert.Null(await rig.ModeAsync("pv", 0, "maxLimWPct"));
+    }
+
+    [Fact]
     public async Task A_clock_that_jumps_by_years_destroys_nothing()
     {
         await using var rig = await MemoryRig.StartAsync();

@@ -13,7 +13,14 @@ internal sealed record AssumedPower(long AvailableW, Reading Headroom, Reading? 
     private const double MaxW = 1e12;
 
     /// <param name="output">The last reading of real power, if it is near the report.</param>
-    public static AssumedPower From(Reading headroom, Reading? output, double ratedW, AssumedPower? before)
+    /// <param name="shareWAt">The share that the member had at a time, or 0.</param>
+    public static AssumedPower From(
+        Reading headroom,
+        Reading? output,
+        Func<DateTimeOffset, double> shareWAt,
+        double ratedW,
+        AssumedPower? before
+    )
     {
         // A later reading includes the headroom that a new share has since called up, which would then count twice.
         if (before?.Headroom == headroom && before.Output is { } earlier && !IsNearer(output, earlier, headroom.Time))
@@ -27,10 +34,22 @@ internal sealed record AssumedPower(long AvailableW, Reading Headroom, Reading? 
             return new(availableW, headroom, output, IsNews: true);
         }
 
+        var toleranceW = Tolerance * ratedW;
+        var unmeasuredW = availableW < before.AvailableW ? UnmeasuredW(headroom, output, shareWAt) : 0;
+        if (unmeasuredW > toleranceW && before.AvailableW <= availableW + unmeasuredW + toleranceW)
+        {
+            // Its own share has used up the headroom. Taking the share away would bring that back, and so on for ever.
+            return before with { Headroom = headroom, Output = output, IsNews = false };
+        }
+
         var hasRunOut = availableW == 0 && before.AvailableW > 0;
-        var isNews = hasRunOut || Math.Abs(availableW - before.AvailableW) > Tolerance * ratedW;
+        var isNews = hasRunOut || Math.Abs(availableW - before.AvailableW) > toleranceW;
         return new(isNews ? availableW : before.AvailableW, headroom, output, isNews);
     }
+
+    /// <summary>The part of its share at the report that no reading shows, because there is none or it is from before.</summary>
+    private static double UnmeasuredW(Reading headroom, Reading? output, Func<DateTimeOffset, double> shareWAt) =>
+        shareWAt(headroom.Time) - (output is { } measured ? shareWAt(measured.Time) : 0);
 
     private static bool IsNearer(Reading? one, Reading other, DateTimeOffset time) =>
         one is { } known && Distance(known, time) <= Distance(other, time);

@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace Sep2.Fleet;
 
 /// <summary>The energy that a plan expects in one battery through time. It is a straight line between its points.</summary>
@@ -38,10 +40,13 @@ internal sealed class ChargeCurve(DateTimeOffset start, double startWh)
     }
 
     /// <summary>Before its first point and after its last, the curve is level.</summary>
-    public double StoredWhAt(DateTimeOffset time)
+    public double StoredWhAt(DateTimeOffset time) => Between(CollectionsMarshal.AsSpan(_points), time);
+
+    /// <inheritdoc cref="StoredWhAt"/>
+    public static double Between(ReadOnlySpan<(DateTimeOffset Time, double StoredWh)> points, DateTimeOffset time)
     {
-        var before = _points[0];
-        foreach (var point in _points)
+        var before = points[0];
+        foreach (var point in points)
         {
             if (point.Time > time)
             {

@@ -63,7 +63,13 @@ internal sealed class EnergyOutlook
         }
 
         var ratedW = (double)entry.Facts.Ratings.InjectW();
-        var power = AssumedPower.From(headroom, reports.OutputNear(entry, headroom.Time), ratedW, before);
+        var power = AssumedPower.From(
+            headroom,
+            reports.OutputNear(entry, headroom.Time),
+            time => StoredShares.InjectionAt(entry, time),
+            ratedW,
+            before
+        );
         _powers[entry.Key] = power;
         HasNews |= power.IsNews;
     }
