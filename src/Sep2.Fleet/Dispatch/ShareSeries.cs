@@ -57,7 +57,6 @@ internal sealed class ShareSeries(
         };
         if (reviser.Apply(_wanted, change) is { } after)
         {
-            change.RequireExisting(entry.Device);
             change.Put(after);
             AddedCount += reviser.AddedCount;
             WithdrawnCount += reviser.WithdrawnCount;

@@ -166,7 +166,6 @@ public sealed class EnvelopeCommands(
             return false;
         }
 
-        change.RequireExisting(entry.Device);
         change.Put(after with { Publishers = publishers });
         return true;
     }

@@ -90,6 +90,12 @@ internal sealed class SeriesReviser(DeviceEntry entry, OrderSeries before, long 
             return null;
         }
 
+        if (Standing.Count == 0)
+        {
+            // A stored series goes with its device, so only a new one needs this guard.
+            change.RequireExisting(entry.Device);
+        }
+
         AddedCount = standing.Count(segment => !segment.IsGap) - kept.Count(segment => !segment.IsGap);
         WithdrawnCount = withdrawn.Count(segment => !segment.IsGap);
         ImmutableArray<Stamp> fetched =

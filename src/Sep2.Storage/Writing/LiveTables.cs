@@ -3,11 +3,9 @@ namespace Sep2.Storage;
 /// <summary>The live records, and the unique names that they claim.</summary>
 internal sealed class LiveTables(IRows<RecordRow> records, IRows<string> claims, LastWritten lastWritten)
 {
-    private const int LargeRowBytes = 1024;
-
-    // The large rows that were written here, without their JSON. A publication of envelopes rewrites thousands of them,
+    // The series that were written here, without their JSON. A publication or a plan rewrites thousands of them,
     // and every other change would wait while each was read back for its sequence and its claims.
-    private readonly Dictionary<string, RecordRow> _largeRows = [];
+    private readonly Dictionary<string, RecordRow> _seriesRows = [];
 
     public bool Admit(Change change) => change.Guards.Distinct().All(Holds) && ClaimsAreFree(change.Writes);
 
@@ -26,13 +24,9 @@ internal sealed class LiveTables(IRows<RecordRow> records, IRows<string> claims,
         }
 
         records.Put(path, new(record.Changed.Sequence, names, json));
-        if (json.Length >= LargeRowBytes)
+        if (record is OrderSeries)
         {
-            _largeRows[path] = new(record.Changed.Sequence, names, Json: []);
-        }
-        else
-        {
-            _largeRows.Remove(path);
+            _seriesRows[path] = new(record.Changed.Sequence, names, Json: []);
         }
 
         lastWritten.Note(record);
@@ -44,14 +38,14 @@ internal sealed class LiveTables(IRows<RecordRow> records, IRows<string> claims,
         {
             Array.ForEach(records.Find(path)?.Claims ?? [], claims.Delete);
             records.Delete(path);
-            _largeRows.Remove(path);
+            _seriesRows.Remove(path);
         }
 
         lastWritten.Note(record);
     }
 
     /// <summary>The row's sequence and claims. Its JSON may be left out.</summary>
-    private RecordRow? HeadOf(string path) => _largeRows.GetValueOrDefault(path) ?? records.Find(path);
+    private RecordRow? HeadOf(string path) => _seriesRows.GetValueOrDefault(path) ?? records.Find(path);
 
     private bool Holds(Guard guard) =>
         guard switch

@@ -80,18 +80,29 @@ internal static class EnvelopeCases
 
     private static async Task HoldAsync(Bench bench)
     {
-        var sites = Enumerable.Range(bench.Registered, 10_000).Select(number => $"idle-{number}").ToList();
-        await bench.GrowAsync(bench.Registered + sites.Count);
+        const int Sites = 10_000;
+        var batches = Enumerable
+            .Range(bench.Registered, 2 * Sites)
+            .Select(number => $"idle-{number}")
+            .Chunk(Sites)
+            .ToList();
+        await bench.GrowAsync(bench.Registered + (2 * Sites));
         await bench.Server.KillAndRestartAsync();
-        var before = await bench.Server.HeapBytesAsync();
-        await PublishAsync(bench.Server, sites, revision: 0);
-        await PublishAsync(bench.Server, sites, revision: 1);
-        var running = await bench.Server.HeapBytesAsync();
+        List<double> heap = [await bench.Server.HeapBytesAsync()];
+
+        // The first batch also fills LiteDB's page cache, whose size follows the largest write and not the fleet.
+        foreach (var sites in batches)
+        {
+            await PublishAsync(bench.Server, sites, revision: 0);
+            await PublishAsync(bench.Server, sites, revision: 1);
+            heap.Add(await bench.Server.HeapBytesAsync());
+        }
+
         await bench.Server.KillAndRestartAsync();
         var restarted = await bench.Server.HeapBytesAsync();
         Console.WriteLine(
-            $"  a day of two limits, revised once, for each of {sites.Count:N0} sites: {(running - before) / sites.Count:N0} bytes of heap, "
-                + $"and {(restarted - before) / sites.Count:N0} after a restart (target: at most 4,000)"
+            $"  a day of two limits, revised once: {(heap[1] - heap[0]) / Sites:N0} bytes of heap for each of the first {Sites:N0} sites, "
+                + $"{(heap[2] - heap[1]) / Sites:N0} for each of the next, and {(restarted - heap[0]) / (2 * Sites):N0} after a restart (target: at most 4,000)"
         );
     }
 
