@@ -85,6 +85,19 @@ public sealed class ControlTests : IAsyncDisposable
         Assert.Equal(limit, image.Controls.MaxLimWPct);
     }
 
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task A_limit_is_not_rounded_below_its_least(bool older)
+    {
+        const double Least = 100 * 4200 / 11_000.0;
+        var (device, image) = await ConnectAsync(Bench.Battery with { OlderModels = older });
+
+        await device.WriteAsync(DerMode.MaxLimW, new() { MaxLimWPct = Least, LeastMaxLimWPct = Least });
+
+        Assert.InRange(image.Controls.MaxLimWPct!.Value, Least, Least + 0.1);
+    }
+
     [Fact]
     public async Task A_released_mode_does_not_come_back_as_its_fallback()
     {

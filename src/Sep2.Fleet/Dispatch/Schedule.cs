@@ -121,6 +121,12 @@ public sealed record ScheduleOrder(Id<Group> Group, Mode Mode, IReadOnlyList<Sch
     /// <summary>Null for an order from the API.</summary>
     public StationSource? Station { get; init; }
 
+    /// <summary>
+    /// A limit below a member's lawful minimum is raised for that member, not refused. A station that divides a limit
+    /// stores all of its orders together, so one refusal would block every later order.
+    /// </summary>
+    internal bool KeepMinimum { get; init; }
+
     public string? Description { get; init; }
 
     /// <inheritdoc cref="Fleet.Group.Request"/>

@@ -109,7 +109,7 @@ public sealed class ScheduleCommands(
             }
 
             var changed = orders
-                .Select(order => (Order: order, Key: Key.New()))
+                .Select(order => (Order: order with { KeepMinimum = true }, Key: Key.New()))
                 .SelectMany(item => Put(change, Describe(change, item.Order, item.Key, Id.From<Schedule>(item.Key))))
                 .ToList();
             var left = fleet
@@ -270,7 +270,7 @@ public sealed class ScheduleCommands(
                 throw FleetException.Invalid($"valuesW[{index}]", fault);
             }
 
-            if (order.Station is not { Binding: true })
+            if (!order.KeepMinimum && order.Station is not { Binding: true })
             {
                 LawfulMinimum.Require(members.Of(group.Key), new([setting]));
             }

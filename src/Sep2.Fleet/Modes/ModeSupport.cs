@@ -50,9 +50,7 @@ public sealed class ModeSupport(IEnumerable<IModeCarrier> carriers)
     internal ModeGap? GapOf(DeviceEntry entry, ModeSet modes, OrderKind kind)
     {
         var traits = TraitsOf(entry);
-        var unfollowed = ClaimsOf(modes, kind, traits)
-            .Where(claim => !MeansOf(claim, traits).Any(traits.Follows))
-            .ToList();
+        var unfollowed = ClaimsOf(modes, kind, traits).Where(claim => !IsFollowed(claim, traits)).ToList();
         if (unfollowed.Count == 0)
         {
             return null;
@@ -78,9 +76,14 @@ public sealed class ModeSupport(IEnumerable<IModeCarrier> carriers)
         return modes.Settings.Select(setting => new Claim(order, setting, traits));
     }
 
+    private static bool IsFollowed(Claim claim, DeviceTraits traits) =>
+        StandIns.AreEnough(claim.Forms, claim.Setting, traits)
+        || MeansOf(claim, traits).Except(claim.Forms).Any(traits.Follows);
+
     private static ImmutableArray<ModeSetting> MeansOf(Claim claim, DeviceTraits traits)
     {
-        var needsSetPoint = claim.Order.Kind == OrderKind.Binding && !claim.Forms.Any(traits.Follows);
+        var needsSetPoint =
+            claim.Order.Kind == OrderKind.Binding && !StandIns.AreEnough(claim.Forms, claim.Setting, traits);
         return needsSetPoint && StandIns.SetPointFor(claim.Setting, traits) is { } setPoint
             ? claim.Forms.Add(setPoint)
             : claim.Forms;

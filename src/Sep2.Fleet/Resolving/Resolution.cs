@@ -225,7 +225,7 @@ internal sealed class Resolution
                 _bound.Add(new(binding.Order, form.Mode));
             }
 
-            var isEnforced = binding.Forms.Any(_device.Follows);
+            var isEnforced = StandIns.AreEnough(binding.Forms, binding.Setting, _device);
             ClampSetPoints(binding, isEnforced);
             if (!isEnforced)
             {

@@ -53,6 +53,20 @@ internal static class StandIns
         return device.CanSend(setting) ? [setting, .. standIns] : [.. standIns];
     }
 
+    /// <summary>Whether the device keeps a binding setting by these forms of it. Limits keep an off only in their direction.</summary>
+    public static bool AreEnough(ImmutableArray<ModeSetting> forms, ModeSetting setting, DeviceTraits device)
+    {
+        var followed = forms.Where(device.Follows).ToList();
+        if (!setting.IsOff || followed.Exists(form => form.IsOff))
+        {
+            return followed.Count > 0;
+        }
+
+        bool IsStopped(PowerFlow flow) =>
+            !CanFlow(flow, device.Ratings) || followed.Exists(form => form.Mode.Limits == flow);
+        return followed.Count > 0 && IsStopped(PowerFlow.Injection) && IsStopped(PowerFlow.Draw);
+    }
+
     /// <summary>The set-point that keeps a limit on a device that has neither a mode for it nor a set-point in force, or null.</summary>
     public static ModeSetting? SetPointFor(ModeSetting setting, DeviceTraits device)
     {
@@ -62,16 +76,21 @@ internal static class StandIns
         }
 
         // Otherwise only 0 will do. Any other value would start a plant that is idle.
-        var ratings = device.Ratings;
-        var isNeeded = setting.Mode.Limits switch
-        {
-            PowerFlow.Injection => setting.Number() == 0 && ratings.MaxW != 0 && ratings.MaxDischargeW != 0,
-            PowerFlow.Draw => setting.Number() == 0 && ratings.AbsorbW() > 0,
-            _ => setting.IsOff,
-        };
+        var isNeeded = setting.Mode.Limits is { } flow
+            ? setting.Number() == 0 && CanFlow(flow, device.Ratings)
+            : setting.IsOff;
         ModeSetting[] setPoints = isNeeded ? [Mode.TargetW.Set(0), Mode.FixedWPct.Set(0)] : [];
         return setPoints.Where(device.Follows).Cast<ModeSetting?>().FirstOrDefault();
     }
+
+    /// <summary>A device without ratings may inject, but is not taken to draw.</summary>
+    private static bool CanFlow(PowerFlow flow, Ratings ratings) =>
+        flow switch
+        {
+            PowerFlow.Injection => ratings.MaxW != 0 && ratings.MaxDischargeW != 0,
+            PowerFlow.Draw => ratings.AbsorbW() > 0,
+            _ => false,
+        };
 
     private static IEnumerable<ModeSetting> OtherWaysOff(DeviceTraits device)
     {

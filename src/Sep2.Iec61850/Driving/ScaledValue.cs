@@ -59,6 +59,14 @@ internal sealed record ScaledValue(string Path, MmsType Type, double Factor = 1,
             ? value
             : null;
 
+    /// <summary>The number, or the next step away from zero if rounding would take its magnitude below the least.</summary>
+    public double KeptAtLeast(double number, double? least)
+    {
+        var isTooLow =
+            Type.Kind != MmsKind.FloatingPoint && Math.Abs(Decode(TryEncode(number)) ?? number) < least * (1 - 1e-6);
+        return isTooLow ? Decode(Encode(number))!.Value + (Math.Sign(number) * Math.Abs(Factor)) : number;
+    }
+
     public RefusedException Misfit(double number) => new($"{number} does not fit the device's {Type}");
 
     private double Steps(double number)

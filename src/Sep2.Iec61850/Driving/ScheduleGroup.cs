@@ -34,6 +34,9 @@ public sealed class ScheduleGroup
 
     public bool HasReserve => _reserve is not null;
 
+    /// <summary>The magnitude that rounding to the device's unit must not take a limit below.</summary>
+    public double? Least { get; set; }
+
     public async Task<IReadOnlyList<ScheduleStatus>> ReadAsync(CancellationToken cancel = default)
     {
         var statuses = new List<ScheduleStatus>();
@@ -55,7 +58,9 @@ public sealed class ScheduleGroup
     {
         var scale = _nodes[0].Value;
         var encoded = timeline
-            .Select(step => (Step: step, Value: scale.Decode(scale.TryEncode(Checked(step.Value)))))
+            .Select(step =>
+                (Step: step, Value: scale.Decode(scale.TryEncode(scale.KeptAtLeast(Checked(step.Value), Least))))
+            )
             .ToList();
         var steps = encoded
             .Where(item => item.Value is not null)
@@ -95,7 +100,9 @@ public sealed class ScheduleGroup
     /// <summary>Sets what applies while no schedule runs. A device keeps it for good.</summary>
     /// <param name="value">Null empties the reserve, which a device that came with an empty one may allow.</param>
     public Task SetReserveAsync(double? value, CancellationToken cancel = default) =>
-        value is { } given ? Reserve.FillAsync(Checked(given), cancel) : Reserve.EmptyAsync(cancel);
+        value is { } given
+            ? Reserve.FillAsync(Reserve.Value.KeptAtLeast(Checked(given), Least), cancel)
+            : Reserve.EmptyAsync(cancel);
 
     /// <summary>The reserve's first value, or null where it does not run.</summary>
     public Task<double?> ReadReserveAsync(CancellationToken cancel = default) => Reserve.ReadFirstAsync(cancel);

@@ -91,9 +91,11 @@ internal sealed class Iec104Device(
         var wanted = round
             .Present.Settings.Select(setting => (setting.Mode, Value: (double?)setting.Number()))
             .Concat(
-                round.Released.Select(mode =>
-                    (Mode: mode, Value: _map.Commands.GetValueOrDefault(mode)?.ReleaseValue(device.Entry))
-                )
+                round
+                    .Released.Where(mode => MayRelease(mode, round))
+                    .Select(mode =>
+                        (Mode: mode, Value: _map.Commands.GetValueOrDefault(mode)?.ReleaseValue(device.Entry))
+                    )
             )
             .OrderBy(item => TurnOf(item.Mode, item.Value, round))
             .ToList();
@@ -122,6 +124,12 @@ internal sealed class Iec104Device(
 
         await (_feed?.FollowAsync(round, cancel) ?? Task.CompletedTask);
     }
+
+    /// <summary>While a binding control holds the plant by one set-point, the release value of another would free it.</summary>
+    private static bool MayRelease(Mode mode, Round round) =>
+        !mode.IsRealSetPoint
+        || round.Present.IsEmpty
+        || !round.Timeline[0].Bound.Any(bound => bound.Mode.IsRealSetPoint);
 
     private bool Restrains(CommandPoint point, double value)
     {
@@ -153,9 +161,12 @@ internal sealed class Iec104Device(
             || Restraint.IsTowardsZero(value, measured);
     }
 
-    /// <summary>The lawful minimum, for a limit on the draw in watts.</summary>
-    private double? LeastOf(Mode mode) =>
-        mode is { Limits: PowerFlow.Draw, Max: > 100 } ? device.Entry.Device.LawfulMinimumW : null;
+    /// <summary>The lawful minimum, for a limit on the draw and in its unit.</summary>
+    private double? LeastOf(Mode mode)
+    {
+        var minimumW = mode.Limits == PowerFlow.Draw ? device.Entry.Device.LawfulMinimumW : null;
+        return mode == Mode.MaxLimPctWAbsorb ? Math.Min(-PercentOf(-minimumW) ?? 0, 100) : minimumW;
+    }
 
     private double? PercentOf(double? watts)
     {
@@ -185,6 +196,7 @@ internal sealed class Iec104Device(
     private async Task CommandAsync(Round round, CommandPoint point, double value, CancellationToken cancel)
     {
         _confirmed.Remove(point.Mode);
+        ForgetOtherSetPoints(point.Mode, round);
         var (command, outcome) = (
             point.Write(value, LeastOf(point.Mode), clock.GetUtcNow()),
             "the connection ended before it was confirmed"
@@ -224,6 +236,14 @@ internal sealed class Iec104Device(
                 $"from the server to {device.Link.Place()}: {point.Mode}={value} as {command.Type} {command.Value} at {_map.Station}/{command.Address}: {outcome}"
             );
         }
+    }
+
+    /// <summary>A plant with two set-points follows the last that it was sent, so the other must be sent again to count.</summary>
+    private void ForgetOtherSetPoints(Mode sent, Round round)
+    {
+        var others = _confirmed.Keys.Where(mode => sent.IsRealSetPoint && mode.IsRealSetPoint).ToList();
+        others.RemoveAll(other => round.Present.Contains(sent) && round.Present.Contains(other));
+        others.ForEach(other => _confirmed.Remove(other));
     }
 
     private async Task InterrogateAsync(TimeSpan maxAge, CancellationToken cancel)

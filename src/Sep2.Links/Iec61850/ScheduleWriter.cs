@@ -49,6 +49,7 @@ internal sealed class ScheduleWriter(LinkedDevice device, ScheduleKind kind, Sch
 
     public async Task FollowAsync(Round round, CancellationToken cancel)
     {
+        group.Least = kind == ScheduleKind.LoadLimit ? device.Entry.Device.LawfulMinimumW : null;
         try
         {
             await ReserveAsync(ValueOf(round.Defaults), round, cancel);

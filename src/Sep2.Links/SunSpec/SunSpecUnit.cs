@@ -152,7 +152,14 @@ internal sealed class SunSpecUnit : IDeviceSession, IHeldModes
         );
 
     private Task<IReadOnlyDictionary<Mode, ModeFault>> ApplyAsync(Round round, CancellationToken cancel) =>
-        _driver.ApplyAsync(new(round.Present, round.Defaults, key => _fleet.Curves.Find(key)), _reading, cancel);
+        _driver.ApplyAsync(
+            new(round.Present, round.Defaults, key => _fleet.Curves.Find(key))
+            {
+                LawfulMinimumW = _device.Entry.Device.LawfulMinimumW,
+            },
+            _reading,
+            cancel
+        );
 
     // Modbus acknowledges nothing, so a reading that the store does not take is dropped, and the polls go on.
     private async Task StoreAsync(DerReading reading)

@@ -50,7 +50,11 @@ public sealed partial class Translation
         moot.ForEach(limit => Carry(limit.Mode, null));
         if (_has.Contains(DerMode.MaxLimW))
         {
-            Controls = Controls with { MaxLimWPct = capping.Min(limit => limit.Pct) };
+            Controls = Controls with
+            {
+                MaxLimWPct = capping.Min(limit => limit.Pct),
+                LeastMaxLimWPct = IsLoad ? 100 * _orders.LawfulMinimumW / _set.MaxW : null,
+            };
             capping.FindAll(limit => limit.Pct is not null).ForEach(limit => Carry(limit.Mode, DerMode.MaxLimW));
         }
     }
@@ -81,7 +85,7 @@ public sealed partial class Translation
                                 : AmountOf(mode)
                                     + (
                                         mode == Mode.ExpLimW ? OtherLoadW
-                                        : mode == Mode.ImpLimW ? -OtherLoadW
+                                        : mode == Mode.ImpLimW ? -OtherLoadThatCountsW(AmountOf(mode))
                                         : 0
                                     );
                         return watts is { } limit ? new Limit(mode, limit, PercentOf(mode, limit)) : null;
@@ -89,6 +93,10 @@ public sealed partial class Translation
                 )
                 .OfType<Limit>(),
         ];
+
+    /// <summary>The rest of the site never leaves the device less of an import limit than its lawful minimum.</summary>
+    private double OtherLoadThatCountsW(double? importLimitW) =>
+        importLimitW - _orders.LawfulMinimumW is { } spareW ? Math.Min(OtherLoadW, Math.Max(0, spareW)) : OtherLoadW;
 
     private double? PercentOf(Mode mode, double watts) =>
         Needs(mode, _set.MaxW > 0 ? _set.MaxW : null, "the power rating") is { } whole

@@ -9,6 +9,9 @@ public sealed record DerControls
     /// <summary>From 0 to 100, of the set maximum power.</summary>
     public double? MaxLimWPct { get; init; }
 
+    /// <summary>A limit is rounded down to the device's step, but not from above this to below it.</summary>
+    public double? LeastMaxLimWPct { get; init; }
+
     public double? TargetW { get; init; }
 
     public double? TargetVar { get; init; }

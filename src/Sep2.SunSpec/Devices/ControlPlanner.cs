@@ -94,7 +94,7 @@ internal sealed class ControlPlanner(ModelBlock block, DerRatings set, SunSpecOp
                 ($"{function}{suffix}.PF", controls.PowerFactor!.Value.Value),
                 ($"{function}{suffix}.Ext", controls.PowerFactor.Value.UnderExcited ? 1 : 0),
             ],
-            (DerMode.MaxLimW, var limit) => [(function + suffix, RoundedDown(limit))],
+            (DerMode.MaxLimW, var limit) => [(function + suffix, Rounded(limit, controls.LeastMaxLimWPct))],
             (_, var target) when block[function] is not null => [(function + suffix, target)],
             (_, var target) => [($"{function}Pct{suffix}", Percent(target, set.MaxW))],
         };
@@ -119,7 +119,7 @@ internal sealed class ControlPlanner(ModelBlock block, DerRatings set, SunSpecOp
         switch (mode)
         {
             case DerMode.MaxLimW:
-                _plan.Add(block, "WMaxLimPct", RoundedDown(number));
+                _plan.Add(block, "WMaxLimPct", Rounded(number, controls.LeastMaxLimWPct));
                 break;
             case DerMode.TargetW:
                 _plan.Add(block, "OutWRte", Percent(number, block["WChaMax"]));
@@ -154,7 +154,13 @@ internal sealed class ControlPlanner(ModelBlock block, DerRatings set, SunSpecOp
     private static Reversion? WithoutFallback(DerMode mode, Reversion? reversion) =>
         mode == DerMode.MaxLimW && reversion?.Fallback?.MaxLimWPct < 100 ? null : reversion;
 
-    private double RoundedDown(double limit) => WritePlan.RoundedDown(limit, Math.Pow(10, block["WMaxLimPct_SF"] ?? 0));
+    private double Rounded(double limit, double? least)
+    {
+        const double Slack = 1e-9;
+        var step = Math.Pow(10, block["WMaxLimPct_SF"] ?? 0);
+        var rounded = WritePlan.RoundedDown(limit, step);
+        return limit + Slack >= least && rounded + Slack < least ? rounded + step : rounded;
+    }
 
     private double Percent(double value, double? whole)
     {

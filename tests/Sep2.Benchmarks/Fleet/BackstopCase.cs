@@ -7,21 +7,26 @@ internal static class BackstopCase
     {
         Poller[] pollers = [.. bench.Sharing.Take(8), .. bench.Limited.Take(8)];
         await using var lines = await Bench.ConnectAsync(bench.Address, pollers);
+        Figures answered = [];
         var served = await Figures.OfAsync(async () =>
         {
             var id = $"{Guid.NewGuid():N}";
-            var milliseconds = await Figures.MillisecondsOfAsync(async () =>
-            {
-                await OrderAsync(bench, id);
-                await Load.EachAsync(pollers.Length, pollers.Length, async index =>
-                    await RequireServedAsync(pollers[index], lines[index], id)
-                );
-            });
+
+            // Devices have the control once it is on disk. Its answer then goes through the fleet to explain it.
+            var answering = Figures.MillisecondsOfAsync(() => OrderAsync(bench, id));
+            var milliseconds = await Figures.MillisecondsOfAsync(() =>
+                Load.EachAsync(pollers.Length, pollers.Length, async index =>
+                    await PollUntilServedAsync(pollers[index], lines[index], id, answering)
+                )
+            );
+            answered.Add(await answering);
             await bench.Server.SendAsync(HttpMethod.Post, $"controls/{id}/cancel");
             return milliseconds;
         });
+        answered.RemoveRange(0, answered.Count - Figures.Rounds);
         Console.WriteLine(
-            $"  a binding control for {bench.Registered:N0} devices is answered and served after {served.Show("F1")} ms (target: at most 100)"
+            $"  a binding control for {bench.Registered:N0} devices is served after {served.Show("F1")} ms (target: at most 100), "
+                + $"and answered after {answered.Show("F1")}"
         );
 
         await using var sharing = await Bench.ConnectAsync(bench.Address, bench.Sharing);
@@ -58,14 +63,24 @@ internal static class BackstopCase
             }
         );
 
-    private static async Task RequireServedAsync(Poller poller, Line line, string id)
+    private static async Task PollUntilServedAsync(Poller poller, Line line, string id, Task answering)
     {
-        var list = await line.ReadAsync(poller.OwnList);
-        if (
-            !list.Contains(id, StringComparison.Ordinal) || !list.Contains("<opModMaxLimW>0<", StringComparison.Ordinal)
-        )
+        while (true)
         {
-            throw new InvalidOperationException($"The control was acknowledged, but {poller.Id} was served {list}");
+            var wasAnswered = answering.IsCompleted;
+            var list = await line.ReadAsync(poller.OwnList);
+            if (
+                list.Contains(id, StringComparison.Ordinal)
+                && list.Contains("<opModMaxLimW>0<", StringComparison.Ordinal)
+            )
+            {
+                return;
+            }
+
+            if (wasAnswered)
+            {
+                throw new InvalidOperationException($"The control was answered, but {poller.Id} was served {list}");
+            }
         }
     }
 }

@@ -230,6 +230,24 @@ public sealed class FollowTests
         Assert.False((await plant.Groups[kind].FollowAsync(Quarters(Noon, watts))).Changed);
     }
 
+    [Theory]
+    [InlineData(4200, "5")]
+    [InlineData(5900, "5")]
+    public async Task A_limit_in_whole_kilowatts_is_not_rounded_below_its_least(double watts, string written)
+    {
+        using var device = WithWholeNumbers();
+        var options = new Dictionary<ScheduleKind, ScheduleGroupOptions>
+        {
+            [ScheduleKind.Limit] = new() { Scale = 1000 },
+        };
+        var group = (await device.DriveAsync(new() { Groups = options })).Groups[ScheduleKind.Limit];
+        group.Least = 4200;
+
+        await group.FollowAsync(Quarters(Noon, watts));
+
+        Assert.Equal(written, device["MaxPow_FSCH01$SP$ValASG001$setMag$i"]);
+    }
+
     [Fact]
     public async Task A_value_that_does_not_fit_neither_holds_up_an_earlier_one_nor_leaves_a_stale_one_running()
     {

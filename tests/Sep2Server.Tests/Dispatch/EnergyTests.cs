@@ -313,6 +313,25 @@ public sealed class EnergyTests : IAsyncLifetime
     }
 
     [Fact]
+    public async Task PV_that_posts_no_readings_loses_its_share_after_half_an_hour_without_headroom()
+    {
+        var pv = await _rig.MemberAsync("pv", 50_000);
+        await ReportAvailableAsync(pv, 20_000);
+        await _rig.ScheduleAsync(Hourly(40_000));
+
+        var shares = new List<decimal?>();
+        for (var report = 0; report < 3; report++)
+        {
+            _rig.Pass(700);
+            await ReportAvailableAsync(pv, 0);
+            await _rig.ReviseAsync(5);
+            shares.Add(await _rig.ModeAsync("pv"));
+        }
+
+        Assert.Equal([20_000, 20_000, 0], shares);
+    }
+
+    [Fact]
     public async Task A_charge_that_is_reported_late_is_compared_with_the_plan_of_its_time()
     {
         var client = await _rig.BatteryAsync("ess", 50);

@@ -75,6 +75,34 @@ public sealed class TranslationTests
         Assert.Equal((42, null), (Of("loadLimW=4200").MaxLimWPct, Of("maxLimWPct=0").MaxLimWPct));
     }
 
+    [Theory]
+    [InlineData(4200, 42)]
+    [InlineData(6000, 42)]
+    [InlineData(9000, 60)]
+    public void The_rest_of_the_site_never_takes_an_import_limit_below_the_lawful_minimum(int limitW, double percent)
+    {
+        var translation = new Translation(
+            OrdersOf($"impLimW={limitW}") with
+            {
+                LawfulMinimumW = 4200,
+            },
+            new HashSet<DerMode> { DerMode.MaxLimW },
+            new()
+            {
+                MaxW = 10_000,
+                MaxChargeW = 10_000,
+                MaxDischargeW = 0,
+            },
+            new()
+            {
+                Der = new() { W = -5000 },
+                Meter = new() { W = -8000 },
+            }
+        );
+
+        Assert.Equal((percent, 42), (translation.Controls.MaxLimWPct, translation.Controls.LeastMaxLimWPct));
+    }
+
     [Fact]
     public void A_limit_that_nothing_enforces_and_a_curve_without_a_voltage_are_faults()
     {

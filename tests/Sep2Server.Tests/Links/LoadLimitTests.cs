@@ -144,6 +144,24 @@ public sealed class LoadLimitTests : LinkTest
     }
 
     [Fact]
+    public async Task A_further_member_takes_nobody_below_the_minimum_and_blocks_no_later_order()
+    {
+        await StartAsync([.. Iec61850StationTests.Settings, WithLoadLimits]);
+        const string Minimum = """ "lawfulMinimumW": 4200""";
+        await Rig.MemberAsync("a", 9000, 9000, Minimum);
+        await Rig.MemberAsync("b", 9000, 9000, Minimum);
+        var limits = await ConnectToLoadLimitsAsync();
+        await limits.SetReserveAsync(9000);
+
+        await Rig.MemberAsync("c", 9000, 9000, Minimum);
+        Rig.Pass(1);
+
+        await UntilAsync(4200, () => Rig.ModeAsync("a", mode: "loadLimW"));
+        await limits.SetReserveAsync(15_000);
+        Assert.Equal(5000, await Rig.ModeAsync("a", mode: "loadLimW"));
+    }
+
+    [Fact]
     public async Task A_station_loads_a_memory_that_knows_no_load_limits()
     {
         await StartAsync([.. Iec61850StationTests.Settings, WithLoadLimits]);

@@ -138,6 +138,64 @@ public sealed class LinkPrecedenceTests : LinkTest
         Assert.Equal((4200, "1/2002=5"), (await Rig.ModeAsync("plant", mode: "loadLimW"), Rtu.Heard));
     }
 
+    [Fact]
+    public async Task A_point_in_whole_percent_is_not_rounded_below_the_lawful_minimum()
+    {
+        await StartAsync();
+        await AddAsync($$"""{{RtuLink}}, "points": {"maxLimPctWAbsorb": {"address": 2002, "type": "C_SE_NB_1"} }""");
+        await Rig.Api.PatchAsync("/devices/plant", """{"lawfulMinimumW": 4200}""");
+
+        await DeliveredAsync(
+            await Rig.Api.ControlAsync(""" "group": "vpp", "keepMinimum": true""", 600, """ "loadLimW": 0"""),
+            "started"
+        );
+
+        Assert.Equal("1/2002=5", Rtu.Heard);
+    }
+
+    [Fact]
+    public async Task A_plant_with_two_set_points_is_not_freed_by_the_release_of_one_during_a_backstop()
+    {
+        await StartAsync();
+        await AddAsync(
+            $$"""{{RtuLink}}, "points": {"targetW": 2001, "fixedWPct": {"address": 2002, "release": 100} }"""
+        );
+        var earlier = await ControlAsync(60, """ "targetW": 10000""");
+        await DeliveredAsync(earlier, "started");
+        await Rig.Api.CancelAsync(earlier);
+        await DeliveredAsync(earlier, "cancelled");
+        var backstop = await Rig.Api.ControlAsync(Backstop, 600, """ "maxLimWPct": 0""");
+        await DeliveredAsync(backstop, "started");
+
+        await ControlAsync(600, """ "targetW": 50000""");
+
+        const string Held = "1/2001=10000, 1/2001=0, 1/2002=0, 1/2001=0";
+        await UntilAsync(Held, () => Rtu.Heard);
+        await Rig.Api.CancelAsync(backstop);
+        await UntilAsync($"{Held}, 1/2002=100, 1/2001=50000", () => Rtu.Heard);
+    }
+
+    [Theory]
+    [InlineData(""" "maxLimWPct": 2002, "targetW": 2001""", 0, "1/2002=0, 1/2001=0")]
+    [InlineData(""" "maxLimWPct": 2002""", 1, "1/2002=0")]
+    public async Task A_binding_off_stops_a_battery_from_charging_too_or_the_answer_says_that_it_cannot(
+        string points,
+        int unsupported,
+        string heard
+    )
+    {
+        await StartAsync();
+        await AddAsync($$"""{{RtuLink}}, "points": { {{points}} }""");
+
+        var answer = await Rig.Api.CreateAsync(
+            "/controls",
+            $$"""{ {{Backstop}}, "durationSeconds": 600, "modes": {"connect": false} }"""
+        );
+
+        Assert.Equal(unsupported, (int?)answer["unsupportedCount"] ?? 0);
+        await UntilAsync(heard, () => Rtu.Heard);
+    }
+
     private double? SetPointOf(PlantServer ied) =>
         ScheduleController
             .Output(ied.Schedules, ScheduleKind.SetPoint, Rig.Clock.GetUtcNow(), Rig.Clock.GetUtcNow().AddSeconds(1))

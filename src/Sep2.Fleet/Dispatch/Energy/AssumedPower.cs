@@ -12,6 +12,12 @@ internal sealed record AssumedPower(long AvailableW, Reading Headroom, Reading? 
     // No rating is higher, and a larger number would overflow sums of watts.
     private const double MaxW = 1e12;
 
+    // No headroom may mean that the share uses all there is, or that the sun has set. Only taking the share away tells.
+    private static readonly TimeSpan LongestWithoutHeadroom = TimeSpan.FromMinutes(30);
+
+    /// <summary>When a report last bore the assumption out.</summary>
+    private DateTimeOffset BorneOut { get; init; } = Headroom.Time;
+
     /// <param name="output">The last reading of real power, if it is near the report.</param>
     /// <param name="shareWAt">The share that the member had at a time, or 0.</param>
     public static AssumedPower From(
@@ -36,10 +42,12 @@ internal sealed record AssumedPower(long AvailableW, Reading Headroom, Reading? 
 
         var toleranceW = Tolerance * ratedW;
         var unmeasuredW = availableW < before.AvailableW ? UnmeasuredW(headroom, output, shareWAt) : 0;
-        if (unmeasuredW > toleranceW && before.AvailableW <= availableW + unmeasuredW + toleranceW)
+        var borneOut = availableW > 0 ? headroom.Time : before.BorneOut;
+        var isRecent = headroom.Time - borneOut < LongestWithoutHeadroom;
+        if (isRecent && unmeasuredW > toleranceW && before.AvailableW <= availableW + unmeasuredW + toleranceW)
         {
             // Its own share has used up the headroom. Taking the share away would bring that back, and so on for ever.
-            return before with { Headroom = headroom, Output = output, IsNews = false };
+            return before with { Headroom = headroom, Output = output, IsNews = false, BorneOut = borneOut };
         }
 
         var hasRunOut = availableW == 0 && before.AvailableW > 0;
