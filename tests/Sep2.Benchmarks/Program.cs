@@ -33,6 +33,7 @@ using Sep2.Benchmarks;
     ("tunnels-idle", () => TunnelCases.IdleAsync(Sizes.Of("TUNNELS", 10_000))),
     ("demo-start", () => SimulationCases.DemoAsync()),
     ("simulate-devices", () => SimulationCases.DevicesAsync(count: 10_000)),
+    ("revisions", () => EnvelopeSoakCase.RunAsync(Sizes.Of("SITES", 1000), Sizes.Of("MINUTES", 30))),
     ("soak", () => SoakCase.RunAsync(Sizes.Of("MINUTES", 60))),
 ];
 

@@ -11,13 +11,20 @@ internal sealed class SimulatedFleet(Process process, int count) : IDisposable
     public IEnumerable<string> Devices => Enumerable.Range(1, count).Select(number => $"sim-sep2-{number}");
 
     /// <summary>Returns once every device is online.</summary>
-    public static async Task<SimulatedFleet> StartAsync(ServerProcess server, int count, string kind, int rateSeconds)
+    public static async Task<SimulatedFleet> StartAsync(
+        ServerProcess server,
+        int count,
+        string kind,
+        int rateSeconds,
+        params string[] more
+    )
     {
         string[] arguments =
         [
             "simulate",
             .. new[] { "--sep2", $"{count}", "--kind", kind, "--rate", $"{rateSeconds}", "--data", server.Folder },
             .. new[] { "--server", server.AddressOf("Admin:Listen"), "--dcap", server.AddressOf("Devices:Listen") },
+            .. more,
         ];
         var process = Process.Start(
             new ProcessStartInfo(Path.Combine(AppContext.BaseDirectory, "sep2"), arguments)
