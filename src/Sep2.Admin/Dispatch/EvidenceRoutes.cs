@@ -50,7 +50,7 @@ internal static class EvidenceRoutes
             ("ordered", row => row.Control.Created.Time),
             ("modes", row => row.Control.Modes),
             ("lawfulMinimumW", row => row.LawfulMinimumW),
-            ("start", row => row.Control.Interval.Start),
+            ("start", row => row.Control.AppliesFrom()),
             ("end", row => row.Control.Interval.End),
             ("cancelled", row => row.Control.Cancelled?.Time),
             ("state", row => row.State),

@@ -113,7 +113,11 @@ public sealed record Control(Key Key, Id<Control> Id, Interval Interval, ModeSet
         Interval.End.AddSeconds(Math.Max(0, RandomizeStartSeconds ?? 0) + Math.Max(0, RandomizeDurationSeconds ?? 0));
 
     /// <summary>The interval, cut short by a cancellation.</summary>
-    public Interval Effective() => Interval.Until(Cancelled?.Time.WholeSeconds());
+    public Interval Effective() => Interval.From(AppliesFrom()).Until(Cancelled?.Time.WholeSeconds());
+
+    /// <summary>A site's first envelope may begin with an interval that is under way. It did not apply before it was published.</summary>
+    public DateTimeOffset AppliesFrom() =>
+        Kind() == OrderKind.Envelope ? Times.Max(Interval.Start, Created.Time) : Interval.Start;
 
     public ControlStatus StatusAt(DateTimeOffset now) =>
         Cancelled is not null ? ControlStatus.Cancelled

@@ -86,7 +86,7 @@ public sealed class ControlPreview(FleetState fleet, ModeSupport support, TimePr
                 control.Key,
                 new(alike, [.. overrides[control.Key]], [.. overriddenBy[control.Key]])
                 {
-                    Gap = support.GapOf(entry, control),
+                    Gap = IsMoot(control, traits) ? null : support.GapOf(entry, control),
                     IsRaisedToMinimum = control.Modes.Settings.Any(setting =>
                         LawfulMinimum.Raise(setting, traits.Facts) != setting
                     ),
@@ -127,9 +127,15 @@ public sealed class ControlPreview(FleetState fleet, ModeSupport support, TimePr
         );
     }
 
-    /// <summary>An envelope is one rival, which one of its segments stands for.</summary>
+    /// <summary>An envelope is one rival, and so are a member's shares of one schedule. One segment stands for them.</summary>
     private static Key RivalKeyOf(Control control) =>
-        control.Kind() == OrderKind.Envelope ? control.Segment!.Value.Series : control.Key;
+        control.Segment is { } segment ? control.Schedule ?? segment.Series : control.Key;
+
+    /// <summary>A heat pump keeps a backstop without being told, so it is no cause for alarm.</summary>
+    private static bool IsMoot(Control control, DeviceTraits traits) =>
+        control.Binding
+        && traits.Ratings.MaxDischargeW == 0
+        && control.Modes.Modes.All(mode => mode.Limits == PowerFlow.Injection);
 
     /// <summary>Tells quickly whether a device's own controls can matter to the new ones.</summary>
     private sealed class Rivalry(List<Control> made, Interval window)

@@ -20,7 +20,7 @@ internal sealed record Battery(double CapacityWh, double ReserveWh, double Effic
 
     /// <summary>Whether a state of charge is to be expected of the device.</summary>
     public static bool MayBePartOf(DeviceEntry entry) =>
-        entry.Facts.Ratings is { MaxWh: > 0 } or { MaxChargeW: > 0 }
+        entry.Facts.Ratings is { MaxWh: > 0 } or { MaxChargeW: > 0, MaxDischargeW: not 0 }
         || entry.Report(ReportTopic.Status)?.Facts is ReportedFacts.Status { SocPct: not null };
 
     public static void ValidateSettingsOf(Device device)

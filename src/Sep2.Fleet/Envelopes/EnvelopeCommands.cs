@@ -111,9 +111,9 @@ public sealed class EnvelopeCommands(
                 throw refusal.Within($"sites[{index}]");
             }
 
-            if (GapOf(entry, site) is { } gap)
+            if ((GapOf(entry, site)?.Reason ?? WhyNoFallback(entry, site)) is { } reason)
             {
-                unsupported.Add((entry.Device.Id, gap.Reason));
+                unsupported.Add((entry.Device.Id, reason));
             }
         }
 
@@ -123,6 +123,20 @@ public sealed class EnvelopeCommands(
         }
 
         return new(entries.Count, changed.Count, unsupported);
+    }
+
+    /// <summary>An envelope may go out in another mode, but a default does not. The site would then run freely afterwards.</summary>
+    private string? WhyNoFallback(DeviceEntry entry, SiteLimits site)
+    {
+        var fallbacks = fleet
+            .ProgramsOf(entry)
+            .Current.SelectMany(program => program.DefaultControl.Settings)
+            .Where(setting => setting.Mode.Limits == PowerFlow.Injection)
+            .ToList();
+        var named = fallbacks.FindIndex(setting => site.Limits.Any(limit => limit.Mode == setting.Mode));
+        return named < 0 || fallbacks.Exists(support.TraitsOf(entry).CanSend)
+            ? null
+            : $"It cannot be sent its default {fallbacks[named].Mode}, so nothing limits it when the envelope runs out. Give it a default in a mode that it has, such as maxLimWPct.";
     }
 
     private ModeGap? GapOf(DeviceEntry entry, SiteLimits site)

@@ -131,14 +131,17 @@ public sealed class EvidenceQueries(
         DateTimeOffset? First(DeliveryState state) =>
             reports.Where(report => report.State == state).Min(report => (DateTimeOffset?)report.Time);
 
+        // A later event may carry the control on, and the receipt of that one is not its sending.
+        var sent = First(DeliveryState.Delivered);
+        var confirmed = First(DeliveryState.Started);
         return new(
             control,
             device,
             origin,
             entry?.Device.LawfulMinimumW,
             entry is null ? last?.State ?? DeliveryState.Pending : (await deliveries.OfAsync(control, entry)).State,
-            First(DeliveryState.Delivered),
-            First(DeliveryState.Started),
+            sent > confirmed ? confirmed : sent,
+            confirmed,
             last?.State is DeliveryState.Completed or DeliveryState.Cancelled or DeliveryState.Superseded
                 ? last.Time
                 : null,

@@ -43,6 +43,33 @@ public static class DeviceOrders
             .SelectMany(control => OrdersOf(programs, control, now, sequence))
             .Concat(programs.DefaultsAt(sequence));
 
+    /// <summary>The same as things stand, but with each default for the time in which it was set.</summary>
+    /// <param name="from">Earlier changes of the defaults are left out.</param>
+    internal static IEnumerable<Order> OrdersSince(
+        this DevicePrograms programs,
+        IEnumerable<Control> controls,
+        DateTimeOffset from,
+        DateTimeOffset now
+    )
+    {
+        var orders = controls.SelectMany(control => OrdersOf(programs, control, now, long.MaxValue)).ToList();
+        var rest = Interval.Always;
+        var changes = programs.FormerDefaults.Select(former => former.Until).Concat(programs.Reassignments);
+        foreach (var change in changes.OrderBy(change => change.Sequence))
+        {
+            var time = Times.Min(change.Time, now).WholeSeconds();
+            if (time > from && time > rest.Start)
+            {
+                orders.AddRange(
+                    programs.DefaultsAt(change.Sequence - 1).Select(order => order.During(rest.Until(time)))
+                );
+                rest = rest.From(time);
+            }
+        }
+
+        return orders.Concat(programs.DefaultsAt(long.MaxValue).Select(order => order.During(rest)));
+    }
+
     /// <summary>A control is one order for each period in which the device had its program at one primacy.</summary>
     private static IEnumerable<Order> OrdersOf(
         DevicePrograms programs,
@@ -53,7 +80,7 @@ public static class DeviceOrders
     {
         DateTimeOffset TimeOf(Stamp change) => Times.Min(change.Time, now).WholeSeconds();
 
-        var rest = control.Interval;
+        var rest = control.Interval.From(Times.Min(control.AppliesFrom(), now.WholeSeconds()));
         if (control.Cancelled is { } cancelled && cancelled.Sequence <= sequence)
         {
             rest = rest.Until(TimeOf(cancelled));

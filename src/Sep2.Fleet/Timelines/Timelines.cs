@@ -88,6 +88,6 @@ public sealed class Timelines(FleetState fleet, ModeSupport support, TimeProvide
         var bearing = controls.WindowBearingOn(window);
         var segments = segmentsWithin?.Invoke(bearing) ?? fleet.SegmentsOf(entry, bearing);
         var all = controls.Concat(segments).UnionBy(further ?? [], control => control.Key);
-        return programs.OrdersOf(all, clock.GetUtcNow());
+        return programs.OrdersSince(all, window.Start, clock.GetUtcNow());
     }
 }

@@ -1,3 +1,5 @@
+using Sep2Server.Tests.Dispatch;
+
 namespace Sep2Server.Tests.Envelopes;
 
 public sealed class PublicationTests : IAsyncLifetime
@@ -45,6 +47,45 @@ public sealed class PublicationTests : IAsyncLifetime
 
         Assert.Equal(2, (int)answer["changed"]!);
         Assert.Equal([(0, 300, 3000)], await rig.ExportLimitsAsync("pv-1"));
+    }
+
+    [Fact]
+    public async Task The_past_has_the_default_of_its_time_and_no_envelope_from_before_its_publication()
+    {
+        await _rig.Api.PutAsync("/devices/pv-1/default-control", """{"modes": {"expLimW": 1500}}""");
+        _rig.Pass(600);
+        await _rig.PublishAsync(-300, 900, """{"device": "pv-1", "expLimW": [5000]}""");
+        _rig.Pass(900);
+        await _rig.Api.PutAsync("/devices/pv-1/default-control", """{"modes": {"expLimW": 9000}}""");
+
+        var timeline = await _rig.Api.ItemsAsync($"/devices/pv-1/timeline?from={_rig.In(-1500)}&to={_rig.In(60)}");
+        var evidence = await _rig.CsvAsync($"/evidence?from={_rig.In(-1500)}&to={_rig.In(0)}");
+
+        Assert.Equal(
+            [(-1500, 1500), (-900, 5000), (-300, 1500), (0, 9000)],
+            timeline.Select(entry =>
+                (((DateTimeOffset)entry["start"]!).ToUnixTimeSeconds() - _rig.Now, (int)entry["modes"]!["expLimW"]!)
+            )
+        );
+        Assert.Equal(
+            _rig.Now - 900,
+            DateTimeOffset
+                .Parse(evidence[1].Split(',')[Array.IndexOf(evidence[0].Split(','), "start")], null)
+                .ToUnixTimeSeconds()
+        );
+    }
+
+    [Theory]
+    [InlineData("expLimW", 1)]
+    [InlineData("maxLimWPct", null)]
+    public async Task A_site_that_cannot_be_sent_its_default_is_named(string mode, int? count)
+    {
+        await _rig.RegisterAsync("plain", """ "profile": "csip", "ratings": {"maxW": 10000}""");
+        await _rig.Api.PutAsync("/devices/plain/default-control", $$"""{"modes": {"{{mode}}": 15} }""");
+
+        var answer = await _rig.PublishAsync(0, 300, """{"device": "plain", "expLimW": [5000]}""");
+
+        Assert.Equal(count, (int?)answer["unsupportedCount"]);
     }
 
     [Fact]

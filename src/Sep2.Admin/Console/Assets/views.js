@@ -12,7 +12,14 @@ const fileNames = new Map([["certificate", "certificate.crt"], ["key", "certific
 const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
 
 /** @param {Rival[]} rivals */
-const named = (rivals) => rivals.map((rival) => `${rival.control} on ${counted(rival.deviceCount, "device")}`).join(", ");
+const named = (rivals) => {
+  // A share or an envelope is named by a generated id, which tells an operator nothing.
+  const controls = rivals.filter((rival) => !/^\w{12}\.[0-9a-f]+\.[0-9a-f]+$/.test(rival.control));
+  const names = controls.slice(0, 8).map((rival) => `${rival.control} on ${counted(rival.deviceCount, "device")}`);
+  const more = controls.length - names.length;
+  const series = rivals.length - controls.length;
+  return [...names, more > 0 && counted(more, "more control"), series > 0 && `${series.toLocaleString("en")} of the devices' shares or envelopes`].filter(Boolean).join(", ");
+};
 
 /** @param {BelowMinimum} [below] */
 const belowMinimum = (below) => below !== undefined
@@ -43,6 +50,7 @@ export const previews = {
   schedule: (answer) => {
     const [plan, notes] = "preview" in answer ? [answer.preview, answer.notes] : [answer, []];
     const short = plan.intervals.find((interval) => interval.shortfallW !== 0);
+    const worst = plan.intervals.reduce((most, interval) => (Math.abs(interval.shortfallW) > Math.abs(most?.shortfallW ?? 0) ? interval : most), short);
     return {
       title: `Split this over the ${counted(plan.deviceCount, "member")} of ${plan.group}?`,
       lines: [
@@ -52,6 +60,8 @@ export const previews = {
           && make("div", { className: "error" }, `The members are rated to inject ${amount(plan.ratedW, "W")} and to absorb ${amount(plan.ratedChargeW, "W")}, so there will be a shortfall.`),
         short !== undefined
           && make("div", { className: "error" }, `The first shortfall is ${amount(short.shortfallW, "W")}, from ${localTime(short.start)}.`),
+        worst !== undefined && worst !== short
+          && make("div", { className: "error" }, `The largest is ${amount(worst.shortfallW, "W")}, from ${localTime(worst.start)}.`),
         plan.withoutCharge !== undefined && `The state of charge of ${counted(plan.withoutCharge.deviceCount, "member")} is not known, so only ratings count there.`,
         plan.replaces.length > 0 ? `Where they overlap, it replaces ${plan.replaces.join(", ")}.` : "It replaces no other schedule.",
         belowMinimum(plan.belowMinimum),
@@ -76,6 +86,7 @@ export function ask({ title, lines, button }) {
   const dialog = make("dialog", { ariaLabel: title }, make("h2", {}, title), ...content, make("form", { method: "dialog", className: "actions" }, ...buttons));
   document.body.append(dialog);
   dialog.showModal();
+  dialog.scrollTop = 0;
   return new Promise((resolve) => dialog.addEventListener("close", () => (dialog.remove(), resolve(dialog.returnValue === "yes"))));
 }
 

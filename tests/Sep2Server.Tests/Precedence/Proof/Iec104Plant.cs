@@ -14,6 +14,9 @@ internal sealed class Iec104Plant(ModelDevice device, ProofServer server, bool t
         LoadLimW = 3,
         Connect = 4;
 
+    // A limit that was released to the rating would stay there when the rating is raised.
+    private const int NoLimitW = 1_000_000;
+
     private readonly ScheduleReceiver _receiver = new(new(), server.Rig.Clock);
     private readonly ConcurrentQueue<ScheduleEntry> _entries = [];
     private readonly ConcurrentDictionary<int, double?> _points = [];
@@ -37,7 +40,8 @@ internal sealed class Iec104Plant(ModelDevice device, ProofServer server, bool t
             ? """ "schedule": {}"""
             : $$"""
                 "points": {"targetW": {"address": {{TargetW}}, "release": {{Device.FreeRunningW}} },
-                "maxLimWPct": {{MaxLimWPct}}, "loadLimW": {{LoadLimW}}, "connect": {{Connect}} }
+                "maxLimWPct": {{MaxLimWPct}}, "loadLimW": {"address": {{LoadLimW}}, "release": {{NoLimitW}} },
+                "connect": {{Connect}} }
                 """;
 
     private double? ScheduledPercent
