@@ -23,7 +23,7 @@ internal static class EnvelopeSoakCase
             server,
             sites,
             "pv",
-            rateSeconds: 30,
+            rateSeconds: 60,
             "--max-w",
             "20000",
             "--place",

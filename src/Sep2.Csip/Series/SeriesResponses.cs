@@ -28,6 +28,14 @@ internal sealed class SeriesResponses(
         var edition = editions.Of(entry);
         var said = ResponseMeaning.Meaning(posted.Status, edition);
         var start = mrid.StartNear(now);
+        var envelope = OrderSeries.KeyOf(entry.Key, null);
+
+        // A revision brings two such Responses for each event, so they must not cost a search.
+        if (keys.Contains(envelope) && start > now && IsRoutine(said) && HasOnlyEnvelopeAt(entry, start))
+        {
+            return new([], IsToEnvelope: true);
+        }
+
         var subject = FindInMemory(SeriesSources.Of(fleet, entry, edition), mrid, posted.Subject, start)
             ?? await FindSegmentAsync(keys, mrid, start);
         var reports = new List<DeliveryReport>();
@@ -51,13 +59,16 @@ internal sealed class SeriesResponses(
             }
         }
 
-        var envelope = OrderSeries.KeyOf(entry.Key, null);
         return new(reports, IsToEnvelope: subject is null ? keys.Contains(envelope) : subject.Series == envelope);
     }
 
     /// <summary>A refusal is no routine, and a device whose clock is ahead starts an interval early.</summary>
     private static bool IsRoutine(DeliveryState said) =>
         said is DeliveryState.Delivered or DeliveryState.Superseded or DeliveryState.Cancelled;
+
+    private bool HasOnlyEnvelopeAt(DeviceEntry entry, DateTimeOffset time) =>
+        entry.Series.All(series => series.IsEnvelope())
+        && !fleet.ProgramsOf(entry).ControlsEndingAfter(time).Any(control => control.Interval.Start <= time);
 
     private static bool HasApplied(Control segment, DateTimeOffset now)
     {
