@@ -18,7 +18,7 @@ internal sealed class BuriedControls(EventRules rules, DateTimeOffset now)
     {
         foreach (var served in all.OrderByDescending(served => served.Arrival))
         {
-            var isBuried = IsCancelledAndCovered(served) || IsHiddenTwice(served);
+            var isBuried = !served.HasChangedPrimacy && (IsCancelledAndCovered(served) || IsHiddenTwice(served));
             if (isBuried && HasNeverHadPieces(served))
             {
                 continue;

@@ -59,6 +59,9 @@ internal sealed class ServedControl
     /// <summary>Clients let the later creationTime win, so two rivals that were made in one second must not share it.</summary>
     public long CreationTime => _creationTime ??= FindCreationTime();
 
+    /// <summary>A client may remember its event with the earlier primacy, so a newer one is not sure to end it.</summary>
+    public bool HasChangedPrimacy => _programs.HasChangedPrimacy(Control.Program(), Shown);
+
     /// <summary>The order in which the device came to see its controls.</summary>
     public (long Shown, long Created, int Index) Arrival => (Shown.Sequence, Control.Created.Sequence, Control.Index);
 

@@ -49,7 +49,7 @@ internal sealed class SeriesEvents
         foreach (var piece in pieces[false])
         {
             // From 2023 on a client resumes what was covered, should the newer event be cancelled in turn.
-            var mustRecall = edition == Edition.Sep2023 && MayBeHeldOpenly(piece);
+            var mustRecall = (edition == Edition.Sep2023 && MayBeHeldOpenly(piece)) || MayOutrankNewer(piece);
 
             // Most are covered in every mode, which spares the resolver.
             if (!mustRecall && everyMode is not null && IsCovered(piece, everyMode, live, now))
@@ -122,6 +122,10 @@ internal sealed class SeriesEvents
     private bool MayBeHeldOpenly(SeriesPiece outdated) =>
         outdated.Cell.Own.Withdrawn is null
         || (_series.Fetched is [.., var last] && outdated.Cell.Own.StoodAt(last.Sequence));
+
+    /// <summary>A client may remember an event with the primacy that its program had then.</summary>
+    private bool MayOutrankNewer(SeriesPiece outdated) =>
+        _series.Group is { } group && _projection.Programs.HasChangedPrimacy(group.Key, outdated.Born);
 
     private PublishedEvent? EventOf(SeriesPiece piece)
     {

@@ -70,6 +70,14 @@ public sealed class DevicePrograms
         }
     }
 
+    /// <summary>Whether a program has had more than one primacy for the device since a change.</summary>
+    public bool HasChangedPrimacy(Key program, Stamp since) =>
+        Assignments[^1].Since.Sequence > since.Sequence
+        && AssignmentsFrom(since)
+            .DistinctBy(assignment => assignment.Primacies.GetValueOrDefault(program))
+            .Skip(1)
+            .Any();
+
     /// <summary>The defaults that are set, best first, as they stood just after the commit with this sequence.</summary>
     public IEnumerable<Order> DefaultsAt(long sequence)
     {

@@ -141,6 +141,21 @@ public sealed class ShareSeriesTests
         Assert.Equal(1, (int)(await rig.Api.GetAsync($"/controls/{shares[0]["id"]}"))["modes"]!["targetW"]!);
     }
 
+    [Fact]
+    public async Task A_share_from_before_a_change_of_primacy_is_cancelled_although_a_newer_one_covers_it()
+    {
+        await using var rig = await MemoryRig.StartAsync();
+        await rig.Api.GroupAsync("vpp", 1);
+        var member = await rig.MemberAsync("ess", 10_000);
+        await rig.ScheduleAsync(""" "intervalSeconds": 600, "valuesW": [1000]""");
+        var held = (await MridsAsync(member)).Single();
+
+        await rig.Api.PatchAsync("/groups/vpp", """{"primacy": 2}""");
+        await rig.ScheduleAsync(""" "intervalSeconds": 600, "valuesW": [2000]""");
+
+        Assert.Equal(2, (await member.ControlsAsync()).Single(served => served.Text("mRID") == held).Status());
+    }
+
     private static async Task<List<string?>> MridsAsync(Sep2Client member) =>
         (await member.ControlsAsync()).ConvertAll(control => control.Text("mRID"));
 }
