@@ -54,7 +54,7 @@ public sealed class RepeatedControlTests
             )
         ).Expect(200);
 
-    private static Task SendAsync(Rig rig, int percent)
+    private static Task<JsonNode> SendAsync(Rig rig, int percent)
     {
         var controls = Enumerable
             .Range(1, 6)
