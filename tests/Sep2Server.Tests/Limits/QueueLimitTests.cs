@@ -127,18 +127,18 @@ public sealed class QueueLimitTests
                     );
                 }
             });
-        Task<JsonAnswer> OrderAsync(int minute) =>
+        Task<JsonAnswer> OrderAsync(int minute, int watts = 0) =>
             rig.Api.SendAsync(
                 "POST",
                 "/schedules",
-                $$"""{"group": "g", "start": "{{rig.In(minute * 60)}}", "intervalSeconds": 60, "valuesW": [0]}"""
+                $$"""{"group": "g", "start": "{{rig.In(minute * 60)}}", "intervalSeconds": 60, "valuesW": [{{watts}}]}"""
             );
 
         (await OrderAsync(1)).Expect(201);
         Assert.Contains("10000 schedules", (await OrderAsync(2)).ExpectProblem(400, null), StringComparison.Ordinal);
 
         // One that replaces another needs no room.
-        (await OrderAsync(1)).Expect(201);
+        (await OrderAsync(1, watts: 1)).Expect(201);
     }
 
     [Fact]
