@@ -24,6 +24,9 @@ public enum Quantity
     A = 6,
     Wh = 7,
     Soc = 8,
+
+    /// <summary>The energy that a battery holds.</summary>
+    StoredWh = 9,
 }
 
 public enum MeasuringPoint

@@ -40,9 +40,8 @@ public static class Rollup
             { Statistic: Statistic.Minimum } => Whole(known.Min(reading => reading.Value)),
 
             // These are states, and power factors on both sides of one would average to nothing.
-            { Accumulation: Accumulation.Counter } or { Quantity: Quantity.Wh or Quantity.Soc or Quantity.Pf } => known[
-                ^1
-            ],
+            { Accumulation: Accumulation.Counter }
+            or { Quantity: Quantity.Wh or Quantity.StoredWh or Quantity.Soc or Quantity.Pf } => known[^1],
             _ => Whole(MeanOf(all, interval.End)),
         };
     }
