@@ -153,7 +153,7 @@ internal sealed class SeriesCutter
             .Where(series =>
                 ReferenceEquals(series, _series) || _projection.Series.BearsOn(series, _series, long.MaxValue)
             )
-            .SelectMany(series => series.Fetched.Append(series.Changed));
+            .SelectMany(series => series.Fetched.Select(fetch => fetch.Revision).Append(series.Changed));
         return ofControls.Concat(ofShares).Distinct();
     }
 

@@ -35,7 +35,7 @@ internal sealed class SeriesEvents
     }
 
     /// <summary>The events that stand, and the outdated ones that a client must be told of.</summary>
-    /// <remarks>A newer event that covers an outdated one ends it in a client, so that need not be listed.</remarks>
+    /// <remarks>A newer event that covers an outdated one ends it in a client, so most of those need not be listed.</remarks>
     public List<PublishedEvent> ListedAt(DateTimeOffset now, Edition edition)
     {
         var pieces = _cutter.Pieces.Where(piece => piece.Interval.End > now).ToLookup(piece => piece.Died is null);
@@ -49,7 +49,8 @@ internal sealed class SeriesEvents
         foreach (var piece in pieces[false])
         {
             // From 2023 on a client resumes what was covered, should the newer event be cancelled in turn.
-            var mustRecall = (edition == Edition.Sep2023 && MayBeHeldOpenly(piece)) || MayOutrankNewer(piece);
+            var mayResume = edition == Edition.Sep2023 && piece.Cell.Own.Withdrawn is null;
+            var mustRecall = mayResume || AwaitsCancellation(piece.Cell) || MayOutrankNewer(piece);
 
             // Most are covered in every mode, which spares the resolver.
             if (!mustRecall && everyMode is not null && IsCovered(piece, everyMode, live, now))
@@ -118,10 +119,13 @@ internal sealed class SeriesEvents
         return false;
     }
 
-    /// <summary>Whether the client may not have been told yet that it is outdated.</summary>
-    private bool MayBeHeldOpenly(SeriesPiece outdated) =>
-        outdated.Cell.Own.Withdrawn is null
-        || (_series.Fetched is [.., var last] && outdated.Cell.Own.StoodAt(last.Sequence));
+    /// <summary>
+    /// A withdrawn segment is soon forgotten, and could not be cancelled once the events that cover it are withdrawn too.
+    /// So the client is told while there is time.
+    /// </summary>
+    private bool AwaitsCancellation(Cell cell) =>
+        _series.AwaitsCancellation(cell.Own)
+        || cell.Others.Any(other => other.Series.AwaitsCancellation(other.Segment));
 
     /// <summary>A client may remember an event with the primacy that its program had then.</summary>
     private bool MayOutrankNewer(SeriesPiece outdated) =>

@@ -32,7 +32,7 @@ public sealed record OrderSeries(Key Device, Reference<Group>? Group) : DevicePa
     public ImmutableArray<Since<Key>> Displaced { get; init; } = [];
 
     /// <summary>The last few revisions that the device may have fetched, oldest first.</summary>
-    public ImmutableArray<Stamp> Fetched { get; init; } = [];
+    public ImmutableArray<FetchedRevision> Fetched { get; init; } = [];
 
     /// <summary>For an envelope: who has published it.</summary>
     public ImmutableArray<string> Publishers { get; init; } = [];
@@ -71,6 +71,13 @@ public sealed record OrderSeries(Key Device, Reference<Group>? Group) : DevicePa
     /// <summary>The segments with values that stand or have applied within the window.</summary>
     public IEnumerable<Segment> SegmentsWithin(Interval window) =>
         RecentSegments().Concat(StandingSegments()).Where(segment => !segment.IsGap && segment.Overlaps(window));
+
+    /// <summary>Whether the device has fetched this withdrawn segment, and no revision since that cancels it.</summary>
+    public bool AwaitsCancellation(Segment segment) =>
+        segment.Withdrawn is not null
+        && Fetched.Any(fetch =>
+            fetch.KnownAfter >= Fetched[^1].Revision.Sequence && segment.StoodAt(fetch.Revision.Sequence)
+        );
 
     /// <summary>The change from which the control has given way to the series, if it has.</summary>
     public Stamp? DisplacementOf(Control control)

@@ -98,13 +98,7 @@ internal sealed class SeriesReviser(DeviceEntry entry, OrderSeries before, long 
 
         AddedCount = standing.Count(segment => !segment.IsGap) - kept.Count(segment => !segment.IsGap);
         WithdrawnCount = withdrawn.Count(segment => !segment.IsGap);
-        ImmutableArray<Stamp> fetched =
-        [
-            .. before
-                .Fetched.Union(entry.FetchedRevisionsOf(before))
-                .OrderBy(stamp => stamp.Sequence)
-                .TakeLast(FetchesKept),
-        ];
+        var fetched = LastFetches();
         var recent = before.RecentSegments();
         recent.AddRange(ended.Concat(withdrawn).Where(segment => segment.HasAppliedBy(now)));
         ArchiveOldest(recent, change);
@@ -119,6 +113,20 @@ internal sealed class SeriesReviser(DeviceEntry entry, OrderSeries before, long 
             Displaced = [.. displaced],
             Fetched = fetched,
         };
+    }
+
+    private ImmutableArray<FetchedRevision> LastFetches()
+    {
+        var known = entry
+            .FetchedRevisionsOf(before)
+            .Select(revision => new FetchedRevision(revision, before.Changed.Sequence));
+        return
+        [
+            .. before
+                .Fetched.UnionBy(known, fetch => fetch.Revision)
+                .OrderBy(fetch => fetch.Revision.Sequence)
+                .TakeLast(FetchesKept),
+        ];
     }
 
     private List<Segment> WithGaps(List<Segment> values)
@@ -208,10 +216,10 @@ internal sealed class SeriesReviser(DeviceEntry entry, OrderSeries before, long 
     }
 
     /// <summary>
-    /// A client keeps an event that leaves its list, so it must be told of those that it has fetched. Any other is
-    /// covered by a newer one that it has seen since, or never reached it.
+    /// A client keeps an event that leaves its list, so it must be told of those that it has fetched. It has been
+    /// told of any other since, or that never reached it.
     /// </summary>
-    private List<Segment> StillHeld(List<Segment> justWithdrawn, ImmutableArray<Stamp> fetched)
+    private List<Segment> StillHeld(List<Segment> justWithdrawn, ImmutableArray<FetchedRevision> fetched)
     {
         var earlier = before.WithdrawnSegments();
         var held = new List<Segment>();
@@ -229,11 +237,11 @@ internal sealed class SeriesReviser(DeviceEntry entry, OrderSeries before, long 
         return held;
     }
 
-    private static bool WasFetched(in Segment segment, ImmutableArray<Stamp> fetched)
+    private static bool WasFetched(in Segment segment, ImmutableArray<FetchedRevision> fetched)
     {
-        foreach (var revision in fetched)
+        foreach (var fetch in fetched)
         {
-            if (segment.StoodAt(revision.Sequence))
+            if (segment.StoodAt(fetch.Revision.Sequence))
             {
                 return true;
             }
@@ -244,6 +252,11 @@ internal sealed class SeriesReviser(DeviceEntry entry, OrderSeries before, long 
 
     private void ArchiveOldest(List<Segment> recent, Change change)
     {
+        if (recent.Count < SegmentsPerRow + RecentKept)
+        {
+            return;
+        }
+
         // The first share that overrode a control which does not resume is why that stays ended.
         var needed = NotResuming
             .Select(control => recent.FindIndex(segment => segment.Overlaps(control.Interval)))

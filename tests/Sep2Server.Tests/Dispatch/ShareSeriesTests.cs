@@ -51,7 +51,9 @@ public sealed class ShareSeriesTests
 
         await client.PollAsync(rig.Now);
         Assert.Equal(["opModTargetW=0120"], client.ModesAt(rig.Now + 600));
-        Assert.Single(await member.ControlsAsync());
+
+        // The other is the share that it fetched last, which is cancelled.
+        Assert.Equal([1, 2], (await member.ControlsAsync()).Select(control => control.Status()).Order());
         var listed = new List<int>();
         for (var cursor = ""; cursor is not null; )
         {

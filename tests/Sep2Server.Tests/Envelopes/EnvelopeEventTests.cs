@@ -58,9 +58,9 @@ public sealed class EnvelopeEventTests
     }
 
     [Theory]
-    [InlineData("csip-aus-1.2", 24)]
-    [InlineData("csip-2023", 48)]
-    public async Task The_list_does_not_grow_with_revisions(string profile, int most)
+    [InlineData("csip-aus-1.2")]
+    [InlineData("csip-2023")]
+    public async Task The_list_does_not_grow_with_revisions(string profile)
     {
         await using var rig = await MemoryRig.StartAsync();
         var site = await rig.RegisterAsync("pv", $$""" "profile": "{{profile}}", "ratings": {"maxW": 10000}""");
@@ -68,7 +68,7 @@ public sealed class EnvelopeEventTests
         for (var revision = 0; revision < 100; revision++)
         {
             await rig.PublishAsync(0, 300, Site(Enumerable.Range(1000 + (10 * revision), 288).Cast<int?>()));
-            Assert.InRange((await site.ControlsAsync()).Count, 24, most);
+            Assert.InRange((await site.ControlsAsync()).Count, 24, 48);
         }
 
         Assert.Equal(24, (await site.ControlsAsync()).Count(control => control.Status() < 2));
@@ -95,6 +95,34 @@ public sealed class EnvelopeEventTests
         Assert.Equal(["opModExpLimW=0700"], client.ModesAt(rig.Now));
         Assert.Empty(client.ModesAt(rig.Now + 300));
         Assert.Equal(["opModExpLimW=0900"], client.ModesAt(rig.Now + 600));
+    }
+
+    [Fact]
+    public async Task An_event_that_was_covered_through_many_polls_does_not_return_when_its_cover_is_withdrawn()
+    {
+        await using var rig = await MemoryRig.StartAsync();
+        var site = await rig.RegisterAsync("pv", Australian);
+        var standing = new HashSet<string?>();
+        async Task PollAsync()
+        {
+            var listed = (await site.ControlsAsync()).ToLookup(
+                control => control.Status() < 2,
+                control => control.Text("mRID")
+            );
+            standing.UnionWith(listed[true]);
+            standing.ExceptWith(listed[false]);
+        }
+
+        for (var revision = 1; revision <= 40; revision++)
+        {
+            await rig.PublishAsync(600, 300, Site([100 * revision]));
+            await PollAsync();
+        }
+
+        await rig.PublishAsync(600, 300, Site([null]));
+        await PollAsync();
+
+        Assert.Empty(standing);
     }
 
     [Fact]
@@ -243,7 +271,11 @@ public sealed class EnvelopeEventTests
         $$"""{"device": "pv", "expLimW": {{System.Text.Json.JsonSerializer.Serialize(limits)}} }""";
 
     private static async Task<List<string?>> MridsAsync(Sep2Client site) =>
-        (await site.ControlsAsync()).ConvertAll(control => control.Text("mRID"));
+        [
+            .. (await site.ControlsAsync())
+                .Where(control => control.Status() < 2)
+                .Select(control => control.Text("mRID")),
+        ];
 
     private static async Task<List<(long Start, long Seconds, long Watts)>> LimitsAsync(Rig rig, Sep2Client site) =>
         (await site.ControlsAsync()).ConvertAll(control =>
