@@ -20,26 +20,42 @@ internal sealed partial class ClockCheck(
     private const byte Uncoordinated = 7;
     private const int MissesTolerated = 3;
 
+    // That is about 21 hours, and NTP's own longest interval is 36.
+    private const int MostPeriodsBetweenChecks = 256;
+
     private static readonly TimeSpan Period = TimeSpan.FromMinutes(5);
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(5);
 
+    private int _periodsBetweenChecks = 1;
+    private bool _isDenied;
     private int _misses;
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        while (settings.Clock.NtpServer is { } server)
+        long? lastCheck = null;
+        while (settings.Clock.NtpServer is { } server && !_isDenied)
         {
             var next = Task.Delay(Period, clock, stoppingToken);
-            var fault = await CheckAsync(server, stoppingToken);
-            if (fault is not null)
+            if (lastCheck is not { } last || Math.Round(clock.GetElapsedTime(last) / Period) >= _periodsBetweenChecks)
             {
-                LogFault(log, fault);
+                lastCheck = clock.GetTimestamp();
+                await ReportAsync(await CheckAsync(server, stoppingToken));
             }
 
-            await (
-                _misses is 0 or >= MissesTolerated ? alarms.SetAsync("clock", fault) : Task.CompletedTask
-            ).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             await next;
+        }
+    }
+
+    private async Task ReportAsync(string? fault)
+    {
+        if (fault is not null)
+        {
+            LogFault(log, fault);
+        }
+
+        if (_misses is 0 or >= MissesTolerated)
+        {
+            await alarms.SetAsync("clock", fault).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         }
     }
 
@@ -76,7 +92,30 @@ internal sealed partial class ClockCheck(
         var (sent, began) = (clock.GetUtcNow(), clock.GetTimestamp());
         await socket.SendAsync(Sntp.Request(nonce), either.Token);
         var length = await socket.ReceiveAsync(answer, either.Token);
+        Obey(Sntp.KissCode(answer.AsSpan(0, length), nonce));
         return Sntp.Offset(answer.AsSpan(0, length), nonce, sent, clock.GetElapsedTime(began));
+    }
+
+    /// <exception cref="InvalidDataException">The server has asked us to stop, or to slow down.</exception>
+    private void Obey(string? kissCode)
+    {
+        if (kissCode is "DENY" or "RSTR")
+        {
+            // No further check will come, so the alarm is due at once.
+            _isDenied = true;
+            _misses = MissesTolerated;
+            throw new InvalidDataException(
+                $"it denies us access ({kissCode}), and is not asked again before a restart"
+            );
+        }
+
+        if (kissCode is "RATE")
+        {
+            _periodsBetweenChecks = Math.Min(2 * _periodsBetweenChecks, MostPeriodsBetweenChecks);
+            throw new InvalidDataException(
+                $"it asks us to slow down (RATE), so it is now asked every {_periodsBetweenChecks * Period.TotalMinutes} minutes"
+            );
+        }
     }
 
     [LoggerMessage(8001, LogLevel.Warning, "{Fault}")]

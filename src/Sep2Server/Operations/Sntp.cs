@@ -1,4 +1,5 @@
 using System.Buffers.Binary;
+using System.Text;
 
 namespace Sep2Server.Operations;
 
@@ -7,6 +8,7 @@ internal static class Sntp
 {
     public const int Length = 48;
 
+    private const int ReferenceId = 12;
     private const int Origin = 24;
     private const int Received = 32;
     private const int Transmitted = 40;
@@ -21,6 +23,12 @@ internal static class Sntp
         BinaryPrimitives.WriteUInt64BigEndian(packet.AsSpan(Transmitted), nonce);
         return packet;
     }
+
+    /// <returns>The four letters with which a server turns the request down (RFC 5905, 7.4), or null for any other answer.</returns>
+    public static string? KissCode(ReadOnlySpan<byte> answer, ulong nonce) =>
+        answer.Length >= Length && answer[1] == 0 && BinaryPrimitives.ReadUInt64BigEndian(answer[Origin..]) == nonce
+            ? Encoding.ASCII.GetString(answer.Slice(ReferenceId, 4))
+            : null;
 
     /// <returns>How far the server's clock is ahead of ours.</returns>
     /// <exception cref="InvalidDataException">It is no usable answer to the request.</exception>
