@@ -130,7 +130,7 @@ internal sealed class Charts(
         var step = window.Duration / Columns;
         var samples =
             found.Count < MaxPoints
-                ? found.Select(next => (next.Reading.Time, next.Reading.Value)).ToList()
+                ? found.Select(next => (next.Reading.Time, Value: next.Reading.UsableValue)).ToList()
                 :
                 [
                     .. (await aggregates.OfAsync(entry.Key, choice, window.Start, step, Columns))

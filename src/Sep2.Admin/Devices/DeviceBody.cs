@@ -45,6 +45,9 @@ internal record DeviceBody : RatesBody
     /// <summary>The part of the energy that arrives, on the way into its battery and again on the way out. It is 100 by default.</summary>
     public double? EfficiencyPct { get; init; }
 
+    /// <summary>The most that the site's connection can carry. Readings at the site that are far beyond it are questionable.</summary>
+    public double? SiteMaxW { get; init; }
+
     /// <summary>The number that the device sends for a missing reading.</summary>
     public long? Sentinel { get; init; }
 

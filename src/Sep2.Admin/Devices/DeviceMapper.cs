@@ -26,6 +26,7 @@ internal sealed class DeviceMapper(FleetState fleet, TunnelEndpoints endpoints, 
                 FallbackSeconds = device.FallbackSeconds,
                 ReservePct = device.ReservePct,
                 EfficiencyPct = device.EfficiencyPct,
+                SiteMaxW = device.Readings.SiteMaxW,
                 Sentinel = device.Readings.Sentinel,
                 UndirectedFlow = device.Readings.Undirected switch
                 {
@@ -70,7 +71,10 @@ internal sealed class DeviceMapper(FleetState fleet, TunnelEndpoints endpoints, 
                     Flow.Import => Direction.Import,
                     _ => Direction.Export,
                 }
-            ),
+            )
+            {
+                SiteMaxW = given.SiteMaxW,
+            },
         };
     }
 

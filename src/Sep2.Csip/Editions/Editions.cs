@@ -25,6 +25,8 @@ internal sealed class Editions(FleetState fleet, CsipOptions options)
 
 internal static class EditionRules
 {
+    public static bool IsAustralian(this Edition edition) => edition is Edition.CsipAus12 or Edition.CsipAus13;
+
     public static bool IsBefore2018(this Edition edition) => edition is Edition.Sep204 or Edition.Sep2013;
 
     /// <summary>A document without extensions says nothing against the extensions that its sender is served.</summary>

@@ -4,11 +4,13 @@ namespace Sep2.Csip;
 
 /// <summary>Turns one post to a mirror into one change: new definitions, the documents as sent, and readings in series.</summary>
 /// <param name="meter">Its definition is empty if it is new.</param>
-internal sealed class MirrorUpdate(Change change, DeviceEntry entry, Meter meter)
+/// <param name="edition">That of the device's profile.</param>
+internal sealed class MirrorUpdate(Change change, DeviceEntry entry, Meter meter, Edition edition)
 {
     public const int MaxRegisters = 256;
 
-    private readonly List<string> _notes = [];
+    private readonly HashSet<string> _notes = [];
+    private readonly List<DeviceReading> _readings = [];
 
     /// <param name="header">New first-level elements, or null to keep them.</param>
     public void Apply(MirrorUsagePoint? header, List<MirrorMeterReading> posted, IEnumerable<string> notes)
@@ -25,7 +27,7 @@ internal sealed class MirrorUpdate(Change change, DeviceEntry entry, Meter meter
                 ?? throw Refused.Value(
                     $"The MirrorMeterReading {Convert.ToHexString(reading.MRID)} is new here, so it needs a ReadingType."
                 );
-            var meaning = ReadingMeaning.Of(mirror, register, entry.Device.Readings);
+            var meaning = ReadingMeaning.Of(mirror, register, entry.Device.Readings, edition);
             if (reading.Reading is { } bare)
             {
                 AddCurrent(register, meaning, bare, reading.LastUpdateTime);
@@ -34,7 +36,7 @@ internal sealed class MirrorUpdate(Change change, DeviceEntry entry, Meter meter
             reading.MirrorReadingSet.ForEach(set => AddSet(register, meaning, set));
         }
 
-        entry.Note(change, notes.Concat(_notes));
+        change.AddChecked(entry, _readings, _notes.Concat(notes));
     }
 
     private Mirror Redefine(MirrorUsagePoint? header, List<MirrorMeterReading> posted)
@@ -139,18 +141,23 @@ internal sealed class MirrorUpdate(Change change, DeviceEntry entry, Meter meter
             throw Refused.Value($"The value {reading.Value} is beyond Int48.");
         }
 
-        // A block or a tier is a part of the total, under the same type and time.
-        if (meaning.Series is { } series && reading is { ConsumptionBlock: null or 0, TouTier: null or 0 })
+        if (meaning.Note is { } note)
         {
-            change.Add(new(entry.Key, series, meaning.Convert(reading, time, TimeSpan.FromSeconds(period.Duration))));
+            _notes.Add(note);
         }
 
-        string?[] notes =
-        [
-            meaning.Note,
-            time > change.Time.AddHours(1) ? "It sends readings from the future. Check its clock." : null,
-        ];
-        _notes.AddRange(notes.OfType<string>().Except(_notes));
+        // A block or a tier is a part of the total, under the same type and time.
+        if (reading is not { ConsumptionBlock: null or 0, TouTier: null or 0 })
+        {
+            _notes.Add("Readings of a consumption block or a tariff tier belong to no series.");
+        }
+        else if (meaning.Series is { } series)
+        {
+            _readings.Add(
+                new(entry.Key, series, meaning.Convert(reading, time, TimeSpan.FromSeconds(period.Duration)))
+            );
+        }
+
         return time;
     }
 }

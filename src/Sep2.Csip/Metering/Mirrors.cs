@@ -3,7 +3,8 @@ using Sep2.Pki;
 namespace Sep2.Csip;
 
 /// <summary>MirrorUsagePoints. A mirror's key comes from its mRID, so its URI outlives restarts and its own deletion.</summary>
-internal sealed class Mirrors(FleetState fleet, FleetWriter writer, Callers callers) : MeterItems(fleet)
+internal sealed class Mirrors(FleetState fleet, FleetWriter writer, Callers callers, Editions editions)
+    : MeterItems(fleet)
 {
     /// <summary>A week of five-minute readings for a dozen quantities fits.</summary>
     public const int MaxBodyBytes = 4 << 20;
@@ -17,7 +18,7 @@ internal sealed class Mirrors(FleetState fleet, FleetWriter writer, Callers call
         wire.UsagePointLink = new() { Href = Hrefs.UsagePoint(at.Subject.Key) };
 
         // CSIP's tests want only the first level here, and those of CSIP-AUS read the definitions back.
-        if (at.Call.Edition is not (Edition.CsipAus12 or Edition.CsipAus13))
+        if (!at.Call.Edition.IsAustralian())
         {
             wire.MirrorMeterReading.Clear();
         }
@@ -71,7 +72,11 @@ internal sealed class Mirrors(FleetState fleet, FleetWriter writer, Callers call
     {
         at.Device!.MarkSeen(at.Call.Now);
         return writer.CommitAsync(at.Call.Caller.Actor, change =>
-            new MirrorUpdate(change, at.Device!, Current(at)).Apply(null, posted, body.Document.Deviations)
+            new MirrorUpdate(change, at.Device!, Current(at), editions.Of(at.Device)).Apply(
+                null,
+                posted,
+                body.Document.Deviations
+            )
         );
     }
 
@@ -106,7 +111,7 @@ internal sealed class Mirrors(FleetState fleet, FleetWriter writer, Callers call
 
             var meter = known
                 ?? new Meter(entry.Key, key, new(Mrids.Canonical(posted.MRID)), []) { Generation = Key.New() };
-            new MirrorUpdate(change, entry, meter).Apply(
+            new MirrorUpdate(change, entry, meter, editions.Of(entry)).Apply(
                 posted,
                 posted.MirrorMeterReading,
                 [.. notes, .. body.Document.Deviations]

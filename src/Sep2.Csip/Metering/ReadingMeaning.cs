@@ -9,12 +9,14 @@ internal sealed record ReadingMeaning(Series? Series, int Sign, sbyte Multiplier
     private const byte Forward = 1;
     private const byte NetForward = 4;
     private const byte Reverse = 19;
+    private const byte Energy = 12;
+    private const byte Instantaneous = 12;
 
-    public static ReadingMeaning Of(Mirror mirror, Register register, ReadingRules rules)
+    public static ReadingMeaning Of(Mirror mirror, Register register, ReadingRules rules, Edition edition)
     {
         var type = register.Type;
         var meaning = new ReadingMeaning(
-            SeriesOf(mirror.RoleFlags, type),
+            SeriesOf(mirror.RoleFlags, type, edition),
             1,
             type.PowerOfTenMultiplier ?? 0,
             rules.Sentinel,
@@ -41,7 +43,11 @@ internal sealed record ReadingMeaning(Series? Series, int Sign, sbyte Multiplier
         }
 
         var undirected = type.FlowDirection is null or 0;
-        var inwards = undirected ? rules.Undirected == Direction.Import : type.FlowDirection != Reverse;
+
+        // CSIP-AUS counts a site as a load, and a DER as a generator.
+        var assumed =
+            edition.IsAustralian() && series.Point == MeasuringPoint.Site ? Direction.Import : Direction.Export;
+        var inwards = undirected ? (rules.Undirected ?? assumed) == Direction.Import : type.FlowDirection != Reverse;
 
         // Power in a forward and a reverse register of one mirror would otherwise overwrite itself.
         var oneWay =
@@ -50,7 +56,7 @@ internal sealed record ReadingMeaning(Series? Series, int Sign, sbyte Multiplier
                 series.Quantity == Quantity.Wh
                 || mirror.Registers.Any(other =>
                     other.Type.FlowDirection == (inwards ? Reverse : Forward)
-                    && SeriesOf(mirror.RoleFlags, other.Type) == series
+                    && SeriesOf(mirror.RoleFlags, other.Type, edition) == series
                 )
             );
         return meaning with
@@ -63,10 +69,7 @@ internal sealed record ReadingMeaning(Series? Series, int Sign, sbyte Multiplier
                     : Direction.Export,
             },
             Sign = inwards && !(oneWay && series.Quantity == Quantity.Wh) ? -1 : 1,
-            Note =
-                undirected && rules.Undirected is null
-                    ? "Readings without a flowDirection are taken as export. Set undirectedFlow to confirm or turn that."
-                    : null,
+            Note = undirected && rules.Undirected is null ? NoteOnUndirected(edition) : null,
         };
     }
 
@@ -80,14 +83,35 @@ internal sealed record ReadingMeaning(Series? Series, int Sign, sbyte Multiplier
             : new(time, duration, (Sign * sent.Value.Scaled()) + 0.0, QualityOf(reading.QualityFlags), sent);
     }
 
+    private static string NoteOnUndirected(Edition edition) =>
+        edition.IsAustralian()
+            ? "Readings without a flowDirection are taken as import at the site and as export at the DER, as in CSIP-AUS. Set undirectedFlow only if both count one way."
+            : "Readings without a flowDirection are taken as export. Set undirectedFlow to confirm or turn that.";
+
+    /// <summary>CSIP-AUS 1.3 posts a battery's content as energy that is instantaneous, or that names no accumulation.</summary>
+    private static bool IsStoredEnergy(ReadingType type, MeasuringPoint point, Edition edition) =>
+        type.Kind == Energy
+        && type.AccumulationBehaviour switch
+        {
+            Instantaneous => edition.IsAustralian() || point != MeasuringPoint.Site,
+            null or 0 => edition == Edition.CsipAus13
+                && point != MeasuringPoint.Site
+                && type.DataQualifier is null or 0,
+            _ => false,
+        };
+
     // Clients send no flags, or none set, for ordinary readings.
     private static Quality QualityOf(byte[]? flags) =>
         flags.HasBit(4) ? Quality.Questionable
         : flags.HasBit(2) || flags.HasBit(3) || flags.HasBit(6) ? Quality.Estimated
         : Quality.Good;
 
-    private static Series? SeriesOf(byte[] roleFlags, ReadingType type)
+    private static Series? SeriesOf(byte[] roleFlags, ReadingType type, Edition edition)
     {
+        var point =
+            roleFlags.HasBit(5) ? MeasuringPoint.Dc
+            : roleFlags.HasBit(1) ? MeasuringPoint.Site
+            : MeasuringPoint.Der;
         Quantity? quantity = type.Uom switch
         {
             38 => Quantity.W,
@@ -97,7 +121,7 @@ internal sealed record ReadingMeaning(Series? Series, int Sign, sbyte Multiplier
             33 => Quantity.Hz,
             29 => Quantity.V,
             5 => Quantity.A,
-            72 => Quantity.Wh,
+            72 => IsStoredEnergy(type, point, edition) ? Quantity.StoredWh : Quantity.Wh,
             _ => null,
         };
         Phase? phase = type.Phase switch
@@ -119,10 +143,6 @@ internal sealed record ReadingMeaning(Series? Series, int Sign, sbyte Multiplier
             9 => Statistic.Minimum,
             _ => null,
         };
-        var point =
-            roleFlags.HasBit(5) ? MeasuringPoint.Dc
-            : roleFlags.HasBit(1) ? MeasuringPoint.Site
-            : MeasuringPoint.Der;
         var accumulation =
             quantity != Quantity.Wh
                 ? Accumulation.None

@@ -37,7 +37,11 @@ internal sealed class Reports(FleetWriter writer)
                 status.StateOfChargeStatus!.DateTime > status.ReadingTime
                     ? WireValues.TimeOf(status.StateOfChargeStatus.DateTime, "dateTime")
                     : facts.Time;
-            change.Add(new(entry.Key, new(Quantity.Soc), new(time, TimeSpan.Zero, soc, Quality.Good)));
+            change.AddChecked(
+                entry,
+                [new(entry.Key, new(Quantity.Soc), new(time, TimeSpan.Zero, soc, Quality.Good))],
+                []
+            );
         }
 
         foreach (var (bit, name) in DerAlarms.Names.Index().Where(_ => status.AlarmStatus is not null))

@@ -6,10 +6,14 @@ public sealed class DeviceEntry
     /// <summary>A client that invents a new fault with every message must not fill the store.</summary>
     public const int MaxNotes = 32;
 
+    private static readonly string TooManyNotes =
+        $"It has reached the limit of {MaxNotes} notes. Further faults are not noted.";
+
     private volatile Device _device;
     private volatile DevicePart[] _parts = [];
     private volatile OrderSeries[] _series = [];
     private volatile CachedFacts? _facts;
+    private ReadingHistory? _readingHistory;
     private long _lastSeenTicks;
     private int _milestones;
 
@@ -34,6 +38,8 @@ public sealed class DeviceEntry
     public IReadOnlyList<OrderSeries> Series => _series;
 
     internal CachedPrograms? Programs { get; set; }
+
+    internal ReadingHistory ReadingHistory => LazyInitializer.EnsureInitialized(ref _readingHistory, () => new());
 
     public IEnumerable<T> Parts<T>()
         where T : DevicePart => _parts.OfType<T>();
@@ -119,11 +125,17 @@ public sealed class DeviceEntry
         }
     }
 
-    /// <summary>Adds those of the notes that the device does not have yet.</summary>
+    /// <summary>Adds those of the notes that the device does not have yet. The last that fits says that there are more.</summary>
     public void Note(Change change, IEnumerable<string> notes)
     {
         var known = Parts<DeviceNote>().Select(note => note.Text).ToList();
-        foreach (var text in notes.Except(known).Take(MaxNotes - known.Count))
+        var added = notes.Except(known).ToList();
+        if (known.Count + added.Count >= MaxNotes)
+        {
+            added = known.Count < MaxNotes ? [.. added.Take(MaxNotes - known.Count - 1), TooManyNotes] : [];
+        }
+
+        foreach (var text in added)
         {
             change.RequireExisting(Device);
             change.Overwrite(new DeviceNote(Key, text));

@@ -12,6 +12,15 @@ public static class DeviceRatings
             values => values.Min()
         );
 
+    /// <summary>The highest that any of them gives. A device can always exceed a setting.</summary>
+    internal static Ratings GreatestRatings(this DeviceEntry entry) =>
+        Merge(
+            Reported(entry, ReportTopic.Settings),
+            Reported(entry, ReportTopic.Capability),
+            entry.Device.Ratings,
+            values => values.Max()
+        );
+
     /// <summary>What the device takes a percentage of: its own word where there is one.</summary>
     public static Ratings PercentBases(this DeviceEntry entry) => entry.Facts.Ratings;
 

@@ -11,6 +11,7 @@ internal static class DeviceRules
         Text.Validate(device.Name, "name");
         device.Ratings?.Validate();
         device.Rates.Validate();
+        device.Readings.Validate();
         Battery.ValidateSettingsOf(device);
         ModeRules.Require(change, fleet.Curves, device.DefaultControl);
         LawfulMinimum.Require(fleet, device, change.Time);

@@ -161,7 +161,7 @@ public sealed class EvidenceQueries(
             Measured? sum = null;
             await foreach (var found in readings.ReadAllAsync(device, new(Quantity.W, point), control.Effective()))
             {
-                if (found.Reading.Value is { } watts)
+                if (found.Reading.UsableValue is { } watts)
                 {
                     sum = sum is null
                         ? new(found.Series.Point, 1, watts, watts, watts)

@@ -23,7 +23,7 @@ public sealed class Aggregates(ReadingQueries readings)
         {
             var index = (reading.Time - start).Ticks / step.Ticks;
             var (sum, min, max, usable, worst) = sums[index];
-            sums[index] = reading is { Value: { } value, Quality: not Quality.Bad and var quality }
+            sums[index] = reading is { UsableValue: { } value, Quality: var quality }
                 ? (
                     sum + value,
                     Math.Min(min ?? value, value),

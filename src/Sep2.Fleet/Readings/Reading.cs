@@ -8,7 +8,16 @@ public readonly record struct Reading(
     double? Value,
     Quality Quality,
     SentValue? Sent = null
-);
+)
+{
+    /// <summary>It has failed the <see cref="ReadingCheck"/>. Its value is kept to be looked at, and for nothing else.</summary>
+    public bool IsImplausible { get; init; }
+
+    /// <summary>The value to calculate with. Null if the reading is bad or implausible.</summary>
+    public double? UsableValue => Quality == Quality.Bad || IsImplausible ? null : Value;
+
+    internal Reading AsImplausible() => this with { Quality = Quality.Questionable, IsImplausible = true };
+}
 
 /// <summary><paramref name="Value"/> times ten to the power of <paramref name="Multiplier"/>.</summary>
 public readonly record struct SentValue(long Value, sbyte Multiplier)

@@ -110,6 +110,7 @@ public sealed class ReadingQueries(IFleetStore store)
             {
                 Value = one.Value + other.Value,
                 Quality = (Quality)Math.Max((int)one.Quality, (int)other.Quality),
+                IsImplausible = one.IsImplausible || other.IsImplausible,
                 Sent = null,
             },
             _ => parts.MinBy(part => part.Direction).Reading,

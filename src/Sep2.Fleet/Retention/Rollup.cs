@@ -1,6 +1,6 @@
 namespace Sep2.Fleet;
 
-/// <summary>Makes one reading of all that start in each interval. Missing data never counts as zero.</summary>
+/// <summary>Makes one reading of all that start in each interval. Missing or implausible data never counts.</summary>
 public static class Rollup
 {
     public static IEnumerable<Reading> Of(Series series, IEnumerable<Reading> readings, TimeSpan interval) =>
@@ -11,7 +11,7 @@ public static class Rollup
 
     private static Reading Of(Series series, List<Reading> all, Interval interval)
     {
-        var known = all.FindAll(reading => reading.Value is not null);
+        var known = all.FindAll(reading => reading.UsableValue is not null);
         if (all.Count == 1 || known.Count == 0)
         {
             return all[^1];
@@ -52,7 +52,7 @@ public static class Rollup
         var weighted = all.Select(
                 (reading, index) =>
                     (
-                        reading.Value,
+                        Value: reading.UsableValue,
                         Weight: (
                             reading.Duration > TimeSpan.Zero
                                 ? reading.Duration

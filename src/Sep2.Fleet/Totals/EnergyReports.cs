@@ -22,12 +22,20 @@ public sealed class EnergyReports(LatestReadings latest, Presence presence)
         }
     }
 
-    /// <summary>The state of charge in percent, from the status or a reading, whichever is newer. Null if it is bad or too old.</summary>
+    /// <summary>
+    /// The state of charge in percent, from the status or a reading, whichever is newer, or else from the stored energy.
+    /// Null if it is bad or too old.
+    /// </summary>
     internal Reading? ChargeOf(DeviceEntry entry, DateTimeOffset now)
     {
         var status = ChargeInStatus(entry);
         var reading = latest.InMemory(entry.Key, Quantity.Soc);
         var newest = reading is null || status?.Time > reading.Value.Time ? status : reading;
+        if (newest is null || !Counts(entry, newest.Value, now))
+        {
+            newest = ChargeIn(latest.InMemory(entry.Key, Quantity.StoredWh), entry);
+        }
+
         return IsCharge(newest) && Counts(entry, newest!.Value, now) ? newest : null;
     }
 
@@ -48,13 +56,22 @@ public sealed class EnergyReports(LatestReadings latest, Presence presence)
 
     /// <summary>The last reading of real power, if it was taken near enough to the time to say what flowed then.</summary>
     internal Reading? OutputNear(DeviceEntry entry, DateTimeOffset time) =>
-        latest.InMemory(entry.Key, Quantity.W) is { Value: not null, Quality: not Quality.Bad } reading
+        latest.InMemory(entry.Key, Quantity.W) is { UsableValue: not null } reading
         && (reading.Time + reading.Duration - time).Duration() <= presence.SilenceLimit(entry)
             ? reading
             : null;
 
+    /// <summary>A reading of stored energy as a state of charge. Null for a device without <c>maxWh</c>.</summary>
+    internal static Reading? ChargeIn(Reading? storedWh, DeviceEntry entry) =>
+        storedWh is { UsableValue: { } wattHours } reading && Battery.Of(entry) is { } battery
+            ? reading with
+            {
+                Value = Math.Min(100, 100 * wattHours / battery.CapacityWh),
+            }
+            : null;
+
     /// <summary>What a device reports has passed no range check.</summary>
-    internal static bool IsCharge(Reading? reading) => reading is { Value: >= 0 and <= 100, Quality: not Quality.Bad };
+    internal static bool IsCharge(Reading? reading) => reading is { UsableValue: >= 0 and <= 100 };
 
     private static Reading? ChargeInStatus(DeviceEntry entry) =>
         entry.Report(ReportTopic.Status) is { Facts: ReportedFacts.Status { SocPct: { } chargePct } status } report

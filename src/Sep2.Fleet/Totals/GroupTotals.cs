@@ -32,7 +32,7 @@ public sealed class GroupTotals(
         return sum.Build(now);
     }
 
-    /// <summary>One member's present value. A stale one is questionable.</summary>
+    /// <summary>One member's present value. A stale one is questionable, and an implausible one is bad.</summary>
     public async Task<Reading?> NowAsync(DeviceEntry entry, Quantity quantity) =>
         Judge(
             await latest.OfAsync(entry.Key, quantity),
@@ -41,6 +41,7 @@ public sealed class GroupTotals(
             presence.IsOnline(entry)
         ) switch
         {
+            ({ IsImplausible: true } implausible, _) => implausible with { Value = null, Quality = Quality.Bad },
             ({ Quality: < Quality.Questionable } stale, false) => stale with { Quality = Quality.Questionable },
             var (reading, _) => reading,
         };
@@ -64,9 +65,7 @@ public sealed class GroupTotals(
                 await SampleAsync(entry.Key, Quantity.Var, times, freshFor)
             );
             var battery = Battery.Of(entry);
-            var charges = Battery.MayBePartOf(entry)
-                ? await SampleAsync(entry.Key, Quantity.Soc, times, freshFor)
-                : null;
+            var charges = Battery.MayBePartOf(entry) ? await SampleChargeAsync(entry, times, freshFor) : null;
             foreach (var (index, time) in times.Index())
             {
                 var power = Judge(w[index], time, freshFor, online: true);
@@ -90,6 +89,22 @@ public sealed class GroupTotals(
         time - reading?.Time - reading?.Duration is { } age && age <= freshFor + CarriedFor
             ? (reading, online && age <= freshFor)
             : default;
+
+    private async Task<Reading?[]> SampleChargeAsync(
+        DeviceEntry entry,
+        IReadOnlyList<DateTimeOffset> times,
+        TimeSpan freshFor
+    )
+    {
+        var charges = await SampleAsync(entry.Key, Quantity.Soc, times, freshFor);
+        if (charges[^1] is not null)
+        {
+            return charges;
+        }
+
+        var energies = await SampleAsync(entry.Key, Quantity.StoredWh, times, freshFor);
+        return Array.ConvertAll(energies, storedWh => EnergyReports.ChargeIn(storedWh, entry));
+    }
 
     private async Task<Reading?[]> SampleAsync(
         Key device,

@@ -43,7 +43,7 @@ internal sealed class TotalBuilder
     public void Add(Reading? reading, bool isFresh, double rated)
     {
         (_watts.Rated, _hasUnrated) = (_watts.Rated + rated, _hasUnrated || rated == 0);
-        if (reading is not { Value: { } value, Quality: not Quality.Bad and var quality })
+        if (reading is not { UsableValue: { } value, Quality: var quality })
         {
             _count.Missing++;
             return;
@@ -51,7 +51,14 @@ internal sealed class TotalBuilder
 
         (_watts.Sum, _worst) = (_watts.Sum + value, quality > _worst ? quality : _worst);
         _watts.FreshRated += isFresh ? rated : 0;
-        _ = isFresh ? _count.Fresh++ : _count.Stale++;
+        if (isFresh)
+        {
+            _count.Fresh++;
+        }
+        else
+        {
+            _count.Stale++;
+        }
     }
 
     public Total Build()

@@ -7,7 +7,7 @@ namespace Sep2.Links;
 /// <param name="Time">By the device's clock. Null is now.</param>
 internal readonly record struct Sample(Series Series, double? Value, Quality Quality, DateTimeOffset? Time = null);
 
-/// <summary>Readings that have arrived together, with the notes on their time stamps.</summary>
+/// <summary>Readings that have arrived together, with the notes on their time stamps and values.</summary>
 internal sealed record ReadingBatch(List<DeviceReading> Readings, HashSet<string> Notes, Action<Change>? Also);
 
 /// <summary>A driver's way into the fleet for one device. It lasts as long as the device's link stays the same, and is thread-safe.</summary>
@@ -116,6 +116,7 @@ internal sealed class LinkedDevice(
             [
                 .. samples.Select(sample => ReadingOf(sample, _times.Of(sample, now, notes))),
             ];
+            notes.UnionWith(ReadingCheck.Mark(entry, readings, now));
             _baselineW ??= RealPowerIn(readings);
             return new(readings, notes, also);
         }
@@ -222,7 +223,7 @@ internal sealed class LinkedDevice(
         json is null ? default : JsonSerializer.Deserialize<T>(json, MemoryFormat);
 
     private static double? RealPowerIn(List<DeviceReading> readings) =>
-        readings.FindLast(reading => reading.Series == RealPower)?.Reading.Value;
+        readings.FindLast(reading => reading.Series == RealPower)?.Reading.UsableValue;
 
     private bool PutStatus(bool connected, string? error)
     {

@@ -20,6 +20,11 @@ internal sealed class ReadingTimes
             notes.Add("Its clock was over a minute ahead, so readings were given the time of their arrival.");
             time = now;
         }
+        else if (time < ReadingCheck.EarliestTime)
+        {
+            notes.Add("Its clock was not set, so readings were given the time of their arrival.");
+            time = now;
+        }
         else if (sample.Time is not null && LagsSteadily(now - time, now) && latest - time >= Skew)
         {
             notes.Add("Its clock was over 10 s behind, so readings were given the time of their arrival.");

@@ -6,11 +6,13 @@ namespace Sep2.Links;
 internal sealed class Iec104Session : ILinkSession
 {
     private readonly ControllingStation _master;
+    private readonly UnreadPoints _unread;
     private readonly Dictionary<LinkedDevice, Iec104Device> _devices = [];
 
     public Iec104Session(ControllingStation master, IReadOnlyList<LinkedDevice> devices, TimeProvider clock)
     {
         _master = master;
+        _unread = new(devices);
         foreach (var sharing in devices.GroupBy(device => PointMap.Of(device.Settings).Station))
         {
             var interrogator = new Interrogator(
@@ -33,6 +35,7 @@ internal sealed class Iec104Session : ILinkSession
         {
             await foreach (var batch in _master.ReadMonitoredAsync(cancel))
             {
+                _unread.NoteIn(batch);
                 await Task.WhenAll(_devices.Values.Select(device => device.TakeAsync(batch, connected.Token)));
             }
         }

@@ -1,3 +1,4 @@
+using System.Text.Json;
 using Sep2.Iec104;
 using PointQuality = Sep2.Iec104.Quality;
 using Quality = Sep2.Fleet.Quality;
@@ -18,21 +19,19 @@ internal sealed record MeasuredPoint(Series Series, ObjectAddress Address, doubl
                 $"A point is a quantity, such as w, v.a or site.w, or a mode that is a number or a switch, such as targetW.{(Spelling.Nearest(name, Names.Keys.Concat(Mode.All.Where(mode => mode.Kind is ModeKind.Amount or ModeKind.Switch).Select(mode => mode.Name))) is { } nearest ? $" Did you mean '{nearest}'?" : "")}"
             );
 
+    public static bool IsMeasurement(TypeId type) =>
+        type.WithoutTimeTag()
+            is TypeId.M_ME_NA_1
+                or TypeId.M_ME_NB_1
+                or TypeId.M_ME_NC_1
+                or TypeId.M_ME_ND_1
+                or TypeId.M_IT_NA_1;
+
     /// <returns>Null for a type that is no measurement, and for a test.</returns>
     public Sample? Read(MonitoredObject item, long? sentinel)
     {
         var point = item.Point;
-        if (
-            point.Type.WithoutTimeTag()
-                is not (
-                    TypeId.M_ME_NA_1
-                    or TypeId.M_ME_NB_1
-                    or TypeId.M_ME_NC_1
-                    or TypeId.M_ME_ND_1
-                    or TypeId.M_IT_NA_1
-                )
-            || point.Quality.HasFlag(PointQuality.Test)
-        )
+        if (!IsMeasurement(point.Type) || point.Quality.HasFlag(PointQuality.Test))
         {
             return null;
         }
@@ -66,5 +65,6 @@ internal sealed record MeasuredPoint(Series Series, ObjectAddress Address, doubl
         let suffix = series.Direction == Direction.Import ? ".import"
         : series.Phase == Phase.Total ? ""
         : $".{series.Phase}"
-        select ($"{(point == MeasuringPoint.Site ? "site." : "")}{quantity}{suffix}".ToLowerInvariant(), series);
+        let name = JsonNamingPolicy.CamelCase.ConvertName($"{quantity}")
+        select ($"{(point == MeasuringPoint.Site ? "site." : "")}{name}{suffix.ToLowerInvariant()}", series);
 }

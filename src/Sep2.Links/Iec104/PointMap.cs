@@ -21,7 +21,7 @@ internal sealed class PointMap
         foreach (var (name, point) in settings.Points ?? [])
         {
             var field = $"link.points.{name}";
-            var (address, scale) = (AddressOf(field, point.Address), point.Scale ?? 1);
+            var scale = point.Scale ?? 1;
             if (scale == 0)
             {
                 throw FleetException.Invalid($"{field}.scale", "A scale is not 0.");
@@ -29,13 +29,13 @@ internal sealed class PointMap
 
             if (Mode.Find(name) is { Kind: ModeKind.Amount or ModeKind.Switch } mode)
             {
-                Commands[mode] = new(field, mode, address, point);
+                Commands[mode] = new(field, mode, AddressOf(field, point.Address), point);
             }
             else
             {
                 measured.Add(
                     point with { Scale = null } == new LinkPoint(point.Address)
-                        ? new(MeasuredPoint.SeriesOf(field, name), address, scale)
+                        ? new(MeasuredPoint.SeriesOf(field, name), AddressOf(field, point.Address, lowest: 0), scale)
                         : throw FleetException.Invalid(field, "A measured point has only an address and a scale.")
                 );
             }
@@ -72,10 +72,11 @@ internal sealed class PointMap
     public static PointMap Of(DriverSettings? settings) =>
         Known.GetValue(settings ?? DriverSettings.None, given => new(given));
 
-    private static ObjectAddress AddressOf(string field, int address) =>
-        address is >= 1 and <= ObjectAddress.MaxValue
+    // The standard gives address 0 the meaning "irrelevant". Some plants measure there, but no command is sent to it.
+    private static ObjectAddress AddressOf(string field, int address, int lowest = 1) =>
+        address >= lowest && address <= ObjectAddress.MaxValue
             ? new(address)
-            : throw FleetException.Invalid(field, $"An address is from 1 to {ObjectAddress.MaxValue}.");
+            : throw FleetException.Invalid(field, $"An address is from {lowest} to {ObjectAddress.MaxValue}.");
 
     private static ControllingOptions OptionsOf(DriverSettings settings)
     {

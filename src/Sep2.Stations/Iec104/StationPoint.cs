@@ -22,7 +22,7 @@ public sealed record StationPoint(ObjectAddress Address, string Value)
         "activeTargetW",
         "activeMaxLimWPct",
     ];
-    private static readonly string[] Quantities = ["w", "var", "va", "pf", "hz", "v", "a", "wh", "soc"];
+    private static readonly string[] Quantities = ["w", "var", "va", "pf", "hz", "v", "a", "wh", "soc", "storedWh"];
     private static readonly string[] Modes =
     [
         "targetW",
@@ -74,7 +74,7 @@ public sealed record StationPoint(ObjectAddress Address, string Value)
             "var" => "var",
             "va" or "v" or "a" => Value.ToUpperInvariant(),
             "hz" => "Hz",
-            "wh" => "Wh",
+            "wh" or "storedWh" => "Wh",
             _ => "",
         };
 

@@ -89,7 +89,7 @@ internal static class ReadingChunk
     {
         writer.Write(reading.Time.UtcTicks);
         writer.Write7BitEncodedInt64(reading.Duration.Ticks);
-        writer.Write((byte)reading.Quality);
+        writer.Write(StoredQuality.Of(reading));
         writer.Write((byte)((reading.Value is null ? 0 : HasValue) | (reading.Sent is null ? 0 : HasSent)));
         if (reading.Value is { } value)
         {
@@ -107,9 +107,9 @@ internal static class ReadingChunk
     {
         var time = reader.ReadTime();
         var duration = new TimeSpan(reader.Read7BitEncodedInt64());
-        var (quality, flags) = ((Quality)reader.ReadByte(), reader.ReadByte());
+        var (quality, flags) = (reader.ReadByte(), reader.ReadByte());
         double? value = (flags & HasValue) != 0 ? reader.ReadDouble() : null;
         SentValue? sent = (flags & HasSent) != 0 ? new(reader.Read7BitEncodedInt64(), reader.ReadSByte()) : null;
-        return new(time, duration, value, quality, sent);
+        return new Reading(time, duration, value, default, sent).WithStoredQuality(quality);
     }
 }

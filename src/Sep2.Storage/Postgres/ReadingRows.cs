@@ -16,13 +16,13 @@ internal static class ReadingRows
         new(
             new((ulong)row.GetInt64(0)),
             ReadingChunk.SeriesOf(row.GetInt32(5)),
-            new(
+            new Reading(
                 new(row.GetInt64(1), TimeSpan.Zero),
                 new(row.GetInt64(2)),
                 row.IsDBNull(3) ? null : row.GetDouble(3),
-                (Quality)row.GetInt16(7),
+                default,
                 row.IsDBNull(4) ? null : new(row.GetInt64(4), (sbyte)row.GetInt16(6))
-            )
+            ).WithStoredQuality(row.GetInt16(7))
         );
 
     public static void Copy(NpgsqlConnection connection, string table, IEnumerable<DeviceReading> readings)
@@ -119,6 +119,6 @@ internal static class ReadingRows
         copy.Write(reading.Sent?.Value, NpgsqlDbType.Bigint);
         copy.Write(ReadingChunk.NumberOf(series), NpgsqlDbType.Integer);
         copy.Write((short?)reading.Sent?.Multiplier, NpgsqlDbType.Smallint);
-        copy.Write((short)reading.Quality, NpgsqlDbType.Smallint);
+        copy.Write((short)StoredQuality.Of(reading), NpgsqlDbType.Smallint);
     }
 }

@@ -281,7 +281,7 @@ public sealed class Iec104LinkTests : LinkTest
         (string Fields, string Field)[] cases =
         [
             (""" "points": {"watts": 1}""", "points.watts"),
-            (""" "points": {"w": 0}""", "points.w"),
+            (""" "points": {"w": -1}""", "points.w"),
             (""" "points": {"w": "1"}""", "points.w"),
             (""" "points": {"w": {"adress": 1}}""", "points.w"),
             (""" "points": {"w": {"address": 1, "scale": 0}}""", "points.w.scale"),

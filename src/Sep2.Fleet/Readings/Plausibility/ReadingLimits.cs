@@ -1,0 +1,153 @@
+namespace Sep2.Fleet;
+
+/// <summary>
+/// What one device's readings can be, by physics and by its ratings. The margins are wide, since a plant that breaks a
+/// limit or runs in overload must be believed.
+/// </summary>
+/// <param name="ratings">The greatest that any source gives.</param>
+/// <param name="siteMaxW">What the site's connection can carry, if the operator has said.</param>
+internal sealed class ReadingLimits(Ratings ratings, double? siteMaxW)
+{
+    private const double LargestPlantW = 2e9;
+    private const double HighestGridV = 1.2e6;
+    private const double LowestGridV = 90;
+    private const double Overload = 1.5;
+    private const double MeterErrorW = 500;
+
+    // A rated voltage may be that of one leg of a split phase, or of a phase against neutral.
+    private const double VoltageOverNominal = 3;
+
+    // A site may have generators that we do not know, and its load has nothing to do with its DER.
+    private const double SiteExportOverRating = 5;
+    private const double UnknownGenerationW = 10_000;
+    private const double SiteImportOverRating = 100;
+    private const double UnknownLoadW = 1e6;
+
+    private readonly double _ratedW = new[]
+    {
+        ratings.MaxW ?? 0,
+        ratings.MaxChargeW ?? 0,
+        ratings.MaxDischargeW ?? 0,
+        ratings.MaxVA ?? 0,
+    }.Max();
+
+    /// <summary>Whether a rating bounds the power at this point.</summary>
+    public bool IsRated(MeasuringPoint point) => _ratedW > 0 || (point == MeasuringPoint.Site && siteMaxW is not null);
+
+    public Implausibility? FaultOf(Series series, Reading reading)
+    {
+        var value = reading.Value!.Value;
+        if (IsPlaceholder(series, reading))
+        {
+            return Implausibility.Placeholder;
+        }
+
+        if (!IsInRange(series, value))
+        {
+            return Implausibility.OutOfRange;
+        }
+
+        if (Math.Abs(value) <= MostOf(series, reading))
+        {
+            return null;
+        }
+
+        return series.Point == MeasuringPoint.Site ? Implausibility.BeyondSite : Implausibility.BeyondRating;
+    }
+
+    /// <summary>The most power that can flow at a point, in either direction.</summary>
+    public double MostW(MeasuringPoint point) => Math.Max(MostExportW(point), MostImportW(point));
+
+    private static bool IsInRange(Series series, double value) =>
+        series.Quantity switch
+        {
+            Quantity.W or Quantity.Var or Quantity.Va => Math.Abs(value) <= LargestPlantW,
+            Quantity.Pf => Math.Abs(value) <= 1.01,
+
+            // Railways run on 16.7 Hz.
+            Quantity.Hz => value is (>= 15 and <= 18) or (>= 40 and <= 70),
+            Quantity.V => Math.Abs(value) <= HighestGridV && (value >= 0 || series.Point == MeasuringPoint.Dc),
+            Quantity.Soc => value is >= 0 and <= 100,
+            Quantity.StoredWh => value >= 0,
+            Quantity.Wh => value >= 0 || series.Direction == Direction.Net,
+            _ => true,
+        };
+
+    // The ends of a 16-bit register are also ordinary watts, so they count only where the rating rules them out.
+    private bool IsPlaceholder(Series series, Reading reading) =>
+        reading.Sent?.Value switch
+        {
+            uint.MaxValue or int.MaxValue or int.MinValue or (1L << 47) - 1 or -(1L << 47) => true,
+            ushort.MaxValue or short.MaxValue or short.MinValue => series.Quantity
+                is Quantity.W
+                    or Quantity.Var
+                    or Quantity.Va
+                && _ratedW > 0
+                && Math.Abs(reading.Value!.Value) > WithMargin(Math.Max(_ratedW, siteMaxW ?? 0)),
+            _ => false,
+        };
+
+    private static double WithMargin(double watts) => (Overload * watts) + MeterErrorW;
+
+    private double MostOf(Series series, Reading reading) =>
+        series switch
+        {
+            { Quantity: Quantity.W } when reading.Value > 0 => MostExportW(series.Point),
+            { Quantity: Quantity.W } => MostImportW(series.Point),
+            { Quantity: Quantity.Var or Quantity.Va } => Math.Max(
+                MostApparentVA(series.Point),
+                WithMargin(Math.Max(ratings.MaxVar ?? 0, ratings.MaxVarNeg ?? 0))
+            ),
+            { Quantity: Quantity.A, Point: not MeasuringPoint.Dc } => MostW(series.Point) / LowestGridV,
+            { Quantity: Quantity.V, Point: MeasuringPoint.Der } when ratings.NominalV > 0 => VoltageOverNominal
+                * ratings.NominalV.Value,
+            { Quantity: Quantity.StoredWh } when ratings.MaxWh > 0 => Overload * ratings.MaxWh.Value,
+            { Accumulation: Accumulation.Interval } when reading.Duration > TimeSpan.Zero => MostW(series.Point)
+                * reading.Duration.TotalHours,
+            _ => double.MaxValue,
+        };
+
+    // An inverter's reactive power has the bound of its real power, whatever loads its meter may see.
+    private double MostApparentVA(MeasuringPoint point) =>
+        point == MeasuringPoint.Der ? Math.Max(MostExportW(point), siteMaxW ?? 0) : MostW(point);
+
+    private double MostExportW(MeasuringPoint point)
+    {
+        if (point == MeasuringPoint.Site && siteMaxW is { } connectionW)
+        {
+            return WithMargin(connectionW);
+        }
+
+        if (_ratedW == 0)
+        {
+            return LargestPlantW;
+        }
+
+        return point == MeasuringPoint.Der
+            ? WithMargin(_ratedW)
+            : (SiteExportOverRating * _ratedW) + UnknownGenerationW;
+    }
+
+    private double MostImportW(MeasuringPoint point)
+    {
+        if (point == MeasuringPoint.Site && siteMaxW is { } connectionW)
+        {
+            return WithMargin(connectionW);
+        }
+
+        if (_ratedW == 0)
+        {
+            return LargestPlantW;
+        }
+
+        if (point == MeasuringPoint.Site)
+        {
+            return Math.Max(SiteImportOverRating * _ratedW, UnknownLoadW);
+        }
+
+        // Without a rating for its draw, the meter of a plant may see loads too.
+        return point == MeasuringPoint.Der && ratings.MaxChargeW > 0
+            ? WithMargin(_ratedW)
+            : (SiteExportOverRating * _ratedW) + UnknownGenerationW;
+    }
+}
