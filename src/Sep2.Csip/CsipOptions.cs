@@ -30,4 +30,9 @@ public sealed record CsipOptions
 
     /// <summary>Where notifications may go, besides public addresses.</summary>
     public IReadOnlyList<IPNetwork> NotificationNetworks { get; init; } = [];
+
+    /// <summary>Whether the CSIP-AUS profiles behave as Australia's test harness expects, where clients could notice.</summary>
+    public bool StrictCsipAus { get; init; }
+
+    internal bool IsStrict(Edition edition) => StrictCsipAus && edition.IsCsipAus();
 }

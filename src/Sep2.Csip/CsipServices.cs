@@ -27,6 +27,7 @@ public static class CsipServices
             .AddSingleton<Curves>()
             .AddSingleton<ResponseMeaning>()
             .AddSingleton<Responses>()
+            .AddSingleton<RegisterOwners>()
             .AddSingleton<Mirrors>()
             .AddSingleton<UsagePoints>()
             .AddSingleton<ReadingSets>()

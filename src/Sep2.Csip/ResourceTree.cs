@@ -12,6 +12,7 @@ internal sealed class ResourceTree
     public ResourceTree(
         FleetState fleet,
         Editions editions,
+        CsipOptions options,
         Clock clock,
         EndDevices endDevices,
         InBandRegistration registration,
@@ -47,7 +48,8 @@ internal sealed class ResourceTree
         reports.Declare(device, ReportKind.DeviceStatus, "dstat").When(IsEnabled);
         reports.Declare(device, ReportKind.PowerStatus, "ps").When(IsEnabled);
         reports
-            .Declare(device, ReportKind.ConnectionPoint, "cp")
+            .Declare(device, ConnectionPoints.KindFor(options), "cp")
+            .WithLocation()
             .When(at => IsDer(at) && SepXml.Supports(at.Call.Edition, typeof(ConnectionPoint)));
 
         var (log, logEvent, _) = device.List("lel", typeof(LogEvent), logEvents);
@@ -59,6 +61,7 @@ internal sealed class ResourceTree
         subscriptionList
             .Polled(Rate(PolledResource.SubscriptionList))
             .When(at => IsEnabled(at) && at.Call.Caller.Entry!.Device.Link.Tunnel is null)
+            .LinkedWhen(at => at.Device == at.Call.Caller.Entry || !options.IsStrict(at.Call.Edition))
             .Takes<WireSubscription>(Methods.Post, subscriptions.AddAsync);
         subscription
             .Takes<WireSubscription>(Methods.Put, subscriptions.ReplaceAsync)
@@ -75,14 +78,14 @@ internal sealed class ResourceTree
         allPrograms
             .Polled(Rate(PolledResource.DerProgramList))
             .When(IsDer)
-            .Subscribed(at => Programs.VersionOf(programs.Of(at)));
+            .Subscribed(at => programs.VersionOfList(programs.Listed(at), at.Call.Edition));
         program.Subscribed(at => Programs.VersionOf([at.Subject]));
-        program.Single("dderc", programs.ShowDefault).When(at => !at.Subject.Default.IsEmpty).Subscribed();
+        program.Single("dderc", programs.ShowDefault).When(at => at.Subject.HasDefault).Subscribed();
         program.List("dc", typeof(DERCurve), curves);
         var (controls, control, _) = program.List("derc", typeof(DERControl), events);
         controls
             .Marks(Milestones.FetchedControls)
-            .Subscribed(Controls.VersionOf)
+            .Subscribed(at => Controls.VersionOf(at.Subject))
             .Encoded((at, page) => Controls.EncodedAsync(controls, at, page));
         program
             .View("actderc", control, Controls.Active, Controls.HrefOf, nameof(DERProgram.ActiveDERControlListLink))
@@ -104,7 +107,7 @@ internal sealed class ResourceTree
                 (at, found) => Hrefs.Program(at.Device!.Key, found.Key)
             )
             .Polled(Rate(PolledResource.DerProgramList))
-            .Subscribed(at => Programs.VersionOf(at.Subject.Programs));
+            .Subscribed(at => programs.VersionOfList(at.Subject.Programs, at.Call.Edition));
 
         var (mirrorList, mirror, _) = _root.List("mup", typeof(MirrorUsagePoint), mirrors);
         mirrorList

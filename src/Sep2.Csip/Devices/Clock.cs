@@ -11,10 +11,13 @@ internal sealed class Clock(CsipOptions options, ServerAlarms alarms)
     {
         var now = at.Call.Now;
         var summer = _summer is { } known && known.Valid.Contains(now) ? known : _summer = SummerAt(now);
+
+        // Australia's test harness takes the daylight saving offset off the local time all year.
+        var hidesLocalTime = options.IsStrict(at.Call.Edition) && summer.Shift != 0 && !summer.Period.Contains(now);
         return new()
         {
             CurrentTime = now.ToUnixTimeSeconds(),
-            LocalTime = now.ToUnixTimeSeconds() + Offset(now),
+            LocalTime = hidesLocalTime ? null : now.ToUnixTimeSeconds() + Offset(now),
             Quality = alarms.TimeQuality ?? options.TimeQuality,
             TzOffset = summer.StandardOffset,
             DstOffset = summer.Shift,

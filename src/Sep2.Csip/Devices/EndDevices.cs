@@ -8,7 +8,7 @@ internal sealed class EndDevices(FleetState fleet, CsipOptions options) : IItems
     {
         // Before 2018 the list is not ordered by time.
         var slice = page.Of(
-            Visible(list.Subject),
+            Visible(list),
             list.Call.Edition.IsBefore2018() ? null : device => device.Changed.Time.ToUnixTimeSeconds()
         );
         return new(
@@ -24,6 +24,11 @@ internal sealed class EndDevices(FleetState fleet, CsipOptions options) : IItems
         if (!Key.TryParse(name.Span, out var key) || fleet.Devices.Find(key) is not { } entry)
         {
             return default;
+        }
+
+        if (IsShutOut(list))
+        {
+            throw Refused.Forbidden("The device is disabled.");
         }
 
         return list.Subject.Owns(entry.Device)
@@ -44,6 +49,7 @@ internal sealed class EndDevices(FleetState fleet, CsipOptions options) : IItems
             {
                 LFDI = lfdi.ToBytes(),
                 SFDI = lfdi.Sfdi.Value,
+                DeviceCategory = device.Category is { } category ? Convert.FromHexString(category) : null,
                 ChangedTime = device.Changed.Time.ToUnixTimeSeconds(),
                 Enabled = device.Enabled,
                 PostRate = fleet.RatesOf(at.Subject).PostSeconds() ?? Rates.DefaultSeconds,
@@ -65,15 +71,19 @@ internal sealed class EndDevices(FleetState fleet, CsipOptions options) : IItems
     /// <summary>A changed device moves to the top, so only those of the latest second need a look.</summary>
     public string VersionOfList(Place<Caller> at)
     {
-        var devices = Visible(at.Subject);
+        var devices = Visible(at);
         var latest = devices.TakeWhile(device =>
             device.Changed.Time.WholeSeconds() == devices[0].Changed.Time.WholeSeconds()
         );
-        return $"{devices.Count}/{latest.Max(device => device.Changed.Sequence)}";
+        return $"{devices.Count}/{latest.Max(device => (long?)device.Changed.Sequence)}";
     }
 
-    private IReadOnlyList<Device> Visible(Caller caller) =>
-        caller.IsAggregator ? fleet.Devices.ManagedBy(caller.Entry!.Key)
-        : caller.Entry is { } own ? [own.Device]
+    private IReadOnlyList<Device> Visible(Place<Caller> list) =>
+        list.Subject.IsAggregator ? fleet.Devices.ManagedBy(list.Subject.Entry!.Key)
+        : list.Subject.Entry is { } own && !IsShutOut(list) ? [own.Device]
         : [];
+
+    /// <summary>Otherwise a disabled client sees its EndDevice, which says that it is disabled.</summary>
+    private bool IsShutOut(Place<Caller> list) =>
+        list.Subject.Entry is { Device.Enabled: false } && options.IsStrict(list.Call.Edition);
 }

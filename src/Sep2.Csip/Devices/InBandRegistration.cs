@@ -4,13 +4,19 @@ using Sep2.Pki;
 namespace Sep2.Csip;
 
 /// <summary>Clients that create and delete EndDevices.</summary>
-internal sealed class InBandRegistration(FleetState fleet, DeviceCommands devices, CsipOptions options)
+internal sealed class InBandRegistration(
+    FleetState fleet,
+    DeviceCommands devices,
+    Editions editions,
+    CsipOptions options
+)
 {
     public async Task<Outcome> RegisterAsync(Place<Caller> at, EndDevice posted, Body body)
     {
         var caller = at.Subject;
         var lfdi = IdentityOf(caller, posted);
         var key = Key.New();
+        var edition = body.Document.Edition.Fits(at.Call.Edition) ? at.Call.Edition : body.Document.Edition;
         await devices.RegisterAsync(caller.Actor, _ =>
         {
             if (fleet.Devices.FindByLfdi(new(lfdi.ToString())) is not null)
@@ -36,10 +42,9 @@ internal sealed class InBandRegistration(FleetState fleet, DeviceCommands device
                 Sfdi = new(lfdi.Sfdi.ToString()),
                 Aggregator = caller.IsAggregator ? caller.Entry!.Key : null,
                 Enabled = posted.Enabled ?? true,
+                Category = posted.DeviceCategory is { } category ? Convert.ToHexString(category) : null,
                 Profile =
-                    caller.IsAggregator || body.Document.Edition.Fits(at.Call.Edition)
-                        ? null
-                        : Editions.ProfileOf(body.Document.Edition),
+                    caller.IsAggregator || edition == editions.Of(caller.Entry) ? null : Editions.ProfileOf(edition),
                 Groups = [.. options.InBandGroups.Select(group => fleet.Groups.Find(group)?.Key).OfType<Key>()],
             };
         });

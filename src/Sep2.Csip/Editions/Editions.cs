@@ -17,6 +17,10 @@ internal sealed class Editions(FleetState fleet, CsipOptions options)
 
     public static Edition Of(Profile profile) => ByProfile[profile];
 
+    /// <summary>A client that is not registered has no profile yet, so it gets CSIP-AUS 1.3 if it asks for that.</summary>
+    public Edition Of(DeviceEntry? caller, bool asksForCsipAus13) =>
+        caller is null && asksForCsipAus13 ? Edition.CsipAus13 : Of(caller);
+
     public Edition Of(DeviceEntry? entry) =>
         ByProfile[
             entry?.Device.Profile ?? fleet.Devices.Find(entry?.Device.Aggregator)?.Device.Profile ?? options.Profile
@@ -28,6 +32,8 @@ internal static class EditionRules
     public static bool IsAustralian(this Edition edition) => edition is Edition.CsipAus12 or Edition.CsipAus13;
 
     public static bool IsBefore2018(this Edition edition) => edition is Edition.Sep204 or Edition.Sep2013;
+
+    public static bool IsCsipAus(this Edition edition) => edition is Edition.CsipAus12 or Edition.CsipAus13;
 
     /// <summary>A document without extensions says nothing against the extensions that its sender is served.</summary>
     public static bool Fits(this Edition sent, Edition served) =>

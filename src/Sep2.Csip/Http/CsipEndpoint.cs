@@ -10,6 +10,7 @@ public sealed partial class CsipEndpoint
 {
     private readonly Callers _callers;
     private readonly Editions _editions;
+    private readonly CsipOptions _options;
     private readonly ResourceTree _tree;
     private readonly Traces _traces;
     private readonly FairShare _share;
@@ -22,6 +23,7 @@ public sealed partial class CsipEndpoint
     {
         _callers = services.GetRequiredService<Callers>();
         _editions = services.GetRequiredService<Editions>();
+        _options = services.GetRequiredService<CsipOptions>();
         _tree = services.GetRequiredService<ResourceTree>();
         _traces = services.GetRequiredService<Traces>();
         _share = services.GetRequiredService<FairShare>();
@@ -40,6 +42,7 @@ public sealed partial class CsipEndpoint
         Caller? caller = null;
         Call? call = null;
         TracedExchange? tracing = null;
+        var namesCsipAus13 = MediaTypes.NamesCsipAus13(http.Request);
         try
         {
             // In a cluster, what a request builds on may have been stored by another node a moment ago.
@@ -54,9 +57,15 @@ public sealed partial class CsipEndpoint
             using (await _share.ComputeAsync(caller))
             {
                 // The wait may have been long enough for a control to start or end.
-                call = new(caller, _clock.GetUtcNow(), _editions.Of(caller.Entry));
+                call = new(caller, _clock.GetUtcNow(), _editions.Of(caller.Entry, namesCsipAus13))
+                {
+                    NamesCsipAus13 = namesCsipAus13,
+                };
                 caller.Entry?.MarkSeen(call.Now);
-                answering = AnswerAsync(http, call, tracing);
+                answering =
+                    http.Request.Path.Value == WellKnown.Path
+                        ? AnswerWellKnownAsync(http, call)
+                        : AnswerAsync(http, call, tracing);
             }
 
             await answering;
@@ -74,10 +83,45 @@ public sealed partial class CsipEndpoint
                 LogRefused(_log, level, who, http.Request.Method, path, refused.Status, cause);
             }
 
-            await Replies.RefuseAsync(http, refused, call?.Edition ?? _editions.Of(caller?.Entry));
+            var edition = call?.Edition ?? _editions.Of(caller?.Entry, namesCsipAus13);
+            http.Response.ContentType = MediaTypes.Of(edition, namesCsipAus13, _options);
+            await Replies.RefuseAsync(http, refused, edition);
         }
 
         await (tracing?.EndAsync() ?? Task.CompletedTask);
+    }
+
+    private static ValueTask AnswerWellKnownAsync(HttpContext http, Call call)
+    {
+        if (Requests.MethodOf(http.Request) != Methods.Get)
+        {
+            throw MethodNotAllowed(http, "GET, HEAD");
+        }
+
+        http.Response.ContentType = WellKnown.MediaType;
+        return Replies.SendAsync(http, WellKnown.For(call.Caller.Entry is null ? null : call.Edition));
+    }
+
+    private static Refused MethodNotAllowed(HttpContext http, string allowed)
+    {
+        http.Response.Headers.Allow = allowed;
+        return Refused.Format($"This resource takes {allowed}.", StatusCodes.Status405MethodNotAllowed);
+    }
+
+    /// <summary>A client passes over limits in a namespace that it does not know, so the operator must hear of this.</summary>
+    private static Body? WithVersionNoted(Body? body, Place place)
+    {
+        if (
+            body is null
+            || place is not { Device: not null, Call: { NamesCsipAus13: true, Edition: not Edition.CsipAus13 } }
+        )
+        {
+            return body;
+        }
+
+        var note =
+            $"It asks for CSIP-AUS 1.3, but is served {Editions.ProfileOf(place.Call.Edition)}. Check its profile.";
+        return body with { Document = body.Document with { Deviations = [note, .. body.Document.Deviations] } };
     }
 
     private async ValueTask AnswerAsync(HttpContext http, Call call, TracedExchange? tracing)
@@ -87,13 +131,13 @@ public sealed partial class CsipEndpoint
         tracing?.Concerns(place.Device);
         if (!place.Node.Allows(method))
         {
-            http.Response.Headers.Allow = place.Node.Allow;
-            throw Refused.Format($"This resource takes {place.Node.Allow}.", StatusCodes.Status405MethodNotAllowed);
+            throw MethodNotAllowed(http, place.Node.Allow);
         }
 
         if (method == Methods.Get)
         {
             Requests.RequireAcceptsXml(http.Request);
+            http.Response.ContentType = MediaTypes.Of(call.Edition, call.NamesCsipAus13, _options);
             await Replies.SendAsync(
                 http,
                 await place.ReadAsync(Page.Parse(http.Request.QueryString.Value))
@@ -118,9 +162,9 @@ public sealed partial class CsipEndpoint
                 );
         using var seat = body?.Seat;
         using var turn = await _share.WriteAsync(call.Caller);
-        var outcome = await place.WriteAsync(method, body);
+        var outcome = await place.WriteAsync(method, WithVersionNoted(body, place));
         http.Response.StatusCode = outcome.Status;
-        http.Response.Headers.Location = outcome.Location;
+        http.Response.Headers.Location = outcome.Location ?? (place.Node.AnswersWithLocation ? place.Href : null);
     }
 
     // A poll that finds its resource never waits for the store.

@@ -4,11 +4,9 @@ using Microsoft.AspNetCore.Http;
 
 namespace Sep2.Csip;
 
-/// <summary>Writes answers. Each has a Content-Length, because small clients cannot read chunks.</summary>
+/// <summary>Writes answers. Each has the Content-Type that is set already, and a Content-Length, because small clients cannot read chunks.</summary>
 internal static class Replies
 {
-    public const string MediaType = "application/sep+xml";
-
     private const int RetrySeconds = 30;
     private const int MaxCauseLength = 500;
 
@@ -63,7 +61,7 @@ internal static class Replies
         return SendAsync(http, [.. error, .. Encoding.ASCII.GetBytes($"<!-- {comment} -->")]);
     }
 
-    private static ValueTask SendAsync(HttpContext http, byte[] body)
+    public static ValueTask SendAsync(HttpContext http, byte[] body)
     {
         if (Begin(http, body.Length))
         {
@@ -76,7 +74,6 @@ internal static class Replies
     /// <returns>Whether the body follows.</returns>
     private static bool Begin(HttpContext http, int length)
     {
-        http.Response.ContentType = MediaType;
         http.Response.ContentLength = length;
         return !HttpMethods.IsHead(http.Request.Method);
     }

@@ -27,7 +27,7 @@ internal static class Requests
     public static void RequireAcceptsXml(HttpRequest request)
     {
         var accept = request.Headers.Accept;
-        if (accept.Count == 0 || accept == Replies.MediaType)
+        if (accept.Count == 0 || accept == MediaTypes.Xml)
         {
             return;
         }
@@ -38,7 +38,7 @@ internal static class Requests
             && !ranges.Any(range => range.Quality != 0 && (range.MatchesAllSubTypes || IsXml(range.MediaType.AsSpan())))
         )
         {
-            throw Refused.Format($"Only {Replies.MediaType} is served.", StatusCodes.Status406NotAcceptable);
+            throw Refused.Format($"Only {MediaTypes.Xml} is served.", StatusCodes.Status406NotAcceptable);
         }
     }
 
@@ -48,7 +48,7 @@ internal static class Requests
         if (request.ContentType is { Length: > 0 } type && !IsXml(type.Split(';')[0].AsSpan().Trim()))
         {
             throw Refused.Format(
-                $"Send the body with Content-Type: {Replies.MediaType}.",
+                $"Send the body with Content-Type: {MediaTypes.Xml}.",
                 StatusCodes.Status415UnsupportedMediaType
             );
         }
@@ -85,7 +85,7 @@ internal static class Requests
     }
 
     private static bool IsXml(ReadOnlySpan<char> type) =>
-        type.Equals(Replies.MediaType, StringComparison.OrdinalIgnoreCase)
+        type.Equals(MediaTypes.Xml, StringComparison.OrdinalIgnoreCase)
         || type.Equals("application/xml", StringComparison.OrdinalIgnoreCase)
         || type.Equals("text/xml", StringComparison.OrdinalIgnoreCase);
 }

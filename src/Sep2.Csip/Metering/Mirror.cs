@@ -32,6 +32,12 @@ internal sealed class Mirror
 
     public static Key KeyOf(byte[] mrid) => Key.DerivedFrom(Encoding.ASCII.GetBytes(Mrids.Canonical(mrid)));
 
+    public Register? Find(byte[] mrid)
+    {
+        var canonical = Mrids.Canonical(mrid);
+        return Registers.FirstOrDefault(register => register.Mrid == canonical);
+    }
+
     /// <summary>A copy that the caller may change.</summary>
     public MirrorUsagePoint Definition() => (MirrorUsagePoint)SepXml.Read(Meter.Definition).Value;
 }

@@ -10,7 +10,8 @@ internal sealed record ProgramSet(string? Name, byte[] Mrid, IReadOnlyList<Publi
 }
 
 /// <summary>A device's FunctionSetAssignments. There is always one, since every device has a program of its own.</summary>
-internal sealed class Assignments(FleetState fleet, Programs programs, Mrids mrids) : IItems<DeviceEntry, ProgramSet>
+internal sealed class Assignments(FleetState fleet, Programs programs, Mrids mrids, CsipOptions options)
+    : IItems<DeviceEntry, ProgramSet>
 {
     public ValueTask<Slice<ProgramSet>> ListAsync(Place<DeviceEntry> list, Page page) => new(page.Of(Of(list)));
 
@@ -36,11 +37,18 @@ internal sealed class Assignments(FleetState fleet, Programs programs, Mrids mri
     private long LastReassignment(DeviceEntry entry) =>
         fleet.ProgramsOf(entry).Reassignments.Select(change => change.Sequence).Append(0).Max();
 
-    private List<ProgramSet> Of(Place<DeviceEntry> at) =>
+    private List<ProgramSet> Of(Place<DeviceEntry> at)
+    {
+        var listed = programs.Listed(at);
+
+        // Under strict CSIP-AUS the device's own program comes and goes, so it joins a list that the client polls anyway.
+        var ofOwnProgram = options.IsStrict(at.Call.Edition)
+            ? listed.FirstOrDefault(program => program.Group is not null)?.Group!.Fsa
+            : null;
+        return
         [
-            .. programs
-                .Of(at)
-                .GroupBy(program => program.Group?.Fsa)
+            .. listed
+                .GroupBy(program => program.Group is { } group ? group.Fsa : ofOwnProgram)
                 .Select(together => new ProgramSet(
                     together.Key,
                     mrids.Of(MridKind.Assignments, at.Subject.Key, together.Key),
@@ -48,4 +56,5 @@ internal sealed class Assignments(FleetState fleet, Programs programs, Mrids mri
                 ))
                 .OrderByDescending(set => Convert.ToHexString(set.Mrid), StringComparer.Ordinal),
         ];
+    }
 }

@@ -1,16 +1,20 @@
 namespace Sep2.Csip;
 
 /// <summary>The DERControls of one program.</summary>
-internal sealed class Controls(ModeWriter modes, Publications publications) : IItems<PublishedProgram, ListedEvent>
+internal sealed class Controls(ModeWriter modes, Publications publications, CsipOptions options)
+    : IItems<PublishedProgram, ListedEvent>
 {
     // Receipt, specific outcomes, and the user's response: what certification asks for.
     private static readonly byte[] AllResponses = [0x07];
 
+    // The procedures of CSIP-AUS want exactly receipt and specific outcomes.
+    private static readonly byte[] DeviceResponses = [0x03];
+
     /// <summary>Clients follow starts and ends by their own clocks, so only new and cancelled events are news.</summary>
-    public static string VersionOf(Place<PublishedProgram> at) =>
+    public static string VersionOf(PublishedProgram program) =>
         string.Join(
             ";",
-            at.Subject.Events.Select(published => $"{published.Name}/{published.CancelledAt?.ToUnixTimeSeconds()}")
+            program.Events.Select(published => $"{published.Name}/{published.CancelledAt?.ToUnixTimeSeconds()}")
         );
 
     public static ValueTask<object?> EncodedAsync(Node<PublishedProgram> list, Place<PublishedProgram> at, Page page) =>
@@ -55,7 +59,7 @@ internal sealed class Controls(ModeWriter modes, Publications publications) : II
             MRID = published.Mrid,
             Description = published.Control.Description ?? published.Control.Id.ToString(),
             ReplyTo = Hrefs.Responses,
-            ResponseRequired = AllResponses,
+            ResponseRequired = options.IsStrict(edition) ? DeviceResponses : AllResponses,
             CreationTime = published.CreationTime,
             Interval = new()
             {

@@ -1,21 +1,38 @@
 namespace Sep2.Csip;
 
 /// <summary>A device's DERPrograms and their default controls.</summary>
-internal sealed class Programs(Publications publications, ModeWriter modes, Mrids mrids)
+internal sealed class Programs(Publications publications, ModeWriter modes, Mrids mrids, CsipOptions options)
     : IItems<DeviceEntry, PublishedProgram>
 {
     public static string VersionOf(IEnumerable<PublishedProgram> programs) =>
         string.Join(
             ";",
-            programs.Select(program =>
-                $"{program.Key}/{program.Primacy}/{program.Group?.Name}/{program.Default.IsEmpty}"
-            )
+            programs.Select(program => $"{program.Key}/{program.Primacy}/{program.Group?.Name}/{!program.HasDefault}")
         );
 
-    public IReadOnlyList<PublishedProgram> Of(Place at) =>
-        publications.Of(at.Device!, at.Call.Edition, at.Call.Now).Programs;
+    /// <summary>
+    /// Under strict CSIP-AUS the device's own program is listed only while it is in use or the only one. It keeps its
+    /// URI and its subscriptions meanwhile.
+    /// </summary>
+    public IReadOnlyList<PublishedProgram> Listed(Place at)
+    {
+        var all = publications.Of(at.Device!, at.Call.Edition, at.Call.Now).Programs;
+        return options.IsStrict(at.Call.Edition) && all.Length > 1
+            ? Array.FindAll(all, program => !program.IsUnused)
+            : all;
+    }
 
-    public ValueTask<Slice<PublishedProgram>> ListAsync(Place<DeviceEntry> list, Page page) => new(page.Of(Of(list)));
+    /// <summary>
+    /// Under strict CSIP-AUS the device's own program leaves the list unannounced when its last event ends. So each
+    /// change to its events is news, since a client may have seen it go.
+    /// </summary>
+    public string VersionOfList(IReadOnlyList<PublishedProgram> listed, Edition edition) =>
+        options.IsStrict(edition) && listed is [{ Group: null } own, _, ..]
+            ? $"{VersionOf(listed)}/{Controls.VersionOf(own)}"
+            : VersionOf(listed);
+
+    public ValueTask<Slice<PublishedProgram>> ListAsync(Place<DeviceEntry> list, Page page) =>
+        new(page.Of(Listed(list)));
 
     public ValueTask<PublishedProgram?> FindAsync(Place<DeviceEntry> list, ReadOnlyMemory<char> name)
     {

@@ -31,6 +31,7 @@ internal sealed record Publication(Interval Valid, PublishedProgram[] Programs)
         var current = programs.Current.Select(program => new PublishedProgram(program, [.. listed[program.Key]], now)
         {
             Default = defaults.GetValueOrDefault(program.Key, ModeSet.Empty),
+            HasDefault = defaults.ContainsKey(program.Key),
             Sequence = programs.Current.Max(any => any.Group?.Changed.Sequence ?? 0),
         });
 
@@ -63,7 +64,9 @@ internal sealed record Publication(Interval Valid, PublishedProgram[] Programs)
                 .. Programs.SelectMany(program => program.Events.Select(published => (program.Key, published))),
                 .. further,
             ],
-            Programs.ToDictionary(program => program.Key, program => program.Default),
+            Programs
+                .Where(program => program.HasDefault)
+                .ToDictionary(program => program.Key, program => program.Default),
             programs,
             Valid.Clip(within),
             now

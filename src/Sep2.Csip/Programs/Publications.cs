@@ -1,7 +1,13 @@
 namespace Sep2.Csip;
 
 /// <summary>Keeps each publication with the programs that it was made from, which many devices share.</summary>
-internal sealed class Publications(FleetState fleet, ModeWriter modes, Mrids mrids, SeriesPublications ofSeries)
+internal sealed class Publications(
+    FleetState fleet,
+    ModeWriter modes,
+    Mrids mrids,
+    SeriesPublications ofSeries,
+    CsipOptions options
+)
 {
     private static readonly int EditionCount = Enum.GetValues<Edition>().Length;
 
@@ -23,6 +29,18 @@ internal sealed class Publications(FleetState fleet, ModeWriter modes, Mrids mri
     /// </summary>
     private static Key ProgramOf(Control control) =>
         control.Binding || control.IsForFleet() ? DeviceProgram.OwnKey : control.Program();
+
+    /// <summary>Some clients take only the best program's default, so a program without one repeats that of the next.</summary>
+    private static Dictionary<Key, ModeSet> ForEveryProgram(Dictionary<Key, ModeSet> defaults, DevicePrograms programs)
+    {
+        var (all, inherited) = (new Dictionary<Key, ModeSet>(), ModeSet.Empty);
+        foreach (var program in programs.Current.Reverse())
+        {
+            all[program.Key] = inherited = defaults.GetValueOrDefault(program.Key, inherited);
+        }
+
+        return all;
+    }
 
     private Publication OfControls(
         DeviceEntry entry,
@@ -73,6 +91,9 @@ internal sealed class Publications(FleetState fleet, ModeWriter modes, Mrids mri
         var events = new BuriedControls(rules, now)
             .EventsOf(all.Where(served => served.Control.LatestEnd() > from))
             .Select(published => (ProgramOf(published.Control), published));
-        return Publication.Of([.. events], projection.Defaults(), programs, Interval.Always, now);
+        var defaults = options.IsStrict(edition)
+            ? ForEveryProgram(projection.Defaults(), programs)
+            : projection.Defaults();
+        return Publication.Of([.. events], defaults, programs, Interval.Always, now);
     }
 }

@@ -118,7 +118,7 @@ internal sealed partial class Couriers(
 
                 // The body is built before any wait, so that it is the state that the digest stands for.
                 news = latest;
-                var body = news.Due ? await Watch.EncodeAsync(news, clock.GetUtcNow()) : null;
+                var body = news.Due ? await watch.EncodeAsync(news, clock.GetUtcNow()) : null;
                 if (news is { Due: true, Resource: { } resource } && resource.Node.Type != typeof(DERControlList))
                 {
                     // All but a list of events can return to the state last confirmed, and a restart must still know that the client may hold this one.

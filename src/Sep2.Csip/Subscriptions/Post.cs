@@ -1,3 +1,4 @@
+using System.Net.Http.Headers;
 using System.Threading.RateLimiting;
 using Sep2.Tls;
 
@@ -63,7 +64,7 @@ internal sealed class Post : IDisposable
         _turns.AcquireAsync((new Uri(destination).Authority, retry), 1, cancel);
 
     /// <returns>The answer's status.</returns>
-    public async Task<int> SendAsync(string destination, byte[] notification, CancellationToken stop)
+    public async Task<int> SendAsync(string destination, EncodedNotification notification, CancellationToken stop)
     {
         // The connection is already TLS, and the handler would put the platform's on top of it for "https".
         var uri = new Uri(destination);
@@ -73,7 +74,10 @@ internal sealed class Post : IDisposable
         )
         {
             Headers = { Host = uri.Authority },
-            Content = new ByteArrayContent(notification) { Headers = { ContentType = new(Replies.MediaType) } },
+            Content = new ByteArrayContent(notification.Xml)
+            {
+                Headers = { ContentType = MediaTypeHeaderValue.Parse(notification.MediaType) },
+            },
         };
         using var timeout = new CancellationTokenSource(Timeout, _clock);
         using var either = CancellationTokenSource.CreateLinkedTokenSource(timeout.Token, stop);

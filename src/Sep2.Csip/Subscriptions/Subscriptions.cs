@@ -69,7 +69,7 @@ internal sealed class Subscriptions(
         commands.DeleteAsync(at.Call.Caller.Actor, at.Subject.Key, null);
 
     /// <summary>A resource may be named by its path or by a whole URI. Any query is ignored.</summary>
-    private static string PathOf(string resource) =>
+    public static string PathOf(string resource) =>
         (
             resource.StartsWith("http", StringComparison.OrdinalIgnoreCase)
             && Uri.TryCreate(resource, UriKind.Absolute, out var whole)
@@ -173,6 +173,7 @@ internal sealed class Subscriptions(
                 Profile = Editions.ProfileOf(resource.Call.Edition),
                 Limit = posted.Limit,
                 Level = posted.Level,
+                NamesVersion = at.Call.NamesCsipAus13,
                 Condition = condition,
             };
             change.RequireExisting(holder.Device);

@@ -14,6 +14,8 @@ internal sealed record News(
     bool Due = true
 );
 
+internal sealed record EncodedNotification(byte[] Xml, string MediaType);
+
 internal enum NotificationStatus : byte
 {
     Changed = 0,
@@ -22,7 +24,13 @@ internal enum NotificationStatus : byte
 }
 
 /// <summary>Compares a subscribed resource, as its client would get it now, with what that client last heard.</summary>
-internal sealed class Watch(FleetState fleet, ResourceTree tree, Editions editions, TimeProvider clock)
+internal sealed class Watch(
+    FleetState fleet,
+    ResourceTree tree,
+    Editions editions,
+    CsipOptions options,
+    TimeProvider clock
+)
 {
     public static async ValueTask<(Key Digest, long? Value)> LookAsync(Place resource)
     {
@@ -42,21 +50,24 @@ internal sealed class Watch(FleetState fleet, ResourceTree tree, Editions editio
     }
 
     /// <summary>The resource is what a GET with the subscription's limit would return.</summary>
-    public static async ValueTask<byte[]> EncodeAsync(News news, DateTimeOffset now)
+    public async ValueTask<EncodedNotification> EncodeAsync(News news, DateTimeOffset now)
     {
         var (subscription, resource) = (news.Subscription, news.Resource);
+        var edition = resource?.Call.Edition ?? Editions.Of(subscription.Profile);
         var included = resource is not null && (subscription.Limit > 0 || resource.Node.IsList);
         var notification = new Notification
         {
             SubscribedResource = subscription.Resource,
-            SubscriptionURI = subscription.Uri,
+
+            // The schema asks for an absolute URI, but Australia's test harness reads only a path.
+            SubscriptionURI = options.IsStrict(edition) ? Subscriptions.PathOf(subscription.Uri) : subscription.Uri,
             Status = (byte)news.Status,
             CreatedDateTime = now.ToUnixTimeSeconds(),
             Resource = included
                 ? (Resource?)await resource!.BuildAsync(new(0, (int)Math.Min(subscription.Limit, Page.MaxLimit)))
                 : null,
         };
-        return SepXml.ToBytes(notification, resource?.Call.Edition ?? Editions.Of(subscription.Profile));
+        return new(SepXml.ToBytes(notification, edition), MediaTypes.Of(edition, subscription.NamesVersion, options));
     }
 
     /// <param name="inDoubt">A notification went unconfirmed. The client may hold that state, so even the one that it last confirmed is news.</param>

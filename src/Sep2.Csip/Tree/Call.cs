@@ -15,6 +15,9 @@ internal sealed class Call(Caller caller, DateTimeOffset now, Edition edition)
     /// <summary>The caller's, until the path names one of its devices.</summary>
     public Edition Edition { get; set; } = edition;
 
+    /// <summary>The request's media type names CSIP-AUS 1.3.</summary>
+    public bool NamesCsipAus13 { get; init; }
+
     /// <summary>If it is set, the revisions that the answer shows are collected here, and not yet marked as fetched.</summary>
     public List<FetchMark>? UnconfirmedFetches { get; init; }
 

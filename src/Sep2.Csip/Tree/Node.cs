@@ -28,6 +28,9 @@ internal abstract class Node(Type type)
     /// <summary>What reading it shows of a device that is being commissioned.</summary>
     public Milestones Milestone { get; protected set; }
 
+    /// <summary>A write is answered with the resource's own URI as its Location.</summary>
+    public bool AnswersWithLocation { get; protected set; }
+
     public bool IsList => type.Name.EndsWith("List", StringComparison.Ordinal);
 
     public string Allow =>
@@ -56,6 +59,7 @@ internal sealed class Node<T>(Type type, Func<Place<T>, Page, ValueTask<object?>
     private Func<Place<T>, string>? _version;
     private Func<Place<T>, Page, ValueTask<object?>>? _encoded;
     private Func<Place<T>, bool>? _exists;
+    private Func<Place<T>, bool>? _isLinked;
 
     /// <summary>Set for a list.</summary>
     public Func<Place<T>, ValueTask<int>>? Count { get; init; }
@@ -74,7 +78,7 @@ internal sealed class Node<T>(Type type, Func<Place<T>, Page, ValueTask<object?>
     {
         Func<T, string> segmentOf = _ => segment;
         _children.Add(segment, (child, segmentOf));
-        Link(child, at => child.Below(at, segmentOf), link);
+        Link(child, at => child._isLinked?.Invoke(at) == false ? null : child.Below(at, segmentOf), link);
         return child;
     }
 
@@ -99,6 +103,19 @@ internal sealed class Node<T>(Type type, Func<Place<T>, Page, ValueTask<object?>
     public Node<T> When(Func<Place<T>, bool> exists)
     {
         _exists = exists;
+        return this;
+    }
+
+    /// <summary>Otherwise its parent has no link to it, but a client that knows its URI still finds it.</summary>
+    public Node<T> LinkedWhen(Func<Place<T>, bool> isLinked)
+    {
+        _isLinked = isLinked;
+        return this;
+    }
+
+    public Node<T> WithLocation()
+    {
+        AnswersWithLocation = true;
         return this;
     }
 

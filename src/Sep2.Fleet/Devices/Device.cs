@@ -27,6 +27,9 @@ public sealed record Device(Key Key, Id<Device> Id) : LiveRecord
 
     public uint? Pin { get; init; }
 
+    /// <summary>The bitmap of 2030.5 device categories that it registered itself with, in hexadecimal.</summary>
+    public string? Category { get; init; }
+
     /// <summary>The device that speaks for this one.</summary>
     public Key? Aggregator { get; init; }
 

@@ -17,6 +17,9 @@ public sealed record Subscription(Key Key, Key Client, Key Holder, Key Subject, 
 
     public string Level { get; init; } = "";
 
+    /// <summary>The request named the version of CSIP-AUS in its media type, so its notifications do too.</summary>
+    public bool NamesVersion { get; init; }
+
     /// <summary>Where set, only a reading outside it is news.</summary>
     public Thresholds? Condition { get; init; }
 

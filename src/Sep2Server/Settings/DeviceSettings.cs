@@ -17,6 +17,8 @@ internal sealed class DeviceSettings
 
     public Profile Profile { get; set; } = Defaults.Profile;
 
+    public bool StrictCsipAus { get; set; }
+
     public Pin Pin { get; set; } = Defaults.Pin;
 
     /// <summary>Files of further roots and intermediates.</summary>

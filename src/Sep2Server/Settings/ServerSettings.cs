@@ -55,6 +55,7 @@ internal sealed class ServerSettings
             InBandRegistration = Devices.Registration == Registration.InBand,
             InBandGroups = Devices.InBandGroups,
             Profile = Devices.Profile,
+            StrictCsipAus = Devices.StrictCsipAus,
             Pin = Devices.Pin,
             Pen = Devices.Pen,
             TimeZone = Devices.TimeZone,
