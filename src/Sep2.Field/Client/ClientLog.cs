@@ -36,6 +36,9 @@ internal static partial class ClientLog
     [LoggerMessage(3310, LogLevel.Information, "To the device: {Outcome}")]
     public static partial void Wrote(this ILogger log, string outcome);
 
+    [LoggerMessage(3320, LogLevel.Information, "The server has taken the connection point {Id}")]
+    public static partial void PutConnectionPoint(this ILogger log, string id);
+
     [LoggerMessage(3309, LogLevel.Warning, "{Complaint}")]
     public static partial void Complains(this ILogger log, string complaint);
 }

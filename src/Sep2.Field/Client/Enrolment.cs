@@ -7,6 +7,9 @@ namespace Sep2.Field;
 /// <param name="Rate">How soon to look again.</param>
 internal sealed record Enrolment(DeviceCapability Capability, EndDevice Device, byte[] Lfdi, TimeSpan Rate)
 {
+    /// <summary>Where we subscribe. Servers of CSIP-AUS offer an aggregator one list, under its own EndDevice.</summary>
+    public string? SubscriptionList { get; init; }
+
     /// <param name="register">The time with which to post our EndDevice where the server lists none. Null posts nothing.</param>
     public static async Task<Enrolment> FindAsync(
         Sep2Http http,
@@ -23,10 +26,7 @@ internal sealed record Enrolment(DeviceCapability Capability, EndDevice Device, 
             );
         var list = await http.ListAsync<EndDeviceList, EndDevice>(href, page => page.EndDevice, cancel);
         var device =
-            server.Lfdi is { } own
-                ? list.EndDevice.Find(listed =>
-                    listed.LFDI is { } lfdi ? lfdi.SequenceEqual(own.ToBytes()) : listed.SFDI == own.Sfdi.Value
-                )
+            server.Lfdi is { } own ? Find(list, own)
             : list.EndDevice is [var only] ? only
             : null;
         if (
@@ -50,6 +50,7 @@ internal sealed record Enrolment(DeviceCapability Capability, EndDevice Device, 
             device = await http.GetAsync<EndDevice>(created, cancel);
         }
 
+        var ofCertificate = server.Tls is { } tls ? Find(list, tls.Credential.Certificate.Lfdi) : null;
         return device is not null
             ? new(
                 capability,
@@ -57,6 +58,9 @@ internal sealed record Enrolment(DeviceCapability Capability, EndDevice Device, 
                 device.LFDI ?? server.Lfdi?.ToBytes() ?? new byte[Pki.Lfdi.Length],
                 new[] { Wire.Rate(capability.PollRate), Wire.Rate(list.PollRate) }.Min()
             )
+            {
+                SubscriptionList = (device.SubscriptionListLink ?? ofCertificate?.SubscriptionListLink)?.Href,
+            }
             : throw new ClientException(
                 Trouble.Registration,
                 (server.Lfdi, list.EndDevice.Count) switch
@@ -95,4 +99,9 @@ internal sealed record Enrolment(DeviceCapability Capability, EndDevice Device, 
             );
         }
     }
+
+    private static EndDevice? Find(EndDeviceList list, Lfdi wanted) =>
+        list.EndDevice.Find(listed =>
+            listed.LFDI is { } lfdi ? lfdi.SequenceEqual(wanted.ToBytes()) : listed.SFDI == wanted.Sfdi.Value
+        );
 }

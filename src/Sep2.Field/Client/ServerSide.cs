@@ -17,7 +17,9 @@ internal sealed class ServerSide : IDisposable
     private readonly Sep2Http _http;
     private readonly ProgramReader _programs;
     private readonly Reporter _reporter;
+    private readonly ConnectionPointReporter _site;
     private readonly Job _enrol,
+        _connectionPoint,
         _time,
         _assignments,
         _controls,
@@ -40,8 +42,10 @@ internal sealed class ServerSide : IDisposable
             new(options.Server, clock)
         );
         (_programs, _reporter) = (new(_http, state.Complain), new(_http, state.Complain));
+        _site = new(options.ConnectionPointId, _http, state.Complain, log);
         Job Named(string name, Func<CancellationToken, Task<TimeSpan>> work) => new(name, work, clock, log);
         _enrol = Named("Finding our registration", EnrolAsync);
+        _connectionPoint = Named("Putting the connection point", PutConnectionPointAsync);
         _time = Named("Reading the time", TakeTimeAsync);
         _assignments = Named("Reading the assignments", ReadAssignmentsAsync);
         _controls = Named("Reading the controls", PollAsync);
@@ -81,6 +85,7 @@ internal sealed class ServerSide : IDisposable
                 }
             )
             .Select(step => step.Item)
+            .Concat(_enrolment is not null ? [_connectionPoint] : [])
             .Concat(_enrolment is not null && _controls.HasWorked ? [_messages, _readings, _reports, _subscribe] : []);
 
     /// <summary>A notification only says that something changed. What applies is always read from the server.</summary>
@@ -124,7 +129,7 @@ internal sealed class ServerSide : IDisposable
 
     private async Task<TimeSpan> EnrolAsync(CancellationToken cancel)
     {
-        var capability = await _http.GetAsync<DeviceCapability>(_options.Server.Url.PathAndQuery, cancel);
+        var capability = await _http.GetCapabilityAsync(cancel);
         var known = _enrolment;
         try
         {
@@ -159,11 +164,25 @@ internal sealed class ServerSide : IDisposable
                 new(_http, _options.MirrorName ?? lfdi, site: true),
             ];
             _reporter.Reset();
+            _site.Reset();
+            _connectionPoint.Ask();
             PollNow();
         }
 
         TakePostRate();
         return _enrolment.Rate;
+    }
+
+    private async Task<TimeSpan> PutConnectionPointAsync(CancellationToken cancel)
+    {
+        if (await _site.ReportAsync(_enrolment!, cancel))
+        {
+            // The server may give us further links and programs now.
+            _enrol.Ask();
+            PollNow();
+        }
+
+        return ConnectionPointReporter.RetryAfterRefusal;
     }
 
     private async Task<TimeSpan> TakeTimeAsync(CancellationToken cancel)

@@ -38,7 +38,7 @@ internal sealed class Subscriber : IAsyncDisposable
         CancellationToken cancel
     )
     {
-        var list = enrolment.Device.SubscriptionListLink?.Href
+        var list = enrolment.SubscriptionList
             ?? throw new ClientException(
                 Trouble.Resource,
                 "The server takes no subscriptions from this device. Polling goes on."

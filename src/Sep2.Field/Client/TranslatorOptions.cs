@@ -12,6 +12,9 @@ public sealed record TranslatorOptions(ServerAddress Server, Func<CancellationTo
     /// <summary>Post our own EndDevice where the server lists none.</summary>
     public bool Register { get; init; }
 
+    /// <summary>The site's identifier, such as its NMI, to put as our ConnectionPoint. Null puts none.</summary>
+    public string? ConnectionPointId { get; init; }
+
     /// <summary>Null keeps the schedule and the queues in memory.</summary>
     public string? StateFolder { get; init; }
 

@@ -1,7 +1,6 @@
 using System.Net.Http.Headers;
 using Sep2.Pki;
 using Sep2.Schema;
-using Sep2.Tls;
 using Sep2.Tunnel;
 
 namespace Sep2.Field;
@@ -15,12 +14,17 @@ internal sealed class Sep2Http : IDisposable
     // Before 2018, a page has at most this many.
     private const int PageSize = 255;
     private const string MediaType = "application/sep+xml";
+    private const string CsipAus13MediaType = $"{MediaType}; csipaus=1.3";
 
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(2);
 
     private readonly ServerAddress _address;
     private readonly TimeProvider _clock;
     private readonly HttpClient _http;
+    private string? _capabilityHref;
+
+    /// <summary>Set once the server has refused the other one. Until then the edition decides.</summary>
+    private string? _demandedMediaType;
 
     public Sep2Http(ServerAddress address, TimeProvider clock)
     {
@@ -42,12 +46,35 @@ internal sealed class Sep2Http : IDisposable
     /// <summary>What we write. A server may use an extension's namespace in only some documents, so that is kept once seen.</summary>
     public Edition Edition { get; private set; }
 
-    public async Task<SepDocument> ReadAsync(string href, CancellationToken cancel)
+    /// <summary>Where the DeviceCapability is. It is looked up once, and again after it could not be read.</summary>
+    public string CapabilityHref => _capabilityHref ?? _address.Url.PathAndQuery;
+
+    public async Task<DeviceCapability> GetCapabilityAsync(CancellationToken cancel)
     {
-        using var response = await SendAsync(HttpMethod.Get, href, null, cancel);
+        _capabilityHref ??= await LookUpCapabilityAsync(cancel);
         try
         {
-            var document = SepXml.Read(await response.Content.ReadAsByteArrayAsync(cancel));
+            return await GetAsync<DeviceCapability>(_capabilityHref, cancel);
+        }
+        catch (ClientException)
+        {
+            _capabilityHref = null;
+            throw;
+        }
+    }
+
+    /// <returns>The body as it came, for <see cref="Read"/>.</returns>
+    public async Task<Fetched> FetchAsync(string href, CancellationToken cancel)
+    {
+        using var response = await SendAsync(HttpMethod.Get, href, null, cancel);
+        return new(href, (int)response.StatusCode, await response.Content.ReadAsByteArrayAsync(cancel));
+    }
+
+    public SepDocument Read(Fetched fetched)
+    {
+        try
+        {
+            var document = SepXml.Read(fetched.Body);
             Edition = (Edition, document.Edition) is (Edition.CsipAus12 or Edition.CsipAus13, Edition.Sep2018)
                 ? Edition
                 : document.Edition;
@@ -57,18 +84,18 @@ internal sealed class Sep2Http : IDisposable
         {
             throw new ClientException(
                 Trouble.Resource,
-                $"{Printable(href)} cannot be read: {PeerText.Printable(e.Message)}.",
+                $"{Printable(fetched.Href)} cannot be read: {PeerText.Printable(e.Message)}.",
                 e
             )
             {
-                Status = (int)response.StatusCode,
+                Status = fetched.Status,
             };
         }
     }
 
     public async Task<T> GetAsync<T>(string href, CancellationToken cancel)
         where T : class =>
-        (await ReadAsync(href, cancel)).Value is var value && value is T wanted
+        Read(await FetchAsync(href, cancel)).Value is var value && value is T wanted
             ? wanted
             : throw new ClientException(
                 Trouble.Resource,
@@ -115,58 +142,40 @@ internal sealed class Sep2Http : IDisposable
 
     private static string Printable(string href) => PeerText.Printable(href);
 
-    private static ClientException Unreachable(Exception failure) =>
-        failure switch
+    private async Task<string> LookUpCapabilityAsync(CancellationToken cancel)
+    {
+        var given = _address.Url.PathAndQuery;
+        if (given is not ("/" or WellKnownFile.Path))
         {
-            TlsException
-            {
-                Failure: TlsFailure.CertificateRefused,
-                Fault: CertificateFault.NotYetValid or CertificateFault.Expired
-            } e => new(
-                Trouble.Clock,
-                $"The server's certificate is not valid now: {e.Message}. Check this machine's clock.",
-                e
-            ),
-            TlsException { Failure: TlsFailure.CertificateRefused } e => new(
-                Trouble.Tls,
-                $"We do not trust the peer: {e.Message}. Check the certificate that we are told to trust.",
-                e
-            ),
-            TlsException { Failure: TlsFailure.AlertReceived } e => new(
-                Trouble.Tls,
-                $"The peer refused the handshake: {e.Message}. Check that it trusts our certificate's issuer.",
-                e
-            ),
-            TlsException e => new(
-                Trouble.Tls,
-                $"TLS failed: {e.Message}. Check that this port speaks TLS 1.2 with an ECDSA certificate.",
-                e
-            ),
-            TunnelException e => new(
-                Trouble.Connection,
-                $"No connection: {e.Message}. Check the address, and that the peer is running.",
-                e
-            ),
-            HttpRequestException { HttpRequestError: HttpRequestError.ConfigurationLimitExceeded } => new(
-                Trouble.Resource,
-                $"The answer is larger than {MaxBodyBytes >> 20} MiB.",
-                failure
-            ),
-            { InnerException: { } inner } => Unreachable(inner),
-            _ => new(
-                Trouble.Connection,
-                $"The connection failed: {PeerText.Printable(failure.Message).TrimEnd('.')}.",
-                failure
-            ),
-        };
+            return given;
+        }
 
-    private ByteArrayContent ContentOf(object document)
+        try
+        {
+            using var response = await SendAsync(
+                HttpMethod.Get,
+                WellKnownFile.Path,
+                null,
+                WellKnownFile.MediaType,
+                cancel
+            );
+            (Edition, var href) = WellKnownFile.Choose(await response.Content.ReadAsByteArrayAsync(cancel));
+            return href;
+        }
+        catch (ClientException e) when (given == "/" && e.Status is not null)
+        {
+            // A server without that file may have its DeviceCapability at the root.
+            return given;
+        }
+    }
+
+    private ByteArrayContent ContentOf(object document, string mediaType)
     {
         try
         {
             return new(SepXml.ToBytes(document, Edition))
             {
-                Headers = { ContentType = new MediaTypeHeaderValue(MediaType) },
+                Headers = { ContentType = MediaTypeHeaderValue.Parse(mediaType) },
             };
         }
         catch (InvalidOperationException e)
@@ -176,10 +185,33 @@ internal sealed class Sep2Http : IDisposable
         }
     }
 
+    /// <summary>Servers of CSIP-AUS 1.3 refuse a media type without the version, and older ones may refuse one with it.</summary>
     private async Task<HttpResponseMessage> SendAsync(
         HttpMethod method,
         string href,
         object? document,
+        CancellationToken cancel
+    )
+    {
+        var mediaType = _demandedMediaType ?? (Edition == Edition.CsipAus13 ? CsipAus13MediaType : MediaType);
+        try
+        {
+            return await SendAsync(method, href, document, mediaType, cancel);
+        }
+        catch (ClientException e) when (e.Status is 406 or 415)
+        {
+            var other = mediaType == MediaType ? CsipAus13MediaType : MediaType;
+            var response = await SendAsync(method, href, document, other, cancel);
+            _demandedMediaType = other;
+            return response;
+        }
+    }
+
+    private async Task<HttpResponseMessage> SendAsync(
+        HttpMethod method,
+        string href,
+        object? document,
+        string mediaType,
         CancellationToken cancel
     )
     {
@@ -203,8 +235,8 @@ internal sealed class Sep2Http : IDisposable
         // The connection is already TLS, and the handler would put the platform's on top of it for "https".
         using var request = new HttpRequestMessage(method, $"http://{origin.Host}:{origin.Port}{uri.PathAndQuery}");
         request.Headers.Host = origin.Authority;
-        request.Headers.Accept.Add(new(MediaType));
-        request.Content = document is null ? null : ContentOf(document);
+        request.Headers.Accept.ParseAdd(mediaType);
+        request.Content = document is null ? null : ContentOf(document, mediaType);
         using var deadline = new Deadline(Patience, _clock, cancel);
         try
         {
@@ -233,7 +265,10 @@ internal sealed class Sep2Http : IDisposable
         }
         catch (HttpRequestException e)
         {
-            throw Unreachable(e);
+            throw ConnectionFailures.Explain(e);
         }
     }
 }
+
+/// <summary>The answer to a GET.</summary>
+internal sealed record Fetched(string Href, int Status, byte[] Body);

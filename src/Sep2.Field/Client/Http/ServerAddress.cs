@@ -5,7 +5,7 @@ using Sep2.Tunnel;
 namespace Sep2.Field;
 
 /// <summary>Where a 2030.5 server is, and how it is reached.</summary>
-/// <param name="Url">Its DeviceCapability.</param>
+/// <param name="Url">Its DeviceCapability, or only its origin if it names that in <c>/.well-known/csipaus</c>.</param>
 public sealed record ServerAddress(Uri Url)
 {
     /// <summary>For an <c>https</c> URL.</summary>

@@ -7,6 +7,8 @@ namespace Sep2.Field;
 /// <summary>What matters about a resource, in one line that is safe to print.</summary>
 internal static class Summaries
 {
+    public const int MaxLength = 1000;
+
     private static readonly string[] Statuses =
     [
         "scheduled",
@@ -23,21 +25,20 @@ internal static class Summaries
         string?[] parts =
         [
             Member(nameof(DERProgram.Description)) is string { Length: > 0 } description ? $"'{description}'" : null,
-            Sep2Http.LengthOf(resource) is { } all
-                ? Member(nameof(ResourceList.Results)) is uint shown && shown < all
-                    ? $"{shown} of {all} items"
-                    : all == 1
-                        ? "1 item"
-                        : $"{all} items"
-                : null,
+            Sep2Http.LengthOf(resource) is { } all ? OfList(all, Member(nameof(ResourceList.Results)) as uint?) : null,
             Facts(resource),
             Member(nameof(DeviceCapability.PollRate)) is uint poll ? $"poll every {poll} s" : null,
             Member(nameof(EndDevice.PostRate)) is uint post ? $"post every {post} s" : null,
         ];
         return string.Join(", ", parts.OfType<string>()) is { Length: > 0 } line
-            ? PeerText.Printable(line, 1000)
+            ? PeerText.Printable(line, MaxLength)
             : null;
     }
+
+    public static string OfList(uint all, uint? shown) =>
+        shown < all ? $"{shown} of {all} items"
+        : all == 1 ? "1 item"
+        : $"{all} items";
 
     private static string? Facts(object resource)
     {
@@ -49,6 +50,9 @@ internal static class Summaries
                 EndDevice device =>
                     $"SFDI {device.SFDI:D12}{(device.LFDI is { } lfdi ? $", LFDI {Convert.ToHexString(lfdi)}" : "")}{(device.Enabled == false ? ", disabled" : "")}",
                 Registration registration => $"since {Wire.TimeOf(registration.DateTimeRegistered).Rfc3339()}",
+                ConnectionPoint point => point.ConnectionPointId,
+                DeviceInformation device =>
+                    $"model {device.MfModel}, serial number {device.MfSerNum}, software {device.SwVer}",
                 DERProgram program => $"primacy {program.Primacy}",
                 DefaultDERControl control => $"{ModeReader.Read(control.DERControlBase)}",
                 DERControl control =>

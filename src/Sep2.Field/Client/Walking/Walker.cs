@@ -41,13 +41,13 @@ public sealed class Walker(ServerAddress server, TimeProvider clock) : IDisposab
         DeviceCapability? capability = null;
         await CheckAsync(server.Tls is null ? Trouble.Connection : Trouble.Tls, async () =>
         {
-            capability = await _http.GetAsync<DeviceCapability>(server.Url.PathAndQuery, cancel);
+            capability = await _http.GetCapabilityAsync(cancel);
             return $"{(server.Tls is null ? "The server answers" : "Each side trusts the other's certificate")}, and the edition is {_http.Edition}.";
         });
         if (capability is not null)
         {
             await DiagnoseAsync(capability, pin, cancel);
-            await FollowAsync(new Link { Href = server.Url.PathAndQuery }, 0, cancel);
+            await FollowAsync(new(nameof(DeviceCapability) + nameof(Link), _http.CapabilityHref), 0, cancel);
         }
 
         return new(
@@ -60,7 +60,14 @@ public sealed class Walker(ServerAddress server, TimeProvider clock) : IDisposab
 
     public void Dispose() => _http.Dispose();
 
+    private static string? HrefOf(object resource) =>
+        (resource as Resource)?.Href ?? (resource as UntypedResource)?.Href;
+
+    /// <summary>Its links, and its items if it is a list.</summary>
     private static IEnumerable<object> ChildrenOf(object resource) =>
+        resource is UntypedResource untyped ? [.. untyped.Links, .. untyped.Items] : TypedChildrenOf(resource);
+
+    private static IEnumerable<object> TypedChildrenOf(object resource) =>
         resource
             .GetType()
             .GetProperties()
@@ -69,7 +76,7 @@ public sealed class Walker(ServerAddress server, TimeProvider clock) : IDisposab
             .SelectMany(value =>
                 value is IList items and not byte[] && Sep2Http.LengthOf(resource) is not null
                     ? items.OfType<Resource>()
-                : value is Link link ? [link]
+                : value is Link link ? [new WalkedLink(link.GetType().Name, link.Href)]
                 : Enumerable.Empty<object>()
             );
 
@@ -78,6 +85,12 @@ public sealed class Walker(ServerAddress server, TimeProvider clock) : IDisposab
         Enrolment? enrolment = null;
         await CheckAsync(Trouble.Registration, async () =>
         {
+            // A meter describes only itself. A PIN says that the user expects to be registered.
+            if (capability is { EndDeviceListLink: null, SelfDeviceLink: not null } && pin is null)
+            {
+                return "The server has a SelfDevice and no EndDevices, so it can be read without a registration.";
+            }
+
             var found = await Enrolment.FindAsync(_http, server, capability, null, cancel);
             await found.CheckAsync(_http, null, cancel);
             enrolment = found;
@@ -127,42 +140,61 @@ public sealed class Walker(ServerAddress server, TimeProvider clock) : IDisposab
         return !_isCut;
     }
 
-    private async Task FollowAsync(Link link, int depth, CancellationToken cancel)
+    private async Task FollowAsync(WalkedLink link, int depth, CancellationToken cancel)
     {
         if (depth > MaxDepth || !_seen.Add(link.Href) || !HasRoom())
         {
             return;
         }
 
+        Fetched? fetched = null;
         SepDocument document;
         try
         {
-            document = await _http.ReadAsync(
-                link is ListLink ? Sep2Http.PageOf(link.Href, 0, Limit) : link.Href,
-                cancel
-            );
+            fetched = await _http.FetchAsync(link.IsToList ? Sep2Http.PageOf(link.Href, 0, Limit) : link.Href, cancel);
+            document = _http.Read(fetched);
         }
         catch (ClientException e)
         {
-            // A report that the device has not sent yet is no fault, and servers need not let a client read all that it may write.
-            var absent = e.Status is 204 or 403 or 404 or 405 or 501;
-            _resources.Add(
-                new(
-                    depth,
-                    link.GetType().Name[..^"Link".Length],
-                    PeerText.Printable(link.Href),
-                    absent ? $"not there ({e.Status})" : "unreadable"
-                )
-            );
-            _findings.AddRange(
-                absent || _findings.Exists(finding => finding.Text == e.Message)
-                    ? []
-                    : [new(e.Trouble, false, e.Message)]
-            );
+            await ShowUnreadAsync(link, fetched is null ? null : UntypedResource.Parse(fetched.Body), e, depth, cancel);
             return;
         }
 
         await ShowAsync(document.Value, link.Href, depth, document.Deviations, cancel);
+    }
+
+    /// <param name="xml">Null unless the answer is XML.</param>
+    private async Task ShowUnreadAsync(
+        WalkedLink link,
+        UntypedResource? xml,
+        ClientException failure,
+        int depth,
+        CancellationToken cancel
+    )
+    {
+        if (xml is { IsModelled: false } && link.LeadsTo(xml.Type))
+        {
+            await ShowAsync(xml, link.Href, depth, [], cancel);
+            return;
+        }
+
+        // A report that the device has not sent yet is no fault, and servers need not let a client read all that it may write.
+        var absent = failure.Status is 204 or 403 or 404 or 405 or 501;
+        _resources.Add(
+            new(
+                depth,
+                PeerText.Printable(link.Target),
+                PeerText.Printable(link.Href),
+                absent ? $"not there ({failure.Status})" : "unreadable"
+            )
+        );
+        if (!absent && !_findings.Exists(finding => finding.Text == failure.Message))
+        {
+            _findings.Add(new(failure.Trouble, false, failure.Message));
+        }
+
+        // One bad value must not hide what lies below it.
+        await ShowChildrenAsync(xml is null ? [] : ChildrenOf(xml), depth, cancel);
     }
 
     private async Task ShowAsync(
@@ -173,22 +205,28 @@ public sealed class Walker(ServerAddress server, TimeProvider clock) : IDisposab
         CancellationToken cancel
     )
     {
-        _seen.Add((resource as Resource)?.Href ?? "");
+        var untyped = resource as UntypedResource;
+        _seen.Add(HrefOf(resource) ?? "");
         _resources.Add(
             new(
                 depth,
-                resource.GetType().Name,
+                untyped is null ? resource.GetType().Name : PeerText.Printable(untyped.Type),
                 href is null ? null : PeerText.Printable(href),
-                Summaries.Of(resource),
+                untyped is null ? Summaries.Of(resource) : untyped.Summary,
                 deviations.Count == 0 ? null : deviations
             )
         );
-        foreach (var child in ChildrenOf(resource).TakeWhile(child => child is Link || HasRoom()))
+        await ShowChildrenAsync(ChildrenOf(resource), depth, cancel);
+    }
+
+    private async Task ShowChildrenAsync(IEnumerable<object> children, int depth, CancellationToken cancel)
+    {
+        foreach (var child in children.TakeWhile(child => child is WalkedLink || HasRoom()))
         {
             await (
-                child is Link link
+                child is WalkedLink link
                     ? FollowAsync(link, depth + 1, cancel)
-                    : ShowAsync(child, ((Resource)child).Href, depth + 1, [], cancel)
+                    : ShowAsync(child, HrefOf(child), depth + 1, [], cancel)
             );
         }
     }

@@ -6,6 +6,7 @@ namespace Sep2Server.Commands;
 
 internal static class ClientCommand
 {
+    private const int MaxConnectionPointId = 32;
     private const string Direct =
         "https://127.0.0.1:8443/sep2/dcap --certificate ess-1.crt --trust data/pki/serca.crt --pin 111115";
 
@@ -95,6 +96,11 @@ internal static class ClientCommand
         {
             Description = "Register in band where the server does not list the device.",
         };
+        var connectionPoint = new Option<string>("--connection-point")
+        {
+            HelpName = "ID",
+            Description = "The site's NMI, to put as the device's ConnectionPoint on a CSIP-AUS server.",
+        };
         var listen = FieldCommand.Address("--subscribe", "Subscribe as well as poll, and take notifications here.");
         var notifyUrl = new Option<string>("--notify-url")
         {
@@ -113,6 +119,7 @@ internal static class ClientCommand
             revert,
             state,
             register,
+            connectionPoint,
             listen,
             notifyUrl,
         };
@@ -137,6 +144,7 @@ internal static class ClientCommand
                 {
                     Pin = server.Pin(parsed),
                     Register = parsed.GetValue(register),
+                    ConnectionPointId = ConnectionPointOf(parsed.GetValue(connectionPoint)),
                     StateFolder = parsed.GetValue(state),
                     RevertAfter = TimeSpan.FromSeconds(parsed.GetValue(revert)),
                     Notifications = NotificationsOf(address, parsed.GetValue(listen), parsed.GetValue(notifyUrl)),
@@ -160,11 +168,23 @@ internal static class ClientCommand
                 $"sep2 client run {Direct} --device 127.0.0.1:1502 --map battery.json --subscribe 127.0.0.1:9443"
             ),
             (
+                "Register with a CSIP-AUS 1.3 server, which says itself where its DeviceCapability is",
+                "sep2 client run https://127.0.0.1:8443 --certificate ess-1.crt --trust data/pki/serca.crt --register --connection-point 41020000002 --device 127.0.0.1:1502"
+            ),
+            (
                 "Go through a smart meter gateway",
                 $"sep2 client run http://participant/sep2/dcap --gateway 127.0.0.1:1080 --sni vpp {ClsCommand.Identity} --device 127.0.0.1:1502"
             )
         );
     }
+
+    // The schema would cut a longer one, which would then name another site.
+    private static string? ConnectionPointOf(string? id) =>
+        id is null or { Length: > 0 and <= MaxConnectionPointId }
+            ? id
+            : throw new CommandException(
+                $"--connection-point has 1 to {MaxConnectionPointId} characters, such as the NMI 41020000002."
+            );
 
     private static NotificationAddress? NotificationsOf(ServerAddress server, HostPort? listen, string? url) =>
         (listen, url) switch

@@ -10,7 +10,8 @@ internal sealed class ServerOptions
 {
     private readonly Argument<string> _url = new("URL")
     {
-        Description = "The server's DeviceCapability. Through a gateway it is http, and only its path is used.",
+        Description =
+            "The server's DeviceCapability, or only its origin if it has /.well-known/csipaus. Through a gateway it is http, and only its path is used.",
     };
     private readonly Option<string> _trust = CommonOptions.Path(
         "--trust",
