@@ -34,5 +34,5 @@ public sealed record CsipOptions
     /// <summary>Whether the CSIP-AUS profiles behave as Australia's test harness expects, where clients could notice.</summary>
     public bool StrictCsipAus { get; init; }
 
-    internal bool IsStrict(Edition edition) => StrictCsipAus && edition.IsCsipAus();
+    internal bool IsStrict(Edition edition) => StrictCsipAus && edition.IsAustralian();
 }

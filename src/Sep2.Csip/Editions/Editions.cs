@@ -33,8 +33,6 @@ internal static class EditionRules
 
     public static bool IsBefore2018(this Edition edition) => edition is Edition.Sep204 or Edition.Sep2013;
 
-    public static bool IsCsipAus(this Edition edition) => edition is Edition.CsipAus12 or Edition.CsipAus13;
-
     /// <summary>A document without extensions says nothing against the extensions that its sender is served.</summary>
     public static bool Fits(this Edition sent, Edition served) =>
         sent == served || (sent == Edition.Sep2018 && sent.CountsLike(served));

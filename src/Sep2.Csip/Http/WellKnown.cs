@@ -19,7 +19,7 @@ internal static class WellKnown
     public static byte[] For(Edition? profile)
     {
         // A client that knows both versions must choose the one that its profile is served.
-        var offered = Versions.Where(version => profile?.IsCsipAus() != true || version.Edition == profile);
+        var offered = Versions.Where(version => profile?.IsAustralian() != true || version.Edition == profile);
         var versions = new JsonObject();
         foreach (var (_, name) in offered)
         {

@@ -22,8 +22,7 @@ internal sealed class MirrorUpdate(Change change, DeviceEntry entry, Meter meter
         change.RequireExisting(entry.Device);
         foreach (var reading in posted)
         {
-            var mrid = Mrids.Canonical(reading.MRID);
-            var register = mirror.Registers.FirstOrDefault(known => known.Mrid == mrid)
+            var register = mirror.Find(reading.MRID)
                 ?? throw Refused.Value(
                     $"The MirrorMeterReading {Convert.ToHexString(reading.MRID)} is new here, so it needs a ReadingType."
                 );

@@ -3,8 +3,13 @@ using Sep2.Pki;
 namespace Sep2.Csip;
 
 /// <summary>MirrorUsagePoints. A mirror's key comes from its mRID, so its URI outlives restarts and its own deletion.</summary>
-internal sealed class Mirrors(FleetState fleet, FleetWriter writer, Callers callers, Editions editions)
-    : MeterItems(fleet)
+internal sealed class Mirrors(
+    FleetState fleet,
+    FleetWriter writer,
+    Callers callers,
+    RegisterOwners owners,
+    Editions editions
+) : MeterItems(fleet)
 {
     /// <summary>A week of five-minute readings for a dozen quantities fits.</summary>
     public const int MaxBodyBytes = 4 << 20;
@@ -68,10 +73,11 @@ internal sealed class Mirrors(FleetState fleet, FleetWriter writer, Callers call
             ? meter
             : throw Refused.NotFound();
 
-    private Task AddAsync(Place<Meter> at, List<MirrorMeterReading> posted, Body body)
+    private async Task AddAsync(Place<Meter> at, List<MirrorMeterReading> posted, Body body)
     {
         at.Device!.MarkSeen(at.Call.Now);
-        return writer.CommitAsync(at.Call.Caller.Actor, change =>
+        await owners.RequireFreeAsync(at.Call, at.Subject.Key, posted);
+        await writer.CommitAsync(at.Call.Caller.Actor, change =>
             new MirrorUpdate(change, at.Device!, Current(at), editions.Of(at.Device)).Apply(
                 null,
                 posted,
@@ -81,7 +87,7 @@ internal sealed class Mirrors(FleetState fleet, FleetWriter writer, Callers call
     }
 
     /// <returns>Whether the mirror is new.</returns>
-    private Task<bool> DefineAsync(Call call, MirrorUsagePoint posted, Body body)
+    private async Task<bool> DefineAsync(Call call, MirrorUsagePoint posted, Body body)
     {
         var own = call.Caller.RequireActive();
 
@@ -94,7 +100,8 @@ internal sealed class Mirrors(FleetState fleet, FleetWriter writer, Callers call
         string[] notes = placeholder ? ["A mirror's deviceLFDI is no LFDI. It was taken to mean this device."] : [];
         var key = Mirror.KeyOf(posted.MRID);
         entry.MarkSeen(call.Now);
-        return writer.CommitAsync(call.Caller.Actor, change =>
+        await owners.RequireFreeAsync(call, key, posted.MirrorMeterReading);
+        return await writer.CommitAsync(call.Caller.Actor, change =>
         {
             var known = Fleet.Devices.FindMeter(key);
             if (known is not null && known.Device != entry.Key)

@@ -63,6 +63,9 @@ internal sealed class Sep2Http : IDisposable
         }
     }
 
+    public async Task<SepDocument> ReadAsync(string href, CancellationToken cancel) =>
+        Read(await FetchAsync(href, cancel));
+
     /// <returns>The body as it came, for <see cref="Read"/>.</returns>
     public async Task<Fetched> FetchAsync(string href, CancellationToken cancel)
     {
@@ -95,7 +98,7 @@ internal sealed class Sep2Http : IDisposable
 
     public async Task<T> GetAsync<T>(string href, CancellationToken cancel)
         where T : class =>
-        Read(await FetchAsync(href, cancel)).Value is var value && value is T wanted
+        (await ReadAsync(href, cancel)).Value is var value && value is T wanted
             ? wanted
             : throw new ClientException(
                 Trouble.Resource,
