@@ -27,6 +27,9 @@ internal record DeviceBody : RatesBody
 
     public Profile? Profile { get; init; }
 
+    /// <summary>For a 2023 client that does not resume an overridden event. It is then served the remainder as a further event.</summary>
+    public bool? DropsOverriddenEvents { get; init; }
+
     public LinkBody? Link { get; init; }
 
     public IReadOnlyList<Id<Group>>? Groups { get; init; }

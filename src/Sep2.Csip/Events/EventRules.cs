@@ -1,7 +1,7 @@
 namespace Sep2.Csip;
 
-/// <summary>Turns a control into the events that bring a client of one edition to the desired state.</summary>
-internal sealed class EventRules(Edition edition, Mrids mrids, Projection projection)
+/// <summary>Turns a control into the events that bring a client of one kind to the desired state.</summary>
+internal sealed class EventRules(ClientKind client, Mrids mrids, Projection projection)
 {
     /// <summary>How long 2023 shows an ended event as completed. The other editions have no such status.</summary>
     public static readonly TimeSpan CompletedListed = TimeSpan.FromMinutes(5);
@@ -12,11 +12,9 @@ internal sealed class EventRules(Edition edition, Mrids mrids, Projection projec
     // Where it would not, a client that was out of reach for this long still hears which pieces are outdated.
     private static readonly TimeSpan OutdatedRecalled = TimeSpan.FromDays(7);
 
-    private bool ClientsResume => edition == Edition.Sep2023;
-
     public IEnumerable<PublishedEvent> EventsOf(ServedControl served, DateTimeOffset now)
     {
-        var derived = new DerivedEvents(served, projection, ClientsResume);
+        var derived = new DerivedEvents(served, projection, client.Resumes);
         var own = OwnEvent(served, derived.Replaced);
         if (derived.Replaced != served.Shown)
         {
@@ -118,7 +116,7 @@ internal sealed class EventRules(Edition edition, Mrids mrids, Projection projec
                 return period.End;
             }
 
-            return ClientsResume ? null : overlap.Until?.Time;
+            return client.Resumes ? null : overlap.Until?.Time;
         }
 
         return served.Control.Resume
@@ -129,7 +127,7 @@ internal sealed class EventRules(Edition edition, Mrids mrids, Projection projec
     private PublishedEvent OwnEvent(ServedControl served, Stamp? replaced)
     {
         var control = served.Control;
-        var supersededAt = ClientsResume ? null : SupersededAt(served);
+        var supersededAt = client.Resumes ? null : SupersededAt(served);
         var overrideOverAt = OverrideOverAt(served);
         return new(
             control,
@@ -140,7 +138,7 @@ internal sealed class EventRules(Edition edition, Mrids mrids, Projection projec
             served.Shown.Time
         )
         {
-            ListedUntil = control.LatestEnd() + (ClientsResume ? CompletedListed : TimeSpan.Zero),
+            ListedUntil = control.LatestEnd() + (client.Edition == Edition.Sep2023 ? CompletedListed : TimeSpan.Zero),
             CancelledAt = EarliestOf(
                 control.Cancelled?.Time,
                 replaced?.Time,
@@ -159,7 +157,7 @@ internal sealed class EventRules(Edition edition, Mrids mrids, Projection projec
     private PublishedEvent EventOf(Control control, Piece piece, DateTimeOffset? withdrawn, bool mustRecall)
     {
         var died = piece.Died?.Time;
-        var isSuperseded = piece.Succeeded && !ClientsResume;
+        var isSuperseded = piece.Succeeded && !client.Resumes;
         return new(
             control,
             mrids.Of(MridKind.Control, control.Key, piece.Identity),

@@ -70,7 +70,10 @@ internal sealed class Controls(ModeWriter modes, Publications publications, Csip
             RandomizeDuration = (short?)published.RandomizeDuration,
             EventStatus = new()
             {
-                CurrentStatus = (byte)state,
+                // 2023 forbids the status "superseded", which only a client that drops overridden events would be served.
+                CurrentStatus = (byte)(
+                    state == EventState.Superseded && edition == Edition.Sep2023 ? EventState.Cancelled : state
+                ),
                 DateTime = since.ToUnixTimeSeconds(),
                 PotentiallySuperseded = edition == Edition.Sep2023 || published.ContestedAt is not null,
                 PotentiallySupersededTime =

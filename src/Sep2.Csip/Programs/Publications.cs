@@ -9,8 +9,6 @@ internal sealed class Publications(
     CsipOptions options
 )
 {
-    private static readonly int EditionCount = Enum.GetValues<Edition>().Length;
-
     public Publication Of(DeviceEntry entry, Edition edition, DateTimeOffset now)
     {
         if (entry.Series.Count == 0)
@@ -50,8 +48,9 @@ internal sealed class Publications(
         DateTimeOffset now
     )
     {
-        var caches = programs.Published(() => new PublicationCache?[EditionCount]);
-        var cache = caches[(int)edition] ??= NewCache(programs, edition, now);
+        var client = ClientKind.Of(entry, edition, fleet.Devices);
+        var caches = programs.Published(() => new PublicationCache?[ClientKind.Count]);
+        var cache = caches[client.Number] ??= NewCache(programs, edition, now);
         var audience = cache.AudienceOf(entry, series);
         if (cache.Find(audience, now) is { } ready)
         {
@@ -73,7 +72,7 @@ internal sealed class Publications(
                 audience is null ? null : entry,
                 audience?.Series is null ? [] : series
             );
-            return cache.Keep(audience, Make(projection, edition, now), now);
+            return cache.Keep(audience, Make(projection, client, now), now);
         }
     }
 
@@ -82,16 +81,16 @@ internal sealed class Publications(
             modes.Carries(edition, setting)
         );
 
-    private Publication Make(Projection projection, Edition edition, DateTimeOffset now)
+    private Publication Make(Projection projection, ClientKind client, DateTimeOffset now)
     {
         var programs = projection.Programs;
-        var rules = new EventRules(edition, mrids, projection);
+        var rules = new EventRules(client, mrids, projection);
         var from = now - EventRules.CompletedListed;
         var all = ServedControls.Of(ServedControls.InScope(programs, from), projection);
         var events = new BuriedControls(rules, now)
             .EventsOf(all.Where(served => served.Control.LatestEnd() > from))
             .Select(published => (ProgramOf(published.Control), published));
-        var defaults = options.IsStrict(edition)
+        var defaults = options.IsStrict(client.Edition)
             ? ForEveryProgram(projection.Defaults(), programs)
             : projection.Defaults();
         return Publication.Of([.. events], defaults, programs, Interval.Always, now);

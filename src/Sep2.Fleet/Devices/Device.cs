@@ -42,6 +42,9 @@ public sealed record Device(Key Key, Id<Device> Id) : LiveRecord
     /// <summary>Null takes the aggregator's, or the server's default.</summary>
     public Profile? Profile { get; init; }
 
+    /// <summary>Its 2030.5 client does not resume an overridden event, although its edition should. Null takes the aggregator's.</summary>
+    public bool? DropsOverriddenEvents { get; init; }
+
     public Ratings? Ratings { get; init; }
 
     /// <summary>The draw that no limit may take from it, under §14a EnWG.</summary>

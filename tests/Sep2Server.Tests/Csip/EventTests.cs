@@ -123,6 +123,25 @@ public sealed class EventTests
     }
 
     [Fact]
+    public async Task A_2023_client_that_drops_an_overridden_event_is_served_its_remainder()
+    {
+        await using var rig = await MemoryRig.StartAsync("--Devices:Profile=csip-2023");
+        await rig.Api.GroupAsync("feeder", 5);
+        var dropping = await rig.RegisterAsync("pv", """ "groups": ["feeder"], "dropsOverriddenEvents": true""");
+        var resuming = await rig.RegisterAsync("other", """ "groups": ["feeder"]""");
+        var client = new DroppingClient(dropping);
+        await rig.Api.ControlAsync(""" "group": "feeder" """, 3600, Limit);
+        await rig.Api.ControlAsync($""" "group": "feeder", "start": "{rig.In(600)}" """, 300, """ "maxLimWPct": 0""");
+
+        await client.PollAsync(rig.Now);
+        rig.Pass(600);
+
+        Assert.Equal(["opModMaxLimW=6000"], client.ModesAt(rig.Now + 300));
+        Assert.Equal([2, 1, 0], (await dropping.ControlsAsync()).Select(Xml.Status));
+        Assert.Equal([1, 1], (await resuming.ControlsAsync()).Select(Xml.Status));
+    }
+
+    [Fact]
     public async Task In_2023_an_overridden_event_stays_active_has_no_remainder_and_completes()
     {
         await using var rig = await MemoryRig.StartAsync("--Devices:Profile=csip-2023");

@@ -42,6 +42,7 @@ internal sealed record PlantKind(
         Theirs("csip-aus-1.2", All, dropsEvents: true),
         Theirs("sep-2013", [FixedWPct], dropsEvents: true),
         Theirs("csip-2023", Of2023, dropsEvents: false),
+        Theirs("csip-2023", Of2023, dropsEvents: true),
         Theirs("csip-aus-1.2", All, dropsEvents: false),
     ];
 

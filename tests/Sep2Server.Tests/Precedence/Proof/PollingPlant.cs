@@ -12,7 +12,7 @@ internal abstract class PollingPlant(ModelDevice device, ProofServer server, str
 
     // At these rates it stays online however long it is silent.
     public override string Registration =>
-        $""" "lfdi": "{Client.Lfdi}", "profile": "{profile}", "pollRate": 604800, "postRate": 604800""";
+        $""" "lfdi": "{Client.Lfdi}", "profile": "{profile}", "dropsOverriddenEvents": {(dropsEvents ? "true" : "false")}, "pollRate": 604800, "postRate": 604800""";
 
     protected Sep2Client Client => Server.IdentityOf(Device.Id).Client;
 
