@@ -20,6 +20,7 @@ public static class CsipServices
             .AddSingleton<EndDevices>()
             .AddSingleton<InBandRegistration>()
             .AddSingleton<Reports>()
+            .AddSingleton<IReportReader, ReportReader>()
             .AddSingleton<LogEvents>()
             .AddSingleton<Assignments>()
             .AddSingleton<Programs>()

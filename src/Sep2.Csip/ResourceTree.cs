@@ -80,7 +80,11 @@ internal sealed class ResourceTree
             .When(IsDer)
             .Subscribed(at => programs.VersionOfList(programs.Listed(at), at.Call.Edition));
         program.Subscribed(at => Programs.VersionOf([at.Subject]));
-        program.Single("dderc", programs.ShowDefault).When(at => at.Subject.HasDefault).Subscribed();
+        program
+            .Single("dderc", programs.ShowDefault)
+            .Marks(Milestones.FetchedDefault)
+            .When(at => at.Subject.HasDefault)
+            .Subscribed();
         program.List("dc", typeof(DERCurve), curves);
         var (controls, control, _) = program.List("derc", typeof(DERControl), events);
         controls

@@ -5,6 +5,7 @@ public enum SoleJob
 {
     RecordTransitions,
     ForwardAudit,
+    CompareSettings,
 }
 
 /// <summary>The one place that decides which node does what only one may do. An answer holds for this moment alone.</summary>

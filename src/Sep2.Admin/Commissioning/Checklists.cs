@@ -69,8 +69,8 @@ internal sealed class Checklists(
                 ? null
                 : new(
                     "Reading posted",
-                    (await store.ReadLatestAsync(entry.Key)).Count > 0,
-                    "It has sent no reading.",
+                    (await store.ReadLatestAsync(entry.Key)).Any(latest => !polls || IsMirrored(latest)),
+                    polls ? "It has posted no reading to a mirror." : "It has sent no reading.",
                     polls
                         ? "Switch on its metering mirror. The notes on this page say if its readings fit no series."
                         : "Check the link's measured points."
@@ -79,6 +79,10 @@ internal sealed class Checklists(
         var first = Array.Find(steps, step => step is { Done: false });
         return [.. steps.OfType<Step>().Select(step => step == first ? step : new(step.Name, step.Done))];
     }
+
+    // The state of charge in a DERStatus is stored as a reading too, but not with the number that was sent.
+    private static bool IsMirrored(DeviceReading latest) =>
+        latest.Series.Quantity != Quantity.Soc || latest.Reading.Sent is not null;
 
     private Step Connected(DeviceEntry client)
     {

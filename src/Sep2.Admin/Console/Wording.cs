@@ -66,12 +66,22 @@ internal static partial class Wording
             "fixedPFAbsorbW" => "Power factor, absorbing",
             "voltVar" => "Volt-var",
             "voltWatt" => "Volt-watt",
+            "gradWPct" => "Ramp rate",
+            "softGradWPct" => "Soft-start ramp rate",
+            "esDelaySeconds" => "Enter service: delay",
+            "esRandomDelaySeconds" => "Enter service: random delay",
+            "esRampSeconds" => "Enter service: ramp time",
+            "esHighFreqHz" => "Enter service: highest frequency",
+            "esLowFreqHz" => "Enter service: lowest frequency",
+            "esHighVoltPct" => "Enter service: highest voltage",
+            "esLowVoltPct" => "Enter service: lowest voltage",
             var name => name,
         };
 
-    public static string Setting(ModeSetting setting) =>
-        $"{Label(setting.Mode)}: "
-        + (setting.Value, UnitOf(setting.Mode)) switch
+    public static string Setting(ModeSetting setting) => $"{Label(setting.Mode)}: {Value(setting)}";
+
+    public static string Value(ModeSetting setting) =>
+        (setting.Value, UnitOf(setting.Mode)) switch
         {
             (ModeValue.Switch(var on), _) => on ? "on" : "off",
             (ModeValue.Amount(var amount), "W" or "var") => Power((double)amount, UnitOf(setting.Mode)),

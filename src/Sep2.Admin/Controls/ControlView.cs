@@ -99,9 +99,11 @@ internal record ControlView : ControlBody
     ) =>
         [
             .. effects
-                .SelectMany(effect => rivalsOf(effect).Select(rival => (rival.Id, effect.Devices.Count)))
-                .GroupBy(found => found.Id, found => found.Count)
-                .Select(counts => new Rival(counts.Key, counts.Sum())),
+                .SelectMany(effect =>
+                    rivalsOf(effect).Select(rival => (rival.Id, Kind: KindOf(rival), effect.Devices.Count))
+                )
+                .GroupBy(found => (found.Id, found.Kind), found => found.Count)
+                .Select(counts => new Rival(counts.Key.Id, counts.Sum(), counts.Key.Kind)),
         ];
 
     protected static IEnumerable<(Id<Device> Device, Effect Effect)> FirstDevices(IEnumerable<Effect> effects) =>
@@ -112,7 +114,22 @@ internal record ControlView : ControlBody
 
     private static int CountDevices(IEnumerable<Effect> effects) => effects.Sum(effect => effect.Devices.Count);
 
-    internal sealed record Rival(Id<Control> Control, int DeviceCount);
+    private static RivalKind? KindOf(Control rival) =>
+        rival.Kind() switch
+        {
+            OrderKind.Share => RivalKind.Share,
+            OrderKind.Envelope => RivalKind.Envelope,
+            _ => null,
+        };
+
+    internal enum RivalKind
+    {
+        Share,
+        Envelope,
+    }
+
+    /// <param name="Kind">Absent for a control that somebody has sent as such.</param>
+    internal sealed record Rival(Id<Control> Control, int DeviceCount, RivalKind? Kind);
 
     internal sealed record Unable(Id<Device> Device, string Reason);
 }

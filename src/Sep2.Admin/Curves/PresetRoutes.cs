@@ -12,6 +12,12 @@ internal sealed record Preset
 
     public required string Source { get; init; }
 
+    /// <summary>For each mode that it sets or has a curve for, where the values come from.</summary>
+    public required IReadOnlyDictionary<string, string> Sources { get; init; }
+
+    /// <summary>What the grid code also asks for, and the preset does not hold.</summary>
+    public required IReadOnlyList<string> Missing { get; init; }
+
     public required IReadOnlyList<CurveBody> Curves { get; init; }
 
     public required ModesJson Modes { get; init; }

@@ -1,3 +1,4 @@
+using System.Text.Json.Nodes;
 using System.Text.Json.Serialization;
 
 namespace Sep2.Admin;
@@ -27,6 +28,10 @@ internal sealed record DeviceView : DeviceBody
     [JsonPropertyOrder(2)]
     public Reported? Reported { get; init; }
 
+    /// <summary>Where the settings that it has reported are not those that it is ordered to have now.</summary>
+    [JsonPropertyOrder(2)]
+    public IReadOnlyList<DifferenceView>? Differences { get; init; }
+
     /// <summary>Those that are raised.</summary>
     [JsonPropertyOrder(2)]
     public IReadOnlyList<AlarmView>? Alarms { get; init; }
@@ -45,18 +50,37 @@ internal sealed record LinkStatusView(
 
 internal sealed record AlarmView(string Name, DateTimeOffset Since);
 
+/// <param name="Ordered">The value, as in a control.</param>
+/// <param name="Reported">For a ramp rate or a condition for entering service.</param>
+/// <param name="Disabled">True where the device has the mode switched off.</param>
+internal sealed record DifferenceView(Mode Mode, JsonNode Ordered, decimal? Reported, bool? Disabled)
+{
+    public static DifferenceView Of(Difference difference) =>
+        new(
+            difference.Mode,
+            ModesJson.Write(difference.Ordered.Value)!,
+            difference.Reported,
+            difference.Reported is null ? true : null
+        );
+}
+
 internal sealed record Reported(
-    ReportedFacts.Abilities? Capability,
-    ReportedFacts.Abilities? Settings,
-    ReportedFacts.Status? Status,
-    ReportedFacts.Availability? Availability,
+    WholeReport.Abilities? Capability,
+    WholeReport.Abilities? Settings,
+    WholeReport.Status? Status,
+    WholeReport.Availability? Availability,
     ReportedFacts.Information? Information,
     ReportedFacts.DeviceStatus? DeviceStatus,
     ReportedFacts.PowerStatus? PowerStatus,
     string? ConnectionPointId
 );
 
-internal sealed class DeviceViews(DeviceMapper mapper, Presence presence)
+internal sealed class DeviceViews(
+    DeviceMapper mapper,
+    Presence presence,
+    IReportReader reports,
+    SettingsComparison comparison
+)
 {
     public DeviceView Of(DeviceEntry entry)
     {
@@ -73,6 +97,7 @@ internal sealed class DeviceViews(DeviceMapper mapper, Presence presence)
                     ? new(status.Connected, status.Since, status.LastError, status.LastErrorTime)
                 : new(false, device.Created.Time, null, null),
             Reported = entry.Parts<DeviceReport>().Any() ? ReportedBy(entry) : null,
+            Differences = OrNull(comparison.DifferencesOf(entry).Select(DifferenceView.Of)),
             Alarms = OrNull(
                 entry
                     .Parts<Alarm>()
@@ -86,15 +111,15 @@ internal sealed class DeviceViews(DeviceMapper mapper, Presence presence)
 
     private static List<T>? OrNull<T>(IEnumerable<T> items) => items.ToList() is { Count: > 0 } list ? list : null;
 
-    private static Reported ReportedBy(DeviceEntry entry)
+    private Reported ReportedBy(DeviceEntry entry)
     {
         T? Facts<T>(ReportTopic topic)
             where T : ReportedFacts => entry.Report(topic)?.Facts as T;
         return new(
-            Facts<ReportedFacts.Abilities>(ReportTopic.Capability),
-            Facts<ReportedFacts.Abilities>(ReportTopic.Settings),
-            Facts<ReportedFacts.Status>(ReportTopic.Status),
-            Facts<ReportedFacts.Availability>(ReportTopic.Availability),
+            reports.AbilitiesOf(entry, ReportTopic.Capability),
+            reports.AbilitiesOf(entry, ReportTopic.Settings),
+            reports.StatusOf(entry),
+            reports.AvailabilityOf(entry),
             Facts<ReportedFacts.Information>(ReportTopic.Information),
             Facts<ReportedFacts.DeviceStatus>(ReportTopic.DeviceStatus),
             Facts<ReportedFacts.PowerStatus>(ReportTopic.PowerStatus),

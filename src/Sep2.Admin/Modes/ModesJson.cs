@@ -49,7 +49,7 @@ internal sealed class ModesJson(JsonObject json)
                 : throw FleetException.Invalid(field, $"There is no curve '{value}'. Create it first."),
         };
 
-    private static JsonNode? Write(ModeValue value) =>
+    public static JsonNode? Write(ModeValue value) =>
         JsonSerializer.SerializeToNode<object>(
             value switch
             {

@@ -4,13 +4,12 @@ namespace Sep2.Csip;
 
 internal sealed record LogEntry(DeviceAttachment Stored, LogEvent Event);
 
-/// <summary>A device's latest LogEvents. Those of the DER function set raise and clear its alarms.</summary>
+/// <summary>A device's latest LogEvents. Those of the standard's DER function set raise and clear its alarms.</summary>
 internal sealed class LogEvents(FleetWriter writer) : IItems<DeviceEntry, LogEntry>
 {
     public const int Kept = 32;
 
     private const string Folder = "log/";
-    private const byte DerFunctionSet = 11;
 
     public ValueTask<Slice<LogEntry>> ListAsync(Place<DeviceEntry> list, Page page) =>
         new(
@@ -48,11 +47,8 @@ internal sealed class LogEvents(FleetWriter writer) : IItems<DeviceEntry, LogEnt
             }
 
             change.Overwrite(new DeviceAttachment(entry.Key, Folder + name, content));
-            entry.Note(change, body.Document.Deviations);
-            if (
-                posted.FunctionSet == DerFunctionSet
-                && DerAlarms.Names.ElementAtOrDefault(posted.LogEventCode / 2) is { } alarm
-            )
+            entry.Note(change, [.. DerAlarms.NotesOn(posted), .. body.Document.Deviations]);
+            if (DerAlarms.NamedBy(posted) is { } alarm)
             {
                 Alarm.Report(change, entry, alarm, active: posted.LogEventCode % 2 == 0, Times.Min(time, change.Time));
             }
@@ -75,23 +71,4 @@ internal sealed class LogEvents(FleetWriter writer) : IItems<DeviceEntry, LogEnt
             .OrderByDescending(stored => stored.Name, StringComparer.Ordinal);
 
     private static LogEntry Read(DeviceAttachment stored) => new(stored, (LogEvent)SepXml.Read(stored.Content).Value);
-}
-
-internal static class DerAlarms
-{
-    /// <summary>By their bit in <c>alarmStatus</c>. For bit n, the LogEvent code 2n raises the alarm and 2n+1 clears it.</summary>
-    public static IReadOnlyList<string> Names { get; } =
-    [
-        "overCurrent",
-        "overVoltage",
-        "underVoltage",
-        "overFrequency",
-        "underFrequency",
-        "voltageImbalance",
-        "currentImbalance",
-        "localEmergency",
-        "remoteEmergency",
-        "lowInputPower",
-        "phaseRotation",
-    ];
 }

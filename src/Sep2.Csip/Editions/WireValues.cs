@@ -3,7 +3,7 @@ namespace Sep2.Csip;
 /// <summary>Conversions between the wire's scalars and the fleet's.</summary>
 internal static class WireValues
 {
-    private static readonly long LastSecond = DateTimeOffset.MaxValue.AddYears(-200).ToUnixTimeSeconds();
+    public static readonly long LastSecond = DateTimeOffset.MaxValue.AddYears(-200).ToUnixTimeSeconds();
 
     /// <summary>Bit 0 is the lowest of the last byte, however many bytes were sent.</summary>
     public static bool HasBit(this byte[]? bitmap, int bit) =>
@@ -14,18 +14,10 @@ internal static class WireValues
             ? DateTimeOffset.FromUnixTimeSeconds(seconds)
             : throw Refused.Value($"{element} is {seconds}, which is no time in seconds since 1970.");
 
-    public static double Scaled(long value, sbyte multiplier, string element) =>
-        new SentValue(value, Multiplier(multiplier, element)).Scaled();
-
     public static sbyte Multiplier(sbyte multiplier, string element) =>
         multiplier is >= -9 and <= 9
             ? multiplier
             : throw Refused.Value($"{element} has the multiplier {multiplier}; it must be from -9 to 9.");
-
-    public static double? Percent(ushort? hundredths, string element) =>
-        hundredths > 10_000
-            ? throw Refused.Value($"{element} is {hundredths}, but a percentage is from 0 to 10000 hundredths.")
-            : hundredths / 100.0;
 
     /// <summary>A value and multiplier in 16 bits. What does not fit is moved towards zero, so that no limit is exceeded.</summary>
     public static (int Value, sbyte Multiplier) Fit(decimal value, int max)

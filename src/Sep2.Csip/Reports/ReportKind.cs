@@ -2,8 +2,8 @@ using static Sep2.Csip.WireValues;
 
 namespace Sep2.Csip;
 
-/// <param name="Read">Gives the report's meaning, or refuses it.</param>
-internal sealed record ReportKind<T>(ReportTopic Topic, Func<T, Edition, ReportedFacts> Read);
+/// <param name="Read">Gives what is stored of the report's meaning, or refuses it.</param>
+internal sealed record ReportKind<T>(ReportTopic Topic, Func<T, ReportValues, ReportedFacts> Read);
 
 /// <summary>What each report means in the fleet's terms.</summary>
 internal static class ReportKind
@@ -11,49 +11,15 @@ internal static class ReportKind
     private const int MaxConnectionPointId = 32;
 
     public static ReportKind<DERCapability> Capability { get; } =
-        new(ReportTopic.Capability, (report, edition) =>
-            new ReportedFacts.Abilities(
-                RatingsOf(report, "rtg"),
-                ModeNumbers.Decode(
-                    edition,
-                    report.ModesSupported,
-                    report.ModesSupported2,
-                    report.DoeModesSupported,
-                    report.VppModesSupported
-                )
-            )
-        );
+        new(ReportTopic.Capability, (report, values) => FactsOf(AbilityReports.Of(report, values)));
 
     public static ReportKind<DERSettings> Settings { get; } =
-        new(ReportTopic.Settings, (report, edition) =>
-            new ReportedFacts.Abilities(
-                RatingsOf(report, "set"),
-                (report.ModesEnabled ?? report.DoeModesEnabled) is null
-                    ? null
-                    : ModeNumbers.Decode(
-                        edition,
-                        report.ModesEnabled ?? [],
-                        report.ModesEnabled2,
-                        report.DoeModesEnabled,
-                        report.VppModesEnabled
-                    )
-            )
-        );
+        new(ReportTopic.Settings, (report, values) => FactsOf(AbilityReports.Of(report, values)));
 
-    public static ReportKind<DERStatus> Status { get; } = new(ReportTopic.Status, (report, _) => StatusOf(report));
+    public static ReportKind<DERStatus> Status { get; } = new(ReportTopic.Status, StatusReports.FactsOf);
 
     public static ReportKind<DERAvailability> Availability { get; } =
-        new(ReportTopic.Availability, (report, _) => new ReportedFacts.Availability(
-                TimeOf(report.ReadingTime, "readingTime")
-            )
-            {
-                AvailableW = Amount(report, "statWAvail"),
-                AvailableVar = Amount(report, "statVarAvail"),
-                ReservePct = Percent(report.ReservePercent, "reservePercent"),
-                ReserveChargePct = Percent(report.ReserveChargePercent, "reserveChargePercent"),
-                DischargeSeconds = report.AvailabilityDuration,
-                ChargeSeconds = report.MaxChargeDuration,
-            });
+        new(ReportTopic.Availability, StatusReports.FactsOf);
 
     public static ReportKind<DeviceInformation> Information { get; } =
         new(ReportTopic.Information, (report, _) =>
@@ -70,18 +36,18 @@ internal static class ReportKind
         new(ReportTopic.DeviceStatus, (report, _) =>
             new ReportedFacts.DeviceStatus(
                 TimeOf(report.ChangedTime, "changedTime"),
-                OffOrOn(report.OpState),
+                ReportCodes.OffOrOn(report.OpState),
                 report.OpTime,
                 report.OnCount
             )
         );
 
     public static ReportKind<PowerStatus> PowerStatus { get; } =
-        new(ReportTopic.PowerStatus, (report, _) =>
+        new(ReportTopic.PowerStatus, (report, values) =>
             new ReportedFacts.PowerStatus(
                 TimeOf(report.ChangedTime, "changedTime"),
                 OnBattery: report.CurrentPowerSource == 2,
-                Percent(report.EstimatedChargeRemaining, "estimatedChargeRemaining")
+                values.Percent("estimatedChargeRemaining", report.EstimatedChargeRemaining)
             )
         );
 
@@ -93,64 +59,5 @@ internal static class ReportKind
                 : throw Refused.Value($"A connectionPointId has 1 to {MaxConnectionPointId} letters or digits.")
         );
 
-    // DERCapability and DERSettings name the same amounts with different prefixes.
-    private static Ratings RatingsOf(Resource report, string prefix)
-    {
-        // Clients differ on the sign of what is absorbed.
-        double? Magnitude(string name) => Amount(report, prefix + name) is { } value ? Math.Abs(value) : null;
-        return new()
-        {
-            MaxW = Amount(report, prefix + "MaxW") is >= 0 and var maxW
-                ? maxW
-                : throw Refused.Value($"{prefix}MaxW is negative."),
-            MaxChargeW = Magnitude("MaxChargeRateW"),
-            MaxDischargeW = Magnitude("MaxDischargeRateW"),
-            MaxVA = Magnitude("MaxVA"),
-            MaxVar = Magnitude("MaxVar"),
-            MaxVarNeg = Magnitude("MaxVarNeg"),
-            MaxWh = Magnitude("MaxWh"),
-            NominalV = Magnitude("VNom"),
-        };
-    }
-
-    private static double? Amount(Resource report, string element) =>
-        Member.Of(report.GetType(), element).Get(report) switch
-        {
-            ActivePower amount => Scaled(amount.Value, amount.Multiplier, element),
-            ReactivePower amount => Scaled(amount.Value, amount.Multiplier, element),
-            ApparentPower amount => Scaled(amount.Value, amount.Multiplier, element),
-            WattHour amount => Scaled(amount.Value, amount.Multiplier, element),
-            VoltageRMS amount => Scaled(amount.Value, amount.Multiplier, element),
-            _ => null,
-        };
-
-    private static bool? OffOrOn(byte? code) =>
-        code switch
-        {
-            1 => false,
-            2 => true,
-            _ => null,
-        };
-
-    private static ReportedFacts.Status StatusOf(DERStatus report)
-    {
-        // A device with a generator and a store reports each; it is connected if either is.
-        var bitmaps = new[] { report.GenConnectStatus?.Value, report.StorConnectStatus?.Value }
-            .OfType<byte[]>()
-            .ToList();
-        var codes = new[] { report.GenConnectStatus2013?.Value, report.StorConnectStatus2013?.Value }
-            .OfType<byte>()
-            .Where(code => code != 0)
-            .ToList();
-        bool? AnyHas(int bit) => bitmaps.Count == 0 ? null : bitmaps.Exists(bitmap => bitmap.HasBit(bit));
-        return new(TimeOf(report.ReadingTime, "readingTime"))
-        {
-            Connected = report.ConnectStatus?.Value.HasBit(0)
-                ?? AnyHas(0)
-                ?? (codes.Count == 0 ? null : codes.Exists(code => code is >= 3 and <= 5)),
-            Operating = OffOrOn(report.OperationalModeStatus?.Value) ?? AnyHas(2),
-            Fault = AnyHas(4),
-            SocPct = Percent(report.StateOfChargeStatus?.Value, "stateOfChargeStatus"),
-        };
-    }
+    private static ReportedFacts.Abilities FactsOf(WholeReport.Abilities whole) => new(whole.Ratings, whole.Modes);
 }

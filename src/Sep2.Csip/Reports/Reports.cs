@@ -1,15 +1,13 @@
 namespace Sep2.Csip;
 
 /// <summary>What a device says about itself with PUT. The latest of each kind is kept, and given back.</summary>
-internal sealed class Reports(FleetWriter writer)
+internal sealed class Reports(FleetWriter writer, SettingsWatch settingsWatch)
 {
     public Node<DeviceEntry> Declare<T>(Node<DeviceEntry> parent, ReportKind<T> kind, string segment)
         where T : Resource =>
         parent
             .Single(segment, typeof(T), at => new(Show(at, kind.Topic)))
-            .Takes<T>(Methods.Put, (at, report, body) =>
-                PutAsync(at, kind.Topic, kind.Read(report, body.Document.Edition), body)
-            );
+            .Takes<T>(Methods.Put, (at, report, body) => PutAsync(at, kind, report, body));
 
     private static InEdition? Show(Place<DeviceEntry> at, ReportTopic topic)
     {
@@ -29,17 +27,15 @@ internal sealed class Reports(FleetWriter writer)
         return new(resource, sent.Edition.CountsLike(at.Call.Edition) ? at.Call.Edition : sent.Edition);
     }
 
-    private static void AddConsequences(Change change, DeviceEntry entry, DERStatus status, ReportedFacts.Status facts)
+    private static void AddConsequences(Change change, DeviceEntry entry, DERStatus status, WholeReport.Status facts)
     {
-        if (facts.SocPct is { } soc)
+        // The check of readings marks a charge that is impossible, and so keeps an older one from standing in for it.
+        if (status.StateOfChargeStatus is { Value: var hundredths })
         {
-            var time =
-                status.StateOfChargeStatus!.DateTime > status.ReadingTime
-                    ? WireValues.TimeOf(status.StateOfChargeStatus.DateTime, "dateTime")
-                    : facts.Time;
+            var time = Times.Max(facts.Time, facts.SocSince ?? default);
             change.AddChecked(
                 entry,
-                [new(entry.Key, new(Quantity.Soc), new(time, TimeSpan.Zero, soc, Quality.Good))],
+                [new(entry.Key, new(Quantity.Soc), new(time, TimeSpan.Zero, hundredths / 100.0, Quality.Good))],
                 []
             );
         }
@@ -54,9 +50,12 @@ internal sealed class Reports(FleetWriter writer)
         }
     }
 
-    private async Task<Outcome> PutAsync(Place<DeviceEntry> at, ReportTopic topic, ReportedFacts facts, Body body)
+    private async Task<Outcome> PutAsync<T>(Place<DeviceEntry> at, ReportKind<T> kind, T report, Body body)
+        where T : Resource
     {
         var (entry, sent) = (at.Subject, body.Document);
+        var values = new ReportValues(report, sent.Edition);
+        var (facts, whole) = (kind.Read(report, values), ReportReader.WholeOf(report, values));
         string[] mismatch = sent.Edition.Fits(at.Call.Edition)
             ? []
             :
@@ -67,11 +66,16 @@ internal sealed class Reports(FleetWriter writer)
         await writer.CommitAsync(at.Call.Caller.Actor, change =>
         {
             change.RequireExisting(entry.Device);
-            entry.Report(change, topic, facts, body.Bytes);
-            entry.Note(change, [.. mismatch, .. sent.Deviations]);
-            if (sent.Value is DERStatus status)
+            entry.Report(change, kind.Topic, facts, body.Bytes);
+            entry.Note(change, [.. mismatch, .. values.Notes, .. sent.Deviations]);
+            switch (report, whole)
             {
-                AddConsequences(change, entry, status, (ReportedFacts.Status)facts);
+                case (DERStatus status, WholeReport.Status read):
+                    AddConsequences(change, entry, status, read);
+                    break;
+                case (DERSettings, WholeReport.Abilities settings):
+                    settingsWatch.Judge(change, entry, settings);
+                    break;
             }
         });
         return Outcome.Done;

@@ -8,4 +8,5 @@ public enum Milestones
     ReadPin = 1,
     FetchedControls = 2,
     Responded = 4,
+    FetchedDefault = 8,
 }

@@ -39,6 +39,8 @@ public sealed class DeviceEntry
 
     internal CachedPrograms? Programs { get; set; }
 
+    internal CachedSettings? Settings { get; set; }
+
     internal ReadingHistory ReadingHistory => LazyInitializer.EnsureInitialized(ref _readingHistory, () => new());
 
     public IEnumerable<T> Parts<T>()

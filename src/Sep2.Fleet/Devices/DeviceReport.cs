@@ -36,7 +36,7 @@ public enum ReportTopic
     ConnectionPoint,
 }
 
-/// <summary>A report in the fleet's own terms, whatever the protocol.</summary>
+/// <summary>What the fleet acts on in a report, whatever the protocol. <see cref="WholeReport"/> has the rest.</summary>
 [JsonDerivedType(typeof(Abilities), "abilities")]
 [JsonDerivedType(typeof(Status), "status")]
 [JsonDerivedType(typeof(Availability), "availability")]
@@ -50,7 +50,10 @@ public abstract record ReportedFacts
 
     /// <summary>The name plate, or the settings within it.</summary>
     /// <param name="Modes">The modes that it supports or has enabled, if it says.</param>
-    public sealed record Abilities(Ratings Ratings, ImmutableArray<Mode>? Modes) : ReportedFacts
+    public record Abilities(
+        [property: JsonRequired, JsonPropertyOrder(-1)] Ratings Ratings,
+        [property: JsonPropertyOrder(-1)] ImmutableArray<Mode>? Modes
+    ) : ReportedFacts
     {
         /// <summary>True for a device without a set-point, which comes as near to one as its limit lets it.</summary>
         public bool? TakesSetPointAsLimit { get; init; }
@@ -62,7 +65,7 @@ public abstract record ReportedFacts
             && (Modes ?? []).SequenceEqual(other.Modes ?? []);
     }
 
-    public sealed record Status(DateTimeOffset Time) : ReportedFacts
+    public record Status([property: JsonRequired, JsonPropertyOrder(-1)] DateTimeOffset Time) : ReportedFacts
     {
         public bool? Connected { get; init; }
 
@@ -73,7 +76,7 @@ public abstract record ReportedFacts
         public double? SocPct { get; init; }
     }
 
-    public sealed record Availability(DateTimeOffset Time) : ReportedFacts
+    public record Availability([property: JsonRequired, JsonPropertyOrder(-1)] DateTimeOffset Time) : ReportedFacts
     {
         public double? AvailableW { get; init; }
 

@@ -101,6 +101,8 @@ internal static class ServerHost
             .AddSingleton<ControlPreview>()
             .AddSingleton<Transitions>()
             .AddSingleton<Presence>()
+            .AddSingleton<SettingsComparison>()
+            .AddSingleton<SettingsWatch>()
             .AddSingleton<ModeSupport>()
             .AddSingleton<Timelines>()
             .AddSingleton<DeliveryQueries>()

@@ -121,7 +121,17 @@ public sealed partial class ClientSampleTests
 
         var reported = path.Split('/')
             .Aggregate((await rig.Api.GetAsync("/devices/pv"))["reported"], (node, step) => node![step]);
-        Assert.True(JsonNode.DeepEquals(JsonNode.Parse(expected), reported), reported?.ToJsonString());
+
+        // An answer may say more than the fields that are listed here.
+        var wanted = JsonNode.Parse(expected);
+        if (wanted is JsonObject fields && !path.Contains('/', StringComparison.Ordinal))
+        {
+            reported = new JsonObject(
+                fields.Select(field => KeyValuePair.Create(field.Key, reported![field.Key]?.DeepClone()))
+            );
+        }
+
+        Assert.True(JsonNode.DeepEquals(wanted, reported), reported?.ToJsonString());
         Assert.Equal(name, (await device.GetAsync(href)).Name.LocalName);
     }
 

@@ -57,6 +57,7 @@ public sealed class EnvelopeSourceTests : IAsyncLifetime
         Assert.Equal((2, 1), ((int)answer["deviceCount"]!, (int)answer["overriddenCount"]!));
         Assert.Equal(_intervals[1], (string?)answer["overriddenBy"]!.AsArray().Single()!["control"]);
         Assert.Equal(_intervals[3], (string?)answer["overrides"]!.AsArray().Single()!["control"]);
+        Assert.Equal("envelope", (string?)answer["overrides"]![0]!["kind"]);
     }
 
     [Theory]

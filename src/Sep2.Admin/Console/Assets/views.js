@@ -2,7 +2,7 @@
 import { amount, localTime, make, zone } from "./dom.js";
 
 /** @typedef {{ title: string, lines: (string | Node | false)[], button?: string }} Question */
-/** @typedef {{ control: string, deviceCount: number }} Rival */
+/** @typedef {{ control: string, deviceCount: number, kind?: "share" | "envelope" }} Rival */
 /** @typedef {{ deviceCount: number, devices: string[] }} BelowMinimum */
 /** @typedef {{ group: string, start: string, end?: string, values: number, minW: number, maxW: number, deviceCount: number, ratedW: number, ratedChargeW: number, replaces: string[], intervals: { start: string, shortfallW: number }[], belowMinimum?: BelowMinimum, withoutCharge?: { deviceCount: number } }} Plan */
 
@@ -14,7 +14,7 @@ const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count =
 /** @param {Rival[]} rivals */
 const named = (rivals) => {
   // A share or an envelope is named by a generated id, which tells an operator nothing.
-  const controls = rivals.filter((rival) => !/^\w{12}\.[0-9a-f]+\.[0-9a-f]+$/.test(rival.control));
+  const controls = rivals.filter((rival) => rival.kind === undefined);
   const names = controls.slice(0, 8).map((rival) => `${rival.control} on ${counted(rival.deviceCount, "device")}`);
   const more = controls.length - names.length;
   const series = rivals.length - controls.length;

@@ -1,0 +1,169 @@
+namespace Sep2.Fleet;
+
+/// <summary>Raises an alarm for each device whose settings still differ from its orders when it has had time to follow them.</summary>
+public sealed class SettingsWatch(
+    FleetState fleet,
+    FleetWriter writer,
+    SettingsComparison comparison,
+    Presence presence,
+    TimeProvider clock
+) : IDisposable
+{
+    private const string AlarmName = "settingsDiffer";
+    private const int DevicesPerCommit = 500;
+
+    /// <summary>A larger fleet is checked less often: a million devices once a minute.</summary>
+    private static readonly TimeSpan PausePerDevice = TimeSpan.FromMicroseconds(60);
+
+    private readonly SemaphoreSlim _checking = new(1);
+
+    // A node that starts knows of none, so an alarm may come later for that, and never earlier.
+    private Dictionary<Key, Suspicion[]> _suspicions = [];
+    private DateTimeOffset _lastCheck;
+
+    public bool IsDue => (clock.GetUtcNow() - _lastCheck).Duration() >= PausePerDevice * fleet.Devices.Count;
+
+    /// <summary>Adds what follows at once from new settings, to the change that stores them.</summary>
+    public void Judge(Change change, DeviceEntry entry, WholeReport.Abilities settings)
+    {
+        var differences = comparison.DifferencesOf(entry, HeldSettings.Of(settings));
+        if (differences.Count == 0)
+        {
+            SetAlarm(change, entry, raised: false);
+        }
+        else if (HasDeparted(entry, differences))
+        {
+            SetAlarm(change, entry, raised: true);
+        }
+    }
+
+    /// <summary>Raises the alarms that are due, and clears those whose cause has gone. It writes only what has changed.</summary>
+    public async Task CheckAsync()
+    {
+        await _checking.WaitAsync();
+        try
+        {
+            foreach (var verdicts in FindChanges().Chunk(DevicesPerCommit))
+            {
+                await writer.CommitAsync(AuditTrail.Server, change =>
+                {
+                    foreach (var (entry, raised) in verdicts.Where(StillHolds))
+                    {
+                        SetAlarm(change, entry, raised);
+                    }
+                });
+            }
+        }
+        finally
+        {
+            _checking.Release();
+        }
+    }
+
+    public void Dispose() => _checking.Dispose();
+
+    private static Alarm? AlarmOf(DeviceEntry entry) =>
+        entry.Parts<Alarm>().FirstOrDefault(alarm => alarm.Name == AlarmName);
+
+    private static void SetAlarm(Change change, DeviceEntry entry, bool raised)
+    {
+        var known = AlarmOf(entry);
+        if (raised != (known?.Active == true))
+        {
+            // A clock that was set back must not hold the alarm as it is.
+            Alarm.Report(change, entry, AlarmName, raised, Times.Max(change.Time, known?.Time ?? default));
+        }
+    }
+
+    // A report, an order or a deletion may have come since the device was looked at.
+    private bool StillHolds((DeviceEntry Entry, bool Raised) verdict) =>
+        fleet.Devices.Find(verdict.Entry.Key) is not null
+        && (!verdict.Raised || comparison.DifferencesOf(verdict.Entry).Count > 0);
+
+    /// <summary>
+    /// Whether the device has moved to a lasting setting that nobody has ordered. One that repeats its last value, or takes
+    /// up an earlier order, may only be behind. So may one that reports for the first time and has not read a default.
+    /// </summary>
+    private bool HasDeparted(DeviceEntry entry, IReadOnlyList<Difference> differences)
+    {
+        var before = comparison.HeldBy(entry);
+        if (before is null && !entry.Milestones.HasFlag(Milestones.FetchedDefault))
+        {
+            return false;
+        }
+
+        bool IsNews(Difference difference) =>
+            difference.Reported is { } held
+                ? before?.Values.Find(difference.Mode)?.Number() != held && !WasOrdered(entry, difference.Mode, held)
+                : before?.Disables(difference.Mode, entry.Facts) != true;
+
+        return differences.Any(IsNews);
+    }
+
+    private bool WasOrdered(DeviceEntry entry, Mode mode, decimal held)
+    {
+        var programs = fleet.ProgramsOf(entry);
+        return programs
+            .FormerDefaults.Select(former => former.Value)
+            .Concat(programs.EverAssigned.Select(group => group.DefaultControl))
+            .Any(modes => modes.Find(mode) is { } setting && HeldSettings.Keeps(setting, held));
+    }
+
+    private List<(DeviceEntry Entry, bool Raised)> FindChanges()
+    {
+        _lastCheck = clock.GetUtcNow();
+        var differencesOf = comparison.ForMany();
+        var (suspicions, changes) = (new Dictionary<Key, Suspicion[]>(), new List<(DeviceEntry, bool)>());
+        foreach (var entry in fleet.Devices.All)
+        {
+            var (isRaised, isOverdue) = (AlarmOf(entry)?.Active == true, false);
+            if (differencesOf(entry) is { Count: > 0 } differences)
+            {
+                var found = suspicions[entry.Key] = SuspicionsOf(entry, differences, isRaised);
+                isOverdue = Array.Exists(found, suspicion => suspicion.IsOverdue);
+            }
+
+            if (isOverdue != isRaised)
+            {
+                changes.Add((entry, isOverdue));
+            }
+        }
+
+        _suspicions = suspicions;
+        return changes;
+    }
+
+    /// <summary>A difference is overdue once the device has stayed in contact for three of its periods without mending it.</summary>
+    private Suspicion[] SuspicionsOf(DeviceEntry entry, IReadOnlyList<Difference> differences, bool isRaised)
+    {
+        var known = _suspicions.GetValueOrDefault(entry.Key, []);
+
+        // A report or another node has raised the alarm, so which difference caused it is not known here.
+        var isInherited = isRaised && !Array.Exists(known, suspicion => suspicion.IsOverdue);
+        return
+        [
+            .. differences.Select(difference =>
+            {
+                var earlier = Array.Find(known, suspicion => suspicion.Mode == difference.Mode);
+                if (earlier is { IsOverdue: true })
+                {
+                    return earlier;
+                }
+
+                var ordered = difference.Reported is null ? (decimal?)null : difference.Ordered.Number();
+                var isOnline = presence.IsOnline(entry);
+                var since = isOnline && earlier?.Ordered == ordered ? earlier?.Since : null;
+                return new Suspicion(
+                    difference.Mode,
+                    ordered,
+                    isOnline ? since ?? _lastCheck : null,
+                    IsOverdue: isInherited || entry.LastSeen - since >= presence.SilenceLimit(entry)
+                );
+            }),
+        ];
+    }
+
+    /// <param name="Ordered">The value of a lasting setting. Another one starts the wait again.</param>
+    /// <param name="Since">Null while the device is offline.</param>
+    private sealed record Suspicion(Mode Mode, decimal? Ordered, DateTimeOffset? Since, bool IsOverdue);
+}

@@ -1,0 +1,15 @@
+using Quartz;
+using Sep2.Fleet;
+using Sep2Server.Serving;
+
+namespace Sep2Server.Jobs;
+
+/// <summary>Keeps the alarms for devices that do not run their ordered settings.</summary>
+[DisallowConcurrentExecution]
+internal sealed class SettingsJob(SettingsWatch watch, IOwnership ownership) : IJob
+{
+    public ValueTask Execute(IJobExecutionContext context, CancellationToken cancellationToken) =>
+        watch.IsDue && ownership.OwnsJob(SoleJob.CompareSettings)
+            ? watch.CheckAsync().UnlessStoreFailsAsync()
+            : default;
+}
