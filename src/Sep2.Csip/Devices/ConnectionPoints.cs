@@ -8,9 +8,9 @@ internal static class ConnectionPoints
     public static ReportKind<ConnectionPoint> KindFor(CsipOptions options) =>
         options.StrictCsipAus ? ReportKind.ConnectionPoint with { Read = ReadNmi } : ReportKind.ConnectionPoint;
 
-    private static ReportedFacts ReadNmi(ConnectionPoint report, Edition edition) =>
+    private static ReportedFacts ReadNmi(ConnectionPoint report, ReportValues values) =>
         IsNmi(report.ConnectionPointId ?? "")
-            ? ReportKind.ConnectionPoint.Read(report, edition)
+            ? ReportKind.ConnectionPoint.Read(report, values)
             : throw Refused.Value(
                 $"The connectionPointId is no NMI. That has {NmiLength} digits or capitals other than I and O, and may end in its right check digit."
             );
