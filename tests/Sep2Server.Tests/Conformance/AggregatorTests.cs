@@ -1,6 +1,6 @@
 namespace Sep2Server.Tests.Conformance;
 
-public sealed class AggregatorTests(Lab lab) : ConformanceTest(lab)
+public sealed class AggregatorTests(Lab lab) : ConformanceTest(lab), IClassFixture<Lab>
 {
     private const string EndDeviceList = "/sep2/edev";
 
@@ -89,7 +89,7 @@ public sealed class AggregatorTests(Lab lab) : ConformanceTest(lab)
     }
 
     [Fact]
-    public async Task MAINT_003_MAINT_005_and_S_ALL_25_a_move_and_a_swap_of_primacies_are_notified()
+    public async Task MAINT_003_and_MAINT_005_a_move_and_a_swap_of_primacies_are_notified()
     {
         await GroupAsync("feeder", 7);
         await GroupAsync("before", 4, "feeder");
@@ -117,59 +117,5 @@ public sealed class AggregatorTests(Lab lab) : ConformanceTest(lab)
         await Api.PatchAsync($"/groups/{Id("after")}", """{"primacy": 7}""");
         await Api.PatchAsync($"/groups/{Id("feeder")}", """{"primacy": 4}""");
         Assert.Equal(["feeder", "after"], await OrderAsync());
-    }
-
-    [Fact]
-    public async Task S_ALL_26_a_subscription_is_renewed_deleted_and_made_again()
-    {
-        var aggregator = await AggregatorAsync();
-        var receiver = await WatchAsync(aggregator, EndDeviceList);
-        var href = (await aggregator.ItemsAsync(await aggregator.EndDeviceAsync(), "SubscriptionList")).Single().Href();
-
-        Assert.Equal(href, (await receiver.SubscribeAsync(aggregator, EndDeviceList)).Expect(204).Location);
-        (await aggregator.SendAsync("DELETE", href)).Expect(204);
-        (await aggregator.SendAsync("GET", href)).Expect(404);
-        (await receiver.SubscribeAsync(aggregator, EndDeviceList)).Expect(201);
-
-        await ManagedAsync("pv");
-        await HeardAsync(receiver, aggregator, EndDeviceList);
-    }
-
-    [Fact]
-    public async Task S_ALL_46_a_notification_arrives_after_the_receivers_outage()
-    {
-        var aggregator = await AggregatorAsync();
-        var receiver = await WatchAsync(aggregator, EndDeviceList);
-        receiver.Answer = () => Task.FromResult("503 Service Unavailable");
-        await ManagedAsync("pv");
-        await receiver.NextAsync();
-        await Rig.Log.WaitForAsync("answered 503");
-
-        receiver.Answer = () => Task.FromResult("204 No Content");
-        Rig.Pass(1);
-
-        Assert.Equal("2", (await HeardAsync(receiver, aggregator, EndDeviceList)).Attr("all"));
-    }
-
-    [Fact]
-    public async Task S_ALL_57_a_Response_with_an_unknown_subject_device_or_status_is_refused()
-    {
-        await GroupAsync("g", 1);
-        var aggregator = await AggregatorAsync();
-        var lfdi = await ManagedAsync("pv", "g");
-        var id = await EventAsync("g", 0, 60, """ "connect": true""");
-        var control = (await EventsAsync(aggregator, "g", lfdi)).Single();
-        var unknown = new XElement(control);
-        unknown.Find("mRID")!.Value = new('A', 32);
-
-        (await aggregator.RespondAsync(unknown, 1, Rig.Now, lfdi)).ExpectError(400, 1, "subject");
-        (await aggregator.RespondAsync(control, 1, Rig.Now, (await DeviceAsync("other", "g")).Lfdi)).ExpectError(
-            400,
-            1,
-            "endDeviceLFDI"
-        );
-        (await aggregator.RespondAsync(control, 15, Rig.Now, lfdi)).ExpectError(400, 1, "reserved");
-
-        Assert.Equal("pending", await Api.DeliveryAsync(id, Id("pv")));
     }
 }

@@ -1,6 +1,6 @@
 namespace Sep2Server.Tests.Conformance;
 
-public sealed class BasicTests(Lab lab) : ConformanceTest(lab)
+public sealed class BasicTests(Lab lab) : ConformanceTest(lab), IClassFixture<Lab>
 {
     [Theory]
     [InlineData("BASIC-004", "lvrtMustTrip", "opModLVRTMustTrip", 10, 4)]
@@ -93,7 +93,7 @@ public sealed class BasicTests(Lab lab) : ConformanceTest(lab)
     }
 
     [Fact]
-    public async Task BASIC_015_and_S_ALL_44_of_24_controls_and_a_competing_one_those_not_yet_run_are_cancelled()
+    public async Task BASIC_015_of_24_controls_and_a_competing_one_those_not_yet_run_are_cancelled()
     {
         await GroupAsync("hours", 2);
         await GroupAsync("rival", 1);
@@ -145,7 +145,7 @@ public sealed class BasicTests(Lab lab) : ConformanceTest(lab)
     }
 
     [Fact]
-    public async Task BASIC_029_and_S_OPT_05_a_mirror_has_a_postRate_that_can_change_and_its_readings_appear_as_a_UsagePoint()
+    public async Task BASIC_029_a_mirror_has_a_postRate_that_can_change_and_its_readings_appear_as_a_UsagePoint()
     {
         var device = await DeviceAsync("pv");
         var mirror = await device.MirrorAsync(Documents.Register("01"));

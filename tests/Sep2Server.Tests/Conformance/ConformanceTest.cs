@@ -3,18 +3,22 @@ using Sep2.Pki;
 namespace Sep2Server.Tests.Conformance;
 
 /// <summary>One server for all the tests of a class, which run in turn.</summary>
-public sealed class Lab : IAsyncLifetime
+public class Lab : IAsyncLifetime
 {
-    internal MemoryRig Rig { get; private set; } = null!;
+    internal MemoryRig Rig { get; } =
+        MemoryRig.Create(Receiver.Allowed, "--Devices:Registration=in-band", "--Devices:TimeQuality=7");
 
-    public async ValueTask InitializeAsync() =>
-        Rig = await MemoryRig.StartAsync(Receiver.Allowed, "--Devices:Registration=in-band", "--Devices:TimeQuality=7");
+    public async ValueTask InitializeAsync() => await Rig.LaunchAsync();
 
-    public ValueTask DisposeAsync() => Rig.DisposeAsync();
+    public async ValueTask DisposeAsync()
+    {
+        await Rig.DisposeAsync();
+        GC.SuppressFinalize(this);
+    }
 }
 
 /// <summary>Tests name their groups and devices freely. Each test's ids get a suffix of their own.</summary>
-public abstract class ConformanceTest(Lab lab, string profile = "csip") : IClassFixture<Lab>, IAsyncDisposable
+public abstract class ConformanceTest(Lab lab) : IAsyncDisposable
 {
     private protected static readonly string[] Topology =
     [
@@ -70,10 +74,10 @@ public abstract class ConformanceTest(Lab lab, string profile = "csip") : IClass
     }
 
     private protected Task<Sep2Client> DeviceAsync(string name, params string[] groups) =>
-        Rig.RegisterAsync(Id(name), $""" "pin": 111115, "profile": "{profile}", {Groups(groups)}""");
+        Rig.RegisterAsync(Id(name), $""" "pin": 111115, {Groups(groups)}""");
 
     private protected Task<Sep2Client> AggregatorAsync() =>
-        Rig.RegisterAsync(Id("agg"), $""" "role": "aggregator", "pin": 111115, "profile": "{profile}" """);
+        Rig.RegisterAsync(Id("agg"), """ "role": "aggregator", "pin": 111115""");
 
     private protected async Task<Lfdi> ManagedAsync(string name, params string[] groups) =>
         (await Rig.RegisterAsync(Id(name), $""" "aggregator": "{Id("agg")}", {Groups(groups)}""")).Lfdi;
@@ -98,7 +102,7 @@ public abstract class ConformanceTest(Lab lab, string profile = "csip") : IClass
     /// <summary>Subscribes with a receiver of its own.</summary>
     private protected async Task<Receiver> WatchAsync(Sep2Client client, string resource)
     {
-        _receivers.Add(new(Rig));
+        _receivers.Add(new(Rig) { MediaType = client.MediaType });
         (await _receivers[^1].SubscribeAsync(client, resource)).Expect(201);
         return _receivers[^1];
     }

@@ -1,9 +1,9 @@
 namespace Sep2Server.Tests.Conformance;
 
-public sealed class CoreTests(Lab lab) : ConformanceTest(lab)
+public sealed class CoreTests(Lab lab) : ConformanceTest(lab), IClassFixture<Lab>
 {
     [Fact]
-    public async Task CORE_003_and_S_ALL_43_each_resource_has_a_pollRate_of_its_own_which_can_change()
+    public async Task CORE_003_each_resource_has_a_pollRate_of_its_own_which_can_change()
     {
         var device = await DeviceAsync("pv");
         string[] names =
@@ -81,7 +81,7 @@ public sealed class CoreTests(Lab lab) : ConformanceTest(lab)
     }
 
     [Fact]
-    public async Task CORE_009_CORE_014_BASIC_001_BASIC_028_and_S_OPT_04_a_preregistered_device_finds_its_PIN_and_its_reports_are_kept()
+    public async Task CORE_009_CORE_014_BASIC_001_and_BASIC_028_a_preregistered_device_finds_its_PIN_and_its_reports_are_kept()
     {
         var device = await DeviceAsync("pv");
 
@@ -122,11 +122,10 @@ public sealed class CoreTests(Lab lab) : ConformanceTest(lab)
         );
     }
 
-    [Theory]
-    [InlineData("CORE-011", 14)]
-    [InlineData("S-ALL-49", 2)]
-    public async Task Groups_with_an_FSA_of_their_own_come_beside_the_devices(string id, int count)
+    [Fact]
+    public async Task CORE_011_groups_with_an_FSA_of_their_own_come_beside_the_devices()
     {
+        const int Count = 14;
         var groups = Enumerable.Range(1, count).Select(n => $"{id}.{n}").ToArray();
         foreach (var (index, name) in groups.Index())
         {
@@ -234,7 +233,6 @@ public sealed class CoreTests(Lab lab) : ConformanceTest(lab)
 
     [Theory]
     [InlineData("CORE-021", new[] { 0, 30, -30 })]
-    [InlineData("S-ALL-45", new[] { 60, 60, 60, 60, 60 })]
     public async Task Randomization_is_published(string id, int[] bounds)
     {
         await GroupAsync(id, 1);
@@ -259,7 +257,7 @@ public sealed class CoreTests(Lab lab) : ConformanceTest(lab)
     }
 
     [Fact]
-    public async Task CORE_022_S_ALL_41_and_S_ALL_42_a_completed_event_leaves_and_a_cancelled_one_stays_and_takes_a_late_Response()
+    public async Task CORE_022_a_completed_event_leaves_and_a_cancelled_one_stays_and_takes_a_late_Response()
     {
         await GroupAsync("g", 1);
         var device = await DeviceAsync("pv", "g");

@@ -1,7 +1,7 @@
 namespace Sep2Server.Tests.Conformance;
 
 /// <summary>One order, in the words of each edition.</summary>
-public sealed class EditionTests(Lab lab) : ConformanceTest(lab)
+public sealed class EditionTests(Lab lab) : ConformanceTest(lab), IClassFixture<Lab>
 {
     [Theory]
     [InlineData("csip", "opModVoltVar", 11)]

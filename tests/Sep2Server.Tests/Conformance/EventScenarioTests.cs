@@ -3,7 +3,7 @@ using Sep2.Pki;
 namespace Sep2Server.Tests.Conformance;
 
 /// <summary>Defaults and events in two programs: for one device in the BASIC tests, and for an aggregator's four in the AGG tests.</summary>
-public sealed class EventScenarioTests(Lab lab) : ConformanceTest(lab)
+public sealed class EventScenarioTests(Lab lab) : ConformanceTest(lab), IClassFixture<Lab>
 {
     private const string Far = "system";
     private const string Near = "transformer";
