@@ -1,4 +1,5 @@
 using System.Collections.Concurrent;
+using System.Collections.Immutable;
 
 namespace Sep2.Csip;
 
@@ -12,8 +13,8 @@ internal sealed class RegisterOwners
     private readonly CsipOptions _options;
     private readonly Lazy<Task> _indexed;
 
-    /// <summary>The meter that last defined each register, by the key of the register's mRID.</summary>
-    private readonly ConcurrentDictionary<Key, Key> _meters = new();
+    /// <summary>The meters that have defined each register, by the key of the register's mRID.</summary>
+    private readonly ConcurrentDictionary<Key, ImmutableHashSet<Key>> _meters = new();
 
     public RegisterOwners(FleetState fleet, CsipOptions options) =>
         (_fleet, _options, _indexed) = (fleet, options, new(() => Task.Run(IndexAll)));
@@ -31,7 +32,7 @@ internal sealed class RegisterOwners
         foreach (var reading in posted.Where(reading => reading.ReadingType is not null && !Defines(own, reading.MRID)))
         {
             await _indexed.Value;
-            if (OwnerOf(reading.MRID) is { } owner && !call.Caller.Owns(owner))
+            if (OwnersOf(reading.MRID).Any(owner => !call.Caller.Owns(owner)))
             {
                 throw Refused.Forbidden(
                     $"Another client's MirrorMeterReading has the mRID {Convert.ToHexString(reading.MRID)}."
@@ -44,12 +45,12 @@ internal sealed class RegisterOwners
         meter is not null && Mirror.Of(meter).Find(mrid) is not null;
 
     // The index outlasts a deleted device, so the meter itself has the last word.
-    private Device? OwnerOf(byte[] mrid) =>
-        _meters.TryGetValue(Mirror.KeyOf(mrid), out var key)
-        && _fleet.Devices.FindMeter(key) is { } meter
-        && Defines(meter, mrid)
-            ? _fleet.Devices.Find(meter.Device)?.Device
-            : null;
+    private IEnumerable<Device> OwnersOf(byte[] mrid) =>
+        (_meters.GetValueOrDefault(Mirror.KeyOf(mrid)) ?? [])
+            .Select(_fleet.Devices.FindMeter)
+            .Where(meter => Defines(meter, mrid))
+            .Select(meter => _fleet.Devices.Find(meter!.Device)?.Device)
+            .OfType<Device>();
 
     private void IndexAll()
     {
@@ -73,15 +74,15 @@ internal sealed class RegisterOwners
 
     private void Index(Meter meter, bool deleted)
     {
+        ImmutableHashSet<Key> Changed(ImmutableHashSet<Key> known) =>
+            deleted ? known.Remove(meter.Key) : known.Add(meter.Key);
+
         foreach (var register in Mirror.Of(meter).Registers.Select(register => Mirror.KeyOf(register.Definition.MRID)))
         {
-            if (deleted)
+            var meters = _meters.AddOrUpdate(register, _ => Changed([]), (_, known) => Changed(known));
+            if (meters.IsEmpty)
             {
-                _meters.TryRemove(KeyValuePair.Create(register, meter.Key));
-            }
-            else
-            {
-                _meters[register] = meter.Key;
+                _meters.TryRemove(KeyValuePair.Create(register, meters));
             }
         }
     }

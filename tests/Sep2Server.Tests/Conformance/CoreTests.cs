@@ -126,7 +126,7 @@ public sealed class CoreTests(Lab lab) : ConformanceTest(lab), IClassFixture<Lab
     public async Task CORE_011_groups_with_an_FSA_of_their_own_come_beside_the_devices()
     {
         const int Count = 14;
-        var groups = Enumerable.Range(1, count).Select(n => $"{id}.{n}").ToArray();
+        var groups = Enumerable.Range(1, Count).Select(n => $"g{n}").ToArray();
         foreach (var (index, name) in groups.Index())
         {
             await GroupAsync(name, index + 1, fsa: name);
@@ -137,10 +137,10 @@ public sealed class CoreTests(Lab lab) : ConformanceTest(lab), IClassFixture<Lab
         var mrids = (await device.ItemsAsync(await device.EndDeviceAsync(), "FunctionSetAssignmentsList")).ConvertAll(
             assignments => assignments.Text("mRID")
         );
-        Assert.Equal(count + 1, mrids.Distinct().Count());
+        Assert.Equal(Count + 1, mrids.Distinct().Count());
         Assert.Equal(mrids.OrderDescending(StringComparer.Ordinal), mrids);
         Assert.Equal(
-            Enumerable.Range(0, count + 1),
+            Enumerable.Range(0, Count + 1),
             (await device.ProgramsAsync()).Select(program => (int)program.Number("primacy")).Order()
         );
     }
@@ -231,16 +231,16 @@ public sealed class CoreTests(Lab lab) : ConformanceTest(lab), IClassFixture<Lab
         );
     }
 
-    [Theory]
-    [InlineData("CORE-021", new[] { 0, 30, -30 })]
-    public async Task Randomization_is_published(string id, int[] bounds)
+    [Fact]
+    public async Task CORE_021_randomization_is_published()
     {
-        await GroupAsync(id, 1);
-        var device = await DeviceAsync("pv", id);
+        int[] bounds = [0, 30, -30];
+        await GroupAsync("g", 1);
+        var device = await DeviceAsync("pv", "g");
         foreach (var (index, bound) in bounds.Index())
         {
             await EventAsync(
-                id,
+                "g",
                 300 * (index + 1),
                 120,
                 """ "connect": true""",
@@ -250,7 +250,7 @@ public sealed class CoreTests(Lab lab) : ConformanceTest(lab), IClassFixture<Lab
 
         Assert.Equal(
             bounds.Select(bound => $"{bound} {bound}"),
-            (await EventsAsync(device, id)).Select(control =>
+            (await EventsAsync(device, "g")).Select(control =>
                 $"{control.Text("randomizeStart")} {control.Text("randomizeDuration")}"
             )
         );

@@ -10,7 +10,7 @@ public sealed partial class CoverageTests
     public void The_coverage_page_lists_exactly_the_ids_that_tests_carry()
     {
         var sources = Directory
-            .GetFiles(Repository.PathOf("tests/Sep2Server.Tests/Conformance"))
+            .GetFiles(Repository.PathOf("tests/Sep2Server.Tests/Conformance"), "*.cs", SearchOption.AllDirectories)
             .Select(File.ReadAllText);
 
         // The one that is left out: COMM-001.

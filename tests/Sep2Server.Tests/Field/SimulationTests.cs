@@ -116,6 +116,10 @@ public sealed class SimulationTests
     [InlineData("simulate --standalone --sunspec 1 --disturb 92", "is no disturbance")]
     [InlineData("simulate --standalone --sunspec 1 --place 91,0", "is no place")]
     [InlineData("simulate --standalone --sunspec 2 --port 65535", "past 65535")]
+    [InlineData(
+        "client run http://127.0.0.1:1/dcap --device 127.0.0.1:1 --connection-point 410200000024102000000241020000002",
+        "1 to 32 characters"
+    )]
     [InlineData("client walk ftp://127.0.0.1:1/dcap", "is no server's URL")]
     [InlineData("client walk https://127.0.0.1:1/dcap", "'--certificate' is required")]
     public async Task A_bad_command_line_names_its_fault(string line, string cause)

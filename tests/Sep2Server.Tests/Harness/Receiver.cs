@@ -45,6 +45,9 @@ internal sealed class Receiver : IDisposable
     /// <summary>Gives the status line's rest and any headers, such as <c>204 No Content</c>. It may also never finish.</summary>
     public Func<Task<string>> Answer { get; set; } = () => Task.FromResult("201 Created");
 
+    /// <summary>What every notification must have.</summary>
+    public string MediaType { get; init; } = Sep2Client.Xml;
+
     public int Connections => _connections;
 
     /// <summary>Notifications that have arrived and that the test has not taken.</summary>
@@ -123,7 +126,7 @@ internal sealed class Receiver : IDisposable
         try
         {
             Assert.Equal(
-                ("POST /notify HTTP/1.1", "application/sep+xml", $"{_listener.LocalEndpoint}"),
+                ("POST /notify HTTP/1.1", MediaType, $"{_listener.LocalEndpoint}"),
                 (requestLine, headers["Content-Type"], headers["Host"])
             );
             WireRules.Check(body);

@@ -1,3 +1,4 @@
+using System.Net.Http.Headers;
 using System.Text;
 using Sep2.Pki;
 
@@ -27,7 +28,16 @@ internal sealed class Sep2Client(HttpClient http, Lfdi lfdi)
 {
     public const string Namespace2018 = "urn:ieee:std:2030.5:ns";
 
+    public const string Xml = "application/sep+xml";
+    public const string CsipAus13Xml = "application/sep+xml; csipaus=1.3";
+
     public Lfdi Lfdi => lfdi;
+
+    /// <summary>What it accepts and sends.</summary>
+    public string MediaType { get; set; } = Xml;
+
+    /// <summary>What every answer must have, where that is not <see cref="MediaType"/>.</summary>
+    public string? AnswerMediaType { get; set; }
 
     /// <summary>Put on the root of a body that names none.</summary>
     public string Namespace { get; set; } = Namespace2018;
@@ -41,7 +51,7 @@ internal sealed class Sep2Client(HttpClient http, Lfdi lfdi)
     {
         var request = new HttpRequestMessage(new(method), $"https://localhost{href}")
         {
-            Headers = { { "Accept", "application/sep+xml" } },
+            Headers = { { "Accept", MediaType } },
         };
         if (xml is not null)
         {
@@ -51,14 +61,14 @@ internal sealed class Sep2Client(HttpClient http, Lfdi lfdi)
                     : xml.Insert(xml.IndexOfAny(['>', ' ', '/']), $" xmlns=\"{Namespace}\"");
             request.Content = new ByteArrayContent(Encoding.UTF8.GetBytes(body))
             {
-                Headers = { ContentType = new("application/sep+xml") },
+                Headers = { ContentType = MediaTypeHeaderValue.Parse(MediaType) },
             };
         }
 
         adjust?.Invoke(request);
         var response = await http.SendAsync(request);
         var bytes = await response.Content.ReadAsByteArrayAsync();
-        WireRules.Check(response, bytes);
+        WireRules.Check(response, bytes, AnswerMediaType ?? MediaType);
         return new((int)response.StatusCode, Encoding.UTF8.GetString(bytes), response);
     }
 

@@ -9,13 +9,17 @@ internal static class WireRules
 {
     private static readonly ConcurrentDictionary<Edition, Lazy<CompiledSchema>> Official = new();
 
-    public static void Check(HttpResponseMessage response, byte[] body)
+    public static void Check(HttpResponseMessage response, byte[] body, string mediaType)
     {
         Assert.NotEqual(true, response.Headers.TransferEncodingChunked);
         if (body.Length > 0)
         {
-            Assert.Equal("application/sep+xml", response.Content.Headers.ContentType?.ToString());
+            Assert.Equal(mediaType, response.Content.Headers.ContentType?.ToString());
             Assert.True(response.Content.Headers.NonValidated.Contains("Content-Length"));
+        }
+
+        if (body.Length > 0 && mediaType.StartsWith(Sep2Client.Xml, StringComparison.Ordinal))
+        {
             Check(body);
         }
     }

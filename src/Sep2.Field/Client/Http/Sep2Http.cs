@@ -46,21 +46,17 @@ internal sealed class Sep2Http : IDisposable
     /// <summary>What we write. A server may use an extension's namespace in only some documents, so that is kept once seen.</summary>
     public Edition Edition { get; private set; }
 
-    /// <summary>Where the DeviceCapability is. It is looked up once, and again after it could not be read.</summary>
+    /// <summary>Where the DeviceCapability was last found.</summary>
     public string CapabilityHref => _capabilityHref ?? _address.Url.PathAndQuery;
 
+    /// <summary>Its place is looked up once, and again after it could not be read.</summary>
     public async Task<DeviceCapability> GetCapabilityAsync(CancellationToken cancel)
     {
-        _capabilityHref ??= await LookUpCapabilityAsync(cancel);
-        try
-        {
-            return await GetAsync<DeviceCapability>(_capabilityHref, cancel);
-        }
-        catch (ClientException)
-        {
-            _capabilityHref = null;
-            throw;
-        }
+        var href = _capabilityHref ?? await LookUpCapabilityAsync(cancel);
+        _capabilityHref = null;
+        var capability = await GetAsync<DeviceCapability>(href, cancel);
+        _capabilityHref = href;
+        return capability;
     }
 
     public async Task<SepDocument> ReadAsync(string href, CancellationToken cancel) =>
@@ -167,8 +163,20 @@ internal sealed class Sep2Http : IDisposable
         }
         catch (ClientException e) when (given == "/" && e.Status is not null)
         {
-            // A server without that file may have its DeviceCapability at the root.
-            return given;
+            // A server without a usable file may have its DeviceCapability at the root.
+            try
+            {
+                await GetAsync<DeviceCapability>(given, cancel);
+                return given;
+            }
+            catch (ClientException atRoot)
+            {
+                throw new ClientException(
+                    atRoot.Trouble,
+                    $"{e.Message} {atRoot.Message} Give the URL of the DeviceCapability.",
+                    atRoot
+                );
+            }
         }
     }
 
