@@ -28,10 +28,10 @@ public sealed class WalkTests
         Assert.All(walk.Findings, finding => Assert.True(finding.Ok, finding.Text));
         Assert.Equal(
             [
-                "1 UsagePointList 1 item",
-                "2 UsagePoint ",
                 "1 SelfDevice sFDI 167261211391",
                 "2 DeviceInformation model Riva, serial number 7, software 3.2.39",
+                "1 UsagePointList 1 item",
+                "2 UsagePoint ",
             ],
             Lines(walk)
         );
@@ -63,6 +63,7 @@ public sealed class WalkTests
         Assert.All(walk.Findings, finding => Assert.True(finding.Ok, finding.Text));
         Assert.Equal(
             [
+                "1 SelfDevice not there (404)",
                 "1 MessagingProgramList 1 of 3 items",
                 "2 MessagingProgram mRID 01, locale en-AU",
                 "3 TextMessageList 1 item",
@@ -71,7 +72,6 @@ public sealed class WalkTests
                 "2 Prepayment ",
                 "3 CreditRegisterList 1 item",
                 "4 CreditRegister mRID 02",
-                "1 SelfDevice not there (404)",
             ],
             Lines(walk)
         );
