@@ -80,6 +80,7 @@ public static class AdminApi
             StationRoutes.Map(api);
             CurveRoutes.Map(api);
             PresetRoutes.Map(api);
+            SettingsFileRoutes.Map(api);
             RateRoutes.Map(api);
             TunnelRoutes.Map(api);
             PkiRoutes.Map(api);

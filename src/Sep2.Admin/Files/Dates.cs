@@ -45,7 +45,8 @@ internal sealed partial class Dates
 
     /// <param name="clock">The time of day, where it has a column of its own.</param>
     /// <param name="after">The time of the row before, which tells the two passes of a repeated hour apart.</param>
-    public DateTimeOffset Read(object cell, object? clock, DateTimeOffset? after)
+    /// <param name="named">The zone that the file names for the cell.</param>
+    public DateTimeOffset Read(object cell, object? clock, DateTimeOffset? after, Zone? named)
     {
         var (local, offset) = cell switch
         {
@@ -64,24 +65,37 @@ internal sealed partial class Dates
                     );
         }
 
-        return offset is { } given ? new(local, given) : InZone(local, after);
+        if (offset is not { } given)
+        {
+            return InZone(local, after, named?.ClocksAt(local, _zone) ?? _zone);
+        }
+
+        return named?.Fits(new(local, given)) != false
+            ? new(local, given)
+            : throw new FormatException(
+                $"The time has an offset that is not that of {named.Name}, which the file names."
+            );
     }
 
     /// <summary>From a start to its end, which may be a bare time of day.</summary>
     /// <returns>Null where that is so near a change of the clocks that it could mean two lengths.</returns>
-    public TimeSpan? LengthOf(DateTimeOffset start, object end)
+    public TimeSpan? LengthOf(DateTimeOffset start, object end, Zone? named)
     {
-        if (end is not (TimeSpan or DateTime { Year: < 1905 }) && (end is not string text || !BareTime().IsMatch(text)))
+        if (!IsTimeOfDay(end))
         {
-            return Read(end, null, start) - start;
+            return Read(end, null, start, named) - start;
         }
 
         var length =
             TimeOfDay(end) - start.TimeOfDay is var wall && wall > TimeSpan.Zero ? wall : wall + TimeSpan.FromDays(1);
-        return _zone?.GetUtcOffset(start.AddHours(-2)) == _zone?.GetUtcOffset(start.Add(length).AddHours(2))
+        var zone = named?.Clocks ?? _zone;
+        return zone?.GetUtcOffset(start.AddHours(-2)) == zone?.GetUtcOffset(start.Add(length).AddHours(2))
             ? length
             : null;
     }
+
+    public static bool IsTimeOfDay(object cell) =>
+        cell is TimeSpan or DateTime { Year: < 1905 } || (cell is string text && BareTime().IsMatch(text));
 
     // Checked before any arithmetic, which would overflow at the calendar's ends.
     private static DateTime Plausible(DateTime day) =>
@@ -118,7 +132,7 @@ internal sealed partial class Dates
 
     private (DateTime Local, TimeSpan? Offset) Parse(string text)
     {
-        var zoned = Zone().Match(text);
+        var zoned = Offset().Match(text);
         TimeSpan? offset =
             !zoned.Success ? null
             : !zoned.Groups["h"].Success ? TimeSpan.Zero
@@ -166,11 +180,11 @@ internal sealed partial class Dates
             : throw new FormatException($"'{date.Value}' is no day of the calendar.");
     }
 
-    private DateTimeOffset InZone(DateTime local, DateTimeOffset? after)
+    private static DateTimeOffset InZone(DateTime local, DateTimeOffset? after, TimeZoneInfo? clocks)
     {
-        var zone = _zone
+        var zone = clocks
             ?? throw new FormatException(
-                "The time has no offset, so it could mean any hour. Give timeZone, such as Europe/Berlin."
+                "The time has no offset, so it could mean any hour. Give timeZone, such as Europe/Berlin, or name the zone in the header."
             );
         if (!zone.IsAmbiguousTime(local))
         {
@@ -196,7 +210,7 @@ internal sealed partial class Dates
         @"(?<=:[0-9]{2}(\.[0-9]+)?) ?(Z|UTC|GMT|(UTC|GMT)?(?<sign>[-+])(?<h>[0-9]{2})(:?(?<m>[0-9]{2}))?)$",
         RegexOptions.IgnoreCase
     )]
-    private static partial Regex Zone();
+    private static partial Regex Offset();
 
     [GeneratedRegex(@"^[0-9]{1,2}([:.][0-9]{2}(:[0-9.]+)?)?\s?([AP]M)?$", RegexOptions.IgnoreCase)]
     private static partial Regex BareTime();

@@ -3,45 +3,75 @@ using System.Text.Json.Nodes;
 namespace Sep2.Admin;
 
 /// <summary>Turns a table's rows into the bodies that <c>POST /devices</c> takes.</summary>
-internal sealed class DeviceRows(Table table, DecimalMark? mark)
+internal sealed class DeviceRows
 {
+    // Which rating these name depends on their unit.
+    private static readonly string[] AnyRating = ["max", "maxpower", "ratedpower", "rating", "capacity"];
+
     public static readonly Column[] Columns =
     [
         new("id", ["deviceid", "device"]),
         new("name", ["devicename", "description"]),
-        new("lfdi", ["longformdeviceidentifier"]),
-        new("sfdi", ["shortformdeviceidentifier"]),
-        new("pin", ["registrationpin"]),
+        new("lfdi", ["longformdeviceidentifier"], Content.Value),
+        new("sfdi", ["shortformdeviceidentifier"], Content.Value),
+        new("pin", ["registrationpin"], Content.Value),
         new("groups", ["group"]),
-        new("maxW", ["max", "maxpower", "ratedpower", "rating", "capacity"], Units: true),
-        new("maxChargeW", ["maxcharge"], Units: true),
-        new("maxDischargeW", ["maxdischarge"], Units: true),
-        new("lawfulMinimumW", ["lawfulminimum"], Units: true),
-        new("maxVA", []),
-        new("maxVar", []),
-        new("maxWh", []),
-        new("reservePct", []),
-        new("efficiencyPct", []),
-        new("role", []),
-        new("enabled", []),
+        new("maxW", AnyRating, Content.Power),
+        new("maxChargeW", ["maxcharge", "maxchargepower"], Content.Power),
+        new("maxDischargeW", ["maxdischarge", "maxdischargepower"], Content.Power),
+        new("lawfulMinimumW", ["lawfulminimum"], Content.Power),
+        new("siteMaxW", ["sitemax"], Content.Power),
+        new("maxVA", [.. AnyRating, "maxapparentpower", "apparentpower"], Content.ApparentPower),
+        new("maxVar", [.. AnyRating, "maxreactivepower", "reactivepower"], Content.ReactivePower),
+        new("maxWh", [.. AnyRating, "maxenergy", "batterycapacity", "storagecapacity"], Content.Energy),
+        new("reservePct", ["reserve"], Content.Percentage),
+        new("efficiencyPct", ["efficiency"], Content.Percentage),
+        new("role", [], Content.Value),
+        new("enabled", [], Content.Value),
         new("aggregator", []),
-        new("profile", []),
-        new("protocol", []),
-        new("gateway", ["smgw", "gatewayid"]),
+        new("profile", [], Content.Value),
+        new("protocol", [], Content.Value),
+        new("gateway", ["smgw", "gatewayid"], Content.Value),
         new("endpoint", []),
-        new("address", []),
-        new("unit", []),
-        new("commonAddress", []),
+        new("address", [], Content.Value),
+        new("unit", [], Content.Value),
+        new("commonAddress", [], Content.Value),
         new("serial", ["serialnumber"]),
+        Table.PowerUnit,
     ];
+
+    // A data frame writes a list as ['a', 'b'].
+    private static readonly char[] GroupSeparators = [',', ';', '|', ' ', '[', ']', '\'', '"'];
 
     private static readonly string[] Ratings = ["maxW", "maxChargeW", "maxDischargeW", "maxVA", "maxVar", "maxWh"];
 
-    private readonly Numbers _numbers = new(
-        table.Texts([.. Ratings, "lawfulMinimumW", "reservePct", "efficiencyPct"]),
-        table.Separator,
-        mark
-    );
+    private readonly Table _table;
+    private readonly Numbers _numbers;
+    private readonly Func<object, string> _id;
+    private readonly Func<object, string> _groups;
+    private readonly Func<object, string> _aggregator;
+
+    /// <param name="fleet">Tells an id such as 1.0 from a number.</param>
+    public DeviceRows(Table table, DecimalMark? mark, FleetState? fleet = null)
+    {
+        _table = table;
+        _numbers = new(
+            table.Texts([.. Ratings, "lawfulMinimumW", "siteMaxW", "reservePct", "efficiencyPct"]),
+            table.Separator,
+            mark
+        );
+        bool IsDevice(string id) => Id.TryParse<Device>(id) is { } known && fleet?.Devices.Find(known) is not null;
+        bool IsGroup(string id) => Id.TryParse<Group>(id) is { } known && fleet?.Groups.Find(known) is not null;
+        _id = Identifiers.ReaderOf(table, "id", IsDevice);
+        _groups = Identifiers.ReaderOf(table, "groups", IsGroup);
+        _aggregator = Identifiers.ReaderOf(table, "aggregator", IsDevice);
+        if (table.Rows.Exists(row => table.Cell(row, "name") is not null && table.Cell(row, "serial") is not null))
+        {
+            table.Notes.Add(
+                $"Column {table.LabelOf("serial")} only stands in for a name, and was left out where a row has one."
+            );
+        }
+    }
 
     /// <summary>The column that a field of the body came from.</summary>
     public static string? ColumnOf(string? field) => field?.Split('.')[^1].Split('[')[0];
@@ -49,41 +79,42 @@ internal sealed class DeviceRows(Table table, DecimalMark? mark)
     /// <returns>Null where a cell is wrong.</returns>
     public JsonObject? BodyOf(Row row)
     {
-        var known = table.Problems.Count;
-        JsonNode? Identifier(string column) => table.Read(row, column, Identifiers.Of);
-        JsonNode? Digits(string column) => table.Read(row, column, Identifiers.DigitsOf);
-        JsonNode? Word(string column) => table.Read(row, column, cell => Identifiers.TextOf(cell).ToLowerInvariant());
+        var known = _table.Problems.Count;
+        JsonNode? Identifier(string column) => _table.Read(row, column, Identifiers.Of);
+        JsonNode? Digits(string column) => _table.Read(row, column, Identifiers.DigitsOf);
+        JsonNode? Word(string column) => _table.Read(row, column, cell => Identifiers.TextOf(cell).ToLowerInvariant());
         JsonNode? Amount(string column) =>
-            table.Read(row, column, cell =>
-                (decimal?)(_numbers.Read(cell) * table.ScaleOf(column) / 1.000000000000000000m)
-            );
+            _table.Read(row, column, cell => (decimal?)_table.AmountOf(cell, column, _numbers));
+
+        _table.CheckUnit(row, "maxW", "maxChargeW", "maxDischargeW", "lawfulMinimumW", "siteMaxW");
 
         var (lfdi, sfdi, gateway) = (Identifier("lfdi"), Digits("sfdi"), Identifier("gateway"));
         var body = Fields(
             (
                 "id",
-                Identifier("id") ?? (lfdi ?? sfdi ?? gateway)?.ToString().Replace(" ", "", StringComparison.Ordinal)
+                _table.Read(row, "id", _id)
+                    ?? (lfdi ?? sfdi ?? gateway)?.ToString().Replace(" ", "", StringComparison.Ordinal)
             ),
-            ("name", table.Read(row, "name", Identifiers.TextOf) ?? table.Read(row, "serial", Identifiers.TextOf)),
+            ("name", _table.Read(row, "name", Identifiers.TextOf) ?? _table.Read(row, "serial", Identifiers.TextOf)),
             ("lfdi", lfdi),
             ("sfdi", sfdi),
             ("pin", Digits("pin")),
             (
                 "groups",
-                table.Read(row, "groups", cell => new JsonArray([
-                    .. Identifiers
-                        .Of(cell)
-                        .Split([',', ';', '|', ' '], StringSplitOptions.RemoveEmptyEntries)
+                _table.Read(row, "groups", cell => new JsonArray([
+                    .. _groups(cell)
+                        .Split(GroupSeparators, StringSplitOptions.RemoveEmptyEntries)
                         .Select(id => (JsonNode)id),
                 ]))
             ),
             ("ratings", Fields([.. Ratings.Select(rating => (rating, Amount(rating)))])),
             ("lawfulMinimumW", Amount("lawfulMinimumW")),
+            ("siteMaxW", Amount("siteMaxW")),
             ("reservePct", Amount("reservePct")),
             ("efficiencyPct", Amount("efficiencyPct")),
             ("role", Word("role")),
-            ("enabled", table.Read(row, "enabled", TruthOf)),
-            ("aggregator", Identifier("aggregator")),
+            ("enabled", _table.Read(row, "enabled", TruthOf)),
+            ("aggregator", _table.Read(row, "aggregator", _aggregator)),
             ("profile", Word("profile")),
             (
                 "link",
@@ -96,12 +127,12 @@ internal sealed class DeviceRows(Table table, DecimalMark? mark)
                 )
             )
         );
-        if (table.Problems.Count == known && body?["id"] is null)
+        if (_table.Problems.Count == known && body?["id"] is null)
         {
-            table.Fault(row, "id", "The row has neither an id, nor an LFDI, SFDI or gateway to stand for one.");
+            _table.Fault(row, "id", "The row has neither an id, nor an LFDI, SFDI or gateway to stand for one.");
         }
 
-        return table.Problems.Count == known ? body : null;
+        return _table.Problems.Count == known ? body : null;
     }
 
     private static JsonObject? Fields(params (string Name, JsonNode? Value)[] fields) =>
@@ -115,8 +146,8 @@ internal sealed class DeviceRows(Table table, DecimalMark? mark)
     private static bool? TruthOf(object cell) =>
         $"{cell}".ToLowerInvariant() switch
         {
-            "true" or "yes" or "y" or "1" or "wahr" or "ja" => true,
-            "false" or "no" or "n" or "0" or "falsch" or "nein" => false,
+            "true" or "yes" or "y" or "1" or "1.0" or "wahr" or "ja" => true,
+            "false" or "no" or "n" or "0" or "0.0" or "falsch" or "nein" => false,
             _ => throw new FormatException("It is true or false."),
         };
 }

@@ -9,41 +9,52 @@ internal sealed partial class EnvelopeRows
     public static readonly Column[] Columns =
     [
         new("device", ["deviceid", "site", "siteid"]),
-        TimeColumns.Starts[0],
-        new("expLimW", ["explim", "export", "exportlimit", "opmodexplim"], Units: true),
-        new("impLimW", ["implim", "import", "importlimit", "opmodimplim"], Units: true),
-        new("genLimW", ["genlim", "generation", "generationlimit", "opmodgenlim"], Units: true),
-        new("loadLimW", ["loadlim", "load", "loadlimit", "opmodloadlim"], Units: true),
-        new("connectionPointId", ["connectionpoint", "nmi", "malo", "maloid"]),
+        TimeColumns.Start,
+        new("expLimW", ["explim", "export", "exportlimit", "opmodexplim"], Content.Power),
+        new("impLimW", ["implim", "import", "importlimit", "opmodimplim"], Content.Power),
+        new("genLimW", ["genlim", "generation", "generationlimit", "opmodgenlim"], Content.Power),
+        new("loadLimW", ["loadlim", "load", "loadlimit", "opmodloadlim"], Content.Power),
+        new("connectionPointId", ["connectionpoint", "nmi", "malo", "maloid"], Content.Value),
         .. TimeColumns.Starts[1..],
         TimeColumns.End,
-        Table.Unit,
+        TimeColumns.RowZone,
+        Table.PowerUnit,
     ];
 
     private readonly Table _table;
     private readonly TimeColumns _times;
     private readonly Numbers _numbers;
     private readonly Mode[] _modes;
+    private readonly Func<object, string> _device;
 
     // In the order in which the file first names them, which is that of the publication.
     private readonly OrderedDictionary<SiteName, List<Step>> _sites = [];
 
-    public EnvelopeRows(Table table, IntervalFile file)
+    public EnvelopeRows(Table table, IntervalFile file, DeviceIndex devices)
     {
         _table = table;
         _modes = [.. SegmentValues.EnvelopeModes.Where(mode => table.Has(mode.Name))];
         var namesSites = table.Has("device") || table.Has("connectionPointId");
         if (!namesSites || !TimeColumns.AreIn(table) || _modes.Length == 0 || table.Rows.Count == 0)
         {
-            throw new FleetException(
-                Refusal.Invalid,
-                null,
+            throw table.Lacks(
                 "Envelopes need rows with a site, a time and a limit, under headers such as 'device', 'start' and 'expLimW'."
             );
         }
 
         _times = new(table, file);
         _numbers = new(table.Texts([.. _modes.Select(mode => mode.Name)]), table.Separator, file.DecimalMark);
+        _device = Identifiers.ReaderOf(table, "device", id =>
+            Id.TryParse<Device>(id) is { } known && devices.Find(known) is not null
+        );
+        if (
+            table.Rows.Exists(row =>
+                table.Cell(row, "device") is not null && table.Cell(row, "connectionPointId") is not null
+            )
+        )
+        {
+            table.Notes.Add($"Column {table.LabelOf("connectionPointId")} was left out where a row names a device.");
+        }
     }
 
     /// <returns>Null where a cell is wrong.</returns>
@@ -114,7 +125,7 @@ internal sealed partial class EnvelopeRows
     {
         if (_table.Cell(row, "device") is not null)
         {
-            return _table.Read(row, "device", cell => new SiteName(Id.Parse<Device>(Identifiers.DigitsOf(cell)), null));
+            return _table.Read(row, "device", cell => new SiteName(Id.Parse<Device>(_device(cell)), null));
         }
 
         if (_table.Cell(row, "connectionPointId") is not null)
@@ -128,7 +139,7 @@ internal sealed partial class EnvelopeRows
 
     private long? WattsOf(object cell, Mode mode)
     {
-        var watts = _numbers.Read(cell) * _table.ScaleOf(mode.Name);
+        var watts = _table.AmountOf(cell, mode.Name, _numbers);
         return watts >= 0 && watts <= mode.Max
             ? (long)decimal.Floor(watts)
             : throw new FormatException($"A limit is from 0 to {mode.Max} W, whichever way the power flows.");

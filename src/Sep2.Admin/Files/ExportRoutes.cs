@@ -62,6 +62,7 @@ internal static class ExportRoutes
             ("lawfulMinimumW", row => row.LawfulMinimumW),
             ("pin", row => $"{row.Pin?.Value:D6}"),
             ("reservePct", row => row.ReservePct),
-            ("efficiencyPct", row => row.EfficiencyPct)
+            ("efficiencyPct", row => row.EfficiencyPct),
+            ("siteMaxW", row => row.SiteMaxW)
         );
 }

@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using Sep2.Pki;
 
 namespace Sep2.Admin;
 
@@ -26,6 +27,25 @@ internal static partial class Identifiers
 
     /// <summary>For an identifier that may be all digits. A number of up to 15 has lost none of them.</summary>
     public static string DigitsOf(object cell) =>
+        cell is string text ? SpreadsheetText.DigitsOf(text) ?? Of(cell) : IdOf(cell);
+
+    /// <summary>Reads a column of ids. Where a data frame has written them all like 17.0, they are whole numbers again.</summary>
+    /// <param name="exists">An id that is in use as it is written stays as it is.</param>
+    public static Func<object, string> ReaderOf(Table table, string column, Func<string, bool> exists)
+    {
+        var texts = table.Texts(column);
+        if (!SpreadsheetText.AreAllFloats(texts) || texts.Any(exists))
+        {
+            return IdOf;
+        }
+
+        table.Notes.Add(
+            $"Column {table.LabelOf(column)} has only numbers such as {texts.First()}, which were read without the '.0'."
+        );
+        return DigitsOf;
+    }
+
+    private static string IdOf(object cell) =>
         cell is double number and >= 0 and < 1e15 && number % 1 == 0 ? $"{number:F0}" : Of(cell);
 
     [GeneratedRegex(@"^[0-9]([.,][0-9]+)?[eE]\+[0-9]+$")]

@@ -67,12 +67,16 @@ internal static class ImportRoutes
         HttpRequest request,
         Query<SheetFile> query,
         Actor actor,
+        FleetState fleet,
         DeviceImports imports,
         DeviceMapper mapper
     )
     {
         var table = new Table(await ReadAsync(request), query.Value.Encoding, DeviceRows.Columns);
-        var (reader, rows) = (new DeviceRows(table, query.Value.DecimalMark), new List<(Row Row, Device Device)>());
+        var (reader, rows) = (
+            new DeviceRows(table, query.Value.DecimalMark, fleet),
+            new List<(Row Row, Device Device)>()
+        );
         foreach (var row in table.Rows)
         {
             try
@@ -156,7 +160,7 @@ internal static class ImportRoutes
     )
     {
         var table = new Table(await ReadAsync(request), query.Value.Encoding, EnvelopeRows.Columns);
-        var rows = new EnvelopeRows(table, query.Value);
+        var rows = new EnvelopeRows(table, query.Value, fleet.Devices);
         if (rows.Read() is not { } publication)
         {
             return Refuse(table);
@@ -179,14 +183,14 @@ internal static class ImportRoutes
         return Results.Ok(new EnvelopeImport(publication, outcome, dryRun, table.Notes));
     }
 
-    private static async Task<byte[]> ReadAsync(HttpRequest request)
+    public static async Task<byte[]> ReadAsync(HttpRequest request)
     {
         using var file = new MemoryStream();
         await request.Body.CopyToAsync(file);
         return file.ToArray();
     }
 
-    private static IResult Refuse(Table table)
+    public static IResult Refuse(Table table)
     {
         var (count, problems) = (
             table.Problems.Count,

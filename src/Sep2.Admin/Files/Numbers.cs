@@ -17,7 +17,7 @@ internal sealed partial class Numbers
     public Numbers(IEnumerable<string> all, char? separator, DecimalMark? given)
     {
         var shown = all.Where(text => text.Length <= Table.MaxValueLength)
-            .Select(text => MarkOf(Compact(text)))
+            .Select(text => MarkOf(Compact(Units.Split(text).Number)))
             .OfType<DecimalMark>()
             .Distinct()
             .ToList();
@@ -31,6 +31,9 @@ internal sealed partial class Numbers
                 : null
             );
     }
+
+    /// <summary>The same number without the zeros at the end of its fraction.</summary>
+    public static decimal Trimmed(decimal number) => number / 1.000000000000000000000000000m;
 
     public decimal Read(object cell)
     {

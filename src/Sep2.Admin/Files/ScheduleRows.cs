@@ -8,9 +8,14 @@ internal static class ScheduleRows
     public static readonly Column[] Columns =
     [
         .. TimeColumns.Starts,
-        new("valueW", ["", "value", "values", "power", "target", "setpoint", "p", "leistung", "sollwert"], Units: true),
+        new(
+            "valueW",
+            ["", "value", "values", "power", "target", "setpoint", "p", "leistung", "sollwert"],
+            Content.Power
+        ),
         TimeColumns.End,
-        Table.Unit,
+        TimeColumns.RowZone,
+        Table.PowerUnit,
     ];
 
     /// <returns>Null where a cell is wrong.</returns>
@@ -18,9 +23,7 @@ internal static class ScheduleRows
     {
         if (!TimeColumns.AreIn(table) || !table.Has("valueW") || table.Rows.Count == 0)
         {
-            throw new FleetException(
-                Refusal.Invalid,
-                null,
+            throw table.Lacks(
                 "A schedule needs rows with a time and a power, under headers such as 'start' and 'power (kW)'."
             );
         }
@@ -31,7 +34,7 @@ internal static class ScheduleRows
         foreach (var row in table.Rows)
         {
             var time = times.Read(row, steps is [.., var last] ? last.Time.Start : null);
-            var watts = table.Read(row, "valueW", cell => (decimal?)(numbers.Read(cell) * table.ScaleOf("valueW")));
+            var watts = table.Read(row, "valueW", cell => (decimal?)table.AmountOf(cell, "valueW", numbers));
             table.CheckUnit(row, "valueW");
             table.RequireCells(row, "valueW");
             if (time is not null && watts is { } value)

@@ -89,8 +89,12 @@ internal static class SheetReader
             var (name, _, rows) = sheets.MaxBy(sheet =>
                 score(sheet.Rows) is var known ? (sheet.IsVisible && known > 0, known) : default
             );
+            var others = sheets
+                .Where(sheet => sheet.Name != name && sheet.Rows.Count > 0)
+                .Select(sheet => $"'{sheet.Name}'")
+                .ToList();
             var note =
-                $"{(sheets.Count(sheet => sheet.Rows.Count > 0) > 1 ? $"Only the sheet '{name}' was read." : "")} {(zip is null ? OldFormatNote : "")}".Trim();
+                $"{(others.Count > 0 ? $"Only the sheet '{name}' was read, and not {string.Join(", ", others)}." : "")} {(zip is null ? OldFormatNote : "")}".Trim();
             return new(rows, null, note.Length > 0 ? note : null);
         }
         catch (Exception damage)
@@ -192,7 +196,6 @@ internal static class SheetReader
 
             if (
                 !isGuess
-                && number <= HeaderWithin
                 && Enumerable
                     .Range(0, reader.FieldCount)
                     .Skip(MaxColumns)
@@ -219,7 +222,8 @@ internal static class SheetReader
         reader.GetValue(column) switch
         {
             string text => text.Trim().Trim('\uFEFF', '\u200B') is { Length: > 0 } trimmed ? trimmed : null,
-            int whole => (double)whole,
+            int whole => Units.InFormat(whole, reader.GetNumberFormatString(column)),
+            double number => Units.InFormat(number, reader.GetNumberFormatString(column)),
             var value => value,
         };
 }

@@ -1,11 +1,6 @@
-using System.Globalization;
+using Sep2.Pki;
 
 namespace Sep2.Admin;
-
-/// <param name="Name">As the API calls it.</param>
-/// <param name="Spellings">Other names, in lower case and without anything but letters and digits.</param>
-/// <param name="Units">Whether a header may end in a unit, which then scales the values.</param>
-internal sealed record Column(string Name, string[] Spellings, bool Units = false);
 
 /// <param name="Column">Its letter and its header, as the file has them.</param>
 internal sealed record CellProblem(int Row, string? Column, string Detail);
@@ -17,76 +12,26 @@ internal sealed class Table
     public const int MaxValueLength = 100;
 
     /// <summary>A column that repeats the unit of a row's powers.</summary>
-    public static readonly Column Unit = new("unit", ["units", "uom", "einheit"]);
+    public static readonly Column PowerUnit = new("powerUnit", ["unit", "units", "uom", "einheit"], Content.Value);
 
-    private static readonly (string Suffix, decimal Scale)[] Units =
-    [
-        ("w", 1),
-        ("watt", 1),
-        ("watts", 1),
-        ("kw", 1000),
-        ("kwp", 1000),
-        ("mw", 1_000_000),
-    ];
-
-    private readonly Dictionary<string, (int Index, string Label, decimal Scale)> _columns = [];
+    private readonly Dictionary<string, PlacedColumn> _columns;
 
     public Table(byte[] file, string? encoding, Column[] known)
     {
-        var spellings = Spellings(known);
-        (Column Column, decimal? Scale)? Match(string header) =>
-            header.Length <= MaxValueLength && spellings.TryGetValue(Plain(header), out var found) ? found : null;
-        var sheet = SheetReader.Read(file, encoding, header => Match(header) is not null);
-        var header = sheet
-            .Rows.Take(SheetReader.HeaderWithin)
-            .Select(row => (Row: row, Known: row.Cells.OfType<string>().Count(cell => Match(cell) is not null)))
-            .Where(guess => guess.Known > 0)
-            .DefaultIfEmpty()
-            .MaxBy(guess => guess.Known)
-            .Row
-            ?? throw new FleetException(
-                Refusal.Invalid,
-                null,
-                $"The file has no header in its first {SheetReader.HeaderWithin} rows. It needs a row with names such as {string.Join(", ", known.Take(6).Select(column => column.Name))}."
-            );
-        (Separator, Rows, Notes) = (
+        var headers = new Headers(known);
+        var sheet = SheetReader.Read(file, encoding, header => headers.Match(header) is not null);
+        var layout = new TableLayout(sheet, headers, known);
+        (Separator, Rows, Notes, Problems, _columns) = (
             sheet.Separator,
-            sheet.Rows.FindAll(row => row.Number > header.Number),
-            [.. new[] { sheet.Note }.OfType<string>()]
+            layout.Rows,
+            layout.Notes,
+            layout.Problems,
+            layout.Columns
         );
-        if (Rows.Count > SheetReader.MaxRows)
+        foreach (var column in _columns.Values)
         {
-            throw SheetReader.TooManyRows();
+            EmptyMissingValues(column);
         }
-
-        foreach (var (index, cell) in header.Cells.Index().Where(cell => cell.Item is not null))
-        {
-            var label = $"{Letter(index)} ({Short($"{cell}")})";
-            if (Match($"{cell}") is not var (column, scale))
-            {
-                Notes.Add($"Column {label} is unknown, and was left out.");
-            }
-            else if (!_columns.TryAdd(column.Name, (index, label, scale ?? 1)))
-            {
-                Problems.Add(
-                    new(header.Number, label, $"Column {_columns[column.Name].Label} already gives {column.Name}.")
-                );
-            }
-            else if (scale is null)
-            {
-                Notes.Add($"Column {label} names no unit, so it was read as watts.");
-            }
-        }
-
-        // A decimal comma in a file that is split at commas shifts the rest of its row.
-        Problems.AddRange(
-            Rows.Where(row => Separator is not null && row.Cells.Length > header.Cells.Length)
-                .Select(row => new CellProblem(
-                    row.Number,
-                    null,
-                    "The row has more cells than the header. Put quotes around text that holds the separator."
-                ))
-        );
     }
 
     public char? Separator { get; }
@@ -95,7 +40,7 @@ internal sealed class Table
 
     public List<string> Notes { get; }
 
-    public List<CellProblem> Problems { get; } = [];
+    public List<CellProblem> Problems { get; }
 
     public static string Short(string text) => text.Length > 60 ? $"{text[..60]}…" : text;
 
@@ -105,12 +50,47 @@ internal sealed class Table
             ? text
             : throw new FormatException($"A number or a date has at most {MaxValueLength} characters.");
 
-    /// <returns>0 where it is no unit of power.</returns>
-    public static decimal ScaleOfUnit(string text) => Array.Find(Units, unit => unit.Suffix == Plain(text)).Scale;
+    /// <summary>The refusal of a file that lacks a column, with what was said about those that it has.</summary>
+    public FleetException Lacks(string need) =>
+        new(
+            Refusal.Invalid,
+            null,
+            string.Join(
+                ' ',
+                [
+                    need,
+                    .. Problems
+                        .Where(problem => problem.Column is not null)
+                        .Select(problem => $"Column {problem.Column}: {problem.Detail}"),
+                    .. Notes,
+                ]
+            )
+        );
 
     public bool Has(string column) => _columns.ContainsKey(column);
 
-    public decimal ScaleOf(string column) => _columns[column].Scale;
+    public string LabelOf(string column) => _columns[column].Label;
+
+    public Zone? ZoneOf(string column) => _columns.GetValueOrDefault(column)?.Heading.Zone;
+
+    /// <summary>A cell's number in the API's unit. A cell may repeat the unit of its header, and name no other.</summary>
+    public decimal AmountOf(object cell, string column, Numbers numbers)
+    {
+        var unit = UnitOf(column);
+        (object Number, Unit? Unit) written = cell switch
+        {
+            Measurement shown => (shown.Value, shown.Unit),
+            string text when Units.Split(text) is var (number, own) => (number, own),
+            _ => (cell, null),
+        };
+
+        // The rounding removes what binary arithmetic leaves, as in 4.7999999999999998 kW.
+        return written.Unit is null || written.Unit == unit
+            ? Numbers.Trimmed(decimal.Round(numbers.Read(written.Number) * (unit?.Scale ?? 1), 9))
+            : throw new FormatException(
+                $"'{Short($"{cell}")}' is not in the unit of its column. Units go in the header."
+            );
+    }
 
     public object? Cell(Row row, string column) =>
         _columns.TryGetValue(column, out var found) ? row.Cells.ElementAtOrDefault(found.Index) : null;
@@ -136,14 +116,17 @@ internal sealed class Table
         }
     }
 
-    /// <summary>The row's <see cref="Unit"/>, if it has one, must be that in the header of each column.</summary>
+    /// <summary>The row's <see cref="PowerUnit"/>, if it has one, must be that in the header of each column.</summary>
     public void CheckUnit(Row row, params string[] columns)
     {
-        if (Cell(row, Unit.Name) is { } unit && columns.Any(column => ScaleOf(column) != ScaleOfUnit($"{unit}")))
+        if (
+            Cell(row, PowerUnit.Name) is { } unit
+            && columns.Where(Has).Any(column => UnitOf(column) != Units.Find($"{unit}"))
+        )
         {
             Fault(
                 row,
-                Unit.Name,
+                PowerUnit.Name,
                 "This is not the unit in the header of the values. Name it there, as in 'power (kW)'. It is W, kW or MW."
             );
         }
@@ -163,45 +146,23 @@ internal sealed class Table
         }
     }
 
-    /// <returns>The scale is null for a power without a unit.</returns>
-    private static Dictionary<string, (Column, decimal?)> Spellings(Column[] known) =>
-        known
-            .SelectMany(column =>
-                column
-                    .Spellings.Select(spelling =>
-                        (Text: spelling, Column: column, Scale: column.Units ? null : (decimal?)1)
-                    )
-                    .Prepend((Plain(column.Name), column, 1))
-            )
-            .SelectMany(bare =>
-                Units
-                    .Where(_ => bare.Column.Units)
-                    .SelectMany(unit =>
-                        new[] { unit.Suffix, $"in{unit.Suffix}" }.Select(suffix =>
-                            bare with
-                            {
-                                Text = bare.Text + suffix,
-                                Scale = unit.Scale,
-                            }
-                        )
-                    )
-                    .Prepend(bare)
-            )
-            .Where(spelling => spelling.Text.Length > 0)
-            .DistinctBy(spelling => spelling.Text)
-            .ToDictionary(spelling => spelling.Text, spelling => (spelling.Column, spelling.Scale));
+    private Unit? UnitOf(string column) =>
+        _columns[column].Heading is { Column.HasUnit: true } heading
+            ? heading.Unit ?? Units.StandardOf(heading.Column.Holds)
+            : null;
 
-    // Without their sign, 'power (%)' and 'value (€)' would pass for watts.
-    private static string Plain(string header) =>
-        string.Concat(
-                header.Where(character =>
-                    char.IsLetterOrDigit(character)
-                    || character is '%' or '‰'
-                    || char.GetUnicodeCategory(character) == UnicodeCategory.CurrencySymbol
-                )
-            )
-            .ToLowerInvariant();
-
-    private static string Letter(int index) =>
-        $"{(index < 26 ? "" : Letter((index / 26) - 1))}{(char)('A' + (index % 26))}";
+    private void EmptyMissingValues(PlacedColumn column)
+    {
+        var isText = column.Heading.Column.Holds == Content.Text;
+        var missing = Rows.FindAll(row =>
+            row.Cells.ElementAtOrDefault(column.Index) is string text && SpreadsheetText.IsMissing(text, isText)
+        );
+        if (missing is [var first, ..])
+        {
+            Notes.Add(
+                $"Column {column.Label} marks a missing value in {Wording.Count(missing.Count, "row")}, first as '{first.Cells[column.Index]}' in row {first.Number}. That was read as an empty cell."
+            );
+            missing.ForEach(row => row.Cells[column.Index] = null);
+        }
+    }
 }

@@ -96,9 +96,10 @@ internal static class IssueRoutes
     private static IResult RunBatch(Body<BatchBody> body, Actor actor, PkiFolder folder, CancellationToken cancel)
     {
         var given = body.Read();
+        var notes = new List<string>();
         var (issuance, rows) = (
             given.For(folder, given.Profile),
-            StrictJson.Parse("csv", () => BatchList.Parse(given.Csv))
+            StrictJson.Parse("csv", () => BatchList.Parse(given.Csv, notes.Add))
         );
         if (rows.Count > MaxBatch)
         {
@@ -118,6 +119,11 @@ internal static class IssueRoutes
                 cancel
             );
             File.Delete(Path.Combine(scratch.FullName, ".lock"));
+            if (notes.Count > 0)
+            {
+                File.WriteAllLines(Path.Combine(scratch.FullName, "notes.txt"), notes);
+            }
+
             using var zip = new MemoryStream();
             ZipFile.CreateFromDirectory(scratch.FullName, zip);
             return Results.File(zip.ToArray(), "application/zip", "batch.zip");

@@ -32,11 +32,26 @@ public sealed record Curve(Key Key, Id<Curve> Id, Mode Mode, ImmutableArray<Curv
     /// <inheritdoc cref="Group.Request"/>
     public Key? Request { get; init; }
 
+    /// <summary>Whether a device would follow both alike.</summary>
+    public bool HasShapeOf(Curve other) => Points.SequenceEqual(other.Points) && Behaviour() == other.Behaviour();
+
     public override string Path() => $"curve/{Key}";
 
     public override IEnumerable<string> Claims() => [$"curve/{Id}"];
 
     public override StoredRecord At(Stamp commit) => this with { Changed = commit, Created = Created.Or(commit) };
+
+    private (Mode, CurveBase?, decimal?, decimal?, decimal?, decimal?, decimal, decimal?) Behaviour() =>
+        (
+            Mode,
+            CurveRules.BaseOf(this),
+            OpenLoopSeconds,
+            RampUpPctPerSecond,
+            RampDownPctPerSecond,
+            FilterSeconds,
+            VRefPct ?? 100,
+            AutonomousVRefSeconds
+        );
 }
 
 /// <param name="Excitation">Only where <paramref name="Y"/> is a power factor.</param>

@@ -25,7 +25,7 @@ public sealed class CurveCommands(FleetState fleet, FleetWriter writer)
             change.Audit(new("curve.deleted", $"curve {id}"));
         });
 
-    private static void Put(Change change, Curve curve, string action)
+    internal static void Put(Change change, Curve curve, string action)
     {
         CurveRules.Validate(curve);
         change.Put(curve);

@@ -21,7 +21,7 @@ public static class CurveRules
 
     public static (string X, string Y) UnitsOf(Mode mode) => (ShapeOf(mode).X.Unit, ShapeOf(mode).Y.Unit);
 
-    internal static void Validate(Curve curve)
+    public static void Validate(Curve curve)
     {
         if (curve.Mode.Kind != ModeKind.Curve)
         {

@@ -17,21 +17,23 @@ public sealed class DeviceCommands(FleetState fleet, FleetWriter writer)
         });
 
     public Task UpdateAsync(string actor, Id<Device> id, Func<Device, Device> edit) =>
-        writer.CommitAsync(actor, change =>
-        {
-            var sequence = fleet.Sequence;
-            var before = fleet.Devices.Find(id)?.Device ?? throw FleetException.NotFound("device", id);
-            var after = edit(before).Following(before);
-            if (after.Role != before.Role)
-            {
-                RequireNoManagedDevices(change, before, sequence);
-            }
+        writer.CommitAsync(actor, change => Update(change, id, edit));
 
-            if (after != before)
-            {
-                Put(change, after, "device.updated");
-            }
-        });
+    internal void Update(Change change, Id<Device> id, Func<Device, Device> edit)
+    {
+        var sequence = fleet.Sequence;
+        var before = fleet.Devices.Find(id)?.Device ?? throw FleetException.NotFound("device", id);
+        var after = edit(before).Following(before);
+        if (after.Role != before.Role)
+        {
+            RequireNoManagedDevices(change, before, sequence);
+        }
+
+        if (after != before)
+        {
+            Put(change, after, "device.updated");
+        }
+    }
 
     /// <summary>The device's readings, deliveries and audit entries stay in the store as evidence.</summary>
     public Task DeleteAsync(string actor, Id<Device> id) => writer.CommitAsync(actor, change =>

@@ -18,24 +18,26 @@ public sealed class GroupCommands(FleetState fleet, FleetWriter writer)
         });
 
     public Task<Group> UpdateAsync(string actor, Id<Group> id, Func<GroupTree, Group, Group> edit) =>
-        writer.CommitAsync(actor, change =>
+        writer.CommitAsync(actor, change => Update(change, id, edit));
+
+    internal Group Update(Change change, Id<Group> id, Func<GroupTree, Group, Group> edit)
+    {
+        var (sequence, groups) = (fleet.Sequence, fleet.Groups);
+        var before = groups.Find(id) ?? throw FleetException.NotFound("group", id);
+        var edited = edit(groups, before);
+        var after = edited with
         {
-            var (sequence, groups) = (fleet.Sequence, fleet.Groups);
-            var before = groups.Find(id) ?? throw FleetException.NotFound("group", id);
-            var edited = edit(groups, before);
-            var after = edited with
-            {
-                FormerPlacements = before.FormerPlacements.RememberIfChanged(before.Placement, edited.Placement),
-                FormerDefaults = before.FormerDefaults.RememberIfChanged(before.DefaultControl, edited.DefaultControl),
-            };
+            FormerPlacements = before.FormerPlacements.RememberIfChanged(before.Placement, edited.Placement),
+            FormerDefaults = before.FormerDefaults.RememberIfChanged(before.DefaultControl, edited.DefaultControl),
+        };
 
-            if (after != before)
-            {
-                Put(change, groups, sequence, after, "group.updated");
-            }
+        if (after != before)
+        {
+            Put(change, groups, sequence, after, "group.updated");
+        }
 
-            return after;
-        });
+        return after;
+    }
 
     public Task DeleteAsync(string actor, Id<Group> id) => writer.CommitAsync(actor, change =>
         {

@@ -18,6 +18,10 @@ internal static class ModeRules
                     change,
                     mode,
                     curves.Find(reference.Key)
+                        ?? change
+                            .Writes.Select(write => write.Record)
+                            .OfType<Curve>()
+                            .FirstOrDefault(created => created.Key == reference.Key)
                         ?? throw FleetException.Invalid($"modes.{mode}", $"There is no curve '{reference.Id}'.")
                 );
             }

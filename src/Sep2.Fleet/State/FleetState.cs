@@ -87,6 +87,10 @@ public sealed class FleetState
         return programs;
     }
 
+    /// <summary>Those of a member of the group that has no other group and no orders of its own.</summary>
+    public DevicePrograms ProgramsOfMember(Group group) =>
+        new(new(default, default) { Groups = [group.Key] }, ControlSet.Empty, _groups);
+
     /// <summary>The segments of the device's series that stand or have lately applied within the window, as controls.</summary>
     public IEnumerable<Control> SegmentsOf(DeviceEntry entry, Interval window) =>
         entry.Series.SelectMany(series => SegmentsOf(entry, series, window));

@@ -58,8 +58,7 @@ public sealed class Timelines(FleetState fleet, ModeSupport support, TimeProvide
     public ModeSet NowIn(Group group)
     {
         var now = clock.GetUtcNow();
-        var member = new Device(default, default) { Groups = [group.Key] };
-        var programs = new DevicePrograms(member, ControlSet.Empty, fleet.Groups);
+        var programs = fleet.ProgramsOfMember(group);
         var orders = programs.OrdersOf(programs.ControlsBearingOn(now), now);
         return Resolver.At(orders, new(_ => true, DeviceFacts.Unknown), now).Modes;
     }

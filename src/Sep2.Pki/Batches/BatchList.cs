@@ -1,3 +1,4 @@
+using System.Text.RegularExpressions;
 using Microsoft.VisualBasic.FileIO;
 
 namespace Sep2.Pki;
@@ -6,20 +7,21 @@ namespace Sep2.Pki;
 /// <param name="Serial">The hardware serial number, which goes into the certificate.</param>
 public sealed record BatchRow(string Id, string Serial, Pin? Pin);
 
-/// <summary>Reads a batch's CSV file as spreadsheets save it. Other columns, a title and empty rows are passed over.</summary>
-public static class BatchList
+/// <summary>Reads a batch's CSV file as spreadsheets save it. Other columns and a title are left out, with a note.</summary>
+public static partial class BatchList
 {
     private const int MaxRowLength = 65_536;
 
     private static readonly string[] Separators = [",", ";", "\t", "|"];
     private static readonly string[] IdNames = ["id", "deviceid"];
+    private static readonly string[] PinNames = ["pin", "registrationpin"];
     private static readonly string[] SerialNames = ["serial", "serialnumber", "serialno", "hardwareserialnumber"];
 
-    public static IReadOnlyList<BatchRow> Load(string path) =>
-        PkiFile.Read(path, "CSV", bytes => Parse(Pem.Decode(bytes)), maxMebibytes: 64);
+    public static IReadOnlyList<BatchRow> Load(string path, Action<string>? note = null) =>
+        PkiFile.Read(path, "CSV", bytes => Parse(Pem.Decode(bytes), note), maxMebibytes: 64);
 
     /// <exception cref="PkiException">It names the first wrong line.</exception>
-    public static IReadOnlyList<BatchRow> Parse(string text)
+    public static IReadOnlyList<BatchRow> Parse(string text, Action<string>? note = null)
     {
         var lines = text.ReplaceLineEndings("\n").Split('\n');
 
@@ -33,12 +35,14 @@ public static class BatchList
                     )
             )
             .MaxBy(guess =>
-                guess.Names.Count(name => name == "pin" || IdNames.Contains(name) || SerialNames.Contains(name))
+                guess.Names.Count(name =>
+                    PinNames.Contains(name) || IdNames.Contains(name) || SerialNames.Contains(name)
+                )
             );
         var (id, serial, pin) = (
             header.FindIndex(IdNames.Contains),
             header.FindIndex(SerialNames.Contains),
-            header.IndexOf("pin")
+            header.FindIndex(PinNames.Contains)
         );
         if (id < 0 && serial < 0)
         {
@@ -50,18 +54,29 @@ public static class BatchList
         var reader = new RowReader(string.Join('\n', lines.Skip(start + 1)));
         using var parser = new TextFieldParser(reader) { Delimiters = [separator] };
         var (rows, taken) = (new List<BatchRow>(), new HashSet<string>(StringComparer.OrdinalIgnoreCase));
+        var unread = new SortedSet<int>();
         while (parser.LineNumber is > 0 and var next)
         {
             try
             {
                 reader.Taken = 0;
                 var cells = Array.ConvertAll(parser.ReadFields() ?? [], cell => cell.Trim());
+                unread.UnionWith(
+                    Enumerable
+                        .Range(0, cells.Length)
+                        .Where(column => cells[column].Length > 0)
+                        .Except([id, serial, pin])
+                );
                 if (cells.Any(cell => cell.Length > 0))
                 {
                     rows.Add(RowOf(Cell(id) ?? Cell(serial) ?? "", Cell(serial), Cell(pin), taken));
                 }
 
-                string? Cell(int column) => cells.ElementAtOrDefault(column) is { Length: > 0 } cell ? cell : null;
+                string? Cell(int column) =>
+                    cells.ElementAtOrDefault(column) is { Length: > 0 } cell
+                    && !SpreadsheetText.IsMissing(cell, isText: column != pin)
+                        ? cell
+                        : null;
             }
             catch (InvalidDataException)
             {
@@ -83,16 +98,52 @@ public static class BatchList
             }
         }
 
+        var titles = lines[start].Split(separator);
+        string[] notes =
+        [
+            .. lines
+                .Take(start)
+                .Index()
+                .Where(line => line.Item.Any(char.IsLetterOrDigit))
+                .Select(line => $"Line {line.Index + 1} is above the header, and was left out."),
+            .. unread.Select(column =>
+                $"Column {column + 1} ('{PeerText.Printable(titles.ElementAtOrDefault(column) ?? "", 64)}') was left out."
+            ),
+        ];
+        Array.ForEach(notes, text => note?.Invoke(text));
         return rows.Count > 0
-            ? rows
+            ? WithWholeNumbers(rows, note)
             : throw new PkiException("The list has no rows below its header. Add one for each device.");
     }
 
-    private static string NameOf(string cell) => string.Concat(cell.Where(char.IsAsciiLetter)).ToLowerInvariant();
+    // A serial number goes into the certificate for good, so it must not keep the '.0' that a data frame has added.
+    private static List<BatchRow> WithWholeNumbers(List<BatchRow> rows, Action<string>? note)
+    {
+        var floatIds = SpreadsheetText.AreAllFloats(rows.Select(row => row.Id));
+        var floatSerials = SpreadsheetText.AreAllFloats(rows.Select(row => row.Serial));
+        if (floatIds || floatSerials)
+        {
+            note?.Invoke($"Numbers such as {(floatIds ? rows[0].Id : rows[0].Serial)} were read without the '.0'.");
+        }
+
+        return rows.ConvertAll(row =>
+            row with
+            {
+                Id = floatIds ? SpreadsheetText.DigitsOf(row.Id)! : row.Id,
+                Serial = floatSerials ? SpreadsheetText.DigitsOf(row.Serial)! : row.Serial,
+            }
+        );
+    }
+
+    [GeneratedRegex(@"\([^()]*\)|\[[^\[\]]*\]")]
+    private static partial Regex Remark();
+
+    private static string NameOf(string cell) =>
+        string.Concat(Remark().Replace(cell, "").Where(char.IsAsciiLetter)).ToLowerInvariant();
 
     private static BatchRow RowOf(string id, string? serial, string? pin, HashSet<string> taken)
     {
-        var row = new BatchRow(id, serial ?? id, pin is null ? null : Pin.Parse(pin));
+        var row = new BatchRow(id, serial ?? id, pin is null ? null : Pin.Parse(SpreadsheetText.DigitsOf(pin) ?? pin));
         foreach (var (column, value) in new[] { ("id", row.Id), ("serial", row.Serial) })
         {
             if (value.Contains("E+", StringComparison.OrdinalIgnoreCase))

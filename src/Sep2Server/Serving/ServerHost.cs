@@ -103,6 +103,7 @@ internal static class ServerHost
             .AddSingleton<Presence>()
             .AddSingleton<SettingsComparison>()
             .AddSingleton<SettingsWatch>()
+            .AddSingleton<SettingsImports>()
             .AddSingleton<ModeSupport>()
             .AddSingleton<Timelines>()
             .AddSingleton<DeliveryQueries>()

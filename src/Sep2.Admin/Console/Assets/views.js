@@ -77,6 +77,20 @@ export const previews = {
     lines: [describe(plan.first.map(({ id, name, groups, ratings }) => ({ id, name, groups, maxW: ratings?.maxW }))), plan.unchanged > 0 && `${plan.unchanged} more are registered already.`, ...plan.notes],
     button: "Import",
   }),
+
+  /** @param {{ modes: Record<string, unknown>, changed: string[], removed: string[], curves: { mode: string, points: { x: number, y: number }[] }[], notes: string[] }} plan @returns {Question} */
+  settings: (plan) => {
+    const points = new Map(plan.curves.map((curve) => [curve.mode, curve.points.map(({ x, y }) => `(${x},\u00a0${y})`).join(" ")]));
+    return {
+      title: `Change ${counted(plan.changed.length + plan.removed.length, "mode")} of the default control?`,
+      lines: [
+        describe(Object.fromEntries(plan.changed.map((mode) => [mode, points.get(mode) ?? plan.modes[mode]]))),
+        plan.removed.length > 0 && `It removes ${plan.removed.join(", ")}.`,
+        ...plan.notes,
+      ],
+      button: "Import",
+    };
+  },
 };
 
 /** Enter and Escape both go back, so that nothing is sent by a slip. @param {Question} question @returns {Promise<boolean>} */

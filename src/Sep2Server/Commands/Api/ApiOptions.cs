@@ -75,9 +75,12 @@ internal sealed class ApiOptions
                 Headers = { Authorization = new("Bearer", TokenOf(parsed)) },
             };
             using var response = await http.SendAsync(request);
-            var answer = await response.Content.ReadAsStringAsync() is { Length: > 0 } text
-                ? JsonNode.Parse(text)
-                : new JsonObject();
+            var answer = await response.Content.ReadAsStringAsync() switch
+            {
+                "" => new JsonObject(),
+                var text when response.Content.Headers.ContentType?.MediaType == "text/csv" => text,
+                var text => JsonNode.Parse(text),
+            };
             return response.IsSuccessStatusCode
                 ? answer!
                 : throw Refusal(parsed, answer as JsonObject, (int)response.StatusCode);

@@ -27,6 +27,7 @@ internal static class DeviceCommand
             Verb.Text("--from", "TIME", "The default is an hour ago."),
             Verb.Text("--to", "TIME", "RFC 3339.")
         );
+        var settings = new SettingsFileCommands(api, "device", "pv-9");
         return api.Group(
             "device",
             "Register and inspect devices, through a running server's API.",
@@ -109,6 +110,8 @@ internal static class DeviceCommand
                 id,
                 changes
             ),
+            settings.Import(),
+            settings.Export(),
             Verb.Of(
                 "remove",
                 "Delete a device. Its history stays.",

@@ -22,6 +22,17 @@ internal static class FileImport
         string example,
         string route,
         params (string Name, Option<string> Option)[] more
+    ) => Create(api, "import", description, example, _ => route, [], more);
+
+    /// <param name="arguments">Those before the file, from which the route is made.</param>
+    public static Command Create(
+        ApiOptions api,
+        string name,
+        string description,
+        string example,
+        Func<ParseResult, string> routeOf,
+        Argument[] arguments,
+        params (string Name, Option<string> Option)[] more
     )
     {
         var (file, dryRun) = (new Argument<string>("FILE") { Description = "CSV or xlsx." }, Verb.DryRun());
@@ -32,7 +43,7 @@ internal static class FileImport
             ("decimalMark", Verb.Text("--decimal-mark", "point|comma", "Where the file does not show it.")),
         ];
         return Verb.Of(
-            "import",
+            name,
             description,
             example,
             async parsed =>
@@ -43,7 +54,7 @@ internal static class FileImport
                     .. parameters.Select(parameter => (parameter.Name, (object?)parsed.GetValue(parameter.Option))),
                 ]);
                 var (importing, watch) = (
-                    api.SendAsync(parsed, HttpMethod.Post, route + query, new ByteArrayContent(bytes)),
+                    api.SendAsync(parsed, HttpMethod.Post, routeOf(parsed) + query, new ByteArrayContent(bytes)),
                     Stopwatch.StartNew()
                 );
                 while (await Task.WhenAny(importing, Task.Delay(Tick)) != importing)
@@ -55,7 +66,7 @@ internal static class FileImport
 
                 api.PrintObject(parsed, await importing);
             },
-            [file, dryRun, .. parameters.Select(parameter => parameter.Option)]
+            [.. arguments, file, dryRun, .. parameters.Select(parameter => parameter.Option)]
         );
     }
 }

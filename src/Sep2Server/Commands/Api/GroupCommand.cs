@@ -12,6 +12,7 @@ internal static class GroupCommand
             Verb.Pairs("The fields of POST /groups: primacy, parent, name."),
             Verb.Pairs("Modes. None removes the default.", required: false)
         );
+        var settings = new SettingsFileCommands(api, "group", "feeder-7");
         return api.Group(
             "group",
             "Manage groups, through a running server's API.",
@@ -94,6 +95,8 @@ internal static class GroupCommand
                 id,
                 modes
             ),
+            settings.Import(),
+            settings.Export(),
             Verb.Of(
                 "remove",
                 "Delete an empty group.",

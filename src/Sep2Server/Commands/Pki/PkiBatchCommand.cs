@@ -36,7 +36,10 @@ internal static class PkiBatchCommand
         command.SetAction(
             (parsed, stop) =>
             {
-                var (folder, rows) = (parsed.Folder(data), BatchList.Load(parsed.GetRequiredValue(list)));
+                var (folder, rows) = (
+                    parsed.Folder(data),
+                    BatchList.Load(parsed.GetRequiredValue(list), parsed.InvocationConfiguration.Error.WriteLine)
+                );
                 var batch = new CertificateBatch(
                     folder,
                     AuditSpool.LocalUser,

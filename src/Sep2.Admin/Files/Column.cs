@@ -1,0 +1,24 @@
+namespace Sep2.Admin;
+
+/// <param name="Name">As the API calls it. That of an amount ends in its unit.</param>
+/// <param name="Spellings">Other names, in lower case and without anything but letters and digits.</param>
+internal sealed record Column(string Name, string[] Spellings, Content Holds = Content.Text)
+{
+    public bool HasUnit => Holds is not (Content.Text or Content.Value or Content.Time);
+}
+
+/// <summary>What a column's cells are, which says what its header may add to the name.</summary>
+internal enum Content
+{
+    /// <summary>Names that users choose.</summary>
+    Text,
+
+    /// <summary>Numbers without a unit, or words from a list.</summary>
+    Value,
+    Time,
+    Power,
+    ApparentPower,
+    ReactivePower,
+    Energy,
+    Percentage,
+}

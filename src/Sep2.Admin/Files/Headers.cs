@@ -1,0 +1,170 @@
+using System.Globalization;
+using System.Text.RegularExpressions;
+
+namespace Sep2.Admin;
+
+/// <summary>What the text of a header says.</summary>
+internal sealed record Heading(Column Column)
+{
+    /// <summary>Null also for a power whose header names none.</summary>
+    public Unit? Unit { get; init; }
+
+    public Zone? Zone { get; init; }
+
+    /// <summary>What it adds that says nothing to us, such as 'local' or '6 digits'.</summary>
+    public string? Remark { get; init; }
+
+    /// <summary>Why the column cannot be read.</summary>
+    public string? Fault { get; init; }
+
+    /// <summary>Of several headers for one column, the lowest is read.</summary>
+    public int Rank =>
+        this switch
+        {
+            { Fault: not null } => 3,
+            { Remark: not null } => 2,
+            { Zone: not null } => 1,
+            _ => 0,
+        };
+}
+
+/// <summary>Tells which column a header names, and in which unit or time zone.</summary>
+internal sealed partial class Headers
+{
+    private readonly Dictionary<string, Heading> _spellings = [];
+
+    public Headers(Column[] known)
+    {
+        var names = known
+            .SelectMany(column => column.Spellings.Prepend(Plain(column.Name)).Select(name => (name, column)))
+            .ToList();
+
+        // Where two read alike, the better comes first: 'max (VA)' is maxVA, and not maxW in a wrong unit.
+        var spellings = known
+            .Select(column =>
+                (
+                    Text: Plain(column.Name),
+                    Heading: new Heading(column) { Unit = column.HasUnit ? Units.StandardOf(column.Holds) : null }
+                )
+            )
+            .Concat(
+                names
+                    .Where(named => named.column.Holds == Content.Power || !named.column.HasUnit)
+                    .Select(named => (Text: named.name, Heading: new Heading(named.column)))
+            )
+            .Concat(names.SelectMany(named => Qualified(named.name, named.column)))
+            .Where(spelling => spelling.Text.Length > 0)
+            .OrderBy(spelling => spelling.Heading.Fault is not null);
+        foreach (var (text, heading) in spellings)
+        {
+            _spellings.TryAdd(text, heading);
+        }
+    }
+
+    // Without their sign, 'power (%)' and 'value (€)' would pass for watts.
+    public static string Plain(string header) =>
+        string.Concat(
+                header.Where(character =>
+                    char.IsLetterOrDigit(character)
+                    || character is '%' or '‰'
+                    || char.GetUnicodeCategory(character) == UnicodeCategory.CurrencySymbol
+                )
+            )
+            .ToLowerInvariant();
+
+    /// <returns>Null for a header that names no known column.</returns>
+    public Heading? Match(string header)
+    {
+        if (header.Length > Table.MaxValueLength)
+        {
+            return null;
+        }
+
+        var heading = Named(header) ?? WithZone(header) ?? WithBrackets(header);
+        return heading is { Unit: not null } && Units.IsMilli(header)
+            ? heading with
+            {
+                Fault = WrongUnit("That", heading.Column),
+            }
+            : heading;
+    }
+
+    private static IEnumerable<(string Text, Heading Heading)> Qualified(string name, Column column) =>
+        from qualifier in QualifiersOf(column)
+        from text in new[] { name + qualifier.Text, $"{name}in{qualifier.Text}", qualifier.Text + name }
+        select (text, qualifier.Heading);
+
+    private static IEnumerable<(string Text, Heading Heading)> QualifiersOf(Column column)
+    {
+        var plain = new Heading(column);
+        if (column.HasUnit)
+        {
+            return Units.All.Select(unit =>
+                (
+                    unit.Key,
+                    unit.Value.Measures == column.Holds
+                        ? plain with
+                        {
+                            Unit = unit.Value,
+                        }
+                        : plain with
+                        {
+                            Fault = WrongUnit(unit.Value.Symbol, column),
+                        }
+                )
+            );
+        }
+
+        return column.Holds != Content.Time
+            ? []
+            : Zone
+                .Abbreviations.Select(Zone.Find)
+                .OfType<Zone>()
+                .Select(zone => (Text: Plain(zone.Name), Heading: plain with { Zone = zone }))
+                .Append((Text: "local", Heading: plain with { Remark = "local" }))
+                .SelectMany(zoned => new[] { zoned, (zoned.Text + "time", zoned.Heading) });
+    }
+
+    private static string WrongUnit(string unit, Column column) =>
+        $"{unit} is no unit of {column.Name}. Give it in one of {Units.ChoicesFor(column.Holds)}, and name only that in the header.";
+
+    private Heading? Named(string header) => _spellings.GetValueOrDefault(Plain(header));
+
+    private Heading? WithZone(string header) =>
+        Zone.Within(header) is var (zone, rest) && Named(rest) is { Column.Holds: Content.Time, Zone: null } heading
+            ? heading with
+            {
+                Zone = zone,
+                Remark = null,
+            }
+            : null;
+
+    // What is in brackets beside an amount or a time may change its meaning, so it is never passed over.
+    private Heading? WithBrackets(string header)
+    {
+        if (Brackets().Match(header) is not { Success: true } brackets)
+        {
+            return null;
+        }
+
+        var (added, rest) = (brackets.Groups["inside"].Value.Trim(), header.Remove(brackets.Index, brackets.Length));
+        return (Named(rest) ?? WithZone(rest)) switch
+        {
+            null => null,
+            { Unit: { } unit } heading when unit == Units.Find(added) => heading,
+            { Column.HasUnit: true } heading => heading with { Fault = WrongUnit($"'{added}'", heading.Column) },
+            { Column.Holds: Content.Time } heading when !DateFormat().IsMatch(added) => heading with
+            {
+                Fault =
+                    $"'{added}' is no time zone that we can be sure of. Name one such as Europe/Berlin, UTC or UTC+10.",
+            },
+            var heading => heading with { Remark = added },
+        };
+    }
+
+    [GeneratedRegex(@"[(\[{](?<inside>[^()\[\]{}]*)[)\]}]")]
+    private static partial Regex Brackets();
+
+    [GeneratedRegex(@"^(ISO ?(8601)?|((yy|mm|dd|hh|ss|jj|tt)[-./: T]?)+)$", RegexOptions.IgnoreCase)]
+    private static partial Regex DateFormat();
+}
