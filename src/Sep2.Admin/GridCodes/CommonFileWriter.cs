@@ -4,7 +4,8 @@ namespace Sep2.Admin;
 
 /// <summary>Writes a default control as specified settings in EPRI's Common File Format. Nothing is approximated.</summary>
 /// <param name="ratings">What the percentages are shares of. A group has none.</param>
-internal sealed class CommonFileWriter(ModeSet modes, CurveIndex curves, Ratings ratings)
+/// <param name="maxChargeVA">Where the device has reported it.</param>
+internal sealed class CommonFileWriter(ModeSet modes, CurveIndex curves, Ratings ratings, double? maxChargeVA)
 {
     private const int MaxCommentLength = 512;
 
@@ -218,6 +219,11 @@ internal sealed class CommonFileWriter(ModeSet modes, CurveIndex curves, Ratings
             .. Optional("NP_Q_MAX_INJ", ratings.MaxVar),
             .. Optional("NP_Q_MAX_ABS", ratings.MaxVarNeg ?? ratings.MaxVar),
             .. Optional("NP_P_MAX_CHARGE", ratings.MaxChargeW),
+            // OpenDER fails on a name plate without this, so the least that it can be stands in.
+            .. Optional(
+                "NP_APPARENT_POWER_CHARGE_MAX",
+                maxChargeVA ?? (ratings.MaxVA is null ? null : ratings.MaxChargeW ?? 0)
+            ),
             .. Optional("NP_AC_V_NOM", ratings.NominalV),
         ];
 }

@@ -37,14 +37,12 @@ internal static class SettingsFileRoutes
             .WithSummary("Put the settings of a file in EPRI's Common File Format into a device's own default");
         routes
             .MapGet("/groups/{id}/settings.csv", (string id, FleetState fleet) =>
-                Export(fleet, DefaultsOf(fleet, fleet.Group(id)), new())
+                Export(fleet, DefaultsOf(fleet, fleet.Group(id)), new(), null)
             )
             .Produces<string>(contentType: "text/csv")
             .WithSummary("The defaults of a group and its ancestors, in EPRI's Common File Format");
         routes
-            .MapGet("/devices/{id}/settings.csv", (string id, FleetState fleet) =>
-                Export(fleet, DefaultsOf(fleet, fleet.Device(id)), fleet.Device(id).PercentBases())
-            )
+            .MapGet("/devices/{id}/settings.csv", ExportForDevice)
             .Produces<string>(contentType: "text/csv")
             .WithSummary("The defaults that apply to a device, in EPRI's Common File Format");
     }
@@ -114,10 +112,23 @@ internal static class SettingsFileRoutes
         );
     }
 
-    private static IResult Export(FleetState fleet, IEnumerable<DeviceProgram> bestFirst, Ratings ratings)
+    private static IResult ExportForDevice(string id, FleetState fleet, IReportReader reports)
+    {
+        var entry = fleet.Device(id);
+        var maxChargeVA = reports.AbilitiesOf(entry, ReportTopic.Settings)?.MaxChargeVA
+            ?? reports.AbilitiesOf(entry, ReportTopic.Capability)?.MaxChargeVA;
+        return Export(fleet, DefaultsOf(fleet, entry), entry.PercentBases(), maxChargeVA);
+    }
+
+    private static IResult Export(
+        FleetState fleet,
+        IEnumerable<DeviceProgram> bestFirst,
+        Ratings ratings,
+        double? maxChargeVA
+    )
     {
         var modes = bestFirst.Aggregate(ModeSet.Empty, (better, next) => better.Over(next.DefaultControl));
-        var rows = new CommonFileWriter(modes, fleet.Curves, ratings).Rows();
+        var rows = new CommonFileWriter(modes, fleet.Curves, ratings, maxChargeVA).Rows();
         return Csv.File(
             "settings.csv",
             rows.ToAsyncEnumerable(),

@@ -45,6 +45,17 @@ internal sealed class Api(HttpClient http, Func<string> token)
         return new((int)response.StatusCode, text.Length == 0 ? null : JsonNode.Parse(text), response);
     }
 
+    /// <summary>Posts a file as the body.</summary>
+    public Task<JsonAnswer> ImportAsync(string path, string text) => ImportAsync(path, Encoding.UTF8.GetBytes(text));
+
+    /// <inheritdoc cref="ImportAsync(string, string)"/>
+    public Task<JsonAnswer> ImportAsync(string path, byte[] file)
+    {
+        var request = Request("POST", path);
+        request.Content = new ByteArrayContent(file);
+        return SendAsync(request);
+    }
+
     public async Task<JsonNode> GetAsync(string path) => (await SendAsync("GET", path)).Expect(200);
 
     public async Task<List<JsonNode>> ItemsAsync(string path) =>

@@ -239,12 +239,7 @@ public sealed class ImportTests(ImportTests.Server server) : IClassFixture<Impor
         return Workbooks.Of("", ("visible", $"<sheetData>{cells}</sheetData>"));
     }
 
-    private Task<JsonAnswer> ImportAsync(string path, byte[] file)
-    {
-        var request = Api.Request("POST", path);
-        request.Content = new ByteArrayContent(file);
-        return Api.SendAsync(request);
-    }
+    private Task<JsonAnswer> ImportAsync(string path, byte[] file) => Api.ImportAsync(path, file);
 
     public sealed class Server : IAsyncLifetime
     {

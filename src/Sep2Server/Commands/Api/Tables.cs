@@ -49,7 +49,7 @@ internal static class Tables
             JsonObject fields => fields.SelectMany(field =>
                 Flatten(path.Length == 0 ? field.Key : $"{path}.{field.Key}", field.Value)
             ),
-            JsonArray items when items.Any(item => item is JsonObject) => items.Select(item =>
+            JsonArray items when path == "notes" || items.Any(item => item is JsonObject) => items.Select(item =>
                 new[] { path, TextOf(item) }
             ),
             JsonArray { Count: 0 } => [],
