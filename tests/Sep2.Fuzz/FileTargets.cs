@@ -73,7 +73,9 @@ internal sealed class ImportTarget(bool workbook) : ITarget
                 "sfdi,protocol,gateway,address,unit,commonAddress,lawfulMinimumW\n167261211391,sunspec,ETST0000000001,127.0.0.1:502,1,2,4.2e3\n",
                 "start,end,power (kW)\n2030-03-05T12:00:00Z,2030-03-05T12:15:00.000Z,-1.5\n2030-03-05T13:15+01:00,5 Mar 2030 12:30 UTC,80\n",
                 "Datum;Zeit;Leistung [MW]\n27.10.2030;02:00;-0,0015\n31.12.9999;24:00;1\n",
-                "time\tW\n3/13/30 12:00 PM\t1'500\n3/13/2030 12:15 PM\t0\n"
+                "time\tW\n3/13/30 12:00 PM\t1'500\n3/13/2030 12:15 PM\t0\n",
+                ",start (UTC+10),end [CET],tz,power_kw\n0,2030-02-01 12:00,03:15,+10:00,1.5 kW\n",
+                "PARAMETER,VALUE\nNP_P_MAX,4\nNP_VA_MAX,5\nCONST_Q_MODE_ENABLE,ENABLED\nCONST_Q-SS,0.4\nUF1_TRIP_F,58\nUF1_TRIP_T,300\nUF2_TRIP_F,57\nUF2_TRIP_T,1\n"
             );
 
     public async Task RunAsync(byte[] input)
@@ -95,6 +97,10 @@ internal sealed class ImportTarget(bool workbook) : ITarget
                 new() { Group = Id.Parse<Group>("g"), TimeZone = "Europe/Berlin" }
             );
             _ = body is null ? null : ScheduleBody.Read(body, Inputs.Now);
+        });
+        await Inputs.Allowing<FleetException>(() =>
+        {
+            _ = new CommonFileReader(new(file, null, Parameters.Columns), null, null).Read();
         });
     }
 

@@ -28,13 +28,12 @@ internal sealed record HeldSettings(ModeSet Values, UInt128 Disabled)
     /// <summary>A value that the device has not reported is no difference.</summary>
     public IReadOnlyList<Difference> DifferencesFrom(ModeSet ordered, DeviceFacts facts)
     {
-        // Nearly every device has none, and this runs for each.
-        List<Difference>? differences = null;
+        var differences = new List<Difference>();
         foreach (var setting in ordered.Settings)
         {
             if (Disables(setting.Mode, facts))
             {
-                (differences ??= []).Add(new(setting, null));
+                differences.Add(new(setting, null));
             }
             else if (
                 setting.Mode.DefaultOnly
@@ -42,11 +41,11 @@ internal sealed record HeldSettings(ModeSet Values, UInt128 Disabled)
                 && !Keeps(setting, held)
             )
             {
-                (differences ??= []).Add(new(setting, held));
+                differences.Add(new(setting, held));
             }
         }
 
-        return differences ?? (IReadOnlyList<Difference>)[];
+        return differences;
     }
 
     // A set of modes hashes only which modes it has, and nearly all devices report the same ones.

@@ -5,8 +5,8 @@ namespace Sep2.Fleet;
 /// <summary>Holds the settings that a device has reported against what it is ordered to do now.</summary>
 public sealed class SettingsComparison(FleetState fleet, Timelines timelines, IReportReader reports, TimeProvider clock)
 {
-    /// <summary>How many kinds of settings, and of orders, are shared between devices that are alike.</summary>
-    private const int MaxShared = 10_000;
+    /// <summary>How many kinds of settings, and of results, are shared between devices that are alike.</summary>
+    private const int MaxShared = 100_000;
 
     // What an envelope or a share can be sent as.
     private static readonly Mode[] SeriesModes =
@@ -19,10 +19,10 @@ public sealed class SettingsComparison(FleetState fleet, Timelines timelines, IR
 
     public IReadOnlyList<Difference> DifferencesOf(DeviceEntry entry) => DifferencesOf(entry, HeldBy(entry));
 
-    /// <summary>The same for many devices at one moment. It resolves the orders once for all that are alike.</summary>
+    /// <summary>The same for many devices at one moment. It compares once for all that are alike.</summary>
     internal Func<DeviceEntry, IReadOnlyList<Difference>> ForMany()
     {
-        var (now, resolved) = (clock.GetUtcNow(), new Dictionary<Likeness, ModeSet>());
+        var known = new Dictionary<Likeness, IReadOnlyList<Difference>>();
         return entry =>
         {
             if (HeldBy(entry) is not { } held)
@@ -36,26 +36,29 @@ public sealed class SettingsComparison(FleetState fleet, Timelines timelines, IR
                 return DifferencesOf(entry, held);
             }
 
-            var likeness = new Likeness(fleet.ProgramsOf(entry), facts, device.Profile, device.Aggregator, device.Role);
-            if (!resolved.TryGetValue(likeness, out var ordered))
+            var likeness = new Likeness(
+                fleet.ProgramsOf(entry),
+                held,
+                facts,
+                device.Profile,
+                device.Aggregator,
+                device.Role
+            );
+            if (!known.TryGetValue(likeness, out var differences))
             {
-                ordered = OrderedTo(entry, now, withSeries: false);
-                if (resolved.Count < MaxShared)
+                differences = DifferencesOf(entry, held);
+                if (known.Count < MaxShared)
                 {
-                    resolved[likeness] = ordered;
+                    known[likeness] = differences;
                 }
             }
 
-            return held.DifferencesFrom(ordered, facts);
+            return differences;
         };
     }
 
     internal IReadOnlyList<Difference> DifferencesOf(DeviceEntry entry, HeldSettings? held) =>
-        held?.DifferencesFrom(
-            OrderedTo(entry, clock.GetUtcNow(), SeriesCanDiffer(entry, held, entry.Facts)),
-            entry.Facts
-        )
-        ?? [];
+        held?.DifferencesFrom(OrderedTo(entry, SeriesCanDiffer(entry, held, entry.Facts)), entry.Facts) ?? [];
 
     /// <summary>Null if it has reported no settings. Each report is read once.</summary>
     internal HeldSettings? HeldBy(DeviceEntry entry)
@@ -75,11 +78,12 @@ public sealed class SettingsComparison(FleetState fleet, Timelines timelines, IR
     }
 
     private static bool SeriesCanDiffer(DeviceEntry entry, HeldSettings held, DeviceFacts facts) =>
-        entry.Series.Count > 0 && Array.Exists(SeriesModes, mode => held.Disables(mode, facts));
+        entry.Series.Count > 0 && held.Disabled != 0 && Array.Exists(SeriesModes, mode => held.Disables(mode, facts));
 
-    private ModeSet OrderedTo(DeviceEntry entry, DateTimeOffset now, bool withSeries)
+    private ModeSet OrderedTo(DeviceEntry entry, bool withSeries)
     {
-        var second = new Interval(now.WholeSeconds(), now.WholeSeconds().AddSeconds(1));
+        var now = clock.GetUtcNow().WholeSeconds();
+        var second = new Interval(now, now.AddSeconds(1));
         var states = withSeries ? timelines.Of(entry, second) : timelines.WithSegments(entry, second, _ => []);
         return states.FirstOrDefault()?.Modes ?? ModeSet.Empty;
     }
@@ -101,6 +105,7 @@ public sealed class SettingsComparison(FleetState fleet, Timelines timelines, IR
 
     private readonly record struct Likeness(
         DevicePrograms Programs,
+        HeldSettings Held,
         DeviceFacts Facts,
         Profile? Profile,
         Key? Aggregator,

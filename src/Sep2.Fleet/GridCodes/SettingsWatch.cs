@@ -38,13 +38,14 @@ public sealed class SettingsWatch(
     }
 
     /// <summary>Raises the alarms that are due, and clears those whose cause has gone. It writes only what has changed.</summary>
-    public async Task CheckAsync()
+    public async Task CheckAsync(CancellationToken cancel = default)
     {
-        await _checking.WaitAsync();
+        await _checking.WaitAsync(cancel);
         try
         {
-            foreach (var verdicts in FindChanges().Chunk(DevicesPerCommit))
+            foreach (var verdicts in FindChanges(cancel).Chunk(DevicesPerCommit))
             {
+                cancel.ThrowIfCancellationRequested();
                 await writer.CommitAsync(AuditTrail.Server, change =>
                 {
                     foreach (var (entry, raised) in verdicts.Where(StillHolds))
@@ -109,13 +110,14 @@ public sealed class SettingsWatch(
             .Any(modes => modes.Find(mode) is { } setting && HeldSettings.Keeps(setting, held));
     }
 
-    private List<(DeviceEntry Entry, bool Raised)> FindChanges()
+    private List<(DeviceEntry Entry, bool Raised)> FindChanges(CancellationToken cancel)
     {
         _lastCheck = clock.GetUtcNow();
         var differencesOf = comparison.ForMany();
         var (suspicions, changes) = (new Dictionary<Key, Suspicion[]>(), new List<(DeviceEntry, bool)>());
         foreach (var entry in fleet.Devices.All)
         {
+            cancel.ThrowIfCancellationRequested();
             var (isRaised, isOverdue) = (AlarmOf(entry)?.Active == true, false);
             if (differencesOf(entry) is { Count: > 0 } differences)
             {

@@ -8,8 +8,18 @@ namespace Sep2Server.Jobs;
 [DisallowConcurrentExecution]
 internal sealed class SettingsJob(SettingsWatch watch, IOwnership ownership) : IJob
 {
-    public ValueTask Execute(IJobExecutionContext context, CancellationToken cancellationToken) =>
-        watch.IsDue && ownership.OwnsJob(SoleJob.CompareSettings)
-            ? watch.CheckAsync().UnlessStoreFailsAsync()
-            : default;
+    public async ValueTask Execute(IJobExecutionContext context, CancellationToken cancellationToken)
+    {
+        try
+        {
+            if (watch.IsDue && ownership.OwnsJob(SoleJob.CompareSettings))
+            {
+                await watch.CheckAsync(cancellationToken).UnlessStoreFailsAsync();
+            }
+        }
+        catch (OperationCanceledException) when (cancellationToken.IsCancellationRequested)
+        {
+            // The next start checks again.
+        }
+    }
 }

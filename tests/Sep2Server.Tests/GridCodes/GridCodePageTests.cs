@@ -31,7 +31,7 @@ public sealed class GridCodePageTests(Browser browser) : IClassFixture<Browser>
         await page.PressAsync("Check the settings");
         await page.ShowsAsync("dialog", "MYPARAM (row 7)");
         await page.PressAsync("Import");
-        await page.ShowsAsync(".outcome", "Done.");
+        await page.ShowsAsync("#device", "Volt-watt: voltWatt-");
 
         await device.FollowAsync(Assert.Single(await device.ProgramsAsync()), "DefaultDERControl");
         var settings = Documents
