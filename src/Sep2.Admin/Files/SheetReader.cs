@@ -8,7 +8,8 @@ namespace Sep2.Admin;
 
 /// <param name="Number">As a spreadsheet counts, from 1.</param>
 /// <param name="Cells">Text, or from a workbook also numbers, dates, times and truth values. An empty one is null.</param>
-internal sealed record Row(int Number, object?[] Cells);
+/// <param name="IsCut">It has a value beyond the last column that is read.</param>
+internal sealed record Row(int Number, object?[] Cells, bool IsCut = false);
 
 /// <param name="Separator">Null for a workbook.</param>
 internal sealed record Sheet(List<Row> Rows, char? Separator, string? Note);
@@ -194,13 +195,13 @@ internal static class SheetReader
                 );
             }
 
-            if (
+            var isCut =
                 !isGuess
                 && Enumerable
                     .Range(0, reader.FieldCount)
                     .Skip(MaxColumns)
-                    .Any(column => CellOf(reader, column) is not null)
-            )
+                    .Any(column => CellOf(reader, column) is not null);
+            if (isCut && number <= HeaderWithin)
             {
                 throw TooWide();
             }
@@ -209,9 +210,12 @@ internal static class SheetReader
                 .Range(0, Math.Min(reader.FieldCount, MaxColumns))
                 .Select(column => CellOf(reader, column))
                 .ToArray();
-            if (Array.FindLastIndex(cells, cell => cell is not null) is >= 0 and var last)
+            var last = Array.FindLastIndex(cells, cell => cell is not null);
+            if (last >= 0 || isCut)
             {
-                rows.Add(rows.Count < MaxRows + HeaderWithin ? new(number, cells[..(last + 1)]) : throw TooManyRows());
+                rows.Add(
+                    rows.Count < MaxRows + HeaderWithin ? new(number, cells[..(last + 1)], isCut) : throw TooManyRows()
+                );
             }
         }
 

@@ -24,7 +24,7 @@ internal sealed class TableLayout
                 $"The file has no header in its first {SheetReader.HeaderWithin} rows. It needs a row with names such as {string.Join(", ", known.Take(6).Select(column => column.Name))}."
             );
         _titles = [.. sheet.Rows.TakeWhile(row => row.Number < _header.Number)];
-        Rows = sheet.Rows[(_titles.Count + 1)..];
+        Rows = sheet.Rows.FindAll(row => row.Number > _header.Number && row.Cells.Length > 0);
         if (Rows.Count > SheetReader.MaxRows)
         {
             throw SheetReader.TooManyRows();
@@ -36,6 +36,13 @@ internal sealed class TableLayout
                 $"Row {row.Number} is above the header, and was left out: '{Table.Short(TextOf(row))}'."
             )
         );
+        if (sheet.Rows.Find(row => row.IsCut) is { } cut)
+        {
+            Notes.Add(
+                $"Values beyond column {SheetReader.MaxColumns} were left out. The first is in row {cut.Number}."
+            );
+        }
+
         Place(headers);
         if (
             known.Contains(TimeColumns.Start)

@@ -30,10 +30,8 @@ internal sealed class Parameters
         _numbers = new([.. numeric.OfType<string>()], table.Separator, mark);
 
         // Where a file has both, its kind says whether the applied or the specified value is meant.
-        var kind =
-            $"{_all.Find(parameter => parameter.Name == "MT_FILE_INFO_TYPE")?.Value}".ToUpperInvariant() == "AS"
-                ? "AS"
-                : "SS";
+        var named = $"{_all.Find(parameter => parameter.Name == "MT_FILE_INFO_TYPE")?.Value}";
+        var kind = named.Equals("AS", StringComparison.OrdinalIgnoreCase) ? "AS" : "SS";
         var filled = _all.Where(parameter => !parameter.IsDescriptive && parameter.Value is not null);
         foreach (var namesakes in filled.GroupBy(parameter => parameter.Name))
         {

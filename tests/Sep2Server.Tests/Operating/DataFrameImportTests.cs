@@ -161,6 +161,16 @@ public sealed class DataFrameImportTests(ImportTests.Server server) : IClassFixt
     }
 
     [Fact]
+    public void A_value_beyond_the_last_column_is_named()
+    {
+        var file = $"id\n{string.Concat(Enumerable.Repeat("a\n", 40))}{new string(',', 200)}stray\n";
+
+        var table = new Sep2.Admin.Table(System.Text.Encoding.UTF8.GetBytes(file), null, Sep2.Admin.DeviceRows.Columns);
+
+        Assert.Equal(["Values beyond column 200 were left out. The first is in row 42."], table.Notes);
+    }
+
+    [Fact]
     public void A_batch_list_is_read_from_a_data_frame_and_all_that_is_left_out_is_named()
     {
         var notes = new List<string>();
