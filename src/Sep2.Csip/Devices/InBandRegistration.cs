@@ -7,6 +7,7 @@ namespace Sep2.Csip;
 internal sealed class InBandRegistration(
     FleetState fleet,
     DeviceCommands devices,
+    FleetWriter writer,
     Editions editions,
     CsipOptions options
 )
@@ -48,6 +49,11 @@ internal sealed class InBandRegistration(
                 Groups = [.. options.InBandGroups.Select(group => fleet.Groups.Find(group)?.Key).OfType<Key>()],
             };
         });
+        if (fleet.Devices.Find(key) is { } entry)
+        {
+            await writer.CommitAsync(caller.Actor, change => entry.Note(change, body.Document.Deviations));
+        }
+
         return Outcome.Created(Hrefs.EndDevice(key));
     }
 

@@ -76,7 +76,30 @@ internal sealed class MirrorUpdate(Change change, DeviceEntry entry, Meter meter
 
         var redefined = meter with { Definition = bytes };
         change.Put(redefined);
+        NoteTwinRegisters(redefined);
         return Mirror.Of(redefined);
+    }
+
+    private void NoteTwinRegisters(Meter redefined)
+    {
+        var series = entry
+            .Parts<Meter>()
+            .Where(other => other.Key != redefined.Key)
+            .Append(redefined)
+            .Select(Mirror.Of)
+            .SelectMany(mirror =>
+                mirror.Registers.Select(register =>
+                    ReadingMeaning.Of(mirror, register, entry.Device.Readings, edition).Series
+                )
+            )
+            .OfType<Series>()
+            .ToList();
+        if (series.Distinct().Count() < series.Count)
+        {
+            _notes.Add(
+                "Two of its MirrorMeterReadings have the same meaning. If both are in use, one's readings replace the other's, and they are not added up. Give each DER a device of its own."
+            );
+        }
     }
 
     private static MirrorMeterReading WithoutData(MirrorMeterReading posted)

@@ -93,7 +93,7 @@ internal sealed record ReadingMeaning(Series? Series, int Sign, sbyte Multiplier
         type.Kind == Energy
         && type.AccumulationBehaviour switch
         {
-            Instantaneous => edition.IsAustralian() || point != MeasuringPoint.Site,
+            Instantaneous => edition.IsAustralian(),
             null or 0 => edition == Edition.CsipAus13
                 && point != MeasuringPoint.Site
                 && type.DataQualifier is null or 0,

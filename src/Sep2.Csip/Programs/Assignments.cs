@@ -41,18 +41,17 @@ internal sealed class Assignments(FleetState fleet, Programs programs, Mrids mri
     {
         var listed = programs.Listed(at);
 
-        // Under strict CSIP-AUS the device's own program comes and goes, so it joins a list that the client polls anyway.
-        var ofOwnProgram = options.IsStrict(at.Call.Edition)
-            ? listed.FirstOrDefault(program => program.Group is not null)?.Group!.Fsa
-            : null;
+        // Under strict CSIP-AUS the device's own program comes and goes, so it joins whichever list the client polls.
+        var inEverySet = options.IsStrict(at.Call.Edition) && listed is [{ Group: null }, _, ..] ? 1 : 0;
         return
         [
             .. listed
-                .GroupBy(program => program.Group is { } group ? group.Fsa : ofOwnProgram)
+                .Skip(inEverySet)
+                .GroupBy(program => program.Group?.Fsa)
                 .Select(together => new ProgramSet(
                     together.Key,
                     mrids.Of(MridKind.Assignments, at.Subject.Key, together.Key),
-                    [.. together]
+                    [.. listed.Take(inEverySet), .. together]
                 ))
                 .OrderByDescending(set => Convert.ToHexString(set.Mrid), StringComparer.Ordinal),
         ];

@@ -17,11 +17,19 @@ internal sealed class Controls(ModeWriter modes, Publications publications, Csip
             program.Events.Select(published => $"{published.Name}/{published.CancelledAt?.ToUnixTimeSeconds()}")
         );
 
-    public static ValueTask<object?> EncodedAsync(Node<PublishedProgram> list, Place<PublishedProgram> at, Page page) =>
-        at.Subject.StencilOf(page) is { } stencil ? new(stencil.For(at.Device!.Key)) : EncodeAsync(list, at, page);
+    public static ValueTask<object?> EncodedAsync(Node<PublishedProgram> list, Place<PublishedProgram> at, Page page)
+    {
+        at.Call.FetchSeries();
+        return at.Subject.StencilOf(page) is { } stencil
+            ? new(stencil.For(at.Device!.Key))
+            : EncodeAsync(list, at, page);
+    }
 
-    public static Slice<ListedEvent> Active(Place<PublishedProgram> at, Page page) =>
-        Select(at, at.Subject.Active, page);
+    public static Slice<ListedEvent> Active(Place<PublishedProgram> at, Page page)
+    {
+        at.Call.FetchSeries();
+        return Select(at, at.Subject.Active, page);
+    }
 
     public static string HrefOf(Place<PublishedProgram> at, ListedEvent listed) =>
         $"{listed.ProgramHref}/derc/{listed.Event.Name}";
@@ -38,15 +46,18 @@ internal sealed class Controls(ModeWriter modes, Publications publications, Csip
             .Programs.SelectMany(program => program.Events)
             .Where(published => published.Control.Key == control.Key);
 
-    public ValueTask<Slice<ListedEvent>> ListAsync(Place<PublishedProgram> list, Page page) =>
-        new(Select(list, list.Subject.Events, page));
+    public ValueTask<Slice<ListedEvent>> ListAsync(Place<PublishedProgram> list, Page page)
+    {
+        list.Call.FetchSeries();
+        return new(Select(list, list.Subject.Events, page));
+    }
 
-    public ValueTask<ListedEvent?> FindAsync(Place<PublishedProgram> list, ReadOnlyMemory<char> name) =>
-        new(
-            list.Subject.Events.FirstOrDefault(published => name.Span.SequenceEqual(published.Name)) is { } found
-                ? Listed(list, found)
-                : null
-        );
+    public ValueTask<ListedEvent?> FindAsync(Place<PublishedProgram> list, ReadOnlyMemory<char> name)
+    {
+        list.Call.FetchSeries();
+        var found = list.Subject.Events.FirstOrDefault(published => name.Span.SequenceEqual(published.Name));
+        return new(found is null ? null : Listed(list, found));
+    }
 
     public string NameOf(ListedEvent item) => item.Event.Name;
 

@@ -38,11 +38,7 @@ internal sealed class Programs(Publications publications, ModeWriter modes, Mrid
     {
         var publication = publications.Of(list.Device!, list.Call.Edition, list.Call.Now);
 
-        // Every way to an event leads through here, so the device may hold these revisions from now on.
-        for (var index = 0; index < publication.Series.Count; index++)
-        {
-            list.Call.Fetch(publication.Series[index].FetchMark!);
-        }
+        list.Call.Series = publication.Series;
 
         return new(Key.TryParse(name.Span, out var key) ? publication.Find(key) : null);
     }

@@ -21,16 +21,23 @@ internal sealed class Call(Caller caller, DateTimeOffset now, Edition edition)
     /// <summary>If it is set, the revisions that the answer shows are collected here, and not yet marked as fetched.</summary>
     public List<FetchMark>? UnconfirmedFetches { get; init; }
 
-    /// <summary>Notes that the client may hold this revision of a series from now on.</summary>
-    public void Fetch(FetchMark revision)
+    /// <summary>The series from which the program that the path names was made.</summary>
+    public IReadOnlyList<OrderSeries> Series { get; set; } = [];
+
+    /// <summary>Notes that the client is shown events, and may hold these revisions of <see cref="Series"/> from now on.</summary>
+    public void FetchSeries()
     {
-        if (UnconfirmedFetches is null)
+        for (var index = 0; index < Series.Count; index++)
         {
-            revision.Set();
-        }
-        else
-        {
-            UnconfirmedFetches.Add(revision);
+            var revision = Series[index].FetchMark!;
+            if (UnconfirmedFetches is null)
+            {
+                revision.Set();
+            }
+            else
+            {
+                UnconfirmedFetches.Add(revision);
+            }
         }
     }
 }

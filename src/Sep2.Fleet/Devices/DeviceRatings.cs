@@ -21,6 +21,11 @@ public static class DeviceRatings
             values => values.Max()
         );
 
+    /// <summary>Whether its registration or its name plate says how much the whole device can inject.</summary>
+    internal static bool HasRatedOutput(this DeviceEntry entry) =>
+        entry.Device.Ratings is { MaxW: > 0 } or { MaxVA: > 0 }
+        || Reported(entry, ReportTopic.Capability) is { MaxW: > 0 } or { MaxVA: > 0 };
+
     /// <summary>What the device takes a percentage of: its own word where there is one.</summary>
     public static Ratings PercentBases(this DeviceEntry entry) => entry.Facts.Ratings;
 

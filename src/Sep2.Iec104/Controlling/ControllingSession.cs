@@ -59,6 +59,8 @@ internal sealed class ControllingSession(LinkMachine link, ControllingOptions op
 
     public Asdu[] PeekMonitored() => [.. _monitored.Select(entry => entry.Asdu)];
 
+    public TypeId? UnknownType { get; private set; }
+
     public void ReleaseMonitored(int count)
     {
         for (; count > 0; count--)
@@ -73,6 +75,11 @@ internal sealed class ControllingSession(LinkMachine link, ControllingOptions op
     {
         // What is empty or of an unknown type is only acknowledged.
         var isReadable = asdu.Count > 0 && asdu.Type.ElementSize() is not null;
+        if (asdu.Type.ElementSize() is null)
+        {
+            UnknownType = asdu.Type;
+        }
+
         if (isReadable && asdu.Type.IsMonitoring())
         {
             _monitored.Enqueue((link.Inbound.Received - 1, asdu));

@@ -94,6 +94,9 @@ public sealed class ControllingStation : IAsyncDisposable
         }
     }
 
+    /// <summary>The type of the last ASDU that could not be read, if there was one.</summary>
+    public TypeId? UnknownType => _session.UnknownType;
+
     /// <summary>Interrogates the station (group 0) or one of the groups 1 to 16, and returns the answer once it is terminated.</summary>
     public Task<IReadOnlyList<MonitoredObject>> InterrogateAsync(
         CommonAddress station,

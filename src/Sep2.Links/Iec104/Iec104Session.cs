@@ -36,6 +36,7 @@ internal sealed class Iec104Session : ILinkSession
             await foreach (var batch in _master.ReadMonitoredAsync(cancel))
             {
                 _unread.NoteIn(batch);
+                _unread.NoteUnknown(_master.UnknownType);
                 await Task.WhenAll(_devices.Values.Select(device => device.TakeAsync(batch, connected.Token)));
             }
         }
@@ -53,6 +54,7 @@ internal sealed class Iec104Session : ILinkSession
     public async Task<IDeviceSession> AttachAsync(LinkedDevice device, CancellationToken cancel)
     {
         await _devices[device].AttachAsync(cancel);
+        _unread.NoteUnknown(_master.UnknownType);
         return _devices[device];
     }
 

@@ -10,6 +10,7 @@ internal sealed class UnreadPoints(IReadOnlyList<LinkedDevice> devices)
     );
 
     private readonly HashSet<(CommonAddress Station, string Note)> _noted = [];
+    private bool _hasNotedUnknownType;
 
     public void NoteIn(IReadOnlyList<MonitoredObject> batch)
     {
@@ -20,18 +21,43 @@ internal sealed class UnreadPoints(IReadOnlyList<LinkedDevice> devices)
                 continue;
             }
 
-            foreach (var device in _byStation[item.Station])
+            // What belongs to no device of the connection concerns them all.
+            foreach (var device in _byStation.Contains(item.Station) ? _byStation[item.Station] : devices)
             {
                 device.Outbox.AddNote(note);
             }
         }
     }
 
+    /// <param name="type">The last type that the connection has brought and the stack cannot read, if any.</param>
+    public void NoteUnknown(TypeId? type)
+    {
+        if (type is null || Interlocked.Exchange(ref _hasNotedUnknownType, true))
+        {
+            return;
+        }
+
+        foreach (var device in devices)
+        {
+            device.Outbox.AddNote($"Its connection brings ASDUs of type {(int)type}, which cannot be read.");
+        }
+    }
+
     private string? NoteOn(MonitoredObject item)
     {
         var point = item.Point;
+        if (!_byStation.Contains(item.Station))
+        {
+            return "Its connection brings points of a common address that no device has.";
+        }
+
         var isMapped = _byStation[item.Station]
             .Any(device => PointMap.Of(device.Settings).Measured.Contains(point.Address));
+        if (isMapped && point.Quality.HasFlag(Sep2.Iec104.Quality.Test))
+        {
+            return "It marks measurements as a test, and those yield no readings.";
+        }
+
         if (MeasuredPoint.IsMeasurement(point.Type))
         {
             return isMapped

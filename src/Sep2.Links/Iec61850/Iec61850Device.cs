@@ -163,6 +163,7 @@ internal sealed class Iec61850Device(LinkedDevice device, PlantClient plant, Tim
     {
         if (!Enum.TryParse<Phase>($"{measurement.Phase}", ignoreCase: true, out var phase))
         {
+            device.Outbox.AddNote($"It measures the phase {measurement.Phase}, for which there is no series.");
             return null;
         }
 

@@ -123,6 +123,22 @@ public sealed class EventTests
     }
 
     [Fact]
+    public async Task A_delay_that_the_draft_cannot_hold_is_left_out_and_the_rest_of_the_default_is_served()
+    {
+        await using var rig = await MemoryRig.StartAsync("--Devices:Profile=sep-2.0.4");
+        var device = await rig.RegisterAsync("pv");
+
+        await rig.Api.PutAsync(
+            "/devices/pv/default-control",
+            """{"modes": {"esDelaySeconds": 900, "maxLimWPct": 50}}"""
+        );
+
+        var served = await device.FollowAsync(await device.ProgramAsync("pv"), "DefaultDERControl");
+        Assert.Null(served.Text("setESDelay"));
+        Assert.Single(served.Find("DERControlBase")!.Elements());
+    }
+
+    [Fact]
     public async Task A_2023_client_that_drops_an_overridden_event_is_served_its_remainder()
     {
         await using var rig = await MemoryRig.StartAsync("--Devices:Profile=csip-2023");

@@ -29,6 +29,7 @@ public sealed class PlausibilityTests
     [InlineData(Unrated, Der, 29, -230, 0, "range")]
     [InlineData(FiveKilowatts, Der, 38, 6000, 0, null)]
     [InlineData(FiveKilowatts, Der, 29, 0, 0, null)]
+    [InlineData(""" "ratings": {"maxChargeW": 3000}""", Der, 38, 8000, 0, null)]
     [InlineData(FiveKilowatts, Site, 38, -60_000, 0, null)]
     [InlineData(FiveKilowatts, Site, 29, 11_000, 0, null)]
     [InlineData(FiveKilowatts + """, "siteMaxW": 200000""", Site, 38, 150_000, 0, null)]
@@ -99,6 +100,7 @@ public sealed class PlausibilityTests
     [InlineData(40_000, 4100, 230, 18, "w")]
     [InlineData(4000, 410, 230, 18, "va")]
     [InlineData(4000, 0, 230, 18, "va")]
+    [InlineData(4000, 4, 0, 0, "va v a")]
     [InlineData(4000, 4100, 0, 18, "v")]
     [InlineData(4000, 4100, 230, 6, "")]
     [InlineData(0, 0, 0, 0, "")]
@@ -126,6 +128,8 @@ public sealed class PlausibilityTests
     [InlineData(FiveKilowatts, 72, "wh", "90000 90400 0 0 0 0 90800", "good good ? ? ? ? good")]
     [InlineData(FiveKilowatts, 72, "wh", "90000 904000 90800", "good ? good")]
     [InlineData(FiveKilowatts, 72, "wh", "90000 10 400 800 1200", "good ? ? good good")]
+    [InlineData(FiveKilowatts, 72, "wh", "25000000 90000000000 7 400000000000 25000200", "good ? ? ? good")]
+    [InlineData(FiveKilowatts, 72, "wh", "0 0 25000000 25000200", "good good good good")]
     [InlineData(Unrated, 29, "v", "230 0 2310 231", "good good ? good")]
     [InlineData(Unrated, 38, "w", "3000 0 300000 3100", "good good ? good")]
     [InlineData(Unrated, 38, "w", "20 500000", "good good")]
@@ -151,6 +155,35 @@ public sealed class PlausibilityTests
         }
 
         Assert.Equal(expected, (await QualitiesAsync(rig, quantity)).Replace("questionable", "?"));
+    }
+
+    [Fact]
+    public async Task A_site_whose_import_leaps_a_thousandfold_is_doubted()
+    {
+        await using var rig = await MemoryRig.StartAsync();
+        var device = await rig.RegisterAsync("pv", FiveKilowatts);
+        var mirror = await device.MirrorAsync(Documents.Register("01"), roleFlags: Site);
+
+        foreach (var watts in new[] { -900, -4000, -900_000, -950 })
+        {
+            rig.Pass(300);
+            (await device.SendAsync("POST", mirror, Documents.Reading("01", rig.Now, watts))).Expect(201);
+        }
+
+        Assert.Equal("good good questionable good", await QualitiesAsync(rig, "w"));
+    }
+
+    [Fact]
+    public async Task A_clock_that_is_minutes_ahead_and_two_mirrors_of_one_meaning_are_noted()
+    {
+        await using var rig = await MemoryRig.StartAsync();
+        var device = await rig.RegisterAsync("pv");
+
+        await device.MirrorAsync(Documents.Reading("01", rig.Now + 120, 4000, Documents.Type()));
+        await device.MirrorAsync(Documents.Register("02"));
+
+        Assert.Contains("over a minute in the future", await NotesAsync(rig));
+        Assert.Contains("the same meaning", await NotesAsync(rig));
     }
 
     [Fact]

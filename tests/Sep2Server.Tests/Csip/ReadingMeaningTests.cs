@@ -35,7 +35,7 @@ public sealed class ReadingMeaningTests
     [Theory]
     [InlineData("csip-aus-1.3", Documents.Forward, Instantaneous, "storedWh")]
     [InlineData("csip-aus-1.2", null, Instantaneous, "storedWh")]
-    [InlineData("csip", Documents.Reverse, Instantaneous, "storedWh")]
+    [InlineData("csip", Documents.Reverse, Instantaneous, "wh")]
     [InlineData("csip-aus-1.3", Documents.Forward, "<kind>12</kind>", "storedWh")]
     [InlineData("csip", Documents.Forward, "<kind>12</kind>", "wh")]
     [InlineData(
@@ -67,7 +67,7 @@ public sealed class ReadingMeaningTests
         await rig.Api.GroupAsync("vpp", 5);
         var device = await rig.RegisterAsync(
             "ess",
-            """ "groups": ["vpp"], "ratings": {"maxW": 5000, "maxChargeW": 5000, "maxWh": 10000}"""
+            """ "profile": "csip-aus-1.3", "groups": ["vpp"], "ratings": {"maxW": 5000, "maxChargeW": 5000, "maxWh": 10000}"""
         );
 
         await device.MirrorAsync(Documents.Reading("01", rig.Now, 7000, Documents.Type(72, more: Instantaneous)));

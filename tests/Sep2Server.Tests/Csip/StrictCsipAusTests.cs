@@ -86,6 +86,7 @@ public sealed class StrictCsipAusTests
         for (var round = 0; round < 2; round++)
         {
             Assert.Equal("1", (await device.GetAsync(programs)).Attr("all"));
+            var confirmed = receiver.NextConfirmationAsync();
             await rig.Api.ControlAsync(""" "fleet": true, "binding": true""", 60, """ "expLimW": 0""");
 
             var own = (await receiver.NextAsync()).Find("Resource/DERProgram")!;
@@ -97,6 +98,7 @@ public sealed class StrictCsipAusTests
                     .Number("DERControlBase/opModExpLimW/value")
             );
 
+            await confirmed;
             rig.Pass(61);
             Assert.Empty(await device.ItemsAsync(own, "DERControlList"));
         }

@@ -3,6 +3,8 @@ using System.Net.Sockets;
 using System.Security.Cryptography.X509Certificates;
 using System.Text;
 using System.Threading.Channels;
+using Microsoft.Extensions.DependencyInjection;
+using Sep2.Fleet;
 using Sep2.Pki;
 
 namespace Sep2Server.Tests.Harness;
@@ -16,10 +18,12 @@ internal sealed class Receiver : IDisposable
     private readonly CancellationTokenSource _stop = new();
     private readonly Channel<XElement> _received = Channel.CreateUnbounded<XElement>();
     private readonly SslServerAuthenticationOptions _tls;
+    private readonly Rig _rig;
     private int _connections;
 
     public Receiver(Rig rig, Credential? credential = null)
     {
+        _rig = rig;
         credential ??= rig.Pki.Issue("aggregator", "receiver");
         var server = rig.Pki.LoadServer().Certificate.Der.ToArray();
         _tls = new()
@@ -65,6 +69,20 @@ internal sealed class Receiver : IDisposable
                 return notification;
             }
         }
+    }
+
+    /// <summary>Completes once the server has stored an answer. If the clock jumps before that, the notification times out.</summary>
+    public Task NextConfirmationAsync()
+    {
+        var confirmed = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        _rig.Services.GetRequiredService<FleetState>().Applied += commit =>
+        {
+            if (commit.Writes.Any(write => write.Record is SubscriptionMark))
+            {
+                confirmed.TrySetResult();
+            }
+        };
+        return confirmed.Task.WaitAsync(Api.Patience);
     }
 
     /// <summary>Subscribes under the client's own EndDevice.</summary>

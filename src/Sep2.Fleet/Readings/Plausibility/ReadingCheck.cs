@@ -33,7 +33,7 @@ public static class ReadingCheck
             return notes;
         }
 
-        var limits = new ReadingLimits(entry.GreatestRatings(), entry.Device.Readings.SiteMaxW);
+        var limits = new ReadingLimits(entry);
         var all = Enumerable.Range(0, readings.Count);
         MarkWhere(all, (series, reading) => FaultOfTime(reading, now) ?? limits.FaultOf(series, reading));
 
@@ -45,6 +45,13 @@ public static class ReadingCheck
         if (readings.Exists(found => found.Reading.Time >= EarliestTime && now - found.Reading.Time > LongestBacklog))
         {
             notes.Add("It sends readings that are over a year old. Check its clock.");
+        }
+
+        if (readings.Exists(found => found.Reading.Time > now + LatestReadings.ClockTolerance))
+        {
+            notes.Add(
+                "It sends readings from over a minute in the future, which are left out of live totals and dispatch. Check its clock."
+            );
         }
 
         return notes;

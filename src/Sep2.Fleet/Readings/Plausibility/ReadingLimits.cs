@@ -4,9 +4,7 @@ namespace Sep2.Fleet;
 /// What one device's readings can be, by physics and by its ratings. The margins are wide, since a plant that breaks a
 /// limit or runs in overload must be believed.
 /// </summary>
-/// <param name="ratings">The greatest that any source gives.</param>
-/// <param name="siteMaxW">What the site's connection can carry, if the operator has said.</param>
-internal sealed class ReadingLimits(Ratings ratings, double? siteMaxW)
+internal sealed class ReadingLimits
 {
     private const double LargestPlantW = 2e9;
     private const double HighestGridV = 1.2e6;
@@ -23,16 +21,26 @@ internal sealed class ReadingLimits(Ratings ratings, double? siteMaxW)
     private const double SiteImportOverRating = 100;
     private const double UnknownLoadW = 1e6;
 
-    private readonly double _ratedW = new[]
-    {
-        ratings.MaxW ?? 0,
-        ratings.MaxChargeW ?? 0,
-        ratings.MaxDischargeW ?? 0,
-        ratings.MaxVA ?? 0,
-    }.Max();
+    // An interval that does not say how long it is.
+    private const double LongestIntervalHours = 24;
 
-    /// <summary>Whether a rating bounds the power at this point.</summary>
-    public bool IsRated(MeasuringPoint point) => _ratedW > 0 || (point == MeasuringPoint.Site && siteMaxW is not null);
+    private readonly Ratings _ratings;
+    private readonly double? _siteMaxW;
+    private readonly bool _hasRatedOutput;
+
+    public ReadingLimits(DeviceEntry entry)
+    {
+        _ratings = entry.GreatestRatings();
+        _siteMaxW = entry.Device.Readings.SiteMaxW;
+        _hasRatedOutput = entry.HasRatedOutput();
+        RatedW = new[] { _ratings.MaxW, _ratings.MaxChargeW, _ratings.MaxDischargeW, _ratings.MaxVA }.Max() ?? 0;
+    }
+
+    /// <summary>The greatest of its ratings for power, or 0.</summary>
+    public double RatedW { get; }
+
+    /// <summary>Whether the power at this point has a bound that is tighter than its history could give.</summary>
+    public bool IsTight(MeasuringPoint point) => point == MeasuringPoint.Site ? _siteMaxW is not null : RatedW > 0;
 
     public Implausibility? FaultOf(Series series, Reading reading)
     {
@@ -82,8 +90,8 @@ internal sealed class ReadingLimits(Ratings ratings, double? siteMaxW)
                 is Quantity.W
                     or Quantity.Var
                     or Quantity.Va
-                && _ratedW > 0
-                && Math.Abs(reading.Value!.Value) > WithMargin(Math.Max(_ratedW, siteMaxW ?? 0)),
+                && RatedW > 0
+                && Math.Abs(reading.Value!.Value) > WithMargin(Math.Max(RatedW, _siteMaxW ?? 0)),
             _ => false,
         };
 
@@ -96,58 +104,59 @@ internal sealed class ReadingLimits(Ratings ratings, double? siteMaxW)
             { Quantity: Quantity.W } => MostImportW(series.Point),
             { Quantity: Quantity.Var or Quantity.Va } => Math.Max(
                 MostApparentVA(series.Point),
-                WithMargin(Math.Max(ratings.MaxVar ?? 0, ratings.MaxVarNeg ?? 0))
+                WithMargin(Math.Max(_ratings.MaxVar ?? 0, _ratings.MaxVarNeg ?? 0))
             ),
             { Quantity: Quantity.A, Point: not MeasuringPoint.Dc } => MostW(series.Point) / LowestGridV,
-            { Quantity: Quantity.V, Point: MeasuringPoint.Der } when ratings.NominalV > 0 => VoltageOverNominal
-                * ratings.NominalV.Value,
-            { Quantity: Quantity.StoredWh } when ratings.MaxWh > 0 => Overload * ratings.MaxWh.Value,
+            { Quantity: Quantity.V, Point: MeasuringPoint.Der } when _ratings.NominalV > 0 => VoltageOverNominal
+                * _ratings.NominalV.Value,
+            { Quantity: Quantity.StoredWh } when _ratings.MaxWh > 0 => Overload * _ratings.MaxWh.Value,
             { Accumulation: Accumulation.Interval } when reading.Duration > TimeSpan.Zero => MostW(series.Point)
                 * reading.Duration.TotalHours,
+            { Accumulation: Accumulation.Interval } => MostW(series.Point) * LongestIntervalHours,
             _ => double.MaxValue,
         };
 
     // An inverter's reactive power has the bound of its real power, whatever loads its meter may see.
     private double MostApparentVA(MeasuringPoint point) =>
-        point == MeasuringPoint.Der ? Math.Max(MostExportW(point), siteMaxW ?? 0) : MostW(point);
+        point == MeasuringPoint.Der ? Math.Max(MostExportW(point), _siteMaxW ?? 0) : MostW(point);
 
     private double MostExportW(MeasuringPoint point)
     {
-        if (point == MeasuringPoint.Site && siteMaxW is { } connectionW)
+        if (point == MeasuringPoint.Site && _siteMaxW is { } connectionW)
         {
             return WithMargin(connectionW);
         }
 
-        if (_ratedW == 0)
+        if (RatedW == 0)
         {
             return LargestPlantW;
         }
 
-        return point == MeasuringPoint.Der
-            ? WithMargin(_ratedW)
-            : (SiteExportOverRating * _ratedW) + UnknownGenerationW;
+        return point == MeasuringPoint.Der && _hasRatedOutput
+            ? WithMargin(RatedW)
+            : (SiteExportOverRating * RatedW) + UnknownGenerationW;
     }
 
     private double MostImportW(MeasuringPoint point)
     {
-        if (point == MeasuringPoint.Site && siteMaxW is { } connectionW)
+        if (point == MeasuringPoint.Site && _siteMaxW is { } connectionW)
         {
             return WithMargin(connectionW);
         }
 
-        if (_ratedW == 0)
+        if (RatedW == 0)
         {
             return LargestPlantW;
         }
 
         if (point == MeasuringPoint.Site)
         {
-            return Math.Max(SiteImportOverRating * _ratedW, UnknownLoadW);
+            return Math.Max(SiteImportOverRating * RatedW, UnknownLoadW);
         }
 
         // Without a rating for its draw, the meter of a plant may see loads too.
-        return point == MeasuringPoint.Der && ratings.MaxChargeW > 0
-            ? WithMargin(_ratedW)
-            : (SiteExportOverRating * _ratedW) + UnknownGenerationW;
+        return point == MeasuringPoint.Der && _ratings.MaxChargeW > 0
+            ? WithMargin(RatedW)
+            : (SiteExportOverRating * RatedW) + UnknownGenerationW;
     }
 }

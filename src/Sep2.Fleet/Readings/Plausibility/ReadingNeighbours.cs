@@ -46,7 +46,7 @@ internal sealed class ReadingNeighbours
     private static bool IsComparable(Series series) =>
         series is { Statistic: Statistic.Sample or Statistic.Average, Direction: Direction.Net };
 
-    /// <summary>Whether the real power is far above every bound that its neighbours set.</summary>
+    /// <summary>Whether the real power is far above every bound that its neighbours set, and they set at least two.</summary>
     private bool IsOutvoted(Series series, DateTimeOffset time, double watts)
     {
         double? Of(Quantity quantity, Phase phase) =>
@@ -62,8 +62,9 @@ internal sealed class ReadingNeighbours
                 : null,
         ];
 
-        // A zero is what many devices send for a value that they do not measure.
-        return bounds.Max() is > 0 and var highest && watts > Ratio * highest;
+        // A zero is what many devices send for a value that they do not measure. A lone witness may be the wrong one.
+        var witnesses = bounds.Where(bound => bound > 0).ToList();
+        return witnesses.Count >= 2 && watts > Ratio * witnesses.Max();
     }
 
     private double? MagnitudeOf(Series series, DateTimeOffset time) =>
