@@ -41,9 +41,9 @@ internal sealed class ModeWriter(FleetState fleet, Editions editions, CsipOption
     public bool Carries(Edition edition, ModeSetting setting) =>
         setting switch
         {
-            // The draft has only 16 bits for this delay, in hundredths of a second.
+            // The draft has only 16 bits for these delays, in hundredths of a second.
             _ when edition == Edition.Sep204
-                    && setting.Mode == Mode.EsDelaySeconds
+                    && (setting.Mode == Mode.EsDelaySeconds || setting.Mode == Mode.EsRandomDelaySeconds)
                     && setting.Number() * 100 > ushort.MaxValue => false,
             { Mode.DefaultOnly: true } => SepXml.Supports(
                 edition,
