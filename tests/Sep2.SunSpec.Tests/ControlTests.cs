@@ -116,7 +116,7 @@ public sealed class ControlTests : IAsyncDisposable
         await device.WriteAsync(DerMode.TargetW, Everything, new(Minute));
         await device.WriteAsync(DerMode.PowerFactor, Everything);
         Assert.Equal(
-            ["40326: 0 0 60", "40320: -1 20536", "40319: 1", "40318: 1", "40299: 0 0 0", "40355: 950 1", "40298: 1"],
+            ["40326: 0 0 60", "40320: -1 20536", "40319: 1", "40318: 1", "40355: 950 1", "40298: 1"],
             memory.Writes
         );
     }

@@ -173,7 +173,7 @@ public sealed class DiscoveryTests
                 await device.ReadAsync();
                 await device.ReadControlsAsync();
                 await device.WriteAsync(
-                    (DerMode)(round / 2 % 8),
+                    (DerMode)(round / 2 % Enum.GetValues<DerMode>().Length),
                     ControlTests.Everything,
                     new(TimeSpan.FromMinutes(1), ControlTests.Everything)
                 );

@@ -47,7 +47,14 @@ public sealed class DumpTests
         Assert.Null(reading.StateOfChargePct);
         Assert.Equal(new(), controls);
         Assert.Equal(
-            [DerMode.Connect, DerMode.MaxLimW, DerMode.TargetVar, DerMode.PowerFactor, DerMode.VoltVar],
+            [
+                DerMode.Connect,
+                DerMode.MaxLimW,
+                DerMode.TargetVar,
+                DerMode.PowerFactor,
+                DerMode.VoltVar,
+                DerMode.RampRate,
+            ],
             device.Modes.Order()
         );
     }
@@ -57,6 +64,12 @@ public sealed class DumpTests
     {
         var (device, reading, capacity, controls) = await ReadAsync(Memory.OfDump("outback-oghi8048a"));
         Assert.Equal([0, 0, 0, 0, 60, 120, 0, 0, 120.04], Values(reading.Der!));
+        Assert.Equal(
+            (default, 57, null, null),
+            (reading.Der!.L3, reading.Temperature, reading.Meter, reading.MeterFault)
+        );
+        Assert.Equal(new(106, 95, 61, 59.9, 600, 1000, 1000), capacity.Grid.EnterService);
+        Assert.Equal(new([new(0.08, 0), new(0.08, 50)]), capacity.Grid.LowVoltageTrip!.MomentaryCessation);
         Assert.Equal(
             (OperatingState.Running, false, 100),
             (reading.State, reading.Connected, reading.StateOfChargePct)
@@ -74,7 +87,7 @@ public sealed class DumpTests
             new([new(106, 100), new(110, 20)], CurveBase.MaxW) { ResponseTime = TimeSpan.FromSeconds(10) },
             controls.VoltWatt
         );
-        Assert.Equal(Enum.GetValues<DerMode>(), device.Modes.Order());
+        Assert.Equal(Enum.GetValues<DerMode>().Except([DerMode.ChargeLimit]), device.Modes.Order());
     }
 
     [Theory]
@@ -166,7 +179,7 @@ public sealed class DumpTests
     {
         var memory = Memory.OfDump("outback-oghi8048a");
         await WriteAsync(memory, DerMode.TargetW, new() { TargetW = -3840 }, new(WriteOutcome.Confirmed));
-        Assert.Equal(["40431: -500", "40426: 0", "40425: 1"], memory.Writes);
+        Assert.Equal(["40431: -500", "40425: 1"], memory.Writes);
     }
 
     [Fact]
@@ -180,7 +193,7 @@ public sealed class DumpTests
             new() { MaxLimWPct = 60 },
             new(WriteOutcome.Unverified, Reason: "WMaxLimPct cannot be read back.")
         );
-        Assert.Equal(["40348: 6000", "40352: 1"], memory.Writes);
+        Assert.Equal(["40348: 6000"], memory.Writes);
     }
 
     private static double?[] Values(Measurements at) =>

@@ -40,7 +40,7 @@ public sealed class RegisterMapTests
             (await device.WriteAsync(DerMode.TargetW, new() { TargetW = 4e6 })).Outcome
         );
         Assert.Equal(WriteOutcome.Unsupported, (await device.WriteAsync(DerMode.VoltVar, new())).Outcome);
-        Assert.Equal(["210: 60", "200: -450", "202: 1", "202: 0", "201: 0", "203: 2"], memory.Writes);
+        Assert.Equal(["210: 60", "200: -450", "202: 1", "202: 0", "203: 2"], memory.Writes);
     }
 
     [Fact]

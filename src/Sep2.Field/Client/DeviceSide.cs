@@ -29,18 +29,28 @@ internal sealed class DeviceSide(TranslatorOptions options, ClientState state, T
     public async Task<TimeSpan> StepAsync(CancellationToken cancel)
     {
         var before = (Reading is null, Reading?.Connected, Reading?.Alarms, Reading?.State == OperatingState.Fault);
+        using var reservation = Driver?.Device.Reserve();
+        DerReading? poll = null;
         await GuardAsync(async () =>
         {
             Driver ??= await ConnectAsync(cancel);
-            Reading = await Driver.Device.ReadAsync(cancel);
+            poll = await Driver.Device.ReadAsync(cancel);
+
+            // A poll that was dropped says nothing of the status.
+            Reading = poll is { DerFault: not null, State: null } ? Reading ?? poll : poll;
         });
 
         // Reaching the device can take long, so the orders are those of the time after.
         var now = state.Clock.Now;
         var (orders, until) = state.OrdersAt(now);
         IReadOnlyDictionary<Mode, ModeFault>? faults = null;
-        if ((Driver, Reading) is ({ } driver, { } reading))
+        if ((Driver, poll) is ({ } driver, { } reading))
         {
+            foreach (var note in driver.NotesAfter(reading).Append(driver.FaultOf(reading)).OfType<string>())
+            {
+                state.Complain(note);
+            }
+
             Record(reading);
             await GuardAsync(async () => faults = await driver.ApplyAsync(orders, reading, cancel));
         }
@@ -52,7 +62,9 @@ internal sealed class DeviceSide(TranslatorOptions options, ClientState state, T
                 ? 0
                 : 1;
         TimeSpan? untilSample =
-            Driver is not null && _sampled is { } last ? state.PostRate - clock.GetElapsedTime(last) : null;
+            Driver is not null && poll?.DerFault is null && _sampled is { } last
+                ? state.PostRate - clock.GetElapsedTime(last)
+                : null;
         return new[] { Driver is null ? Retry : options.ReadEvery, until - state.Clock.Now, untilSample }.Min()!.Value;
     }
 
@@ -85,7 +97,11 @@ internal sealed class DeviceSide(TranslatorOptions options, ClientState state, T
         }
 
         // Until a server has been heard, neither its time nor its rate is known.
-        if (!state.IsBlank && (_sampled is not { } last || clock.GetElapsedTime(last) >= state.PostRate))
+        if (
+            !state.IsBlank
+            && (reading.DerFault is null || reading.Meter is not null)
+            && (_sampled is not { } last || clock.GetElapsedTime(last) >= state.PostRate)
+        )
         {
             _sampled = clock.GetTimestamp();
             state.Samples.Add(Mirror.SampleOf(reading, state.Seconds));

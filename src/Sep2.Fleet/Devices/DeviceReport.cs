@@ -58,6 +58,9 @@ public abstract record ReportedFacts
         /// <summary>True for a device without a set-point, which comes as near to one as its limit lets it.</summary>
         public bool? TakesSetPointAsLimit { get; init; }
 
+        /// <summary>True for a Modbus device whose volt-var curve can have a reference that follows the voltage.</summary>
+        public bool? HasAutonomousVRef { get; init; }
+
         internal bool SaysTheSameAs(Abilities? other) =>
             other is not null
             && Ratings == other.Ratings

@@ -19,6 +19,14 @@ public partial record DriverSettings
     [For(LinkProtocol.Sunspec)]
     public uint? RevertSeconds { get; init; }
 
+    /// <summary>The Modbus unit of the site's meter, where that is not the device's own.</summary>
+    [For(LinkProtocol.Sunspec)]
+    public byte? MeterUnit { get; init; }
+
+    /// <summary>Which of the unit's meters is the site's, counted from 0 in the chain.</summary>
+    [For(LinkProtocol.Sunspec)]
+    public byte? MeterIndex { get; init; }
+
     [For(LinkProtocol.Sunspec)]
     public bool? MeterPositiveIsExport { get; init; }
 

@@ -29,7 +29,7 @@ public sealed class ReadingQueries(IFleetStore store)
             .OrderBy(series =>
                 (
                     series.Point,
-                    choice.Quantity == Quantity.Wh ? series.Direction : default,
+                    choice.Quantity.IsMeteredEnergy() ? series.Direction : default,
                     series.Accumulation,
                     series.Statistic
                 )
@@ -38,7 +38,7 @@ public sealed class ReadingQueries(IFleetStore store)
 
         // Power that is metered in a register for each direction is one series, unless a direction is asked for.
         Series Merged(Series series) =>
-            choice is { Quantity: not Quantity.Wh, Direction: null }
+            choice.Direction is null && !choice.Quantity.IsMeteredEnergy()
                 ? series with
                 {
                     Direction = Direction.Net,

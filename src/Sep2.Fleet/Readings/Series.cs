@@ -27,6 +27,25 @@ public enum Quantity
 
     /// <summary>The energy that a battery holds.</summary>
     StoredWh = 9,
+
+    /// <summary>Reactive energy.</summary>
+    Varh = 10,
+
+    /// <summary>Apparent energy.</summary>
+    Vah = 11,
+
+    /// <summary>The highest that a device measures, in degrees Celsius.</summary>
+    Temperature = 12,
+
+    /// <summary>A battery's state of health, in percent.</summary>
+    Soh = 13,
+}
+
+public static class QuantityKinds
+{
+    /// <summary>Energy that has flowed is counted for each direction apart, and the two are never netted.</summary>
+    public static bool IsMeteredEnergy(this Quantity quantity) =>
+        quantity is Quantity.Wh or Quantity.Varh or Quantity.Vah;
 }
 
 public enum MeasuringPoint

@@ -115,7 +115,11 @@ public sealed class LatestReadings
                 var all = _series
                     .Where(item => item.Key.Quantity == quantity)
                     .OrderBy(item =>
-                        (item.Key.Point, quantity == Quantity.Wh ? item.Key.Direction : default, item.Key.Accumulation)
+                        (
+                            item.Key.Point,
+                            quantity.IsMeteredEnergy() ? item.Key.Direction : default,
+                            item.Key.Accumulation
+                        )
                     )
                     .ThenByDescending(item => item.Value.Last.Time)
                     .ThenBy(item => (item.Key.Statistic, item.Key.Direction))
@@ -131,7 +135,7 @@ public sealed class LatestReadings
                 };
                 if (
                     series.Direction == Direction.Net
-                    || quantity == Quantity.Wh
+                    || quantity.IsMeteredEnergy()
                     || !_series.TryGetValue(opposite, out var other)
                 )
                 {

@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using Sep2.Iec104;
 
 namespace Sep2.Links;
@@ -16,6 +17,7 @@ internal sealed class Iec104Device(
     private readonly PointMap _map = PointMap.Of(device.Settings);
     private readonly Dictionary<Mode, double> _confirmed = [];
     private readonly Wake _due = new();
+    private readonly ConcurrentDictionary<ObjectAddress, bool> _arrived = [];
     private ScheduleFeed? _feed;
     private int _isUnknown;
     private volatile bool _owesInterrogation;
@@ -52,6 +54,11 @@ internal sealed class Iec104Device(
             _due.Set();
         }
 
+        foreach (var item in own.Where(item => _map.Measured.Contains(item.Point.Address)))
+        {
+            _arrived.TryAdd(item.Point.Address, true);
+        }
+
         var sentinel = device.Entry.Device.Readings.Sentinel;
         var samples = own.SelectMany(item =>
                 _map.Measured[item.Point.Address].Select(point => point.Read(item, sentinel))
@@ -64,11 +71,17 @@ internal sealed class Iec104Device(
     // A value that does not change is never sent, and would pass for stale.
     public async Task WatchAsync(CancellationToken cancel)
     {
-        var period = device.Link.PollPeriod();
+        var (period, start, isChecked) = (device.Link.PollPeriod(), clock.GetTimestamp(), false);
         using var timer = clock.CreateTimer(_ => _due.Set(), null, period, period);
+
         while (await _due.WaitAsync(cancel))
         {
             await InterrogateAsync(Volatile.Read(ref _isUnknown) == 1 ? TimeSpan.Zero : period / 2, cancel);
+            if (!isChecked && clock.GetElapsedTime(start) >= period && !device.IsStoreFailing)
+            {
+                isChecked = true;
+                await NoteMissingPointsAsync();
+            }
         }
     }
 
@@ -131,6 +144,22 @@ internal sealed class Iec104Device(
         || round.Present.IsEmpty
         || !round.Timeline[0].Bound.Any(bound => bound.Mode.IsRealSetPoint);
 
+    private async Task NoteMissingPointsAsync()
+    {
+        var missing = _map
+            .Measured.Select(points => points.Key)
+            .Where(address => !_arrived.ContainsKey(address))
+            .ToList();
+        if (missing.Count > 0)
+        {
+            var addresses =
+                string.Join(", ", missing.Take(10)) + (missing.Count > 10 ? $" and {missing.Count - 10} more" : "");
+            await device.NoteAsync(
+                $"These points of its link had not arrived after the first poll, and yield no readings until they do: {addresses}."
+            );
+        }
+    }
+
     private bool Restrains(CommandPoint point, double value)
     {
         var mode = point.Mode;
@@ -164,8 +193,19 @@ internal sealed class Iec104Device(
     /// <summary>The lawful minimum, for a limit on the draw and in its unit.</summary>
     private double? LeastOf(Mode mode)
     {
-        var minimumW = mode.Limits == PowerFlow.Draw ? device.Entry.Device.LawfulMinimumW : null;
-        return mode == Mode.MaxLimPctWAbsorb ? Math.Min(-PercentOf(-minimumW) ?? 0, 100) : minimumW;
+        if (mode.Limits != PowerFlow.Draw)
+        {
+            return null;
+        }
+
+        var minimumW = device.Entry.Device.LawfulMinimumW;
+        if (mode != Mode.MaxLimPctWAbsorb)
+        {
+            return minimumW;
+        }
+
+        var chargeW = device.Entry.PercentBases().MaxChargeW;
+        return minimumW > 0 && chargeW > 0 ? Math.Min(100, 100 * minimumW.Value / chargeW.Value) : 0;
     }
 
     private double? PercentOf(double? watts)
@@ -241,9 +281,20 @@ internal sealed class Iec104Device(
     /// <summary>A plant with two set-points follows the last that it was sent, so the other must be sent again to count.</summary>
     private void ForgetOtherSetPoints(Mode sent, Round round)
     {
-        var others = _confirmed.Keys.Where(mode => sent.IsRealSetPoint && mode.IsRealSetPoint).ToList();
-        others.RemoveAll(other => round.Present.Contains(sent) && round.Present.Contains(other));
-        others.ForEach(other => _confirmed.Remove(other));
+        if (!sent.IsRealSetPoint)
+        {
+            return;
+        }
+
+        foreach (var other in _confirmed.Keys.Where(mode => mode.IsRealSetPoint).ToList())
+        {
+            // Two that both apply would otherwise take turns for ever.
+            var bothApply = round.Present.Contains(sent) && round.Present.Contains(other);
+            if (!bothApply)
+            {
+                _confirmed.Remove(other);
+            }
+        }
     }
 
     private async Task InterrogateAsync(TimeSpan maxAge, CancellationToken cancel)

@@ -54,7 +54,7 @@ internal sealed record MeasuredPoint(Series Series, ObjectAddress Address, doubl
     private static IEnumerable<(string, Series)> AllNames() =>
         from point in new[] { MeasuringPoint.Der, MeasuringPoint.Site }
         from quantity in Enum.GetValues<Quantity>()
-        from series in quantity == Quantity.Wh
+        from series in quantity.IsMeteredEnergy()
             ? new[] { Direction.Export, Direction.Import }.Select(direction => new Series(
                 quantity,
                 point,

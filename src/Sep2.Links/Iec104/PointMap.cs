@@ -43,7 +43,7 @@ internal sealed class PointMap
 
         (Measured, HasCounters) = (
             measured.ToLookup(point => point.Address),
-            measured.Exists(point => point.Series.Quantity == Quantity.Wh)
+            measured.Exists(point => point.Series.Quantity.IsMeteredEnergy())
         );
         if (Commanded.GroupBy(address => address).FirstOrDefault(same => same.Count() > 1) is { } twice)
         {

@@ -33,6 +33,10 @@ internal sealed class Iec61850Device(LinkedDevice device, PlantClient plant, Tim
             )
         );
         await ReadRatingsAsync(cancel);
+        if (!plant.HasMeasurements)
+        {
+            await device.NoteAsync("Its logical device has no MMXU with measurements, so its link yields no readings.");
+        }
     }
 
     public Task WatchAsync(CancellationToken cancel) =>

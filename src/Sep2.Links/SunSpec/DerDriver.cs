@@ -3,20 +3,8 @@ using Sep2.SunSpec;
 
 namespace Sep2.Links;
 
-/// <summary>The modes of a device that we have set and not released. Only those are ever released, so an installer's settings stay.</summary>
-public interface IHeldModes
-{
-    ImmutableHashSet<DerMode> Held { get; }
-
-    /// <summary>Returns once they would outlast a restart, or else <see cref="MayWrite"/> says which of them must wait.</summary>
-    Task HoldAsync(ImmutableHashSet<DerMode> modes);
-
-    /// <summary>Whether a mode that is held may be set to its value in <paramref name="wanted"/> now.</summary>
-    bool MayWrite(DerMode mode, DerControls wanted) => true;
-}
-
 /// <summary>Keeps a Modbus device at its orders, for the life of one connection, by writing the difference.</summary>
-/// <param name="revertAfter">For the device's timers. Every mode is written again after a third of it.</param>
+/// <param name="revertAfter">For the device's timers. After a third of it they are restarted, and each mode is compared with what the device holds.</param>
 public sealed class DerDriver(
     IDerDevice device,
     DerCapacity capacity,
@@ -29,12 +17,26 @@ public sealed class DerDriver(
     private const double Deadband = 0.005;
 
     private readonly Dictionary<DerMode, Written> _written = [];
+    private readonly ControlInputs _inputs = new(capacity.Set, clock);
+    private bool _isGridStale;
+
+    private enum Turn
+    {
+        Disconnect,
+        SetLimit,
+        Release,
+        Set,
+        SetGridSetting,
+        ReleaseLimit,
+        Connect,
+    }
 
     public static TimeSpan DefaultRevertAfter { get; } = TimeSpan.FromSeconds(DriverSettings.DefaultRevertSeconds);
 
     public IDerDevice Device => device;
 
-    public DerCapacity Capacity => capacity;
+    /// <summary>As it was read at the start, with the grid settings that have been written since.</summary>
+    public DerCapacity Capacity { get; private set; } = capacity;
 
     /// <summary>Told of each write that follows from new orders, with its outcome.</summary>
     public Action<string>? OnChange { get; init; }
@@ -48,7 +50,16 @@ public sealed class DerDriver(
 
     /// <summary>The device's modes that a translation sets.</summary>
     public IEnumerable<DerMode> ModesSetBy(DerControls controls) =>
-        device.Modes.Where(mode => ValueOf(controls, mode) is not null);
+        device.Modes.Where(mode => controls.ValueOf(mode) is not null);
+
+    /// <summary>Why a measurement is missing from the poll or cannot be followed, or null.</summary>
+    public string? FaultOf(DerReading poll) => _inputs.FaultOf(poll);
+
+    /// <summary>What the device has sent so far that could not be used, and whether it measures nothing at all.</summary>
+    public IEnumerable<string> NotesAfter(DerReading poll) =>
+        FaultOf(poll) is null && !SunSpecFacts.SamplesOf(poll).Any()
+            ? device.Notes.Append("The device shows no measurement that is known here, so it yields no readings.")
+            : device.Notes;
 
     /// <returns>The modes that the device does not follow.</returns>
     /// <exception cref="ModbusException">The device could not be reached or read.</exception>
@@ -59,82 +70,142 @@ public sealed class DerDriver(
     )
     {
         HeldBack = [];
+        var inputs = _inputs.Take(reading);
         if (orders.Modes.IsEmpty && held.Held.IsEmpty)
         {
             return ImmutableDictionary<Mode, ModeFault>.Empty;
         }
 
-        var wanted = new Translation(orders, device.Modes, capacity.Set, reading);
+        var wanted = new Translation(
+            orders with
+            {
+                LastOtherLoadW = _inputs.LastOtherLoadW,
+            },
+            device.Modes,
+            Capacity,
+            inputs
+        );
         var fallback = orders.Defaults.IsEmpty
             ? new()
-            : new Translation(orders with { Modes = orders.Defaults }, device.Modes, capacity.Set, null).Controls;
+            : new Translation(orders with { Modes = orders.Defaults }, device.Modes, Capacity, null).Controls;
         var faults = wanted.Faults.ToDictionary();
-        var (heldBefore, toSet) = (held.Held, ModesSetBy(wanted.Controls).ToList());
-        await HoldAsync(heldBefore.Union(toSet));
-        var waiting = toSet.FindAll(mode => !held.MayWrite(mode, wanted.Controls));
-        HeldBack = [.. waiting.SelectMany(wanted.CarriedBy)];
-
-        // A mode that has never been written needs no release.
-        await HoldAsync(held.Held.Except(waiting.Except(heldBefore)));
-        var due = held.Held.Intersect(device.Modes).Except(waiting);
-        foreach (var mode in due.OrderBy(mode => (Turn(mode, wanted.Controls), mode)))
+        var due = held.Held.Intersect(device.Modes).Union(ModesSetBy(wanted.Controls));
+        foreach (var mode in due.OrderBy(mode => (TurnOf(mode, wanted.Controls), mode)))
         {
             var next = new Written(
-                ValueOf(wanted.Controls, mode),
-                ValueOf(fallback, mode),
+                wanted.Controls.ValueOf(mode),
+                fallback.ValueOf(mode),
                 orders.Modes,
                 clock.GetTimestamp()
             );
-            if (!_written.TryGetValue(mode, out var last) || !StillHolds(mode, last, next))
+            var refusal = next.Value is null ? null : UnreleasedRivalOf(mode);
+            if (refusal is null && next.Value is not null && !await TryHoldAsync(mode, wanted.Controls, cancel))
             {
-                _written[mode] = last = next with
-                {
-                    Refusal = await WriteAsync(mode, last, next, wanted.Controls, fallback, cancel),
-                };
+                HeldBack = [.. HeldBack, .. wanted.CarriedBy(mode)];
+                continue;
             }
 
-            foreach (var carried in last.Refusal is null ? [] : wanted.CarriedBy(mode))
+            refusal ??= await FollowAsync(mode, next, wanted.Controls, fallback, cancel);
+            foreach (var carried in refusal is null ? [] : wanted.CarriedBy(mode))
             {
-                faults[carried] = new(Unsupported: false, last.Refusal!);
+                faults[carried] = new(Unsupported: false, refusal!);
             }
+        }
 
-            if (last is { Value: null, Refusal: null })
-            {
-                _written.Remove(mode);
-                await HoldAsync(held.Held.Remove(mode));
-            }
+        if (_isGridStale)
+        {
+            Capacity = Capacity with { Grid = (await device.ReadCapacityAsync(cancel)).Grid };
+            _isGridStale = false;
         }
 
         return faults;
     }
 
-    private static object? ValueOf(DerControls controls, DerMode mode) =>
-        mode switch
-        {
-            DerMode.Connect => controls.Connect,
-            DerMode.MaxLimW => controls.MaxLimWPct,
-            DerMode.TargetW => controls.TargetW,
-            DerMode.TargetVar => controls.TargetVar,
-            DerMode.PowerFactor => controls.PowerFactor,
-            DerMode.VoltVar => controls.VoltVar,
-            DerMode.VoltWatt => controls.VoltWatt,
-            _ => controls.WattVar,
-        };
-
     // What restrains goes first and what frees goes last, so that no step between two orders exceeds both.
-    private static int Turn(DerMode mode, DerControls wanted) =>
-        (mode, ValueOf(wanted, mode)) switch
+    private static Turn TurnOf(DerMode mode, DerControls wanted) =>
+        (mode, wanted.ValueOf(mode)) switch
         {
-            (DerMode.Connect, false) => 0,
-            (DerMode.Connect, _) => 5,
-            (DerMode.MaxLimW, null) => 4,
-            (DerMode.MaxLimW, _) => 1,
-            (_, null) => 2,
-            _ => 3,
+            (DerMode.Connect, false) => Turn.Disconnect,
+            (DerMode.Connect, _) => Turn.Connect,
+            (DerMode.MaxLimW or DerMode.ChargeLimit, null) => Turn.ReleaseLimit,
+            (DerMode.MaxLimW or DerMode.ChargeLimit, _) => Turn.SetLimit,
+            (_, null) => Turn.Release,
+            _ when mode.IsGridSetting() => Turn.SetGridSetting,
+            _ => Turn.Set,
         };
 
-    private Task HoldAsync(ImmutableHashSet<DerMode> modes) =>
-        modes.SetEquals(held.Held) ? Task.CompletedTask : held.HoldAsync(modes);
+    private static string Describe(object? value) =>
+        value switch
+        {
+            null => "released",
+            SunSpec.Curve or TripCurves => "set to a curve",
+            _ => $"= {value}",
+        };
+
+    /// <summary>A reactive mode waits until the device has let go of the one before it.</summary>
+    private string? UnreleasedRivalOf(DerMode mode) =>
+        _written
+            .Where(other =>
+                mode.IsReactive() && other.Key.IsReactive() && other.Key != mode && other.Value.Value is null
+            )
+            .Select(other => $"The device still follows {other.Key}. {other.Value.Refusal}")
+            .FirstOrDefault();
+
+    /// <summary>Records the duty to release the mode, with what it replaces. False if the mode must wait for that record.</summary>
+    private async Task<bool> TryHoldAsync(DerMode mode, DerControls wanted, CancellationToken cancel)
+    {
+        var isNew = !held.Held.Contains(mode);
+        if (isNew || !(_written.ContainsKey(mode) || held.Replaced.ContainsKey(mode)))
+        {
+            // A mode that is held already has our values in it, and not the device's own.
+            var found = await device.ReadOwnSettingsAsync(mode, cancel);
+            var own = isNew ? found : found with { Points = OwnSettings.None.Points };
+            var replaced = own == OwnSettings.None ? held.Replaced.Remove(mode) : held.Replaced.SetItem(mode, own);
+            if (isNew || replaced != held.Replaced)
+            {
+                await held.HoldAsync(held.Held.Add(mode), replaced);
+            }
+        }
+
+        var mayWrite = held.MayWrite(mode, wanted);
+        if (isNew && !mayWrite)
+        {
+            // A mode that has never been written needs no release.
+            await LetGoAsync(mode);
+        }
+
+        return mayWrite;
+    }
+
+    private Task LetGoAsync(DerMode mode) => held.HoldAsync(held.Held.Remove(mode), held.Replaced.Remove(mode));
+
+    /// <returns>Why the device refused, or null.</returns>
+    private async Task<string?> FollowAsync(
+        DerMode mode,
+        Written next,
+        DerControls wanted,
+        DerControls fallback,
+        CancellationToken cancel
+    )
+    {
+        if (!_written.TryGetValue(mode, out var last) || !StillHolds(mode, last, next))
+        {
+            _isGridStale |= mode.IsGridSetting() && (last is not { Refusal: null } || !Equals(last.Value, next.Value));
+            var controls = wanted with { Own = held.Replaced.GetValueOrDefault(mode, OwnSettings.None) };
+            _written[mode] = last = next with
+            {
+                Refusal = await WriteAsync(mode, last, next, controls, fallback, cancel),
+            };
+        }
+
+        if (last is { Value: null, Refusal: null })
+        {
+            _written.Remove(mode);
+            await LetGoAsync(mode);
+        }
+
+        return last.Refusal;
+    }
 
     private bool StillHolds(DerMode mode, Written last, Written next) =>
         clock.GetElapsedTime(last.At) < revertAfter / 3
@@ -151,7 +222,7 @@ public sealed class DerDriver(
     // Real power that must come down always does, or a limit would be exceeded.
     private bool IsNear(DerMode mode, double before, double now) =>
         (mode == DerMode.TargetVar || Math.Abs(now) > Math.Abs(before))
-        && Math.Abs(now - before) < Deadband * (mode == DerMode.MaxLimW ? 100 : capacity.Set.MaxW);
+        && Math.Abs(now - before) < Deadband * (mode == DerMode.MaxLimW ? 100 : Capacity.Set.MaxW);
 
     /// <returns>Why the device refused, or null.</returns>
     private async Task<string?> WriteAsync(
@@ -180,15 +251,14 @@ public sealed class DerDriver(
         {
             var outcome = refusal
                 ?? $"{(result.Outcome == WriteOutcome.Confirmed ? "confirmed" : "taken")}{(reversion is not null && result.Reverts == Reverts.Never ? ", but no timer ends it if the link is lost" : "")}";
-            OnChange?.Invoke(
-                $"{mode} {next.Value switch { null => "released", SunSpec.Curve => "set to a curve", var value => $"= {value}" }}: {outcome}"
-            );
+            OnChange?.Invoke($"{mode} {Describe(next.Value)}: {outcome}");
         }
 
-        // The device may still hold the set-point before this one. An older limit is better than none.
-        if (refusal is not null && next.Value is not null && mode is not (DerMode.Connect or DerMode.MaxLimW))
+        // The device may still hold the set-point before this one. An older limit or grid setting is better than none.
+        var mayStay = mode is DerMode.Connect or DerMode.MaxLimW or DerMode.ChargeLimit || mode.IsGridSetting();
+        if (refusal is not null && next.Value is not null && !mayStay)
         {
-            await device.WriteAsync(mode, new(), null, cancel);
+            await device.WriteAsync(mode, new() { Own = wanted.Own }, null, cancel);
         }
 
         return refusal;

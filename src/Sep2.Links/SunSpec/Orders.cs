@@ -6,6 +6,9 @@ public sealed record Orders(ModeSet Modes, ModeSet Defaults, Func<Key, Curve?> C
 {
     /// <summary>The draw that no limit may take from the device, whatever the rest of the site draws.</summary>
     public double? LawfulMinimumW { get; init; }
+
+    /// <summary>What the rest of the site drew when that was last measured.</summary>
+    internal double? LastOtherLoadW { get; init; }
 }
 
 /// <summary>Why a device does not follow a mode.</summary>

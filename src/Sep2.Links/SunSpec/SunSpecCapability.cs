@@ -7,12 +7,15 @@ namespace Sep2.Links;
 /// <summary>Which settings one Modbus device can follow. The resolver drops the others, so that they displace nothing.</summary>
 public static class SunSpecCapability
 {
+    private const string CannotAbsorb = "The device cannot absorb power.";
+
     /// <summary>What the device is rated for and the modes that it follows, in the fleet's terms.</summary>
     public static ReportedFacts.Abilities Of(DerDriver driver)
     {
-        var (rated, set) = driver.Capacity;
-        return new(RatingsOf(rated), [.. Translation.ModesOf(driver.Device.Modes, set)])
+        var capacity = driver.Capacity;
+        return new(RatingsOf(capacity.Rated), [.. Translation.ModesOf(driver.Device.Modes, capacity)])
         {
+            HasAutonomousVRef = capacity.HasAutonomousVRef ? true : null,
             TakesSetPointAsLimit = driver.Device.Modes.Contains(DerMode.TargetW) ? null : true,
         };
     }
@@ -48,11 +51,12 @@ public static class SunSpecCapability
 
         if (
             setting.Value is ModeValue.Follow(var named)
+            && !Translation.TripModes.Contains(mode)
             && curves(named.Key) is { } curve
-            && DerCurves.Of(curve) is null
+            && DerCurves.WhyNot(curve, capability is null or { HasAutonomousVRef: true }) is { } reason
         )
         {
-            return $"The {mode} curve has one point, hysteresis or a moving reference voltage.";
+            return reason;
         }
 
         if (capability?.Modes is not { } listed)
@@ -71,12 +75,26 @@ public static class SunSpecCapability
         return mode.IsRealSetPoint ? WhyNotThisWay(setting, capability, set) : null;
     }
 
+    /// <summary>Why the device's ratings rule out a set-point in this direction, or null.</summary>
+    internal static string? WhyNoFlow(double? setPoint, Ratings set) =>
+        setPoint switch
+        {
+            < 0 when set.MaxChargeW == 0 => CannotAbsorb,
+            > 0 when set is { MaxDischargeW: 0, MaxChargeW: > 0 } => "The device cannot inject power.",
+            _ => null,
+        };
+
     private static string? WhyNotThisWay(ModeSetting setPoint, ReportedFacts.Abilities capability, Ratings set)
     {
-        var isLoad = set is { MaxDischargeW: 0, MaxChargeW: > 0 };
-        if (capability.TakesSetPointAsLimit == true && (isLoad ? setPoint.Number() > 0 : setPoint.Number() < 0))
+        if (WhyNoFlow((double)setPoint.Number(), set) is { } reason)
         {
-            return isLoad ? "The device cannot inject power." : "The device cannot absorb power.";
+            return reason;
+        }
+
+        var isLoad = set is { MaxDischargeW: 0, MaxChargeW: > 0 };
+        if (capability.TakesSetPointAsLimit == true && !isLoad && setPoint.Number() < 0)
+        {
+            return CannotAbsorb;
         }
 
         var lacksRating = setPoint.Mode == Mode.FixedWPct && setPoint.Number() < 0 && set.MaxChargeW is null;

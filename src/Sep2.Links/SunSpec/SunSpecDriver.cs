@@ -15,7 +15,13 @@ internal sealed class SunSpecDriver(FleetState fleet, TimeProvider clock) : ILin
             throw FleetException.Invalid("link.revertSeconds", "It is from 10 to 43200.");
         }
 
-        _ = MapOf(settings);
+        if (MapOf(settings) is not null && settings is { MeterIndex: not null, MeterUnit: null })
+        {
+            throw FleetException.Invalid(
+                "link.meterIndex",
+                "A register map has no chain of meters. Give link.meterUnit too."
+            );
+        }
     }
 
     public bool Clash(DriverSettings one, DriverSettings other) => (one.Unit ?? 1) == (other.Unit ?? 1);
@@ -64,9 +70,12 @@ internal sealed class SunSpecDriver(FleetState fleet, TimeProvider clock) : ILin
             var settings = device.Settings;
             var options = new SunSpecOptions
             {
-                MeterPositiveIsExport = settings.MeterPositiveIsExport == true,
+                MeterUnit = settings.MeterUnit,
+                MeterIndex = settings.MeterIndex,
+                MeterPositiveIsExport = settings.MeterPositiveIsExport,
                 PositivePowerFactorIsOverExcited = settings.PositivePfIsOverExcited == true,
             };
+            using var reservation = client.Reserve(settings.Unit ?? 1);
             try
             {
                 IDerDevice found = MapOf(settings) is { } map

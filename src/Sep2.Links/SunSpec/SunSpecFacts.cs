@@ -41,13 +41,23 @@ internal static class SunSpecFacts
     public static IEnumerable<Sample> SamplesOf(DerReading reading) =>
         from value in ValuesOf(reading.Der, MeasuringPoint.Der)
             .Concat(ValuesOf(reading.Meter, MeasuringPoint.Site))
+            .Concat(ValuesOf(reading.Dc, MeasuringPoint.Dc))
             .Append((new(Quantity.Soc), reading.StateOfChargePct))
+            .Append((new(Quantity.Soh), reading.StateOfHealthPct))
+            .Append((new(Quantity.StoredWh), reading.StoredWh))
+            .Append((new(Quantity.Temperature), reading.Temperature))
         where value.Value is not null
         select new Sample(value.Series, value.Value, Quality.Good);
 
     /// <summary>Adds the alarms and the status, where they are news.</summary>
     public static void Report(Change change, DeviceEntry entry, DerReading reading)
     {
+        // A poll that was dropped says nothing of the status.
+        if (reading is { DerFault: not null, State: null })
+        {
+            return;
+        }
+
         foreach (var (alarm, name) in reading.Alarms is null ? [] : Alarms)
         {
             var raised = reading.Alarms!.Value.HasFlag(alarm);
@@ -75,32 +85,48 @@ internal static class SunSpecFacts
 
     private static IEnumerable<(Series Series, double? Value)> ValuesOf(Measurements? at, MeasuringPoint point)
     {
-        (Series, double?)[] OfPhase(Phase phase, PhaseMeasurements values) =>
-            [
-                (new(Quantity.W, point, phase), values.W),
-                (new(Quantity.Var, point, phase), values.Var),
-                (new(Quantity.V, point, phase), values.V),
-                (new(Quantity.A, point, phase), values.A),
-            ];
-        return at is null
-            ? []
-            :
-            [
-                .. OfPhase(Phase.Total, new(at.W, at.Var, at.V, at.A)),
-                .. OfPhase(Phase.A, at.L1),
-                .. OfPhase(Phase.B, at.L2),
-                .. OfPhase(Phase.C, at.L3),
-                (new(Quantity.Va, point), at.VA),
-                (new(Quantity.Pf, point), at.PF),
-                (new(Quantity.Hz, point), at.Hz),
-                (
-                    new(Quantity.Wh, point, Direction: Direction.Export, Accumulation: Accumulation.Counter),
-                    at.ExportedWh
-                ),
-                (
-                    new(Quantity.Wh, point, Direction: Direction.Import, Accumulation: Accumulation.Counter),
-                    at.ImportedWh
-                ),
-            ];
+        if (at is null)
+        {
+            return [];
+        }
+
+        // The mean between lines has no series. On a device without a third phase, it is that of its only pair.
+        var firstPairV = at.L1.LineV ?? (at.L3.V > 0 ? null : at.LineV);
+        return
+        [
+            .. ValuesOf(at.Total() with { V = at.MeanV() }, point, Phase.Total),
+            .. ValuesOf(at.L1, point, Phase.A),
+            .. ValuesOf(at.L2, point, Phase.B),
+            .. ValuesOf(at.L3, point, Phase.C),
+            (new(Quantity.V, point, Phase.Ab), firstPairV),
+            (new(Quantity.V, point, Phase.Bc), at.L2.LineV),
+            (new(Quantity.V, point, Phase.Ca), at.L3.LineV),
+            (new(Quantity.Hz, point), at.Hz),
+        ];
+    }
+
+    private static (Series Series, double? Value)[] ValuesOf(
+        PhaseMeasurements values,
+        MeasuringPoint point,
+        Phase phase
+    )
+    {
+        Series Counter(Quantity quantity, Direction direction) =>
+            new(quantity, point, phase, Direction: direction, Accumulation: Accumulation.Counter);
+        return
+        [
+            (new(Quantity.W, point, phase), values.W),
+            (new(Quantity.Var, point, phase), values.Var),
+            (new(Quantity.Va, point, phase), values.VA),
+            (new(Quantity.Pf, point, phase), values.PF),
+            (new(Quantity.V, point, phase), values.V),
+            (new(Quantity.A, point, phase), values.A),
+            (Counter(Quantity.Wh, Direction.Export), values.ExportedWh),
+            (Counter(Quantity.Wh, Direction.Import), values.ImportedWh),
+            (Counter(Quantity.Vah, Direction.Export), values.ExportedVAh),
+            (Counter(Quantity.Vah, Direction.Import), values.ImportedVAh),
+            (Counter(Quantity.Varh, Direction.Export), values.ExportedVarh),
+            (Counter(Quantity.Varh, Direction.Import), values.ImportedVarh),
+        ];
     }
 }

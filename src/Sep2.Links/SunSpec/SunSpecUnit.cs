@@ -12,6 +12,7 @@ namespace Sep2.Links;
 internal sealed class SunSpecUnit : IDeviceSession, IHeldModes
 {
     private const string Memory = "sunspec";
+    private const string ReplacedMemory = "sunspecReplaced";
 
     private readonly SemaphoreSlim _turn = new(1);
     private readonly LinkedDevice _device;
@@ -19,7 +20,9 @@ internal sealed class SunSpecUnit : IDeviceSession, IHeldModes
     private readonly TimeProvider _clock;
     private readonly DerDriver _driver;
     private readonly TimeSpan _revertAfter;
+    private readonly HashSet<string> _noted = [];
     private DerReading _reading = new();
+    private string? _readingFault;
     private (Round Round, IReadOnlyDictionary<Mode, ModeFault> Faults)? _last;
 
     private SunSpecUnit(
@@ -31,6 +34,7 @@ internal sealed class SunSpecUnit : IDeviceSession, IHeldModes
     )
     {
         (_device, _fleet, _clock, Held) = (device, fleet, clock, [.. device.Recall<DerMode[]>(Memory) ?? []]);
+        Replaced = device.Recall<ImmutableDictionary<DerMode, OwnSettings>>(ReplacedMemory) ?? [];
         _revertAfter = device.Link.RevertAfter();
         _driver = new(found, capacity, this, _revertAfter, clock)
         {
@@ -39,6 +43,8 @@ internal sealed class SunSpecUnit : IDeviceSession, IHeldModes
     }
 
     public ImmutableHashSet<DerMode> Held { get; private set; }
+
+    public ImmutableDictionary<DerMode, OwnSettings> Replaced { get; private set; }
 
     public static async Task<SunSpecUnit> AttachAsync(
         LinkedDevice device,
@@ -62,13 +68,23 @@ internal sealed class SunSpecUnit : IDeviceSession, IHeldModes
     public Task HoldAsync(ImmutableHashSet<DerMode> modes) =>
         _device.RememberAsync(Memory, (Held = modes).Order().ToArray());
 
+    public Task HoldAsync(ImmutableHashSet<DerMode> modes, ImmutableDictionary<DerMode, OwnSettings> replaced)
+    {
+        if (replaced != Replaced)
+        {
+            _device.Remember(ReplacedMemory, Replaced = replaced);
+        }
+
+        return HoldAsync(modes);
+    }
+
     // The device's timer would end a limit that is not written again, so every limit counts as a new one.
     public bool MayWrite(DerMode mode, DerControls wanted)
     {
         var restrains = mode switch
         {
             DerMode.Connect => wanted.Connect == false,
-            DerMode.MaxLimW => true,
+            DerMode.MaxLimW or DerMode.ChargeLimit => true,
             DerMode.TargetW => wanted.TargetW is { } watts && Restraint.IsTowardsZero(watts, _device.BaselineW),
             _ => false,
         };
@@ -81,7 +97,7 @@ internal sealed class SunSpecUnit : IDeviceSession, IHeldModes
             {
                 var written = maybeSent
                     .Select(modes => new Orders(modes, ModeSet.Empty, key => _fleet.Curves.Find(key)))
-                    .Select(orders => new Translation(orders, _driver.Device.Modes, _driver.Capacity.Set, _reading))
+                    .Select(orders => new Translation(orders, _driver.Device.Modes, _driver.Capacity, _reading))
                     .SelectMany(translation => _driver.ModesSetBy(translation.Controls));
                 return HoldAsync(Held.Union(written));
             },
@@ -91,6 +107,7 @@ internal sealed class SunSpecUnit : IDeviceSession, IHeldModes
     public async Task WatchAsync(CancellationToken cancel)
     {
         using var timer = new PeriodicTimer(_device.Link.PollPeriod(), _clock);
+        await ReportReadingFaultAsync();
         while (await timer.WaitForNextTickAsync(cancel))
         {
             await InTurnAsync(
@@ -111,6 +128,7 @@ internal sealed class SunSpecUnit : IDeviceSession, IHeldModes
                 cancel
             );
             await StoreAsync(_reading);
+            await ReportReadingFaultAsync();
         }
     }
 
@@ -164,14 +182,27 @@ internal sealed class SunSpecUnit : IDeviceSession, IHeldModes
     // Modbus acknowledges nothing, so a reading that the store does not take is dropped, and the polls go on.
     private async Task StoreAsync(DerReading reading)
     {
+        foreach (var note in _driver.NotesAfter(reading).Where(_noted.Add))
+        {
+            _device.Outbox.AddNote(note);
+        }
+
         var readings = _device.Receive(SunSpecFacts.SamplesOf(reading), change =>
             SunSpecFacts.Report(change, _device.Entry, reading)
         );
         await _device.TryStoreAsync(readings);
     }
 
+    private Task ReportReadingFaultAsync()
+    {
+        var (before, fault) = (_readingFault, _driver.FaultOf(_reading));
+        _readingFault = fault;
+        return fault is null || fault == before ? Task.CompletedTask : _device.SetStatusAsync(connected: true, fault);
+    }
+
     private async Task InTurnAsync(Func<Task> work, CancellationToken cancel)
     {
+        using var reservation = _driver.Device.Reserve();
         await _turn.WaitAsync(cancel);
         try
         {

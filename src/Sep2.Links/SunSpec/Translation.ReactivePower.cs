@@ -67,7 +67,7 @@ public sealed partial class Translation
                 : null,
             _ when CurveOf(mode) is { } curve => (
                 mode == Mode.VoltVar
-                    ? Needs(mode, VoltagePct, "the voltage and its nominal value")
+                    ? VoltagePctFor(mode)
                     : Needs(mode, _set.MaxW > 0 ? 100 * RealPower / _set.MaxW : null, "the real power and its rating")
             )
                 is { } x

@@ -14,49 +14,99 @@ public sealed partial class Translation
     /// <summary>It only draws power, so that is what its limit caps.</summary>
     private bool IsLoad => _set is { MaxDischargeW: 0, MaxChargeW: > 0 };
 
-    /// <summary>What the rest of the site draws. Without a meter, the device is taken to be the site.</summary>
-    private double OtherLoadW => _reading?.Der?.W - _reading?.Meter?.W ?? 0;
+    private bool HasBattery =>
+        _set.MaxChargeW is { } chargeW ? chargeW > 0 && !IsLoad : _set.MaxWh > 0 || _capacity.HasStateOfCharge;
+
+    /// <summary>What the rest of the site draws, where that is measured now.</summary>
+    private double? OtherLoadW => _reading?.Der?.W - _reading?.Meter?.W;
 
     private void TranslateRealPower()
     {
-        var targets = InForce(Targets);
-        targets.Skip(1).ToList().ForEach(mode => Lacks(mode, $"{targets[0]} sets the real power."));
-        var target = targets.Count == 0 ? null : TargetOf(targets[0]);
         var (ceilings, floors) = (LimitsOf(GenerationLimits), LimitsOf(LoadLimits));
-        if (target is { } wanted && _has.Contains(DerMode.TargetW))
+        if (ChooseTarget() is var (mode, watts))
         {
-            var most = ceilings.Select(limit => limit.W).Append(_set.MaxW).Append(_set.MaxDischargeW).Min()
-                ?? double.MaxValue;
-            var least = floors.Select(limit => limit.W).Append(_set.MaxChargeW ?? _set.MaxW).Min() ?? double.MaxValue;
-            Controls = Controls with { TargetW = Math.Clamp(wanted, -Math.Max(0, least), Math.Max(0, most)) + 0.0 };
-            _carried.AddRange(
-                ceilings
-                    .Concat(floors)
-                    .Where(limit => limit.W is not null)
-                    .Select(limit => limit.Mode)
-                    .Append(targets[0])
-                    .Select(mode => (mode, (DerMode?)DerMode.TargetW))
-            );
-        }
-        else if (target is { } capped && (IsLoad ? capped <= 0 : capped >= 0 && !(_set.MaxChargeW > 0)))
-        {
-            // A generator or load that takes no set-point comes as near as a limit lets it.
-            (IsLoad ? floors : ceilings).Add(
-                new(targets[0], Math.Abs(capped), PercentOf(targets[0], Math.Abs(capped)))
-            );
+            if (_has.Contains(DerMode.TargetW))
+            {
+                SetTarget(mode, watts, ceilings, floors);
+            }
+            else if (IsLoad ? watts <= 0 : watts >= 0 && !HasBattery)
+            {
+                // A generator or load that takes no set-point comes as near as a limit lets it.
+                (IsLoad ? floors : ceilings).Add(new(mode, Math.Abs(watts)));
+            }
         }
 
-        var (capping, moot) = IsLoad ? (floors, ceilings) : (ceilings, _set.MaxChargeW > 0 ? [] : floors);
-        moot.ForEach(limit => Carry(limit.Mode, null));
+        if (IsLoad || !HasBattery)
+        {
+            // No power flows that way.
+            (IsLoad ? ceilings : floors).ForEach(limit => Carry(limit.Mode, null));
+        }
+        else if (Controls.TargetW is null && _has.Contains(DerMode.ChargeLimit))
+        {
+            SetChargeLimit(floors);
+        }
+
         if (_has.Contains(DerMode.MaxLimW))
         {
-            Controls = Controls with
-            {
-                MaxLimWPct = capping.Min(limit => limit.Pct),
-                LeastMaxLimWPct = IsLoad ? 100 * _orders.LawfulMinimumW / _set.MaxW : null,
-            };
-            capping.FindAll(limit => limit.Pct is not null).ForEach(limit => Carry(limit.Mode, DerMode.MaxLimW));
+            SetLimit(IsLoad ? floors : ceilings);
         }
+    }
+
+    private (Mode Mode, double Watts)? ChooseTarget()
+    {
+        var targets = InForce(Targets);
+        if (!HasBattery && targets.Remove(Mode.StorageTargetW))
+        {
+            Lacks(Mode.StorageTargetW, $"The device has no battery to follow {Mode.StorageTargetW}.");
+        }
+
+        if (targets is not [var mode, .. var others])
+        {
+            return null;
+        }
+
+        others.ForEach(other => Lacks(other, $"{mode} sets the real power."));
+        if (SunSpecCapability.WhyNoFlow(AmountOf(mode), SunSpecCapability.RatingsOf(_set)) is { } reason)
+        {
+            Lacks(mode, reason);
+            return null;
+        }
+
+        return TargetOf(mode) is { } watts ? (mode, watts) : null;
+    }
+
+    private void SetTarget(Mode mode, double watts, List<Limit> ceilings, List<Limit> floors)
+    {
+        var most = ceilings.Select(limit => limit.W).Append(_set.MaxW).Append(_set.MaxDischargeW).Min()
+            ?? double.MaxValue;
+        var least = floors.Select(limit => limit.W).Append(_set.MaxChargeW ?? _set.MaxW).Min() ?? double.MaxValue;
+        Controls = Controls with { TargetW = Math.Clamp(watts, -Math.Max(0, least), Math.Max(0, most)) + 0.0 };
+        foreach (var limit in ceilings.Concat(floors).Where(limit => limit.W is not null))
+        {
+            Carry(limit.Mode, DerMode.TargetW);
+        }
+
+        Carry(mode, DerMode.TargetW);
+    }
+
+    private void SetChargeLimit(List<Limit> limits)
+    {
+        if (limits.Min(limit => limit.W) is { } watts)
+        {
+            Controls = Controls with { MaxChargeW = Math.Max(0, watts), LeastMaxChargeW = _orders.LawfulMinimumW };
+            limits.FindAll(limit => limit.W is not null).ForEach(limit => Carry(limit.Mode, DerMode.ChargeLimit));
+        }
+    }
+
+    private void SetLimit(List<Limit> limits)
+    {
+        var shares = limits.ConvertAll(limit => (limit.Mode, Pct: limit.Pct ?? PercentOf(limit.Mode, limit.W!.Value)));
+        Controls = Controls with
+        {
+            MaxLimWPct = shares.Min(limit => limit.Pct),
+            LeastMaxLimWPct = IsLoad ? 100 * _orders.LawfulMinimumW / _set.MaxW : null,
+        };
+        shares.FindAll(limit => limit.Pct is not null).ForEach(limit => Carry(limit.Mode, DerMode.MaxLimW));
     }
 
     private double? TargetOf(Mode mode) =>
@@ -67,36 +117,40 @@ public sealed partial class Translation
             var (_, watts) => watts,
         };
 
-    private List<Limit> LimitsOf(Mode[] modes) =>
-        [
-            .. InForce(modes)
-                .Select(
-                    Limit? (mode) =>
-                    {
-                        if (mode == Mode.MaxLimWPct || mode == Mode.MaxLimPctWAbsorb)
-                        {
-                            var whole = mode == Mode.MaxLimWPct ? _set.MaxW : _set.MaxChargeW ?? _set.MaxW;
-                            return new Limit(mode, AmountOf(mode) * whole / 100, AmountOf(mode));
-                        }
+    private List<Limit> LimitsOf(Mode[] modes) => [.. InForce(modes).Select(LimitOf).OfType<Limit>()];
 
-                        var watts =
-                            mode == Mode.VoltWatt
-                                ? VoltWattLimit()
-                                : AmountOf(mode)
-                                    + (
-                                        mode == Mode.ExpLimW ? OtherLoadW
-                                        : mode == Mode.ImpLimW ? -OtherLoadThatCountsW(AmountOf(mode))
-                                        : 0
-                                    );
-                        return watts is { } limit ? new Limit(mode, limit, PercentOf(mode, limit)) : null;
-                    }
-                )
-                .OfType<Limit>(),
-        ];
+    private Limit? LimitOf(Mode mode)
+    {
+        if (mode == Mode.VoltWatt)
+        {
+            return VoltWattLimit() is { } watts ? new(mode, watts) : null;
+        }
 
-    /// <summary>The rest of the site never leaves the device less of an import limit than its lawful minimum.</summary>
-    private double OtherLoadThatCountsW(double? importLimitW) =>
-        importLimitW - _orders.LawfulMinimumW is { } spareW ? Math.Min(OtherLoadW, Math.Max(0, spareW)) : OtherLoadW;
+        var amount = AmountOf(mode)!.Value;
+        if (mode == Mode.MaxLimWPct || mode == Mode.MaxLimPctWAbsorb)
+        {
+            var whole = mode == Mode.MaxLimWPct ? _set.MaxW : _set.MaxChargeW ?? _set.MaxW;
+            return new(mode, amount * whole / 100, amount);
+        }
+
+        // Without a meter, the device is taken to be the site. A meter that has failed never loosens a limit.
+        var lastLoadW = _orders.LastOtherLoadW ?? 0;
+        if (mode == Mode.ExpLimW)
+        {
+            return new(mode, amount + (OtherLoadW ?? Math.Min(0, lastLoadW)));
+        }
+
+        if (mode == Mode.ImpLimW)
+        {
+            // The rest of the site never leaves the device less than its lawful minimum.
+            var spareW = amount - _orders.LawfulMinimumW is { } aboveMinimum
+                ? Math.Max(0, aboveMinimum)
+                : double.MaxValue;
+            return new(mode, amount - Math.Min(OtherLoadW ?? Math.Max(0, lastLoadW), spareW));
+        }
+
+        return new(mode, amount);
+    }
 
     private double? PercentOf(Mode mode, double watts) =>
         Needs(mode, _set.MaxW > 0 ? _set.MaxW : null, "the power rating") is { } whole
@@ -113,12 +167,11 @@ public sealed partial class Translation
             return null;
         }
 
-        return
-            curve is { Base: SunSpec.CurveBase.MaxW }
-            && Needs(Mode.VoltWatt, VoltagePct, "the voltage and its nominal value") is { } voltage
+        return curve is { Base: SunSpec.CurveBase.MaxW } && VoltagePctFor(Mode.VoltWatt) is { } voltage
             ? curve.At(voltage) * Needs(Mode.VoltWatt, _set.MaxW, "the power rating") / 100
             : null;
     }
 
-    private sealed record Limit(Mode Mode, double? W, double? Pct);
+    /// <param name="Pct">Only where it was ordered as a percentage.</param>
+    private sealed record Limit(Mode Mode, double? W, double? Pct = null);
 }

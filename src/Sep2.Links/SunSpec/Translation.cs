@@ -5,20 +5,31 @@ namespace Sep2.Links;
 /// <summary>Puts the fleet's modes into those that one Modbus device has. It has no I/O.</summary>
 public sealed partial class Translation
 {
+    // An inverter trips within seconds outside this range. Within it, a voltage between lines and one to neutral cannot be confused.
+    private const double LowestVoltagePct = 70;
+    private const double HighestVoltagePct = 130;
+
     private readonly Orders _orders;
     private readonly IReadOnlySet<DerMode> _has;
+    private readonly DerCapacity _capacity;
     private readonly DerRatings _set;
     private readonly DerReading? _reading;
     private readonly Dictionary<Mode, ModeFault> _faults = [];
     private readonly List<(Mode Mode, DerMode? Carrier)> _carried = [];
 
     /// <param name="reading">Null for what the device is to do by itself, where nothing can follow a measurement.</param>
+    [System.Runtime.CompilerServices.OverloadResolutionPriority(1)]
     public Translation(Orders orders, IReadOnlySet<DerMode> has, DerRatings set, DerReading? reading)
+        : this(orders, has, new DerCapacity(set, set), reading) { }
+
+    /// <inheritdoc cref="Translation(Orders, IReadOnlySet{DerMode}, DerRatings, DerReading)"/>
+    public Translation(Orders orders, IReadOnlySet<DerMode> has, DerCapacity capacity, DerReading? reading)
     {
-        (_orders, _has, _set, _reading) = (orders, has, set, reading);
+        (_orders, _has, _capacity, _set, _reading) = (orders, has, capacity, capacity.Set, reading);
         TranslateRealPower();
         TranslateReactivePower();
         TranslateSwitches();
+        TranslateGridSettings();
         foreach (var mode in orders.Modes.Modes.Where(mode => !_carried.Exists(carried => carried.Mode == mode)))
         {
             Lacks(mode, $"The device has no means to follow {mode}.");
@@ -27,7 +38,7 @@ public sealed partial class Translation
 
     /// <summary>Every mode that some device can follow.</summary>
     public static IReadOnlyList<Mode> Modes =>
-        field ??= [.. Switches, .. Targets, .. GenerationLimits, .. LoadLimits, .. ReactiveModes];
+        field ??= [.. Switches, .. Targets, .. GenerationLimits, .. LoadLimits, .. ReactiveModes, .. GridModes];
 
     public DerControls Controls { get; private set; } = new();
 
@@ -35,11 +46,8 @@ public sealed partial class Translation
 
     private static Mode[] Switches => [Mode.Connect, Mode.Energize, Mode.GridConnectPermit];
 
-    private double? VoltagePct =>
-        100 * _reading?.Der?.MeanV() / _set.NominalV is { } pct && double.IsFinite(pct) ? pct : null;
-
     /// <summary>The modes that a device follows whatever else is in force, for its capability.</summary>
-    public static IEnumerable<Mode> ModesOf(IReadOnlySet<DerMode> has, DerRatings set) =>
+    public static IEnumerable<Mode> ModesOf(IReadOnlySet<DerMode> has, DerCapacity capacity) =>
         Modes.Where(mode =>
         {
             var curve = new Fleet.Curve(default, default, mode, [new(0, 0), new(100, 0)]);
@@ -48,14 +56,15 @@ public sealed partial class Translation
                 ModeKind.Switch => new ModeValue.Switch(false),
                 ModeKind.VarShare => new ModeValue.VarShare(0, VarBase.MaxW),
                 ModeKind.PowerFactor => new ModeValue.FixedPowerFactor(1, Excitation.Over),
+                ModeKind.Droop => new ModeValue.Droop(0, 0, 1, 1, 0),
                 ModeKind.Curve => new ModeValue.Follow(new(default, default)),
                 _ => new ModeValue.Amount(0),
             };
             var reading = new DerReading
             {
-                Der = new() { W = 0, V = set.NominalV },
+                Der = new() { W = 0, V = capacity.Set.NominalV },
             };
-            return new Translation(new(new([new(mode, probe)]), ModeSet.Empty, _ => curve), has, set, reading)
+            return new Translation(new(new([new(mode, probe)]), ModeSet.Empty, _ => curve), has, capacity, reading)
                     .Faults
                     .Count == 0;
         });
@@ -100,20 +109,42 @@ public sealed partial class Translation
     /// <summary>Those of the modes that are in force. The resolver has left only one order's for each quantity.</summary>
     private List<Mode> InForce(IEnumerable<Mode> modes) => [.. modes.Where(_orders.Modes.Contains)];
 
+    private Fleet.Curve? OrderedCurve(Mode mode) =>
+        _orders.Modes[mode] is ModeValue.Follow(var named) ? _orders.Curves(named.Key) : null;
+
     private SunSpec.Curve? CurveOf(Mode mode)
     {
-        if (_orders.Modes[mode] is not ModeValue.Follow(var named) || _orders.Curves(named.Key) is not { } curve)
+        if (OrderedCurve(mode) is not { } curve)
         {
             return null;
         }
 
-        var translated = DerCurves.Of(curve);
-        if (translated is null)
+        if (DerCurves.WhyNot(curve, _capacity.HasAutonomousVRef) is { } reason)
         {
-            Lacks(mode, $"The {mode} curve has one point, hysteresis or a moving reference voltage.");
+            Lacks(mode, reason);
+            return null;
         }
 
-        return translated;
+        return DerCurves.Of(curve);
+    }
+
+    /// <summary>In percent of nominal. Devices do not say whether their nominal voltage is between lines or to neutral.</summary>
+    private double? VoltagePctFor(Mode mode)
+    {
+        double?[] volts = [_reading?.Der?.MeanV(), _reading?.Der?.MeanLineV()];
+        var shares = volts.Select(measured => 100 * measured / _set.NominalV).OfType<double>().Where(double.IsFinite);
+        var nearest = shares.OrderBy(pct => Math.Abs(pct - 100)).Cast<double?>().FirstOrDefault();
+        if (Needs(mode, nearest, "the voltage and its nominal value") is < LowestVoltagePct or > HighestVoltagePct)
+        {
+            var range = $"{LowestVoltagePct} to {HighestVoltagePct} % of its nominal {_set.NominalV} V";
+            _faults.TryAdd(
+                mode,
+                new(Unsupported: false, $"{mode} is not followed while no voltage of the device is within {range}.")
+            );
+            return null;
+        }
+
+        return nearest;
     }
 
     /// <param name="carrier">Null where the device meets the mode as it is.</param>

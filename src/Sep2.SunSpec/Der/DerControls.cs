@@ -12,6 +12,12 @@ public sealed record DerControls
     /// <summary>A limit is rounded down to the device's step, but not from above this to below it.</summary>
     public double? LeastMaxLimWPct { get; init; }
 
+    /// <summary>The most that a battery which runs by itself may charge with.</summary>
+    public double? MaxChargeW { get; init; }
+
+    /// <summary>A charge limit is rounded down to the device's step, but not from above this to below it.</summary>
+    public double? LeastMaxChargeW { get; init; }
+
     public double? TargetW { get; init; }
 
     public double? TargetVar { get; init; }
@@ -28,12 +34,32 @@ public sealed record DerControls
     /// <summary>X is real power in percent of the set maximum.</summary>
     public Curve? WattVar { get; init; }
 
+    /// <summary>What is left out keeps the device's own value. Read them back as <see cref="DerCapacity.Grid"/>.</summary>
+    public GridSettings Grid { get; init; } = GridSettings.None;
+
+    /// <summary>
+    /// What the device held before the mode that is written was first set. With it, a reactive mode suspends the
+    /// device's other ones, and a release puts everything back.
+    /// </summary>
+    public OwnSettings? Own { get; init; }
+
+    /// <summary>The mode's value, which compares by its content. Null means that it is released.</summary>
+    public object? ValueOf(DerMode mode) =>
+        mode switch
+        {
+            DerMode.Connect => Connect,
+            DerMode.PowerFactor => PowerFactor,
+            _ => NumberOf(mode) ?? CurveOf(mode) ?? Grid.ValueOf(mode),
+        };
+
     /// <summary>Why a mode's value is no command that a device should ever see, or null.</summary>
     internal string? FindFault(DerMode mode) =>
         mode switch
         {
             DerMode.MaxLimW when MaxLimWPct is not (null or (>= 0 and <= 100)) =>
                 $"A limit is from 0 to 100 percent, not {MaxLimWPct}.",
+            DerMode.ChargeLimit when MaxChargeW is not (null or (>= 0 and < double.PositiveInfinity)) =>
+                $"{MaxChargeW} is no charge limit.",
             DerMode.TargetW or DerMode.TargetVar when NumberOf(mode) is { } target && !double.IsFinite(target) =>
                 $"{target} is no set-point.",
             DerMode.PowerFactor when PowerFactor is { Value: not (> 0 and <= 1) } factor =>
@@ -47,6 +73,7 @@ public sealed record DerControls
         mode switch
         {
             DerMode.MaxLimW => MaxLimWPct,
+            DerMode.ChargeLimit => MaxChargeW,
             DerMode.TargetW => TargetW,
             DerMode.TargetVar => TargetVar,
             _ => null,
@@ -60,18 +87,6 @@ public sealed record DerControls
             DerMode.WattVar => WattVar,
             _ => null,
         };
-}
-
-public enum DerMode
-{
-    Connect,
-    MaxLimW,
-    TargetW,
-    TargetVar,
-    PowerFactor,
-    VoltVar,
-    VoltWatt,
-    WattVar,
 }
 
 /// <param name="UnderExcited">True absorbs reactive power.</param>

@@ -9,6 +9,9 @@ public sealed record DerReading
     /// <summary>At its meter, which is usually the site's.</summary>
     public Measurements? Meter { get; init; }
 
+    /// <summary>On its DC side. Positive power flows into the inverter.</summary>
+    public Measurements? Dc { get; init; }
+
     public OperatingState? State { get; init; }
 
     public bool? Connected { get; init; }
@@ -16,45 +19,20 @@ public sealed record DerReading
     public DerAlarms? Alarms { get; init; }
 
     public double? StateOfChargePct { get; init; }
+
+    public double? StateOfHealthPct { get; init; }
+
+    public double? StoredWh { get; init; }
+
+    /// <summary>The highest that it measures, in degrees Celsius.</summary>
+    public double? Temperature { get; init; }
+
+    /// <summary>Why the DER's own measurements are missing from this reading, where it has some.</summary>
+    public string? DerFault { get; init; }
+
+    /// <summary>Why the meter is missing from this reading, where there should be one.</summary>
+    public string? MeterFault { get; init; }
 }
-
-/// <summary>In SI units. Positive real and reactive power flows out towards the grid.</summary>
-public sealed record Measurements
-{
-    public double? W { get; init; }
-
-    public double? Var { get; init; }
-
-    public double? VA { get; init; }
-
-    /// <summary>From -1 to 1, with the sign of <see cref="W"/>.</summary>
-    public double? PF { get; init; }
-
-    public double? Hz { get; init; }
-
-    /// <summary>Line to neutral. Older inverters have it only by phase.</summary>
-    public double? V { get; init; }
-
-    /// <summary>A magnitude.</summary>
-    public double? A { get; init; }
-
-    public double? ExportedWh { get; init; }
-
-    public double? ImportedWh { get; init; }
-
-    public PhaseMeasurements L1 { get; init; }
-
-    public PhaseMeasurements L2 { get; init; }
-
-    public PhaseMeasurements L3 { get; init; }
-}
-
-public readonly record struct PhaseMeasurements(
-    double? W = null,
-    double? Var = null,
-    double? V = null,
-    double? A = null
-);
 
 /// <summary>Numbered as in model 701; the older models count from one.</summary>
 public enum OperatingState

@@ -10,6 +10,12 @@ public interface IDerDevice
 
     IReadOnlySet<DerMode> Modes { get; }
 
+    /// <summary>What the device has sent so far that could not be used, each as a sentence that names the cause.</summary>
+    IReadOnlyCollection<string> Notes => [];
+
+    /// <inheritdoc cref="ModbusClient.Reserve"/>
+    IDisposable? Reserve() => null;
+
     Task<DerCapacity> ReadCapacityAsync(CancellationToken cancel = default);
 
     Task<DerReading> ReadAsync(CancellationToken cancel = default);
@@ -17,7 +23,11 @@ public interface IDerDevice
     /// <summary>What the device holds now, whoever wrote it. A register that can only be written reads as released.</summary>
     Task<DerControls> ReadControlsAsync(CancellationToken cancel = default);
 
-    /// <summary>Sets or releases one mode as <paramref name="controls"/> says, and reads it back. Other modes are left alone.</summary>
+    /// <summary>What setting the mode would replace or suspend, for <see cref="DerControls.Own"/>.</summary>
+    Task<OwnSettings> ReadOwnSettingsAsync(DerMode mode, CancellationToken cancel = default) =>
+        Task.FromResult(OwnSettings.None);
+
+    /// <summary>Sets or releases one mode as <paramref name="controls"/> says, by writing what differs, and reads it back.</summary>
     /// <param name="reversion">Arms the device's timer, which each write restarts. Null disarms it.</param>
     Task<WriteResult> WriteAsync(
         DerMode mode,

@@ -1,12 +1,15 @@
 namespace Sep2.SunSpec;
 
 /// <summary>Finds one unit's models, and reads them in pieces of a size that it takes.</summary>
-internal sealed class ModelReader(ModbusClient client, byte unit)
+internal sealed class ModelReader(ModbusClient client, byte unit, DeviceNotes notes)
 {
     private const int MaxModels = 256;
     private const int MaxModelLength = 4096;
     private const int MaxPasses = 4;
     private static readonly int[] Bases = [40000, 50000, 0];
+
+    /// <summary>The addresses of the points that the device refused to show at discovery.</summary>
+    private readonly HashSet<int> _unreadable = [];
 
     private int _pieceSize = Frame.MaxRead;
 
@@ -64,7 +67,8 @@ internal sealed class ModelReader(ModbusClient client, byte unit)
 
         for (var pass = 0; pass < MaxPasses; pass++)
         {
-            var (block, inPieces) = await ReadOnceAsync(model, cancel).ConfigureAwait(false);
+            var (block, inPieces) = await ReadOnceAsync(model, isFirstRead: previous is null, cancel)
+                .ConfigureAwait(false);
             if (block.Words[0] != model.Id || block.Words[1] != model.Length)
             {
                 throw new ModbusException(
@@ -91,37 +95,74 @@ internal sealed class ModelReader(ModbusClient client, byte unit)
     private static IEnumerable<ushort> ScaleFactors(ModelBlock block) =>
         block.Points.Where(point => point.Type.Name == "sunssf").Select(point => block.Words[point.Offset]);
 
-    private async Task<(ModelBlock Block, bool InPieces)> ReadOnceAsync(ModelInfo model, CancellationToken cancel)
+    // SMA refuses some registers of its older control models, instead of marking them as not implemented.
+    private static bool MayHaveUnreadablePoints(ModelInfo model) => model.Id is >= 120 and <= 124;
+
+    private async Task<(ModelBlock Block, bool InPieces)> ReadOnceAsync(
+        ModelInfo model,
+        bool isFirstRead,
+        CancellationToken cancel
+    )
     {
         var block = new ModelBlock(model.Id, model.Address, new ushort[ModelCatalog.HeaderSize + model.Length]);
         var (size, pieces) = (_pieceSize, 0);
         for (var offset = 0; offset < block.Words.Length; )
         {
-            // A piece ends between points: half a number is refused by some devices and torn by others.
-            var end = Math.Min(offset + size, block.Words.Length);
-            if (block.Points.FirstOrDefault(point => point.End > end) is { } cut && cut.Offset < end)
+            var first = block.Points.FirstOrDefault(point => point.Offset == offset);
+            if (first is not null && _unreadable.Contains(model.Address + offset))
             {
-                end =
-                    cut.Offset > offset ? cut.Offset
-                    : cut.Type.IsText ? end
-                    : cut.End;
+                first.Type.AbsentWords.CopyTo(block.Words, offset);
+                offset = first.End;
+                continue;
             }
 
+            var end = EndOfPiece(block, offset, size);
             try
             {
-                (
-                    await client.ReadAsync(unit, model.Address + offset, end - offset, cancel).ConfigureAwait(false)
-                ).CopyTo(block.Words, offset);
+                var words = await client
+                    .ReadAsync(unit, model.Address + offset, end - offset, cancel)
+                    .ConfigureAwait(false);
+                words.CopyTo(block.Words, offset);
                 (offset, pieces) = (end, pieces + 1);
             }
             catch (ModbusException error) when (error.IsAboutRequest && size > 1)
             {
                 size = Math.Max(1, Math.Min(size, end - offset) / 2);
             }
+            catch (ModbusException error)
+                when (error.IsAboutRequest && isFirstRead && first is not null && MayHaveUnreadablePoints(model))
+            {
+                notes.Add(
+                    $"Model {model.Id} has points that the device refuses to show. They count as not implemented."
+                );
+                _unreadable.Add(model.Address + offset);
+                size = _pieceSize;
+            }
         }
 
         _pieceSize = size;
         return (block, pieces > 1);
+    }
+
+    // A piece ends between points: half a number is refused by some devices and torn by others.
+    private int EndOfPiece(ModelBlock block, int offset, int size)
+    {
+        var end = _unreadable
+            .Select(address => address - block.Address)
+            .Where(gap => gap > offset)
+            .Append(Math.Min(offset + size, block.Words.Length))
+            .Min();
+        if (block.Points.FirstOrDefault(point => point.End > end) is not { } cut || cut.Offset >= end)
+        {
+            return end;
+        }
+
+        if (cut.Offset > offset)
+        {
+            return cut.Offset;
+        }
+
+        return cut.Type.IsText ? end : cut.End;
     }
 
     private async Task<int> FindBaseAsync(CancellationToken cancel)
@@ -154,15 +195,6 @@ internal sealed class ModelReader(ModbusClient client, byte unit)
             : silence;
     }
 
-    private async Task<ushort[]?> TryReadAsync(int address, int count, CancellationToken cancel)
-    {
-        try
-        {
-            return await client.ReadAsync(unit, address, count, cancel).ConfigureAwait(false);
-        }
-        catch (ModbusException error) when (error.IsAboutRequest)
-        {
-            return null;
-        }
-    }
+    private Task<ushort[]?> TryReadAsync(int address, int count, CancellationToken cancel) =>
+        client.TryReadAsync(unit, address, count, cancel);
 }

@@ -3,32 +3,47 @@ namespace Sep2.SunSpec;
 /// <summary>A device that describes itself by SunSpec models. Discover it anew on each connection.</summary>
 public sealed class SunSpecDevice : IDerDevice
 {
-    // Only a scan reads these, so a fault in one cannot take the device out of service.
-    private static readonly int[] ScanOnly = [160, 707, 708, 709, 710, 711, 714];
-
-    private readonly ModelReader _reader;
-    private readonly PlanRunner _runner;
+    private readonly ModbusClient _client;
+    private readonly byte _unit;
     private readonly SunSpecOptions _options;
-    private ModelSet _models;
+    private readonly ModelCache _cache;
+    private readonly ChainMeter? _ownMeter;
+    private readonly RemoteMeter? _remoteMeter;
+    private readonly PlanRunner _runner;
+    private readonly ReadingReader _readings;
+    private readonly bool _hasBattery;
 
     private SunSpecDevice(
-        ModelReader reader,
-        PlanRunner runner,
+        ModbusClient client,
+        byte unit,
         SunSpecOptions options,
-        ModelChain chain,
-        ModelSet models
+        ModelCache cache,
+        ChainMeter? ownMeter
     )
     {
-        (_reader, _runner, _options, Chain, _models) = (reader, runner, options, chain, models);
-        Nameplate = Reports.NameplateOf(models);
-        Modes = Enum.GetValues<DerMode>().Where(mode => ControlReader.BlockOf(mode, models) is not null).ToHashSet();
+        (_client, _unit, _options, _cache, _ownMeter) = (client, unit, options, cache, ownMeter);
+        _remoteMeter =
+            options.MeterUnit is { } other && other != unit ? new(client, other, options, cache.Notes) : null;
+        _runner = new(client, unit, options.SettleTime, Quirk.Of(cache.Models[1]));
+        _readings = new(cache.Notes, client.Clock);
+        _hasBattery = StoragePlanner.HasBattery(cache.Models[124]);
+        Nameplate = CapacityReader.NameplateOf(cache.Models);
+        Modes = Enum.GetValues<DerMode>()
+            .Where(mode => ControlReader.BlockOf(mode, cache.Models) is not null)
+            .ToHashSet();
     }
 
-    public ModelChain Chain { get; }
+    public ModelChain Chain => _cache.Chain;
 
     public Nameplate Nameplate { get; }
 
     public IReadOnlySet<DerMode> Modes { get; }
+
+    public IReadOnlyCollection<string> Notes => _cache.Notes.All;
+
+    /// <summary>The known quirks of the device and of the site's meter. A meter on another unit is known once it has been read.</summary>
+    public IEnumerable<Quirk> Quirks =>
+        Quirk.Of(_cache.Models[1]).Union(_remoteMeter?.Quirks ?? _ownMeter?.Quirks ?? []);
 
     /// <summary>Finds the map at 40000, 50000 or 0 and walks its chain. It writes nothing.</summary>
     public static async Task<SunSpecDevice> DiscoverAsync(
@@ -39,29 +54,54 @@ public sealed class SunSpecDevice : IDerDevice
     )
     {
         options ??= new();
-        var reader = new ModelReader(client, unit);
-        var chain = await reader.WalkAsync(cancel).ConfigureAwait(false);
-        List<ModelBlock> blocks = [];
-        foreach (
-            var model in chain
-                .Models.Where(model => model.Title is not null && !ScanOnly.Contains(model.Id))
-                .DistinctBy(model => model.Id)
-        )
-        {
-            blocks.Add(await reader.ReadAsync(model, null, cancel).ConfigureAwait(false));
-        }
-
-        return new(reader, new(client, unit, options.SettleTime), options, chain, new(blocks));
+        using var reservation = client.Reserve(unit);
+        var cache = await ModelCache.DiscoverAsync(client, unit, cancel).ConfigureAwait(false);
+        var meter =
+            (options.MeterUnit ?? unit) == unit
+                ? await ChainMeter
+                    .ChooseAsync(cache.Reader, cache.Chain, options, cache.Notes, cancel)
+                    .ConfigureAwait(false)
+                : null;
+        return new(client, unit, options, cache, meter);
     }
 
+    public IDisposable? Reserve() => _client.Reserve(_unit);
+
     public async Task<DerCapacity> ReadCapacityAsync(CancellationToken cancel = default) =>
-        Reports.CapacityOf(await RefreshAsync(Reports.CapacityBlocks(_models), cancel).ConfigureAwait(false));
+        CapacityReader.Read(
+            await _cache.RefreshAsync(CapacityReader.Blocks(_cache.Models), cancel).ConfigureAwait(false)
+        );
 
-    public async Task<DerReading> ReadAsync(CancellationToken cancel = default) =>
-        Reports.ReadingOf(await RefreshAsync(Reports.ReadingBlocks(_models), cancel).ConfigureAwait(false), _options);
+    public async Task<DerReading> ReadAsync(CancellationToken cancel = default)
+    {
+        var models = await _cache.RefreshAsync(ReadingReader.Blocks(_cache.Models), cancel).ConfigureAwait(false);
+        var reading = _readings.Read(models);
+        if (reading.DerFault is null && StoragePlanner.HasBattery(models[124]) != _hasBattery)
+        {
+            throw new ModbusException(
+                ModbusFault.BadMap,
+                $"The battery has {(_hasBattery ? "gone" : "come")}; the device must be discovered again."
+            );
+        }
 
-    public async Task<DerControls> ReadControlsAsync(CancellationToken cancel = default) =>
-        ControlReader.Read(await RefreshAsync(Modes.SelectMany(BlocksOf), cancel).ConfigureAwait(false), _options);
+        var meter = await ReadMeterAsync(cancel).ConfigureAwait(false);
+        return reading with { Meter = meter.Values, MeterFault = meter.Fault };
+    }
+
+    public async Task<DerControls> ReadControlsAsync(CancellationToken cancel = default)
+    {
+        var blocks = Modes.Where(mode => !mode.IsGridSetting()).SelectMany(BlocksOf);
+        return ControlReader.Read(await _cache.RefreshAsync(blocks, cancel).ConfigureAwait(false), _options);
+    }
+
+    public async Task<OwnSettings> ReadOwnSettingsAsync(DerMode mode, CancellationToken cancel = default)
+    {
+        // Releasing these never goes back to what the device held.
+        var planner = mode is DerMode.Connect or DerMode.TargetW
+            ? null
+            : await PlannerOfAsync(mode, cancel).ConfigureAwait(false);
+        return planner?.ReadOwn(mode) ?? OwnSettings.None;
+    }
 
     public async Task<WriteResult> WriteAsync(
         DerMode mode,
@@ -75,15 +115,8 @@ public sealed class SunSpecDevice : IDerDevice
             return new(WriteOutcome.Rejected, Reason: fault);
         }
 
-        // Scale factors and the bases of percentages are read afresh, since either can change.
-        var models = await RefreshAsync(BlocksOf(mode), cancel).ConfigureAwait(false);
-        return ControlReader.BlockOf(mode, models) is { } block
-            ? await _runner
-                .RunAsync(
-                    new ControlPlanner(block, Reports.CapacityOf(models).Set, _options).Plan(mode, controls, reversion),
-                    cancel
-                )
-                .ConfigureAwait(false)
+        return await PlannerOfAsync(mode, cancel).ConfigureAwait(false) is { } planner
+            ? await _runner.RunAsync(planner.Plan(mode, controls, reversion), cancel).ConfigureAwait(false)
             : new(WriteOutcome.Unsupported, Reason: $"The device has no model for {mode}.");
     }
 
@@ -95,7 +128,7 @@ public sealed class SunSpecDevice : IDerDevice
             return [];
         }
 
-        var block = await _reader.ReadAsync(model, null, cancel).ConfigureAwait(false);
+        var block = await _cache.Reader.ReadAsync(model, null, cancel).ConfigureAwait(false);
         return
         [
             .. block
@@ -111,25 +144,28 @@ public sealed class SunSpecDevice : IDerDevice
         ];
     }
 
-    private IEnumerable<ModelBlock?> BlocksOf(DerMode mode) =>
-        mode is DerMode.TargetW or DerMode.TargetVar
-            ? [ControlReader.BlockOf(mode, _models), _models[702], _models[121]]
-            : [ControlReader.BlockOf(mode, _models)];
-
-    private async Task<ModelSet> RefreshAsync(IEnumerable<ModelBlock?> wanted, CancellationToken cancel)
+    private async Task<MeterReading> ReadMeterAsync(CancellationToken cancel)
     {
-        var (stale, blocks) = (wanted.ToHashSet(), new List<ModelBlock>());
-        foreach (var block in _models.Blocks)
+        if ((_remoteMeter?.ReadAsync(cancel) ?? _ownMeter?.ReadAsync(cancel)) is { } reading)
         {
-            blocks.Add(
-                stale.Contains(block)
-                    ? await _reader
-                        .ReadAsync(Chain.Models.First(model => model.Address == block.Address), block, cancel)
-                        .ConfigureAwait(false)
-                    : block
-            );
+            return await reading.ConfigureAwait(false);
         }
 
-        return _models = new(blocks);
+        var isExpected = _options.MeterIndex is not null || _options.MeterUnit is not null;
+        return new(null, isExpected ? ChainMeter.WhyNone(_unit, Chain, _options) : null);
+    }
+
+    // Scale factors and the bases of percentages are read afresh, since either can change.
+    private async Task<ControlPlanner?> PlannerOfAsync(DerMode mode, CancellationToken cancel)
+    {
+        var models = await _cache.RefreshAsync(BlocksOf(mode), cancel).ConfigureAwait(false);
+        return ControlReader.BlockOf(mode, models) is { } block ? new(models, block, _options) : null;
+    }
+
+    private IEnumerable<ModelBlock?> BlocksOf(DerMode mode)
+    {
+        var models = _cache.Models;
+        ModelBlock?[] bases = mode is DerMode.TargetW or DerMode.TargetVar ? [models[702], models[121]] : [];
+        return [ControlReader.BlockOf(mode, models), .. bases, .. ReactiveRivals.Blocks(mode, models)];
     }
 }

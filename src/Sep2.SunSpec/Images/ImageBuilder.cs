@@ -4,6 +4,7 @@ namespace Sep2.SunSpec;
 internal sealed class ImageBuilder(ImageOptions options)
 {
     private const int Curves = 3;
+    private const int GridSlots = 2;
     private const int PointsPerCurve = 10;
 
     private readonly List<ModelBlock> _blocks = [];
@@ -31,11 +32,20 @@ internal sealed class ImageBuilder(ImageOptions options)
         (options.OlderModels ? (Action)AddOlderModels : Add700Models)();
         foreach (
             var model in CurveModel.All.Where(model =>
-                model.Adopts != options.OlderModels && options.Modes.Contains(model.Mode)
+                model.Layout.Adopts != options.OlderModels && options.Modes.Contains(model.Mode)
             )
         )
         {
-            AddCurves(model);
+            AddSlots(model.Id).Set("Crv[1].VRef", 100);
+        }
+
+        foreach (
+            var (_, id) in GridPoints.AdoptingModels.Where(model =>
+                !options.OlderModels && options.Modes.Contains(model.Key)
+            )
+        )
+        {
+            AddSlots(id);
         }
 
         if (options.HasMeter)
@@ -62,10 +72,22 @@ internal sealed class ImageBuilder(ImageOptions options)
             ("WDisChaRteMaxRtg", _ratings.MaxDischargeW),
             ("VNomRtg", _ratings.NominalV)
         );
-        Add(703, ("ES", options.Modes.Contains(DerMode.Connect) ? 1 : null));
+        var service = Add(703);
+        Implement(
+            service,
+            DerMode.EnterService,
+            "ES",
+            ("ESVHi", 105),
+            ("ESVLo", 91.7),
+            ("ESHzHi", 50.1),
+            ("ESHzLo", 49.5),
+            ("ESDlyTms", 60)
+        );
+        service.Set("ES", options.Modes.Contains(DerMode.Connect) ? 1 : null);
         var controls = Add(704);
         Implement(controls, DerMode.MaxLimW, "WMaxLimPct", ("WMaxLimPct", 100), ("WMaxLimPctRvrt", 100));
         Implement(controls, DerMode.TargetW, "WSet");
+        Implement(controls, DerMode.RampRate, "WRmp", ("WRmp", 100), ("WRmpRef", 1));
         Implement(controls, DerMode.TargetVar, "VarSet");
         Implement(controls, DerMode.PowerFactor, "PFWInj", ("PFWInj.PF", 1), ("PFWInjRvrt.PF", 1));
         if (_ratings.MaxWh is not null)
@@ -102,20 +124,29 @@ internal sealed class ImageBuilder(ImageOptions options)
         }
     }
 
-    private void AddCurves(CurveModel model)
+    private ModelBlock AddSlots(int id)
     {
-        var slot = ModelCatalog.Models[model.Id].Groups[0];
-        var size = Curves * (slot.Size + slot.Groups.Sum(points => PointsPerCurve * points.Size));
-        var block = Add(model.Id, size, [("NPt", PointsPerCurve), ("NCrv", Curves)]);
+        static int SizeOf(PointGroup group) =>
+            group.Size + group.Groups.Sum(child => (child.Count == "NPt" ? PointsPerCurve : 1) * SizeOf(child));
+
+        var layout = SlotLayout.Of(id)!;
+        var slots = GridPoints.AdoptingModels.Values.Contains(id) ? GridSlots : Curves;
+        var block = Add(
+            id,
+            slots * SizeOf(ModelCatalog.Models[id].Groups[0]),
+            [("NPt", PointsPerCurve), (layout.Count, slots)]
+        );
         foreach (
-            var point in block.Points.Where(point => point.Type.Name != "sunssf" && point.Name is not ("NPt" or "NCrv"))
+            var point in block.Points.Where(point =>
+                point.Type.Name != "sunssf" && point.Name != "NPt" && point.Name != layout.Count
+            )
         )
         {
             block.WordsOf(point).Clear();
         }
 
-        block.Set("Crv[1].ReadOnly", 1);
-        block.Set("Crv[1].VRef", 100);
+        block.Set(layout.Adopts ? layout.Prefix(1) + "ReadOnly" : null, 1);
+        return block;
     }
 
     /// <summary>Gives every point of a function a value: zero, unless one is named.</summary>
@@ -158,7 +189,9 @@ internal sealed class ImageBuilder(ImageOptions options)
     private int ScaleFactor(int id, string name) =>
         name[..^"_SF".Length] switch
         {
-            _ when CurveModel.All.Any(model => model.Id == id) => -2,
+            "Db" or "K" => -3,
+            _ when id == 703 || SlotLayout.Of(id) is not null => -2,
+            "Tmp" => -1,
             "WH" or "WHRtg" when id != 103 => Exponent(_ratings.MaxWh, 0),
             "WH" or "TotWh" or "WSet" or "VarSet" => 0,
             "V" or "VRef" => Exponent(_ratings.NominalV * 1.5, -1),

@@ -16,9 +16,8 @@ internal sealed record ReversionTimer(int Model, string[] Prefixes, string Timer
         new(123, ["OutPFSet"], "OutPFSet_RvrtTms", block => block.Set("OutPFSet_Ena", 0)),
         new(123, ["VAr"], "VArPct_RvrtTms", block => block.Set("VArPct_Ena", 0)),
         new(124, ["In", "Out", "StorCtl"], "InOutWRte_RvrtTms", block => block.Set("StorCtl_Mod", 0)),
-        .. CurveModel.All.Select(model => new ReversionTimer(model.Id, [""], "RvrtTms", block =>
-            block.Set(model.Enable, 0)
-        )),
+        .. CurveModel.All.Select(model => OfSlots(model.Id)),
+        OfSlots(GridPoints.AdoptingModels[DerMode.FrequencyDroop]),
     ];
 
     /// <summary>The point that counts down, in the models that have one.</summary>
@@ -26,6 +25,9 @@ internal sealed record ReversionTimer(int Model, string[] Prefixes, string Timer
 
     public bool Covers(ModelBlock block, Point point) =>
         block.Id == Model && Prefixes.Any(prefix => point.Name.StartsWith(prefix, StringComparison.Ordinal));
+
+    private static ReversionTimer OfSlots(int model) =>
+        new(model, [""], "RvrtTms", block => block.Set(SlotLayout.Of(model)!.Enable, 0));
 
     private static ReversionTimer Of704(string function, params string[] values) =>
         new(704, [function], function + "RvrtTms", block =>

@@ -20,6 +20,19 @@ public sealed class SunSpecImage(ImageOptions options, TimeProvider clock) : IDe
         }
     }
 
+    /// <summary>The grid settings that it holds now.</summary>
+    public GridSettings Grid
+    {
+        get
+        {
+            lock (_gate)
+            {
+                RunTimers();
+                return GridPoints.Read(_models);
+            }
+        }
+    }
+
     public void Update(DerReading reading)
     {
         lock (_gate)
@@ -38,6 +51,7 @@ public sealed class SunSpecImage(ImageOptions options, TimeProvider clock) : IDe
             inverter.Set("ConnSt", connected);
             _models[122]?.Set("ECPConn", connected);
             _models[713]?.Set("SoC", reading.StateOfChargePct);
+            _models[713]?.Set("WHAvail", reading.StoredWh);
             _models[124]?.Set("ChaState", reading.StateOfChargePct);
             if (_models.Meter is { } meter)
             {
@@ -101,7 +115,10 @@ public sealed class SunSpecImage(ImageOptions options, TimeProvider clock) : IDe
     private static bool IsWritable(ModelBlock block, Point point) =>
         point.Writable
         && (point.Type.IsText || block.ValueOf(point) is not null)
-        && !point.Name.StartsWith("Crv[1].", StringComparison.Ordinal);
+        && !(
+            SlotLayout.Of(block.Id) is { Adopts: true } slots
+            && point.Name.StartsWith(slots.Prefix(1), StringComparison.Ordinal)
+        );
 
     private static bool IsAllowed(Point point, double? value) =>
         point.Name switch
@@ -109,11 +126,30 @@ public sealed class SunSpecImage(ImageOptions options, TimeProvider clock) : IDe
             "PFWInj.PF" or "PFWInjRvrt.PF" or "OutPFSet" => value is >= -1 and <= 1 and not 0,
             "Conn" or "ES" or "WSetMod" or "PFWInj.Ext" or "PFWInjRvrt.Ext" => value is 0 or 1,
             var name when name.Contains("Ena", StringComparison.Ordinal) => value is 0 or 1,
+            "ESVHi" or "ESVLo" => value <= 200,
             var name when point.Unit == "%" && !name.Contains('.', StringComparison.Ordinal) => value
                 is >= -100
                     and <= 100,
             _ => value is not null,
         };
+
+    private static void Adopt(ModelBlock block, SlotLayout layout, int slot)
+    {
+        var values = layout.Values(block, slot);
+        var isSound = CurveModel.All.FirstOrDefault(model => model.Id == block.Id) is { } curves
+            ? curves.Read(block, slot) is not null
+            : values.Count > 0
+                && values.All(value =>
+                    !value.Key.EndsWith("ActPt", StringComparison.Ordinal) || value.Value <= block["NPt"]
+                );
+        foreach (var (name, value) in isSound ? values : [])
+        {
+            block.Set(layout.Prefix(1) + name, value);
+        }
+
+        block.Set(layout.Request, 0);
+        block.Set(layout.Result, isSound ? SlotLayout.AdoptionCompleted : SlotLayout.AdoptionFailed);
+    }
 
     private void React(ModelBlock block, List<Point> written)
     {
@@ -123,22 +159,9 @@ public sealed class SunSpecImage(ImageOptions options, TimeProvider clock) : IDe
             _started[timer] = clock.GetTimestamp();
         }
 
-        if (written.Any(point => point.Name == "AdptCrvReq") && block["AdptCrvReq"] is > 0 and var slot)
+        if (SlotLayout.Of(block.Id) is { Adopts: true } layout && block[layout.Request] is > 0 and var slot)
         {
-            var model = CurveModel.All.First(model => model.Id == block.Id);
-            var sound = model.Read(block, (int)slot) is not null;
-            var source = model.Prefix((int)slot);
-            foreach (
-                var point in block.Points.Where(point =>
-                    sound && point.Writable && point.Name.StartsWith(source, StringComparison.Ordinal)
-                )
-            )
-            {
-                block.Set(model.Prefix(1) + point.Name[source.Length..], block.ValueOf(point));
-            }
-
-            block.Set("AdptCrvReq", 0);
-            block.Set("AdptCrvRslt", sound ? CurvePlanner.AdoptionCompleted : CurvePlanner.AdoptionFailed);
+            Adopt(block, layout, (int)slot);
         }
     }
 

@@ -4,7 +4,13 @@ namespace Sep2.SunSpec;
 public sealed class MappedDevice(ModbusClient client, byte unit, RegisterMap map, SunSpecOptions? options = null)
     : IDerDevice
 {
-    private readonly PlanRunner _runner = new(client, unit, (options ?? new()).SettleTime);
+    private readonly PlanRunner _runner = new(client, unit, (options ?? new()).SettleTime, []);
+    private readonly DeviceNotes _notes = new();
+
+    private RemoteMeter? Meter =>
+        field ??= options?.MeterUnit is { } other ? new(client, other, options, _notes) : null;
+
+    public IReadOnlyCollection<string> Notes => _notes.All;
 
     public Nameplate Nameplate => map.Nameplate;
 
@@ -14,14 +20,24 @@ public sealed class MappedDevice(ModbusClient client, byte unit, RegisterMap map
             .Select(entry => entry.Key)
             .ToHashSet();
 
+    public IDisposable? Reserve() => client.Reserve(unit);
+
     public Task<DerCapacity> ReadCapacityAsync(CancellationToken cancel = default) =>
-        Task.FromResult(new DerCapacity(map.Ratings, map.Ratings));
+        Task.FromResult(new DerCapacity(map.Ratings, map.Ratings) { HasStateOfCharge = map.Points.ContainsKey("soc") });
 
     public async Task<DerReading> ReadAsync(CancellationToken cancel = default)
     {
         var value = await ReadPointsAsync(RegisterMap.ReadingNames, cancel).ConfigureAwait(false);
+        var meter = Meter is null ? null : await Meter.ReadAsync(cancel).ConfigureAwait(false);
+        if (value("soc") is < 0 or > 100 || value("pf") is < -1 or > 1)
+        {
+            _notes.Add("The register of soc or pf is out of its range, and is left out. Check its scale in the map.");
+        }
+
         return new()
         {
+            Meter = meter?.Values,
+            MeterFault = meter?.Fault,
             Der = new()
             {
                 W = value("w"),
@@ -71,6 +87,9 @@ public sealed class MappedDevice(ModbusClient client, byte unit, RegisterMap map
         var point = map.Points[name];
         var value = mode == DerMode.Connect ? point.ValueOf(controls.Connect ?? true) : controls.NumberOf(mode);
 
+        // Proprietary devices tend to drop a set-point that is not repeated, whether or not the map names a timer.
+        plan.RewritesAll = value is not null && mode is DerMode.TargetW or DerMode.TargetVar;
+
         // All modes share the one timer, so no write disarms it.
         if (reversion is not null && map.Points.ContainsKey(RegisterMap.RevertSeconds))
         {
@@ -85,7 +104,7 @@ public sealed class MappedDevice(ModbusClient client, byte unit, RegisterMap map
                 plan,
                 name,
                 value is not { } number ? RegisterMap.Neutral(mode)
-                    : rounds ? WritePlan.RoundedDown(number, Math.Abs(point.Scale))
+                    : rounds ? WritePlan.RoundedDown(number, Math.Abs(point.Scale), controls.LeastMaxLimWPct)
                     : number
             );
         }
@@ -93,12 +112,7 @@ public sealed class MappedDevice(ModbusClient client, byte unit, RegisterMap map
         if (point.EnableAddress is { } enable)
         {
             plan.Add(
-                new(
-                    $"The enable register of {name}",
-                    enable,
-                    [value is null ? (ushort)0 : (ushort)1],
-                    StepKind.WriteAndCheck
-                )
+                new($"The enable register of {name}", enable, [value is null ? (ushort)0 : (ushort)1], StepKind.Enable)
             );
         }
 
@@ -110,7 +124,7 @@ public sealed class MappedDevice(ModbusClient client, byte unit, RegisterMap map
         var point = map.Points[name];
         if (point.Encode(value) is { } words)
         {
-            plan.Add(new(name, point.Address, words, StepKind.WriteAndCheck, point.Encode(null)));
+            plan.Add(new(name, point.Address, words, StepKind.Value, point.Encode(null)));
         }
         else
         {

@@ -17,6 +17,10 @@ internal readonly record struct Frame(ushort Transaction, byte Unit, byte[] Pdu)
     private const int HeaderSize = 7;
     private const int MaxPduSize = 253;
 
+    /// <summary>The frame is a gateway's word that the unit behind it does not answer.</summary>
+    public bool SaysUnitIsOutOfReach =>
+        Pdu is [>= ExceptionBit, (byte)ExceptionCode.GatewayPathUnavailable or (byte)ExceptionCode.GatewayTargetSilent];
+
     /// <summary>Takes a frame off the input, if it holds a whole one.</summary>
     /// <exception cref="ModbusException">The stream is not Modbus TCP; there is no way to find the next frame.</exception>
     public static bool TryRead(ref ReadOnlySequence<byte> input, out Frame frame)

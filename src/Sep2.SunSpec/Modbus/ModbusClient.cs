@@ -3,41 +3,25 @@ using System.IO.Pipelines;
 namespace Sep2.SunSpec;
 
 /// <summary>
-/// One Modbus TCP connection, which the devices behind it share. It is safe for concurrent use, and sends
-/// one request at a time, as small controllers need. It takes over the pipe and completes it when disposed of.
+/// One Modbus TCP connection, which the devices behind it share. It is safe for concurrent use, and waits for one
+/// reply before the next request, as small controllers need. It takes over the pipe and completes it when disposed of.
 /// </summary>
 public sealed class ModbusClient(IDuplexPipe pipe, TimeProvider clock) : IAsyncDisposable
 {
-    private readonly SemaphoreSlim _turn = new(1);
-    private readonly CancellationTokenSource _closing = new();
-    private Task<ReadResult>? _read;
-    private ushort _transaction;
-    private string? _closedBecause;
-    private int _disposed;
+    private readonly FrameExchange _exchange = new(pipe);
+    private RequestScheduler? _scheduler;
 
     /// <summary>The wait for each reply. One that comes later is dropped.</summary>
     public TimeSpan Timeout { get; init; } = TimeSpan.FromSeconds(5);
 
     internal TimeProvider Clock => clock;
 
-    public async ValueTask DisposeAsync()
-    {
-        if (Interlocked.Exchange(ref _disposed, 1) == 1)
-        {
-            return;
-        }
+    private RequestScheduler Scheduler => LazyInitializer.EnsureInitialized(ref _scheduler, () => new(Timeout, clock));
 
-        await _closing.CancelAsync().ConfigureAwait(false);
-        await _turn.WaitAsync().ConfigureAwait(false);
-        var unsent = _closedBecause is null ? null : new IOException(_closedBecause);
-        _closedBecause = "The connection was closed by this end.";
-        _turn.Release();
+    public ValueTask DisposeAsync() => _exchange.DisposeAsync();
 
-        // Completing with an error discards a request that never left, instead of sending it late.
-        await (_read ?? Task.CompletedTask).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        await pipe.Output.CompleteAsync(unsent).AsTask().ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
-        await pipe.Input.CompleteAsync().ConfigureAwait(false);
-    }
+    /// <summary>For a run of requests to one unit. Until it is disposed of, no request to a silent unit comes between them.</summary>
+    public IDisposable Reserve(byte unit) => Scheduler.Reserve(unit);
 
     internal async Task<ushort[]> ReadAsync(
         byte unit,
@@ -62,6 +46,19 @@ public sealed class ModbusClient(IDuplexPipe pipe, TimeProvider clock) : IAsyncD
             );
     }
 
+    /// <summary>Null if the device does not let the registers be read.</summary>
+    internal async Task<ushort[]?> TryReadAsync(byte unit, int address, int count, CancellationToken cancel)
+    {
+        try
+        {
+            return await ReadAsync(unit, address, count, cancel).ConfigureAwait(false);
+        }
+        catch (ModbusException error) when (error.IsAboutRequest)
+        {
+            return null;
+        }
+    }
+
     internal async Task WriteAsync(byte unit, int address, ushort[] words, CancellationToken cancel)
     {
         var what = $"writing {words.Length} registers at {address} of unit {unit}";
@@ -72,6 +69,20 @@ public sealed class ModbusClient(IDuplexPipe pipe, TimeProvider clock) : IAsyncD
             (byte)(words.Length * 2),
             .. Frame.Octets(words),
         ];
+        await SendWriteAsync(unit, request, what, cancel).ConfigureAwait(false);
+    }
+
+    internal Task WriteSingleAsync(byte unit, int address, ushort word, CancellationToken cancel) =>
+        SendWriteAsync(
+            unit,
+            [Frame.WriteSingle, .. Frame.Octets(checked((ushort)address), word)],
+            $"writing register {address} of unit {unit}",
+            cancel
+        );
+
+    // The reply to either function repeats the request's first five octets.
+    private async Task SendWriteAsync(byte unit, byte[] request, string what, CancellationToken cancel)
+    {
         var reply = await ExchangeAsync(unit, request, what, cancel).ConfigureAwait(false);
         if (!reply.AsSpan().SequenceEqual(request.AsSpan(0, 5)))
         {
@@ -81,19 +92,19 @@ public sealed class ModbusClient(IDuplexPipe pipe, TimeProvider clock) : IAsyncD
 
     private async Task<byte[]> ExchangeAsync(byte unit, byte[] request, string what, CancellationToken cancel)
     {
-        Frame reply;
-        await _turn.WaitAsync(cancel).ConfigureAwait(false);
-        try
+        var turn = await Scheduler.WaitAsync(unit, cancel).ConfigureAwait(false);
+        var received = await TryExchangeAsync(turn, request, cancel).ConfigureAwait(false);
+        if (received is null && turn.SharesConnection)
         {
-            reply = _closedBecause is null
-                ? await TransactAsync(new(++_transaction, unit, request), what, cancel).ConfigureAwait(false)
-                : throw new ModbusException(ModbusFault.Closed, _closedBecause);
-        }
-        finally
-        {
-            _turn.Release();
+            turn = await Scheduler.WaitAsync(unit, cancel).ConfigureAwait(false);
+            received = await TryExchangeAsync(turn, request, cancel).ConfigureAwait(false);
         }
 
+        var reply = received
+            ?? throw new ModbusException(
+                ModbusFault.Timeout,
+                $"The device did not answer {what} within {Timeout.TotalSeconds} s."
+            );
         return reply.Pdu switch
         {
             _ when reply.Unit != unit => throw new ModbusException(
@@ -112,56 +123,26 @@ public sealed class ModbusClient(IDuplexPipe pipe, TimeProvider clock) : IAsyncD
         };
     }
 
-    private async Task<Frame> TransactAsync(Frame request, string what, CancellationToken cancel)
+    /// <returns>Null if no reply came in time.</returns>
+    private async Task<Frame?> TryExchangeAsync(RequestScheduler.Turn turn, byte[] request, CancellationToken cancel)
     {
+        bool? answered = null;
         using var timeout = new CancellationTokenSource(Timeout, clock);
-        using var any = CancellationTokenSource.CreateLinkedTokenSource(cancel, timeout.Token, _closing.Token);
+        using var any = CancellationTokenSource.CreateLinkedTokenSource(cancel, timeout.Token);
         try
         {
-            _closedBecause = "The connection stopped taking requests.";
-            await pipe.Output.WriteAsync(request.ToOctets(), any.Token).ConfigureAwait(false);
-            _closedBecause = null;
-            return await ReceiveAsync(request.Transaction, any.Token).ConfigureAwait(false);
+            var reply = await _exchange.ExchangeAsync(turn.Unit, request, any.Token).ConfigureAwait(false);
+            answered = !reply.SaysUnitIsOutOfReach;
+            return reply;
         }
-        catch (OperationCanceledException) when (!cancel.IsCancellationRequested && timeout.IsCancellationRequested)
+        catch (OperationCanceledException) when (!cancel.IsCancellationRequested)
         {
-            throw new ModbusException(
-                ModbusFault.Timeout,
-                $"The device did not answer {what} within {Timeout.TotalSeconds} s."
-            );
+            answered = false;
+            return null;
         }
-        catch (Exception error) when (error is not OperationCanceledException || !cancel.IsCancellationRequested)
+        finally
         {
-            _closedBecause = error is ModbusException ? error.Message : $"The connection failed: {error.Message}";
-            throw new ModbusException(ModbusFault.Closed, _closedBecause, error);
-        }
-    }
-
-    private async Task<Frame> ReceiveAsync(ushort transaction, CancellationToken cancel)
-    {
-        while (true)
-        {
-            // The read outlives a timeout, so that a late reply is taken off the stream whole.
-            cancel.ThrowIfCancellationRequested();
-            var result = await (_read ??= pipe.Input.ReadAsync(_closing.Token).AsTask())
-                .WaitAsync(cancel)
-                .ConfigureAwait(false);
-            _read = null;
-            var input = result.Buffer;
-            while (Frame.TryRead(ref input, out var frame))
-            {
-                if (frame.Transaction == transaction)
-                {
-                    pipe.Input.AdvanceTo(input.Start);
-                    return frame;
-                }
-            }
-
-            pipe.Input.AdvanceTo(input.Start, input.End);
-            if (result.IsCompleted)
-            {
-                throw new ModbusException(ModbusFault.Closed, "The device closed the connection.");
-            }
+            Scheduler.End(turn, answered);
         }
     }
 }

@@ -11,6 +11,11 @@ public sealed class ModbusException(ModbusFault fault, string message, Exception
 
     /// <summary>The device objects to these registers or values, and might take others.</summary>
     internal bool IsAboutRequest => Code is ExceptionCode.IllegalAddress or ExceptionCode.IllegalValue;
+
+    /// <summary>The unit itself said no, and not a gateway in its place.</summary>
+    internal bool IsRefusalByUnit =>
+        Fault == ModbusFault.Refused
+        && Code is not (ExceptionCode.GatewayPathUnavailable or ExceptionCode.GatewayTargetSilent);
 }
 
 public enum ModbusFault

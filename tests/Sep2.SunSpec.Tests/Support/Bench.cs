@@ -14,6 +14,9 @@ internal sealed class Bench : IAsyncDisposable
         _ = unitOne is null ? null : ModbusServer.ServeAsync(Far, unit => unit == 1 ? unitOne : null);
     }
 
+    public Bench(FieldBus bus)
+        : this() => _ = bus.ServeAsync(Far, default);
+
     public static SunSpecOptions Impatient { get; } = new() { SettleTime = TimeSpan.Zero };
 
     public static ImageOptions Battery { get; } =

@@ -6,8 +6,7 @@ namespace Sep2.SunSpec.Tests;
 /// <summary>SunSpec's own model files, read without any of the product's code.</summary>
 internal static class OfficialModels
 {
-    public static JsonNode Of(int id) =>
-        JsonNode.Parse(File.ReadAllText(Repository.ReferenceData($"iec/sunspec/models/model_{id}.json")))!["group"]!;
+    public static JsonNode Of(int id) => FieldDevice.ModelFile(id);
 
     public static IEnumerable<JsonNode> Items(JsonNode? parent, string name) =>
         parent?[name]?.AsArray().OfType<JsonNode>() ?? [];

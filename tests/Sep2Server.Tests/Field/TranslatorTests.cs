@@ -139,11 +139,11 @@ public sealed class TranslatorTests
     public async Task Alarms_are_raised_and_cleared_and_a_mode_that_the_device_lacks_is_said_to_be_so()
     {
         await using var site = await Site.CreateAsync(sunSpec: true);
-        var control = await site.Api.ControlAsync(
-            Site.Ess,
-            60,
-            """ "freqDroop": {"deadbandOverHz": 0.036, "deadbandUnderHz": 0.036, "kOver": 0.05, "kUnder": 0.05, "openLoopSeconds": 5}"""
+        await site.Api.CreateAsync(
+            "/curves",
+            """{"id": "wpf", "mode": "wattPF", "points": [{"x": 50, "y": 1, "excitation": "under"}, {"x": 100, "y": 0.9, "excitation": "under"}]}"""
         );
+        var control = await site.Api.ControlAsync(Site.Ess, 60, """ "wattPF": "wpf" """);
         site.Disturbances.Add(new(115, site.Rig.Clock.GetUtcNow().AddSeconds(1), TimeSpan.FromSeconds(2)));
         await site.StartAsync();
 

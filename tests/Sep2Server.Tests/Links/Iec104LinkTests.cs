@@ -40,6 +40,20 @@ public sealed class Iec104LinkTests : LinkTest
     }
 
     [Fact]
+    public async Task A_point_that_never_arrives_is_noted()
+    {
+        await StartAsync();
+        await AddAsync(
+            $$""" "protocol": "iec104", {{Listen(Rtu.ServeAsync)}}, "pollSeconds": 5, "points": {"w": 1001, "hz": 1999, "targetW": 2001}"""
+        );
+        await DeliveredAsync(await ControlAsync(600, """ "targetW": 1000"""), "started");
+        Rig.Pass(5);
+        await UntilAsync("1999.", async () =>
+            $"{(await Rig.Api.GetAsync("/devices/plant"))["notes"]?.AsArray()[^1]}".Split(": ")[^1]
+        );
+    }
+
+    [Fact]
     public async Task A_backlog_keeps_its_times_and_a_slow_clock_does_not_hide_new_values()
     {
         await StartAsync();

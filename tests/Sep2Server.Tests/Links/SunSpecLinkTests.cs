@@ -117,6 +117,7 @@ public sealed class SunSpecLinkTests : LinkTest
         // Models 1, 103 and 123, laid out from the specification. W is 4500 times 10, and the limit is in hundredths.
         var (inverter, controls) = (Enumerable.Repeat(ushort.MaxValue, 50).ToArray(), new ushort[24]);
         (inverter[12], inverter[13], controls[2], controls[3], controls[21]) = (4500, 1, 1, 10_000, 0xFFFE);
+        inverter[16] = 0x8000; // VA is signed, and has another mark for "not implemented".
         using var server = Pymodbus.Start([
             0x5375,
             0x6E53,

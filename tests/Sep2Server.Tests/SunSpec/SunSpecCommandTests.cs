@@ -3,6 +3,7 @@ using System.Net.Sockets;
 using System.Text.Json.Nodes;
 using Sep2.Iec104;
 using Sep2.SunSpec;
+using Sep2.SunSpec.Tests;
 using Sep2Server.Commands;
 
 namespace Sep2Server.Tests;
@@ -16,7 +17,7 @@ public sealed class SunSpecCommandTests
         Assert.Equal((50_000, -45_000), ((int)report["ratings"]!["maxW"]!, (int)report["reading"]!["der"]!["w"]!));
         Assert.Null(report["reading"]!["der"]!["var"]);
         Assert.Equal(
-            [1, 701, 702, 703, 704, 705, 706, 712],
+            [1, 701, 702, 703, 704, 705, 706, 712, 707, 708, 709, 710, 711],
             report["models"]!.AsArray().Select(model => (int)model!["id"]!)
         );
     }
@@ -30,6 +31,22 @@ public sealed class SunSpecCommandTests
     }
 
     [Fact]
+    public async Task A_scan_shows_the_quirks_that_apply_with_their_sources_and_what_was_passed_over()
+    {
+        var bus = new FieldBus(
+            FieldDevices.Inverter("SolarEdge ").WithMeter(2500, "Export+Import").AddRegisters(64001, [])
+        );
+        var (_, output, _) = await ScanAsync(pipe => bus.ServeAsync(pipe, default));
+        Assert.Matches(@"quirk +A meter behind it counts export as positive. \(WillCodeForCats", output);
+        Assert.Matches("note +These models are not known, and are skipped: 64001", output);
+        Assert.Matches("reading.meter +w=2500", output);
+        Assert.Matches(
+            "reading.meter +w=-2500",
+            (await ScanAsync(pipe => bus.ServeAsync(pipe, default), "--meter-positive-is-export", "false")).Output
+        );
+    }
+
+    [Fact]
     public async Task A_wrong_unit_is_an_error_with_a_remedy()
     {
         var (code, _, error) = await ScanAsync("--unit", "9");
@@ -37,17 +54,21 @@ public sealed class SunSpecCommandTests
         Assert.Matches("exception 11.*Check --unit", error);
     }
 
-    private static async Task<(int Code, string Output, string Error)> ScanAsync(params string[] options)
+    private static Task<(int Code, string Output, string Error)> ScanAsync(params string[] options)
     {
         var image = new SunSpecImage(new(new("Example\e[2J", "Battery"), new() { MaxW = 50_000 }), TimeProvider.System);
         image.Update(new() { Der = new() { W = -45_000 } });
+        return ScanAsync(pipe => ModbusServer.ServeAsync(pipe, unit => unit == 1 ? image : null), options);
+    }
+
+    private static async Task<(int Code, string Output, string Error)> ScanAsync(
+        Func<TcpPipe, Task> serve,
+        params string[] options
+    )
+    {
         using var listener = new TcpListener(IPAddress.Loopback, 0);
         listener.Start();
-        var serving = Task.Run(async () =>
-            await ModbusServer.ServeAsync(new TcpPipe(await listener.AcceptSocketAsync()), unit =>
-                unit == 1 ? image : null
-            )
-        );
+        var serving = Task.Run(async () => await serve(new TcpPipe(await listener.AcceptSocketAsync())));
         var (output, error) = (new StringWriter(), new StringWriter());
         var code = await Cli.RunAsync(
             [SunSpecCommand.Create()],

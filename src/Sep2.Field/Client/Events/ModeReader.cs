@@ -16,6 +16,21 @@ internal static class ModeReader
         select (mode, PropertyOf(name)!, PropertyOf(name + "Disabled")),
     ];
 
+    // In the order of their curveType, which starts at 1, and at 4 in the draft.
+    private static readonly Mode[] TripTypes =
+    [
+        .. Translation.TripModes.OrderBy(mode => mode.Name, StringComparer.Ordinal),
+    ];
+    private static readonly Mode[] DraftTripTypes =
+    [
+        Mode.LvrtMomentaryCessation,
+        Mode.LvrtMustTrip,
+        Mode.HvrtMomentaryCessation,
+        Mode.HvrtMustTrip,
+        Mode.LfrtMustTrip,
+        Mode.HfrtMustTrip,
+    ];
+
     /// <summary>A curve's key is that of its href.</summary>
     /// <exception cref="InvalidDataException">A value is out of range.</exception>
     public static ModeSet Read(DERControlBase wire)
@@ -35,6 +50,39 @@ internal static class ModeReader
             : new(settings);
     }
 
+    /// <summary>The ramp rates and the conditions for entering service, which only a default control has. All are in hundredths.</summary>
+    /// <param name="complain">Told of each value that is out of range, and left out.</param>
+    public static ModeSet SettingsOf(DefaultDERControl wire, Action<string> complain)
+    {
+        (Mode Mode, decimal? Hundredths)[] given =
+        [
+            (Mode.GradWPct, wire.SetGradW),
+            (Mode.SoftGradWPct, wire.SetSoftGradW),
+            (Mode.EsDelaySeconds, wire.SetESDelay),
+            (Mode.EsRandomDelaySeconds, wire.SetESRandomDelay),
+            (Mode.EsRampSeconds, wire.SetESRampTms),
+            (Mode.EsHighFreqHz, wire.SetESHighFreq),
+            (Mode.EsLowFreqHz, wire.SetESLowFreq),
+            (Mode.EsHighVoltPct, wire.SetESHighVolt),
+            (Mode.EsLowVoltPct, wire.SetESLowVolt),
+        ];
+        List<ModeSetting> settings = [];
+        foreach (var (mode, hundredths) in given.Where(setting => setting.Hundredths is not null))
+        {
+            var setting = mode.Set(hundredths!.Value / 100);
+            if (mode.Refuses(setting.Value) is { } fault)
+            {
+                complain($"Not following a setting of the default control. {fault}");
+            }
+            else
+            {
+                settings.Add(setting);
+            }
+        }
+
+        return new(settings);
+    }
+
     public static IEnumerable<(Mode Mode, string Href)> CurvesOf(DERControlBase wire) =>
         from element in Elements
         where element.Mode.Kind == ModeKind.Curve
@@ -43,7 +91,8 @@ internal static class ModeReader
         select (element.Mode, link.Href);
 
     /// <exception cref="InvalidDataException">It is no sound curve for the mode.</exception>
-    public static Curve Read(DERCurve wire, Mode mode, string href, Edition edition)
+    /// <param name="complain">Told of an unsound trip curve. That is left without points, so that the modes beside it still apply.</param>
+    public static Curve Read(DERCurve wire, Mode mode, string href, Edition edition, Action<string>? complain = null)
     {
         // The other curves are never followed, so what they hold does no harm.
         var type = (mode.Name, edition.IsBefore2018()) switch
@@ -78,6 +127,12 @@ internal static class ModeReader
             AutonomousVRefSeconds =
                 wire.AutonomousVRefEnable == true ? (wire.AutonomousVRefTimeConstant ?? 0) / 100m : null,
         };
+        if (Translation.TripModes.Contains(mode) && FaultOfTripCurve(curve, wire.CurveType, edition) is { } fault)
+        {
+            complain?.Invoke($"Not following the {mode} curve. {fault}");
+            return curve with { Points = [] };
+        }
+
         return type is null ? curve
             : wire.CurveType != type
                 ? throw new InvalidDataException($"The {mode} curve has curveType {wire.CurveType}, not {type}.")
@@ -88,6 +143,23 @@ internal static class ModeReader
             : curve.Points.Any(point => Math.Abs(point.Y) > 100 || Math.Abs(point.X) > 200)
                 ? throw new InvalidDataException($"The {mode} curve has a point that is no percentage.")
             : curve;
+    }
+
+    // A boundary of another kind, or in other units, would trip an inverter on a healthy grid.
+    private static string? FaultOfTripCurve(Curve curve, byte type, Edition edition)
+    {
+        var expected = edition.IsBefore2018()
+            ? Array.IndexOf(DraftTripTypes, curve.Mode) + 4
+            : Array.IndexOf(TripTypes, curve.Mode) + 1;
+        if (type != expected)
+        {
+            return $"It has curveType {type}, not {expected}.";
+        }
+
+        var highest = CurveRules.YIsVoltage(curve.Mode) ? 200 : 100;
+        return curve.Points.Any(point => point.X < 0 || point.Y < 0 || point.Y > highest)
+            ? $"It has a point that is not in seconds and {CurveRules.UnitsOf(curve.Mode).Y}."
+            : null;
     }
 
     private static PropertyInfo? PropertyOf(string name) =>

@@ -69,6 +69,7 @@ internal sealed class ProgramReader(Sep2Http http, Action<string> complain)
             )
             {
                 defaults = defaults.Over((await ReadModesAsync(fallback.DERControlBase, link, curves, cancel)).Modes);
+                defaults = defaults.Over(ModeReader.SettingsOf(fallback, complain));
                 subscribable.AddRange(TakesSubscriptions(fallback.Subscribable) ? [link] : []);
             }
 
@@ -135,7 +136,8 @@ internal sealed class ProgramReader(Sep2Http http, Action<string> complain)
                             ?? throw new InvalidDataException($"Its {mode} curve is not on the server."),
                         mode,
                         href,
-                        http.Edition
+                        http.Edition,
+                        complain
                     );
             }
 

@@ -16,6 +16,17 @@ internal static class DerReports
         [Mode.FixedPFInjectW] = [5, 15, 14],
         [Mode.FixedVarPct] = [6, 14, 13],
         [Mode.FixedWPct] = [7, 16, 12],
+        [Mode.FreqDroop] = [8, 2, null],
+        [Mode.HfrtMayTrip] = [10, null, null],
+        [Mode.HfrtMustTrip] = [11, 10, null],
+        [Mode.HvrtMayTrip] = [12, null, null],
+        [Mode.HvrtMomentaryCessation] = [13, 7, null],
+        [Mode.HvrtMustTrip] = [14, 8, null],
+        [Mode.LfrtMayTrip] = [15, null, null],
+        [Mode.LfrtMustTrip] = [16, 9, null],
+        [Mode.LvrtMayTrip] = [17, null, null],
+        [Mode.LvrtMomentaryCessation] = [18, 5, null],
+        [Mode.LvrtMustTrip] = [19, 6, null],
         [Mode.MaxLimWPct] = [20, 13, null],
         [Mode.TargetVar] = [21, 18, null],
         [Mode.TargetW] = [22, 17, null],
@@ -67,6 +78,7 @@ internal static class DerReports
     public static DERSettings? Settings(DerDriver driver, Edition edition, long now)
     {
         var (set, modes) = (driver.Capacity.Set, ModesOf(driver));
+        var (rate, service) = (driver.Capacity.Grid.RampPctPerSecond, driver.Capacity.Grid.EnterService);
         return Power(set.MaxW) is not { } maxW
             ? null
             : new()
@@ -83,6 +95,14 @@ internal static class DerReports
                 SetMaxDischargeRateW = Power(set.MaxDischargeW),
                 SetMaxWh = Energy(set.MaxWh),
                 SetVNom = Voltage(set.NominalV),
+                SetGradW = Hundredths<ushort>(rate) ?? 0,
+                SetESDelay = Hundredths<uint>(service?.DelaySeconds),
+                SetESRandomDelay = Hundredths<uint>(service?.RandomDelaySeconds),
+                SetESRampTms = Hundredths<uint>(service?.RampSeconds),
+                SetESHighFreq = Hundredths<ushort>(service?.HighHz),
+                SetESLowFreq = Hundredths<ushort>(service?.LowHz),
+                SetESHighVolt = Hundredths<short>(service?.HighVoltPct),
+                SetESLowVolt = Hundredths<short>(service?.LowVoltPct),
                 UpdatedTime = now,
             };
     }
@@ -143,7 +163,7 @@ internal static class DerReports
         };
 
     private static List<Mode> ModesOf(DerDriver driver) =>
-        [.. Translation.ModesOf(driver.Device.Modes, driver.Capacity.Set)];
+        [.. Translation.ModesOf(driver.Device.Modes, driver.Capacity)];
 
     private static byte[] Bitmap(List<Mode> modes, Edition edition) =>
         Wire.Bitmap(
@@ -186,6 +206,10 @@ internal static class DerReports
     private static T? Amount<T>(double? amount, Func<short, sbyte, T> make)
         where T : class =>
         amount is { } given && Wire.Fit(given) is var (value, multiplier) ? make(value, multiplier) : null;
+
+    private static T? Hundredths<T>(double? value)
+        where T : struct, System.Numerics.INumber<T> =>
+        value is { } given ? T.CreateSaturating(Math.Round(100 * given)) : null;
 
     private static ActivePower? Power(double? w) =>
         Amount(w, (value, multiplier) => new ActivePower { Value = value, Multiplier = multiplier });

@@ -49,14 +49,18 @@ internal sealed class ClientState : IHeldModes, IDisposable
 
     public ImmutableHashSet<DerMode> Held => _saved.Held;
 
+    public ImmutableDictionary<DerMode, OwnSettings> Replaced => _saved.Replaced;
+
     /// <summary>Neither the server nor an earlier run has said yet what applies.</summary>
     public bool IsBlank => !HasPolled && _saved.Schedule == ScheduleState.Empty;
 
     private bool HasPolled { get; set; }
 
-    public Task HoldAsync(ImmutableHashSet<DerMode> modes)
+    public Task HoldAsync(ImmutableHashSet<DerMode> modes) => HoldAsync(modes, Replaced);
+
+    public Task HoldAsync(ImmutableHashSet<DerMode> modes, ImmutableDictionary<DerMode, OwnSettings> replaced)
     {
-        Save(saved => saved with { Held = modes });
+        Save(saved => saved with { Held = modes, Replaced = replaced });
         return Task.CompletedTask;
     }
 

@@ -15,7 +15,11 @@ internal sealed record SavedState(
     uint? PostRate,
     ImmutableHashSet<DerMode> Held,
     DerAlarms Alarms
-);
+)
+{
+    /// <inheritdoc cref="Sep2.Links.IHeldModes.Replaced"/>
+    public ImmutableDictionary<DerMode, OwnSettings> Replaced { get; init; } = [];
+}
 
 /// <summary>What a translator keeps through a restart. One translator holds the folder at a time.</summary>
 internal sealed class StateFolder : IDisposable

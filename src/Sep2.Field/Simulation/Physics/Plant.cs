@@ -79,6 +79,7 @@ internal sealed class Plant
 
     public IReadOnlySet<DerMode> Modes =>
         field ??= Enum.GetValues<DerMode>()
+            .Where(mode => mode != DerMode.ChargeLimit && !mode.IsGridSetting())
             .Where(mode =>
                 Kind switch
                 {

@@ -11,7 +11,8 @@ internal sealed class SunSpecPort(Plant plant, IDerImage image, TimeProvider clo
     private long? _shown;
 
     public SunSpecPort(Plant plant, TimeProvider clock)
-        : this(plant, new SunSpecImage(new(plant.Nameplate, plant.Ratings) { Modes = plant.Modes }, clock), clock) { }
+        : this(plant, new SunSpecImage(new(plant.Nameplate, plant.Ratings) { Modes = ModesOf(plant) }, clock), clock)
+    { }
 
     public JsonObject Link => new() { ["protocol"] = "sunspec", ["unit"] = 1 };
 
@@ -44,4 +45,11 @@ internal sealed class SunSpecPort(Plant plant, IDerImage image, TimeProvider clo
         Tick();
         return outcome;
     }
+
+    // An inverter's registers keep its grid settings, although the physics do not act on them.
+    private static List<DerMode> ModesOf(Plant plant) =>
+        [
+            .. plant.Modes,
+            .. Enum.GetValues<DerMode>().Where(mode => mode.IsGridSetting() && plant.Kind != PlantKind.HeatPump),
+        ];
 }

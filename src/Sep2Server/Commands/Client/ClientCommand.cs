@@ -72,10 +72,7 @@ internal static class ClientCommand
         var device = FieldCommand.Address("--device", "The Modbus TCP device to drive.");
         var unit = OptionRules.Number("--unit", "Its unit identifier.", 0, 255, 1);
         var mapFile = CommonOptions.Path("--map", "FILE", "The register map of a device that is not SunSpec.");
-        var export = new Option<bool>("--meter-positive-is-export")
-        {
-            Description = "Its meter counts power towards the grid as positive.",
-        };
+        var meter = new MeterOptions();
         var overExcited = new Option<bool>("--positive-pf-is-over-excited")
         {
             Description = "In its model 123, a positive power factor injects reactive power.",
@@ -114,7 +111,6 @@ internal static class ClientCommand
             device,
             unit,
             mapFile,
-            export,
             overExcited,
             revert,
             state,
@@ -123,6 +119,7 @@ internal static class ClientCommand
             listen,
             notifyUrl,
         };
+        meter.AddTo(command);
         server.AddTo(command);
         command.SetAction(
             async (parsed, stop) =>
@@ -133,9 +130,8 @@ internal static class ClientCommand
                     parsed.GetValue(device)!.Value
                 );
                 var map = parsed.GetValue(mapFile) is { } path ? SunSpecCommand.LoadMap(path) : null;
-                var quirks = new Sep2.SunSpec.SunSpecOptions
+                var quirks = meter.Read(parsed) with
                 {
-                    MeterPositiveIsExport = parsed.GetValue(export),
                     PositivePowerFactorIsOverExcited = parsed.GetValue(overExcited),
                 };
                 var options = new TranslatorOptions(address, cancel =>

@@ -39,6 +39,9 @@ internal static class ScanReport
             reading = await device.ReadAsync(cancel),
             modes = device.Modes.Order(),
             controls = await device.ReadControlsAsync(cancel),
+            grid = capacity.Grid,
+            quirks = sunSpec?.Quirks.Select(quirk => new { quirk.Description, quirk.Source }) ?? [],
+            notes = device.Notes,
             models,
         };
         return JsonSerializer.SerializeToNode(report, CommandResults.OneLine)!.AsObject();
@@ -46,8 +49,14 @@ internal static class ScanReport
 
     public static IEnumerable<string> Lines(JsonObject report) =>
         report
-            .Where(section => section.Key != "models")
+            .Where(section => section.Key is not ("models" or "quirks" or "notes"))
             .SelectMany(section => Section(section.Key, section.Value))
+            .Concat(
+                report["quirks"]!
+                    .AsArray()
+                    .Select(quirk => $"{"quirk", -18} {quirk!["description"]} ({quirk["source"]})")
+            )
+            .Concat(report["notes"]!.AsArray().Select(note => $"{"note", -18} {note}"))
             .Concat(report["models"]!.AsArray().SelectMany(Model))
             .Select(line => PeerText.Printable(line, 1000));
 

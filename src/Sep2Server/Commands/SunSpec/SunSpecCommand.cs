@@ -25,10 +25,7 @@ internal static class SunSpecCommand
         {
             Description = "Also print every point of each known model, with the device's own signs.",
         };
-        var export = new Option<bool>("--meter-positive-is-export")
-        {
-            Description = "The meter counts power towards the grid as positive.",
-        };
+        var meter = new MeterOptions();
         var mapFile = CommonOptions.Path("--map", "FILE", "Read a device that is not SunSpec, by this register map.");
         var json = CommonOptions.Json();
         var command = new Command("scan", "Print what a device has, measures and is told to do. It writes nothing.")
@@ -36,11 +33,11 @@ internal static class SunSpecCommand
             address,
             unit,
             points,
-            export,
             mapFile,
             timeout,
             json,
         };
+        meter.AddTo(command);
         command.SetAction(
             async (parsed, cancel) =>
             {
@@ -59,10 +56,10 @@ internal static class SunSpecCommand
                         ? await SunSpecDevice.DiscoverAsync(
                             client,
                             (byte)parsed.GetValue(unit),
-                            new() { MeterPositiveIsExport = parsed.GetValue(export) },
+                            meter.Read(parsed),
                             cancel
                         )
-                        : new MappedDevice(client, (byte)parsed.GetValue(unit), map);
+                        : new MappedDevice(client, (byte)parsed.GetValue(unit), map, meter.Read(parsed));
                     var report = await ScanReport.ReadAsync(device, parsed.GetValue(points), cancel);
                     parsed.Print(json, report, ScanReport.Lines(report));
                 }
@@ -78,6 +75,7 @@ internal static class SunSpecCommand
         return command.WithExamples(
             ("See what an inverter has", "sep2 sunspec scan 127.0.0.1:1502"),
             ("Every point of unit 126", "sep2 sunspec scan 127.0.0.1:1502 --unit 126 --points"),
+            ("With its meter on unit 200", "sep2 sunspec scan 127.0.0.1:1502 --meter-unit 200"),
             ("Try a register map", "sep2 sunspec scan 127.0.0.1:1502 --map battery.json")
         );
     }

@@ -5,36 +5,39 @@ internal static class ControlReader
 {
     public const int SetModeWatts = 1;
     public const int SetModeVars = 4;
-    public const int BothStorageLimits = 3;
 
     /// <summary>Null if the device lacks the mode. The 700 models come first, except that 703 has no timer and 123 has.</summary>
     public static ModelBlock? BlockOf(DerMode mode, ModelSet models)
     {
         ModelBlock? With(int id, params string[] points) =>
             models[id] is { } block && points.All(name => block[name] is not null) ? block : null;
+        var storage = StoragePlanner.HasBattery(models[124]) ? With(124, "StorCtl_Mod", "InOutWRte_SF") : null;
         return mode switch
         {
             DerMode.Connect => With(123, "Conn") ?? With(703, "ES") ?? models[123],
             DerMode.MaxLimW => With(704, "WMaxLimPctEna", "WMaxLimPct_SF") ?? With(123, "WMaxLim_Ena", "WMaxLimPct_SF"),
-            DerMode.TargetW => With(704, "WSetEna", "WSet")
-                ?? With(704, "WSetEna", "WSetPct")
-                ?? With(124, "StorCtl_Mod", "InOutWRte_SF", "WChaMax"),
+            DerMode.TargetW => With(704, "WSetEna", "WSet") ?? With(704, "WSetEna", "WSetPct") ?? storage,
+            DerMode.ChargeLimit => storage,
             DerMode.TargetVar => With(704, "VarSetEna", "VarSet")
                 ?? With(704, "VarSetEna", "VarSetPct")
                 ?? With(123, "VArPct_Ena", "VArPct_SF"),
             DerMode.PowerFactor => With(704, "PFWInjEna", "PF_SF") ?? With(123, "OutPFSet_Ena", "OutPFSet_SF"),
+            _ when mode.IsGridSetting() => GridPoints.BlockOf(mode, models),
             _ => CurveModel.Find(mode, models) is { } curve ? models[curve.Id] : null,
         };
     }
 
     public static DerControls Read(ModelSet models, SunSpecOptions options)
     {
-        var set = Reports.CapacityOf(models).Set;
+        var set = CapacityReader.SettingsOf(models);
         var (connect, limit) = (BlockOf(DerMode.Connect, models), BlockOf(DerMode.MaxLimW, models));
         return new()
         {
             Connect = (connect?["Conn"] ?? connect?["ES"]) is { } state ? state == 1 : null,
             MaxLimWPct = (limit?["WMaxLimPctEna"] ?? limit?["WMaxLim_Ena"]) == 1 ? limit!["WMaxLimPct"] : null,
+            MaxChargeW = BlockOf(DerMode.ChargeLimit, models) is { } storage
+                ? StoragePlanner.MaxChargeW(storage)
+                : null,
             TargetW = BlockOf(DerMode.TargetW, models) is { } real ? TargetW(real, set) : null,
             TargetVar = BlockOf(DerMode.TargetVar, models) is { } reactive ? TargetVar(reactive, set) : null,
             PowerFactor = BlockOf(DerMode.PowerFactor, models) is { } factor ? PowerFactorOf(factor, options) : null,
@@ -53,12 +56,7 @@ internal static class ControlReader
                 ? block["WSetPct"] * set.MaxW / 100
                 : block["WSet"],
 
-            // Model 124 has only limits on charging and discharging. Where they meet, they are a set-point.
-            124 when block["StorCtl_Mod"] == BothStorageLimits && block["OutWRte"] == -block["InWRte"] => block[
-                "OutWRte"
-            ]
-                * block["WChaMax"]
-                / 100,
+            StoragePlanner.Model => StoragePlanner.TargetW(block),
             _ => null,
         };
 
@@ -82,7 +80,7 @@ internal static class ControlReader
         : null;
 
     private static Curve? CurveOf(DerMode mode, ModelSet models) =>
-        CurveModel.Find(mode, models) is { } model && models[model.Id] is { } block && block[model.Enable] == 1
-            ? model.Read(block, model.ActiveSlot(block))
+        CurveModel.Find(mode, models) is { } model && models[model.Id] is { } block && block[model.Layout.Enable] == 1
+            ? model.Read(block, model.Layout.ActiveSlot(block))
             : null;
 }
