@@ -6,11 +6,11 @@ internal sealed class ResourceTree
     private readonly Node<Caller> _root = new(typeof(DeviceCapability), (_, _) =>
         new(new DeviceCapability { Href = Hrefs.DeviceCapability })
     );
-    private readonly FleetState _fleet;
+    private readonly RateIndex _rateIndex;
     private readonly Editions _editions;
 
     public ResourceTree(
-        FleetState fleet,
+        RateIndex rateIndex,
         Editions editions,
         CsipOptions options,
         Clock clock,
@@ -29,7 +29,8 @@ internal sealed class ResourceTree
         Subscriptions subscriptions
     )
     {
-        (_fleet, _editions) = (fleet, editions);
+        _rateIndex = rateIndex;
+        _editions = editions;
         _root.Polled(Rate(PolledResource.DeviceCapability));
         var time = _root.Single("tm", clock.Show).Polled(Rate(PolledResource.Time));
 
@@ -172,5 +173,5 @@ internal sealed class ResourceTree
         new(node, from.Call, $"{Hrefs.Root}/{segment}", from.Call.Caller);
 
     private Func<Place, uint> Rate(PolledResource resource) =>
-        at => _fleet.RatesOf(at.Device ?? at.Call.Caller.Entry).PollSeconds(resource);
+        at => _rateIndex.Of(at.Device ?? at.Call.Caller.Entry).PollSeconds(resource);
 }

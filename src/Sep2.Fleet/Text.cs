@@ -1,7 +1,7 @@
 namespace Sep2.Fleet;
 
 /// <summary>The rule for names and reasons that users type.</summary>
-internal static class Text
+public static class Text
 {
     public const int MaxLength = 500;
 

@@ -4,7 +4,7 @@ using Sep2.Tls;
 namespace Sep2.Links;
 
 /// <summary>The TLS between the server and a device itself, whatever carries it.</summary>
-internal sealed class LinkSecurity(LinkOptions options, FleetState fleet, TimeProvider clock)
+internal sealed class LinkSecurity(LinkOptions options, DeviceIndex deviceIndex, TimeProvider clock)
 {
     /// <returns>Null for a link without TLS.</returns>
     public TlsSettings? Of(Device? device) =>
@@ -23,7 +23,7 @@ internal sealed class LinkSecurity(LinkOptions options, FleetState fleet, TimePr
 
             // The 2030.5 server checks the LFDI itself, and binds a device that was registered by its SFDI.
             { Protocol: LinkProtocol.Sep2 } => options.DeviceTls().Validator,
-            _ => new OneDevice(options.Plants, fleet.Devices.Find(device.Key)?.Device ?? device, clock),
+            _ => new OneDevice(options.Plants, deviceIndex.Find(device.Key)?.Device ?? device, clock),
         };
 
     // Any plant of the PKI is trusted, so a chain alone would let one pose as another.

@@ -6,7 +6,9 @@ namespace Sep2.Stations;
 /// <remarks>An order returns why it was refused, or null once it is on disk together with the members' shares.</remarks>
 internal sealed class Plant(StationOptions options, IServiceProvider services)
 {
-    private readonly FleetState _fleet = services.GetRequiredService<FleetState>();
+    private readonly DeviceIndex _deviceIndex = services.GetRequiredService<DeviceIndex>();
+    private readonly GroupIndex _groupIndex = services.GetRequiredService<GroupIndex>();
+    private readonly StationMemoryIndex _memoryIndex = services.GetRequiredService<StationMemoryIndex>();
     private readonly AuditWriter _audit = services.GetRequiredService<AuditWriter>();
     private readonly GroupMembers _members = services.GetRequiredService<GroupMembers>();
     private readonly GroupTotals _totals = services.GetRequiredService<GroupTotals>();
@@ -37,13 +39,13 @@ internal sealed class Plant(StationOptions options, IServiceProvider services)
 
     public (int Members, double MaxVar) Size => (Members.Count, Members.Sum(entry => entry.LeastRatings().MaxVar ?? 0));
 
-    public StationMemory? Memory => _fleet.MemoryOf(options.Name);
+    public StationMemory? Memory => _memoryIndex.Of(options.Name);
 
     public bool OwnsDispatch => Group is { } group && services.GetRequiredService<IOwnership>().OwnsDispatch(group.Key);
 
     private IReadOnlyList<DeviceEntry> Members => Group is { } group ? _members.Of(group.Key) : [];
 
-    private Group? Group => _fleet.Groups.Find(options.Group);
+    private Group? Group => _groupIndex.Tree.Find(options.Group);
 
     /// <summary>Null while the group does not exist.</summary>
     public async Task<Totals?> TotalsAsync() => Group is { } group ? await _totals.NowAsync(group.Key) : null;
@@ -51,13 +53,14 @@ internal sealed class Plant(StationOptions options, IServiceProvider services)
     /// <summary>Null unless the device is a member and has a value.</summary>
     public async Task<Reading?> ReadAsync(Id<Device> member, Quantity quantity) =>
         Group is { } group
-        && _fleet.Devices.Find(member) is { } entry
-        && _fleet.Groups.IsMember(entry.Device, group.Key)
+        && _deviceIndex.Find(member) is { } entry
+        && _groupIndex.Tree.IsMember(entry.Device, group.Key)
             ? await _totals.NowAsync(entry, quantity)
             : null;
 
     /// <summary>Tells a connection when to look at the plant again. Dispose of it afterwards.</summary>
-    public PlantWatch Watch() => new(services.GetRequiredService<LatestReadings>(), _clock);
+    public PlantWatch Watch() =>
+        new(services.GetRequiredService<LatestReadings>(), services.GetRequiredService<StoreFeed>(), _clock);
 
     /// <summary>Why the value would be refused, or null. It changes nothing.</summary>
     public string? Check(Mode mode, double value)
@@ -112,7 +115,7 @@ internal sealed class Plant(StationOptions options, IServiceProvider services)
                         .Where(revision => revision.Steps.Count > 0)
                         .Select(revision => OrderOf(revision.Mode, revision.Steps, "schedule")),
                 ],
-                memory
+                new StationMemory(options.Name, memory)
             )
         );
 

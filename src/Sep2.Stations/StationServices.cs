@@ -13,6 +13,7 @@ public static class StationServices
         IEnumerable<StationOptions> stations
     ) =>
         services
+            .AddSingleton<StationMemoryIndex>()
             .AddSingleton(provider => new StationDirectory(stations, provider))
             .AddHostedService(provider => provider.GetRequiredService<StationDirectory>())
             .AddSingleton<IStationDirectory>(provider => provider.GetRequiredService<StationDirectory>());

@@ -1,6 +1,7 @@
 using System.Collections.Concurrent;
 using Sep2.Fleet;
 using Sep2.Storage;
+using Sep2.Testing;
 
 namespace Sep2.Faults;
 
@@ -91,7 +92,7 @@ internal sealed class PowerLoss(Random random, string folder)
                 $"{reading.Value}"
             ),
         ];
-        List<string> devices = [.. new FleetState(store).Devices.After(null).Select(entry => $"{entry.Device.Id}")];
+        List<string> devices = [.. new StoreMemory(store).Devices.After(null).Select(entry => $"{entry.Device.Id}")];
         Checks.ExactlyOnce("devices", _acknowledged, devices);
         Checks.ExactlyOnce("audit entries", devices, entries);
         Checks.ExactlyOnce("readings", devices, readings);

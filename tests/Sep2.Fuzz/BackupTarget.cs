@@ -1,5 +1,6 @@
 using System.IO.Compression;
 using System.Security.Cryptography;
+using Sep2.Admin;
 using Sep2.Fleet;
 using Sep2.Storage;
 

@@ -1,10 +1,10 @@
-namespace Sep2.Fleet;
+namespace Sep2.Admin;
 
-public sealed class AccessCommands(FleetState fleet, FleetWriter writer)
+internal sealed class AccessCommands(AccessIndex accessIndex, FleetWriter writer)
 {
     public Task CreateTokenAsync(string actor, AccessToken token) => writer.CommitAsync(actor, change =>
         {
-            if (fleet.Access.FindToken(token.Id) is not null)
+            if (accessIndex.FindToken(token.Id) is not null)
             {
                 throw FleetException.Conflict(
                     "id",
@@ -25,7 +25,7 @@ public sealed class AccessCommands(FleetState fleet, FleetWriter writer)
 
     public Task RevokeTokenAsync(string actor, Id<AccessToken> id) => writer.CommitAsync(actor, change =>
         {
-            change.Delete(fleet.Access.FindToken(id) ?? throw FleetException.NotFound("token", id));
+            change.Delete(accessIndex.FindToken(id) ?? throw FleetException.NotFound("token", id));
             change.Audit(new("token.revoked", $"token {id}"));
         });
 
@@ -39,8 +39,7 @@ public sealed class AccessCommands(FleetState fleet, FleetWriter writer)
     public Task DeleteUserAsync(string actor, string name) => writer.CommitAsync(actor, change =>
         {
             change.Delete(
-                fleet.Access.FindUser(name)
-                    ?? throw new FleetException(Refusal.NotFound, null, "There is no such user.")
+                accessIndex.FindUser(name) ?? throw new FleetException(Refusal.NotFound, null, "There is no such user.")
             );
             change.Audit(new("user.deleted", $"user {name}"));
         });

@@ -1,7 +1,9 @@
-namespace Sep2.Fleet;
+using System.Collections.Immutable;
 
-/// <summary>Who may use the API. Only the feed writes here.</summary>
-public sealed class AccessIndex
+namespace Sep2.Admin;
+
+/// <summary>Who may use the API.</summary>
+internal sealed class AccessIndex : IIndex
 {
     public ImmutableDictionary<string, AccessToken> TokensByHash { get; private set; } = [];
 
@@ -14,7 +16,15 @@ public sealed class AccessIndex
 
     public User? FindUser(string name) => Users.GetValueOrDefault(name.ToLowerInvariant());
 
-    internal void Apply(LiveRecord record, bool deleted)
+    void IIndex.Apply(Commit commit)
+    {
+        foreach (var (record, deleted) in commit.Writes)
+        {
+            Apply(record, deleted);
+        }
+    }
+
+    private void Apply(LiveRecord record, bool deleted)
     {
         switch (record)
         {

@@ -1,4 +1,4 @@
-namespace Sep2.Fleet;
+namespace Sep2.Admin;
 
 /// <summary>Every role may read the fleet. An admin has all the others.</summary>
 public enum Role
@@ -11,20 +11,23 @@ public enum Role
 
 /// <summary>A named bearer token. Revoking it deletes it.</summary>
 /// <param name="Hash">SHA-256 of the secret, in hexadecimal. The secret is random, so it needs no salt.</param>
-public sealed record AccessToken(Id<AccessToken> Id, Role Role, string Hash, DateTimeOffset? Expires) : LiveRecord
+[StoredAs("token")]
+internal sealed record AccessToken(Id<AccessToken> Id, Role Role, string Hash, DateTimeOffset? Expires) : LiveRecord
 {
     public override string Path() => $"token/{Id}";
 }
 
 /// <summary>The role of somebody whom the identity provider vouches for.</summary>
 /// <param name="Name">In lower case.</param>
-public sealed record User(string Name, Role Role) : LiveRecord
+[StoredAs("user")]
+internal sealed record User(string Name, Role Role) : LiveRecord
 {
     public override string Path() => $"user/{Key.DerivedFrom(System.Text.Encoding.UTF8.GetBytes(Name))}";
 }
 
 /// <summary>A key that protects the console's cookies. It is stored, so that a sign-in holds on every node and over a restart.</summary>
-public sealed record CookieKey(Key Key, string Xml) : LiveRecord
+[StoredAs("cookieKey")]
+internal sealed record CookieKey(Key Key, string Xml) : LiveRecord
 {
     public override string Path() => $"cookie-key/{Key}";
 

@@ -40,9 +40,9 @@ internal static class AccountRoutes
             .Produces<TokenView>(StatusCodes.Status201Created)
             .WithSummary("Create a token. Only this answer holds its secret");
         access
-            .MapGet("/tokens", (Query<Paging> query, FleetState fleet) =>
+            .MapGet("/tokens", (Query<Paging> query, AccessIndex accessIndex) =>
                 query.Value.ById(
-                    fleet.Access.TokensByHash.Values.OrderBy(token => $"{token.Id}", StringComparer.Ordinal),
+                    accessIndex.TokensByHash.Values.OrderBy(token => $"{token.Id}", StringComparer.Ordinal),
                     token => token.Id,
                     TokenView.Of
                 )
@@ -71,9 +71,9 @@ internal static class AccountRoutes
             })
             .WithSummary("Give a user of the identity provider a role, in place of those that it claims for them");
         access
-            .MapGet("/users", (Query<Paging> query, FleetState fleet) =>
+            .MapGet("/users", (Query<Paging> query, AccessIndex accessIndex) =>
                 query.Value.ById(
-                    fleet.Access.Users.Values,
+                    accessIndex.Users.Values,
                     user => user.Name,
                     user => new UserBody { Name = user.Name, Role = user.Role }
                 )

@@ -4,7 +4,7 @@ using Microsoft.AspNetCore.Authentication;
 namespace Sep2.Admin;
 
 /// <summary>Finds out who sends a request. Tokens and users are looked up each time, so a revocation also ends a sign-in.</summary>
-internal sealed class Identities(FleetState fleet, AdminToken first, AccessOptions options, TimeProvider clock)
+internal sealed class Identities(AccessIndex accessIndex, AdminToken first, AccessOptions options, TimeProvider clock)
 {
     public const string CookieScheme = "console";
     public const string JwtScheme = "jwt";
@@ -49,7 +49,7 @@ internal sealed class Identities(FleetState fleet, AdminToken first, AccessOptio
 
         var name = principal.FindFirstValue("name")!;
         var claimed = principal.FindAll("role").Select(claim => Enum.Parse<Role>(claim.Value));
-        return new($"user:{name}", fleet.Access.FindUser(name) is { } listed ? [listed.Role] : [.. claimed]);
+        return new($"user:{name}", accessIndex.FindUser(name) is { } listed ? [listed.Role] : [.. claimed]);
     }
 
     /// <summary>Of all that a provider says, only what the server uses. An address that it has not verified names nobody.</summary>
@@ -69,7 +69,7 @@ internal sealed class Identities(FleetState fleet, AdminToken first, AccessOptio
 
     private Actor? OfToken(string hash) =>
         first.Hash == hash ? new("admin", [Role.Admin])
-        : fleet.Access.TokensByHash.GetValueOrDefault(hash) is { } token && !(token.Expires <= clock.GetUtcNow())
+        : accessIndex.TokensByHash.GetValueOrDefault(hash) is { } token && !(token.Expires <= clock.GetUtcNow())
             ? new($"token:{token.Id}", [token.Role])
         : null;
 }

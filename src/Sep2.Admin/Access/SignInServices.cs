@@ -21,6 +21,7 @@ internal static class SignInServices
             .AddSingleton<Gate>()
             .AddSingleton<SignInLimit>()
             .AddSingleton<StoredKeys>()
+            .AddSingleton<AccessIndex>()
             .AddSingleton<AccessCommands>();
         services.AddDataProtection();
 
@@ -98,10 +99,10 @@ internal static class SignInServices
         oidc.Events.OnRemoteFailure = SignInRoutes.ExplainAsync;
     }
 
-    private sealed class StoredKeys(FleetState fleet, FleetWriter writer) : IXmlRepository
+    private sealed class StoredKeys(AccessIndex accessIndex, FleetWriter writer) : IXmlRepository
     {
         public IReadOnlyCollection<XElement> GetAllElements() =>
-            [.. fleet.Access.CookieKeys.Select(key => XElement.Parse(key.Xml))];
+            [.. accessIndex.CookieKeys.Select(key => XElement.Parse(key.Xml))];
 
         // The platform's interface blocks. It makes a key every 90 days.
         public void StoreElement(XElement element, string friendlyName) =>

@@ -11,7 +11,9 @@ internal sealed record EventQuery(Id<Device>? Device, bool? Readings);
 
 /// <summary>The store's feed as server-sent events. Audit entries have ids, and are replayed after <c>Last-Event-ID</c>.</summary>
 internal sealed class EventStream(
-    FleetState fleet,
+    DeviceIndex deviceIndex,
+    ControlIndex controlIndex,
+    StoreFeed feed,
     AuditTrail trail,
     Identities identities,
     TimeProvider clock,
@@ -32,7 +34,7 @@ internal sealed class EventStream(
         var commits = Channel.CreateBounded<Commit?>(MaxBacklog);
         void Offer(Commit? commit) => _ = commits.Writer.TryWrite(commit) || commits.Writer.TryComplete();
         using var keepAlive = clock.CreateTimer(_ => Offer(null), null, KeepAlive, KeepAlive);
-        fleet.Applied += Offer;
+        feed.Applied += Offer;
         try
         {
             http.Response.ContentType = "text/event-stream";
@@ -67,7 +69,7 @@ internal sealed class EventStream(
         }
         finally
         {
-            fleet.Applied -= Offer;
+            feed.Applied -= Offer;
         }
     }
 
@@ -106,7 +108,7 @@ internal sealed class EventStream(
 
     private IEnumerable<SseItem<string>> EventsOf(Commit commit, EventQuery query, string? replayed)
     {
-        Id<Device>? IdOf(Key device) => fleet.Devices.Find(device)?.Device.Id;
+        Id<Device>? IdOf(Key device) => deviceIndex.Find(device)?.Device.Id;
         var entries = commit
             .Archived.OfType<AuditEntry>()
             .Where(entry => Wanted(query, entry.Device) && string.CompareOrdinal(entry.Position(), replayed) > 0)
@@ -119,7 +121,7 @@ internal sealed class EventStream(
                     "delivery",
                     new
                     {
-                        Control = report.Segment?.Id ?? fleet.Controls.Find(report.Control)?.Id,
+                        Control = report.Segment?.Id ?? controlIndex.Find(report.Control)?.Id,
                         Device = IdOf(report.Device),
                         report.State,
                         report.Time,

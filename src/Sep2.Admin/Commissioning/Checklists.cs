@@ -7,7 +7,9 @@ internal sealed record Step(string Name, bool Done, string? Cause = null, string
 
 /// <summary>How far a device has come on its way into service.</summary>
 internal sealed class Checklists(
-    FleetState fleet,
+    DeviceIndex deviceIndex,
+    SeriesIndex seriesIndex,
+    ProgramIndex programIndex,
     IFleetStore store,
     Presence presence,
     Strangers strangers,
@@ -25,7 +27,7 @@ internal sealed class Checklists(
         );
         Step?[] steps =
         [
-            Connected(fleet.Devices.Find(device.Client()) ?? entry),
+            Connected(deviceIndex.Find(device.Client()) ?? entry),
             Registered(device),
             !polls
                 ? null
@@ -132,7 +134,7 @@ internal sealed class Checklists(
 
     private Step Registered(Device device) =>
         !device.Enabled ? new("Registered", false, "It is disabled.", "Enable it.")
-        : fleet.Devices.Find(device.Key) is { } entry && IsAstray(entry)
+        : deviceIndex.Find(device.Key) is { } entry && IsAstray(entry)
             ? new(
                 "Registered",
                 false,
@@ -153,12 +155,14 @@ internal sealed class Checklists(
 
     private async Task<bool> HasConfirmedAsync(DeviceEntry entry)
     {
-        var programs = fleet.ProgramsOf(entry);
+        var programs = programIndex.Of(entry);
         foreach (
             var control in programs
                 .ControlsEndingAfter(default)
                 .Where(programs.Has)
-                .Concat(fleet.SegmentsOf(entry, Interval.Always).OrderByDescending(segment => segment.Interval.Start))
+                .Concat(
+                    seriesIndex.SegmentsOf(entry, Interval.Always).OrderByDescending(segment => segment.Interval.Start)
+                )
                 .OrderBy(control => control.Interval.Start > entry.LastSeen)
                 .Take(50)
         )

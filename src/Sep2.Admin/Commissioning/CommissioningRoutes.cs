@@ -41,26 +41,30 @@ internal static class CommissioningRoutes
             )
             .WithSummary("List 2030.5 clients that have a trusted certificate and are not registered");
         routes
-            .MapGet("/devices/{id}/checklist", async (string id, FleetState fleet, Checklists checklists) =>
-                new Listing<Step>(await checklists.OfAsync(fleet.Device(id)), null)
+            .MapGet("/devices/{id}/checklist", async (string id, DeviceIndex deviceIndex, Checklists checklists) =>
+                new Listing<Step>(await checklists.OfAsync(deviceIndex.ById(id)), null)
             )
             .WithSummary("A device's steps into service. The first that is not done has its cause and remedy");
         routes
             .MapPut(
                 "/devices/{id}/trace",
-                async (string id, Body<TraceBody> body, Actor actor, FleetState fleet, Traces traces) =>
-                    TraceView.Of(await traces.SetAsync(actor, Traced(fleet, fleet.Device(id)), body.Read().Seconds))
+                async (string id, Body<TraceBody> body, Actor actor, DeviceIndex deviceIndex, Traces traces) =>
+                    TraceView.Of(
+                        await traces.SetAsync(actor, Traced(deviceIndex, deviceIndex.ById(id)), body.Read().Seconds)
+                    )
             )
             .WithSummary("Trace a device's traffic for a limited time");
         routes
-            .MapGet("/devices/{id}/trace", (string id, Query<TraceQuery> query, FleetState fleet, Traces traces) =>
-                TraceView.Of(traces.Find(fleet.Device(id).Key), query.Value.After ?? 0)
+            .MapGet(
+                "/devices/{id}/trace",
+                (string id, Query<TraceQuery> query, DeviceIndex deviceIndex, Traces traces) =>
+                    TraceView.Of(traces.Find(deviceIndex.ById(id).Key), query.Value.After ?? 0)
             )
             .WithSummary("The latest lines of a device's trace");
     }
 
-    private static Device Traced(FleetState fleet, DeviceEntry entry) =>
-        fleet.Devices.Find(entry.Key)?.Device is { Link.Protocol: not LinkProtocol.Forward } device
+    private static Device Traced(DeviceIndex deviceIndex, DeviceEntry entry) =>
+        deviceIndex.Find(entry.Key)?.Device is { Link.Protocol: not LinkProtocol.Forward } device
             ? device
             : throw FleetException.Conflict(
                 null,

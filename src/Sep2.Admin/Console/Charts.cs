@@ -6,7 +6,8 @@ internal sealed record Line(string Label, IReadOnlyList<double?[]> Points, bool 
 
 /// <summary>What the charts show.</summary>
 internal sealed class Charts(
-    FleetState fleet,
+    GroupIndex groupIndex,
+    TargetHistory targetHistory,
     GroupTotals totals,
     ReadingQueries readings,
     Aggregates aggregates,
@@ -107,9 +108,9 @@ internal sealed class Charts(
                     .. Enumerable.Range(1, Columns / 6).Select(index => now.Floor(step) + (step * index)),
                 ];
                 var history = members.Count > MaxMembers ? [] : await totals.HistoryAsync(members, past);
-                var targets = fleet
-                    .Groups.All.Where(other => group == default || other.Key == group)
-                    .Select(other => (other.Id, Values: fleet.TargetsOf(other.Key, all)))
+                var targets = groupIndex
+                    .Tree.All.Where(other => group == default || other.Key == group)
+                    .Select(other => (other.Id, Values: targetHistory.Of(other.Key, all)))
                     .Where(target => target.Values.Exists(value => value is not null))
                     .Take(3)
                     .Select(target => new Line(

@@ -64,7 +64,8 @@ internal static class ControlRoutes
         Query<Rehearsal> query,
         Body<ControlBody> body,
         Actor actor,
-        FleetState fleet,
+        ControlIndex controlIndex,
+        CurveIndex curveIndex,
         ControlCommands commands,
         ControlPreview preview,
         TimeProvider clock
@@ -72,8 +73,8 @@ internal static class ControlRoutes
     {
         var array = body.Json as JsonArray;
         List<ControlOrder> orders = array is null
-            ? [ControlBody.Read(body.Json, fleet.Curves)]
-            : [.. array.Select((item, index) => ReadItem(item, index, fleet))];
+            ? [ControlBody.Read(body.Json, curveIndex)]
+            : [.. array.Select((item, index) => ReadItem(item, index, curveIndex))];
         if (orders.Count == 0)
         {
             throw new FleetException(Refusal.Invalid, null, "The array holds no control.");
@@ -94,7 +95,7 @@ internal static class ControlRoutes
         }
 
         var created = await commands.CreateAsync(actor, orders, array is not null);
-        var stored = created.ConvertAll(creation => fleet.Controls.Find(creation.Record.Key)!);
+        var stored = created.ConvertAll(creation => controlIndex.Find(creation.Record.Key)!);
         var views = Explain(stored, preview, clock.GetUtcNow());
         return Routes.Created(
             created.Exists(creation => creation.IsNew),
@@ -114,11 +115,11 @@ internal static class ControlRoutes
         );
     }
 
-    private static ControlOrder ReadItem(JsonNode? item, int index, FleetState fleet)
+    private static ControlOrder ReadItem(JsonNode? item, int index, CurveIndex curveIndex)
     {
         try
         {
-            return ControlBody.Read(item, fleet.Curves);
+            return ControlBody.Read(item, curveIndex);
         }
         catch (FleetException refusal)
         {
@@ -128,7 +129,7 @@ internal static class ControlRoutes
 
     private static async Task<Listing<ControlView>> ListAsync(
         Query<ControlQuery> query,
-        FleetState fleet,
+        ControlIndex controlIndex,
         ShareQueries shares,
         TimeProvider clock
     )
@@ -140,8 +141,8 @@ internal static class ControlRoutes
         var controls = new List<Control>();
         if (lastShare is null)
         {
-            var last = asked.LastKey() is not { } key ? null : fleet.Controls.Find(key) ?? throw Paging.Foreign();
-            controls.AddRange(fleet.Controls.After(last).Where(control => asked.Matches(control, now)).Take(wanted));
+            var last = asked.LastKey() is not { } key ? null : controlIndex.Find(key) ?? throw Paging.Foreign();
+            controls.AddRange(controlIndex.After(last).Where(control => asked.Matches(control, now)).Take(wanted));
         }
 
         if (controls.Count < wanted && asked.ToShareFilter(now) is { } filter)

@@ -12,7 +12,8 @@ internal static class TimelineRoutes
     private static async Task<Listing<TimelineView>> ListAsync(
         string id,
         Query<Window> query,
-        FleetState fleet,
+        DeviceIndex deviceIndex,
+        GroupIndex groupIndex,
         History history,
         TimeProvider clock
     )
@@ -22,7 +23,11 @@ internal static class TimelineRoutes
         var window = asked
             .Or(new(from, Times.Min(from, DateTimeOffset.MaxValue - DefaultSpan) + DefaultSpan))
             .From(asked.Time() ?? from);
-        var states = await history.TimelineAsync(fleet.Device(id), window, clock.GetUtcNow());
-        return asked.Take(states, state => state.Interval.End.UtcTicks, state => TimelineView.Of(state, fleet.Groups));
+        var states = await history.TimelineAsync(deviceIndex.ById(id), window, clock.GetUtcNow());
+        return asked.Take(
+            states,
+            state => state.Interval.End.UtcTicks,
+            state => TimelineView.Of(state, groupIndex.Tree)
+        );
     }
 }

@@ -21,20 +21,20 @@ internal static class CurveRoutes
             .Creates<CurveView>()
             .WithSummary("Create a curve");
         curves
-            .MapGet("", (Query<Paging> query, FleetState fleet) =>
-                query.Value.ById(fleet.Curves.All, curve => curve.Id, curve => new CurveView(curve))
+            .MapGet("", (Query<Paging> query, CurveIndex curveIndex) =>
+                query.Value.ById(curveIndex.All, curve => curve.Id, curve => new CurveView(curve))
             )
             .WithSummary("List curves");
         curves.MapGet("/{id}", Show).WithSummary("Show a curve");
         curves
             .MapPut(
                 "/{id}",
-                async (string id, Body<CurveBody> body, Actor actor, FleetState fleet, CurveCommands commands) =>
+                async (string id, Body<CurveBody> body, Actor actor, CurveIndex curveIndex, CurveCommands commands) =>
                 {
                     var given = body.Read();
                     Routes.RequireSameId(given.Id, Routes.IdOf<Curve>(id));
                     await commands.ReplaceAsync(actor, given.ToCurve(default, Routes.IdOf<Curve>(id)));
-                    return Show(id, fleet);
+                    return Show(id, curveIndex);
                 }
             )
             .WithSummary("Replace a curve that no control has named");
@@ -47,6 +47,6 @@ internal static class CurveRoutes
             .WithSummary("Delete a curve that no control has named");
     }
 
-    private static CurveView Show(string id, FleetState fleet) =>
-        new(fleet.Curves.Find(Routes.IdOf<Curve>(id)) ?? throw Routes.NotFound<Curve>(id));
+    private static CurveView Show(string id, CurveIndex curveIndex) =>
+        new(curveIndex.Find(Routes.IdOf<Curve>(id)) ?? throw Routes.NotFound<Curve>(id));
 }

@@ -15,9 +15,9 @@ internal record DeviceFilter : Paging
     /// <summary>Whether an alarm is raised.</summary>
     public bool? Alarm { get; init; }
 
-    public IEnumerable<DeviceEntry> Apply(FleetState fleet, Presence presence)
+    public IEnumerable<DeviceEntry> Apply(DeviceIndex deviceIndex, GroupIndex groupIndex, Presence presence)
     {
-        var groups = fleet.Groups;
+        var groups = groupIndex.Tree;
         var within =
             Group is { } id && groups.Named(id, "group").Key is var top
                 ? groups
@@ -29,8 +29,8 @@ internal record DeviceFilter : Paging
             Search?.Trim(),
             string.Concat((Search ?? "").Where(character => character is not ('-' or ':' or ' ')))
         );
-        return fleet
-            .Devices.After(Position())
+        return deviceIndex
+            .After(Position())
             .Where(entry =>
                 (within is null || entry.Device.Groups.Any(within.Contains))
                 && (Protocol is null || entry.Device.Link.Protocol == Protocol)

@@ -3,7 +3,12 @@ using Sep2.Pki;
 namespace Sep2.Admin;
 
 /// <summary>Converts between a device and what users say about it.</summary>
-internal sealed class DeviceMapper(FleetState fleet, TunnelEndpoints endpoints, ILinkRules links)
+internal sealed class DeviceMapper(
+    DeviceIndex deviceIndex,
+    GroupIndex groupIndex,
+    TunnelEndpoints endpoints,
+    ILinkRules links
+)
 {
     public DeviceBody Given(Device device) =>
         RatesBody.With(
@@ -17,11 +22,11 @@ internal sealed class DeviceMapper(FleetState fleet, TunnelEndpoints endpoints, 
                 Lfdi = device.Lfdi?.Text,
                 Sfdi = device.Sfdi is { } sfdi ? new(sfdi.Text) : null,
                 Pin = device.Pin is { } pin ? new(pin) : null,
-                Aggregator = fleet.Devices.Find(device.Aggregator)?.Device.Id,
+                Aggregator = deviceIndex.Find(device.Aggregator)?.Device.Id,
                 Profile = device.Profile,
                 DropsOverriddenEvents = device.DropsOverriddenEvents,
                 Link = LinkBody.Of(device.Link),
-                Groups = [.. device.Groups.Select(key => fleet.Groups.Find(key)?.Id).OfType<Id<Group>>()],
+                Groups = [.. device.Groups.Select(key => groupIndex.Tree.Find(key)?.Id).OfType<Id<Group>>()],
                 Ratings = device.Ratings,
                 LawfulMinimumW = device.LawfulMinimumW,
                 FallbackSeconds = device.FallbackSeconds,
@@ -54,11 +59,11 @@ internal sealed class DeviceMapper(FleetState fleet, TunnelEndpoints endpoints, 
             Lfdi = lfdi is null ? null : new(lfdi.Value.ToString()),
             Sfdi = sfdi is null ? null : new(sfdi.Value.ToString()),
             Pin = given.Pin?.Value,
-            Aggregator = given.Aggregator is { } aggregator ? fleet.Devices.Named(aggregator, "aggregator").Key : null,
+            Aggregator = given.Aggregator is { } aggregator ? deviceIndex.Named(aggregator, "aggregator").Key : null,
             Profile = given.Profile,
             DropsOverriddenEvents = given.DropsOverriddenEvents,
             Link = link,
-            Groups = [.. (given.Groups ?? []).Distinct().Select(group => fleet.Groups.Named(group, "groups").Key)],
+            Groups = [.. (given.Groups ?? []).Distinct().Select(group => groupIndex.Tree.Named(group, "groups").Key)],
             Ratings = given.Ratings,
             LawfulMinimumW = given.LawfulMinimumW,
             FallbackSeconds = given.FallbackSeconds,

@@ -15,7 +15,7 @@ internal static class DeviceRoutes
             .WithSummary("Register a device by certificate, LFDI, SFDI or link");
         devices.MapGet("", List).WithSummary("List devices");
         devices
-            .MapGet("/{id}", (string id, FleetState fleet, DeviceViews views) => views.Of(fleet.Device(id)))
+            .MapGet("/{id}", (string id, DeviceIndex deviceIndex, DeviceViews views) => views.Of(deviceIndex.ById(id)))
             .WithSummary("Show a device and what it reported");
         devices.MapPatch("/{id}", PatchAsync).WithSummary("Change a device, by JSON merge patch");
         devices
@@ -27,8 +27,8 @@ internal static class DeviceRoutes
             .WithSummary("Delete a device");
 
         devices
-            .MapGet("/{id}/default-control", (string id, FleetState fleet) =>
-                DefaultControlBody.Of(fleet.Device(id).Device.DefaultControl)
+            .MapGet("/{id}/default-control", (string id, DeviceIndex deviceIndex) =>
+                DefaultControlBody.Of(deviceIndex.ById(id).Device.DefaultControl)
             )
             .WithSummary("Show a device's own default");
         devices
@@ -38,11 +38,11 @@ internal static class DeviceRoutes
                     string id,
                     Body<DefaultControlBody> body,
                     Actor actor,
-                    FleetState fleet,
+                    CurveIndex curveIndex,
                     DeviceCommands commands
                 ) =>
                 {
-                    var modes = body.Read().Modes.Read(fleet.Curves);
+                    var modes = body.Read().Modes.Read(curveIndex);
                     await commands.UpdateAsync(actor, Routes.IdOf<Device>(id), device =>
                         device with
                         {
@@ -70,7 +70,7 @@ internal static class DeviceRoutes
     private static async Task<IResult> RegisterAsync(
         Body<DeviceBody> body,
         Actor actor,
-        FleetState fleet,
+        DeviceIndex deviceIndex,
         DeviceCommands commands,
         DeviceMapper mapper,
         DeviceViews views
@@ -79,21 +79,22 @@ internal static class DeviceRoutes
         var (given, key) = (body.Read(), Key.New());
         var blank = new Device(key, given.Id ?? Id.From<Device>(key)) { Request = Bodies.Digest(body.Json) };
         var (device, isNew) = await commands.RegisterAsync(actor, _ => mapper.Apply(blank, given));
-        return Routes.Created(isNew, $"/devices/{device.Id}", views.Of(fleet.Device(device.Id.ToString())));
+        return Routes.Created(isNew, $"/devices/{device.Id}", views.Of(deviceIndex.ById(device.Id.ToString())));
     }
 
     private static Listing<DeviceView> List(
         Query<DeviceFilter> query,
-        FleetState fleet,
+        DeviceIndex deviceIndex,
+        GroupIndex groupIndex,
         Presence presence,
         DeviceViews views
-    ) => query.Value.Take(query.Value.Apply(fleet, presence), entry => entry.Device.Id, views.Of);
+    ) => query.Value.Take(query.Value.Apply(deviceIndex, groupIndex, presence), entry => entry.Device.Id, views.Of);
 
     private static async Task<DeviceView> PatchAsync(
         string id,
         Body<DeviceBody> body,
         Actor actor,
-        FleetState fleet,
+        DeviceIndex deviceIndex,
         DeviceCommands commands,
         DeviceMapper mapper,
         DeviceViews views
@@ -107,6 +108,6 @@ internal static class DeviceRoutes
                 body.Patch(newIdentity ? mapper.Given(device) with { Lfdi = null, Sfdi = null } : mapper.Given(device))
             )
         );
-        return views.Of(fleet.Device(id));
+        return views.Of(deviceIndex.ById(id));
     }
 }

@@ -15,13 +15,13 @@ internal static class SubscriptionRoutes
     {
         var subscriptions = api.MapGroup("/subscriptions").WithTags("Devices");
         subscriptions
-            .MapGet("", (Query<Paging> query, FleetState fleet) =>
+            .MapGet("", (Query<Paging> query, DeviceIndex deviceIndex, SubscriptionIndex subscriptionIndex) =>
                 query.Value.Take(
-                    fleet.Subscriptions.After(query.Value.LastKey()),
+                    subscriptionIndex.After(query.Value.LastKey()),
                     found => found.Key,
                     found => new SubscriptionView(
                         found.Key,
-                        fleet.Devices.Find(found.Client)?.Device.Id,
+                        deviceIndex.Find(found.Client)?.Device.Id,
                         found.Resource,
                         found.Destination.Split('?')[0],
                         found.Changed.Time,

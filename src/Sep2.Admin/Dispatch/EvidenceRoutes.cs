@@ -12,7 +12,8 @@ internal static class EvidenceRoutes
 
     private static async Task<IResult> ExportAsync(
         Query<EvidenceQuery> query,
-        FleetState fleet,
+        DeviceIndex deviceIndex,
+        GroupIndex groupIndex,
         EvidenceQueries evidence
     )
     {
@@ -22,20 +23,20 @@ internal static class EvidenceRoutes
         // An empty export must not pass for "nothing was ordered" when the name is misspelt. Deleted ones live on in their controls.
         if (
             asked.Group is { } group
-            && fleet.Groups.Find(group) is null
+            && groupIndex.Tree.Find(group) is null
             && !await evidence.AnyAsync((found, _) => found?.Id == group)
         )
         {
-            fleet.Groups.Named(group, "group");
+            groupIndex.Tree.Named(group, "group");
         }
 
         if (
             asked.Device is { } device
-            && fleet.Devices.Find(device) is null
+            && deviceIndex.Find(device) is null
             && !await evidence.AnyAsync((_, found) => found?.Id == device)
         )
         {
-            fleet.Devices.Named(device, "device");
+            deviceIndex.Named(device, "device");
         }
 
         return Csv.File(

@@ -60,15 +60,15 @@ internal static class ScheduleRoutes
 
     private static Listing<ScheduleView> List(
         Query<ScheduleQuery> query,
-        FleetState fleet,
+        ScheduleIndex scheduleIndex,
         Dispatcher dispatcher,
         TimeProvider clock
     )
     {
         var (asked, now) = (query.Value, clock.GetUtcNow());
-        var last = asked.LastKey() is not { } key ? null : fleet.Schedules.Find(key) ?? throw Paging.Foreign();
-        var matching = fleet
-            .Schedules.After(last)
+        var last = asked.LastKey() is not { } key ? null : scheduleIndex.Find(key) ?? throw Paging.Foreign();
+        var matching = scheduleIndex
+            .After(last)
             .Where(schedule =>
                 (asked.Group is null || schedule.Group.Id == asked.Group)
                 && (asked.Status is null || schedule.StatusAt(now) == asked.Status)

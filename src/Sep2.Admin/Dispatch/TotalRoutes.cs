@@ -6,8 +6,8 @@ internal static class TotalRoutes
     {
         var group = api.MapGroup("/groups/{id}").WithTags("Dispatch");
         group
-            .MapGet("/totals", (string id, FleetState fleet, GroupTotals totals) =>
-                totals.NowAsync(fleet.Group(id).Key)
+            .MapGet("/totals", (string id, GroupIndex groupIndex, GroupTotals totals) =>
+                totals.NowAsync(groupIndex.ById(id).Key)
             )
             .WithSummary("A group's power, capacity and members online");
         group
@@ -18,7 +18,7 @@ internal static class TotalRoutes
     private static async Task<Listing<Totals>> HistoryAsync(
         string id,
         Query<HistoryQuery> query,
-        FleetState fleet,
+        GroupIndex groupIndex,
         GroupTotals totals,
         TimeProvider clock
     )
@@ -32,7 +32,7 @@ internal static class TotalRoutes
             .Select(index => first.AddTicks(step.Ticks * index))
             .TakeWhile(time => time < window.End);
         var page = asked.Take(times, time => time.UtcTicks, time => time);
-        return new(await totals.HistoryAsync(fleet.Group(id).Key, page.Items), page.Next);
+        return new(await totals.HistoryAsync(groupIndex.ById(id).Key, page.Items), page.Next);
     }
 
     private sealed record HistoryQuery : Window

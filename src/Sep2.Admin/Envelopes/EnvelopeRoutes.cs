@@ -57,13 +57,13 @@ internal static class EnvelopeRoutes
     private static async Task<Listing<EnvelopeIntervalView>> ListAsync(
         string id,
         Query<Window> query,
-        FleetState fleet,
+        DeviceIndex deviceIndex,
         SeriesQueries series,
         DeliveryQueries deliveries,
         TimeProvider clock
     )
     {
-        var (asked, entry, now) = (query.Value, fleet.Device(id), clock.GetUtcNow());
+        var (asked, entry, now) = (query.Value, deviceIndex.ById(id), clock.GetUtcNow());
 
         // A window that ends in the past would be empty if it began now.
         var defaultStart = asked.To <= now ? DateTimeOffset.UnixEpoch : now;

@@ -51,8 +51,8 @@ internal sealed class DeviceRows
     private readonly Func<object, string> _groups;
     private readonly Func<object, string> _aggregator;
 
-    /// <param name="fleet">Tells an id such as 1.0 from a number.</param>
-    public DeviceRows(Table table, DecimalMark? mark, FleetState? fleet = null)
+    /// <param name="deviceIndex">With the groups, it tells an id such as 1.0 from a number.</param>
+    public DeviceRows(Table table, DecimalMark? mark, DeviceIndex? deviceIndex = null, GroupTree? groups = null)
     {
         _table = table;
         _numbers = new(
@@ -60,8 +60,8 @@ internal sealed class DeviceRows
             table.Separator,
             mark
         );
-        bool IsDevice(string id) => Id.TryParse<Device>(id) is { } known && fleet?.Devices.Find(known) is not null;
-        bool IsGroup(string id) => Id.TryParse<Group>(id) is { } known && fleet?.Groups.Find(known) is not null;
+        bool IsDevice(string id) => Id.TryParse<Device>(id) is { } known && deviceIndex?.Find(known) is not null;
+        bool IsGroup(string id) => Id.TryParse<Group>(id) is { } known && groups?.Find(known) is not null;
         _id = Identifiers.ReaderOf(table, "id", IsDevice);
         _groups = Identifiers.ReaderOf(table, "groups", IsGroup);
         _aggregator = Identifiers.ReaderOf(table, "aggregator", IsDevice);

@@ -10,11 +10,11 @@ internal static class ExportRoutes
             .WithSummary("The devices as CSV, in the columns of an import");
         api.MapGet(
                 "/devices/{id}/readings.csv",
-                (string id, Query<ReadingQuery> query, FleetState fleet, ReadingQueries readings) =>
+                (string id, Query<ReadingQuery> query, DeviceIndex deviceIndex, ReadingQueries readings) =>
                     Csv.File(
                         "readings.csv",
                         readings.ReadAllAsync(
-                            fleet.Device(id).Key,
+                            deviceIndex.ById(id).Key,
                             query.Value.Choice(),
                             query.Value.Or(Interval.Always)
                         ),
@@ -31,13 +31,17 @@ internal static class ExportRoutes
 
     private static IResult Devices(
         Query<DeviceFilter> query,
-        FleetState fleet,
+        DeviceIndex deviceIndex,
+        GroupIndex groupIndex,
         Presence presence,
         DeviceMapper mapper
     ) =>
         Csv.File(
             "devices.csv",
-            query.Value.Apply(fleet, presence).Select(entry => mapper.Given(entry.Device)).ToAsyncEnumerable(),
+            query
+                .Value.Apply(deviceIndex, groupIndex, presence)
+                .Select(entry => mapper.Given(entry.Device))
+                .ToAsyncEnumerable(),
             ("id", row => row.Id),
             ("name", row => row.Name),
             ("lfdi", row => row.Lfdi),

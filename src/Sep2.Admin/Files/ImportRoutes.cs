@@ -67,14 +67,15 @@ internal static class ImportRoutes
         HttpRequest request,
         Query<SheetFile> query,
         Actor actor,
-        FleetState fleet,
+        DeviceIndex deviceIndex,
+        GroupIndex groupIndex,
         DeviceImports imports,
         DeviceMapper mapper
     )
     {
         var table = new Table(await ReadAsync(request), query.Value.Encoding, DeviceRows.Columns);
         var (reader, rows) = (
-            new DeviceRows(table, query.Value.DecimalMark, fleet),
+            new DeviceRows(table, query.Value.DecimalMark, deviceIndex, groupIndex.Tree),
             new List<(Row Row, Device Device)>()
         );
         foreach (var row in table.Rows)
@@ -154,19 +155,19 @@ internal static class ImportRoutes
         HttpRequest request,
         Query<IntervalFile> query,
         Actor actor,
-        FleetState fleet,
+        DeviceIndex deviceIndex,
         EnvelopeCommands commands,
         TimeProvider clock
     )
     {
         var table = new Table(await ReadAsync(request), query.Value.Encoding, EnvelopeRows.Columns);
-        var rows = new EnvelopeRows(table, query.Value, fleet.Devices);
+        var rows = new EnvelopeRows(table, query.Value, deviceIndex);
         if (rows.Read() is not { } publication)
         {
             return Refuse(table);
         }
 
-        foreach (var (site, refusal) in EnvelopeRules.RefusalsOfSites(fleet, publication))
+        foreach (var (site, refusal) in EnvelopeRules.RefusalsOfSites(deviceIndex, publication))
         {
             rows.Fault(site, refusal);
         }

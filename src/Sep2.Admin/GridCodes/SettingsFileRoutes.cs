@@ -36,8 +36,10 @@ internal static class SettingsFileRoutes
             .Produces<SettingsImport>()
             .WithSummary("Put the settings of a file in EPRI's Common File Format into a device's own default");
         routes
-            .MapGet("/groups/{id}/settings.csv", (string id, FleetState fleet) =>
-                Export(fleet, DefaultsOf(fleet, fleet.Group(id)), new(), null)
+            .MapGet(
+                "/groups/{id}/settings.csv",
+                (string id, GroupIndex groupIndex, CurveIndex curveIndex, ProgramIndex programIndex) =>
+                    Export(curveIndex, DefaultsOf(programIndex, groupIndex.ById(id)), new(), null)
             )
             .Produces<string>(contentType: "text/csv")
             .WithSummary("The defaults of a group and its ancestors, in EPRI's Common File Format");
@@ -52,12 +54,13 @@ internal static class SettingsFileRoutes
         HttpRequest request,
         Query<SheetFile> query,
         Actor actor,
-        FleetState fleet,
+        GroupIndex groupIndex,
+        ProgramIndex programIndex,
         SettingsImports imports
     )
     {
-        var group = fleet.Group(id);
-        var inherited = DefaultsOf(fleet, group).Where(source => source.Group?.Key != group.Key);
+        var group = groupIndex.ById(id);
+        var inherited = DefaultsOf(programIndex, group).Where(source => source.Group?.Key != group.Key);
         return await ImportAsync(request, query.Value, null, inherited, (edit, dryRun) =>
             imports.ImportAsync(actor, group.Id, edit, dryRun)
         );
@@ -68,12 +71,13 @@ internal static class SettingsFileRoutes
         HttpRequest request,
         Query<SheetFile> query,
         Actor actor,
-        FleetState fleet,
+        DeviceIndex deviceIndex,
+        ProgramIndex programIndex,
         SettingsImports imports
     )
     {
-        var entry = fleet.Device(id);
-        var inherited = DefaultsOf(fleet, entry).Where(source => source.Group is not null);
+        var entry = deviceIndex.ById(id);
+        var inherited = DefaultsOf(programIndex, entry).Where(source => source.Group is not null);
         return await ImportAsync(request, query.Value, entry.PercentBases(), inherited, (edit, dryRun) =>
             imports.ImportAsync(actor, entry.Device.Id, edit, dryRun)
         );
@@ -112,23 +116,29 @@ internal static class SettingsFileRoutes
         );
     }
 
-    private static IResult ExportForDevice(string id, FleetState fleet, IReportReader reports)
+    private static IResult ExportForDevice(
+        string id,
+        DeviceIndex deviceIndex,
+        CurveIndex curveIndex,
+        ProgramIndex programIndex,
+        IReportReader reports
+    )
     {
-        var entry = fleet.Device(id);
+        var entry = deviceIndex.ById(id);
         var maxChargeVA = reports.AbilitiesOf(entry, ReportTopic.Settings)?.MaxChargeVA
             ?? reports.AbilitiesOf(entry, ReportTopic.Capability)?.MaxChargeVA;
-        return Export(fleet, DefaultsOf(fleet, entry), entry.PercentBases(), maxChargeVA);
+        return Export(curveIndex, DefaultsOf(programIndex, entry), entry.PercentBases(), maxChargeVA);
     }
 
     private static IResult Export(
-        FleetState fleet,
+        CurveIndex curveIndex,
         IEnumerable<DeviceProgram> bestFirst,
         Ratings ratings,
         double? maxChargeVA
     )
     {
         var modes = bestFirst.Aggregate(ModeSet.Empty, (better, next) => better.Over(next.DefaultControl));
-        var rows = new CommonFileWriter(modes, fleet.Curves, ratings, maxChargeVA).Rows();
+        var rows = new CommonFileWriter(modes, curveIndex, ratings, maxChargeVA).Rows();
         return Csv.File(
             "settings.csv",
             rows.ToAsyncEnumerable(),
@@ -137,9 +147,9 @@ internal static class SettingsFileRoutes
         );
     }
 
-    private static ImmutableArray<DeviceProgram> DefaultsOf(FleetState fleet, DeviceEntry entry) =>
-        fleet.ProgramsOf(entry).Current;
+    private static ImmutableArray<DeviceProgram> DefaultsOf(ProgramIndex programIndex, DeviceEntry entry) =>
+        programIndex.Of(entry).Current;
 
-    private static ImmutableArray<DeviceProgram> DefaultsOf(FleetState fleet, Group group) =>
-        fleet.ProgramsOfMember(group).Current;
+    private static ImmutableArray<DeviceProgram> DefaultsOf(ProgramIndex programIndex, Group group) =>
+        programIndex.OfMember(group).Current;
 }

@@ -31,12 +31,12 @@ internal static class GroupRoutes
         var groups = api.MapGroup("/groups").WithTags("Groups");
         groups.MapPost("", CreateAsync).Creates<GroupView>().WithSummary("Create a group");
         groups
-            .MapGet("", (Query<Paging> query, FleetState fleet) =>
-                query.Value.ById(fleet.Groups.All, group => group.Id, group => Show(fleet, group))
+            .MapGet("", (Query<Paging> query, GroupIndex groupIndex) =>
+                query.Value.ById(groupIndex.Tree.All, group => group.Id, group => Show(groupIndex, group))
             )
             .WithSummary("List groups");
         groups
-            .MapGet("/{id}", (string id, FleetState fleet) => Show(fleet, fleet.Group(id)))
+            .MapGet("/{id}", (string id, GroupIndex groupIndex) => Show(groupIndex, groupIndex.ById(id)))
             .WithSummary("Show a group");
         groups.MapPatch("/{id}", PatchAsync).WithSummary("Change a group, by JSON merge patch");
         groups
@@ -48,8 +48,8 @@ internal static class GroupRoutes
             .WithSummary("Delete a group that has no members, children or listed controls");
 
         groups
-            .MapGet("/{id}/default-control", (string id, FleetState fleet) =>
-                DefaultControlBody.Of(fleet.Group(id).DefaultControl)
+            .MapGet("/{id}/default-control", (string id, GroupIndex groupIndex) =>
+                DefaultControlBody.Of(groupIndex.ById(id).DefaultControl)
             )
             .WithSummary("Show a group's default");
         groups
@@ -59,14 +59,14 @@ internal static class GroupRoutes
                     string id,
                     Body<DefaultControlBody> body,
                     Actor actor,
-                    FleetState fleet,
+                    CurveIndex curveIndex,
                     GroupCommands commands
                 ) =>
                 {
                     var changed = await commands.UpdateAsync(actor, Routes.IdOf<Group>(id), (_, group) =>
                         group with
                         {
-                            DefaultControl = body.Read().Modes.Read(fleet.Curves),
+                            DefaultControl = body.Read().Modes.Read(curveIndex),
                         }
                     );
                     return DefaultControlBody.Of(changed.DefaultControl);
@@ -90,7 +90,7 @@ internal static class GroupRoutes
     private static async Task<IResult> CreateAsync(
         Body<GroupBody> body,
         Actor actor,
-        FleetState fleet,
+        GroupIndex groupIndex,
         GroupCommands commands
     )
     {
@@ -100,18 +100,18 @@ internal static class GroupRoutes
             Request = Bodies.Digest(body.Json),
         };
         var (group, isNew) = await commands.CreateAsync(actor, tree => Apply(tree, blank, given));
-        return Routes.Created(isNew, $"/groups/{group.Id}", Show(fleet, group));
+        return Routes.Created(isNew, $"/groups/{group.Id}", Show(groupIndex, group));
     }
 
     private static async Task<GroupView> PatchAsync(
         string id,
         Body<GroupBody> body,
         Actor actor,
-        FleetState fleet,
+        GroupIndex groupIndex,
         GroupCommands commands
     ) =>
         Show(
-            fleet,
+            groupIndex,
             await commands.UpdateAsync(actor, Routes.IdOf<Group>(id), (tree, group) =>
                 Apply(tree, group, body.Patch(Given(tree, group)))
             )
@@ -142,8 +142,8 @@ internal static class GroupRoutes
             group.Rates
         );
 
-    private static GroupView Show(FleetState fleet, Group group) =>
-        new(Given(fleet.Groups, group))
+    private static GroupView Show(GroupIndex groupIndex, Group group) =>
+        new(Given(groupIndex.Tree, group))
         {
             DefaultControl = group.DefaultControl.IsEmpty ? null : DefaultControlBody.Of(group.DefaultControl),
         };

@@ -8,11 +8,11 @@ internal static class Routes
     public static FleetException NotFound<T>(string id) =>
         FleetException.NotFound(typeof(T).Name.ToLowerInvariant(), id[..Math.Min(id.Length, Id.MaxLength)]);
 
-    public static DeviceEntry Device(this FleetState fleet, string id) =>
-        fleet.Devices.Find(IdOf<Device>(id)) ?? throw NotFound<Device>(id);
+    public static DeviceEntry ById(this DeviceIndex deviceIndex, string id) =>
+        deviceIndex.Find(IdOf<Device>(id)) ?? throw NotFound<Device>(id);
 
-    public static Group Group(this FleetState fleet, string id) =>
-        fleet.Groups.Find(IdOf<Group>(id)) ?? throw NotFound<Group>(id);
+    public static Group ById(this GroupIndex groupIndex, string id) =>
+        groupIndex.Tree.Find(IdOf<Group>(id)) ?? throw NotFound<Group>(id);
 
     public static async Task<Control> ControlAsync(this History history, string id) =>
         await history.FindAsync(IdOf<Control>(id)) ?? throw NotFound<Control>(id);

@@ -9,7 +9,7 @@ namespace Sep2.Admin;
 /// <summary>The fleet as OpenTelemetry metrics. Gauges are computed when they are scraped.</summary>
 internal sealed class FleetMetrics(
     IMeterFactory meters,
-    FleetState fleet,
+    StoreFeed feed,
     IFleetStore store,
     Overviews overviews,
     ITunnelDirectory tunnels
@@ -79,7 +79,7 @@ internal sealed class FleetMetrics(
         var commits = meter.CreateCounter<long>("sep2.store.commits", description: "Changes that reached the disk");
         var readings = meter.CreateCounter<long>("sep2.readings", description: "Readings stored");
         var deliveries = meter.CreateCounter<long>("sep2.deliveries", description: "Reports on controls");
-        fleet.Applied += commit =>
+        feed.Applied += commit =>
         {
             commits.Add(1);
             readings.Add(commit.Readings.Count);

@@ -30,7 +30,10 @@ internal sealed record Overview(
 
 /// <summary>The fleet at a glance.</summary>
 internal sealed class Overviews(
-    FleetState fleet,
+    DeviceIndex deviceIndex,
+    GroupIndex groupIndex,
+    ControlIndex controlIndex,
+    ScheduleIndex scheduleIndex,
     ShareQueries shares,
     GroupTotals totals,
     Presence presence,
@@ -46,9 +49,9 @@ internal sealed class Overviews(
     private readonly Throttle<Overview> _latest = new(clock);
     private readonly WarmUp<Totals> _totals = new(clock);
 
-    public static IEnumerable<DeviceEntry> Ders(FleetState fleet) =>
-        fleet
-            .Devices.After(null)
+    public static IEnumerable<DeviceEntry> Ders(DeviceIndex deviceIndex) =>
+        deviceIndex
+            .After(null)
             .Where(entry =>
                 entry.Device is { Enabled: true, Role: DeviceRole.Device, Link.Protocol: not LinkProtocol.Forward }
             );
@@ -56,8 +59,8 @@ internal sealed class Overviews(
     public Task<Overview> NowAsync() => _latest.GetAsync(BuildAsync);
 
     public IEnumerable<Headcount> Headcounts() =>
-        fleet
-            .Devices.After(null)
+        deviceIndex
+            .After(null)
             .Where(entry => entry.Device.Enabled)
             .AggregateBy(
                 entry => entry.Device.Link.Protocol,
@@ -80,7 +83,7 @@ internal sealed class Overviews(
     private async Task<Overview> BuildAsync()
     {
         var (now, dispatched) = (clock.GetUtcNow(), new List<Dispatched>());
-        foreach (var group in fleet.Groups.All)
+        foreach (var group in groupIndex.Tree.All)
         {
             if (
                 dispatcher.AllotmentsOf(group.Key).FirstOrDefault(allotment => allotment.Interval.Contains(now)) is
@@ -90,7 +93,7 @@ internal sealed class Overviews(
                 dispatched.Add(
                     new(
                         group.Id,
-                        fleet.Schedules.Find(running.Schedule)?.Id,
+                        scheduleIndex.Find(running.Schedule)?.Id,
                         running.TargetW,
                         running.ShortfallW,
                         (await totals.NowAsync(group.Key)).W
@@ -99,8 +102,8 @@ internal sealed class Overviews(
             }
         }
 
-        var ofDevices = fleet
-            .Devices.After(null)
+        var ofDevices = deviceIndex
+            .After(null)
             .SelectMany(entry =>
                 entry
                     .Parts<Alarm>()
@@ -109,10 +112,10 @@ internal sealed class Overviews(
             );
         List<RaisedAlarm> raised = [.. ServerAlarms(), .. ofDevices.OrderByDescending(alarm => alarm.Since)];
         return new(
-            await _totals.RunAsync(() => totals.NowAsync(Ders(fleet))),
+            await _totals.RunAsync(() => totals.NowAsync(Ders(deviceIndex))),
             dispatched,
             [.. Headcounts()],
-            fleet.Controls.After(null).Count(control => control.StatusAt(now) == ControlStatus.Active)
+            controlIndex.After(null).Count(control => control.StatusAt(now) == ControlStatus.Active)
                 + shares.CountRunning(now),
             raised.Count,
             [.. raised.Take(MaxListed)],

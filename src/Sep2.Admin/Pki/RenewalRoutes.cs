@@ -16,7 +16,7 @@ internal static class RenewalRoutes
         string id,
         Body<MoveBody> body,
         Actor actor,
-        FleetState fleet,
+        DeviceIndex deviceIndex,
         RenewalCommands commands,
         DeviceViews views
     )
@@ -39,7 +39,7 @@ internal static class RenewalRoutes
             new($"{lfdi.Sfdi}"),
             TimeSpan.FromSeconds(given.OverlapSeconds ?? DefaultOverlapSeconds)
         );
-        return views.Of(fleet.Device(id));
+        return views.Of(deviceIndex.ById(id));
     }
 
     private sealed record MoveBody

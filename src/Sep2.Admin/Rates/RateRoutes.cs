@@ -41,13 +41,13 @@ internal static class RateRoutes
         var rates = api.MapGroup("/rates").WithTags("Server");
         rates.MapGet("", Show).WithSummary("The rates for devices that get none from themselves or a group");
         rates
-            .MapPut("", async (Body<RatesBody> body, Actor actor, FleetState fleet, FleetWriter writer) =>
+            .MapPut("", async (Body<RatesBody> body, Actor actor, RateIndex rateIndex, FleetWriter writer) =>
             {
                 await writer.SetServerRatesAsync(actor, body.Read().ToRates());
-                return Show(fleet);
+                return Show(rateIndex);
             })
             .WithSummary("Set the server's rates");
     }
 
-    private static RatesBody Show(FleetState fleet) => RatesBody.With(new RatesBody(), fleet.ServerRates.Rates);
+    private static RatesBody Show(RateIndex rateIndex) => RatesBody.With(new RatesBody(), rateIndex.Server.Rates);
 }

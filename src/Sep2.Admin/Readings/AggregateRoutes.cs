@@ -8,9 +8,15 @@ internal static class AggregateRoutes
     {
         api.MapGet(
                 "/devices/{id}/aggregates",
-                (string id, Query<AggregateQuery> query, FleetState fleet, Aggregates aggregates, TimeProvider clock) =>
+                (
+                    string id,
+                    Query<AggregateQuery> query,
+                    DeviceIndex deviceIndex,
+                    Aggregates aggregates,
+                    TimeProvider clock
+                ) =>
                     ListAsync(query.Value, clock, (start, step, count) =>
-                        aggregates.OfAsync(fleet.Device(id).Key, query.Value.Choice(), start, step, count)
+                        aggregates.OfAsync(deviceIndex.ById(id).Key, query.Value.Choice(), start, step, count)
                     )
             )
             .WithTags("Readings")
@@ -22,14 +28,14 @@ internal static class AggregateRoutes
                 (
                     string id,
                     Query<AggregateQuery> query,
-                    FleetState fleet,
+                    GroupIndex groupIndex,
                     GroupMembers members,
                     Aggregates aggregates,
                     TimeProvider clock
                 ) =>
                     query.Value.Choice() is { Quantity: Quantity.W or Quantity.Var or Quantity.Va } choice
                         ? ListAsync(query.Value, clock, (start, step, count) =>
-                            aggregates.OfAsync(members.Of(fleet.Group(id).Key), choice, start, step, count)
+                            aggregates.OfAsync(members.Of(groupIndex.ById(id).Key), choice, start, step, count)
                         )
                         : throw FleetException.Invalid("quantity", "Only w, var and va add up over a group.")
             )

@@ -56,9 +56,9 @@ internal static class ReadingRoutes
         var device = api.MapGroup("/devices/{id}").WithTags("Readings");
         device.MapGet("/readings", ListAsync).WithSummary("One series of a device's readings, oldest first");
         device
-            .MapGet("/series", async (string id, FleetState fleet, IFleetStore store) =>
+            .MapGet("/series", async (string id, DeviceIndex deviceIndex, IFleetStore store) =>
                 new Listing<ReadingView>(
-                    [.. (await store.ReadLatestAsync(fleet.Device(id).Key)).Select(ReadingView.Of)],
+                    [.. (await store.ReadLatestAsync(deviceIndex.ById(id).Key)).Select(ReadingView.Of)],
                     null
                 )
             )
@@ -68,11 +68,11 @@ internal static class ReadingRoutes
     private static async Task<Listing<ReadingView>> ListAsync(
         string id,
         Query<ReadingQuery> query,
-        FleetState fleet,
+        DeviceIndex deviceIndex,
         ReadingQueries readings
     )
     {
-        var (asked, device) = (query.Value, fleet.Device(id).Key);
+        var (asked, device) = (query.Value, deviceIndex.ById(id).Key);
         var choice = asked.Choice();
         var window = asked.Or(Interval.Always);
 

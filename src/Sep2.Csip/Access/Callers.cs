@@ -4,7 +4,7 @@ namespace Sep2.Csip;
 
 /// <summary>Finds the device that a peer is.</summary>
 internal sealed class Callers(
-    FleetState fleet,
+    DeviceIndex deviceIndex,
     IFleetStore store,
     DeviceCommands devices,
     RenewalCommands renewals,
@@ -25,7 +25,7 @@ internal sealed class Callers(
         if (entry is null && peer is { Certified: { } certified, Lfdi: { } lfdi })
         {
             var sfdi = new PeerId(certified.Sfdi.ToString());
-            if (fleet.Devices.Unbound(sfdi).Any(waiting => waiting.Device.Link.Tunnel == peer.Tunnel))
+            if (deviceIndex.Unbound(sfdi).Any(waiting => waiting.Device.Link.Tunnel == peer.Tunnel))
             {
                 await devices.BindSfdiAsync(sfdi, lfdi);
                 entry = Find(peer);
@@ -53,14 +53,14 @@ internal sealed class Callers(
     /// <summary>The device that a document names by LFDI, which must be the caller's and enabled.</summary>
     public DeviceEntry? OwnedBy(Caller caller, byte[] lfdi) =>
         lfdi.Length == Lfdi.Length
-        && fleet.Devices.FindByLfdi(new(Lfdi.FromBytes(lfdi).ToString())) is { Device.Enabled: true } entry
+        && deviceIndex.FindByLfdi(new(Lfdi.FromBytes(lfdi).ToString())) is { Device.Enabled: true } entry
         && caller.Owns(entry.Device)
             ? entry
             : null;
 
     // A device is reached only over its own link, so a certificate does not lead around a gateway.
     private DeviceEntry? Find(Peer peer) =>
-        (peer.Lfdi is { } lfdi ? fleet.Devices.FindByLfdi(lfdi) : fleet.Devices.Find(peer.Tunnel!))
+        (peer.Lfdi is { } lfdi ? deviceIndex.FindByLfdi(lfdi) : deviceIndex.Find(peer.Tunnel!))
             is { Device.Link: { Protocol: LinkProtocol.Sep2 } link } entry
         && link.Tunnel == peer.Tunnel
         && (peer.Lfdi is not { } shown || entry.Device.AnswersTo(shown, clock.GetUtcNow()))

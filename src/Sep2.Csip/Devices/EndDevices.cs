@@ -2,7 +2,8 @@ using Sep2.Pki;
 
 namespace Sep2.Csip;
 
-internal sealed class EndDevices(FleetState fleet, CsipOptions options) : IItems<Caller, DeviceEntry>
+internal sealed class EndDevices(DeviceIndex deviceIndex, RateIndex rateIndex, CsipOptions options)
+    : IItems<Caller, DeviceEntry>
 {
     public ValueTask<Slice<DeviceEntry>> ListAsync(Place<Caller> list, Page page)
     {
@@ -14,14 +15,14 @@ internal sealed class EndDevices(FleetState fleet, CsipOptions options) : IItems
         return new(
             new Slice<DeviceEntry>(
                 slice.All,
-                [.. slice.Items.Select(device => fleet.Devices.Find(device.Key)).OfType<DeviceEntry>()]
+                [.. slice.Items.Select(device => deviceIndex.Find(device.Key)).OfType<DeviceEntry>()]
             )
         );
     }
 
     public ValueTask<DeviceEntry?> FindAsync(Place<Caller> list, ReadOnlyMemory<char> name)
     {
-        if (!Key.TryParse(name.Span, out var key) || fleet.Devices.Find(key) is not { } entry)
+        if (!Key.TryParse(name.Span, out var key) || deviceIndex.Find(key) is not { } entry)
         {
             return default;
         }
@@ -52,7 +53,7 @@ internal sealed class EndDevices(FleetState fleet, CsipOptions options) : IItems
                 DeviceCategory = device.Category is { } category ? Convert.FromHexString(category) : null,
                 ChangedTime = device.Changed.Time.ToUnixTimeSeconds(),
                 Enabled = device.Enabled,
-                PostRate = fleet.RatesOf(at.Subject).PostSeconds() ?? Rates.DefaultSeconds,
+                PostRate = rateIndex.Of(at.Subject).PostSeconds() ?? Rates.DefaultSeconds,
             }
         );
     }
@@ -66,7 +67,7 @@ internal sealed class EndDevices(FleetState fleet, CsipOptions options) : IItems
 
     /// <summary>A changed child is no change to its EndDevice.</summary>
     public string VersionOf(Place<DeviceEntry> at) =>
-        $"{at.Subject.Device.Changed.Sequence}/{fleet.RatesOf(at.Subject).PostSeconds()}";
+        $"{at.Subject.Device.Changed.Sequence}/{rateIndex.Of(at.Subject).PostSeconds()}";
 
     /// <summary>A changed device moves to the top, so only those of the latest second need a look.</summary>
     public string VersionOfList(Place<Caller> at)
@@ -79,7 +80,7 @@ internal sealed class EndDevices(FleetState fleet, CsipOptions options) : IItems
     }
 
     private IReadOnlyList<Device> Visible(Place<Caller> list) =>
-        list.Subject.IsAggregator ? fleet.Devices.ManagedBy(list.Subject.Entry!.Key)
+        list.Subject.IsAggregator ? deviceIndex.ManagedBy(list.Subject.Entry!.Key)
         : list.Subject.Entry is { } own && !IsShutOut(list) ? [own.Device]
         : [];
 

@@ -5,7 +5,8 @@ namespace Sep2.Csip;
 
 /// <summary>Clients that create and delete EndDevices.</summary>
 internal sealed class InBandRegistration(
-    FleetState fleet,
+    DeviceIndex deviceIndex,
+    GroupIndex groupIndex,
     DeviceCommands devices,
     FleetWriter writer,
     Editions editions,
@@ -20,7 +21,7 @@ internal sealed class InBandRegistration(
         var edition = body.Document.Edition.Fits(at.Call.Edition) ? at.Call.Edition : body.Document.Edition;
         await devices.RegisterAsync(caller.Actor, _ =>
         {
-            if (fleet.Devices.FindByLfdi(new(lfdi.ToString())) is not null)
+            if (deviceIndex.FindByLfdi(new(lfdi.ToString())) is not null)
             {
                 throw new Refused(
                     StatusCodes.Status409Conflict,
@@ -37,7 +38,7 @@ internal sealed class InBandRegistration(
             }
 
             var id = Id.Parse<Device>(lfdi.ToString());
-            return new(key, fleet.Devices.Find(id) is null ? id : Id.From<Device>(key))
+            return new(key, deviceIndex.Find(id) is null ? id : Id.From<Device>(key))
             {
                 Lfdi = new(lfdi.ToString()),
                 Sfdi = new(lfdi.Sfdi.ToString()),
@@ -46,10 +47,10 @@ internal sealed class InBandRegistration(
                 Category = posted.DeviceCategory is { } category ? Convert.ToHexString(category) : null,
                 Profile =
                     caller.IsAggregator || edition == editions.Of(caller.Entry) ? null : Editions.ProfileOf(edition),
-                Groups = [.. options.InBandGroups.Select(group => fleet.Groups.Find(group)?.Key).OfType<Key>()],
+                Groups = [.. options.InBandGroups.Select(group => groupIndex.Tree.Find(group)?.Key).OfType<Key>()],
             };
         });
-        if (fleet.Devices.Find(key) is { } entry)
+        if (deviceIndex.Find(key) is { } entry)
         {
             await writer.CommitAsync(caller.Actor, change => entry.Note(change, body.Document.Deviations));
         }

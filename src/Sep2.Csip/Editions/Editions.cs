@@ -1,7 +1,7 @@
 namespace Sep2.Csip;
 
 /// <summary>Which edition each device is served.</summary>
-internal sealed class Editions(FleetState fleet, CsipOptions options)
+internal sealed class Editions(DeviceIndex deviceIndex, CsipOptions options)
 {
     private static readonly Dictionary<Profile, Edition> ByProfile = new()
     {
@@ -23,7 +23,7 @@ internal sealed class Editions(FleetState fleet, CsipOptions options)
 
     public Edition Of(DeviceEntry? entry) =>
         ByProfile[
-            entry?.Device.Profile ?? fleet.Devices.Find(entry?.Device.Aggregator)?.Device.Profile ?? options.Profile
+            entry?.Device.Profile ?? deviceIndex.Find(entry?.Device.Aggregator)?.Device.Profile ?? options.Profile
         ];
 }
 

@@ -1,7 +1,7 @@
 namespace Sep2.Csip;
 
 /// <summary>Puts modes into a DERControlBase or DefaultDERControl, and says which an edition cannot carry.</summary>
-internal sealed class ModeWriter(FleetState fleet, Editions editions, CsipOptions options) : IModeCarrier
+internal sealed class ModeWriter(CurveIndex curveIndex, Editions editions, CsipOptions options) : IModeCarrier
 {
     private const int PfDecimals = 4;
 
@@ -55,7 +55,7 @@ internal sealed class ModeWriter(FleetState fleet, Editions editions, CsipOption
             _ => SepXml.Supports(edition, typeof(DERControlBase), Elements[setting.Mode].Name)
                 && (
                     setting.Value is not ModeValue.Follow(var curve)
-                    || CurveWriter.Carries(edition, fleet.Curves.Find(curve.Key)!)
+                    || CurveWriter.Carries(edition, curveIndex.Find(curve.Key)!)
                 ),
         };
 

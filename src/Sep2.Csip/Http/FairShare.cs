@@ -4,7 +4,7 @@ using Sep2.Tls;
 namespace Sep2.Csip;
 
 /// <summary>Shares the processors, the store and the memory for large bodies among clients. The operator's requests pass none of this.</summary>
-internal sealed class FairShare(FleetState fleet, TimeProvider clock)
+internal sealed class FairShare(DeviceIndex deviceIndex, TimeProvider clock)
 {
     /// <summary>One full batch of the store, which is all that an operator's change has to wait for.</summary>
     public const int WritesAtOnce = 500;
@@ -59,9 +59,7 @@ internal sealed class FairShare(FleetState fleet, TimeProvider clock)
 
     private async ValueTask<Turn> WaitAsync(Turnstile<string> queue, Caller caller)
     {
-        var weight = caller.IsAggregator
-            ? Math.Clamp(fleet.Devices.ManagedBy(caller.Entry!.Key).Count, 1, MaxWeight)
-            : 1;
+        var weight = caller.IsAggregator ? Math.Clamp(deviceIndex.ManagedBy(caller.Entry!.Key).Count, 1, MaxWeight) : 1;
         if (await queue.EnterAsync(caller.Peer.ToString(), weight) is not Admission.Admitted and var refusal)
         {
             await Task.Delay(RefusalDelay, clock);

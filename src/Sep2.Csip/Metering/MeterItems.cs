@@ -1,16 +1,16 @@
 namespace Sep2.Csip;
 
 /// <summary>A client's meters, which it sees both as mirrors and as usage points.</summary>
-internal abstract class MeterItems(FleetState fleet) : IItems<Caller, Meter>
+internal abstract class MeterItems(DeviceIndex deviceIndex) : IItems<Caller, Meter>
 {
-    protected FleetState Fleet => fleet;
+    protected DeviceIndex Devices => deviceIndex;
 
     public ValueTask<Slice<Meter>> ListAsync(Place<Caller> list, Page page) =>
         new(
             page.Of(
                 list.Subject switch
                 {
-                    { IsAggregator: true, Entry: { } aggregator } => fleet.Devices.MetersManagedBy(aggregator.Key),
+                    { IsAggregator: true, Entry: { } aggregator } => deviceIndex.MetersManagedBy(aggregator.Key),
                     { Active: { } own } => [.. own.Parts<Meter>().Order(Meter.ByNameDescending)],
                     _ => [],
                 }
@@ -21,7 +21,7 @@ internal abstract class MeterItems(FleetState fleet) : IItems<Caller, Meter>
     {
         if (
             !Key.TryParse(name.Span, out var key)
-            || fleet.Devices.FindMeter(key) is not { } meter
+            || deviceIndex.FindMeter(key) is not { } meter
             || DeviceOf(meter)?.Device is not { } device
         )
         {
@@ -35,7 +35,7 @@ internal abstract class MeterItems(FleetState fleet) : IItems<Caller, Meter>
 
     public string NameOf(Meter item) => item.Key.ToString();
 
-    public DeviceEntry? DeviceOf(Meter item) => fleet.Devices.Find(item.Device);
+    public DeviceEntry? DeviceOf(Meter item) => deviceIndex.Find(item.Device);
 
     public abstract ValueTask<Resource> ShowAsync(Place<Meter> at);
 }

@@ -4,12 +4,13 @@ namespace Sep2.Csip;
 
 /// <summary>MirrorUsagePoints. A mirror's key comes from its mRID, so its URI outlives restarts and its own deletion.</summary>
 internal sealed class Mirrors(
-    FleetState fleet,
+    DeviceIndex deviceIndex,
+    RateIndex rateIndex,
     FleetWriter writer,
     Callers callers,
     RegisterOwners owners,
     Editions editions
-) : MeterItems(fleet)
+) : MeterItems(deviceIndex)
 {
     /// <summary>A week of five-minute readings for a dozen quantities fits.</summary>
     public const int MaxBodyBytes = 4 << 20;
@@ -19,7 +20,7 @@ internal sealed class Mirrors(
     public override ValueTask<Resource> ShowAsync(Place<Meter> at)
     {
         var wire = Mirror.Of(at.Subject).Definition();
-        wire.PostRate = Fleet.RatesOf(at.Device).PostSeconds() ?? wire.PostRate ?? Rates.DefaultSeconds;
+        wire.PostRate = rateIndex.Of(at.Device).PostSeconds() ?? wire.PostRate ?? Rates.DefaultSeconds;
         wire.UsagePointLink = new() { Href = Hrefs.UsagePoint(at.Subject.Key) };
 
         // CSIP's tests want only the first level here, and those of CSIP-AUS read the definitions back.
@@ -69,7 +70,7 @@ internal sealed class Mirrors(
         });
 
     private Meter Current(Place<Meter> at) =>
-        Fleet.Devices.FindMeter(at.Subject.Key) is { } meter && meter.Device == at.Subject.Device
+        Devices.FindMeter(at.Subject.Key) is { } meter && meter.Device == at.Subject.Device
             ? meter
             : throw Refused.NotFound();
 
@@ -103,7 +104,7 @@ internal sealed class Mirrors(
         await owners.RequireFreeAsync(call, key, posted.MirrorMeterReading);
         return await writer.CommitAsync(call.Caller.Actor, change =>
         {
-            var known = Fleet.Devices.FindMeter(key);
+            var known = Devices.FindMeter(key);
             if (known is not null && known.Device != entry.Key)
             {
                 throw Refused.Forbidden("Another device's mirror has this mRID.");

@@ -9,15 +9,21 @@ namespace Sep2.Csip;
 /// </summary>
 internal sealed class RegisterOwners
 {
-    private readonly FleetState _fleet;
+    private readonly DeviceIndex _deviceIndex;
+    private readonly StoreFeed _feed;
     private readonly CsipOptions _options;
     private readonly Lazy<Task> _indexed;
 
     /// <summary>The meters that have defined each register, by the key of the register's mRID.</summary>
     private readonly ConcurrentDictionary<Key, ImmutableHashSet<Key>> _meters = new();
 
-    public RegisterOwners(FleetState fleet, CsipOptions options) =>
-        (_fleet, _options, _indexed) = (fleet, options, new(() => Task.Run(IndexAll)));
+    public RegisterOwners(DeviceIndex deviceIndex, StoreFeed feed, CsipOptions options)
+    {
+        _deviceIndex = deviceIndex;
+        _feed = feed;
+        _options = options;
+        _indexed = new(() => Task.Run(IndexAll));
+    }
 
     /// <param name="mirror">The key of the mirror that is posted to, which may be new.</param>
     /// <exception cref="Refused">A register that is new to the mirror is another client's.</exception>
@@ -28,7 +34,7 @@ internal sealed class RegisterOwners
             return;
         }
 
-        var own = _fleet.Devices.FindMeter(mirror);
+        var own = _deviceIndex.FindMeter(mirror);
         foreach (var reading in posted.Where(reading => reading.ReadingType is not null && !Defines(own, reading.MRID)))
         {
             await _indexed.Value;
@@ -47,15 +53,15 @@ internal sealed class RegisterOwners
     // The index outlasts a deleted device, so the meter itself has the last word.
     private IEnumerable<Device> OwnersOf(byte[] mrid) =>
         (_meters.GetValueOrDefault(Mirror.KeyOf(mrid)) ?? [])
-            .Select(_fleet.Devices.FindMeter)
+            .Select(_deviceIndex.FindMeter)
             .Where(meter => Defines(meter, mrid))
-            .Select(meter => _fleet.Devices.Find(meter!.Device)?.Device)
+            .Select(meter => _deviceIndex.Find(meter!.Device)?.Device)
             .OfType<Device>();
 
     private void IndexAll()
     {
-        _fleet.Applied += OnApplied;
-        foreach (var meter in _fleet.Devices.All.SelectMany(entry => entry.Parts<Meter>()))
+        _feed.Applied += OnApplied;
+        foreach (var meter in _deviceIndex.All.SelectMany(entry => entry.Parts<Meter>()))
         {
             Index(meter, deleted: false);
         }

@@ -1,7 +1,7 @@
 namespace Sep2.Csip;
 
 /// <summary>The mirrors again, as the UsagePoint tree, with the numbers as they were sent.</summary>
-internal sealed class UsagePoints(FleetState fleet, IFleetStore store) : MeterItems(fleet)
+internal sealed class UsagePoints(DeviceIndex deviceIndex, IFleetStore store) : MeterItems(deviceIndex)
 {
     public override ValueTask<Resource> ShowAsync(Place<Meter> at)
     {

@@ -10,7 +10,7 @@ internal sealed record ProgramSet(string? Name, byte[] Mrid, IReadOnlyList<Publi
 }
 
 /// <summary>A device's FunctionSetAssignments. There is always one, since every device has a program of its own.</summary>
-internal sealed class Assignments(FleetState fleet, Programs programs, Mrids mrids, CsipOptions options)
+internal sealed class Assignments(ProgramIndex programIndex, Programs programs, Mrids mrids, CsipOptions options)
     : IItems<DeviceEntry, ProgramSet>
 {
     public ValueTask<Slice<ProgramSet>> ListAsync(Place<DeviceEntry> list, Page page) => new(page.Of(Of(list)));
@@ -35,7 +35,7 @@ internal sealed class Assignments(FleetState fleet, Programs programs, Mrids mri
         $"{LastReassignment(at.Subject)}/{string.Join("/", Of(at).Select(set => $"{NameOf(set)}={set.Version}"))}";
 
     private long LastReassignment(DeviceEntry entry) =>
-        fleet.ProgramsOf(entry).Reassignments.Select(change => change.Sequence).Append(0).Max();
+        programIndex.Of(entry).Reassignments.Select(change => change.Sequence).Append(0).Max();
 
     private List<ProgramSet> Of(Place<DeviceEntry> at)
     {

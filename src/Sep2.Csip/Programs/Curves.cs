@@ -1,7 +1,7 @@
 namespace Sep2.Csip;
 
 /// <summary>The DERCurves that a program's controls and default name.</summary>
-internal sealed class Curves(FleetState fleet, Mrids mrids) : IItems<PublishedProgram, Curve>
+internal sealed class Curves(CurveIndex curveIndex, Mrids mrids) : IItems<PublishedProgram, Curve>
 {
     public ValueTask<Slice<Curve>> ListAsync(Place<PublishedProgram> list, Page page) =>
         new(page.Of(Of(list.Subject), curve => curve.Created.Time.ToUnixTimeSeconds()));
@@ -24,7 +24,7 @@ internal sealed class Curves(FleetState fleet, Mrids mrids) : IItems<PublishedPr
                 .OfType<ModeValue.Follow>()
                 .Select(follow => follow.Curve.Key)
                 .Distinct()
-                .Select(key => fleet.Curves.Find(key)!)
+                .Select(key => curveIndex.Find(key)!)
                 .OrderByDescending(curve => (curve.Created.Time.ToUnixTimeSeconds(), curve.Key)),
         ];
 }

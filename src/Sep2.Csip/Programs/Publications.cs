@@ -2,7 +2,8 @@ namespace Sep2.Csip;
 
 /// <summary>Keeps each publication with the programs that it was made from, which many devices share.</summary>
 internal sealed class Publications(
-    FleetState fleet,
+    DeviceIndex deviceIndex,
+    ProgramIndex programIndex,
     ModeWriter modes,
     Mrids mrids,
     SeriesPublications ofSeries,
@@ -13,10 +14,10 @@ internal sealed class Publications(
     {
         if (entry.Series.Count == 0)
         {
-            return OfControls(entry, fleet.ProgramsOf(entry), [], edition, now);
+            return OfControls(entry, programIndex.Of(entry), [], edition, now);
         }
 
-        var sources = SeriesSources.Of(fleet, entry, edition);
+        var sources = SeriesSources.Of(programIndex, entry, edition);
         return ofSeries.Find(sources, now)
             ?? ofSeries.Make(sources, OfControls(entry, sources.Programs, sources.Series, edition, now), now);
     }
@@ -48,7 +49,7 @@ internal sealed class Publications(
         DateTimeOffset now
     )
     {
-        var client = ClientKind.Of(entry, edition, fleet.Devices);
+        var client = ClientKind.Of(entry, edition, deviceIndex);
         var caches = programs.Published(() => new PublicationCache?[ClientKind.Count]);
         var cache = caches[client.Number] ??= NewCache(programs, edition, now);
         var audience = cache.AudienceOf(entry, series);

@@ -2,7 +2,8 @@ namespace Sep2.Csip;
 
 /// <summary>Responses to events, which become deliveries. Each client sees the ones that it posted.</summary>
 internal sealed class Responses(
-    FleetState fleet,
+    ControlIndex controlIndex,
+    ProgramIndex programIndex,
     FleetWriter writer,
     IFleetStore store,
     Callers callers,
@@ -75,8 +76,8 @@ internal sealed class Responses(
 
         return
             Mrids.ControlOf(posted.Subject) is { } key
-            && fleet.Controls.Find(key) is { } control
-            && fleet.ProgramsOf(entry).WasReachedBy(control, entry.Key)
+            && controlIndex.Find(key) is { } control
+            && programIndex.Of(entry).WasReachedBy(control, entry.Key)
             ? new(meaning.ReportsOf(posted, control, entry, time, now), IsToEnvelope: false)
             : null;
     }

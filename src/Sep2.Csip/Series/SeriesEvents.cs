@@ -5,7 +5,8 @@ namespace Sep2.Csip;
 /// <summary>Turns one series of a device into the events that bring a client to the desired state.</summary>
 internal sealed class SeriesEvents
 {
-    private readonly FleetState _fleet;
+    private readonly ScheduleIndex _scheduleIndex;
+    private readonly SeriesIndex _seriesIndex;
     private readonly DeviceEntry _entry;
     private readonly OrderSeries _series;
     private readonly Projection _projection;
@@ -16,7 +17,8 @@ internal sealed class SeriesEvents
 
     /// <param name="window">Only the events that overlap it are made.</param>
     public SeriesEvents(
-        FleetState fleet,
+        ScheduleIndex scheduleIndex,
+        SeriesIndex seriesIndex,
         DeviceEntry entry,
         OrderSeries series,
         Projection projection,
@@ -24,14 +26,15 @@ internal sealed class SeriesEvents
         Interval window
     )
     {
-        _fleet = fleet;
+        _scheduleIndex = scheduleIndex;
+        _seriesIndex = seriesIndex;
         _entry = entry;
         _series = series;
         _projection = projection;
         _mrids = mrids;
         _cutter = new(series, projection, window);
         _controls = [.. _cutter.Controls];
-        _own = SegmentControls.Of(entry.Device, series, fleet.Schedules);
+        _own = SegmentControls.Of(entry.Device, series, scheduleIndex);
     }
 
     /// <summary>The events that stand, and the outdated ones that a client must be told of.</summary>
@@ -176,7 +179,7 @@ internal sealed class SeriesEvents
         var own = piece.Cell.Own.IsGap ? null : _own.From(piece.Cell.Own);
         var others = piece
             .Cell.Others.Where(other => !other.Segment.IsGap)
-            .Select(other => SegmentControls.Of(_entry.Device, other.Series, _fleet.Schedules).From(other.Segment));
+            .Select(other => SegmentControls.Of(_entry.Device, other.Series, _scheduleIndex).From(other.Segment));
         List<Control> orders = own is null ? [.. present, .. others] : [own, .. present, .. others];
         if (present.Exists(control => !control.Resume))
         {
@@ -192,6 +195,6 @@ internal sealed class SeriesEvents
         var window = _controls.WindowBearingOn(new(time, time));
         return _projection
             .Series.All.Where(series => !series.IsEnvelope())
-            .SelectMany(series => _fleet.SegmentsOf(_entry, series, window));
+            .SelectMany(series => _seriesIndex.SegmentsOf(_entry, series, window));
     }
 }

@@ -4,7 +4,13 @@ namespace Sep2.Csip;
 /// Adds the events of a device's series to what it shares with other devices. Those events take many times the memory
 /// of the series, so they are kept only for the devices that have polled last.
 /// </summary>
-internal sealed class SeriesPublications(FleetState fleet, ModeWriter modes, Mrids mrids, EnvelopeOptions envelopes)
+internal sealed class SeriesPublications(
+    ScheduleIndex scheduleIndex,
+    SeriesIndex seriesIndex,
+    ModeWriter modes,
+    Mrids mrids,
+    EnvelopeOptions envelopes
+)
 {
     private const int Slots = 512;
 
@@ -34,10 +40,15 @@ internal sealed class SeriesPublications(FleetState fleet, ModeWriter modes, Mri
         {
             var window = new Interval(now.WholeSeconds(), ServedUntil(series, sources.Programs, minute));
             var program = sources.Programs.EverAssigned.FirstOrDefault(group => group.Key == series.Group?.Key)?.Key;
-            var listed = new SeriesEvents(fleet, sources.Entry, series, projection, mrids, window).ListedAt(
-                now,
-                sources.Edition
-            );
+            var listed = new SeriesEvents(
+                scheduleIndex,
+                seriesIndex,
+                sources.Entry,
+                series,
+                projection,
+                mrids,
+                window
+            ).ListedAt(now, sources.Edition);
             events.AddRange(listed.Select(published => (program ?? DeviceProgram.OwnKey, published)));
         }
 
@@ -57,7 +68,8 @@ internal sealed class SeriesPublications(FleetState fleet, ModeWriter modes, Mri
         DateTimeOffset start
     ) =>
         new SeriesEvents(
-            fleet,
+            scheduleIndex,
+            seriesIndex,
             sources.Entry,
             series,
             ProjectionOf(sources),
@@ -90,6 +102,6 @@ internal readonly record struct SeriesSources(
 )
 {
     /// <remarks>The series are read first, so the controls that they have displaced are there.</remarks>
-    public static SeriesSources Of(FleetState fleet, DeviceEntry entry, Edition edition) =>
-        new(entry, edition, entry.Series, fleet.ProgramsOf(entry), entry.FactsAndLastChange().LastChange);
+    public static SeriesSources Of(ProgramIndex programIndex, DeviceEntry entry, Edition edition) =>
+        new(entry, edition, entry.Series, programIndex.Of(entry), entry.FactsAndLastChange().LastChange);
 }

@@ -2,7 +2,8 @@ namespace Sep2.Csip;
 
 /// <summary>What a Response to an event of a series says about its segment, and about the controls that it carries.</summary>
 internal sealed class SeriesResponses(
-    FleetState fleet,
+    ScheduleIndex scheduleIndex,
+    ProgramIndex programIndex,
     Editions editions,
     SeriesPublications publications,
     SeriesQueries queries,
@@ -36,7 +37,7 @@ internal sealed class SeriesResponses(
             return new([], IsToEnvelope: true);
         }
 
-        var subject = FindInMemory(SeriesSources.Of(fleet, entry, edition), mrid, posted.Subject, start)
+        var subject = FindInMemory(SeriesSources.Of(programIndex, entry, edition), mrid, posted.Subject, start)
             ?? await FindSegmentAsync(keys, mrid, start);
         var reports = new List<DeliveryReport>();
         foreach (var control in subject?.Concerned ?? [])
@@ -68,7 +69,7 @@ internal sealed class SeriesResponses(
 
     private bool HasOnlyEnvelopeAt(DeviceEntry entry, DateTimeOffset time) =>
         entry.Series.All(series => series.IsEnvelope())
-        && !fleet.ProgramsOf(entry).ControlsEndingAfter(time).Any(control => control.Interval.Start <= time);
+        && !programIndex.Of(entry).ControlsEndingAfter(time).Any(control => control.Interval.Start <= time);
 
     private static bool HasApplied(Control segment, DateTimeOffset now)
     {
@@ -114,7 +115,7 @@ internal sealed class SeriesResponses(
             {
                 Control[] own = piece.Cell.Own.IsGap
                     ? []
-                    : [SegmentControls.Of(sources.Entry.Device, series, fleet.Schedules).From(piece.Cell.Own)];
+                    : [SegmentControls.Of(sources.Entry.Device, series, scheduleIndex).From(piece.Cell.Own)];
                 return new(
                     series.SeriesKey(),
                     [.. statement.Carried.UnionBy(own, control => control.Key)],

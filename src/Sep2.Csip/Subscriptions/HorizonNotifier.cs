@@ -3,7 +3,12 @@ using Microsoft.Extensions.Hosting;
 namespace Sep2.Csip;
 
 /// <summary>Tells subscribers of the events that come within the horizon as time passes, which no commit announces.</summary>
-internal sealed class HorizonNotifier(FleetState fleet, Couriers couriers, TimeProvider clock) : BackgroundService
+internal sealed class HorizonNotifier(
+    SeriesIndex seriesIndex,
+    SubscriptionIndex subscriptionIndex,
+    Couriers couriers,
+    TimeProvider clock
+) : BackgroundService
 {
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
@@ -12,9 +17,9 @@ internal sealed class HorizonNotifier(FleetState fleet, Couriers couriers, TimeP
         {
             while (await timer.WaitForNextTickAsync(stoppingToken))
             {
-                if (fleet.Subscriptions.All.Count > 0)
+                if (subscriptionIndex.All.Count > 0)
                 {
-                    couriers.Rouse(fleet.Series.Devices.SelectMany(entry => fleet.Subscriptions.About(entry.Key)));
+                    couriers.Rouse(seriesIndex.Devices.SelectMany(entry => subscriptionIndex.About(entry.Key)));
                 }
             }
         }

@@ -5,7 +5,13 @@ using Microsoft.Extensions.Hosting;
 namespace Sep2.Csip;
 
 /// <summary>Follows the feed, and rouses the courier of each subscription that a change may concern.</summary>
-internal sealed class Notifier(FleetState fleet, Couriers couriers, IOwnership ownership) : BackgroundService
+internal sealed class Notifier(
+    DeviceIndex deviceIndex,
+    SubscriptionIndex subscriptionIndex,
+    StoreFeed feed,
+    Couriers couriers,
+    IOwnership ownership
+) : BackgroundService
 {
     // One signal stands for any number of changes that may concern everybody.
     private readonly Channel<bool> _everybody = Channel.CreateBounded<bool>(
@@ -17,11 +23,11 @@ internal sealed class Notifier(FleetState fleet, Couriers couriers, IOwnership o
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        fleet.Applied += OnApplied;
+        feed.Applied += OnApplied;
         ownership.Changed += () => _everybody.Writer.TryWrite(true);
         try
         {
-            foreach (var subscription in fleet.Subscriptions.After(null))
+            foreach (var subscription in subscriptionIndex.After(null))
             {
                 Track(subscription, deleted: false);
             }
@@ -30,7 +36,7 @@ internal sealed class Notifier(FleetState fleet, Couriers couriers, IOwnership o
             _everybody.Writer.TryWrite(true);
             await foreach (var _ in _everybody.Reader.ReadAllAsync(stoppingToken))
             {
-                couriers.Rouse(fleet.Subscriptions.All);
+                couriers.Rouse(subscriptionIndex.All);
             }
         }
         catch (OperationCanceledException) when (stoppingToken.IsCancellationRequested)
@@ -39,7 +45,7 @@ internal sealed class Notifier(FleetState fleet, Couriers couriers, IOwnership o
         }
         finally
         {
-            fleet.Applied -= OnApplied;
+            feed.Applied -= OnApplied;
         }
     }
 
@@ -47,13 +53,13 @@ internal sealed class Notifier(FleetState fleet, Couriers couriers, IOwnership o
         _ =
             !deleted
             && subscription.Resource == Hrefs.EndDevices
-            && fleet.Devices.Find(subscription.Client)?.Device.Role == DeviceRole.Aggregator
+            && deviceIndex.Find(subscription.Client)?.Device.Role == DeviceRole.Aggregator
                 ? _aggregatorLists.TryAdd(subscription.Key, true)
                 : _aggregatorLists.TryRemove(subscription.Key, out _);
 
     private void OnApplied(Commit commit)
     {
-        var subscriptions = fleet.Subscriptions;
+        var subscriptions = subscriptionIndex;
         if (subscriptions.All.Count == 0)
         {
             return;

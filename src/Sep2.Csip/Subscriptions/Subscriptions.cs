@@ -5,7 +5,8 @@ namespace Sep2.Csip;
 /// <summary>The subscriptions that a client has made under one EndDevice.</summary>
 /// <param name="tree">Made after this class, which it declares.</param>
 internal sealed class Subscriptions(
-    FleetState fleet,
+    DeviceIndex deviceIndex,
+    SubscriptionIndex subscriptionIndex,
     FleetWriter writer,
     SubscriptionCommands commands,
     Destinations destinations,
@@ -19,11 +20,11 @@ internal sealed class Subscriptions(
 
     public ValueTask<Slice<FleetSubscription>> ListAsync(Place<DeviceEntry> list, Page page)
     {
-        var keys = page.Of(fleet.Subscriptions.ListedUnder(list.Call.Caller.Entry!.Key, list.Subject.Key));
+        var keys = page.Of(subscriptionIndex.ListedUnder(list.Call.Caller.Entry!.Key, list.Subject.Key));
         return new(
             new Slice<FleetSubscription>(
                 keys.All,
-                [.. keys.Items.Select(fleet.Subscriptions.Find).OfType<FleetSubscription>()]
+                [.. keys.Items.Select(subscriptionIndex.Find).OfType<FleetSubscription>()]
             )
         );
     }
@@ -31,7 +32,7 @@ internal sealed class Subscriptions(
     public ValueTask<FleetSubscription?> FindAsync(Place<DeviceEntry> list, ReadOnlyMemory<char> name) =>
         new(
             Key.TryParse(name.Span, out var key)
-            && fleet.Subscriptions.Find(key) is { } found
+            && subscriptionIndex.Find(key) is { } found
             && (found.Client, found.Holder) == (list.Call.Caller.Entry!.Key, list.Subject.Key)
                 ? found
                 : null
@@ -138,8 +139,8 @@ internal sealed class Subscriptions(
         var identity = FleetSubscription.IdentityOf(client.Key, holder.Key, resource.Href, posted.NotificationURI);
         return await writer.CommitAsync(at.Call.Caller.Actor, change =>
         {
-            var same = fleet.Subscriptions.FindByIdentity(identity);
-            var before = replaced is { } named ? fleet.Subscriptions.Find(named) ?? throw Refused.NotFound() : same;
+            var same = subscriptionIndex.FindByIdentity(identity);
+            var before = replaced is { } named ? subscriptionIndex.Find(named) ?? throw Refused.NotFound() : same;
             if (same is not null && same.Key != before!.Key)
             {
                 throw new Refused(
@@ -151,8 +152,8 @@ internal sealed class Subscriptions(
 
             if (
                 before is null
-                && fleet.Subscriptions.OfClient(client.Key).Count
-                    >= MaxPerDevice * Math.Max(1, fleet.Devices.ManagedBy(client.Key).Count)
+                && subscriptionIndex.OfClient(client.Key).Count
+                    >= MaxPerDevice * Math.Max(1, deviceIndex.ManagedBy(client.Key).Count)
             )
             {
                 throw Refused.Limit($"A client has at most {MaxPerDevice} subscriptions for each of its devices.");

@@ -25,7 +25,8 @@ internal enum NotificationStatus : byte
 
 /// <summary>Compares a subscribed resource, as its client would get it now, with what that client last heard.</summary>
 internal sealed class Watch(
-    FleetState fleet,
+    DeviceIndex deviceIndex,
+    SubscriptionIndex subscriptionIndex,
     ResourceTree tree,
     Editions editions,
     CsipOptions options,
@@ -74,12 +75,12 @@ internal sealed class Watch(
     /// <returns>Null if there is none.</returns>
     public async ValueTask<News?> NewsAsync(Key key, bool inDoubt)
     {
-        if (fleet.Subscriptions.Find(key) is not { } subscription)
+        if (subscriptionIndex.Find(key) is not { } subscription)
         {
             return null;
         }
 
-        var (client, holder) = (fleet.Devices.Find(subscription.Client), fleet.Devices.Find(subscription.Holder));
+        var (client, holder) = (deviceIndex.Find(subscription.Client), deviceIndex.Find(subscription.Holder));
         if (client is null || holder is null || subscription.Ending)
         {
             return new(
@@ -101,7 +102,7 @@ internal sealed class Watch(
             var resource = await tree.FindAsync(call, subscription.Resource);
             var (digest, value) = await LookAsync(resource);
             var due = subscription.Condition is not { } condition || value < condition.Lower || value > condition.Upper;
-            return !inDoubt && digest == fleet.Subscriptions.DigestOf(key)
+            return !inDoubt && digest == subscriptionIndex.DigestOf(key)
                 ? null
                 : new(subscription, NotificationStatus.Changed, resource, digest, due);
         }

@@ -108,6 +108,7 @@ public static class AuditChain
 }
 
 /// <summary>The last entry that has expired, from which the chain goes on. An entry in the chain vouches for it.</summary>
+[StoredAs("auditAnchor")]
 public sealed record AuditAnchor(string Position, string Hash) : ArchivedRecord
 {
     internal const string Place = "audit-anchor";
@@ -116,10 +117,4 @@ public sealed record AuditAnchor(string Position, string Hash) : ArchivedRecord
     public override string Path() => Place;
 
     internal AuditEntry Entry() => new(Action, $"entries up to {Position} expired; the last had the hash {Hash}");
-}
-
-/// <summary>How far the trail has been forwarded.</summary>
-public sealed record ForwardMark(string Position) : LiveRecord
-{
-    public override string Path() => "audit-forwarded";
 }

@@ -2,6 +2,7 @@ namespace Sep2.Fleet;
 
 /// <summary>Who did what. It commits together with the change that it describes.</summary>
 /// <param name="Action">Such as <c>control.created</c>.</param>
+[StoredAs("audit")]
 public sealed record AuditEntry(string Action, string Detail) : ArchivedRecord
 {
     internal const string Folder = "audit/";

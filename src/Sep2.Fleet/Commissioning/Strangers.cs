@@ -6,14 +6,14 @@ namespace Sep2.Fleet;
 public sealed record Stranger(PeerId Lfdi, PeerId Sfdi, TunnelRoute? Tunnel, DateTimeOffset LastSeen);
 
 /// <summary>The latest strangers of this node, for an operator to adopt.</summary>
-public sealed class Strangers(FleetState fleet)
+public sealed class Strangers(DeviceIndex deviceIndex)
 {
     public const int MaxKept = 1000;
 
     private readonly ConcurrentDictionary<PeerId, Stranger> _seen = new();
 
     public IEnumerable<Stranger> Unregistered =>
-        _seen.Values.Where(stranger => fleet.Devices.FindByLfdi(stranger.Lfdi) is null);
+        _seen.Values.Where(stranger => deviceIndex.FindByLfdi(stranger.Lfdi) is null);
 
     public Stranger? Find(PeerId? lfdi) => lfdi is { } known ? _seen.GetValueOrDefault(known) : null;
 

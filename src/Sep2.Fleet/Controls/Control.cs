@@ -6,6 +6,7 @@ namespace Sep2.Fleet;
 /// Sets modes for an interval. It belongs to its group's program, or without a group to its device's own; with both,
 /// it is narrowed to that member, and with neither it is for the whole fleet. Once stored it changes only by being cancelled.
 /// </summary>
+[StoredAs("control")]
 public sealed record Control(Key Key, Id<Control> Id, Interval Interval, ModeSet Modes) : LiveRecord
 {
     public Reference<Group>? Group { get; init; }

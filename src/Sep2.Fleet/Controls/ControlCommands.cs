@@ -1,6 +1,16 @@
 namespace Sep2.Fleet;
 
-public sealed class ControlCommands(FleetState fleet, FleetWriter writer, Dispatcher dispatcher, SeriesQueries series)
+public sealed class ControlCommands(
+    DeviceIndex deviceIndex,
+    GroupIndex groupIndex,
+    ControlIndex controlIndex,
+    ScheduleIndex scheduleIndex,
+    CurveIndex curveIndex,
+    GroupMembers groupMembers,
+    FleetWriter writer,
+    Dispatcher dispatcher,
+    SeriesQueries series
+)
 {
     /// <summary>Open controls for one group, one device or the fleet: a month of five-minute limits. Binding ones do not count.</summary>
     public const int MaxOpen = 10_000;
@@ -25,20 +35,20 @@ public sealed class ControlCommands(FleetState fleet, FleetWriter writer, Dispat
     /// <summary>Cancelling twice is harmless.</summary>
     public async Task<Control> CancelAsync(string actor, Id<Control> id)
     {
-        if (fleet.Controls.Find(id) is null && SegmentName.Parse(id.ToString()) is { } name)
+        if (controlIndex.Find(id) is null && SegmentName.Parse(id.ToString()) is { } name)
         {
             return await CancelSegmentAsync(id, name);
         }
 
         await writer.CommitAsync(actor, change =>
         {
-            var control = fleet.Controls.Find(id) ?? throw FleetException.NotFound("control", id);
+            var control = controlIndex.Find(id) ?? throw FleetException.NotFound("control", id);
             if (control.Cancelled is not null)
             {
                 return;
             }
 
-            if (fleet.Schedules.Find(control.Schedule) is { } schedule)
+            if (scheduleIndex.Find(control.Schedule) is { } schedule)
             {
                 throw CarriesOut(id, schedule);
             }
@@ -53,7 +63,7 @@ public sealed class ControlCommands(FleetState fleet, FleetWriter writer, Dispat
 
             Cancel(change, control);
         });
-        var cancelled = fleet.Controls.Find(id)!;
+        var cancelled = controlIndex.Find(id)!;
         await RestoreSharesAsync([cancelled]);
         return cancelled;
     }
@@ -64,7 +74,7 @@ public sealed class ControlCommands(FleetState fleet, FleetWriter writer, Dispat
     {
         var cancelled = await writer.CommitAsync(actor, change =>
         {
-            var open = range.OpenIn(fleet, change.Time);
+            var open = range.OpenIn(deviceIndex, groupIndex, controlIndex, change.Time);
             open.ForEach(control => Cancel(change, control));
             return open;
         });
@@ -128,7 +138,7 @@ public sealed class ControlCommands(FleetState fleet, FleetWriter writer, Dispat
                     throw FleetException.Invalid("id", $"The id '{id}' is given twice.");
                 }
 
-                if (order.Id is { } given && fleet.Controls.Find(given) is { } existing)
+                if (order.Id is { } given && controlIndex.Find(given) is { } existing)
                 {
                     created.Add(Creation.Repeated(existing, existing.Request, order.Request, $"Control '{given}'"));
                     continue;
@@ -201,7 +211,7 @@ public sealed class ControlCommands(FleetState fleet, FleetWriter writer, Dispat
             RequireOnlyLimits(order.Modes);
         }
 
-        ModeRules.Require(change, fleet.Curves, order.Modes);
+        ModeRules.Require(change, curveIndex, order.Modes);
         Text.Validate(order.Description, "description");
         var (group, device) = Addressees(change, order);
 
@@ -222,7 +232,7 @@ public sealed class ControlCommands(FleetState fleet, FleetWriter writer, Dispat
         };
         if (!order.KeepMinimum)
         {
-            LawfulMinimum.Require(GroupMembers.AddressedBy(fleet, control), order.Modes);
+            LawfulMinimum.Require(groupMembers.AddressedBy(control), order.Modes);
         }
 
         return control;
@@ -240,9 +250,9 @@ public sealed class ControlCommands(FleetState fleet, FleetWriter writer, Dispat
                 );
         }
 
-        var groups = fleet.Groups;
+        var groups = groupIndex.Tree;
         var group = order.Group is { } groupId ? groups.Named(groupId, "group") : null;
-        var device = order.Device is { } deviceId ? fleet.Devices.Named(deviceId, "device").Device : null;
+        var device = order.Device is { } deviceId ? deviceIndex.Named(deviceId, "device").Device : null;
         change.RequireExisting(
             (LiveRecord?)group
                 ?? device
@@ -308,7 +318,7 @@ public sealed class ControlCommands(FleetState fleet, FleetWriter writer, Dispat
         var owner = control.Device?.Key ?? control.Program();
         if (!open.TryGetValue(owner, out var count))
         {
-            count = (control.Device is null ? fleet.Groups.ControlsOf(owner) : fleet.Controls.Of(owner))
+            count = (control.Device is null ? groupIndex.Tree.ControlsOf(owner) : controlIndex.Of(owner))
                 .EndingAfter(now)
                 .Count(other => other is { Schedule: null, Cancelled: null, Binding: false });
         }

@@ -2,8 +2,8 @@ using System.Collections.Concurrent;
 
 namespace Sep2.Fleet;
 
-/// <summary>Every control in memory. Only the feed writes here.</summary>
-public sealed class ControlIndex
+/// <summary>Every control in memory.</summary>
+public sealed class ControlIndex : IIndex
 {
     private readonly ConcurrentDictionary<Key, Control> _byKey = new();
     private readonly ConcurrentDictionary<Id<Control>, Control> _byId = new();
@@ -23,7 +23,17 @@ public sealed class ControlIndex
             .Select(place => Find(place.Key))
             .OfType<Control>();
 
-    internal void Apply(IReadOnlyCollection<Control> controls)
+    void IIndex.Apply(Commit commit)
+    {
+        if (commit.WritesOf<Control>().Any())
+        {
+            var byDeletion = commit.WritesOf<Control>().ToLookup(write => write.Deleted, write => write.Record);
+            Apply([.. byDeletion[false]]);
+            Remove(byDeletion[true]);
+        }
+    }
+
+    private void Apply(IReadOnlyCollection<Control> controls)
     {
         foreach (var control in controls)
         {
@@ -43,7 +53,7 @@ public sealed class ControlIndex
         }
     }
 
-    internal void Remove(IEnumerable<Control> controls)
+    private void Remove(IEnumerable<Control> controls)
     {
         foreach (var control in controls)
         {

@@ -19,7 +19,16 @@ public sealed record Effect(
 }
 
 /// <summary>Says what new controls do. Devices that are alike are resolved once, since a control may reach a million.</summary>
-public sealed class ControlPreview(FleetState fleet, ModeSupport support, TimeProvider clock)
+public sealed class ControlPreview(
+    GroupIndex groupIndex,
+    ControlIndex controlIndex,
+    ScheduleIndex scheduleIndex,
+    SeriesIndex seriesIndex,
+    ProgramIndex programIndex,
+    GroupMembers groupMembers,
+    ModeSupport support,
+    TimeProvider clock
+)
 {
     /// <summary>The effects of controls that are made together, by the key of each. They need not be stored yet.</summary>
     /// <param name="withOverrides">Whether to find what a binding control overrides, which is slow in a large fleet.</param>
@@ -32,24 +41,24 @@ public sealed class ControlPreview(FleetState fleet, ModeSupport support, TimePr
         var byDevice = controls.ToLookup(control => control.Device?.Key);
         var competing = controls.Where(control => withOverrides || !control.Binding).ToList();
         var rivalry = new Rivalry(competing, window);
-        var segments = new RivalSegments(fleet, controls, window);
-        var groups = fleet.Groups;
+        var segments = new RivalSegments(scheduleIndex, seriesIndex, controls, window);
+        var groups = groupIndex.Tree;
 
         Likeness LikenessOf(DeviceEntry entry)
         {
             var hasOwnRivals =
                 byDevice.Contains(entry.Key)
-                || rivalry.IsAmong(fleet.Controls.Of(entry.Key))
+                || rivalry.IsAmong(controlIndex.Of(entry.Key))
                 || entry.Series.Any(rivalry.MayBeIn);
             return new(
                 entry,
-                hasOwnRivals ? fleet.ProgramsOf(entry) : fleet.WithoutOwnControls(entry.Device, groups),
+                hasOwnRivals ? programIndex.Of(entry) : programIndex.WithoutOwnControls(entry.Device, groups),
                 hasOwnRivals
             );
         }
 
         var addressees = controls.DistinctBy(control => control.Device?.Key ?? control.Program()).ToList();
-        var reached = addressees.SelectMany(control => GroupMembers.AddressedBy(fleet, control));
+        var reached = addressees.SelectMany(control => groupMembers.AddressedBy(control));
         return (addressees.Count == 1 ? reached : reached.Distinct())
             .GroupBy(LikenessOf)
             .SelectMany(alike =>

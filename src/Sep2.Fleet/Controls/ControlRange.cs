@@ -15,31 +15,41 @@ public sealed record ControlRange(Interval Starts)
     public bool IncludesBinding { get; init; }
 
     /// <summary>Those that can be cancelled, oldest first.</summary>
-    internal List<Control> OpenIn(FleetState fleet, DateTimeOffset now) =>
+    internal List<Control> OpenIn(
+        DeviceIndex deviceIndex,
+        GroupIndex groupIndex,
+        ControlIndex controlIndex,
+        DateTimeOffset now
+    ) =>
         [
-            .. Addressed(fleet, now)
+            .. Addressed(deviceIndex, groupIndex, controlIndex, now)
                 .Where(control => control is { Cancelled: null, Schedule: null } && control.LatestEnd() > now)
                 .Where(control => Starts.Contains(control.Interval.Start) && (IncludesBinding || !control.Binding))
                 .OrderBy(control => (control.Created.Sequence, control.Index)),
         ];
 
-    private IEnumerable<Control> Addressed(FleetState fleet, DateTimeOffset now)
+    private IEnumerable<Control> Addressed(
+        DeviceIndex deviceIndex,
+        GroupIndex groupIndex,
+        ControlIndex controlIndex,
+        DateTimeOffset now
+    )
     {
-        var group = Group is { } groupId ? fleet.Groups.Named(groupId, "group") : null;
-        var entry = Device is { } deviceId ? fleet.Devices.Named(deviceId, "device") : null;
+        var group = Group is { } groupId ? groupIndex.Tree.Named(groupId, "group") : null;
+        var entry = Device is { } deviceId ? deviceIndex.Named(deviceId, "device") : null;
         return (Fleet, group, entry) switch
         {
-            (true, null, null) => fleet.Groups.ControlsOf(DeviceProgram.FleetKey).EndingAfter(now),
+            (true, null, null) => groupIndex.Tree.ControlsOf(DeviceProgram.FleetKey).EndingAfter(now),
             (true, _, _) => throw FleetException.Invalid(
                 "fleet",
                 "fleet stands in place of group and device. Give one or the other."
             ),
             (_, null, null) => throw FleetException.Invalid("group", "Name a group or a device, or give fleet: true."),
-            (_, _, not null) => fleet
-                .Controls.Of(entry.Key)
+            (_, _, not null) => controlIndex
+                .Of(entry.Key)
                 .EndingAfter(now)
                 .Where(control => group is null || control.Program() == group.Key),
-            (_, not null, _) => fleet.Controls.After(null).Where(control => control.Program() == group.Key),
+            (_, not null, _) => controlIndex.After(null).Where(control => control.Program() == group.Key),
         };
     }
 }

@@ -5,7 +5,12 @@ namespace Sep2.Fleet;
 /// <summary>Picks the segments that a <see cref="ControlPreview"/> holds against new controls.</summary>
 /// <param name="made">The new controls.</param>
 /// <param name="window">The time that they cover.</param>
-internal sealed class RivalSegments(FleetState fleet, IReadOnlyList<Control> made, Interval window)
+internal sealed class RivalSegments(
+    ScheduleIndex scheduleIndex,
+    SeriesIndex seriesIndex,
+    IReadOnlyList<Control> made,
+    Interval window
+)
 {
     // The indexes of the envelope's limits that the new controls can meet. An off-switch may be sent as any limit.
     private readonly int[] _limits =
@@ -26,9 +31,8 @@ internal sealed class RivalSegments(FleetState fleet, IReadOnlyList<Control> mad
         [
             .. entry.Series.SelectMany(series =>
                 series.IsEnvelope()
-                    ? ExtremesOf(series, controls)
-                        .Select(SegmentControls.Of(entry.Device, series, fleet.Schedules).From)
-                    : fleet.SegmentsOf(entry, series, controls.WindowBearingOn(window))
+                    ? ExtremesOf(series, controls).Select(SegmentControls.Of(entry.Device, series, scheduleIndex).From)
+                    : seriesIndex.SegmentsOf(entry, series, controls.WindowBearingOn(window))
             ),
         ];
 

@@ -4,19 +4,26 @@ namespace Sep2.Fleet;
 /// Records each control's start and end in the audit trail, once, also when the server was down at the time. No
 /// answer depends on this: status is computed from the clock.
 /// </summary>
-public sealed class Transitions(FleetState fleet, FleetWriter writer)
+public sealed class Transitions(
+    ControlIndex controlIndex,
+    TransitionIndex transitionIndex,
+    StoreFeed feed,
+    FleetWriter writer
+)
 {
     /// <summary>When <see cref="RecordDueAsync"/> next has work, which may be in the past.</summary>
-    public DateTimeOffset? Next => fleet.Transitions.IsEmpty ? null : fleet.Transitions.Min.Time;
+    public DateTimeOffset? Next => transitionIndex.Unrecorded.IsEmpty ? null : transitionIndex.Unrecorded.Min.Time;
 
     public Task RecordDueAsync() => writer.CommitAsync(AuditTrail.Server, change =>
         {
-            var (sequence, mark) = (fleet.Sequence, fleet.TransitionMark);
-            foreach (var transition in fleet.Transitions.TakeWhile(transition => transition.Time <= change.Time))
+            var (sequence, mark) = (feed.Sequence, transitionIndex.Mark);
+            foreach (
+                var transition in transitionIndex.Unrecorded.TakeWhile(transition => transition.Time <= change.Time)
+            )
             {
                 if (transition.Sequence <= sequence)
                 {
-                    var control = fleet.Controls.Find(transition.Control)!;
+                    var control = controlIndex.Find(transition.Control)!;
                     change.Audit(
                         control.Audit(
                             transition.IsStart ? "control.started" : "control.ended",
@@ -34,6 +41,7 @@ public sealed class Transitions(FleetState fleet, FleetWriter writer)
 }
 
 /// <summary>Transitions up to <paramref name="Time"/> are recorded, for the controls created up to <paramref name="Sequence"/>.</summary>
+[StoredAs("transitionMark")]
 public sealed record TransitionMark(DateTimeOffset Time, long Sequence) : LiveRecord
 {
     public override string Path() => "transitions";

@@ -4,6 +4,7 @@ namespace Sep2.Fleet;
 /// A characteristic that a device follows by itself, in engineering units. Once a control has named it, it never
 /// changes, because devices keep it under its identity.
 /// </summary>
+[StoredAs("curve")]
 public sealed record Curve(Key Key, Id<Curve> Id, Mode Mode, ImmutableArray<CurvePoint> Points) : LiveRecord
 {
     public string? Description { get; init; }

@@ -1,10 +1,10 @@
 namespace Sep2.Fleet;
 
-public sealed class CurveCommands(FleetState fleet, FleetWriter writer)
+public sealed class CurveCommands(CurveIndex curveIndex, FleetWriter writer)
 {
     public Task<Creation<Curve>> CreateAsync(string actor, Curve curve) => writer.CommitAsync(actor, change =>
         {
-            if (fleet.Curves.Find(curve.Id) is { } existing)
+            if (curveIndex.Find(curve.Id) is { } existing)
             {
                 return Creation.Repeated(existing, existing.Request, curve.Request, $"Curve '{curve.Id}'");
             }
@@ -38,7 +38,7 @@ public sealed class CurveCommands(FleetState fleet, FleetWriter writer)
     }
 
     private Curve Unreferenced(Id<Curve> id) =>
-        fleet.Curves.Find(id) switch
+        curveIndex.Find(id) switch
         {
             null => throw FleetException.NotFound("curve", id),
             { Referenced: true } => throw FleetException.Conflict(

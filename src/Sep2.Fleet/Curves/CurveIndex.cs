@@ -2,8 +2,8 @@ using System.Collections.Concurrent;
 
 namespace Sep2.Fleet;
 
-/// <summary>Every curve in memory. Only the feed writes here.</summary>
-public sealed class CurveIndex
+/// <summary>Every curve in memory.</summary>
+public sealed class CurveIndex : IIndex
 {
     private readonly ConcurrentDictionary<Key, Curve> _byKey = new();
     private volatile ImmutableSortedDictionary<string, Curve> _byId = ImmutableSortedDictionary.Create<string, Curve>(
@@ -17,7 +17,15 @@ public sealed class CurveIndex
 
     public Curve? Find(Id<Curve> id) => _byId.GetValueOrDefault(id.ToString());
 
-    internal void Apply(Curve curve, bool deleted)
+    void IIndex.Apply(Commit commit)
+    {
+        foreach (var (curve, deleted) in commit.WritesOf<Curve>())
+        {
+            Apply(curve, deleted);
+        }
+    }
+
+    private void Apply(Curve curve, bool deleted)
     {
         if (deleted)
         {

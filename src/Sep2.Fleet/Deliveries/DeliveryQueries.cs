@@ -1,7 +1,8 @@
 namespace Sep2.Fleet;
 
 public sealed class DeliveryQueries(
-    FleetState fleet,
+    DeviceIndex deviceIndex,
+    ProgramIndex programIndex,
     IFleetStore store,
     ModeSupport support,
     Timelines timelines,
@@ -12,12 +13,12 @@ public sealed class DeliveryQueries(
     public IEnumerable<DeviceEntry> ReachedBy(Control control, string? afterDevice)
     {
         var candidates = control.Device is { } only
-            ? new[] { fleet.Devices.Find(only.Key) }
+            ? new[] { deviceIndex.Find(only.Key) }
                 .OfType<DeviceEntry>()
                 .Where(entry => string.CompareOrdinal(entry.Device.Id.ToString(), afterDevice) > 0)
-            : fleet.Devices.After(afterDevice).Where(entry => entry.Device.Created.Time < control.LatestEnd());
+            : deviceIndex.After(afterDevice).Where(entry => entry.Device.Created.Time < control.LatestEnd());
         return candidates.Where(entry =>
-            entry.Device.Role != DeviceRole.Aggregator && fleet.ProgramsOf(entry).WasReachedBy(control, entry.Key)
+            entry.Device.Role != DeviceRole.Aggregator && programIndex.Of(entry).WasReachedBy(control, entry.Key)
         );
     }
 

@@ -17,6 +17,7 @@ public enum DeliveryState
 /// <summary>One thing that a device said about one control. The same report again replaces itself.</summary>
 /// <param name="Time">By the device's clock, which orders its reports however late they arrive.</param>
 /// <param name="Code">The protocol's own number for it, such as a Response's status.</param>
+[StoredAs("delivery")]
 public sealed record DeliveryReport(Key Control, Key Device, DeliveryState State, DateTimeOffset Time, int? Code)
     : ArchivedRecord
 {

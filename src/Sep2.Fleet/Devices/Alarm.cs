@@ -2,6 +2,7 @@ namespace Sep2.Fleet;
 
 /// <summary>The latest word on one of a device's alarms. A cleared one is kept, so that a late "raised" cannot revive it.</summary>
 /// <param name="Name">Such as <c>overVoltage</c>.</param>
+[StoredAs("alarm")]
 public sealed record Alarm(Key Device, string Name, bool Active, DateTimeOffset Time) : DevicePart(Device)
 {
     /// <summary>Raises or clears the alarm, unless the device has said something newer about it.</summary>

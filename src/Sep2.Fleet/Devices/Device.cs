@@ -1,6 +1,7 @@
 namespace Sep2.Fleet;
 
 /// <summary>A device as it was registered. What it reports is kept in its <see cref="DevicePart"/>s.</summary>
+[StoredAs("device")]
 public sealed record Device(Key Key, Id<Device> Id) : LiveRecord
 {
     public string? Name { get; init; }

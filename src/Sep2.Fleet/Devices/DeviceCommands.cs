@@ -1,13 +1,13 @@
 namespace Sep2.Fleet;
 
-public sealed class DeviceCommands(FleetState fleet, FleetWriter writer)
+public sealed class DeviceCommands(DeviceIndex deviceIndex, StoreFeed feed, DeviceRules rules, FleetWriter writer)
 {
     /// <param name="describe">Builds the device from the groups and devices that exist.</param>
     public Task<Creation<Device>> RegisterAsync(string actor, Func<Change, Device> describe) =>
         writer.CommitAsync(actor, change =>
         {
             var device = describe(change);
-            if (fleet.Devices.Find(device.Id)?.Device is { } existing)
+            if (deviceIndex.Find(device.Id)?.Device is { } existing)
             {
                 return Creation.Repeated(existing, existing.Request, device.Request, $"Device '{device.Id}'");
             }
@@ -21,8 +21,8 @@ public sealed class DeviceCommands(FleetState fleet, FleetWriter writer)
 
     internal void Update(Change change, Id<Device> id, Func<Device, Device> edit)
     {
-        var sequence = fleet.Sequence;
-        var before = fleet.Devices.Find(id)?.Device ?? throw FleetException.NotFound("device", id);
+        var sequence = feed.Sequence;
+        var before = deviceIndex.Find(id)?.Device ?? throw FleetException.NotFound("device", id);
         var after = edit(before).Following(before);
         if (after.Role != before.Role)
         {
@@ -38,8 +38,8 @@ public sealed class DeviceCommands(FleetState fleet, FleetWriter writer)
     /// <summary>The device's readings, deliveries and audit entries stay in the store as evidence.</summary>
     public Task DeleteAsync(string actor, Id<Device> id) => writer.CommitAsync(actor, change =>
         {
-            var sequence = fleet.Sequence;
-            var entry = fleet.Devices.Find(id) ?? throw FleetException.NotFound("device", id);
+            var sequence = feed.Sequence;
+            var entry = deviceIndex.Find(id) ?? throw FleetException.NotFound("device", id);
             var device = entry.Device;
             RequireNoManagedDevices(change, device, sequence);
             foreach (var series in entry.Series)
@@ -59,8 +59,8 @@ public sealed class DeviceCommands(FleetState fleet, FleetWriter writer)
     /// <exception cref="FleetException">Several devices wait under the SFDI.</exception>
     public Task BindSfdiAsync(PeerId sfdi, PeerId lfdi) => writer.CommitAsync($"lfdi:{lfdi}", change =>
         {
-            var waiting = fleet.Devices.Unbound(sfdi);
-            if (waiting.Count == 0 || fleet.Devices.FindByLfdi(lfdi) is not null)
+            var waiting = deviceIndex.Unbound(sfdi);
+            if (waiting.Count == 0 || deviceIndex.FindByLfdi(lfdi) is not null)
             {
                 return;
             }
@@ -88,7 +88,7 @@ public sealed class DeviceCommands(FleetState fleet, FleetWriter writer)
             return;
         }
 
-        if (fleet.Devices.ManagedBy(device.Key).FirstOrDefault(other => other.Key != device.Key) is { } managed)
+        if (deviceIndex.ManagedBy(device.Key).FirstOrDefault(other => other.Key != device.Key) is { } managed)
         {
             throw FleetException.Conflict(
                 null,
@@ -101,7 +101,7 @@ public sealed class DeviceCommands(FleetState fleet, FleetWriter writer)
 
     private void Put(Change change, Device device, string action)
     {
-        var (aggregator, groups) = DeviceRules.Admit(fleet, change, device);
+        var (aggregator, groups) = rules.Admit(change, device);
         change.Put(device);
         string?[] facts =
         [

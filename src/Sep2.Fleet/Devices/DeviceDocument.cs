@@ -2,6 +2,7 @@ namespace Sep2.Fleet;
 
 /// <summary>A message that a device may ask to see again, in its own protocol.</summary>
 /// <param name="Name">Its path among the device's documents.</param>
+[StoredAs("document")]
 public sealed record DeviceDocument(Key Device, string Name, byte[] Content) : ArchivedRecord
 {
     public const string Folder = "document/";

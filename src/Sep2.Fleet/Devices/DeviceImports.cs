@@ -1,6 +1,6 @@
 namespace Sep2.Fleet;
 
-public sealed class DeviceImports(FleetState fleet, FleetWriter writer)
+public sealed class DeviceImports(DeviceIndex deviceIndex, DeviceRules rules, FleetWriter writer)
 {
     private const int MaxNamed = 50;
 
@@ -31,13 +31,13 @@ public sealed class DeviceImports(FleetState fleet, FleetWriter writer)
                         throw FleetException.Conflict(field, $"The same is in {nameOf(holders[$"{field}/{name}"])}.");
                     }
 
-                    if (fleet.Devices.Find(device.Id)?.Device is { } existing)
+                    if (deviceIndex.Find(device.Id)?.Device is { } existing)
                     {
                         Creation.Repeated(existing, existing.Request, device.Request, $"Device '{device.Id}'");
                         continue;
                     }
 
-                    DeviceRules.Admit(fleet, draft, device);
+                    rules.Admit(draft, device);
                     added.Add(device);
                 }
                 catch (FleetException refusal)

@@ -2,8 +2,8 @@ using System.Collections.Concurrent;
 
 namespace Sep2.Fleet;
 
-/// <summary>Every device in memory, by each thing that names one. Only the feed writes here.</summary>
-public sealed class DeviceIndex
+/// <summary>Every device in memory, by each thing that names one.</summary>
+public sealed class DeviceIndex : IIndex
 {
     private readonly ConcurrentDictionary<Key, DeviceEntry> _byKey = new();
     private readonly ConcurrentDictionary<string, DeviceEntry> _byId = new();
@@ -60,7 +60,26 @@ public sealed class DeviceIndex
     public IEnumerable<DeviceEntry> After(string? id) =>
         (id is null ? _ids : _ids.After(id)).Select(next => _byId.GetValueOrDefault(next)).OfType<DeviceEntry>();
 
-    internal void Put(Device device)
+    void IIndex.Apply(Commit commit)
+    {
+        foreach (var (record, deleted) in commit.Writes)
+        {
+            switch (record)
+            {
+                case Device device when deleted:
+                    Remove(device);
+                    break;
+                case Device device:
+                    Put(device);
+                    break;
+                case DevicePart part and not OrderSeries:
+                    Apply(part, deleted);
+                    break;
+            }
+        }
+    }
+
+    private void Put(Device device)
     {
         var entry = _byKey.GetOrAdd(device.Key, _ => new(device));
         var before = entry.Device;
@@ -70,7 +89,7 @@ public sealed class DeviceIndex
         Reindex(entry, ReferenceEquals(before, device) ? null : before, device);
     }
 
-    internal void Remove(Device device)
+    private void Remove(Device device)
     {
         if (_byKey.TryRemove(device.Key, out var entry))
         {
@@ -85,7 +104,7 @@ public sealed class DeviceIndex
         }
     }
 
-    internal void Apply(DevicePart part, bool deleted)
+    private void Apply(DevicePart part, bool deleted)
     {
         var entry = _byKey[part.Device];
         var connectionPoint = part is DeviceReport ? ConnectionPointOf(entry) : null;

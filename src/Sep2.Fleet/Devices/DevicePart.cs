@@ -10,18 +10,21 @@ public abstract record DevicePart(Key Device) : LiveRecord
 }
 
 /// <summary>Something irregular that a device did, or an assumption that was made about its data.</summary>
+[StoredAs("note")]
 public sealed record DeviceNote(Key Device, string Text) : DevicePart(Device)
 {
     protected internal override string Slot() => $"note/{Key.DerivedFrom(System.Text.Encoding.UTF8.GetBytes(Text))}";
 }
 
 /// <summary>A message that a protocol keeps in memory for a device, because its polls count it or return it.</summary>
+[StoredAs("attachment")]
 public sealed record DeviceAttachment(Key Device, string Name, byte[] Content) : DevicePart(Device)
 {
     protected internal override string Slot() => $"attachment/{Name}";
 }
 
 /// <summary>When a device was last heard from, as last saved.</summary>
+[StoredAs("sighting")]
 internal sealed record Sighting(Key Device, DateTimeOffset Time, Milestones Milestones) : DevicePart(Device)
 {
     /// <summary>The revisions of its series that it had fetched by then. Null if it had fetched none.</summary>

@@ -4,6 +4,7 @@ namespace Sep2.Fleet;
 
 /// <summary>The latest that a device said on one topic.</summary>
 /// <param name="Original">The message in the device's protocol, so that it can be given back whole.</param>
+[StoredAs("report")]
 public sealed record DeviceReport(Key Device, ReportTopic Topic, ReportedFacts Facts, byte[] Original)
     : DevicePart(Device)
 {

@@ -1,22 +1,27 @@
 namespace Sep2.Fleet;
 
 /// <summary>What every stored device satisfies, however it was registered.</summary>
-internal static class DeviceRules
+public sealed class DeviceRules(
+    DeviceIndex deviceIndex,
+    GroupIndex groupIndex,
+    CurveIndex curveIndex,
+    LawfulMinimumRules lawfulMinimum
+)
 {
     private const int MaxGroups = 64;
 
     /// <summary>Checks a device, and guards what the checks rest on.</summary>
-    public static (Device? Aggregator, List<Group> Groups) Admit(FleetState fleet, Change change, Device device)
+    internal (Device? Aggregator, List<Group> Groups) Admit(Change change, Device device)
     {
         Text.Validate(device.Name, "name");
         device.Ratings?.Validate();
         device.Rates.Validate();
         device.Readings.Validate();
         Battery.ValidateSettingsOf(device);
-        ModeRules.Require(change, fleet.Curves, device.DefaultControl);
-        LawfulMinimum.Require(fleet, device, change.Time);
-        RequireFreeNames(fleet, device);
-        var aggregator = RequireAggregator(fleet, change, device);
+        ModeRules.Require(change, curveIndex, device.DefaultControl);
+        lawfulMinimum.Require(device, change.Time);
+        RequireFreeNames(device);
+        var aggregator = RequireAggregator(change, device);
         if (device.Groups.Length > MaxGroups)
         {
             throw FleetException.Invalid(
@@ -35,19 +40,19 @@ internal static class DeviceRules
 
         var groups = device
             .Groups.Select(key =>
-                fleet.Groups.Find(key) ?? throw FleetException.Conflict("groups", "A group was just deleted.")
+                groupIndex.Tree.Find(key) ?? throw FleetException.Conflict("groups", "A group was just deleted.")
             )
             .ToList();
         groups.ForEach(change.RequireExisting);
         return (aggregator, groups);
     }
 
-    private static void RequireFreeNames(FleetState fleet, Device device)
+    private void RequireFreeNames(Device device)
     {
         if (
             device.Link.Tunnel is { } tunnel
-            && fleet
-                .Devices.Behind(tunnel)
+            && deviceIndex
+                .Behind(tunnel)
                 .FirstOrDefault(other =>
                     other.Key != device.Key
                     && (other.Device.Link == device.Link || !other.Device.Link.SharesConnectionWith(device.Link))
@@ -64,7 +69,7 @@ internal static class DeviceRules
             );
         }
 
-        if (device.Lfdi is { } lfdi && fleet.Devices.FindByLfdi(lfdi) is { } holder && holder.Key != device.Key)
+        if (device.Lfdi is { } lfdi && deviceIndex.FindByLfdi(lfdi) is { } holder && holder.Key != device.Key)
         {
             throw FleetException.Conflict(
                 "lfdi",
@@ -73,14 +78,14 @@ internal static class DeviceRules
         }
     }
 
-    private static Device? RequireAggregator(FleetState fleet, Change change, Device device)
+    private Device? RequireAggregator(Change change, Device device)
     {
         if (device.Aggregator is null)
         {
             return null;
         }
 
-        var aggregator = fleet.Devices.Find(device.Aggregator)?.Device;
+        var aggregator = deviceIndex.Find(device.Aggregator)?.Device;
         if (aggregator?.Role != DeviceRole.Aggregator || device.Role == DeviceRole.Aggregator)
         {
             throw FleetException.Invalid(

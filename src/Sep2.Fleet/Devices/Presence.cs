@@ -1,7 +1,7 @@
 namespace Sep2.Fleet;
 
 /// <summary>Which devices are online, and saving when each was last heard from.</summary>
-public sealed class Presence(FleetState fleet, FleetWriter writer, TimeProvider clock)
+public sealed class Presence(DeviceIndex deviceIndex, RateIndex rateIndex, FleetWriter writer, TimeProvider clock)
 {
     private const int DevicesPerCommit = 500;
 
@@ -20,7 +20,7 @@ public sealed class Presence(FleetState fleet, FleetWriter writer, TimeProvider 
             return TimeSpan.FromSeconds(3 * Math.Max(60, entry.Device.Link.PollPeriod().TotalSeconds));
         }
 
-        var rates = fleet.RatesOf(entry);
+        var rates = rateIndex.Of(entry);
         var period = Math.Max(rates.PollSeconds(PolledResource.DerProgramList), rates.PostSeconds() ?? 0);
         return TimeSpan.FromSeconds(3L * period);
     }
@@ -47,8 +47,8 @@ public sealed class Presence(FleetState fleet, FleetWriter writer, TimeProvider 
 
     private async Task SaveAsync(Func<DeviceEntry, TimeSpan> slack)
     {
-        var unsaved = fleet
-            .Devices.After(null)
+        var unsaved = deviceIndex
+            .After(null)
             .Where(entry =>
                 entry.LastSeen is { } seen
                 && (
@@ -62,7 +62,7 @@ public sealed class Presence(FleetState fleet, FleetWriter writer, TimeProvider 
         {
             await writer.CommitAsync(AuditTrail.Server, change =>
             {
-                foreach (var entry in entries.Where(entry => fleet.Devices.Find(entry.Key) is not null))
+                foreach (var entry in entries.Where(entry => deviceIndex.Find(entry.Key) is not null))
                 {
                     change.RequireExisting(entry.Device);
                     change.Overwrite(SightingOf(entry));

@@ -46,6 +46,7 @@ public enum PolledResource
 }
 
 /// <summary>The rates for devices that get none from themselves or a group.</summary>
+[StoredAs("rates")]
 public sealed record ServerRates(Rates Rates) : LiveRecord
 {
     public override string Path() => "rates";
@@ -53,7 +54,7 @@ public sealed record ServerRates(Rates Rates) : LiveRecord
 
 public static class RateRules
 {
-    /// <param name="nearestFirst">See <see cref="FleetState.RatesOf"/>.</param>
+    /// <param name="nearestFirst">See <see cref="RateIndex.Of"/>.</param>
     public static uint PollSeconds(this IEnumerable<Rates> nearestFirst, PolledResource resource) =>
         nearestFirst
             .Select(rates => rates.PollByResource?.TryGetValue(resource, out var own) == true ? own : rates.Poll)

@@ -1,19 +1,19 @@
 namespace Sep2.Fleet;
 
 /// <summary>Moves a device to a new certificate. Its history hangs on its key, and so stays with it.</summary>
-public sealed class RenewalCommands(FleetState fleet, FleetWriter writer)
+public sealed class RenewalCommands(DeviceIndex deviceIndex, FleetWriter writer)
 {
     /// <summary>The same certificate again only changes when the overlap ends.</summary>
     public Task MoveAsync(string actor, Id<Device> id, PeerId lfdi, PeerId sfdi, TimeSpan overlap) =>
         writer.CommitAsync(actor, change =>
         {
-            var device = fleet.Devices.Find(id)?.Device ?? throw FleetException.NotFound("device", id);
+            var device = deviceIndex.Find(id)?.Device ?? throw FleetException.NotFound("device", id);
             if (Objection(device) is { } objection)
             {
                 throw FleetException.Conflict(null, objection);
             }
 
-            if (fleet.Devices.FindByLfdi(lfdi) is { } holder && holder.Key != device.Key)
+            if (deviceIndex.FindByLfdi(lfdi) is { } holder && holder.Key != device.Key)
             {
                 throw FleetException.Conflict(
                     "lfdi",
@@ -59,7 +59,7 @@ public sealed class RenewalCommands(FleetState fleet, FleetWriter writer)
     public Task ShowAsync(Key key, PeerId lfdi, PeerId sfdi) => writer.CommitAsync($"lfdi:{lfdi}", change =>
         {
             if (
-                fleet.Devices.Find(key)?.Device is { Renewal: { } renewal } device
+                deviceIndex.Find(key)?.Device is { Renewal: { } renewal } device
                 && device.Lfdi != lfdi
                 && device.AnswersTo(lfdi, change.Time)
             )

@@ -13,10 +13,14 @@ public sealed class Dispatcher
 
     private readonly ConcurrentDictionary<Key, Desk> _desks = new();
     private readonly Key _planner = Key.New();
-    private readonly FleetState _fleet;
+    private readonly GroupIndex _groupIndex;
+    private readonly ControlIndex _controlIndex;
+    private readonly ScheduleIndex _scheduleIndex;
+    private readonly SeriesIndex _seriesIndex;
+    private readonly DispatchMarkIndex _markIndex;
     private readonly FleetWriter _writer;
     private readonly GroupMembers _members;
-    private readonly ModeSupport _support;
+    private readonly GroupPlanner _groupPlanner;
     private readonly Presence _presence;
     private readonly EnergyReports _reports;
     private readonly IOwnership _ownership;
@@ -24,31 +28,38 @@ public sealed class Dispatcher
     private readonly DateTimeOffset _started;
 
     public Dispatcher(
-        FleetState fleet,
+        GroupIndex groupIndex,
+        ControlIndex controlIndex,
+        ScheduleIndex scheduleIndex,
+        SeriesIndex seriesIndex,
+        DispatchMarkIndex markIndex,
+        StoreFeed feed,
         FleetWriter writer,
         GroupMembers members,
-        ModeSupport support,
+        GroupPlanner groupPlanner,
         Presence presence,
         EnergyReports reports,
         IOwnership ownership,
         TimeProvider clock
     )
     {
-        (_fleet, _writer, _members, _support, _presence, _clock, _started) = (
-            fleet,
-            writer,
-            members,
-            support,
-            presence,
-            clock,
-            clock.GetUtcNow()
-        );
+        _groupIndex = groupIndex;
+        _controlIndex = controlIndex;
+        _scheduleIndex = scheduleIndex;
+        _seriesIndex = seriesIndex;
+        _markIndex = markIndex;
+        _writer = writer;
+        _members = members;
+        _groupPlanner = groupPlanner;
+        _presence = presence;
+        _clock = clock;
+        _started = clock.GetUtcNow();
         _reports = reports;
         _ownership = ownership;
-        fleet.Applied += Follow;
+        feed.Applied += Follow;
     }
 
-    /// <summary>Raised on the store's writer when <see cref="ReviseAsync"/> should not wait for its next turn.</summary>
+    /// <summary>Raised when <see cref="ReviseAsync"/> should not wait for its next turn.</summary>
     public event Action? Outdated;
 
     /// <summary>The group's last plan, from when it was made.</summary>
@@ -58,7 +69,7 @@ public sealed class Dispatcher
     /// <remarks>Every node plans every group, so that it knows the shortfall and who is absent. Only the owner stores the plan.</remarks>
     public async Task ReviseAsync()
     {
-        foreach (var group in _fleet.Schedules.Groups.Union(_fleet.Series.Groups))
+        foreach (var group in _scheduleIndex.Groups.Union(_seriesIndex.Groups))
         {
             var desk = DeskOf(group);
 
@@ -91,15 +102,7 @@ public sealed class Dispatcher
         var members = _members.Of(group.Key);
         var energy = (desk?.Energy ?? EnergyOutlook.Unknown).Next(_reports, members, now.WholeSeconds());
         var schedules = SchedulesOf(group.Key, changed, now);
-        return new GroupPlan(
-            _fleet,
-            new SharePlanner(_support, energy),
-            group,
-            members,
-            schedules,
-            desk?.Absent ?? [],
-            now.WholeSeconds()
-        ).Allotments;
+        return _groupPlanner.Plan(group, members, schedules, desk?.Absent ?? [], energy, now.WholeSeconds()).Allotments;
     }
 
     /// <summary>Stores schedules of one group together with the controls that follow from them.</summary>
@@ -116,7 +119,7 @@ public sealed class Dispatcher
             var plan = await _writer.CommitAsync(actor, change =>
             {
                 // Read first: it vouches for all that the plan reads after it.
-                var mark = _fleet.DispatchMarkOf(key) ?? new(key, _planner);
+                var mark = _markIndex.Of(key) ?? new(key, _planner);
                 var changed = decide(change);
                 var planned = Plan(
                     _ownership.OwnsDispatch(key) || !change.IsEmpty ? change : new(actor, change.Time),
@@ -160,7 +163,7 @@ public sealed class Dispatcher
     }
 
     private Desk DeskOf(Key group) =>
-        _desks.GetOrAdd(group, _ => new(new(_presence, _started), new(_fleet, _writer, group)));
+        _desks.GetOrAdd(group, _ => new(new(_presence, _started), new(_scheduleIndex, _seriesIndex, _writer, group)));
 
     /// <summary>Marks the group's plan as outdated if its members' reports have departed from what it assumed.</summary>
     private async Task ReviewReportsAsync(Key group, Desk desk)
@@ -173,7 +176,7 @@ public sealed class Dispatcher
         }
 
         desk.ReportsReviewedAt = now;
-        if (OrdersPower(_fleet.Schedules.Of(group, now)))
+        if (OrdersPower(_scheduleIndex.Of(group, now)))
         {
             await LoadReportsAsync(group);
             if (desk.Energy.Next(_reports, _members.Of(group), now).HasNews)
@@ -197,11 +200,11 @@ public sealed class Dispatcher
         var now = change.Time.WholeSeconds();
         var schedules = SchedulesOf(key, changed, now);
         if (
-            _fleet.Groups.Find(key) is not { } group
+            _groupIndex.Tree.Find(key) is not { } group
             || (
                 schedules.Count == 0
-                && _fleet.Schedules.ControlsOf(key, now).Count == 0
-                && !_fleet.Series.WithSharesIn(key).Any()
+                && _scheduleIndex.ControlsOf(key, now).Count == 0
+                && !_seriesIndex.WithSharesIn(key).Any()
             )
         )
         {
@@ -212,11 +215,11 @@ public sealed class Dispatcher
         if (!ReferenceEquals(desk.Scope?.Members, members))
         {
             // Set before any control is read: a write is then either seen by this plan, or marks it as outdated.
-            desk.Scope = new(key, members, _fleet.Groups);
+            desk.Scope = new(key, members, _groupIndex.Tree);
         }
 
         var absent = desk.Attendance.Take(members, change.Time, isOrder: changed.Count > 0, entry =>
-            new StoredShares(_fleet, key, now).WattsAt(entry, now) is not null
+            new StoredShares(_controlIndex, _scheduleIndex, key, now).WattsAt(entry, now) is not null
         );
         if (
             !outdated
@@ -230,7 +233,7 @@ public sealed class Dispatcher
         }
 
         var energy = OrdersPower(schedules) ? desk.Energy.Next(_reports, members, now) : EnergyOutlook.Unknown;
-        var plan = new GroupPlan(_fleet, new SharePlanner(_support, energy), group, members, schedules, absent, now);
+        var plan = _groupPlanner.Plan(group, members, schedules, absent, energy, now);
         plan.WriteTo(change);
         desk.PlannedAt = now;
         return (plan.Allotments, absent, energy);
@@ -239,7 +242,7 @@ public sealed class Dispatcher
     private List<Schedule> SchedulesOf(Key group, IReadOnlyList<Schedule> changed, DateTimeOffset now) =>
         [
             .. changed
-                .UnionBy(_fleet.Schedules.Of(group, now), schedule => schedule.Key)
+                .UnionBy(_scheduleIndex.Of(group, now), schedule => schedule.Key)
                 .Where(schedule => schedule.Replaced is null),
         ];
 
@@ -263,7 +266,7 @@ public sealed class Dispatcher
         }
 
         // The first plan may have read the members already, and not have set its scope yet.
-        return scope?.IsTouchedBy(write, _fleet.Groups) ?? write.Record is Device or Group;
+        return scope?.IsTouchedBy(write, _groupIndex.Tree) ?? write.Record is Device or Group;
     }
 
     private sealed class Desk(Attendance attendance, ScheduleArchiver archiver)

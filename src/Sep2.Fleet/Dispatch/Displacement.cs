@@ -11,7 +11,7 @@ internal static class Displacement
     /// <param name="shares">In order of time.</param>
     /// <returns>With those that were displaced before and are still in memory, since an event never comes back.</returns>
     public static IReadOnlyList<Key> Of(
-        FleetState fleet,
+        ControlIndex controlIndex,
         OrderSeries before,
         List<Control> open,
         IReadOnlyList<Control> affected,
@@ -20,7 +20,7 @@ internal static class Displacement
     {
         var displaced = before
             .Displaced.Select(known => known.Value)
-            .Where(key => fleet.Controls.Find(key) is not null)
+            .Where(key => controlIndex.Find(key) is not null)
             .ToList();
         if (open.Count == 0)
         {

@@ -10,7 +10,10 @@ internal sealed class GroupPlan
 
     /// <param name="now">In whole seconds.</param>
     public GroupPlan(
-        FleetState fleet,
+        ControlIndex controlIndex,
+        ScheduleIndex scheduleIndex,
+        SeriesIndex seriesIndex,
+        ProgramIndex programIndex,
         SharePlanner planner,
         Group group,
         IReadOnlyList<DeviceEntry> entries,
@@ -24,15 +27,15 @@ internal sealed class GroupPlan
         var targets = Agenda.Of(byMode[true], group.Placement.Primacy, now);
 
         // What applies to all comes first: it may be a limit that the shares must keep.
-        _controls = new(fleet, group, now);
+        _controls = new(scheduleIndex, group, now);
         _controls.ReconcileLimits(byMode[false]);
-        _shares = new(fleet, group, _controls, absent, now);
+        _shares = new(controlIndex, scheduleIndex, seriesIndex, programIndex, group, _controls, absent, now);
 
-        var stored = new StoredShares(fleet, group.Key, now);
+        var stored = new StoredShares(controlIndex, scheduleIndex, group.Key, now);
         _plan = planner.Plan(
             new(group, entries, targets, absent, now)
             {
-                OrdersOf = entry => OrdersWithoutShares(fleet, entry, now),
+                OrdersOf = entry => OrdersWithoutShares(seriesIndex, programIndex, entry, now),
                 HeldW = stored.HeldW,
                 StoredW = stored.WattsAt,
             }
@@ -62,20 +65,25 @@ internal sealed class GroupPlan
         }
     }
 
-    private IEnumerable<Order> OrdersWithoutShares(FleetState fleet, DeviceEntry entry, DateTimeOffset now)
+    private IEnumerable<Order> OrdersWithoutShares(
+        SeriesIndex seriesIndex,
+        ProgramIndex programIndex,
+        DeviceEntry entry,
+        DateTimeOffset now
+    )
     {
-        var programs = fleet.ProgramsOf(entry);
+        var programs = programIndex.Of(entry);
         var controls = _controls.AfterPlan(programs.ControlsBearingOn(now));
         var window = controls.WindowBearingOn(Interval.Always.From(now));
         foreach (var series in entry.Series.Where(series => series.Group?.Key != _group.Key))
         {
-            controls.AddRange(fleet.SegmentsOf(entry, series, window));
+            controls.AddRange(seriesIndex.SegmentsOf(entry, series, window));
         }
 
         if (entry.SeriesOf(_group.Key) is { } own && window.Start < now)
         {
             // A share that has applied may have ended a control that does not resume.
-            var applied = fleet.SegmentsOf(entry, own, window.Until(now));
+            var applied = seriesIndex.SegmentsOf(entry, own, window.Until(now));
             controls.AddRange(applied.Select(share => share with { Interval = share.Interval.Until(now) }));
         }
 

@@ -5,6 +5,7 @@ namespace Sep2.Fleet;
 /// the mode is <c>targetW</c>, and otherwise one control for all. A newer schedule from the same source replaces it where they overlap.
 /// </summary>
 /// <param name="Steps">In order of time. A set-point is one step, which may be open-ended.</param>
+[StoredAs("schedule")]
 public sealed record Schedule(
     Key Key,
     Id<Schedule> Id,

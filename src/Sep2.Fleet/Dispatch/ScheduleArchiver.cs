@@ -2,7 +2,12 @@ namespace Sep2.Fleet;
 
 /// <summary>Moves one group's finished schedules from memory to the archive, without waiting for their retention.</summary>
 /// <remarks>A set-point that changes every 4 s makes 150,000 schedules in a week.</remarks>
-internal sealed class ScheduleArchiver(FleetState fleet, FleetWriter writer, Key group)
+internal sealed class ScheduleArchiver(
+    ScheduleIndex scheduleIndex,
+    SeriesIndex seriesIndex,
+    FleetWriter writer,
+    Key group
+)
 {
     /// <summary>So many stay, so that they can still be listed.</summary>
     private const int Kept = 200;
@@ -17,7 +22,7 @@ internal sealed class ScheduleArchiver(FleetState fleet, FleetWriter writer, Key
     /// <summary>Cheap unless a run is due.</summary>
     public async Task RunIfDueAsync(DateTimeOffset now)
     {
-        var count = fleet.Schedules.CountOf(group);
+        var count = scheduleIndex.CountOf(group);
         _countAfterRun = Math.Clamp(count, Kept, _countAfterRun);
         if (count < _countAfterRun + OrdersPerRun)
         {
@@ -29,27 +34,27 @@ internal sealed class ScheduleArchiver(FleetState fleet, FleetWriter writer, Key
             await writer.CommitAsync(AuditTrail.Server, change => Archive(change, schedules));
         }
 
-        _countAfterRun = Math.Max(Kept, fleet.Schedules.CountOf(group));
+        _countAfterRun = Math.Max(Kept, scheduleIndex.CountOf(group));
     }
 
     // A share or a control takes its origin and rank from its schedule, so that stays as long as they do.
     private List<Schedule> Unneeded(DateTimeOffset now)
     {
-        var inShares = fleet.Series.SchedulesInUse(group).ToHashSet();
+        var inShares = seriesIndex.SchedulesInUse(group).ToHashSet();
         return
         [
-            .. fleet
-                .Schedules.AllOf(group)
+            .. scheduleIndex
+                .AllOf(group)
                 .Where(schedule => schedule.Replaced is not null || schedule.Span().End <= now)
                 .OrderByDescending(schedule => (schedule.FinishedAt(), schedule.Age()))
                 .Skip(Kept)
-                .Where(schedule => !inShares.Contains(schedule.Key) && !fleet.Schedules.HasHadControls(schedule.Key)),
+                .Where(schedule => !inShares.Contains(schedule.Key) && !scheduleIndex.HasHadControls(schedule.Key)),
         ];
     }
 
     private void Archive(Change change, Schedule[] schedules)
     {
-        foreach (var schedule in schedules.Select(known => fleet.Schedules.Find(known.Key)).OfType<Schedule>())
+        foreach (var schedule in schedules.Select(known => scheduleIndex.Find(known.Key)).OfType<Schedule>())
         {
             var past = new PastSchedule(schedule, schedule.FinishedAt());
             change.Delete(schedule);

@@ -1,7 +1,10 @@
 namespace Sep2.Fleet;
 
 public sealed class ScheduleCommands(
-    FleetState fleet,
+    DeviceIndex deviceIndex,
+    GroupIndex groupIndex,
+    ScheduleIndex scheduleIndex,
+    ProgramIndex programIndex,
     GroupMembers members,
     Dispatcher dispatcher,
     IFleetStore store,
@@ -24,7 +27,7 @@ public sealed class ScheduleCommands(
     /// <remarks>An order without an id that repeats a standing schedule writes nothing, and gives that schedule.</remarks>
     public async Task<Creation<Schedule>> CreateAsync(string actor, ScheduleOrder order)
     {
-        var group = fleet.Groups.Named(order.Group, "group");
+        var group = groupIndex.Tree.Named(order.Group, "group");
         var key = Key.New();
         var id = order.Id ?? Id.From<Schedule>(key);
         Schedule? original = null;
@@ -35,7 +38,7 @@ public sealed class ScheduleCommands(
         var holder = order.Id is null ? null : await HolderOfAsync(id);
         await dispatcher.CommitAsync(actor, group.Key, change =>
         {
-            original = fleet.Schedules.Find(id) ?? holder;
+            original = scheduleIndex.Find(id) ?? holder;
             if (original is not null)
             {
                 original = Creation.Repeated(original, original.Request, order.Request, $"Schedule '{id}'").Record;
@@ -45,11 +48,18 @@ public sealed class ScheduleCommands(
             var schedule = Describe(change, order, key, id);
             original =
                 order.Id is null && store.Doubt is null
-                    ? ScheduleRepeats.OriginalOf(schedule, fleet, members.Of(group.Key), change.Time)
+                    ? ScheduleRepeats.OriginalOf(
+                        schedule,
+                        groupIndex,
+                        scheduleIndex,
+                        programIndex,
+                        members.Of(group.Key),
+                        change.Time
+                    )
                     : null;
             return original is null ? Put(change, schedule) : [];
         });
-        return new(original ?? fleet.Schedules.Find(id)!, original is null);
+        return new(original ?? scheduleIndex.Find(id)!, original is null);
     }
 
     /// <summary>Checks an order as <see cref="CreateAsync"/> does, and stores nothing.</summary>
@@ -61,8 +71,8 @@ public sealed class ScheduleCommands(
             schedule.Span(),
             members.Of(schedule.Group.Key).Select(member => member.LeastRatings()).ToList()
         );
-        var overlapped = fleet
-            .Schedules.Of(schedule.Group.Key, now)
+        var overlapped = scheduleIndex
+            .Of(schedule.Group.Key, now)
             .Where(older =>
                 older.Mode == schedule.Mode
                 && older.Source() is null
@@ -70,7 +80,7 @@ public sealed class ScheduleCommands(
                 && older.Span().From(now).Overlaps(span)
             );
         await PrepareAsync(schedule.Group.Key, [order]);
-        var plan = dispatcher.Rehearse(fleet.Groups.Named(order.Group, "group"), [schedule], now);
+        var plan = dispatcher.Rehearse(groupIndex.Tree.Named(order.Group, "group"), [schedule], now);
         return new(
             order.Group,
             span.Start,
@@ -96,24 +106,24 @@ public sealed class ScheduleCommands(
         string station,
         IReadOnlyCollection<Mode> withdrawn,
         IReadOnlyList<ScheduleOrder> orders,
-        byte[]? memory
+        LiveRecord? memory
     )
     {
-        var key = fleet.Groups.Named(group, "group").Key;
+        var key = groupIndex.Tree.Named(group, "group").Key;
         await PrepareAsync(key, orders);
         await dispatcher.CommitAsync(actor, key, change =>
         {
             if (memory is not null)
             {
-                change.Overwrite(new StationMemory(station, memory));
+                change.Overwrite(memory);
             }
 
             var changed = orders
                 .Select(order => (Order: order with { KeepMinimum = true }, Key: Key.New()))
                 .SelectMany(item => Put(change, Describe(change, item.Order, item.Key, Id.From<Schedule>(item.Key))))
                 .ToList();
-            var left = fleet
-                .Schedules.Of(key, change.Time)
+            var left = scheduleIndex
+                .Of(key, change.Time)
                 .Where(schedule =>
                     schedule.Source() == station && schedule.Cancelled is null && withdrawn.Contains(schedule.Mode)
                 );
@@ -132,7 +142,7 @@ public sealed class ScheduleCommands(
         var holder = await HolderOfAsync(id) ?? throw FleetException.NotFound("schedule", id);
         await dispatcher.CommitAsync(actor, holder.Group.Key, change =>
         {
-            var schedule = fleet.Schedules.Find(id) ?? holder;
+            var schedule = scheduleIndex.Find(id) ?? holder;
             switch (schedule.StatusAt(change.Time))
             {
                 case ScheduleStatus.Cancelled:
@@ -146,13 +156,13 @@ public sealed class ScheduleCommands(
 
             return [Cancel(change, schedule)];
         });
-        return fleet.Schedules.Find(id) ?? holder;
+        return scheduleIndex.Find(id) ?? holder;
     }
 
     /// <summary>A schedule that has left memory early keeps its id for as long as any other, so a late retry orders nothing.</summary>
     private async Task<Schedule?> HolderOfAsync(Id<Schedule> id)
     {
-        if (fleet.Schedules.Find(id) is { } known)
+        if (scheduleIndex.Find(id) is { } known)
         {
             return known;
         }
@@ -175,7 +185,7 @@ public sealed class ScheduleCommands(
 
     private List<Schedule> Put(Change change, Schedule schedule)
     {
-        var open = fleet.Schedules.Of(schedule.Group.Key, change.Time);
+        var open = scheduleIndex.Of(schedule.Group.Key, change.Time);
         var replaced = ScheduleReplacement.ReplacedBy(schedule, open, change.Time);
 
         // An emergency order must get through, however many others are waiting.
@@ -205,7 +215,7 @@ public sealed class ScheduleCommands(
 
     private Schedule Describe(Change change, ScheduleOrder order, Key key, Id<Schedule> id)
     {
-        var group = fleet.Groups.Named(order.Group, "group");
+        var group = groupIndex.Tree.Named(order.Group, "group");
         change.RequireExisting(group);
         Text.Validate(order.Description, "description");
         RequireSteps(order, group);
@@ -278,7 +288,7 @@ public sealed class ScheduleCommands(
     }
 
     private Reference<Device> MemberOf(Group group, Id<Device> id) =>
-        fleet.Devices.Named(id, "meritOrder").Device is var device && fleet.Groups.IsMember(device, group.Key)
+        deviceIndex.Named(id, "meritOrder").Device is var device && groupIndex.Tree.IsMember(device, group.Key)
             ? new(device.Key, device.Id)
             : throw FleetException.Invalid("meritOrder", $"Device '{id}' is not a member of group '{group.Id}'.");
 }

@@ -5,10 +5,10 @@ namespace Sep2.Fleet;
 /// never changes, so it stays only if all that is left of it is still wanted.
 /// </summary>
 /// <param name="now">In whole seconds.</param>
-internal sealed class ScheduleControls(FleetState fleet, Group group, DateTimeOffset now)
+internal sealed class ScheduleControls(ScheduleIndex scheduleIndex, Group group, DateTimeOffset now)
 {
-    private readonly ILookup<Key?, Control> _existing = fleet
-        .Schedules.ControlsOf(group.Key, now)
+    private readonly ILookup<Key?, Control> _existing = scheduleIndex
+        .ControlsOf(group.Key, now)
         .ToLookup(control => control.Device?.Key);
 
     private readonly HashSet<Key> _kept = [];

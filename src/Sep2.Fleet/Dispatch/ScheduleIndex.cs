@@ -2,8 +2,8 @@ using System.Collections.Concurrent;
 
 namespace Sep2.Fleet;
 
-/// <summary>Every schedule in memory, and the controls that carry them out. Only the feed adds to it.</summary>
-public sealed class ScheduleIndex
+/// <summary>Every schedule in memory, and the controls that carry them out.</summary>
+public sealed class ScheduleIndex : IIndex
 {
     private readonly ConcurrentDictionary<Key, Schedule> _byKey = new();
     private readonly ConcurrentDictionary<Id<Schedule>, Schedule> _byId = new();
@@ -42,7 +42,26 @@ public sealed class ScheduleIndex
     internal List<Control> ControlsOf(Key group, DateTimeOffset now) =>
         Unended(_byGroup.GetValueOrDefault(group)?.Controls, control => control.Interval.End, now);
 
-    internal void Apply(Schedule schedule, bool deleted)
+    void IIndex.Apply(Commit commit)
+    {
+        foreach (var (record, deleted) in commit.Writes)
+        {
+            switch (record)
+            {
+                case Schedule schedule:
+                    Apply(schedule, deleted);
+                    break;
+                case Control control when deleted:
+                    Forget(control);
+                    break;
+                case Control { Schedule: not null } control:
+                    Apply(control);
+                    break;
+            }
+        }
+    }
+
+    private void Apply(Schedule schedule, bool deleted)
     {
         var place = (schedule.Created.Sequence, schedule.Key);
         Keep(_byKey, schedule.Key, schedule, !deleted);
@@ -57,10 +76,10 @@ public sealed class ScheduleIndex
         }
     }
 
-    internal void Forget(Control control) =>
+    private void Forget(Control control) =>
         _byGroup.GetValueOrDefault(control.Program())?.Controls.TryRemove(control.Key, out _);
 
-    internal void Apply(Control control)
+    private void Apply(Control control)
     {
         _withControls[control.Schedule!.Value] = true;
         Keep(

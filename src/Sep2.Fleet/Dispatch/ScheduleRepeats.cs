@@ -6,14 +6,16 @@ internal static class ScheduleRepeats
     /// <summary>The standing schedule that already asks for just what the new one does, or null.</summary>
     public static Schedule? OriginalOf(
         Schedule repeat,
-        FleetState fleet,
+        GroupIndex groupIndex,
+        ScheduleIndex scheduleIndex,
+        ProgramIndex programIndex,
         IReadOnlyList<DeviceEntry> members,
         DateTimeOffset now
     )
     {
         var ahead = repeat.Span().From(now);
-        var overlapping = fleet
-            .Schedules.Of(repeat.Group.Key, now)
+        var overlapping = scheduleIndex
+            .Of(repeat.Group.Key, now)
             .FindAll(other => other.Mode == repeat.Mode && other.Span().Overlaps(ahead));
         var newest = overlapping.Where(other => other.Source() == repeat.Source()).MaxBy(other => other.Age());
         if (newest is not { Cancelled: null } || !HasSameTerms(newest, repeat) || !HasSameSteps(newest, repeat, now))
@@ -24,7 +26,10 @@ internal static class ScheduleRepeats
         // Of two set-points of one primacy the newer wins, so a repeat is how a source takes the group back.
         var takesBack =
             repeat.Mode == Mode.TargetW
-            && (HasNewerRival(newest, ahead, fleet, members) || HasNewerControl(newest, ahead, fleet, members));
+            && (
+                HasNewerRival(newest, ahead, groupIndex, scheduleIndex, members)
+                || HasNewerControl(newest, ahead, programIndex, members)
+            );
         return takesBack ? null : newest;
     }
 
@@ -51,12 +56,13 @@ internal static class ScheduleRepeats
     private static bool HasNewerRival(
         Schedule standing,
         Interval ahead,
-        FleetState fleet,
+        GroupIndex groupIndex,
+        ScheduleIndex scheduleIndex,
         IReadOnlyList<DeviceEntry> members
     )
     {
         byte? PrimacyOf(Schedule schedule) =>
-            schedule.Primacy ?? fleet.Groups.Find(schedule.Group.Key)?.Placement.Primacy;
+            schedule.Primacy ?? groupIndex.Tree.Find(schedule.Group.Key)?.Placement.Primacy;
 
         // The members' other groups compete for them too.
         var groups = members
@@ -66,7 +72,7 @@ internal static class ScheduleRepeats
             .Append(standing.Group.Key)
             .Distinct();
         return groups
-            .SelectMany(group => fleet.Schedules.Of(group, ahead.Start))
+            .SelectMany(group => scheduleIndex.Of(group, ahead.Start))
             .Any(rival =>
                 rival.Mode == Mode.TargetW
                 && rival.Cancelled is null
@@ -80,11 +86,11 @@ internal static class ScheduleRepeats
     private static bool HasNewerControl(
         Schedule standing,
         Interval ahead,
-        FleetState fleet,
+        ProgramIndex programIndex,
         IReadOnlyList<DeviceEntry> members
     ) =>
         members
-            .Select(fleet.ProgramsOf)
+            .Select(programIndex.Of)
             .Distinct()
             .SelectMany(programs => programs.ControlsEndingAfter(ahead.Start))
             .Any(control =>

@@ -3,7 +3,10 @@ namespace Sep2.Fleet;
 /// <summary>Stores a group's plan as one series for each member. A member whose shares stay the same is not written.</summary>
 /// <param name="now">In whole seconds.</param>
 internal sealed class ShareSeries(
-    FleetState fleet,
+    ControlIndex controlIndex,
+    ScheduleIndex scheduleIndex,
+    SeriesIndex seriesIndex,
+    ProgramIndex programIndex,
     Group group,
     ScheduleControls controls,
     IReadOnlyDictionary<Key, Absence> absent,
@@ -21,8 +24,8 @@ internal sealed class ShareSeries(
     public void WriteTo(Change change, IReadOnlyList<MemberShares> members)
     {
         var planned = members.Select(member => member.Entry.Key).ToHashSet();
-        var others = fleet
-            .Series.WithSharesIn(group.Key)
+        var others = seriesIndex
+            .WithSharesIn(group.Key)
             .Where(entry => !planned.Contains(entry.Key))
             .Select(entry => new MemberShares(entry, null, [], []));
         foreach (var member in members.Concat(others))
@@ -43,7 +46,7 @@ internal sealed class ShareSeries(
         }
 
         CollectWanted(member);
-        var open = controls.AfterPlan(fleet.ProgramsOf(entry).ControlsEndingAfter(now));
+        var open = controls.AfterPlan(programIndex.Of(entry).ControlsEndingAfter(now));
 
         // The age of a share's schedule decides between it and its rivals.
         var hasRivals =
@@ -52,7 +55,7 @@ internal sealed class ShareSeries(
         var reviser = new SeriesReviser(entry, before, now.ToUnixTimeSeconds())
         {
             IsSameSource = (stored, wanted) => stored == wanted || (!hasRivals && AreAlike(stored, wanted)),
-            Displaced = Displacement.Of(fleet, before, isPolled ? open : [], member.AffectedControls, _wanted),
+            Displaced = Displacement.Of(controlIndex, before, isPolled ? open : [], member.AffectedControls, _wanted),
             NotResuming = open.FindAll(control => !control.Resume),
         };
         if (reviser.Apply(_wanted, change) is { } after)
@@ -80,7 +83,7 @@ internal sealed class ShareSeries(
     private bool AreAlike(ulong stored, ulong wanted)
     {
         var newer = _schedules[wanted];
-        return fleet.Schedules.Find(new Key(stored)) is { } older
+        return scheduleIndex.Find(new Key(stored)) is { } older
             && older.Source() == newer.Source()
             && older.Primacy == newer.Primacy
             && older.OrderedBy == newer.OrderedBy

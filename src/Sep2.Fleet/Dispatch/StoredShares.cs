@@ -2,7 +2,12 @@ namespace Sep2.Fleet;
 
 /// <summary>The shares in one group that its members have been given so far.</summary>
 /// <param name="now">In whole seconds.</param>
-internal sealed class StoredShares(FleetState fleet, Key group, DateTimeOffset now)
+internal sealed class StoredShares(
+    ControlIndex controlIndex,
+    ScheduleIndex scheduleIndex,
+    Key group,
+    DateTimeOffset now
+)
 {
     private readonly Dictionary<Key, Share[]> _standing = [];
 
@@ -45,7 +50,7 @@ internal sealed class StoredShares(FleetState fleet, Key group, DateTimeOffset n
 
     /// <summary>The shares that format 1 stored as controls.</summary>
     private IEnumerable<Control> FormerShares(DeviceEntry entry) =>
-        fleet.Controls.Of(entry.Key).EndingAfter(now).Where(control => control.IsShareIn(group));
+        controlIndex.Of(entry.Key).EndingAfter(now).Where(control => control.IsShareIn(group));
 
     private IEnumerable<Control> RunningSegments(DeviceEntry entry)
     {
@@ -57,7 +62,7 @@ internal sealed class StoredShares(FleetState fleet, Key group, DateTimeOffset n
         return series
             .KnownSegments()
             .Where(segment => !segment.IsGap && segment.Interval.Contains(now))
-            .Select(SegmentControls.Of(entry.Device, series, fleet.Schedules).From);
+            .Select(SegmentControls.Of(entry.Device, series, scheduleIndex).From);
     }
 
     private Share[] Standing(DeviceEntry entry)

@@ -1,15 +1,15 @@
 namespace Sep2.Fleet;
 
-public static class TargetHistory
+public sealed class TargetHistory(GroupIndex groupIndex, ScheduleIndex scheduleIndex)
 {
     /// <summary>What the group was told to deliver at each of the times, or is told for a time to come. Null where nothing.</summary>
     /// <param name="times">In order.</param>
-    public static List<decimal?> TargetsOf(this FleetState fleet, Key group, IReadOnlyList<DateTimeOffset> times)
+    public List<decimal?> Of(Key group, IReadOnlyList<DateTimeOffset> times)
     {
         var window = new Interval(times[0], times[^1].AddTicks(1));
-        var primacy = fleet.Groups.Find(group)?.Placement.Primacy ?? 0;
-        var bySource = fleet
-            .Schedules.After(null)
+        var primacy = groupIndex.Tree.Find(group)?.Placement.Primacy ?? 0;
+        var bySource = scheduleIndex
+            .After(null)
             .Where(schedule =>
                 schedule.Group.Key == group && schedule.Mode == Mode.TargetW && schedule.Span().Overlaps(window)
             )

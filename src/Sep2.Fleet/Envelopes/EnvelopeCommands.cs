@@ -1,7 +1,8 @@
 namespace Sep2.Fleet;
 
 public sealed class EnvelopeCommands(
-    FleetState fleet,
+    DeviceIndex deviceIndex,
+    ProgramIndex programIndex,
     FleetWriter writer,
     ModeSupport support,
     EnvelopeOptions options,
@@ -71,7 +72,7 @@ public sealed class EnvelopeCommands(
     /// <returns>Whether the site's envelope changes.</returns>
     private bool Withdraw(Change change, Id<Device> id, Interval window)
     {
-        var entry = fleet.Devices.Find(id) ?? throw FleetException.NotFound("device", id);
+        var entry = deviceIndex.Find(id) ?? throw FleetException.NotFound("device", id);
         var start = window.Start.ToUnixTimeSeconds();
         var noLimits = SegmentValues.EnvelopeModes.Select(mode => (mode, new long?[1])).ToList();
         if (window.IsEmpty || !Revise(change, entry, new(start, window.End.ToUnixTimeSeconds() - start, noLimits)))
@@ -88,7 +89,7 @@ public sealed class EnvelopeCommands(
 
     private EnvelopeOutcome Publish(Change change, EnvelopePublication publication)
     {
-        var entries = EnvelopeRules.Admit(fleet, publication, change.Time);
+        var entries = EnvelopeRules.Admit(deviceIndex, publication, change.Time);
         var changed = new List<Id<Device>>();
         var unsupported = new List<(Id<Device>, string)>();
         foreach (var (index, (entry, site)) in entries.Zip(publication.Sites).Index())
@@ -128,8 +129,8 @@ public sealed class EnvelopeCommands(
     /// <summary>An envelope may go out in another mode, but a default does not. The site would then run freely afterwards.</summary>
     private string? WhyNoFallback(DeviceEntry entry, SiteLimits site)
     {
-        var fallbacks = fleet
-            .ProgramsOf(entry)
+        var fallbacks = programIndex
+            .Of(entry)
             .Current.SelectMany(program => program.DefaultControl.Settings)
             .Where(setting => setting.Mode.Limits == PowerFlow.Injection)
             .ToList();
@@ -161,7 +162,7 @@ public sealed class EnvelopeCommands(
             : before.Publishers.Add(change.Actor);
 
         // The margin is for a poll that is answered while this change is on its way to the disk.
-        var servedUntil = options.ServedUntil(fleet.ProgramsOf(entry), change.Time).AddMinutes(1);
+        var servedUntil = options.ServedUntil(programIndex.Of(entry), change.Time).AddMinutes(1);
         var reviser = new SeriesReviser(entry, before, now) { ServedUntil = servedUntil.ToUnixTimeSeconds() };
         var wanted = edit.Over(reviser.Standing, now, publisher: (ulong)publishers.IndexOf(change.Actor));
         if (wanted.Count > EnvelopeRules.MaxIntervals)

@@ -31,30 +31,34 @@ public static class EnvelopeRules
 
     /// <summary>The first fault of each site that has one, by the site's index. An import lists them all at once.</summary>
     public static List<(int Site, FleetException Refusal)> RefusalsOfSites(
-        FleetState fleet,
+        DeviceIndex deviceIndex,
         EnvelopePublication publication
     )
     {
         var refusals = new List<(int, FleetException)>();
-        AdmitSites(fleet, publication, (index, refusal) => refusals.Add((index, refusal)));
+        AdmitSites(deviceIndex, publication, (index, refusal) => refusals.Add((index, refusal)));
         return refusals;
     }
 
     /// <returns>The device of each site.</returns>
-    internal static List<DeviceEntry> Admit(FleetState fleet, EnvelopePublication publication, DateTimeOffset now)
+    internal static List<DeviceEntry> Admit(
+        DeviceIndex deviceIndex,
+        EnvelopePublication publication,
+        DateTimeOffset now
+    )
     {
         if (publication.Sites.Count == 0)
         {
             throw FleetException.Invalid("sites", "A publication has at least one site.");
         }
 
-        var entries = AdmitSites(fleet, publication, (index, refusal) => throw refusal.Within($"sites[{index}]"));
+        var entries = AdmitSites(deviceIndex, publication, (index, refusal) => throw refusal.Within($"sites[{index}]"));
         RequireTimes(publication, now);
         return entries;
     }
 
     private static List<DeviceEntry> AdmitSites(
-        FleetState fleet,
+        DeviceIndex deviceIndex,
         EnvelopePublication publication,
         Action<int, FleetException> refuse
     )
@@ -65,7 +69,7 @@ public static class EnvelopeRules
         {
             try
             {
-                var entry = DeviceOf(fleet, site);
+                var entry = DeviceOf(deviceIndex, site);
                 if (!indexes.TryAdd(entry.Key, index))
                 {
                     throw FleetException.Invalid(
@@ -88,12 +92,12 @@ public static class EnvelopeRules
 
     private static string NameFieldOf(SiteLimits site) => site.Device is null ? "connectionPointId" : "device";
 
-    private static DeviceEntry DeviceOf(FleetState fleet, SiteLimits site)
+    private static DeviceEntry DeviceOf(DeviceIndex deviceIndex, SiteLimits site)
     {
         var entry = (site.Device, site.ConnectionPointId) switch
         {
-            ({ } id, null) => fleet.Devices.Named(id, "device"),
-            (null, { } point) => DeviceAt(fleet, point),
+            ({ } id, null) => deviceIndex.Named(id, "device"),
+            (null, { } point) => DeviceAt(deviceIndex, point),
             _ => throw FleetException.Invalid("device", "A site is named by either device or connectionPointId."),
         };
         return entry.Device.Role == DeviceRole.Aggregator
@@ -104,8 +108,8 @@ public static class EnvelopeRules
             : entry;
     }
 
-    private static DeviceEntry DeviceAt(FleetState fleet, string connectionPoint) =>
-        fleet.Devices.AtConnectionPoint(connectionPoint) switch
+    private static DeviceEntry DeviceAt(DeviceIndex deviceIndex, string connectionPoint) =>
+        deviceIndex.AtConnectionPoint(connectionPoint) switch
         {
             [var only] => only,
             [] => throw FleetException.Invalid(

@@ -20,7 +20,9 @@ public sealed record Evidence(
 public sealed record Measured(MeasuringPoint Point, int Readings, double MinW, double MeanW, double MaxW);
 
 public sealed class EvidenceQueries(
-    FleetState fleet,
+    DeviceIndex deviceIndex,
+    ControlIndex controlIndex,
+    ScheduleIndex scheduleIndex,
     IFleetStore store,
     DeliveryQueries deliveries,
     ReadingQueries readings,
@@ -84,13 +86,13 @@ public sealed class EvidenceQueries(
         DateTimeOffset endingAfter
     )
     {
-        var held = fleet
-            .Controls.After(null)
+        var held = controlIndex
+            .After(null)
             .Where(control => control.LatestEnd() >= endingAfter)
             .Select(control =>
                 (
                     Control: control,
-                    Origin: ControlOrigin.Of(control, fleet.Schedules.Find(control.Schedule)),
+                    Origin: ControlOrigin.Of(control, scheduleIndex.Find(control.Schedule)),
                     IsPast: false
                 )
             )
@@ -123,7 +125,7 @@ public sealed class EvidenceQueries(
         Measured? noted
     )
     {
-        var entry = fleet.Devices.Find(device.Key);
+        var entry = deviceIndex.Find(device.Key);
         var reports = (await store.ReadArchiveAsync(new(DeliveryReport.FolderOf(control, device.Key))))
             .Cast<DeliveryReport>()
             .ToList();

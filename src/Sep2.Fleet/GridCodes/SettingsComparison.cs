@@ -3,7 +3,12 @@ using System.Collections.Concurrent;
 namespace Sep2.Fleet;
 
 /// <summary>Holds the settings that a device has reported against what it is ordered to do now.</summary>
-public sealed class SettingsComparison(FleetState fleet, Timelines timelines, IReportReader reports, TimeProvider clock)
+public sealed class SettingsComparison(
+    ProgramIndex programIndex,
+    Timelines timelines,
+    IReportReader reports,
+    TimeProvider clock
+)
 {
     /// <summary>How many kinds of settings, and of results, are shared between devices that are alike.</summary>
     private const int MaxShared = 100_000;
@@ -37,7 +42,7 @@ public sealed class SettingsComparison(FleetState fleet, Timelines timelines, IR
             }
 
             var likeness = new Likeness(
-                fleet.ProgramsOf(entry),
+                programIndex.Of(entry),
                 held,
                 facts,
                 device.Profile,

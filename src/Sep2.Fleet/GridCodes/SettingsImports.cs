@@ -13,7 +13,7 @@ public sealed record SettingsOutcome(ModeSet Before, ModeSet After, IReadOnlyLis
 
 /// <summary>Creates a file's curves and changes the default control that uses them, in one commit.</summary>
 public sealed class SettingsImports(
-    FleetState fleet,
+    CurveIndex curveIndex,
     FleetWriter writer,
     GroupCommands groups,
     DeviceCommands devices,
@@ -63,14 +63,14 @@ public sealed class SettingsImports(
     {
         if (
             before[curve.Mode] is ModeValue.Follow(var reference)
-            && fleet.Curves.Find(reference.Key) is { } inForce
+            && curveIndex.Find(reference.Key) is { } inForce
             && inForce.HasShapeOf(curve)
         )
         {
             return inForce;
         }
 
-        if (fleet.Curves.Find(curve.Id) is { } existing)
+        if (curveIndex.Find(curve.Id) is { } existing)
         {
             return existing.HasShapeOf(curve)
                 ? existing

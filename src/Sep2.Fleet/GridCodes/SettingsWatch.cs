@@ -2,7 +2,8 @@ namespace Sep2.Fleet;
 
 /// <summary>Raises an alarm for each device whose settings still differ from its orders when it has had time to follow them.</summary>
 public sealed class SettingsWatch(
-    FleetState fleet,
+    DeviceIndex deviceIndex,
+    ProgramIndex programIndex,
     FleetWriter writer,
     SettingsComparison comparison,
     Presence presence,
@@ -21,7 +22,7 @@ public sealed class SettingsWatch(
     private Dictionary<Key, Suspicion[]> _suspicions = [];
     private DateTimeOffset _lastCheck;
 
-    public bool IsDue => (clock.GetUtcNow() - _lastCheck).Duration() >= PausePerDevice * fleet.Devices.Count;
+    public bool IsDue => (clock.GetUtcNow() - _lastCheck).Duration() >= PausePerDevice * deviceIndex.Count;
 
     /// <summary>Adds what follows at once from new settings, to the change that stores them.</summary>
     public void Judge(Change change, DeviceEntry entry, WholeReport.Abilities settings)
@@ -78,7 +79,7 @@ public sealed class SettingsWatch(
 
     // A report, an order or a deletion may have come since the device was looked at.
     private bool StillHolds((DeviceEntry Entry, bool Raised) verdict) =>
-        fleet.Devices.Find(verdict.Entry.Key) is not null
+        deviceIndex.Find(verdict.Entry.Key) is not null
         && (!verdict.Raised || comparison.DifferencesOf(verdict.Entry).Count > 0);
 
     /// <summary>
@@ -103,7 +104,7 @@ public sealed class SettingsWatch(
 
     private bool WasOrdered(DeviceEntry entry, Mode mode, decimal held)
     {
-        var programs = fleet.ProgramsOf(entry);
+        var programs = programIndex.Of(entry);
         return programs
             .FormerDefaults.Select(former => former.Value)
             .Concat(programs.EverAssigned.Select(group => group.DefaultControl))
@@ -115,7 +116,7 @@ public sealed class SettingsWatch(
         _lastCheck = clock.GetUtcNow();
         var differencesOf = comparison.ForMany();
         var (suspicions, changes) = (new Dictionary<Key, Suspicion[]>(), new List<(DeviceEntry, bool)>());
-        foreach (var entry in fleet.Devices.All)
+        foreach (var entry in deviceIndex.All)
         {
             cancel.ThrowIfCancellationRequested();
             var (isRaised, isOverdue) = (AlarmOf(entry)?.Active == true, false);

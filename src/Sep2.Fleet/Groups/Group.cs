@@ -1,6 +1,7 @@
 namespace Sep2.Fleet;
 
 /// <summary>A set of devices that are controlled together. In 2030.5 it is a DERProgram.</summary>
+[StoredAs("group")]
 public sealed record Group(Key Key, Id<Group> Id, Placement Placement) : LiveRecord
 {
     public string? Name { get; init; }

@@ -1,12 +1,21 @@
 namespace Sep2.Fleet;
 
-public sealed class GroupCommands(FleetState fleet, FleetWriter writer)
+public sealed class GroupCommands(
+    DeviceIndex deviceIndex,
+    GroupIndex groupIndex,
+    ControlIndex controlIndex,
+    SeriesIndex seriesIndex,
+    CurveIndex curveIndex,
+    StoreFeed feed,
+    LawfulMinimumRules lawfulMinimum,
+    FleetWriter writer
+)
 {
     /// <param name="describe">Builds the group from the groups that exist.</param>
     public Task<Creation<Group>> CreateAsync(string actor, Func<GroupTree, Group> describe) =>
         writer.CommitAsync(actor, change =>
         {
-            var (sequence, groups) = (fleet.Sequence, fleet.Groups);
+            var (sequence, groups) = (feed.Sequence, groupIndex.Tree);
             var group = describe(groups);
             if (groups.Find(group.Id) is { } existing)
             {
@@ -22,7 +31,7 @@ public sealed class GroupCommands(FleetState fleet, FleetWriter writer)
 
     internal Group Update(Change change, Id<Group> id, Func<GroupTree, Group, Group> edit)
     {
-        var (sequence, groups) = (fleet.Sequence, fleet.Groups);
+        var (sequence, groups) = (feed.Sequence, groupIndex.Tree);
         var before = groups.Find(id) ?? throw FleetException.NotFound("group", id);
         var edited = edit(groups, before);
         var after = edited with
@@ -41,7 +50,7 @@ public sealed class GroupCommands(FleetState fleet, FleetWriter writer)
 
     public Task DeleteAsync(string actor, Id<Group> id) => writer.CommitAsync(actor, change =>
         {
-            var (sequence, groups) = (fleet.Sequence, fleet.Groups);
+            var (sequence, groups) = (feed.Sequence, groupIndex.Tree);
             var group = groups.Find(id) ?? throw FleetException.NotFound("group", id);
             if (groups.All.FirstOrDefault(other => other.Placement.Parent == group.Key) is { } child)
             {
@@ -51,7 +60,7 @@ public sealed class GroupCommands(FleetState fleet, FleetWriter writer)
                 );
             }
 
-            if (fleet.Devices.Memberships.Of([group.Key]) is [var member, ..])
+            if (deviceIndex.Memberships.Of([group.Key]) is [var member, ..])
             {
                 throw FleetException.Conflict(
                     null,
@@ -61,8 +70,8 @@ public sealed class GroupCommands(FleetState fleet, FleetWriter writer)
 
             // A former member learns that a control is withdrawn only from the group's program.
             if (
-                fleet
-                    .Controls.After(null)
+                controlIndex
+                    .After(null)
                     .FirstOrDefault(c => c.Group?.Key == group.Key && c.LatestEnd() > change.Time) is
                 { } control
             )
@@ -73,7 +82,7 @@ public sealed class GroupCommands(FleetState fleet, FleetWriter writer)
                 );
             }
 
-            var sharesEnd = fleet.Series.WithSharesIn(group.Key).Max(entry => entry.SeriesOf(group.Key)?.End) ?? 0;
+            var sharesEnd = seriesIndex.WithSharesIn(group.Key).Max(entry => entry.SeriesOf(group.Key)?.End) ?? 0;
             if (DateTimeOffset.FromUnixTimeSeconds(sharesEnd) is var listedUntil && listedUntil > change.Time)
             {
                 throw FleetException.Conflict(
@@ -96,7 +105,7 @@ public sealed class GroupCommands(FleetState fleet, FleetWriter writer)
         Text.Validate(group.Name, "name");
         Text.Validate(group.Fsa, "fsa");
         group.Rates.Validate();
-        ModeRules.Require(change, fleet.Curves, group.DefaultControl);
+        ModeRules.Require(change, curveIndex, group.DefaultControl);
         var parent = groups.Find(group.Placement.Parent);
         if (parent is not null)
         {
@@ -120,7 +129,7 @@ public sealed class GroupCommands(FleetState fleet, FleetWriter writer)
             );
         }
 
-        LawfulMinimum.Require(fleet, group, change.Time);
+        lawfulMinimum.Require(group, change.Time);
         change.Put(group);
         change.Audit(
             new(

@@ -3,24 +3,11 @@ using System.Collections.Concurrent;
 namespace Sep2.Fleet;
 
 /// <summary>The enabled members of a group and of the groups below it, in order of id. A list is kept until a device or group changes.</summary>
-public sealed class GroupMembers
+public sealed class GroupMembers(DeviceIndex deviceIndex, GroupIndex groupIndex) : IIndex
 {
     private readonly ConcurrentDictionary<Key, (long Version, DeviceEntry[] Members)> _lists = new();
-    private readonly FleetState _fleet;
-    private long _version;
 
-    public GroupMembers(FleetState fleet)
-    {
-        _fleet = fleet;
-        fleet.Applied += commit =>
-        {
-            if (commit.Writes.Any(write => write.Record is Device or Group))
-            {
-                Interlocked.Increment(ref _version);
-                _lists.Clear();
-            }
-        };
-    }
+    private long _version;
 
     public IReadOnlyList<DeviceEntry> Of(Key group)
     {
@@ -30,7 +17,7 @@ public sealed class GroupMembers
             _lists[group] = list = (
                 version,
                 [
-                    .. Scan(_fleet, _fleet.Groups, group)
+                    .. Scan(group)
                         .Where(entry => entry.Device.Enabled)
                         .OrderBy(entry => entry.Device.Id.ToString(), StringComparer.Ordinal),
                 ]
@@ -40,27 +27,37 @@ public sealed class GroupMembers
         return list.Members;
     }
 
+    void IIndex.Apply(Commit commit)
+    {
+        if (commit.WritesOf<Device>().Any() || commit.WritesOf<Group>().Any())
+        {
+            Interlocked.Increment(ref _version);
+            _lists.Clear();
+        }
+    }
+
     /// <summary>The devices that the control is for as things stand, in no order.</summary>
-    internal static IEnumerable<DeviceEntry> AddressedBy(FleetState fleet, Control control)
+    internal IEnumerable<DeviceEntry> AddressedBy(Control control)
     {
         if (control.Device is { } device)
         {
-            return fleet.Devices.Find(device.Key) is { } entry ? [entry] : [];
+            return deviceIndex.Find(device.Key) is { } entry ? [entry] : [];
         }
 
         return control.Group is { } group
-            ? Scan(fleet, fleet.Groups, group.Key)
-            : fleet.Devices.All.Where(entry => entry.Device.Role != DeviceRole.Aggregator);
+            ? Scan(group.Key)
+            : deviceIndex.All.Where(entry => entry.Device.Role != DeviceRole.Aggregator);
     }
 
-    /// <summary>In no order, and nothing is looked at before it is enumerated.</summary>
-    internal static IEnumerable<DeviceEntry> Scan(FleetState fleet, GroupTree groups, Key group)
+    /// <summary>The members, with the disabled ones, in no order. Nothing is looked at before it is enumerated.</summary>
+    internal IEnumerable<DeviceEntry> Scan(Key group)
     {
+        var groups = groupIndex.Tree;
         var within = groups
             .All.Select(other => other.Key)
             .Where(key => groups.WithAncestors([key]).ContainsKey(group))
             .ToHashSet();
-        foreach (var entry in fleet.Devices.Memberships.Of(within))
+        foreach (var entry in deviceIndex.Memberships.Of(within))
         {
             yield return entry;
         }

@@ -4,6 +4,7 @@ namespace Sep2.Fleet;
 /// <param name="Since">When that last changed.</param>
 /// <param name="LastError">It stays after the cause has gone.</param>
 /// <param name="LastErrorTime">When it first came, if it has come again and again.</param>
+[StoredAs("linkStatus")]
 public sealed record LinkStatus(
     Key Device,
     bool Connected,

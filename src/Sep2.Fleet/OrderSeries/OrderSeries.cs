@@ -8,6 +8,7 @@ namespace Sep2.Fleet;
 /// one record that replaces its own future, so a year of revisions costs no more than one.
 /// </summary>
 /// <param name="Group">Null for an envelope.</param>
+[StoredAs("series")]
 public sealed record OrderSeries(Key Device, Reference<Group>? Group) : DevicePart(Device)
 {
     /// <summary>The segments that stand, in order of time and with their gaps. Like the next two, they are packed by <see cref="SegmentFormat"/>.</summary>

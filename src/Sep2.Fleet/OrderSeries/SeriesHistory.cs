@@ -4,6 +4,7 @@ namespace Sep2.Fleet;
 /// <param name="Segments">Packed by <see cref="SegmentFormat"/>.</param>
 /// <param name="LastStart">In Unix seconds.</param>
 /// <param name="LastEnd">In Unix seconds.</param>
+[StoredAs("seriesHistory")]
 public sealed record SeriesHistory(
     Reference<Device> Device,
     Reference<Group>? Group,

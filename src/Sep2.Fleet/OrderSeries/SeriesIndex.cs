@@ -2,11 +2,12 @@ using System.Collections.Concurrent;
 
 namespace Sep2.Fleet;
 
-/// <summary>Which devices have a series. The series themselves are on each <see cref="DeviceEntry"/>. Only the feed writes here.</summary>
-public sealed class SeriesIndex
+/// <summary>Which devices have a series. The series themselves are on each <see cref="DeviceEntry"/>.</summary>
+public sealed class SeriesIndex(DeviceIndex deviceIndex, ScheduleIndex scheduleIndex) : IIndex
 {
     private readonly ConcurrentDictionary<Key, DeviceEntry> _bySeries = new();
     private readonly ConcurrentDictionary<Key, ConcurrentDictionary<DeviceEntry, bool>> _byGroup = new();
+    private bool _isLoaded;
 
     /// <summary>In no order. A device comes once for each of its series.</summary>
     public IEnumerable<DeviceEntry> Devices => _bySeries.Select(pair => pair.Value);
@@ -20,6 +21,14 @@ public sealed class SeriesIndex
     public IEnumerable<DeviceEntry> WithSharesIn(Key group) =>
         _byGroup.GetValueOrDefault(group)?.Select(pair => pair.Key) ?? [];
 
+    /// <summary>The segments of the device's series that stand or have lately applied within the window, as controls.</summary>
+    public IEnumerable<Control> SegmentsOf(DeviceEntry entry, Interval window) =>
+        entry.Series.SelectMany(series => SegmentsOf(entry, series, window));
+
+    /// <inheritdoc cref="SegmentsOf(DeviceEntry, Interval)"/>
+    public IEnumerable<Control> SegmentsOf(DeviceEntry entry, OrderSeries series, Interval window) =>
+        series.SegmentsWithin(window).Select(SegmentControls.Of(entry.Device, series, scheduleIndex).From);
+
     /// <summary>The schedules that a share in memory carries out.</summary>
     internal IEnumerable<Key> SchedulesInUse() => Groups.SelectMany(SchedulesInUse);
 
@@ -31,7 +40,34 @@ public sealed class SeriesIndex
             .SelectMany(series => series.SegmentsWithin(Interval.Always).Concat(series.WithdrawnSegments()))
             .Select(segment => new Key(segment.Source));
 
-    internal void Apply(DeviceEntry entry, OrderSeries series, bool deleted)
+    void IIndex.Apply(Commit commit)
+    {
+        foreach (var (record, deleted) in commit.Writes)
+        {
+            switch (record)
+            {
+                case OrderSeries series when deviceIndex.Find(series.Device) is { } entry:
+                    Apply(entry, series, deleted);
+                    break;
+                case Device device when deleted:
+                    Forget(device);
+                    break;
+            }
+        }
+
+        if (!_isLoaded)
+        {
+            _isLoaded = true;
+
+            // The run before may have served what stands, and have been killed before it could note that.
+            foreach (var series in Devices.SelectMany(entry => entry.Series))
+            {
+                series.FetchMark!.Set();
+            }
+        }
+    }
+
+    private void Apply(DeviceEntry entry, OrderSeries series, bool deleted)
     {
         var isNew = entry.SeriesOf(series.Group?.Key) is null;
         entry.Apply(series, deleted);
@@ -46,8 +82,13 @@ public sealed class SeriesIndex
     }
 
     /// <summary>Forgets the series of a device that has been deleted.</summary>
-    internal void Remove(DeviceEntry? entry)
+    private void Forget(Device device)
     {
+        var entry = Groups
+            .Select(group => (Key?)group)
+            .Prepend(null)
+            .Select(group => DeviceOf(OrderSeries.KeyOf(device.Key, group)))
+            .FirstOrDefault(found => found is not null);
         foreach (var series in entry?.Series ?? [])
         {
             Remove(entry!, series);

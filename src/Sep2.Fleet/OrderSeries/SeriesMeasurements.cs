@@ -3,6 +3,7 @@ namespace Sep2.Fleet;
 /// <summary>What was measured while segments of one series applied, noted while the raw readings were still there.</summary>
 /// <param name="LastEnd">In Unix seconds. Every segment that ended by then has been measured.</param>
 /// <param name="Segments">Without those that have no reading.</param>
+[StoredAs("seriesMeasurements")]
 public sealed record SeriesMeasurements(Key Series, long LastEnd, ImmutableArray<SegmentMeasurement> Segments)
     : ArchivedRecord
 {

@@ -1,7 +1,12 @@
 namespace Sep2.Fleet;
 
 /// <summary>The segments of series as controls, whether they are still in memory or only on disk.</summary>
-public sealed class SeriesQueries(FleetState fleet, IFleetStore store)
+public sealed class SeriesQueries(
+    ScheduleIndex scheduleIndex,
+    SeriesIndex seriesIndex,
+    ProgramIndex programIndex,
+    IFleetStore store
+)
 {
     private const int Page = 100;
 
@@ -21,7 +26,7 @@ public sealed class SeriesQueries(FleetState fleet, IFleetStore store)
 
     /// <summary>The same without the store. It has all that has not ended.</summary>
     public IEnumerable<Control> InMemory(Key series, Interval window) =>
-        Find(series) is var (entry, found) ? fleet.SegmentsOf(entry, found, window) : [];
+        Find(series) is var (entry, found) ? seriesIndex.SegmentsOf(entry, found, window) : [];
 
     /// <summary>The segments in memory that were withdrawn before they applied. Only the latest few are kept.</summary>
     public IEnumerable<Control> Unapplied(Key series)
@@ -34,13 +39,13 @@ public sealed class SeriesQueries(FleetState fleet, IFleetStore store)
         return found
             .WithdrawnSegments()
             .Where(segment => !segment.IsGap && !segment.HasAppliedBy(Segment.Never))
-            .Select(SegmentControls.Of(entry.Device, found, fleet.Schedules).From);
+            .Select(SegmentControls.Of(entry.Device, found, scheduleIndex).From);
     }
 
     /// <summary>The keys of the series that a device has or may have had.</summary>
     public IEnumerable<Key> KeysOf(DeviceEntry entry) =>
-        fleet
-            .ProgramsOf(entry)
+        programIndex
+            .Of(entry)
             .EverAssigned.Select(group => OrderSeries.KeyOf(entry.Key, group.Key))
             .Append(OrderSeries.KeyOf(entry.Key, null))
             .Union(entry.Series.Select(series => series.SeriesKey()));
@@ -53,7 +58,7 @@ public sealed class SeriesQueries(FleetState fleet, IFleetStore store)
             return null;
         }
 
-        return fleet.Schedules.Find(known)
+        return scheduleIndex.Find(known)
             ?? (await store.FindPastAsync(PastSchedule.NameOf(known)) as PastSchedule)?.Schedule;
     }
 
@@ -113,8 +118,8 @@ public sealed class SeriesQueries(FleetState fleet, IFleetStore store)
     {
         var seen = new HashSet<Key>();
         foreach (
-            var entry in fleet
-                .Series.Devices.Distinct()
+            var entry in seriesIndex
+                .Devices.Distinct()
                 .OrderBy(entry => entry.Device.Id.ToString(), StringComparer.Ordinal)
         )
         {
@@ -146,7 +151,7 @@ public sealed class SeriesQueries(FleetState fleet, IFleetStore store)
 
     private (DeviceEntry Entry, OrderSeries Series)? Find(Key key)
     {
-        var entry = fleet.Series.DeviceOf(key);
+        var entry = seriesIndex.DeviceOf(key);
         return entry?.Series.FirstOrDefault(series => series.SeriesKey() == key) is { } found ? (entry, found) : null;
     }
 

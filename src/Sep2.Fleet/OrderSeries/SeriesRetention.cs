@@ -1,7 +1,14 @@
 namespace Sep2.Fleet;
 
 /// <summary>Takes series that have ended out of memory, and deletes their history when its time is up.</summary>
-internal sealed class SeriesRetention(FleetState fleet, FleetWriter writer, IFleetStore store)
+public sealed class SeriesRetention(
+    DeviceIndex deviceIndex,
+    SeriesIndex seriesIndex,
+    ProgramIndex programIndex,
+    SeriesQueries queries,
+    FleetWriter writer,
+    IFleetStore store
+)
 {
     private const int PerCommit = 500;
 
@@ -9,12 +16,12 @@ internal sealed class SeriesRetention(FleetState fleet, FleetWriter writer, IFle
     public async Task<long> RetireAsync(DateTimeOffset before, CancellationToken cancel)
     {
         var count = 0L;
-        foreach (var entries in fleet.Series.Devices.Distinct().Chunk(PerCommit))
+        foreach (var entries in seriesIndex.Devices.Distinct().Chunk(PerCommit))
         {
             cancel.ThrowIfCancellationRequested();
             count += await writer.CommitAsync(AuditTrail.Server, change =>
             {
-                foreach (var entry in entries.Where(entry => fleet.Devices.Find(entry.Key) is not null))
+                foreach (var entry in entries.Where(entry => deviceIndex.Find(entry.Key) is not null))
                 {
                     // The events of one series may depend on the revisions of another, so they leave together.
                     var haveEnded = entry.Series.All(series => HasEnded(entry, series, before));
@@ -35,7 +42,6 @@ internal sealed class SeriesRetention(FleetState fleet, FleetWriter writer, IFle
     /// <summary>Notes what was measured during each segment that ended before a time, since raw readings expire.</summary>
     public async Task MeasureAsync(EvidenceQueries evidence, DateTimeOffset before, CancellationToken cancel)
     {
-        var queries = new SeriesQueries(fleet, store);
         await foreach (var (key, device, _) in queries.AllAsync())
         {
             var measuredUntil = await SeriesMeasurements.MeasuredUntilAsync(store, key);
@@ -70,11 +76,7 @@ internal sealed class SeriesRetention(FleetState fleet, FleetWriter writer, IFle
     {
         var position = SeriesHistory.PositionOf(before.ToUnixTimeSeconds());
         var count = 0L;
-        await foreach (
-            var first in new SeriesQueries(fleet, store)
-                .FirstRowsAsync()
-                .Where(row => row.LastEnd < before.ToUnixTimeSeconds())
-        )
+        await foreach (var first in queries.FirstRowsAsync().Where(row => row.LastEnd < before.ToUnixTimeSeconds()))
         {
             await DiscardAsync(new(SeriesMeasurements.FolderOf(first.SeriesKey())) { Before = position }, cancel);
             count += await DiscardAsync(new(SeriesHistory.FolderOf(first.SeriesKey())) { Before = position }, cancel);
@@ -87,7 +89,7 @@ internal sealed class SeriesRetention(FleetState fleet, FleetWriter writer, IFle
     // A 2030.5 device is served some controls as part of a series, so that stays until they have ended too.
     private bool HasEnded(DeviceEntry entry, OrderSeries series, DateTimeOffset before)
     {
-        var controls = fleet.ProgramsOf(entry).ControlsEndingAfter(before);
+        var controls = programIndex.Of(entry).ControlsEndingAfter(before);
         return series.End < before.ToUnixTimeSeconds()
             && !controls.Any(control =>
                 series.IsEnvelope()

@@ -1,7 +1,12 @@
 namespace Sep2.Fleet;
 
 /// <summary>Lists shares as controls, by device, series and time. They stay listed as long as ended controls do.</summary>
-public sealed class ShareQueries(FleetState fleet, SeriesQueries series, RetentionPolicy retention)
+public sealed class ShareQueries(
+    DeviceIndex deviceIndex,
+    SeriesIndex seriesIndex,
+    SeriesQueries series,
+    RetentionPolicy retention
+)
 {
     /// <summary>The first shares after a position that the filter takes.</summary>
     public async Task<List<Control>> ListAsync(ShareFilter filter, SharePosition? after, int count, DateTimeOffset now)
@@ -38,8 +43,8 @@ public sealed class ShareQueries(FleetState fleet, SeriesQueries series, Retenti
             .SelectMany(found => InMemory(found.Series, Interval.Always).Where(filter.Takes).OrderBy(OrderOf));
 
     public int CountRunning(DateTimeOffset now) =>
-        fleet
-            .Series.Devices.Distinct()
+        seriesIndex
+            .Devices.Distinct()
             .SelectMany(entry => entry.Series)
             .Where(shares => !shares.IsEnvelope() && shares.End > now.ToUnixTimeSeconds())
             .Count(shares => shares.StandingSegments().Exists(share => !share.IsGap && share.Interval.Contains(now)));
@@ -53,8 +58,8 @@ public sealed class ShareQueries(FleetState fleet, SeriesQueries series, Retenti
     private IEnumerable<(DeviceEntry Entry, Key Series)> SeriesFrom(ShareFilter filter, SharePosition? after)
     {
         var entries = filter.Device is { } only
-            ? new[] { fleet.Devices.Find(only) }.OfType<DeviceEntry>()
-            : fleet.Series.Devices.Distinct().OrderBy(entry => entry.Device.Id.ToString(), StringComparer.Ordinal);
+            ? new[] { deviceIndex.Find(only) }.OfType<DeviceEntry>()
+            : seriesIndex.Devices.Distinct().OrderBy(entry => entry.Device.Id.ToString(), StringComparer.Ordinal);
         foreach (var entry in entries)
         {
             var place = after is null ? 1 : string.CompareOrdinal(entry.Device.Id.ToString(), after.Device.ToString());

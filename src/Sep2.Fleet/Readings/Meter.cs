@@ -3,6 +3,7 @@ namespace Sep2.Fleet;
 /// <summary>A place where a device measures, as the device itself defined it. In 2030.5 it is a MirrorUsagePoint.</summary>
 /// <param name="Name">The device's own identifier for it.</param>
 /// <param name="Definition">In the device's protocol.</param>
+[StoredAs("meter")]
 public sealed record Meter(Key Device, Key Key, PeerId Name, byte[] Definition) : DevicePart(Device)
 {
     public static IComparer<Meter> ByNameDescending { get; } =

@@ -1,18 +1,24 @@
 namespace Sep2.Fleet;
 
 /// <summary>Controls and schedules, whether they are still in memory or only on disk.</summary>
-public sealed class History(FleetState fleet, IFleetStore store, Timelines timelines, SeriesQueries series)
+public sealed class History(
+    ControlIndex controlIndex,
+    ScheduleIndex scheduleIndex,
+    IFleetStore store,
+    Timelines timelines,
+    SeriesQueries series
+)
 {
     private const int Page = 1000;
 
     public async Task<Control?> FindAsync(Id<Control> id)
     {
-        var stored = fleet.Controls.Find(id) ?? (await store.FindPastAsync($"control/{id}") as PastControl)?.Control;
+        var stored = controlIndex.Find(id) ?? (await store.FindPastAsync($"control/{id}") as PastControl)?.Control;
         return stored ?? (SegmentName.Parse(id.ToString()) is { } name ? await series.FindAsync(name) : null);
     }
 
     public async Task<Schedule?> FindAsync(Id<Schedule> id) =>
-        fleet.Schedules.Find(id) ?? (await store.FindPastAsync(PastSchedule.NameOf(id)) as PastSchedule)?.Schedule;
+        scheduleIndex.Find(id) ?? (await store.FindPastAsync(PastSchedule.NameOf(id)) as PastSchedule)?.Schedule;
 
     /// <summary>Those that have left memory and ended after the time, in order of their end.</summary>
     public async IAsyncEnumerable<PastControl> PastControlsAsync(DateTimeOffset endingAfter)

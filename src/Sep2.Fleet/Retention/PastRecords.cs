@@ -8,6 +8,7 @@ public abstract record PastRecord(DateTimeOffset End) : ArchivedRecord
 }
 
 /// <param name="Origin">What the schedule that it carried out said of it.</param>
+[StoredAs("pastControl")]
 public sealed record PastControl(Control Control, ControlOrigin Origin, DateTimeOffset End) : PastRecord(End)
 {
     internal const string Folder = "past/control/";
@@ -17,6 +18,7 @@ public sealed record PastControl(Control Control, ControlOrigin Origin, DateTime
     internal override IEnumerable<PastName> Names() => [new($"control/{Control.Id}", Control.Created.Sequence, Path())];
 }
 
+[StoredAs("pastSchedule")]
 public sealed record PastSchedule(Schedule Schedule, DateTimeOffset End) : PastRecord(End)
 {
     internal const string Folder = "past/schedule/";
@@ -36,6 +38,7 @@ public sealed record PastSchedule(Schedule Schedule, DateTimeOffset End) : PastR
 }
 
 /// <summary>An id is free again once its holder has left memory, so one id may have several of these.</summary>
+[StoredAs("pastName")]
 public sealed record PastName(string Name, long Created, string Target) : ArchivedRecord
 {
     public override string Path() => $"{FolderOf(Name)}{Created:x12}";
@@ -53,6 +56,7 @@ internal static class PastNames
 }
 
 /// <summary>What was measured while a control ran, noted while the raw readings were still there.</summary>
+[StoredAs("pastMeasurement")]
 public sealed record PastMeasurement(Key Control, Key Device, Measured Measured) : ArchivedRecord
 {
     public override string Path() => $"{FolderOf(Control)}{Device}";

@@ -3,7 +3,8 @@ namespace Sep2.Fleet;
 /// <summary>One run of all that expires. It works in short steps, each of which leaves the store whole, so it may be stopped at any time.</summary>
 public sealed class Retention(
     RetentionPolicy policy,
-    FleetState fleet,
+    SeriesRetention series,
+    Retirement retirement,
     FleetWriter writer,
     IFleetStore store,
     EvidenceQueries evidence,
@@ -25,12 +26,12 @@ public sealed class Retention(
         await writer.CommitAsync(AuditTrail.Server, change => change.Archive(new RetentionMark(now)));
 
         // Series go before the schedules that they name. Controls go before the raw readings that measure them.
-        var series = new SeriesRetention(fleet, writer, store);
+
         await series.MeasureAsync(evidence, now - policy.InMemory, cancel);
         return new(
             now,
             await series.RetireAsync(now - policy.InMemory, cancel)
-                + await new Retirement(fleet, writer, evidence).RunAsync(now - policy.InMemory, cancel),
+                + await retirement.RunAsync(now - policy.InMemory, cancel),
             await store.ExpireAsync(
                 new((now - policy.Raw).Floor(Day), policy.Interval, (now - policy.Intervals).Floor(Day)),
                 cancel

@@ -31,6 +31,7 @@ public sealed record RetentionReport(
 );
 
 /// <summary>The time from which retention last counted.</summary>
+[StoredAs("retentionMark")]
 public sealed record RetentionMark(DateTimeOffset Time) : ArchivedRecord
 {
     internal const string Place = "retention";

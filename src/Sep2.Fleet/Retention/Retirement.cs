@@ -1,7 +1,14 @@
 namespace Sep2.Fleet;
 
 /// <summary>Moves ended controls and schedules from memory to the archive.</summary>
-internal sealed class Retirement(FleetState fleet, FleetWriter writer, EvidenceQueries evidence)
+public sealed class Retirement(
+    ControlIndex controlIndex,
+    ScheduleIndex scheduleIndex,
+    SeriesIndex seriesIndex,
+    TransitionIndex transitionIndex,
+    FleetWriter writer,
+    EvidenceQueries evidence
+)
 {
     private const int PerCommit = 500;
 
@@ -23,27 +30,27 @@ internal sealed class Retirement(FleetState fleet, FleetWriter writer, EvidenceQ
             }
 
             count += await RetireAsync<Control>(
-                () => controls.Select(control => fleet.Controls.Find(control.Key)),
+                () => controls.Select(control => controlIndex.Find(control.Key)),
                 control => new PastControl(
                     control,
-                    ControlOrigin.Of(control, fleet.Schedules.Find(control.Schedule)),
+                    ControlOrigin.Of(control, scheduleIndex.Find(control.Schedule)),
                     control.LatestEnd()
                 ),
                 cancel
             );
         }
 
-        var carriedOut = fleet.Controls.After(null).Select(control => control.Schedule).ToHashSet();
-        carriedOut.UnionWith(fleet.Series.SchedulesInUse().Cast<Key?>());
+        var carriedOut = controlIndex.After(null).Select(control => control.Schedule).ToHashSet();
+        carriedOut.UnionWith(seriesIndex.SchedulesInUse().Cast<Key?>());
         foreach (
-            var schedules in fleet
-                .Schedules.After(null)
+            var schedules in scheduleIndex
+                .After(null)
                 .Where(schedule => schedule.FinishedAt() < before && !carriedOut.Contains(schedule.Key))
                 .Chunk(PerCommit)
         )
         {
             count += await RetireAsync<Schedule>(
-                () => schedules.Select(schedule => fleet.Schedules.Find(schedule.Key)),
+                () => schedules.Select(schedule => scheduleIndex.Find(schedule.Key)),
                 schedule => new PastSchedule(schedule, schedule.FinishedAt()),
                 cancel
             );
@@ -54,10 +61,10 @@ internal sealed class Retirement(FleetState fleet, FleetWriter writer, EvidenceQ
 
     private IEnumerable<Control> Ended(DateTimeOffset before)
     {
-        var hasEnded = fleet
-            .Controls.After(null)
+        var hasEnded = controlIndex
+            .After(null)
             .ToLookup(control =>
-                control.LatestEnd() < before && !fleet.Transitions.Contains(Transition.EndOf(control))
+                control.LatestEnd() < before && !transitionIndex.Unrecorded.Contains(Transition.EndOf(control))
             );
         var needed = new LongControls(hasEnded[false], before).NeededAmong(hasEnded[true]);
         return hasEnded[true].Where(control => !needed.Contains(control.Key));

@@ -63,4 +63,12 @@ public sealed record Commit(
     IReadOnlyList<Write> Writes,
     IReadOnlyList<ArchivedRecord> Archived,
     IReadOnlyList<DeviceReading> Readings
-);
+)
+{
+    /// <summary>The records of one kind that it writes or deletes, in order.</summary>
+    public IEnumerable<(T Record, bool Deleted)> WritesOf<T>()
+        where T : LiveRecord =>
+        Writes.Count == 0
+            ? []
+            : Writes.Where(write => write.Record is T).Select(write => ((T)write.Record, write.Deleted));
+}

@@ -1,7 +1,7 @@
 namespace Sep2.Fleet;
 
 /// <summary>Runs a decision against memory and commits it, deciding again if another change got in between.</summary>
-public sealed class FleetWriter(IFleetStore store, TimeProvider clock)
+public sealed class FleetWriter(IFleetStore store, StoreFeed feed, TimeProvider clock)
 {
     // Each round has a winner, so this many writers can race for one record.
     private const int MaxAttempts = 200;
@@ -32,7 +32,16 @@ public sealed class FleetWriter(IFleetStore store, TimeProvider clock)
     {
         var change = new Change(actor, clock.GetUtcNow());
         var result = Decide(decide, change);
-        return (change.IsEmpty || await store.TryCommitAsync(change), result);
+        if (change.IsEmpty)
+        {
+            return (true, result);
+        }
+
+        var isStored = await store.TryCommitAsync(change);
+
+        // Whoever has the answer to a change can rely on the links and the notifications having been told of it.
+        await feed.WhenDeliveredAsync();
+        return (isStored, result);
     }
 
     // A node that is cut off may lack what another has stored, so its refusal could be wrong.

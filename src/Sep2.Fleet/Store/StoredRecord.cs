@@ -1,5 +1,3 @@
-using System.Text.Json.Serialization;
-
 namespace Sep2.Fleet;
 
 /// <summary>Anything that the store keeps under a path. The properties of each kind are the stored format.</summary>
@@ -15,31 +13,6 @@ public abstract record StoredRecord
 }
 
 /// <summary>A record that every node holds in memory. Deleting one deletes those below its path too.</summary>
-[JsonDerivedType(typeof(Device), "device")]
-[JsonDerivedType(typeof(Group), "group")]
-[JsonDerivedType(typeof(Control), "control")]
-[JsonDerivedType(typeof(Schedule), "schedule")]
-[JsonDerivedType(typeof(OrderSeries), "series")]
-[JsonDerivedType(typeof(TransitionMark), "transitionMark")]
-[JsonDerivedType(typeof(DeviceReport), "report")]
-[JsonDerivedType(typeof(DeviceNote), "note")]
-[JsonDerivedType(typeof(Sighting), "sighting")]
-[JsonDerivedType(typeof(LinkStatus), "linkStatus")]
-[JsonDerivedType(typeof(StationMemory), "station")]
-[JsonDerivedType(typeof(Meter), "meter")]
-[JsonDerivedType(typeof(Curve), "curve")]
-[JsonDerivedType(typeof(ServerRates), "rates")]
-[JsonDerivedType(typeof(Alarm), "alarm")]
-[JsonDerivedType(typeof(DeviceAttachment), "attachment")]
-[JsonDerivedType(typeof(Subscription), "subscription")]
-[JsonDerivedType(typeof(SubscriptionMark), "subscriptionMark")]
-[JsonDerivedType(typeof(AccessToken), "token")]
-[JsonDerivedType(typeof(User), "user")]
-[JsonDerivedType(typeof(CookieKey), "cookieKey")]
-[JsonDerivedType(typeof(ForwardMark), "forwardMark")]
-[JsonDerivedType(typeof(TunnelClaim), "tunnelClaim")]
-[JsonDerivedType(typeof(DispatchMark), "dispatchMark")]
-[JsonDerivedType(typeof(SharedTrust), "sharedTrust")]
 public abstract record LiveRecord : StoredRecord
 {
     /// <summary>Names that no other record may hold. The store enforces it.</summary>
@@ -47,17 +20,6 @@ public abstract record LiveRecord : StoredRecord
 }
 
 /// <summary>A record of history, which stays on disk until it is asked for.</summary>
-[JsonDerivedType(typeof(AuditEntry), "audit")]
-[JsonDerivedType(typeof(DeliveryReport), "delivery")]
-[JsonDerivedType(typeof(DeviceDocument), "document")]
-[JsonDerivedType(typeof(AuditAnchor), "auditAnchor")]
-[JsonDerivedType(typeof(PastControl), "pastControl")]
-[JsonDerivedType(typeof(PastSchedule), "pastSchedule")]
-[JsonDerivedType(typeof(SeriesHistory), "seriesHistory")]
-[JsonDerivedType(typeof(SeriesMeasurements), "seriesMeasurements")]
-[JsonDerivedType(typeof(PastName), "pastName")]
-[JsonDerivedType(typeof(PastMeasurement), "pastMeasurement")]
-[JsonDerivedType(typeof(RetentionMark), "retentionMark")]
 public abstract record ArchivedRecord : StoredRecord
 {
     /// <summary>A second name. A record replaces the one that had its alias, wherever that was kept.</summary>

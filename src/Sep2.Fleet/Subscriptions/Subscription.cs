@@ -4,6 +4,7 @@ namespace Sep2.Fleet;
 /// <param name="Client">The device or aggregator that asked.</param>
 /// <param name="Holder">The device under which it asked, and under which the subscription is listed.</param>
 /// <param name="Subject">The device whose changes can change the resource.</param>
+[StoredAs("subscription")]
 public sealed record Subscription(Key Key, Key Client, Key Holder, Key Subject, string Resource, string Destination)
     : LiveRecord
 {
@@ -43,6 +44,7 @@ public sealed record Thresholds(long Lower, long Upper);
 /// The state of the resource that a subscriber last heard of. A notification is pending exactly while the resource
 /// differs from this, so a change cannot commit without its notification.
 /// </summary>
+[StoredAs("subscriptionMark")]
 public sealed record SubscriptionMark(Key Subscription, Key Digest) : LiveRecord
 {
     /// <summary>The digest of no state.</summary>

@@ -1,18 +1,22 @@
 namespace Sep2.Fleet;
 
-public sealed class SubscriptionCommands(FleetState fleet, FleetWriter writer)
+public sealed class SubscriptionCommands(
+    DeviceIndex deviceIndex,
+    SubscriptionIndex subscriptionIndex,
+    FleetWriter writer
+)
 {
     /// <summary>It is deleted once its client has been told.</summary>
     public Task EndAsync(string actor, Key key) => writer.CommitAsync(actor, change =>
         {
-            var subscription = fleet.Subscriptions.Find(key) ?? throw FleetException.NotFound("subscription", key);
+            var subscription = subscriptionIndex.Find(key) ?? throw FleetException.NotFound("subscription", key);
             change.Put(subscription with { Ending = true });
             change.Audit(Entry("subscription.ending", subscription, null));
         });
 
     public Task DeleteAsync(string actor, Key key, string? reason) => writer.CommitAsync(actor, change =>
         {
-            if (fleet.Subscriptions.Find(key) is { } subscription)
+            if (subscriptionIndex.Find(key) is { } subscription)
             {
                 change.Delete(subscription);
                 change.Audit(Entry("subscription.deleted", subscription, reason));
@@ -21,7 +25,7 @@ public sealed class SubscriptionCommands(FleetState fleet, FleetWriter writer)
 
     public Task MarkAsync(Key key, Key digest) => writer.CommitAsync(AuditTrail.Server, change =>
         {
-            if (fleet.Subscriptions.Find(key) is { } subscription)
+            if (subscriptionIndex.Find(key) is { } subscription)
             {
                 change.RequireExisting(subscription);
                 change.Overwrite(new SubscriptionMark(key, digest));
@@ -35,6 +39,6 @@ public sealed class SubscriptionCommands(FleetState fleet, FleetWriter writer)
             $"{subscription.Resource} to {subscription.Destination.Split('?')[0]}{(reason is null ? "" : $": {reason}")}"
         )
         {
-            Device = fleet.Devices.Find(subscription.Client)?.Device.Id,
+            Device = deviceIndex.Find(subscription.Client)?.Device.Id,
         };
 }

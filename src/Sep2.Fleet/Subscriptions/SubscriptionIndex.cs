@@ -2,8 +2,8 @@ using System.Collections.Concurrent;
 
 namespace Sep2.Fleet;
 
-/// <summary>Every subscription in memory. Only the feed writes here.</summary>
-public sealed class SubscriptionIndex
+/// <summary>Every subscription in memory.</summary>
+public sealed class SubscriptionIndex : IIndex
 {
     private readonly ConcurrentDictionary<Key, Subscription> _byKey = new();
     private readonly ConcurrentDictionary<Key, Key> _byIdentity = new();
@@ -35,9 +35,25 @@ public sealed class SubscriptionIndex
     public IEnumerable<Subscription> After(Key? key) =>
         (key is { } last ? _keys.After(last) : _keys).Select(Find).OfType<Subscription>();
 
-    internal void Apply(SubscriptionMark mark) => _digests[mark.Subscription] = mark.Digest;
+    void IIndex.Apply(Commit commit)
+    {
+        foreach (var (record, deleted) in commit.Writes)
+        {
+            switch (record)
+            {
+                case Subscription subscription:
+                    Apply(subscription, deleted);
+                    break;
+                case SubscriptionMark mark:
+                    Apply(mark);
+                    break;
+            }
+        }
+    }
 
-    internal void Apply(Subscription subscription, bool deleted)
+    private void Apply(SubscriptionMark mark) => _digests[mark.Subscription] = mark.Digest;
+
+    private void Apply(Subscription subscription, bool deleted)
     {
         var (key, before, after) = (subscription.Key, Find(subscription.Key), deleted ? null : subscription);
         if (before is not null && before.Identity() != after?.Identity())

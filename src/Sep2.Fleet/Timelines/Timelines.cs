@@ -1,7 +1,12 @@
 namespace Sep2.Fleet;
 
 /// <summary>Gives the resolver a device's orders, as they stand in memory.</summary>
-public sealed class Timelines(FleetState fleet, ModeSupport support, TimeProvider clock)
+public sealed class Timelines(
+    SeriesIndex seriesIndex,
+    ProgramIndex programIndex,
+    ModeSupport support,
+    TimeProvider clock
+)
 {
     /// <summary>The device's desired states within the window, in order.</summary>
     /// <param name="further">Controls to count that are not in memory: proposed ones, or those of the past.</param>
@@ -52,13 +57,13 @@ public sealed class Timelines(FleetState fleet, ModeSupport support, TimeProvide
 
     /// <summary>What applies to the device while no control does.</summary>
     public ModeSet DefaultsOf(DeviceEntry entry) =>
-        Resolver.At(fleet.ProgramsOf(entry).DefaultsAt(long.MaxValue), support.TraitsOf(entry), default).Modes;
+        Resolver.At(programIndex.Of(entry).DefaultsAt(long.MaxValue), support.TraitsOf(entry), default).Modes;
 
     /// <summary>What applies now to a member of the group that has no other group and no orders of its own.</summary>
     public ModeSet NowIn(Group group)
     {
         var now = clock.GetUtcNow();
-        var programs = fleet.ProgramsOfMember(group);
+        var programs = programIndex.OfMember(group);
         var orders = programs.OrdersOf(programs.ControlsBearingOn(now), now);
         return Resolver.At(orders, new(_ => true, DeviceFacts.Unknown), now).Modes;
     }
@@ -82,10 +87,10 @@ public sealed class Timelines(FleetState fleet, ModeSupport support, TimeProvide
         Func<Interval, IEnumerable<Control>>? segmentsWithin = null
     )
     {
-        var programs = fleet.ProgramsOf(entry);
+        var programs = programIndex.Of(entry);
         var controls = programs.ControlsBearingOn(window.Start);
         var bearing = controls.WindowBearingOn(window);
-        var segments = segmentsWithin?.Invoke(bearing) ?? fleet.SegmentsOf(entry, bearing);
+        var segments = segmentsWithin?.Invoke(bearing) ?? seriesIndex.SegmentsOf(entry, bearing);
         var all = controls.Concat(segments).UnionBy(further ?? [], control => control.Key);
         return programs.OrdersSince(all, window.Start, clock.GetUtcNow());
     }

@@ -3,23 +3,15 @@ using System.Collections.Concurrent;
 namespace Sep2.Fleet;
 
 /// <summary>The present value of each quantity, for the devices that have been asked about. After the first time it never touches the store.</summary>
-public sealed class LatestReadings
+public sealed class LatestReadings(IFleetStore store, TimeProvider clock) : IIndex
 {
     /// <summary>A reading from further ahead than this comes from a wrong clock, and would hide every right one until then.</summary>
     public static readonly TimeSpan ClockTolerance = TimeSpan.FromSeconds(60);
 
     private readonly ConcurrentDictionary<Key, Recent> _devices = new();
-    private readonly IFleetStore _store;
-    private readonly TimeProvider _clock;
 
-    public LatestReadings(FleetState fleet, IFleetStore store, TimeProvider clock)
-    {
-        (_store, _clock) = (store, clock);
-        fleet.Applied += Follow;
-    }
-
-    /// <summary>Raised on the store's writer after a watched device has a new reading.</summary>
-    public event Action? Changed;
+    /// <summary>Whether the commit has a reading of a device that has been asked about.</summary>
+    public bool IsChangedBy(Commit commit) => commit.Readings.Any(found => _devices.ContainsKey(found.Device));
 
     /// <summary>The DER's total, or the site's where that is all there is, as in <see cref="ReadingQueries"/>.</summary>
     public async ValueTask<Reading?> OfAsync(Key device, Quantity quantity)
@@ -41,13 +33,13 @@ public sealed class LatestReadings
     internal async Task LoadAsync(Key device)
     {
         var recent = _devices.GetOrAdd(device, _ => new());
-        var now = _clock.GetUtcNow();
-        foreach (var (_, series, reading) in await _store.ReadLatestAsync(device))
+        var now = clock.GetUtcNow();
+        foreach (var (_, series, reading) in await store.ReadLatestAsync(device))
         {
             var readings =
                 reading.Time <= now + ClockTolerance
                     ? [reading]
-                    : await _store.ReadSeriesAsync(
+                    : await store.ReadSeriesAsync(
                         device,
                         series,
                         new(now - GroupTotals.CarriedFor, now + ClockTolerance),
@@ -62,26 +54,20 @@ public sealed class LatestReadings
         recent.IsLoaded = true;
     }
 
-    private void Follow(Commit commit)
+    void IIndex.Apply(Commit commit)
     {
-        var (limit, changed) = (_clock.GetUtcNow() + ClockTolerance, false);
+        var limit = clock.GetUtcNow() + ClockTolerance;
         foreach (var (device, series, reading) in commit.Readings)
         {
             if (reading.Time <= limit && _devices.TryGetValue(device, out var recent))
             {
                 recent.Add(series, reading);
-                changed = true;
             }
         }
 
-        foreach (var (record, _) in commit.Writes.Where(write => write is { Deleted: true, Record: Device }))
+        foreach (var (device, _) in commit.WritesOf<Device>().Where(write => write.Deleted))
         {
-            _devices.TryRemove(((Device)record).Key, out _);
-        }
-
-        if (changed)
-        {
-            Changed?.Invoke();
+            _devices.TryRemove(device.Key, out _);
         }
     }
 

@@ -7,7 +7,8 @@ internal static class News
     /// <param name="served">When its last working tunnel opened, if that was since our start.</param>
     /// <param name="horizon">How far ahead devices are told of their envelopes.</param>
     public static Stamp? For(
-        FleetState fleet,
+        DeviceIndex deviceIndex,
+        ProgramIndex programIndex,
         DeviceEntry controller,
         Stamp? served,
         DateTimeOffset now,
@@ -16,14 +17,14 @@ internal static class News
     {
         var since = served?.Time ?? controller.LastSeen;
         var protocol = controller.Device.Link.Protocol;
-        return fleet
-            .Devices.ManagedBy(controller.Key)
-            .Select(device => fleet.Devices.Find(device.Key))
+        return deviceIndex
+            .ManagedBy(controller.Key)
+            .Select(device => deviceIndex.Find(device.Key))
             .Append(controller)
             .OfType<DeviceEntry>()
             .Where(entry => entry.Device.Enabled && protocol != LinkProtocol.Forward)
             .SelectMany(entry =>
-                Changes(entry.Device, fleet.ProgramsOf(entry), protocol, since, now)
+                Changes(entry.Device, programIndex.Of(entry), protocol, since, now)
                     .Concat(
                         entry.Series.SelectMany(series =>
                             SeriesNews.Of(series, since, now, horizon, isDriven: protocol != LinkProtocol.Sep2)

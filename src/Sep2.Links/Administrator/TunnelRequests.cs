@@ -11,7 +11,9 @@ namespace Sep2.Links;
 
 /// <summary>HKS4: asks a gateway's administrator for a tunnel when there is something to deliver and none is open.</summary>
 internal sealed class TunnelRequests(
-    FleetState fleet,
+    DeviceIndex deviceIndex,
+    ProgramIndex programIndex,
+    StoreFeed feed,
     IOwnership ownership,
     TunnelRegistry registry,
     LinkOptions options,
@@ -59,9 +61,9 @@ internal sealed class TunnelRequests(
 
     private async Task WatchAsync(CancellationToken stop)
     {
-        fleet.Applied += Follow;
+        feed.Applied += Follow;
         using var timer = clock.CreateTimer(_ => _signal.Writer.TryWrite(true), null, SweepPeriod, SweepPeriod);
-        foreach (var entry in fleet.Devices.After(null))
+        foreach (var entry in deviceIndex.After(null))
         {
             Watch(entry.Device);
         }
@@ -98,7 +100,7 @@ internal sealed class TunnelRequests(
 
     private void Consider(Key key, Attempt? last)
     {
-        if (fleet.Devices.Find(key) is not { } controller)
+        if (deviceIndex.Find(key) is not { } controller)
         {
             _controllers.TryRemove(key, out _);
         }
@@ -107,7 +109,7 @@ internal sealed class TunnelRequests(
             && !_asking.ContainsKey(route)
             && ownership.OwnsLink(controller.Device.Link.Place())
             && registry.ContactWith(route) is (false, var served)
-            && News.For(fleet, controller, served, clock.GetUtcNow(), envelopes.Horizon) is { } news
+            && News.For(deviceIndex, programIndex, controller, served, clock.GetUtcNow(), envelopes.Horizon) is { } news
             && (news != last?.News || clock.GetElapsedTime(last.Asked) >= last.Wait)
         )
         {
@@ -134,7 +136,7 @@ internal sealed class TunnelRequests(
         audit.Add(
             new AuditEntry("tunnel.requested", $"{route}: {failure ?? "the administrator accepted"}")
             {
-                Device = fleet.Devices.Find(route)?.Device.Id,
+                Device = deviceIndex.Find(route)?.Device.Id,
             }
         );
     }

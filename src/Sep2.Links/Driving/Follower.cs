@@ -6,7 +6,10 @@ namespace Sep2.Links;
 internal sealed class Follower(
     LinkedDevice device,
     IDeviceSession session,
-    FleetState fleet,
+    ControlIndex controlIndex,
+    ScheduleIndex scheduleIndex,
+    SeriesIndex seriesIndex,
+    ProgramIndex programIndex,
     Timelines timelines,
     ModeSupport support,
     SeriesQueries history,
@@ -90,13 +93,19 @@ internal sealed class Follower(
         );
 
     private Basis BasisNow() =>
-        new(fleet.ProgramsOf(device.Entry), device.Entry.Series, device.Entry.Facts, device.IsLeaving);
+        new(programIndex.Of(device.Entry), device.Entry.Series, device.Entry.Facts, device.IsLeaving);
 
     /// <returns>When the next round is due.</returns>
     private async Task<DateTimeOffset> FollowAsync(Basis basis, DateTimeOffset now, CancellationToken cancel)
     {
         var (programs, today) = (basis.Programs!, now.Floor(TimeSpan.FromDays(1)));
-        var series = new SeriesSnapshot(fleet, device.Entry, basis.Series!, envelopes.ServedUntil(programs, now));
+        var series = new SeriesSnapshot(
+            scheduleIndex,
+            seriesIndex,
+            device.Entry,
+            basis.Series!,
+            envelopes.ServedUntil(programs, now)
+        );
         List<DesiredState> timeline = basis.IsLeaving
             ? []
             : [.. timelines.WithSegments(device.Entry, new(now, today.AddDays(3)), series.Within)];
@@ -113,7 +122,7 @@ internal sealed class Follower(
 
         bool HaveOrdersChanged() =>
             !ReferenceEquals(basis.Series, device.Entry.Series)
-            || !SameControls(programs, fleet.ProgramsOf(device.Entry), now);
+            || !SameControls(programs, programIndex.Of(device.Entry), now);
 
         // No round follows a release, so it must go out even if dispatch withdraws the device's share meanwhile.
         bool IsOutdated() =>
@@ -207,7 +216,7 @@ internal sealed class Follower(
             .Where(control =>
                 !(control.Cancelled?.Time < _ledger.Settled) && programs.WasReachedBy(control, device.Entry.Key)
             )
-            .Concat(_ledger.States.Keys.Select(key => fleet.Controls.Find(Key.Parse(key))).OfType<Control>())
+            .Concat(_ledger.States.Keys.Select(key => controlIndex.Find(Key.Parse(key))).OfType<Control>())
             .Concat(segments)
             .DistinctBy(control => control.Key);
         var (ledger, changes) = _ledger.After(round, controls, control => support.SentModesOf(device.Entry, control));

@@ -13,7 +13,7 @@ namespace Sep2.Links;
 )]
 internal sealed class LinkOutbox(
     DeviceEntry entry,
-    FleetState fleet,
+    DeviceIndex deviceIndex,
     FleetWriter writer,
     IOwnership ownership,
     AuditWriter auditWriter,
@@ -154,7 +154,7 @@ internal sealed class LinkOutbox(
 
     private void Fill(Change change, Batch batch)
     {
-        if (fleet.Devices.Find(entry.Key) is not null)
+        if (deviceIndex.Find(entry.Key) is not null)
         {
             change.RequireExisting(entry.Device);
             foreach (var (path, part) in batch.Parts)

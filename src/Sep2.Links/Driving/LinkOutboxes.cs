@@ -17,14 +17,14 @@ internal sealed class LinkOutboxes : BackgroundService
     private TaskCompletionSource _nextRetry = new(TaskCreationOptions.RunContinuationsAsynchronously);
 
     public LinkOutboxes(
-        FleetState fleet,
+        DeviceIndex deviceIndex,
         FleetWriter writer,
         IOwnership ownership,
         AuditWriter auditWriter,
         TimeProvider clock
     )
     {
-        _create = entry => new(entry, fleet, writer, ownership, auditWriter, outbox => _due[outbox] = true);
+        _create = entry => new(entry, deviceIndex, writer, ownership, auditWriter, outbox => _due[outbox] = true);
         _timer = clock.CreateTimer(_ => Tick(), null, RetryPeriod, RetryPeriod);
     }
 

@@ -8,7 +8,8 @@ internal sealed class LinkSupervisor(
     IEnumerable<ILinkDriver> drivers,
     IOwnership ownership,
     LinkOutboxes outboxes,
-    FleetState fleet,
+    DeviceIndex deviceIndex,
+    StoreFeed feed,
     Timelines timelines,
     FleetWriter writer,
     TimeProvider clock,
@@ -32,13 +33,13 @@ internal sealed class LinkSupervisor(
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        fleet.Applied += Follow;
+        feed.Applied += Follow;
         ownership.Changed += Reconsider;
         ownership.TunnelsMoved += Reconsider;
         try
         {
-            var due = fleet
-                .Devices.After(null)
+            var due = deviceIndex
+                .After(null)
                 .Where(entry => _drivers.ContainsKey(entry.Device.Link.Protocol))
                 .Select(entry => entry.Key)
                 .ToList();
@@ -57,7 +58,7 @@ internal sealed class LinkSupervisor(
         }
         finally
         {
-            fleet.Applied -= Follow;
+            feed.Applied -= Follow;
             ownership.Changed -= Reconsider;
             ownership.TunnelsMoved -= Reconsider;
             await Task.WhenAll(_links.Values.Concat(_retiring).Select(link => link.Running));
@@ -175,7 +176,7 @@ internal sealed class LinkSupervisor(
             yield return before;
         }
 
-        if (fleet.Devices.Find(key)?.Device is { Enabled: true, Link: var link } && _drivers.ContainsKey(link.Protocol))
+        if (deviceIndex.Find(key)?.Device is { Enabled: true, Link: var link } && _drivers.ContainsKey(link.Protocol))
         {
             var place = _placeOf[key] = link.Place();
             (_devicesAt.GetValueOrDefault(place) ?? (_devicesAt[place] = [])).Add(key);
@@ -193,10 +194,10 @@ internal sealed class LinkSupervisor(
         var (driven, refused) = (new List<LinkedDevice>(), new List<(LinkedDevice, string)>());
         var candidates = _devicesAt
             .GetValueOrDefault(place, [])
-            .Select(key => fleet.Devices.Find(key))
+            .Select(key => deviceIndex.Find(key))
             .OfType<DeviceEntry>()
             .OrderBy(entry => (entry.Device.Created.Sequence, entry.Key))
-            .Select(entry => new LinkedDevice(entry, outboxes, fleet, writer, clock));
+            .Select(entry => new LinkedDevice(entry, outboxes, deviceIndex, writer, clock));
         foreach (
             var device in candidates.Where(device =>
                 _drivers.ContainsKey(device.Link.Protocol) && device.Link.Place() == place

@@ -14,7 +14,7 @@ internal sealed record ReadingBatch(List<DeviceReading> Readings, HashSet<string
 internal sealed class LinkedDevice(
     DeviceEntry entry,
     LinkOutboxes outboxes,
-    FleetState fleet,
+    DeviceIndex deviceIndex,
     FleetWriter writer,
     TimeProvider clock
 )
@@ -64,7 +64,7 @@ internal sealed class LinkedDevice(
         }
     }
 
-    private bool Exists => fleet.Devices.Find(entry.Key) is not null;
+    private bool Exists => deviceIndex.Find(entry.Key) is not null;
 
     /// <summary>Asks for a round at once, as after the device has restarted.</summary>
     public void Resync()

@@ -6,7 +6,8 @@ namespace Sep2.Links;
 /// </summary>
 /// <param name="told">The plant is told of the envelope's segments that start before this.</param>
 internal sealed class SeriesSnapshot(
-    FleetState fleet,
+    ScheduleIndex scheduleIndex,
+    SeriesIndex seriesIndex,
     DeviceEntry entry,
     IReadOnlyList<OrderSeries> all,
     DateTimeOffset told
@@ -49,7 +50,7 @@ internal sealed class SeriesSnapshot(
 
     private IEnumerable<Control> Within(Interval window, DateTimeOffset envelopeUntil) =>
         all.SelectMany(series =>
-            fleet.SegmentsOf(entry, series, series.IsEnvelope() ? window.Until(envelopeUntil) : window)
+            seriesIndex.SegmentsOf(entry, series, series.IsEnvelope() ? window.Until(envelopeUntil) : window)
         );
 
     /// <summary>The segments that are over or withdrawn, and whose end the device has yet to confirm.</summary>
@@ -57,7 +58,7 @@ internal sealed class SeriesSnapshot(
     {
         foreach (var series in all)
         {
-            var controls = SegmentControls.Of(entry.Device, series, fleet.Schedules);
+            var controls = SegmentControls.Of(entry.Device, series, scheduleIndex);
             var ended = series.StandingSegments().TakeWhile(segment => segment.Interval.End <= now);
             foreach (var segment in series.RecentSegments().Concat(ended).Concat(series.WithdrawnSegments()))
             {

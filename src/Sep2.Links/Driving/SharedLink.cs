@@ -13,7 +13,10 @@ internal sealed class SharedLink(ILinkDriver driver, IReadOnlyList<LinkedDevice>
     private static readonly TimeSpan LongestWait = TimeSpan.FromSeconds(30);
 
     private readonly string _place = devices[0].Link.Place();
-    private readonly FleetState _fleet = services.GetRequiredService<FleetState>();
+    private readonly ControlIndex _controlIndex = services.GetRequiredService<ControlIndex>();
+    private readonly ScheduleIndex _scheduleIndex = services.GetRequiredService<ScheduleIndex>();
+    private readonly SeriesIndex _seriesIndex = services.GetRequiredService<SeriesIndex>();
+    private readonly ProgramIndex _programIndex = services.GetRequiredService<ProgramIndex>();
     private readonly Timelines _timelines = services.GetRequiredService<Timelines>();
     private readonly ModeSupport _support = services.GetRequiredService<ModeSupport>();
     private readonly SeriesQueries _series = services.GetRequiredService<SeriesQueries>();
@@ -183,7 +186,10 @@ internal sealed class SharedLink(ILinkDriver driver, IReadOnlyList<LinkedDevice>
                             new Follower(
                                 device,
                                 attached,
-                                _fleet,
+                                _controlIndex,
+                                _scheduleIndex,
+                                _seriesIndex,
+                                _programIndex,
                                 _timelines,
                                 _support,
                                 _series,

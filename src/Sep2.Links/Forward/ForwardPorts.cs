@@ -9,7 +9,8 @@ namespace Sep2.Links;
 
 /// <summary>Keeps a port open for each forward link that has one. A back-end that connects gets a tunnel to itself.</summary>
 internal sealed class ForwardPorts(
-    FleetState fleet,
+    DeviceIndex deviceIndex,
+    StoreFeed feed,
     LinkConnector connector,
     AuditWriter audit,
     TimeProvider clock,
@@ -40,12 +41,12 @@ internal sealed class ForwardPorts(
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        fleet.Applied += Follow;
+        feed.Applied += Follow;
         using var retry = clock.CreateTimer(_ => _signal.Writer.TryWrite(true), null, RetryPeriod, RetryPeriod);
         try
         {
-            var due = fleet
-                .Devices.After(null)
+            var due = deviceIndex
+                .After(null)
                 .Where(entry => entry.Device.Link.Listen is not null)
                 .Select(entry => entry.Key)
                 .ToList();
@@ -58,7 +59,7 @@ internal sealed class ForwardPorts(
         }
         finally
         {
-            fleet.Applied -= Follow;
+            feed.Applied -= Follow;
             foreach (var (_, listener) in _open.Values)
             {
                 await listener.DisposeAsync();
@@ -76,7 +77,7 @@ internal sealed class ForwardPorts(
     }
 
     private Device? Wanted(Key key) =>
-        fleet.Devices.Find(key)?.Device is { Enabled: true, Link.Listen: not null } device ? device : null;
+        deviceIndex.Find(key)?.Device is { Enabled: true, Link.Listen: not null } device ? device : null;
 
     // Closing comes first, so that a port can pass from one device to another.
     private async Task ReconcileAsync(List<Key> keys)

@@ -3,7 +3,7 @@ using Sep2.SunSpec;
 
 namespace Sep2.Links;
 
-internal sealed class SunSpecDriver(FleetState fleet, TimeProvider clock) : ILinkDriver
+internal sealed class SunSpecDriver(CurveIndex curveIndex, TimeProvider clock) : ILinkDriver
 {
     public LinkProtocol Protocol => LinkProtocol.Sunspec;
 
@@ -35,7 +35,7 @@ internal sealed class SunSpecDriver(FleetState fleet, TimeProvider clock) : ILin
         var capability = entry.Report(ReportTopic.Capability)?.Facts as ReportedFacts.Abilities;
         var settings = entry.Report(ReportTopic.Settings)?.Facts as ReportedFacts.Abilities;
         return SunSpecCapability.WhyNot(setting, capability, settings?.Ratings ?? entry.PercentBases(), key =>
-            fleet.Curves.Find(key)
+            curveIndex.Find(key)
         );
     }
 
@@ -43,7 +43,7 @@ internal sealed class SunSpecDriver(FleetState fleet, TimeProvider clock) : ILin
         IDuplexPipe pipe,
         IReadOnlyList<LinkedDevice> devices,
         CancellationToken cancel
-    ) => Task.FromResult<ILinkSession>(new Session(new(pipe, clock), devices.Count, fleet, clock));
+    ) => Task.FromResult<ILinkSession>(new Session(new(pipe, clock), devices.Count, curveIndex, clock));
 
     private static RegisterMap? MapOf(DriverSettings settings)
     {
@@ -57,7 +57,7 @@ internal sealed class SunSpecDriver(FleetState fleet, TimeProvider clock) : ILin
         }
     }
 
-    private sealed class Session(ModbusClient client, int deviceCount, FleetState fleet, TimeProvider clock)
+    private sealed class Session(ModbusClient client, int deviceCount, CurveIndex curveIndex, TimeProvider clock)
         : ILinkSession
     {
         private readonly HashSet<LinkedDevice> _silent = [];
@@ -81,7 +81,7 @@ internal sealed class SunSpecDriver(FleetState fleet, TimeProvider clock) : ILin
                 IDerDevice found = MapOf(settings) is { } map
                     ? new MappedDevice(client, settings.Unit ?? 1, map, options)
                     : await SunSpecDevice.DiscoverAsync(client, settings.Unit ?? 1, options, cancel);
-                var attached = await SunSpecUnit.AttachAsync(device, found, fleet, clock, cancel);
+                var attached = await SunSpecUnit.AttachAsync(device, found, curveIndex, clock, cancel);
                 AreAllSilent(device, isSilent: false);
                 return attached;
             }

@@ -16,7 +16,7 @@ internal sealed class SunSpecUnit : IDeviceSession, IHeldModes
 
     private readonly SemaphoreSlim _turn = new(1);
     private readonly LinkedDevice _device;
-    private readonly FleetState _fleet;
+    private readonly CurveIndex _curveIndex;
     private readonly TimeProvider _clock;
     private readonly DerDriver _driver;
     private readonly TimeSpan _revertAfter;
@@ -29,11 +29,14 @@ internal sealed class SunSpecUnit : IDeviceSession, IHeldModes
         LinkedDevice device,
         IDerDevice found,
         DerCapacity capacity,
-        FleetState fleet,
+        CurveIndex curveIndex,
         TimeProvider clock
     )
     {
-        (_device, _fleet, _clock, Held) = (device, fleet, clock, [.. device.Recall<DerMode[]>(Memory) ?? []]);
+        _device = device;
+        _curveIndex = curveIndex;
+        _clock = clock;
+        Held = [.. device.Recall<DerMode[]>(Memory) ?? []];
         Replaced = device.Recall<ImmutableDictionary<DerMode, OwnSettings>>(ReplacedMemory) ?? [];
         _revertAfter = device.Link.RevertAfter();
         _driver = new(found, capacity, this, _revertAfter, clock)
@@ -49,12 +52,12 @@ internal sealed class SunSpecUnit : IDeviceSession, IHeldModes
     public static async Task<SunSpecUnit> AttachAsync(
         LinkedDevice device,
         IDerDevice found,
-        FleetState fleet,
+        CurveIndex curveIndex,
         TimeProvider clock,
         CancellationToken cancel
     )
     {
-        var unit = new SunSpecUnit(device, found, await found.ReadCapacityAsync(cancel), fleet, clock);
+        var unit = new SunSpecUnit(device, found, await found.ReadCapacityAsync(cancel), curveIndex, clock);
         unit._reading = await found.ReadAsync(cancel);
         await Task.WhenAll(
             SunSpecFacts
@@ -96,7 +99,7 @@ internal sealed class SunSpecUnit : IDeviceSession, IHeldModes
             () =>
             {
                 var written = maybeSent
-                    .Select(modes => new Orders(modes, ModeSet.Empty, key => _fleet.Curves.Find(key)))
+                    .Select(modes => new Orders(modes, ModeSet.Empty, key => _curveIndex.Find(key)))
                     .Select(orders => new Translation(orders, _driver.Device.Modes, _driver.Capacity, _reading))
                     .SelectMany(translation => _driver.ModesSetBy(translation.Controls));
                 return HoldAsync(Held.Union(written));
@@ -171,7 +174,7 @@ internal sealed class SunSpecUnit : IDeviceSession, IHeldModes
 
     private Task<IReadOnlyDictionary<Mode, ModeFault>> ApplyAsync(Round round, CancellationToken cancel) =>
         _driver.ApplyAsync(
-            new(round.Present, round.Defaults, key => _fleet.Curves.Find(key))
+            new(round.Present, round.Defaults, key => _curveIndex.Find(key))
             {
                 LawfulMinimumW = _device.Entry.Device.LawfulMinimumW,
             },

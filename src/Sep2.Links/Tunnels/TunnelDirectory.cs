@@ -5,7 +5,8 @@ using Sep2.Tunnel;
 namespace Sep2.Links;
 
 /// <summary>The registry as the API shows it.</summary>
-internal sealed class TunnelDirectory(TunnelRegistry registry, FleetState fleet, LinkOptions options) : ITunnelDirectory
+internal sealed class TunnelDirectory(TunnelRegistry registry, DeviceIndex deviceIndex, LinkOptions options)
+    : ITunnelDirectory
 {
     public IReadOnlyList<EndpointStatus> Endpoints =>
         [
@@ -57,13 +58,13 @@ internal sealed class TunnelDirectory(TunnelRegistry registry, FleetState fleet,
             .Where(row =>
                 (row.Open is not null || row.Last is not null) && string.CompareOrdinal(row.Position, position) > 0
             )
-            .Where(row => matches(fleet.Devices.Find(row.Route)?.Device.Id, row.Open is { Feature.CloseReason: null }))
+            .Where(row => matches(deviceIndex.Find(row.Route)?.Device.Id, row.Open is { Feature.CloseReason: null }))
             .OrderBy(row => row.Position, StringComparer.Ordinal)
             .Select(row =>
                 (row.Open is null ? row.Last! : Describe(row.Open.Feature, row.Route)) with
                 {
                     Position = row.Position,
-                    Device = fleet.Devices.Find(row.Route)?.Device.Id,
+                    Device = deviceIndex.Find(row.Route)?.Device.Id,
                     LastClose = row.Last?.LastClose,
                 }
             );

@@ -19,15 +19,19 @@ internal sealed class TunnelRegistry
     private readonly Dictionary<TunnelRoute, RouteState> _routes = [];
     private readonly Dictionary<Key, TunnelRoute> _routeOfDevice = [];
     private readonly Queue<TunnelRoute> _strangers = [];
-    private readonly FleetState _fleet;
+    private readonly DeviceIndex _deviceIndex;
+    private readonly StoreFeed _feed;
     private readonly AuditWriter _audit;
     private readonly TimeProvider _clock;
     private long _count;
 
-    public TunnelRegistry(FleetState fleet, AuditWriter audit, TimeProvider clock)
+    public TunnelRegistry(DeviceIndex deviceIndex, StoreFeed feed, AuditWriter audit, TimeProvider clock)
     {
-        (_fleet, _audit, _clock) = (fleet, audit, clock);
-        fleet.Applied += Follow;
+        _deviceIndex = deviceIndex;
+        _feed = feed;
+        _audit = audit;
+        _clock = clock;
+        feed.Applied += Follow;
     }
 
     public static TunnelRoute RouteOf(ITunnelFeature tunnel) => new(new(tunnel.Gateway.ToString()), tunnel.Endpoint);
@@ -42,8 +46,8 @@ internal sealed class TunnelRegistry
         lock (_lock)
         {
             // Read under the lock, so that a change of the device either is seen here or finds this tunnel.
-            var opened = new Stamp(_fleet.Sequence, feature.OpenedAt);
-            tunnel = new(feature, ++_count, _fleet.Devices.Find(route)?.Device, opened);
+            var opened = new Stamp(_feed.Sequence, feature.OpenedAt);
+            tunnel = new(feature, ++_count, _deviceIndex.Find(route)?.Device, opened);
             var open = StateOf(route).Open;
             open.Add(tunnel);
             limit = tunnel.Device?.Link.Protocol is null or LinkProtocol.Sep2 or LinkProtocol.Forward ? maxParallel : 1;
@@ -81,7 +85,7 @@ internal sealed class TunnelRegistry
                 state.Served = tunnel.Opened;
             }
 
-            if (state.Last is null && _fleet.Devices.Find(route) is null)
+            if (state.Last is null && _deviceIndex.Find(route) is null)
             {
                 Remember(route);
             }
@@ -111,7 +115,7 @@ internal sealed class TunnelRegistry
                 }
             && SmPkiName.GatewayOf(certificate) is { } gateway
             && new TunnelRoute(new(gateway.ToString()), endpoint) is var route
-            && _fleet.Devices.Find(route) is not null
+            && _deviceIndex.Find(route) is not null
         )
         {
             var last = new TunnelStatus("", route, null, IsOpen: false, TunnelDirectory.Describe(certificate))
@@ -158,7 +162,7 @@ internal sealed class TunnelRegistry
         if (
             _strangers.Count > MaxStrangers
             && _strangers.Dequeue() is var oldest
-            && _fleet.Devices.Find(oldest) is null
+            && _deviceIndex.Find(oldest) is null
             && _routes.TryGetValue(oldest, out var state)
         )
         {
@@ -173,7 +177,7 @@ internal sealed class TunnelRegistry
 
     private void Audit(string action, TunnelRoute route, string detail)
     {
-        var device = _fleet.Devices.Find(route)?.Device;
+        var device = _deviceIndex.Find(route)?.Device;
         _audit.Add(
             new AuditEntry(action, $"{route}{(device is null ? ", unregistered" : "")}: {detail}")
             {
@@ -197,17 +201,17 @@ internal sealed class TunnelRegistry
                         .SelectMany(route =>
                             _routes
                                 .GetValueOrDefault(route)
-                                ?.Open.Where(open => !open.Suits(_fleet.Devices.Find(route)?.Device))
+                                ?.Open.Where(open => !open.Suits(_deviceIndex.Find(route)?.Device))
                             ?? []
                         ),
                 ];
-                if (_fleet.Devices.Find(device.Key) is null)
+                if (_deviceIndex.Find(device.Key) is null)
                 {
                     _routeOfDevice.Remove(device.Key);
                 }
             }
 
-            var isLeaving = _fleet.Devices.Find(device.Key) is not { Device.Enabled: true };
+            var isLeaving = _deviceIndex.Find(device.Key) is not { Device.Enabled: true };
             unsuited.ForEach(open =>
                 _ = CloseAsync(
                     open,

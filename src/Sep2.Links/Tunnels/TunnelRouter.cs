@@ -10,7 +10,7 @@ namespace Sep2.Links;
 internal sealed class TunnelRouter(
     TunnelRegistry registry,
     LinkSecurity security,
-    FleetState fleet,
+    DeviceIndex deviceIndex,
     IOwnership ownership,
     LinkOptions options,
     PeerWatch watch,
@@ -32,9 +32,7 @@ internal sealed class TunnelRouter(
                 {
                     Watch = watch,
                     Pins = gateway =>
-                        fleet
-                            .Devices.Find(new TunnelRoute(new(gateway.ToString()), name))
-                            ?.Device.Link.GatewayCertificate
+                        deviceIndex.Find(new TunnelRoute(new(gateway.ToString()), name))?.Device.Link.GatewayCertificate
                             is { } pem
                             ? [Certificate.ParsePem(pem)[0]]
                             : null,
@@ -120,7 +118,7 @@ internal sealed class TunnelRouter(
         // A driver knows better when it has heard its device, but nobody reads what a forward link carries.
         if (device.Link.Protocol == LinkProtocol.Forward)
         {
-            fleet.Devices.Find(device.Key)?.MarkSeen(clock.GetUtcNow());
+            deviceIndex.Find(device.Key)?.MarkSeen(clock.GetUtcNow());
         }
 
         if (device.Link.Backend is not { } address)

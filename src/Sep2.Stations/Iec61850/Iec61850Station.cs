@@ -32,7 +32,7 @@ internal sealed class Iec61850Station : IStationProtocol, IDisposable
             new(
                 plant,
                 options,
-                services.GetRequiredService<FleetState>(),
+                services.GetRequiredService<GroupIndex>(),
                 services.GetRequiredService<GroupMembers>(),
                 clock
             ),

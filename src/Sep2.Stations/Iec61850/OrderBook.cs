@@ -8,7 +8,7 @@ namespace Sep2.Stations;
 internal sealed class OrderBook(
     Plant plant,
     Iec61850StationOptions options,
-    FleetState fleet,
+    GroupIndex groupIndex,
     GroupMembers members,
     TimeProvider clock
 )
@@ -109,7 +109,7 @@ internal sealed class OrderBook(
     private LoadRatings LoadsFor(Orders orders)
     {
         var limitsLoad = orders.Schedules.Any(schedule => schedule.Kind == ScheduleKind.LoadLimit);
-        if (limitsLoad && fleet.Groups.Find(options.Group) is { } group)
+        if (limitsLoad && groupIndex.Tree.Find(options.Group) is { } group)
         {
             return LoadRatings.Of(members.Of(group.Key));
         }

@@ -13,13 +13,13 @@ public sealed class Membership : IOwnership, IDisposable
     public static readonly TimeSpan Silence = TimeSpan.FromSeconds(9);
 
     private readonly PostgresStore _store;
-    private readonly FleetState _fleet;
+    private readonly TunnelClaimIndex _claimIndex;
+    private readonly StoreFeed _feed;
     private readonly FleetWriter _writer;
     private readonly TimeProvider _clock;
     private readonly NodeTable _table;
     private volatile Lease? _lease;
     private volatile TaskCompletionSource _nextBeat = new(TaskCreationOptions.RunContinuationsAsynchronously);
-    private long _newestClaim;
 
     // The rest belongs to the beat.
     private Dictionary<Key, (long Beat, long Since)> _heard = [];
@@ -27,19 +27,21 @@ public sealed class Membership : IOwnership, IDisposable
     private Lease? _announced;
 
     /// <param name="name">For the other nodes' logs.</param>
-    public Membership(PostgresStore store, FleetState fleet, FleetWriter writer, TimeProvider clock, string name)
+    public Membership(
+        PostgresStore store,
+        TunnelClaimIndex claimIndex,
+        StoreFeed feed,
+        FleetWriter writer,
+        TimeProvider clock,
+        string name
+    )
     {
-        (_store, _fleet, _writer, _clock, _table) = (
-            store,
-            fleet,
-            writer,
-            clock,
-            new(store.Database, store.Node, name)
-        );
-        fleet.Applied += commit =>
-            _ = commit.Writes.Any(write => write.Record is TunnelClaim)
-                ? Interlocked.Exchange(ref _newestClaim, commit.Stamp.Sequence)
-                : 0;
+        _store = store;
+        _claimIndex = claimIndex;
+        _feed = feed;
+        _writer = writer;
+        _clock = clock;
+        _table = new(store.Database, store.Node, name);
     }
 
     public event Action? Changed;
@@ -64,7 +66,7 @@ public sealed class Membership : IOwnership, IDisposable
 
     public bool OwnsLink(string place) =>
         Current is { } lease
-        && _fleet.ClaimOf(place) switch
+        && _claimIndex.Of(place) switch
         {
             // Until every node has seen the claim, the one before may still be commanding.
             { } claim when claim.Changed.Sequence > lease.SeenByAll => false,
@@ -75,14 +77,14 @@ public sealed class Membership : IOwnership, IDisposable
     public async Task<bool> ClaimTunnelAsync(string place, CancellationToken cancel)
     {
         await _store.CatchUpAsync();
-        if (_fleet.ClaimOf(place)?.Node != _store.Node)
+        if (_claimIndex.Of(place)?.Node != _store.Node)
         {
             await _writer.CommitAsync(AuditTrail.Server, change =>
                 change.Overwrite(new TunnelClaim(place, _store.Node))
             );
         }
 
-        for (var beat = _nextBeat; _fleet.ClaimOf(place)?.Node == _store.Node; beat = _nextBeat)
+        for (var beat = _nextBeat; _claimIndex.Of(place)?.Node == _store.Node; beat = _nextBeat)
         {
             if (OwnsLink(place))
             {
@@ -137,7 +139,7 @@ public sealed class Membership : IOwnership, IDisposable
     private async Task<List<NodeRow>> RenewAsync()
     {
         var (sent, sentAt) = (_clock.GetTimestamp(), _clock.GetUtcNow());
-        var roster = await _table.BeatAsync(_fleet.Sequence, _released);
+        var roster = await _table.BeatAsync(_feed.Sequence, _released);
         var (now, others) = (_clock.GetTimestamp(), roster.Nodes.Where(node => node.Id != _store.Node).ToList());
         _heard = others.ToDictionary(
             node => node.Id,
@@ -145,8 +147,8 @@ public sealed class Membership : IOwnership, IDisposable
         );
 
         // A node whose memory is behind would send stale commands.
-        await (_fleet.Sequence < roster.Head ? _store.CatchUpAsync() : default);
-        if (_fleet.Sequence >= roster.Head && !_store.Lost.IsCompleted)
+        await (_feed.Sequence < roster.Head ? _store.CatchUpAsync() : default);
+        if (_feed.Sequence >= roster.Head && !_store.Lost.IsCompleted)
         {
             // What is beyond its share it stops using now, and frees a beat later.
             var seenByAll = Math.Max(
@@ -177,7 +179,7 @@ public sealed class Membership : IOwnership, IDisposable
         {
             Changed?.Invoke();
         }
-        else if (before?.SeenByAll < Volatile.Read(ref _newestClaim))
+        else if (before?.SeenByAll < _claimIndex.NewestSequence)
         {
             TunnelsMoved?.Invoke();
         }

@@ -1,5 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Serialization;
+using System.Text.Json.Serialization.Metadata;
 
 namespace Sep2.Storage;
 
@@ -16,6 +17,7 @@ internal static class StoreFormat
     {
         PropertyNamingPolicy = JsonNamingPolicy.CamelCase,
         DefaultIgnoreCondition = JsonIgnoreCondition.WhenWritingNull,
+        TypeInfoResolver = new DefaultJsonTypeInfoResolver { Modifiers = { RecordKinds.AddTo } },
         Converters =
         {
             new TextConverterFactory(),
@@ -25,13 +27,15 @@ internal static class StoreFormat
     };
 
     /// <param name="subject">Begins the refusal.</param>
-    public static void RequireReadable(int format, string subject) =>
-        _ =
-            format <= Version
-                ? format
-                : throw new StoreException(
-                    $"{subject} has format {format}, and this release reads up to {Version}. Run a newer release; it is untouched."
-                );
+    public static void RequireReadable(int format, string subject)
+    {
+        if (format > Version)
+        {
+            throw new StoreException(
+                $"{subject} has format {format}, and this release reads up to {Version}. Run a newer release; it is untouched."
+            );
+        }
+    }
 
     /// <summary>Neither is included.</summary>
     public static (string After, string Before) BoundsOf(ArchiveQuery query) =>

@@ -8,7 +8,8 @@ namespace Sep2Server.Cluster;
 /// <summary>Carries revocations and trust stores from this node's folder to the store, and the other nodes' back.</summary>
 internal sealed partial class TrustSharing(
     LiveTrust trust,
-    FleetState fleet,
+    SharedTrustIndex trustIndex,
+    StoreFeed feed,
     FleetWriter writer,
     TimeProvider clock,
     ILogger<TrustSharing> log
@@ -24,7 +25,7 @@ internal sealed partial class TrustSharing(
     public override async Task StartAsync(CancellationToken cancellationToken)
     {
         trust.Changed += _wake.Set;
-        fleet.Applied += commit =>
+        feed.Applied += commit =>
         {
             if (commit.Writes.Any(write => write.Record is SharedTrust))
             {
@@ -59,11 +60,11 @@ internal sealed partial class TrustSharing(
             {
                 // The store lacks an item that was shared before if it is a new one, or has been restored.
                 var added = own.Where(item =>
-                    fleet.SharedTrust.GetValueOrDefault(item.Key) is not { } known
+                    trustIndex.ByName.GetValueOrDefault(item.Key) is not { } known
                     || (known.Content is null && !shared.Contains(item.Key))
                 );
                 var removed = shared.Where(name =>
-                    !own.ContainsKey(name) && fleet.SharedTrust.GetValueOrDefault(name)?.Content is not null
+                    !own.ContainsKey(name) && trustIndex.ByName.GetValueOrDefault(name)?.Content is not null
                 );
                 added
                     .Select(item => new SharedTrust(item.Key, item.Value))
@@ -72,8 +73,8 @@ internal sealed partial class TrustSharing(
                     .ForEach(change.Overwrite);
             });
 
-            var wanted = fleet
-                .SharedTrust.Values.Where(item => item.Content is not null)
+            var wanted = trustIndex
+                .ByName.Values.Where(item => item.Content is not null)
                 .ToDictionary(item => item.Name, item => item.Content!);
             var isDone = (shared.SetEquals(wanted.Keys) && shared.SetEquals(own.Keys)) || _items.TryWrite(own, wanted);
             trust.Reload();

@@ -15,7 +15,8 @@ namespace Sep2Server.Operations;
 /// </summary>
 internal sealed partial class SyslogForwarder(
     ServerSettings settings,
-    FleetState fleet,
+    ForwardMarkIndex markIndex,
+    StoreFeed feed,
     FleetWriter writer,
     AuditTrail trail,
     IOwnership ownership,
@@ -41,7 +42,7 @@ internal sealed partial class SyslogForwarder(
             return;
         }
 
-        fleet.Applied += commit => _ = commit.Archived.Any(record => record is AuditEntry) && Rouse();
+        feed.Applied += commit => _ = commit.Archived.Any(record => record is AuditEntry) && Rouse();
         using var timer = clock.CreateTimer(_ => Rouse(), null, Pause, Pause);
         while (true)
         {
@@ -102,7 +103,7 @@ internal sealed partial class SyslogForwarder(
         // The server sends nothing, so a read ends only with the connection.
         var closed = tls.ReadAsync(new byte[1], stop).AsTask();
         _ = closed.ContinueWith(_ => Rouse(), TaskScheduler.Default);
-        var sent = fleet.ForwardMark?.Position;
+        var sent = markIndex.Mark?.Position;
         for (var (settling, since) = (sent, clock.GetTimestamp()); IsOurs; )
         {
             var (entries, more) = await trail.ReadAsync(sent, newestFirst: false, Batch, _ => true);
@@ -130,7 +131,7 @@ internal sealed partial class SyslogForwarder(
             if (clock.GetElapsedTime(since) >= Settle)
             {
                 await (
-                    settling == fleet.ForwardMark?.Position
+                    settling == markIndex.Mark?.Position
                         ? Task.CompletedTask
                         : writer.CommitAsync(AuditTrail.Server, change => change.Overwrite(new ForwardMark(settling!)))
                 );

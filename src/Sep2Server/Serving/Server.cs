@@ -15,13 +15,13 @@ internal sealed partial class Server(IHost host) : IAsyncDisposable
     public IServiceProvider Services => host.Services;
 
     /// <exception cref="CommandException">A port is taken, or the store or the token cannot be used.</exception>
-    /// <param name="inspect">Sees the fleet before any port is open or any device is driven, and may refuse it.</param>
+    /// <param name="inspect">Sees the devices before any port is open or any device is driven, and may refuse it.</param>
     public static async Task<Server> StartAsync(
         string dataDirectory,
         ServerSettings settings,
         TimeProvider clock,
         Action<IServiceCollection>? adjust = null,
-        Action<FleetState>? inspect = null
+        Action<DeviceIndex>? inspect = null
     )
     {
         var host = ServerHost
@@ -31,8 +31,9 @@ internal sealed partial class Server(IHost host) : IAsyncDisposable
         try
         {
             // The store comes first: its lock keeps a second server away from the rest of the folder.
-            var fleet = host.Services.GetRequiredService<FleetState>();
-            inspect?.Invoke(fleet);
+            host.Services.GetRequiredService<StoreFeed>();
+            var deviceIndex = host.Services.GetRequiredService<DeviceIndex>();
+            inspect?.Invoke(deviceIndex);
             host.Services.GetRequiredService<AdminToken>();
 
             // A host cannot be stopped if it fails while it creates these itself.
@@ -48,7 +49,7 @@ internal sealed partial class Server(IHost host) : IAsyncDisposable
             LogRetention(log, settings.Retention);
             LogReady(
                 log,
-                fleet.Devices.Count,
+                deviceIndex.Count,
                 host.Services.GetRequiredService<Listeners>().Console,
                 Path.Combine(dataDirectory, AdminToken.FileName)
             );

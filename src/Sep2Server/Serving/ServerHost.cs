@@ -46,11 +46,13 @@ internal static class ServerHost
                     .AddSingleton<IDeviceTls>(provider => provider.GetRequiredService<DeviceTls>())
                     .AddSingleton<Listeners>()
                     .AddFleet()
-                    .AddDispatch()
+                    .AddHostedService<AuditWriting>()
+                    .AddHostedService<Dispatching>()
                     .AddStations(settings.Stations.Select(station => station.Value.ToOptions(station.Key)))
                     .AddCsip()
                     .AddAdminApi(settings.Admin.ToOptions())
                     .AddHostedService<ClockCheck>()
+                    .AddSingleton<ForwardMarkIndex>()
                     .AddHostedService<SyslogForwarder>()
                     .AddSingleton(provider => LinkOptionsOf(provider, settings, clock))
                     .AddLinks()
@@ -86,51 +88,6 @@ internal static class ServerHost
         );
         app.UseAdminApi();
     }
-
-    private static IServiceCollection AddFleet(this IServiceCollection services) =>
-        services
-            .AddSingleton<FleetState>()
-            .AddSingleton<FleetWriter>()
-            .AddSingleton<DeviceCommands>()
-            .AddSingleton<DeviceImports>()
-            .AddSingleton<RenewalCommands>()
-            .AddSingleton<GroupCommands>()
-            .AddSingleton<ControlCommands>()
-            .AddSingleton<CurveCommands>()
-            .AddSingleton<SubscriptionCommands>()
-            .AddSingleton<ControlPreview>()
-            .AddSingleton<Transitions>()
-            .AddSingleton<Presence>()
-            .AddSingleton<SettingsComparison>()
-            .AddSingleton<SettingsWatch>()
-            .AddSingleton<SettingsImports>()
-            .AddSingleton<ModeSupport>()
-            .AddSingleton<Timelines>()
-            .AddSingleton<DeliveryQueries>()
-            .AddSingleton<ReadingQueries>()
-            .AddSingleton<Aggregates>()
-            .AddSingleton<Traces>()
-            .AddSingleton<Strangers>()
-            .AddSingleton<ServerAlarms>()
-            .AddSingleton<SeriesQueries>()
-            .AddSingleton<ShareQueries>()
-            .AddSingleton<EnvelopeCommands>()
-            .AddSingleton<History>()
-            .AddSingleton<Retention>()
-            .AddSingleton<AuditTrail>()
-            .AddSingleton<AuditWriter>()
-            .AddHostedService<AuditWriting>();
-
-    private static IServiceCollection AddDispatch(this IServiceCollection services) =>
-        services
-            .AddSingleton<GroupMembers>()
-            .AddSingleton<LatestReadings>()
-            .AddSingleton<EnergyReports>()
-            .AddSingleton<GroupTotals>()
-            .AddSingleton<Dispatcher>()
-            .AddSingleton<ScheduleCommands>()
-            .AddSingleton<EvidenceQueries>()
-            .AddHostedService<Dispatching>();
 
     private static LinkOptions LinkOptionsOf(IServiceProvider services, ServerSettings settings, TimeProvider clock)
     {

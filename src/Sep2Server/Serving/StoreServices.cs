@@ -37,6 +37,8 @@ internal static class StoreServices
                 )
                 .AddSingleton<IOwnership>(provider => provider.GetRequiredService<Membership>())
                 .AddHostedService<Heartbeat>()
+                .AddSingleton<TunnelClaimIndex>()
+                .AddSingleton<SharedTrustIndex>()
                 .AddHostedService<TrustSharing>();
     }
 

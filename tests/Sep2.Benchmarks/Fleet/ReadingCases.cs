@@ -1,5 +1,6 @@
 using Sep2.Fleet;
 using Sep2.Storage;
+using Sep2.Testing;
 
 namespace Sep2.Benchmarks;
 
@@ -78,7 +79,7 @@ internal static class ReadingCases
     private static async Task<List<string>> FillAsync(string folder, int count)
     {
         await using var store = new LiteDbStore(folder);
-        var devices = new FleetState(store)
+        var devices = new StoreMemory(store)
             .Devices.After(null)
             .Select(entry => entry.Device)
             .OrderByDescending(device => device.Id.ToString(), StringComparer.Ordinal)

@@ -96,7 +96,7 @@ public sealed class LiteDbTests : StoreContract
         await using var reopened = Open();
         Assert.Equal(
             ["after", "before"],
-            new FleetState(reopened).Devices.After(null).Select(entry => $"{entry.Device.Id}")
+            new StoreMemory(reopened).Devices.After(null).Select(entry => $"{entry.Device.Id}")
         );
     }
 

@@ -9,11 +9,11 @@ public sealed class MembershipTests : IAsyncDisposable
 
     private readonly ScratchSchema _schema = new();
     private readonly FakeTimeProvider _clock = new();
-    private readonly List<(PostgresStore Store, Membership Member)> _nodes = [];
+    private readonly List<(PostgresStore Store, Membership Member, FleetWriter Writer)> _nodes = [];
 
     public async ValueTask DisposeAsync()
     {
-        foreach (var (store, member) in _nodes)
+        foreach (var (store, member, _) in _nodes)
         {
             member.Dispose();
             await store.DisposeAsync();
@@ -47,9 +47,7 @@ public sealed class MembershipTests : IAsyncDisposable
         await using var stuck = await _nodes[0]
             .Store.DataSource.OpenConnectionAsync(TestContext.Current.CancellationToken);
         ((Npgsql.NpgsqlConnection)stuck).Execute("begin; select from head for update");
-        var writing = new FleetWriter(_nodes[1].Store, _clock).CommitAsync("test", change =>
-            change.Audit(new("test", ""))
-        );
+        var writing = _nodes[1].Writer.CommitAsync("test", change => change.Audit(new("test", "")));
 
         await BeatAsync(6, other);
         Assert.DoesNotContain(Places, paused.OwnsLink);
@@ -85,7 +83,10 @@ public sealed class MembershipTests : IAsyncDisposable
     private Membership Join()
     {
         var store = new PostgresStore(_schema.ConnectionString, _clock);
-        _nodes.Add((store, new(store, new(store), new(store, _clock), _clock, $"node {_nodes.Count}")));
+        var claims = new TunnelClaimIndex();
+        var memory = new StoreMemory(store, claims);
+        var writer = memory.Writer(_clock);
+        _nodes.Add((store, new(store, claims, memory.Feed, writer, _clock, $"node {_nodes.Count}"), writer));
         return _nodes[^1].Member;
     }
 

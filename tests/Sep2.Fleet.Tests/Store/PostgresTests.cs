@@ -26,7 +26,7 @@ public sealed class PostgresTests : StoreContract
             .Zip(feeds)
             .ToList()
             .ForEach(node =>
-                new FleetState(node.First).Applied += commit =>
+                new StoreMemory(node.First).Applied += commit =>
                     node.Second.Add($"{commit.Stamp.Sequence} {commit.Writes[0].Record.Path()}")
             );
         async Task RaceAsync(int from)

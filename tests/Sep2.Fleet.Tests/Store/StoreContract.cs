@@ -26,7 +26,7 @@ public abstract class StoreContract : IDisposable
     public async Task A_change_is_in_memory_when_it_is_acknowledged_and_the_feed_is_in_order()
     {
         await using var store = Open();
-        var (fleet, fed) = (new FleetState(store), new List<long>());
+        var (fleet, fed) = (new StoreMemory(store), new List<long>());
         fleet.Applied += commit => fed.Add(commit.Stamp.Sequence);
 
         await Task.WhenAll(
@@ -47,7 +47,7 @@ public abstract class StoreContract : IDisposable
     public async Task The_store_itself_refuses_a_taken_name_and_a_stale_edit_and_writes_nothing_of_them()
     {
         await using var store = Open();
-        var fleet = new FleetState(store);
+        var fleet = new StoreMemory(store);
         await store.TryCommitAsync(Put(Device("a") with { Lfdi = new("AA") }));
         var first = fleet.Devices.After(null).Single().Device;
         await store.TryCommitAsync(Put(first with { Name = "edited" }));
@@ -64,7 +64,7 @@ public abstract class StoreContract : IDisposable
     public async Task A_large_record_keeps_its_guards_and_claims_as_it_shrinks_and_goes()
     {
         await using var store = Open();
-        var fleet = new FleetState(store);
+        var fleet = new StoreMemory(store);
         var longName = new string('x', 2000);
         Device Stored() => fleet.Devices.After(null).Single().Device;
         await store.TryCommitAsync(Put(Device("a") with { Name = longName, Lfdi = new("AA") }));
@@ -152,7 +152,7 @@ public abstract class StoreContract : IDisposable
         }
 
         await using var reopened = Open();
-        var device = Assert.Single(new FleetState(reopened).Devices.After(null)).Device;
+        var device = Assert.Single(new StoreMemory(reopened).Devices.After(null)).Device;
         Assert.Equal(
             (modes, 5u, Profile.CsipAus13),
             (device.DefaultControl, new[] { device.Rates }.PollSeconds(PolledResource.Time), device.Profile)
@@ -195,7 +195,7 @@ public abstract class StoreContract : IDisposable
     {
         await using (var store = Open())
         {
-            var (fleet, device) = (new FleetState(store), Device("a"));
+            var (fleet, device) = (new StoreMemory(store), Device("a"));
             await store.TryCommitAsync(Put(device));
             await store.TryCommitAsync(With(change => change.Overwrite(new DeviceNote(device.Key, "note"))));
             await store.TryCommitAsync(With(change => change.Delete(fleet.Devices.Find(device.Key)!.Device)));
@@ -208,7 +208,7 @@ public abstract class StoreContract : IDisposable
         }
 
         await using var reopened = Open();
-        Assert.Empty(Assert.Single(new FleetState(reopened).Devices.After(null)).Parts<DeviceNote>());
+        Assert.Empty(Assert.Single(new StoreMemory(reopened).Devices.After(null)).Parts<DeviceNote>());
         await reopened.TryCommitAsync(Put(Device("b")));
         Assert.Equal(
             (true, 3),

@@ -160,7 +160,7 @@ public sealed class EnergyTests : IAsyncLifetime
     public async Task A_charge_that_came_only_as_a_reading_counts_also_after_a_restart()
     {
         await _rig.BatteryAsync("ess", chargePct: null);
-        var device = _rig.Services.GetRequiredService<FleetState>().Devices.After(null).Single().Key;
+        var device = _rig.Services.GetRequiredService<DeviceIndex>().After(null).Single().Key;
         var reading = new Reading(_rig.Clock.GetUtcNow(), TimeSpan.Zero, 10, Quality.Good);
         await _rig
             .Services.GetRequiredService<FleetWriter>()

@@ -10,7 +10,11 @@ public sealed class ReplanningTests : IAsyncLifetime
 
     private Dispatcher Dispatcher => _rig.Services.GetRequiredService<Dispatcher>();
 
-    private FleetState Fleet => _rig.Services.GetRequiredService<FleetState>();
+    private GroupIndex GroupIndex => _rig.Services.GetRequiredService<GroupIndex>();
+
+    private ScheduleIndex ScheduleIndex => _rig.Services.GetRequiredService<ScheduleIndex>();
+
+    private StoreFeed StoreFeed => _rig.Services.GetRequiredService<StoreFeed>();
 
     public async ValueTask InitializeAsync()
     {
@@ -89,12 +93,12 @@ public sealed class ReplanningTests : IAsyncLifetime
     {
         var first = await _rig.ScheduleAsync(fields);
         await _rig.ReviseAsync(4);
-        var sequence = Fleet.Sequence;
+        var sequence = StoreFeed.Sequence;
 
         var again = await _rig.Api.SendAsync("POST", "/schedules", $$"""{"group": "vpp", {{fields}}}""");
 
         Assert.Equal((string?)first["id"], (string?)again.Expect(200)["id"]);
-        Assert.Equal(sequence, Fleet.Sequence);
+        Assert.Equal(sequence, StoreFeed.Sequence);
     }
 
     [Theory]
@@ -150,7 +154,7 @@ public sealed class ReplanningTests : IAsyncLifetime
             await _rig.ScheduleAsync($$""" "valuesW": [{{value}}]{{length}}""");
         }
 
-        Assert.InRange(Fleet.Schedules.After(null).Count(), 200, 310);
+        Assert.InRange(ScheduleIndex.After(null).Count(), 200, 310);
         Assert.Equal(1, (int)(await _rig.Api.GetAsync($"/schedules/{first["id"]}"))["valuesW"]![0]!);
         Assert.Contains(await _rig.CsvAsync($"/evidence?from={from}&to={_rig.In(0)}"), row =>
             row.Contains("the first", StringComparison.Ordinal)
@@ -168,7 +172,7 @@ public sealed class ReplanningTests : IAsyncLifetime
             await _rig.ScheduleAsync($""" "valuesW": [{value}]""");
         }
 
-        Assert.Null(Fleet.Schedules.Find(Id.Parse<Schedule>("first")));
+        Assert.Null(ScheduleIndex.Find(Id.Parse<Schedule>("first")));
         (await _rig.Api.SendAsync("POST", "/schedules", First)).Expect(200);
         (await _rig.Api.SendAsync("POST", "/schedules/first/cancel")).Expect(409);
         Assert.Equal(350, await _rig.ModeAsync("a"));
@@ -197,7 +201,7 @@ public sealed class ReplanningTests : IAsyncLifetime
     {
         await _rig.ScheduleAsync(""" "valuesW": [1000]""");
         await _rig.ReviseAsync();
-        var group = Fleet.Groups.All.Single(group => $"{group.Id}" == "vpp").Key;
+        var group = GroupIndex.Tree.All.Single(group => $"{group.Id}" == "vpp").Key;
         var before = Dispatcher.AllotmentsOf(group);
 
         await change();

@@ -20,15 +20,16 @@ public sealed class ShareSeriesTests
         await ScheduleAsync("12000, 8000, 15000");
         var before = (First: await MridsAsync(first), Second: await MridsAsync(second));
         var written = new List<Key>();
-        var fleet = rig.Services.GetRequiredService<FleetState>();
-        fleet.Applied += commit =>
+        var deviceIndex = rig.Services.GetRequiredService<DeviceIndex>();
+        var feed = rig.Services.GetRequiredService<StoreFeed>();
+        feed.Applied += commit =>
             written.AddRange(
                 commit.Writes.Select(write => write.Record).OfType<OrderSeries>().Select(series => series.Device)
             );
 
         await ScheduleAsync("12000, 8000, 16000");
 
-        Assert.Equal([fleet.Devices.Find(Id.Parse<Device>("second"))!.Key], written);
+        Assert.Equal([deviceIndex.Find(Id.Parse<Device>("second"))!.Key], written);
         Assert.Equal(before.First, await MridsAsync(first));
         Assert.Equal([true, true, false], before.Second.Zip(await MridsAsync(second), (one, other) => one == other));
     }

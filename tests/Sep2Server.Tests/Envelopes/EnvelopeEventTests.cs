@@ -153,15 +153,15 @@ public sealed class EnvelopeEventTests
         var site = await rig.RegisterAsync("pv", Australian);
         await rig.PublishAsync(0, 300, Site([5000, 4800]));
         var events = await site.ControlsAsync();
-        var fleet = rig.Services.GetRequiredService<FleetState>();
+        var feed = rig.Services.GetRequiredService<StoreFeed>();
         (await site.RespondAsync(events[0], 2, rig.Now)).Expect(201);
 
         await rig.PublishAsync(300, 300, Site([100]));
-        var sequence = fleet.Sequence;
+        var sequence = feed.Sequence;
         (await site.RespondAsync(events[1], 1, rig.Now)).Expect(201);
         (await site.RespondAsync(events[1], 7, rig.Now)).Expect(201);
 
-        Assert.Equal(sequence, fleet.Sequence);
+        Assert.Equal(sequence, feed.Sequence);
         Assert.Equal("started", await rig.Api.DeliveryAsync(events[0].Text("description")!, "pv"));
         rig.Pass(300);
         (await site.RespondAsync(events[0], 3, rig.Now)).Expect(201);

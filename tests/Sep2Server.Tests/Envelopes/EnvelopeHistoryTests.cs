@@ -7,7 +7,9 @@ public sealed class EnvelopeHistoryTests : IAsyncLifetime
 {
     private MemoryRig _rig = null!;
 
-    private FleetState Fleet => _rig.Services.GetRequiredService<FleetState>();
+    private SeriesIndex SeriesIndex => _rig.Services.GetRequiredService<SeriesIndex>();
+
+    private StoreFeed StoreFeed => _rig.Services.GetRequiredService<StoreFeed>();
 
     public async ValueTask InitializeAsync()
     {
@@ -38,7 +40,7 @@ public sealed class EnvelopeHistoryTests : IAsyncLifetime
         await _rig.PublishAsync(0, 300, Site("pv-1", 1, 2, 3));
         _rig.Pass(310);
         var written = new List<StoredRecord>();
-        Fleet.Applied += commit =>
+        StoreFeed.Applied += commit =>
             written.AddRange([
                 .. commit.Writes.Select(write => write.Record).OfType<OrderSeries>(),
                 .. commit.Archived.Where(record => record is AuditEntry or SeriesHistory),
@@ -104,7 +106,7 @@ public sealed class EnvelopeHistoryTests : IAsyncLifetime
     public async Task An_envelope_that_has_ended_leaves_memory_and_two_years_later_the_store()
     {
         await _rig.PublishAsync(0, 300, Site("pv-1", 1, 2));
-        var segment = Fleet.SegmentsOf(Fleet.Series.Devices.Single(), Interval.Always).First();
+        var segment = SeriesIndex.SegmentsOf(SeriesIndex.Devices.Single(), Interval.Always).First();
         var started = DeliveryReport.On(segment, segment.Device!.Key, DeliveryState.Started, segment.Interval.Start, 2);
         await _rig.Services.GetRequiredService<FleetWriter>().CommitAsync("test", change => change.Archive(started));
         var path = $"/devices/pv-1/envelope?from={_rig.In(0)}";
@@ -117,7 +119,7 @@ public sealed class EnvelopeHistoryTests : IAsyncLifetime
             );
 
         await RetainAsync(days: 720);
-        Assert.Empty(Fleet.Series.Devices);
+        Assert.Empty(SeriesIndex.Devices);
         Assert.Equal("1 started, 2 pending", await HistoryAsync());
 
         await RetainAsync(days: 45);

@@ -75,7 +75,7 @@ internal sealed class Receiver : IDisposable
     public Task NextConfirmationAsync()
     {
         var confirmed = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
-        _rig.Services.GetRequiredService<FleetState>().Applied += commit =>
+        _rig.Services.GetRequiredService<StoreFeed>().Applied += commit =>
         {
             if (commit.Writes.Any(write => write.Record is SubscriptionMark))
             {

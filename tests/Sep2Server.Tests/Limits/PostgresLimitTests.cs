@@ -17,8 +17,8 @@ public sealed class PostgresLimitTests : IDisposable
             $"{_schema.ConnectionString};Maximum Pool Size=8;Timeout=3",
             TimeProvider.System
         );
-        Task CommitAsync() =>
-            new FleetWriter(store, TimeProvider.System).CommitAsync("test", change => change.Audit(new("test", "")));
+        var writer = new StoreMemory(store).Writer(TimeProvider.System);
+        Task CommitAsync() => writer.CommitAsync("test", change => change.Audit(new("test", "")));
         await CommitAsync();
         await store.CatchUpAsync();
 

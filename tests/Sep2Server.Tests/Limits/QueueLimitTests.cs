@@ -71,9 +71,10 @@ public sealed class QueueLimitTests
 
         // A store of its own, to which the server adds nothing.
         await using var store = new LiteDbStore(folder.Path);
+        var memory = new StoreMemory(store);
         var (events, writer) = (
-            ActivatorUtilities.CreateInstance<EventStream>(rig.Services, new FleetState(store)),
-            new FleetWriter(store, rig.Clock)
+            ActivatorUtilities.CreateInstance<EventStream>(rig.Services, memory.Feed),
+            memory.Writer(rig.Clock)
         );
         using var leave = new CancellationTokenSource(Api.Patience);
         var line = new Pipe(new(pauseWriterThreshold: 1, resumeWriterThreshold: 1));
@@ -105,7 +106,7 @@ public sealed class QueueLimitTests
     {
         await using var rig = await MemoryRig.StartAsync();
         await rig.Api.GroupAsync("g", 1);
-        var group = rig.Services.GetRequiredService<FleetState>().Groups.Named(Id.Parse<Group>("g"), "group");
+        var group = rig.Services.GetRequiredService<GroupIndex>().Tree.Named(Id.Parse<Group>("g"), "group");
         await rig
             .Services.GetRequiredService<FleetWriter>()
             .CommitAsync("test", change =>

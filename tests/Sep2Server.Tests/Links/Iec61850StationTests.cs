@@ -1,5 +1,6 @@
 using Microsoft.Extensions.DependencyInjection;
 using Sep2.Iec61850;
+using Sep2.Stations;
 using Sep2.Tunnel;
 using Sep2Server.Tests.Dispatch;
 
@@ -151,14 +152,14 @@ public sealed class Iec61850StationTests : LinkTest
         await StartAsync(Settings);
         await Rig.MemberAsync("a", 100_000);
         var (_, plant) = await ConnectAsync(this);
-        var fleet = Rig.Services.GetRequiredService<Sep2.Fleet.FleetState>();
+        var stationMemoryIndex = Rig.Services.GetRequiredService<StationMemoryIndex>();
         await plant.WriteSettingAsync(DrctSetting.WMax, 50_000);
-        var stored = fleet.MemoryOf("ied");
+        var stored = stationMemoryIndex.Of("ied");
 
         Rig.Pass(4);
         await plant.WriteSettingAsync(DrctSetting.WMax, 50_000);
 
-        Assert.Same(stored, fleet.MemoryOf("ied"));
+        Assert.Same(stored, stationMemoryIndex.Of("ied"));
         Assert.Single(await Rig.Api.ItemsAsync("/schedules"));
     }
 

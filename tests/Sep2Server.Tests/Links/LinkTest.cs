@@ -29,11 +29,11 @@ public abstract class LinkTest : TunnelTest
     /// <summary>Looks again after each commit, so whatever it waits for must come before one.</summary>
     internal async Task UntilAsync<T>(T expected, Func<Task<T>> look, Rig? at = null)
     {
-        var (fleet, wake) = ((at ?? Rig).Services.GetRequiredService<FleetState>(), new Wake());
+        var (feed, wake) = ((at ?? Rig).Services.GetRequiredService<StoreFeed>(), new Wake());
         using var patience = new CancellationTokenSource(Api.Patience);
         using var giveUp = patience.Token.Register(wake.Set);
         void Applied(Commit commit) => wake.Set();
-        fleet.Applied += Applied;
+        feed.Applied += Applied;
         var seen = await look();
         while (!Equals(seen, expected) && !patience.IsCancellationRequested)
         {
@@ -41,7 +41,7 @@ public abstract class LinkTest : TunnelTest
             seen = await look();
         }
 
-        fleet.Applied -= Applied;
+        feed.Applied -= Applied;
         Assert.Equal(expected, seen);
     }
 

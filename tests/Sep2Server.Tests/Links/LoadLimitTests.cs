@@ -3,6 +3,7 @@ using Microsoft.Extensions.DependencyInjection;
 using Sep2.Field;
 using Sep2.Fleet;
 using Sep2.Iec61850;
+using Sep2.Stations;
 using Sep2Server.Tests.Dispatch;
 using Sep2Server.Tests.Field;
 

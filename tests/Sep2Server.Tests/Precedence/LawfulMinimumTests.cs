@@ -24,7 +24,7 @@ public sealed class LawfulMinimumTests : IAsyncLifetime
         var before = (await pump.ControlsAsync()).Single();
 
         // This is what is stored when each of two requests has passed its check before the other was committed.
-        var device = _rig.Services.GetRequiredService<FleetState>().Devices.Find(Id.Parse<Device>("pump"))!.Device;
+        var device = _rig.Services.GetRequiredService<DeviceIndex>().Find(Id.Parse<Device>("pump"))!.Device;
         await _rig
             .Services.GetRequiredService<FleetWriter>()
             .CommitAsync("test", change =>

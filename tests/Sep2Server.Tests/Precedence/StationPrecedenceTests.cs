@@ -142,9 +142,9 @@ public sealed class StationPrecedenceTests : IAsyncDisposable
     {
         await StartAsync();
         await SetAsync(_grid, address, 30);
-        var fleet = _rig.Services.GetRequiredService<FleetState>();
+        var feed = _rig.Services.GetRequiredService<StoreFeed>();
         var written = new ConcurrentQueue<StoredRecord>();
-        fleet.Applied += commit =>
+        feed.Applied += commit =>
         {
             foreach (var record in commit.Writes.Select(write => write.Record).Concat<StoredRecord>(commit.Archived))
             {

@@ -2,8 +2,11 @@ using System.IO.Compression;
 using System.Text;
 using System.Text.Json;
 using Microsoft.Extensions.DependencyInjection;
+using Sep2.Admin;
 using Sep2.Fleet;
 using Sep2.Storage;
+using Sep2Server.Cluster;
+using Sep2Server.Operations;
 using Sep2Server.Tests.Csip;
 using Sep2Server.Tests.Envelopes;
 
@@ -255,43 +258,48 @@ public sealed class StoreSample
     private static async Task AddTheRestAsync(SocketRig rig)
     {
         await using var store = new LiteDbStore(rig.Folder.Path);
-        var ied = new FleetState(store).Devices.Find(Id.Parse<Device>("ied"))!.Device;
-        await new FleetWriter(store, rig.Clock).CommitAsync(AuditTrail.Server, change =>
-            Array.ForEach<LiveRecord>(
-                [
-                    ied with
-                    {
-                        Enabled = false,
-                    },
-                    new CookieKey(Key.New(), "<sample/>"),
-                    new ForwardMark("000000000001-000000"),
-                    new TunnelClaim("place", Key.New()),
-                    new SharedTrust("sample", null),
-                    new DeviceNote(ied.Key, "A note."),
-                    new DeviceReport(
-                        ied.Key,
-                        ReportTopic.ConnectionPoint,
-                        new ReportedFacts.ConnectionPoint("4102335710"),
-                        []
-                    ),
-                ],
-                change.Overwrite
-            )
-        );
+        var memory = new StoreMemory(store);
+        var ied = memory.Devices.Find(Id.Parse<Device>("ied"))!.Device;
+        await memory
+            .Writer(rig.Clock)
+            .CommitAsync(AuditTrail.Server, change =>
+                Array.ForEach<LiveRecord>(
+                    [
+                        ied with
+                        {
+                            Enabled = false,
+                        },
+                        new CookieKey(Key.New(), "<sample/>"),
+                        new ForwardMark("000000000001-000000"),
+                        new TunnelClaim("place", Key.New()),
+                        new SharedTrust("sample", null),
+                        new DeviceNote(ied.Key, "A note."),
+                        new DeviceReport(
+                            ied.Key,
+                            ReportTopic.ConnectionPoint,
+                            new ReportedFacts.ConnectionPoint("4102335710"),
+                            []
+                        ),
+                    ],
+                    change.Overwrite
+                )
+            );
 
         // This folds LiteDB's journal and expires nothing. What follows stays in the journal.
         await store.ExpireAsync(new(default, TimeSpan.FromMinutes(15), default), default);
-        await new FleetWriter(store, rig.Clock).CommitAsync(AuditTrail.Server, change =>
-        {
-            change.Add(
-                new(
-                    ied.Key,
-                    new(Quantity.Hz),
-                    new(change.Time, TimeSpan.FromSeconds(1), 50.01, Quality.Estimated, new(5001, -2))
-                )
-            );
-            change.Archive(new DeviceDocument(ied.Key, "current", [1]) { AsOf = change.Time });
-        });
+        await memory
+            .Writer(rig.Clock)
+            .CommitAsync(AuditTrail.Server, change =>
+            {
+                change.Add(
+                    new(
+                        ied.Key,
+                        new(Quantity.Hz),
+                        new(change.Time, TimeSpan.FromSeconds(1), 50.01, Quality.Estimated, new(5001, -2))
+                    )
+                );
+                change.Archive(new DeviceDocument(ied.Key, "current", [1]) { AsOf = change.Time });
+            });
     }
 
     private static void Compress(string path, byte[] content)

@@ -51,7 +51,7 @@ public sealed class DependencyRuleTests
     [Fact]
     public void The_fleet_knows_no_sockets_XML_or_database() =>
         Assert.DoesNotContain(
-            typeof(Sep2.Fleet.FleetState).Assembly.GetReferencedAssemblies().Select(assembly => assembly.Name!),
+            typeof(Sep2.Fleet.StoreFeed).Assembly.GetReferencedAssemblies().Select(assembly => assembly.Name!),
             name =>
                 !name.StartsWith("System.", StringComparison.Ordinal) || name.Split('.')[1] is "Net" or "Xml" or "Data"
         );

@@ -2,6 +2,7 @@ using Microsoft.Extensions.DependencyInjection;
 using Sep2.Fleet;
 using Sep2.Pki;
 using Sep2.Storage;
+using Sep2Server.Cluster;
 using Sep2Server.Tests.Certificates;
 using Sep2Server.Tests.Dispatch;
 
@@ -121,7 +122,7 @@ public sealed class ClusterTests : IAsyncLifetime
                     .Count()
             );
             await UntilAsync(Other, () =>
-                Other.Services.GetRequiredService<FleetState>().Sequence
+                Other.Services.GetRequiredService<StoreFeed>().Sequence
                     >= (long)_schema.Run("select sequence from head")!
                 && (long)
                     _schema.Run(
@@ -154,7 +155,7 @@ public sealed class ClusterTests : IAsyncLifetime
 
         await Other.StopAsync();
         await shells[0].RunAsync("trust remove devices Test-MICA");
-        var shared = UntilAsync(One, () => One.Services.GetRequiredService<FleetState>().SharedTrust.Count == 3);
+        var shared = UntilAsync(One, () => One.Services.GetRequiredService<SharedTrustIndex>().ByName.Count == 3);
         trusts[0].Reload();
         await shared;
         File.Delete(Other.Folder["pki/revoked.json"]);
@@ -168,7 +169,7 @@ public sealed class ClusterTests : IAsyncLifetime
     }
 
     private static Task UntilAsync(Rig node, Func<bool> holds) =>
-        WaitAsync(wake => node.Services.GetRequiredService<FleetState>().Applied += _ => wake(), holds);
+        WaitAsync(wake => node.Services.GetRequiredService<StoreFeed>().Applied += _ => wake(), holds);
 
     private static Task ReloadedAsync(LiveTrust trust, Func<bool> holds) =>
         WaitAsync(wake => trust.Changed += wake, holds);

@@ -18,7 +18,11 @@ public sealed class AdministratorTests : TunnelTest
 
     private readonly Channel<string> _requests = Channel.CreateUnbounded<string>();
 
-    private FleetState Fleet => Rig.Services.GetRequiredService<FleetState>();
+    private DeviceIndex DeviceIndex => Rig.Services.GetRequiredService<DeviceIndex>();
+
+    private ProgramIndex ProgramIndex => Rig.Services.GetRequiredService<ProgramIndex>();
+
+    private StoreFeed StoreFeed => Rig.Services.GetRequiredService<StoreFeed>();
 
     [Fact]
     public async Task A_control_for_a_group_is_asked_for_until_a_tunnel_has_served_it_even_across_a_restart()
@@ -81,9 +85,10 @@ public sealed class AdministratorTests : TunnelTest
 
         bool IsNews(int served, int at) =>
             News.For(
-                Fleet,
-                Fleet.Devices.Find(device.Key)!,
-                new(Fleet.Sequence, now.AddSeconds(served)),
+                DeviceIndex,
+                ProgramIndex,
+                DeviceIndex.Find(device.Key)!,
+                new(StoreFeed.Sequence, now.AddSeconds(served)),
                 now.AddSeconds(at),
                 Horizon
             )
@@ -144,9 +149,10 @@ public sealed class AdministratorTests : TunnelTest
 
     private Stamp? NewsFor(string id)
     {
-        var entry = Fleet.Devices.Find(Sep2.Fleet.Id.Parse<Device>(id))!;
+        var entry = DeviceIndex.Find(Sep2.Fleet.Id.Parse<Device>(id))!;
         return News.For(
-            Fleet,
+            DeviceIndex,
+            ProgramIndex,
             entry,
             Rig.Services.GetRequiredService<TunnelRegistry>().ContactWith(entry.Device.Link.Tunnel!).Served,
             Rig.Clock.GetUtcNow(),

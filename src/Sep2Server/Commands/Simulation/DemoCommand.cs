@@ -81,9 +81,9 @@ internal static class DemoCommand
         );
     }
 
-    private static void RefuseRealDevices(FleetState fleet, string folder)
+    private static void RefuseRealDevices(DeviceIndex deviceIndex, string folder)
     {
-        if (fleet.Devices.After(null).FirstOrDefault(entry => !entry.Device.Simulated) is { } real)
+        if (deviceIndex.After(null).FirstOrDefault(entry => !entry.Device.Simulated) is { } real)
         {
             throw new CommandException(
                 $"'{folder}' holds devices that are not simulated, such as '{real.Device.Id}', and the demo issues controls. Give it a folder of its own with --data."

@@ -24,7 +24,7 @@ internal sealed class DemoFleet(IServiceProvider services, TimeProvider clock)
 
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(30);
 
-    private readonly FleetState _fleet = services.GetRequiredService<FleetState>();
+    private readonly DeviceIndex _deviceIndex = services.GetRequiredService<DeviceIndex>();
 
     /// <summary>On each protocol: a battery, PV and a heat pump, and a second battery behind a gateway.</summary>
     public SimulationOptions Options =>
@@ -46,8 +46,8 @@ internal sealed class DemoFleet(IServiceProvider services, TimeProvider clock)
 
     /// <summary>Heard from since this start.</summary>
     public int Online =>
-        _fleet
-            .Devices.After(null)
+        _deviceIndex
+            .After(null)
             .Count(entry => entry.LastSeen >= Started && services.GetRequiredService<Presence>().IsOnline(entry));
 
     private DateTimeOffset Started { get; } = clock.GetUtcNow().WholeSeconds();
@@ -124,7 +124,7 @@ internal sealed class DemoFleet(IServiceProvider services, TimeProvider clock)
     // Only a device can send readings, so its past goes straight to the store. What an earlier run really measured stays.
     private async Task StoreHistoryAsync(string id, IReadOnlyList<(DateTimeOffset Time, DerReading Reading)> history)
     {
-        var key = _fleet.Devices.Named(Id.Parse<Device>(id), "id").Key;
+        var key = _deviceIndex.Named(Id.Parse<Device>(id), "id").Key;
         var known = (await services.GetRequiredService<IFleetStore>().ReadLatestAsync(key))
             .Select(latest => (DateTimeOffset?)latest.Reading.Time)
             .Where(time => time < Started)
