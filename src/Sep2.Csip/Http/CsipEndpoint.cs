@@ -178,8 +178,8 @@ public sealed partial class CsipEndpoint
         {
             // While the node is cut off, the resource may exist elsewhere, and a 404 would make a client create it again.
             await _store.CatchUpAsync();
-            return isWrite && _store.Doubt is { } doubt
-                ? throw new StoreException(doubt)
+            return isWrite && _store.StaleReason is { } staleReason
+                ? throw new StoreException(staleReason)
                 : await _tree.FindAsync(call, path);
         }
     }

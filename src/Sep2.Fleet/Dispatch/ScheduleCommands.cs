@@ -47,7 +47,7 @@ public sealed class ScheduleCommands(
 
             var schedule = Describe(change, order, key, id);
             original =
-                order.Id is null && store.Doubt is null
+                order.Id is null && store.StaleReason is null
                     ? ScheduleRepeats.OriginalOf(
                         schedule,
                         groupIndex,

@@ -47,7 +47,9 @@ public sealed class EnvelopeCommands(
             var result = decide(change);
 
             // Where nothing is written, no guard notices that another node has stored other values.
-            return change.IsEmpty && store.Doubt is { } doubt ? throw new StoreException(doubt) : result;
+            return change.IsEmpty && store.StaleReason is { } staleReason
+                ? throw new StoreException(staleReason)
+                : result;
         }
 
         await _secondTry.WaitAsync();

@@ -51,9 +51,9 @@ public sealed class FleetWriter(IFleetStore store, StoreFeed feed, TimeProvider 
         {
             return decide(change);
         }
-        catch (FleetException) when (store.Doubt is { } doubt)
+        catch (FleetException) when (store.StaleReason is { } staleReason)
         {
-            throw new StoreException(doubt);
+            throw new StoreException(staleReason);
         }
     }
 }

@@ -6,7 +6,7 @@ public interface IFleetStore : IAsyncDisposable
     string? Fault { get; }
 
     /// <summary>Why memory may lack what other nodes have stored, or null.</summary>
-    string? Doubt { get; }
+    string? StaleReason { get; }
 
     /// <summary>Feeds every live record to <paramref name="follower"/> in path order, and then each commit in order.</summary>
     void Follow(Action<Commit> follower);

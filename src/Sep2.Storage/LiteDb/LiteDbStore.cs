@@ -59,7 +59,7 @@ public sealed class LiteDbStore : IFleetStore
 
     public string? Fault => _fault;
 
-    public string? Doubt => null;
+    public string? StaleReason => null;
 
     public void Follow(Action<Commit> follower)
     {

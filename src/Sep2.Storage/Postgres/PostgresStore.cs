@@ -61,7 +61,7 @@ public sealed class PostgresStore : IFleetStore
         : Lost.IsCompleted ? Lost.Result
         : _follower.Fault;
 
-    public string? Doubt =>
+    public string? StaleReason =>
         _overdue.IsCompleted ? Fault : $"{Database.Name} has not answered within a second. Try again shortly.";
 
     internal Database Database { get; }

@@ -30,7 +30,7 @@ internal sealed class StoreOutage
     {
         public string? Fault => outage.IsOn ? "The disk is full." : store.Fault;
 
-        public string? Doubt => store.Doubt;
+        public string? StaleReason => store.StaleReason;
 
         public async Task<bool> TryCommitAsync(Change change)
         {
