@@ -12,7 +12,7 @@ internal static class Replies
 
     public static ValueTask SendAsync(HttpContext http, object resource, Edition edition)
     {
-        if (resource is not Stencil.Print print)
+        if (resource is not XmlListTemplate.Print print)
         {
             return SendAsync(
                 http,

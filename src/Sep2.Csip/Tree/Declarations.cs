@@ -90,9 +90,9 @@ internal static class Declarations
     {
         var type = item.Type.Assembly.GetType($"{item.Type.FullName}List", throwOnError: true)!;
         var (entries, all, results) = (
-            Member.Of(type, item.Type.Name),
-            Member.Of(type, nameof(ResourceList.All)),
-            Member.Of(type, nameof(ResourceList.Results))
+            ResourceProperty.Of(type, item.Type.Name),
+            ResourceProperty.Of(type, nameof(ResourceList.All)),
+            ResourceProperty.Of(type, nameof(ResourceList.Results))
         );
         return new(type, BuildAsync)
         {

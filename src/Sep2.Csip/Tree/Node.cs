@@ -51,10 +51,13 @@ internal abstract class Node(Type type)
 internal sealed class Node<T>(Type type, Func<Place<T>, Page, ValueTask<object?>> build) : Node(type)
 {
     private readonly Dictionary<string, (Node<T> Node, Func<T, string> Segment)> _children = [];
-    private readonly List<(Member Link, Func<Place<T>, ValueTask<Link?>> Make)> _links = [];
+    private readonly List<(ResourceProperty Link, Func<Place<T>, ValueTask<Link?>> Make)> _links = [];
     private readonly List<(Methods Method, Type? Takes, Func<Place<T>, Body?, Task<Outcome>> Write)> _writes = [];
-    private readonly Member? _subscribable = Member.Find(type, nameof(SubscribableResource.Subscribable));
-    private readonly Member? _pollRate = Member.Find(type, nameof(Time.PollRate));
+    private readonly ResourceProperty? _subscribable = ResourceProperty.Find(
+        type,
+        nameof(SubscribableResource.Subscribable)
+    );
+    private readonly ResourceProperty? _pollRate = ResourceProperty.Find(type, nameof(Time.PollRate));
     private Func<Place<T>, uint>? _pollSeconds;
     private Func<Place<T>, string>? _version;
     private Func<Place<T>, Page, ValueTask<object?>>? _encoded;
@@ -85,7 +88,7 @@ internal sealed class Node<T>(Type type, Func<Place<T>, Page, ValueTask<object?>
     /// <summary>Links to a resource whose home is elsewhere.</summary>
     public Node<T> Link<TOther>(Node<TOther> target, Func<Place<T>, Place<TOther>?> placeOf, string? link = null)
     {
-        if (Member.Find(Type, link ?? $"{target.Type.Name}Link") is { } member)
+        if (ResourceProperty.Find(Type, link ?? $"{target.Type.Name}Link") is { } member)
         {
             _links.Add(
                 (member, async at =>

@@ -241,7 +241,7 @@ internal sealed partial class LenientReader
         }
     }
 
-    private bool IsInCore(Member member) => (member.Editions & _edition.Core) != 0;
+    private bool IsInCore(SchemaMember member) => (member.Editions & _edition.Core) != 0;
 
     private void CheckRequired(in Scope scope)
     {
@@ -265,7 +265,7 @@ internal sealed partial class LenientReader
             }
         }
 
-        static bool IsCoreElement(Member member) => !member.Is(Traits.Attribute | Traits.Extension);
+        static bool IsCoreElement(SchemaMember member) => !member.Is(Traits.Attribute | Traits.Extension);
     }
 
     private void SkipElement()

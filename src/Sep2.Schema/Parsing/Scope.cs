@@ -1,11 +1,11 @@
 namespace Sep2.Schema.Parsing;
 
 /// <summary>How far the reader has come in one element.</summary>
-internal struct Scope(Member[] members, int depth, bool isEmpty)
+internal struct Scope(SchemaMember[] members, int depth, bool isEmpty)
 {
     private ulong _seen;
 
-    public readonly Member[] Members => members;
+    public readonly SchemaMember[] Members => members;
 
     public readonly int Depth => depth;
 

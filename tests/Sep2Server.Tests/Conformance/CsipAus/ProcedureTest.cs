@@ -13,7 +13,7 @@ public sealed class StrictLab : Lab
 
         // A test waits for the lines that say when a notification's retry is due.
         Rig.Adjust = services =>
-            services.AddLogging(logging => logging.AddFilter("Sep2.Csip.Couriers", LogLevel.Debug));
+            services.AddLogging(logging => logging.AddFilter("Sep2.Csip.NotificationSender", LogLevel.Debug));
     }
 }
 

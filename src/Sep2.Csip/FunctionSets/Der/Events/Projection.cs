@@ -1,0 +1,196 @@
+namespace Sep2.Csip;
+
+/// <summary>
+/// Asks the resolver what the events of one device must say. A client may hold events from any earlier poll, so the
+/// question is put for earlier commits too.
+/// </summary>
+/// <param name="carries">Whether the device's edition has a setting.</param>
+/// <param name="entry">Null where the answer is the same for every device with these programs.</param>
+/// <param name="series">The device's envelope and shares.</param>
+internal sealed class Projection(
+    DevicePrograms programs,
+    Func<ModeSetting, bool> carries,
+    DeviceEntry? entry,
+    IReadOnlyList<OrderSeries> series
+)
+{
+    private readonly Dictionary<long, DeviceTraits> _traits = [];
+
+    public DevicePrograms Programs => programs;
+
+    public SeriesModes Series => field ??= new(series, TraitsAt);
+
+    /// <summary>The changes of defaults, groups, ratings and lawful minimum, which can alter what any control must say.</summary>
+    public IReadOnlyList<Stamp> DeviceChanges { get; } =
+    [
+        .. programs
+            .Reassignments.Concat(programs.FormerDefaults.Select(former => former.Until))
+            .Concat(entry is null ? [] : DeviceFacts.ChangesOf(entry))
+            .Distinct()
+            .OrderBy(change => change.Sequence),
+    ];
+
+    public bool Carries(ModeSetting setting) => carries(setting);
+
+    /// <summary>What the control's events must say at a time, as things stood just after a commit.</summary>
+    public ModeSet ModesOf(Control control, IEnumerable<Control> competitors, DateTimeOffset time, long sequence) =>
+        ModesOf(
+            control,
+            programs.OrdersOf(competitors.Append(control), DateTimeOffset.MaxValue, sequence),
+            time,
+            sequence
+        );
+
+    /// <summary>What the control's events must say while there is no other control.</summary>
+    public ModeSet ModesAlone(Control control, long sequence) =>
+        ModesOf(
+            control,
+            programs.DefaultsAt(sequence).Append(control.ToOrder(control.Interval, 0)),
+            control.Interval.Start,
+            sequence
+        );
+
+    /// <summary>What the event of a series must say at a time, as things stood just after a commit.</summary>
+    /// <param name="own">The segment that the series has then, unless that is a gap.</param>
+    /// <param name="controls">With the segments, also that one.</param>
+    /// <returns>Null if it says nothing.</returns>
+    public EventContent? ContentOf(
+        OrderSeries of,
+        Control? own,
+        List<Control> controls,
+        DateTimeOffset time,
+        long sequence
+    )
+    {
+        var state = Resolver.At(
+            programs.OrdersOf(controls, DateTimeOffset.MaxValue, sequence),
+            TraitsAt(sequence),
+            time
+        );
+        var said = state.Applied.Where(applied => ReferenceEquals(SeriesSaying(applied, state, sequence), of)).ToList();
+        var settings = said.ConvertAll(applied => applied.Setting);
+        var carried = state
+            .ControlsInForce.Where(inForce => settings.Exists(setting => setting.Mode == inForce.Mode))
+            .Select(inForce => inForce.Control)
+            .DistinctBy(control => control.Key)
+            .ToList();
+        var source = carried.Find(control => control.Binding) ?? carried.FirstOrDefault() ?? own;
+        return settings.Count == 0 || source is null
+            ? null
+            : new(new(settings.Concat(CoversForDefaults(settings, state, sequence))), source, carried);
+    }
+
+    /// <summary>The DefaultDERControl of each program that has one, by the program's key.</summary>
+    public Dictionary<Key, ModeSet> Defaults()
+    {
+        var defaults = programs.DefaultsAt(long.MaxValue).ToList();
+        var winning = ModesOfDefaults(defaults, long.MaxValue);
+        var published = new Dictionary<Key, ModeSet>();
+        foreach (var (position, own) in defaults.Index())
+        {
+            // Some clients take only the best program's default, so each includes those below it. Others take
+            // all of them mode by mode, so none may have a set-point that has lost to one in another mode.
+            if (!ModesOfDefaults([own], long.MaxValue).IsEmpty)
+            {
+                published[own.Program] = ModesOfDefaults(defaults.Skip(position), long.MaxValue)
+                    .Where(setting => winning.Contains(setting.Mode));
+            }
+        }
+
+        return published;
+    }
+
+    /// <summary>A binding control says all that it bounds, in the one list that it is served in, so no poll can miss a part.</summary>
+    private static Control? SourceOf(AppliedMode applied, DesiredState state)
+    {
+        if (applied.Order.Kind == OrderKind.Binding)
+        {
+            return applied.Order.Control;
+        }
+
+        var binding = state.Bound.FirstOrDefault(bound => bound.Mode == applied.Setting.Mode).Binding;
+        return (binding ?? applied.Order).Control;
+    }
+
+    private ModeSet ModesOf(Control control, IEnumerable<Order> orders, DateTimeOffset time, long sequence)
+    {
+        var state = Resolver.At(orders, TraitsAt(sequence), time);
+        var own = state
+            .Applied.Where(applied => SourceOf(applied, state)?.Key == control.Key)
+            .Where(applied => Series.SeriesSaying(control, applied.Setting.Mode, sequence) is null)
+            .Select(applied => applied.Setting)
+            .ToList();
+        return new(own.Concat(CoversForDefaults(own, state, sequence)));
+    }
+
+    /// <returns>Null if a control's own events say it, or the default does.</returns>
+    private OrderSeries? SeriesSaying(AppliedMode applied, DesiredState state, long sequence)
+    {
+        var mode = applied.Setting.Mode;
+        var source = SourceOf(applied, state);
+        if (source is null && ModesOfDefaults(programs.DefaultsAt(sequence), sequence).Find(mode) == applied.Setting)
+        {
+            return null;
+        }
+
+        if (Series.OfEnvelopeAt(sequence).Contains(mode))
+        {
+            return Series.Envelope;
+        }
+
+        // A share stays in its series when a binding control clamps it.
+        var share = state
+            .Losses.Where(loss => loss.Reason == LossReason.Binding && loss.Setting.Mode == mode)
+            .Select(loss => loss.Order.Control)
+            .Prepend(applied.Order.Control)
+            .FirstOrDefault(control => control?.Segment is not null);
+        return share is not null
+            ? series.FirstOrDefault(shares => shares.Group?.Key == share.Group?.Key)
+            : Series.SeriesSaying(source, mode, sequence) ?? Series.SeriesSaying(applied.Order.Control, mode, sequence);
+    }
+
+    /// <summary>A client lets an event displace a default of the same mode only, so a set-point is repeated in the default's mode.</summary>
+    private IEnumerable<ModeSetting> CoversForDefaults(List<ModeSetting> own, DesiredState state, long sequence)
+    {
+        var ratings = TraitsAt(sequence).Facts.Ratings;
+        var displaced = state.Losses.Where(loss =>
+            loss is { Order.Kind: OrderKind.Default, Reason: LossReason.Control }
+        );
+        foreach (
+            var loss in displaced.Where(loss => state.Applied.All(applied => applied.Setting.Mode != loss.Setting.Mode))
+        )
+        {
+            var setPoint = own.Find(setting => setting.Mode.IsRealSetPoint) is { Mode: not null } given
+                ? given
+                : own.Find(setting =>
+                    setting.Mode == Mode.MaxLimWPct && loss.Winner!.Control?.IsShareAsLimit() == true
+                );
+            if (
+                setPoint.Mode is not null
+                && ModesOfDefaults(programs.DefaultsAt(sequence), sequence).Contains(loss.Setting.Mode)
+            )
+            {
+                // Without a rating the two cannot be made equal, and 0 asks for nothing that was not ordered.
+                yield return loss.Setting.WithAbsolute(setPoint.Absolute(ratings) ?? 0, ratings)
+                    ?? loss.Setting.WithNumber(0);
+            }
+        }
+    }
+
+    private ModeSet ModesOfDefaults(IEnumerable<Order> defaults, long sequence) =>
+        Resolver.At(defaults, TraitsAt(sequence), default).Modes;
+
+    private DeviceTraits TraitsAt(long sequence)
+    {
+        var version = DeviceChanges.LastOrDefault(change => change.Sequence <= sequence).Sequence;
+        if (!_traits.TryGetValue(version, out var traits))
+        {
+            _traits[version] = traits = new(
+                carries,
+                entry is null ? DeviceFacts.Unknown : DeviceFacts.Of(entry, version)
+            );
+        }
+
+        return traits;
+    }
+}

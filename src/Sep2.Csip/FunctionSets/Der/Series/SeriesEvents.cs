@@ -1,0 +1,200 @@
+using System.Globalization;
+
+namespace Sep2.Csip;
+
+/// <summary>Turns one series of a device into the events that bring a client to the desired state.</summary>
+internal sealed class SeriesEvents
+{
+    private readonly ScheduleIndex _scheduleIndex;
+    private readonly SeriesIndex _seriesIndex;
+    private readonly DeviceEntry _entry;
+    private readonly OrderSeries _series;
+    private readonly Projection _projection;
+    private readonly Mrids _mrids;
+    private readonly SeriesCutter _cutter;
+    private readonly List<Control> _controls;
+    private readonly SegmentControls _own;
+
+    /// <param name="window">Only the events that overlap it are made.</param>
+    public SeriesEvents(
+        ScheduleIndex scheduleIndex,
+        SeriesIndex seriesIndex,
+        DeviceEntry entry,
+        OrderSeries series,
+        Projection projection,
+        Mrids mrids,
+        Interval window
+    )
+    {
+        _scheduleIndex = scheduleIndex;
+        _seriesIndex = seriesIndex;
+        _entry = entry;
+        _series = series;
+        _projection = projection;
+        _mrids = mrids;
+        _cutter = new(series, projection, window);
+        _controls = [.. _cutter.Controls];
+        _own = SegmentControls.Of(entry.Device, series, scheduleIndex);
+    }
+
+    /// <summary>The events that stand, and the outdated ones that a client must be told of.</summary>
+    /// <remarks>A newer event that covers an outdated one ends it in a client, so most of those need not be listed.</remarks>
+    public List<ControlEvent> ListedAt(DateTimeOffset now, Edition edition)
+    {
+        var pieces = _cutter.Pieces.Where(piece => piece.Interval.End > now).ToLookup(piece => piece.Outdated is null);
+        var live = pieces[true]
+            .Select(EventOf)
+            .OfType<ControlEvent>()
+            .OrderBy(published => published.Interval.Start)
+            .ToList();
+        var outdated = new List<ControlEvent>();
+        var everyMode = _series.IsEnvelope() ? _projection.Series.OfEnvelopeAt(long.MaxValue) : null;
+        foreach (var piece in pieces[false])
+        {
+            // From 2023 on a client resumes what was covered, should the newer event be cancelled in turn.
+            var mayResume = edition == Edition.Sep2023 && piece.Cell.Own.Withdrawn is null;
+            var mustRecall = mayResume || AwaitsCancellation(piece.Cell) || MayOutrankNewer(piece);
+
+            // Most are covered in every mode, which spares the resolver.
+            if (!mustRecall && everyMode is not null && IsCovered(piece, everyMode, live, now))
+            {
+                continue;
+            }
+
+            if (
+                EventOf(piece) is { } published
+                && (mustRecall || !IsCovered(piece, [.. published.Modes.Modes], live, now))
+            )
+            {
+                outdated.Add(published);
+            }
+        }
+
+        return [.. live, .. outdated];
+    }
+
+    /// <summary>The event with this mRID, whether it is listed or not, as long as its segments are in memory.</summary>
+    public (SeriesPiece Piece, EventContent EventContent)? Find(byte[] mrid, DateTimeOffset start)
+    {
+        foreach (var piece in _cutter.Pieces.Where(piece => piece.Interval.Start == start))
+        {
+            if (ContentOf(piece) is { } content && MridOf(piece, content).AsSpan().SequenceEqual(mrid))
+            {
+                return (piece, content);
+            }
+        }
+
+        return null;
+    }
+
+    /// <param name="live">In order of time.</param>
+    private static bool IsCovered(
+        SeriesPiece outdated,
+        HashSet<Mode> modes,
+        List<ControlEvent> live,
+        DateTimeOffset now
+    )
+    {
+        var rest = outdated.Interval.From(now);
+        foreach (var newer in live)
+        {
+            if (newer.Interval.End <= rest.Start)
+            {
+                continue;
+            }
+
+            if (
+                newer.Interval.Start > rest.Start
+                || newer.CreationTime <= outdated.CreationTime
+                || !modes.All(newer.Modes.Contains)
+            )
+            {
+                return false;
+            }
+
+            rest = rest.From(newer.Interval.End);
+            if (rest.IsEmpty)
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
+
+    /// <summary>
+    /// A withdrawn segment is soon forgotten, and could not be cancelled once the events that cover it are withdrawn too.
+    /// So the client is told while there is time.
+    /// </summary>
+    private bool AwaitsCancellation(Cell cell) =>
+        _series.AwaitsCancellation(cell.Own)
+        || cell.Others.Any(other => other.Series.AwaitsCancellation(other.Segment));
+
+    /// <summary>A client may remember an event with the primacy that its program had then.</summary>
+    private bool MayOutrankNewer(SeriesPiece outdated) =>
+        _series.Group is { } group && _projection.Programs.HasChangedPrimacy(group.Key, outdated.Introduced);
+
+    private ControlEvent? EventOf(SeriesPiece piece)
+    {
+        if (ContentOf(piece) is not { } content)
+        {
+            return null;
+        }
+
+        return new(
+            content.Source,
+            MridOf(piece, content),
+            piece.Interval,
+            content.Modes,
+            piece.CreationTime,
+            piece.Introduced.Time
+        )
+        {
+            IsDerived = true,
+
+            ListedUntil = piece.Interval.End,
+            CancelledAt = piece.Outdated?.Time,
+            IsReplaced = piece.Outdated is not null,
+        };
+    }
+
+    private byte[] MridOf(SeriesPiece piece, EventContent content)
+    {
+        var identity = string.Create(
+            CultureInfo.InvariantCulture,
+            $"{_entry.Key}/{_series.Group?.Key}/{piece.Interval.End.UtcTicks}/{piece.Introduced.Sequence}/{piece.CreationTime}/{content.Source.Key}/{content.Modes}"
+        );
+        return _mrids.Of(SeriesMrid.Of(_own.Series, piece), identity);
+    }
+
+    private EventContent? ContentOf(SeriesPiece piece)
+    {
+        var time = Times.Max(piece.Interval.Start, piece.Introduced.Time.WholeSeconds());
+        var present = _controls.FindAll(control => control.Interval.Contains(time));
+        if (time >= piece.Interval.End || (piece.Cell.Own.IsGap && piece.Cell.Others.Count == 0 && present.Count == 0))
+        {
+            return null;
+        }
+
+        var own = piece.Cell.Own.IsGap ? null : _own.From(piece.Cell.Own);
+        var others = piece
+            .Cell.Others.Where(other => !other.Segment.IsGap)
+            .Select(other => SegmentControls.Of(_entry.Device, other.Series, _scheduleIndex).From(other.Segment));
+        List<Control> orders = own is null ? [.. present, .. others] : [own, .. present, .. others];
+        if (present.Exists(control => !control.Resume))
+        {
+            orders = [.. orders.UnionBy(_controls.Concat(EarlierShares(time)), control => control.Key)];
+        }
+
+        return _projection.ContentOf(_series, own, orders, time, piece.Introduced.Sequence);
+    }
+
+    /// <summary>The shares that may have ended a control that does not resume.</summary>
+    private IEnumerable<Control> EarlierShares(DateTimeOffset time)
+    {
+        var window = _controls.WindowBearingOn(new(time, time));
+        return _projection
+            .Series.All.Where(series => !series.IsEnvelope())
+            .SelectMany(series => _seriesIndex.SegmentsOf(_entry, series, window));
+    }
+}
