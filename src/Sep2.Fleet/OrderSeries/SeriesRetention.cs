@@ -8,7 +8,7 @@ public sealed class SeriesRetention(
     SeriesQueries queries,
     FleetWriter writer,
     IFleetStore store
-)
+) : IRetentionRule
 {
     private const int PerCommit = 500;
 

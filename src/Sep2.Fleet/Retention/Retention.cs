@@ -4,6 +4,7 @@ namespace Sep2.Fleet;
 public sealed class Retention(
     RetentionPolicy policy,
     SeriesRetention series,
+    IEnumerable<IRetentionRule> featureRules,
     Retirement retirement,
     FleetWriter writer,
     IFleetStore store,
@@ -26,21 +27,30 @@ public sealed class Retention(
         await writer.CommitAsync(AuditTrail.Server, change => change.Archive(new RetentionMark(now)));
 
         // Series go before the schedules that they name. Controls go before the raw readings that measure them.
+        IRetentionRule[] rules = [series, .. featureRules];
+        var retireBefore = now - policy.InMemory;
+        await series.MeasureAsync(evidence, retireBefore, cancel);
+        var retired = 0L;
+        foreach (var rule in rules)
+        {
+            retired += await rule.RetireAsync(retireBefore, cancel);
+        }
 
-        await series.MeasureAsync(evidence, now - policy.InMemory, cancel);
-        return new(
-            now,
-            await series.RetireAsync(now - policy.InMemory, cancel)
-                + await retirement.RunAsync(now - policy.InMemory, cancel),
-            await store.ExpireAsync(
-                new((now - policy.Raw).Floor(Day), policy.Interval, (now - policy.Intervals).Floor(Day)),
-                cancel
-            ),
-            await ForgetAsync(PastControl.Folder, now - policy.Evidence, cancel)
-                + await ForgetAsync(PastSchedule.Folder, now - policy.Evidence, cancel)
-                + await series.ForgetAsync(now - policy.Evidence, cancel),
-            await PruneAuditAsync(now - policy.Evidence, cancel)
+        retired += await retirement.RunAsync(retireBefore, cancel);
+        var readings = await store.ExpireAsync(
+            new((now - policy.Raw).Floor(Day), policy.Interval, (now - policy.Intervals).Floor(Day)),
+            cancel
         );
+
+        var forgetBefore = now - policy.Evidence;
+        var forgotten = await ForgetAsync(PastControl.Folder, forgetBefore, cancel);
+        forgotten += await ForgetAsync(PastSchedule.Folder, forgetBefore, cancel);
+        foreach (var rule in rules)
+        {
+            forgotten += await rule.ForgetAsync(forgetBefore, cancel);
+        }
+
+        return new(now, retired, readings, forgotten, await PruneAuditAsync(forgetBefore, cancel));
     }
 
     private async Task<long> ForgetAsync(string folder, DateTimeOffset before, CancellationToken cancel)
@@ -64,7 +74,10 @@ public sealed class Retention(
                     var parts = await store.ReadArchiveAsync(new(part) { Limit = Page });
                     doomed.AddRange(parts);
                     isMore = parts.Count == Page;
-                    await (doomed.Count >= Page ? DiscardAsync(doomed, cancel) : Task.CompletedTask);
+                    if (doomed.Count >= Page)
+                    {
+                        await DiscardAsync(doomed, cancel);
+                    }
                 }
             }
 

@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace Sep2.Fleet;
 
 /// <summary>A client's standing request to be told when a resource changes.</summary>
@@ -18,10 +20,14 @@ public sealed record Subscription(Key Key, Key Client, Key Holder, Key Subject, 
 
     public string Level { get; init; } = "";
 
+    /// <summary>The number by which 2030.5 names the encoding of its notifications. It is 0 for XML.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public byte Encoding { get; init; }
+
     /// <summary>The request named the version of CSIP-AUS in its media type, so its notifications do too.</summary>
     public bool NamesVersion { get; init; }
 
-    /// <summary>Where set, only a reading outside it is news.</summary>
+    /// <summary>Where set, only a reading outside it is notified.</summary>
     public Thresholds? Condition { get; init; }
 
     /// <summary>An operator has ended it, and the client has yet to be told.</summary>

@@ -2,14 +2,13 @@ namespace Sep2.Fleet;
 
 /// <summary>
 /// Every control and default that reaches a device, at one moment. It never changes, and devices with the same groups
-/// and nothing of their own share one instance, so whatever is derived from it can be cached on it.
+/// and nothing of their own share one instance, so it can be the key of a cache.
 /// </summary>
 public sealed class DevicePrograms
 {
     private readonly ImmutableArray<Key> _memberships;
     private readonly ImmutableArray<Former<ImmutableArray<Key>>> _formerMemberships;
     private readonly ImmutableArray<Former<ModeSet>> _formerOwnDefaults;
-    private object? _published;
 
     internal DevicePrograms(Device device, ControlSet ownControls, GroupTree groups)
     {
@@ -51,10 +50,6 @@ public sealed class DevicePrograms
                 .OrderBy(change => change.Sequence)
                 .Select(change => new Assignment(change, PrimaciesAt(change.Sequence))),
         ];
-
-    /// <summary>Keeps the form in which the one protocol that is polled serves these programs.</summary>
-    public T Published<T>(Func<T> create)
-        where T : class => (T)(_published ?? Interlocked.CompareExchange(ref _published, create(), null) ?? _published);
 
     /// <summary>The assignment in force at a change, as though it began there, and each later one.</summary>
     public IEnumerable<Assignment> AssignmentsFrom(Stamp start)

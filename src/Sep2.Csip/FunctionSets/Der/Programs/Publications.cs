@@ -1,6 +1,8 @@
+using System.Runtime.CompilerServices;
+
 namespace Sep2.Csip;
 
-/// <summary>Keeps each publication with the programs that it was made from, which many devices share.</summary>
+/// <summary>Makes the publication of a device, and caches it by the programs that it was made from, which many devices share.</summary>
 internal sealed class Publications(
     DeviceIndex deviceIndex,
     ProgramIndex programIndex,
@@ -10,6 +12,9 @@ internal sealed class Publications(
     CsipOptions options
 )
 {
+    // Each array has one cache for each kind of client. It is collected together with its programs.
+    private readonly ConditionalWeakTable<DevicePrograms, PublicationCache?[]> _caches = [];
+
     public Publication Of(DeviceEntry entry, Edition edition, DateTimeOffset now)
     {
         if (entry.Series.Count == 0)
@@ -50,7 +55,7 @@ internal sealed class Publications(
     )
     {
         var client = ClientKind.Of(entry, edition, deviceIndex);
-        var caches = programs.Published(() => new PublicationCache?[ClientKind.Count]);
+        var caches = _caches.GetOrAdd(programs, static _ => new PublicationCache?[ClientKind.Count]);
         var cache = caches[client.Number] ??= NewCache(programs, edition, now);
         var audience = cache.AudienceOf(entry, series);
         if (cache.Find(audience, now) is { } ready)
