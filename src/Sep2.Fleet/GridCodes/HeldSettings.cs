@@ -58,8 +58,14 @@ internal sealed record HeldSettings(ModeSet Values, UInt128 Disabled)
         var gap = Math.Abs(wanted - held);
         if (mode == Mode.GradWPct || mode == Mode.SoftGradWPct)
         {
-            // A ramp rate of 0 is no limit, so it is far from the slowest one.
-            return wanted == 0 || held == 0 ? gap == 0 : gap <= Math.Max(0.01m, wanted / 100);
+            // A ramp rate of 0 is no limit. A device without that value has full power in a second instead.
+            const decimal FullPowerInASecond = 100;
+            if (wanted == 0)
+            {
+                return held is 0 or >= FullPowerInASecond;
+            }
+
+            return held != 0 && gap <= Math.Max(0.01m, wanted / 100);
         }
 
         if (mode == Mode.EsHighFreqHz || mode == Mode.EsLowFreqHz)

@@ -119,6 +119,8 @@ public sealed class DifferenceTests : IAsyncLifetime
     [InlineData("gradWPct", 0.2778, 28, "", false)]
     [InlineData("gradWPct", 0.001, 1, "", false)]
     [InlineData("gradWPct", 0.01, 0, "", true)]
+    [InlineData("gradWPct", 0, 10000, "", false)]
+    [InlineData("gradWPct", 0, 1000, "", true)]
     [InlineData("gradWPct", 100, 9800, "", true)]
     [InlineData("esHighFreqHz", 60.105, 0, "<setESHighFreq>6010</setESHighFreq>", false)]
     [InlineData("esHighFreqHz", 60.1, 0, "<setESHighFreq>6015</setESHighFreq>", true)]
