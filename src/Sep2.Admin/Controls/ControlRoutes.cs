@@ -61,7 +61,7 @@ internal static class ControlRoutes
     }
 
     private static async Task<IResult> CreateAsync(
-        Query<Rehearsal> query,
+        Query<DryRunQuery> query,
         Body<ControlBody> body,
         Actor actor,
         ControlIndex controlIndex,
@@ -82,11 +82,11 @@ internal static class ControlRoutes
 
         if (query.Value.DryRun == true)
         {
-            var rehearsed = commands
-                .Rehearse(orders, array is not null, clock.GetUtcNow())
+            var wouldCreate = commands
+                .DryRun(orders, array is not null, clock.GetUtcNow())
                 .ConvertAll(creation => creation.Record);
-            var wouldBe = preview.EffectsOf(rehearsed, withOverrides: true);
-            var previews = rehearsed.ConvertAll(control => new PreviewView(
+            var wouldBe = preview.EffectsOf(wouldCreate, withOverrides: true);
+            var previews = wouldCreate.ConvertAll(control => new PreviewView(
                 control,
                 wouldBe[control.Key],
                 clock.GetUtcNow()

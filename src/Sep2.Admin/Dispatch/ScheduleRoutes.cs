@@ -36,7 +36,7 @@ internal static class ScheduleRoutes
     }
 
     private static async Task<IResult> CreateAsync(
-        Query<Rehearsal> query,
+        Query<DryRunQuery> query,
         Body<ScheduleBody> body,
         Actor actor,
         ScheduleCommands commands,
@@ -47,7 +47,7 @@ internal static class ScheduleRoutes
         var order = ScheduleBody.Read(body.Json, clock.GetUtcNow());
         if (query.Value.DryRun == true)
         {
-            return Results.Ok(await commands.RehearseAsync(order, clock.GetUtcNow()));
+            return Results.Ok(await commands.DryRunAsync(order, clock.GetUtcNow()));
         }
 
         var (schedule, isNew) = await commands.CreateAsync(actor, order);

@@ -28,7 +28,7 @@ internal static class EnvelopeRoutes
 
     private static async Task<PublicationView> PublishAsync(
         HttpContext http,
-        Query<Rehearsal> query,
+        Query<DryRunQuery> query,
         Actor actor,
         EnvelopeCommands commands,
         TimeProvider clock
@@ -36,7 +36,7 @@ internal static class EnvelopeRoutes
     {
         var publication = await ReadAsync(http);
         return query.Value.DryRun == true
-            ? new(commands.Rehearse(actor, publication, clock.GetUtcNow()), dryRun: true)
+            ? new(commands.DryRun(actor, publication, clock.GetUtcNow()), dryRun: true)
             : new(await commands.PublishAsync(actor, publication), dryRun: false);
     }
 

@@ -137,7 +137,7 @@ internal static class ImportRoutes
         }
 
         var order = ScheduleBody.Read(body, clock.GetUtcNow());
-        var preview = await commands.RehearseAsync(order, clock.GetUtcNow());
+        var preview = await commands.DryRunAsync(order, clock.GetUtcNow());
         if (query.Value.DryRun == true)
         {
             return Results.Ok(new ScheduleImport(preview, null, table.Notes));
@@ -179,7 +179,7 @@ internal static class ImportRoutes
 
         var dryRun = query.Value.DryRun == true;
         var outcome = dryRun
-            ? commands.Rehearse(actor, publication, clock.GetUtcNow())
+            ? commands.DryRun(actor, publication, clock.GetUtcNow())
             : await commands.PublishAsync(actor, publication);
         return Results.Ok(new EnvelopeImport(publication, outcome, dryRun, table.Notes));
     }

@@ -59,4 +59,4 @@ internal sealed record QueryDescription(Type Type)
             : next(http);
 }
 
-internal sealed record Rehearsal(bool? DryRun);
+internal sealed record DryRunQuery(bool? DryRun);

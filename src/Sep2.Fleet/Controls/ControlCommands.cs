@@ -26,7 +26,7 @@ public sealed class ControlCommands(
     ) => writer.CommitAsync(actor, change => Decide(change, orders, inArray));
 
     /// <summary>The controls that <see cref="CreateAsync"/> would make, or its refusal. Nothing is stored.</summary>
-    public List<Creation<Control>> Rehearse(IReadOnlyList<ControlOrder> orders, bool inArray, DateTimeOffset now) =>
+    public List<Creation<Control>> DryRun(IReadOnlyList<ControlOrder> orders, bool inArray, DateTimeOffset now) =>
         [
             .. Decide(new("", now), orders, inArray)
                 .Select(creation => creation with { Record = (Control)creation.Record.At(new(long.MaxValue, now)) }),

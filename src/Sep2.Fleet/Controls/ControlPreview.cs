@@ -40,16 +40,16 @@ public sealed class ControlPreview(
         );
         var byDevice = controls.ToLookup(control => control.Device?.Key);
         var competing = controls.Where(control => withOverrides || !control.Binding).ToList();
-        var rivalry = new Rivalry(competing, window);
+        var ownControls = new OwnControlFilter(competing, window);
         var segments = new RivalSegments(scheduleIndex, seriesIndex, controls, window);
         var groups = groupIndex.Tree;
 
-        Likeness LikenessOf(DeviceEntry entry)
+        EffectKey LikenessOf(DeviceEntry entry)
         {
             var hasOwnRivals =
                 byDevice.Contains(entry.Key)
-                || rivalry.IsAmong(controlIndex.Of(entry.Key))
-                || entry.Series.Any(rivalry.MayBeIn);
+                || ownControls.IsAmong(controlIndex.Of(entry.Key))
+                || entry.Series.Any(ownControls.MayBeIn);
             return new(
                 entry,
                 hasOwnRivals ? programIndex.Of(entry) : programIndex.WithoutOwnControls(entry.Device, groups),
@@ -69,17 +69,17 @@ public sealed class ControlPreview(
 
     private IEnumerable<(Key Control, Effect Effect)> EffectsOn(
         List<DeviceEntry> alike,
-        Likeness likeness,
+        EffectKey effectKey,
         List<Control> made,
         RivalSegments segments,
         Interval window
     )
     {
         var entry = alike[0];
-        var programs = likeness.Programs;
+        var programs = effectKey.Programs;
         var traits = support.TraitsOf(entry);
         var all = programs.ControlsBearingOn(window.Start).UnionBy(made, control => control.Key).ToList();
-        if (likeness.Alone is not null)
+        if (effectKey.Alone is not null)
         {
             all.AddRange(segments.Of(entry, all));
         }
@@ -147,7 +147,7 @@ public sealed class ControlPreview(
         && control.Modes.Modes.All(mode => mode.Limits == PowerFlow.Injection);
 
     /// <summary>Tells quickly whether a device's own controls can matter to the new ones.</summary>
-    private sealed class Rivalry(List<Control> made, Interval window)
+    private sealed class OwnControlFilter(List<Control> made, Interval window)
     {
         // On some devices every set-point excludes the others of its kind.
         private static readonly DeviceTraits Strictest = new(_ => true, DeviceFacts.Unknown)
@@ -186,7 +186,7 @@ public sealed class ControlPreview(
 
     /// <summary>Everything that makes a control's effect on one device differ from that on another.</summary>
     /// <param name="Alone">The device's key, where no other device can stand for it.</param>
-    private readonly record struct Likeness(
+    private readonly record struct EffectKey(
         DevicePrograms Programs,
         DeviceFacts Facts,
         Profile? Profile,
@@ -195,7 +195,7 @@ public sealed class ControlPreview(
         Key? Alone
     )
     {
-        public Likeness(DeviceEntry entry, DevicePrograms programs, bool hasOwnRivals)
+        public EffectKey(DeviceEntry entry, DevicePrograms programs, bool hasOwnRivals)
             : this(
                 programs,
                 entry.Facts,

@@ -2,12 +2,12 @@ namespace Sep2.Fleet;
 
 /// <summary>Walks through a group's targets, and splits each interval over the members.</summary>
 /// <remarks>A day for a large group has a million shares, so nothing is allocated for each member and interval.</remarks>
-internal sealed class Allotter(Member[] members, ShareRequest request, EnergyOutlook energy)
+internal sealed class Allotter(PlannedMember[] members, ShareRequest request, EnergyOutlook energy)
 {
     // Shares of awaited members stay even while all are absent, as they are just after a restart.
     private readonly bool _awaitsMembers = request.Absent.Values.Any(absence => absence.IsAwaited);
     private readonly bool _hasPercentages = Array.Exists(members, member => !member.Scale.IsWatts);
-    private readonly Slot[] _slots = new Slot[members.Length];
+    private readonly MemberInterval[] _slots = new MemberInterval[members.Length];
 
     // Each pass and direction has a split of its own, so that its rooms stay sorted from one interval to the next.
     private readonly Dictionary<(Pass Pass, bool Absorbs), PacedSplit> _splits = [];
@@ -88,7 +88,7 @@ internal sealed class Allotter(Member[] members, ShareRequest request, EnergyOut
         var merits = schedule.MeritOrder.Index().ToDictionary(item => item.Item.Key, item => item.Index);
         for (var index = 0; index < members.Length; index++)
         {
-            _slots[index].Merit = merits.GetValueOrDefault(members[index].Entry.Key, Slot.NoMerit);
+            _slots[index].Merit = merits.GetValueOrDefault(members[index].Entry.Key, MemberInterval.NoMerit);
         }
     }
 
@@ -99,7 +99,7 @@ internal sealed class Allotter(Member[] members, ShareRequest request, EnergyOut
         {
             ref var slot = ref _slots[index];
             var leftWh = members[index].Budget?.LeftWh(absorbs: targetW < 0);
-            var isPaced = leftWh < demandWh && targetW != 0 && slot.Merit == Slot.NoMerit;
+            var isPaced = leftWh < demandWh && targetW != 0 && slot.Merit == MemberInterval.NoMerit;
             slot.PaceW = isPaced ? (long)(Math.Abs(targetW) * leftWh!.Value / demandWh) : long.MaxValue;
             slot.PacedWh = (long)(leftWh ?? 0);
         }

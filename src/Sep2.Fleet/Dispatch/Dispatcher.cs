@@ -11,7 +11,7 @@ public sealed class Dispatcher
     // In a large group some member always has news, and a plan takes longer. This is a minute for 10,000 members.
     private static readonly TimeSpan ReportsEveryPerMember = TimeSpan.FromMilliseconds(6);
 
-    private readonly ConcurrentDictionary<Key, Desk> _desks = new();
+    private readonly ConcurrentDictionary<Key, GroupState> _states = new();
     private readonly Key _planner = Key.New();
     private readonly GroupIndex _groupIndex;
     private readonly ControlIndex _controlIndex;
@@ -63,7 +63,7 @@ public sealed class Dispatcher
     public event Action? Outdated;
 
     /// <summary>The group's last plan, from when it was made.</summary>
-    public IReadOnlyList<Allotment> AllotmentsOf(Key group) => _desks.GetValueOrDefault(group)?.Allotments ?? [];
+    public IReadOnlyList<Allotment> AllotmentsOf(Key group) => _states.GetValueOrDefault(group)?.Allotments ?? [];
 
     /// <summary>Call it every second. It plans again only those groups for which something has changed.</summary>
     /// <remarks>Every node plans every group, so that it knows the shortfall and who is absent. Only the owner stores the plan.</remarks>
@@ -71,23 +71,23 @@ public sealed class Dispatcher
     {
         foreach (var group in _scheduleIndex.Groups.Union(_seriesIndex.Groups))
         {
-            var desk = DeskOf(group);
+            var state = StateOf(group);
 
             // A caller that finds a review under way must not plan before that has had its say.
-            await desk.Review.WaitAsync();
+            await state.Review.WaitAsync();
             try
             {
-                await ReviewReportsAsync(group, desk);
+                await ReviewReportsAsync(group, state);
             }
             finally
             {
-                desk.Review.Release();
+                state.Review.Release();
             }
 
             await CommitAsync(AuditTrail.Server, group, _ => []);
             if (_ownership.OwnsDispatch(group))
             {
-                await desk.Archiver.RunIfDueAsync(_clock.GetUtcNow());
+                await state.Archiver.RunIfDueAsync(_clock.GetUtcNow());
             }
         }
     }
@@ -96,26 +96,28 @@ public sealed class Dispatcher
     internal Task LoadReportsAsync(Key group) => _reports.LoadAsync(_members.Of(group), _clock.GetUtcNow());
 
     /// <summary>The plan that would follow from these schedules of one group. Nothing is stored.</summary>
-    internal IReadOnlyList<Allotment> Rehearse(Group group, IReadOnlyList<Schedule> changed, DateTimeOffset now)
+    internal IReadOnlyList<Allotment> DryRun(Group group, IReadOnlyList<Schedule> changed, DateTimeOffset now)
     {
-        var desk = _desks.GetValueOrDefault(group.Key);
+        var state = _states.GetValueOrDefault(group.Key);
         var members = _members.Of(group.Key);
-        var energy = (desk?.Energy ?? EnergyOutlook.Unknown).Next(_reports, members, now.WholeSeconds());
+        var energy = (state?.Energy ?? EnergyOutlook.Unknown).Next(_reports, members, now.WholeSeconds());
         var schedules = SchedulesOf(group.Key, changed, now);
-        return _groupPlanner.Plan(group, members, schedules, desk?.Absent ?? [], energy, now.WholeSeconds()).Allotments;
+        return _groupPlanner
+            .Plan(group, members, schedules, state?.Absent ?? [], energy, now.WholeSeconds())
+            .Allotments;
     }
 
     /// <summary>Stores schedules of one group together with the controls that follow from them.</summary>
     /// <param name="decide">Gives the schedules that it has put into the change.</param>
     internal async Task CommitAsync(string actor, Key key, Func<Change, IReadOnlyList<Schedule>> decide)
     {
-        var desk = DeskOf(key);
-        await desk.Turn.WaitAsync();
+        var state = StateOf(key);
+        await state.Turn.WaitAsync();
         try
         {
             var isOurs = _ownership.OwnsDispatch(key);
-            var outdated = Interlocked.Exchange(ref desk.Outdated, false) || isOurs != desk.WasOurs;
-            desk.WasOurs = isOurs;
+            var outdated = Interlocked.Exchange(ref state.Outdated, false) || isOurs != state.WasOurs;
+            state.WasOurs = isOurs;
             var plan = await _writer.CommitAsync(actor, change =>
             {
                 // Read first: it vouches for all that the plan reads after it.
@@ -124,7 +126,7 @@ public sealed class Dispatcher
                 var planned = Plan(
                     _ownership.OwnsDispatch(key) || !change.IsEmpty ? change : new(actor, change.Time),
                     key,
-                    desk,
+                    state,
                     changed,
                     outdated
                 );
@@ -137,51 +139,51 @@ public sealed class Dispatcher
             });
             if (plan is var (allotments, absent, energy))
             {
-                desk.Energy = energy;
+                state.Energy = energy;
                 var now = _clock.GetUtcNow();
 
                 // Open-ended and daily schedules are extended long before they run out, so minutes do not matter to them.
                 var edges = allotments.SelectMany(allotment =>
                     new[] { allotment.Interval.Start, allotment.Interval.End }
                 );
-                (desk.Allotments, desk.Absent, desk.Valid) = (
+                (state.Allotments, state.Absent, state.Valid) = (
                     allotments,
                     absent,
-                    new(desk.PlannedAt, edges.Where(edge => edge > desk.PlannedAt).Append(now.AddMinutes(5)).Min())
+                    new(state.PlannedAt, edges.Where(edge => edge > state.PlannedAt).Append(now.AddMinutes(5)).Min())
                 );
             }
         }
         catch
         {
-            desk.Outdated = true;
+            state.Outdated = true;
             throw;
         }
         finally
         {
-            desk.Turn.Release();
+            state.Turn.Release();
         }
     }
 
-    private Desk DeskOf(Key group) =>
-        _desks.GetOrAdd(group, _ => new(new(_presence, _started), new(_scheduleIndex, _seriesIndex, _writer, group)));
+    private GroupState StateOf(Key group) =>
+        _states.GetOrAdd(group, _ => new(new(_presence, _started), new(_scheduleIndex, _seriesIndex, _writer, group)));
 
     /// <summary>Marks the group's plan as outdated if its members' reports have departed from what it assumed.</summary>
-    private async Task ReviewReportsAsync(Key group, Desk desk)
+    private async Task ReviewReportsAsync(Key group, GroupState state)
     {
         var now = _clock.GetUtcNow().WholeSeconds();
-        var elapsed = (now - desk.ReportsReviewedAt).Duration();
-        if (elapsed < ReportsEvery || elapsed < ReportsEveryPerMember * (desk.Scope?.Members.Count ?? 0))
+        var elapsed = (now - state.ReportsReviewedAt).Duration();
+        if (elapsed < ReportsEvery || elapsed < ReportsEveryPerMember * (state.Scope?.Members.Count ?? 0))
         {
             return;
         }
 
-        desk.ReportsReviewedAt = now;
+        state.ReportsReviewedAt = now;
         if (OrdersPower(_scheduleIndex.Of(group, now)))
         {
             await LoadReportsAsync(group);
-            if (desk.Energy.Next(_reports, _members.Of(group), now).HasNews)
+            if (state.Energy.Next(_reports, _members.Of(group), now).HasNews)
             {
-                desk.Outdated = true;
+                state.Outdated = true;
             }
         }
     }
@@ -192,7 +194,7 @@ public sealed class Dispatcher
     private (IReadOnlyList<Allotment>, Dictionary<Key, Absence>, EnergyOutlook)? Plan(
         Change change,
         Key key,
-        Desk desk,
+        GroupState state,
         IReadOnlyList<Schedule> changed,
         bool outdated
     )
@@ -212,30 +214,30 @@ public sealed class Dispatcher
         }
 
         var members = _members.Of(key);
-        if (!ReferenceEquals(desk.Scope?.Members, members))
+        if (!ReferenceEquals(state.Scope?.Members, members))
         {
             // Set before any control is read: a write is then either seen by this plan, or marks it as outdated.
-            desk.Scope = new(key, members, _groupIndex.Tree);
+            state.Scope = new(key, members, _groupIndex.Tree);
         }
 
-        var absent = desk.Attendance.Take(members, change.Time, isOrder: changed.Count > 0, entry =>
+        var absent = state.Absences.Take(members, change.Time, isOrder: changed.Count > 0, entry =>
             new StoredShares(_controlIndex, _scheduleIndex, key, now).WattsAt(entry, now) is not null
         );
         if (
             !outdated
             && changed.Count == 0
-            && desk.Valid.Contains(now)
-            && absent.Count == desk.Absent.Count
-            && !absent.Except(desk.Absent).Any()
+            && state.Valid.Contains(now)
+            && absent.Count == state.Absent.Count
+            && !absent.Except(state.Absent).Any()
         )
         {
             return null;
         }
 
-        var energy = OrdersPower(schedules) ? desk.Energy.Next(_reports, members, now) : EnergyOutlook.Unknown;
+        var energy = OrdersPower(schedules) ? state.Energy.Next(_reports, members, now) : EnergyOutlook.Unknown;
         var plan = _groupPlanner.Plan(group, members, schedules, absent, energy, now);
         plan.WriteTo(change);
-        desk.PlannedAt = now;
+        state.PlannedAt = now;
         return (plan.Allotments, absent, energy);
     }
 
@@ -248,11 +250,11 @@ public sealed class Dispatcher
 
     private void Follow(Commit commit)
     {
-        foreach (var (group, desk) in _desks)
+        foreach (var (group, state) in _states)
         {
-            if (commit.Writes.Any(write => Concerns(write, group, desk.Scope)))
+            if (commit.Writes.Any(write => Concerns(write, group, state.Scope)))
             {
-                desk.Outdated = true;
+                state.Outdated = true;
                 Outdated?.Invoke();
             }
         }
@@ -269,7 +271,7 @@ public sealed class Dispatcher
         return scope?.IsTouchedBy(write, _groupIndex.Tree) ?? write.Record is Device or Group;
     }
 
-    private sealed class Desk(Attendance attendance, ScheduleArchiver archiver)
+    private sealed class GroupState(AbsenceTracker absences, ScheduleArchiver archiver)
     {
         public bool Outdated = true;
 
@@ -282,7 +284,7 @@ public sealed class Dispatcher
 
         public SemaphoreSlim Review { get; } = new(1);
 
-        public Attendance Attendance => attendance;
+        public AbsenceTracker Absences => absences;
 
         public ScheduleArchiver Archiver => archiver;
 

@@ -24,7 +24,7 @@ internal sealed class GroupPlan
     {
         _group = group;
         var byMode = schedules.ToLookup(schedule => schedule.Mode == Mode.TargetW);
-        var targets = Agenda.Of(byMode[true], group.Placement.Primacy, now);
+        var targets = TargetTimeline.Of(byMode[true], group.Placement.Primacy, now);
 
         // What applies to all comes first: it may be a limit that the shares must keep.
         _controls = new(scheduleIndex, group, now);

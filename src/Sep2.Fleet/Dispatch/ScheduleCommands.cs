@@ -63,7 +63,7 @@ public sealed class ScheduleCommands(
     }
 
     /// <summary>Checks an order as <see cref="CreateAsync"/> does, and stores nothing.</summary>
-    public async Task<SchedulePreview> RehearseAsync(ScheduleOrder order, DateTimeOffset now)
+    public async Task<SchedulePreview> DryRunAsync(ScheduleOrder order, DateTimeOffset now)
     {
         var key = Key.New();
         var schedule = Describe(new("", now), order, key, order.Id ?? Id.From<Schedule>(key));
@@ -80,7 +80,7 @@ public sealed class ScheduleCommands(
                 && older.Span().From(now).Overlaps(span)
             );
         await PrepareAsync(schedule.Group.Key, [order]);
-        var plan = dispatcher.Rehearse(groupIndex.Tree.Named(order.Group, "group"), [schedule], now);
+        var plan = dispatcher.DryRun(groupIndex.Tree.Named(order.Group, "group"), [schedule], now);
         return new(
             order.Group,
             span.Start,

@@ -30,9 +30,13 @@ internal sealed class ScheduleControls(ScheduleIndex scheduleIndex, Group group,
         var existing = _existing[null].ToLookup(control => (control.Modes.Settings[0].Mode, control.Station));
         foreach (var same in schedules.GroupBy(schedule => (schedule.Mode, Station: schedule.Source())))
         {
-            var wanted = Agenda
+            var wanted = TargetTimeline
                 .Of(same, group.Placement.Primacy, now)
-                .ConvertAll(target => new Wanted(target.Schedule, target.Interval, same.Key.Mode.Set(target.Value)));
+                .ConvertAll(target => new WantedControl(
+                    target.Schedule,
+                    target.Interval,
+                    same.Key.Mode.Set(target.Value)
+                ));
             var kept = Keep(wanted, existing[same.Key]);
             foreach (var piece in wanted)
             {
@@ -59,7 +63,11 @@ internal sealed class ScheduleControls(ScheduleIndex scheduleIndex, Group group,
             return member.Pieces;
         }
 
-        var wanted = member.Pieces.Select(piece => new Wanted(piece.Schedule, piece.Interval, member.SettingOf(piece)));
+        var wanted = member.Pieces.Select(piece => new WantedControl(
+            piece.Schedule,
+            piece.Interval,
+            member.SettingOf(piece)
+        ));
         var kept = Keep([.. wanted], _existing[member.Entry.Key]);
         return
         [
@@ -80,7 +88,7 @@ internal sealed class ScheduleControls(ScheduleIndex scheduleIndex, Group group,
     }
 
     /// <returns>The time that the kept controls cover.</returns>
-    private IntervalSet Keep(List<Wanted> wanted, IEnumerable<Control> existing)
+    private IntervalSet Keep(List<WantedControl> wanted, IEnumerable<Control> existing)
     {
         var covered = new IntervalSet();
         var next = 0;
@@ -102,7 +110,7 @@ internal sealed class ScheduleControls(ScheduleIndex scheduleIndex, Group group,
         return covered;
     }
 
-    private void Issue(Wanted wanted, Interval interval)
+    private void Issue(WantedControl wanted, Interval interval)
     {
         var key = Key.New();
         var schedule = wanted.Schedule;
@@ -122,7 +130,7 @@ internal sealed class ScheduleControls(ScheduleIndex scheduleIndex, Group group,
     }
 
     /// <summary>A control that ought to exist.</summary>
-    private sealed record Wanted(Schedule Schedule, Interval Interval, ModeSetting Setting)
+    private sealed record WantedControl(Schedule Schedule, Interval Interval, ModeSetting Setting)
     {
         public bool Includes(Control control, Interval rest) =>
             Interval.Clip(rest) == rest && Schedule.Key == control.Schedule && Setting == control.Modes.Settings[0];

@@ -7,7 +7,7 @@ public sealed class ScheduleIndex : IIndex
 {
     private readonly ConcurrentDictionary<Key, Schedule> _byKey = new();
     private readonly ConcurrentDictionary<Id<Schedule>, Schedule> _byId = new();
-    private readonly ConcurrentDictionary<Key, Open> _byGroup = new();
+    private readonly ConcurrentDictionary<Key, GroupSchedules> _byGroup = new();
     private readonly ConcurrentDictionary<Key, bool> _withControls = new();
     private volatile ImmutableSortedSet<(long Sequence, Key Key)> _inOrder = [];
 
@@ -126,7 +126,7 @@ public sealed class ScheduleIndex : IIndex
         return open;
     }
 
-    private sealed class Open
+    private sealed class GroupSchedules
     {
         public ConcurrentDictionary<Key, Schedule> All { get; } = new();
 

@@ -50,7 +50,7 @@ internal static class ScheduleRepeats
         }
 
         var ahead = Interval.Always.From(now);
-        return Agenda.StepsWithin(one, ahead).SequenceEqual(Agenda.StepsWithin(other, ahead));
+        return TargetTimeline.StepsWithin(one, ahead).SequenceEqual(TargetTimeline.StepsWithin(other, ahead));
     }
 
     private static bool HasNewerRival(
@@ -97,6 +97,6 @@ internal static class ScheduleRepeats
                 control is { Schedule: null, Cancelled: null, Binding: false }
                 && control.Created.Sequence > standing.Age()
                 && control.Interval.Overlaps(ahead)
-                && control.Modes.Modes.Any(Member.CanCarryShare)
+                && control.Modes.Modes.Any(PlannedMember.CanCarryShare)
             );
 }

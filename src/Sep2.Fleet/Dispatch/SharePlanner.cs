@@ -12,11 +12,11 @@ internal sealed class SharePlanner(ModeSupport support, EnergyOutlook energy)
         }
 
         var trials = new TrialShares(request.Group, request.Targets);
-        var members = new Member[request.Members.Count];
+        var members = new PlannedMember[request.Members.Count];
         for (var index = 0; index < members.Length; index++)
         {
             var entry = request.Members[index];
-            members[index] = new Member(entry, support.TraitsOf(entry), request, trials, energy);
+            members[index] = new PlannedMember(entry, support.TraitsOf(entry), request, trials, energy);
         }
 
         var allotments = new Allotter(members, request, energy).Allot();

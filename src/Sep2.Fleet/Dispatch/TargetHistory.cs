@@ -41,7 +41,10 @@ public sealed class TargetHistory(GroupIndex groupIndex, ScheduleIndex scheduleI
         foreach (var schedule in newestFirst.TakeWhile(_ => standing.Contains(null)))
         {
             foreach (
-                var (interval, value) in Agenda.StepsWithin(schedule, window.From(schedule.Created.Time.WholeSeconds()))
+                var (interval, value) in TargetTimeline.StepsWithin(
+                    schedule,
+                    window.From(schedule.Created.Time.WholeSeconds())
+                )
             )
             {
                 foreach (var (index, _) in times.Index().Where(item => interval.Contains(item.Item)))

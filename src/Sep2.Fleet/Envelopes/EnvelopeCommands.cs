@@ -19,7 +19,7 @@ public sealed class EnvelopeCommands(
         CommitAsync(actor, change => Publish(change, publication));
 
     /// <summary>What <see cref="PublishAsync"/> would answer, or its refusal. Nothing is stored.</summary>
-    public EnvelopeOutcome Rehearse(string actor, EnvelopePublication publication, DateTimeOffset now) =>
+    public EnvelopeOutcome DryRun(string actor, EnvelopePublication publication, DateTimeOffset now) =>
         Publish(new(actor, now), publication);
 
     /// <summary>Takes away all of a site's limits within the window, as far as that has not passed.</summary>

@@ -27,7 +27,7 @@ public sealed class SettingsComparison(
     /// <summary>The same for many devices at one moment. It compares once for all that are alike.</summary>
     internal Func<DeviceEntry, IReadOnlyList<Difference>> ForMany()
     {
-        var known = new Dictionary<Likeness, IReadOnlyList<Difference>>();
+        var known = new Dictionary<ComparisonKey, IReadOnlyList<Difference>>();
         return entry =>
         {
             if (HeldBy(entry) is not { } held)
@@ -41,7 +41,7 @@ public sealed class SettingsComparison(
                 return DifferencesOf(entry, held);
             }
 
-            var likeness = new Likeness(
+            var comparisonKey = new ComparisonKey(
                 programIndex.Of(entry),
                 held,
                 facts,
@@ -49,12 +49,12 @@ public sealed class SettingsComparison(
                 device.Aggregator,
                 device.Role
             );
-            if (!known.TryGetValue(likeness, out var differences))
+            if (!known.TryGetValue(comparisonKey, out var differences))
             {
                 differences = DifferencesOf(entry, held);
                 if (known.Count < MaxShared)
                 {
-                    known[likeness] = differences;
+                    known[comparisonKey] = differences;
                 }
             }
 
@@ -108,7 +108,7 @@ public sealed class SettingsComparison(
         return held;
     }
 
-    private readonly record struct Likeness(
+    private readonly record struct ComparisonKey(
         DevicePrograms Programs,
         HeldSettings Held,
         DeviceFacts Facts,

@@ -19,7 +19,7 @@ public sealed class SettingsWatch(
     private readonly SemaphoreSlim _checking = new(1);
 
     // A node that starts knows of none, so an alarm may come later for that, and never earlier.
-    private Dictionary<Key, Suspicion[]> _suspicions = [];
+    private Dictionary<Key, PendingDifference[]> _pending = [];
     private DateTimeOffset _lastCheck;
 
     public bool IsDue => (clock.GetUtcNow() - _lastCheck).Duration() >= PausePerDevice * deviceIndex.Count;
@@ -115,15 +115,15 @@ public sealed class SettingsWatch(
     {
         _lastCheck = clock.GetUtcNow();
         var differencesOf = comparison.ForMany();
-        var (suspicions, changes) = (new Dictionary<Key, Suspicion[]>(), new List<(DeviceEntry, bool)>());
+        var (pendingByDevice, changes) = (new Dictionary<Key, PendingDifference[]>(), new List<(DeviceEntry, bool)>());
         foreach (var entry in deviceIndex.All)
         {
             cancel.ThrowIfCancellationRequested();
             var (isRaised, isOverdue) = (AlarmOf(entry)?.Active == true, false);
             if (differencesOf(entry) is { Count: > 0 } differences)
             {
-                var found = suspicions[entry.Key] = SuspicionsOf(entry, differences, isRaised);
-                isOverdue = Array.Exists(found, suspicion => suspicion.IsOverdue);
+                var found = pendingByDevice[entry.Key] = PendingOf(entry, differences, isRaised);
+                isOverdue = Array.Exists(found, pending => pending.IsOverdue);
             }
 
             if (isOverdue != isRaised)
@@ -132,22 +132,22 @@ public sealed class SettingsWatch(
             }
         }
 
-        _suspicions = suspicions;
+        _pending = pendingByDevice;
         return changes;
     }
 
     /// <summary>A difference is overdue once the device has stayed in contact for three of its periods without mending it.</summary>
-    private Suspicion[] SuspicionsOf(DeviceEntry entry, IReadOnlyList<Difference> differences, bool isRaised)
+    private PendingDifference[] PendingOf(DeviceEntry entry, IReadOnlyList<Difference> differences, bool isRaised)
     {
-        var known = _suspicions.GetValueOrDefault(entry.Key, []);
+        var known = _pending.GetValueOrDefault(entry.Key, []);
 
         // A report or another node has raised the alarm, so which difference caused it is not known here.
-        var isInherited = isRaised && !Array.Exists(known, suspicion => suspicion.IsOverdue);
+        var isInherited = isRaised && !Array.Exists(known, pending => pending.IsOverdue);
         return
         [
             .. differences.Select(difference =>
             {
-                var earlier = Array.Find(known, suspicion => suspicion.Mode == difference.Mode);
+                var earlier = Array.Find(known, pending => pending.Mode == difference.Mode);
                 if (earlier is { IsOverdue: true })
                 {
                     return earlier;
@@ -156,7 +156,7 @@ public sealed class SettingsWatch(
                 var ordered = difference.Reported is null ? (decimal?)null : difference.Ordered.Number();
                 var isOnline = presence.IsOnline(entry);
                 var since = isOnline && earlier?.Ordered == ordered ? earlier?.Since : null;
-                return new Suspicion(
+                return new PendingDifference(
                     difference.Mode,
                     ordered,
                     isOnline ? since ?? _lastCheck : null,
@@ -168,5 +168,5 @@ public sealed class SettingsWatch(
 
     /// <param name="Ordered">The value of a lasting setting. Another one starts the wait again.</param>
     /// <param name="Since">Null while the device is offline.</param>
-    private sealed record Suspicion(Mode Mode, decimal? Ordered, DateTimeOffset? Since, bool IsOverdue);
+    private sealed record PendingDifference(Mode Mode, decimal? Ordered, DateTimeOffset? Since, bool IsOverdue);
 }

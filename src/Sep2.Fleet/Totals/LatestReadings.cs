@@ -8,7 +8,7 @@ public sealed class LatestReadings(IFleetStore store, TimeProvider clock) : IInd
     /// <summary>A reading from further ahead than this comes from a wrong clock, and would hide every right one until then.</summary>
     public static readonly TimeSpan ClockTolerance = TimeSpan.FromSeconds(60);
 
-    private readonly ConcurrentDictionary<Key, Recent> _devices = new();
+    private readonly ConcurrentDictionary<Key, DeviceLatest> _devices = new();
 
     /// <summary>Whether the commit has a reading of a device that has been asked about.</summary>
     public bool IsChangedBy(Commit commit) => commit.Readings.Any(found => _devices.ContainsKey(found.Device));
@@ -71,7 +71,7 @@ public sealed class LatestReadings(IFleetStore store, TimeProvider clock) : IInd
         }
     }
 
-    private sealed class Recent
+    private sealed class DeviceLatest
     {
         private readonly Dictionary<Series, (Reading Last, Reading? Before)> _series = [];
 

@@ -139,30 +139,30 @@ public sealed class Membership : IOwnership, IDisposable
     private async Task<List<NodeRow>> RenewAsync()
     {
         var (sent, sentAt) = (_clock.GetTimestamp(), _clock.GetUtcNow());
-        var roster = await _table.BeatAsync(_feed.Sequence, _released);
-        var (now, others) = (_clock.GetTimestamp(), roster.Nodes.Where(node => node.Id != _store.Node).ToList());
+        var cluster = await _table.BeatAsync(_feed.Sequence, _released);
+        var (now, others) = (_clock.GetTimestamp(), cluster.Nodes.Where(node => node.Id != _store.Node).ToList());
         _heard = others.ToDictionary(
             node => node.Id,
             node => _heard.TryGetValue(node.Id, out var last) && last.Beat == node.Beat ? last : (node.Beat, now)
         );
 
         // A node whose memory is behind would send stale commands.
-        await (_feed.Sequence < roster.Head ? _store.CatchUpAsync() : default);
-        if (_feed.Sequence >= roster.Head && !_store.Lost.IsCompleted)
+        await (_feed.Sequence < cluster.Head ? _store.CatchUpAsync() : default);
+        if (_feed.Sequence >= cluster.Head && !_store.Lost.IsCompleted)
         {
             // What is beyond its share it stops using now, and frees a beat later.
             var seenByAll = Math.Max(
                 _lease?.SeenByAll ?? 0,
-                others.Select(node => node.Applied).Append(roster.Head).Min()
+                others.Select(node => node.Applied).Append(cluster.Head).Min()
             );
             _lease = new(
                 sent,
                 sentAt,
-                [.. roster.Slots.Take(roster.FairShare)],
-                roster.Nodes.ToDictionary(node => node.Id, node => node.Name),
+                [.. cluster.Slots.Take(cluster.FairShare)],
+                cluster.Nodes.ToDictionary(node => node.Id, node => node.Name),
                 seenByAll
             );
-            _released = [.. roster.Slots.Skip(roster.FairShare)];
+            _released = [.. cluster.Slots.Skip(cluster.FairShare)];
         }
 
         return others.FindAll(node => _clock.GetElapsedTime(_heard[node.Id].Since, sent) >= Silence);
@@ -194,6 +194,6 @@ public sealed class Membership : IOwnership, IDisposable
         long SeenByAll
     )
     {
-        public bool Holds(Key key) => Slots.Contains((int)(key.Bits % Roster.SlotCount));
+        public bool Holds(Key key) => Slots.Contains((int)(key.Bits % ClusterState.SlotCount));
     }
 }

@@ -7,7 +7,7 @@ internal sealed record NodeRow(Key Id, string Name, long Beat, long Applied);
 /// <summary>What a node learns with each beat.</summary>
 /// <param name="Slots">Its own.</param>
 /// <param name="Head">The store's last commit.</param>
-internal sealed record Roster(IReadOnlyList<NodeRow> Nodes, IReadOnlyList<int> Slots, long Head)
+internal sealed record ClusterState(IReadOnlyList<NodeRow> Nodes, IReadOnlyList<int> Slots, long Head)
 {
     public const int SlotCount = 256;
 
@@ -24,7 +24,7 @@ internal sealed class NodeTable(Database database, Key node, string name) : IDis
     private long Id => (long)node.Bits;
 
     /// <summary>Shows that the node lives, frees the slots that it has let go, and takes free ones up to its share.</summary>
-    public Task<Roster> BeatAsync(long applied, int[] released) =>
+    public Task<ClusterState> BeatAsync(long applied, int[] released) =>
         UsingAsync(async batch =>
         {
             batch.Add(
@@ -41,13 +41,13 @@ internal sealed class NodeTable(Database database, Key node, string name) : IDis
                     limit greatest(0, (select ceil($2::numeric / count(*)) from nodes) - (select count(*) from slots where node = $1)) for update skip locked))
                 """,
                 Id,
-                Roster.SlotCount
+                ClusterState.SlotCount
             );
             batch.Add("select id, name, beat, applied from nodes");
             batch.Add("select slot from slots where node = $1 order by slot", Id);
             batch.Add("select sequence from head");
             await using var reader = await batch.ExecuteReaderAsync();
-            return new Roster(
+            return new ClusterState(
                 await reader.ListAsync(row => new NodeRow(
                     new((ulong)row.GetInt64(0)),
                     row.GetString(1),

@@ -5,7 +5,7 @@ namespace Sep2.Fleet;
 /// Each plan starts from other charges, so it never arrives at quite the same watts as the one before. Without this, one
 /// battery's report would move every share of a large group by a watt or two.
 /// </remarks>
-internal sealed class ShareKeeper(Member[] members, ShareRequest request)
+internal sealed class ShareKeeper(PlannedMember[] members, ShareRequest request)
 {
     /// <summary>How far a share may be from the planned one, as a part of the member's rating.</summary>
     private const double Tolerance = 0.005;
@@ -15,7 +15,7 @@ internal sealed class ShareKeeper(Member[] members, ShareRequest request)
     private readonly long[] _amounts = new long[members.Length];
 
     /// <summary>Adjusts the settled slots. A target that they meet is still met to the watt.</summary>
-    public void KeepCloseShares(Slot[] slots, DateTimeOffset time, double targetW)
+    public void KeepCloseShares(MemberInterval[] slots, DateTimeOffset time, double targetW)
     {
         var shortfallW = targetW;
         foreach (ref var slot in slots.AsSpan())
@@ -37,11 +37,11 @@ internal sealed class ShareKeeper(Member[] members, ShareRequest request)
         }
     }
 
-    private static bool IsFree(Member member, in Slot slot) =>
+    private static bool IsFree(PlannedMember member, in MemberInterval slot) =>
         member.Mode is not null && !slot.IsBound && !slot.IsAbsent;
 
     /// <returns>The watts by which the chosen amounts exceed the planned ones, or null if too few can be kept.</returns>
-    private double? ChooseAmounts(Slot[] slots, DateTimeOffset time, bool isShort)
+    private double? ChooseAmounts(MemberInterval[] slots, DateTimeOffset time, bool isShort)
     {
         var surplusW = 0.0;
         var changes = 0;
@@ -72,7 +72,7 @@ internal sealed class ShareKeeper(Member[] members, ShareRequest request)
     }
 
     /// <returns>The amount of the stored share, or null unless that can stand in for the planned one.</returns>
-    private long? CloseAmountOf(Member member, in Slot slot, DateTimeOffset time)
+    private long? CloseAmountOf(PlannedMember member, in MemberInterval slot, DateTimeOffset time)
     {
         if (request.StoredW(member.Entry, time) is not { } stored)
         {
@@ -87,13 +87,18 @@ internal sealed class ShareKeeper(Member[] members, ShareRequest request)
     }
 
     /// <summary>Moves the first members that take watts as far as they may go, so that few are touched.</summary>
-    private bool TryMakeUp(long restW, Slot[] slots)
+    private bool TryMakeUp(long restW, MemberInterval[] slots)
     {
         for (var index = 0; index < members.Length && restW != 0; index++)
         {
             ref var slot = ref slots[index];
             var member = members[index];
-            if (!IsFree(member, slot) || !member.Scale.IsWatts || slot.Amount == 0 || slot.Merit != Slot.NoMerit)
+            if (
+                !IsFree(member, slot)
+                || !member.Scale.IsWatts
+                || slot.Amount == 0
+                || slot.Merit != MemberInterval.NoMerit
+            )
             {
                 continue;
             }
@@ -111,7 +116,7 @@ internal sealed class ShareKeeper(Member[] members, ShareRequest request)
         return restW == 0;
     }
 
-    private void Apply(Slot[] slots)
+    private void Apply(MemberInterval[] slots)
     {
         for (var index = 0; index < members.Length; index++)
         {

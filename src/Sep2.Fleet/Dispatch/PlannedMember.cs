@@ -1,7 +1,7 @@
 namespace Sep2.Fleet;
 
 /// <summary>A device while its group is being planned: what it can do, and the shares that it has been given so far.</summary>
-internal sealed class Member
+internal sealed class PlannedMember
 {
     // A plant that can only be curtailed gets its share as a limit.
     private static readonly ModeSetting[] ShareModes =
@@ -18,7 +18,7 @@ internal sealed class Member
     // The last piece stays here while it may still grow.
     private SharePiece _open;
 
-    public Member(
+    public PlannedMember(
         DeviceEntry entry,
         DeviceTraits traits,
         ShareRequest request,

@@ -1,7 +1,7 @@
 namespace Sep2.Fleet;
 
 /// <summary>One member during the interval that is being split.</summary>
-internal struct Slot
+internal struct MemberInterval
 {
     public const int NoMerit = int.MaxValue;
 

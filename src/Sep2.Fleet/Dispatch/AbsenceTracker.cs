@@ -6,7 +6,7 @@ namespace Sep2.Fleet;
 internal readonly record struct Absence(DateTimeOffset? HoldsAsOf, bool IsAwaited = false);
 
 /// <summary>Which members of one group can be counted on. It is slow in both directions, so that a poor link moves no power.</summary>
-internal sealed class Attendance(Presence presence, DateTimeOffset started)
+internal sealed class AbsenceTracker(Presence presence, DateTimeOffset started)
 {
     /// <summary>A shorter outage, such as the renewal of a tunnel, changes nothing.</summary>
     public static readonly TimeSpan DropOutAfter = TimeSpan.FromSeconds(10);
@@ -17,7 +17,7 @@ internal sealed class Attendance(Presence presence, DateTimeOffset started)
     /// <summary>For a plant that is given set-points as they fall due, unless its registration says otherwise.</summary>
     public static readonly TimeSpan DefaultFallback = TimeSpan.FromSeconds(60);
 
-    private Dictionary<Key, Record> _records = [];
+    private Dictionary<Key, MemberRecord> _records = [];
 
     /// <param name="isOrder">A schedule has changed, so a member that is still awaited gets its new share.</param>
     /// <param name="hasShare">Whether the stored plan gives the member a share for now.</param>
@@ -28,7 +28,7 @@ internal sealed class Attendance(Presence presence, DateTimeOffset started)
         Func<DeviceEntry, bool> hasShare
     )
     {
-        var (records, absent) = (new Dictionary<Key, Record>(members.Count), new Dictionary<Key, Absence>());
+        var (records, absent) = (new Dictionary<Key, MemberRecord>(members.Count), new Dictionary<Key, Absence>());
         foreach (var entry in members)
         {
             var online = presence.IsOnline(entry);
@@ -58,10 +58,10 @@ internal sealed class Attendance(Presence presence, DateTimeOffset started)
         return absent;
     }
 
-    private static Absence? Returning(Record record, bool isReturn, DateTimeOffset now) =>
+    private static Absence? Returning(MemberRecord record, bool isReturn, DateTimeOffset now) =>
         isReturn && record.Absence is { HoldsAsOf: null } && now - record.Since < ReturnAfter ? record.Absence : null;
 
-    private static Absence? Silent(DeviceEntry entry, Record record, DateTimeOffset now)
+    private static Absence? Silent(DeviceEntry entry, MemberRecord record, DateTimeOffset now)
     {
         var (device, silence) = (entry.Device, now - record.Since);
         var polls = device.Link.Protocol == LinkProtocol.Sep2;
@@ -85,5 +85,5 @@ internal sealed class Attendance(Presence presence, DateTimeOffset started)
         : device.Link.Protocol == LinkProtocol.Sunspec ? device.Link.RevertAfter()
         : DefaultFallback;
 
-    private readonly record struct Record(bool Online, DateTimeOffset Since, bool WasOnline, Absence? Absence);
+    private readonly record struct MemberRecord(bool Online, DateTimeOffset Since, bool WasOnline, Absence? Absence);
 }

@@ -4,7 +4,7 @@ namespace Sep2.Fleet;
 internal sealed record Target(Schedule Schedule, Interval Interval, decimal Value);
 
 /// <summary>What a group's schedules ask for, from now on.</summary>
-internal static class Agenda
+internal static class TargetTimeline
 {
     private static readonly TimeSpan Hour = TimeSpan.FromHours(1);
 
