@@ -36,7 +36,11 @@ public static class AdminApi
         app.Use(
             async (http, next) =>
             {
-                await (http.Request.Path == "/healthz" ? default : shared.CatchUpAsync());
+                if (http.Request.Path != "/healthz")
+                {
+                    await shared.CatchUpAsync();
+                }
+
                 await next(http);
             }
         );

@@ -31,12 +31,24 @@ internal sealed class Identities(AccessIndex accessIndex, AdminToken first, Acce
                 : null;
         }
 
-        return !header.StartsWith(Bearer, StringComparison.OrdinalIgnoreCase) ? null
-            : OfToken(AdminToken.HashOf(header[Bearer.Length..].Trim())) is { } actor ? actor
-            : options.Provider?.Audience is not null
-            && await http.AuthenticateAsync(JwtScheme) is { Principal: { } vouched, Properties.ExpiresUtc: var until }
-            && until > clock.GetUtcNow()
-                ? Of(Essentials(vouched))
+        if (!header.StartsWith(Bearer, StringComparison.OrdinalIgnoreCase))
+        {
+            return null;
+        }
+
+        return OfToken(AdminToken.HashOf(header[Bearer.Length..].Trim())) ?? await OfProviderTokenAsync(http);
+    }
+
+    private async Task<Actor?> OfProviderTokenAsync(HttpContext http)
+    {
+        if (options.Provider?.Audience is null)
+        {
+            return null;
+        }
+
+        var result = await http.AuthenticateAsync(JwtScheme);
+        return result.Principal is { } vouched && result.Properties?.ExpiresUtc > clock.GetUtcNow()
+            ? Of(Essentials(vouched))
             : null;
     }
 
@@ -67,9 +79,14 @@ internal sealed class Identities(AccessIndex accessIndex, AdminToken first, Acce
         return new(new ClaimsIdentity([new("sub", subject), new("name", name), .. roles], CookieScheme));
     }
 
-    private Actor? OfToken(string hash) =>
-        first.Hash == hash ? new("admin", [Role.Admin])
-        : accessIndex.TokensByHash.GetValueOrDefault(hash) is { } token && !(token.Expires <= clock.GetUtcNow())
-            ? new($"token:{token.Id}", [token.Role])
-        : null;
+    private Actor? OfToken(string hash)
+    {
+        if (first.Hash == hash)
+        {
+            return new("admin", [Role.Admin]);
+        }
+
+        var token = accessIndex.TokensByHash.GetValueOrDefault(hash);
+        return token is null || token.Expires <= clock.GetUtcNow() ? null : new($"token:{token.Id}", [token.Role]);
+    }
 }

@@ -106,7 +106,11 @@ internal static class SignInRoutes
         var principal = Identities.PrincipalOf((await http.Request.ReadFormAsync())["token"].ToString().Trim());
         if (services.GetRequiredService<Identities>().Of(principal) is not { } actor)
         {
-            await (limit.Fail(address) ? AuditAsync(http, AuditTrail.Server, "user.barred") : Task.CompletedTask);
+            if (limit.Fail(address))
+            {
+                await AuditAsync(http, AuditTrail.Server, "user.barred");
+            }
+
             await ShowAsync(http, StatusCodes.Status401Unauthorized, "This token is unknown, revoked or expired.");
             return;
         }

@@ -32,7 +32,14 @@ internal sealed class EventStream(
             lifetime.ApplicationStopping
         );
         var commits = Channel.CreateBounded<Commit?>(MaxBacklog);
-        void Offer(Commit? commit) => _ = commits.Writer.TryWrite(commit) || commits.Writer.TryComplete();
+        void Offer(Commit? commit)
+        {
+            if (!commits.Writer.TryWrite(commit))
+            {
+                commits.Writer.TryComplete();
+            }
+        }
+
         using var keepAlive = clock.CreateTimer(_ => Offer(null), null, KeepAlive, KeepAlive);
         feed.Applied += Offer;
         try
@@ -51,11 +58,14 @@ internal sealed class EventStream(
                     return;
                 }
 
-                await (
-                    commit is null
-                        ? CommentAsync(http, ended.Token)
-                        : SendAsync(http, EventsOf(commit, query, replayed), ended.Token)
-                );
+                if (commit is null)
+                {
+                    await CommentAsync(http, ended.Token);
+                }
+                else
+                {
+                    await SendAsync(http, EventsOf(commit, query, replayed), ended.Token);
+                }
             }
 
             await http.Response.WriteAsync(

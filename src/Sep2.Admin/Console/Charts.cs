@@ -65,19 +65,7 @@ internal sealed class Charts(
                         : null
                 ),
             ],
-            Quantity.Var => [Commanded("Set-point", step => (double?)
-                        (step.Modes[Mode.TargetVar] as ModeValue.Amount)?.Value
-                    ?? (
-                        step.Modes[Mode.FixedVarPct] is ModeValue.VarShare(var pct, var of)
-                            ? (double)pct
-                                / 100
-                                * (
-                                    of == VarBase.MaxW ? bases.MaxW
-                                    : of == VarBase.MaxVar ? bases.MaxVar
-                                    : null
-                                )
-                            : null
-                    ))],
+            Quantity.Var => [Commanded("Set-point", step => SetPointVar(step.Modes, bases))],
             _ => [],
         };
         return
@@ -121,6 +109,15 @@ internal sealed class Charts(
                 return (List<Line>)
                     [new("Measured", history.ConvertAll(total => Point(total.Time, total.W.Value))), .. targets];
             });
+
+    private static double? SetPointVar(ModeSet modes, Ratings bases) =>
+        (modes[Mode.TargetVar], modes[Mode.FixedVarPct]) switch
+        {
+            (ModeValue.Amount amount, _) => (double)amount.Value,
+            (_, ModeValue.VarShare(var pct, VarBase.MaxW)) => (double)pct / 100 * bases.MaxW,
+            (_, ModeValue.VarShare(var pct, VarBase.MaxVar)) => (double)pct / 100 * bases.MaxVar,
+            _ => null,
+        };
 
     private static double?[] Point(DateTimeOffset time, double? value) =>
         [time.ToUnixTimeMilliseconds() / 1000.0, value];

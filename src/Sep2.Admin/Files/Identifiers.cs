@@ -17,13 +17,18 @@ internal static partial class Identifiers
             _ => $"{cell}",
         };
 
-    public static string Of(object cell) =>
-        cell is double || Scientific().IsMatch(TextOf(cell))
-            ? throw new FormatException(
+    public static string Of(object cell)
+    {
+        var text = TextOf(cell);
+        if (cell is double || Scientific().IsMatch(text))
+        {
+            throw new FormatException(
                 $"A spreadsheet has turned this identifier into the number {cell}, which may have lost digits. Format the column as text, and enter it again."
-            )
-        : TextOf(cell) is ['=', '"', .. var quoted, '"'] ? quoted
-        : TextOf(cell).TrimStart('\'');
+            );
+        }
+
+        return text is ['=', '"', .. var quoted, '"'] ? quoted : text.TrimStart('\'');
+    }
 
     /// <summary>For an identifier that may be all digits. A number of up to 15 has lost none of them.</summary>
     public static string DigitsOf(object cell) =>

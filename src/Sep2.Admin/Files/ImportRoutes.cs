@@ -105,20 +105,27 @@ internal static class ImportRoutes
         refusals.ForEach(refused =>
             table.Fault(rows[refused.Index].Row, DeviceRows.ColumnOf(refused.Refusal.Field), refused.Refusal.Message)
         );
-        return table.Problems.Count > 0 ? Refuse(table)
-            : rows.Count == 0
-                ? throw new FleetException(Refusal.Invalid, null, "The file has no rows below its header.")
-            : Routes.Created(
-                !dryRun && registered > 0,
-                "/devices",
-                new DeviceImport(
-                    dryRun,
-                    registered,
-                    rows.Count - registered,
-                    [.. rows.Take(Shown).Select(row => mapper.Given(row.Device))],
-                    table.Notes
-                )
-            );
+        if (table.Problems.Count > 0)
+        {
+            return Refuse(table);
+        }
+
+        if (rows.Count == 0)
+        {
+            throw new FleetException(Refusal.Invalid, null, "The file has no rows below its header.");
+        }
+
+        return Routes.Created(
+            !dryRun && registered > 0,
+            "/devices",
+            new DeviceImport(
+                dryRun,
+                registered,
+                rows.Count - registered,
+                [.. rows.Take(Shown).Select(row => mapper.Given(row.Device))],
+                table.Notes
+            )
+        );
     }
 
     private static async Task<IResult> ScheduleAsync(

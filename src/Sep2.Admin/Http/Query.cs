@@ -36,14 +36,25 @@ internal sealed class Query<T>(T value) : IBindableFromHttpContext<Query<T>>, IE
         builder.Metadata.Add(new QueryDescription(typeof(T)));
 
     // A bare "?dryRun" must never pass for a real run. An offset's plus arrives as a space unless it was escaped.
-    private static JsonValue Typed(string text, Type type) =>
-        type == typeof(bool) && bool.TryParse(text.Length == 0 ? "true" : text, out var flag) ? JsonValue.Create(flag)
-        : type == typeof(int) && int.TryParse(text, out var number) ? JsonValue.Create(number)
-        : JsonValue.Create(
-            type == typeof(DateTimeOffset) && text is [.. var time, ' ', _, _, ':', _, _] && time.Length > 11
-                ? $"{time}+{text[^5..]}"
-                : text
-        );
+    private static JsonValue Typed(string text, Type type)
+    {
+        if (type == typeof(bool) && bool.TryParse(text.Length == 0 ? "true" : text, out var flag))
+        {
+            return JsonValue.Create(flag);
+        }
+
+        if (type == typeof(int) && int.TryParse(text, out var number))
+        {
+            return JsonValue.Create(number);
+        }
+
+        if (type == typeof(DateTimeOffset) && text is [.. var time, ' ', _, _, ':', _, _] && time.Length > 11)
+        {
+            return JsonValue.Create($"{time}+{text[^5..]}");
+        }
+
+        return JsonValue.Create(text);
+    }
 }
 
 /// <summary>Tells the OpenAPI document which parameters a route takes.</summary>

@@ -143,8 +143,8 @@ internal static class StrictJson
                 TypeCode.UInt32 => $"a whole number from 0 to {uint.MaxValue}",
                 TypeCode.Int32 or TypeCode.Int64 => "a whole number",
                 TypeCode.Double or TypeCode.Decimal => "a number",
-                _ => type == typeof(Digits) || type == typeof(PinJson) ? "a whole number, or its digits as a string"
-                : type == typeof(ModesJson) ? "an object"
-                : "a string",
+                _ when type == typeof(Digits) || type == typeof(PinJson) => "a whole number, or its digits as a string",
+                _ when type == typeof(ModesJson) => "an object",
+                _ => "a string",
             };
 }

@@ -67,11 +67,11 @@ internal static class PkiRoutes
         try
         {
             var result = await next(context);
-            await (
-                HttpMethods.IsGet(context.HttpContext.Request.Method)
-                    ? Task.CompletedTask
-                    : context.HttpContext.RequestServices.GetRequiredService<PkiWatch>().SyncAsync()
-            );
+            if (!HttpMethods.IsGet(context.HttpContext.Request.Method))
+            {
+                await context.HttpContext.RequestServices.GetRequiredService<PkiWatch>().SyncAsync();
+            }
+
             return result;
         }
         catch (PkiException refusal)

@@ -33,7 +33,10 @@ public sealed class Trace(TimeProvider clock)
                     string.IsNullOrEmpty(content) ? null : Cut(content)
                 )
             );
-            _ = _lines.Count > MaxLines && _lines.TryDequeue(out _);
+            if (_lines.Count > MaxLines)
+            {
+                _lines.TryDequeue(out _);
+            }
         }
     }
 

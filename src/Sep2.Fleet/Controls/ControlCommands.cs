@@ -5,8 +5,7 @@ public sealed class ControlCommands(
     GroupIndex groupIndex,
     ControlIndex controlIndex,
     ScheduleIndex scheduleIndex,
-    CurveIndex curveIndex,
-    GroupMembers groupMembers,
+    ControlBuilder builder,
     FleetWriter writer,
     Dispatcher dispatcher,
     SeriesQueries series
@@ -14,8 +13,6 @@ public sealed class ControlCommands(
 {
     /// <summary>Open controls for one group, one device or the fleet: a month of five-minute limits. Binding ones do not count.</summary>
     public const int MaxOpen = 10_000;
-
-    private static readonly TimeSpan Horizon = TimeSpan.FromDays(3653);
 
     /// <summary>Takes all of the orders or none.</summary>
     /// <param name="inArray">Whether a refusal names the order by its index.</param>
@@ -114,9 +111,14 @@ public sealed class ControlCommands(
     /// <summary>Shares are planned within binding controls. They are whole again before the caller hears that one is gone.</summary>
     private async Task RestoreSharesAsync(List<Control> cancelled)
     {
+        if (!cancelled.Exists(control => control.Binding))
+        {
+            return;
+        }
+
         try
         {
-            await (cancelled.Exists(control => control.Binding) ? dispatcher.ReviseAsync() : Task.CompletedTask);
+            await dispatcher.ReviseAsync();
         }
         catch (StoreException)
         {
@@ -144,7 +146,7 @@ public sealed class ControlCommands(
                     continue;
                 }
 
-                var control = Describe(change, order) with { Index = index };
+                var control = builder.Build(change, order) with { Index = index };
                 Count(control, open, change.Time);
                 change.Put(control);
                 change.Audit(control.Audit("control.created", Summary(control)));
@@ -171,142 +173,6 @@ public sealed class ControlCommands(
         return string.Join("; ", parts.OfType<string>());
     }
 
-    private static void RequireOnlyLimits(ModeSet modes)
-    {
-        foreach (var setting in modes.Settings)
-        {
-            var switchesOff = setting.IsOff && setting.Mode != Mode.GridConnectPermit;
-            if (setting.Mode.Limits is null && !switchesOff)
-            {
-                throw FleetException.Invalid(
-                    $"modes.{setting.Mode}",
-                    $"A binding control takes only limits, and connect or energize as false, so not {setting.Mode}={setting.Value}."
-                );
-            }
-        }
-    }
-
-    private Control Describe(Change change, ControlOrder order)
-    {
-        if (order.Modes.IsEmpty)
-        {
-            throw FleetException.Invalid("modes", "A control sets at least one mode.");
-        }
-
-        if (order.Modes.Modes.FirstOrDefault(mode => mode.DefaultOnly) is { } setting)
-        {
-            throw FleetException.Invalid(
-                $"modes.{setting}",
-                $"{setting} is a lasting setting. Put it in a default control."
-            );
-        }
-
-        if (Hundredths.Fault(order.RampSeconds, "rampSeconds") is { } fault)
-        {
-            throw FleetException.Invalid("rampSeconds", fault);
-        }
-
-        if (order.Binding)
-        {
-            RequireOnlyLimits(order.Modes);
-        }
-
-        ModeRules.Require(change, curveIndex, order.Modes);
-        Text.Validate(order.Description, "description");
-        var (group, device) = Addressees(change, order);
-
-        var key = Key.New();
-        var control = new Control(key, order.Id ?? Id.From<Control>(key), IntervalOf(order, change.Time), order.Modes)
-        {
-            Group = group is null ? null : new(group.Key, group.Id),
-            Device = device is null ? null : new(device.Key, device.Id),
-            Binding = order.Binding,
-            KeepMinimum = order.KeepMinimum,
-            Resume = order.Resume,
-            Description = order.Description,
-            RampSeconds = order.RampSeconds,
-            RandomizeStartSeconds = Randomization(order.RandomizeStartSeconds, "randomizeStartSeconds"),
-            RandomizeDurationSeconds = Randomization(order.RandomizeDurationSeconds, "randomizeDurationSeconds"),
-            OrderedBy = change.Actor,
-            Request = order.Request,
-        };
-        if (!order.KeepMinimum)
-        {
-            LawfulMinimum.Require(groupMembers.AddressedBy(control), order.Modes);
-        }
-
-        return control;
-    }
-
-    private (Group?, Device?) Addressees(Change change, ControlOrder order)
-    {
-        if (order.Fleet)
-        {
-            return order is { Group: null, Device: null }
-                ? (null, null)
-                : throw FleetException.Invalid(
-                    "fleet",
-                    "fleet stands in place of group and device. Give one or the other."
-                );
-        }
-
-        var groups = groupIndex.Tree;
-        var group = order.Group is { } groupId ? groups.Named(groupId, "group") : null;
-        var device = order.Device is { } deviceId ? deviceIndex.Named(deviceId, "device").Device : null;
-        change.RequireExisting(
-            (LiveRecord?)group
-                ?? device
-                ?? throw FleetException.Invalid(
-                    "group",
-                    "A control names a group, a device or both, or has fleet: true."
-                )
-        );
-        if (device?.Role == DeviceRole.Aggregator)
-        {
-            throw FleetException.Invalid(
-                "device",
-                $"'{device.Id}' is an aggregator. Address the devices that it manages, or their group."
-            );
-        }
-
-        if (group is not null && device is not null && !groups.IsMember(device, group.Key))
-        {
-            throw FleetException.Invalid("device", $"Device '{device.Id}' is not a member of group '{group.Id}'.");
-        }
-
-        return (group, device);
-    }
-
-    private static int? Randomization(int? seconds, string field) =>
-        seconds is null or (>= -3600 and <= 3600)
-            ? seconds
-            : throw FleetException.Invalid(field, $"{field} is {seconds}, but must be from -3600 to 3600.");
-
-    private static Interval IntervalOf(ControlOrder order, DateTimeOffset now)
-    {
-        if (order.Duration < TimeSpan.FromSeconds(1) || order.Duration > Horizon)
-        {
-            throw FleetException.Invalid(
-                "durationSeconds",
-                $"A control lasts from 1 to {Horizon.TotalSeconds} seconds."
-            );
-        }
-
-        var start = (order.Start ?? now).WholeSeconds();
-        if ((start - now).Duration() > Horizon)
-        {
-            throw FleetException.Invalid("start", "A control starts within ten years of now.");
-        }
-
-        var interval = new Interval(start, start + order.Duration);
-        return interval.End > now
-            ? interval
-            : throw FleetException.Invalid(
-                "start",
-                $"The control would have ended at {interval.End.Rfc3339()}; it is {now.Rfc3339()} now."
-            );
-    }
-
     private void Count(Control control, Dictionary<Key, int> open, DateTimeOffset now)
     {
         // An emergency order must get through, however many others are waiting.
@@ -323,13 +189,15 @@ public sealed class ControlCommands(
                 .Count(other => other is { Schedule: null, Cancelled: null, Binding: false });
         }
 
-        open[owner] =
-            count < MaxOpen
-                ? count + 1
-                : throw new FleetException(
-                    Refusal.LimitReached,
-                    null,
-                    $"A group or device has at most {MaxOpen} controls that have not ended or been cancelled."
-                );
+        if (count >= MaxOpen)
+        {
+            throw new FleetException(
+                Refusal.LimitReached,
+                null,
+                $"A group or device has at most {MaxOpen} controls that have not ended or been cancelled."
+            );
+        }
+
+        open[owner] = count + 1;
     }
 }

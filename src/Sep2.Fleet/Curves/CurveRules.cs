@@ -74,12 +74,21 @@ public static class CurveRules
         );
     }
 
-    private static string? VRefFault(Curve curve, decimal? value, decimal max) =>
-        value is not { } given ? null
-        : curve.Mode != Mode.VoltVar ? "Only a voltVar curve has a reference voltage."
-        : given <= 0 || given > max || given != decimal.Round(given, 2)
-            ? $"It is {given}, but must be above 0 and at most {max}, with at most two decimals."
-        : null;
+    private static string? VRefFault(Curve curve, decimal? value, decimal max)
+    {
+        if (value is not { } given)
+        {
+            return null;
+        }
+
+        if (curve.Mode != Mode.VoltVar)
+        {
+            return "Only a voltVar curve has a reference voltage.";
+        }
+
+        var fits = given > 0 && given <= max && given == decimal.Round(given, 2);
+        return fits ? null : $"It is {given}, but must be above 0 and at most {max}, with at most two decimals.";
+    }
 
     private static void Refuse(string field, string? fault)
     {

@@ -150,11 +150,17 @@ public sealed class DeviceIndex : IIndex
     private static PeerId? UnboundSfdiOf(Device? device) => device?.Lfdi is null ? device?.Sfdi : null;
 
     // The order of an EndDeviceList: changedTime descending, then SFDI.
-    private static int CompareForListing(Device a, Device b) =>
-        b.Changed.Time.ToUnixTimeSeconds().CompareTo(a.Changed.Time.ToUnixTimeSeconds()) is not 0 and var byTime
-            ? byTime
-        : string.CompareOrdinal(a.Sfdi?.Text, b.Sfdi?.Text) is not 0 and var bySfdi ? bySfdi
-        : a.Key.CompareTo(b.Key);
+    private static int CompareForListing(Device a, Device b)
+    {
+        var byTime = b.Changed.Time.ToUnixTimeSeconds().CompareTo(a.Changed.Time.ToUnixTimeSeconds());
+        if (byTime != 0)
+        {
+            return byTime;
+        }
+
+        var bySfdi = string.CompareOrdinal(a.Sfdi?.Text, b.Sfdi?.Text);
+        return bySfdi != 0 ? bySfdi : a.Key.CompareTo(b.Key);
+    }
 
     private void MoveConnectionPoint(DeviceEntry entry, string? from, string? to)
     {

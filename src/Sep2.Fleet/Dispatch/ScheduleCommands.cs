@@ -1,27 +1,19 @@
 namespace Sep2.Fleet;
 
 public sealed class ScheduleCommands(
-    DeviceIndex deviceIndex,
     GroupIndex groupIndex,
     ScheduleIndex scheduleIndex,
     ProgramIndex programIndex,
     GroupMembers members,
+    ScheduleBuilder builder,
     Dispatcher dispatcher,
     IFleetStore store,
     RetentionPolicy retention,
     TimeProvider clock
 )
 {
-    /// <summary>A month of five-minute values.</summary>
-    public const int MaxSteps = 10_000;
-
-    /// <summary>Steps times members, for one schedule: a day of quarter hours for 10,000 members.</summary>
-    public const int MaxShares = 1_000_000;
-
     /// <summary>Schedules of one group that have neither ended nor been replaced.</summary>
     public const int MaxOpen = 10_000;
-
-    private static readonly TimeSpan Horizon = TimeSpan.FromDays(366);
 
     /// <summary>Completes once the schedule and its controls are on disk.</summary>
     /// <remarks>An order without an id that repeats a standing schedule writes nothing, and gives that schedule.</remarks>
@@ -45,7 +37,7 @@ public sealed class ScheduleCommands(
                 return [];
             }
 
-            var schedule = Describe(change, order, key, id);
+            var schedule = builder.Build(change, order, key, id);
             original =
                 order.Id is null && store.StaleReason is null
                     ? ScheduleRepeats.OriginalOf(
@@ -66,7 +58,7 @@ public sealed class ScheduleCommands(
     public async Task<SchedulePreview> DryRunAsync(ScheduleOrder order, DateTimeOffset now)
     {
         var key = Key.New();
-        var schedule = Describe(new("", now), order, key, order.Id ?? Id.From<Schedule>(key));
+        var schedule = builder.Build(new("", now), order, key, order.Id ?? Id.From<Schedule>(key));
         var (span, ratings) = (
             schedule.Span(),
             members.Of(schedule.Group.Key).Select(member => member.LeastRatings()).ToList()
@@ -120,7 +112,9 @@ public sealed class ScheduleCommands(
 
             var changed = orders
                 .Select(order => (Order: order with { KeepMinimum = true }, Key: Key.New()))
-                .SelectMany(item => Put(change, Describe(change, item.Order, item.Key, Id.From<Schedule>(item.Key))))
+                .SelectMany(item =>
+                    Put(change, builder.Build(change, item.Order, item.Key, Id.From<Schedule>(item.Key)))
+                )
                 .ToList();
             var left = scheduleIndex
                 .Of(key, change.Time)
@@ -212,83 +206,4 @@ public sealed class ScheduleCommands(
         );
         return changed;
     }
-
-    private Schedule Describe(Change change, ScheduleOrder order, Key key, Id<Schedule> id)
-    {
-        var group = groupIndex.Tree.Named(order.Group, "group");
-        change.RequireExisting(group);
-        Text.Validate(order.Description, "description");
-        RequireSteps(order, group);
-        var schedule = new Schedule(key, id, new(group.Key, group.Id), order.Mode, [.. order.Steps])
-        {
-            Daily = order.Daily,
-            MeritOrder = [.. order.MeritOrder.Select(member => MemberOf(group, member))],
-            Description = order.Description,
-            Station = order.Station?.Name,
-            Primacy = order.Station?.Primacy,
-            Binding = order.Station?.Binding ?? false,
-            OrderedBy = change.Actor,
-            Request = order.Request,
-        };
-        var (span, last) = (schedule.Span(), order.Steps[^1].Interval.End);
-        (string Field, string Cause)? fault =
-            order.MeritOrder.Distinct().Count() < order.MeritOrder.Count ? ("meritOrder", "It names a device twice.")
-            : order.Daily is { } daily && !TimeZoneInfo.TryFindSystemTimeZoneById(daily.TimeZone, out _)
-                ? ("daily.timeZone", "Give an IANA time zone, such as Europe/Berlin.")
-            : order.Daily is not null && last - span.Start > TimeSpan.FromDays(1)
-                ? ("valuesW", "The values of a daily schedule cover at most 24 hours.")
-            : span.IsEmpty ? ("daily.until", "It is not after the start.")
-            : span.End <= change.Time
-                ? (
-                    "start",
-                    $"The schedule would have ended at {span.End.Rfc3339()}; it is {change.Time.Rfc3339()} now."
-                )
-            : (span.Start - change.Time).Duration() > Horizon
-            || (last < DateTimeOffset.MaxValue && last - span.Start > Horizon)
-                ? ("start", "A schedule starts within a year of now, and its values cover at most a year.")
-            : null;
-        return fault is var (field, cause) ? throw FleetException.Invalid(field, cause) : schedule;
-    }
-
-    private void RequireSteps(ScheduleOrder order, Group group)
-    {
-        if (order.Steps.Count is 0 or > MaxSteps)
-        {
-            throw FleetException.Invalid("valuesW", $"A schedule has 1 to {MaxSteps} values, not {order.Steps.Count}.");
-        }
-
-        if (order.Mode == Mode.TargetW && (long)order.Steps.Count * members.Of(group.Key).Count > MaxShares)
-        {
-            throw new FleetException(
-                Refusal.LimitReached,
-                "valuesW",
-                $"A schedule has at most {MaxShares} shares, which is its values times the group's members. Send it in parts."
-            );
-        }
-
-        foreach (var (index, (interval, value)) in order.Steps.Index())
-        {
-            var setting = order.Mode.Set(value);
-            var fault = order.Mode.Refuses(setting.Value)
-                ?? (
-                    interval.IsEmpty || (index > 0 && interval.Start < order.Steps[index - 1].Interval.End)
-                        ? "The intervals are empty or out of order."
-                        : null
-                );
-            if (fault is not null)
-            {
-                throw FleetException.Invalid($"valuesW[{index}]", fault);
-            }
-
-            if (!order.KeepMinimum && order.Station is not { Binding: true })
-            {
-                LawfulMinimum.Require(members.Of(group.Key), new([setting]));
-            }
-        }
-    }
-
-    private Reference<Device> MemberOf(Group group, Id<Device> id) =>
-        deviceIndex.Named(id, "meritOrder").Device is var device && groupIndex.Tree.IsMember(device, group.Key)
-            ? new(device.Key, device.Id)
-            : throw FleetException.Invalid("meritOrder", $"Device '{id}' is not a member of group '{group.Id}'.");
 }

@@ -47,13 +47,18 @@ public abstract record ModeValue
             $"+{DeadbandOverHz}/-{DeadbandUnderHz} Hz, k {KOver}/{KUnder}, {OpenLoopSeconds} s";
 
         // Neither direction of rounding is the safe one for a droop, so finer values are refused.
-        internal string? Fault() =>
-            new[] { DeadbandOverHz, DeadbandUnderHz, KOver, KUnder }.Any(value =>
-                value is < 0 or > 10 || value != decimal.Round(value, 3)
-            )
-                ? "Dead bands and droops are from 0 to 10, with at most three decimals."
-            : KOver == 0 || KUnder == 0 ? "A droop is above 0."
-            : Hundredths.Fault(OpenLoopSeconds, "openLoopSeconds");
+        internal string? Fault()
+        {
+            decimal[] values = [DeadbandOverHz, DeadbandUnderHz, KOver, KUnder];
+            if (values.Any(value => value is < 0 or > 10 || value != decimal.Round(value, 3)))
+            {
+                return "Dead bands and droops are from 0 to 10, with at most three decimals.";
+            }
+
+            return KOver == 0 || KUnder == 0
+                ? "A droop is above 0."
+                : Hundredths.Fault(OpenLoopSeconds, "openLoopSeconds");
+        }
     }
 
     public sealed record Follow(Reference<Curve> Curve) : ModeValue

@@ -49,17 +49,13 @@ public static class Rollup
     // A plant that reports each change sends most while the value moves, so a sample counts for as long as it stood.
     private static double? MeanOf(List<Reading> all, DateTimeOffset end)
     {
-        var weighted = all.Select(
-                (reading, index) =>
-                    (
-                        Value: reading.UsableValue,
-                        Weight: (
-                            reading.Duration > TimeSpan.Zero
-                                ? reading.Duration
-                                : (index + 1 < all.Count ? all[index + 1].Time : end) - reading.Time
-                        ).TotalSeconds
-                    )
-            )
+        double SecondsOf(Reading reading, int index)
+        {
+            var next = index + 1 < all.Count ? all[index + 1].Time : end;
+            return (reading.Duration > TimeSpan.Zero ? reading.Duration : next - reading.Time).TotalSeconds;
+        }
+
+        var weighted = all.Select((reading, index) => (Value: reading.UsableValue, Weight: SecondsOf(reading, index)))
             .Where(item => item.Value is not null)
             .ToList();
         return weighted.Sum(item => item.Value * item.Weight) / weighted.Sum(item => item.Weight);

@@ -79,17 +79,24 @@ public sealed class LatestReadings(IFleetStore store, TimeProvider clock) : IInd
 
         public void Add(Series series, Reading reading)
         {
+            if (!ReadingQueries.Matches(new(series.Quantity), series))
+            {
+                return;
+            }
+
             lock (_series)
             {
-                var known = _series.TryGetValue(series, out var held);
-                if (ReadingQueries.Matches(new(series.Quantity), series) && (!known || reading.Time >= held.Last.Time))
+                if (!_series.TryGetValue(series, out var held))
                 {
-                    _series[series] = (
-                        reading,
-                        !known ? null
-                        : reading.Time > held.Last.Time ? held.Last
-                        : held.Before
-                    );
+                    _series[series] = (reading, null);
+                }
+                else if (reading.Time > held.Last.Time)
+                {
+                    _series[series] = (reading, held.Last);
+                }
+                else if (reading.Time == held.Last.Time)
+                {
+                    _series[series] = (reading, held.Before);
                 }
             }
         }
@@ -129,14 +136,9 @@ public sealed class LatestReadings(IFleetStore store, TimeProvider clock) : IInd
                 }
 
                 // The two registers of a pair may come in two requests. In between, the pair before is the last whole one.
-                return
-                    (
-                        other.Last.Time == last.Time ? last
-                        : other.Last.Time == before?.Time ? before
-                        : null
-                    )
-                        is { } paired
-                    ? ReadingQueries.Net([(series.Direction, paired), (opposite.Direction, other.Last)])
+                var paired = other.Last.Time == last.Time ? last : before;
+                return paired is { } own && own.Time == other.Last.Time
+                    ? ReadingQueries.Net([(series.Direction, own), (opposite.Direction, other.Last)])
                     : last;
             }
         }

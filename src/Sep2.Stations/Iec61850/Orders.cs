@@ -81,7 +81,7 @@ internal sealed record Orders(Id<Group> Group)
         foreach (
             var step in steps
                 .Where(step => !step.Interval.IsEmpty)
-                .TakeWhile(_ => merged.Count <= ScheduleCommands.MaxSteps)
+                .TakeWhile(_ => merged.Count <= ScheduleBuilder.MaxSteps)
         )
         {
             if (merged is [.., var last] && last.Interval.End == step.Interval.Start && last.Value == step.Value)

@@ -31,12 +31,12 @@ internal sealed class LiteDbSite(string folder) : IStoreSite
         if (File.Exists(_path) && new FileInfo(_path).Length > 0)
         {
             using var present = LiteDbStore.Opening(_path, () => new LiteDbEngine(Disk.Real, _path, write: false));
-            _ =
-                present.Head.Sequence == 0
-                    ? 0
-                    : throw new StoreException(
-                        $"The store {_path} is not empty, and is untouched. Restore into a new --data folder."
-                    );
+            if (present.Head.Sequence != 0)
+            {
+                throw new StoreException(
+                    $"The store {_path} is not empty, and is untouched. Restore into a new --data folder."
+                );
+            }
         }
 
         // It gets its name only when it is whole.

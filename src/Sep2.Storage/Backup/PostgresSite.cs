@@ -122,7 +122,10 @@ internal sealed class PostgresSite(string connectionString, TimeProvider clock) 
         }
 
         rows.WriteTo(batch);
-        _ = batch.BatchCommands.Count > 0 ? batch.ExecuteNonQuery() : 0;
+        if (batch.BatchCommands.Count > 0)
+        {
+            batch.ExecuteNonQuery();
+        }
     }
 
     private static IEnumerable<StoreEntry> Chunks(NpgsqlConnection connection, bool rolledUp) =>

@@ -111,7 +111,11 @@ public sealed class Membership : IOwnership, IDisposable
                 await _table.EvictAsync(node);
             }
 
-            _ = silent.Count > 0 ? await RenewAsync() : null;
+            if (silent.Count > 0)
+            {
+                await RenewAsync();
+            }
+
             return silent.ConvertAll(node => node.Name);
         }
         catch (StoreException)
@@ -147,7 +151,11 @@ public sealed class Membership : IOwnership, IDisposable
         );
 
         // A node whose memory is behind would send stale commands.
-        await (_feed.Sequence < cluster.Head ? _store.CatchUpAsync() : default);
+        if (_feed.Sequence < cluster.Head)
+        {
+            await _store.CatchUpAsync();
+        }
+
         if (_feed.Sequence >= cluster.Head && !_store.Lost.IsCompleted)
         {
             // What is beyond its share it stops using now, and frees a beat later.

@@ -27,7 +27,11 @@ internal sealed class DataPages(IDiskFile file) : PageStream
         var page = new byte[PageSize];
         if (file.Read(page, 0) < PageSize)
         {
-            _ = logged.Count == 0 ? 0 : throw new InvalidDataException("it is empty, but its log is not");
+            if (logged.Count > 0)
+            {
+                throw new InvalidDataException("it is empty, but its log is not");
+            }
+
             return;
         }
 

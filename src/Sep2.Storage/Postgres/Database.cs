@@ -177,17 +177,20 @@ internal sealed partial class Database : IDisposable
         }
 
         // Without its semicolons, the password would pass for a part of a name.
-        return string.IsNullOrEmpty(settings.Host)
-            || $"{settings.Host}{settings.Database}{settings.Username}".Contains('=')
-            || settings.Host.IndexOf('@') > 0
-                ? throw new StoreException(
-                    $"Storage:Postgres needs a Host, and semicolons between its parts. {Example}"
-                )
-            : settings.SearchPath is { } schema && !SchemaName().IsMatch(schema)
-                ? throw new StoreException(
-                    "The Search Path in Storage:Postgres names one schema, in lower-case letters, digits and underscores."
-                )
-            : settings;
+        var lacksSemicolons = $"{settings.Host}{settings.Database}{settings.Username}".Contains('=');
+        if (string.IsNullOrEmpty(settings.Host) || lacksSemicolons || settings.Host.IndexOf('@') > 0)
+        {
+            throw new StoreException($"Storage:Postgres needs a Host, and semicolons between its parts. {Example}");
+        }
+
+        if (settings.SearchPath is { } schema && !SchemaName().IsMatch(schema))
+        {
+            throw new StoreException(
+                "The Search Path in Storage:Postgres names one schema, in lower-case letters, digits and underscores."
+            );
+        }
+
+        return settings;
     }
 
     [GeneratedRegex("^[a-z_][a-z0-9_]{0,62}$")]

@@ -87,7 +87,13 @@ internal sealed class FeedFollower : IAsyncDisposable
             try
             {
                 await using var connection = await _database.Source.OpenConnectionAsync(_stop.Token);
-                connection.Notification += (_, notice) => _ = notice.Payload != node && _wake.Set();
+                connection.Notification += (_, notice) =>
+                {
+                    if (notice.Payload != node)
+                    {
+                        _wake.Set();
+                    }
+                };
                 while (true)
                 {
                     // Saying it again shows whether a quiet connection is still there.

@@ -34,16 +34,39 @@ internal static class Sntp
     /// <exception cref="InvalidDataException">It is no usable answer to the request.</exception>
     public static TimeSpan Offset(ReadOnlySpan<byte> answer, ulong nonce, DateTimeOffset sent, TimeSpan roundTrip)
     {
-        var fault =
-            answer.Length < Length || (answer[0] & 7) != 4 ? "its answer is not NTP"
-            : BinaryPrimitives.ReadUInt64BigEndian(answer[Origin..]) != nonce ? "its answer is to another request"
-            : answer[1] == 0 ? "it refuses to serve us"
-            : answer[0] >> 6 == 3 || answer[1] > 15 || BinaryPrimitives.ReadUInt64BigEndian(answer[Transmitted..]) == 0
-                ? "it is not synchronized itself"
+        if (FaultOf(answer, nonce) is { } fault)
+        {
+            throw new InvalidDataException(fault);
+        }
+
+        return (Ahead(answer[Received..], sent) + Ahead(answer[Transmitted..], sent + roundTrip)) / 2;
+    }
+
+    private static string? FaultOf(ReadOnlySpan<byte> answer, ulong nonce)
+    {
+        const int ServerMode = 4;
+        const int UnsynchronizedLeap = 3;
+        const int WorstStratum = 15;
+        if (answer.Length < Length || (answer[0] & 7) != ServerMode)
+        {
+            return "its answer is not NTP";
+        }
+
+        if (BinaryPrimitives.ReadUInt64BigEndian(answer[Origin..]) != nonce)
+        {
+            return "its answer is to another request";
+        }
+
+        var stratum = answer[1];
+        if (stratum == 0)
+        {
+            return "it refuses to serve us";
+        }
+
+        var hasNoTime = BinaryPrimitives.ReadUInt64BigEndian(answer[Transmitted..]) == 0;
+        return answer[0] >> 6 == UnsynchronizedLeap || stratum > WorstStratum || hasNoTime
+            ? "it is not synchronized itself"
             : null;
-        return fault is null
-            ? (Ahead(answer[Received..], sent) + Ahead(answer[Transmitted..], sent + roundTrip)) / 2
-            : throw new InvalidDataException(fault);
     }
 
     // The seconds wrap in 2036, and their difference does not.

@@ -42,8 +42,14 @@ internal sealed partial class SyslogForwarder(
             return;
         }
 
-        feed.Applied += commit => _ = commit.Archived.Any(record => record is AuditEntry) && Rouse();
-        using var timer = clock.CreateTimer(_ => Rouse(), null, Pause, Pause);
+        feed.Applied += commit =>
+        {
+            if (commit.Archived.Any(record => record is AuditEntry))
+            {
+                _wake.Set();
+            }
+        };
+        using var timer = clock.CreateTimer(_ => _wake.Set(), null, Pause, Pause);
         while (true)
         {
             var fault = IsOurs ? await ForwardAsync(address, stoppingToken) : null;
@@ -56,12 +62,6 @@ internal sealed partial class SyslogForwarder(
             await alarms.SetAsync("syslog", fault).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             await pause;
         }
-    }
-
-    private bool Rouse()
-    {
-        _wake.Set();
-        return true;
     }
 
     /// <returns>What broke the connection, or null where another node has taken over.</returns>
@@ -102,7 +102,7 @@ internal sealed partial class SyslogForwarder(
     {
         // The server sends nothing, so a read ends only with the connection.
         var closed = tls.ReadAsync(new byte[1], stop).AsTask();
-        _ = closed.ContinueWith(_ => Rouse(), TaskScheduler.Default);
+        _ = closed.ContinueWith(_ => _wake.Set(), TaskScheduler.Default);
         var sent = markIndex.Mark?.Position;
         for (var (settling, since) = (sent, clock.GetTimestamp()); IsOurs; )
         {
@@ -130,16 +130,19 @@ internal sealed partial class SyslogForwarder(
 
             if (clock.GetElapsedTime(since) >= Settle)
             {
-                await (
-                    settling == markIndex.Mark?.Position
-                        ? Task.CompletedTask
-                        : writer.CommitAsync(AuditTrail.Server, change => change.Overwrite(new ForwardMark(settling!)))
-                );
+                if (settling != markIndex.Mark?.Position)
+                {
+                    await writer.CommitAsync(AuditTrail.Server, change => change.Overwrite(new ForwardMark(settling!)));
+                }
+
                 await alarms.SetAsync("syslog", null);
                 (settling, since) = (sent, clock.GetTimestamp());
             }
 
-            _ = more is not null || await _wake.WaitAsync(stop);
+            if (more is null)
+            {
+                await _wake.WaitAsync(stop);
+            }
         }
     }
 

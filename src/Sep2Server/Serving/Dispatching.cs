@@ -21,7 +21,10 @@ internal sealed partial class Dispatching(
         {
             try
             {
-                await (store.Fault is null ? dispatcher.ReviseAsync() : Task.CompletedTask);
+                if (store.Fault is null)
+                {
+                    await dispatcher.ReviseAsync();
+                }
             }
             catch (StoreException)
             {

@@ -64,6 +64,7 @@ internal static partial class FleetServices
     private static IServiceCollection AddOrders(this IServiceCollection services) =>
         services
             .AddSingleton<ControlCommands>()
+            .AddSingleton<ControlBuilder>()
             .AddSingleton<CurveCommands>()
             .AddSingleton<SubscriptionCommands>()
             .AddSingleton<ControlPreview>()
@@ -83,6 +84,7 @@ internal static partial class FleetServices
         services
             .AddSingleton<Dispatcher>()
             .AddSingleton<ScheduleCommands>()
+            .AddSingleton<ScheduleBuilder>()
             .AddSingleton<GroupPlanner>()
             .AddSingleton<TargetHistory>();
 

@@ -78,14 +78,29 @@ internal static class ServerHost
     private static void Route(IApplicationBuilder app)
     {
         var devices = app.ApplicationServices.GetRequiredService<CsipEndpoint>();
-        app.Use(next =>
-            http =>
-                http.Features.Get<Peer>() is { } peer ? devices.HandleAsync(http, peer)
-                : http.Features.Get<AdminConnection>() is not null ? next(http)
-                : http.Features.Get<ProxyAccess>() is { } proxy ? devices.HandleAsync(http, proxy)
-                : http.Features.Get<RedirectConnection>() is { } redirect ? redirect.AnswerAsync(http)
-                : Results.StatusCode(StatusCodes.Status403Forbidden).ExecuteAsync(http)
-        );
+        Task DispatchAsync(HttpContext http, RequestDelegate admin)
+        {
+            if (http.Features.Get<Peer>() is { } peer)
+            {
+                return devices.HandleAsync(http, peer);
+            }
+
+            if (http.Features.Get<AdminConnection>() is not null)
+            {
+                return admin(http);
+            }
+
+            if (http.Features.Get<ProxyAccess>() is { } proxy)
+            {
+                return devices.HandleAsync(http, proxy);
+            }
+
+            return http.Features.Get<RedirectConnection>() is { } redirect
+                ? redirect.AnswerAsync(http)
+                : Results.StatusCode(StatusCodes.Status403Forbidden).ExecuteAsync(http);
+        }
+
+        app.Use(DispatchAsync);
         app.UseAdminApi();
     }
 
@@ -109,12 +124,19 @@ internal static class ServerHost
 
     private static void AddConsole(ILoggingBuilder logging, LoggingSettings settings)
     {
-        _ =
-            settings.Format == LogFormat.Json
-                ? logging.AddJsonConsole(json =>
-                    (json.UseUtcTimestamp, json.TimestampFormat) = (true, "yyyy-MM-ddTHH:mm:ss.fffZ")
-                )
-                : logging.AddOneLineConsole();
+        if (settings.Format == LogFormat.Json)
+        {
+            logging.AddJsonConsole(json =>
+            {
+                json.UseUtcTimestamp = true;
+                json.TimestampFormat = "yyyy-MM-ddTHH:mm:ss.fffZ";
+            });
+        }
+        else
+        {
+            logging.AddOneLineConsole();
+        }
+
         foreach (var (category, level) in settings.LogLevel)
         {
             logging.AddFilter(category.Equals("Default", StringComparison.OrdinalIgnoreCase) ? null : category, level);

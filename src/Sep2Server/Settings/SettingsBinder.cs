@@ -23,15 +23,23 @@ internal sealed class SettingsBinder
     }
 
     /// <summary>Every key, with <c>NAME</c> and <c>N</c> where users choose a name or a number.</summary>
-    public static IEnumerable<string> Keys(Type type, string path) =>
-        type.IsAssignableTo(typeof(IDictionary)) ? Keys(type.GenericTypeArguments[1], $"{path}:NAME")
-        : type.IsAssignableTo(typeof(IList)) ? Keys(type.GenericTypeArguments[0], $"{path}:N")
-        : IsSection(type)
-            ? type.GetProperties()
-                .SelectMany(property =>
-                    Keys(property.PropertyType, path.Length == 0 ? property.Name : $"{path}:{property.Name}")
-                )
-        : [path];
+    public static IEnumerable<string> Keys(Type type, string path)
+    {
+        if (type.IsAssignableTo(typeof(IDictionary)))
+        {
+            return Keys(type.GenericTypeArguments[1], $"{path}:NAME");
+        }
+
+        if (type.IsAssignableTo(typeof(IList)))
+        {
+            return Keys(type.GenericTypeArguments[0], $"{path}:N");
+        }
+
+        var prefix = path.Length == 0 ? "" : $"{path}:";
+        return IsSection(type)
+            ? type.GetProperties().SelectMany(property => Keys(property.PropertyType, prefix + property.Name))
+            : [path];
+    }
 
     private static bool IsSection(Type type) =>
         type is { IsClass: true }

@@ -42,11 +42,15 @@ internal static class Iec61850WriteCommand
                         }
 
                         var value = type.Parse(parsed.GetRequiredValue(text));
-                        await (
-                            isControl
-                                ? session.Client.OperateAsync(name, value, cancel)
-                                : session.Client.WriteAsync([(leaf, value)], cancel)
-                        );
+                        if (isControl)
+                        {
+                            await session.Client.OperateAsync(name, value, cancel);
+                        }
+                        else
+                        {
+                            await session.Client.WriteAsync([(leaf, value)], cancel);
+                        }
+
                         return Iec61850Text.Item(leaf, value);
                     },
                     _ => [],

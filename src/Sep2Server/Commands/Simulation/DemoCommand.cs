@@ -45,7 +45,7 @@ internal static class DemoCommand
                 await using var server = await Server.StartAsync(folder, settings, clock, inspect: fleet =>
                     RefuseRealDevices(fleet, folder)
                 );
-                var demo = new DemoFleet(server.Services, clock);
+                var demo = ActivatorUtilities.CreateInstance<DemoFleet>(server.Services);
                 await output.WriteLineAsync($"Registering {demo.Options.Count} simulated devices in '{folder}'.");
                 await using var simulation = new Simulation(
                     demo.Options,

@@ -1,6 +1,5 @@
 using System.Net;
 using System.Text.Json.Nodes;
-using Microsoft.Extensions.DependencyInjection;
 using Sep2.Admin;
 using Sep2.Field;
 using Sep2.Fleet;
@@ -12,7 +11,15 @@ using Sep2Server.Serving;
 namespace Sep2Server.Commands;
 
 /// <summary>The demo's devices, with their past and their schedule.</summary>
-internal sealed class DemoFleet(IServiceProvider services, TimeProvider clock)
+internal sealed class DemoFleet(
+    DeviceIndex deviceIndex,
+    Listeners listeners,
+    PkiFolder pki,
+    Presence presence,
+    IFleetStore store,
+    FleetWriter writer,
+    TimeProvider clock
+)
 {
     public const string Group = "demo";
     public const string Storage = "demo-batteries";
@@ -23,8 +30,6 @@ internal sealed class DemoFleet(IServiceProvider services, TimeProvider clock)
     private const int StoragePrimacy = 110;
 
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(30);
-
-    private readonly DeviceIndex _deviceIndex = services.GetRequiredService<DeviceIndex>();
 
     /// <summary>On each protocol: a battery, PV and a heat pump, and a second battery behind a gateway.</summary>
     public SimulationOptions Options =>
@@ -37,23 +42,19 @@ internal sealed class DemoFleet(IServiceProvider services, TimeProvider clock)
                 Reachable("Admin:Listen"),
                 () => File.ReadAllText(TokenFile).Trim(),
                 Reachable("Devices:Listen"),
-                HostPort.Of(Dialled(services.GetRequiredService<Listeners>()["Tunnels:default:Listen"].Address)),
-                services.GetRequiredService<PkiFolder>()
+                HostPort.Of(Dialled(listeners["Tunnels:default:Listen"].Address)),
+                pki
             ),
             Group = Group,
             OnHistory = StoreHistoryAsync,
         };
 
     /// <summary>Heard from since this start.</summary>
-    public int Online =>
-        _deviceIndex
-            .After(null)
-            .Count(entry => entry.LastSeen >= Started && services.GetRequiredService<Presence>().IsOnline(entry));
+    public int Online => deviceIndex.After(null).Count(entry => entry.LastSeen >= Started && presence.IsOnline(entry));
 
     private DateTimeOffset Started { get; } = clock.GetUtcNow().WholeSeconds();
 
-    private string TokenFile =>
-        Path.Combine(Path.GetDirectoryName(services.GetRequiredService<PkiFolder>().Location)!, AdminToken.FileName);
+    private string TokenFile => Path.Combine(Path.GetDirectoryName(pki.Location)!, AdminToken.FileName);
 
     /// <summary>Gives the batteries their schedule, and waits until the server sees every device.</summary>
     public async Task FurnishAsync(Simulation simulation, CancellationToken cancel)
@@ -117,35 +118,33 @@ internal sealed class DemoFleet(IServiceProvider services, TimeProvider clock)
 
     private Uri Reachable(string setting)
     {
-        var listener = services.GetRequiredService<Listeners>()[setting];
+        var listener = listeners[setting];
         return new(listener.Form.Replace("{0}", $"{Dialled(listener.Address)}", StringComparison.Ordinal));
     }
 
     // Only a device can send readings, so its past goes straight to the store. What an earlier run really measured stays.
     private async Task StoreHistoryAsync(string id, IReadOnlyList<(DateTimeOffset Time, DerReading Reading)> history)
     {
-        var key = _deviceIndex.Named(Id.Parse<Device>(id), "id").Key;
-        var known = (await services.GetRequiredService<IFleetStore>().ReadLatestAsync(key))
+        var key = deviceIndex.Named(Id.Parse<Device>(id), "id").Key;
+        var known = (await store.ReadLatestAsync(key))
             .Select(latest => (DateTimeOffset?)latest.Reading.Time)
             .Where(time => time < Started)
             .Max();
-        await services
-            .GetRequiredService<FleetWriter>()
-            .CommitAsync(AuditTrail.Server, change =>
+        await writer.CommitAsync(AuditTrail.Server, change =>
+        {
+            foreach (var (time, reading) in history.Where(past => !(past.Time <= known)))
             {
-                foreach (var (time, reading) in history.Where(past => !(past.Time <= known)))
+                (Quantity Quantity, double? Value)[] values =
+                [
+                    (Quantity.W, reading.Der!.W),
+                    (Quantity.Var, reading.Der.Var),
+                    (Quantity.Soc, reading.StateOfChargePct),
+                ];
+                foreach (var (quantity, value) in values.Where(measured => measured.Value is not null))
                 {
-                    (Quantity Quantity, double? Value)[] values =
-                    [
-                        (Quantity.W, reading.Der!.W),
-                        (Quantity.Var, reading.Der.Var),
-                        (Quantity.Soc, reading.StateOfChargePct),
-                    ];
-                    foreach (var (quantity, value) in values.Where(measured => measured.Value is not null))
-                    {
-                        change.Add(new(key, new(quantity), new(time, TimeSpan.FromMinutes(5), value, Quality.Good)));
-                    }
+                    change.Add(new(key, new(quantity), new(time, TimeSpan.FromMinutes(5), value, Quality.Good)));
                 }
-            });
+            }
+        });
     }
 }

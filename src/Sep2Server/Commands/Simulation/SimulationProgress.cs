@@ -20,7 +20,11 @@ internal sealed class SimulationProgress(TextWriter output, bool json)
         try
         {
             await PrintUntilAsync(simulation, simulation.StartAsync(stop));
-            await (then?.Invoke(stop) ?? Task.CompletedTask);
+            if (then is not null)
+            {
+                await then(stop);
+            }
+
             return true;
         }
         catch (OperationCanceledException) when (stop.IsCancellationRequested)
