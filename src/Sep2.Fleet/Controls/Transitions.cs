@@ -42,7 +42,7 @@ public sealed class Transitions(
 
 /// <summary>Transitions up to <paramref name="Time"/> are recorded, for the controls created up to <paramref name="Sequence"/>.</summary>
 [StoredAs("transitionMark")]
-public sealed record TransitionMark(DateTimeOffset Time, long Sequence) : LiveRecord
+internal sealed record TransitionMark(DateTimeOffset Time, long Sequence) : LiveRecord
 {
     public override string Path() => "transitions";
 

@@ -5,7 +5,7 @@ namespace Sep2.Fleet;
 /// <summary>Written with each plan of a group, so that of two nodes that plan at once, one must plan again.</summary>
 /// <param name="Planner">Tells a node's own plans from the others'.</param>
 [StoredAs("dispatchMark")]
-public sealed record DispatchMark(Key Group, Key Planner) : LiveRecord
+internal sealed record DispatchMark(Key Group, Key Planner) : LiveRecord
 {
     public override string Path() => $"group/{Group}/dispatch";
 }

@@ -4,7 +4,7 @@ namespace Sep2.Fleet;
 /// <param name="LastEnd">In Unix seconds. Every segment that ended by then has been measured.</param>
 /// <param name="Segments">Without those that have no reading.</param>
 [StoredAs("seriesMeasurements")]
-public sealed record SeriesMeasurements(Key Series, long LastEnd, ImmutableArray<SegmentMeasurement> Segments)
+internal sealed record SeriesMeasurements(Key Series, long LastEnd, ImmutableArray<SegmentMeasurement> Segments)
     : ArchivedRecord
 {
     private const int Page = 100;
@@ -56,4 +56,4 @@ public sealed record SeriesMeasurements(Key Series, long LastEnd, ImmutableArray
 }
 
 /// <param name="Segment">The key of the control that the segment is shown as.</param>
-public sealed record SegmentMeasurement(Key Segment, Measured Measured);
+internal sealed record SegmentMeasurement(Key Segment, Measured Measured);

@@ -19,7 +19,7 @@ public sealed record PastControl(Control Control, ControlOrigin Origin, DateTime
 }
 
 [StoredAs("pastSchedule")]
-public sealed record PastSchedule(Schedule Schedule, DateTimeOffset End) : PastRecord(End)
+internal sealed record PastSchedule(Schedule Schedule, DateTimeOffset End) : PastRecord(End)
 {
     internal const string Folder = "past/schedule/";
 
@@ -39,7 +39,7 @@ public sealed record PastSchedule(Schedule Schedule, DateTimeOffset End) : PastR
 
 /// <summary>An id is free again once its holder has left memory, so one id may have several of these.</summary>
 [StoredAs("pastName")]
-public sealed record PastName(string Name, long Created, string Target) : ArchivedRecord
+internal sealed record PastName(string Name, long Created, string Target) : ArchivedRecord
 {
     public override string Path() => $"{FolderOf(Name)}{Created:x12}";
 
@@ -57,7 +57,7 @@ internal static class PastNames
 
 /// <summary>What was measured while a control ran, noted while the raw readings were still there.</summary>
 [StoredAs("pastMeasurement")]
-public sealed record PastMeasurement(Key Control, Key Device, Measured Measured) : ArchivedRecord
+internal sealed record PastMeasurement(Key Control, Key Device, Measured Measured) : ArchivedRecord
 {
     public override string Path() => $"{FolderOf(Control)}{Device}";
 

@@ -1,0 +1,76 @@
+namespace Sep2.Fleet;
+
+/// <summary>The fleet's parts, of which the host makes one each. It adds the store, the feed, the clock and the options.</summary>
+public static class FleetServices
+{
+    public static IEnumerable<Type> All =>
+        [.. Indexes, .. Store, .. Devices, .. Orders, .. Dispatch, .. Readings, .. Retention];
+
+    // They follow a commit in this order. Memory is read without locks, so a record must be there before one that names it.
+    private static Type[] Indexes =>
+        [
+            typeof(DeviceIndex),
+            typeof(CurveIndex),
+            typeof(ScheduleIndex),
+            typeof(SeriesIndex),
+            typeof(ControlIndex),
+            typeof(TransitionIndex),
+            typeof(GroupIndex),
+            typeof(GroupMembers),
+            typeof(RateIndex),
+            typeof(SubscriptionIndex),
+            typeof(LatestReadings),
+            typeof(DispatchMarkIndex),
+        ];
+
+    private static Type[] Store => [typeof(FleetWriter), typeof(ServerAlarms), typeof(AuditTrail), typeof(AuditWriter)];
+
+    private static Type[] Devices =>
+        [
+            typeof(DeviceCommands),
+            typeof(DeviceImports),
+            typeof(RenewalCommands),
+            typeof(GroupCommands),
+            typeof(Presence),
+            typeof(SettingsComparison),
+            typeof(SettingsWatch),
+            typeof(SettingsImports),
+            typeof(Traces),
+            typeof(Strangers),
+            typeof(DeviceRules),
+        ];
+
+    private static Type[] Orders =>
+        [
+            typeof(ControlCommands),
+            typeof(ControlBuilder),
+            typeof(CurveCommands),
+            typeof(SubscriptionCommands),
+            typeof(ControlPreview),
+            typeof(Transitions),
+            typeof(ModeSupport),
+            typeof(Timelines),
+            typeof(DeliveryQueries),
+            typeof(SeriesQueries),
+            typeof(ShareQueries),
+            typeof(EnvelopeCommands),
+            typeof(EvidenceQueries),
+            typeof(ProgramIndex),
+            typeof(LawfulMinimumRules),
+            typeof(SeriesRetention),
+        ];
+
+    private static Type[] Dispatch =>
+        [
+            typeof(Dispatcher),
+            typeof(ScheduleCommands),
+            typeof(ScheduleBuilder),
+            typeof(GroupPlanner),
+            typeof(TargetHistory),
+        ];
+
+    private static Type[] Readings =>
+        [typeof(ReadingQueries), typeof(Aggregates), typeof(EnergyReports), typeof(GroupTotals)];
+
+    private static Type[] Retention => [typeof(History), typeof(Retention), typeof(Retirement)];
+}
