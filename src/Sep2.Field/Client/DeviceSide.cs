@@ -51,7 +51,7 @@ internal sealed class DeviceSide(TranslatorOptions options, ClientState state, T
                 state.Complain(note);
             }
 
-            Record(reading);
+            Record(driver.SoundPartOf(reading));
             await GuardAsync(async () => faults = await driver.ApplyAsync(orders, reading, cancel));
         }
 

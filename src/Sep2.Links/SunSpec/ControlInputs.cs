@@ -26,6 +26,19 @@ internal sealed class ControlInputs(DerRatings ratings, TimeProvider clock)
     /// <summary>Why the poll cannot be followed as it is, or null.</summary>
     public string? FaultOf(DerReading poll) => DerFaultOf(poll) ?? MeterFaultOf(poll);
 
+    /// <summary>The poll without what cannot be true, and with the reason as its fault.</summary>
+    public DerReading SoundPartOf(DerReading poll)
+    {
+        var sound = MeterFaultOf(poll) is { } ofMeter ? poll with { Meter = null, MeterFault = ofMeter } : poll;
+        return poll.DerFault is null && DerFaultOf(poll) is { } ofDer
+            ? sound with
+            {
+                Der = null,
+                DerFault = ofDer,
+            }
+            : sound;
+    }
+
     public DerReading Take(DerReading poll)
     {
         if (DerFaultOf(poll) is not null)
@@ -33,7 +46,7 @@ internal sealed class ControlInputs(DerRatings ratings, TimeProvider clock)
             return _lastSound is var (last, at) && clock.GetElapsedTime(at) < Patience ? last : new();
         }
 
-        var sound = MeterFaultOf(poll) is null ? poll : poll with { Meter = null };
+        var sound = SoundPartOf(poll);
         LastOtherLoadW = sound.Der?.W - sound.Meter?.W ?? LastOtherLoadW;
         _lastSound = (sound, clock.GetTimestamp());
         return sound;

@@ -20,6 +20,9 @@ public sealed class DerDriver(
     private readonly ControlInputs _inputs = new(capacity.Set, clock);
     private bool _isGridStale;
 
+    /// <summary>A set-point that the device has refused, while a charge limit has taken its registers back.</summary>
+    private Written? _refusedTarget;
+
     private enum Turn
     {
         Disconnect,
@@ -55,6 +58,9 @@ public sealed class DerDriver(
     /// <summary>Why a measurement is missing from the poll or cannot be followed, or null.</summary>
     public string? FaultOf(DerReading poll) => _inputs.FaultOf(poll);
 
+    /// <inheritdoc cref="ControlInputs.SoundPartOf"/>
+    public DerReading SoundPartOf(DerReading poll) => _inputs.SoundPartOf(poll);
+
     /// <summary>What the device has sent so far that could not be used, and whether it measures nothing at all.</summary>
     public IEnumerable<string> NotesAfter(DerReading poll) =>
         FaultOf(poll) is null && !SunSpecFacts.SamplesOf(poll).Any()
@@ -76,15 +82,75 @@ public sealed class DerDriver(
             return ImmutableDictionary<Mode, ModeFault>.Empty;
         }
 
-        var wanted = new Translation(
-            orders with
+        orders = orders with { LastOtherLoadW = _inputs.LastOtherLoadW };
+        var faults = await FollowAllAsync(orders, inputs, cancel);
+        if (_isGridStale)
+        {
+            Capacity = Capacity with { Grid = (await device.ReadCapacityAsync(cancel)).Grid };
+            _isGridStale = false;
+        }
+
+        return faults;
+    }
+
+    /// <summary>A set-point keeps a battery's charge limit for it. Where the device refuses that, the limit is set by itself.</summary>
+    private async Task<Dictionary<Mode, ModeFault>> FollowAllAsync(
+        Orders orders,
+        DerReading inputs,
+        CancellationToken cancel
+    )
+    {
+        var wanted = new Translation(orders, device.Modes, Capacity, inputs);
+        var withoutTarget = wanted.Controls.TargetW is null
+            ? null
+            : new Translation(
+                orders with
+                {
+                    Modes = orders.Modes.Where(setting => !Translation.Targets.Contains(setting.Mode)),
+                },
+                device.Modes,
+                Capacity,
+                inputs
+            );
+        if (withoutTarget?.Controls.MaxChargeW is null)
+        {
+            _refusedTarget = null;
+            return await FollowEachAsync(orders, wanted, carriesChargeLimit: false, cancel);
+        }
+
+        var refused = _refusedTarget?.Cause.Equals(orders.Modes) == true ? _refusedTarget : null;
+        if (refused is null || IsDue(DerMode.TargetW, refused))
+        {
+            var faults = await FollowEachAsync(orders, wanted, carriesChargeLimit: true, cancel);
+            if (_written.GetValueOrDefault(DerMode.TargetW) is not { Refusal: not null } attempt)
             {
-                LastOtherLoadW = _inputs.LastOtherLoadW,
-            },
-            device.Modes,
-            Capacity,
-            inputs
-        );
+                _refusedTarget = null;
+                return faults;
+            }
+
+            _refusedTarget = refused = attempt with { Refusals = (refused?.Refusals ?? 0) + 1 };
+
+            // The attempt may have changed a part of the limit's registers.
+            _written.Remove(DerMode.ChargeLimit);
+        }
+
+        var remaining = await FollowEachAsync(orders, withoutTarget, carriesChargeLimit: false, cancel);
+        foreach (var target in Translation.Targets.Where(orders.Modes.Contains))
+        {
+            remaining[target] = new(Unsupported: false, refused.Refusal!);
+        }
+
+        return remaining;
+    }
+
+    /// <param name="carriesChargeLimit">It stops at a set-point that is refused, before the charge limit is released.</param>
+    private async Task<Dictionary<Mode, ModeFault>> FollowEachAsync(
+        Orders orders,
+        Translation wanted,
+        bool carriesChargeLimit,
+        CancellationToken cancel
+    )
+    {
         var fallback = orders.Defaults.IsEmpty
             ? new()
             : new Translation(orders with { Modes = orders.Defaults }, device.Modes, Capacity, null).Controls;
@@ -105,17 +171,31 @@ public sealed class DerDriver(
                 continue;
             }
 
-            refusal ??= await FollowAsync(mode, next, wanted.Controls, fallback, cancel);
-            foreach (var carried in refusal is null ? [] : wanted.CarriedBy(mode))
+            var isReplaced = carriesChargeLimit && mode == DerMode.TargetW;
+            refusal ??= await FollowAsync(
+                mode,
+                next with
+                {
+                    IsReplacedIfRefused = isReplaced,
+                },
+                wanted.Controls,
+                fallback,
+                cancel
+            );
+            if (refusal is null)
             {
-                faults[carried] = new(Unsupported: false, refusal!);
+                continue;
             }
-        }
 
-        if (_isGridStale)
-        {
-            Capacity = Capacity with { Grid = (await device.ReadCapacityAsync(cancel)).Grid };
-            _isGridStale = false;
+            if (isReplaced)
+            {
+                break;
+            }
+
+            foreach (var carried in wanted.CarriedBy(mode))
+            {
+                faults[carried] = new(Unsupported: false, refusal);
+            }
         }
 
         return faults;
@@ -159,6 +239,11 @@ public sealed class DerDriver(
         {
             // A mode that is held already has our values in it, and not the device's own.
             var found = await device.ReadOwnSettingsAsync(mode, cancel);
+            if (mode == DerMode.TargetW && held.Held.Contains(DerMode.ChargeLimit))
+            {
+                found = found.WithoutChargeLimit();
+            }
+
             var own = isNew ? found : found with { Points = OwnSettings.None.Points };
             var replaced = own == OwnSettings.None ? held.Replaced.Remove(mode) : held.Replaced.SetItem(mode, own);
             if (isNew || replaced != held.Replaced)
@@ -192,10 +277,7 @@ public sealed class DerDriver(
         {
             _isGridStale |= mode.IsGridSetting() && (last is not { Refusal: null } || !Equals(last.Value, next.Value));
             var controls = wanted with { Own = held.Replaced.GetValueOrDefault(mode, OwnSettings.None) };
-            _written[mode] = last = next with
-            {
-                Refusal = await WriteAsync(mode, last, next, controls, fallback, cancel),
-            };
+            _written[mode] = last = await WriteAsync(mode, last, next, controls, fallback, cancel);
         }
 
         if (last is { Value: null, Refusal: null })
@@ -207,8 +289,17 @@ public sealed class DerDriver(
         return last.Refusal;
     }
 
+    private static bool Restrains(DerMode mode) => mode is DerMode.Connect or DerMode.MaxLimW or DerMode.ChargeLimit;
+
+    /// <summary>Whether it is time to write the same value again. A limit or a release is never given up on for longer.</summary>
+    private bool IsDue(DerMode mode, Written last)
+    {
+        var refusals = Restrains(mode) || last.Value is null ? 0 : last.Refusals;
+        return last.WasBusy || clock.GetElapsedTime(last.At) >= RefusalBackoff.After(revertAfter / 3, refusals);
+    }
+
     private bool StillHolds(DerMode mode, Written last, Written next) =>
-        clock.GetElapsedTime(last.At) < revertAfter / 3
+        !IsDue(mode, last)
         && Equals(last.Fallback, next.Fallback)
         && (
             Equals(last.Value, next.Value)
@@ -224,8 +315,8 @@ public sealed class DerDriver(
         (mode == DerMode.TargetVar || Math.Abs(now) > Math.Abs(before))
         && Math.Abs(now - before) < Deadband * (mode == DerMode.MaxLimW ? 100 : Capacity.Set.MaxW);
 
-    /// <returns>Why the device refused, or null.</returns>
-    private async Task<string?> WriteAsync(
+    /// <returns>What was to be written, with the outcome.</returns>
+    private async Task<Written> WriteAsync(
         DerMode mode,
         Written? last,
         Written next,
@@ -240,6 +331,13 @@ public sealed class DerDriver(
                 ? null
                 : new Reversion(revertAfter, fallback);
         var result = await device.WriteAsync(mode, wanted, reversion, cancel);
+        var isRepeated = last is not null && Equals(last.Value, next.Value);
+        if (result.IsBusy && isRepeated && last!.Refusal is null && clock.GetElapsedTime(last.At) < revertAfter)
+        {
+            // The device still runs the value, and its timer is restarted at the next poll.
+            return last;
+        }
+
         var refusal = result.Outcome is WriteOutcome.Confirmed or WriteOutcome.Unverified
             ? null
             : result.Reason ?? $"The device did not take {mode}.";
@@ -255,17 +353,31 @@ public sealed class DerDriver(
         }
 
         // The device may still hold the set-point before this one. An older limit or grid setting is better than none.
-        var mayStay = mode is DerMode.Connect or DerMode.MaxLimW or DerMode.ChargeLimit || mode.IsGridSetting();
+        var mayStay = Restrains(mode) || mode.IsGridSetting() || next.IsReplacedIfRefused;
         if (refusal is not null && next.Value is not null && !mayStay)
         {
             await device.WriteAsync(mode, new() { Own = wanted.Own }, null, cancel);
         }
 
-        return refusal;
+        var refusalsBefore = last?.Cause.Equals(next.Cause) == true ? last.Refusals : 0;
+        return next with
+        {
+            Refusal = refusal,
+            Refusals = refusal is null ? 0 : refusalsBefore + 1,
+            WasBusy = result.IsBusy,
+        };
     }
 
     private sealed record Written(object? Value, object? Fallback, ModeSet Cause, long At)
     {
         public string? Refusal { get; init; }
+
+        /// <summary>How often in a row the device has refused it.</summary>
+        public int Refusals { get; init; }
+
+        public bool WasBusy { get; init; }
+
+        /// <summary>Another mode takes its registers if it is refused, so it is not released by itself.</summary>
+        public bool IsReplacedIfRefused { get; init; }
     }
 }

@@ -4,7 +4,7 @@ namespace Sep2.Links;
 
 public sealed partial class Translation
 {
-    private static Mode[] Targets => [Mode.TargetW, Mode.StorageTargetW, Mode.FixedWPct];
+    internal static Mode[] Targets => [Mode.TargetW, Mode.StorageTargetW, Mode.FixedWPct];
 
     private static Mode[] GenerationLimits =>
         [Mode.MaxLimWPct, Mode.GenLimW, Mode.MaxLimWInject, Mode.ExpLimW, Mode.VoltWatt];
@@ -146,7 +146,10 @@ public sealed partial class Translation
             var spareW = amount - _orders.LawfulMinimumW is { } aboveMinimum
                 ? Math.Max(0, aboveMinimum)
                 : double.MaxValue;
-            return new(mode, amount - Math.Min(OtherLoadW ?? Math.Max(0, lastLoadW), spareW));
+            // Behind a meter that has failed before it was ever read, the rest of the site may be drawing all of it.
+            var isLoadUnknown = _orders.LastOtherLoadW is null && _reading?.MeterFault is not null;
+            var assumedLoadW = isLoadUnknown ? amount : Math.Max(0, lastLoadW);
+            return new(mode, amount - Math.Min(OtherLoadW ?? assumedLoadW, spareW));
         }
 
         return new(mode, amount);

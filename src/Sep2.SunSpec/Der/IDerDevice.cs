@@ -45,7 +45,11 @@ public sealed record Reversion(TimeSpan After, DerControls? Fallback = null)
 }
 
 /// <param name="Reason">Why it was not confirmed.</param>
-public sealed record WriteResult(WriteOutcome Outcome, Reverts Reverts = Reverts.Never, string? Reason = null);
+public sealed record WriteResult(WriteOutcome Outcome, Reverts Reverts = Reverts.Never, string? Reason = null)
+{
+    /// <summary>The device has refused only for now, with exception 6.</summary>
+    public bool IsBusy { get; init; }
+}
 
 public enum WriteOutcome
 {

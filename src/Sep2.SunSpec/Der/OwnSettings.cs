@@ -9,6 +9,13 @@ public sealed record OwnSettings(IReadOnlyDictionary<string, double> Points, IRe
 
     internal double? this[string name] => Points.TryGetValue(name, out var value) ? value : null;
 
+    /// <summary>For a battery whose charge limit is ours, and so not one to go back to.</summary>
+    public OwnSettings WithoutChargeLimit() =>
+        this with
+        {
+            Points = Points.Where(point => point.Key != StoragePlanner.ChargeRate).ToDictionary(),
+        };
+
     public bool Equals(OwnSettings? other) =>
         other is not null
         && Suspended.SequenceEqual(other.Suspended)

@@ -96,10 +96,12 @@ public sealed class SunSpecDevice : IDerDevice
 
     public async Task<OwnSettings> ReadOwnSettingsAsync(DerMode mode, CancellationToken cancel = default)
     {
-        // Releasing these never goes back to what the device held.
-        var planner = mode is DerMode.Connect or DerMode.TargetW
-            ? null
-            : await PlannerOfAsync(mode, cancel).ConfigureAwait(false);
+        // Releasing a switch or a set-point never goes back to what the device held, but for the limits of model 124.
+        var isStorage = ControlReader.BlockOf(mode, _cache.Models)?.Id == StoragePlanner.Model;
+        var planner =
+            mode is DerMode.Connect or DerMode.TargetW && !isStorage
+                ? null
+                : await PlannerOfAsync(mode, cancel).ConfigureAwait(false);
         return planner?.ReadOwn(mode) ?? OwnSettings.None;
     }
 

@@ -25,13 +25,14 @@ internal static class CapacityReader
         new(WithoutEmptyBattery(RatingsOf(models)), SettingsOf(models))
         {
             Grid = GridPoints.Read(models),
-            HasStateOfCharge = models[713]?["SoC"] is not null,
+            HasStateOfCharge =
+                models[713]?["SoC"] is not null || models[802]?["SoC"] > 0 || models[124]?["ChaState"] > 0,
             HasAutonomousVRef = models[705]?["Crv[1].VRefAutoEna"] is not null,
         };
 
     public static DerRatings SettingsOf(ModelSet models)
     {
-        var (rated, der, settings) = (RatingsOf(models), models[702], models[121]);
+        var (rated, der, settings) = (WithoutEmptyBattery(RatingsOf(models)), models[702], models[121]);
         var set = rated with
         {
             MaxW = der?["WMax"] ?? settings?["WMax"] ?? rated.MaxW,

@@ -19,8 +19,11 @@ internal sealed class PlanRunner(ModbusClient client, byte unit, TimeSpan settle
     /// <summary>What was last written to the points that cannot be read back, by their address.</summary>
     private readonly Dictionary<int, ushort[]> _writeOnly = [];
 
-    /// <summary>The enables that were due and have not been written, by their address.</summary>
-    private readonly HashSet<int> _owedEnables = [];
+    /// <summary>
+    /// The enables that are known to have been written after their values, by their address. An earlier connection may
+    /// have ended between the two.
+    /// </summary>
+    private readonly HashSet<int> _appliedEnables = [];
 
     public async Task<WriteResult> RunAsync(WritePlan plan, CancellationToken cancel)
     {
@@ -33,7 +36,7 @@ internal sealed class PlanRunner(ModbusClient client, byte unit, TimeSpan settle
         {
             if (await CarryOutAsync(run, cancel).ConfigureAwait(false) is { } refusal)
             {
-                return new(WriteOutcome.Rejected, Reason: refusal);
+                return refusal;
             }
         }
 
@@ -64,6 +67,8 @@ internal sealed class PlanRunner(ModbusClient client, byte unit, TimeSpan settle
         return runs;
     }
 
+    private static WriteResult Rejected(string reason) => new(WriteOutcome.Rejected, Reason: reason);
+
     private static bool IsSetting(WriteStep step) => step.Kind is StepKind.Value or StepKind.Enable;
 
     private static bool IsWriteOnly(WriteStep step, ushort[]? held) =>
@@ -81,7 +86,7 @@ internal sealed class PlanRunner(ModbusClient client, byte unit, TimeSpan settle
                 StepKind.Value => plan.RewritesAll,
                 StepKind.Enable when _enableAppliesValues => plan.RewritesAll
                     || due.Count > 0
-                    || _owedEnables.Contains(step.Address),
+                    || !_appliedEnables.Contains(step.Address),
                 StepKind.Enable => plan.RewritesAll && !_enableIsWrittenOnce,
                 _ => true,
             };
@@ -91,7 +96,7 @@ internal sealed class PlanRunner(ModbusClient client, byte unit, TimeSpan settle
             }
         }
 
-        _owedEnables.UnionWith(due.Where(step => step.Kind == StepKind.Enable).Select(step => step.Address));
+        _appliedEnables.ExceptWith(due.Where(step => step.Kind == StepKind.Enable).Select(step => step.Address));
         return due;
     }
 
@@ -103,7 +108,7 @@ internal sealed class PlanRunner(ModbusClient client, byte unit, TimeSpan settle
     }
 
     /// <returns>Why the device does not hold the run, or null.</returns>
-    private async Task<string?> CarryOutAsync(List<WriteStep> run, CancellationToken cancel)
+    private async Task<WriteResult?> CarryOutAsync(List<WriteStep> run, CancellationToken cancel)
     {
         string? doubt = null;
         run.ForEach(step => _writeOnly.Remove(step.Address));
@@ -122,7 +127,7 @@ internal sealed class PlanRunner(ModbusClient client, byte unit, TimeSpan settle
         }
         catch (ModbusException error) when (error.IsRefusalByUnit)
         {
-            return $"{run[0].Name}: {error.Message}";
+            return Rejected($"{run[0].Name}: {error.Message}") with { IsBusy = error.Code == ExceptionCode.DeviceBusy };
         }
 
         foreach (var step in run.Where(step => step.Kind != StepKind.Trigger))
@@ -134,10 +139,19 @@ internal sealed class PlanRunner(ModbusClient client, byte unit, TimeSpan settle
             }
             else if (held is null || !held.SequenceEqual(step.Words))
             {
-                return doubt ?? $"{step.Name} reads back as {Hex(held!)} instead of {Hex(step.Words)}.";
+                return Rejected(doubt ?? $"{step.Name} reads back as {Hex(held!)} instead of {Hex(step.Words)}.");
             }
 
-            _owedEnables.Remove(step.Address);
+            if (step.Kind == StepKind.Enable && _enableAppliesValues)
+            {
+                // An enable that was on already reads back the same, whether or not the write has arrived.
+                if (doubt is not null && step.Held?.SequenceEqual(step.Words) == true)
+                {
+                    return Rejected(doubt);
+                }
+
+                _appliedEnables.Add(step.Address);
+            }
         }
 
         return null;

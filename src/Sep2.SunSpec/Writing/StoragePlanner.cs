@@ -7,7 +7,9 @@ namespace Sep2.SunSpec;
 internal static class StoragePlanner
 {
     public const int Model = 124;
+    public const string ChargeRate = "InWRte";
 
+    private const string DischargeRate = "OutWRte";
     private const string Switches = "StorCtl_Mod";
     private const string Timer = "InOutWRte_RvrtTms";
     private const int LimitsCharge = 1;
@@ -17,13 +19,23 @@ internal static class StoragePlanner
     public static bool HasBattery(ModelBlock? block) => block?["WChaMax"] > 0;
 
     public static double? TargetW(ModelBlock block) =>
-        IsSetPoint(block) ? block["OutWRte"] * block["WChaMax"] / 100 : null;
+        IsSetPoint(block) ? block[DischargeRate] * block["WChaMax"] / 100 : null;
 
     public static double? MaxChargeW(ModelBlock block) =>
-        IsChargeLimit(block) ? block["InWRte"] * block["WChaMax"] / 100 : null;
+        IsChargeLimit(block) ? block[ChargeRate] * block["WChaMax"] / 100 : null;
 
-    public static IEnumerable<string> OwnPoints(ModelBlock block, DerMode mode) =>
-        mode == DerMode.ChargeLimit && IsChargeLimit(block) ? [Switches] : [];
+    public static IEnumerable<string> OwnPoints(ModelBlock block, DerMode mode)
+    {
+        if (IsChargeLimit(block))
+        {
+            yield return mode == DerMode.ChargeLimit ? Switches : ChargeRate;
+        }
+
+        if (mode == DerMode.TargetW && IsDischargeLimit(block))
+        {
+            yield return DischargeRate;
+        }
+    }
 
     public static void PlanSetPoint(WritePlan plan, ModelBlock block, DerControls controls, Reversion? reversion)
     {
@@ -31,20 +43,20 @@ internal static class StoragePlanner
         {
             var percent = plan.Percent(watts, block["WChaMax"]);
             plan.Arm(block, Timer, reversion);
-            plan.Add(block, "OutWRte", percent);
-            plan.Add(block, "InWRte", -percent);
+            plan.Add(block, DischargeRate, percent);
+            plan.Add(block, ChargeRate, -percent);
             plan.Add(block, Switches, LimitsCharge | LimitsDischarge, StepKind.Enable);
         }
-        else if (controls.MaxChargeW is null || !IsChargeLimit(block))
+        else
         {
-            plan.Add(block, Switches, 0);
+            PlanRelease(plan, block, controls);
         }
     }
 
     public static void PlanChargeLimit(WritePlan plan, ModelBlock block, DerControls controls, Reversion? reversion)
     {
         // An installer's limit on discharging stays, and what is left of a set-point does not.
-        var discharge = IsSetPoint(block) || block["OutWRte"] < 0 ? 0 : SwitchesOf(block) & LimitsDischarge;
+        var discharge = IsDischargeLimit(block) ? LimitsDischarge : 0;
         if (controls.MaxChargeW is { } watts)
         {
             // Where a fail-safe limit cannot be stored, keeping the last limit is nearer to it than lifting it.
@@ -52,12 +64,12 @@ internal static class StoragePlanner
             if (discharge != (SwitchesOf(block) & LimitsDischarge))
             {
                 // A device refuses a charge limit that is below the charging which it is forced to.
-                plan.Add(block, "OutWRte", 100);
+                plan.Add(block, DischargeRate, 100);
             }
 
             var (whole, step) = (block["WChaMax"] ?? 0, Math.Pow(10, block["InOutWRte_SF"] ?? 0));
             var percent = Math.Min(100, 100 * watts / whole);
-            plan.Add(block, "InWRte", WritePlan.RoundedDown(percent, step, 100 * controls.LeastMaxChargeW / whole));
+            plan.Add(block, ChargeRate, WritePlan.RoundedDown(percent, step, 100 * controls.LeastMaxChargeW / whole));
             plan.Add(block, Switches, LimitsCharge | discharge, StepKind.Enable);
         }
         else if (controls.TargetW is null || !IsSetPoint(block))
@@ -66,17 +78,51 @@ internal static class StoragePlanner
             if (wasOn || discharge != 0)
             {
                 plan.Arm(block, Timer, null);
-                plan.Add(block, "InWRte", 100);
+                plan.Add(block, ChargeRate, 100);
             }
 
             plan.Add(block, Switches, (wasOn ? LimitsCharge : 0) | discharge, StepKind.Enable);
         }
     }
 
+    /// <summary>Ends a set-point. The installer's limits come back, and a charge limit that has just been written stays.</summary>
+    private static void PlanRelease(WritePlan plan, ModelBlock block, DerControls controls)
+    {
+        var keepsChargeLimit = controls.MaxChargeW is not null && IsChargeLimit(block);
+        var dischargePct = controls.Own?[DischargeRate];
+        var chargePct = keepsChargeLimit ? null : controls.Own?[ChargeRate];
+        if (dischargePct is null && chargePct is null)
+        {
+            if (!keepsChargeLimit)
+            {
+                plan.Add(block, Switches, 0);
+            }
+
+            return;
+        }
+
+        if (!keepsChargeLimit)
+        {
+            plan.Arm(block, Timer, null);
+        }
+
+        plan.Add(block, DischargeRate, dischargePct ?? 100);
+        if (!keepsChargeLimit)
+        {
+            plan.Add(block, ChargeRate, chargePct ?? 100);
+        }
+
+        var charge = keepsChargeLimit || chargePct is not null ? LimitsCharge : 0;
+        plan.Add(block, Switches, charge | (dischargePct is null ? 0 : LimitsDischarge), StepKind.Enable);
+    }
+
+    private static bool IsDischargeLimit(ModelBlock block) =>
+        (SwitchesOf(block) & LimitsDischarge) != 0 && !IsSetPoint(block) && !(block[DischargeRate] < 0);
+
     private static int SwitchesOf(ModelBlock block) => (int)(block[Switches] ?? 0);
 
     private static bool IsSetPoint(ModelBlock block) =>
-        SwitchesOf(block) == (LimitsCharge | LimitsDischarge) && block["OutWRte"] == -block["InWRte"];
+        SwitchesOf(block) == (LimitsCharge | LimitsDischarge) && block[DischargeRate] == -block[ChargeRate];
 
     private static bool IsChargeLimit(ModelBlock block) =>
         (SwitchesOf(block) & LimitsCharge) != 0 && !IsSetPoint(block);
