@@ -18,7 +18,7 @@ public sealed class QueueLimitTests
     [InlineData(500, 501, true)]
     public async Task A_notification_past_the_limit_waits_for_another_to_end(int limit, int receivers, bool retry)
     {
-        using var post = new Post(null!, null!, TimeProvider.System);
+        using var post = new NotificationClient(null!, null!, TimeProvider.System);
         Task<RateLimitLease> TurnAsync(int number) =>
             post.WaitTurnAsync($"https://127.0.0.1:{1 + (number % receivers)}/", retry, default).AsTask();
 
