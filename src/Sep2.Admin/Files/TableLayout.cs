@@ -55,7 +55,7 @@ internal sealed class TableLayout
         NoteUnnamedColumns(isSplit: sheet.Separator is not null);
     }
 
-    /// <summary>Those below the header.</summary>
+    /// <summary>The rows below the header.</summary>
     public List<Row> Rows { get; }
 
     public Dictionary<string, PlacedColumn> Columns { get; } = [];

@@ -14,7 +14,7 @@ internal sealed record Measurement(double Value, Unit Unit)
 /// <summary>The units that a file may name.</summary>
 internal static partial class Units
 {
-    /// <summary>By their spelling in a header. The first of each kind is the API's.</summary>
+    /// <summary>The units, by their spelling in a header. The first of each kind is the API's.</summary>
     public static readonly OrderedDictionary<string, Unit> All = new([
         .. Family(Content.Power, "W", "w", "wp", "watt", "watts"),
         .. Family(Content.ApparentPower, "VA", "va"),

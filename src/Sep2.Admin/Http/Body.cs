@@ -49,7 +49,7 @@ internal static class Bodies
         }
     }
 
-    /// <summary>The same for the same content, whatever the order of its fields and its white space.</summary>
+    /// <summary>A digest that is the same for the same content, whatever the order of its fields and its white space.</summary>
     public static Key Digest(JsonNode? json) => Key.DerivedFrom(Encoding.UTF8.GetBytes(Canonical(json)));
 
     public static JsonNode? Merge(JsonNode? target, JsonNode? patch)

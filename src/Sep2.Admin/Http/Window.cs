@@ -18,7 +18,7 @@ internal record Window : Paging
             ? throw FleetException.Invalid("intervalSeconds", $"intervalSeconds is from 1 to {maxSeconds}.")
             : TimeSpan.FromSeconds(seconds ?? 900);
 
-    /// <summary>As much of the window as has passed.</summary>
+    /// <summary>The part of the window that has passed.</summary>
     /// <param name="startBefore">Gives the default start for an end.</param>
     public Interval Past(DateTimeOffset now, Func<DateTimeOffset, DateTimeOffset> startBefore)
     {

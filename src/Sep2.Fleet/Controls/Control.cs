@@ -13,10 +13,10 @@ public sealed record Control(Key Key, Id<Control> Id, Interval Interval, ModeSet
 
     public Reference<Device>? Device { get; init; }
 
-    /// <summary>It holds only limits and off-switches, and nothing overrides it.</summary>
+    /// <summary>A binding control holds only limits and off-switches, and nothing overrides it.</summary>
     public bool Binding { get; init; }
 
-    /// <summary>It was accepted although it may be below a device's lawful minimum, which that device then keeps.</summary>
+    /// <summary>The control was accepted although it may be below a device's lawful minimum, which that device then keeps.</summary>
     public bool KeepMinimum { get; init; }
 
     /// <summary>Whether a mode applies again after an override of it has ended.</summary>
@@ -30,7 +30,7 @@ public sealed record Control(Key Key, Id<Control> Id, Interval Interval, ModeSet
     /// <summary>Each device shifts its start by a random time between zero and this, which may be negative.</summary>
     public int? RandomizeStartSeconds { get; init; }
 
-    /// <summary>The same for the duration.</summary>
+    /// <summary>How far a device may vary the duration at random.</summary>
     public int? RandomizeDurationSeconds { get; init; }
 
     /// <summary>The schedule that it carries out. That is then what says who ordered it, and why.</summary>

@@ -10,7 +10,7 @@ public sealed class ControlBuilder(
 {
     private static readonly TimeSpan Horizon = TimeSpan.FromDays(3653);
 
-    /// <summary>It also guards the change against the loss of what the control names.</summary>
+    /// <summary>Makes the control, and guards the change against the loss of what the control names.</summary>
     internal Control Build(Change change, ControlOrder order)
     {
         if (order.Modes.IsEmpty)

@@ -11,7 +11,7 @@ public sealed record Effect(
 {
     public ModeGap? Gap { get; init; }
 
-    /// <summary>It limits the draw to less than the devices' lawful minimum, so they get that.</summary>
+    /// <summary>The control limits the draw to less than the devices' lawful minimum, so they get that.</summary>
     public bool IsRaisedToMinimum { get; init; }
 
     /// <summary>Its set-point has the devices draw less than their lawful minimum.</summary>

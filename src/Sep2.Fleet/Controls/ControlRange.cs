@@ -6,7 +6,7 @@ public sealed record ControlRange(Interval Starts)
 {
     public Id<Group>? Group { get; init; }
 
-    /// <summary>With a group, only the controls of that group that are narrowed to this member.</summary>
+    /// <summary>Together with a group, this selects that group's controls that are narrowed to this member.</summary>
     public Id<Device>? Device { get; init; }
 
     public bool Fleet { get; init; }
@@ -14,7 +14,7 @@ public sealed record ControlRange(Interval Starts)
     /// <summary>Without this, binding controls are left alone, so that a routine clean-up lifts no emergency order.</summary>
     public bool IncludesBinding { get; init; }
 
-    /// <summary>Those that can be cancelled, oldest first.</summary>
+    /// <summary>The controls of the range that can be cancelled, oldest first.</summary>
     internal List<Control> OpenIn(
         DeviceIndex deviceIndex,
         GroupIndex groupIndex,

@@ -51,7 +51,7 @@ internal sealed record TransitionMark(DateTimeOffset Time, long Sequence) : Live
 
 internal readonly record struct Transition(DateTimeOffset Time, bool IsStart, Key Control, long Sequence)
 {
-    /// <summary>By time; an end comes before the start that follows it.</summary>
+    /// <summary>An empty set that sorts by time. An end comes before the start that follows it.</summary>
     public static ImmutableSortedSet<Transition> None { get; } =
         ImmutableSortedSet.Create<Transition>(
             Comparer<Transition>.Create(

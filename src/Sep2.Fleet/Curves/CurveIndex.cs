@@ -10,7 +10,7 @@ public sealed class CurveIndex : IIndex
         StringComparer.Ordinal
     );
 
-    /// <summary>In order of id.</summary>
+    /// <summary>Every curve, in order of id.</summary>
     public IEnumerable<Curve> All => _byId.Values;
 
     public Curve? Find(Key key) => _byKey.GetValueOrDefault(key);

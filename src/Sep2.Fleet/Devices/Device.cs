@@ -14,7 +14,7 @@ public sealed record Device(Key Key, Id<Device> Id) : LiveRecord
     /// <summary>When it was disabled. Null while it is enabled, and if it has not changed since then.</summary>
     public Stamp? Disabled { get; init; }
 
-    /// <summary>It switches no real power. A simulator takes over only such a device.</summary>
+    /// <summary>The device switches no real power. A simulator takes over only such a device.</summary>
     public bool Simulated { get; init; }
 
     /// <summary>Null until a device that was registered by its SFDI first connects.</summary>

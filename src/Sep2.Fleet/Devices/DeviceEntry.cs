@@ -91,7 +91,7 @@ public sealed class DeviceEntry
         change.Overwrite(report);
     }
 
-    /// <summary>With the sequence of their last change, which is 0 if they never changed.</summary>
+    /// <summary>The device's facts, with the sequence of their last change, which is 0 if they never changed.</summary>
     public (DeviceFacts Facts, long LastChange) FactsAndLastChange()
     {
         var device = _device;

@@ -20,7 +20,7 @@ public sealed class DeviceIndex : IIndex
 
     public int Count => _ids.Count;
 
-    /// <summary>In no order, which is quicker than <see cref="After"/>.</summary>
+    /// <summary>Every device, in no order, which is quicker than <see cref="After"/>.</summary>
     public IEnumerable<DeviceEntry> All => _byKey.Select(pair => pair.Value);
 
     internal Memberships Memberships { get; } = new();

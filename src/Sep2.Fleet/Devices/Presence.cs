@@ -11,7 +11,7 @@ public sealed class Presence(DeviceIndex deviceIndex, RateIndex rateIndex, Fleet
             ? entry.LinkStatus() is { Connected: true }
             : clock.GetUtcNow() - entry.LastSeen <= SilenceLimit(entry);
 
-    /// <summary>Also the age at which a reading is stale.</summary>
+    /// <summary>How long the device may be silent and still count as online. This is also the age at which a reading is stale.</summary>
     public TimeSpan SilenceLimit(DeviceEntry entry)
     {
         if (entry.Device.Link.IsDriven())

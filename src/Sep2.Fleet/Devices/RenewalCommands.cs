@@ -3,7 +3,7 @@ namespace Sep2.Fleet;
 /// <summary>Moves a device to a new certificate. Its history hangs on its key, and so stays with it.</summary>
 public sealed class RenewalCommands(DeviceIndex deviceIndex, FleetWriter writer)
 {
-    /// <summary>The same certificate again only changes when the overlap ends.</summary>
+    /// <summary>Moves a device to a new certificate. Giving the same one again only changes when the overlap ends.</summary>
     public Task MoveAsync(string actor, Id<Device> id, PeerId lfdi, PeerId sfdi, TimeSpan overlap) =>
         writer.CommitAsync(actor, change =>
         {

@@ -5,7 +5,7 @@ namespace Sep2.Fleet;
 /// <param name="OfflineW">The part of that which rests on members that have dropped out.</param>
 public sealed record Allotment(Key Schedule, Interval Interval, decimal TargetW, decimal AllottedW, decimal OfflineW)
 {
-    /// <summary>It has the sign of the power that is missing.</summary>
+    /// <summary>The shortfall has the sign of the power that is missing.</summary>
     public decimal ShortfallW => TargetW - AllottedW;
 
     /// <summary>The members whose share has them draw less than their lawful minimum.</summary>

@@ -10,7 +10,7 @@ internal sealed record DispatchMark(Key Group, Key Planner) : LiveRecord
     public override string Path() => $"group/{Group}/dispatch";
 }
 
-/// <summary>It follows a commit after the indexes of orders, so a mark vouches for the plan that it was written with.</summary>
+/// <summary>This index follows a commit after the indexes of orders, so a mark vouches for the plan that it was written with.</summary>
 public sealed class DispatchMarkIndex : IIndex
 {
     private readonly ConcurrentDictionary<Key, DispatchMark> _byGroup = new();

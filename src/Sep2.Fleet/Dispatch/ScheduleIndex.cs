@@ -26,11 +26,11 @@ public sealed class ScheduleIndex : IIndex
             .Select(place => Find(place.Key))
             .OfType<Schedule>();
 
-    /// <summary>Those that have neither ended nor been replaced. A cancelled one still hides what it replaced.</summary>
+    /// <summary>The group's schedules that have neither ended nor been replaced. A cancelled one still hides what it replaced.</summary>
     internal List<Schedule> Of(Key group, DateTimeOffset now) =>
         Unended(_byGroup.GetValueOrDefault(group)?.Schedules, schedule => schedule.Span().End, now);
 
-    /// <summary>With those that have ended or been replaced, in no order.</summary>
+    /// <summary>The group's schedules, with those that have ended or been replaced, in no order.</summary>
     internal IEnumerable<Schedule> AllOf(Key group) => _byGroup.GetValueOrDefault(group)?.All.Values ?? [];
 
     internal int CountOf(Key group) => _byGroup.GetValueOrDefault(group)?.All.Count ?? 0;

@@ -3,7 +3,7 @@ namespace Sep2.Fleet;
 /// <summary>Finds the schedules that have nothing left to say once a new one stands.</summary>
 internal static class ScheduleReplacement
 {
-    /// <summary>Those of its source and mode whose future is covered by it, alone or together with other newer ones.</summary>
+    /// <summary>The schedules of the newest one's source and mode whose future it covers, alone or together with other newer ones.</summary>
     /// <param name="open">The group's schedules that have neither ended nor been replaced.</param>
     public static List<Schedule> ReplacedBy(Schedule newest, List<Schedule> open, DateTimeOffset now)
     {

@@ -89,7 +89,7 @@ internal sealed class StoredShares(
 
     private readonly record struct Share(long Start, long End, decimal Watts);
 
-    /// <summary>It is equal to the share that it falls in.</summary>
+    /// <summary>A moment compares as equal to the share that it falls in.</summary>
     private readonly record struct Moment(long Second) : IComparable<Share>
     {
         public int CompareTo(Share share)

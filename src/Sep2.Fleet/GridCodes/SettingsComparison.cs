@@ -24,7 +24,7 @@ public sealed class SettingsComparison(
 
     public IReadOnlyList<Difference> DifferencesOf(DeviceEntry entry) => DifferencesOf(entry, HeldBy(entry));
 
-    /// <summary>The same for many devices at one moment. It compares once for all that are alike.</summary>
+    /// <summary>Finds the differences of many devices at one moment. It compares once for all that are alike.</summary>
     internal Func<DeviceEntry, IReadOnlyList<Difference>> ForMany()
     {
         var known = new Dictionary<ComparisonKey, IReadOnlyList<Difference>>();

@@ -18,7 +18,7 @@ public sealed class GroupTree
     internal static GroupTree Empty { get; } =
         new([], ImmutableSortedDictionary.Create<string, Group>(StringComparer.Ordinal), []);
 
-    /// <summary>In order of id.</summary>
+    /// <summary>Every group, in order of id.</summary>
     public IEnumerable<Group> All => _byId.Values;
 
     public Group? Find(Key? key) => key is { } known ? _byKey.GetValueOrDefault(known) : null;

@@ -16,7 +16,7 @@ public readonly record struct Key(ulong Bits) : IComparable<Key>, IText<Key>
 
     public static Key New() => FromBytes(RandomNumberGenerator.GetBytes(8));
 
-    /// <summary>The same key for the same name, on every node and after every restart.</summary>
+    /// <summary>A key that is the same for the same name, on every node and after every restart.</summary>
     public static Key DerivedFrom(ReadOnlySpan<byte> name) => FromBytes(SHA256.HashData(name));
 
     public static Key Parse(string text) =>

@@ -16,7 +16,7 @@ internal static class SegmentFormat
     {
         None = 0,
 
-        /// <summary>It does not start where the one before ends.</summary>
+        /// <summary>The segment does not start where the one before ends.</summary>
         Start = 1,
         Duration = 2,
         Modes = 4,
@@ -24,7 +24,7 @@ internal static class SegmentFormat
         Added = 16,
         Withdrawn = 32,
 
-        /// <summary>It was withdrawn. Without <see cref="Withdrawn"/>, that was by the same revision as the last.</summary>
+        /// <summary>The segment was withdrawn. Without <see cref="Withdrawn"/>, that was by the same revision as the last.</summary>
         IsWithdrawn = 64,
     }
 

@@ -22,7 +22,7 @@ public readonly record struct SegmentName(Key Series, long Start, long Added)
 
     public Id<Control> ToId() => Id<Control>.Unchecked($"{Series}.{Start:x}.{Added:x}");
 
-    /// <summary>It differs between the segments of one device, which is all that deliveries need.</summary>
+    /// <summary>A key that differs between the segments of one device, which is all that deliveries need.</summary>
     public Key ToKey() => new((Series.Bits ^ ((ulong)Added << 32) ^ (uint)Start) << 4 >> 4);
 
     private static bool TryParseHex(string text, out long number) =>

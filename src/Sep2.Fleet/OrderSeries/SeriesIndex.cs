@@ -9,7 +9,7 @@ public sealed class SeriesIndex(DeviceIndex deviceIndex, ScheduleIndex scheduleI
     private readonly ConcurrentDictionary<Key, ConcurrentDictionary<DeviceEntry, bool>> _byGroup = new();
     private bool _isLoaded;
 
-    /// <summary>In no order. A device comes once for each of its series.</summary>
+    /// <summary>The devices that have a series, in no order. A device comes once for each of its series.</summary>
     public IEnumerable<DeviceEntry> Devices => _bySeries.Select(pair => pair.Value);
 
     /// <summary>The groups in which some device has shares.</summary>
@@ -32,7 +32,7 @@ public sealed class SeriesIndex(DeviceIndex deviceIndex, ScheduleIndex scheduleI
     /// <summary>The schedules that a share in memory carries out.</summary>
     internal IEnumerable<Key> SchedulesInUse() => Groups.SelectMany(SchedulesInUse);
 
-    /// <summary>The same for one group.</summary>
+    /// <summary>The schedules that a share of this group carries out.</summary>
     internal IEnumerable<Key> SchedulesInUse(Key group) =>
         WithSharesIn(group)
             .Select(entry => entry.SeriesOf(group))

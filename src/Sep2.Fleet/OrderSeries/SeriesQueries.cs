@@ -24,7 +24,7 @@ public sealed class SeriesQueries(
         ];
     }
 
-    /// <summary>The same without the store. It has all that has not ended.</summary>
+    /// <summary>The segments that are in memory, which include all that have not ended.</summary>
     public IEnumerable<Control> InMemory(Key series, Interval window) =>
         Find(series) is var (entry, found) ? seriesIndex.SegmentsOf(entry, found, window) : [];
 

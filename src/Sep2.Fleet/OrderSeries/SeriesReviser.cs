@@ -21,7 +21,7 @@ internal sealed class SeriesReviser(DeviceEntry entry, OrderSeries before, long 
 
     private readonly Revision _revision = new(0, now, Math.Max(now, before.CreationTime + CreationTimeStep));
 
-    /// <summary>In order of time, with the gaps.</summary>
+    /// <summary>The segments that stand, in order of time and with the gaps.</summary>
     public List<Segment> Standing { get; } = before.StandingSegments();
 
     /// <summary>Whether a standing segment may go on for a wanted one that has its values.</summary>

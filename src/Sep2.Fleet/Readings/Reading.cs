@@ -10,7 +10,7 @@ public readonly record struct Reading(
     SentValue? Sent = null
 )
 {
-    /// <summary>It has failed the <see cref="ReadingCheck"/>. Its value is kept to be looked at, and for nothing else.</summary>
+    /// <summary>The reading has failed the <see cref="ReadingCheck"/>. Its value is kept to be looked at, and for nothing else.</summary>
     public bool IsImplausible { get; init; }
 
     /// <summary>The value to calculate with. Null if the reading is bad or implausible.</summary>

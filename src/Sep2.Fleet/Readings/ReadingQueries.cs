@@ -78,7 +78,7 @@ public sealed class ReadingQueries(IFleetStore store)
         return [];
     }
 
-    /// <summary>The same without a limit, a page at a time.</summary>
+    /// <summary>All readings of one series in the window, read a page at a time.</summary>
     public async IAsyncEnumerable<DeviceReading> ReadAllAsync(Key device, SeriesChoice choice, Interval window)
     {
         const int Page = 10_000;

@@ -51,7 +51,7 @@ public enum LossReason
     /// <summary>The device's link cannot carry it.</summary>
     Unsupported,
 
-    /// <summary>It is a default, and the winner is a control.</summary>
+    /// <summary>The loser is a default, and the winner is a control.</summary>
     Control,
 
     /// <summary>The winner has a better primacy, or the loser is for the whole fleet.</summary>
@@ -66,6 +66,6 @@ public enum LossReason
     /// <summary>A binding control clamps it.</summary>
     Binding,
 
-    /// <summary>It was overridden earlier, and does not resume.</summary>
+    /// <summary>The loser was overridden earlier, and does not resume.</summary>
     NotResumed,
 }

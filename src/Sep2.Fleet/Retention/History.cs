@@ -20,7 +20,7 @@ public sealed class History(
     public async Task<Schedule?> FindAsync(Id<Schedule> id) =>
         scheduleIndex.Find(id) ?? (await store.FindPastAsync(PastSchedule.NameOf(id)) as PastSchedule)?.Schedule;
 
-    /// <summary>Those that have left memory and ended after the time, in order of their end.</summary>
+    /// <summary>The controls that have left memory and ended after the time, in order of their end.</summary>
     public async IAsyncEnumerable<PastControl> PastControlsAsync(DateTimeOffset endingAfter)
     {
         for (

@@ -3,7 +3,7 @@ namespace Sep2.Fleet;
 /// <summary>The stations that this server runs, for those who show them.</summary>
 public interface IStationDirectory
 {
-    /// <summary>In order of name.</summary>
+    /// <summary>Every station, in order of name.</summary>
     IEnumerable<StationStatus> All { get; }
 }
 

@@ -33,7 +33,7 @@ public sealed record Subscription(Key Key, Key Client, Key Holder, Key Subject, 
     /// <summary>An operator has ended it, and the client has yet to be told.</summary>
     public bool Ending { get; init; }
 
-    /// <summary>The same request again is a renewal.</summary>
+    /// <summary>Identifies a subscription by what it asks for, so that the same request again is a renewal.</summary>
     public static Key IdentityOf(Key client, Key holder, string resource, string destination) =>
         Key.DerivedFrom(System.Text.Encoding.UTF8.GetBytes($"{client} {holder} {resource} {destination}"));
 

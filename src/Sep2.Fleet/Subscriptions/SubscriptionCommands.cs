@@ -6,7 +6,7 @@ public sealed class SubscriptionCommands(
     FleetWriter writer
 )
 {
-    /// <summary>It is deleted once its client has been told.</summary>
+    /// <summary>Ends a subscription. It is deleted once its client has been told.</summary>
     public Task EndAsync(string actor, Key key) => writer.CommitAsync(actor, change =>
         {
             var subscription = subscriptionIndex.Find(key) ?? throw FleetException.NotFound("subscription", key);

@@ -43,7 +43,7 @@ public static class DeviceOrders
             .SelectMany(control => OrdersOf(programs, control, now, sequence))
             .Concat(programs.DefaultsAt(sequence));
 
-    /// <summary>The same as things stand, but with each default for the time in which it was set.</summary>
+    /// <summary>The device's orders as things stand, but with each default for the time in which it was set.</summary>
     /// <param name="from">Earlier changes of the defaults are left out.</param>
     internal static IEnumerable<Order> OrdersSince(
         this DevicePrograms programs,

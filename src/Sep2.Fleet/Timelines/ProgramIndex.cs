@@ -28,7 +28,7 @@ public sealed class ProgramIndex(ControlIndex controlIndex, GroupIndex groupInde
         return programs;
     }
 
-    /// <summary>Those of a member of the group that has no other group and no orders of its own.</summary>
+    /// <summary>The programs of a member of the group that has no other group and no orders of its own.</summary>
     public DevicePrograms OfMember(Group group) =>
         new(new(default, default) { Groups = [group.Key] }, ControlSet.Empty, groupIndex.Tree);
 

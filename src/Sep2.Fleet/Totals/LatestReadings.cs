@@ -24,7 +24,7 @@ public sealed class LatestReadings(IFleetStore store, TimeProvider clock) : IInd
         return InMemory(device, quantity);
     }
 
-    /// <summary>The same without the store. Until the device is loaded, it knows only what came after it was first asked.</summary>
+    /// <summary>The present value from memory alone. Until the device is loaded, only readings that came after the first question count.</summary>
     internal Reading? InMemory(Key device, Quantity quantity) =>
         _devices.GetOrAdd(device, _ => new()).Present(quantity);
 

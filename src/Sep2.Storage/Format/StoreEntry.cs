@@ -5,7 +5,7 @@ internal abstract record StoreEntry
 {
     private StoreEntry() { }
 
-    /// <summary>It comes first.</summary>
+    /// <summary>The first entry of every copy of a store.</summary>
     public sealed record Start(Head Head) : StoreEntry;
 
     public sealed record Live(byte[] Json) : StoreEntry;

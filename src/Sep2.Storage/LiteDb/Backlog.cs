@@ -63,7 +63,7 @@ internal sealed class Backlog
         private readonly List<int> _series = [];
         private readonly Dictionary<string, (long Rank, byte[] Json)> _documents = [];
 
-        /// <summary>They hold until the next entry is added.</summary>
+        /// <summary>The documents, which are valid until the next entry is added.</summary>
         public IEnumerable<(string Key, ArchiveRow Row)> Documents =>
             _documents.Select(item => (item.Key, new ArchiveRow(item.Value.Rank, null, null, item.Value.Json)));
 

@@ -82,7 +82,7 @@ internal sealed class Journal : IDisposable
     public IEnumerable<DeviceReading> ReadingsOf(Key device) =>
         (_folding.Of(device)?.Readings(device) ?? []).Concat(_filling.Of(device)?.Readings(device) ?? []);
 
-    /// <summary>Those at or below a path. The same path may come twice, the older first.</summary>
+    /// <summary>The documents at or below a path. The same path may come twice, the older first.</summary>
     public IEnumerable<(string Key, ArchiveRow Row)> DocumentsBelow(string path)
     {
         var devices =

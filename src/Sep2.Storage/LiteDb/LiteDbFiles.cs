@@ -52,7 +52,7 @@ internal sealed class LiteDbFiles : IDisposable
 
     public LogPages Log => _log!;
 
-    /// <summary>It writes nothing, so it is also the way out after a failure.</summary>
+    /// <summary>Closing writes nothing, so it is also the way out after a failure.</summary>
     public void Dispose()
     {
         _data?.IsFrozen = true;

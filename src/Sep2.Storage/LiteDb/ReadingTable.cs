@@ -73,7 +73,7 @@ internal sealed class ReadingTable(Table raw, Table intervals, Journal journal)
             Add(rolledUp.Select(reading => new DeviceReading(device, series, reading)), rolledUp: true);
         });
 
-    /// <summary>The same for deleting old intervals.</summary>
+    /// <summary>One short step of deleting old intervals.</summary>
     public (string? Next, int Count) ExpireIntervals(string from, DateTimeOffset before) =>
         Sweep(intervals, from, before, null);
 

@@ -130,7 +130,7 @@ internal sealed partial class Database : IDisposable
             is PostgresException { SqlState: ['5', '7', 'P', ..] or PostgresErrorCodes.DeadlockDetected }
                 or NpgsqlException { InnerException: IOException };
 
-    /// <summary>It has no inner exception, whose text we do not control.</summary>
+    /// <summary>The error for a failure of the database. It has no inner exception, whose text we do not control.</summary>
     public StoreException Failure(Exception cause)
     {
         var text = cause switch

@@ -4,7 +4,7 @@ namespace Sep2.Fleet;
 /// <remarks>It follows the plan before for as long as reports roughly agree with that, so that small changes move no share.</remarks>
 internal sealed class AssumedCharge
 {
-    /// <summary>As a part of the capacity. Many batteries report whole percents, so two reports may be one apart.</summary>
+    /// <summary>The tolerance is a part of the capacity. Many batteries report whole percents, so two reports may be one apart.</summary>
     private const double Tolerance = 0.02;
 
     // A group may be planned every few seconds, and this is often enough to tell where a late report belongs.

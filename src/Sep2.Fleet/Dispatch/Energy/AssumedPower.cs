@@ -6,7 +6,7 @@ namespace Sep2.Fleet;
 /// <param name="IsNews">Whether it departs from what the plan before assumed.</param>
 internal sealed record AssumedPower(long AvailableW, Reading Headroom, Reading? Output, bool IsNews)
 {
-    /// <summary>As a part of the rating. Sun and wind never hold still, so a smaller change moves no share.</summary>
+    /// <summary>The tolerance is a part of the rating. Sun and wind never hold still, so a smaller change moves no share.</summary>
     private const double Tolerance = 0.05;
 
     // No rating is higher, and a larger number would overflow sums of watts.
