@@ -97,6 +97,10 @@ internal sealed partial class Dates
     public static bool IsTimeOfDay(object cell) =>
         cell is TimeSpan or DateTime { Year: < 1905 } || (cell is string text && BareTime().IsMatch(text));
 
+    public static bool IsDateAlone(object cell) =>
+        cell is DateTime { TimeOfDay.Ticks: 0 }
+        || (cell is string { Length: <= Table.MaxValueLength } text && !AnyClock().IsMatch(text));
+
     // Checked before any arithmetic, which would overflow at the calendar's ends.
     private static DateTime Plausible(DateTime day) =>
         day.Year is >= 2000 and <= 2200
@@ -214,6 +218,9 @@ internal sealed partial class Dates
 
     [GeneratedRegex(@"^[0-9]{1,2}([:.][0-9]{2}(:[0-9.]+)?)?\s?([AP]M)?$", RegexOptions.IgnoreCase)]
     private static partial Regex BareTime();
+
+    [GeneratedRegex(@":|[ T][0-9]{1,2}\.[0-9]{2}$|[AP]M$", RegexOptions.IgnoreCase)]
+    private static partial Regex AnyClock();
 
     [GeneratedRegex(@"^[0-9]{4}[-/.][0-9]{1,2}[-/.][0-9]|[A-Za-z]{3}.*[0-9]{4}")]
     private static partial Regex Unmistakable();

@@ -12,9 +12,9 @@ internal sealed class DeviceRows
     [
         new("id", ["deviceid", "device"]),
         new("name", ["devicename", "description"]),
-        new("lfdi", ["longformdeviceidentifier"], Content.Value),
-        new("sfdi", ["shortformdeviceidentifier"], Content.Value),
-        new("pin", ["registrationpin"], Content.Value),
+        new("lfdi", ["longformdeviceidentifier"], Content.Value) { TakesNotation = true },
+        new("sfdi", ["shortformdeviceidentifier"], Content.Value) { TakesNotation = true },
+        new("pin", ["registrationpin"], Content.Value) { TakesNotation = true },
         new("groups", ["group"]),
         new("maxW", AnyRating, Content.Power),
         new("maxChargeW", ["maxcharge", "maxchargepower"], Content.Power),
@@ -71,6 +71,15 @@ internal sealed class DeviceRows
                 $"Column {table.LabelOf("serial")} only stands in for a name, and was left out where a row has one."
             );
         }
+
+        if (
+            table.Rows.Find(row => table.Cell(row, Table.PowerUnit.Name) is { } cell && !IsUnit($"{cell}")) is { } first
+        )
+        {
+            table.Notes.Add(
+                $"Column {table.LabelOf(Table.PowerUnit.Name)} was left out where it names no unit, first in row {first.Number}."
+            );
+        }
     }
 
     /// <summary>The column that a field of the body came from.</summary>
@@ -86,7 +95,7 @@ internal sealed class DeviceRows
         JsonNode? Amount(string column) =>
             _table.Read(row, column, cell => (decimal?)_table.AmountOf(cell, column, _numbers));
 
-        _table.CheckUnit(row, "maxW", "maxChargeW", "maxDischargeW", "lawfulMinimumW", "siteMaxW");
+        CheckUnit(row);
 
         var (lfdi, sfdi, gateway) = (Identifier("lfdi"), Digits("sfdi"), Identifier("gateway"));
         var body = Fields(
@@ -133,6 +142,31 @@ internal sealed class DeviceRows
         }
 
         return _table.Problems.Count == known ? body : null;
+    }
+
+    // In a list of devices, 'units' may as well count them.
+    private static bool IsUnit(string text) =>
+        text.Length <= Table.MaxValueLength
+        && (
+            Units.Find(text) is not null
+            || Units.NamesMultipleOfWatts(text)
+            || text.Contains("watt", StringComparison.OrdinalIgnoreCase)
+        );
+
+    /// <summary>A row's unit is about the ratings of its kind, or else about the powers.</summary>
+    private void CheckUnit(Row row)
+    {
+        if (_table.Cell(row, Table.PowerUnit.Name) is not { } cell || !IsUnit($"{cell}"))
+        {
+            return;
+        }
+
+        string[] Holding(Content? kind) =>
+            [.. Columns.Where(column => column.Holds == kind).Select(column => column.Name).Where(_table.Has)];
+        _table.CheckUnit(
+            row,
+            Holding(Units.Find($"{cell}")?.Measures) is [_, ..] ofItsKind ? ofItsKind : Holding(Content.Power)
+        );
     }
 
     private static JsonObject? Fields(params (string Name, JsonNode? Value)[] fields) =>

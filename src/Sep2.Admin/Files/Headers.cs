@@ -6,10 +6,20 @@ namespace Sep2.Admin;
 /// <summary>What the text of a header says.</summary>
 internal sealed record Heading(Column Column)
 {
+    public const string Local = "local";
+
     /// <summary>Null also for a power whose header names none.</summary>
     public Unit? Unit { get; init; }
 
     public Zone? Zone { get; init; }
+
+    /// <summary>Whether it is the column's own name and nothing else.</summary>
+    public bool IsExact { get; init; }
+
+    public bool IsLocal => Remark == Local;
+
+    /// <summary>Whether it adds nothing but a unit to one of the column's names.</summary>
+    public bool IsPlain => this is { Fault: null, Remark: null, Zone: null };
 
     /// <summary>What it adds that says nothing to us, such as 'local' or '6 digits'.</summary>
     public string? Remark { get; init; }
@@ -21,9 +31,10 @@ internal sealed record Heading(Column Column)
     public int Rank =>
         this switch
         {
-            { Fault: not null } => 3,
-            { Remark: not null } => 2,
-            { Zone: not null } => 1,
+            { Fault: not null } => 4,
+            { Remark: not null } => 3,
+            { Zone: not null } => 2,
+            { IsExact: false } => 1,
             _ => 0,
         };
 }
@@ -44,15 +55,19 @@ internal sealed partial class Headers
             .Select(column =>
                 (
                     Text: Plain(column.Name),
-                    Heading: new Heading(column) { Unit = column.HasUnit ? Units.StandardOf(column.Holds) : null }
+                    Heading: new Heading(column)
+                    {
+                        Unit = column.HasUnit ? Units.StandardOf(column.Holds) : null,
+                        IsExact = true,
+                    }
                 )
             )
+            .Concat(names.SelectMany(named => Qualified(named.name, named.column)))
             .Concat(
                 names
                     .Where(named => named.column.Holds == Content.Power || !named.column.HasUnit)
                     .Select(named => (Text: named.name, Heading: new Heading(named.column)))
             )
-            .Concat(names.SelectMany(named => Qualified(named.name, named.column)))
             .Where(spelling => spelling.Text.Length > 0)
             .OrderBy(spelling => spelling.Heading.Fault is not null);
         foreach (var (text, heading) in spellings)
@@ -121,7 +136,7 @@ internal sealed partial class Headers
                 .Abbreviations.Select(Zone.Find)
                 .OfType<Zone>()
                 .Select(zone => (Text: Plain(zone.Name), Heading: plain with { Zone = zone }))
-                .Append((Text: "local", Heading: plain with { Remark = "local" }))
+                .Append((Text: Heading.Local, Heading: plain with { Remark = Heading.Local }))
                 .SelectMany(zoned => new[] { zoned, (zoned.Text + "time", zoned.Heading) });
     }
 
@@ -139,7 +154,7 @@ internal sealed partial class Headers
             }
             : null;
 
-    // What is in brackets beside an amount or a time may change its meaning, so it is never passed over.
+    // What is in brackets may change the meaning, as in 'Enabled (export)', so only a notation is passed over.
     private Heading? WithBrackets(string header)
     {
         if (Brackets().Match(header) is not { Success: true } brackets)
@@ -153,12 +168,24 @@ internal sealed partial class Headers
             null => null,
             { Unit: { } unit } heading when unit == Units.Find(added) => heading,
             { Column.HasUnit: true } heading => heading with { Fault = WrongUnit($"'{added}'", heading.Column) },
-            { Column.Holds: Content.Time } heading when !DateFormat().IsMatch(added) => heading with
+            { Column.Holds: Content.Time } heading when DateFormat().IsMatch(added) => MisreadDateFormat()
+                .IsMatch(added)
+                ? heading with
+                {
+                    Fault =
+                        $"Dates are not read as '{added}'. Write them as 2030-01-31, or remove that from the header and give dateOrder.",
+                }
+                : heading with
+                {
+                    Remark = heading.Remark ?? added,
+                },
+            { Column.Holds: Content.Time } heading when LikeZone().IsMatch(added) => heading with
             {
                 Fault =
                     $"'{added}' is no time zone that we can be sure of. Name one such as Europe/Berlin, UTC or UTC+10.",
             },
-            var heading => heading with { Remark = added },
+            { Column.TakesNotation: true } heading when Notation().IsMatch(added) => heading with { Remark = added },
+            _ => null,
         };
     }
 
@@ -167,4 +194,19 @@ internal sealed partial class Headers
 
     [GeneratedRegex(@"^(ISO ?(8601)?|((yy|mm|dd|hh|ss|jj|tt)[-./: T]?)+)$", RegexOptions.IgnoreCase)]
     private static partial Regex DateFormat();
+
+    // Dates with points are read with the day first, and a year comes first only with four digits.
+    [GeneratedRegex(@"^(mm\.|(yy|jj)[-./])", RegexOptions.IgnoreCase)]
+    private static partial Regex MisreadDateFormat();
+
+    [GeneratedRegex(
+        "^[A-Z]{1,5}$|[/+]|(?i:utc|gmt|time|zeit|zone|local|east|west|central|mountain|pacific|^[a-z]{1,3}t$)"
+    )]
+    private static partial Regex LikeZone();
+
+    [GeneratedRegex(
+        @"^([-0-9 ,]|hex(adecimal)?|dec(imal)?|digits?|char(acter)?s|bits?|stellig|optional|required|with check ?(digit|sum))+$",
+        RegexOptions.IgnoreCase
+    )]
+    private static partial Regex Notation();
 }

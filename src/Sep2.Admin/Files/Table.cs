@@ -71,7 +71,9 @@ internal sealed class Table
 
     public string LabelOf(string column) => _columns[column].Label;
 
-    public Zone? ZoneOf(string column) => _columns.GetValueOrDefault(column)?.Heading.Zone;
+    public Heading? HeadingOf(string column) => _columns.GetValueOrDefault(column)?.Heading;
+
+    public Zone? ZoneOf(string column) => HeadingOf(column)?.Zone;
 
     /// <summary>A cell's number in the API's unit. A cell may repeat the unit of its header, and name no other.</summary>
     public decimal AmountOf(object cell, string column, Numbers numbers)

@@ -43,8 +43,7 @@ internal sealed class TimeColumns
     private readonly Dates _dates;
     private readonly string _day;
     private readonly string _clock;
-    private readonly Zone? _zone;
-    private readonly Dictionary<string, Zone?> _rowZones = [];
+    private readonly FileZones _zones;
 
     public TimeColumns(Table table, IntervalFile file)
     {
@@ -52,24 +51,19 @@ internal sealed class TimeColumns
         _file = file;
 
         (_day, _clock) = DayAndClockOf(table);
-        _dates = new(table.Texts(_day, "end"), file.DateOrder, ZoneOf(file));
-        _zone = table.ZoneOf(_clock) ?? table.ZoneOf(_day);
-        if (table.ZoneOf(_day) is { } other && other != _zone)
-        {
-            throw table.Lacks($"Columns {table.LabelOf(_day)} and {table.LabelOf(_clock)} name different time zones.");
-        }
+        var given = ZoneOf(file);
+        _dates = new(table.Texts(_day, "end"), file.DateOrder, given);
+        _zones = new(table, _day, _clock, given);
 
         table.Notes.AddRange(
             Starts
                 .Where(column => table.Has(column.Name) && column.Name != _day && column.Name != _clock)
                 .Select(column => $"Column {table.LabelOf(column.Name)} was left out, since others give the time.")
         );
-        if (file.TimeZone is { } given && (_zone is not null || table.Has(RowZone.Name)) && _zone?.Name != given)
+        if (_day == "start" && _clock == "time")
         {
             table.Notes.Add(
-                _zone?.Seasonal is null
-                    ? $"The file names its time zone, which counts in place of timeZone {given}."
-                    : $"The times are in {_zone.Name}. Outside its season, timeZone {given} says what that means."
+                $"Column {table.LabelOf(_day)} has only dates, so column {table.LabelOf(_clock)} gives the time of day."
             );
         }
     }
@@ -80,18 +74,18 @@ internal sealed class TimeColumns
     /// <returns>Null where the start is wrong or missing.</returns>
     public TimedRow? Read(Row row, DateTimeOffset? after)
     {
-        var zone = _table.Read(row, RowZone.Name, ZoneIn) ?? _zone;
+        var zone = _zones.Of(row);
         var read = _table.Read(row, _day, cell =>
             (DateTimeOffset?)_dates.Read(cell, _table.Cell(row, _clock), after, zone)
         );
-        _table.RequireCells(row, _day, _clock, RowZone.Name);
+        _table.RequireCells(row, _day, _clock);
         if (read is not { } start)
         {
             return null;
         }
 
         // An end that is a bare time of day is compared with the start on the same clocks.
-        var endZone = _table.ZoneOf("end") ?? zone;
+        var endZone = _zones.OfEnd ?? zone;
         var from = endZone is null || endZone == zone ? start : TimeZoneInfo.ConvertTime(start, endZone.Clocks);
         return new(row, start, _table.Read(row, "end", cell => _dates.LengthOf(from, cell, endZone)));
     }
@@ -119,13 +113,29 @@ internal sealed class TimeColumns
     // The time of day has a column of its own beside a date, or else one column has both.
     private static (string Day, string Clock) DayAndClockOf(Table table)
     {
-        if (table.Has("date"))
+        bool HasClock(string column) => table.Cell(table.Rows[0], column) is { } cell && Dates.IsTimeOfDay(cell);
+        if (table.HeadingOf("date") is { } date)
         {
-            return ("date", table.Has("time") ? "time" : "start");
+            // A date belongs with the time of day on the same clocks.
+            string[] clocks = ["time", "start"];
+            var clock = clocks
+                .Where(table.Has)
+                .OrderBy(column => table.ZoneOf(column) != date.Zone)
+                .ThenBy(column => table.HeadingOf(column)!.IsLocal != date.IsLocal)
+                .FirstOrDefault();
+            var isComplete = clock is not null && !date.IsPlain && !HasClock(clock);
+            return isComplete ? (clock!, "") : ("date", clock ?? "");
         }
 
-        var hasClock = table.Cell(table.Rows[0], "time") is { } cell && Dates.IsTimeOfDay(cell);
-        return table.Has("start") ? ("start", hasClock ? "time" : "") : ("time", "");
+        if (!table.Has("start"))
+        {
+            return ("time", "");
+        }
+
+        var needsClock =
+            HasClock("time")
+            && table.Rows.Select(row => table.Cell(row, "start")).OfType<object>().All(Dates.IsDateAlone);
+        return ("start", needsClock ? "time" : "");
     }
 
     private static TimeZoneInfo? ZoneOf(IntervalFile file)
@@ -146,26 +156,6 @@ internal sealed class TimeColumns
         return gaps.Count > 0
             ? gaps.CountBy(gap => gap).MaxBy(count => count.Value).Key
             : throw FleetException.Invalid("intervalSeconds", "A single row needs an end, or intervalSeconds.");
-    }
-
-    private Zone ZoneIn(object cell)
-    {
-        var text = Table.Bounded($"{cell}");
-        if (!_rowZones.TryGetValue(text, out var zone))
-        {
-            _rowZones[text] = zone = Zone.Find(text);
-        }
-
-        if (zone is null)
-        {
-            throw new FormatException(
-                $"'{Table.Short(text)}' is no time zone that we can be sure of. Name one such as Europe/Berlin, UTC or +10:00."
-            );
-        }
-
-        return _zone is null || _zone.Clocks.Equals(zone.Clocks)
-            ? zone
-            : throw new FormatException($"The header names {_zone.Name}.");
     }
 
     private void Check(TimedRow row, TimedRow? before, TimeSpan interval)

@@ -81,7 +81,8 @@ internal static partial class Units
     [GeneratedRegex("(?<![A-Za-z])m(W|VA)")]
     private static partial Regex Milli();
 
-    [GeneratedRegex("(?<![A-Za-z])[kMG]Wp?(?![A-Za-z])", RegexOptions.IgnoreCase)]
+    // After a number, as in '5 MW plant', it is the unit of that number alone.
+    [GeneratedRegex("(?<![A-Za-z]|[0-9][- \u00A0]?)[kMG]Wp?(?![A-Za-z])", RegexOptions.IgnoreCase)]
     private static partial Regex MultipleOfWatts();
 
     [GeneratedRegex(@"(?<=[0-9])\s?(%|[A-Za-z]+)$")]

@@ -31,6 +31,9 @@ internal sealed partial record Zone(string Name, TimeZoneInfo Clocks, TimeSpan? 
         ("EDT", "America/New_York", -4),
     ];
 
+    /// <summary>Whether a time's own offset counts where the two differ. A column of zones may only say where a site is.</summary>
+    public bool YieldsToOffset { get; init; }
+
     public static IEnumerable<string> Abbreviations => Known.Select(known => known.Name);
 
     /// <summary>An IANA name, an offset or an abbreviation. Null for other text.</summary>
@@ -76,6 +79,16 @@ internal sealed partial record Zone(string Name, TimeZoneInfo Clocks, TimeSpan? 
             : null;
     }
 
+    /// <summary>What the name means to someone in the given zone.</summary>
+    public Zone AsMeantIn(TimeZoneInfo? given) =>
+        (Name, given?.Id) switch
+        {
+            ("EST" or "EDT", { } id) when id.StartsWith("Australia/", StringComparison.Ordinal) => Find($"A{Name}")
+                ?? this,
+            ("PST", "Asia/Manila") or ("GMT", "Europe/London" or "Europe/Dublin") => new(Name, given!),
+            _ => this,
+        };
+
     /// <summary>The clocks that a local time was read from.</summary>
     /// <param name="given">Decides what an abbreviation means outside its season.</param>
     public TimeZoneInfo ClocksAt(DateTime local, TimeZoneInfo? given)
@@ -98,7 +111,8 @@ internal sealed partial record Zone(string Name, TimeZoneInfo Clocks, TimeSpan? 
             );
     }
 
-    public bool Fits(DateTimeOffset time) => time.Offset == Seasonal || time.Offset == Clocks.GetUtcOffset(time);
+    public bool Fits(DateTimeOffset time) =>
+        YieldsToOffset || time.Offset == Seasonal || time.Offset == Clocks.GetUtcOffset(time);
 
     private static TimeZoneInfo Fixed(TimeSpan offset) =>
         TimeZoneInfo.CreateCustomTimeZone($"{offset}", offset, null, null);

@@ -12,9 +12,14 @@ internal sealed class CommonFileReader(Table table, DecimalMark? mark, Ratings? 
     private readonly List<Curve> _curves = [];
     private readonly List<Mode> _disabled = [];
     private decimal? _varScale;
+    private decimal? _chargeScale;
+    private bool _permitsService;
 
     /// <summary>The percentage of maxW that is one per unit of reactive power, which the file gives as a share of rated VA.</summary>
     private decimal VarScale => _varScale ??= FindVarScale();
+
+    /// <summary>The share of maxW that is one per unit of charging power.</summary>
+    private decimal ChargeScale => _chargeScale ??= FindChargeScale();
 
     /// <returns>Null where a row is wrong.</returns>
     public SettingsEdit? Read()
@@ -32,8 +37,14 @@ internal sealed class CommonFileReader(Table table, DecimalMark? mark, Ratings? 
         }
 
         table.Notes.AddRange(_file.NotesOnTheRest());
-        return _values.Count + _curves.Count + _disabled.Count > 0
-            ? new(_values, _curves, _disabled)
+        Thresholds.Check(_file);
+        if (table.Problems.Count > 0)
+        {
+            return null;
+        }
+
+        return _permitsService || _values.Count + _curves.Count + _disabled.Count > 0
+            ? new(_values, _curves, _disabled, _permitsService)
             : throw table.Lacks("The file has no setting that the server knows.");
     }
 
@@ -46,10 +57,12 @@ internal sealed class CommonFileReader(Table table, DecimalMark? mark, Ratings? 
     private void ReadEnterService()
     {
         const string Permit = "ES_PERMIT_SERVICE";
-        if (_file.Switch(Permit) is { } permitted)
+        var permitted = _file.Switch(Permit);
+        _permitsService = permitted == true;
+        if (permitted == false)
         {
-            Set(Permit, Mode.Energize, new ModeValue.Switch(permitted));
-            table.Notes.AddRange(permitted ? [] : [$"{Permit} is DISABLED, so devices are told not to energize."]);
+            Set(Permit, Mode.Energize, new ModeValue.Switch(false));
+            table.Notes.Add($"{Permit} is DISABLED, so devices are told not to energize.");
         }
 
         foreach (var (name, mode, scale) in EnterService)
@@ -199,7 +212,10 @@ internal sealed class CommonFileReader(Table table, DecimalMark? mark, Ratings? 
         switch (_file.Switch(enable))
         {
             case true:
-                return _file.Numbers(needed, enable);
+                return _file
+                    .Numbers(needed, enable)
+                    ?.Zip(needed, (number, name) => IsShareOfCharging(name, number) ? number * ChargeScale : number)
+                    .ToArray();
             case false:
                 _disabled.Add(mode);
                 _file.LeaveOut(all, $"{enable} is DISABLED");
@@ -228,10 +244,30 @@ internal sealed class CommonFileReader(Table table, DecimalMark? mark, Ratings? 
         }
 
         table.Notes.Add($"{Bases} It was converted by {whose} {voltAmperes} VA and {watts} W.");
-
-        // A ratio beyond this makes every share but 0 too large, and must not overflow on the way there.
-        return PerUnit * Math.Min(voltAmperes.Value / watts.Value, 1e6m);
+        return PerUnit * Ratio(voltAmperes.Value, watts.Value);
     }
+
+    private decimal FindChargeScale()
+    {
+        var (watts, charging, whose) =
+            ratings is { MaxW: > 0 and var maxW, MaxChargeW: > 0 and var maxChargeW }
+                ? ((decimal?)maxW, (decimal?)maxChargeW, "the device's")
+            : _file.Has("NP_P_MAX") && _file.Has("NP_P_MAX_CHARGE")
+                ? (_file.Number("NP_P_MAX"), _file.Number("NP_P_MAX_CHARGE"), "the file's")
+            : (null, null, "");
+        const string Bases = "Charging power is a share of the charge rating in the file, and of maxW here.";
+        if (watts is not >= 1 || charging is not >= 1)
+        {
+            table.Notes.Add($"{Bases} Without NP_P_MAX and NP_P_MAX_CHARGE above 0, the two were taken to be equal.");
+            return 1;
+        }
+
+        table.Notes.Add($"{Bases} It was converted by {whose} {charging} W of charging and {watts} W.");
+        return Ratio(charging.Value, watts.Value);
+    }
+
+    // A ratio beyond this makes every share but 0 too large, and must not overflow on the way there.
+    private static decimal Ratio(decimal rating, decimal watts) => Math.Min(rating / watts, 1e6m);
 
     private static Curve CurveOf(Mode mode, decimal[] numbers, decimal yScale, decimal shift = 0) =>
         CurveOf(

@@ -82,12 +82,6 @@ internal sealed class CommonFileWriter(ModeSet modes, CurveIndex curves, Ratings
     private static IEnumerable<(string, object)> Optional(string name, object? value) =>
         value is null ? [] : [(name, value)];
 
-    private static List<(string, object)>? VoltWattOf(Curve curve) =>
-        CurveRules.BaseOf(curve) == CurveBase.MaxW
-        && Rows(VoltWatt, curve.Points, 1 / PerUnit, 1 / PerUnit) is { } points
-            ? [.. points, .. Optional("PV_OLRT", curve.OpenLoopSeconds)]
-            : null;
-
     private static List<(string, object)>? TripsOf(TripFunction trip, Curve curve) =>
         trip.StagesOf(curve) is { Count: 1 or 2 } stages
             ? Rows(
@@ -137,6 +131,12 @@ internal sealed class CommonFileWriter(ModeSet modes, CurveIndex curves, Ratings
             ]
             : null;
 
+    private List<(string, object)>? VoltWattOf(Curve curve) =>
+        CurveRules.BaseOf(curve) == CurveBase.MaxW
+        && WithChargingShares(Rows(VoltWatt, curve.Points, 1 / PerUnit, 1 / PerUnit)) is { } points
+            ? [.. points, .. Optional("PV_OLRT", curve.OpenLoopSeconds)]
+            : null;
+
     private List<(string, object)>? WattVarOf(Curve curve)
     {
         var (load, generation) = (
@@ -154,7 +154,35 @@ internal sealed class CommonFileWriter(ModeSet modes, CurveIndex curves, Ratings
         // Without points of its own, the load side stays level with the first point.
         List<CurvePoint> loadSide = load.Count > 0 ? load : [generation[0] with { X = 0 }];
         Remark(curve.OpenLoopSeconds is not null, "the response time of wattVar");
-        return Rows(WattVarLoad, loadSide, 1 / PerUnit, scale) is { } loadRows ? [.. loadRows, .. rows] : null;
+        return WithChargingShares(Rows(WattVarLoad, loadSide, 1 / PerUnit, scale)) is { } loadRows
+            ? [.. loadRows, .. rows]
+            : null;
+    }
+
+    /// <summary>Turns charging powers from shares of maxW into shares of the charge rating. Null where one exceeds that.</summary>
+    private List<(string, object)>? WithChargingShares(List<(string Name, object Value)>? rows)
+    {
+        var scale = ratings is { MaxW: >= 1 and var maxW, MaxChargeW: >= 1 and var maxChargeW }
+            ? (decimal)(maxW / maxChargeW)
+            : 1;
+        List<(string Name, object Value)> scaled = [];
+        foreach (var (name, value) in rows ?? [])
+        {
+            if (value is not decimal share || !IsShareOfCharging(name, share))
+            {
+                scaled.Add((name, value));
+            }
+            else if (decimal.Round(share * scale, 5) >= -1)
+            {
+                scaled.Add((name, Math.Max(share * scale, -1)));
+            }
+            else
+            {
+                return null;
+            }
+        }
+
+        return rows is null ? null : scaled;
     }
 
     /// <summary>The share of rated VA that is one percent of the base. Null where that is not known.</summary>
@@ -182,17 +210,16 @@ internal sealed class CommonFileWriter(ModeSet modes, CurveIndex curves, Ratings
 
     private void Remark(bool applies, string leftOut) => _remarks.AddRange(applies ? [leftOut] : []);
 
-    /// <param name="enable">Its switch, if it has one. A function that the format cannot hold gets neither word.</param>
+    /// <param name="enable">Its switch, if it has one. It is never DISABLED, which would remove the mode where the file is imported.</param>
     private void Function(string? enable, Mode mode, Func<ModeValue, List<(string, object)>?> rowsOf)
     {
-        var value = modes[mode];
-        if ((value is null ? [] : rowsOf(value)) is not { } rows)
+        if (modes[mode] is not { } value || rowsOf(value) is not { } rows)
         {
             return;
         }
 
         _written.Add(mode);
-        foreach (var (name, setting) in enable is null ? rows : rows.Prepend((enable, Word(value is not null))))
+        foreach (var (name, setting) in enable is null ? rows : rows.Prepend((enable, Word(true))))
         {
             _settings.Add(
                 ($"{name}-SS", setting is decimal number ? Numbers.Trimmed(decimal.Round(number, 8)) : setting)
@@ -207,7 +234,7 @@ internal sealed class CommonFileWriter(ModeSet modes, CurveIndex curves, Ratings
         var texts = Enumerable
             .Range(0, leftOut.Count)
             .Select(cut =>
-                $"Left out, since this format cannot hold them: {string.Join(", ", leftOut.SkipLast(cut))}{(cut > 0 ? $" and {cut} more" : "")}."
+                $"Left out, since they are not converted to this format: {string.Join(", ", leftOut.SkipLast(cut))}{(cut > 0 ? $" and {cut} more" : "")}."
             );
         return Optional("COMMENT", texts.FirstOrDefault(text => text.Length <= MaxCommentLength));
     }

@@ -43,4 +43,8 @@ internal static class CommonFormat
     [
         .. Enumerable.Range(1, 3).Select(n => ($"QP_CURVE_P{n}_GEN", $"QP_CURVE_Q{n}_GEN")),
     ];
+
+    /// <summary>Whether the number is a share of NP_P_MAX_CHARGE. Other active powers are shares of NP_P_MAX.</summary>
+    public static bool IsShareOfCharging(string name, decimal number) =>
+        number < 0 && (name == VoltWatt[^1].Y || Array.Exists(WattVarLoad, point => point.X == name));
 }

@@ -16,7 +16,9 @@ internal sealed class Parameters
         _table = table;
         if (!table.Has("parameter") || !table.Has("value") || table.Rows.Count == 0)
         {
-            throw table.Lacks("Settings need rows under the headers 'PARAMETER' and 'VALUE'.");
+            throw table.Lacks(
+                "Settings need rows under the headers 'PARAMETER' and 'VALUE'. 'VALUE' takes no unit, since each parameter has its own."
+            );
         }
 
         _all = table.Rows.ConvertAll(ParameterOf);
@@ -24,7 +26,11 @@ internal sealed class Parameters
         // A firmware version such as 1.5.7 says nothing about the decimal mark.
         var numeric = _all.Where(parameter =>
                 !parameter.IsDescriptive
-                && (!parameter.IsNamePlate || parameter.Name.EndsWith("_MAX", StringComparison.Ordinal))
+                && (
+                    !parameter.IsNamePlate
+                    || parameter.Name.EndsWith("_MAX", StringComparison.Ordinal)
+                    || parameter.Name == "NP_P_MAX_CHARGE"
+                )
             )
             .Select(parameter => parameter.Value);
         _numbers = new([.. numeric.OfType<string>()], table.Separator, mark);
@@ -95,6 +101,7 @@ internal sealed class Parameters
             { Value: null } => "An empty value sets nothing",
             { IsDescriptive: true } => "Comments and metadata are not kept",
             { IsNamePlate: true } => "A name plate is the device's to report",
+            { Name: ['M', 'C', '_', ..] } => "Momentary cessation is not converted",
             _ => "The server has no setting of that name",
         };
 

@@ -104,6 +104,10 @@ internal static class SettingsFileRoutes
             from source in inherited
             where source.DefaultControl.Contains(mode)
             select $"The file disables {mode}, but the default of group '{source.Group!.Id}' still orders it.";
+        var stillHeldOff =
+            from source in inherited
+            where edit.PermitsService && source.DefaultControl[Mode.Energize] is ModeValue.Switch(false)
+            select $"The file permits service, but the default of group '{source.Group!.Id}' still says not to energize.";
         return Results.Ok(
             new SettingsImport(
                 file.DryRun == true,
@@ -111,7 +115,7 @@ internal static class SettingsFileRoutes
                 [.. after.Settings.Except(before.Settings).Select(setting => setting.Mode)],
                 [.. before.Modes.Except(after.Modes)],
                 [.. curves.Select(curve => new CurveView(curve))],
-                [.. stillOrdered, .. table.Notes]
+                [.. stillOrdered, .. stillHeldOff, .. table.Notes]
             )
         );
     }

@@ -123,20 +123,23 @@ public static class WholeReport
         /// <summary>The values that cannot be true, by their element. They are in no other field.</summary>
         public IReadOnlyDictionary<string, double>? Impossible { get; init; }
 
-        /// <summary>The values that a default control can order.</summary>
+        /// <summary>The values that a default control can order. An impossible one is among them, since it is not the ordered one.</summary>
         internal ModeSet LastingSettings()
         {
+            decimal? SetAside(string element) =>
+                Impossible?.TryGetValue(element, out var value) == true ? (decimal)value : null;
+
             (Mode Mode, decimal? Value)[] settings =
             [
-                (Mode.GradWPct, GradWPct),
-                (Mode.SoftGradWPct, SoftGradWPct),
-                (Mode.EsDelaySeconds, EsDelaySeconds),
-                (Mode.EsRandomDelaySeconds, EsRandomDelaySeconds),
-                (Mode.EsRampSeconds, EsRampSeconds),
-                (Mode.EsHighFreqHz, EsHighFreqHz),
-                (Mode.EsLowFreqHz, EsLowFreqHz),
-                (Mode.EsHighVoltPct, EsHighVoltPct),
-                (Mode.EsLowVoltPct, EsLowVoltPct),
+                (Mode.GradWPct, GradWPct ?? SetAside("setGradW")),
+                (Mode.SoftGradWPct, SoftGradWPct ?? SetAside("setSoftGradW")),
+                (Mode.EsDelaySeconds, EsDelaySeconds ?? SetAside("setESDelay")),
+                (Mode.EsRandomDelaySeconds, EsRandomDelaySeconds ?? SetAside("setESRandomDelay")),
+                (Mode.EsRampSeconds, EsRampSeconds ?? SetAside("setESRampTms")),
+                (Mode.EsHighFreqHz, EsHighFreqHz ?? SetAside("setESHighFreq")),
+                (Mode.EsLowFreqHz, EsLowFreqHz ?? SetAside("setESLowFreq")),
+                (Mode.EsHighVoltPct, EsHighVoltPct ?? SetAside("setESHighVolt")),
+                (Mode.EsLowVoltPct, EsLowVoltPct ?? SetAside("setESLowVolt")),
             ];
             return new(
                 settings

@@ -2,10 +2,12 @@ namespace Sep2.Fleet;
 
 /// <summary>What a file of grid code settings asks of a default control. Modes that it does not name stay as they are.</summary>
 /// <param name="Curves">Each has an id that follows from its shape.</param>
+/// <param name="PermitsService">It lifts this default's own order not to energize, and overrides no other.</param>
 public sealed record SettingsEdit(
     IReadOnlyList<ModeSetting> Values,
     IReadOnlyList<Curve> Curves,
-    IReadOnlyList<Mode> Disabled
+    IReadOnlyList<Mode> Disabled,
+    bool PermitsService
 );
 
 /// <param name="Curves">Those of the edit, as the default now names them.</param>
@@ -54,7 +56,9 @@ public sealed class SettingsImports(
             curve.Mode,
             new ModeValue.Follow(new(curve.Key, curve.Id))
         ));
-        var kept = before.Where(setting => !edit.Disabled.Contains(setting.Mode));
+        var kept = before.Where(setting =>
+            !edit.Disabled.Contains(setting.Mode) && !(edit.PermitsService && setting == Mode.Energize.Set(0))
+        );
         return new(before, new ModeSet(edit.Values.Concat(followed)).Over(kept), curves);
     }
 

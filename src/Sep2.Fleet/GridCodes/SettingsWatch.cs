@@ -97,7 +97,7 @@ public sealed class SettingsWatch(
         bool IsNews(Difference difference) =>
             difference.Reported is { } held
                 ? before?.Values.Find(difference.Mode)?.Number() != held && !WasOrdered(entry, difference.Mode, held)
-                : before?.Disables(difference.Mode, entry.Facts) != true;
+                : before?.Disables(difference.Mode, entry.Facts) != true && !WasLeftOut(entry, difference.Mode);
 
         return differences.Any(IsNews);
     }
@@ -110,6 +110,14 @@ public sealed class SettingsWatch(
             .Concat(programs.EverAssigned.Select(group => group.DefaultControl))
             .Any(modes => modes.Find(mode) is { } setting && HeldSettings.Keeps(setting, held));
     }
+
+    /// <summary>Whether the device has had a default without the mode, which it may still follow.</summary>
+    private bool WasLeftOut(DeviceEntry entry, Mode mode) =>
+        programIndex
+            .Of(entry)
+            .FormerDefaults.Any(former =>
+                former.Until.Sequence > entry.Device.Created.Sequence && !former.Value.Contains(mode)
+            );
 
     private List<(DeviceEntry Entry, bool Raised)> FindChanges(CancellationToken cancel)
     {
@@ -140,9 +148,15 @@ public sealed class SettingsWatch(
     private PendingDifference[] PendingOf(DeviceEntry entry, IReadOnlyList<Difference> differences, bool isRaised)
     {
         var known = _pending.GetValueOrDefault(entry.Key, []);
+        var wasOverdue = Array.Exists(known, pending => pending.IsOverdue);
+        if (wasOverdue && !isRaised)
+        {
+            // A report that agreed has cleared the alarm since, so what differs now is new.
+            known = [];
+        }
 
         // A report or another node has raised the alarm, so which difference caused it is not known here.
-        var isInherited = isRaised && !Array.Exists(known, pending => pending.IsOverdue);
+        var isInherited = isRaised && !wasOverdue;
         return
         [
             .. differences.Select(difference =>

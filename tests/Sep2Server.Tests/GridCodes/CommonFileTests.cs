@@ -59,6 +59,10 @@ public sealed class CommonFileTests : IAsyncLifetime
         "PV_MODE_ENABLE,ENABLED PV_CURVE_V1,1.06 PV_CURVE_P1,1 PV_CURVE_V2,1.1 PV_CURVE_P2,-0.2 PV_OLRT,10",
         "106/100 110/-20"
     )]
+    [InlineData(
+        "PV_MODE_ENABLE,ENABLED PV_CURVE_V1,1.06 PV_CURVE_P1,1 PV_CURVE_V2,1.1 PV_CURVE_P2,-0.5 NP_P_MAX,10000 NP_P_MAX_CHARGE,5000",
+        "106/100 110/-25"
+    )]
     [InlineData("UV1_TRIP_V,0.88 UV1_TRIP_T,21 UV2_TRIP_V,0.5 UV2_TRIP_T,2", "2/0 2/50 21/50 21/88 100/88")]
     [InlineData(
         "OF1_TRIP_F,61.2 OF1_TRIP_T,300 OF2_TRIP_F,62 OF2_TRIP_T,0.16",
@@ -79,6 +83,11 @@ public sealed class CommonFileTests : IAsyncLifetime
 
     [Theory]
     [InlineData("ES_V_LOW,91.7", 2, "must be from 0 to 200")]
+    [InlineData("OV1_TRIP_V,0.11 OV1_TRIP_T,13 OV2_TRIP_V,1.2 OV2_TRIP_T,1", 2, "above 1 per unit")]
+    [InlineData("UV1_TRIP_V,1.1 UV1_TRIP_T,13 UV2_TRIP_V,0.5 UV2_TRIP_T,1", 2, "below 1 per unit")]
+    [InlineData("OF1_TRIP_F,1.02 OF1_TRIP_T,300 OF2_TRIP_F,62 OF2_TRIP_T,1", 2, "from 40 to 70 Hz")]
+    [InlineData("ES_V_LOW,1.06 ES_V_HIGH,1.05", 2, "below 1 per unit")]
+    [InlineData("ES_F_LOW,60.1 ES_F_HIGH,59.5", 2, "below the 59.5 Hz of ES_F_HIGH")]
     [InlineData("ES_DELAY,soon", 2, "is no number")]
     [InlineData("ES_DELAY-SS,1 ES_DELAY-SS,2", 3, "Row 2 gives ES_DELAY another value")]
     [InlineData("AP_LIMIT,0.5", 2, "Add AP_LIMIT_ENABLE")]
@@ -127,6 +136,56 @@ public sealed class CommonFileTests : IAsyncLifetime
     }
 
     [Fact]
+    public async Task Permitting_service_lifts_only_the_defaults_own_order_not_to_energize()
+    {
+        await _rig.RegisterAsync("pv", """ "groups": ["g"] """);
+        (await ImportAsync("ES_PERMIT_SERVICE,DISABLED")).Expect(200);
+
+        var own = (await ImportAsync("ES_PERMIT_SERVICE,ENABLED", "/devices/pv/settings/import")).Expect(200);
+        var group = (await ImportAsync("ES_PERMIT_SERVICE,ENABLED")).Expect(200);
+
+        Assert.Empty(own["modes"]!.AsObject());
+        Assert.Contains("group 'g' still says not to energize", $"{own["notes"]![0]}", StringComparison.Ordinal);
+        Assert.Empty(group["modes"]!.AsObject());
+        Assert.Equal("energize", (string?)Assert.Single(group["removed"]!.AsArray()));
+    }
+
+    [Fact]
+    public async Task Charging_power_is_a_share_of_the_charge_rating_in_a_file()
+    {
+        await _rig.RegisterAsync("ess", """ "ratings": {"maxW": 9000, "maxChargeW": 3000} """);
+        const string Rows =
+            "QP_MODE_ENABLE,ENABLED QP_CURVE_P3_LOAD,-1 QP_CURVE_Q3_LOAD,0.44 QP_CURVE_P2_LOAD,-0.6 QP_CURVE_Q2_LOAD,0 "
+            + "QP_CURVE_P1_LOAD,-0.3 QP_CURVE_Q1_LOAD,0 QP_CURVE_P1_GEN,0.2 QP_CURVE_Q1_GEN,0 "
+            + "QP_CURVE_P2_GEN,0.5 QP_CURVE_Q2_GEN,0 QP_CURVE_P3_GEN,1 QP_CURVE_Q3_GEN,-0.44";
+
+        var answer = (await ImportAsync(Rows, "/devices/ess/settings/import")).Expect(200);
+
+        Assert.Equal(
+            [-33.3333, -20, -10, 20, 50, 100],
+            answer["curves"]![0]!["points"]!.AsArray().Select(point => (double)point!["x"]!)
+        );
+        Assert.Contains("QP_CURVE_P2_LOAD-SS,-0.6\r", await ExportAsync("/devices/ess"), StringComparison.Ordinal);
+        await AssertExportChangesNothingAsync("/devices/ess");
+        Assert.Contains(
+            "NP_P_MAX_CHARGE above 0",
+            $"{(await ImportAsync(Rows)).Expect(200)["notes"]}",
+            StringComparison.Ordinal
+        );
+    }
+
+    [Fact]
+    public async Task A_unit_on_the_values_is_refused() =>
+        Assert.Contains(
+            "takes no unit",
+            (await Api.ImportAsync("/groups/g/settings/import", "PARAMETER,VALUE (%)\nES_DELAY,1\n")).ExpectProblem(
+                400,
+                null
+            ),
+            StringComparison.Ordinal
+        );
+
+    [Fact]
     public async Task Two_imports_of_one_file_at_once_share_its_curve()
     {
         await Api.GroupAsync("h", 2);
@@ -164,7 +223,7 @@ public sealed class CommonFileTests : IAsyncLifetime
     }
 
     [Fact]
-    public async Task What_the_format_cannot_hold_is_named_and_not_approximated()
+    public async Task What_is_not_converted_is_named_and_not_approximated()
     {
         await InstallAsync("rule21");
 
@@ -176,6 +235,7 @@ public sealed class CommonFileTests : IAsyncLifetime
             StringComparison.Ordinal
         );
         Assert.DoesNotContain("UV1", file, StringComparison.Ordinal);
+        Assert.DoesNotContain("DISABLED", file, StringComparison.Ordinal);
         await AssertExportChangesNothingAsync("/groups/g");
     }
 

@@ -114,6 +114,35 @@ public sealed class DifferenceTests : IAsyncLifetime
         Assert.False(await PollAsync(0));
     }
 
+    [Fact]
+    public async Task A_new_order_after_a_mended_difference_has_its_full_time()
+    {
+        await OrderAsync(""" "gradWPct": 100 """);
+        await ReportAsync(1000);
+        Assert.True(await PollAsync(3));
+
+        await ReportAsync(10_000);
+        await OrderAsync(""" "gradWPct": 50 """);
+
+        Assert.False(await PollAsync(2));
+        Assert.True(await PollAsync(1));
+    }
+
+    [Fact]
+    public async Task A_disabled_mode_raises_the_alarm_at_once_unless_the_device_has_had_a_default_without_it()
+    {
+        await ReportAsync(0);
+        await OrderAsync(""" "voltVar": "vv" """);
+        await ReportAsync(0, VoltVarOff);
+        Assert.False(await PollAsync(2));
+        Assert.True(await PollAsync(1));
+
+        _device = await _rig.RegisterAsync("later", """ "groups": ["g"] """);
+        await ReportAsync(0);
+        await ReportAsync(0, VoltVarOff);
+        Assert.Single(await _rig.Api.ItemsAsync("/audit?action=alarm.raised&device=later"));
+    }
+
     [Theory]
     [InlineData("gradWPct", 0.2778, 27, "", false)]
     [InlineData("gradWPct", 0.2778, 28, "", false)]
@@ -126,6 +155,7 @@ public sealed class DifferenceTests : IAsyncLifetime
     [InlineData("esHighFreqHz", 60.1, 0, "<setESHighFreq>6015</setESHighFreq>", true)]
     [InlineData("esLowVoltPct", 91.65, 0, "<setESLowVolt>9170</setESLowVolt>", false)]
     [InlineData("esLowVoltPct", 91.7, 0, "<setESLowVolt>8800</setESLowVolt>", true)]
+    [InlineData("esHighVoltPct", 110, 0, "<setESHighVolt>25300</setESHighVolt>", true)]
     [InlineData("esDelaySeconds", 299.5, 0, "<setESDelay>30000</setESDelay>", false)]
     [InlineData("esDelaySeconds", 300, 0, "<setESDelay>300</setESDelay>", true)]
     [InlineData("esDelaySeconds", 300, 0, "", false)]

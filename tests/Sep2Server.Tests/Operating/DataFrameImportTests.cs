@@ -25,6 +25,8 @@ public sealed class DataFrameImportTests(ImportTests.Server server) : IClassFixt
     [InlineData("Capacity [kWh]", "13.5", "ratings", """{"maxWh":13500}""")]
     [InlineData("maxVA (kVA)", "5", "ratings", """{"maxVA":5000}""")]
     [InlineData("max_kvar", "2.2", "ratings", """{"maxVar":2200}""")]
+    [InlineData("capacity (kWh),maxWh", "14,13500", "ratings", """{"maxWh":13500}""")]
+    [InlineData("maxW,units", "5000,4", "ratings", """{"maxW":5000}""")]
     [InlineData("site max (kW)", "30", "siteMaxW", "30000")]
     [InlineData("reserve (%)", "20", "reservePct", "20")]
     [InlineData("reservePct", "20%", "reservePct", "20")]
@@ -46,12 +48,58 @@ public sealed class DataFrameImportTests(ImportTests.Server server) : IClassFixt
     [InlineData("max_kw (MW)", "5", "'MW' is no unit of maxW")]
     [InlineData("maxCharge_kwh", "5", "kWh is no unit of maxChargeW")]
     [InlineData("max (kW)", "5 MW", "not in the unit of its column")]
+    [InlineData("maxWh,uom", "13.5,kWh", "not the unit in the header")]
     [InlineData("capacity,units", "5,kW", "not the unit in the header")]
     public async Task A_devices_cell_that_needs_a_guess_is_refused(string header, string cell, string cause)
     {
         var answer = await Api.ImportAsync("/devices/import?dryRun", $"id,lfdi,{header}\nx,{Lfdi},{cell}\n");
 
         Assert.Contains(cause, answer.ExpectProblem(400, null), StringComparison.Ordinal);
+    }
+
+    [Theory]
+    [InlineData("Enabled (export)")]
+    [InlineData("Device (type)")]
+    [InlineData("Group (billing)")]
+    [InlineData("Address (street)")]
+    [InlineData("Unit (apt)")]
+    [InlineData("Role (customer)")]
+    [InlineData("PIN (alarm system)")]
+    public async Task A_remark_that_may_change_the_meaning_makes_a_column_unknown(string header)
+    {
+        var answer = await Api.ImportAsync("/devices/import?dryRun", $"lfdi,{header}\n{Lfdi},no\n");
+
+        Assert.Equal(
+            $"Column B ({header}) is unknown, and was left out.",
+            (string?)Assert.Single(answer.Expect(200)["notes"]!.AsArray())
+        );
+    }
+
+    [Theory]
+    [InlineData("start (EST),kW", "12:00,1", "Europe/Berlin", "as in America/New_York")]
+    [InlineData("start,tz,kW", "12:00,EST,1", "America/Chicago", "in place of timeZone America/Chicago")]
+    [InlineData("start,tz,kW", "12:00,CST,1", "America/Chicago", "is in America/Chicago there")]
+    public async Task A_note_says_which_zone_counted(string header, string rest, string zone, string note)
+    {
+        var answer = await Api.ImportAsync(
+            $"/schedules/import?group=g&intervalSeconds=900&dryRun&timeZone={zone}",
+            $"{header}\n2030-02-01 {rest}\n"
+        );
+
+        Assert.Contains(note, $"{answer.Expect(200)["notes"]}", StringComparison.Ordinal);
+    }
+
+    [Fact]
+    public async Task An_envelopes_limit_may_have_its_name_of_2030_5_with_a_unit_and_a_forecast_is_no_limit()
+    {
+        await server.Rig.RegisterAsync("site", """ "profile": "csip-aus-1.2" """);
+
+        var answer = await Api.ImportAsync(
+            "/envelopes/import?dryRun&intervalSeconds=300",
+            "device,start,opModImpLimW (kW),load (kW),generation (kW)\nsite,2030-01-15 12:00Z,7,0.4,3\n"
+        );
+
+        Assert.Equal("""{"impLimW":[7000]}""", answer.Expect(200)["first"]![0]!["limits"]!.ToJsonString());
     }
 
     [Fact]
@@ -103,6 +151,22 @@ public sealed class DataFrameImportTests(ImportTests.Server server) : IClassFixt
     [InlineData("start,tz,kW", "2030-02-01 13:00,Europe/Berlin,1.5", "&timeZone=UTC")]
     [InlineData("start,time,kW", "2030-02-01,12:00,1.5", "&timeZone=UTC")]
     [InlineData("start (yyyy-mm-dd hh:mm),kW", "2030-02-01 12:00,1.5", "&timeZone=UTC")]
+    [InlineData("date,start,time (UTC),kW", "2030-02-01,22:00,12:00,1.5", "&timeZone=Australia/Brisbane")]
+    [InlineData("date,start,time (UTC),kW", "2030-02-02,01:00,12:00,1.5", "&timeZone=Pacific/Auckland")]
+    [InlineData("date (UTC),time (local),start (UTC),kW", "2030-02-01,22:00,12:00,1.5", "&timeZone=Australia/Brisbane")]
+    [InlineData("timestamp,date (UTC),kW", "2030-02-01 22:00,2030-02-01,1.5", "&timeZone=Australia/Brisbane")]
+    [InlineData("start,time,kW", "2030-02-02 00:00+12:00,10:00,1.5", "")]
+    [InlineData("start,local time,kW", "2030-02-01 12:00Z,13:00,1.5", "")]
+    [InlineData("start,end (planned),kW", "2030-02-01 12:00Z,soon,1.5", "")]
+    [InlineData("start (EST),kW", "2030-02-01 22:00,1.5", "&timeZone=Australia/Brisbane")]
+    [InlineData("start,tz,kW", "2030-02-01 23:00,EST,1.5", "&timeZone=Australia/Sydney")]
+    [InlineData("start (EST),kW", "2030-02-01 07:00,1.5", "")]
+    [InlineData("start,tz,kW", "2030-02-01 12:00Z,Europe/Berlin,1.5", "")]
+    [InlineData("start,tz,kW", "2030-02-01 12:00Z,CST,1.5", "")]
+    [InlineData("start,tz,kW", "2030-02-01 04:00,Pacific,1.5", "&timeZone=America/Los_Angeles")]
+    [InlineData("start,utc offset,kW", "2030-02-01 22:00,10,1.5", "&timeZone=Australia/Brisbane")]
+    [InlineData("start,tz,kW", "2030-02-01 22:00,,1.5", "&timeZone=Australia/Brisbane")]
+    [InlineData("Plan for 5 MW plant\nstart,power", "2030-02-01 12:00Z,1500", "")]
     public async Task A_schedules_zone_and_unit_are_converted(string header, string row, string query)
     {
         var answer = await Api.ImportAsync(
@@ -121,6 +185,9 @@ public sealed class DataFrameImportTests(ImportTests.Server server) : IClassFixt
     [InlineData("start (UTC),kW", "2030-02-01 12:00+01:00,1", "not that of UTC")]
     [InlineData("start (UTC),tz,kW", "2030-02-01 12:00,Europe/Berlin,1", "The header names UTC")]
     [InlineData("date (UTC),time (CET),kW", "2030-02-01,12:00,1", "different time zones")]
+    [InlineData("date (UTC),time (local),kW", "2030-02-01,12:00,1", "different time zones")]
+    [InlineData("date (local),time (UTC),kW", "2030-02-01,12:00,1", "different time zones")]
+    [InlineData("start (mm.dd.yyyy),kW", "02.01.2030 12:00,1", "Dates are not read as")]
     [InlineData("start,value (kWh)", "2030-02-01 12:00,1", "kWh is no unit")]
     [InlineData("All values in kW\nstart,power", "2030-02-01 12:00,1", "Row 1 names a unit")]
     [InlineData("start,kW", "2030-02-01 12:00,nan", "never taken as zero")]
