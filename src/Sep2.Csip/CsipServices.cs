@@ -6,41 +6,42 @@ public static class CsipServices
 {
     /// <summary>Adds <see cref="CsipEndpoint"/>. The fleet's services, <see cref="CsipOptions"/> and <see cref="IDeviceTls"/> come from the host.</summary>
     public static IServiceCollection AddCsip(this IServiceCollection services) =>
+        services.AddCodecs().AddFunctionSets().AddEndpoint();
+
+    internal static IServiceCollection AddFunctionSet<T>(this IServiceCollection services)
+        where T : class, IFunctionSet
+    {
+        T.AddServices(services);
+        return services.AddSingleton<IFunctionSet, T>();
+    }
+
+    // The first codec serves the clients that state no preference.
+    private static IServiceCollection AddCodecs(this IServiceCollection services) =>
+        services.AddSingleton<IMessageCodec, XmlCodec>();
+
+    // A function set comes after those whose resources it adds to or links to.
+    private static IServiceCollection AddFunctionSets(this IServiceCollection services) =>
+        services
+            .AddFunctionSet<TimeFunctionSet>()
+            .AddFunctionSet<EndDeviceFunctionSet>()
+            .AddFunctionSet<ReportFunctionSet>()
+            .AddFunctionSet<LogEventFunctionSet>()
+            .AddFunctionSet<SubscriptionFunctionSet>()
+            .AddFunctionSet<ResponseFunctionSet>()
+            .AddFunctionSet<DerFunctionSet>()
+            .AddFunctionSet<AssignmentFunctionSet>()
+            .AddFunctionSet<MeteringFunctionSet>();
+
+    private static IServiceCollection AddEndpoint(this IServiceCollection services) =>
         services
             .AddSingleton<Callers>()
             .AddSingleton<FairShare>()
             .AddSingleton<Editions>()
+            .AddSingleton<MessageCodecs>()
             .AddSingleton<Mrids>()
-            .AddSingleton<ModeWriter>()
-            .AddSingleton<IModeCarrier>(provider => provider.GetRequiredService<ModeWriter>())
-            .AddSingleton<Publications>()
-            .AddSingleton<SeriesPublications>()
-            .AddSingleton<SeriesResponses>()
-            .AddSingleton<TimeResource>()
-            .AddSingleton<EndDevices>()
-            .AddSingleton<InBandRegistration>()
-            .AddSingleton<Reports>()
-            .AddSingleton<IReportReader, ReportReader>()
-            .AddSingleton<LogEvents>()
-            .AddSingleton<Assignments>()
-            .AddSingleton<DerPrograms>()
-            .AddSingleton<DerControls>()
-            .AddSingleton<DerCurves>()
-            .AddSingleton<ControlResponses>()
-            .AddSingleton<Responses>()
-            .AddSingleton<RegisterOwners>()
-            .AddSingleton<Mirrors>()
-            .AddSingleton<UsagePoints>()
-            .AddSingleton<ReadingSets>()
-            .AddSingleton<Subscriptions>()
+            .AddSingleton<PollRates>()
             .AddSingleton<ResourceTree>()
-            .AddSingleton(provider => new Lazy<ResourceTree>(provider.GetRequiredService<ResourceTree>))
-            .AddSingleton<INetwork, SystemNetwork>()
-            .AddSingleton<Destinations>()
-            .AddSingleton<NotificationClient>()
-            .AddSingleton<PendingNotifications>()
-            .AddSingleton<NotificationSender>()
-            .AddHostedService<CommitNotifier>()
-            .AddHostedService<HorizonNotifier>()
-            .AddSingleton(provider => new CsipEndpoint(provider));
+            .AddSingleton<ResourceRequests>()
+            .AddSingleton<RequestPipeline>()
+            .AddSingleton(provider => new CsipEndpoint(provider.GetRequiredService<RequestPipeline>()));
 }

@@ -3,49 +3,37 @@ using System.Text;
 
 namespace Sep2.Csip;
 
-/// <summary>An encoded list that many devices share, and the places in it where a URI names the device.</summary>
-internal sealed class XmlListTemplate
+/// <summary>A list in XML, and the offsets at which its URIs name the device.</summary>
+internal sealed class XmlListTemplate(byte[] xml) : IListTemplate
 {
-    private readonly byte[] _bytes;
-    private readonly int[] _holes;
+    private readonly int[] _keyOffsets = FindPlaceholders(xml);
 
-    /// <param name="bytes">Encoded with <see cref="Placeholder"/> for the device.</param>
-    public XmlListTemplate(byte[] bytes)
+    public int Length => xml.Length;
+
+    public void WriteTo(IBufferWriter<byte> output, Key device)
     {
-        var holes = new List<int>();
-        var placeholder = Encoding.ASCII.GetBytes(Placeholder.ToString());
-        for (
-            var from = 0;
-            bytes.AsSpan(from).IndexOf(placeholder) is >= 0 and var found;
-            from += found + placeholder.Length
-        )
+        var span = output.GetSpan(Length);
+        var key = device.ToString();
+        xml.CopyTo(span);
+        foreach (var offset in _keyOffsets)
         {
-            holes.Add(from + found);
+            Encoding.ASCII.GetBytes(key, span[offset..]);
         }
 
-        (_bytes, _holes) = (bytes, [.. holes]);
+        output.Advance(Length);
     }
 
-    /// <summary>Random and never sent, so no description can contain it.</summary>
-    public static Key Placeholder { get; } = Key.New();
-
-    public Print For(Key device) => new(this, device);
-
-    internal sealed class Print(XmlListTemplate stencil, Key device)
+    private static int[] FindPlaceholders(byte[] xml)
     {
-        public int Length => stencil._bytes.Length;
-
-        public void WriteTo(IBufferWriter<byte> output)
+        var placeholder = Encoding.ASCII.GetBytes(IListTemplate.Placeholder.ToString());
+        var offsets = new List<int>();
+        var from = 0;
+        while (xml.AsSpan(from).IndexOf(placeholder) is >= 0 and var found)
         {
-            var span = output.GetSpan(Length);
-            var name = device.ToString();
-            stencil._bytes.CopyTo(span);
-            foreach (var hole in stencil._holes)
-            {
-                Encoding.ASCII.GetBytes(name, span[hole..]);
-            }
-
-            output.Advance(Length);
+            offsets.Add(from + found);
+            from += found + placeholder.Length;
         }
+
+        return [.. offsets];
     }
 }

@@ -1,5 +1,4 @@
 using System.Buffers;
-using System.Text;
 using Microsoft.AspNetCore.Http;
 
 namespace Sep2.Csip;
@@ -7,40 +6,21 @@ namespace Sep2.Csip;
 /// <summary>Writes answers. Each has the Content-Type that is set already, and a Content-Length, because small clients cannot read chunks.</summary>
 internal static class Replies
 {
-    private const int RetrySeconds = 30;
+    private const ushort RetrySeconds = 30;
     private const int MaxCauseLength = 500;
 
-    public static ValueTask SendAsync(HttpContext http, object resource, Edition edition)
-    {
-        if (resource is not XmlListTemplate.Print print)
+    public static ValueTask SendAsync(HttpContext http, object resource, Edition edition, IMessageCodec codec) =>
+        resource switch
         {
-            return SendAsync(
-                http,
-                resource is InEdition other
-                    ? SepXml.ToBytes(other.Resource, other.Edition)
-                    : SepXml.ToBytes(resource, edition)
-            );
-        }
+            EncodedList list => SendAsync(http, list),
+            InEdition other => SendAsync(http, codec.Write(other.Resource, other.Edition)),
+            _ => SendAsync(http, codec.Write(resource, edition)),
+        };
 
-        if (Begin(http, print.Length))
-        {
-            // Once the headers are out, the body is written straight behind them and not buffered apart.
-            var started = http.Response.StartAsync();
-            print.WriteTo(http.Response.BodyWriter);
-            return new(started);
-        }
-
-        return default;
-    }
-
-    /// <summary>An Error resource has no room for text, so the cause goes into a comment and a header.</summary>
-    public static ValueTask RefuseAsync(HttpContext http, Refused refused, Edition edition)
+    /// <summary>An Error resource has no room for text, so the cause goes into a header.</summary>
+    public static ValueTask RefuseAsync(HttpContext http, Refused refused, Edition edition, IMessageCodec codec)
     {
-        // Spread out, so that those who were refused together do not return together.
-        ushort? retry =
-            refused.IsOverload ? (ushort)Random.Shared.Next(1, RetrySeconds + 1)
-            : refused.Status == StatusCodes.Status503ServiceUnavailable ? RetrySeconds
-            : null;
+        var retry = RetryAfter(refused);
         var cause = string.Concat(
             refused.Message.Take(MaxCauseLength).Select(character => character is >= ' ' and <= '~' ? character : '?')
         );
@@ -51,14 +31,8 @@ internal static class Replies
             http.Response.Headers.RetryAfter = $"{retry}";
         }
 
-        var error = SepXml.ToBytes(
-            new Error { ReasonCode = (ushort)refused.Reason, MaxRetryDuration = retry },
-            edition
-        );
-        var comment = cause
-            .Replace("--", "- -", StringComparison.Ordinal)
-            .Replace("--", "- -", StringComparison.Ordinal);
-        return SendAsync(http, [.. error, .. Encoding.ASCII.GetBytes($"<!-- {comment} -->")]);
+        var error = new Error { ReasonCode = (ushort)refused.Reason, MaxRetryDuration = retry };
+        return SendAsync(http, codec.WriteError(error, cause, edition));
     }
 
     public static ValueTask SendAsync(HttpContext http, byte[] body)
@@ -69,6 +43,31 @@ internal static class Replies
         }
 
         return default;
+    }
+
+    private static ValueTask SendAsync(HttpContext http, EncodedList list)
+    {
+        if (!Begin(http, list.Template.Length))
+        {
+            return default;
+        }
+
+        // Once the headers are out, the body is written straight behind them and not buffered apart.
+        var started = http.Response.StartAsync();
+        list.Template.WriteTo(http.Response.BodyWriter, list.Device);
+        return new(started);
+    }
+
+    /// <returns>Seconds, or null if trying again would not help.</returns>
+    private static ushort? RetryAfter(Refused refused)
+    {
+        // The wait is random, so that clients that were refused together do not return together.
+        if (refused.IsOverload)
+        {
+            return (ushort)Random.Shared.Next(1, RetrySeconds + 1);
+        }
+
+        return refused.Status == StatusCodes.Status503ServiceUnavailable ? RetrySeconds : null;
     }
 
     /// <returns>Whether the body follows.</returns>

@@ -4,13 +4,16 @@ using Microsoft.AspNetCore.Http;
 namespace Sep2.Csip;
 
 /// <summary>A document that a client sent.</summary>
-internal sealed record Body(SepDocument Document, byte[] Bytes)
+internal sealed record Body(SepDocument Document, byte[] Bytes, IMessageCodec Codec)
 {
-    /// <summary>That of a large one, to be given up once it is stored.</summary>
-    public IDisposable? Seat { get; init; }
+    /// <summary>The slot that a large body holds. Release it once the body is stored.</summary>
+    public IDisposable? LargeBodySlot { get; init; }
+
+    /// <inheritdoc cref="IMessageCodec.ToXml"/>
+    public byte[] ToXml() => Codec.ToXml(Bytes);
 }
 
-/// <summary>The rules for a request's method, headers and body.</summary>
+/// <summary>The rules for a request's method and body.</summary>
 internal static class Requests
 {
     public static Methods MethodOf(HttpRequest request) =>
@@ -24,68 +27,62 @@ internal static class Requests
             _ => throw Refused.Format("The method is unknown.", StatusCodes.Status501NotImplemented),
         };
 
-    public static void RequireAcceptsXml(HttpRequest request)
+    /// <summary>Sets the Allow header, and gives the refusal to throw.</summary>
+    public static Refused MethodNotAllowed(HttpContext http, string allowed)
     {
-        var accept = request.Headers.Accept;
-        if (accept.Count == 0 || accept == MediaTypes.Xml)
-        {
-            return;
-        }
-
-        var ranges = request.GetTypedHeaders().Accept;
-        if (
-            ranges.Count > 0
-            && !ranges.Any(range => range.Quality != 0 && (range.MatchesAllSubTypes || IsXml(range.MediaType.AsSpan())))
-        )
-        {
-            throw Refused.Format($"Only {MediaTypes.Xml} is served.", StatusCodes.Status406NotAcceptable);
-        }
+        http.Response.Headers.Allow = allowed;
+        return Refused.Format($"This resource takes {allowed}.", StatusCodes.Status405MethodNotAllowed);
     }
 
-    /// <param name="takeSeat">Called once a body turns out to be large.</param>
-    public static async Task<Body> ReadAsync(HttpRequest request, int maxBytes, Func<IDisposable> takeSeat)
+    /// <param name="takeSlot">Called once a body turns out to be large.</param>
+    public static async Task<Body> ReadAsync(
+        HttpRequest request,
+        IMessageCodec codec,
+        int maxBytes,
+        Func<IDisposable> takeSlot
+    )
     {
-        if (request.ContentType is { Length: > 0 } type && !IsXml(type.Split(';')[0].AsSpan().Trim()))
+        if (request.ContentLength > maxBytes)
         {
-            throw Refused.Format(
-                $"Send the body with Content-Type: {MediaTypes.Xml}.",
-                StatusCodes.Status415UnsupportedMediaType
-            );
+            throw TooLarge(maxBytes);
         }
 
-        IDisposable? seat = null;
+        IDisposable? slot = null;
         try
         {
-            var tooLarge = request.ContentLength > maxBytes;
-            while (!tooLarge)
+            while (true)
             {
                 var read = await request.BodyReader.ReadAsync();
                 var length = read.Buffer.Length;
-                tooLarge = length > maxBytes;
-                var bytes = read.IsCompleted && !tooLarge ? read.Buffer.ToArray() : null;
+                var bytes = read.IsCompleted && length <= maxBytes ? read.Buffer.ToArray() : null;
                 request.BodyReader.AdvanceTo(bytes is null ? read.Buffer.Start : read.Buffer.End, read.Buffer.End);
-                seat ??= length > FairShare.LargeBodyBytes && !tooLarge ? takeSeat() : null;
+                if (length > maxBytes)
+                {
+                    throw TooLarge(maxBytes);
+                }
+
+                if (length > FairShare.LargeBodyBytes)
+                {
+                    slot ??= takeSlot();
+                }
+
                 if (bytes is not null)
                 {
-                    return new(SepXml.Read(bytes), bytes) { Seat = seat };
+                    return new(codec.Read(bytes), bytes, codec) { LargeBodySlot = slot };
                 }
             }
-
-            throw new Refused(
-                StatusCodes.Status413PayloadTooLarge,
-                ReasonCode.ResourceLimit,
-                $"The body is larger than this resource's limit of {maxBytes} bytes."
-            );
         }
         catch
         {
-            seat?.Dispose();
+            slot?.Dispose();
             throw;
         }
     }
 
-    private static bool IsXml(ReadOnlySpan<char> type) =>
-        type.Equals(MediaTypes.Xml, StringComparison.OrdinalIgnoreCase)
-        || type.Equals("application/xml", StringComparison.OrdinalIgnoreCase)
-        || type.Equals("text/xml", StringComparison.OrdinalIgnoreCase);
+    private static Refused TooLarge(int maxBytes) =>
+        new(
+            StatusCodes.Status413PayloadTooLarge,
+            ReasonCode.ResourceLimit,
+            $"The body is larger than this resource's limit of {maxBytes} bytes."
+        );
 }

@@ -14,7 +14,8 @@ internal sealed class TracedExchange
 
     public TracedExchange(HttpContext http, Traces traces, DeviceEntry? caller)
     {
-        (_http, _traces) = (http, traces);
+        _http = http;
+        _traces = traces;
         Concerns(caller);
     }
 
@@ -30,7 +31,7 @@ internal sealed class TracedExchange
         if (_wire is null)
         {
             _wire = _http.Features.Get<IHttpResponseBodyFeature>();
-            _http.Request.EnableBuffering(bufferThreshold: Mirrors.MaxBodyBytes + 1);
+            _http.Request.EnableBuffering(bufferThreshold: Node.LargestBodyBytes + 1);
             _http.Response.Body = new MemoryStream();
         }
     }

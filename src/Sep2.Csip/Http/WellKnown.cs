@@ -1,5 +1,6 @@
 using System.Text.Json;
 using System.Text.Json.Nodes;
+using Microsoft.AspNetCore.Http;
 
 namespace Sep2.Csip;
 
@@ -7,7 +8,8 @@ namespace Sep2.Csip;
 internal static class WellKnown
 {
     public const string Path = "/.well-known/csipaus";
-    public const string MediaType = "application/json";
+
+    private const string MediaType = "application/json";
 
     private static readonly (Edition Edition, string Namespace)[] Versions =
     [
@@ -15,8 +17,19 @@ internal static class WellKnown
         (Edition.CsipAus12, "https://csipaus.org/ns"),
     ];
 
+    public static ValueTask AnswerAsync(HttpContext http, Call call)
+    {
+        if (Requests.MethodOf(http.Request) != Methods.Get)
+        {
+            throw Requests.MethodNotAllowed(http, "GET, HEAD");
+        }
+
+        http.Response.ContentType = MediaType;
+        return Replies.SendAsync(http, For(call.Caller.Entry is null ? null : call.Edition));
+    }
+
     /// <param name="profile">The caller's edition, or null if it is not registered.</param>
-    public static byte[] For(Edition? profile)
+    private static byte[] For(Edition? profile)
     {
         // A client that knows both versions must choose the one that its profile is served.
         var offered = Versions.Where(version => profile?.IsAustralian() != true || version.Edition == profile);

@@ -21,11 +21,7 @@ internal interface IItems<TParent, TItem>
 }
 
 /// <summary>A list and its items.</summary>
-internal sealed record Listing<TParent, TItem>(
-    Node<TParent> List,
-    Node<TItem> Item,
-    Func<Place<TParent>, TItem, Place<TItem>> PlaceOf
-);
+internal sealed record Listing<TParent, TItem>(Node<TParent> List, Node<TItem> Item);
 
 /// <summary>The words in which the resource tree is declared.</summary>
 internal static class Declarations
@@ -52,7 +48,7 @@ internal static class Declarations
         var item = new Node<TItem>(type, async (at, _) => await items.ShowAsync(at));
         Func<TItem, string> nameOf = items.NameOf;
         var list = parent.Add(segment, ListOf<T, TItem>(item, items.ListAsync, PlaceOf, FindAsync));
-        return new(list, item, PlaceOf);
+        return new(list, item);
 
         Place<TItem> PlaceOf(Place<T> at, TItem found) =>
             new(item, at, nameOf, found) { Device = items.DeviceOf(found) ?? at.Device };
@@ -89,11 +85,9 @@ internal static class Declarations
     )
     {
         var type = item.Type.Assembly.GetType($"{item.Type.FullName}List", throwOnError: true)!;
-        var (entries, all, results) = (
-            ResourceProperty.Of(type, item.Type.Name),
-            ResourceProperty.Of(type, nameof(ResourceList.All)),
-            ResourceProperty.Of(type, nameof(ResourceList.Results))
-        );
+        var entries = ResourceProperty.Of(type, item.Type.Name);
+        var all = ResourceProperty.Of(type, nameof(ResourceList.All));
+        var results = ResourceProperty.Of(type, nameof(ResourceList.Results));
         return new(type, BuildAsync)
         {
             Count = async at => (await list(at, Page.None)).All,
@@ -102,7 +96,8 @@ internal static class Declarations
 
         async ValueTask<object?> BuildAsync(Place<T> at, Page page)
         {
-            var (slice, resource) = (await list(at, page), Activator.CreateInstance(type)!);
+            var slice = await list(at, page);
+            var resource = Activator.CreateInstance(type)!;
             foreach (var found in slice.Items)
             {
                 ((IList)entries.Get(resource)!).Add(await placeOf(at, found).BuildAsync(Page.None));

@@ -16,8 +16,8 @@ internal abstract class Place(Call call)
 
     public abstract ValueTask<Place?> ChildAsync(ReadOnlyMemory<char> segment);
 
-    /// <summary>The resource, or something that <see cref="Replies"/> can write in its place. Null if there is none yet.</summary>
-    public abstract ValueTask<object?> ReadAsync(Page page);
+    /// <summary>The answer to a GET: the resource, an <see cref="EncodedList"/> or an <see cref="InEdition"/>. Null if there is none yet.</summary>
+    public abstract ValueTask<object?> ReadAsync(Page page, IMessageCodec codec);
 
     /// <summary>The resource as an object, never in encoded form.</summary>
     public abstract ValueTask<object?> BuildAsync(Page page);
@@ -35,9 +35,14 @@ internal sealed class Place<T>(Node<T> node, Call call, string? href, T subject)
     private readonly Func<T, string>? _segmentOf;
     private string? _href = href;
 
-    /// <summary>Below another. A poll passes several places whose URIs nobody reads, so this one's is spelled only on demand.</summary>
+    /// <summary>A place below another. A poll passes several places whose URIs nobody reads, so this one's is spelled only on demand.</summary>
     public Place(Node<T> node, Place parent, Func<T, string> segmentOf, T subject)
-        : this(node, parent.Call, null, subject) => (_parent, _segmentOf, Device) = (parent, segmentOf, parent.Device);
+        : this(node, parent.Call, null, subject)
+    {
+        _parent = parent;
+        _segmentOf = segmentOf;
+        Device = parent.Device;
+    }
 
     public override string Href => _href ??= $"{_parent!.Href}/{_segmentOf!(subject)}";
 
@@ -47,7 +52,8 @@ internal sealed class Place<T>(Node<T> node, Call call, string? href, T subject)
 
     public override ValueTask<Place?> ChildAsync(ReadOnlyMemory<char> segment) => node.ChildAsync(this, segment);
 
-    public override ValueTask<object?> ReadAsync(Page page) => node.ReadAsync(this, page.Within(Call.Edition));
+    public override ValueTask<object?> ReadAsync(Page page, IMessageCodec codec) =>
+        node.ReadAsync(this, page.Within(Call.Edition), codec);
 
     public override ValueTask<object?> BuildAsync(Page page) => node.BuildAsync(this, page.Within(Call.Edition));
 

@@ -55,9 +55,14 @@ public sealed record ServerRates(Rates Rates) : LiveRecord
 public static class RateRules
 {
     /// <param name="nearestFirst">See <see cref="RateIndex.Of"/>.</param>
-    public static uint PollSeconds(this IEnumerable<Rates> nearestFirst, PolledResource resource) =>
+    /// <param name="resource">Null asks for the general rate.</param>
+    public static uint PollSeconds(this IEnumerable<Rates> nearestFirst, PolledResource? resource) =>
         nearestFirst
-            .Select(rates => rates.PollByResource?.TryGetValue(resource, out var own) == true ? own : rates.Poll)
+            .Select(rates =>
+                resource is { } named && rates.PollByResource?.TryGetValue(named, out var own) == true
+                    ? own
+                    : rates.Poll
+            )
             .FirstOrDefault(seconds => seconds is not null)
         ?? Rates.DefaultSeconds;
 

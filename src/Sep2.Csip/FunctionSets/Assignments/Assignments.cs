@@ -13,6 +13,8 @@ internal sealed record ProgramSet(string? Name, byte[] Mrid, IReadOnlyList<Publi
 internal sealed class Assignments(ProgramIndex programIndex, DerPrograms programs, Mrids mrids, CsipOptions options)
     : IItems<DeviceEntry, ProgramSet>
 {
+    public static readonly MridKind MridKind = new(5);
+
     public ValueTask<Slice<ProgramSet>> ListAsync(Place<DeviceEntry> list, Page page) => new(page.Of(Of(list)));
 
     public ValueTask<ProgramSet?> FindAsync(Place<DeviceEntry> list, ReadOnlyMemory<char> name) =>
@@ -50,7 +52,7 @@ internal sealed class Assignments(ProgramIndex programIndex, DerPrograms program
                 .GroupBy(program => program.Group?.Fsa)
                 .Select(together => new ProgramSet(
                     together.Key,
-                    mrids.Of(MridKind.Assignments, at.Subject.Key, together.Key),
+                    mrids.Of(MridKind, at.Subject.Key, together.Key),
                     [.. listed.Take(inEverySet), .. together]
                 ))
                 .OrderByDescending(set => Convert.ToHexString(set.Mrid), StringComparer.Ordinal),

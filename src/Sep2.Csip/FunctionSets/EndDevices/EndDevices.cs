@@ -5,6 +5,12 @@ namespace Sep2.Csip;
 internal sealed class EndDevices(DeviceIndex deviceIndex, RateIndex rateIndex, CsipOptions options)
     : IItems<Caller, DeviceEntry>
 {
+    /// <summary>The condition for most resources below an EndDevice.</summary>
+    public static bool IsEnabled(Place at) => at.Device!.Device.Enabled;
+
+    /// <summary>The condition for the resources that an aggregator's own EndDevice does not have.</summary>
+    public static bool IsEnabledDer(Place at) => at.Device!.Device is { Enabled: true, Role: DeviceRole.Device };
+
     public ValueTask<Slice<DeviceEntry>> ListAsync(Place<Caller> list, Page page)
     {
         // Before 2018 the list is not ordered by time.
@@ -79,12 +85,17 @@ internal sealed class EndDevices(DeviceIndex deviceIndex, RateIndex rateIndex, C
         return $"{devices.Count}/{latest.Max(device => (long?)device.Changed.Sequence)}";
     }
 
-    private IReadOnlyList<Device> Visible(Place<Caller> list) =>
-        list.Subject.IsAggregator ? deviceIndex.ManagedBy(list.Subject.Entry!.Key)
-        : list.Subject.Entry is { } own && !IsShutOut(list) ? [own.Device]
-        : [];
+    private IReadOnlyList<Device> Visible(Place<Caller> list)
+    {
+        if (list.Subject.IsAggregator)
+        {
+            return deviceIndex.ManagedBy(list.Subject.Entry!.Key);
+        }
 
-    /// <summary>Otherwise a disabled client sees its EndDevice, which says that it is disabled.</summary>
+        return list.Subject.Entry is { } own && !IsShutOut(list) ? [own.Device] : [];
+    }
+
+    /// <summary>Only strict CSIP-AUS hides its own EndDevice from a disabled client. Elsewhere that EndDevice says that it is disabled.</summary>
     private bool IsShutOut(Place<Caller> list) =>
         list.Subject.Entry is { Device.Enabled: false } && options.IsStrict(list.Call.Edition);
 }

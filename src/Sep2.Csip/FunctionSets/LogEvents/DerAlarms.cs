@@ -3,7 +3,7 @@ namespace Sep2.Csip;
 internal static class DerAlarms
 {
     private const byte StandardProfile = 2;
-    private const byte DerFunctionSet = 11;
+    private const byte DerFunctionSetNumber = 11;
 
     // The enterprise number under which the standard's own codes are defined.
     private const uint StandardPen = 40732;
@@ -26,7 +26,7 @@ internal static class DerAlarms
 
     /// <summary>The alarm that the event raises or clears. A function set and a code mean something only within their profile.</summary>
     public static string? NamedBy(LogEvent posted) =>
-        posted is { ProfileID: StandardProfile, FunctionSet: DerFunctionSet }
+        posted is { ProfileID: StandardProfile, FunctionSet: DerFunctionSetNumber }
             ? Names.ElementAtOrDefault(posted.LogEventCode / 2)
             : null;
 
@@ -34,10 +34,10 @@ internal static class DerAlarms
     public static string[] NotesOn(LogEvent posted) =>
         (posted.FunctionSet, NamedBy(posted)) switch
         {
-            (not DerFunctionSet, _) => [],
+            (not DerFunctionSetNumber, _) => [],
             (_, null) when posted.ProfileID != StandardProfile =>
             [
-                $"It logs events of function set {DerFunctionSet} with profileID {posted.ProfileID}. Only those with profileID {StandardProfile}, IEEE 2030.5, raise alarms.",
+                $"It logs events of function set {DerFunctionSetNumber} with profileID {posted.ProfileID}. Only those with profileID {StandardProfile}, IEEE 2030.5, raise alarms.",
             ],
             (_, null) => ["It logs DER events with codes that the standard does not define. They raise no alarm."],
             _ when posted.LogEventPEN != StandardPen =>

@@ -12,16 +12,13 @@ internal sealed class Mirrors(
     Editions editions
 ) : MeterItems(deviceIndex)
 {
-    /// <summary>A week of five-minute readings for a dozen quantities fits.</summary>
-    public const int MaxBodyBytes = 4 << 20;
-
     public const int MaxPerDevice = 256;
 
     public override ValueTask<Resource> ShowAsync(Place<Meter> at)
     {
         var wire = Mirror.Of(at.Subject).Definition();
         wire.PostRate = rateIndex.Of(at.Device).PostSeconds() ?? wire.PostRate ?? Rates.DefaultSeconds;
-        wire.UsagePointLink = new() { Href = Hrefs.UsagePoint(at.Subject.Key) };
+        wire.UsagePointLink = new() { Href = MeteringHrefs.UsagePoint(at.Subject.Key) };
 
         // CSIP's tests want only the first level here, and those of CSIP-AUS read the definitions back.
         if (!at.Call.Edition.IsAustralian())
@@ -34,7 +31,7 @@ internal sealed class Mirrors(
 
     public async Task<Outcome> CreateAsync(Place<Caller> at, MirrorUsagePoint posted, Body body)
     {
-        var href = Hrefs.Mirror(Mirror.KeyOf(posted.MRID));
+        var href = MeteringHrefs.Mirror(Mirror.KeyOf(posted.MRID));
         return await DefineAsync(at.Call, posted, body) ? Outcome.Created(href) : Outcome.Replaced(href);
     }
 
@@ -52,13 +49,15 @@ internal sealed class Mirrors(
     public async Task<Outcome> AddAsync(Place<Meter> at, MirrorMeterReading posted, Body body)
     {
         await AddAsync(at, [posted], body);
-        return Outcome.Created($"{Hrefs.UsagePoint(at.Subject.Key)}/mr/{new Register(at.Subject, posted).Name}");
+        return Outcome.Created(
+            $"{MeteringHrefs.UsagePoint(at.Subject.Key)}/mr/{new Register(at.Subject, posted).Name}"
+        );
     }
 
     public async Task<Outcome> AddAsync(Place<Meter> at, MirrorMeterReadingList posted, Body body)
     {
         await AddAsync(at, posted.MirrorMeterReading, body);
-        return Outcome.Created($"{Hrefs.UsagePoint(at.Subject.Key)}/mr");
+        return Outcome.Created($"{MeteringHrefs.UsagePoint(at.Subject.Key)}/mr");
     }
 
     /// <summary>The readings stay in the fleet's series.</summary>

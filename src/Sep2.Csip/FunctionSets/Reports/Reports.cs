@@ -66,7 +66,7 @@ internal sealed class Reports(FleetWriter writer, SettingsWatch settingsWatch)
         await writer.CommitAsync(at.Call.Caller.Actor, change =>
         {
             change.RequireExisting(entry.Device);
-            entry.Report(change, kind.Topic, facts, body.Bytes);
+            entry.Report(change, kind.Topic, facts, body.ToXml());
             entry.Note(change, [.. mismatch, .. values.Notes, .. sent.Deviations]);
             switch (report, whole)
             {

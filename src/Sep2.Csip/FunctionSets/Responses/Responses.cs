@@ -1,20 +1,15 @@
 namespace Sep2.Csip;
 
-/// <summary>Responses to events, which become deliveries. Each client sees the ones that it posted.</summary>
+/// <summary>Passes each Response to the owner of its event, and stores what that makes of it. Each client sees the Responses that it posted.</summary>
 internal sealed class Responses(
-    ControlIndex controlIndex,
-    ProgramIndex programIndex,
+    IEnumerable<IEventOwner> owners,
     FleetWriter writer,
     IFleetStore store,
     Callers callers,
-    ControlResponses meaning,
-    SeriesResponses series,
-    Mrids mrids
+    Editions editions
 ) : IItems<Caller, DeviceDocument>
 {
     private const string Folder = "response/";
-
-    public ResponseSet ShowSet() => new() { MRID = mrids.Of(MridKind.ResponseSet, default) };
 
     public async ValueTask<Slice<DeviceDocument>> ListAsync(Place<Caller> list, Page page) =>
         list.Subject.Active is { } client ? await store.ReadNewestAsync(client.Key, Folder, page) : new(0, []);
@@ -35,7 +30,7 @@ internal sealed class Responses(
         // A clock that runs ahead must not put this report after those that are still to come.
         var created = WireValues.TimeOf(posted.CreatedDateTime ??= at.Call.Now.ToUnixTimeSeconds(), "createdDateTime");
         var time = Times.Min(created, at.Call.Now.WholeSeconds());
-        var (reports, isToEnvelope) = await ReadAsync(posted, entry, time, at.Call.Now)
+        var effect = await AskOwnerAsync(new(posted, entry, editions.Of(entry), time, at.Call.Now))
             ?? throw Refused.Value("The subject is not the mRID of an event that this device was served.");
 
         posted.Href = null;
@@ -43,13 +38,17 @@ internal sealed class Responses(
         var name = Documents.TimedName(posted.CreatedDateTime.Value, Key.DerivedFrom(content));
         entry.MarkSeen(at.Call.Now);
         entry.Reach(Milestones.Responded);
-        if (reports.Count > 0 || !isToEnvelope)
+        if (effect.Records.Count > 0 || effect.IsListed)
         {
             await writer.CommitAsync(at.Subject.Actor, change =>
             {
                 change.RequireExisting(entry.Device);
-                reports.ForEach(change.Archive);
-                if (!isToEnvelope)
+                foreach (var record in effect.Records)
+                {
+                    change.Archive(record);
+                }
+
+                if (effect.IsListed)
                 {
                     change.Archive(new DeviceDocument(client.Key, Folder + name, content));
                 }
@@ -62,23 +61,16 @@ internal sealed class Responses(
     }
 
     /// <returns>Null if the subject is no event of this device.</returns>
-    private async Task<ResponseReports?> ReadAsync(
-        Response posted,
-        DeviceEntry entry,
-        DateTimeOffset time,
-        DateTimeOffset now
-    )
+    private ValueTask<ResponseEffect?> AskOwnerAsync(ReceivedResponse response)
     {
-        if (Mrids.SeriesEventOf(posted.Subject) is { } mrid)
+        foreach (var owner in owners)
         {
-            return await series.ReadAsync(posted, mrid, entry, time, now);
+            if (Mrids.KeyOf(owner.Kind, response.Posted.Subject) is { } subject)
+            {
+                return owner.ReadAsync(subject, response);
+            }
         }
 
-        return
-            Mrids.ControlOf(posted.Subject) is { } key
-            && controlIndex.Find(key) is { } control
-            && programIndex.Of(entry).WasReachedBy(control, entry.Key)
-            ? new(meaning.ReportsOf(posted, control, entry, time, now), IsToEnvelope: false)
-            : null;
+        return default;
     }
 }

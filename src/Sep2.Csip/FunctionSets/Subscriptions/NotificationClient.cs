@@ -4,12 +4,6 @@ using Sep2.Tls;
 
 namespace Sep2.Csip;
 
-/// <summary>The server's own certificate and its trust in devices, as they are now.</summary>
-public interface IDeviceTls
-{
-    TlsSettings Current { get; }
-}
-
 /// <summary>Posts notifications over mutual TLS, on connections that are kept alive.</summary>
 internal sealed class NotificationClient : IDisposable
 {
@@ -22,7 +16,7 @@ internal sealed class NotificationClient : IDisposable
     private readonly TimeProvider _clock;
     private readonly HttpMessageInvoker _http;
 
-    // A receiver waits in its own queue first, and those that have failed share a pool apart, so the dead hold up nobody.
+    // A receiver waits in its own queue first, and retries have a pool of their own, so a receiver that is down holds up no other.
     private readonly PartitionedRateLimiter<(string Receiver, bool Retry)> _turns =
         PartitionedRateLimiter.CreateChained(
             Limiter<string>(turn => turn.Receiver, _ => PerReceiver),
@@ -74,7 +68,7 @@ internal sealed class NotificationClient : IDisposable
         )
         {
             Headers = { Host = uri.Authority },
-            Content = new ByteArrayContent(notification.Xml)
+            Content = new ByteArrayContent(notification.Body)
             {
                 Headers = { ContentType = MediaTypeHeaderValue.Parse(notification.MediaType) },
             },

@@ -4,12 +4,11 @@ using Sep2.Pki;
 namespace Sep2.Csip;
 
 /// <summary>
-/// One courier at a time for each subscription that has news. It sends the state as it is at that moment, so changes
-/// that come meanwhile coalesce, and an older state never follows a newer one.
+/// Runs at most one loop for each subscription, which retries until the subscriber is up to date. Each attempt sends the
+/// state as it is at that moment, so changes that come meanwhile coalesce, and an older state never follows a newer one.
 /// </summary>
 internal sealed partial class NotificationSender(
-    PendingNotifications watch,
-    NotificationClient post,
+    NotificationAttempts attempts,
     SubscriptionCommands commands,
     IOwnership ownership,
     TimeProvider clock,
@@ -17,11 +16,12 @@ internal sealed partial class NotificationSender(
 ) : IDisposable
 {
     private static readonly TimeSpan LongestPause = TimeSpan.FromMinutes(2);
-    private static readonly TimeSpan Patience = TimeSpan.FromDays(7);
+    private static readonly TimeSpan GiveUpAfter = TimeSpan.FromDays(7);
 
     private readonly CancellationTokenSource _stop = new();
-    private readonly Dictionary<Key, Courier> _running = [];
+    private readonly Dictionary<Key, SendLoop> _running = [];
 
+    /// <summary>Notifies each of these subscriptions whose resource has changed. This returns at once.</summary>
     public void Check(IEnumerable<Key> subscriptions)
     {
         foreach (var key in subscriptions.Where(ownership.OwnsNotification))
@@ -30,12 +30,12 @@ internal sealed partial class NotificationSender(
             {
                 if (_running.TryGetValue(key, out var running))
                 {
-                    running.Roused = true;
+                    running.MustCheck = true;
                 }
                 else if (!_stop.IsCancellationRequested)
                 {
-                    var courier = _running[key] = new();
-                    courier.Work = Task.Run(() => RunAsync(key, courier));
+                    var loop = _running[key] = new();
+                    loop.Work = Task.Run(() => RunAsync(key, loop));
                 }
             }
         }
@@ -47,7 +47,7 @@ internal sealed partial class NotificationSender(
         Task[] work;
         lock (_running)
         {
-            work = [.. _running.Values.Select(courier => courier.Work)];
+            work = [.. _running.Values.Select(loop => loop.Work)];
         }
 
         await Task.WhenAll(work);
@@ -55,100 +55,64 @@ internal sealed partial class NotificationSender(
 
     public void Dispose() => _stop.Dispose();
 
-    private async Task RunAsync(Key key, Courier courier)
+    private async Task RunAsync(Key key, SendLoop loop)
     {
-        var (failures, began) = (0, clock.GetTimestamp());
-        while (GoesOn(key, courier, failures > 0))
+        var failures = 0;
+        var lastSuccess = clock.GetTimestamp();
+        while (ContinueOrLeave(key, loop, isRetry: failures > 0))
         {
-            try
+            var isLastAttempt = failures > 0 && clock.GetElapsedTime(lastSuccess) > GiveUpAfter;
+            if (await TryAsync(key, isRetry: failures > 0, isLastAttempt) is { } fault)
             {
-                var fault = await TryAsync(
-                    key,
-                    failedBefore: failures > 0,
-                    giveUp: failures > 0 && clock.GetElapsedTime(began) > Patience
-                );
-                (failures, began) = fault is null ? (0, clock.GetTimestamp()) : (failures + 1, began);
-                if (fault is not null)
-                {
-                    // The timer comes first, so that whoever reads the line can rely on it.
-                    var pause = Task.Delay(
-                        TimeSpan.FromSeconds(Math.Min(Math.Pow(2, failures - 1), LongestPause.TotalSeconds)),
-                        clock,
-                        _stop.Token
-                    );
-                    LogFailed(log, failures == 1 ? LogLevel.Warning : LogLevel.Debug, key, failures, fault);
-                    await pause;
-                }
+                failures++;
+                await PauseAsync(key, failures, fault);
             }
-            catch (OperationCanceledException) when (_stop.IsCancellationRequested)
+            else
             {
-                // The mark in the store still says what is pending.
+                failures = 0;
+                lastSuccess = clock.GetTimestamp();
             }
         }
     }
 
-    private bool GoesOn(Key key, Courier courier, bool retrying)
+    /// <summary>The loop leaves under the lock, so that no call of <see cref="Check"/> is lost.</summary>
+    private bool ContinueOrLeave(Key key, SendLoop loop, bool isRetry)
     {
         lock (_running)
         {
-            var again = (courier.Roused || retrying) && !_stop.IsCancellationRequested;
-            courier.Roused = false;
-            return again || !_running.Remove(key);
+            if ((loop.MustCheck || isRetry) && !_stop.IsCancellationRequested)
+            {
+                loop.MustCheck = false;
+                return true;
+            }
+
+            _running.Remove(key);
+            return false;
         }
     }
 
-    /// <returns>Why it must be tried again, or null.</returns>
-    private async Task<string?> TryAsync(Key key, bool failedBefore, bool giveUp)
+    private async Task PauseAsync(Key key, int failures, string fault)
+    {
+        // The timer starts before the line is logged, so that whoever reads the line can rely on the timer.
+        var seconds = Math.Min(Math.Pow(2, failures - 1), LongestPause.TotalSeconds);
+        var pause = Task.Delay(TimeSpan.FromSeconds(seconds), clock, _stop.Token);
+        LogFailed(log, failures == 1 ? LogLevel.Warning : LogLevel.Debug, key, failures, fault);
+
+        // If the server stops meanwhile, the mark in the store still says what is pending.
+        await pause.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+    }
+
+    /// <returns>Why the attempt must be repeated, or null.</returns>
+    private async Task<string?> TryAsync(Key key, bool isRetry, bool isLastAttempt)
     {
         try
         {
-            if (await NewsAsync(key, failedBefore) is not { } first)
-            {
-                return null;
-            }
-
-            var (news, status) = (first, 204);
-            if (first.Due)
-            {
-                using var turn = await post.WaitTurnAsync(first.Subscription.Destination, failedBefore, _stop.Token);
-                if (await NewsAsync(key, failedBefore) is not { } latest)
-                {
-                    return null;
-                }
-
-                // The body is built before any wait, so that it is the state that the digest stands for.
-                news = latest;
-                var body = news.Due ? await watch.EncodeAsync(news, clock.GetUtcNow()) : null;
-                if (news is { Due: true, Resource: { } resource } && resource.Node.Type != typeof(DERControlList))
-                {
-                    // All but a list of events can return to the state last confirmed, and a restart must still know that the client may hold this one.
-                    await commands.MarkAsync(key, SubscriptionMark.InDoubt);
-                    if (!ownership.OwnsNotification(key))
-                    {
-                        return null;
-                    }
-                }
-
-                status = body is null ? status : await post.SendAsync(news.Subscription.Destination, body, _stop.Token);
-            }
-
-            if (status is >= 200 and <= 299)
-            {
-                news.Resource?.Call.UnconfirmedFetches?.ForEach(revision => revision.Set());
-            }
-
-            // A 400 says that the client no longer knows the subscription.
-            await (
-                status == 400 ? commands.DeleteAsync(AuditTrail.Server, key, "its receiver answered 400")
-                : status is < 200 or > 299 ? throw new IOException($"The receiver answered {status}.")
-                : news.Status == NotificationStatus.Changed ? commands.MarkAsync(key, news.Digest)
-                : commands.DeleteAsync(AuditTrail.Server, key, $"its client was sent status {(int)news.Status}")
-            );
+            await attempts.MakeAsync(key, isRetry, _stop.Token);
             return null;
         }
         catch (Exception failure) when (!_stop.IsCancellationRequested)
         {
-            return giveUp && failure is not StoreException
+            return isLastAttempt && failure is not StoreException
                 ? await GiveUpAsync(key)
                 : PeerText.Printable(failure.GetBaseException().Message);
         }
@@ -158,9 +122,6 @@ internal sealed partial class NotificationSender(
         }
     }
 
-    private async ValueTask<PendingNotification?> NewsAsync(Key key, bool failedBefore) =>
-        await watch.NewsAsync(key, failedBefore) is { } news && ownership.OwnsNotification(key) ? news : null;
-
     private async Task<string?> GiveUpAsync(Key key)
     {
         try
@@ -168,7 +129,7 @@ internal sealed partial class NotificationSender(
             await commands.DeleteAsync(
                 AuditTrail.Server,
                 key,
-                $"its receiver took nothing for {Patience.TotalDays} days"
+                $"its receiver took nothing for {GiveUpAfter.TotalDays} days"
             );
             return null;
         }
@@ -184,9 +145,9 @@ internal sealed partial class NotificationSender(
     )]
     private static partial void LogFailed(ILogger log, LogLevel level, Key subscription, int attempt, string cause);
 
-    private sealed class Courier
+    private sealed class SendLoop
     {
-        public bool Roused { get; set; } = true;
+        public bool MustCheck { get; set; } = true;
 
         public Task Work { get; set; } = Task.CompletedTask;
     }

@@ -3,13 +3,14 @@ using Microsoft.AspNetCore.Http;
 namespace Sep2.Csip;
 
 /// <summary>The subscriptions that a client has made under one EndDevice.</summary>
-/// <param name="tree">Made after this class, which it declares.</param>
+/// <param name="tree">It is lazy because the tree is made from the function sets, and so from this class.</param>
 internal sealed class Subscriptions(
     DeviceIndex deviceIndex,
     SubscriptionIndex subscriptionIndex,
     FleetWriter writer,
     SubscriptionCommands commands,
     Destinations destinations,
+    MessageCodecs codecs,
     Lazy<ResourceTree> tree
 ) : IItems<DeviceEntry, FleetSubscription>
 {
@@ -48,6 +49,7 @@ internal sealed class Subscriptions(
                 Condition = at.Subject.Condition is { } condition
                     ? new() { LowerThreshold = condition.Lower, UpperThreshold = condition.Upper }
                     : null,
+                Encoding = at.Subject.Encoding,
                 Level = at.Subject.Level,
                 Limit = at.Subject.Limit,
                 NotificationURI = at.Subject.Destination,
@@ -62,7 +64,7 @@ internal sealed class Subscriptions(
 
     public async Task<Outcome> ReplaceAsync(Place<FleetSubscription> at, WireSubscription posted, Body body)
     {
-        await SaveAsync(at, at.Href[..at.Href.LastIndexOf('/')], at.Subject.Key, posted, body);
+        await SaveAsync(at, Hrefs.ParentOf(at.Href), at.Subject.Key, posted, body);
         return Outcome.Done;
     }
 
@@ -78,20 +80,26 @@ internal sealed class Subscriptions(
                 : resource.Split('?')[0]
         ).TrimEnd('/');
 
-    private static Thresholds? ConditionOf(WireSubscription posted, Place resource) =>
-        posted.Condition switch
+    private static Thresholds? ConditionOf(WireSubscription posted, Place resource)
+    {
+        if (posted.Condition is not { } condition)
         {
-            null => null,
-            { AttributeIdentifier: 0 } condition when resource.Node.Subscribable == 3 => condition.LowerThreshold
-            <= condition.UpperThreshold
-                ? new(condition.LowerThreshold, condition.UpperThreshold)
-                : throw Refused.Value("The lowerThreshold is above the upperThreshold."),
-            _ => throw new Refused(
+            return null;
+        }
+
+        if (condition.AttributeIdentifier != 0 || resource.Node.Subscribable != Subscribable.AlsoWithCondition)
+        {
+            throw new Refused(
                 StatusCodes.Status400BadRequest,
                 ReasonCode.ConditionUnsupported,
                 "A Condition applies only to the value of a Reading."
-            ),
-        };
+            );
+        }
+
+        return condition.LowerThreshold <= condition.UpperThreshold
+            ? new(condition.LowerThreshold, condition.UpperThreshold)
+            : throw Refused.Value("The lowerThreshold is above the upperThreshold.");
+    }
 
     private async Task<Place> ResourceOf(Call call, WireSubscription posted)
     {
@@ -101,7 +109,7 @@ internal sealed class Subscriptions(
                 new(call.Caller, call.Now, call.Edition),
                 PathOf(posted.SubscribedResource)
             );
-            return resource.Node.Subscribable != 0
+            return resource.Node.Subscribable != Subscribable.No
                 ? resource
                 : throw Refused.Value("The subscribedResource is not subscribable.");
         }
@@ -119,11 +127,9 @@ internal sealed class Subscriptions(
         Body body
     )
     {
-        var (client, holder) = (at.Call.Caller.RequireActive(), at.Device!);
-        if (posted.Encoding != 0)
-        {
-            throw Refused.Value("Notifications are sent in XML only, which is encoding 0.");
-        }
+        var client = at.Call.Caller.RequireActive();
+        var holder = at.Device!;
+        var codec = codecs.ForNotifications(posted.Encoding);
 
         if (
             Math.Max(posted.NotificationURI.Length, Math.Max(posted.SubscribedResource.Length, posted.Level.Length))
@@ -135,10 +141,8 @@ internal sealed class Subscriptions(
 
         destinations.Require(posted.NotificationURI);
         var resource = await ResourceOf(at.Call, posted);
-        var (condition, digest) = (
-            ConditionOf(posted, resource),
-            (await PendingNotifications.LookAsync(resource)).Digest
-        );
+        var condition = ConditionOf(posted, resource);
+        var (digest, _) = await ResourceState.OfAsync(resource);
         var identity = FleetSubscription.IdentityOf(client.Key, holder.Key, resource.Href, posted.NotificationURI);
         return await writer.CommitAsync(at.Call.Caller.Actor, change =>
         {
@@ -177,6 +181,7 @@ internal sealed class Subscriptions(
                 Profile = Editions.ProfileOf(resource.Call.Edition),
                 Limit = posted.Limit,
                 Level = posted.Level,
+                Encoding = codec.SubscriptionEncoding,
                 NamesVersion = at.Call.NamesCsipAus13,
                 Condition = condition,
             };

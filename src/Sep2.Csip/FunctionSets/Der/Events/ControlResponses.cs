@@ -1,23 +1,32 @@
 namespace Sep2.Csip;
 
 /// <summary>What a Response to one event says about controls. A control may go out as several events, and one event may keep several controls.</summary>
-internal sealed class ControlResponses(Editions editions, DerControls controls, Timelines timelines)
+internal sealed class ControlResponses(
+    ControlIndex controlIndex,
+    ProgramIndex programIndex,
+    Publications publications,
+    Timelines timelines
+) : IEventOwner
 {
-    /// <param name="time">When the device says that it happened.</param>
-    public List<DeliveryReport> ReportsOf(
-        Response posted,
-        Control control,
-        DeviceEntry entry,
-        DateTimeOffset time,
-        DateTimeOffset now
-    )
+    public MridKind Kind => DerMrids.Control;
+
+    public ValueTask<ResponseEffect?> ReadAsync(Key subject, ReceivedResponse response)
     {
-        var edition = editions.Of(entry);
-        var said = Meaning(posted.Status, edition);
+        var entry = response.Device;
+        if (controlIndex.Find(subject) is not { } control || !programIndex.Of(entry).WasReachedBy(control, entry.Key))
+        {
+            return default;
+        }
+
+        return new(new ResponseEffect(ReportsOf(response, control)));
+    }
+
+    private List<DeliveryReport> ReportsOf(ReceivedResponse response, Control control)
+    {
+        var (posted, entry, _, time, _) = response;
+        var said = response.ReadState();
         var endsEvent = said is DeliveryState.Completed or DeliveryState.Cancelled or DeliveryState.Superseded;
-        var state = endsEvent
-            ? AfterEndOfEvent(said, posted.Subject, [.. controls.EventsOf(control, entry, edition, now)], entry, time)
-            : said;
+        var state = endsEvent ? AfterEndOfEvent(said, posted.Subject, EventsOf(control, response), entry, time) : said;
         var own = new DeliveryReport(control.Key, entry.Key, state, time, posted.Status)
         {
             SupersededBy = state == DeliveryState.Superseded ? timelines.WinnerOver(entry, control, time)?.Id : null,
@@ -26,22 +35,14 @@ internal sealed class ControlResponses(Editions editions, DerControls controls, 
         return [own, .. others.Select(other => new DeliveryReport(other.Key, entry.Key, said, time, posted.Status))];
     }
 
-    // The 2023 numbers for 12 to 14 are unconfirmed. The number itself is kept with the delivery.
-    public static DeliveryState Meaning(byte? status, Edition edition) =>
-        (status, edition) switch
-        {
-            (12 or 13, Edition.Sep2023) => DeliveryState.Superseded,
-            (14, Edition.Sep2023) => DeliveryState.Started,
-            (null or 1 or 5 or 11 or 12, _) => DeliveryState.Delivered,
-            (2, _) => DeliveryState.Started,
-            (3 or 9, _) => DeliveryState.Completed,
-            (6, _) => DeliveryState.Cancelled,
-            (7 or 13 or 14, _) => DeliveryState.Superseded,
-            (4 or 8 or 10 or 253, _) => DeliveryState.Rejected,
-            (251 or 252, _) => DeliveryState.Unsupported,
-            (254, _) => DeliveryState.Failed,
-            _ => throw Refused.Value($"The status {status} is reserved. It is from 1 to 14, or from 251 to 254."),
-        };
+    /// <summary>The events that carry the control to the device now.</summary>
+    private List<ControlEvent> EventsOf(Control control, ReceivedResponse response) =>
+        [
+            .. publications
+                .Of(response.Device, response.Edition, response.Now)
+                .Programs.SelectMany(program => program.Events)
+                .Where(published => published.Control.Key == control.Key),
+        ];
 
     /// <summary>The end of one event is not the end of a control that goes on in another. Delivered leaves the state as it was.</summary>
     private DeliveryState AfterEndOfEvent(

@@ -3,13 +3,10 @@ namespace Sep2.Csip;
 /// <summary>Turns a control into the events that bring a client of one kind to the desired state.</summary>
 internal sealed class EventRules(ClientKind client, Mrids mrids, Projection projection)
 {
-    /// <summary>How long 2023 shows an ended event as completed. The other editions have no such status.</summary>
-    public static readonly TimeSpan CompletedListed = TimeSpan.FromMinutes(5);
-
     // A client that misses an outdated remainder still follows the right values, so those leave the list soon.
     private static readonly TimeSpan RemainderListed = TimeSpan.FromHours(1);
 
-    // Where it would not, a client that was out of reach for this long still hears which pieces are outdated.
+    // Some outdated pieces would leave a client with wrong values. A client that was out of reach this long still hears of those.
     private static readonly TimeSpan OutdatedRecalled = TimeSpan.FromDays(7);
 
     public IEnumerable<ControlEvent> EventsOf(ServedControl served, DateTimeOffset now)
@@ -53,21 +50,16 @@ internal sealed class EventRules(ClientKind client, Mrids mrids, Projection proj
     private static bool IsAlike(ServedControl served, ServedControl rival) =>
         rival.Control.Program() == served.Control.Program() && rival.Modes.HasSameModesAs(served.Modes);
 
-    // 2018: status 4 is only for a newer event in the same program with exactly the same modes.
-    private static DateTimeOffset? SupersededAt(ServedControl served)
-    {
-        var outright = served
-            .Overrides.Where(overlap => IsAlike(served, overlap.Rival!))
-            .Select(overlap =>
-                (
-                    Start: Times.Max(overlap.Rival!.Control.EarliestStart(), overlap.From.Time.WholeSeconds()),
-                    overlap.Until
-                )
-            )
-            .Where(period => !(period.Until?.Time < period.Start))
-            .Select(period => (DateTimeOffset?)period.Start);
-        return outright.Append(served.Control.Resume ? FirstReturn(served) : null).Min();
-    }
+    private static IEnumerable<EventOverride> OverridesOf(ServedControl served) =>
+        served.Overrides.Select(overlap => new EventOverride(
+            IsAlike(served, overlap.Rival!),
+            overlap.Rival!.Control.EarliestStart(),
+            overlap.From.Time,
+            overlap.Until?.Time
+        ));
+
+    private static DateTimeOffset? SupersededAt(ServedControl served) =>
+        EarliestOf(Supersession.SupersededAt(OverridesOf(served)), served.Control.Resume ? FirstReturn(served) : null);
 
     /// <summary>When the control first has all of its modes back after an overlap, and a remainder takes its place.</summary>
     private static DateTimeOffset? FirstReturn(ServedControl served)
@@ -131,14 +123,14 @@ internal sealed class EventRules(ClientKind client, Mrids mrids, Projection proj
         var overrideOverAt = OverrideOverAt(served);
         return new(
             control,
-            mrids.Of(MridKind.Control, control.Key),
+            mrids.Of(DerMrids.Control, control.Key),
             control.Interval,
             served.Modes,
             served.CreationTime,
             served.Shown.Time
         )
         {
-            ListedUntil = control.LatestEnd() + (client.Edition == Edition.Sep2023 ? CompletedListed : TimeSpan.Zero),
+            ListedUntil = EventListing.ListedUntil(control.LatestEnd(), client.Edition),
             CancelledAt = EarliestOf(
                 control.Cancelled?.Time,
                 replaced?.Time,
@@ -147,9 +139,7 @@ internal sealed class EventRules(ClientKind client, Mrids mrids, Projection proj
             ),
             IsReplaced = replaced is not null,
             SupersededAt = supersededAt,
-            PotentiallySupersededAt = served
-                .Overrides.Where(overlap => !IsAlike(served, overlap.Rival!))
-                .Min(overlap => (DateTimeOffset?)overlap.From.Time),
+            PotentiallySupersededAt = Supersession.PotentiallySupersededAt(OverridesOf(served)),
         };
     }
 
@@ -160,7 +150,7 @@ internal sealed class EventRules(ClientKind client, Mrids mrids, Projection proj
         var isSuperseded = piece.Succeeded && !client.Resumes;
         return new(
             control,
-            mrids.Of(MridKind.Control, control.Key, piece.Identity),
+            mrids.Of(DerMrids.Control, control.Key, piece.Identity),
             piece.Interval,
             piece.Modes,
             piece.CreationTime,

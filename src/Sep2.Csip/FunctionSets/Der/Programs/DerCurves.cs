@@ -12,7 +12,7 @@ internal sealed class DerCurves(CurveIndex curveIndex, Mrids mrids) : IItems<Pub
     public string NameOf(Curve item) => item.Key.ToString();
 
     public ValueTask<Resource> ShowAsync(Place<Curve> at) =>
-        new(CurveWriter.Write(at.Subject, at.Call.Edition, mrids.Of(MridKind.Curve, at.Subject.Key)));
+        new(CurveWriter.Write(at.Subject, at.Call.Edition, mrids.Of(DerMrids.Curve, at.Subject.Key)));
 
     private List<Curve> Of(PublishedProgram program) =>
         [

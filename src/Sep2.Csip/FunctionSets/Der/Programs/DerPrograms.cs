@@ -24,11 +24,11 @@ internal sealed class DerPrograms(Publications publications, ModeWriter modes, M
 
     /// <summary>
     /// Under strict CSIP-AUS the device's own program leaves the list unannounced when its last event ends. So each
-    /// change to its events is news, since a client may have seen it go.
+    /// change to its events is notified, since a client may have seen it go.
     /// </summary>
     public string VersionOfList(IReadOnlyList<PublishedProgram> listed, Edition edition) =>
         options.IsStrict(edition) && listed is [{ Group: null } own, _, ..]
-            ? $"{VersionOf(listed)}/{DerControls.VersionOf(own)}"
+            ? $"{VersionOf(listed)}/{own.Events.Version()}"
             : VersionOf(listed);
 
     public ValueTask<Slice<PublishedProgram>> ListAsync(Place<DeviceEntry> list, Page page) =>
@@ -50,8 +50,8 @@ internal sealed class DerPrograms(Publications publications, ModeWriter modes, M
             new DERProgram
             {
                 MRID = at.Subject.Group is { } group
-                    ? mrids.Of(MridKind.GroupProgram, group.Key)
-                    : mrids.Of(MridKind.OwnProgram, at.Device!.Key),
+                    ? mrids.Of(DerMrids.GroupProgram, group.Key)
+                    : mrids.Of(DerMrids.OwnProgram, at.Device!.Key),
                 Description = at.Subject.Group is { } named
                     ? named.Name ?? named.Id.ToString()
                     : at.Device!.Device.Id.ToString(),
@@ -63,10 +63,14 @@ internal sealed class DerPrograms(Publications publications, ModeWriter modes, M
     public DefaultDERControl ShowDefault(Place<PublishedProgram> at)
     {
         var (program, device) = (at.Subject, at.Device!.Device);
-        var wire = modes.DefaultOf(program.Default, at.Call.Edition, Hrefs.Program(device.Key, program.Key));
+        var wire = modes.DefaultOf(
+            program.Default,
+            at.Call.Edition,
+            DerFunctionSet.ProgramHref(device.Key, program.Key)
+        );
 
         // Some clients notice a change only by the mRID, and others only by the version.
-        wire.MRID = mrids.Of(MridKind.DefaultControl, program.Group?.Key ?? device.Key, program.Default.ToString());
+        wire.MRID = mrids.Of(DerMrids.DefaultControl, program.Group?.Key ?? device.Key, program.Default.ToString());
         wire.Version = (ushort)Math.Max(program.Sequence, device.Changed.Sequence);
         return wire;
     }

@@ -4,10 +4,6 @@ namespace Sep2.Csip;
 /// <param name="Programs">In the order of a DERProgramList.</param>
 internal sealed record Publication(Interval Valid, PublishedProgram[] Programs)
 {
-    private static readonly Comparer<byte[]> ByBytes = Comparer<byte[]>.Create(
-        (a, b) => a.AsSpan().SequenceCompareTo(b)
-    );
-
     /// <summary>The revisions of the device's series that it shows.</summary>
     public IReadOnlyList<OrderSeries> Series { get; init; } = [];
 
@@ -22,13 +18,8 @@ internal sealed record Publication(Interval Valid, PublishedProgram[] Programs)
         DateTimeOffset now
     )
     {
-        var listed = events
-            .Where(item => item.Event.IsListedAt(now))
-            .OrderBy(item => item.Event.Interval.Start)
-            .ThenByDescending(item => item.Event.CreationTime)
-            .ThenByDescending(item => item.Event.Mrid, ByBytes)
-            .ToLookup(item => item.Program, item => item.Event);
-        var current = programs.Current.Select(program => new PublishedProgram(program, [.. listed[program.Key]], now)
+        var byProgram = events.ToLookup(item => item.Program, item => item.Event);
+        var current = programs.Current.Select(program => new PublishedProgram(program, new(byProgram[program.Key], now))
         {
             Default = defaults.GetValueOrDefault(program.Key, ModeSet.Empty),
             HasDefault = defaults.ContainsKey(program.Key),
@@ -38,21 +29,21 @@ internal sealed record Publication(Interval Valid, PublishedProgram[] Programs)
         // A program that the device has left stays, without its default, while it has events to call off.
         var former = programs
             .EverAssigned.Where(group =>
-                listed.Contains(group.Key) && programs.Current.All(program => program.Key != group.Key)
+                byProgram.Contains(group.Key) && programs.Current.All(program => program.Key != group.Key)
             )
             .Select(group => new PublishedProgram(
                 new(group, group.Placement.Primacy, ModeSet.Empty),
-                [.. listed[group.Key]],
-                now
-            ));
+                new(byProgram[group.Key], now)
+            ))
+            .Where(program => program.Events.Count > 0);
         var inListOrder = current
             .Concat(former)
             .OrderBy(program => (program.Primacy, program.Group is not null))
             .ThenByDescending(program => program.Key);
-        return new(ValidityOf(events.Select(item => item.Event), now).Clip(within), [.. inListOrder]);
+        return new(EventListing.ValidityOf(events.Select(item => item.Event), now).Clip(within), [.. inListOrder]);
     }
 
-    /// <summary>The same with further events.</summary>
+    /// <summary>This publication with further events.</summary>
     public Publication With(
         List<(Key Program, ControlEvent Event)> further,
         DevicePrograms programs,
@@ -83,16 +74,5 @@ internal sealed record Publication(Interval Valid, PublishedProgram[] Programs)
         }
 
         return null;
-    }
-
-    private static Interval ValidityOf(IEnumerable<ControlEvent> events, DateTimeOffset now)
-    {
-        var valid = Interval.Always.From(now.AddSeconds(-1));
-        foreach (var edge in events.SelectMany(published => published.Edges))
-        {
-            valid = edge <= now ? valid.From(edge) : valid.Until(edge);
-        }
-
-        return valid;
     }
 }

@@ -83,7 +83,7 @@ internal sealed class Publications(
     }
 
     private PublicationCache NewCache(DevicePrograms programs, Edition edition, DateTimeOffset now) =>
-        new(programs, ServedControls.InScope(programs, now - EventRules.CompletedListed), setting =>
+        new(programs, ServedControls.InScope(programs, now - EventListing.CompletedListed), setting =>
             modes.Carries(edition, setting)
         );
 
@@ -91,7 +91,7 @@ internal sealed class Publications(
     {
         var programs = projection.Programs;
         var rules = new EventRules(client, mrids, projection);
-        var from = now - EventRules.CompletedListed;
+        var from = now - EventListing.CompletedListed;
         var all = ServedControls.Of(ServedControls.InScope(programs, from), projection);
         var events = new CoveredControls(rules, now)
             .EventsOf(all.Where(served => served.Control.LatestEnd() > from))

@@ -164,7 +164,7 @@ internal sealed class SeriesEvents
             CultureInfo.InvariantCulture,
             $"{_entry.Key}/{_series.Group?.Key}/{piece.Interval.End.UtcTicks}/{piece.Introduced.Sequence}/{piece.CreationTime}/{content.Source.Key}/{content.Modes}"
         );
-        return _mrids.Of(SeriesMrid.Of(_own.Series, piece), identity);
+        return SeriesMrid.Of(_own.Series, piece).ToMrid(_mrids, identity);
     }
 
     private EventContent? ContentOf(SeriesPiece piece)

@@ -1,3 +1,5 @@
+using System.Text;
+
 namespace Sep2.Csip;
 
 /// <summary>What the mRID of a series' event says about it. A Response names nothing else, and no event is stored.</summary>
@@ -6,12 +8,11 @@ namespace Sep2.Csip;
 /// <param name="AddedBits">The low bits of the sequence at which its segment was added.</param>
 internal readonly record struct SeriesMrid(ulong SeriesBits, ulong StartBits, ulong AddedBits)
 {
-    /// <summary>How many bits <see cref="ToBits"/> has.</summary>
-    public const int Width = SeriesWidth + StartWidth + AddedWidth;
-
     private const int SeriesWidth = 10;
     private const int StartWidth = 26;
     private const int AddedWidth = 16;
+    private const int Width = SeriesWidth + StartWidth + AddedWidth;
+    private const int DigestBitsInKey = Mrids.KeyWidth - Width;
 
     public static SeriesMrid Of(Key series, SeriesPiece piece) =>
         new(
@@ -20,14 +21,25 @@ internal readonly record struct SeriesMrid(ulong SeriesBits, ulong StartBits, ul
             Low((ulong)piece.Cell.Own.Added.Sequence, AddedWidth)
         );
 
-    public static SeriesMrid FromBits(ulong bits) =>
-        new(
+    /// <param name="key">The key in the mRID of a series' event.</param>
+    public static SeriesMrid FromKey(Key key)
+    {
+        var bits = key.Bits >> DigestBitsInKey;
+        return new(
             Low(bits >> (StartWidth + AddedWidth), SeriesWidth),
             Low(bits >> AddedWidth, StartWidth),
             Low(bits, AddedWidth)
         );
+    }
 
-    public ulong ToBits() => (((SeriesBits << StartWidth) | StartBits) << AddedWidth) | AddedBits;
+    /// <summary>The mRID of the event. A digest of its content fills the rest of the key, and the variant.</summary>
+    public byte[] ToMrid(Mrids mrids, string content)
+    {
+        var bits = (((SeriesBits << StartWidth) | StartBits) << AddedWidth) | AddedBits;
+        var digest = Key.DerivedFrom(Encoding.UTF8.GetBytes(content)).Bits;
+        var key = new Key((bits << DigestBitsInKey) | (digest >> (Mrids.KeyWidth - DigestBitsInKey)));
+        return mrids.Of(DerMrids.SeriesEvent, key, (uint)digest);
+    }
 
     public bool MayBeOf(Key series) => Low(series.Bits, SeriesWidth) == SeriesBits;
 

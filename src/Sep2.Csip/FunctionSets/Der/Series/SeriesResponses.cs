@@ -4,43 +4,38 @@ namespace Sep2.Csip;
 internal sealed class SeriesResponses(
     ScheduleIndex scheduleIndex,
     ProgramIndex programIndex,
-    Editions editions,
     SeriesPublications publications,
     SeriesQueries queries,
     Timelines timelines
-)
+) : IEventOwner
 {
-    /// <param name="time">When the device says that it happened.</param>
-    /// <returns>Null if the device never had a series that the event could be of.</returns>
-    public async Task<ResponseReports?> ReadAsync(
-        Response posted,
-        SeriesMrid mrid,
-        DeviceEntry entry,
-        DateTimeOffset time,
-        DateTimeOffset now
-    )
+    public MridKind Kind => DerMrids.SeriesEvent;
+
+    /// <remarks>Each revision of an envelope brings a Response for each event, so those are kept only as their reports.</remarks>
+    public async ValueTask<ResponseEffect?> ReadAsync(Key subject, ReceivedResponse response)
     {
+        var (posted, entry, edition, time, now) = response;
+        var mrid = SeriesMrid.FromKey(subject);
         var keys = queries.KeysOf(entry).Where(mrid.MayBeOf).ToList();
         if (keys.Count == 0)
         {
             return null;
         }
 
-        var edition = editions.Of(entry);
-        var said = ControlResponses.Meaning(posted.Status, edition);
+        var said = response.ReadState();
         var start = mrid.StartNear(now);
         var envelope = OrderSeries.KeyOf(entry.Key, null);
 
         // A revision brings two such Responses for each event, so they must not cost a search.
         if (keys.Contains(envelope) && start > now && IsRoutine(said) && HasOnlyEnvelopeAt(entry, start))
         {
-            return new([], IsToEnvelope: true);
+            return new([], IsListed: false);
         }
 
-        var subject = FindInMemory(SeriesSources.Of(programIndex, entry, edition), mrid, posted.Subject, start)
+        var found = FindInMemory(SeriesSources.Of(programIndex, entry, edition), mrid, posted.Subject, start)
             ?? await FindSegmentAsync(keys, mrid, start);
         var reports = new List<DeliveryReport>();
-        foreach (var control in subject?.Concerned ?? [])
+        foreach (var control in found?.Concerned ?? [])
         {
             // Most intervals of an envelope are replaced before they apply, so the routine of receiving them is not kept.
             if (control.Kind() == OrderKind.Envelope && IsRoutine(said) && !HasApplied(control, now))
@@ -48,7 +43,7 @@ internal sealed class SeriesResponses(
                 continue;
             }
 
-            if (StateOf(control, said, subject!, entry, time) is { } state)
+            if (StateOf(control, said, found!, entry, time) is { } state)
             {
                 var winner = state == DeliveryState.Superseded ? timelines.WinnerOver(entry, control, time) : null;
                 reports.Add(
@@ -60,7 +55,8 @@ internal sealed class SeriesResponses(
             }
         }
 
-        return new(reports, IsToEnvelope: subject is null ? keys.Contains(envelope) : subject.Series == envelope);
+        var isToEnvelope = found is null ? keys.Contains(envelope) : found.Series == envelope;
+        return new(reports, IsListed: !isToEnvelope);
     }
 
     /// <summary>A refusal is no routine, and a device whose clock is ahead starts an interval early.</summary>
@@ -152,6 +148,3 @@ internal sealed class SeriesResponses(
         DateTimeOffset End
     );
 }
-
-/// <param name="IsToEnvelope">Such a Response is kept only as its reports. There is one for each event at each revision.</param>
-internal sealed record ResponseReports(List<DeliveryReport> Reports, bool IsToEnvelope);

@@ -4,19 +4,20 @@ using Microsoft.Net.Http.Headers;
 
 namespace Sep2.Csip;
 
-/// <summary>The media type of 2030.5, to which CSIP-AUS 1.3 adds its version.</summary>
-internal static class MediaTypes
+/// <summary>A media type of 2030.5, to which CSIP-AUS 1.3 adds its version.</summary>
+internal sealed class SepMediaType(string name)
 {
-    public const string Xml = "application/sep+xml";
-    public const string CsipAus13 = $"{Xml}; {VersionParameter}={Version}";
-
     private const string VersionParameter = "csipaus";
     private const string Version = "1.3";
 
+    private readonly string _withVersion = $"{name}; {VersionParameter}={Version}";
+
+    public string Name => name;
+
     /// <summary>Clients from before the release of 1.3 do not name the version, and are answered without it.</summary>
     /// <param name="clientNamesVersion">See <see cref="NamesCsipAus13(HttpRequest)"/>.</param>
-    public static string Of(Edition served, bool clientNamesVersion, CsipOptions options) =>
-        served == Edition.CsipAus13 && (clientNamesVersion || options.StrictCsipAus) ? CsipAus13 : Xml;
+    public string ContentTypeFor(Edition served, bool clientNamesVersion, CsipOptions options) =>
+        served == Edition.CsipAus13 && (clientNamesVersion || options.StrictCsipAus) ? _withVersion : name;
 
     public static bool NamesCsipAus13(HttpRequest request) =>
         NamesCsipAus13(request.Headers.Accept) || NamesCsipAus13(request.Headers.ContentType);
