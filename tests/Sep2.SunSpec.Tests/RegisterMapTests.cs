@@ -4,7 +4,7 @@ public sealed class RegisterMapTests
 {
     /// <summary>The example in the manual.</summary>
     private static readonly RegisterMap Map = RegisterMap.Parse(
-        File.ReadAllText(Repository.PathOf("docs/sunspec.md")).Split("```json")[1].Split("```")[0]
+        File.ReadAllText(Repository.PathOf("docs/reference/sunspec.md")).Split("```json")[1].Split("```")[0]
     );
 
     [Fact]

@@ -3,7 +3,7 @@ using Sep2.Tunnel;
 
 namespace Sep2.Field;
 
-/// <summary>The file of a lab administrator. docs/tunnels.md explains the fields.</summary>
+/// <summary>The file of a lab administrator. docs/reference/tunnels.md explains the fields.</summary>
 /// <param name="Listen">Where participants ask for tunnels.</param>
 /// <param name="Management">Where gateways call back.</param>
 internal sealed record AdministratorSettings(

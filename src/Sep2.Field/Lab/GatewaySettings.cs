@@ -3,7 +3,7 @@ using Sep2.Tunnel;
 
 namespace Sep2.Field;
 
-/// <summary>The file of a lab gateway. docs/tunnels.md explains the fields.</summary>
+/// <summary>The file of a lab gateway. docs/reference/tunnels.md explains the fields.</summary>
 internal sealed record GatewaySettings(
     HostPort Listen,
     Credential Han,

@@ -3,7 +3,7 @@ using System.Text.Json.Serialization;
 
 namespace Sep2.Pki;
 
-/// <summary>What a kind of certificate contains. Each is a file in <c>pki/</c>; docs/pki.md explains the fields.</summary>
+/// <summary>What a kind of certificate contains. Each is a file in <c>pki/</c>; docs/reference/pki.md explains the fields.</summary>
 public sealed record CertificateProfile
 {
     private static readonly JsonSerializerOptions Format = new(JsonSerializerDefaults.Web)

@@ -98,7 +98,7 @@ public sealed class LiveTrust
                         .FirstOrDefault(PkiFolder.IsOfTestPki)
                         is { } test
                         ? $"It listens beyond loopback and {(test.IsCa ? $"trusts the generated test root {test}" : "shows a certificate of the generated test PKI")}. "
-                            + "See docs/pki-production.md."
+                            + "See docs/guides/pki-production.md."
                         : null
                 )
             );

@@ -2,7 +2,7 @@ using System.Xml.Linq;
 
 namespace Sep2.Schema.Generator.Composing;
 
-/// <summary>Applies one file of <c>schemas/editions</c>. Its vocabulary is in <c>docs/schemas.md</c>.</summary>
+/// <summary>Applies one file of <c>schemas/editions</c>. Its vocabulary is in <c>docs/internals/schemas.md</c>.</summary>
 internal static class Difference
 {
     public static EditionSchema Apply(XElement difference, EditionSchema origin)

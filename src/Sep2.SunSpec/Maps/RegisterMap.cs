@@ -3,7 +3,7 @@ using System.Text.Json.Serialization;
 
 namespace Sep2.SunSpec;
 
-/// <summary>Describes a Modbus device that is not SunSpec. docs/sunspec.md has the file's format.</summary>
+/// <summary>Describes a Modbus device that is not SunSpec. docs/reference/sunspec.md has the file's format.</summary>
 public sealed class RegisterMap
 {
     internal const string RevertSeconds = "revertSeconds";

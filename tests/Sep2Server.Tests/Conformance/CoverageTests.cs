@@ -4,7 +4,8 @@ namespace Sep2Server.Tests.Conformance;
 
 public sealed partial class CoverageTests
 {
-    private static SortedSet<string> Listed => Ids(File.ReadAllText(Repository.PathOf("docs/conformance.md")));
+    private static SortedSet<string> Listed =>
+        Ids(File.ReadAllText(Repository.PathOf("docs/reference/conformance.md")));
 
     [Fact]
     public void The_coverage_page_lists_exactly_the_ids_that_tests_carry()

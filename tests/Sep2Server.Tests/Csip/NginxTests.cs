@@ -21,7 +21,7 @@ public sealed class NginxTests
                 rig.Api.CreateAsync("/devices", $$"""{"lfdi": "{{device.Certificate.Lfdi}}"}""")
             )
         );
-        var block = File.ReadAllText(Repository.PathOf("docs/ieee2030-5.md"))
+        var block = File.ReadAllText(Repository.PathOf("docs/reference/ieee2030-5.md"))
             .Split("```nginx")[1]
             .Split("```")[0]
             .Replace("127.0.0.1:9443", $"unix:{rig.Folder["nginx.sock"]}", StringComparison.Ordinal)

@@ -36,7 +36,7 @@ public sealed class StackLimitTests
             return folder["file"];
         }
 
-        var map = File.ReadAllText(Repository.PathOf("docs/sunspec.md")).Split("```json")[1].Split("```")[0];
+        var map = File.ReadAllText(Repository.PathOf("docs/reference/sunspec.md")).Split("```json")[1].Split("```")[0];
         Assert.NotNull(RegisterMap.Load(Padded(map, 1 << 20)));
         Assert.Contains(
             "1 MiB",

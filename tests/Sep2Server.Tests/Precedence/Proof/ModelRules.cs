@@ -3,7 +3,7 @@ namespace Sep2Server.Tests.Precedence.Proof;
 /// <summary>A mode that an order with <c>"resume": false</c> has lost on a device.</summary>
 internal sealed record GivenUp(ModelOrder Order, ModelDevice Device, ModelMode Mode);
 
-/// <summary>The rules of docs/precedence.md and docs/dispatch.md, for one device at one time.</summary>
+/// <summary>The rules of docs/reference/precedence.md and docs/reference/dispatch.md, for one device at one time.</summary>
 /// <param name="orders">Those in force that reach the device, newest first.</param>
 internal sealed class ModelRules(ModelDevice device, List<ModelOrder> orders, IReadOnlySet<GivenUp> givenUp)
 {

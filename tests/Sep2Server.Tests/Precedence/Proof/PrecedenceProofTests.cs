@@ -2,7 +2,7 @@ using System.Diagnostics;
 
 namespace Sep2Server.Tests.Precedence.Proof;
 
-/// <summary>Random histories against the real stacks of all four protocols. See "The proof of precedence" in docs/testing.md.</summary>
+/// <summary>Random histories against the real stacks of all four protocols. See "The proof of precedence" in docs/internals/testing.md.</summary>
 public sealed class PrecedenceProofTests(ITestOutputHelper output)
 {
     private const int QuickSample = 60;
