@@ -43,8 +43,13 @@ public sealed record ProxyAccess(IReadOnlyList<IPNetwork> Proxies, string Header
     {
         try
         {
-            return value is [':', .. var base64, ':'] ? Certificate.FromDer(Convert.FromBase64String(base64))
-                : Certificate.ParsePem(Uri.UnescapeDataString(value)) is [var only] ? only
+            if (value is [':', .. var base64, ':'])
+            {
+                return Certificate.FromDer(Convert.FromBase64String(base64));
+            }
+
+            return Certificate.ParsePem(Uri.UnescapeDataString(value)) is [var only]
+                ? only
                 : throw new FormatException("It holds several certificates.");
         }
         catch (FormatException unreadable)

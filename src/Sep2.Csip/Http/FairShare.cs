@@ -30,12 +30,18 @@ internal sealed class FairShare(DeviceIndex deviceIndex, TimeProvider clock)
     private readonly Seats<string> _largeBodies = new(LargeBodiesAtOnce);
     private int _requests;
 
-    /// <summary>To be left before anything is awaited.</summary>
+    /// <summary>A turn on the processors. Dispose of it before anything is awaited.</summary>
     /// <exception cref="Refused">The server is saturated.</exception>
-    public ValueTask<Turn> ComputeAsync(Caller caller) =>
-        !_computing.TryEnter() ? WaitAsync(_computing, caller)
-        : ++_requests % YieldEvery == 0 ? YieldAsync()
-        : new(new Turn(_computing));
+    public ValueTask<Turn> ComputeAsync(Caller caller)
+    {
+        if (!_computing.TryEnter())
+        {
+            return WaitAsync(_computing, caller);
+        }
+
+        _requests++;
+        return _requests % YieldEvery == 0 ? YieldAsync() : new(new Turn(_computing));
+    }
 
     /// <exception cref="Refused">The store is saturated.</exception>
     public ValueTask<Turn> WriteAsync(Caller caller) =>

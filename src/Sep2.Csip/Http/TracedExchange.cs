@@ -43,12 +43,11 @@ internal sealed class TracedExchange
             return;
         }
 
-        var (request, response) = (_http.Request, _http.Response);
+        var request = _http.Request;
+        var response = _http.Response;
         await response.BodyWriter.FlushAsync();
-        var (received, reply) = (
-            new byte[Math.Min(request.Body.Position, Trace.MaxCharacters + 1)],
-            ((MemoryStream)response.Body).ToArray()
-        );
+        var received = new byte[Math.Min(request.Body.Position, Trace.MaxCharacters + 1)];
+        var reply = ((MemoryStream)response.Body).ToArray();
         request.Body.Position = 0;
         await request.Body.ReadExactlyAsync(received);
         foreach (var trace in _into)

@@ -71,7 +71,9 @@ internal sealed class DeviceSide(TranslatorOptions options, ClientState state, T
     public async ValueTask DisposeAsync()
     {
         var transport = _connection?.Transport;
-        (_connection, Driver, Reading) = (null, null, null);
+        _connection = null;
+        Driver = null;
+        Reading = null;
         await (transport?.DisposeAsync() ?? default);
     }
 

@@ -25,10 +25,12 @@ internal sealed record Enrolment(DeviceCapability Capability, EndDevice Device, 
                 "The server offers this client no EndDevices. Have the device registered."
             );
         var list = await http.ListAsync<EndDeviceList, EndDevice>(href, page => page.EndDevice, cancel);
-        var device =
-            server.Lfdi is { } own ? Find(list, own)
-            : list.EndDevice is [var only] ? only
-            : null;
+        var device = (server.Lfdi, list.EndDevice) switch
+        {
+            ({ } own, _) => Find(list, own),
+            (null, [var only]) => only,
+            _ => null,
+        };
         if (
             device is null
             && register is { } now

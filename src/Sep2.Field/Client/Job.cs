@@ -42,10 +42,12 @@ internal sealed class Job(string name, Func<CancellationToken, Task<TimeSpan>> w
         }
         catch (ClientException e) when (e.Trouble != Trouble.Pin)
         {
-            (_since, _pause) = (clock.GetTimestamp(), new[] { _backoff.Next(), _rate }.Min());
+            _since = clock.GetTimestamp();
+            _pause = new[] { _backoff.Next(), _rate }.Min();
             if (_failure != e.Message)
             {
-                log.JobFailed(name, _failure = e.Message);
+                _failure = e.Message;
+                log.JobFailed(name, e.Message);
             }
 
             return e;

@@ -33,15 +33,14 @@ internal sealed class ServerSide : IDisposable
 
     public ServerSide(TranslatorOptions options, ClientState state, DeviceSide device, TimeProvider clock, ILogger log)
     {
-        (_options, _state, _device, _clock, _log, _http) = (
-            options,
-            state,
-            device,
-            clock,
-            log,
-            new(options.Server, clock)
-        );
-        (_programs, _reporter) = (new(_http, state.Complain), new(_http, state.Complain));
+        _options = options;
+        _state = state;
+        _device = device;
+        _clock = clock;
+        _log = log;
+        _http = new(options.Server, clock);
+        _programs = new(_http, state.Complain);
+        _reporter = new(_http, state.Complain);
         _site = new(options.ConnectionPointId, _http, state.Complain, log);
         Job Named(string name, Func<CancellationToken, Task<TimeSpan>> work) => new(name, work, clock, log);
         _enrol = Named("Finding our registration", EnrolAsync);
@@ -66,30 +65,17 @@ internal sealed class ServerSide : IDisposable
     /// <summary>The last poll of the controls succeeded.</summary>
     public bool IsOnline => _enrolment is not null && _controls is { HasWorked: true, IsFailing: false };
 
-    public bool HasNews =>
+    public bool HasSomethingToSend =>
         (_state.Messages.Count > 0 && !_messages.IsFailing)
         || (_state.Samples.Count > 0 && !_readings.IsFailing)
         || _reportedVersion != _device.StatusVersion;
 
-    // No control is judged before the server's time is known, and none before we know which programs are ours.
-    private IEnumerable<Job> Runnable =>
-        new[] { _enrol, _time, _assignments, _controls }
-            .Index()
-            .TakeWhile(step =>
-                step.Index switch
-                {
-                    0 => true,
-                    1 => _enrolment is not null,
-                    2 => _time.HasWorked,
-                    _ => _assignments.HasWorked,
-                }
-            )
-            .Select(step => step.Item)
-            .Concat(_enrolment is not null ? [_connectionPoint] : [])
-            .Concat(_enrolment is not null && _controls.HasWorked ? [_messages, _readings, _reports, _subscribe] : []);
-
     /// <summary>A notification only says that something changed. What applies is always read from the server.</summary>
-    public void PollNow() => Array.ForEach([_assignments, _controls], job => job.Ask());
+    public void PollNow()
+    {
+        _assignments.Ask();
+        _controls.Ask();
+    }
 
     /// <summary>Runs each job that is due, once.</summary>
     /// <returns>How soon the next is.</returns>
@@ -103,28 +89,66 @@ internal sealed class ServerSide : IDisposable
             if (await job.RunAsync(cancel) is { Status: 401 or 403 or 404 or 410 } && job != _enrol)
             {
                 // Our links may have moved.
-                Array.ForEach([_enrol, _assignments], earlier => earlier.Ask());
+                _enrol.Ask();
+                _assignments.Ask();
                 _reporter.Reset();
             }
         }
 
-        return Runnable.Min(job => job.DueIn);
+        return RunnableJobs().Min(job => job.DueIn);
     }
 
     public void Dispose() => _http.Dispose();
 
+    // No control is judged before the server's time is known, and none before we know which programs are ours.
+    private IEnumerable<Job> RunnableJobs()
+    {
+        yield return _enrol;
+        if (_enrolment is null)
+        {
+            yield break;
+        }
+
+        yield return _time;
+        if (_time.HasWorked)
+        {
+            yield return _assignments;
+            if (_assignments.HasWorked)
+            {
+                yield return _controls;
+            }
+        }
+
+        yield return _connectionPoint;
+        if (_controls.HasWorked)
+        {
+            yield return _messages;
+            yield return _readings;
+            yield return _reports;
+            yield return _subscribe;
+        }
+    }
+
     private Job? NextDue(List<Job> done)
     {
         var version = _device.StatusVersion;
-        (bool Waiting, Job Job)[] news =
-        [
-            (_state.Messages.Count > 0, _messages),
-            (_state.Samples.Count > 0, _readings),
-            (version != _reportedVersion, _reports),
-        ];
-        Array.ForEach(Array.FindAll(news, item => item.Waiting), item => item.Job.Ask());
+        if (_state.Messages.Count > 0)
+        {
+            _messages.Ask();
+        }
+
+        if (_state.Samples.Count > 0)
+        {
+            _readings.Ask();
+        }
+
+        if (version != _reportedVersion)
+        {
+            _reports.Ask();
+        }
+
         _reportedVersion = version;
-        return Runnable.Except(done).FirstOrDefault(job => job.DueIn <= TimeSpan.Zero);
+        return RunnableJobs().Except(done).FirstOrDefault(job => job.DueIn <= TimeSpan.Zero);
     }
 
     private async Task<TimeSpan> EnrolAsync(CancellationToken cancel)
@@ -211,7 +235,8 @@ internal sealed class ServerSide : IDisposable
 
     private async Task<TimeSpan> PollAsync(CancellationToken cancel)
     {
-        var (subscribable, first) = (_programs.Subscribable, !_controls.HasWorked);
+        var subscribable = _programs.Subscribable;
+        var first = !_controls.HasWorked;
         if (_state.Take(await _programs.ReadAsync(cancel)) || first)
         {
             Changed?.Invoke();

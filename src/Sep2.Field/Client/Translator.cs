@@ -21,7 +21,9 @@ public sealed class Translator : IAsyncDisposable
     /// <exception cref="ClientException">The state folder cannot be used.</exception>
     public Translator(TranslatorOptions options, TimeProvider clock, ILogger log)
     {
-        (_options, _clock, _state) = (options, clock, new(options, clock, log));
+        _options = options;
+        _clock = clock;
+        _state = new(options, clock, log);
         _device = new(options, _state, clock, log);
         _server = new(options, _state, _device, clock, log) { Changed = () => _wakeDevice.Writer.TryWrite(true) };
     }
@@ -34,7 +36,7 @@ public sealed class Translator : IAsyncDisposable
     /// <exception cref="TunnelException">The port for notifications is taken.</exception>
     public async Task RunAsync(CancellationToken stop)
     {
-        _ = await ListenAsync();
+        await ListenAsync();
         using var both = CancellationTokenSource.CreateLinkedTokenSource(stop);
         Task[] sides =
         [
@@ -88,7 +90,7 @@ public sealed class Translator : IAsyncDisposable
     private async Task<TimeSpan> StepDeviceAsync(CancellationToken cancel)
     {
         var pause = await _device.StepAsync(cancel);
-        if (_server.HasNews)
+        if (_server.HasSomethingToSend)
         {
             _wakeServer.Writer.TryWrite(true);
         }

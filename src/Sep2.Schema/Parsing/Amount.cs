@@ -46,10 +46,12 @@ internal readonly record struct Amount(string Text, Int128 Digits, int Exponent)
     /// <summary>Finds <c>value * 10^shift</c> equal to this amount, with the value in range and the shift closest to zero.</summary>
     public bool TryFit(long min, long max, out long value, out int shift)
     {
-        (var digits, shift) = (Digits, Exponent);
+        var digits = Digits;
+        shift = Exponent;
         while ((digits < min || digits > max) && digits != 0 && digits % 10 == 0)
         {
-            (digits, shift) = (digits / 10, shift + 1);
+            digits /= 10;
+            shift++;
         }
 
         if (digits < min || digits > max)
@@ -60,7 +62,8 @@ internal readonly record struct Amount(string Text, Int128 Digits, int Exponent)
 
         while (shift > 0 && digits * 10 >= min && digits * 10 <= max)
         {
-            (digits, shift) = (digits * 10, shift - 1);
+            digits *= 10;
+            shift--;
         }
 
         value = (long)digits;

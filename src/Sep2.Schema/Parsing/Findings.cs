@@ -22,13 +22,11 @@ internal sealed class Findings
     {
         var characters = text.EnumerateRunes()
             .Take(maxCharacters + 1)
-            .Select(
-                (character, index) =>
-                    index == maxCharacters ? "..."
-                    : Rune.IsControl(character) || Rune.IsSeparator(character) ? " "
-                    : character.ToString()
-            );
+            .Select((character, index) => index == maxCharacters ? "..." : Printable(character));
         return string.Concat(characters);
+
+        static string Printable(Rune character) =>
+            Rune.IsControl(character) || Rune.IsSeparator(character) ? " " : character.ToString();
     }
 
     public void AtElement(int depth, string name)
@@ -37,7 +35,11 @@ internal sealed class Findings
         BackAt(depth);
     }
 
-    public void BackAt(int depth) => (_length, _attribute) = (depth + 1, null);
+    public void BackAt(int depth)
+    {
+        _length = depth + 1;
+        _attribute = null;
+    }
 
     public void AtAttribute(string? name) => _attribute = name;
 

@@ -124,7 +124,8 @@ internal sealed partial class LenientReader
     public T? UnlessOutOfRange<T>(Func<LenientReader, T> read)
         where T : class
     {
-        (_toleratesRange, _metOutOfRange) = (true, false);
+        _toleratesRange = true;
+        _metOutOfRange = false;
         var value = read(this);
         _toleratesRange = false;
         if (!_metOutOfRange)

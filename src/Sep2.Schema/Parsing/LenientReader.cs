@@ -24,8 +24,12 @@ internal sealed partial class LenientReader
     private readonly Findings _findings;
     private readonly EditionDetector _edition;
 
-    private LenientReader(XmlReader xml, Findings findings, EditionDetector edition) =>
-        (_xml, _findings, _edition) = (xml, findings, edition);
+    private LenientReader(XmlReader xml, Findings findings, EditionDetector edition)
+    {
+        _xml = xml;
+        _findings = findings;
+        _edition = edition;
+    }
 
     public static SepDocument ReadDocument(ReadOnlySpan<byte> bytes)
     {

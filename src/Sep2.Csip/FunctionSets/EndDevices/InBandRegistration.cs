@@ -76,7 +76,8 @@ internal sealed class InBandRegistration(
         Lfdi? claimed;
         try
         {
-            (sfdi, claimed) = (Sfdi.FromValue(posted.SFDI), posted.LFDI is { } bytes ? Lfdi.FromBytes(bytes) : null);
+            sfdi = Sfdi.FromValue(posted.SFDI);
+            claimed = posted.LFDI is { } bytes ? Lfdi.FromBytes(bytes) : null;
         }
         catch (FormatException wrong)
         {
@@ -90,9 +91,15 @@ internal sealed class InBandRegistration(
     }
 
     // Every gateway in the country is trusted, so none may add itself to the fleet.
-    private static Lfdi OwnIdentity(Peer peer, Lfdi? claimed) =>
-        peer is not { Tunnel: null, Certified: { } own }
-            ? throw Refused.Forbidden("A controller behind a gateway is registered by the operator.")
-        : (claimed ?? own) == own ? own
-        : throw Refused.Forbidden($"The lFDI is not that of this client's certificate, which is {own}.");
+    private static Lfdi OwnIdentity(Peer peer, Lfdi? claimed)
+    {
+        if (peer is not { Tunnel: null, Certified: { } own })
+        {
+            throw Refused.Forbidden("A controller behind a gateway is registered by the operator.");
+        }
+
+        return claimed is null || claimed == own
+            ? own
+            : throw Refused.Forbidden($"The lFDI is not that of this client's certificate, which is {own}.");
+    }
 }

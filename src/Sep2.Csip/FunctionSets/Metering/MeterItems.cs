@@ -28,9 +28,12 @@ internal abstract class MeterItems(DeviceIndex deviceIndex) : IItems<Caller, Met
             return default;
         }
 
-        return !list.Subject.Owns(device) ? throw Refused.Forbidden("This is another client's meter.")
-            : !device.Enabled ? throw Refused.Forbidden("The device is disabled.")
-            : new(meter);
+        if (!list.Subject.Owns(device))
+        {
+            throw Refused.Forbidden("This is another client's meter.");
+        }
+
+        return device.Enabled ? new(meter) : throw Refused.Forbidden("The device is disabled.");
     }
 
     public string NameOf(Meter item) => item.Key.ToString();

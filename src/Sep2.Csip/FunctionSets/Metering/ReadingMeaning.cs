@@ -59,15 +59,10 @@ internal sealed record ReadingMeaning(Series? Series, int Sign, sbyte Multiplier
                     && SeriesOf(mirror.RoleFlags, other.Type, edition) == series
                 )
             );
+        var direction = inwards ? Direction.Import : Direction.Export;
         return meaning with
         {
-            Series = series with
-            {
-                Direction =
-                    !oneWay ? Direction.Net
-                    : inwards ? Direction.Import
-                    : Direction.Export,
-            },
+            Series = series with { Direction = oneWay ? direction : Direction.Net },
             Sign = inwards && !(oneWay && series.Quantity == Quantity.Wh) ? -1 : 1,
             Note = undirected && rules.Undirected is null ? NoteOnUndirected(edition) : null,
         };
@@ -101,17 +96,29 @@ internal sealed record ReadingMeaning(Series? Series, int Sign, sbyte Multiplier
         };
 
     // Clients send no flags, or none set, for ordinary readings.
-    private static Quality QualityOf(byte[]? flags) =>
-        flags.HasBit(4) ? Quality.Questionable
-        : flags.HasBit(2) || flags.HasBit(3) || flags.HasBit(6) ? Quality.Estimated
-        : Quality.Good;
+    private static Quality QualityOf(byte[]? flags)
+    {
+        if (flags.HasBit(4))
+        {
+            return Quality.Questionable;
+        }
+
+        return flags.HasBit(2) || flags.HasBit(3) || flags.HasBit(6) ? Quality.Estimated : Quality.Good;
+    }
+
+    private static MeasuringPoint PointOf(byte[] roleFlags)
+    {
+        if (roleFlags.HasBit(5))
+        {
+            return MeasuringPoint.Dc;
+        }
+
+        return roleFlags.HasBit(1) ? MeasuringPoint.Site : MeasuringPoint.Der;
+    }
 
     private static Series? SeriesOf(byte[] roleFlags, ReadingType type, Edition edition)
     {
-        var point =
-            roleFlags.HasBit(5) ? MeasuringPoint.Dc
-            : roleFlags.HasBit(1) ? MeasuringPoint.Site
-            : MeasuringPoint.Der;
+        var point = PointOf(roleFlags);
         Quantity? quantity = type.Uom switch
         {
             38 => Quantity.W,

@@ -11,8 +11,12 @@ internal sealed class TlsStream : Stream
     private readonly Stream _input;
     private int _closed;
 
-    private TlsStream(Stream transport, TlsConnection tls) =>
-        (_transport, _tls, _input) = (transport, tls, tls.Input.AsStream(leaveOpen: true));
+    private TlsStream(Stream transport, TlsConnection tls)
+    {
+        _transport = transport;
+        _tls = tls;
+        _input = tls.Input.AsStream(leaveOpen: true);
+    }
 
     public override bool CanRead => true;
 

@@ -10,8 +10,11 @@ internal sealed class TimeResource(CsipOptions options, ServerAlarms alarms)
     public Time Show(Place<Caller> at)
     {
         var now = at.Call.Now;
-        var daylightSaving =
-            _daylightSaving is { } known && known.Valid.Contains(now) ? known : _daylightSaving = DaylightSavingAt(now);
+        var daylightSaving = _daylightSaving;
+        if (daylightSaving is null || !daylightSaving.Valid.Contains(now))
+        {
+            _daylightSaving = daylightSaving = DaylightSavingAt(now);
+        }
 
         // Australia's test harness takes the daylight saving offset off the local time all year.
         var hidesLocalTime =
@@ -53,7 +56,14 @@ internal sealed class TimeResource(CsipOptions options, ServerAlarms alarms)
         while (after - before > TimeSpan.FromSeconds(1))
         {
             var middle = (before + ((after - before) / 2)).WholeSeconds();
-            (before, after) = Offset(middle) == Offset(before) ? (middle, after) : (before, middle);
+            if (Offset(middle) == Offset(before))
+            {
+                before = middle;
+            }
+            else
+            {
+                after = middle;
+            }
         }
 
         return after;

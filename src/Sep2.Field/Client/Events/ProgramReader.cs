@@ -90,7 +90,9 @@ internal sealed class ProgramReader(Sep2Http http, Action<string> complain)
             }
         }
 
-        (_curves, Subscribable, Rate) = (curves, subscribable, Wire.Rate(lists.Min(list => list.PollRate)));
+        _curves = curves;
+        Subscribable = subscribable;
+        Rate = Wire.Rate(lists.Min(list => list.PollRate));
         return new([.. programs.Select(NameOf)], events, defaults, [.. curves.Values]);
     }
 

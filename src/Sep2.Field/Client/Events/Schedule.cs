@@ -210,7 +210,8 @@ internal sealed class Schedule(ScheduleState saved, Random random, Action<KnownE
             Changed();
         }
 
-        (_defaults, _curves) = (poll.Defaults, curves);
+        _defaults = poll.Defaults;
+        _curves = curves;
         Forget();
     }
 

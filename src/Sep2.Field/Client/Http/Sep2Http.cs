@@ -28,7 +28,8 @@ internal sealed class Sep2Http : IDisposable
 
     public Sep2Http(ServerAddress address, TimeProvider clock)
     {
-        (_address, _clock) = (address, clock);
+        _address = address;
+        _clock = clock;
         var handler = new SocketsHttpHandler
         {
             ConnectCallback = async (_, cancel) => new ConnectionStream(await address.ConnectAsync(clock, cancel)),

@@ -23,10 +23,9 @@ public sealed record ServerAddress(Uri Url)
 
     internal async Task<SocketConnection> ConnectAsync(TimeProvider clock, CancellationToken cancel)
     {
-        var connection = await (
-            Tunnel?.OpenAsync(null, cancel)
-            ?? SocketConnection.ConnectAsync(HostPort.Parse($"{Url.Host}:{Url.Port}"), clock, cancel)
-        );
+        var connection = Tunnel is null
+            ? await SocketConnection.ConnectAsync(HostPort.Parse($"{Url.Host}:{Url.Port}"), clock, cancel)
+            : await Tunnel.OpenAsync(null, cancel);
         try
         {
             if (Tls is not null)

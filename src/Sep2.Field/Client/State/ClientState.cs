@@ -20,7 +20,8 @@ internal sealed class ClientState : IHeldModes, IDisposable
 
     public ClientState(TranslatorOptions options, TimeProvider clock, ILogger log)
     {
-        (_log, _folder) = (log, options.StateFolder is { } path ? new(path) : null);
+        _log = log;
+        _folder = options.StateFolder is { } path ? new(path) : null;
         var owner = $"{options.Server.Url}{(options.Server.Lfdi is { } lfdi ? $" as {lfdi}" : "")}";
         try
         {
@@ -33,7 +34,8 @@ internal sealed class ClientState : IHeldModes, IDisposable
         }
 
         Clock = new(clock, _saved.ClockOffset);
-        (Messages, Samples) = (new(_folder?["messages.jsonl"], Complain), new(_folder?["readings.jsonl"], Complain));
+        Messages = new(_folder?["messages.jsonl"], Complain);
+        Samples = new(_folder?["readings.jsonl"], Complain);
         _schedule = new(_saved.Schedule, options.Random, Respond);
     }
 

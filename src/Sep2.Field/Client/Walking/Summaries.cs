@@ -36,9 +36,12 @@ internal static class Summaries
     }
 
     public static string OfList(uint all, uint? shown) =>
-        shown < all ? $"{shown} of {all} items"
-        : all == 1 ? "1 item"
-        : $"{all} items";
+        all switch
+        {
+            _ when shown < all => $"{shown} of {all} items",
+            1 => "1 item",
+            _ => $"{all} items",
+        };
 
     private static string? Facts(object resource)
     {

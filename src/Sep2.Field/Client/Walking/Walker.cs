@@ -74,10 +74,12 @@ public sealed class Walker(ServerAddress server, TimeProvider clock) : IDisposab
             .Where(property => !property.Name.EndsWith("Xml", StringComparison.Ordinal))
             .Select(property => property.GetValue(resource))
             .SelectMany(value =>
-                value is IList items and not byte[] && Sep2Http.LengthOf(resource) is not null
-                    ? items.OfType<Resource>()
-                : value is Link link ? [new WalkedLink(link.GetType().Name, link.Href)]
-                : Enumerable.Empty<object>()
+                value switch
+                {
+                    IList items and not byte[] when Sep2Http.LengthOf(resource) is not null => items.OfType<Resource>(),
+                    Link link => [new WalkedLink(link.GetType().Name, link.Href)],
+                    _ => Enumerable.Empty<object>(),
+                }
             );
 
     private async Task DiagnoseAsync(DeviceCapability capability, Pin? pin, CancellationToken cancel)
@@ -223,11 +225,14 @@ public sealed class Walker(ServerAddress server, TimeProvider clock) : IDisposab
     {
         foreach (var child in children.TakeWhile(child => child is WalkedLink || HasRoom()))
         {
-            await (
-                child is WalkedLink link
-                    ? FollowAsync(link, depth + 1, cancel)
-                    : ShowAsync(child, HrefOf(child), depth + 1, [], cancel)
-            );
+            if (child is WalkedLink link)
+            {
+                await FollowAsync(link, depth + 1, cancel);
+            }
+            else
+            {
+                await ShowAsync(child, HrefOf(child), depth + 1, [], cancel);
+            }
         }
     }
 }

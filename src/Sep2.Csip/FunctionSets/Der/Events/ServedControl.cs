@@ -7,7 +7,6 @@ internal sealed class ServedControl
     private static readonly TimeSpan TieWindow = TimeSpan.FromMinutes(10);
 
     private readonly DevicePrograms _programs;
-    private long? _creationTime;
 
     private ServedControl(Control control, Stamp shown, Projection projection)
     {
@@ -57,7 +56,7 @@ internal sealed class ServedControl
         ];
 
     /// <summary>Clients let the later creationTime win, so two rivals that were made in one second must not share it.</summary>
-    public long CreationTime => _creationTime ??= FindCreationTime();
+    public long CreationTime { get; private set; }
 
     /// <summary>A client may remember its event with the earlier primacy, so a newer one is not sure to end it.</summary>
     public bool HasChangedPrimacy => _programs.HasChangedPrimacy(Control.Program(), Shown);
@@ -96,14 +95,8 @@ internal sealed class ServedControl
     public bool MayBearOn(ServedControl other) =>
         Control.Cancelled is null || other.Control.Cancelled is null || MayTieWith(other) || HasStoodBeside(other);
 
-    private bool MayTieWith(ServedControl other) =>
-        (other.Control.Created.Time - Control.Created.Time).Duration() < TieWindow;
-
-    private bool WasCreatedAfter(ServedControl other) =>
-        (Control.Created.Sequence, Control.Index).CompareTo((other.Control.Created.Sequence, other.Control.Index)) > 0;
-
-    // An event never changes, so it gives way to those that the device saw before it.
-    private long FindCreationTime()
+    /// <summary>An event never changes, so it gives way to those that the device saw before it. Settle those first.</summary>
+    public void SettleCreationTime()
     {
         var seenBefore = SameModeRivals
             .Where(rival => rival.Arrival.CompareTo(Arrival) < 0)
@@ -113,8 +106,14 @@ internal sealed class ServedControl
             .Select(older => older.CreationTime + 1)
             .Append(Control.Created.Time.ToUnixTimeSeconds())
             .Max();
-        return seenBefore[false].Select(newer => newer.CreationTime - 1).Append(afterOlder).Min();
+        CreationTime = seenBefore[false].Select(newer => newer.CreationTime - 1).Append(afterOlder).Min();
     }
+
+    private bool MayTieWith(ServedControl other) =>
+        (other.Control.Created.Time - Control.Created.Time).Duration() < TieWindow;
+
+    private bool WasCreatedAfter(ServedControl other) =>
+        (Control.Created.Sequence, Control.Index).CompareTo((other.Control.Created.Sequence, other.Control.Index)) > 0;
 
     /// <summary>The periods from a change on in which the device's programs met a condition.</summary>
     private IEnumerable<(Stamp From, Stamp? Until)> Periods(

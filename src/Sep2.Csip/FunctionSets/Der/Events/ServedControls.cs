@@ -43,10 +43,9 @@ internal static class ServedControls
 
         all.FindAll(served => served.Control.IsShareAsLimit()).ForEach(LinkThroughShare);
 
-        // Oldest first, so that a long chain of ties needs no deep recursion.
         foreach (var served in all.OrderBy(served => served.Arrival))
         {
-            _ = served.CreationTime;
+            served.SettleCreationTime();
         }
 
         return all;

@@ -37,7 +37,8 @@ internal sealed class Publications(
     /// <summary>Some clients take only the best program's default, so a program without one repeats that of the next.</summary>
     private static Dictionary<Key, ModeSet> ForEveryProgram(Dictionary<Key, ModeSet> defaults, DevicePrograms programs)
     {
-        var (all, inherited) = (new Dictionary<Key, ModeSet>(), ModeSet.Empty);
+        var all = new Dictionary<Key, ModeSet>();
+        var inherited = ModeSet.Empty;
         foreach (var program in programs.Current.Reverse())
         {
             all[program.Key] = inherited = defaults.GetValueOrDefault(program.Key, inherited);

@@ -33,10 +33,17 @@ internal sealed class ModeWriter(CurveIndex curveIndex, Editions editions, CsipO
 
     public LinkProtocol Protocol => LinkProtocol.Sep2;
 
-    public string? WhyNot(DeviceEntry entry, ModeSetting setting) =>
-        editions.Of(entry) is var edition && Carries(edition, setting)
-            ? null
-            : $"The profile {Editions.ProfileOf(edition)} cannot carry {setting.Mode}{(setting.Value is ModeValue.Follow ? $" with curve '{setting.Value}'" : "")}.";
+    public string? WhyNot(DeviceEntry entry, ModeSetting setting)
+    {
+        var edition = editions.Of(entry);
+        if (Carries(edition, setting))
+        {
+            return null;
+        }
+
+        var curve = setting.Value is ModeValue.Follow ? $" with curve '{setting.Value}'" : "";
+        return $"The profile {Editions.ProfileOf(edition)} cannot carry {setting.Mode}{curve}.";
+    }
 
     public bool Carries(Edition edition, ModeSetting setting) =>
         setting switch
@@ -80,10 +87,8 @@ internal sealed class ModeWriter(CurveIndex curveIndex, Editions editions, CsipO
         }
 
         // 2013 has one set-point for storage and another for generators, which cannot charge.
-        (wire.OpModFixedFlow, wire.OpModFixedW2013) = (
-            wire.OpModFixedW,
-            wire.OpModFixedW >= 0 ? (ushort)wire.OpModFixedW : null
-        );
+        wire.OpModFixedFlow = wire.OpModFixedW;
+        wire.OpModFixedW2013 = wire.OpModFixedW >= 0 ? (ushort)wire.OpModFixedW : null;
         return wire;
     }
 
