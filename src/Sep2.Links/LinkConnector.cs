@@ -1,24 +1,15 @@
-using Microsoft.Extensions.DependencyInjection;
 using Sep2.Tunnel;
 
 namespace Sep2.Links;
 
 /// <summary>Gives a link driver its connection, so that the driver cannot tell a socket from a tunnel.</summary>
-internal sealed class LinkConnector
+internal sealed class LinkConnector(
+    TunnelRegistry tunnels,
+    TunnelRequests requests,
+    LinkSecurity security,
+    TimeProvider clock
+)
 {
-    private readonly TunnelRegistry _tunnels;
-    private readonly TunnelRequests _requests;
-    private readonly LinkSecurity _security;
-    private readonly TimeProvider _clock;
-
-    internal LinkConnector(IServiceProvider services)
-    {
-        _tunnels = services.GetRequiredService<TunnelRegistry>();
-        _requests = services.GetRequiredService<TunnelRequests>();
-        _security = services.GetRequiredService<LinkSecurity>();
-        _clock = services.GetRequiredService<TimeProvider>();
-    }
-
     /// <summary>Dials the link's address once, or waits for its gateway for as long as it takes. With <c>link.tls</c>, we are the TLS client.</summary>
     /// <remarks>
     /// After a tunnel has ended, call again at once: its replacement may be waiting. After an address has failed, back off.
@@ -34,10 +25,10 @@ internal sealed class LinkConnector
     {
         var connection = device.Link.Tunnel is { } route
             ? new LinkConnection(await TakeAsync(route, wake, cancel))
-            : new(await SocketConnection.ConnectAsync(HostPort.Parse(device.Link.Address!), _clock, cancel));
+            : new(await SocketConnection.ConnectAsync(HostPort.Parse(device.Link.Address!), clock, cancel));
         try
         {
-            if (_security.Of(device) is { } tls)
+            if (security.Of(device) is { } tls)
             {
                 await connection.SecureAsync(tls, cancel);
             }
@@ -54,10 +45,10 @@ internal sealed class LinkConnector
 
     private Task<TunnelLease> TakeAsync(TunnelRoute route, bool wake, CancellationToken cancel)
     {
-        var taking = _tunnels.RoomOf(route).TakeAsync(cancel);
+        var taking = tunnels.RoomOf(route).TakeAsync(cancel);
         if (wake && !taking.IsCompleted)
         {
-            _requests.Ask(route);
+            requests.Ask(route);
         }
 
         return taking;

@@ -5,17 +5,23 @@ namespace Sep2.Links;
 
 internal sealed class LinkRules(IEnumerable<ILinkDriver> drivers) : ILinkRules
 {
-    public DeviceLink Check(DeviceLink link)
+    public DeviceLink Check(DeviceLink link, IReadOnlyDictionary<string, object> driverFields)
     {
-        if ((TransportFault(link) ?? ForwardFault(link) ?? SettingsFault(link)) is var (field, cause))
+        if ((TransportFault(link) ?? ForwardFault(link) ?? ForeignField(link, driverFields)) is var (field, cause))
         {
             throw FleetException.Invalid($"link.{field}", cause);
         }
 
-        drivers.FirstOrDefault(driver => driver.Protocol == link.Protocol)?.Check(link.Settings ?? DriverSettings.None);
+        link = link with { Settings = SettingsOf(link.Protocol, driverFields) };
+        if (link.Settings?.PollSeconds is 0 or > 86_400)
+        {
+            throw FleetException.Invalid("link.pollSeconds", "It is from 1 to 86400.");
+        }
+
+        drivers.FirstOrDefault(driver => driver.Protocol == link.Protocol)?.Check(link);
 
         // Without a tunnel, 2030.5 runs over TLS anyway.
-        return link is { Protocol: LinkProtocol.Sep2, Tunnel: null }
+        return link.Protocol == LinkProtocol.Sep2 && link.Tunnel is null
             ? DeviceLink.Direct
             : link with
             {
@@ -33,20 +39,20 @@ internal sealed class LinkRules(IEnumerable<ILinkDriver> drivers) : ILinkRules
                 "tunnel.certificate",
                 $"This is not a certificate of gateway {link.Tunnel.Gateway}."
             ),
-            { Protocol: LinkProtocol.Sep2, Address: not null } => (
+            { Address: not null } when link.Protocol == LinkProtocol.Sep2 => (
                 "address",
                 "A 2030.5 device dials the server, so its link has no address."
             ),
-            { Protocol: LinkProtocol.Sep2, Tunnel: null, Tls.Certificate: not null } => (
+            { Tunnel: null, Tls.Certificate: not null } when link.Protocol == LinkProtocol.Sep2 => (
                 "tls",
                 "A direct 2030.5 device shows a certificate from a trusted CA; none can be pinned."
             ),
-            { Protocol: LinkProtocol.Forward, Tunnel: null } => ("tunnel", "A forward link needs a tunnel."),
-            { Protocol: LinkProtocol.Forward, Address: not null } => (
+            { Tunnel: null } when link.Protocol == LinkProtocol.Forward => ("tunnel", "A forward link needs a tunnel."),
+            { Address: not null } when link.Protocol == LinkProtocol.Forward => (
                 "address",
                 "A forward link's device is reached by its tunnel. Give the back-end's address as link.backend."
             ),
-            { Protocol: not LinkProtocol.Sep2 } when link.Address is null == link.Tunnel is null => (
+            _ when link.Protocol != LinkProtocol.Sep2 && link.Address is null == link.Tunnel is null => (
                 "address",
                 "A link has either an address or a tunnel."
             ),
@@ -56,11 +62,11 @@ internal sealed class LinkRules(IEnumerable<ILinkDriver> drivers) : ILinkRules
     private static (string, string)? ForwardFault(DeviceLink link) =>
         link switch
         {
-            { Protocol: not LinkProtocol.Forward } and not { Backend: null, Listen: null } => (
+            not { Backend: null, Listen: null } when link.Protocol != LinkProtocol.Forward => (
                 link.Backend is null ? "listen" : "backend",
                 "Only a forward link has this field."
             ),
-            { Protocol: LinkProtocol.Forward } when link.Backend is null == link.Listen is null => (
+            _ when link.Protocol == LinkProtocol.Forward && link.Backend is null == link.Listen is null => (
                 "backend",
                 "A forward link has either a backend, to which each tunnel is connected, or a listen address, on which a back-end reaches the tunnel."
             ),
@@ -68,11 +74,30 @@ internal sealed class LinkRules(IEnumerable<ILinkDriver> drivers) : ILinkRules
             _ => null,
         };
 
-    private static (string, string)? SettingsFault(DeviceLink link) =>
-        link.Settings?.ForeignTo(link).FirstOrDefault() is { } field
-            ? (field, "A link of this protocol has no such field.")
-        : link.Settings?.PollSeconds is 0 or > 86_400 ? ("pollSeconds", "It is from 1 to 86400.")
-        : null;
+    private static (string, string)? ForeignField(DeviceLink link, IReadOnlyDictionary<string, object> given)
+    {
+        var foreign = LinkProtocol
+            .All.SelectMany(protocol => protocol.Fields.Select(field => field.Name))
+            .Except(link.Protocol.Fields.Select(field => field.Name))
+            .FirstOrDefault(given.ContainsKey);
+        return foreign is null ? null : (foreign, "A link of this protocol has no such field.");
+    }
+
+    private static DriverSettings? SettingsOf(LinkProtocol protocol, IReadOnlyDictionary<string, object> given)
+    {
+        if (given.Count == 0)
+        {
+            return null;
+        }
+
+        var settings = protocol.DefaultSettings! with { };
+        foreach (var (name, property) in protocol.Fields)
+        {
+            property.SetValue(settings, given.GetValueOrDefault(name));
+        }
+
+        return settings;
+    }
 
     private static string? Dialled(string field, string? text) =>
         text is null ? null

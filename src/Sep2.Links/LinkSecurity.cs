@@ -22,7 +22,7 @@ internal sealed class LinkSecurity(LinkOptions options, DeviceIndex deviceIndex,
             { Tls.Certificate: { } pem } => new PinnedValidator([Certificate.ParsePem(pem)[0]], clock),
 
             // The 2030.5 server checks the LFDI itself, and binds a device that was registered by its SFDI.
-            { Protocol: LinkProtocol.Sep2 } => options.DeviceTls().Validator,
+            _ when device.Link.Protocol == LinkProtocol.Sep2 => options.DeviceTls().Validator,
             _ => new OneDevice(options.Plants, deviceIndex.Find(device.Key)?.Device ?? device, clock),
         };
 

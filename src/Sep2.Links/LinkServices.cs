@@ -1,5 +1,6 @@
 using Microsoft.AspNetCore.Connections;
 using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Logging;
 
 namespace Sep2.Links;
 
@@ -17,8 +18,14 @@ public static class LinkServices
             .AddSingleton<TunnelRequests>()
             .AddSingleton<LinkSecurity>()
             .AddSingleton<ForwardPorts>()
-            .AddSingleton(provider => new LinkConnector(provider))
-            .AddSingleton(provider => new RevocationWatch(provider))
+            .AddSingleton<LinkConnector>()
+            .AddSingleton(provider => new RevocationWatch(
+                provider.GetRequiredService<LinkOptions>(),
+                provider.GetRequiredService<TunnelRegistry>(),
+                provider.GetRequiredService<AuditWriter>(),
+                provider.GetRequiredService<Outbound>(),
+                provider.GetRequiredService<ILogger<RevocationWatch>>()
+            ))
             .AddHostedService(provider => provider.GetRequiredService<RevocationWatch>())
             .AddHostedService(provider => provider.GetRequiredService<TunnelRequests>())
             .AddHostedService(provider => provider.GetRequiredService<ForwardPorts>());

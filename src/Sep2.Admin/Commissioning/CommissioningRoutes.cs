@@ -64,7 +64,7 @@ internal static class CommissioningRoutes
     }
 
     private static Device Traced(DeviceIndex deviceIndex, DeviceEntry entry) =>
-        deviceIndex.Find(entry.Key)?.Device is { Link.Protocol: not LinkProtocol.Forward } device
+        deviceIndex.Find(entry.Key)?.Device is { } device && device.Link.Protocol != LinkProtocol.Forward
             ? device
             : throw FleetException.Conflict(
                 null,

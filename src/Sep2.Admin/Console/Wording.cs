@@ -23,17 +23,9 @@ internal static partial class Wording
     public static string Words(string camelCase) =>
         WordStart().Replace(camelCase, start => $" {start.Value.ToLowerInvariant()}");
 
-    public static string Protocol(LinkProtocol protocol) => Protocol(ApiJson.NameOf(protocol));
+    public static string Protocol(LinkProtocol protocol) => protocol.Title;
 
-    public static string Protocol(string name) =>
-        name switch
-        {
-            "sep2" => "IEEE 2030.5",
-            "iec104" => "IEC 60870-5-104",
-            "iec61850" => "IEC 61850",
-            "sunspec" => "SunSpec",
-            _ => "Forwarded",
-        };
+    public static string Protocol(string name) => LinkProtocol.Find(name)?.Title ?? name;
 
     /// <summary>The unit of a mode's number.</summary>
     public static string UnitOf(Mode mode) =>

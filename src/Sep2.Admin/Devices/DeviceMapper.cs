@@ -47,7 +47,7 @@ internal sealed class DeviceMapper(
     public Device Apply(Device device, DeviceBody given)
     {
         Routes.RequireSameId(given.Id, device.Id);
-        var link = links.Check(given.Link?.ToLink(endpoints) ?? DeviceLink.Direct);
+        var link = given.Link is { } body ? links.Check(body.ToLink(endpoints), body.DriverFields) : DeviceLink.Direct;
         var (lfdi, sfdi) = IdentityOf(given, link);
         RequireTlsIdentity(link, lfdi, sfdi);
         return device with
@@ -126,12 +126,14 @@ internal sealed class DeviceMapper(
                 : throw FleetException.Invalid("sfdi", $"The SFDI of LFDI {known} is {known.Sfdi}, not {sfdi}.");
         }
 
+        if (link.Protocol != LinkProtocol.Sep2)
+        {
+            return (null, sfdi);
+        }
+
         return (link, sfdi) switch
         {
-            ({ Protocol: not LinkProtocol.Sep2 }, _) or ({ Tunnel: null } or { Tls: not null }, not null) => (
-                null,
-                sfdi
-            ),
+            ({ Tunnel: null } or { Tls: not null }, not null) => (null, sfdi),
             ({ Tunnel: { } route }, null) when Lfdi.Of(route.Identity()) is var derived => (derived, derived.Sfdi),
             ({ Tunnel: not null }, _) => throw FleetException.Invalid(
                 "sfdi",

@@ -1,14 +1,11 @@
+using System.Text.Json.Serialization.Metadata;
 using Sep2.Pki;
 
 namespace Sep2.Admin;
 
-internal sealed record LinkBody : DriverSettings
+/// <summary>A link in the API: how the device is reached, and beside that the fields of every driver's settings.</summary>
+internal sealed record LinkBody
 {
-    public LinkBody() { }
-
-    private LinkBody(DriverSettings settings)
-        : base(settings) { }
-
     public LinkProtocol? Protocol { get; init; }
 
     public TunnelBody? Tunnel { get; init; }
@@ -27,11 +24,35 @@ internal sealed record LinkBody : DriverSettings
     /// <summary>Lets <see cref="Listen"/> be other than loopback.</summary>
     public bool? AllowPlain { get; init; }
 
+    /// <summary>The values that are given for drivers' settings, by name.</summary>
+    internal Dictionary<string, object> DriverFields { get; private init; } = [];
+
+    /// <summary>Gives the body's JSON contract a property for each field that a driver declares.</summary>
+    public static void AddDriverFields(JsonTypeInfo contract)
+    {
+        if (contract.Type != typeof(LinkBody))
+        {
+            return;
+        }
+
+        // Drivers may share a field. If they disagree on its type, the serializer refuses the name that appears twice.
+        var fields = LinkProtocol.All.SelectMany(protocol => protocol.Fields);
+        foreach (var (name, declared) in fields.DistinctBy(field => (field.Name, field.Property.PropertyType)))
+        {
+            var property = contract.CreateJsonPropertyInfo(declared.PropertyType, name);
+            property.AttributeProvider = declared;
+            property.Get = body => ((LinkBody)body).DriverFields.GetValueOrDefault(name);
+            property.Set = (body, value) => ((LinkBody)body).SetDriverField(name, value);
+            contract.Properties.Add(property);
+        }
+    }
+
     public static LinkBody? Of(DeviceLink link) =>
         link == DeviceLink.Direct
             ? null
-            : new(link.Settings ?? None)
+            : new()
             {
+                DriverFields = DriverFieldsOf(link),
                 Protocol = link.Protocol,
                 Tunnel = link.Tunnel is { } route
                     ? new()
@@ -62,8 +83,29 @@ internal sealed record LinkBody : DriverSettings
             Backend = Backend,
             Listen = Listen,
             AllowPlain = AllowPlain == true ? true : null,
-            Settings = Given(),
         };
+
+    private static Dictionary<string, object> DriverFieldsOf(DeviceLink link)
+    {
+        var given = new Dictionary<string, object>();
+        foreach (var (name, property) in link.Protocol.Fields)
+        {
+            if (link.Settings is { } settings && property.GetValue(settings) is { } value)
+            {
+                given[name] = value;
+            }
+        }
+
+        return given;
+    }
+
+    private void SetDriverField(string name, object? value)
+    {
+        if (value is not null)
+        {
+            DriverFields[name] = value;
+        }
+    }
 }
 
 internal sealed record TunnelBody

@@ -66,12 +66,10 @@ internal static class ApiDescription
         {
             ModesSchema.Describe(schema);
         }
-        else if (type == typeof(LinkPoint))
+        else if (type == typeof(LinkProtocol))
         {
-            (schema.Type, schema.Description) = (
-                JsonSchemaType.Integer | JsonSchemaType.Object,
-                "An address, or an object with address, scale, type, select, release and hold."
-            );
+            schema.Type = JsonSchemaType.String;
+            schema.Enum = [.. LinkProtocol.All.Select(protocol => protocol.Name)];
         }
         else if (IsText(type))
         {

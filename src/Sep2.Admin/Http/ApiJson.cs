@@ -20,10 +20,10 @@ internal static class ApiJson
 
         // Messages are read in terminals, so quotes stay as they are. No answer is ever served as HTML.
         options.Encoder = JavaScriptEncoder.UnsafeRelaxedJsonEscaping;
-        options.TypeInfoResolver = new DefaultJsonTypeInfoResolver();
+        options.TypeInfoResolver = new DefaultJsonTypeInfoResolver { Modifiers = { LinkBody.AddDriverFields } };
         options.Converters.Add(new TextConverterFactory());
         options.Converters.Add(new TimeConverter());
-        options.Converters.Add(new LinkPointConverter());
+        options.Converters.Add(new ShorthandConverterFactory());
         options.Converters.Add(new JsonStringEnumConverter(JsonNamingPolicy.CamelCase, allowIntegerValues: false));
         return options;
     }
@@ -31,6 +31,17 @@ internal static class ApiJson
     public static string NameOf(Enum value) => JsonNamingPolicy.CamelCase.ConvertName(value.ToString());
 
     public static IEnumerable<string> NamesOf(Type enumType) => Enum.GetValues(enumType).Cast<Enum>().Select(NameOf);
+
+    /// <summary>The names among which a value of the type is chosen, or null if the type is no such choice.</summary>
+    public static IEnumerable<string>? ChoicesOf(Type type)
+    {
+        if (type == typeof(LinkProtocol))
+        {
+            return LinkProtocol.All.Select(protocol => protocol.Name);
+        }
+
+        return type.IsEnum ? NamesOf(type) : null;
+    }
 
     private sealed class TimeConverter : JsonConverter<DateTimeOffset>
     {

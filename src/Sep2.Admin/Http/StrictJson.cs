@@ -17,6 +17,13 @@ internal static class StrictJson
         return json.Deserialize<T>(ApiJson.Options)!;
     }
 
+    /// <summary>Reads an object by a contract other than the one that the API has for its type.</summary>
+    public static T Read<T>(JsonObject json, JsonTypeInfo<T> shape)
+    {
+        CheckObject(json, shape, "");
+        return json.Deserialize(shape)!;
+    }
+
     public static FleetException Unknown(string parent, string name, string what, IEnumerable<string> known)
     {
         var shown = name[..Math.Min(name.Length, MaxQuoted)];
@@ -116,7 +123,7 @@ internal static class StrictJson
         // The serializer would take "a, b" for an enum, as flags.
         if (
             json is null
-            || (type.IsEnum && !ApiJson.NamesOf(type).Contains(json.ToString(), StringComparer.OrdinalIgnoreCase))
+            || ApiJson.ChoicesOf(type)?.Contains(json.ToString(), StringComparer.OrdinalIgnoreCase) == false
         )
         {
             throw Expected(field, Describe(type));
@@ -133,8 +140,8 @@ internal static class StrictJson
     }
 
     private static string Describe(Type type) =>
-        type.IsEnum
-            ? $"one of {string.Join(", ", ApiJson.NamesOf(type))}"
+        ApiJson.ChoicesOf(type) is { } choices
+            ? $"one of {string.Join(", ", choices)}"
             : Type.GetTypeCode(type) switch
             {
                 TypeCode.Boolean => "true or false",

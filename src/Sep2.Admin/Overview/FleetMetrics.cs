@@ -70,8 +70,8 @@ internal sealed class FleetMetrics(
 
     private static Measurement<int>[] ByPresence(Headcount count) =>
         [
-            new(count.Online, new("protocol", ApiJson.NameOf(count.Protocol)), new("state", "online")),
-            new(count.Devices - count.Online, new("protocol", ApiJson.NameOf(count.Protocol)), new("state", "offline")),
+            new(count.Online, new("protocol", count.Protocol.Name), new("state", "online")),
+            new(count.Devices - count.Online, new("protocol", count.Protocol.Name), new("state", "offline")),
         ];
 
     private void CountFeed(Instruments meter)

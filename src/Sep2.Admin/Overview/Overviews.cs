@@ -53,7 +53,8 @@ internal sealed class Overviews(
         deviceIndex
             .After(null)
             .Where(entry =>
-                entry.Device is { Enabled: true, Role: DeviceRole.Device, Link.Protocol: not LinkProtocol.Forward }
+                entry.Device is { Enabled: true, Role: DeviceRole.Device }
+                && entry.Device.Link.Protocol != LinkProtocol.Forward
             );
 
     public Task<Overview> NowAsync() => _latest.GetAsync(BuildAsync);
@@ -67,7 +68,7 @@ internal sealed class Overviews(
                 (All: 0, Online: 0),
                 (sum, entry) => (sum.All + 1, sum.Online + (presence.IsOnline(entry) ? 1 : 0))
             )
-            .OrderBy(count => count.Key)
+            .OrderBy(count => LinkProtocol.All.TakeWhile(earlier => earlier != count.Key).Count())
             .Select(count => new Headcount(count.Key, count.Value.All, count.Value.Online));
 
     public IEnumerable<RaisedAlarm> ServerAlarms() =>

@@ -61,7 +61,8 @@ internal sealed class Callers(
     // A device is reached only over its own link, so a certificate does not lead around a gateway.
     private DeviceEntry? Find(Peer peer) =>
         (peer.Lfdi is { } lfdi ? deviceIndex.FindByLfdi(lfdi) : deviceIndex.Find(peer.Tunnel!))
-            is { Device.Link: { Protocol: LinkProtocol.Sep2 } link } entry
+            is { Device.Link: var link } entry
+        && link.Protocol == LinkProtocol.Sep2
         && link.Tunnel == peer.Tunnel
         && (peer.Lfdi is not { } shown || entry.Device.AnswersTo(shown, clock.GetUtcNow()))
             ? entry

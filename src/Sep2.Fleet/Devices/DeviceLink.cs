@@ -1,8 +1,17 @@
+using System.Text.Json;
+using System.Text.Json.Serialization;
+
 namespace Sep2.Fleet;
 
 /// <summary>Which protocol a device speaks, and how it is reached.</summary>
 public sealed record DeviceLink(LinkProtocol Protocol)
 {
+    private static readonly JsonSerializerOptions SettingsFormat = new()
+    {
+        PropertyNamingPolicy = JsonNamingPolicy.CamelCase,
+        Converters = { new TextConverterFactory(), new JsonStringEnumConverter(JsonNamingPolicy.CamelCase) },
+    };
+
     /// <summary>A 2030.5 client that dials the server itself.</summary>
     public static DeviceLink Direct { get; } = new(LinkProtocol.Sep2);
 
@@ -26,11 +35,27 @@ public sealed record DeviceLink(LinkProtocol Protocol)
     /// <summary>Lets <see cref="Listen"/> be other than loopback, although that port asks for no credentials.</summary>
     public bool? AllowPlain { get; init; }
 
-    /// <summary>For a device that the server drives.</summary>
+    /// <summary>The settings of the protocol's driver. They are null if none is given.</summary>
+    [JsonIgnore]
     public DriverSettings? Settings { get; init; }
 
+    // The stored settings do not name their type, since the protocol decides it.
+    [JsonInclude]
+    [JsonPropertyName("settings")]
+    internal object? StoredSettings
+    {
+        get => Settings;
+        init => Settings = value is JsonElement stored ? ReadSettings(stored) : null;
+    }
+
+    private DriverSettings? SettingsInForce => Settings ?? Protocol.DefaultSettings;
+
+    /// <summary>The given settings or the default ones, for the driver that knows their type.</summary>
+    public TSettings SettingsAs<TSettings>()
+        where TSettings : DriverSettings => (TSettings)SettingsInForce!;
+
     /// <summary>Whether the server is the device's client, and makes it follow its timeline.</summary>
-    public bool IsDriven() => Protocol is not (LinkProtocol.Sep2 or LinkProtocol.Forward);
+    public bool IsDriven() => Protocol.DefaultSettings is not null;
 
     /// <summary>Names the connection of a driven link. Devices in the same place share it.</summary>
     public string Place() => Tunnel?.ToString() ?? Address ?? "";
@@ -38,16 +63,20 @@ public sealed record DeviceLink(LinkProtocol Protocol)
     public bool SharesConnectionWith(DeviceLink other) =>
         IsDriven() && this with { Settings = null } == other with { Settings = null };
 
-    /// <summary>A 104 plant sends its changes by itself, so it is asked less often.</summary>
+    /// <summary>How often the device of a driven link is asked for what it has not sent by itself.</summary>
     public TimeSpan PollPeriod() =>
-        TimeSpan.FromSeconds(Settings?.PollSeconds ?? (Protocol == LinkProtocol.Iec104 ? 60u : 10u));
+        Settings?.PollSeconds is { } seconds ? TimeSpan.FromSeconds(seconds) : SettingsInForce!.DefaultPollPeriod();
 
-    /// <summary>How long a SunSpec device keeps a control without us.</summary>
-    public TimeSpan RevertAfter() =>
-        TimeSpan.FromSeconds(Settings?.RevertSeconds ?? DriverSettings.DefaultRevertSeconds);
+    /// <inheritdoc cref="DriverSettings.RevertAfter"/>
+    public TimeSpan? RevertAfter() => SettingsInForce?.RevertAfter();
 
-    /// <summary>Whether the device is told of controls in advance, and so follows them without contact.</summary>
-    public bool RunsAhead() => Protocol is LinkProtocol.Sep2 or LinkProtocol.Iec61850 || Settings?.Schedule is not null;
+    /// <inheritdoc cref="DriverSettings.RunsAhead"/>
+    public bool RunsAhead() => Protocol == LinkProtocol.Sep2 || SettingsInForce?.RunsAhead() == true;
+
+    private DriverSettings? ReadSettings(JsonElement stored) =>
+        Protocol.DefaultSettings is { } defaults
+            ? (DriverSettings?)stored.Deserialize(defaults.GetType(), SettingsFormat)
+            : throw new JsonException($"A {Protocol} link has no settings.");
 }
 
 /// <param name="Certificate">The device's certificate as PEM. Without it, the device shows a trusted one with its LFDI.</param>
@@ -56,18 +85,10 @@ public sealed record LinkTls(string? Certificate);
 /// <summary>Which links can work. Only those who serve them know.</summary>
 public interface ILinkRules
 {
-    /// <returns>The link in its canonical spelling.</returns>
+    /// <param name="driverFields">The values that were given for drivers' settings, by their names in the API.</param>
+    /// <returns>The link in its canonical spelling, with those settings.</returns>
     /// <exception cref="FleetException">It names the field at fault.</exception>
-    DeviceLink Check(DeviceLink link);
-}
-
-public enum LinkProtocol
-{
-    Sep2,
-    Forward,
-    Iec104,
-    Iec61850,
-    Sunspec,
+    DeviceLink Check(DeviceLink link, IReadOnlyDictionary<string, object> driverFields);
 }
 
 /// <summary>A gateway and the participant endpoint that it dials. Together they identify one controller.</summary>

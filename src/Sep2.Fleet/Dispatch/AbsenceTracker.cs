@@ -79,11 +79,15 @@ internal sealed class AbsenceTracker(Presence presence, DateTimeOffset started)
         return new(now - contact < FallbackOf(device) ? contact : null);
     }
 
-    private static TimeSpan FallbackOf(Device device) =>
-        device.FallbackSeconds is { } seconds ? TimeSpan.FromSeconds(seconds)
-        : device.Link.RunsAhead() ? TimeSpan.MaxValue
-        : device.Link.Protocol == LinkProtocol.Sunspec ? device.Link.RevertAfter()
-        : DefaultFallback;
+    private static TimeSpan FallbackOf(Device device)
+    {
+        if (device.FallbackSeconds is { } seconds)
+        {
+            return TimeSpan.FromSeconds(seconds);
+        }
+
+        return device.Link.RunsAhead() ? TimeSpan.MaxValue : device.Link.RevertAfter() ?? DefaultFallback;
+    }
 
     private readonly record struct MemberRecord(bool Online, DateTimeOffset Since, bool WasOnline, Absence? Absence);
 }

@@ -9,6 +9,8 @@ internal static class DriverServices
             .AddDriver<Iec104Driver>()
             .AddDriver<Iec61850Driver>()
             .AddDriver<SunSpecDriver>()
+            .AddSingleton<FollowerFactory>()
+            .AddSingleton<SharedLinkFactory>()
             .AddSingleton<LinkOutboxes>()
             // Hosted services stop in reverse order, so the outboxes still take the links' last records.
             .AddHostedService(provider => provider.GetRequiredService<LinkOutboxes>())

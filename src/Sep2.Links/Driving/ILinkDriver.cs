@@ -3,17 +3,29 @@ using System.IO.Pipelines;
 namespace Sep2.Links;
 
 /// <summary>One protocol that the server drives. <see cref="LinkSupervisor"/> does all that the protocols have in common.</summary>
-/// <remarks>An exception that is no refusal ends the connection, and its message becomes the link's last error.</remarks>
+/// <remarks>
+/// A driver's folder also holds its <see cref="DriverSettings"/>, which declare the protocol, and its <see cref="IFrameDecoder"/>.
+/// Its one line elsewhere is in <see cref="DriverServices"/>.
+/// An exception that is no refusal ends the connection, and its message becomes the link's last error.
+/// </remarks>
 internal interface ILinkDriver : IModeCarrier
 {
     /// <exception cref="FleetException">It names the field at fault.</exception>
-    void Check(DriverSettings settings);
+    void Check(DeviceLink link);
 
     /// <summary>Whether two devices on one connection would command the same thing.</summary>
-    bool Clash(DriverSettings one, DriverSettings other);
+    bool Clash(DeviceLink one, DeviceLink other);
 
     /// <summary>Whether the connection outlives this failure. What failed is then tried again later.</summary>
     bool IsRefusal(Exception failure);
+
+    /// <summary>Makes what cuts one direction of a connection into frames, and describes them for a trace.</summary>
+    /// <param name="sent">Whether the frames are the server's own.</param>
+    IFrameDecoder NewFrameDecoder(bool sent);
+
+    /// <summary>Makes one attempt to reach the device. By default, that dials the link's address or waits for its tunnel.</summary>
+    Task<LinkConnection> ConnectAsync(LinkConnector connector, Device device, CancellationToken cancel) =>
+        connector.ConnectAsync(device, cancel);
 
     /// <param name="devices">All that share the connection. The first one's settings apply to the connection itself.</param>
     Task<ILinkSession> OpenAsync(IDuplexPipe pipe, IReadOnlyList<LinkedDevice> devices, CancellationToken cancel);

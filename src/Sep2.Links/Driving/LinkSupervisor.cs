@@ -13,7 +13,7 @@ internal sealed class LinkSupervisor(
     Timelines timelines,
     FleetWriter writer,
     TimeProvider clock,
-    IServiceProvider services
+    SharedLinkFactory sharedLinks
 ) : BackgroundService
 {
     private readonly Dictionary<LinkProtocol, ILinkDriver> _drivers = drivers.ToDictionary(driver => driver.Protocol);
@@ -145,10 +145,8 @@ internal sealed class LinkSupervisor(
                         device.Link.Place() == place || driven.Exists(own => own.Entry == device.Entry)
                     )
                 );
-                (_links[place] = new(_drivers[driven[0].Link.Protocol], driven, services)).Start(
-                    Task.WhenAll(predecessors.Select(old => old.Running)),
-                    stop
-                );
+                _links[place] = sharedLinks.Create(_drivers[driven[0].Link.Protocol], driven);
+                _links[place].Start(Task.WhenAll(predecessors.Select(old => old.Running)), stop);
             }
 
             await Task.WhenAll(refused.Select(item => item.Device.SetStatusAsync(connected: false, item.Reason)));
@@ -207,7 +205,7 @@ internal sealed class LinkSupervisor(
             if (
                 driven.Find(other =>
                     !other.Link.SharesConnectionWith(device.Link)
-                    || _drivers[other.Link.Protocol].Clash(other.Settings, device.Settings)
+                    || _drivers[other.Link.Protocol].Clash(other.Link, device.Link)
                 ) is
                 { } rival
             )

@@ -36,8 +36,6 @@ internal sealed class LinkedDevice(
     /// <summary>As it was when the device was put on its connection.</summary>
     public DeviceLink Link { get; } = entry.Device.Link;
 
-    public DriverSettings Settings => Link.Settings ?? DriverSettings.None;
-
     /// <summary>It has been disabled or deleted, and only waits to be released.</summary>
     public bool IsLeaving => !entry.Device.Enabled || !Exists;
 

@@ -1,11 +1,19 @@
-using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
 using Sep2.Tunnel;
 
 namespace Sep2.Links;
 
 /// <summary>Keeps one connection up for the devices behind it, until it is stopped.</summary>
-internal sealed class SharedLink(ILinkDriver driver, IReadOnlyList<LinkedDevice> devices, IServiceProvider services)
+internal sealed class SharedLink(
+    ILinkDriver driver,
+    IReadOnlyList<LinkedDevice> devices,
+    LinkConnector connector,
+    FollowerFactory followers,
+    IOwnership ownership,
+    Traces traces,
+    TimeProvider clock,
+    ILogger log
+)
 {
     /// <summary>How long a device that was disabled or deleted has to confirm its release.</summary>
     public static readonly TimeSpan Farewell = TimeSpan.FromSeconds(5);
@@ -13,22 +21,10 @@ internal sealed class SharedLink(ILinkDriver driver, IReadOnlyList<LinkedDevice>
     private static readonly TimeSpan LongestWait = TimeSpan.FromSeconds(30);
 
     private readonly string _place = devices[0].Link.Place();
-    private readonly ControlIndex _controlIndex = services.GetRequiredService<ControlIndex>();
-    private readonly ScheduleIndex _scheduleIndex = services.GetRequiredService<ScheduleIndex>();
-    private readonly SeriesIndex _seriesIndex = services.GetRequiredService<SeriesIndex>();
-    private readonly ProgramIndex _programIndex = services.GetRequiredService<ProgramIndex>();
-    private readonly Timelines _timelines = services.GetRequiredService<Timelines>();
-    private readonly ModeSupport _support = services.GetRequiredService<ModeSupport>();
-    private readonly SeriesQueries _series = services.GetRequiredService<SeriesQueries>();
-    private readonly EnvelopeOptions _envelopes = services.GetRequiredService<EnvelopeOptions>();
-    private readonly LinkConnector _connector = services.GetRequiredService<LinkConnector>();
-    private readonly IOwnership _ownership = services.GetRequiredService<IOwnership>();
-    private readonly TimeProvider _clock = services.GetRequiredService<TimeProvider>();
-    private readonly ILogger _log = services.GetRequiredService<ILogger<LinkSupervisor>>();
     private readonly TaskCompletionSource<string?> _retired = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private volatile (LinkedDevice Device, Task Running)[] _attended = [];
 
-    private bool IsOurs => _ownership.OwnsLink(_place);
+    private bool IsOurs => ownership.OwnsLink(_place);
 
     public IReadOnlyList<LinkedDevice> Devices => devices;
 
@@ -64,7 +60,7 @@ internal sealed class SharedLink(ILinkDriver driver, IReadOnlyList<LinkedDevice>
                     .Where(item => item.Device.IsLeaving && item.Device.Status is { Connected: true })
                     .Select(item => item.Running)
             )
-            .WaitAsync(Farewell, _clock, cancel);
+            .WaitAsync(Farewell, clock, cancel);
     }
 
     private async Task KeepUpAsync(CancellationToken cancel)
@@ -80,17 +76,18 @@ internal sealed class SharedLink(ILinkDriver driver, IReadOnlyList<LinkedDevice>
                 // A plant that takes one connection would drop its new owner's for ours.
                 while (!IsOurs)
                 {
-                    await Task.Delay(TimeSpan.FromSeconds(1), _clock, cancel);
+                    await Task.Delay(TimeSpan.FromSeconds(1), clock, cancel);
                 }
 
-                await using var connection = await _connector.ConnectAsync(
+                await using var connection = await driver.ConnectAsync(
+                    connector,
                     devices[0].Entry.Device with
                     {
                         Link = devices[0].Link,
                     },
                     cancel
                 );
-                connected = _clock.GetTimestamp();
+                connected = clock.GetTimestamp();
                 await DriveAsync(connection, cancel);
             }
             catch (Exception failure) when (!cancel.IsCancellationRequested)
@@ -101,7 +98,7 @@ internal sealed class SharedLink(ILinkDriver driver, IReadOnlyList<LinkedDevice>
                         and not (IOException or TimeoutException or OperationCanceledException or InvalidDataException)
                 )
                 {
-                    _log.DriverFailed(failure, _place);
+                    log.DriverFailed(failure, _place);
                 }
 
                 await ReportAsync(
@@ -116,14 +113,14 @@ internal sealed class SharedLink(ILinkDriver driver, IReadOnlyList<LinkedDevice>
                 backoff.Reset();
             }
 
-            if (connected is { } since && _clock.GetElapsedTime(since) >= LongestWait)
+            if (connected is { } since && clock.GetElapsedTime(since) >= LongestWait)
             {
                 backoff.Reset();
             }
             else if (devices[0].Link.Tunnel is null)
             {
                 // A gateway sets its own pace.
-                await Task.Delay(backoff.Next(), _clock, cancel);
+                await Task.Delay(backoff.Next(), clock, cancel);
             }
         }
     }
@@ -134,11 +131,7 @@ internal sealed class SharedLink(ILinkDriver driver, IReadOnlyList<LinkedDevice>
         try
         {
             await using var session = await driver.OpenAsync(
-                new TappedPipe(
-                    new FencedPipe(connection, () => IsOurs),
-                    devices,
-                    services.GetRequiredService<Traces>()
-                ),
+                new TappedPipe(new FencedPipe(connection, () => IsOurs), driver, devices, traces),
                 devices,
                 cut.Token
             );
@@ -177,27 +170,11 @@ internal sealed class SharedLink(ILinkDriver driver, IReadOnlyList<LinkedDevice>
             try
             {
                 var attached = await session.AttachAsync(device, cancel);
-                device.Entry.MarkSeen(_clock.GetUtcNow());
+                device.Entry.MarkSeen(clock.GetUtcNow());
                 await device.SetStatusAsync(connected: true, null);
-                _log.LinkUp(device.Entry.Device.Id, _place);
+                log.LinkUp(device.Entry.Device.Id, _place);
                 await Race.RunAsync(
-                    token =>
-                        [
-                            new Follower(
-                                device,
-                                attached,
-                                _controlIndex,
-                                _scheduleIndex,
-                                _seriesIndex,
-                                _programIndex,
-                                _timelines,
-                                _support,
-                                _series,
-                                _envelopes,
-                                _clock
-                            ).RunAsync(token),
-                            attached.WatchAsync(token),
-                        ],
+                    token => [followers.Create(device, attached).RunAsync(token), attached.WatchAsync(token)],
                     cancel
                 );
                 return;
@@ -207,7 +184,7 @@ internal sealed class SharedLink(ILinkDriver driver, IReadOnlyList<LinkedDevice>
                 await ReportAsync([device], failure.Message);
             }
 
-            await Task.Delay(backoff.Next(), _clock, cancel);
+            await Task.Delay(backoff.Next(), clock, cancel);
         }
     }
 
@@ -218,7 +195,7 @@ internal sealed class SharedLink(ILinkDriver driver, IReadOnlyList<LinkedDevice>
                 if (IsOurs && await device.SetStatusAsync(connected: false, error) && error is not null)
                 {
                     var cause = Sep2.Pki.PeerText.Printable(error, 500);
-                    _log.LinkDown(device.Entry.Device.Id, _place, cause);
+                    log.LinkDown(device.Entry.Device.Id, _place, cause);
                 }
             })
         );

@@ -14,7 +14,7 @@ internal sealed class Iec104Device(
     // A station that never terminates its interrogation must not hold up a set-point for long.
     private static readonly TimeSpan InterrogationPatience = TimeSpan.FromSeconds(3);
 
-    private readonly PointMap _map = PointMap.Of(device.Settings);
+    private readonly PointMap _map = PointMap.Of(device.Link);
     private readonly Dictionary<Mode, double> _confirmed = [];
     private readonly Wake _due = new();
     private readonly ConcurrentDictionary<ObjectAddress, bool> _arrived = [];
@@ -309,7 +309,7 @@ internal sealed class Iec104Device(
         try
         {
             await (
-                device.Settings.Interrogate == false
+                device.Link.SettingsAs<Iec104Settings>().Interrogate == false
                     ? Task.CompletedTask
                     : interrogator.AskAsync(maxAge).WaitAsync(cancel)
             );

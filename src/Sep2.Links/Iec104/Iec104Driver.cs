@@ -5,20 +5,23 @@ namespace Sep2.Links;
 
 internal sealed class Iec104Driver(TimeProvider clock) : ILinkDriver
 {
-    public LinkProtocol Protocol => LinkProtocol.Iec104;
+    public LinkProtocol Protocol { get; } = LinkProtocol.Of<Iec104Settings>();
 
-    public void Check(DriverSettings settings) => _ = new PointMap(settings);
+    // Making the map throws at a setting that is wrong.
+    public void Check(DeviceLink link) => PointMap.Of(link);
 
-    public bool Clash(DriverSettings one, DriverSettings other) =>
-        (one.CommonAddress ?? 1) == (other.CommonAddress ?? 1)
+    public bool Clash(DeviceLink one, DeviceLink other) =>
+        PointMap.Of(one).Station == PointMap.Of(other).Station
         && PointMap.Of(one).Commanded.Intersect(PointMap.Of(other).Commanded).Any();
+
+    public IFrameDecoder NewFrameDecoder(bool sent) => new Iec104FrameDecoder();
 
     public bool IsRefusal(Exception failure) =>
         failure is RequestRefusedException or TimeoutException or InvalidDataException;
 
     public string? WhyNot(DeviceEntry entry, ModeSetting setting)
     {
-        var (map, mode) = (PointMap.Of(entry.Device.Link.Settings), setting.Mode);
+        var (map, mode) = (PointMap.Of(entry.Device.Link), setting.Mode);
         return map.Commands.TryGetValue(mode, out var point)
             ? point.Holds || point.ReleaseValue(entry) is not null
                 ? null
@@ -32,7 +35,7 @@ internal sealed class Iec104Driver(TimeProvider clock) : ILinkDriver
 
     public ModeSetting? ReleasedSetPoint(DeviceEntry entry) =>
         PointMap
-            .Of(entry.Device.Link.Settings)
+            .Of(entry.Device.Link)
             .Commands.Values.Where(point => point.Mode.IsRealSetPoint)
             .Select(point =>
                 point.ReleaseValue(entry) is { } value and not 0 ? point.Mode.Set((decimal)value) : (ModeSetting?)null
@@ -45,7 +48,7 @@ internal sealed class Iec104Driver(TimeProvider clock) : ILinkDriver
         CancellationToken cancel
     )
     {
-        var master = new ControllingStation(pipe, PointMap.Of(devices[0].Settings).Options, clock);
+        var master = new ControllingStation(pipe, PointMap.Of(devices[0].Link).Options, clock);
         try
         {
             await master.StartAsync(cancel);

@@ -13,12 +13,12 @@ internal sealed class Iec104Session : ILinkSession
     {
         _master = master;
         _unread = new(devices);
-        foreach (var sharing in devices.GroupBy(device => PointMap.Of(device.Settings).Station))
+        foreach (var sharing in devices.GroupBy(device => PointMap.Of(device.Link).Station))
         {
             var interrogator = new Interrogator(
                 master,
                 sharing.Key,
-                sharing.Any(device => PointMap.Of(device.Settings).HasCounters),
+                sharing.Any(device => PointMap.Of(device.Link).HasCounters),
                 clock
             );
             sharing.ToList().ForEach(device => _devices[device] = new(device, master, interrogator, clock));

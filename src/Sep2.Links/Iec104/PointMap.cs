@@ -7,10 +7,10 @@ namespace Sep2.Links;
 /// <summary>A 104 link's settings, checked and in the stack's terms.</summary>
 internal sealed class PointMap
 {
-    private static readonly ConditionalWeakTable<DriverSettings, PointMap> Known = [];
+    private static readonly ConditionalWeakTable<Iec104Settings, PointMap> Known = [];
 
     /// <exception cref="FleetException">It names the field at fault.</exception>
-    public PointMap(DriverSettings settings)
+    private PointMap(Iec104Settings settings)
     {
         Station = settings.CommonAddress is 0 or ushort.MaxValue
             ? throw FleetException.Invalid("link.commonAddress", "A common address is from 1 to 65534.")
@@ -69,8 +69,8 @@ internal sealed class PointMap
             .Values.Select(point => point.Address)
             .Concat(Schedule is null ? [] : [Schedule.Word1Address, Schedule.Word2Address]);
 
-    public static PointMap Of(DriverSettings? settings) =>
-        Known.GetValue(settings ?? DriverSettings.None, given => new(given));
+    public static PointMap Of(DeviceLink link) =>
+        Known.GetValue(link.SettingsAs<Iec104Settings>(), given => new(given));
 
     // The standard gives address 0 the meaning "irrelevant". Some plants measure there, but no command is sent to it.
     private static ObjectAddress AddressOf(string field, int address, int lowest = 1) =>
@@ -78,7 +78,7 @@ internal sealed class PointMap
             ? new(address)
             : throw FleetException.Invalid(field, $"An address is from {lowest} to {ObjectAddress.MaxValue}.");
 
-    private static ControllingOptions OptionsOf(DriverSettings settings)
+    private static ControllingOptions OptionsOf(Iec104Settings settings)
     {
         var standard = new Sep2.Iec104.LinkOptions();
         static TimeSpan Or(ushort? seconds, TimeSpan otherwise) =>

@@ -6,7 +6,7 @@ namespace Sep2.Links;
 internal sealed class UnreadPoints(IReadOnlyList<LinkedDevice> devices)
 {
     private readonly ILookup<CommonAddress, LinkedDevice> _byStation = devices.ToLookup(device =>
-        PointMap.Of(device.Settings).Station
+        PointMap.Of(device.Link).Station
     );
 
     private readonly HashSet<(CommonAddress Station, string Note)> _noted = [];
@@ -52,7 +52,7 @@ internal sealed class UnreadPoints(IReadOnlyList<LinkedDevice> devices)
         }
 
         var isMapped = _byStation[item.Station]
-            .Any(device => PointMap.Of(device.Settings).Measured.Contains(point.Address));
+            .Any(device => PointMap.Of(device.Link).Measured.Contains(point.Address));
         if (isMapped && point.Quality.HasFlag(Sep2.Iec104.Quality.Test))
         {
             return "It marks measurements as a test, and those yield no readings.";

@@ -172,7 +172,11 @@ internal sealed class Iec61850Device(LinkedDevice device, PlantClient plant, Tim
         }
 
         var quantity = Enum.Parse<Quantity>($"{measurement.Measurand}", ignoreCase: true);
-        var sign = quantity is Quantity.W or Quantity.Var && device.Settings.PositiveIsConsumption == true ? -1 : 1;
+        var sign =
+            quantity is Quantity.W or Quantity.Var
+            && device.Link.SettingsAs<Iec61850Settings>().PositiveIsConsumption == true
+                ? -1
+                : 1;
         var quality =
             measurement.Value == device.Entry.Device.Readings.Sentinel
                 ? Quality.Bad

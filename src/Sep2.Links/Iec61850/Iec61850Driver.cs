@@ -5,9 +5,9 @@ namespace Sep2.Links;
 
 internal sealed class Iec61850Driver(TimeProvider clock) : ILinkDriver
 {
-    public LinkProtocol Protocol => LinkProtocol.Iec61850;
+    public LinkProtocol Protocol { get; } = LinkProtocol.Of<Iec61850Settings>();
 
-    public static PlantClientOptions PlantOptionsOf(DriverSettings settings)
+    public static PlantClientOptions PlantOptionsOf(Iec61850Settings settings)
     {
         (ScheduleKind Kind, string Field, LinkScheduleGroup? Given)[] groups =
         [
@@ -27,8 +27,10 @@ internal sealed class Iec61850Driver(TimeProvider clock) : ILinkDriver
         };
     }
 
-    public void Check(DriverSettings settings)
+    public void Check(DeviceLink link)
     {
+        var settings = link.SettingsAs<Iec61850Settings>();
+
         // Both throw at a setting that is wrong.
         PlantOptionsOf(settings);
         ClientOptionsOf(settings);
@@ -42,8 +44,14 @@ internal sealed class Iec61850Driver(TimeProvider clock) : ILinkDriver
     }
 
     // Without a name, a link takes whichever logical device is a plant.
-    public bool Clash(DriverSettings one, DriverSettings other) =>
-        one.LogicalDevice is null || other.LogicalDevice is null || one.LogicalDevice == other.LogicalDevice;
+    public bool Clash(DeviceLink one, DeviceLink other)
+    {
+        var name = one.SettingsAs<Iec61850Settings>().LogicalDevice;
+        var otherName = other.SettingsAs<Iec61850Settings>().LogicalDevice;
+        return name is null || otherName is null || name == otherName;
+    }
+
+    public IFrameDecoder NewFrameDecoder(bool sent) => new MmsFrameDecoder();
 
     public bool IsRefusal(Exception failure) => failure is RefusedException;
 
@@ -78,7 +86,10 @@ internal sealed class Iec61850Driver(TimeProvider clock) : ILinkDriver
         void Audit(Transfer transfer) =>
             (
                 devices.FirstOrDefault(device =>
-                    transfer.Item.StartsWith($"{device.Settings.LogicalDevice}/", StringComparison.Ordinal)
+                    transfer.Item.StartsWith(
+                        $"{device.Link.SettingsAs<Iec61850Settings>().LogicalDevice}/",
+                        StringComparison.Ordinal
+                    )
                 ) ?? devices[0]
             ).Audit(
                 transfer.IsRoutine ? "link.summary" : "link.transfer",
@@ -87,7 +98,7 @@ internal sealed class Iec61850Driver(TimeProvider clock) : ILinkDriver
         return new Session(
             await IedClient.ConnectAsync(
                 pipe,
-                ClientOptionsOf(devices[0].Settings) with
+                ClientOptionsOf(devices[0].Link.SettingsAs<Iec61850Settings>()) with
                 {
                     Audit = Audit,
                 },
@@ -131,7 +142,7 @@ internal sealed class Iec61850Driver(TimeProvider clock) : ILinkDriver
     private static string SignSettingOf(LinkScheduleGroup group) =>
         group is LinkLoadLimitGroup ? "loadLimits.negative" : "positiveIsConsumption";
 
-    private static IedClientOptions ClientOptionsOf(DriverSettings settings)
+    private static IedClientOptions ClientOptionsOf(Iec61850Settings settings)
     {
         var remote = new OsiAddress();
         void Set(string field, string? given, Func<string, OsiAddress> with)
@@ -184,7 +195,12 @@ internal sealed class Iec61850Driver(TimeProvider clock) : ILinkDriver
             {
                 var attached = new Iec61850Device(
                     device,
-                    await PlantClient.OpenAsync(client, await model, PlantOptionsOf(device.Settings), cancel),
+                    await PlantClient.OpenAsync(
+                        client,
+                        await model,
+                        PlantOptionsOf(device.Link.SettingsAs<Iec61850Settings>()),
+                        cancel
+                    ),
                     clock
                 );
                 await attached.DescribeAsync(cancel);

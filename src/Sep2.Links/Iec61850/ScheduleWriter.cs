@@ -31,9 +31,9 @@ internal sealed class ScheduleWriter(LinkedDevice device, ScheduleKind kind, Sch
 
     public Mode[] Modes { get; } = ModesOf(kind);
 
-    private int SetPointSign => device.Settings.PositiveIsConsumption == true ? -1 : 1;
+    private int SetPointSign => device.Link.SettingsAs<Iec61850Settings>().PositiveIsConsumption == true ? -1 : 1;
 
-    private int LoadLimitSign => device.Settings.LoadLimits?.Negative == true ? -1 : 1;
+    private int LoadLimitSign => device.Link.SettingsAs<Iec61850Settings>().LoadLimits?.Negative == true ? -1 : 1;
 
     private Written Held => device.Recall<Written>(_memory) ?? new(false, false, null);
 

@@ -79,7 +79,13 @@ internal sealed class SettingWriter(LinkedDevice device, PlantClient plant)
         {
             [] => null,
             [{ Value: ModeValue.FixedPowerFactor(var pf, var excitation) }] => (double)pf
-                * (excitation == Excitation.Under == (device.Settings.PositiveIsUnderExcited == true) ? 1 : -1),
+                * (
+                    excitation
+                    == Excitation.Under
+                    == (device.Link.SettingsAs<Iec61850Settings>().PositiveIsUnderExcited == true)
+                        ? 1
+                        : -1
+                ),
             [var only] when setting == DrctSetting.VRef => (double)only.Number(),
             _ => (double?)modes.LimitOn(PowerFlow.Injection, device.Entry.PercentBases()),
         };

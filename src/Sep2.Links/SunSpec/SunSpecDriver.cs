@@ -5,10 +5,12 @@ namespace Sep2.Links;
 
 internal sealed class SunSpecDriver(CurveIndex curveIndex, TimeProvider clock) : ILinkDriver
 {
-    public LinkProtocol Protocol => LinkProtocol.Sunspec;
+    public LinkProtocol Protocol { get; } = LinkProtocol.Of<SunSpecSettings>();
 
-    public void Check(DriverSettings settings)
+    public void Check(DeviceLink link)
     {
+        var settings = link.SettingsAs<SunSpecSettings>();
+
         // The older models hold their timers in 16 bits.
         if (settings.RevertSeconds is < 10 or > 43_200)
         {
@@ -24,7 +26,10 @@ internal sealed class SunSpecDriver(CurveIndex curveIndex, TimeProvider clock) :
         }
     }
 
-    public bool Clash(DriverSettings one, DriverSettings other) => (one.Unit ?? 1) == (other.Unit ?? 1);
+    public bool Clash(DeviceLink one, DeviceLink other) =>
+        (one.SettingsAs<SunSpecSettings>().Unit ?? 1) == (other.SettingsAs<SunSpecSettings>().Unit ?? 1);
+
+    public IFrameDecoder NewFrameDecoder(bool sent) => new ModbusFrameDecoder(sent);
 
     public bool IsRefusal(Exception failure) => failure is ModbusException { Fault: not ModbusFault.Closed };
 
@@ -45,7 +50,7 @@ internal sealed class SunSpecDriver(CurveIndex curveIndex, TimeProvider clock) :
         CancellationToken cancel
     ) => Task.FromResult<ILinkSession>(new Session(new(pipe, clock), devices.Count, curveIndex, clock));
 
-    private static RegisterMap? MapOf(DriverSettings settings)
+    private static RegisterMap? MapOf(SunSpecSettings settings)
     {
         try
         {
@@ -67,7 +72,7 @@ internal sealed class SunSpecDriver(CurveIndex curveIndex, TimeProvider clock) :
 
         public async Task<IDeviceSession> AttachAsync(LinkedDevice device, CancellationToken cancel)
         {
-            var settings = device.Settings;
+            var settings = device.Link.SettingsAs<SunSpecSettings>();
             var options = new SunSpecOptions
             {
                 MeterUnit = settings.MeterUnit,

@@ -38,7 +38,7 @@ internal sealed class SunSpecUnit : IDeviceSession, IHeldModes
         _clock = clock;
         Held = [.. device.Recall<DerMode[]>(Memory) ?? []];
         Replaced = device.Recall<ImmutableDictionary<DerMode, OwnSettings>>(ReplacedMemory) ?? [];
-        _revertAfter = device.Link.RevertAfter();
+        _revertAfter = device.Link.RevertAfter()!.Value;
         _driver = new(found, capacity, this, _revertAfter, clock)
         {
             OnChange = outcome => device.Audit("link.command", $"from the server to {device.Link.Place()}: {outcome}"),

@@ -2,67 +2,77 @@ namespace Sep2.Links;
 
 /// <summary>Follows one direction of a connection from frame to frame, so that a trace can begin at any time.</summary>
 /// <param name="traces">Those that are on, among the devices on the connection.</param>
-internal sealed class FrameTap(LinkProtocol protocol, bool sent, Func<IReadOnlyList<Trace>> traces)
+internal sealed class FrameTap(IFrameDecoder decoder, bool sent, Func<IReadOnlyList<Trace>> traces)
 {
-    // No frame of any protocol is shorter, and each has its length within these.
-    private const int HeaderSize = 6;
+    // Bytes that give no length by then are shown as a frame of their own.
+    private const int MaxHeaderSize = 16;
 
-    private readonly byte[] _header = new byte[HeaderSize];
-    private Iec61850.FrameText? _mms;
+    private readonly byte[] _header = new byte[MaxHeaderSize];
+
+    // The frame is kept only while a trace is on.
     private byte[]? _frame;
-    private int _length = HeaderSize;
+    private int? _length;
     private int _seen;
 
     public void Take(ReadOnlySpan<byte> bytes)
     {
         while (!bytes.IsEmpty)
         {
-            var count = Math.Min(bytes.Length, _length - _seen);
-            if ((_seen < HeaderSize ? _header : _frame) is { } kept)
-            {
-                bytes[..count].CopyTo(kept.AsSpan(_seen));
-            }
-
-            bytes = bytes[count..];
-            if ((_seen += count) == HeaderSize)
-            {
-                _length = Math.Max(HeaderSize, LengthOf(_header));
-                _frame = traces().Count == 0 ? null : [.. _header, .. new byte[_length - HeaderSize]];
-            }
-
+            var taken = _length is { } length ? TakeBody(bytes, length) : TakeHeader(bytes[0]);
+            bytes = bytes[taken..];
             if (_seen == _length)
             {
-                Record(_frame);
-                (_frame, _length, _seen) = (null, HeaderSize, 0);
+                EndFrame();
             }
         }
     }
 
-    private int LengthOf(byte[] header) =>
-        protocol switch
-        {
-            LinkProtocol.Iec104 => Iec104.FrameText.LengthOf(header),
-            LinkProtocol.Iec61850 => Iec61850.FrameText.LengthOf(header),
-            _ => SunSpec.FrameText.LengthOf(header),
-        };
-
-    private void Record(byte[]? frame)
+    private int TakeHeader(byte next)
     {
-        if (frame is null)
+        _header[_seen++] = next;
+        var stated = decoder.LengthOf(_header.AsSpan(0, _seen));
+        if (stated is not null || _seen == MaxHeaderSize)
         {
-            _mms = null;
-            return;
+            _length = Math.Max(_seen, stated ?? 0);
+            if (traces().Count > 0)
+            {
+                _frame = new byte[_length.Value];
+                _header.AsSpan(0, _seen).CopyTo(_frame);
+            }
         }
 
-        var summary = protocol switch
+        return 1;
+    }
+
+    private int TakeBody(ReadOnlySpan<byte> bytes, int length)
+    {
+        var count = Math.Min(bytes.Length, length - _seen);
+        if (_frame is not null)
         {
-            LinkProtocol.Iec104 => Iec104.FrameText.Describe(frame),
-            LinkProtocol.Iec61850 => (_mms ??= new()).Describe(frame),
-            _ => SunSpec.FrameText.Describe(frame, isRequest: sent),
-        };
-        foreach (var trace in traces())
-        {
-            trace.Add(sent, summary, BitConverter.ToString(frame).Replace('-', ' '));
+            bytes[..count].CopyTo(_frame.AsSpan(_seen));
         }
+
+        _seen += count;
+        return count;
+    }
+
+    private void EndFrame()
+    {
+        if (_frame is null)
+        {
+            decoder.Skip();
+        }
+        else
+        {
+            var summary = decoder.Describe(_frame);
+            foreach (var trace in traces())
+            {
+                trace.Add(sent, summary, BitConverter.ToString(_frame).Replace('-', ' '));
+            }
+        }
+
+        _frame = null;
+        _length = null;
+        _seen = 0;
     }
 }

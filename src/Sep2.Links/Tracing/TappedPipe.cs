@@ -5,12 +5,12 @@ namespace Sep2.Links;
 /// <summary>A connection whose frames go into the traces of the devices behind it.</summary>
 internal sealed class TappedPipe : IDuplexPipe
 {
-    public TappedPipe(IDuplexPipe pipe, IReadOnlyList<LinkedDevice> devices, Traces traces)
+    public TappedPipe(IDuplexPipe pipe, ILinkDriver driver, IReadOnlyList<LinkedDevice> devices, Traces traces)
     {
         IReadOnlyList<Trace> On() =>
             traces.AreUnused ? [] : [.. devices.Select(device => traces.On(device.Entry.Key)).OfType<Trace>()];
-        Input = new Reader(pipe.Input, new(devices[0].Link.Protocol, sent: false, On));
-        Output = new Writer(pipe.Output, new(devices[0].Link.Protocol, sent: true, On));
+        Input = new Reader(pipe.Input, new(driver.NewFrameDecoder(sent: false), sent: false, On));
+        Output = new Writer(pipe.Output, new(driver.NewFrameDecoder(sent: true), sent: true, On));
     }
 
     public PipeReader Input { get; }

@@ -1,5 +1,4 @@
 using System.Collections.Concurrent;
-using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using Sep2.Pki;
@@ -16,13 +15,19 @@ public sealed class RevocationWatch : IHostedService
     private readonly Outbound _outbound;
     private readonly ILogger _log;
 
-    internal RevocationWatch(IServiceProvider services)
+    internal RevocationWatch(
+        LinkOptions options,
+        TunnelRegistry registry,
+        AuditWriter audit,
+        Outbound outbound,
+        ILogger log
+    )
     {
-        _options = services.GetRequiredService<LinkOptions>();
-        _registry = services.GetRequiredService<TunnelRegistry>();
-        _audit = services.GetRequiredService<AuditWriter>();
-        _outbound = services.GetRequiredService<Outbound>();
-        _log = services.GetRequiredService<ILogger<RevocationWatch>>();
+        _options = options;
+        _registry = registry;
+        _audit = audit;
+        _outbound = outbound;
+        _log = log;
     }
 
     /// <summary>Reads the lists before the first gateway is let in. An outage is an alarm, but a file that has never worked is a wrong setting.</summary>

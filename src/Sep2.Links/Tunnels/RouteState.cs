@@ -28,7 +28,8 @@ internal sealed record OpenTunnel(ITunnelFeature Feature, long Number, Device? D
 
     // Plain 2030.5 identifies its caller anew for each request, so there the device makes no difference.
     private static object? TermsOf(Device? device) =>
-        device?.Link is null or { Protocol: LinkProtocol.Sep2, Tls: null, GatewayCertificate: null }
+        device is null
+        || (device.Link.Protocol == LinkProtocol.Sep2 && device.Link is { Tls: null, GatewayCertificate: null })
             ? null
             : (
                 device.Key,

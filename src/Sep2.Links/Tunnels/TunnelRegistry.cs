@@ -50,7 +50,7 @@ internal sealed class TunnelRegistry
             tunnel = new(feature, ++_count, _deviceIndex.Find(route)?.Device, opened);
             var open = StateOf(route).Open;
             open.Add(tunnel);
-            limit = tunnel.Device?.Link.Protocol is null or LinkProtocol.Sep2 or LinkProtocol.Forward ? maxParallel : 1;
+            limit = tunnel.Device?.Link.IsDriven() == true ? 1 : maxParallel;
             surplus = [.. open.SkipLast(limit)];
             if (tunnel.Device is { } device)
             {

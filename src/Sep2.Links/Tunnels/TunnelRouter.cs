@@ -60,7 +60,7 @@ internal sealed class TunnelRouter(
                 await ClaimAsync(tunnel, device, endpoint);
             }
 
-            if (device is { Link.Protocol: not LinkProtocol.Sep2 })
+            if (device is not null && device.Link.Protocol != LinkProtocol.Sep2)
             {
                 await CarryAsync((TlsConnection)connection.Transport, tunnel, device);
                 return;

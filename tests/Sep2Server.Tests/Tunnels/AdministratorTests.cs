@@ -75,6 +75,7 @@ public sealed class AdministratorTests : TunnelTest
     [Fact]
     public async Task The_start_and_the_end_of_a_control_are_news_for_a_device_that_we_drive()
     {
+        LinkConnectorTests.RemoveDrivers(Rig);
         await LaunchAsync();
         var device = await LinkConnectorTests.AddAsync(
             Rig,

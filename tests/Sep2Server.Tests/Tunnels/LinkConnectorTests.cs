@@ -1,4 +1,5 @@
 using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.DependencyInjection.Extensions;
 using Sep2.Fleet;
 using Sep2.Links;
 using Sep2.Tls;
@@ -9,7 +10,9 @@ namespace Sep2Server.Tests.Tunnels;
 /// <summary>What a link driver gets. The test itself is the driver.</summary>
 public sealed class LinkConnectorTests : TunnelTest
 {
-    internal const LinkProtocol Driven = (LinkProtocol)100;
+    public LinkConnectorTests() => RemoveDrivers(Rig);
+
+    internal static LinkProtocol Driven => LinkProtocol.Of<SunSpecSettings>();
 
     private LinkConnector Connector => Rig.Services.GetRequiredService<LinkConnector>();
 
@@ -66,6 +69,8 @@ public sealed class LinkConnectorTests : TunnelTest
 
         Assert.Equal("set-point"u8.ToArray(), await far.ReceiveAll());
     }
+
+    internal static void RemoveDrivers(Rig rig) => rig.Adjust += services => services.RemoveAll<ILinkDriver>();
 
     internal static async Task<Device> AddAsync(Rig rig, DeviceLink link)
     {

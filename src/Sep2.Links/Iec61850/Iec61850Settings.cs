@@ -1,55 +1,44 @@
-namespace Sep2.Fleet;
+namespace Sep2.Links;
 
-public partial record DriverSettings
+[LinkSettings("iec61850", "IEC 61850")]
+internal sealed record Iec61850Settings : ZonedSettings
 {
     /// <summary>The MMS domain, such as SEP2VPP.</summary>
-    [For(LinkProtocol.Iec61850)]
     public string? LogicalDevice { get; init; }
 
-    [For(LinkProtocol.Iec61850)]
     public string? Mmxu { get; init; }
 
-    /// <summary>In the device's measurements and set-points.</summary>
-    [For(LinkProtocol.Iec61850)]
+    /// <summary>The sign in the device's measurements and set-points.</summary>
     public bool? PositiveIsConsumption { get; init; }
 
-    /// <summary>In OutPFSet.</summary>
-    [For(LinkProtocol.Iec61850)]
+    /// <summary>The sign in OutPFSet.</summary>
     public bool? PositiveIsUnderExcited { get; init; }
 
-    [For(LinkProtocol.Iec61850)]
     public LinkScheduleGroup? SetPoints { get; init; }
 
-    [For(LinkProtocol.Iec61850)]
     public LinkScheduleGroup? Limits { get; init; }
 
-    [For(LinkProtocol.Iec61850)]
     public LinkLoadLimitGroup? LoadLimits { get; init; }
 
-    [For(LinkProtocol.Iec61850)]
     public LinkScheduleGroup? OnOff { get; init; }
 
-    [For(LinkProtocol.Iec61850)]
     public ushort? PduSize { get; init; }
 
-    [For(LinkProtocol.Iec61850)]
     public string? TSelector { get; init; }
 
-    [For(LinkProtocol.Iec61850)]
     public string? SSelector { get; init; }
 
-    [For(LinkProtocol.Iec61850)]
     public string? PSelector { get; init; }
 
-    [For(LinkProtocol.Iec61850)]
     public string? ApTitle { get; init; }
 
-    [For(LinkProtocol.Iec61850)]
     public int? AeQualifier { get; init; }
+
+    public override bool RunsAhead() => true;
 }
 
 /// <summary>Which FSCH nodes of a device carry one kind of schedule.</summary>
-public record LinkScheduleGroup
+internal record LinkScheduleGroup
 {
     public string? Prefix { get; init; }
 
@@ -65,14 +54,14 @@ public record LinkScheduleGroup
 }
 
 /// <summary>Which FSCH nodes of a device carry limits on consumption.</summary>
-public sealed record LinkLoadLimitGroup : LinkScheduleGroup
+internal sealed record LinkLoadLimitGroup : LinkScheduleGroup
 {
     /// <summary>The device takes a limit of 4,200 W as -4200.</summary>
     public bool? Negative { get; init; }
 }
 
-/// <summary>Compared by content.</summary>
-public sealed class NameList : List<string>
+/// <summary>A list of names that compares by its content.</summary>
+internal sealed class NameList : List<string>
 {
     public override bool Equals(object? obj) => obj is NameList other && this.SequenceEqual(other);
 

@@ -1,42 +1,40 @@
-namespace Sep2.Fleet;
+using System.Text.Json.Serialization;
 
-public partial record DriverSettings
+namespace Sep2.Links;
+
+[LinkSettings("iec104", "IEC 60870-5-104")]
+internal sealed record Iec104Settings : ZonedSettings
 {
-    [For(LinkProtocol.Iec104)]
     public ushort? CommonAddress { get; init; }
 
-    /// <summary>By quantity or mode.</summary>
-    [For(LinkProtocol.Iec104)]
+    /// <summary>The points, by the name of their quantity or mode.</summary>
     public PointDictionary? Points { get; init; }
 
     /// <summary>Given, even if empty, for a plant that takes schedules.</summary>
-    [For(LinkProtocol.Iec104)]
     public LinkSchedule? Schedule { get; init; }
 
-    [For(LinkProtocol.Iec104)]
     public bool? Interrogate { get; init; }
 
-    [For(LinkProtocol.Iec104)]
     public ushort? T1 { get; init; }
 
-    [For(LinkProtocol.Iec104)]
     public ushort? T2 { get; init; }
 
-    [For(LinkProtocol.Iec104)]
     public ushort? T3 { get; init; }
 
-    [For(LinkProtocol.Iec104)]
     public ushort? K { get; init; }
 
-    [For(LinkProtocol.Iec104)]
     public ushort? W { get; init; }
 
-    [For(LinkProtocol.Iec104)]
     public bool? TolerateFirstSequenceOne { get; init; }
+
+    /// <summary>A 104 plant sends its changes by itself, so it is asked less often.</summary>
+    public override TimeSpan DefaultPollPeriod() => TimeSpan.FromSeconds(60);
+
+    public override bool RunsAhead() => Schedule is not null;
 }
 
-/// <summary>Compared by content.</summary>
-public sealed class PointDictionary : Dictionary<string, LinkPoint>
+/// <summary>A dictionary of points that compares by its content.</summary>
+internal sealed class PointDictionary : Dictionary<string, LinkPoint>
 {
     public override bool Equals(object? obj) =>
         obj is PointDictionary other && other.Count == Count && this.All(other.Contains);
@@ -44,12 +42,13 @@ public sealed class PointDictionary : Dictionary<string, LinkPoint>
     public override int GetHashCode() => Count;
 }
 
-public sealed record LinkPoint(int Address)
+[Shorthand("address", "A point is a whole number, which is its address, or an object with an address.")]
+internal sealed record LinkPoint([property: JsonRequired] int Address)
 {
     /// <summary>The value is the number on the wire times this. Negative turns the sign.</summary>
     public double? Scale { get; init; }
 
-    /// <summary>Of a command, such as C_SE_NB_1.</summary>
+    /// <summary>The type of a command, such as C_SE_NB_1.</summary>
     public string? Type { get; init; }
 
     public bool? Select { get; init; }
@@ -57,12 +56,12 @@ public sealed record LinkPoint(int Address)
     /// <summary>What is sent when nothing applies any more, in the mode's unit.</summary>
     public double? Release { get; init; }
 
-    /// <summary>Nothing is sent then.</summary>
+    /// <summary>Nothing is sent when nothing applies any more.</summary>
     public bool? Hold { get; init; }
 }
 
 /// <summary>How a plant reads the schedule profile where that is ambiguous.</summary>
-public sealed record LinkSchedule
+internal sealed record LinkSchedule
 {
     public byte? PlantType { get; init; }
 
