@@ -21,6 +21,15 @@ internal static class ApiDescription
                         Nullable.GetUnderlyingType(context.JsonTypeInfo.Type) ?? context.JsonTypeInfo.Type
                     );
 
+                    // An optional protocol lists null among its choices, as the generator does for an optional enum.
+                    if (
+                        context.JsonPropertyInfo is { IsGetNullable: true }
+                        && context.JsonTypeInfo.Type == typeof(LinkProtocol)
+                    )
+                    {
+                        schema.Enum!.Add(null!);
+                    }
+
                     // The generator requires every parameter of a record, but a null is left out of an answer.
                     schema.Required?.ExceptWith(
                         context.JsonTypeInfo.Properties.Where(IsLeftOutIfNull).Select(property => property.Name)
