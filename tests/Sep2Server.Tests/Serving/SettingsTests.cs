@@ -73,7 +73,8 @@ public sealed class SettingsTests
     [Fact]
     public void Every_setting_is_in_the_manual()
     {
-        var manual = string.Concat(Directory.GetFiles(Repository.PathOf("docs"), "*.md").Select(File.ReadAllText));
+        var pages = Directory.GetFiles(Repository.PathOf("docs"), "*.md", SearchOption.AllDirectories);
+        var manual = string.Concat(pages.Select(File.ReadAllText));
 
         Assert.All(SettingsBinder.Keys(typeof(ServerSettings), ""), key =>
             Assert.Contains($"`{key}`", manual, StringComparison.Ordinal)
