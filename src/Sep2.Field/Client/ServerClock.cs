@@ -15,7 +15,8 @@ internal sealed class ServerClock(TimeProvider clock, TimeSpan offset)
     public bool Take(long seconds, long asked)
     {
         // The server's time lies within its whole second, plus as long as the answer took. Within that, ours is left alone.
-        var (earliest, now) = (Wire.TimeOf(seconds), Now);
+        var earliest = Wire.TimeOf(seconds);
+        var now = Now;
         var moved = now < earliest || now > earliest.AddSeconds(1) + clock.GetElapsedTime(asked);
         _fix = moved ? new(earliest.AddSeconds(0.5), clock.GetTimestamp()) : _fix;
         return moved;

@@ -57,7 +57,9 @@ internal static class ClassEmitter
 
     private static void EmitProperty(Code code, ClassProperty property, bool isMapped)
     {
-        var (member, name, type) = (property.Member, property.Name, property.ItemType);
+        var member = property.Member;
+        var name = property.Name;
+        var type = property.ItemType;
         var dataType = member.Scalar?.Kind == ScalarKind.Hex ? ", DataType = \"hexBinary\"" : "";
         var mapping = isMapped
             ? $"[{(member.IsAttribute ? "XmlAttribute" : "XmlElement")}(\"{member.Name}\"{dataType})]"

@@ -93,7 +93,8 @@ internal sealed class WriterEmitter(ClassModel model)
     private IEnumerable<string> Member(ClassInfo owner, WireMember member)
     {
         var property = owner.Find(member.Property)!;
-        var (source, place) = ($"v.{member.Property}", $"\"{owner.Name}.{member.Property}\"");
+        var source = $"v.{member.Property}";
+        var place = $"\"{owner.Name}.{member.Property}\"";
         var local = "a" + member.Property;
         var write = Node(owner, member, local, place);
 

@@ -190,7 +190,8 @@ internal sealed partial class LenientReader
     /// <returns>The member's index, or -1 for an element to pass over.</returns>
     private int FindChild(in Scope scope)
     {
-        var (name, space) = (_xml.LocalName, _xml.NamespaceURI);
+        var name = _xml.LocalName;
+        var space = _xml.NamespaceURI;
         var isExtension = space != _edition.Namespace;
         if (isExtension && !_edition.NoteUse(space))
         {

@@ -60,7 +60,8 @@ internal sealed class InBandRegistration(
 
     public Task DeleteAsync(Place<DeviceEntry> at)
     {
-        var (caller, device) = (at.Call.Caller, at.Subject.Device);
+        var caller = at.Call.Caller;
+        var device = at.Subject.Device;
 
         // A disabled device must not get back in by being deleted and registered again.
         return

@@ -31,7 +31,8 @@ internal sealed class LogEvents(FleetWriter writer) : IItems<DeviceEntry, LogEnt
 
     public async Task<Outcome> AddAsync(Place<DeviceEntry> at, LogEvent posted, Body body)
     {
-        var (entry, time) = (at.Subject, WireValues.TimeOf(posted.CreatedDateTime, "createdDateTime"));
+        var entry = at.Subject;
+        var time = WireValues.TimeOf(posted.CreatedDateTime, "createdDateTime");
         posted.Href = null;
         var content = SepXml.ToBytes(posted, Edition.Sep2018);
 

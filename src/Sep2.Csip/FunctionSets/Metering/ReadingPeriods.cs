@@ -8,7 +8,8 @@ internal static class ReadingPeriods
         uint? intervalLength
     )
     {
-        var (start, duration) = (set.TimePeriod.Start, set.TimePeriod.Duration);
+        var start = set.TimePeriod.Start;
+        var duration = set.TimePeriod.Duration;
         var length = intervalLength is > 0 ? intervalLength.Value : duration / (uint)Math.Max(1, set.Reading.Count);
         if (length == 0 && set.Reading.Count(reading => reading.TimePeriod is null) > 1)
         {

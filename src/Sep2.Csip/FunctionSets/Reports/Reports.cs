@@ -53,9 +53,11 @@ internal sealed class Reports(FleetWriter writer, SettingsWatch settingsWatch)
     private async Task<Outcome> PutAsync<T>(Place<DeviceEntry> at, ReportKind<T> kind, T report, Body body)
         where T : Resource
     {
-        var (entry, sent) = (at.Subject, body.Document);
+        var entry = at.Subject;
+        var sent = body.Document;
         var values = new ReportValues(report, sent.Edition);
-        var (facts, whole) = (kind.Read(report, values), ReportReader.WholeOf(report, values));
+        var facts = kind.Read(report, values);
+        var whole = ReportReader.WholeOf(report, values);
         string[] mismatch = sent.Edition.Fits(at.Call.Edition)
             ? []
             :

@@ -43,8 +43,10 @@ internal static class StatusReports
                 _ => null,
             };
 
-        var (inverter, operation) = (report.InverterStatus, report.OperationalModeStatus);
-        var (control, storage) = (report.LocalControlModeStatus, report.StorageModeStatus);
+        var inverter = report.InverterStatus;
+        var operation = report.OperationalModeStatus;
+        var control = report.LocalControlModeStatus;
+        var storage = report.StorageModeStatus;
         return new(FactsOf(report, values))
         {
             SocSince = Since("stateOfChargeStatus", report.StateOfChargeStatus?.DateTime),

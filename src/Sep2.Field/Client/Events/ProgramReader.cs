@@ -56,11 +56,9 @@ internal sealed class ProgramReader(Sep2Http http, Action<string> complain)
             .OrderBy(program => program.Primacy)
             .ThenByDescending(NameOf, StringComparer.Ordinal)
             .ToList();
-        var (defaults, events, curves) = (
-            ModeSet.Empty,
-            new List<ListedEvent>(),
-            new Dictionary<(Mode, string), Curve>()
-        );
+        var defaults = ModeSet.Empty;
+        var events = new List<ListedEvent>();
+        var curves = new Dictionary<(Mode, string), Curve>();
         foreach (var program in programs)
         {
             if (

@@ -49,7 +49,8 @@ internal sealed class Schedule(ScheduleState saved, Random random, Action<KnownE
 
     public void Take(Poll poll, DateTimeOffset now)
     {
-        var (before, version) = (Current, Version);
+        var before = Current;
+        var version = Version;
         Adopt(poll, now);
         if (Version != version)
         {
@@ -61,7 +62,8 @@ internal sealed class Schedule(ScheduleState saved, Random random, Action<KnownE
     /// <param name="faults">Null where the device was out of reach.</param>
     public void Settle(DateTimeOffset now, Orders orders, IReadOnlyDictionary<Mode, ModeFault>? faults)
     {
-        var (plan, version) = (Current, Version);
+        var plan = Current;
+        var version = Version;
         var state = plan.At(now);
         foreach (var known in _events.Values.Where(known => !known.IsOver).ToList())
         {

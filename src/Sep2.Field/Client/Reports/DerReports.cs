@@ -51,7 +51,8 @@ internal static class DerReports
     /// <summary>Null without a power rating, which the report must have.</summary>
     public static DERCapability? Capability(DerDriver driver, Edition edition)
     {
-        var (rated, modes) = (driver.Capacity.Rated, ModesOf(driver));
+        var rated = driver.Capacity.Rated;
+        var modes = ModesOf(driver);
         return Power(rated.MaxW ?? driver.Capacity.Set.MaxW) is not { } maxW
             ? null
             : new()
@@ -77,8 +78,10 @@ internal static class DerReports
 
     public static DERSettings? Settings(DerDriver driver, Edition edition, long now)
     {
-        var (set, modes) = (driver.Capacity.Set, ModesOf(driver));
-        var (rate, service) = (driver.Capacity.Grid.RampPctPerSecond, driver.Capacity.Grid.EnterService);
+        var set = driver.Capacity.Set;
+        var modes = ModesOf(driver);
+        var rate = driver.Capacity.Grid.RampPctPerSecond;
+        var service = driver.Capacity.Grid.EnterService;
         return Power(set.MaxW) is not { } maxW
             ? null
             : new()

@@ -158,10 +158,8 @@ internal sealed class Mirror(Sep2Http http, string owner, bool site)
         };
         if (readings.Count > 1)
         {
-            var (first, last) = (
-                readings.Min(reading => reading.TimePeriod!.Start),
-                readings.Max(reading => reading.TimePeriod!.Start)
-            );
+            var first = readings.Min(reading => reading.TimePeriod!.Start);
+            var last = readings.Max(reading => reading.TimePeriod!.Start);
             posted.MirrorReadingSet.Add(
                 new()
                 {

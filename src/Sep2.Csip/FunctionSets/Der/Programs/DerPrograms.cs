@@ -62,7 +62,8 @@ internal sealed class DerPrograms(Publications publications, ModeWriter modes, M
 
     public DefaultDERControl ShowDefault(Place<PublishedProgram> at)
     {
-        var (program, device) = (at.Subject, at.Device!.Device);
+        var program = at.Subject;
+        var device = at.Device!.Device;
         var wire = modes.DefaultOf(
             program.Default,
             at.Call.Edition,

@@ -14,7 +14,8 @@ internal static class CurveWriter
 
     public static DERCurve Write(Curve curve, Edition edition, byte[] mrid)
     {
-        var (x, y) = (Decimals(curve.Points.Select(point => point.X)), Decimals(curve.Points.Select(point => point.Y)));
+        var x = Decimals(curve.Points.Select(point => point.X));
+        var y = Decimals(curve.Points.Select(point => point.Y));
         var wire = new DERCurve
         {
             MRID = mrid,

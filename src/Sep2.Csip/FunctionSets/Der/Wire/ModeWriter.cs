@@ -166,7 +166,8 @@ internal sealed class ModeWriter(CurveIndex curveIndex, Editions editions, CsipO
 
     private static object Scale(decimal amount, Type type)
     {
-        var (wire, number) = (Activator.CreateInstance(type)!, ResourceProperty.Of(type, nameof(ActivePower.Value)));
+        var wire = Activator.CreateInstance(type)!;
+        var number = ResourceProperty.Of(type, nameof(ActivePower.Value));
         var (value, multiplier) = WireValues.Fit(
             amount,
             number.Type == typeof(short) ? short.MaxValue : ushort.MaxValue
