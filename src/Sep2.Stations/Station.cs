@@ -1,8 +1,6 @@
 using System.Collections.Concurrent;
 using Microsoft.AspNetCore.Connections;
 using Microsoft.AspNetCore.Connections.Features;
-using Microsoft.Extensions.DependencyInjection;
-using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using Sep2.Tls;
 
@@ -14,17 +12,19 @@ internal sealed class Station
     public const int MaxMasters = 64;
 
     private readonly ConcurrentDictionary<ConnectionContext, string> _masters = new();
-    private readonly Plant _plant;
+    private readonly OrderPort _port;
     private readonly IStationProtocol _protocol;
     private readonly ILogger _log;
 
-    public Station(StationOptions options, IServiceProvider services)
+    public Station(StationOptions options, OrderPorts ports, TimeProvider clock, ILoggerFactory logs)
     {
-        (_plant, _log) = (new(options, services), services.GetRequiredService<ILogger<Station>>());
-        _protocol = options.Serve(_plant, services);
+        Options = options;
+        _port = ports.Open(options);
+        _protocol = options.Serve(_port, clock, logs);
+        _log = logs.CreateLogger<Station>();
     }
 
-    public StationOptions Options => _plant.Options;
+    public StationOptions Options { get; }
 
     public StationStatus Status =>
         new(
@@ -51,10 +51,8 @@ internal sealed class Station
     {
         var certificate = connection.Features.Get<ITlsPeerFeature>()?.Certificate;
         var proof = certificate is null ? "" : $" {certificate} {certificate.Fingerprint}";
-        var (master, identity) = (
-            $"master:{connection.RemoteEndPoint}{proof}",
-            $"master:{(connection.RemoteEndPoint as System.Net.IPEndPoint)?.Address}{proof}"
-        );
+        var master = $"master:{connection.RemoteEndPoint}{proof}";
+        var identity = $"master:{(connection.RemoteEndPoint as System.Net.IPEndPoint)?.Address}{proof}";
         _masters[connection] = master;
         try
         {
@@ -65,37 +63,18 @@ internal sealed class Station
             }
 
             _log.MasterCame(Options.Name, master);
-            await _plant.AuditAsync(master, "station.connected", $"station {Options.Name}");
+            await _port.AuditAsync(master, "station.connected", $"station {Options.Name}");
             var reason = await _protocol.ServeAsync(
                 connection.Transport,
                 new(master, identity),
                 connection.Features.Get<IConnectionLifetimeNotificationFeature>()?.ConnectionClosedRequested ?? default
             );
             _log.MasterLeft(Options.Name, master, reason);
-            await _plant.AuditAsync(master, "station.disconnected", $"station {Options.Name}: {reason}");
+            await _port.AuditAsync(master, "station.disconnected", $"station {Options.Name}: {reason}");
         }
         finally
         {
             _masters.TryRemove(connection, out _);
         }
     }
-}
-
-internal sealed class StationDirectory(IEnumerable<StationOptions> options, IServiceProvider services)
-    : BackgroundService,
-        IStationDirectory
-{
-    private readonly List<Station> _stations =
-    [
-        .. options
-            .OrderBy(station => station.Name, StringComparer.Ordinal)
-            .Select(station => new Station(station, services)),
-    ];
-
-    public IEnumerable<StationStatus> All => _stations.Select(station => station.Status);
-
-    public Station this[string name] => _stations.Single(station => station.Options.Name == name);
-
-    protected override Task ExecuteAsync(CancellationToken stoppingToken) =>
-        Task.WhenAll(_stations.Select(station => station.RunAsync(stoppingToken)));
 }

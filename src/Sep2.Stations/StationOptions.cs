@@ -1,26 +1,16 @@
+using Microsoft.Extensions.Logging;
+
 namespace Sep2.Stations;
 
 /// <summary>What every station has, whatever its protocol. Each protocol derives its own options from it.</summary>
-public abstract record StationOptions(string Name, Id<Group> Group)
+public abstract record StationOptions(string Name, Id<Group> Group) : OrderSource(Name, Group)
 {
-    public bool ReadOnly { get; init; }
-
-    /// <summary>The rank of its set-points and schedules. Null takes the group's.</summary>
-    public byte? Primacy { get; init; }
-
-    /// <summary>Its limits and off-switches are binding, and keep each member's lawful minimum.</summary>
-    public bool Binding { get; init; }
-
-    /// <summary>How long a set-point holds unless it is replaced. Null is for ever.</summary>
-    public TimeSpan? Validity { get; init; }
-
-    /// <summary>The members to load first, in order.</summary>
-    public IReadOnlyList<Id<Device>> MeritOrder { get; init; } = [];
-
     /// <summary>Null is plain TCP.</summary>
     public StationTls? Tls { get; init; }
 
-    internal abstract IStationProtocol Serve(Plant plant, IServiceProvider services);
+    internal override string Kind => "station";
+
+    internal abstract IStationProtocol Serve(OrderPort port, TimeProvider clock, ILoggerFactory logs);
 }
 
 /// <summary>Paths of PEM files.</summary>

@@ -14,7 +14,9 @@ public static class StationServices
     ) =>
         services
             .AddSingleton<StationMemoryIndex>()
-            .AddSingleton(provider => new StationDirectory(stations, provider))
+            .AddSingleton<PlantFactory>()
+            .AddSingleton<OrderPorts>()
+            .AddSingleton(provider => ActivatorUtilities.CreateInstance<StationDirectory>(provider, stations))
             .AddHostedService(provider => provider.GetRequiredService<StationDirectory>())
             .AddSingleton<IStationDirectory>(provider => provider.GetRequiredService<StationDirectory>());
 

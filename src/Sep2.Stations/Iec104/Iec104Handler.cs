@@ -5,7 +5,7 @@ namespace Sep2.Stations;
 
 /// <summary>Answers one master's requests from the plant.</summary>
 internal sealed class Iec104Handler(
-    Plant plant,
+    OrderPort port,
     Iec104StationOptions options,
     List<StationPoint> points,
     Iec104Monitor monitor,
@@ -73,7 +73,7 @@ internal sealed class Iec104Handler(
         }
 
         // A release is 0 or 1, like any switch.
-        return plant.Check(point.Mode ?? Mode.Connect, command.Value * point.Scale) is null ? null : Refusal.Declined;
+        return port.Check(point.Mode ?? Mode.Connect, command.Value * point.Scale) is null ? null : Refusal.Declined;
     }
 
     public async ValueTask<CommandResult> ExecuteAsync(CommonAddress station, Command command, CancellationToken cancel)
@@ -86,8 +86,8 @@ internal sealed class Iec104Handler(
         var refusal = PointAt(command.Address) switch
         {
             // The 0 that ends a pulse releases nothing.
-            { IsRelease: true } when command.Value != 0 => await plant.ReleaseAsync(master),
-            { Mode: { } mode } point => await plant.SetAsync(master, mode, command.Value * point.Scale),
+            { IsRelease: true } when command.Value != 0 => await port.ReleaseAsync(master),
+            { Mode: { } mode } point => await port.SetAsync(master, mode, command.Value * point.Scale),
             _ => null,
         };
         return refusal is null ? CommandResult.Done : CommandResult.Refused(refusal);
@@ -100,13 +100,13 @@ internal sealed class Iec104Handler(
         var (fault, what) = (step.Fault, "an entry");
         if (step.Entry is var (start, duration, percent))
         {
-            var (inject, absorb) = plant.Ratings;
+            var (inject, absorb) = port.Plant.Ratings;
             var rating = (double)(inject > 0 ? inject : absorb);
             what = $"{percent} % from {start.Rfc3339()} for {duration.TotalMinutes} min";
             fault =
                 rating == 0
                     ? "the group has no rating to take a share of"
-                    : await plant.ScheduleAsync(
+                    : await port.ScheduleAsync(
                         master,
                         Mode.TargetW,
                         [(new(start, start + duration), rating * percent / 100)]
@@ -117,7 +117,7 @@ internal sealed class Iec104Handler(
             return step.Result;
         }
 
-        await plant.AuditAsync(
+        await port.AuditAsync(
             master,
             "schedule.transfer",
             $"from {master} to station {options.Name}: {what}: {(fault is null ? "confirmed" : $"refused: {fault}")}"

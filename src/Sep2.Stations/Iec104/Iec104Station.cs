@@ -5,7 +5,7 @@ using Sep2.Iec104;
 namespace Sep2.Stations;
 
 /// <summary>A group as a controlled station.</summary>
-internal sealed class Iec104Station(Plant plant, Iec104StationOptions options, TimeProvider clock, ILogger log)
+internal sealed class Iec104Station(OrderPort port, Iec104StationOptions options, TimeProvider clock, ILogger log)
     : IStationProtocol
 {
     private readonly List<StationPoint> _points =
@@ -24,7 +24,7 @@ internal sealed class Iec104Station(Plant plant, Iec104StationOptions options, T
 
     public async Task<string> ServeAsync(IDuplexPipe pipe, Master master, CancellationToken stop)
     {
-        var monitor = new Iec104Monitor(plant, options, _points.FindAll(point => !point.IsCommand), clock);
+        var monitor = new Iec104Monitor(port.Plant, options, _points.FindAll(point => !point.IsCommand), clock);
         var link = options.Link with
         {
             ReadOnly = options.ReadOnly,
@@ -36,10 +36,10 @@ internal sealed class Iec104Station(Plant plant, Iec104StationOptions options, T
                     request.Reason
                 ),
         };
-        using var watch = plant.Watch();
+        using var watch = port.Plant.Watch();
         await using var station = new ControlledStation(
             pipe,
-            new Iec104Handler(plant, options, _points, monitor, master.Name, clock),
+            new Iec104Handler(port, options, _points, monitor, master.Name, clock),
             link,
             clock
         );

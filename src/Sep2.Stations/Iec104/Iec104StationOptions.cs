@@ -1,4 +1,3 @@
-using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
 using Sep2.Iec104;
 
@@ -47,11 +46,6 @@ public sealed record Iec104StationOptions(string Name, Id<Group> Group) : Statio
         }
     }
 
-    internal override IStationProtocol Serve(Plant plant, IServiceProvider services) =>
-        new Iec104Station(
-            plant,
-            this,
-            services.GetRequiredService<TimeProvider>(),
-            services.GetRequiredService<ILogger<Iec104Station>>()
-        );
+    internal override IStationProtocol Serve(OrderPort port, TimeProvider clock, ILoggerFactory logs) =>
+        new Iec104Station(port, this, clock, logs.CreateLogger<Iec104Station>());
 }

@@ -1,6 +1,5 @@
 using System.IO.Pipelines;
 using System.Threading.Channels;
-using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Extensions.Logging;
 using Sep2.Iec61850;
 
@@ -15,7 +14,7 @@ internal sealed class Iec61850Station : IStationProtocol, IDisposable
         MaxUnaudited
     );
     private readonly SemaphoreSlim _turn = new(1);
-    private readonly Plant _plant;
+    private readonly OrderPort _port;
     private readonly Iec61850StationOptions _options;
     private readonly PlantServer _server;
     private readonly OrderBook _book;
@@ -23,34 +22,24 @@ internal sealed class Iec61850Station : IStationProtocol, IDisposable
     private readonly ILogger _log;
     private int _unaudited;
 
-    public Iec61850Station(Plant plant, Iec61850StationOptions options, IServiceProvider services)
+    public Iec61850Station(OrderPort port, Iec61850StationOptions options, TimeProvider clock, ILogger log)
     {
-        var clock = services.GetRequiredService<TimeProvider>();
-        (_plant, _options, _book, _log) = (
-            plant,
-            options,
-            new(
-                plant,
-                options,
-                services.GetRequiredService<GroupIndex>(),
-                services.GetRequiredService<GroupMembers>(),
-                clock
-            ),
-            services.GetRequiredService<ILogger<Iec61850Station>>()
-        );
+        _port = port;
+        _options = options;
+        _book = new(port, options, clock);
+        _log = log;
         _server = new(
             new()
             {
                 Model = options.Model,
                 OnSchedule = change => TakeAsync(change.Peer, change.Name, () => _book.TakeAsync(change)),
                 OnSetting = change => TakeAsync(change.Peer, $"{change.Setting}", () => _book.TakeAsync(change)),
-                Audit = (peer, transfer) =>
-                    _ = _transfers.Writer.TryWrite((peer, transfer)) ? 0 : Interlocked.Increment(ref _unaudited),
+                Audit = QueueForAudit,
             },
             clock
         );
         _server.Set(new NamePlate("Sep2Server", $"group {options.Group}"));
-        _monitor = new(plant, options, _server);
+        _monitor = new(port.Plant, options, _server);
     }
 
     public string Name => "iec61850";
@@ -79,6 +68,14 @@ internal sealed class Iec61850Station : IStationProtocol, IDisposable
 
     public void Dispose() => _server.Dispose();
 
+    private void QueueForAudit(string peer, Transfer transfer)
+    {
+        if (!_transfers.Writer.TryWrite((peer, transfer)))
+        {
+            Interlocked.Increment(ref _unaudited);
+        }
+    }
+
     private async Task TakeAsync(string peer, string what, Func<Task<string?>> order)
     {
         await _turn.WaitAsync();
@@ -100,7 +97,7 @@ internal sealed class Iec61850Station : IStationProtocol, IDisposable
 
     private async Task WatchAsync(CancellationToken stop)
     {
-        using var watch = _plant.Watch();
+        using var watch = _port.Plant.Watch();
         do
         {
             await RefreshAsync();
@@ -143,7 +140,7 @@ internal sealed class Iec61850Station : IStationProtocol, IDisposable
             while (entries.Count < MaxUnaudited && _transfers.Reader.TryRead(out var next))
             {
                 entries.Add(
-                    _plant.AuditAsync(
+                    _port.AuditAsync(
                         next.Peer,
                         next.Transfer.IsRoutine ? "station.summary" : "station.transfer",
                         next.Transfer.Describe(next.Peer, $"station {_options.Name}")
@@ -154,7 +151,7 @@ internal sealed class Iec61850Station : IStationProtocol, IDisposable
             await Task.WhenAll(entries);
             if (Interlocked.Exchange(ref _unaudited, 0) is > 0 and var lost)
             {
-                await _plant.AuditAsync(
+                await _port.AuditAsync(
                     AuditTrail.Server,
                     "station.summary",
                     $"station {_options.Name}: {lost} transfers came too fast to be listed"

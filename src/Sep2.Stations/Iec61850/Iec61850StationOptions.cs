@@ -1,3 +1,4 @@
+using Microsoft.Extensions.Logging;
 using Sep2.Iec61850;
 
 namespace Sep2.Stations;
@@ -11,6 +12,6 @@ public sealed record Iec61850StationOptions(string Name, Id<Group> Group) : Stat
 
     internal int Sign => PositiveIsConsumption ? -1 : 1;
 
-    internal override IStationProtocol Serve(Plant plant, IServiceProvider services) =>
-        new Iec61850Station(plant, this, services);
+    internal override IStationProtocol Serve(OrderPort port, TimeProvider clock, ILoggerFactory logs) =>
+        new Iec61850Station(port, this, clock, logs.CreateLogger<Iec61850Station>());
 }

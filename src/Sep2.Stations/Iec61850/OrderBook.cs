@@ -5,13 +5,7 @@ using Sep2.Iec61850;
 namespace Sep2.Stations;
 
 /// <summary>Keeps an IED's orders on disk together with the schedules that follow from them. Use it from one caller at a time.</summary>
-internal sealed class OrderBook(
-    Plant plant,
-    Iec61850StationOptions options,
-    GroupIndex groupIndex,
-    GroupMembers members,
-    TimeProvider clock
-)
+internal sealed class OrderBook(OrderPort port, Iec61850StationOptions options, TimeProvider clock)
 {
     private static readonly JsonSerializerOptions Format = new()
     {
@@ -31,7 +25,7 @@ internal sealed class OrderBook(
     /// <returns>Whether that was news.</returns>
     public bool Load()
     {
-        if (plant.Memory is not { } stored || ReferenceEquals(stored, _known))
+        if (port.Memory is not { } stored || ReferenceEquals(stored, _known))
         {
             return false;
         }
@@ -60,7 +54,7 @@ internal sealed class OrderBook(
                     change.Peer,
                     Orders with
                     {
-                        WMax = change.Value < (float)plant.Ratings.InjectW ? change.Value : null,
+                        WMax = change.Value < (float)port.Plant.Ratings.InjectW ? change.Value : null,
                     }
                 );
 
@@ -71,7 +65,7 @@ internal sealed class OrderBook(
         var basis = (clock.GetUtcNow().Floor(TimeSpan.FromDays(1)), ratedW);
         var loads = LoadsFor(Orders);
         var isCurrent = basis == _revised && loads.IsSameAs(_revisedLoads);
-        if (isCurrent || (Orders.Schedules.Count == 0 && Orders.WMax is null) || !plant.OwnsDispatch)
+        if (isCurrent || (Orders.Schedules.Count == 0 && Orders.WMax is null) || !port.OwnsDispatch)
         {
             return null;
         }
@@ -98,20 +92,20 @@ internal sealed class OrderBook(
     private string? Check(ScheduleKind kind, double value) =>
         kind switch
         {
-            ScheduleKind.SetPoint => plant.Check(Mode.TargetW, value * options.Sign),
-            ScheduleKind.Limit => plant.Check(Mode.MaxLimWPct, 0)
-                ?? (plant.Ratings.InjectW == 0 ? "the group has no rating to take a share of" : null),
-            ScheduleKind.LoadLimit => plant.Check(Mode.LoadLimW, Orders.LoadLimitW(value)),
-            _ => plant.Check(Mode.Connect, value),
+            ScheduleKind.SetPoint => port.Check(Mode.TargetW, value * options.Sign),
+            ScheduleKind.Limit => port.Check(Mode.MaxLimWPct, 0)
+                ?? (port.Plant.Ratings.InjectW == 0 ? "the group has no rating to take a share of" : null),
+            ScheduleKind.LoadLimit => port.Check(Mode.LoadLimW, Orders.LoadLimitW(value)),
+            _ => port.Check(Mode.Connect, value),
         };
 
     // Reading every member's rating is needed only while consumption is limited.
     private LoadRatings LoadsFor(Orders orders)
     {
         var limitsLoad = orders.Schedules.Any(schedule => schedule.Kind == ScheduleKind.LoadLimit);
-        if (limitsLoad && groupIndex.Tree.Find(options.Group) is { } group)
+        if (limitsLoad)
         {
-            return LoadRatings.Of(members.Of(group.Key));
+            return LoadRatings.Of(port.Plant.Members);
         }
 
         return LoadRatings.None;
@@ -119,7 +113,7 @@ internal sealed class OrderBook(
 
     // Orders hold lists, so they are compared in their stored form. Another node may have stored newer ones.
     private bool AreStored(Orders orders) =>
-        plant.Memory is { } stored
+        port.Memory is { } stored
         && stored.Content.AsSpan().SequenceEqual(JsonSerializer.SerializeToUtf8Bytes(orders, Format));
 
     private async Task<string?> StoreAsync(string actor, Orders orders)
@@ -127,7 +121,7 @@ internal sealed class OrderBook(
         var loads = LoadsFor(orders);
         var (next, revisions) = orders.Revise(
             clock.GetUtcNow().WholeSeconds(),
-            plant.Ratings.InjectW,
+            port.Plant.Ratings.InjectW,
             loads,
             options.Sign
         );
@@ -137,10 +131,10 @@ internal sealed class OrderBook(
             return null;
         }
 
-        var refusal = await plant.ReviseAsync(actor, revisions, JsonSerializer.SerializeToUtf8Bytes(next, Format));
+        var refusal = await port.ReviseAsync(actor, revisions, JsonSerializer.SerializeToUtf8Bytes(next, Format));
         if (refusal is null)
         {
-            (Orders, _known) = (next, plant.Memory);
+            (Orders, _known) = (next, port.Memory);
             _revisedLoads = loads;
         }
 
