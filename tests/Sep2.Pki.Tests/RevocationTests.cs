@@ -86,7 +86,7 @@ public sealed class RevocationTests : IDisposable
             "page" => "<html>Maintenance</html>"u8.ToArray(),
             "cut" => List(SubCa, 6)[..100],
             "older" => List(SubCa, 4),
-            "forged" => List(new(SubCa.Chain, Gateway.PrivateKey), 6),
+            "forged" => List(new(SubCa.Chain, Gateway.Key), 6),
             "foreign" => List(Mica, 6),
             _ => List(SubCa, 6, amend: list =>
                 list.AddExtension(X509Extensions.DeltaCrlIndicator, true, DerInteger.ValueOf(5))
@@ -166,7 +166,8 @@ public sealed class RevocationTests : IDisposable
         }
 
         amend?.Invoke(list);
-        return list.Generate(new Asn1SignatureFactory("SHA256withECDSA", signer.PrivateKey)).GetEncoded();
+        return list.Generate(new Asn1SignatureFactory("SHA256withECDSA", ((SoftwareKey)signer.Key).PrivateKey))
+            .GetEncoded();
     }
 
     private sealed class Publisher : HttpMessageHandler

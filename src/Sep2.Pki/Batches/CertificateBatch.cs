@@ -109,7 +109,7 @@ public sealed class CertificateBatch(PkiFolder folder, string actor, Issuance is
 
         var key = PrivateKeys.Load(keyPath, output.Password);
         var credential =
-            Curves.NameOf(key.PublicKeyParamSet) == issuance.Profile.Curve
+            Curves.NameOf(key.PublicKey.PublicKeyParamSet) == issuance.Profile.Curve
                 ? CertificateIssuer.Issue(issuance.Profile, row.Serial, issuance.Ca, folder.Clock, [], key)
                 : throw new PkiException(
                     $"'{keyPath}' exists, and is not on {issuance.Profile.Curve}. Move it away, or choose another folder."

@@ -1,16 +1,12 @@
-using Org.BouncyCastle.Crypto.Parameters;
-
 namespace Sep2.Pki;
 
 /// <summary>A certificate, the intermediates that go with it, and its private key.</summary>
 public sealed class Credential
 {
-    private SigningKey? _signingKey;
-
-    internal Credential(IReadOnlyList<Certificate> chain, ECPrivateKeyParameters privateKey)
+    internal Credential(IReadOnlyList<Certificate> chain, ISigningKey key)
     {
         Chain = chain;
-        PrivateKey = privateKey;
+        Key = key;
     }
 
     /// <summary>The leaf, then its intermediates.</summary>
@@ -18,7 +14,7 @@ public sealed class Credential
 
     public Certificate Certificate => Chain[0];
 
-    public ECPrivateKeyParameters PrivateKey { get; }
+    public ISigningKey Key { get; }
 
     /// <exception cref="PkiException">A file cannot be read, or the key is not the certificate's.</exception>
     public static Credential Load(string certificatePath, string keyPath, string? password = null)
@@ -39,14 +35,14 @@ public sealed class Credential
             ? beside
             : certificatePath;
 
-    /// <summary>An ECDSA signature, in DER.</summary>
-    public byte[] Sign(byte[] hash) =>
-        (_signingKey ??= new(PrivateKey, PlatformCurves.Find(Certificate.Curve!))).Sign(hash);
-
     public string ChainPem() => Containers.ToPem(Chain);
 
     /// <summary>The key as PKCS#8, encrypted if there is a password.</summary>
-    public string KeyPem(string? password = null) => PrivateKeys.ToPem(PrivateKey, password);
+    /// <exception cref="PkiException">The key is kept where it cannot be read.</exception>
+    public string KeyPem(string? password = null) =>
+        Key is SoftwareKey key
+            ? PrivateKeys.ToPem(key, password)
+            : throw new PkiException($"The key of the certificate {Certificate} cannot be exported.");
 
     public byte[] ToPkcs12(string password) => Containers.ToPkcs12(this, password);
 

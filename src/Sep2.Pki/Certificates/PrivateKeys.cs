@@ -12,22 +12,19 @@ namespace Sep2.Pki;
 
 internal static class PrivateKeys
 {
-    public static ECPrivateKeyParameters Generate(string curve)
+    public static SoftwareKey Generate(string curve)
     {
         var generator = new ECKeyPairGenerator();
         generator.Init(new ECKeyGenerationParameters(Curves.OidOf(curve), new SecureRandom()));
-        return (ECPrivateKeyParameters)generator.GenerateKeyPair().Private;
+        return new((ECPrivateKeyParameters)generator.GenerateKeyPair().Private);
     }
 
-    public static ECPublicKeyParameters PublicHalf(ECPrivateKeyParameters key) =>
-        new("EC", key.Parameters.G.Multiply(key.D), key.PublicKeyParamSet);
+    public static bool Match(ISigningKey key, Certificate certificate) =>
+        certificate.PublicKey is ECPublicKeyParameters publicKey && publicKey.Q.Equals(key.PublicKey.Q);
 
-    public static bool Match(ECPrivateKeyParameters key, Certificate certificate) =>
-        certificate.PublicKey is ECPublicKeyParameters publicKey && publicKey.Q.Equals(PublicHalf(key).Q);
-
-    public static string ToPem(ECPrivateKeyParameters key, string? password = null)
+    public static string ToPem(SoftwareKey key, string? password = null)
     {
-        var pkcs8 = PrivateKeyInfoFactory.CreatePrivateKeyInfo(key).GetDerEncoded();
+        var pkcs8 = PrivateKeyInfoFactory.CreatePrivateKeyInfo(key.PrivateKey).GetDerEncoded();
         if (password is null)
         {
             return PemEncoding.WriteString("PRIVATE KEY", pkcs8) + "\n";
@@ -38,29 +35,51 @@ internal static class PrivateKeys
         return platform.ExportEncryptedPkcs8PrivateKeyPem(password, Containers.Encryption) + "\n";
     }
 
-    /// <summary>From PKCS#8, SEC 1 or PKCS#12.</summary>
-    public static ECPrivateKeyParameters Load(string path, string? password = null) =>
-        PkiFile.Read(path, "key", bytes => Containers.IsPkcs12(bytes)
-                ? Decode(Containers.KeyOfPkcs12(bytes, password), isSec1: false)
-            : Pem.IsDer(bytes) || bytes is [0x30, _, 0x02, 0x01, ..]
-                ? Decode(
-                    bytes,
-                    isSec1: bytes is [0x30, < 0x80, 0x02, 0x01, 0x01, ..] or [0x30, 0x81, _, 0x02, 0x01, 0x01, ..]
-                )
-            : Parse(Pem.Decode(bytes), password));
+    /// <summary>Reads a key from PKCS#8, SEC 1 or PKCS#12.</summary>
+    public static SoftwareKey Load(string path, string? password = null) =>
+        new(PkiFile.Read(path, "key", bytes => Parse(bytes, password)));
 
-    private static ECPrivateKeyParameters Parse(string pem, string? password) =>
-        Pem.Blocks(pem, "ENCRYPTED PRIVATE KEY").FirstOrDefault() is { } encrypted
-            ? Decode(Decrypt(encrypted, password), isSec1: false)
-        : pem.Contains("4,ENCRYPTED", StringComparison.Ordinal)
-            ? throw new PasswordException(
+    private static ECPrivateKeyParameters Parse(byte[] bytes, string? password)
+    {
+        if (Containers.IsPkcs12(bytes))
+        {
+            return Decode(Containers.KeyOfPkcs12(bytes, password), isSec1: false);
+        }
+
+        if (Pem.IsDer(bytes) || bytes is [0x30, _, 0x02, 0x01, ..])
+        {
+            var isSec1 = bytes is [0x30, < 0x80, 0x02, 0x01, 0x01, ..] or [0x30, 0x81, _, 0x02, 0x01, 0x01, ..];
+            return Decode(bytes, isSec1);
+        }
+
+        return ParsePem(Pem.Decode(bytes), password);
+    }
+
+    private static ECPrivateKeyParameters ParsePem(string pem, string? password)
+    {
+        if (Pem.Blocks(pem, "ENCRYPTED PRIVATE KEY").FirstOrDefault() is { } encrypted)
+        {
+            return Decode(Decrypt(encrypted, password), isSec1: false);
+        }
+
+        if (pem.Contains("4,ENCRYPTED", StringComparison.Ordinal))
+        {
+            throw new PasswordException(
                 "The key is encrypted in OpenSSL's old form. Convert it with 'openssl pkcs8 -topk8'."
-            )
-        : Pem.Blocks(pem, "PRIVATE KEY").FirstOrDefault() is { } pkcs8 ? Decode(pkcs8, isSec1: false)
-        : Pem.Blocks(pem, "EC PRIVATE KEY").FirstOrDefault() is { } sec1 ? Decode(sec1, isSec1: true)
-        : throw new FormatException(
-            "There is no elliptic-curve key: expected a block that starts with -----BEGIN PRIVATE KEY-----."
-        );
+            );
+        }
+
+        if (Pem.Blocks(pem, "PRIVATE KEY").FirstOrDefault() is { } pkcs8)
+        {
+            return Decode(pkcs8, isSec1: false);
+        }
+
+        return Pem.Blocks(pem, "EC PRIVATE KEY").FirstOrDefault() is { } sec1
+            ? Decode(sec1, isSec1: true)
+            : throw new FormatException(
+                "There is no elliptic-curve key: expected a block that starts with -----BEGIN PRIVATE KEY-----."
+            );
+    }
 
     private static byte[] Decrypt(byte[] der, string? password)
     {

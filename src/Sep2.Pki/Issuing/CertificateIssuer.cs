@@ -2,7 +2,6 @@ using System.Security.Cryptography;
 using System.Text.RegularExpressions;
 using Org.BouncyCastle.Asn1;
 using Org.BouncyCastle.Asn1.X509;
-using Org.BouncyCastle.Crypto.Operators;
 using Org.BouncyCastle.Crypto.Parameters;
 using Org.BouncyCastle.Math;
 using Org.BouncyCastle.X509;
@@ -12,8 +11,6 @@ namespace Sep2.Pki;
 /// <summary>Makes a key and a certificate as a profile describes them.</summary>
 public static partial class CertificateIssuer
 {
-    internal const string SignatureAlgorithm = "SHA256withECDSA";
-
     // RFC 5280's "no well-defined expiration date".
     internal static readonly DateTime Never = new(9999, 12, 31, 23, 59, 59, DateTimeKind.Utc);
 
@@ -37,13 +34,9 @@ public static partial class CertificateIssuer
         Credential? issuer,
         TimeProvider clock,
         IReadOnlyList<string> hosts,
-        ECPrivateKeyParameters key,
+        ISigningKey key,
         Action<X509V3CertificateGenerator>? amend = null
-    ) =>
-        new(
-            Sign(profile, name, issuer, clock, hosts, PrivateKeys.PublicHalf(key), issuer?.PrivateKey ?? key, amend),
-            key
-        );
+    ) => new(Sign(profile, name, issuer, clock, hosts, key.PublicKey, issuer?.Key ?? key, amend), key);
 
     /// <returns>The certificate, then its intermediates.</returns>
     internal static IReadOnlyList<Certificate> Sign(
@@ -53,7 +46,7 @@ public static partial class CertificateIssuer
         TimeProvider clock,
         IReadOnlyList<string> hosts,
         ECPublicKeyParameters key,
-        ECPrivateKeyParameters signingKey,
+        ISigningKey signingKey,
         Action<X509V3CertificateGenerator>? amend = null
     )
     {
@@ -71,7 +64,7 @@ public static partial class CertificateIssuer
         generator.AddExtensions(ProfileExtensions.Build(profile, name, hosts, publicKey, issuer?.Certificate));
         amend?.Invoke(generator);
 
-        var signed = generator.Generate(new Asn1SignatureFactory(SignatureAlgorithm, signingKey));
+        var signed = generator.Generate(new SignatureFactory(signingKey));
         var intermediates = issuer?.Chain.Where(certificate => !certificate.IsSelfIssued) ?? [];
         return [Certificate.FromDer(signed.GetEncoded()), .. intermediates];
     }

@@ -27,7 +27,7 @@ public sealed class IssueCommands(PkiFolder folder, string actor)
         }
 
         RequireFree(output, name, ".crt");
-        var chain = CertificateIssuer.Sign(profile, name, ca, folder.Clock, hosts ?? [], request.Key, ca.PrivateKey);
+        var chain = CertificateIssuer.Sign(profile, name, ca, folder.Clock, hosts ?? [], request.Key, ca.Key);
         Record(profile, name, chain[0], ", on a request");
         if (output is not null)
         {

@@ -30,14 +30,9 @@ public sealed class SigningRequest
         );
 
     /// <returns>PEM, with the profile's subject and extensions.</returns>
-    internal static string Create(
-        CertificateProfile profile,
-        string name,
-        IReadOnlyList<string> hosts,
-        ECPrivateKeyParameters key
-    )
+    internal static string Create(CertificateProfile profile, string name, IReadOnlyList<string> hosts, ISigningKey key)
     {
-        var (subject, publicKey) = (CertificateIssuer.SubjectOf(profile, name), PrivateKeys.PublicHalf(key));
+        var (subject, publicKey) = (CertificateIssuer.SubjectOf(profile, name), key.PublicKey);
 
         // Those that describe the issuer are for the CA to add.
         var extensions = ProfileExtensions.Build(
@@ -54,13 +49,7 @@ public sealed class SigningRequest
         var attributes = new DerSet(
             new AttributePkcs(PkcsObjectIdentifiers.Pkcs9AtExtensionRequest, new DerSet(extensions))
         );
-        var request = new Pkcs10CertificationRequest(
-            CertificateIssuer.SignatureAlgorithm,
-            subject,
-            publicKey,
-            attributes,
-            key
-        );
+        var request = new Pkcs10CertificationRequest(new SignatureFactory(key), subject, publicKey, attributes);
         return PemEncoding.WriteString("CERTIFICATE REQUEST", request.GetDerEncoded()) + "\n";
     }
 

@@ -1,7 +1,6 @@
 using System.Security.Cryptography;
 using Org.BouncyCastle.Asn1;
 using Org.BouncyCastle.Asn1.X509;
-using Org.BouncyCastle.Crypto.Operators;
 using Org.BouncyCastle.Math;
 using Org.BouncyCastle.X509;
 
@@ -65,8 +64,7 @@ public sealed class CrlPublisher(PkiFolder folder, string actor)
             );
         }
 
-        var der = list.Generate(new Asn1SignatureFactory(CertificateIssuer.SignatureAlgorithm, signer.PrivateKey))
-            .GetEncoded();
+        var der = list.Generate(new SignatureFactory(signer.Key)).GetEncoded();
         folder.Audit.Add(
             actor,
             "pki.crlSigned",

@@ -36,7 +36,8 @@ internal sealed class Identity : TlsSigner
         return new DefaultTlsCredentialedSigner(new TlsCryptoParameters(context), this, _chain, algorithm);
     }
 
-    public byte[] GenerateRawSignature(SignatureAndHashAlgorithm algorithm, byte[] hash) => _credential.Sign(hash);
+    public byte[] GenerateRawSignature(SignatureAndHashAlgorithm algorithm, byte[] hash) =>
+        _credential.Key.SignHash(hash);
 
     public TlsStreamSigner? GetStreamSigner(SignatureAndHashAlgorithm algorithm) => null;
 }

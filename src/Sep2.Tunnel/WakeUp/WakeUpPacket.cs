@@ -1,5 +1,6 @@
 using System.Buffers.Binary;
 using System.Globalization;
+using System.Security.Cryptography;
 using System.Text;
 using Org.BouncyCastle.Crypto;
 using Org.BouncyCastle.Crypto.Digests;
@@ -59,7 +60,7 @@ public static class WakeUpPacket
             packet.AsSpan(Time),
             bigEndianTime ? BinaryPrimitives.ReverseEndianness(seconds) : seconds
         );
-        return [.. packet, .. Signer(signs: true, signer.PrivateKey, packet).GenerateSignature()];
+        return [.. packet, .. PlainSignature(signer.Key, packet.AsSpan(..SignedLength))];
     }
 
     /// <summary>The signature holds two numbers of 256, 384 or 512 bits.</summary>
@@ -68,8 +69,13 @@ public static class WakeUpPacket
         && packet.StartsWith(Header)
         && packet[Time.End..].StartsWith(Middle);
 
-    internal static bool IsSignedBy(ReadOnlySpan<byte> packet, AsymmetricKeyParameter key) =>
-        Signer(signs: false, key, packet).VerifySignature(packet[SignatureOffset..].ToArray());
+    internal static bool IsSignedBy(ReadOnlySpan<byte> packet, AsymmetricKeyParameter key)
+    {
+        var verifier = new DsaDigestSigner(new ECDsaSigner(), new Sha256Digest(), PlainDsaEncoding.Instance);
+        verifier.Init(forSigning: false, key);
+        verifier.BlockUpdate(packet[..SignedLength]);
+        return verifier.VerifySignature(packet[SignatureOffset..].ToArray());
+    }
 
     internal static byte[] Encode(GatewayId gateway)
     {
@@ -79,11 +85,11 @@ public static class WakeUpPacket
         return id;
     }
 
-    private static DsaDigestSigner Signer(bool signs, AsymmetricKeyParameter key, ReadOnlySpan<byte> packet)
+    /// <summary>The signature's two numbers side by side, each as long as the order of the curve.</summary>
+    private static byte[] PlainSignature(ISigningKey key, ReadOnlySpan<byte> signed)
     {
-        var signer = new DsaDigestSigner(new ECDsaSigner(), new Sha256Digest(), PlainDsaEncoding.Instance);
-        signer.Init(signs, key);
-        signer.BlockUpdate(packet[..SignedLength]);
-        return signer;
+        var order = key.PublicKey.Parameters.N;
+        var numbers = StandardDsaEncoding.Instance.Decode(order, key.SignHash(SHA256.HashData(signed)));
+        return PlainDsaEncoding.Instance.Encode(order, numbers[0], numbers[1]);
     }
 }

@@ -1,6 +1,8 @@
 using Microsoft.AspNetCore.Builder;
 using Microsoft.AspNetCore.Http;
+using Org.BouncyCastle.Crypto;
 using Org.BouncyCastle.Crypto.Operators;
+using Org.BouncyCastle.OpenSsl;
 using Org.BouncyCastle.X509;
 using Sep2.Field;
 using Sep2.Pki;
@@ -200,6 +202,8 @@ public sealed class EndpointTests : TunnelTest
             list.AddCrlEntry(new(revoked.Certificate.SerialNumber, 16), now, 1);
         }
 
-        return list.Generate(new Asn1SignatureFactory("SHA256withECDSA", ca.PrivateKey)).GetEncoded();
+        using var pem = new PemReader(new StringReader(ca.KeyPem()));
+        return list.Generate(new Asn1SignatureFactory("SHA256withECDSA", (AsymmetricKeyParameter)pem.ReadObject()))
+            .GetEncoded();
     }
 }
