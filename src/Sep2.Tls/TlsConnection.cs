@@ -93,7 +93,7 @@ public sealed class TlsConnection : IDuplexPipe, ITlsPeerFeature, IAsyncDisposab
     private static async Task<TlsConnection> EstablishAsync(
         IDuplexPipe transport,
         Negotiation negotiation,
-        Func<Negotiation, IEngine> start,
+        Func<Negotiation, Org.BouncyCastle.Tls.TlsProtocol> start,
         HandshakeTurns? turns,
         CancellationToken cancel
     )

@@ -2,30 +2,19 @@ using Org.BouncyCastle.Tls;
 
 namespace Sep2.Tls;
 
-internal sealed class ClientEngine : TlsClientProtocol, IEngine
+internal sealed class ClientEngine : TlsClientProtocol
 {
-    private readonly bool _omitRenegotiationInfo;
+    private readonly Negotiation _negotiation;
 
     public ClientEngine(Negotiation negotiation)
     {
-        _omitRenegotiationInfo = negotiation.Settings.OmitRenegotiationInfo;
+        _negotiation = negotiation;
         Connect(new ClientPolicy(negotiation));
     }
 
-    public TlsProtocol Protocol => this;
-
-    public ByteQueue Output => m_outputBuffer.Buffer;
-
-    public bool PeerClosed { get; private set; }
-
-    public void SendCloseNotify() => RaiseAlertWarning(AlertDescription.close_notify, null);
-
-    public void Fail(short alert) => HandleException(alert, null, null);
-
     protected override void HandleAlertWarningMessage(short alertDescription)
     {
-        PeerClosed = alertDescription == AlertDescription.close_notify && IsConnected;
-        if (!PeerClosed)
+        if (!_negotiation.TakeCloseNotify(alertDescription, IsConnected))
         {
             base.HandleAlertWarningMessage(alertDescription);
         }
@@ -36,7 +25,7 @@ internal sealed class ClientEngine : TlsClientProtocol, IEngine
     protected override void SendClientHelloMessage()
     {
         // BouncyCastle adds the signalling suite after the policy has had its say.
-        if (_omitRenegotiationInfo)
+        if (_negotiation.Settings.OmitRenegotiationInfo)
         {
             var hello = m_clientHello;
             var suites = Array.FindAll(hello.CipherSuites, suite =>

@@ -30,11 +30,21 @@ internal sealed class Negotiation(TlsSettings settings)
 
     public string? ServerName { get; set; }
 
+    /// <summary>The peer's close_notify has arrived. Unlike BouncyCastle by itself, we may go on sending.</summary>
+    public bool PeerClosed { get; private set; }
+
     public static TlsFatalAlert Mismatch(string cause, short alert = AlertDescription.handshake_failure) =>
         new(alert, new TlsException(TlsFailure.ProtocolError, cause));
 
     // Fatal, because a warning for each attempt would let a peer queue up output without limit.
     public static TlsFatalAlert Renegotiation() => Mismatch("the peer asked to renegotiate, which is not supported");
+
+    /// <returns>Whether the warning ends the peer's direction, in which case BouncyCastle must not see it.</returns>
+    public bool TakeCloseNotify(short warning, bool isEstablished)
+    {
+        PeerClosed = warning == AlertDescription.close_notify && isEstablished;
+        return PeerClosed;
+    }
 
     public void Judge(Org.BouncyCastle.Tls.Certificate presented)
     {

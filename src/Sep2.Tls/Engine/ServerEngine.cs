@@ -2,24 +2,19 @@ using Org.BouncyCastle.Tls;
 
 namespace Sep2.Tls;
 
-internal sealed class ServerEngine : TlsServerProtocol, IEngine
+internal sealed class ServerEngine : TlsServerProtocol
 {
-    public ServerEngine(Negotiation negotiation) => Accept(new ServerPolicy(negotiation));
+    private readonly Negotiation _negotiation;
 
-    public TlsProtocol Protocol => this;
-
-    public ByteQueue Output => m_outputBuffer.Buffer;
-
-    public bool PeerClosed { get; private set; }
-
-    public void SendCloseNotify() => RaiseAlertWarning(AlertDescription.close_notify, null);
-
-    public void Fail(short alert) => HandleException(alert, null, null);
+    public ServerEngine(Negotiation negotiation)
+    {
+        _negotiation = negotiation;
+        Accept(new ServerPolicy(negotiation));
+    }
 
     protected override void HandleAlertWarningMessage(short alertDescription)
     {
-        PeerClosed = alertDescription == AlertDescription.close_notify && IsConnected;
-        if (!PeerClosed)
+        if (!_negotiation.TakeCloseNotify(alertDescription, IsConnected))
         {
             base.HandleAlertWarningMessage(alertDescription);
         }

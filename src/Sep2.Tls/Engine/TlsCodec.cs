@@ -1,22 +1,21 @@
 using System.Buffers;
 using System.Buffers.Binary;
-using System.Runtime.CompilerServices;
 using Org.BouncyCastle.Tls;
 
 namespace Sep2.Tls;
 
 /// <summary>Feeds BouncyCastle whole records only, so that it never has to buffer input. Application data bypasses it where the suite allows.</summary>
-internal sealed class TlsCodec(IEngine engine, Negotiation negotiation) : IStreamCodec
+internal sealed class TlsCodec(TlsProtocol engine, Negotiation negotiation) : IStreamCodec
 {
     private const int HeaderLength = AeadRecords.HeaderLength;
     private const int MaxCiphertext = (16 * 1024) + 2048;
 
     private readonly Lock _lock = new();
-    private readonly TlsProtocol _protocol = engine.Protocol;
+
     private bool _ended;
     private bool _rested;
 
-    public bool IsEstablished => _protocol.IsConnected;
+    public bool IsEstablished => engine.IsConnected;
 
     public void OfferHandshake(ref ReadOnlySequence<byte> input)
     {
@@ -27,21 +26,21 @@ internal sealed class TlsCodec(IEngine engine, Negotiation negotiation) : IStrea
     {
         lock (_lock)
         {
-            while (!engine.PeerClosed && TryOffer(ref input, output))
+            while (!negotiation.PeerClosed && TryOffer(ref input, output))
             {
-                while (_protocol.ApplicationDataAvailable is > 0 and var available)
+                while (engine.ApplicationDataAvailable is > 0 and var available)
                 {
-                    output.Advance(_protocol.ReadApplicationData(output.GetSpan(available)));
+                    output.Advance(engine.ReadApplicationData(output.GetSpan(available)));
                 }
             }
 
             // Many devices close without close_notify, so only a cut record counts as a failure.
-            return isFinal && !input.IsEmpty && !engine.PeerClosed
+            return isFinal && !input.IsEmpty && !negotiation.PeerClosed
                 ? throw new TlsException(
                     TlsFailure.ConnectionLost,
                     "the connection ended in the middle of a TLS record"
                 )
-                : !engine.PeerClosed;
+                : !negotiation.PeerClosed;
         }
     }
 
@@ -49,19 +48,19 @@ internal sealed class TlsCodec(IEngine engine, Negotiation negotiation) : IStrea
     {
         lock (_lock)
         {
-            if (_ended || _protocol.IsClosed)
+            if (_ended || engine.IsClosed)
             {
                 return false;
             }
 
             if (negotiation.Primitives.Records is not { } records)
             {
-                _protocol.WriteApplicationData(data);
+                engine.WriteApplicationData(data);
                 Drain(output);
                 return true;
             }
 
-            for (var limit = _protocol.ApplicationDataLimit; !data.IsEmpty; data = data[Math.Min(limit, data.Length)..])
+            for (var limit = engine.ApplicationDataLimit; !data.IsEmpty; data = data[Math.Min(limit, data.Length)..])
             {
                 records.WriteData(data[..Math.Min(limit, data.Length)], output);
             }
@@ -74,7 +73,7 @@ internal sealed class TlsCodec(IEngine engine, Negotiation negotiation) : IStrea
     {
         lock (_lock)
         {
-            if (!_ended && isComplete && !_protocol.IsClosed)
+            if (!_ended && isComplete && !engine.IsClosed)
             {
                 engine.SendCloseNotify();
             }
@@ -97,8 +96,8 @@ internal sealed class TlsCodec(IEngine engine, Negotiation negotiation) : IStrea
 
         lock (_lock)
         {
-            engine.Output.Shrink();
-            ReceivedData(_protocol).Shrink();
+            engine.OutputQueue().Shrink();
+            engine.InputQueue().Shrink();
             _rested = true;
         }
     }
@@ -115,16 +114,12 @@ internal sealed class TlsCodec(IEngine engine, Negotiation negotiation) : IStrea
 
     public void Drain(IBufferWriter<byte> output)
     {
-        if (engine.Output.Available is > 0 and var length)
+        if (engine.OutputQueue().Available is > 0 and var length)
         {
-            engine.Output.RemoveData(output.GetSpan(length)[..length], 0);
+            engine.OutputQueue().RemoveData(output.GetSpan(length)[..length], 0);
             output.Advance(length);
         }
     }
-
-    // The queue keeps the size of the largest record, up to 32 KB, and no public member releases it.
-    [UnsafeAccessor(UnsafeAccessorKind.Field, Name = "m_applicationDataQueue")]
-    private static extern ref ByteQueue ReceivedData(TlsProtocol protocol);
 
     /// <param name="data">Null during the handshake.</param>
     private bool TryOffer(ref ReadOnlySequence<byte> input, IBufferWriter<byte>? data)
@@ -137,7 +132,7 @@ internal sealed class TlsCodec(IEngine engine, Negotiation negotiation) : IStrea
         var record = input.Slice(0, length);
         input = input.Slice(length);
         var direct =
-            data is not null && !_protocol.IsClosed && record.FirstSpan is [(byte)ContentType.application_data, ..]
+            data is not null && !engine.IsClosed && record.FirstSpan is [(byte)ContentType.application_data, ..]
                 ? negotiation.Primitives.Records
                 : null;
 
@@ -152,13 +147,13 @@ internal sealed class TlsCodec(IEngine engine, Negotiation negotiation) : IStrea
 
             if (direct is null)
             {
-                _protocol.OfferInput(copy, 0, length);
+                engine.OfferInput(copy, 0, length);
             }
             else
             {
                 direct.ReadData(
                     copy is null ? record.FirstSpan : copy.AsSpan(0, length),
-                    _protocol.ApplicationDataLimit,
+                    engine.ApplicationDataLimit,
                     data!
                 );
             }
