@@ -1,6 +1,7 @@
 using System.Net;
 using System.Net.Sockets;
 using Sep2.Iec104;
+using Sep2.Tunnel;
 
 namespace Sep2.Benchmarks;
 
@@ -86,17 +87,13 @@ internal static class Iec104Cases
         using var listener = new TcpListener(IPAddress.Loopback, 0);
         listener.Start();
         var clock = TimeProvider.System;
-        await using var master = new ControllingStation(
-            await TcpPipe.ConnectAsync(listener.LocalEndpoint, new(), clock),
-            new(),
+        await using var near = await SocketConnection.ConnectAsync(
+            HostPort.Of((IPEndPoint)listener.LocalEndpoint),
             clock
         );
-        await using var station = new ControlledStation(
-            new TcpPipe(await listener.AcceptSocketAsync()),
-            new Confirming(),
-            new(),
-            clock
-        );
+        await using var far = new SocketConnection(await listener.AcceptSocketAsync());
+        await using var master = new ControllingStation(near, new(), clock);
+        await using var station = new ControlledStation(far, new Confirming(), new(), clock);
         await master.StartAsync();
         return await Timing.OfAsync(() => work(master, station));
     }

@@ -3,7 +3,7 @@ using System.Diagnostics;
 using System.Net;
 using System.Net.Sockets;
 using Sep2.Iec61850;
-using TcpPipe = Sep2.Iec104.TcpPipe;
+using SocketConnection = Sep2.Tunnel.SocketConnection;
 
 namespace Sep2.Benchmarks;
 
@@ -132,8 +132,13 @@ internal static class Iec61850Cases
                 await listener.AcceptSocketAsync(),
                 new PlantServer(new() { OnSetting = _ => Task.CompletedTask }, Clock)
             );
-            var serving = server.ServeAsync(new TcpPipe(far), "client");
-            return new(server, await IedClient.ConnectAsync(new TcpPipe(near), new(), Clock), serving, [near, far]);
+            var serving = server.ServeAsync(new SocketConnection(far), "client");
+            return new(
+                server,
+                await IedClient.ConnectAsync(new SocketConnection(near), new(), Clock),
+                serving,
+                [near, far]
+            );
         }
 
         public async ValueTask DisposeAsync()

@@ -3,6 +3,9 @@ namespace Sep2.Iec104;
 /// <summary>The parameters of one connection, in either role. The defaults are the standard's.</summary>
 public sealed record LinkOptions
 {
+    public const int DefaultPort = 2404;
+    public const int DefaultTlsPort = 19998;
+
     /// <summary>The limit on a connection attempt.</summary>
     public TimeSpan T0 { get; init; } = TimeSpan.FromSeconds(30);
 

@@ -26,6 +26,8 @@ public readonly record struct HostPort
 
     public static HostPort Of(IPEndPoint endPoint) => new(endPoint.Address.ToString(), endPoint.Port);
 
+    public static HostPort Of(DnsEndPoint endPoint) => new(endPoint.Host, endPoint.Port);
+
     /// <exception cref="FormatException">The text is not <c>HOST:PORT</c>.</exception>
     public static HostPort Parse(string text)
     {

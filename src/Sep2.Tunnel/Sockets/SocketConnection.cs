@@ -16,7 +16,8 @@ public sealed class SocketConnection : IDuplexPipe, IAsyncDisposable
     private readonly NetworkStream _stream;
     private readonly Stack<IAsyncDisposable> _layers = [];
 
-    internal SocketConnection(Socket socket)
+    /// <summary>Takes over a socket that was dialled or accepted.</summary>
+    public SocketConnection(Socket socket)
     {
         _socket = socket;
         _stream = new(socket, ownsSocket: false);
@@ -38,8 +39,16 @@ public sealed class SocketConnection : IDuplexPipe, IAsyncDisposable
     public EndPoint? Peer { get; }
 
     /// <exception cref="TunnelException">Nobody answered. It carries the fitting SOCKS reply.</exception>
+    public static Task<SocketConnection> ConnectAsync(
+        HostPort address,
+        TimeProvider clock,
+        CancellationToken cancel = default
+    ) => ConnectAsync(address, ConnectTimeout, clock, cancel);
+
+    /// <inheritdoc cref="ConnectAsync(HostPort, TimeProvider, CancellationToken)"/>
     public static async Task<SocketConnection> ConnectAsync(
         HostPort address,
+        TimeSpan timeout,
         TimeProvider clock,
         CancellationToken cancel = default
     )
@@ -47,7 +56,7 @@ public sealed class SocketConnection : IDuplexPipe, IAsyncDisposable
         var socket = address.Address is { } ip
             ? new Socket(ip.AddressFamily, SocketType.Stream, ProtocolType.Tcp)
             : new(SocketType.Stream, ProtocolType.Tcp);
-        using var deadline = new Deadline(ConnectTimeout, clock, cancel);
+        using var deadline = new Deadline(timeout, clock, cancel);
         try
         {
             await socket.ConnectAsync(address.Host, address.Port, deadline.Token);
@@ -66,7 +75,7 @@ public sealed class SocketConnection : IDuplexPipe, IAsyncDisposable
                 ),
                 _ when deadline.HasPassed => (
                     SocksReply.HostUnreachable,
-                    $"it did not answer within {ConnectTimeout.TotalSeconds} s"
+                    $"it did not answer within {timeout.TotalSeconds} s"
                 ),
                 _ => (SocksReply.HostUnreachable, e.Message.TrimEnd('.')),
             };

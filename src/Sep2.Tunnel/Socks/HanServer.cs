@@ -78,7 +78,7 @@ public sealed record HanServer(TlsSettings Tls, IReadOnlyCollection<string> Prof
     // The bound address means nothing to a controller, and is not disclosed.
     private static async Task SendAsync(SocketConnection connection, SocksReply reply, CancellationToken cancel) =>
         await connection.Output.WriteAsync(
-            SocksMessages.Addressed((byte)reply, HostPort.Of(new(IPAddress.Any, 0))),
+            SocksMessages.Addressed((byte)reply, HostPort.Of(new IPEndPoint(IPAddress.Any, 0))),
             cancel
         );
 

@@ -1,3 +1,4 @@
+using System.IO.Pipelines;
 using System.Net;
 using System.Net.Sockets;
 
@@ -22,8 +23,9 @@ public sealed class Lib60870Tests
             new(M_SP_NA_1, new(5), 1),
             new(M_SP_NA_1, new(6), 0),
         ]);
+        await using var stream = new NetworkStream(await listener.AcceptSocketAsync(), ownsSocket: true);
         await using var station = new ControlledStation(
-            new TcpPipe(await listener.AcceptSocketAsync()),
+            new Wire.End(PipeReader.Create(stream), PipeWriter.Create(stream)),
             plant,
             new(),
             TimeProvider.System

@@ -50,5 +50,5 @@ internal sealed class Wire
         return hex;
     }
 
-    private sealed record End(PipeReader Input, PipeWriter Output) : IDuplexPipe;
+    internal sealed record End(PipeReader Input, PipeWriter Output) : IDuplexPipe;
 }

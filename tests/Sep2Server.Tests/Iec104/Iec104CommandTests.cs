@@ -6,6 +6,7 @@ using Sep2.Iec104;
 using Sep2.Iec104.Tests;
 using Sep2.Pki;
 using Sep2.Tls;
+using Sep2.Tunnel;
 using Sep2Server.Commands;
 
 namespace Sep2Server.Tests;
@@ -128,8 +129,7 @@ public sealed class Iec104CommandTests : IDisposable
 
     private async Task ServeAsync(TlsSettings? tls)
     {
-        using var socket = await _listener.AcceptSocketAsync();
-        var transport = new TcpPipe(socket);
+        await using var transport = new SocketConnection(await _listener.AcceptSocketAsync());
         await using var secured = tls is null ? null : await TlsConnection.AcceptAsync(transport, tls);
         await new ControlledStation(secured ?? (IDuplexPipe)transport, _plant, new(), TimeProvider.System).Closed;
     }

@@ -1,7 +1,7 @@
-using System.IO.Pipelines;
 using System.Threading.Channels;
 using Sep2.Iec104;
 using Sep2.Tls;
+using Sep2.Tunnel;
 
 namespace Sep2Server.Tests.Iec104;
 
@@ -17,17 +17,27 @@ internal sealed class Master : IAsyncDisposable
     public static readonly CommonAddress One = new(1);
 
     private readonly Channel<PointValue> _changes = Channel.CreateUnbounded<PointValue>();
+    private readonly SocketConnection _connection;
     private readonly Task _reading;
 
     // The timers are on the real clock, so that a test may move the server's.
-    private Master(IDuplexPipe pipe) => _reading = ReadAsync(Link = new(pipe, new(), TimeProvider.System));
+    private Master(SocketConnection connection)
+    {
+        _connection = connection;
+        Link = new(connection, new(), TimeProvider.System);
+        _reading = ReadAsync(Link);
+    }
 
     public ControllingStation Link { get; }
 
     public static async Task<Master> ConnectAsync(SocketRig rig, TlsSettings? tls = null, string station = "scada")
     {
-        var tcp = await TcpPipe.ConnectAsync(rig.AddressOf($"Stations:{station}:Listen"), new(), TimeProvider.System);
-        var master = new Master(tls is null ? tcp : await TlsConnection.ConnectAsync(tcp, tls));
+        var address = HostPort.Of(rig.AddressOf($"Stations:{station}:Listen"));
+        var master = new Master(
+            tls is null
+                ? await SocketConnection.ConnectAsync(address, TimeProvider.System)
+                : await SocketConnection.ConnectAsync(address, tls)
+        );
         await master.Link.StartAsync();
         return master;
     }
@@ -53,6 +63,7 @@ internal sealed class Master : IAsyncDisposable
     public async ValueTask DisposeAsync()
     {
         await Link.DisposeAsync();
+        await _connection.DisposeAsync();
         await _reading.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 

@@ -152,7 +152,7 @@ public sealed class Iec61850CommandTests : IDisposable
         _ = Task.Run(async () =>
         {
             using var accepted = await _listener.AcceptSocketAsync();
-            IDuplexPipe pipe = new Sep2.Iec104.TcpPipe(accepted);
+            IDuplexPipe pipe = new Sep2.Tunnel.SocketConnection(accepted);
             await _plant.ServeAsync(_tls is null ? pipe : await TlsConnection.AcceptAsync(pipe, _tls), "cli");
         });
         return RunAsync([line.Split(' ')[0], $"{_listener.LocalEndpoint}", .. line.Split(' ')[1..], .. more]);

@@ -4,6 +4,7 @@ using System.Text.Json.Nodes;
 using Sep2.Iec104;
 using Sep2.SunSpec;
 using Sep2.SunSpec.Tests;
+using Sep2.Tunnel;
 using Sep2Server.Commands;
 
 namespace Sep2Server.Tests;
@@ -62,13 +63,17 @@ public sealed class SunSpecCommandTests
     }
 
     private static async Task<(int Code, string Output, string Error)> ScanAsync(
-        Func<TcpPipe, Task> serve,
+        Func<SocketConnection, Task> serve,
         params string[] options
     )
     {
         using var listener = new TcpListener(IPAddress.Loopback, 0);
         listener.Start();
-        var serving = Task.Run(async () => await serve(new TcpPipe(await listener.AcceptSocketAsync())));
+        var serving = Task.Run(async () =>
+        {
+            await using var connection = new SocketConnection(await listener.AcceptSocketAsync());
+            await serve(connection);
+        });
         var (output, error) = (new StringWriter(), new StringWriter());
         var code = await Cli.RunAsync(
             [SunSpecCommand.Create()],

@@ -1,8 +1,9 @@
 using System.CommandLine;
-using System.IO.Pipelines;
 using System.Net.Sockets;
 using Sep2.Iec104;
 using Sep2.Tls;
+using Sep2.Tunnel;
+using CloseReason = Sep2.Iec104.CloseReason;
 using Command = System.CommandLine.Command;
 
 namespace Sep2Server.Commands;
@@ -59,19 +60,21 @@ internal sealed class Iec104Dialer
         var (tls, options) = (_tls.Read(parsed), ReadOptions(parsed));
         var peer = PeerAddress.Parse(
             parsed.GetRequiredValue(_address),
-            tls is null ? TcpPipe.DefaultPort : TcpPipe.DefaultTlsPort
+            tls is null ? LinkOptions.DefaultPort : LinkOptions.DefaultTlsPort
         );
         var name = $"{peer.Host}:{peer.Port}";
-        TcpPipe? transport = null;
         try
         {
-            transport = await TcpPipe.ConnectAsync(peer, options.Link, TimeProvider.System, cancel);
-            await using var secured = tls is null ? null : await TlsConnection.ConnectAsync(transport, tls, cancel);
-            await using var master = new ControllingStation(
-                secured ?? (IDuplexPipe)transport,
-                options,
-                TimeProvider.System
+            await using var connection = await SocketConnection.ConnectAsync(
+                HostPort.Of(peer),
+                options.Link.T0,
+                TimeProvider.System,
+                cancel
             );
+            var secured = tls is null
+                ? null
+                : connection.Push(await TlsConnection.ConnectAsync(connection, tls, cancel));
+            await using var master = new ControllingStation(connection, options, TimeProvider.System);
             await master.StartAsync(cancel);
             var sender = tls?.Credential.Certificate.ToString() ?? Environment.UserName;
             await work(
@@ -83,10 +86,12 @@ internal sealed class Iec104Dialer
                 )
             );
         }
-        catch (SocketException e)
+        catch (TunnelException e)
         {
+            var cause = (e.InnerException as SocketException)?.Message
+                ?? $"it did not accept the connection within t0 ({options.Link.T0.TotalSeconds} s)";
             throw new CommandException(
-                $"Cannot connect to {name}: {e.Message}. Check the address, and that the station is running.",
+                $"Cannot connect to {name}: {cause}. Check the address, and that the station is running.",
                 e
             );
         }
@@ -115,10 +120,6 @@ internal sealed class Iec104Dialer
         catch (OperationCanceledException e) when (cancel.IsCancellationRequested)
         {
             throw new CommandException($"Interrupted. {name} may have carried out what was already sent.", e);
-        }
-        finally
-        {
-            transport?.Input.Complete();
         }
     }
 

@@ -2,7 +2,7 @@ using System.CommandLine;
 using System.Net;
 using System.Net.Sockets;
 using Sep2.SunSpec;
-using TcpPipe = Sep2.Iec104.TcpPipe;
+using Sep2.Tunnel;
 
 namespace Sep2Server.Commands;
 
@@ -46,10 +46,8 @@ internal static class SunSpecCommand
                     TimeSpan.FromSeconds(parsed.GetValue(timeout))
                 );
                 var map = parsed.GetValue(mapFile) is { } path ? LoadMap(path) : null;
-                await using var client = new ModbusClient(await ConnectAsync(peer, wait, cancel), TimeProvider.System)
-                {
-                    Timeout = wait,
-                };
+                await using var connection = await ConnectAsync(peer, wait, cancel);
+                await using var client = new ModbusClient(connection, TimeProvider.System) { Timeout = wait };
                 try
                 {
                     IDerDevice device = map is null
@@ -92,15 +90,15 @@ internal static class SunSpecCommand
         }
     }
 
-    private static async Task<TcpPipe> ConnectAsync(DnsEndPoint peer, TimeSpan wait, CancellationToken cancel)
+    private static async Task<SocketConnection> ConnectAsync(DnsEndPoint peer, TimeSpan wait, CancellationToken cancel)
     {
         try
         {
-            return await TcpPipe.ConnectAsync(peer, new() { T0 = wait }, TimeProvider.System, cancel);
+            return await SocketConnection.ConnectAsync(HostPort.Of(peer), wait, TimeProvider.System, cancel);
         }
-        catch (Exception e) when (e is SocketException or TimeoutException)
+        catch (TunnelException e)
         {
-            var cause = e is SocketException ? e.Message : $"no answer within {wait.TotalSeconds} s";
+            var cause = (e.InnerException as SocketException)?.Message ?? $"no answer within {wait.TotalSeconds} s";
             throw new CommandException(
                 $"Cannot connect to {peer.Host}:{peer.Port}: {cause}. Check the address, and that Modbus TCP is turned on in the device.",
                 e

@@ -3,6 +3,7 @@ using Sep2.Fleet;
 using Sep2.Iec104;
 using Sep2.Pki;
 using Sep2.Storage;
+using Sep2.Tunnel;
 
 namespace Sep2Server.Tests.Precedence.Proof;
 
@@ -35,6 +36,7 @@ internal sealed class ProofServer : IAsyncDisposable
     };
 
     private readonly Dictionary<string, ControllingStation> _masters = [];
+    private readonly List<SocketConnection> _connections = [];
     private readonly Dictionary<string, (Credential, Sep2Client)> _identities = [];
     private readonly string _store;
 
@@ -92,11 +94,11 @@ internal sealed class ProofServer : IAsyncDisposable
     {
         if (!_masters.TryGetValue(station, out var master))
         {
-            var pipe = await TcpPipe.ConnectAsync(
-                Rig.AddressOf($"Stations:{station}:Listen"),
-                new(),
+            var pipe = await SocketConnection.ConnectAsync(
+                HostPort.Of(Rig.AddressOf($"Stations:{station}:Listen")),
                 TimeProvider.System
             );
+            _connections.Add(pipe);
             _masters[station] = master = new(pipe, new(), TimeProvider.System);
             await master.StartAsync();
         }
@@ -120,7 +122,13 @@ internal sealed class ProofServer : IAsyncDisposable
             await master.DisposeAsync();
         }
 
+        foreach (var connection in _connections)
+        {
+            await connection.DisposeAsync();
+        }
+
         _masters.Clear();
+        _connections.Clear();
     }
 
     /// <summary>Returns once the shares fit all that has been ordered.</summary>
