@@ -13,7 +13,7 @@ internal sealed class LinkConnector(
     /// <summary>Dials the link's address once, or waits for its gateway for as long as it takes. With <c>link.tls</c>, we are the TLS client.</summary>
     /// <remarks>
     /// After a tunnel has ended, call again at once: its replacement may be waiting. After an address has failed, back off.
-    /// Under HKS4 the administrator is asked whenever the device's timeline has news.
+    /// Under HKS4 the administrator is asked whenever the device's timeline has changed.
     /// </remarks>
     /// <exception cref="IOException">There is no connection. <see cref="CloseReason.Of"/> names the cause.</exception>
     public Task<LinkConnection> ConnectAsync(Device device, CancellationToken cancel) =>

@@ -9,7 +9,7 @@ public static class LinkServices
     /// <summary>The fleet's services and <see cref="LinkOptions"/> come from the host.</summary>
     public static IServiceCollection AddLinks(this IServiceCollection services) =>
         services
-            .AddSingleton<Outbound>()
+            .AddSingleton<OutboundHttp>()
             .AddDrivers()
             .AddSingleton<ILinkRules, LinkRules>()
             .AddSingleton<TunnelRegistry>()
@@ -23,7 +23,7 @@ public static class LinkServices
                 provider.GetRequiredService<LinkOptions>(),
                 provider.GetRequiredService<TunnelRegistry>(),
                 provider.GetRequiredService<AuditWriter>(),
-                provider.GetRequiredService<Outbound>(),
+                provider.GetRequiredService<OutboundHttp>(),
                 provider.GetRequiredService<ILogger<RevocationWatch>>()
             ))
             .AddHostedService(provider => provider.GetRequiredService<RevocationWatch>())

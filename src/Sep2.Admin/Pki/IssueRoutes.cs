@@ -16,7 +16,7 @@ internal static class IssueRoutes
             .Produces<IssuedView>(StatusCodes.Status201Created)
             .WithSummary("Issue a certificate with a new key, or sign a request");
         pki.MapGet("/certificates", (Query<SearchQuery> query, LiveTrust trust, TimeProvider clock) =>
-                query.Value.ByIndex(trust.Folder.Ledger.Search(query.Value.Search, query.Value.Profile), entry =>
+                query.Value.ByIndex(trust.Folder.IssuanceLog.Search(query.Value.Search, query.Value.Profile), entry =>
                     IssuedCertificate.Of(entry, trust.Bars, clock.GetUtcNow())
                 )
             )
@@ -62,8 +62,8 @@ internal static class IssueRoutes
     private static IResult Created(IssuedView view) =>
         Routes.Created(isNew: true, $"/pki/certificates/{view.Details.Lfdi}", view);
 
-    private static LedgerEntry Recorded(PkiFolder folder, string id) =>
-        folder.Ledger.Find(id) ?? throw FleetException.NotFound("certificate", PeerText.Printable(id, 80));
+    private static IssuanceRecord Recorded(PkiFolder folder, string id) =>
+        folder.IssuanceLog.Find(id) ?? throw FleetException.NotFound("certificate", PeerText.Printable(id, 80));
 
     private static string PendingOf(PkiFolder folder, string member) =>
         Replaceable.Contains(member)

@@ -25,9 +25,9 @@ internal sealed class FairShare(DeviceIndex deviceIndex, TimeProvider clock)
     // A refusal costs as much as a poll, so a client that asks again at once has to be slowed.
     private static readonly TimeSpan RefusalDelay = TimeSpan.FromSeconds(1);
 
-    private readonly Turnstile<string> _computing = new(2 * Environment.ProcessorCount, MaxWaiting, Share);
-    private readonly Turnstile<string> _writing = new(WritesAtOnce, MaxWaiting, Share);
-    private readonly Seats<string> _largeBodies = new(LargeBodiesAtOnce);
+    private readonly FairSemaphore<string> _computing = new(2 * Environment.ProcessorCount, MaxWaiting, Share);
+    private readonly FairSemaphore<string> _writing = new(WritesAtOnce, MaxWaiting, Share);
+    private readonly SlotPool<string> _largeBodies = new(LargeBodiesAtOnce);
     private int _requests;
 
     /// <summary>A turn on the processors. Dispose of it before anything is awaited.</summary>
@@ -50,7 +50,7 @@ internal sealed class FairShare(DeviceIndex deviceIndex, TimeProvider clock)
     /// <exception cref="Refused">Too many are arriving.</exception>
     public IDisposable LargeBody(Caller caller, HttpContext http)
     {
-        // The context may be serving the next request by the time that the seat is cleared.
+        // The context may be serving the next request by the time that the slot is cleared.
         var connection = http.Features.Get<Microsoft.AspNetCore.Connections.Features.IConnectionLifetimeFeature>();
         return _largeBodies.TryTake(caller.Peer.ToString(), () => connection?.Abort())
             ?? throw Refused.Overloaded(Admission.Busy);
@@ -63,7 +63,7 @@ internal sealed class FairShare(DeviceIndex deviceIndex, TimeProvider clock)
         return new(_computing);
     }
 
-    private async ValueTask<Turn> WaitAsync(Turnstile<string> queue, Caller caller)
+    private async ValueTask<Turn> WaitAsync(FairSemaphore<string> queue, Caller caller)
     {
         var weight = caller.IsAggregator ? Math.Clamp(deviceIndex.ManagedBy(caller.Entry!.Key).Count, 1, MaxWeight) : 1;
         if (await queue.EnterAsync(caller.Peer.ToString(), weight) is not Admission.Admitted and var refusal)
@@ -75,7 +75,7 @@ internal sealed class FairShare(DeviceIndex deviceIndex, TimeProvider clock)
         return new(queue);
     }
 
-    public readonly struct Turn(Turnstile<string> queue) : IDisposable
+    public readonly struct Turn(FairSemaphore<string> queue) : IDisposable
     {
         public void Dispose() => queue.Leave();
     }

@@ -7,7 +7,7 @@ using Sep2.Tunnel;
 namespace Sep2.Field;
 
 /// <summary>A plant with all that stands between it and the server: a client or a port, and perhaps a gateway.</summary>
-internal sealed class SimulatedDevice(Member member, SimulationOptions options, TimeProvider clock, ILogger log)
+internal sealed class SimulatedDevice(DeviceSpec spec, SimulationOptions options, TimeProvider clock, ILogger log)
     : IAsyncDisposable
 {
     private static readonly Pin TestPin = Pin.FromValue(111115);
@@ -16,13 +16,13 @@ internal sealed class SimulatedDevice(Member member, SimulationOptions options, 
     private readonly Stack<IAsyncDisposable> _parts = [];
     private int _connections;
 
-    public Member Member => member;
+    public DeviceSpec Spec => spec;
 
     public Plant Plant { get; } =
         new(
-            member.Kind,
-            member.MaxW,
-            new(member.Seed),
+            spec.Kind,
+            spec.MaxW,
+            new(spec.Seed),
             options.Surroundings,
             clock.GetUtcNow().AddDays(options.OnHistory is null ? 0 : -1)
         );
@@ -50,21 +50,21 @@ internal sealed class SimulatedDevice(Member member, SimulationOptions options, 
     {
         var history = options.OnHistory is null ? null : LiveThroughTheDay();
         HanClient? han = null;
-        if (member.Gateway is { } id)
+        if (spec.Gateway is { } id)
         {
             (var gateway, han) = await credentials!.StartGatewayAsync(id, log);
             _parts.Push(gateway);
         }
 
         var device = Description();
-        var link = member.Protocol == SimulatedProtocol.Sep2 ? StartClient(credentials!, han, device) : StartPort();
+        var link = spec.Protocol == SimulatedProtocol.Sep2 ? StartClient(credentials!, han, device) : StartPort();
         link?.Add(
             han is null ? "address" : "tunnel",
-            han is null ? $"{Address}" : new JsonObject { ["gateway"] = $"{member.Gateway}" }
+            han is null ? $"{Address}" : new JsonObject { ["gateway"] = $"{spec.Gateway}" }
         );
         device["link"] = link;
         await register(device);
-        await (history is null ? Task.CompletedTask : options.OnHistory!(member.Id, history));
+        await (history is null ? Task.CompletedTask : options.OnHistory!(spec.Id, history));
         if (han is not null && Address is { } local)
         {
             Keep(new ClsAgent(clock, log)).KeepOpen(local, han, ClsAgent.DefaultRenewal);
@@ -94,7 +94,7 @@ internal sealed class SimulatedDevice(Member member, SimulationOptions options, 
         ];
         return new()
         {
-            ["id"] = member.Id,
+            ["id"] = spec.Id,
             ["name"] = Plant.Nameplate.Model,
             ["simulated"] = true,
             ["groups"] = new JsonArray(options.Group),
@@ -110,7 +110,7 @@ internal sealed class SimulatedDevice(Member member, SimulationOptions options, 
     {
         var url = options.Server!.Devices;
         var server = han is null
-            ? new ServerAddress(url) { Tls = credentials.IssueDevice(member.Id) }
+            ? new ServerAddress(url) { Tls = credentials.IssueDevice(spec.Id) }
             : new(new($"http://participant{url.AbsolutePath}")) { Tunnel = han };
         var connection = new DeviceConnection(new PlantDevice(Plant, clock));
         Translator = Keep(
@@ -118,9 +118,9 @@ internal sealed class SimulatedDevice(Member member, SimulationOptions options, 
                 new(server, _ => Task.FromResult(connection))
                 {
                     Pin = TestPin,
-                    Random = new(member.Seed),
+                    Random = new(spec.Seed),
                     ReadEvery = TimeSpan.FromSeconds(Math.Max(1, RateSeconds / 10)),
-                    MirrorName = member.Id,
+                    MirrorName = spec.Id,
                 },
                 clock,
                 log
@@ -135,15 +135,15 @@ internal sealed class SimulatedDevice(Member member, SimulationOptions options, 
 
     private JsonObject StartPort()
     {
-        Port = member.Protocol switch
+        Port = spec.Protocol switch
         {
             SimulatedProtocol.Sunspec => new SunSpecPort(Plant, clock),
             SimulatedProtocol.Iec104 => new Iec104Port(Plant, clock),
             _ => new Iec61850Port(Plant, options.Iec61850Model, clock),
         };
-        Address = Keep(new SocketListener(HostPort.Parse($"127.0.0.1:{member.Port}"), ServeAsync, clock, log)).Address;
+        Address = Keep(new SocketListener(HostPort.Parse($"127.0.0.1:{spec.Port}"), ServeAsync, clock, log)).Address;
         var link = Port.Link;
-        link["pollSeconds"] = member.Protocol == SimulatedProtocol.Iec104 ? null : RateSeconds;
+        link["pollSeconds"] = spec.Protocol == SimulatedProtocol.Iec104 ? null : RateSeconds;
         return link;
     }
 
@@ -178,7 +178,7 @@ internal sealed class SimulatedDevice(Member member, SimulationOptions options, 
                 new()
                 {
                     TargetW =
-                        member.Kind == PlantKind.Battery ? member.MaxW * options.Surroundings.StorageShare(time) : null,
+                        spec.Kind == PlantKind.Battery ? spec.MaxW * options.Surroundings.StorageShare(time) : null,
                 }
             );
         }

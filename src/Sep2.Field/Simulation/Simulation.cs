@@ -34,7 +34,7 @@ public sealed class Simulation(SimulationOptions options, TimeProvider clock, IL
     public IEnumerable<(string Id, PlantKind Kind, double MaxW, HostPort? Address)> Devices =>
         _devices
             .OrderBy(device => device.Address?.Port)
-            .Select(device => (device.Member.Id, device.Member.Kind, device.Member.MaxW, device.Address));
+            .Select(device => (device.Spec.Id, device.Spec.Kind, device.Spec.MaxW, device.Address));
 
     /// <summary>Returns once every device is registered and has made its first attempt at contact.</summary>
     /// <exception cref="SimulationException">The API cannot be reached, or refuses.</exception>
@@ -57,11 +57,11 @@ public sealed class Simulation(SimulationOptions options, TimeProvider clock, IL
         );
         Run(TickAsync);
         await Parallel.ForEachAsync(
-            Roster.Of(options),
+            DeviceSpecs.Of(options),
             new ParallelOptions { MaxDegreeOfParallelism = StartsAtOnce, CancellationToken = cancel },
-            async (member, stop) =>
+            async (spec, stop) =>
             {
-                var device = new SimulatedDevice(member, options, clock, new DeviceLog(this, log, member.Id));
+                var device = new SimulatedDevice(spec, options, clock, new DeviceLog(this, log, spec.Id));
                 _devices.Enqueue(device);
                 await device.StartAsync(credentials, description =>
                     api?.RegisterAsync(description, stop) ?? Task.CompletedTask

@@ -18,7 +18,7 @@ internal sealed class TunnelRequests(
     TunnelRegistry registry,
     LinkOptions options,
     EnvelopeOptions envelopes,
-    Outbound outbound,
+    OutboundHttp outbound,
     AuditWriter audit,
     TimeProvider clock,
     ILogger<TunnelRequests> log
@@ -109,13 +109,14 @@ internal sealed class TunnelRequests(
             && !_asking.ContainsKey(route)
             && ownership.OwnsLink(controller.Device.Link.Place())
             && registry.ContactWith(route) is (false, var served)
-            && News.For(deviceIndex, programIndex, controller, served, clock.GetUtcNow(), envelopes.Horizon) is { } news
-            && (news != last?.News || clock.GetElapsedTime(last.Asked) >= last.Wait)
+            && MissedChanges.Latest(deviceIndex, programIndex, controller, served, clock.GetUtcNow(), envelopes.Horizon)
+                is { } missed
+            && (missed != last?.MissedChange || clock.GetElapsedTime(last.Asked) >= last.Wait)
         )
         {
             // A wake-up costs the administrator's fee and the gateway's data, so a controller that stays away is asked for ever less often.
-            var backoff = news == last?.News ? last.Backoff : new(FirstRetry, LongestRetry, jitter: 0);
-            _controllers[key] = new(news, clock.GetTimestamp(), backoff.Next(), backoff);
+            var backoff = missed == last?.MissedChange ? last.Backoff : new(FirstRetry, LongestRetry, jitter: 0);
+            _controllers[key] = new(missed, clock.GetTimestamp(), backoff.Next(), backoff);
             Ask(route);
         }
     }
@@ -178,5 +179,5 @@ internal sealed class TunnelRequests(
         }
     }
 
-    private sealed record Attempt(Stamp News, long Asked, TimeSpan Wait, Backoff Backoff);
+    private sealed record Attempt(Stamp MissedChange, long Asked, TimeSpan Wait, Backoff Backoff);
 }

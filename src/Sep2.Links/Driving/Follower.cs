@@ -26,12 +26,12 @@ internal sealed class Follower(
     private static readonly TimeSpan LongestSleep = TimeSpan.FromSeconds(30);
 
     private readonly Backoff _retry = new(TimeSpan.FromSeconds(10), TimeSpan.FromMinutes(5));
-    private Ledger _ledger = LedgerOf(device);
+    private DeliveryProgress _progress = ProgressOf(device);
     private DateTimeOffset _lastReport;
     private bool _hasCaughtUp;
 
-    public static Ledger LedgerOf(LinkedDevice device) =>
-        device.Recall<Ledger>(Memory) ?? new([], [], device.Entry.Device.Changed.Time);
+    public static DeliveryProgress ProgressOf(LinkedDevice device) =>
+        device.Recall<DeliveryProgress>(Memory) ?? new([], [], device.Entry.Device.Changed.Time);
 
     /// <summary>Returns only after it has let a leaving device go.</summary>
     public async Task RunAsync(CancellationToken cancel)
@@ -43,26 +43,26 @@ internal sealed class Follower(
             Timeout.InfiniteTimeSpan
         );
         await AssumeSentAsync(cancel);
-        var (basis, quiet) = (default(Basis), default(Interval));
+        var (inputs, quiet) = (default(CycleInputs), default(Interval));
         while (true)
         {
             device.Entry.MarkSeen(clock.GetUtcNow());
-            var (current, now) = (BasisNow(), clock.GetUtcNow());
+            var (current, now) = (InputsNow(), clock.GetUtcNow());
             var isDue =
                 device.TakeResync()
                 || !quiet.Contains(now)
-                || current with { Programs = null } != basis with { Programs = null };
-            if (isDue || current != basis)
+                || current with { Programs = null } != inputs with { Programs = null };
+            if (isDue || current != inputs)
             {
-                var before = basis;
-                basis = current;
+                var before = inputs;
+                inputs = current;
                 if (isDue || !SameControls(before.Programs!, current.Programs!, now))
                 {
                     quiet = new(now, await FollowAsync(current, now, cancel));
                 }
             }
 
-            if (basis.IsLeaving)
+            if (inputs.IsLeaving)
             {
                 return;
             }
@@ -92,21 +92,21 @@ internal sealed class Follower(
                 .SequenceEqual(other.ControlsEndingAfter(now), ReferenceEqualityComparer.Instance)
         );
 
-    private Basis BasisNow() =>
+    private CycleInputs InputsNow() =>
         new(programIndex.Of(device.Entry), device.Entry.Series, device.Entry.Facts, device.IsLeaving);
 
-    /// <returns>When the next round is due.</returns>
-    private async Task<DateTimeOffset> FollowAsync(Basis basis, DateTimeOffset now, CancellationToken cancel)
+    /// <returns>When the next cycle is due.</returns>
+    private async Task<DateTimeOffset> FollowAsync(CycleInputs inputs, DateTimeOffset now, CancellationToken cancel)
     {
-        var (programs, today) = (basis.Programs!, now.Floor(TimeSpan.FromDays(1)));
+        var (programs, today) = (inputs.Programs!, now.Floor(TimeSpan.FromDays(1)));
         var series = new SeriesSnapshot(
             scheduleIndex,
             seriesIndex,
             device.Entry,
-            basis.Series!,
+            inputs.Series!,
             envelopes.ServedUntil(programs, now)
         );
-        List<DesiredState> timeline = basis.IsLeaving
+        List<DesiredState> timeline = inputs.IsLeaving
             ? []
             : [.. timelines.WithSegments(device.Entry, new(now, today.AddDays(3)), series.Within)];
 
@@ -121,35 +121,35 @@ internal sealed class Follower(
             .Min();
 
         bool HaveOrdersChanged() =>
-            !ReferenceEquals(basis.Series, device.Entry.Series)
+            !ReferenceEquals(inputs.Series, device.Entry.Series)
             || !SameControls(programs, programIndex.Of(device.Entry), now);
 
-        // No round follows a release, so it must go out even if dispatch withdraws the device's share meanwhile.
+        // No cycle follows a release, so it must go out even if dispatch withdraws the device's share meanwhile.
         bool IsOutdated() =>
-            device.IsLeaving != basis.IsLeaving
-            || (!basis.IsLeaving && (clock.GetUtcNow() >= edge || HaveOrdersChanged()));
-        var round = new Round(now, timeline, _ledger.Touched, IsOutdated)
+            device.IsLeaving != inputs.IsLeaving
+            || (!inputs.IsLeaving && (clock.GetUtcNow() >= edge || HaveOrdersChanged()));
+        var cycle = new ControlCycle(now, timeline, _progress.Touched, IsOutdated)
         {
-            Defaults = basis.IsLeaving ? ModeSet.Empty : timelines.DefaultsOf(device.Entry),
+            Defaults = inputs.IsLeaving ? ModeSet.Empty : timelines.DefaultsOf(device.Entry),
         };
-        var firstSet = round.Present.Modes.Except(_ledger.Touched).ToList();
-        await RecordPresentModesAsync(round);
+        var firstSet = cycle.Present.Modes.Except(_progress.Touched).ToList();
+        await RecordPresentModesAsync(cycle);
         var sent = clock.GetUtcNow();
         try
         {
-            await session.FollowAsync(round, cancel);
+            await session.FollowAsync(cycle, cancel);
         }
         finally
         {
             // A mode that has never left needs no release.
-            _ledger = _ledger with { Touched = [.. _ledger.Touched.Except(firstSet.Intersect(round.HeldBack))] };
-            var segments = series.Unsettled(_ledger, now).Concat(await MissedSegmentsAsync(round));
-            await SettleAsync(round, programs, segments, sent);
+            _progress = _progress with { Touched = [.. _progress.Touched.Except(firstSet.Intersect(cycle.HeldBack))] };
+            var segments = series.Unsettled(_progress, now).Concat(await MissedSegmentsAsync(cycle));
+            await SettleAsync(cycle, programs, segments, sent);
         }
 
-        if (round.Fault is { } fault)
+        if (cycle.Fault is { } fault)
         {
-            round.Renew(now + _retry.Next());
+            cycle.Renew(now + _retry.Next());
             await device.SetStatusAsync(connected: true, fault);
         }
         else
@@ -157,7 +157,7 @@ internal sealed class Follower(
             _retry.Reset();
         }
 
-        return IsOutdated() ? now : Times.Min(edge, Times.Max(round.RenewAt ?? edge, now.AddSeconds(1)));
+        return IsOutdated() ? now : Times.Min(edge, Times.Max(cycle.RenewAt ?? edge, now.AddSeconds(1)));
     }
 
     private async Task AssumeSentAsync(CancellationToken cancel)
@@ -169,63 +169,71 @@ internal sealed class Follower(
         }
 
         await session.AssumeSentAsync(maybeSent, cancel);
-        _ledger = _ledger with { Touched = [.. _ledger.Touched.Union(maybeSent.SelectMany(set => set.Modes))] };
-        device.Remember(Memory, _ledger);
+        _progress = _progress with { Touched = [.. _progress.Touched.Union(maybeSent.SelectMany(set => set.Modes))] };
+        device.Remember(Memory, _progress);
         device.Outbox.MaybeSent = [];
     }
 
-    // The ledger is stored before anything leaves, so that no crash can leave a mode set that we would never release.
-    private async Task RecordPresentModesAsync(Round round)
+    // The progress record is stored before anything leaves, so that no crash can leave a mode set that we would never release.
+    private async Task RecordPresentModesAsync(ControlCycle cycle)
     {
-        List<Mode> Unrecorded() => [.. round.Present.Modes.Except(device.RecallStored<Ledger>(Memory)?.Touched ?? [])];
-        if (round.Present.Modes.Except(_ledger.Touched).Any() || Unrecorded().Count > 0)
+        List<Mode> Unrecorded() =>
+            [.. cycle.Present.Modes.Except(device.RecallStored<DeliveryProgress>(Memory)?.Touched ?? [])];
+        if (cycle.Present.Modes.Except(_progress.Touched).Any() || Unrecorded().Count > 0)
         {
-            _ledger = _ledger with { Touched = [.. _ledger.Touched.Union(round.Present.Modes)] };
-            await device.RememberAsync(Memory, _ledger);
-            round.Unrecorded = Unrecorded();
+            _progress = _progress with { Touched = [.. _progress.Touched.Union(cycle.Present.Modes)] };
+            await device.RememberAsync(Memory, _progress);
+            cycle.Unrecorded = Unrecorded();
         }
     }
 
-    /// <summary>The segments that left memory while the plant was out of contact. Only a session's first round has any.</summary>
-    private async Task<List<Control>> MissedSegmentsAsync(Round round)
+    /// <summary>The segments that left memory while the plant was out of contact. Only a session's first cycle has any.</summary>
+    private async Task<List<Control>> MissedSegmentsAsync(ControlCycle cycle)
     {
         var missed = new List<Control>();
-        var mayHaveMissed = !_hasCaughtUp && (device.Entry.Series.Count > 0 || _ledger.States.Count > 0);
+        var mayHaveMissed = !_hasCaughtUp && (device.Entry.Series.Count > 0 || _progress.States.Count > 0);
         _hasCaughtUp = true;
         try
         {
             foreach (var series in mayHaveMissed ? history.KeysOf(device.Entry) : [])
             {
-                var archived = history.ArchivedAsync(series, new(_ledger.Settled, round.Now));
+                var archived = history.ArchivedAsync(series, new(_progress.Settled, cycle.Now));
                 missed.AddRange(await archived.Take(MaxMissedSegments).ToListAsync());
             }
         }
         catch (StoreException failure)
         {
-            round.Warn($"The deliveries of intervals that it has missed stay as they were. {failure.Message}");
+            cycle.Warn($"The deliveries of intervals that it has missed stay as they were. {failure.Message}");
         }
 
         return missed;
     }
 
-    private Task SettleAsync(Round round, DevicePrograms programs, IEnumerable<Control> segments, DateTimeOffset sent)
+    private Task SettleAsync(
+        ControlCycle cycle,
+        DevicePrograms programs,
+        IEnumerable<Control> segments,
+        DateTimeOffset sent
+    )
     {
-        // One that was cancelled before the last settlement is in the ledger, or done with.
+        // One that was cancelled before the last settlement is in the progress record, or done with.
         var controls = programs
-            .ControlsEndingAfter(_ledger.Settled)
+            .ControlsEndingAfter(_progress.Settled)
             .Where(control =>
-                !(control.Cancelled?.Time < _ledger.Settled) && programs.WasReachedBy(control, device.Entry.Key)
+                !(control.Cancelled?.Time < _progress.Settled) && programs.WasReachedBy(control, device.Entry.Key)
             )
-            .Concat(_ledger.States.Keys.Select(key => controlIndex.Find(Key.Parse(key))).OfType<Control>())
+            .Concat(_progress.States.Keys.Select(key => controlIndex.Find(Key.Parse(key))).OfType<Control>())
             .Concat(segments)
             .DistinctBy(control => control.Key);
-        var (ledger, changes) = _ledger.After(round, controls, control => support.SentModesOf(device.Entry, control));
-        _ledger = ledger;
+        var (progress, changes) = _progress.After(cycle, controls, control =>
+            support.SentModesOf(device.Entry, control)
+        );
+        _progress = progress;
 
-        // Reports are ordered by their time, so no two rounds may share one.
+        // Reports are ordered by their time, so no two cycles may share one.
         sent = Times.Max(sent, _lastReport.AddTicks(1));
         var confirmed = _lastReport = Times.Max(clock.GetUtcNow(), sent);
-        var present = new Lazy<DesiredState>(() => timelines.At(device.Entry, round.Now));
+        var present = new Lazy<DesiredState>(() => timelines.At(device.Entry, cycle.Now));
         foreach (var (control, state, reason) in changes)
         {
             var time = state == DeliveryState.Delivered ? sent : confirmed;
@@ -238,12 +246,12 @@ internal sealed class Follower(
             );
         }
 
-        // The ledger comes last, so that it is never on disk without the reports that it counts as made.
-        return device.RememberAsync(Memory, ledger);
+        // The progress record comes last, so that it is never on disk without the reports that it counts as made.
+        return device.RememberAsync(Memory, progress);
     }
 
-    /// <summary>All that a round depends on, besides the time.</summary>
-    private readonly record struct Basis(
+    /// <summary>All that a cycle depends on, besides the time.</summary>
+    private readonly record struct CycleInputs(
         DevicePrograms? Programs,
         IReadOnlyList<OrderSeries>? Series,
         DeviceFacts? Facts,

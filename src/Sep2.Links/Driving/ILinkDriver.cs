@@ -47,11 +47,11 @@ internal interface IDeviceSession
     /// <summary>Stores readings and reports until it is cancelled. After a refusal, the device is attached anew.</summary>
     Task WatchAsync(CancellationToken cancel);
 
-    /// <summary>Remembers, so that the next round releases them, settings that may have been sent without a record.</summary>
+    /// <summary>Remembers, so that the next cycle releases them, settings that may have been sent without a record.</summary>
     /// <param name="maybeSent">Each set has applied at some time.</param>
     Task AssumeSentAsync(IReadOnlyList<ModeSet> maybeSent, CancellationToken cancel);
 
-    /// <summary>Sends the difference between the round's timeline and what the device has confirmed, and tells the round how each mode fared.</summary>
-    /// <remarks>It is called at once, whenever the timeline changes or passes an edge, and when the last round asked for it.</remarks>
-    Task FollowAsync(Round round, CancellationToken cancel);
+    /// <summary>Sends the difference between the cycle's timeline and what the device has confirmed, and tells the cycle how each mode fared.</summary>
+    /// <remarks>It is called at once, whenever the timeline changes or passes an edge, and when the last cycle asked for it.</remarks>
+    Task FollowAsync(ControlCycle cycle, CancellationToken cancel);
 }

@@ -64,7 +64,7 @@ internal sealed class LinkedDevice(
 
     private bool Exists => deviceIndex.Find(entry.Key) is not null;
 
-    /// <summary>Asks for a round at once, as after the device has restarted.</summary>
+    /// <summary>Asks for a cycle at once, as after the device has restarted.</summary>
     public void Resync()
     {
         Volatile.Write(ref _resync, 1);
@@ -209,12 +209,12 @@ internal sealed class LinkedDevice(
     }
 
     /// <param name="error">Null keeps the last one.</param>
-    /// <returns>Whether that is news.</returns>
+    /// <returns>Whether the status has changed.</returns>
     public async Task<bool> SetStatusAsync(bool connected, string? error)
     {
-        var isNews = PutStatus(connected, error is null ? null : PeerText.Printable(error, 500));
+        var hasChanged = PutStatus(connected, error is null ? null : PeerText.Printable(error, 500));
         await Outbox.FlushAsync();
-        return isNews;
+        return hasChanged;
     }
 
     private static T? Read<T>(byte[]? json) =>

@@ -1,7 +1,7 @@
 namespace Sep2.Links;
 
 /// <summary>
-/// A device's envelope and shares as one round sees them. The round's commands and its deliveries come from the same
+/// A device's envelope and shares as one cycle sees them. The cycle's commands and its deliveries come from the same
 /// revision, or a segment that arrived in between would pass for overridden.
 /// </summary>
 /// <param name="told">The plant is told of the envelope's segments that start before this.</param>
@@ -42,10 +42,10 @@ internal sealed class SeriesSnapshot(
     /// The segments whose deliveries may change. An envelope's segment counts only once it has begun, so that nothing
     /// is stored for one that is replaced before it applies.
     /// </summary>
-    public IEnumerable<Control> Unsettled(Ledger ledger, DateTimeOffset now)
+    public IEnumerable<Control> Unsettled(DeliveryProgress progress, DateTimeOffset now)
     {
-        var begunOrShared = Within(new(ledger.Settled, DateTimeOffset.MaxValue), envelopeUntil: now.AddTicks(1));
-        return ledger.States.Count == 0 ? begunOrShared : begunOrShared.Concat(Reported(ledger, now));
+        var begunOrShared = Within(new(progress.Settled, DateTimeOffset.MaxValue), envelopeUntil: now.AddTicks(1));
+        return progress.States.Count == 0 ? begunOrShared : begunOrShared.Concat(Reported(progress, now));
     }
 
     private IEnumerable<Control> Within(Interval window, DateTimeOffset envelopeUntil) =>
@@ -54,7 +54,7 @@ internal sealed class SeriesSnapshot(
         );
 
     /// <summary>The segments that are over or withdrawn, and whose end the device has yet to confirm.</summary>
-    private IEnumerable<Control> Reported(Ledger ledger, DateTimeOffset now)
+    private IEnumerable<Control> Reported(DeliveryProgress progress, DateTimeOffset now)
     {
         foreach (var series in all)
         {
@@ -62,7 +62,7 @@ internal sealed class SeriesSnapshot(
             var ended = series.StandingSegments().TakeWhile(segment => segment.Interval.End <= now);
             foreach (var segment in series.RecentSegments().Concat(ended).Concat(series.WithdrawnSegments()))
             {
-                if (!segment.IsGap && ledger.States.ContainsKey($"{controls.NameOf(segment).ToKey()}"))
+                if (!segment.IsGap && progress.States.ContainsKey($"{controls.NameOf(segment).ToKey()}"))
                 {
                     yield return controls.From(segment);
                 }

@@ -16,13 +16,13 @@ internal sealed class SharedLink(
 )
 {
     /// <summary>How long a device that was disabled or deleted has to confirm its release.</summary>
-    public static readonly TimeSpan Farewell = TimeSpan.FromSeconds(5);
+    public static readonly TimeSpan ReleaseTimeout = TimeSpan.FromSeconds(5);
 
     private static readonly TimeSpan LongestWait = TimeSpan.FromSeconds(30);
 
     private readonly string _place = devices[0].Link.Place();
     private readonly TaskCompletionSource<string?> _retired = new(TaskCreationOptions.RunContinuationsAsynchronously);
-    private volatile (LinkedDevice Device, Task Running)[] _attended = [];
+    private volatile (LinkedDevice Device, Task Running)[] _deviceRuns = [];
 
     private bool IsOurs => ownership.OwnsLink(_place);
 
@@ -44,7 +44,8 @@ internal sealed class SharedLink(
     private async Task RunAsync(Task predecessor, CancellationToken stop)
     {
         await predecessor;
-        await Race.RunAsync(cancel => [KeepUpAsync(cancel), AwaitRetirementAsync(cancel)], stop)
+        await ConcurrentTasks
+            .UntilFirstEndsAsync(cancel => [KeepUpAsync(cancel), AwaitRetirementAsync(cancel)], stop)
             .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         if ((_retired.Task.IsCompleted ? await _retired.Task : "the server stopped") is { } reason)
         {
@@ -56,11 +57,11 @@ internal sealed class SharedLink(
     {
         await _retired.Task.WaitAsync(cancel);
         await Task.WhenAll(
-                _attended
+                _deviceRuns
                     .Where(item => item.Device.IsLeaving && item.Device.Status is { Connected: true })
                     .Select(item => item.Running)
             )
-            .WaitAsync(Farewell, clock, cancel);
+            .WaitAsync(ReleaseTimeout, clock, cancel);
     }
 
     private async Task KeepUpAsync(CancellationToken cancel)
@@ -135,14 +136,14 @@ internal sealed class SharedLink(
                 devices,
                 cut.Token
             );
-            await Race.RunAsync(
+            await ConcurrentTasks.UntilFirstEndsAsync(
                 cancel =>
                 {
                     var running = session.RunAsync(cancel);
-                    var attended = _attended = [
-                        .. devices.Select(device => (device, AttendAsync(session, device, cancel))),
+                    var deviceRuns = _deviceRuns = [
+                        .. devices.Select(device => (device, DriveDeviceAsync(session, device, cancel))),
                     ];
-                    return [running, .. attended.Select(item => OutliveAsync(item.Running, cancel))];
+                    return [running, .. deviceRuns.Select(item => OutliveAsync(item.Running, cancel))];
                 },
                 cut.Token
             );
@@ -154,15 +155,15 @@ internal sealed class SharedLink(
         }
 
         // One device's leaving must not end the connection while another is still being released.
-        static async Task OutliveAsync(Task attending, CancellationToken cancel)
+        static async Task OutliveAsync(Task deviceRun, CancellationToken cancel)
         {
-            await attending;
+            await deviceRun;
             await Task.Delay(Timeout.Infinite, cancel);
         }
     }
 
     // A device that is missing or unwilling does not disturb the others on its connection.
-    private async Task AttendAsync(ILinkSession session, LinkedDevice device, CancellationToken cancel)
+    private async Task DriveDeviceAsync(ILinkSession session, LinkedDevice device, CancellationToken cancel)
     {
         var backoff = new Backoff(TimeSpan.FromSeconds(5), TimeSpan.FromMinutes(5));
         while (true)
@@ -173,7 +174,7 @@ internal sealed class SharedLink(
                 device.Entry.MarkSeen(clock.GetUtcNow());
                 await device.SetStatusAsync(connected: true, null);
                 log.LinkUp(device.Entry.Device.Id, _place);
-                await Race.RunAsync(
+                await ConcurrentTasks.UntilFirstEndsAsync(
                     token => [followers.Create(device, attached).RunAsync(token), attached.WatchAsync(token)],
                     cancel
                 );

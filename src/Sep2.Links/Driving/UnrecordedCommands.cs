@@ -6,11 +6,11 @@ namespace Sep2.Links;
 /// </summary>
 internal static class UnrecordedCommands
 {
-    /// <summary>The restraining settings that have applied together at some time since the ledger was last settled.</summary>
+    /// <summary>The restraining settings that have applied together at some time since the progress record was last settled.</summary>
     public static List<ModeSet> Of(LinkedDevice device, Timelines timelines, DateTimeOffset now)
     {
-        var ledger = Follower.LedgerOf(device);
-        var unsettled = new Interval(ledger.Settled, now.AddTicks(1));
+        var progress = Follower.ProgressOf(device);
+        var unsettled = new Interval(progress.Settled, now.AddTicks(1));
         if (unsettled.IsEmpty)
         {
             return [];
@@ -18,8 +18,8 @@ internal static class UnrecordedCommands
 
         bool MayHaveLeft(AppliedMode applied)
         {
-            // A default that the ledger knows has its record. It may be in a reserve, beside another client's schedules.
-            var isRecordedDefault = applied.Order.Control is null && ledger.Touched.Contains(applied.Setting.Mode);
+            // A default that the progress record knows has its record. It may be in a reserve, beside another client's schedules.
+            var isRecordedDefault = applied.Order.Control is null && progress.Touched.Contains(applied.Setting.Mode);
             return !isRecordedDefault && Restraint.IsPossible(applied.Setting);
         }
 

@@ -85,10 +85,10 @@ internal sealed class Iec104Device(
         }
     }
 
-    // The ledger releases the points, and a schedule entry ends by itself.
+    // The progress record releases the points, and a schedule entry ends by itself.
     public Task AssumeSentAsync(IReadOnlyList<ModeSet> maybeSent, CancellationToken cancel) => Task.CompletedTask;
 
-    public async Task FollowAsync(Round round, CancellationToken cancel)
+    public async Task FollowAsync(ControlCycle cycle, CancellationToken cancel)
     {
         if (_owesInterrogation && !device.IsStoreFailing)
         {
@@ -101,16 +101,16 @@ internal sealed class Iec104Device(
             _feed = _map.Schedule is { } profile ? new(device, new(master, _map.Station, profile)) : null;
         }
 
-        var wanted = round
+        var wanted = cycle
             .Present.Settings.Select(setting => (setting.Mode, Value: (double?)setting.Number()))
             .Concat(
-                round
-                    .Released.Where(mode => MayRelease(mode, round))
+                cycle
+                    .Released.Where(mode => MayRelease(mode, cycle))
                     .Select(mode =>
                         (Mode: mode, Value: _map.Commands.GetValueOrDefault(mode)?.ReleaseValue(device.Entry))
                     )
             )
-            .OrderBy(item => TurnOf(item.Mode, item.Value, round))
+            .OrderBy(item => TurnOf(item.Mode, item.Value, cycle))
             .ToList();
         foreach (var (mode, value) in wanted)
         {
@@ -118,31 +118,31 @@ internal sealed class Iec104Device(
             {
                 if (_feed is null || !ScheduleFeed.Modes.Contains(mode))
                 {
-                    round.Confirm(mode);
+                    cycle.Confirm(mode);
                 }
             }
             else if (_confirmed.TryGetValue(mode, out var held) && held == value)
             {
-                round.Confirm(mode);
+                cycle.Confirm(mode);
             }
-            else if (round.Unrecorded.Contains(mode) && !Restrains(point, value.Value))
+            else if (cycle.Unrecorded.Contains(mode) && !Restrains(point, value.Value))
             {
-                round.HoldBack([mode]);
+                cycle.HoldBack([mode]);
             }
-            else if (!round.IsOutdated)
+            else if (!cycle.IsOutdated)
             {
-                await CommandAsync(round, point, value.Value, cancel);
+                await CommandAsync(cycle, point, value.Value, cancel);
             }
         }
 
-        await (_feed?.FollowAsync(round, cancel) ?? Task.CompletedTask);
+        await (_feed?.FollowAsync(cycle, cancel) ?? Task.CompletedTask);
     }
 
     /// <summary>While a binding control holds the plant by one set-point, the release value of another would free it.</summary>
-    private static bool MayRelease(Mode mode, Round round) =>
+    private static bool MayRelease(Mode mode, ControlCycle cycle) =>
         !mode.IsRealSetPoint
-        || round.Present.IsEmpty
-        || !round.Timeline[0].Bound.Any(bound => bound.Mode.IsRealSetPoint);
+        || cycle.Present.IsEmpty
+        || !cycle.Timeline[0].Bound.Any(bound => bound.Mode.IsRealSetPoint);
 
     private async Task NoteMissingPointsAsync()
     {
@@ -216,9 +216,9 @@ internal sealed class Iec104Device(
     }
 
     // What restrains goes first and what frees goes last, so that no step between two orders exceeds both.
-    private Turn TurnOf(Mode mode, double? value, Round round)
+    private Turn TurnOf(Mode mode, double? value, ControlCycle cycle)
     {
-        var isReleased = !round.Present.Contains(mode);
+        var isReleased = !cycle.Present.Contains(mode);
         if (mode.Kind == ModeKind.Switch)
         {
             return value == 0 ? Turn.SwitchOff : Turn.SwitchOn;
@@ -233,10 +233,10 @@ internal sealed class Iec104Device(
         return isReleased || rises ? Turn.LoosenLimit : Turn.TightenLimit;
     }
 
-    private async Task CommandAsync(Round round, CommandPoint point, double value, CancellationToken cancel)
+    private async Task CommandAsync(ControlCycle cycle, CommandPoint point, double value, CancellationToken cancel)
     {
         _confirmed.Remove(point.Mode);
-        ForgetOtherSetPoints(point.Mode, round);
+        ForgetOtherSetPoints(point.Mode, cycle);
         var (command, outcome) = (
             point.Write(value, LeastOf(point.Mode), clock.GetUtcNow()),
             "the connection ended before it was confirmed"
@@ -245,7 +245,7 @@ internal sealed class Iec104Device(
         {
             if (!command.IsValid)
             {
-                round.Fail(
+                cycle.Fail(
                     point.Mode,
                     outcome = $"{command.Type} cannot carry {command.Value}. Check the point's scale."
                 );
@@ -259,15 +259,15 @@ internal sealed class Iec104Device(
                 cancel
             );
             (_confirmed[point.Mode], outcome) = (value, "confirmed");
-            round.Confirm(point.Mode);
+            cycle.Confirm(point.Mode);
         }
         catch (RequestRefusedException refusal)
         {
-            round.Reject(point.Mode, outcome = refusal.Message);
+            cycle.Reject(point.Mode, outcome = refusal.Message);
         }
         catch (TimeoutException silence)
         {
-            round.Fail(point.Mode, outcome = silence.Message);
+            cycle.Fail(point.Mode, outcome = silence.Message);
         }
         finally
         {
@@ -279,7 +279,7 @@ internal sealed class Iec104Device(
     }
 
     /// <summary>A plant with two set-points follows the last that it was sent, so the other must be sent again to count.</summary>
-    private void ForgetOtherSetPoints(Mode sent, Round round)
+    private void ForgetOtherSetPoints(Mode sent, ControlCycle cycle)
     {
         if (!sent.IsRealSetPoint)
         {
@@ -289,7 +289,7 @@ internal sealed class Iec104Device(
         foreach (var other in _confirmed.Keys.Where(mode => mode.IsRealSetPoint).ToList())
         {
             // Two that both apply would otherwise take turns for ever.
-            var bothApply = round.Present.Contains(sent) && round.Present.Contains(other);
+            var bothApply = cycle.Present.Contains(sent) && cycle.Present.Contains(other);
             if (!bothApply)
             {
                 _confirmed.Remove(other);

@@ -20,17 +20,17 @@ internal sealed class ScheduleFeed(LinkedDevice device, ScheduleSender sender)
             ? bases.MaxW ?? (double)bases.InjectW()
             : (double)bases.AbsorbW();
 
-    public async Task FollowAsync(Round round, CancellationToken cancel)
+    public async Task FollowAsync(ControlCycle cycle, CancellationToken cancel)
     {
         // The profile sends the whole schedule each day.
-        if (round.Now.Floor(TimeSpan.FromDays(1)) is var day && day != _day)
+        if (cycle.Now.Floor(TimeSpan.FromDays(1)) is var day && day != _day)
         {
             (_day, _confirmed, _isActive) = (day, [], false);
         }
 
-        var minute = round.Now.Floor(Minute);
+        var minute = cycle.Now.Floor(Minute);
         _confirmed.RemoveAll(step => step.Interval.End <= minute);
-        var wanted = Wanted(round, minute);
+        var wanted = Wanted(cycle, minute);
 
         // An entry cannot be deleted, so one that the plant may hold from a cancelled control is overwritten with 0.
         var (covered, written) = (
@@ -52,21 +52,21 @@ internal sealed class ScheduleFeed(LinkedDevice device, ScheduleSender sender)
             // An entry that has never left must not be overwritten with 0 later.
             due = [.. due.Except(heldBack)];
             device.Remember(Memory, new IntervalSet(written.Concat(due.Select(step => step.Interval))).Parts);
-            round.HoldBack(heldBack[0].Interval.Start <= round.Now ? Modes : []);
+            cycle.HoldBack(heldBack[0].Interval.Start <= cycle.Now ? Modes : []);
         }
 
         var sent = 0;
-        while (sent < due.Count && !round.IsOutdated && await SendAsync(round, due[sent], cancel))
+        while (sent < due.Count && !cycle.IsOutdated && await SendAsync(cycle, due[sent], cancel))
         {
             sent++;
         }
 
         var unsent = due.Skip(sent).Concat(heldBack);
         var until = unsent.Select(step => step.Interval.Start).DefaultIfEmpty(DateTimeOffset.MaxValue).Min();
-        foreach (var mode in until > round.Now ? Modes : [])
+        foreach (var mode in until > cycle.Now ? Modes : [])
         {
-            round.Hold(mode, until);
-            round.Confirm(mode);
+            cycle.Hold(mode, until);
+            cycle.Confirm(mode);
         }
     }
 
@@ -74,12 +74,12 @@ internal sealed class ScheduleFeed(LinkedDevice device, ScheduleSender sender)
         Restraint.IsTowardsZero(step.Percent / 100 * RatingOf(device.Entry), device.BaselineW);
 
     // Nothing starts early. What is under way starts with this minute, so an edge within a minute is met when it comes.
-    private List<Step> Wanted(Round round, DateTimeOffset minute)
+    private List<Step> Wanted(ControlCycle cycle, DateTimeOffset minute)
     {
         DateTimeOffset OnMinute(DateTimeOffset time) =>
-            time <= round.Now ? minute : time.AddTicks(Minute.Ticks - 1).Floor(Minute);
+            time <= cycle.Now ? minute : time.AddTicks(Minute.Ticks - 1).Floor(Minute);
         List<Step> steps = [];
-        foreach (var entry in round.Timeline)
+        foreach (var entry in cycle.Timeline)
         {
             if (
                 entry.Modes.SetPointW(device.Entry.PercentBases()) is not { } watts
@@ -124,7 +124,7 @@ internal sealed class ScheduleFeed(LinkedDevice device, ScheduleSender sender)
         }
     }
 
-    private async Task<bool> SendAsync(Round round, Step step, CancellationToken cancel)
+    private async Task<bool> SendAsync(ControlCycle cycle, Step step, CancellationToken cancel)
     {
         var (interval, outcome) = (step.Interval, "the connection ended before it was confirmed");
         _confirmed =
@@ -158,15 +158,15 @@ internal sealed class ScheduleFeed(LinkedDevice device, ScheduleSender sender)
             when (failure is RequestRefusedException or TimeoutException or InvalidDataException or ArgumentException)
         {
             outcome = failure.Message;
-            if (interval.Start > round.Now)
+            if (interval.Start > cycle.Now)
             {
                 // What runs is not in doubt.
-                round.Warn(outcome);
+                cycle.Warn(outcome);
                 return false;
             }
 
             Array.ForEach(Modes, mode =>
-                (failure is RequestRefusedException ? round.Reject : (Action<Mode, string>)round.Fail)(mode, outcome)
+                (failure is RequestRefusedException ? cycle.Reject : (Action<Mode, string>)cycle.Fail)(mode, outcome)
             );
             return false;
         }

@@ -40,7 +40,7 @@ internal sealed class Iec61850Device(LinkedDevice device, PlantClient plant, Tim
     }
 
     public Task WatchAsync(CancellationToken cancel) =>
-        Race.RunAsync(
+        ConcurrentTasks.UntilFirstEndsAsync(
             token => plant.HasMeasurements ? [RefreshAsync(token), MeasureAsync(token)] : [RefreshAsync(token)],
             cancel
         );
@@ -51,18 +51,18 @@ internal sealed class Iec61850Device(LinkedDevice device, PlantClient plant, Tim
         return _settings.AssumeSentAsync(maybeSent, cancel);
     }
 
-    public async Task FollowAsync(Round round, CancellationToken cancel)
+    public async Task FollowAsync(ControlCycle cycle, CancellationToken cancel)
     {
-        foreach (var mode in round.Present.Modes.Except(Modes))
+        foreach (var mode in cycle.Present.Modes.Except(Modes))
         {
-            round.Lack(mode, $"The device has no schedule or setting for {mode}.");
+            cycle.Lack(mode, $"The device has no schedule or setting for {mode}.");
         }
 
-        round.Released.Except(Modes).ToList().ForEach(round.Confirm);
-        await _settings.FollowAsync(round, cancel);
+        cycle.Released.Except(Modes).ToList().ForEach(cycle.Confirm);
+        await _settings.FollowAsync(cycle, cancel);
 
         // A limit is in place before a set-point rises, and a plant is switched on only once both are.
-        var switchesOff = round.Present.Settings.Any(setting => setting.Value is ModeValue.Switch(false));
+        var switchesOff = cycle.Present.Settings.Any(setting => setting.Value is ModeValue.Switch(false));
         foreach (
             var writer in _schedules.OrderBy(writer =>
                 writer.Kind switch
@@ -74,7 +74,7 @@ internal sealed class Iec61850Device(LinkedDevice device, PlantClient plant, Tim
             )
         )
         {
-            await (round.IsOutdated ? Task.CompletedTask : writer.FollowAsync(round, cancel));
+            await (cycle.IsOutdated ? Task.CompletedTask : writer.FollowAsync(cycle, cancel));
         }
     }
 

@@ -47,13 +47,13 @@ internal sealed class ScheduleWriter(LinkedDevice device, ScheduleKind kind, Sch
         }
     }
 
-    public async Task FollowAsync(Round round, CancellationToken cancel)
+    public async Task FollowAsync(ControlCycle cycle, CancellationToken cancel)
     {
         group.Least = kind == ScheduleKind.LoadLimit ? device.Entry.Device.LawfulMinimumW : null;
         try
         {
-            await ReserveAsync(ValueOf(round.Defaults), round, cancel);
-            var steps = round
+            await ReserveAsync(ValueOf(cycle.Defaults), cycle, cancel);
+            var steps = cycle
                 .Timeline.Where(entry =>
                     _reserved is null
                     || entry.Applied.Any(applied =>
@@ -72,7 +72,7 @@ internal sealed class ScheduleWriter(LinkedDevice device, ScheduleKind kind, Sch
             if (heldBack.Count > 0)
             {
                 steps = [.. steps.Except(heldBack)];
-                round.HoldBack(heldBack[0].Start <= round.Now ? Modes : []);
+                cycle.HoldBack(heldBack[0].Start <= cycle.Now ? Modes : []);
             }
 
             // Schedules that we have never used may be somebody else's.
@@ -83,16 +83,16 @@ internal sealed class ScheduleWriter(LinkedDevice device, ScheduleKind kind, Sch
                     device.Remember(_memory, Held with { Schedules = false });
                 }
 
-                Array.ForEach(Modes, round.Confirm);
+                Array.ForEach(Modes, cycle.Confirm);
                 return;
             }
 
-            Report(round, steps, await group.FollowAsync(steps, cancel), heldBack.FirstOrDefault()?.Start);
+            Report(cycle, steps, await group.FollowAsync(steps, cancel), heldBack.FirstOrDefault()?.Start);
             await device.RememberAsync(_memory, Held with { Schedules = steps.Count > 0 });
         }
         catch (Exception failure) when (failure is RefusedException or ArgumentException)
         {
-            Array.ForEach(Modes, mode => round.Reject(mode, failure.Message));
+            Array.ForEach(Modes, mode => cycle.Reject(mode, failure.Message));
         }
     }
 
@@ -143,7 +143,7 @@ internal sealed class ScheduleWriter(LinkedDevice device, ScheduleKind kind, Sch
     }
 
     // The reserve outlasts any outage. Where it cannot be written, the default goes out as a schedule.
-    private async Task ReserveAsync(double? value, Round round, CancellationToken cancel)
+    private async Task ReserveAsync(double? value, ControlCycle cycle, CancellationToken cancel)
     {
         if (!group.HasReserve || (value is null ? !Held.Reserve : value == _reserved || _reserveIsRefused))
         {
@@ -168,7 +168,7 @@ internal sealed class ScheduleWriter(LinkedDevice device, ScheduleKind kind, Sch
                 if (!Stored.Reserve)
                 {
                     device.Remember(_memory, Held with { Reserve = false });
-                    round.HoldBack([]);
+                    cycle.HoldBack([]);
                     return;
                 }
             }
@@ -180,7 +180,7 @@ internal sealed class ScheduleWriter(LinkedDevice device, ScheduleKind kind, Sch
         }
         catch (RefusedException refusal) when (wasOurs)
         {
-            round.Warn($"Its {kind} reserve still has an old default: {refusal.Message}");
+            cycle.Warn($"Its {kind} reserve still has an old default: {refusal.Message}");
         }
         catch (RefusedException refusal)
         {
@@ -193,7 +193,7 @@ internal sealed class ScheduleWriter(LinkedDevice device, ScheduleKind kind, Sch
     }
 
     /// <param name="firstHeldBack">The start of the first step that waits for the store.</param>
-    private void Report(Round round, List<Step> steps, ScheduleDelivery delivery, DateTimeOffset? firstHeldBack)
+    private void Report(ControlCycle cycle, List<Step> steps, ScheduleDelivery delivery, DateTimeOffset? firstHeldBack)
     {
         if (delivery.Changed)
         {
@@ -207,28 +207,28 @@ internal sealed class ScheduleWriter(LinkedDevice device, ScheduleKind kind, Sch
             );
         }
 
-        round.Renew(delivery.RenewAt);
-        round.Renew(steps.Count > 0 ? round.Now + ReadBackPeriod : null);
+        cycle.Renew(delivery.RenewAt);
+        cycle.Renew(steps.Count > 0 ? cycle.Now + ReadBackPeriod : null);
         var heldUntil = new[] { delivery.CoveredUntil, firstHeldBack }.Min() ?? DateTimeOffset.MaxValue;
-        Array.ForEach(Modes, mode => round.Hold(mode, heldUntil));
+        Array.ForEach(Modes, mode => cycle.Hold(mode, heldUntil));
 
         // By the device's clock, a start or an end may still be to come.
-        var mustRun = steps.Exists(step => step.Start <= round.Now);
+        var mustRun = steps.Exists(step => step.Start <= cycle.Now);
         if (
             mustRun == delivery.Schedules.Any(schedule => schedule.State == ScheduleState.Running)
-            && !(delivery.CoveredUntil <= round.Now)
+            && !(delivery.CoveredUntil <= cycle.Now)
         )
         {
             _waitingSince = null;
-            Array.ForEach(Modes, round.Confirm);
+            Array.ForEach(Modes, cycle.Confirm);
         }
-        else if (round.Now - (_waitingSince ??= round.Now) < StartPatience)
+        else if (cycle.Now - (_waitingSince ??= cycle.Now) < StartPatience)
         {
-            round.Renew(round.Now);
+            cycle.Renew(cycle.Now);
         }
         else
         {
-            round.Warn(
+            cycle.Warn(
                 $"Its {kind} schedule {(mustRun ? "does not run" : "runs")}, against the timeline. Check the device's clock."
             );
         }

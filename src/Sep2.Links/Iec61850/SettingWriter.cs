@@ -39,26 +39,26 @@ internal sealed class SettingWriter(LinkedDevice device, PlantClient plant)
         }
     }
 
-    public async Task FollowAsync(Round round, CancellationToken cancel)
+    public async Task FollowAsync(ControlCycle cycle, CancellationToken cancel)
     {
-        foreach (var setting in _settings.TakeWhile(_ => !round.IsOutdated))
+        foreach (var setting in _settings.TakeWhile(_ => !cycle.IsOutdated))
         {
             var modes = ModesOf(setting);
             try
             {
-                var wanted = ValueOf(setting, round.Present.Where(present => modes.Contains(present.Mode)));
+                var wanted = ValueOf(setting, cycle.Present.Where(present => modes.Contains(present.Mode)));
                 if (await TryWriteAsync(setting, wanted, cancel))
                 {
-                    Array.ForEach(modes, round.Confirm);
+                    Array.ForEach(modes, cycle.Confirm);
                 }
                 else
                 {
-                    round.HoldBack(modes);
+                    cycle.HoldBack(modes);
                 }
             }
             catch (Exception failure) when (failure is RefusedException or ArgumentException)
             {
-                Array.ForEach(modes, mode => round.Reject(mode, failure.Message));
+                Array.ForEach(modes, mode => cycle.Reject(mode, failure.Message));
             }
         }
     }

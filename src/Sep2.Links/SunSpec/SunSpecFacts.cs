@@ -49,7 +49,7 @@ internal static class SunSpecFacts
         where value.Value is not null
         select new Sample(value.Series, value.Value, Quality.Good);
 
-    /// <summary>Adds the alarms and the status, where they are news.</summary>
+    /// <summary>Adds the alarms and the status, where they have changed.</summary>
     public static void Report(Change change, DeviceEntry entry, DerReading reading)
     {
         // A poll that was dropped says nothing of the status.

@@ -23,7 +23,7 @@ internal sealed class SunSpecUnit : IDeviceSession, IHeldModes
     private readonly HashSet<string> _noted = [];
     private DerReading _reading = new();
     private string? _readingFault;
-    private (Round Round, IReadOnlyDictionary<Mode, ModeFault> Faults)? _last;
+    private (ControlCycle ControlCycle, IReadOnlyDictionary<Mode, ModeFault> Faults)? _last;
 
     private SunSpecUnit(
         LinkedDevice device,
@@ -120,9 +120,9 @@ internal sealed class SunSpecUnit : IDeviceSession, IHeldModes
 
                     // What follows a measurement moves with it, and the device's timers are restarted.
                     if (
-                        _last is var (round, faults)
-                        && !round.IsOutdated
-                        && (await ApplyAsync(round, cancel)).Count != faults.Count
+                        _last is var (cycle, faults)
+                        && !cycle.IsOutdated
+                        && (await ApplyAsync(cycle, cancel)).Count != faults.Count
                     )
                     {
                         _device.Resync();
@@ -135,35 +135,35 @@ internal sealed class SunSpecUnit : IDeviceSession, IHeldModes
         }
     }
 
-    public Task FollowAsync(Round round, CancellationToken cancel) =>
+    public Task FollowAsync(ControlCycle cycle, CancellationToken cancel) =>
         InTurnAsync(
             async () =>
             {
-                if (round.IsOutdated)
+                if (cycle.IsOutdated)
                 {
                     return;
                 }
 
-                var faults = await ApplyAsync(round, cancel);
-                _last = (round, faults);
+                var faults = await ApplyAsync(cycle, cancel);
+                _last = (cycle, faults);
                 foreach (var (mode, fault) in faults)
                 {
-                    (fault.Unsupported ? (Action<Mode, string>)round.Lack : round.Reject)(mode, fault.Reason);
+                    (fault.Unsupported ? (Action<Mode, string>)cycle.Lack : cycle.Reject)(mode, fault.Reason);
                 }
 
                 if (_driver.Unreleased is { } refusal)
                 {
-                    round.Released.ToList().ForEach(mode => round.Reject(mode, refusal));
-                    round.Warn(refusal);
+                    cycle.Released.ToList().ForEach(mode => cycle.Reject(mode, refusal));
+                    cycle.Warn(refusal);
                 }
 
                 if (_driver.HeldBack.Count > 0)
                 {
-                    round.HoldBack(_driver.HeldBack);
+                    cycle.HoldBack(_driver.HeldBack);
                 }
 
-                round.Present.Modes.Concat(round.Released).ToList().ForEach(round.Confirm);
-                round.Renew(
+                cycle.Present.Modes.Concat(cycle.Released).ToList().ForEach(cycle.Confirm);
+                cycle.Renew(
                     Held.IsEmpty || _device.Link.PollPeriod() <= _revertAfter / 3
                         ? null
                         : _clock.GetUtcNow() + (_revertAfter / 3)
@@ -172,9 +172,9 @@ internal sealed class SunSpecUnit : IDeviceSession, IHeldModes
             cancel
         );
 
-    private Task<IReadOnlyDictionary<Mode, ModeFault>> ApplyAsync(Round round, CancellationToken cancel) =>
+    private Task<IReadOnlyDictionary<Mode, ModeFault>> ApplyAsync(ControlCycle cycle, CancellationToken cancel) =>
         _driver.ApplyAsync(
-            new(round.Present, round.Defaults, key => _curveIndex.Find(key))
+            new(cycle.Present, cycle.Defaults, key => _curveIndex.Find(key))
             {
                 LawfulMinimumW = _device.Entry.Device.LawfulMinimumW,
             },

@@ -12,14 +12,14 @@ public sealed class RevocationWatch : IHostedService
     private readonly LinkOptions _options;
     private readonly TunnelRegistry _registry;
     private readonly AuditWriter _audit;
-    private readonly Outbound _outbound;
+    private readonly OutboundHttp _outbound;
     private readonly ILogger _log;
 
     internal RevocationWatch(
         LinkOptions options,
         TunnelRegistry registry,
         AuditWriter audit,
-        Outbound outbound,
+        OutboundHttp outbound,
         ILogger log
     )
     {

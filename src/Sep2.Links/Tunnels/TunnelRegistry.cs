@@ -215,7 +215,7 @@ internal sealed class TunnelRegistry
             unsuited.ForEach(open =>
                 _ = CloseAsync(
                     open,
-                    isLeaving && open.Device?.Link.IsDriven() == true ? SharedLink.Farewell : TimeSpan.Zero
+                    isLeaving && open.Device?.Link.IsDriven() == true ? SharedLink.ReleaseTimeout : TimeSpan.Zero
                 )
             );
         }

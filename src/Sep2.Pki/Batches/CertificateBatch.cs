@@ -32,14 +32,14 @@ public sealed class CertificateBatch(PkiFolder folder, string actor, Issuance is
         Array.ForEach(Directory.GetFiles(output.Folder, $"*.{new string('?', 32)}.tmp"), File.Delete);
         var manifest = Path.Combine(output.Folder, "manifest.csv");
         var pins = PinsOf(manifest, rows);
-        var recorded = folder.Ledger.All().Select(entry => entry.Lfdi).ToHashSet();
+        var recorded = folder.IssuanceLog.All().Select(entry => entry.Lfdi).ToHashSet();
         var (lines, issued) = (new List<string>(), 0);
         foreach (var step in rows.Chunk(PerStep))
         {
             cancel.ThrowIfCancellationRequested();
             var done = InParallel(step);
             Record([
-                .. done.Select(item => LedgerEntry.Of(issuance.Profile.Name, item.Row.Serial, item.Certificate))
+                .. done.Select(item => IssuanceRecord.Of(issuance.Profile.Name, item.Row.Serial, item.Certificate))
                     .Where(entry => !recorded.Contains(entry.Lfdi)),
             ]);
             lines.AddRange(
@@ -118,11 +118,11 @@ public sealed class CertificateBatch(PkiFolder folder, string actor, Issuance is
         return (row, credential.Certificate, true);
     }
 
-    private void Record(List<LedgerEntry> entries)
+    private void Record(List<IssuanceRecord> entries)
     {
         if (entries.Count > 0)
         {
-            folder.Ledger.Append(entries);
+            folder.IssuanceLog.Append(entries);
             folder.Audit.Add(
                 actor,
                 "pki.issued",

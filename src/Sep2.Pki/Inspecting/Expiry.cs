@@ -27,7 +27,7 @@ public sealed record Expiry(string Name, string Source, string Lfdi, DateTimeOff
             stores(purpose).Certificates.Select(ca => Of(ca, $"trust store '{purpose}'", now))
         );
         var issued = folder
-            .Ledger.All()
+            .IssuanceLog.All()
             .Where(entry => bars.StatusOf(entry, now) is "valid" or "expired")
             .GroupBy(entry => (entry.Profile, entry.Name))
             .Select(renewals => renewals.MaxBy(entry => entry.NotAfter)!)

@@ -38,7 +38,7 @@ public sealed class IssueCommands(PkiFolder folder, string actor)
     }
 
     /// <summary>A new key and certificate with the names of an earlier one, which stays valid.</summary>
-    public Credential Renew(Issuance issuance, LedgerEntry old, Output? output)
+    public Credential Renew(Issuance issuance, IssuanceRecord old, Output? output)
     {
         // The folder's own certificates are listed under their file's name, which their subject need not have.
         var details = CertificateDetails.Of(old.ToCertificate());
@@ -148,7 +148,7 @@ public sealed class IssueCommands(PkiFolder folder, string actor)
 
     private void Record(CertificateProfile profile, string name, Certificate certificate, string remark)
     {
-        folder.Ledger.Append([LedgerEntry.Of(profile.Name, name, certificate)]);
+        folder.IssuanceLog.Append([IssuanceRecord.Of(profile.Name, name, certificate)]);
         folder.Audit.Add(actor, "pki.issued", $"{profile.Name} '{name}': {Describe(certificate)}{remark}");
     }
 }

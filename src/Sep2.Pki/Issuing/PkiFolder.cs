@@ -21,7 +21,7 @@ public sealed class PkiFolder(string dataDirectory, TimeProvider clock)
 
     public AuditSpool Audit => new(Path.Combine(Location, "audit"), clock);
 
-    public Ledger Ledger => new(this);
+    public IssuanceLog IssuanceLog => new(this);
 
     public TrustFolder Trust => new(this);
 
@@ -71,8 +71,8 @@ public sealed class PkiFolder(string dataDirectory, TimeProvider clock)
         var created = CreateMissing(hosts ?? [], force);
 
         // On record, they can still be revoked after their files have been replaced.
-        Ledger.Append(
-            created.Select(member => LedgerEntry.Of(member, member, Certificate.Load(CertificatePath(member))[0]))
+        IssuanceLog.Append(
+            created.Select(member => IssuanceRecord.Of(member, member, Certificate.Load(CertificatePath(member))[0]))
         );
         return created.ConvertAll(CertificatePath);
     }

@@ -1,6 +1,6 @@
 namespace Sep2.Pki;
 
-/// <summary>A line of the ledger as it is listed.</summary>
+/// <summary>A line of the issuance log as it is listed.</summary>
 /// <param name="Status"><c>valid</c>, <c>expired</c>, <c>revoked</c> or <c>blocked</c>.</param>
 public sealed record IssuedCertificate(
     string Profile,
@@ -12,7 +12,7 @@ public sealed record IssuedCertificate(
     string Status
 )
 {
-    public static IssuedCertificate Of(LedgerEntry entry, BarList bars, DateTimeOffset now) =>
+    public static IssuedCertificate Of(IssuanceRecord entry, BarList bars, DateTimeOffset now) =>
         new(
             entry.Profile,
             entry.Name,

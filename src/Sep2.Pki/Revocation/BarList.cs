@@ -83,7 +83,7 @@ public sealed class BarList
             .FirstOrDefault(bar => bar.Issuer == certificate.Issuer);
 
     /// <summary>One of <c>revoked</c>, <c>blocked</c>, <c>expired</c> and <c>valid</c>.</summary>
-    public string StatusOf(LedgerEntry entry, DateTimeOffset now) =>
+    public string StatusOf(IssuanceRecord entry, DateTimeOffset now) =>
         Find(Certificate.Undecoded(entry.Der)) switch
         {
             { Revoked: true } => "revoked",

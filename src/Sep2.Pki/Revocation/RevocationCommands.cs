@@ -6,7 +6,7 @@ public sealed class RevocationCommands(PkiFolder folder, string actor)
     /// <summary>One that no CA of ours has issued is blocked instead.</summary>
     public Bar Revoke(Certificate certificate, RevocationReason reason)
     {
-        var entry = folder.Ledger.Find(certificate.Lfdi.ToString());
+        var entry = folder.IssuanceLog.Find(certificate.Lfdi.ToString());
         var isOurs =
             !certificate.IsSelfIssued
             && ((entry is not null && !folder.Present.Contains(entry.Name)) || CaOf(certificate) is not null);
@@ -16,7 +16,7 @@ public sealed class RevocationCommands(PkiFolder folder, string actor)
     /// <param name="id">The serial number or LFDI of a certificate that is on record.</param>
     public Bar Revoke(string id, RevocationReason reason) =>
         Revoke(
-            folder.Ledger.Find(id)?.ToCertificate()
+            folder.IssuanceLog.Find(id)?.ToCertificate()
                 ?? throw new PkiException(
                     $"No certificate on record has the serial number or LFDI '{PeerText.Printable(id, 80)}'. "
                         + "Look for a typing error, give its file, or block it by its LFDI."
@@ -28,7 +28,7 @@ public sealed class RevocationCommands(PkiFolder folder, string actor)
         Add(BarOf(certificate, revoked: false, reason));
 
     public Bar Block(Lfdi lfdi, RevocationReason reason) =>
-        folder.Ledger.Find(lfdi.ToString()) is { } known
+        folder.IssuanceLog.Find(lfdi.ToString()) is { } known
             ? Block(known.ToCertificate(), reason)
             : Add(new(Revoked: false, folder.Clock.GetUtcNow(), reason) { Lfdi = lfdi.ToString() });
 

@@ -10,10 +10,10 @@ namespace Sep2.Tls;
 /// </summary>
 public sealed class HandshakeGate(int maxInProgress)
 {
-    private readonly Seats<IPAddress> _inProgress = new(maxInProgress);
+    private readonly SlotPool<IPAddress> _inProgress = new(maxInProgress);
 
-    // Well below the seats, so that those are only ever short because of peers that stall. A fleet may share one address.
-    private readonly Turnstile<IPAddress> _computing = new(
+    // Well below the slots, so that those are only ever short because of peers that stall. A fleet may share one address.
+    private readonly FairSemaphore<IPAddress> _computing = new(
         Environment.ProcessorCount,
         Math.Max(1, maxInProgress / 2),
         share: int.MaxValue
@@ -35,9 +35,9 @@ public static class ConnectionClosing
 
 /// <summary>One handshake's place in a <see cref="HandshakeGate"/>.</summary>
 internal sealed class HandshakeTurns(
-    Turnstile<IPAddress> computing,
+    FairSemaphore<IPAddress> computing,
     IPAddress from,
-    IDisposable seat,
+    IDisposable slot,
     TimeProvider clock
 ) : IDisposable
 {
@@ -70,5 +70,5 @@ internal sealed class HandshakeTurns(
 
     public void Leave() => computing.Leave();
 
-    public void Dispose() => seat.Dispose();
+    public void Dispose() => slot.Dispose();
 }

@@ -11,15 +11,15 @@ internal static partial class ConnectionCap
 {
     public static IConnectionBuilder UseCap(this IConnectionBuilder port, int limit, string setting)
     {
-        var (seats, log) = (
-            new Seats<IPAddress>(limit),
+        var (slots, log) = (
+            new SlotPool<IPAddress>(limit),
             port.ApplicationServices.GetRequiredService<ILogger<Listeners>>()
         );
         return port.Use(next =>
             async connection =>
             {
                 var (peer, listener) = (connection.RemoteEndPoint, connection.LocalEndPoint);
-                using var seat = seats.Take((peer as IPEndPoint)?.Address ?? IPAddress.None, () =>
+                using var slot = slots.Take((peer as IPEndPoint)?.Address ?? IPAddress.None, () =>
                 {
                     LogClosed(log, peer, listener, limit, setting);
 

@@ -41,7 +41,7 @@ internal sealed class Listeners(ServerSettings settings, DeviceTls deviceTls, Li
 
     private readonly List<Listener> _all = [];
     private readonly HandshakeGate _handshakes = new(settings.Limits.Handshakes);
-    private readonly Seats<Lfdi> _connections = new(settings.Limits.DeviceConnections());
+    private readonly SlotPool<Lfdi> _connections = new(settings.Limits.DeviceConnections());
 
     public IReadOnlyList<Listener> All => _all;
 
@@ -76,7 +76,7 @@ internal sealed class Listeners(ServerSettings settings, DeviceTls deviceTls, Li
         Add(kestrel, "Devices:Listen", "IEEE 2030.5", "https://{0}/sep2/dcap", settings.Devices.Listen, port =>
             port.Use(next => connection => Mark(connection, next, _handshakes))
                 .UseMutualTls(_ => deviceTls.OfPort)
-                .Use(next => connection => SeatAsync(connection, next))
+                .Use(next => connection => HoldSlotAsync(connection, next))
         );
 
         foreach (var (name, tunnel) in settings.Tunnels)
@@ -173,10 +173,10 @@ internal sealed class Listeners(ServerSettings settings, DeviceTls deviceTls, Li
         }
     }
 
-    private async Task SeatAsync(ConnectionContext connection, ConnectionDelegate next)
+    private async Task HoldSlotAsync(ConnectionContext connection, ConnectionDelegate next)
     {
         var lfdi = connection.Features.Get<ITlsPeerFeature>()!.Certificate.Lfdi;
-        using var seat = _connections.Take(lfdi, connection.CloseSoon);
+        using var slot = _connections.Take(lfdi, connection.CloseSoon);
         await Mark(connection, next, new Peer(lfdi, null));
     }
 

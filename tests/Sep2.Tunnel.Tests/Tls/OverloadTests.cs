@@ -57,11 +57,11 @@ public sealed class OverloadTests
     [Fact]
     public void Room_is_made_at_the_cost_of_whoever_holds_the_most()
     {
-        var (seats, evicted) = (new Seats<char>(3), new List<string>());
-        IDisposable Take(string name) => seats.Take(name[0], () => evicted.Add(name));
+        var (slots, evicted) = (new SlotPool<char>(3), new List<string>());
+        IDisposable Take(string name) => slots.Take(name[0], () => evicted.Add(name));
         var (first, _, _, _) = (Take("a1"), Take("b1"), Take("b2"), Take("c1"));
 
-        Assert.Null(seats.TryTake('d', () => evicted.Add("d1")));
+        Assert.Null(slots.TryTake('d', () => evicted.Add("d1")));
         first.Dispose();
         Take("e1");
         Assert.Equal(["b1"], evicted);
@@ -72,7 +72,7 @@ public sealed class OverloadTests
     [Fact]
     public async Task A_hello_that_has_waited_ten_seconds_passes_its_turn_on_and_a_handshake_that_has_begun_does_not()
     {
-        var (queue, clock) = (new Turnstile<System.Net.IPAddress>(1, 9, 9), TestPki.NewClock());
+        var (queue, clock) = (new FairSemaphore<System.Net.IPAddress>(1, 9, 9), TestPki.NewClock());
         using var turns = new HandshakeTurns(queue, System.Net.IPAddress.Loopback, Stream.Null, clock);
         Assert.True(queue.TryEnter());
         var (hello, begun) = (turns.EnterAsync(hasBegun: false).AsTask(), turns.EnterAsync(hasBegun: true).AsTask());
@@ -86,9 +86,9 @@ public sealed class OverloadTests
         Assert.True(queue.TryEnter());
     }
 
-    private static Turnstile<char> Saturated(int maxWaiting, int share)
+    private static FairSemaphore<char> Saturated(int maxWaiting, int share)
     {
-        var queue = new Turnstile<char>(1, maxWaiting, share);
+        var queue = new FairSemaphore<char>(1, maxWaiting, share);
         Assert.True(queue.TryEnter());
         return queue;
     }

@@ -238,7 +238,7 @@ public sealed class IssuingTests : IAsyncDisposable
         }
 
         Assert.Contains("--force", (await _shell.TryAsync("issue device d --out ~/")).Error);
-        Assert.Single(_rig.Pki.Ledger.Search(null, "device"));
+        Assert.Single(_rig.Pki.IssuanceLog.Search(null, "device"));
     }
 
     [Fact]
@@ -262,7 +262,7 @@ public sealed class IssuingTests : IAsyncDisposable
         Assert.Equal(key, Credential.Load(_rig.Folder["out/pv-2.crt"], _rig.Folder["out/pv-2.key"]).KeyPem());
         Assert.Contains("Issued 0, and kept 3", await _shell.RunAsync(Line));
         Assert.Equal(manifest, await File.ReadAllLinesAsync(_rig.Folder["out/manifest.csv"]));
-        Assert.Equal(["SN1", "SN2", "SN3"], _rig.Pki.Ledger.Search(null, "device").Select(entry => entry.Name));
+        Assert.Equal(["SN1", "SN2", "SN3"], _rig.Pki.IssuanceLog.Search(null, "device").Select(entry => entry.Name));
         Assert.Contains(
             "another CA, profile or serial",
             (await _shell.TryAsync("batch aggregator ~/list.csv --out ~/out")).Error

@@ -85,7 +85,7 @@ public sealed class AdministratorTests : TunnelTest
         var now = Rig.Clock.GetUtcNow();
 
         bool IsNews(int served, int at) =>
-            News.For(
+            MissedChanges.Latest(
                 DeviceIndex,
                 ProgramIndex,
                 DeviceIndex.Find(device.Key)!,
@@ -151,7 +151,7 @@ public sealed class AdministratorTests : TunnelTest
     private Stamp? NewsFor(string id)
     {
         var entry = DeviceIndex.Find(Sep2.Fleet.Id.Parse<Device>(id))!;
-        return News.For(
+        return MissedChanges.Latest(
             DeviceIndex,
             ProgramIndex,
             entry,

@@ -108,7 +108,7 @@ internal sealed class PkiIssueCommand
         command.SetAction(parsed =>
         {
             var (folder, output) = (parsed.ExistingFolder(own._data), own.Output(parsed));
-            var old = folder.Ledger.Find(
+            var old = folder.IssuanceLog.Find(
                 $"{Certificate.Load(parsed.GetRequiredValue(file), parsed.Secret(password))[0].Lfdi}"
             )
                 ?? throw new CommandException(

@@ -24,7 +24,7 @@ internal static class PkiListCommands
             var folder = parsed.ExistingFolder(data);
             var (bars, now) = (BarList.Load(folder), TimeProvider.System.GetUtcNow());
             var items = folder
-                .Ledger.Search(parsed.GetValue(search), parsed.GetValue(profile))
+                .IssuanceLog.Search(parsed.GetValue(search), parsed.GetValue(profile))
                 .Select(entry => IssuedCertificate.Of(entry, bars, now))
                 .ToList();
             parsed.Print(

@@ -3,9 +3,10 @@ using Sep2.Pki;
 
 namespace Sep2.Field;
 
-/// <param name="Seed">For all that is random about it.</param>
+/// <summary>What one simulated device is.</summary>
+/// <param name="Seed">The seed of all that is random about it.</param>
 /// <param name="Gateway">Null where it is reached directly.</param>
-internal sealed record Member(
+internal sealed record DeviceSpec(
     string Id,
     SimulatedProtocol Protocol,
     PlantKind Kind,
@@ -15,10 +16,10 @@ internal sealed record Member(
     int Port
 );
 
-/// <summary>Who is in a simulation. A device depends only on the seed and its id, so a larger fleet contains a smaller one.</summary>
-internal static class Roster
+/// <summary>The devices of a simulation. A device depends only on the seed and its id, so a larger fleet contains a smaller one.</summary>
+internal static class DeviceSpecs
 {
-    public static IEnumerable<Member> Of(SimulationOptions options)
+    public static IEnumerable<DeviceSpec> Of(SimulationOptions options)
     {
         var port = options.FirstPort;
         foreach (

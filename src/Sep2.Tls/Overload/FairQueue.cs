@@ -1,7 +1,7 @@
 namespace Sep2.Tls;
 
 /// <summary>Items by their owners, who take turns. It knows who has the most. Its user does the locking.</summary>
-internal sealed class Crowd<TKey, TItem>
+internal sealed class FairQueue<TKey, TItem>
     where TKey : notnull
 {
     private readonly Dictionary<TKey, Owner> _owners = [];

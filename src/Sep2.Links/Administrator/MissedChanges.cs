@@ -1,12 +1,12 @@
 namespace Sep2.Links;
 
 /// <summary>Whether a controller has missed something. It is derived from the fleet, so a restart forgets no wake-up.</summary>
-internal static class News
+internal static class MissedChanges
 {
     /// <summary>The latest change that concerns the controller or a device behind it, unless it has been served since.</summary>
     /// <param name="served">When its last working tunnel opened, if that was since our start.</param>
     /// <param name="horizon">How far ahead devices are told of their envelopes.</param>
-    public static Stamp? For(
+    public static Stamp? Latest(
         DeviceIndex deviceIndex,
         ProgramIndex programIndex,
         DeviceEntry controller,
@@ -27,7 +27,7 @@ internal static class News
                 Changes(entry.Device, programIndex.Of(entry), protocol, since, now)
                     .Concat(
                         entry.Series.SelectMany(series =>
-                            SeriesNews.Of(series, since, now, horizon, isDriven: protocol != LinkProtocol.Sep2)
+                            SeriesChanges.Of(series, since, now, horizon, isDriven: protocol != LinkProtocol.Sep2)
                         )
                     )
             )
@@ -46,7 +46,7 @@ internal static class News
         DateTimeOffset now
     )
     {
-        // A default that was removed is news only to a device that may have had it.
+        // A default that was removed matters only to a device that may have had it.
         foreach (var program in programs.Current.Where(program => since is not null || !program.DefaultControl.IsEmpty))
         {
             yield return program.Group?.Changed ?? device.Changed;

@@ -1,7 +1,7 @@
 namespace Sep2.Links;
 
-/// <summary>The changes of a device's envelope and shares that may be <see cref="News"/> to it.</summary>
-internal static class SeriesNews
+/// <summary>The changes of a device's envelope and shares that it may have missed.</summary>
+internal static class SeriesChanges
 {
     /// <param name="since">When the device was last in contact, if ever.</param>
     /// <param name="isDriven">Whether it must be told when a segment starts and ends. A 2030.5 client runs its events by itself.</param>

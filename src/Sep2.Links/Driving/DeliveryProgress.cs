@@ -4,18 +4,22 @@ namespace Sep2.Links;
 /// <param name="Touched">The modes that we may have set and have not released.</param>
 /// <param name="States">The last state that was reported, for controls whose story may go on.</param>
 /// <param name="Settled">Controls that ended before this, and are not in <paramref name="States"/>, need no further report.</param>
-internal sealed record Ledger(Mode[] Touched, Dictionary<string, DeliveryState> States, DateTimeOffset Settled)
+internal sealed record DeliveryProgress(
+    Mode[] Touched,
+    Dictionary<string, DeliveryState> States,
+    DateTimeOffset Settled
+)
 {
-    /// <summary>The ledger after a round, and the deliveries that have changed with it. Pure.</summary>
+    /// <summary>The progress record after a cycle, and the deliveries that have changed with it. Pure.</summary>
     /// <param name="controls">Those that have reached the device and end after <see cref="Settled"/>, and those in <see cref="States"/>.</param>
     /// <param name="sentModesOf">The modes in which the link sends a control.</param>
-    public (Ledger Next, List<(Control Control, DeliveryState State, string? Reason)> Changes) After(
-        Round round,
+    public (DeliveryProgress Next, List<(Control Control, DeliveryState State, string? Reason)> Changes) After(
+        ControlCycle cycle,
         IEnumerable<Control> controls,
         Func<Control, IEnumerable<Mode>> sentModesOf
     )
     {
-        var wins = round
+        var wins = cycle
             .Timeline.SelectMany(state =>
                 state.ControlsInForce.Select(inForce => (inForce.Control.Key, inForce.Mode, state.Interval.Start))
             )
@@ -31,7 +35,7 @@ internal sealed record Ledger(Mode[] Touched, Dictionary<string, DeliveryState> 
 
             // A binding control that the link has no mode for still holds whenever it caps a set-point.
             var isNeverSent = modes.Count == 0 && !wins.Contains(control.Key) && before == DeliveryState.Pending;
-            var (state, reason) = isNeverSent ? default : Judge(round, control, modes, [.. wins[control.Key]], before);
+            var (state, reason) = isNeverSent ? default : Judge(cycle, control, modes, [.. wins[control.Key]], before);
             if (state != before)
             {
                 // The evidence gives the time of sending apart from that of the confirmation.
@@ -49,8 +53,8 @@ internal sealed record Ledger(Mode[] Touched, Dictionary<string, DeliveryState> 
                     IsHeld(state)
                     || (
                         control.Cancelled is { } cancelled
-                            ? cancelled.Time >= round.Now
-                            : control.Interval.End > round.Now
+                            ? cancelled.Time >= cycle.Now
+                            : control.Interval.End > cycle.Now
                     )
                 )
             )
@@ -62,8 +66,8 @@ internal sealed record Ledger(Mode[] Touched, Dictionary<string, DeliveryState> 
         Mode[] touched =
         [
             .. Touched.Where(mode =>
-                round.Present.Contains(mode)
-                || !(round.IsConfirmed(mode) || round.FaultOf(mode)?.State == DeliveryState.Unsupported)
+                cycle.Present.Contains(mode)
+                || !(cycle.IsConfirmed(mode) || cycle.FaultOf(mode)?.State == DeliveryState.Unsupported)
             ),
         ];
         return (
@@ -72,7 +76,7 @@ internal sealed record Ledger(Mode[] Touched, Dictionary<string, DeliveryState> 
                 {
                     Touched = touched,
                 }
-                : new(touched, states, round.Now),
+                : new(touched, states, cycle.Now),
             changes
         );
     }
@@ -80,31 +84,31 @@ internal sealed record Ledger(Mode[] Touched, Dictionary<string, DeliveryState> 
     private static bool IsHeld(DeliveryState state) => state is DeliveryState.Delivered or DeliveryState.Started;
 
     private (DeliveryState, string?) Judge(
-        Round round,
+        ControlCycle cycle,
         Control control,
         List<Mode> modes,
         List<(Mode Mode, DateTimeOffset Start)> wins,
         DeliveryState before
     )
     {
-        var running = wins.Where(win => win.Start <= round.Now).Select(win => win.Mode).ToList();
+        var running = wins.Where(win => win.Start <= cycle.Now).Select(win => win.Mode).ToList();
         if (running.Count > 0)
         {
-            return running.Select(round.FaultOf).FirstOrDefault(fault => fault is not null) is var (state, reason)
+            return running.Select(cycle.FaultOf).FirstOrDefault(fault => fault is not null) is var (state, reason)
                     ? (state, (string?)reason)
-                : running.TrueForAll(round.IsConfirmed) ? (DeliveryState.Started, null)
+                : running.TrueForAll(cycle.IsConfirmed) ? (DeliveryState.Started, null)
                 : (
-                    before == DeliveryState.Pending && running.TrueForAll(mode => round.Holds(mode, round.Now))
+                    before == DeliveryState.Pending && running.TrueForAll(mode => cycle.Holds(mode, cycle.Now))
                         ? DeliveryState.Delivered
                         : before,
                     null
                 );
         }
 
-        if (control.Cancelled is null && control.Interval.Start > round.Now)
+        if (control.Cancelled is null && control.Interval.Start > cycle.Now)
         {
             return (
-                wins.Count > 0 && wins.TrueForAll(win => round.Holds(win.Mode, win.Start))
+                wins.Count > 0 && wins.TrueForAll(win => cycle.Holds(win.Mode, win.Start))
                     ? DeliveryState.Delivered
                     : before,
                 null
@@ -115,14 +119,14 @@ internal sealed record Ledger(Mode[] Touched, Dictionary<string, DeliveryState> 
         if (
             IsHeld(before)
             && modes.Exists(mode =>
-                round.FaultOf(mode) is not null || (Touched.Contains(mode) && !round.IsConfirmed(mode))
+                cycle.FaultOf(mode) is not null || (Touched.Contains(mode) && !cycle.IsConfirmed(mode))
             )
         )
         {
             return (before, null);
         }
 
-        var hasEnded = control.Interval.End <= round.Now;
+        var hasEnded = control.Interval.End <= cycle.Now;
         return before switch
         {
             _ when control.Cancelled is not null => (DeliveryState.Cancelled, null),

@@ -18,11 +18,11 @@ public enum Admission
 /// </summary>
 /// <param name="maxWaiting">Beyond this, the client with the most loses its newest.</param>
 /// <param name="share">How many a client of weight 1 may have waiting while others wait too.</param>
-public sealed class Turnstile<TKey>(int turns, int maxWaiting, int share)
+public sealed class FairSemaphore<TKey>(int turns, int maxWaiting, int share)
     where TKey : notnull
 {
     private readonly Lock _lock = new();
-    private readonly Crowd<TKey, Waiter> _waiting = new();
+    private readonly FairQueue<TKey, Waiter> _waiting = new();
     private readonly Queue<Waiter> _ahead = [];
     private int _taken;
 

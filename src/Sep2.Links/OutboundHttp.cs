@@ -1,7 +1,7 @@
 namespace Sep2.Links;
 
 /// <summary>The HTTP client for the addresses that the settings name.</summary>
-internal sealed class Outbound : IDisposable
+internal sealed class OutboundHttp : IDisposable
 {
     // Each use sets its own deadline, on the injected clock.
     public HttpClient Http { get; } =

@@ -3,7 +3,7 @@ using System.Text;
 namespace Sep2.Pki;
 
 /// <summary>A certificate that was issued, and what it takes to find and renew it.</summary>
-public sealed record LedgerEntry(
+public sealed record IssuanceRecord(
     string Profile,
     string Name,
     string SerialNumber,
@@ -16,7 +16,7 @@ public sealed record LedgerEntry(
 
     public string Sfdi() => Pki.Lfdi.Parse(Lfdi).Sfdi.ToString();
 
-    internal static LedgerEntry Of(string profile, string name, Certificate certificate) =>
+    internal static IssuanceRecord Of(string profile, string name, Certificate certificate) =>
         new(
             profile,
             name,
@@ -28,24 +28,24 @@ public sealed record LedgerEntry(
 }
 
 /// <summary>Every certificate that was issued from a folder, one line each in <c>issued.jsonl</c>. It holds no key.</summary>
-public sealed class Ledger(PkiFolder folder)
+public sealed class IssuanceLog(PkiFolder folder)
 {
     private string Location => Path.Combine(folder.Location, "issued.jsonl");
 
     /// <summary>Oldest first, and then those of the folder's own certificates that are not on record.</summary>
-    public IReadOnlyList<LedgerEntry> All() =>
+    public IReadOnlyList<IssuanceRecord> All() =>
         [
             .. Recorded()
                 .UnionBy(
                     folder.Present.Select(member =>
-                        LedgerEntry.Of(member, member, Certificate.Load(folder.CertificatePath(member))[0])
+                        IssuanceRecord.Of(member, member, Certificate.Load(folder.CertificatePath(member))[0])
                     ),
                     entry => entry.Lfdi
                 ),
         ];
 
     /// <param name="text">A part of the name, serial number, LFDI or SFDI, grouped in any way.</param>
-    public IEnumerable<LedgerEntry> Search(string? text, string? profile)
+    public IEnumerable<IssuanceRecord> Search(string? text, string? profile)
     {
         var (digits, wanted) = (
             IdentifierText.Comparable(text ?? ""),
@@ -68,7 +68,7 @@ public sealed class Ledger(PkiFolder folder)
     }
 
     /// <param name="id">A whole serial number or LFDI.</param>
-    public LedgerEntry? Find(string id) =>
+    public IssuanceRecord? Find(string id) =>
         IdentifierText.Comparable(id) is var digits
             ? All()
                 .FirstOrDefault(entry =>
@@ -76,7 +76,7 @@ public sealed class Ledger(PkiFolder folder)
                 )
             : null;
 
-    internal void Append(IEnumerable<LedgerEntry> entries)
+    internal void Append(IEnumerable<IssuanceRecord> entries)
     {
         var lines = Encoding.UTF8.GetBytes(string.Concat(entries.Select(entry => RecordFormat.Write(entry) + "\n")));
         using var held = FolderLock.Take(folder.Location);
@@ -102,7 +102,7 @@ public sealed class Ledger(PkiFolder folder)
         return 0;
     }
 
-    private List<LedgerEntry> Recorded()
+    private List<IssuanceRecord> Recorded()
     {
         if (!File.Exists(Location))
         {
@@ -112,12 +112,12 @@ public sealed class Ledger(PkiFolder folder)
         using var reader = new StreamReader(
             new FileStream(Location, FileMode.Open, FileAccess.Read, FileShare.ReadWrite)
         );
-        List<LedgerEntry> entries = [];
+        List<IssuanceRecord> entries = [];
         for (var number = 1; reader.ReadLine() is { } line; number++)
         {
             try
             {
-                entries.Add(RecordFormat.Read<LedgerEntry>(line));
+                entries.Add(RecordFormat.Read<IssuanceRecord>(line));
             }
             catch (FormatException e) when (!reader.EndOfStream)
             {

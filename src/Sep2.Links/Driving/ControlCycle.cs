@@ -2,7 +2,7 @@ namespace Sep2.Links;
 
 /// <summary>What a device must do as of one moment, and how far its driver got with that.</summary>
 /// <param name="timeline">From now to the end of the UTC day after tomorrow. It is empty for a device that is being let go.</param>
-internal sealed class Round(
+internal sealed class ControlCycle(
     DateTimeOffset now,
     IReadOnlyList<DesiredState> timeline,
     IReadOnlyCollection<Mode> touched,
@@ -30,13 +30,13 @@ internal sealed class Round(
     /// <summary>The modes that we may have set and that no longer apply. Release each, and confirm it like any other.</summary>
     public IEnumerable<Mode> Released => touched.Where(mode => !Present.Contains(mode));
 
-    /// <summary>The present modes whose entry in the ledger is not on disk, because the store takes no writes.</summary>
+    /// <summary>The present modes whose entry in the progress record is not on disk, because the store takes no writes.</summary>
     public IReadOnlyCollection<Mode> Unrecorded { get; set; } = [];
 
     /// <summary>The modes whose present value has not left, because its record could not be stored first.</summary>
     public IReadOnlyCollection<Mode> HeldBack => _heldBack;
 
-    /// <summary>The timeline has changed meanwhile. Send no more: the next round follows at once.</summary>
+    /// <summary>The timeline has changed meanwhile. Send no more: the next cycle follows at once.</summary>
     public bool IsOutdated => isOutdated();
 
     public DateTimeOffset? RenewAt { get; private set; }
@@ -49,7 +49,7 @@ internal sealed class Round(
     /// <summary>For a device that is told in advance: how far it holds the mode's timeline.</summary>
     public void Hold(Mode mode, DateTimeOffset until) => _heldUntil[mode] = until;
 
-    /// <summary>The device said no. It outweighs a confirmation, and the round is repeated later.</summary>
+    /// <summary>The device said no. It outweighs a confirmation, and the cycle is repeated later.</summary>
     public void Reject(Mode mode, string reason) => _faults.TryAdd(mode, (DeliveryState.Rejected, reason));
 
     /// <summary>The device gave no answer, or a wrong one.</summary>
@@ -58,7 +58,7 @@ internal sealed class Round(
     /// <summary>The device turns out to lack the mode.</summary>
     public void Lack(Mode mode, string reason) => _faults.TryAdd(mode, (DeliveryState.Unsupported, reason));
 
-    /// <summary>Something went wrong that leaves the present as it should be. The round is repeated later.</summary>
+    /// <summary>Something went wrong that leaves the present as it should be. The cycle is repeated later.</summary>
     public void Warn(string reason) => _warning ??= reason;
 
     /// <summary>A command waits for the store. That outweighs a confirmation, and leaves the deliveries as they are.</summary>
@@ -69,7 +69,7 @@ internal sealed class Round(
         Warn("A command was held back, because the store took no writes.");
     }
 
-    /// <summary>Asks for another round by then, even if nothing changes.</summary>
+    /// <summary>Asks for another cycle by then, even if nothing changes.</summary>
     public void Renew(DateTimeOffset? time) => RenewAt = time < RenewAt || RenewAt is null ? time : RenewAt;
 
     public (DeliveryState State, string Reason)? FaultOf(Mode mode) =>
