@@ -33,7 +33,11 @@ internal sealed class LinkConnection : IDuplexPipe, IAsyncDisposable
     /// <summary>Closes in good order. Nothing may be reading or writing any more.</summary>
     public async ValueTask DisposeAsync()
     {
-        await (_tls?.DisposeAsync() ?? default);
+        if (_tls is not null)
+        {
+            await _tls.DisposeAsync();
+        }
+
         await _transport.DisposeAsync();
     }
 

@@ -99,10 +99,20 @@ internal sealed class LinkRules(IEnumerable<ILinkDriver> drivers) : ILinkRules
         return settings;
     }
 
-    private static string? Dialled(string field, string? text) =>
-        text is null ? null
-        : Parse(field, text) is { Port: > 0 } address ? $"{address}"
-        : throw FleetException.Invalid($"link.{field}", "The port is from 1 to 65535.");
+    private static string? Dialled(string field, string? text)
+    {
+        if (text is null)
+        {
+            return null;
+        }
+
+        if (Parse(field, text) is { Port: > 0 } address)
+        {
+            return $"{address}";
+        }
+
+        throw FleetException.Invalid($"link.{field}", "The port is from 1 to 65535.");
+    }
 
     private static string? Offered(DeviceLink link) =>
         link.Listen is null

@@ -30,16 +30,23 @@ internal sealed class LinkSecurity(LinkOptions options, DeviceIndex deviceIndex,
     private sealed class OneDevice(ICertificateValidator trusted, Device device, TimeProvider clock)
         : ICertificateValidator
     {
-        public Verdict Validate(IReadOnlyList<Certificate> presented) =>
-            trusted.Validate(presented) is var verdict && !verdict.IsTrusted
-                ? verdict with
-                {
-                    Cause = $"in the trust store 'plants', {verdict.Cause}",
-                }
-            : device.AnswersTo(new(presented[0].Lfdi.ToString()), clock.GetUtcNow()) ? verdict
-            : new(
+        public Verdict Validate(IReadOnlyList<Certificate> presented)
+        {
+            var verdict = trusted.Validate(presented);
+            if (!verdict.IsTrusted)
+            {
+                return verdict with { Cause = $"in the trust store 'plants', {verdict.Cause}" };
+            }
+
+            if (device.AnswersTo(new(presented[0].Lfdi.ToString()), clock.GetUtcNow()))
+            {
+                return verdict;
+            }
+
+            return new(
                 CertificateFault.NotPinned,
                 $"the certificate has the LFDI {presented[0].Lfdi}, which is not that of device '{device.Id}'"
             );
+        }
     }
 }

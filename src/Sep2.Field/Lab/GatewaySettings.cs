@@ -53,15 +53,20 @@ internal sealed record GatewaySettings(
             Control = root.Optional("control")?.With("listen")["listen"].LoopbackAddress(),
             Faults = Faults.Read(root.Optional("faults")),
         };
-        return settings.Administrator is null
-            && profiles.Find(profile => profile.Scenario == Scenario.Hks4) is { } orphan
-                ? throw root.Error($"lacks 'administrator', which the HKS4 profile '{orphan.Name}' needs")
-            : han.Optional("methods") is { } methods
-                ? settings with
-                {
-                    Methods = [.. methods.Items().Select(method => Convert.ToByte(method.OneOf("0x86", "0x06"), 16))],
-                }
-            : settings;
+        if (settings.Administrator is null && profiles.Find(profile => profile.Scenario == Scenario.Hks4) is { } orphan)
+        {
+            throw root.Error($"lacks 'administrator', which the HKS4 profile '{orphan.Name}' needs");
+        }
+
+        if (han.Optional("methods") is { } methods)
+        {
+            return settings with
+            {
+                Methods = [.. methods.Items().Select(method => Convert.ToByte(method.OneOf("0x86", "0x06"), 16))],
+            };
+        }
+
+        return settings;
     }
 }
 

@@ -42,7 +42,11 @@ public sealed class LabAdministrator : IAsyncDisposable
 
     public async ValueTask DisposeAsync()
     {
-        await (_http?.DisposeAsync() ?? default);
+        if (_http is not null)
+        {
+            await _http.DisposeAsync();
+        }
+
         await _management.DisposeAsync();
     }
 

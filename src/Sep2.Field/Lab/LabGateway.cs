@@ -35,8 +35,16 @@ public sealed class LabGateway : IAsyncDisposable
 
     public async ValueTask DisposeAsync()
     {
-        await (Control?.DisposeAsync() ?? default);
-        await (_han?.DisposeAsync() ?? default);
+        if (Control is not null)
+        {
+            await Control.DisposeAsync();
+        }
+
+        if (_han is not null)
+        {
+            await _han.DisposeAsync();
+        }
+
         await _work.DisposeAsync();
         WakeUps?.Dispose();
     }

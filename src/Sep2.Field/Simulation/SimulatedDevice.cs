@@ -64,7 +64,10 @@ internal sealed class SimulatedDevice(DeviceSpec spec, SimulationOptions options
         );
         device["link"] = link;
         await register(device);
-        await (history is null ? Task.CompletedTask : options.OnHistory!(spec.Id, history));
+        if (history is not null)
+        {
+            await options.OnHistory!(spec.Id, history);
+        }
         if (han is not null && Address is { } local)
         {
             Keep(new ClsAgent(clock, log)).KeepOpen(local, han, ClsAgent.DefaultRenewal);

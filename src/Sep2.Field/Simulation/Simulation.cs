@@ -43,8 +43,9 @@ public sealed class Simulation(SimulationOptions options, TimeProvider clock, IL
     {
         using var api = options.Server is { } server ? new FleetApi(server.Api, server.Token()) : null;
         var credentials = options.Server is null ? null : new Credentials(options.Server, clock);
-        await (
-            api?.CreateAsync(
+        if (api is not null)
+        {
+            await api.CreateAsync(
                 "/groups",
                 new()
                 {
@@ -53,8 +54,9 @@ public sealed class Simulation(SimulationOptions options, TimeProvider clock, IL
                     ["primacy"] = GroupPrimacy,
                 },
                 cancel
-            ) ?? Task.CompletedTask
-        );
+            );
+        }
+
         Run(TickAsync);
         await Parallel.ForEachAsync(
             DeviceSpecs.Of(options),
@@ -118,7 +120,10 @@ public sealed class Simulation(SimulationOptions options, TimeProvider clock, IL
     internal Task StepAsync() => Parallel.ForEachAsync(_devices, async (device, cancel) =>
         {
             device.Port?.Tick();
-            await (device.Translator?.StepAsync(cancel) ?? Task.CompletedTask);
+            if (device.Translator is { } translator)
+            {
+                await translator.StepAsync(cancel);
+            }
         });
 
     private void Run(Func<CancellationToken, Task> work)

@@ -94,15 +94,22 @@ internal sealed record DeliveryProgress(
         var running = wins.Where(win => win.Start <= cycle.Now).Select(win => win.Mode).ToList();
         if (running.Count > 0)
         {
-            return running.Select(cycle.FaultOf).FirstOrDefault(fault => fault is not null) is var (state, reason)
-                    ? (state, (string?)reason)
-                : running.TrueForAll(cycle.IsConfirmed) ? (DeliveryState.Started, null)
-                : (
-                    before == DeliveryState.Pending && running.TrueForAll(mode => cycle.Holds(mode, cycle.Now))
-                        ? DeliveryState.Delivered
-                        : before,
-                    null
-                );
+            if (running.Select(cycle.FaultOf).FirstOrDefault(fault => fault is not null) is var (state, reason))
+            {
+                return (state, (string?)reason);
+            }
+
+            if (running.TrueForAll(cycle.IsConfirmed))
+            {
+                return (DeliveryState.Started, null);
+            }
+
+            return (
+                before == DeliveryState.Pending && running.TrueForAll(mode => cycle.Holds(mode, cycle.Now))
+                    ? DeliveryState.Delivered
+                    : before,
+                null
+            );
         }
 
         if (control.Cancelled is null && control.Interval.Start > cycle.Now)

@@ -170,7 +170,12 @@ internal sealed class LinkSupervisor(
     {
         if (_placeOf.Remove(key, out var before))
         {
-            _ = _devicesAt[before].Remove(key) && _devicesAt[before].Count == 0 && _devicesAt.Remove(before);
+            _devicesAt[before].Remove(key);
+            if (_devicesAt[before].Count == 0)
+            {
+                _devicesAt.Remove(before);
+            }
+
             yield return before;
         }
 

@@ -27,23 +27,12 @@ internal sealed class CommandPoint
 
     public CommandPoint(string field, Mode mode, ObjectAddress address, LinkPoint point)
     {
-        var (isSwitch, types) = (mode.Kind == ModeKind.Switch, mode.Kind == ModeKind.Switch ? Switches : SetPoints);
-        (Mode, Address, _point, _type) = (
-            mode,
-            address,
-            point,
-            point.Type is null ? types[0] : Array.Find(types, type => $"{type}" == point.Type)
-        );
-        var (least, most) = isSwitch ? (0, 1) : ((double)mode.Min, (double)mode.Max);
-        (string, string)? fault =
-            _type == default ? ("type", $"For {mode} it is one of {string.Join(", ", types)}.")
-            : isSwitch && point.Scale is not (null or 1 or -1)
-                ? ("scale", "A switch has the scale 1, or -1 to invert it.")
-            : point.Release < least || point.Release > most || (isSwitch && point.Release is not (null or 0 or 1))
-                ? ("release", $"It is from {least} to {most}.")
-            : point.Release is not null && Holds ? ("hold", "A point either has a release value or holds its last one.")
-            : null;
-        if (fault is var (part, cause))
+        var types = mode.Kind == ModeKind.Switch ? Switches : SetPoints;
+        Mode = mode;
+        Address = address;
+        _point = point;
+        _type = point.Type is null ? types[0] : Array.Find(types, type => $"{type}" == point.Type);
+        if (Fault(types) is var (part, cause))
         {
             throw FleetException.Invalid($"{field}.{part}", cause);
         }
@@ -88,7 +77,34 @@ internal sealed class CommandPoint
         return new(_type, Address, number + 0.0) { Time = _type.HasTimeTag() ? now : null };
     }
 
-    // Towards zero, so that no limit is exceeded, once the error of the division is gone.
+    private (string Field, string Cause)? Fault(TypeId[] types)
+    {
+        var isSwitch = Mode.Kind == ModeKind.Switch;
+        var (least, most) = isSwitch ? (0, 1) : ((double)Mode.Min, (double)Mode.Max);
+        if (_type == default)
+        {
+            return ("type", $"For {Mode} it is one of {string.Join(", ", types)}.");
+        }
+
+        if (isSwitch && _point.Scale is not (null or 1 or -1))
+        {
+            return ("scale", "A switch has the scale 1, or -1 to invert it.");
+        }
+
+        if (_point.Release < least || _point.Release > most || (isSwitch && _point.Release is not (null or 0 or 1)))
+        {
+            return ("release", $"It is from {least} to {most}.");
+        }
+
+        if (_point.Release is not null && Holds)
+        {
+            return ("hold", "A point either has a release value or holds its last one.");
+        }
+
+        return null;
+    }
+
+    // A value is rounded towards zero, so that no limit is exceeded, once the error of the division is gone.
     private double Whole(double scaled, double? least)
     {
         var whole = Math.Truncate(Math.Round(scaled, 6));

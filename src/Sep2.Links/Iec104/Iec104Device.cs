@@ -135,7 +135,10 @@ internal sealed class Iec104Device(
             }
         }
 
-        await (_feed?.FollowAsync(cycle, cancel) ?? Task.CompletedTask);
+        if (_feed is not null)
+        {
+            await _feed.FollowAsync(cycle, cancel);
+        }
     }
 
     /// <summary>While a binding control holds the plant by one set-point, the release value of another would free it.</summary>
@@ -308,11 +311,10 @@ internal sealed class Iec104Device(
 
         try
         {
-            await (
-                device.Link.SettingsAs<Iec104Settings>().Interrogate == false
-                    ? Task.CompletedTask
-                    : interrogator.AskAsync(maxAge).WaitAsync(cancel)
-            );
+            if (device.Link.SettingsAs<Iec104Settings>().Interrogate != false)
+            {
+                await interrogator.AskAsync(maxAge).WaitAsync(cancel);
+            }
         }
         catch (Exception failure)
             when (failure

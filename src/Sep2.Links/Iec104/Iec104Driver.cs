@@ -22,15 +22,27 @@ internal sealed class Iec104Driver(TimeProvider clock) : ILinkDriver
     public string? WhyNot(DeviceEntry entry, ModeSetting setting)
     {
         var (map, mode) = (PointMap.Of(entry.Device.Link), setting.Mode);
-        return map.Commands.TryGetValue(mode, out var point)
-            ? point.Holds || point.ReleaseValue(entry) is not null
-                ? null
-                : $"Its {mode} could not be released: give the device a rating, or the point a release value."
-            : map.Schedule is null || !ScheduleFeed.Modes.Contains(mode)
-                ? $"Its link has no point for {mode}."
-                : ScheduleFeed.RatingOf(entry) == 0
-                    ? "A schedule gives shares of the rating, and it has no ratings.maxW."
-                    : setting.WhyNoWatts(entry.PercentBases());
+        if (map.Commands.TryGetValue(mode, out var point))
+        {
+            if (point.Holds || point.ReleaseValue(entry) is not null)
+            {
+                return null;
+            }
+
+            return $"Its {mode} could not be released: give the device a rating, or the point a release value.";
+        }
+
+        if (map.Schedule is null || !ScheduleFeed.Modes.Contains(mode))
+        {
+            return $"Its link has no point for {mode}.";
+        }
+
+        if (ScheduleFeed.RatingOf(entry) == 0)
+        {
+            return "A schedule gives shares of the rating, and it has no ratings.maxW.";
+        }
+
+        return setting.WhyNoWatts(entry.PercentBases());
     }
 
     public ModeSetting? ReleasedSetPoint(DeviceEntry entry) =>

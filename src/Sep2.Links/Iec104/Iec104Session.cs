@@ -95,6 +95,9 @@ internal sealed class Interrogator(ControllingStation master, CommonAddress stat
     private async Task InterrogateAsync()
     {
         await master.InterrogateAsync(station);
-        await (counters ? master.InterrogateCountersAsync(station) : Task.CompletedTask);
+        if (counters)
+        {
+            await master.InterrogateCountersAsync(station);
+        }
     }
 }

@@ -36,19 +36,35 @@ internal sealed record MeasuredPoint(Series Series, ObjectAddress Address, doubl
             return null;
         }
 
-        // On a counter the overflow bit says only that it has wrapped.
-        var invalid =
-            PointQuality.Invalid | (point.Type.WithoutTimeTag() == TypeId.M_IT_NA_1 ? 0 : PointQuality.Overflow);
-        var quality =
-            (point.Quality & invalid) != 0 || point.Value == sentinel ? Quality.Bad
-            : (point.Quality & (PointQuality.NotTopical | PointQuality.Blocked)) != 0 ? Quality.Questionable
-            : point.Quality.HasFlag(PointQuality.Substituted) ? Quality.Estimated
-            : Quality.Good;
+        var quality = QualityOf(point, sentinel);
 
         // An answer gives the present value, though its tag may be that of the last change.
         var isAnswer =
             item.Cause is Cause.Request or Cause.Background or (>= Cause.Interrogated and < Cause.CounterInterrogated);
         return new(Series, point.Value * Scale, quality, isAnswer ? null : point.Time);
+    }
+
+    private static Quality QualityOf(PointValue point, double? sentinel)
+    {
+        // On a counter the overflow bit says only that it has wrapped.
+        var invalid =
+            PointQuality.Invalid | (point.Type.WithoutTimeTag() == TypeId.M_IT_NA_1 ? 0 : PointQuality.Overflow);
+        if ((point.Quality & invalid) != 0 || point.Value == sentinel)
+        {
+            return Quality.Bad;
+        }
+
+        if ((point.Quality & (PointQuality.NotTopical | PointQuality.Blocked)) != 0)
+        {
+            return Quality.Questionable;
+        }
+
+        if (point.Quality.HasFlag(PointQuality.Substituted))
+        {
+            return Quality.Estimated;
+        }
+
+        return Quality.Good;
     }
 
     private static IEnumerable<(string, Series)> AllNames() =>

@@ -118,11 +118,21 @@ internal sealed class PointMap
         };
 
     private static T Choice<T>(string field, string? name)
-        where T : struct, Enum =>
-        name is null ? default
-        : Enum.GetNames<T>().Contains(name, StringComparer.OrdinalIgnoreCase) ? Enum.Parse<T>(name, ignoreCase: true)
-        : throw FleetException.Invalid(
+        where T : struct, Enum
+    {
+        if (name is null)
+        {
+            return default;
+        }
+
+        if (Enum.GetNames<T>().Contains(name, StringComparer.OrdinalIgnoreCase))
+        {
+            return Enum.Parse<T>(name, ignoreCase: true);
+        }
+
+        throw FleetException.Invalid(
             field,
             $"It is one of {string.Join(", ", Enum.GetNames<T>().Select(JsonNamingPolicy.CamelCase.ConvertName))}."
         );
+    }
 }

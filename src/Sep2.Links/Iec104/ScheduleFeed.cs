@@ -147,7 +147,11 @@ internal sealed class ScheduleFeed(LinkedDevice device, ScheduleSender sender)
         ];
         try
         {
-            await (_isActive ? Task.CompletedTask : sender.ActivateAsync(cancel));
+            if (!_isActive)
+            {
+                await sender.ActivateAsync(cancel);
+            }
+
             _isActive = true;
             await sender.SendAsync(new(interval.Start, interval.Duration, step.Percent), cancel);
             _confirmed.Add(step);

@@ -74,7 +74,10 @@ internal sealed class Iec61850Device(LinkedDevice device, PlantClient plant, Tim
             )
         )
         {
-            await (cycle.IsOutdated ? Task.CompletedTask : writer.FollowAsync(cycle, cancel));
+            if (!cycle.IsOutdated)
+            {
+                await writer.FollowAsync(cycle, cancel);
+            }
         }
     }
 

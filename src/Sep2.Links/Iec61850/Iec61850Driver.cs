@@ -119,18 +119,25 @@ internal sealed class Iec61850Driver(TimeProvider clock) : ILinkDriver
         return one.Prefix is not null && one.Prefix == other.Prefix;
     }
 
-    private static ScheduleGroupOptions OptionsOf(string field, LinkScheduleGroup given) =>
-        given.Scale <= 0
-            ? throw FleetException.Invalid(
+    private static ScheduleGroupOptions OptionsOf(string field, LinkScheduleGroup given)
+    {
+        if (given.Scale <= 0)
+        {
+            throw FleetException.Invalid(
                 $"link.{field}.scale",
                 $"A scale is above 0. To turn the sign, set link.{SignSettingOf(given)}."
-            )
-        : given.Schedules is []
-            ? throw FleetException.Invalid(
+            );
+        }
+
+        if (given.Schedules is [])
+        {
+            throw FleetException.Invalid(
                 $"link.{field}.schedules",
                 "Name at least one FSCH node, or leave the field out."
-            )
-        : new()
+            );
+        }
+
+        return new()
         {
             Prefix = given.Prefix,
             Schedules = given.Schedules,
@@ -138,6 +145,7 @@ internal sealed class Iec61850Driver(TimeProvider clock) : ILinkDriver
             Priority = given.Priority,
             Scale = given.Scale,
         };
+    }
 
     private static string SignSettingOf(LinkScheduleGroup group) =>
         group is LinkLoadLimitGroup ? "loadLimits.negative" : "positiveIsConsumption";

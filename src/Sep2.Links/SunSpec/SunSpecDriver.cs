@@ -103,7 +103,15 @@ internal sealed class SunSpecDriver(CurveIndex curveIndex, TimeProvider clock) :
         {
             lock (_silent)
             {
-                _ = isSilent ? _silent.Add(device) : _silent.Remove(device);
+                if (isSilent)
+                {
+                    _silent.Add(device);
+                }
+                else
+                {
+                    _silent.Remove(device);
+                }
+
                 return _silent.Count == deviceCount;
             }
         }

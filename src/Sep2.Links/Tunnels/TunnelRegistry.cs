@@ -212,12 +212,11 @@ internal sealed class TunnelRegistry
             }
 
             var isLeaving = _deviceIndex.Find(device.Key) is not { Device.Enabled: true };
-            unsuited.ForEach(open =>
-                _ = CloseAsync(
-                    open,
-                    isLeaving && open.Device?.Link.IsDriven() == true ? SharedLink.ReleaseTimeout : TimeSpan.Zero
-                )
-            );
+            foreach (var open in unsuited)
+            {
+                var mustRelease = isLeaving && open.Device?.Link.IsDriven() == true;
+                _ = CloseAsync(open, mustRelease ? SharedLink.ReleaseTimeout : TimeSpan.Zero);
+            }
         }
     }
 

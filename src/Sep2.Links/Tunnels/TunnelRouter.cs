@@ -76,11 +76,14 @@ internal sealed class TunnelRouter(
             }
         }
 
-        await (
-            security.Of(device) is { } inner
-                ? connection.RunSecuredAsync(inner, http, tunnel.Distrust)
-                : http(connection)
-        );
+        if (security.Of(device) is { } inner)
+        {
+            await connection.RunSecuredAsync(inner, http, tunnel.Distrust);
+        }
+        else
+        {
+            await http(connection);
+        }
     }
 
     private async Task ClaimAsync(ITunnelFeature tunnel, Device device, EndpointOptions endpoint)
@@ -88,19 +91,22 @@ internal sealed class TunnelRouter(
         if (!device.Link.IsDriven())
         {
             // Any node may serve it. The claim only keeps the others from asking the administrator for a tunnel.
-            _ = (
-                endpoint.Administrator is null
-                    ? Task.CompletedTask
-                    : ownership.ClaimTunnelAsync(device.Link.Place(), tunnel.Cut)
-            ).ContinueWith(claim => claim.Exception, TaskScheduler.Default);
+            if (endpoint.Administrator is not null)
+            {
+                _ = ownership
+                    .ClaimTunnelAsync(device.Link.Place(), tunnel.Cut)
+                    .ContinueWith(claim => claim.Exception, TaskScheduler.Default);
+            }
+
             return;
         }
 
         try
         {
-            _ = await ownership.ClaimTunnelAsync(device.Link.Place(), tunnel.Cut)
-                ? true
-                : throw new TunnelException(CloseKind.Replaced, "the gateway opened a newer tunnel to another node");
+            if (!await ownership.ClaimTunnelAsync(device.Link.Place(), tunnel.Cut))
+            {
+                throw new TunnelException(CloseKind.Replaced, "the gateway opened a newer tunnel to another node");
+            }
         }
         catch (StoreException failure)
         {

@@ -65,13 +65,22 @@ public static class Containers
     private static ReadOnlySpan<byte> Content(byte[] der) =>
         Pem.IsDer(der) && 2 + (der[1] & 0x7F) is var header && header < der.Length ? der.AsSpan(header) : [];
 
-    private static List<Certificate> FromBinary(byte[] der, string? password) =>
-        IsPkcs12(der)
-            ? ReadPkcs12(der, password, all =>
+    private static List<Certificate> FromBinary(byte[] der, string? password)
+    {
+        if (IsPkcs12(der))
+        {
+            return ReadPkcs12(der, password, all =>
                 all.Select(certificate => Certificate.FromDer(certificate.RawData)).ToList()
-            )
-        : Content(der) is [ObjectIdentifier, ..] ? FromPkcs7(der)
-        : [Certificate.FromDer(der)];
+            );
+        }
+
+        if (Content(der) is [ObjectIdentifier, ..])
+        {
+            return FromPkcs7(der);
+        }
+
+        return [Certificate.FromDer(der)];
+    }
 
     private static List<Certificate> FromPkcs7(byte[] der)
     {
@@ -99,13 +108,20 @@ public static class Containers
         }
         catch (CryptographicException e)
         {
-            throw e.HResult != InvalidPassword
-                ? new FormatException(
+            if (e.HResult != InvalidPassword)
+            {
+                throw new FormatException(
                     "The PKCS#12 data is damaged or cut short, or takes more than 300,000 rounds to open.",
                     e
-                )
-            : password is null ? PasswordException.Missing()
-            : new PasswordException("The password is wrong. Check it, and that no space is around it.");
+                );
+            }
+
+            if (password is null)
+            {
+                throw PasswordException.Missing();
+            }
+
+            throw new PasswordException("The password is wrong. Check it, and that no space is around it.");
         }
         finally
         {

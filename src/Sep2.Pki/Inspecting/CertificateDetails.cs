@@ -152,10 +152,20 @@ public sealed record CertificateDetails(
             _ => null,
         };
 
-    private static string PurposeName(DerObjectIdentifier oid) =>
-        KeyPurposeID.id_kp_serverAuth.Equals(oid) ? "serverAuth"
-        : KeyPurposeID.id_kp_clientAuth.Equals(oid) ? "clientAuth"
-        : oid.Id;
+    private static string PurposeName(DerObjectIdentifier oid)
+    {
+        if (KeyPurposeID.id_kp_serverAuth.Equals(oid))
+        {
+            return "serverAuth";
+        }
+
+        if (KeyPurposeID.id_kp_clientAuth.Equals(oid))
+        {
+            return "clientAuth";
+        }
+
+        return oid.Id;
+    }
 
     private static string TextOf(byte[] bytes) =>
         bytes.All(b => b is >= 0x20 and < 0x7F) ? Encoding.ASCII.GetString(bytes) : $"0x{Convert.ToHexString(bytes)}";

@@ -16,10 +16,15 @@ public sealed class Issuance
     )
     {
         Profile = folder.Profile(profile);
-        Ca =
-            Profile.Issuer is { } standard ? ca ?? folder.LoadCa(standard, caPassword, caKey)
-            : ca is null ? null
-            : throw new PkiException($"A '{Profile.Name}' certificate is self-signed. Leave out the CA.");
+        if (Profile.Issuer is { } standard)
+        {
+            Ca = ca ?? folder.LoadCa(standard, caPassword, caKey);
+        }
+        else if (ca is not null)
+        {
+            throw new PkiException($"A '{Profile.Name}' certificate is self-signed. Leave out the CA.");
+        }
+
         if (Ca is not null && Objection(Ca, folder) is { } objection)
         {
             throw new PkiException(
@@ -35,12 +40,26 @@ public sealed class Issuance
     private Verdict? Objection(Credential ca, PkiFolder folder)
     {
         var (own, casBelow) = (ca.Certificate, Profile.BasicConstraints?.Ca == true ? 1 : 0);
-        return !own.IsCa ? ChainRules.Broken(own, "is not a CA's")
-            : Curves.IsBrainpool(own.Curve) != Curves.IsBrainpool(Profile.Curve)
-                ? ChainRules.Broken(own, $"is on {own.Curve}, and the profile on {Profile.Curve}")
-            : own.Parsed.GetKeyUsage() is [_, _, _, _, _, false, ..]
-                ? ChainRules.Broken(own, "lacks the key usage keyCertSign")
-            : own.Parsed.GetBasicConstraints() < casBelow ? ChainRules.Broken(own, "may have no CA below it")
-            : ChainRules.Validity(own, folder.Clock.GetUtcNow()) ?? BarList.Load(folder).Judge(ca.Chain);
+        if (!own.IsCa)
+        {
+            return ChainRules.Broken(own, "is not a CA's");
+        }
+
+        if (Curves.IsBrainpool(own.Curve) != Curves.IsBrainpool(Profile.Curve))
+        {
+            return ChainRules.Broken(own, $"is on {own.Curve}, and the profile on {Profile.Curve}");
+        }
+
+        if (own.Parsed.GetKeyUsage() is [_, _, _, _, _, false, ..])
+        {
+            return ChainRules.Broken(own, "lacks the key usage keyCertSign");
+        }
+
+        if (own.Parsed.GetBasicConstraints() < casBelow)
+        {
+            return ChainRules.Broken(own, "may have no CA below it");
+        }
+
+        return ChainRules.Validity(own, folder.Clock.GetUtcNow()) ?? BarList.Load(folder).Judge(ca.Chain);
     }
 }

@@ -97,16 +97,24 @@ public sealed class PkiFolder(string dataDirectory, TimeProvider clock)
 
     /// <summary>A CA of the folder, with its key.</summary>
     /// <param name="keyPath">For a key that is kept elsewhere.</param>
-    public Credential LoadCa(string member, string? password = null, string? keyPath = null) =>
-        !Present.Contains(member)
-            ? throw new PkiException(
+    public Credential LoadCa(string member, string? password = null, string? keyPath = null)
+    {
+        if (!Present.Contains(member))
+        {
+            throw new PkiException(
                 $"There is no CA '{PeerText.Printable(member, 64)}' in '{Location}'. Run 'sep2 pki init', or name the right folder with --data."
-            )
-        : keyPath is null && !File.Exists(KeyPath(member))
-            ? throw new PkiException(
+            );
+        }
+
+        if (keyPath is null && !File.Exists(KeyPath(member)))
+        {
+            throw new PkiException(
                 $"The key of '{CertificatePath(member)}' is not in the folder. Name it with --ca-key, or choose another CA with --ca."
-            )
-        : Credential.Load(CertificatePath(member), keyPath ?? KeyPath(member), password);
+            );
+        }
+
+        return Credential.Load(CertificatePath(member), keyPath ?? KeyPath(member), password);
+    }
 
     public string CertificatePath(string member) => Path.Combine(Location, member + ".crt");
 

@@ -150,12 +150,20 @@ internal static class ProfileExtensions
     private static bool IsHost(string host) =>
         Ascii.IsValid(host) && Uri.CheckHostName(host) != UriHostNameType.Unknown;
 
-    private static GeneralName HostName(string host) =>
-        !IsHost(host)
-            ? throw new PkiException(
+    private static GeneralName HostName(string host)
+    {
+        if (!IsHost(host))
+        {
+            throw new PkiException(
                 $"'{host}' is neither a DNS name nor an IP address. Give it in ASCII, without a scheme or port."
-            )
-        : IPAddress.TryParse(host, out var address)
-            ? new(GeneralName.IPAddress, new DerOctetString(address.GetAddressBytes()))
-        : new(GeneralName.DnsName, host);
+            );
+        }
+
+        if (IPAddress.TryParse(host, out var address))
+        {
+            return new(GeneralName.IPAddress, new DerOctetString(address.GetAddressBytes()));
+        }
+
+        return new(GeneralName.DnsName, host);
+    }
 }

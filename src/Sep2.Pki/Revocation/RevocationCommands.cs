@@ -39,11 +39,17 @@ public sealed class RevocationCommands(PkiFolder folder, string actor)
 
         // Nodes of a cluster that bar it at the same time make an entry each.
         var bars = all.Where(other => other.Lfdi == lfdi.ToString()).ToList();
-        var bar =
-            bars is [] ? throw new PkiException($"LFDI {lfdi} is not blocked. Look it up in the list of revocations.")
-            : bars.Exists(other => other.Revoked)
-                ? throw new PkiException($"LFDI {lfdi} is revoked, and that is final. Issue a new certificate.")
-            : bars[0];
+        if (bars is [])
+        {
+            throw new PkiException($"LFDI {lfdi} is not blocked. Look it up in the list of revocations.");
+        }
+
+        if (bars.Exists(other => other.Revoked))
+        {
+            throw new PkiException($"LFDI {lfdi} is revoked, and that is final. Issue a new certificate.");
+        }
+
+        var bar = bars[0];
         BarList.Save(folder, all.Except(bars));
         folder.Audit.Add(actor, "pki.unblocked", $"{bar}");
         return bar;

@@ -58,9 +58,17 @@ internal sealed class WatchedFiles(string name, Func<IEnumerable<string>> files,
                 FileAccess.Read,
                 FileShare.ReadWrite | FileShare.Delete
             );
-            return !file.CanSeek ? "pipe"
-                : file.Length <= MaxHashed ? Convert.ToHexString(SHA256.HashData(file))
-                : $"{file.Length} {File.GetLastWriteTimeUtc(file.SafeFileHandle).Ticks}";
+            if (!file.CanSeek)
+            {
+                return "pipe";
+            }
+
+            if (file.Length <= MaxHashed)
+            {
+                return Convert.ToHexString(SHA256.HashData(file));
+            }
+
+            return $"{file.Length} {File.GetLastWriteTimeUtc(file.SafeFileHandle).Ticks}";
         }
         catch (Exception e) when (e is IOException or UnauthorizedAccessException or ArgumentException)
         {

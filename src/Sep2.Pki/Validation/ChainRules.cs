@@ -29,24 +29,51 @@ internal static class ChainRules
             )
             .FirstOrDefault(verdict => verdict is not null);
 
-    public static Verdict? TlsLeaf(Certificate leaf, params DerObjectIdentifier[] anyOfPurposes) =>
-        leaf.IsCa ? Broken(leaf, "is a CA's, and cannot identify a peer")
-        : leaf.Curve is null ? Broken(leaf, $"has a key that is on none of the curves {Curves.Names}")
-        : !leaf.MaySign ? Broken(leaf, "lacks the key usage digitalSignature, so it is not for TLS")
-        : leaf.Parsed.GetExtendedKeyUsage() is { } purposes
-        && !purposes.Any(p => anyOfPurposes.Contains(p) || KeyPurposeID.AnyExtendedKeyUsage.Equals(p))
-            ? Broken(leaf, "has an extended key usage that excludes this side of a TLS connection")
-        : null;
+    public static Verdict? TlsLeaf(Certificate leaf, params DerObjectIdentifier[] anyOfPurposes)
+    {
+        if (leaf.IsCa)
+        {
+            return Broken(leaf, "is a CA's, and cannot identify a peer");
+        }
 
-    public static Verdict? Validity(Certificate certificate, DateTimeOffset now) =>
-        now < certificate.NotBefore
-            ? new(
+        if (leaf.Curve is null)
+        {
+            return Broken(leaf, $"has a key that is on none of the curves {Curves.Names}");
+        }
+
+        if (!leaf.MaySign)
+        {
+            return Broken(leaf, "lacks the key usage digitalSignature, so it is not for TLS");
+        }
+
+        if (
+            leaf.Parsed.GetExtendedKeyUsage() is { } purposes
+            && !purposes.Any(p => anyOfPurposes.Contains(p) || KeyPurposeID.AnyExtendedKeyUsage.Equals(p))
+        )
+        {
+            return Broken(leaf, "has an extended key usage that excludes this side of a TLS connection");
+        }
+
+        return null;
+    }
+
+    public static Verdict? Validity(Certificate certificate, DateTimeOffset now)
+    {
+        if (now < certificate.NotBefore)
+        {
+            return new(
                 CertificateFault.NotYetValid,
                 $"the certificate {certificate} is not valid before {certificate.NotBefore:u}; check the clocks"
-            )
-        : now > certificate.NotAfter
-            ? new(CertificateFault.Expired, $"the certificate {certificate} expired on {certificate.NotAfter:u}")
-        : null;
+            );
+        }
+
+        if (now > certificate.NotAfter)
+        {
+            return new(CertificateFault.Expired, $"the certificate {certificate} expired on {certificate.NotAfter:u}");
+        }
+
+        return null;
+    }
 
     public static bool SignsCrls(Certificate certificate) =>
         certificate.Parsed.GetKeyUsage() is null ? certificate.IsCa : Allows(certificate, CrlSign);
@@ -54,23 +81,53 @@ internal static class ChainRules
     public static Verdict Broken(Certificate certificate, string how) =>
         new(CertificateFault.BreaksProfile, $"the certificate {certificate} {how}");
 
-    private static Verdict? Authority(Certificate ca, int casBelow) =>
-        !ca.IsCa ? Broken(ca, "is not a CA's, but has signed another certificate")
-        : !Allows(ca, KeyCertSign) ? Broken(ca, "lacks the key usage keyCertSign, but has signed another certificate")
-        : ca.Parsed.GetBasicConstraints() < casBelow ? Broken(ca, "has more CAs below it than its path length allows")
-        : null;
+    private static Verdict? Authority(Certificate ca, int casBelow)
+    {
+        if (!ca.IsCa)
+        {
+            return Broken(ca, "is not a CA's, but has signed another certificate");
+        }
+
+        if (!Allows(ca, KeyCertSign))
+        {
+            return Broken(ca, "lacks the key usage keyCertSign, but has signed another certificate");
+        }
+
+        if (ca.Parsed.GetBasicConstraints() < casBelow)
+        {
+            return Broken(ca, "has more CAs below it than its path length allows");
+        }
+
+        return null;
+    }
 
     // IEEE 2030.5 forbids the first two even when they are not critical. The SM-PKI uses neither.
-    public static Verdict? Extensions(Certificate certificate) =>
-        certificate.Parsed.GetExtension(X509Extensions.NameConstraints) is not null
-            ? Broken(certificate, "has name constraints, which are not allowed")
-        : certificate.Parsed.GetExtension(X509Extensions.PolicyMappings) is not null
-            ? Broken(certificate, "has policy mappings, which are not allowed")
-        : certificate.IsCa && certificate.Parsed.GetExtension(X509Extensions.ExtendedKeyUsage) is { IsCritical: true }
-            ? Broken(certificate, "is a CA's with a critical extended key usage, which is not allowed")
-        : certificate.Parsed.GetCriticalExtensionOids()?.Except(Understood).FirstOrDefault() is { } unknown
-            ? Broken(certificate, $"has the unknown critical extension {PeerText.Printable(unknown, 64)}")
-        : null;
+    public static Verdict? Extensions(Certificate certificate)
+    {
+        if (certificate.Parsed.GetExtension(X509Extensions.NameConstraints) is not null)
+        {
+            return Broken(certificate, "has name constraints, which are not allowed");
+        }
+
+        if (certificate.Parsed.GetExtension(X509Extensions.PolicyMappings) is not null)
+        {
+            return Broken(certificate, "has policy mappings, which are not allowed");
+        }
+
+        if (
+            certificate.IsCa && certificate.Parsed.GetExtension(X509Extensions.ExtendedKeyUsage) is { IsCritical: true }
+        )
+        {
+            return Broken(certificate, "is a CA's with a critical extended key usage, which is not allowed");
+        }
+
+        if (certificate.Parsed.GetCriticalExtensionOids()?.Except(Understood).FirstOrDefault() is { } unknown)
+        {
+            return Broken(certificate, $"has the unknown critical extension {PeerText.Printable(unknown, 64)}");
+        }
+
+        return null;
+    }
 
     private static bool Allows(Certificate certificate, int usage) =>
         certificate.Parsed.GetKeyUsage() is not { } bits || bits[usage];

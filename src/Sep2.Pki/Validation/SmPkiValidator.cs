@@ -19,13 +19,21 @@ public sealed class SmPkiValidator(TrustStore trust, SmPkiRole role, TimeProvide
             ?? Verdict.Trusted
         );
 
-    private Verdict? Role(Certificate leaf) =>
-        SmPkiName.RoleOf(leaf) != role
-            ? new(
+    private Verdict? Role(Certificate leaf)
+    {
+        if (SmPkiName.RoleOf(leaf) != role)
+        {
+            return new(
                 CertificateFault.WrongRole,
                 $"the certificate {leaf} does not have the role {role.ToString().ToLowerInvariant()}"
-            )
-        : role == SmPkiRole.Gateway && SmPkiName.GatewayOf(leaf) is null
-            ? ChainRules.Broken(leaf, "has a common name that does not start with a gateway id")
-        : null;
+            );
+        }
+
+        if (role == SmPkiRole.Gateway && SmPkiName.GatewayOf(leaf) is null)
+        {
+            return ChainRules.Broken(leaf, "has a common name that does not start with a gateway id");
+        }
+
+        return null;
+    }
 }

@@ -55,9 +55,17 @@ internal sealed class Iec104Handler(
         // Schedules always apply, so their mode can be turned on and not off.
         if (command.Address == options.Schedule.ModeAddress)
         {
-            return type != TypeId.C_SC_NA_1 ? Refusal.UnknownType
-                : command.Value == 1 ? null
-                : Refusal.Declined;
+            if (type != TypeId.C_SC_NA_1)
+            {
+                return Refusal.UnknownType;
+            }
+
+            if (command.Value == 1)
+            {
+                return null;
+            }
+
+            return Refusal.Declined;
         }
 
         if (PointAt(command.Address) is not { IsCommand: true } point)

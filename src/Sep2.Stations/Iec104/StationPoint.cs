@@ -81,11 +81,21 @@ public sealed record StationPoint(ObjectAddress Address, string Value)
     internal string? Fault()
     {
         string[] known = Device is null ? [.. Totals, .. Modes, Release] : Quantities;
-        return !known.Contains(Value)
-                ? $"{(Device is null ? "Without" : "With")} a Device, its Value is one of {string.Join(", ", known)}."
-            : !double.IsFinite(Scale) || Scale == 0 || (IsSwitch && Scale != 1)
-                ? "Its Scale is a number other than 0, and a switch has none."
-            : Deadband is not (null or >= 0) ? "Its Deadband is not negative."
-            : null;
+        if (!known.Contains(Value))
+        {
+            return $"{(Device is null ? "Without" : "With")} a Device, its Value is one of {string.Join(", ", known)}.";
+        }
+
+        if (!double.IsFinite(Scale) || Scale == 0 || (IsSwitch && Scale != 1))
+        {
+            return "Its Scale is a number other than 0, and a switch has none.";
+        }
+
+        if (Deadband is not (null or >= 0))
+        {
+            return "Its Deadband is not negative.";
+        }
+
+        return null;
     }
 }

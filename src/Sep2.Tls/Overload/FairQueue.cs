@@ -33,7 +33,8 @@ internal sealed class FairQueue<TKey, TItem>
 
         Unrank(owner);
         var node = owner.Items.AddLast(new Entry(owner, item));
-        (owner.Weight, Count) = (weight, Count + 1);
+        owner.Weight = weight;
+        Count++;
         Rank(owner);
         return node;
     }
@@ -72,9 +73,21 @@ internal sealed class FairQueue<TKey, TItem>
         return Remove(owner.Items.First!);
     }
 
-    private void Unrank(Owner owner) => _ = owner.Items.Count > 1 && _withSeveral.Remove(owner);
+    private void Unrank(Owner owner)
+    {
+        if (owner.Items.Count > 1)
+        {
+            _withSeveral.Remove(owner);
+        }
+    }
 
-    private void Rank(Owner owner) => _ = owner.Items.Count > 1 && _withSeveral.Add(owner);
+    private void Rank(Owner owner)
+    {
+        if (owner.Items.Count > 1)
+        {
+            _withSeveral.Add(owner);
+        }
+    }
 
     internal readonly record struct Entry(Owner Owner, TItem Item);
 

@@ -86,11 +86,15 @@ public sealed class FairSemaphore<TKey>(int turns, int maxWaiting, int share)
         Waiter? next;
         lock (_lock)
         {
-            next =
-                _ahead.TryDequeue(out var begun) ? begun
-                : _waiting.Count > 0 ? _waiting.RemoveNext()
-                : null;
-            _taken -= next is null ? 1 : 0;
+            if (!_ahead.TryDequeue(out next) && _waiting.Count > 0)
+            {
+                next = _waiting.RemoveNext();
+            }
+
+            if (next is null)
+            {
+                _taken--;
+            }
         }
 
         next?.Answer(Admission.Admitted);
@@ -98,9 +102,13 @@ public sealed class FairSemaphore<TKey>(int turns, int maxWaiting, int share)
 
     private bool TryTake()
     {
-        var isFree = _taken < turns;
-        _taken += isFree ? 1 : 0;
-        return isFree;
+        if (_taken >= turns)
+        {
+            return false;
+        }
+
+        _taken++;
+        return true;
     }
 
     // It goes on from the end of the thread pool's common queue. From the thread's own, it would overtake the operator's requests.

@@ -8,11 +8,25 @@ internal abstract class Aead : IDisposable
     public const int NonceLength = 12;
 
     /// <returns>Null if the platform lacks the mode.</returns>
-    public static Aead? Create(bool isCcm, ReadOnlySpan<byte> key, int tagLength, bool seals) =>
-        !isCcm ? (AesGcm.IsSupported ? new Gcm(new(key, tagLength)) : null)
-        : OpenSslCcm.IsSupported ? new OpenSslCcm(key, tagLength, seals)
-        : AesCcm.IsSupported ? new Ccm(new(key))
-        : null;
+    public static Aead? Create(bool isCcm, ReadOnlySpan<byte> key, int tagLength, bool seals)
+    {
+        if (!isCcm)
+        {
+            return (AesGcm.IsSupported ? new Gcm(new(key, tagLength)) : null);
+        }
+
+        if (OpenSslCcm.IsSupported)
+        {
+            return new OpenSslCcm(key, tagLength, seals);
+        }
+
+        if (AesCcm.IsSupported)
+        {
+            return new Ccm(new(key));
+        }
+
+        return null;
+    }
 
     public abstract void Seal(
         ReadOnlySpan<byte> nonce,

@@ -64,11 +64,27 @@ internal sealed class GatewayTunnel(ConnectionContext connection, TlsConnection 
     /// <summary>Settles the reason once the handler has returned.</summary>
     public CloseReason Finish(bool stopping)
     {
-        var observed =
-            stopping ? new(CloseKind.Stopping, "the server is stopping")
-            : tls.InputFailure is { } failure ? CloseReason.Of(failure)
-            : tls.InputEnded ? new(CloseKind.ClosedByPeer, "the gateway closed the tunnel")
-            : new CloseReason(CloseKind.ClosedLocally, "the server had finished with the tunnel");
+        var observed = ObservedReason(stopping);
         return Interlocked.CompareExchange(ref _reason, observed, null) ?? observed;
+    }
+
+    private CloseReason ObservedReason(bool stopping)
+    {
+        if (stopping)
+        {
+            return new(CloseKind.Stopping, "the server is stopping");
+        }
+
+        if (tls.InputFailure is { } failure)
+        {
+            return CloseReason.Of(failure);
+        }
+
+        if (tls.InputEnded)
+        {
+            return new(CloseKind.ClosedByPeer, "the gateway closed the tunnel");
+        }
+
+        return new CloseReason(CloseKind.ClosedLocally, "the server had finished with the tunnel");
     }
 }

@@ -60,9 +60,18 @@ public readonly record struct HostPort
         );
 
     // IPAddress also takes "10.1" and the octal "010.0.0.1", which would name another host than the one meant.
-    private static bool IsHost(string host) =>
-        host is ['[', .. var inner, ']']
-            ? IPAddress.TryParse(inner, out var v6) && v6.AddressFamily == AddressFamily.InterNetworkV6
-        : IPAddress.TryParse(host, out var v4) ? v4.AddressFamily == AddressFamily.InterNetwork && v4.ToString() == host
-        : host.Length <= 255 && Ascii.IsValid(host) && Uri.CheckHostName(host) == UriHostNameType.Dns;
+    private static bool IsHost(string host)
+    {
+        if (host is ['[', .. var inner, ']'])
+        {
+            return IPAddress.TryParse(inner, out var v6) && v6.AddressFamily == AddressFamily.InterNetworkV6;
+        }
+
+        if (IPAddress.TryParse(host, out var v4))
+        {
+            return v4.AddressFamily == AddressFamily.InterNetwork && v4.ToString() == host;
+        }
+
+        return host.Length <= 255 && Ascii.IsValid(host) && Uri.CheckHostName(host) == UriHostNameType.Dns;
+    }
 }

@@ -52,7 +52,11 @@ public sealed record HanClient(HostPort Gateway, HanVariant Variant, TlsSettings
         }
         catch (Exception e)
         {
-            await (connection?.DisposeAsync() ?? default);
+            if (connection is not null)
+            {
+                await connection.DisposeAsync();
+            }
+
             if (e is OperationCanceledException && deadline.HasPassed)
             {
                 throw new TunnelException(

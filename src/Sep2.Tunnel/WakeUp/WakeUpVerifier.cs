@@ -39,15 +39,33 @@ public sealed class WakeUpVerifier(GatewayId gateway, AsymmetricKeyParameter adm
         }
 
         var time = FreshTime(BinaryPrimitives.ReadInt64LittleEndian(packet[WakeUpPacket.Time]));
-        var verdict =
-            !packet[WakeUpPacket.Recipient].SequenceEqual(_recipient) ? WakeUpVerdict.Misaddressed
-            : time is null ? WakeUpVerdict.Stale
-            : time <= _lastAccepted ? WakeUpVerdict.Replayed
-            : !TakeFromBudget() ? WakeUpVerdict.OverBudget
-            : !WakeUpPacket.IsSignedBy(packet, administrator) ? WakeUpVerdict.BadSignature
-            : WakeUpVerdict.Accepted;
-        _lastAccepted = verdict == WakeUpVerdict.Accepted ? time!.Value : _lastAccepted;
-        return verdict;
+        if (!packet[WakeUpPacket.Recipient].SequenceEqual(_recipient))
+        {
+            return WakeUpVerdict.Misaddressed;
+        }
+
+        if (time is null)
+        {
+            return WakeUpVerdict.Stale;
+        }
+
+        if (time <= _lastAccepted)
+        {
+            return WakeUpVerdict.Replayed;
+        }
+
+        if (!TakeFromBudget())
+        {
+            return WakeUpVerdict.OverBudget;
+        }
+
+        if (!WakeUpPacket.IsSignedBy(packet, administrator))
+        {
+            return WakeUpVerdict.BadSignature;
+        }
+
+        _lastAccepted = time.Value;
+        return WakeUpVerdict.Accepted;
     }
 
     // Senders disagree on the byte order, so whichever reading is fresh counts.
