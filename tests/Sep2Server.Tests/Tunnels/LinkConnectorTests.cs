@@ -31,6 +31,10 @@ public sealed class LinkConnectorTests : TunnelTest
         await (await DialAsync()).Send("back");
 
         await reading;
+
+        // The connection is aborted a moment before its token is cancelled.
+        await Task.Delay(Api.Patience, first.Cut)
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing | ConfigureAwaitOptions.ContinueOnCapturedContext);
         Assert.True(first.Cut.IsCancellationRequested);
         await AuditedAsync("tunnel.closed", () => first.DisposeAsync().AsTask());
         await using var second = await Connector.ConnectAsync(device, default);
