@@ -48,7 +48,7 @@ internal sealed partial class Heartbeat(Membership membership, TimeProvider cloc
         }
 
         var standing = membership.Standing is var (nodes, slots)
-            ? $"{string.Join(", ", nodes.Order(StringComparer.Ordinal))}; this node has {slots} of 256 shares of the work"
+            ? $"{string.Join(", ", nodes.Order(StringComparer.Ordinal))}; this node has {slots} of 256 partitions of the work"
             : null;
         if (standing != Interlocked.Exchange(ref _standing, standing))
         {

@@ -24,12 +24,16 @@ public sealed class StoredFormatTests
     public void The_samples_hold_the_present_format_and_every_kind_of_record()
     {
         var stored = string.Concat(Folders.Select(folder => File.ReadAllText(Path.Combine(folder, "contents.jsonl"))));
+        var records = RecordKinds.All.Where(kind => kind.DerivedType.Assembly != GetType().Assembly);
         var kinds = typeof(StoredRecord)
             .Assembly.GetTypes()
             .SelectMany(type => type.GetCustomAttributes<JsonDerivedTypeAttribute>(inherit: false))
-            .Select(kind => $"{kind.TypeDiscriminator}");
+            .Select(kind => kind.TypeDiscriminator)
+            .Concat(records.Select(kind => kind.TypeDiscriminator))
+            .ToList();
 
         Assert.Contains($"{StoreFormat.Version}", Folders.Select(Path.GetFileName));
+        Assert.Contains("token", kinds);
         Assert.All(kinds, kind => Assert.Contains($"\"$type\":\"{kind}\"", stored, StringComparison.Ordinal));
     }
 
