@@ -97,16 +97,27 @@ public sealed class LabAdministrator : IAsyncDisposable
             request = null;
         }
 
-        var (status, detail) =
-            !GatewayId.TryParse(request?.Gateway, out var id) || !ProxyProfile.IsName(request?.Profile ?? "")
-                ? (
-                    400,
-                    """Send a gateway's id and a profile's name, such as {"gateway": "ETST0000000001", "profile": "hks4"}."""
-                )
-            : _gateways.TryGetValue(id, out var gateway)
-                ? await OrderAsync(gateway, request!.Profile!, http.RequestAborted)
-            : (404, $"The gateway {id} is not one of this administrator's.");
+        var (status, detail) = await OrderAsync(request?.Gateway, request?.Profile ?? "", http.RequestAborted);
         await HttpPort.Answer(http, status, detail);
+    }
+
+    private async Task<(int Status, string Detail)> OrderAsync(
+        string? gatewayId,
+        string profile,
+        CancellationToken cancel
+    )
+    {
+        if (!GatewayId.TryParse(gatewayId, out var id) || !ProxyProfile.IsName(profile))
+        {
+            return (
+                400,
+                """Send a gateway's id and a profile's name, such as {"gateway": "ETST0000000001", "profile": "hks4"}."""
+            );
+        }
+
+        return _gateways.TryGetValue(id, out var gateway)
+            ? await OrderAsync(gateway, profile, cancel)
+            : (404, $"The gateway {id} is not one of this administrator's.");
     }
 
     private async Task<(int Status, string Detail)> OrderAsync(Callee gateway, string profile, CancellationToken cancel)

@@ -147,10 +147,19 @@ internal sealed class Proxy(GatewaySettings settings, TaskGroup work, TimeProvid
         }
         catch (OperationCanceledException)
         {
-            reason =
-                drop.HasPassed ? Dropped
-                : session.HasPassed ? CloseReason.OfSessionLimit(faults.SessionLimit)
-                : new(CloseKind.Stopping, "the gateway is stopping");
+            if (drop.HasPassed)
+            {
+                reason = Dropped;
+            }
+            else if (session.HasPassed)
+            {
+                reason = CloseReason.OfSessionLimit(faults.SessionLimit);
+            }
+            else
+            {
+                reason = new(CloseKind.Stopping, "the gateway is stopping");
+            }
+
             controller.Abort();
         }
 

@@ -78,9 +78,8 @@ internal sealed record MeasuredPoint(Series Series, ObjectAddress Address, doubl
                 Accumulation: Accumulation.Counter
             ))
             : Enum.GetValues<Phase>().Select(phase => new Series(quantity, point, phase))
-        let suffix = series.Direction == Direction.Import ? ".import"
-        : series.Phase == Phase.Total ? ""
-        : $".{series.Phase}"
+        let phase = series.Phase == Phase.Total ? "" : $".{series.Phase}"
+        let suffix = series.Direction == Direction.Import ? ".import" : phase
         let name = JsonNamingPolicy.CamelCase.ConvertName($"{quantity}")
         select ($"{(point == MeasuringPoint.Site ? "site." : "")}{name}{suffix.ToLowerInvariant()}", series);
 }

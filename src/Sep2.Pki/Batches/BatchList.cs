@@ -87,10 +87,11 @@ public static partial class BatchList
             catch (Exception e) when (e is PkiException or FormatException or MalformedLineException)
             {
                 // The parser has moved past the row, and gives -1 at the end.
-                var line =
-                    e is MalformedLineException quotes ? quotes.LineNumber + start + 1
-                    : parser.LineNumber > 0 ? parser.LineNumber + start
-                    : Array.FindLastIndex(lines, last => last.Length > 0) + 1;
+                var lastRead =
+                    parser.LineNumber > 0
+                        ? parser.LineNumber + start
+                        : Array.FindLastIndex(lines, last => last.Length > 0) + 1;
+                var line = e is MalformedLineException quotes ? quotes.LineNumber + start + 1 : lastRead;
                 throw new PkiException(
                     $"Line {line} of the list: {(e is MalformedLineException ? "A quote is not closed." : e.Message)} Nothing was issued.",
                     e

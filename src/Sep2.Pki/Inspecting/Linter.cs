@@ -257,15 +257,18 @@ public sealed class Linter
     private LintFinding Form(string rule, DerObjectIdentifier oid, bool wanted, bool? critical)
     {
         var found = _certificate.Parsed.GetExtension(oid);
-        return Rule(
-            rule,
-            wanted ? found is not null && (critical ?? found.IsCritical) == found.IsCritical : found is null,
-            !wanted ? "absent"
-                : critical is null ? "present"
-                : "critical",
-            found is null ? "absent"
-                : found.IsCritical ? "critical"
-                : "present, not critical"
-        );
+        var actual = found switch
+        {
+            null => "absent",
+            { IsCritical: true } => "critical",
+            _ => "present, not critical",
+        };
+        if (!wanted)
+        {
+            return Rule(rule, found is null, "absent", actual);
+        }
+
+        var isKept = found is not null && (critical ?? found.IsCritical) == found.IsCritical;
+        return Rule(rule, isKept, critical is null ? "present" : "critical", actual);
     }
 }
