@@ -35,7 +35,7 @@ internal record ControlBody
 
     public int? RandomizeDurationSeconds { get; init; }
 
-    public static ControlOrder Read(JsonNode? json, CurveIndex curves)
+    public static ControlRequest Read(JsonNode? json, CurveIndex curves)
     {
         var given = StrictJson.Read<ControlBody>(json);
         return new(TimeSpan.FromSeconds(Math.Clamp(given.DurationSeconds, 0, uint.MaxValue)), given.Modes.Read(curves))

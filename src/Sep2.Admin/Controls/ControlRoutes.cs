@@ -72,7 +72,7 @@ internal static class ControlRoutes
     )
     {
         var array = body.Json as JsonArray;
-        List<ControlOrder> orders = array is null
+        List<ControlRequest> orders = array is null
             ? [ControlBody.Read(body.Json, curveIndex)]
             : [.. array.Select((item, index) => ReadItem(item, index, curveIndex))];
         if (orders.Count == 0)
@@ -115,7 +115,7 @@ internal static class ControlRoutes
         );
     }
 
-    private static ControlOrder ReadItem(JsonNode? item, int index, CurveIndex curveIndex)
+    private static ControlRequest ReadItem(JsonNode? item, int index, CurveIndex curveIndex)
     {
         try
         {

@@ -111,7 +111,7 @@ internal sealed class DeviceSide(TranslatorOptions options, ClientState state, T
         }
     }
 
-    private void Narrate(Orders orders, IReadOnlyDictionary<Mode, ModeFault>? faults)
+    private void Narrate(WantedModes orders, IReadOnlyDictionary<Mode, ModeFault>? faults)
     {
         if (!orders.Modes.Equals(_inForce))
         {

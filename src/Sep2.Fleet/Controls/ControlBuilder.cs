@@ -11,7 +11,7 @@ public sealed class ControlBuilder(
     private static readonly TimeSpan Horizon = TimeSpan.FromDays(3653);
 
     /// <summary>Makes the control, and guards the change against the loss of what the control names.</summary>
-    internal Control Build(Change change, ControlOrder order)
+    internal Control Build(Change change, ControlRequest order)
     {
         if (order.Modes.IsEmpty)
         {
@@ -78,7 +78,7 @@ public sealed class ControlBuilder(
         }
     }
 
-    private (Group?, Device?) Addressees(Change change, ControlOrder order)
+    private (Group?, Device?) Addressees(Change change, ControlRequest order)
     {
         if (order.Fleet)
         {
@@ -122,7 +122,7 @@ public sealed class ControlBuilder(
             ? seconds
             : throw FleetException.Invalid(field, $"{field} is {seconds}, but must be from -3600 to 3600.");
 
-    private static Interval IntervalOf(ControlOrder order, DateTimeOffset now)
+    private static Interval IntervalOf(ControlRequest order, DateTimeOffset now)
     {
         if (order.Duration < TimeSpan.FromSeconds(1) || order.Duration > Horizon)
         {

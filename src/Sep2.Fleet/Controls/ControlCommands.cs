@@ -18,12 +18,12 @@ public sealed class ControlCommands(
     /// <param name="inArray">Whether a refusal names the order by its index.</param>
     public Task<List<Creation<Control>>> CreateAsync(
         string actor,
-        IReadOnlyList<ControlOrder> orders,
+        IReadOnlyList<ControlRequest> orders,
         bool inArray = false
     ) => writer.CommitAsync(actor, change => Decide(change, orders, inArray));
 
     /// <summary>The controls that <see cref="CreateAsync"/> would make, or its refusal. Nothing is stored.</summary>
-    public List<Creation<Control>> DryRun(IReadOnlyList<ControlOrder> orders, bool inArray, DateTimeOffset now) =>
+    public List<Creation<Control>> DryRun(IReadOnlyList<ControlRequest> orders, bool inArray, DateTimeOffset now) =>
         [
             .. Decide(new("", now), orders, inArray)
                 .Select(creation => creation with { Record = (Control)creation.Record.At(new(long.MaxValue, now)) }),
@@ -126,7 +126,7 @@ public sealed class ControlCommands(
         }
     }
 
-    private List<Creation<Control>> Decide(Change change, IReadOnlyList<ControlOrder> orders, bool inArray)
+    private List<Creation<Control>> Decide(Change change, IReadOnlyList<ControlRequest> orders, bool inArray)
     {
         var created = new List<Creation<Control>>();
         var ids = new HashSet<Id<Control>>();

@@ -27,7 +27,7 @@ public sealed record DeviceDocument(Key Device, string Name, byte[] Content) : A
 
     public override string? Alias() => OtherName is null ? null : PathOf(Device, OtherName);
 
-    public override long Rank() => AsOf?.UtcTicks ?? 0;
+    public override long Recency() => AsOf?.UtcTicks ?? 0;
 
     /// <summary>A document that newer ones replace never piles up, so it stays.</summary>
     public override bool IsRaw() => AsOf is null;

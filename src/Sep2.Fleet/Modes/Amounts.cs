@@ -17,7 +17,7 @@ public static class Amounts
     public static decimal? Absolute(this ModeSetting setting, Ratings ratings)
     {
         var number = setting.Number();
-        if (!setting.Mode.IsShareOfRating || number == 0)
+        if (!setting.Mode.IsPercentOfRating || number == 0)
         {
             return number;
         }
@@ -34,7 +34,7 @@ public static class Amounts
         MidpointRounding rounding = MidpointRounding.ToZero
     )
     {
-        if (!setting.Mode.IsShareOfRating || absolute == 0)
+        if (!setting.Mode.IsPercentOfRating || absolute == 0)
         {
             return setting.WithNumber(absolute);
         }

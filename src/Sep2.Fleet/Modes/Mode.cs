@@ -137,6 +137,7 @@ public sealed class Mode : IText<Mode>
     /// <summary>The flow that it puts a limit on. Null for a mode that is no limit.</summary>
     public PowerFlow? Limits { get; private init; }
 
+    /// <summary>Whether it orders an amount of real power. Binding controls clamp only the set-points that are listed here.</summary>
     public bool IsRealSetPoint => this == TargetW || this == FixedWPct || this == StorageTargetW;
 
     /// <summary>Whether it orders an amount of real or reactive power.</summary>
@@ -148,8 +149,8 @@ public sealed class Mode : IText<Mode>
     /// <summary>The switches that stop all power when they are off.</summary>
     internal static Mode[] OffSwitches => field ??= [Connect, Energize, GridConnectPermit];
 
-    /// <summary>For set-points and limits: whether the value is a percentage.</summary>
-    internal bool IsShareOfRating => Max == 100;
+    /// <summary>For set-points and limits: whether the value is a percentage, which its name always says.</summary>
+    public bool IsPercentOfRating => !DefaultOnly && Name.Contains("Pct", StringComparison.Ordinal);
 
     internal int Ordinal { get; }
 

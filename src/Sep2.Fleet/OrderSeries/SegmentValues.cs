@@ -46,7 +46,7 @@ public readonly record struct SegmentValues
         {
             if (AmountAt(index) is { } amount)
             {
-                settings.Add(Modes[index].Set(Modes[index].IsShareOfRating ? amount / 100m : amount));
+                settings.Add(Modes[index].Set(Modes[index].IsPercentOfRating ? amount / 100m : amount));
             }
         }
 

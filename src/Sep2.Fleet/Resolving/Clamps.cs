@@ -52,7 +52,7 @@ internal static class Clamps
             return setPoint.WithNumber(Math.Clamp(number, -limit.Number(), limit.Number()));
         }
 
-        var limitsNothing = limit.Mode.IsShareOfRating && limit.Number() == 100;
+        var limitsNothing = limit.Mode.IsPercentOfRating && limit.Number() == 100;
         return isEnforced || limitsNothing ? setPoint : setPoint.WithNumber(0);
     }
 

@@ -1,6 +1,9 @@
 namespace Sep2.Fleet;
 
-/// <summary>Where an order stands against others for the same quantity. This is the only rule of precedence.</summary>
+/// <summary>
+/// Where an order stands against others for the same quantity. Limits from independent sources and binding controls are
+/// not ranked: the tightest applies, as <see cref="Clamps"/> compares them.
+/// </summary>
 /// <param name="Sequence">Higher is newer.</param>
 /// <param name="Index">Among orders with one sequence, higher is newer.</param>
 public readonly record struct Rank(RankTier Tier, byte Primacy, long Sequence, int Index)

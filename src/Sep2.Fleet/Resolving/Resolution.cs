@@ -1,6 +1,9 @@
 namespace Sep2.Fleet;
 
-/// <summary>Decides what applies while one set of orders is in force. Each step is one rule of "Who wins" in the manual.</summary>
+/// <summary>
+/// Decides what applies while one set of orders is in force, by rules 1 to 4 of "Who wins" in the manual. Rule 5, the
+/// lawful minimum, is applied in <see cref="Claim"/>.
+/// </summary>
 internal sealed class Resolution
 {
     private readonly DeviceTraits _device;
@@ -22,7 +25,7 @@ internal sealed class Resolution
         _interval = interval;
         var byKind = bestFirst.ToLookup(claim => claim.Order.Kind == OrderKind.Binding);
         var independent = ChooseWinners(DropWhatCannotApply(byKind[false]));
-        DisplaceFallbacks(independent);
+        DisplaceDefaultsInOtherModes(independent);
         AddIndependentLimits(independent);
         foreach (var winner in _winners.Values)
         {
@@ -60,7 +63,7 @@ internal sealed class Resolution
         return winner.Order.Rank.BeatsByPrimacy(loser.Order.Rank) ? LossReason.Primacy : LossReason.Newer;
     }
 
-    /// <summary>Carry first: an order that the device cannot carry displaces nothing.</summary>
+    /// <summary>Rule 1: an order that the device cannot carry displaces nothing.</summary>
     private IEnumerable<Claim> DropWhatCannotApply(IEnumerable<Claim> claims)
     {
         foreach (var claim in claims)
@@ -80,7 +83,8 @@ internal sealed class Resolution
         }
     }
 
-    /// <summary>One winner for each physical quantity: the claim with the best rank.</summary>
+    /// <summary>Rule 2: there is one winner for each physical quantity: the claim with the best rank.</summary>
+    /// <summary>Rule 2: each physical quantity has one winner.</summary>
     /// <returns>The limits that do not compete with the winners, but add to them.</returns>
     private List<Claim> ChooseWinners(IEnumerable<Claim> bestFirst)
     {
@@ -128,10 +132,10 @@ internal sealed class Resolution
     }
 
     /// <summary>
-    /// An envelope beats a default. Where it must go out as another limit on injection, a default in its own mode is
-    /// not carried, so the site's fallback is a default in that other mode.
+    /// Rule 3: an envelope beats a default. One that is sent in another mode, such as <c>expLimW</c> as
+    /// <c>maxLimWPct</c>, also beats a default in that other mode.
     /// </summary>
-    private void DisplaceFallbacks(List<Claim> limits)
+    private void DisplaceDefaultsInOtherModes(List<Claim> limits)
     {
         foreach (var limit in limits)
         {
@@ -146,7 +150,7 @@ internal sealed class Resolution
         }
     }
 
-    /// <summary>Limits from independent sources add up to the tightest. Only a control of a better primacy lifts a station's.</summary>
+    /// <summary>Rule 3: limits from independent sources add up to the tightest. Only a control of a better primacy lifts a station's.</summary>
     private void AddIndependentLimits(List<Claim> limits)
     {
         var ranked = new Dictionary<Mode, Claim>(_winners);
@@ -214,7 +218,7 @@ internal sealed class Resolution
         }
     }
 
-    /// <summary>Binding controls come last. All of them apply, and they clamp every limit and set-point.</summary>
+    /// <summary>Rule 4: binding controls come last. All of them apply, and they clamp every limit and set-point.</summary>
     private void ApplyBindingControls(List<Claim> bindings)
     {
         foreach (var binding in bindings)

@@ -25,8 +25,8 @@ public abstract record ArchivedRecord : StoredRecord
     /// <summary>A second name. A record replaces the one that had its alias, wherever that was kept.</summary>
     public virtual string? Alias() => null;
 
-    /// <summary>A record never replaces one of higher rank, so that late data cannot displace newer data.</summary>
-    public virtual long Rank() => 0;
+    /// <summary>A record never replaces one whose recency is higher, so that late data cannot displace newer data.</summary>
+    public virtual long Recency() => 0;
 
     /// <summary>Whether it expires with the raw readings.</summary>
     public virtual bool IsRaw() => false;

@@ -70,7 +70,7 @@ public sealed class DerDriver(
     /// <returns>The modes that the device does not follow.</returns>
     /// <exception cref="ModbusException">The device could not be reached or read.</exception>
     public async Task<IReadOnlyDictionary<Mode, ModeFault>> ApplyAsync(
-        Orders orders,
+        WantedModes orders,
         DerReading reading,
         CancellationToken cancel
     )
@@ -95,7 +95,7 @@ public sealed class DerDriver(
 
     /// <summary>A set-point keeps a battery's charge limit for it. Where the device refuses that, the limit is set by itself.</summary>
     private async Task<Dictionary<Mode, ModeFault>> FollowAllAsync(
-        Orders orders,
+        WantedModes orders,
         DerReading inputs,
         CancellationToken cancel
     )
@@ -145,7 +145,7 @@ public sealed class DerDriver(
 
     /// <param name="carriesChargeLimit">It stops at a set-point that is refused, before the charge limit is released.</param>
     private async Task<Dictionary<Mode, ModeFault>> FollowEachAsync(
-        Orders orders,
+        WantedModes orders,
         Translation wanted,
         bool carriesChargeLimit,
         CancellationToken cancel

@@ -99,7 +99,7 @@ internal sealed class SunSpecUnit : IDeviceSession, IHeldModes
             () =>
             {
                 var written = maybeSent
-                    .Select(modes => new Orders(modes, ModeSet.Empty, key => _curveIndex.Find(key)))
+                    .Select(modes => new WantedModes(modes, ModeSet.Empty, key => _curveIndex.Find(key)))
                     .Select(orders => new Translation(orders, _driver.Device.Modes, _driver.Capacity, _reading))
                     .SelectMany(translation => _driver.ModesSetBy(translation.Controls));
                 return HoldAsync(Held.Union(written));

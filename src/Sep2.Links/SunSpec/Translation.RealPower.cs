@@ -127,9 +127,9 @@ public sealed partial class Translation
         }
 
         var amount = AmountOf(mode)!.Value;
-        if (mode == Mode.MaxLimWPct || mode == Mode.MaxLimPctWAbsorb)
+        if (mode.IsPercentOfRating)
         {
-            var whole = mode == Mode.MaxLimWPct ? _set.MaxW : _set.MaxChargeW ?? _set.MaxW;
+            var whole = mode.Limits == PowerFlow.Injection ? _set.MaxW : _set.MaxChargeW ?? _set.MaxW;
             return new(mode, amount * whole / 100, amount);
         }
 

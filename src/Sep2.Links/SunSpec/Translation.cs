@@ -9,7 +9,7 @@ public sealed partial class Translation
     private const double LowestVoltagePct = 70;
     private const double HighestVoltagePct = 130;
 
-    private readonly Orders _orders;
+    private readonly WantedModes _orders;
     private readonly IReadOnlySet<DerMode> _has;
     private readonly DerCapacity _capacity;
     private readonly DerRatings _set;
@@ -19,11 +19,11 @@ public sealed partial class Translation
 
     /// <param name="reading">Null for what the device is to do by itself, where nothing can follow a measurement.</param>
     [System.Runtime.CompilerServices.OverloadResolutionPriority(1)]
-    public Translation(Orders orders, IReadOnlySet<DerMode> has, DerRatings set, DerReading? reading)
+    public Translation(WantedModes orders, IReadOnlySet<DerMode> has, DerRatings set, DerReading? reading)
         : this(orders, has, new DerCapacity(set, set), reading) { }
 
-    /// <inheritdoc cref="Translation(Orders, IReadOnlySet{DerMode}, DerRatings, DerReading)"/>
-    public Translation(Orders orders, IReadOnlySet<DerMode> has, DerCapacity capacity, DerReading? reading)
+    /// <inheritdoc cref="Translation(WantedModes, IReadOnlySet{DerMode}, DerRatings, DerReading)"/>
+    public Translation(WantedModes orders, IReadOnlySet<DerMode> has, DerCapacity capacity, DerReading? reading)
     {
         (_orders, _has, _capacity, _set, _reading) = (orders, has, capacity, capacity.Set, reading);
         TranslateRealPower();

@@ -22,7 +22,7 @@ internal sealed class JournalPage : IDisposable
         _writer.Write(document.Device.Bits);
         _writer.Write(Document);
         _writer.Write(document.Path());
-        _writer.Write(document.Rank());
+        _writer.Write(document.Recency());
         _writer.WriteSized(json);
     }
 

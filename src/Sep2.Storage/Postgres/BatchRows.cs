@@ -62,7 +62,7 @@ internal sealed class BatchRows
         );
         Fetch(
             "select path, rank from archive where path = any($1)",
-            archived.Where(record => record.Rank() != 0).Select(record => record.Path()),
+            archived.Where(record => record.Recency() != 0).Select(record => record.Path()),
             row => _archive.Load(row.GetString(0), new(row.GetInt64(1), null, null, []))
         );
         Fetch(

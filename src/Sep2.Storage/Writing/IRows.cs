@@ -21,7 +21,7 @@ internal sealed record RecordRow(long Sequence, string[] Claims, byte[] Json);
 internal sealed record ArchiveRow(long Rank, string? Alias, long? Perishes, byte[] Json)
 {
     public static ArchiveRow Of(ArchivedRecord record, byte[] json) =>
-        new(record.Rank(), record.Alias(), record.IsRaw() ? record.Changed.Time.UtcTicks : null, json);
+        new(record.Recency(), record.Alias(), record.IsRaw() ? record.Changed.Time.UtcTicks : null, json);
 
     /// <summary>Which row stands once this one is written over <paramref name="held"/>.</summary>
     public ArchiveRow Over(ArchiveRow? held) => held?.Rank > Rank ? held : this;

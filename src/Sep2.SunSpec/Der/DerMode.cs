@@ -28,5 +28,13 @@ public static class DerModeKinds
         mode is DerMode.TargetVar or DerMode.PowerFactor or DerMode.VoltVar or DerMode.WattVar;
 
     /// <summary>Its value is part of <see cref="GridSettings"/>.</summary>
-    public static bool IsGridSetting(this DerMode mode) => mode >= DerMode.LowVoltageTrip;
+    public static bool IsGridSetting(this DerMode mode) =>
+        mode
+            is DerMode.LowVoltageTrip
+                or DerMode.HighVoltageTrip
+                or DerMode.LowFrequencyTrip
+                or DerMode.HighFrequencyTrip
+                or DerMode.FrequencyDroop
+                or DerMode.EnterService
+                or DerMode.RampRate;
 }

@@ -175,7 +175,7 @@ public sealed class TranslationTests
         }
     }
 
-    private static Orders OrdersOf(string modes) =>
+    private static WantedModes OrdersOf(string modes) =>
         new(
             new(
                 modes

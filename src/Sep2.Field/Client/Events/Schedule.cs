@@ -28,7 +28,7 @@ internal sealed class Schedule(ScheduleState saved, Random random, Action<KnownE
         _plan = null;
     }
 
-    public Orders OrdersAt(DateTimeOffset now) =>
+    public WantedModes OrdersAt(DateTimeOffset now) =>
         new(Current.At(now).Modes, Current.Defaults, _curves.GetValueOrDefault);
 
     /// <summary>The modes that events or the default ask for now, and that the device cannot follow.</summary>
@@ -60,7 +60,7 @@ internal sealed class Schedule(ScheduleState saved, Random random, Action<KnownE
 
     /// <summary>Draws the consequences of what the device made of <paramref name="orders"/>.</summary>
     /// <param name="faults">Null where the device was out of reach.</param>
-    public void Settle(DateTimeOffset now, Orders orders, IReadOnlyDictionary<Mode, ModeFault>? faults)
+    public void Settle(DateTimeOffset now, WantedModes orders, IReadOnlyDictionary<Mode, ModeFault>? faults)
     {
         var plan = Current;
         var version = Version;
@@ -107,7 +107,7 @@ internal sealed class Schedule(ScheduleState saved, Random random, Action<KnownE
     private static ResponseStatus? StatusOfStart(
         Order order,
         DesiredState state,
-        Orders written,
+        WantedModes written,
         IReadOnlyDictionary<Mode, ModeFault> faults
     )
     {

@@ -74,7 +74,7 @@ internal sealed class ClientState : IHeldModes, IDisposable
             HasPolled = true;
         });
 
-    public void Settle(DateTimeOffset now, Orders orders, IReadOnlyDictionary<Mode, ModeFault>? faults) =>
+    public void Settle(DateTimeOffset now, WantedModes orders, IReadOnlyDictionary<Mode, ModeFault>? faults) =>
         Change(schedule => schedule.Settle(now, orders, faults));
 
     public void Describe(DerDriver driver) =>
@@ -82,7 +82,7 @@ internal sealed class ClientState : IHeldModes, IDisposable
             schedule.Describe(SunSpecCapability.Of(driver), SunSpecCapability.RatingsOf(driver.Capacity.Set))
         );
 
-    public (Orders Orders, DateTimeOffset? Until) OrdersAt(DateTimeOffset now)
+    public (WantedModes Orders, DateTimeOffset? Until) OrdersAt(DateTimeOffset now)
     {
         lock (_gate)
         {

@@ -89,7 +89,7 @@ internal static class ModeNumbers
 
     private static readonly Mode?[] Bits2013 = [.. Curves2013, .. new Mode?[8], FixedWPct, FixedVarPct, FixedPFInjectW];
 
-    private static readonly Mode?[] SecondBits =
+    private static readonly Mode?[] ModesSupported2Bits =
     [
         MaxLimPctVAAbsorb,
         MaxLimPctVAInject,
@@ -128,7 +128,13 @@ internal static class ModeNumbers
             Edition.Sep2023 => Bits2023,
             _ => Bits2018,
         };
-        return [.. Set(bits, modes), .. Set(SecondBits, second), .. Set(DoeBits, doe), .. Set([StorageTargetW], vpp)];
+        return
+        [
+            .. Set(bits, modes),
+            .. Set(ModesSupported2Bits, second),
+            .. Set(DoeBits, doe),
+            .. Set([StorageTargetW], vpp),
+        ];
     }
 
     private static IEnumerable<Mode> Set(Mode?[] bits, byte[]? bitmap) =>

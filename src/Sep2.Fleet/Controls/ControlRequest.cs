@@ -1,7 +1,7 @@
 namespace Sep2.Fleet;
 
 /// <summary>A request for a control.</summary>
-public sealed record ControlOrder(TimeSpan Duration, ModeSet Modes)
+public sealed record ControlRequest(TimeSpan Duration, ModeSet Modes)
 {
     public Id<Control>? Id { get; init; }
 

@@ -2,7 +2,7 @@ namespace Sep2.Links;
 
 /// <summary>What a device is to do now.</summary>
 /// <param name="Defaults">What applies while no control does, and so what a lost link should lead to.</param>
-public sealed record Orders(ModeSet Modes, ModeSet Defaults, Func<Key, Curve?> Curves)
+public sealed record WantedModes(ModeSet Modes, ModeSet Defaults, Func<Key, Curve?> Curves)
 {
     /// <summary>The draw that no limit may take from the device, whatever the rest of the site draws.</summary>
     public double? LawfulMinimumW { get; init; }
