@@ -216,6 +216,13 @@ public sealed class Dispatcher
         var members = _members.Of(key);
         if (!ReferenceEquals(state.Scope?.Members, members))
         {
+            // The feed's subscribers run a little later, and would hold a member's departure against the new scope.
+            if (state.Scope is { } before && !before.Members.SequenceEqual(members))
+            {
+                state.Outdated = true;
+                outdated = true;
+            }
+
             // Set before any control is read: a write is then either seen by this plan, or marks it as outdated.
             state.Scope = new(key, members, _groupIndex.Tree);
         }

@@ -43,7 +43,9 @@ internal sealed class ControlInputs(DerRatings ratings, TimeProvider clock)
     {
         if (DerFaultOf(poll) is not null)
         {
-            return _lastSound is var (last, at) && clock.GetElapsedTime(at) < Patience ? last : new();
+            return _lastSound is var (last, at) && clock.GetElapsedTime(at) < Patience
+                ? last
+                : new() { MeterFault = MeterFaultOf(poll) };
         }
 
         var sound = SoundPartOf(poll);

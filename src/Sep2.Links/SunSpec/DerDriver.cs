@@ -122,6 +122,12 @@ public sealed class DerDriver(
         if (refused is null || IsDue(DerMode.TargetW, refused))
         {
             var faults = await FollowEachAsync(orders, wanted, carriesChargeLimit: true, cancel);
+            if (!held.Held.Contains(DerMode.TargetW))
+            {
+                // The set-point waits for the store, and the limit must not.
+                return await FollowEachAsync(orders, withoutTarget, carriesChargeLimit: false, cancel);
+            }
+
             if (_written.GetValueOrDefault(DerMode.TargetW) is not { Refusal: not null } attempt)
             {
                 _refusedTarget = null;
@@ -143,7 +149,7 @@ public sealed class DerDriver(
         return remaining;
     }
 
-    /// <param name="carriesChargeLimit">It stops at a set-point that is refused, before the charge limit is released.</param>
+    /// <param name="carriesChargeLimit">It stops at a set-point that is refused or held back, before the charge limit is released.</param>
     private async Task<Dictionary<Mode, ModeFault>> FollowEachAsync(
         WantedModes orders,
         Translation wanted,
@@ -164,19 +170,25 @@ public sealed class DerDriver(
                 orders.Modes,
                 clock.GetTimestamp()
             );
+            var isReplaced = carriesChargeLimit && mode == DerMode.TargetW;
             var refusal = next.Value is null ? null : UnreleasedRivalOf(mode);
             if (refusal is null && next.Value is not null && !await TryHoldAsync(mode, wanted.Controls, cancel))
             {
                 HeldBack = [.. HeldBack, .. wanted.CarriedBy(mode)];
+                if (isReplaced && !held.Held.Contains(mode))
+                {
+                    break;
+                }
+
                 continue;
             }
 
-            var isReplaced = carriesChargeLimit && mode == DerMode.TargetW;
             refusal ??= await FollowAsync(
                 mode,
                 next with
                 {
                     IsReplacedIfRefused = isReplaced,
+                    CarriesRestraint = !isReplaced && wanted.CarriedBy(mode).Any(carried => carried.IsLimitOrSwitch),
                 },
                 wanted.Controls,
                 fallback,
@@ -294,7 +306,7 @@ public sealed class DerDriver(
     /// <summary>Whether it is time to write the same value again. A limit or a release is never given up on for longer.</summary>
     private bool IsDue(DerMode mode, Written last)
     {
-        var refusals = Restrains(mode) || last.Value is null ? 0 : last.Refusals;
+        var refusals = Restrains(mode) || last.CarriesRestraint || last.Value is null ? 0 : last.Refusals;
         return last.WasBusy || clock.GetElapsedTime(last.At) >= RefusalBackoff.After(revertAfter / 3, refusals);
     }
 
@@ -376,6 +388,9 @@ public sealed class DerDriver(
         public int Refusals { get; init; }
 
         public bool WasBusy { get; init; }
+
+        /// <summary>A limit or a switch depends on it.</summary>
+        public bool CarriesRestraint { get; init; }
 
         /// <summary>Another mode takes its registers if it is refused, so it is not released by itself.</summary>
         public bool IsReplacedIfRefused { get; init; }

@@ -47,7 +47,7 @@ public sealed record Reversion(TimeSpan After, DerControls? Fallback = null)
 /// <param name="Reason">Why it was not confirmed.</param>
 public sealed record WriteResult(WriteOutcome Outcome, Reverts Reverts = Reverts.Never, string? Reason = null)
 {
-    /// <summary>The device has refused only for now, with exception 6.</summary>
+    /// <summary>The write is worth trying again at once: the device has answered with exception 6, or its answer was lost.</summary>
     public bool IsBusy { get; init; }
 }
 

@@ -147,7 +147,7 @@ internal sealed class PlanRunner(ModbusClient client, byte unit, TimeSpan settle
                 // An enable that was on already reads back the same, whether or not the write has arrived.
                 if (doubt is not null && step.Held?.SequenceEqual(step.Words) == true)
                 {
-                    return Rejected(doubt);
+                    return Rejected(doubt) with { IsBusy = true };
                 }
 
                 _appliedEnables.Add(step.Address);

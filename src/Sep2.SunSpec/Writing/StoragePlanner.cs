@@ -26,9 +26,15 @@ internal static class StoragePlanner
 
     public static IEnumerable<string> OwnPoints(ModelBlock block, DerMode mode)
     {
-        if (IsChargeLimit(block))
+        if (mode == DerMode.ChargeLimit && IsChargeLimit(block))
         {
-            yield return mode == DerMode.ChargeLimit ? Switches : ChargeRate;
+            yield return Switches;
+        }
+
+        // A negative rate forces a discharge, which is no limit to go back to.
+        if (mode == DerMode.TargetW && IsChargeLimit(block) && !(block[ChargeRate] < 0))
+        {
+            yield return ChargeRate;
         }
 
         if (mode == DerMode.TargetW && IsDischargeLimit(block))
@@ -91,13 +97,9 @@ internal static class StoragePlanner
         var keepsChargeLimit = controls.MaxChargeW is not null && IsChargeLimit(block);
         var dischargePct = controls.Own?[DischargeRate];
         var chargePct = keepsChargeLimit ? null : controls.Own?[ChargeRate];
-        if (dischargePct is null && chargePct is null)
+        if (dischargePct is null && chargePct is null && !keepsChargeLimit)
         {
-            if (!keepsChargeLimit)
-            {
-                plan.Add(block, Switches, 0);
-            }
-
+            plan.Add(block, Switches, 0);
             return;
         }
 

@@ -57,6 +57,36 @@ public sealed class FieldRefusalTests : FieldTest
     }
 
     [Fact]
+    public async Task A_forced_discharge_from_before_does_not_come_back_after_a_set_point()
+    {
+        var battery = Inverter().WithStorage(5000);
+        (battery["124.InWRte"], battery["124.StorCtl_Mod"]) = (-4000, 1);
+        await DriveAsync(Via.Link, battery);
+
+        await CancelAsync(await OrderAsync(""" "targetW": 1000"""));
+
+        Assert.Equal(0, battery["124.StorCtl_Mod"]);
+    }
+
+    [Fact]
+    public async Task A_refused_set_point_that_carries_a_disconnection_is_tried_every_minute()
+    {
+        var battery = new FieldDevice()
+            .Named("Example")
+            .With(103, ("W", 600), ("PhVphA", 230), ("Hz", 50), ("St", 4))
+            .WithStorage(5000);
+        battery.RefusesWrite = _ => 4;
+        await DriveAsync(Via.Link, battery);
+        var off = await OrderAsync(""" "connect": false""", "rejected");
+        await PassMinutesAsync(8);
+
+        battery.RefusesWrite = _ => 0;
+        await PassMinutesAsync(1);
+
+        await DeliveredAsync(off, "started");
+    }
+
+    [Fact]
     public async Task A_refused_set_point_is_tried_less_and_less_often()
     {
         var (inverter, attempts) = (Inverter(), 0);
