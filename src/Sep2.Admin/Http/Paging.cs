@@ -27,23 +27,38 @@ internal record Paging
             ? Limit ?? DefaultLimit
             : throw FleetException.Invalid("limit", $"limit is from 1 to {MaxLimit}.");
 
-    public string? Position() =>
-        Cursor is null ? null
-        : Base64Url.IsValid(Cursor) ? Encoding.UTF8.GetString(Base64Url.DecodeFromChars(Cursor))
-        : throw Foreign();
+    public string? Position()
+    {
+        if (Cursor is null)
+        {
+            return null;
+        }
+
+        return Base64Url.IsValid(Cursor) ? Encoding.UTF8.GetString(Base64Url.DecodeFromChars(Cursor)) : throw Foreign();
+    }
 
     /// <summary>For lists that are in order of time.</summary>
-    public DateTimeOffset? Time() =>
-        Position() is not { } position ? null
-        : long.TryParse(position, out var ticks) && ticks >= 0 && ticks <= DateTimeOffset.MaxValue.UtcTicks
-            ? new(ticks, TimeSpan.Zero)
-        : throw Foreign();
+    public DateTimeOffset? Time()
+    {
+        if (Position() is not { } position)
+        {
+            return null;
+        }
+
+        var isTime = long.TryParse(position, out var ticks) && ticks >= 0 && ticks <= DateTimeOffset.MaxValue.UtcTicks;
+        return isTime ? new(ticks, TimeSpan.Zero) : throw Foreign();
+    }
 
     /// <summary>For lists whose positions are keys.</summary>
-    public Key? LastKey() =>
-        Position() is not { } position ? null
-        : Key.TryParse(position, out var key) ? key
-        : throw Foreign();
+    public Key? LastKey()
+    {
+        if (Position() is not { } position)
+        {
+            return null;
+        }
+
+        return Key.TryParse(position, out var key) ? key : throw Foreign();
+    }
 
     /// <param name="rest">The items after <see cref="Position"/>.</param>
     public Listing<TView> Take<T, TView>(IEnumerable<T> rest, Func<T, object> positionOf, Func<T, TView> show)
@@ -64,16 +79,17 @@ internal record Paging
 
     /// <summary>For lists that are short or only grow.</summary>
     public Listing<TView> ByIndex<T, TView>(IEnumerable<T> all, Func<T, TView> show) =>
-        Take(
-            all.Index()
-                .Skip(
-                    Position() is not { } position ? 0
-                    : int.TryParse(position, out var last) && last is >= 0 and < int.MaxValue ? last + 1
-                    : throw Foreign()
-                ),
-            item => item.Index,
-            item => show(item.Item)
-        );
+        Take(all.Index().Skip(NextIndex()), item => item.Index, item => show(item.Item));
+
+    private int NextIndex()
+    {
+        if (Position() is not { } position)
+        {
+            return 0;
+        }
+
+        return int.TryParse(position, out var last) && last is >= 0 and < int.MaxValue ? last + 1 : throw Foreign();
+    }
 
     public static FleetException Foreign() =>
         FleetException.Invalid("cursor", "The cursor is not one that this list gave as 'next'.");

@@ -38,7 +38,7 @@ internal sealed class ShorthandConverterFactory : JsonConverterFactory
 
             try
             {
-                return StrictJson.Read(JsonNode.Parse(ref reader)!.AsObject(), longForm);
+                return StrictJson.ReadAs(JsonNode.Parse(ref reader)!.AsObject(), longForm);
             }
             catch (FleetException fault)
             {

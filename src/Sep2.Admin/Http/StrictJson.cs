@@ -18,7 +18,7 @@ internal static class StrictJson
     }
 
     /// <summary>Reads an object by a contract other than the one that the API has for its type.</summary>
-    public static T Read<T>(JsonObject json, JsonTypeInfo<T> shape)
+    public static T ReadAs<T>(JsonObject json, JsonTypeInfo<T> shape)
     {
         CheckObject(json, shape, "");
         return json.Deserialize(shape)!;

@@ -74,7 +74,10 @@ internal sealed class DeviceSide(TranslatorOptions options, ClientState state, T
         _connection = null;
         Driver = null;
         Reading = null;
-        await (transport?.DisposeAsync() ?? default);
+        if (transport is not null)
+        {
+            await transport.DisposeAsync();
+        }
     }
 
     private async Task<DerDriver> ConnectAsync(CancellationToken cancel)

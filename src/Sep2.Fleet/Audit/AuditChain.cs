@@ -52,10 +52,8 @@ public static class AuditChain
         {
             foreach (var entry in batch.Cast<AuditEntry>())
             {
-                var fault =
-                    entry.Hash != HashOf(entry) ? "was changed"
-                    : entry.Previous != head ? "follows an entry that is missing or was changed"
-                    : null;
+                var brokenLink = entry.Previous == head ? null : "follows an entry that is missing or was changed";
+                var fault = entry.Hash == HashOf(entry) ? brokenLink : "was changed";
                 if (fault is not null)
                 {
                     return new(
@@ -72,11 +70,13 @@ public static class AuditChain
             }
         }
 
-        var flaw =
-            !vouched ? "The trail's beginning is missing, and no entry says that it expired."
-            : !found
-                ? $"The expected hash is not in the chain: {(anchor is null ? "" : "it has expired, or ")}the trail was shortened or rewritten."
-            : null;
+        var orExpired = anchor is null ? "" : "it has expired, or ";
+        var flaw = (vouched, found) switch
+        {
+            (false, _) => "The trail's beginning is missing, and no entry says that it expired.",
+            (_, false) => $"The expected hash is not in the chain: {orExpired}the trail was shortened or rewritten.",
+            _ => null,
+        };
         return new(flaw is null, count, OrNull(head), flaw);
     }
 

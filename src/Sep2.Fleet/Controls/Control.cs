@@ -120,11 +120,20 @@ public sealed record Control(Key Key, Id<Control> Id, Interval Interval, ModeSet
     public DateTimeOffset AppliesFrom() =>
         Kind() == OrderKind.Envelope ? Times.Max(Interval.Start, Created.Time) : Interval.Start;
 
-    public ControlStatus StatusAt(DateTimeOffset now) =>
-        Cancelled is not null ? ControlStatus.Cancelled
-        : now < Interval.Start ? ControlStatus.Scheduled
-        : now < Interval.End ? ControlStatus.Active
-        : ControlStatus.Ended;
+    public ControlStatus StatusAt(DateTimeOffset now)
+    {
+        if (Cancelled is not null)
+        {
+            return ControlStatus.Cancelled;
+        }
+
+        if (now < Interval.Start)
+        {
+            return ControlStatus.Scheduled;
+        }
+
+        return now < Interval.End ? ControlStatus.Active : ControlStatus.Ended;
+    }
 
     public override string Path() => $"control/{Key}";
 

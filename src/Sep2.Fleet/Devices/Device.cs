@@ -91,10 +91,15 @@ public sealed record Device(Key Key, Id<Device> Id) : LiveRecord
     public Key Client() => Aggregator ?? Key;
 
     /// <summary>Every LFDI that no other device may have.</summary>
-    public IEnumerable<PeerId> Lfdis() =>
-        Renewal is { } renewal ? [renewal.Old, renewal.New]
-        : Lfdi is { } lfdi ? [lfdi]
-        : [];
+    public IEnumerable<PeerId> Lfdis()
+    {
+        if (Renewal is { } renewal)
+        {
+            return [renewal.Old, renewal.New];
+        }
+
+        return Lfdi is { } lfdi ? [lfdi] : [];
+    }
 
     public bool AnswersTo(PeerId lfdi, DateTimeOffset now) =>
         Renewal is { } renewal ? lfdi == renewal.New || (lfdi == renewal.Old && now < renewal.Until) : lfdi == Lfdi;

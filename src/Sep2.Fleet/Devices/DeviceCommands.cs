@@ -103,11 +103,10 @@ public sealed class DeviceCommands(DeviceIndex deviceIndex, StoreFeed feed, Devi
     {
         var (aggregator, groups) = rules.Admit(change, device);
         change.Put(device);
+        var bySfdi = device.Sfdi is { } sfdi ? $"SFDI {sfdi}" : null;
         string?[] facts =
         [
-            device.Lfdi is { } lfdi ? $"LFDI {lfdi}"
-            : device.Sfdi is { } sfdi ? $"SFDI {sfdi}"
-            : null,
+            device.Lfdi is { } lfdi ? $"LFDI {lfdi}" : bySfdi,
             device.Link.Tunnel?.ToString(),
             aggregator is null ? null : $"aggregator {aggregator.Id}",
             $"groups: {(groups.Count == 0 ? "none" : string.Join(", ", groups.Select(group => group.Id)))}",

@@ -45,12 +45,25 @@ public sealed record Schedule(
     public Interval Span() =>
         new(Steps[0].Interval.Start, Daily is null ? Steps[^1].Interval.End : Daily.Until ?? DateTimeOffset.MaxValue);
 
-    public ScheduleStatus StatusAt(DateTimeOffset now) =>
-        Cancelled is not null ? ScheduleStatus.Cancelled
-        : Replaced is not null ? ScheduleStatus.Replaced
-        : now < Span().Start ? ScheduleStatus.Scheduled
-        : now < Span().End ? ScheduleStatus.Active
-        : ScheduleStatus.Ended;
+    public ScheduleStatus StatusAt(DateTimeOffset now)
+    {
+        if (Cancelled is not null)
+        {
+            return ScheduleStatus.Cancelled;
+        }
+
+        if (Replaced is not null)
+        {
+            return ScheduleStatus.Replaced;
+        }
+
+        if (now < Span().Start)
+        {
+            return ScheduleStatus.Scheduled;
+        }
+
+        return now < Span().End ? ScheduleStatus.Active : ScheduleStatus.Ended;
+    }
 
     public override string Path() => $"schedule/{Key}";
 

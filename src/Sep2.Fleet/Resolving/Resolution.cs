@@ -83,8 +83,7 @@ internal sealed class Resolution
         }
     }
 
-    /// <summary>Rule 2: there is one winner for each physical quantity: the claim with the best rank.</summary>
-    /// <summary>Rule 2: each physical quantity has one winner.</summary>
+    /// <summary>Rule 2: the claim with the best rank is the one winner for its physical quantity.</summary>
     /// <returns>The limits that do not compete with the winners, but add to them.</returns>
     private List<Claim> ChooseWinners(IEnumerable<Claim> bestFirst)
     {

@@ -56,10 +56,18 @@ public sealed class PostgresStore : IFleetStore
     /// <inheritdoc cref="Feed.Lost"/>
     public Task<string> Lost => _feed.Lost;
 
-    public string? Fault =>
-        _isClosed ? "The store is closed."
-        : Lost.IsCompleted ? Lost.Result
-        : _follower.Fault;
+    public string? Fault
+    {
+        get
+        {
+            if (_isClosed)
+            {
+                return "The store is closed.";
+            }
+
+            return Lost.IsCompleted ? Lost.Result : _follower.Fault;
+        }
+    }
 
     public string? StaleReason =>
         _overdue.IsCompleted ? Fault : $"{Database.Name} has not answered within a second. Try again shortly.";

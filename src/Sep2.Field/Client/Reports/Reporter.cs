@@ -52,7 +52,10 @@ internal sealed class Reporter(Sep2Http http, Action<string> complain)
     {
         try
         {
-            await (link is null || report is null ? Task.CompletedTask : http.PutAsync(link.Href, report, cancel));
+            if (link is not null && report is not null)
+            {
+                await http.PutAsync(link.Href, report, cancel);
+            }
         }
         catch (ClientException e) when (e.IsFinal || e.Status == 501)
         {
