@@ -89,7 +89,9 @@ public sealed class StrictCsipAusTests
             var confirmed = receiver.NextConfirmationAsync();
             await rig.Api.ControlAsync(""" "fleet": true, "binding": true""", 60, """ "expLimW": 0""");
 
-            var own = (await receiver.NextAsync()).Find("Resource/DERProgram")!;
+            // The end of the backstop before may be notified first.
+            var notified = await receiver.NextAsync(notification => notification.Find("Resource")!.Attr("all") == "2");
+            var own = notified.Find("Resource/DERProgram")!;
             Assert.Equal(0, own.Number("primacy"));
             Assert.Equal(
                 0,

@@ -77,7 +77,8 @@ internal sealed class Receiver : IDisposable
         var confirmed = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
         _rig.Services.GetRequiredService<StoreFeed>().Applied += commit =>
         {
-            if (commit.Writes.Any(write => write.Record is SubscriptionMark))
+            // The mark "in doubt" is stored before the notification leaves, so it confirms nothing.
+            if (commit.WritesOf<SubscriptionMark>().Any(write => write.Record.Digest != SubscriptionMark.InDoubt))
             {
                 confirmed.TrySetResult();
             }
