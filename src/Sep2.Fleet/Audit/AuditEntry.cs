@@ -27,4 +27,9 @@ public sealed record AuditEntry(string Action, string Detail) : ArchivedRecord
     public string Position() => $"{Changed.Sequence:x12}-{Index:x6}";
 
     public override string Path() => Folder + Position();
+
+    /// <summary>An entry is as urgent as the change that it describes.</summary>
+    public override Lane Lane() => Fleet.Lane.Routine;
+
+    public override StoredRecord AsActivity() => this;
 }

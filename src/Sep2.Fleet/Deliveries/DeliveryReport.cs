@@ -37,6 +37,12 @@ public sealed record DeliveryReport(Key Control, Key Device, DeliveryState State
 
     public override string Path() => $"{FolderOf(Control, Device, Segment)}{Time.UtcTicks:x16}-{State}-{Code}";
 
+    public override Lane Lane() => Fleet.Lane.Telemetry;
+
+    public override StoredRecord AsActivity() => this;
+
+    public override Key? DeviceKey() => Device;
+
     internal static string FolderOf(Key control) => $"delivery/{control}/";
 
     internal static string FolderOf(Control control, Key device) =>

@@ -25,6 +25,8 @@ public sealed record DeviceDocument(Key Device, string Name, byte[] Content) : A
 
     public override string Path() => PathOf(Device, Name);
 
+    public override Lane Lane() => Fleet.Lane.Telemetry;
+
     public override string? Alias() => OtherName is null ? null : PathOf(Device, OtherName);
 
     public override long Recency() => AsOf?.UtcTicks ?? 0;

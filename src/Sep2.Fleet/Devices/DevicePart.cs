@@ -5,6 +5,10 @@ public abstract record DevicePart(Key Device) : LiveRecord
 {
     public sealed override string Path() => $"device/{Device}/{Slot()}";
 
+    public override Lane Lane() => Fleet.Lane.Routine;
+
+    public sealed override Key? DeviceKey() => Device;
+
     /// <summary>Tells the part from the device's others.</summary>
     protected internal abstract string Slot();
 }

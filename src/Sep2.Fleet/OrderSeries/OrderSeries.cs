@@ -102,6 +102,8 @@ public sealed record OrderSeries(Key Device, Reference<Group>? Group) : DevicePa
             Displaced = [.. Displaced.Select(control => control.At(commit))],
         };
 
+    public override Lane Lane() => Fleet.Lane.Order;
+
     protected internal override string Slot() => Group is null ? "envelope" : $"shares/{Group.Key}";
 }
 

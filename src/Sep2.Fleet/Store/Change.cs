@@ -1,3 +1,5 @@
+using System.Collections.ObjectModel;
+
 namespace Sep2.Fleet;
 
 /// <summary>Writes that commit together or not at all, and the conditions under which they still make sense.</summary>
@@ -8,6 +10,7 @@ public sealed class Change(string actor, DateTimeOffset time)
     private readonly List<ArchivedRecord> _archived = [];
     private readonly List<ArchivedRecord> _discarded = [];
     private readonly List<DeviceReading> _readings = [];
+    private readonly List<DeviceSeen> _seen = [];
 
     public string Actor => actor;
 
@@ -23,7 +26,36 @@ public sealed class Change(string actor, DateTimeOffset time)
 
     public IReadOnlyList<DeviceReading> Readings => _readings;
 
-    internal bool IsEmpty => _writes.Count + _archived.Count + _discarded.Count + _readings.Count == 0;
+    public IReadOnlyList<DeviceSeen> Seen => _seen;
+
+    /// <summary>The ids of the devices that its readings and activity are about. <see cref="FleetWriter"/> fills them in.</summary>
+    public IReadOnlyDictionary<Key, Id<Device>> DeviceIds { get; internal set; } =
+        ReadOnlyDictionary<Key, Id<Device>>.Empty;
+
+    internal bool IsEmpty => _writes.Count + _archived.Count + _discarded.Count + _readings.Count + _seen.Count == 0;
+
+    internal bool HasTelemetry =>
+        _readings.Count + _seen.Count > 0 || _archived.Exists(record => record.Lane() == Fleet.Lane.Telemetry);
+
+    /// <summary>
+    /// The telemetry lane checks no guards, so it takes only a change that at most requires records to exist. What a
+    /// device sends while it is deleted is then stored as if it had come just before.
+    /// </summary>
+    public Lane Lane()
+    {
+        var lane =
+            _writes.Count == 0 && _guards.TrueForAll(guard => guard is Guard.Exists)
+                ? Fleet.Lane.Telemetry
+                : Fleet.Lane.Routine;
+        foreach (
+            var record in _writes.Select(StoredRecord (write) => write.Record).Concat(_archived).Concat(_discarded)
+        )
+        {
+            lane = (Lane)Math.Min((int)lane, (int)record.Lane());
+        }
+
+        return lane;
+    }
 
     /// <summary>Stores a new record, or an edited copy of one, unless somebody else has written its path since.</summary>
     public void Put(LiveRecord record)
@@ -51,6 +83,8 @@ public sealed class Change(string actor, DateTimeOffset time)
     public void Discard(ArchivedRecord record) => _discarded.Add(record);
 
     public void Add(DeviceReading reading) => _readings.Add(reading);
+
+    public void AddSeen(DeviceSeen seen) => _seen.Add(seen);
 
     public void Audit(AuditEntry entry) => _archived.Add(entry with { Actor = actor, Index = _archived.Count });
 }

@@ -1,7 +1,13 @@
 namespace Sep2.Fleet;
 
 /// <summary>Runs a decision against memory and commits it, deciding again if another change got in between.</summary>
-public sealed class FleetWriter(IFleetStore store, StoreFeed feed, TimeProvider clock)
+public sealed class FleetWriter(
+    IFleetStore store,
+    StoreFeed feed,
+    TelemetryFeed telemetry,
+    DeviceIndex deviceIndex,
+    TimeProvider clock
+)
 {
     // Each round has a winner, so this many writers can race for one record.
     private const int MaxAttempts = 200;
@@ -37,11 +43,44 @@ public sealed class FleetWriter(IFleetStore store, StoreFeed feed, TimeProvider 
             return (true, result);
         }
 
+        change.DeviceIds = DeviceIdsOf(change);
         var isStored = await store.TryCommitAsync(change);
+        if (isStored && change.HasTelemetry)
+        {
+            telemetry.Publish(change);
+        }
 
         // Whoever has the answer to a change can rely on the links and the notifications having been told of it.
-        await feed.WhenDeliveredAsync();
+        if (change.Lane() != Lane.Telemetry)
+        {
+            await feed.WhenDeliveredAsync();
+        }
+
         return (isStored, result);
+    }
+
+    private Dictionary<Key, Id<Device>> DeviceIdsOf(Change change)
+    {
+        var devices = change
+            .Writes.Select(write => write.Record.DeviceKey())
+            .Concat(change.Archived.Select(record => record.DeviceKey()))
+            .Concat(change.Readings.Select(Key? (reading) => reading.Device));
+        var ids = new Dictionary<Key, Id<Device>>();
+        foreach (var device in devices)
+        {
+            if (device is { } key && !ids.ContainsKey(key) && deviceIndex.Find(key) is { } entry)
+            {
+                ids[key] = entry.Device.Id;
+            }
+        }
+
+        // A device that registers itself is not in memory yet.
+        foreach (var device in change.Writes.Select(write => write.Record).OfType<Device>())
+        {
+            ids[device.Key] = device.Id;
+        }
+
+        return ids;
     }
 
     // A node that is cut off may lack what another has stored, so its refusal could be wrong.

@@ -30,6 +30,16 @@ public interface IFleetStore : IAsyncDisposable
     /// <summary>The readings that start in the window, oldest first.</summary>
     Task<IReadOnlyList<Reading>> ReadSeriesAsync(Key device, Series series, Interval window, int limit);
 
+    /// <summary>
+    /// The readings of several devices that start in the window, in the order of device, series and time. All of them are
+    /// held in memory, so ask for some hundred devices and some hours at a time.
+    /// </summary>
+    Task<IReadOnlyList<DeviceReading>> ReadWindowAsync(
+        IReadOnlyList<Key> devices,
+        Interval window,
+        Func<Series, bool> isWanted
+    ) => throw new NotSupportedException();
+
     /// <summary>The newest reading of each of the device's series.</summary>
     Task<IReadOnlyList<DeviceReading>> ReadLatestAsync(Key device);
 

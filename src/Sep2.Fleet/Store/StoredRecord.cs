@@ -10,6 +10,14 @@ public abstract record StoredRecord
 
     /// <summary>The record as committed, with every <see cref="Stamp.Pending"/> filled in.</summary>
     public virtual StoredRecord At(Stamp commit) => this with { Changed = commit };
+
+    public virtual Lane Lane() => Fleet.Lane.Order;
+
+    /// <summary>What the <see cref="IActivityLog"/> keeps when the record is written, or null to keep nothing.</summary>
+    public virtual StoredRecord? AsActivity() => null;
+
+    /// <summary>The device that the record is about, which the <see cref="IActivityLog"/> names.</summary>
+    public virtual Key? DeviceKey() => null;
 }
 
 /// <summary>A record that every node holds in memory. Deleting one deletes those below its path too.</summary>

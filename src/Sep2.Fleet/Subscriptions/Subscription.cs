@@ -57,4 +57,6 @@ public sealed record SubscriptionMark(Key Subscription, Key Digest) : LiveRecord
     public static Key InDoubt => new(1);
 
     public override string Path() => $"subscription/{Subscription}/mark";
+
+    public override Lane Lane() => Fleet.Lane.Routine;
 }

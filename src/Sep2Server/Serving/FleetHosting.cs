@@ -13,8 +13,15 @@ internal static partial class FleetHosting
             services.AddSingleton(type);
         }
 
-        return services.AddFeed();
+        return services.AddFeed().AddTelemetryFeed();
     }
+
+    private static IServiceCollection AddTelemetryFeed(this IServiceCollection services) =>
+        services.AddSingleton(provider =>
+        {
+            var log = provider.GetRequiredService<ILogger<TelemetryFeed>>();
+            return new TelemetryFeed(failure => LogTelemetrySubscriberFailed(log, failure));
+        });
 
     /// <summary>The feed serves every <see cref="IIndex"/> that any project registers, in the order of registration.</summary>
     private static IServiceCollection AddFeed(this IServiceCollection services) =>
@@ -37,4 +44,11 @@ internal static partial class FleetHosting
         "Commit {Sequence} is stored, but a part of the server has failed on it. Report this with the log."
     )]
     private static partial void LogSubscriberFailed(ILogger log, Exception failure, long sequence);
+
+    [LoggerMessage(
+        21,
+        LogLevel.Error,
+        "Telemetry is stored, but a part of the server has failed on it. Report this with the log."
+    )]
+    private static partial void LogTelemetrySubscriberFailed(ILogger log, Exception failure);
 }

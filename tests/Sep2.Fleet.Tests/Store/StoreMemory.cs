@@ -20,7 +20,7 @@ internal sealed class StoreMemory : IIndex
 
     public StoreFeed Feed { get; }
 
-    public FleetWriter Writer(TimeProvider clock) => new(_store, Feed, clock);
+    public FleetWriter Writer(TimeProvider clock) => new(_store, Feed, new(failure => throw failure), Devices, clock);
 
     void IIndex.Apply(Commit commit) => Applied?.Invoke(commit);
 }
