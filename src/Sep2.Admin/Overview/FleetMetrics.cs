@@ -10,6 +10,7 @@ namespace Sep2.Admin;
 internal sealed class FleetMetrics(
     IMeterFactory meters,
     StoreFeed feed,
+    TelemetryFeed telemetry,
     IFleetStore store,
     Overviews overviews,
     ITunnelDirectory tunnels
@@ -79,11 +80,12 @@ internal sealed class FleetMetrics(
         var commits = meter.CreateCounter<long>("sep2.store.commits", description: "Changes that reached the disk");
         var readings = meter.CreateCounter<long>("sep2.readings", description: "Readings stored");
         var deliveries = meter.CreateCounter<long>("sep2.deliveries", description: "Reports on controls");
-        feed.Applied += commit =>
+        feed.Applied += _ => commits.Add(1);
+        telemetry.Stored += change =>
         {
-            commits.Add(1);
-            readings.Add(commit.Readings.Count);
-            foreach (var report in commit.Archived.OfType<DeliveryReport>())
+            commits.Add(change.Lane() == Lane.Telemetry ? 1 : 0);
+            readings.Add(change.Readings.Count);
+            foreach (var report in change.Archived.OfType<DeliveryReport>())
             {
                 deliveries.Add(1, new KeyValuePair<string, object?>("state", ApiJson.NameOf(report.State)));
             }

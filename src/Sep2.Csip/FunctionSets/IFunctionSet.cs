@@ -25,4 +25,7 @@ internal interface IFunctionSet
     /// notification is sent only if the resource differs from what its subscriber last confirmed.
     /// </summary>
     void FindAffected(Commit commit, AffectedSubscriptions affected) { }
+
+    /// <summary>The same for a device that has posted a current document, which is telemetry and so part of no commit.</summary>
+    void FindAffectedByPost(Key device, AffectedSubscriptions affected) { }
 }

@@ -3,15 +3,25 @@ using System.Collections.Concurrent;
 namespace Sep2.Fleet;
 
 /// <summary>The present value of each quantity, for the devices that have been asked about. After the first time it never touches the store.</summary>
-public sealed class LatestReadings(IFleetStore store, TimeProvider clock) : IIndex
+public sealed class LatestReadings : IIndex
 {
     /// <summary>A reading from further ahead than this comes from a wrong clock, and would hide every right one until then.</summary>
     public static readonly TimeSpan ClockTolerance = TimeSpan.FromSeconds(60);
 
     private readonly ConcurrentDictionary<Key, DeviceLatest> _devices = new();
 
-    /// <summary>Whether the commit has a reading of a device that has been asked about.</summary>
-    public bool IsChangedBy(Commit commit) => commit.Readings.Any(found => _devices.ContainsKey(found.Device));
+    private readonly IFleetStore _store;
+    private readonly TimeProvider _clock;
+
+    public LatestReadings(IFleetStore store, TelemetryFeed telemetry, TimeProvider clock)
+    {
+        _store = store;
+        _clock = clock;
+        telemetry.Stored += Take;
+    }
+
+    /// <summary>Raised when a device that has been asked about has a new reading. Handlers neither block nor throw.</summary>
+    public event Action? Changed;
 
     /// <summary>The DER's total, or the site's where that is all there is, as in <see cref="ReadingQueries"/>.</summary>
     public async ValueTask<Reading?> OfAsync(Key device, Quantity quantity)
@@ -33,13 +43,13 @@ public sealed class LatestReadings(IFleetStore store, TimeProvider clock) : IInd
     internal async Task LoadAsync(Key device)
     {
         var recent = _devices.GetOrAdd(device, _ => new());
-        var now = clock.GetUtcNow();
-        foreach (var (_, series, reading) in await store.ReadLatestAsync(device))
+        var now = _clock.GetUtcNow();
+        foreach (var (_, series, reading) in await _store.ReadLatestAsync(device))
         {
             var readings =
                 reading.Time <= now + ClockTolerance
                     ? [reading]
-                    : await store.ReadSeriesAsync(
+                    : await _store.ReadSeriesAsync(
                         device,
                         series,
                         new(now - GroupTotals.CarriedFor, now + ClockTolerance),
@@ -54,17 +64,27 @@ public sealed class LatestReadings(IFleetStore store, TimeProvider clock) : IInd
         recent.IsLoaded = true;
     }
 
-    void IIndex.Apply(Commit commit)
+    private void Take(Change change)
     {
-        var limit = clock.GetUtcNow() + ClockTolerance;
-        foreach (var (device, series, reading) in commit.Readings)
+        var limit = _clock.GetUtcNow() + ClockTolerance;
+        var isChanged = false;
+        foreach (var (device, series, reading) in change.Readings)
         {
             if (reading.Time <= limit && _devices.TryGetValue(device, out var recent))
             {
                 recent.Add(series, reading);
+                isChanged = true;
             }
         }
 
+        if (isChanged)
+        {
+            Changed?.Invoke();
+        }
+    }
+
+    void IIndex.Apply(Commit commit)
+    {
         foreach (var (device, _) in commit.WritesOf<Device>().Where(write => write.Deleted))
         {
             _devices.TryRemove(device.Key, out _);

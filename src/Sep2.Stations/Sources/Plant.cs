@@ -10,7 +10,6 @@ internal sealed class Plant(
     Dispatcher dispatcher,
     Timelines timelines,
     LatestReadings latest,
-    StoreFeed feed,
     TimeProvider clock
 )
 {
@@ -49,5 +48,5 @@ internal sealed class Plant(
             : null;
 
     /// <summary>Tells a connection when to look at the plant again. Dispose of it afterwards.</summary>
-    public PlantWatch Watch() => new(latest, feed, clock);
+    public PlantWatch Watch() => new(latest, clock);
 }

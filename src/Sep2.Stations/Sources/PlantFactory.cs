@@ -8,10 +8,9 @@ internal sealed class PlantFactory(
     Dispatcher dispatcher,
     Timelines timelines,
     LatestReadings latest,
-    StoreFeed feed,
     TimeProvider clock
 )
 {
     public Plant Create(Id<Group> group) =>
-        new(group, deviceIndex, groupIndex, members, totals, dispatcher, timelines, latest, feed, clock);
+        new(group, deviceIndex, groupIndex, members, totals, dispatcher, timelines, latest, clock);
 }

@@ -5,30 +5,22 @@ internal sealed class PlantWatch : IDisposable
 {
     private readonly Wake _wake = new();
     private readonly LatestReadings _latest;
-    private readonly StoreFeed _feed;
+
     private readonly ITimer _timer;
 
-    public PlantWatch(LatestReadings latest, StoreFeed feed, TimeProvider clock)
+    public PlantWatch(LatestReadings latest, TimeProvider clock)
     {
         _latest = latest;
-        _feed = feed;
+
         _timer = clock.CreateTimer(_ => _wake.Set(), null, TimeSpan.FromSeconds(1), TimeSpan.FromSeconds(1));
-        feed.Applied += WakeOnReading;
+        latest.Changed += _wake.Set;
     }
 
     public ValueTask<bool> WaitAsync(CancellationToken cancel) => _wake.WaitAsync(cancel);
 
     public void Dispose()
     {
-        _feed.Applied -= WakeOnReading;
+        _latest.Changed -= _wake.Set;
         _timer.Dispose();
-    }
-
-    private void WakeOnReading(Commit commit)
-    {
-        if (_latest.IsChangedBy(commit))
-        {
-            _wake.Set();
-        }
     }
 }

@@ -43,11 +43,8 @@ internal sealed class MeteringFunctionSet(
         {
             affected.AddAbout(meter.Device);
         }
-
-        var currentReadings = commit.Archived.OfType<DeviceDocument>().Where(document => document.AsOf is not null);
-        foreach (var device in currentReadings.Select(document => document.Device).Distinct())
-        {
-            affected.AddAbout(device, below: MeteringHrefs.UsagePoints);
-        }
     }
+
+    public void FindAffectedByPost(Key device, AffectedSubscriptions affected) =>
+        affected.AddAbout(device, below: MeteringHrefs.UsagePoints);
 }

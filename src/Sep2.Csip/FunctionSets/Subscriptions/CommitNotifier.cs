@@ -8,6 +8,7 @@ internal sealed class CommitNotifier(
     IEnumerable<IFunctionSet> functionSets,
     SubscriptionIndex subscriptionIndex,
     StoreFeed feed,
+    TelemetryFeed telemetry,
     NotificationSender sender,
     IOwnership ownership
 ) : BackgroundService
@@ -20,6 +21,7 @@ internal sealed class CommitNotifier(
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
         feed.Applied += OnApplied;
+        telemetry.Stored += OnStored;
         ownership.Changed += CheckAll;
         try
         {
@@ -37,12 +39,38 @@ internal sealed class CommitNotifier(
         finally
         {
             feed.Applied -= OnApplied;
+            telemetry.Stored -= OnStored;
         }
     }
 
     private void CheckAll() => _checkAll.Writer.TryWrite(true);
 
-    private void OnApplied(Commit commit)
+    private void OnApplied(Commit commit) =>
+        Check((functionSet, affected) => functionSet.FindAffected(commit, affected));
+
+    private void OnStored(Change change)
+    {
+        if (subscriptionIndex.All.Count == 0)
+        {
+            return;
+        }
+
+        var currentDocuments = change.Archived.OfType<DeviceDocument>().Where(document => document.AsOf is not null);
+        foreach (var device in currentDocuments.Select(document => document.Device).Distinct())
+        {
+            OnPosted(device);
+        }
+    }
+
+    private void OnPosted(Key device)
+    {
+        if (subscriptionIndex.About(device).Count > 0)
+        {
+            Check((functionSet, affected) => functionSet.FindAffectedByPost(device, affected));
+        }
+    }
+
+    private void Check(Action<IFunctionSet, AffectedSubscriptions> find)
     {
         if (subscriptionIndex.All.Count == 0)
         {
@@ -52,7 +80,7 @@ internal sealed class CommitNotifier(
         var affected = new AffectedSubscriptions(subscriptionIndex);
         foreach (var functionSet in functionSets)
         {
-            functionSet.FindAffected(commit, affected);
+            find(functionSet, affected);
         }
 
         // The keys may include a deleted subscription, which is not among all those that exist.
