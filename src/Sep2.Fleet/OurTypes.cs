@@ -16,10 +16,16 @@ public static class OurTypes
         where mark is not null
         select (type, mark);
 
-    /// <summary>Follows references too, since a command such as a backup has loaded only the assemblies that it runs.</summary>
+    /// <summary>A command such as a backup, or a tool that opens a store, has loaded only the assemblies that it runs.</summary>
     private static List<Assembly> OurAssemblies()
     {
-        var found = AppDomain.CurrentDomain.GetAssemblies().Where(assembly => IsOurs(assembly.GetName())).ToList();
+        var found = AppDomain
+            .CurrentDomain.GetAssemblies()
+            .Where(assembly => IsOurs(assembly.GetName()))
+            .Union(Installed().Select(Assembly.Load))
+            .ToList();
+
+        // A program that is published as one file lists none as installed.
         for (var index = 0; index < found.Count; index++)
         {
             found.AddRange([
@@ -29,6 +35,13 @@ public static class OurTypes
 
         return found.FindAll(UsesFleet);
     }
+
+    /// <summary>Our assemblies among those that came with the program, also where its code refers to none of their types.</summary>
+    private static IEnumerable<AssemblyName> Installed() =>
+        $"{AppContext.GetData("TRUSTED_PLATFORM_ASSEMBLIES")}"
+            .Split(Path.PathSeparator)
+            .Select(path => new AssemblyName { Name = Path.GetFileNameWithoutExtension(path) })
+            .Where(IsOurs);
 
     private static bool IsOurs(AssemblyName name) =>
         name.Name?.StartsWith(OurPrefix, StringComparison.OrdinalIgnoreCase) == true;

@@ -5,8 +5,13 @@ using Sep2.Pki;
 namespace Sep2.Admin;
 
 /// <summary>Keeps the server in step with its PKI folder, and brings what happens there into the log and the audit trail.</summary>
-internal sealed partial class PkiWatch(LiveTrust trust, FleetWriter writer, TimeProvider clock, ILogger<PkiWatch> log)
-    : BackgroundService
+internal sealed partial class PkiWatch(
+    LiveTrust trust,
+    FleetWriter writer,
+    AuditWriter audit,
+    TimeProvider clock,
+    ILogger<PkiWatch> log
+) : BackgroundService
 {
     private static readonly TimeSpan Period = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan Reminder = TimeSpan.FromHours(1);
@@ -101,9 +106,7 @@ internal sealed partial class PkiWatch(LiveTrust trust, FleetWriter writer, Time
             LogAlarm(log, alarm.Subject, alarm.Cause);
             if (isNew)
             {
-                await writer.CommitAsync(AuditTrail.Server, change =>
-                    change.Audit(new("alarm.raised", $"{alarm.Subject}: {alarm.Cause}"))
-                );
+                await audit.WriteAsync(AuditTrail.Server, new("alarm.raised", $"{alarm.Subject}: {alarm.Cause}"));
             }
         }
 
@@ -112,7 +115,7 @@ internal sealed partial class PkiWatch(LiveTrust trust, FleetWriter writer, Time
             _raised.Remove(gone);
             if (alarms.All(alarm => alarm.Subject != gone.Subject))
             {
-                await writer.CommitAsync(AuditTrail.Server, change => change.Audit(new("alarm.cleared", gone.Subject)));
+                await audit.WriteAsync(AuditTrail.Server, new("alarm.cleared", gone.Subject));
             }
         }
     }

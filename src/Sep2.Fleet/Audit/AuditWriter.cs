@@ -80,13 +80,23 @@ public sealed class AuditWriter(FleetWriter writer, TimeProvider clock, int capa
         _wake.Set();
     }
 
-    /// <summary>Completes once the entry is on disk, or is queued because the store did not take it.</summary>
+    /// <summary>Completes once the entry is on disk, or is queued because the store did not take it or an earlier one.</summary>
     public async Task WriteAsync(string actor, AuditEntry entry)
     {
         var time = clock.GetUtcNow();
-        if (!await TryCommitAsync(actor, [entry]))
+
+        // An entry must not overtake those that the store has refused, or an alarm could be cleared before it is raised.
+        if (Volatile.Read(ref _delayed) > 0)
         {
-            Add(new WaitingAuditEntry(actor, entry, time).Delayed());
+            Add(new WaitingAuditEntry(actor, entry, time));
+        }
+        else if (!await TryCommitAsync(actor, [entry]))
+        {
+            lock (_lock)
+            {
+                Add(new WaitingAuditEntry(actor, entry, time));
+                _delayed = _waiting.Count;
+            }
         }
     }
 

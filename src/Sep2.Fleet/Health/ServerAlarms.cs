@@ -3,7 +3,7 @@ namespace Sep2.Fleet;
 public sealed record ServerAlarm(string Name, string Cause, DateTimeOffset Since);
 
 /// <summary>What is wrong with this node. Raising and clearing are audited.</summary>
-public sealed class ServerAlarms(FleetWriter writer, TimeProvider clock)
+public sealed class ServerAlarms(AuditWriter audit, TimeProvider clock)
 {
     private ImmutableDictionary<string, ServerAlarm> _raised = [];
 
@@ -21,10 +21,14 @@ public sealed class ServerAlarms(FleetWriter writer, TimeProvider clock)
                 ? raised.Remove(name)
                 : raised.SetItem(name, new(name, cause, before?.Since ?? clock.GetUtcNow()))
         );
-        return before is null == cause is null
-            ? Task.CompletedTask
-            : writer.CommitAsync(AuditTrail.Server, change =>
-                change.Audit(cause is null ? new("alarm.cleared", name) : new("alarm.raised", $"{name}: {cause}"))
-            );
+        if ((before is null) == (cause is null))
+        {
+            return Task.CompletedTask;
+        }
+
+        return audit.WriteAsync(
+            AuditTrail.Server,
+            cause is null ? new("alarm.cleared", name) : new("alarm.raised", $"{name}: {cause}")
+        );
     }
 }

@@ -14,11 +14,13 @@ public sealed class Backups(string dataDirectory, string? postgres, TimeProvider
     /// <summary>The file appears whole or not at all, and only its owner may read it.</summary>
     public BackupSummary Take(string path, bool overwrite, CancellationToken cancel)
     {
-        var draft = $"{path}.{Key.New()}.tmp";
+        var folder = Path.GetDirectoryName(Path.GetFullPath(path))!;
+        BackupDraft.RemoveAbandoned(folder);
+        var draft = BackupDraft.PathFor(path);
         try
         {
             BackupSummary summary;
-            using (var file = Durable.OpenPrivate(draft, FileMode.CreateNew, FileShare.None, bufferSize: 1 << 16))
+            using (var file = BackupDraft.Create(draft))
             {
                 using var writer = new BackupWriter(file, clock.GetUtcNow());
                 summary = writer.Summary;
@@ -37,10 +39,10 @@ public sealed class Backups(string dataDirectory, string? postgres, TimeProvider
                 });
                 writer.Finish();
                 Durable.Sync(file);
+                File.Move(draft, path, overwrite);
             }
 
-            File.Move(draft, path, overwrite);
-            Durable.SyncFolder(Path.GetDirectoryName(Path.GetFullPath(path))!);
+            Durable.SyncFolder(folder);
             return summary;
         }
         finally
@@ -68,28 +70,94 @@ public sealed class Backups(string dataDirectory, string? postgres, TimeProvider
             cancel
         );
 
+    /// <summary>A restore that was killed, at whatever moment, can be run again. No server starts until then.</summary>
     /// <exception cref="StoreException">The backup is bad, or the store is not empty. Nothing has changed.</exception>
-    public BackupSummary Restore(string path, CancellationToken cancel) =>
-        Read(
-            path,
-            (files, entries) =>
+    public BackupSummary Restore(string path, CancellationToken cancel)
+    {
+        var mark = new RestoreMark(dataDirectory, postgres);
+        var isRepeat = mark.IsInFolder;
+        var hasWrittenKeys = false;
+        mark.SetInFolder();
+        try
+        {
+            var present = PresentHead();
+            if (present is not { Sequence: > 0 })
             {
-                List<DataFile> wanted = [];
-                IEnumerable<StoreEntry> AfterCheckingFiles()
-                {
-                    // A store that is not empty is the better reason for a refusal, so this waits until the site asks.
-                    wanted = files.FindAll(file => file.IsWantedIn(dataDirectory));
-                    foreach (var entry in entries)
-                    {
-                        yield return entry;
-                    }
-                }
+                mark.SetInDatabase();
+            }
 
-                Directory.CreateDirectory(dataDirectory);
-                Site.Import(AfterCheckingFiles(), () => wanted.ForEach(file => file.WriteTo(dataDirectory)));
-            },
-            cancel
-        );
+            var summary = Read(
+                path,
+                (files, entries) => Load(files, entries, isRepeat ? present : null, () => hasWrittenKeys = true),
+                cancel
+            );
+            mark.Clear();
+            return summary;
+        }
+        catch when (!isRepeat && !hasWrittenKeys)
+        {
+            mark.Undo();
+            throw;
+        }
+    }
+
+    /// <exception cref="StoreException">A restore into this store is running, or was killed.</exception>
+    public void RequireNoUnfinishedRestore() => new RestoreMark(dataDirectory, postgres).RequireAbsent();
+
+    /// <param name="leftBehind">The head of the store that an unfinished restore has left, if any.</param>
+    private void Load(List<DataFile> files, IEnumerable<StoreEntry> entries, Head? leftBehind, Action writingKeys)
+    {
+        List<DataFile> wanted = [];
+        using var rest = entries.GetEnumerator();
+        var hasMore = rest.MoveNext();
+        IEnumerable<StoreEntry> AfterCheckingFiles()
+        {
+            // A store that is not empty is the better reason for a refusal, so this waits until the site asks.
+            wanted = files.FindAll(file => file.IsWantedIn(dataDirectory));
+            for (; hasMore; hasMore = rest.MoveNext())
+            {
+                yield return rest.Current;
+            }
+        }
+
+        void WriteKeys()
+        {
+            writingKeys();
+            wanted.ForEach(file => file.WriteTo(dataDirectory));
+        }
+
+        var isLoaded = hasMore && rest.Current is StoreEntry.Start({ Sequence: > 0 } head) && head == leftBehind;
+        if (isLoaded)
+        {
+            // The kill came after the commit. The entries are read only for the summary's counts.
+            _ = AfterCheckingFiles().Count();
+            WriteKeys();
+        }
+        else
+        {
+            Site.Import(AfterCheckingFiles(), WriteKeys);
+        }
+    }
+
+    /// <returns>Null where no store can be read. The import names the cause if that is a fault.</returns>
+    private Head? PresentHead()
+    {
+        Head? head = null;
+        try
+        {
+            Site.Export(first =>
+            {
+                head = ((StoreEntry.Start)first).Head;
+                throw new OperationCanceledException("The head is all that is needed.");
+            });
+        }
+        catch (Exception cause) when (cause is OperationCanceledException or StoreException)
+        {
+            // Either way the head is known now, or there is none.
+        }
+
+        return head;
+    }
 
     private BackupSummary Read(
         string path,

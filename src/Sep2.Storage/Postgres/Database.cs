@@ -13,15 +13,20 @@ internal sealed partial class Database : IDisposable
     private const int LeastPoolSize = 8;
 
     private readonly string? _password;
+    private volatile bool _hasCheckedPooler;
 
     /// <param name="node">Names the sessions, by which another node can end them.</param>
     /// <exception cref="StoreException">The connection string is wrong.</exception>
     public Database(string connectionString, Key node)
     {
         var settings = Parse(connectionString);
-        (_password, Schema) = (settings.Password, settings.SearchPath ??= DefaultSchema);
+        (_password, Schema) = (settings.Password, settings.SearchPath ?? DefaultSchema);
         Name = $"The database '{settings.Database ?? settings.Username}' on {settings.Host}:{settings.Port}";
         settings.ApplicationName = SessionsOf(node);
+
+        // A pooler refuses the schema as a start-up parameter, so each session sets it. The pool's reset would undo that.
+        settings.SearchPath = null;
+        settings.NoResetOnClose = true;
 
         // Where the network is cut, the answer to a request to cancel would only be waited for once more.
         settings.CancellationTimeout = -1;
@@ -51,7 +56,12 @@ internal sealed partial class Database : IDisposable
             throw new StoreException($"The Maximum Pool Size in Storage:Postgres is at least {LeastPoolSize}.");
         }
 
-        Source = Guarded(() => NpgsqlDataSource.Create(settings));
+        var sessions = new SessionSetup(Name, Schema, SessionsOf(node));
+        Source = Guarded(() =>
+            new NpgsqlDataSourceBuilder(settings.ConnectionString)
+                .UsePhysicalConnectionInitializer(sessions.Apply, sessions.ApplyAsync)
+                .Build()
+        );
     }
 
     public NpgsqlDataSource Source { get; }
@@ -63,14 +73,28 @@ internal sealed partial class Database : IDisposable
 
     public static string SessionsOf(Key node) => $"sep2 {node}";
 
-    /// <summary>A connection whose commits are on disk when they return, whatever the server's default.</summary>
+    /// <summary>
+    /// A connection whose commits are on disk when they return, whatever the server's default. It has no temporary
+    /// tables or locks from its last use.
+    /// </summary>
+    /// <exception cref="StoreException">A pooler does not give each connection a session of its own.</exception>
     public NpgsqlConnection OpenForWriting()
     {
         var connection = Source.OpenConnection();
         try
         {
+            if (!_hasCheckedPooler)
+            {
+                RequireOwnSession(connection);
+                _hasCheckedPooler = true;
+            }
+
             connection.Execute(
-                "select set_config('synchronous_commit', 'on', false) where current_setting('synchronous_commit') = 'off'"
+                """
+                discard temp;
+                select pg_advisory_unlock_all();
+                select set_config('synchronous_commit', 'on', false) where current_setting('synchronous_commit') = 'off'
+                """
             );
             return connection;
         }
@@ -155,6 +179,22 @@ internal sealed partial class Database : IDisposable
     }
 
     public void Dispose() => Source.Dispose();
+
+    /// <summary>A pooler in transaction mode gives two idle connections the same server process, or one connection several.</summary>
+    private void RequireOwnSession(NpgsqlConnection connection)
+    {
+        static int ProcessOf(NpgsqlConnection session) =>
+            session.Rows(row => row.GetInt32(0), "select pg_backend_pid()").Single();
+
+        using var other = Source.OpenConnection();
+        var turns = Enumerable.Range(0, 3).Select(_ => (Own: ProcessOf(connection), Other: ProcessOf(other))).ToList();
+        if (turns.Exists(turn => turn != turns[0] || turn.Own == turn.Other))
+        {
+            throw new StoreException(
+                $"{Name} is behind a pooler in transaction or statement mode. Set its pool_mode to session, or connect directly."
+            );
+        }
+    }
 
     // The parser's own messages quote what it did not understand, which may be the password.
     private static NpgsqlConnectionStringBuilder Parse(string text)

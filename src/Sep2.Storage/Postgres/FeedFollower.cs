@@ -14,6 +14,7 @@ internal sealed class FeedFollower : IAsyncDisposable
     private readonly Feed _feed;
     private readonly Task _running;
     private TaskCompletionSource _next = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private TaskCompletionSource _nextSuccess = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private volatile string? _fault;
 
     // It is kept, because a wait for the pool behind slow reads would count as a fault and stop all writes.
@@ -44,6 +45,14 @@ internal sealed class FeedFollower : IAsyncDisposable
         return next.Task;
     }
 
+    /// <summary>Completes once a read that began after the call has succeeded, however long the database is away.</summary>
+    public Task ConfirmAsync()
+    {
+        var next = Volatile.Read(ref _nextSuccess);
+        _wake.Set();
+        return next.Task;
+    }
+
     public async ValueTask DisposeAsync()
     {
         await _stop.CancelAsync();
@@ -56,10 +65,21 @@ internal sealed class FeedFollower : IAsyncDisposable
 
     private void Follow()
     {
+        TaskCompletionSource? unconfirmed = null;
         while (!_stop.IsCancellationRequested)
         {
             var waiting = Interlocked.Exchange(ref _next, new(TaskCreationOptions.RunContinuationsAsynchronously));
+            unconfirmed ??= Interlocked.Exchange(
+                ref _nextSuccess,
+                new(TaskCreationOptions.RunContinuationsAsynchronously)
+            );
             _fault = TryRead() is not null ? TryRead() : null;
+            if (_fault is null)
+            {
+                unconfirmed.SetResult();
+                unconfirmed = null;
+            }
+
             waiting.SetResult();
             _wake.WaitOne(Period);
         }
@@ -102,7 +122,8 @@ internal sealed class FeedFollower : IAsyncDisposable
                     while (await connection.WaitAsync(ListenerCheck, _stop.Token)) { }
                 }
             }
-            catch (Exception cause) when (cause is OperationCanceledException || Database.IsFailure(cause))
+            catch (Exception cause)
+                when (cause is OperationCanceledException or StoreException || Database.IsFailure(cause))
             {
                 await Task.Delay(Period, _stop.Token).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             }

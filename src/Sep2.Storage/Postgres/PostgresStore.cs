@@ -74,6 +74,9 @@ public sealed class PostgresStore : IFleetStore
 
     internal Database Database { get; }
 
+    /// <inheritdoc cref="FeedFollower.ConfirmAsync"/>
+    public Task ConfirmAsync() => _follower.ConfirmAsync();
+
     public void Follow(Action<Commit> follower) =>
         Database.Guarded(() =>
         {

@@ -55,7 +55,7 @@ internal sealed partial class ClockCheck(
 
         if (_misses is 0 or >= MissesTolerated)
         {
-            await alarms.SetAsync("clock", fault).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await alarms.SetAsync("clock", fault);
         }
     }
 

@@ -59,7 +59,7 @@ internal sealed partial class SyslogForwarder(
                 LogFault(log, fault);
             }
 
-            await alarms.SetAsync("syslog", fault).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await alarms.SetAsync("syslog", fault);
             await pause;
         }
     }

@@ -7,19 +7,26 @@ using Sep2Server.Settings;
 
 namespace Sep2Server.Serving;
 
-/// <summary>Kestrel's sockets, set for the devices' port: the thread that has read a request also answers it. Nothing there blocks on its own connection.</summary>
+/// <summary>Kestrel's sockets for every port but the API's, which stays open to say why the others are closed.</summary>
 internal sealed class DeviceTransport(
     ServerSettings settings,
+    ClosablePorts ports,
     IOptionsFactory<SocketTransportOptions> common,
     ILoggerFactory logs
 ) : IConnectionListenerFactory, IConnectionListenerFactorySelector
 {
-    public bool CanBind(EndPoint endpoint) => ReferenceEquals(endpoint, settings.Devices.Listen);
+    public bool CanBind(EndPoint endpoint) => !ReferenceEquals(endpoint, settings.Admin.Listen);
 
     public ValueTask<IConnectionListener> BindAsync(EndPoint endpoint, CancellationToken cancellationToken = default)
     {
         var options = common.Create(Options.DefaultName);
-        (options.UnsafePreferInlineScheduling, options.MaxReadBufferSize) = (true, 64 * 1024);
-        return new SocketTransportFactory(Options.Create(options), logs).BindAsync(endpoint, cancellationToken);
+        if (ReferenceEquals(endpoint, settings.Devices.Listen))
+        {
+            // The thread that has read a request also answers it. Nothing on this port blocks on its own connection.
+            options.UnsafePreferInlineScheduling = true;
+            options.MaxReadBufferSize = 64 * 1024;
+        }
+
+        return ports.BindAsync(new SocketTransportFactory(Options.Create(options), logs), endpoint, cancellationToken);
     }
 }

@@ -34,7 +34,7 @@ internal sealed record Listener(string Setting, string Purpose, string Form, Lis
 }
 
 /// <summary>The server's ports, and what each makes of a connection.</summary>
-internal sealed class Listeners(ServerSettings settings, DeviceTls deviceTls, LiveTrust trust)
+internal sealed class Listeners(ServerSettings settings, DeviceTls deviceTls, LiveTrust trust, ClosablePorts closable)
 {
     /// <summary>After an outage, a fleet dials faster than it is accepted.</summary>
     public const int Backlog = 4096;
@@ -211,6 +211,11 @@ internal sealed class Listeners(ServerSettings settings, DeviceTls deviceTls, Li
         kestrel.Listen(address, port =>
         {
             port.Protocols = HttpProtocols.Http1;
+            if (settings.Storage.Postgres is not null && !ReferenceEquals(address, settings.Admin.Listen))
+            {
+                port.Use(next => connection => closable.EndOnCloseAsync(connection, next));
+            }
+
             configure(port);
             _all.Add(new(setting, purpose, form, port));
         });

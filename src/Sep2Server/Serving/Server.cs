@@ -30,6 +30,8 @@ internal sealed partial class Server(IHost host) : IAsyncDisposable
             .Build();
         try
         {
+            new Backups(dataDirectory, settings.Storage.Postgres, clock).RequireNoUnfinishedRestore();
+
             // The store comes first: its lock keeps a second server away from the rest of the folder.
             host.Services.GetRequiredService<StoreFeed>();
             var deviceIndex = host.Services.GetRequiredService<DeviceIndex>();

@@ -13,6 +13,7 @@ using Sep2.Links;
 using Sep2.Pki;
 using Sep2.Stations;
 using Sep2.Tls;
+using Sep2Server.Cluster;
 using Sep2Server.Commands;
 using Sep2Server.Jobs;
 using Sep2Server.Operations;
@@ -44,6 +45,7 @@ internal static class ServerHost
                     .AddSingleton<PeerWatch>()
                     .AddSingleton<DeviceTls>()
                     .AddSingleton<IDeviceTls>(provider => provider.GetRequiredService<DeviceTls>())
+                    .AddSingleton<ClosablePorts>()
                     .AddSingleton<Listeners>()
                     .AddFleet()
                     .AddHostedService<AuditWriting>()
@@ -98,6 +100,11 @@ internal static class ServerHost
             return http.Features.Get<RedirectConnection>() is { } redirect
                 ? redirect.AnswerAsync(http)
                 : Results.StatusCode(StatusCodes.Status403Forbidden).ExecuteAsync(http);
+        }
+
+        if (app.ApplicationServices.GetService<NodeGate>() is { } gate)
+        {
+            app.Use(gate.HandleAsync);
         }
 
         app.Use(DispatchAsync);

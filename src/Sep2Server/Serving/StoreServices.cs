@@ -37,6 +37,11 @@ internal static class StoreServices
                 )
                 .AddSingleton<IOwnership>(provider => provider.GetRequiredService<Membership>())
                 .AddHostedService<Heartbeat>()
+                // It waits on the database, whose time no injected clock governs.
+                .AddSingleton(provider => ActivatorUtilities.CreateInstance<StaleWatch>(provider, TimeProvider.System))
+                .AddHostedService(provider => provider.GetRequiredService<StaleWatch>())
+                .AddSingleton<WriteProbe>()
+                .AddSingleton<NodeGate>()
                 .AddSingleton<TunnelClaimIndex>()
                 .AddSingleton<SharedTrustIndex>()
                 .AddHostedService<TrustSharing>();

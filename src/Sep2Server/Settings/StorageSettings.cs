@@ -8,6 +8,9 @@ internal sealed class StorageSettings
 
     public ushort FeedHours { get; set; } = 6;
 
+    /// <summary>Zero stands for no limit.</summary>
+    public ushort StaleSeconds { get; set; } = 30;
+
     public IEnumerable<string> Faults() => FeedHours == 0 ? ["Storage:FeedHours is at least 1."] : [];
 }
 
