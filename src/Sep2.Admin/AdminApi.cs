@@ -54,7 +54,7 @@ public static class AdminApi
                 .MapGet("/healthz", () => new Health("ok"))
                 .AllowAnonymous()
                 .WithTags("Server")
-                .WithSummary("Whether the process is alive");
+                .WithSummary("Whether the server answers devices");
             routes
                 .MapGet("/readyz", (IFleetStore store) =>
                     store.Fault is { } fault ? throw new StoreException(fault) : new Health("ready")

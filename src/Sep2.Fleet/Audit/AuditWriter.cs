@@ -88,7 +88,7 @@ public sealed class AuditWriter(FleetWriter writer, TimeProvider clock, int capa
         // An entry must not overtake those that the store has refused, or an alarm could be cleared before it is raised.
         if (Volatile.Read(ref _delayed) > 0)
         {
-            Add(new WaitingAuditEntry(actor, entry, time));
+            Add(new WaitingAuditEntry(actor, entry, time).Delayed());
         }
         else if (!await TryCommitAsync(actor, [entry]))
         {
