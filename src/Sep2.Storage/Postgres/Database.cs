@@ -21,7 +21,8 @@ internal sealed partial class Database : IDisposable
     {
         var settings = Parse(connectionString);
         (_password, Schema) = (settings.Password, settings.SearchPath ?? DefaultSchema);
-        Name = $"The database '{settings.Database ?? settings.Username}' on {settings.Host}:{settings.Port}";
+        var hosts = settings.Host!.Contains(':') ? settings.Host : $"{settings.Host}:{settings.Port}";
+        Name = $"The database '{settings.Database ?? settings.Username}' on {hosts}";
         settings.ApplicationName = SessionsOf(node);
 
         // A pooler refuses the schema as a start-up parameter, so each session sets it. The pool's reset would undo that.

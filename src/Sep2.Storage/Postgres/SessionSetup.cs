@@ -10,10 +10,11 @@ internal sealed class SessionSetup(string database, string schema, string sessio
     private const string Set =
         "select set_config('search_path', quote_ident($1), false), set_config('application_name', $2, false)";
 
+    // current_schema() will not do: it can lag behind another node that has just made the schema.
     // The first release made the schema, and put its tables into public if a pooler dropped the search path.
     private const string Check = """
         select
-            current_schema() is distinct from $1,
+            current_setting('search_path') <> quote_ident($1) or has_schema_privilege(oid, 'usage') is false,
             not exists (select from pg_tables where schemaname = $1)
                 and (select count(*) from pg_tables where schemaname = 'public' and tablename in ('migrations', 'head', 'feed', 'slots')) = 4
         from pg_namespace where nspname = $1
