@@ -85,6 +85,24 @@ public sealed class PlausibilityTests
     }
 
     [Fact]
+    public async Task A_new_rating_counts_from_the_next_reading_on()
+    {
+        await using var rig = await MemoryRig.StartAsync();
+        var device = await rig.RegisterAsync("pv", FiveKilowatts);
+        var mirror = await device.MirrorAsync(Documents.Reading("01", rig.Now - 2, 15_000, Documents.Type()));
+
+        (await device.ReportAsync(Documents.Settings(rig.Now, 15_000))).Expect(204);
+        (await device.SendAsync("POST", mirror, Documents.Reading("01", rig.Now - 1, 15_000))).Expect(201);
+        await rig.Api.PatchAsync("/devices/pv", """{"ratings": {"maxW": 50000}}""");
+        (await device.SendAsync("POST", mirror, Documents.Reading("01", rig.Now, 50_000))).Expect(201);
+
+        Assert.Equal(
+            ["questionable", "good", "good"],
+            (await rig.Api.ItemsAsync("/devices/pv/readings?quantity=w")).Select(reading => (string?)reading["quality"])
+        );
+    }
+
+    [Fact]
     public async Task A_plant_that_exceeds_its_setting_is_believed()
     {
         await using var rig = await MemoryRig.StartAsync();

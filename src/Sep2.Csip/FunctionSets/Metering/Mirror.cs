@@ -11,11 +11,10 @@ internal sealed class Mirror
     private Mirror(Meter meter)
     {
         Meter = meter;
-        var definition = Definition();
-        RoleFlags = definition.RoleFlags;
+        Shared = Definition();
         Registers =
         [
-            .. definition
+            .. Shared
                 .MirrorMeterReading.Select(reading => new Register(meter, reading))
                 .OrderByDescending(register => register.Mrid, StringComparer.Ordinal),
         ];
@@ -23,19 +22,30 @@ internal sealed class Mirror
 
     public Meter Meter { get; }
 
-    public byte[] RoleFlags { get; }
+    /// <summary>The definition that all requests read. None may change it.</summary>
+    public MirrorUsagePoint Shared { get; }
+
+    public byte[] RoleFlags => Shared.RoleFlags;
 
     /// <summary>In the order of a MeterReadingList.</summary>
     public IReadOnlyList<Register> Registers { get; }
 
-    public static Mirror Of(Meter meter) => Known.GetValue(meter, _ => new(meter));
+    public static Mirror Of(Meter meter) => Known.GetValue(meter, static meter => new(meter));
 
     public static Key KeyOf(byte[] mrid) => Key.DerivedFrom(Encoding.ASCII.GetBytes(Mrids.Canonical(mrid)));
 
     public Register? Find(byte[] mrid)
     {
         var canonical = Mrids.Canonical(mrid);
-        return Registers.FirstOrDefault(register => register.Mrid == canonical);
+        for (var index = 0; index < Registers.Count; index++)
+        {
+            if (Registers[index].Mrid == canonical)
+            {
+                return Registers[index];
+            }
+        }
+
+        return null;
     }
 
     /// <summary>A copy that the caller may change.</summary>
@@ -53,7 +63,7 @@ internal sealed record Register(Meter Meter, MirrorMeterReading Definition)
     public ReadingType Type => Definition.ReadingType!;
 
     /// <summary>The document that holds its current reading.</summary>
-    public string Current => $"{Folder}current";
+    public string Current => field ??= $"{Folder}current";
 
     /// <summary>The folder of its reading sets, by time.</summary>
     public string Sets => $"{Folder}set/";

@@ -20,6 +20,7 @@ internal sealed class MirrorUpdate(Change change, DeviceEntry entry, Meter meter
                 ? Mirror.Of(meter)
                 : Redefine(header, posted);
         change.RequireExisting(entry.Device);
+        _readings.EnsureCapacity(posted.Count);
         foreach (var reading in posted)
         {
             var register = mirror.Find(reading.MRID)
@@ -40,7 +41,7 @@ internal sealed class MirrorUpdate(Change change, DeviceEntry entry, Meter meter
 
     private Mirror Redefine(MirrorUsagePoint? header, List<MirrorMeterReading> posted)
     {
-        var before = meter.Definition.Length == 0 ? null : Mirror.Of(meter).Definition();
+        var before = meter.Definition.Length == 0 ? null : Mirror.Of(meter).Shared;
         var source = header ?? before!;
         var definition = new MirrorUsagePoint
         {
@@ -125,7 +126,7 @@ internal sealed class MirrorUpdate(Change change, DeviceEntry entry, Meter meter
             };
         var time = Add(meaning, reading, period);
         change.Archive(
-            new DeviceDocument(entry.Key, register.Current, SepXml.ToBytes(reading, Edition.Sep2018))
+            new DeviceDocument(entry.Key, register.Current, CurrentReading.Encode(reading))
             {
                 AsOf = Times.Min(time, change.Time),
             }

@@ -21,7 +21,9 @@ internal sealed class UsagePoints(DeviceIndex deviceIndex, IFleetStore store) : 
     }
 
     public async ValueTask<object?> ShowCurrentAsync(Place<Register> at) =>
-        (await store.FindDocumentAsync(at.Subject.Meter.Device, at.Subject.Current))?.Read<WireReading>();
+        await store.FindDocumentAsync(at.Subject.Meter.Device, at.Subject.Current) is { } document
+            ? CurrentReading.Decode(document)
+            : null;
 }
 
 internal sealed class MeterReadings : IItems<Meter, Register>

@@ -33,7 +33,7 @@ public static class ReadingCheck
             return notes;
         }
 
-        var limits = new ReadingLimits(entry);
+        var limits = ReadingLimits.Of(entry);
         var all = Enumerable.Range(0, readings.Count);
         MarkWhere(all, (series, reading) => FaultOfTime(reading, now) ?? limits.FaultOf(series, reading));
 

@@ -10,6 +10,9 @@ internal sealed class ReadingHistory
 
     private readonly List<ReadingLevel> _levels = [];
 
+    /// <summary>Those that the last readings were held against.</summary>
+    public ReadingLimits? Limits { get; set; }
+
     /// <summary>Checks a reading, and remembers it.</summary>
     public Implausibility? Follow(Series series, Reading reading, ReadingLimits limits)
     {
@@ -20,7 +23,7 @@ internal sealed class ReadingHistory
 
         lock (_levels)
         {
-            var index = _levels.FindIndex(level => level.Series == fresh.Series);
+            var index = IndexOf(fresh.Series);
             if (index < 0)
             {
                 if (!fresh.IsAsleep)
@@ -44,6 +47,8 @@ internal sealed class ReadingHistory
             return isNewLevel ? null : fault;
         }
     }
+
+    private int IndexOf(Series series) => _levels.FindIndex(level => level.Series == series);
 
     private static ReadingLevel? CandidateAfter(ReadingLevel known, ReadingLevel failed, ReadingLimits limits)
     {

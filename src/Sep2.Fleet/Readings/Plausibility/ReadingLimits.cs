@@ -28,8 +28,11 @@ internal sealed class ReadingLimits
     private readonly double? _siteMaxW;
     private readonly bool _hasRatedOutput;
 
-    public ReadingLimits(DeviceEntry entry)
+    private readonly Sources _sources;
+
+    private ReadingLimits(DeviceEntry entry, Sources sources)
     {
+        _sources = sources;
         _ratings = entry.GreatestRatings();
         _siteMaxW = entry.Device.Readings.SiteMaxW;
         _hasRatedOutput = entry.HasRatedOutput();
@@ -38,6 +41,22 @@ internal sealed class ReadingLimits
 
     /// <summary>The greatest of its ratings for power, or 0.</summary>
     public double RatedW { get; }
+
+    /// <summary>Merging the three sources of ratings is too slow for every post, so the result is kept.</summary>
+    public static ReadingLimits Of(DeviceEntry entry)
+    {
+        var sources = new Sources(
+            entry.Device.Changed.Sequence,
+            entry.Report(ReportTopic.Capability)?.Changed.Sequence,
+            entry.Report(ReportTopic.Settings)?.Changed.Sequence
+        );
+        if (entry.ReadingHistory.Limits is not { } limits || limits._sources != sources)
+        {
+            entry.ReadingHistory.Limits = limits = new(entry, sources);
+        }
+
+        return limits;
+    }
 
     /// <summary>Whether the power at this point has a bound that is tighter than its history could give.</summary>
     public bool IsTight(MeasuringPoint point) => point == MeasuringPoint.Site ? _siteMaxW is not null : RatedW > 0;
@@ -159,4 +178,7 @@ internal sealed class ReadingLimits
             ? WithMargin(RatedW)
             : (SiteExportOverRating * RatedW) + UnknownGenerationW;
     }
+
+    /// <summary>The sequences of the records that the limits were made from.</summary>
+    private readonly record struct Sources(long Registration, long? Capability, long? Settings);
 }

@@ -7,10 +7,11 @@ internal sealed class ReadingNeighbours
     private const double Ratio = 3;
     private const double LeastW = 1000;
 
-    private readonly Dictionary<(Series Series, DateTimeOffset Time), double> _magnitudes = [];
+    private readonly Dictionary<(Series Series, DateTimeOffset Time), double> _magnitudes;
 
     public ReadingNeighbours(List<DeviceReading> readings)
     {
+        _magnitudes = new(readings.Count);
         foreach (var (_, series, reading) in readings)
         {
             if (IsComparable(series) && reading.UsableValue is { } value)
@@ -53,7 +54,7 @@ internal sealed class ReadingNeighbours
             MagnitudeOf(series with { Quantity = quantity, Phase = phase }, time);
 
         // A total may be three phases, of which the voltage and the current are those of one.
-        double?[] bounds =
+        ReadOnlySpan<double?> bounds =
         [
             Of(Quantity.Va, series.Phase),
             (series.Phase == Phase.Total ? 3 : 1) * Of(Quantity.V, series.Phase) * Of(Quantity.A, series.Phase),
@@ -63,8 +64,21 @@ internal sealed class ReadingNeighbours
         ];
 
         // A zero is what many devices send for a value that they do not measure. A lone witness may be the wrong one.
-        var witnesses = bounds.Where(bound => bound > 0).ToList();
-        return witnesses.Count >= 2 && watts > Ratio * witnesses.Max();
+        var witnesses = 0;
+        foreach (var bound in bounds)
+        {
+            if (bound > 0)
+            {
+                if (watts <= Ratio * bound)
+                {
+                    return false;
+                }
+
+                witnesses++;
+            }
+        }
+
+        return witnesses >= 2;
     }
 
     private double? MagnitudeOf(Series series, DateTimeOffset time) =>
