@@ -59,6 +59,22 @@ internal sealed class ServerProcess : IDisposable
         return server;
     }
 
+    /// <summary>Starts another node of its cluster, with the same settings, keys and token.</summary>
+    public async Task<ServerProcess> StartBesideAsync()
+    {
+        var node = new ServerProcess(_program, _settings);
+        foreach (var file in Directory.GetFiles(Folder, "*", SearchOption.AllDirectories))
+        {
+            var copy = Path.Combine(node.Folder, Path.GetRelativePath(Folder, file));
+            Directory.CreateDirectory(Path.GetDirectoryName(copy)!);
+            File.Copy(file, copy);
+        }
+
+        await node.LaunchAsync();
+        node._api.DefaultRequestHeaders.Authorization = _api.DefaultRequestHeaders.Authorization;
+        return node;
+    }
+
     /// <summary>As the log gives it.</summary>
     public string AddressOf(string setting) => _addresses[$"{setting}:"];
 

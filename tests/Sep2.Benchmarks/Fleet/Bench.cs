@@ -57,9 +57,9 @@ internal sealed class Bench : IDisposable
     }
 
     /// <summary>A thousand CSIP-AUS sites, without the devices that never connect.</summary>
-    public static async Task<Bench> OfSitesAsync()
+    public static async Task<Bench> OfSitesAsync(params string[] settings)
     {
-        var bench = new Bench(await ServerProcess.StartAsync());
+        var bench = new Bench(await ServerProcess.StartAsync(settings));
         await bench.FurnishAsync(limitedCount: 1000, size: 0, profile: "csip-aus-1.2");
         return bench;
     }
