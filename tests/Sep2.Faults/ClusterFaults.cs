@@ -1,4 +1,5 @@
 using System.Diagnostics;
+using System.Xml.Linq;
 
 namespace Sep2.Faults;
 
@@ -39,6 +40,40 @@ internal static class ClusterFaults
         await scenario.SettledAsync();
     }
 
+    /// <summary>The primary crashes, every other time during a large write, and its standby takes over.</summary>
+    public static async Task FailOverDatabaseAsync(Scenario scenario)
+    {
+        var large = scenario.Round % 2 == 0 ? scenario.Load.WriteLargeAsync(scenario.Victim) : Task.CompletedTask;
+        await scenario.PauseAsync(1);
+        var watch = Stopwatch.StartNew();
+        await scenario.Database!.StopAsync("immediate");
+        await scenario.Site!.FailOverAsync();
+        await Task.WhenAll(scenario.Nodes.Select(scenario.WritingAsync));
+        scenario.Note("writing again without a restart", watch.Elapsed);
+        await large;
+        await scenario.SettledAsync();
+    }
+
+    /// <summary>In turn the pooler is killed, and a node behind it is paused, so that the other must end its sessions.</summary>
+    public static async Task PoolerAsync(Scenario scenario)
+    {
+        if (scenario.Round % 2 == 1)
+        {
+            await PauseAsync(scenario);
+            return;
+        }
+
+        await scenario.PauseAsync(1);
+        scenario.Site!.Pooler!.Kill();
+        await scenario.PauseAsync(3);
+        await scenario.Site.Pooler.StartAsync();
+        scenario.Note(
+            "writing again without a restart",
+            (await Task.WhenAll(scenario.Nodes.Select(scenario.WritingAsync))).Max()
+        );
+        await scenario.SettledAsync();
+    }
+
     public static Task KillAsync(Scenario scenario) =>
         FailOverAsync(scenario, node => Task.Run(node.Kill), node => node.StartAsync());
 
@@ -56,16 +91,81 @@ internal static class ClusterFaults
             node => Host.SignalAsync(node.ProcessId, "CONT")
         );
 
-    public static Task CutOffAsync(Scenario scenario) =>
-        FailOverAsync(
-            scenario,
-            node => Task.Run(node.Database.Cut),
-            async node =>
+    /// <summary>A control is cancelled behind the back of the node that is cut off. The node must stop serving it.</summary>
+    public static async Task CutOffAsync(Scenario scenario)
+    {
+        var (victim, control) = (scenario.Victim, $"cut-{scenario.Round}");
+        await victim.PostAsync(
+            "/controls",
+            new
             {
-                await scenario.Load.PollControlsAsync(node);
-                node.Database.Mend();
+                id = control,
+                device = Load.Meter,
+                description = control,
+                durationSeconds = 600,
+                modes = new { targetW = 1 },
             }
         );
+        await Checks.UntilAsync("the control is served as active", () =>
+            ServesAsActiveAsync(scenario, victim, control)
+        );
+        var leaving = Task.CompletedTask;
+        await FailOverAsync(
+            scenario,
+            async node =>
+            {
+                node.MayBeStale = true;
+                node.Database.Cut();
+                leaving = LeavesServiceAsync(scenario, node);
+                await Checks.UntilAsync("the control is cancelled", async () =>
+                {
+                    using var response = await scenario.Survivor.ApiAsync(
+                        HttpMethod.Post,
+                        $"/controls/{control}/cancel"
+                    );
+                    return response.IsSuccessStatusCode;
+                });
+            },
+            async node =>
+            {
+                await leaving;
+                node.Database.Mend();
+                scenario.Note(
+                    "in service again",
+                    await Checks.UntilAsync("the node takes devices again", node.AcceptsDevicesAsync)
+                );
+                Checks.Require(
+                    !await ServesAsActiveAsync(scenario, node, control),
+                    "A node came back with a cancelled control as active."
+                );
+                Checks.Require(await node.IsHealthyAsync(), "A node that serves devices fails its health check.");
+            }
+        );
+        victim.MayBeStale = false;
+    }
+
+    private static async Task LeavesServiceAsync(Scenario scenario, Node node)
+    {
+        var limit = TimeSpan.FromSeconds(scenario.Layout.StaleSeconds);
+        await scenario.Load.PollControlsAsync(node);
+        var took = await Checks.UntilAsync("the node refuses devices", async () => !await node.AcceptsDevicesAsync());
+        Checks.Require(
+            took < limit * 2,
+            $"A node took devices for {took.TotalSeconds:F0} s after it had lost the database."
+        );
+        Checks.Require(!await node.IsHealthyAsync(), "A node that is out of service passes its health check.");
+        scenario.Note($"out of service (limit: {limit.TotalSeconds} s)", took);
+    }
+
+    private static async Task<bool> ServesAsActiveAsync(Scenario scenario, Node node, string description)
+    {
+        XNamespace sep = "urn:ieee:std:2030.5:ns";
+        return XElement
+            .Parse(await scenario.Load.PollControlsAsync(node))
+            .Elements()
+            .Where(control => control.Element(sep + "description")?.Value == description)
+            .Any(control => control.Descendants(sep + "currentStatus").Single().Value == "1");
+    }
 
     private static async Task FailOverAsync(Scenario scenario, Func<Node, Task> fail, Func<Node, Task> mend)
     {

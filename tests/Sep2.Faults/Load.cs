@@ -25,11 +25,16 @@ internal sealed partial class Load(IReadOnlyList<Node> nodes, Certificate client
     private string _controls = "";
     private int _numbers;
     private int _refused;
+    private int _largeNumbers;
+    private int _largePresent;
 
     public int Acknowledged => _acknowledged.Count;
 
     /// <summary>With 503 and <c>Retry-After</c>.</summary>
     public int Refused => _refused;
+
+    public string LargeWriteCounts =>
+        $"of {_largeNumbers} large writes {_acknowledged.Count(write => write.Kind == "large")} were acknowledged, and {_largePresent} are there whole";
 
     /// <summary>How many writes that were sent after the timestamp have been acknowledged.</summary>
     public int AcknowledgedSince(long timestamp, Node? by = null) =>
@@ -39,6 +44,7 @@ internal sealed partial class Load(IReadOnlyList<Node> nodes, Certificate client
     public async Task StartAsync()
     {
         await nodes[0].PostAsync("/devices", new { id = Meter, lfdi = $"{client.Lfdi}" });
+        await nodes[0].PostAsync("/groups", new { id = LargeWrites.Group, primacy = 2 });
         var href = "/sep2/dcap";
         foreach (
             var list in new[] { "EndDeviceList", "FunctionSetAssignmentsList", "DERProgramList", "DERControlList" }
@@ -90,6 +96,7 @@ internal sealed partial class Load(IReadOnlyList<Node> nodes, Certificate client
                         )),
                     RepeatAsync(node, "reading", 50, number => PostReadingAsync(node, number)),
                     RepeatAsync(node, "reading", 50, number => PostReadingAsync(node, number)),
+                    RepeatLargeAsync(node),
                     RepeatAsync(node, null, 250, _ => node.Sep2Async(client, "/sep2/dcap")),
                 }
             )
@@ -98,6 +105,12 @@ internal sealed partial class Load(IReadOnlyList<Node> nodes, Certificate client
 
     /// <summary>The meter's list of controls, as 2030.5 serves it.</summary>
     public Task<string> PollControlsAsync(Node node) => PollAsync(node, $"{_controls}?l=255");
+
+    /// <summary>One large write now, for a fault that is to strike while it is under way.</summary>
+    public Task WriteLargeAsync(Node node) =>
+        SendAsync(node, "large", Interlocked.Increment(ref _largeNumbers), number =>
+            LargeWrites.SendAsync(node, number)
+        );
 
     public Task StopAsync()
     {
@@ -136,11 +149,15 @@ internal sealed partial class Load(IReadOnlyList<Node> nodes, Certificate client
             )
         );
 
+        var large = LargeWrites.RequireWhole(devices.Concat(controls));
+        Checks.ExactlyOnce("large writes", Written("large", number => $"{number}"), large);
+        _largePresent = large.Count;
+
         // Acknowledged or not, a change and its audit entry are there together or not at all.
         foreach (
             var (kind, action, present) in new[]
             {
-                ("device", "device.registered", devices),
+                ("device", "device.registered", devices.FindAll(device => !LargeWrites.IsImported(device))),
                 ("control", "control.created", controls),
             }
         )
@@ -152,6 +169,12 @@ internal sealed partial class Load(IReadOnlyList<Node> nodes, Certificate client
             Checks.ExactlyOnce($"audit entries of {kind}s", ids, entries);
             Checks.ExactlyOnce($"audited {kind}s", entries, ids);
         }
+
+        var (imports, audited) = (
+            devices.Count(LargeWrites.IsImported) / LargeWrites.Size,
+            audit.Count(entry => (string?)entry["action"] == "device.imported")
+        );
+        Checks.Require(imports == audited, $"{imports} imports have {audited} audit entries.");
 
         var verdict = await node.GetAsync("/audit/verify");
         Checks.Require((bool)verdict["intact"]!, $"The audit chain is broken: {verdict["fault"]}");
@@ -178,37 +201,57 @@ internal sealed partial class Load(IReadOnlyList<Node> nodes, Certificate client
             """
         );
 
-    /// <param name="kind">Null for a poll, which no fault of the store excuses.</param>
+    private async Task RepeatLargeAsync(Node node)
+    {
+        const int SecondsBetween = 40;
+        for (var second = 0; !_isStopping; second++)
+        {
+            if (second % SecondsBetween == 0)
+            {
+                await WriteLargeAsync(node);
+            }
+
+            await Task.Delay(1000);
+        }
+    }
+
     private async Task RepeatAsync(Node node, string? kind, int pause, Func<int, Task<HttpResponseMessage>> send)
     {
         for (; !_isStopping; await Task.Delay(pause))
         {
-            try
+            await SendAsync(node, kind, Interlocked.Increment(ref _numbers), send);
+        }
+    }
+
+    /// <param name="kind">Null for a poll, which only a stale node may refuse.</param>
+    private async Task SendAsync(Node node, string? kind, int number, Func<int, Task<HttpResponseMessage>> send)
+    {
+        try
+        {
+            var sent = Stopwatch.GetTimestamp();
+            using var response = node.IsUp ? await send(number) : null;
+            switch (response, kind)
             {
-                var (number, sent) = (Interlocked.Increment(ref _numbers), Stopwatch.GetTimestamp());
-                using var response = node.IsUp ? await send(number) : null;
-                switch (response, kind)
-                {
-                    case (null, _) or ({ IsSuccessStatusCode: true }, null):
-                        break;
-                    case ({ IsSuccessStatusCode: true }, _):
-                        _acknowledged.Enqueue((kind, number, node, sent));
-                        break;
-                    case ({ StatusCode: HttpStatusCode.ServiceUnavailable, Headers.RetryAfter: not null }, not null):
-                        Interlocked.Increment(ref _refused);
-                        break;
-                    default:
-                        _oddities.Enqueue(
-                            $"{kind ?? "poll"}: {(int)response.StatusCode} {await response.Content.ReadAsStringAsync()}"
-                        );
-                        break;
-                }
+                case (null, _) or ({ IsSuccessStatusCode: true }, null):
+                    break;
+                case ({ IsSuccessStatusCode: true }, _):
+                    _acknowledged.Enqueue((kind, number, node, sent));
+                    break;
+                case ({ StatusCode: HttpStatusCode.ServiceUnavailable, Headers.RetryAfter: not null }, _)
+                    when kind is not null || node.MayBeStale:
+                    Interlocked.Increment(ref _refused);
+                    break;
+                default:
+                    _oddities.Enqueue(
+                        $"{kind ?? "poll"}: {(int)response.StatusCode} {await response.Content.ReadAsStringAsync()}"
+                    );
+                    break;
             }
-            catch (Exception unanswered)
-                when (unanswered is HttpRequestException or TaskCanceledException or System.Net.Sockets.SocketException)
-            {
-                // The write may be there or not.
-            }
+        }
+        catch (Exception unanswered)
+            when (unanswered is HttpRequestException or TaskCanceledException or System.Net.Sockets.SocketException)
+        {
+            // The write may be there or not.
         }
     }
 }

@@ -1,13 +1,16 @@
 using System.Collections.Concurrent;
 using System.Diagnostics;
+using System.Net;
 using System.Net.Http.Json;
+using System.Net.Sockets;
 using System.Text.Json.Nodes;
 using Sep2.Pki;
 
 namespace Sep2.Faults;
 
 /// <summary><c>sep2 serve</c> in a process of its own, which keeps its ports from start to start.</summary>
-internal sealed class Node(string folder, Relay? database, bool falseClock) : IDisposable
+/// <param name="database">Its way to each of the database's hosts. Under LiteDB there is none.</param>
+internal sealed class Node(string folder, IReadOnlyList<Relay> database, Layout layout) : IDisposable
 {
     public const string Token = "the-fault-harness-has-this-token-0123456789";
 
@@ -18,7 +21,10 @@ internal sealed class Node(string folder, Relay? database, bool falseClock) : ID
     private readonly (int Api, int Devices) _ports = (Host.FreePort(), Host.FreePort());
     private Process? _process;
 
-    public Relay Database => database!;
+    public Relay Database => database.Single();
+
+    /// <summary>It has been cut off from the database, so it may turn polls away.</summary>
+    public bool MayBeStale { get; set; }
 
     public int ProcessId => _process!.Id;
 
@@ -43,19 +49,23 @@ internal sealed class Node(string folder, Relay? database, bool falseClock) : ID
                 "--Tunnels:default:Listen=127.0.0.1:0",
                 $"--Devices:Proxy:Listen=127.0.0.1:{_ports.Devices}",
                 "--Devices:Proxy:Networks:0=127.0.0.1/32",
+                $"--Storage:StaleSeconds={layout.StaleSeconds}",
             ]
         )
         {
             RedirectStandardOutput = true,
             RedirectStandardError = true,
         };
-        start.Environment["SEP2_Storage__Postgres"] = database is null
-            ? null
-            : $"Host=127.0.0.1;Port={database.Port};Database=postgres;Username=sep2;SSL Mode=Disable";
+        var hosts = string.Join(',', database.Select(relay => $"127.0.0.1:{relay.Port}"));
+        start.Environment["SEP2_Storage__Postgres"] = layout.Postgres ? $"Host={hosts};{ScratchPostgres.Login}" : null;
 
         // Several processes share few cores, so idle threads should not spin.
         start.Environment["DOTNET_ThreadPool_UnfairSemaphoreSpinLimit"] = "0";
-        if (falseClock)
+
+        // Most nodes live for seconds, in which compiling their code a second time would take more CPU than it saves.
+        start.Environment["DOTNET_TieredPGO"] = "0";
+        start.Environment["DOTNET_TC_CallCountThreshold"] = "1000";
+        if (layout.FalseClock)
         {
             StepClock(0);
             start.Environment["LD_PRELOAD"] = Directory
@@ -110,12 +120,34 @@ internal sealed class Node(string folder, Relay? database, bool falseClock) : ID
         File.Move(ClockFile + ".new", ClockFile, overwrite: true);
     }
 
+    public async Task<bool> IsHealthyAsync()
+    {
+        using var response = await _http.GetAsync(new Uri($"http://127.0.0.1:{_ports.Api}/healthz"));
+        return response.IsSuccessStatusCode;
+    }
+
+    /// <summary>Whether a TCP balancer would send a device here.</summary>
+    public async Task<bool> AcceptsDevicesAsync()
+    {
+        try
+        {
+            using var device = new TcpClient();
+            await device.ConnectAsync(IPAddress.Loopback, _ports.Devices);
+            return true;
+        }
+        catch (SocketException)
+        {
+            return false;
+        }
+    }
+
+    /// <param name="body">It is sent as JSON, unless it is <see cref="HttpContent"/>.</param>
     public Task<HttpResponseMessage> ApiAsync(HttpMethod method, string path, object? body = null) =>
         _http.SendAsync(
             new(method, $"http://127.0.0.1:{_ports.Api}/api/v1{path}")
             {
                 Headers = { Authorization = new("Bearer", Token) },
-                Content = body is null ? null : JsonContent.Create(body),
+                Content = body as HttpContent ?? (body is null ? null : JsonContent.Create(body)),
             }
         );
 
@@ -153,7 +185,10 @@ internal sealed class Node(string folder, Relay? database, bool falseClock) : ID
         Kill();
         _process?.Dispose();
         _http.Dispose();
-        database?.Dispose();
+        foreach (var relay in database)
+        {
+            relay.Dispose();
+        }
     }
 
     private static async Task<JsonNode> JsonOfAsync(HttpResponseMessage response)

@@ -2,13 +2,18 @@ namespace Sep2.Faults;
 
 internal static class ProcessFaults
 {
-    /// <summary>One kill in four falls into the start that follows another, while the store recovers.</summary>
+    /// <summary>One kill in four falls into the start that follows another, while the store recovers. One in eight follows a large write.</summary>
     public static async Task KillAsync(Scenario scenario)
     {
         var node = scenario.Nodes[scenario.Round / 4 % scenario.Nodes.Count];
         if (node.IsUp)
         {
             await scenario.WritingAsync(node);
+            if (scenario.Round % 8 == 0)
+            {
+                _ = scenario.Load.WriteLargeAsync(node);
+            }
+
             await scenario.PauseAsync(0.7);
         }
         else

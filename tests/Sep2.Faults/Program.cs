@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.Diagnostics;
 using Sep2.Faults;
 
 (string Name, int Count, Func<int, Random, Task<string>> Run)[] scenarios =
@@ -45,7 +46,13 @@ using Sep2.Faults;
     ),
     ("cluster-pause", 4, (count, random) => Scenario.RunAsync(Layout.Cluster, count, random, ClusterFaults.PauseAsync)),
     ("cluster-cut-off", 4, (count, random) =>
-        Scenario.RunAsync(Layout.Cluster, count, random, ClusterFaults.CutOffAsync)
+        Scenario.RunAsync(Layout.Cluster with { StaleSeconds = 10 }, count, random, ClusterFaults.CutOffAsync)
+    ),
+    ("cluster-pgbouncer", 4, (count, random) =>
+        Scenario.RunAsync(Layout.Cluster with { HasPooler = true }, count, random, ClusterFaults.PoolerAsync)
+    ),
+    ("cluster-failover", 4, (count, random) =>
+        Scenario.RunAsync(Layout.Cluster with { HasStandby = true }, count, random, ClusterFaults.FailOverDatabaseAsync)
     ),
 ];
 
@@ -60,6 +67,11 @@ var seed = new Option<int>("--seed")
     Description = "Fixes the moments and the choices, though not the system's timing.",
     DefaultValueFactory = _ => 1,
 };
+var jobs = new Option<int>("--jobs")
+{
+    Description = "How many scenarios run at once. That lengthens the times that they report.",
+    DefaultValueFactory = _ => 1,
+};
 var command = new RootCommand(
     "Injects faults under load, and checks that each acknowledged write is there exactly once. Linux only."
 )
@@ -67,6 +79,7 @@ var command = new RootCommand(
     prefixes,
     times,
     seed,
+    jobs,
 };
 command.SetAction(
     async (parsed, _) =>
@@ -79,18 +92,23 @@ command.SetAction(
             .ToList();
         var failed = chosen.Count == 0;
         Console.Error.Write(failed ? "No scenario has such a name. See --help.\n" : "");
-        foreach (var (name, count, run) in chosen)
+        var atOnce = new ParallelOptions { MaxDegreeOfParallelism = Math.Max(1, parsed.GetValue(jobs)) };
+        await Parallel.ForEachAsync(chosen, atOnce, async (scenario, _) =>
         {
             try
             {
-                Console.WriteLine($"{name}: {await run(parsed.GetValue(times) ?? count, new(parsed.GetValue(seed)))}");
+                var watch = Stopwatch.StartNew();
+                var result = await scenario.Run(parsed.GetValue(times) ?? scenario.Count, new(parsed.GetValue(seed)));
+                Console.WriteLine($"{scenario.Name}: {result}; took {watch.Elapsed.TotalSeconds:F0} s");
             }
             catch (Exception failure)
             {
                 failed = true;
-                Console.Error.WriteLine($"{name} FAILED: {(failure is BreachException ? failure.Message : failure)}");
+                Console.Error.WriteLine(
+                    $"{scenario.Name} FAILED: {(failure is BreachException ? failure.Message : failure)}"
+                );
             }
-        }
+        });
 
         return failed ? 1 : 0;
     }

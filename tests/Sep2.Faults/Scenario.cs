@@ -3,12 +3,6 @@ using Sep2.Pki;
 
 namespace Sep2.Faults;
 
-/// <param name="FalseClock">The nodes run under libfaketime.</param>
-internal sealed record Layout(int Nodes, bool Postgres, int Plants = 0, bool FalseClock = false)
-{
-    public static Layout Cluster { get; } = new(Nodes: 2, Postgres: true, Plants: 16);
-}
-
 /// <summary>Nodes under load, one kind of fault again and again, and the reckoning.</summary>
 internal sealed class Scenario
 {
@@ -17,7 +11,12 @@ internal sealed class Scenario
 
     public required Random Random { get; init; }
 
-    public required ScratchPostgres? Database { get; init; }
+    public required Layout Layout { get; init; }
+
+    /// <summary>Null under LiteDB.</summary>
+    public required DatabaseSite? Site { get; init; }
+
+    public ScratchPostgres? Database => Site?.Primary;
 
     public required IReadOnlyList<Node> Nodes { get; init; }
 
@@ -38,8 +37,8 @@ internal sealed class Scenario
     public static async Task<string> RunAsync(Layout layout, int count, Random random, Func<Scenario, Task> fault)
     {
         var root = Directory.CreateTempSubdirectory("sep2-faults-").FullName;
-        await using var database = layout.Postgres ? new ScratchPostgres() : null;
-        await (database?.CreateAsync() ?? Task.CompletedTask);
+        await using var database = layout.Postgres ? new DatabaseSite() : null;
+        await (database?.CreateAsync(layout) ?? Task.CompletedTask);
         var pki = new PkiFolder(Path.Combine(root, "0"), TimeProvider.System);
         pki.Initialize();
         await File.WriteAllTextAsync(Path.Combine(root, "0", "admin.token"), Node.Token);
@@ -47,14 +46,15 @@ internal sealed class Scenario
             .Range(0, layout.Nodes)
             .Select(index => new Node(
                 Path.Combine(root, $"{index}"),
-                database is null ? null : new(database.Port),
-                layout.FalseClock
+                [.. (database?.Ports ?? []).Select(port => new Relay(port))],
+                layout
             ))
             .ToList();
         var scenario = new Scenario
         {
             Random = random,
-            Database = database,
+            Layout = layout,
+            Site = database,
             Nodes = nodes,
             Plants = [.. Enumerable.Range(0, layout.Plants).Select(_ => new Plant())],
             Load = new(nodes, pki.Issue("device", "meter").Certificate),
@@ -189,7 +189,7 @@ internal sealed class Scenario
                         ]
                 )
                 .Prepend(
-                    $"{count} rounds; {Load.Acknowledged:N0} writes acknowledged, each there once; {Load.Refused:N0} refused"
+                    $"{count} rounds; {Load.Acknowledged:N0} writes acknowledged, each there once; {Load.Refused:N0} refused; {Load.LargeWriteCounts}"
                 )
         );
     }

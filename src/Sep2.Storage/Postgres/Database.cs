@@ -51,6 +51,9 @@ internal sealed partial class Database : IDisposable
         settings.GssEncryptionMode = given.ContainsKey("GSS Encryption Mode")
             ? settings.GssEncryptionMode
             : GssEncryptionMode.Disable;
+
+        // After a failover, the default would go on for 10 s taking the new primary for a standby.
+        settings.HostRecheckSeconds = given.ContainsKey("Host Recheck Seconds") ? settings.HostRecheckSeconds : 1;
         settings.MaxPoolSize = given.ContainsKey("Maximum Pool Size") ? settings.MaxPoolSize : 20;
         if (settings.MaxPoolSize < LeastPoolSize)
         {
