@@ -1,9 +1,7 @@
-using System.Text.RegularExpressions;
-
 namespace Sep2.Storage;
 
 /// <summary>The temporary file of a backup. It is locked until it has its final name, so one without a lock was abandoned.</summary>
-internal static partial class BackupDraft
+internal static class BackupDraft
 {
     public static string PathFor(string backup) => $"{backup}.{Key.New()}.tmp";
 
@@ -29,7 +27,7 @@ internal static partial class BackupDraft
         {
             try
             {
-                if (DraftName().IsMatch(path) && IsAbandoned(path))
+                if (HasDraftName(path) && IsAbandoned(path))
                 {
                     File.Delete(path);
                 }
@@ -48,6 +46,6 @@ internal static partial class BackupDraft
         return BackupWriter.Signature.StartsWith(start[..file.Read(start)]);
     }
 
-    [GeneratedRegex(@"\.[0-9a-f]{16}\.tmp$")]
-    private static partial Regex DraftName();
+    private static bool HasDraftName(string path) =>
+        Path.GetExtension(Path.GetFileNameWithoutExtension(path)) is ['.', .. var key] && Key.TryParse(key, out _);
 }

@@ -77,9 +77,10 @@ public sealed class KilledBackupTests : IDisposable
     public async Task A_backup_removes_the_drafts_of_killed_ones_and_nothing_else()
     {
         await using var rig = await MemoryRig.StartAsync();
-        File.WriteAllText(_safe["monday.00112233445566aa.tmp"], "sep2 backup\nand so on");
-        File.WriteAllText(_safe["sunday.00112233445566bb.tmp"], "");
-        File.WriteAllText(_safe["letter.00112233445566cc.tmp"], "Another program's file");
+        File.WriteAllText(BackupDraft.PathFor(_safe["monday"]), "sep2 backup\nand so on");
+        File.WriteAllText(BackupDraft.PathFor(_safe["sunday"]), "");
+        var letter = BackupDraft.PathFor(_safe["letter"]);
+        File.WriteAllText(letter, "Another program's file");
         File.WriteAllText(_safe["empty.tmp"], "");
         var second = new Backups(rig.Folder.Path, null, TimeProvider.System);
         BackupSummary? meanwhile = null;
@@ -90,7 +91,7 @@ public sealed class KilledBackupTests : IDisposable
         }.Take(_safe["tuesday"], overwrite: false, default);
 
         Assert.Equal(
-            ["empty.tmp", "letter.00112233445566cc.tmp", "meanwhile", "tuesday"],
+            ["empty.tmp", Path.GetFileName(letter), "meanwhile", "tuesday"],
             Directory.GetFiles(_safe.Path).Select(Path.GetFileName).Order(StringComparer.Ordinal)
         );
     }
