@@ -139,11 +139,6 @@ internal sealed class EventStream(
                     }
                 )
             );
-        var readings = commit
-            .Readings.Where(reading => query.Readings != false && Wanted(query, IdOf(reading.Device)))
-            .Select(reading =>
-                Event("reading", new { Device = IdOf(reading.Device), Reading = ReadingView.Of(reading) })
-            );
-        return entries.Concat(deliveries).Concat(readings);
+        return entries.Concat(deliveries);
     }
 }

@@ -6,6 +6,9 @@ namespace Sep2.Fleet;
 /// </summary>
 public interface IActivityLog
 {
+    /// <summary>Names this node in the summaries that it stores. It is new at each start.</summary>
+    Key Node { get; }
+
     /// <summary>The items after a cursor. Whatever was acknowledged before the call is among those that it leads to.</summary>
     /// <exception cref="ExpiredCursorException">Items after the cursor have expired, or the cursor is not from this log.</exception>
     Task<ActivityPage> ReadAsync(ActivityQuery query);

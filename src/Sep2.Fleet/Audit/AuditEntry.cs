@@ -23,6 +23,10 @@ public sealed record AuditEntry(string Action, string Detail) : ArchivedRecord
 
     public string Hash { get; init; } = "";
 
+    /// <summary>Finds the entries of one commit.</summary>
+    public static ArchiveQuery OfCommit(long sequence) =>
+        new(Folder) { After = $"{sequence:x12}", Before = $"{sequence + 1:x12}" };
+
     /// <summary>Names the entry, and sorts in the order of the trail.</summary>
     public string Position() => $"{Changed.Sequence:x12}-{Index:x6}";
 

@@ -26,6 +26,8 @@ public sealed class Retention(
         var now = Times.Min(clock.GetUtcNow(), last?.Time + LongestStride ?? DateTimeOffset.MaxValue);
         await writer.CommitAsync(AuditTrail.Server, change => change.Archive(new RetentionMark(now)));
 
+        await store.Activity.ExpireAsync(now - policy.Feed, cancel);
+
         // Series go before the schedules that they name. Controls go before the raw readings that measure them.
         IRetentionRule[] rules = [series, .. featureRules];
         var retireBefore = now - policy.InMemory;

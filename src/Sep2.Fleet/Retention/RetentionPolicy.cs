@@ -5,12 +5,14 @@ namespace Sep2.Fleet;
 /// <param name="Intervals">How long those stay.</param>
 /// <param name="InMemory">How long an ended control or schedule stays in memory.</param>
 /// <param name="Evidence">How long it stays on disk with its deliveries, and how long audit entries do.</param>
+/// <param name="Feed">How far back the activity log reaches.</param>
 public sealed record RetentionPolicy(
     TimeSpan Raw,
     TimeSpan Interval,
     TimeSpan Intervals,
     TimeSpan InMemory,
-    TimeSpan Evidence
+    TimeSpan Evidence,
+    TimeSpan Feed
 );
 
 /// <summary>Both times are the start of a UTC day.</summary>

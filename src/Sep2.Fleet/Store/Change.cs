@@ -44,7 +44,7 @@ public sealed class Change(string actor, DateTimeOffset time)
     public Lane Lane()
     {
         var lane =
-            _writes.Count == 0 && _guards.TrueForAll(guard => guard is Guard.Exists)
+            HasTelemetry && _writes.Count == 0 && _guards.TrueForAll(guard => guard is Guard.Exists)
                 ? Fleet.Lane.Telemetry
                 : Fleet.Lane.Routine;
         foreach (
@@ -92,12 +92,7 @@ public sealed class Change(string actor, DateTimeOffset time)
 public sealed record Write(LiveRecord Record, bool Deleted);
 
 /// <summary>A change as it came back from the store's feed.</summary>
-public sealed record Commit(
-    Stamp Stamp,
-    IReadOnlyList<Write> Writes,
-    IReadOnlyList<ArchivedRecord> Archived,
-    IReadOnlyList<DeviceReading> Readings
-)
+public sealed record Commit(Stamp Stamp, IReadOnlyList<Write> Writes, IReadOnlyList<ArchivedRecord> Archived)
 {
     /// <summary>The records of one kind that it writes or deletes, in order.</summary>
     public IEnumerable<(T Record, bool Deleted)> WritesOf<T>()

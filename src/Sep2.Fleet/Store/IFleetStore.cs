@@ -8,12 +8,15 @@ public interface IFleetStore : IAsyncDisposable
     /// <summary>Why memory may lack what other nodes have stored, or null.</summary>
     string? StaleReason { get; }
 
+    IActivityLog Activity { get; }
+
     /// <summary>Feeds every live record to <paramref name="follower"/> in path order, and then each commit in order.</summary>
     void Follow(Action<Commit> follower);
 
     /// <summary>
     /// Completes once the change is on disk and has been fed to the follower. False means that a guard or a claim
-    /// failed and nothing was written; the follower has then seen the commit that got in the way.
+    /// failed and nothing was written; the follower has then seen the commit that got in the way. A change of the
+    /// <see cref="Lane.Telemetry"/> lane is fed to no follower.
     /// </summary>
     /// <exception cref="StoreException">The change may not be on disk.</exception>
     Task<bool> TryCommitAsync(Change change);
@@ -38,7 +41,7 @@ public interface IFleetStore : IAsyncDisposable
         IReadOnlyList<Key> devices,
         Interval window,
         Func<Series, bool> isWanted
-    ) => throw new NotSupportedException();
+    );
 
     /// <summary>The newest reading of each of the device's series.</summary>
     Task<IReadOnlyList<DeviceReading>> ReadLatestAsync(Key device);

@@ -12,6 +12,7 @@ internal enum BackupTag : byte
     Live = 3,
     Archived = 4,
     Readings = 5,
+    Activity = 6,
 }
 
 /// <summary>A backup is a signature, the store's format, the time, tagged entries in gzip, and the SHA-256 of all that.</summary>
@@ -73,6 +74,17 @@ internal sealed class BackupWriter : IDisposable
                 _writer.Write(ReadingChunk.NumberOf(series));
                 _writer.Write(rolledUp);
                 _writer.WriteSized(chunk);
+                break;
+            case StoreEntry.Activity(var batch):
+                _writer.Write((byte)BackupTag.Activity);
+                _writer.Write(batch.Position);
+                _writer.Write(batch.Token);
+                _writer.Write(batch.Time.UtcTicks);
+                _writer.Write(batch.ReadingCount);
+                _writer.Write(batch.RecordCount);
+                _writer.WriteSized(batch.Summary);
+                _writer.WriteSized(batch.Readings);
+                _writer.WriteSized(batch.Records);
                 break;
         }
     }

@@ -6,42 +6,21 @@ namespace Sep2.Storage;
 internal sealed class PostgresSite(string connectionString, TimeProvider clock) : IStoreSite
 {
     private const int EntriesPerStep = 2000;
-    private const int ReadingsPerChunk = 256;
 
     public void Export(Action<StoreEntry> take) =>
         Using(
             (database, connection) =>
             {
-                if (Migrations.VersionOf(connection, database) == 0)
+                var format = Migrations.VersionOf(connection, database);
+                if (format == 0)
                 {
                     throw new StoreException(
                         $"{database.Name} holds no store in its schema '{database.Schema}'. Check Storage:Postgres."
                     );
                 }
 
-                // Before the snapshot is taken, so that no partition is made or dropped under it.
                 using var snapshot = connection.BeginTransaction(IsolationLevel.RepeatableRead);
-                connection.Execute("lock table readings, intervals in access share mode");
-                var entries = connection
-                    .Rows<StoreEntry>(
-                        row => new StoreEntry.Start(Sql.ReadHead(row)),
-                        "select sequence, audit_hash from head"
-                    )
-                    .Concat(
-                        connection.Rows(
-                            row => new StoreEntry.Live(row.Bytes(0)),
-                            "select json from records order by path"
-                        )
-                    )
-                    .Concat(
-                        connection.Rows(
-                            row => new StoreEntry.Archived(row.Bytes(0)),
-                            "select json from archive order by path"
-                        )
-                    )
-                    .Concat(Chunks(connection, rolledUp: false))
-                    .Concat(Chunks(connection, rolledUp: true));
-                foreach (var entry in entries)
+                foreach (var entry in PostgresExport.Entries(connection, format))
                 {
                     take(entry);
                 }
@@ -61,16 +40,16 @@ internal sealed class PostgresSite(string connectionString, TimeProvider clock) 
                     );
                 }
 
-                var partitions = new[] { Partitions.Readings, Partitions.Intervals }.ToDictionary(
+                var partitions = new[] { RunTable.Raw, RunTable.Intervals }.ToDictionary(
                     table => table,
-                    table => table.Existing(connection).ToHashSet()
+                    table => table.Partitions.Existing(connection).ToHashSet()
                 );
                 foreach (var some in entries.Chunk(EntriesPerStep))
                 {
                     ImportRecords(connection, some);
                     foreach (
                         var chunks in some.OfType<StoreEntry.Readings>()
-                            .GroupBy(chunk => chunk.RolledUp ? Partitions.Intervals : Partitions.Readings)
+                            .GroupBy(chunk => chunk.RolledUp ? RunTable.Intervals : RunTable.Raw)
                     )
                     {
                         var readings = chunks
@@ -81,18 +60,20 @@ internal sealed class PostgresSite(string connectionString, TimeProvider clock) 
                             )
                             .ToList();
                         var starts = readings
-                            .Select(found => found.Reading.Time.Floor(chunks.Key.Span))
+                            .Select(found => found.Reading.Time.Floor(chunks.Key.Partitions.Span))
                             .Where(Partitions.Plausible(clock.GetUtcNow()).Contains);
                         starts
                             .Where(partitions[chunks.Key].Add)
                             .ToList()
-                            .ForEach(start => chunks.Key.Create(connection, start));
-                        ReadingRows.Copy(connection, chunks.Key.Table, readings);
+                            .ForEach(start => chunks.Key.Partitions.Create(connection, start));
+                        using var batch = new NpgsqlBatch(connection);
+                        chunks.Key.Add(batch, readings);
+                        batch.ExecuteIfAny();
                     }
                 }
 
                 using var analyze = connection
-                    .Command("analyze records, claims, archive, aliases, readings, intervals")
+                    .Command("analyze records, claims, archive, aliases, reading_runs, interval_runs, activity")
                     .Unhurried();
                 analyze.ExecuteNonQuery();
                 beforeCommit();
@@ -115,6 +96,9 @@ internal sealed class PostgresSite(string connectionString, TimeProvider clock) 
                 case StoreEntry.Live(var json):
                     live.Put(StoreFormat.Decode<LiveRecord>(json), json);
                     break;
+                case StoreEntry.Activity(var activity):
+                    PostgresActivity.Insert(batch, activity);
+                    break;
                 case StoreEntry.Archived(var json):
                     archive.Put(StoreFormat.Decode<ArchivedRecord>(json), json);
                     break;
@@ -122,26 +106,8 @@ internal sealed class PostgresSite(string connectionString, TimeProvider clock) 
         }
 
         rows.WriteTo(batch);
-        if (batch.BatchCommands.Count > 0)
-        {
-            batch.ExecuteNonQuery();
-        }
+        batch.ExecuteIfAny();
     }
-
-    private static IEnumerable<StoreEntry> Chunks(NpgsqlConnection connection, bool rolledUp) =>
-        connection
-            .Rows(
-                ReadingRows.Read,
-                $"select {ReadingRows.Columns} from {(rolledUp ? Partitions.Intervals : Partitions.Readings).Table} order by device, series, time"
-            )
-            .Chunk(ReadingsPerChunk)
-            .SelectMany(some => some.GroupBy(found => (found.Device, found.Series), found => found.Reading))
-            .Select(same => new StoreEntry.Readings(
-                same.Key.Device,
-                same.Key.Series,
-                rolledUp,
-                ReadingChunk.Merge(null, same)
-            ));
 
     private void Using(Action<Database, NpgsqlConnection> work)
     {

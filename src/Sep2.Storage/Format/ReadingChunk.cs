@@ -53,6 +53,22 @@ internal static class ReadingChunk
                 .Select(same => same.MaxBy(found => found.Reading.Time)!),
         ];
 
+    /// <summary>One series as queries give it, oldest first. An interval stands in for a raw reading of its time.</summary>
+    /// <param name="waiting">What is not yet merged into <paramref name="raw"/>, in the order of its arrival.</param>
+    public static List<Reading> Combined(
+        IEnumerable<Reading> intervals,
+        IEnumerable<Reading> waiting,
+        IEnumerable<Reading> raw,
+        int limit
+    ) =>
+        [
+            .. intervals
+                .Concat(waiting.Reverse())
+                .UnionBy(raw, reading => reading.Time)
+                .OrderBy(reading => reading.Time)
+                .Take(limit),
+        ];
+
     /// <summary>The chunk with the readings added, each replacing any for the same time.</summary>
     public static byte[] Merge(byte[]? chunk, IEnumerable<Reading> added) => Encode(Merged(chunk, added));
 

@@ -14,4 +14,7 @@ internal abstract record StoreEntry
 
     /// <param name="Chunk">See <see cref="ReadingChunk"/>.</param>
     public sealed record Readings(Key Device, Series Series, bool RolledUp, byte[] Chunk) : StoreEntry;
+
+    /// <summary>They come in the order of their positions.</summary>
+    public sealed record Activity(ActivityBatch Batch) : StoreEntry;
 }

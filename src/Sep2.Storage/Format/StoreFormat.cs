@@ -41,8 +41,20 @@ internal static class StoreFormat
     public static (string After, string Before) BoundsOf(ArchiveQuery query) =>
         (query.Folder + query.After, query.Folder + (query.Before ?? $"{Last}"));
 
+    public static bool IsWithin(ArchiveQuery query, string path)
+    {
+        var (after, before) = BoundsOf(query);
+        return string.CompareOrdinal(path, after) > 0 && string.CompareOrdinal(path, before) < 0;
+    }
+
     public static byte[] Encode<T>(T record)
         where T : StoredRecord => JsonSerializer.SerializeToUtf8Bytes(record, Options);
+
+    public static byte[] EncodeAny(StoredRecord record) =>
+        record is LiveRecord live ? Encode(live) : Encode((ArchivedRecord)record);
+
+    public static StoredRecord DecodeAny(byte[] json, bool isLive) =>
+        isLive ? Decode<LiveRecord>(json) : Decode<ArchivedRecord>(json);
 
     /// <exception cref="JsonException">It is no record, whichever part of it objects.</exception>
     public static T Decode<T>(byte[] json)

@@ -6,8 +6,9 @@ namespace Sep2.Storage;
 /// <summary>A stretch of the <see cref="Journal"/> in memory, by device.</summary>
 internal sealed class Backlog
 {
-    // Roughly what the objects around a row's bytes take.
-    private const int RowOverhead = 300;
+    // Roughly what the objects around a device's entries take, and those around a document's bytes.
+    private const int DeviceOverhead = 300;
+    private const int DocumentOverhead = 200;
 
     private readonly Dictionary<Key, Waiting> _devices = [];
 
@@ -33,47 +34,65 @@ internal sealed class Backlog
     {
         Pages.Enqueue((key, page.Length));
         DiskBytes += page.Length;
-        using var reader = new BinaryReader(new MemoryStream(page));
-        for (; reader.BaseStream.Position < page.Length; Entries++)
+        using var reader = Bytes.Reader(page);
+        for (; reader.HasMore(); Entries++)
         {
-            var waiting = CollectionsMarshal.GetValueRefOrAddDefault(_devices, new(reader.ReadUInt64()), out _) ??=
-                new();
-            var (start, rows) = ((int)reader.BaseStream.Position, waiting.Rows);
-            if (reader.ReadInt32() is not JournalPage.Document and var series)
-            {
-                ReadingChunk.Read(reader);
-                waiting.AddReading(series, page.AsSpan(start..(int)reader.BaseStream.Position));
-                MemoryBytes += 2 * (reader.BaseStream.Position - start);
-            }
-            else
-            {
-                waiting.AddDocument(reader.ReadText(), reader.ReadInt64(), reader.ReadSized());
-                MemoryBytes += waiting.Rows > rows ? reader.BaseStream.Position - start : 0;
-            }
-
-            Rows += waiting.Rows - rows;
-            MemoryBytes += (waiting.Rows - rows) * RowOverhead;
+            var device = reader.ReadKey();
+            var waiting = CollectionsMarshal.GetValueRefOrAddDefault(_devices, device, out var isKnown) ??= new(device);
+            var rowsBefore = waiting.Rows;
+            MemoryBytes += (isKnown ? 0 : DeviceOverhead) + AddEntry(waiting, device, reader, page);
+            Rows += waiting.Rows - rowsBefore;
         }
     }
 
+    /// <returns>The bytes of memory that it takes.</returns>
+    private static int AddEntry(Waiting waiting, Key device, BinaryReader reader, byte[] page)
+    {
+        var start = (int)reader.BaseStream.Position;
+        var series = reader.ReadInt32();
+        if (series == JournalPage.Document)
+        {
+            return waiting.AddDocument(reader.ReadDocument(device));
+        }
+
+        if (series == JournalPage.Format1Document)
+        {
+            // The JSON has the path and the rank too.
+            reader.ReadText();
+            reader.ReadInt64();
+            return waiting.AddDocument((DeviceDocument)StoreFormat.Decode<ArchivedRecord>(reader.ReadSized()));
+        }
+
+        ReadingChunk.Read(reader);
+        var entry = page.AsSpan(start..(int)reader.BaseStream.Position);
+        waiting.AddReading(series, entry);
+
+        // The buffer doubles as it grows.
+        return 2 * entry.Length;
+    }
+
     /// <summary>One device's part. Readings stay encoded, which takes a third of the memory.</summary>
-    internal sealed class Waiting
+    internal sealed class Waiting(Key device)
     {
         private readonly ArrayBufferWriter<byte> _readings = new(64);
         private readonly List<int> _series = [];
-        private readonly Dictionary<string, (long Rank, byte[] Json)> _documents = [];
-
-        /// <summary>The documents, which are valid until the next entry is added.</summary>
-        public IEnumerable<(string Key, ArchiveRow Row)> Documents =>
-            _documents.Select(item => (item.Key, new ArchiveRow(item.Value.Rank, null, null, item.Value.Json)));
+        private readonly Dictionary<string, (DateTimeOffset? AsOf, Stamp Changed, byte[] Content)> _documents = [];
 
         public int Rows => _series.Count + _documents.Count;
 
+        /// <summary>The documents, which are valid until the next entry is added.</summary>
+        public IEnumerable<DeviceDocument> Documents =>
+            _documents.Select(item => new DeviceDocument(device, item.Key, item.Value.Content)
+            {
+                AsOf = item.Value.AsOf,
+                Changed = item.Value.Changed,
+            });
+
         /// <summary>In the order of their arrival.</summary>
-        public IEnumerable<DeviceReading> Readings(Key device)
+        public IEnumerable<DeviceReading> Readings()
         {
-            using var reader = new BinaryReader(new MemoryStream(_readings.WrittenSpan.ToArray()));
-            while (reader.BaseStream.Position < reader.BaseStream.Length)
+            using var reader = Bytes.Reader(_readings.WrittenSpan.ToArray());
+            while (reader.HasMore())
             {
                 yield return new(device, ReadingChunk.SeriesOf(reader.ReadInt32()), ReadingChunk.Read(reader));
             }
@@ -88,17 +107,20 @@ internal sealed class Backlog
             }
         }
 
-        public void AddDocument(string path, long rank, byte[] json)
+        /// <returns>The bytes of memory that it adds.</returns>
+        public int AddDocument(DeviceDocument document)
         {
-            ref var held = ref CollectionsMarshal.GetValueRefOrAddDefault(_documents, path, out var exists);
-            if (!exists || rank >= held.Rank)
+            ref var held = ref CollectionsMarshal.GetValueRefOrAddDefault(_documents, document.Name, out var exists);
+            if (!exists || document.AsOf >= held.AsOf)
             {
-                // In place, or each post would leave the collector something that has grown old.
-                held = (
-                    rank,
-                    held.Json?.Length == json.Length && json.AsSpan().TryCopyTo(held.Json) ? held.Json : json
-                );
+                // It is replaced in place, or each post would leave the collector something that has grown old.
+                var isCopied =
+                    held.Content?.Length == document.Content.Length
+                    && document.Content.AsSpan().TryCopyTo(held.Content);
+                held = (document.AsOf, document.Changed, isCopied ? held.Content! : document.Content);
             }
+
+            return exists ? 0 : DocumentOverhead + document.Content.Length;
         }
     }
 }

@@ -20,7 +20,8 @@ internal sealed class Journal : IDisposable
     private const int PageBytes = 60 << 10;
 
     // A step holds up the writer for some 20 ms.
-    private const int RowsPerStep = 100;
+    private const int RowsPerStep = RowCount.PerTurn;
+    private const int DeletedBytesPerStep = 16 * PageBytes;
 
     private readonly Table _table;
     private readonly int _minEntries;
@@ -29,7 +30,8 @@ internal sealed class Journal : IDisposable
     private Backlog _folding = new();
     private Queue<Key> _unfolded = [];
     private long _next;
-    private long _pacedBytes;
+    private long _foldedRows;
+    private long _deletedBytes;
 
     public Journal(Table table, int minEntries)
     {
@@ -53,25 +55,28 @@ internal sealed class Journal : IDisposable
 
     public IEnumerable<Key> Devices => _folding.Devices.Union(_filling.Devices);
 
-    /// <returns>False for a record of another kind, which goes straight to its table.</returns>
-    public bool TryAdd(ArchivedRecord record, byte[] json)
+    /// <summary>A stretch must be folded by the time that the next has half its size, so that folding outruns filling.</summary>
+    public bool IsBehind
     {
-        if (record is not DeviceDocument { AsOf: not null, OtherName: null } document)
+        get
         {
-            return false;
+            var done = (((double)_foldedRows / _folding.Rows) + ((double)_deletedBytes / _folding.DiskBytes)) / 2;
+            return IsFolding && done < 2.0 * _filling.DiskBytes / _folding.DiskBytes;
         }
-
-        _page.Add(document, json);
-        Flush(PageBytes);
-        return true;
     }
 
-    /// <summary>Ends a batch, inside its transaction.</summary>
-    public void Write(IEnumerable<DeviceReading> readings)
+    /// <summary>Writes a batch, inside its transaction.</summary>
+    public void Write(IEnumerable<DeviceReading> readings, IEnumerable<DeviceDocument> documents)
     {
         foreach (var reading in readings)
         {
             _page.Add(reading);
+            Flush(PageBytes);
+        }
+
+        foreach (var document in documents)
+        {
+            _page.Add(document);
             Flush(PageBytes);
         }
 
@@ -80,7 +85,7 @@ internal sealed class Journal : IDisposable
 
     /// <summary>In the order of their arrival.</summary>
     public IEnumerable<DeviceReading> ReadingsOf(Key device) =>
-        (_folding.Of(device)?.Readings(device) ?? []).Concat(_filling.Of(device)?.Readings(device) ?? []);
+        (_folding.Of(device)?.Readings() ?? []).Concat(_filling.Of(device)?.Readings() ?? []);
 
     /// <summary>The documents at or below a path. The same path may come twice, the older first.</summary>
     public IEnumerable<(string Key, ArchiveRow Row)> DocumentsBelow(string path)
@@ -92,37 +97,44 @@ internal sealed class Journal : IDisposable
         return devices
             .SelectMany(device => new[] { _folding.Of(device), _filling.Of(device) })
             .SelectMany(waiting => waiting?.Documents ?? [])
-            .Where(item => item.Key.StartsWith(path, StringComparison.Ordinal));
+            .Where(document => document.Path().StartsWith(path, StringComparison.Ordinal))
+            .Select(CurrentDocuments.RowOf);
     }
 
-    /// <summary>One step, inside a transaction. It grows with what came since the last, so that folding outruns filling.</summary>
+    /// <summary>One short step, inside a transaction.</summary>
     public void Fold(Action<IEnumerable<DeviceReading>> putReadings, Action<string, ArchiveRow> putDocument)
     {
         if (!IsFolding)
         {
-            (_folding, _filling, _pacedBytes) = (_filling, new(), 0);
+            _folding = _filling;
+            _filling = new();
+            _foldedRows = 0;
+            _deletedBytes = 0;
             _unfolded = new(_folding.Devices.Order());
         }
 
-        var share = 4.0 * (_filling.DiskBytes - _pacedBytes) / Math.Max(1, _folding.DiskBytes);
-        _pacedBytes = _filling.DiskBytes;
-        for (var rows = RowsPerStep + (share * _folding.Rows); rows > 0 && _unfolded.TryDequeue(out var device); )
+        for (var goal = _foldedRows + RowsPerStep; _foldedRows < goal && _unfolded.TryDequeue(out var device); )
         {
             var waiting = _folding.Of(device)!;
-            putReadings(waiting.Readings(device));
-            waiting.Documents.ToList().ForEach(document => putDocument(document.Key, document.Row));
+            putReadings(waiting.Readings());
+            foreach (var (path, row) in waiting.Documents.Select(CurrentDocuments.RowOf))
+            {
+                putDocument(path, row);
+            }
+
             _folding.Remove(device);
-            rows -= waiting.Rows;
+            _foldedRows += waiting.Rows;
         }
 
         for (
-            var bytes = (16 * PageBytes) + (share * _folding.DiskBytes);
-            _unfolded.Count == 0 && bytes > 0 && _folding.Pages.TryDequeue(out var page);
+            var bytes = 0;
+            _unfolded.Count == 0 && bytes < DeletedBytesPerStep && _folding.Pages.TryDequeue(out var page);
 
         )
         {
             _table.Delete(page.Key);
-            bytes -= Math.Max(page.Length, PageStream.PageSize);
+            _deletedBytes += page.Length;
+            bytes += Math.Max(page.Length, PageStream.PageSize);
         }
     }
 

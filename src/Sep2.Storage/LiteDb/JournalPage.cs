@@ -1,10 +1,13 @@
 namespace Sep2.Storage;
 
-/// <summary>Encodes the journal's entries: a device's key, and then a series' number with a reading, or a ranked document.</summary>
+/// <summary>Encodes the journal's entries: a device's key, and then a series' number with a reading, or a current document.</summary>
 internal sealed class JournalPage : IDisposable
 {
     /// <summary>Stands in the place of a series' number.</summary>
-    public const int Document = -1;
+    public const int Document = -2;
+
+    /// <summary>The same for a document as format 1 wrote it: its path, its rank and its JSON.</summary>
+    public const int Format1Document = -1;
 
     private readonly BinaryWriter _writer = new(new MemoryStream());
 
@@ -17,13 +20,11 @@ internal sealed class JournalPage : IDisposable
         ReadingChunk.Write(_writer, reading.Reading);
     }
 
-    public void Add(DeviceDocument document, byte[] json)
+    public void Add(DeviceDocument document)
     {
         _writer.Write(document.Device.Bits);
         _writer.Write(Document);
-        _writer.Write(document.Path());
-        _writer.Write(document.Recency());
-        _writer.WriteSized(json);
+        _writer.WriteDocument(document);
     }
 
     /// <summary>Leaves it empty.</summary>

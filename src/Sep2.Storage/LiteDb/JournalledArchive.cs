@@ -9,39 +9,33 @@ internal sealed class JournalledArchive(TableRows<ArchiveRow> rows, Journal jour
             .Where(item => item.Key == path)
             .Aggregate(rows.Find(path), (held, item) => item.Row.Over(held));
 
-    /// <summary>Neither bound is included.</summary>
-    public IEnumerable<ArchiveRow> Between(string folder, string after, string before, bool descending)
+    /// <summary>Passes over the query's skip and limit, since a long range is read in steps.</summary>
+    public IEnumerable<(string Key, ArchiveRow Row)> Within(ArchiveQuery query)
     {
-        var (found, waiting) = (rows.Between(after, before, descending), journal.DocumentsBelow(folder).ToList());
+        var (after, before) = StoreFormat.BoundsOf(query);
+        var found = rows.Between(after, before, query.Descending);
+        var waiting = journal.DocumentsBelow(query.Folder).ToList();
         if (waiting.Count > 0)
         {
-            var merged = found
-                .Concat(waiting)
-                .GroupBy(item => item.Key, (key, same) => (Key: key, Newest(same)))
-                .OrderBy(item => item.Key, StringComparer.Ordinal);
-            found = descending ? merged.Reverse() : merged;
+            var merged = CurrentDocuments.Over(found, waiting);
+            found = query.Descending ? merged.Reverse() : merged;
         }
 
-        return found
-            .Where(item => string.CompareOrdinal(item.Key, after) > 0 && string.CompareOrdinal(item.Key, before) < 0)
-            .Select(item => item.Row);
+        return found.Where(item => StoreFormat.IsWithin(query, item.Key));
     }
 
     /// <summary>Each once, in no order.</summary>
-    public IEnumerable<ArchiveRow> All()
+    public IEnumerable<(string Key, ArchiveRow Row)> All()
     {
-        var waiting = journal.DocumentsBelow("").GroupBy(item => item.Key).ToDictionary(same => same.Key, Newest);
+        var waiting = CurrentDocuments.Over([], journal.DocumentsBelow("")).ToDictionary();
         foreach (var (key, row) in rows.All())
         {
-            yield return waiting.Remove(key, out var newer) ? newer.Over(row) : row;
+            yield return (key, waiting.Remove(key, out var newer) ? newer.Over(row) : row);
         }
 
-        foreach (var row in waiting.Values)
+        foreach (var (key, row) in waiting)
         {
-            yield return row;
+            yield return (key, row);
         }
     }
-
-    private static ArchiveRow Newest(IEnumerable<(string Key, ArchiveRow Row)> oldestFirst) =>
-        oldestFirst.Select(item => item.Row).Aggregate((held, row) => row.Over(held));
 }

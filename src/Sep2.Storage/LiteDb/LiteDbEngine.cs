@@ -1,9 +1,9 @@
 namespace Sep2.Storage;
 
 /// <summary>The tables of one LiteDB store. One thread at a time may use it.</summary>
-internal sealed class LiteDbEngine : IDisposable
+internal sealed class LiteDbEngine : IOrderedTables, IDisposable
 {
-    private const int RowsPerStep = 1000;
+    private const int RowsPerStep = RowCount.PerTurn;
 
     private readonly LiteDbFiles _files;
     private readonly Table _meta;
@@ -13,6 +13,8 @@ internal sealed class LiteDbEngine : IDisposable
     private readonly LiveTables _live;
     private readonly ArchiveTables _archive;
     private readonly JournalledArchive _archiveView;
+    private readonly PageTables _pages;
+    private Head? _savedHead;
 
     /// <inheritdoc cref="LiteDbFiles(IDisk, string, bool, long)"/>
     public LiteDbEngine(
@@ -42,8 +44,11 @@ internal sealed class LiteDbEngine : IDisposable
             Journal = new(Open("journal"), foldAtEntries);
             _archiveView = new(_archived, Journal);
             Readings = new(Open("readings"), Open("intervals"), Journal);
+            Activity = new(Open("activity"));
+            _pages = new(Open("prepared"), Open("unmerged"));
             if (write)
             {
+                _pages.Abandoned().ForEach(_pages.Delete);
                 SaveState();
                 _files.Log.Sync();
             }
@@ -63,11 +68,17 @@ internal sealed class LiteDbEngine : IDisposable
 
     public LogPages Log => _files.Log;
 
+    public ActivityTable Activity { get; }
+
+    public IPageTables Pages => _pages;
+
+    LiveTables IOrderedTables.Live => _live;
+
+    ArchiveTables IOrderedTables.Archive => _archive;
+
     /// <summary>Another thread decodes each lot while this one reads the next.</summary>
     public IEnumerable<LiveRecord> Records() =>
-        _records
-            .All()
-            .Select(item => item.Row.Json)
+        LiveRows(_pages.View())
             .Chunk(RowsPerStep)
             .Select(lot => Task.Run(() => Array.ConvertAll(lot, StoreFormat.Decode<LiveRecord>)))
             .ToList()
@@ -78,25 +89,25 @@ internal sealed class LiteDbEngine : IDisposable
             ? StoreFormat.Decode<ArchivedRecord>(row.Json)
             : null;
 
-    public IEnumerable<byte[]> Archived(ArchiveQuery query)
-    {
-        var (after, before) = StoreFormat.BoundsOf(query);
-        return _archiveView
-            .Between(query.Folder, after, before, query.Descending)
-            .Skip(query.Skip)
-            .Take(query.Limit)
-            .Select(row => row.Json);
-    }
+    /// <inheritdoc cref="JournalledArchive.Within"/>
+    public IEnumerable<(string Key, ArchiveRow Row)> Archived(ArchiveQuery query) => _archiveView.Within(query);
 
-    /// <summary>Writes the changes in one transaction and syncs once. A change whose guards or claims fail gives null.</summary>
-    public List<Commit?> Commit(IEnumerable<Change> changes) =>
+    /// <summary>Runs one transaction of the ordered lane, and syncs once.</summary>
+    public (T Result, List<StoredChange> Stored) TransactOrdered<T>(Func<Transaction, T> work, Key node) =>
         Transact(() =>
         {
-            var transaction = new Transaction(Head, _live, _archive, Journal.TryAdd);
-            var commits = transaction.Take(changes);
-            Journal.Write(commits.SelectMany(commit => commit?.Readings ?? []));
+            var transaction = new Transaction(Head, this);
+            var result = work(transaction);
+            AddTelemetry(transaction.Stored, node);
             Head = transaction.Head;
-            return commits;
+            return (result, transaction.Stored);
+        });
+
+    public void StoreTelemetry(List<Change> changes, Key node) =>
+        Transact(() =>
+        {
+            AddTelemetry(StoredChange.OfTelemetry(changes, Head.Sequence, _archive), node);
+            return true;
         });
 
     /// <summary>One step of moving the journal into the tables.</summary>
@@ -111,11 +122,16 @@ internal sealed class LiteDbEngine : IDisposable
 
     public T Transact<T>(Func<T> write)
     {
+        var logged = Log.Length;
         _files.Database.BeginTrans();
         var result = write();
         SaveState();
         _files.Database.Commit();
-        _files.Log.Sync();
+        if (Log.Length != logged)
+        {
+            Log.Sync();
+        }
+
         return result;
     }
 
@@ -132,13 +148,20 @@ internal sealed class LiteDbEngine : IDisposable
         return (rows.Count == RowsPerStep ? rows[^1].Key : null, expired.Count);
     }
 
-    public IEnumerable<StoreEntry> Export() =>
-        Enumerable
+    public IEnumerable<StoreEntry> Export()
+    {
+        var view = _pages.View();
+        return Enumerable
             .Empty<StoreEntry>()
             .Append(new StoreEntry.Start(Head))
-            .Concat(_records.All().Select(item => new StoreEntry.Live(item.Row.Json)))
-            .Concat(_archiveView.All().Select(row => new StoreEntry.Archived(row.Json)))
-            .Concat(Readings.Export());
+            .Concat(LiveRows(view).Select(json => new StoreEntry.Live(json)))
+            .Concat(
+                view.Archived(_archiveView.All().Select(item => (item.Key, item.Row.Json)))
+                    .Select(json => new StoreEntry.Archived(json))
+            )
+            .Concat(Readings.Export())
+            .Concat(Activity.All().Select(batch => new StoreEntry.Activity(batch)));
+    }
 
     public void Import(IEnumerable<StoreEntry> entries) =>
         Transact(() =>
@@ -155,6 +178,9 @@ internal sealed class LiteDbEngine : IDisposable
                         break;
                     case StoreEntry.Archived(var json):
                         _archive.Put(StoreFormat.Decode<ArchivedRecord>(json), json);
+                        break;
+                    case StoreEntry.Activity(var batch):
+                        Activity.Put(batch);
                         break;
                     case StoreEntry.Readings(var device, var series, var rolledUp, var chunk):
                         Readings.Add(
@@ -176,14 +202,35 @@ internal sealed class LiteDbEngine : IDisposable
         _files.Dispose();
     }
 
-    private void SaveState() =>
-        _meta.Put(
-            "store",
-            new()
-            {
-                ["format"] = StoreFormat.Version,
-                ["sequence"] = Head.Sequence,
-                ["auditHead"] = Head.AuditHash,
-            }
-        );
+    // A row is read when it is asked for.
+    void IOrderedTables.Fetch(IReadOnlyList<ChangePart> parts) { }
+
+    private IEnumerable<byte[]> LiveRows(MergedView view) =>
+        view.Live(_records.All().Select(item => (item.Key, item.Row.Json))).Select(row => row.Json);
+
+    private void AddTelemetry(List<StoredChange> stored, Key node)
+    {
+        Journal.Write(stored.SelectMany(one => one.Change.Readings), stored.SelectMany(one => one.Documents()));
+        foreach (var batch in ActivityFormat.Encode(stored, node))
+        {
+            Activity.Append(batch);
+        }
+    }
+
+    private void SaveState()
+    {
+        if (Head != _savedHead)
+        {
+            _meta.Put(
+                "store",
+                new()
+                {
+                    ["format"] = StoreFormat.Version,
+                    ["sequence"] = Head.Sequence,
+                    ["auditHead"] = Head.AuditHash,
+                }
+            );
+            _savedHead = Head;
+        }
+    }
 }

@@ -1,28 +1,15 @@
 namespace Sep2.Storage;
 
-/// <summary>
-/// The store in one folder. After a failed write it takes no more until it has opened its files again as they were at
-/// the last sync, which it tries every few seconds.
-/// </summary>
-public sealed class LiteDbStore : IFleetStore
+/// <summary>The store in one folder. Both lanes write to one file, in short turns of which orders get the next.</summary>
+public sealed class LiteDbStore : IFleetStore, IEngine
 {
     public const string FileName = "fleet.db";
 
-    internal static readonly TimeSpan RecoveryPause = TimeSpan.FromSeconds(5);
-
-    // Reads take turns with the writer, so that nobody reads what is not synced yet.
-    private readonly SemaphoreSlim _turn = new(1);
-    private readonly IDisk _disk;
-    private readonly long _checkpointAtBytes;
-    private readonly int _foldAtEntries;
-    private readonly string _path;
     private readonly IDisposable _owned;
-    private readonly ITimer _recovery;
-    private readonly BatchWriter _writer;
-    private LiteDbEngine _engine;
+    private readonly LiteDbTurns _turns;
+    private readonly Lanes _lanes;
+    private readonly LiteDbReads _reads;
     private Action<Commit>? _follower;
-    private long? _recoverTo;
-    private volatile string? _fault;
 
     /// <exception cref="StoreException">The store is locked, damaged or from a newer release.</exception>
     public LiteDbStore(string folder)
@@ -32,17 +19,22 @@ public sealed class LiteDbStore : IFleetStore
         string folder,
         IDisk disk,
         TimeProvider clock,
-        long checkpointAtBytes = 16 << 20,
+        long checkpointAtBytes = 8 << 20,
         int foldAtEntries = Journal.MinEntries
     )
     {
-        (_path, _disk, _checkpointAtBytes, _foldAtEntries) = (PathIn(folder), disk, checkpointAtBytes, foldAtEntries);
-        _owned = Opening(_path, () =>
+        var path = PathIn(folder);
+        _owned = Opening(path, () =>
             StoreLocks.Own(Path.Combine(Directory.CreateDirectory(folder).FullName, FileName))
         );
         try
         {
-            _engine = Opening(_path, () => new LiteDbEngine(disk, _path, write: true, foldAtEntries: foldAtEntries));
+            _turns = new(
+                path,
+                logLimit => new(disk, path, write: true, logLimit, foldAtEntries),
+                clock,
+                checkpointAtBytes
+            );
         }
         catch
         {
@@ -50,74 +42,109 @@ public sealed class LiteDbStore : IFleetStore
             throw;
         }
 
-        _recovery = clock.CreateTimer(_ => Recover(), null, Timeout.InfiniteTimeSpan, Timeout.InfiniteTimeSpan);
-        _writer = new(Commit, () => Tidy(_checkpointAtBytes));
-
-        // After a failed sync the log may be in the system's cache alone, and no later sync would write it.
-        Tidy(0);
+        _lanes = new(this, _turns.Turns, _turns.FoldWhileBehind);
+        _reads = new(_turns, _lanes.Large);
+        Activity = new ActivityLog(_reads, this, Key.New());
+        _lanes.Large.Resume();
     }
 
-    public string? Fault => _fault;
+    public string? Fault => _turns.Fault;
 
     public string? StaleReason => null;
 
+    public IActivityLog Activity { get; }
+
     public void Follow(Action<Commit> follower)
     {
-        var records = Opening(_path, () =>
-            _engine.Records().Select(record => new Write(record, Deleted: false)).ToList()
+        follower(
+            _turns.Load(engine => new Commit(
+                new(engine.Head.Sequence, default),
+                [.. engine.Records().Select(record => new Write(record, Deleted: false))],
+                []
+            ))
         );
-        follower(new(new(_engine.Head.Sequence, default), records, [], []));
         _follower = follower;
     }
 
-    public Task<bool> TryCommitAsync(Change change) => _writer.TryCommitAsync(change);
+    public Task<bool> TryCommitAsync(Change change) => _lanes.TryCommitAsync(change);
 
     public ValueTask CatchUpAsync() => default;
 
-    public Task<IReadOnlyList<ArchivedRecord>> ReadArchiveAsync(ArchiveQuery query) =>
-        ReadAsync<IReadOnlyList<ArchivedRecord>>(() =>
-            [.. _engine.Archived(query).Select(StoreFormat.Decode<ArchivedRecord>)]
-        );
+    public Task<IReadOnlyList<ArchivedRecord>> ReadArchiveAsync(ArchiveQuery query) => _reads.ReadArchiveAsync(query);
 
-    public Task<int> CountArchiveAsync(ArchiveQuery query) => ReadAsync(() => _engine.Archived(query).Count());
+    public Task<int> CountArchiveAsync(ArchiveQuery query) => _reads.CountArchiveAsync(query);
 
-    public Task<ArchivedRecord?> FindArchivedAsync(string pathOrAlias) =>
-        ReadAsync(() => _engine.FindArchived(pathOrAlias));
+    public Task<ArchivedRecord?> FindArchivedAsync(string pathOrAlias) => _reads.FindArchivedAsync(pathOrAlias);
 
     public Task<IReadOnlyList<Reading>> ReadSeriesAsync(Key device, Series series, Interval window, int limit) =>
-        ReadAsync(() => _engine.Readings.Read(device, series, window, limit));
+        _reads.ReadSeriesAsync(device, series, window, limit);
+
+    public Task<IReadOnlyList<DeviceReading>> ReadWindowAsync(
+        IReadOnlyList<Key> devices,
+        Interval window,
+        Func<Series, bool> isWanted
+    ) => _reads.ReadWindowAsync(devices, window, isWanted);
 
     public Task<IReadOnlyList<DeviceReading>> ReadLatestAsync(Key device) =>
-        ReadAsync(() => _engine.Readings.Latest(device));
+        _turns.ReadAsync(engine => engine.Readings.Latest(device));
 
     public async Task<ExpiredReadings> ExpireAsync(ReadingExpiry expiry, CancellationToken cancel)
     {
         // The stretch that is being folded, and then the one that is filling.
-        await SweepAsync(_ => (_engine.Fold() ? "" : null, 0), cancel);
-        await SweepAsync(_ => (_engine.Fold() ? "" : null, 0), cancel);
+        await SweepAsync((engine, _) => (engine.Fold() ? "" : null, 0), cancel);
+        await SweepAsync((engine, _) => (engine.Fold() ? "" : null, 0), cancel);
         return new(
-            await SweepAsync(from => _engine.Transact(() => _engine.Readings.RollUp(from, expiry)), cancel),
+            await SweepAsync((engine, from) => engine.Transact(() => engine.Readings.RollUp(from, expiry)), cancel),
             await SweepAsync(
-                from => _engine.Transact(() => _engine.Readings.ExpireIntervals(from, expiry.IntervalsBefore)),
+                (engine, from) => engine.Transact(() => engine.Readings.ExpireIntervals(from, expiry.IntervalsBefore)),
                 cancel
             ),
-            await SweepAsync(from => _engine.Transact(() => _engine.ExpireDocuments(from, expiry.RawBefore)), cancel)
+            await SweepAsync(
+                (engine, from) => engine.Transact(() => engine.ExpireDocuments(from, expiry.RawBefore)),
+                cancel
+            )
         );
     }
 
     public async ValueTask DisposeAsync()
     {
-        if (await _writer.StopAsync())
+        if (await _lanes.StopAsync())
         {
-            Tidy(0);
-            await _turn.WaitAsync();
-            (_fault, _recoverTo) = ("The store is closed.", null);
-            _recovery.Dispose();
-            _engine.Dispose();
+            _turns.Dispose();
             _owned.Dispose();
-            _turn.Release();
         }
     }
+
+    T IEngine.Transact<T>(Func<Transaction, T> work)
+    {
+        var (result, stored) = _turns.Write(engine => engine.TransactOrdered(work, Activity.Node));
+        try
+        {
+            foreach (var (_, commit) in stored)
+            {
+                _lanes.Large.Follow(commit);
+                _follower?.Invoke(commit);
+            }
+
+            return result;
+        }
+        catch (Exception cause)
+        {
+            throw _turns.Halt(
+                $"Memory could not follow the store: {cause.Message.TrimEnd('.')}. Restart the server.",
+                cause
+            );
+        }
+    }
+
+    void IEngine.StoreTelemetry(List<Change> changes) =>
+        _turns.Turns.Run(() =>
+            _turns.Write(engine =>
+            {
+                engine.StoreTelemetry(changes, Activity.Node);
+                return true;
+            })
+        );
 
     internal static string PathIn(string folder) => Path.GetFullPath(Path.Combine(folder, FileName));
 
@@ -139,135 +166,20 @@ public sealed class LiteDbStore : IFleetStore
         }
     }
 
-    private async Task<T> ReadAsync<T>(Func<T> read)
-    {
-        await _turn.WaitAsync();
-        try
-        {
-            return _fault is null ? read() : throw new StoreException(_fault);
-        }
-        catch (Exception cause) when (cause is IOException or InvalidDataException)
-        {
-            // LiteDB closes itself after such a failure.
-            throw Fail(cause);
-        }
-        finally
-        {
-            _turn.Release();
-        }
-    }
-
-    private List<Commit?> Commit(List<Change> changes)
-    {
-        _turn.Wait();
-        return Writing(() =>
-        {
-            var commits = _engine.Commit(changes);
-            try
-            {
-                commits.OfType<Commit>().ToList().ForEach(commit => _follower?.Invoke(commit));
-                return commits;
-            }
-            catch (Exception cause)
-            {
-                throw new StoreException(
-                    _fault = $"Memory could not follow the store: {cause.Message.TrimEnd('.')}. Restart the server.",
-                    cause
-                );
-            }
-        });
-    }
-
-    // In short steps, between which waiting changes get their turn.
-    private async Task<long> SweepAsync(Func<string, (string? Next, int Count)> step, CancellationToken cancel)
+    private async Task<long> SweepAsync(
+        Func<LiteDbEngine, string, (string? Next, int Count)> step,
+        CancellationToken cancel
+    )
     {
         var total = 0L;
-        for (var from = ""; from is not null; Tidy(_checkpointAtBytes))
+        for (var from = ""; from is not null; )
         {
-            await Task.Yield();
-            await _turn.WaitAsync(cancel);
+            cancel.ThrowIfCancellationRequested();
             var start = from;
-            (from, var count) = Writing(() => step(start));
+            (from, var count) = await _turns.WriteAsync(engine => step(engine, start));
             total += count;
         }
 
         return total;
-    }
-
-    /// <returns>Whether the journal has more to fold.</returns>
-    private bool Tidy(long checkpointAtBytes)
-    {
-        try
-        {
-            _turn.Wait();
-            return Writing(() =>
-            {
-                // The checkpoint comes first, since it frees the disk that a fold may need.
-                using (var unpinned = _engine.Log.Length >= checkpointAtBytes ? StoreLocks.TryUnpinned(_path) : null)
-                {
-                    if (unpinned is not null)
-                    {
-                        _engine.Checkpoint();
-                    }
-                }
-
-                return _engine.Journal.IsDue && _engine.Fold();
-            });
-        }
-        catch (StoreException)
-        {
-            // Nothing is lost, and Fault has the cause.
-            return false;
-        }
-    }
-
-    /// <summary>The caller has taken the turn, and this gives it back.</summary>
-    private T Writing<T>(Func<T> write)
-    {
-        try
-        {
-            return _fault is null ? write() : throw new StoreException(_fault);
-        }
-        catch (Exception cause) when (cause is not StoreException)
-        {
-            throw Fail(cause);
-        }
-        finally
-        {
-            _turn.Release();
-        }
-    }
-
-    private StoreException Fail(Exception cause)
-    {
-        _fault =
-            $"The store failed and takes no writes: {cause.Message.TrimEnd('.')}. It goes on by itself once the cause is mended.";
-        _recoverTo ??= _engine.Log.Synced;
-        _recovery.Change(RecoveryPause, Timeout.InfiniteTimeSpan);
-        return new(_fault, cause);
-    }
-
-    // What was never synced was never acknowledged or fed to memory, so it is dropped.
-    private void Recover()
-    {
-        _turn.Wait();
-        try
-        {
-            if (_recoverTo is { } synced)
-            {
-                using var unpinned = StoreLocks.TryUnpinned(_path) ?? throw new IOException("A backup is reading it");
-                _engine.Dispose();
-                _engine = new(_disk, _path, write: true, synced, _foldAtEntries);
-                (_fault, _recoverTo) = (null, null);
-            }
-        }
-        catch (Exception cause)
-        {
-            Fail(cause);
-        }
-        finally
-        {
-            _turn.Release();
-        }
     }
 }

@@ -8,7 +8,7 @@ internal sealed class ReadingTable(Table raw, Table intervals, Journal journal)
     /// <summary>LiteDB refuses a document above 16 MB, so a chunk with more readings than this continues in further ones, its parts.</summary>
     public const int ReadingsPerPart = 4096;
 
-    private const int ChunksPerStep = 250;
+    private const int ChunksPerStep = 100;
 
     /// <summary>Each chunk is rewritten once, however many of the readings fall into it.</summary>
     public void Add(IEnumerable<DeviceReading> readings, bool rolledUp)
@@ -25,31 +25,42 @@ internal sealed class ReadingTable(Table raw, Table intervals, Journal journal)
 
     public IReadOnlyList<Reading> Read(Key device, Series series, Interval window, int limit)
     {
-        List<Reading> From(Table table) =>
-            [
-                .. table
-                    .Between(
-                        KeyOf(table, device, series, window.Start),
-                        KeyOf(table, device, series, window.End) + StoreFormat.Last
-                    )
-                    .SelectMany(ReadingsOf)
-                    .Where(reading => window.Contains(reading.Time))
-                    .Take(limit),
-            ];
+        var waiting = journal.ReadingsOf(device).Where(found => found.Series == series).Select(found => found.Reading);
+        return ReadingChunk.Combined(
+            Read(intervals, device, series, window).Take(limit),
+            waiting.Where(reading => window.Contains(reading.Time)),
+            Read(raw, device, series, window).Take(limit),
+            limit
+        );
+    }
 
+    /// <inheritdoc cref="IFleetStore.ReadWindowAsync"/>
+    public IEnumerable<DeviceReading> Read(Key device, Interval window, Func<Series, bool> isWanted)
+    {
         var waiting = journal
             .ReadingsOf(device)
-            .Where(found => found.Series == series && window.Contains(found.Reading.Time))
-            .Select(found => found.Reading)
-            .Reverse();
-        return
-        [
-            .. From(intervals)
-                .Concat(waiting)
-                .UnionBy(From(raw), reading => reading.Time)
-                .OrderBy(reading => reading.Time)
-                .Take(limit),
-        ];
+            .Where(found => window.Contains(found.Reading.Time))
+            .ToLookup(found => found.Series, found => found.Reading);
+        var rolledUp = SeriesIn(intervals, device).ToList();
+        foreach (
+            var series in SeriesIn(raw, device)
+                .Union(rolledUp)
+                .Union(waiting.Select(same => same.Key))
+                .Where(isWanted)
+                .OrderBy(ReadingChunk.NumberOf)
+        )
+        {
+            var readings = ReadingChunk.Combined(
+                rolledUp.Contains(series) ? Read(intervals, device, series, window) : [],
+                waiting[series],
+                Read(raw, device, series, window),
+                int.MaxValue
+            );
+            foreach (var reading in readings)
+            {
+                yield return new(device, series, reading);
+            }
+        }
     }
 
     public IReadOnlyList<DeviceReading> Latest(Key device) =>
@@ -158,8 +169,14 @@ internal sealed class ReadingTable(Table raw, Table intervals, Journal journal)
         }
     }
 
+    private static IEnumerable<Series> SeriesIn(Table table, Key device) =>
+        LastChunks(table, device).Select(last => last.Series);
+
+    private static IEnumerable<DeviceReading> Latest(Table table, Key device) =>
+        LastChunks(table, device).Select(last => new DeviceReading(device, last.Series, ReadingsOf(last.Chunk).Last()));
+
     /// <summary>Walks backwards, with one seek for each series.</summary>
-    private static IEnumerable<DeviceReading> Latest(Table table, Key device)
+    private static IEnumerable<(Series Series, BsonDocument Chunk)> LastChunks(Table table, Key device)
     {
         var folder = ReadingChunk.FolderOf(device);
         for (
@@ -169,7 +186,7 @@ internal sealed class ReadingTable(Table raw, Table intervals, Journal journal)
         )
         {
             var series = ReadingChunk.Parse(Table.KeyOf(chunk)).Series;
-            yield return new(device, series, ReadingsOf(chunk).Last());
+            yield return (series, chunk);
             below = ReadingChunk.FolderOf(device, series);
         }
     }
@@ -207,6 +224,15 @@ internal sealed class ReadingTable(Table raw, Table intervals, Journal journal)
 
         return (from, count);
     }
+
+    private IEnumerable<Reading> Read(Table table, Key device, Series series, Interval window) =>
+        table
+            .Between(
+                KeyOf(table, device, series, window.Start),
+                KeyOf(table, device, series, window.End) + StoreFormat.Last
+            )
+            .SelectMany(ReadingsOf)
+            .Where(reading => window.Contains(reading.Time));
 
     private IEnumerable<IGrouping<string, Reading>> ByChunk(Table table, IEnumerable<DeviceReading> readings) =>
         readings.GroupBy(found => KeyOf(table, found.Device, found.Series, found.Reading.Time), found => found.Reading);

@@ -20,15 +20,13 @@ internal sealed class BatchRows
 
     public LiveTables Live(LastWritten lastWritten) => new(_records, _claims, lastWritten);
 
-    /// <summary>Waits for the head's lock, and then reads what the changes depend on.</summary>
-    public Head Lock(NpgsqlConnection connection, List<Change> changes)
+    /// <summary>Reads the rows that the parts depend on.</summary>
+    public void Fetch(NpgsqlConnection connection, IReadOnlyList<ChangePart> parts)
     {
-        var (writes, archived) = (
-            changes.SelectMany(change => change.Writes),
-            changes.SelectMany(change => change.Archived)
-        );
-        var guarded = changes
-            .SelectMany(change => change.Guards)
+        var writes = parts.SelectMany(part => part.Writes);
+        var archived = parts.SelectMany(part => part.Archived).Where(record => CurrentDocuments.Of(record) is null);
+        var guarded = parts
+            .SelectMany(part => part.Guards)
             .Select(guard => (guard as Guard.Version)?.Path ?? (guard as Guard.Exists)?.Path);
         using var batch = new NpgsqlBatch(connection);
         var loaders = new List<Action<NpgsqlDataReader>>();
@@ -44,7 +42,6 @@ internal sealed class BatchRows
         void LoadRecord(NpgsqlDataReader row) =>
             _records.Load(row.GetString(0), new(row.GetInt64(1), row.GetFieldValue<string[]>(2), []));
 
-        batch.Add("select sequence, audit_hash from head for update");
         Fetch(
             "select path, sequence, claims from records where path = any($1)",
             guarded.Concat(writes.Select(write => write.Record.Path())),
@@ -67,23 +64,25 @@ internal sealed class BatchRows
         );
         Fetch(
             "select name, path from aliases where name = any($1)",
-            archived.Concat(changes.SelectMany(change => change.Discarded)).Select(record => record.Alias()),
+            archived.Concat(parts.SelectMany(part => part.Discarded)).Select(record => record.Alias()),
             row => _aliases.Load(row.GetString(0), row.GetString(1))
         );
 
+        if (loaders.Count == 0)
+        {
+            return;
+        }
+
         using var reader = batch.ExecuteReader();
-        var head = reader.Read()
-            ? Sql.ReadHead(reader)
-            : throw new InvalidOperationException("Its table 'head' is empty");
         foreach (var load in loaders)
         {
-            for (reader.NextResult(); reader.Read(); )
+            while (reader.Read())
             {
                 load(reader);
             }
-        }
 
-        return head;
+            reader.NextResult();
+        }
     }
 
     public void WriteTo(NpgsqlBatch batch)
@@ -93,37 +92,35 @@ internal sealed class BatchRows
                 insert into records select path, sequence, string_to_array(claims, $5), json from unnest($1, $2, $3, $4) as given (path, sequence, claims, json)
                 on conflict (path) do update set sequence = excluded.sequence, claims = excluded.claims, json = excluded.json
                 """,
-                Column(rows, row => row.Key),
-                Column(rows, row => row.Value.Sequence),
-                Column(rows, row => string.Join(Separator, row.Value.Claims)),
-                Column(rows, row => row.Value.Json),
+                rows.Column(row => row.Key),
+                rows.Column(row => row.Value.Sequence),
+                rows.Column(row => string.Join(Separator, row.Value.Claims)),
+                rows.Column(row => row.Value.Json),
                 Separator
             ));
         Write(batch, "archive", "path", _archive, rows => batch.Add(
                 """
                 insert into archive select * from unnest($1, $2, $3, $4, $5)
                 on conflict (path) do update set rank = excluded.rank, alias = excluded.alias, perishes = excluded.perishes, json = excluded.json
+                    where excluded.rank = 0 or excluded.rank >= archive.rank
                 """,
-                Column(rows, row => row.Key),
-                Column(rows, row => row.Value.Rank),
-                Column(rows, row => row.Value.Alias),
-                Column(rows, row => row.Value.Perishes),
-                Column(rows, row => row.Value.Json)
+                rows.Column(row => row.Key),
+                rows.Column(row => row.Value.Rank),
+                rows.Column(row => row.Value.Alias),
+                rows.Column(row => row.Value.Perishes),
+                rows.Column(row => row.Value.Json)
             ));
         foreach (var (table, names) in new[] { ("claims", _claims), ("aliases", _aliases) })
         {
             Write(batch, table, "name", names, rows =>
                 batch.Add(
                     $"insert into {table} select * from unnest($1, $2) on conflict (name) do update set path = excluded.path",
-                    Column(rows, row => row.Key),
-                    Column(rows, row => row.Value)
+                    rows.Column(row => row.Key),
+                    rows.Column(row => row.Value)
                 )
             );
         }
     }
-
-    private static TValue[] Column<TRow, TValue>(TRow[] rows, Converter<TRow, TValue> value) =>
-        Array.ConvertAll(rows, value);
 
     private static void Write<T>(
         NpgsqlBatch batch,

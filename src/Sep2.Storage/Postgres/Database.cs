@@ -121,6 +121,20 @@ internal sealed partial class Database : IDisposable
         }
     }
 
+    /// <summary>For upkeep, which blocks for as long as the tables are large, and so gets a thread of its own.</summary>
+    public Task<T> RunApartAsync<T>(Func<NpgsqlConnection, T> work) =>
+        Task.Factory.StartNew(
+            () =>
+                Guarded(() =>
+                {
+                    using var connection = OpenForWriting();
+                    return work(connection);
+                }),
+            CancellationToken.None,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default
+        );
+
     /// <summary>For what may be done twice. A pooled connection shows only by failing that the database has restarted.</summary>
     public async Task<T> RetryingAsync<T>(Func<NpgsqlConnection, Task<T>> use)
     {

@@ -1,62 +1,65 @@
 namespace Sep2.Storage;
 
-/// <summary>A batch of commits, as a row of the feed holds it.</summary>
+/// <summary>A batch of commits, as a row of the feed holds it. Readings are not in it, since no other node needs them.</summary>
 internal static class FeedFormat
 {
-    public static byte[] Encode(IReadOnlyList<Commit> commits)
-    {
-        using var bytes = new MemoryStream();
-        using var writer = new BinaryWriter(bytes);
-        void WriteAll<T>(IReadOnlyList<T> items, Action<T> write)
+    /// <param name="auditHash">The hash of the audit entry before the batch.</param>
+    public static byte[] Encode(List<StoredChange> stored, string auditHash) =>
+        Bytes.Of(writer =>
         {
-            writer.Write7BitEncodedInt(items.Count);
-            items.ToList().ForEach(write);
-        }
-
-        WriteAll(commits, commit =>
-        {
-            writer.Write(commit.Stamp.Sequence);
-            writer.Write(commit.Stamp.Time.UtcTicks);
-            WriteAll(commit.Writes, write =>
+            if (stored is [{ Prepared: not null } large])
             {
-                writer.WriteSized(StoreFormat.Encode(write.Record));
-                writer.Write(write.Deleted);
-            });
+                Write(writer, large.Commit.Stamp);
+                writer.Write(auditHash);
+                writer.Write(large.Commit.Writes.Count + large.Commit.Archived.Count);
+                return;
+            }
 
-            // Other nodes need to know that a document came, and read it only when it is asked for.
-            WriteAll(commit.Archived, record =>
-                writer.WriteSized(
-                    StoreFormat.Encode(record is DeviceDocument document ? document with { Content = [] } : record)
-                )
-            );
-            WriteAll(commit.Readings, found =>
+            writer.WriteList(stored, one =>
             {
-                writer.Write(found.Device.Bits);
-                writer.Write(ReadingChunk.NumberOf(found.Series));
-                ReadingChunk.Write(writer, found.Reading);
+                Write(writer, one.Commit.Stamp);
+                writer.WriteList(one.Commit.Writes, write =>
+                {
+                    writer.WriteSized(StoreFormat.Encode(write.Record));
+                    writer.Write(write.Deleted);
+                });
+                writer.WriteList([.. one.Commit.Archived.Where(record => record.Lane() != Lane.Telemetry)], record =>
+                    writer.WriteSized(StoreFormat.Encode(record))
+                );
             });
         });
-        return bytes.ToArray();
-    }
 
     public static List<Commit> Decode(byte[] bytes)
     {
-        using var reader = new BinaryReader(new MemoryStream(bytes));
-        List<T> ReadAll<T>(Func<T> read) => [.. Enumerable.Range(0, reader.Read7BitEncodedInt()).Select(_ => read())];
-
-        return ReadAll(() =>
+        using var reader = Bytes.Reader(bytes);
+        return reader.ReadList(() =>
             new Commit(
-                new(reader.ReadInt64(), new(reader.ReadInt64(), TimeSpan.Zero)),
-                ReadAll(() => new Write(StoreFormat.Decode<LiveRecord>(reader.ReadSized()), reader.ReadBoolean())),
-                ReadAll(() => StoreFormat.Decode<ArchivedRecord>(reader.ReadSized())),
-                ReadAll(() =>
-                    new DeviceReading(
-                        new(reader.ReadUInt64()),
-                        ReadingChunk.SeriesOf(reader.ReadInt32()),
-                        ReadingChunk.Read(reader)
-                    )
-                )
+                ReadStamp(reader),
+                reader.ReadList(() =>
+                    new Write(StoreFormat.Decode<LiveRecord>(reader.ReadSized()), reader.ReadBoolean())
+                ),
+                reader.ReadList(() => StoreFormat.Decode<ArchivedRecord>(reader.ReadSized()))
             )
         );
     }
+
+    /// <summary>For the row of a large change.</summary>
+    public static Commit Decode(byte[] bytes, List<ChangePart> pages)
+    {
+        using var reader = Bytes.Reader(bytes);
+        var stamp = ReadStamp(reader);
+        var auditHash = reader.ReadText();
+        var commit = PreparedPage.CommitOf(stamp, pages.ConvertAll(page => page.At(stamp, ref auditHash)));
+        return commit.Writes.Count + commit.Archived.Count == reader.ReadInt32()
+            ? commit
+            : throw new InvalidDataException("some of its pages are missing");
+    }
+
+    private static void Write(BinaryWriter writer, Stamp stamp)
+    {
+        writer.Write(stamp.Sequence);
+        writer.Write(stamp.Time.UtcTicks);
+    }
+
+    private static Stamp ReadStamp(BinaryReader reader) => new(reader.ReadInt64(), reader.ReadTime());
 }

@@ -7,8 +7,12 @@ internal sealed class Overlay<T> : IRows<T>
     private readonly Dictionary<string, T> _rows = [];
     private readonly HashSet<string> _touched = [];
 
+    /// <summary>In the order of their keys, so that two nodes lock the rows that both write in the same order.</summary>
     public IEnumerable<KeyValuePair<string, T>> Written =>
-        _touched.Where(_rows.ContainsKey).Select(key => KeyValuePair.Create(key, _rows[key]));
+        _touched
+            .Where(_rows.ContainsKey)
+            .Order(StringComparer.Ordinal)
+            .Select(key => KeyValuePair.Create(key, _rows[key]));
 
     public IEnumerable<string> Deleted => _touched.Where(key => !_rows.ContainsKey(key));
 

@@ -3,21 +3,29 @@ using Npgsql;
 
 namespace Sep2.Storage;
 
-/// <summary>The partitions of one table of readings, each named after its first day. No commit ever waits for one to be made.</summary>
+/// <summary>The partitions of one table of runs, each named after its first day. No commit ever waits for one to be made.</summary>
 internal sealed record Partitions(string Table, TimeSpan Span)
 {
     private const long Lock = 0x5E92_2030_5000_0002;
     private const string DayFormat = "yyyyMMdd";
-
-    public static Partitions Readings { get; } = new("readings", TimeSpan.FromDays(7));
-
-    public static Partitions Intervals { get; } = new("intervals", TimeSpan.FromDays(56));
 
     /// <summary>The times that get a partition. The rest stay in the default one.</summary>
     public static Interval Plausible(DateTimeOffset now) => new(now.AddYears(-5), now.AddDays(28));
 
     /// <summary>Makes those that the window lacks, and those for which rows wait in the default one.</summary>
     public void Prepare(NpgsqlConnection connection, Interval window, DateTimeOffset now)
+    {
+        var starts = new List<DateTimeOffset>();
+        for (var start = window.Start.Floor(Span); start < window.End; start += Span)
+        {
+            starts.Add(start);
+        }
+
+        Prepare(connection, starts, now);
+    }
+
+    /// <summary>The same for the partitions with these starts.</summary>
+    public void Prepare(NpgsqlConnection connection, List<DateTimeOffset> starts, DateTimeOffset now)
     {
         var waiting = connection
             .Rows(
@@ -28,12 +36,8 @@ internal sealed record Partitions(string Table, TimeSpan Span)
                 Plausible(now).End.UtcTicks
             )
             .ToList();
-        for (var start = window.Start.Floor(Span); start < window.End; start += Span)
-        {
-            waiting.Add(start);
-        }
 
-        foreach (var start in waiting.Except(Existing(connection)))
+        foreach (var start in waiting.Union(starts).Except(Existing(connection)))
         {
             Briefly(connection, () =>
             {
@@ -64,13 +68,13 @@ internal sealed record Partitions(string Table, TimeSpan Span)
 
     /// <summary>Drops those that end by the time.</summary>
     /// <param name="onlyEmpty">A late reading may have come since the partition was emptied.</param>
-    /// <returns>How many rows went.</returns>
+    /// <returns>How many readings went.</returns>
     public long Drop(NpgsqlConnection connection, DateTimeOffset before, bool onlyEmpty)
     {
         var dropped = 0L;
         foreach (var name in Existing(connection).Where(start => start + Span <= before).Select(NameOf))
         {
-            var rows = connection.Rows(row => row.GetInt64(0), $"select count(*) from {name}").Single();
+            var rows = connection.Rows(row => row.GetInt64(0), $"select coalesce(sum(count), 0) from {name}").Single();
             Briefly(connection, () =>
             {
                 connection.Execute($"lock table only {Table}, {name}");
@@ -90,7 +94,7 @@ internal sealed record Partitions(string Table, TimeSpan Span)
             .. connection
                 .Rows(
                     row => row.GetString(0),
-                    "select relname from pg_inherits join pg_class on oid = inhrelid where inhparent = $1::regclass",
+                    "select relname from pg_inherits join pg_class on oid = inhrelid where inhparent = to_regclass($1)",
                     Table
                 )
                 .Select(name =>
@@ -108,7 +112,7 @@ internal sealed record Partitions(string Table, TimeSpan Span)
         ];
 
     // Commits queue behind a lock that is waited for. If a backup is in the way, the next run does the work.
-    private static void Briefly(NpgsqlConnection connection, Action change)
+    public static void Briefly(NpgsqlConnection connection, Action change)
     {
         try
         {

@@ -7,77 +7,103 @@ internal sealed class PostgresExpiry(NpgsqlConnection connection, ReadingExpiry 
 {
     private const int RowsPerStep = 10_000;
 
+    private const int RunsPerStep = 500;
+
     public ExpiredReadings Run()
     {
-        connection.Execute(ReadingRows.CreateStage);
-        Partitions.Intervals.Prepare(
+        PostFolder.Run(connection, mustFinish: true, cancel);
+        RunTable.Intervals.Partitions.Prepare(
             connection,
-            new(expiry.RawBefore - Partitions.Readings.Span, expiry.RawBefore),
+            new Interval(expiry.RawBefore - RunTable.Raw.Partitions.Span, expiry.RawBefore),
             expiry.RawBefore
         );
         var raw = RollUp();
-        Partitions.Readings.Drop(connection, expiry.RawBefore, onlyEmpty: true);
-
-        var intervals = Partitions.Intervals.Drop(connection, expiry.IntervalsBefore, onlyEmpty: false);
-        using var rest = connection
-            .Command("delete from intervals where time < $1", expiry.IntervalsBefore.UtcTicks)
-            .Unhurried();
-        return new(raw, intervals + rest.ExecuteNonQuery(), ExpireDocuments());
+        RunTable.Raw.Partitions.Drop(connection, expiry.RawBefore, onlyEmpty: true);
+        var intervals = RunTable.Intervals.Partitions.Drop(connection, expiry.IntervalsBefore, onlyEmpty: false);
+        intervals += connection
+            .Rows(
+                row => row.GetInt64(0),
+                "with gone as (delete from interval_runs where time < $1 returning count) select coalesce(sum(count), 0) from gone",
+                expiry.IntervalsBefore.UtcTicks
+            )
+            .Single();
+        return new(raw, intervals, ExpireDocuments());
     }
 
+    // A run is a whole hour, so no step splits an interval.
     private long RollUp()
     {
-        var (total, before) = (0L, expiry.RawBefore.UtcTicks);
+        var total = 0L;
+        var before = expiry.RawBefore.UtcTicks;
         for (object[]? from = [-1L, 0, 0L]; from is not null; )
         {
             cancel.ThrowIfCancellationRequested();
-
-            // A step ends on a whole hour, so that it splits no interval.
             var to = connection
                 .Rows<object[]>(
-                    row =>
-                        [
-                            row.GetInt64(0),
-                            row.GetInt32(1),
-                            ((row.GetInt64(2) / TimeSpan.TicksPerHour) + 1) * TimeSpan.TicksPerHour,
-                        ],
-                    $"select device, series, time from readings where time < $1 and (device, series, time) >= ($2, $3, $4) order by 1, 2, 3 offset {RowsPerStep} limit 1",
+                    row => [row.GetInt64(0), row.GetInt32(1), row.GetInt64(2)],
+                    $"select device, series, time from reading_runs where time < $1 and (device, series, time) >= ($2, $3, $4) order by 1, 2, 3 offset {RunsPerStep} limit 1",
                     [before, .. from]
                 )
                 .SingleOrDefault();
             using var transaction = connection.BeginTransaction();
-            var raw = connection
+            var runs = connection
                 .Rows(
-                    ReadingRows.Read,
+                    RunTable.Read,
                     $"""
-                    delete from readings where time < $1 and device between $2 and $5 and (device, series, time) >= ($2, $3, $4) and (device, series, time) < ($5, $6, $7)
-                    returning {ReadingRows.Columns}
+                    delete from reading_runs where time < $1 and device between $2 and $5
+                    and (device, series, time) >= ($2, $3, $4) and (device, series, time) < ($5, $6, $7) returning {RunTable.Columns}
                     """,
                     [before, .. from, .. to ?? [long.MaxValue, 0, 0L]]
                 )
                 .ToList();
-            ReadingRows.Stage(
-                connection,
-                raw.GroupBy(found => (found.Device, found.Series), found => found.Reading)
-                    .Select(same =>
-                        Rollup
-                            .Of(same.Key.Series, same, expiry.Interval)
-                            .Select(reading => new DeviceReading(same.Key.Device, same.Key.Series, reading))
-                    )
-            );
-            connection.Execute(
-                $"""
-                insert into intervals ({ReadingRows.Columns}) select {ReadingRows.Columns} from stage where not exists (
-                    select from intervals held where held.device = stage.device and held.series = stage.series
-                    and held.time >= stage.time - stage.time % $1 and held.time < stage.time - stage.time % $1 + $1 offset 0)
-                """,
-                expiry.Interval.Ticks
-            );
+            total += AddIntervalsOf(runs);
             transaction.Commit();
-            (total, from) = (total + raw.Count, to);
+            from = to;
         }
 
         return total;
+    }
+
+    /// <returns>How many readings the runs hold.</returns>
+    private int AddIntervalsOf(List<Run> runs)
+    {
+        (Key, Series, DateTimeOffset) IntervalOf(Run run, Reading reading) =>
+            (run.Device, run.Series, reading.Time.Floor(expiry.Interval));
+
+        var days = runs.Select(run => (run.Device, run.Series, Start: run.Start.Floor(RunTable.Intervals.Span)))
+            .Distinct()
+            .ToList();
+        var held = connection
+            .Rows(
+                RunTable.Read,
+                $"""
+                select held.* from unnest($1, $2, $3) as day (device, series, time), lateral (
+                    select {RunTable.Columns} from interval_runs where device = day.device and series = day.series and time = day.time offset 0) held
+                """,
+                days.Column(day => (long)day.Device.Bits),
+                days.Column(day => ReadingChunk.NumberOf(day.Series)),
+                days.Column(day => day.Start.UtcTicks)
+            )
+            .SelectMany(run => run.Readings(), IntervalOf)
+            .ToHashSet();
+        var count = 0;
+        var intervals = new List<DeviceReading>();
+        foreach (var run in runs)
+        {
+            var readings = run.Readings();
+            count += readings.Count;
+            intervals.AddRange(
+                Rollup
+                    .Of(run.Series, readings, expiry.Interval)
+                    .Where(reading => !held.Contains(IntervalOf(run, reading)))
+                    .Select(reading => new DeviceReading(run.Device, run.Series, reading))
+            );
+        }
+
+        using var batch = new NpgsqlBatch(connection);
+        RunTable.Intervals.Add(batch, intervals);
+        batch.ExecuteIfAny();
+        return count;
     }
 
     private long ExpireDocuments()

@@ -11,7 +11,10 @@ public sealed class PostgresStore : IFleetStore
     private readonly Feed _feed;
     private readonly FeedFollower _follower;
     private readonly PostgresWriter _committer;
-    private readonly BatchWriter _writer;
+    private readonly Lanes _lanes;
+    private readonly Format1Migration _migration;
+    private readonly PostgresArchive _archive;
+    private readonly PostgresReadings _readings;
     private volatile Task _overdue = Task.CompletedTask;
     private volatile bool _isClosed;
 
@@ -19,7 +22,8 @@ public sealed class PostgresStore : IFleetStore
     public PostgresStore(string connectionString, TimeProvider clock)
     {
         Database = new(connectionString, Node);
-        _feed = new(Database);
+        _feed = new(Database, Node);
+        _migration = new(Database);
         try
         {
             Database.Guarded(() =>
@@ -32,6 +36,7 @@ public sealed class PostgresStore : IFleetStore
                 }
 
                 PreparePartitions(connection, clock.GetUtcNow());
+                _migration.Prepare(connection, clock.GetUtcNow());
                 _feed.Start(null);
                 return true;
             });
@@ -43,8 +48,13 @@ public sealed class PostgresStore : IFleetStore
         }
 
         _follower = new(Database, _feed, Node);
-        _committer = new(Database, _feed, Node);
-        _writer = new(changes => Fault is { } fault ? throw new StoreException(fault) : _committer.Commit(changes));
+        _committer = new(Database, _feed, Node, () => Fault);
+        _lanes = new(_committer, new());
+        _feed.Applying += _lanes.Large.Follow;
+        var reader = new PostgresReader(Database, () => Fault);
+        _archive = new(reader, _lanes.Large);
+        _readings = new(reader, _migration);
+        Activity = new ActivityLog(new PostgresActivity(reader), this, Node);
     }
 
     /// <summary>New at each start.</summary>
@@ -72,6 +82,11 @@ public sealed class PostgresStore : IFleetStore
     public string? StaleReason =>
         _overdue.IsCompleted ? Fault : $"{Database.Name} has not answered within a second. Try again shortly.";
 
+    public IActivityLog Activity { get; }
+
+    /// <summary>Whether readings of format 1 wait for <see cref="MigrateAsync"/>.</summary>
+    public bool IsMigrating => !_migration.IsDone;
+
     internal Database Database { get; }
 
     /// <inheritdoc cref="FeedFollower.ConfirmAsync"/>
@@ -85,7 +100,7 @@ public sealed class PostgresStore : IFleetStore
         });
 
     public Task<bool> TryCommitAsync(Change change) =>
-        Fault is { } fault ? Task.FromException<bool>(new StoreException(fault)) : _writer.TryCommitAsync(change);
+        Fault is { } fault ? Task.FromException<bool>(new StoreException(fault)) : _lanes.TryCommitAsync(change);
 
     public async ValueTask CatchUpAsync()
     {
@@ -97,45 +112,55 @@ public sealed class PostgresStore : IFleetStore
         }
     }
 
-    public Task<IReadOnlyList<ArchivedRecord>> ReadArchiveAsync(ArchiveQuery query) =>
-        ReadAsync<IReadOnlyList<ArchivedRecord>>(async connection =>
-            await connection.ListAsync(ReadArchived, Select("json", query), ValuesOf(query))
-        );
+    public Task<IReadOnlyList<ArchivedRecord>> ReadArchiveAsync(ArchiveQuery query) => _archive.ReadAsync(query);
 
-    public Task<int> CountArchiveAsync(ArchiveQuery query) =>
-        ReadAsync(async connection =>
-            (
-                await connection.ListAsync(
-                    row => row.GetInt32(0),
-                    $"select count(*)::integer from ({Select("path", query)}) found",
-                    ValuesOf(query)
-                )
-            )[0]
-        );
+    public Task<int> CountArchiveAsync(ArchiveQuery query) => _archive.CountAsync(query);
 
-    public Task<ArchivedRecord?> FindArchivedAsync(string pathOrAlias) =>
-        ReadAsync(async connection =>
-            (
-                await connection.ListAsync(
-                    ReadArchived,
-                    "select json from archive where path = coalesce((select path from aliases where name = $1), $1)",
-                    Storable(pathOrAlias)
-                )
-            ).FirstOrDefault()
-        );
+    public Task<ArchivedRecord?> FindArchivedAsync(string pathOrAlias) => _archive.FindAsync(pathOrAlias);
 
     public Task<IReadOnlyList<Reading>> ReadSeriesAsync(Key device, Series series, Interval window, int limit) =>
-        ReadAsync(connection => ReadingRows.SeriesAsync(connection, device, series, window, limit));
+        _readings.SeriesAsync(device, series, window, limit);
 
-    public Task<IReadOnlyList<DeviceReading>> ReadLatestAsync(Key device) =>
-        ReadAsync(connection => ReadingRows.LatestAsync(connection, device));
+    public Task<IReadOnlyList<DeviceReading>> ReadWindowAsync(
+        IReadOnlyList<Key> devices,
+        Interval window,
+        Func<Series, bool> isWanted
+    ) => _readings.WindowAsync(devices, window, isWanted);
+
+    public Task<IReadOnlyList<DeviceReading>> ReadLatestAsync(Key device) => _readings.LatestAsync(device);
 
     public Task<ExpiredReadings> ExpireAsync(ReadingExpiry expiry, CancellationToken cancel) =>
-        UpkeepAsync(connection => new PostgresExpiry(connection, expiry, cancel).Run());
+        Database.RunApartAsync(connection =>
+        {
+            _migration.MoveAll(connection, null, cancel);
+            return new PostgresExpiry(connection, expiry, cancel).Run();
+        });
 
-    /// <summary>Makes the coming weeks' partitions, and cuts the feed to its length.</summary>
-    public Task KeepUpAsync(DateTimeOffset now, TimeSpan feedLength) =>
-        UpkeepAsync(connection =>
+    /// <summary>Moves the readings of format 1 into runs. It may be stopped at any time, and any number of nodes may run it.</summary>
+    /// <param name="progress">Takes the number of readings moved so far, and a rough share of the whole.</param>
+    public Task MigrateAsync(Action<long, double> progress, CancellationToken cancel) =>
+        Database.RunApartAsync(connection =>
+        {
+            _migration.MoveAll(connection, progress, cancel);
+            return true;
+        });
+
+    /// <summary>Packs the posts that have come so far into runs. Every node calls it each hour, and they share the work.</summary>
+    public Task FoldAsync(CancellationToken cancel) =>
+        Database.RunApartAsync(connection =>
+        {
+            PostFolder.Run(connection, mustFinish: false, cancel);
+            return true;
+        });
+
+    /// <summary>Makes the coming weeks' partitions, cuts the feed to its length, and finishes what a node has left undone.</summary>
+    public async Task KeepUpAsync(DateTimeOffset now, TimeSpan feedLength)
+    {
+        await _lanes.Large.MergeAllAsync();
+
+        // Otherwise the first reader after a quiet day would have to number the whole day.
+        await Activity.FindEndAsync();
+        await Database.RunApartAsync(connection =>
         {
             PreparePartitions(connection, now);
 
@@ -149,12 +174,15 @@ public sealed class PostgresStore : IFleetStore
                     feedLength
                 )
                 .Unhurried();
-            return trim.ExecuteNonQuery();
+            trim.ExecuteNonQuery();
+            PostgresPages.DeleteUnused(connection);
+            return true;
         });
+    }
 
     public async ValueTask DisposeAsync()
     {
-        if (await _writer.StopAsync())
+        if (await _lanes.StopAsync())
         {
             _isClosed = true;
             await _follower.DisposeAsync();
@@ -164,35 +192,5 @@ public sealed class PostgresStore : IFleetStore
     }
 
     private static void PreparePartitions(NpgsqlConnection connection, DateTimeOffset now) =>
-        Partitions.Readings.Prepare(connection, new(now.AddDays(-1), now.AddDays(14)), now);
-
-    private static ArchivedRecord ReadArchived(NpgsqlDataReader row) =>
-        StoreFormat.Decode<ArchivedRecord>(row.Bytes(0));
-
-    private static string Select(string column, ArchiveQuery query) =>
-        $"select {column} from archive where path > $1 and path < $2 order by path {(query.Descending ? "desc" : "")} offset $3 limit $4";
-
-    private static object[] ValuesOf(ArchiveQuery query) =>
-        StoreFormat.BoundsOf(query) is var bounds
-            ? [Storable(bounds.After), Storable(bounds.Before), query.Skip, query.Limit]
-            : [];
-
-    // A cursor or a URI may hold a NUL, which PostgreSQL's text cannot. No path has either character.
-    private static string Storable(string path) => path.Replace('\0', '\u0001');
-
-    private Task<T> ReadAsync<T>(Func<NpgsqlConnection, Task<T>> read) =>
-        Fault is { } fault ? Task.FromException<T>(new StoreException(fault)) : Database.RetryingAsync(read);
-
-    private Task<T> UpkeepAsync<T>(Func<NpgsqlConnection, T> work) =>
-        Task.Factory.StartNew(
-            () =>
-                Database.Guarded(() =>
-                {
-                    using var connection = Database.OpenForWriting();
-                    return work(connection);
-                }),
-            CancellationToken.None,
-            TaskCreationOptions.LongRunning,
-            TaskScheduler.Default
-        );
+        RunTable.Raw.Partitions.Prepare(connection, new Interval(now.AddDays(-1), now.AddDays(14)), now);
 }

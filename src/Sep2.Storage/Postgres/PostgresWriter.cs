@@ -2,103 +2,112 @@ using Npgsql;
 
 namespace Sep2.Storage;
 
-/// <summary>Commits a batch under the head's lock, which makes one order of all nodes' commits. One thread uses it.</summary>
-internal sealed class PostgresWriter(Database database, Feed feed, Key node) : IDisposable
+/// <summary>
+/// Writes both lanes, each on its own connection. The ordered lane commits under the lock of the row in <c>head</c>, which
+/// makes one order of all nodes' commits. The telemetry lane takes no lock.
+/// </summary>
+internal sealed class PostgresWriter(Database database, Feed feed, Key node, Func<string?> fault) : IEngine, IDisposable
 {
-    private NpgsqlConnection? _connection;
+    private readonly WritingConnection _ordered = new(database);
+    private readonly WritingConnection _telemetry = new(database);
+    private readonly Dictionary<PageId, PageNames> _knownPageNames = [];
 
-    public List<Commit?> Commit(List<Change> changes)
+    public T Transact<T>(Func<Transaction, T> work)
     {
-        for (var isFirst = true; ; isFirst = false)
+        RequireNoFault();
+        var token = Random.Shared.NextInt64();
+        var (result, done) = _ordered.Transact(connection => Run(connection, work, token));
+        if (done.Stored.Count > 0)
         {
-            var isInDoubt = false;
-            try
-            {
-                return Commit(changes, () => isInDoubt = true);
-            }
-            catch (Exception cause)
-            {
-                Dispose();
-
-                // A commit whose answer was lost may be there. The feed then brings it, and it must not be made again.
-                if (isInDoubt || !isFirst || !Database.IsStale(cause))
-                {
-                    throw cause as StoreException ?? database.Failure(cause);
-                }
-
-                database.Source.Clear();
-            }
+            feed.Apply(done.Head.Sequence, token, () => done.Stored.Select(stored => stored.Commit));
         }
+
+        return result;
     }
 
-    /// <summary>Rolls back what is open.</summary>
+    public void StoreTelemetry(List<Change> changes)
+    {
+        RequireNoFault();
+        _telemetry.Transact(connection =>
+        {
+            var rows = new BatchRows();
+            rows.Fetch(
+                connection,
+                changes.ConvertAll(change => new ChangePart([], [], change.Discarded, change.Archived))
+            );
+            var stored = StoredChange.OfTelemetry(changes, feed.Applied, rows.Archive);
+            using var batch = new NpgsqlBatch(connection);
+            rows.WriteTo(batch);
+            AddTelemetry(batch, stored);
+            return batch.ExecuteIfAny();
+        });
+    }
+
     public void Dispose()
     {
-        try
+        _ordered.Dispose();
+        _telemetry.Dispose();
+    }
+
+    private void RequireNoFault()
+    {
+        if (fault() is { } cause)
         {
-            Interlocked.Exchange(ref _connection, null)?.Dispose();
-        }
-        catch (Exception cause) when (Database.IsFailure(cause))
-        {
-            // The connection is broken, which ends its transaction too.
+            throw new StoreException(cause);
         }
     }
 
-    private List<Commit?> Commit(List<Change> changes, Action committing)
+    private (T Result, Transaction Done) Run<T>(NpgsqlConnection connection, Func<Transaction, T> work, long token)
     {
-        if (_connection is null)
+        using var batch = new NpgsqlBatch(connection);
+        var (head, pages) = PostgresPages.LockHead(connection, batch, node, _knownPageNames);
+        if (head.Sequence != feed.Applied)
         {
-            _connection = database.OpenForWriting();
-            _connection.Execute(ReadingRows.CreateStage);
-        }
-
-        var transaction = _connection.BeginTransaction();
-        var hasReadings = changes.Exists(change => change.Readings.Count > 0);
-        if (hasReadings)
-        {
-            ReadingRows.Stage(_connection, changes.Select(change => change.Readings));
+            feed.CatchUpUnderLock(connection);
         }
 
         var rows = new BatchRows();
-        var head = rows.Lock(_connection, changes);
-        if (head.Sequence != feed.Applied)
-        {
-            feed.CatchUp(_connection);
-        }
-
-        var taking = new Transaction(head, rows.Live(feed.CopyLastWritten()), rows.Archive);
-        var outcomes = taking.Take(changes);
-        List<Commit> commits = [.. outcomes.OfType<Commit>()];
-        if (commits.Count == 0)
-        {
-            transaction.Rollback();
-            return outcomes;
-        }
-
-        var token = Random.Shared.NextInt64();
-        using var batch = new NpgsqlBatch(_connection);
+        var transaction = new Transaction(head, new Tables(connection, rows, rows.Live(feed.CopyLastWritten()), pages));
+        var result = work(transaction);
         rows.WriteTo(batch);
-        if (hasReadings)
+        pages.WriteSwitchedOn();
+        if (transaction.Stored.Count > 0)
         {
-            ReadingRows.Admit(
-                batch,
-                [.. Enumerable.Range(0, changes.Count).Where(index => outcomes[index] is not null)]
+            AddTelemetry(batch, transaction.Stored);
+            batch.Add(
+                "insert into feed (first, last, token, commits, prepared) values ($1, $2, $3, $4, nullif($5, 0))",
+                head.Sequence + 1,
+                transaction.Head.Sequence,
+                token,
+                FeedFormat.Encode(transaction.Stored, head.AuditHash),
+                (long)(transaction.Stored[0].Prepared?.Bits ?? 0)
             );
+            batch.Add(
+                "update head set sequence = $1, audit_hash = $2",
+                transaction.Head.Sequence,
+                transaction.Head.AuditHash
+            );
+            Feed.Announce(batch, node);
         }
 
-        batch.Add(
-            "insert into feed (first, last, token, commits) values ($1, $2, $3, $4)",
-            head.Sequence + 1,
-            taking.Head.Sequence,
-            token,
-            FeedFormat.Encode(commits)
-        );
-        batch.Add("update head set sequence = $1, audit_hash = $2", taking.Head.Sequence, taking.Head.AuditHash);
-        batch.Add("select pg_notify($1, $2)", Feed.Channel, node.ToString());
-        batch.ExecuteNonQuery();
-        committing();
-        transaction.Commit();
-        feed.Apply(taking.Head.Sequence, token, () => commits);
-        return outcomes;
+        batch.ExecuteIfAny();
+        return (result, transaction);
+    }
+
+    private void AddTelemetry(NpgsqlBatch batch, List<StoredChange> stored)
+    {
+        PostRows.Insert(batch, stored);
+        foreach (var activity in ActivityFormat.Encode(stored, node))
+        {
+            PostgresActivity.Insert(batch, activity);
+        }
+    }
+
+    private sealed record Tables(NpgsqlConnection Connection, BatchRows Rows, LiveTables Live, IPageTables Pages)
+        : IOrderedTables
+    {
+        public ArchiveTables Archive => Rows.Archive;
+
+        public void Fetch(IReadOnlyList<ChangePart> parts) => Rows.Fetch(Connection, parts);
     }
 }

@@ -25,6 +25,9 @@ internal static class Sql
         return command.ExecuteNonQuery();
     }
 
+    public static int ExecuteIfAny(this NpgsqlBatch batch) =>
+        batch.BatchCommands.Count > 0 ? batch.ExecuteNonQuery() : 0;
+
     /// <summary>Streams the rows, for as long as that takes.</summary>
     public static IEnumerable<T> Rows<T>(
         this NpgsqlConnection connection,
@@ -75,6 +78,21 @@ internal static class Sql
         await reader.NextResultAsync();
         return rows;
     }
+
+    public static async Task<int> ExecuteAsync(this NpgsqlConnection connection, string sql, params object[] values)
+    {
+        await using var command = connection.Command(sql, values);
+        return await command.ExecuteNonQueryAsync();
+    }
+
+    /// <summary>One column of some rows, as a parameter for <c>unnest</c>.</summary>
+    public static TValue[] Column<TRow, TValue>(this IEnumerable<TRow> rows, Func<TRow, TValue> value) =>
+        [.. rows.Select(value)];
+
+    public static Key Key(this NpgsqlDataReader row, int column) => new((ulong)row.GetInt64(column));
+
+    public static DateTimeOffset Time(this NpgsqlDataReader row, int column) =>
+        new(row.GetInt64(column), TimeSpan.Zero);
 
     /// <summary>For upkeep, which takes as long as the tables are large.</summary>
     public static NpgsqlCommand Unhurried(this NpgsqlCommand command)

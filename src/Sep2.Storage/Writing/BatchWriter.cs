@@ -2,9 +2,11 @@ using System.Threading.Channels;
 
 namespace Sep2.Storage;
 
-/// <summary>The one writer: it gathers the waiting changes, has them committed together, and only then answers.</summary>
+/// <summary>The writer of one lane: it gathers the waiting changes, has them committed together, and only then answers.</summary>
 internal sealed class BatchWriter
 {
+    public const string Stopping = "The server is stopping. Try again shortly.";
+
     private const int MaxBatch = 500;
 
     // When the queue is full, writers wait.
@@ -12,29 +14,30 @@ internal sealed class BatchWriter
         new BoundedChannelOptions(10_000) { SingleReader = true }
     );
     private readonly TaskCompletionSource _drained = new(TaskCreationOptions.RunContinuationsAsynchronously);
-    private readonly Func<List<Change>, List<Commit?>> _commit;
-    private readonly Func<bool>? _afterBatch;
+    private readonly Func<List<Change>, IEnumerable<Outcome>> _commit;
+    private readonly Action? _afterBatch;
 
     /// <param name="commit">Returns once the batch is on disk and in memory, or throws a <see cref="StoreException"/>.</param>
-    /// <param name="afterBatch">Work for which no answer should wait. While it returns true it is called again, until a change comes.</param>
-    public BatchWriter(Func<List<Change>, List<Commit?>> commit, Func<bool>? afterBatch = null)
+    /// <param name="afterBatch">Work that the next batch must wait for, but no answer of this one.</param>
+    public BatchWriter(Lane lane, Func<List<Change>, IEnumerable<Outcome>> commit, Action? afterBatch = null)
     {
-        (_commit, _afterBatch) = (commit, afterBatch);
+        _commit = commit;
+        _afterBatch = afterBatch;
 
-        // Its own thread, because it blocks in every sync.
-        new Thread(WriteBatches) { Name = "Store writer", IsBackground = true }.Start();
+        // It has its own thread, because it blocks in every sync.
+        new Thread(WriteBatches) { Name = $"{lane} writer", IsBackground = true }.Start();
     }
 
-    public async Task<bool> TryCommitAsync(Change change)
+    public async Task<Outcome> CommitAsync(Change change)
     {
-        var waiting = new Waiting(change, new(TaskCreationOptions.RunContinuationsAsynchronously));
+        var waiting = new Waiting(change, RowCount.Of(change), new(TaskCreationOptions.RunContinuationsAsynchronously));
         try
         {
             await _queue.Writer.WriteAsync(waiting);
         }
         catch (ChannelClosedException)
         {
-            throw new StoreException("The server is stopping. Try again shortly.");
+            throw new StoreException(Stopping);
         }
 
         return await waiting.Outcome.Task;
@@ -51,39 +54,44 @@ internal sealed class BatchWriter
 
     private void WriteBatches()
     {
-        var batch = new List<Waiting>();
         while (_queue.Reader.WaitToReadAsync().AsTask().GetAwaiter().GetResult())
         {
-            while (batch.Count < MaxBatch && _queue.Reader.TryRead(out var waiting))
-            {
-                batch.Add(waiting);
-            }
-
-            try
-            {
-                foreach (var (waiting, commit) in batch.Zip(_commit(batch.ConvertAll(waiting => waiting.Change))))
-                {
-                    waiting.Outcome.SetResult(commit is not null);
-                }
-            }
-            catch (StoreException failure)
-            {
-                batch.ForEach(waiting =>
-                    waiting.Outcome.SetException(new StoreException(failure.Message, failure.InnerException))
-                );
-            }
-
-            batch.Clear();
-            while (
-                _afterBatch?.Invoke() == true && !_queue.Reader.TryPeek(out _) && !_queue.Reader.Completion.IsCompleted
-            )
-            {
-                // Nothing waits, so the work may go on.
-            }
+            Write(NextBatch());
+            _afterBatch?.Invoke();
         }
 
         _drained.SetResult();
     }
 
-    private sealed record Waiting(Change Change, TaskCompletionSource<bool> Outcome);
+    private List<Waiting> NextBatch()
+    {
+        var batch = new List<Waiting>();
+        var rows = 0;
+        while (batch.Count < MaxBatch && rows < RowCount.PerTurn && _queue.Reader.TryRead(out var waiting))
+        {
+            batch.Add(waiting);
+            rows += waiting.Rows;
+        }
+
+        return batch;
+    }
+
+    private void Write(List<Waiting> batch)
+    {
+        try
+        {
+            foreach (var (waiting, outcome) in batch.Zip(_commit(batch.ConvertAll(waiting => waiting.Change))))
+            {
+                waiting.Outcome.SetResult(outcome);
+            }
+        }
+        catch (StoreException failure)
+        {
+            batch.ForEach(waiting =>
+                waiting.Outcome.SetException(new StoreException(failure.Message, failure.InnerException))
+            );
+        }
+    }
+
+    private sealed record Waiting(Change Change, int Rows, TaskCompletionSource<Outcome> Outcome);
 }

@@ -7,7 +7,20 @@ internal sealed class LiveTables(IRows<RecordRow> records, IRows<string> claims,
     // and every other change would wait while each was read back for its sequence and its claims.
     private readonly Dictionary<string, RecordRow> _seriesRows = [];
 
-    public bool Admit(Change change) => change.Guards.Distinct().All(Holds) && ClaimsAreFree(change.Writes);
+    /// <param name="unmerged">The part relies on nothing in these pages, except that their records exist.</param>
+    public bool Admit(ChangePart part, UnmergedPages unmerged) =>
+        part.Guards.Distinct().All(guard => Holds(guard, unmerged)) && ClaimsAreFree(part.Writes);
+
+    public string? HolderOf(string claim) => claims.Find(claim);
+
+    /// <summary>For a large change, whose rows follow later.</summary>
+    public void NoteWritten(IEnumerable<Write> writes)
+    {
+        foreach (var write in writes)
+        {
+            lastWritten.Note(write.Record);
+        }
+    }
 
     public void Put(LiveRecord record, byte[] json)
     {
@@ -47,11 +60,11 @@ internal sealed class LiveTables(IRows<RecordRow> records, IRows<string> claims,
     /// <summary>The row's sequence and claims. Its JSON may be left out.</summary>
     private RecordRow? HeadOf(string path) => _seriesRows.GetValueOrDefault(path) ?? records.Find(path);
 
-    private bool Holds(Guard guard) =>
+    private bool Holds(Guard guard, UnmergedPages unmerged) =>
         guard switch
         {
             Guard.Version version => (HeadOf(version.Path)?.Sequence ?? 0) == version.Sequence,
-            Guard.Exists exists => records.Contains(exists.Path),
+            Guard.Exists exists => records.Contains(exists.Path) || unmerged.Writes(exists.Path),
             Guard.Unchanged unchanged => lastWritten.Of(unchanged.Kind) <= unchanged.Since,
             _ => throw new NotSupportedException($"The store does not know the guard {guard}."),
         };
@@ -78,7 +91,8 @@ internal sealed class LastWritten(long openedAt)
 
     public long Of(Type kind) => _sequences.GetValueOrDefault(kind, openedAt);
 
-    public void Note(LiveRecord record) => _sequences[record.GetType()] = record.Changed.Sequence;
+    public void Note(LiveRecord record) =>
+        _sequences[record.GetType()] = Math.Max(Of(record.GetType()), record.Changed.Sequence);
 
     public LastWritten Copy()
     {

@@ -16,7 +16,10 @@ internal static class StoreServices
         TimeProvider clock
     )
     {
-        services.AddSingleton(settings.Retention.ToPolicy()).AddSingleton<StoreWatch>();
+        services
+            .AddSingleton(settings.Retention.ToPolicy())
+            .AddSingleton(provider => provider.GetRequiredService<IFleetStore>().Activity)
+            .AddSingleton<StoreWatch>();
         return settings.Storage.Postgres is not { } postgres
             ? services
                 .AddSingleton<IFleetStore>(_ => new LiteDbStore(dataDirectory))
@@ -37,6 +40,7 @@ internal static class StoreServices
                 )
                 .AddSingleton<IOwnership>(provider => provider.GetRequiredService<Membership>())
                 .AddHostedService<Heartbeat>()
+                .AddHostedService<ReadingUpkeep>()
                 // It waits on the database, whose time no injected clock governs.
                 .AddSingleton(provider => ActivatorUtilities.CreateInstance<StaleWatch>(provider, TimeProvider.System))
                 .AddHostedService(provider => provider.GetRequiredService<StaleWatch>())

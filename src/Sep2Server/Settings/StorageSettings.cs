@@ -30,6 +30,8 @@ internal sealed class RetentionSettings
 
     public ushort EvidenceDays { get; set; } = 760;
 
+    public ushort FeedDays { get; set; } = 3;
+
     public IEnumerable<string> Faults() =>
         new[]
         {
@@ -42,6 +44,9 @@ internal sealed class RetentionSettings
                 ? "Retention:IntervalMinutes divides an hour, as 5, 15 and 60 do."
                 : null,
             EvidenceDays < TwoYears ? $"Retention:EvidenceDays is at least {TwoYears}, which is two years." : null,
+            FeedDays == 0 || FeedDays > EvidenceDays
+                ? $"Retention:FeedDays is from 1 to Retention:EvidenceDays, {EvidenceDays}."
+                : null,
         }.OfType<string>();
 
     public RetentionPolicy ToPolicy() =>
@@ -50,7 +55,8 @@ internal sealed class RetentionSettings
             TimeSpan.FromMinutes(IntervalMinutes),
             TimeSpan.FromDays(IntervalDays),
             TimeSpan.FromDays(MemoryDays),
-            TimeSpan.FromDays(EvidenceDays)
+            TimeSpan.FromDays(EvidenceDays),
+            TimeSpan.FromDays(FeedDays)
         );
 
     /// <summary>For the log at each start.</summary>
@@ -58,5 +64,5 @@ internal sealed class RetentionSettings
         !Enabled
             ? "off, so nothing expires"
             : $"after {RawDays} days readings roll up into {IntervalMinutes} minutes and devices' posted documents expire; intervals expire after {IntervalDays} days; "
-                + $"ended controls leave memory after {MemoryDays} days, and expire with their deliveries and the audit trail after {EvidenceDays} days";
+                + $"ended controls leave memory after {MemoryDays} days, and expire with their deliveries and the audit trail after {EvidenceDays} days; the feed reaches back {FeedDays} days";
 }

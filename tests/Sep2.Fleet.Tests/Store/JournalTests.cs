@@ -22,7 +22,7 @@ public sealed class JournalTests : IDisposable
             switch (random.Next(10))
             {
                 case < 4:
-                    engine.Commit([Posts(random, random.Next(2) == 0 ? 3 : 150), Posts(random, 3)]);
+                    engine.StoreTelemetry([Posts(random, random.Next(2) == 0 ? 3 : 300), Posts(random, 3)], default);
                     break;
                 case < 9:
                     finished += engine.Fold() ? 0 : 1;
@@ -34,7 +34,7 @@ public sealed class JournalTests : IDisposable
                     break;
             }
 
-            CheckDevice(engine, new((ulong)random.Next(60)));
+            CheckDevice(engine, new((ulong)random.Next(120)));
             CheckExport(engine);
         }
 
@@ -124,7 +124,7 @@ public sealed class JournalTests : IDisposable
                 );
             }
 
-            engine.Commit([change]);
+            engine.StoreTelemetry([change], default);
             CheckExport(engine);
             while (engine.Fold()) { }
         }
@@ -165,7 +165,7 @@ public sealed class JournalTests : IDisposable
         for (var post = 0; post < count; post++)
         {
             var (device, kind, time) = (
-                new Key((ulong)random.Next(60)),
+                new Key((ulong)random.Next(120)),
                 random.Next(2),
                 Start.AddMinutes(25 * random.Next(5))
             );
@@ -213,7 +213,7 @@ public sealed class JournalTests : IDisposable
                 .Values.Where(document => document.Device == device)
                 .Select(Show)
                 .OrderDescending(StringComparer.Ordinal),
-            engine.Archived(new(folder) { Descending = true }).Select(Show)
+            engine.Archived(new(folder) { Descending = true }).Select(item => Show(item.Row.Json))
         );
     }
 

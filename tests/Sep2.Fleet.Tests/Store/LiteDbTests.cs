@@ -85,11 +85,11 @@ public sealed class LiteDbTests : StoreContract
             await store.TryCommitAsync(Put(Device("before")));
             disk.Fails = true;
             await Assert.ThrowsAsync<StoreException>(() => store.TryCommitAsync(Put(Device("refused"))));
-            Clock.Advance(LiteDbStore.RecoveryPause);
+            Clock.Advance(LiteDbTurns.RecoveryPause);
             Assert.Contains("Input/output error", store.Fault, StringComparison.Ordinal);
 
             disk.Fails = false;
-            Clock.Advance(LiteDbStore.RecoveryPause);
+            Clock.Advance(LiteDbTurns.RecoveryPause);
             Assert.True(await store.TryCommitAsync(Put(Device("after"))));
         }
 
@@ -126,6 +126,10 @@ public sealed class LiteDbTests : StoreContract
                                 .ToList()
                                 .ForEach(change.Add)
                         )
+                    );
+                    await store.Activity.ExpireAsync(
+                        Clock.GetUtcNow().AddDays(-1),
+                        TestContext.Current.CancellationToken
                     );
                     await store.ExpireAsync(
                         new(today.AddDays(-3), TimeSpan.FromMinutes(15), today.AddDays(-6)),

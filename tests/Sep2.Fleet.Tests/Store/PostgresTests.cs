@@ -79,21 +79,23 @@ public sealed class PostgresTests : StoreContract
             await store.TryCommitAsync(
                 With(change => change.Add(new(new(1), new(Quantity.W), new(time, TimeSpan.Zero, 1, Quality.Good))))
             );
+            await store.TryCommitAsync(Put(Device($"d{time.Ticks}")));
         }
 
+        await store.FoldAsync(TestContext.Current.CancellationToken);
         _schema.Run("update feed set written = written - interval '2 hours' where last = 1");
         await store.KeepUpAsync(Clock.GetUtcNow(), TimeSpan.FromHours(1));
 
         Assert.Equal(
-            "readings_other readings_20291210 readings_20300114",
-            _schema.Run("select string_agg(tableoid::regclass::text, ' ' order by time) from readings")
+            "reading_runs_other reading_runs_20291210 reading_runs_20300114",
+            _schema.Run("select string_agg(tableoid::regclass::text, ' ' order by time) from reading_runs")
         );
         Assert.Equal(2L, _schema.Run("select min(last) from feed"));
         await store.ExpireAsync(
             new(new(2030, 1, 1, 0, 0, 0, TimeSpan.Zero), TimeSpan.FromHours(1), default),
             TestContext.Current.CancellationToken
         );
-        Assert.Equal(DBNull.Value, _schema.Run("select to_regclass('readings_20291210')::text"));
+        Assert.Equal(DBNull.Value, _schema.Run("select to_regclass('reading_runs_20291210')::text"));
         Assert.Equal(3, (await store.ReadSeriesAsync(new(1), new(Quantity.W), Interval.Always, 9)).Count);
     }
 

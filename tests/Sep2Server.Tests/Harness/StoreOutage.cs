@@ -49,6 +49,14 @@ internal sealed class StoreOutage
             throw new StoreException(fault);
         }
 
+        public IActivityLog Activity => store.Activity;
+
+        public Task<IReadOnlyList<DeviceReading>> ReadWindowAsync(
+            IReadOnlyList<Key> devices,
+            Interval window,
+            Func<Series, bool> isWanted
+        ) => store.ReadWindowAsync(devices, window, isWanted);
+
         public void Follow(Action<Commit> follower) => store.Follow(follower);
 
         public ValueTask CatchUpAsync() => store.CatchUpAsync();

@@ -39,13 +39,13 @@ public sealed class QueueLimitTests
             new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously),
             new TaskCompletionSource()
         );
-        var writer = new BatchWriter(changes =>
+        var writer = new BatchWriter(Lane.Order, changes =>
         {
             begun.TrySetResult();
             disk.Task.Wait(Api.Patience);
-            return changes.ConvertAll(_ => (Commit?)new(default, [], [], []));
+            return changes.ConvertAll(_ => Sep2.Storage.Outcome.Admitted);
         });
-        Task<bool> CommitAsync(int _) => writer.TryCommitAsync(new("test", default));
+        async Task<bool> CommitAsync(int _) => (await writer.CommitAsync(new("test", default))).IsAdmitted;
         _ = CommitAsync(0);
         await begun.Task;
 

@@ -175,7 +175,7 @@ public sealed class StoreSample
         await ActivatorUtilities
             .CreateInstance<Retention>(
                 rig.Services,
-                new RetentionPolicy(day, TimeSpan.FromMinutes(15), day * 760, day, day * 5)
+                new RetentionPolicy(day, TimeSpan.FromMinutes(15), day * 760, day, day * 5, TimeSpan.FromDays(3))
             )
             .RunAsync(default);
     }
