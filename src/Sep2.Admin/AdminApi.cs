@@ -23,7 +23,9 @@ public static class AdminApi
             .AddSingleton<Overviews>()
             .AddSingleton<Charts>()
             .AddScoped<Visit>()
-            .AddSingleton<EventStream>();
+            .AddSingleton<ReadingExports>()
+            .AddFeed()
+            .AddWebhooks();
 
     public static void UseAdminApi(this IApplicationBuilder app)
     {
@@ -90,6 +92,9 @@ public static class AdminApi
             PkiRoutes.Map(api);
             RenewalRoutes.Map(api);
             AuditRoutes.Map(api);
+            FeedRoutes.Map(api);
+            WebhookRoutes.Map(api);
+            BulkExportRoutes.Map(api);
             AccountRoutes.Map(api);
             CommissioningRoutes.Map(api);
             AggregateRoutes.Map(api);

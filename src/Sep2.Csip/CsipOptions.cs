@@ -1,4 +1,3 @@
-using System.Net;
 using Sep2.Pki;
 
 namespace Sep2.Csip;
@@ -27,9 +26,6 @@ public sealed record CsipOptions
 
     /// <summary>How a power factor is signed before 2018. The schemas only say "EEI convention".</summary>
     public bool UnderExcitedIsPositive { get; init; } = true;
-
-    /// <summary>Where notifications may go, besides public addresses.</summary>
-    public IReadOnlyList<IPNetwork> NotificationNetworks { get; init; } = [];
 
     /// <summary>Whether the CSIP-AUS profiles behave as Australia's test harness expects, where clients could notice.</summary>
     public bool StrictCsipAus { get; init; }

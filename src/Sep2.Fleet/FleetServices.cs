@@ -37,6 +37,7 @@ public static class FleetServices
             typeof(SettingsImports),
             typeof(Traces),
             typeof(Strangers),
+            typeof(OutageWatch),
             typeof(DeviceRules),
         ];
 

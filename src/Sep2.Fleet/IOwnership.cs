@@ -6,6 +6,7 @@ public enum SoleJob
     RecordTransitions,
     ForwardAudit,
     CompareSettings,
+    ReportOutages,
 }
 
 /// <summary>The one place that decides which node does what only one may do. An answer holds for this moment alone.</summary>
@@ -24,6 +25,8 @@ public interface IOwnership
     /// <summary>Whether this node revises the group's shares as time passes. Any node may take a schedule.</summary>
     bool OwnsDispatch(Key group);
 
+    /// <summary>Whether this node posts to a receiver.</summary>
+    /// <param name="subscription">The key of a 2030.5 subscription, or of a webhook.</param>
     bool OwnsNotification(Key subscription);
 
     bool OwnsJob(SoleJob job);

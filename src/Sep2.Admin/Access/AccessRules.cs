@@ -10,6 +10,8 @@ internal static class AccessRules
             .Split('/') switch
         {
             ["tokens" or "users" or "access", ..] => Role.Admin,
+            // A webhook sends the fleet's data away for good, and its URL may be a secret.
+            ["webhooks", ..] => Role.Admin,
             ["pki", "expiring"] or ["sign-out"] => Role.Viewer,
             ["pki", ..] or ["devices", _, "certificate"] => Role.PkiAdmin,
 

@@ -50,12 +50,6 @@ internal static class AuditRoutes
             )
             .WithTags("Audit")
             .WithSummary("Check the trail's hash chain");
-        api.MapGet("/events", (HttpContext http, Query<EventQuery> query, EventStream stream) =>
-                stream.ServeAsync(http, query.Value)
-            )
-            .Produces(StatusCodes.Status200OK, contentType: "text/event-stream")
-            .WithTags("Audit")
-            .WithSummary("Audit entries, deliveries and readings as they happen, as server-sent events");
     }
 
     public static async Task<Listing<AuditView>> ListAsync(Query<AuditQuery> query, AuditTrail trail)

@@ -44,6 +44,10 @@ internal static class Problems
         {
             await WriteAsync(http, StatusOf(refusal.Refusal), refusal.Field, refusal.Message);
         }
+        catch (ExpiredCursorException expired) when (!http.Response.HasStarted)
+        {
+            await WriteAsync(http, StatusCodes.Status410Gone, "cursor", $"{expired.Message} {FeedCursors.Remedy}");
+        }
         catch (BadHttpRequestException bad) when (!http.Response.HasStarted)
         {
             await WriteAsync(http, bad.StatusCode, null, bad.Message);

@@ -32,8 +32,15 @@ public sealed record DeliveryReport(Key Control, Key Device, DeliveryState State
     /// <summary>Null for a report on a stored control.</summary>
     public ReportedSegment? Segment { get; init; }
 
+    /// <summary>The id of a stored control, so that the feed can name it after the control has gone.</summary>
+    public Id<Control>? ControlId { get; init; }
+
     public static DeliveryReport On(Control control, Key device, DeliveryState state, DateTimeOffset time, int? code) =>
-        new(control.Key, device, state, time, code) { Segment = ReportedSegment.Of(control) };
+        new(control.Key, device, state, time, code)
+        {
+            Segment = ReportedSegment.Of(control),
+            ControlId = control.Segment is null ? control.Id : null,
+        };
 
     public override string Path() => $"{FolderOf(Control, Device, Segment)}{Time.UtcTicks:x16}-{State}-{Code}";
 

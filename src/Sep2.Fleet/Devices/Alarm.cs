@@ -27,5 +27,7 @@ public sealed record Alarm(Key Device, string Name, bool Active, DateTimeOffset 
         }
     }
 
+    public override StoredRecord AsActivity() => this;
+
     protected internal override string Slot() => $"alarm/{Name}";
 }

@@ -18,6 +18,8 @@ public sealed record DeviceReport(Key Device, ReportTopic Topic, ReportedFacts F
             FormerAbilities = FormerAbilities?.At(commit),
         };
 
+    public override StoredRecord AsActivity() => this with { Original = [], FormerAbilities = null };
+
     /// <summary>What it said just after the commit with this sequence.</summary>
     internal ReportedFacts.Abilities? AbilitiesAt(long sequence) =>
         (FormerAbilities ?? []).ValueAt(sequence, Facts as ReportedFacts.Abilities);

@@ -13,5 +13,7 @@ public sealed record LinkStatus(
     DateTimeOffset? LastErrorTime
 ) : DevicePart(Device)
 {
+    public override StoredRecord AsActivity() => this;
+
     protected internal override string Slot() => "status";
 }

@@ -1,5 +1,6 @@
 using Microsoft.Extensions.DependencyInjection;
 using Quartz;
+using Sep2.Fleet;
 using Sep2.Storage;
 using Sep2Server.Settings;
 
@@ -18,6 +19,7 @@ internal static class Calendar
         services.AddQuartz(quartz =>
         {
             quartz.RunBy(clock);
+            quartz.Every<OutageJob>(OutageWatch.Period);
             quartz.Every<TransitionJob>(TimeSpan.FromSeconds(1));
             quartz.Every<SettingsJob>(TimeSpan.FromSeconds(5));
             quartz.Every<PresenceJob>(isCluster ? TimeSpan.FromSeconds(2) : TimeSpan.FromMinutes(15));

@@ -10,6 +10,7 @@ using Sep2.Admin;
 using Sep2.Csip;
 using Sep2.Fleet;
 using Sep2.Links;
+using Sep2.Outbound;
 using Sep2.Pki;
 using Sep2.Stations;
 using Sep2.Tls;
@@ -51,6 +52,11 @@ internal static class ServerHost
                     .AddHostedService<AuditWriting>()
                     .AddHostedService<Dispatching>()
                     .AddStations(settings.Stations.Select(station => station.Value.ToOptions(station.Key)))
+                    .AddSingleton<INetwork, SystemNetwork>()
+                    .AddSingleton(provider => new Destinations(
+                        settings.Notifications.AllowedNetworks,
+                        provider.GetRequiredService<INetwork>()
+                    ))
                     .AddCsip()
                     .AddAdminApi(settings.Admin.ToOptions())
                     .AddHostedService<ClockCheck>()

@@ -61,6 +61,5 @@ internal sealed class ServerSettings
             TimeZone = Devices.TimeZone,
             TimeQuality = Devices.TimeQuality,
             UnderExcitedIsPositive = Devices.PositivePowerFactor == Excitation.Under,
-            NotificationNetworks = Notifications.AllowedNetworks,
         };
 }

@@ -1,4 +1,5 @@
 using Sep2.Csip;
+using Sep2.Outbound;
 
 namespace Sep2Server.Tests.Csip;
 
@@ -27,7 +28,7 @@ public sealed class DestinationTests
         var network = new FakeNetwork([address]);
 
         var refusal = await Assert.ThrowsAsync<IOException>(() =>
-            new Destinations(new(), network).ConnectAsync(new("receiver.test", 443), default)
+            new Destinations([], network).ConnectAsync(new("receiver.test", 443), isEncrypted: true, default)
         );
 
         Assert.Contains("Notifications:AllowedNetworks", refusal.Message, StringComparison.Ordinal);
@@ -46,8 +47,9 @@ public sealed class DestinationTests
     {
         var network = new FakeNetwork([barred, allowed]);
 
-        await new Destinations(new() { NotificationNetworks = [IPNetwork.Parse("10.9.0.0/16")] }, network).ConnectAsync(
+        await new Destinations([IPNetwork.Parse("10.9.0.0/16")], network).ConnectAsync(
             new("receiver.test", 443),
+            isEncrypted: true,
             default
         );
 
@@ -58,11 +60,13 @@ public sealed class DestinationTests
     public async Task A_name_is_checked_each_time_that_it_is_dialled()
     {
         var network = new FakeNetwork(["11.0.0.1"], ["127.0.0.1"]);
-        var destinations = new Destinations(new(), network);
+        var destinations = new Destinations([], network);
         destinations.Require("https://receiver.test/n");
 
-        await destinations.ConnectAsync(new("receiver.test", 443), default);
-        await Assert.ThrowsAsync<IOException>(() => destinations.ConnectAsync(new("receiver.test", 443), default));
+        await destinations.ConnectAsync(new("receiver.test", 443), isEncrypted: true, default);
+        await Assert.ThrowsAsync<IOException>(() =>
+            destinations.ConnectAsync(new("receiver.test", 443), isEncrypted: true, default)
+        );
 
         Assert.Equal(["11.0.0.1:443"], network.Dialled);
     }
@@ -74,7 +78,22 @@ public sealed class DestinationTests
     [InlineData("https://[::ffff:7f00:1]/n")]
     [InlineData("https://user@receiver.test/n")]
     public void A_literal_address_that_is_not_public_is_refused_at_once(string destination) =>
-        Assert.Throws<Refused>(() => new Destinations(new(), new FakeNetwork()).Require(destination));
+        Assert.Throws<Refused>(() => new Destinations([], new FakeNetwork()).Require(destination));
+
+    [Fact]
+    public async Task Plain_text_goes_to_an_allowed_network_and_to_no_public_address()
+    {
+        var network = new FakeNetwork(["11.0.0.1", "10.9.0.1"], ["11.0.0.1"]);
+        var destinations = new Destinations([IPNetwork.Parse("10.9.0.0/16")], network);
+        Task<Stream> ConnectAsync() => destinations.ConnectAsync(new("receiver.test", 80), isEncrypted: false, default);
+
+        await ConnectAsync();
+        await Assert.ThrowsAsync<IOException>(ConnectAsync);
+
+        Assert.Equal(["10.9.0.1:80"], network.Dialled);
+        Assert.NotNull(destinations.BarredAddressOf(new("http://11.0.0.1/")));
+        Assert.Null(destinations.BarredAddressOf(new("https://11.0.0.1/")));
+    }
 
     private sealed class FakeNetwork(params string[][] answers) : INetwork
     {

@@ -11,15 +11,16 @@ public sealed class DependencyRuleTests
         ["Schema.Generator"] = [],
         ["Schema"] = ["Schema.Generator"],
         ["Pki"] = [],
+        ["Outbound"] = [],
         ["Tls"] = ["Pki"],
         ["Tunnel"] = ["Tls", "Pki"],
         ["Iec104"] = [],
         ["Iec61850"] = [],
         ["SunSpec"] = [],
-        ["Csip"] = ["Fleet", "Schema", "Pki", "Tls"],
+        ["Csip"] = ["Fleet", "Schema", "Pki", "Tls", "Outbound"],
         ["Links"] = ["Fleet", .. Stacks, "Tunnel", "Tls", "Pki"],
         ["Stations"] = ["Fleet", .. Stacks, "Tls", "Pki"],
-        ["Admin"] = ["Fleet", "Pki"],
+        ["Admin"] = ["Fleet", "Pki", "Outbound"],
         ["Field"] = ["Fleet", "Schema", "Pki", "Tls", "Tunnel", .. Stacks, "Links"],
     };
 

@@ -1,5 +1,6 @@
 using System.Net.Http.Headers;
 using System.Threading.RateLimiting;
+using Sep2.Outbound;
 using Sep2.Tls;
 
 namespace Sep2.Csip;
@@ -31,7 +32,7 @@ internal sealed class NotificationClient : IDisposable
             {
                 ConnectCallback = async (context, cancel) =>
                     await TlsStream.ConnectAsync(
-                        await destinations.ConnectAsync(context.DnsEndPoint, cancel),
+                        await destinations.ConnectAsync(context.DnsEndPoint, isEncrypted: true, cancel),
                         tls.Current with
                         {
                             ServerName =

@@ -10,8 +10,6 @@ internal sealed class SubscriptionFunctionSet(Subscriptions subscriptions, PollR
         services
             .AddSingleton<Subscriptions>()
             .AddSingleton(provider => new Lazy<ResourceTree>(provider.GetRequiredService<ResourceTree>))
-            .AddSingleton<INetwork, SystemNetwork>()
-            .AddSingleton<Destinations>()
             .AddSingleton<PendingNotifications>()
             .AddSingleton<NotificationEncoder>()
             .AddSingleton<NotificationClient>()

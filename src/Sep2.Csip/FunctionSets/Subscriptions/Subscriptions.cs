@@ -1,4 +1,5 @@
 using Microsoft.AspNetCore.Http;
+using Sep2.Outbound;
 
 namespace Sep2.Csip;
 

@@ -27,12 +27,19 @@ internal sealed class ControlResponses(
         var said = response.ReadState();
         var endsEvent = said is DeliveryState.Completed or DeliveryState.Cancelled or DeliveryState.Superseded;
         var state = endsEvent ? AfterEndOfEvent(said, posted.Subject, EventsOf(control, response), entry, time) : said;
-        var own = new DeliveryReport(control.Key, entry.Key, state, time, posted.Status)
+        var own = DeliveryReport.On(control, entry.Key, state, time, posted.Status) with
         {
             SupersededBy = state == DeliveryState.Superseded ? timelines.WinnerOver(entry, control, time)?.Id : null,
         };
         var others = control.Binding ? CarriedBy(control, said, entry, time) : [];
-        return [own, .. others.Select(other => new DeliveryReport(other.Key, entry.Key, said, time, posted.Status))];
+        return
+        [
+            own,
+            .. others.Select(other => new DeliveryReport(other.Key, entry.Key, said, time, posted.Status)
+            {
+                ControlId = other.Id,
+            }),
+        ];
     }
 
     /// <summary>The events that carry the control to the device now.</summary>

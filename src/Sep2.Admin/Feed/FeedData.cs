@@ -1,0 +1,39 @@
+using System.Text.Json;
+
+namespace Sep2.Admin;
+
+/// <param name="Control">The id of a control, or of an interval of an envelope or a share.</param>
+internal sealed record DeliveryData(
+    Id<Control>? Control,
+    DeliveryState State,
+    DateTimeOffset Time,
+    int? Code,
+    string? Reason,
+    Id<Control>? SupersededBy
+)
+{
+    public static DeliveryData Of(DeliveryReport report) =>
+        new(
+            report.Segment?.Id ?? report.ControlId,
+            report.State,
+            report.Time,
+            report.Code,
+            report.Reason,
+            report.SupersededBy
+        );
+}
+
+/// <param name="LastSeen">Only for the alarm <c>offline</c>.</param>
+internal sealed record AlarmData(string Name, bool Active, DateTimeOffset Time, DateTimeOffset? LastSeen = null)
+{
+    public static AlarmData Of(Alarm alarm) => new(alarm.Name, alarm.Active, alarm.Time);
+
+    public static AlarmData Of(Outage outage) => new("offline", outage.Active, outage.Time, outage.LastSeen);
+}
+
+internal sealed record ReportData(ReportTopic Topic, JsonElement Facts)
+{
+    // Written as their base type, the facts would carry the store's name for their kind.
+    public static ReportData Of(DeviceReport report) =>
+        new(report.Topic, JsonSerializer.SerializeToElement(report.Facts, report.Facts.GetType(), ApiJson.Options));
+}

@@ -1,0 +1,35 @@
+using Microsoft.Extensions.DependencyInjection;
+
+namespace Sep2.Admin;
+
+internal static class FeedServices
+{
+    public static IServiceCollection AddFeed(this IServiceCollection services) =>
+        services
+            .AddFeedType<DeliveryReport>(FeedTypes.Delivery, DeliveryData.Of)
+            .AddFeedType<Alarm>("alarm", AlarmData.Of)
+            .AddFeedType<Outage>("alarm", AlarmData.Of)
+            .AddFeedType<DeviceReport>("report", ReportData.Of)
+            .AddFeedType<LinkStatus>("link", status => new LinkStatusView(
+                status.Connected,
+                status.Since,
+                status.LastError,
+                status.LastErrorTime
+            ))
+            .AddFeedType<AuditEntry>(FeedTypes.Audit, AuditView.Of)
+            .AddSingleton<FeedTypes>()
+            .AddSingleton<FeedSignal>()
+            .AddHostedService(provider => provider.GetRequiredService<FeedSignal>())
+            .AddSingleton<SharedFeedReader>()
+            .AddSingleton<EventStream>();
+
+    /// <summary>Shows what a record's <see cref="StoredRecord.AsActivity"/> gives in the feed, the event stream and webhooks.</summary>
+    /// <param name="show">Gives the item's <c>data</c>. See <see cref="FeedType.Show"/>.</param>
+    public static IServiceCollection AddFeedType<TRecord>(
+        this IServiceCollection services,
+        string name,
+        Func<TRecord, object> show
+    )
+        where TRecord : StoredRecord =>
+        services.AddSingleton(new FeedType(name, typeof(TRecord), record => show((TRecord)record)));
+}

@@ -1,0 +1,37 @@
+using Microsoft.Extensions.Hosting;
+
+namespace Sep2.Admin;
+
+/// <summary>Tells those who follow the feed when to look again: after this node's commits, and each second for other nodes' items.</summary>
+internal sealed class FeedSignal(StoreFeed feed, TelemetryFeed telemetry, TimeProvider clock) : BackgroundService
+{
+    private static readonly TimeSpan PollPeriod = TimeSpan.FromSeconds(1);
+
+    // However many commits there are, the followers read the store this often at most.
+    private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(100);
+
+    private readonly Wake _wake = new();
+    private volatile TaskCompletionSource _next = new(TaskCreationOptions.RunContinuationsAsynchronously);
+
+    /// <summary>Take it before a read, and wait for it afterwards. Then no item is missed.</summary>
+    public Task Next => _next.Task;
+
+    public override Task StartAsync(CancellationToken cancellationToken)
+    {
+        feed.Applied += _ => _wake.Set();
+        telemetry.Stored += _ => _wake.Set();
+        return base.StartAsync(cancellationToken);
+    }
+
+    protected override async Task ExecuteAsync(CancellationToken stoppingToken)
+    {
+        using var timer = clock.CreateTimer(_ => _wake.Set(), null, TimeSpan.Zero, PollPeriod);
+        while (await _wake.WaitAsync(stoppingToken))
+        {
+            Interlocked.Exchange(ref _next, new(TaskCreationOptions.RunContinuationsAsynchronously)).SetResult();
+
+            // The pause spares the store, whose time no injected clock governs.
+            await Task.Delay(Pause, TimeProvider.System, stoppingToken);
+        }
+    }
+}
