@@ -116,11 +116,17 @@ internal sealed class Api(HttpClient http, Func<string> token)
 
 internal sealed class EventReader(HttpResponseMessage response, IAsyncEnumerator<SseItem<string>> events) : IDisposable
 {
+    /// <summary>Of the events that were read or skipped.</summary>
+    public HashSet<string> Types { get; } = [];
+
+    public string? LastId => events.Current.EventId;
+
     /// <summary>Skips to the next event of the type that matches.</summary>
     public async Task<JsonNode> NextAsync(string type, Func<JsonNode, bool>? matches = null)
     {
         while (await events.MoveNextAsync().AsTask().WaitAsync(Api.Patience))
         {
+            Types.Add(events.Current.EventType);
             if (
                 events.Current.EventType == type
                 && JsonNode.Parse(events.Current.Data) is { } data

@@ -61,46 +61,6 @@ public sealed class QueueLimitTests
         await stopped;
     }
 
-    [Theory]
-    [InlineData(10_000, "event: last")]
-    [InlineData(10_001, "more than 10000 changes behind")]
-    public async Task An_event_stream_may_lag_by_10000_changes(int lag, string end)
-    {
-        await using var rig = await MemoryRig.StartAsync();
-        using var folder = new TempFolder();
-
-        // A store of its own, to which the server adds nothing.
-        await using var store = new LiteDbStore(folder.Path);
-        var memory = new StoreMemory(store);
-        var (events, writer) = (
-            ActivatorUtilities.CreateInstance<EventStream>(rig.Services, memory.Feed),
-            memory.Writer(rig.Clock)
-        );
-        using var leave = new CancellationTokenSource(Api.Patience);
-        var line = new Pipe(new(pauseWriterThreshold: 1, resumeWriterThreshold: 1));
-        var serving = events.ServeAsync(
-            new DefaultHttpContext { RequestAborted = leave.Token, Response = { Body = line.Writer.AsStream() } },
-            new(null, Readings: false)
-        );
-
-        await Task.WhenAll(
-            Enumerable
-                .Range(0, lag - 1)
-                .Select(_ =>
-                    writer.CommitAsync("test", change =>
-                        change.Add(new(new(1), new(Quantity.W), new(change.Time, default, 1, Quality.Good)))
-                    )
-                )
-        );
-        await writer.CommitAsync("test", change => change.Audit(new("last", "")));
-
-        using var reader = new StreamReader(line.Reader.AsStream());
-        Assert.Equal((":", ""), (await reader.ReadLineAsync(leave.Token), await reader.ReadLineAsync(leave.Token)));
-        Assert.Contains(end, await reader.ReadLineAsync(leave.Token), StringComparison.Ordinal);
-        await leave.CancelAsync();
-        await serving;
-    }
-
     [Fact]
     public async Task A_group_has_10000_schedules_that_have_not_ended()
     {

@@ -259,11 +259,11 @@ public sealed class StoreSample
     {
         await using var store = new LiteDbStore(rig.Folder.Path);
         var memory = new StoreMemory(store);
+        var webhook = Id.Parse<Webhook>("warehouse");
         var ied = memory.Devices.Find(Id.Parse<Device>("ied"))!.Device;
         await memory
             .Writer(rig.Clock)
-            .CommitAsync(AuditTrail.Server, change =>
-                Array.ForEach<LiveRecord>(
+            .CommitAsync(AuditTrail.Server, change => Array.ForEach<LiveRecord>(
                     [
                         ied with
                         {
@@ -274,6 +274,18 @@ public sealed class StoreSample
                         new TunnelClaim("place", Key.New()),
                         new SharedTrust("sample", null),
                         new DeviceNote(ied.Key, "A note."),
+                        new Outage(ied.Key, Active: true, change.Time, change.Time.AddHours(-1)),
+                        new Webhook(Key.New(), webhook, "https://receiver.test/in", ["alarm"], "a sample")
+                        {
+                            Request = Key.New(),
+                        },
+                        new WebhookProgress(webhook, $"{default(ActivityCursor)}")
+                        {
+                            WaitingSince = change.Time,
+                            LastDelivery = change.Time,
+                            Error = "Its items have expired.",
+                            IsExpired = true,
+                        },
                         new DeviceReport(
                             ied.Key,
                             ReportTopic.ConnectionPoint,
@@ -282,8 +294,7 @@ public sealed class StoreSample
                         ),
                     ],
                     change.Overwrite
-                )
-            );
+                ));
 
         // This folds LiteDB's journal and expires nothing. What follows stays in the journal.
         await store.ExpireAsync(new(default, TimeSpan.FromMinutes(15), default), default);
