@@ -57,7 +57,7 @@ internal sealed class FeedTypes(IEnumerable<FeedType> registered)
     {
         var wanted = (names ?? Names).ToHashSet();
         return new(wanted.Contains(Reading), item =>
-            NameOf(item) is { } name && wanted.Contains(name) && (device is null || DeviceOf(item) == device)
+            NameOf(item) is { } name && wanted.Contains(name) && (device is null || item.Device == device)
         );
     }
 
@@ -66,12 +66,9 @@ internal sealed class FeedTypes(IEnumerable<FeedType> registered)
         new(
             NameOf(item)!,
             item.Time,
-            DeviceOf(item),
+            item.Device,
             item.Record is { } record ? _byRecord[record.GetType()].Show(record) : ReadingView.Of(item.Reading!)
         );
-
-    private static Id<Device>? DeviceOf(ActivityItem item) =>
-        item.Record is AuditEntry entry ? entry.Device : item.Device;
 
     private string? NameOf(ActivityItem item) =>
         item.Record is { } record ? _byRecord.GetValueOrDefault(record.GetType())?.Name : Reading;

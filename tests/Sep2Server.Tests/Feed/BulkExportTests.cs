@@ -170,8 +170,7 @@ public sealed class BulkExportTests : IDisposable
     private static async Task<IList<Dictionary<string, object>>> ParquetAsync(Rig rig, string query) =>
         (
             await ParquetSerializer.DeserializeUntypedAsync(
-                await (await ExportAsync(rig, $"/readings.parquet?{query}")).ReadAsStreamAsync(),
-                new() { PreferUntypedString = true }
+                await (await ExportAsync(rig, $"/readings.parquet?{query}")).ReadAsStreamAsync()
             )
         ).Data;
 
