@@ -16,16 +16,19 @@ internal sealed class FeedSignal(StoreFeed feed, TelemetryFeed telemetry, TimePr
     /// <summary>Take it before a read, and wait for it afterwards. Then no item is missed.</summary>
     public Task Next => _next.Task;
 
+    /// <summary>Makes <see cref="Next"/> complete soon.</summary>
+    public void Set() => _wake.Set();
+
     public override Task StartAsync(CancellationToken cancellationToken)
     {
-        feed.Applied += _ => _wake.Set();
-        telemetry.Stored += _ => _wake.Set();
+        feed.Applied += _ => Set();
+        telemetry.Stored += _ => Set();
         return base.StartAsync(cancellationToken);
     }
 
     protected override async Task ExecuteAsync(CancellationToken stoppingToken)
     {
-        using var timer = clock.CreateTimer(_ => _wake.Set(), null, TimeSpan.Zero, PollPeriod);
+        using var timer = clock.CreateTimer(_ => Set(), null, TimeSpan.Zero, PollPeriod);
         while (await _wake.WaitAsync(stoppingToken))
         {
             Interlocked.Exchange(ref _next, new(TaskCreationOptions.RunContinuationsAsynchronously)).SetResult();

@@ -94,7 +94,14 @@ internal sealed partial class WebhookSupervisor(
         while (!stop.IsCancellationRequested)
         {
             var changed = signal.Next;
-            if (!IsOurs(sender.Webhook) || !await TryAsync(sender, () => sender.StepAsync(stop)))
+            var alarm = sender.Alarm();
+            var hasMore = IsOurs(sender.Webhook) && await TryAsync(sender, () => sender.StepAsync(stop));
+            if (sender.Alarm() != alarm)
+            {
+                signal.Set();
+            }
+
+            if (!hasMore)
             {
                 await changed.WaitAsync(stop).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
             }
@@ -148,7 +155,7 @@ internal sealed partial class WebhookSupervisor(
                 LogAlarm(log, id, sender!.Progress.Error ?? cause);
             }
 
-            await alarms.SetAsync($"webhook {id}", cause).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+            await alarms.SetAsync($"webhook {id}", cause);
         }
     }
 

@@ -73,7 +73,7 @@ public sealed class BulkExportTests : IDisposable
                 "/devices/import",
                 "id,lfdi\n" + string.Concat(ids.Select((id, index) => $"{id},{index + 1:X8}{0xA:X32}\n"))
             )
-        ).Expect(200);
+        ).Expect(201);
         int[] ages = [7200, 3601, 3600, 1, 0];
         await Task.WhenAll(ids.Select(id => rig.StoreAsync(id, ages)));
 
