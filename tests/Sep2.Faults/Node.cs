@@ -49,6 +49,7 @@ internal sealed class Node(string folder, IReadOnlyList<Relay> database, Layout 
                 "--Tunnels:default:Listen=127.0.0.1:0",
                 $"--Devices:Proxy:Listen=127.0.0.1:{_ports.Devices}",
                 "--Devices:Proxy:Networks:0=127.0.0.1/32",
+                FeedAudience.Allowed,
                 $"--Storage:StaleSeconds={layout.StaleSeconds}",
             ]
         )

@@ -154,6 +154,8 @@ internal sealed class Scenario
                     )
             )
         );
+        await using var audience = new FeedAudience(Nodes);
+        await audience.StartAsync();
         await Load.StartAsync();
         await SettledAsync();
         for (; Round < count; Round++)
@@ -170,6 +172,7 @@ internal sealed class Scenario
             await Load.VerifyAsync(node);
         }
 
+        await audience.VerifyAsync();
         Checks.Require(
             Plants.All(plant => plant.Rivalries == 0),
             $"{Plants.Count(plant => plant.Rivalries > 0)} plants were commanded by two nodes."
@@ -188,6 +191,7 @@ internal sealed class Scenario
                             $"{Plants.Sum(plant => plant.Commands):N0} commands to {Plants.Count} plants, none from two nodes",
                         ]
                 )
+                .Prepend(audience.Summary)
                 .Prepend(
                     $"{count} rounds; {Load.Acknowledged:N0} writes acknowledged, each there once; {Load.Refused:N0} refused; {Load.LargeWriteCounts}"
                 )
