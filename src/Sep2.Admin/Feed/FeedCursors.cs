@@ -7,7 +7,7 @@ internal static class FeedCursors
 
     /// <summary>Says how to go on after an <see cref="ExpiredCursorException"/>.</summary>
     public const string Remedy =
-        $"The feed reaches back as far as Retention:FeedDays. Go on with the cursor '{Oldest}' or '{Now}', and get what is missing from /readings.csv and /audit.";
+        $"The feed keeps its items for Retention:FeedDays. Go on with the cursor '{Oldest}' or '{Now}', and get what is missing from /readings.csv and /audit.";
 
     /// <summary>The place that a parameter or field <c>cursor</c> names.</summary>
     public static async Task<ActivityCursor> ResolveAsync(this IActivityLog log, string cursor)

@@ -131,6 +131,8 @@ public sealed class EventStreamTests
     {
         public int Reads { get; private set; }
 
+        public Key Node => log.Node;
+
         public Task<ActivityPage> ReadAsync(ActivityQuery query)
         {
             Reads++;
