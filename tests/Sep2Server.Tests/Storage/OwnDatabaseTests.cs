@@ -1,6 +1,7 @@
 using Npgsql;
 using Sep2.Fleet;
 using Sep2.Storage;
+using Sep2Server.Tests.Dispatch;
 
 namespace Sep2Server.Tests.Storage;
 
@@ -28,6 +29,34 @@ public sealed class OwnDatabaseTests : IAsyncLifetime
 
         _server.Dispose();
         return default;
+    }
+
+    [Fact]
+    public async Task Every_table_has_a_replica_identity_so_the_server_works_under_a_publication_of_all_tables()
+    {
+        Run("create publication everything for all tables");
+        await using var rig = await MemoryRig.StartAsync($"--Storage:Postgres={ConnectionString}");
+
+        var post = await rig.MeterAsync(await rig.RegisterAsync("pv"));
+        await post(1000, 0);
+        await post(1500, 0);
+        await rig.Api.CancelAsync(await rig.Api.ControlAsync(""" "device": "pv" """, 60, """ "maxLimWPct": 50"""));
+        await rig.RestartAsync();
+
+        Assert.Equal([1500], await rig.Api.ValuesAsync("pv"));
+        (await ReadinessAsync(rig)).Expect(200);
+        Assert.Equal(true, Run("select exists (select from pg_publication_tables where tablename = 'qrtz_triggers')"));
+        Assert.Equal(
+            "",
+            Run(
+                """
+                select coalesce(string_agg(tablename, ', '), '')
+                from pg_publication_tables join pg_class on oid = format('%I.%I', schemaname, tablename)::regclass
+                where relreplident <> 'f'
+                    and not (relreplident = 'd' and exists (select from pg_index where indrelid = pg_class.oid and indisprimary))
+                """
+            )
+        );
     }
 
     [Fact]
