@@ -27,6 +27,8 @@ using Sep2.Benchmarks;
     ("iec61850-reads", () => Iec61850Cases.ReadsAsync(count: 10_000)),
     ("iec61850-plants", () => Iec61850Cases.PlantsAsync(count: 1000, seconds: 10)),
     ("notifications", () => NotificationCases.RunAsync(count: 10_000)),
+    ("orders-litedb", OrderWaitCases.LiteDbAsync),
+    ("orders-postgres", OrderWaitCases.PostgresAsync),
     ("pki-batch", () => PkiCases.BatchAsync(count: 10_000)),
     ("second-node", PostCases.SecondNodeAsync),
     ("store-litedb", StoreCases.LiteDbAsync),

@@ -94,8 +94,12 @@ internal static class StoreCases
             Console.WriteLine(
                 $"  {Devices * Rounds / watch.Elapsed.TotalSeconds:N0} posts a second, of {SeriesCount} readings each"
             );
+            var inPosts = await SizeAsync("posts");
+            watch.Restart();
+            await store.FoldAsync(default);
+            Console.WriteLine($"  packing: {readings / watch.Elapsed.TotalSeconds:N0} readings a second");
             Console.WriteLine(
-                $"  {await SizeAsync("readings") / readings:F0} bytes a reading, and {await SizeAsync("feed") / readings:F0} in the feed"
+                $"  {await SizeAsync("reading_runs") / readings:F1} bytes a reading (target: at most 25); {inPosts / readings:F0} until the full hour, and {await SizeAsync("activity") / readings:F0} in the feed"
             );
 
             folder.CreateSubdirectory("pki");
@@ -112,7 +116,7 @@ internal static class StoreCases
             watch.Restart();
             var expired = await store.ExpireAsync(new(today, TimeSpan.FromMinutes(15), default), default);
             Console.WriteLine(
-                $"  roll-up: {expired.Raw / watch.Elapsed.TotalSeconds:N0} readings a second, {await SizeAsync("intervals") / (readings / 3):F0} bytes an interval"
+                $"  roll-up: {expired.Raw / watch.Elapsed.TotalSeconds:N0} readings a second, {await SizeAsync("interval_runs") / (readings / 3):F0} bytes an interval"
             );
         }
         finally

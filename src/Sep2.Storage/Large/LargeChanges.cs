@@ -37,21 +37,30 @@ internal sealed class LargeChanges(IEngine engine, Turns turns)
     /// <inheritdoc cref="IFleetStore.TryCommitAsync"/>
     public async Task<bool> TryCommitAsync(Change change)
     {
+        if (await TrySwitchOnAsync(change) is not { } pages)
+        {
+            return false;
+        }
+
+        _ = MergeInBackgroundAsync(pages);
+        return true;
+    }
+
+    /// <returns>Its pages, none of which is merged yet, or null if a guard or a claim has failed.</returns>
+    public async Task<List<PreparedPage>?> TrySwitchOnAsync(Change change)
+    {
         // The checks cover the commits that came before them, and the watch covers those that come later.
         var prepared = new PreparedChange(Key.New(), change, new(change), []);
         _watches[prepared.Watch] = true;
         try
         {
-            if (!await CheckAsync(prepared))
+            if (await CheckAsync(prepared))
             {
-                return false;
-            }
-
-            await StorePagesAsync(prepared);
-            if (!(await StepAsync(transaction => transaction.SwitchOn(prepared))).IsAdmitted)
-            {
-                await DeletePagesAsync(prepared);
-                return false;
+                await StorePagesAsync(prepared);
+                if ((await StepAsync(transaction => transaction.SwitchOn(prepared))).IsAdmitted)
+                {
+                    return prepared.Pages;
+                }
             }
         }
         finally
@@ -59,8 +68,8 @@ internal sealed class LargeChanges(IEngine engine, Turns turns)
             _watches.TryRemove(prepared.Watch, out _);
         }
 
-        _ = MergeInBackgroundAsync(prepared.Pages);
-        return true;
+        await DeletePagesAsync(prepared);
+        return null;
     }
 
     /// <summary>Makes the attempt again after merging each page that blocks it.</summary>
@@ -94,7 +103,8 @@ internal sealed class LargeChanges(IEngine engine, Turns turns)
     /// <summary>Starts to merge what an earlier run has left.</summary>
     public void Resume() => _ = MergeInBackgroundAsync([]);
 
-    private Task<T> StepAsync<T>(Func<Transaction, T> step) => turns.QueueAsync(() => engine.Transact(step));
+    /// <summary>Runs one short transaction, in its turn among all that is no order.</summary>
+    public Task<T> StepAsync<T>(Func<Transaction, T> step) => turns.QueueAsync(() => engine.Transact(step));
 
     private async Task<bool> CheckAsync(PreparedChange prepared)
     {

@@ -54,6 +54,8 @@ public sealed class LiteDbStore : IFleetStore, IEngine
 
     public IActivityLog Activity { get; }
 
+    internal LargeChanges Large => _lanes.Large;
+
     public void Follow(Action<Commit> follower)
     {
         follower(

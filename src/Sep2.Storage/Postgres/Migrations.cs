@@ -25,6 +25,11 @@ internal static class Migrations
             );
         }
 
+        if (done is > 0 and < StoreFormat.Version)
+        {
+            RequireNoOlderNode(connection, database);
+        }
+
         for (var number = done + 1; number <= StoreFormat.Version; number++)
         {
             using var script = new StreamReader(
@@ -51,5 +56,27 @@ internal static class Migrations
             : 0;
         StoreFormat.RequireReadable(version, database.Name);
         return version;
+    }
+
+    // An older node would go on serving controls from a memory that can no longer follow the store.
+    private static void RequireNoOlderNode(NpgsqlConnection connection, Database database)
+    {
+        var sessions = connection
+            .Rows(
+                row => row.GetString(0),
+                "select application_name from pg_stat_activity where application_name is not null"
+            )
+            .ToHashSet();
+        var running = connection
+            .Rows(row => (Id: row.Key(0), Name: row.GetString(1)), "select id, name from nodes order by name")
+            .Where(node => sessions.Contains(Database.SessionsOf(node.Id)))
+            .Select(node => node.Name)
+            .ToList();
+        if (running.Count > 0)
+        {
+            throw new StoreException(
+                $"{database.Name} must be upgraded, but an older release is using it, on {string.Join(", ", running)}. Stop every node, and then start this one; the store is untouched."
+            );
+        }
     }
 }

@@ -89,6 +89,8 @@ public sealed class PostgresStore : IFleetStore
 
     internal Database Database { get; }
 
+    internal LargeChanges Large => _lanes.Large;
+
     /// <inheritdoc cref="FeedFollower.ConfirmAsync"/>
     public Task ConfirmAsync() => _follower.ConfirmAsync();
 

@@ -69,7 +69,7 @@ internal sealed class Turns
         _drained.SetResult();
     }
 
-    private bool IsOrderWaiting()
+    public bool IsOrderWaiting()
     {
         lock (_gate)
         {

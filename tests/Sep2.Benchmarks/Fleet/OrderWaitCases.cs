@@ -1,0 +1,162 @@
+using System.Diagnostics;
+using System.Security.Cryptography;
+using HdrHistogram;
+
+namespace Sep2.Benchmarks;
+
+/// <summary>How long a control waits for its answer, in calm and while other work keeps the store busy.</summary>
+internal sealed class OrderWaitCases(Bench bench, ServerProcess orderedAt)
+{
+    private const int ControlsPerSecond = 20;
+    private const int ImportedDevices = 20_000;
+    private const int ControlsInArray = 14_400;
+    private const int EnvelopeSites = 10_000;
+    private const string Variable = "SEP2_TEST_POSTGRES";
+
+    private static readonly int Seconds = Sizes.Of("SECONDS", 20);
+
+    private int _round;
+
+    public static async Task LiteDbAsync()
+    {
+        using var bench = await Bench.OfSitesAsync("--Retention:Enabled=false");
+        await RunAsync(bench, bench.Server);
+    }
+
+    /// <summary>The controls go to one node, and all other work to a second.</summary>
+    public static async Task PostgresAsync()
+    {
+        if (Environment.GetEnvironmentVariable(Variable) is not { Length: > 0 } database)
+        {
+            Console.WriteLine($"  skipped: {Variable} names no PostgreSQL database");
+            return;
+        }
+
+        await using var schema = await BenchmarkSchema.OpenAsync(database);
+        using var bench = await Bench.OfSitesAsync(schema.Setting, "--Retention:Enabled=false");
+        using var second = await bench.Server.StartBesideAsync();
+        await RunAsync(bench, second);
+    }
+
+    private static async Task RunAsync(Bench bench, ServerProcess orderedAt)
+    {
+        await bench.GrowAsync(bench.Registered + EnvelopeSites);
+        await using var meters = await SiteMeters.OpenAsync(bench.Limited, bench.Server);
+        var cases = new OrderWaitCases(bench, orderedAt);
+        (string Name, Func<Task> Round)[] loads =
+        [
+            ("saturating posts", () => meters.PostAsync(4)),
+            ("exports", cases.ExportAsync),
+            ($"imports of {ImportedDevices:N0} devices", cases.ImportAsync),
+            ($"envelopes for {EnvelopeSites:N0} sites", cases.PublishAsync),
+            ($"arrays of {ControlsInArray:N0} controls", cases.OrderArrayAsync),
+        ];
+        await cases.WaitsAsync(seconds: 3, []);
+        Console.WriteLine($"  in calm: {(await cases.WaitsAsync(seconds: 5, [])).Show()}");
+        foreach (var load in loads)
+        {
+            Console.WriteLine($"  during {load.Name}: {(await cases.WaitsAsync(Seconds, [load.Round])).Show()}");
+        }
+
+        var all = await cases.WaitsAsync(3 * Seconds, [.. loads[..4].Select(load => load.Round)]);
+        Console.WriteLine($"  during the first four at once: {all.Show()} (target: a 99th percentile under 250)");
+    }
+
+    /// <summary>Controls go on until each load has finished the round that it was in when the time was up.</summary>
+    private async Task<LongHistogram> WaitsAsync(int seconds, Func<Task>[] loads)
+    {
+        var watch = Stopwatch.StartNew();
+        async Task RepeatAsync(Func<Task> round)
+        {
+            while (watch.Elapsed.TotalSeconds < seconds)
+            {
+                await round();
+            }
+        }
+
+        var loaded = Task.WhenAll(
+            loads.Select(round => Task.Run(() => RepeatAsync(round))).Append(Task.Delay(TimeSpan.FromSeconds(seconds)))
+        );
+        var waits = await Task.Factory.StartNew(
+            () => OrderUntil(loaded),
+            default,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default
+        );
+        await loaded;
+        return waits;
+    }
+
+    // Each wait counts from when its control was due, so that a stall counts for all that it holds up.
+    private LongHistogram OrderUntil(Task end)
+    {
+        var waits = new LongHistogram(TimeSpan.MicrosecondsPerHour, 3);
+        var watch = Stopwatch.StartNew();
+        for (var number = 0; !end.IsCompleted; number++)
+        {
+            var due = TimeSpan.FromSeconds((double)number / ControlsPerSecond);
+            Thread.Sleep(Math.Max(0, (int)Math.Ceiling((due - watch.Elapsed).TotalMilliseconds)));
+            orderedAt.Post(
+                "controls",
+                new
+                {
+                    device = bench.Limited[number % bench.Limited.Length].Id,
+                    binding = true,
+                    durationSeconds = 60,
+                    modes = new { expLimW = 0 },
+                }
+            );
+            waits.RecordValue(Math.Max(0, (long)(watch.Elapsed - due).TotalMicroseconds));
+        }
+
+        return waits;
+    }
+
+    private async Task ExportAsync()
+    {
+        var today = DateTime.UtcNow.Date;
+        await using var file = await bench.Server.OpenAsync(
+            $"readings.csv?group=feeder&from={today.AddDays(-13):s}Z&to={today:s}Z"
+        );
+        await file.CopyToAsync(Stream.Null);
+    }
+
+    private Task ImportAsync()
+    {
+        var round = Interlocked.Increment(ref _round);
+        var rows = Enumerable
+            .Range(0, ImportedDevices)
+            .Select(number => $"import-{round}-{number},{RandomNumberGenerator.GetHexString(40)},all,5000\n");
+        return bench.Server.ImportAsync($"id,lfdi,groups,maxW\n{string.Concat(rows)}");
+    }
+
+    private async Task PublishAsync()
+    {
+        using var content = EnvelopeCases.Publication(
+            IdleSites(EnvelopeSites),
+            Interlocked.Increment(ref _round),
+            withImport: false
+        );
+        await bench.Server.SendAsync(HttpMethod.Post, "envelopes", content);
+    }
+
+    private Task OrderArrayAsync()
+    {
+        const int Quarters = 96;
+        var day = DateTimeOffset.UtcNow.AddDays(Interlocked.Increment(ref _round));
+        var controls =
+            from device in IdleSites(ControlsInArray / Quarters)
+            from quarter in Enumerable.Range(0, Quarters)
+            select new
+            {
+                device,
+                start = day.AddMinutes(15 * quarter),
+                durationSeconds = 900,
+                modes = new { maxLimWPct = quarter },
+            };
+        return bench.Server.PostAsync("controls", controls);
+    }
+
+    private IEnumerable<string> IdleSites(int count) =>
+        Enumerable.Range(bench.Registered - EnvelopeSites, count).Select(number => $"idle-{number}");
+}
