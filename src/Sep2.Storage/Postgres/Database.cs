@@ -9,7 +9,7 @@ internal sealed partial class Database : IDisposable
     private const string DefaultSchema = "sep2";
     private const string Example = "Give it as Host=db.example.org;Database=sep2;Username=sep2;Password=SECRET.";
 
-    // The writer, the follower, its listener and the beat keep one each. The calendar and the reads need the rest.
+    // The two lanes, the follower, its listener and the beat keep one each. The calendar and the reads need the rest.
     private const int LeastPoolSize = 8;
 
     private readonly string? _password;
