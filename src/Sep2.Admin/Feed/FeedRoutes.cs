@@ -31,7 +31,13 @@ internal static class FeedRoutes
             .WithSummary("The feed as it happens, as server-sent events");
     }
 
-    private static async Task<FeedPage> ReadAsync(Query<FeedQuery> query, FeedTypes types, IActivityLog log)
+    private static async Task<FeedPage> ReadAsync(
+        Query<FeedQuery> query,
+        FeedTypes types,
+        IActivityLog log,
+        FeedSignal signal,
+        CancellationToken cancel
+    )
     {
         var asked = query.Value;
         var filter = types.FilterFor(types.Parse(asked.Types), asked.Device);
@@ -49,6 +55,7 @@ internal static class FeedRoutes
             page = await log.ReadAsync(scan with { After = page.Next });
         }
 
+        await signal.WhenInMemoryAsync(page, cancel);
         return new([.. page.Items.Select(types.Show)], page.Next.ToString(), page.HasMore);
     }
 }

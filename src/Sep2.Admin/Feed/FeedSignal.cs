@@ -19,6 +19,21 @@ internal sealed class FeedSignal(StoreFeed feed, TelemetryFeed telemetry, TimePr
     /// <summary>Makes <see cref="Next"/> complete soon.</summary>
     public void Set() => _wake.Set();
 
+    /// <summary>
+    /// The log has a commit a moment before memory does. A reader that is told of a control must then find it,
+    /// so a page waits here before it goes out.
+    /// </summary>
+    public async Task WhenInMemoryAsync(ActivityPage page, CancellationToken cancel)
+    {
+        var newest = page
+            .Items.LastOrDefault(item => item.Record is AuditEntry or LiveRecord)
+            ?.Record!.Changed.Sequence;
+        for (var changed = Next; feed.Sequence < newest; changed = Next)
+        {
+            await changed.WaitAsync(cancel);
+        }
+    }
+
     public override Task StartAsync(CancellationToken cancellationToken)
     {
         feed.Applied += _ => Set();

@@ -14,6 +14,7 @@ internal sealed class SharedFeedReader(IActivityLog log, FeedSignal signal) : ID
     public async Task<ActivityPage> ReadAsync(ActivityCursor after, FeedFilter filter, CancellationToken cancel)
     {
         var page = await (filter.WithReadings ? _withReadings : _withoutReadings).ReadAsync(after, cancel);
+        await signal.WhenInMemoryAsync(page, cancel);
         return page with { Items = [.. page.Items.Where(item => after.IsBefore(item.Cursor) && filter.Matches(item))] };
     }
 

@@ -127,6 +127,20 @@ public sealed class EventStreamTests
         Assert.Equal(1, log.Reads);
     }
 
+    [Fact]
+    public async Task An_item_waits_until_memory_has_its_commit()
+    {
+        await using var rig = await MemoryRig.StartAsync();
+        var entry = new AuditEntry("group.created", "") { Changed = new(rig.Get<StoreFeed>().Sequence + 1, default) };
+
+        var waiting = rig.Get<FeedSignal>()
+            .WhenInMemoryAsync(new([new(default, default, null) { Record = entry }], default, false), default);
+
+        Assert.False(waiting.IsCompleted);
+        await rig.Api.GroupAsync("g", 1);
+        await waiting.WaitAsync(Api.Patience);
+    }
+
     private sealed class CountingLog(IActivityLog log) : IActivityLog
     {
         public int Reads { get; private set; }
