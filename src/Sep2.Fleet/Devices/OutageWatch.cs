@@ -99,7 +99,14 @@ public sealed class OutageWatch(
 
     private bool HasGoneOffline(DeviceEntry entry, DateTimeOffset listeningSince, DateTimeOffset now)
     {
-        if (presence.IsOnline(entry) || now - entry.LinkStatus()?.Since < AbsenceTracker.DropOutAfter)
+        if (presence.IsOnline(entry))
+        {
+            return false;
+        }
+
+        // A link that has just come up is heard from before its status is stored.
+        var lastContact = Times.Max(entry.LastSeen ?? default, entry.LinkStatus()?.Since ?? default);
+        if (now - lastContact < AbsenceTracker.DropOutAfter)
         {
             return false;
         }

@@ -89,6 +89,22 @@ public sealed class OutageTests
     }
 
     [Fact]
+    public async Task A_link_that_is_heard_from_before_its_status_is_stored_is_not_offline()
+    {
+        await using var rig = await MemoryRig.StartAsync();
+        await rig.Api.CreateAsync(
+            "/devices",
+            """{"id": "plant", "link": {"protocol": "sunspec", "tunnel": {"gateway": "ETST0000000001"}}}"""
+        );
+        await AfterAsync(rig, 0);
+        rig.Pass(60);
+
+        rig.Entry("plant").MarkSeen(rig.Clock.GetUtcNow());
+
+        Assert.Empty(await AfterAsync(rig, 1));
+    }
+
+    [Fact]
     public async Task Two_watches_that_both_take_themselves_for_the_owner_store_one_item()
     {
         await using var rig = await MemoryRig.StartAsync();
