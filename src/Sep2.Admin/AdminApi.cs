@@ -35,12 +35,19 @@ public static class AdminApi
 
         // Behind a load balancer, a caller's last request may have gone to another node.
         var shared = app.ApplicationServices.GetRequiredService<IFleetStore>();
+        var summaries = app.ApplicationServices.GetRequiredService<SummaryFollower>();
         app.Use(
             async (http, next) =>
             {
                 if (http.Request.Path != "/healthz")
                 {
                     await shared.CatchUpAsync();
+                }
+
+                // Only a question can be about totals or presence, and an order must not wait for telemetry.
+                if (HttpMethods.IsGet(http.Request.Method) && http.Request.Path.Value is not ("/healthz" or "/readyz"))
+                {
+                    await summaries.TryCatchUpAsync();
                 }
 
                 await next(http);

@@ -4,7 +4,7 @@ namespace Sep2.Fleet;
 public static class FleetServices
 {
     public static IEnumerable<Type> All =>
-        [.. Indexes, .. Store, .. Devices, .. Orders, .. Dispatch, .. Readings, .. Retention];
+        [.. Indexes, .. Store, .. Devices, .. Orders, .. Dispatch, .. Readings, .. Totals, .. Retention];
 
     // They follow a commit in this order. Memory is read without locks, so a record must be there before one that names it.
     private static Type[] Indexes =>
@@ -20,6 +20,7 @@ public static class FleetServices
             typeof(RateIndex),
             typeof(SubscriptionIndex),
             typeof(LatestReadings),
+            typeof(MemberChanges),
             typeof(DispatchMarkIndex),
         ];
 
@@ -70,8 +71,20 @@ public static class FleetServices
             typeof(TargetHistory),
         ];
 
-    private static Type[] Readings =>
-        [typeof(ReadingQueries), typeof(Aggregates), typeof(EnergyReports), typeof(GroupTotals)];
+    private static Type[] Readings => [typeof(ReadingQueries), typeof(Aggregates)];
+
+    private static Type[] Totals =>
+        [
+            typeof(EnergyReports),
+            typeof(PresentValues),
+            typeof(RunningTotals),
+            typeof(HistorySampler),
+            typeof(LateReadings),
+            typeof(KeptHistory),
+            typeof(GroupTotals),
+            typeof(Checkpoints),
+            typeof(SummaryFollower),
+        ];
 
     private static Type[] Retention => [typeof(History), typeof(Retention), typeof(Retirement)];
 }

@@ -7,6 +7,7 @@ public enum SoleJob
     ForwardAudit,
     CompareSettings,
     ReportOutages,
+    KeepTotals,
 }
 
 /// <summary>The one place that decides which node does what only one may do. An answer holds for this moment alone.</summary>

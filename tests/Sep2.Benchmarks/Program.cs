@@ -33,6 +33,8 @@ using Sep2.Benchmarks;
     ("second-node", PostCases.SecondNodeAsync),
     ("store-litedb", StoreCases.LiteDbAsync),
     ("store-postgres", StoreCases.PostgresAsync),
+    ("totals-litedb", () => TotalCases.LiteDbAsync(Sizes.Of("SITES", 100_000))),
+    ("totals-postgres", () => TotalCases.PostgresAsync(Sizes.Of("SITES", 100_000))),
     ("tunnels-forward", TunnelCases.ForwardAsync),
     ("tunnels-idle", () => TunnelCases.IdleAsync(Sizes.Of("TUNNELS", 10_000))),
     ("demo-start", () => SimulationCases.DemoAsync()),

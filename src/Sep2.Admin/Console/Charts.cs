@@ -16,11 +16,12 @@ internal sealed class Charts(
     TimeProvider clock
 )
 {
-    /// <summary>A history reads every member's readings.</summary>
-    public const int MaxMembers = 500;
+    public const string BeingSummed = "The history is being summed, and appears here when that is done.";
 
     private const int Columns = 288;
     private const int MaxPoints = 2000;
+
+    private static readonly TimeSpan Patience = TimeSpan.FromSeconds(3);
 
     private readonly System.Collections.Concurrent.ConcurrentDictionary<Key, Throttle<List<Line>>> _groups = new();
 
@@ -75,40 +76,22 @@ internal sealed class Charts(
         ];
     }
 
-    /// <param name="group">Whose target is drawn. The default stands for the whole fleet.</param>
-    public Task<List<Line>> OfMembersAsync(Key group, IReadOnlyList<DeviceEntry> members) =>
-        _groups
-            .GetOrAdd(group, _ => new(clock))
-            .GetAsync(async () =>
-            {
-                var (now, step) = (clock.GetUtcNow(), TimeSpan.FromDays(1) / Columns);
-                List<DateTimeOffset> past =
-                [
-                    .. Enumerable
-                        .Range(1 - Columns, Columns)
-                        .Select(index => now.Floor(step) + (step * index))
-                        .Where(time => time < now),
-                    now,
-                ];
-                List<DateTimeOffset> all =
-                [
-                    .. past,
-                    .. Enumerable.Range(1, Columns / 6).Select(index => now.Floor(step) + (step * index)),
-                ];
-                var history = members.Count > MaxMembers ? [] : await totals.HistoryAsync(members, past);
-                var targets = groupIndex
-                    .Tree.All.Where(other => group == default || other.Key == group)
-                    .Select(other => (other.Id, Values: targetHistory.Of(other.Key, all)))
-                    .Where(target => target.Values.Exists(value => value is not null))
-                    .Take(3)
-                    .Select(target => new Line(
-                        group == default ? $"Target of {target.Id}" : "Target",
-                        [.. all.Zip(target.Values, (time, value) => Point(time, (double?)value))],
-                        Stepped: true
-                    ));
-                return (List<Line>)
-                    [new("Measured", history.ConvertAll(total => Point(total.Time, total.W.Value))), .. targets];
-            });
+    /// <summary>The group's power over the last day, and its target.</summary>
+    /// <returns>Null while the history is being summed, which goes on for the next caller.</returns>
+    public async Task<List<Line>?> OfGroupAsync(Key group)
+    {
+        try
+        {
+            return await _groups
+                .GetOrAdd(group, _ => new(clock))
+                .GetAsync(() => DrawGroupAsync(group))
+                .WaitAsync(Patience, clock);
+        }
+        catch (TimeoutException)
+        {
+            return null;
+        }
+    }
 
     private static double? SetPointVar(ModeSet modes, Ratings bases) =>
         (modes[Mode.TargetVar], modes[Mode.FixedVarPct]) switch
@@ -121,6 +104,33 @@ internal sealed class Charts(
 
     private static double?[] Point(DateTimeOffset time, double? value) =>
         [time.ToUnixTimeMilliseconds() / 1000.0, value];
+
+    private async Task<List<Line>> DrawGroupAsync(Key group)
+    {
+        var (now, step) = (clock.GetUtcNow(), TimeSpan.FromDays(1) / Columns);
+        var steps = Enumerable
+            .Range(1 - Columns, Columns + (Columns / 6))
+            .Select(index => now.Floor(step) + (step * index))
+            .ToList();
+        var past = steps.FindAll(time => time < now);
+        List<DateTimeOffset> all = [.. past, now, .. steps.Where(time => time > now)];
+        List<Totals> history =
+        [
+            .. await totals.HistoryAsync(group, past, CancellationToken.None),
+            await totals.NowAsync(group),
+        ];
+        var targets = groupIndex
+            .Tree.All.Where(other => group == GroupTotals.Fleet || other.Key == group)
+            .Select(other => (other.Id, Values: targetHistory.Of(other.Key, all)))
+            .Where(target => target.Values.Exists(value => value is not null))
+            .Take(3)
+            .Select(target => new Line(
+                group == GroupTotals.Fleet ? $"Target of {target.Id}" : "Target",
+                [.. all.Zip(target.Values, (time, value) => Point(time, (double?)value))],
+                Stepped: true
+            ));
+        return [new("Measured", history.ConvertAll(total => Point(total.Time, total.W.Value))), .. targets];
+    }
 
     private async Task<List<double?[]>> MeasuredAsync(DeviceEntry entry, SeriesChoice choice, Interval window)
     {

@@ -20,7 +20,8 @@ internal static class TotalRoutes
         Query<HistoryQuery> query,
         GroupIndex groupIndex,
         GroupTotals totals,
-        TimeProvider clock
+        TimeProvider clock,
+        CancellationToken cancel
     )
     {
         var (asked, now) = (query.Value, clock.GetUtcNow());
@@ -32,7 +33,7 @@ internal static class TotalRoutes
             .Select(index => first.AddTicks(step.Ticks * index))
             .TakeWhile(time => time < window.End);
         var page = asked.Take(times, time => time.UtcTicks, time => time);
-        return new(await totals.HistoryAsync(groupIndex.ById(id).Key, page.Items), page.Next);
+        return new(await totals.HistoryAsync(groupIndex.ById(id).Key, page.Items, cancel), page.Next);
     }
 
     private sealed record HistoryQuery : Window

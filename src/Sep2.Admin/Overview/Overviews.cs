@@ -16,7 +16,7 @@ internal sealed record Dispatched(
 /// <param name="Device">Absent where it is the server's own.</param>
 internal sealed record RaisedAlarm(Id<Device>? Device, string Name, string? Cause, DateTimeOffset? Since);
 
-/// <param name="Fleet">Absent while a large fleet's readings are first being read, after a start.</param>
+/// <param name="Fleet">Absent while a large fleet's readings are first being read, after an upgrade.</param>
 /// <param name="Alarms">The server's, and then the newest of the devices'.</param>
 internal sealed record Overview(
     Totals? Fleet,
@@ -49,20 +49,11 @@ internal sealed class Overviews(
     private readonly Throttle<Overview> _latest = new(clock);
     private readonly WarmUp<Totals> _totals = new(clock);
 
-    public static IEnumerable<DeviceEntry> Ders(DeviceIndex deviceIndex) =>
-        deviceIndex
-            .After(null)
-            .Where(entry =>
-                entry.Device is { Enabled: true, Role: DeviceRole.Device }
-                && entry.Device.Link.Protocol != LinkProtocol.Forward
-            );
-
     public Task<Overview> NowAsync() => _latest.GetAsync(BuildAsync);
 
     public IEnumerable<Headcount> Headcounts() =>
         deviceIndex
-            .After(null)
-            .Where(entry => entry.Device.Enabled)
+            .All.Where(entry => entry.Device.Enabled)
             .AggregateBy(
                 entry => entry.Device.Link.Protocol,
                 (All: 0, Online: 0),
@@ -103,17 +94,21 @@ internal sealed class Overviews(
             }
         }
 
-        var ofDevices = deviceIndex
-            .After(null)
-            .SelectMany(entry =>
-                entry
-                    .Parts<Alarm>()
-                    .Where(alarm => alarm.Active)
-                    .Select(alarm => new RaisedAlarm(entry.Device.Id, alarm.Name, null, alarm.Time))
-            );
-        List<RaisedAlarm> raised = [.. ServerAlarms(), .. ofDevices.OrderByDescending(alarm => alarm.Since)];
+        var ofDevices = deviceIndex.All.SelectMany(entry =>
+            entry
+                .Parts<Alarm>()
+                .Where(alarm => alarm.Active)
+                .Select(alarm => new RaisedAlarm(entry.Device.Id, alarm.Name, null, alarm.Time))
+        );
+        List<RaisedAlarm> raised =
+        [
+            .. ServerAlarms(),
+            .. ofDevices
+                .OrderByDescending(alarm => alarm.Since)
+                .ThenBy(alarm => $"{alarm.Device}", StringComparer.Ordinal),
+        ];
         return new(
-            await _totals.RunAsync(() => totals.NowAsync(Ders(deviceIndex))),
+            await _totals.RunAsync(() => totals.NowAsync(GroupTotals.Fleet)),
             dispatched,
             [.. Headcounts()],
             controlIndex.After(null).Count(control => control.StatusAt(now) == ControlStatus.Active)

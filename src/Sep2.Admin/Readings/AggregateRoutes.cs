@@ -29,13 +29,13 @@ internal static class AggregateRoutes
                     string id,
                     Query<AggregateQuery> query,
                     GroupIndex groupIndex,
-                    GroupMembers members,
                     Aggregates aggregates,
-                    TimeProvider clock
+                    TimeProvider clock,
+                    CancellationToken cancel
                 ) =>
                     query.Value.Choice() is { Quantity: Quantity.W or Quantity.Var or Quantity.Va } choice
                         ? ListAsync(query.Value, clock, (start, step, count) =>
-                            aggregates.OfAsync(members.Of(groupIndex.ById(id).Key), choice, start, step, count)
+                            aggregates.OfGroupAsync(groupIndex.ById(id).Key, choice, start, step, count, cancel)
                         )
                         : throw FleetException.Invalid("quantity", "Only w, var and va add up over a group.")
             )

@@ -14,7 +14,9 @@ public sealed class DeviceEntry
     private volatile OrderSeries[] _series = [];
     private volatile CachedFacts? _facts;
     private ReadingHistory? _readingHistory;
+    private Action<Key>? _onNextContact;
     private long _lastSeenTicks;
+    private long _storedSeenTicks;
     private int _milestones;
 
     internal DeviceEntry(Device device) => _device = device;
@@ -40,6 +42,16 @@ public sealed class DeviceEntry
     internal CachedPrograms? Programs { get; set; }
 
     internal CachedSettings? Settings { get; set; }
+
+    internal Member? Member { get; set; }
+
+    internal Sighting? Sighting => (Sighting?)Array.Find(_parts, part => part is Sighting);
+
+    /// <summary>Another instance after any change to a part.</summary>
+    internal object PartsVersion => _parts;
+
+    /// <summary>The last contact that the store knows of.</summary>
+    internal DateTimeOffset StoredContact => new(Volatile.Read(ref _storedSeenTicks), TimeSpan.Zero);
 
     internal ReadingHistory ReadingHistory => LazyInitializer.EnsureInitialized(ref _readingHistory, () => new());
 
@@ -116,7 +128,14 @@ public sealed class DeviceEntry
     public LinkStatus? LinkStatus() => Parts<LinkStatus>().FirstOrDefault();
 
     /// <summary>This bypasses the store, because polls never touch it. <see cref="Presence"/> saves it later.</summary>
-    public void MarkSeen(DateTimeOffset time) => Volatile.Write(ref _lastSeenTicks, time.UtcTicks);
+    public void MarkSeen(DateTimeOffset time)
+    {
+        Interlocked.Exchange(ref _lastSeenTicks, time.UtcTicks);
+        if (Volatile.Read(ref _onNextContact) is not null)
+        {
+            Interlocked.Exchange(ref _onNextContact, null)?.Invoke(Key);
+        }
+    }
 
     /// <inheritdoc cref="MarkSeen"/>
     public void Reach(Milestones milestones)
@@ -144,10 +163,23 @@ public sealed class DeviceEntry
         }
     }
 
+    /// <summary>Read <see cref="LastSeen"/> again afterwards, since a contact may just have come.</summary>
+    internal void CallAtNextContact(Action<Key> callback) => Interlocked.Exchange(ref _onNextContact, callback);
+
+    /// <summary>Takes a contact that this node or another has stored.</summary>
+    internal void TakeStoredContact(DateTimeOffset time)
+    {
+        Volatile.Write(ref _storedSeenTicks, Times.Max(StoredContact, time).UtcTicks);
+        if (time > (LastSeen ?? default))
+        {
+            MarkSeen(time);
+        }
+    }
+
     /// <summary>The revisions of a series that this node has served lately, and those that another has told of.</summary>
     internal IEnumerable<Stamp> FetchedRevisionsOf(OrderSeries series)
     {
-        var told = Parts<Sighting>().FirstOrDefault()?.Fetches ?? [];
+        var told = Sighting?.Fetches ?? [];
         return told.Where(fetch => fetch.Group == series.Group?.Key)
             .Select(fetch => fetch.Revision)
             .Concat(series.FetchMark?.FetchedRevisions() ?? []);
@@ -168,7 +200,7 @@ public sealed class DeviceEntry
         _parts = deleted ? [.. others] : [.. others, part];
         if (part is Sighting sighting)
         {
-            MarkSeen(Times.Max(LastSeen ?? default, sighting.Time));
+            TakeStoredContact(sighting.Time);
             Reach(sighting.Milestones);
         }
     }

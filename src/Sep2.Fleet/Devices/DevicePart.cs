@@ -27,7 +27,7 @@ public sealed record DeviceAttachment(Key Device, string Name, byte[] Content) :
     protected internal override string Slot() => $"attachment/{Name}";
 }
 
-/// <summary>When a device was last heard from, as last saved.</summary>
+/// <summary>What a device had done and fetched when it was heard from. Later contacts that add nothing are <see cref="DeviceSeen"/>.</summary>
 [StoredAs("sighting")]
 internal sealed record Sighting(Key Device, DateTimeOffset Time, Milestones Milestones) : DevicePart(Device)
 {

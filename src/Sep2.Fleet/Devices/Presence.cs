@@ -4,26 +4,13 @@ namespace Sep2.Fleet;
 public sealed class Presence(DeviceIndex deviceIndex, RateIndex rateIndex, FleetWriter writer, TimeProvider clock)
 {
     private const int DevicesPerCommit = 500;
+    private const int ContactsPerCommit = 5000;
 
     /// <summary>A device is offline once it has been silent for three of its polling or posting periods. One that we drive is online while it is connected.</summary>
-    public bool IsOnline(DeviceEntry entry) =>
-        entry.Device.Link.IsDriven()
-            ? entry.LinkStatus() is { Connected: true }
-            : clock.GetUtcNow() - entry.LastSeen <= SilenceLimit(entry);
+    public bool IsOnline(DeviceEntry entry) => clock.GetUtcNow().UtcTicks <= RuleOf(entry).OnlineUntil(entry);
 
     /// <summary>How long the device may be silent and still count as online. This is also the age at which a reading is stale.</summary>
-    public TimeSpan SilenceLimit(DeviceEntry entry)
-    {
-        if (entry.Device.Link.IsDriven())
-        {
-            // A value that does not change is stored again once a minute at most.
-            return TimeSpan.FromSeconds(3 * Math.Max(60, entry.Device.Link.PollPeriod().TotalSeconds));
-        }
-
-        var rates = rateIndex.Of(entry);
-        var period = Math.Max(rates.PollSeconds(PolledResource.DerProgramList), rates.PostSeconds() ?? 0);
-        return TimeSpan.FromSeconds(3L * period);
-    }
+    public TimeSpan SilenceLimit(DeviceEntry entry) => RuleOf(entry).SilenceLimit;
 
     public Task SaveAsync() => SaveAsync(_ => TimeSpan.Zero);
 
@@ -41,24 +28,48 @@ public sealed class Presence(DeviceIndex deviceIndex, RateIndex rateIndex, Fleet
         ImmutableArray<SeriesFetch> fetches = [.. FetchesOf(entry)];
         return new(entry.Key, entry.LastSeen!.Value, entry.Milestones)
         {
-            Fetches = fetches.IsEmpty ? entry.Parts<Sighting>().FirstOrDefault()?.Fetches : fetches,
+            Fetches = fetches.IsEmpty ? entry.Sighting?.Fetches : fetches,
         };
     }
 
+    private static bool HasDoneMore(DeviceEntry entry)
+    {
+        var saved = entry.Sighting;
+        return entry.Milestones != (saved?.Milestones ?? Milestones.None)
+            || (entry.Series.Count > 0 && FetchesOf(entry).Except(saved?.Fetches ?? []).Any());
+    }
+
+    private ContactRule RuleOf(DeviceEntry entry) =>
+        Member.Kept(entry, rateIndex)?.Contact ?? ContactRule.Of(entry, rateIndex);
+
+    // Only what a device has newly done goes through the ordered lane. The time of a contact is telemetry.
     private async Task SaveAsync(Func<DeviceEntry, TimeSpan> slack)
     {
-        var unsaved = deviceIndex
-            .After(null)
-            .Where(entry =>
-                entry.LastSeen is { } seen
-                && (
-                    entry.Parts<Sighting>().FirstOrDefault() is not { } saved
-                    || saved.Milestones != entry.Milestones
-                    || FetchesOf(entry).Except(saved.Fetches ?? []).Any()
-                    || (saved.Time != seen && (seen - saved.Time).Duration() >= slack(entry))
-                )
-            );
-        foreach (var entries in unsaved.Chunk(DevicesPerCommit))
+        var (sighted, contacts) = (new List<DeviceEntry>(), new List<DeviceSeen>());
+        foreach (var entry in deviceIndex.All)
+        {
+            if (entry.LastSeen is not { } seen)
+            {
+                continue;
+            }
+
+            if (HasDoneMore(entry))
+            {
+                sighted.Add(entry);
+            }
+            else if (seen > entry.StoredContact && seen - entry.StoredContact >= slack(entry))
+            {
+                contacts.Add(new(entry.Key, seen));
+            }
+        }
+
+        foreach (var some in contacts.Chunk(ContactsPerCommit))
+        {
+            await writer.CommitAsync(AuditTrail.Server, change => Array.ForEach(some, change.AddSeen));
+            Array.ForEach(some, seen => deviceIndex.Find(seen.Device)?.TakeStoredContact(seen.Time));
+        }
+
+        foreach (var entries in sighted.Chunk(DevicesPerCommit))
         {
             await writer.CommitAsync(AuditTrail.Server, change =>
             {

@@ -17,6 +17,14 @@ internal sealed class Memberships
         return groups.Count == 1 ? all : [.. all.Distinct()];
     }
 
+    public int CountOf(Key group)
+    {
+        lock (_byGroup)
+        {
+            return _byGroup.GetValueOrDefault(group)?.Count ?? 0;
+        }
+    }
+
     public void Move(DeviceEntry entry, ImmutableArray<Key> from, ImmutableArray<Key> to)
     {
         lock (_byGroup)

@@ -5,7 +5,7 @@ namespace Sep2.Fleet;
 /// <param name="Count">The usable readings; for a group, the members that have any.</param>
 public sealed record Aggregate(DateTimeOffset Time, double? Mean, double? Min, double? Max, int Count, Quality Quality);
 
-public sealed class Aggregates(ReadingQueries readings)
+public sealed class Aggregates(ReadingQueries readings, GroupMembers members, KeptHistory history)
 {
     /// <summary>One for each of <paramref name="count"/> steps, so that a gap shows.</summary>
     public async Task<Aggregate[]> OfAsync(
@@ -56,20 +56,50 @@ public sealed class Aggregates(ReadingQueries readings)
     }
 
     /// <summary>A sum that lacks a member is questionable.</summary>
-    public async Task<Aggregate[]> OfAsync(
-        IEnumerable<DeviceEntry> members,
+    public async Task<Aggregate[]> OfGroupAsync(
+        Key group,
         SeriesChoice choice,
         DateTimeOffset start,
         TimeSpan step,
-        int count
+        int count,
+        CancellationToken cancel
+    )
+    {
+        // A history holds one interval's readings in memory, and knows only the series that totals draw on.
+        if (
+            step > TimeSpan.FromDays(1)
+            || (choice != new SeriesChoice(Quantity.W) && choice != new SeriesChoice(Quantity.Var))
+        )
+        {
+            return await SumAsync(group, choice, start, step, count, cancel);
+        }
+
+        List<DateTimeOffset> ends = [.. Enumerable.Range(1, count).Select(index => start.AddTicks(step.Ticks * index))];
+        var sums = await history.OfAsync(group, new(step.Ticks), ends, cancel);
+        return
+        [
+            .. from totals in sums
+            let total = choice.Quantity == Quantity.W ? totals.W : totals.Var
+            select new Aggregate(totals.Time - step, total.Value, null, null, total.Fresh, total.Quality),
+        ];
+    }
+
+    private async Task<Aggregate[]> SumAsync(
+        Key group,
+        SeriesChoice choice,
+        DateTimeOffset start,
+        TimeSpan step,
+        int count,
+        CancellationToken cancel
     )
     {
         var totals = Enumerable
             .Range(0, count)
             .Select(index => new Aggregate(start.AddTicks(step.Ticks * index), null, null, null, 0, Quality.Good))
             .ToArray();
-        foreach (var member in members)
+        foreach (var member in members.Of(group))
         {
+            cancel.ThrowIfCancellationRequested();
             foreach (var (index, own) in (await OfAsync(member.Key, choice, start, step, count)).Index())
             {
                 var total = totals[index];

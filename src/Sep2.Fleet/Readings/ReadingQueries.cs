@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Sep2.Fleet;
 
 /// <summary>Names one series. What it leaves open is filled in from the series that the device has.</summary>
@@ -95,6 +97,47 @@ public sealed class ReadingQueries(IFleetStore store)
         }
     }
 
+    /// <summary>The readings of each device that has any in the window, in the order of series and time.</summary>
+    internal async IAsyncEnumerable<List<DeviceReading>> ReadByDeviceAsync(
+        Key[] devices,
+        Interval window,
+        Func<Series, bool> isWanted,
+        [EnumeratorCancellation] CancellationToken cancel
+    )
+    {
+        // One device reports each quarter of an hour and another each second, so each read sizes the next.
+        const int ReadingsAtOnce = 50_000;
+        const int MostDevices = 256;
+        for (int first = 0, size = 1; first < devices.Length; )
+        {
+            cancel.ThrowIfCancellationRequested();
+            var some = devices[first..Math.Min(first + size, devices.Length)];
+            var found = await store.ReadWindowAsync(some, window, isWanted);
+            first += some.Length;
+            size = Math.Clamp(size * ReadingsAtOnce / (found.Count + 1), 1, Math.Min(4 * size, MostDevices));
+            List<DeviceReading> own = [];
+            foreach (var reading in found)
+            {
+                if (own.Count > 0 && own[0].Device != reading.Device)
+                {
+                    yield return own;
+                    own = [];
+                }
+
+                own.Add(reading);
+            }
+
+            if (own.Count > 0)
+            {
+                yield return own;
+            }
+        }
+    }
+
+    /// <summary>Whether the series can be chosen where only its quantity is given.</summary>
+    internal static bool IsTotal(Series series) =>
+        series is { Point: not MeasuringPoint.Dc, Phase: Phase.Total, Statistic: <= Statistic.Average };
+
     internal static bool Matches(SeriesChoice choice, Series series) =>
         series.Quantity == choice.Quantity
         && (choice.Point is { } point ? series.Point == point : series.Point != MeasuringPoint.Dc)
@@ -103,16 +146,19 @@ public sealed class ReadingQueries(IFleetStore store)
         && series.Direction == (choice.Direction ?? series.Direction)
         && series.Accumulation == (choice.Accumulation ?? series.Accumulation);
 
-    internal static Reading Net(List<(Direction Direction, Reading Reading)> parts) =>
+    internal static Reading Net(Reading one, Reading other) =>
+        one with
+        {
+            Value = one.Value + other.Value,
+            Quality = (Quality)Math.Max((int)one.Quality, (int)other.Quality),
+            IsImplausible = one.IsImplausible || other.IsImplausible,
+            Sent = null,
+        };
+
+    private static Reading Net(List<(Direction Direction, Reading Reading)> parts) =>
         parts.FindAll(part => part.Direction != Direction.Net) switch
         {
-            [var (_, one), var (_, other)] => one with
-            {
-                Value = one.Value + other.Value,
-                Quality = (Quality)Math.Max((int)one.Quality, (int)other.Quality),
-                IsImplausible = one.IsImplausible || other.IsImplausible,
-                Sent = null,
-            },
+            [var (_, one), var (_, other)] => Net(one, other),
             _ => parts.MinBy(part => part.Direction).Reading,
         };
 }

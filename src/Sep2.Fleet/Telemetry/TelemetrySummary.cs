@@ -16,7 +16,7 @@ public sealed record TelemetrySummary(
     /// <summary>Whether a group's totals can draw on the series.</summary>
     public static bool Includes(Series series) =>
         series.Quantity is Quantity.W or Quantity.Var or Quantity.Soc or Quantity.StoredWh
-        && ReadingQueries.Matches(new(series.Quantity), series);
+        && ReadingQueries.IsTotal(series);
 }
 
 /// <summary>When a device was last heard from. It is stored in a <see cref="TelemetrySummary"/> alone.</summary>

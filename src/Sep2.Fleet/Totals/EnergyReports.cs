@@ -10,9 +10,9 @@ public sealed class EnergyReports(LatestReadings latest, Presence presence)
         {
             foreach (var entry in members)
             {
-                if (!latest.IsLoaded(entry.Key) && NeedsReadings(entry, now))
+                if (!latest.IsLoaded(entry) && NeedsReadings(entry, now))
                 {
-                    await latest.LoadAsync(entry.Key);
+                    await latest.LoadAsync(entry);
                 }
             }
         }
@@ -28,9 +28,7 @@ public sealed class EnergyReports(LatestReadings latest, Presence presence)
     /// </summary>
     internal Reading? ChargeOf(DeviceEntry entry, DateTimeOffset now)
     {
-        var status = ChargeInStatus(entry);
-        var reading = latest.InMemory(entry.Key, Quantity.Soc);
-        var newest = reading is null || status?.Time > reading.Value.Time ? status : reading;
+        var newest = ReportedCharge(entry);
         if (newest is null || !Counts(entry, newest.Value, now))
         {
             newest = ChargeIn(latest.InMemory(entry.Key, Quantity.StoredWh), entry);
@@ -38,6 +36,12 @@ public sealed class EnergyReports(LatestReadings latest, Presence presence)
 
         return IsCharge(newest) && Counts(entry, newest!.Value, now) ? newest : null;
     }
+
+    /// <summary>The last moment before <see cref="ChargeOf"/> turns to the stored energy. Null if it has already.</summary>
+    internal DateTimeOffset? NextFallback(DeviceEntry entry, DateTimeOffset now) =>
+        ReportedCharge(entry) is { } charge && Counts(entry, charge, now)
+            ? charge.Time + charge.Duration + presence.SilenceLimit(entry) + GroupTotals.CarriedFor
+            : null;
 
     /// <summary>The watts that the device could deliver on top of its output. Null if it has not said, or too long ago.</summary>
     internal Reading? HeadroomOf(DeviceEntry entry, DateTimeOffset now)
@@ -61,12 +65,14 @@ public sealed class EnergyReports(LatestReadings latest, Presence presence)
             ? reading
             : null;
 
+    internal static double ChargePct(double storedWh, double capacityWh) => Math.Min(100, 100 * storedWh / capacityWh);
+
     /// <summary>A reading of stored energy as a state of charge. Null for a device without <c>maxWh</c>.</summary>
-    internal static Reading? ChargeIn(Reading? storedWh, DeviceEntry entry) =>
+    private static Reading? ChargeIn(Reading? storedWh, DeviceEntry entry) =>
         storedWh is { UsableValue: { } wattHours } reading && Battery.Of(entry) is { } battery
             ? reading with
             {
-                Value = Math.Min(100, 100 * wattHours / battery.CapacityWh),
+                Value = ChargePct(wattHours, battery.CapacityWh),
             }
             : null;
 
@@ -81,6 +87,13 @@ public sealed class EnergyReports(LatestReadings latest, Presence presence)
     // A clock that is ahead must not keep a report fresh.
     private static Reading ReadingOf(DeviceReport report, DateTimeOffset time, double value) =>
         new(Times.Min(time, report.Changed.Time), TimeSpan.Zero, value, Quality.Good);
+
+    private Reading? ReportedCharge(DeviceEntry entry)
+    {
+        var status = ChargeInStatus(entry);
+        var reading = latest.InMemory(entry.Key, Quantity.Soc);
+        return reading is null || status?.Time > reading.Value.Time ? status : reading;
+    }
 
     private bool NeedsReadings(DeviceEntry entry, DateTimeOffset now)
     {

@@ -9,6 +9,7 @@ internal sealed class LinkSupervisor(
     IOwnership ownership,
     LinkOutboxes outboxes,
     DeviceIndex deviceIndex,
+    IFleetStore store,
     StoreFeed feed,
     Timelines timelines,
     FleetWriter writer,
@@ -200,7 +201,7 @@ internal sealed class LinkSupervisor(
             .Select(key => deviceIndex.Find(key))
             .OfType<DeviceEntry>()
             .OrderBy(entry => (entry.Device.Created.Sequence, entry.Key))
-            .Select(entry => new LinkedDevice(entry, outboxes, deviceIndex, writer, clock));
+            .Select(entry => new LinkedDevice(entry, outboxes, deviceIndex, store, writer, clock));
         foreach (
             var device in candidates.Where(device =>
                 _drivers.ContainsKey(device.Link.Protocol) && device.Link.Place() == place

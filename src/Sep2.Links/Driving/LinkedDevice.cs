@@ -15,6 +15,7 @@ internal sealed class LinkedDevice(
     DeviceEntry entry,
     LinkOutboxes outboxes,
     DeviceIndex deviceIndex,
+    IFleetStore store,
     FleetWriter writer,
     TimeProvider clock
 )
@@ -198,13 +199,31 @@ internal sealed class LinkedDevice(
         return Outbox.FlushAsync();
     }
 
-    /// <summary>For a value that is true only if the change commits.</summary>
-    public void RememberWith<T>(Change change, string name, T value)
+    /// <summary>For a value that changes with each batch of readings, and is true only if their change commits. It is telemetry too.</summary>
+    public void RememberWith<T>(Change change, string name, T value) =>
+        change.Archive(
+            new DeviceDocument(entry.Key, MemoryFolder + name, JsonSerializer.SerializeToUtf8Bytes(value, MemoryFormat))
+            {
+                AsOf = change.Time,
+            }
+        );
+
+    /// <summary>What <see cref="RememberWith"/> stored last, on any node. It waits for as long as the store cannot be read.</summary>
+    public async Task<T?> RecallStoredWithAsync<T>(string name, CancellationToken cancel)
     {
-        var json = JsonSerializer.SerializeToUtf8Bytes(value, MemoryFormat);
-        if (!json.AsSpan().SequenceEqual(StoredMemory(name)))
+        while (true)
         {
-            change.Overwrite(new DeviceAttachment(entry.Key, MemoryFolder + name, json));
+            var retry = outboxes.NextRetry;
+            try
+            {
+                // A store of format 1 has the value as an attachment.
+                var stored = await store.FindArchivedAsync(DeviceDocument.PathOf(entry.Key, MemoryFolder + name));
+                return Read<T>((stored as DeviceDocument)?.Content ?? StoredMemory(name));
+            }
+            catch (StoreException)
+            {
+                await retry.WaitAsync(cancel);
+            }
         }
     }
 

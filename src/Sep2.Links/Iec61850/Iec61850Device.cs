@@ -119,16 +119,11 @@ internal sealed class Iec61850Device(LinkedDevice device, PlantClient plant, Tim
     /// <returns>The readings that the store did not take.</returns>
     private async Task<ReadingBatch?> MeasureUntilStoreFailsAsync(CancellationToken cancel)
     {
-        await foreach (
-            var batch in plant.WatchMeasurementsAsync(
-                device.Link.PollPeriod(),
-                device.Recall<ReportPosition>(Position),
-                cancel
-            )
-        )
+        var stored = await device.RecallStoredWithAsync<ReportPosition>(Position, cancel);
+        await foreach (var batch in plant.WatchMeasurementsAsync(device.Link.PollPeriod(), stored, cancel))
         {
             // Some devices flag the first report that a client ever gets.
-            if (batch.Overflowed && device.Recall<ReportPosition>(Position) is not null)
+            if (batch.Overflowed && stored is not null)
             {
                 device.Audit("link.overflow", $"{batch.Position?.Block} has overflowed, so readings may be missing");
             }
@@ -146,6 +141,8 @@ internal sealed class Iec61850Device(LinkedDevice device, PlantClient plant, Tim
                 {
                     return readings;
                 }
+
+                stored = batch.Position ?? stored;
             }
         }
 

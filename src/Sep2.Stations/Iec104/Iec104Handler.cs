@@ -108,7 +108,7 @@ internal sealed class Iec104Handler(
         var (fault, what) = (step.Fault, "an entry");
         if (step.Entry is var (start, duration, percent))
         {
-            var (inject, absorb) = port.Plant.Ratings;
+            var (_, inject, absorb, _, _) = port.Plant.Ratings;
             var rating = (double)(inject > 0 ? inject : absorb);
             what = $"{percent} % from {start.Rfc3339()} for {duration.TotalMinutes} min";
             fault =

@@ -13,7 +13,7 @@ internal sealed class Iec61850Monitor(Plant plant, Iec61850StationOptions option
     /// <returns>The rating.</returns>
     public decimal ShowRatings(double? wMax)
     {
-        var (ratedW, (members, maxVar)) = (plant.Ratings.InjectW, plant.Size);
+        var (members, ratedW, _, maxVar, _) = plant.Ratings;
         (DrctSetting, double)[] values =
         [
             (DrctSetting.DERNum, members),

@@ -19,7 +19,7 @@ internal sealed class LoadRatings
         new([.. members.Select(entry => entry.LeastRatings().AbsorbW())]);
 
     public bool IsSameAs(LoadRatings other) =>
-        _members == other._members && _ascendingW.SequenceEqual(other._ascendingW);
+        ReferenceEquals(this, other) || (_members == other._members && _ascendingW.SequenceEqual(other._ascendingW));
 
     /// <summary>The highest limit, the same for each member, under which they together draw no more than the group may.</summary>
     public decimal LimitForEach(decimal groupW)

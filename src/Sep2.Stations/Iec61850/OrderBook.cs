@@ -18,6 +18,7 @@ internal sealed class OrderBook(OrderPort port, Iec61850StationOptions options, 
     private DateTimeOffset _renewalPausedUntil;
     private (DateTimeOffset Day, decimal RatedW) _revised;
     private LoadRatings _revisedLoads = LoadRatings.None;
+    private (GroupRatings Of, LoadRatings Each) _loads = (GroupRatings.None, LoadRatings.None);
 
     public Orders Orders { get; private set; } = new(options.Group);
 
@@ -99,16 +100,21 @@ internal sealed class OrderBook(OrderPort port, Iec61850StationOptions options, 
             _ => port.Check(Mode.Connect, value),
         };
 
-    // Reading every member's rating is needed only while consumption is limited.
+    // Reading every member's rating is needed only while consumption is limited, and only after a change.
     private LoadRatings LoadsFor(Orders orders)
     {
         var limitsLoad = orders.Schedules.Any(schedule => schedule.Kind == ScheduleKind.LoadLimit);
-        if (limitsLoad)
+        if (!limitsLoad)
         {
-            return LoadRatings.Of(port.Plant.Members);
+            return LoadRatings.None;
         }
 
-        return LoadRatings.None;
+        if (port.Plant.Ratings is var ratings && ratings != _loads.Of)
+        {
+            _loads = (ratings, LoadRatings.Of(port.Plant.Members));
+        }
+
+        return _loads.Each;
     }
 
     // Orders hold lists, so they are compared in their stored form. Another node may have stored newer ones.

@@ -41,7 +41,8 @@ internal sealed class OrderPort(
         }
 
         var most = mode.Kind == ModeKind.Switch ? 1 : mode.Max;
-        var (inject, absorb) = mode == Mode.TargetW ? plant.Ratings : (most, -mode.Min);
+        var (inject, absorb) =
+            mode == Mode.TargetW && plant.Ratings is var rated ? (rated.InjectW, rated.AbsorbW) : (most, -mode.Min);
 
         // A 32-bit float cannot say a large rating exactly.
         var slack = mode == Mode.TargetW ? 1 + 1e-7 : 1;

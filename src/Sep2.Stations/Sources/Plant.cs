@@ -19,12 +19,7 @@ internal sealed class Plant(
     public IReadOnlyList<DeviceEntry> Members => Group is { } group ? members.Of(group.Key) : [];
 
     /// <summary>What the enabled members are rated for, together.</summary>
-    public (decimal InjectW, decimal AbsorbW) Ratings =>
-        Members
-            .Select(entry => entry.LeastRatings())
-            .Aggregate((InjectW: 0m, AbsorbW: 0m), (sum, ratings) =>
-                (sum.InjectW + ratings.InjectW(), sum.AbsorbW + ratings.AbsorbW())
-            );
+    public GroupRatings Ratings => Group is { } group ? totals.RatingsOf(group.Key) : GroupRatings.None;
 
     /// <summary>The target that runs now, and how far it is met.</summary>
     public Allotment? Running =>
@@ -36,17 +31,15 @@ internal sealed class Plant(
     public decimal? MaxLimWPctInForce =>
         Group is { } group ? timelines.NowIn(group).Find(Mode.MaxLimWPct)?.Number() ?? 100 : null;
 
-    public (int Members, double MaxVar) Size => (Members.Count, Members.Sum(entry => entry.LeastRatings().MaxVar ?? 0));
-
     /// <summary>The totals are null while the group does not exist.</summary>
     public async Task<Totals?> TotalsAsync() => Group is { } group ? await totals.NowAsync(group.Key) : null;
 
     /// <summary>The reading is null unless the device is a member and has a value.</summary>
     public async Task<Reading?> ReadAsync(Id<Device> member, Quantity quantity) =>
-        Group is { } group && deviceIndex.Find(member) is { } entry && groupIndex.Tree.IsMember(entry.Device, group.Key)
-            ? await totals.NowAsync(entry, quantity)
-            : null;
+        deviceIndex.Find(member) is { } entry && IsMember(entry) ? await totals.NowAsync(entry, quantity) : null;
 
     /// <summary>Tells a connection when to look at the plant again. Dispose of it afterwards.</summary>
-    public PlantWatch Watch() => new(latest, clock);
+    public PlantWatch Watch() => new(latest, device => deviceIndex.Find(device) is { } entry && IsMember(entry), clock);
+
+    private bool IsMember(DeviceEntry entry) => Group is { } group && groupIndex.Tree.IsMember(entry.Device, group.Key);
 }

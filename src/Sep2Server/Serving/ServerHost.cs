@@ -49,6 +49,7 @@ internal static class ServerHost
                     .AddSingleton<ClosablePorts>()
                     .AddSingleton<Listeners>()
                     .AddFleet()
+                    .AddHostedService<TotalsKeeping>()
                     .AddHostedService<AuditWriting>()
                     .AddHostedService<Dispatching>()
                     .AddStations(settings.Stations.Select(station => station.Value.ToOptions(station.Key)))

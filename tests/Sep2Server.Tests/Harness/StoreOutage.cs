@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using Microsoft.Extensions.DependencyInjection;
 using Sep2.Fleet;
 
@@ -19,6 +20,9 @@ internal sealed class StoreOutage
 
     /// <summary>Runs once, between the next decision and its commit.</summary>
     public Func<Task>? BeforeNextCommit { get; set; }
+
+    /// <summary>The devices whose readings were read for their newest values, or in bulk.</summary>
+    public ConcurrentQueue<Key> DevicesRead { get; } = new();
 
     public void AddTo(IServiceCollection services)
     {
@@ -55,7 +59,11 @@ internal sealed class StoreOutage
             IReadOnlyList<Key> devices,
             Interval window,
             Func<Series, bool> isWanted
-        ) => store.ReadWindowAsync(devices, window, isWanted);
+        )
+        {
+            devices.ToList().ForEach(outage.DevicesRead.Enqueue);
+            return store.ReadWindowAsync(devices, window, isWanted);
+        }
 
         public void Follow(Action<Commit> follower) => store.Follow(follower);
 
@@ -71,7 +79,11 @@ internal sealed class StoreOutage
         public Task<IReadOnlyList<Reading>> ReadSeriesAsync(Key device, Series series, Interval window, int limit) =>
             store.ReadSeriesAsync(device, series, window, limit);
 
-        public Task<IReadOnlyList<DeviceReading>> ReadLatestAsync(Key device) => store.ReadLatestAsync(device);
+        public Task<IReadOnlyList<DeviceReading>> ReadLatestAsync(Key device)
+        {
+            outage.DevicesRead.Enqueue(device);
+            return store.ReadLatestAsync(device);
+        }
 
         public Task<ExpiredReadings> ExpireAsync(ReadingExpiry expiry, CancellationToken cancel) =>
             store.ExpireAsync(expiry, cancel);

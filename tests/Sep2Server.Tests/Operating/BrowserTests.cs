@@ -1,6 +1,8 @@
 using System.Text;
 using System.Text.RegularExpressions;
+using Microsoft.Extensions.DependencyInjection;
 using Microsoft.Playwright;
+using Sep2.Fleet;
 
 namespace Sep2Server.Tests.Operating;
 
@@ -121,6 +123,41 @@ public sealed class BrowserTests(Browser browser) : IClassFixture<Browser>
         await page.PressAsync("Sign out");
         await page.GotoAsync("/devices");
         await page.ShowsAsync("h1", "Sign in");
+        Assert.Empty(_faults);
+    }
+
+    [Fact]
+    public async Task A_large_group_and_the_fleet_have_a_chart_of_their_history()
+    {
+        const int Members = 600;
+        await using var rig = await SocketRig.StartAsync();
+        var page = await browser.OpenAsync(rig, _faults);
+        await rig.Api.GroupAsync("vpp", 5);
+        var rows = Enumerable.Range(1, Members).Select(number => $"pv-{number},{number:x8}{number:x32},vpp,5000\n");
+        (await rig.Api.ImportAsync("/devices/import", $"id,lfdi,groups,maxW\n{string.Concat(rows)}")).Expect(200);
+        await rig
+            .Services.GetRequiredService<FleetWriter>()
+            .CommitAsync("test", change =>
+            {
+                foreach (var entry in rig.Services.GetRequiredService<DeviceIndex>().All)
+                {
+                    foreach (var hours in Enumerable.Range(0, 24))
+                    {
+                        change.Add(
+                            new(
+                                entry.Key,
+                                new(Quantity.W),
+                                new(change.Time.AddHours(-hours), default, 100 * hours, Quality.Good)
+                            )
+                        );
+                    }
+                }
+            });
+
+        await page.SignInAsync(rig);
+        await ChartShowsAsync(page, $"Measured.*,{Members * 2300}].*,{Members * 100}]");
+        await page.GotoAsync("/groups/vpp");
+        await ChartShowsAsync(page, $"Measured.*,{Members * 2300}].*,{Members * 100}]");
         Assert.Empty(_faults);
     }
 

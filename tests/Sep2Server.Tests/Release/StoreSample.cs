@@ -52,6 +52,7 @@ public sealed class StoreSample
         );
         await LiveAndExpireAsync(rig);
         await FurnishAsync(rig);
+        await KeepTotalsAsync(rig);
         await rig.StopAsync();
         await AddTheRestAsync(rig);
 
@@ -252,6 +253,20 @@ public sealed class StoreSample
         await events.NextAsync("link.connected");
         await rig.Api.ControlAsync(""" "device": "ied" """, 900, """ "targetW": -2000""");
         await events.NextAsync("delivery", delivery => (string?)delivery["device"] == "ied");
+    }
+
+    // Only a large group has stored sums, and a checkpoint is written once an hour.
+    private static async Task KeepTotalsAsync(SocketRig rig)
+    {
+        var old = rig.Services.GetRequiredService<DeviceIndex>().Find(Id.Parse<Device>("old"))!.Key;
+        await rig
+            .Services.GetRequiredService<FleetWriter>()
+            .CommitAsync(AuditTrail.Server, change =>
+                change.Add(new(old, new(Quantity.Var), new(change.Time.AddHours(-1), default, 12.5, Quality.Good)))
+            );
+        var options = new HistoryOptions(KeptFromMembers: 1, AlwaysKeptUpFromMembers: 1);
+        await ActivatorUtilities.CreateInstance<KeptHistory>(rig.Services, options).KeepUpAsync(default);
+        await rig.Services.GetRequiredService<SummaryFollower>().WriteCheckpointAsync(default);
     }
 
     // What only a cluster, a browser or a syslog server brings about.

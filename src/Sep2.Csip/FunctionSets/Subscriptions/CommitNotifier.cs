@@ -9,6 +9,7 @@ internal sealed class CommitNotifier(
     SubscriptionIndex subscriptionIndex,
     StoreFeed feed,
     TelemetryFeed telemetry,
+    SummaryFollower summaries,
     NotificationSender sender,
     IOwnership ownership
 ) : BackgroundService
@@ -22,6 +23,7 @@ internal sealed class CommitNotifier(
     {
         feed.Applied += OnApplied;
         telemetry.Stored += OnStored;
+        summaries.PostedElsewhere += OnPosted;
         ownership.Changed += CheckAll;
         try
         {
@@ -40,6 +42,7 @@ internal sealed class CommitNotifier(
         {
             feed.Applied -= OnApplied;
             telemetry.Stored -= OnStored;
+            summaries.PostedElsewhere -= OnPosted;
         }
     }
 
