@@ -69,6 +69,11 @@ internal sealed partial class Load(IReadOnlyList<Node> nodes, Certificate client
             );
         (_controls, _mirror) = (href, $"{created.EnsureSuccessStatusCode().Headers.Location}");
         await PollAsync(nodes[0], _mirror);
+
+        // One of each kind is stored before the first fault, and has to outlast them all.
+        await WriteLargeAsync(nodes[0]);
+        await WriteLargeAsync(nodes[^1]);
+        Checks.Require(Acknowledged == 2, $"A large write failed without a fault. {_oddities.FirstOrDefault()}");
         _running = Task.WhenAll(
             nodes.SelectMany(node =>
                 new[]
@@ -204,7 +209,7 @@ internal sealed partial class Load(IReadOnlyList<Node> nodes, Certificate client
     private async Task RepeatLargeAsync(Node node)
     {
         const int SecondsBetween = 40;
-        for (var second = 0; !_isStopping; second++)
+        for (var second = 1; !_isStopping; second++)
         {
             if (second % SecondsBetween == 0)
             {

@@ -11,10 +11,13 @@ internal static class ProcessFaults
             await scenario.WritingAsync(node);
             if (scenario.Round % 8 == 0)
             {
-                _ = scenario.Load.WriteLargeAsync(node);
+                // A node that has just started needs a while for it, and the kill should fall into any of its steps.
+                await Task.WhenAny(scenario.Load.WriteLargeAsync(node), scenario.PauseAsync(2));
             }
-
-            await scenario.PauseAsync(0.7);
+            else
+            {
+                await scenario.PauseAsync(0.7);
+            }
         }
         else
         {
