@@ -9,8 +9,8 @@ using Sep2.Testing;
 namespace Sep2.Benchmarks;
 
 /// <summary>
-/// Totals and history of a large group, through the API. Its readings are put into the store directly: one for each of the
-/// last 24 hours, and one for each five minutes of the last hour, of real and of reactive power.
+/// Totals and history of a large group, through the API. Its readings are put into the store directly: real power for each
+/// of the last 24 hours, and real and reactive power for each five minutes of the last hour.
 /// </summary>
 internal static class TotalCases
 {
@@ -125,19 +125,20 @@ internal static class TotalCases
     private static async Task RegisterAsync(ServerProcess server, int sites)
     {
         await server.PostAsync("groups", new { id = "all", primacy = 5 });
-        foreach (var (feeder, numbers) in Enumerable.Range(0, sites).Chunk(SitesPerFeeder).Index())
+        await server.PostAsync(
+            "groups",
+            new
+            {
+                id = "feeder-0",
+                primacy = 4,
+                parent = "all",
+            }
+        );
+        foreach (var (index, numbers) in Enumerable.Range(0, sites).Chunk(SitesPerFeeder).Index())
         {
-            await server.PostAsync(
-                "groups",
-                new
-                {
-                    id = $"feeder-{feeder}",
-                    primacy = 4,
-                    parent = "all",
-                }
-            );
+            var group = index == 0 ? "feeder-0" : "all";
             var rows = numbers.Select(number =>
-                $"site-{number},{RandomNumberGenerator.GetHexString(40)},feeder-{feeder},5000\n"
+                $"site-{number},{RandomNumberGenerator.GetHexString(40)},{group},5000\n"
             );
             await server.ImportAsync(new StringBuilder("id,lfdi,groups,maxW\n").AppendJoin("", rows).ToString());
         }
@@ -164,9 +165,16 @@ internal static class TotalCases
                     foreach (var key in some)
                     {
                         change.Add(new(key, new(Quantity.W), new(time, TimeSpan.Zero, 1000, Quality.Good)));
-                        change.Add(
-                            new(key, new(Quantity.Var), new(time, TimeSpan.Zero, Random.Shared.Next(500), Quality.Good))
-                        );
+                        if (time > times[^1].AddHours(-1))
+                        {
+                            change.Add(
+                                new(
+                                    key,
+                                    new(Quantity.Var),
+                                    new(time, TimeSpan.Zero, Random.Shared.Next(500), Quality.Good)
+                                )
+                            );
+                        }
                     }
 
                     await store.TryCommitAsync(change);
