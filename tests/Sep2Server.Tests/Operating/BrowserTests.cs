@@ -134,7 +134,7 @@ public sealed class BrowserTests(Browser browser) : IClassFixture<Browser>
         var page = await browser.OpenAsync(rig, _faults);
         await rig.Api.GroupAsync("vpp", 5);
         var rows = Enumerable.Range(1, Members).Select(number => $"pv-{number},{number:x8}{number:x32},vpp,5000\n");
-        (await rig.Api.ImportAsync("/devices/import", $"id,lfdi,groups,maxW\n{string.Concat(rows)}")).Expect(200);
+        (await rig.Api.ImportAsync("/devices/import", $"id,lfdi,groups,maxW\n{string.Concat(rows)}")).Expect(201);
         await rig
             .Services.GetRequiredService<FleetWriter>()
             .CommitAsync("test", change =>
