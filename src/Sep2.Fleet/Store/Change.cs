@@ -28,6 +28,9 @@ public sealed class Change(string actor, DateTimeOffset time)
 
     public IReadOnlyList<DeviceSeen> Seen => _seen;
 
+    /// <summary>How often the same decision has been refused before, because other changes got in its way.</summary>
+    public int Refusals { get; internal init; }
+
     /// <summary>The ids of the devices that its readings and activity are about. <see cref="FleetWriter"/> fills them in.</summary>
     public IReadOnlyDictionary<Key, Id<Device>> DeviceIds { get; internal set; } =
         ReadOnlyDictionary<Key, Id<Device>>.Empty;

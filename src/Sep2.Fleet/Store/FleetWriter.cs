@@ -18,7 +18,7 @@ public sealed class FleetWriter(
     {
         for (var attempt = 0; attempt < MaxAttempts; attempt++)
         {
-            if (await TryCommitAsync(actor, decide) is (true, var result))
+            if (await TryCommitAsync(actor, decide, attempt) is (true, var result))
             {
                 return result;
             }
@@ -34,9 +34,13 @@ public sealed class FleetWriter(
         });
 
     /// <summary>Decides once. Nothing is stored if another change got in between.</summary>
-    internal async Task<(bool IsDone, T Result)> TryCommitAsync<T>(string actor, Func<Change, T> decide)
+    internal async Task<(bool IsDone, T Result)> TryCommitAsync<T>(
+        string actor,
+        Func<Change, T> decide,
+        int refusals = 0
+    )
     {
-        var change = new Change(actor, clock.GetUtcNow());
+        var change = new Change(actor, clock.GetUtcNow()) { Refusals = refusals };
         var result = Decide(decide, change);
         if (change.IsEmpty)
         {

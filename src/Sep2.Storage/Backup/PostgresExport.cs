@@ -1,3 +1,4 @@
+using System.Data;
 using Npgsql;
 
 namespace Sep2.Storage;
@@ -10,11 +11,16 @@ internal static class PostgresExport
 
     private static readonly RunTable[] Tables = [RunTable.Raw, RunTable.Intervals];
 
-    /// <summary>Inside the caller's transaction, which has not read anything yet. A later entry replaces an earlier one's reading.</summary>
+    /// <summary>A later entry replaces an earlier one's reading.</summary>
     public static IEnumerable<StoreEntry> Entries(NpgsqlConnection connection, int format)
     {
-        // The lock comes before the snapshot is taken, so that no partition is made or dropped under it.
-        var locked = Tables.Select(runs => format == 1 ? Format1Readings.NameFor(runs) : runs.Name);
+        var unmoved = Format1Readings.AreLeft(connection) ? Tables : [];
+
+        // The lock comes before the snapshot is taken, so that no table or partition is made or dropped under it.
+        using var snapshot = connection.BeginTransaction(IsolationLevel.RepeatableRead);
+        var locked = Tables
+            .Select(runs => format == 1 ? Format1Readings.NameFor(runs) : runs.Name)
+            .Concat(unmoved.Select(Format1Readings.RenamedFor));
         connection.Execute($"lock table {string.Join(", ", locked)} in access share mode");
         var view = format == 1 ? new([]) : PostgresPages.View(connection);
         IEnumerable<(string, byte[])> RowsOf(string table) =>
@@ -23,17 +29,20 @@ internal static class PostgresExport
         var readings =
             format == 1
                 ? Tables.SelectMany(runs => Format1Rows(connection, Format1Readings.NameFor(runs), runs))
-                : Telemetry(connection);
-        return connection
+                : Telemetry(connection, unmoved);
+        var entries = connection
             .Rows<StoreEntry>(row => new StoreEntry.Start(Sql.ReadHead(row)), "select sequence, audit_hash from head")
             .Concat(view.Live(RowsOf("records")).Select(row => new StoreEntry.Live(row.Json)))
             .Concat(view.Archived(RowsOf("archive")).Select(json => new StoreEntry.Archived(json)))
             .Concat(readings);
+        foreach (var entry in entries)
+        {
+            yield return entry;
+        }
     }
 
-    private static IEnumerable<StoreEntry> Telemetry(NpgsqlConnection connection)
+    private static IEnumerable<StoreEntry> Telemetry(NpgsqlConnection connection, RunTable[] unmoved)
     {
-        var unmoved = Format1Readings.AreLeft(connection) ? Tables : [];
         var runs = Tables.SelectMany(table =>
             connection
                 .Rows(RunTable.Read, $"select {RunTable.Columns} from {table.Name} order by device, series, time")

@@ -1,4 +1,3 @@
-using System.Data;
 using Npgsql;
 
 namespace Sep2.Storage;
@@ -19,7 +18,6 @@ internal sealed class PostgresSite(string connectionString, TimeProvider clock) 
                     );
                 }
 
-                using var snapshot = connection.BeginTransaction(IsolationLevel.RepeatableRead);
                 foreach (var entry in PostgresExport.Entries(connection, format))
                 {
                     take(entry);

@@ -11,14 +11,18 @@ internal sealed class LargeChanges(IEngine engine, Turns turns)
 {
     private const int GuardsPerStep = 2 * RowCount.PerTurn;
 
+    // A small change always beats one that is being prepared. One that has lost this often is written in one turn, or it might never win.
+    private const int MaxRefusals = 3;
+
     private readonly ConcurrentDictionary<ContestWatch, bool> _watches = new();
 
     // This node need not read back the pages that it has prepared.
     private readonly ConcurrentDictionary<PageId, ChangePart> _ownPages = new();
 
     /// <summary>The activity log can refer to a prepared change's audit entries, but would have to copy anything else.</summary>
-    public static bool IsLarge(Change change) =>
+    public static bool IsPreparedAside(Change change) =>
         RowCount.Of(change) > 2 * RowCount.PerTurn
+        && change.Refusals < MaxRefusals
         && change.Readings.Count + change.Seen.Count == 0
         && change.Writes.All(write => write.Record.AsActivity() is null)
         && change.Archived.All(record =>
@@ -74,7 +78,7 @@ internal sealed class LargeChanges(IEngine engine, Turns turns)
 
     /// <summary>Makes the attempt again after merging each page that blocks it.</summary>
     /// <returns>Whether it was admitted.</returns>
-    public async Task<bool> UnblockedAsync(Func<Task<Outcome>> attempt)
+    public async Task<bool> UnblockedAsync(Func<Task<Outcome>> attempt, bool isOrder = false)
     {
         while (true)
         {
@@ -84,12 +88,16 @@ internal sealed class LargeChanges(IEngine engine, Turns turns)
                 return outcome.IsAdmitted;
             }
 
-            await MergeAsync(page);
+            await MergeAsync(page, isOrder);
         }
     }
 
-    public Task MergeAsync(PageId page) =>
-        UnblockedAsync(() => StepAsync(transaction => transaction.Merge(page, _ownPages.GetValueOrDefault(page))));
+    /// <param name="isOrder">An order waits for the page, so the merge goes first as the order would.</param>
+    public Task MergeAsync(PageId page, bool isOrder = false) =>
+        UnblockedAsync(
+            () => StepAsync(transaction => transaction.Merge(page, _ownPages.GetValueOrDefault(page)), isOrder),
+            isOrder
+        );
 
     /// <summary>Merges the pages of all nodes, also those that a server left when it stopped.</summary>
     public async Task MergeAllAsync()
@@ -103,8 +111,9 @@ internal sealed class LargeChanges(IEngine engine, Turns turns)
     /// <summary>Starts to merge what an earlier run has left.</summary>
     public void Resume() => _ = MergeInBackgroundAsync([]);
 
-    /// <summary>Runs one short transaction, in its turn among all that is no order.</summary>
-    public Task<T> StepAsync<T>(Func<Transaction, T> step) => turns.QueueAsync(() => engine.Transact(step));
+    /// <summary>Runs one short transaction, in its turn.</summary>
+    public Task<T> StepAsync<T>(Func<Transaction, T> step, bool isOrder = false) =>
+        turns.QueueAsync(() => engine.Transact(step), isOrder);
 
     private async Task<bool> CheckAsync(PreparedChange prepared)
     {

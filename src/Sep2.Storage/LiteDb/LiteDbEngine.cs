@@ -48,7 +48,6 @@ internal sealed class LiteDbEngine : IOrderedTables, IDisposable
             _pages = new(Open("prepared"), Open("unmerged"));
             if (write)
             {
-                _pages.Abandoned().ForEach(_pages.Delete);
                 SaveState();
                 _files.Log.Sync();
             }
@@ -193,6 +192,18 @@ internal sealed class LiteDbEngine : IOrderedTables, IDisposable
 
             return true;
         });
+
+    /// <summary>For a start, when no change is being prepared. After a recovery, one may still be.</summary>
+    public void DeleteAbandonedPages() =>
+        _pages
+            .Abandoned()
+            .ForEach(page =>
+                Transact(() =>
+                {
+                    _pages.Delete(page);
+                    return true;
+                })
+            );
 
     public void Checkpoint() => _files.Database.Checkpoint();
 

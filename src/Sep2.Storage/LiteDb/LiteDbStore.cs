@@ -45,6 +45,7 @@ public sealed class LiteDbStore : IFleetStore, IEngine
         _lanes = new(this, _turns.Turns, _turns.FoldWhileBehind);
         _reads = new(_turns, _lanes.Large);
         Activity = new ActivityLog(_reads, this, Key.New());
+
         _lanes.Large.Resume();
     }
 

@@ -34,6 +34,11 @@ internal sealed class LiteDbTurns : IDisposable
 
         // After a failed sync the log may be in the system's cache alone, and no later sync would write it.
         Turns.Run(() => Tidy(0));
+        _ = WriteAsync(engine =>
+        {
+            engine.DeleteAbandonedPages();
+            return true;
+        });
     }
 
     public Turns Turns { get; }

@@ -137,7 +137,7 @@ internal sealed class Feed(Database database, Key node)
     {
         using var command = connection.Command(
             $"""
-            select sequence, (select coalesce(max(id), 0) from prepared_pages), first, last, token, case when last > $1 then commits end, prepared
+            select sequence, (select coalesce(max(id), 0) from prepared_pages), first, last, token, case when last > $1 then content end, prepared
             from head left join (select * from feed where last >= $1 order by last limit {RowsPerRead}) batches on true
             order by last
             """,

@@ -96,7 +96,8 @@ internal sealed class PostgresActivity(PostgresReader reader) : IActivityTable
             connection.ExecuteAsync(
                 $"""
                 with oldest as (select position, time from activity where position is not null order by position limit {RowsPerExpiry})
-                delete from activity where position < (select coalesce(min(position) filter (where time >= $1) - 1, max(position)) from oldest)
+                delete from activity where position = any(array(select position from oldest))
+                and position < (select coalesce(min(position) filter (where time >= $1) - 1, max(position)) from oldest)
                 """,
                 before.UtcTicks
             )

@@ -12,9 +12,12 @@ internal sealed class PostgresReader(Database database, Func<string?> fault)
 
     /// <summary>All statements see one moment, so rows that move between two tables meanwhile are found once.</summary>
     public Task<T> InSnapshotAsync<T>(Func<NpgsqlConnection, Task<T>> read) =>
-        UseAsync(async connection =>
-        {
-            await using var snapshot = await connection.BeginTransactionAsync(IsolationLevel.RepeatableRead);
-            return await read(connection);
-        });
+        UseAsync(connection => InSnapshotAsync(connection, read));
+
+    /// <inheritdoc cref="InSnapshotAsync{T}(Func{NpgsqlConnection, Task{T}})"/>
+    public static async Task<T> InSnapshotAsync<T>(NpgsqlConnection connection, Func<NpgsqlConnection, Task<T>> read)
+    {
+        await using var snapshot = await connection.BeginTransactionAsync(IsolationLevel.RepeatableRead);
+        return await read(connection);
+    }
 }

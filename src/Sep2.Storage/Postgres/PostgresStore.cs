@@ -12,7 +12,7 @@ public sealed class PostgresStore : IFleetStore
     private readonly FeedFollower _follower;
     private readonly PostgresWriter _committer;
     private readonly Lanes _lanes;
-    private readonly Format1Migration _migration;
+    private readonly Format1Migration _migration = new();
     private readonly PostgresArchive _archive;
     private readonly PostgresReadings _readings;
     private volatile Task _overdue = Task.CompletedTask;
@@ -23,7 +23,7 @@ public sealed class PostgresStore : IFleetStore
     {
         Database = new(connectionString, Node);
         _feed = new(Database, Node);
-        _migration = new(Database);
+
         try
         {
             Database.Guarded(() =>

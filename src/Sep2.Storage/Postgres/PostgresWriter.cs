@@ -75,7 +75,7 @@ internal sealed class PostgresWriter(Database database, Feed feed, Key node, Fun
         {
             AddTelemetry(batch, transaction.Stored);
             batch.Add(
-                "insert into feed (first, last, token, commits, prepared) values ($1, $2, $3, $4, nullif($5, 0))",
+                "insert into feed (first, last, token, content, prepared) values ($1, $2, $3, $4, nullif($5, 0))",
                 head.Sequence + 1,
                 transaction.Head.Sequence,
                 token,

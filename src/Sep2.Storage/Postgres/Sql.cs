@@ -45,6 +45,25 @@ internal static class Sql
         }
     }
 
+    /// <summary>Reads the rows within the usual time limit, for a caller that holds a lock meanwhile.</summary>
+    public static List<T> List<T>(
+        this NpgsqlConnection connection,
+        Func<NpgsqlDataReader, T> read,
+        string sql,
+        params object[] values
+    )
+    {
+        using var command = connection.Command(sql, values);
+        using var reader = command.ExecuteReader();
+        var rows = new List<T>();
+        while (reader.Read())
+        {
+            rows.Add(read(reader));
+        }
+
+        return rows;
+    }
+
     public static Task<List<T>> ListAsync<T>(
         this NpgsqlConnection connection,
         Func<NpgsqlDataReader, T> read,

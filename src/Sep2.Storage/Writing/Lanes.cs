@@ -42,13 +42,13 @@ internal sealed class Lanes
             return (await _telemetry.CommitAsync(change)).IsAdmitted;
         }
 
-        if (LargeChanges.IsLarge(change))
+        if (LargeChanges.IsPreparedAside(change))
         {
             return await Large.TryCommitAsync(change);
         }
 
         var writer = lane == Lane.Order ? _orders : _routine;
-        return await Large.UnblockedAsync(() => writer.CommitAsync(change));
+        return await Large.UnblockedAsync(() => writer.CommitAsync(change), lane == Lane.Order);
     }
 
     /// <summary>Takes no more, and answers what waits.</summary>

@@ -12,13 +12,15 @@ internal sealed class Turns
     private readonly Queue<Thread> _orders = [];
     private readonly Queue<Thread> _others = [];
 
-    // Each caller waits for its job, which bounds the queue.
+    // Each caller waits for its job, which bounds the queues.
     private readonly Channel<Action> _jobs = Channel.CreateUnbounded<Action>();
-    private readonly TaskCompletionSource _drained = new(TaskCreationOptions.RunContinuationsAsynchronously);
+    private readonly Channel<Action> _orderJobs = Channel.CreateUnbounded<Action>();
+    private readonly Task _drained;
     private Thread? _holder;
 
     // A job that waited for the thread pool while it had the turn would keep orders waiting too.
-    public Turns() => new Thread(RunJobs) { Name = "Store jobs", IsBackground = true }.Start();
+    public Turns() =>
+        _drained = Task.WhenAll(StartJobs(_jobs, areOrders: false), StartJobs(_orderJobs, areOrders: true));
 
     /// <summary>Blocks until it is this thread's turn.</summary>
     public T Run<T>(Func<T> work, bool isOrder = false)
@@ -28,10 +30,10 @@ internal sealed class Turns
     }
 
     /// <summary>Runs the work on a thread that may block.</summary>
-    public Task<T> QueueAsync<T>(Func<T> work)
+    public Task<T> QueueAsync<T>(Func<T> work, bool isOrder = false)
     {
         var job = new Task<T>(work, TaskCreationOptions.RunContinuationsAsynchronously);
-        return _jobs.Writer.TryWrite(() => job.RunSynchronously(TaskScheduler.Default))
+        return (isOrder ? _orderJobs : _jobs).Writer.TryWrite(() => job.RunSynchronously(TaskScheduler.Default))
             ? job
             : Task.FromException<T>(new StoreException(BatchWriter.Stopping));
     }
@@ -43,30 +45,40 @@ internal sealed class Turns
     public Task StopAsync()
     {
         _jobs.Writer.TryComplete();
-        return _drained.Task;
+        _orderJobs.Writer.TryComplete();
+        return _drained;
     }
 
-    private void RunJobs()
+    private Task StartJobs(ChannelReader<Action> jobs, bool areOrders) =>
+        Task.Factory.StartNew(
+            () => RunJobs(jobs, areOrders),
+            CancellationToken.None,
+            TaskCreationOptions.LongRunning,
+            TaskScheduler.Default
+        );
+
+    private void RunJobs(ChannelReader<Action> jobs, bool areOrders)
     {
-        while (_jobs.Reader.WaitToReadAsync().AsTask().GetAwaiter().GetResult())
+        while (jobs.WaitToReadAsync().AsTask().GetAwaiter().GetResult())
         {
-            Run(() =>
-            {
-                // The jobs that have gathered share a turn, unless an order comes.
-                for (var left = _jobs.Reader.Count; left > 0 && _jobs.Reader.TryRead(out var job); left--)
+            Run(
+                () =>
                 {
-                    job();
-                    if (IsOrderWaiting())
+                    // The jobs that have gathered share a turn, unless an order comes.
+                    for (var left = jobs.Count; left > 0 && jobs.TryRead(out var job); left--)
                     {
-                        break;
+                        job();
+                        if (IsOrderWaiting())
+                        {
+                            break;
+                        }
                     }
-                }
 
-                return true;
-            });
+                    return true;
+                },
+                areOrders
+            );
         }
-
-        _drained.SetResult();
     }
 
     public bool IsOrderWaiting()

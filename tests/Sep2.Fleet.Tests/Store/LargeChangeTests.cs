@@ -115,6 +115,32 @@ public sealed class LargeChangeTests : EngineTests
     }
 
     [Fact]
+    public async Task A_large_change_that_loses_whenever_it_is_prepared_is_stored_in_the_end()
+    {
+        await using var store = new LiteDbStore(Folder.Path);
+        var memory = new StoreMemory(store);
+        var contested = Device("contested");
+        await store.TryCommitAsync(With(change => change.Put(contested)));
+        var attempts = 0;
+
+        await memory
+            .Writer(Clock)
+            .CommitAsync("test", change =>
+            {
+                attempts++;
+                var device = memory.Devices.Find(contested.Key)!.Device;
+                change.Put(device);
+                Enumerable.Range(0, Many).ToList().ForEach(number => change.Put(Device($"d{number}")));
+                if (LargeChanges.IsPreparedAside(change))
+                {
+                    store.TryCommitAsync(With(small => small.Put(device))).GetAwaiter().GetResult();
+                }
+            });
+
+        Assert.Equal((4, Many + 1), (attempts, memory.Devices.After(null).Count()));
+    }
+
+    [Fact]
     public void A_commit_contests_a_change_only_if_it_breaks_a_guard_or_takes_a_name()
     {
         var (owner, edited, added) = (Device("owner"), Device("edited"), Device("added"));
@@ -184,7 +210,7 @@ public sealed class LargeChangeTests : EngineTests
     /// <summary>Commits the change and leaves its pages unmerged.</summary>
     private static async Task<bool> SwitchOnAsync(IFleetStore store, Change change)
     {
-        Assert.True(LargeChanges.IsLarge(change));
+        Assert.True(LargeChanges.IsPreparedAside(change));
         return await LargeOf(store).TrySwitchOnAsync(change) is not null;
     }
 

@@ -30,6 +30,9 @@ create table unmerged_pages (
 -- The row of a large change names its pages instead of holding its records.
 alter table feed add prepared bigint;
 
+-- A node of format 1 that is still running must fail, and not misread these rows.
+alter table feed rename commits to content;
+
 -- The activity log. Writers leave the position open, and take no lock. A reader numbers the rows that have committed,
 -- so one that commits late gets a later position, and none is passed over.
 create table activity (

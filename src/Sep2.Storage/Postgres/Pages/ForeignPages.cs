@@ -27,14 +27,14 @@ internal sealed class ForeignPages(Key node)
             return;
         }
 
-        var pages = connection.Rows(
+        var pages = connection.List(
             row => (Id: PostgresPages.ReadId(row), Content: row.Bytes(2)),
             "select change, number, content from prepared_pages where id > $1 and id <= $2 and node <> $3",
             from,
             newest,
             (long)node.Bits
         );
-        foreach (var (id, content) in pages.ToList())
+        foreach (var (id, content) in pages)
         {
             Keep(id, PreparedPage.Decode(content));
         }
@@ -50,7 +50,7 @@ internal sealed class ForeignPages(Key node)
         }
 
         parts ??= [];
-        var missing = connection.Rows(
+        var missing = connection.List(
             row => (Number: row.GetInt32(0), Content: row.Bytes(1)),
             "select number, content from prepared_pages where change = $1 and number <> all($2)",
             (long)change.Bits,

@@ -94,7 +94,7 @@ internal sealed class PostgresPages(NpgsqlConnection connection, NpgsqlBatch bat
 
     public byte[] Read(PageId id) =>
         connection
-            .Rows(
+            .List(
                 row => row.Bytes(0),
                 "select content from prepared_pages where change = $1 and number = $2",
                 (long)id.Change.Bits,
@@ -146,7 +146,7 @@ internal sealed class PostgresPages(NpgsqlConnection connection, NpgsqlBatch bat
             return;
         }
 
-        var loaded = connection.Rows(
+        var loaded = connection.List(
             row => (Id: ReadId(row), Names: PageNames.Decode(row.Bytes(2))),
             "select change, number, names from unmerged_pages join prepared_pages using (change, number) where change = any($1)",
             pages.Except(known.Keys).Select(page => (long)page.Change.Bits).Distinct().ToArray()

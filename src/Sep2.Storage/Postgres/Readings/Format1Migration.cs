@@ -4,9 +4,9 @@ namespace Sep2.Storage;
 
 /// <summary>
 /// Moves the rows of format 1 into runs while the server serves. Each step is one transaction, so a kill loses nothing, and
-/// the next start goes on. A device that is asked about has its rows moved first.
+/// the next start goes on.  Until it is done, reads take the rows from both places.
 /// </summary>
-internal sealed class Format1Migration(Database database)
+internal sealed class Format1Migration
 {
     private const int RowsPerStep = 20_000;
     private const string Lock = "select pg_advisory_xact_lock('reading_runs'::regclass::oid::integer, 0)";
@@ -29,19 +29,20 @@ internal sealed class Format1Migration(Database database)
         }
     }
 
-    public async Task MoveAsync(IReadOnlyList<Key> devices)
+    /// <summary>Runs a read that includes the rows of format 1, for as long as there may be any.</summary>
+    public async Task<T> ReadAsync<T>(Func<bool, Task<T>> readWithFormat1)
     {
-        if (!_isDone)
+        var includesFormat1 = !_isDone;
+        try
         {
-            await database.RunApartAsync(connection =>
-            {
-                foreach (var device in devices)
-                {
-                    Move(connection, (long)device.Bits, (long)device.Bits, null, CancellationToken.None);
-                }
-
-                return true;
-            });
+            return await readWithFormat1(includesFormat1);
+        }
+        catch (PostgresException gone) when (includesFormat1 && gone.SqlState == PostgresErrorCodes.UndefinedTable)
+        {
+            // Another node has finished the move. If a table of runs is missing instead, this fails again.
+            var result = await readWithFormat1(false);
+            _isDone = true;
+            return result;
         }
     }
 
@@ -53,7 +54,7 @@ internal sealed class Format1Migration(Database database)
             return;
         }
 
-        Move(connection, 0, long.MaxValue, progress, cancel);
+        Move(connection, progress, cancel);
 
         // A backup may be reading the tables. They are empty, so dropping them can wait for the next start.
         Partitions.Briefly(connection, () =>
@@ -64,47 +65,36 @@ internal sealed class Format1Migration(Database database)
         _isDone = true;
     }
 
-    private static List<DeviceReading> TakeSome(
-        NpgsqlConnection connection,
-        string table,
-        object[] from,
-        long lastDevice
-    )
+    private static List<DeviceReading> TakeSome(NpgsqlConnection connection, string table, object[] from)
     {
-        const string Rest = "device between $1 and $4 and (device, series, time) >= ($1, $2, $3)";
+        const string Rest = "device >= $1 and (device, series, time) >= ($1, $2, $3)";
         var to = connection
             .Rows<object[]>(
                 row => [row.GetInt64(0), row.GetInt32(1), row.GetInt64(2)],
                 $"select device, series, time from {table} where {Rest} order by 1, 2, 3 offset {RowsPerStep} limit 1",
-                [.. from, lastDevice]
+                from
             )
             .SingleOrDefault()
-            ?? [lastDevice, int.MaxValue, 0L];
+            ?? [long.MaxValue, 0, 0L];
         return
         [
             .. connection.Rows(
                 Format1Readings.Read,
-                $"delete from {table} where {Rest} and (device, series, time) < ($4, $5, $6) returning {Format1Readings.Columns}",
+                $"delete from {table} where {Rest} and device <= $4 and (device, series, time) < ($4, $5, $6) returning {Format1Readings.Columns}",
                 [.. from, .. to]
             ),
         ];
     }
 
-    private void Move(
-        NpgsqlConnection connection,
-        long firstDevice,
-        long lastDevice,
-        Action<long, double>? progress,
-        CancellationToken cancel
-    )
+    private void Move(NpgsqlConnection connection, Action<long, double>? progress, CancellationToken cancel)
     {
         // Keys are spread evenly over 60 bits, so a key tells how far the move has come.
         const double AllKeys = 1L << 60;
         var moved = 0L;
         foreach (var (index, runs) in Tables.Index())
         {
-            object[] from = [firstDevice, 0, 0L];
-            while (MoveSome(connection, runs, from, lastDevice) is [_, ..] readings)
+            object[] from = [0L, 0, 0L];
+            while (MoveSome(connection, runs, from) is [_, ..] readings)
             {
                 var last = readings.Max(found =>
                     (found.Device, Series: ReadingChunk.NumberOf(found.Series), found.Reading.Time)
@@ -117,14 +107,14 @@ internal sealed class Format1Migration(Database database)
         }
     }
 
-    private List<DeviceReading> MoveSome(NpgsqlConnection connection, RunTable runs, object[] from, long lastDevice)
+    private List<DeviceReading> MoveSome(NpgsqlConnection connection, RunTable runs, object[] from)
     {
         using var transaction = connection.BeginTransaction();
         connection.Execute(Lock);
 
         // Another node may have finished.
         _isDone = _isDone || !Format1Readings.AreLeft(connection);
-        var readings = _isDone ? [] : TakeSome(connection, Format1Readings.RenamedFor(runs), from, lastDevice);
+        var readings = _isDone ? [] : TakeSome(connection, Format1Readings.RenamedFor(runs), from);
         using var batch = new NpgsqlBatch(connection);
         runs.Add(batch, readings, areOlder: true);
         batch.ExecuteIfAny();

@@ -21,6 +21,37 @@ internal static class Format1Readings
             )
             .Any();
 
+    public static async Task<IEnumerable<Reading>> SeriesAsync(
+        NpgsqlConnection connection,
+        RunTable runs,
+        (Key Device, Series Series) of,
+        Interval window,
+        int limit
+    ) =>
+        await connection.ListAsync(
+            row => Read(row).Reading,
+            $"select {Columns} from {RenamedFor(runs)} where device = $1 and series = $2 and time >= $3 and time < $4 order by time limit $5",
+            (long)of.Device.Bits,
+            ReadingChunk.NumberOf(of.Series),
+            window.Start.UtcTicks,
+            window.End.UtcTicks,
+            limit
+        );
+
+    public static Task<List<DeviceReading>> WindowAsync(
+        NpgsqlConnection connection,
+        RunTable runs,
+        IReadOnlyList<Key> devices,
+        Interval window
+    ) =>
+        connection.ListAsync(
+            Read,
+            $"select {Columns} from {RenamedFor(runs)} where device = any($1) and time >= $2 and time < $3",
+            devices.Column(device => (long)device.Bits),
+            window.Start.UtcTicks,
+            window.End.UtcTicks
+        );
+
     public static DeviceReading Read(NpgsqlDataReader row) =>
         new(
             row.Key(0),
