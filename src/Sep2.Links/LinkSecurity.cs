@@ -30,7 +30,7 @@ internal sealed class LinkSecurity(LinkOptions options, DeviceIndex deviceIndex,
     private sealed class OneDevice(ICertificateValidator trusted, Device device, TimeProvider clock)
         : ICertificateValidator
     {
-        public Verdict Validate(IReadOnlyList<Certificate> presented)
+        public CertificateVerdict Validate(IReadOnlyList<Certificate> presented)
         {
             var verdict = trusted.Validate(presented);
             if (!verdict.IsTrusted)

@@ -19,7 +19,7 @@ internal sealed class MasterValidator : ICertificateValidator
         });
 
     // A station has few masters, so checking one again can be a whole validation.
-    public Verdict Validate(IReadOnlyList<Certificate> presented) =>
+    public CertificateVerdict Validate(IReadOnlyList<Certificate> presented) =>
         _current().Validate(presented) with
         {
             Recheck = () => _current().Validate(presented) is { IsTrusted: false } refusal ? refusal : null,
@@ -27,7 +27,7 @@ internal sealed class MasterValidator : ICertificateValidator
 
     private sealed record Trusted(PinnedValidator Pinned, DeviceValidator? Vouched)
     {
-        public Verdict Validate(IReadOnlyList<Certificate> presented) =>
+        public CertificateVerdict Validate(IReadOnlyList<Certificate> presented) =>
             Pinned.Validate(presented) is var verdict && verdict.IsTrusted
                 ? verdict
                 : Vouched?.Validate(presented) ?? verdict;

@@ -17,7 +17,7 @@ public sealed class PeerWatch
     }
 
     /// <summary>Also for a certificate that is pinned, which no trust store sees.</summary>
-    internal Verdict? Judge(IReadOnlyList<Certificate> chain) => _trust.Bars.Judge(chain);
+    internal CertificateVerdict? Judge(IReadOnlyList<Certificate> chain) => _trust.Bars.Judge(chain);
 
     internal void Refused(TlsSettings settings, string cause, Certificate? certificate) =>
         _trust.Refusals.Add(new(settings.Clock.GetUtcNow(), settings.Peer ?? settings.ServerName, cause, certificate));

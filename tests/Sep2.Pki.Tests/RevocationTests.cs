@@ -122,7 +122,7 @@ public sealed class RevocationTests : IDisposable
 
     private Revocations Open(string location = Url) => new([location], SmTrust, _folder["cache"], _clock);
 
-    private Verdict Judge(Revocations revocations, Credential gateway) =>
+    private CertificateVerdict Judge(Revocations revocations, Credential gateway) =>
         new SmPkiValidator(SmTrust, SmPkiRole.Gateway, _clock) { Revocations = revocations }.Validate(gateway.Chain);
 
     private async Task<Revocations> PublishAsync(Revocations revocations, byte[]? list)

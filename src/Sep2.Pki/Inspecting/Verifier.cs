@@ -38,6 +38,12 @@ public static class Verifier
             : new(false, chosen.Name, asPeer, verdict.Fault, verdict.Cause);
     }
 
-    internal static Verdict PathOnly(TrustStore store, IReadOnlyList<Certificate> chain, TimeProvider clock) =>
-        ChainBuilder.Validate(store, chain, path => ChainRules.Path(path, clock.GetUtcNow()) ?? Verdict.Trusted);
+    internal static CertificateVerdict PathOnly(
+        TrustStore store,
+        IReadOnlyList<Certificate> chain,
+        TimeProvider clock
+    ) =>
+        ChainBuilder.Validate(store, chain, path =>
+            ChainRules.Path(path, clock.GetUtcNow()) ?? CertificateVerdict.Trusted
+        );
 }

@@ -37,7 +37,7 @@ public sealed class Issuance
 
     internal Credential? Ca { get; }
 
-    private Verdict? Objection(Credential ca, PkiFolder folder)
+    private CertificateVerdict? Objection(Credential ca, PkiFolder folder)
     {
         var (own, casBelow) = (ca.Certificate, Profile.BasicConstraints?.Ca == true ? 1 : 0);
         if (!own.IsCa)

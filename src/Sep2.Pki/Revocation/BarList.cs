@@ -59,7 +59,7 @@ public sealed class BarList
             );
 
     /// <returns>The refusal of the first that is barred, or null.</returns>
-    public Verdict? Judge(IEnumerable<Certificate> certificates)
+    public CertificateVerdict? Judge(IEnumerable<Certificate> certificates)
     {
         foreach (var certificate in _contents.All.Count == 0 ? [] : certificates)
         {

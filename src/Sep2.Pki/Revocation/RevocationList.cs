@@ -72,7 +72,7 @@ internal sealed class RevocationList
                 : ThisUpdate < other.ThisUpdate
         );
 
-    public Verdict? Judge(Certificate certificate)
+    public CertificateVerdict? Judge(Certificate certificate)
     {
         foreach (var (issuer, time) in _entries[certificate.Parsed.SerialNumber])
         {
@@ -107,7 +107,7 @@ internal sealed class RevocationList
         var verdict = ChainBuilder.Validate(trust, [signer], path =>
             (ChainRules.SignsCrls(signer) ? null : ChainRules.Broken(signer, "lacks the key usage cRLSign"))
             ?? ChainRules.Path(path, now)
-            ?? Verdict.Trusted
+            ?? CertificateVerdict.Trusted
         );
         return verdict.IsTrusted ? signer : throw new FormatException($"Its signer is not trusted: {verdict.Cause}.");
     }

@@ -20,7 +20,7 @@ public sealed class Revocations
     public async Task<bool> RefreshAsync(HttpClient http, CancellationToken cancel) =>
         (await Task.WhenAll(_sources.Select(source => source.RefreshAsync(http, cancel)))).Contains(true);
 
-    internal Verdict? Judge(IReadOnlyList<Certificate> path) =>
+    internal CertificateVerdict? Judge(IReadOnlyList<Certificate> path) =>
         path.SelectMany(certificate => _sources.Select(source => source.List?.Judge(certificate)))
             .FirstOrDefault(verdict => verdict is not null);
 }

@@ -12,13 +12,13 @@ internal sealed class ChainBuilder
     private readonly TrustStore _trust;
     private readonly List<Certificate> _presented;
     private readonly List<Certificate> _candidates;
-    private readonly Func<IReadOnlyList<Certificate>, Verdict> _rules;
+    private readonly Func<IReadOnlyList<Certificate>, CertificateVerdict> _rules;
     private int _signatureChecks;
 
     private ChainBuilder(
         TrustStore trust,
         IEnumerable<Certificate> presented,
-        Func<IReadOnlyList<Certificate>, Verdict> rules
+        Func<IReadOnlyList<Certificate>, CertificateVerdict> rules
     )
     {
         _trust = trust;
@@ -28,16 +28,16 @@ internal sealed class ChainBuilder
     }
 
     /// <param name="rules">Judges a path, leaf first, whose signatures are good and which ends in a trusted root.</param>
-    public static Verdict Validate(
+    public static CertificateVerdict Validate(
         TrustStore trust,
         IReadOnlyList<Certificate> presented,
-        Func<IReadOnlyList<Certificate>, Verdict> rules
+        Func<IReadOnlyList<Certificate>, CertificateVerdict> rules
     ) =>
         presented.Count == 0
-            ? Verdict.NoCertificate
+            ? CertificateVerdict.NoCertificate
             : new ChainBuilder(trust, presented.Skip(1), rules).Extend([presented[0]]);
 
-    private Verdict Extend(List<Certificate> path)
+    private CertificateVerdict Extend(List<Certificate> path)
     {
         var last = path[^1];
         if (_trust.IsRoot(last))
@@ -62,7 +62,7 @@ internal sealed class ChainBuilder
                 );
         }
 
-        Verdict? refusal = null;
+        CertificateVerdict? refusal = null;
         foreach (
             var issuer in _candidates.Where(candidate => last.NamesAsIssuer(candidate) && !path.Contains(candidate))
         )
@@ -89,7 +89,7 @@ internal sealed class ChainBuilder
         return refusal ?? Unknown(last);
     }
 
-    private static Verdict Unknown(Certificate last) =>
+    private static CertificateVerdict Unknown(Certificate last) =>
         new(
             CertificateFault.UnknownIssuer,
             last.IsSelfIssued

@@ -20,7 +20,7 @@ internal static class ChainRules
     ];
 
     /// <summary>What holds for any path, whatever its leaf is for.</summary>
-    public static Verdict? Path(IReadOnlyList<Certificate> path, DateTimeOffset now) =>
+    public static CertificateVerdict? Path(IReadOnlyList<Certificate> path, DateTimeOffset now) =>
         path.Select(
                 (certificate, depth) =>
                     (depth > 0 ? Authority(certificate, casBelow: depth - 1) : null)
@@ -29,7 +29,7 @@ internal static class ChainRules
             )
             .FirstOrDefault(verdict => verdict is not null);
 
-    public static Verdict? TlsLeaf(Certificate leaf, params DerObjectIdentifier[] anyOfPurposes)
+    public static CertificateVerdict? TlsLeaf(Certificate leaf, params DerObjectIdentifier[] anyOfPurposes)
     {
         if (leaf.IsCa)
         {
@@ -57,7 +57,7 @@ internal static class ChainRules
         return null;
     }
 
-    public static Verdict? Validity(Certificate certificate, DateTimeOffset now)
+    public static CertificateVerdict? Validity(Certificate certificate, DateTimeOffset now)
     {
         if (now < certificate.NotBefore)
         {
@@ -78,10 +78,10 @@ internal static class ChainRules
     public static bool SignsCrls(Certificate certificate) =>
         certificate.Parsed.GetKeyUsage() is null ? certificate.IsCa : Allows(certificate, CrlSign);
 
-    public static Verdict Broken(Certificate certificate, string how) =>
+    public static CertificateVerdict Broken(Certificate certificate, string how) =>
         new(CertificateFault.BreaksProfile, $"the certificate {certificate} {how}");
 
-    private static Verdict? Authority(Certificate ca, int casBelow)
+    private static CertificateVerdict? Authority(Certificate ca, int casBelow)
     {
         if (!ca.IsCa)
         {
@@ -102,7 +102,7 @@ internal static class ChainRules
     }
 
     // IEEE 2030.5 forbids the first two even when they are not critical. The SM-PKI uses neither.
-    public static Verdict? Extensions(Certificate certificate)
+    public static CertificateVerdict? Extensions(Certificate certificate)
     {
         if (certificate.Parsed.GetExtension(X509Extensions.NameConstraints) is not null)
         {

@@ -6,10 +6,10 @@ namespace Sep2.Pki;
 public sealed class DeviceValidator(TrustStore trust, TimeProvider clock) : ICertificateValidator
 {
     // In 2030.5 one certificate serves as client and server alike.
-    public Verdict Validate(IReadOnlyList<Certificate> presented) =>
+    public CertificateVerdict Validate(IReadOnlyList<Certificate> presented) =>
         ChainBuilder.Validate(trust, presented, path =>
             ChainRules.TlsLeaf(path[0], KeyPurposeID.id_kp_clientAuth, KeyPurposeID.id_kp_serverAuth)
             ?? ChainRules.Path(path, clock.GetUtcNow())
-            ?? Verdict.Trusted
+            ?? CertificateVerdict.Trusted
         );
 }

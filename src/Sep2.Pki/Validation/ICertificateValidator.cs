@@ -4,5 +4,5 @@ namespace Sep2.Pki;
 public interface ICertificateValidator
 {
     /// <param name="presented">The leaf, then whatever else the peer sent.</param>
-    Verdict Validate(IReadOnlyList<Certificate> presented);
+    CertificateVerdict Validate(IReadOnlyList<Certificate> presented);
 }

@@ -5,11 +5,12 @@ public sealed class PinnedValidator(IEnumerable<Certificate> pins, TimeProvider 
 {
     private readonly HashSet<Certificate> _pins = [.. pins];
 
-    public Verdict Validate(IReadOnlyList<Certificate> presented) =>
+    public CertificateVerdict Validate(IReadOnlyList<Certificate> presented) =>
         presented switch
         {
-            [] => Verdict.NoCertificate,
-            [var leaf, ..] when _pins.Contains(leaf) => ChainRules.Validity(leaf, clock.GetUtcNow()) ?? Verdict.Trusted,
+            [] => CertificateVerdict.NoCertificate,
+            [var leaf, ..] when _pins.Contains(leaf) => ChainRules.Validity(leaf, clock.GetUtcNow())
+                ?? CertificateVerdict.Trusted,
             [var leaf, ..] => new(
                 CertificateFault.NotPinned,
                 $"the certificate {leaf} with the SHA-256 fingerprint {leaf.Fingerprint} is not a pinned one"

@@ -7,7 +7,7 @@ public sealed class SmPkiValidator(TrustStore trust, SmPkiRole role, TimeProvide
 {
     public Revocations? Revocations { get; init; }
 
-    public Verdict Validate(IReadOnlyList<Certificate> presented) =>
+    public CertificateVerdict Validate(IReadOnlyList<Certificate> presented) =>
         ChainBuilder.Validate(trust, presented, path =>
             Role(path[0])
             ?? ChainRules.TlsLeaf(
@@ -16,10 +16,10 @@ public sealed class SmPkiValidator(TrustStore trust, SmPkiRole role, TimeProvide
             )
             ?? ChainRules.Path(path, clock.GetUtcNow())
             ?? Revocations?.Judge(path)
-            ?? Verdict.Trusted
+            ?? CertificateVerdict.Trusted
         );
 
-    private Verdict? Role(Certificate leaf)
+    private CertificateVerdict? Role(Certificate leaf)
     {
         if (SmPkiName.RoleOf(leaf) != role)
         {

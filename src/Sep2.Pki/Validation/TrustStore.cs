@@ -38,8 +38,8 @@ public sealed class TrustStore
     /// <summary>Every validator that uses this store follows at once.</summary>
     internal void Replace(IEnumerable<Certificate> certificates) => _contents = new([.. certificates]);
 
-    /// <inheritdoc cref="Verdict.Recheck"/>
-    internal Func<Verdict?> RecheckOf(IReadOnlyList<Certificate> path, IEnumerable<Certificate> presented)
+    /// <inheritdoc cref="CertificateVerdict.Recheck"/>
+    internal Func<CertificateVerdict?> RecheckOf(IReadOnlyList<Certificate> path, IEnumerable<Certificate> presented)
     {
         // Both stay with a connection for as long as it is open.
         Certificate[] compact = [.. path.Select(certificate => certificate.Compact())];
@@ -47,7 +47,7 @@ public sealed class TrustStore
         return Rechecker(compact, needed);
     }
 
-    private Func<Verdict?> Rechecker(Certificate[] path, Certificate[] needed) =>
+    private Func<CertificateVerdict?> Rechecker(Certificate[] path, Certificate[] needed) =>
         () =>
             Bars?.Judge(path)
             ?? (

@@ -19,8 +19,8 @@ internal sealed class Negotiation(TlsSettings settings)
 
     public IReadOnlyList<Certificate> PeerChain { get; private set; } = [];
 
-    /// <inheritdoc cref="Verdict.Recheck"/>
-    public Func<Verdict?>? Recheck { get; private set; }
+    /// <inheritdoc cref="CertificateVerdict.Recheck"/>
+    public Func<CertificateVerdict?>? Recheck { get; private set; }
 
     public DateTimeOffset TrustedUntil { get; private set; }
 
@@ -54,7 +54,7 @@ internal sealed class Negotiation(TlsSettings settings)
         ];
         var verdict =
             chain.Count == 0
-                ? Verdict.NoCertificate
+                ? CertificateVerdict.NoCertificate
                 : settings.Watch?.Judge(chain) ?? settings.Validator.Validate(chain);
         if (!verdict.IsTrusted)
         {

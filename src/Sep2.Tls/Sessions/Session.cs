@@ -32,8 +32,8 @@ internal sealed class Session : TlsSession
 
     public IReadOnlyList<Certificate> PeerChain { get; }
 
-    /// <inheritdoc cref="Verdict.Recheck"/>
-    public Func<Verdict?>? Recheck { get; }
+    /// <inheritdoc cref="CertificateVerdict.Recheck"/>
+    public Func<CertificateVerdict?>? Recheck { get; }
 
     public DateTimeOffset Expires { get; }
 

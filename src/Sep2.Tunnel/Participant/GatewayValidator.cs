@@ -5,7 +5,7 @@ namespace Sep2.Tunnel;
 /// <summary>An endpoint's whole judgement of a gateway: trusted, identifiable and, where it is pinned, the same.</summary>
 internal sealed class GatewayValidator(ParticipantEndpoint endpoint) : ICertificateValidator
 {
-    public Verdict Validate(IReadOnlyList<Certificate> presented)
+    public CertificateVerdict Validate(IReadOnlyList<Certificate> presented)
     {
         var verdict = endpoint.Gateways.Validate(presented);
         if (!verdict.IsTrusted)

@@ -347,8 +347,8 @@ public sealed class JudgeTests
                     random.Next(9) == 0 ? Quality.Bad : Quality.Good
                 );
 
-                MeterReadings Concerning(IEnumerable<DeviceReading> all) =>
-                    MeterReadings.Of(all.Where(found => judge.Concerns(found.Reading.Time)));
+                GoodReadings Concerning(IEnumerable<DeviceReading> all) =>
+                    GoodReadings.Of(all.Where(found => judge.Concerns(found.Reading.Time)));
 
                 var news = Concerning([battery.Readings[^1]]);
                 var canTake = judge.CanTake(news);

@@ -14,9 +14,9 @@ public sealed record WalkedResource(
     IReadOnlyList<string>? Deviations = null
 );
 
-public sealed record Finding(Trouble Trouble, bool Ok, string Text);
+public sealed record WalkFinding(Trouble Trouble, bool Ok, string Text);
 
-public sealed record Walk(IReadOnlyList<WalkedResource> Resources, IReadOnlyList<Finding> Findings);
+public sealed record Walk(IReadOnlyList<WalkedResource> Resources, IReadOnlyList<WalkFinding> Findings);
 
 /// <summary>Follows every link of a server, and says what would keep a client from working with it. It only reads.</summary>
 public sealed class Walker(ServerAddress server, TimeProvider clock) : IDisposable
@@ -30,7 +30,7 @@ public sealed class Walker(ServerAddress server, TimeProvider clock) : IDisposab
     private readonly Sep2Http _http = new(server, clock);
     private readonly HashSet<string> _seen = [];
     private readonly List<WalkedResource> _resources = [];
-    private readonly List<Finding> _findings = [];
+    private readonly List<WalkFinding> _findings = [];
     private bool _isCut;
 
     /// <summary>How many items of each list are read.</summary>

@@ -22,7 +22,7 @@ public sealed class Judge
     public static Finding Of(Expectation expectation, IEnumerable<DeviceReading> readings, DateTimeOffset now)
     {
         var judge = new Judge(expectation);
-        judge.Take(MeterReadings.Of(readings.Where(found => judge.Concerns(found.Reading.Time))));
+        judge.Take(GoodReadings.Of(readings.Where(found => judge.Concerns(found.Reading.Time))));
         return judge.FindingAt(now);
     }
 
@@ -30,7 +30,7 @@ public sealed class Judge
         start >= Expectation.Run.Start - Expectation.Freshness && start < Expectation.Run.End;
 
     /// <summary>Whether the readings come after all that the judge has taken. Otherwise a new judge must take them all again.</summary>
-    internal bool CanTake(MeterReadings readings)
+    internal bool CanTake(GoodReadings readings)
     {
         foreach (var reading in readings.Power)
         {
@@ -47,7 +47,7 @@ public sealed class Judge
         return !mayReplace && !((isChargeLate || isChargeEarly) && HasSetPoint());
     }
 
-    internal void Take(MeterReadings readings)
+    internal void Take(GoodReadings readings)
     {
         var (charges, next) = (readings.Charge, 0);
         foreach (var reading in readings.Power)

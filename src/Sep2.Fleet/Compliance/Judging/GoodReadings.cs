@@ -1,7 +1,7 @@
 namespace Sep2.Fleet;
 
 /// <summary>Those readings of one device that a verdict can rest on, each kind in order of its end.</summary>
-internal sealed class MeterReadings
+internal sealed class GoodReadings
 {
     public List<PowerReading> Power { get; } = [];
 
@@ -14,9 +14,9 @@ internal sealed class MeterReadings
         series.Quantity is Quantity.W or Quantity.Soc && ReadingQueries.IsTotal(series);
 
     /// <param name="readings">Of two for one series and time, the later one in the list counts.</param>
-    public static MeterReadings Of(IEnumerable<DeviceReading> readings)
+    public static GoodReadings Of(IEnumerable<DeviceReading> readings)
     {
-        var found = new MeterReadings();
+        var found = new GoodReadings();
         var power = new List<(Series Series, Reading Reading, int Place)>();
         foreach (var (_, series, reading) in readings)
         {

@@ -1,14 +1,15 @@
 namespace Sep2.Pki;
 
 /// <summary>Whether a certificate is trusted and, if not, why. The cause is safe to log.</summary>
-public sealed record Verdict(CertificateFault Fault, string Cause)
+public sealed record CertificateVerdict(CertificateFault Fault, string Cause)
 {
-    public static Verdict Trusted { get; } = new(CertificateFault.None, "trusted");
+    public static CertificateVerdict Trusted { get; } = new(CertificateFault.None, "trusted");
 
-    public static Verdict NoCertificate { get; } = new(CertificateFault.Missing, "no certificate was presented");
+    public static CertificateVerdict NoCertificate { get; } =
+        new(CertificateFault.Missing, "no certificate was presented");
 
     /// <summary>For a trusted chain: gives the refusal if trust has been withdrawn since. It checks no signature, and so is quick.</summary>
-    public Func<Verdict?>? Recheck { get; init; }
+    public Func<CertificateVerdict?>? Recheck { get; init; }
 
     /// <summary>For a trusted chain: when the first of its certificates expires.</summary>
     public DateTimeOffset? Until { get; init; }
