@@ -4,7 +4,7 @@ namespace Sep2.Fleet;
 public static class FleetServices
 {
     public static IEnumerable<Type> All =>
-        [.. Indexes, .. Store, .. Devices, .. Orders, .. Dispatch, .. Readings, .. Totals, .. Retention];
+        [.. Indexes, .. Store, .. Devices, .. Orders, .. Dispatch, .. Readings, .. Totals, .. Past, .. Retention];
 
     // They follow a commit in this order. Memory is read without locks, so a record must be there before one that names it.
     private static Type[] Indexes =>
@@ -85,6 +85,8 @@ public static class FleetServices
             typeof(Checkpoints),
             typeof(SummaryFollower),
         ];
+
+    private static Type[] Past => [typeof(PastRecorder), typeof(PastFleets), typeof(PastRetention)];
 
     private static Type[] Retention => [typeof(History), typeof(Retention), typeof(Retirement)];
 }

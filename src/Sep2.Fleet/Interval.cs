@@ -7,6 +7,12 @@ public readonly record struct Interval(DateTimeOffset Start, DateTimeOffset End)
 {
     public static Interval Always { get; } = new(DateTimeOffset.MinValue, DateTimeOffset.MaxValue);
 
+    /// <summary>The shortest interval that covers all of these. It is empty if there are none.</summary>
+    public static Interval Around(IEnumerable<Interval> intervals) =>
+        intervals
+            .DefaultIfEmpty()
+            .Aggregate((all, next) => new(Times.Min(all.Start, next.Start), Times.Max(all.End, next.End)));
+
     [JsonIgnore]
     public TimeSpan Duration => End - Start;
 
@@ -14,6 +20,8 @@ public readonly record struct Interval(DateTimeOffset Start, DateTimeOffset End)
     public bool IsEmpty => End <= Start;
 
     public bool Contains(DateTimeOffset time) => Start <= time && time < End;
+
+    public bool Covers(Interval other) => Start <= other.Start && other.End <= End;
 
     public bool Overlaps(Interval other) => !Clip(other).IsEmpty;
 

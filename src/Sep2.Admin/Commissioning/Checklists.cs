@@ -208,7 +208,7 @@ internal sealed class Checklists(
         )
         {
             if (
-                (await deliveries.OfAsync(control, entry)).State
+                (await deliveries.OfAsync([control], entry.Key).SingleAsync()).State
                 is not (
                     DeliveryState.Pending
                     or DeliveryState.Unsupported

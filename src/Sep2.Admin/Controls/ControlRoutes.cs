@@ -165,17 +165,19 @@ internal static class ControlRoutes
     )
     {
         var control = await history.ControlAsync(id);
-        var page = query.Value.Take(
-            deliveries.ReachedBy(control, query.Value.Position()),
-            entry => entry.Device.Id,
-            entry => entry
-        );
+        var size = query.Value.Size();
         var items = new List<Delivery>();
-        foreach (var entry in page.Items)
+        await foreach (var delivery in deliveries.ListAsync(control, query.Value.Position()))
         {
-            items.Add(await deliveries.OfAsync(control, entry));
+            // The cursor is an id, so a page never ends between two devices that have had the same one.
+            if (items.Count >= size && delivery.Device != items[^1].Device)
+            {
+                return new(items, Paging.CursorOf(items[^1].Device.ToString()));
+            }
+
+            items.Add(delivery);
         }
 
-        return new(items, page.Next);
+        return new(items, null);
     }
 }

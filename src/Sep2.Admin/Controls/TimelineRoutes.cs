@@ -12,9 +12,7 @@ internal static class TimelineRoutes
     private static async Task<Listing<TimelineView>> ListAsync(
         string id,
         Query<Window> query,
-        DeviceIndex deviceIndex,
-        GroupIndex groupIndex,
-        History history,
+        PastFleets past,
         TimeProvider clock
     )
     {
@@ -23,11 +21,9 @@ internal static class TimelineRoutes
         var window = asked
             .Or(new(from, Times.Min(from, DateTimeOffset.MaxValue - DefaultSpan) + DefaultSpan))
             .From(asked.Time() ?? from);
-        var states = await history.TimelineAsync(deviceIndex.ById(id), window, clock.GetUtcNow());
-        return asked.Take(
-            states,
-            state => state.Interval.End.UtcTicks,
-            state => TimelineView.Of(state, groupIndex.Tree)
-        );
+        var fleet = past.During(window);
+        var device = await fleet.FindAsync(await past.DeviceAsync(id, window)) ?? throw Routes.NotFound<Device>(id);
+        var states = await fleet.TimelineAsync(device, window, explain: true);
+        return asked.Take(states, state => state.Interval.End.UtcTicks, state => TimelineView.Of(state, fleet.Groups));
     }
 }

@@ -57,30 +57,29 @@ internal static class EnvelopeRoutes
     private static async Task<Listing<EnvelopeIntervalView>> ListAsync(
         string id,
         Query<Window> query,
-        DeviceIndex deviceIndex,
+        PastFleets past,
         SeriesQueries series,
         DeliveryQueries deliveries,
         TimeProvider clock
     )
     {
-        var (asked, entry, now) = (query.Value, deviceIndex.ById(id), clock.GetUtcNow());
+        var (asked, now) = (query.Value, clock.GetUtcNow());
 
         // A window that ends in the past would be empty if it began now.
         var defaultStart = asked.To <= now ? DateTimeOffset.UnixEpoch : now;
         var window = asked.Or(new(defaultStart, DateTimeOffset.MaxValue));
+        var device = await past.DeviceAsync(id, window);
         var segments = await series.WithinAsync(
-            OrderSeries.KeyOf(entry.Key, group: null),
+            OrderSeries.KeyOf(device, group: null),
             window.From(asked.Time() ?? window.Start),
             limit: asked.Size() + 1
         );
         var page = asked.Take(segments, segment => segment.Effective().End.UtcTicks, segment => segment);
-        var items = new List<EnvelopeIntervalView>();
-        foreach (var segment in page.Items)
-        {
-            items.Add(EnvelopeIntervalView.Of(segment, await deliveries.OfAsync(segment, entry), now));
-        }
-
-        return new(items, page.Next);
+        var delivered = await deliveries.OfAsync(page.Items, device).ToListAsync();
+        return new(
+            [.. page.Items.Zip(delivered, (segment, delivery) => EnvelopeIntervalView.Of(segment, delivery, now))],
+            page.Next
+        );
     }
 
     private static async Task<IResult> WithdrawAsync(

@@ -10,11 +10,11 @@ internal static class ExportRoutes
             .WithSummary("The devices as CSV, in the columns of an import");
         api.MapGet(
                 "/devices/{id}/readings.csv",
-                (string id, Query<ReadingQuery> query, DeviceIndex deviceIndex, ReadingQueries readings) =>
+                async (string id, Query<ReadingQuery> query, PastFleets past, ReadingQueries readings) =>
                     Csv.File(
                         "readings.csv",
                         readings.ReadAllAsync(
-                            deviceIndex.ById(id).Key,
+                            await past.DeviceAsync(id, query.Value.Or(Interval.Always)),
                             query.Value.Choice(),
                             query.Value.Or(Interval.Always)
                         ),

@@ -11,6 +11,10 @@ internal static class Routes
     public static DeviceEntry ById(this DeviceIndex deviceIndex, string id) =>
         deviceIndex.Find(IdOf<Device>(id)) ?? throw NotFound<Device>(id);
 
+    /// <inheritdoc cref="PastFleets.FindAsync"/>
+    public static async Task<Key> DeviceAsync(this PastFleets past, string id, Interval window) =>
+        await past.FindAsync(IdOf<Device>(id), window) ?? throw NotFound<Device>(id);
+
     public static Group ById(this GroupIndex groupIndex, string id) =>
         groupIndex.Tree.Find(IdOf<Group>(id)) ?? throw NotFound<Group>(id);
 

@@ -8,15 +8,15 @@ internal static class AggregateRoutes
     {
         api.MapGet(
                 "/devices/{id}/aggregates",
-                (
-                    string id,
-                    Query<AggregateQuery> query,
-                    DeviceIndex deviceIndex,
-                    Aggregates aggregates,
-                    TimeProvider clock
-                ) =>
-                    ListAsync(query.Value, clock, (start, step, count) =>
-                        aggregates.OfAsync(deviceIndex.ById(id).Key, query.Value.Choice(), start, step, count)
+                (string id, Query<AggregateQuery> query, PastFleets past, Aggregates aggregates, TimeProvider clock) =>
+                    ListAsync(query.Value, clock, async (start, step, count) =>
+                        await aggregates.OfAsync(
+                            await past.DeviceAsync(id, query.Value.Or(Interval.Always)),
+                            query.Value.Choice(),
+                            start,
+                            step,
+                            count
+                        )
                     )
             )
             .WithTags("Readings")

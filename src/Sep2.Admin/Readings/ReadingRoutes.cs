@@ -56,9 +56,13 @@ internal static class ReadingRoutes
         var device = api.MapGroup("/devices/{id}").WithTags("Readings");
         device.MapGet("/readings", ListAsync).WithSummary("One series of a device's readings, oldest first");
         device
-            .MapGet("/series", async (string id, DeviceIndex deviceIndex, IFleetStore store) =>
+            .MapGet("/series", async (string id, PastFleets past, IFleetStore store) =>
                 new Listing<ReadingView>(
-                    [.. (await store.ReadLatestAsync(deviceIndex.ById(id).Key)).Select(ReadingView.Of)],
+                    [
+                        .. (await store.ReadLatestAsync(await past.DeviceAsync(id, Interval.Always))).Select(
+                            ReadingView.Of
+                        ),
+                    ],
                     null
                 )
             )
@@ -68,13 +72,14 @@ internal static class ReadingRoutes
     private static async Task<Listing<ReadingView>> ListAsync(
         string id,
         Query<ReadingQuery> query,
-        DeviceIndex deviceIndex,
+        PastFleets past,
         ReadingQueries readings
     )
     {
-        var (asked, device) = (query.Value, deviceIndex.ById(id).Key);
+        var asked = query.Value;
         var choice = asked.Choice();
         var window = asked.Or(Interval.Always);
+        var device = await past.DeviceAsync(id, window);
 
         // Later pages stay in the series that the whole window chose.
         if (asked.Time() is { } last && await readings.ReadAsync(device, choice, window, 1) is [var first])

@@ -113,6 +113,9 @@ public sealed record Control(Key Key, Id<Control> Id, Interval Interval, ModeSet
     public DateTimeOffset LatestEnd() =>
         Interval.End.AddSeconds(Math.Max(0, RandomizeStartSeconds ?? 0) + Math.Max(0, RandomizeDurationSeconds ?? 0));
 
+    /// <summary>All the time in which it may concern a device: from its creation or its start to its latest end.</summary>
+    public Interval Lifetime() => new(Times.Min(Created.Time, EarliestStart()), Times.Max(Created.Time, LatestEnd()));
+
     /// <summary>The interval, cut short by a cancellation.</summary>
     public Interval Effective() => Interval.From(AppliesFrom()).Until(Cancelled?.Time.WholeSeconds());
 

@@ -1,32 +1,34 @@
 namespace Sep2.Fleet;
 
-public sealed class DeliveryQueries(
-    DeviceIndex deviceIndex,
-    ProgramIndex programIndex,
-    IFleetStore store,
-    ModeSupport support,
-    Timelines timelines,
-    TimeProvider clock
-)
+/// <summary>What became of a control on a device. It is worked out for the device as it was then.</summary>
+public sealed class DeliveryQueries(PastFleets past, IFleetStore store, ModeSupport support, TimeProvider clock)
 {
-    /// <summary>The devices that the control reaches or has reached, in order of id.</summary>
-    public IEnumerable<DeviceEntry> ReachedBy(Control control, string? afterDevice)
+    /// <summary>The control's deliveries to the devices whose id sorts after this one, in that order.</summary>
+    public async IAsyncEnumerable<Delivery> ListAsync(Control control, string? afterDevice)
     {
-        var candidates = control.Device is { } only
-            ? new[] { deviceIndex.Find(only.Key) }
-                .OfType<DeviceEntry>()
-                .Where(entry => string.CompareOrdinal(entry.Device.Id.ToString(), afterDevice) > 0)
-            : deviceIndex.After(afterDevice).Where(entry => entry.Device.Created.Time < control.LatestEnd());
-        return candidates.Where(entry =>
-            entry.Device.Role != DeviceRole.Aggregator && programIndex.Of(entry).WasReachedBy(control, entry.Key)
-        );
+        var fleet = past.During(control);
+        await foreach (var device in fleet.ReachedByAsync(control, afterDevice))
+        {
+            yield return await OfAsync(fleet, control, device, await store.RecordOfAsync(control, device.Key));
+        }
+    }
+
+    /// <summary>The delivery of each of the controls to one device.</summary>
+    public async IAsyncEnumerable<Delivery> OfAsync(IReadOnlyList<Control> controls, Key device)
+    {
+        var fleet = past.During(Interval.Around(controls.Select(control => control.Lifetime())));
+        var found = await fleet.FindAsync(device) ?? throw FleetException.NotFound("device", device);
+        foreach (var control in controls)
+        {
+            yield return await OfAsync(fleet, control, found, await store.RecordOfAsync(control, device));
+        }
     }
 
     /// <summary>A device that has said nothing is pending, unsupported or superseded. Those are derived here and never stored.</summary>
-    public async Task<Delivery> OfAsync(Control control, DeviceEntry entry)
+    public async ValueTask<Delivery> OfAsync(PastFleet fleet, Control control, PastDevice device, DeliveryRecord record)
     {
-        var reports = await store.ReadArchiveAsync(new(DeliveryReport.FolderOf(control, entry.Key)));
-        var report = Deciding(reports.Cast<DeliveryReport>());
+        var entry = device.AtEndOf(control);
+        var report = record.Deciding;
         var gap = support.GapOf(entry, control);
         var state = report?.State ?? DeliveryState.Pending;
         var winner = report?.SupersededBy;
@@ -36,12 +38,16 @@ public sealed class DeliveryQueries(
         {
             (state, winner) = (DeliveryState.Unsupported, null);
         }
-        else if (report is null && WinnerOfWithheld(control, entry) is { } withheldFor)
+        else if (
+            report is null
+            && entry.Device.Link.Protocol == LinkProtocol.Sep2
+            && await WinnerOfWithheldAsync(fleet, control, device) is { } withheldFor
+        )
         {
             (state, winner) = (DeliveryState.Superseded, withheldFor.Id);
         }
 
-        return new(entry.Device.Id, state, report?.Time ?? control.Created.Time)
+        return new(device.Id, state, report?.Time ?? control.Created.Time)
         {
             Code = report?.Code,
             Reason = winner is null ? gap?.Reason ?? report?.Reason : $"Control '{winner}' overrides it.",
@@ -49,23 +55,19 @@ public sealed class DeliveryQueries(
         };
     }
 
-    // Clients acknowledge receipt again after a restart; that must not undo "started".
-    internal static DeliveryReport? Deciding(IEnumerable<DeliveryReport> reports) =>
-        reports.MaxBy(report => (report.State != DeliveryState.Delivered, report.Time, report.State));
-
     /// <summary>
     /// A 2030.5 client settles controls of one mode by itself, and reports the loser. What loses in any other way is
     /// withheld from it, so no report will come.
     /// </summary>
-    private Control? WinnerOfWithheld(Control control, DeviceEntry entry)
+    private async ValueTask<Control?> WinnerOfWithheldAsync(PastFleet fleet, Control control, PastDevice device)
     {
-        var run = control.Effective().Until(clock.GetUtcNow().WholeSeconds().AddSeconds(1));
-        if (entry.Device.Link.Protocol != LinkProtocol.Sep2 || control.Cancelled is not null || run.IsEmpty)
+        var run = control.Effective().Clip(device.Registered).Until(clock.GetUtcNow().WholeSeconds().AddSeconds(1));
+        if (control.Binding || control.Cancelled is not null || run.IsEmpty)
         {
             return null;
         }
 
-        var state = timelines.At(entry, run.End.AddSeconds(-1), control.Segment is null ? [] : [control]);
+        var state = await fleet.ContestAsync(device, control, run.End.AddSeconds(-1));
         if (state.IsInForce(control) || state.WinnerOver(control) is not { } winner)
         {
             return null;
@@ -73,6 +75,8 @@ public sealed class DeliveryQueries(
 
         // A control that was hidden before it began may never be listed, and a series may say either of the two.
         var wasHidden = winner.Program() == control.Program() && winner.Created.Time < control.Interval.Start;
-        return winner.CompetesOpenlyWith(control) && !wasHidden && entry.Series.Count == 0 ? null : winner;
+        var wasListed =
+            winner.CompetesOpenlyWith(control) && !wasHidden && !(await fleet.SegmentsOfAsync(device, run)).Any();
+        return wasListed ? null : winner;
     }
 }

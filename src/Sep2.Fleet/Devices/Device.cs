@@ -46,6 +46,8 @@ public sealed record Device(Key Key, Id<Device> Id) : LiveRecord
     /// <summary>Its 2030.5 client does not resume an overridden event, although its edition should. Null takes the aggregator's.</summary>
     public bool? DropsOverriddenEvents { get; init; }
 
+    public ImmutableArray<Former<DeviceSetup>> FormerSetups { get; init; } = [];
+
     public Ratings? Ratings { get; init; }
 
     /// <summary>The draw that no limit may take from it, under §14a EnWG.</summary>
@@ -128,6 +130,7 @@ public sealed record Device(Key Key, Id<Device> Id) : LiveRecord
             Created = Created.Or(commit),
             FormerGroups = FormerGroups.At(commit),
             FormerLimits = FormerLimits.At(commit),
+            FormerSetups = FormerSetups.At(commit),
             FormerDefaults = FormerDefaults.At(commit),
             Disabled = Disabled?.Or(commit),
         };
@@ -148,6 +151,7 @@ public sealed record Device(Key Key, Id<Device> Id) : LiveRecord
             FormerGroups = hasSameGroups ? before.FormerGroups : before.FormerGroups.Remember(before.Groups),
             FormerLimits = before.FormerLimits.RememberIfChanged(before.Limits(), Limits()),
             FormerDefaults = before.FormerDefaults.RememberIfChanged(before.DefaultControl, DefaultControl),
+            FormerSetups = before.FormerSetups,
             Renewal = Lfdi == before.Lfdi ? Renewal : null,
         };
         if (next == before)
@@ -156,7 +160,11 @@ public sealed record Device(Key Key, Id<Device> Id) : LiveRecord
         }
 
         var disabled = before.Enabled ? Stamp.Pending : before.Disabled ?? before.Changed;
-        return next with { Disabled = Enabled ? null : disabled };
+        next = next with { Disabled = Enabled ? null : disabled };
+        return next with
+        {
+            FormerSetups = next.FormerSetups.RememberIfChanged(DeviceSetup.Of(before), DeviceSetup.Of(next)),
+        };
     }
 
     // Read from the store, a million devices would each have a copy of the usual value.

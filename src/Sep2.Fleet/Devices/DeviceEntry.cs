@@ -85,23 +85,9 @@ public sealed class DeviceEntry
         return null;
     }
 
-    /// <summary>Stores what the device has said. Where its ratings or modes have changed, the former ones are kept.</summary>
-    public void Report(Change change, ReportTopic topic, ReportedFacts facts, byte[] original)
-    {
-        var report = new DeviceReport(Key, topic, facts, original);
-        if (facts is ReportedFacts.Abilities abilities)
-        {
-            var before = Report(topic);
-            var known = before?.Facts as ReportedFacts.Abilities;
-            var history = before?.FormerAbilities ?? [];
-            report = report with
-            {
-                FormerAbilities = abilities.SaysTheSameAs(known) ? history : history.Remember(known),
-            };
-        }
-
-        change.Overwrite(report);
-    }
+    /// <summary>Stores what the device has said.</summary>
+    public void Report(Change change, ReportTopic topic, ReportedFacts facts, byte[] original) =>
+        change.Overwrite(new DeviceReport(Key, topic, facts, original));
 
     /// <summary>The device's facts, with the sequence of their last change, which is 0 if they never changed.</summary>
     public (DeviceFacts Facts, long LastChange) FactsAndLastChange()

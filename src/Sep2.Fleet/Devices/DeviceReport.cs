@@ -24,6 +24,19 @@ public sealed record DeviceReport(Key Device, ReportTopic Topic, ReportedFacts F
     internal ReportedFacts.Abilities? AbilitiesAt(long sequence) =>
         (FormerAbilities ?? []).ValueAt(sequence, Facts as ReportedFacts.Abilities);
 
+    /// <summary>This report as the successor of another. Where the ratings or modes have changed, the former ones are kept.</summary>
+    internal DeviceReport Following(DeviceReport? before)
+    {
+        if (Facts is not ReportedFacts.Abilities abilities)
+        {
+            return this;
+        }
+
+        var known = before?.Facts as ReportedFacts.Abilities;
+        var history = before?.FormerAbilities ?? [];
+        return this with { FormerAbilities = abilities.SaysTheSameAs(known) ? history : history.Remember(known) };
+    }
+
     protected internal override string Slot() => $"report/{Topic}";
 }
 
@@ -67,6 +80,8 @@ public abstract record ReportedFacts
         internal bool SaysTheSameAs(Abilities? other) =>
             other is not null
             && Ratings == other.Ratings
+            && TakesSetPointAsLimit == other.TakesSetPointAsLimit
+            && HasAutonomousVRef == other.HasAutonomousVRef
             && Modes.HasValue == other.Modes.HasValue
             && (Modes ?? []).SequenceEqual(other.Modes ?? []);
     }

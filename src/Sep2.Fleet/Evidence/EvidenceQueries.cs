@@ -1,154 +1,36 @@
 namespace Sep2.Fleet;
 
-/// <summary>What was ordered of one device, and what came of it.</summary>
-/// <param name="Sent">When it went out on a link, or a 2030.5 device said that it had it.</param>
-/// <param name="Confirmed">When the device first confirmed that it follows it.</param>
-/// <param name="Released">When the device confirmed that it no longer does.</param>
-/// <param name="Measured">Real power while the control ran. Null where there is no reading.</param>
-public sealed record Evidence(
-    Control Control,
-    Reference<Device> Device,
-    ControlOrigin Origin,
-    double? LawfulMinimumW,
-    DeliveryState State,
-    DateTimeOffset? Sent,
-    DateTimeOffset? Confirmed,
-    DateTimeOffset? Released,
-    Measured? Measured
-);
-
-public sealed record Measured(MeasuringPoint Point, int Readings, double MinW, double MeanW, double MaxW);
-
+/// <summary>The evidence: a row for each order and each device that it reached. Later changes to the fleet alter no row.</summary>
 public sealed class EvidenceQueries(
-    DeviceIndex deviceIndex,
-    ControlIndex controlIndex,
-    ScheduleIndex scheduleIndex,
-    IFleetStore store,
+    PastFleets past,
+    History history,
+    SeriesQueries series,
     DeliveryQueries deliveries,
     ReadingQueries readings,
-    History history,
-    SeriesQueries series
+    IFleetStore store
 )
 {
     /// <summary>
-    /// For each control that ran or was to run in the window, oldest first, and each device that it reached. Shares and
-    /// envelopes follow, device by device.
+    /// The controls come first, oldest first, each with its devices in order of id. Shares and envelopes follow, device
+    /// by device.
     /// </summary>
-    /// <param name="group">Null for all.</param>
-    /// <param name="device">Null for all.</param>
-    public async IAsyncEnumerable<Evidence> ReadAsync(Interval window, Id<Group>? group, Id<Device>? device)
+    /// <exception cref="FleetException">The filter names something that has never existed. No row has been read by then.</exception>
+    public async Task<IAsyncEnumerable<Evidence>> OpenAsync(EvidenceFilter filter)
     {
-        bool IsInGroup(Reference<Group>? found) => group is null || found?.Id == group;
-        bool IsAbout(Reference<Device> found) => device is null || found.Id == device;
-
-        await foreach (var (control, origin, isPast) in ControlsAsync(window.Start))
-        {
-            var wasToRun = control.Interval.Overlaps(window) && !(control.Cancelled?.Time < window.Start);
-            foreach (var reached in wasToRun && IsInGroup(control.Group) ? DevicesOf(control).Where(IsAbout) : [])
-            {
-                var noted = isPast
-                    ? await store.FindArchivedAsync($"{PastMeasurement.FolderOf(control.Key)}{reached.Key}")
-                    : null;
-                yield return await OfAsync(control, origin, reached, (noted as PastMeasurement)?.Measured);
-            }
-        }
-
-        await foreach (var found in series.AllAsync().Where(found => IsInGroup(found.Group) && IsAbout(found.Device)))
-        {
-            var segments = await series.WithinAsync(found.Series, window);
-            var noted = await SeriesMeasurements.OfAsync(store, found.Series, segments);
-            foreach (var segment in segments)
-            {
-                var origin = ControlOrigin.Of(segment, await series.ScheduleAsync(segment.Schedule));
-                yield return await OfAsync(segment, origin, found.Device, noted.GetValueOrDefault(segment.Key));
-            }
-        }
+        var selection = await EvidenceSelection.OfAsync(filter, past, history, series);
+        var cancellers = new Cancellers(store);
+        return OfControlsAsync(selection, cancellers).Concat(OfSeriesAsync(selection, cancellers));
     }
-
-    /// <summary>Whether any control or series is or was for such a group and device.</summary>
-    public async Task<bool> AnyAsync(Func<Reference<Group>?, Reference<Device>?, bool> isFor) =>
-        await ControlsAsync(default).AnyAsync(found => isFor(found.Control.Group, found.Control.Device))
-        || await series.AllAsync().AnyAsync(found => isFor(found.Group, found.Device));
 
     internal async IAsyncEnumerable<PastMeasurement> MeasureAllAsync(Control control)
     {
-        foreach (var device in DevicesOf(control))
+        await foreach (var (device, _) in DevicesOfAsync(past.During(control), control, only: null))
         {
             if (await MeasureAsync(device.Key, control) is { } measured)
             {
                 yield return new(control.Key, device.Key, measured);
             }
         }
-    }
-
-    // Memory is looked at first, so that a control that leaves it meanwhile comes once.
-    private async IAsyncEnumerable<(Control Control, ControlOrigin Origin, bool IsPast)> ControlsAsync(
-        DateTimeOffset endingAfter
-    )
-    {
-        var held = controlIndex
-            .After(null)
-            .Where(control => control.LatestEnd() >= endingAfter)
-            .Select(control =>
-                (
-                    Control: control,
-                    Origin: ControlOrigin.Of(control, scheduleIndex.Find(control.Schedule)),
-                    IsPast: false
-                )
-            )
-            .ToList();
-        var keys = held.Select(found => found.Control.Key).ToHashSet();
-        await foreach (
-            var past in history.PastControlsAsync(endingAfter).Where(past => !keys.Contains(past.Control.Key))
-        )
-        {
-            yield return (past.Control, past.Origin, true);
-        }
-
-        foreach (var found in held)
-        {
-            yield return found;
-        }
-    }
-
-    // A control that names its device is evidence even after the device has been deleted.
-    private IEnumerable<Reference<Device>> DevicesOf(Control control) =>
-        control.Device is { } only
-            ? [only]
-            : deliveries.ReachedBy(control, null).Select(entry => new Reference<Device>(entry.Key, entry.Device.Id));
-
-    /// <param name="noted">What was measured while the raw readings were still there.</param>
-    private async Task<Evidence> OfAsync(
-        Control control,
-        ControlOrigin origin,
-        Reference<Device> device,
-        Measured? noted
-    )
-    {
-        var entry = deviceIndex.Find(device.Key);
-        var reports = (await store.ReadArchiveAsync(new(DeliveryReport.FolderOf(control, device.Key))))
-            .Cast<DeliveryReport>()
-            .ToList();
-        var last = DeliveryQueries.Deciding(reports);
-        DateTimeOffset? First(DeliveryState state) =>
-            reports.Where(report => report.State == state).Min(report => (DateTimeOffset?)report.Time);
-
-        // A later event may carry the control on, and the receipt of that one is not its sending.
-        var sent = First(DeliveryState.Delivered);
-        var confirmed = First(DeliveryState.Started);
-        return new(
-            control,
-            device,
-            origin,
-            entry?.Device.LawfulMinimumW,
-            entry is null ? last?.State ?? DeliveryState.Pending : (await deliveries.OfAsync(control, entry)).State,
-            sent > confirmed ? confirmed : sent,
-            confirmed,
-            last?.State is DeliveryState.Completed or DeliveryState.Cancelled or DeliveryState.Superseded
-                ? last.Time
-                : null,
-            noted ?? await MeasureAsync(device.Key, control)
-        );
     }
 
     internal async Task<Measured?> MeasureAsync(Key device, Control control)
@@ -185,4 +67,90 @@ public sealed class EvidenceQueries(
 
         return null;
     }
+
+    /// <param name="only">Null for all.</param>
+    /// <returns>Each with its past, unless it was deleted while the store had format 1.</returns>
+    private static async IAsyncEnumerable<(Reference<Device> Name, PastDevice? Past)> DevicesOfAsync(
+        PastFleet fleet,
+        Control control,
+        IReadOnlyList<Key>? only
+    )
+    {
+        if (control.Device is { } named)
+        {
+            yield return (named, await fleet.FindAsync(named.Key, control.Lifetime()));
+            yield break;
+        }
+
+        await foreach (
+            var device in only is null ? fleet.ReachedByAsync(control) : fleet.ReachedAmongAsync(control, only)
+        )
+        {
+            yield return (new(device.Key, device.Id), device);
+        }
+    }
+
+    private async IAsyncEnumerable<Evidence> OfControlsAsync(EvidenceSelection selection, Cancellers cancellers)
+    {
+        var controls = await selection.ControlsAsync();
+        var fleet = past.During(Interval.Around(controls.Select(found => found.Control.Lifetime())));
+        foreach (var (control, origin) in controls)
+        {
+            var isForMany = control.Device is null && selection.Devices is null;
+            Dictionary<Key, DeliveryRecord>? records = null;
+            await foreach (var (name, device) in DevicesOfAsync(fleet, control, selection.Devices))
+            {
+                if (!selection.IsInGroup(control, device))
+                {
+                    continue;
+                }
+
+                records ??= isForMany ? await store.RecordsOfAsync(control) : null;
+                var noted = await store.FindArchivedAsync($"{PastMeasurement.FolderOf(control.Key)}{name.Key}");
+                var row = new Evidence(control, name, origin)
+                {
+                    CancelledBy = await cancellers.OfAsync(control),
+                    Delivery = records?.GetValueOrDefault(name.Key) ?? await store.RecordOfAsync(control, name.Key),
+                    Measured = (noted as PastMeasurement)?.Measured ?? await MeasureAsync(name.Key, control),
+                };
+                yield return await WithPastAsync(row, fleet, device);
+            }
+        }
+    }
+
+    private async IAsyncEnumerable<Evidence> OfSeriesAsync(EvidenceSelection selection, Cancellers cancellers)
+    {
+        var fleet = past.During(selection.WindowOfSeries());
+        await foreach (var (key, name, segments) in selection.SeriesAsync())
+        {
+            var device = await fleet.FindAsync(
+                name.Key,
+                Interval.Around(segments.Select(segment => segment.Lifetime()))
+            );
+            segments.RemoveAll(segment => !selection.IsInGroup(segment, device));
+            var noted = await SeriesMeasurements.OfAsync(store, key, segments);
+            foreach (var segment in segments)
+            {
+                var row = new Evidence(segment, name, await history.OriginOfAsync(segment))
+                {
+                    CancelledBy = await cancellers.OfAsync(segment),
+                    Delivery = await store.RecordOfAsync(segment, name.Key),
+                    Measured = noted.GetValueOrDefault(segment.Key) ?? await MeasureAsync(name.Key, segment),
+                };
+                yield return await WithPastAsync(row, fleet, device);
+            }
+        }
+    }
+
+    private async ValueTask<Evidence> WithPastAsync(Evidence row, PastFleet fleet, PastDevice? device) =>
+        device is null
+            ? row with
+            {
+                State = row.Delivery.Deciding?.State ?? DeliveryState.Pending,
+            }
+            : row with
+            {
+                Facts = device.AtStartOf(row.Control).Facts,
+                State = (await deliveries.OfAsync(fleet, row.Control, device, row.Delivery)).State,
+            };
 }

@@ -20,6 +20,14 @@ public sealed record Group(Key Key, Id<Group> Id, Placement Placement) : LiveRec
     /// <summary>A digest of the request that created it, by which a retry is recognised.</summary>
     public Key? Request { get; init; }
 
+    /// <summary>Its parent, and each one that it remembers having had.</summary>
+    internal IEnumerable<Key> Parents() =>
+        FormerPlacements
+            .Select(former => former.Value)
+            .Append(Placement)
+            .Select(placement => placement.Parent)
+            .OfType<Key>();
+
     public override string Path() => $"group/{Key}";
 
     public override IEnumerable<string> Claims() => [$"group/{Id}"];

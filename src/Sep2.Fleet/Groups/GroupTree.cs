@@ -59,8 +59,9 @@ public sealed class GroupTree
     internal GroupTree With(Group group) =>
         new(_byKey.SetItem(group.Key, group), _byId.SetItem(group.Id.ToString(), group), _controls);
 
+    // Its ended controls stay until they leave memory, for the timelines of its former members.
     internal GroupTree Without(Group group) =>
-        new(_byKey.Remove(group.Key), _byId.Remove(group.Id.ToString()), _controls.Remove(group.Key));
+        new(_byKey.Remove(group.Key), _byId.Remove(group.Id.ToString()), _controls);
 
     internal GroupTree With(Key group, Control control) =>
         new(_byKey, _byId, _controls.SetItem(group, ControlsOf(group).With(control)));

@@ -30,8 +30,16 @@ public sealed class Order(ModeSet modes, Interval interval, Rank rank)
     public static Order OfDefault(ModeSet modes, Key program = default, byte primacy = 0, int position = 0) =>
         new(modes, Interval.Always, Rank.OfDefault(primacy, position)) { Kind = OrderKind.Default, Program = program };
 
-    /// <summary>For a default: the same one, but in force only for a time.</summary>
-    internal Order During(Interval time) => new(modes, time, rank) { Kind = Kind, Program = Program };
+    /// <summary>The same order, but in force for another time.</summary>
+    internal Order During(Interval time) =>
+        new(modes, time, rank)
+        {
+            Kind = Kind,
+            Resumption = Resumption,
+            KnownSince = KnownSince,
+            Control = Control,
+            Program = Program,
+        };
 }
 
 public enum OrderKind

@@ -56,7 +56,7 @@ public static class Resolver
         return resolution.ToState(interval) with { Losses = [.. resolution.Losses] };
     }
 
-    private static bool Continues(DesiredState earlier, DesiredState later) =>
+    internal static bool Continues(DesiredState earlier, DesiredState later) =>
         earlier.Applied.SequenceEqual(later.Applied) && earlier.Bound.SequenceEqual(later.Bound);
 
     /// <summary>Cuts the window wherever an order starts or ends, and resolves each part.</summary>

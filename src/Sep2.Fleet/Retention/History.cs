@@ -5,60 +5,47 @@ public sealed class History(
     ControlIndex controlIndex,
     ScheduleIndex scheduleIndex,
     IFleetStore store,
-    Timelines timelines,
     SeriesQueries series
 )
 {
-    private const int Page = 1000;
-
     public async Task<Control?> FindAsync(Id<Control> id)
     {
         var stored = controlIndex.Find(id) ?? (await store.FindPastAsync($"control/{id}") as PastControl)?.Control;
         return stored ?? (SegmentName.Parse(id.ToString()) is { } name ? await series.FindAsync(name) : null);
     }
 
+    /// <summary>Every control that has or had the id, since that is free again once its holder has left memory.</summary>
+    public async Task<List<Control>> FindAllAsync(Id<Control> id)
+    {
+        Control[] newest = await FindAsync(id) is { } found ? [found] : [];
+        var past = await store.FindAllPastAsync<PastControl>($"control/{id}");
+        return [.. newest.UnionBy(past.Select(holder => holder.Control), control => control.Key)];
+    }
+
     public async Task<Schedule?> FindAsync(Id<Schedule> id) =>
         scheduleIndex.Find(id) ?? (await store.FindPastAsync(PastSchedule.NameOf(id)) as PastSchedule)?.Schedule;
 
+    /// <summary>Every stored control that ended after the time or is yet to end, each once and in no order.</summary>
+    public async IAsyncEnumerable<(Control Control, ControlOrigin Origin)> ControlsAsync(DateTimeOffset endingAfter)
+    {
+        // Memory is looked at first, so that a control that leaves it meanwhile is not missed.
+        var held = new HashSet<Key>();
+        foreach (var control in controlIndex.After(null).Where(control => control.LatestEnd() >= endingAfter))
+        {
+            held.Add(control.Key);
+            yield return (control, await OriginOfAsync(control));
+        }
+
+        await foreach (var past in PastControlsAsync(endingAfter).Where(past => !held.Contains(past.Control.Key)))
+        {
+            yield return (past.Control, past.Origin);
+        }
+    }
+
+    public async ValueTask<ControlOrigin> OriginOfAsync(Control control) =>
+        ControlOrigin.Of(control, await series.ScheduleAsync(control.Schedule));
+
     /// <summary>The controls that have left memory and ended after the time, in order of their end.</summary>
-    public async IAsyncEnumerable<PastControl> PastControlsAsync(DateTimeOffset endingAfter)
-    {
-        for (
-            var after = $"{endingAfter.UtcTicks:x16}";
-            await store.ReadArchiveAsync(new(PastControl.Folder) { After = after, Limit = Page })
-                is [.., var last] page;
-
-        )
-        {
-            foreach (var past in page)
-            {
-                yield return (PastControl)past;
-            }
-
-            after = last.Path()[PastControl.Folder.Length..];
-        }
-    }
-
-    /// <summary>A device's timeline with its losers, counting the controls and segments that have left memory.</summary>
-    public async Task<IEnumerable<DesiredState>> TimelineAsync(DeviceEntry entry, Interval window, DateTimeOffset now)
-    {
-        var past = new List<Control>();
-        foreach (var key in window.Start < now.WholeSeconds() ? series.KeysOf(entry) : [])
-        {
-            past.AddRange(await series.ArchivedAsync(key, window).ToListAsync());
-        }
-
-        // No control leaves memory on the day that it ends.
-        if (window.Start < now.AddHours(-1))
-        {
-            var controls = PastControlsAsync(window.Start)
-                .Select(found => found.Control)
-                .Where(control =>
-                    (control.Device?.Key ?? entry.Key) == entry.Key && control.Interval.Start < window.End
-                );
-            past.AddRange(await controls.ToListAsync());
-        }
-
-        return timelines.Of(entry, window, past, explain: true);
-    }
+    private IAsyncEnumerable<PastControl> PastControlsAsync(DateTimeOffset endingAfter) =>
+        store.ReadAllAsync<PastControl>(new(PastControl.Folder) { After = $"{endingAfter.UtcTicks:x16}" });
 }

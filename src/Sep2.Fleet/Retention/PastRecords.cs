@@ -1,10 +1,19 @@
 namespace Sep2.Fleet;
 
-/// <summary>A control or a schedule that has left memory. They sort by their end.</summary>
+/// <summary>A control or a schedule that has left memory, or a deleted device or group. They sort by their end.</summary>
 public abstract record PastRecord(DateTimeOffset End) : ArchivedRecord
 {
     /// <summary>The names by which it is found.</summary>
     internal abstract IEnumerable<PastName> Names();
+
+    internal void ArchiveIn(Change change)
+    {
+        change.Archive(this);
+        foreach (var name in Names())
+        {
+            change.Archive(name);
+        }
+    }
 }
 
 /// <param name="Origin">What the schedule that it carried out said of it.</param>
@@ -53,6 +62,22 @@ internal static class PastNames
         await store.ReadArchiveAsync(new(PastName.FolderOf(name)) { Descending = true, Limit = 1 }) is [PastName newest]
             ? await store.FindArchivedAsync(newest.Target)
             : null;
+
+    /// <summary>Every record that has had the name, newest first.</summary>
+    public static async Task<List<T>> FindAllPastAsync<T>(this IFleetStore store, string name)
+        where T : PastRecord
+    {
+        var holders = new List<T>();
+        await foreach (var found in store.ReadAllAsync<PastName>(new(PastName.FolderOf(name))))
+        {
+            if (await store.FindArchivedAsync(found.Target) is T holder)
+            {
+                holders.Insert(0, holder);
+            }
+        }
+
+        return holders;
+    }
 }
 
 /// <summary>What was measured while a control ran, noted while the raw readings were still there.</summary>

@@ -4,6 +4,7 @@ namespace Sep2.Fleet;
 public sealed class Retention(
     RetentionPolicy policy,
     SeriesRetention series,
+    PastRetention formerValues,
     IEnumerable<IRetentionRule> featureRules,
     Retirement retirement,
     FleetWriter writer,
@@ -29,7 +30,7 @@ public sealed class Retention(
         await store.Activity.ExpireAsync(now - policy.Feed, cancel);
 
         // Series go before the schedules that they name. Controls go before the raw readings that measure them.
-        IRetentionRule[] rules = [series, .. featureRules];
+        IRetentionRule[] rules = [series, formerValues, .. featureRules];
         var retireBefore = now - policy.InMemory;
         await series.MeasureAsync(evidence, retireBefore, cancel);
         var retired = 0L;
@@ -47,6 +48,8 @@ public sealed class Retention(
         var forgetBefore = now - policy.Evidence;
         var forgotten = await ForgetAsync(PastControl.Folder, forgetBefore, cancel);
         forgotten += await ForgetAsync(PastSchedule.Folder, forgetBefore, cancel);
+        await ForgetAsync(DeletedDevice.Folder, forgetBefore, cancel);
+        await ForgetAsync(DeletedGroup.Folder, forgetBefore, cancel);
         foreach (var rule in rules)
         {
             forgotten += await rule.ForgetAsync(forgetBefore, cancel);

@@ -80,10 +80,8 @@ public sealed class Retirement(
             cancel.ThrowIfCancellationRequested();
             foreach (var record in current().OfType<T>())
             {
-                var past = pastOf(record);
                 change.Delete(record);
-                change.Archive(past);
-                past.Names().ToList().ForEach(change.Archive);
+                pastOf(record).ArchiveIn(change);
             }
 
             return change.Writes.Count;

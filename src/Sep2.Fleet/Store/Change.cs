@@ -76,6 +76,9 @@ public sealed class Change(string actor, DateTimeOffset time)
         _writes.Add(new(record, Deleted: true));
     }
 
+    /// <summary>Has one of its writes store another version of the same record.</summary>
+    internal void Revise(int write, LiveRecord record) => _writes[write] = _writes[write] with { Record = record };
+
     public void Require(Guard guard) => _guards.Add(guard);
 
     public void RequireExisting(LiveRecord record) => _guards.Add(new Guard.Exists(record.Path()));

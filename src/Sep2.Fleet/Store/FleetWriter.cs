@@ -6,6 +6,7 @@ public sealed class FleetWriter(
     StoreFeed feed,
     TelemetryFeed telemetry,
     DeviceIndex deviceIndex,
+    PastRecorder recorder,
     TimeProvider clock
 )
 {
@@ -47,6 +48,7 @@ public sealed class FleetWriter(
             return (true, result);
         }
 
+        recorder.AddTo(change);
         change.DeviceIds = DeviceIdsOf(change);
         var isStored = await store.TryCommitAsync(change);
         if (isStored && change.HasTelemetry)

@@ -2,7 +2,8 @@ namespace Sep2.Fleet;
 
 /// <summary>
 /// What a value was until a change. A device may still hold events that it fetched under the old value, and what it
-/// must be told next depends on them.
+/// must be told next depends on them. The past is read from these too. A record keeps the newest few, and
+/// <see cref="PastRecorder"/> archives the others.
 /// </summary>
 public sealed record Former<T>(T Value, Stamp Until);
 
@@ -12,6 +13,9 @@ internal static class FormerValues
 
     public static ImmutableArray<Former<T>> Remember<T>(this ImmutableArray<Former<T>> history, T value) =>
         [.. history.TakeLast(Kept - 1), new(value, Stamp.Pending)];
+
+    /// <summary>Whether older values may have been dropped, and the next change drops another.</summary>
+    public static bool IsFull<T>(this ImmutableArray<Former<T>> history) => history.Length >= Kept;
 
     public static ImmutableArray<Former<T>> RememberIfChanged<T>(
         this ImmutableArray<Former<T>> history,

@@ -4,11 +4,18 @@ namespace Sep2.Fleet;
 public static class DeviceOrders
 {
     /// <summary>The controls that end after the time, and the earlier ones that may have ended one of those for good.</summary>
-    public static List<Control> ControlsBearingOn(this DevicePrograms programs, DateTimeOffset time)
+    public static List<Control> ControlsBearingOn(this DevicePrograms programs, DateTimeOffset time) =>
+        ControlsBearingOn(programs.ControlsEndingAfter, time);
+
+    /// <inheritdoc cref="ControlsBearingOn(DevicePrograms, DateTimeOffset)"/>
+    internal static List<Control> ControlsBearingOn(
+        Func<DateTimeOffset, IEnumerable<Control>> endingAfter,
+        DateTimeOffset time
+    )
     {
         while (true)
         {
-            var controls = programs.ControlsEndingAfter(time).ToList();
+            var controls = endingAfter(time).ToList();
             var earliest = controls
                 .Where(control => !control.Resume)
                 .Select(control => control.Interval.Start)
@@ -68,6 +75,19 @@ public static class DeviceOrders
         }
 
         return orders.Concat(programs.DefaultsAt(long.MaxValue).Select(order => order.During(rest)));
+    }
+
+    /// <summary>The part of the window in which the device takes orders.</summary>
+    internal static Interval WhileControlled(this Device device, Interval window, DateTimeOffset now)
+    {
+        if (device.Role == DeviceRole.Aggregator)
+        {
+            return window.Until(window.Start);
+        }
+
+        // A device that was disabled before the time of that was stored has not been changed since, as far as we know.
+        var disabled = (device.Disabled ?? device.Changed).Time;
+        return device.Enabled ? window : window.Until(Times.Min(disabled, now).WholeSeconds());
     }
 
     /// <summary>A control is one order for each period in which the device had its program at one primacy.</summary>

@@ -140,8 +140,7 @@ public sealed class DevicePrograms
             if (seen.Add(key) && Groups.Find(key) is { } group)
             {
                 yield return group;
-                var placements = group.FormerPlacements.Select(former => former.Value).Append(group.Placement);
-                foreach (var parent in placements.Select(placement => placement.Parent).OfType<Key>())
+                foreach (var parent in group.Parents())
                 {
                     open.Enqueue(parent);
                 }

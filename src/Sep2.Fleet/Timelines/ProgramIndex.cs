@@ -32,14 +32,15 @@ public sealed class ProgramIndex(ControlIndex controlIndex, GroupIndex groupInde
     public DevicePrograms OfMember(Group group) =>
         new(new(default, default) { Groups = [group.Key] }, ControlSet.Empty, groupIndex.Tree);
 
-    /// <summary>Devices with the same groups and no past or default of their own get the same instance.</summary>
-    internal DevicePrograms WithoutOwnControls(Device device, GroupTree groups)
-    {
-        var isShared = device.DefaultControl.IsEmpty && device.FormerDefaults.IsEmpty && device.FormerGroups.IsEmpty;
-        return isShared
-            ? _shared
-                .GetOrCreateValue(groups)
-                .GetOrAdd(string.Concat(device.Groups), _ => new(device, ControlSet.Empty, groups))
+    /// <summary>Devices with the same groups and no past or default of their own have the same name. Any other has none.</summary>
+    internal static string? SharedNameOf(Device device) =>
+        device.DefaultControl.IsEmpty && device.FormerDefaults.IsEmpty && device.FormerGroups.IsEmpty
+            ? string.Concat(device.Groups)
+            : null;
+
+    /// <summary>Devices with the same <see cref="SharedNameOf"/> get the same instance.</summary>
+    internal DevicePrograms WithoutOwnControls(Device device, GroupTree groups) =>
+        SharedNameOf(device) is { } name
+            ? _shared.GetOrCreateValue(groups).GetOrAdd(name, _ => new(device, ControlSet.Empty, groups))
             : new(device, ControlSet.Empty, groups);
-    }
 }

@@ -68,17 +68,8 @@ public sealed class Timelines(
         return Resolver.At(orders, new(_ => true, DeviceFacts.Unknown), now).Modes;
     }
 
-    private Interval WhileControlled(Device device, Interval window)
-    {
-        if (device.Role == DeviceRole.Aggregator)
-        {
-            return window.Until(window.Start);
-        }
-
-        // A device that was disabled before the time of that was stored has not been changed since, as far as we know.
-        var disabled = (device.Disabled ?? device.Changed).Time;
-        return device.Enabled ? window : window.Until(Times.Min(disabled, clock.GetUtcNow()).WholeSeconds());
-    }
+    private Interval WhileControlled(Device device, Interval window) =>
+        device.WhileControlled(window, clock.GetUtcNow());
 
     private IEnumerable<Order> OrdersOf(
         DeviceEntry entry,

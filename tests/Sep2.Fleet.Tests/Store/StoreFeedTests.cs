@@ -15,7 +15,14 @@ public sealed class StoreFeedTests
         );
         feed.Applied += _ => throw new InvalidOperationException("broken");
         feed.Applied += commit => seen.Add(commit.Stamp.Sequence);
-        var writer = new FleetWriter(store, feed, new(failure => throw failure), new(), TimeProvider.System);
+        var writer = new FleetWriter(
+            store,
+            feed,
+            new(failure => throw failure),
+            new(),
+            new(new(), new()),
+            TimeProvider.System
+        );
 
         await writer.CommitAsync("test", change => change.Audit(new("test", "")));
         await writer.CommitAsync("test", change => change.Audit(new("test", "")));

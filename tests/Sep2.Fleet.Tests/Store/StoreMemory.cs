@@ -20,7 +20,8 @@ internal sealed class StoreMemory : IIndex
 
     public StoreFeed Feed { get; }
 
-    public FleetWriter Writer(TimeProvider clock) => new(_store, Feed, new(failure => throw failure), Devices, clock);
+    public FleetWriter Writer(TimeProvider clock) =>
+        new(_store, Feed, new(failure => throw failure), Devices, new(Devices, new()), clock);
 
     void IIndex.Apply(Commit commit) => Applied?.Invoke(commit);
 }

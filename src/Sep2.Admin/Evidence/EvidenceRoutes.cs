@@ -10,38 +10,14 @@ internal static class EvidenceRoutes
                 "As CSV: who ordered what of each device and why, when it was sent and confirmed, and what was measured"
             );
 
-    private static async Task<IResult> ExportAsync(
-        Query<EvidenceQuery> query,
-        DeviceIndex deviceIndex,
-        GroupIndex groupIndex,
-        EvidenceQueries evidence
-    )
+    private static async Task<IResult> ExportAsync(Query<EvidenceQuery> query, EvidenceQueries evidence)
     {
         var asked = query.Value;
         var window = new Window { From = asked.From, To = asked.To }.Or(Interval.Always);
 
-        // An empty export must not pass for "nothing was ordered" when the name is misspelt. Deleted ones live on in their controls.
-        if (
-            asked.Group is { } group
-            && groupIndex.Tree.Find(group) is null
-            && !await evidence.AnyAsync((found, _) => found?.Id == group)
-        )
-        {
-            groupIndex.Tree.Named(group, "group");
-        }
-
-        if (
-            asked.Device is { } device
-            && deviceIndex.Find(device) is null
-            && !await evidence.AnyAsync((_, found) => found?.Id == device)
-        )
-        {
-            deviceIndex.Named(device, "device");
-        }
-
         return Csv.File(
             "evidence.csv",
-            evidence.ReadAsync(window, asked.Group, asked.Device),
+            await evidence.OpenAsync(new(window, asked.Group, asked.Device, asked.Control)),
             ("device", row => row.Device.Id),
             ("group", row => row.Control.Group?.Id),
             ("control", row => row.Control.Id),
@@ -50,21 +26,28 @@ internal static class EvidenceRoutes
             ("reason", row => row.Origin.Reason),
             ("ordered", row => row.Control.Created.Time),
             ("modes", row => row.Control.Modes),
-            ("lawfulMinimumW", row => row.LawfulMinimumW),
+            ("lawfulMinimumW", row => row.Facts.LawfulMinimumW),
             ("start", row => row.Control.AppliesFrom()),
             ("end", row => row.Control.Interval.End),
             ("cancelled", row => row.Control.Cancelled?.Time),
             ("state", row => row.State),
-            ("sent", row => row.Sent),
-            ("confirmed", row => row.Confirmed),
-            ("released", row => row.Released),
+            ("sent", row => row.Delivery.Sent),
+            ("confirmed", row => row.Delivery.Confirmed),
+            ("released", row => row.Delivery.Released),
             ("measuredAt", row => row.Measured?.Point),
             ("readings", row => row.Measured?.Readings ?? 0),
             ("minW", row => row.Measured?.MinW),
             ("meanW", row => row.Measured?.MeanW),
-            ("maxW", row => row.Measured?.MaxW)
+            ("maxW", row => row.Measured?.MaxW),
+            ("cancelledBy", row => row.CancelledBy)
         );
     }
 
-    private sealed record EvidenceQuery(DateTimeOffset? From, DateTimeOffset? To, Id<Group>? Group, Id<Device>? Device);
+    private sealed record EvidenceQuery(
+        DateTimeOffset? From,
+        DateTimeOffset? To,
+        Id<Group>? Group,
+        Id<Device>? Device,
+        Id<Control>? Control
+    );
 }
