@@ -28,7 +28,7 @@ internal static class DeviceSpecs
             )
         )
         {
-            var id = $"{options.Group}-{batch.Protocol.ToString().ToLowerInvariant()}-{number}";
+            var id = options.IdOf(batch.Protocol, number);
             var random = new Random((int)(Wire.KeyOf($"{options.Seed}/{id}").Bits >> 29));
             var kind = options.Kind ?? new[] { PlantKind.Battery, PlantKind.Pv, PlantKind.HeatPump }[(number - 1) % 3];
             var drawn =

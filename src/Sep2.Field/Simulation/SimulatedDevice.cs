@@ -14,6 +14,7 @@ internal sealed class SimulatedDevice(DeviceSpec spec, SimulationOptions options
     private static readonly TimeSpan HistoryStep = TimeSpan.FromMinutes(5);
 
     private readonly Stack<IAsyncDisposable> _parts = [];
+    private readonly CancellationTokenSource _silence = new();
     private int _connections;
 
     public DeviceSpec Spec => spec;
@@ -25,7 +26,10 @@ internal sealed class SimulatedDevice(DeviceSpec spec, SimulationOptions options
             new(spec.Seed),
             options.Surroundings,
             clock.GetUtcNow().AddDays(options.OnHistory is null ? 0 : -1)
-        );
+        )
+        {
+            Lag = LagOf(spec, options),
+        };
 
     public Translator? Translator { get; private set; }
 
@@ -34,7 +38,9 @@ internal sealed class SimulatedDevice(DeviceSpec spec, SimulationOptions options
     /// <summary>Where its port is.</summary>
     public HostPort? Address { get; private set; }
 
-    public bool IsOnline => Translator?.IsOnline ?? _connections > 0;
+    public bool IsOnline => !IsSilent && (Translator?.IsOnline ?? _connections > 0);
+
+    public bool IsSilent => _silence.IsCancellationRequested;
 
     // A large fleet polls less often, so that it stays at about 30 polls a second.
     private int RateSeconds =>
@@ -74,6 +80,23 @@ internal sealed class SimulatedDevice(DeviceSpec spec, SimulationOptions options
         }
     }
 
+    /// <summary>Runs its 2030.5 client until the simulation ends or the device falls silent.</summary>
+    public async Task RunClientAsync(CancellationToken stop)
+    {
+        using var either = CancellationTokenSource.CreateLinkedTokenSource(stop, _silence.Token);
+        await Translator!.RunAsync(either.Token);
+    }
+
+    /// <summary>Does what is due each second.</summary>
+    public void Tick()
+    {
+        Port?.Tick();
+        if (MisconductOf(spec, options) == Misconduct.FallsSilent && Plant.HoldsOrder)
+        {
+            _silence.Cancel();
+        }
+    }
+
     public async ValueTask DisposeAsync()
     {
         while (_parts.TryPop(out var part))
@@ -82,7 +105,19 @@ internal sealed class SimulatedDevice(DeviceSpec spec, SimulationOptions options
         }
 
         (Port as IDisposable)?.Dispose();
+        _silence.Dispose();
     }
+
+    private static Misconduct? MisconductOf(DeviceSpec spec, SimulationOptions options) =>
+        options.Misconduct.TryGetValue(spec.Id, out var misconduct) ? misconduct : null;
+
+    private static TimeSpan? LagOf(DeviceSpec spec, SimulationOptions options) =>
+        MisconductOf(spec, options) switch
+        {
+            Misconduct.Disobeys => null,
+            Misconduct.Lags => options.Lag,
+            _ => TimeSpan.Zero,
+        };
 
     private JsonObject Description()
     {
@@ -156,9 +191,15 @@ internal sealed class SimulatedDevice(DeviceSpec spec, SimulationOptions options
         var first = await connection.Input.ReadAsync(stop);
         connection.Input.AdvanceTo(first.Buffer.Start);
         Interlocked.Increment(ref _connections);
+        using var either = CancellationTokenSource.CreateLinkedTokenSource(stop, _silence.Token);
         try
         {
-            await Port!.ServeAsync(connection, stop);
+            either.Token.ThrowIfCancellationRequested();
+            await Port!.ServeAsync(connection, either.Token);
+        }
+        catch (OperationCanceledException) when (IsSilent)
+        {
+            // A silent device hangs up on whoever dials it.
         }
         finally
         {

@@ -71,7 +71,7 @@ public sealed class Simulation(SimulationOptions options, TimeProvider clock, IL
                 if (device.Translator is { } translator)
                 {
                     await translator.StepAsync(stop);
-                    Run(translator.RunAsync);
+                    Run(device.RunClientAsync);
                 }
 
                 Interlocked.Increment(ref _started);
@@ -83,19 +83,12 @@ public sealed class Simulation(SimulationOptions options, TimeProvider clock, IL
     {
         var devices = _devices.Where(device => (device.Port ?? (object?)device.Translator) is not null).ToList();
         var readings = devices.ConvertAll(device => device.Plant.Read(clock.GetUtcNow()));
-        var controlled = devices.Count(device =>
-            device.Plant.Controls is var held
-            && held with
-            {
-                Connect = held.Connect == false ? false : null,
-                MaxLimWPct = held.MaxLimWPct < 100 ? held.MaxLimWPct : null,
-            } != new SunSpec.DerControls()
-        );
+
         return new(
             options.Count,
             _started,
             devices.Count(device => device.IsOnline),
-            controlled,
+            devices.Count(device => device.Plant.HoldsOrder),
             readings.Sum(reading => reading.Der!.W!.Value),
             readings.Sum(reading => reading.Der!.Var!.Value),
             readings.Average(reading => reading.StateOfChargePct)
@@ -119,8 +112,8 @@ public sealed class Simulation(SimulationOptions options, TimeProvider clock, IL
     /// <summary>All that is due now, for a caller that moves the clock itself.</summary>
     internal Task StepAsync() => Parallel.ForEachAsync(_devices, async (device, cancel) =>
         {
-            device.Port?.Tick();
-            if (device.Translator is { } translator)
+            device.Tick();
+            if (device is { IsSilent: false, Translator: { } translator })
             {
                 await translator.StepAsync(cancel);
             }
@@ -141,7 +134,7 @@ public sealed class Simulation(SimulationOptions options, TimeProvider clock, IL
         {
             foreach (var device in _devices)
             {
-                device.Port?.Tick();
+                device.Tick();
             }
         }
     }

@@ -42,6 +42,12 @@ public sealed record SimulationOptions(IReadOnlyList<Batch> Batches, Surrounding
     /// <summary>How often 2030.5 devices poll and post. Null keeps a fleet to about 30 polls a second.</summary>
     public int? RateSeconds { get; init; }
 
+    /// <summary>The devices that fail their orders, by their ids.</summary>
+    public IReadOnlyDictionary<string, Misconduct> Misconduct { get; init; } = new Dictionary<string, Misconduct>();
+
+    /// <summary>How late a device that lags follows an order.</summary>
+    public TimeSpan Lag { get; init; } = TimeSpan.FromMinutes(2);
+
     /// <summary>What the IEC 61850 plants serve.</summary>
     public PlantModel Iec61850Model { get; init; } = new();
 
@@ -52,6 +58,10 @@ public sealed record SimulationOptions(IReadOnlyList<Batch> Batches, Surrounding
     public Func<string, IReadOnlyList<(DateTimeOffset Time, DerReading Reading)>, Task>? OnHistory { get; init; }
 
     public int Count => Batches.Sum(batch => batch.Count);
+
+    /// <param name="number">Counted from 1 for each protocol.</param>
+    public string IdOf(SimulatedProtocol protocol, int number) =>
+        $"{Group}-{protocol.ToString().ToLowerInvariant()}-{number}";
 
     /// <summary>Nothing runs by itself: the caller moves the clock, and steps.</summary>
     internal bool IsStepped { get; init; }

@@ -44,6 +44,21 @@ public sealed class SimulationTests
         Assert.Equal(-4200, pump.Read(Midsummer.AddMinutes(1)).Der!.W);
     }
 
+    [Theory]
+    [InlineData(0, 10_000, 10_000)]
+    [InlineData(30, 0, 10_000)]
+    [InlineData(null, 0, 0)]
+    public void A_plant_may_follow_late_or_never(int? lagSeconds, double earlyW, double lateW)
+    {
+        var lag = lagSeconds * TimeSpan.FromSeconds(1);
+        var battery = new Plant(PlantKind.Battery, 10_000, new(1), new(40, 0), Midsummer) { Lag = lag };
+        battery.Command(Midsummer, new() { TargetW = 10_000 });
+
+        Assert.Equal(10_000, battery.Controls.TargetW);
+        Assert.Equal(earlyW, battery.Read(Midsummer.AddSeconds(30)).Der!.W);
+        Assert.Equal(lateW, battery.Read(Midsummer.AddSeconds(35)).Der!.W);
+    }
+
     [Fact]
     public async Task A_seed_gives_the_same_fleet_and_weather_again()
     {
@@ -114,6 +129,9 @@ public sealed class SimulationTests
     [InlineData("simulate --standalone", "Say how many devices")]
     [InlineData("simulate --standalone --sep2 1", "cannot go with --standalone")]
     [InlineData("simulate --standalone --sunspec 1 --disturb 92", "is no disturbance")]
+    [InlineData("simulate --standalone --sunspec 2 --disobey 3", "'3' names no device")]
+    [InlineData("simulate --standalone --sunspec 2 --lag sim-sep2-1", "such as sim-sunspec-1")]
+    [InlineData("simulate --standalone --sunspec 2 --lag 1-2 --silent sim-sunspec-2", "in both --lag and --silent")]
     [InlineData("simulate --standalone --sunspec 1 --place 91,0", "is no place")]
     [InlineData("simulate --standalone --sunspec 2 --port 65535", "past 65535")]
     [InlineData(

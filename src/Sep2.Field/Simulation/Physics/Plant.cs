@@ -27,7 +27,9 @@ internal sealed class Plant
     private readonly Surroundings _world;
     private readonly double _maxW;
     private readonly double _phase;
+    private readonly Queue<(long Due, DerControls Controls)> _waiting = [];
     private DerControls _controls = new();
+    private DerControls _followed = new();
     private long _second;
     private double _w,
         _var,
@@ -101,7 +103,19 @@ internal sealed class Plant
             }
         );
 
+    /// <summary>What it has been told, which it shows whether it follows that or not.</summary>
     public DerControls Controls => _controls;
+
+    /// <summary>Whether it has been told anything but to run freely.</summary>
+    public bool HoldsOrder =>
+        _controls with
+        {
+            Connect = _controls.Connect == false ? false : null,
+            MaxLimWPct = _controls.MaxLimWPct < 100 ? _controls.MaxLimWPct : null,
+        } != new DerControls();
+
+    /// <summary>How long after a command it begins to follow. Null is never.</summary>
+    public TimeSpan? Lag { get; init; } = TimeSpan.Zero;
 
     /// <summary>In shares of the rating a second.</summary>
     private double Ramp =>
@@ -117,7 +131,13 @@ internal sealed class Plant
         lock (_gate)
         {
             Advance(now);
+            if (Lag is { } lag && controls != _controls)
+            {
+                _waiting.Enqueue((_second + (long)lag.TotalSeconds, controls));
+            }
+
             _controls = controls;
+            FollowWhatIsDue();
         }
     }
 
@@ -129,7 +149,7 @@ internal sealed class Plant
             var (voltagePct, apparent, connected) = (
                 VoltagePct(DateTimeOffset.FromUnixTimeSeconds(_second)),
                 double.Hypot(_w, _var),
-                _controls.Connect != false
+                _followed.Connect != false
             );
             var volts = NominalV * voltagePct / 100;
             return new()
@@ -149,7 +169,7 @@ internal sealed class Plant
                 Connected = connected,
                 State =
                     !connected ? OperatingState.Standby
-                    : _controls.MaxLimWPct < 100 ? OperatingState.Throttled
+                    : _followed.MaxLimWPct < 100 ? OperatingState.Throttled
                     : OperatingState.Running,
                 Alarms =
                     voltagePct > 110 ? DerAlarms.AcOverVoltage
@@ -167,6 +187,15 @@ internal sealed class Plant
             // Nobody sees the ramps in a long gap.
             var seconds = end - _second > 240 ? 60 : 1;
             Step(DateTimeOffset.FromUnixTimeSeconds(_second += seconds), seconds);
+            FollowWhatIsDue();
+        }
+    }
+
+    private void FollowWhatIsDue()
+    {
+        while (_waiting.TryPeek(out var next) && next.Due <= _second)
+        {
+            _followed = _waiting.Dequeue().Controls;
         }
     }
 
@@ -177,7 +206,7 @@ internal sealed class Plant
         _var += Math.Clamp(WantedVar(time) - _var, -most, most);
 
         // A switch, an empty or full battery and a cloud do not wait for a ramp.
-        (_w, _var) = _controls.Connect == false ? (0, 0) : (_w, _var);
+        (_w, _var) = _followed.Connect == false ? (0, 0) : (_w, _var);
         if (Ratings.MaxWh is { } capacity)
         {
             _w = Math.Clamp(_w, -(capacity - _storedWh) / Efficiency / hours, _storedWh * Efficiency / hours);
@@ -198,16 +227,16 @@ internal sealed class Plant
     {
         var limit =
             _maxW
-            * Math.Min(_controls.MaxLimWPct ?? 100, Math.Max(0, _controls.VoltWatt?.At(VoltagePct(time)) ?? 100))
+            * Math.Min(_followed.MaxLimWPct ?? 100, Math.Max(0, _followed.VoltWatt?.At(VoltagePct(time)) ?? 100))
             / 100;
 
         // A heat pump works hardest before dawn. To it and to PV, a set-point is a limit.
         return Kind switch
         {
-            PlantKind.Pv => Math.Clamp(_controls.TargetW ?? limit, 0, Math.Min(limit, AvailableW(time))),
-            PlantKind.Battery => Math.Clamp(_controls.TargetW ?? 0, -_maxW, limit),
+            PlantKind.Pv => Math.Clamp(_followed.TargetW ?? limit, 0, Math.Min(limit, AvailableW(time))),
+            PlantKind.Battery => Math.Clamp(_followed.TargetW ?? 0, -_maxW, limit),
             _ => Math.Clamp(
-                _controls.TargetW ?? -limit,
+                _followed.TargetW ?? -limit,
                 -Math.Min(limit, _maxW * (0.7 - (0.15 * Math.Cos(_world.HourAngle(time) - 1)) + (0.1 * Drift(time)))),
                 0
             ),
@@ -229,7 +258,7 @@ internal sealed class Plant
                 CurveBase.AvailableVar => headroom,
                 _ => _maxW,
             };
-        var wanted = _controls switch
+        var wanted = _followed switch
         {
             { TargetVar: { } target } => target,
             { PowerFactor: { } factor } => Math.Max(0, _w)

@@ -111,6 +111,7 @@ internal sealed class SimulateCommand
         "Its default participant endpoint. The default is 127.0.0.1:8445."
     );
     private readonly Option<bool> _json = CommonOptions.Json();
+    private readonly MisconductOptions _misconduct = new();
 
     public static Command Create()
     {
@@ -129,6 +130,7 @@ internal sealed class SimulateCommand
                 it._group,
                 it._rate,
                 it._disturb,
+                .. it._misconduct.All,
                 it._place,
                 it._loadLimitPrefix,
                 it._loadLimitIsNegative,
@@ -149,6 +151,10 @@ internal sealed class SimulateCommand
             (
                 "Every protocol, with a voltage dip after a minute",
                 "sep2 simulate --sep2 3 --sunspec 3 --iec104 3 --iec61850 3 --disturb 92:60:30"
+            ),
+            (
+                "PV of which two on each protocol ignore their orders, and one falls silent",
+                "sep2 simulate --sep2 10 --sunspec 10 --kind pv --disobey 1-2 --silent sim-sep2-7"
             ),
             (
                 "One 50 kW battery for 'sep2 client run' or any Modbus tool",
@@ -177,7 +183,7 @@ internal sealed class SimulateCommand
 
     private async Task RunAsync(ParseResult parsed, CancellationToken stop)
     {
-        var (options, json) = (OptionsOf(parsed), parsed.GetValue(_json));
+        var (options, json) = (_misconduct.AddTo(OptionsOf(parsed), parsed), parsed.GetValue(_json));
         var progress = new SimulationProgress(parsed.InvocationConfiguration.Output, json);
         var notes = json ? parsed.InvocationConfiguration.Error : parsed.InvocationConfiguration.Output;
         if (options.Server is { } server)
