@@ -86,6 +86,7 @@ public static class AdminApi
             ReadingRoutes.Map(api);
             TimelineRoutes.Map(api);
             ControlRoutes.Map(api);
+            ComplianceRoutes.Map(api);
             EnvelopeRoutes.Map(api);
             ScheduleRoutes.Map(api);
             TotalRoutes.Map(api);

@@ -4,7 +4,18 @@ namespace Sep2.Fleet;
 public static class FleetServices
 {
     public static IEnumerable<Type> All =>
-        [.. Indexes, .. Store, .. Devices, .. Orders, .. Dispatch, .. Readings, .. Totals, .. Past, .. Retention];
+        [
+            .. Indexes,
+            .. Store,
+            .. Devices,
+            .. Orders,
+            .. Dispatch,
+            .. Readings,
+            .. Totals,
+            .. Past,
+            .. Retention,
+            .. ComplianceServices.All,
+        ];
 
     // They follow a commit in this order. Memory is read without locks, so a record must be there before one that names it.
     private static Type[] Indexes =>

@@ -8,6 +8,7 @@ public enum SoleJob
     CompareSettings,
     ReportOutages,
     KeepTotals,
+    Judge,
 }
 
 /// <summary>The one place that decides which node does what only one may do. An answer holds for this moment alone.</summary>

@@ -77,9 +77,13 @@ public abstract record ReportedFacts
         /// <summary>True for a Modbus device whose volt-var curve can have a reference that follows the voltage.</summary>
         public bool? HasAutonomousVRef { get; init; }
 
+        /// <summary>The ramp rate that it is set to, in percent of its rating a second. Verdicts allow for it.</summary>
+        public decimal? GradWPct { get; init; }
+
         internal bool SaysTheSameAs(Abilities? other) =>
             other is not null
             && Ratings == other.Ratings
+            && GradWPct == other.GradWPct
             && TakesSetPointAsLimit == other.TakesSetPointAsLimit
             && HasAutonomousVRef == other.HasAutonomousVRef
             && Modes.HasValue == other.Modes.HasValue

@@ -96,8 +96,6 @@ public static class WholeReport
 
         public double? ReactiveSusceptanceS { get; init; }
 
-        public decimal? GradWPct { get; init; }
-
         public decimal? SoftGradWPct { get; init; }
 
         public decimal? EsDelaySeconds { get; init; }

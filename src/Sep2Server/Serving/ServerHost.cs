@@ -50,6 +50,7 @@ internal static class ServerHost
                     .AddSingleton<Listeners>()
                     .AddFleet()
                     .AddHostedService<TotalsKeeping>()
+                    .AddJudging()
                     .AddHostedService<AuditWriting>()
                     .AddHostedService<Dispatching>()
                     .AddStations(settings.Stations.Select(station => station.Value.ToOptions(station.Key)))

@@ -22,6 +22,8 @@ internal sealed class ServerSettings
 
     public EnvelopeSettings Envelopes { get; } = new();
 
+    public ComplianceSettings Compliance { get; } = new();
+
     public NotificationSettings Notifications { get; } = new();
 
     public LimitSettings Limits { get; } = new();
@@ -45,6 +47,7 @@ internal sealed class ServerSettings
             .. Admin.Faults(),
             .. Limits.Faults(),
             .. Envelopes.Faults(),
+            .. Compliance.Faults(),
             .. Stations.SelectMany(station => station.Value.Faults(station.Key)),
             .. Tunnels.SelectMany(tunnel => tunnel.Value.Faults(tunnel.Key)),
         ];

@@ -7,6 +7,7 @@ using Sep2.Fleet;
 using Sep2.Storage;
 using Sep2Server.Cluster;
 using Sep2Server.Operations;
+using Sep2Server.Tests.Compliance;
 using Sep2Server.Tests.Csip;
 using Sep2Server.Tests.Envelopes;
 
@@ -44,15 +45,18 @@ public sealed class StoreSample
         var folder = Repository.PathOf($"tests/Sep2Server.Tests/Release/Stores/{StoreFormat.Version}");
         Assert.False(Directory.Exists(folder), "A released format is never written again.");
         using var schema = new ScratchSchema();
-        await using var rig = await SocketRig.StartAsync(
+        await using var rig = SocketRig.Create(
             Receiver.Allowed,
             "--Stations:ied:Protocol=iec61850",
             "--Stations:ied:Listen=127.0.0.1:0",
             "--Stations:ied:Group=site"
         );
+        rig.Adjust = ComplianceRig.MakeStepped;
+        await rig.LaunchAsync();
         await LiveAndExpireAsync(rig);
         await FurnishAsync(rig);
         await KeepTotalsAsync(rig);
+        await JudgeAsync(rig);
         await rig.StopAsync();
         await AddTheRestAsync(rig);
 
@@ -173,12 +177,11 @@ public sealed class StoreSample
         rig.Clock.AdjustTime(rig.Clock.GetUtcNow().AddDays(3));
         await rig.Services.GetRequiredService<Transitions>().RecordDueAsync();
         var day = TimeSpan.FromDays(1);
+        var policy = new RetentionPolicy(day, TimeSpan.FromMinutes(15), day * 760, day, day * 5, TimeSpan.FromDays(3));
         await ActivatorUtilities
-            .CreateInstance<Retention>(
-                rig.Services,
-                new RetentionPolicy(day, TimeSpan.FromMinutes(15), day * 760, day, day * 5, TimeSpan.FromDays(3))
-            )
-            .RunAsync(default);
+            .CreateInstance<FindingRetention>(rig.Services, policy)
+            .RetireAsync(rig.Clock.GetUtcNow() - day, default);
+        await ActivatorUtilities.CreateInstance<Retention>(rig.Services, policy).RunAsync(default);
     }
 
     private static async Task FurnishAsync(SocketRig rig)
@@ -267,6 +270,15 @@ public sealed class StoreSample
         var options = new HistoryOptions(KeptFromMembers: 1, AlwaysKeptUpFromMembers: 1);
         await ActivatorUtilities.CreateInstance<KeptHistory>(rig.Services, options).KeepUpAsync(default);
         await rig.Services.GetRequiredService<SummaryFollower>().WriteCheckpointAsync(default);
+    }
+
+    private static async Task JudgeAsync(SocketRig rig)
+    {
+        var rules = rig.Services.GetRequiredService<ComplianceRuleHistory>();
+        await rig
+            .Services.GetRequiredService<FleetWriter>()
+            .CommitAsync(AuditTrail.Server, change => rules.Adopt(change, new(TimeSpan.FromSeconds(30), 2.5)));
+        await rig.JudgeAsync();
     }
 
     // What only a cluster, a browser or a syslog server brings about.

@@ -59,5 +59,6 @@ internal static class ReportKind
                 : throw Refused.Value($"A connectionPointId has 1 to {MaxConnectionPointId} letters or digits.")
         );
 
-    private static ReportedFacts.Abilities FactsOf(WholeReport.Abilities whole) => new(whole.Ratings, whole.Modes);
+    private static ReportedFacts.Abilities FactsOf(WholeReport.Abilities whole) =>
+        new(whole.Ratings, whole.Modes) { GradWPct = whole.GradWPct };
 }

@@ -30,9 +30,6 @@ public enum VerdictReason
 
     /// <summary>The device gives less than its set-point, and may have no more sun, charge or demand.</summary>
     ShortOfSetPoint = 5,
-
-    /// <summary>The control has so many devices that they are judged in the background, which has not come to it yet.</summary>
-    NotJudgedYet = 6,
 }
 
 /// <summary>A verdict on one order and one device, with its figures. Positive power flows out towards the grid.</summary>

@@ -79,12 +79,41 @@ public sealed class Judge
         {
             Measured = shown?.Measured,
             BeforeW = shown?.BeforeW,
-            EnergyWh = sums.Wh,
-            EnergySeconds = sums.Seconds,
-            ViolatedSeconds = sums.ViolatedSeconds,
-            ExcessWh = sums.ExcessWh,
+            EnergyWh = Rounded(sums.Wh),
+            EnergySeconds = Rounded(sums.Seconds),
+            ViolatedSeconds = Rounded(sums.ViolatedSeconds),
+            ExcessWh = Rounded(sums.ExcessWh),
         };
     }
+
+    /// <summary>The next time at which the verdict may change without a new reading or order.</summary>
+    internal DateTimeOffset NextChangeAfter(DateTimeOffset now)
+    {
+        var next = DateTimeOffset.MaxValue;
+        void Consider(params ReadOnlySpan<DateTimeOffset?> times)
+        {
+            foreach (var time in times)
+            {
+                next = time > now && time < next ? time.Value : next;
+            }
+        }
+
+        Consider(Expectation.Run.Start, Expectation.Run.End);
+        Consider(_der?.Newest?.Reading.FreshUntil.AddTicks(1), _site?.Newest?.Reading.FreshUntil.AddTicks(1));
+        foreach (var stretch in Expectation.Corridor.Stretches)
+        {
+            Consider(stretch.Interval.Start, stretch.SettledAt, stretch.Interval.End);
+        }
+
+        foreach (var lost in Expectation.Overridden)
+        {
+            Consider(lost.Start, lost.End);
+        }
+
+        return next;
+    }
+
+    private static double Rounded(double sum) => Math.Round(sum, 3) + 0.0;
 
     private MeterTrack? TrackAt(MeasuringPoint point) => point == MeasuringPoint.Site ? _site : _der;
 

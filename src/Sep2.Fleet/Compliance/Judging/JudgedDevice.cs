@@ -10,7 +10,7 @@ public sealed record JudgedDevice(Ratings Ratings, double? RampPctPerSecond = nu
 
     public static JudgedDevice Of(DeviceEntry entry)
     {
-        var settings = entry.Report(ReportTopic.Settings)?.Facts as WholeReport.Abilities;
+        var settings = entry.Report(ReportTopic.Settings)?.Facts as ReportedFacts.Abilities;
         return new(entry.Facts.Ratings, (double?)settings?.GradWPct);
     }
 }
