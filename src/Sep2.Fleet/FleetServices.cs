@@ -68,6 +68,8 @@ public static class FleetServices
             typeof(ShareQueries),
             typeof(EnvelopeCommands),
             typeof(EvidenceQueries),
+            typeof(AreaSummaries),
+            typeof(Format1Measurements),
             typeof(ProgramIndex),
             typeof(LawfulMinimumRules),
             typeof(SeriesRetention),

@@ -7,7 +7,9 @@ internal sealed class BenchmarkSchema(NpgsqlConnection connection, string databa
 {
     private readonly string _name = $"benchmark_{Guid.NewGuid():N}";
 
-    public string Setting => $"--Storage:Postgres={database};Search Path={_name}";
+    public string ConnectionString => $"{database};Search Path={_name}";
+
+    public string Setting => $"--Storage:Postgres={ConnectionString}";
 
     /// <summary>A process of the database's server.</summary>
     public int ProcessId => connection.ProcessID;

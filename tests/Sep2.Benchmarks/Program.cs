@@ -19,6 +19,8 @@ using Sep2.Benchmarks;
     ("dispatch-iec104", () => DispatchCases.Iec104Async(count: 1000)),
     ("dispatch-iec61850", () => DispatchCases.Iec61850Async(count: 1000)),
     ("envelopes", EnvelopeCases.RunAsync),
+    ("evidence-litedb", () => EvidenceCases.LiteDbAsync(Sizes.Of("SITES", 100_000))),
+    ("evidence-postgres", () => EvidenceCases.PostgresAsync(Sizes.Of("SITES", 100_000))),
     ("shares-day", () => ShareCases.DayAsync(members: 10_000)),
     ("shares-set-points", () => ShareCases.SetPointsAsync(members: 1000, Sizes.Of("MINUTES", 60))),
     ("iec104-stream", () => Iec104Cases.StreamAsync(asdus: 50_000, objectsPerAsdu: 16)),

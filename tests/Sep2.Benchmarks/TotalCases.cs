@@ -122,7 +122,7 @@ internal static class TotalCases
         Console.WriteLine($"  the heap holds {await server.HeapBytesAsync() / sites:N0} bytes for each site");
     }
 
-    private static async Task RegisterAsync(ServerProcess server, int sites)
+    internal static async Task RegisterAsync(ServerProcess server, int sites)
     {
         await server.PostAsync("groups", new { id = "all", primacy = 5 });
         await server.PostAsync(
@@ -191,7 +191,7 @@ internal static class TotalCases
         return watch.Elapsed.TotalSeconds * keys.Count / sample.Count;
     }
 
-    private static async Task UntilIdleAsync(ServerProcess server)
+    internal static async Task UntilIdleAsync(ServerProcess server)
     {
         TimeSpan before;
         do

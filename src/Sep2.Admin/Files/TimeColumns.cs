@@ -51,7 +51,7 @@ internal sealed class TimeColumns
         _file = file;
 
         (_day, _clock) = DayAndClockOf(table);
-        var given = ZoneOf(file);
+        var given = Zone.Given(file.TimeZone);
         _dates = new(table.Texts(_day, "end"), file.DateOrder, given);
         _zones = new(table, _day, _clock, given);
 
@@ -136,18 +136,6 @@ internal sealed class TimeColumns
             HasClock("time")
             && table.Rows.Select(row => table.Cell(row, "start")).OfType<object>().All(Dates.IsDateAlone);
         return ("start", needsClock ? "time" : "");
-    }
-
-    private static TimeZoneInfo? ZoneOf(IntervalFile file)
-    {
-        if (file.TimeZone is null)
-        {
-            return null;
-        }
-
-        return TimeZoneInfo.TryFindSystemTimeZoneById(file.TimeZone, out var zone)
-            ? zone
-            : throw FleetException.Invalid("timeZone", "Give an IANA time zone, such as Europe/Berlin.");
     }
 
     private static TimeSpan CommonestGap(IReadOnlyList<List<TimedRow>> runs)

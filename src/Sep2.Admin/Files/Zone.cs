@@ -36,6 +36,19 @@ internal sealed partial record Zone(string Name, TimeZoneInfo Clocks, TimeSpan? 
 
     public static IEnumerable<string> Abbreviations => Known.Select(known => known.Name);
 
+    /// <summary>The zone that a request's <c>timeZone</c> names. Null if it names none.</summary>
+    public static TimeZoneInfo? Given(string? name)
+    {
+        if (name is null)
+        {
+            return null;
+        }
+
+        return TimeZoneInfo.TryFindSystemTimeZoneById(name, out var zone)
+            ? zone
+            : throw FleetException.Invalid("timeZone", "Give an IANA time zone, such as Europe/Berlin.");
+    }
+
     /// <summary>An IANA name, an offset or an abbreviation. Null for other text.</summary>
     public static Zone? Find(string text)
     {

@@ -4,25 +4,32 @@ namespace Sep2.Admin;
 
 internal static class Csv
 {
+    // Each full buffer is one write to the socket.
+    private const int BufferedCharacters = 16 * 1024;
+
     /// <summary>An RFC 4180 file in UTF-8, written as its rows arrive.</summary>
     public static IResult File<T>(
         string name,
         IAsyncEnumerable<T> rows,
         params (string Name, Func<T, object?> Of)[] columns
-    ) =>
-        Results.Stream(
-            async body =>
-            {
-                await using var writer = new StreamWriter(body, leaveOpen: true) { NewLine = "\r\n" };
-                await writer.WriteLineAsync(string.Join(',', columns.Select(column => column.Name)));
-                await foreach (var row in rows)
-                {
-                    await writer.WriteLineAsync(string.Join(',', columns.Select(column => Cell(column.Of(row)))));
-                }
-            },
-            "text/csv; charset=utf-8",
-            name
-        );
+    ) => Results.Stream(body => WriteAsync(body, rows, columns), "text/csv; charset=utf-8", name);
+
+    public static async Task WriteAsync<T>(
+        Stream body,
+        IAsyncEnumerable<T> rows,
+        (string Name, Func<T, object?> Of)[] columns
+    )
+    {
+        await using var writer = new StreamWriter(body, bufferSize: BufferedCharacters, leaveOpen: true)
+        {
+            NewLine = "\r\n",
+        };
+        await writer.WriteLineAsync(string.Join(',', columns.Select(column => column.Name)));
+        await foreach (var row in rows)
+        {
+            await writer.WriteLineAsync(string.Join(',', columns.Select(column => Cell(column.Of(row)))));
+        }
+    }
 
     private static string Cell(object? value) =>
         value switch

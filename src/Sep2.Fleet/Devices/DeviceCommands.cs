@@ -35,7 +35,7 @@ public sealed class DeviceCommands(DeviceIndex deviceIndex, StoreFeed feed, Devi
         }
     }
 
-    /// <summary>The device's readings, deliveries and audit entries stay in the store as evidence.</summary>
+    /// <summary>The device's readings, deliveries and audit entries stay as evidence, and <see cref="PastRecorder"/> keeps what it was.</summary>
     public Task DeleteAsync(string actor, Id<Device> id) => writer.CommitAsync(actor, change =>
         {
             var sequence = feed.Sequence;

@@ -6,10 +6,15 @@ public sealed class EvidenceQueries(
     History history,
     SeriesQueries series,
     DeliveryQueries deliveries,
-    ReadingQueries readings,
+    Findings findings,
+    Format1Measurements measurements,
     IFleetStore store
 )
 {
+    private const int DevicesAtOnce = 1000;
+
+    private static readonly TimeSpan Margin = TimeSpan.FromHours(3);
+
     /// <summary>
     /// The controls come first, oldest first, each with its devices in order of id. Shares and envelopes follow, device
     /// by device.
@@ -22,135 +27,123 @@ public sealed class EvidenceQueries(
         return OfControlsAsync(selection, cancellers).Concat(OfSeriesAsync(selection, cancellers));
     }
 
-    internal async IAsyncEnumerable<PastMeasurement> MeasureAllAsync(Control control)
-    {
-        await foreach (var (device, _) in DevicesOfAsync(past.During(control), control, only: null))
-        {
-            if (await MeasureAsync(device.Key, control) is { } measured)
-            {
-                yield return new(control.Key, device.Key, measured);
-            }
-        }
-    }
-
-    internal async Task<Measured?> MeasureAsync(Key device, Control control)
-    {
-        // These two limits apply at the connection to the grid.
-        MeasuringPoint?[] points =
-            control.Modes.Contains(Mode.ImpLimW) || control.Modes.Contains(Mode.ExpLimW)
-                ? [MeasuringPoint.Site, null]
-                : [null];
-        foreach (var point in control.Effective().IsEmpty ? [] : points)
-        {
-            Measured? sum = null;
-            await foreach (var found in readings.ReadAllAsync(device, new(Quantity.W, point), control.Effective()))
-            {
-                if (found.Reading.UsableValue is { } watts)
-                {
-                    sum = sum is null
-                        ? new(found.Series.Point, 1, watts, watts, watts)
-                        : new(
-                            sum.Point,
-                            sum.Readings + 1,
-                            Math.Min(sum.MinW, watts),
-                            sum.MeanW + ((watts - sum.MeanW) / (sum.Readings + 1)),
-                            Math.Max(sum.MaxW, watts)
-                        );
-                }
-            }
-
-            if (sum is not null)
-            {
-                return sum;
-            }
-        }
-
-        return null;
-    }
-
-    /// <param name="only">Null for all.</param>
-    /// <returns>Each with its past, unless it was deleted while the store had format 1.</returns>
-    private static async IAsyncEnumerable<(Reference<Device> Name, PastDevice? Past)> DevicesOfAsync(
-        PastFleet fleet,
-        Control control,
-        IReadOnlyList<Key>? only
-    )
-    {
-        if (control.Device is { } named)
-        {
-            yield return (named, await fleet.FindAsync(named.Key, control.Lifetime()));
-            yield break;
-        }
-
-        await foreach (
-            var device in only is null ? fleet.ReachedByAsync(control) : fleet.ReachedAmongAsync(control, only)
-        )
-        {
-            yield return (new(device.Key, device.Id), device);
-        }
-    }
+    // The judge looks a little beyond an order, and the segments at the edges of a window reach beyond that.
+    private static Interval Widened(Interval window) =>
+        new(
+            Times.Max(window.Start, DateTimeOffset.UnixEpoch) - Margin,
+            Times.Min(window.End, DateTimeOffset.MaxValue - Margin) + Margin
+        );
 
     private async IAsyncEnumerable<Evidence> OfControlsAsync(EvidenceSelection selection, Cancellers cancellers)
     {
         var controls = await selection.ControlsAsync();
-        var fleet = past.During(Interval.Around(controls.Select(found => found.Control.Lifetime())));
+        var fleet = past.During(Widened(Interval.Around(controls.Select(found => found.Control.Lifetime()))));
         foreach (var (control, origin) in controls)
         {
-            var isForMany = control.Device is null && selection.Devices is null;
-            Dictionary<Key, DeliveryRecord>? records = null;
-            await foreach (var (name, device) in DevicesOfAsync(fleet, control, selection.Devices))
+            var order = new EvidenceOrder(control, origin, await cancellers.OfAsync(control));
+            if (control.Device is { } named && await fleet.FindAsync(named.Key, control.Lifetime()) is null)
             {
-                if (!selection.IsInGroup(control, device))
+                if (selection.IsInGroup(control, device: null))
                 {
-                    continue;
+                    yield return await OfUnrecordedAsync(order, named);
                 }
 
-                records ??= isForMany ? await store.RecordsOfAsync(control) : null;
-                var noted = await store.FindArchivedAsync($"{PastMeasurement.FolderOf(control.Key)}{name.Key}");
-                var row = new Evidence(control, name, origin)
-                {
-                    CancelledBy = await cancellers.OfAsync(control),
-                    Delivery = records?.GetValueOrDefault(name.Key) ?? await store.RecordOfAsync(control, name.Key),
-                    Measured = (noted as PastMeasurement)?.Measured ?? await MeasureAsync(name.Key, control),
-                };
-                yield return await WithPastAsync(row, fleet, device);
+                continue;
+            }
+
+            await foreach (var row in OfControlAsync(fleet, order, selection))
+            {
+                yield return row;
+            }
+        }
+    }
+
+    private async IAsyncEnumerable<Evidence> OfControlAsync(
+        PastFleet fleet,
+        EvidenceOrder order,
+        EvidenceSelection selection
+    )
+    {
+        var control = order.Control;
+        var isForMany = control.Device is null && selection.Devices is null;
+        Dictionary<Key, DeliveryRecord>? records = null;
+        Dictionary<Key, Measured>? noted = null;
+        await foreach (var devices in selection.DevicesAsync(fleet, control).Chunk(DevicesAtOnce))
+        {
+            records ??= isForMany ? await store.RecordsOfAsync(control) : null;
+            noted ??= await measurements.NotedAsync(control);
+            var judged = await findings.OfAsync(fleet, control, devices);
+            foreach (var device in devices)
+            {
+                var record = records?.GetValueOrDefault(device.Key) ?? await store.RecordOfAsync(control, device.Key);
+                var row = await RowAsync(fleet, order, device, record, judged[device.Key]);
+                yield return noted.TryGetValue(device.Key, out var measured) ? row with { Measured = measured } : row;
             }
         }
     }
 
     private async IAsyncEnumerable<Evidence> OfSeriesAsync(EvidenceSelection selection, Cancellers cancellers)
     {
-        var fleet = past.During(selection.WindowOfSeries());
-        await foreach (var (key, name, segments) in selection.SeriesAsync())
+        var fleet = past.During(Widened(selection.Window) with { End = DateTimeOffset.MaxValue });
+        await foreach (var (key, segments) in selection.SeriesAsync())
         {
-            var device = await fleet.FindAsync(
-                name.Key,
-                Interval.Around(segments.Select(segment => segment.Lifetime()))
-            );
+            // Its record expires at about the same time as its last segments.
+            if (
+                await fleet.FindAsync(key, Interval.Around(segments.Select(segment => segment.Lifetime())))
+                is not { } device
+            )
+            {
+                continue;
+            }
+
             segments.RemoveAll(segment => !selection.IsInGroup(segment, device));
-            var noted = await SeriesMeasurements.OfAsync(store, key, segments);
+            var judged = await findings.OfSegmentsAsync(fleet, device, segments);
             foreach (var segment in segments)
             {
-                var row = new Evidence(segment, name, await history.OriginOfAsync(segment))
-                {
-                    CancelledBy = await cancellers.OfAsync(segment),
-                    Delivery = await store.RecordOfAsync(segment, name.Key),
-                    Measured = noted.GetValueOrDefault(segment.Key) ?? await MeasureAsync(name.Key, segment),
-                };
-                yield return await WithPastAsync(row, fleet, device);
+                var order = new EvidenceOrder(
+                    segment,
+                    await history.OriginOfAsync(segment),
+                    await cancellers.OfAsync(segment)
+                );
+                yield return await RowAsync(
+                    fleet,
+                    order,
+                    device,
+                    await store.RecordOfAsync(segment, key),
+                    judged[segment.Key]
+                );
             }
         }
     }
 
-    private async ValueTask<Evidence> WithPastAsync(Evidence row, PastFleet fleet, PastDevice? device) =>
-        device is null
-            ? row with
-            {
-                State = row.Delivery.Deciding?.State ?? DeliveryState.Pending,
-            }
-            : row with
-            {
-                Facts = device.AtStartOf(row.Control).Facts,
-                State = (await deliveries.OfAsync(fleet, row.Control, device, row.Delivery)).State,
-            };
+    private async ValueTask<Evidence> RowAsync(
+        PastFleet fleet,
+        EvidenceOrder order,
+        PastDevice device,
+        DeliveryRecord record,
+        Finding finding
+    ) =>
+        new(
+            order,
+            new(device.Key, device.Id),
+            (await deliveries.OfAsync(fleet, order.Control, device, record)).State,
+            record
+        )
+        {
+            Facts = device.AtStartOf(order.Control).Facts,
+            Finding = finding,
+            Measured = finding.Measured,
+        };
+
+    // A control that names its device is evidence even if the device was deleted while the store had format 1.
+    private async Task<Evidence> OfUnrecordedAsync(EvidenceOrder order, Reference<Device> device)
+    {
+        var record = await store.RecordOfAsync(order.Control, device.Key);
+        var noted = await measurements.NotedAsync(order.Control);
+        return new(order, device, record.Deciding?.State ?? DeliveryState.Pending, record)
+        {
+            Measured = noted.GetValueOrDefault(device.Key)
+                ?? await measurements.MeasureAsync(device.Key, order.Control),
+        };
+    }
 }

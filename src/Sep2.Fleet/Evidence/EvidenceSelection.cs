@@ -6,6 +6,8 @@ internal sealed class EvidenceSelection(EvidenceFilter filter, History history, 
     /// <summary>The devices that have had the id that is asked for, oldest first. Null if none is asked for.</summary>
     public IReadOnlyList<Key>? Devices { get; private init; }
 
+    public Interval Window => filter.Window;
+
     private IReadOnlyList<Key> Groups { get; init; } = [];
 
     private IReadOnlyList<Control>? Named { get; init; }
@@ -42,8 +44,18 @@ internal sealed class EvidenceSelection(EvidenceFilter filter, History history, 
             .ToListAsync();
     }
 
+    /// <summary>The devices that a stored control reached, as far as they are asked for, in order of id.</summary>
+    public IAsyncEnumerable<PastDevice> DevicesAsync(PastFleet fleet, Control control)
+    {
+        var reached =
+            Devices is null || control.Device is not null
+                ? fleet.ReachedByAsync(control)
+                : fleet.ReachedAmongAsync(control, Devices);
+        return reached.Where(device => IsInGroup(control, device));
+    }
+
     /// <summary>Each series that has segments in the window, by the ids of its device and its group.</summary>
-    public async IAsyncEnumerable<(Key Series, Reference<Device> Device, List<Control> Segments)> SeriesAsync()
+    public async IAsyncEnumerable<(Key Device, List<Control> Segments)> SeriesAsync()
     {
         if (Named is not null)
         {
@@ -53,7 +65,7 @@ internal sealed class EvidenceSelection(EvidenceFilter filter, History history, 
                 )
             )
             {
-                yield return (segment.Segment!.Value.Series, segment.Device!, [segment]);
+                yield return (segment.Device!.Key, [segment]);
             }
 
             yield break;
@@ -69,13 +81,10 @@ internal sealed class EvidenceSelection(EvidenceFilter filter, History history, 
         {
             if (await series.WithinAsync(key, filter.Window) is [_, ..] segments)
             {
-                yield return (key, device, segments);
+                yield return (device.Key, segments);
             }
         }
     }
-
-    /// <summary>The window, and the time after it in which a segment that overlaps it may end.</summary>
-    public Interval WindowOfSeries() => filter.Window with { End = DateTimeOffset.MaxValue };
 
     /// <param name="device">Null if nothing is known of it.</param>
     public bool IsInGroup(Control control, PastDevice? device) =>
@@ -101,10 +110,7 @@ internal sealed class EvidenceSelection(EvidenceFilter filter, History history, 
             && !await IsAnyOrderForAsync((found, _) => found?.Id == group)
         )
         {
-            throw FleetException.Invalid(
-                "group",
-                $"There is no group '{group}', and there is no record of a deleted one."
-            );
+            throw PastFleets.Unknown("group", group);
         }
 
         if (
@@ -113,15 +119,12 @@ internal sealed class EvidenceSelection(EvidenceFilter filter, History history, 
             && !await IsAnyOrderForAsync((_, found) => found?.Id == device)
         )
         {
-            throw FleetException.Invalid(
-                "device",
-                $"There is no device '{device}', and there is no record of a deleted one."
-            );
+            throw PastFleets.Unknown("device", device);
         }
 
         if (Named is [])
         {
-            throw FleetException.Invalid("control", $"There is no control '{filter.Control}'.");
+            throw PastFleets.Unknown("control", filter.Control);
         }
     }
 

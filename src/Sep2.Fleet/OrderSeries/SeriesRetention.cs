@@ -39,37 +39,6 @@ public sealed class SeriesRetention(
         return count;
     }
 
-    /// <summary>Notes what was measured during each segment that ended before a time, since raw readings expire.</summary>
-    public async Task MeasureAsync(EvidenceQueries evidence, DateTimeOffset before, CancellationToken cancel)
-    {
-        await foreach (var (key, device, _) in queries.AllAsync())
-        {
-            var measuredUntil = await SeriesMeasurements.MeasuredUntilAsync(store, key);
-            var due = (await queries.WithinAsync(key, new(measuredUntil, before)))
-                .Where(segment => segment.Effective().End <= before)
-                .OrderBy(segment => segment.Effective().End);
-            foreach (var segments in due.Chunk(PerCommit))
-            {
-                cancel.ThrowIfCancellationRequested();
-                var measurements = new List<SegmentMeasurement>();
-                foreach (var segment in segments)
-                {
-                    if (await evidence.MeasureAsync(device.Key, segment) is { } measured)
-                    {
-                        measurements.Add(new(segment.Key, measured));
-                    }
-                }
-
-                var row = new SeriesMeasurements(
-                    key,
-                    segments[^1].Effective().End.ToUnixTimeSeconds(),
-                    [.. measurements]
-                );
-                await writer.CommitAsync(AuditTrail.Server, change => change.Archive(row));
-            }
-        }
-    }
-
     /// <summary>Deletes the rows of history that ended before a time, and the deliveries of segments that ended before it.</summary>
     /// <returns>How many rows of history went.</returns>
     public async Task<long> ForgetAsync(DateTimeOffset before, CancellationToken cancel)
@@ -78,7 +47,6 @@ public sealed class SeriesRetention(
         var count = 0L;
         await foreach (var first in queries.FirstRowsAsync().Where(row => row.LastEnd < before.ToUnixTimeSeconds()))
         {
-            await DiscardAsync(new(SeriesMeasurements.FolderOf(first.SeriesKey())) { Before = position }, cancel);
             count += await DiscardAsync(new(SeriesHistory.FolderOf(first.SeriesKey())) { Before = position }, cancel);
         }
 

@@ -92,6 +92,21 @@ public sealed class PastDevice
         return edges.Zip(edges.Skip(1), (start, end) => new Interval(start, end));
     }
 
+    /// <summary>Cuts a window wherever the device may have changed its groups, and gives the programs that it had in each part.</summary>
+    internal IEnumerable<(Interval Time, IEnumerable<Key> Programs)> ProgramsDuring(Interval window)
+    {
+        var assignments = Programs.AssignmentsFrom(_complete.Device.Created).ToList();
+        foreach (var (index, assignment) in assignments.Index())
+        {
+            var time = window.Until(index + 1 < assignments.Count ? TimeOf(assignments[index + 1].Since) : null);
+            if (!time.IsEmpty)
+            {
+                yield return (time, assignment.Primacies.Keys);
+                window = window.From(time.End);
+            }
+        }
+    }
+
     /// <summary>When a change took effect. None counts as later than now, as in the orders that are served.</summary>
     internal DateTimeOffset TimeOf(Stamp change) => Times.Min(change.Time, _now).WholeSeconds();
 

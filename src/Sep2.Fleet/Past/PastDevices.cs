@@ -52,7 +52,14 @@ internal sealed class PastDevices(
     {
         var complete = await recorded.CompleteAsync(store, part);
         var programs = await groups.ProgramsOfAsync(complete.Device);
-        return new(recorded, part, complete, programs, await AggregatorsOfAsync(complete.Device), now);
+        return new(
+            recorded,
+            recorded.IsPartlyArchived ? part : window,
+            complete,
+            programs,
+            await AggregatorsOfAsync(complete.Device),
+            now
+        );
     }
 
     private static IEnumerable<RecordedDevice> Merge(

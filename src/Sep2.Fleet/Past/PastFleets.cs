@@ -41,6 +41,10 @@ public sealed class PastFleets(
         return (holders.Find(device => device.Created.Time < window.End) ?? holders.FirstOrDefault())?.Key;
     }
 
+    /// <param name="kind">Also the name of the field.</param>
+    internal static FleetException Unknown(string kind, object? id) =>
+        FleetException.Invalid(kind, $"There is no {kind} '{id}', and there is no record of an earlier one.");
+
     /// <summary>Every device that has or had the id, newest first.</summary>
     internal async Task<List<Device>> HoldersOfAsync(Id<Device> id)
     {

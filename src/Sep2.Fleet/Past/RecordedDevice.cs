@@ -12,30 +12,31 @@ internal sealed record RecordedDevice(Device Device, DeviceReport? Capability, D
     public static RecordedDevice Of(DeletedDevice deleted) =>
         new(deleted.Device, deleted.Capability, deleted.Settings, deleted.Changed);
 
+    /// <summary>Whether some of its former values may be in the archive.</summary>
+    public bool IsPartlyArchived =>
+        Device.FormerGroups.IsFull()
+        || Device.FormerDefaults.IsFull()
+        || Device.FormerLimits.IsFull()
+        || Device.FormerSetups.IsFull()
+        || Capability?.FormerAbilities?.IsFull() == true
+        || Settings?.FormerAbilities?.IsFull() == true;
+
     /// <summary>The same records, with every former value that held in the window.</summary>
     public async ValueTask<RecordedDevice> CompleteAsync(IFleetStore store, Interval window)
     {
-        var device = Device;
-        if (
-            device.FormerGroups.IsFull()
-            || device.FormerDefaults.IsFull()
-            || device.FormerLimits.IsFull()
-            || device.FormerSetups.IsFull()
-        )
+        if (!IsPartlyArchived)
         {
-            device = device with
-            {
-                FormerGroups = await PastProperty.Groups.CompleteAsync(store, device.Key, device.FormerGroups, window),
-                FormerDefaults = await PastProperty.Default.CompleteAsync(
-                    store,
-                    device.Key,
-                    device.FormerDefaults,
-                    window
-                ),
-                FormerLimits = await PastProperty.Limits.CompleteAsync(store, device.Key, device.FormerLimits, window),
-                FormerSetups = await PastProperty.Setup.CompleteAsync(store, device.Key, device.FormerSetups, window),
-            };
+            return this;
         }
+
+        var key = Device.Key;
+        var device = Device with
+        {
+            FormerGroups = await PastProperty.Groups.CompleteAsync(store, key, Device.FormerGroups, window),
+            FormerDefaults = await PastProperty.Default.CompleteAsync(store, key, Device.FormerDefaults, window),
+            FormerLimits = await PastProperty.Limits.CompleteAsync(store, key, Device.FormerLimits, window),
+            FormerSetups = await PastProperty.Setup.CompleteAsync(store, key, Device.FormerSetups, window),
+        };
 
         return new(
             device,

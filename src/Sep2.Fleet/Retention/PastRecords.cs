@@ -80,7 +80,7 @@ internal static class PastNames
     }
 }
 
-/// <summary>What was measured while a control ran, noted while the raw readings were still there.</summary>
+/// <summary>What was measured while a control ran. See <see cref="Format1Measurements"/>.</summary>
 [StoredAs("pastMeasurement")]
 internal sealed record PastMeasurement(Key Control, Key Device, Measured Measured) : ArchivedRecord
 {

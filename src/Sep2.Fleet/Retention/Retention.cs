@@ -9,7 +9,6 @@ public sealed class Retention(
     Retirement retirement,
     FleetWriter writer,
     IFleetStore store,
-    EvidenceQueries evidence,
     History history,
     TimeProvider clock
 )
@@ -32,7 +31,7 @@ public sealed class Retention(
         // Series go before the schedules that they name. Controls go before the raw readings that measure them.
         IRetentionRule[] rules = [series, formerValues, .. featureRules];
         var retireBefore = now - policy.InMemory;
-        await series.MeasureAsync(evidence, retireBefore, cancel);
+
         var retired = 0L;
         foreach (var rule in rules)
         {

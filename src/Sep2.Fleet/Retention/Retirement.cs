@@ -7,7 +7,7 @@ public sealed class Retirement(
     SeriesIndex seriesIndex,
     TransitionIndex transitionIndex,
     FleetWriter writer,
-    EvidenceQueries evidence
+    Format1Measurements measurements
 )
 {
     private const int PerCommit = 500;
@@ -18,16 +18,8 @@ public sealed class Retirement(
         var count = 0L;
         foreach (var controls in Ended(before).Chunk(PerCommit))
         {
-            await foreach (
-                var measurements in controls
-                    .ToAsyncEnumerable()
-                    .SelectMany(evidence.MeasureAllAsync)
-                    .Chunk(PerCommit)
-                    .WithCancellation(cancel)
-            )
-            {
-                await writer.CommitAsync(AuditTrail.Server, change => Array.ForEach(measurements, change.Archive));
-            }
+            var due = await measurements.DueAsync(controls).ToListAsync(cancel);
+            await writer.CommitAsync(AuditTrail.Server, change => due.ForEach(change.Archive));
 
             count += await RetireAsync<Control>(
                 () => controls.Select(control => controlIndex.Find(control.Key)),

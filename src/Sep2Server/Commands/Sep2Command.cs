@@ -13,6 +13,7 @@ internal static class Sep2Command
             GroupCommand.Create(),
             ControlCommand.Create(),
             EnvelopeCommand.Create(),
+            EvidenceCommand.Create(),
             AuditCommand.Create(),
             BackupCommands.Backup(),
             BackupCommands.Restore(),

@@ -64,17 +64,14 @@ public sealed class EvidenceTests
         );
         await Task.WhenAll(meter(9000, -80), meter(4200, -60), meter(4000, -30), meter(9000, 0));
 
+        var row = (await rig.CsvAsync("/evidence?device=pump"))[1];
         Assert.Equal(
-            """"pump,,dim,,admin,"'=feeder 7, ""hot""",T00:00Z,loadLimW=4200,4200,T00:00Z,T01:00Z,,completed,T00:01Z,T00:02Z,T01:00Z,der,2,-4200,-4100,-4000,"""",
-            (await rig.CsvAsync("/evidence?device=pump"))[1].Replace("2030-01-15T12:", "T", StringComparison.Ordinal)
+            """"pump,,dim,,admin,"'=feeder 7, ""hot""",T00:00Z,loadLimW=4200,4200,T00:00Z,T01:00Z,,completed,T00:01Z,T00:02Z,T01:00Z,der,2,-4200,-4100,-4000,,complies,,-4200,T00:10Z,0,0,before,-9000,66.67,50"""",
+            row.Replace("2030-01-15T12:", "T", StringComparison.Ordinal)
         );
         Assert.Single(await rig.CsvAsync($"/evidence?from={rig.In(0)}"));
         (await rig.Api.SendAsync("GET", "/evidence?device=pmup")).ExpectProblem(400, "device");
         (await rig.Api.SendAsync("DELETE", "/devices/pump")).Expect(204);
-        Assert.EndsWith(
-            "-4200,-4100,-4000,",
-            (await rig.CsvAsync("/evidence?device=pump"))[1],
-            StringComparison.Ordinal
-        );
+        Assert.Equal(row, (await rig.CsvAsync("/evidence?device=pump"))[1]);
     }
 }

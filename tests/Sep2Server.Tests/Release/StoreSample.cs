@@ -221,6 +221,7 @@ public sealed class StoreSample
         await rig.PublishAsync(0, 300, """{"device": "old", "expLimW": [5000, 4800], "genLimW": [null, 7000]}""");
         await rig.PublishAsync(300, 300, """{"device": "old", "expLimW": [4000]}""");
         await rig.Api.PatchAsync("/devices/old", """{"ratings": {"maxVar": 4000}}""");
+        await LeaveAPastAsync(rig);
         await rig.Api.CreateAsync(
             "/schedules",
             $$$"""{"id": "daily", "group": "site", "intervalSeconds": 43200, "valuesW": [1, -1], "meritOrder": ["old"], "daily": {"timeZone": "Europe/Berlin", "until": "{{{rig.In(86400)}}}"}}"""
@@ -256,6 +257,28 @@ public sealed class StoreSample
         await events.NextAsync("link.connected");
         await rig.Api.ControlAsync(""" "device": "ied" """, 900, """ "targetW": -2000""");
         await events.NextAsync("delivery", delivery => (string?)delivery["device"] == "ied");
+    }
+
+    // A record archives its former values only after 32 changes.
+    private static async Task LeaveAPastAsync(SocketRig rig)
+    {
+        await rig.Api.GroupAsync("gone", 9);
+        var gone = await rig.RegisterAsync("gone");
+        for (var round = 0; round < 34; round++)
+        {
+            var isEven = round % 2 == 0;
+            var limit = $$$"""{"modes": {"maxLimWPct": {{{round}}}}}""";
+            await rig.Api.PatchAsync("/groups/gone", $$"""{"primacy": {{10 + round}}}""");
+            await rig.Api.PutAsync("/devices/gone/default-control", limit);
+            await rig.Api.PatchAsync(
+                "/devices/gone",
+                $$"""{"lawfulMinimumW": {{round}}, "groups": [{{(isEven ? "\"gone\"" : "")}}], "profile": "{{(isEven ? "csip" : "csip-2023")}}"}"""
+            );
+            (await gone.ReportAsync(Documents.Capability("00100000", 100 + round))).Expect(204);
+        }
+
+        (await rig.Api.SendAsync("DELETE", "/devices/gone")).Expect(204);
+        (await rig.Api.SendAsync("DELETE", "/groups/gone")).Expect(204);
     }
 
     // Only a large group has stored sums, and a checkpoint is written once an hour.

@@ -1,6 +1,7 @@
 using Microsoft.Extensions.DependencyInjection;
 using Sep2.Fleet;
 using Sep2Server.Tests.Dispatch;
+using Sep2Server.Tests.Past;
 
 namespace Sep2Server.Tests.Storage;
 
@@ -42,10 +43,10 @@ public sealed class RetentionTests
                     }.Select(async path => $"{await rig.Api.GetAsync(path)}")
                 )
             );
-        await RunAsync(rig, 1);
+        await rig.AgeAsync(1);
         var before = await AnswersAsync();
 
-        var report = await RunAsync(rig, 91);
+        var report = await rig.AgeAsync(91);
         await rig.RestartAsync();
         Assert.Equal((3, new ExpiredReadings(3, 0, 1)), (report.Retired, report.Readings));
         Assert.Empty(await rig.Api.ItemsAsync("/controls"));
@@ -53,9 +54,9 @@ public sealed class RetentionTests
         Assert.Contains(",2,100,200,300", before, StringComparison.Ordinal);
         Assert.Equal(before, await AnswersAsync());
 
-        Assert.Equal(0, (await RunAsync(rig, 666)).AuditEntries);
+        Assert.Equal(0, (await rig.AgeAsync(666)).AuditEntries);
         Assert.Equal(before, await AnswersAsync());
-        report = await RunAsync(rig, 4);
+        report = await rig.AgeAsync(4);
         Assert.Equal((3, 1), (report.Forgotten, report.Readings.Intervals));
         Assert.Single(await rig.CsvAsync("/evidence"));
         Assert.DoesNotContain(await rig.Api.ItemsAsync("/audit"), entry =>
@@ -94,9 +95,9 @@ public sealed class RetentionTests
         await rig.Api.ControlAsync(""" "device": "pv" """, 60, """ "targetW": 2""");
         await rig.Api.ControlAsync(""" "device": "other" """, 60, """ "targetW": 3""");
 
-        Assert.Equal(1, (await RunAsync(rig, 20)).Retired);
+        Assert.Equal(1, (await rig.AgeAsync(20)).Retired);
         Assert.Null(await rig.ModeAsync("pv"));
-        Assert.Equal(2, (await RunAsync(rig, 20)).Retired);
+        Assert.Equal(2, (await rig.AgeAsync(20)).Retired);
     }
 
     [Fact]
@@ -113,11 +114,11 @@ public sealed class RetentionTests
             await rig.Api.ControlAsync(""" "device": "pv" """, 600, """ "connect": true""");
         }
 
-        await RunAsync(rig, 0);
-        await JumpAsync(rig, 20);
+        await rig.AgeAsync(0);
+        await rig.JumpAsync(20);
         var before = (await device.ControlsAsync()).ConvertAll(control => control.ToString());
 
-        Assert.Equal(98, (await RunAsync(rig, 0)).Retired);
+        Assert.Equal(98, (await rig.AgeAsync(0)).Retired);
         Assert.Equal(before, (await device.ControlsAsync()).Select(control => control.ToString()));
     }
 
@@ -139,10 +140,10 @@ public sealed class RetentionTests
             await rig.Api.CancelAsync(rival);
         }
 
-        await RunAsync(rig, 0);
-        await JumpAsync(rig, 20);
+        await rig.AgeAsync(0);
+        await rig.JumpAsync(20);
 
-        await RunAsync(rig, 0);
+        await rig.AgeAsync(0);
         Assert.Null(await rig.ModeAsync("pv", 0, "maxLimWPct"));
     }
 
@@ -153,7 +154,7 @@ public sealed class RetentionTests
         await (await rig.MeterAsync(await rig.RegisterAsync("pv")))(100, 0);
         var retention = rig.Services.GetRequiredService<Retention>();
         await retention.RunAsync(default);
-        await JumpAsync(rig, 3650);
+        await rig.JumpAsync(3650);
 
         var report = await rig.Services.GetRequiredService<Retention>().RunAsync(default);
 
@@ -175,21 +176,4 @@ public sealed class RetentionTests
     }
 
     // With the server stopped, whose timers would otherwise fire for every second.
-    private static async Task JumpAsync(Rig rig, int days)
-    {
-        await rig.StopAsync();
-        rig.Clock.AdjustTime(rig.Clock.GetUtcNow().AddDays(days));
-        await rig.LaunchAsync();
-        await rig.Services.GetRequiredService<Transitions>().RecordDueAsync();
-    }
-
-    /// <summary>Lets days pass, as though retention had run on each but the last.</summary>
-    private static async Task<RetentionReport> RunAsync(Rig rig, int days)
-    {
-        await JumpAsync(rig, days);
-        await rig
-            .Services.GetRequiredService<FleetWriter>()
-            .CommitAsync("test", change => change.Archive(new RetentionMark(change.Time)));
-        return await rig.Services.GetRequiredService<Retention>().RunAsync(default);
-    }
 }

@@ -52,7 +52,38 @@ internal sealed class ApiOptions
         SendAsync(parsed, method, path, body is null ? null : JsonContent.Create(body));
 
     /// <exception cref="CommandException">With the server's own words for a refusal.</exception>
-    public async Task<JsonNode> SendAsync(ParseResult parsed, HttpMethod method, string path, HttpContent? content)
+    public Task<JsonNode> SendAsync(ParseResult parsed, HttpMethod method, string path, HttpContent? content) =>
+        SendAsync(parsed, method, path, content, async response => (await ReadAsync(response))!);
+
+    /// <summary>Writes an export of any size to a file or to the output, as it arrives.</summary>
+    /// <param name="file">Null for the output. The file appears only once it is whole.</param>
+    public Task DownloadAsync(ParseResult parsed, string path, string? file) =>
+        SendAsync(parsed, HttpMethod.Get, path, null, async response =>
+        {
+            await using var body = await response.Content.ReadAsStreamAsync();
+            await (
+                file is null
+                    ? Downloads.PrintAsync(body, parsed.InvocationConfiguration.Output)
+                    : Downloads.SaveAsync(body, file)
+            );
+            return true;
+        });
+
+    private static async Task<JsonNode?> ReadAsync(HttpResponseMessage response) =>
+        await response.Content.ReadAsStringAsync() switch
+        {
+            "" => new JsonObject(),
+            var text when response.Content.Headers.ContentType?.MediaType == "text/csv" => text,
+            var text => JsonNode.Parse(text),
+        };
+
+    private async Task<T> SendAsync<T>(
+        ParseResult parsed,
+        HttpMethod method,
+        string path,
+        HttpContent? content,
+        Func<HttpResponseMessage, Task<T>> read
+    )
     {
         var server =
             Uri.TryCreate(parsed.GetValue(_server) ?? Local, UriKind.Absolute, out var url) && url.IsPrivate()
@@ -74,18 +105,13 @@ internal sealed class ApiOptions
                 Content = content,
                 Headers = { Authorization = new("Bearer", TokenOf(parsed)) },
             };
-            using var response = await http.SendAsync(request);
-            var answer = await response.Content.ReadAsStringAsync() switch
-            {
-                "" => new JsonObject(),
-                var text when response.Content.Headers.ContentType?.MediaType == "text/csv" => text,
-                var text => JsonNode.Parse(text),
-            };
+            using var response = await http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead);
             return response.IsSuccessStatusCode
-                ? answer!
-                : throw Refusal(parsed, answer as JsonObject, (int)response.StatusCode);
+                ? await read(response)
+                : throw Refusal(parsed, await ReadAsync(response) as JsonObject, (int)response.StatusCode);
         }
-        catch (Exception failure) when (failure is HttpRequestException or JsonException or TaskCanceledException)
+        catch (Exception failure)
+            when (failure is HttpRequestException or HttpIOException or JsonException or TaskCanceledException)
         {
             throw new CommandException(
                 $"No Sep2Server answers at {server}: {failure.GetBaseException().Message.TrimEnd('.')}. Start it with 'sep2 serve', or give --server.",
