@@ -21,6 +21,7 @@ public static class AdminApi
             .AddSingleton<DeviceViews>()
             .AddSingleton<Checklists>()
             .AddSingleton<Overviews>()
+            .AddSingleton<INodeFaults, CertificateFaults>()
             .AddSingleton<Charts>()
             .AddScoped<Visit>()
             .AddSingleton<ReadingExports>()
@@ -99,6 +100,7 @@ public static class AdminApi
             TunnelRoutes.Map(api);
             PkiRoutes.Map(api);
             RenewalRoutes.Map(api);
+            AlarmRoutes.Map(api);
             AuditRoutes.Map(api);
             FeedRoutes.Map(api);
             WebhookRoutes.Map(api);

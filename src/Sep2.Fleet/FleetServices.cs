@@ -33,9 +33,10 @@ public static class FleetServices
             typeof(LatestReadings),
             typeof(MemberChanges),
             typeof(DispatchMarkIndex),
+            typeof(AlarmIndex),
         ];
 
-    private static Type[] Store => [typeof(FleetWriter), typeof(ServerAlarms), typeof(AuditTrail), typeof(AuditWriter)];
+    private static Type[] Store => [typeof(FleetWriter), typeof(AuditTrail), typeof(AuditWriter)];
 
     private static Type[] Devices =>
         [
@@ -49,7 +50,6 @@ public static class FleetServices
             typeof(SettingsImports),
             typeof(Traces),
             typeof(Strangers),
-            typeof(OutageWatch),
             typeof(DeviceRules),
         ];
 

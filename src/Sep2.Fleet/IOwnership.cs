@@ -6,7 +6,7 @@ public enum SoleJob
     RecordTransitions,
     ForwardAudit,
     CompareSettings,
-    ReportOutages,
+    WatchAlarms,
     KeepTotals,
     Judge,
 }

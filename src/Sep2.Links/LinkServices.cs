@@ -18,6 +18,7 @@ public static class LinkServices
             .AddSingleton<TunnelRequests>()
             .AddSingleton<LinkSecurity>()
             .AddSingleton<ForwardPorts>()
+            .AddSingleton<INodeFaults>(provider => provider.GetRequiredService<ForwardPorts>())
             .AddSingleton<LinkConnector>()
             .AddSingleton(provider => new RevocationWatch(
                 provider.GetRequiredService<LinkOptions>(),

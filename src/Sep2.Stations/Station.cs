@@ -26,6 +26,11 @@ internal sealed class Station
 
     public StationOptions Options { get; }
 
+    public bool HasMasters => !_masters.IsEmpty;
+
+    /// <summary>At any time since the server's start.</summary>
+    public bool HasHadMasters { get; private set; }
+
     public StationStatus Status =>
         new(
             Options.Name,
@@ -54,6 +59,7 @@ internal sealed class Station
         var master = $"master:{connection.RemoteEndPoint}{proof}";
         var identity = $"master:{(connection.RemoteEndPoint as System.Net.IPEndPoint)?.Address}{proof}";
         _masters[connection] = master;
+        HasHadMasters = true;
         try
         {
             if (_masters.Count > MaxMasters)

@@ -19,6 +19,8 @@ internal sealed class StationDirectory(
 
     public IEnumerable<StationStatus> All => _stations.Select(station => station.Status);
 
+    public IReadOnlyList<Station> Running => _stations;
+
     public Station this[string name] => _stations.Single(station => station.Options.Name == name);
 
     protected override Task ExecuteAsync(CancellationToken stoppingToken) =>

@@ -14,6 +14,8 @@ public static class StationServices
     ) =>
         services
             .AddSingleton<StationMemoryIndex>()
+            .AddSingleton<MasterContactIndex>()
+            .AddSingleton<IAlarmSource, MasterAlarms>()
             .AddSingleton<PlantFactory>()
             .AddSingleton<OrderPorts>()
             .AddSingleton(provider => ActivatorUtilities.CreateInstance<StationDirectory>(provider, stations))

@@ -21,6 +21,7 @@ internal sealed class ConsolePage
     public static void Map(IEndpointRouteBuilder routes)
     {
         Map<OverviewPage>(routes, "/");
+        Map<AlarmsPage>(routes, "/alarms");
         Map<DevicesPage>(routes, "/devices");
         Map<RegisterPage>(routes, "/register");
         Map<DevicePage>(routes, "/devices/{id}");

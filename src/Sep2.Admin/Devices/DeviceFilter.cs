@@ -36,7 +36,7 @@ internal record DeviceFilter : Paging
                 && (Protocol is null || entry.Device.Link.Protocol == Protocol)
                 && (text is null || Mentions(entry.Device, text, digits))
                 && (Online is null || Online == presence.IsOnline(entry))
-                && (Alarm is null || Alarm == entry.Parts<Alarm>().Any(alarm => alarm.Active))
+                && (Alarm is null || Alarm == AlarmView.AllOf(entry).Any())
             );
     }
 

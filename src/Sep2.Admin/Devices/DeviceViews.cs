@@ -48,7 +48,15 @@ internal sealed record LinkStatusView(
     DateTimeOffset? LastErrorTime
 );
 
-internal sealed record AlarmView(string Name, DateTimeOffset Since);
+internal sealed record AlarmView(string Name, DateTimeOffset Since)
+{
+    /// <summary>Oldest first. That a device is offline has a field of its own.</summary>
+    public static IEnumerable<AlarmView> AllOf(DeviceEntry entry) =>
+        entry
+            .OpenAlarms.Select(open => new AlarmView(open.Alarm.Name, open.Alarm.Since))
+            .Where(alarm => alarm.Name != OfflineAlarms.Name)
+            .OrderBy(alarm => (alarm.Since, alarm.Name));
+}
 
 /// <param name="Ordered">The value, as in a control.</param>
 /// <param name="Reported">For a ramp rate or a condition for entering service.</param>
@@ -98,13 +106,7 @@ internal sealed class DeviceViews(
                 : new(false, device.Created.Time, null, null),
             Reported = entry.Parts<DeviceReport>().Any() ? ReportedBy(entry) : null,
             Differences = OrNull(comparison.DifferencesOf(entry).Select(DifferenceView.Of)),
-            Alarms = OrNull(
-                entry
-                    .Parts<Alarm>()
-                    .Where(alarm => alarm.Active)
-                    .OrderBy(alarm => (alarm.Time, alarm.Name))
-                    .Select(alarm => new AlarmView(alarm.Name, alarm.Time))
-            ),
+            Alarms = OrNull(AlarmView.AllOf(entry)),
             Notes = OrNull(entry.Parts<DeviceNote>().Select(note => note.Text).Order(StringComparer.Ordinal)),
         };
     }

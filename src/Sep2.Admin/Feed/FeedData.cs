@@ -23,14 +23,6 @@ internal sealed record DeliveryData(
         );
 }
 
-/// <param name="LastSeen">Only for the alarm <c>offline</c>.</param>
-internal sealed record AlarmData(string Name, bool Active, DateTimeOffset Time, DateTimeOffset? LastSeen = null)
-{
-    public static AlarmData Of(Alarm alarm) => new(alarm.Name, alarm.Active, alarm.Time);
-
-    public static AlarmData Of(Outage outage) => new("offline", outage.Active, outage.Time, outage.LastSeen);
-}
-
 internal sealed record ReportData(ReportTopic Topic, JsonElement Facts)
 {
     // Written as their base type, the facts would carry the store's name for their kind.

@@ -7,8 +7,8 @@ internal static class FeedServices
     public static IServiceCollection AddFeed(this IServiceCollection services) =>
         services
             .AddFeedType<DeliveryReport>(FeedTypes.Delivery, DeliveryData.Of)
-            .AddFeedType<Alarm>("alarm", AlarmData.Of)
-            .AddFeedType<Outage>("alarm", AlarmData.Of)
+            .AddFeedType<OpenAlarm>("alarm", open => new AlarmData(open.Alarm))
+            .AddFeedType<EndedAlarm>("alarm", ended => new AlarmData(ended.Alarm))
             .AddFeedType<DeviceReport>("report", ReportData.Of)
             .AddFeedType<LinkStatus>("link", status => new LinkStatusView(
                 status.Connected,

@@ -27,6 +27,8 @@ internal static class Examples
                 """{"group": "feeder-7", "start": "2030-01-31T12:00:00Z", "intervalSeconds": 900, "valuesW": [120000, 80000]}""",
             nameof(CurveBody) =>
                 """{"id": "vv-1", "mode": "voltVar", "of": "maxVar", "points": [{"x": 92, "y": 44}, {"x": 98, "y": 0}, {"x": 102, "y": 0}, {"x": 108, "y": -44}]}""",
+            nameof(AcknowledgementBody) => """{"note": "The installer has been called."}""",
+            nameof(AcknowledgeAllBody) => """{"name": "offline", "group": "feeder-7", "note": "Planned outage"}""",
             nameof(RatesBody) => """{"pollRate": 300, "postRate": 60}""",
             nameof(TokenBody) => """{"id": "derms", "role": "operator", "expires": "2030-01-31T00:00:00Z"}""",
             nameof(UserBody) => """{"name": "night-shift@example.org", "role": "operator"}""",

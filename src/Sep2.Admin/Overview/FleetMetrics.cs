@@ -13,6 +13,7 @@ internal sealed class FleetMetrics(
     TelemetryFeed telemetry,
     IFleetStore store,
     Overviews overviews,
+    NodeAlarms nodeAlarms,
     ITunnelDirectory tunnels
 ) : IHostedService
 {
@@ -55,7 +56,7 @@ internal sealed class FleetMetrics(
         );
         meter.CreateObservableGauge(
             "sep2.server.alarms",
-            () => overviews.ServerAlarms().Count(),
+            () => nodeAlarms.Faults.Count(),
             description: "Raised alarms of this node"
         );
         meter.CreateObservableGauge(

@@ -13,18 +13,15 @@ internal sealed record Dispatched(
     Total W
 );
 
-/// <param name="Device">Absent where it is the server's own.</param>
-internal sealed record RaisedAlarm(Id<Device>? Device, string Name, string? Cause, DateTimeOffset? Since);
-
 /// <param name="Fleet">Absent while a large fleet's readings are first being read, after an upgrade.</param>
-/// <param name="Alarms">The server's, and then the newest of the devices'.</param>
+/// <param name="Alarms">Those of nodes and stations, and then the newest of the others.</param>
 internal sealed record Overview(
     Totals? Fleet,
     IReadOnlyList<Dispatched> Dispatched,
     IReadOnlyList<Headcount> Protocols,
     int RunningControls,
     int AlarmCount,
-    IReadOnlyList<RaisedAlarm> Alarms,
+    IReadOnlyList<AlarmItem> Alarms,
     IReadOnlyList<Expiry> Expiring
 );
 
@@ -38,9 +35,8 @@ internal sealed class Overviews(
     GroupTotals totals,
     Presence presence,
     Dispatcher dispatcher,
-    ServerAlarms alarms,
+    AlarmQueries alarms,
     LiveTrust trust,
-    ITunnelDirectory tunnels,
     TimeProvider clock
 )
 {
@@ -61,16 +57,6 @@ internal sealed class Overviews(
             )
             .OrderBy(count => LinkProtocol.All.TakeWhile(earlier => earlier != count.Key).Count())
             .Select(count => new Headcount(count.Key, count.Value.All, count.Value.Online));
-
-    public IEnumerable<RaisedAlarm> ServerAlarms() =>
-        [
-            .. alarms.Raised.Select(alarm => new RaisedAlarm(null, alarm.Name, alarm.Cause, alarm.Since)),
-            .. trust.Alarms().Select(alarm => new RaisedAlarm(null, alarm.Subject, alarm.Cause, null)),
-            .. tunnels
-                .Endpoints.SelectMany(endpoint => endpoint.RevocationLists)
-                .Where(list => list.Alarm is not null)
-                .Select(list => new RaisedAlarm(null, list.Source, list.Alarm, null)),
-        ];
 
     private async Task<Overview> BuildAsync()
     {
@@ -94,19 +80,7 @@ internal sealed class Overviews(
             }
         }
 
-        var ofDevices = deviceIndex.All.SelectMany(entry =>
-            entry
-                .Parts<Alarm>()
-                .Where(alarm => alarm.Active)
-                .Select(alarm => new RaisedAlarm(entry.Device.Id, alarm.Name, null, alarm.Time))
-        );
-        List<RaisedAlarm> raised =
-        [
-            .. ServerAlarms(),
-            .. ofDevices
-                .OrderByDescending(alarm => alarm.Since)
-                .ThenBy(alarm => $"{alarm.Device}", StringComparer.Ordinal),
-        ];
+        var raised = alarms.Open().OrderBy(alarm => alarm.Subject is { Node: null, Station: null }).ToList();
         return new(
             await _totals.RunAsync(() => totals.NowAsync(GroupTotals.Fleet)),
             dispatched,
@@ -114,7 +88,7 @@ internal sealed class Overviews(
             controlIndex.After(null).Count(control => control.StatusAt(now) == ControlStatus.Active)
                 + shares.CountRunning(now),
             raised.Count,
-            [.. raised.Take(MaxListed)],
+            [.. raised.Take(MaxListed).Select(AlarmItem.Of)],
             [.. Expiring().Take(MaxListed)]
         );
     }

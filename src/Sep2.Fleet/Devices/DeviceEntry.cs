@@ -39,6 +39,9 @@ public sealed class DeviceEntry
     /// <summary>Its envelope, and its shares in each group, in no order. Any change makes it another instance.</summary>
     public IReadOnlyList<OrderSeries> Series => _series;
 
+    /// <summary>In no order. The <see cref="AlarmIndex"/> keeps them up to date.</summary>
+    public IReadOnlyList<OpenAlarm> OpenAlarms { get; internal set; } = [];
+
     internal CachedPrograms? Programs { get; set; }
 
     internal CachedSettings? Settings { get; set; }

@@ -17,6 +17,7 @@ public sealed class DeviceIndex : IIndex
     private readonly SortedIndex<Key, Device> _managed = new(Comparer<Device>.Create(CompareForListing));
     private readonly SortedIndex<Key, Meter> _managedMeters = new(Meter.ByNameDescending);
     private volatile ImmutableSortedSet<string> _ids = ImmutableSortedSet.Create<string>(StringComparer.Ordinal);
+    private long _version;
 
     public int Count => _ids.Count;
 
@@ -24,6 +25,9 @@ public sealed class DeviceIndex : IIndex
     public IEnumerable<DeviceEntry> All => _byKey.Select(pair => pair.Value);
 
     internal Memberships Memberships { get; } = new();
+
+    /// <summary>Grows whenever a device is registered, changed or deleted.</summary>
+    internal long Version => Volatile.Read(ref _version);
 
     public DeviceEntry? Find(Key? key) => key is { } known ? _byKey.GetValueOrDefault(known) : null;
 
@@ -200,6 +204,7 @@ public sealed class DeviceIndex : IIndex
             Move(_byTunnel, (tunnel, true), (tunnel, behind.Length > 0), behind);
         }
 
+        Interlocked.Increment(ref _version);
         Memberships.Move(entry, before?.Groups ?? [], after?.Groups ?? []);
         _unboundBySfdi.Move(UnboundSfdiOf(before), entry.Key, UnboundSfdiOf(after), entry.Key);
         _managed.Move(ManagerOf(before), before!, ManagerOf(after), after!);

@@ -11,7 +11,6 @@ public sealed class SettingsWatch(
 ) : IDisposable
 {
     private const string AlarmName = "settingsDiffer";
-    private const int DevicesPerCommit = 500;
 
     /// <summary>A larger fleet is checked less often: a million devices once a minute.</summary>
     private static readonly TimeSpan PausePerDevice = TimeSpan.FromMicroseconds(60);
@@ -44,7 +43,7 @@ public sealed class SettingsWatch(
         await _checking.WaitAsync(cancel);
         try
         {
-            foreach (var verdicts in FindChanges(cancel).Chunk(DevicesPerCommit))
+            foreach (var verdicts in FindChanges(cancel).Chunk(AlarmKeeper.AlarmsPerCommit))
             {
                 cancel.ThrowIfCancellationRequested();
                 await writer.CommitAsync(AuditTrail.Server, change =>
@@ -64,8 +63,8 @@ public sealed class SettingsWatch(
 
     public void Dispose() => _checking.Dispose();
 
-    private static Alarm? AlarmOf(DeviceEntry entry) =>
-        entry.Parts<Alarm>().FirstOrDefault(alarm => alarm.Name == AlarmName);
+    private static ReportedAlarm? AlarmOf(DeviceEntry entry) =>
+        entry.Parts<ReportedAlarm>().FirstOrDefault(alarm => alarm.Name == AlarmName);
 
     private static void SetAlarm(Change change, DeviceEntry entry, bool raised)
     {
@@ -73,7 +72,7 @@ public sealed class SettingsWatch(
         if (raised != (known?.Active == true))
         {
             // A clock that was set back must not hold the alarm as it is.
-            Alarm.Report(change, entry, AlarmName, raised, Times.Max(change.Time, known?.Time ?? default));
+            ReportedAlarm.Report(change, entry, AlarmName, raised, Times.Max(change.Time, known?.Time ?? default));
         }
     }
 

@@ -1,13 +1,11 @@
 namespace Sep2.Fleet;
 
-public sealed record ServerAlarm(string Name, string Cause, DateTimeOffset Since);
-
-/// <summary>What is wrong with this node. Raising and clearing are audited.</summary>
-public sealed class ServerAlarms(AuditWriter audit, TimeProvider clock)
+/// <summary>The faults of this node that its checks report as they find them. Raising and clearing are audited.</summary>
+public sealed class ServerAlarms(AuditWriter audit) : INodeFaults
 {
-    private ImmutableDictionary<string, ServerAlarm> _raised = [];
+    private ImmutableDictionary<string, NodeFault> _raised = [];
 
-    public IEnumerable<ServerAlarm> Raised => _raised.Values.OrderBy(alarm => alarm.Since);
+    public IEnumerable<NodeFault> Faults => _raised.Values;
 
     /// <summary>What a check of the clock says for 2030.5's Time resource. Null while there is no word.</summary>
     public byte? TimeQuality { get; set; }
@@ -17,9 +15,7 @@ public sealed class ServerAlarms(AuditWriter audit, TimeProvider clock)
     {
         var before = _raised.GetValueOrDefault(name);
         ImmutableInterlocked.Update(ref _raised, raised =>
-            cause is null
-                ? raised.Remove(name)
-                : raised.SetItem(name, new(name, cause, before?.Since ?? clock.GetUtcNow()))
+            cause is null ? raised.Remove(name) : raised.SetItem(name, new(name, cause))
         );
         if ((before is null) == (cause is null))
         {

@@ -80,6 +80,14 @@ public sealed class FleetWriter(
             }
         }
 
+        foreach (var record in change.Writes.Select(StoredRecord (write) => write.Record).Concat(change.Archived))
+        {
+            if (record.DeviceId() is { } id && record.DeviceKey() is { } key)
+            {
+                ids[key] = id;
+            }
+        }
+
         // A device that registers itself is not in memory yet.
         foreach (var device in change.Writes.Select(write => write.Record).OfType<Device>())
         {

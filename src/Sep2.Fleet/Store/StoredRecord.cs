@@ -18,6 +18,9 @@ public abstract record StoredRecord
 
     /// <summary>The device that the record is about, which the <see cref="IActivityLog"/> names.</summary>
     public virtual Key? DeviceKey() => null;
+
+    /// <summary>That device's id, in a record that may be written after the device was deleted.</summary>
+    public virtual Id<Device>? DeviceId() => null;
 }
 
 /// <summary>A record that every node holds in memory. Deleting one deletes those below its path too.</summary>

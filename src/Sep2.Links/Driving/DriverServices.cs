@@ -10,6 +10,7 @@ internal static class DriverServices
             .AddDriver<Iec61850Driver>()
             .AddDriver<SunSpecDriver>()
             .AddSingleton<FollowerFactory>()
+            .AddSingleton<IAlarmSource, ReleaseAlarms>()
             .AddSingleton<SharedLinkFactory>()
             .AddSingleton<LinkOutboxes>()
             // Hosted services stop in reverse order, so the outboxes still take the links' last records.

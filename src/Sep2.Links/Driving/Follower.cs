@@ -33,6 +33,9 @@ internal sealed class Follower(
     public static DeliveryProgress ProgressOf(LinkedDevice device) =>
         device.Recall<DeliveryProgress>(Memory) ?? new([], [], device.Entry.Device.Changed.Time);
 
+    public static DeliveryProgress? StoredProgressOf(DeviceEntry entry) =>
+        LinkedDevice.RecallStored<DeliveryProgress>(entry, Memory);
+
     /// <summary>Returns only after it has let a leaving device go.</summary>
     public async Task RunAsync(CancellationToken cancel)
     {

@@ -180,7 +180,10 @@ internal sealed class LinkedDevice(
     public T? Recall<T>(string name) => Read<T>(NewestMemory(name));
 
     /// <summary>What a restart would recall. A command that needs a record first checks here that the record is on disk.</summary>
-    public T? RecallStored<T>(string name) => Read<T>(StoredMemory(name));
+    public T? RecallStored<T>(string name) => RecallStored<T>(entry, name);
+
+    /// <summary>The same for any device, also one that this node does not drive.</summary>
+    public static T? RecallStored<T>(DeviceEntry entry, string name) => Read<T>(StoredMemory(entry, name));
 
     /// <summary>The value goes to disk with the device's next records, within a second.</summary>
     public void Remember<T>(string name, T value)
@@ -218,7 +221,7 @@ internal sealed class LinkedDevice(
             {
                 // A store of format 1 has the value as an attachment.
                 var stored = await store.FindArchivedAsync(DeviceDocument.PathOf(entry.Key, MemoryFolder + name));
-                return Read<T>((stored as DeviceDocument)?.Content ?? StoredMemory(name));
+                return Read<T>((stored as DeviceDocument)?.Content ?? StoredMemory(entry, name));
             }
             catch (StoreException)
             {
@@ -276,7 +279,7 @@ internal sealed class LinkedDevice(
     private byte[]? NewestMemory(string name) =>
         Outbox.Newest<DeviceAttachment>(part => part.Name == MemoryFolder + name)?.Content;
 
-    private byte[]? StoredMemory(string name) =>
+    private static byte[]? StoredMemory(DeviceEntry entry, string name) =>
         entry.Parts<DeviceAttachment>().FirstOrDefault(part => part.Name == MemoryFolder + name)?.Content;
 
     private DeviceReading ReadingOf(Sample sample, DateTimeOffset time)

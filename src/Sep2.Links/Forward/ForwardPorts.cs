@@ -15,7 +15,7 @@ internal sealed class ForwardPorts(
     AuditWriter audit,
     TimeProvider clock,
     ILogger<ForwardPorts> log
-) : BackgroundService
+) : BackgroundService, INodeFaults
 {
     /// <summary>How long a back-end waits for a tunnel.</summary>
     public static readonly TimeSpan Patience = TimeSpan.FromMinutes(2);
@@ -25,7 +25,9 @@ internal sealed class ForwardPorts(
     private readonly ConcurrentDictionary<Key, bool> _changed = [];
     private readonly Channel<bool> _signal = Channel.CreateBounded<bool>(1);
     private readonly Dictionary<Key, (DeviceLink Link, SocketListener Listener)> _open = [];
-    private readonly HashSet<Key> _failed = [];
+    private readonly ConcurrentDictionary<Key, NodeFault> _failed = [];
+
+    public IEnumerable<NodeFault> Faults => _failed.Values;
 
     /// <returns>Why the relay failed, or null where both ends closed in good order.</returns>
     public static async Task<CloseReason?> RelayAsync(
@@ -54,7 +56,7 @@ internal sealed class ForwardPorts(
             {
                 await ReconcileAsync(due);
                 await _signal.Reader.ReadAsync(stoppingToken);
-                due = [.. _changed.Keys.Where(key => _changed.TryRemove(key, out _)).Union(_failed)];
+                due = [.. _changed.Keys.Where(key => _changed.TryRemove(key, out _)).Union(_failed.Keys)];
             }
         }
         finally
@@ -90,7 +92,11 @@ internal sealed class ForwardPorts(
             }
         }
 
-        _failed.RemoveWhere(key => Wanted(key) is null);
+        foreach (var key in _failed.Keys.Where(key => Wanted(key) is null))
+        {
+            _failed.TryRemove(key, out _);
+        }
+
         foreach (var device in keys.Where(key => !_open.ContainsKey(key)).Select(Wanted).OfType<Device>())
         {
             Listen(device);
@@ -111,7 +117,7 @@ internal sealed class ForwardPorts(
             log.Forwarding(device.Id, listener.Address);
             audit.Add(
                 new AuditEntry(
-                    _failed.Remove(device.Key) ? "alarm.cleared" : "forward.listening",
+                    _failed.TryRemove(device.Key, out _) ? "alarm.cleared" : "forward.listening",
                     $"forward port {listener.Address}"
                 )
                 {
@@ -121,7 +127,7 @@ internal sealed class ForwardPorts(
         }
         catch (TunnelException e)
         {
-            if (_failed.Add(device.Key))
+            if (_failed.TryAdd(device.Key, new("forwardPort", e.Message, new(device.Key, device.Id))))
             {
                 log.NoForwardPort(device.Id, e.Message, RetryPeriod.TotalSeconds);
                 audit.Add(new AuditEntry("alarm.raised", $"forward port: {e.Message}") { Device = device.Id });

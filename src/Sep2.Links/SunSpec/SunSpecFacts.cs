@@ -61,9 +61,9 @@ internal static class SunSpecFacts
         foreach (var (alarm, name) in reading.Alarms is null ? [] : Alarms)
         {
             var raised = reading.Alarms!.Value.HasFlag(alarm);
-            if (raised || entry.Parts<Alarm>().Any(known => known.Name == name))
+            if (raised || entry.Parts<ReportedAlarm>().Any(known => known.Name == name))
             {
-                Alarm.Report(change, entry, name, raised, change.Time);
+                ReportedAlarm.Report(change, entry, name, raised, change.Time);
             }
         }
 

@@ -6,7 +6,7 @@ namespace Sep2.Storage;
 /// A node's share of the cluster's work. The node acts for <see cref="Term"/> after it sent a beat, and the others take
 /// over only when they have seen none for <see cref="Silence"/>. Each times that by itself, so no two clocks are compared.
 /// </summary>
-public sealed class Membership : IOwnership, IDisposable
+public sealed class Membership : IOwnership, INodes, IDisposable
 {
     public static readonly TimeSpan Period = TimeSpan.FromSeconds(1);
     public static readonly TimeSpan Term = TimeSpan.FromSeconds(6);
@@ -42,11 +42,14 @@ public sealed class Membership : IOwnership, IDisposable
         _writer = writer;
         _clock = clock;
         _table = new(store.Database, store.Node, name);
+        Self = new(store.Node, name);
     }
 
     public event Action? Changed;
 
     public event Action? TunnelsMoved;
+
+    public Node Self { get; }
 
     /// <summary>The living nodes' names, and how many of the 256 slots are this one's. Null without a lease.</summary>
     public (IReadOnlyCollection<string> Nodes, int Slots)? Standing =>
@@ -57,6 +60,8 @@ public sealed class Membership : IOwnership, IDisposable
         _lease is { } lease && _clock.GetElapsedTime(lease.Sent) < Term && _clock.GetUtcNow() - lease.SentAt < Term
             ? lease
             : null;
+
+    public bool HasGone(Node node) => Current is { } lease && !lease.Nodes.ContainsKey(node.Key);
 
     public bool OwnsDispatch(Key group) => Current?.Holds(group) == true;
 

@@ -19,7 +19,7 @@ internal static class Calendar
         services.AddQuartz(quartz =>
         {
             quartz.RunBy(clock);
-            quartz.Every<OutageJob>(OutageWatch.Period);
+
             quartz.Every<TransitionJob>(TimeSpan.FromSeconds(1));
             quartz.Every<SettingsJob>(TimeSpan.FromSeconds(5));
             quartz.Every<PresenceJob>(isCluster ? TimeSpan.FromSeconds(2) : TimeSpan.FromMinutes(15));

@@ -54,7 +54,7 @@ internal sealed partial class SyslogForwarder(
         {
             var fault = IsOurs ? await ForwardAsync(address, stoppingToken) : null;
             var pause = Task.Delay(Pause, clock, stoppingToken);
-            if (fault is not null && alarms.Raised.All(alarm => alarm.Name != "syslog"))
+            if (fault is not null && alarms.Faults.All(alarm => alarm.Name != "syslog"))
             {
                 LogFault(log, fault);
             }

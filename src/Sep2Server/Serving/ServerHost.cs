@@ -66,6 +66,7 @@ internal static class ServerHost
                     .AddHostedService<SyslogForwarder>()
                     .AddSingleton(provider => LinkOptionsOf(provider, settings, clock))
                     .AddLinks()
+                    .AddAlarms()
                     .AddCalendar(settings, clock)
             )
             .ConfigureLogging(logging => AddConsole(logging, settings.Logging))

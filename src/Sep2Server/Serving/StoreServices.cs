@@ -24,6 +24,7 @@ internal static class StoreServices
             ? services
                 .AddSingleton<IFleetStore>(_ => new LiteDbStore(dataDirectory))
                 .AddSingleton<IOwnership, SoleOwnership>()
+                .AddSingleton<INodes, SoleNode>()
             : services
                 .AddSingleton(_ =>
                 {
@@ -39,6 +40,7 @@ internal static class StoreServices
                     )
                 )
                 .AddSingleton<IOwnership>(provider => provider.GetRequiredService<Membership>())
+                .AddSingleton<INodes>(provider => provider.GetRequiredService<Membership>())
                 .AddHostedService<Heartbeat>()
                 .AddHostedService<ReadingUpkeep>()
                 // It waits on the database, whose time no injected clock governs.

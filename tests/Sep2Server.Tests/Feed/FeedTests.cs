@@ -37,7 +37,10 @@ public sealed class FeedTests : IDisposable
         AssertJson($$"""{"control": "c", "state": "started", "time": "{{now}}", "code": 2}""", items[0]["data"]);
         AssertJson(reading.ToJsonString(), items[1]["data"]);
         AssertJson("""{"topic": "settings", "facts": {"ratings": {"maxW": 40000}}}""", items[2]["data"]);
-        AssertJson($$"""{"name": "overVoltage", "active": true, "time": "{{now}}"}""", items[3]["data"]);
+        AssertJson(
+            $$"""{"id": "{{items[3]["data"]!["id"]}}", "device": "pv", "name": "overVoltage", "active": true, "time": "{{now}}", "since": "{{now}}"}""",
+            items[3]["data"]
+        );
         var audit = await rig.Api.ItemsAsync($"/feed?cursor={start}&types=audit&device=pv");
         AssertJson(created.ToJsonString(), audit[0]["data"]);
     }

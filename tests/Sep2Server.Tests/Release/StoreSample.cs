@@ -310,6 +310,14 @@ public sealed class StoreSample
         await using var store = new LiteDbStore(rig.Folder.Path);
         var memory = new StoreMemory(store);
         var webhook = Id.Parse<Webhook>("warehouse");
+        var offline = new Alarm("offline", new() { Gateway = "ETST0000000002" }, rig.Clock.GetUtcNow())
+        {
+            Key = Key.New(),
+            Cause = "No device behind it is heard from.",
+            Devices = 2,
+            LastSeen = rig.Clock.GetUtcNow().AddHours(-1),
+            Acknowledged = new("admin", rig.Clock.GetUtcNow(), "A note."),
+        };
         var ied = memory.Devices.Find(Id.Parse<Device>("ied"))!.Device;
         await memory
             .Writer(rig.Clock)
@@ -322,9 +330,10 @@ public sealed class StoreSample
                         new CookieKey(Key.New(), "<sample/>"),
                         new ForwardMark("000000000001-000000"),
                         new TunnelClaim("place", Key.New()),
+                        new Sep2.Stations.MasterContact("sample", new(Key.New(), "node"), HasMasters: false),
                         new SharedTrust("sample", null),
                         new DeviceNote(ied.Key, "A note."),
-                        new Outage(ied.Key, Active: true, change.Time, change.Time.AddHours(-1)),
+                        new OpenAlarm(offline),
                         new Webhook(Key.New(), webhook, "https://receiver.test/in", ["alarm"], "a sample")
                         {
                             Request = Key.New(),
@@ -360,6 +369,7 @@ public sealed class StoreSample
                     )
                 );
                 change.Archive(new DeviceDocument(ied.Key, "current", [1]) { AsOf = change.Time });
+                change.Archive(new EndedAlarm(offline with { Key = Key.New(), Ended = change.Time }, []));
             });
     }
 

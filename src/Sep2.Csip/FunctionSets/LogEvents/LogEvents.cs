@@ -51,7 +51,13 @@ internal sealed class LogEvents(FleetWriter writer) : IItems<DeviceEntry, LogEnt
             entry.Note(change, [.. DerAlarms.NotesOn(posted), .. body.Document.Deviations]);
             if (DerAlarms.NamedBy(posted) is { } alarm)
             {
-                Alarm.Report(change, entry, alarm, active: posted.LogEventCode % 2 == 0, Times.Min(time, change.Time));
+                ReportedAlarm.Report(
+                    change,
+                    entry,
+                    alarm,
+                    active: posted.LogEventCode % 2 == 0,
+                    Times.Min(time, change.Time)
+                );
             }
         });
         return Outcome.Created($"{at.Href}/{name}");

@@ -43,9 +43,9 @@ internal sealed class Reports(FleetWriter writer, SettingsWatch settingsWatch)
         foreach (var (bit, name) in DerAlarms.Names.Index().Where(_ => status.AlarmStatus is not null))
         {
             var active = status.AlarmStatus.HasBit(bit);
-            if (active || entry.Parts<Alarm>().Any(alarm => alarm.Name == name))
+            if (active || entry.Parts<ReportedAlarm>().Any(alarm => alarm.Name == name))
             {
-                Alarm.Report(change, entry, name, active, Times.Min(facts.Time, change.Time));
+                ReportedAlarm.Report(change, entry, name, active, Times.Min(facts.Time, change.Time));
             }
         }
     }

@@ -1,0 +1,62 @@
+using System.Text.Json.Serialization;
+
+namespace Sep2.Admin;
+
+/// <summary>An alarm. With none of <c>gateway</c>, <c>station</c> and <c>node</c>, it is about its device.</summary>
+/// <param name="Since">When it began.</param>
+internal record AlarmItem(
+    string Id,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] Id<Device>? Device,
+    string Name,
+    DateTimeOffset Since
+)
+{
+    /// <summary>Absent while it is open.</summary>
+    public DateTimeOffset? Ended { get; init; }
+
+    public string? Cause { get; init; }
+
+    /// <summary>The smart meter gateway, or the address, behind which several devices have failed.</summary>
+    public string? Gateway { get; init; }
+
+    public string? Station { get; init; }
+
+    /// <summary>The node that has the fault.</summary>
+    public string? Node { get; init; }
+
+    /// <summary>How many devices behind an aggregator or a gateway it stands for.</summary>
+    public int? Devices { get; init; }
+
+    /// <summary>Only for <c>offline</c>.</summary>
+    public DateTimeOffset? LastSeen { get; init; }
+
+    /// <summary>Only for <c>notComplying</c>.</summary>
+    public Id<Control>? Control { get; init; }
+
+    public Acknowledgement? Acknowledged { get; init; }
+
+    public static AlarmItem Of(Alarm alarm) =>
+        new($"{alarm.Id()}", alarm.Subject.Device?.Id, alarm.Name, alarm.Since)
+        {
+            Ended = alarm.Ended,
+            Cause = alarm.Cause,
+            Gateway = alarm.Subject.Gateway,
+            Station = alarm.Subject.Station,
+            Node = alarm.Subject.Node?.Name,
+            Devices = alarm.Devices,
+            LastSeen = alarm.LastSeen,
+            Control = alarm.Control,
+            Acknowledged = alarm.Acknowledged,
+        };
+}
+
+/// <summary>The start or the end of an alarm, as the feed tells of it.</summary>
+internal sealed record AlarmData : AlarmItem
+{
+    public AlarmData(Alarm alarm)
+        : base(Of(alarm)) { }
+
+    public bool Active => Ended is null;
+
+    public DateTimeOffset Time => Ended ?? Since;
+}
