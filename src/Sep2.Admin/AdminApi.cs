@@ -26,6 +26,7 @@ public static class AdminApi
             .AddScoped<Visit>()
             .AddSingleton<ReadingExports>()
             .AddFeed()
+            .AddAuditSignatures()
             .AddWebhooks();
 
     public static void UseAdminApi(this IApplicationBuilder app)

@@ -36,13 +36,22 @@ public static class FleetServices
             typeof(AlarmIndex),
         ];
 
-    private static Type[] Store => [typeof(FleetWriter), typeof(AuditTrail), typeof(AuditWriter)];
+    private static Type[] Store =>
+        [
+            typeof(FleetWriter),
+            typeof(AuditTrail),
+            typeof(AuditSearch),
+            typeof(AuditIndexer),
+            typeof(FieldChanges),
+            typeof(AuditWriter),
+        ];
 
     private static Type[] Devices =>
         [
             typeof(DeviceCommands),
             typeof(DeviceImports),
             typeof(RenewalCommands),
+            typeof(RateCommands),
             typeof(GroupCommands),
             typeof(Presence),
             typeof(SettingsComparison),

@@ -9,6 +9,7 @@ public enum SoleJob
     WatchAlarms,
     KeepTotals,
     Judge,
+    IndexAudit,
 }
 
 /// <summary>The one place that decides which node does what only one may do. An answer holds for this moment alone.</summary>

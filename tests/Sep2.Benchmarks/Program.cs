@@ -19,6 +19,8 @@ using Sep2.Benchmarks;
     ("dispatch-iec104", () => DispatchCases.Iec104Async(count: 1000)),
     ("dispatch-iec61850", () => DispatchCases.Iec61850Async(count: 1000)),
     ("envelopes", EnvelopeCases.RunAsync),
+    ("audit-search", () => AuditCases.SearchAsync(Sizes.Of("ENTRIES", 100_000))),
+    ("alarm-wave", () => AuditCases.AlarmWaveAsync(Sizes.Of("SITES", 100_000))),
     ("evidence-litedb", () => EvidenceCases.LiteDbAsync(Sizes.Of("SITES", 100_000))),
     ("evidence-postgres", () => EvidenceCases.PostgresAsync(Sizes.Of("SITES", 100_000))),
     ("shares-day", () => ShareCases.DayAsync(members: 10_000)),

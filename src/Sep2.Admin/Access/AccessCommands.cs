@@ -1,6 +1,6 @@
 namespace Sep2.Admin;
 
-internal sealed class AccessCommands(AccessIndex accessIndex, FleetWriter writer)
+internal sealed class AccessCommands(AccessIndex accessIndex, FieldChanges fieldChanges, FleetWriter writer)
 {
     public Task CreateTokenAsync(string actor, AccessToken token) => writer.CommitAsync(actor, change =>
         {
@@ -20,27 +20,35 @@ internal sealed class AccessCommands(AccessIndex accessIndex, FleetWriter writer
                     "token.created",
                     $"token {token.Id}, role {token.Role}{(token.Expires is { } end ? $", until {end.Rfc3339()}" : "")}"
                 )
+                {
+                    Changes = fieldChanges.Between(null, token),
+                }
             );
         });
 
     public Task RevokeTokenAsync(string actor, Id<AccessToken> id) => writer.CommitAsync(actor, change =>
         {
-            change.Delete(accessIndex.FindToken(id) ?? throw FleetException.NotFound("token", id));
-            change.Audit(new("token.revoked", $"token {id}"));
+            var token = accessIndex.FindToken(id) ?? throw FleetException.NotFound("token", id);
+            change.Delete(token);
+            change.Audit(new("token.revoked", $"token {id}") { Changes = fieldChanges.Between(token, null) });
         });
 
     public Task SetUserAsync(string actor, string name, Role role) => writer.CommitAsync(actor, change =>
         {
             Text.Validate(name, "name");
-            change.Overwrite(new User(name.ToLowerInvariant(), role));
-            change.Audit(new("user.updated", $"user {name}, role {role}"));
+            var before = accessIndex.FindUser(name);
+            var user = new User(name.ToLowerInvariant(), role) { Changed = before?.Changed ?? default };
+            change.Put(user);
+            change.Audit(
+                new("user.updated", $"user {name}, role {role}") { Changes = fieldChanges.Between(before, user) }
+            );
         });
 
     public Task DeleteUserAsync(string actor, string name) => writer.CommitAsync(actor, change =>
         {
-            change.Delete(
-                accessIndex.FindUser(name) ?? throw new FleetException(Refusal.NotFound, null, "There is no such user.")
-            );
-            change.Audit(new("user.deleted", $"user {name}"));
+            var user = accessIndex.FindUser(name)
+                ?? throw new FleetException(Refusal.NotFound, null, "There is no such user.");
+            change.Delete(user);
+            change.Audit(new("user.deleted", $"user {name}") { Changes = fieldChanges.Between(user, null) });
         });
 }

@@ -12,7 +12,12 @@ public enum Role
 /// <summary>A named bearer token. Revoking it deletes it.</summary>
 /// <param name="Hash">SHA-256 of the secret, in hexadecimal. The secret is random, so it needs no salt.</param>
 [StoredAs("token")]
-internal sealed record AccessToken(Id<AccessToken> Id, Role Role, string Hash, DateTimeOffset? Expires) : LiveRecord
+internal sealed record AccessToken(
+    Id<AccessToken> Id,
+    Role Role,
+    [property: Secret] string Hash,
+    DateTimeOffset? Expires
+) : LiveRecord
 {
     public override string Path() => $"token/{Id}";
 }
@@ -27,7 +32,7 @@ internal sealed record User(string Name, Role Role) : LiveRecord
 
 /// <summary>A key that protects the console's cookies. It is stored, so that a sign-in holds on every node and over a restart.</summary>
 [StoredAs("cookieKey")]
-internal sealed record CookieKey(Key Key, string Xml) : LiveRecord
+internal sealed record CookieKey(Key Key, [property: Secret] string Xml) : LiveRecord
 {
     public override string Path() => $"cookie-key/{Key}";
 

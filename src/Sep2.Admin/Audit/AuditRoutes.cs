@@ -1,3 +1,7 @@
+using System.Text.Json.Nodes;
+using System.Text.Json.Serialization;
+using Regex = System.Text.RegularExpressions.Regex;
+
 namespace Sep2.Admin;
 
 internal sealed record AuditView(
@@ -12,6 +16,9 @@ internal sealed record AuditView(
     string Hash
 )
 {
+    /// <summary>The fields that were set, altered or removed.</summary>
+    public IReadOnlyList<FieldChangeView>? Changes { get; init; }
+
     public static AuditView Of(AuditEntry entry) =>
         new(
             entry.Position(),
@@ -23,6 +30,27 @@ internal sealed record AuditView(
             entry.Control,
             entry.Detail.Length == 0 ? null : entry.Detail,
             entry.Hash
+        )
+        {
+            Changes = entry.Changes?.Select(FieldChangeView.Of).ToList(),
+        };
+}
+
+/// <param name="Old">Null where the field was absent.</param>
+/// <param name="Secret">True where the values are left out.</param>
+internal sealed record FieldChangeView(
+    string Field,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] JsonNode? Old,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] JsonNode? New,
+    bool? Secret
+)
+{
+    public static FieldChangeView Of(FieldChange change) =>
+        new(
+            change.Field,
+            JsonNode.Parse(change.Old ?? "null"),
+            JsonNode.Parse(change.New ?? "null"),
+            change.IsSecret() ? true : null
         );
 }
 
@@ -31,6 +59,9 @@ internal sealed record AuditQuery : Window
     /// <summary>The beginning of the action, such as <c>control.</c>.</summary>
     public string? Action { get; init; }
 
+    /// <summary>Such as <c>token:derms</c>.</summary>
+    public string? Actor { get; init; }
+
     public Id<Device>? Device { get; init; }
 
     public Id<Group>? Group { get; init; }
@@ -38,33 +69,50 @@ internal sealed record AuditQuery : Window
     public Id<Control>? Control { get; init; }
 
     public bool? NewestFirst { get; init; }
+
+    public AuditFilter ToFilter() =>
+        new(Or(Interval.Always))
+        {
+            Action = Action,
+            Actor = Actor,
+            Device = Device,
+            Group = Group,
+            Control = Control,
+        };
 }
 
-internal static class AuditRoutes
+internal static partial class AuditRoutes
 {
     public static void Map(RouteGroupBuilder api)
     {
         api.MapGet("/audit", ListAsync).WithTags("Audit").WithSummary("The audit trail, oldest first");
-        api.MapGet("/audit/verify", (Query<VerifyQuery> query, IFleetStore store) =>
-                AuditChain.VerifyAsync(store, query.Value.Expect)
+        api.MapGet("/audit/verify", (Query<VerifyQuery> query, AuditVerifier verifier) =>
+                verifier.VerifyAsync(query.Value.Expect)
             )
             .WithTags("Audit")
-            .WithSummary("Check the trail's hash chain");
+            .WithSummary("Check the trail's hash chain and its signatures");
     }
 
-    public static async Task<Listing<AuditView>> ListAsync(Query<AuditQuery> query, AuditTrail trail)
+    public static async Task<Listing<AuditView>> ListAsync(Query<AuditQuery> query, AuditSearch search)
     {
         var asked = query.Value;
-        var window = asked.Or(Interval.Always);
-        var (entries, next) = await trail.ReadAsync(asked.Position(), asked.NewestFirst == true, asked.Size(), entry =>
-            window.Contains(entry.Changed.Time)
-            && entry.Action.StartsWith(asked.Action ?? "", StringComparison.Ordinal)
-            && (asked.Device is null || entry.Device == asked.Device)
-            && (asked.Group is null || entry.Group == asked.Group)
-            && (asked.Control is null || entry.Control == asked.Control)
+        var position = asked.Position();
+        if (position is not null && !PositionPattern().IsMatch(position))
+        {
+            throw Paging.Foreign();
+        }
+
+        var (entries, next) = await search.ReadAsync(
+            asked.ToFilter(),
+            position,
+            asked.NewestFirst == true,
+            asked.Size()
         );
         return new([.. entries.Select(AuditView.Of)], Paging.CursorOf(next));
     }
+
+    [System.Text.RegularExpressions.GeneratedRegex(@"^[0-9a-f]{12}-[0-9a-f]{6}\z")]
+    private static partial Regex PositionPattern();
 
     /// <param name="Expect">A hash noted earlier, which must still be in the chain.</param>
     private sealed record VerifyQuery(string? Expect);

@@ -4,6 +4,8 @@ namespace Sep2.Admin;
 
 internal static class EvidenceRoutes
 {
+    private const string FileName = "evidence.csv";
+
     public static void Map(RouteGroupBuilder api)
     {
         api.MapGet("/evidence", ExportAsync)
@@ -12,18 +14,31 @@ internal static class EvidenceRoutes
             .WithSummary(
                 "As CSV: who ordered what of each device and why, when it was sent and confirmed, and what was measured"
             );
+        api.MapGet("/evidence.zip", ExportSignedAsync)
+            .WithTags("Dispatch")
+            .Produces<string>(contentType: "application/zip")
+            .WithSummary("The same CSV in a ZIP archive, with a signed digest");
         api.MapGet("/evidence/summary", SummarizeAsync)
             .WithTags("Dispatch")
             .Produces<string>(contentType: "text/csv")
             .WithSummary("As CSV: how many devices of each group were limited in a month, for how long and how far");
     }
 
-    private static async Task<IResult> ExportAsync(Query<EvidenceQuery> query, EvidenceQueries evidence)
+    private static async Task<IResult> ExportAsync(Query<EvidenceQuery> query, EvidenceQueries evidence) =>
+        Csv.File(FileName, await evidence.OpenAsync(query.Value.Selection()), query.Value.Columns());
+
+    private static async Task<IResult> ExportSignedAsync(
+        Query<EvidenceQuery> query,
+        HttpRequest request,
+        Actor actor,
+        EvidenceQueries evidence,
+        ExportSigner signer
+    )
     {
-        var asked = query.Value;
-        var window = new Window { From = asked.From, To = asked.To }.Or(Interval.Always);
-        var rows = await evidence.OpenAsync(new(window, asked.Group, asked.Device, asked.Control));
-        return Csv.File("evidence.csv", rows, EvidenceColumns.Of(asked.Baseline ?? Baseline.Before));
+        var rows = await evidence.OpenAsync(query.Value.Selection());
+        return await signer.SignAsync(request, actor, FileName, file =>
+            Csv.WriteAsync(file, rows, query.Value.Columns())
+        );
     }
 
     private static async Task<IResult> SummarizeAsync(
@@ -55,7 +70,14 @@ internal static class EvidenceRoutes
         Id<Device>? Device,
         Id<Control>? Control,
         Baseline? Baseline
-    );
+    )
+    {
+        public EvidenceFilter Selection() =>
+            new(new Window { From = From, To = To }.Or(Interval.Always), Group, Device, Control);
+
+        public (string Name, Func<Evidence, object?> Of)[] Columns() =>
+            EvidenceColumns.Of(Baseline ?? Fleet.Baseline.Before);
+    }
 
     /// <param name="Month">Such as <c>2030-01</c>.</param>
     /// <param name="TimeZone">Whose midnight begins and ends the month. The default is UTC.</param>

@@ -7,6 +7,7 @@ namespace Sep2.Admin;
 /// <summary>Keeps the server in step with its PKI folder, and brings what happens there into the log and the audit trail.</summary>
 internal sealed partial class PkiWatch(
     LiveTrust trust,
+    DeviceIndex deviceIndex,
     FleetWriter writer,
     AuditWriter audit,
     TimeProvider clock,
@@ -84,14 +85,16 @@ internal sealed partial class PkiWatch(
         for (var at = 0; at < actions.Count; )
         {
             var run = actions.Skip(at).TakeWhile(action => action.Actor == actions[at].Actor).ToList();
-            await writer.CommitAsync(run[0].Actor, change =>
-                run.ForEach(action =>
-                    change.Audit(new(action.Action, $"{action.Detail}; done at {action.Time.Rfc3339()}"))
-                )
-            );
+            await writer.CommitAsync(run[0].Actor, change => run.ForEach(action => change.Audit(EntryFor(action))));
             at += run.Count;
         }
     }
+
+    private AuditEntry EntryFor(PkiAction action) =>
+        new(action.Action, $"{action.Detail}; done at {action.Time.Rfc3339()}")
+        {
+            Device = action.Lfdi is { } lfdi ? deviceIndex.FindByLfdi(new(lfdi))?.Device.Id : null,
+        };
 
     private async Task AnnounceAsync(IReadOnlyList<PkiAlarm> alarms)
     {

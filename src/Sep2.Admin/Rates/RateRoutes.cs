@@ -41,9 +41,9 @@ internal static class RateRoutes
         var rates = api.MapGroup("/rates").WithTags("Server");
         rates.MapGet("", Show).WithSummary("The rates for devices that get none from themselves or a group");
         rates
-            .MapPut("", async (Body<RatesBody> body, Actor actor, RateIndex rateIndex, FleetWriter writer) =>
+            .MapPut("", async (Body<RatesBody> body, Actor actor, RateIndex rateIndex, RateCommands commands) =>
             {
-                await writer.SetServerRatesAsync(actor, body.Read().ToRates());
+                await commands.SetServerRatesAsync(actor, body.Read().ToRates());
                 return Show(rateIndex);
             })
             .WithSummary("Set the server's rates");

@@ -4,8 +4,13 @@ namespace Sep2.Admin;
 /// <param name="Url">Its query may hold a secret.</param>
 /// <param name="Types">Null for all types, also those of later releases.</param>
 [StoredAs("webhook")]
-internal sealed record Webhook(Key Key, Id<Webhook> Id, string Url, IReadOnlyList<string>? Types, string Secret)
-    : LiveRecord
+internal sealed record Webhook(
+    Key Key,
+    Id<Webhook> Id,
+    [property: Secret] string Url,
+    IReadOnlyList<string>? Types,
+    [property: Secret] string Secret
+) : LiveRecord
 {
     /// <summary>A digest of the request that created it, by which a retry is recognised.</summary>
     public Key? Request { get; init; }

@@ -7,6 +7,7 @@ internal sealed class WebhookCommands(
     FeedTypes types,
     Destinations destinations,
     StoreFeed feed,
+    FieldChanges fieldChanges,
     FleetWriter writer
 )
 {
@@ -38,7 +39,7 @@ internal sealed class WebhookCommands(
             }
 
             Put(change, new(webhook, new(webhook.Id, start.ToString())));
-            change.Audit(new("webhook.created", Describe(webhook)));
+            change.Audit(new("webhook.created", Describe(webhook)) { Changes = fieldChanges.Between(null, webhook) });
             return true;
         });
 
@@ -63,13 +64,14 @@ internal sealed class WebhookCommands(
             }
 
             Put(change, new(after, progress));
-            change.Audit(new("webhook.updated", detail));
+            change.Audit(new("webhook.updated", detail) { Changes = fieldChanges.Between(before, after) });
         });
 
     public Task DeleteAsync(string actor, Id<Webhook> id) => writer.CommitAsync(actor, change =>
         {
-            change.Delete(Named(id).Webhook);
-            change.Audit(new("webhook.deleted", $"webhook {id}"));
+            var webhook = Named(id).Webhook;
+            change.Delete(webhook);
+            change.Audit(new("webhook.deleted", $"webhook {id}") { Changes = fieldChanges.Between(webhook, null) });
         });
 
     /// <summary>Stores nothing if the webhook has been edited, or another node has come further.</summary>

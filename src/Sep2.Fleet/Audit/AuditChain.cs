@@ -52,16 +52,9 @@ public static class AuditChain
         {
             foreach (var entry in batch.Cast<AuditEntry>())
             {
-                var brokenLink = entry.Previous == head ? null : "follows an entry that is missing or was changed";
-                var fault = entry.Hash == HashOf(entry) ? brokenLink : "was changed";
-                if (fault is not null)
+                if (FaultOf(entry, head) is { } fault)
                 {
-                    return new(
-                        false,
-                        count,
-                        OrNull(head),
-                        $"Entry {entry.Position()} of {entry.Changed.Time.Rfc3339()} {fault}."
-                    );
+                    return new(false, count, OrNull(head), fault);
                 }
 
                 (count, head, position) = (count + 1, entry.Hash, entry.Position());
@@ -80,9 +73,17 @@ public static class AuditChain
         return new(flaw is null, count, OrNull(head), flaw);
     }
 
+    /// <returns>Null if the entry is as it was written, and follows the one with this hash.</returns>
+    public static string? FaultOf(AuditEntry entry, string previous)
+    {
+        var brokenLink = entry.Previous == previous ? null : "follows an entry that is missing or was changed";
+        var fault = entry.Hash == HashOf(entry) ? brokenLink : "was changed";
+        return fault is null ? null : $"Entry {entry.Position()} of {entry.Changed.Time.Rfc3339()} {fault}.";
+    }
+
     private static string? OrNull(string hash) => hash.Length == 0 ? null : hash;
 
-    // Each field has its length in front, so that text cannot move from one to the next.
+    // Each field has its length in front, so that text cannot move from one to the next. An entry of format 1 has no changes.
     private static string HashOf(AuditEntry entry)
     {
         string[] fields =
@@ -96,6 +97,7 @@ public static class AuditChain
             $"{entry.Group}",
             $"{entry.Control}",
             entry.Detail,
+            .. (entry.Changes ?? []).SelectMany(change => new[] { change.Field, change.Old ?? "", change.New ?? "" }),
         ];
         return Convert.ToHexStringLower(
             SHA256.HashData(

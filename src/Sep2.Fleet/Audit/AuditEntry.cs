@@ -5,7 +5,7 @@ namespace Sep2.Fleet;
 [StoredAs("audit")]
 public sealed record AuditEntry(string Action, string Detail) : ArchivedRecord
 {
-    internal const string Folder = "audit/";
+    public const string Folder = "audit/";
 
     public string Actor { get; init; } = "";
 
@@ -17,6 +17,9 @@ public sealed record AuditEntry(string Action, string Detail) : ArchivedRecord
     public Id<Group>? Group { get; init; }
 
     public Id<Control>? Control { get; init; }
+
+    /// <summary>What <see cref="FieldChanges"/> has found, where the entry is about a record that can be edited.</summary>
+    public IReadOnlyList<FieldChange>? Changes { get; init; }
 
     /// <summary>The hash of the entry before it. See <see cref="AuditChain"/>.</summary>
     public string Previous { get; init; } = "";

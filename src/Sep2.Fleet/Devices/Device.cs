@@ -26,6 +26,7 @@ public sealed record Device(Key Key, Id<Device> Id) : LiveRecord
     /// <summary>Its last move to a new certificate. While both work, <see cref="Lfdi"/> is the one that it last showed.</summary>
     public Renewal? Renewal { get; init; }
 
+    [Secret]
     public uint? Pin { get; init; }
 
     /// <summary>The bitmap of 2030.5 device categories that it registered itself with, in hexadecimal.</summary>
@@ -64,12 +65,14 @@ public sealed record Device(Key Key, Id<Device> Id) : LiveRecord
     /// <summary>The part of the energy that arrives, on the way into its battery and again on the way out. Null is 100.</summary>
     public double? EfficiencyPct { get; init; }
 
+    [AuditedAs("")]
     public Rates Rates
     {
         get;
         init => field = Shared(value, Rates.Unset);
     } = Rates.Unset;
 
+    [AuditedAs("")]
     public ReadingRules Readings
     {
         get;

@@ -1,6 +1,12 @@
 namespace Sep2.Fleet;
 
-public sealed class DeviceCommands(DeviceIndex deviceIndex, StoreFeed feed, DeviceRules rules, FleetWriter writer)
+public sealed class DeviceCommands(
+    DeviceIndex deviceIndex,
+    StoreFeed feed,
+    DeviceRules rules,
+    FieldChanges fieldChanges,
+    FleetWriter writer
+)
 {
     /// <param name="describe">Builds the device from the groups and devices that exist.</param>
     public Task<Creation<Device>> RegisterAsync(string actor, Func<Change, Device> describe) =>
@@ -12,7 +18,7 @@ public sealed class DeviceCommands(DeviceIndex deviceIndex, StoreFeed feed, Devi
                 return Creation.Repeated(existing, existing.Request, device.Request, $"Device '{device.Id}'");
             }
 
-            Put(change, device, "device.registered");
+            Put(change, null, device, "device.registered");
             return new(device, IsNew: true);
         });
 
@@ -31,7 +37,7 @@ public sealed class DeviceCommands(DeviceIndex deviceIndex, StoreFeed feed, Devi
 
         if (after != before)
         {
-            Put(change, after, "device.updated");
+            Put(change, before, after, "device.updated");
         }
     }
 
@@ -49,7 +55,13 @@ public sealed class DeviceCommands(DeviceIndex deviceIndex, StoreFeed feed, Devi
             }
 
             change.Delete(device);
-            change.Audit(new("device.deleted", $"LFDI {device.Lfdi?.Text ?? "unknown"}") { Device = id });
+            change.Audit(
+                new("device.deleted", $"LFDI {device.Lfdi?.Text ?? "unknown"}")
+                {
+                    Device = id,
+                    Changes = fieldChanges.Between(device, null),
+                }
+            );
         });
 
     /// <summary>
@@ -76,8 +88,15 @@ public sealed class DeviceCommands(DeviceIndex deviceIndex, StoreFeed feed, Devi
 
             if (device.Lfdi is null)
             {
-                change.Put(device with { Lfdi = lfdi });
-                change.Audit(new("device.bound", $"SFDI {sfdi} is bound to LFDI {lfdi}") { Device = device.Id });
+                var bound = device with { Lfdi = lfdi };
+                change.Put(bound);
+                change.Audit(
+                    new("device.bound", $"SFDI {sfdi} is bound to LFDI {lfdi}")
+                    {
+                        Device = device.Id,
+                        Changes = fieldChanges.Between(device, bound),
+                    }
+                );
             }
         });
 
@@ -99,7 +118,7 @@ public sealed class DeviceCommands(DeviceIndex deviceIndex, StoreFeed feed, Devi
         change.Require(new Guard.Unchanged(typeof(Device), sequence));
     }
 
-    private void Put(Change change, Device device, string action)
+    private void Put(Change change, Device? before, Device device, string action)
     {
         var (aggregator, groups) = rules.Admit(change, device);
         change.Put(device);
@@ -113,6 +132,12 @@ public sealed class DeviceCommands(DeviceIndex deviceIndex, StoreFeed feed, Devi
             device.DefaultControl.IsEmpty ? null : $"default: {device.DefaultControl}",
             device.Enabled ? null : "disabled",
         ];
-        change.Audit(new(action, string.Join("; ", facts.OfType<string>())) { Device = device.Id });
+        change.Audit(
+            new(action, string.Join("; ", facts.OfType<string>()))
+            {
+                Device = device.Id,
+                Changes = fieldChanges.Between(before, device),
+            }
+        );
     }
 }

@@ -2,6 +2,8 @@ namespace Sep2.Fleet;
 
 public sealed class DeviceImports(DeviceIndex deviceIndex, DeviceRules rules, FleetWriter writer)
 {
+    internal const string Action = "device.imported";
+
     private const int MaxNamed = 50;
 
     /// <summary>Registers all or none, under one audit entry. A device that the same request has registered before is passed over.</summary>
@@ -52,7 +54,7 @@ public sealed class DeviceImports(DeviceIndex deviceIndex, DeviceRules rules, Fl
                 added.ForEach(change.Put);
                 change.Audit(
                     new(
-                        "device.imported",
+                        Action,
                         $"{added.Count} devices: {string.Join(", ", added.Take(MaxNamed).Select(device => device.Id))}{(added.Count > MaxNamed ? $", … {added[^1].Id}" : "")}"
                     )
                 );

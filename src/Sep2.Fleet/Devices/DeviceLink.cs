@@ -42,6 +42,7 @@ public sealed record DeviceLink(LinkProtocol Protocol)
     // The stored settings do not name their type, since the protocol decides it.
     [JsonInclude]
     [JsonPropertyName("settings")]
+    [AuditedAs("")]
     internal object? StoredSettings
     {
         get => Settings;

@@ -132,5 +132,5 @@ public abstract record ReportedFacts
     public sealed record PowerStatus(DateTimeOffset Time, bool OnBattery, double? ChargePct) : ReportedFacts;
 
     /// <param name="Id">The meter's identifier; in Australia, the NMI.</param>
-    public sealed record ConnectionPoint(string Id) : ReportedFacts;
+    public sealed record ConnectionPoint([property: AuditedAs("connectionPointId")] string Id) : ReportedFacts;
 }

@@ -1,7 +1,7 @@
 namespace Sep2.Fleet;
 
 /// <summary>How often a device is told to poll and to post, in seconds. What is unset is inherited.</summary>
-public sealed record Rates(uint? Poll, uint? Post)
+public sealed record Rates([property: AuditedAs("pollRate")] uint? Poll, [property: AuditedAs("postRate")] uint? Post)
 {
     public const uint DefaultSeconds = 300;
     public const uint MaxSeconds = 7 * 86_400;
@@ -9,6 +9,7 @@ public sealed record Rates(uint? Poll, uint? Post)
     public static Rates Unset { get; } = new(null, null);
 
     /// <summary>Resources that are polled at a rate of their own.</summary>
+    [AuditedAs("pollRates")]
     public ImmutableSortedDictionary<PolledResource, uint>? PollByResource { get; init; }
 
     internal void Validate()
@@ -69,17 +70,4 @@ public static class RateRules
     /// <summary>Null where nobody has set one, so that the device's own suggestion stands.</summary>
     public static uint? PostSeconds(this IEnumerable<Rates> nearestFirst) =>
         nearestFirst.Select(rates => rates.Post).FirstOrDefault(seconds => seconds is not null);
-
-    public static Task SetServerRatesAsync(this FleetWriter writer, string actor, Rates rates) =>
-        writer.CommitAsync(actor, change =>
-        {
-            rates.Validate();
-            change.Overwrite(new ServerRates(rates));
-            change.Audit(
-                new(
-                    "rates.updated",
-                    $"pollRate {rates.Poll ?? Rates.DefaultSeconds}; postRate {rates.Post ?? Rates.DefaultSeconds}"
-                )
-            );
-        });
 }

@@ -1,7 +1,7 @@
 namespace Sep2.Fleet;
 
 /// <summary>Moves a device to a new certificate. Its history hangs on its key, and so stays with it.</summary>
-public sealed class RenewalCommands(DeviceIndex deviceIndex, FleetWriter writer)
+public sealed class RenewalCommands(DeviceIndex deviceIndex, FieldChanges fieldChanges, FleetWriter writer)
 {
     /// <summary>Moves a device to a new certificate. Giving the same one again only changes when the overlap ends.</summary>
     public Task MoveAsync(string actor, Id<Device> id, PeerId lfdi, PeerId sfdi, TimeSpan overlap) =>
@@ -35,15 +35,9 @@ public sealed class RenewalCommands(DeviceIndex deviceIndex, FleetWriter writer)
             var moved = device with { Renewal = new(old, lfdi, change.Time + overlap) };
 
             // Only a 2030.5 client is shown its LFDI, and must find the one that it is still using.
-            change.Put(
-                overlap > TimeSpan.Zero && device.Link.Protocol == LinkProtocol.Sep2 && device.Lfdi == old
-                    ? moved
-                    : moved with
-                    {
-                        Lfdi = lfdi,
-                        Sfdi = sfdi,
-                    }
-            );
+            var keepsLfdi = overlap > TimeSpan.Zero && device.Link.Protocol == LinkProtocol.Sep2 && device.Lfdi == old;
+            var after = keepsLfdi ? moved : moved with { Lfdi = lfdi, Sfdi = sfdi };
+            change.Put(after);
             change.Audit(
                 new(
                     "device.moved",
@@ -51,6 +45,7 @@ public sealed class RenewalCommands(DeviceIndex deviceIndex, FleetWriter writer)
                 )
                 {
                     Device = id,
+                    Changes = fieldChanges.Between(device, after),
                 }
             );
         });
@@ -64,11 +59,13 @@ public sealed class RenewalCommands(DeviceIndex deviceIndex, FleetWriter writer)
                 && device.AnswersTo(lfdi, change.Time)
             )
             {
-                change.Put(device with { Lfdi = lfdi, Sfdi = sfdi });
+                var switched = device with { Lfdi = lfdi, Sfdi = sfdi };
+                change.Put(switched);
                 change.Audit(
                     new("device.switched", $"to its {(lfdi == renewal.New ? "new" : "old")} certificate, LFDI {lfdi}")
                     {
                         Device = device.Id,
+                        Changes = fieldChanges.Between(device, switched),
                     }
                 );
             }

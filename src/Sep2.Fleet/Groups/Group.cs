@@ -2,13 +2,14 @@ namespace Sep2.Fleet;
 
 /// <summary>A set of devices that are controlled together. In 2030.5 it is a DERProgram.</summary>
 [StoredAs("group")]
-public sealed record Group(Key Key, Id<Group> Id, Placement Placement) : LiveRecord
+public sealed record Group(Key Key, Id<Group> Id, [property: AuditedAs("")] Placement Placement) : LiveRecord
 {
     public string? Name { get; init; }
 
     /// <summary>Groups that give the same name here are assigned to a 2030.5 device apart from its other programs.</summary>
     public string? Fsa { get; init; }
 
+    [AuditedAs("")]
     public Rates Rates { get; init; } = Rates.Unset;
 
     public ModeSet DefaultControl { get; init; } = ModeSet.Empty;

@@ -8,6 +8,7 @@ public sealed class GroupCommands(
     CurveIndex curveIndex,
     StoreFeed feed,
     LawfulMinimumRules lawfulMinimum,
+    FieldChanges fieldChanges,
     FleetWriter writer
 )
 {
@@ -97,7 +98,7 @@ public sealed class GroupCommands(
             }
 
             change.Delete(group);
-            change.Audit(new("group.deleted", "") { Group = id });
+            change.Audit(new("group.deleted", "") { Group = id, Changes = fieldChanges.Between(group, null) });
         });
 
     private void Put(Change change, GroupTree groups, long sequence, Group group, string action)
@@ -138,6 +139,7 @@ public sealed class GroupCommands(
             )
             {
                 Group = group.Id,
+                Changes = fieldChanges.Between(groups.Find(group.Key), group),
             }
         );
     }

@@ -3,7 +3,7 @@ namespace Sep2.Fleet;
 /// <summary>How to understand one device's readings where its protocol leaves room.</summary>
 /// <param name="Sentinel">A number that the device sends in place of a missing value, such as -999.</param>
 /// <param name="Undirected">Which way positive power flows when a reading does not say. Null assumes what its profile does, and notes that.</param>
-public sealed record ReadingRules(long? Sentinel, Direction? Undirected)
+public sealed record ReadingRules(long? Sentinel, [property: AuditedAs("undirectedFlow")] Direction? Undirected)
 {
     public static ReadingRules Standard { get; } = new(null, null);
 

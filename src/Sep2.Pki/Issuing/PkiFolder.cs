@@ -21,6 +21,8 @@ public sealed class PkiFolder(string dataDirectory, TimeProvider clock)
 
     public AuditSpool Audit => new(Path.Combine(Location, "audit"), clock);
 
+    public AuditKeys AuditKeys => new(this);
+
     public IssuanceLog IssuanceLog => new(this);
 
     public TrustFolder Trust => new(this);
@@ -151,6 +153,7 @@ public sealed class PkiFolder(string dataDirectory, TimeProvider clock)
             }
         }
 
+        AuditKeys.CreateMissing();
         List<string> created = [];
         foreach (var (profile, name) in Members.Where(member => IsWanted(member.Profile)))
         {

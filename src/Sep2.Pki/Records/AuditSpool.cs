@@ -1,7 +1,11 @@
 namespace Sep2.Pki;
 
 /// <param name="Action">Such as <c>pki.issued</c>.</param>
-public sealed record PkiAction(DateTimeOffset Time, string Actor, string Action, string Detail);
+public sealed record PkiAction(DateTimeOffset Time, string Actor, string Action, string Detail)
+{
+    /// <summary>Of the one certificate that it concerns, by which the audit trail names that certificate's device.</summary>
+    public string? Lfdi { get; init; }
+}
 
 /// <summary>Actions that wait for the audit trail, one file each. A command cannot open the store, which the server holds.</summary>
 public sealed class AuditSpool(string folder, TimeProvider clock)
@@ -11,13 +15,13 @@ public sealed class AuditSpool(string folder, TimeProvider clock)
     /// <summary>The actor of a command: the account under which it runs.</summary>
     public static string LocalUser => $"cli:{Environment.UserName}";
 
-    public void Add(string actor, string action, string detail)
+    public void Add(string actor, string action, string detail, string? lfdi = null)
     {
         var now = clock.GetUtcNow();
         var name = $"{now.UtcTicks:D19}-{Interlocked.Increment(ref _count):D9}-{Guid.NewGuid():N}.json";
         PkiFile.Write(
             Path.Combine(folder, name),
-            RecordFormat.Write(new PkiAction(now, actor, action, detail)),
+            RecordFormat.Write(new PkiAction(now, actor, action, detail) { Lfdi = lfdi }),
             secret: false,
             overwrite: false
         );

@@ -51,7 +51,7 @@ public sealed class RevocationCommands(PkiFolder folder, string actor)
 
         var bar = bars[0];
         BarList.Save(folder, all.Except(bars));
-        folder.Audit.Add(actor, "pki.unblocked", $"{bar}");
+        folder.Audit.Add(actor, "pki.unblocked", $"{bar}", bar.Lfdi);
         return bar;
     }
 
@@ -95,7 +95,7 @@ public sealed class RevocationCommands(PkiFolder folder, string actor)
         }
 
         BarList.Save(folder, all.Where(other => other != earlier).Append(bar));
-        folder.Audit.Add(actor, bar.Revoked ? "pki.revoked" : "pki.blocked", $"{bar}, reason {bar.Reason}");
+        folder.Audit.Add(actor, bar.Revoked ? "pki.revoked" : "pki.blocked", $"{bar}, reason {bar.Reason}", bar.Lfdi);
         return bar;
     }
 }

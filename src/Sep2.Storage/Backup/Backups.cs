@@ -9,6 +9,8 @@ public sealed class Backups(string dataDirectory, string? postgres, TimeProvider
     /// <summary>Given what is done so far, and its share of the whole where that is known.</summary>
     public Action<BackupSummary, double?>? Progress { get; init; }
 
+    public string DataDirectory => dataDirectory;
+
     private IStoreSite Site => postgres is null ? new LiteDbSite(dataDirectory) : new PostgresSite(postgres, clock);
 
     /// <summary>The file appears whole or not at all, and only its owner may read it.</summary>

@@ -41,7 +41,14 @@ internal static class BackupCommands
         Create(
                 "restore",
                 $"Load a backup into an empty store of either engine, and its keys into the data directory. {Settings}",
-                (_, backups, file, stop) => ("Restored", backups.Restore(file, stop))
+                (_, backups, file, stop) =>
+                {
+                    var summary = backups.Restore(file, stop);
+
+                    // The audit trail has gone back on purpose, so a later head that was signed here no longer counts.
+                    new Sep2.Admin.AuditHeadFile(backups.DataDirectory).Delete();
+                    return ("Restored", summary);
+                }
             )
             .WithExamples(
                 ("Restore into LiteDB", "sep2 restore monday.sep2 --data /var/lib/sep2"),

@@ -14,6 +14,7 @@ internal static class Sep2Command
             ControlCommand.Create(),
             EnvelopeCommand.Create(),
             EvidenceCommand.Create(),
+            AlarmCommand.Create(),
             AuditCommand.Create(),
             BackupCommands.Backup(),
             BackupCommands.Restore(),

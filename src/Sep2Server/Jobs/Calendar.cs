@@ -22,6 +22,7 @@ internal static class Calendar
 
             quartz.Every<TransitionJob>(TimeSpan.FromSeconds(1));
             quartz.Every<SettingsJob>(TimeSpan.FromSeconds(5));
+            quartz.Every<AuditIndexJob>(TimeSpan.FromSeconds(5));
             quartz.Every<PresenceJob>(isCluster ? TimeSpan.FromSeconds(2) : TimeSpan.FromMinutes(15));
             foreach (var (name, tunnel) in settings.Tunnels.Where(tunnel => tunnel.Value.Crls.Count > 0))
             {

@@ -22,6 +22,7 @@ internal static class SyslogFormat
             ("device", entry.Device),
             ("group", entry.Group),
             ("control", entry.Control),
+            ("changes", entry.Changes is { } changes ? string.Join("; ", changes.Select(Describe)) : null),
             ("previous", entry.Previous),
             ("hash", entry.Hash),
         ];
@@ -33,6 +34,11 @@ internal static class SyslogFormat
         );
         return [.. Encoding.ASCII.GetBytes($"{message.Length} "), .. message];
     }
+
+    private static string Describe(FieldChange change) =>
+        change.IsSecret()
+            ? $"{change.Field}: secret"
+            : $"{change.Field}: {change.Old ?? "none"} -> {change.New ?? "none"}";
 
     private static string Token(string text, int maxLength) =>
         string.Concat(text.Where(character => character is > ' ' and <= '~').Take(maxLength).DefaultIfEmpty('-'));

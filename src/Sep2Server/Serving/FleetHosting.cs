@@ -13,6 +13,7 @@ internal static partial class FleetHosting
             services.AddSingleton(type);
         }
 
+        services.AddSingleton<IRetentionRule, AuditIndexRetention>();
         services.AddSingleton(new HistoryOptions()).AddSingleton<IRetentionRule, HistoryRetention>();
         return services.AddFeed().AddTelemetryFeed();
     }

@@ -39,6 +39,7 @@ internal static class ServerHost
                     .AddStore(dataDirectory, settings, clock)
                     .AddSingleton(_ => AdminToken.LoadOrCreate(dataDirectory))
                     .AddSingleton(_ => OpenPki(dataDirectory, clock))
+                    .AddSingleton(new AuditHeadFile(dataDirectory))
                     .AddSingleton(provider => new LiveTrust(
                         provider.GetRequiredService<PkiFolder>(),
                         settings.Devices.Trust

@@ -24,6 +24,9 @@ internal sealed class StoreOutage
     /// <summary>The devices whose readings were read for their newest values, or in bulk.</summary>
     public ConcurrentQueue<Key> DevicesRead { get; } = new();
 
+    /// <summary>The audit entries that were read as part of a range.</summary>
+    public ConcurrentQueue<AuditEntry> EntriesListed { get; } = new();
+
     public void AddTo(IServiceCollection services)
     {
         var open = services.Last(service => service.ServiceType == typeof(IFleetStore)).ImplementationFactory!;
@@ -69,8 +72,12 @@ internal sealed class StoreOutage
 
         public ValueTask CatchUpAsync() => store.CatchUpAsync();
 
-        public Task<IReadOnlyList<ArchivedRecord>> ReadArchiveAsync(ArchiveQuery query) =>
-            store.ReadArchiveAsync(query);
+        public async Task<IReadOnlyList<ArchivedRecord>> ReadArchiveAsync(ArchiveQuery query)
+        {
+            var records = await store.ReadArchiveAsync(query);
+            records.OfType<AuditEntry>().ToList().ForEach(outage.EntriesListed.Enqueue);
+            return records;
+        }
 
         public Task<int> CountArchiveAsync(ArchiveQuery query) => store.CountArchiveAsync(query);
 

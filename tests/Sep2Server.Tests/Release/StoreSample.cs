@@ -355,6 +355,8 @@ public sealed class StoreSample
                     change.Overwrite
                 ));
 
+        await new AuditIndexer(store, memory.Writer(rig.Clock), fewestEntries: 1).CatchUpAsync(default);
+
         // This folds LiteDB's journal and expires nothing. What follows stays in the journal.
         await store.ExpireAsync(new(default, TimeSpan.FromMinutes(15), default), default);
         await memory
@@ -369,6 +371,11 @@ public sealed class StoreSample
                     )
                 );
                 change.Archive(new DeviceDocument(ied.Key, "current", [1]) { AsOf = change.Time });
+                const string Position = "000000000001-000000";
+
+                change.Archive(
+                    new AuditSignature(new(Position, "hash", change.Time, change.Time, change.Time), "a key", [1])
+                );
                 change.Archive(new EndedAlarm(offline with { Key = Key.New(), Ended = change.Time }, []));
             });
     }

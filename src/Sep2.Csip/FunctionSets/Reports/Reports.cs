@@ -1,7 +1,7 @@
 namespace Sep2.Csip;
 
 /// <summary>What a device says about itself with PUT. The latest of each kind is kept, and given back.</summary>
-internal sealed class Reports(FleetWriter writer, SettingsWatch settingsWatch)
+internal sealed class Reports(FleetWriter writer, SettingsWatch settingsWatch, FieldChanges fieldChanges)
 {
     public Node<DeviceEntry> Declare<T>(Node<DeviceEntry> parent, ReportKind<T> kind, string segment)
         where T : Resource =>
@@ -70,6 +70,11 @@ internal sealed class Reports(FleetWriter writer, SettingsWatch settingsWatch)
             change.RequireExisting(entry.Device);
             entry.Report(change, kind.Topic, facts, body.ToXml());
             entry.Note(change, [.. mismatch, .. values.Notes, .. sent.Deviations]);
+            if (facts is ReportedFacts.ConnectionPoint point)
+            {
+                AuditConnectionPoint(change, entry, point);
+            }
+
             switch (report, whole)
             {
                 case (DERStatus status, WholeReport.Status read):
@@ -81,5 +86,21 @@ internal sealed class Reports(FleetWriter writer, SettingsWatch settingsWatch)
             }
         });
         return Outcome.Done;
+    }
+
+    // Envelopes are addressed by it, so it decides whose limits the device gets.
+    private void AuditConnectionPoint(Change change, DeviceEntry entry, ReportedFacts.ConnectionPoint point)
+    {
+        var before = entry.Report(ReportTopic.ConnectionPoint)?.Facts as ReportedFacts.ConnectionPoint;
+        if (fieldChanges.Between(before, point) is { } changes)
+        {
+            change.Audit(
+                new("device.connectionPoint", $"connection point {point.Id}")
+                {
+                    Device = entry.Device.Id,
+                    Changes = changes,
+                }
+            );
+        }
     }
 }

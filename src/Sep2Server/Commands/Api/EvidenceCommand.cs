@@ -4,6 +4,8 @@ namespace Sep2Server.Commands;
 
 internal static class EvidenceCommand
 {
+    private const string SignedRoute = "evidence.zip";
+
     public static Command Create()
     {
         var api = new ApiOptions();
@@ -15,13 +17,19 @@ internal static class EvidenceCommand
         );
     }
 
-    private static Command Export(ApiOptions api) =>
-        Download(
+    private static Command Export(ApiOptions api)
+    {
+        var signed = new Option<bool>("--signed")
+        {
+            Description =
+                "Write a ZIP archive of the CSV and its signed digest, for 'sep2 audit verify'. It needs --out.",
+        };
+        var command = Download(
             api,
             "export",
             "Export a CSV row for each order and device.",
             "sep2 evidence export --control backstop-1 --out backstop-1.csv",
-            "evidence",
+            parsed => parsed.GetValue(signed) ? SignedRoute : "evidence",
             ("from", Verb.Text("--from", "TIME", "Only orders that ran at this time or later.")),
             ("to", Verb.Text("--to", "TIME", "Only orders that ran before this time.")),
             ("group", Verb.Text("--group", "ID", "Only this group's orders, and the others that reached its members.")),
@@ -36,6 +44,9 @@ internal static class EvidenceCommand
                 )
             )
         );
+        command.Add(signed);
+        return command;
+    }
 
     private static Command Summary(ApiOptions api)
     {
@@ -46,7 +57,7 @@ internal static class EvidenceCommand
             "summary",
             "Export how many devices of each group were limited in a month, for how long and how far.",
             "sep2 evidence summary --month 2030-01 --time-zone Europe/Berlin",
-            "evidence/summary",
+            _ => "evidence/summary",
             ("month", month),
             (
                 "timeZone",
@@ -61,7 +72,7 @@ internal static class EvidenceCommand
         string name,
         string description,
         string example,
-        string route,
+        Func<ParseResult, string> routeOf,
         params (string Parameter, Option<string> Option)[] filters
     )
     {
@@ -76,6 +87,12 @@ internal static class EvidenceCommand
                 if (Path.Exists(file))
                 {
                     throw new CommandException($"{file} exists already. Give --out a new name.");
+                }
+
+                var route = routeOf(parsed);
+                if (route == SignedRoute && file is null)
+                {
+                    throw new CommandException("A signed export is a ZIP archive. Name it with --out.");
                 }
 
                 var query = ApiOptions.Query([
