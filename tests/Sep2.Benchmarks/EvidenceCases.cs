@@ -62,6 +62,10 @@ internal static class EvidenceCases
                 + $"and a second time at {again.RowsPerSecond:N0}; the list of devices streams at {devices.RowsPerSecond:N0}"
         );
 
+        Console.WriteLine(
+            $"  a row takes {first.CpuMicroseconds:F0} and then {again.CpuMicroseconds:F0} µs of the server's CPU, and one of the list {devices.CpuMicroseconds:F0}"
+        );
+
         var changed = sites / 50;
         await Load.EachAsync(changed, 16, async index =>
         {
@@ -120,12 +124,13 @@ internal static class EvidenceCases
         );
     }
 
-    private static async Task<(double RowsPerSecond, string Digest)> ReadAsync(
+    private static async Task<(double RowsPerSecond, double CpuMicroseconds, string Digest)> ReadAsync(
         ServerProcess server,
         string route,
         int rows
     )
     {
+        var cpu = server.Process.TotalProcessorTime;
         var watch = Stopwatch.StartNew();
         await using var body = await server.OpenAsync(route);
         using var digest = IncrementalHash.CreateHash(HashAlgorithmName.SHA256);
@@ -138,7 +143,11 @@ internal static class EvidenceCases
         }
 
         return lines == rows + 1
-            ? (rows / watch.Elapsed.TotalSeconds, Convert.ToHexString(digest.GetHashAndReset()))
+            ? (
+                rows / watch.Elapsed.TotalSeconds,
+                (server.Process.TotalProcessorTime - cpu).TotalMicroseconds / rows,
+                Convert.ToHexString(digest.GetHashAndReset())
+            )
             : throw new InvalidOperationException($"{route} has {lines - 1} rows for {rows} devices.");
     }
 }

@@ -8,7 +8,7 @@ internal sealed class EvidenceSelection(EvidenceFilter filter, History history, 
 
     public Interval Window => filter.Window;
 
-    private IReadOnlyList<Key> Groups { get; init; } = [];
+    private List<Key> Groups { get; init; } = [];
 
     private IReadOnlyList<Control>? Named { get; init; }
 
