@@ -1,3 +1,4 @@
+using System.Collections.Concurrent;
 using System.Diagnostics;
 using System.Security.Cryptography;
 using HdrHistogram;
@@ -43,39 +44,43 @@ internal sealed class OrderWaitCases(Bench bench, ServerProcess orderedAt)
         await bench.GrowAsync(bench.Registered + EnvelopeSites);
         await using var meters = await SiteMeters.OpenAsync(bench.Limited, bench.Server);
         var cases = new OrderWaitCases(bench, orderedAt);
-        (string Name, Func<Task> Round)[] loads =
+        Work[] loads =
         [
-            ("saturating posts", () => meters.PostAsync(4)),
-            ("exports", cases.ExportAsync),
-            ($"imports of {ImportedDevices:N0} devices", cases.ImportAsync),
-            ($"envelopes for {EnvelopeSites:N0} sites", cases.PublishAsync),
-            ($"arrays of {ControlsInArray:N0} controls", cases.OrderArrayAsync),
+            new("saturating posts", () => meters.PostAsync(4)),
+            new("exports", cases.ExportAsync),
+            new($"imports of {ImportedDevices:N0} devices", cases.ImportAsync),
+            new($"envelopes for {EnvelopeSites:N0} sites", cases.PublishAsync),
+            new($"arrays of {ControlsInArray:N0} controls", cases.OrderArrayAsync),
         ];
-        await cases.WaitsAsync(seconds: 3, []);
-        Console.WriteLine($"  in calm: {(await cases.WaitsAsync(seconds: 5, [])).Show()}");
+        await cases.ShowWaitsAsync("while warming up", seconds: 3, []);
+        await cases.ShowWaitsAsync("in calm", seconds: 5, []);
         foreach (var load in loads)
         {
-            Console.WriteLine($"  during {load.Name}: {(await cases.WaitsAsync(Seconds, [load.Round])).Show()}");
+            await cases.ShowWaitsAsync($"during {load.Name}", Seconds, [load]);
         }
 
-        var all = await cases.WaitsAsync(3 * Seconds, [.. loads[..4].Select(load => load.Round)]);
-        Console.WriteLine($"  during the first four at once: {all.Show()} (target: a 99th percentile under 250)");
+        await cases.ShowWaitsAsync("during the first four at once", 3 * Seconds, loads[..4]);
+        Console.WriteLine("  the target is a 99th percentile under 250 ms");
     }
 
     /// <summary>Controls go on until each load has finished the round that it was in when the time was up.</summary>
-    private async Task<LongHistogram> WaitsAsync(int seconds, Func<Task>[] loads)
+    private async Task ShowWaitsAsync(string when, int seconds, Work[] loads)
     {
         var watch = Stopwatch.StartNew();
-        async Task RepeatAsync(Func<Task> round)
+        var paces = new ConcurrentQueue<string>();
+        async Task RepeatAsync(Work load)
         {
-            while (watch.Elapsed.TotalSeconds < seconds)
+            var rounds = 0;
+            for (; watch.Elapsed.TotalSeconds < seconds; rounds++)
             {
-                await round();
+                await load.Round();
             }
+
+            paces.Enqueue($"{load.Name}: {rounds} rounds of {watch.Elapsed.TotalSeconds / rounds:N1} s");
         }
 
         var loaded = Task.WhenAll(
-            loads.Select(round => Task.Run(() => RepeatAsync(round))).Append(Task.Delay(TimeSpan.FromSeconds(seconds)))
+            loads.Select(load => Task.Run(() => RepeatAsync(load))).Append(Task.Delay(TimeSpan.FromSeconds(seconds)))
         );
         var waits = await Task.Factory.StartNew(
             () => OrderUntil(loaded),
@@ -84,7 +89,11 @@ internal sealed class OrderWaitCases(Bench bench, ServerProcess orderedAt)
             TaskScheduler.Default
         );
         await loaded;
-        return waits;
+        Console.WriteLine($"  {when}: {waits.Show()}");
+        foreach (var pace in paces)
+        {
+            Console.WriteLine($"    {pace}");
+        }
     }
 
     // Each wait counts from when its control was due, so that a stall counts for all that it holds up.
@@ -159,4 +168,6 @@ internal sealed class OrderWaitCases(Bench bench, ServerProcess orderedAt)
 
     private IEnumerable<string> IdleSites(int count) =>
         Enumerable.Range(bench.Registered - EnvelopeSites, count).Select(number => $"idle-{number}");
+
+    private sealed record Work(string Name, Func<Task> Round);
 }

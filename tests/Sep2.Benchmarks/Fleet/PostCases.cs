@@ -1,5 +1,3 @@
-using Npgsql;
-
 namespace Sep2.Benchmarks;
 
 /// <summary>What a post of ten series costs.</summary>
@@ -36,21 +34,8 @@ internal static class PostCases
             return;
         }
 
-        var schema = $"benchmark_{Guid.NewGuid():N}";
-        await using var connection = new NpgsqlConnection($"{database};GSS Encryption Mode=Disable");
-        await connection.OpenAsync();
-        try
-        {
-            await CompareNodesAsync(
-                $"--Storage:Postgres={database};Search Path={schema}",
-                new PostgresProcesses(connection.ProcessID)
-            );
-        }
-        finally
-        {
-            await using var drop = new NpgsqlCommand($"drop schema if exists {schema} cascade", connection);
-            await drop.ExecuteNonQueryAsync();
-        }
+        await using var schema = await BenchmarkSchema.OpenAsync(database);
+        await CompareNodesAsync(schema.Setting, new PostgresProcesses(schema.ProcessId));
     }
 
     private static async Task CompareNodesAsync(string setting, PostgresProcesses postgres)
