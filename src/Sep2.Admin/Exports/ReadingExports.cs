@@ -10,7 +10,6 @@ internal sealed class ReadingExports(IFleetStore store) : IDisposable
     // A slice covers this many hours of devices that post. A device that the server drives has far more readings an hour.
     private const int SliceHours = 200;
     private const int DrivenDeviceWeight = 20;
-    private const int LongestSliceHours = 24;
 
     // All exports take turns at the store, and none has its turn while it waits for its reader.
     private readonly SemaphoreSlim _turn = new(1);
@@ -23,10 +22,12 @@ internal sealed class ReadingExports(IFleetStore store) : IDisposable
         [EnumeratorCancellation] CancellationToken cancel
     )
     {
-        foreach (var chunk in ChunksOf(devices))
+        // A store finds a series once and then reads on, so a slice has many hours of few devices.
+        var hours = Math.Max(1, Math.Ceiling((window.End - window.Start).TotalHours));
+        foreach (var chunk in ChunksOf(devices, mostWeight: SliceHours / hours))
         {
             var ids = chunk.ToDictionary(entry => entry.Key, entry => entry.Device.Id.ToString());
-            var length = TimeSpan.FromHours(Math.Clamp(SliceHours / chunk.Sum(WeightOf), 1, LongestSliceHours));
+            var length = TimeSpan.FromHours(SliceHours / chunk.Sum(WeightOf));
 
             // The store keeps readings by the hour.
             for (var start = window.Start.Floor(TimeSpan.FromHours(1)); start < window.End; start += length)
@@ -50,12 +51,12 @@ internal sealed class ReadingExports(IFleetStore store) : IDisposable
 
     private static int WeightOf(DeviceEntry entry) => entry.Device.Link.IsDriven() ? DrivenDeviceWeight : 1;
 
-    private static IEnumerable<List<DeviceEntry>> ChunksOf(IEnumerable<DeviceEntry> devices)
+    private static IEnumerable<List<DeviceEntry>> ChunksOf(IEnumerable<DeviceEntry> devices, double mostWeight)
     {
         var (chunk, weight) = (new List<DeviceEntry>(), 0);
         foreach (var entry in devices)
         {
-            if (weight + WeightOf(entry) > SliceHours)
+            if (chunk.Count > 0 && weight + WeightOf(entry) > mostWeight)
             {
                 yield return chunk;
                 (chunk, weight) = ([], 0);

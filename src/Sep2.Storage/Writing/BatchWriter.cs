@@ -66,7 +66,7 @@ internal sealed class BatchWriter
     private List<Waiting> NextBatch()
     {
         var batch = new List<Waiting>();
-        var rows = 0;
+        var rows = 0.0;
         while (batch.Count < MaxBatch && rows < RowCount.PerTurn && _queue.Reader.TryRead(out var waiting))
         {
             batch.Add(waiting);
@@ -93,5 +93,5 @@ internal sealed class BatchWriter
         }
     }
 
-    private sealed record Waiting(Change Change, int Rows, TaskCompletionSource<Outcome> Outcome);
+    private sealed record Waiting(Change Change, double Rows, TaskCompletionSource<Outcome> Outcome);
 }

@@ -6,6 +6,8 @@ namespace Sep2Server.Commands;
 
 internal static class ServeCommand
 {
+    private const int SpareThreads = 4;
+
     public static Command Create()
     {
         var data = CommonOptions.Data();
@@ -19,6 +21,7 @@ internal static class ServeCommand
         command.SetAction(
             async (parsed, stop) =>
             {
+                KeepSpareThreads();
                 var settings = SettingsSources.Load(parsed.GetValue(config), parsed.UnmatchedTokens);
                 await using var server = await Server.StartAsync(
                     parsed.GetRequiredValue(data),
@@ -35,5 +38,12 @@ internal static class ServeCommand
                 "sep2 serve --data /var/lib/sep2 --Devices:Listen=0.0.0.0:8443 --Devices:Registration=in-band"
             )
         );
+    }
+
+    // An import or a large publication computes for seconds. With one thread for each core, two of them would hold up every order.
+    private static void KeepSpareThreads()
+    {
+        ThreadPool.GetMinThreads(out var workers, out var completionPorts);
+        ThreadPool.SetMinThreads(workers + SpareThreads, completionPorts);
     }
 }

@@ -77,6 +77,6 @@ internal static class Load
         }
     }
 
-    public static string Show(this LongHistogram times) =>
+    public static string Show(this HistogramBase times) =>
         $"median {times.GetValueAtPercentile(50) / 1e3:N1} ms, 99th percentile {times.GetValueAtPercentile(99) / 1e3:N1}, greatest {times.GetMaxValue() / 1e3:N1}";
 }

@@ -9,6 +9,9 @@ namespace Sep2.Benchmarks;
 internal sealed class OrderWaitCases(Bench bench, ServerProcess orderedAt)
 {
     private const int ControlsPerSecond = 20;
+
+    // They take turns, each on a thread of its own, so that a control is sent when it is due even if an earlier one still waits.
+    private const int Operators = 10;
     private const int ImportedDevices = 20_000;
     private const int ControlsInArray = 14_400;
     private const int EnvelopeSites = 10_000;
@@ -82,11 +85,18 @@ internal sealed class OrderWaitCases(Bench bench, ServerProcess orderedAt)
         var loaded = Task.WhenAll(
             loads.Select(load => Task.Run(() => RepeatAsync(load))).Append(Task.Delay(TimeSpan.FromSeconds(seconds)))
         );
-        var waits = await Task.Factory.StartNew(
-            () => OrderUntil(loaded),
-            default,
-            TaskCreationOptions.LongRunning,
-            TaskScheduler.Default
+        var waits = new LongConcurrentHistogram(1, TimeSpan.MicrosecondsPerHour, 3);
+        await Task.WhenAll(
+            Enumerable
+                .Range(0, Operators)
+                .Select(first =>
+                    Task.Factory.StartNew(
+                        () => OrderUntil(loaded, first, watch, waits),
+                        default,
+                        TaskCreationOptions.LongRunning,
+                        TaskScheduler.Default
+                    )
+                )
         );
         await loaded;
         Console.WriteLine($"  {when}: {waits.Show()}");
@@ -97,11 +107,9 @@ internal sealed class OrderWaitCases(Bench bench, ServerProcess orderedAt)
     }
 
     // Each wait counts from when its control was due, so that a stall counts for all that it holds up.
-    private LongHistogram OrderUntil(Task end)
+    private void OrderUntil(Task end, int first, Stopwatch watch, LongConcurrentHistogram waits)
     {
-        var waits = new LongHistogram(TimeSpan.MicrosecondsPerHour, 3);
-        var watch = Stopwatch.StartNew();
-        for (var number = 0; !end.IsCompleted; number++)
+        for (var number = first; !end.IsCompleted; number += Operators)
         {
             var due = TimeSpan.FromSeconds((double)number / ControlsPerSecond);
             Thread.Sleep(Math.Max(0, (int)Math.Ceiling((due - watch.Elapsed).TotalMilliseconds)));
@@ -117,8 +125,6 @@ internal sealed class OrderWaitCases(Bench bench, ServerProcess orderedAt)
             );
             waits.RecordValue(Math.Max(0, (long)(watch.Elapsed - due).TotalMicroseconds));
         }
-
-        return waits;
     }
 
     private async Task ExportAsync()
