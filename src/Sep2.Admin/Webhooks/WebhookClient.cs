@@ -79,14 +79,14 @@ internal sealed class WebhookClient(Destinations destinations, TimeProvider cloc
 
     public void Dispose() => _http.Dispose();
 
-    private static WebhookFailure FailureOf(HttpResponseMessage response)
+    private WebhookFailure FailureOf(HttpResponseMessage response)
     {
         var status = (int)response.StatusCode;
         var hint = status is >= 300 and < 400 ? " Redirects are not followed." : "";
         return new(
             $"The receiver answered {status}.{hint}",
             status == StatusCodes.Status413PayloadTooLarge,
-            response.Headers.RetryAfter?.Delta
+            response.Headers.RetryAfter?.Delta ?? response.Headers.RetryAfter?.Date - clock.GetUtcNow()
         );
     }
 }

@@ -19,6 +19,7 @@ internal sealed class WebhookSender(
     private static readonly TimeSpan FirstPause = TimeSpan.FromSeconds(1);
     private static readonly TimeSpan LongestPause = TimeSpan.FromMinutes(1);
     private static readonly TimeSpan LongestRetryAfter = TimeSpan.FromMinutes(10);
+    private static readonly TimeSpan GrowthPeriod = TimeSpan.FromMinutes(1);
     private static readonly TimeSpan AlarmAfter = TimeSpan.FromMinutes(1);
     private static readonly TimeSpan SavePeriod = TimeSpan.FromSeconds(2);
 
@@ -33,6 +34,7 @@ internal sealed class WebhookSender(
     private bool _hasUnsavedDelivery;
     private bool _isCursorChecked;
     private int _batchLimit = MaxBatch;
+    private long _batchLimitSetAt = clock.GetTimestamp();
     private Retry? _retry;
 
     public Webhook Webhook => entry.Webhook;
@@ -51,7 +53,9 @@ internal sealed class WebhookSender(
 
         // A webhook that starts with a backlog gets the time to work it off.
         var isLate = progress.LagAt(clock.GetUtcNow()) >= AlarmAfter && clock.GetElapsedTime(_started) >= AlarmAfter;
-        return isLate ? $"Items have waited for more than a minute. GET /webhooks/{Webhook.Id} says why." : null;
+        return isLate
+            ? $"Items have waited for more than a minute. GET /webhooks/{Webhook.Id} shows the lag and any error."
+            : null;
     }
 
     /// <summary>Makes one attempt if one is due, and saves the progress if that is due.</summary>
@@ -128,14 +132,27 @@ internal sealed class WebhookSender(
 
         var firstLeft = page.Items.ElementAtOrDefault(batch.Count);
         (_retry, _hasUnsavedDelivery) = (null, true);
+        GrowBatches();
+
+        // Until the next page is read, the batch's last item stands for its first, so that a backlog never shows no lag.
+        var waiting = firstLeft ?? (page.HasMore ? batch[^1] : null);
         _progress = _progress with
         {
             Cursor = (firstLeft is null ? page.Next : batch[^1].Cursor).ToString(),
-            WaitingSince = firstLeft?.Time,
+            WaitingSince = waiting?.Time,
             LastDelivery = clock.GetUtcNow(),
             Error = null,
         };
-        return firstLeft is not null || page.HasMore;
+        return waiting is not null;
+    }
+
+    // A receiver may have refused large batches only for a while, and small ones may never catch up with the feed.
+    private void GrowBatches()
+    {
+        if (clock.GetElapsedTime(_batchLimitSetAt) >= GrowthPeriod)
+        {
+            (_batchLimit, _batchLimitSetAt) = (Math.Min(2 * _batchLimit, MaxBatch), clock.GetTimestamp());
+        }
     }
 
     /// <returns>Whether to try again at once.</returns>
@@ -143,13 +160,13 @@ internal sealed class WebhookSender(
     {
         if (failure.IsTooLarge && items > 1)
         {
-            (_batchLimit, _retry) = (items / 2, null);
+            (_batchLimit, _batchLimitSetAt, _retry) = (items / 2, clock.GetTimestamp(), null);
             return true;
         }
 
-        var backOff = Shorter(_retry is null ? FirstPause : _retry.Pause * 2, LongestPause);
+        var backOff = Shorter(_retry is null ? FirstPause : _retry.BackOff * 2, LongestPause);
         var asked = Shorter(failure.RetryAfter ?? TimeSpan.Zero, LongestRetryAfter);
-        _retry = new(items, clock.GetTimestamp(), asked > backOff ? asked : backOff);
+        _retry = new(items, clock.GetTimestamp(), backOff, asked > backOff ? asked : backOff);
         _progress = _progress with { Error = failure.Cause };
         return false;
     }
@@ -157,5 +174,6 @@ internal sealed class WebhookSender(
     private static TimeSpan Shorter(TimeSpan one, TimeSpan other) => one < other ? one : other;
 
     /// <param name="Items">A retry sends the very batch that failed, so that the receiver can recognise it.</param>
-    private sealed record Retry(int Items, long FailedAt, TimeSpan Pause);
+    /// <param name="Pause">The back-off, or longer if the receiver has asked for that.</param>
+    private sealed record Retry(int Items, long FailedAt, TimeSpan BackOff, TimeSpan Pause);
 }

@@ -29,6 +29,12 @@ internal sealed class WebhookReceiver : IAsyncDisposable
     /// <summary>Gives the status of the answer.</summary>
     public Func<WebhookPost, int> Answer { get; set; } = _ => 204;
 
+    /// <summary>The header of the answers, or null.</summary>
+    public string? RetryAfter { get; set; }
+
+    /// <summary>Whether it takes posts and never answers.</summary>
+    public bool IsSilent { get; set; }
+
     /// <summary>How many posts have not been taken.</summary>
     public int Waiting => _posts.Reader.Count;
 
@@ -76,6 +82,9 @@ internal sealed class WebhookReceiver : IAsyncDisposable
         );
         http.Response.StatusCode = Answer(post);
         http.Response.Headers.Location = "/elsewhere";
+        http.Response.Headers.RetryAfter = RetryAfter;
+        var answerAfter = IsSilent ? Timeout.InfiniteTimeSpan : TimeSpan.Zero;
         _posts.Writer.TryWrite(post);
+        await Task.Delay(answerAfter, http.RequestAborted).ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
     }
 }

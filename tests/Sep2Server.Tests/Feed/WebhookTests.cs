@@ -124,12 +124,7 @@ public sealed class WebhookTests : IAsyncLifetime
 
         foreach (var pause in new[] { 1, 2, 4, 8, 16, 32, 60, 60 })
         {
-            rig.Pass(pause - 0.5);
-            await sender.StepAsync(default);
-            Assert.Equal(0, _receiver.Waiting);
-            rig.Pass(0.5);
-            await sender.StepAsync(default);
-            var retry = await _receiver.NextAsync();
+            var retry = await RetryAfterAsync(rig, sender, pause);
             Assert.Equal(
                 ("/hook", first.Body, first.Headers["webhook-id"]),
                 (retry.Target, retry.Body, retry.Headers["webhook-id"])
@@ -142,6 +137,90 @@ public sealed class WebhookTests : IAsyncLifetime
             ("failing", 183, "The receiver answered 307. Redirects are not followed."),
             ((string?)shown["state"], (int)shown["lagSeconds"]!, (string?)shown["lastError"])
         );
+    }
+
+    [Theory]
+    [InlineData("90", 90)]
+    [InlineData("{0:R}", 90)]
+    [InlineData("86400", 600)]
+    [InlineData("0", 1)]
+    [InlineData("Thu, 01 Jan 1970 00:00:00 GMT", 1)]
+    [InlineData("soon", 1)]
+    public async Task Retry_After_lengthens_one_pause_to_at_most_ten_minutes(string header, int seconds)
+    {
+        await using var rig = await StartAsync();
+        var sender = await SenderAsync(rig, [1]);
+        _receiver.Answer = _ => 429;
+        _receiver.RetryAfter = string.Format(null, header, rig.Clock.GetUtcNow().AddSeconds(90));
+        await sender.StepAsync(default);
+        var first = await _receiver.NextAsync();
+        _receiver.RetryAfter = null;
+
+        Assert.Equal(first.Body, (await RetryAfterAsync(rig, sender, seconds)).Body);
+        Assert.Equal(first.Body, (await RetryAfterAsync(rig, sender, 2)).Body);
+    }
+
+    [Fact]
+    public async Task A_batch_without_an_answer_in_30_seconds_is_sent_again()
+    {
+        await using var rig = await StartAsync();
+        var sender = await SenderAsync(rig, [1]);
+        _receiver.IsSilent = true;
+        var attempt = sender.StepAsync(default);
+        var first = await _receiver.NextAsync();
+        _receiver.IsSilent = false;
+
+        rig.Pass(29.5);
+        await rig.FeedEndAsync();
+        Assert.False(attempt.IsCompleted);
+        rig.Pass(0.5);
+        await attempt.WaitAsync(Api.Patience);
+
+        Assert.Equal("The receiver did not answer within 30 seconds.", sender.Progress.Error);
+        Assert.Equal(first.Headers["webhook-id"], (await RetryAfterAsync(rig, sender, 1)).Headers["webhook-id"]);
+        Assert.Null(sender.Progress.Error);
+    }
+
+    [Fact]
+    public async Task Batches_that_were_halved_double_again_each_minute()
+    {
+        await using var rig = await StartAsync();
+        var sender = await SenderAsync(rig, [.. Enumerable.Range(0, 900)]);
+        async Task<int> NextSizeAsync(int afterSeconds = 0)
+        {
+            rig.Pass(afterSeconds);
+            await sender.StepAsync(default);
+            return (await _receiver.NextAsync()).Events.Count;
+        }
+
+        _receiver.Answer = _ => 413;
+        Assert.Equal((500, 250, 125), (await NextSizeAsync(), await NextSizeAsync(), await NextSizeAsync()));
+        _receiver.Answer = _ => 204;
+
+        Assert.Equal((62, 62), (await NextSizeAsync(59), await NextSizeAsync(1)));
+        Assert.Equal((124, 124, 248), (await NextSizeAsync(), await NextSizeAsync(60), await NextSizeAsync()));
+    }
+
+    [Fact]
+    public async Task The_lag_and_the_alarm_last_until_a_backlog_of_several_pages_is_worked_off()
+    {
+        await using var rig = await StartAsync();
+        var sender = await SenderAsync(rig, [.. Enumerable.Range(0, 2100)]);
+        rig.Pass(100);
+
+        while (await sender.StepAsync(default))
+        {
+            if ((await _receiver.NextAsync()).Events.Select(Watts).Contains(2099))
+            {
+                break;
+            }
+
+            Assert.Equal(TimeSpan.FromSeconds(100), sender.Progress.LagAt(rig.Clock.GetUtcNow()));
+            Assert.NotNull(sender.Alarm());
+        }
+
+        await sender.StepAsync(default);
+        Assert.Equal((TimeSpan.Zero, null), (sender.Progress.LagAt(rig.Clock.GetUtcNow()), sender.Alarm()));
     }
 
     [Fact]
@@ -314,6 +393,18 @@ public sealed class WebhookTests : IAsyncLifetime
         var content = $"{post.Headers["webhook-id"]}.{post.Headers["webhook-timestamp"]}.{post.Body}";
         var digest = HMACSHA256.HashData(Encoding.UTF8.GetBytes(secret), Encoding.UTF8.GetBytes(content));
         Assert.Equal($"v1,{Convert.ToBase64String(digest)}", post.Headers["webhook-signature"]);
+    }
+
+    /// <summary>The next post, which must come after just this pause.</summary>
+    private async Task<WebhookPost> RetryAfterAsync(Rig rig, WebhookSender sender, int seconds)
+    {
+        rig.Pass(seconds - 0.5);
+        await sender.StepAsync(default);
+        Assert.Equal(0, _receiver.Waiting);
+        rig.Pass(0.5);
+        await sender.StepAsync(default);
+        Assert.Equal(1, _receiver.Waiting);
+        return await _receiver.NextAsync();
     }
 
     private async Task<MemoryRig> StartAsync(bool postgres = false)
