@@ -59,7 +59,8 @@ internal sealed class EventStream(
                 filter = WithoutAuditUpTo(replayed, filter);
             }
 
-            await http.Response.WriteAsync(":\n\n", ended.Token);
+            // A reader whose connection breaks before the first event needs an id too. One with an audit entry's id keeps that.
+            await http.Response.WriteAsync(auditId is null ? $"id: {start}\n\n" : ":\n\n", ended.Token);
             await FollowAsync(http, start, filter, ended.Token);
         }
         catch (OperationCanceledException) when (ended.IsCancellationRequested)

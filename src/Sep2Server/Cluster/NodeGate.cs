@@ -4,7 +4,7 @@ using Sep2Server.Serving;
 namespace Sep2Server.Cluster;
 
 /// <summary>The first step of every request to a node of a cluster: it answers 503 where the node is unfit for the request.</summary>
-internal sealed class NodeGate(StaleWatch watch, WriteProbe probe)
+internal sealed class NodeGate(StaleWatch watch, WriteProbe probe, ClosablePorts ports)
 {
     private const string OutOfService =
         "This node has lost the database for longer than Storage:StaleSeconds, so its answers could be out of date. Use another node.";
@@ -22,6 +22,12 @@ internal sealed class NodeGate(StaleWatch watch, WriteProbe probe)
         else if (isApi && path.StartsWithSegments("/readyz") && await probe.FaultAsync() is { } fault)
         {
             await RefuseAsync(http, isApi, fault);
+        }
+        else if (isApi && path.StartsWithSegments("/api/v1/events"))
+        {
+            // On a node that is cut off, a stream would stay open and silent, and its reader would never try another node.
+            using var ending = ports.Closing.Register(http.Abort);
+            await next(http);
         }
         else
         {

@@ -14,6 +14,9 @@ internal sealed class ClosablePorts : IDisposable
     private readonly ConcurrentQueue<ClosablePort> _ports = [];
     private volatile CancellationTokenSource _closing = new();
 
+    /// <summary>Is cancelled when the ports close.</summary>
+    public CancellationToken Closing => _closing.Token;
+
     public async ValueTask<IConnectionListener> BindAsync(
         IConnectionListenerFactory sockets,
         EndPoint address,
@@ -28,7 +31,7 @@ internal sealed class ClosablePorts : IDisposable
     /// <summary>The first step for each connection of these ports, which ends the connection when they close.</summary>
     public async Task EndOnCloseAsync(ConnectionContext connection, ConnectionDelegate next)
     {
-        using var ending = _closing.Token.UnsafeRegister(Abort, connection);
+        using var ending = Closing.UnsafeRegister(Abort, connection);
         await next(connection);
     }
 

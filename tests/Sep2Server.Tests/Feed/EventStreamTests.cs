@@ -40,6 +40,30 @@ public sealed class EventStreamTests
     }
 
     [Fact]
+    public async Task A_stream_that_breaks_before_its_first_event_can_be_resumed()
+    {
+        await using var rig = await MemoryRig.StartAsync();
+        await rig.RegisterAsync("pv");
+        string? firstLine;
+        using (
+            var answer = await rig.Api.Http.SendAsync(
+                rig.Api.Request("GET", "/events?types=reading"),
+                HttpCompletionOption.ResponseHeadersRead
+            )
+        )
+        {
+            using var lines = new StreamReader(await answer.Content.ReadAsStreamAsync());
+            firstLine = await lines.ReadLineAsync();
+        }
+
+        await rig.StoreAsync("pv", 1);
+
+        Assert.StartsWith("id: ", firstLine, StringComparison.Ordinal);
+        using var events = await rig.Api.ListenAsync("?types=reading", firstLine!["id: ".Length..]);
+        Assert.Equal(1, (int)(await events.NextAsync("reading"))["reading"]!["value"]!);
+    }
+
+    [Fact]
     public async Task The_id_of_an_audit_entry_replays_the_trail_even_beyond_the_feed()
     {
         await using var rig = await MemoryRig.StartAsync();

@@ -40,6 +40,7 @@ public sealed class StaleNodeTests : IDisposable
         var client = await node.RegisterAsync("pv");
         using var gateway = new TcpClient();
         await gateway.ConnectAsync(node.AddressOf("Tunnels:default:Listen"));
+        using var events = await node.Api.ListenAsync();
 
         _cable!.Cut();
         try
@@ -65,6 +66,7 @@ public sealed class StaleNodeTests : IDisposable
                 gateway.GetStream().ReadAsync(new byte[1]).AsTask().WaitAsync(Api.Patience)
             );
             await Assert.ThrowsAsync<HttpRequestException>(() => client.SendAsync("GET", "/sep2/dcap"));
+            await Assert.ThrowsAnyAsync<IOException>(() => events.NextAsync("device.updated"));
             Assert.Equal(503, await StatusAsync(node, "/healthz"));
             Assert.Contains(
                 "Storage:StaleSeconds",
