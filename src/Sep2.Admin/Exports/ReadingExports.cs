@@ -5,9 +5,9 @@ namespace Sep2.Admin;
 internal readonly record struct ExportRow(string Device, ReadingView Reading);
 
 /// <summary>Reads many devices' readings in slices of a bounded size, so that an export's memory does not grow with it.</summary>
-internal sealed class ReadingExports(IFleetStore store) : IDisposable
+internal sealed class ReadingExports(IFleetStore store, RateIndex rateIndex) : IDisposable
 {
-    // A slice covers this many hours of devices that post. A device that the server drives has far more readings an hour.
+    // A slice covers this many hours of devices that post at the default rate. A faster device counts as several.
     private const int SliceHours = 200;
     private const int DrivenDeviceWeight = 20;
 
@@ -27,7 +27,7 @@ internal sealed class ReadingExports(IFleetStore store) : IDisposable
         foreach (var chunk in ChunksOf(devices, mostWeight: SliceHours / hours))
         {
             var ids = chunk.ToDictionary(entry => entry.Key, entry => entry.Device.Id.ToString());
-            var length = TimeSpan.FromHours(SliceHours / chunk.Sum(WeightOf));
+            var length = TimeSpan.FromHours(Math.Max(1, SliceHours / chunk.Sum(WeightOf)));
 
             // The store keeps readings by the hour.
             for (var start = window.Start.Floor(TimeSpan.FromHours(1)); start < window.End; start += length)
@@ -49,9 +49,18 @@ internal sealed class ReadingExports(IFleetStore store) : IDisposable
 
     public void Dispose() => _turn.Dispose();
 
-    private static int WeightOf(DeviceEntry entry) => entry.Device.Link.IsDriven() ? DrivenDeviceWeight : 1;
+    private int WeightOf(DeviceEntry entry)
+    {
+        if (entry.Device.Link.IsDriven())
+        {
+            return DrivenDeviceWeight;
+        }
 
-    private static IEnumerable<List<DeviceEntry>> ChunksOf(IEnumerable<DeviceEntry> devices, double mostWeight)
+        var postSeconds = rateIndex.Of(entry).PostSeconds() ?? Rates.DefaultSeconds;
+        return Math.Clamp((int)(Rates.DefaultSeconds / postSeconds), 1, SliceHours);
+    }
+
+    private IEnumerable<List<DeviceEntry>> ChunksOf(IEnumerable<DeviceEntry> devices, double mostWeight)
     {
         var (chunk, weight) = (new List<DeviceEntry>(), 0);
         foreach (var entry in devices)

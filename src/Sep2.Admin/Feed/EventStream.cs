@@ -37,8 +37,8 @@ internal sealed class EventStream(
             .ToList();
         var lastId = http.Request.Headers["Last-Event-ID"].FirstOrDefault(id => id?.Length is > 0 and < 64);
 
-        // Any other id than a cursor is that of an audit entry, as in the first release.
-        var auditId = ActivityCursor.Parse(lastId) is null ? lastId : null;
+        // The first release's ids were those of audit entries, which have a dash and all sort after "0".
+        var auditId = lastId == "0" || lastId?.Contains('-') == true ? lastId : null;
         var start = await log.RequireAsync(
             auditId is null ? lastId ?? query.Cursor ?? FeedCursors.Now : FeedCursors.Now
         );

@@ -93,7 +93,8 @@ public sealed class BulkExportTests : IDisposable
         await using var rig = SocketRig.Create();
         rig.Adjust = services =>
             services.AddSingleton(provider => new ReadingExports(
-                FailingReads.Of(provider.GetRequiredService<IFleetStore>())
+                FailingReads.Of(provider.GetRequiredService<IFleetStore>()),
+                provider.GetRequiredService<RateIndex>()
             ));
         await rig.LaunchAsync();
         await rig.RegisterAsync("pv");
@@ -102,7 +103,7 @@ public sealed class BulkExportTests : IDisposable
         try
         {
             using var response = await rig.Api.Http.SendAsync(
-                rig.Api.Request("GET", $"/readings.{format}?from={rig.In(-201_000)}")
+                rig.Api.Request("GET", $"/readings.{format}?from={rig.In(-201_000)}&to={rig.In(1_000_000)}")
             );
             Assert.Equal(HttpStatusCode.ServiceUnavailable, response.StatusCode);
             Assert.Null(response.Content.Headers.ContentDisposition);

@@ -40,6 +40,16 @@ public sealed class EventStreamTests
     }
 
     [Fact]
+    public async Task A_cursor_that_is_cut_short_is_refused_and_not_taken_for_an_audit_entry()
+    {
+        await using var rig = await MemoryRig.StartAsync();
+        var request = rig.Api.Request("GET", "/events");
+        request.Headers.Add("Last-Event-ID", "0000000000010000");
+
+        (await rig.Api.SendAsync(request)).ExpectProblem(400, "cursor");
+    }
+
+    [Fact]
     public async Task A_stream_that_breaks_before_its_first_event_can_be_resumed()
     {
         await using var rig = await MemoryRig.StartAsync();
