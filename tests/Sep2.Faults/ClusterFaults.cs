@@ -15,7 +15,8 @@ internal static class ClusterFaults
             {
                 device = Load.Meter,
                 description = name,
-                durationSeconds = 5,
+                // It outlasts the wait below, or a slow node would find it ended and never list it.
+                durationSeconds = 150,
                 modes = new { targetW = 1 },
             }
         );
