@@ -3,16 +3,31 @@ using System.Text.Json.Nodes;
 
 namespace Sep2.Benchmarks;
 
-/// <summary><c>sep2 simulate</c> with 2030.5 devices, in a process of its own. Their group is <c>sim</c>.</summary>
-internal sealed class SimulatedFleet(Process process, int count) : IDisposable
+/// <summary><c>sep2 simulate</c> in a process of its own. The group of its devices is <c>sim</c>.</summary>
+internal sealed class SimulatedFleet(Process process, string[] protocols, int count) : IDisposable
 {
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(10);
 
-    public IEnumerable<string> Devices => Enumerable.Range(1, count).Select(number => $"sim-sep2-{number}");
+    public IEnumerable<string> Devices => Numbered(Enumerable.Range(1, count));
 
-    /// <summary>Returns once every device is online.</summary>
+    /// <summary>The ids of the devices with these numbers, on each protocol.</summary>
+    public IEnumerable<string> Numbered(IEnumerable<int> numbers) =>
+        numbers.SelectMany(number => protocols.Select(protocol => $"sim-{protocol}-{number}"));
+
+    /// <summary>Returns once every device is online. They speak 2030.5 unless protocols are named.</summary>
+    public static Task<SimulatedFleet> StartAsync(
+        ServerProcess server,
+        int count,
+        string kind,
+        int rateSeconds,
+        params string[] more
+    ) => StartAsync(server, ["sep2"], count, kind, rateSeconds, more);
+
+    /// <inheritdoc cref="StartAsync(ServerProcess, int, string, int, string[])"/>
+    /// <param name="count">For each protocol.</param>
     public static async Task<SimulatedFleet> StartAsync(
         ServerProcess server,
+        string[] protocols,
         int count,
         string kind,
         int rateSeconds,
@@ -22,7 +37,8 @@ internal sealed class SimulatedFleet(Process process, int count) : IDisposable
         string[] arguments =
         [
             "simulate",
-            .. new[] { "--sep2", $"{count}", "--kind", kind, "--rate", $"{rateSeconds}", "--data", server.Folder },
+            .. protocols.SelectMany(protocol => new[] { $"--{protocol}", $"{count}" }),
+            .. new[] { "--kind", kind, "--rate", $"{rateSeconds}", "--data", server.Folder },
             .. new[] { "--server", server.AddressOf("Admin:Listen"), "--dcap", server.AddressOf("Devices:Listen") },
             .. more,
         ];
@@ -33,8 +49,12 @@ internal sealed class SimulatedFleet(Process process, int count) : IDisposable
             }
         )!;
         _ = process.StandardOutput.BaseStream.CopyToAsync(Stream.Null);
-        var fleet = new SimulatedFleet(process, count);
-        for (var watch = Stopwatch.StartNew(); await CountOnlineAsync(server) < count; await Task.Delay(2000))
+        var fleet = new SimulatedFleet(process, protocols, count);
+        for (
+            var watch = Stopwatch.StartNew();
+            await CountOnlineAsync(server) < protocols.Length * count;
+            await Task.Delay(2000)
+        )
         {
             if (watch.Elapsed > Patience || process.HasExited)
             {

@@ -122,7 +122,7 @@ internal static class TotalCases
         Console.WriteLine($"  the heap holds {await server.HeapBytesAsync() / sites:N0} bytes for each site");
     }
 
-    internal static async Task RegisterAsync(ServerProcess server, int sites)
+    public static async Task RegisterAsync(ServerProcess server, int sites)
     {
         await server.PostAsync("groups", new { id = "all", primacy = 5 });
         await server.PostAsync(
@@ -146,7 +146,7 @@ internal static class TotalCases
 
     /// <param name="arrival">Null has each reading arrive at its own time.</param>
     /// <returns>The seconds that reading every site's newest readings takes, going by some of them.</returns>
-    private static async Task<double> FillAsync(
+    public static async Task<double> FillAsync(
         Func<IFleetStore> open,
         List<DateTimeOffset> times,
         DateTimeOffset? arrival
@@ -191,7 +191,7 @@ internal static class TotalCases
         return watch.Elapsed.TotalSeconds * keys.Count / sample.Count;
     }
 
-    internal static async Task UntilIdleAsync(ServerProcess server)
+    public static async Task UntilIdleAsync(ServerProcess server)
     {
         TimeSpan before;
         do
@@ -201,10 +201,10 @@ internal static class TotalCases
         } while (server.Process.TotalProcessorTime - before > TimeSpan.FromSeconds(0.3));
     }
 
-    private static async Task<JsonNode> GetAsync(ServerProcess server, string route) =>
+    public static async Task<JsonNode> GetAsync(ServerProcess server, string route) =>
         JsonNode.Parse(await server.SendAsync(HttpMethod.Get, route))!;
 
-    private static async Task<double> MedianMsAsync(ServerProcess server, string route, int rounds)
+    public static async Task<double> MedianMsAsync(ServerProcess server, string route, int rounds)
     {
         var taken = new List<double>();
         while (taken.Count < rounds)

@@ -5,6 +5,11 @@ internal sealed record ComplianceQuery : Paging
     public Verdict? Verdict { get; init; }
 }
 
+internal sealed record GroupComplianceQuery : Window
+{
+    public Verdict? Verdict { get; init; }
+}
+
 internal static class ComplianceRoutes
 {
     public static void Map(RouteGroupBuilder api)
@@ -12,6 +17,9 @@ internal static class ComplianceRoutes
         api.MapGet("/controls/{id}/compliance", OfControlAsync)
             .WithTags("Controls")
             .WithSummary("What each device's meter showed of a control, with the counts over all of them");
+        api.MapGet("/groups/{id}/compliance", OfGroupAsync)
+            .WithTags("Controls")
+            .WithSummary("How a group's devices kept their orders, the worst first; by default in the last 24 hours");
     }
 
     public static async Task<ControlComplianceView> OfControlAsync(
@@ -41,6 +49,38 @@ internal static class ComplianceRoutes
             DeliveriesOf(tally),
             tally.ExcessW,
             CompliedShare.AllOf(tally, start),
+            page.Items,
+            page.Next
+        );
+    }
+
+    private static async Task<GroupComplianceView> OfGroupAsync(
+        string id,
+        Query<GroupComplianceQuery> query,
+        GroupIndex groupIndex,
+        GroupCompliance compliance,
+        TimeProvider clock,
+        CancellationToken cancel
+    )
+    {
+        var (asked, group) = (query.Value, groupIndex.ById(id).Id);
+        var window = asked.Past(clock.GetUtcNow(), end => end.AddDays(-1));
+        var (orders, devices) = await compliance.OfAsync(group, window, cancel);
+        var page = asked.ByIndex(
+            devices.Where(device => asked.Verdict is null || device.Worst.Finding.Verdict == asked.Verdict),
+            VerdictView.Of
+        );
+        return new(
+            group,
+            window.Start,
+            window.End,
+            devices.Count,
+            VerdictCounts.Of(verdict => devices.Count(device => device.Worst.Finding.Verdict == verdict)),
+            VerdictCounts.Of(orders.CountOf),
+            DeliveriesOf(orders),
+            devices.Sum(device => (long)Math.Round(device.Worst.Finding.ExcessW)),
+            Math.Round(devices.Sum(device => device.ExcessWh), 3),
+            CompliedShare.AllOf(orders, start: null),
             page.Items,
             page.Next
         );

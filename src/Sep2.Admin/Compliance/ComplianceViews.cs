@@ -15,6 +15,24 @@ internal sealed record ControlComplianceView(
     [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] string? Next
 );
 
+/// <param name="Counts">The devices, each by its worst verdict.</param>
+/// <param name="Orders">Each order once for each device that it reached, as also in the deliveries and in the times.</param>
+/// <param name="ExcessW">The sum over the devices, each with the order on which it did worst.</param>
+internal sealed record GroupComplianceView(
+    Id<Group> Group,
+    DateTimeOffset From,
+    DateTimeOffset To,
+    int DeviceCount,
+    VerdictCounts Counts,
+    VerdictCounts Orders,
+    IReadOnlyDictionary<string, int> Deliveries,
+    long ExcessW,
+    double ExcessWh,
+    IReadOnlyList<CompliedShare> CompliedBy,
+    IReadOnlyList<VerdictView> Items,
+    [property: JsonIgnore(Condition = JsonIgnoreCondition.Never)] string? Next
+);
+
 internal sealed record VerdictCounts(int Complies, int Violates, int Settling, int Unknown, int Overridden)
 {
     public static VerdictCounts Of(Func<Verdict, int> countOf) =>
@@ -70,6 +88,15 @@ internal sealed record VerdictView(
 
     /// <summary>For a period: how many of the device's orders have each verdict.</summary>
     public VerdictCounts? Orders { get; init; }
+
+    public static VerdictView Of(DeviceConduct conduct) =>
+        Of(conduct.Worst) with
+        {
+            Control = conduct.WorstControl,
+            Orders = VerdictCounts.Of(conduct.CountOf),
+            ExcessWh = conduct.ExcessWh,
+            ViolatedSeconds = conduct.ViolatedSeconds,
+        };
 
     public static VerdictView Of(DeviceResult result)
     {

@@ -13,6 +13,7 @@ internal static class ComplianceServices
             typeof(ResultPages),
             typeof(Findings),
             typeof(ControlCompliance),
+            typeof(GroupCompliance),
             typeof(ArrivalReader),
             typeof(ResultKeeper),
             typeof(ViolationWatch),

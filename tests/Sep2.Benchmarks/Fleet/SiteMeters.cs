@@ -56,6 +56,13 @@ internal sealed partial class SiteMeters : IAsyncDisposable
 
     public Task PostAsync(int postsEach) => Load.RunAsync(Count, Meters.AtOnce, postsEach * Count, PostOnceAsync);
 
+    /// <summary>Each site posts the second that has just passed.</summary>
+    public Task PostPresentAsync()
+    {
+        var start = DateTimeOffset.UtcNow.ToUnixTimeSeconds() - 1;
+        return Load.EachAsync(Count, Meters.AtOnce, site => PostAsync(site, _posted[site]++, start, seconds: 1));
+    }
+
     /// <summary>Checks that some sites have the total real power of every post.</summary>
     public async Task VerifyAsync(ServerProcess node)
     {
@@ -106,11 +113,15 @@ internal sealed partial class SiteMeters : IAsyncDisposable
             : throw new InvalidOperationException(line.Head);
     }
 
-    private async ValueTask PostOnceAsync(int site)
+    private ValueTask PostOnceAsync(int site)
     {
         var post = _posted[site]++;
-        var period =
-            $"<timePeriod><duration>{IntervalSeconds}</duration><start>{_start + (post * IntervalSeconds)}</start></timePeriod>";
+        return PostAsync(site, post, _start + (post * IntervalSeconds), IntervalSeconds);
+    }
+
+    private async ValueTask PostAsync(int site, int post, long start, int seconds)
+    {
+        var period = $"<timePeriod><duration>{seconds}</duration><start>{start}</start></timePeriod>";
         var readings = Series.Select(
             (_, series) =>
                 $"<MirrorMeterReading><mRID>{MridOf(series)}</mRID><Reading>{period}<value>{ValueOf(site, post, series)}</value></Reading></MirrorMeterReading>"

@@ -29,8 +29,8 @@ public sealed class ResultPageTests
             return results;
         }
 
-        await pages.WriteAllAsync(control, Draw(3500), JudgedCase.Zero, default);
-        foreach (var count in new[] { 0, 1, 40, 9000 })
+        await pages.WriteAllAsync(control, Draw(5500), JudgedCase.Zero, default);
+        foreach (var count in new[] { 0, 1, 40, 6000 })
         {
             await pages.WriteSomeAsync(control, Draw(count), JudgedCase.Zero, default);
 

@@ -191,6 +191,54 @@ public sealed class ComplianceTests
         Assert.Equal(before, await Task.WhenAll(paths.Select(path => ItemsAsync(rig, path))));
     }
 
+    [Fact]
+    public async Task A_group_lists_its_worst_devices_first_over_all_orders_of_a_period()
+    {
+        await using var rig = await StartAsync("bad", "good", "mute", "worst");
+        await StopAllAsync(rig);
+        await rig.Api.ControlAsync(""" "group": "vpp" """, 600, """ "targetVar": 0""");
+        await rig.Api.ControlAsync(
+            $""" "id": "later", "fleet": true, "start": "{rig.In(600)}" """,
+            600,
+            """ "genLimW": 1000"""
+        );
+        rig.Pass(1200);
+        foreach (var (device, firstW, laterW) in new[] { ("bad", 9000, 0), ("good", 0, 0), ("worst", 3600, 8200) })
+        {
+            await Task.WhenAll(rig.MeasureAsync(device, firstW, -1100), rig.MeasureAsync(device, laterW, -500));
+        }
+
+        var answer = await rig.Api.GetAsync("/groups/vpp/compliance?limit=1");
+
+        Assert.Equal(
+            "worst violates, bad violates, mute unknown, good complies",
+            await rig.VerdictsAsync("/groups/vpp/compliance")
+        );
+        Assert.Equal(
+            (2, 3, 8, 16_200, 2750),
+            (
+                (int)answer["counts"]!["violates"]!,
+                (int)answer["orders"]!["violates"]!,
+                (int)answer["deliveries"]!["pending"]!,
+                (int)answer["excessW"]!,
+                (int)answer["excessWh"]!
+            )
+        );
+        Assert.Equal(
+            ("later", 1500),
+            ((string?)answer["items"]![0]!["control"], (int)answer["items"]![0]!["excessWh"]!)
+        );
+        Assert.Equal(
+            "bad violates",
+            await rig.VerdictsAsync($"/groups/vpp/compliance?verdict=violates&cursor={answer["next"]}")
+        );
+        Assert.Equal(
+            "worst violates",
+            await rig.VerdictsAsync($"/groups/vpp/compliance?verdict=violates&from={rig.In(-600)}")
+        );
+        (await rig.Api.SendAsync("GET", "/groups/none/compliance")).Expect(404);
+    }
+
     [Theory]
     [InlineData("--Compliance:GraceSeconds=3601", "Compliance:GraceSeconds is from 0 to 3600")]
     [InlineData("--Compliance:TolerancePct=-1", "Compliance:TolerancePct is from 0 to 100")]

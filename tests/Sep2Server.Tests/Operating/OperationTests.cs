@@ -51,6 +51,11 @@ public sealed class OperationTests
         );
         Assert.Matches(@"ess-1\s+pending", (await Sep2Async("control deliveries storm")).Text);
         Assert.Matches(
+            @"verdicts\s+1 settling[\s\S]*ess-1\s+settling\s+30500",
+            (await Sep2Async("control compliance storm")).Text
+        );
+        Assert.Matches(@"ess-1\s+settling.*storm", (await Sep2Async("group compliance feeder-7")).Text);
+        Assert.Matches(
             "^1 .*maxLimWPct",
             await Sep2Async("control send --group feeder-7 --seconds 900 maxLimWPct=101") is var (code, text)
                 ? $"{code} {text}"

@@ -20,9 +20,13 @@ internal sealed class OpenControl(
     private DateTimeOffset _resolved;
     private DateTimeOffset _figuresWritten;
     private DateTimeOffset _nextChange;
-    private bool _isFinal;
 
     public Control Control { get; private set; } = control;
+
+    public Interval Run => Expectation.RunOf(Control);
+
+    /// <summary>Whether the stored results are about the whole run.</summary>
+    public bool IsFinal { get; private set; }
 
     /// <summary>Judges every device from the store, and stores the results.</summary>
     public async Task OpenAsync(DateTimeOffset now, CancellationToken cancel)
@@ -51,7 +55,11 @@ internal sealed class OpenControl(
             }
         }
 
-        foreach (var (device, readings) in arrivals.Readings)
+        foreach (
+            var (device, readings) in Expectation.ReadingWindowOf(Control).Overlaps(arrivals.Span)
+                ? arrivals.Readings
+                : []
+        )
         {
             if (_rows.TryGetValue(device, out var row) && !anew.Contains(device) && !TryTake(row, readings))
             {
@@ -82,11 +90,7 @@ internal sealed class OpenControl(
         }
 
         await TakeTimeAsync(fleet, now);
-        await (
-            !_isFinal && now >= Expectation.RunOf(Control).End
-                ? WriteAllAsync(now, cancel)
-                : WriteChangesAsync(now, cancel)
-        );
+        await (!IsFinal && now >= Run.End ? WriteAllAsync(now, cancel) : WriteChangesAsync(now, cancel));
     }
 
     private IEnumerable<KeyValuePair<Key, DateTimeOffset>> ChangesFor(
@@ -100,7 +104,8 @@ internal sealed class OpenControl(
             && _resolved + Judges.Horizon < Expectation.RunOf(present).End.AddMinutes(1);
         if (present.Cancelled == Control.Cancelled && !nearsHorizon)
         {
-            return arrivals.Changed;
+            // What changes after the end changes nothing before it.
+            return IsFinal ? arrivals.Changed.Where(change => change.Value <= Run.End.AddSeconds(1)) : arrivals.Changed;
         }
 
         _resolved = now;
@@ -179,7 +184,7 @@ internal sealed class OpenControl(
     private async Task WriteAllAsync(DateTimeOffset now, CancellationToken cancel)
     {
         await pages.WriteAllAsync(Control, _rows.Values.Select(row => Written(row, ResultOf(row, now))), now, cancel);
-        (_figuresWritten, _isFinal) = (now, now >= Expectation.RunOf(Control).End);
+        (_figuresWritten, IsFinal) = (now, now >= Run.End);
         _touched.Clear();
         _withNewFigures.Clear();
     }
@@ -187,7 +192,7 @@ internal sealed class OpenControl(
     private async Task WriteChangesAsync(DateTimeOffset now, CancellationToken cancel)
     {
         var pause = TimeSpan.FromSeconds(Math.Min(_rows.Count / FiguresPerSecond, LongestPause.TotalSeconds));
-        var areFiguresDue = _isFinal || now - _figuresWritten >= pause;
+        var areFiguresDue = IsFinal || now - _figuresWritten >= pause;
         if (areFiguresDue)
         {
             _touched.UnionWith(_withNewFigures);
@@ -209,7 +214,7 @@ internal sealed class OpenControl(
         }
 
         _touched.Clear();
-        var mustShowLife = !_isFinal && now - _figuresWritten >= LongestPause;
+        var mustShowLife = !IsFinal && now - _figuresWritten >= LongestPause;
         if (due.Count > 0 || mustShowLife)
         {
             await pages.WriteSomeAsync(Control, due, now, cancel);

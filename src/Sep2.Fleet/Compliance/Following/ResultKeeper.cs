@@ -11,12 +11,18 @@ public sealed class ResultKeeper(
     IFleetStore store
 )
 {
+    // A station may replace a large group's limit every few seconds, and each control's judges take memory.
+    private const int MostLingering = 2;
+
     // The last readings of a control come a post or two after its end.
     private static readonly TimeSpan Lingering = TimeSpan.FromMinutes(20);
+
+    private static readonly TimeSpan JustBegun = TimeSpan.FromSeconds(30);
 
     private readonly Dictionary<Key, OpenControl> _open = [];
     private readonly Dictionary<Key, Control> _closed = [];
     private DateTimeOffset _endingAfter;
+    private DateTimeOffset _searchedAll;
 
     /// <summary>Whether any stored results can still change.</summary>
     internal bool IsKeeping => _open.Count + _closed.Count > 0;
@@ -25,7 +31,7 @@ public sealed class ResultKeeper(
     {
         _open.Clear();
         _closed.Clear();
-        _endingAfter = default;
+        (_endingAfter, _searchedAll) = (default, default);
     }
 
     /// <summary>Finds the controls whose stored results are not sealed yet, and judges anew those that were not finished.</summary>
@@ -57,18 +63,24 @@ public sealed class ResultKeeper(
     /// <summary>The large controls that have begun and are not kept yet.</summary>
     internal List<Control> FindNew(DateTimeOffset now)
     {
+        // A group that grows past the limit is looked for less often than a control that begins.
+        var searchesAll = (now - _searchedAll).Duration() >= JustBegun;
         bool IsNew(Control control) =>
             Expectation.RunOf(control) is { IsEmpty: false } run
             && run.Start <= now
-            && run.End > _endingAfter
+            && (searchesAll ? run.End > _endingAfter : run.Start > now - JustBegun)
             && !_open.ContainsKey(control.Key)
             && !_closed.ContainsKey(control.Key)
             && kept.IsLarge(control);
 
-        // The first search also finds those that ended while no node was judging.
-        var found = kept.Shared.Where(IsNew).OrderByDescending(control => control.Interval.End).ToList();
-        _endingAfter = now - Lingering;
-        return found;
+        // Those that ended while no node was judging come one at a time, so that they hold up nothing of the present.
+        var hasEnded = kept.Shared.Where(IsNew).ToLookup(control => Expectation.RunOf(control).End <= now);
+        if (searchesAll && !hasEnded[true].Skip(1).Any())
+        {
+            (_endingAfter, _searchedAll) = (now - Lingering, now);
+        }
+
+        return [.. hasEnded[false], .. hasEnded[true].Take(1)];
     }
 
     internal async Task OpenAsync(Control control, DateTimeOffset now, CancellationToken cancel)
@@ -76,7 +88,7 @@ public sealed class ResultKeeper(
         var open = new OpenControl(control, judges, results, pages, store);
         await open.OpenAsync(now, cancel);
         _open[control.Key] = open;
-        CloseIfOver(open, now);
+        CloseEnded(now);
     }
 
     internal async Task FollowAsync(Arrivals arrivals, DateTimeOffset now, CancellationToken cancel)
@@ -89,13 +101,17 @@ public sealed class ResultKeeper(
         foreach (var open in _open.Values.ToList())
         {
             await open.FollowAsync(controlIndex.Find(open.Control.Key) ?? open.Control, arrivals, now, cancel);
-            CloseIfOver(open, now);
         }
+
+        CloseEnded(now);
     }
 
-    private void CloseIfOver(OpenControl open, DateTimeOffset now)
+    private void CloseEnded(DateTimeOffset now)
     {
-        if (now > Expectation.RunOf(open.Control).End + Lingering)
+        var newestFirst = _open.Values.Where(open => open.IsFinal).OrderByDescending(open => open.Run.End).ToList();
+        foreach (
+            var open in newestFirst.Where((open, place) => place >= MostLingering || now > open.Run.End + Lingering)
+        )
         {
             _open.Remove(open.Control.Key);
             _closed[open.Control.Key] = open.Control;

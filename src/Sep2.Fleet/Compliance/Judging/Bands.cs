@@ -16,6 +16,13 @@ internal readonly record struct Bands(Band? Der, Band? Site)
         return new(WithTolerance(bands.Der), WithTolerance(bands.Site));
     }
 
+    /// <summary>Whether a meter of real power can show that the setting is kept.</summary>
+    public static bool CanBound(ModeSetting setting) =>
+        setting.IsOff
+        || setting.Mode.Limits is PowerFlow.Injection or PowerFlow.Draw
+        || setting.Mode == Mode.TargetW
+        || setting.Mode == Mode.FixedWPct;
+
     private static Bands OfOrdinary(Control control, DesiredState state, JudgedDevice device)
     {
         var own = new ModeSet(

@@ -30,6 +30,17 @@ internal static class Ruling
         return OfWholeRun(run.Until(now), expectation, der, site);
     }
 
+    /// <summary>The worse a verdict, the higher.</summary>
+    public static int GravityOf(Verdict verdict) =>
+        verdict switch
+        {
+            Verdict.Violates => 4,
+            Verdict.Unknown => 3,
+            Verdict.Settling => 2,
+            Verdict.Complies => 1,
+            _ => 0,
+        };
+
     /// <returns>Null if the order sets no bound at this meter.</returns>
     private static Finding? Present(DateTimeOffset now, Stretch stretch, MeasuringPoint point, MeterTrack? track)
     {
@@ -145,20 +156,13 @@ internal static class Ruling
         }
 
         var worse =
-            (Gravity(other.Verdict), other.ExcessW).CompareTo((Gravity(one.Verdict), one.ExcessW)) > 0 ? other : one;
+            (GravityOf(other.Verdict), other.ExcessW).CompareTo((GravityOf(one.Verdict), one.ExcessW)) > 0
+                ? other
+                : one;
         var bothComplied =
             one.FirstComplied is { } first && other.FirstComplied is { } second
                 ? Times.Max(first, second)
                 : (DateTimeOffset?)null;
         return worse with { FirstComplied = bothComplied };
     }
-
-    private static int Gravity(Verdict verdict) =>
-        verdict switch
-        {
-            Verdict.Violates => 3,
-            Verdict.Unknown => 2,
-            Verdict.Settling => 1,
-            _ => 0,
-        };
 }

@@ -148,7 +148,9 @@ public sealed class ResultPages(IFleetStore store, FleetWriter writer)
             }
 
             changed.AddRange(PagesOf(page, held).Where(packed => !packed.Results.AsSpan().SequenceEqual(page.Results)));
-            if (changed.Count >= PagesPerChange)
+
+            // The next page is looked up in the store, which must have the new bounds by then.
+            if (changed.Count >= PagesPerChange || held.Count > FullPage)
             {
                 await CommitAsync([.. changed, summary()]);
                 changed.Clear();

@@ -128,6 +128,7 @@ internal sealed class ApiOptions
     )
     {
         var (items, cursor) = (new JsonArray(), default(string));
+        JsonObject? first = null;
         do
         {
             var page = await SendAsync(
@@ -137,8 +138,13 @@ internal sealed class ApiOptions
             );
             page["items"]!.AsArray().ToList().ForEach(item => items.Add(item!.DeepClone()));
             cursor = (string?)page["next"];
+            first ??= page.AsObject();
         } while (cursor is not null);
-        return new JsonObject { ["items"] = items };
+
+        // Some lists come with counts over all their items.
+        first.Remove("next");
+        first["items"] = items;
+        return first;
     }
 
     public static string Query(params (string Name, object? Value)[] parameters) =>

@@ -131,6 +131,7 @@ internal static class ControlCommand
                     ),
                 id
             ),
+            ComplianceCommands.OfControl(api, id),
             Verb.Of(
                 "cancel",
                 "Cancel a control.",

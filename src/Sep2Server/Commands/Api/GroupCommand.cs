@@ -44,6 +44,7 @@ internal static class GroupCommand
                 },
                 id
             ),
+            ComplianceCommands.OfGroup(api, id),
             Verb.Of(
                 "add",
                 "Create a group.",

@@ -1,0 +1,137 @@
+using System.Diagnostics;
+using System.Text.Json.Nodes;
+using Sep2.Fleet;
+using Sep2.Storage;
+
+namespace Sep2.Benchmarks;
+
+/// <summary>What judging costs, and how fast a large control's counts come.</summary>
+internal static class VerdictCases
+{
+    private const int PostsPerRound = 3;
+
+    private static readonly string[] Settings = ["--Retention:Enabled=false", "--Compliance:GraceSeconds=0"];
+
+    /// <summary>The same sites post under no order, under a control for their group, and under envelopes that are revised before each post.</summary>
+    public static async Task PostsAsync()
+    {
+        using var bench = await Bench.OfSitesAsync(Settings);
+        var server = bench.Server;
+        await using var meters = await SiteMeters.OpenAsync(bench.Limited, server);
+        for (var round = 0; round < 40; round++)
+        {
+            await meters.PostPresentAsync();
+        }
+
+        Task<Figures> CostAsync(Func<Task> before) =>
+            Figures.OfAsync(() => CpuOfPostsAsync(server, meters, before), warmUp: 1);
+
+        var free = await CostAsync(() => Task.CompletedTask);
+        await server.PostAsync(
+            "controls",
+            new
+            {
+                id = "limit",
+                group = "feeder",
+                durationSeconds = 3600,
+                modes = new { expLimW = 1500 },
+            }
+        );
+        var controlled = await CostAsync(() => Task.CompletedTask);
+        RequireViolators(await TotalCases.GetAsync(server, "controls/limit/compliance"), meters.Count);
+        await server.SendAsync(HttpMethod.Post, "controls/limit/cancel");
+
+        var enveloped = await CostAsync(() => ReviseAsync(server, bench.Limited));
+        Console.WriteLine($"  a post under no order: {free.Show("N0")} µs of CPU");
+        foreach (
+            var (what, cost) in new[] { ("a control", controlled), ("an envelope that was just revised", enveloped) }
+        )
+        {
+            Console.WriteLine(
+                $"  under {what}: {cost.Show("N0")}, which is {(cost.Median / free.Median) - 1:P0} more (target: at most 20 %)"
+            );
+        }
+    }
+
+    /// <summary>The readings are put into the store directly: three from each site, all beyond the limit.</summary>
+    public static async Task CountsAsync(int sites)
+    {
+        const string Route = "controls/backstop/compliance";
+        using var server = await ServerProcess.StartAsync(Settings);
+        await TotalCases.RegisterAsync(server, sites);
+        await server.PostAsync(
+            "controls",
+            new
+            {
+                id = "backstop",
+                fleet = true,
+                binding = true,
+                durationSeconds = 3600,
+                modes = new { maxLimWPct = 0 },
+            }
+        );
+        var now = DateTimeOffset.UtcNow.WholeSeconds();
+        await server.KillAndRestartAsync(() =>
+            TotalCases.FillAsync(
+                () => new LiteDbStore(server.Folder),
+                [now.AddSeconds(1), now.AddSeconds(2), now.AddSeconds(3)],
+                arrival: null
+            )
+        );
+
+        var (watch, cpu) = (Stopwatch.StartNew(), server.Process.TotalProcessorTime);
+        await TotalCases.UntilIdleAsync(server);
+        RequireViolators(await TotalCases.GetAsync(server, Route), sites);
+        Console.WriteLine(
+            $"  {sites:N0} sites are judged within {watch.Elapsed.TotalSeconds:F0} s of a start, with {(server.Process.TotalProcessorTime - cpu).TotalSeconds:F0} s of the server's CPU"
+        );
+        Console.WriteLine(
+            $"  the counts and a page of devices take {await TotalCases.MedianMsAsync(server, Route, 21):F1} ms (target: at most 100); "
+                + $"the control's own record takes {await TotalCases.MedianMsAsync(server, "controls/backstop", 5):F0}"
+        );
+        Console.WriteLine(
+            $"  the group's compliance takes {await TotalCases.MedianMsAsync(server, "groups/all/compliance", 3):F0} ms"
+        );
+        Console.WriteLine($"  the heap holds {await server.HeapBytesAsync() / sites:N0} bytes for each site");
+    }
+
+    /// <returns>Microseconds for each post, with the round of judging that follows it.</returns>
+    private static async Task<double> CpuOfPostsAsync(ServerProcess server, SiteMeters meters, Func<Task> before)
+    {
+        var total = 0.0;
+        for (var post = 0; post < PostsPerRound; post++)
+        {
+            await before();
+            total += await Figures.CpuOfAsync(server.Process, meters.Count, async () =>
+            {
+                await meters.PostPresentAsync();
+                await Task.Delay(TimeSpan.FromSeconds(1.3));
+            });
+        }
+
+        return total / PostsPerRound;
+    }
+
+    /// <summary>A day of new limits for each site, which the site keeps.</summary>
+    private static Task ReviseAsync(ServerProcess server, Poller[] sites)
+    {
+        var limits = Enumerable.Range(0, 288).Select(_ => Random.Shared.Next(4000, 5000)).ToArray();
+        return server.PostAsync(
+            "envelopes",
+            new
+            {
+                start = DateTimeOffset.UtcNow.Floor(TimeSpan.FromMinutes(5)),
+                intervalSeconds = 300,
+                sites = sites.Select(site => new { device = site.Id, expLimW = limits }),
+            }
+        );
+    }
+
+    private static void RequireViolators(JsonNode compliance, int count)
+    {
+        if ((int)compliance["counts"]!["violates"]! != count)
+        {
+            throw new InvalidOperationException($"{count} sites violate, but the counts are {compliance["counts"]}");
+        }
+    }
+}
