@@ -8,7 +8,9 @@ namespace Sep2.Benchmarks;
 /// <summary>What judging costs, and how fast a large control's counts come.</summary>
 internal static class VerdictCases
 {
-    private const int PostsPerRound = 3;
+    // The measured posts take longer than the pause between two writes of the figures.
+    private const int WarmUpPosts = 6;
+    private const int Posts = 14;
 
     private static readonly string[] Settings = ["--Retention:Enabled=false", "--Compliance:GraceSeconds=0"];
 
@@ -18,13 +20,16 @@ internal static class VerdictCases
         using var bench = await Bench.OfSitesAsync(Settings);
         var server = bench.Server;
         await using var meters = await SiteMeters.OpenAsync(bench.Limited, server);
-        for (var round = 0; round < 40; round++)
+        for (var round = 0; round < 80; round++)
         {
             await meters.PostPresentAsync();
         }
 
-        Task<Figures> CostAsync(Func<Task> before) =>
-            Figures.OfAsync(() => CpuOfPostsAsync(server, meters, before), warmUp: 1);
+        async Task<double> CostAsync(Func<Task> before)
+        {
+            await CpuOfPostsAsync(server, meters, before, WarmUpPosts);
+            return await CpuOfPostsAsync(server, meters, before, Posts);
+        }
 
         var free = await CostAsync(() => Task.CompletedTask);
         await server.PostAsync(
@@ -42,13 +47,13 @@ internal static class VerdictCases
         await server.SendAsync(HttpMethod.Post, "controls/limit/cancel");
 
         var enveloped = await CostAsync(() => ReviseAsync(server, bench.Limited));
-        Console.WriteLine($"  a post under no order: {free.Show("N0")} µs of CPU");
+        Console.WriteLine($"  a post under no order: {free:N0} µs of CPU");
         foreach (
             var (what, cost) in new[] { ("a control", controlled), ("an envelope that was just revised", enveloped) }
         )
         {
             Console.WriteLine(
-                $"  under {what}: {cost.Show("N0")}, which is {(cost.Median / free.Median) - 1:P0} more (target: at most 20 %)"
+                $"  under {what}: {cost:N0}, which is {(cost / free) - 1:P0} more (target: at most 20 %)"
             );
         }
     }
@@ -96,10 +101,15 @@ internal static class VerdictCases
     }
 
     /// <returns>Microseconds for each post, with the round of judging that follows it.</returns>
-    private static async Task<double> CpuOfPostsAsync(ServerProcess server, SiteMeters meters, Func<Task> before)
+    private static async Task<double> CpuOfPostsAsync(
+        ServerProcess server,
+        SiteMeters meters,
+        Func<Task> before,
+        int posts
+    )
     {
         var total = 0.0;
-        for (var post = 0; post < PostsPerRound; post++)
+        for (var post = 0; post < posts; post++)
         {
             await before();
             total += await Figures.CpuOfAsync(server.Process, meters.Count, async () =>
@@ -109,7 +119,7 @@ internal static class VerdictCases
             });
         }
 
-        return total / PostsPerRound;
+        return total / posts;
     }
 
     /// <summary>A day of new limits for each site, which the site keeps.</summary>

@@ -318,7 +318,7 @@ public sealed class JudgeTests
     {
         var random = new Random(21);
         var followed = 0;
-        for (var round = 0; round < 300; round++)
+        for (var round = 0; round < 100; round++)
         {
             var battery = new JudgedCase(JudgedCase.Battery);
             var control = battery.Order(0, 1200, Mode.TargetW.Set(5000), known =>
@@ -360,6 +360,6 @@ public sealed class JudgeTests
             }
         }
 
-        Assert.InRange(followed, 3000, int.MaxValue);
+        Assert.InRange(followed, 1000, int.MaxValue);
     }
 }

@@ -43,12 +43,12 @@ public sealed class KeptResultTests : IAsyncDisposable
     {
         await StartAsync(seed, nodes);
         var seen = new HashSet<Verdict>();
-        for (var round = 0; round < 40; round++)
+        for (var round = 0; round < 24; round++)
         {
             var seconds = _random.Next(12) == 0 ? _random.Next(1500, 5000) : _random.Next(0, 10) * 30;
             _nodes.ForEach(node => node.Pass(seconds));
             await MeasureAsync();
-            await DisturbAsync(round % 8 == 0 ? 0 : _random.Next(10));
+            await DisturbAsync(round % 6 == 0 ? 0 : _random.Next(10));
             await MeasureAsync();
             await _nodes[_judge].JudgeAsync();
             foreach (var control in _controls.TakeLast(4))

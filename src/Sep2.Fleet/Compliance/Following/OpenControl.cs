@@ -10,7 +10,7 @@ internal sealed class OpenControl(
 )
 {
     // Figures that change no count are written at about this rate, since each rewrites its page.
-    private const int FiguresPerSecond = 400;
+    private const int FiguresPerSecond = 50;
 
     private static readonly TimeSpan LongestPause = ResultPages.AbandonedAfter / 3;
 

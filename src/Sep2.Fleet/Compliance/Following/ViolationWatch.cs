@@ -120,9 +120,9 @@ public sealed class ViolationWatch(
         // A series is revised every few minutes and is slow to resolve, so less of it is taken.
         var (back, ahead) =
             entry.Series.Count > 0
-                ? (OldestReading + rules.Present.Grace, TimeSpan.FromMinutes(15))
+                ? (OldestReading + rules.Present.Grace, TimeSpan.FromMinutes(6))
                 : (TimeSpan.FromHours(4), TimeSpan.FromHours(1));
-        var states = timelines.Of(entry, new(now - back, now + ahead + Expectation.Freshness)).ToList();
+        var states = timelines.Of(entry, new(now - back, now + (2 * ahead))).ToList();
         var judged = JudgedDevice.Of(entry);
         watched = _watched[device] = watched ?? new();
         watched.ResolvedUntil = now + ahead;
