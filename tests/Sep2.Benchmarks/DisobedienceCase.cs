@@ -12,8 +12,8 @@ namespace Sep2.Benchmarks;
 internal static class DisobedienceCase
 {
     private const int RateSeconds = 10;
-    private const int GraceSeconds = 35;
-    private const int RunSeconds = 70;
+    private const int GraceSeconds = 60;
+    private const int RunSeconds = 120;
     private const string Route = "controls/backstop/compliance";
 
     private static readonly string[] Protocols = ["sep2", "sunspec", "iec104", "iec61850"];
@@ -60,10 +60,13 @@ internal static class DisobedienceCase
                 await Task.Delay(TimeSpan.FromSeconds(1));
             }
 
+            await RequireAsync(server, "violates", violators);
             Console.WriteLine(
                 $"  of {fleet.Devices.Count():N0} devices, the {violators.Count} that disobey are named after {watch.Elapsed.TotalSeconds:F0} s, {GraceSeconds} of them grace"
             );
-            await Task.Delay(TimeSpan.FromSeconds(RunSeconds + RateSeconds) - watch.Elapsed);
+            await Task.Delay(
+                TimeSpan.FromSeconds(Math.Max(0, RunSeconds + (2 * RateSeconds) - watch.Elapsed.TotalSeconds))
+            );
             await RequireAsync(server, "violates", violators);
             await RequireAsync(server, "unknown", fleet.Numbered(silent));
             await RequireAsync(server, "complies", fleet.Devices.Except(fleet.Numbered([.. disobeying, .. silent])));
