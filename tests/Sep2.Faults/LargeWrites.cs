@@ -5,8 +5,9 @@ namespace Sep2.Faults;
 /// <summary>Imports of devices and arrays of controls, which the store prepares aside. Each must be there whole or not at all.</summary>
 internal static class LargeWrites
 {
-    /// <summary>It has no members, and its controls lie far ahead, so that they cost nothing but their storing.</summary>
-    public const string Group = "large";
+    /// <summary>They have no members, and their controls lie far ahead, so that those cost nothing but their storing.</summary>
+    /// <remarks>A group takes at most 10,000 open controls, and a long run sends more.</remarks>
+    public static readonly string[] Groups = [.. Enumerable.Range(0, 20).Select(number => $"large-{number}")];
 
     public const int Size = 600;
 
@@ -31,7 +32,7 @@ internal static class LargeWrites
         var controls = places.Select(place => new
         {
             id = $"{Prefix}{number}-{place}",
-            group = Group,
+            group = Groups[number / 2 % Groups.Length],
             start = Start.AddSeconds((number * Size) + place),
             durationSeconds = 1,
             modes = new { targetW = place },

@@ -44,7 +44,11 @@ internal sealed partial class Load(IReadOnlyList<Node> nodes, Certificate client
     public async Task StartAsync()
     {
         await nodes[0].PostAsync("/devices", new { id = Meter, lfdi = $"{client.Lfdi}" });
-        await nodes[0].PostAsync("/groups", new { id = LargeWrites.Group, primacy = 2 });
+        foreach (var group in LargeWrites.Groups)
+        {
+            await nodes[0].PostAsync("/groups", new { id = group, primacy = 2 });
+        }
+
         var href = "/sep2/dcap";
         foreach (
             var list in new[] { "EndDeviceList", "FunctionSetAssignmentsList", "DERProgramList", "DERControlList" }
