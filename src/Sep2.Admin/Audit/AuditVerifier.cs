@@ -2,26 +2,6 @@ using Sep2.Pki;
 
 namespace Sep2.Admin;
 
-/// <param name="Head">The hash of the last entry that holds. Keep it elsewhere: it vouches for all before it.</param>
-/// <param name="Fault">The first thing that is wrong.</param>
-internal sealed record TrailVerdict(bool Intact, long Entries, string? Head, string? Fault)
-{
-    /// <summary>The time of the oldest entry.</summary>
-    public DateTimeOffset? Beginning { get; init; }
-
-    /// <summary>How many signatures were checked and hold.</summary>
-    public int Signatures { get; init; }
-
-    /// <summary>When the oldest of them was made.</summary>
-    public DateTimeOffset? FirstSigned { get; init; }
-
-    /// <summary>When the newest of them was made.</summary>
-    public DateTimeOffset? LastSigned { get; init; }
-
-    /// <summary>The fingerprints of keys that have signed and that this node does not have. Their signatures prove nothing.</summary>
-    public IReadOnlyList<string>? UnknownKeys { get; init; }
-}
-
 /// <summary>Holds the audit trail against its hashes, its signatures, and the head that this node signed last.</summary>
 internal sealed class AuditVerifier(IFleetStore store, PkiFolder pki, AuditHeadFile headFile, TimeProvider clock)
 {
@@ -29,7 +9,7 @@ internal sealed class AuditVerifier(IFleetStore store, PkiFolder pki, AuditHeadF
     private static readonly TimeSpan ShortestLife = TimeSpan.FromDays(731);
 
     /// <param name="expected">A hash noted earlier, which must still be in the chain.</param>
-    public async Task<TrailVerdict> VerifyAsync(string? expected)
+    public async Task<ChainVerdict> VerifyAsync(string? expected)
     {
         var chain = await AuditChain.VerifyAsync(store, expected);
         var verdict = await VerifySignaturesAsync();
@@ -38,7 +18,7 @@ internal sealed class AuditVerifier(IFleetStore store, PkiFolder pki, AuditHeadF
     }
 
     /// <summary>Checks that the trail still has each head that was signed. It does not walk the chain.</summary>
-    public async Task<TrailVerdict> VerifySignaturesAsync()
+    public async Task<ChainVerdict> VerifySignaturesAsync()
     {
         var trusted = pki.AuditKeys.LoadTrusted();
         var (holding, unknown) = (new List<DateTimeOffset>(), new SortedSet<string>(StringComparer.Ordinal));

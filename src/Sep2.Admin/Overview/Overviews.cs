@@ -13,6 +13,22 @@ internal sealed record Dispatched(
     Total W
 );
 
+/// <param name="Device">Absent where it is about a node, a station or a gateway.</param>
+internal sealed record RaisedAlarm(Id<Device>? Device, string Name, string? Cause, DateTimeOffset? Since)
+{
+    public string? Id { get; init; }
+
+    /// <summary>The gateway, the station or the node that it is about.</summary>
+    public string? Place { get; init; }
+
+    public static RaisedAlarm Of(Alarm alarm) =>
+        new(alarm.Subject.Device?.Id, alarm.Name, alarm.Cause, alarm.Since)
+        {
+            Id = $"{alarm.Id()}",
+            Place = alarm.Subject.Gateway ?? alarm.Subject.Station ?? alarm.Subject.Node?.Name,
+        };
+}
+
 /// <param name="Fleet">Absent while a large fleet's readings are first being read, after an upgrade.</param>
 /// <param name="Alarms">Those of nodes and stations, and then the newest of the others.</param>
 internal sealed record Overview(
@@ -21,7 +37,7 @@ internal sealed record Overview(
     IReadOnlyList<Headcount> Protocols,
     int RunningControls,
     int AlarmCount,
-    IReadOnlyList<AlarmItem> Alarms,
+    IReadOnlyList<RaisedAlarm> Alarms,
     IReadOnlyList<Expiry> Expiring
 );
 
@@ -88,7 +104,7 @@ internal sealed class Overviews(
             controlIndex.After(null).Count(control => control.StatusAt(now) == ControlStatus.Active)
                 + shares.CountRunning(now),
             raised.Count,
-            [.. raised.Take(MaxListed).Select(AlarmItem.Of)],
+            [.. raised.Take(MaxListed).Select(RaisedAlarm.Of)],
             [.. Expiring().Take(MaxListed)]
         );
     }

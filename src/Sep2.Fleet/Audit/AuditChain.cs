@@ -4,8 +4,24 @@ using System.Text;
 namespace Sep2.Fleet;
 
 /// <param name="Head">The hash of the last entry that holds. Keep it elsewhere: it vouches for all before it.</param>
-/// <param name="Fault">What is wrong with the first entry that does not hold.</param>
-public sealed record ChainVerdict(bool Intact, long Entries, string? Head, string? Fault);
+/// <param name="Fault">The first thing that is wrong.</param>
+public sealed record ChainVerdict(bool Intact, long Entries, string? Head, string? Fault)
+{
+    /// <summary>The time of the oldest entry.</summary>
+    public DateTimeOffset? Beginning { get; init; }
+
+    /// <summary>How many signatures were checked and hold.</summary>
+    public int Signatures { get; init; }
+
+    /// <summary>When the oldest of them was made.</summary>
+    public DateTimeOffset? FirstSigned { get; init; }
+
+    /// <summary>When the newest of them was made.</summary>
+    public DateTimeOffset? LastSigned { get; init; }
+
+    /// <summary>The fingerprints of keys that have signed and that this node does not have. Their signatures prove nothing.</summary>
+    public IReadOnlyList<string>? UnknownKeys { get; init; }
+}
 
 /// <summary>Each entry's hash covers the entry and its predecessor's hash. The store links entries as it commits them.</summary>
 public static class AuditChain

@@ -22,10 +22,10 @@ public sealed class AuditKeys(PkiFolder folder)
         return PrivateKeys.Load(KeyPath);
     }
 
-    /// <summary>Those in every <c>.pub</c> file of the folder.</summary>
+    /// <summary>Those in every file <c>audit*.pub</c> of the folder.</summary>
     public IReadOnlyList<AuditPublicKey> LoadTrusted()
     {
-        var files = Directory.Exists(folder.Location) ? Directory.GetFiles(folder.Location, "*.pub") : [];
+        var files = Directory.Exists(folder.Location) ? Directory.GetFiles(folder.Location, "audit*.pub") : [];
         return [.. files.SelectMany(AuditPublicKey.Load)];
     }
 

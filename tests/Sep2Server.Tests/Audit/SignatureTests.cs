@@ -84,7 +84,7 @@ public sealed class SignatureTests : IDisposable
             ((bool)verdict["intact"]!, (int)verdict["signatures"]!, verdict["unknownKeys"]!.AsArray().Count)
         );
 
-        File.Copy(other.Folder["pki/audit.pub"], one.Folder["pki/other.pub"]);
+        File.Copy(other.Folder["pki/audit.pub"], one.Folder["pki/audit-other.pub"]);
         Assert.Equal(2, (int)(await one.Api.GetAsync("/audit/verify"))["signatures"]!);
 
         var signature = (AuditSignature)(await one.Get<IFleetStore>().ReadArchiveAsync(new(AuditSignature.Folder)))[0];

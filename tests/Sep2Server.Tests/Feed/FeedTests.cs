@@ -36,7 +36,7 @@ public sealed class FeedTests : IDisposable
         Assert.All(items, item => Assert.Equal(("pv", now), ((string?)item["device"], (string?)item["time"])));
         AssertJson($$"""{"control": "c", "state": "started", "time": "{{now}}", "code": 2}""", items[0]["data"]);
         AssertJson(reading.ToJsonString(), items[1]["data"]);
-        AssertJson("""{"topic": "settings", "facts": {"ratings": {"maxW": 40000}}}""", items[2]["data"]);
+        AssertJson("""{"topic": "settings", "facts": {"ratings": {"maxW": 40000}, "gradWPct": 1}}""", items[2]["data"]);
         AssertJson(
             $$"""{"id": "{{items[3]["data"]!["id"]}}", "device": "pv", "name": "overVoltage", "active": true, "time": "{{now}}", "since": "{{now}}"}""",
             items[3]["data"]

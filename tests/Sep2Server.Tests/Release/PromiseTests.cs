@@ -58,7 +58,15 @@ public sealed class PromiseTests
 
     private static IEnumerable<string> WordsOf(string path, Command command) =>
         [
-            string.Join(' ', [path, .. command.Arguments.Select(argument => argument.Name)]),
+            // A command that gains an optional argument can still be called without it.
+            .. Enumerable
+                .Range(0, command.Arguments.Count + 1)
+                .Where(given =>
+                    command.Arguments.Skip(given).All(argument => argument.Arity.MinimumNumberOfValues == 0)
+                )
+                .Select(given =>
+                    string.Join(' ', [path, .. command.Arguments.Take(given).Select(argument => argument.Name)])
+                ),
             .. command
                 .Options.SelectMany(option => option.Aliases.Prepend(option.Name))
                 .Select(flag => $"{path} {flag}"),
