@@ -186,7 +186,7 @@ public sealed class OperationTests
 
             var entry = Assert.Single(await rig.Api.ItemsAsync("/audit?group=feeder-7"));
             Assert.Matches(
-                $"""^sep2\|group.created\|\[audit@32473 id="{entry["id"]}" actor="admin" group="feeder-7" previous="\w*" hash="{entry["hash"]}"\]\|.?{entry["detail"]}$""",
+                $"""^sep2\|group.created\|\[audit@32473 id="{entry["id"]}" actor="admin" group="feeder-7" changes=".*primacy: none -> 7.*" previous="\w*" hash="{entry["hash"]}"\]\|.?{entry["detail"]}$""",
                 await LineAsync("feeder-7")
             );
         }
