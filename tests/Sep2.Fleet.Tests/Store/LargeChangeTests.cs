@@ -83,7 +83,7 @@ public sealed class LargeChangeTests : EngineTests
                 With(change => change.Put(memory.Devices.Find(devices[^1].Key)!.Device with { Name = "edited" }))
             )
         );
-        Assert.Equal((10, 9), (pages, await CountUnmergedAsync(store)));
+        Assert.Equal((20, 19), (pages, await CountUnmergedAsync(store)));
     }
 
     [Theory]
