@@ -1,7 +1,8 @@
 <?xml version="1.0" encoding="utf-8"?>
 <!-- Smart Energy Profile 2.0 of 2013. No official schema was found: the facts come from bindings generated from it. -->
 <edition xmlns="urn:sep2server:schema" xmlns:s="urn:sep2server:schema" xmlns:xs="http://www.w3.org/2001/XMLSchema"
-         name="Sep2013" basedOn="Sep204" namespace="http://zigbee.org/sep" withoutRoots="DERControlResponse">
+         name="Sep2013" basedOn="Sep204" namespace="http://zigbee.org/sep"
+         withoutRoots="DERControlResponse FlowReservationResponseResponse LoadShedAvailabilityList">
   <!-- No rates. -->
   <xs:attributeGroup name="Polled"/>
   <change type="MirrorUsagePoint" without="postRate"/>

@@ -148,6 +148,17 @@
     <xs:element name="modesResponded2" type="Hex4" minOccurs="0"/>
   </change>
 
+  <xs:element name="DefaultDERControlResponse" type="DefaultDERControlResponse"/>
+  <xs:complexType name="DefaultDERControlResponse">
+    <xs:complexContent><xs:extension base="Response">
+      <xs:sequence>
+        <xs:element name="defaultsResponded" type="Hex4"/>
+        <xs:element name="modesResponded" type="Hex4"/>
+        <xs:element name="modesResponded2" type="Hex4"/>
+      </xs:sequence>
+    </xs:extension></xs:complexContent>
+  </xs:complexType>
+
   <!-- Reports. -->
   <change type="DERCapability">
     <xs:element name="modesSupported2" type="Hex4" minOccurs="0" s:after="modesSupported"/>
@@ -205,13 +216,12 @@
 
   <xs:simpleType name="Text2"><xs:restriction base="xs:string"><xs:maxLength value="2"/></xs:restriction></xs:simpleType>
   <xs:simpleType name="Text3"><xs:restriction base="xs:string"><xs:maxLength value="3"/></xs:restriction></xs:simpleType>
-  <xs:simpleType name="Text42"><xs:restriction base="xs:string"><xs:maxLength value="42"/></xs:restriction></xs:simpleType>
 
   <change type="Notification">
     <xs:element name="createdDateTime" type="UnixTime" minOccurs="0" s:before="newResourceURI"/>
   </change>
 
-  <!-- Aggregation, proxies and components. The resources behind these links are not modelled. -->
+  <!-- Aggregation, proxies and components. -->
   <change type="AbstractDevice">
     <xs:element name="AggregatedDeviceListLink" type="AggregatedDeviceListLink" minOccurs="0" s:before="ConfigurationLink"/>
     <xs:element name="AggregationPriorityLink" type="AggregationPriorityLink" minOccurs="0" s:before="ConfigurationLink"/>
@@ -228,6 +238,152 @@
     <xs:element name="DERComponentListLink" type="DERComponentListLink" minOccurs="0" s:before="DERSettingsLink"/>
   </change>
 
+  <change type="SelfDevice">
+    <xs:element name="ProxiedDeviceListLink" type="ProxiedDeviceListLink" minOccurs="0"/>
+  </change>
+
+  <xs:element name="AggregatedDevice" type="AggregatedDevice"/>
+  <xs:complexType name="AggregatedDevice">
+    <xs:complexContent><xs:extension base="Resource">
+      <xs:sequence>
+        <xs:element name="changedTime" type="UnixTime"/>
+        <xs:element name="deviceCategory" type="Hex4" minOccurs="0"/>
+        <xs:element name="enabled" type="xs:boolean" minOccurs="0"/>
+        <xs:element name="lFDI" type="Lfdi"/>
+        <xs:element name="sFDI" type="Sfdi"/>
+      </xs:sequence>
+    </xs:extension></xs:complexContent>
+  </xs:complexType>
+
+  <xs:element name="AggregatedDeviceList" type="AggregatedDeviceList"/>
+  <xs:complexType name="AggregatedDeviceList">
+    <xs:complexContent><xs:extension base="SubscribableList">
+      <xs:sequence>
+        <xs:element name="AggregatedDevice" type="AggregatedDevice" minOccurs="0" maxOccurs="unbounded"/>
+      </xs:sequence>
+      <xs:attributeGroup ref="Polled"/>
+    </xs:extension></xs:complexContent>
+  </xs:complexType>
+
+  <xs:element name="AggregationPriority" type="AggregationPriority"/>
+  <xs:complexType name="AggregationPriority">
+    <xs:complexContent><xs:extension base="IdentifiedObject">
+      <xs:sequence>
+        <xs:element name="PriorityData" type="PriorityData" maxOccurs="unbounded"/>
+      </xs:sequence>
+    </xs:extension></xs:complexContent>
+  </xs:complexType>
+
+  <xs:complexType name="PriorityData">
+    <xs:sequence>
+      <xs:element name="lFDI" type="Lfdi"/>
+    </xs:sequence>
+  </xs:complexType>
+
+  <xs:element name="ProxiedDevice" type="ProxiedDevice"/>
+  <xs:complexType name="ProxiedDevice">
+    <xs:complexContent><xs:extension base="AbstractDevice">
+      <xs:sequence>
+        <xs:element name="changedTime" type="UnixTime"/>
+        <xs:element name="enabled" type="xs:boolean" minOccurs="0" default="true"/>
+        <xs:element name="FlowReservationRequestListLink" type="FlowReservationRequestListLink" minOccurs="0"/>
+        <xs:element name="FlowReservationResponseListLink" type="FlowReservationResponseListLink" minOccurs="0"/>
+        <xs:element name="FunctionSetAssignmentsListLink" type="FunctionSetAssignmentsListLink" minOccurs="0"/>
+        <xs:element name="postRate" type="xs:unsignedInt" minOccurs="0"/>
+        <xs:element name="RegistrationLink" type="RegistrationLink" minOccurs="0"/>
+      </xs:sequence>
+    </xs:extension></xs:complexContent>
+  </xs:complexType>
+
+  <xs:element name="ProxiedDeviceList" type="ProxiedDeviceList"/>
+  <xs:complexType name="ProxiedDeviceList">
+    <xs:complexContent><xs:extension base="SubscribableList">
+      <xs:sequence>
+        <xs:element name="ProxiedDevice" type="ProxiedDevice" minOccurs="0" maxOccurs="unbounded"/>
+      </xs:sequence>
+      <xs:attributeGroup ref="Polled"/>
+    </xs:extension></xs:complexContent>
+  </xs:complexType>
+
+  <xs:element name="DERComponent" type="DERComponent"/>
+  <xs:complexType name="DERComponent">
+    <xs:complexContent><xs:extension base="SubscribableResource">
+      <xs:sequence>
+        <xs:element name="AssociatedUsagePointLink" type="AssociatedUsagePointLink" minOccurs="0"/>
+        <xs:element name="DERAvailabilityLink" type="DERAvailabilityLink" minOccurs="0"/>
+        <xs:element name="DERCapabilityLink" type="DERCapabilityLink" minOccurs="0"/>
+        <xs:element name="DERSettingsLink" type="DERSettingsLink" minOccurs="0"/>
+        <xs:element name="DERStatusLink" type="DERStatusLink" minOccurs="0"/>
+        <xs:element name="lFDI" type="Lfdi"/>
+      </xs:sequence>
+    </xs:extension></xs:complexContent>
+  </xs:complexType>
+
+  <xs:element name="DERComponentList" type="DERComponentList"/>
+  <xs:complexType name="DERComponentList">
+    <xs:complexContent><xs:extension base="List">
+      <xs:sequence>
+        <xs:element name="DERComponent" type="DERComponent" minOccurs="0" maxOccurs="unbounded"/>
+      </xs:sequence>
+    </xs:extension></xs:complexContent>
+  </xs:complexType>
+
+  <!-- The modes in force, with their curves inline. -->
+  <xs:element name="CurrentDERControls" type="CurrentDERControls"/>
+  <xs:complexType name="CurrentDERControls">
+    <xs:complexContent><xs:extension base="SubscribableResource">
+      <xs:sequence>
+        <xs:element name="opModConnect" type="xs:boolean" minOccurs="0"/>
+        <xs:element name="opModDeltaVar" type="ReactivePowerDeltaControlType" minOccurs="0"/>
+        <xs:element name="opModDeltaW" type="ActivePowerDeltaControlType" minOccurs="0"/>
+        <xs:element name="opModEnergize" type="xs:boolean" minOccurs="0"/>
+        <xs:element name="opModFixedPFAbsorbW" type="PowerFactorWithExcitationControlType" minOccurs="0"/>
+        <xs:element name="opModFixedPFInjectW" type="PowerFactorWithExcitationControlType" minOccurs="0"/>
+        <xs:element name="opModFixedV" type="SignedPerCentControlType" minOccurs="0"/>
+        <xs:element name="opModFixedVar" type="FixedVarControlType" minOccurs="0"/>
+        <xs:element name="opModFixedW" type="SignedPerCentControlType" minOccurs="0"/>
+        <xs:element name="opModFreqDroop" type="FreqDroopType" minOccurs="0"/>
+        <xs:element name="opModFreqWatt" type="DERCurveControlType" minOccurs="0"/>
+        <xs:element name="opModGridConnectPermit" type="xs:boolean" minOccurs="0"/>
+        <xs:element name="opModHFRTMayTrip" type="DERCurveControlType" minOccurs="0"/>
+        <xs:element name="opModHFRTMustTrip" type="DERCurveControlType" minOccurs="0"/>
+        <xs:element name="opModHVRTMayTrip" type="DERCurveControlType" minOccurs="0"/>
+        <xs:element name="opModHVRTMomentaryCessation" type="DERCurveControlType" minOccurs="0"/>
+        <xs:element name="opModHVRTMustTrip" type="DERCurveControlType" minOccurs="0"/>
+        <xs:element name="opModIslandPermit" type="xs:boolean" minOccurs="0"/>
+        <xs:element name="opModLFRTMayTrip" type="DERCurveControlType" minOccurs="0"/>
+        <xs:element name="opModLFRTMustTrip" type="DERCurveControlType" minOccurs="0"/>
+        <xs:element name="opModLVRTMayTrip" type="DERCurveControlType" minOccurs="0"/>
+        <xs:element name="opModLVRTMomentaryCessation" type="DERCurveControlType" minOccurs="0"/>
+        <xs:element name="opModLVRTMustTrip" type="DERCurveControlType" minOccurs="0"/>
+        <xs:element name="opModMaxLimPctVAAbsorb" type="PerCentControlType" minOccurs="0"/>
+        <xs:element name="opModMaxLimPctVAInject" type="PerCentControlType" minOccurs="0"/>
+        <xs:element name="opModMaxLimPctVarAbsorb" type="UnsignedFixedVarControlType" minOccurs="0"/>
+        <xs:element name="opModMaxLimPctVarInject" type="UnsignedFixedVarControlType" minOccurs="0"/>
+        <xs:element name="opModMaxLimPctWAbsorb" type="PerCentControlType" minOccurs="0"/>
+        <xs:element name="opModMaxLimVarAbsorb" type="UnsignedReactivePowerControlType" minOccurs="0"/>
+        <xs:element name="opModMaxLimVarInject" type="UnsignedReactivePowerControlType" minOccurs="0"/>
+        <xs:element name="opModMaxLimW" type="PerCentControlType" minOccurs="0"/>
+        <xs:element name="opModMaxLimWAbsorb" type="UnsignedActivePowerControlType" minOccurs="0"/>
+        <xs:element name="opModMaxLimWInject" type="UnsignedActivePowerControlType" minOccurs="0"/>
+        <xs:element name="opModTargetV" type="VoltageRMSControlType" minOccurs="0"/>
+        <xs:element name="opModTargetVar" type="ReactivePowerControlType" minOccurs="0"/>
+        <xs:element name="opModTargetW" type="ActivePowerControlType" minOccurs="0"/>
+        <xs:element name="opModVoltVar" type="DERCurveControlType" minOccurs="0"/>
+        <xs:element name="opModVoltWatt" type="DERCurveControlType" minOccurs="0"/>
+        <xs:element name="opModWattPF" type="DERCurveControlType" minOccurs="0"/>
+        <xs:element name="opModWattVar" type="DERCurveControlType" minOccurs="0"/>
+        <xs:element name="updatedTime" type="UnixTime"/>
+      </xs:sequence>
+    </xs:extension></xs:complexContent>
+  </xs:complexType>
+
+  <xs:complexType name="DERCurveControlType" s:class="DERCurve">
+    <xs:complexContent><xs:extension base="DERCurve">
+      <xs:attributeGroup ref="Switchable"/>
+    </xs:extension></xs:complexContent>
+  </xs:complexType>
+
   <!-- New links. -->
   <xs:complexType name="AggregatedDeviceListLink"><xs:complexContent><xs:extension base="ListLink"/></xs:complexContent></xs:complexType>
   <xs:complexType name="AggregationPriorityLink"><xs:complexContent><xs:extension base="Link"/></xs:complexContent></xs:complexType>
@@ -240,6 +396,8 @@
   <change type="IdentifiedObject SubscribableIdentifiedObject RespondableSubscribableIdentifiedObject
           FunctionSetAssignments" defaults="version=0"/>
   <change type="EndDevice" defaults="enabled=true"/>
+  <change type="DemandResponseProgram" defaults="availabilityUpdatePercentChangeThreshold=0"/>
+  <change type="EndDeviceControl" defaults="overrideDuration=0"/>
   <change type="DeviceStatus" defaults="opState=0"/>
   <change type="RandomizableEvent" defaults="randomizeDuration=0 randomizeStart=0"/>
   <change type="DERCurve" defaults="autonomousVRefEnable=false"/>

@@ -240,11 +240,15 @@ internal sealed partial class LenientReader
         scope.Visit(index);
         var member = scope.Members[index];
         _default = _edition.HasSchemaVersion ? member.Default : null;
-        if (!member.Is(Traits.Extension) && (member.Editions & _edition.Core) == 0 && scope.Members.Any(IsInCore))
+        if (IsLater(scope, member) && (member.Editions & _edition.Detected.Bit) == 0)
         {
             _findings.Deviation("belongs to a later edition than the document declares");
         }
     }
+
+    /// <summary>Whether a later edition added the member to its type, in the standard's own namespace.</summary>
+    private bool IsLater(in Scope scope, SchemaMember member) =>
+        !member.Is(Traits.Extension) && !IsInCore(member) && scope.Members.Any(IsInCore);
 
     private bool IsInCore(SchemaMember member) => (member.Editions & _edition.Core) != 0;
 
@@ -259,7 +263,7 @@ internal sealed partial class LenientReader
             }
 
             // Without an extension's required member, a resource is still whole in the edition beneath it.
-            var isAddition = member.Is(Traits.Extension) && scope.Members.Any(IsCoreElement);
+            var isAddition = member.Is(Traits.Extension) ? scope.Members.Any(IsCoreElement) : IsLater(scope, member);
             if (!isAddition || (member.Editions & _edition.Detected.Bit) != 0)
             {
                 var missing =

@@ -4,6 +4,17 @@ namespace Sep2.Schema.Tests.Conformance;
 
 public sealed class OfficialSchemaTests
 {
+    // We fold three of the official types into their neighbours, and give CSIP-AUS's plain links a class each.
+    private static readonly string?[] OnOneSideOnly =
+    [
+        null,
+        "ExternalDevice",
+        "DERComponentBase",
+        "ConsumptionTariffIntervalListSummary",
+        nameof(ConnectionPointLink),
+        nameof(CombinedTimeTariffIntervalListLink),
+    ];
+
     public static TheoryData<Edition> Editions =>
         [Edition.Sep2018, Edition.Sep2023, Edition.CsipAus12, Edition.CsipAus13, Edition.Sep204];
 
@@ -70,16 +81,8 @@ public sealed class OfficialSchemaTests
         }
     }
 
-    // We fold 2023's ExternalDevice into EndDevice, and give the connection point's plain Link a class like every other link's.
     private static string Ancestry(XmlSchemaType type) =>
-        string.Join(
-            " < ",
-            XsdMember
-                .Lineage(type)
-                .Select(step => step.Name)
-                .Distinct()
-                .Except([null, "ExternalDevice", nameof(ConnectionPointLink)])
-        );
+        string.Join(" < ", XsdMember.Lineage(type).Select(step => step.Name).Distinct().Except(OnOneSideOnly));
 
     private static string Describe(string path, XsdMember member)
     {

@@ -24,7 +24,8 @@ internal sealed class CompiledSchema
     /// <summary>The global elements that have a class, but for links.</summary>
     public IReadOnlyList<XmlSchemaElement> Roots { get; }
 
-    public static Type? ClassOf(XmlSchemaElement root) => typeof(SepXml).Assembly.GetType("Sep2.Schema." + root.Name);
+    public static Type? ClassOf(XmlSchemaElement root) =>
+        root.Name == "File" ? typeof(SepFile) : typeof(SepXml).Assembly.GetType("Sep2.Schema." + root.Name);
 
     /// <summary>The validator's complaints about a document.</summary>
     public List<string> Validate(byte[] xml)

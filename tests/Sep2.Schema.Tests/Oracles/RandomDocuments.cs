@@ -104,7 +104,7 @@ internal sealed class RandomDocuments(Edition edition, int seed, bool withCompan
                 : Fill(type, member.Type);
         }
 
-        var length = (int)(member.Facet<XmlSchemaMaxLengthFacet>() ?? 0);
+        var length = (int)(member.Facet<XmlSchemaMaxLengthFacet>() ?? 200);
         return member.Type.Datatype!.TypeCode switch
         {
             XmlTypeCode.Boolean => _random.Next(2) == 0,

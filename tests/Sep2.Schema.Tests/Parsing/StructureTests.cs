@@ -93,7 +93,7 @@ public sealed class StructureTests
     }
 
     [Theory]
-    [InlineData("MessagingProgramList")]
+    [InlineData("PrepaymentList")]
     [InlineData("xsi:ReadingList")]
     public void A_notification_of_an_unknown_type_is_refused(string type) =>
         Refused(Notify(type), SepXmlErrorKind.Format, $"Notification/Resource: xsi:type '{type}' is unknown here");
