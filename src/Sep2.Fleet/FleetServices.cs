@@ -91,6 +91,7 @@ public static class FleetServices
             typeof(ModeSupport),
             typeof(Timelines),
             typeof(DeliveryQueries),
+            typeof(EventDeliveries),
             typeof(SeriesQueries),
             typeof(ShareQueries),
             typeof(EnvelopeCommands),

@@ -26,7 +26,7 @@ internal sealed class CompanyFeed(AlarmSubjects subjects)
             OpenAlarm open => subjects.Concerns(scope, open.Alarm, recordedGroups: null),
             EndedAlarm ended => subjects.Concerns(scope, ended.Alarm, ended.Groups),
             DeliveryReport report => scope.IncludesDevice(report.Device) && !IsOnForeignOrder(report, scope),
-            DeviceReport or LinkStatus => scope.IncludesDevice(item.Record.DeviceKey()),
+            DeviceReport or LinkStatus or EventReport => scope.IncludesDevice(item.Record.DeviceKey()),
             _ => false,
         };
 

@@ -23,6 +23,21 @@ internal sealed record DeliveryData(
         );
 }
 
+/// <param name="Kind">What the event is, such as loadControl or message.</param>
+/// <param name="Id">The id of that.</param>
+internal sealed record EventDeliveryData(
+    string Kind,
+    string Id,
+    DeliveryState State,
+    DateTimeOffset Time,
+    int? Code,
+    string? Reason
+)
+{
+    public static EventDeliveryData Of(EventReport report) =>
+        new(report.Event.Kind, report.Event.Id, report.State, report.Time, report.Code, report.Reason);
+}
+
 internal sealed record ReportData(ReportTopic Topic, [property: DescribedAs(typeof(ReportedFacts))] JsonElement Facts)
 {
     // Written as their base type, the facts would carry the store's name for their kind.

@@ -7,6 +7,7 @@ internal static class FeedServices
     public static IServiceCollection AddFeed(this IServiceCollection services) =>
         services
             .AddFeedType<DeliveryReport, DeliveryData>(FeedTypes.Delivery, DeliveryData.Of)
+            .AddFeedType<EventReport, EventDeliveryData>("eventDelivery", EventDeliveryData.Of)
             .AddFeedType<OpenAlarm, AlarmData>("alarm", open => new AlarmData(open.Alarm, Scope.Whole))
             .AddFeedType<EndedAlarm, AlarmData>("alarm", ended => new AlarmData(ended.Alarm, Scope.Whole))
             .AddFeedType<DeviceReport, ReportData>("report", ReportData.Of)

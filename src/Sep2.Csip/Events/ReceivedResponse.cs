@@ -11,6 +11,10 @@ internal sealed record ReceivedResponse(
     DateTimeOffset Now
 )
 {
+    /// <summary>The Response as a delivery of an event that is no DER control.</summary>
+    /// <exception cref="Refused">The status is reserved.</exception>
+    public EventReport ReportOn(EventIdentity named) => new(named, Device.Key, ReadState(), Time, Posted.Status);
+
     /// <summary>What its status says of the event. The 2023 numbers 12 to 14 are unconfirmed, so keep the number too.</summary>
     /// <exception cref="Refused">The status is reserved.</exception>
     public DeliveryState ReadState() =>

@@ -183,10 +183,12 @@ internal sealed class Node<T>(Type type, Func<Place<T>, Page, ValueTask<object?>
             );
     }
 
-    public string? VersionOf(Place<T> at) =>
-        _versionParts.Count == 0
-            ? null
-            : $"{string.Join('/', _versionParts.Select(part => part(at)))}/{_pollSeconds?.Invoke(at)}";
+    public string? VersionOf(Place<T> at)
+    {
+        // An empty part leaves no trace, so adding a function set without content notifies nobody.
+        var parts = _versionParts.Select(part => part(at)).Where(text => text.Length > 0);
+        return _versionParts.Count == 0 ? null : $"{string.Join('/', parts)}/{_pollSeconds?.Invoke(at)}";
+    }
 
     private Place<T>? Below(Place<T> parent, Func<T, string> segmentOf)
     {

@@ -6,8 +6,13 @@ using Sep2.SunSpec;
 namespace Sep2.Field;
 
 /// <summary>Reads the device, holds it to the schedule and queues what the server should hear. It never waits for the server.</summary>
-internal sealed class DeviceSide(TranslatorOptions options, ClientState state, TimeProvider clock, ILogger log)
-    : IAsyncDisposable
+internal sealed class DeviceSide(
+    TranslatorOptions options,
+    ClientState state,
+    FollowerSet followers,
+    TimeProvider clock,
+    ILogger log
+) : IAsyncDisposable
 {
     private static readonly TimeSpan Retry = TimeSpan.FromSeconds(5);
 
@@ -57,6 +62,7 @@ internal sealed class DeviceSide(TranslatorOptions options, ClientState state, T
 
         Narrate(orders, faults);
         state.Settle(now, orders, faults);
+        until = new[] { until, followers.Step(now, Reading) }.Min();
         StatusVersion +=
             before == (Reading is null, Reading?.Connected, Reading?.Alarms, Reading?.State == OperatingState.Fault)
                 ? 0

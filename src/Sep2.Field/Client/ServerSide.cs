@@ -12,6 +12,8 @@ internal sealed class ServerSide : IDisposable
     private readonly TranslatorOptions _options;
     private readonly ClientState _state;
     private readonly DeviceSide _device;
+    private readonly FollowerSet _followers;
+    private readonly Dictionary<IFollower, Job> _following;
     private readonly TimeProvider _clock;
     private readonly ILogger _log;
     private readonly Sep2Http _http;
@@ -30,12 +32,21 @@ internal sealed class ServerSide : IDisposable
     private Enrolment? _enrolment;
     private Mirror[]? _mirrors;
     private int _reportedVersion;
+    private string? _offer;
 
-    public ServerSide(TranslatorOptions options, ClientState state, DeviceSide device, TimeProvider clock, ILogger log)
+    public ServerSide(
+        TranslatorOptions options,
+        ClientState state,
+        DeviceSide device,
+        FollowerSet followers,
+        TimeProvider clock,
+        ILogger log
+    )
     {
         _options = options;
         _state = state;
         _device = device;
+        _followers = followers;
         _clock = clock;
         _log = log;
         _http = new(options.Server, clock);
@@ -52,9 +63,14 @@ internal sealed class ServerSide : IDisposable
         _readings = Named("Posting readings", PostReadingsAsync);
         _reports = Named("Reporting", ReportAsync);
         _subscribe = Named("Subscribing", cancel =>
-            Subscriber?.RenewAsync(_http, _enrolment!, _programs.Subscribable, cancel)
+            Subscriber?.RenewAsync(_http, _enrolment!, Subscribable(), cancel)
             ?? Task.FromResult(Wire.Rate(uint.MaxValue))
         );
+        _following = followers.All.ToDictionary(
+            follower => follower,
+            follower => Named(follower.Name, cancel => FollowAsync(follower, cancel))
+        );
+        followers.PollWanted += follower => _following[follower].Ask();
     }
 
     public Subscriber? Subscriber { get; set; }
@@ -68,13 +84,15 @@ internal sealed class ServerSide : IDisposable
     public bool HasSomethingToSend =>
         (_state.Messages.Count > 0 && !_messages.IsFailing)
         || (_state.Samples.Count > 0 && !_readings.IsFailing)
-        || _reportedVersion != _device.StatusVersion;
+        || _reportedVersion != _device.StatusVersion
+        || (_controls.HasWorked && _enrolment is not null && _following.Values.Any(job => job.DueIn <= TimeSpan.Zero));
 
     /// <summary>A notification only says that something changed. What applies is always read from the server.</summary>
     public void PollNow()
     {
         _assignments.Ask();
         _controls.Ask();
+        AskFollowers();
     }
 
     /// <summary>Runs each job that is due, once.</summary>
@@ -125,6 +143,11 @@ internal sealed class ServerSide : IDisposable
             yield return _messages;
             yield return _readings;
             yield return _reports;
+            foreach (var job in _following.Values)
+            {
+                yield return job;
+            }
+
             yield return _subscribe;
         }
     }
@@ -148,6 +171,12 @@ internal sealed class ServerSide : IDisposable
         }
 
         _reportedVersion = version;
+        if (_enrolment is not null && View().Offer() is var offer && offer != _offer)
+        {
+            _offer = offer;
+            AskFollowers();
+        }
+
         return RunnableJobs().Except(done).FirstOrDefault(job => job.DueIn <= TimeSpan.Zero);
     }
 
@@ -249,6 +278,37 @@ internal sealed class ServerSide : IDisposable
 
         return _programs.Rate;
     }
+
+    private async Task<TimeSpan> FollowAsync(IFollower follower, CancellationToken cancel)
+    {
+        var subscribable = follower.Subscribable;
+        var version = _followers.Version;
+        var rate = await follower.PollAsync(View(), cancel);
+        if (version != _followers.Version)
+        {
+            Changed?.Invoke();
+        }
+
+        if (!subscribable.SequenceEqual(follower.Subscribable))
+        {
+            _subscribe.Ask();
+        }
+
+        return rate;
+    }
+
+    private void AskFollowers()
+    {
+        foreach (var job in _following.Values)
+        {
+            job.Ask();
+        }
+    }
+
+    private ServerView View() => new(_http, _enrolment!, _programs.Assignments);
+
+    private List<string> Subscribable() =>
+        [.. _programs.Subscribable, .. _followers.All.SelectMany(follower => follower.Subscribable)];
 
     private async Task<TimeSpan> PostMessagesAsync(CancellationToken cancel)
     {

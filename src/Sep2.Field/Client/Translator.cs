@@ -24,8 +24,12 @@ public sealed class Translator : IAsyncDisposable
         _options = options;
         _clock = clock;
         _state = new(options, clock, log);
-        _device = new(options, _state, clock, log);
-        _server = new(options, _state, _device, clock, log) { Changed = () => _wakeDevice.Writer.TryWrite(true) };
+        var followers = new FollowerSet(options, _state, log);
+        _device = new(options, _state, followers, clock, log);
+        _server = new(options, _state, _device, followers, clock, log)
+        {
+            Changed = () => _wakeDevice.Writer.TryWrite(true),
+        };
     }
 
     /// <summary>Its last poll of the controls succeeded.</summary>

@@ -31,6 +31,9 @@ public sealed record TranslatorOptions(ServerAddress Server, Func<CancellationTo
 
     /// <summary>What the mRIDs of our mirrors derive from, in place of the LFDI.</summary>
     internal string? MirrorName { get; init; }
+
+    /// <summary>Makes the followers of the function sets besides DER.</summary>
+    internal Func<FollowerContext, IEnumerable<IFollower>> Followers { get; init; } = Field.Followers.OfClient;
 }
 
 /// <param name="Url">Where the server reaches <paramref name="Listen"/>. Null is that address itself.</param>

@@ -54,5 +54,7 @@ internal static class Wire
     /// <summary>A rate of zero would be a busy loop, and timers do not reach beyond weeks.</summary>
     public static TimeSpan Rate(uint? seconds) => TimeSpan.FromSeconds(Math.Clamp(seconds ?? 900, 1, Rates.MaxSeconds));
 
+    public static bool TakesSubscriptions(byte? subscribable) => subscribable is 1 or 3;
+
     public static bool IsBefore2018(this Edition edition) => edition is Edition.Sep204 or Edition.Sep2013;
 }

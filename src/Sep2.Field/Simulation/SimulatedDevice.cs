@@ -159,6 +159,7 @@ internal sealed class SimulatedDevice(DeviceSpec spec, SimulationOptions options
                     Random = new(spec.Seed),
                     ReadEvery = TimeSpan.FromSeconds(Math.Max(1, RateSeconds / 10)),
                     MirrorName = spec.Id,
+                    Followers = context => SimulatedFollowers.Of(context, Plant),
                 },
                 clock,
                 log

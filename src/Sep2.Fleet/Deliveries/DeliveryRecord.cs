@@ -32,8 +32,11 @@ public readonly record struct DeliveryRecord(
     }
 
     // Clients acknowledge receipt again after a restart; that must not undo "started".
+    internal static (bool, DateTimeOffset, DeliveryState) WeightOf(DeliveryState state, DateTimeOffset time) =>
+        (state != DeliveryState.Delivered, time, state);
+
     private static (bool, DateTimeOffset, DeliveryState) WeightOf(DeliveryReport report) =>
-        (report.State != DeliveryState.Delivered, report.Time, report.State);
+        WeightOf(report.State, report.Time);
 }
 
 public static class DeliveryRecords

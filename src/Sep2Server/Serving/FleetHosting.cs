@@ -14,6 +14,7 @@ internal static partial class FleetHosting
         }
 
         services.AddSingleton<IRetentionRule, AuditIndexRetention>();
+        services.AddSingleton<IRetentionRule, EventReportRetention>();
         services.AddSingleton(new HistoryOptions()).AddSingleton<IRetentionRule, HistoryRetention>();
         return services.AddFeed().AddTelemetryFeed();
     }

@@ -10,6 +10,23 @@ internal sealed class AssignmentFunctionSet(Assignments assignments, DerPrograms
 
     public static void AddServices(IServiceCollection services) => services.AddSingleton<Assignments>();
 
+    /// <summary>Has every FunctionSetAssignments link to one of the EndDevice's lists, while that has something to show.</summary>
+    /// <param name="segment">Where the list lies below the EndDevice.</param>
+    public static void Offer(Node<Caller> root, Node<DeviceEntry> list, string segment, Func<Place, bool> hasContent)
+    {
+        var device = EndDeviceFunctionSet.DeviceNode(root);
+        device.Descendant<DeviceEntry>("fsa").Subscribed(VersionOf);
+        device
+            .Descendant<ProgramSet>("fsa/*")
+            .Subscribed(VersionOf)
+            .Link(list, at => hasContent(at) ? PlaceOf(at) : null);
+
+        string VersionOf(Place at) => hasContent(at) ? segment : "";
+
+        Place<DeviceEntry> PlaceOf(Place at) =>
+            new(list, at.Call, $"{Hrefs.EndDevice(at.Device!.Key)}/{segment}", at.Device) { Device = at.Device };
+    }
+
     public void Declare(Node<Caller> root)
     {
         var (list, fsa) = EndDeviceFunctionSet

@@ -18,6 +18,9 @@ internal sealed class ProgramReader(Sep2Http http, Action<string> complain)
     /// <summary>The resources that the last polls read, and that take subscriptions.</summary>
     public IReadOnlyList<string> Subscribable { get; private set; } = [];
 
+    /// <summary>What the device is assigned, as last read.</summary>
+    public IReadOnlyList<FunctionSetAssignmentsBase> Assignments { get; private set; } = [];
+
     /// <returns>When to read them again.</returns>
     public async Task<TimeSpan> ReadAssignmentsAsync(Enrolment enrolment, CancellationToken cancel)
     {
@@ -34,8 +37,9 @@ internal sealed class ProgramReader(Sep2Http http, Action<string> complain)
         IEnumerable<FunctionSetAssignmentsBase> sources = href is null
             ? [enrolment.Capability]
             : list.FunctionSetAssignments;
+        Assignments = [.. sources];
         _programLists = [.. sources.Select(source => source.DERProgramListLink?.Href).OfType<string>().Distinct()];
-        _subscribableAssignments = TakesSubscriptions(list.Subscribable) ? [href!] : [];
+        _subscribableAssignments = Wire.TakesSubscriptions(list.Subscribable) ? [href!] : [];
         return Wire.Rate(list.PollRate);
     }
 
@@ -47,7 +51,7 @@ internal sealed class ProgramReader(Sep2Http http, Action<string> complain)
         foreach (var href in _programLists)
         {
             lists.Add(await http.ListAsync<DERProgramList, DERProgram>(href, page => page.DERProgram, cancel));
-            subscribable.AddRange(TakesSubscriptions(lists[^1].Subscribable) ? [href] : []);
+            subscribable.AddRange(Wire.TakesSubscriptions(lists[^1].Subscribable) ? [href] : []);
         }
 
         var programs = lists
@@ -68,13 +72,13 @@ internal sealed class ProgramReader(Sep2Http http, Action<string> complain)
             {
                 defaults = defaults.Over((await ReadModesAsync(fallback.DERControlBase, link, curves, cancel)).Modes);
                 defaults = defaults.Over(ModeReader.SettingsOf(fallback, complain));
-                subscribable.AddRange(TakesSubscriptions(fallback.Subscribable) ? [link] : []);
+                subscribable.AddRange(Wire.TakesSubscriptions(fallback.Subscribable) ? [link] : []);
             }
 
             if (program.DERControlListLink?.Href is { } href)
             {
                 var list = await http.ListAsync<DERControlList, DERControl>(href, page => page.DERControl, cancel);
-                subscribable.AddRange(TakesSubscriptions(list.Subscribable) ? [href] : []);
+                subscribable.AddRange(Wire.TakesSubscriptions(list.Subscribable) ? [href] : []);
                 foreach (var control in list.DERControl)
                 {
                     var (modes, fault) = await ReadModesAsync(
@@ -93,8 +97,6 @@ internal sealed class ProgramReader(Sep2Http http, Action<string> complain)
         Rate = Wire.Rate(lists.Min(list => list.PollRate));
         return new([.. programs.Select(NameOf)], events, defaults, [.. curves.Values]);
     }
-
-    private static bool TakesSubscriptions(byte? subscribable) => subscribable is 1 or 3;
 
     private static string NameOf(DERProgram program) => Convert.ToHexString(program.MRID).PadLeft(32, '0');
 

@@ -10,6 +10,19 @@ internal sealed record Message(long Time, byte Code, string? Subject = null, str
     private const byte DerFunctionSet = 11;
     private const uint SunSpecPen = 40732;
 
+    /// <summary>The whole Response in XML, where it is of another type than DERControlResponse.</summary>
+    public byte[]? Document { get; init; }
+
+    public static Message Of(Response response, string replyTo, long time)
+    {
+        response.CreatedDateTime = time;
+        response.EndDeviceLFDI = [0];
+        return new(time, response.Status ?? 0, Convert.ToHexString(response.Subject), replyTo)
+        {
+            Document = SepXml.ToBytes(response, Edition.Sep2023),
+        };
+    }
+
     /// <summary>Null where the server has not asked for it.</summary>
     public static Message? ResponseTo(KnownEvent known, long time) =>
         known.ReplyTo is { Length: > 0 }
@@ -22,17 +35,7 @@ internal sealed record Message(long Time, byte Code, string? Subject = null, str
     public Task PostAsync(Sep2Http http, Enrolment enrolment, CancellationToken cancel) =>
         (Subject, enrolment.Device.LogEventListLink?.Href) switch
         {
-            ({ } subject, _) => http.PostAsync(
-                ReplyTo!,
-                new DERControlResponse
-                {
-                    CreatedDateTime = Time,
-                    EndDeviceLFDI = enrolment.Lfdi,
-                    Status = Code,
-                    Subject = Convert.FromHexString(subject),
-                },
-                cancel
-            ),
+            ({ } subject, _) => http.PostAsync(ReplyTo!, ResponseOf(subject, enrolment), cancel),
             (_, { } log) => http.PostAsync(
                 log,
                 new LogEvent
@@ -48,4 +51,14 @@ internal sealed record Message(long Time, byte Code, string? Subject = null, str
             ),
             _ => Task.CompletedTask,
         };
+
+    private Response ResponseOf(string subject, Enrolment enrolment)
+    {
+        var response = Document is null ? new DERControlResponse() : (Response)SepXml.Read(Document).Value;
+        response.CreatedDateTime = Time;
+        response.EndDeviceLFDI = enrolment.Lfdi;
+        response.Status = Code;
+        response.Subject = Convert.FromHexString(subject);
+        return response;
+    }
 }

@@ -1,4 +1,5 @@
 using System.Collections.Immutable;
+using System.Text.Json;
 using Microsoft.Extensions.Logging;
 using Sep2.Fleet;
 using Sep2.SunSpec;
@@ -52,6 +53,9 @@ internal sealed class ClientState : IHeldModes, IDisposable
     public ImmutableHashSet<DerMode> Held => _saved.Held;
 
     public ImmutableDictionary<DerMode, OwnSettings> Replaced => _saved.Replaced;
+
+    /// <inheritdoc cref="SavedState.Followed"/>
+    public ImmutableDictionary<string, JsonElement> Followed => _saved.Followed;
 
     /// <summary>Neither the server nor an earlier run has said yet what applies.</summary>
     public bool IsBlank => !HasPolled && _saved.Schedule == ScheduleState.Empty;

@@ -19,6 +19,9 @@ internal sealed record SavedState(
 {
     /// <inheritdoc cref="Sep2.Links.IHeldModes.Replaced"/>
     public ImmutableDictionary<DerMode, OwnSettings> Replaced { get; init; } = [];
+
+    /// <summary>What each <see cref="IFollower"/> has saved, by its own name for that.</summary>
+    public ImmutableDictionary<string, JsonElement> Followed { get; init; } = [];
 }
 
 /// <summary>What a translator keeps through a restart. One translator holds the folder at a time.</summary>

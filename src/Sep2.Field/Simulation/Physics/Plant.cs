@@ -30,6 +30,7 @@ internal sealed class Plant
     private readonly Queue<(long Due, DerControls Controls)> _waiting = [];
     private DerControls _controls = new();
     private DerControls _followed = new();
+    private PlantWishes _wishes = new();
     private long _second;
     private double _w,
         _var,
@@ -141,6 +142,22 @@ internal sealed class Plant
         }
     }
 
+    public void Wish(DateTimeOffset now, Func<PlantWishes, PlantWishes> change)
+    {
+        lock (_gate)
+        {
+            if (change(_wishes) is var wishes && wishes != _wishes)
+            {
+                Advance(now);
+                _wishes = wishes;
+            }
+        }
+    }
+
+    /// <summary>What a heat pump would draw if nobody held it back. It works hardest before dawn.</summary>
+    public double UsualDrawW(DateTimeOffset time) =>
+        _maxW * (0.7 - (0.15 * Math.Cos(_world.HourAngle(time) - 1)) + (0.1 * Drift(time)));
+
     public DerReading Read(DateTimeOffset now)
     {
         lock (_gate)
@@ -230,14 +247,18 @@ internal sealed class Plant
             * Math.Min(_followed.MaxLimWPct ?? 100, Math.Max(0, _followed.VoltWatt?.At(VoltagePct(time)) ?? 100))
             / 100;
 
-        // A heat pump works hardest before dawn. To it and to PV, a set-point is a limit.
+        // To a heat pump and to PV, a set-point is a limit.
         return Kind switch
         {
             PlantKind.Pv => Math.Clamp(_followed.TargetW ?? limit, 0, Math.Min(limit, AvailableW(time))),
-            PlantKind.Battery => Math.Clamp(_followed.TargetW ?? 0, -_maxW, limit),
+            PlantKind.Battery => Math.Clamp(
+                _followed.TargetW ?? _wishes.ReservedW ?? _wishes.PricedW ?? 0,
+                -_maxW,
+                limit
+            ),
             _ => Math.Clamp(
                 _followed.TargetW ?? -limit,
-                -Math.Min(limit, _maxW * (0.7 - (0.15 * Math.Cos(_world.HourAngle(time) - 1)) + (0.1 * Drift(time)))),
+                -Math.Min(limit, Math.Min(_wishes.LoadShare * UsualDrawW(time), _wishes.MaxDrawW ?? _maxW)),
                 0
             ),
         };

@@ -106,6 +106,7 @@ internal sealed class DemoFleet(
             },
             cancel
         );
+        await DemoFunctionSets.FurnishAsync(api, Started, cancel);
     }
 
     private static IPEndPoint Dialled(IPEndPoint listen) =>

@@ -1,0 +1,18 @@
+namespace Sep2.Fleet;
+
+/// <summary>What became of an event that is no DER control on a device.</summary>
+public sealed class EventDeliveries(IFleetStore store)
+{
+    /// <summary>All that the device has said about the event, oldest first.</summary>
+    public async Task<List<EventReport>> ReportsAsync(EventIdentity named, Key device) =>
+        [.. (await store.ReadArchiveAsync(new(EventReport.FolderOf(named, device)))).Cast<EventReport>()];
+
+    /// <param name="published">Since when a device that has said nothing is pending.</param>
+    public async Task<Delivery> OfAsync(EventIdentity named, Key device, Id<Device> id, DateTimeOffset published) =>
+        SumUp(await ReportsAsync(named, device), id, published);
+
+    internal static Delivery SumUp(IEnumerable<EventReport> reports, Id<Device> id, DateTimeOffset published) =>
+        reports.MaxBy(report => DeliveryRecord.WeightOf(report.State, report.Time)) is { } deciding
+            ? new(id, deciding.State, deciding.Time) { Code = deciding.Code, Reason = deciding.Reason }
+            : new(id, DeliveryState.Pending, published);
+}
