@@ -30,6 +30,7 @@ public static class AdminApi
             .AddSingleton<Charts>()
             .AddScoped<Visit>()
             .AddSingleton<ReadingExports>()
+            .AddSingleton<PriceListings>()
             .AddFeed()
             .AddAuditSignatures()
             .AddWebhooks();
@@ -113,6 +114,8 @@ public static class AdminApi
         ControlRoutes.Map(api);
         ComplianceRoutes.Map(api);
         EnvelopeRoutes.Map(api);
+        TariffRoutes.Map(api);
+        HostedFileRoutes.Map(api);
         ScheduleRoutes.Map(api);
         TotalRoutes.Map(api);
         EvidenceRoutes.Map(api);

@@ -30,6 +30,8 @@ public static class CsipServices
             .AddFunctionSet<ResponseFunctionSet>()
             .AddFunctionSet<DerFunctionSet>()
             .AddFunctionSet<AssignmentFunctionSet>()
+            .AddFunctionSet<PricingFunctionSet>()
+            .AddFunctionSet<FileFunctionSet>()
             .AddFunctionSet<MeteringFunctionSet>();
 
     private static IServiceCollection AddEndpoint(this IServiceCollection services) =>

@@ -15,6 +15,8 @@ public static class FleetServices
             .. Totals,
             .. Past,
             .. Retention,
+            .. Pricing,
+            .. Files,
             .. ComplianceServices.All,
         ];
 
@@ -111,6 +113,10 @@ public static class FleetServices
             typeof(GroupPlanner),
             typeof(TargetHistory),
         ];
+
+    private static Type[] Pricing => [typeof(TariffIndex), typeof(TariffCommands), typeof(PriceQueries)];
+
+    private static Type[] Files => [typeof(FileIndex), typeof(FileContents), typeof(FileCommands), typeof(FileQueries)];
 
     private static Type[] Readings => [typeof(ReadingQueries), typeof(Aggregates)];
 

@@ -19,6 +19,7 @@ using Sep2.Benchmarks;
     ("dispatch-iec104", () => DispatchCases.Iec104Async(count: 1000)),
     ("dispatch-iec61850", () => DispatchCases.Iec61850Async(count: 1000)),
     ("envelopes", EnvelopeCases.RunAsync),
+    ("prices", () => PriceCases.RunAsync(Sizes.Of("REVISIONS", 1000))),
     ("audit-search", () => AuditCases.SearchAsync(Sizes.Of("ENTRIES", 100_000))),
     ("alarm-wave", () => AuditCases.AlarmWaveAsync(Sizes.Of("SITES", 100_000))),
     ("company-list", () => CompanyCases.ListAsync(Sizes.Of("DEVICES", 1_000_000))),

@@ -42,6 +42,9 @@ internal static class AccessRules
 
             // A trace shows whatever a device sends.
             ["devices", _, "trace"] => Role.Operator,
+
+            // A file may hold a credential.
+            ["files", _, "content"] => Role.Operator,
             _ => HttpMethods.IsGet(method) ? Role.Viewer : Role.Operator,
         };
 

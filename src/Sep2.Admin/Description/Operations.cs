@@ -169,6 +169,12 @@ internal sealed class Operations
             };
         }
 
+        if (route.Metadata.GetMetadata<BinaryDescription>() is not null)
+        {
+            const string Bytes = MediaTypeNames.Application.Octet;
+            return new() { Required = true, Content = Content(Bytes, File(Bytes)) };
+        }
+
         if (route.Metadata.GetMetadata<BodyDescription>() is not { } body)
         {
             return null;

@@ -38,6 +38,16 @@ internal sealed class Schemas(OpenApiDocument document)
             return Named(type, Usage.Answer, ModesSchema.Describe);
         }
 
+        if (type == typeof(PriceJson))
+        {
+            return AnyOf([Of(typeof(decimal), usage), Of(typeof(PriceBlockJson[]), usage)]);
+        }
+
+        if (type == typeof(PriceListJson))
+        {
+            return ArrayOf(OrNull(Of(typeof(PriceJson), usage)));
+        }
+
         if (type.IsDefined(typeof(ShorthandAttribute), false))
         {
             var longForm = Named(type, usage, () =>

@@ -11,6 +11,7 @@ internal static class FeedServices
             .AddFeedType<OpenAlarm, AlarmData>("alarm", open => new AlarmData(open.Alarm, Scope.Whole))
             .AddFeedType<EndedAlarm, AlarmData>("alarm", ended => new AlarmData(ended.Alarm, Scope.Whole))
             .AddFeedType<DeviceReport, ReportData>("report", ReportData.Of)
+            .AddFeedType<FileReport, FileStatusData>("fileStatus", FileStatusData.Of)
             .AddFeedType<LinkStatus, LinkStatusView>("link", status => new LinkStatusView(
                 status.Connected,
                 status.Since,

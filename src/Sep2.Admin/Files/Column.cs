@@ -27,4 +27,5 @@ internal enum Content
     ReactivePower,
     Energy,
     Percentage,
+    Price,
 }

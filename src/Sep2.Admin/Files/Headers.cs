@@ -8,7 +8,7 @@ internal sealed record Heading(Column Column)
 {
     public const string Local = "local";
 
-    /// <summary>Null also for a power whose header names none.</summary>
+    /// <summary>Null also for a power or a price whose header names none.</summary>
     public Unit? Unit { get; init; }
 
     public Zone? Zone { get; init; }
@@ -65,7 +65,7 @@ internal sealed partial class Headers
             .Concat(names.SelectMany(named => Qualified(named.name, named.column)))
             .Concat(
                 names
-                    .Where(named => named.column.Holds == Content.Power || !named.column.HasUnit)
+                    .Where(named => named.column.Holds is Content.Power or Content.Price || !named.column.HasUnit)
                     .Select(named => (Text: named.name, Heading: new Heading(named.column)))
             )
             .Where(spelling => spelling.Text.Length > 0)
@@ -114,7 +114,9 @@ internal sealed partial class Headers
         var plain = new Heading(column);
         if (column.HasUnit)
         {
-            return Units.All.Select(unit =>
+            // Prices have many units, which no header of another column is likely to name.
+            var units = Units.All.Where(unit => unit.Value.Measures != Content.Price || column.Holds == Content.Price);
+            return units.Select(unit =>
                 (
                     unit.Key,
                     unit.Value.Measures == column.Holds

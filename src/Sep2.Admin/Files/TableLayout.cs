@@ -129,19 +129,23 @@ internal sealed class TableLayout
             return;
         }
 
-        if (_titles.Find(row => Units.NamesMultipleOfWatts(TextOf(row))) is { } title)
+        var isPrice = heading.Column.Holds == Content.Price;
+        Func<string, bool> namesUnit = isPrice ? PriceUnits.NamesOtherScale : Units.NamesMultipleOfWatts;
+        if (_titles.Find(row => namesUnit(TextOf(row))) is { } title)
         {
             Problems.Add(
                 new(
                     _header.Number,
                     label,
-                    $"Row {title.Number} names a unit, and this header none. Name it here, as in 'power (kW)'."
+                    $"Row {title.Number} names a unit, and this header none. Name it here, as in '{(isPrice ? "import (c/kWh)" : "power (kW)")}'."
                 )
             );
         }
         else
         {
-            Notes.Add($"Column {label} names no unit, so it was read as watts.");
+            Notes.Add(
+                $"Column {label} names no unit, so it was read as {(isPrice ? "the currency per kWh, not as cents" : "watts")}."
+            );
         }
     }
 

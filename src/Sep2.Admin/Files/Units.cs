@@ -22,6 +22,7 @@ internal static partial class Units
         .. Family(Content.Energy, "Wh", "wh"),
         .. Spelt(new("%", Content.Percentage, 1), ["%", "pct", "percent", "prozent"]),
         .. Spelt(new("pu", Content.Percentage, 100), ["pu", "perunit", "fraction"]),
+        .. PriceUnits.All,
     ]);
 
     public static Unit StandardOf(Content content) => All.Values.First(unit => unit.Measures == content);

@@ -27,6 +27,14 @@ internal static class Examples
             nameof(DefaultControlBody) => """{"modes": {"maxLimWPct": 70}}""",
             nameof(EnvelopeBody) =>
                 """{"start": "2030-01-31T12:00:00Z", "intervalSeconds": 300, "sites": [{"device": "pv-9", "expLimW": [5000, 4800, null], "impLimW": [7000, 7000, 7000]}]}""",
+            nameof(TariffBody) =>
+                """{"id": "tou", "group": "nsw", "currency": "AUD", "start": "2030-01-31T12:00:00Z", "intervalSeconds": 1800, "importPrices": [0.31, 0.29], "exportPrices": [-0.05, 0.02]}""",
+            nameof(TariffTermsBody) => """{"name": "Residential", "primacy": 5}""",
+            nameof(PricesBody) =>
+                """{"timeZone": "Australia/Sydney", "timeOfUse": [{"from": "16:00", "to": "21:00", "importPrice": 0.52}, {"importPrice": 0.24}], "dailyCharge": 1.1}""",
+            nameof(HostedFileBody) =>
+                """{"id": "fw-2.1", "type": "firmware", "mfId": 32473, "mfModel": "ESS-50", "mfVer": "2.1", "group": "feeder-7"}""",
+            nameof(FileRolloutBody) => """{"activateTime": "2030-01-31T02:00:00Z"}""",
             nameof(ScheduleBody) =>
                 """{"group": "feeder-7", "start": "2030-01-31T12:00:00Z", "intervalSeconds": 900, "valuesW": [120000, 80000]}""",
             nameof(CurveBody) =>

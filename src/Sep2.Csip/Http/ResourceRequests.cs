@@ -27,6 +27,13 @@ internal sealed class ResourceRequests(
             return;
         }
 
+        if (place.Node.StreamAsync is { } streamAsync)
+        {
+            tracing?.LetAnswerPass();
+            await streamAsync(place, http);
+            return;
+        }
+
         var codec = codecs.ForAnswer(http.Request);
         var resource = await place.ReadAsync(Page.Parse(http.Request.QueryString.Value), codec)
             ?? throw Refused.NotFound("Nothing has been put here yet.");

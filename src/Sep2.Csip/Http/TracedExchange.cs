@@ -11,6 +11,7 @@ internal sealed class TracedExchange
     private readonly Traces _traces;
     private readonly List<Trace> _into = [];
     private IHttpResponseBodyFeature? _wire;
+    private MemoryStream? _reply;
 
     public TracedExchange(HttpContext http, Traces traces, DeviceEntry? caller)
     {
@@ -32,7 +33,16 @@ internal sealed class TracedExchange
         {
             _wire = _http.Features.Get<IHttpResponseBodyFeature>();
             _http.Request.EnableBuffering(bufferThreshold: Node.LargestBodyBytes + 1);
-            _http.Response.Body = new MemoryStream();
+            _http.Response.Body = _reply = new();
+        }
+    }
+
+    /// <summary>Has the answer go straight out, because it is too large to hold. The trace then shows only its status.</summary>
+    public void LetAnswerPass()
+    {
+        if (_wire is not null)
+        {
+            _http.Features.Set(_wire);
         }
     }
 
@@ -47,7 +57,7 @@ internal sealed class TracedExchange
         var response = _http.Response;
         await response.BodyWriter.FlushAsync();
         var received = new byte[Math.Min(request.Body.Position, Trace.MaxCharacters + 1)];
-        var reply = ((MemoryStream)response.Body).ToArray();
+        var reply = _reply!.ToArray();
         request.Body.Position = 0;
         await request.Body.ReadExactlyAsync(received);
         foreach (var trace in _into)

@@ -84,8 +84,10 @@ internal static class Declarations
         Func<Place<T>, ReadOnlyMemory<char>, ValueTask<Place?>>? find
     )
     {
-        var type = item.Type.Assembly.GetType($"{item.Type.FullName}List", throwOnError: true)!;
-        var entries = ResourceProperty.Of(type, item.Type.Name);
+        // File is the one element whose class has another name, which keeps it apart from System.IO.File.
+        var name = item.Type == typeof(SepFile) ? "File" : item.Type.Name;
+        var type = item.Type.Assembly.GetType($"{item.Type.Namespace}.{name}List", throwOnError: true)!;
+        var entries = ResourceProperty.Of(type, name);
         var all = ResourceProperty.Of(type, nameof(ResourceList.All));
         var results = ResourceProperty.Of(type, nameof(ResourceList.Results));
         return new(type, BuildAsync)

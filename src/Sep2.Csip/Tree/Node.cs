@@ -1,3 +1,5 @@
+using Microsoft.AspNetCore.Http;
+
 namespace Sep2.Csip;
 
 [Flags]
@@ -46,6 +48,9 @@ internal abstract class Node(Type type)
 
     /// <summary>A write is answered with the resource's own URI as its Location.</summary>
     public bool AnswersWithLocation { get; protected set; }
+
+    /// <summary>Answers a GET of something that is no 2030.5 resource, such as the content of a file.</summary>
+    public Func<Place, HttpContext, Task>? StreamAsync { get; protected set; }
 
     public bool IsList => type.Name.EndsWith("List", StringComparison.Ordinal);
 

@@ -1,3 +1,5 @@
+using Microsoft.AspNetCore.Http;
+
 namespace Sep2.Csip;
 
 /// <summary>Derives a resource's route, links, methods and attributes from what is declared on it and below it.</summary>
@@ -121,6 +123,13 @@ internal sealed class Node<T>(Type type, Func<Place<T>, Page, ValueTask<object?>
     public Node<T> Encoded(Func<Place<T>, Page, IMessageCodec, ValueTask<object?>> encoded)
     {
         _encoded = encoded;
+        return this;
+    }
+
+    /// <inheritdoc cref="Node.StreamAsync"/>
+    public Node<T> Streamed(Func<Place<T>, HttpContext, Task> answer)
+    {
+        StreamAsync = (at, http) => answer((Place<T>)at, http);
         return this;
     }
 

@@ -18,6 +18,9 @@ public sealed record TranslatorOptions(ServerAddress Server, Func<CancellationTo
     /// <summary>Null keeps the schedule and the queues in memory.</summary>
     public string? StateFolder { get; init; }
 
+    /// <summary>Null loads no files.</summary>
+    public FileFolder? Files { get; init; }
+
     /// <summary>Null only polls.</summary>
     public NotificationAddress? Notifications { get; init; }
 

@@ -22,6 +22,9 @@ public sealed class FleetApi(Uri api, string token) : IDisposable
     public Task PatchAsync(string path, JsonObject patch, CancellationToken cancel) =>
         SendAsync(HttpMethod.Patch, path, patch, cancel);
 
+    public Task UploadAsync(string path, byte[] content, CancellationToken cancel) =>
+        SendContentAsync(HttpMethod.Put, path, new ByteArrayContent(content), null, cancel);
+
     /// <summary>Registers a device, or takes over the simulated one that an earlier run left under its id.</summary>
     internal async Task RegisterAsync(JsonObject device, CancellationToken cancel)
     {
@@ -63,18 +66,23 @@ public sealed class FleetApi(Uri api, string token) : IDisposable
         return wanted;
     }
 
-    private async Task<(HttpStatusCode Status, JsonNode? Body)> SendAsync(
+    private Task<(HttpStatusCode Status, JsonNode? Body)> SendAsync(
         HttpMethod method,
         string path,
         JsonObject? body,
         CancellationToken cancel,
         HttpStatusCode? expected = null
+    ) => SendContentAsync(method, path, body is null ? null : JsonContent.Create(body), expected, cancel);
+
+    private async Task<(HttpStatusCode Status, JsonNode? Body)> SendContentAsync(
+        HttpMethod method,
+        string path,
+        HttpContent? content,
+        HttpStatusCode? expected,
+        CancellationToken cancel
     )
     {
-        using var request = new HttpRequestMessage(method, api.AbsoluteUri.TrimEnd('/') + path)
-        {
-            Content = body is null ? null : JsonContent.Create(body),
-        };
+        using var request = new HttpRequestMessage(method, api.AbsoluteUri.TrimEnd('/') + path) { Content = content };
         try
         {
             using var response = await _http.SendAsync(request, cancel);

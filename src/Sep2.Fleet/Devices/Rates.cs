@@ -44,6 +44,9 @@ public enum PolledResource
     LogEventList,
     SubscriptionList,
     ResponseSetList,
+    TariffProfileList,
+    TimeTariffIntervalList,
+    FileList,
 }
 
 /// <summary>The rates for devices that get none from themselves or a group.</summary>

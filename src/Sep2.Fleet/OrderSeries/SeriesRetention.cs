@@ -47,10 +47,14 @@ public sealed class SeriesRetention(
         var count = 0L;
         await foreach (var first in queries.FirstRowsAsync().Where(row => row.LastEnd < before.ToUnixTimeSeconds()))
         {
-            count += await DiscardAsync(new(SeriesHistory.FolderOf(first.SeriesKey())) { Before = position }, cancel);
+            count += await writer.DiscardAllAsync(
+                store,
+                new(SeriesHistory.FolderOf(first.SeriesKey())) { Before = position },
+                cancel
+            );
         }
 
-        await DiscardAsync(new(DeliveryReport.SegmentsFolder) { Before = position }, cancel);
+        await writer.DiscardAllAsync(store, new(DeliveryReport.SegmentsFolder) { Before = position }, cancel);
         return count;
     }
 
@@ -64,18 +68,5 @@ public sealed class SeriesRetention(
                     ? control.Modes.Modes.Any(mode => mode.IsLimitOrSwitch)
                     : series.DisplacementOf(control) is not null
             );
-    }
-
-    private async Task<long> DiscardAsync(ArchiveQuery query, CancellationToken cancel)
-    {
-        var count = 0L;
-        while (await store.ReadArchiveAsync(query with { Limit = PerCommit }) is [_, ..] page)
-        {
-            cancel.ThrowIfCancellationRequested();
-            await writer.CommitAsync(AuditTrail.Server, change => page.ToList().ForEach(change.Discard));
-            count += page.Count;
-        }
-
-        return count;
     }
 }

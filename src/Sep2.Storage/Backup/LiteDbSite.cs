@@ -46,7 +46,7 @@ internal sealed class LiteDbSite(string folder) : IStoreSite
             Delete(draft);
             using (var engine = new LiteDbEngine(Disk.Real, draft, write: true))
             {
-                foreach (var some in entries.Chunk(EntriesPerTransaction))
+                foreach (var some in StoreEntry.InBatches(entries, EntriesPerTransaction))
                 {
                     engine.Import(some);
                     if (engine.Log.Length >= CheckpointAtBytes)

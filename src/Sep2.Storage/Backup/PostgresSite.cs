@@ -42,7 +42,7 @@ internal sealed class PostgresSite(string connectionString, TimeProvider clock) 
                     table => table,
                     table => table.Partitions.Existing(connection).ToHashSet()
                 );
-                foreach (var some in entries.Chunk(EntriesPerStep))
+                foreach (var some in StoreEntry.InBatches(entries, EntriesPerStep))
                 {
                     ImportRecords(connection, some);
                     foreach (

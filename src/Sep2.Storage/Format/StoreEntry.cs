@@ -3,7 +3,32 @@ namespace Sep2.Storage;
 /// <summary>A piece of a store's contents, in a form that belongs to no engine. A backup is a row of these.</summary>
 internal abstract record StoreEntry
 {
+    private const int ArchivedBytesPerBatch = 8 << 20;
+
     private StoreEntry() { }
+
+    /// <summary>A batch ends early where archived records are large, so that a restore never holds a whole firmware file.</summary>
+    public static IEnumerable<StoreEntry[]> InBatches(IEnumerable<StoreEntry> entries, int most)
+    {
+        List<StoreEntry> batch = [];
+        var bytes = 0;
+        foreach (var entry in entries)
+        {
+            batch.Add(entry);
+            bytes += entry is Archived archived ? archived.Json.Length : 0;
+            if (batch.Count == most || bytes >= ArchivedBytesPerBatch)
+            {
+                yield return [.. batch];
+                batch.Clear();
+                bytes = 0;
+            }
+        }
+
+        if (batch.Count > 0)
+        {
+            yield return [.. batch];
+        }
+    }
 
     /// <summary>The first entry of every copy of a store.</summary>
     public sealed record Start(Head Head) : StoreEntry;

@@ -14,6 +14,8 @@ internal static class Sep2Command
             ControlCommand.Create(),
             SiteCommand.Create(),
             EnvelopeCommand.Create(),
+            TariffCommand.Create(),
+            FileCommand.Create(),
             EvidenceCommand.Create(),
             AlarmCommand.Create(),
             TestCommand.Create(),

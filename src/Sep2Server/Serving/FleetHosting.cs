@@ -16,6 +16,7 @@ internal static partial class FleetHosting
         services.AddSingleton<IRetentionRule, AuditIndexRetention>();
         services.AddSingleton<IRetentionRule, EventReportRetention>();
         services.AddSingleton(new HistoryOptions()).AddSingleton<IRetentionRule, HistoryRetention>();
+        services.AddSingleton<IRetentionRule, PriceRetention>().AddSingleton<IRetentionRule, FileRetention>();
         return services.AddFeed().AddTelemetryFeed();
     }
 

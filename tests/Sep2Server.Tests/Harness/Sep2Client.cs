@@ -72,6 +72,15 @@ internal sealed class Sep2Client(HttpClient http, Lfdi lfdi)
         return new((int)response.StatusCode, Encoding.UTF8.GetString(bytes), response);
     }
 
+    /// <summary>Asks for the content of a file, and returns once the headers are there.</summary>
+    public Task<HttpResponseMessage> DownloadAsync(string href, string? range = null)
+    {
+        var request = new HttpRequestMessage(HttpMethod.Get, $"https://localhost{href}");
+        request.Headers.Accept.ParseAdd("application/octet-stream");
+        request.Headers.TryAddWithoutValidation("Range", range is null ? [] : [range]);
+        return http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead);
+    }
+
     public async Task<XElement> GetAsync(string href) => (await SendAsync("GET", href)).Expect(200).Xml;
 
     /// <summary>Follows the link named <c>{name}Link</c>. A list is read whole.</summary>

@@ -24,6 +24,11 @@ public sealed partial class AccessMatrixTests
     {
         await using var rig = await MemoryRig.StartAsync(Receiver.Allowed, "--Devices:Registration=in-band");
         var owner = await Furnished.DeviceAsync(rig);
+        await rig.Api.CreateAsync(
+            "/tariffs",
+            """{"device": "pv", "currency": "AUD", "timeZone": "UTC", "dailyCharge": 1}"""
+        );
+        await HostedFiles.FileRig.OfferAsync(rig, """ "devices": ["pv"] """, content: [1]);
         using var receiver = new Receiver(rig);
         (await receiver.SubscribeAsync(owner, (await owner.EndDeviceAsync()).Href())).Expect(201);
         await rig.Api.CreateAsync("/devices", """{"id": "cls", "link": {"tunnel": {"gateway": "ETST0000000001"}}}""");
@@ -99,7 +104,9 @@ public sealed partial class AccessMatrixTests
         foreach (var (pattern, href) in resources)
         {
             // What the owner reads there, or the first item of it, is what another would write to pose as the owner.
-            var own = (await owner.SendAsync("GET", href)).Xml;
+            var own = pattern.EndsWith("/content", StringComparison.Ordinal)
+                ? new("File")
+                : (await owner.SendAsync("GET", href)).Xml;
             var body =
                 $"{(own.Name.LocalName.EndsWith("List", StringComparison.Ordinal) ? own.Elements().FirstOrDefault() ?? own : own)}";
             foreach (var (peer, method) in from peer in peers from method in Verbs select (peer, method))

@@ -57,6 +57,8 @@ public sealed class StoreSample
         await LiveAndExpireAsync(rig);
         await FurnishAsync(rig);
         await Sites.SiteRig.FurnishSampleAsync(rig);
+        await Pricing.PriceRig.FurnishSampleAsync(rig);
+        await HostedFiles.FileRig.FurnishSampleAsync(rig);
         await KeepTotalsAsync(rig);
         await JudgeAsync(rig);
         await rig.StopAsync();

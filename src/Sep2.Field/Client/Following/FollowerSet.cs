@@ -11,7 +11,8 @@ internal sealed class FollowerSet
     public FollowerSet(TranslatorOptions options, ClientState state, ILogger log)
     {
         _context = new(state, options.Random, log);
-        All = [.. options.Followers(_context)];
+        IFollower[] files = options.Files is { } folder ? [new FileFollower(_context, folder.MfModel, folder)] : [];
+        All = [.. options.Followers(_context), .. files];
     }
 
     /// <inheritdoc cref="FollowerContext.PollWanted"/>

@@ -5,6 +5,6 @@ internal static class Followers
     /// <summary>The function sets besides DER that <c>sep2 client</c> follows.</summary>
     public static IEnumerable<IFollower> OfClient(FollowerContext context)
     {
-        yield break;
+        yield return new PriceFollower(context);
     }
 }

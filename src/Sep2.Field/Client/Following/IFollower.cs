@@ -45,6 +45,7 @@ internal sealed record ServerView(
                 .. Links(assignment => assignment.FileListLink),
                 .. Links(assignment => assignment.MessagingProgramListLink),
                 .. Links(assignment => assignment.TariffProfileListLink),
+                Enrolment.Device.FileStatusLink?.Href ?? "",
                 Enrolment.Device.FlowReservationRequestListLink?.Href ?? "",
             ]
         );

@@ -70,6 +70,23 @@ internal sealed class Sep2Http : IDisposable
         return new(href, (int)response.StatusCode, await response.Content.ReadAsByteArrayAsync(cancel));
     }
 
+    /// <summary>Exactly these bytes of a file's content.</summary>
+    public async Task<byte[]> FetchRangeAsync(string href, long offset, long length, CancellationToken cancel)
+    {
+        var range = new RangeHeaderValue(offset, offset + length - 1);
+        using var response = await SendAsync(HttpMethod.Get, href, null, "*/*", cancel, range);
+        var bytes = await response.Content.ReadAsByteArrayAsync(cancel);
+
+        // A server may pass over the range, and send the whole file.
+        var skipped = offset - (response.Content.Headers.ContentRange?.From ?? 0);
+        return skipped >= 0 && skipped + length <= bytes.Length
+            ? bytes[(int)skipped..(int)(skipped + length)]
+            : throw new ClientException(
+                Trouble.Resource,
+                $"{Printable(href)} was answered with other bytes than {range}."
+            );
+    }
+
     public SepDocument Read(Fetched fetched)
     {
         try
@@ -224,7 +241,8 @@ internal sealed class Sep2Http : IDisposable
         string href,
         object? document,
         string mediaType,
-        CancellationToken cancel
+        CancellationToken cancel,
+        RangeHeaderValue? range = null
     )
     {
         // Our certificate and our readings go to one server only. Behind a tunnel, it may know itself by any name.
@@ -247,6 +265,7 @@ internal sealed class Sep2Http : IDisposable
         // The connection is already TLS, and the handler would put the platform's on top of it for "https".
         using var request = new HttpRequestMessage(method, $"http://{origin.Host}:{origin.Port}{uri.PathAndQuery}");
         request.Headers.Host = origin.Authority;
+        request.Headers.Range = range;
         request.Headers.Accept.ParseAdd(mediaType);
         request.Content = document is null ? null : ContentOf(document, mediaType);
         using var deadline = new Deadline(Patience, _clock, cancel);

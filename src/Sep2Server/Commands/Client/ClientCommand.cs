@@ -104,6 +104,8 @@ internal static class ClientCommand
             HelpName = "URL",
             Description = "Where the server reaches that port, if not at its own address.",
         };
+        var files = CommonOptions.Path("--files", "DIR", "Load the server's files for --files-model into this folder.");
+        var filesModel = Verb.Text("--files-model", "MODEL", "The mfModel whose files to load.");
         state.DefaultValueFactory = _ => "./client-state";
         device.Required = true;
         var command = new Command("run", "Translate between a 2030.5 server and a SunSpec or Modbus device.")
@@ -118,6 +120,8 @@ internal static class ClientCommand
             connectionPoint,
             listen,
             notifyUrl,
+            files,
+            filesModel,
         };
         meter.AddTo(command);
         server.AddTo(command);
@@ -142,6 +146,7 @@ internal static class ClientCommand
                     Register = parsed.GetValue(register),
                     ConnectionPointId = ConnectionPointOf(parsed.GetValue(connectionPoint)),
                     StateFolder = parsed.GetValue(state),
+                    Files = FilesOf(parsed.GetValue(files), parsed.GetValue(filesModel)),
                     RevertAfter = TimeSpan.FromSeconds(parsed.GetValue(revert)),
                     Notifications = NotificationsOf(address, parsed.GetValue(listen), parsed.GetValue(notifyUrl)),
                 };
@@ -201,5 +206,13 @@ internal static class ClientCommand
                 : throw new CommandException(
                     $"'{url}' is no https URL. Give --notify-url one such as https://192.0.2.7:9443/notify."
                 ),
+        };
+
+    private static FileFolder? FilesOf(string? folder, string? model) =>
+        (folder, model) switch
+        {
+            (null, null) => null,
+            ({ } path, { } mfModel) => new(path, mfModel),
+            _ => throw new CommandException("--files and --files-model go together."),
         };
 }

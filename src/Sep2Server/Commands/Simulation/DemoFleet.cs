@@ -71,7 +71,9 @@ internal sealed class DemoFleet(
             },
             cancel
         );
-        var batteries = simulation.Devices.Where(device => device.Kind == PlantKind.Battery).ToList();
+        var batteries = simulation
+            .Devices.Where(device => device.Kind == PlantKind.Battery && device.Id != DemoPrices.Battery)
+            .ToList();
         await Task.WhenAll(
             batteries.Select(battery =>
                 api.PatchAsync($"/devices/{battery.Id}", new() { ["groups"] = new JsonArray(Storage) }, cancel)

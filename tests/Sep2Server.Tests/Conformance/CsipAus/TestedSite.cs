@@ -108,7 +108,7 @@ internal sealed record TestedSite(Tester Tester, string Id, Sep2Client Client, L
         (await Client.RespondAsync(control, status, time, Lfdi)).Expect(201);
 }
 
-/// <summary>A MirrorMeterReading of averages in the forward direction, which is the only kind that the procedures post.</summary>
+/// <summary>A MirrorMeterReading in the forward direction. Unless it says otherwise, it has averages of power.</summary>
 internal sealed record Measured(int Uom, int Multiplier = 0)
 {
     public const int Watts = 38;
@@ -118,6 +118,10 @@ internal sealed record Measured(int Uom, int Multiplier = 0)
 
     public string Mrid { get; init; } = TestedSite.NewMrid();
 
+    public int Kind { get; init; } = 37;
+
+    public int Qualifier { get; init; } = 2;
+
     public string Definition =>
-        $"<MirrorMeterReading><mRID>{Mrid}</mRID><ReadingType><dataQualifier>2</dataQualifier><flowDirection>1</flowDirection><kind>37</kind><powerOfTenMultiplier>{Multiplier}</powerOfTenMultiplier><uom>{Uom}</uom></ReadingType></MirrorMeterReading>";
+        $"<MirrorMeterReading><mRID>{Mrid}</mRID><ReadingType><dataQualifier>{Qualifier}</dataQualifier><flowDirection>1</flowDirection><kind>{Kind}</kind><powerOfTenMultiplier>{Multiplier}</powerOfTenMultiplier><uom>{Uom}</uom></ReadingType></MirrorMeterReading>";
 }

@@ -1,0 +1,63 @@
+using System.Text.RegularExpressions;
+
+namespace Sep2.Admin;
+
+/// <summary>The units of a price, such as c/kWh or EUR/MWh.</summary>
+internal static partial class PriceUnits
+{
+    private const string Cents = "c";
+
+    private static readonly string[] Dollars = ["AUD", "CAD", "NZD", "USD"];
+
+    /// <summary>How a header names the money, and the currencies that it can mean. With none, it fits any.</summary>
+    private static readonly Money[] Moneys =
+    [
+        new("", [""], 1, []),
+        new(Cents, ["c", "ct", "cent", "cents", "¢"], 0.01m, [.. Dollars, "EUR", "ZAR"]),
+        new("p", ["p", "pence"], 0.01m, ["GBP"]),
+        new("Rp", ["rp", "rappen"], 0.01m, ["CHF"]),
+        new("$", ["$"], 1, Dollars),
+        new("€", ["€", "euro"], 1, ["EUR"]),
+        new("£", ["£"], 1, ["GBP"]),
+        .. Dollars
+            .Concat(["CHF", "EUR", "GBP", "ZAR"])
+            .Select(code => new Money(code, [Headers.Plain(code)], 1, [code])),
+    ];
+
+    /// <summary>By their spelling in a header. A bare 'kWh' is an energy, so without money it takes 'per kWh'.</summary>
+    public static IEnumerable<KeyValuePair<string, Unit>> All =>
+        from money in Moneys
+        from energy in new (string Symbol, decimal KWh)[] { ("kWh", 1), ("MWh", 1000) }
+        let symbol = money.Symbol.Length == 0 ? $"per {energy.Symbol}" : $"{money.Symbol}/{energy.Symbol}"
+        from spelling in money.Spellings
+        from per in spelling.Length == 0 ? ["per"] : new[] { "", "per" }
+        select KeyValuePair.Create(
+            spelling + per + Headers.Plain(energy.Symbol),
+            new Unit(symbol, Content.Price, money.Scale / energy.KWh)
+        );
+
+    public static bool Fits(Unit unit, Currency currency) =>
+        MoneyOf(unit) is not { } money || money.Currencies.Contains(currency.Code);
+
+    public static bool IsCents(Unit? unit) => unit is not null && MoneyOf(unit)?.Scale < 1;
+
+    /// <summary>Whether a title names a unit that is not the currency per kWh.</summary>
+    public static bool NamesOtherScale(string text) => OtherScale().IsMatch(text);
+
+    /// <summary>A cell such as '-$0.05' or '0,31 €' without the currency's own sign.</summary>
+    public static string WithoutSign(string cell, Currency currency)
+    {
+        var sign = Array.Find(Moneys, money =>
+            money.Symbol is "$" or "€" or "£" && money.Currencies.Contains(currency.Code)
+        );
+        return sign is null ? cell : cell.Replace(sign.Symbol, "", StringComparison.Ordinal).Trim();
+    }
+
+    private static Money? MoneyOf(Unit unit) =>
+        Array.Find(Moneys, money => unit.Symbol.StartsWith($"{money.Symbol}/", StringComparison.Ordinal));
+
+    [GeneratedRegex(@"MWh|¢|\b(cents?|pence|rappen|(c|ct|p|rp)\.? ?(/|per) ?kWh)\b", RegexOptions.IgnoreCase)]
+    private static partial Regex OtherScale();
+
+    private sealed record Money(string Symbol, string[] Spellings, decimal Scale, string[] Currencies);
+}
