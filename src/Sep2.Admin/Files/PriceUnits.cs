@@ -39,18 +39,24 @@ internal static partial class PriceUnits
     public static bool Fits(Unit unit, Currency currency) =>
         MoneyOf(unit) is not { } money || money.Currencies.Contains(currency.Code);
 
-    public static bool IsCents(Unit? unit) => unit is not null && MoneyOf(unit)?.Scale < 1;
-
     /// <summary>Whether a title names a unit that is not the currency per kWh.</summary>
     public static bool NamesOtherScale(string text) => OtherScale().IsMatch(text);
 
-    /// <summary>A cell such as '-$0.05' or '0,31 €' without the currency's own sign.</summary>
-    public static string WithoutSign(string cell, Currency currency)
+    /// <summary>The number in a cell such as '-$0.05', '($0.05)' or '0,31 €'. Other text comes back as it is.</summary>
+    /// <param name="unit">Under a header in cents, '$31' could mean either, so its sign stays and it is refused.</param>
+    public static string NumberIn(string cell, Unit? unit, Currency currency)
     {
         var sign = Array.Find(Moneys, money =>
             money.Symbol is "$" or "€" or "£" && money.Currencies.Contains(currency.Code)
         );
-        return sign is null ? cell : cell.Replace(sign.Symbol, "", StringComparison.Ordinal).Trim();
+        var isInCents = unit is not null && MoneyOf(unit)?.Scale < 1;
+        var number = sign is null || isInCents ? cell : cell.Replace(sign.Symbol, "", StringComparison.Ordinal).Trim();
+        return number switch
+        {
+            "" => cell,
+            ['(', .. var amount, ')'] => $"-{amount.Trim()}",
+            _ => number,
+        };
     }
 
     private static Money? MoneyOf(Unit unit) =>

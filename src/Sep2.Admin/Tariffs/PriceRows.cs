@@ -60,10 +60,8 @@ internal sealed class PriceRows
             );
         }
 
-        var texts = table
-            .Texts([.. _kinds.Select(kind => kind.Column)])
-            .Select(text => PriceUnits.WithoutSign(text, tariff.Currency));
-        _numbers = new(texts.Where(text => text.Length > 0), table.Separator, file.DecimalMark);
+        var texts = _kinds.SelectMany(kind => table.Texts(kind.Column).Select(text => NumberIn(text, kind.Column)));
+        _numbers = new(texts, table.Separator, file.DecimalMark);
     }
 
     /// <returns>Null where a cell is wrong.</returns>
@@ -120,15 +118,12 @@ internal sealed class PriceRows
         }
     }
 
+    private string NumberIn(string cell, string column) =>
+        PriceUnits.NumberIn(cell, _table.HeadingOf(column)!.Unit, _tariff.Currency);
+
     private Price PriceOf(object cell, string column)
     {
-        // '$31' under a header in cents could mean either.
-        var isInCents = PriceUnits.IsCents(_table.HeadingOf(column)!.Unit);
-        var number =
-            cell is string text && !isInCents && PriceUnits.WithoutSign(text, _tariff.Currency) is { Length: > 0 } plain
-                ? plain
-                : cell;
-        var exact = _table.AmountOf(number, column, _numbers);
+        var exact = _table.AmountOf(cell is string text ? NumberIn(text, column) : cell, column, _numbers);
         var amount = decimal.Round(exact, _tariff.Decimals, MidpointRounding.AwayFromZero);
         _rounded += amount == exact ? 0 : 1;
         return _tariff.WhyNot(amount) is { } cause ? throw new FormatException(cause) : Price.Flat(amount);

@@ -18,7 +18,7 @@ public sealed class PriceImportTests(Conformance.Lab lab)
     )]
     [InlineData(
         "AUD",
-        "start,importPrice,exportPrice\n2030-01-16T00:00:00Z,$0.31,-$0.05\n2030-01-16T00:30:00Z,$0.295,$0.02\n"
+        "start,importPrice,exportPrice\n2030-01-16T00:00:00Z,$0.31,($0.05)\n2030-01-16T00:30:00Z,$0.295,$0.02\n"
     )]
     [InlineData(
         "EUR",
