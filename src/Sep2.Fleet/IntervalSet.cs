@@ -54,7 +54,18 @@ public sealed class IntervalSet
 
     public bool Covers(Interval interval) => Gaps(interval).Count == 0;
 
-    public bool Overlaps(Interval interval) => !interval.IsEmpty && !Gaps(interval).SequenceEqual([interval]);
+    public bool Overlaps(Interval interval)
+    {
+        var index = FirstReaching(interval.Start);
+
+        // A part that only touches the start does not overlap it.
+        if (index < _parts.Count && _parts[index].End == interval.Start)
+        {
+            index++;
+        }
+
+        return !interval.IsEmpty && index < _parts.Count && _parts[index].Start < interval.End;
+    }
 
     private int FirstReaching(DateTimeOffset time)
     {

@@ -43,7 +43,7 @@ internal static class Bodies
             );
 
             // Text is decoded only when it is first read, and that is where bytes that are not UTF-8 show.
-            _ = Canonical(json);
+            DecodeTexts(json);
             return json;
         }
         catch (Exception broken) when (broken is JsonException or InvalidOperationException or ArgumentException)
@@ -70,6 +70,30 @@ internal static class Bodies
         }
 
         return merged;
+    }
+
+    private static void DecodeTexts(JsonNode? json)
+    {
+        switch (json)
+        {
+            case JsonObject fields:
+                foreach (var field in fields)
+                {
+                    DecodeTexts(field.Value);
+                }
+
+                break;
+            case JsonArray items:
+                foreach (var item in items)
+                {
+                    DecodeTexts(item);
+                }
+
+                break;
+            case JsonValue value when value.GetValueKind() == JsonValueKind.String:
+                value.GetValue<string>();
+                break;
+        }
     }
 
     private static string Canonical(JsonNode? json) =>

@@ -88,6 +88,30 @@ internal sealed class PriceReviser
         };
     }
 
+    /// <summary>Intervals that are back to back are joined first, since a day has hundreds of them.</summary>
+    private static IntervalSet TimeOf(IEnumerable<PriceInterval> intervals)
+    {
+        var time = new IntervalSet();
+        long start = 0;
+        long end = 0;
+        void AddRun() =>
+            time.Add(new(DateTimeOffset.FromUnixTimeSeconds(start), DateTimeOffset.FromUnixTimeSeconds(end)));
+
+        foreach (var interval in intervals)
+        {
+            if (interval.Start != end)
+            {
+                AddRun();
+                start = interval.Start;
+            }
+
+            end = interval.End;
+        }
+
+        AddRun();
+        return time;
+    }
+
     private bool Follow(PatternEdit edit)
     {
         var start = edit.Start ?? 0;
@@ -128,7 +152,7 @@ internal sealed class PriceReviser
 
         UnrollPattern(until);
         var missing = wanted.Where(interval => interval.End > _now).ToDictionary(interval => interval.Start);
-        var priced = new IntervalSet(missing.Values.Select(interval => interval.Span));
+        var priced = TimeOf(wanted.Where(interval => interval.End > _now));
         List<PriceInterval> kept = [];
         List<PriceInterval> replaced = [];
         foreach (var interval in _standing)
@@ -190,11 +214,11 @@ internal sealed class PriceReviser
             .Select(interval => interval with { CancelledAt = _now })
             .ToList();
         served.FindAll(interval => interval.AppliesFrom < _now).ForEach(NoteApplied);
-        var cancelledNow = new IntervalSet(served.Select(interval => interval.Span));
+        var cancelledNow = TimeOf(served);
         var older = _cancelled.ToLookup(interval => cancelledNow.Overlaps(interval.Span));
-        foreach (var displaced in older[true])
+        foreach (var displaced in TimeOf(older[true]).Parts)
         {
-            _unlisted.Add(displaced.Span.From(DateTimeOffset.FromUnixTimeSeconds(_now)));
+            _unlisted.Add(displaced.From(DateTimeOffset.FromUnixTimeSeconds(_now)));
         }
 
         _cancelled = [.. older[false].Concat(served).OrderBy(interval => interval.Start)];
@@ -203,7 +227,7 @@ internal sealed class PriceReviser
     /// <summary>Intervals without a price, for the times in which nothing else covers an unlisted interval.</summary>
     private List<PriceInterval> CoversFor(List<PriceInterval> standing)
     {
-        var covered = new IntervalSet(standing.Select(interval => interval.Span));
+        var covered = TimeOf(standing);
         return
         [
             .. _unlisted

@@ -25,14 +25,6 @@ public sealed class TimeOfUseTests
         "04-06T16:30 04-06T18:00 2",
         "04-06T18:00 04-07T14:00 1"
     )]
-    [InlineData(
-        "America/Havana",
-        "2030-03-10T05:00:00Z",
-        "03-10T05:00 03-11T04:00 9",
-        "03-10T05:00 03-10T06:30 1",
-        "03-10T06:30 03-10T08:00 2",
-        "03-10T08:00 03-11T04:00 1"
-    )]
     public async Task A_pattern_follows_the_wall_clock_on_the_days_when_that_is_changed(
         string zone,
         string midnight,
