@@ -151,6 +151,7 @@ internal static class StrictJson
                 TypeCode.Int32 or TypeCode.Int64 => "a whole number",
                 TypeCode.Double or TypeCode.Decimal => "a number",
                 _ when type == typeof(Digits) || type == typeof(PinJson) => "a whole number, or its digits as a string",
+                _ when type == typeof(DateOnly) => "a date such as 2030-01-31",
                 _ when type == typeof(ModesJson) => "an object",
                 _ => "a string",
             };

@@ -24,6 +24,7 @@ internal sealed class EventList<TEvent>(IEnumerable<TEvent> events, DateTimeOffs
     ];
 
     private volatile (PageFormat Format, IListTemplate Template)[] _templates = [];
+    private string? _version;
 
     public DateTimeOffset AsOf => asOf;
 
@@ -36,7 +37,10 @@ internal sealed class EventList<TEvent>(IEnumerable<TEvent> events, DateTimeOffs
 
     /// <summary>Clients follow starts and ends by their own clocks, so subscribers hear only of new and cancelled events.</summary>
     public string Version() =>
-        string.Join(";", _listed.Select(published => $"{published.Name}/{published.CancelledAt?.ToUnixTimeSeconds()}"));
+        _version ??= string.Join(
+            ";",
+            _listed.Select(published => $"{published.Name}/{published.CancelledAt?.ToUnixTimeSeconds()}")
+        );
 
     /// <returns>Null unless the page has been encoded in this way before.</returns>
     public IListTemplate? FindTemplate(PageFormat format)

@@ -50,7 +50,7 @@ public sealed record PriceComponent(Id<PriceComponent> Name, PriceKind Kind)
 public sealed record RunningPattern(TimeOfUse TimeOfUse, long From, PriceIssue Issue)
 {
     internal IEnumerable<PriceInterval> Within(long from, long until) =>
-        until <= From
+        until <= Math.Max(from, From)
             ? []
             : TimeOfUse.Within(Math.Max(from, From), until).Select(interval => interval with { Issue = Issue });
 }

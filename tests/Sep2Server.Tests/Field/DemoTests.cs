@@ -60,6 +60,8 @@ public sealed class DemoTests
             );
             Assert.Equal("active", (string?)Assert.Single(await ItemsAsync("/schedules"))!["status"]);
             Assert.Equal(2, (await ItemsAsync("/stations")).Count);
+            Assert.NotEmpty(await ItemsAsync("/tariffs/demo-prices/prices?limit=1"));
+            Assert.Equal(600_000, (int?)Assert.Single(await ItemsAsync("/files"))!["size"]);
         }
         finally
         {

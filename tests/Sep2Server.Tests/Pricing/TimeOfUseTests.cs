@@ -89,6 +89,7 @@ public sealed class TimeOfUseTests
 
         Assert.True(await rig.ReviseAsync(FromJuly));
         Assert.False(await rig.ReviseAsync(FromJuly));
+        Assert.Empty(await rig.PricesAsync("from=9999-12-31T23:59:59Z"));
         await rig.WithdrawAsync("from=2030-07-02T12:00:00Z");
 
         Assert.Equal(
