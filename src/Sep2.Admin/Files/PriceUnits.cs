@@ -7,6 +7,7 @@ internal static partial class PriceUnits
 {
     private const string Cents = "c";
 
+    private static readonly string[] Joins = ["", "per"];
     private static readonly string[] Dollars = ["AUD", "CAD", "NZD", "USD"];
 
     /// <summary>How a header names the money, and the currencies that it can mean. With none, it fits any.</summary>
@@ -30,7 +31,7 @@ internal static partial class PriceUnits
         from energy in new (string Symbol, decimal KWh)[] { ("kWh", 1), ("MWh", 1000) }
         let symbol = money.Symbol.Length == 0 ? $"per {energy.Symbol}" : $"{money.Symbol}/{energy.Symbol}"
         from spelling in money.Spellings
-        from per in spelling.Length == 0 ? ["per"] : new[] { "", "per" }
+        from per in Joins.Where(joint => spelling.Length + joint.Length > 0)
         select KeyValuePair.Create(
             spelling + per + Headers.Plain(energy.Symbol),
             new Unit(symbol, Content.Price, money.Scale / energy.KWh)

@@ -11,7 +11,6 @@ internal sealed class TracedExchange
     private readonly Traces _traces;
     private readonly List<Trace> _into = [];
     private IHttpResponseBodyFeature? _wire;
-    private MemoryStream? _reply;
 
     public TracedExchange(HttpContext http, Traces traces, DeviceEntry? caller)
     {
@@ -33,7 +32,7 @@ internal sealed class TracedExchange
         {
             _wire = _http.Features.Get<IHttpResponseBodyFeature>();
             _http.Request.EnableBuffering(bufferThreshold: Node.LargestBodyBytes + 1);
-            _http.Response.Body = _reply = new();
+            _http.Response.Body = new MemoryStream();
         }
     }
 
@@ -57,7 +56,7 @@ internal sealed class TracedExchange
         var response = _http.Response;
         await response.BodyWriter.FlushAsync();
         var received = new byte[Math.Min(request.Body.Position, Trace.MaxCharacters + 1)];
-        var reply = _reply!.ToArray();
+        var reply = (response.Body as MemoryStream)?.ToArray() ?? [];
         request.Body.Position = 0;
         await request.Body.ReadExactlyAsync(received);
         foreach (var trace in _into)
