@@ -98,7 +98,7 @@ public sealed class TariffTests
         for (var revision = 0; revision < 150; revision++)
         {
             await rig.ReviseAsync(
-                rig.Series(0, 300, string.Join(',', Enumerable.Repeat((0.3m + (revision / 10_000m)).Text(), 24)))
+                rig.Series(0, 300, string.Join(',', Enumerable.Repeat((0.30001m + (revision / 10_000m)).Text(), 24)))
             );
             sizes.Add(Stored());
             rig.Pass(revision % 2 * 300);
