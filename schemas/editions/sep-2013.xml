@@ -5,6 +5,7 @@
          withoutRoots="DERControlResponse FlowReservationResponseResponse LoadShedAvailabilityList">
   <!-- No rates. -->
   <xs:attributeGroup name="Polled"/>
+  <change type="DeviceInformation" without="pollRate"/>
   <change type="MirrorUsagePoint" without="postRate"/>
 
   <change type="AbstractDevice" without="lFDI">

@@ -1,5 +1,5 @@
 <?xml version="1.0" encoding="utf-8"?>
-<!-- IEEE 2030.5-2023. Its extension wildcards are left out: readers pass over extensions anyway. -->
+<!-- IEEE 2030.5-2023. Its extension wildcards are left out: readers pass over extensions anyway, and exi/sep-2023.xml adds them for EXI. -->
 <edition xmlns="urn:sep2server:schema" xmlns:s="urn:sep2server:schema" xmlns:xs="http://www.w3.org/2001/XMLSchema"
          name="Sep2023" basedOn="Sep2018" schemaVer="2.2" withoutRoots="MirrorReadingSet">
   <!-- Fifteen new modes. -->
@@ -229,8 +229,24 @@
     <xs:element name="phase" type="xs:unsignedByte" minOccurs="0" s:after="LogEventListLink"/>
   </change>
 
-  <change type="EndDevice">
-    <xs:element name="ProxiedDeviceListLink" type="ProxiedDeviceListLink" minOccurs="0" s:after="RegistrationLink"/>
+  <!-- What an EndDevice has in common with a ProxiedDevice. -->
+  <xs:complexType name="ExternalDevice">
+    <xs:complexContent><xs:extension base="AbstractDevice">
+      <xs:sequence>
+        <xs:element name="changedTime" type="UnixTime"/>
+        <xs:element name="enabled" type="xs:boolean" minOccurs="0" default="true"/>
+        <xs:element name="FlowReservationRequestListLink" type="FlowReservationRequestListLink" minOccurs="0"/>
+        <xs:element name="FlowReservationResponseListLink" type="FlowReservationResponseListLink" minOccurs="0"/>
+        <xs:element name="FunctionSetAssignmentsListLink" type="FunctionSetAssignmentsListLink" minOccurs="0"/>
+        <xs:element name="postRate" type="xs:unsignedInt" minOccurs="0"/>
+        <xs:element name="RegistrationLink" type="RegistrationLink" minOccurs="0"/>
+      </xs:sequence>
+    </xs:extension></xs:complexContent>
+  </xs:complexType>
+
+  <change type="EndDevice" base="ExternalDevice" without="changedTime enabled FlowReservationRequestListLink
+          FlowReservationResponseListLink FunctionSetAssignmentsListLink postRate RegistrationLink">
+    <xs:element name="ProxiedDeviceListLink" type="ProxiedDeviceListLink" minOccurs="0" s:before="SubscriptionListLink"/>
   </change>
 
   <change type="DER">
@@ -281,19 +297,7 @@
   </xs:complexType>
 
   <xs:element name="ProxiedDevice" type="ProxiedDevice"/>
-  <xs:complexType name="ProxiedDevice">
-    <xs:complexContent><xs:extension base="AbstractDevice">
-      <xs:sequence>
-        <xs:element name="changedTime" type="UnixTime"/>
-        <xs:element name="enabled" type="xs:boolean" minOccurs="0" default="true"/>
-        <xs:element name="FlowReservationRequestListLink" type="FlowReservationRequestListLink" minOccurs="0"/>
-        <xs:element name="FlowReservationResponseListLink" type="FlowReservationResponseListLink" minOccurs="0"/>
-        <xs:element name="FunctionSetAssignmentsListLink" type="FunctionSetAssignmentsListLink" minOccurs="0"/>
-        <xs:element name="postRate" type="xs:unsignedInt" minOccurs="0"/>
-        <xs:element name="RegistrationLink" type="RegistrationLink" minOccurs="0"/>
-      </xs:sequence>
-    </xs:extension></xs:complexContent>
-  </xs:complexType>
+  <xs:complexType name="ProxiedDevice"><xs:complexContent><xs:extension base="ExternalDevice"/></xs:complexContent></xs:complexType>
 
   <xs:element name="ProxiedDeviceList" type="ProxiedDeviceList"/>
   <xs:complexType name="ProxiedDeviceList">
@@ -305,8 +309,7 @@
     </xs:extension></xs:complexContent>
   </xs:complexType>
 
-  <xs:element name="DERComponent" type="DERComponent"/>
-  <xs:complexType name="DERComponent">
+  <xs:complexType name="DERComponentBase">
     <xs:complexContent><xs:extension base="SubscribableResource">
       <xs:sequence>
         <xs:element name="AssociatedUsagePointLink" type="AssociatedUsagePointLink" minOccurs="0"/>
@@ -314,6 +317,14 @@
         <xs:element name="DERCapabilityLink" type="DERCapabilityLink" minOccurs="0"/>
         <xs:element name="DERSettingsLink" type="DERSettingsLink" minOccurs="0"/>
         <xs:element name="DERStatusLink" type="DERStatusLink" minOccurs="0"/>
+      </xs:sequence>
+    </xs:extension></xs:complexContent>
+  </xs:complexType>
+
+  <xs:element name="DERComponent" type="DERComponent"/>
+  <xs:complexType name="DERComponent">
+    <xs:complexContent><xs:extension base="DERComponentBase">
+      <xs:sequence>
         <xs:element name="lFDI" type="Lfdi"/>
       </xs:sequence>
     </xs:extension></xs:complexContent>
@@ -395,7 +406,6 @@
   <!-- What empty elements stand for. -->
   <change type="IdentifiedObject SubscribableIdentifiedObject RespondableSubscribableIdentifiedObject
           FunctionSetAssignments" defaults="version=0"/>
-  <change type="EndDevice" defaults="enabled=true"/>
   <change type="DemandResponseProgram" defaults="availabilityUpdatePercentChangeThreshold=0"/>
   <change type="EndDeviceControl" defaults="overrideDuration=0"/>
   <change type="DeviceStatus" defaults="opState=0"/>

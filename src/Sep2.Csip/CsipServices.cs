@@ -17,7 +17,7 @@ public static class CsipServices
 
     // The first codec serves the clients that state no preference.
     private static IServiceCollection AddCodecs(this IServiceCollection services) =>
-        services.AddSingleton<IMessageCodec, XmlCodec>();
+        services.AddSingleton<IMessageCodec, XmlCodec>().AddSingleton<IMessageCodec, ExiCodec>();
 
     // A function set comes after those whose resources it adds to or links to.
     private static IServiceCollection AddFunctionSets(this IServiceCollection services) =>
@@ -38,6 +38,7 @@ public static class CsipServices
         services
             .AddSingleton<Callers>()
             .AddSingleton<FairShare>()
+            .AddSingleton<DiscoveryPaths>()
             .AddSingleton<Editions>()
             .AddSingleton<MessageCodecs>()
             .AddSingleton<Mrids>()

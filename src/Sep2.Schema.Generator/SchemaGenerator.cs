@@ -7,7 +7,7 @@ using Sep2.Schema.Generator.Model;
 
 namespace Sep2.Schema.Generator;
 
-/// <summary>Turns the files in <c>schemas/</c> into classes, writers and readers.</summary>
+/// <summary>Turns the files in <c>schemas/</c> into classes, writers, readers and the tables of EXI.</summary>
 [Generator(LanguageNames.CSharp)]
 public sealed class SchemaGenerator : IIncrementalGenerator
 {
@@ -36,6 +36,7 @@ public sealed class SchemaGenerator : IIncrementalGenerator
             context.AddSource("Classes.g.cs", ClassEmitter.Emit(model));
             context.AddSource("Catalog.g.cs", CatalogEmitter.Emit(model));
             context.AddSource("Writers.g.cs", new WriterEmitter(model).Emit());
+            context.AddSource("ExiSchemas.g.cs", ExiEmitter.Emit(ExiEdition.From(files, model.Editions)));
             context.AddSource("Readers.g.cs", new ReaderEmitter(model).Emit());
         }
         catch (Exception fault) when (fault is InvalidDataException or XmlException)

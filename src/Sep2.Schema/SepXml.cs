@@ -22,7 +22,7 @@ public static class SepXml
     {
         ArgumentNullException.ThrowIfNull(document);
         var writer = new Utf8XmlWriter(output, EditionInfo.Of(edition));
-        Writers.WriteRoot(ref writer, document);
+        Writers<Utf8XmlWriter>.WriteRoot(ref writer, document);
         writer.Flush();
     }
 

@@ -8,6 +8,9 @@ public enum SepXmlErrorKind
 
     /// <summary>The structure is right, but a value is not.</summary>
     Value = 1,
+
+    /// <summary>An EXI stream stands for more XML than the caller takes.</summary>
+    TooLarge = 2,
 }
 
 /// <summary>A document whose meaning is unclear. The message is one line, fit to show to its sender.</summary>

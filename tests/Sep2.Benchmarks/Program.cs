@@ -4,6 +4,7 @@ using Sep2.Benchmarks;
 [
     ("fleet-polls-shared", OnBench(PollCases.SharedListAsync)),
     ("fleet-polls-own", OnBench(PollCases.OwnListsAsync)),
+    ("fleet-polls-exi", OnBench(PollCases.ExiAsync)),
     ("fleet-polls-release", OnBench(PollCases.AgainstReleaseAsync)),
     ("fleet-handshakes-full", OnBench(PollCases.FullHandshakesAsync)),
     ("fleet-handshakes-resumed", OnBench(PollCases.ResumedHandshakesAsync)),

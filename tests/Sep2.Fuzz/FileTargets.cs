@@ -24,6 +24,47 @@ internal sealed class SepXmlTarget : ITarget
         });
 }
 
+internal sealed class SepExiTarget : ITarget
+{
+    private const int MaxXmlBytes = 4 << 20;
+
+    public Task<byte[][]> SeedsAsync()
+    {
+        var control = new DERControl
+        {
+            Href = "/derc/1",
+            ReplyTo = "/derc/1",
+            MRID = [1],
+            Description = "Limit",
+            EventStatus = new(),
+            Interval = new(),
+            DERControlBase = new()
+            {
+                OpModFixedW = -5000,
+                OpModExpLimW = new() { Value = 15 },
+                OpModImpLimW = new(),
+            },
+        };
+        var notification = new Notification
+        {
+            SubscribedResource = "/derc",
+            SubscriptionURI = "/sub/1",
+            Resource = new DERControlList { Href = "/derc", DERControl = { control, control } },
+        };
+        return Task.FromResult<byte[][]>([
+            .. Enum.GetValues<Edition>().Select(edition => SepExi.ToBytes(notification, edition)),
+            SepExi.ToBytes(new ConnectionPoint { ConnectionPointId = "41020000002" }, Edition.CsipAus12),
+        ]);
+    }
+
+    public Task RunAsync(byte[] input) =>
+        Inputs.Allowing<SepXmlException>(() =>
+        {
+            var expected = input.Length % 2 == 0 ? Edition.Sep2018 : Edition.Sep204;
+            _ = SepXml.Read(SepExi.ToXml(input, expected, MaxXmlBytes));
+        });
+}
+
 internal sealed class SclTarget : ITarget
 {
     public Task<byte[][]> SeedsAsync()

@@ -8,6 +8,7 @@ Dictionary<string, Func<ITarget>> targets = new()
     ["xlsx"] = () => new ImportTarget(workbook: true),
     ["batch-list"] = () => new BatchListTarget(),
     ["sep-xml"] = () => new SepXmlTarget(),
+    ["sep-exi"] = () => new SepExiTarget(),
     ["scl"] = () => new SclTarget(),
     ["mms-server"] = () => new MmsServerTarget(),
     ["mms-client"] = () => new MmsClientTarget(),
@@ -17,6 +18,7 @@ Dictionary<string, Func<ITarget>> targets = new()
     ["socks"] = () => new SocksTarget(),
     ["wake-up"] = () => new WakeUpTarget(),
     ["ntp"] = () => new NtpTarget(),
+    ["dns"] = () => new DnsTarget(),
     ["backup"] = () => new BackupTarget(),
 };
 var target = new Lazy<ITarget>(() => targets[args[1]]());

@@ -15,11 +15,10 @@ internal interface IMessageCodec
     /// <param name="mediaType">From an Accept or Content-Type header, without its parameters.</param>
     bool Handles(ReadOnlySpan<char> mediaType);
 
-    /// <exception cref="SepXmlException">The meaning of the message is unclear.</exception>
-    SepDocument Read(byte[] message);
-
-    /// <summary>A message that it has read, as XML. The store keeps documents only in that form.</summary>
-    byte[] ToXml(byte[] message);
+    /// <summary>A message as XML, in which form it is read and stored.</summary>
+    /// <param name="edition">The edition that its sender is served.</param>
+    /// <exception cref="SepXmlException">The message is malformed, or stands for more XML than the limit.</exception>
+    byte[] ToXml(byte[] message, Edition edition, int maxBytes);
 
     byte[] Write(object resource, Edition edition);
 

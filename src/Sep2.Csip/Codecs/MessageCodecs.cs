@@ -13,19 +13,12 @@ internal sealed class MessageCodecs(IEnumerable<IMessageCodec> codecs)
     private string MediaTypes => string.Join(" or ", _codecs.Select(codec => codec.MediaType.Name));
 
     /// <exception cref="Refused">No codec reads the request's Content-Type.</exception>
-    public IMessageCodec ForBody(HttpRequest request)
-    {
-        if (request.ContentType is not { Length: > 0 } type)
-        {
-            return Default;
-        }
-
-        return Find(type.Split(';')[0].AsSpan().Trim())
-            ?? throw Refused.Format(
-                $"Send the body with Content-Type: {MediaTypes}.",
-                StatusCodes.Status415UnsupportedMediaType
-            );
-    }
+    public IMessageCodec ForBody(HttpRequest request) =>
+        FindFor(request.ContentType)
+        ?? throw Refused.Format(
+            $"Send the body with Content-Type: {MediaTypes}.",
+            StatusCodes.Status415UnsupportedMediaType
+        );
 
     /// <exception cref="Refused">The client accepts nothing that a codec writes.</exception>
     public IMessageCodec ForAnswer(HttpRequest request) =>
@@ -48,6 +41,10 @@ internal sealed class MessageCodecs(IEnumerable<IMessageCodec> codecs)
         throw Refused.Value($"Notifications are sent in {names} only, which is encoding {numbers}.");
     }
 
+    /// <returns>Null if no codec reads the Content-Type.</returns>
+    public IMessageCodec? FindFor(string? contentType) =>
+        string.IsNullOrEmpty(contentType) ? Default : Find(contentType.Split(';')[0].AsSpan().Trim());
+
     private IMessageCodec? FindAccepted(HttpRequest request)
     {
         var accept = request.Headers.Accept;
@@ -66,15 +63,22 @@ internal sealed class MessageCodecs(IEnumerable<IMessageCodec> codecs)
         return ranges.Count == 0 ? Default : FindPreferred(ranges);
     }
 
-    /// <summary>The highest quality wins. At one quality a named type wins over a wildcard, and then the earlier one.</summary>
+    /// <summary>
+    /// The highest quality wins. At one quality a named type wins over a wildcard, and then the codec that was
+    /// registered first. So a client that likes XML as much as EXI is served XML.
+    /// </summary>
     private IMessageCodec? FindPreferred(IList<MediaTypeHeaderValue> ranges)
     {
         IMessageCodec? preferred = null;
-        var best = (Quality: 0.0, IsNamed: true);
+        var best = (Quality: 0.0, IsNamed: true, Seniority: 0);
         foreach (var range in ranges)
         {
             var codec = range.MatchesAllSubTypes ? Default : Find(range.MediaType.AsSpan());
-            var rank = (Quality: range.Quality ?? 1, IsNamed: !range.MatchesAllSubTypes);
+            var rank = (
+                Quality: range.Quality ?? 1,
+                IsNamed: !range.MatchesAllSubTypes,
+                Seniority: -Array.IndexOf(_codecs, codec)
+            );
             if (codec is not null && rank.CompareTo(best) > 0)
             {
                 preferred = codec;

@@ -15,9 +15,7 @@ internal sealed class XmlCodec : IMessageCodec
         || mediaType.Equals("application/xml", StringComparison.OrdinalIgnoreCase)
         || mediaType.Equals("text/xml", StringComparison.OrdinalIgnoreCase);
 
-    public SepDocument Read(byte[] message) => SepXml.Read(message);
-
-    public byte[] ToXml(byte[] message) => message;
+    public byte[] ToXml(byte[] message, Edition edition, int maxBytes) => message;
 
     public byte[] Write(object resource, Edition edition) => SepXml.ToBytes(resource, edition);
 

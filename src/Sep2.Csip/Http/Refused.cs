@@ -39,6 +39,9 @@ internal sealed class Refused(int status, ReasonCode reason, string message) : E
     public static Refused Limit(string message) =>
         new(StatusCodes.Status400BadRequest, ReasonCode.ResourceLimit, message);
 
+    public static Refused TooLarge(string message) =>
+        new(StatusCodes.Status413PayloadTooLarge, ReasonCode.ResourceLimit, message);
+
     public static Refused Forbidden(string message) => new(StatusCodes.Status403Forbidden, ReasonCode.Values, message);
 
     public static Refused NotFound(string message = "There is no such resource. Follow the links from /sep2/dcap.") =>
@@ -49,6 +52,7 @@ internal sealed class Refused(int status, ReasonCode reason, string message) : E
         exception switch
         {
             Refused refused => refused,
+            SepXmlException { Kind: SepXmlErrorKind.TooLarge } => TooLarge(exception.Message),
             SepXmlException unclear => new(StatusCodes.Status400BadRequest, (ReasonCode)unclear.Kind, unclear.Message),
             BadHttpRequestException bad => Format(bad.Message, bad.StatusCode),
             FleetException { Refusal: Refusal.NotFound } => NotFound(),

@@ -1,5 +1,6 @@
 using System.Buffers;
 using Microsoft.AspNetCore.Http;
+using Microsoft.Net.Http.Headers;
 
 namespace Sep2.Csip;
 
@@ -9,13 +10,29 @@ internal static class Replies
     private const ushort RetrySeconds = 30;
     private const int MaxCauseLength = 500;
 
-    public static ValueTask SendAsync(HttpContext http, object resource, Edition edition, IMessageCodec codec) =>
-        resource switch
+    public static ValueTask SendAsync(HttpContext http, object resource, Edition edition, IMessageCodec codec)
+    {
+        var acceptsGzip = Gzip.IsAccepted(http.Request);
+        if (resource is EncodedList shared && !acceptsGzip)
         {
-            EncodedList list => SendAsync(http, list),
-            InEdition other => SendAsync(http, codec.Write(other.Resource, other.Edition)),
-            _ => SendAsync(http, codec.Write(resource, edition)),
+            return SendAsync(http, shared);
+        }
+
+        var body = resource switch
+        {
+            EncodedList list => list.ToBytes(),
+            InEdition other => codec.Write(other.Resource, other.Edition),
+            _ => codec.Write(resource, edition),
         };
+        if (acceptsGzip && body.Length >= Gzip.SmallestPackedBytes)
+        {
+            http.Response.Headers.ContentEncoding = Gzip.Name;
+            http.Response.Headers.Vary = HeaderNames.AcceptEncoding;
+            body = Gzip.Pack(body);
+        }
+
+        return SendAsync(http, body);
+    }
 
     /// <summary>An Error resource has no room for text, so the cause goes into a header.</summary>
     public static ValueTask RefuseAsync(HttpContext http, Refused refused, Edition edition, IMessageCodec codec)

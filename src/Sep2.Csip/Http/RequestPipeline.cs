@@ -73,7 +73,7 @@ internal sealed partial class RequestPipeline(
 
         if (tracing is not null)
         {
-            await tracing.EndAsync();
+            await tracing.EndAsync(codecs, call?.Edition ?? editions.Of(caller?.Entry));
         }
     }
 

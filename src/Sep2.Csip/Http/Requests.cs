@@ -4,13 +4,11 @@ using Microsoft.AspNetCore.Http;
 namespace Sep2.Csip;
 
 /// <summary>A document that a client sent.</summary>
-internal sealed record Body(SepDocument Document, byte[] Bytes, IMessageCodec Codec)
+/// <param name="Xml">The document as it came, or the XML that an EXI stream stands for.</param>
+internal sealed record Body(SepDocument Document, byte[] Xml)
 {
     /// <summary>The slot that a large body holds. Release it once the body is stored.</summary>
     public IDisposable? LargeBodySlot { get; init; }
-
-    /// <inheritdoc cref="IMessageCodec.ToXml"/>
-    public byte[] ToXml() => Codec.ToXml(Bytes);
 }
 
 /// <summary>The rules for a request's method and body.</summary>
@@ -38,6 +36,7 @@ internal static class Requests
     public static async Task<Body> ReadAsync(
         HttpRequest request,
         IMessageCodec codec,
+        Edition edition,
         int maxBytes,
         Func<IDisposable> takeSlot
     )
@@ -47,6 +46,7 @@ internal static class Requests
             throw TooLarge(maxBytes);
         }
 
+        var isPacked = Gzip.IsDeclared(request);
         IDisposable? slot = null;
         try
         {
@@ -61,14 +61,17 @@ internal static class Requests
                     throw TooLarge(maxBytes);
                 }
 
-                if (length > FairShare.LargeBodyBytes)
+                var xml = bytes is null
+                    ? null
+                    : codec.ToXml(isPacked ? Gzip.Unpack(bytes, maxBytes) : bytes, edition, maxBytes);
+                if ((xml?.Length ?? length) > FairShare.LargeBodyBytes)
                 {
                     slot ??= takeSlot();
                 }
 
-                if (bytes is not null)
+                if (xml is not null)
                 {
-                    return new(codec.Read(bytes), bytes, codec) { LargeBodySlot = slot };
+                    return new(SepXml.Read(xml), xml) { LargeBodySlot = slot };
                 }
             }
         }
@@ -80,9 +83,5 @@ internal static class Requests
     }
 
     private static Refused TooLarge(int maxBytes) =>
-        new(
-            StatusCodes.Status413PayloadTooLarge,
-            ReasonCode.ResourceLimit,
-            $"The body is larger than this resource's limit of {maxBytes} bytes."
-        );
+        Refused.TooLarge($"The body is larger than this resource's limit of {maxBytes} bytes.");
 }

@@ -70,8 +70,12 @@ internal sealed class ResourceRequests(
     }
 
     private Task<Body> ReadBodyAsync(HttpContext http, Place place) =>
-        Requests.ReadAsync(http.Request, codecs.ForBody(http.Request), place.Node.MaxBodyBytes, () =>
-            share.LargeBody(place.Call.Caller, http)
+        Requests.ReadAsync(
+            http.Request,
+            codecs.ForBody(http.Request),
+            place.Call.Edition,
+            place.Node.MaxBodyBytes,
+            () => share.LargeBody(place.Call.Caller, http)
         );
 
     // A poll that finds its resource never waits for the store.

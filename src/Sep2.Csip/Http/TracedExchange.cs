@@ -45,7 +45,8 @@ internal sealed class TracedExchange
         }
     }
 
-    public async Task EndAsync()
+    /// <param name="edition">The edition that the client is served.</param>
+    public async Task EndAsync(MessageCodecs codecs, Edition edition)
     {
         if (_wire is null)
         {
@@ -55,21 +56,19 @@ internal sealed class TracedExchange
         var request = _http.Request;
         var response = _http.Response;
         await response.BodyWriter.FlushAsync();
-        var received = new byte[Math.Min(request.Body.Position, Trace.MaxCharacters + 1)];
+        var received = new byte[request.Body.Position];
         var reply = (response.Body as MemoryStream)?.ToArray() ?? [];
         request.Body.Position = 0;
         await request.Body.ReadExactlyAsync(received);
+        var receivedText = Readable(received, codecs.FindFor(request.ContentType), edition);
+        var replyText = Readable(reply, codecs.FindFor(response.ContentType), edition);
         foreach (var trace in _into)
         {
-            trace.Add(
-                sent: false,
-                $"{request.Method} {request.Path}{request.QueryString}",
-                Encoding.UTF8.GetString(received)
-            );
+            trace.Add(sent: false, $"{request.Method} {request.Path}{request.QueryString}", receivedText);
             trace.Add(
                 sent: true,
                 $"{response.StatusCode} {response.Headers.Location}{response.Headers["Error-Cause"]}".TrimEnd(),
-                Encoding.UTF8.GetString(reply)
+                replyText
             );
         }
 
@@ -78,5 +77,23 @@ internal sealed class TracedExchange
         {
             await response.BodyWriter.WriteAsync(reply);
         }
+    }
+
+    /// <summary>Gzip and EXI are shown as the XML that they stand for, or in hex if they cannot be decoded.</summary>
+    private static string Readable(byte[] body, IMessageCodec? codec, Edition edition)
+    {
+        try
+        {
+            var unpacked = Gzip.Unpack(body, Node.LargestBodyBytes);
+            var text = codec?.ToXml(unpacked, edition, Node.LargestBodyBytes) ?? unpacked;
+            return Encoding.UTF8.GetString(Beginning(text));
+        }
+        catch (Exception fault) when (fault is Refused or SepXmlException)
+        {
+            return Convert.ToHexString(Beginning(body));
+        }
+
+        static ReadOnlySpan<byte> Beginning(byte[] bytes) =>
+            bytes.AsSpan(0, Math.Min(bytes.Length, Trace.MaxCharacters + 1));
     }
 }

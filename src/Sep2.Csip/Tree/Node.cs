@@ -65,6 +65,9 @@ internal abstract class Node(Type type)
     /// <summary>What lies directly below it, by segment. <c>*</c> stands for a list's item.</summary>
     public abstract IEnumerable<(string Segment, Node Node)> Children { get; }
 
+    /// <summary>The documents that a client may put or post here, with all that derive from them.</summary>
+    public abstract IEnumerable<Type> BodyTypes { get; }
+
     public bool Allows(Methods method) => (Methods & method) != 0;
 
     /// <summary>A resource that is declared already, by its path from here, such as <c>edev/*</c>.</summary>

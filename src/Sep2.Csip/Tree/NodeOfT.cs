@@ -31,6 +31,8 @@ internal sealed class Node<T>(Type type, Func<Place<T>, Page, ValueTask<object?>
             .. Item is var (item, _) ? [("*", item)] : Array.Empty<(string, Node)>(),
         ];
 
+    public override IEnumerable<Type> BodyTypes => _writes.Select(write => write.Takes).OfType<Type>();
+
     /// <summary>Adds a child. It is linked from here if this resource has a link that is named after its type.</summary>
     public Node<T> Add(string segment, Node<T> child, string? link = null)
     {

@@ -8,11 +8,15 @@ namespace Sep2.Field;
 /// <summary>Takes notifications over mutual TLS, and keeps the subscriptions that cause them.</summary>
 internal sealed class Subscriber : IAsyncDisposable
 {
+    private const byte XmlEncoding = 0;
+    private const byte ExiEncoding = 1;
+
     // A server may drop a subscription after 36 hours, or forget it at a restart.
     private static readonly TimeSpan Renewal = TimeSpan.FromHours(1);
 
     private HttpPort? _listener;
     private string _url = "";
+    private Edition _edition;
 
     /// <summary>The server has ended a subscription.</summary>
     public bool HasLapsed { get; private set; }
@@ -44,21 +48,17 @@ internal sealed class Subscriber : IAsyncDisposable
                 "The server takes no subscriptions from this device. Polling goes on."
             );
         HasLapsed = false;
+        _edition = http.Edition;
         foreach (var resource in resources)
         {
-            var level = http.Edition switch
-            {
-                Edition.Sep2023 => "-S2",
-                Edition.Sep2013 => "-S0",
-                _ => "-S1",
-            };
             await http.PostAsync(
                 list,
                 new Subscription
                 {
                     SubscribedResource = resource,
                     NotificationURI = _url,
-                    Level = level,
+                    Encoding = http.UsesExi ? ExiEncoding : XmlEncoding,
+                    Level = $"-{SepExi.SchemaIdOf(http.Edition)}",
                     Limit = 1,
                 },
                 cancel
@@ -76,7 +76,10 @@ internal sealed class Subscriber : IAsyncDisposable
         await http.Request.Body.CopyToAsync(body, http.RequestAborted);
         try
         {
-            HasLapsed |= SepXml.Read(body.ToArray()).Value is Notification { Status: not 0 };
+            var xml = Sep2Http.IsExi(http.Request.ContentType)
+                ? SepExi.ToXml(body.ToArray(), _edition, Sep2Http.MaxBodyBytes)
+                : body.ToArray();
+            HasLapsed |= SepXml.Read(xml).Value is Notification { Status: not 0 };
         }
         catch (SepXmlException)
         {

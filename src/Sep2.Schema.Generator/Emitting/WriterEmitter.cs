@@ -2,14 +2,14 @@ using Sep2.Schema.Generator.Model;
 
 namespace Sep2.Schema.Generator.Emitting;
 
-/// <summary>Emits one method per class, which writes its attributes and children after the start tag's name.</summary>
+/// <summary>Emits one method per class, which writes its attributes and children after the start tag's name, in XML or EXI.</summary>
 internal sealed class WriterEmitter(ClassModel model)
 {
     private readonly Code _code = new("Sep2.Schema.Writing", "Sep2.Schema.Editions");
 
     public string Emit()
     {
-        _code.Add("internal static class Writers", "{");
+        _code.Add("internal static class Writers<TWriter> where TWriter : IWireWriter, allows ref struct", "{");
         EmitRoots();
         foreach (var info in model.OnTheWire)
         {
@@ -24,18 +24,18 @@ internal sealed class WriterEmitter(ClassModel model)
     private static string Literal(string name, bool isExtension) =>
         isExtension ? $"\"csipaus:{name}\"u8" : $"\"{name}\"u8";
 
-    private static string Case(ClassInfo root) => $"case {root.Name} v when w.IsIn({Code.Set(root.RootIn)}):";
+    private static string Case(ClassInfo root) => $"case {root.Name} v when w.Checks.IsIn({Code.Set(root.RootIn)}):";
 
     private void EmitRoots()
     {
-        _code.Add("public static void WriteRoot(ref Utf8XmlWriter w, object value)", "{", "switch (value)", "{");
+        _code.Add("public static void WriteRoot(ref TWriter w, object value)", "{", "switch (value)", "{");
         foreach (var root in model.Roots)
         {
             var name = Literal(root.AsRoot!.Root!, root.AsRoot.IsExtension);
             _code.Add($"{Case(root)} w.OpenRoot({name}); Write{root.Name}(ref w, v); w.Close({name}); break;");
         }
 
-        _code.Add("default: throw w.NoSuchResource(value);", "}", "}");
+        _code.Add("default: throw w.Checks.NoSuchResource(value);", "}", "}");
     }
 
     private void EmitSubstitutes(ClassInfo info)
@@ -46,7 +46,7 @@ internal sealed class WriterEmitter(ClassModel model)
         }
 
         _code.Add(
-            $"private static void WriteAny{info.Name}(ref Utf8XmlWriter w, {info.Name} value)",
+            $"private static void WriteAny{info.Name}(ref TWriter w, {info.Name} value)",
             "{",
             "switch (value)",
             "{"
@@ -60,7 +60,7 @@ internal sealed class WriterEmitter(ClassModel model)
         // A resource can stand in for a subtype that the edition lacks. An abstract base would lose the content.
         if (info.AsRoot is null)
         {
-            _code.Add($"case var _ when value.GetType() != typeof({info.Name}): throw w.NoSuchResource(value);");
+            _code.Add($"case var _ when value.GetType() != typeof({info.Name}): throw w.Checks.NoSuchResource(value);");
         }
 
         _code.Add($"default: Write{info.Name}(ref w, value); break;", "}", "}");
@@ -68,7 +68,7 @@ internal sealed class WriterEmitter(ClassModel model)
 
     private void EmitClass(ClassInfo info)
     {
-        _code.Add($"private static void Write{info.Name}(ref Utf8XmlWriter w, {info.Name} v)", "{");
+        _code.Add($"private static void Write{info.Name}(ref TWriter w, {info.Name} v)", "{");
         var bodies = info
             .Forms.GroupBy(form =>
                 string.Join(
@@ -80,7 +80,9 @@ internal sealed class WriterEmitter(ClassModel model)
         foreach (var body in bodies)
         {
             _code.Add(
-                body == bodies[bodies.Count - 1] ? "" : $"if (w.IsIn({Code.Set(body.Select(form => form.Edition))}))",
+                body == bodies[bodies.Count - 1]
+                    ? ""
+                    : $"if (w.Checks.IsIn({Code.Set(body.Select(form => form.Edition))}))",
                 "{"
             );
             _code.Add(body.Key.Split('\n'));
@@ -102,7 +104,7 @@ internal sealed class WriterEmitter(ClassModel model)
         {
             if (member.IsRequired || member.MaxOccurs < int.MaxValue)
             {
-                yield return $"w.InRange({source}.Count, {(member.IsRequired ? 1 : 0)}, {Code.Number(member.MaxOccurs)}, {place} + \".Count\");";
+                yield return $"w.Checks.InRange({source}.Count, {(member.IsRequired ? 1 : 0)}, {Code.Number(member.MaxOccurs)}, {place} + \".Count\");";
             }
 
             yield return $"foreach (var {local} in {source}) {{ {write} }}";
@@ -120,11 +122,11 @@ internal sealed class WriterEmitter(ClassModel model)
             yield return $"if ({source} is {{ }} {local}{guard}) {{ {write} }}";
             if (member.IsRequired)
             {
-                yield return $"else throw w.Missing({place});";
+                yield return $"else throw w.Checks.Missing({place});";
             }
             else if (member.Companions.Count > 0)
             {
-                yield return $"else if (v.{disabled} == true) throw w.Missing({place});";
+                yield return $"else if (v.{disabled} == true) throw w.Checks.Missing({place});";
             }
         }
     }
@@ -137,9 +139,9 @@ internal sealed class WriterEmitter(ClassModel model)
             null => $"Write{(model.Substitutes(member.Class).Count > 0 ? "Any" : "")}{member.Class}(ref w, {value});",
             { Kind: ScalarKind.Boolean } => $"w.Boolean({value});",
             { Kind: ScalarKind.Text } text => $"w.Text({value}, {Code.Number(text.Max)});",
-            { Kind: ScalarKind.Hex } hex => $"w.Hex({value}, {Code.Number(hex.Max)}, {place});",
+            { Kind: ScalarKind.Hex } hex => $"w.Hex(w.Checks.Within({value}, {Code.Number(hex.Max)}, {place}));",
             var number =>
-                $"w.Integer(w.InRange({value}, {Code.Number(number.Min)}, {Code.Number(number.Max)}, {place}));",
+                $"w.Integer(w.Checks.InRange({value}, {Code.Number(number.Min)}, {Code.Number(number.Max)}, {place}));",
         };
         var companions = string.Concat(
             member.Companions.SelectMany(companion => Member(owner, companion)).Select(line => line + " ")

@@ -5,8 +5,8 @@ using Sep2.Schema.Editions;
 
 namespace Sep2.Schema.Writing;
 
-/// <summary>Puts tags and checked values straight into a buffer, for the generated writers.</summary>
-internal ref struct Utf8XmlWriter(IBufferWriter<byte> output, EditionInfo edition)
+/// <summary>Puts tags and values straight into a buffer.</summary>
+internal ref struct Utf8XmlWriter(IBufferWriter<byte> output, EditionInfo edition) : IWireWriter
 {
     private const int LongestInteger = 20;
 
@@ -16,7 +16,7 @@ internal ref struct Utf8XmlWriter(IBufferWriter<byte> output, EditionInfo editio
     private bool _inStartTag;
     private bool _inAttribute;
 
-    public readonly bool IsIn(int editions) => (editions & edition.Bit) != 0;
+    public readonly WriteChecks Checks => new(edition);
 
     public void OpenRoot(ReadOnlySpan<byte> name)
     {
@@ -26,11 +26,7 @@ internal ref struct Utf8XmlWriter(IBufferWriter<byte> output, EditionInfo editio
 
     public void Open(ReadOnlySpan<byte> name)
     {
-        if (++_depth > SepXml.MaxDepth)
-        {
-            throw Invalid($"the document is more than {SepXml.MaxDepth} elements deep");
-        }
-
+        Checks.Depth(++_depth);
         Put(_inStartTag ? "><"u8 : "<"u8);
         Put(name);
         _inStartTag = true;
@@ -85,13 +81,8 @@ internal ref struct Utf8XmlWriter(IBufferWriter<byte> output, EditionInfo editio
         _used += written;
     }
 
-    public void Hex(byte[] value, int maxBytes, string place)
+    public void Hex(byte[] value)
     {
-        if (value.Length > maxBytes)
-        {
-            throw Invalid($"{place} has {value.Length} bytes, and the limit is {maxBytes}");
-        }
-
         BeginValue();
         Convert.TryToHexString(value, Reserve(value.Length * 2), out var written);
         _used += written;
@@ -107,19 +98,9 @@ internal ref struct Utf8XmlWriter(IBufferWriter<byte> output, EditionInfo editio
                 break;
             }
 
-            PutEscaped(character);
+            PutEscaped(WriteChecks.Carried(character));
         }
     }
-
-    public readonly long InRange(Int128 value, long min, long max, string place) =>
-        value >= min && value <= max
-            ? (long)value
-            : throw Invalid(string.Create(CultureInfo.InvariantCulture, $"{place} is {value}, outside {min} to {max}"));
-
-    public readonly InvalidOperationException Missing(string place) => Invalid($"{place} needs a value");
-
-    public readonly InvalidOperationException NoSuchResource(object value) =>
-        Invalid($"{value.GetType().Name} is not one of its resources");
 
     public void Flush()
     {
@@ -131,9 +112,6 @@ internal ref struct Utf8XmlWriter(IBufferWriter<byte> output, EditionInfo editio
         _buffer = default;
         _used = 0;
     }
-
-    private readonly InvalidOperationException Invalid(string cause) =>
-        new($"Cannot write {edition.Edition}: {cause}.");
 
     private void BeginValue()
     {
@@ -156,8 +134,6 @@ internal ref struct Utf8XmlWriter(IBufferWriter<byte> output, EditionInfo editio
             '\t' => "&#9;"u8,
             '\n' => "&#10;"u8,
             '\r' => "&#13;"u8,
-            // XML cannot carry these at all, and a stray one in a description must not stop a control.
-            < ' ' or 0xFFFE or 0xFFFF => "\uFFFD"u8,
             _ => default,
         };
 

@@ -32,6 +32,27 @@ internal static class OptionRules
         }
     }
 
+    /// <param name="parse">Its <see cref="FormatException"/> says what the option takes.</param>
+    public static Option<T> Text<T>(string name, string helpName, string description, Func<string, T> parse)
+        where T : class =>
+        new(name)
+        {
+            HelpName = helpName,
+            Description = description,
+            CustomParser = result =>
+            {
+                try
+                {
+                    return parse(result.Tokens[0].Value);
+                }
+                catch (FormatException e)
+                {
+                    result.AddError($"{name}: {e.Message}");
+                    return null;
+                }
+            },
+        };
+
     /// <summary>A whole number within bounds.</summary>
     public static Option<int> Number(string name, string description, int min, int max, int? fallback = null)
     {

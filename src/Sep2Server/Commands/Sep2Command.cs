@@ -23,6 +23,7 @@ internal static class Sep2Command
             BackupCommands.Backup(),
             BackupCommands.Restore(),
             PkiCommand.Create(),
+            DnsRecordsCommand.Create(),
             Iec104Command.Create(),
             Iec61850Command.Create(),
             SunSpecCommand.Create(),

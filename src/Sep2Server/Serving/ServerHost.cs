@@ -16,6 +16,7 @@ using Sep2.Stations;
 using Sep2.Tls;
 using Sep2Server.Cluster;
 using Sep2Server.Commands;
+using Sep2Server.Discovery;
 using Sep2Server.Jobs;
 using Sep2Server.Operations;
 using Sep2Server.Settings;
@@ -64,6 +65,7 @@ internal static class ServerHost
                     .AddCsip()
                     .AddAdminApi(settings.Admin.ToOptions())
                     .AddHostedService<ClockCheck>()
+                    .AddHostedService<DiscoveryService>()
                     .AddSingleton<ForwardMarkIndex>()
                     .AddHostedService<SyslogForwarder>()
                     .AddSingleton(provider => LinkOptionsOf(provider, settings, clock))

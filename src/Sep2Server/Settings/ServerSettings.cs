@@ -10,6 +10,8 @@ internal sealed class ServerSettings
 {
     public DeviceSettings Devices { get; } = new();
 
+    public DiscoverySettings Discovery { get; } = new();
+
     public AdminSettings Admin { get; } = new();
 
     public Dictionary<string, TunnelSettings> Tunnels { get; } =
@@ -45,6 +47,7 @@ internal sealed class ServerSettings
     public IEnumerable<string> Faults() =>
         [
             .. Devices.Faults(),
+            .. Discovery.Faults(isCluster: Storage.Postgres is not null),
             .. Clock.Faults(),
             .. Storage.Faults(),
             .. Retention.Faults(),

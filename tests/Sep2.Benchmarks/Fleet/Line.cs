@@ -34,8 +34,8 @@ internal sealed class Line(SocketConnection socket, bool isResumed) : IAsyncDisp
         }
     }
 
-    public static byte[] Get(string href) =>
-        Encoding.ASCII.GetBytes($"GET {href} HTTP/1.1\r\nHost: localhost\r\nAccept: application/sep+xml\r\n\r\n");
+    public static byte[] Get(string href, string mediaType = "application/sep+xml") =>
+        Encoding.ASCII.GetBytes($"GET {href} HTTP/1.1\r\nHost: localhost\r\nAccept: {mediaType}\r\n\r\n");
 
     public static byte[] Post(string href, string xml) =>
         Encoding.ASCII.GetBytes(

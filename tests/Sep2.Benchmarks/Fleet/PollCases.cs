@@ -51,6 +51,34 @@ internal static class PollCases
         );
     }
 
+    public static async Task ExiAsync(Bench bench)
+    {
+        await CompareAsync("an EXI poll of a shared list", bench.Sharing);
+        await CompareAsync("an EXI poll of a device's own list", bench.Limited);
+
+        async Task CompareAsync(string what, Poller[] inXml)
+        {
+            await using var lines = await Bench.ConnectAsync(bench.Address, inXml);
+            var inExi = new Poller[inXml.Length];
+            for (var index = 0; index < inXml.Length; index++)
+            {
+                inExi[index] = await inXml[index].InExiAsync(lines[index]);
+            }
+
+            await Figures.CompareAsync(
+                what,
+                () => Bench.PollAsync(bench.Server.Process, inExi, lines),
+                "in XML",
+                () => Bench.PollAsync(bench.Server.Process, inXml, lines),
+                0.5
+            );
+            var (exiBytes, xmlBytes) = (inExi[0].Expected.Length, inXml[0].Expected.Length);
+            Console.WriteLine(
+                $"  its body: {exiBytes:N0} bytes; in XML: {xmlBytes:N0}; ratio {(double)exiBytes / xmlBytes:F2} (target: at most 0.33)"
+            );
+        }
+    }
+
     public static async Task AgainstReleaseAsync(Bench bench)
     {
         const string Variable = "SEP2_BASELINE_SERVER";

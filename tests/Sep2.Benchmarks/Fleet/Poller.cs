@@ -1,4 +1,5 @@
 using System.Text.RegularExpressions;
+using Sep2.Schema;
 using Sep2.Tls;
 
 namespace Sep2.Benchmarks;
@@ -8,6 +9,7 @@ namespace Sep2.Benchmarks;
 internal sealed partial record Poller(string Id, TlsSettings Tls, int Limit)
 {
     private byte[] _request = [];
+    private string _polled = "";
 
     public string OwnList { get; private set; } = "";
 
@@ -29,12 +31,28 @@ internal sealed partial record Poller(string Id, TlsSettings Tls, int Limit)
         (OwnList, GroupList) = (lists[0], lists[^1]);
         var polled = hasOwnLimit ? OwnList : lists[1];
         var list = await line.ReadAsync(polled);
-        (_request, Expected) = (Line.Get(polled), line.Body.ToArray());
+        (_polled, _request, Expected) = (polled, Line.Get(polled), line.Body.ToArray());
         return
             list.AsSpan().Count($"<opModMaxLimW>{Limit}<") == 2
             && Links(list).All(link => link.StartsWith(device, StringComparison.Ordinal))
             ? polled
             : throw new InvalidOperationException($"{Id} was served {list}");
+    }
+
+    /// <summary>The same device, polling in EXI. Its list must stand for the one that it is served in XML.</summary>
+    public async Task<Poller> InExiAsync(Line line)
+    {
+        var request = Line.Get(_polled, SepExi.MediaType);
+        await line.SendAsync(request);
+        var exi = line.Body.ToArray();
+        var list = SepXml.Read(SepExi.ToXml(exi, Edition.Sep2018, int.MaxValue)).Value;
+        return SepXml.ToBytes(list, Edition.Sep2018).SequenceEqual(Expected)
+            ? this with
+            {
+                _request = request,
+                Expected = exi,
+            }
+            : throw new InvalidOperationException($"{Id} is served another list in EXI than in XML.");
     }
 
     public async ValueTask PollAsync(Line line)

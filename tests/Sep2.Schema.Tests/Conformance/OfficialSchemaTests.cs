@@ -4,12 +4,10 @@ namespace Sep2.Schema.Tests.Conformance;
 
 public sealed class OfficialSchemaTests
 {
-    // We fold three of the official types into their neighbours, and give CSIP-AUS's plain links a class each.
+    // We take CSIP-AUS's summary for the list that it is, and give its plain links a class each.
     private static readonly string?[] OnOneSideOnly =
     [
         null,
-        "ExternalDevice",
-        "DERComponentBase",
         "ConsumptionTariffIntervalListSummary",
         nameof(ConnectionPointLink),
         nameof(CombinedTimeTariffIntervalListLink),

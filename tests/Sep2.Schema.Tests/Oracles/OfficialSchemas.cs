@@ -8,6 +8,13 @@ internal static class OfficialSchemas
 {
     public static CompiledSchema Of(Edition edition)
     {
+        var set = new XmlSchemaSet { XmlResolver = new SiblingFiles() };
+        set.Add(null, PathOf(edition));
+        return new(set);
+    }
+
+    public static string PathOf(Edition edition)
+    {
         var path = Path.GetFullPath(
             Path.Combine(
                 Repository.OfficialSchemas(),
@@ -23,10 +30,7 @@ internal static class OfficialSchemas
             )
         );
         Assert.SkipUnless(File.Exists(path), $"{path} is absent.");
-
-        var set = new XmlSchemaSet { XmlResolver = new SiblingFiles() };
-        set.Add(null, path);
-        return new(set);
+        return path;
     }
 
     private sealed class SiblingFiles : XmlResolver

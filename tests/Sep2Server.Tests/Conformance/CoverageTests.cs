@@ -14,7 +14,6 @@ public sealed partial class CoverageTests
             .GetFiles(Repository.PathOf("tests/Sep2Server.Tests/Conformance"), "*.cs", SearchOption.AllDirectories)
             .Select(File.ReadAllText);
 
-        // The one that is left out: COMM-001.
         Assert.Equal(Listed, Ids(string.Concat(sources).Replace('_', '-')));
     }
 

@@ -101,11 +101,10 @@ public sealed class HttpRuleTests
 
     [Theory]
     [InlineData("application/sep+xml; level=-S1", 200)]
-    [InlineData("application/sep-exi, application/sep+xml;q=0.5", 200)]
+    [InlineData("application/json, application/sep+xml;q=0.5", 200)]
     [InlineData("*/*", 200)]
-    [InlineData("application/sep-exi", 406)]
     [InlineData("application/json", 406)]
-    public async Task Accept_must_allow_XML(string accept, int status)
+    public async Task Accept_must_allow_an_encoding_that_is_served(string accept, int status)
     {
         await using var rig = await MemoryRig.StartAsync();
 

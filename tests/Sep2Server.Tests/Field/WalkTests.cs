@@ -44,14 +44,14 @@ public sealed class WalkTests
     public async Task Lists_items_and_links_of_other_function_sets_are_followed_and_a_token_is_not_shown()
     {
         await using var server = await ServerWithAsync(
-            """<MessagingProgramListLink href="/msg"/><PrepaymentListLink href="/ppy"/>"""
+            """<CustomerAccountListLink href="/bill"/><PrepaymentListLink href="/ppy"/>"""
         );
-        server.Bodies["/msg"] = """
-            <MessagingProgramList all="3" results="1"><MessagingProgram href="/msg/1"><mRID>01</mRID>
-            <ActiveTextMessageListLink href="/msg/1/acttxt"/><locale>en-AU</locale></MessagingProgram></MessagingProgramList>
+        server.Bodies["/bill"] = """
+            <CustomerAccountList all="3" results="1"><CustomerAccount href="/bill/1"><mRID>01</mRID>
+            <ActiveBillingPeriodListLink href="/bill/1/actbp"/><currency>36</currency></CustomerAccount></CustomerAccountList>
             """;
-        server.Bodies["/msg/1/acttxt"] = """
-            <TextMessageList all="1" results="1"><TextMessage><interval><duration>60</duration></interval><textMessage>Storm</textMessage></TextMessage></TextMessageList>
+        server.Bodies["/bill/1/actbp"] = """
+            <BillingPeriodList all="1" results="1"><BillingPeriod><billToDate>95</billToDate><interval><duration>60</duration></interval></BillingPeriod></BillingPeriodList>
             """;
         server.Bodies["/ppy"] =
             """<PrepaymentList><Prepayment><CreditRegisterListLink href="/ppy/cr"/></Prepayment></PrepaymentList>""";
@@ -64,10 +64,10 @@ public sealed class WalkTests
         Assert.Equal(
             [
                 "1 SelfDevice not there (404)",
-                "1 MessagingProgramList 1 of 3 items",
-                "2 MessagingProgram mRID 01, locale en-AU",
-                "3 TextMessageList 1 item",
-                "4 TextMessage interval/duration 60, textMessage Storm",
+                "1 CustomerAccountList 1 of 3 items",
+                "2 CustomerAccount mRID 01, currency 36",
+                "3 BillingPeriodList 1 item",
+                "4 BillingPeriod billToDate 95, interval/duration 60",
                 "1 PrepaymentList 1 item",
                 "2 Prepayment ",
                 "3 CreditRegisterList 1 item",

@@ -148,6 +148,7 @@ internal sealed class Receiver : IDisposable
                 ("POST /notify HTTP/1.1", MediaType, $"{_listener.LocalEndpoint}"),
                 (requestLine, headers["Content-Type"], headers["Host"])
             );
+            body = MediaType == Sep2.Schema.SepExi.MediaType ? Sep2.Schema.SepExi.ToXml(body, default, 1 << 20) : body;
             WireRules.Check(body);
             _received.Writer.TryWrite(XElement.Load(new MemoryStream(body)));
         }

@@ -81,6 +81,27 @@ internal sealed class Sep2Client(HttpClient http, Lfdi lfdi)
         return http.SendAsync(request, HttpCompletionOption.ResponseHeadersRead);
     }
 
+    /// <summary>Sends and takes a body that is no plain XML. Each header is <c>Name: value</c>.</summary>
+    public async Task<HttpResponseMessage> SendBytesAsync(
+        string method,
+        string href,
+        byte[]? body,
+        params string[] headers
+    )
+    {
+        using var request = new HttpRequestMessage(new(method), $"https://localhost{href}");
+        request.Content = body is null ? null : new ByteArrayContent(body);
+        foreach (var header in headers.Select(line => line.Split(": ", 2)))
+        {
+            Assert.True(
+                request.Headers.TryAddWithoutValidation(header[0], header[1])
+                    || request.Content!.Headers.TryAddWithoutValidation(header[0], header[1])
+            );
+        }
+
+        return await http.SendAsync(request);
+    }
+
     public async Task<XElement> GetAsync(string href) => (await SendAsync("GET", href)).Expect(200).Xml;
 
     /// <summary>Follows the link named <c>{name}Link</c>. A list is read whole.</summary>

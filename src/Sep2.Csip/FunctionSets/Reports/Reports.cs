@@ -75,7 +75,7 @@ internal sealed class Reports(FleetWriter writer, SettingsWatch settingsWatch, S
                 sites.TakeReport(change, entry, point);
             }
 
-            entry.Report(change, kind.Topic, facts, body.ToXml());
+            entry.Report(change, kind.Topic, facts, body.Xml);
             entry.Note(change, [.. mismatch, .. values.Notes, .. sent.Deviations]);
             switch (report, whole)
             {

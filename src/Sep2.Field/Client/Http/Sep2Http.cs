@@ -13,8 +13,8 @@ internal sealed class Sep2Http : IDisposable
 
     // Before 2018, a page has at most this many.
     private const int PageSize = 255;
-    private const string MediaType = "application/sep+xml";
-    private const string CsipAus13MediaType = $"{MediaType}; csipaus=1.3";
+    private const string XmlMediaType = "application/sep+xml";
+    private const string CsipAus13Parameter = "; csipaus=1.3";
 
     private static readonly TimeSpan Patience = TimeSpan.FromMinutes(2);
 
@@ -23,8 +23,8 @@ internal sealed class Sep2Http : IDisposable
     private readonly HttpClient _http;
     private string? _capabilityHref;
 
-    /// <summary>Set once the server has refused the other one. Until then the edition decides.</summary>
-    private string? _demandedMediaType;
+    /// <summary>Whether media types name CSIP-AUS 1.3, once the server has refused the other form. Until then the edition decides.</summary>
+    private bool? _demandsVersion;
 
     public Sep2Http(ServerAddress address, TimeProvider clock)
     {
@@ -47,6 +47,8 @@ internal sealed class Sep2Http : IDisposable
     /// <summary>What we write. A server may use an extension's namespace in only some documents, so that is kept once seen.</summary>
     public Edition Edition { get; private set; }
 
+    public bool UsesExi => _address.UsesExi;
+
     /// <summary>Where the DeviceCapability was last found.</summary>
     public string CapabilityHref => _capabilityHref ?? _address.Url.PathAndQuery;
 
@@ -55,7 +57,7 @@ internal sealed class Sep2Http : IDisposable
     {
         var href = _capabilityHref ?? await LookUpCapabilityAsync(cancel);
         _capabilityHref = null;
-        var capability = await GetAsync<DeviceCapability>(href, cancel);
+        var capability = await ReadCapabilityAsync(href, cancel);
         _capabilityHref = href;
         return capability;
     }
@@ -64,11 +66,7 @@ internal sealed class Sep2Http : IDisposable
         Read(await FetchAsync(href, cancel));
 
     /// <returns>The body as it came, for <see cref="Read"/>.</returns>
-    public async Task<Fetched> FetchAsync(string href, CancellationToken cancel)
-    {
-        using var response = await SendAsync(HttpMethod.Get, href, null, cancel);
-        return new(href, (int)response.StatusCode, await response.Content.ReadAsByteArrayAsync(cancel));
-    }
+    public Task<Fetched> FetchAsync(string href, CancellationToken cancel) => FetchAsync(href, UsesExi, cancel);
 
     /// <summary>Exactly these bytes of a file's content.</summary>
     public async Task<byte[]> FetchRangeAsync(string href, long offset, long length, CancellationToken cancel)
@@ -91,7 +89,9 @@ internal sealed class Sep2Http : IDisposable
     {
         try
         {
-            var document = SepXml.Read(fetched.Body);
+            var document = SepXml.Read(
+                fetched.IsExi ? SepExi.ToXml(fetched.Body, Edition, MaxBodyBytes) : fetched.Body
+            );
             Edition = (Edition, document.Edition) is (Edition.CsipAus12 or Edition.CsipAus13, Edition.Sep2018)
                 ? Edition
                 : document.Edition;
@@ -111,13 +111,7 @@ internal sealed class Sep2Http : IDisposable
     }
 
     public async Task<T> GetAsync<T>(string href, CancellationToken cancel)
-        where T : class =>
-        (await ReadAsync(href, cancel)).Value is var value && value is T wanted
-            ? wanted
-            : throw new ClientException(
-                Trouble.Resource,
-                $"{Printable(href)} is a {value.GetType().Name}, not a {typeof(T).Name}."
-            );
+        where T : class => As<T>(href, await ReadAsync(href, cancel));
 
     /// <returns>The first page, holding the items of all.</returns>
     public async Task<TList> ListAsync<TList, TItem>(
@@ -143,12 +137,12 @@ internal sealed class Sep2Http : IDisposable
     /// <returns>The Location, if there is one.</returns>
     public async Task<string?> PostAsync(string href, object document, CancellationToken cancel)
     {
-        using var response = await SendAsync(HttpMethod.Post, href, document, cancel);
+        using var response = await SendAsync(HttpMethod.Post, href, document, UsesExi, cancel);
         return response.Headers.Location?.OriginalString;
     }
 
     public async Task PutAsync(string href, object document, CancellationToken cancel) =>
-        (await SendAsync(HttpMethod.Put, href, document, cancel)).Dispose();
+        (await SendAsync(HttpMethod.Put, href, document, UsesExi, cancel)).Dispose();
 
     public void Dispose() => _http.Dispose();
 
@@ -157,7 +151,31 @@ internal sealed class Sep2Http : IDisposable
 
     public static uint? LengthOf(object list) => (list as ResourceList)?.All ?? (list as SubscribableList)?.All;
 
+    public static bool IsExi(string? contentType) =>
+        contentType?.StartsWith(SepExi.MediaType, StringComparison.OrdinalIgnoreCase) == true;
+
     private static string Printable(string href) => PeerText.Printable(href);
+
+    private static T As<T>(string href, SepDocument document)
+        where T : class =>
+        document.Value as T
+        ?? throw new ClientException(
+            Trouble.Resource,
+            $"{Printable(href)} is a {document.Value.GetType().Name}, not a {typeof(T).Name}."
+        );
+
+    /// <summary>An EXI stream would not tell 2018 from 2.0.4, or show that the server speaks CSIP-AUS.</summary>
+    private async Task<DeviceCapability> ReadCapabilityAsync(string href, CancellationToken cancel) =>
+        As<DeviceCapability>(href, Read(await FetchAsync(href, inExi: false, cancel)));
+
+    private async Task<Fetched> FetchAsync(string href, bool inExi, CancellationToken cancel)
+    {
+        using var response = await SendAsync(HttpMethod.Get, href, null, inExi, cancel);
+        return new(href, (int)response.StatusCode, await response.Content.ReadAsByteArrayAsync(cancel))
+        {
+            IsExi = IsExi(response.Content.Headers.ContentType?.MediaType),
+        };
+    }
 
     private async Task<string> LookUpCapabilityAsync(CancellationToken cancel)
     {
@@ -184,7 +202,7 @@ internal sealed class Sep2Http : IDisposable
             // A server without a usable file may have its DeviceCapability at the root.
             try
             {
-                await GetAsync<DeviceCapability>(given, cancel);
+                await ReadCapabilityAsync(given, cancel);
                 return given;
             }
             catch (ClientException atRoot)
@@ -202,7 +220,7 @@ internal sealed class Sep2Http : IDisposable
     {
         try
         {
-            return new(SepXml.ToBytes(document, Edition))
+            return new(IsExi(mediaType) ? SepExi.ToBytes(document, Edition) : SepXml.ToBytes(document, Edition))
             {
                 Headers = { ContentType = MediaTypeHeaderValue.Parse(mediaType) },
             };
@@ -219,19 +237,22 @@ internal sealed class Sep2Http : IDisposable
         HttpMethod method,
         string href,
         object? document,
+        bool inExi,
         CancellationToken cancel
     )
     {
-        var mediaType = _demandedMediaType ?? (Edition == Edition.CsipAus13 ? CsipAus13MediaType : MediaType);
+        string MediaType(bool namesVersion) =>
+            (inExi ? SepExi.MediaType : XmlMediaType) + (namesVersion ? CsipAus13Parameter : "");
+
+        var namesVersion = _demandsVersion ?? Edition == Edition.CsipAus13;
         try
         {
-            return await SendAsync(method, href, document, mediaType, cancel);
+            return await SendAsync(method, href, document, MediaType(namesVersion), cancel);
         }
         catch (ClientException e) when (e.Status is 406 or 415)
         {
-            var other = mediaType == MediaType ? CsipAus13MediaType : MediaType;
-            var response = await SendAsync(method, href, document, other, cancel);
-            _demandedMediaType = other;
+            var response = await SendAsync(method, href, document, MediaType(!namesVersion), cancel);
+            _demandsVersion = !namesVersion;
             return response;
         }
     }
@@ -302,4 +323,7 @@ internal sealed class Sep2Http : IDisposable
 }
 
 /// <summary>The answer to a GET.</summary>
-internal sealed record Fetched(string Href, int Status, byte[] Body);
+internal sealed record Fetched(string Href, int Status, byte[] Body)
+{
+    public bool IsExi { get; init; }
+}

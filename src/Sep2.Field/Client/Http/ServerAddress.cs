@@ -21,6 +21,9 @@ public sealed record ServerAddress(Uri Url)
         init;
     }
 
+    /// <summary>Whether documents travel in EXI. Only the DeviceCapability is still read in XML, which shows the edition.</summary>
+    public bool UsesExi { get; init; }
+
     internal async Task<SocketConnection> ConnectAsync(TimeProvider clock, CancellationToken cancel)
     {
         var connection = Tunnel is null

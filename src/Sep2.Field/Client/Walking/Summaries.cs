@@ -80,6 +80,11 @@ internal static class Summaries
                 LogEvent logged => $"code {logged.LogEventCode} at {Wire.TimeOf(logged.CreatedDateTime).Rfc3339()}",
                 Schema.Subscription subscription =>
                     $"{subscription.SubscribedResource} to {subscription.NotificationURI}",
+                AbstractDevice device => $"sFDI {device.SFDI}",
+                AggregatedDevice device => $"sFDI {device.SFDI}",
+                Configuration device => $"named {device.UserDeviceName}, locale {device.CurrentLocale}",
+                SepFile file => $"{file.MfModel} {file.MfVer}, {file.Size} bytes at {file.FileURI}",
+                FileStatus file => $"status {file.Status}, {file.LoadPercent} % loaded",
                 _ => null,
             };
         }

@@ -142,6 +142,8 @@ public sealed class Walker(ServerAddress server, TimeProvider clock) : IDisposab
         return !_isCut;
     }
 
+    private static string TypeNameOf(object resource) => resource is SepFile ? "File" : resource.GetType().Name;
+
     private async Task FollowAsync(WalkedLink link, int depth, CancellationToken cancel)
     {
         if (depth > MaxDepth || !_seen.Add(link.Href) || !HasRoom())
@@ -212,7 +214,7 @@ public sealed class Walker(ServerAddress server, TimeProvider clock) : IDisposab
         _resources.Add(
             new(
                 depth,
-                untyped is null ? resource.GetType().Name : PeerText.Printable(untyped.Type),
+                untyped is null ? TypeNameOf(resource) : PeerText.Printable(untyped.Type),
                 href is null ? null : PeerText.Printable(href),
                 untyped is null ? Summaries.Of(resource) : untyped.Summary,
                 deviations.Count == 0 ? null : deviations

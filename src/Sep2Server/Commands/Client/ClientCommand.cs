@@ -10,7 +10,8 @@ internal static class ClientCommand
     private const string Direct =
         "https://127.0.0.1:8443/sep2/dcap --certificate ess-1.crt --trust data/pki/serca.crt --pin 111115";
 
-    public static Command Create() => new("client", "Act as a 2030.5 client of any server.") { Walk(), Run() };
+    public static Command Create() =>
+        new("client", "Act as a 2030.5 client of any server.") { DiscoverCommand.Create(), Walk(), Run() };
 
     private static Command Walk()
     {

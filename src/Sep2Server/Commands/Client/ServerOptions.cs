@@ -28,12 +28,16 @@ internal sealed class ServerOptions
         HelpName = "HEX",
         Description = "The EndDevice to act for, where that is not the certificate's own.",
     };
+    private readonly Option<bool> _exi = new("--exi")
+    {
+        Description = "Speak EXI, the binary encoding, in place of XML.",
+    };
     private readonly HanOptions _han = new("The device's certificate, or through a gateway the controller's.");
 
     public void AddTo(Command command)
     {
         command.Add(_url);
-        _han.AddTo(command.With([_trust, _pin, _lfdi]));
+        _han.AddTo(command.With([_trust, _pin, _lfdi, _exi]));
     }
 
     public Pin? Pin(ParseResult parsed) => parsed.Parsed(_pin, Sep2.Pki.Pin.Parse);
@@ -54,7 +58,7 @@ internal sealed class ServerOptions
 
         var (clock, address) = (
             TimeProvider.System,
-            new ServerAddress(url) { Lfdi = parsed.Parsed(_lfdi, Lfdi.Parse) }
+            new ServerAddress(url) { Lfdi = parsed.Parsed(_lfdi, Lfdi.Parse), UsesExi = parsed.GetValue(_exi) }
         );
         if (parsed.GetValue(_han.Gateway) is { } gateway)
         {

@@ -83,9 +83,7 @@ public sealed class CodecSeamTests
 
         public bool Handles(ReadOnlySpan<char> mediaType) => mediaType is Marked;
 
-        public SepDocument Read(byte[] message) => SepXml.Read(ToXml(message));
-
-        public byte[] ToXml(byte[] message) => message[1..];
+        public byte[] ToXml(byte[] message, Edition edition, int maxBytes) => message[1..];
 
         public byte[] Write(object resource, Edition edition) =>
             [.. SepXml.ToBytes(resource, edition), .. System.Text.Encoding.ASCII.GetBytes(Mark)];

@@ -1,0 +1,220 @@
+<?xml version="1.0" encoding="utf-8"?>
+<!-- Every name in IEEE 2030.5-2023. EXI writes a name as its rank, so those that we do not model count too. -->
+<exi xmlns="urn:sep2server:schema" edition="Sep2023" schemaId="S2" placeholderSuffix="_r2_3">
+  <attributes>
+    all bidirectional disabled href pollRate replyTo responseRequired results schemaVer subscribable
+  </attributes>
+
+  <globalElements>
+    AccountBalance AggregatedDevice AggregatedDeviceList AggregationPriority BillingPeriod BillingPeriodList
+    BillingReading BillingReadingList BillingReadingSet BillingReadingSetList Configuration ConsumptionTariffInterval
+    ConsumptionTariffIntervalList CreditRegister CreditRegisterList CurrentDERControls CustomerAccount
+    CustomerAccountList CustomerAgreement CustomerAgreementList DER DERAvailability DERCapability DERComponent
+    DERComponentList DERControl DERControlList DERControlResponse DERCurve DERCurveList DERList DERProgram
+    DERProgramList DERSettings DERStatus DefaultDERControl DefaultDERControlResponse DemandResponseProgram
+    DemandResponseProgramList DeviceCapability DeviceInformation DeviceStatus DrResponse EndDevice EndDeviceControl
+    EndDeviceControlList EndDeviceList Error File FileList FileStatus FlowReservationRequest
+    FlowReservationRequestList FlowReservationResponse FlowReservationResponseList FlowReservationResponseResponse
+    FunctionSetAssignments FunctionSetAssignmentsList HistoricalReading HistoricalReadingList IPAddr IPAddrList
+    IPInterface IPInterfaceList LLInterface LLInterfaceList LoadShedAvailability LoadShedAvailabilityList LogEvent
+    LogEventList MessagingProgram MessagingProgramList MeterReading MeterReadingList MirrorMeterReading
+    MirrorMeterReadingList MirrorUsagePoint MirrorUsagePointList Neighbor NeighborList Notification NotificationList
+    PowerStatus PrepayOperationStatus Prepayment PrepaymentList PriceResponse PriceResponseCfg PriceResponseCfgList
+    ProjectionReading ProjectionReadingList ProxiedDevice ProxiedDeviceList RPLInstance RPLInstanceList
+    RPLSourceRoutes RPLSourceRoutesList RateComponent RateComponentList Reading ReadingList ReadingSet ReadingSetList
+    ReadingType Registration Response ResponseList ResponseSet ResponseSetList SelfDevice ServiceSupplier Subscription
+    SubscriptionList SupplyInterruptionOverride SupplyInterruptionOverrideList SupportedLocale SupportedLocaleList
+    TargetReading TargetReadingList TariffProfile TariffProfileList TextMessage TextMessageList TextResponse Time
+    TimeTariffInterval TimeTariffIntervalList UsagePoint UsagePointList
+  </globalElements>
+
+  <!-- The names of the other elements and types. -->
+  <otherNames>
+    AbstractDevice AbstractDevice_r2_3 AccountBalanceLink AccountBalanceLink_r2_3 AccountBalance_r2_3 AccountingUnit
+    AccountingUnit_r2_3 AccumulationBehaviourType ActiveBillingPeriodListLink ActiveBillingPeriodListLink_r2_3
+    ActiveCreditRegisterListLink ActiveCreditRegisterListLink_r2_3 ActiveDERControlListLink
+    ActiveDERControlListLink_r2_3 ActiveEndDeviceControlListLink ActiveEndDeviceControlListLink_r2_3
+    ActiveFlowReservationListLink ActiveFlowReservationListLink_r2_3 ActivePower ActivePowerControlType
+    ActivePowerControlType_r2_3 ActivePowerDeltaControlType ActivePowerDeltaControlType_r2_3 ActivePower_r2_3
+    ActiveProjectionReadingListLink ActiveProjectionReadingListLink_r2_3 ActiveSupplyInterruptionOverrideListLink
+    ActiveSupplyInterruptionOverrideListLink_r2_3 ActiveTargetReadingListLink ActiveTargetReadingListLink_r2_3
+    ActiveTextMessageListLink ActiveTextMessageListLink_r2_3 ActiveTimeTariffIntervalListLink
+    ActiveTimeTariffIntervalListLink_r2_3 AggregatedDeviceListLink AggregatedDeviceListLink_r2_3
+    AggregatedDeviceList_r2_3 AggregatedDevice_r2_3 AggregationDistributionType AggregationPriorityLink
+    AggregationPriorityLink_r2_3 AggregationPriority_r2_3 AmpereHour AmpereHour_r2_3 ApparentPower ApparentPower_r2_3
+    ApplianceLoadReduction ApplianceLoadReductionType ApplianceLoadReduction_r2_3 AppliedTargetReduction
+    AppliedTargetReduction_r2_3 AssociatedDERProgramListLink AssociatedDERProgramListLink_r2_3
+    AssociatedUsagePointLink AssociatedUsagePointLink_r2_3 BillingMeterReadingBase BillingMeterReadingBase_r2_3
+    BillingPeriodListLink BillingPeriodListLink_r2_3 BillingPeriodList_r2_3 BillingPeriod_r2_3 BillingReadingListLink
+    BillingReadingListLink_r2_3 BillingReadingList_r2_3 BillingReadingSetListLink BillingReadingSetListLink_r2_3
+    BillingReadingSetList_r2_3 BillingReadingSet_r2_3 BillingReading_r2_3 CRCerrors Charge ChargeKind Charge_r2_3
+    CommodityType Condition Condition_r2_3 ConfigurationLink ConfigurationLink_r2_3 Configuration_r2_3
+    ConnectStatusType ConnectStatusType2 ConnectStatusType2_r2_3 ConnectStatusType_r2_3 ConsumptionBlockType
+    ConsumptionTariffIntervalListLink ConsumptionTariffIntervalListLink_r2_3 ConsumptionTariffIntervalList_r2_3
+    ConsumptionTariffInterval_r2_3 CostKindType CountryType CreditRegisterListLink CreditRegisterListLink_r2_3
+    CreditRegisterList_r2_3 CreditRegister_r2_3 CreditStatusType CreditTypeChange CreditTypeChange_r2_3 CreditTypeType
+    CurrencyCode CurrentDERControlsLink CurrentDERControlsLink_r2_3 CurrentDERControls_r2_3 CurrentDERProgramLink
+    CurrentDERProgramLink_r2_3 CurrentRMS CurrentRMS_r2_3 CurveData CurveData_r2_3 CustomerAccountLink
+    CustomerAccountLink_r2_3 CustomerAccountListLink CustomerAccountListLink_r2_3 CustomerAccountList_r2_3
+    CustomerAccount_r2_3 CustomerAgreementListLink CustomerAgreementListLink_r2_3 CustomerAgreementList_r2_3
+    CustomerAgreement_r2_3 DERAvailabilityLink DERAvailabilityLink_r2_3 DERAvailability_r2_3 DERCapabilityLink
+    DERCapabilityLink_r2_3 DERCapability_r2_3 DERComponentBase DERComponentBase_r2_3 DERComponentListLink
+    DERComponentListLink_r2_3 DERComponentList_r2_3 DERComponent_r2_3 DERControlBase DERControlBase_r2_3
+    DERControlListLink DERControlListLink_r2_3 DERControlList_r2_3 DERControlResponse_r2_3 DERControlType
+    DERControlType2 DERControl_r2_3 DERCurveControlType DERCurveControlType_r2_3 DERCurveLink DERCurveLink_r2_3
+    DERCurveListLink DERCurveListLink_r2_3 DERCurveList_r2_3 DERCurveType DERCurve_r2_3 DERLink DERLink_r2_3
+    DERListLink DERListLink_r2_3 DERList_r2_3 DERProgramLink DERProgramLink_r2_3 DERProgramListLink
+    DERProgramListLink_r2_3 DERProgramList_r2_3 DERProgram_r2_3 DERSettingsLink DERSettingsLink_r2_3 DERSettings_r2_3
+    DERStatusLink DERStatusLink_r2_3 DERStatus_r2_3 DERType DERUnitRefType DER_r2_3 DODAGid DODAGroot DRLCCapabilities
+    DRLCCapabilities_r2_3 DataQualifierType DateTimeInterval DateTimeInterval_r2_3 DefaultDERControlLink
+    DefaultDERControlLink_r2_3 DefaultDERControlResponse_r2_3 DefaultDERControlType DefaultDERControl_r2_3
+    DeltaBidirectionalType DemandResponseProgramLink DemandResponseProgramLink_r2_3 DemandResponseProgramListLink
+    DemandResponseProgramListLink_r2_3 DemandResponseProgramList_r2_3 DemandResponseProgram_r2_3 DestAddress
+    DeviceCapabilityLink DeviceCapabilityLink_r2_3 DeviceCapability_r2_3 DeviceCategoryType DeviceInformationLink
+    DeviceInformationLink_r2_3 DeviceInformation_r2_3 DeviceStatusLink DeviceStatusLink_r2_3 DeviceStatus_r2_3
+    DrResponse_r2_3 DstRuleType DutyCycle DutyCycle_r2_3 EUI64 EndDeviceControlListLink EndDeviceControlListLink_r2_3
+    EndDeviceControlList_r2_3 EndDeviceControl_r2_3 EndDeviceLink EndDeviceLink_r2_3 EndDeviceListLink
+    EndDeviceListLink_r2_3 EndDeviceList_r2_3 EndDevice_r2_3 EnvironmentalCost EnvironmentalCost_r2_3 Error_r2_3 Event
+    EventStatus EventStatus_r2_3 Event_r2_3 ExternalDevice ExternalDevice_r2_3 FileLink FileLink_r2_3 FileListLink
+    FileListLink_r2_3 FileList_r2_3 FileStatusLink FileStatusLink_r2_3 FileStatus_r2_3 File_r2_3 FixedPointType
+    FixedPointType_r2_3 FixedVar FixedVarControlType FixedVarControlType_r2_3 FixedVar_r2_3 FlowDirectionType
+    FlowReservationRequestListLink FlowReservationRequestListLink_r2_3 FlowReservationRequestList_r2_3
+    FlowReservationRequest_r2_3 FlowReservationResponseListLink FlowReservationResponseListLink_r2_3
+    FlowReservationResponseList_r2_3 FlowReservationResponseResponse_r2_3 FlowReservationResponse_r2_3 FreqDroopType
+    FreqDroopType_r2_3 FunctionSetAssignmentsBase FunctionSetAssignmentsBase_r2_3 FunctionSetAssignmentsListLink
+    FunctionSetAssignmentsListLink_r2_3 FunctionSetAssignmentsList_r2_3 FunctionSetAssignments_r2_3 GPSLocationType
+    GPSLocationType_r2_3 GeographicLocationType GeographicLocationType_r2_3 HexBinary128 HexBinary16 HexBinary160
+    HexBinary32 HexBinary48 HexBinary64 HexBinary8 HistoricalReadingListLink HistoricalReadingListLink_r2_3
+    HistoricalReadingList_r2_3 HistoricalReading_r2_3 IEEE_802_15_4 IEEE_802_15_4_r2_3 IPAddrListLink
+    IPAddrListLink_r2_3 IPAddrList_r2_3 IPAddr_r2_3 IPInterfaceListLink IPInterfaceListLink_r2_3 IPInterfaceList_r2_3
+    IPInterface_r2_3 IdentifiedObject IdentifiedObject_r2_3 Int16 Int32 Int48 Int64 Int8 InverterStatusType
+    InverterStatusType_r2_3 KindType LLAckNotRx LLCSMAFail LLFramesDropRx LLFramesDropTx LLFramesRx LLFramesTx
+    LLInterfaceListLink LLInterfaceListLink_r2_3 LLInterfaceList_r2_3 LLInterface_r2_3 LLMediaAccessFail LLOctetsRx
+    LLOctetsTx LLRetryCount LLSecurityErrorRx Link Link_r2_3 List ListLink ListLink_r2_3 List_r2_3
+    LoadShedAvailabilityListLink LoadShedAvailabilityListLink_r2_3 LoadShedAvailabilityList_r2_3
+    LoadShedAvailability_r2_3 LocalControlModeStatusType LocalControlModeStatusType_r2_3 LocaleType LogEventListLink
+    LogEventListLink_r2_3 LogEventList_r2_3 LogEvent_r2_3 MOP ManufacturerStatusType ManufacturerStatusType_r2_3
+    MessagingProgramListLink MessagingProgramListLink_r2_3 MessagingProgramList_r2_3 MessagingProgram_r2_3
+    MeterReadingBase MeterReadingBase_r2_3 MeterReadingLink MeterReadingLink_r2_3 MeterReadingListLink
+    MeterReadingListLink_r2_3 MeterReadingList_r2_3 MeterReading_r2_3 MirrorMeterReadingList_r2_3
+    MirrorMeterReading_r2_3 MirrorReadingSet MirrorReadingSet_r2_3 MirrorUsagePointListLink
+    MirrorUsagePointListLink_r2_3 MirrorUsagePointList_r2_3 MirrorUsagePoint_r2_3 NeighborListLink
+    NeighborListLink_r2_3 NeighborList_r2_3 Neighbor_r2_3 NotificationListLink NotificationListLink_r2_3
+    NotificationList_r2_3 Notification_r2_3 Offset Offset_r2_3 OneHourRangeType OperationalModeStatusType
+    OperationalModeStatusType_r2_3 PENType PEVInfo PEVInfo_r2_3 PINType PRF PerCent PerCentControlType PhaseCode
+    PowerConfiguration PowerConfiguration_r2_3 PowerFactor PowerFactorWithExcitation
+    PowerFactorWithExcitationControlType PowerFactorWithExcitationControlType_r2_3 PowerFactorWithExcitation_r2_3
+    PowerFactor_r2_3 PowerOfTenMultiplierType PowerSourceType PowerStatusLink PowerStatusLink_r2_3 PowerStatus_r2_3
+    PrepayModeType PrepayOperationStatusLink PrepayOperationStatusLink_r2_3 PrepayOperationStatus_r2_3 PrepaymentLink
+    PrepaymentLink_r2_3 PrepaymentListLink PrepaymentListLink_r2_3 PrepaymentList_r2_3 Prepayment_r2_3
+    PriceResponseCfgListLink PriceResponseCfgListLink_r2_3 PriceResponseCfgList_r2_3 PriceResponseCfg_r2_3
+    PriceResponse_r2_3 PrimacyType PriorityData PriorityData_r2_3 PriorityType ProjectionReadingListLink
+    ProjectionReadingListLink_r2_3 ProjectionReadingList_r2_3 ProjectionReading_r2_3 ProxiedDeviceListLink
+    ProxiedDeviceListLink_r2_3 ProxiedDeviceList_r2_3 ProxiedDevice_r2_3 RPLInstanceID RPLInstanceListLink
+    RPLInstanceListLink_r2_3 RPLInstanceList_r2_3 RPLInstance_r2_3 RPLSourceRoutesListLink
+    RPLSourceRoutesListLink_r2_3 RPLSourceRoutesList_r2_3 RPLSourceRoutes_r2_3 RandomizableEvent
+    RandomizableEvent_r2_3 RateComponentLink RateComponentLink_r2_3 RateComponentListLink RateComponentListLink_r2_3
+    RateComponentList_r2_3 RateComponent_r2_3 ReactivePower ReactivePowerControlType ReactivePowerControlType_r2_3
+    ReactivePowerDeltaControlType ReactivePowerDeltaControlType_r2_3 ReactivePower_r2_3 ReactiveSusceptance
+    ReactiveSusceptance_r2_3 ReadingBase ReadingBase_r2_3 ReadingLink ReadingLink_r2_3 ReadingListLink
+    ReadingListLink_r2_3 ReadingList_r2_3 ReadingSetBase ReadingSetBase_r2_3 ReadingSetListLink
+    ReadingSetListLink_r2_3 ReadingSetList_r2_3 ReadingSet_r2_3 ReadingTypeLink ReadingTypeLink_r2_3 ReadingType_r2_3
+    Reading_r2_3 RealEnergy RealEnergy_r2_3 RegistrationLink RegistrationLink_r2_3 Registration_r2_3 RequestStatus
+    RequestStatus_r2_3 Resource Resource_r2_3 RespondableIdentifiedObject RespondableIdentifiedObject_r2_3
+    RespondableResource RespondableResource_r2_3 RespondableSubscribableIdentifiedObject
+    RespondableSubscribableIdentifiedObject_r2_3 ResponseListLink ResponseListLink_r2_3 ResponseList_r2_3
+    ResponseSetListLink ResponseSetListLink_r2_3 ResponseSetList_r2_3 ResponseSet_r2_3 Response_r2_3 Revision2_3Type
+    RoleFlagsType SEPVersion SFDIType SelfDeviceLink SelfDeviceLink_r2_3 SelfDevice_r2_3 ServiceChange
+    ServiceChange_r2_3 ServiceKind ServiceStatusType ServiceSupplierLink ServiceSupplierLink_r2_3 ServiceSupplier_r2_3
+    SetPoint SetPoint_r2_3 SignedPerCent SignedPerCentControlType SignedRealEnergy SignedRealEnergy_r2_3 SourceRoute
+    StateOfChargeStatusType StateOfChargeStatusType_r2_3 StorageModeStatusType StorageModeStatusType_r2_3 String16
+    String192 String2 String20 String3 String32 String42 String6 SubdivisionType SubscribableIdentifiedObject
+    SubscribableIdentifiedObject_r2_3 SubscribableList SubscribableList_r2_3 SubscribableResource
+    SubscribableResource_r2_3 SubscribableType SubscriptionBase SubscriptionBase_r2_3 SubscriptionListLink
+    SubscriptionListLink_r2_3 SubscriptionList_r2_3 Subscription_r2_3 SupplyInterruptionOverrideListLink
+    SupplyInterruptionOverrideListLink_r2_3 SupplyInterruptionOverrideList_r2_3 SupplyInterruptionOverride_r2_3
+    SupportedLocaleListLink SupportedLocaleListLink_r2_3 SupportedLocaleList_r2_3 SupportedLocale_r2_3 TOUType
+    TargetReadingListLink TargetReadingListLink_r2_3 TargetReadingList_r2_3 TargetReading_r2_3 TargetReduction
+    TargetReduction_r2_3 TariffProfileLink TariffProfileLink_r2_3 TariffProfileListLink TariffProfileListLink_r2_3
+    TariffProfileList_r2_3 TariffProfile_r2_3 Temperature Temperature_r2_3 TextMessageListLink
+    TextMessageListLink_r2_3 TextMessageList_r2_3 TextMessage_r2_3 TextResponse_r2_3 TimeConfiguration
+    TimeConfiguration_r2_3 TimeLink TimeLink_r2_3 TimeOffsetType TimeTariffIntervalListLink
+    TimeTariffIntervalListLink_r2_3 TimeTariffIntervalList_r2_3 TimeTariffInterval_r2_3 TimeType Time_r2_3 UInt16
+    UInt32 UInt40 UInt48 UInt64 UInt8 UnitType UnitValueType UnitValueType_r2_3 UnsignedActivePower
+    UnsignedActivePowerControlType UnsignedActivePowerControlType_r2_3 UnsignedActivePower_r2_3 UnsignedFixedPointType
+    UnsignedFixedPointType_r2_3 UnsignedFixedVar UnsignedFixedVarControlType UnsignedFixedVarControlType_r2_3
+    UnsignedFixedVar_r2_3 UnsignedReactivePower UnsignedReactivePowerControlType UnsignedReactivePowerControlType_r2_3
+    UnsignedReactivePower_r2_3 UomType UsagePointBase UsagePointBase_r2_3 UsagePointLink UsagePointLink_r2_3
+    UsagePointListLink UsagePointListLink_r2_3 UsagePointList_r2_3 UsagePoint_r2_3 VersionType VoltageRMS
+    VoltageRMSControlType VoltageRMSControlType_r2_3 VoltageRMS_r2_3 WattHour WattHour_r2_3 accumulationBehaviour
+    activateTime address alarmStatus amount attributeIdentifier autonomousVRefEnable autonomousVRefTimeConstant
+    availabilityDuration availabilityUpdatePercentChangeThreshold availabilityUpdatePowerChangeThreshold
+    availableCredit averageEnergy batteryInstallTime batteryStatus billLastPeriod billToDate bindingPrices
+    calorificValue capabilityInfo changedTime chargingPowerNow commodity connectStatus connectionPointID
+    consumeThreshold consumptionBlock conversionFactor coolingOffset coolingSetpoint costKind costLevel country
+    createdDateTime creationTime creditAmount creditExpiryLevel creditStatus creditType creditTypeChange
+    creditTypeInUse currency currentLocale currentPowerSource currentStatus currentTime curveType customerAccount
+    customerName dBOF dBUF dataQualifier dateAnnounced dateEffective dateTime dateTimeRegistered defaultsResponded
+    description details deviceCategory deviceLFDI displacement distribution drProgramMandatory dstEndRule dstEndTime
+    dstOffset dstStartRule dstStartTime duration durationRequested effectiveTime email emergencyCredit
+    emergencyCreditStatus enabled encoding endDeviceLFDI energyAvailable energyRequestNow energyRequested energyUnit
+    estimatedChargeRemaining estimatedTimeRemaining excitation extendedData fileURI flags flowDirection
+    flowRateEndLimit flowRateStartLimit functionSet functionsImplemented genConnectStatus gpsLocation groundedFlag
+    heatingOffset heatingSetpoint ifDescr ifHighSpeed ifInBroadcastPkts ifInDiscards ifInErrors ifInMulticastPkts
+    ifInOctets ifInUcastPkts ifInUnknownProtos ifIndex ifMtu ifName ifOperStatus ifOutBroadcastPkts ifOutDiscards
+    ifOutErrors ifOutMulticastPkts ifOutOctets ifOutUcastPkts ifPromiscuousMode ifSpeed ifType interval intervalLength
+    intervalRequested inverterStatus isChild kOF kUF kind lFDI lastResetTime lastUpdateTime lastUpdatedTime lat level
+    limit linkLayerType linkQuality loWPAN loWPAN_r2_3 loadAdjustmentPercentageOffset loadPercent loadShiftForward
+    localControlModeStatus localID localPrice localTime locale location logEventCode logEventID logEventPEN lon
+    lowChargeThreshold lowCreditWarningLevel lowEmergencyCreditWarningLevel lowerThreshold mRID mRIDType
+    manufacturerStatus maxChargeDuration maxDemand maxForwardPower maxNumberOfIntervals maxReductionThreshold
+    maxRetryDuration mfDate mfHwVer mfID mfInfo mfModel mfSerNum mfVer minimumChargingDuration modesEnabled
+    modesEnabled2 modesResponded modesResponded2 modesSupported modesSupported2 monetaryUnit multiplier newResourceURI
+    newStatus newType nextRequestAttempt nextUpdateTime normalValue notificationURI numCostLevels
+    numberOfConsumptionBlocks numberOfTouTiers octetsRx octetsTx onCount opModConnect opModDeltaVar opModDeltaW
+    opModEnergize opModFixedPFAbsorbW opModFixedPFInjectW opModFixedV opModFixedVar opModFixedW opModFreqDroop
+    opModFreqWatt opModGridConnectPermit opModHFRTMayTrip opModHFRTMustTrip opModHVRTMayTrip
+    opModHVRTMomentaryCessation opModHVRTMustTrip opModIslandPermit opModLFRTMayTrip opModLFRTMustTrip
+    opModLVRTMayTrip opModLVRTMomentaryCessation opModLVRTMustTrip opModMaxLimPctVAAbsorb opModMaxLimPctVAInject
+    opModMaxLimPctVarAbsorb opModMaxLimPctVarInject opModMaxLimPctWAbsorb opModMaxLimVarAbsorb opModMaxLimVarInject
+    opModMaxLimW opModMaxLimWAbsorb opModMaxLimWInject opModTargetV opModTargetVar opModTargetW opModVoltVar
+    opModVoltWatt opModWattPF opModWattVar opState opTime openLoopTms operationalModeStatus optionsImplemented
+    originator overrideDuration pIN pMin packetsRx packetsTx phase phone postRate potentiallySuperseded
+    potentiallySupersededTime powerAvailable powerOfTenMultiplier powerRequested prepayMode price
+    pricePowerOfTenMultiplier primacy primaryPower priority profileID providerID quality qualityFlags rampDecTms
+    rampIncTms rampPT1Tms rampTms randomizeDuration randomizeStart rank rateCode rateCodeLong readingTime reason
+    reasonCode refType request503Count requestFailCount requestStatus reserveChargePercent reservePercent retailer
+    retailerLong roleFlags rtgAbnormalCategory rtgMaxA rtgMaxAh rtgMaxChargeRateVA rtgMaxChargeRateW
+    rtgMaxDischargeRateVA rtgMaxDischargeRateW rtgMaxV rtgMaxVA rtgMaxVar rtgMaxVarNeg rtgMaxW rtgMaxWh
+    rtgMinPFOverExcited rtgMinPFUnderExcited rtgMinV rtgNormalCategory rtgOverExcitedPF rtgOverExcitedW
+    rtgReactiveSusceptance rtgUnderExcitedPF rtgUnderExcitedW rtgVNom rxFragError sFDI secondaryPower serviceAccount
+    serviceCategoryKind serviceChange serviceLocation serviceStatus sessionTimeOnBattery setESDelay setESHighFreq
+    setESHighVolt setESLowFreq setESLowVolt setESRampTms setESRandomDelay setGradW setMaxA setMaxAh setMaxChargeRateVA
+    setMaxChargeRateW setMaxDischargeRateVA setMaxDischargeRateW setMaxV setMaxVA setMaxVar setMaxVarNeg setMaxW
+    setMaxWh setMinPFOverExcited setMinPFUnderExcited setMinV setSoftGradW setVNom setVRef setVRefOfs sheddablePercent
+    sheddablePower shortAddress size start startTime startValue statVarAbsorbAvail statVarAvail statWAbsorbAvail
+    statWAvail stateOfChargeStatus status statusTime statusTimeStamp storConnectStatus storageModeStatus
+    subIntervalLength subdivision subject subscribedResource subscriptionURI supplyLimit swActTime swVer
+    targetStateOfCharge tariffDescriptionExternalURI textMessage tieredConsumptionBlocks timeChargeIsNeeded
+    timeChargingStatusPEV timePeriod token totalTimeOnBattery touTier type tzOffset unit uom updatedTime
+    upperThreshold userDeviceName vRef value version versionNumber web xMultiplier xvalue yMultiplier yRefType yvalue
+  </otherNames>
+
+  <!-- The elements that hold a value and also take any attribute, in every type or in the one named. -->
+  <valuesWithAttributes>
+    ApplianceLoadReduction.type AppliedTargetReduction.type DERCapability.type FixedVar.value
+    FlowReservationResponse.subject Response.subject StateOfChargeStatusType.value TargetReduction.type
+    TariffProfile.currency UnsignedFixedVar.value accumulationBehaviour activateTime
+    availabilityUpdatePercentChangeThreshold batteryInstallTime changedTime commodity consumptionBlock costKind
+    country createdDateTime creationTime currentLocale currentPowerSource currentTime curveType dataQualifier
+    dateAnnounced dateEffective dateTime dateTimeRegistered defaultsResponded deviceCategory distribution dstEndRule
+    dstEndTime dstOffset dstStartRule dstStartTime estimatedChargeRemaining flowDirection kind lastUpdateTime
+    loadAdjustmentPercentageOffset localTime locale logEventPEN mRID mfDate mfID modesEnabled modesEnabled2
+    modesResponded modesResponded2 modesSupported modesSupported2 multiplier nextRequestAttempt nextUpdateTime pIN
+    phase potentiallySupersededTime powerOfTenMultiplier pricePowerOfTenMultiplier primacy primaryPower priority
+    randomizeDuration randomizeStart readingTime refType reserveChargePercent reservePercent roleFlags sFDI
+    secondaryPower serviceCategoryKind sheddablePercent start statusTime subdivision swActTime targetStateOfCharge
+    timeChargeIsNeeded timeChargingStatusPEV touTier tzOffset unit uom updatedTime vRef version xMultiplier
+    yMultiplier yRefType
+  </valuesWithAttributes>
+</exi>
