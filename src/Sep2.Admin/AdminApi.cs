@@ -18,17 +18,18 @@ public static class AdminApi
             .AddSingleton<ApiDescription>()
             .AddSingleton<VersionedRecords>()
             .AddSingleton<VersionFilter>()
+            .AddSingleton<BarredDevices>()
             .AddSingleton<PkiWatch>()
             .AddHostedService(provider => provider.GetRequiredService<PkiWatch>())
             .AddSingleton<CompanyScopes>()
             .AddSingleton<CompanyFeed>()
             .AddSingleton<DeviceMapper>()
             .AddSingleton<DeviceViews>()
+            .AddSingleton<DeviceExport>()
             .AddSingleton<Checklists>()
             .AddSingleton<Overviews>()
             .AddSingleton<INodeFaults, CertificateFaults>()
-            .AddSingleton<Charts>()
-            .AddScoped<Visit>()
+            .AddConsole()
             .AddSingleton<ReadingExports>()
             .AddSingleton<PriceListings>()
             .AddFeed()
@@ -89,7 +90,7 @@ public static class AdminApi
                     optionsName: null
                 )
                 .WithMetadata(new HttpMethodMetadata([HttpMethods.Get]));
-            ConsolePage.Map(routes);
+            ConsolePages.Map(routes);
 
             DescriptionRoutes.Map(routes);
             app.ApplicationServices.GetRequiredService<CompiledRoutes>().AddTo(routes, MapApi);

@@ -34,14 +34,14 @@ internal static class AccessRules
     private static Role RoleFor(string method, string[] path) =>
         path switch
         {
-            ["tokens" or "users" or "access", ..] => Role.Admin,
+            ["tokens" or "users" or "access" or "companies", ..] => Role.Admin,
             // A webhook sends the fleet's data away for good, and its URL may be a secret.
             ["webhooks", ..] => Role.Admin,
             ["pki", "expiring"] => Role.Viewer,
             ["pki", ..] or ["devices", _, "certificate"] => Role.PkiAdmin,
 
             // A trace shows whatever a device sends.
-            ["devices", _, "trace"] => Role.Operator,
+            ["devices", _, "trace"] or ["emergency"] => Role.Operator,
 
             // A file may hold a credential.
             ["files", _, "content"] => Role.Operator,

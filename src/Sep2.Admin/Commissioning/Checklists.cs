@@ -129,9 +129,17 @@ internal sealed class Checklists(
         );
     }
 
-    private static (string Cause, string Remedy) WhyNotConnected(DeviceEntry client, TunnelStatus? tunnel)
+    private (string Cause, string Remedy) WhyNotConnected(DeviceEntry client, TunnelStatus? tunnel)
     {
         var link = client.Device.Link;
+        if (client.IsShutOut)
+        {
+            return (
+                "Its certificate is refused.",
+                "Ask a PKI admin to lift the block, or to give it another certificate."
+            );
+        }
+
         if (client.Device.Vacancy is not null)
         {
             return (
@@ -160,6 +168,14 @@ internal sealed class Checklists(
         if (client.LastSeen is { } seen)
         {
             return ($"It has been silent since {seen.Rfc3339()}.", "Check its power and its network.");
+        }
+
+        if (strangers.Find(client.Device.Lfdi) is { } knock)
+        {
+            return (
+                $"It called at {knock.LastSeen.Rfc3339()}, before it was registered.",
+                "Wait for its next call, or restart it."
+            );
         }
 
         return link.IsDriven()

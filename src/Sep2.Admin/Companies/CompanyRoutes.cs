@@ -14,9 +14,10 @@ internal static class CompanyRoutes
         path switch
         {
             ["" or "me" or "overview" or "metrics" or "register" or "new-control" or "reference"] => true,
+            ["emergency" or "envelopes"] or ["schedules", _, "shares"] => true,
             ["audit" or "feed" or "events" or "presets" or "test-sequences"] => true,
-            ["devices.csv" or "readings.csv" or "readings.parquet"] => true,
-            ["evidence" or "evidence.zip"] or ["evidence", "summary"] => true,
+            ["devices.csv" or "devices.xlsx" or "readings.csv" or "readings.parquet"] => true,
+            ["evidence" or "evidence.xlsx" or "evidence.zip"] or ["evidence", "summary"] => true,
             [var kind] => HasItems(kind),
             [var kind, ['{', ..]] => HasItems(kind),
             ["devices" or "groups", _, "aggregates" or "default-control" or "settings.csv"] => true,

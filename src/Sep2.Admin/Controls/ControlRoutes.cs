@@ -14,19 +14,23 @@ internal record ControlQuery : Paging
 
     public bool? Binding { get; init; }
 
+    /// <summary>Part of an id or a description.</summary>
+    public string? Search { get; init; }
+
     public bool Matches(Control control, Scope scope, DateTimeOffset now) =>
         scope.Includes(control)
         && (Group is null || control.Group?.Id == Group)
         && (Device is null || control.Device?.Id == Device)
         && (Fleet is null || control.IsForFleet() == Fleet)
         && (Binding is null || control.Binding == Binding)
+        && (Search is null || SearchText.IsIn(Search, $"{control.Id}", control.Description))
         && (Status is null || control.StatusAt(now) == Status);
 
     /// <returns>Null if no share can match.</returns>
     public ShareFilter? ToShareFilter(Scope scope, DateTimeOffset now)
     {
         var withPast = Status is not (ControlStatus.Scheduled or ControlStatus.Active);
-        return Fleet == true || Binding == true
+        return Fleet == true || Binding == true || Search is not null
             ? null
             : new(scope, Group, Device, withPast, share => Matches(share, scope, now));
     }

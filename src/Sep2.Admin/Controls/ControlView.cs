@@ -105,11 +105,9 @@ internal record ControlView : ControlBody
     ) =>
         [
             .. effects
-                .SelectMany(effect =>
-                    rivalsOf(effect).Select(rival => (rival.Id, Kind: KindOf(rival), effect.Devices.Count))
-                )
-                .GroupBy(found => (found.Id, found.Kind), found => found.Count)
-                .Select(counts => new Rival(counts.Key.Id, counts.Sum(), counts.Key.Kind)),
+                .SelectMany(effect => rivalsOf(effect).Select(rival => (Control: rival, effect.Devices.Count)))
+                .GroupBy(found => found.Control.Id)
+                .Select(alike => RivalOf(alike.First().Control, alike.Sum(found => found.Count))),
         ];
 
     protected static IEnumerable<(Id<Device> Device, Effect Effect)> FirstDevices(IEnumerable<Effect> effects) =>
@@ -117,6 +115,13 @@ internal record ControlView : ControlBody
             .SelectMany(effect => effect.Devices.Select(entry => (Device: entry.Device.Id, Effect: effect)))
             .OrderBy(found => found.Device.ToString(), StringComparer.Ordinal)
             .Take(Paging.MaxLimit);
+
+    private static Rival RivalOf(Control rival, int deviceCount) =>
+        new(rival.Id, deviceCount, KindOf(rival))
+        {
+            Description = rival.Description,
+            Modes = ModesJson.Of(rival.Modes),
+        };
 
     private static int CountDevices(IEnumerable<Effect> effects) => effects.Sum(effect => effect.Devices.Count);
 
@@ -139,7 +144,12 @@ internal record ControlView : ControlBody
 
     /// <param name="Control">Absent for foreign orders.</param>
     /// <param name="Kind">Absent for a control that somebody has sent as such.</param>
-    internal sealed record Rival(Id<Control>? Control, int DeviceCount, RivalKind? Kind);
+    internal sealed record Rival(Id<Control>? Control, int DeviceCount, RivalKind? Kind)
+    {
+        public string? Description { get; init; }
+
+        public ModesJson? Modes { get; init; }
+    }
 
     internal sealed record Unable(Id<Device> Device, string Reason);
 }

@@ -21,6 +21,9 @@ internal record DeviceFilter : Paging
 
     public bool? Online { get; init; }
 
+    /// <summary>Whether it has ever been heard from.</summary>
+    public bool? Seen { get; init; }
+
     /// <summary>Whether an alarm is raised.</summary>
     public bool? Alarm { get; init; }
 
@@ -53,16 +56,14 @@ internal record DeviceFilter : Paging
                 && (Tag is not { } tag || entry.Device.Tags?.Has(tag) == true)
                 && (text is null || Mentions(entry.Device, text, digits) || site!.Finds(entry))
                 && (Online is null || Online == presence.IsOnline(entry))
+                && (Seen is null || Seen == entry.LastSeen is not null)
                 && (Alarm is null || Alarm == AlarmView.AllOf(entry).Any())
             );
     }
 
     // A few digits are in every other LFDI, so those must be its start.
     private static bool Mentions(Device device, string text, string digits) =>
-        Has(device.Id.ToString(), text)
-        || Has(device.Name, text)
-        || Has(device.Link.Tunnel?.Gateway.Text, text)
-        || Has(device.Link.Address, text)
+        SearchText.IsIn(text, device.Id.ToString(), device.Name, device.Link.Tunnel?.Gateway.Text, device.Link.Address)
         || (
             digits.Length >= 4
             && (
@@ -70,9 +71,6 @@ internal record DeviceFilter : Paging
                 || device.Sfdi?.Text.AsSpan().TrimStart('0').StartsWith(digits.AsSpan().TrimStart('0')) == true
             )
         );
-
-    private static bool Has(string? field, string text) =>
-        field?.Contains(text, StringComparison.OrdinalIgnoreCase) == true;
 
     private IEnumerable<DeviceEntry> Candidates(DeviceIndex deviceIndex, GroupTree groups, Scope scope)
     {

@@ -54,7 +54,7 @@ internal static class EnvelopeRoutes
         return EnvelopeJsonReader.Read(body.GetBuffer().AsSpan(0, (int)body.Length));
     }
 
-    private static async Task<Listing<EnvelopeIntervalView>> ListAsync(
+    public static async Task<Listing<EnvelopeIntervalView>> ListAsync(
         string id,
         Query<Window> query,
         Actor actor,

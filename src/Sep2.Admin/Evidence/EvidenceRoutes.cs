@@ -14,6 +14,10 @@ internal static class EvidenceRoutes
             .WithSummary(
                 "As CSV: who ordered what of each device and why, when it was sent and confirmed, and what was measured"
             );
+        api.MapGet("/evidence.xlsx", ExportWorkbookAsync)
+            .WithTags("Dispatch")
+            .Produces<string>(contentType: Workbook.MediaType)
+            .WithSummary("The evidence as a workbook for Excel");
         api.MapGet("/evidence.zip", ExportSignedAsync)
             .WithTags("Dispatch")
             .Produces<string>(contentType: "application/zip")
@@ -27,6 +31,17 @@ internal static class EvidenceRoutes
     private static async Task<IResult> ExportAsync(Query<EvidenceQuery> query, Actor actor, EvidenceQueries evidence) =>
         Csv.File(
             FileName,
+            await evidence.OpenAsync(query.Value.Selection(actor.Scope)),
+            query.Value.Columns(actor.Scope)
+        );
+
+    private static async Task<IResult> ExportWorkbookAsync(
+        Query<EvidenceQuery> query,
+        Actor actor,
+        EvidenceQueries evidence
+    ) =>
+        await Workbook.FileAsync(
+            "evidence.xlsx",
             await evidence.OpenAsync(query.Value.Selection(actor.Scope)),
             query.Value.Columns(actor.Scope)
         );
@@ -68,7 +83,7 @@ internal static class EvidenceRoutes
         );
     }
 
-    private sealed record EvidenceQuery(
+    internal sealed record EvidenceQuery(
         DateTimeOffset? From,
         DateTimeOffset? To,
         Id<Group>? Group,

@@ -1,3 +1,4 @@
+using System.Text.Json;
 using System.Text.Json.Nodes;
 
 namespace Sep2.Admin;
@@ -14,6 +15,15 @@ internal sealed class DeviceRowMeaning(DeviceIndex deviceIndex, DeviceMapper map
         if (mayUpdate && Existing(cells) is { } existing)
         {
             return UpdateOf(existing.Device.Id, cells);
+        }
+
+        if (
+            Id.TryParse<Device>((string?)cells["id"]) is { } known
+            && deviceIndex.Find(known, scope) is { } entry
+            && Describes(cells, entry)
+        )
+        {
+            return new ImportedDevice.Update(known, (_, device) => device);
         }
 
         cells["id"] ??= StandInId(cells)
@@ -65,6 +75,22 @@ internal sealed class DeviceRowMeaning(DeviceIndex deviceIndex, DeviceMapper map
                 $"{several.Count} devices have the connection point '{point}'. Name the device by its id."
             ),
         };
+    }
+
+    /// <summary>Whether the row says nothing but what is so, as a row of an export does.</summary>
+    private bool Describes(JsonObject cells, DeviceEntry entry)
+    {
+        JsonNode? JsonOf(Device device) => JsonSerializer.SerializeToNode(mapper.Given(device, scope), ApiJson.Options);
+        try
+        {
+            var edited = UpdateOf(entry.Device.Id, cells).Edit(entry, entry.Device);
+            return JsonNode.DeepEquals(JsonOf(edited), JsonOf(entry.Device));
+        }
+        catch (FleetException)
+        {
+            // The row is then read as a registration, which names its fault.
+            return false;
+        }
     }
 
     // An export also has the connection points that devices have reported. Reading it back must not set those.

@@ -24,6 +24,14 @@ internal sealed record GroupView : GroupBody
     public DefaultControlBody? DefaultControl { get; init; }
 }
 
+internal sealed record GroupQuery : Paging
+{
+    /// <summary>Part of an id or a name.</summary>
+    public string? Search { get; init; }
+
+    public bool Matches(Group group) => Search is null || SearchText.IsIn(Search, $"{group.Id}", group.Name);
+}
+
 internal static class GroupRoutes
 {
     public static void Map(RouteGroupBuilder api)
@@ -31,9 +39,9 @@ internal static class GroupRoutes
         var groups = api.MapGroup("/groups").WithTags("Groups");
         groups.MapPost("", CreateAsync).Creates<GroupView>().WithSummary("Create a group");
         groups
-            .MapGet("", (Query<Paging> query, Actor actor, GroupIndex groupIndex) =>
+            .MapGet("", (Query<GroupQuery> query, Actor actor, GroupIndex groupIndex) =>
                 query.Value.ById(
-                    actor.Scope.GroupsIn(groupIndex.Tree),
+                    actor.Scope.GroupsIn(groupIndex.Tree).Where(query.Value.Matches),
                     group => group.Id,
                     group => Show(groupIndex, actor.Scope, group)
                 )
@@ -155,7 +163,7 @@ internal static class GroupRoutes
             group.Rates
         );
 
-    private static GroupView Show(GroupIndex groupIndex, Scope scope, Group group) =>
+    public static GroupView Show(GroupIndex groupIndex, Scope scope, Group group) =>
         new(Given(groupIndex.Tree, scope, group))
         {
             DefaultControl = group.DefaultControl.IsEmpty ? null : DefaultControlBody.Of(group.DefaultControl),

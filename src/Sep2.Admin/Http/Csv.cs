@@ -40,15 +40,17 @@ internal static class Csv
         }
     }
 
-    private static string Cell(object? value) =>
+    /// <summary>A value as every export spells it.</summary>
+    public static string TextOf(object? value) =>
         value switch
         {
-            null => "",
             DateTimeOffset time => time.Rfc3339(),
             Enum choice => ApiJson.NameOf(choice),
             IFormattable number => number.ToString(null, CultureInfo.InvariantCulture),
-            _ => Quoted($"{value}"),
+            _ => $"{value}",
         };
+
+    private static string Cell(object? value) => value is IFormattable ? TextOf(value) : Quoted(TextOf(value));
 
     // A spreadsheet would run text that starts like a formula, and some split at semicolons.
     private static string Quoted(string text) =>

@@ -81,7 +81,8 @@ internal record Paging
     public Listing<TView> ByIndex<T, TView>(IEnumerable<T> all, Func<T, TView> show) =>
         Take(all.Index().Skip(NextIndex()), item => item.Index, item => show(item.Item));
 
-    private int NextIndex()
+    /// <summary>For lists whose positions are indexes.</summary>
+    public int NextIndex()
     {
         if (Position() is not { } position)
         {

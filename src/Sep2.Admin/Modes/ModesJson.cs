@@ -12,6 +12,10 @@ internal sealed class ModesJson(JsonObject json)
         new([.. modes.Settings.Select(setting => KeyValuePair.Create(setting.Mode.Name, Write(setting.Value)))]);
 
     public ModeSet Read(CurveIndex curves) =>
+        Read(id => curves.Find(id) is { } curve ? new(curve.Key, curve.Id) : null);
+
+    /// <param name="curves">Finds the curve that a mode names.</param>
+    public ModeSet Read(Func<Id<Curve>, Reference<Curve>?> curves) =>
         new(
             json.Select(field =>
                 {
@@ -22,7 +26,12 @@ internal sealed class ModesJson(JsonObject json)
                 .ToList()
         );
 
-    private static ModeValue Read(Mode mode, JsonNode? value, string field, CurveIndex curves) =>
+    private static ModeValue Read(
+        Mode mode,
+        JsonNode? value,
+        string field,
+        Func<Id<Curve>, Reference<Curve>?> curves
+    ) =>
         mode.Kind switch
         {
             ModeKind.Switch => new ModeValue.Switch(StrictJson.Read<bool>(value, field)),
@@ -44,8 +53,8 @@ internal sealed class ModesJson(JsonObject json)
                 droop.KUnder,
                 droop.OpenLoopSeconds
             ),
-            _ => curves.Find(StrictJson.Read<Id<Curve>>(value, field)) is { } curve
-                ? new ModeValue.Follow(new(curve.Key, curve.Id))
+            _ => curves(StrictJson.Read<Id<Curve>>(value, field)) is { } curve
+                ? new ModeValue.Follow(curve)
                 : throw FleetException.Invalid(field, $"There is no curve '{value}'. Create it first."),
         };
 

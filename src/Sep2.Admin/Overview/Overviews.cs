@@ -56,7 +56,7 @@ internal sealed class Overviews(
     TimeProvider clock
 )
 {
-    private const int MaxListed = 20;
+    public const int MaxListed = 20;
 
     private readonly Throttle<Overview> _latest = new(clock);
     private readonly WarmUp<Totals> _totals = new(clock);
@@ -123,7 +123,10 @@ internal sealed class Overviews(
     {
         try
         {
-            return Expiry.Within(Expiry.DefaultDays, Expiry.In(trust.Folder, purpose => trust[purpose]));
+            return Expiry.Within(
+                Expiry.DefaultDays,
+                Expiry.In(trust.Folder, purpose => trust[purpose], leaveOutDamaged: true)
+            );
         }
         catch (PkiException)
         {

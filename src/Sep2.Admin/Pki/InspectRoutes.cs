@@ -33,7 +33,7 @@ internal static class InspectRoutes
                     : query.Value.ByIndex(
                         Expiry.Within(
                             query.Value.Days ?? Expiry.DefaultDays,
-                            Expiry.In(trust.Folder, purpose => trust[purpose])
+                            Expiry.In(trust.Folder, purpose => trust[purpose], leaveOutDamaged: true)
                         ),
                         expiry => expiry
                     )

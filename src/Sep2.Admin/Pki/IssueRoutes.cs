@@ -9,6 +9,7 @@ internal static class IssueRoutes
     public static readonly string[] Replaceable = ["server", "participant", "mica", "sm-sub-ca"];
 
     private const int MaxBatch = 10_000;
+    private const string PemType = "application/x-pem-file";
 
     public static void Map(RouteGroupBuilder pki)
     {
@@ -17,7 +18,7 @@ internal static class IssueRoutes
             .WithSummary("Issue a certificate with a new key, or sign a request");
         pki.MapGet("/certificates", (Query<SearchQuery> query, LiveTrust trust, TimeProvider clock) =>
                 query.Value.ByIndex(trust.Folder.IssuanceLog.Search(query.Value.Search, query.Value.Profile), entry =>
-                    IssuedCertificate.Of(entry, trust.Bars, clock.GetUtcNow())
+                    IssuedCertificate.Of(entry, trust.Bars, trust.VoidCas, clock.GetUtcNow())
                 )
             )
             .WithSummary("List and search what was issued, oldest first");
@@ -25,6 +26,9 @@ internal static class IssueRoutes
                 IssuedView.Of([Recorded(folder, id).ToCertificate()])
             )
             .WithSummary("Show an issued certificate, by its serial number or LFDI");
+        pki.MapGet("/certificates/{id}/pem", Download)
+            .Produces<string>(contentType: PemType)
+            .WithSummary("Download an issued certificate or a trusted CA, by its serial number or LFDI");
         pki.MapPost("/certificates/{id}/renew", (string id, Body<IssuerBody> body, Actor actor, PkiFolder folder) =>
             {
                 var (given, old) = (body.Read(), Recorded(folder, id));
@@ -57,6 +61,20 @@ internal static class IssueRoutes
             .WithSummary("Make a key that stays on the server, and a request for an outside CA");
         pki.MapPut("/own/{member}", Install)
             .WithSummary("Put an outside CA's answer in force as one of the server's own certificates");
+    }
+
+    private static IResult Download(string id, LiveTrust trust)
+    {
+        var trusted = TrustPurpose
+            .All.SelectMany(purpose => trust[purpose].Certificates)
+            .FirstOrDefault(ca => id.Equals($"{ca.Lfdi}", StringComparison.OrdinalIgnoreCase));
+        var entry = trusted is null ? Recorded(trust.Folder, id) : null;
+        var certificate = trusted ?? entry!.ToCertificate();
+        var name = entry?.Name ?? certificate.CommonName ?? $"{certificate.Lfdi}";
+        var fileName = string.Concat(
+            name.Select(letter => char.IsLetterOrDigit(letter) || letter is '_' or '.' ? letter : '-')
+        );
+        return Results.File(System.Text.Encoding.ASCII.GetBytes(certificate.ToPem()), PemType, $"{fileName}.crt");
     }
 
     private static IResult Created(IssuedView view) =>

@@ -17,7 +17,7 @@ internal static class PkiRoutes
                         .. trust.Folder.Present.Select(member => new OwnView(
                             member,
                             File.Exists(trust.Folder.KeyPath(member)),
-                            Details(trust.Folder, member)
+                            trust.Folder.TryReadCertificate(member) is { } own ? CertificateDetails.Of(own) : null
                         )),
                     ]
                 )
@@ -44,19 +44,6 @@ internal static class PkiRoutes
         IssueRoutes.Map(pki);
         InspectRoutes.Map(pki);
         TrustRoutes.Map(pki);
-    }
-
-    // A damaged file has an alarm, which this route must still show.
-    private static CertificateDetails? Details(PkiFolder folder, string member)
-    {
-        try
-        {
-            return CertificateDetails.Of(Certificate.Load(folder.CertificatePath(member))[0]);
-        }
-        catch (PkiException)
-        {
-            return null;
-        }
     }
 
     private static async ValueTask<object?> ApplyAsync(

@@ -8,6 +8,7 @@ namespace Sep2.Admin;
 internal sealed partial class PkiWatch(
     LiveTrust trust,
     DeviceIndex deviceIndex,
+    BarredDevices barredDevices,
     FleetWriter writer,
     AuditWriter audit,
     TimeProvider clock,
@@ -28,6 +29,7 @@ internal sealed partial class PkiWatch(
         await _turn.WaitAsync();
         try
         {
+            ShutOutBarredDevices();
             await trust.Folder.Audit.DrainAsync(CommitAsync);
             await AnnounceAsync(trust.Alarms());
             _auditFault = null;
@@ -76,6 +78,18 @@ internal sealed partial class PkiWatch(
         finally
         {
             await syncing;
+        }
+    }
+
+    private void ShutOutBarredDevices()
+    {
+        try
+        {
+            barredDevices.Sync();
+        }
+        catch (PkiException damage)
+        {
+            LogAlarm(log, "issuance log", damage.Message);
         }
     }
 

@@ -37,7 +37,9 @@ internal static class TrustRoutes
                 );
                 return TypedResults.NoContent();
             })
-            .WithSummary("Remove a CA by its fingerprint, and cut the connections that depend on it");
+            .WithSummary(
+                "Remove a CA by its fingerprint. Peers that send an intermediate themselves stay while its root is trusted"
+            );
 
         pki.MapGet("/revocations", (Query<Paging> query, LiveTrust trust) =>
                 query.Value.ByIndex(trust.Bars.All, bar => bar)

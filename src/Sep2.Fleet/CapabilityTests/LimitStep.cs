@@ -18,7 +18,7 @@ internal sealed record LimitStep(
     public double KeptUpToW => LimitW + Rules.ToleranceW(Ratings, LimitW);
 
     /// <summary>A device that gets a limit for the site as one for the DER is judged at the DER.</summary>
-    public MeasuringPoint Point => Finding.Point ?? Bands.PointOf(Limit.Mode);
+    public MeasuringPoint Point => Finding.Point ?? Limit.Mode.Meter;
 
     /// <summary>Whether the site would have kept the limit even without this step.</summary>
     public bool IsHeldByAnotherOrder(TestMeter meter) =>

@@ -128,6 +128,6 @@ public sealed class TestCommands(
     {
         var now = clock.GetUtcNow();
         var meter = await TestMeter.ReadAsync(store, device, limit, new(now, now.AddSeconds(1)));
-        return meter.Along(meter.Before(now, Bands.PointOf(limit)) ?? meter.Before(now, MeasuringPoint.Der) ?? 0);
+        return meter.Along(meter.Before(now, limit.Meter) ?? meter.Before(now, MeasuringPoint.Der) ?? 0);
     }
 }

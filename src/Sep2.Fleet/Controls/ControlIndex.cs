@@ -9,6 +9,10 @@ public sealed class ControlIndex : IIndex
     private readonly ConcurrentDictionary<Id<Control>, Control> _byId = new();
     private readonly ConcurrentDictionary<Key, ControlSet> _byDevice = new();
     private volatile ImmutableSortedSet<(long Sequence, int Index, Key Key)> _inOrder = [];
+    private volatile ControlSet _binding = ControlSet.Empty;
+
+    /// <summary>The binding controls, whomever they are for.</summary>
+    public ControlSet Binding => _binding;
 
     public Control? Find(Key key) => _byKey.GetValueOrDefault(key);
 
@@ -38,6 +42,10 @@ public sealed class ControlIndex : IIndex
         foreach (var control in controls)
         {
             _byKey[control.Key] = _byId[control.Id] = control;
+            if (control.Binding)
+            {
+                _binding = _binding.With(control);
+            }
         }
 
         _inOrder = _inOrder.Union(controls.Select(PlaceOf));
@@ -58,6 +66,7 @@ public sealed class ControlIndex : IIndex
         foreach (var control in controls)
         {
             _inOrder = _inOrder.Remove(PlaceOf(control));
+            _binding = _binding.Without(control);
             _byKey.TryRemove(control.Key, out _);
             _byId.TryRemove(control.Id, out _);
             if (control.Device is { Key: var device } && (_byDevice[device] = Of(device).Without(control)).IsEmpty)

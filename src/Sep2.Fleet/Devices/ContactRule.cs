@@ -25,6 +25,7 @@ internal readonly record struct ContactRule(TimeSpan SilenceLimit, bool? IsConne
         {
             true => long.MaxValue,
             false => long.MinValue,
+            null when entry.IsShutOut => long.MinValue,
             null => entry.LastSeen?.UtcTicks + SilenceLimit.Ticks ?? long.MinValue,
         };
 }

@@ -17,6 +17,7 @@ public sealed class DeviceEntry
     private Action<Key>? _onNextContact;
     private long _lastSeenTicks;
     private long _storedSeenTicks;
+    private long _shutOutTicks;
     private int _milestones;
 
     internal DeviceEntry(Device device) => _device = device;
@@ -31,6 +32,11 @@ public sealed class DeviceEntry
 
     public DateTimeOffset? LastSeen =>
         Volatile.Read(ref _lastSeenTicks) is > 0 and var ticks ? new(ticks, TimeSpan.Zero) : null;
+
+    /// <summary>Whether its client's certificate is refused. A request that was under way at the refusal does not disprove that.</summary>
+    public bool IsShutOut =>
+        Volatile.Read(ref _shutOutTicks) is > 0 and var ticks
+        && Volatile.Read(ref _lastSeenTicks) <= ticks + (5 * TimeSpan.TicksPerSecond);
 
     public Milestones Milestones => (Milestones)Volatile.Read(ref _milestones);
 
@@ -174,6 +180,9 @@ public sealed class DeviceEntry
 
     /// <summary>Read <see cref="LastSeen"/> again afterwards, since a contact may just have come.</summary>
     internal void CallAtNextContact(Action<Key> callback) => Interlocked.Exchange(ref _onNextContact, callback);
+
+    /// <param name="since">Null lets it in again.</param>
+    internal void ShutOut(DateTimeOffset? since) => Volatile.Write(ref _shutOutTicks, since?.UtcTicks ?? 0);
 
     /// <summary>Takes a contact that this node or another has stored.</summary>
     internal void TakeStoredContact(DateTimeOffset time)

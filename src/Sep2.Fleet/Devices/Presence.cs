@@ -1,16 +1,47 @@
 namespace Sep2.Fleet;
 
 /// <summary>Which devices are online, and saving when each was last heard from.</summary>
-public sealed class Presence(DeviceIndex deviceIndex, RateIndex rateIndex, FleetWriter writer, TimeProvider clock)
+public sealed class Presence(
+    DeviceIndex deviceIndex,
+    RateIndex rateIndex,
+    LatestReadings latest,
+    FleetWriter writer,
+    TimeProvider clock
+)
 {
     private const int DevicesPerCommit = 500;
     private const int ContactsPerCommit = 5000;
+
+    private HashSet<DeviceEntry> _shutOut = [];
 
     /// <summary>A device is offline once it has been silent for three of its polling or posting periods. One that we drive is online while it is connected.</summary>
     public bool IsOnline(DeviceEntry entry) => clock.GetUtcNow().UtcTicks <= RuleOf(entry).OnlineUntil(entry);
 
     /// <summary>How long the device may be silent and still count as online. This is also the age at which a reading is stale.</summary>
     public TimeSpan SilenceLimit(DeviceEntry entry) => RuleOf(entry).SilenceLimit;
+
+    /// <summary>These clients and the devices that they manage cannot call, so nobody waits for their silence. One caller at a time.</summary>
+    public void ShutOutOnly(IEnumerable<DeviceEntry> clients)
+    {
+        HashSet<DeviceEntry> all =
+        [
+            .. clients.SelectMany(client =>
+                deviceIndex
+                    .ManagedBy(client.Key)
+                    .Select(device => deviceIndex.Find(device.Key))
+                    .OfType<DeviceEntry>()
+                    .Append(client)
+            ),
+        ];
+        _shutOut.SymmetricExceptWith(all);
+        foreach (var entry in _shutOut)
+        {
+            entry.ShutOut(all.Contains(entry) ? clock.GetUtcNow() : null);
+            latest.Changes.Count(entry.Key);
+        }
+
+        _shutOut = all;
+    }
 
     public Task SaveAsync() => SaveAsync(_ => TimeSpan.Zero);
 

@@ -143,6 +143,9 @@ public sealed class Mode : IText<Mode>
     /// <summary>Whether it orders an amount of real or reactive power.</summary>
     public bool IsSetPoint => IsRealSetPoint || this == TargetVar || this == FixedVarPct;
 
+    /// <summary>The meter at which it applies.</summary>
+    public MeasuringPoint Meter => this == ImpLimW || this == ExpLimW ? MeasuringPoint.Site : MeasuringPoint.Der;
+
     /// <summary>Whether less of it always asks less of the grid.</summary>
     public bool IsLimitOrSwitch => Limits is not null || Kind == ModeKind.Switch;
 

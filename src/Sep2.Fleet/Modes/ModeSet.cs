@@ -3,7 +3,7 @@ namespace Sep2.Fleet;
 public readonly record struct ModeSetting(Mode Mode, ModeValue Value)
 {
     /// <summary>Whether it stops all power.</summary>
-    internal bool IsOff => Value is ModeValue.Switch(false) && Mode.OffSwitches.Contains(Mode);
+    public bool IsOff => Value is ModeValue.Switch(false) && Mode.OffSwitches.Contains(Mode);
 }
 
 /// <summary>Modes with their values, each at most once, compared by content.</summary>

@@ -8,6 +8,8 @@ public sealed class Timelines(
     TimeProvider clock
 )
 {
+    private static DeviceTraits AnyMember => new(_ => true, DeviceFacts.Unknown);
+
     /// <summary>The device's desired states within the window, in order.</summary>
     /// <param name="further">Controls to count that are not in memory: proposed ones, or those of the past.</param>
     /// <param name="explain">Whether to list the orders that lost.</param>
@@ -60,13 +62,20 @@ public sealed class Timelines(
         Resolver.At(programIndex.Of(entry).DefaultsAt(long.MaxValue), support.TraitsOf(entry), default).Modes;
 
     /// <summary>What applies now to a member of the group that has no other group and no orders of its own.</summary>
-    public ModeSet NowIn(Group group)
+    public ModeSet NowIn(Group group) => StateIn(group).Modes;
+
+    /// <inheritdoc cref="NowIn"/>
+    public DesiredState StateIn(Group group)
     {
         var now = clock.GetUtcNow();
         var programs = programIndex.OfMember(group);
         var orders = programs.OrdersOf(programs.ControlsBearingOn(now), now);
-        return Resolver.At(orders, new(_ => true, DeviceFacts.Unknown), now).Modes;
+        return Resolver.At(orders, AnyMember, now);
     }
+
+    /// <summary>What applies to such a member while no control does.</summary>
+    public DesiredState DefaultsIn(Group group) =>
+        Resolver.At(programIndex.OfMember(group).DefaultsAt(long.MaxValue), AnyMember, default);
 
     private Interval WhileControlled(Device device, Interval window) =>
         device.WhileControlled(window, clock.GetUtcNow());

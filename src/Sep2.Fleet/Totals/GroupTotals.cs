@@ -36,9 +36,20 @@ public sealed class GroupTotals(
     public GroupRatings RatingsOf(Key group) => running.SumOf(group).Sum.Rated.ToRatings();
 
     /// <summary>One member's present value. A stale one is questionable, and an implausible one is bad.</summary>
-    public async Task<Reading?> NowAsync(DeviceEntry entry, Quantity quantity)
+    public async Task<Reading?> NowAsync(DeviceEntry entry, Quantity quantity) =>
+        Judge(entry, await latest.OfAsync(entry, quantity));
+
+    /// <summary>A member's present real power as far as memory has it, for walking a whole fleet.</summary>
+    public double? KnownPowerOf(DeviceEntry entry) => Judge(entry, latest.InMemory(entry.Key, Quantity.W))?.Value;
+
+    /// <summary>The totals of today's members at each of the times, by their stored readings, so late ones count too.</summary>
+    /// <param name="times">In order.</param>
+    public Task<List<Totals>> HistoryAsync(Key group, IReadOnlyList<DateTimeOffset> times, CancellationToken cancel) =>
+        history.OfAsync(group, HistoryKind.Values, times, cancel);
+
+    private Reading? Judge(DeviceEntry entry, Reading? newest)
     {
-        if (await latest.OfAsync(entry, quantity) is not { } reading)
+        if (newest is not { } reading)
         {
             return null;
         }
@@ -55,9 +66,4 @@ public sealed class GroupTotals(
             _ => reading,
         };
     }
-
-    /// <summary>The totals of today's members at each of the times, by their stored readings, so late ones count too.</summary>
-    /// <param name="times">In order.</param>
-    public Task<List<Totals>> HistoryAsync(Key group, IReadOnlyList<DateTimeOffset> times, CancellationToken cancel) =>
-        history.OfAsync(group, HistoryKind.Values, times, cancel);
 }

@@ -17,11 +17,16 @@ public sealed record Expiry(string Name, string Source, string Lfdi, DateTimeOff
         );
 
     /// <summary>The folder's own certificates, those that it trusts, and those that it has issued and neither barred nor renewed.</summary>
-    public static IEnumerable<Expiry> In(PkiFolder folder, Func<TrustPurpose, TrustStore> stores)
+    /// <param name="leaveOutDamaged">For a server, which has an alarm for a damaged file.</param>
+    public static IEnumerable<Expiry> In(
+        PkiFolder folder,
+        Func<TrustPurpose, TrustStore> stores,
+        bool leaveOutDamaged = false
+    )
     {
         var (bars, now) = (BarList.Load(folder), folder.Clock.GetUtcNow());
-        var own = folder
-            .Present.Select(folder.CertificatePath)
+        var own = (leaveOutDamaged ? folder.Readable.Select(readable => readable.Member) : folder.Present)
+            .Select(folder.CertificatePath)
             .SelectMany(path => Certificate.Load(path).Select(certificate => Of(certificate, path, now)));
         var trusted = TrustPurpose.All.SelectMany(purpose =>
             stores(purpose).Certificates.Select(ca => Of(ca, $"trust store '{purpose}'", now))

@@ -23,7 +23,7 @@ public sealed class PkiFolder(string dataDirectory, TimeProvider clock)
 
     public AuditKeys AuditKeys => new(this);
 
-    public IssuanceLog IssuanceLog => new(this);
+    public IssuanceLog IssuanceLog => field ??= new(this);
 
     public TrustFolder Trust => new(this);
 
@@ -32,6 +32,34 @@ public sealed class PkiFolder(string dataDirectory, TimeProvider clock)
     /// <summary>The members that have a certificate.</summary>
     public IEnumerable<string> Present =>
         Members.Select(member => member.Profile).Append("mca").Where(member => File.Exists(CertificatePath(member)));
+
+    /// <summary>The members whose certificate can be read. A running server has an alarm for a damaged one that it uses.</summary>
+    public IEnumerable<(string Member, Certificate Certificate)> Readable
+    {
+        get
+        {
+            foreach (var member in Present)
+            {
+                if (TryReadCertificate(member) is { } certificate)
+                {
+                    yield return (member, certificate);
+                }
+            }
+        }
+    }
+
+    /// <returns>Null if the member's file is damaged.</returns>
+    public Certificate? TryReadCertificate(string member)
+    {
+        try
+        {
+            return Certificate.Load(CertificatePath(member))[0];
+        }
+        catch (PkiException)
+        {
+            return null;
+        }
+    }
 
     /// <summary>The built-in profiles, replaced and joined by the files in <c>profiles</c>.</summary>
     public IReadOnlyList<CertificateProfile> Profiles() =>

@@ -16,6 +16,17 @@ public sealed record IssuanceRecord(
 
     public string Sfdi() => Pki.Lfdi.Parse(Lfdi).Sfdi.ToString();
 
+    /// <summary>Looks for the CA's key identifier in the bytes, since decoding every line of a large log would take seconds.</summary>
+    internal bool NamesAsIssuer(Certificate ca, byte[]? caKeyId)
+    {
+        if (Der.AsSpan().SequenceEqual(ca.Der.Span))
+        {
+            return false;
+        }
+
+        return caKeyId is null ? ToCertificate().NamesAsIssuer(ca) : Der.AsSpan().IndexOf(caKeyId) >= 0;
+    }
+
     internal static IssuanceRecord Of(string profile, string name, Certificate certificate) =>
         new(
             profile,
@@ -30,6 +41,9 @@ public sealed record IssuanceRecord(
 /// <summary>Every certificate that was issued from a folder, one line each in <c>issued.jsonl</c>. It holds no key.</summary>
 public sealed class IssuanceLog(PkiFolder folder)
 {
+    // A large log is slow to read, and too large to hold on to.
+    private readonly WeakReference<Snapshot?> _last = new(null);
+
     private string Location => Path.Combine(folder.Location, "issued.jsonl");
 
     /// <summary>Oldest first, and then those of the folder's own certificates that are not on record.</summary>
@@ -37,9 +51,7 @@ public sealed class IssuanceLog(PkiFolder folder)
         [
             .. Recorded()
                 .UnionBy(
-                    folder.Present.Select(member =>
-                        IssuanceRecord.Of(member, member, Certificate.Load(folder.CertificatePath(member))[0])
-                    ),
+                    folder.Readable.Select(own => IssuanceRecord.Of(own.Member, own.Member, own.Certificate)),
                     entry => entry.Lfdi
                 ),
         ];
@@ -65,6 +77,12 @@ public sealed class IssuanceLog(PkiFolder folder)
                     )
                 )
             );
+    }
+
+    public IEnumerable<IssuanceRecord> IssuedBy(Certificate ca)
+    {
+        var keyId = ca.SubjectKeyId;
+        return All().Where(entry => entry.NamesAsIssuer(ca, keyId));
     }
 
     /// <param name="id">A whole serial number or LFDI.</param>
@@ -104,11 +122,23 @@ public sealed class IssuanceLog(PkiFolder folder)
 
     private List<IssuanceRecord> Recorded()
     {
-        if (!File.Exists(Location))
+        if (new FileInfo(Location) is not { Exists: true } file)
         {
             return [];
         }
 
+        var version = (file.Length, file.LastWriteTimeUtc);
+        if (!_last.TryGetTarget(out var snapshot) || snapshot.Version != version)
+        {
+            snapshot = new(version, ReadLines());
+            _last.SetTarget(snapshot);
+        }
+
+        return snapshot.Entries;
+    }
+
+    private List<IssuanceRecord> ReadLines()
+    {
         using var reader = new StreamReader(
             new FileStream(Location, FileMode.Open, FileAccess.Read, FileShare.ReadWrite)
         );
@@ -134,4 +164,6 @@ public sealed class IssuanceLog(PkiFolder folder)
 
         return entries;
     }
+
+    private sealed record Snapshot((long Length, DateTime Written) Version, List<IssuanceRecord> Entries);
 }

@@ -9,7 +9,7 @@ public sealed class RevocationCommands(PkiFolder folder, string actor)
         var entry = folder.IssuanceLog.Find(certificate.Lfdi.ToString());
         var isOurs =
             !certificate.IsSelfIssued
-            && ((entry is not null && !folder.Present.Contains(entry.Name)) || CaOf(certificate) is not null);
+            && ((entry is not null && !folder.Present.Contains(entry.Name)) || IsSignedByOwnCa(certificate));
         return Add(BarOf(certificate, isOurs, reason) with { Name = entry?.Name ?? certificate.CommonName });
     }
 
@@ -55,11 +55,9 @@ public sealed class RevocationCommands(PkiFolder folder, string actor)
         return bar;
     }
 
-    private string? CaOf(Certificate certificate) =>
-        folder.Present.FirstOrDefault(member =>
-            Certificate.Load(folder.CertificatePath(member))[0] is var ca
-            && certificate.NamesAsIssuer(ca)
-            && certificate.IsSignedBy(ca)
+    private bool IsSignedByOwnCa(Certificate certificate) =>
+        folder.Readable.Any(own =>
+            certificate.NamesAsIssuer(own.Certificate) && certificate.IsSignedBy(own.Certificate)
         );
 
     // A pinned peer's self-signed certificate often claims to be a CA's too, and that one can be blocked.

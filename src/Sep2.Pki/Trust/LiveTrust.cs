@@ -10,6 +10,7 @@ public sealed class LiveTrust
     private readonly List<WatchedFiles> _watched = [];
     private readonly List<(string Subject, Func<string?> Cause)> _conditions = [];
     private readonly Dictionary<TrustPurpose, TrustStore> _stores = [];
+    private VoidCas? _voidCas;
 
     /// <param name="deviceFiles">Further roots and intermediates for devices.</param>
     /// <exception cref="PkiException">A file cannot be used.</exception>
@@ -37,6 +38,7 @@ public sealed class LiveTrust
                 () => folder.Trust.Files(purpose).Concat(extra),
                 () => folder.Trust.Read(purpose, extra)
             );
+            _conditions.Add(($"CAs in '{purpose}'", () => DescribeVoidCas(purpose)));
         }
     }
 
@@ -50,6 +52,18 @@ public sealed class LiveTrust
     public BarList Bars { get; }
 
     public RefusalLog Refusals { get; } = new();
+
+    /// <summary>Another instance after each reload.</summary>
+    public VoidCas VoidCas
+    {
+        get
+        {
+            lock (_lock)
+            {
+                return _voidCas ??= new(Folder, purpose => _stores[purpose]);
+            }
+        }
+    }
 
     public TrustStore this[TrustPurpose purpose] => _stores[purpose];
 
@@ -113,12 +127,18 @@ public sealed class LiveTrust
             var changed = _watched.Where(files => files.Refresh()).Select(files => files.Name).ToList();
             if (changed.Count > 0)
             {
+                _voidCas = null;
                 Changed?.Invoke();
             }
 
             return changed;
         }
     }
+
+    private string? DescribeVoidCas(TrustPurpose purpose) =>
+        VoidCas.In(purpose) is [var first, ..] all
+            ? $"Every certificate of {string.Join(", ", all.Select(ca => ca.Certificate))} is refused: {first.Cause}. Replace its certificates, and then remove it from the store."
+            : null;
 
     private TrustStore Store(string name, Func<IEnumerable<string>> files, Func<IEnumerable<Certificate>> read)
     {

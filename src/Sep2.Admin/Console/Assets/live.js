@@ -1,40 +1,36 @@
 // @ts-check
-import { drawChart, eraseChart } from "./charts.js";
-import { all, localTime, zone } from "./dom.js";
+import { drawChart, eraseDetachedCharts } from "./charts.js";
+import { drawCurve } from "./curves.js";
+import { all } from "./dom.js";
+import { morph } from "./morph.js";
+import { localTime, message, t, zone } from "./words.js";
 
-const focusable = "a, button, summary, [tabindex]";
-
-/** What the server last sent for each live region. @type {Map<string, string>} */
-const shown = new Map(all(document, "[data-live]").map((region) => [region.id, region.innerHTML]));
 let current = Date.now();
 let due = 0;
-let busy = false;
+let started = 0;
+let finished = 0;
 
-/** Puts times into the browser's zone, and draws the charts. @param {HTMLElement} root */
+/** @param {HTMLElement} root */
 export function dress(root) {
-  all(root, "time").forEach((time) => (time.textContent = localTime(time.getAttribute("datetime") ?? "")));
-  all(root, "#zone").forEach((label) => (label.textContent = zone));
-  all(root, "[data-zone]").forEach((input) => input.setAttribute("value", zone));
-  all(root, "[data-chart]").forEach(drawChart);
+  localize(root);
+  draw();
 }
 
-/** Fetches the page again, and replaces the regions that have changed. */
+/** Fetches the page again, and brings its live regions up to date. */
 export async function refresh() {
-  busy = true;
+  const number = ++started;
   try {
     const response = await fetch(location.href, { signal: AbortSignal.timeout(15000) });
     const page = new DOMParser().parseFromString(await response.text(), "text/html");
-    if (response.redirected || !response.ok) {
-      return report(response.redirected ? "You are no longer signed in. Reload the page." : page.querySelector("main .empty")?.firstChild?.textContent ?? "The server failed.");
-    }
 
-    all(document, "[data-live]").forEach((region) => replace(region, page.getElementById(region.id)?.innerHTML ?? ""));
-    current = Date.now();
-    report(null);
+    // An answer that another has overtaken would bring back what is over.
+    if (number > finished) {
+      show(response, page);
+    }
   } catch {
-    report("The server cannot be reached. Trying again.");
+    report(t("The server cannot be reached. Trying again."));
   } finally {
-    busy = false;
+    finished = Math.max(finished, number);
   }
 }
 
@@ -45,15 +41,14 @@ export function follow() {
     return;
   }
 
-  const period = 1000 * Number(all(document, "[data-every]")[0]?.dataset["every"] ?? 5);
   /** @type {AbortController | null} */
   let stream = null;
   setInterval(() => {
     // A browser has only six connections to a host, so a hidden tab gives its own up.
     if (document.hidden) {
       stream?.abort();
-    } else if (!busy && Date.now() >= due) {
-      due = Date.now() + period;
+    } else if (started === finished && Date.now() >= due) {
+      due = Date.now() + 1000 * Number(all(document, "[data-every]")[0]?.dataset["every"] ?? 5);
       if (!stream) {
         stream = new AbortController();
         listen(query, stream.signal).finally(() => (stream = null));
@@ -62,6 +57,45 @@ export function follow() {
       refresh();
     }
   }, 1000);
+}
+
+/** @param {Response} response @param {Document} page */
+function show(response, page) {
+  localize(page.body);
+  if (response.redirected || !response.ok) {
+    report(response.redirected ? t("You are no longer signed in. Reload the page.") : page.querySelector("main [data-message]")?.textContent ?? t("The server failed."));
+    return;
+  }
+
+  for (const region of all(document, "[data-live]")) {
+    morph(region, page.getElementById(region.id) ?? page.createElement("div"));
+  }
+
+  document.title = page.title;
+  draw();
+  current = Date.now();
+  report(null);
+}
+
+/** Puts times into the browser's zone, and the server's messages into the console's terms. @param {HTMLElement} root */
+function localize(root) {
+  all(root, "time").forEach((time) => (time.textContent = localTime(time.getAttribute("datetime") ?? "")));
+  all(root, "[data-message]").forEach((cause) => (cause.textContent = message(cause.textContent ?? "")));
+  all(root, "#zone").forEach((label) => (label.textContent = zone));
+  all(root, "[data-zone]").forEach((input) => input.setAttribute("value", zone));
+}
+
+function draw() {
+  eraseDetachedCharts();
+  for (const box of all(document, "[data-chart]:not([data-drawn]), [data-curve]:not([data-drawn])")) {
+    box.toggleAttribute("data-drawn", true);
+    if ("chart" in box.dataset) {
+      drawChart(box);
+    } else {
+      const { shape, points } = JSON.parse(box.dataset["curve"] ?? "");
+      drawCurve(box, shape, points);
+    }
+  }
 }
 
 /** @param {string} query @param {AbortSignal} signal */
@@ -80,23 +114,6 @@ async function listen(query, signal) {
 function report(trouble) {
   const banner = /** @type {HTMLElement} */ (document.getElementById("lost"));
   banner.hidden = trouble === null;
-  banner.textContent = trouble === null ? "" : `${trouble} What you see is from ${localTime(current)}.`;
+  banner.textContent = trouble === null ? "" : `${trouble} ${t("What you see is from {0}.", localTime(current))}`;
   document.body.classList.toggle("stale", trouble !== null);
-}
-
-/** Keeps the focus, the scrolling and what is unfolded. @param {HTMLElement} region @param {string} html */
-function replace(region, html) {
-  if (shown.get(region.id) === html || region.querySelector("form[aria-busy]")) {
-    return;
-  }
-
-  const focused = all(region, focusable).findIndex((element) => element === document.activeElement);
-  const scrolled = all(region, ".scroll").map((table) => table.scrollLeft);
-  const unfolded = all(region, "details[open]").map((details) => details.id);
-  all(region, "[data-chart]").forEach(eraseChart);
-  shown.set(region.id, (region.innerHTML = html));
-  all(region, ".scroll").forEach((table, index) => (table.scrollLeft = scrolled[index] ?? 0));
-  all(region, "details[id]").forEach((details) => details.toggleAttribute("open", unfolded.includes(details.id)));
-  dress(region);
-  all(region, focusable)[focused]?.focus({ preventScroll: true });
 }

@@ -3,7 +3,7 @@ namespace Sep2.Fleet;
 /// <summary>Gives an alarm for each device whose meter shows that it does not keep an order. It lasts through changes of that order.</summary>
 public sealed class ComplianceAlarms(ViolationWatch watch, DeviceIndex deviceIndex) : IAlarmSource
 {
-    private const string Name = "notComplying";
+    public const string Name = "notComplying";
 
     public bool Keeps(Alarm alarm) => alarm.Name == Name;
 

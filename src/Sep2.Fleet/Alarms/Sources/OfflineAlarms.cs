@@ -138,7 +138,11 @@ public sealed class OfflineAlarms(
         var isSilenceReal = entry.LastSeen > listeningSince || now - listeningSince > presence.SilenceLimit(entry);
         var hasGone = isSilenceReal && now - LastContactOf(entry) >= AbsenceTracker.DropOutAfter;
         return hasGone || OwnAlarmOf(entry) is not null
-            ? new(Name, AlarmSubject.Of(entry.Device), now) { LastSeen = entry.LastSeen }
+            ? new(Name, AlarmSubject.Of(entry.Device), now)
+            {
+                LastSeen = entry.LastSeen,
+                Cause = entry.IsShutOut ? "Its certificate is refused." : null,
+            }
             : null;
     }
 }

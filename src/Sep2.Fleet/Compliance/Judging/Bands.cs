@@ -23,10 +23,6 @@ internal readonly record struct Bands(Band? Der, Band? Site)
         || setting.Mode == Mode.TargetW
         || setting.Mode == Mode.FixedWPct;
 
-    /// <summary>The meter at which a mode applies.</summary>
-    public static MeasuringPoint PointOf(Mode mode) =>
-        mode == Mode.ImpLimW || mode == Mode.ExpLimW ? MeasuringPoint.Site : MeasuringPoint.Der;
-
     private static Bands OfOrdinary(Control control, DesiredState state, JudgedDevice device)
     {
         var own = new ModeSet(
@@ -52,7 +48,7 @@ internal readonly record struct Bands(Band? Der, Band? Site)
             }
             else if (BandOf(sent, ratings) is { } band)
             {
-                bands = bands.With(PointOf(sent.Mode), band.Including(OwnBandFor(control, sent.Mode, ratings)));
+                bands = bands.With(sent.Mode.Meter, band.Including(OwnBandFor(control, sent.Mode, ratings)));
             }
         }
 
@@ -116,7 +112,7 @@ internal readonly record struct Bands(Band? Der, Band? Site)
             : null;
     }
 
-    private Bands With(ModeSetting setting, Ratings ratings) => With(PointOf(setting.Mode), BandOf(setting, ratings));
+    private Bands With(ModeSetting setting, Ratings ratings) => With(setting.Mode.Meter, BandOf(setting, ratings));
 
     private Bands With(MeasuringPoint point, Band? limit)
     {

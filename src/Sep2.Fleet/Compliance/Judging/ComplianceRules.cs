@@ -18,7 +18,7 @@ public sealed record ComplianceRules(TimeSpan Grace, double TolerancePct)
     internal TimeSpan BriefExcursion => TimeSpan.FromSeconds(Math.Min(60, Grace.TotalSeconds));
 
     /// <param name="orderedW">Stands in for a rating that is unknown.</param>
-    internal double ToleranceW(Ratings ratings, double orderedW)
+    public double ToleranceW(Ratings ratings, double orderedW)
     {
         var ratedW = Math.Max(ratings.MaxW ?? 0, Math.Max(ratings.MaxChargeW ?? 0, ratings.MaxDischargeW ?? 0));
         return ratedW > 0

@@ -23,9 +23,10 @@ internal static class PkiListCommands
         {
             var folder = parsed.ExistingFolder(data);
             var (bars, now) = (BarList.Load(folder), TimeProvider.System.GetUtcNow());
+            var voidCas = new VoidCas(folder, purpose => folder.Trust.Load(purpose));
             var items = folder
                 .IssuanceLog.Search(parsed.GetValue(search), parsed.GetValue(profile))
-                .Select(entry => IssuedCertificate.Of(entry, bars, now))
+                .Select(entry => IssuedCertificate.Of(entry, bars, voidCas, now))
                 .ToList();
             parsed.Print(
                 json,

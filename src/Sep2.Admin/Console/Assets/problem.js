@@ -1,0 +1,11 @@
+// @ts-check
+
+/** A refusal, from the API or from reading a form. */
+export class Problem extends Error {
+  /** @param {string} detail @param {string} [field] @param {object[]} [cells] */
+  constructor(detail, field, cells) {
+    super(detail);
+    this.field = field;
+    this.cells = cells;
+  }
+}

@@ -1,0 +1,16 @@
+using Microsoft.Extensions.DependencyInjection;
+
+namespace Sep2.Admin;
+
+internal static class ConsoleServices
+{
+    public static IServiceCollection AddConsole(this IServiceCollection services) =>
+        services
+            .AddSingleton<DeviceCharts>()
+            .AddSingleton<GroupCharts>()
+            .AddSingleton<ControlPictures>()
+            .AddSingleton<BindingOrders>()
+            .AddSingleton<PowerExplanations>()
+            .AddSingleton<FilterNames>()
+            .AddScoped<Visit>();
+}

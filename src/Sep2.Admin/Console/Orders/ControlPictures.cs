@@ -1,0 +1,105 @@
+using System.Collections.Concurrent;
+
+namespace Sep2.Admin;
+
+/// <summary>How the devices of a control have responded.</summary>
+/// <param name="Worst">The worst first. It has the first <see cref="ControlPictures.MostListed"/> of each verdict and of each state.</param>
+internal sealed record ControlPicture(ControlReport Report, IReadOnlyList<DeviceResult> Worst)
+{
+    /// <summary>The devices whose meter can be held against the order. The two sums below are over these.</summary>
+    public int Compared { get; init; }
+
+    public double? AllowedW { get; init; }
+
+    public double? MeasuredW { get; init; }
+
+    /// <summary>Over all devices that the order bounds, with or without a reading.</summary>
+    public double? AllowedInAllW { get; init; }
+
+    /// <summary>The power of the group or the fleet around the control's time. Empty for a control of one device.</summary>
+    public IReadOnlyList<double?[]> Power { get; init; } = [];
+}
+
+internal sealed class ControlPictures(
+    ControlCompliance compliance,
+    GroupIndex groupIndex,
+    GroupCharts charts,
+    TimeProvider clock
+)
+{
+    public const int MostListed = 1000;
+
+    private const int MostKept = 32;
+
+    private static readonly TimeSpan Margin = TimeSpan.FromMinutes(15);
+
+    /// <summary>From the worst to the best.</summary>
+    public static readonly Verdict[] Verdicts =
+    [
+        Verdict.Violates,
+        Verdict.Unknown,
+        Verdict.Settling,
+        Verdict.Complies,
+        Verdict.Overridden,
+    ];
+
+    private readonly ConcurrentDictionary<Key, LatestAnswer<ControlPicture>> _latest = new();
+
+    /// <summary>A little more than the part of the control that has passed.</summary>
+    public Interval WindowOf(Control control)
+    {
+        var now = clock.GetUtcNow().WholeSeconds();
+        var start = Times.Min(control.Interval.Start, now);
+        var end = Times.Max(start, Times.Min(control.Effective().End, now));
+        return new(start - Margin, end + (end < now ? Margin : Margin / 5));
+    }
+
+    /// <returns>Null while the first picture of a large control is being made.</returns>
+    public Task<ControlPicture?> OfAsync(Control control)
+    {
+        if (_latest.Count >= MostKept && !_latest.ContainsKey(control.Key))
+        {
+            _latest.Clear();
+        }
+
+        return _latest.GetOrAdd(control.Key, _ => new(clock)).GetAsync(() => DrawAsync(control));
+    }
+
+    private static List<DeviceResult> WorstOf(List<DeviceResult> all)
+    {
+        var (byVerdict, byState) = (new int[Verdicts.Length], new int[Enum.GetValues<DeliveryState>().Length]);
+        var worst = new List<DeviceResult>();
+        foreach (
+            var result in all.OrderBy(result => Array.IndexOf(Verdicts, result.Finding.Verdict))
+                .ThenByDescending(result => result.Finding.ExcessW)
+        )
+        {
+            var place = Math.Min(byVerdict[(int)result.Finding.Verdict]++, byState[(int)result.Delivery]++);
+            if (place < MostListed)
+            {
+                worst.Add(result);
+            }
+        }
+
+        return worst;
+    }
+
+    private async Task<ControlPicture> DrawAsync(Control control)
+    {
+        var report = await compliance.OfAsync(control, null, CancellationToken.None);
+        var all = await report.Results.ToListAsync();
+        var bounded = all.Select(result => result.Finding)
+            .Where(finding => finding is { AllowedW: not null, Verdict: not Verdict.Overridden })
+            .ToList();
+        var compared = bounded.FindAll(finding => finding.MeasuredW is not null);
+        var group = control.IsForFleet() ? GroupTotals.Fleet : groupIndex.Tree.Find(control.Group?.Key)?.Key;
+        return new(report with { Results = AsyncEnumerable.Empty<DeviceResult>() }, WorstOf(all))
+        {
+            Compared = compared.Count,
+            AllowedW = compared.Count == 0 ? null : compared.Sum(finding => finding.AllowedW),
+            MeasuredW = compared.Count == 0 ? null : compared.Sum(finding => finding.MeasuredW),
+            AllowedInAllW = bounded.Count == 0 ? null : bounded.Sum(finding => finding.AllowedW),
+            Power = control.Device is null && group is { } key ? await charts.PowerAsync(key, WindowOf(control)) : [],
+        };
+    }
+}
