@@ -23,6 +23,7 @@ using Sep2.Benchmarks;
     ("prices", () => PriceCases.RunAsync(Sizes.Of("REVISIONS", 1000))),
     ("audit-search", () => AuditCases.SearchAsync(Sizes.Of("ENTRIES", 100_000))),
     ("alarm-wave", () => AuditCases.AlarmWaveAsync(Sizes.Of("SITES", 100_000))),
+    ("console", () => ConsoleCase.RunAsync(Sizes.Of("SITES", 100_000))),
     ("company-list", () => CompanyCases.ListAsync(Sizes.Of("DEVICES", 1_000_000))),
     ("evidence-litedb", () => EvidenceCases.LiteDbAsync(Sizes.Of("SITES", 100_000))),
     ("evidence-postgres", () => EvidenceCases.PostgresAsync(Sizes.Of("SITES", 100_000))),

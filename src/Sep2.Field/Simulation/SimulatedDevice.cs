@@ -29,6 +29,7 @@ internal sealed class SimulatedDevice(DeviceSpec spec, SimulationOptions options
         )
         {
             Lag = LagOf(spec, options),
+            IsFuelled = options.Fuelled.Contains(spec.Id),
         };
 
     public Translator? Translator { get; private set; }

@@ -45,6 +45,9 @@ public sealed record SimulationOptions(IReadOnlyList<Batch> Batches, Surrounding
     /// <summary>The devices that fail their orders, by their ids.</summary>
     public IReadOnlyDictionary<string, Misconduct> Misconduct { get; init; } = new Dictionary<string, Misconduct>();
 
+    /// <summary>The ids of the PV plants that run on fuel instead, and so generate at any hour.</summary>
+    public IReadOnlyCollection<string> Fuelled { get; init; } = [];
+
     /// <summary>How late a device that lags follows an order.</summary>
     public TimeSpan Lag { get; init; } = TimeSpan.FromMinutes(2);
 

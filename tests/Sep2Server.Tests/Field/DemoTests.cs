@@ -60,6 +60,8 @@ public sealed class DemoTests
             );
             Assert.Equal("active", (string?)Assert.Single(await ItemsAsync("/schedules"))!["status"]);
             Assert.Equal(2, (await ItemsAsync("/stations")).Count);
+            Assert.NotEmpty(await ItemsAsync("/devices/demo-sep2-2/envelope"));
+            Assert.True((double)(await ItemsAsync("/devices/demo-iec104-2/readings?quantity=w"))[0]!["value"]! > 0);
             Assert.NotEmpty(await ItemsAsync("/tariffs/demo-prices/prices?limit=1"));
             Assert.Equal(600_000, (int?)Assert.Single(await ItemsAsync("/files"))!["size"]);
         }

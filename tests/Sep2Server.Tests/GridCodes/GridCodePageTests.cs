@@ -4,7 +4,8 @@ using Sep2Server.Tests.Operating;
 
 namespace Sep2Server.Tests.GridCodes;
 
-public sealed class GridCodePageTests(Browser browser) : IClassFixture<Browser>
+[Collection(nameof(Browser))]
+public sealed class GridCodePageTests(Browser browser)
 {
     [Fact]
     public async Task An_operator_imports_settings_and_sees_where_the_device_differs()

@@ -33,11 +33,16 @@ public sealed class Browser : IAsyncLifetime
     }
 
     /// <param name="faults">Gathers script errors, and whatever the content security policy blocks.</param>
-    internal async Task<IPage> OpenAsync(SocketRig rig, List<string> faults)
+    internal async Task<IPage> OpenAsync(SocketRig rig, List<string> faults, string locale = "en-GB")
     {
         Assert.SkipWhen(_browser is null, "Chromium is not installed.");
         var page = await _browser.NewPageAsync(
-            new() { BaseURL = $"http://{rig.AddressOf("Admin:Listen")}", TimezoneId = "Europe/Berlin" }
+            new()
+            {
+                BaseURL = $"http://{rig.AddressOf("Admin:Listen")}",
+                TimezoneId = "Europe/Berlin",
+                Locale = locale,
+            }
         );
         page.SetDefaultTimeout((float)Api.Patience.TotalMilliseconds);
         page.PageError += (_, error) => faults.Add(error);
@@ -49,6 +54,10 @@ public sealed class Browser : IAsyncLifetime
     }
 }
 
+/// <summary>The console's tests share one browser.</summary>
+[CollectionDefinition(nameof(Browser))]
+public sealed class SharedBrowser : ICollectionFixture<Browser>;
+
 internal static class Gestures
 {
     public static Task PressAsync(this IPage page, string button) =>
@@ -57,11 +66,31 @@ internal static class Gestures
     public static Task ShowsAsync(this IPage page, string selector, string text) =>
         Assertions.Expect(page.Locator(selector).First).ToContainTextAsync(text);
 
-    public static async Task SignInAsync(this IPage page, SocketRig rig)
+    public static Task LacksAsync(this IPage page, string selector) =>
+        Assertions.Expect(page.Locator(selector)).ToHaveCountAsync(0);
+
+    public static Task ClickLinkAsync(this IPage page, string text) =>
+        page.GetByRole(AriaRole.Link, new() { Name = text, Exact = true }).ClickAsync();
+
+    public static Task UnfoldAsync(this IPage page, string title) => page.ClickAsync($"summary:text-is(\"{title}\")");
+
+    public static Task ChooseFileAsync(this IPage page, string selector, string text) =>
+        page.SetInputFilesAsync(
+            selector,
+            new FilePayload
+            {
+                Name = "file.csv",
+                MimeType = "text/csv",
+                Buffer = System.Text.Encoding.UTF8.GetBytes(text),
+            }
+        );
+
+    /// <param name="token">By default the admin's.</param>
+    public static async Task SignInAsync(this IPage page, SocketRig rig, string? token = null)
     {
-        await page.GotoAsync("/");
-        await page.GetByLabel("Token").FillAsync(await File.ReadAllTextAsync(rig.Folder["admin.token"]));
-        await page.PressAsync("Sign in");
-        await page.ShowsAsync("h1", "Overview");
+        await page.GotoAsync("/sign-in");
+        await page.GetByLabel("Token").FillAsync(token ?? await File.ReadAllTextAsync(rig.Folder["admin.token"]));
+        await page.ClickAsync("main button");
+        await Assertions.Expect(page.Locator("header nav")).ToBeAttachedAsync();
     }
 }

@@ -6,7 +6,8 @@ using Sep2.Fleet;
 
 namespace Sep2Server.Tests.Operating;
 
-public sealed class BrowserTests(Browser browser) : IClassFixture<Browser>
+[Collection(nameof(Browser))]
+public sealed class BrowserTests(Browser browser)
 {
     private const string Markup = "<img src=x onerror=alert(1)> \"=1+1\"";
 

@@ -2,21 +2,19 @@ using System.Text;
 using Microsoft.AspNetCore.Routing;
 using Microsoft.Extensions.DependencyInjection;
 using Sep2.Admin;
+using Sep2Server.Tests.ControlRoom;
 
 namespace Sep2Server.Tests.Operating;
 
 public sealed class PageTests
 {
-    private const string Markup = "<b>x</b>";
+    private const string Markup = ConsoleRig.Markup;
 
     [Fact]
     public async Task Every_page_renders_empty_and_full_and_keeps_markup_as_text()
     {
         await using var rig = await MemoryRig.StartAsync();
-        var pages = EndpointsOf(rig)
-            .Where(route => route.Metadata.GetMetadata<ConsolePage>() is not null)
-            .Select(route => route.RoutePattern.RawText!)
-            .ToList();
+        var pages = ConsoleRig.PatternsOf(rig);
         foreach (var path in pages)
         {
             Assert.Equal(
@@ -25,29 +23,10 @@ public sealed class PageTests
             );
         }
 
-        await rig.Api.GroupAsync("x", 1, $""" "name": "{Markup}" """);
-        var device = await rig.RegisterAsync(
-            "x",
-            $$""" "name": "{{Markup}}", "groups": ["x"], "ratings": {"maxW": 5000} """
-        );
-        await device.MirrorAsync(Documents.Reading("01", rig.Now, 1234, Documents.Type()));
-        await rig.Api.ControlAsync(
-            $""" "id": "x", "group": "x", "description": "{Markup}" """,
-            900,
-            """ "maxLimWPct": 60 """
-        );
-        await rig.Api.CreateAsync(
-            "/schedules",
-            $$"""{"id": "x", "group": "x", "description": "{{Markup}}", "intervalSeconds": 900, "valuesW": [1000, 9000]}"""
-        );
-        (await rig.Api.SendAsync("POST", "/presets/ieee1547-2018/install")).Expect(200);
-
-        var test = (string)(await rig.Api.CreateAsync("/devices/x/tests", "{}"))["id"]!;
-
         var escaped = 0;
-        foreach (var path in pages.Select(page => page.Replace("{test}", test, StringComparison.Ordinal)))
+        foreach (var path in await ConsoleRig.FurnishAsync(rig))
         {
-            var (status, html) = await GetAsync(rig, path.Replace("{id}", "x", StringComparison.Ordinal));
+            var (status, html) = await GetAsync(rig, path);
             Assert.Equal((path, 200, false), (path, status, html.Contains(Markup, StringComparison.Ordinal)));
             escaped += html.Contains("&lt;b&gt;x", StringComparison.Ordinal) ? 1 : 0;
         }

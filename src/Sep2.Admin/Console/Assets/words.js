@@ -60,6 +60,7 @@ export function localTime(time) {
 export function message(english) {
   return translate(english)
     .replace(/\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(\.\d+)?Z/g, (time) => localTime(time.replace(" ", "T")))
+    .replace(/\b([a-z]+[A-Z]\w*)=(-?\d+(?:\.\d+)?)\b/g, (text, name, value) => (Object.hasOwn(modes, name) ? `${name} ${amount(Number(value), modes[name]?.unit ?? "")}` : text))
     .replace(/(?<![\w'.,])(-?\d+(?:\.\d+)?) (W|var)\b/g, (_, value, unit) => amount(Number(value), unit))
     .replace(/(?<![\w'"-])(?:modes\.)?([a-z]+[A-Z]\w*)(?![\w'"-])/g, (text, name) => (Object.hasOwn(modes, name) ? `“${modes[name]?.label}”` : text));
 }

@@ -98,6 +98,7 @@ internal sealed class Plant
             "Sep2Server",
             Kind switch
             {
+                PlantKind.Pv when IsFuelled => "Simulated CHP unit",
                 PlantKind.Pv => "Simulated PV inverter",
                 PlantKind.Battery => "Simulated battery",
                 _ => "Simulated heat pump",
@@ -117,6 +118,9 @@ internal sealed class Plant
 
     /// <summary>How long after a command it begins to follow. Null is never.</summary>
     public TimeSpan? Lag { get; init; } = TimeSpan.Zero;
+
+    /// <summary>A generator that needs no sun.</summary>
+    public bool IsFuelled { get; init; }
 
     /// <summary>In shares of the rating a second.</summary>
     private double Ramp =>
@@ -292,7 +296,8 @@ internal sealed class Plant
         return Math.Clamp(wanted, -headroom, headroom);
     }
 
-    private double AvailableW(DateTimeOffset time) => _maxW * _world.Sunshine(time) * (0.9 + (0.1 * Drift(time)));
+    private double AvailableW(DateTimeOffset time) =>
+        _maxW * (IsFuelled ? 1 : _world.Sunshine(time)) * (0.9 + (0.1 * Drift(time)));
 
     private double VoltagePct(DateTimeOffset time) => _world.VoltagePct(time) + (VoltageRise * (_w + _var) / _maxW);
 

@@ -14,6 +14,9 @@ namespace Sep2Server.Commands;
 
 internal static class DemoCommand
 {
+    // The simulated devices poll every five seconds, so nobody need wait the usual six minutes for a verdict.
+    private const string Grace = "--Compliance:GraceSeconds=30";
+
     // The standard's port for 61850, 102, needs privileges.
     private static readonly (string Protocol, int Port)[] Stations = [("iec104", 2404), ("iec61850", 10102)];
 
@@ -40,7 +43,7 @@ internal static class DemoCommand
                 );
                 var settings = SettingsSources.Load(
                     parsed.GetValue(config),
-                    [.. Stations.SelectMany(StationArguments), .. parsed.UnmatchedTokens]
+                    [Grace, .. Stations.SelectMany(StationArguments), .. parsed.UnmatchedTokens]
                 );
                 await using var server = await Server.StartAsync(folder, settings, clock, inspect: fleet =>
                     RefuseRealDevices(fleet, folder)
@@ -140,6 +143,8 @@ internal static class DemoCommand
 
               # 3. Disconnect the whole fleet for a minute. Then repeat 1.
               {{{curl}}} {{{api}}}/controls --json '{"group": "{{{DemoFleet.Group}}}", "durationSeconds": 60, "modes": {"connect": false}}'
+
+            One plant confirms every order and keeps none. To catch it, send an Emergency order in the console, and watch for half a minute.
 
             Ctrl+C stops the demo.
             """;

@@ -24,6 +24,9 @@ internal sealed class DemoFleet(
     public const string Group = "demo";
     public const string Storage = "demo-batteries";
 
+    /// <summary>It generates at any hour, so that a backstop always has something to catch.</summary>
+    private const string Disobedient = "demo-iec104-2";
+
     private const int QuarterHours = 96;
 
     // Worse than that of the group above, so that an order to the whole fleet wins.
@@ -31,7 +34,7 @@ internal sealed class DemoFleet(
 
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(30);
 
-    /// <summary>On each protocol: a battery, PV and a heat pump, and a second battery behind a gateway.</summary>
+    /// <summary>On each protocol: a battery, a generator and a heat pump, and a second battery behind a gateway.</summary>
     public SimulationOptions Options =>
         field ??= new(
             [.. Enum.GetValues<SimulatedProtocol>().Select(protocol => new Batch(protocol, 4, BehindGateways: 1))],
@@ -47,6 +50,8 @@ internal sealed class DemoFleet(
             ),
             Group = Group,
             OnHistory = StoreHistoryAsync,
+            Fuelled = [Disobedient, "demo-iec61850-2"],
+            Misconduct = new Dictionary<string, Misconduct> { [Disobedient] = Misconduct.Disobeys },
         };
 
     /// <summary>Heard from since this start.</summary>
@@ -108,6 +113,7 @@ internal sealed class DemoFleet(
             },
             cancel
         );
+        await DemoEnvelopes.PublishAsync(api, simulation, Options.Surroundings, Started, cancel);
         await DemoFunctionSets.FurnishAsync(api, Started, cancel);
     }
 
