@@ -56,7 +56,7 @@ public sealed partial class LanguageTests
             typeof(Verdict),
             typeof(VerdictReason),
             typeof(Quality),
-            typeof(TestResult),
+            typeof(Sep2.Fleet.TestResult),
             typeof(Role),
             typeof(DeviceState),
             typeof(WebhookState),
