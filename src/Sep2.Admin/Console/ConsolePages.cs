@@ -25,6 +25,8 @@ internal static class ConsolePages
                     new("/schedules", T("Schedules")),
                     new("/envelopes", T("Envelopes")),
                     new("/curves", T("Curves")),
+                    new("/tariffs", T("Prices")),
+                    new("/files", T("Firmware and files")),
                 ]
             ),
             (T("Records"), [new("/evidence", T("Evidence")), new("/audit", T("Audit trail"))]),
@@ -64,6 +66,11 @@ internal static class ConsolePages
         routes.MapPage<EnvelopesPage>("/envelopes");
         routes.MapPage<CurvesPage>("/curves");
         routes.MapPage<PresetPage>("/presets/{id}");
+        routes.MapPage<TariffsPage>("/tariffs");
+        routes.MapPage<TariffPage>("/tariffs/{id}");
+        routes.MapPage<PriceDeliveriesPage>("/tariffs/{id}/deliveries");
+        routes.MapPage<FilesPage>("/files");
+        routes.MapPage<FilePage>("/files/{id}");
         routes.MapPage<EvidencePage>("/evidence");
         routes.MapPage<AuditPage>("/audit");
         routes.MapPage<TunnelsPage>("/tunnels");

@@ -70,11 +70,15 @@ internal sealed class PriceListings(
         return new(views, page.Next);
     }
 
+    /// <summary>An interval without a price only takes older ones back, and the API does not show it.</summary>
+    public async Task<ListedPrice> ByIdAsync(Tariff tariff, string id) =>
+        Key.TryParse(id, out var key) && await queries.FindAsync(tariff, key) is { Interval.Price: not null } price
+            ? price
+            : throw Routes.NotFound<Price>(id);
+
     /// <summary>For the devices that have the tariff now, in order of id.</summary>
-    public async Task<Listing<Delivery>> DeliveriesAsync(Tariff tariff, string id, Paging paging)
+    public async Task<Listing<Delivery>> DeliveriesAsync(Tariff tariff, ListedPrice price, Paging paging)
     {
-        var price = (Key.TryParse(id, out var key) ? await queries.FindAsync(tariff, key) : null)
-            ?? throw Routes.NotFound<Price>(id);
         var devices = tariff.Group is { } group
             ? members.Of(group.Key).Where(entry => entry.Device.Role != DeviceRole.Aggregator)
             : new[] { deviceIndex.Find(tariff.Owner()) }.OfType<DeviceEntry>();

@@ -31,11 +31,7 @@ internal static class PriceRoutes
             .Produces(StatusCodes.Status204NoContent)
             .WithSummary("Withdraw prices; without from and to, remove their components");
         tariffs
-            .MapGet(
-                "/{id}/prices/{price}/deliveries",
-                (string id, string price, Query<Paging> query, TariffIndex tariffIndex, PriceListings listings) =>
-                    listings.DeliveriesAsync(tariffIndex.ById(id), price, query.Value)
-            )
+            .MapGet("/{id}/prices/{price}/deliveries", DeliveriesAsync)
             .WithSummary("What each device has said about one price");
     }
 
@@ -61,6 +57,18 @@ internal static class PriceRoutes
         return query.Value.DryRun == true
             ? new(commands.DryRun(actor, tariff, _ => edits, clock.GetUtcNow()), DryRun: true)
             : new(await commands.ReviseAsync(actor, tariff, _ => edits), DryRun: null);
+    }
+
+    private static async Task<Listing<Delivery>> DeliveriesAsync(
+        string id,
+        string price,
+        Query<Paging> query,
+        TariffIndex tariffIndex,
+        PriceListings listings
+    )
+    {
+        var tariff = tariffIndex.ById(id);
+        return await listings.DeliveriesAsync(tariff, await listings.ByIdAsync(tariff, price), query.Value);
     }
 
     private static async Task<IResult> ImportAsync(

@@ -1,7 +1,7 @@
 // @ts-check
 import { describe, labelOf, settingsOf, textOf } from "./describe.js";
 import { make } from "./dom.js";
-import { amount, counted, deviceCount, localTime, message, number, t, zone } from "./words.js";
+import { amount, counted, decimalMark, deviceCount, localTime, message, number, t, zone } from "./words.js";
 
 /** @typedef {import("./dialog.js").Question} Question */
 /** @typedef {Record<string, unknown>} Modes */
@@ -26,7 +26,7 @@ import { amount, counted, deviceCount, localTime, message, number, t, zone } fro
 const mostNamed = 8;
 
 /** What each dry run says, as a question to confirm. */
-export const previews = { control, schedule, envelopes, import: deviceImport, settings };
+export const previews = { control, schedule, envelopes, prices, import: deviceImport, settings };
 
 /** @param {Modes} before @param {Modes} after @returns {Question} */
 export function replacementOfDefault(before, after) {
@@ -95,6 +95,23 @@ function envelopes(plan) {
     title: t("Publish these limits? They change the envelopes of {0} of {1} sites.", number(plan.changed), number(plan.sites)),
     lines: [samples.length > 0 && describe(samples), unable(plan), ...(plan.notes ?? []).map(message)],
     button: t("Publish"),
+  };
+}
+
+/** @param {{ changed: boolean, start: string, intervalSeconds: number, intervals: number, first: { importPrices?: (number | null)[], exportPrices?: (number | null)[] }, notes: string[] }} plan @returns {Question} */
+function prices(plan) {
+  /** @param {(number | null)[]} values */
+  const listOf = (values) => values.map((price) => (price === null ? t("none") : String(price).replace(".", decimalMark))).join("; ");
+  const { importPrices, exportPrices } = plan.first;
+  return {
+    title: plan.changed ? t("Publish these prices?") : t("The file changes nothing."),
+    lines: [
+      t("From {0} to {1}, {2}.", localTime(plan.start), localTime(Date.parse(plan.start) + 1000 * plan.intervalSeconds * plan.intervals), zone),
+      importPrices !== undefined && t("The first import prices per kWh: {0}.", listOf(importPrices)),
+      exportPrices !== undefined && t("The first export prices per kWh: {0}.", listOf(exportPrices)),
+      ...plan.notes.map(message),
+    ],
+    button: plan.changed ? t("Publish") : undefined,
   };
 }
 
