@@ -29,6 +29,11 @@ internal static class Gzip
     /// <exception cref="Refused">The body is packed in another way.</exception>
     public static bool IsDeclared(HttpRequest request)
     {
+        if (request.Headers.ContentEncoding.Count == 0)
+        {
+            return false;
+        }
+
         var codings = request.Headers.GetCommaSeparatedValues(HeaderNames.ContentEncoding);
         if (codings.Intersect(OtherCodings, StringComparer.OrdinalIgnoreCase).FirstOrDefault() is { } other)
         {
