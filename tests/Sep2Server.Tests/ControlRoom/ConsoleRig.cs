@@ -63,6 +63,14 @@ internal sealed class ConsoleRig(SocketRig server, IPage page, List<string> faul
         var envelope =
             $$"""{"start": "{{rig.In(0)}}", "intervalSeconds": 900, "sites": [{"device": "x", "genLimW": [4000, 3000]}]}""";
         (await rig.Api.SendAsync("POST", "/envelopes", envelope)).Expect(200);
+        await rig.Api.CreateAsync(
+            "/tariffs",
+            $$"""{"id": "x", "group": "x", "name": "{{Markup}}", "currency": "EUR", "timeZone": "UTC", "timeOfUse": [{"importPrice": 0.3}], "dailyCharge": 0.4}"""
+        );
+        await rig.Api.CreateAsync(
+            "/files",
+            $$"""{"id": "x", "type": "firmware", "mfId": 1, "mfModel": "{{Markup}}", "mfVer": "1", "group": "x"}"""
+        );
         (await rig.Api.SendAsync("POST", "/presets/ieee1547-2018/install")).Expect(200);
         await rig.Api.CreateAsync("/tokens", """{"id": "x", "role": "viewer", "groups": ["x"]}""");
         var test = (string)(await rig.Api.CreateAsync("/devices/x/tests", "{}"))["id"]!;

@@ -60,6 +60,9 @@ public sealed partial class LanguageTests
             typeof(Role),
             typeof(DeviceState),
             typeof(WebhookState),
+            typeof(PriceKind),
+            typeof(FileKind),
+            typeof(FileState),
         ];
         Assert.Empty(shown.SelectMany(ApiJson.NamesOf).Select(Wording.EnglishWords).Except(Language.German.Texts.Keys));
         Assert.DoesNotContain(Mode.All, mode => ModeWording.Label(mode) == mode.Name);
