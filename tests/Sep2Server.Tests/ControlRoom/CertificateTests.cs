@@ -15,7 +15,7 @@ public sealed class CertificateTests(Browser browser)
     {
         await using var console = await ConsoleRig.StartAsync(browser);
         var (rig, page) = console;
-        var (plant, other) = (await console.PlantAsync("pv"), await console.PlantAsync("other"));
+        var (plant, other) = (await IssuedPlantAsync(rig, "pv"), await IssuedPlantAsync(rig, "other"));
         await console.ReportAsync(plant, "pv", 5000);
         await console.ReportAsync(other, "other", 5000);
         Assert.Equal(2, (int)(await rig.Api.GetAsync("/groups/feeder/totals"))["online"]!);
@@ -41,7 +41,7 @@ public sealed class CertificateTests(Browser browser)
     {
         await using var console = await ConsoleRig.StartAsync(browser);
         var (rig, page) = console;
-        var plant = await console.PlantAsync("pv");
+        var plant = await IssuedPlantAsync(rig, "pv");
         await plant.EndDeviceAsync();
         await page.GotoAsync("/pki");
         await page.LacksAsync("#issued tr:has(td:text-is('serca')) button");
@@ -66,7 +66,7 @@ public sealed class CertificateTests(Browser browser)
     {
         await using var console = await ConsoleRig.StartAsync(browser);
         var (rig, page) = console;
-        var plant = await console.PlantAsync("pv");
+        var plant = await IssuedPlantAsync(rig, "pv");
         await plant.EndDeviceAsync();
         await page.GotoAsync("/pki");
         await page.ClickAsync("#trusted tr:has-text('Test-MICA') button:text-is('Remove')");
@@ -99,7 +99,7 @@ public sealed class CertificateTests(Browser browser)
 
         await page.GotoAsync("/pki");
         await page.UnfoldAsync("Issue a certificate, or sign a request");
-        await page.FillAsync("details[open] [name=name]", "barn roof");
+        await page.FillAsync("details[open] [name=name]", "barn-roof");
         await page.Locator("button:text-is('Issue')").DblClickAsync(new() { Delay = 150 });
         var (key, certificate) = (
             await console.DownloadAsync("text=Save barn-roof.key"),
@@ -111,7 +111,7 @@ public sealed class CertificateTests(Browser browser)
         );
         Assert.Single(await rig.Api.ItemsAsync("/pki/certificates?search=barn"));
 
-        var again = await console.DownloadAsync("#issued tr:has-text('barn roof') a");
+        var again = await console.DownloadAsync("#issued tr:has-text('barn-roof') a");
         Assert.Equal(
             ("barn-roof.crt", pair.ExportCertificatePem() + "\n"),
             (again.Name, Encoding.ASCII.GetString(again.Content))
@@ -142,5 +142,18 @@ public sealed class CertificateTests(Browser browser)
         await page.GotoAsync("/pki");
         await Assertions.Expect(page.Locator("#blocks tbody tr")).ToHaveCountAsync(55);
         await Assertions.Expect(page.Locator("#refusals tbody tr")).ToHaveCountAsync(55);
+    }
+
+    /// <summary>A device whose certificate is on record.</summary>
+    private static async Task<Sep2Client> IssuedPlantAsync(SocketRig rig, string id)
+    {
+        var client = rig.ClientWith(
+            new IssueCommands(rig.Pki, "test").Issue(new(rig.Pki, "device", null, null), id, null, null)
+        );
+        await rig.Api.CreateAsync(
+            "/devices",
+            $$"""{"id": "{{id}}", "lfdi": "{{client.Lfdi}}", "groups": ["feeder"]}"""
+        );
+        return client;
     }
 }

@@ -130,7 +130,7 @@ public sealed class DevicePageTests(Browser browser)
         await page.FillAsync("[name=name]", "Barn roof");
         await page.PressAsync("Save");
         await page.ShowsAsync("h1", "Barn roof");
-        await Assertions.Expect(page).ToHaveTitleAsync("Barn roof · Sep2Server");
+        await Assertions.Expect(page).ToHaveTitleAsync("Barn roof (pv) · Sep2Server");
 
         await rig.Api.CreateAsync(
             "/devices",

@@ -2,7 +2,7 @@
 import { make } from "./dom.js";
 import { amount, localTime, message, modes, number, t, words } from "./words.js";
 
-const prose = new Set(["cause", "detail", "fault", "note", "reason"]);
+const prose = new Set(["cause", "detail", "fault", "note"]);
 
 /** Any answer of the API, for people. @param {unknown} value @param {string} [name] @returns {Node | string} */
 export function describe(value, name = "") {
@@ -25,7 +25,7 @@ export function settingsOf(settings) {
 
 /** @param {string} name */
 export function labelOf(name) {
-  return Object.hasOwn(modes, name) ? modes[name]?.label ?? name : words(name.replace(/(?<=[a-z])(W|Wh|Pct|Seconds|Hz)$/, ""));
+  return Object.hasOwn(modes, name) ? modes[name]?.label ?? name : words(name.replace(/(?<=[a-z])(W|Wh|Pct|Seconds|Hz)$/, "")).replace(/^./, (first) => first.toUpperCase());
 }
 
 /** @param {Blob} content @param {string} fileName */

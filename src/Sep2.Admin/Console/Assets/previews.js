@@ -7,7 +7,7 @@ import { amount, counted, decimalMark, deviceCount, localTime, message, number, 
 /** @typedef {Record<string, unknown>} Modes */
 /** @typedef {{ control?: string, description?: string, modes?: Modes, deviceCount: number, kind?: "share" | "envelope" | "foreign" }} Rival */
 /** @typedef {{ deviceCount: number, devices: string[] }} BelowMinimum */
-/** @typedef {{ unsupportedCount?: number, unsupported?: object[] }} Unable */
+/** @typedef {{ unsupportedCount?: number, unsupported?: { device: string, reason: string }[] }} Unable */
 
 /**
  * @typedef {Unable & {
@@ -48,7 +48,7 @@ function control(effect) {
   return {
     title: effect.binding ? t("Send this binding control to {0}?", reached) : t("Send this control to {0}?", reached),
     lines: [
-      describe({ for: addressee, ...effect.modes, description: effect.description }),
+      describe({ for: addressee, ...effect.modes, reason: effect.description }),
       t("From {0} to {1}, {2}.", localTime(effect.start), localTime(effect.end), zone),
       effect.deviceCount > 0 && t("It reaches {0}.", firstOf(effect.devices, effect.deviceCount)),
       effect.overrides.length > 0 ? t("It overrides {0}.", rivalsOf(effect.overrides)) : t("It overrides no other control."),
@@ -147,7 +147,7 @@ function settings(plan) {
 
 /** An id that the server or a form has generated tells an operator nothing. @param {string} id */
 function isGenerated(id) {
-  return /^[0-9a-f]{16}$/i.test(id);
+  return /^[0-9a-hjkmnp-tv-z]{12}$/.test(id);
 }
 
 /** @param {string[]} names @param {number} count */
@@ -177,7 +177,7 @@ function belowMinimum(below) {
 /** @param {Unable} effect */
 function unable({ unsupportedCount = 0, unsupported = [] }) {
   const sentence = counted(unsupportedCount, t("{0} device cannot follow it."), t("{0} devices cannot follow it."));
-  return unsupportedCount > 0 && warning(sentence, unsupportedCount > mostNamed ? ` ${t("These are the first.")}` : "", describe(unsupported.slice(0, mostNamed)));
+  return unsupportedCount > 0 && warning(sentence, unsupportedCount > mostNamed ? ` ${t("These are the first.")}` : "", describe(unsupported.slice(0, mostNamed).map(({ device, reason }) => ({ device, cause: reason }))));
 }
 
 /** @param {...(string | Node)} content */

@@ -11,6 +11,7 @@ internal sealed record ControlPicture(ControlReport Report, IReadOnlyList<Device
 
     public double? AllowedW { get; init; }
 
+    /// <summary>Under a limit on one flow it counts only that flow, or the heat pumps would hide a plant that still generates.</summary>
     public double? MeasuredW { get; init; }
 
     /// <summary>Over all devices that the order bounds, with or without a reading.</summary>
@@ -65,6 +66,21 @@ internal sealed class ControlPictures(
         return _latest.GetOrAdd(control.Key, _ => new(clock)).GetAsync(() => DrawAsync(control));
     }
 
+    /// <returns>Null unless the control does nothing but limit real power in one direction.</returns>
+    public static PowerFlow? LimitedFlowOf(Control control) =>
+        control.Modes.Modes.Select(mode => mode.Limits).Distinct().ToList()
+            is [PowerFlow.Injection or PowerFlow.Draw] flows
+            ? flows[0]
+            : null;
+
+    private static double Along(PowerFlow? flow, double watts) =>
+        flow switch
+        {
+            PowerFlow.Injection => Math.Max(0, watts),
+            PowerFlow.Draw => Math.Min(0, watts),
+            _ => watts,
+        };
+
     private static List<DeviceResult> WorstOf(List<DeviceResult> all)
     {
         var (byVerdict, byState) = (new int[Verdicts.Length], new int[Enum.GetValues<DeliveryState>().Length]);
@@ -97,7 +113,10 @@ internal sealed class ControlPictures(
         {
             Compared = compared.Count,
             AllowedW = compared.Count == 0 ? null : compared.Sum(finding => finding.AllowedW),
-            MeasuredW = compared.Count == 0 ? null : compared.Sum(finding => finding.MeasuredW),
+            MeasuredW =
+                compared.Count == 0
+                    ? null
+                    : compared.Sum(finding => Along(LimitedFlowOf(control), finding.MeasuredW!.Value)),
             AllowedInAllW = bounded.Count == 0 ? null : bounded.Sum(finding => finding.AllowedW),
             Power = control.Device is null && group is { } key ? await charts.PowerAsync(key, WindowOf(control)) : [],
         };
