@@ -36,7 +36,7 @@ public sealed class DevicePageTests(Browser browser)
         await page.FillAsync("[name='sites.0.expLimW']", "4.5 2");
         await page.PressAsync("Preview");
         await page.PressAsync("Publish");
-        await page.ShowsAsync("#envelope tbody tr", "Export limit: 4.5\u00A0kW");
+        await page.ShowsAsync("#envelope .scroll tbody tr", "Export limit: 4.5\u00A0kW");
         await page.GotoAsync("/envelopes");
         await page.ShowsAsync("#envelopes tr:has-text('pv')", "Export limit: 4.5\u00A0kW");
 
@@ -120,7 +120,7 @@ public sealed class DevicePageTests(Browser browser)
         await using var console = await ConsoleRig.StartAsync(browser);
         var (rig, page) = console;
         var plant = await console.PlantAsync("pv");
-        (await plant.ReportAsync(Documents.Capability(watts: 6000))).Expect(204);
+        (await plant.ReportAsync(Documents.Capability(watts: 600))).Expect(204);
         await page.GotoAsync("/devices/pv");
         await page.ShowsAsync(
             ".tiles",

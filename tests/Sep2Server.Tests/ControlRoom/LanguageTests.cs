@@ -74,10 +74,19 @@ public sealed partial class LanguageTests
         var sources = string.Concat(
             SourcesIn(Repository.PathOf("src")).Concat(TestSequences.All.Select(sequence => sequence.Description))
         );
-        string LongestPartOf(string message) =>
-            Placeholder().Split(message).SelectMany(part => part.Split(". ")).MaxBy(part => part.Length)!;
-        Assert.DoesNotContain(Language.German.Messages.Keys, message =>
-            !sources.Contains(LongestPartOf(message).Trim(' ', '.', '\''), StringComparison.Ordinal)
+
+        // The server puts many messages together from parts, so only some words in a row can be found.
+        static string BeginningOf(string message) =>
+            string.Join(
+                ' ',
+                Placeholder().Split(message).MaxBy(part => part.Length)!.Trim(' ', '.', '\'').Split(' ').Take(5)
+            );
+        Assert.Empty(
+            Language
+                .German.Messages.Keys.Where(message =>
+                    !sources.Contains(BeginningOf(message), StringComparison.Ordinal)
+                )
+                .ToList()
         );
     }
 
