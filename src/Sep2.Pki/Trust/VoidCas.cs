@@ -1,7 +1,8 @@
 namespace Sep2.Pki;
 
 /// <param name="Cause">Names the certificate at which its chain fails.</param>
-public sealed record VoidCa(Certificate Certificate, string Cause);
+/// <param name="IsBarred">It or a CA above it is revoked or blocked. Otherwise it only leads to no trusted root.</param>
+public sealed record VoidCa(Certificate Certificate, string Cause, bool IsBarred);
 
 /// <summary>The CAs that vouch for nobody, because they or a CA above them are barred, or because their root is not trusted.</summary>
 public sealed class VoidCas
@@ -49,6 +50,6 @@ public sealed class VoidCas
     // Dates are left out, so that the answer holds until a file changes.
     private static VoidCa? Judge(TrustStore store, Certificate ca) =>
         ChainBuilder.Validate(store, [ca], _ => CertificateVerdict.Trusted) is { IsTrusted: false } verdict
-            ? new(ca, verdict.Cause!)
+            ? new(ca, verdict.Cause!, verdict.Fault == CertificateFault.Revoked)
             : null;
 }

@@ -3,7 +3,7 @@ import { drawChart, eraseDetachedCharts } from "./charts.js";
 import { drawCurve } from "./curves.js";
 import { all } from "./dom.js";
 import { morph } from "./morph.js";
-import { localTime, message, t, zone } from "./words.js";
+import { localTime, message, t, withLocalTimes, zone } from "./words.js";
 
 let current = Date.now();
 let due = 0;
@@ -81,6 +81,7 @@ function show(response, page) {
 function localize(root) {
   all(root, "time").forEach((time) => (time.textContent = localTime(time.getAttribute("datetime") ?? "")));
   all(root, "[data-message]").forEach((cause) => (cause.textContent = message(cause.textContent ?? "")));
+  all(root, "[data-times]").forEach((text) => (text.textContent = withLocalTimes(text.textContent ?? "")));
   all(root, "#zone").forEach((label) => (label.textContent = zone));
   all(root, "[data-zone]").forEach((input) => input.setAttribute("value", zone));
 }

@@ -56,10 +56,14 @@ export function localTime(time) {
   return language === "de" ? isoLocal(time).replace(/^(\d+)-(\d\d)-(\d\d)/, "$3.$2.$1") : isoLocal(time);
 }
 
+/** @param {string} text */
+export function withLocalTimes(text) {
+  return text.replace(/\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(\.\d+)?Z/g, (time) => localTime(time.replace(" ", "T")));
+}
+
 /** A cause or a refusal from the server, with the console's names, units and times. @param {string} english */
 export function message(english) {
-  return translate(english)
-    .replace(/\d{4}-\d\d-\d\d[T ]\d\d:\d\d:\d\d(\.\d+)?Z/g, (time) => localTime(time.replace(" ", "T")))
+  return withLocalTimes(translate(english))
     .replace(/\b([a-z]+[A-Z]\w*)=(-?\d+(?:\.\d+)?)\b/g, (text, name, value) => (Object.hasOwn(modes, name) ? `${name} ${amount(Number(value), modes[name]?.unit ?? "")}` : text))
     .replace(/(?<![\w'.,])(-?\d+(?:\.\d+)?) (W|var)\b/g, (_, value, unit) => amount(Number(value), unit))
     .replace(/(?<![\w'"-])(?:modes\.)?([a-z]+[A-Z]\w*)(?![\w'"-])/g, (text, name) => (Object.hasOwn(modes, name) ? `“${modes[name]?.label}”` : text));
