@@ -118,6 +118,11 @@ public static class AdminApi
         TariffRoutes.Map(api);
         HostedFileRoutes.Map(api);
         ScheduleRoutes.Map(api);
+        LoadProgramRoutes.Map(api);
+        LoadControlRoutes.Map(api);
+        MessageRoutes.Map(api);
+        ReservationRoutes.Map(api);
+        DetailRoutes.Map(api);
         TotalRoutes.Map(api);
         EvidenceRoutes.Map(api);
         StationRoutes.Map(api);

@@ -30,5 +30,8 @@ public sealed record CsipOptions
     /// <summary>Whether the CSIP-AUS profiles behave as Australia's test harness expects, where clients could notice.</summary>
     public bool StrictCsipAus { get; init; }
 
+    /// <summary>Whether to link the SelfDevice, the Configuration and the additions of 2023 before a device has used them.</summary>
+    public bool OptionalResources { get; init; }
+
     internal bool IsStrict(Edition edition) => StrictCsipAus && edition.IsAustralian();
 }

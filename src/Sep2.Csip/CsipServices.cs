@@ -32,6 +32,11 @@ public static class CsipServices
             .AddFunctionSet<AssignmentFunctionSet>()
             .AddFunctionSet<PricingFunctionSet>()
             .AddFunctionSet<FileFunctionSet>()
+            .AddFunctionSet<LoadControlFunctionSet>()
+            .AddFunctionSet<MessagingFunctionSet>()
+            .AddFunctionSet<ReservationFunctionSet>()
+            .AddFunctionSet<SelfDeviceFunctionSet>()
+            .AddFunctionSet<DetailFunctionSet>()
             .AddFunctionSet<MeteringFunctionSet>();
 
     private static IServiceCollection AddEndpoint(this IServiceCollection services) =>

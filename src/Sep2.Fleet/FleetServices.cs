@@ -18,6 +18,7 @@ public static class FleetServices
             .. Pricing,
             .. Files,
             .. ComplianceServices.All,
+            .. EventServices.All,
         ];
 
     // They follow a commit in this order. Memory is read without locks, so a record must be there before one that names it.

@@ -10,6 +10,7 @@ public enum SoleJob
     KeepTotals,
     Judge,
     IndexAudit,
+    ReviseReservations,
 }
 
 /// <summary>The one place that decides which node does what only one may do. An answer holds for this moment alone.</summary>

@@ -26,6 +26,9 @@ internal sealed class CompanyFeed(AlarmSubjects subjects)
             OpenAlarm open => subjects.Concerns(scope, open.Alarm, recordedGroups: null),
             EndedAlarm ended => subjects.Concerns(scope, ended.Alarm, ended.Groups),
             DeliveryReport report => scope.IncludesDevice(report.Device) && !IsOnForeignOrder(report, scope),
+
+            // A company cannot read these events, so it does not learn their ids either.
+            EventReport { Event.Kind: LoadControl.KindName or CustomerMessage.KindName or Reservation.Kind } => false,
             DeviceReport or LinkStatus or EventReport => scope.IncludesDevice(item.Record.DeviceKey()),
             _ => false,
         };

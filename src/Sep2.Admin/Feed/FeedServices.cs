@@ -8,6 +8,9 @@ internal static class FeedServices
         services
             .AddFeedType<DeliveryReport, DeliveryData>(FeedTypes.Delivery, DeliveryData.Of)
             .AddFeedType<EventReport, EventDeliveryData>("eventDelivery", EventDeliveryData.Of)
+            .AddFeedType<Reservation, ReservationView>("reservation", stored =>
+                ReservationView.Of(stored, stored.Changed.Time)
+            )
             .AddFeedType<OpenAlarm, AlarmData>("alarm", open => new AlarmData(open.Alarm, Scope.Whole))
             .AddFeedType<EndedAlarm, AlarmData>("alarm", ended => new AlarmData(ended.Alarm, Scope.Whole))
             .AddFeedType<DeviceReport, ReportData>("report", ReportData.Of)

@@ -37,6 +37,14 @@ internal static class Examples
             nameof(FileRolloutBody) => """{"activateTime": "2030-01-31T02:00:00Z"}""",
             nameof(ScheduleBody) =>
                 """{"group": "feeder-7", "start": "2030-01-31T12:00:00Z", "intervalSeconds": 900, "valuesW": [120000, 80000]}""",
+            nameof(LoadProgramBody) => """{"id": "summer-peak", "group": "feeder-7", "availabilityThresholdW": 500}""",
+            nameof(LoadControlBody) =>
+                """{"program": "summer-peak", "durationSeconds": 3600, "categories": ["waterHeater"], "actions": {"dutyCyclePct": 50}}""",
+            nameof(MessageBody) =>
+                """{"group": "feeder-7", "durationSeconds": 86400, "text": "The power is off on Monday from 9 to 11."}""",
+            nameof(ReservationPolicyBody) => """{"decidedBy": "server", "importCapacityW": 150000}""",
+            nameof(GrantBody) => """{"powerW": -7000}""",
+            nameof(DenialBody) => """{"reason": "The transformer is being serviced."}""",
             nameof(CurveBody) =>
                 """{"id": "vv-1", "mode": "voltVar", "of": "maxVar", "points": [{"x": 92, "y": 44}, {"x": 98, "y": 0}, {"x": 102, "y": 0}, {"x": 108, "y": -44}]}""",
             nameof(AcknowledgementBody) => """{"note": "The installer has been called."}""",

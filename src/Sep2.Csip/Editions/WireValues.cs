@@ -19,6 +19,16 @@ internal static class WireValues
             ? multiplier
             : throw Refused.Value($"{element} has the multiplier {multiplier}; it must be from -9 to 9.");
 
+    /// <summary>The number that a value and its multiplier stand for.</summary>
+    public static decimal Scaled(long value, sbyte multiplier, string element) =>
+        WireModes.Scaled(value, Multiplier(multiplier, element));
+
+    public static ActivePower PowerOf(decimal watts)
+    {
+        var (value, multiplier) = Fit(watts, short.MaxValue);
+        return new() { Value = (short)value, Multiplier = multiplier };
+    }
+
     /// <summary>A value and multiplier in 16 bits. What does not fit is moved towards zero, so that no limit is exceeded.</summary>
     public static (int Value, sbyte Multiplier) Fit(decimal value, int max)
     {

@@ -56,53 +56,13 @@ internal abstract class EventItems<TProgram, TEvent> : IItems<TProgram, ListedEv
 
     public string NameOf(ListedEvent<TEvent> item) => item.Event.Name;
 
-    public ValueTask<Resource> ShowAsync(Place<ListedEvent<TEvent>> at)
-    {
-        var published = at.Subject.Event;
-        var wire = Show(at.Subject, at.Call.Edition);
-        wire.MRID = published.Mrid;
-        wire.ReplyTo = wire.ResponseRequired is null ? null : ResponseFunctionSet.ReplyTo;
-        wire.CreationTime = published.CreationTime;
-        wire.Interval = new()
-        {
-            Start = published.Interval.Start.ToUnixTimeSeconds(),
-            Duration = (uint)published.Interval.Duration.TotalSeconds,
-        };
-        wire.EventStatus = StatusOf(at.Subject, at.Call.Edition);
-        if (wire is RandomizableEvent randomizable)
-        {
-            randomizable.RandomizeStart = (short?)published.RandomizeStart;
-            randomizable.RandomizeDuration = (short?)published.RandomizeDuration;
-        }
-
-        return new(wire);
-    }
+    public ValueTask<Resource> ShowAsync(Place<ListedEvent<TEvent>> at) =>
+        new(EventWire.Complete(Show(at.Subject, at.Call.Edition), at.Subject.Event, at.Subject.AsOf, at.Call.Edition));
 
     protected abstract EventList<TEvent> EventsOf(TProgram program);
 
     /// <summary>The event with what is particular to its kind: its description, what it orders, and the Responses that it asks for.</summary>
     protected abstract Event Show(ListedEvent<TEvent> listed, Edition edition);
-
-    private static EventStatus StatusOf(ListedEvent<TEvent> listed, Edition edition)
-    {
-        var (state, since) = listed.Event.StatusAt(listed.AsOf);
-        var status = new EventStatus { CurrentStatus = (byte)state, DateTime = since.ToUnixTimeSeconds() };
-        if (edition != Edition.Sep2023)
-        {
-            status.PotentiallySuperseded = listed.Event.PotentiallySupersededAt is not null;
-            status.PotentiallySupersededTime = listed.Event.PotentiallySupersededAt?.ToUnixTimeSeconds();
-            return status;
-        }
-
-        // 2023 forbids the status "superseded", which only a client that drops overridden events would be served.
-        if (state == EventState.Superseded)
-        {
-            status.CurrentStatus = (byte)EventState.Cancelled;
-        }
-
-        status.PotentiallySuperseded = true;
-        return status;
-    }
 
     private async ValueTask<object?> EncodeAsync(Node<TProgram> all, Place<TProgram> at, PageFormat format)
     {

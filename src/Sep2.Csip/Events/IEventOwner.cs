@@ -13,4 +13,8 @@ internal interface IEventOwner
 /// <summary>What is stored because of a Response.</summary>
 /// <param name="Records">What the Response means to its function set, such as deliveries.</param>
 /// <param name="IsListed">Whether the Response itself is kept too, so that the client can read it back.</param>
-internal sealed record ResponseEffect(IReadOnlyList<ArchivedRecord> Records, bool IsListed = true);
+internal sealed record ResponseEffect(IReadOnlyList<ArchivedRecord> Records, bool IsListed = true)
+{
+    /// <summary>Writes what the Response changes in memory. It may run several times.</summary>
+    public Action<Change>? Write { get; init; }
+}

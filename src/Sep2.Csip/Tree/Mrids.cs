@@ -29,6 +29,9 @@ internal sealed class Mrids(CsipOptions options)
             ? new(BinaryPrimitives.ReadUInt64BigEndian(mrid) << 4 >> 4)
             : null;
 
+    /// <param name="mrid">One for which <see cref="KeyOf"/> has given a key.</param>
+    public static uint VariantOf(byte[] mrid) => BinaryPrimitives.ReadUInt32BigEndian(mrid.AsSpan(8));
+
     /// <summary>A client's mRID in one spelling, however many leading zeros it was sent with.</summary>
     public static string Canonical(byte[] mrid) =>
         mrid.Length > 0 ? Convert.ToHexString(mrid).PadLeft(2 * Length, '0') : throw Refused.Value("An mRID is empty.");

@@ -62,7 +62,13 @@ internal sealed class DeviceSide(
 
         Narrate(orders, faults);
         state.Settle(now, orders, faults);
-        until = new[] { until, followers.Step(now, Reading) }.Min();
+        var applied = faults is null
+            ? null
+            : orders with
+            {
+                Modes = orders.Modes.Where(setting => !faults.ContainsKey(setting.Mode)),
+            };
+        until = new[] { until, followers.Step(now, Reading, applied) }.Min();
         StatusVersion +=
             before == (Reading is null, Reading?.Connected, Reading?.Alarms, Reading?.State == OperatingState.Fault)
                 ? 0

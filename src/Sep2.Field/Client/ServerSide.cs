@@ -18,6 +18,7 @@ internal sealed class ServerSide : IDisposable
     private readonly ILogger _log;
     private readonly Sep2Http _http;
     private readonly ProgramReader _programs;
+    private readonly DefaultResponder _defaults;
     private readonly Reporter _reporter;
     private readonly ConnectionPointReporter _site;
     private readonly Job _enrol,
@@ -51,6 +52,7 @@ internal sealed class ServerSide : IDisposable
         _log = log;
         _http = new(options.Server, clock);
         _programs = new(_http, state.Complain);
+        _defaults = new(state);
         _reporter = new(_http, state.Complain);
         _site = new(options.ConnectionPointId, _http, state.Complain, log);
         Job Named(string name, Func<CancellationToken, Task<TimeSpan>> work) => new(name, work, clock, log);
@@ -271,6 +273,7 @@ internal sealed class ServerSide : IDisposable
             Changed?.Invoke();
         }
 
+        _defaults.Take(_programs.Defaults);
         if (!subscribable.SequenceEqual(_programs.Subscribable) || Subscriber?.HasLapsed == true)
         {
             _subscribe.Ask();

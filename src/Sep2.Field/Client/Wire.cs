@@ -29,10 +29,7 @@ internal static class Wire
         DateTimeOffset.FromUnixTimeSeconds(Math.Clamp(seconds, 0, LastSecond));
 
     /// <exception cref="InvalidDataException">The multiplier is out of range.</exception>
-    public static decimal Scaled(long value, sbyte multiplier) =>
-        multiplier is >= -9 and <= 9
-            ? value * (decimal)Math.Pow(10, multiplier)
-            : throw new InvalidDataException($"The multiplier {multiplier} is not from -9 to 9.");
+    public static decimal Scaled(long value, sbyte multiplier) => WireModes.Scaled(value, multiplier);
 
     /// <summary>A value of 15 bits and its multiplier.</summary>
     public static (short Value, sbyte Multiplier) Fit(double value)

@@ -11,4 +11,7 @@ public enum Misconduct
 
     /// <summary>It stops talking for good once it holds an order.</summary>
     FallsSilent,
+
+    /// <summary>Its customer opts out of every load control.</summary>
+    OptsOut,
 }

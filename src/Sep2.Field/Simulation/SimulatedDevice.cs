@@ -160,7 +160,12 @@ internal sealed class SimulatedDevice(DeviceSpec spec, SimulationOptions options
                     Random = new(spec.Seed),
                     ReadEvery = TimeSpan.FromSeconds(Math.Max(1, RateSeconds / 10)),
                     MirrorName = spec.Id,
-                    Followers = context => SimulatedFollowers.Of(context, Plant),
+                    Followers = context =>
+                        SimulatedFollowers.Of(
+                            context,
+                            Plant,
+                            optsOut: MisconductOf(spec, options) == Misconduct.OptsOut
+                        ),
                 },
                 clock,
                 log
@@ -168,7 +173,8 @@ internal sealed class SimulatedDevice(DeviceSpec spec, SimulationOptions options
         );
 
         // CSIP-AUS has every mode of 2018, and a limit for loads.
-        (device["lfdi"], device["pin"], device["profile"]) = (server.Lfdi?.ToString(), TestPin.Value, "csip-aus-1.2");
+        var profile = options.Profiles.GetValueOrDefault(spec.Id, Fleet.Profile.CsipAus12).ToString();
+        (device["lfdi"], device["pin"], device["profile"]) = (server.Lfdi?.ToString(), TestPin.Value, profile);
         (device["pollRate"], device["postRate"]) = (RateSeconds, RateSeconds);
         return han is null ? null : new() { ["protocol"] = "sep2" };
     }

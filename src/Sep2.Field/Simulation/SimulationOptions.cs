@@ -48,6 +48,9 @@ public sealed record SimulationOptions(IReadOnlyList<Batch> Batches, Surrounding
     /// <summary>The ids of the PV plants that run on fuel instead, and so generate at any hour.</summary>
     public IReadOnlyCollection<string> Fuelled { get; init; } = [];
 
+    /// <summary>The 2030.5 devices that speak another profile than CSIP-AUS 1.2, by their ids.</summary>
+    public IReadOnlyDictionary<string, Fleet.Profile> Profiles { get; init; } = new Dictionary<string, Fleet.Profile>();
+
     /// <summary>How late a device that lags follows an order.</summary>
     public TimeSpan Lag { get; init; } = TimeSpan.FromMinutes(2);
 

@@ -118,7 +118,7 @@ public sealed class ControlBuilder(
         return (group, device);
     }
 
-    private static int? Randomization(int? seconds, string field) =>
+    internal static int? Randomization(int? seconds, string field) =>
         seconds is null or (>= -3600 and <= 3600)
             ? seconds
             : throw FleetException.Invalid(field, $"{field} is {seconds}, but must be from -3600 to 3600.");

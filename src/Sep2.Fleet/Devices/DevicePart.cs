@@ -15,6 +15,9 @@ public abstract record DevicePart(Key Device) : LiveRecord
     private protected static string PathOf(Key device, string slot) => $"device/{device}/{slot}";
 }
 
+/// <summary>What a 2030.5 client has said about its equipment. It leaves a site together with that client.</summary>
+public abstract record ClientPart(Key Device) : DevicePart(Device);
+
 /// <summary>Something irregular that a device did, or an assumption that was made about its data.</summary>
 [StoredAs("note")]
 public sealed record DeviceNote(Key Device, string Text) : DevicePart(Device)

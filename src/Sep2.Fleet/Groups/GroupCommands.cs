@@ -9,6 +9,7 @@ public sealed class GroupCommands(
     CurveIndex curveIndex,
     StoreFeed feed,
     LawfulMinimumRules lawfulMinimum,
+    EventGroupRules eventRules,
     FieldChanges fieldChanges,
     FleetWriter writer
 )
@@ -112,6 +113,7 @@ public sealed class GroupCommands(
                 change.Require(new Guard.Unchanged(kind, sequence));
             }
 
+            eventRules.RequireFreeToDelete(change, group, sequence);
             change.Delete(group);
             change.Audit(new("group.deleted", "") { Group = id, Changes = fieldChanges.Between(group, null) });
         });

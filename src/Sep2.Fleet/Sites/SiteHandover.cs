@@ -106,7 +106,7 @@ public sealed class SiteHandover(SubscriptionIndex subscriptionIndex, ProgramInd
     }
 
     private static bool IsTheClients(DevicePart part) =>
-        part is DeviceReport or Meter or DeviceNote or DeviceAttachment;
+        part is DeviceReport or Meter or DeviceNote or DeviceAttachment or ClientPart;
 
     private static void Clear(Change change, DeviceEntry site, Func<DevicePart, bool> keeps)
     {

@@ -77,6 +77,17 @@ public sealed class Timelines(
     public DesiredState DefaultsIn(Group group) =>
         Resolver.At(programIndex.OfMember(group).DefaultsAt(long.MaxValue), AnyMember, default);
 
+    /// <summary>The desired states if the device's link carried every limit and switch. What the server grants must keep them all.</summary>
+    internal IEnumerable<DesiredState> KeepingEveryLimit(DeviceEntry entry, Interval window) =>
+        Resolver.Resolve(
+            OrdersOf(entry, window, null),
+            support.TraitsOf(entry) with
+            {
+                KeepsEveryLimit = true,
+            },
+            window
+        );
+
     private Interval WhileControlled(Device device, Interval window) =>
         device.WhileControlled(window, clock.GetUtcNow());
 

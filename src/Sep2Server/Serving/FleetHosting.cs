@@ -14,7 +14,7 @@ internal static partial class FleetHosting
         }
 
         services.AddSingleton<IRetentionRule, AuditIndexRetention>();
-        services.AddSingleton<IRetentionRule, EventReportRetention>();
+        services.AddSingleton<IRetentionRule, EventReportRetention>().AddSingleton<IRetentionRule, EventRetention>();
         services.AddSingleton(new HistoryOptions()).AddSingleton<IRetentionRule, HistoryRetention>();
         services.AddSingleton<IRetentionRule, PriceRetention>().AddSingleton<IRetentionRule, FileRetention>();
         return services.AddFeed().AddTelemetryFeed();

@@ -56,6 +56,7 @@ internal static class ServerHost
                     .AddJudging()
                     .AddHostedService<AuditWriting>()
                     .AddHostedService<Dispatching>()
+                    .AddHostedService<ReservationRevising>()
                     .AddStations(settings.Stations.Select(station => station.Value.ToOptions(station.Key)))
                     .AddSingleton<INetwork, SystemNetwork>()
                     .AddSingleton(provider => new Destinations(

@@ -19,6 +19,8 @@ internal sealed class DeviceSettings
 
     public bool StrictCsipAus { get; set; }
 
+    public bool OptionalResources { get; set; }
+
     public Pin Pin { get; set; } = Defaults.Pin;
 
     /// <summary>Files of further roots and intermediates.</summary>

@@ -67,6 +67,7 @@ internal sealed class ServerSettings
             InBandGroups = Devices.InBandGroups,
             Profile = Devices.Profile,
             StrictCsipAus = Devices.StrictCsipAus,
+            OptionalResources = Devices.OptionalResources,
             Pin = Devices.Pin,
             Pen = Devices.Pen,
             TimeZone = Devices.TimeZone,

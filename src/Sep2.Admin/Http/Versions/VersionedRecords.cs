@@ -16,6 +16,11 @@ internal sealed class VersionedRecords(
     FileIndex fileIndex,
     ControlIndex controlIndex,
     ScheduleIndex scheduleIndex,
+    LoadProgramIndex loadProgramIndex,
+    LoadControlIndex loadControlIndex,
+    MessageIndex messageIndex,
+    ReservationIndex reservationIndex,
+    ReservationPolicyIndex policyIndex,
     WebhookIndex webhookIndex,
     RateIndex rateIndex
 )
@@ -30,6 +35,8 @@ internal sealed class VersionedRecords(
         "/import",
         "/certificate",
         "/cancel",
+        "/grant",
+        "/deny",
     ];
 
     private readonly FrozenDictionary<string, VersionedRecord> _byRoute = new Dictionary<string, VersionedRecord>
@@ -42,6 +49,17 @@ internal sealed class VersionedRecords(
         ["/curves/{id}"] = ById<Curve>(id => curveIndex.Find(id)),
         ["/controls/{id}"] = ById<Control>(id => controlIndex.Find(id)),
         ["/schedules/{id}"] = ById<Schedule>(id => scheduleIndex.Find(id)),
+        ["/load-programs/{id}"] = ById<LoadProgram>(id => loadProgramIndex.Find(id)),
+        ["/load-controls/{id}"] = new(typeof(LoadControl), loadControlIndex.Find),
+        ["/messages/{id}"] = new(typeof(CustomerMessage), messageIndex.Find),
+        ["/reservations/{id}"] = new(typeof(Reservation), id =>
+            Key.TryParse(id, out var key) ? reservationIndex.Find(key) : null
+        ),
+        ["/groups/{id}/reservation-policy"] = new(typeof(ReservationPolicy), text =>
+            Id.TryParse<Group>(text) is { } id && groupIndex.Tree.Find(id) is { } group
+                ? policyIndex.Of(group.Key)
+                : null
+        ),
         ["/webhooks/{id}"] = ById<Webhook>(id => webhookIndex.Find(id)?.Webhook),
         ["/rates"] = new(typeof(ServerRates), _ => rateIndex.Server),
     }

@@ -65,6 +65,8 @@ internal sealed class EndDevices(DeviceIndex deviceIndex, SiteIndex siteIndex, R
                 DeviceCategory = device.Category is { } category ? Convert.FromHexString(category) : null,
                 ChangedTime = device.Changed.Time.ToUnixTimeSeconds(),
                 Enabled = device.Enabled,
+                Distribution =
+                    at.Call.Edition == Edition.Sep2023 ? (byte?)Aggregations.Of(at.Subject).DistributionNow() : null,
                 PostRate = rateIndex.Of(at.Subject).PostSeconds() ?? Rates.DefaultSeconds,
             }
         );

@@ -62,7 +62,17 @@ internal sealed class InBandRegistration(
         });
         if (deviceIndex.Find(key) is { } entry)
         {
-            await writer.CommitAsync(caller.Actor, change => entry.Note(change, body.Document.Deviations));
+            await writer.CommitAsync(caller.Actor, change =>
+            {
+                entry.Note(change, body.Document.Deviations);
+
+                // A distribution by priority shows once the order of priority has been put.
+                if ((Distribution?)posted.Distribution is Distribution.Uniform or Distribution.Prorate)
+                {
+                    change.RequireExisting(entry.Device);
+                    change.Put(Aggregations.Of(entry) with { Registered = (Distribution?)posted.Distribution });
+                }
+            });
         }
 
         return Outcome.Created(Hrefs.EndDevice(key));

@@ -6,7 +6,7 @@ namespace Sep2.Csip;
 internal sealed class ReportFunctionSet(Reports reports, PollRates rates, CsipOptions options) : IFunctionSet
 {
     public static void AddServices(IServiceCollection services) =>
-        services.AddSingleton<Reports>().AddSingleton<IReportReader, ReportReader>();
+        services.AddSingleton<Reports>().AddSingleton<ClientParts>().AddSingleton<IReportReader, ReportReader>();
 
     public void Declare(Node<Caller> root)
     {

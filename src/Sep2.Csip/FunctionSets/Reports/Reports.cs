@@ -6,12 +6,13 @@ internal sealed class Reports(FleetWriter writer, SettingsWatch settingsWatch, S
     public Node<DeviceEntry> Declare<T>(Node<DeviceEntry> parent, ReportKind<T> kind, string segment)
         where T : Resource =>
         parent
-            .Single(segment, typeof(T), at => new(Show(at, kind.Topic)))
+            .Single(segment, typeof(T), at => new(Show(at, at.Subject.Report(kind.Topic))))
             .Takes<T>(Methods.Put, (at, report, body) => PutAsync(at, kind, report, body));
 
-    private static InEdition? Show(Place<DeviceEntry> at, ReportTopic topic)
+    /// <summary>Gives a report back as it was sent.</summary>
+    public static InEdition? Show(Place at, DeviceReport? report)
     {
-        if (at.Subject.Report(topic) is not { Original.Length: > 0 } report)
+        if (report is not { Original.Length: > 0 })
         {
             return null;
         }

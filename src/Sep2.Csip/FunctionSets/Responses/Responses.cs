@@ -34,7 +34,7 @@ internal sealed class Responses(
             ?? throw Refused.Value("The subject is not the mRID of an event that this device was served.");
 
         posted.Href = null;
-        var content = SepXml.ToBytes(posted, Edition.Sep2018);
+        var content = SepXml.ToBytes(InEveryEdition(posted), Edition.Sep2018);
         var name = Documents.TimedName(posted.CreatedDateTime.Value, Key.DerivedFrom(content));
         entry.MarkSeen(at.Call.Now);
         entry.Reach(Milestones.Responded);
@@ -48,6 +48,7 @@ internal sealed class Responses(
                     change.Archive(record);
                 }
 
+                effect.Write?.Invoke(change);
                 if (effect.IsListed)
                 {
                     change.Archive(new DeviceDocument(client.Key, Folder + name, content));
@@ -59,6 +60,18 @@ internal sealed class Responses(
 
         return Outcome.Created($"{at.Href}/{name}");
     }
+
+    /// <summary>The list is read in whichever edition the client has by then, and only 2023 has Responses to a default.</summary>
+    private static Response InEveryEdition(Response posted) =>
+        posted is DefaultDERControlResponse
+            ? new()
+            {
+                CreatedDateTime = posted.CreatedDateTime,
+                EndDeviceLFDI = posted.EndDeviceLFDI,
+                Status = posted.Status,
+                Subject = posted.Subject,
+            }
+            : posted;
 
     /// <returns>Null if the subject is no event of this device.</returns>
     private ValueTask<ResponseEffect?> AskOwnerAsync(ReceivedResponse response)

@@ -17,6 +17,22 @@ internal sealed class AffectedSubscriptions(SubscriptionIndex index)
     /// <summary>Adds the subscriptions to a device's resources.</summary>
     public void AddAbout(Key device) => Add(index.About(device));
 
+    /// <summary>Adds the subscriptions of the devices that events are addressed to.</summary>
+    public void AddAudienceOf(IEnumerable<AddressedEvent> events)
+    {
+        foreach (var written in events)
+        {
+            if (written.Device is { } device)
+            {
+                AddAbout(device.Key);
+            }
+            else
+            {
+                AddAll();
+            }
+        }
+    }
+
     /// <summary>Adds the subscriptions to those of a device's resources whose URIs begin with a path.</summary>
     public void AddAbout(Key device, string below) =>
         Add(

@@ -1,4 +1,3 @@
-using System.Reflection;
 using Sep2.Fleet;
 using Sep2.Schema;
 
@@ -7,15 +6,6 @@ namespace Sep2.Field;
 /// <summary>Reads a DERControlBase of any edition into the fleet's modes.</summary>
 internal static class ModeReader
 {
-    // A mode is named as its element, without "opMod" and with "Pct" on a percentage.
-    private static readonly (Mode Mode, PropertyInfo Element, PropertyInfo? Disabled)[] Elements =
-    [
-        .. from mode in Mode.All
-        where !mode.DefaultOnly
-        let name = "OpMod" + (mode.Name.EndsWith("Pct", StringComparison.Ordinal) ? mode.Name[..^3] : mode.Name)
-        select (mode, PropertyOf(name)!, PropertyOf(name + "Disabled")),
-    ];
-
     // In the order of their curveType, which starts at 1, and at 4 in the draft.
     private static readonly Mode[] TripTypes =
     [
@@ -33,22 +23,12 @@ internal static class ModeReader
 
     /// <summary>A curve's key is that of its href.</summary>
     /// <exception cref="InvalidDataException">A value is out of range.</exception>
-    public static ModeSet Read(DERControlBase wire)
-    {
-        var settings = Elements
-            .Where(element => element.Disabled?.GetValue(wire) is not true)
-            .Select(element => (element.Mode, Value: element.Element.GetValue(wire)))
-            .Append((Mode.FixedWPct, (object?)wire.OpModFixedFlow ?? wire.OpModFixedW2013))
-            .Append((Mode.FixedPFInjectW, wire.OpModFixedPF))
-            .Where(element => element.Item2 is not null)
-            .Select(element => new ModeSetting(element.Item1, ValueOf(element.Item2!)))
-            .ToList();
-        return
-            settings.Select(setting => setting.Mode.Refuses(setting.Value)).OfType<string>().FirstOrDefault()
-                is { } fault
-            ? throw new InvalidDataException(fault)
-            : new(settings);
-    }
+    public static ModeSet Read(DERControlBase wire) =>
+        WireModes.Read([
+            .. WireModes.ElementsOf(wire),
+            (Mode.FixedWPct, (object?)wire.OpModFixedFlow ?? wire.OpModFixedW2013),
+            (Mode.FixedPFInjectW, wire.OpModFixedPF),
+        ]);
 
     /// <summary>The ramp rates and the conditions for entering service, which only a default control has. All are in hundredths.</summary>
     /// <param name="complain">Told of each value that is out of range, and left out.</param>
@@ -84,11 +64,19 @@ internal static class ModeReader
     }
 
     public static IEnumerable<(Mode Mode, string Href)> CurvesOf(DERControlBase wire) =>
-        from element in Elements
-        where element.Mode.Kind == ModeKind.Curve
-        let link = (Link?)element.Element.GetValue(wire)
-        where link is not null
-        select (element.Mode, link.Href);
+        from element in WireModes.ElementsOf(wire, withDisabled: true)
+        where element.Value is Link
+        select (element.Mode, ((Link)element.Value!).Href);
+
+    /// <summary>A mode's <c>curveType</c> since 2018, or null if no device of ours follows such a curve.</summary>
+    public static byte? CurveTypeOf(Mode mode) =>
+        mode.Name switch
+        {
+            "voltVar" => 11,
+            "voltWatt" => 12,
+            "wattVar" => 14,
+            _ => TripTypes.Contains(mode) ? (byte)(Array.IndexOf(TripTypes, mode) + 1) : null,
+        };
 
     /// <exception cref="InvalidDataException">It is no sound curve for the mode.</exception>
     /// <param name="complain">Told of an unsound trip curve. That is left without points, so that the modes beside it still apply.</param>
@@ -161,54 +149,4 @@ internal static class ModeReader
             ? $"It has a point that is not in seconds and {CurveRules.UnitsOf(curve.Mode).Y}."
             : null;
     }
-
-    private static PropertyInfo? PropertyOf(string name) =>
-        typeof(DERControlBase).GetProperty(name, BindingFlags.Public | BindingFlags.Instance | BindingFlags.IgnoreCase);
-
-    private static ModeValue ValueOf(object wire) =>
-        wire switch
-        {
-            bool on => new ModeValue.Switch(on),
-            short hundredths => new ModeValue.Amount(hundredths / 100m),
-            ushort hundredths => new ModeValue.Amount(hundredths / 100m),
-            FixedVar share => new ModeValue.VarShare(share.Value / 100m, BaseOf(share.RefType)),
-            UnsignedFixedVar share => new ModeValue.VarShare(share.Value / 100m, BaseOf(share.RefType)),
-            PowerFactorWithExcitation pf => new ModeValue.FixedPowerFactor(
-                Wire.Scaled(pf.Displacement, pf.Multiplier),
-                pf.Excitation ? Excitation.Under : Excitation.Over
-            ),
-            FreqDroopType droop => new ModeValue.Droop(
-                droop.DBOF / 1000m,
-                droop.DBUF / 1000m,
-                droop.KOF / 1000m,
-                droop.KUF / 1000m,
-                droop.OpenLoopTms / 100m
-            ),
-            Link link => new ModeValue.Follow(new(Wire.KeyOf(link.Href), Id.From<Curve>(Wire.KeyOf(link.Href)))),
-
-            // Before 2018 the power factor has a sign in place of the excitation.
-            _ when NumberIn(wire, "Displacement") is { } signed => new ModeValue.FixedPowerFactor(
-                Math.Abs(signed),
-                signed > 0 ? Excitation.Under : Excitation.Over
-            ),
-            _ => new ModeValue.Amount(NumberIn(wire, nameof(ActivePower.Value))!.Value),
-        };
-
-    private static decimal? NumberIn(object wire, string name) =>
-        wire.GetType().GetProperty(name)?.GetValue(wire) is { } value
-            ? Wire.Scaled(
-                Convert.ToInt64(value, null),
-                (sbyte)wire.GetType().GetProperty(nameof(ActivePower.Multiplier))!.GetValue(wire)!
-            )
-            : null;
-
-    // The SDG&E trial's server sent 0, and meant the power rating.
-    private static VarBase BaseOf(byte refType) =>
-        refType switch
-        {
-            0 or 1 => VarBase.MaxW,
-            2 => VarBase.MaxVar,
-            3 => VarBase.AvailableVar,
-            _ => throw new InvalidDataException($"The refType {refType} is no base for reactive power."),
-        };
 }

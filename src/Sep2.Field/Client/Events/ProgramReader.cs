@@ -18,6 +18,9 @@ internal sealed class ProgramReader(Sep2Http http, Action<string> complain)
     /// <summary>The resources that the last polls read, and that take subscriptions.</summary>
     public IReadOnlyList<string> Subscribable { get; private set; } = [];
 
+    /// <summary>The default of each program, as last read.</summary>
+    public IReadOnlyList<(DefaultDERControl Wire, ModeSet Modes)> Defaults { get; private set; } = [];
+
     /// <summary>What the device is assigned, as last read.</summary>
     public IReadOnlyList<FunctionSetAssignmentsBase> Assignments { get; private set; } = [];
 
@@ -61,6 +64,7 @@ internal sealed class ProgramReader(Sep2Http http, Action<string> complain)
             .ThenByDescending(NameOf, StringComparer.Ordinal)
             .ToList();
         var defaults = ModeSet.Empty;
+        var listedDefaults = new List<(DefaultDERControl, ModeSet)>();
         var events = new List<ListedEvent>();
         var curves = new Dictionary<(Mode, string), Curve>();
         foreach (var program in programs)
@@ -70,7 +74,9 @@ internal sealed class ProgramReader(Sep2Http http, Action<string> complain)
                 && await FindAsync<DefaultDERControl>(link, cancel) is { } fallback
             )
             {
-                defaults = defaults.Over((await ReadModesAsync(fallback.DERControlBase, link, curves, cancel)).Modes);
+                var (modes, _) = await ReadModesAsync(fallback.DERControlBase, link, curves, cancel);
+                listedDefaults.Add((fallback, modes));
+                defaults = defaults.Over(modes);
                 defaults = defaults.Over(ModeReader.SettingsOf(fallback, complain));
                 subscribable.AddRange(Wire.TakesSubscriptions(fallback.Subscribable) ? [link] : []);
             }
@@ -93,6 +99,7 @@ internal sealed class ProgramReader(Sep2Http http, Action<string> complain)
         }
 
         _curves = curves;
+        Defaults = listedDefaults;
         Subscribable = subscribable;
         Rate = Wire.Rate(lists.Min(list => list.PollRate));
         return new([.. programs.Select(NameOf)], events, defaults, [.. curves.Values]);

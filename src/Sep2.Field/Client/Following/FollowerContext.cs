@@ -1,5 +1,6 @@
 using System.Text.Json;
 using Microsoft.Extensions.Logging;
+using Sep2.Links;
 using Sep2.Schema;
 
 namespace Sep2.Field;
@@ -18,6 +19,9 @@ internal sealed class FollowerContext(ClientState state, Random random, ILogger 
 
     public Random Random => random;
 
+    /// <summary>The orders that the device followed at its last step. Null while it is out of reach.</summary>
+    public WantedModes? Applied { get; set; }
+
     /// <summary>Rises whenever a follower saves its state.</summary>
     public int Version => Volatile.Read(ref _version);
 
@@ -27,6 +31,19 @@ internal sealed class FollowerContext(ClientState state, Random random, ILogger 
     /// <summary>Queues a Response, which outlasts a restart. It gets the time of this call, and our LFDI.</summary>
     public void Respond(string replyTo, Response response) =>
         state.Messages.Add(Message.Of(response, replyTo, state.Seconds));
+
+    /// <summary>Waits for a write. What the server will never take is logged, and must not hold up the polls.</summary>
+    public async Task UnlessRefusedAsync(string what, Task writing)
+    {
+        try
+        {
+            await writing;
+        }
+        catch (ClientException e) when (e.IsFinal || e.Status == 501)
+        {
+            Complain($"The server does not take {what}. {e.Message}");
+        }
+    }
 
     public void PollSoon(IFollower follower) => PollWanted?.Invoke(follower);
 

@@ -1,4 +1,5 @@
 using Microsoft.Extensions.Logging;
+using Sep2.Links;
 using Sep2.SunSpec;
 
 namespace Sep2.Field;
@@ -28,6 +29,9 @@ internal sealed class FollowerSet
     public int Version => _context.Version;
 
     /// <inheritdoc cref="IFollower.Step"/>
-    public DateTimeOffset? Step(DateTimeOffset now, DerReading? reading) =>
-        All.Min(follower => follower.Step(now, reading));
+    public DateTimeOffset? Step(DateTimeOffset now, DerReading? reading, WantedModes? applied)
+    {
+        _context.Applied = applied;
+        return All.Min(follower => follower.Step(now, reading));
+    }
 }

@@ -6,5 +6,8 @@ internal static class Followers
     public static IEnumerable<IFollower> OfClient(FollowerContext context)
     {
         yield return new PriceFollower(context);
+        yield return new LoadControlFollower(context, load: null);
+        yield return new MessageFollower(context);
+        yield return new CurrentControlsFollower(context);
     }
 }

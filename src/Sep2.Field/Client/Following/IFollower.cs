@@ -36,6 +36,12 @@ internal sealed record ServerView(
     public List<string> Links(Func<FunctionSetAssignmentsBase, Link?> linkOf) =>
         [.. Assignments.Select(assignment => linkOf(assignment)?.Href).OfType<string>().Distinct()];
 
+    /// <returns>Null if the server lists no DER for the device.</returns>
+    public async Task<DER?> ReadDerAsync(CancellationToken cancel) =>
+        Enrolment.Device.DERListLink is { } link
+            ? (await Http.ListAsync<DERList, DER>(link.Href, page => page.DER, cancel)).DER.FirstOrDefault()
+            : null;
+
     /// <summary>Text that changes whenever a function set comes, goes or moves.</summary>
     public string Offer() =>
         string.Join(

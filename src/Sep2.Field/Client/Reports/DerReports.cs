@@ -168,7 +168,7 @@ internal static class DerReports
     private static List<Mode> ModesOf(DerDriver driver) =>
         [.. Translation.ModesOf(driver.Device.Modes, driver.Capacity)];
 
-    private static byte[] Bitmap(List<Mode> modes, Edition edition) =>
+    public static byte[] Bitmap(List<Mode> modes, Edition edition) =>
         Wire.Bitmap(
             modes
                 .Select(mode =>
@@ -191,7 +191,7 @@ internal static class DerReports
     private static byte[] DoeBitmap(List<Mode> modes) =>
         Bitmap(modes, 1, Mode.ExpLimW, Mode.ImpLimW, Mode.GenLimW, Mode.LoadLimW);
 
-    private static byte[] SecondBitmap(List<Mode> modes) =>
+    public static byte[] SecondBitmap(List<Mode> modes) =>
         Bitmap(
             modes,
             4,

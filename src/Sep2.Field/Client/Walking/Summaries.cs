@@ -43,6 +43,10 @@ internal static class Summaries
             _ => $"{all} items",
         };
 
+    private static string Timing(Event listed) =>
+        $"{Statuses.ElementAtOrDefault(listed.EventStatus.CurrentStatus) ?? $"status {listed.EventStatus.CurrentStatus}"}, "
+        + $"{Wire.TimeOf(listed.Interval.Start).Rfc3339()} for {listed.Interval.Duration} s";
+
     private static string? Facts(object resource)
     {
         try
@@ -58,9 +62,15 @@ internal static class Summaries
                     $"model {device.MfModel}, serial number {device.MfSerNum}, software {device.SwVer}",
                 DERProgram program => $"primacy {program.Primacy}",
                 DefaultDERControl control => $"{ModeReader.Read(control.DERControlBase)}",
-                DERControl control =>
-                    $"{Statuses.ElementAtOrDefault(control.EventStatus.CurrentStatus) ?? $"status {control.EventStatus.CurrentStatus}"}, "
-                        + $"{Wire.TimeOf(control.Interval.Start).Rfc3339()} for {control.Interval.Duration} s: {ModeReader.Read(control.DERControlBase)}",
+                DERControl control => $"{Timing(control)}: {ModeReader.Read(control.DERControlBase)}",
+                DemandResponseProgram program => $"primacy {program.Primacy}",
+                EndDeviceControl control =>
+                    $"{Timing(control)}, categories {Convert.ToHexString(control.DeviceCategory)}",
+                MessagingProgram program => $"locale {program.Locale}",
+                TextMessage message => $"{Timing(message)}: {message.Text}",
+                FlowReservationResponse grant =>
+                    $"{Timing(grant)}: charge {Wire.Scaled(grant.EnergyAvailable.Value, grant.EnergyAvailable.Multiplier)} Wh "
+                        + $"at {Wire.Scaled(grant.PowerAvailable.Value, grant.PowerAvailable.Multiplier)} W",
                 DERCurve curve => string.Join(
                     " ",
                     curve.CurveData.Select(point =>

@@ -11,8 +11,13 @@ public sealed class EventDeliveries(IFleetStore store)
     public async Task<Delivery> OfAsync(EventIdentity named, Key device, Id<Device> id, DateTimeOffset published) =>
         SumUp(await ReportsAsync(named, device), id, published);
 
-    internal static Delivery SumUp(IEnumerable<EventReport> reports, Id<Device> id, DateTimeOffset published) =>
-        reports.MaxBy(report => DeliveryRecord.WeightOf(report.State, report.Time)) is { } deciding
+    internal static Delivery SumUp(List<EventReport> reports, Id<Device> id, DateTimeOffset published)
+    {
+        // Opting in takes back each opt-out before it.
+        var optedIn = reports.FindLast(report => report.Code == EventReport.OptedInCode)?.Time;
+        var standing = reports.Where(report => !(report.Code == EventReport.OptedOutCode && report.Time <= optedIn));
+        return standing.MaxBy(report => DeliveryRecord.WeightOf(report.State, report.Time)) is { } deciding
             ? new(id, deciding.State, deciding.Time) { Code = deciding.Code, Reason = deciding.Reason }
             : new(id, DeliveryState.Pending, published);
+    }
 }

@@ -14,8 +14,17 @@ public sealed record EventReport(EventIdentity Event, Key Device, DeliveryState 
     : ArchivedRecord
 {
     internal const string Folder = "event-delivery/";
+    internal const int OptedOutCode = 4;
+    internal const int OptedInCode = 5;
+    internal const int AcknowledgedCode = 11;
 
     public string? Reason { get; init; }
+
+    /// <summary>For a load control: what the device says that it applies.</summary>
+    public LoadActions? Applied { get; init; }
+
+    /// <summary>For a load control: how long the customer has overridden it.</summary>
+    public int? OverriddenSeconds { get; init; }
 
     public override string Path() => $"{FolderOf(Event, Device)}{Time.UtcTicks:x16}-{State}-{Code}";
 

@@ -41,6 +41,17 @@ internal static class DeviceCommand
             "device",
             "Register and inspect devices, through a running server's API.",
             Verb.Of(
+                "details",
+                "Show a device's configuration, parts and modes in force, as it has reported them.",
+                "sep2 device details ess-1",
+                async parsed =>
+                    api.PrintObject(
+                        parsed,
+                        await api.SendAsync(parsed, HttpMethod.Get, $"{parsed.PathOf("devices", id)}/details")
+                    ),
+                id
+            ),
+            Verb.Of(
                 "list",
                 "List devices.",
                 "sep2 device list --group feeder-7 --online false",

@@ -11,7 +11,7 @@ internal static class ClientCommand
         "https://127.0.0.1:8443/sep2/dcap --certificate ess-1.crt --trust data/pki/serca.crt --pin 111115";
 
     public static Command Create() =>
-        new("client", "Act as a 2030.5 client of any server.") { DiscoverCommand.Create(), Walk(), Run() };
+        new("client", "Act as a 2030.5 client of any server.") { DiscoverCommand.Create(), Walk(), Run(), ReserveCommand.Create() };
 
     private static Command Walk()
     {

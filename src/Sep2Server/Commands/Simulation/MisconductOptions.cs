@@ -12,6 +12,7 @@ internal sealed class MisconductOptions
         [Misconduct.Disobeys] = Devices("--disobey", "These confirm every order and ignore it."),
         [Misconduct.Lags] = Devices("--lag", "These follow every order late."),
         [Misconduct.FallsSilent] = Devices("--silent", "These stop talking once they hold an order."),
+        [Misconduct.OptsOut] = Devices("--opt-out", "These opt out of every load control."),
     };
 
     private readonly Option<int> _lagSeconds = OptionRules.Number(

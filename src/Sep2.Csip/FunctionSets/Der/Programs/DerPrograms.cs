@@ -71,8 +71,17 @@ internal sealed class DerPrograms(Publications publications, ModeWriter modes, M
         );
 
         // Some clients notice a change only by the mRID, and others only by the version.
-        wire.MRID = mrids.Of(DerMrids.DefaultControl, program.Group?.Key ?? device.Key, program.Default.ToString());
+        wire.MRID = DefaultMridOf(program, device.Key);
         wire.Version = (ushort)Math.Max(program.Sequence, device.Changed.Sequence);
+        if (options.OptionalResources && at.Call.Edition == Edition.Sep2023)
+        {
+            wire.ReplyTo = ResponseFunctionSet.ReplyTo;
+            wire.ResponseRequired = [0x03];
+        }
+
         return wire;
     }
+
+    public byte[] DefaultMridOf(PublishedProgram program, Key device) =>
+        mrids.Of(DerMrids.DefaultControl, program.Group?.Key ?? device, program.Default.ToString());
 }
