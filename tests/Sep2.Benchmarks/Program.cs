@@ -21,6 +21,7 @@ using Sep2.Benchmarks;
     ("dispatch-iec61850", () => DispatchCases.Iec61850Async(count: 1000)),
     ("envelopes", EnvelopeCases.RunAsync),
     ("prices", () => PriceCases.RunAsync(Sizes.Of("REVISIONS", 1000))),
+    ("reservations", () => ReservationCases.RunAsync(Sizes.Of("REQUESTS", 10))),
     ("audit-search", () => AuditCases.SearchAsync(Sizes.Of("ENTRIES", 100_000))),
     ("alarm-wave", () => AuditCases.AlarmWaveAsync(Sizes.Of("SITES", 100_000))),
     ("console", () => ConsoleCase.RunAsync(Sizes.Of("SITES", 100_000))),

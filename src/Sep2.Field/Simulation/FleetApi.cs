@@ -19,6 +19,9 @@ public sealed class FleetApi(Uri api, string token) : IDisposable
         (await SendAsync(HttpMethod.Post, path, body, cancel, HttpStatusCode.Conflict)).Status
         == HttpStatusCode.Created;
 
+    public Task PutAsync(string path, JsonObject body, CancellationToken cancel) =>
+        SendAsync(HttpMethod.Put, path, body, cancel);
+
     public Task PatchAsync(string path, JsonObject patch, CancellationToken cancel) =>
         SendAsync(HttpMethod.Patch, path, patch, cancel);
 

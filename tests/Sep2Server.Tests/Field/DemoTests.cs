@@ -64,6 +64,9 @@ public sealed class DemoTests
             Assert.True((double)(await ItemsAsync("/devices/demo-iec104-2/readings?quantity=w"))[0]!["value"]! > 0);
             Assert.NotEmpty(await ItemsAsync("/tariffs/demo-prices/prices?limit=1"));
             Assert.Equal(600_000, (int?)Assert.Single(await ItemsAsync("/files"))!["size"]);
+            Assert.Equal("active", (string?)Assert.Single(await ItemsAsync("/load-controls"))!["status"]);
+            Assert.Equal("active", (string?)Assert.Single(await ItemsAsync("/messages"))!["status"]);
+            Assert.Equal("demo-depot", (string?)Assert.Single(await ItemsAsync("/reservation-policies"))!["group"]);
         }
         finally
         {

@@ -29,6 +29,7 @@ public sealed partial class AccessMatrixTests
             """{"device": "pv", "currency": "AUD", "timeZone": "UTC", "dailyCharge": 1}"""
         );
         await HostedFiles.FileRig.OfferAsync(rig, """ "devices": ["pv"] """, content: [1]);
+        await Events.EventRig.FurnishAsync(rig, owner, "feeder");
         using var receiver = new Receiver(rig);
         (await receiver.SubscribeAsync(owner, (await owner.EndDeviceAsync()).Href())).Expect(201);
         await rig.Api.CreateAsync("/devices", """{"id": "cls", "link": {"tunnel": {"gateway": "ETST0000000001"}}}""");
@@ -84,8 +85,7 @@ public sealed partial class AccessMatrixTests
                 : new Dictionary<string, string> { [pattern] = href };
         foreach (var (segment, child) in node.Children)
         {
-            var below =
-                segment == "*" ? (await owner.GetAsync($"{href}?l=255")).Elements().Last().Href() : $"{href}/{segment}";
+            var below = segment == "*" ? await ItemOfAsync(owner, href) : $"{href}/{segment}";
             (await ResourcesAsync(owner, child, $"{pattern}/{segment}", below))
                 .ToList()
                 .ForEach(pair => found.Add(pair.Key, pair.Value));
@@ -93,6 +93,12 @@ public sealed partial class AccessMatrixTests
 
         return found;
     }
+
+    /// <summary>The owner speaks 2018, and so has no item in a list that only 2023 has.</summary>
+    private static async Task<string> ItemOfAsync(Sep2Client owner, string list) =>
+        list.Split('/')[^1] is "ad" or "pd" or "cmp"
+            ? $"{list}/0"
+            : (await owner.GetAsync($"{list}?l=255")).Elements().Last().Href();
 
     private async Task TryResourcesAsync(Dictionary<string, string> resources, Sep2Client owner, Sep2Client[] peers)
     {

@@ -59,6 +59,7 @@ public sealed class StoreSample
         await Sites.SiteRig.FurnishSampleAsync(rig);
         await Pricing.PriceRig.FurnishSampleAsync(rig);
         await HostedFiles.FileRig.FurnishSampleAsync(rig);
+        await Events.EventRig.FurnishSampleAsync(rig);
         await KeepTotalsAsync(rig);
         await JudgeAsync(rig);
         await rig.StopAsync();

@@ -43,7 +43,7 @@ internal static class DemoCommand
                 );
                 var settings = SettingsSources.Load(
                     parsed.GetValue(config),
-                    [Grace, .. Stations.SelectMany(StationArguments), .. parsed.UnmatchedTokens]
+                    [Grace, "--Devices:OptionalResources=true", .. Stations.SelectMany(StationArguments), .. parsed.UnmatchedTokens]
                 );
                 await using var server = await Server.StartAsync(folder, settings, clock, inspect: fleet =>
                     RefuseRealDevices(fleet, folder)

@@ -49,6 +49,7 @@ internal sealed class DemoFleet(
                 pki
             ),
             Group = Group,
+            Profiles = new Dictionary<string, Profile> { [DemoEvents.Battery] = Profile.Csip2023 },
             OnHistory = StoreHistoryAsync,
             Fuelled = [Disobedient, "demo-iec61850-2"],
             Misconduct = new Dictionary<string, Misconduct> { [Disobedient] = Misconduct.Disobeys },
@@ -77,7 +78,9 @@ internal sealed class DemoFleet(
             cancel
         );
         var batteries = simulation
-            .Devices.Where(device => device.Kind == PlantKind.Battery && device.Id != DemoPrices.Battery)
+            .Devices.Where(device =>
+                device.Kind == PlantKind.Battery && device.Id is not (DemoPrices.Battery or DemoEvents.Battery)
+            )
             .ToList();
         await Task.WhenAll(
             batteries.Select(battery =>

@@ -9,6 +9,7 @@ internal static class DemoFunctionSets
     [
         DemoPrices.FurnishAsync,
         DemoFiles.FurnishAsync,
+        DemoEvents.FurnishAsync,
     ];
 
     /// <summary>A later start finds what an earlier one has left, so each part can run again.</summary>
