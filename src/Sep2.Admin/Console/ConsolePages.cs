@@ -27,6 +27,9 @@ internal static class ConsolePages
                     new("/curves", T("Curves")),
                     new("/tariffs", T("Prices")),
                     new("/files", T("Firmware and files")),
+                    new("/load-controls", T("Load control")),
+                    new("/reservations", T("Reservations")),
+                    new("/messages", T("Messages")),
                 ]
             ),
             (T("Records"), [new("/evidence", T("Evidence")), new("/audit", T("Audit trail"))]),
@@ -64,6 +67,13 @@ internal static class ConsolePages
         routes.MapPage<SchedulePage>("/schedules/{id}");
         routes.MapPage<SharesPage>("/schedules/{id}/shares");
         routes.MapPage<EnvelopesPage>("/envelopes");
+        routes.MapPage<DeviceDetailsPage>("/devices/{id}/details");
+        routes.MapPage<LoadControlsPage>("/load-controls");
+        routes.MapPage<LoadControlPage>("/load-controls/{id}");
+        routes.MapPage<LoadProgramPage>("/load-programs/{id}");
+        routes.MapPage<MessagesPage>("/messages");
+        routes.MapPage<MessagePage>("/messages/{id}");
+        routes.MapPage<ReservationsPage>("/reservations");
         routes.MapPage<CurvesPage>("/curves");
         routes.MapPage<PresetPage>("/presets/{id}");
         routes.MapPage<TariffsPage>("/tariffs");

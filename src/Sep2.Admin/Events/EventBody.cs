@@ -56,11 +56,17 @@ internal static class EventDeliveryPages
         string id,
         Paging paging
     )
-        where T : AddressedEvent
+        where T : AddressedEvent => await queries.PageAsync(await queries.FindAsync(index, id), paging);
+
+    public static async Task<Listing<AddressedDelivery>> PageAsync(
+        this EventQueries queries,
+        AddressedEvent sent,
+        Paging paging
+    )
     {
         var size = paging.Size();
         var items = new List<AddressedDelivery>();
-        await foreach (var delivery in queries.DeliveriesAsync(await queries.FindAsync(index, id), paging.Position()))
+        await foreach (var delivery in queries.DeliveriesAsync(sent, paging.Position()))
         {
             // The cursor is an id, so a page never ends between two devices that have had the same one.
             if (items.Count >= size && delivery.Device != items[^1].Device)

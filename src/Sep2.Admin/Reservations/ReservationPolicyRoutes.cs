@@ -54,7 +54,7 @@ internal static class ReservationPolicyRoutes
             .WithSummary("Take no further reservations in a group");
     }
 
-    public static Listing<ReservationPolicyView> List(
+    private static Listing<ReservationPolicyView> List(
         Query<Paging> query,
         GroupIndex groupIndex,
         ReservationPolicyIndex index,

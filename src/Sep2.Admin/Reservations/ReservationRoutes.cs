@@ -8,6 +8,19 @@ internal sealed record ReservationQuery : Paging
     public Id<Device>? Device { get; init; }
 
     public ReservationStatus? Status { get; init; }
+
+    /// <summary>The reservations in memory that match, oldest first, from the cursor on.</summary>
+    public IEnumerable<Reservation> Of(ReservationIndex index, GroupTree tree, Scope scope, DateTimeOffset now)
+    {
+        var group = Group is { } id ? tree.Named(id, "group", scope) : null;
+        return index
+            .After(LastKey() is { } key ? index.Find(key) ?? throw Foreign() : null)
+            .Where(found =>
+                (group is null || found.Groups.Contains(group.Key))
+                && (Device is null || found.Device.Id == Device)
+                && (Status is null || found.StatusAt(now) == Status)
+            );
+    }
 }
 
 /// <summary>The most that a request may be granted. What is left out is as the device has asked for it.</summary>
@@ -84,7 +97,7 @@ internal static class ReservationRoutes
         ReservationPolicyRoutes.Map(api);
     }
 
-    public static Listing<ReservationView> List(
+    private static Listing<ReservationView> List(
         Query<ReservationQuery> query,
         Actor actor,
         ReservationIndex index,
@@ -93,15 +106,11 @@ internal static class ReservationRoutes
     )
     {
         var (asked, now) = (query.Value, clock.GetUtcNow());
-        var group = asked.Group is { } id ? groupIndex.Tree.Named(id, "group", actor.Scope) : null;
-        var matching = index
-            .After(asked.LastKey() is { } key ? index.Find(key) ?? throw Paging.Foreign() : null)
-            .Where(found =>
-                (group is null || found.Groups.Contains(group.Key))
-                && (asked.Device is null || found.Device.Id == asked.Device)
-                && (asked.Status is null || found.StatusAt(now) == asked.Status)
-            );
-        return asked.Take(matching, found => found.Key, found => ReservationView.Of(found, now));
+        return asked.Take(
+            asked.Of(index, groupIndex.Tree, actor.Scope, now),
+            found => found.Key,
+            found => ReservationView.Of(found, now)
+        );
     }
 
     private static async Task<ReservationView> ShowAsync(string id, ReservationQueries queries, TimeProvider clock) =>

@@ -48,7 +48,7 @@ public sealed class ReservationDecisions(
         var heldBack =
             causes.Count == 0
                 ? "The window is too short for the energy."
-                : $"It is held back by {string.Join(" and ", causes)}.";
+                : string.Join(' ', causes.Select(cause => $"It is held back by {cause}."));
         if (best is null)
         {
             return (FlowTerms.NothingAt(window.Start), heldBack);

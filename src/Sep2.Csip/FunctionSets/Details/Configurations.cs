@@ -29,7 +29,7 @@ internal sealed class Configurations(ClientParts parts, CsipOptions options, Pol
     }
 
     private static DeviceConfiguration Read(DeviceEntry entry, Configuration put, Body body) =>
-        new(entry.Key, PeerText.Printable(put.CurrentLocale), PeerText.Printable(put.UserDeviceName), body.ToXml())
+        new(entry.Key, PeerText.Printable(put.CurrentLocale), PeerText.Printable(put.UserDeviceName), body.Xml)
         {
             BatteryInstalled = put.PowerConfiguration?.BatteryInstallTime is { } time
                 ? WireValues.TimeOf(time, "batteryInstallTime")

@@ -33,7 +33,7 @@ internal sealed class CurrentDerControls(ClientParts parts, CsipOptions options)
                 WireValues.TimeOf(put.UpdatedTime, "updatedTime"),
                 WireModes.Read(byIsCurve[false]),
                 [.. byIsCurve[true].Select(element => CurveOf(element.Mode, (DERCurve)element.Value!))],
-                body.ToXml()
+                body.Xml
             );
         }
         catch (InvalidDataException wrong)

@@ -64,7 +64,7 @@ internal sealed class DerComponents(ClientParts parts, CsipOptions options) : II
             var component = entry.Parts<DerComponent>().FirstOrDefault(known => known.Lfdi == at.Subject.Lfdi)
                 ?? throw Refused.NotFound();
             var others = component.Reports.RemoveAll(other => other.Topic == kind.Topic);
-            change.Put(component with { Reports = others.Add(new(entry.Key, kind.Topic, facts, body.ToXml())) });
+            change.Put(component with { Reports = others.Add(new(entry.Key, kind.Topic, facts, body.Xml)) });
             return Outcome.Done;
         });
     }
