@@ -45,10 +45,7 @@ public sealed class ReservationDecisions(
         var leastSeconds = reservation.UsedWh(now) > 0 ? 0 : reservation.Request.DurationSeconds ?? 0;
         var best = GrantPlanner.Best(headroom, energyWh, leastSeconds);
         var causes = headroom.Select(step => step.Cause).OfType<string>().Distinct().ToList();
-        var heldBack =
-            causes.Count == 0
-                ? "The window is too short for the energy."
-                : string.Join(' ', causes.Select(cause => $"It is held back by {cause}."));
+        var heldBack = causes.Count == 0 ? "The window is too short for the energy." : string.Join(' ', causes);
         if (best is null)
         {
             return (FlowTerms.NothingAt(window.Start), heldBack);
@@ -90,7 +87,7 @@ public sealed class ReservationDecisions(
         {
             if (policy.CapacityW(flow) is { } capacityW)
             {
-                var cause = $"the capacity of group '{groupIndex.Tree.Find(policy.Group)?.Id}'";
+                var cause = $"It is held back by the capacity of group '{groupIndex.Tree.Find(policy.Group)?.Id}'.";
                 var left = PowerSteps.Less(
                     [new(window, (long)capacityW, cause)],
                     others.Of(policy.Group, flow, window)

@@ -73,6 +73,7 @@ internal sealed class ConsoleRig(SocketRig server, IPage page, List<string> faul
         );
         (await rig.Api.SendAsync("POST", "/presets/ieee1547-2018/install")).Expect(200);
         await rig.Api.CreateAsync("/tokens", """{"id": "x", "role": "viewer", "groups": ["x"]}""");
+        await Events.EventRig.FurnishConsoleAsync(rig, device, Markup);
         var test = (string)(await rig.Api.CreateAsync("/devices/x/tests", "{}"))["id"]!;
 
         return PatternsOf(rig)

@@ -63,6 +63,11 @@ public sealed partial class LanguageTests
             typeof(PriceKind),
             typeof(FileKind),
             typeof(FileState),
+            typeof(ReservationStatus),
+            typeof(DeviceCategory),
+            typeof(ApplianceSignal),
+            typeof(MessagePriority),
+            typeof(Distribution),
         ];
         Assert.Empty(shown.SelectMany(ApiJson.NamesOf).Select(Wording.EnglishWords).Except(Language.German.Texts.Keys));
         Assert.DoesNotContain(Mode.All, mode => ModeWording.Label(mode) == mode.Name);

@@ -174,6 +174,22 @@ internal static class EventRig
         ).Expect(201);
     }
 
+    /// <summary>Gives the group <c>x</c> a load program, a load control and a message with that id, and its member a reservation.</summary>
+    public static async Task FurnishConsoleAsync(Rig rig, Sep2Client member, string markup)
+    {
+        await rig.Api.CreateAsync("/load-programs", $$"""{"id": "x", "group": "x", "name": "{{markup}}"}""");
+        await rig.Api.CreateAsync(
+            "/load-controls",
+            $$$"""{"id": "x", "program": "x", "durationSeconds": 900, "description": "{{{markup}}}", "actions": {"dutyCyclePct": 50}}"""
+        );
+        await rig.Api.CreateAsync(
+            "/messages",
+            $$"""{"id": "x", "group": "x", "durationSeconds": 900, "text": "{{markup}}", "originator": "{{markup}}"}"""
+        );
+        await rig.PolicyAsync(""" "importCapacityW": 500""", "x");
+        (await member.ReserveAsync(FlowRequest(rig.Now, 7200, 1000, 1000))).Expect(201);
+    }
+
     /// <summary>Writes each kind of record that these function sets and the additions of 2023 store.</summary>
     public static async Task FurnishSampleAsync(Rig rig)
     {

@@ -9,7 +9,7 @@ internal static class DeviceHeadroom
     {
         if (!entry.Device.Enabled)
         {
-            return [new(window, 0, "the device being disabled")];
+            return [new(window, 0, "It is held back by the device being disabled.")];
         }
 
         var steps = new List<PowerStep>();
@@ -17,7 +17,13 @@ internal static class DeviceHeadroom
         foreach (var state in timelines.KeepingEveryLimit(entry, window))
         {
             steps.Add(new(new(start, state.Interval.Start), Unbounded));
-            steps.Add(new(state.Interval, AllowedW(state.Modes, flow, entry.PercentBases()), "the orders in force"));
+            steps.Add(
+                new(
+                    state.Interval,
+                    AllowedW(state.Modes, flow, entry.PercentBases()),
+                    "It is held back by the orders in force."
+                )
+            );
             start = state.Interval.End;
         }
 
@@ -26,7 +32,10 @@ internal static class DeviceHeadroom
 
         var least = entry.LeastRatings();
         var ratedW = flow == PowerFlow.Draw ? least.MaxChargeW : new[] { least.MaxW, least.MaxDischargeW }.Min();
-        return PowerSteps.Lower(steps, [new(window, (long?)ratedW ?? Unbounded, "the device's rating")]);
+        return PowerSteps.Lower(
+            steps,
+            [new(window, (long?)ratedW ?? Unbounded, "It is held back by the device's rating.")]
+        );
     }
 
     private static long AllowedW(ModeSet modes, PowerFlow flow, Ratings ratings)

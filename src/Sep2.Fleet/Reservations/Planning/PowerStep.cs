@@ -1,7 +1,7 @@
 namespace Sep2.Fleet;
 
 /// <summary>A magnitude of power during an interval. A list of steps covers a window without a gap, in order.</summary>
-/// <param name="Cause">What holds it down to that, as a message names it.</param>
+/// <param name="Cause">A sentence that says what holds it down to that.</param>
 internal readonly record struct PowerStep(Interval Interval, long W, string? Cause = null);
 
 internal static class PowerSteps
