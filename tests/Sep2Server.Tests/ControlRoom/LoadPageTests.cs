@@ -1,5 +1,6 @@
 using Microsoft.Playwright;
 using Sep2Server.Tests.Events;
+using Sep2Server.Tests.Operating;
 
 namespace Sep2Server.Tests.ControlRoom;
 
@@ -27,7 +28,7 @@ public sealed class LoadPageTests(Browser browser)
             await form.Locator("> button").ClickAsync();
             if (asks)
             {
-                await page.ConfirmAsync();
+                await page.ClickAsync("dialog button[value=yes]");
             }
 
             await next;

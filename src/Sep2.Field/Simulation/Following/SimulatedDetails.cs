@@ -39,7 +39,7 @@ internal sealed class SimulatedDetails(FollowerContext context, Plant plant) : I
     }
 
     private static Lfdi RackOf(ServerView server, byte number) =>
-        Lfdi.FromBytes(SHA256.HashData([.. server.Enrolment.Lfdi, number])[..Lfdi.Length]);
+        Lfdi.FromBytes(SHA256.HashData([.. server.Enrolment.Lfdi, number]).AsSpan(..Lfdi.Length));
 
     private async Task DescribeAsync(ServerView server, CancellationToken cancel)
     {
