@@ -56,6 +56,9 @@ public sealed class ReservationTests
         var (signed, unsigned) = (await rig.MemberAsync("signed"), await rig.MemberAsync("unsigned"));
         await rig.PolicyAsync(""" "importCapacityW": 0, "exportCapacityW": 8000""");
 
+        // Neither device has a rating, and all of it is no limit.
+        await rig.Api.PutAsync("/groups/g/default-control", """{"modes": {"maxLimWPct": 100}}""");
+
         (await signed.ReserveAsync(FlowRequest(rig.Now, Hour, -5000, -5000))).Expect(201);
         (await unsigned.ReserveAsync(FlowRequest(rig.Now, Hour, -5000, 5000))).Expect(201);
 

@@ -45,7 +45,11 @@ internal static class DeviceHeadroom
             return 0;
         }
 
-        var allowedW = modes.LimitOn(flow, ratings) ?? Unbounded;
+        // A share of an unknown rating counts as 0, but all of that rating limits nothing.
+        var limits = modes.Where(setting =>
+            setting.Mode.Limits == flow && (setting.Absolute(ratings) is not null || setting.Number() < 100)
+        );
+        var allowedW = limits.LimitOn(flow, ratings) ?? Unbounded;
 
         // A device that has a set-point is not free to do more than that, or the opposite.
         if ((modes.Find(Mode.TargetW) ?? modes.Find(Mode.FixedWPct) ?? modes.Find(Mode.StorageTargetW)) is { } setPoint)
