@@ -19,10 +19,13 @@ public sealed class DiscoveryPaths(DeviceIndex deviceIndex, TimeProvider clock)
     public static IReadOnlyList<(string Subtype, string? Path)> Subtypes { get; } =
     [
         ("derp", null),
+        ("dr", null),
         ("edev", Hrefs.EndDevices),
         ("file", null),
+        ("msg", null),
         ("mup", $"{Hrefs.Root}/mup"),
         ("rsps", $"{Hrefs.Root}/{ResponseFunctionSet.Segment}"),
+        ("sdev", $"{Hrefs.Root}/sdev"),
         ("tm", $"{Hrefs.Root}/{TimeFunctionSet.Segment}"),
         ("tp", null),
         ("upt", $"{Hrefs.Root}/upt"),

@@ -116,7 +116,7 @@ public sealed class ResponderTests
     [Fact]
     public async Task Every_advertised_path_is_served_and_so_is_a_registered_SFDI()
     {
-        await using var rig = await MemoryRig.StartAsync();
+        await using var rig = await MemoryRig.StartAsync("--Devices:OptionalResources=true");
         var client = await rig.RegisterAsync("pv");
         var paths = rig.Services.GetRequiredService<DiscoveryPaths>();
         var linked = (await client.DcapAsync()).Elements().Select(link => link.Href());
