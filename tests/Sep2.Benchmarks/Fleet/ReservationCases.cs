@@ -57,7 +57,7 @@ internal static class ReservationCases
         (double)
             JsonNode.Parse(await server.SendAsync(HttpMethod.Get, "groups/all/reservation-policy"))!["peakImportW"]!;
 
-    private static async Task AskAsync(Poller poller, Line line, int number, long start)
+    private static async ValueTask AskAsync(Poller poller, Line line, int number, long start)
     {
         var request = $"""
             <FlowReservationRequest xmlns="urn:ieee:std:2030.5:ns"><mRID>{number
