@@ -10,6 +10,9 @@ public sealed record FlowTerms(Interval Interval, double PowerW, double EnergyWh
     internal double UsedWh(DateTimeOffset time) =>
         Math.Clamp(Math.Abs(PowerW) * Interval.Until(time).Duration.TotalHours, 0, Math.Abs(EnergyWh));
 
+    /// <summary>When all of the energy has flowed, if it flows at full power from the start.</summary>
+    internal DateTimeOffset DoneAt() => Interval.Start.AddHours(EnergyWh / PowerW);
+
     internal string Summary() =>
         $"{EnergyWh} Wh at {PowerW} W from {Interval.Start.Rfc3339()} to {Interval.End.Rfc3339()}";
 }

@@ -11,6 +11,8 @@ public sealed class ReservationDecisions(
     // A gain below this share of the energy is not worth a device's starting again.
     private const double LeastImprovement = 0.01;
 
+    private static readonly TimeSpan LeastAdvance = TimeSpan.FromMinutes(1);
+
     internal List<ReservationPolicy> PoliciesOf(DeviceEntry entry) => [.. policyIndex.Of(programIndex.Of(entry))];
 
     internal bool IsLeftToDerms(DeviceEntry entry) =>
@@ -63,14 +65,29 @@ public sealed class ReservationDecisions(
         || terms.Interval.From(now.WholeSeconds()) is not { IsEmpty: false } rest
         || HeadroomOf(reservation, entry, others, rest).TrueForAll(step => step.W >= Math.Abs(terms.PowerW));
 
-    /// <summary>Whether other terms give more energy than is left of its grant, without making the device wait longer.</summary>
+    /// <summary>
+    /// Whether other terms give more energy than is left of its grant, or as much but sooner. They must not make the
+    /// device wait longer.
+    /// </summary>
     internal static bool Improves(FlowTerms terms, Reservation reservation, DateTimeOffset now)
     {
-        var standing = reservation.Standing() is { } granted && granted.Interval.End > now ? granted : null;
-        var leftWh = standing is null ? 0 : Math.Abs(standing.EnergyWh) - standing.UsedWh(now);
         var leastGainWh = Math.Max(1, LeastImprovement * Math.Abs(reservation.Ceiling().EnergyWh));
-        return Math.Abs(terms.EnergyWh) >= leftWh + leastGainWh
-            && (standing is null || terms.Interval.Start <= Times.Max(now, standing.Interval.Start));
+        if (reservation.Standing() is not { } standing || standing.Interval.End <= now)
+        {
+            return Math.Abs(terms.EnergyWh) >= leastGainWh;
+        }
+
+        if (terms.PowerW == 0 || terms.Interval.Start > Times.Max(now, standing.Interval.Start))
+        {
+            return false;
+        }
+
+        // A plan is in whole watt-hours, so the same energy may come out a fraction lower.
+        var gainWh = Math.Abs(terms.EnergyWh) - (Math.Abs(standing.EnergyWh) - standing.UsedWh(now));
+        var isSooner =
+            standing.Interval.Start - terms.Interval.Start >= LeastAdvance
+            || standing.DoneAt() - terms.DoneAt() >= LeastAdvance;
+        return gainWh >= leastGainWh || (gainWh > -1 && isSooner);
     }
 
     private static long WantedW(Reservation reservation) => (long)Math.Abs(reservation.Ceiling().PowerW);

@@ -182,6 +182,35 @@ public sealed class ReservationTests
         Assert.Equal(2, (await rig.Api.ItemsAsync("/audit?action=reservation.revised")).Count);
     }
 
+    [Theory]
+    [InlineData(130_000, 0, 900, 24_000)]
+    [InlineData(4000, 0, 900, 4000)]
+    [InlineData(4000, 2000, 6 * Hour, 4000)]
+    public async Task A_grant_that_an_order_has_put_off_or_slowed_comes_back_once_that_is_cancelled(
+        int askedWh,
+        int limitW,
+        int limitSeconds,
+        int grantedWh
+    )
+    {
+        await using var rig = await MemoryRig.StartAsync();
+        var client = await rig.MemberAsync("ev", "csip-aus-1.2");
+        await rig.PolicyAsync(""" "importCapacityW": 4000""");
+        var start = rig.Now;
+        (await client.ReserveAsync(FlowRequest(start, 6 * Hour, askedWh, 10_000))).Expect(201);
+        var order = await rig.Api.ControlAsync(""" "device": "ev" """, limitSeconds, $""" "loadLimW": {limitW}""");
+        await rig.RevisedAsync();
+
+        await rig.Api.CancelAsync(order);
+        await rig.RevisedAsync();
+        Assert.Equal((0, grantedWh * Hour / 4000, grantedWh, 4000), await client.GrantAsync(start));
+
+        rig.Pass(601);
+        rig.Services.GetRequiredService<ReservationReviser>().NoteAll();
+        await rig.RevisedAsync();
+        Assert.Equal(2, (await rig.Api.ItemsAsync("/audit?action=reservation.revised")).Count);
+    }
+
     [Fact]
     public async Task A_lower_capacity_cuts_the_newest_grant_and_a_deleted_device_gives_its_part_back()
     {
