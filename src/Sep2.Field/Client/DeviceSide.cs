@@ -47,7 +47,8 @@ internal sealed class DeviceSide(
 
         // Reaching the device can take long, so the orders are those of the time after.
         var now = state.Clock.Now;
-        var (orders, until) = state.OrdersAt(now);
+        var (ordered, until) = state.OrdersAt(now);
+        var orders = followers.AddOwnOrders(now, ordered);
         IReadOnlyDictionary<Mode, ModeFault>? faults = null;
         if ((Driver, poll) is ({ } driver, { } reading))
         {
@@ -61,14 +62,19 @@ internal sealed class DeviceSide(
         }
 
         Narrate(orders, faults);
-        state.Settle(now, orders, faults);
+        state.Settle(now, ordered, faults);
         var applied = faults is null
             ? null
             : orders with
             {
                 Modes = orders.Modes.Where(setting => !faults.ContainsKey(setting.Mode)),
             };
-        until = new[] { until, followers.Step(now, Reading, applied) }.Min();
+        until = new[] { until, followers.Step(now, Driver?.Capacity.Set, Reading, applied) }.Min();
+        if (!followers.AddOwnOrders(now, ordered).Modes.Equals(orders.Modes))
+        {
+            until = now;
+        }
+
         StatusVersion +=
             before == (Reading is null, Reading?.Connected, Reading?.Alarms, Reading?.State == OperatingState.Fault)
                 ? 0

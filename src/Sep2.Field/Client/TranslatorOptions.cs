@@ -1,3 +1,4 @@
+using Sep2.Fleet;
 using Sep2.Pki;
 using Sep2.Tunnel;
 
@@ -21,6 +22,12 @@ public sealed record TranslatorOptions(ServerAddress Server, Func<CancellationTo
     /// <summary>Null loads no files.</summary>
     public FileFolder? Files { get; init; }
 
+    /// <summary>The device follows the load controls of this category. Null answers them all as not applicable.</summary>
+    public DeviceCategory? LoadCategory { get; init; }
+
+    /// <summary>The state of charge up to which the device reserves energy. Null takes no part in reservations.</summary>
+    public double? ReserveToSocPct { get; init; }
+
     /// <summary>Null only polls.</summary>
     public NotificationAddress? Notifications { get; init; }
 
@@ -35,8 +42,8 @@ public sealed record TranslatorOptions(ServerAddress Server, Func<CancellationTo
     /// <summary>What the mRIDs of our mirrors derive from, in place of the LFDI.</summary>
     internal string? MirrorName { get; init; }
 
-    /// <summary>Makes the followers of the function sets besides DER.</summary>
-    internal Func<FollowerContext, IEnumerable<IFollower>> Followers { get; init; } = Field.Followers.OfClient;
+    /// <summary>Makes the followers of the function sets besides DER, in place of the usual ones.</summary>
+    internal Func<FollowerContext, IEnumerable<IFollower>>? Followers { get; init; }
 }
 
 /// <param name="Url">Where the server reaches <paramref name="Listen"/>. Null is that address itself.</param>

@@ -15,7 +15,7 @@ internal static class SimulatedFollowers
         yield return new SimulatedDetails(context, plant);
         if (plant.Kind == PlantKind.Battery)
         {
-            yield return SimulatedReservations.Of(context, plant);
+            yield return new ReservationFollower(context, new SimulatedBattery(plant, context.Clock));
         }
     }
 }

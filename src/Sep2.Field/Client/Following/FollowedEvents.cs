@@ -24,6 +24,9 @@ internal sealed class FollowedEvents<TEvent>(FollowerContext context, string nam
     /// <summary>Whether the device has the means to follow an event.</summary>
     public Func<TEvent, bool> Applies { get; init; } = _ => true;
 
+    /// <summary>Whether the device has accepted an event in force. Only then is that reported as started.</summary>
+    public Func<TEvent, bool> IsTaken { get; init; } = _ => true;
+
     /// <summary>Whether the customer stays out of an event at this moment.</summary>
     public Func<TEvent, bool> OptsOut { get; init; } = _ => false;
 
@@ -33,7 +36,7 @@ internal sealed class FollowedEvents<TEvent>(FollowerContext context, string nam
     /// <summary>Adds what is particular to the function set to a Response. It is also told of those that nobody asked for.</summary>
     public Action<TEvent, FollowedEvent, Response>? Responding { get; init; }
 
-    /// <summary>The events that the device follows, as of the last <see cref="Step"/>.</summary>
+    /// <summary>The events that the device is to follow, as of the last <see cref="Step"/>.</summary>
     public IReadOnlyList<TEvent> InForce { get; private set; } = [];
 
     /// <summary>Takes all that one complete poll has found. An event that is no longer listed is not cancelled by that.</summary>
@@ -70,7 +73,11 @@ internal sealed class FollowedEvents<TEvent>(FollowerContext context, string nam
             var standing = _known.FindAll(followed => !followed.IsOver);
             InForce =
             [
-                .. standing.Where(followed => followed is { HasStarted: true, OptedOutSince: null }).Select(WireOf),
+                .. standing
+                    .Where(followed =>
+                        followed.OptedOutSince is null && (followed.HasStarted || followed.Interval.Contains(now))
+                    )
+                    .Select(WireOf),
             ];
             return standing
                 .SelectMany(followed =>
@@ -178,7 +185,7 @@ internal sealed class FollowedEvents<TEvent>(FollowerContext context, string nam
             Respond(followed, optsOut ? ResponseStatus.OptedOut : ResponseStatus.OptedIn);
         }
 
-        if (isRunning && !optsOut && !followed.HasStarted)
+        if (isRunning && !optsOut && !followed.HasStarted && IsTaken(WireOf(followed)))
         {
             followed = followed with { HasStarted = true };
             Respond(followed, ResponseStatus.Started);

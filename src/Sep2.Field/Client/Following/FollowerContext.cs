@@ -2,6 +2,7 @@ using System.Text.Json;
 using Microsoft.Extensions.Logging;
 using Sep2.Links;
 using Sep2.Schema;
+using Sep2.SunSpec;
 
 namespace Sep2.Field;
 
@@ -21,6 +22,14 @@ internal sealed class FollowerContext(ClientState state, Random random, ILogger 
 
     /// <summary>The orders that the device followed at its last step. Null while it is out of reach.</summary>
     public WantedModes? Applied { get; set; }
+
+    /// <summary>The device's own settings. Null while it is out of reach.</summary>
+    public DerRatings? Ratings { get; set; }
+
+    /// <summary>As of the device's last step. Null while it is out of reach.</summary>
+    public DerReading? Reading { get; set; }
+
+    public OwnOrders Own { get; } = new();
 
     /// <summary>Rises whenever a follower saves its state.</summary>
     public int Version => Volatile.Read(ref _version);

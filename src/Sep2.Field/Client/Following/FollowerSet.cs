@@ -8,12 +8,13 @@ namespace Sep2.Field;
 internal sealed class FollowerSet
 {
     private readonly FollowerContext _context;
+    private bool _hasStepped;
 
     public FollowerSet(TranslatorOptions options, ClientState state, ILogger log)
     {
         _context = new(state, options.Random, log);
         IFollower[] files = options.Files is { } folder ? [new FileFollower(_context, folder.MfModel, folder)] : [];
-        All = [.. options.Followers(_context), .. files];
+        All = [.. options.Followers?.Invoke(_context) ?? Followers.OfClient(_context, options), .. files];
     }
 
     /// <inheritdoc cref="FollowerContext.PollWanted"/>
@@ -28,9 +29,27 @@ internal sealed class FollowerSet
     /// <inheritdoc cref="FollowerContext.Version"/>
     public int Version => _context.Version;
 
-    /// <inheritdoc cref="IFollower.Step"/>
-    public DateTimeOffset? Step(DateTimeOffset now, DerReading? reading, WantedModes? applied)
+    /// <summary>The DER controls' orders, together with what the followers ask of the device.</summary>
+    public WantedModes AddOwnOrders(DateTimeOffset now, WantedModes orders)
     {
+        // After a restart, an event that still runs must not be released for a step.
+        if (!_hasStepped)
+        {
+            Step(now, null, null, null);
+        }
+
+        return orders with
+        {
+            Modes = _context.Own.AddedTo(orders.Modes),
+        };
+    }
+
+    /// <inheritdoc cref="IFollower.Step"/>
+    public DateTimeOffset? Step(DateTimeOffset now, DerRatings? ratings, DerReading? reading, WantedModes? applied)
+    {
+        _hasStepped = true;
+        _context.Ratings = ratings;
+        _context.Reading = reading;
         _context.Applied = applied;
         return All.Min(follower => follower.Step(now, reading));
     }

@@ -30,7 +30,7 @@ internal sealed class SimulatedLoad(Plant plant, bool optsOut, ServerClock clock
     public void Describe(EndDeviceControl control, DrResponse response)
     {
         response.ApplianceLoadReduction = control.ApplianceLoadReduction;
-        response.DutyCycle = control.DutyCycle;
+        response.RepeatCapsOf(control);
         response.Offset = control.Offset
             is { } offset
                 and not { HeatingOffset: null, LoadAdjustmentPercentageOffset: null }
@@ -43,13 +43,9 @@ internal sealed class SimulatedLoad(Plant plant, bool optsOut, ServerClock clock
         response.SetPoint = control.SetPoint?.HeatingSetpoint is { } setPoint
             ? new() { HeatingSetpoint = setPoint }
             : null;
-        response.AppliedTargetReduction =
-            control.TargetReduction is { } target && TargetW(control) is not null
-                ? new() { Type = target.Type, Value = target.Value }
-                : null;
     }
 
-    public (double W, double Pct) Sheddable()
+    public (double W, double Pct)? Sheddable()
     {
         var drawW = -plant.Read(clock.Now).Der!.W!.Value;
         var sheddableW = Math.Max(0, drawW - (KeptShare * plant.UsualDrawW(clock.Now)));
@@ -75,16 +71,6 @@ internal sealed class SimulatedLoad(Plant plant, bool optsOut, ServerClock clock
         return Math.Max(0, shares.Min() ?? 1);
     }
 
-    // The units are kilowatt-hours, kilowatts and watts. The others measure no electricity.
-    private static double? TargetW(EndDeviceControl control) =>
-        control.TargetReduction switch
-        {
-            { Type: 0 } energy => 1000.0 * energy.Value * 3600 / Math.Max(1, control.Interval.Duration),
-            { Type: 1 } power => 1000.0 * power.Value,
-            { Type: 2 } power => power.Value,
-            _ => null,
-        };
-
     private double? MaxDrawOf(EndDeviceControl control) =>
-        new[] { plant.Ratings.MaxW * control.DutyCycle?.NormalValue / 100, TargetW(control) }.Min();
+        new[] { plant.Ratings.MaxW * control.DutyCycle?.NormalValue / 100, control.ThresholdW() }.Min();
 }

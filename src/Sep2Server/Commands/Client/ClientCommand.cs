@@ -1,5 +1,7 @@
 using System.CommandLine;
+using System.Text.Json;
 using Sep2.Field;
+using Sep2.Fleet;
 using Sep2.Tunnel;
 
 namespace Sep2Server.Commands;
@@ -11,7 +13,13 @@ internal static class ClientCommand
         "https://127.0.0.1:8443/sep2/dcap --certificate ess-1.crt --trust data/pki/serca.crt --pin 111115";
 
     public static Command Create() =>
-        new("client", "Act as a 2030.5 client of any server.") { DiscoverCommand.Create(), Walk(), Run(), ReserveCommand.Create() };
+        new("client", "Act as a 2030.5 client of any server.")
+        {
+            DiscoverCommand.Create(),
+            Walk(),
+            Run(),
+            ReserveCommand.Create(),
+        };
 
     private static Command Walk()
     {
@@ -107,6 +115,17 @@ internal static class ClientCommand
         };
         var files = CommonOptions.Path("--files", "DIR", "Load the server's files for --files-model into this folder.");
         var filesModel = Verb.Text("--files-model", "MODEL", "The mfModel whose files to load.");
+        var category = Verb.Text(
+            "--load-category",
+            "CATEGORY",
+            "Follow the load controls for this category, such as waterHeater."
+        );
+        var reserveTo = OptionRules.Number(
+            "--reserve-to-soc",
+            "Reserve the energy to charge the battery to this percentage, and follow the grants.",
+            20,
+            100
+        );
         state.DefaultValueFactory = _ => "./client-state";
         device.Required = true;
         var command = new Command("run", "Translate between a 2030.5 server and a SunSpec or Modbus device.")
@@ -123,6 +142,8 @@ internal static class ClientCommand
             notifyUrl,
             files,
             filesModel,
+            category,
+            reserveTo,
         };
         meter.AddTo(command);
         server.AddTo(command);
@@ -148,6 +169,8 @@ internal static class ClientCommand
                     ConnectionPointId = ConnectionPointOf(parsed.GetValue(connectionPoint)),
                     StateFolder = parsed.GetValue(state),
                     Files = FilesOf(parsed.GetValue(files), parsed.GetValue(filesModel)),
+                    LoadCategory = parsed.Parsed(category, CategoryOf),
+                    ReserveToSocPct = parsed.GetResult(reserveTo) is null ? null : parsed.GetValue(reserveTo),
                     RevertAfter = TimeSpan.FromSeconds(parsed.GetValue(revert)),
                     Notifications = NotificationsOf(address, parsed.GetValue(listen), parsed.GetValue(notifyUrl)),
                 };
@@ -208,6 +231,15 @@ internal static class ClientCommand
                     $"'{url}' is no https URL. Give --notify-url one such as https://192.0.2.7:9443/notify."
                 ),
         };
+
+    private static DeviceCategory CategoryOf(string name)
+    {
+        var categories = Enum.GetValues<DeviceCategory>()
+            .ToDictionary(category => JsonNamingPolicy.CamelCase.ConvertName(category.ToString()));
+        return categories.TryGetValue(name, out var named)
+            ? named
+            : throw new FormatException($"'{name}' is none of {string.Join(", ", categories.Keys)}.");
+    }
 
     private static FileFolder? FilesOf(string? folder, string? model) =>
         (folder, model) switch

@@ -18,7 +18,8 @@ internal sealed class LoadControlFollower : IFollower
         _load = load;
         _events = new(context, "load controls", _ => new DrResponse())
         {
-            Applies = control => load?.Categories.Any(control.DeviceCategory.HasBit) == true,
+            Applies = control => load?.Categories.Any(control.DeviceCategory.HasBit) == true && load.CanFollow(control),
+            IsTaken = control => load?.HasTaken(control) == true,
 
             // All that apply are for the one load.
             Conflict = (_, _) => true,
@@ -37,9 +38,12 @@ internal sealed class LoadControlFollower : IFollower
         var found = await EventPrograms.ReadLoadControlsAsync(server, cancel);
         _events.Take(found.Events);
         Subscribable = found.Subscribable;
-        foreach (var program in _load is null ? [] : found.Programs)
+        foreach (var program in found.Programs)
         {
-            await ReportAsync(server, program, _load!.Sheddable(), cancel);
+            if (_load?.Sheddable() is { } sheddable)
+            {
+                await ReportAsync(server, program, sheddable, cancel);
+            }
         }
 
         return found.Rate;

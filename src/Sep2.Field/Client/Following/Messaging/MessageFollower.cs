@@ -40,7 +40,7 @@ internal sealed partial class MessageFollower : IFollower
 
     public DateTimeOffset? Step(DateTimeOffset now, DerReading? reading) => _events.Step(now);
 
-    [LoggerMessage(3340, LogLevel.Information, "Message from {Originator}: {Text}")]
+    [LoggerMessage(3342, LogLevel.Information, "Message from {Originator}: {Text}")]
     private static partial void LogMessage(ILogger log, string originator, string text);
 
     private void Show(TextMessage message, Response response)

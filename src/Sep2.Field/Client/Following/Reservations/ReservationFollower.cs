@@ -5,13 +5,7 @@ using Sep2.SunSpec;
 namespace Sep2.Field;
 
 /// <summary>Asks for the energy that a store needs, and follows what is granted. It asks again only once its window has passed.</summary>
-/// <param name="needOf">What the store wants from now on, or null.</param>
-/// <param name="follow">Given the granted power at each step, or null while nothing is granted. Positive flows out towards the grid.</param>
-internal sealed class ReservationFollower(
-    FollowerContext context,
-    Func<DateTimeOffset, FlowTerms?> needOf,
-    Action<double?> follow
-) : IFollower
+internal sealed class ReservationFollower(FollowerContext context, IReservingStore store) : IFollower
 {
     private const string SavedName = "flow requests";
 
@@ -22,6 +16,7 @@ internal sealed class ReservationFollower(
     )
     {
         Conflict = (one, other) => one.Subject.SequenceEqual(other.Subject),
+        IsTaken = grant => store.HasTaken(FlowMessages.TermsOf(grant).PowerW),
     };
 
     private Asked? _asked = context.Load<Asked>(SavedName);
@@ -58,7 +53,7 @@ internal sealed class ReservationFollower(
             .Where(terms =>
                 Math.Abs(terms.PowerW) * (now - terms.Interval.Start).TotalHours < Math.Abs(terms.EnergyWh)
             );
-        follow(flowing.Select(terms => (double?)terms.PowerW).FirstOrDefault());
+        store.Follow(flowing.Select(terms => (double?)terms.PowerW).FirstOrDefault());
         return next;
     }
 
@@ -68,7 +63,7 @@ internal sealed class ReservationFollower(
         var now = context.Clock.Now.WholeSeconds();
         if (!(now < _asked?.Terms.Interval.End))
         {
-            if (needOf(now) is not { } need)
+            if (store.NeedAt(now) is not { } need)
             {
                 return;
             }
