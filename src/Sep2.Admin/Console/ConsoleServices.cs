@@ -12,5 +12,6 @@ internal static class ConsoleServices
             .AddSingleton<BindingOrders>()
             .AddSingleton<PowerExplanations>()
             .AddSingleton<FilterNames>()
+            .AddSingleton<LatestAnswers<List<FileDelivery>>>()
             .AddScoped<Visit>();
 }
