@@ -63,15 +63,7 @@ internal sealed class EventVerbs(ApiOptions api, string command, string path, st
             _status
         );
 
-    public Command Show() =>
-        Verb.Of(
-            "show",
-            $"Show a {noun}.",
-            $"sep2 {command} show peak-1",
-            async parsed =>
-                api.PrintObject(parsed, await api.SendAsync(parsed, HttpMethod.Get, parsed.PathOf(path, _id))),
-            _id
-        );
+    public Command Show() => new RecordVerbs(api, path, _id).Show($"Show a {noun}.", $"sep2 {command} show peak-1");
 
     public Command Deliveries(params string[] columns) =>
         Verb.Of(

@@ -40,6 +40,7 @@ internal sealed class FileCommand
 
     private IEnumerable<Command> Verbs()
     {
+        var one = new RecordVerbs(_api, "files", _id);
         yield return Verb.Of(
             "add",
             "Upload a file for a group or for named devices.",
@@ -63,24 +64,12 @@ internal sealed class FileCommand
                 "activateTime"
             )
         );
-        yield return Verb.Of(
-            "show",
-            "Show a file.",
-            "sep2 file show fw-2.1",
-            async parsed => _api.PrintObject(parsed, await _api.SendAsync(parsed, HttpMethod.Get, PathOf(parsed))),
-            _id
-        );
-        yield return Verb.Of(
-            "set",
+        yield return one.Show("Show a file.", "sep2 file show fw-2.1");
+        yield return one.Set(
             "Change a file's devices, or when they activate it.",
             "sep2 file set fw-2.1 activateTime=2030-01-31T02:00:00Z",
-            async parsed =>
-                _api.PrintObject(
-                    parsed,
-                    await _api.SendAsync(parsed, HttpMethod.Patch, PathOf(parsed), BodyOf(parsed))
-                ),
-            _id,
-            _fields
+            _fields,
+            BodyOf
         );
         yield return Verb.Of(
             "deliveries",
@@ -99,14 +88,7 @@ internal sealed class FileCommand
                 ),
             _id
         );
-        yield return Verb.Of(
-            "remove",
-            "Delete a file and its content.",
-            "sep2 file remove fw-2.1",
-            async parsed =>
-                parsed.Print(_api.Json, await _api.SendAsync(parsed, HttpMethod.Delete, PathOf(parsed)), "Removed."),
-            _id
-        );
+        yield return one.Remove("Delete a file and its content.", "sep2 file remove fw-2.1");
     }
 
     /// <summary>Both steps can be repeated, so the same command finishes an upload that broke off.</summary>

@@ -61,6 +61,7 @@ internal sealed class TariffCommand
 
     private IEnumerable<Command> TariffVerbs()
     {
+        var one = new RecordVerbs(_api, "tariffs", _id);
         yield return Verb.Of(
             "add",
             "Create a tariff for a group or a device.",
@@ -88,33 +89,14 @@ internal sealed class TariffCommand
                 "name"
             )
         );
-        yield return Verb.Of(
-            "show",
-            "Show a tariff and its components.",
-            "sep2 tariff show spot",
-            async parsed => _api.PrintObject(parsed, await _api.SendAsync(parsed, HttpMethod.Get, PathOf(parsed))),
-            _id
-        );
-        yield return Verb.Of(
-            "set",
+        yield return one.Show("Show a tariff and its components.", "sep2 tariff show spot");
+        yield return one.Set(
             "Change a tariff's name, primacy, retailer or forecast.",
             "sep2 tariff set spot forecast=true",
-            async parsed =>
-                _api.PrintObject(
-                    parsed,
-                    await _api.SendAsync(parsed, HttpMethod.Patch, PathOf(parsed), BodyOf(parsed))
-                ),
-            _id,
-            _fields
+            _fields,
+            BodyOf
         );
-        yield return Verb.Of(
-            "remove",
-            "Delete a tariff with its past and future prices.",
-            "sep2 tariff remove spot",
-            async parsed =>
-                parsed.Print(_api.Json, await _api.SendAsync(parsed, HttpMethod.Delete, PathOf(parsed)), "Removed."),
-            _id
-        );
+        yield return one.Remove("Delete a tariff with its past and future prices.", "sep2 tariff remove spot");
     }
 
     private IEnumerable<Command> PriceVerbs()
