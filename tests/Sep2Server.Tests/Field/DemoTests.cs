@@ -33,6 +33,7 @@ public sealed class DemoTests
             }
 
             Assert.Contains("16 of 16 simulated devices are online", printed);
+            Assert.Contains("demo-sep2-4 speaks 2030.5-2023, and is in demo-depot", printed);
             var api = printed
                 .Split('\n')
                 .Single(line => line.StartsWith("  API ", StringComparison.Ordinal))

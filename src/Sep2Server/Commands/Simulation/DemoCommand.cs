@@ -43,7 +43,12 @@ internal static class DemoCommand
                 );
                 var settings = SettingsSources.Load(
                     parsed.GetValue(config),
-                    [Grace, "--Devices:OptionalResources=true", .. Stations.SelectMany(StationArguments), .. parsed.UnmatchedTokens]
+                    [
+                        Grace,
+                        "--Devices:OptionalResources=true",
+                        .. Stations.SelectMany(StationArguments),
+                        .. parsed.UnmatchedTokens,
+                    ]
                 );
                 await using var server = await Server.StartAsync(folder, settings, clock, inspect: fleet =>
                     RefuseRealDevices(fleet, folder)
@@ -124,7 +129,9 @@ internal static class DemoCommand
         var (curl, api) = ($"curl -H \"Authorization: Bearer $(cat {quoted})\"", listeners["Admin:Listen"].Url);
         return $$$"""
 
-            {{{online}}} of {{{count}}} simulated devices are online, with a day's history. The batteries follow a daily schedule.
+            {{{online}}} of {{{count}}} simulated devices are online, with a day's history.
+            The batteries in {{{DemoFleet.Storage}}} follow a daily schedule, and {{{DemoPrices.Battery}}} follows prices.
+            {{{DemoEvents.Battery}}} speaks 2030.5-2023, and is in {{{DemoEvents.Depot}}}, where it reserves its charging.
 
               Console            {{{listeners.Console}}}, with the token in {{{token}}}
               API                {{{api}}}

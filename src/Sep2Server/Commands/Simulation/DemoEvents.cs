@@ -9,8 +9,9 @@ internal static class DemoEvents
     /// <summary>It speaks 2023, and reserves its energy in place of following the schedule.</summary>
     public const string Battery = "demo-sep2-4";
 
+    public const string Depot = "demo-depot";
+
     private const string HeatPump = "demo-sep2-3";
-    private const string Depot = "demo-depot";
     private const string Program = "demo-peak";
 
     // Below half of the smallest battery's rating, so that the capacity shows in the grant.
