@@ -26,6 +26,7 @@ internal sealed class LinkRules(IEnumerable<ILinkDriver> drivers) : ILinkRules
             : link with
             {
                 Address = Dialled("address", link.Address),
+                SecondAddress = SecondAddressOf(link),
                 Backend = Dialled("backend", link.Backend),
                 Listen = Offered(link),
             };
@@ -39,6 +40,7 @@ internal sealed class LinkRules(IEnumerable<ILinkDriver> drivers) : ILinkRules
                 "tunnel.certificate",
                 $"This is not a certificate of gateway {link.Tunnel.Gateway}."
             ),
+            { Address: null, SecondAddress: not null } => ("secondAddress", "It goes with link.address."),
             { Address: not null } when link.Protocol == LinkProtocol.Sep2 => (
                 "address",
                 "A 2030.5 device dials the server, so its link has no address."
@@ -97,6 +99,14 @@ internal sealed class LinkRules(IEnumerable<ILinkDriver> drivers) : ILinkRules
         }
 
         return settings;
+    }
+
+    private static string? SecondAddressOf(DeviceLink link)
+    {
+        var second = Dialled("secondAddress", link.SecondAddress);
+        return second is not null && second == Dialled("address", link.Address)
+            ? throw FleetException.Invalid("link.secondAddress", "It is the same as link.address.")
+            : second;
     }
 
     private static string? Dialled(string field, string? text)

@@ -22,4 +22,7 @@ internal interface IStationProtocol
 
 /// <param name="Name">Names one connection, as an actor in the audit trail.</param>
 /// <param name="Identity">The same without the port, so that a master that comes back is known.</param>
-internal sealed record Master(string Name, string Identity);
+internal sealed record Master(string Name, string Identity)
+{
+    public System.Net.IPAddress? Address { get; init; }
+}

@@ -57,7 +57,8 @@ internal sealed class Station
         var certificate = connection.Features.Get<ITlsPeerFeature>()?.Certificate;
         var proof = certificate is null ? "" : $" {certificate} {certificate.Fingerprint}";
         var master = $"master:{connection.RemoteEndPoint}{proof}";
-        var identity = $"master:{(connection.RemoteEndPoint as System.Net.IPEndPoint)?.Address}{proof}";
+        var address = (connection.RemoteEndPoint as System.Net.IPEndPoint)?.Address;
+        var identity = $"master:{address}{proof}";
         _masters[connection] = master;
         HasHadMasters = true;
         try
@@ -72,7 +73,7 @@ internal sealed class Station
             await _port.AuditAsync(master, "station.connected", $"station {Options.Name}");
             var reason = await _protocol.ServeAsync(
                 connection.Transport,
-                new(master, identity),
+                new(master, identity) { Address = address },
                 connection.Features.Get<IConnectionLifetimeNotificationFeature>()?.ConnectionClosedRequested ?? default
             );
             _log.MasterLeft(Options.Name, master, reason);

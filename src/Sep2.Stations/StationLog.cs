@@ -19,4 +19,18 @@ internal static partial class StationLog
         "Station {Station} no longer has a place for the enabled schedule {Schedule}. It runs on until a client changes a schedule"
     )]
     public static partial void ScheduleLost(this ILogger log, string station, string schedule);
+
+    [LoggerMessage(
+        5005,
+        LogLevel.Warning,
+        "Station {Station} is dropping the oldest events of redundancy group {Group}, since {Limit} are unacknowledged"
+    )]
+    public static partial void EventsDropped(this ILogger log, string station, int group, int limit);
+
+    [LoggerMessage(
+        5006,
+        LogLevel.Warning,
+        "Station {Station} cannot read its values, and keeps no events until it can"
+    )]
+    public static partial void ValuesUnread(this ILogger log, Exception cause, string station);
 }

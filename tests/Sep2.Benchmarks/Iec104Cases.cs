@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using System.Net;
 using System.Net.Sockets;
 using Sep2.Iec104;
@@ -47,6 +48,72 @@ internal static class Iec104Cases
             "commands",
             $"{count}"
         );
+
+    /// <summary>
+    /// Cuts the started connection of a redundancy group under a full window of events. It times how long the standby
+    /// takes to bring them all and to have a command confirmed, beside the same work without a cut.
+    /// </summary>
+    public static async Task SwitchOverAsync(int rounds, int events)
+    {
+        List<double> cut = [];
+        List<double> uncut = [];
+        for (var round = 0; round < rounds; round++)
+        {
+            cut.Add(await SwitchOverOnceAsync(events, cuts: true));
+            uncut.Add(await SwitchOverOnceAsync(events, cuts: false));
+        }
+
+        Console.WriteLine(
+            $"  switch-over with {events:N0} events and a command: median {cut.Order().ElementAt(rounds / 2):F1} ms, longest {cut.Max():F1} ms (target 1,000)"
+        );
+        Console.WriteLine($"  baseline, without a cut: median {uncut.Order().ElementAt(rounds / 2):F1} ms");
+    }
+
+    private static async Task<double> SwitchOverOnceAsync(int events, bool cuts)
+    {
+        using var listener = new TcpListener(IPAddress.Loopback, 0);
+        listener.Start();
+        var (clock, address) = (TimeProvider.System, HostPort.Of((IPEndPoint)listener.LocalEndpoint));
+        var group = new RedundancyGroup(events, TimeZoneInfo.Utc);
+        await using var firstNear = await SocketConnection.ConnectAsync(address, clock);
+        await using var firstFar = new SocketConnection(await listener.AcceptSocketAsync());
+        await using var secondNear = await SocketConnection.ConnectAsync(address, clock);
+        await using var secondFar = new SocketConnection(await listener.AcceptSocketAsync());
+        await using var first = new ControllingStation(firstNear, new(), clock);
+        await using var second = new ControllingStation(secondNear, new(), clock);
+        await using var firstStation = new ControlledStation(
+            firstFar,
+            new Confirming(),
+            new() { Group = group },
+            clock
+        );
+        await using var secondStation = new ControlledStation(
+            secondFar,
+            new Confirming(),
+            new() { Group = group },
+            clock
+        );
+        await first.StartAsync();
+        for (var i = 0; i < events; i++)
+        {
+            group.Send(Station, [new(TypeId.M_ME_TF_1, new(100), i, Time: clock.GetUtcNow())]);
+        }
+
+        var start = Stopwatch.GetTimestamp();
+        if (cuts)
+        {
+            firstFar.Abort();
+            await first.Closed;
+            await second.StartAsync();
+        }
+
+        var master = cuts ? second : first;
+        await Task.WhenAll(
+            master.CommandAsync(Station, Command.SetPoint(new(201), 1)),
+            ReceiveAsync(master, events, 1)
+        );
+        return Stopwatch.GetElapsedTime(start).TotalMilliseconds;
+    }
 
     private static async Task SendAsync(ControlledStation station, int asdus, int objectsPerAsdu)
     {

@@ -33,6 +33,7 @@ using Sep2.Benchmarks;
     ("iec104-stream", () => Iec104Cases.StreamAsync(asdus: 50_000, objectsPerAsdu: 16)),
     ("iec104-stream-single", () => Iec104Cases.StreamAsync(asdus: 50_000, objectsPerAsdu: 1)),
     ("iec104-commands", () => Iec104Cases.CommandsAsync(count: 10_000)),
+    ("iec104-switch-over", () => Iec104Cases.SwitchOverAsync(rounds: 21, events: 1000)),
     ("iec61850-reads", () => Iec61850Cases.ReadsAsync(count: 10_000)),
     ("iec61850-plants", () => Iec61850Cases.PlantsAsync(count: 1000, seconds: 10)),
     ("notifications", () => NotificationCases.RunAsync(count: 10_000)),

@@ -13,6 +13,9 @@ internal sealed record LinkBody
     /// <summary>HOST:PORT, for a device that the server dials.</summary>
     public string? Address { get; init; }
 
+    /// <summary>Another HOST:PORT of the same device, for when the first fails.</summary>
+    public string? SecondAddress { get; init; }
+
     public TlsJson? Tls { get; init; }
 
     /// <summary>For a forward link: the HOST:PORT that each tunnel is connected to.</summary>
@@ -63,6 +66,7 @@ internal sealed record LinkBody
                     }
                     : null,
                 Address = link.Address,
+                SecondAddress = link.SecondAddress,
                 Tls = link.Tls is null ? null : new(link.Tls),
                 Backend = link.Backend,
                 Listen = link.Listen,
@@ -79,6 +83,7 @@ internal sealed record LinkBody
             Tunnel = Tunnel?.ToRoute(endpoints),
             GatewayCertificate = Leaf("link.tunnel.certificate", Tunnel?.Certificate),
             Address = Address,
+            SecondAddress = SecondAddress,
             Tls = Tls?.Value,
             Backend = Backend,
             Listen = Listen,

@@ -23,6 +23,9 @@ public sealed record DeviceLink(LinkProtocol Protocol)
     /// <summary>HOST:PORT, for a device that the server dials.</summary>
     public string? Address { get; init; }
 
+    /// <summary>Another HOST:PORT of the same device, for when <see cref="Address"/> fails.</summary>
+    public string? SecondAddress { get; init; }
+
     /// <summary>TLS with the device itself. In a tunnel, it keeps the gateway from seeing the plaintext.</summary>
     public LinkTls? Tls { get; init; }
 

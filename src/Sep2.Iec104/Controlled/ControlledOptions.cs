@@ -4,6 +4,9 @@ public sealed record ControlledOptions
 {
     public LinkOptions Link { get; init; } = new();
 
+    /// <summary>The group that the connection belongs to. Events are then sent through the group.</summary>
+    public RedundancyGroup? Group { get; init; }
+
     /// <summary>Refuses commands, clock synchronisation, and freezing or resetting counters.</summary>
     public bool ReadOnly { get; init; }
 

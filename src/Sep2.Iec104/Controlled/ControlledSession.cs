@@ -9,7 +9,9 @@ internal sealed class ControlledSession(LinkMachine link, LinkOptions options) :
     public Signal Ready { get; } = new(inline: false);
 
     // Twice the limit: spontaneous data fills the queue to the limit, and must not lock commands out.
-    private bool CanTake => _requests.Count > 0 && link.Outbox.Count / 2 < options.SendQueueLimit;
+    private bool CanTake =>
+        _requests.Count > 0
+        && (link.Outbox.Count + (link.Redundancy?.WaitingAnswers ?? 0)) / 2 < options.SendQueueLimit;
 
     public bool TryTake(out (Asdu Request, TimeSpan Arrived) next)
     {
@@ -39,6 +41,7 @@ internal sealed class ControlledSession(LinkMachine link, LinkOptions options) :
     // Nobody could be told of their outcome, so waiting commands are not carried out.
     public void Close(LinkClosedException reason)
     {
+        link.Redundancy?.Stop();
         _requests.Clear();
         Ready.Set();
     }

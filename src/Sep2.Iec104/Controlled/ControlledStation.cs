@@ -16,6 +16,7 @@ public sealed class ControlledStation : IAsyncDisposable
         LinkOptions.ThrowIfAny(options.Faults());
         _options = options.Link;
         _connection = new(pipe, new(Role.Controlled, _options), clock);
+        _connection.Link.Redundancy = options.Group is { } group ? new(group, _connection) : null;
         _session = new(_connection.Link, _options);
         _serving = ServeAsync(new(handler, options, clock));
         _connection.Start(_session);
@@ -85,9 +86,31 @@ public sealed class ControlledStation : IAsyncDisposable
         return true;
     }
 
+    private async ValueTask<IReadOnlyList<Asdu>> AnswerInGroupAsync(
+        Responder responder,
+        GroupConnection redundancy,
+        Asdu request,
+        TimeSpan arrived
+    )
+    {
+        await redundancy.Group.Handling.WaitAsync(_connection.Closing).ConfigureAwait(false);
+        try
+        {
+            return redundancy.IsSuperseded
+                ? []
+                : await responder
+                    .AnswerAsync(request, arrived, _connection.Now, _connection.Closing)
+                    .ConfigureAwait(false);
+        }
+        finally
+        {
+            redundancy.Group.Handling.Release();
+        }
+    }
+
     private async Task ServeAsync(Responder responder)
     {
-        var outbox = _connection.Link.Outbox;
+        var (outbox, redundancy) = (_connection.Link.Outbox, _connection.Link.Redundancy);
         try
         {
             while (true)
@@ -95,6 +118,7 @@ public sealed class ControlledStation : IAsyncDisposable
                 bool taken;
                 (Asdu Request, TimeSpan Arrived) next;
                 LinkedListNode<Outbox.Entry>? place = null;
+                GroupConnection.Answer? behindEvents = null;
                 lock (_connection.Gate)
                 {
                     if (_connection.Reason is not null)
@@ -107,6 +131,7 @@ public sealed class ControlledStation : IAsyncDisposable
                     if (taken && next.Request.Type is TypeId.C_IC_NA_1 or TypeId.C_CI_NA_1 or TypeId.C_RD_NA_1)
                     {
                         place = outbox.Reserve();
+                        behindEvents = redundancy?.ReserveAnswer();
                     }
                 }
 
@@ -116,7 +141,9 @@ public sealed class ControlledStation : IAsyncDisposable
                     continue;
                 }
 
-                var answer = responder.AnswerAsync(next.Request, next.Arrived, _connection.Now, _connection.Closing);
+                var answer = redundancy is null
+                    ? responder.AnswerAsync(next.Request, next.Arrived, _connection.Now, _connection.Closing)
+                    : AnswerInGroupAsync(responder, redundancy, next.Request, next.Arrived);
                 if (!answer.IsCompleted)
                 {
                     _connection.Wake(); // The request's acknowledgement must not wait for a slow handler.
@@ -125,6 +152,14 @@ public sealed class ControlledStation : IAsyncDisposable
                 var replies = await answer.ConfigureAwait(false);
                 lock (_connection.Gate)
                 {
+                    if (behindEvents is not null)
+                    {
+                        // The confirmation goes ahead, or a long queue of events would make the request time out.
+                        var ahead = replies is [{ Cause: Cause.ActivationConfirmation }, ..] ? 1 : 0;
+                        behindEvents.Asdus = new(replies.Skip(ahead));
+                        replies = [.. replies.Take(ahead)];
+                    }
+
                     outbox.Fill(place ?? outbox.Reserve(), replies);
                 }
 

@@ -110,10 +110,27 @@ internal sealed class Responder(IStationHandler handler, ControlledOptions optio
 
         var result = select
             ? CommandResult.Confirmed
-            : await handler.ExecuteAsync(request.Station, command, cancel).ConfigureAwait(false);
+            : await ExecuteOnceAsync(request.Station, command, cancel).ConfigureAwait(false);
         return result.RefusedBecause is { } reason
             ? Refuse(request, reason)
             : Confirm(request, result.Feedback, result.FeedbackCause, result.Terminates);
+    }
+
+    private async ValueTask<CommandResult> ExecuteOnceAsync(
+        CommonAddress station,
+        Command command,
+        CancellationToken cancel
+    )
+    {
+        var executed = options.Group?.Executed;
+        if (executed?.EarlierResult(station, command, this) is { } earlier)
+        {
+            return earlier;
+        }
+
+        var result = await handler.ExecuteAsync(station, command, cancel).ConfigureAwait(false);
+        executed?.Add(station, command, this, result);
+        return result;
     }
 
     private async ValueTask<IReadOnlyList<Asdu>> ServeAsync(Asdu request, CancellationToken cancel)

@@ -30,6 +30,18 @@ public sealed class ControllingStation : IAsyncDisposable
     /// <summary>Completes with the reason once the link has closed. It never fails.</summary>
     public Task<LinkClosedException> Closed => _connection.Closed;
 
+    /// <summary>How long ago the station last sent a frame, or else the connection opened.</summary>
+    public TimeSpan Silence
+    {
+        get
+        {
+            lock (_connection.Gate)
+            {
+                return _connection.Now - _connection.Link.LastHeard;
+            }
+        }
+    }
+
     internal TimeProvider Clock { get; }
 
     public Task StartAsync(CancellationToken cancel = default) => SetTransferAsync(Transfer.Started, cancel);

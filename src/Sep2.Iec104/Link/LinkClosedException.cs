@@ -13,6 +13,9 @@ public enum CloseReason
     Timeout,
     Overflow,
     HandlerFailed,
+
+    /// <summary>Another connection of its redundancy group was started.</summary>
+    Superseded,
 }
 
 /// <summary>The link is closed. A command that was under way may or may not have been carried out.</summary>

@@ -36,6 +36,11 @@ internal sealed class LinkMachine(Role role, LinkOptions options)
 
     public Outbox Outbox { get; } = new();
 
+    /// <summary>Set for a controlled station in a redundancy group, whose events leave whenever the outbox has nothing to send.</summary>
+    public GroupConnection? Redundancy { get; set; }
+
+    public TimeSpan LastHeard => _lastHeard;
+
     public ReceiveWindow Inbound { get; } = new(options);
 
     /// <summary>When <see cref="Tick"/> is next needed.</summary>
@@ -110,6 +115,7 @@ internal sealed class LinkMachine(Role role, LinkOptions options)
             if (role == Role.Controlled && _sent.IsEmpty && Inbound.AllReleased)
             {
                 Transfer = Transfer.Stopped;
+                Redundancy?.Stop();
                 _control.Enqueue(Apci.StopCon);
             }
         }
@@ -120,7 +126,7 @@ internal sealed class LinkMachine(Role role, LinkOptions options)
             written = true;
         }
 
-        while (Transfer == Transfer.Started && _sent.HasRoom && Outbox.TryTake(out var asdu))
+        while (Transfer == Transfer.Started && _sent.HasRoom && TryTakeNext(out var asdu))
         {
             Apci.Write(output, _sent.Number(now) << 1, Inbound.Acknowledge(), asdu.Bytes, options.Trace);
             written = true;
@@ -140,6 +146,15 @@ internal sealed class LinkMachine(Role role, LinkOptions options)
         return true;
     }
 
+    private bool TryTakeNext(out Asdu asdu) =>
+        Outbox.TryTake(out asdu) || (Redundancy is not null && Redundancy.TryTake(_sent.Sent, out asdu));
+
+    private void TakeAcknowledgement(ReadOnlySpan<byte> frame)
+    {
+        _sent.Acknowledge(Apci.ReceiveSequence(frame));
+        Redundancy?.Acknowledge(_sent.Acknowledged);
+    }
+
     private Asdu ReceiveInformation(ReadOnlySpan<byte> frame, TimeSpan now)
     {
         // Data may cross our STOPDT, and some stations send it just ahead of their STARTDT confirmation.
@@ -157,7 +172,7 @@ internal sealed class LinkMachine(Role role, LinkOptions options)
             throw new LinkClosedException(CloseReason.Malformed, fault);
         }
 
-        _sent.Acknowledge(Apci.ReceiveSequence(frame));
+        TakeAcknowledgement(frame);
         Inbound.Accept(Apci.SendSequence(frame), now);
         return asdu;
     }
@@ -167,7 +182,7 @@ internal sealed class LinkMachine(Role role, LinkOptions options)
         switch (frame.Length == Apci.Size ? frame[2] : 0)
         {
             case Apci.Supervisory:
-                _sent.Acknowledge(Apci.ReceiveSequence(frame));
+                TakeAcknowledgement(frame);
                 break;
             case Apci.TestAct:
                 Answer(Apci.TestCon);
@@ -182,6 +197,7 @@ internal sealed class LinkMachine(Role role, LinkOptions options)
                 );
             case Apci.StartAct:
                 Transfer = Transfer.Started;
+                Redundancy?.Start();
                 Answer(Apci.StartCon);
                 break;
             case Apci.StopAct:

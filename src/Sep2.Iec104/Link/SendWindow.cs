@@ -6,6 +6,11 @@ internal sealed class SendWindow(LinkOptions options)
     private readonly Queue<TimeSpan> _unacknowledged = new();
     private int _oldest;
 
+    /// <summary>Frames since the connection opened. Unlike a sequence number it never wraps.</summary>
+    public long Sent { get; private set; }
+
+    public long Acknowledged => Sent - _unacknowledged.Count;
+
     public bool IsEmpty => _unacknowledged.Count == 0;
 
     public bool HasRoom => _unacknowledged.Count < options.K;
@@ -17,6 +22,7 @@ internal sealed class SendWindow(LinkOptions options)
     public int Number(TimeSpan now)
     {
         var number = Next;
+        Sent++;
         _unacknowledged.Enqueue(now);
         return number;
     }

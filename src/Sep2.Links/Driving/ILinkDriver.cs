@@ -29,6 +29,20 @@ internal interface ILinkDriver : IModeCarrier
 
     /// <param name="devices">All that share the connection. The first one's settings apply to the connection itself.</param>
     Task<ILinkSession> OpenAsync(IDuplexPipe pipe, IReadOnlyList<LinkedDevice> devices, CancellationToken cancel);
+
+    /// <summary>Makes what keeps a connection to the link's other address ready. It is null where that address is dialled only when needed.</summary>
+    Func<IDuplexPipe, IStandbySession>? StandbyFor(IReadOnlyList<LinkedDevice> devices) => null;
+}
+
+/// <summary>A driver on a connection that carries no data until the one in use fails.</summary>
+internal interface IStandbySession : IAsyncDisposable
+{
+    /// <summary>Completes with the cause when the connection has ended. It never fails.</summary>
+    Task<string> Ended { get; }
+
+    /// <summary>Puts the connection to use. The result, or a failure, disposes of this session.</summary>
+    /// <param name="failed">The session whose connection has ended.</param>
+    Task<ILinkSession> TakeOverAsync(ILinkSession failed, CancellationToken cancel);
 }
 
 /// <summary>A driver on one connection.</summary>

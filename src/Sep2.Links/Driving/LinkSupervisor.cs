@@ -221,7 +221,7 @@ internal sealed class LinkSupervisor(
                         device,
                         rival.Link.SharesConnectionWith(device.Link)
                             ? $"device '{rival.Entry.Device.Id}' already commands the same points there"
-                            : $"device '{rival.Entry.Device.Id}' is reached there with another protocol or other TLS"
+                            : $"device '{rival.Entry.Device.Id}' is reached there with another protocol or other TLS, or has another second address"
                     )
                 );
             }

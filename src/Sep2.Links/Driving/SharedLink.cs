@@ -72,6 +72,14 @@ internal sealed class SharedLink(
         // What the store says may be from before a crash.
         await ReportAsync(devices, null);
         var backoff = new Backoff(TimeSpan.FromSeconds(1), LongestWait);
+        await using var addresses = new LinkAddresses(
+            driver,
+            devices,
+            connector,
+            connection => new TappedPipe(new FencedPipe(connection, () => IsOurs), driver, devices, traces),
+            clock,
+            log
+        );
         while (true)
         {
             long? connected = null;
@@ -83,16 +91,9 @@ internal sealed class SharedLink(
                     await Task.Delay(TimeSpan.FromSeconds(1), clock, cancel);
                 }
 
-                await using var connection = await driver.ConnectAsync(
-                    connector,
-                    devices[0].Entry.Device with
-                    {
-                        Link = devices[0].Link,
-                    },
-                    cancel
-                );
+                await using var connection = await addresses.ConnectAsync(cancel);
                 connected = clock.GetTimestamp();
-                await DriveAsync(connection, cancel);
+                await DriveAsync(connection, addresses, cancel);
             }
             catch (Exception failure) when (!cancel.IsCancellationRequested)
             {
@@ -105,10 +106,13 @@ internal sealed class SharedLink(
                     log.DriverFailed(failure, _place);
                 }
 
-                await ReportAsync(
-                    devices,
-                    failure is OperationCanceledException ? "the tunnel was replaced or cut" : failure.Message
-                );
+                var cause = failure is OperationCanceledException ? "the tunnel was replaced or cut" : failure.Message;
+                if (await addresses.FailAsync(cause) is not { } error)
+                {
+                    continue;
+                }
+
+                await ReportAsync(devices, error);
             }
 
             // A 104 station hangs up on readings that stay unacknowledged, and a limit must not wait for a long pause.
@@ -121,7 +125,7 @@ internal sealed class SharedLink(
             {
                 backoff.Reset();
             }
-            else if (devices[0].Link.Tunnel is null)
+            else if (devices[0].Link.Tunnel is null && !addresses.IsNextUntried)
             {
                 // A gateway sets its own pace.
                 await Task.Delay(backoff.Next(), clock, cancel);
@@ -129,16 +133,12 @@ internal sealed class SharedLink(
         }
     }
 
-    private async Task DriveAsync(LinkConnection connection, CancellationToken stop)
+    private async Task DriveAsync(LinkConnection connection, LinkAddresses addresses, CancellationToken stop)
     {
         using var cut = CancellationTokenSource.CreateLinkedTokenSource(stop, connection.Cut);
         try
         {
-            await using var session = await driver.OpenAsync(
-                new TappedPipe(new FencedPipe(connection, () => IsOurs), driver, devices, traces),
-                devices,
-                cut.Token
-            );
+            await using var session = await addresses.OpenAsync(connection, cut.Token);
             await ConcurrentTasks.UntilFirstEndsAsync(
                 cancel =>
                 {

@@ -18,8 +18,10 @@ internal sealed class Iec104Device(
     private readonly Dictionary<Mode, double> _confirmed = [];
     private readonly Wake _due = new();
     private readonly ConcurrentDictionary<ObjectAddress, bool> _arrived = [];
+    private StoredEvents? _events = device.Link.SecondAddress is null ? null : new();
     private ScheduleFeed? _feed;
     private int _isUnknown;
+    private bool _carriesOn;
     private volatile bool _owesInterrogation;
 
     private enum Turn
@@ -34,8 +36,32 @@ internal sealed class Iec104Device(
         SwitchOn,
     }
 
+    /// <summary>After a switch-over, no command that the plant has confirmed is sent again.</summary>
+    public void CarryOnFrom(Iec104Device before)
+    {
+        _events = before._events;
+        _events?.ExpectRepeats();
+        _carriesOn = before._isUnknown == 0;
+        if (_carriesOn)
+        {
+            _feed = NewFeed();
+            foreach (var (mode, value) in before._confirmed)
+            {
+                _confirmed[mode] = value;
+            }
+        }
+    }
+
     public async Task AttachAsync(CancellationToken cancel)
     {
+        if (_carriesOn)
+        {
+            // Commands need not wait for the interrogation, whose answer follows all the events that the plant has kept.
+            _carriesOn = false;
+            _due.Set();
+            return;
+        }
+
         Volatile.Write(ref _isUnknown, 1);
         await await Task.WhenAny(
             InterrogateAsync(device.Link.PollPeriod(), cancel),
@@ -43,9 +69,9 @@ internal sealed class Iec104Device(
         );
     }
 
-    public Task TakeAsync(IReadOnlyList<MonitoredObject> batch, CancellationToken cancel)
+    public async Task TakeAsync(IReadOnlyList<MonitoredObject> batch, CancellationToken cancel)
     {
-        var own = batch.Where(item => item.Station == _map.Station).ToList();
+        var own = batch.Where(item => item.Station == _map.Station && _events?.TakeIfRepeated(item) != true).ToList();
         if (own.Exists(item => item.Point.Type == TypeId.M_EI_NA_1))
         {
             // It has restarted, and may have forgotten all.
@@ -65,7 +91,11 @@ internal sealed class Iec104Device(
             )
             .OfType<Sample>()
             .ToList();
-        return samples.Count == 0 ? Task.CompletedTask : device.StoreAsync(samples, cancel);
+        if (samples.Count > 0)
+        {
+            await device.StoreAsync(samples, cancel);
+            _events?.Add(own);
+        }
     }
 
     // A value that does not change is never sent, and would pass for stale.
@@ -98,7 +128,7 @@ internal sealed class Iec104Device(
         if (Interlocked.Exchange(ref _isUnknown, 0) == 1)
         {
             _confirmed.Clear();
-            _feed = _map.Schedule is { } profile ? new(device, new(master, _map.Station, profile)) : null;
+            _feed = NewFeed();
         }
 
         var wanted = cycle
@@ -146,6 +176,9 @@ internal sealed class Iec104Device(
         !mode.IsRealSetPoint
         || cycle.Present.IsEmpty
         || !cycle.Timeline[0].Bound.Any(bound => bound.Mode.IsRealSetPoint);
+
+    private ScheduleFeed? NewFeed() =>
+        _map.Schedule is { } profile ? new(device, new(master, _map.Station, profile)) : null;
 
     private async Task NoteMissingPointsAsync()
     {

@@ -54,6 +54,11 @@ internal sealed class Iec104Driver(TimeProvider clock) : ILinkDriver
             )
             .FirstOrDefault(setPoint => setPoint is not null);
 
+    public Func<IDuplexPipe, IStandbySession>? StandbyFor(IReadOnlyList<LinkedDevice> devices) =>
+        devices[0].Link.SettingsAs<Iec104Settings>().Standby == false
+            ? null
+            : pipe => new Iec104Standby(pipe, devices, clock);
+
     public async Task<ILinkSession> OpenAsync(
         IDuplexPipe pipe,
         IReadOnlyList<LinkedDevice> devices,

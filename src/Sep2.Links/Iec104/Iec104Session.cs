@@ -25,6 +25,17 @@ internal sealed class Iec104Session : ILinkSession
         }
     }
 
+    public TimeSpan Silence => _master.Silence;
+
+    /// <summary>Takes over what the plants have confirmed on another connection of the same redundancy group.</summary>
+    public void CarryOnFrom(Iec104Session before)
+    {
+        foreach (var (device, session) in _devices)
+        {
+            session.CarryOnFrom(before._devices[device]);
+        }
+    }
+
     // A batch is acknowledged when the next is asked for, and so only once it is on disk.
     // While the store fails the batch waits, and the connection stays up for commands.
     public async Task RunAsync(CancellationToken cancel)

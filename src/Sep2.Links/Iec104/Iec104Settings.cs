@@ -15,6 +15,9 @@ internal sealed record Iec104Settings : ZonedSettings
 
     public bool? Interrogate { get; init; }
 
+    /// <summary>Whether a stopped connection is kept to the address that is not in use. It is true by default.</summary>
+    public bool? Standby { get; init; }
+
     public ushort? T1 { get; init; }
 
     public ushort? T2 { get; init; }

@@ -4,12 +4,14 @@ using Quality = Sep2.Iec104.Quality;
 
 namespace Sep2.Stations;
 
-/// <summary>The monitored points, and what one master last heard of each.</summary>
+/// <summary>The monitored points, and what one master or redundancy group last heard of each.</summary>
+/// <param name="keep">Takes the changes that an answer finds, for a group, since the answer may be lost with its connection.</param>
 internal sealed class Iec104Monitor(
     Plant plant,
     Iec104StationOptions options,
     List<StationPoint> points,
-    TimeProvider clock
+    TimeProvider clock,
+    Func<PointValue[], bool>? keep = null
 )
 {
     private readonly PointValue?[] _told = new PointValue?[points.Count];
@@ -18,9 +20,14 @@ internal sealed class Iec104Monitor(
     /// <summary>For an interrogation or a read.</summary>
     public async Task<PointValue[]> AnswerAsync(ObjectAddress? only = null)
     {
-        var (values, _) = await ReadAsync();
+        var (values, rated) = await ReadAsync();
         lock (_told)
         {
+            if (keep is not null)
+            {
+                SendChanges(values, rated, keep);
+            }
+
             _answers++;
             foreach (
                 var (index, value) in values.Index().Where(item => (only ?? item.Item.Address) == item.Item.Address)
@@ -42,14 +49,22 @@ internal sealed class Iec104Monitor(
         lock (_told)
         {
             // An answer that was given meanwhile may be newer than these values.
-            var changed = Enumerable
-                .Range(0, values.Length)
-                .Where(index => answers == _answers && HasChanged(points[index], _told[index], values[index], rated))
-                .ToList();
-            if (changed.Count > 0 && send([.. changed.Select(index => values[index])]))
+            if (answers == _answers)
             {
-                changed.ForEach(index => _told[index] = values[index]);
+                SendChanges(values, rated, send);
             }
+        }
+    }
+
+    private void SendChanges(PointValue[] values, double rated, Func<PointValue[], bool> send)
+    {
+        var changed = Enumerable
+            .Range(0, values.Length)
+            .Where(index => HasChanged(points[index], _told[index], values[index], rated))
+            .ToList();
+        if (changed.Count > 0 && send([.. changed.Select(index => values[index])]))
+        {
+            changed.ForEach(index => _told[index] = values[index]);
         }
     }
 

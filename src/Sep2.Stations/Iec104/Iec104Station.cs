@@ -13,6 +13,8 @@ internal sealed class Iec104Station(OrderPort port, Iec104StationOptions options
         .. options.Points.UnionBy(StationPoint.Defaults, point => point.Address).OrderBy(point => point.Address.Value),
     ];
 
+    private List<RedundantMasters>? _groups;
+
     public string Name => "iec104";
 
     public IReadOnlyList<PointRow> Points =>
@@ -22,11 +24,26 @@ internal sealed class Iec104Station(OrderPort port, Iec104StationOptions options
                 .OrderBy(row => (row.Address.Length, row.Address)),
         ];
 
+    private List<StationPoint> Monitored => _points.FindAll(point => !point.IsCommand);
+
+    private List<RedundantMasters> Groups =>
+        LazyInitializer.EnsureInitialized(ref _groups, () =>
+            [
+                .. options.RedundancyGroups.Select(
+                    (_, index) => new RedundantMasters(index, port.Plant, options, Monitored, clock, log)
+                ),
+            ]
+        );
+
+    public Task RunAsync(CancellationToken stop) => Task.WhenAll(Groups.Select(group => group.RunAsync(stop)));
+
     public async Task<string> ServeAsync(IDuplexPipe pipe, Master master, CancellationToken stop)
     {
-        var monitor = new Iec104Monitor(port.Plant, options, _points.FindAll(point => !point.IsCommand), clock);
+        var redundant = Groups.Find(group => group.Includes(master.Address));
+        var monitor = redundant?.Monitor ?? new Iec104Monitor(port.Plant, options, Monitored, clock);
         var link = options.Link with
         {
+            Group = redundant?.Group,
             ReadOnly = options.ReadOnly,
             OnRefused = request =>
                 log.Refused(
@@ -36,7 +53,7 @@ internal sealed class Iec104Station(OrderPort port, Iec104StationOptions options
                     request.Reason
                 ),
         };
-        using var watch = port.Plant.Watch();
+        using var watch = redundant is null ? port.Plant.Watch() : null;
         await using var station = new ControlledStation(
             pipe,
             new Iec104Handler(port, options, _points, monitor, master.Name, clock),
@@ -44,7 +61,11 @@ internal sealed class Iec104Station(OrderPort port, Iec104StationOptions options
             clock
         );
         using var ended = CancellationTokenSource.CreateLinkedTokenSource(stop);
-        var reporting = ReportAsync(station, monitor, watch, ended.Token);
+
+        // A redundancy group reports for all of its connections.
+        var reporting = watch is null
+            ? Task.Delay(Timeout.Infinite, ended.Token)
+            : ReportAsync(station, monitor, watch, ended.Token);
         await Task.WhenAny(station.Closed, reporting);
         await ended.CancelAsync();
         await reporting.ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);

@@ -20,6 +20,12 @@ public sealed record Iec104StationOptions(string Name, Id<Group> Group) : Statio
     /// <summary>Besides those of the default model. One at the same address replaces the default.</summary>
     public IReadOnlyList<StationPoint> Points { get; init; } = [];
 
+    /// <summary>For each redundancy group, the networks that its masters connect from. The first that matches applies.</summary>
+    public IReadOnlyList<IReadOnlyList<System.Net.IPNetwork>> RedundancyGroups { get; init; } = [];
+
+    /// <summary>The ASDUs that each redundancy group keeps.</summary>
+    public int EventLimit { get; init; } = 10_000;
+
     /// <summary>Each fault, after the setting that it is in.</summary>
     public IEnumerable<(string Setting, string Cause)> Faults()
     {

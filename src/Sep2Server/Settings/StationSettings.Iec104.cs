@@ -1,3 +1,4 @@
+using System.Net;
 using Sep2.Fleet;
 using Sep2.Iec104;
 using Sep2.Stations;
@@ -32,6 +33,34 @@ internal sealed partial class StationSettings
 
     public ScheduleSettings Schedule { get; } = new();
 
+    /// <summary>Each is the addresses or networks of one group's masters, separated by commas.</summary>
+    public List<string> RedundancyGroups { get; } = [];
+
+    public int EventLimit { get; set; } = 10_000;
+
+    /// <returns>Null if a part is neither an address nor a network.</returns>
+    private static List<IPNetwork>? NetworksOf(string masters)
+    {
+        List<IPNetwork> networks = [];
+        foreach (var part in masters.Split(',', StringSplitOptions.TrimEntries))
+        {
+            if (IPNetwork.TryParse(part, out var network))
+            {
+                networks.Add(network);
+            }
+            else if (IPAddress.TryParse(part, out var address))
+            {
+                networks.Add(new(address, 8 * address.GetAddressBytes().Length));
+            }
+            else
+            {
+                return null;
+            }
+        }
+
+        return networks;
+    }
+
     private static bool IsAddress(int? address) => address is >= 1 and <= ObjectAddress.MaxValue;
 
     private IEnumerable<(string Setting, string Cause)> Iec104Faults(string name)
@@ -40,6 +69,15 @@ internal sealed partial class StationSettings
         [
             (CommonAddress is 0 or ushort.MaxValue, "CommonAddress", "It is from 1 to 65534."),
             (DeadbandPct is not (>= 0 and <= 100), "DeadbandPct", "It is from 0 to 100."),
+            (EventLimit is < 1 or > 1_000_000, "EventLimit", "It is from 1 to 1000000."),
+            .. RedundancyGroups.Select(
+                (masters, index) =>
+                    (
+                        NetworksOf(masters) is null,
+                        $"RedundancyGroups:{index}",
+                        "It is IP addresses or networks, separated by commas, such as 192.0.2.1,192.0.2.128/25."
+                    )
+            ),
             (Schedule.PlantNumber > 15, "Schedule:PlantNumber", "It is from 0 to 15."),
             (
                 !IsAddress(Schedule.ModeAddress ?? 1),
@@ -64,6 +102,8 @@ internal sealed partial class StationSettings
         new(name, Group!.Value)
         {
             CommonAddress = new(CommonAddress),
+            RedundancyGroups = RedundancyGroups.ConvertAll(masters => NetworksOf(masters)!),
+            EventLimit = EventLimit,
             DeadbandPct = DeadbandPct,
             UntimedInterrogation = UntimedInterrogation,
             Points = Points.ConvertAll(point => new StationPoint(new(point.Address!.Value), point.Value!)

@@ -42,6 +42,24 @@ public sealed class StationTests
     }
 
     [Fact]
+    public async Task A_redundancy_group_gets_what_changed_while_it_was_away_and_has_one_started_connection()
+    {
+        await using var rig = await StartAsync("RedundancyGroups:0=192.0.2.1, 127.0.0.0/8");
+        var meter = await rig.MeterAsync(await rig.MemberAsync("a", 50_000));
+        await using var first = await Master.ConnectAsync(rig);
+        await meter(2500, -9);
+        await first.NextAsync(1, point => point.Value == 2500);
+
+        await using var second = await Master.ConnectAsync(rig);
+        await first.Link.Closed.WaitAsync(Api.Patience);
+        await second.Link.StopAsync();
+        await meter(7000, -8);
+        await second.Link.StartAsync();
+
+        await second.NextAsync(1, point => point.Value == 7000);
+    }
+
+    [Fact]
     public async Task Set_points_are_on_disk_when_confirmed_and_hold_until_their_validity_ends()
     {
         await using var rig = await StartAsync("ValiditySeconds=600");

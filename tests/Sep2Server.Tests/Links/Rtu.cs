@@ -20,6 +20,9 @@ internal sealed class Rtu(TimeProvider clock) : IStationHandler
 
     public ConcurrentQueue<ScheduleEntry> Entries { get; } = [];
 
+    /// <summary>The group of all its connections, if they have one.</summary>
+    public RedundancyGroup? Group { get; init; }
+
     public double Highest { get; set; } = 1e6;
 
     public string Heard => string.Join(", ", Commands);
@@ -38,6 +41,7 @@ internal sealed class Rtu(TimeProvider clock) : IStationHandler
             this,
             new()
             {
+                Group = Group,
                 Link = new() { T1 = TimeSpan.FromHours(48), T3 = TimeSpan.FromHours(48) },
             },
             clock
@@ -79,7 +83,7 @@ internal sealed class Rtu(TimeProvider clock) : IStationHandler
         }
 
         Commands.Enqueue($"{station}/{command.Address}={command.Value}");
-        if (command.Address.Value == 2001)
+        if (command.Address.Value == 2001 && Group is null)
         {
             Send(command.Value, station: station.Value);
         }
