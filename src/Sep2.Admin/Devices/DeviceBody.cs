@@ -44,6 +44,9 @@ internal record DeviceBody : RatesBody
     /// <summary>The draw that no limit may take from it, under §14a EnWG.</summary>
     public double? LawfulMinimumW { get; init; }
 
+    /// <summary>The loads behind it that §14a EnWG may cover. The lawful minimum then follows from them.</summary>
+    public IReadOnlyList<Appliance>? Appliances { get; init; }
+
     /// <summary>How long it goes on following its share once it has lost contact.</summary>
     public uint? FallbackSeconds { get; init; }
 

@@ -35,6 +35,7 @@ internal sealed class DeviceMapper(
                 Groups = [.. IdsOf(device.Groups, scope)],
                 Ratings = device.Ratings,
                 LawfulMinimumW = device.LawfulMinimumW,
+                Appliances = device.Appliances,
                 FallbackSeconds = device.FallbackSeconds,
                 ReservePct = device.ReservePct,
                 EfficiencyPct = device.EfficiencyPct,
@@ -89,7 +90,8 @@ internal sealed class DeviceMapper(
             Link = link,
             Groups = GroupsOf(device, given, scope),
             Ratings = given.Ratings,
-            LawfulMinimumW = given.LawfulMinimumW,
+            LawfulMinimumW = LawfulMinimumOf(device, given),
+            Appliances = AppliancesOf(device, given),
             FallbackSeconds = given.FallbackSeconds,
             ReservePct = given.ReservePct,
             EfficiencyPct = given.EfficiencyPct,
@@ -107,6 +109,39 @@ internal sealed class DeviceMapper(
                 SiteMaxW = given.SiteMaxW,
             },
         };
+    }
+
+    private static double? LawfulMinimumOf(Device device, DeviceBody given)
+    {
+        if (given.Appliances is null or [])
+        {
+            return given.LawfulMinimumW;
+        }
+
+        // The minimum so far comes along with every patch, and with a device that is read and written back.
+        var calculatedW = MinimumCalculation.Of(given.Appliances)?.MinimumW;
+        if (given.LawfulMinimumW is { } givenW && givenW != calculatedW && givenW != device.LawfulMinimumW)
+        {
+            throw FleetException.Invalid(
+                "lawfulMinimumW",
+                "It follows from the device's appliances. Leave it out, or remove those."
+            );
+        }
+
+        return calculatedW;
+    }
+
+    /// <summary>An unchanged list stays the same array, so that the device compares as unchanged.</summary>
+    private static ImmutableArray<Appliance>? AppliancesOf(Device device, DeviceBody given)
+    {
+        if (given.Appliances is null or [])
+        {
+            return null;
+        }
+
+        return given.Appliances.SequenceEqual(device.Appliances ?? [])
+            ? device.Appliances
+            : given.Appliances.ToImmutableArray();
     }
 
     /// <summary>A device stays in the groups that the caller cannot see.</summary>

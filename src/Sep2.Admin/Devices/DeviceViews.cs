@@ -13,6 +13,10 @@ internal sealed record DeviceView : DeviceBody
     [JsonPropertyOrder(2)]
     public DefaultControlBody? DefaultControl { get; init; }
 
+    /// <summary>How its lawful minimum follows from its appliances.</summary>
+    [JsonPropertyOrder(2)]
+    public MinimumCalculation? MinimumCalculation { get; init; }
+
     /// <summary>Those of its groups that it is in only by their member rule.</summary>
     [JsonPropertyOrder(2)]
     public IReadOnlyList<Id<Group>>? RuleGroups { get; init; }
@@ -107,6 +111,7 @@ internal sealed class DeviceViews(
         {
             DefaultControl = device.DefaultControl.IsEmpty ? null : DefaultControlBody.Of(device.DefaultControl),
             ConnectionPointId = entry.ConnectionPointId,
+            MinimumCalculation = device.Appliances is { } appliances ? MinimumCalculation.Of(appliances) : null,
             RuleGroups = OrNull(mapper.IdsOf(device.RuleGroups ?? [], scope)),
             Vacant = device.Vacancy is null ? null : true,
             Renewal = device.Renewal,

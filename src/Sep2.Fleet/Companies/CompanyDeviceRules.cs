@@ -87,10 +87,11 @@ public sealed class CompanyDeviceRules(DeviceIndex deviceIndex, GroupIndex group
             throw FleetException.Forbidden("link", "A company cannot set a link. Ask the server's operator to do it.");
         }
 
-        if (after.LawfulMinimumW != before.LawfulMinimumW)
+        var hasOtherAppliances = !(after.Appliances ?? []).SequenceEqual(before.Appliances ?? []);
+        if (hasOtherAppliances || after.LawfulMinimumW != before.LawfulMinimumW)
         {
             throw FleetException.Forbidden(
-                "lawfulMinimumW",
+                hasOtherAppliances ? "appliances" : "lawfulMinimumW",
                 "The lawful minimum lifts every limit, so a company cannot set it. Ask the server's operator to do it."
             );
         }

@@ -65,6 +65,9 @@ public sealed record Device(Key Key, Id<Device> Id) : LiveRecord
     /// <summary>The draw that no limit may take from it, under §14a EnWG.</summary>
     public double? LawfulMinimumW { get; init; }
 
+    /// <summary>What <see cref="LawfulMinimumW"/> is worked out from. Null if that is set by hand.</summary>
+    public ImmutableArray<Appliance>? Appliances { get; init; }
+
     public ImmutableArray<Former<RegisteredLimits>> FormerLimits { get; init; } = [];
 
     /// <summary>How long it goes on following its share once it has lost contact.</summary>
