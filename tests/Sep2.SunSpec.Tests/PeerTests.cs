@@ -26,15 +26,21 @@ public sealed class PeerTests
         Assert.Equal(new() { Connect = false, MaxLimWPct = 30 }, image.Controls);
     }
 
-    [Fact]
-    public async Task We_read_and_write_a_pymodbus_server()
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task We_read_and_write_a_pymodbus_server(bool rtu)
     {
-        using var server = Pymodbus.Start(Memory.CopyOf(Bench.Battery, new() { Der = new() { W = -45_000 } }).Content);
+        using var server = Pymodbus.Start(
+            Memory.CopyOf(Bench.Battery, new() { Der = new() { W = -45_000 } }).Content,
+            rtu
+        );
         var port = await server.PortAsync();
         using var socket = new TcpClient("127.0.0.1", port);
         await using var client = new ModbusClient(Duplex.Of(socket.GetStream()), TimeProvider.System)
         {
             Timeout = TimeSpan.FromSeconds(30),
+            Rtu = rtu,
         };
         var device = await SunSpecDevice.DiscoverAsync(client, 1);
         Assert.Equal(-45_000, (await device.ReadAsync()).Der!.W);

@@ -65,7 +65,9 @@ public sealed record DeviceLink(LinkProtocol Protocol)
     public string Place() => Tunnel?.ToString() ?? Address ?? "";
 
     public bool SharesConnectionWith(DeviceLink other) =>
-        IsDriven() && this with { Settings = null } == other with { Settings = null };
+        IsDriven()
+        && this with { Settings = null } == other with { Settings = null }
+        && SettingsInForce!.SharesConnectionWith(other.SettingsInForce!);
 
     /// <summary>How often the device of a driven link is asked for what it has not sent by itself.</summary>
     public TimeSpan PollPeriod() =>

@@ -21,6 +21,9 @@ public abstract record DriverSettings
 
     public virtual TimeSpan DefaultPollPeriod() => TimeSpan.FromSeconds(10);
 
+    /// <summary>Whether one connection can serve both links, which have the same protocol.</summary>
+    public virtual bool SharesConnectionWith(DriverSettings other) => true;
+
     /// <summary>Whether the device is told of controls in advance, and so follows them without contact.</summary>
     public virtual bool RunsAhead() => false;
 

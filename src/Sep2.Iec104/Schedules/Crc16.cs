@@ -5,20 +5,7 @@ namespace Sep2.Iec104;
 /// <summary>CRC-16/MODBUS.</summary>
 internal static class Crc16
 {
-    public static ushort Of(ReadOnlySpan<byte> octets)
-    {
-        var crc = 0xFFFF;
-        foreach (var octet in octets)
-        {
-            crc ^= octet;
-            for (var bit = 0; bit < 8; bit++)
-            {
-                crc = (crc >> 1) ^ ((crc & 1) * 0xA001);
-            }
-        }
-
-        return (ushort)crc;
-    }
+    public static ushort Of(ReadOnlySpan<byte> octets) => ModbusCrc.Of(octets);
 
     // High octet first, although the word travels low octet first.
     public static ushort OfWord(uint word, ScheduleCrc convention)

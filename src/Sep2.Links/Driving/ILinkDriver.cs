@@ -23,6 +23,9 @@ internal interface ILinkDriver : IModeCarrier
     /// <param name="sent">Whether the frames are the server's own.</param>
     IFrameDecoder NewFrameDecoder(bool sent);
 
+    /// <summary>The same, for a driver whose framing depends on the link.</summary>
+    IFrameDecoder NewFrameDecoder(DeviceLink link, bool sent) => NewFrameDecoder(sent);
+
     /// <summary>Makes one attempt to reach the device. By default, that dials the link's address or waits for its tunnel.</summary>
     Task<LinkConnection> ConnectAsync(LinkConnector connector, Device device, CancellationToken cancel) =>
         connector.ConnectAsync(device, cancel);

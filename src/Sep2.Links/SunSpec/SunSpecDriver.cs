@@ -17,6 +17,14 @@ internal sealed class SunSpecDriver(CurveIndex curveIndex, TimeProvider clock) :
             throw FleetException.Invalid("link.revertSeconds", "It is from 10 to 43200.");
         }
 
+        if (settings is { Rtu: true } and ({ Unit: 0 } or { MeterUnit: 0 }))
+        {
+            throw FleetException.Invalid(
+                settings.Unit == 0 ? "link.unit" : "link.meterUnit",
+                "On a serial line, unit 0 addresses every device at once."
+            );
+        }
+
         if (MapOf(settings) is not null && settings is { MeterIndex: not null, MeterUnit: null })
         {
             throw FleetException.Invalid(
@@ -30,6 +38,9 @@ internal sealed class SunSpecDriver(CurveIndex curveIndex, TimeProvider clock) :
         (one.SettingsAs<SunSpecSettings>().Unit ?? 1) == (other.SettingsAs<SunSpecSettings>().Unit ?? 1);
 
     public IFrameDecoder NewFrameDecoder(bool sent) => new ModbusFrameDecoder(sent);
+
+    public IFrameDecoder NewFrameDecoder(DeviceLink link, bool sent) =>
+        IsRtu(link) ? new RtuFrameDecoder(sent) : NewFrameDecoder(sent);
 
     public bool IsRefusal(Exception failure) => failure is ModbusException { Fault: not ModbusFault.Closed };
 
@@ -48,7 +59,12 @@ internal sealed class SunSpecDriver(CurveIndex curveIndex, TimeProvider clock) :
         IDuplexPipe pipe,
         IReadOnlyList<LinkedDevice> devices,
         CancellationToken cancel
-    ) => Task.FromResult<ILinkSession>(new Session(new(pipe, clock), devices.Count, curveIndex, clock));
+    ) =>
+        Task.FromResult<ILinkSession>(
+            new Session(new(pipe, clock) { Rtu = IsRtu(devices[0].Link) }, devices.Count, curveIndex, clock)
+        );
+
+    private static bool IsRtu(DeviceLink link) => link.SettingsAs<SunSpecSettings>().Rtu == true;
 
     private static RegisterMap? MapOf(SunSpecSettings settings)
     {

@@ -26,6 +26,12 @@ internal sealed record SunSpecSettings : DriverSettings
     /// <summary>The sign of the power factor in model 123.</summary>
     public bool? PositivePfIsOverExcited { get; init; }
 
+    /// <summary>Modbus RTU in place of Modbus TCP, for a converter that passes the octets on to a serial line.</summary>
+    public bool? Rtu { get; init; }
+
+    public override bool SharesConnectionWith(DriverSettings other) =>
+        other is SunSpecSettings same && (same.Rtu ?? false) == (Rtu ?? false);
+
     public override TimeSpan? RevertAfter() => TimeSpan.FromSeconds(RevertSeconds ?? DefaultRevertSeconds);
 }
 

@@ -9,8 +9,8 @@ internal sealed class TappedPipe : IDuplexPipe
     {
         IReadOnlyList<Trace> On() =>
             traces.AreUnused ? [] : [.. devices.Select(device => traces.On(device.Entry.Key)).OfType<Trace>()];
-        Input = new Reader(pipe.Input, new(driver.NewFrameDecoder(sent: false), sent: false, On));
-        Output = new Writer(pipe.Output, new(driver.NewFrameDecoder(sent: true), sent: true, On));
+        Input = new Reader(pipe.Input, new(driver.NewFrameDecoder(devices[0].Link, sent: false), sent: false, On));
+        Output = new Writer(pipe.Output, new(driver.NewFrameDecoder(devices[0].Link, sent: true), sent: true, On));
     }
 
     public PipeReader Input { get; }

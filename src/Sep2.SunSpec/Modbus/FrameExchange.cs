@@ -3,7 +3,7 @@ using System.IO.Pipelines;
 namespace Sep2.SunSpec;
 
 /// <summary>Sends requests on one connection, and gives each the reply with its transaction number. It is safe for concurrent use.</summary>
-internal sealed class FrameExchange(IDuplexPipe pipe) : IAsyncDisposable
+internal sealed class FrameExchange(IDuplexPipe pipe) : IFrameExchange
 {
     private readonly Lock _gate = new();
     private readonly SemaphoreSlim _sending = new(1);

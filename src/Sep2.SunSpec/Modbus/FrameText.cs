@@ -2,7 +2,7 @@ using System.Buffers.Binary;
 
 namespace Sep2.SunSpec;
 
-/// <summary>Modbus TCP frames for people to read.</summary>
+/// <summary>Modbus frames for people to read.</summary>
 public static class FrameText
 {
     /// <param name="header">At least six octets.</param>
@@ -26,6 +26,15 @@ public static class FrameText
                         $"write {Words(values)} at {Word(data, 0)}",
                     var (function, _) => $"function {function}",
                 };
+
+    /// <returns>Null while more octets are needed to tell.</returns>
+    public static int? RtuLengthOf(ReadOnlySpan<byte> start, bool isRequest) =>
+        isRequest ? RtuFrame.RequestLength(start) : RtuFrame.ReplyLength(start);
+
+    public static string DescribeRtu(ReadOnlySpan<byte> frame, bool isRequest) =>
+        RtuFrame.IsIntact(frame)
+            ? Describe(new Frame(0, frame[0], frame[1..^2].ToArray()).ToOctets(), isRequest)
+            : "not a Modbus RTU frame, or one with a wrong CRC";
 
     private static ushort Word(byte[] data, int offset) => BinaryPrimitives.ReadUInt16BigEndian(data.AsSpan(offset));
 

@@ -3,22 +3,31 @@ using System.IO.Pipelines;
 namespace Sep2.SunSpec;
 
 /// <summary>
-/// One Modbus TCP connection, which the devices behind it share. It is safe for concurrent use, and waits for one
+/// One Modbus connection, which the devices behind it share. It is safe for concurrent use, and waits for one
 /// reply before the next request, as small controllers need. It takes over the pipe and completes it when disposed of.
 /// </summary>
 public sealed class ModbusClient(IDuplexPipe pipe, TimeProvider clock) : IAsyncDisposable
 {
-    private readonly FrameExchange _exchange = new(pipe);
+    private IFrameExchange? _exchange;
     private RequestScheduler? _scheduler;
 
     /// <summary>The wait for each reply. One that comes later is dropped.</summary>
     public TimeSpan Timeout { get; init; } = TimeSpan.FromSeconds(5);
 
+    /// <summary>Speaks Modbus RTU, to a converter that passes the octets on to a serial line.</summary>
+    public bool Rtu { get; init; }
+
+    private IFrameExchange Exchange =>
+        LazyInitializer.EnsureInitialized(ref _exchange, () =>
+            Rtu ? new RtuExchange(pipe, Timeout, clock) : new FrameExchange(pipe)
+        );
+
     internal TimeProvider Clock => clock;
 
-    private RequestScheduler Scheduler => LazyInitializer.EnsureInitialized(ref _scheduler, () => new(Timeout, clock));
+    private RequestScheduler Scheduler =>
+        LazyInitializer.EnsureInitialized(ref _scheduler, () => new(Timeout, clock) { IsSerial = Rtu });
 
-    public ValueTask DisposeAsync() => _exchange.DisposeAsync();
+    public ValueTask DisposeAsync() => Exchange.DisposeAsync();
 
     /// <summary>For a run of requests to one unit. Until it is disposed of, no request to a silent unit comes between them.</summary>
     public IDisposable Reserve(byte unit) => Scheduler.Reserve(unit);
@@ -92,7 +101,7 @@ public sealed class ModbusClient(IDuplexPipe pipe, TimeProvider clock) : IAsyncD
 
     private async Task<byte[]> ExchangeAsync(byte unit, byte[] request, string what, CancellationToken cancel)
     {
-        var turn = await Scheduler.WaitAsync(unit, cancel).ConfigureAwait(false);
+        var turn = await TurnAsync(unit, cancel).ConfigureAwait(false);
         var received = await TryExchangeAsync(turn, request, cancel).ConfigureAwait(false);
         if (received is null && turn.SharesConnection)
         {
@@ -123,6 +132,23 @@ public sealed class ModbusClient(IDuplexPipe pipe, TimeProvider clock) : IAsyncD
         };
     }
 
+    // A unit that is on hold waits without its turn, so that the others carry on.
+    private async Task<RequestScheduler.Turn> TurnAsync(byte unit, CancellationToken cancel)
+    {
+        while (true)
+        {
+            var turn = await Scheduler.WaitAsync(unit, cancel).ConfigureAwait(false);
+            var hold = Exchange.HoldOf(unit);
+            if (hold < TimeSpan.FromMilliseconds(1))
+            {
+                return turn;
+            }
+
+            Scheduler.End(turn, answered: null);
+            await Task.Delay(hold, clock, cancel).ConfigureAwait(false);
+        }
+    }
+
     /// <returns>Null if no reply came in time.</returns>
     private async Task<Frame?> TryExchangeAsync(RequestScheduler.Turn turn, byte[] request, CancellationToken cancel)
     {
@@ -131,7 +157,7 @@ public sealed class ModbusClient(IDuplexPipe pipe, TimeProvider clock) : IAsyncD
         using var any = CancellationTokenSource.CreateLinkedTokenSource(cancel, timeout.Token);
         try
         {
-            var reply = await _exchange.ExchangeAsync(turn.Unit, request, any.Token).ConfigureAwait(false);
+            var reply = await Exchange.ExchangeAsync(turn.Unit, request, any.Token).ConfigureAwait(false);
             answered = !reply.SaysUnitIsOutOfReach;
             return reply;
         }

@@ -29,6 +29,9 @@ internal sealed class RequestScheduler(TimeSpan timeout, TimeProvider clock)
         Silent,
     }
 
+    /// <summary>On a serial line two replies would collide, so no request ever goes out before the last has ended.</summary>
+    public bool IsSerial { get; init; }
+
     /// <summary>Keeps silent units from being asked between two requests of this unit, until it is disposed of.</summary>
     public IDisposable Reserve(byte unit)
     {
@@ -101,7 +104,7 @@ internal sealed class RequestScheduler(TimeSpan timeout, TimeProvider clock)
         _waiting.Remove(turn);
         _underWay.Add(turn);
         _holder = turn;
-        if (_units[turn.Unit] != Standing.Silent)
+        if (!IsSerial && _units[turn.Unit] != Standing.Silent)
         {
             var patience = _units[turn.Unit] == Standing.InDoubt ? _patienceInDoubt : timeout / 2;
             _patience = clock.CreateTimer(_ => StopWaitingFor(turn), null, patience, Timeout.InfiniteTimeSpan);

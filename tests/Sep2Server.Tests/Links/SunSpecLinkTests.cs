@@ -111,33 +111,30 @@ public sealed class SunSpecLinkTests : LinkTest
         Assert.Contains("'watts' is none of the points", refused.ExpectProblem(400, "link.map"));
     }
 
-    [Fact]
-    public async Task The_link_reads_and_limits_a_pymodbus_server()
+    [Theory]
+    [InlineData(false)]
+    [InlineData(true)]
+    public async Task The_link_reads_and_limits_a_pymodbus_server(bool rtu)
     {
         // Models 1, 103 and 123, laid out from the specification. W is 4500 times 10, and the limit is in hundredths.
         var (inverter, controls) = (Enumerable.Repeat(ushort.MaxValue, 50).ToArray(), new ushort[24]);
         (inverter[12], inverter[13], controls[2], controls[3], controls[21]) = (4500, 1, 1, 10_000, 0xFFFE);
         inverter[16] = 0x8000; // VA is signed, and has another mark for "not implemented".
-        using var server = Pymodbus.Start([
-            0x5375,
-            0x6E53,
-            1,
-            66,
-            .. new ushort[66],
-            103,
-            50,
-            .. inverter,
-            123,
-            24,
-            .. controls,
-            0xFFFF,
-            0,
-        ]);
+        using var server = Pymodbus.Start(
+            [0x5375, 0x6E53, 1, 66, .. new ushort[66], 103, 50, .. inverter, 123, 24, .. controls, 0xFFFF, 0],
+            rtu
+        );
         var port = await server.PortAsync();
         await StartAsync();
-        await AddAsync($"""{SunSpec} "address": "127.0.0.1:{port}" """);
+        await AddAsync($"""{SunSpec} "address": "127.0.0.1:{port}", "rtu": {(rtu ? "true" : "false")}""");
         await ReadAsync("45000 good");
         await DeliveredAsync(await ControlAsync(60, """ "maxLimWPct": 30"""), "started");
+
+        // mbpoll cannot send RTU over TCP. A delivery has started only once the link has read its value back.
+        if (rtu)
+        {
+            return;
+        }
 
         // The limit, its window, its timer, its ramp and its enable.
         var read = await OutsideTool.RunAsync(

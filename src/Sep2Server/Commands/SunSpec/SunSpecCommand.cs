@@ -8,7 +8,7 @@ namespace Sep2Server.Commands;
 
 internal static class SunSpecCommand
 {
-    public static Command Create() => new("sunspec", "Commission a SunSpec Modbus TCP device.") { Scan() };
+    public static Command Create() => new("sunspec", "Commission a SunSpec Modbus device.") { Scan() };
 
     private static Command Scan()
     {
@@ -25,6 +25,10 @@ internal static class SunSpecCommand
         {
             Description = "Also print every point of each known model, with the device's own signs.",
         };
+        var rtu = new Option<bool>("--rtu")
+        {
+            Description = "Speak Modbus RTU, to a converter that passes the octets on to a serial line.",
+        };
         var meter = new MeterOptions();
         var mapFile = CommonOptions.Path("--map", "FILE", "Read a device that is not SunSpec, by this register map.");
         var json = CommonOptions.Json();
@@ -32,6 +36,7 @@ internal static class SunSpecCommand
         {
             address,
             unit,
+            rtu,
             points,
             mapFile,
             timeout,
@@ -45,9 +50,20 @@ internal static class SunSpecCommand
                     PeerAddress.Parse(parsed.GetRequiredValue(address), 502),
                     TimeSpan.FromSeconds(parsed.GetValue(timeout))
                 );
+                if (parsed.GetValue(rtu) && parsed.GetValue(unit) == 0)
+                {
+                    throw new CommandException(
+                        "On a serial line, unit 0 addresses every device at once. Give another --unit."
+                    );
+                }
+
                 var map = parsed.GetValue(mapFile) is { } path ? LoadMap(path) : null;
                 await using var connection = await ConnectAsync(peer, wait, cancel);
-                await using var client = new ModbusClient(connection, TimeProvider.System) { Timeout = wait };
+                await using var client = new ModbusClient(connection, TimeProvider.System)
+                {
+                    Timeout = wait,
+                    Rtu = parsed.GetValue(rtu),
+                };
                 try
                 {
                     IDerDevice device = map is null
