@@ -42,6 +42,12 @@ public sealed class GroupTotals(
     /// <summary>A member's present real power as far as memory has it, for walking a whole fleet.</summary>
     public double? KnownPowerOf(DeviceEntry entry) => Judge(entry, latest.InMemory(entry.Key, Quantity.W))?.Value;
 
+    /// <summary>As <see cref="KnownPowerOf"/>, and null where that is stale.</summary>
+    public double? FreshPowerOf(DeviceEntry entry) =>
+        Judge(entry, latest.InMemory(entry.Key, Quantity.W)) is { Quality: < Quality.Questionable } fresh
+            ? fresh.Value
+            : null;
+
     /// <summary>The totals of today's members at each of the times, by their stored readings, so late ones count too.</summary>
     /// <param name="times">In order.</param>
     public Task<List<Totals>> HistoryAsync(Key group, IReadOnlyList<DateTimeOffset> times, CancellationToken cancel) =>

@@ -129,8 +129,14 @@ public sealed class FleetRouteTests
         Assert.Equal("""["aus","plain"]""", preview["devices"]!.ToJsonString());
 
         // The device that cannot carry an export limit has none to override.
-        Assert.Equal("""[{"control":"old","deviceCount":1}]""", preview["overrides"]!.ToJsonString());
-        Assert.Equal("""[{"control":"own","deviceCount":1}]""", preview["overriddenBy"]!.ToJsonString());
+        Assert.Equal(
+            """[{"control":"old","deviceCount":1,"modes":{"expLimW":5000}}]""",
+            preview["overrides"]!.ToJsonString()
+        );
+        Assert.Equal(
+            """[{"control":"own","deviceCount":1,"modes":{"expLimW":0}}]""",
+            preview["overriddenBy"]!.ToJsonString()
+        );
         Assert.Equal("plain", $"{Assert.Single(preview["unsupported"]!.AsArray())!["device"]}");
         Assert.Equal(2, (await rig.Api.ItemsAsync("/controls")).Count);
     }

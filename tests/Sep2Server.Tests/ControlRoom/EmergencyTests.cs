@@ -48,6 +48,18 @@ public sealed class EmergencyTests(Browser browser)
             $"{order["fleet"]} {order["durationSeconds"]} {order["modes"]!.ToJsonString()}"
         );
 
+        // Before any verdict, the worst is the one that is furthest from the order.
+        rig.Pass(1);
+        foreach (var (id, watts) in plants)
+        {
+            await rig.MeasureAsync(id, watts, seconds: 1);
+        }
+
+        await page.ShowsAsync(
+            "#response div:has-text('Beyond the order')",
+            "and 11\u00A0kW on devices without a verdict yet"
+        );
+        await page.ShowsAsync("#compliance tbody tr:first-child", "c-ignores");
         for (var round = 0; round < 3; round++)
         {
             rig.Pass(40);
@@ -61,7 +73,7 @@ public sealed class EmergencyTests(Browser browser)
         await Assertions
             .Expect(page.Locator("#compliance td:first-child"))
             .ToHaveTextAsync(["c-ignores", "b-slack", "a-obeys"]);
-        await console.ChartShowsAsync(@"Measured.*,11000\].*Ordered.*,0\]");
+        await console.ChartShowsAsync(@"Measured, net.*,11000\].*Measured injection.*,11000\].*Ordered.*,0\]");
         await page.ClickAsync("#compliance a:has-text('1 complies')");
         await Assertions.Expect(page.Locator("#compliance td:first-child")).ToHaveTextAsync(["a-obeys"]);
 
@@ -70,11 +82,16 @@ public sealed class EmergencyTests(Browser browser)
             "#why",
             "It is at 9\u00A0kW, which is beyond what the binding control “Minimum demand” allows"
         );
+        await page.GotoAsync("/emergency");
+        await page.FillAsync("[name=description]", "A second order");
+        await page.PressAsync("Preview");
+        await page.ShowsAsync("dialog .error:has-text('This ends no binding control') li", "Minimum demand");
         await page.GotoAsync("/curves");
         await page.ShowsAsync("#binding", "A binding control runs for the whole fleet");
         await page.PressAsync("End it");
         await page.PressAsync("Confirm");
         await page.LacksAsync("#binding .banner");
+        await Assertions.Expect(page.Locator("main")).ToBeFocusedAsync();
         Assert.Equal("cancelled", (string?)(await rig.Api.GetAsync($"/controls/{order["id"]}"))["status"]);
     }
 

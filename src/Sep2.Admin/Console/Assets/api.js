@@ -16,7 +16,7 @@ export async function send({ method, path, query, body, version }) {
   });
   const answer = await (response.headers.get("Content-Type")?.includes("json") ? response.json() : response.blob());
   if (!response.ok) {
-    throw problemOf(response.status, answer);
+    throw Object.assign(problemOf(response.status, answer), { status: response.status });
   }
 
   return { answer, version: response.headers.get("ETag") };

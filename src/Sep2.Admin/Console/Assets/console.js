@@ -12,6 +12,10 @@ document.getElementById("language")?.addEventListener("click", (event) => {
   location.reload();
 });
 
+// What has the focus must not hide behind the banners, however many there are.
+const banners = /** @type {HTMLElement} */ (document.querySelector(".banners"));
+new ResizeObserver(() => (document.documentElement.style.scrollPaddingTop = `${banners.offsetHeight + 48}px`)).observe(banners);
+
 dress(document.body);
 watchForms(refresh);
 watchFilters();

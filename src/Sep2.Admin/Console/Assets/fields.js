@@ -25,7 +25,8 @@ export async function read(form) {
   const filled = { method, path: route, query: new URLSearchParams(query), fields: JSON.parse(form.dataset["json"] ?? "{}") };
 
   // A patch leaves out what was not touched, or an old page would undo what somebody else has changed since.
-  const isPatch = method === "PATCH" && !("whole" in form.dataset);
+  // A form in which the record is chosen shows none of its values, so there an empty field is the untouched one.
+  const isPatch = method === "PATCH" && !("whole" in form.dataset) && !route.includes("{");
   for (const input of inputs.filter((next) => !isPatch || next.value !== savedValueOf(next))) {
     const companion = inputs.find((other) => other.name === input.dataset["with"]);
     const value = companion?.value.trim() === "" ? undefined : await valueOf(input);

@@ -7,6 +7,8 @@ import { noteSaved, patchBetween, requireUnchanged, shownIn } from "./edits.js";
 import { inputsOf, read } from "./fields.js";
 import { clearOutcome, showRefusal, showResult } from "./outcomes.js";
 import { previews, replacementOfDefault } from "./previews.js";
+import { Problem } from "./problem.js";
+import { changesOf, replacementOf } from "./replacements.js";
 import { t } from "./words.js";
 
 /** Sends the forms that name a route to the API. A refusal leaves the form as it was typed. @param {() => Promise<void>} refresh */
@@ -36,6 +38,11 @@ export function watchForms(refresh) {
     form.removeAttribute("aria-busy");
     if (isDone) {
       await refresh();
+    }
+
+    // The button may have gone with what it ended, and the keyboard would start again at the top.
+    if (isDone && document.activeElement === document.body) {
+      document.getElementById("main")?.focus({ preventScroll: true });
     }
   });
 }
@@ -67,9 +74,14 @@ async function submit(form) {
   const version = "shown" in form.dataset ? await requireUnchanged(form, filled) : null;
   const hasBody = filled.method !== "GET" && filled.method !== "DELETE";
   const call = { ...filled, body: filled.file ?? (hasBody ? JSON.stringify(filled.fields) : null) };
-  const question = await questionOf(form, call);
+  const changes = "replaces" in form.dataset ? await changesOf(form, filled) : null;
+  const question = changes ? replacementOf(changes) : await questionOf(form, call);
   if (question && !(await ask(question))) {
     return false;
+  }
+
+  if (changes && JSON.stringify(changes) !== JSON.stringify(await changesOf(form, filled))) {
+    throw new Problem(t("Somebody has changed this since the page was opened, so nothing was saved. Reload the page, and decide anew."));
   }
 
   if (first) {

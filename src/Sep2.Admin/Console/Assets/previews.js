@@ -1,6 +1,6 @@
 // @ts-check
 import { describe, labelOf, settingsOf, textOf } from "./describe.js";
-import { make } from "./dom.js";
+import { all, make } from "./dom.js";
 import { amount, counted, decimalMark, deviceCount, localTime, message, number, t, zone } from "./words.js";
 
 /** @typedef {import("./dialog.js").Question} Question */
@@ -56,9 +56,10 @@ function control(effect) {
       effect.raisedToMinimumCount > 0 && t("It is raised to the lawful minimum on {0}.", deviceCount(effect.raisedToMinimumCount)),
       belowMinimum(effect.belowMinimum),
       unable(effect),
+      otherBindingControls(),
     ],
     button: t("Send"),
-    pledge: effect.binding ? t("I have checked this. It binds {0}, and nothing overrides it.", reached) : undefined,
+    pledge: effect.binding ? t("I have checked this. It binds {0}, and no ordinary order overrides it.", reached) : undefined,
   };
 }
 
@@ -167,6 +168,12 @@ function rivalsOf(rivals) {
     series > 0 && t("{0} of the devices' shares or envelopes", number(series)),
     rivals.some((rival) => rival.kind === "foreign") && t("an order from outside your company"),
   ].filter(Boolean).join(", ");
+}
+
+/** Limits of different modes all apply, so none overrides another, and a looser one frees nobody. */
+function otherBindingControls() {
+  const running = all(document, "#binding .banner").map((banner) => make("li", {}, (banner.querySelector("span") ?? banner).textContent ?? ""));
+  return running.length > 0 && warning(t("This ends no binding control. Where one of these is tighter, it still holds until you end it."), make("ul", {}, ...running));
 }
 
 /** @param {BelowMinimum} [below] */

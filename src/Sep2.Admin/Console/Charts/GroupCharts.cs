@@ -42,15 +42,20 @@ internal sealed class GroupCharts(
             .Tree.All.Where(other => group == GroupTotals.Fleet || other.Key == group)
             .Select(other => (other.Id, Values: targetHistory.Of(other.Key, times)))
             .Where(target => target.Values.Exists(value => value is not null))
-            .Zip(TargetStyles, (target, style) =>
-                new Line(
-                    T("Target of {0}", target.Id),
-                    [.. times.Zip(target.Values, (time, value) => Line.Point(time, (double?)value))],
-                    style,
-                    Stepped: true
-                )
-            );
-        return [new(T("Measured"), power), .. targets];
+            .Take(TargetStyles.Length + 1)
+            .ToList();
+        var lastShown = targets.Count > TargetStyles.Length ? targets[^2].Id : (Id<Group>?)null;
+        var lines = targets.Zip(TargetStyles, (target, style) =>
+            new Line(
+                target.Id == lastShown
+                    ? T("Target of {0} (further targets are on their groups' pages)", target.Id)
+                    : T("Target of {0}", target.Id),
+                [.. times.Zip(target.Values, (time, value) => Line.Point(time, (double?)value))],
+                style,
+                Stepped: true
+            )
+        );
+        return [new(T("Measured"), power), .. lines];
     }
 
     /// <summary>The power in any window, as finely as the size of the group allows.</summary>

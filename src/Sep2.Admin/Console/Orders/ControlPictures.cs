@@ -14,6 +14,12 @@ internal sealed record ControlPicture(ControlReport Report, IReadOnlyList<Device
     /// <summary>Under a limit on one flow it counts only that flow, or the heat pumps would hide a plant that still generates.</summary>
     public double? MeasuredW { get; init; }
 
+    /// <summary>What devices that have no verdict yet are beyond the order.</summary>
+    public double UnjudgedExcessW { get; init; }
+
+    /// <summary><see cref="MeasuredW"/> of each picture so far. The stored history has only the net power.</summary>
+    public IReadOnlyList<double?[]> Trace { get; init; } = [];
+
     /// <summary>Over all devices that the order bounds, with or without a reading.</summary>
     public double? AllowedInAllW { get; init; }
 
@@ -25,6 +31,8 @@ internal sealed class ControlPictures(
     ControlCompliance compliance,
     GroupIndex groupIndex,
     GroupCharts charts,
+    DeviceIndex deviceIndex,
+    GroupTotals totals,
     TimeProvider clock
 )
 {
@@ -44,7 +52,7 @@ internal sealed class ControlPictures(
         Verdict.Overridden,
     ];
 
-    private readonly ConcurrentDictionary<Key, LatestAnswer<ControlPicture>> _latest = new();
+    private readonly ConcurrentDictionary<Key, (LatestAnswer<ControlPicture> Answer, PowerTrace Trace)> _latest = new();
 
     /// <summary>A little more than the part of the control that has passed.</summary>
     public Interval WindowOf(Control control)
@@ -63,7 +71,8 @@ internal sealed class ControlPictures(
             _latest.Clear();
         }
 
-        return _latest.GetOrAdd(control.Key, _ => new(clock)).GetAsync(() => DrawAsync(control));
+        var (answer, trace) = _latest.GetOrAdd(control.Key, _ => (new(clock), new()));
+        return answer.GetAsync(() => DrawAsync(control, trace));
     }
 
     /// <returns>Null unless the control does nothing but limit real power in one direction.</returns>
@@ -81,13 +90,25 @@ internal sealed class ControlPictures(
             _ => watts,
         };
 
-    private static List<DeviceResult> WorstOf(List<DeviceResult> all)
+    /// <summary>How far a device without a verdict is beyond the order. One that cannot follow a limit counts in full.</summary>
+    private static double UnjudgedExcessOf(Finding finding, PowerFlow? flow) =>
+        finding is { Verdict: Verdict.Settling or Verdict.Unknown, MeasuredW: { } watts }
+            ? flow switch
+            {
+                PowerFlow.Injection => Math.Max(0, watts - (finding.AllowedW ?? 0)),
+                PowerFlow.Draw => Math.Max(0, (finding.AllowedW ?? 0) - watts),
+                _ => Math.Abs(watts - (finding.AllowedW ?? watts)),
+            }
+            : 0;
+
+    private static List<DeviceResult> WorstOf(List<DeviceResult> all, PowerFlow? flow)
     {
         var (byVerdict, byState) = (new int[Verdicts.Length], new int[Enum.GetValues<DeliveryState>().Length]);
         var worst = new List<DeviceResult>();
         foreach (
-            var result in all.OrderBy(result => Array.IndexOf(Verdicts, result.Finding.Verdict))
-                .ThenByDescending(result => result.Finding.ExcessW)
+            var result in all.OrderByDescending(result => result.Finding.ExcessW)
+                .ThenByDescending(result => UnjudgedExcessOf(result.Finding, flow))
+                .ThenBy(result => Array.IndexOf(Verdicts, result.Finding.Verdict))
         )
         {
             var place = Math.Min(byVerdict[(int)result.Finding.Verdict]++, byState[(int)result.Delivery]++);
@@ -100,23 +121,37 @@ internal sealed class ControlPictures(
         return worst;
     }
 
-    private async Task<ControlPicture> DrawAsync(Control control)
+    /// <summary>A verdict needs a reading from after the time to settle. Until that comes, the device still counts with its power.</summary>
+    private DeviceResult WithPresentPower(DeviceResult result) =>
+        result.Finding
+            is { Verdict: Verdict.Settling or Verdict.Unknown, MeasuredW: null, Point: not MeasuringPoint.Site }
+        && deviceIndex.Find(result.Device.Key) is { } entry
+        && totals.FreshPowerOf(entry) is { } watts
+            ? result with
+            {
+                Finding = result.Finding with { MeasuredW = watts },
+            }
+            : result;
+
+    private async Task<ControlPicture> DrawAsync(Control control, PowerTrace trace)
     {
         var report = await compliance.OfAsync(control, null, CancellationToken.None);
-        var all = await report.Results.ToListAsync();
+        var (flow, isRunning) = (LimitedFlowOf(control), control.StatusAt(clock.GetUtcNow()) == ControlStatus.Active);
+        var all = await report.Results.Select(result => isRunning ? WithPresentPower(result) : result).ToListAsync();
         var bounded = all.Select(result => result.Finding)
             .Where(finding => finding is { AllowedW: not null, Verdict: not Verdict.Overridden })
             .ToList();
         var compared = bounded.FindAll(finding => finding.MeasuredW is not null);
+        var measuredW =
+            compared.Count == 0 ? (double?)null : compared.Sum(finding => Along(flow, finding.MeasuredW!.Value));
         var group = control.IsForFleet() ? GroupTotals.Fleet : groupIndex.Tree.Find(control.Group?.Key)?.Key;
-        return new(report with { Results = AsyncEnumerable.Empty<DeviceResult>() }, WorstOf(all))
+        return new(report with { Results = AsyncEnumerable.Empty<DeviceResult>() }, WorstOf(all, flow))
         {
             Compared = compared.Count,
             AllowedW = compared.Count == 0 ? null : compared.Sum(finding => finding.AllowedW),
-            MeasuredW =
-                compared.Count == 0
-                    ? null
-                    : compared.Sum(finding => Along(LimitedFlowOf(control), finding.MeasuredW!.Value)),
+            MeasuredW = measuredW,
+            UnjudgedExcessW = compared.Sum(finding => UnjudgedExcessOf(finding, flow)),
+            Trace = trace.With(report.AsOf, isRunning && flow is not null ? measuredW : null),
             AllowedInAllW = bounded.Count == 0 ? null : bounded.Sum(finding => finding.AllowedW),
             Power = control.Device is null && group is { } key ? await charts.PowerAsync(key, WindowOf(control)) : [],
         };
