@@ -6,17 +6,19 @@ namespace Sep2.Testing;
 /// <summary>A program that we did not write, as an independent check. Skips the test where it is not installed.</summary>
 internal static class OutsideTool
 {
-    public static Process Start(string program, params IEnumerable<string> arguments)
+    public static Process Start(string program, params IEnumerable<string> arguments) =>
+        Start(new ProcessStartInfo(program, arguments));
+
+    public static Process Start(ProcessStartInfo start)
     {
         try
         {
-            return Process.Start(
-                new ProcessStartInfo(program, arguments) { RedirectStandardOutput = true, RedirectStandardError = true }
-            )!;
+            start.RedirectStandardOutput = start.RedirectStandardError = true;
+            return Process.Start(start)!;
         }
         catch (Win32Exception)
         {
-            Assert.Skip($"{program} is not installed.");
+            Assert.Skip($"{start.FileName} is not installed.");
             throw;
         }
     }

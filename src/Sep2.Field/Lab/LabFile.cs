@@ -103,7 +103,7 @@ internal sealed class LabFile(string file, string path, JsonElement value)
 
     /// <summary>Of an object with <c>certificate</c> and <c>key</c>.</summary>
     public Credential Credential() =>
-        Read(() => Pki.Credential.Load(this["certificate"].FilePath(), this["key"].FilePath()));
+        Read(() => Pki.Credential.Load(this["certificate"].FilePath(), this["key"].KeyPath()));
 
     public GatewayId GatewayOf(Certificate certificate) =>
         SmPkiName.GatewayOf(certificate)
@@ -113,6 +113,8 @@ internal sealed class LabFile(string file, string path, JsonElement value)
 
     public LabException Error(string predicate) =>
         new($"In '{file}', {(path.Length == 0 ? "the top level" : path)} {predicate}.");
+
+    private string KeyPath() => KeyReference.IsUri(Text()) ? Text() : FilePath();
 
     private string FilePath() => Path.Combine(Path.GetDirectoryName(file) ?? "", Text());
 

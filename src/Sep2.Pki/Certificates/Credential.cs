@@ -20,7 +20,7 @@ public sealed class Credential
     public static Credential Load(string certificatePath, string keyPath, string? password = null)
     {
         var chain = Certificate.Load(certificatePath, password);
-        var key = PrivateKeys.Load(keyPath, password);
+        var key = PrivateKeys.Load(keyPath, password, chain[0]);
         return PrivateKeys.Match(key, chain[0])
             ? new(chain, key)
             : throw new PkiException(
@@ -42,7 +42,9 @@ public sealed class Credential
     public string KeyPem(string? password = null) =>
         Key is SoftwareKey key
             ? PrivateKeys.ToPem(key, password)
-            : throw new PkiException($"The key of the certificate {Certificate} cannot be exported.");
+            : throw new PkiException(
+                $"The key of the certificate {Certificate} is in a PKCS#11 token, and cannot be exported."
+            );
 
     public byte[] ToPkcs12(string password) => Containers.ToPkcs12(this, password);
 
@@ -57,7 +59,7 @@ public sealed class Credential
     {
         var (certificatePath, keyPath) = (Path.Combine(folder, name + ".crt"), Path.Combine(folder, name + ".key"));
         PkiFile.RequireFree(overwrite, certificatePath, keyPath);
-        PkiFile.Write(keyPath, KeyPem(password), secret: true, overwrite);
+        PrivateKeys.Save(Key, keyPath, overwrite, password);
         PkiFile.Write(certificatePath, ChainPem(), secret: false, overwrite);
         return (certificatePath, keyPath);
     }

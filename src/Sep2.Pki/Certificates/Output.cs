@@ -5,6 +5,9 @@ namespace Sep2.Pki;
 /// <param name="Password">Encrypts the keys.</param>
 public sealed record Output(string Folder, bool Force = false, string? Password = null)
 {
+    /// <summary>The <c>pkcs11:</c> URI of the token in which new keys are made.</summary>
+    public string? Keys { get; init; }
+
     public string PathOf(string name, string ending)
     {
         CertificateIssuer.CheckName(name);
@@ -20,8 +23,10 @@ public sealed record Output(string Folder, bool Force = false, string? Password 
     }
 
     /// <summary>The first line of a file, so that the password shows in no process list or shell history.</summary>
-    public static string ReadPassword(string path) =>
-        PkiFile.Read(path, "password", bytes =>
+    public static string ReadPassword(string path) => ReadSecret(path, "password");
+
+    internal static string ReadSecret(string path, string kind) =>
+        PkiFile.Read(path, kind, bytes =>
             Pem.Decode(bytes).Split('\r', '\n')[0] is { Length: > 0 } line
                 ? line
                 : throw new FormatException("Its first line is empty.")

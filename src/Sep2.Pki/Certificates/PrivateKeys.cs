@@ -19,6 +19,24 @@ internal static class PrivateKeys
         return new((ECPrivateKeyParameters)generator.GenerateKeyPair().Private);
     }
 
+    /// <param name="token">Null makes the key in memory.</param>
+    public static ISigningKey Generate(string curve, Pkcs11Uri? token, string label) =>
+        token is null ? Generate(curve) : TokenKeys.Generate(token, label, curve);
+
+    /// <summary>Writes the key, or for one in a token its URI. Only the owner can read the file.</summary>
+    public static void Save(ISigningKey key, string path, bool overwrite, string? password = null)
+    {
+        var content = key switch
+        {
+            SoftwareKey software => ToPem(software, password),
+            TokenKey inToken when password is null => $"{inToken.Uri}\n",
+            _ => throw new PkiException(
+                "A key in a PKCS#11 token is guarded by the token's PIN. Leave out the password."
+            ),
+        };
+        PkiFile.Write(path, content, secret: true, overwrite);
+    }
+
     public static bool Match(ISigningKey key, Certificate certificate) =>
         certificate.PublicKey is ECPublicKeyParameters publicKey && publicKey.Q.Equals(key.PublicKey.Q);
 
@@ -35,9 +53,16 @@ internal static class PrivateKeys
         return platform.ExportEncryptedPkcs8PrivateKeyPem(password, Containers.Encryption) + "\n";
     }
 
-    /// <summary>Reads a key from PKCS#8, SEC 1 or PKCS#12.</summary>
-    public static SoftwareKey Load(string path, string? password = null) =>
-        new(PkiFile.Read(path, "key", bytes => Parse(bytes, password)));
+    /// <summary>Reads a key from PKCS#8, SEC 1 or PKCS#12, or finds the one that a <see cref="KeyReference"/> names.</summary>
+    /// <param name="certificate">Chooses among the keys of a token.</param>
+    public static ISigningKey Load(string path, string? password = null, Certificate? certificate = null) =>
+        KeyReference.IsUri(path)
+            ? TokenKeys.Find(Pkcs11Uri.Parse(path), certificate)
+            : PkiFile.Read<ISigningKey>(path, "key", bytes =>
+                KeyReference.In(bytes) is { } uri
+                    ? TokenKeys.Find(uri, certificate)
+                    : new SoftwareKey(Parse(bytes, password))
+            );
 
     private static ECPrivateKeyParameters Parse(byte[] bytes, string? password)
     {

@@ -1,3 +1,5 @@
+using System.Security.Cryptography;
+
 namespace Sep2.Pki;
 
 /// <summary>Issuing as an admin does it: on record, and audited. The record comes before the files, so nothing exists that cannot be revoked.</summary>
@@ -60,9 +62,10 @@ public sealed class IssueCommands(PkiFolder folder, string actor)
     {
         var chosen = folder.Profile(profile);
         RequireFree(output, name, ".key", ".csr");
-        var key = PrivateKeys.Generate(chosen.Curve);
+        var token = folder.KeyTokens.For(output, output.PathOf(name, ".key"), folder.KeyPath(chosen.Name));
+        var key = PrivateKeys.Generate(chosen.Curve, token, name);
         var request = SigningRequest.Create(chosen, name, hosts ?? [], key);
-        PkiFile.Write(output.PathOf(name, ".key"), PrivateKeys.ToPem(key, output.Password), secret: true, output.Force);
+        PrivateKeys.Save(key, output.PathOf(name, ".key"), output.Force, output.Password);
         PkiFile.Write(output.PathOf(name, ".csr"), request, secret: false, output.Force);
         folder.Audit.Add(actor, "pki.requested", $"{chosen.Name} '{name}'");
         return request;
@@ -117,8 +120,55 @@ public sealed class IssueCommands(PkiFolder folder, string actor)
     public static bool Answers(IEnumerable<Certificate> answer, string keyPath) =>
         PrivateKeys.Load(keyPath) is var key && answer.Any(certificate => PrivateKeys.Match(key, certificate));
 
+    /// <summary>Brings a key into a token, and leaves its URI in the file.</summary>
+    /// <returns>That URI.</returns>
+    public string MoveKey(string keyPath, string? password, string keys)
+    {
+        var token = folder.KeyTokens.Named(keys);
+        var key = PrivateKeys.Load(keyPath, password);
+        if (key is TokenKey present)
+        {
+            return present.Uri.Token == token
+                ? $"{present.Uri}"
+                : throw new PkiException(
+                    $"The key '{keyPath}' is in the {present.Uri.TokenName}, and cannot leave it."
+                );
+        }
+
+        if (PkiFile.Read(keyPath, "key", HoldsCertificate))
+        {
+            throw new PkiException(
+                $"'{keyPath}' also holds a certificate, which would be lost. Part them with 'sep2 pki import'."
+            );
+        }
+
+        var moved = TokenKeys.Import(token, Path.GetFileNameWithoutExtension(keyPath), (SoftwareKey)key);
+
+        // The file is the only other copy, so it goes only after the token has shown that it signs with this key.
+        var challenge = RandomNumberGenerator.GetBytes(32);
+        using var verifier = new VerifyingKey(key.PublicKey, platformCurve: null);
+        if (!verifier.Verifies(challenge, moved.SignHash(challenge)))
+        {
+            throw new PkiException(
+                $"The {token.TokenName} signs wrongly with the key '{keyPath}'. The file is unchanged."
+            );
+        }
+
+        // A link would be replaced, and the key would stay where it points.
+        PrivateKeys.Save(
+            moved,
+            File.ResolveLinkTarget(keyPath, returnFinalTarget: true)?.FullName ?? keyPath,
+            overwrite: true
+        );
+        folder.Audit.Add(actor, "pki.keyMoved", $"'{Path.GetFileName(keyPath)}' into the {token.TokenName}");
+        return $"{moved.Uri}";
+    }
+
     internal static string Describe(Certificate certificate) =>
         $"serial number {certificate.SerialNumber}, LFDI {certificate.Lfdi}, issued by '{PeerText.Printable(certificate.Issuer)}'";
+
+    private static bool HoldsCertificate(byte[] content) =>
+        Containers.IsPkcs12(content) || content.AsSpan().IndexOf("BEGIN CERTIFICATE"u8) >= 0;
 
     private static void RequireFree(Output? output, string name, params string[] endings) =>
         PkiFile.RequireFree(
@@ -136,7 +186,16 @@ public sealed class IssueCommands(PkiFolder folder, string actor)
     )
     {
         RequireFree(output, name, ".crt", ".key");
-        var credential = CertificateIssuer.Issue(issuance.Profile, subjectName, issuance.Ca, folder.Clock, hosts);
+        var token = output is null ? null : folder.KeyTokens.For(output, output.PathOf(name, ".key"));
+        var key = PrivateKeys.Generate(issuance.Profile.Curve, token, name);
+        var credential = CertificateIssuer.Issue(
+            issuance.Profile,
+            subjectName,
+            issuance.Ca,
+            folder.Clock,
+            hosts ?? [],
+            key
+        );
         Record(issuance.Profile, name, credential.Certificate, remark);
         if (output is not null)
         {

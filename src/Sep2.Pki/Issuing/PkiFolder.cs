@@ -29,6 +29,8 @@ public sealed class PkiFolder(string dataDirectory, TimeProvider clock)
 
     internal TimeProvider Clock => clock;
 
+    internal KeyTokens KeyTokens => new(this);
+
     /// <summary>The members that have a certificate.</summary>
     public IEnumerable<string> Present =>
         Members.Select(member => member.Profile).Append("mca").Where(member => File.Exists(CertificatePath(member)));
@@ -87,8 +89,13 @@ public sealed class PkiFolder(string dataDirectory, TimeProvider clock)
     /// <summary>Creates whatever is missing and keeps the rest, so it also completes a run that was killed.</summary>
     /// <param name="hosts">DNS names and IP addresses for the server's certificates, besides this machine's.</param>
     /// <param name="force">Replace everything. No certificate issued so far is trusted afterwards.</param>
+    /// <param name="keys">The <c>pkcs11:</c> URI of a token for the keys. The default is where the folder's keys are.</param>
     /// <returns>The certificate files that were created.</returns>
-    public IReadOnlyList<string> Initialize(IReadOnlyList<string>? hosts = null, bool force = false)
+    public IReadOnlyList<string> Initialize(
+        IReadOnlyList<string>? hosts = null,
+        bool force = false,
+        string? keys = null
+    )
     {
         // A complete folder may be read-only.
         if (!force && !Members.Any(member => IsWanted(member.Profile)))
@@ -96,9 +103,15 @@ public sealed class PkiFolder(string dataDirectory, TimeProvider clock)
             return [];
         }
 
-        // A bad host must stop the run before anything is replaced.
+        // A bad host or token must stop the run before anything is replaced.
         ProfileExtensions.CheckHosts(hosts ?? []);
-        var created = CreateMissing(hosts ?? [], force);
+        var token = keys is null ? KeyTokens.OfFolder() : KeyTokens.Named(keys);
+        if (token is not null)
+        {
+            Pkcs11Token.Of(token).Check();
+        }
+
+        var created = CreateMissing(hosts ?? [], force, token);
 
         // On record, they can still be revoked after their files have been replaced.
         IssuanceLog.Append(
@@ -168,7 +181,7 @@ public sealed class PkiFolder(string dataDirectory, TimeProvider clock)
             ? Directory.GetFiles(folder, "*.json")
             : [];
 
-    private List<string> CreateMissing(IReadOnlyList<string> hosts, bool force)
+    private List<string> CreateMissing(IReadOnlyList<string> hosts, bool force, Pkcs11Uri? token)
     {
         using var held = FolderLock.Take(Location);
         Array.ForEach(Directory.GetFiles(Location, "*.tmp"), File.Delete);
@@ -181,11 +194,11 @@ public sealed class PkiFolder(string dataDirectory, TimeProvider clock)
             }
         }
 
-        AuditKeys.CreateMissing();
+        AuditKeys.CreateMissing(token);
         List<string> created = [];
         foreach (var (profile, name) in Members.Where(member => IsWanted(member.Profile)))
         {
-            Create(CertificateProfile.Named(profile), name, hosts);
+            Create(CertificateProfile.Named(profile), name, hosts, token);
             created.Add(profile);
         }
 
@@ -203,19 +216,14 @@ public sealed class PkiFolder(string dataDirectory, TimeProvider clock)
 
     private Credential? IssuerOf(CertificateProfile profile) => profile.Issuer is { } issuer ? LoadCa(issuer) : null;
 
-    private void Create(CertificateProfile profile, string name, IReadOnlyList<string> hosts)
+    private void Create(CertificateProfile profile, string name, IReadOnlyList<string> hosts, Pkcs11Uri? token)
     {
         var issuer = IssuerOf(profile);
         var keyPath = KeyPath(profile.Name);
         if (!File.Exists(keyPath))
         {
             RefuseToOrphan(profile);
-            PkiFile.Write(
-                keyPath,
-                PrivateKeys.ToPem(PrivateKeys.Generate(profile.Curve)),
-                secret: true,
-                overwrite: false
-            );
+            PrivateKeys.Save(PrivateKeys.Generate(profile.Curve, token, profile.Name), keyPath, overwrite: false);
         }
 
         // The certificate comes last and marks the member as complete. A key without one is taken up again.

@@ -16,7 +16,7 @@ public sealed class AuditKeys(PkiFolder folder)
         if (!File.Exists(KeyPath) || !File.Exists(PublicKeyPath))
         {
             using var held = FolderLock.Take(folder.Location);
-            CreateMissing();
+            CreateMissing(folder.KeyTokens.OfFolder());
         }
 
         return PrivateKeys.Load(KeyPath);
@@ -30,7 +30,7 @@ public sealed class AuditKeys(PkiFolder folder)
     }
 
     /// <summary>The caller holds the folder's lock.</summary>
-    internal void CreateMissing()
+    internal void CreateMissing(Pkcs11Uri? token)
     {
         var isNew = !File.Exists(KeyPath);
         if (isNew && File.Exists(PublicKeyPath))
@@ -42,12 +42,7 @@ public sealed class AuditKeys(PkiFolder folder)
 
         if (isNew)
         {
-            PkiFile.Write(
-                KeyPath,
-                PrivateKeys.ToPem(PrivateKeys.Generate("secp256r1")),
-                secret: true,
-                overwrite: false
-            );
+            PrivateKeys.Save(PrivateKeys.Generate("secp256r1", token, "audit"), KeyPath, overwrite: false);
         }
 
         if (!File.Exists(PublicKeyPath))

@@ -10,6 +10,9 @@ public interface ISigningKey
 {
     ECPublicKeyParameters PublicKey { get; }
 
+    /// <summary>Such a key blocks its caller for as long as the hardware security module takes.</summary>
+    bool IsInToken => false;
+
     /// <summary>Makes an ECDSA signature, in DER. It may be called from several threads at once.</summary>
     byte[] SignHash(byte[] hash);
 }

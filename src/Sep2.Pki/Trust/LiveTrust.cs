@@ -78,6 +78,7 @@ public sealed class LiveTrust
                     .Concat(_conditions.Select(condition => (Name: condition.Subject, Cause: condition.Cause())))
                     .Where(alarm => alarm.Cause is not null)
                     .Select(alarm => new PkiAlarm(alarm.Name, alarm.Cause!)),
+                .. Pkcs11Token.Alarms(),
             ];
         }
     }
@@ -96,8 +97,15 @@ public sealed class LiveTrust
         return () => Volatile.Read(ref current)!;
     }
 
-    public Func<Credential> FollowCredential(string name, string certificatePath, string keyPath) =>
-        Follow(name, [certificatePath, keyPath], () => Credential.Load(certificatePath, keyPath));
+    public Func<Credential> FollowCredential(string name, string certificatePath, string keyPath)
+    {
+        if (KeyReference.IsUri(keyPath))
+        {
+            Folder.KeyTokens.RefusePinInFolder(Pkcs11Uri.Parse(keyPath));
+        }
+
+        return Follow(name, [certificatePath, keyPath], () => Credential.Load(certificatePath, keyPath));
+    }
 
     /// <summary>For a listener beyond loopback: raises an alarm while it shows or trusts the generated test PKI.</summary>
     public void WarnOfTestPki(string listener, Func<Credential> own, TrustStore trusted)
@@ -122,6 +130,7 @@ public sealed class LiveTrust
     /// <returns>The names of what has changed.</returns>
     public IReadOnlyList<string> Reload()
     {
+        Pkcs11Token.ProbeAll();
         lock (_lock)
         {
             var changed = _watched.Where(files => files.Refresh()).Select(files => files.Name).ToList();

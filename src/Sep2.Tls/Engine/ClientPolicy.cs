@@ -27,7 +27,7 @@ internal sealed class ClientPolicy(Negotiation negotiation)
         negotiation.Judge(serverCertificate.Certificate);
 
     public TlsCredentials GetClientCredentials(CertificateRequest certificateRequest) =>
-        negotiation.Identity.Signer(m_context, certificateRequest.SupportedSignatureAlgorithms);
+        negotiation.Signer(m_context, certificateRequest.SupportedSignatureAlgorithms);
 
     public override void NotifyHandshakeComplete()
     {

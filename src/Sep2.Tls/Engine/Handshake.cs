@@ -32,20 +32,30 @@ internal static class Handshake
                 var read = await transport.Input.ReadAsync(stop.Token);
                 var input = read.Buffer;
                 heard |= !input.IsEmpty;
-                var hasTurn = false;
                 try
                 {
-                    hasTurn = turns is not null && !input.IsEmpty && await turns.EnterAsync(hasBegun: consumed > 0);
+                    if (turns is not null && !input.IsEmpty)
+                    {
+                        await turns.EnterAsync(hasBegun: consumed > 0);
+                    }
+
                     stop.Token.ThrowIfCancellationRequested();
-                    codec.OfferHandshake(ref input);
+                    if (settings.Credential.Key.IsInToken)
+                    {
+                        // Waiting for the token is no computing, so other handshakes get the turn meanwhile.
+                        var offered = codec.OfferHandshakeOnOwnThreadAsync(input, () => turns?.Leave());
+                        input = input.Slice(await offered.WaitAsync(stop.Token));
+                    }
+                    else
+                    {
+                        codec.OfferHandshake(ref input);
+                    }
+
                     consumed += read.Buffer.Length - input.Length;
                 }
                 finally
                 {
-                    if (hasTurn)
-                    {
-                        turns!.Leave();
-                    }
+                    turns?.Leave();
 
                     // Data may follow the last handshake record, and must wake the next reader.
                     transport.Input.AdvanceTo(input.Start, codec.IsEstablished ? input.Start : input.End);

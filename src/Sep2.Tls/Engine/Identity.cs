@@ -6,7 +6,7 @@ using Sep2.Pki;
 namespace Sep2.Tls;
 
 /// <summary>A credential in BouncyCastle's form, made once and shared by its connections.</summary>
-internal sealed class Identity : TlsSigner
+internal sealed class Identity
 {
     private static readonly ConditionalWeakTable<Credential, Identity> Known = [];
 
@@ -29,15 +29,30 @@ internal sealed class Identity : TlsSigner
 
     public static Identity Of(Credential credential) => Known.GetValue(credential, c => new(c));
 
-    public TlsCredentialedSigner Signer(TlsContext context, IList<SignatureAndHashAlgorithm>? accepted)
+    public TlsCredentialedSigner Signer(
+        TlsContext context,
+        IList<SignatureAndHashAlgorithm>? accepted,
+        Action? beforeSigning
+    )
     {
         var algorithm = Algorithms.Signatures.FirstOrDefault(ours => accepted?.Contains(ours) == true)
             ?? throw Negotiation.Mismatch("the peer accepts no ECDSA signature with SHA-256, SHA-384 or SHA-512");
-        return new DefaultTlsCredentialedSigner(new TlsCryptoParameters(context), this, _chain, algorithm);
+        return new DefaultTlsCredentialedSigner(
+            new TlsCryptoParameters(context),
+            new KeySigner(_credential.Key, beforeSigning),
+            _chain,
+            algorithm
+        );
     }
 
-    public byte[] GenerateRawSignature(SignatureAndHashAlgorithm algorithm, byte[] hash) =>
-        _credential.Key.SignHash(hash);
+    private sealed class KeySigner(ISigningKey key, Action? beforeSigning) : TlsSigner
+    {
+        public byte[] GenerateRawSignature(SignatureAndHashAlgorithm algorithm, byte[] hash)
+        {
+            beforeSigning?.Invoke();
+            return key.SignHash(hash);
+        }
 
-    public TlsStreamSigner? GetStreamSigner(SignatureAndHashAlgorithm algorithm) => null;
+        public TlsStreamSigner? GetStreamSigner(SignatureAndHashAlgorithm algorithm) => null;
+    }
 }

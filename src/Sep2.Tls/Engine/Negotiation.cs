@@ -33,11 +33,17 @@ internal sealed class Negotiation(TlsSettings settings)
     /// <summary>The peer's close_notify has arrived. Unlike BouncyCastle by itself, we may go on sending.</summary>
     public bool PeerClosed { get; private set; }
 
+    /// <summary>Called on the handshake's thread before our key signs.</summary>
+    public Action? BeforeSigning { get; set; }
+
     public static TlsFatalAlert Mismatch(string cause, short alert = AlertDescription.handshake_failure) =>
         new(alert, new TlsException(TlsFailure.ProtocolError, cause));
 
     // Fatal, because a warning for each attempt would let a peer queue up output without limit.
     public static TlsFatalAlert Renegotiation() => Mismatch("the peer asked to renegotiate, which is not supported");
+
+    public TlsCredentialedSigner Signer(TlsContext context, IList<SignatureAndHashAlgorithm>? accepted) =>
+        Identity.Signer(context, accepted, BeforeSigning);
 
     /// <returns>Whether the warning ends the peer's direction, in which case BouncyCastle must not see it.</returns>
     public bool TakeCloseNotify(short warning, bool isEstablished)
@@ -104,6 +110,11 @@ internal sealed class Negotiation(TlsSettings settings)
         failure switch
         {
             { InnerException: TlsException ours } => ours,
+            { InnerException: PkiException key } => new(
+                TlsFailure.Busy,
+                $"our key cannot sign. {key.Message.TrimEnd('.')}",
+                key
+            ),
             TlsFatalAlertReceived alert => new(
                 TlsFailure.AlertReceived,
                 $"the peer sent the TLS alert {AlertDescription.GetText(alert.AlertDescription)}{Advice(alert.AlertDescription)}",

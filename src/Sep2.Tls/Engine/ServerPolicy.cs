@@ -100,5 +100,5 @@ internal sealed class ServerPolicy(Negotiation negotiation) : DefaultTlsServer(n
     protected override int SelectECDH(int minimumCurveBits) => negotiation.Identity.Group;
 
     protected override TlsCredentialedSigner GetECDsaSignerCredentials() =>
-        negotiation.Identity.Signer(m_context, m_context.SecurityParameters.ClientSigAlgs);
+        negotiation.Signer(m_context, m_context.SecurityParameters.ClientSigAlgs);
 }

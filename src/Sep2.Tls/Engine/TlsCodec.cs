@@ -22,6 +22,28 @@ internal sealed class TlsCodec(TlsProtocol engine, Negotiation negotiation) : IS
         while (!IsEstablished && TryOffer(ref input, null)) { }
     }
 
+    /// <summary>
+    /// For a key in a token, which would block a thread of the pool. The thread works on a copy, so the caller may give
+    /// up waiting, and must then leave this codec alone.
+    /// </summary>
+    /// <returns>How many bytes were taken.</returns>
+    public Task<long> OfferHandshakeOnOwnThreadAsync(ReadOnlySequence<byte> input, Action beforeSigning)
+    {
+        var copy = input.ToArray();
+        negotiation.BeforeSigning = beforeSigning;
+        return Task.Factory.StartNew(
+            () =>
+            {
+                var rest = new ReadOnlySequence<byte>(copy);
+                OfferHandshake(ref rest);
+                return copy.Length - rest.Length;
+            },
+            CancellationToken.None,
+            TaskCreationOptions.LongRunning | TaskCreationOptions.RunContinuationsAsynchronously,
+            TaskScheduler.Default
+        );
+    }
+
     public bool Decode(ref ReadOnlySequence<byte> input, bool isFinal, IBufferWriter<byte> output)
     {
         lock (_lock)

@@ -44,14 +44,18 @@ internal sealed class HandshakeTurns(
     // A handshake that began any later might time out at either end after all, and its work would be lost.
     private static readonly TimeSpan LongestWait = TimeSpan.FromSeconds(10);
 
+    private int _turnsHeld;
+
     /// <exception cref="TlsException">Too many are waiting, or this one has waited too long.</exception>
-    public async ValueTask<bool> EnterAsync(bool hasBegun)
+    public async ValueTask EnterAsync(bool hasBegun)
     {
         if (computing.TryEnter())
         {
+            _turnsHeld = 1;
+
             // Otherwise a backlog would wait unseen in the thread pool, and everything else behind it.
             await Task.Yield();
-            return true;
+            return;
         }
 
         var since = clock.GetTimestamp();
@@ -59,7 +63,8 @@ internal sealed class HandshakeTurns(
         {
             if (hasBegun || clock.GetElapsedTime(since) < LongestWait)
             {
-                return true;
+                _turnsHeld = 1;
+                return;
             }
 
             computing.Leave();
@@ -68,7 +73,14 @@ internal sealed class HandshakeTurns(
         throw new TlsException(TlsFailure.Busy, "the server is busy with other handshakes");
     }
 
-    public void Leave() => computing.Leave();
+    /// <summary>Gives the turn back if this handshake has one. Any thread may call it.</summary>
+    public void Leave()
+    {
+        if (Interlocked.Exchange(ref _turnsHeld, 0) > 0)
+        {
+            computing.Leave();
+        }
+    }
 
     public void Dispose() => slot.Dispose();
 }

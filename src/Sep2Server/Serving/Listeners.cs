@@ -160,6 +160,7 @@ internal sealed class Listeners(
     // Browsers and HTTP libraries call here, so this port takes any certificate that the platform's TLS does.
     private static SslStreamCertificateContext AdminCertificate(string certificate, string key)
     {
+        KeyReference.RefuseToken("Admin:Key", key);
         try
         {
             var chain = new X509Certificate2Collection();

@@ -33,6 +33,7 @@ internal sealed class SyslogSettings
 
     public SslClientAuthenticationOptions? LoadTls()
     {
+        Sep2.Pki.KeyReference.RefuseToken("Audit:Syslog:Key", Key);
         try
         {
             return Address is not { } address

@@ -79,7 +79,7 @@ public sealed class OverloadTests
         clock.Advance(TimeSpan.FromSeconds(10));
 
         queue.Leave();
-        Assert.True(await begun);
+        await begun;
         turns.Leave();
 
         Assert.Equal(TlsFailure.Busy, (await Assert.ThrowsAsync<TlsException>(() => hello)).Failure);

@@ -23,9 +23,8 @@ public sealed class ProcessTests
         foreach (var killAfter in new[] { 40, 170, 0 })
         {
             using var server = await ServerProcess.StartAsync(files.Folder.Path);
-            using var admin = ClientOf(server, "Admin:Listen", "http", new());
-            using var tls = ClientOf(
-                server,
+            using var admin = server.ClientOf("Admin:Listen", "http", new());
+            using var tls = server.ClientOf(
                 "Devices:Listen",
                 "https",
                 new() { SslOptions = files.TlsOptions(credential) }
@@ -186,13 +185,6 @@ public sealed class ProcessTests
             ).Message,
             StringComparison.Ordinal
         );
-    }
-
-    private static HttpClient ClientOf(ServerProcess server, string setting, string scheme, SocketsHttpHandler handler)
-    {
-        handler.UseProxy = false;
-        var invoker = new HttpMessageInvoker(handler);
-        return new(new Rig.Redirect(() => (new($"{scheme}://{server.Addresses[setting]}"), invoker)));
     }
 
     private static async Task<string> FailureAsync(string data, params string[] settings)

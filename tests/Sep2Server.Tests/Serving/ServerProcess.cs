@@ -11,26 +11,28 @@ internal sealed partial class ServerProcess(Process process) : IDisposable
     /// <summary>By the setting, such as <c>Admin:Listen</c>.</summary>
     public Dictionary<string, string> Addresses { get; } = [];
 
-    public static ServerProcess Launch(string data, params string[] settings) =>
-        new(
-            OutsideTool.Start(
-                "dotnet",
-                [
-                    Path.Combine(AppContext.BaseDirectory, "sep2.dll"),
-                    "serve",
-                    "--data",
-                    data,
-                    "--Devices:Listen=127.0.0.1:0",
-                    "--Admin:Listen=127.0.0.1:0",
-                    "--Tunnels:default:Listen=127.0.0.1:0",
-                    .. settings,
-                ]
-            )
-        );
+    public static ProcessStartInfo Command(params IEnumerable<string> arguments) =>
+        new("dotnet", [Path.Combine(AppContext.BaseDirectory, "sep2.dll"), .. arguments]);
 
-    public static async Task<ServerProcess> StartAsync(string data)
+    public static ProcessStartInfo Serving(string data, params string[] settings) =>
+        Command([
+            "serve",
+            "--data",
+            data,
+            "--Devices:Listen=127.0.0.1:0",
+            "--Admin:Listen=127.0.0.1:0",
+            "--Tunnels:default:Listen=127.0.0.1:0",
+            .. settings,
+        ]);
+
+    public static ServerProcess Launch(string data, params string[] settings) =>
+        new(OutsideTool.Start(Serving(data, settings)));
+
+    public static Task<ServerProcess> StartAsync(string data) => StartAsync(Serving(data));
+
+    public static async Task<ServerProcess> StartAsync(ProcessStartInfo serving)
     {
-        var server = Launch(data);
+        var server = new ServerProcess(OutsideTool.Start(serving));
         while (await server.Process.StandardOutput.ReadLineAsync().WaitAsync(Api.Patience) is { } line)
         {
             if (line.Contains("Ready", StringComparison.Ordinal))
@@ -46,6 +48,13 @@ internal sealed partial class ServerProcess(Process process) : IDisposable
         }
 
         throw new InvalidOperationException(await server.Process.StandardError.ReadToEndAsync());
+    }
+
+    public HttpClient ClientOf(string setting, string scheme, SocketsHttpHandler handler)
+    {
+        handler.UseProxy = false;
+        var invoker = new HttpMessageInvoker(handler);
+        return new(new Rig.Redirect(() => (new($"{scheme}://{Addresses[setting]}"), invoker)));
     }
 
     /// <summary>SIGKILL: nothing of ours runs any more.</summary>

@@ -15,6 +15,7 @@ internal static class PkiCommand
             PkiFileCommands.Request(),
             PkiFileCommands.Import(),
             PkiFileCommands.Export(),
+            PkiMoveKeyCommand.Create(),
             PkiListCommands.List(),
             PkiListCommands.Expiring(),
             PkiListCommands.Profile(),

@@ -28,6 +28,7 @@ internal static class PkiFileCommands
             CommonOptions.Force("Replace the files.")
         );
         var folder = CommonOptions.Path("--out", "OUT", "The folder for NAME.csr and NAME.key.", required: true);
+        var keys = PkiOptions.Keys();
         var command = new Command("request", "Make a key, and a request for an outside CA.")
         {
             profile,
@@ -36,6 +37,7 @@ internal static class PkiFileCommands
             data,
             hosts,
             password,
+            keys,
             force,
             json,
         };
@@ -44,6 +46,9 @@ internal static class PkiFileCommands
             var (named, output) = (
                 parsed.GetRequiredValue(name),
                 new Output(parsed.GetRequiredValue(folder), parsed.GetValue(force), parsed.Secret(password))
+                {
+                    Keys = parsed.GetValue(keys),
+                }
             );
             new IssueCommands(parsed.Folder(data), AuditSpool.LocalUser).Request(
                 parsed.GetRequiredValue(profile),

@@ -9,6 +9,7 @@ internal static class PkiInitCommand
     {
         var (data, json) = (CommonOptions.Data(), CommonOptions.Json());
         var hosts = PkiOptions.Hosts("the server's certificates");
+        var keys = PkiOptions.Keys();
         var force = CommonOptions.Force("Replace the PKI. No certificate issued so far is trusted afterwards.");
         var command = new Command(
             "init",
@@ -17,13 +18,21 @@ internal static class PkiInitCommand
         {
             data,
             hosts,
+            keys,
             force,
             json,
         };
         command.SetAction(parsed =>
         {
             var folder = new PkiFolder(parsed.GetRequiredValue(data), TimeProvider.System);
-            var created = folder.Initialize(parsed.GetValue(hosts), parsed.GetValue(force));
+            var created = folder.Initialize(parsed.GetValue(hosts), parsed.GetValue(force), parsed.GetValue(keys));
+            if (created.Count == 0 && parsed.GetValue(keys) is not null)
+            {
+                throw new CommandException(
+                    "The keys exist, so --keys has no effect. Bring them into the token with 'sep2 pki move-key'."
+                );
+            }
+
             if (created.Count == 0 && parsed.GetValue(hosts) is [var host, ..])
             {
                 throw new CommandException(
@@ -54,6 +63,10 @@ internal static class PkiInitCommand
             (
                 "Let clients reach the server under another name",
                 "sep2 pki init --data /var/lib/sep2 --host der.example.org"
+            ),
+            (
+                "Keep every key in a hardware security module",
+                "sep2 pki init --keys 'pkcs11:token=sep2?module-path=/usr/lib/softhsm/libsofthsm2.so&pin-source=/etc/sep2/pin'"
             )
         );
     }

@@ -14,6 +14,7 @@ internal sealed class PkiIssueCommand
     );
     private readonly Option<string> _data = CommonOptions.Data();
     private readonly Option<string> _password = PkiOptions.OutPassword();
+    private readonly Option<string> _keys = PkiOptions.Keys();
     private readonly Option<string[]> _hosts = PkiOptions.Hosts("a profile that has host names");
     private readonly Option<bool> _force = CommonOptions.Force("Replace the files.");
     private readonly Option<bool> _json = CommonOptions.Json();
@@ -30,6 +31,7 @@ internal sealed class PkiIssueCommand
             name,
             own._hosts,
             own._password,
+            own._keys,
         }.With(own.Common);
         command.SetAction(parsed =>
         {
@@ -104,6 +106,7 @@ internal sealed class PkiIssueCommand
             file,
             password,
             own._password,
+            own._keys,
         }.With(own.Common);
         command.SetAction(parsed =>
         {
@@ -140,7 +143,10 @@ internal sealed class PkiIssueCommand
     private static IssueCommands Commands(PkiFolder folder) => new(folder, AuditSpool.LocalUser);
 
     private Output Output(ParseResult parsed) =>
-        new(parsed.GetRequiredValue(_out), parsed.GetValue(_force), parsed.Secret(_password));
+        new(parsed.GetRequiredValue(_out), parsed.GetValue(_force), parsed.Secret(_password))
+        {
+            Keys = parsed.GetValue(_keys),
+        };
 
     private void Print(ParseResult parsed, Certificate issued, string certificate, string? key, string? note = null)
     {

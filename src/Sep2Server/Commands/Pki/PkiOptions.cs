@@ -25,6 +25,14 @@ internal static class PkiOptions
     public static Option<string> OutPassword() =>
         CommonOptions.Path("--out-password-file", "FILE", "Its first line encrypts the key that is written.");
 
+    public static Option<string> Keys(bool required = false) =>
+        CommonOptions.Path(
+            "--keys",
+            "URI",
+            "The PKCS#11 token that keeps the keys, as pkcs11:token=LABEL?module-path=LIBRARY&pin-source=FILE.",
+            required
+        );
+
     public static Option<string[]> Hosts(string whose) =>
         new("--host")
         {

@@ -1,0 +1,28 @@
+namespace Sep2.Pki;
+
+/// <summary>
+/// Wherever a key file is named, a <c>pkcs11:</c> URI may stand instead. A key file may also hold such a URI as its only
+/// line, which keeps the names of the <c>pki</c> folder the same wherever its keys are.
+/// </summary>
+public static class KeyReference
+{
+    public static bool IsUri(string keyPath) => Pkcs11Uri.IsOne(keyPath);
+
+    /// <summary>For TLS that the platform speaks, which needs the key itself.</summary>
+    /// <exception cref="PkiException">The key is in a token.</exception>
+    public static void RefuseToken(string setting, string? keyPath)
+    {
+        if (keyPath is not null && IsUri(keyPath))
+        {
+            throw new PkiException($"{setting} cannot be a key in a PKCS#11 token. Name a PEM file.");
+        }
+    }
+
+    /// <returns>Null if there is no such file, or it holds the key itself.</returns>
+    internal static Pkcs11Uri? InFile(string path) => File.Exists(path) ? PkiFile.Read(path, "key", In) : null;
+
+    internal static Pkcs11Uri? In(byte[] content) =>
+        System.Text.Encoding.UTF8.GetString(content).Trim('\uFEFF', ' ', '\r', '\n') is var text && IsUri(text)
+            ? Pkcs11Uri.Parse(text)
+            : null;
+}

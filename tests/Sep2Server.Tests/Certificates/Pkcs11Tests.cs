@@ -1,0 +1,116 @@
+using Sep2Server.Tests.Serving;
+
+namespace Sep2Server.Tests.Certificates;
+
+public sealed class Pkcs11Tests
+{
+    private const string Participant = "--Tunnels:default:Certificate=data/pki/participant.crt";
+
+    [Fact]
+    public async Task With_every_key_in_a_token_OpenSSL_accepts_what_is_signed_and_the_server_outlives_the_token()
+    {
+        using var token = await SoftHsm.CreateAsync();
+        await token.RunAsync(
+            $"pki init --keys {token.Uri}",
+            "pki issue device pv --out certs",
+            "pki renew data/pki/participant.crt --out data/pki --force",
+            "pki crl --out mica.crl",
+            "pki request participant Example --out data/pki/pending",
+            "openssl verify -CAfile data/pki/serca.crt -untrusted data/pki/mica.crt -CRLfile mica.crl -crl_check certs/pv.crt",
+            "openssl verify -CAfile data/pki/sm-root.crt -untrusted data/pki/sm-sub-ca.crt data/pki/participant.crt"
+        );
+        Assert.Contains(
+            "verify OK",
+            await token.RunAsync("openssl req -verify -noout -in data/pki/pending/Example.csr"),
+            StringComparison.Ordinal
+        );
+        Assert.Empty(token.FilesWith("PRIVATE KEY").Concat(token.FilesWith(SoftHsm.Pin)));
+
+        // The renewal has left two keys with this label.
+        var byLabel = token.Uri.Replace("sep2?", "sep2;object=participant?", StringComparison.Ordinal);
+        using var server = await ServerProcess.StartAsync(
+            token.Within(ServerProcess.Serving("data", Participant, $"--Tunnels:default:Key={byLabel}"))
+        );
+        using var admin = server.ClientOf("Admin:Listen", "http", new());
+        var api = new Api(admin, () => File.ReadAllText(token.Folder["data/admin.token"]));
+        async Task<int> CallAsync() =>
+            (
+                await token.TryAsync(
+                    new(
+                        "curl",
+                        [
+                            "-sS",
+                            "--noproxy",
+                            "*",
+                            "--cacert",
+                            "data/pki/serca.crt",
+                            "--cert",
+                            "certs/pv.crt",
+                            "--key",
+                            "certs/pv.key",
+                            $"https://{server.Addresses["Devices:Listen"]}/dcap",
+                        ]
+                    )
+                )
+            ).Code;
+
+        using var events = await api.ListenAsync();
+        Assert.Equal(0, await CallAsync());
+        Directory.Move(token.Folder["tokens"], token.Folder["away"]);
+        await events.NextAsync("audit", entry =>
+            $"{entry["action"]}" == "alarm.raised"
+            && $"{entry["detail"]}".Contains("PKCS#11 token 'sep2'", StringComparison.Ordinal)
+        );
+        Assert.NotEqual(0, await CallAsync());
+        Assert.Contains(
+            "our key cannot sign",
+            (await api.GetAsync("/pki/refusals")).ToJsonString(),
+            StringComparison.Ordinal
+        );
+
+        Directory.Move(token.Folder["away"], token.Folder["tokens"]);
+        await events.NextAsync("audit", entry => $"{entry["action"]}" == "alarm.cleared");
+        Assert.Equal(0, await CallAsync());
+    }
+
+    [Fact]
+    public async Task A_moved_key_goes_on_signing_and_a_wrong_PIN_or_module_stops_the_start_with_one_line()
+    {
+        using var token = await SoftHsm.CreateAsync();
+        await token.RunAsync(
+            "pki init",
+            $"pki move-key data/pki/sm-sub-ca.key data/pki/participant.key --keys {token.Uri}",
+            "pki issue gateway ETST0000000001 --out lab",
+            "openssl verify -CAfile data/pki/sm-root.crt -untrusted data/pki/sm-sub-ca.crt lab/ETST0000000001.crt"
+        );
+        Assert.Equal(
+            ["participant.key", "sm-sub-ca.key"],
+            token.FilesWith("pkcs11:token=sep2").Select(Path.GetFileName).Order()
+        );
+
+        async Task RefusesAsync(string cause, params string[] settings)
+        {
+            var (code, _, error) = await token.TryAsync(ServerProcess.Serving("data", settings));
+            Assert.Equal(1, code);
+            Assert.Contains(
+                cause,
+                Assert.Single(error.Split('\n', StringSplitOptions.RemoveEmptyEntries)),
+                StringComparison.Ordinal
+            );
+            Assert.DoesNotContain("pin-9", error, StringComparison.Ordinal);
+        }
+
+        await RefusesAsync(
+            "is no PKCS#11 module",
+            Participant,
+            "--Tunnels:default:Key=pkcs11:token=sep2?module-path=pin&pin-source=pin"
+        );
+        await RefusesAsync(
+            "every backup copies",
+            Participant,
+            $"--Tunnels:default:Key=pkcs11:token=sep2?module-path={SoftHsm.Module}&pin-source=data/pki/pin"
+        );
+        await File.WriteAllTextAsync(token.Folder["pin"], "pin-9-wrong");
+        await RefusesAsync("refuses the PIN");
+    }
+}
