@@ -49,6 +49,7 @@ using Sep2.Benchmarks;
     ("verdicts-posts", VerdictCases.PostsAsync),
     ("verdicts-counts", () => VerdictCases.CountsAsync(Sizes.Of("SITES", 100_000))),
     ("verdicts-backstop", () => DisobedienceCase.RunAsync(Sizes.Of("SIMULATED", 1000))),
+    ("control-boxes", () => ControlBoxCase.RunAsync(Sizes.Of("TUNNELS", 10_000))),
     ("tunnels-forward", TunnelCases.ForwardAsync),
     ("tunnels-idle", () => TunnelCases.IdleAsync(Sizes.Of("TUNNELS", 10_000))),
     ("demo-start", () => SimulationCases.DemoAsync()),

@@ -20,10 +20,10 @@ internal static partial class SimulationCases
             "--Stations:iec104:Listen=127.0.0.1:0",
             "--Stations:iec61850:Listen=127.0.0.1:0"
         );
-        await demo.WaitForAsync(16);
+        await demo.WaitForAsync(17);
         var seconds = Stopwatch.GetElapsedTime(start).TotalSeconds;
         Console.WriteLine(
-            $"  all 16 online after {seconds:F1} s and {demo.Process.TotalProcessorTime.TotalSeconds:F1} s of CPU, {seconds / 15:F2} of the 15 s allowed"
+            $"  all 17 online after {seconds:F1} s and {demo.Process.TotalProcessorTime.TotalSeconds:F1} s of CPU, {seconds / 15:F2} of the 15 s allowed"
         );
     }
 

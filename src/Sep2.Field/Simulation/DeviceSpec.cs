@@ -30,7 +30,9 @@ internal static class DeviceSpecs
         {
             var id = options.IdOf(batch.Protocol, number);
             var random = new Random((int)(Wire.KeyOf($"{options.Seed}/{id}").Bits >> 29));
-            var kind = options.Kind ?? new[] { PlantKind.Battery, PlantKind.Pv, PlantKind.HeatPump }[(number - 1) % 3];
+            var isControlBox = batch.Protocol == SimulatedProtocol.ClsEedi;
+            var inTurn = new[] { PlantKind.Battery, PlantKind.Pv, PlantKind.HeatPump }[(number - 1) % 3];
+            var kind = isControlBox ? PlantKind.HeatPump : options.Kind ?? inTurn;
             var drawn =
                 1000
                 * kind switch
@@ -40,7 +42,8 @@ internal static class DeviceSpecs
                     _ => random.Next(6, 16),
                 };
             var serial = (Wire.KeyOf(id).Bits % 10_000_000_000).ToString("D10", CultureInfo.InvariantCulture);
-            GatewayId? gateway = number > batch.Count - batch.BehindGateways ? GatewayId.Parse($"ESIM{serial}") : null;
+            var hasGateway = isControlBox || number > batch.Count - batch.BehindGateways;
+            GatewayId? gateway = hasGateway ? GatewayId.Parse($"ESIM{serial}") : null;
             yield return new(
                 id,
                 batch.Protocol,
@@ -48,7 +51,7 @@ internal static class DeviceSpecs
                 options.MaxW ?? drawn,
                 random.Next(),
                 gateway,
-                batch.Protocol == SimulatedProtocol.Sep2 ? 0 : port++ ?? 0
+                batch.Protocol == SimulatedProtocol.Sep2 || isControlBox ? 0 : port++ ?? 0
             );
         }
     }

@@ -6,27 +6,26 @@ using Sep2.Tunnel;
 
 namespace Sep2.Field;
 
-/// <summary>A plant with all that stands between it and the server: a client or a port, and perhaps a gateway.</summary>
+/// <summary>A plant with all that stands between it and the server: a client, a port or a control box, and perhaps a gateway.</summary>
 internal sealed class SimulatedDevice(DeviceSpec spec, SimulationOptions options, TimeProvider clock, ILogger log)
     : IAsyncDisposable
 {
     private static readonly Pin TestPin = Pin.FromValue(111115);
     private static readonly TimeSpan HistoryStep = TimeSpan.FromMinutes(5);
 
+    // What a heat pump of up to 11 kW and a wallbox keep behind an energy manager, under §14a EnWG.
+    private const int FailsafeW = 7560;
+
     private readonly Stack<IAsyncDisposable> _parts = [];
     private readonly CancellationTokenSource _silence = new();
     private int _connections;
+    private ControlBox? _box;
+    private ControlBoxClient? _boxClient;
 
     public DeviceSpec Spec => spec;
 
     public Plant Plant { get; } =
-        new(
-            spec.Kind,
-            spec.MaxW,
-            new(spec.Seed),
-            options.Surroundings,
-            clock.GetUtcNow().AddDays(options.OnHistory is null ? 0 : -1)
-        )
+        new(spec.Kind, spec.MaxW, new(spec.Seed), options.Surroundings, StartOf(options, clock))
         {
             Lag = LagOf(spec, options),
             IsFuelled = options.Fuelled.Contains(spec.Id),
@@ -39,9 +38,14 @@ internal sealed class SimulatedDevice(DeviceSpec spec, SimulationOptions options
     /// <summary>Where its port is.</summary>
     public HostPort? Address { get; private set; }
 
-    public bool IsOnline => !IsSilent && (Translator?.IsOnline ?? _connections > 0);
+    public bool HasStarted => Translator is not null || Port is not null || _box is not null;
+
+    public bool IsOnline => !IsSilent && (Translator?.IsOnline ?? _boxClient?.IsOnline ?? _connections > 0);
 
     public bool IsSilent => _silence.IsCancellationRequested;
+
+    /// <summary>Behind a control box, the plant is a heat pump with a wallbox beside it.</summary>
+    private House? House => field ??= spec.Protocol == SimulatedProtocol.ClsEedi ? new(Plant, NewWallbox()) : null;
 
     // A large fleet polls less often, so that it stays at about 30 polls a second.
     private int RateSeconds =>
@@ -64,7 +68,12 @@ internal sealed class SimulatedDevice(DeviceSpec spec, SimulationOptions options
         }
 
         var device = Description();
-        var link = spec.Protocol == SimulatedProtocol.Sep2 ? StartClient(credentials!, han, device) : StartPort();
+        var link = spec.Protocol switch
+        {
+            SimulatedProtocol.Sep2 => StartClient(credentials!, han, device),
+            SimulatedProtocol.ClsEedi => StartControlBox(han!, device),
+            _ => StartPort(),
+        };
         link?.Add(
             han is null ? "address" : "tunnel",
             han is null ? $"{Address}" : new JsonObject { ["gateway"] = $"{spec.Gateway}" }
@@ -79,7 +88,15 @@ internal sealed class SimulatedDevice(DeviceSpec spec, SimulationOptions options
         {
             Keep(new ClsAgent(clock, log)).KeepOpen(local, han, ClsAgent.DefaultRenewal);
         }
+
+        if (_boxClient is { } client)
+        {
+            Keep(new TaskGroup(log)).Run(stop => RunUntilSilentAsync(client, stop));
+        }
     }
+
+    /// <summary>What all of its appliances measure together.</summary>
+    public DerReading Read(DateTimeOffset time) => House?.Read(time) ?? Plant.Read(time);
 
     /// <summary>Runs its 2030.5 client until the simulation ends or the device falls silent.</summary>
     public async Task RunClientAsync(CancellationToken stop)
@@ -92,6 +109,7 @@ internal sealed class SimulatedDevice(DeviceSpec spec, SimulationOptions options
     public void Tick()
     {
         Port?.Tick();
+        _box?.Tick(clock.GetUtcNow());
         if (MisconductOf(spec, options) == Misconduct.FallsSilent && Plant.HoldsOrder)
         {
             _silence.Cancel();
@@ -108,6 +126,9 @@ internal sealed class SimulatedDevice(DeviceSpec spec, SimulationOptions options
         (Port as IDisposable)?.Dispose();
         _silence.Dispose();
     }
+
+    private static DateTimeOffset StartOf(SimulationOptions options, TimeProvider clock) =>
+        clock.GetUtcNow().AddDays(options.OnHistory is null ? 0 : -1);
 
     private static Misconduct? MisconductOf(DeviceSpec spec, SimulationOptions options) =>
         options.Misconduct.TryGetValue(spec.Id, out var misconduct) ? misconduct : null;
@@ -179,6 +200,44 @@ internal sealed class SimulatedDevice(DeviceSpec spec, SimulationOptions options
         return han is null ? null : new() { ["protocol"] = "sep2" };
     }
 
+    private Plant NewWallbox() =>
+        new(PlantKind.HeatPump, House.WallboxW, new(spec.Seed), options.Surroundings, StartOf(options, clock))
+        {
+            Lag = LagOf(spec, options),
+            IsWallbox = true,
+        };
+
+    private JsonObject StartControlBox(HanClient han, JsonObject device)
+    {
+        var ski = new Random(spec.Seed).GetHexString(40, lowercase: true);
+        _box = new(House!, ski, clock.GetUtcNow()) { Outage = options.HouseOutage };
+        _box.Tick(clock.GetUtcNow());
+        _boxClient = new(spec.Id, _box, han, clock, log);
+        device["name"] = "Simulated control box with a heat pump and a wallbox";
+        device["ratings"]!["maxW"] = House!.RatedW;
+        device["ratings"]!["maxChargeW"] = House.RatedW;
+        return new()
+        {
+            ["protocol"] = "clseedi",
+            ["pollSeconds"] = RateSeconds,
+            ["failsafeConsumptionW"] = FailsafeW,
+            ["trust"] = new JsonArray(ski),
+        };
+    }
+
+    private async Task RunUntilSilentAsync(ControlBoxClient client, CancellationToken stop)
+    {
+        using var either = CancellationTokenSource.CreateLinkedTokenSource(stop, _silence.Token);
+        try
+        {
+            await client.RunAsync(either.Token);
+        }
+        catch (OperationCanceledException) when (IsSilent)
+        {
+            // A silent box hangs up, and does not dial again.
+        }
+    }
+
     private JsonObject StartPort()
     {
         Port = spec.Protocol switch
@@ -224,7 +283,7 @@ internal sealed class SimulatedDevice(DeviceSpec spec, SimulationOptions options
             time += HistoryStep
         )
         {
-            readings.Add((time, Plant.Read(time)));
+            readings.Add((time, Read(time)));
             Plant.Command(
                 time,
                 new()

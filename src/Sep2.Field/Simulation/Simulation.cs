@@ -81,8 +81,8 @@ public sealed class Simulation(SimulationOptions options, TimeProvider clock, IL
 
     public SimulationSummary Summarize()
     {
-        var devices = _devices.Where(device => (device.Port ?? (object?)device.Translator) is not null).ToList();
-        var readings = devices.ConvertAll(device => device.Plant.Read(clock.GetUtcNow()));
+        var devices = _devices.Where(device => device.HasStarted).ToList();
+        var readings = devices.ConvertAll(device => device.Read(clock.GetUtcNow()));
 
         return new(
             options.Count,

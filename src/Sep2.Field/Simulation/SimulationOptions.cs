@@ -11,6 +11,9 @@ public enum SimulatedProtocol
     Sunspec,
     Iec104,
     Iec61850,
+
+    /// <summary>A control box with a heat pump and a wallbox. It always has a lab gateway.</summary>
+    ClsEedi,
 }
 
 /// <param name="BehindGateways">How many of them have a lab gateway of their own.</param>
@@ -53,6 +56,9 @@ public sealed record SimulationOptions(IReadOnlyList<Batch> Batches, Surrounding
 
     /// <summary>How late a device that lags follows an order.</summary>
     public TimeSpan Lag { get; init; } = TimeSpan.FromMinutes(2);
+
+    /// <summary>When the control boxes cannot reach their appliances.</summary>
+    public Sep2.Fleet.Interval HouseOutage { get; init; }
 
     /// <summary>What the IEC 61850 plants serve.</summary>
     public PlantModel Iec61850Model { get; init; } = new();

@@ -6,6 +6,7 @@ internal static class DriverServices
 {
     public static IServiceCollection AddDrivers(this IServiceCollection services) =>
         services
+            .AddDriver<ClsEediDriver>()
             .AddDriver<Iec104Driver>()
             .AddDriver<Iec61850Driver>()
             .AddDriver<SunSpecDriver>()

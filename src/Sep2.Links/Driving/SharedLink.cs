@@ -171,9 +171,11 @@ internal sealed class SharedLink(
         var backoff = new Backoff(TimeSpan.FromSeconds(5), TimeSpan.FromMinutes(5));
         while (true)
         {
+            long? online = null;
             try
             {
                 var attached = await session.AttachAsync(device, cancel);
+                online = clock.GetTimestamp();
                 device.Entry.MarkSeen(clock.GetUtcNow());
                 await device.SetStatusAsync(connected: true, null);
                 log.LinkUp(device.Entry.Device.Id, _place);
@@ -186,6 +188,12 @@ internal sealed class SharedLink(
             catch (Exception failure) when (driver.IsRefusal(failure))
             {
                 await ReportAsync([device], failure.Message);
+            }
+
+            // Outages that lie far apart must not add up to the longest wait.
+            if (online is { } since && clock.GetElapsedTime(since) >= LongestWait)
+            {
+                backoff.Reset();
             }
 
             await Task.Delay(backoff.Next(), clock, cancel);

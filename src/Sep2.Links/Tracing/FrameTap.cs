@@ -65,9 +65,10 @@ internal sealed class FrameTap(IFrameDecoder decoder, bool sent, Func<IReadOnlyL
         else
         {
             var summary = decoder.Describe(_frame);
+            var bytes = decoder.MayHoldSecret(_frame) ? "" : BitConverter.ToString(_frame).Replace('-', ' ');
             foreach (var trace in traces())
             {
-                trace.Add(sent, summary, BitConverter.ToString(_frame).Replace('-', ' '));
+                trace.Add(sent, summary, bytes);
             }
         }
 

@@ -9,6 +9,9 @@ internal interface IFrameDecoder
     /// <summary>One line about a whole frame, which may be malformed.</summary>
     string Describe(byte[] frame);
 
+    /// <summary>Whether a trace must leave out the frame's bytes.</summary>
+    bool MayHoldSecret(byte[] frame) => false;
+
     /// <summary>A frame has passed while no trace was on, so what was kept of earlier frames is of no use.</summary>
     void Skip() { }
 }

@@ -32,7 +32,7 @@ public sealed class DemoTests
                     ) + "\n";
             }
 
-            Assert.Contains("16 of 16 simulated devices are online", printed);
+            Assert.Contains("17 of 17 simulated devices are online", printed);
             Assert.Contains("demo-sep2-4 speaks 2030.5-2023, and is in demo-depot", printed);
             var api = printed
                 .Split('\n')
@@ -49,7 +49,7 @@ public sealed class DemoTests
             var devices = await ItemsAsync("/devices");
             Assert.All(devices, device => Assert.True((bool)device!["simulated"]!));
             Assert.Equal(
-                8,
+                9,
                 devices
                     .DistinctBy(device => ((string?)device!["link"]?["protocol"], device["link"]?["tunnel"] is null))
                     .Count()

@@ -48,7 +48,11 @@ public sealed class LinkSettingsTests : LinkTest
     }
 
     [Theory]
-    [InlineData(""" "protocol": "dnp3" """, "link.protocol", "one of sep2, forward, iec104, iec61850, sunspec.")]
+    [InlineData(
+        """ "protocol": "dnp3" """,
+        "link.protocol",
+        "one of sep2, forward, clseedi, iec104, iec61850, sunspec."
+    )]
     [InlineData(""" "protocol": "sunspec", "timeZone": "UTC" """, "link.timeZone", "no such field")]
     [InlineData(""" "protocol": "iec104", "unit": 1, "mmxu": "M" """, "link.mmxu", "no such field")]
     [InlineData(""" "protocol": "sunspec", "uint": 1 """, "link.uint", "is no field here")]

@@ -149,7 +149,11 @@ public sealed class SunSpecLinkTests : LinkTest
     {
         await StartAsync();
         var options = new SimulationOptions(
-            [.. Enum.GetValues<SimulatedProtocol>().Select(protocol => new Batch(protocol, 1, BehindGateways: 1))],
+            [
+                .. Enum.GetValues<SimulatedProtocol>()
+                    .Except([SimulatedProtocol.ClsEedi])
+                    .Select(protocol => new Batch(protocol, 1, BehindGateways: 1)),
+            ],
             new(40, 0)
         )
         {

@@ -2,7 +2,7 @@ namespace Sep2Server.Tests.Serving;
 
 public sealed class DependencyRuleTests
 {
-    private static readonly string[] Stacks = ["Iec104", "Iec61850", "SunSpec"];
+    private static readonly string[] Stacks = ["ClsEedi", "Iec104", "Iec61850", "SunSpec"];
 
     private static readonly Dictionary<string, string[]> MayUse = new()
     {
@@ -14,6 +14,7 @@ public sealed class DependencyRuleTests
         ["Outbound"] = [],
         ["Tls"] = ["Pki"],
         ["Tunnel"] = ["Tls", "Pki"],
+        ["ClsEedi"] = [],
         ["Iec104"] = [],
         ["Iec61850"] = [],
         ["SunSpec"] = [],

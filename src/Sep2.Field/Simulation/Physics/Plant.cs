@@ -122,12 +122,16 @@ internal sealed class Plant
     /// <summary>A generator that needs no sun.</summary>
     public bool IsFuelled { get; init; }
 
+    /// <summary>A load at which a car is always charging, as fast as it may.</summary>
+    public bool IsWallbox { get; init; }
+
     /// <summary>In shares of the rating a second.</summary>
     private double Ramp =>
         Kind switch
         {
             PlantKind.Battery => 0.2,
             PlantKind.Pv => 0.1,
+            _ when IsWallbox => 0.2,
             _ => 0.02,
         };
 
@@ -160,7 +164,7 @@ internal sealed class Plant
 
     /// <summary>What a heat pump would draw if nobody held it back. It works hardest before dawn.</summary>
     public double UsualDrawW(DateTimeOffset time) =>
-        _maxW * (0.7 - (0.15 * Math.Cos(_world.HourAngle(time) - 1)) + (0.1 * Drift(time)));
+        IsWallbox ? _maxW : _maxW * (0.7 - (0.15 * Math.Cos(_world.HourAngle(time) - 1)) + (0.1 * Drift(time)));
 
     public DerReading Read(DateTimeOffset now)
     {

@@ -142,7 +142,7 @@ internal static class DemoCommand
 
             Try, in another terminal:
 
-              # 1. What the batteries are doing, on all four protocols together
+              # 1. What the batteries are doing, on four protocols together
               {{{curl}}} {{{api}}}/groups/{{{DemoFleet.Storage}}}/totals
 
               # 2. Act as a SCADA back-end, and order 60 kW from them. Then repeat 1.

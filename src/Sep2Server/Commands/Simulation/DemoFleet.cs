@@ -34,10 +34,17 @@ internal sealed class DemoFleet(
 
     private static readonly TimeSpan Patience = TimeSpan.FromSeconds(30);
 
-    /// <summary>On each protocol: a battery, a generator and a heat pump, and a second battery behind a gateway.</summary>
+    /// <summary>One control box, and on each other protocol a battery, a generator, a heat pump and a second battery behind a gateway.</summary>
     public SimulationOptions Options =>
         field ??= new(
-            [.. Enum.GetValues<SimulatedProtocol>().Select(protocol => new Batch(protocol, 4, BehindGateways: 1))],
+            [
+                .. Enum.GetValues<SimulatedProtocol>()
+                    .Select(protocol => new Batch(
+                        protocol,
+                        protocol == SimulatedProtocol.ClsEedi ? 1 : 4,
+                        BehindGateways: 1
+                    )),
+            ],
             Surroundings.Local(clock)
         )
         {

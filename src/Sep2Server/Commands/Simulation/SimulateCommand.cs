@@ -20,6 +20,12 @@ internal sealed class SimulateCommand
         [SimulatedProtocol.Sunspec] = OptionRules.Number("--sunspec", "How many SunSpec devices.", 0, MaxDevices),
         [SimulatedProtocol.Iec104] = OptionRules.Number("--iec104", "How many IEC 60870-5-104 plants.", 0, MaxDevices),
         [SimulatedProtocol.Iec61850] = OptionRules.Number("--iec61850", "How many IEC 61850 plants.", 0, MaxDevices),
+        [SimulatedProtocol.ClsEedi] = OptionRules.Number(
+            "--clseedi",
+            "How many CLS.EEDI control boxes, each with a heat pump, a wallbox and a lab gateway.",
+            0,
+            MaxDevices
+        ),
     };
 
     private readonly Option<int> _gateways = OptionRules.Number(
@@ -61,6 +67,11 @@ internal sealed class SimulateCommand
     {
         HelpName = "PCT:AFTER:FOR",
         Description = "Set the voltage to this percent of nominal, after and for so many seconds. Repeatable.",
+    };
+    private readonly Option<string> _houseOutage = new("--house-outage")
+    {
+        HelpName = "AFTER:FOR",
+        Description = "Cut the control boxes off from their appliances, after and for so many seconds.",
     };
     private readonly Option<string> _place = new("--place")
     {
@@ -130,6 +141,7 @@ internal sealed class SimulateCommand
                 it._group,
                 it._rate,
                 it._disturb,
+                it._houseOutage,
                 .. it._misconduct.All,
                 it._place,
                 it._loadLimitPrefix,
@@ -172,6 +184,22 @@ internal sealed class SimulateCommand
                         : double.NaN
                 ),
         ];
+
+    private static bool Dials(Batch batch) => batch.Protocol is SimulatedProtocol.Sep2 or SimulatedProtocol.ClsEedi;
+
+    private static Interval HouseOutageOf(string? given, DateTimeOffset now)
+    {
+        if (given is null)
+        {
+            return default;
+        }
+
+        return Numbers(given, ':') is [>= 0 and < 1e8 and var after, > 0 and < 1e8 and var lasting]
+            ? new(now.AddSeconds(after), now.AddSeconds(after + lasting))
+            : throw new CommandException(
+                $"'{given}' is no outage. Give --house-outage two times in seconds, such as 60:300."
+            );
+    }
 
     private static int? Given(ParseResult parsed, Option<int> option) =>
         parsed.GetResult(option) is null ? null : parsed.GetValue(option);
@@ -227,14 +255,12 @@ internal sealed class SimulateCommand
         ];
         var group = parsed.GetRequiredValue(_group);
         var fault =
-            batches.Count == 0 ? "Say how many devices, with --sep2, --sunspec, --iec104 or --iec61850."
-            : standalone && (gateways > 0 || batches[0].Protocol == SimulatedProtocol.Sep2)
-                ? "2030.5 devices and gateways dial a server, so they cannot go with --standalone."
+            batches.Count == 0 ? "Say how many devices, with --sep2, --sunspec, --iec104, --iec61850 or --clseedi."
+            : standalone && (gateways > 0 || batches.Exists(Dials))
+                ? "2030.5 devices, control boxes and gateways dial a server, so they cannot go with --standalone."
             : Id.TryParse<Device>($"{group}-iec61850-{MaxDevices}") is null || Id.TryParse<Group>(group) is null
                 ? "--group takes up to 100 letters, digits or '._:-', starting with a letter or digit."
-            : Given(parsed, _port)
-                + batches.Where(batch => batch.Protocol != SimulatedProtocol.Sep2).Sum(batch => batch.Count)
-            > 65_536
+            : Given(parsed, _port) + batches.Where(batch => !Dials(batch)).Sum(batch => batch.Count) > 65_536
                 ? "The ports would run past 65535. Give a lower --port."
             : null;
         var place =
@@ -263,6 +289,7 @@ internal sealed class SimulateCommand
                 MaxW = Given(parsed, _maxW),
                 RateSeconds = Given(parsed, _rate),
                 FirstPort = Given(parsed, _port),
+                HouseOutage = HouseOutageOf(parsed.GetValue(_houseOutage), clock.GetUtcNow()),
                 Iec61850Model = Iec61850ModelOf(parsed),
             };
     }
