@@ -48,6 +48,9 @@ public sealed class MosquittoTests : ClsEediTest
         using var folder = new TempFolder();
         var (secure, plain) = (FreePort(), FreePort());
         var certificate = await ConfigureAsync(folder, secure, plain);
+
+        // OpenSSL dates the certificate by the real clock, which has run on since the server's was set.
+        Rig.Pass(3600);
         using var mosquitto = OutsideTool.Start(
             File.Exists("/usr/sbin/mosquitto") ? "/usr/sbin/mosquitto" : "mosquitto",
             "-c",
