@@ -57,9 +57,8 @@ public sealed class Pkcs11Tests
         using var events = await api.ListenAsync();
         Assert.Equal(0, await CallAsync());
         Directory.Move(token.Folder["tokens"], token.Folder["away"]);
-        await events.NextAsync("audit", entry =>
-            $"{entry["action"]}" == "alarm.raised"
-            && $"{entry["detail"]}".Contains("PKCS#11 token 'sep2'", StringComparison.Ordinal)
+        await events.NextAsync("alarm.raised", entry =>
+            $"{entry["detail"]}".Contains("PKCS#11 token 'sep2'", StringComparison.Ordinal)
         );
         Assert.NotEqual(0, await CallAsync());
         Assert.Contains(
@@ -69,7 +68,7 @@ public sealed class Pkcs11Tests
         );
 
         Directory.Move(token.Folder["away"], token.Folder["tokens"]);
-        await events.NextAsync("audit", entry => $"{entry["action"]}" == "alarm.cleared");
+        await events.NextAsync("alarm.cleared");
         Assert.Equal(0, await CallAsync());
     }
 
