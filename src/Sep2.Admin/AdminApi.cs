@@ -24,6 +24,7 @@ public static class AdminApi
             .AddSingleton<CompanyScopes>()
             .AddSingleton<CompanyFeed>()
             .AddSingleton<DeviceMapper>()
+            .AddSingleton<LinkTemplateIndex>()
             .AddSingleton<DeviceViews>()
             .AddSingleton<DeviceExport>()
             .AddSingleton<Checklists>()
@@ -127,6 +128,7 @@ public static class AdminApi
         EvidenceRoutes.Map(api);
         StationRoutes.Map(api);
         CurveRoutes.Map(api);
+        LinkTemplateRoutes.Map(api);
         PresetRoutes.Map(api);
         SettingsFileRoutes.Map(api);
         RateRoutes.Map(api);

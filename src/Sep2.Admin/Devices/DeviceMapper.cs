@@ -9,7 +9,8 @@ internal sealed class DeviceMapper(
     DeviceIndex deviceIndex,
     GroupIndex groupIndex,
     TunnelEndpoints endpoints,
-    ILinkRules links
+    ILinkRules links,
+    LinkTemplateIndex templates
 )
 {
     private static readonly string[] IdentityFields = ["certificate", "lfdi", "sfdi"];
@@ -65,7 +66,9 @@ internal sealed class DeviceMapper(
     public Device Apply(Device device, DeviceBody given, Scope scope)
     {
         Routes.RequireSameId(given.Id, device.Id);
-        var link = given.Link is { } body ? links.Check(body.ToLink(endpoints), body.DriverFields) : DeviceLink.Direct;
+        var link = given.Link is { } body
+            ? links.Check(body.ToLink(endpoints), templates.FieldsOf(body, device.Link))
+            : DeviceLink.Direct;
         var staysVacant =
             device.Vacancy is not null
             && given is { Certificate: null, Lfdi: null, Sfdi: null }

@@ -16,6 +16,9 @@ internal sealed record LinkBody
     /// <summary>Another HOST:PORT of the same device, for when the first fails.</summary>
     public string? SecondAddress { get; init; }
 
+    /// <summary>Gives the link a copy of this template's points. It is not kept.</summary>
+    public Id<LinkTemplate>? Template { get; init; }
+
     public TlsJson? Tls { get; init; }
 
     /// <summary>For a forward link: the HOST:PORT that each tunnel is connected to.</summary>

@@ -42,6 +42,7 @@ internal sealed class DeviceRows
         new("address", [], Content.Value),
         new("unit", [], Content.Value),
         new("commonAddress", [], Content.Value),
+        new("linkTemplate", []),
         new("serial", ["serialnumber"]),
         Table.PowerUnit,
     ];
@@ -101,7 +102,12 @@ internal sealed class DeviceRows
 
     /// <summary>The column that a field of the body came from.</summary>
     public static string? ColumnOf(string? field) =>
-        field?.StartsWith("tags", StringComparison.Ordinal) == true ? "tags" : field?.Split('.')[^1].Split('[')[0];
+        field switch
+        {
+            "link.template" => "linkTemplate",
+            _ when field?.StartsWith("tags", StringComparison.Ordinal) == true => "tags",
+            _ => field?.Split('.')[^1].Split('[')[0],
+        };
 
     /// <summary>Empties the cells that are no connection point, with a note. The first release imported such rows.</summary>
     public void LeaveOutUnreadablePoints()
@@ -160,6 +166,7 @@ internal sealed class DeviceRows
                     ("protocol", Word("protocol")),
                     ("tunnel", Fields(("gateway", Identifier("gateway")), ("endpoint", Identifier("endpoint")))),
                     ("address", Identifier("address")),
+                    ("template", _table.Read(row, "linkTemplate", Identifiers.TextOf)),
                     ("unit", Amount("unit")),
                     ("commonAddress", Amount("commonAddress"))
                 )
@@ -205,7 +212,7 @@ internal sealed class DeviceRows
         );
     }
 
-    private static JsonObject? Fields(params (string Name, JsonNode? Value)[] fields) =>
+    public static JsonObject? Fields(params (string Name, JsonNode? Value)[] fields) =>
         new JsonObject(
             fields.Where(field => field.Value is not null).Select(field => KeyValuePair.Create(field.Name, field.Value))
         )
@@ -213,7 +220,7 @@ internal sealed class DeviceRows
             ? given
             : null;
 
-    private static bool? TruthOf(object cell) =>
+    public static bool? TruthOf(object cell) =>
         $"{cell}".ToLowerInvariant() switch
         {
             "true" or "yes" or "y" or "1" or "1.0" or "wahr" or "ja" => true,

@@ -42,6 +42,11 @@ internal sealed class CommandPoint
 
     public ObjectAddress Address { get; }
 
+    /// <summary>Set where the value goes out as relay contacts.</summary>
+    public RelaySteps? Steps { get; init; }
+
+    public IEnumerable<ObjectAddress> Addresses => Steps?.Addresses ?? [Address];
+
     public bool Select => _point.Select == true;
 
     /// <summary>Nothing is sent when the mode no longer applies.</summary>

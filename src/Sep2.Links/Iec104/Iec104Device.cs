@@ -273,43 +273,62 @@ internal sealed class Iec104Device(
     {
         _confirmed.Remove(point.Mode);
         ForgetOtherSetPoints(point.Mode, cycle);
-        var (command, outcome) = (
-            point.Write(value, LeastOf(point.Mode), clock.GetUtcNow()),
-            "the connection ended before it was confirmed"
-        );
+        foreach (var (target, part) in point.Steps?.SwitchingTo(value) ?? [(point, value)])
+        {
+            var command = target.Write(part, LeastOf(target.Mode), clock.GetUtcNow());
+            if (!await TrySendAsync(cycle, point.Mode, value, command, target.Select, cancel))
+            {
+                return;
+            }
+        }
+
+        _confirmed[point.Mode] = value;
+        cycle.Confirm(point.Mode);
+    }
+
+    /// <returns>Whether the plant has confirmed the command. If not, the cycle has been told why.</returns>
+    private async Task<bool> TrySendAsync(
+        ControlCycle cycle,
+        Mode mode,
+        double value,
+        Command command,
+        bool selects,
+        CancellationToken cancel
+    )
+    {
+        var outcome = "the connection ended before it was confirmed";
         try
         {
             if (!command.IsValid)
             {
-                cycle.Fail(
-                    point.Mode,
-                    outcome = $"{command.Type} cannot carry {command.Value}. Check the point's scale."
-                );
-                return;
+                cycle.Fail(mode, outcome = $"{command.Type} cannot carry {command.Value}. Check the point's scale.");
+                return false;
             }
 
             await master.CommandAsync(
                 _map.Station,
                 command,
-                point.Select ? CommandMode.SelectFirst : CommandMode.Direct,
+                selects ? CommandMode.SelectFirst : CommandMode.Direct,
                 cancel
             );
-            (_confirmed[point.Mode], outcome) = (value, "confirmed");
-            cycle.Confirm(point.Mode);
+            outcome = "confirmed";
+            return true;
         }
         catch (RequestRefusedException refusal)
         {
-            cycle.Reject(point.Mode, outcome = refusal.Message);
+            cycle.Reject(mode, outcome = refusal.Message);
+            return false;
         }
         catch (TimeoutException silence)
         {
-            cycle.Fail(point.Mode, outcome = silence.Message);
+            cycle.Fail(mode, outcome = silence.Message);
+            return false;
         }
         finally
         {
             device.Audit(
                 "link.command",
-                $"from the server to {device.Link.Place()}: {point.Mode}={value} as {command.Type} {command.Value} at {_map.Station}/{command.Address}: {outcome}"
+                $"from the server to {device.Link.Place()}: {mode}={value} as {command.Type} {command.Value} at {_map.Station}/{command.Address}: {outcome}"
             );
         }
     }

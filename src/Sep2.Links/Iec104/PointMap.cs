@@ -18,6 +18,7 @@ internal sealed class PointMap
         Schedule = settings.Schedule is { } schedule ? ProfileOf(schedule) : null;
         Options = OptionsOf(settings);
         List<MeasuredPoint> measured = [];
+        var steps = new RelaySteps();
         foreach (var (name, point) in settings.Points ?? [])
         {
             var field = $"link.points.{name}";
@@ -31,6 +32,10 @@ internal sealed class PointMap
             {
                 Commands[mode] = new(field, mode, AddressOf(field, point.Address), point);
             }
+            else if (RelaySteps.PercentOf(name) is { } percent)
+            {
+                steps.Add(field, percent, AddressOf(field, point.Address), point);
+            }
             else
             {
                 measured.Add(
@@ -39,6 +44,11 @@ internal sealed class PointMap
                         : throw FleetException.Invalid(field, "A measured point has only an address and a scale.")
                 );
             }
+        }
+
+        if (steps.AsLimit() is { } limit && !Commands.TryAdd(limit.Mode, limit))
+        {
+            throw FleetException.Invalid($"link.points.{limit.Mode}", "The relay steps carry this mode already.");
         }
 
         (Measured, HasCounters) = (
@@ -66,7 +76,7 @@ internal sealed class PointMap
 
     public IEnumerable<ObjectAddress> Commanded =>
         Commands
-            .Values.Select(point => point.Address)
+            .Values.SelectMany(point => point.Addresses)
             .Concat(Schedule is null ? [] : [Schedule.Word1Address, Schedule.Word2Address]);
 
     public static PointMap Of(DeviceLink link) =>

@@ -16,6 +16,7 @@ internal static class Sep2Command
             MessageCommand.Create(),
             ReservationCommand.Create(),
             SiteCommand.Create(),
+            TemplateCommand.Create(),
             EnvelopeCommand.Create(),
             TariffCommand.Create(),
             FileCommand.Create(),

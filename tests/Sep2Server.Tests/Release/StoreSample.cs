@@ -60,6 +60,7 @@ public sealed class StoreSample
         await Pricing.PriceRig.FurnishSampleAsync(rig);
         await HostedFiles.FileRig.FurnishSampleAsync(rig);
         await Events.EventRig.FurnishSampleAsync(rig);
+        await Links.TemplateTests.FurnishSampleAsync(rig);
         await KeepTotalsAsync(rig);
         await JudgeAsync(rig);
         await rig.StopAsync();
