@@ -12,6 +12,12 @@ public sealed record LinkOptions(
     IReadOnlyList<EndpointOptions> Endpoints
 )
 {
+    /// <summary>What the server shows on every link but 2030.5, where that is not its own certificate.</summary>
+    public Func<Credential>? ShownToPlants { get; init; }
+
+    /// <summary>For every link but 2030.5.</summary>
+    public bool AllowsTls13 { get; init; }
+
     /// <summary>For the ports of forward links, where they are behind a balancer.</summary>
     public ProxyProtocol? ProxyProtocol { get; init; }
 

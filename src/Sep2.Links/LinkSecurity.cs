@@ -10,11 +10,25 @@ internal sealed class LinkSecurity(LinkOptions options, DeviceIndex deviceIndex,
     public TlsSettings? Of(Device? device) =>
         device?.Link.Tls is null
             ? null
-            : options.DeviceTls() with
+            : TlsOf(device.Link.Protocol) with
             {
                 Validator = ValidatorOf(device),
                 Peer = $"the link of device '{device.Id}'",
             };
+
+    // IEEE 2030.5 has TLS 1.2 and ECDSA alone.
+    private TlsSettings TlsOf(LinkProtocol protocol)
+    {
+        var tls = options.DeviceTls();
+        return protocol == LinkProtocol.Sep2
+            ? tls
+            : tls with
+            {
+                Credential = options.ShownToPlants?.Invoke() ?? tls.Credential,
+                AllowsRsa = true,
+                AllowsTls13 = options.AllowsTls13,
+            };
+    }
 
     private ICertificateValidator ValidatorOf(Device device) =>
         device.Link switch

@@ -14,7 +14,9 @@ internal sealed class MasterValidator : ICertificateValidator
             var byKind = files.ToLookup(file => Certificate.Load(file)[0].IsCa);
             return new Trusted(
                 new(files.Select(file => Certificate.Load(file)[0]), clock),
-                byKind[true].Any() ? new(TrustStore.Load([.. byKind[true]], trust.Bars), clock) : null
+                byKind[true].Any()
+                    ? new(TrustStore.Load([.. byKind[true]], trust.Bars), clock) { AllowsRsa = true }
+                    : null
             );
         });
 

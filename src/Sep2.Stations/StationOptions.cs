@@ -16,4 +16,7 @@ public abstract record StationOptions(string Name, Id<Group> Group) : OrderSourc
 /// <summary>Paths of PEM files.</summary>
 /// <param name="Trust">Masters' own certificates, or the authorities that vouch for them. None means the trust store for back-ends.</param>
 /// <param name="IsExposed">Whether the station listens beyond loopback.</param>
-public sealed record StationTls(string Certificate, string Key, IReadOnlyList<string> Trust, bool IsExposed);
+public sealed record StationTls(string Certificate, string Key, IReadOnlyList<string> Trust, bool IsExposed)
+{
+    public bool AllowsTls13 { get; init; } = true;
+}

@@ -36,7 +36,7 @@ public static class StationServices
                 builder.ApplicationServices.GetRequiredService<LiveTrust>(),
                 builder.ApplicationServices.GetRequiredService<PeerWatch>()
             );
-            var own = trust.FollowCredential($"Stations:{name}:Certificate", tls.Certificate, tls.Key);
+            var own = trust.FollowCredential($"Stations:{name}:Certificate", tls.Certificate, tls.Key, allowsRsa: true);
             var masters =
                 tls.Trust.Count > 0
                     ? new MasterValidator(trust, $"Stations:{name}:Trust", tls.Trust, clock)
@@ -50,7 +50,12 @@ public static class StationServices
                 );
             }
 
-            builder.UseMutualTls(_ => new TlsSettings(own(), masters, clock) { Watch = watch });
+            builder.UseMutualTls(_ => new TlsSettings(own(), masters, clock)
+            {
+                Watch = watch,
+                AllowsRsa = true,
+                AllowsTls13 = tls.AllowsTls13,
+            });
         }
 
         builder.Run(station.ServeAsync);

@@ -2,13 +2,19 @@ using Sep2.Pki;
 
 namespace Sep2.Tls;
 
-/// <summary>One side of a mutual TLS 1.2 connection: what it shows, and whom it trusts.</summary>
+/// <summary>One side of a mutual TLS connection: what it shows, and whom it trusts.</summary>
 public sealed record TlsSettings(Credential Credential, ICertificateValidator Validator, TimeProvider Clock)
 {
     /// <summary>Generous, since small controllers need seconds for each signature.</summary>
     public TimeSpan HandshakeTimeout { get; init; } = TimeSpan.FromSeconds(30);
 
     public TlsCiphers Ciphers { get; init; } = TlsCiphers.All;
+
+    /// <summary>Also takes a peer with an RSA certificate. Only plants and control centres may have one.</summary>
+    public bool AllowsRsa { get; init; }
+
+    /// <summary>Offers TLS 1.3 beside 1.2, unless our own key is on a brainpool curve, for which few peers have it.</summary>
+    public bool AllowsTls13 { get; init; }
 
     /// <summary>Refuses barred certificates, keeps the refusals, and cuts the connection when trust is withdrawn.</summary>
     public PeerWatch? Watch { get; init; }
@@ -35,7 +41,7 @@ public sealed record TlsSettings(Credential Credential, ICertificateValidator Va
     public IReadOnlyCollection<string>? RequiredServerNames { get; init; }
 }
 
-/// <summary>The AES modes on offer. Key exchange is always ECDHE, and signatures are ECDSA.</summary>
+/// <summary>The AES modes on offer. Key exchange is always ECDHE.</summary>
 [Flags]
 public enum TlsCiphers
 {

@@ -57,6 +57,8 @@ public sealed class Certificate : IEquatable<Certificate>
     public string? Curve =>
         PublicKey is ECPublicKeyParameters { PublicKeyParamSet: { } oid } ? Curves.NameOf(oid) : null;
 
+    public bool IsRsa => PublicKey is RsaKeyParameters;
+
     internal X509Certificate Parsed => _parsed ??= new X509Certificate(_der);
 
     public bool IsCa => Parsed.GetBasicConstraints() >= 0;

@@ -32,18 +32,22 @@ public static class Verifier
             );
         var verdict = asPeer
             ? chosen.Validator(stores(chosen), clock).Validate(chain)
-            : PathOnly(stores(chosen), chain, clock);
+            : PathOnly(chosen, stores(chosen), chain, clock);
         return verdict.IsTrusted
             ? new(true, chosen.Name, asPeer, null, null)
             : new(false, chosen.Name, asPeer, verdict.Fault, verdict.Cause);
     }
 
     internal static CertificateVerdict PathOnly(
+        TrustPurpose purpose,
         TrustStore store,
         IReadOnlyList<Certificate> chain,
         TimeProvider clock
     ) =>
-        ChainBuilder.Validate(store, chain, path =>
-            ChainRules.Path(path, clock.GetUtcNow()) ?? CertificateVerdict.Trusted
+        ChainBuilder.Validate(
+            store,
+            chain,
+            path => ChainRules.Path(path, clock.GetUtcNow()) ?? CertificateVerdict.Trusted,
+            purpose.AllowsRsa
         );
 }

@@ -97,14 +97,23 @@ public sealed class LiveTrust
         return () => Volatile.Read(ref current)!;
     }
 
-    public Func<Credential> FollowCredential(string name, string certificatePath, string keyPath)
+    public Func<Credential> FollowCredential(
+        string name,
+        string certificatePath,
+        string keyPath,
+        bool allowsRsa = false
+    )
     {
         if (KeyReference.IsUri(keyPath))
         {
             Folder.KeyTokens.RefusePinInFolder(Pkcs11Uri.Parse(keyPath));
         }
 
-        return Follow(name, [certificatePath, keyPath], () => Credential.Load(certificatePath, keyPath));
+        return Follow(name, [certificatePath, keyPath], () =>
+            allowsRsa
+                ? Credential.LoadForTelecontrol(certificatePath, keyPath)
+                : Credential.Load(certificatePath, keyPath)
+        );
     }
 
     /// <summary>For a listener beyond loopback: raises an alarm while it shows or trusts the generated test PKI.</summary>

@@ -28,7 +28,7 @@ public sealed class TrustFolder(PkiFolder folder)
         var store = new TrustStore([.. known, .. offered]) { Bars = BarList.Load(folder) };
         foreach (
             var verdict in offered
-                .Select(ca => Verifier.PathOnly(store, [ca], folder.Clock))
+                .Select(ca => Verifier.PathOnly(purpose, store, [ca], folder.Clock))
                 .Where(verdict => !verdict.IsTrusted)
         )
         {

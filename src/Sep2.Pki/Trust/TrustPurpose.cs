@@ -20,6 +20,8 @@ public sealed class TrustPurpose
 
     public string Name { get; }
 
+    internal bool AllowsRsa => this == BackEnds || this == Plants;
+
     /// <summary>The folder's own CAs that are in the store until they are removed.</summary>
     internal string[] Members { get; }
 
@@ -31,7 +33,9 @@ public sealed class TrustPurpose
         );
 
     public ICertificateValidator Validator(TrustStore store, TimeProvider clock) =>
-        this == Gateways ? new SmPkiValidator(store, SmPkiRole.Gateway, clock) : new DeviceValidator(store, clock);
+        this == Gateways
+            ? new SmPkiValidator(store, SmPkiRole.Gateway, clock)
+            : new DeviceValidator(store, clock) { AllowsRsa = AllowsRsa };
 
     public override string ToString() => Name;
 }

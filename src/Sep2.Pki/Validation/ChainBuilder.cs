@@ -15,6 +15,8 @@ internal sealed class ChainBuilder
     private readonly Func<IReadOnlyList<Certificate>, CertificateVerdict> _rules;
     private int _signatureChecks;
 
+    private bool AllowsRsa { get; init; }
+
     private ChainBuilder(
         TrustStore trust,
         IEnumerable<Certificate> presented,
@@ -31,16 +33,17 @@ internal sealed class ChainBuilder
     public static CertificateVerdict Validate(
         TrustStore trust,
         IReadOnlyList<Certificate> presented,
-        Func<IReadOnlyList<Certificate>, CertificateVerdict> rules
+        Func<IReadOnlyList<Certificate>, CertificateVerdict> rules,
+        bool allowsRsa = false
     ) =>
         presented.Count == 0
             ? CertificateVerdict.NoCertificate
-            : new ChainBuilder(trust, presented.Skip(1), rules).Extend([presented[0]]);
+            : new ChainBuilder(trust, presented.Skip(1), rules) { AllowsRsa = allowsRsa }.Extend([presented[0]]);
 
     private CertificateVerdict Extend(List<Certificate> path)
     {
         var last = path[^1];
-        if (_trust.IsRoot(last))
+        if (_trust.IsRoot(last) && (AllowsRsa || !last.IsRsa))
         {
             var judged = _trust.Bars?.Judge(path) ?? _rules(path);
             return judged.IsTrusted
@@ -72,12 +75,13 @@ internal sealed class ChainBuilder
                 break;
             }
 
-            var verdict = last.IsSignedBy(issuer)
-                ? Extend([.. path, issuer])
-                : new(
-                    CertificateFault.BadSignature,
-                    $"the certificate {last} has no valid ECDSA signature by its issuer {issuer}"
-                );
+            var verdict =
+                last.IsSignedBy(issuer) || (AllowsRsa && RsaRules.IsSigned(last, issuer))
+                    ? Extend([.. path, issuer])
+                    : new(
+                        CertificateFault.BadSignature,
+                        $"the certificate {last} has no valid {(AllowsRsa && issuer.IsRsa ? "RSA" : "ECDSA")} signature by its issuer {issuer}"
+                    );
             if (verdict.IsTrusted)
             {
                 return verdict;

@@ -29,14 +29,21 @@ internal static class ChainRules
             )
             .FirstOrDefault(verdict => verdict is not null);
 
-    public static CertificateVerdict? TlsLeaf(Certificate leaf, params DerObjectIdentifier[] anyOfPurposes)
+    public static CertificateVerdict? TlsLeaf(Certificate leaf, params DerObjectIdentifier[] anyOfPurposes) =>
+        TlsLeaf(leaf, allowsRsa: false, anyOfPurposes);
+
+    public static CertificateVerdict? TlsLeaf(
+        Certificate leaf,
+        bool allowsRsa,
+        params DerObjectIdentifier[] anyOfPurposes
+    )
     {
         if (leaf.IsCa)
         {
             return Broken(leaf, "is a CA's, and cannot identify a peer");
         }
 
-        if (leaf.Curve is null)
+        if (leaf.Curve is null && !(allowsRsa && leaf.IsRsa))
         {
             return Broken(leaf, $"has a key that is on none of the curves {Curves.Names}");
         }

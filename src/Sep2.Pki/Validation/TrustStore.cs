@@ -63,7 +63,9 @@ public sealed class TrustStore
         public HashSet<Certificate> Roots { get; } =
         [
             .. all.Where(certificate =>
-                certificate.IsCa && certificate.IsSelfIssued && certificate.IsSignedBy(certificate)
+                certificate.IsCa
+                && certificate.IsSelfIssued
+                && (certificate.IsSignedBy(certificate) || RsaRules.IsSigned(certificate, certificate))
             ),
         ];
     }

@@ -35,13 +35,15 @@ internal sealed class ClientPolicy(Negotiation negotiation)
         negotiation.Complete(m_context);
     }
 
-    protected override ProtocolVersion[] GetSupportedVersions() => ProtocolVersion.TLSv12.Only();
+    protected override ProtocolVersion[] GetSupportedVersions() => negotiation.Versions;
 
-    protected override int[] GetSupportedCipherSuites() => Algorithms.SuitesOf(negotiation.Settings.Ciphers);
+    protected override int[] GetSupportedCipherSuites() =>
+        Algorithms.SuitesOf(negotiation.Settings.Ciphers, negotiation.OffersTls13, rsa: negotiation.Settings.AllowsRsa);
 
     protected override IList<int> GetSupportedGroups(IList<int> namedGroupRoles) => negotiation.Identity.Groups;
 
-    protected override IList<SignatureAndHashAlgorithm> GetSupportedSignatureAlgorithms() => Algorithms.Signatures;
+    protected override IList<SignatureAndHashAlgorithm> GetSupportedSignatureAlgorithms() =>
+        Algorithms.SignaturesOfPeer(negotiation.Settings.AllowsRsa);
 
     protected override CertificateStatusRequest? GetCertificateStatusRequest() => null;
 

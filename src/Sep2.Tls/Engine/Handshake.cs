@@ -40,7 +40,7 @@ internal static class Handshake
                     }
 
                     stop.Token.ThrowIfCancellationRequested();
-                    if (settings.Credential.Key.IsInToken)
+                    if (settings.Credential.IsKeyInToken)
                     {
                         // Waiting for the token is no computing, so other handshakes get the turn meanwhile.
                         var offered = codec.OfferHandshakeOnOwnThreadAsync(input, () => turns?.Leave());

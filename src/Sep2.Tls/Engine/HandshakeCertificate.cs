@@ -63,10 +63,15 @@ internal sealed class HandshakeCertificate(Certificate decoded) : TlsCertificate
     public static void Release(Org.BouncyCastle.Tls.Certificate chain) =>
         Array.ForEach(chain.GetCertificateList(), certificate => ((HandshakeCertificate)certificate)._decoded = null);
 
-    public TlsVerifier CreateVerifier(short signatureAlgorithm) =>
-        SupportsSignatureAlgorithm(signatureAlgorithm)
-            ? this
-            : throw new TlsFatalAlert(AlertDescription.certificate_unknown);
+    public TlsVerifier CreateVerifier(short signatureAlgorithm)
+    {
+        if (!SupportsSignatureAlgorithm(signatureAlgorithm))
+        {
+            throw new TlsFatalAlert(AlertDescription.certificate_unknown);
+        }
+
+        return Decoded.IsRsa ? Foreign().CreateVerifier(signatureAlgorithm) : this;
+    }
 
     public bool VerifyRawSignature(DigitallySigned digitallySigned, byte[] hash) =>
         Decoded.Verifies(hash, digitallySigned.Signature);
@@ -75,13 +80,15 @@ internal sealed class HandshakeCertificate(Certificate decoded) : TlsCertificate
 
     public byte[] GetEncoded() => Decoded.Der.ToArray();
 
-    public short GetLegacySignatureAlgorithm() => SignatureAlgorithm.ecdsa;
+    public short GetLegacySignatureAlgorithm() => Decoded.IsRsa ? SignatureAlgorithm.rsa : SignatureAlgorithm.ecdsa;
 
     public bool SupportsSignatureAlgorithm(short signatureAlgorithm) =>
         SupportsSignatureAlgorithmCA(signatureAlgorithm) && Decoded.MaySign;
 
     public bool SupportsSignatureAlgorithmCA(short signatureAlgorithm) =>
-        signatureAlgorithm == SignatureAlgorithm.ecdsa && Decoded.Curve is not null;
+        Decoded.IsRsa
+            ? Foreign().SupportsSignatureAlgorithmCA(signatureAlgorithm)
+            : signatureAlgorithm == SignatureAlgorithm.ecdsa && Decoded.Curve is not null;
 
     public byte[] GetExtension(DerObjectIdentifier extensionOid) => Foreign().GetExtension(extensionOid);
 

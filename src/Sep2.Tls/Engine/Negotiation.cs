@@ -17,6 +17,11 @@ internal sealed class Negotiation(TlsSettings settings)
 
     public Identity Identity { get; } = Identity.Of(settings.Credential);
 
+    public bool OffersTls13 => settings.AllowsTls13 && !Identity.IsBrainpool;
+
+    public ProtocolVersion[] Versions =>
+        OffersTls13 ? ProtocolVersion.TLSv13.DownTo(ProtocolVersion.TLSv12) : ProtocolVersion.TLSv12.Only();
+
     public IReadOnlyList<Certificate> PeerChain { get; private set; } = [];
 
     /// <inheritdoc cref="CertificateVerdict.Recheck"/>
@@ -62,6 +67,13 @@ internal sealed class Negotiation(TlsSettings settings)
             chain.Count == 0
                 ? CertificateVerdict.NoCertificate
                 : settings.Watch?.Judge(chain) ?? settings.Validator.Validate(chain);
+
+        // A pinned certificate has passed no rule about its key.
+        if (verdict.IsTrusted && RsaRules.SizeFault(chain[0]) is { } weak)
+        {
+            verdict = weak;
+        }
+
         if (!verdict.IsTrusted)
         {
             throw new TlsFatalAlert(
@@ -122,7 +134,7 @@ internal sealed class Negotiation(TlsSettings settings)
             ),
             TlsFatalAlert { AlertDescription: AlertDescription.protocol_version } => new(
                 TlsFailure.ProtocolError,
-                "the peer does not offer TLS 1.2",
+                $"the peer does not offer TLS 1.2{(OffersTls13 ? " or 1.3" : "")}",
                 failure
             ),
             TlsFatalAlert { AlertDescription: AlertDescription.decrypt_error } => new(
@@ -157,10 +169,8 @@ internal sealed class Negotiation(TlsSettings settings)
             or AlertDescription.unknown_ca
             or AlertDescription.access_denied => ": it does not accept our certificate",
             AlertDescription.unrecognized_name => ": it does not know the server name",
-            AlertDescription.handshake_failure
-            or AlertDescription.illegal_parameter
-                when Identity.Group is >= NamedGroup.brainpoolP256r1 and <= NamedGroup.brainpoolP512r1 =>
-                $"; check that it has the group {NamedGroup.GetName(Identity.Group)} enabled",
+            AlertDescription.handshake_failure or AlertDescription.illegal_parameter when Identity.IsBrainpool =>
+                $"; check that it has the group {NamedGroup.GetName(Identity.Groups[0])} enabled",
             _ => "",
         };
 }

@@ -8,6 +8,10 @@ namespace Sep2.Tls;
 /// <summary>The server's choices in a handshake.</summary>
 internal sealed class ServerPolicy(Negotiation negotiation) : DefaultTlsServer(negotiation.Primitives)
 {
+    private bool HasRsaKey => negotiation.Identity.Group is null;
+
+    private bool IsTls13 => TlsUtilities.IsTlsV13(m_context);
+
     public override int GetMaxCertificateChainLength() => Negotiation.MaxChainLength;
 
     // The validator checks this, and names the cause.
@@ -68,12 +72,14 @@ internal sealed class ServerPolicy(Negotiation negotiation) : DefaultTlsServer(n
 
         // RFC 8422, 5.1: the groups also say which certificates a client can verify.
         if (
-            m_context.SecurityParameters.ClientSupportedGroups is { } offered
-            && !offered.Contains(negotiation.Identity.Group)
+            !IsTls13
+            && negotiation.Identity.Group is { } group
+            && m_context.SecurityParameters.ClientSupportedGroups is { } offered
+            && !offered.Contains(group)
         )
         {
             throw Negotiation.Mismatch(
-                $"the peer does not offer the group {NamedGroup.GetName(negotiation.Identity.Group)}, which our certificate needs; "
+                $"the peer does not offer the group {NamedGroup.GetName(group)}, which our certificate needs; "
                     + $"it offers {string.Join(", ", offered.Take(16).Select(NamedGroup.GetName))}"
             );
         }
@@ -81,8 +87,18 @@ internal sealed class ServerPolicy(Negotiation negotiation) : DefaultTlsServer(n
         return negotiation.CipherSuite = base.GetSelectedCipherSuite();
     }
 
-    public override CertificateRequest GetCertificateRequest() =>
-        new([ClientCertificateType.ecdsa_sign], Algorithms.Signatures, null);
+    public override TlsCredentials GetCredentials() =>
+        negotiation.Signer(m_context, m_context.SecurityParameters.ClientSigAlgs);
+
+    public override CertificateRequest GetCertificateRequest()
+    {
+        var allowsRsa = negotiation.Settings.AllowsRsa;
+        var signatures = Algorithms.SignaturesOfPeer(allowsRsa);
+        short[] types = allowsRsa
+            ? [ClientCertificateType.ecdsa_sign, ClientCertificateType.rsa_sign]
+            : [ClientCertificateType.ecdsa_sign];
+        return IsTls13 ? new(certificateRequestContext: [], signatures, null, null) : new(types, signatures, null);
+    }
 
     public override void NotifyClientCertificate(Certificate clientCertificate) => negotiation.Judge(clientCertificate);
 
@@ -93,12 +109,14 @@ internal sealed class ServerPolicy(Negotiation negotiation) : DefaultTlsServer(n
         negotiation.Complete(m_context);
     }
 
-    protected override ProtocolVersion[] GetSupportedVersions() => ProtocolVersion.TLSv12.Only();
+    protected override ProtocolVersion[] GetSupportedVersions() => negotiation.Versions;
 
-    protected override int[] GetSupportedCipherSuites() => Algorithms.SuitesOf(negotiation.Settings.Ciphers);
+    protected override int[] GetSupportedCipherSuites() =>
+        Algorithms.SuitesOf(negotiation.Settings.Ciphers, negotiation.OffersTls13, ecdsa: !HasRsaKey, rsa: HasRsaKey);
 
-    protected override int SelectECDH(int minimumCurveBits) => negotiation.Identity.Group;
-
-    protected override TlsCredentialedSigner GetECDsaSignerCredentials() =>
-        negotiation.Signer(m_context, m_context.SecurityParameters.ClientSigAlgs);
+    protected override int SelectECDH(int minimumCurveBits)
+    {
+        var (ours, offered) = (negotiation.Identity.Groups, m_context.SecurityParameters.ClientSupportedGroups);
+        return negotiation.Identity.Group ?? ours.FirstOrDefault(group => offered?.Contains(group) != false, -1);
+    }
 }

@@ -36,6 +36,8 @@ internal sealed class TlsPrimitives() : BcTlsCrypto(Randomness)
         (
             Records = encryptionAlgorithm switch
             {
+                // Our own records have the layout of TLS 1.2.
+                _ when TlsUtilities.IsTlsV13(cryptoParams.ServerVersion) => null,
                 EncryptionAlgorithm.AES_128_CCM_8 => AeadRecords.Create(
                     cryptoParams,
                     isCcm: true,

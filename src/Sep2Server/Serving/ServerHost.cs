@@ -129,12 +129,17 @@ internal static class ServerHost
     {
         var (tls, trust) = (services.GetRequiredService<DeviceTls>(), services.GetRequiredService<LiveTrust>());
         var plants = TrustPurpose.Plants.Validator(trust[TrustPurpose.Plants], clock);
+        var own = settings.Links is { Certificate: { } certificate, Key: { } key }
+            ? trust.FollowCredential("Links:Certificate", certificate, key, allowsRsa: true)
+            : null;
         return new(
             () => tls.Current,
             plants,
             [.. settings.Tunnels.Select(tunnel => tunnel.Value.Load(tunnel.Key, trust, clock))]
         )
         {
+            ShownToPlants = own,
+            AllowsTls13 = settings.Links.Tls13,
             ProxyProtocol = settings.ProxyProtocol.For(ProxyProtocolSettings.ForwardPorts, clock),
         };
     }

@@ -22,6 +22,8 @@ internal sealed class ServerSettings
 
     public Dictionary<string, StationSettings> Stations { get; } = new(StringComparer.OrdinalIgnoreCase);
 
+    public LinkSettings Links { get; } = new();
+
     public SiteSettings Sites { get; } = new();
 
     public ProxyProtocolSettings ProxyProtocol { get; } = new();
@@ -53,6 +55,7 @@ internal sealed class ServerSettings
             .. Retention.Faults(),
             .. Admin.Faults(),
             .. ProxyProtocol.Faults(ListenKeys()),
+            .. Links.Faults(),
             .. Limits.Faults(),
             .. Envelopes.Faults(),
             .. Compliance.Faults(),

@@ -35,6 +35,8 @@ internal sealed partial class StationSettings
 
     public string? Key { get; set; }
 
+    public bool Tls13 { get; set; } = true;
+
     /// <summary>Files of masters' certificates, or of their authorities. They replace the trust store for back-ends.</summary>
     public List<string> Trust { get; } = [];
 
@@ -72,6 +74,8 @@ internal sealed partial class StationSettings
             Binding = Binding,
             Validity = ValiditySeconds is { } seconds ? TimeSpan.FromSeconds(seconds) : null,
             MeritOrder = MeritOrder,
-            Tls = Certificate is null ? null : new(Certificate, Key!, Trust, !IPAddress.IsLoopback(Listen!.Address)),
+            Tls = Certificate is null
+                ? null
+                : new(Certificate, Key!, Trust, !IPAddress.IsLoopback(Listen!.Address)) { AllowsTls13 = Tls13 },
         };
 }
