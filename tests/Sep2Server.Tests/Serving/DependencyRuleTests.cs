@@ -46,7 +46,9 @@ public sealed class DependencyRuleTests
 
         Assert.Empty(used.Except(Assert.Contains(project, MayUse)));
         Assert.DoesNotContain(file.Descendants("Compile"), linked =>
-            linked.Attr("Include") is ['.', '.', ..] and not ("../Shared/Durable.cs" or "../Shared/WireModes.cs")
+            linked.Attr("Include")
+                is ['.', '.', ..]
+                    and not ("../Shared/Durable.cs" or "../Shared/ModbusCrc.cs" or "../Shared/WireModes.cs")
         );
     }
 
