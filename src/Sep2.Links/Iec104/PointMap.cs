@@ -38,9 +38,11 @@ internal sealed class PointMap
             }
             else
             {
+                // The name is checked first, since a misspelt command would otherwise pass for a wrong measurement.
+                var series = MeasuredPoint.SeriesOf(field, name);
                 measured.Add(
                     point with { Scale = null } == new LinkPoint(point.Address)
-                        ? new(MeasuredPoint.SeriesOf(field, name), AddressOf(field, point.Address, lowest: 0), scale)
+                        ? new(series, AddressOf(field, point.Address, lowest: 0), scale)
                         : throw FleetException.Invalid(field, "A measured point has only an address and a scale.")
                 );
             }
