@@ -101,6 +101,9 @@ public sealed class Certificate : IEquatable<Certificate>
     /// <summary>The same certificate without its decoded form, which is ten times the size. For holding on to.</summary>
     public Certificate Compact() => _parsed is null ? this : _compact ??= new(_der, null, Lfdi);
 
+    /// <summary>For a brief look at a compact certificate, which would otherwise keep what the look has decoded.</summary>
+    public Certificate Copy() => new(_der, null, Lfdi);
+
     /// <summary>Whether its key made this ECDSA signature, in DER, over the hash.</summary>
     public bool Verifies(byte[] hash, byte[] signature)
     {

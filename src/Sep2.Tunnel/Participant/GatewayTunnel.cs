@@ -17,12 +17,12 @@ internal sealed class GatewayTunnel(ConnectionContext connection, TlsConnection 
     private readonly CancellationTokenSource _cut = new();
     private CloseReason? _reason;
 
-    // Compact() gives a throwaway copy, so the decoded form does not stay with the tunnel.
-    public GatewayId Gateway { get; } = SmPkiName.GatewayOf(tls.Certificate.Compact()).GetValueOrDefault();
+    // The copy is thrown away, so the decoded form does not stay with the tunnel.
+    public GatewayId Gateway { get; } = SmPkiName.GatewayOf(tls.Certificate.Copy()).GetValueOrDefault();
 
     public string Endpoint => endpoint.Name;
 
-    public Certificate Certificate => tls.Certificate.Compact();
+    public Certificate Certificate => tls.Certificate.Copy();
 
     public EndPoint? RemoteEndPoint { get; } = connection.RemoteEndPoint;
 
@@ -50,7 +50,7 @@ internal sealed class GatewayTunnel(ConnectionContext connection, TlsConnection 
     public void Revalidate()
     {
         if (
-            new GatewayValidator(endpoint).Validate([.. tls.Chain.Select(certificate => certificate.Compact())]) is
+            new GatewayValidator(endpoint).Validate([.. tls.Chain.Select(certificate => certificate.Copy())]) is
             { IsTrusted: false } verdict
         )
         {
