@@ -1,12 +1,15 @@
 namespace Sep2.Iec104;
 
 /// <summary>
-/// The last command that was carried out at each point of a redundancy group. A master that has missed a confirmation
+/// The last commands that were carried out at each point of a redundancy group. A master that has missed a confirmation
 /// sends its command again after the switch-over. Use it only while holding <see cref="RedundancyGroup.Handling"/>.
 /// </summary>
 internal sealed class ExecutedCommands
 {
-    private readonly Dictionary<(CommonAddress, ObjectAddress), Execution> _last = [];
+    // More than a master has unconfirmed at the usual k of 12.
+    private const int KeptForEachPoint = 64;
+
+    private readonly Dictionary<(CommonAddress, ObjectAddress), Queue<Execution>> _last = [];
 
     /// <summary>The result that this very command had on another connection, or null.</summary>
     /// <remarks>
@@ -17,16 +20,25 @@ internal sealed class ExecutedCommands
         command.Time is not null
         && command.Type != TypeId.C_BO_TA_1
         && _last.TryGetValue((station, command.Address), out var last)
-        && last.Responder != responder
-        && last.Command == command
-            ? last.Result
+            ? last.FirstOrDefault(done => done.Responder != responder && done.Command == command)?.Result
             : null;
 
     public void Add(CommonAddress station, Command command, Responder responder, CommandResult result)
     {
-        if (result.RefusedBecause is null)
+        if (result.RefusedBecause is not null)
         {
-            _last[(station, command.Address)] = new(command, responder, result);
+            return;
+        }
+
+        if (!_last.TryGetValue((station, command.Address), out var last))
+        {
+            _last[(station, command.Address)] = last = [];
+        }
+
+        last.Enqueue(new(command, responder, result));
+        if (last.Count > KeptForEachPoint)
+        {
+            last.Dequeue();
         }
     }
 

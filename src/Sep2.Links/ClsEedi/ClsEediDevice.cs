@@ -18,7 +18,11 @@ internal sealed class ClsEediDevice : IDeviceSession
         _limits = new(device, channel, clock);
         _setup = new(device, channel, clock);
         _pollPeriod = device.Link.PollPeriod();
-        channel.OnState = _limits.Compare;
+        channel.OnState = state =>
+        {
+            _limits.Compare(state);
+            _setup.Compare(state);
+        };
     }
 
     public async Task WatchAsync(CancellationToken cancel)

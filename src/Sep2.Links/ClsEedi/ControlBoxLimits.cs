@@ -5,12 +5,17 @@ namespace Sep2.Links;
 /// <summary>Keeps a control box's two limits at what the timeline says.</summary>
 internal sealed class ControlBoxLimits(LinkedDevice device, ControlBoxChannel channel, TimeProvider clock)
 {
+    private static readonly TimeSpan LookPeriod = TimeSpan.FromSeconds(1);
+
     private readonly Lock _lock = new();
 
     // Null stands for a release.
     private readonly Dictionary<Flow, PlannedLimit?> _acknowledged = [];
     private readonly HashSet<Flow> _contradicted = [];
     private bool _hasCorrected;
+
+    // The flows for which the box may have a limit. One from before this connection counts.
+    private HashSet<Flow>? _mayBeLimited;
 
     /// <summary>Both limits as they apply now, for the answer to a read.</summary>
     public Dictionary<Flow, Limit> Wanted(ControlCycle cycle) =>
@@ -22,6 +27,8 @@ internal sealed class ControlBoxLimits(LinkedDevice device, ControlBoxChannel ch
     public async Task FollowAsync(ControlCycle cycle, CancellationToken cancel)
     {
         var byFlow = cycle.Present.Modes.Concat(cycle.Released).ToLookup(mode => mode.Limits);
+
+        _mayBeLimited ??= [.. LimitedFlow.All.Where(flow => byFlow.Contains(flow.Limits)).Select(flow => flow.Flow)];
 
         // An earlier link of another protocol may have left modes to release, which a control box cannot hold.
         foreach (var mode in cycle.Released.Where(mode => mode.Limits is not (PowerFlow.Draw or PowerFlow.Injection)))
@@ -40,7 +47,14 @@ internal sealed class ControlBoxLimits(LinkedDevice device, ControlBoxChannel ch
             }
             else if (!cycle.IsOutdated)
             {
-                var fault = await SendAsync(flow, limit, cancel);
+                var sending = SendAsync(flow, limit, cancel);
+                if (!await EndsBeforeOutdatedAsync(sending, cycle, cancel))
+                {
+                    _mayBeLimited.Add(flow.Flow);
+                    return;
+                }
+
+                var fault = Take(flow.Flow, limit, await sending);
                 modes.ForEach(mode => Report(cycle, mode, fault));
             }
         }
@@ -116,7 +130,20 @@ internal sealed class ControlBoxLimits(LinkedDevice device, ControlBoxChannel ch
     private Limit OnTheWire(LimitedFlow flow, PlannedLimit? limit) =>
         limit?.At(clock.GetUtcNow()) ?? flow.Inactive(device.Entry);
 
-    private async Task<ControlFault?> SendAsync(LimitedFlow flow, PlannedLimit? planned, CancellationToken cancel)
+    /// <summary>A newer order does not wait for the acknowledgement of an older one, which is still audited.</summary>
+    private async Task<bool> EndsBeforeOutdatedAsync(Task sending, ControlCycle cycle, CancellationToken cancel)
+    {
+        while (!sending.IsCompleted && (cancel.IsCancellationRequested || !cycle.IsOutdated))
+        {
+            await sending
+                .WaitAsync(LookPeriod, clock, CancellationToken.None)
+                .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+        }
+
+        return sending.IsCompleted;
+    }
+
+    private Task<ControlFault?> SendAsync(LimitedFlow flow, PlannedLimit? planned, CancellationToken cancel)
     {
         bool isCorrection;
         lock (_lock)
@@ -132,18 +159,38 @@ internal sealed class ControlBoxLimits(LinkedDevice device, ControlBoxChannel ch
             { Seconds: null } => $"{flow.Name} limit {limit.Watts} W without an end",
             _ => $"{flow.Name} limit {limit.Watts} W for {limit.Seconds} s",
         };
-        var fault = await channel.CommandAsync(
+        return channel.CommandAsync(
             new() { Limits = new Dictionary<Flow, Limit> { [flow.Flow] = limit } },
             isCorrection ? $"{description}, because the control box reported otherwise" : description,
             cancel
         );
+    }
 
-        // A box whose appliance is away cannot take a release, and may still hand it the old limit later. So it stays watched.
-        if (fault is null || (planned is null && fault.State == DeliveryState.Unsupported))
+    /// <param name="sent">Null for a release.</param>
+    /// <returns>The fault as it counts for the delivery.</returns>
+    private ControlFault? Take(Flow flow, PlannedLimit? sent, ControlFault? fault)
+    {
+        var isLacking = fault?.State == DeliveryState.Unsupported;
+        if (sent is null && isLacking && _mayBeLimited!.Contains(flow))
+        {
+            // A box whose appliance is away cannot take a release, and may hand it the old limit when it is back.
+            return new(DeliveryState.Failed, "The control box has no appliance that takes the release (error 4).");
+        }
+
+        if (sent is not null && !isLacking)
+        {
+            _mayBeLimited!.Add(flow);
+        }
+        else if (sent is null && fault is null)
+        {
+            _mayBeLimited!.Remove(flow);
+        }
+
+        if (fault is null || (sent is null && isLacking))
         {
             lock (_lock)
             {
-                _acknowledged[flow.Flow] = planned;
+                _acknowledged[flow] = sent;
             }
         }
 

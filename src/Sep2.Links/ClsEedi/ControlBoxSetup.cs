@@ -8,6 +8,9 @@ internal sealed class ControlBoxSetup(LinkedDevice device, ControlBoxChannel cha
 {
     private readonly Dictionary<Flow, long> _acknowledgedFailsafes = [];
     private readonly Backoff _retry = new(TimeSpan.FromSeconds(10), TimeSpan.FromHours(1));
+    private readonly Backoff _corrections = new(TimeSpan.FromMinutes(1), TimeSpan.FromHours(1));
+    private volatile bool _isContradicted;
+    private DateTimeOffset _nextCorrection;
     private bool _isTrustAcknowledged;
     private DateTimeOffset _notBefore;
 
@@ -16,12 +19,32 @@ internal sealed class ControlBoxSetup(LinkedDevice device, ControlBoxChannel cha
     /// <summary>All of it in one message, for the answer to a read.</summary>
     public ControlMessage Wanted() => new() { Failsafes = Failsafes(), Trust = ClsEediRules.TrustOf(Settings) };
 
+    /// <summary>Notes whether the box reports something else than it should have, as after a reset behind a broker.</summary>
+    public void Compare(StateMessage state) =>
+        _isContradicted =
+            Failsafes()
+                .Any(wanted => state.Failsafes?.TryGetValue(wanted.Key, out var watts) == true && watts != wanted.Value)
+            || (
+                state.Trust is { } reported
+                && ClsEediRules
+                    .TrustOf(Settings)
+                    ?.Exists(wanted => wanted.Ski is not null && reported.All(held => held.Ski != wanted.Ski)) == true
+            );
+
     /// <summary>Sends what the box has not acknowledged, unless it has refused something a short while ago.</summary>
     public async Task SendAsync(CancellationToken cancel)
     {
         if (clock.GetUtcNow() < _notBefore)
         {
             return;
+        }
+
+        // The wait grows, since a box may keep a value of its own whatever it acknowledges.
+        if (_isContradicted && clock.GetUtcNow() >= _nextCorrection)
+        {
+            (_isContradicted, _isTrustAcknowledged) = (false, false);
+            _nextCorrection = clock.GetUtcNow() + _corrections.Next();
+            _acknowledgedFailsafes.Clear();
         }
 
         // Trust comes first, since only a trusted appliance can take a failsafe value.

@@ -103,12 +103,15 @@ public sealed class RedundancyTests
         foreach (var wire in new[] { _first, _second })
         {
             await StartAsync(wire);
-            await wire.SendAsdu($"{type} 01 06 00 01 00 C90000 01{timeTag}");
-            await wire.ExpectAsdu($"{type} 01 07 00 01 00 C90000 01{timeTag}");
-            await wire.ExpectAsdu($"{type} 01 0A 00 01 00 C90000 01{timeTag}");
+            foreach (var state in (string[])["01", "00"])
+            {
+                await wire.SendAsdu($"{type} 01 06 00 01 00 C90000 {state}{timeTag}");
+                await wire.ExpectAsdu($"{type} 01 07 00 01 00 C90000 {state}{timeTag}");
+                await wire.ExpectAsdu($"{type} 01 0A 00 01 00 C90000 {state}{timeTag}");
+            }
         }
 
-        Assert.Equal(executions, Plant.Executed.Count);
+        Assert.Equal(2 * executions, Plant.Executed.Count);
     }
 
     private static string Event(int value) => $"0B 01 03 00 01 00 070000 {value:X2}00 00";

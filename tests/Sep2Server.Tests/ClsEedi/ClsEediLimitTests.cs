@@ -77,6 +77,54 @@ public sealed class ClsEediLimitTests : ClsEediTest
         await DeliveredAsync(control, "cancelled");
     }
 
+    [Fact]
+    public async Task A_release_that_found_no_appliance_is_repeated_also_after_a_restart()
+    {
+        var box = await StartWithBoxAsync();
+        var control = await ControlAsync(600, Dimming);
+        await box.AcknowledgeAsync();
+        await DeliveredAsync(control, "started");
+        await Rig.Api.CancelAsync(control);
+        Assert.Equal(Release, await box.AcknowledgeAsync(error: 4));
+        await ErrorAsync("takes the release");
+
+        await Rig.RestartAsync();
+        Rig.Pass(1);
+
+        Assert.Equal(Release, await (await DialBoxAsync()).AcknowledgeAsync());
+        await DeliveredAsync(control, "cancelled");
+    }
+
+    [Fact]
+    public async Task A_newer_limit_does_not_wait_for_the_acknowledgement_of_an_older_one()
+    {
+        var box = await StartWithBoxAsync();
+        await ControlAsync(600, """ "loadLimW": 5000""");
+        await box.NextAsync("control");
+
+        var newer = await ControlAsync(600, Dimming);
+        Rig.Pass(1);
+
+        Assert.Contains("value:4200,active:true", await box.AcknowledgeAsync(), StringComparison.Ordinal);
+        await DeliveredAsync(newer, "started");
+    }
+
+    [Fact]
+    public async Task A_box_that_reports_another_failsafe_value_gets_its_own_again()
+    {
+        var box = await StartWithBoxAsync(""", "failsafeConsumptionW": 3000""");
+        await box.AcknowledgeAsync();
+
+        await box.ReportAsync(
+            $$""" "failsafes": {"power": {"active": {"consumption": 1} } }, "measurements": [{{ScriptedBox.Power("controllable", 7)}}]""",
+            time: Rig.Now
+        );
+        await ReadAsync("-7 good", "quantity=w&point=der");
+        Rig.Pass(60);
+
+        Assert.Equal("failsafes {consumption:3000}", await box.AcknowledgeAsync());
+    }
+
     [Theory]
     [InlineData(1, "1.0.0", "failed", "error 1")]
     [InlineData(3, "1.2.0", "rejected", "error 3")]
