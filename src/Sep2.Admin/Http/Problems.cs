@@ -52,7 +52,7 @@ internal static class Problems
         {
             await WriteAsync(http, bad.StatusCode, null, bad.Message);
         }
-        catch (StoreException failure) when (!http.Response.HasStarted)
+        catch (Exception failure) when (failure is StoreException or Sep2.Pki.PkiException && !http.Response.HasStarted)
         {
             http.Response.Headers.RetryAfter = "30";
             await WriteAsync(http, StatusCodes.Status503ServiceUnavailable, null, failure.Message);

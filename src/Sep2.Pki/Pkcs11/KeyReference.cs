@@ -6,6 +6,9 @@ namespace Sep2.Pki;
 /// </summary>
 public static class KeyReference
 {
+    /// <summary>Whether a token has refused a PIN from this process. Starting it again would bring that token nearer to its lock.</summary>
+    public static bool WasPinRefused => Pkcs11Login.HasSpentATry;
+
     public static bool IsUri(string keyPath) => Pkcs11Uri.IsOne(keyPath);
 
     /// <summary>For TLS that the platform speaks, which needs the key itself.</summary>

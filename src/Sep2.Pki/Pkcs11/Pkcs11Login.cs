@@ -18,6 +18,8 @@ internal sealed class Pkcs11Login
 
     private Pkcs11Login(IPkcs11Library library, ISlot slot) => (Library, _slot) = (library, slot);
 
+    public static bool HasSpentATry => !RefusedPins.IsEmpty;
+
     public IPkcs11Library Library { get; }
 
     /// <summary>Private keys by their URI. A handle is good for every session of this login.</summary>

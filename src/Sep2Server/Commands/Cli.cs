@@ -35,6 +35,11 @@ internal static class Cli
         {
             return await parsed.InvokeAsync(invocation, cancel);
         }
+        catch (PkiException e) when (KeyReference.WasPinRefused)
+        {
+            // EX_CONFIG of sysexits.h, on which deploy/sep2.service does not restart.
+            return Fail(invocation, e.Message, 78);
+        }
         catch (Exception e) when (e is CommandException or PkiException or Sep2.Fleet.StoreException)
         {
             return Fail(invocation, e.Message, 1);

@@ -67,6 +67,12 @@ public sealed class Pkcs11Tests
             StringComparison.Ordinal
         );
 
+        Assert.Contains(
+            "PKCS#11",
+            (await api.SendAsync("GET", "/evidence.zip")).ExpectProblem(503, null),
+            StringComparison.Ordinal
+        );
+
         Directory.Move(token.Folder["away"], token.Folder["tokens"]);
         await events.NextAsync("alarm.cleared");
         Assert.Equal(0, await CallAsync());
@@ -90,7 +96,7 @@ public sealed class Pkcs11Tests
         async Task RefusesAsync(string cause, params string[] settings)
         {
             var (code, _, error) = await token.TryAsync(ServerProcess.Serving("data", settings));
-            Assert.Equal(1, code);
+            Assert.Equal(cause.Contains("the PIN", StringComparison.Ordinal) ? 78 : 1, code);
             Assert.Contains(
                 cause,
                 Assert.Single(error.Split('\n', StringSplitOptions.RemoveEmptyEntries)),
