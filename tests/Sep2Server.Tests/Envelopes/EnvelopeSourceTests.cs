@@ -42,8 +42,13 @@ public sealed class EnvelopeSourceTests : IAsyncLifetime
     public async Task The_console_names_the_envelope_and_links_to_its_interval()
     {
         Assert.Contains(
-            $"""<a href="/controls/{_intervals[0]}">The envelope</a>""",
+            """<a href="/devices/pv/envelope">its envelope</a>""",
             await PageAsync("/devices/pv"),
+            StringComparison.Ordinal
+        );
+        Assert.Contains(
+            $"/controls/{_intervals[0]}",
+            await PageAsync("/devices/pv/envelope"),
             StringComparison.Ordinal
         );
         Assert.Contains("pending", await PageAsync($"/controls/{_intervals[0]}"), StringComparison.OrdinalIgnoreCase);

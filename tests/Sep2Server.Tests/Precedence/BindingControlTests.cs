@@ -106,7 +106,7 @@ public sealed class BindingControlTests : IAsyncLifetime
         );
 
         Assert.Equal(
-            (2, 1, """[{"control":"hold","deviceCount":1}]"""),
+            (2, 1, """[{"control":"hold","deviceCount":1,"modes":{"genLimW":3000}}]"""),
             ((int)answer["deviceCount"]!, (int)answer["overriddenCount"]!, answer["overriddenBy"]!.ToJsonString())
         );
         var now = (await _rig.Api.ItemsAsync("/devices/a/timeline"))[0];
