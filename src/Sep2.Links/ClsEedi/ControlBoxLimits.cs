@@ -28,7 +28,12 @@ internal sealed class ControlBoxLimits(LinkedDevice device, ControlBoxChannel ch
     {
         var byFlow = cycle.Present.Modes.Concat(cycle.Released).ToLookup(mode => mode.Limits);
 
-        _mayBeLimited ??= [.. LimitedFlow.All.Where(flow => byFlow.Contains(flow.Limits)).Select(flow => flow.Flow)];
+        _mayBeLimited ??=
+        [
+            .. LimitedFlow
+                .All.Where(flow => byFlow.Contains(flow.Limits) && flow.CanOccurAt(device.Entry))
+                .Select(flow => flow.Flow),
+        ];
 
         // An earlier link of another protocol may have left modes to release, which a control box cannot hold.
         foreach (var mode in cycle.Released.Where(mode => mode.Limits is not (PowerFlow.Draw or PowerFlow.Injection)))

@@ -34,6 +34,9 @@ internal sealed record LimitedFlow(Flow Flow, PowerFlow Limits, string UseCase, 
         return Math.Max((long)watts, (long)Math.Ceiling(leastW));
     }
 
+    /// <summary>A house with loads alone has no appliance that could hold a production limit.</summary>
+    public bool CanOccurAt(DeviceEntry entry) => Flow == Flow.Consumption || entry.PercentBases().MaxDischargeW != 0;
+
     /// <summary>The limit that lifts any earlier one.</summary>
     public Limit Inactive(DeviceEntry entry)
     {

@@ -96,6 +96,24 @@ public sealed class ClsEediLimitTests : ClsEediTest
     }
 
     [Fact]
+    public async Task A_house_with_loads_alone_owes_no_release_of_a_backstop()
+    {
+        await StartAsync();
+        await AddAsync(Tunnelled, ratings: """ "maxW": 20000, "maxDischargeW": 0""");
+        var backstop = await ControlAsync(600, """ "genLimW": 0""");
+        var box = await DialBoxAsync();
+        await box.AcknowledgeAsync(error: 4);
+        await DeliveredAsync(backstop, "unsupported");
+        await Rig.Api.CancelAsync(backstop);
+        await box.AcknowledgeAsync(error: 4);
+        await DeliveredAsync(backstop, "cancelled");
+
+        var dimming = await ControlAsync(600, Dimming);
+        Assert.Equal(Consumption(4200, 600), await box.AcknowledgeAsync());
+        await DeliveredAsync(dimming, "started");
+    }
+
+    [Fact]
     public async Task A_newer_limit_does_not_wait_for_the_acknowledgement_of_an_older_one()
     {
         var box = await StartWithBoxAsync();
