@@ -125,7 +125,15 @@ public sealed partial class CompanyAccessTests : IDisposable
         var alpha = (await FurnishAsync(rig, receiver))["alpha"];
         var alarm = (string)(await rig.Api.ItemsAsync("/alarms?device=beta-pv"))[0]["id"]!;
         var noAlarm = $"{alarm[..17]}000000000000";
-        var head = (await rig.Api.GetAsync("/audit/verify"))["head"];
+
+        // The server audits the start of a control and the like in the background.
+        async Task<List<string>> AuditedAsync() =>
+            [
+                .. (await rig.Api.ItemsAsync("/audit?limit=1000"))
+                    .Where(entry => $"{entry["actor"]}" != "server")
+                    .Select(entry => $"{entry["actor"]} {entry["action"]} {entry["hash"]}"),
+            ];
+        var audited = await AuditedAsync();
 
         var attempts = Attempts
             .Select(attempt =>
@@ -172,7 +180,8 @@ public sealed partial class CompanyAccessTests : IDisposable
             Assert.True(foreign == missing && foreign[0] != '5', $"{request} {body}\n{foreign}\n{missing}");
         }
 
-        Assert.Equal($"{head}", $"{(await rig.Api.GetAsync("/audit/verify"))["head"]}");
+        Assert.NotEmpty(audited);
+        Assert.Equal(audited, await AuditedAsync());
     }
 
     [Fact]

@@ -85,14 +85,23 @@ internal static class CompanyRig
         await rig.StoreAsync($"{company}-pv", 1);
     }
 
-    /// <summary>The status and the body, whatever its type.</summary>
+    /// <summary>The status and the body, whatever its type. Of a workbook it is the sheet, since the rest has the time of day.</summary>
     /// <param name="path">From the server's root.</param>
     public static async Task<string> TextAsync(this Api api, string method, string path, string? body = null)
     {
         using var request = api.Request(method, "", body);
         request.RequestUri = new($"http://localhost{path}");
         using var response = await api.Http.SendAsync(request);
-        return $"{(int)response.StatusCode} {await response.Content.ReadAsStringAsync()}";
+        if (
+            response.Content.Headers.ContentType?.MediaType?.Contains("spreadsheetml", StringComparison.Ordinal) != true
+        )
+        {
+            return $"{(int)response.StatusCode} {await response.Content.ReadAsStringAsync()}";
+        }
+
+        await using var workbook = new System.IO.Compression.ZipArchive(await response.Content.ReadAsStreamAsync());
+        using var sheet = new StreamReader(await workbook.GetEntry("xl/worksheets/sheet1.xml")!.OpenAsync());
+        return $"{(int)response.StatusCode} {await sheet.ReadToEndAsync()}";
     }
 
     public static async Task<string> IdsAsync(this Api api, string path, string field = "id") =>

@@ -24,15 +24,15 @@ public sealed class LoadPageTests(Browser browser)
             }
 
             var asks = await form.GetAttributeAsync("data-confirm") is not null;
-            var next = page.WaitForResponseAsync(response => response.Request.IsNavigationRequest);
+            var next = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+            page.Load += (_, _) => next.TrySetResult();
             await form.Locator("> button").ClickAsync();
             if (asks)
             {
                 await page.ClickAsync("dialog button[value=yes]");
             }
 
-            await next;
-            await page.WaitForLoadStateAsync();
+            await next.Task.WaitAsync(Api.Patience);
         }
 
         await page.GotoAsync("/load-controls");
