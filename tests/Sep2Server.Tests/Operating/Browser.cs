@@ -60,8 +60,14 @@ public sealed class SharedBrowser : ICollectionFixture<Browser>;
 
 internal static class Gestures
 {
-    public static Task PressAsync(this IPage page, string button) =>
-        page.GetByRole(AriaRole.Button, new() { Name = button, Exact = true }).ClickAsync();
+    /// <summary>A page shows its buttons before its scripts have loaded, and they do nothing until then.</summary>
+    public static async Task PressAsync(this IPage page, string button)
+    {
+        var named = page.GetByRole(AriaRole.Button, new() { Name = button, Exact = true });
+        await named.WaitForAsync();
+        await page.WaitForLoadStateAsync();
+        await named.ClickAsync();
+    }
 
     public static Task ShowsAsync(this IPage page, string selector, string text) =>
         Assertions.Expect(page.Locator(selector).First).ToContainTextAsync(text);
@@ -69,8 +75,14 @@ internal static class Gestures
     public static Task LacksAsync(this IPage page, string selector) =>
         Assertions.Expect(page.Locator(selector)).ToHaveCountAsync(0);
 
-    public static Task ClickLinkAsync(this IPage page, string text) =>
-        page.GetByRole(AriaRole.Link, new() { Name = text, Exact = true }).ClickAsync();
+    /// <summary>Waits for the next page's scripts too, without which its forms do nothing.</summary>
+    public static async Task ClickLinkAsync(this IPage page, string text)
+    {
+        var loaded = new TaskCompletionSource(TaskCreationOptions.RunContinuationsAsynchronously);
+        page.Load += (_, _) => loaded.TrySetResult();
+        await page.GetByRole(AriaRole.Link, new() { Name = text, Exact = true }).ClickAsync();
+        await loaded.Task.WaitAsync(Api.Patience);
+    }
 
     public static Task UnfoldAsync(this IPage page, string title) => page.ClickAsync($"summary:text-is(\"{title}\")");
 
