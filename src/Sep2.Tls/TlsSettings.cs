@@ -37,6 +37,9 @@ public sealed record TlsSettings(Credential Credential, ICertificateValidator Va
     /// <summary>For a lab server: abort at <c>renegotiation_info</c> or its signalling suite, as those gateways do.</summary>
     public bool RefuseRenegotiationInfo { get; init; }
 
+    /// <summary>For a server whose clients sign in by other means. The validator is then never asked.</summary>
+    public bool AsksForNoCertificate { get; init; }
+
     /// <summary>For a server: refuse a client that sends none of these server names.</summary>
     public IReadOnlyCollection<string>? RequiredServerNames { get; init; }
 }

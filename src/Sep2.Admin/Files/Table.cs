@@ -15,6 +15,7 @@ internal sealed class Table
     public static readonly Column PowerUnit = new("powerUnit", ["unit", "units", "uom", "einheit"], Content.Value);
 
     private readonly Dictionary<string, PlacedColumn> _columns;
+    private readonly Dictionary<(int Row, string Column), string> _marks = [];
 
     public Table(byte[] file, string? encoding, Column[] known)
     {
@@ -120,6 +121,15 @@ internal sealed class Table
         }
     }
 
+    /// <summary>For a column whose default would be a dangerous guess at a value that a formula has failed to give.</summary>
+    public void RefuseFailedFormula(Row row, string column)
+    {
+        if (_marks.GetValueOrDefault((row.Number, column)) is { } mark)
+        {
+            Fault(row, column, $"'{Short(mark)}' is no value. Give one, or leave the cell empty for the default.");
+        }
+    }
+
     /// <summary>The row's <see cref="PowerUnit"/>, if it has one, must be that in the header of each column.</summary>
     public void CheckUnit(Row row, params string[] columns)
     {
@@ -166,7 +176,11 @@ internal sealed class Table
             Notes.Add(
                 $"Column {column.Label} marks a missing value in {Wording.Count(missing.Count, "row")}, first as '{first.Cells[column.Index]}' in row {first.Number}. That was read as an empty cell."
             );
-            missing.ForEach(row => row.Cells[column.Index] = null);
+            foreach (var row in missing)
+            {
+                _marks[(row.Number, column.Heading.Column.Name)] = $"{row.Cells[column.Index]}";
+                row.Cells[column.Index] = null;
+            }
         }
     }
 }

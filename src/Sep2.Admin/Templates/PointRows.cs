@@ -31,6 +31,8 @@ internal static class PointRows
         foreach (var row in table.Rows)
         {
             table.RequireCells(row, "point", "address");
+            table.RefuseFailedFormula(row, "scale");
+            table.RefuseFailedFormula(row, "release");
             var point = PointOf(table, row, numbers);
             if (table.Read(row, "point", Identifiers.TextOf) is not { } name)
             {

@@ -11,15 +11,8 @@ public static class KeyReference
 
     public static bool IsUri(string keyPath) => Pkcs11Uri.IsOne(keyPath);
 
-    /// <summary>For TLS that the platform speaks, which needs the key itself.</summary>
-    /// <exception cref="PkiException">The key is in a token.</exception>
-    public static void RefuseToken(string setting, string? keyPath)
-    {
-        if (keyPath is not null && IsUri(keyPath))
-        {
-            throw new PkiException($"{setting} cannot be a key in a PKCS#11 token. Name a PEM file.");
-        }
-    }
+    /// <summary>Whether the setting, or the file that it names, is a URI.</summary>
+    public static bool NamesToken(string keyPath) => IsUri(keyPath) || InFile(keyPath) is not null;
 
     /// <returns>Null if there is no such file, or it holds the key itself.</returns>
     internal static Pkcs11Uri? InFile(string path) => File.Exists(path) ? PkiFile.Read(path, "key", In) : null;

@@ -104,16 +104,21 @@ public sealed class LiveTrust
         bool allowsRsa = false
     )
     {
-        if (KeyReference.IsUri(keyPath))
-        {
-            Folder.KeyTokens.RefusePinInFolder(Pkcs11Uri.Parse(keyPath));
-        }
-
+        RefusePinInFolder(keyPath);
         return Follow(name, [certificatePath, keyPath], () =>
             allowsRsa
                 ? Credential.LoadForTelecontrol(certificatePath, keyPath)
                 : Credential.Load(certificatePath, keyPath)
         );
+    }
+
+    /// <exception cref="PkiException">The key is in a token whose PIN file would be in every backup.</exception>
+    public void RefusePinInFolder(string keyPath)
+    {
+        if (KeyReference.IsUri(keyPath))
+        {
+            Folder.KeyTokens.RefusePinInFolder(Pkcs11Uri.Parse(keyPath));
+        }
     }
 
     /// <summary>For a listener beyond loopback: raises an alarm while it shows or trusts the generated test PKI.</summary>

@@ -115,7 +115,10 @@ internal sealed class Negotiation(TlsSettings settings)
             settings.Sessions?.Add(new(resumable, this));
         }
 
-        HandshakeCertificate.Release(agreed.PeerCertificate);
+        if (agreed.PeerCertificate is { } presented)
+        {
+            HandshakeCertificate.Release(presented);
+        }
     }
 
     public TlsException Explain(IOException failure) =>

@@ -90,8 +90,13 @@ internal sealed class ServerPolicy(Negotiation negotiation) : DefaultTlsServer(n
     public override TlsCredentials GetCredentials() =>
         negotiation.Signer(m_context, m_context.SecurityParameters.ClientSigAlgs);
 
-    public override CertificateRequest GetCertificateRequest()
+    public override CertificateRequest? GetCertificateRequest()
     {
+        if (negotiation.Settings.AsksForNoCertificate)
+        {
+            return null;
+        }
+
         var allowsRsa = negotiation.Settings.AllowsRsa;
         var signatures = Algorithms.SignaturesOfPeer(allowsRsa);
         short[] types = allowsRsa

@@ -63,6 +63,29 @@ public static partial class MutualTlsExtensions
         await connection.RunAsPeerAsync(tls, next);
     }
 
+    /// <summary>Serves HTTPS to a client that shows no certificate. A failed handshake is logged.</summary>
+    public static async Task RunForAnyClientAsync(
+        this ConnectionContext connection,
+        TlsSettings settings,
+        ILogger log,
+        ConnectionDelegate next
+    )
+    {
+        await using var tls = await connection.TryAcceptTlsAsync(
+            settings with
+            {
+                AsksForNoCertificate = true,
+            },
+            log,
+            null
+        );
+        if (tls is not null)
+        {
+            connection.Features.Set<ITlsConnectionFeature>(new HttpsMarker(tls));
+            await connection.RunOverAsync(tls, next);
+        }
+    }
+
     /// <summary>Runs the server's handshake. A failure is logged, reported and gives null.</summary>
     public static async Task<TlsConnection?> TryAcceptTlsAsync(
         this ConnectionContext connection,
@@ -142,7 +165,7 @@ public static partial class MutualTlsExtensions
     {
         public X509Certificate2? ClientCertificate
         {
-            get => field ??= X509CertificateLoader.LoadCertificate(tls.Certificate.Der.Span);
+            get => field ??= tls.Chain is [var leaf, ..] ? X509CertificateLoader.LoadCertificate(leaf.Der.Span) : null;
             set;
         }
 

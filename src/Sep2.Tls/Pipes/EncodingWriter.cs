@@ -15,6 +15,7 @@ internal sealed class EncodingWriter(PipeWriter transport, IStreamCodec codec, T
     private byte[]? _block;
     private int _length;
     private long _bytesSent;
+    private long _unflushed;
     private bool _refused;
     private volatile bool _cut;
     private bool _failed;
@@ -22,7 +23,16 @@ internal sealed class EncodingWriter(PipeWriter transport, IStreamCodec codec, T
 
     public long BytesSent => Volatile.Read(ref _bytesSent);
 
-    public override void Advance(int bytes) => _length += bytes;
+    // The JSON serializer writes only to a pipe that can tell this.
+    public override bool CanGetUnflushedBytes => true;
+
+    public override long UnflushedBytes => _unflushed;
+
+    public override void Advance(int bytes)
+    {
+        _length += bytes;
+        _unflushed += bytes;
+    }
 
     public override Span<byte> GetSpan(int sizeHint = 0) => GetMemory(sizeHint).Span;
 
@@ -40,6 +50,7 @@ internal sealed class EncodingWriter(PipeWriter transport, IStreamCodec codec, T
     public override ValueTask<FlushResult> FlushAsync(CancellationToken cancellationToken = default)
     {
         EncodeBlock();
+        _unflushed = 0;
         codec.Rest();
         return _refused || _ending is not null
             ? new(new FlushResult(isCanceled: false, isCompleted: true))

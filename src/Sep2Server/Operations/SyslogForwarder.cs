@@ -1,9 +1,9 @@
-using System.Net.Security;
 using System.Net.Sockets;
 using System.Security.Authentication;
 using Microsoft.Extensions.Hosting;
 using Microsoft.Extensions.Logging;
 using Sep2.Fleet;
+using Sep2.Pki;
 using Sep2.Tunnel;
 using Sep2Server.Settings;
 
@@ -21,6 +21,7 @@ internal sealed partial class SyslogForwarder(
     AuditTrail trail,
     IOwnership ownership,
     ServerAlarms alarms,
+    LiveTrust trust,
     TimeProvider clock,
     ILogger<SyslogForwarder> log
 ) : BackgroundService
@@ -30,7 +31,9 @@ internal sealed partial class SyslogForwarder(
     private static readonly TimeSpan Settle = TimeSpan.FromMinutes(1);
     private static readonly TimeSpan Pause = TimeSpan.FromSeconds(10);
 
-    private readonly SslClientAuthenticationOptions? _tls = settings.Audit.Syslog.LoadTls();
+    private readonly SyslogTls? _tls = settings.Audit.Syslog.Address is { } server
+        ? new(settings.Audit.Syslog, server, trust, clock)
+        : null;
     private readonly Wake _wake = new();
 
     private bool IsOurs => ownership.OwnsJob(SoleJob.ForwardAudit);
@@ -80,9 +83,7 @@ internal sealed partial class SyslogForwarder(
                 socket.Client.SetRawSocketOption(6, 18, BitConverter.GetBytes((int)(Settle / 2).TotalMilliseconds));
             }
 
-            await using var tls = new SslStream(socket.GetStream());
-            await tls.AuthenticateAsClientAsync(_tls!, stop).WaitAsync(Settle, clock, stop);
-            await SendAsync(tls, stop);
+            await _tls!.RunAsync(socket, (input, output) => SendAsync(input, output, stop), stop);
             return null;
         }
         catch (Exception failure)
@@ -98,10 +99,10 @@ internal sealed partial class SyslogForwarder(
         }
     }
 
-    private async Task SendAsync(SslStream tls, CancellationToken stop)
+    private async Task SendAsync(Stream input, Stream output, CancellationToken stop)
     {
         // The server sends nothing, so a read ends only with the connection.
-        var closed = tls.ReadAsync(new byte[1], stop).AsTask();
+        var closed = input.ReadAsync(new byte[1], stop).AsTask();
         _ = closed.ContinueWith(_ => _wake.Set(), TaskScheduler.Default);
         var sent = markIndex.Mark?.Position;
         for (var (settling, since) = (sent, clock.GetTimestamp()); IsOurs; )
@@ -115,7 +116,8 @@ internal sealed partial class SyslogForwarder(
 
             if (entries is [.., var last])
             {
-                await tls.WriteAsync(
+                await output
+                    .WriteAsync(
                         entries
                             .SelectMany(entry =>
                                 SyslogFormat.Frame(entry, Environment.MachineName, settings.Devices.Pen)

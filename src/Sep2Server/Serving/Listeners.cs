@@ -1,12 +1,8 @@
 using System.Net;
-using System.Net.Security;
 using System.Net.Sockets;
-using System.Security.Cryptography;
-using System.Security.Cryptography.X509Certificates;
 using Microsoft.AspNetCore.Connections;
 using Microsoft.AspNetCore.Hosting;
 using Microsoft.AspNetCore.Server.Kestrel.Core;
-using Microsoft.AspNetCore.Server.Kestrel.Https;
 using Microsoft.AspNetCore.Server.Kestrel.Transport.Sockets;
 using Sep2.Csip;
 using Sep2.Fleet;
@@ -134,7 +130,7 @@ internal sealed class Listeners(
             );
         }
 
-        var https = AdminHttps(settings.Admin);
+        var https = AdminTls.Of(settings.Admin, trust, clock);
         Add(
             kestrel,
             "Admin:Listen",
@@ -144,9 +140,8 @@ internal sealed class Listeners(
             port =>
             {
                 port.UseCap(settings.Limits.AdminConnections, "Limits:AdminConnections");
-                (https is null ? port : port.UseHttps(https)).Use(next =>
-                    connection => Mark(connection, next, new AdminConnection())
-                );
+                https?.Secure(port);
+                port.Use(next => connection => Mark(connection, next, new AdminConnection()));
             }
         );
     }
@@ -157,48 +152,11 @@ internal sealed class Listeners(
         return next(connection);
     }
 
-    // Browsers and HTTP libraries call here, so this port takes any certificate that the platform's TLS does.
-    private static SslStreamCertificateContext AdminCertificate(string certificate, string key)
-    {
-        KeyReference.RefuseToken("Admin:Key", key);
-        try
-        {
-            var chain = new X509Certificate2Collection();
-            chain.ImportFromPemFile(certificate);
-            return SslStreamCertificateContext.Create(
-                X509Certificate2.CreateFromPemFile(certificate, key),
-                chain,
-                offline: true
-            );
-        }
-        catch (Exception cause) when (cause is CryptographicException or ArgumentException or NotSupportedException)
-        {
-            throw new PkiException(
-                $"Admin:Certificate and Admin:Key must be PEM files that belong together. {cause.Message}",
-                cause
-            );
-        }
-    }
-
     private async Task HoldSlotAsync(ConnectionContext connection, ConnectionDelegate next)
     {
         var lfdi = connection.Features.Get<ITlsPeerFeature>()!.Certificate.Lfdi;
         using var slot = _connections.Take(lfdi, connection.CloseSoon);
         await Mark(connection, next, new Peer(lfdi, null));
-    }
-
-    private TlsHandshakeCallbackOptions? AdminHttps(AdminSettings admin)
-    {
-        if (admin is not { Certificate: { } certificate, Key: { } key })
-        {
-            return null;
-        }
-
-        var current = trust.Follow("Admin:Certificate", [certificate, key], () => AdminCertificate(certificate, key));
-        return new()
-        {
-            OnConnection = _ => new(new SslServerAuthenticationOptions { ServerCertificateContext = current() }),
-        };
     }
 
     private void Add(

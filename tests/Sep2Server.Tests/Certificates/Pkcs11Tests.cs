@@ -1,3 +1,9 @@
+using System.Net.Security;
+using System.Net.Sockets;
+using System.Security.Cryptography.X509Certificates;
+using Sep2.Pki;
+using Sep2Server.Commands;
+using Sep2Server.Operations;
 using Sep2Server.Tests.Serving;
 
 namespace Sep2Server.Tests.Certificates;
@@ -76,6 +82,79 @@ public sealed class Pkcs11Tests
         Directory.Move(token.Folder["away"], token.Folder["tokens"]);
         await events.NextAsync("alarm.cleared");
         Assert.Equal(0, await CallAsync());
+    }
+
+    [Fact]
+    public async Task The_console_s_key_and_that_for_syslog_may_be_in_the_token()
+    {
+        using var token = await SoftHsm.CreateAsync();
+        const string SelfSigned = "openssl req -x509 -noenc -addext subjectAltName=IP:127.0.0.1";
+        await token.RunAsync(
+            "pki init",
+            $"{SelfSigned} -newkey ec -pkeyopt ec_paramgen_curve:P-256 -subj /CN=ours -keyout ours.key -out ours.crt",
+            $"{SelfSigned} -newkey rsa:2048 -subj /CN=syslog -keyout syslog.key -out syslog.crt",
+            $"pki move-key ours.key --keys {token.Uri}"
+        );
+        using var listener = new TcpListener(IPAddress.Loopback, 0);
+        listener.Start();
+
+        using var server = await ServerProcess.StartAsync(
+            token.Within(
+                ServerProcess.Serving(
+                    "data",
+                    "--Admin:Certificate=ours.crt",
+                    $"--Admin:Key={File.ReadAllText(token.Folder["ours.key"]).Trim()}",
+                    $"--Audit:Syslog:Address={listener.LocalEndpoint}",
+                    "--Audit:Syslog:Trust=syslog.crt",
+                    "--Audit:Syslog:Certificate=ours.crt",
+                    "--Audit:Syslog:Key=ours.key"
+                )
+            )
+        );
+
+        foreach (var version in new[] { "1.2", "1.3" })
+        {
+            var ready = $"https://{server.Addresses["Admin:Listen"]}/readyz";
+            var (_, answer, error) = await token.TryAsync(
+                new("curl", ["-sS", "--noproxy", "*", "--cacert", "ours.crt", "--tls-max", version, ready])
+            );
+            Assert.Equal("""{"status":"ready"}""", answer + error);
+        }
+
+        using var dialled = await listener.AcceptTcpClientAsync().WaitAsync(Api.Patience);
+        await using var syslog = new SslStream(dialled.GetStream());
+        await syslog.AuthenticateAsServerAsync(
+            new SslServerAuthenticationOptions
+            {
+                ServerCertificate = X509Certificate2.CreateFromPemFile(
+                    token.Folder["syslog.crt"],
+                    token.Folder["syslog.key"]
+                ),
+                ClientCertificateRequired = true,
+                CertificateChainPolicy = PlatformTls.Trusting(token.Folder["ours.crt"]),
+            }
+        );
+        var start = new byte[8];
+        await syslog.ReadExactlyAsync(start).AsTask().WaitAsync(Api.Patience);
+        Assert.Matches(@"^\d+ <85>", System.Text.Encoding.ASCII.GetString(start));
+    }
+
+    [Theory]
+    [InlineData("127.0.0.1", "serca", "trusted")]
+    [InlineData("der.test", "serca", "its certificate is not for 'der.test'")]
+    [InlineData("127.0.0.1", "sm-root", "its certificate is not trusted")]
+    public void Without_the_platform_s_tls_a_syslog_server_still_needs_its_name_and_a_trusted_root(
+        string host,
+        string root,
+        string verdict
+    )
+    {
+        using var folder = new TempFolder();
+        var pki = new PkiFolder(folder.Path, TimeProvider.System);
+        pki.Initialize(["127.0.0.1"]);
+        var validator = new HostValidator(host, PlatformTls.Trusting(pki.CertificatePath(root)));
+
+        Assert.StartsWith(verdict, validator.Validate(pki.LoadServer().Chain).Cause, StringComparison.Ordinal);
     }
 
     [Fact]

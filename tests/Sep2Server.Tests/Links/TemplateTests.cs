@@ -82,6 +82,19 @@ public sealed class TemplateTests : LinkTest
         );
     }
 
+    [Theory]
+    [InlineData("NaN")]
+    [InlineData("N/A")]
+    public async Task A_scale_that_a_formula_has_failed_to_give_is_not_taken_for_one(string mark)
+    {
+        await LaunchAsync();
+
+        var answer = (await Rig.Api.ImportAsync(Import, $"point,address,scale\ntargetW,1,{mark}\nw,2,\n")).Expect(400);
+
+        Assert.Contains($"'{mark}' is no value", (string?)answer["detail"], StringComparison.Ordinal);
+        Assert.DoesNotContain("problems", (string?)answer["detail"], StringComparison.Ordinal);
+    }
+
     internal static async Task FurnishSampleAsync(Rig rig) =>
         (await rig.Api.ImportAsync(Import, "point,address\nw,1001\n")).Expect(200);
 }
