@@ -39,7 +39,14 @@ internal sealed class PowerLoss(Random random, string folder)
     }
 
     private LiteDbStore Open() =>
-        new(folder, _disk, TimeProvider.System, checkpointAtBytes: 512 << 10, foldAtEntries: 40);
+        new(
+            folder,
+            _disk,
+            TimeProvider.System,
+            checkpointAtBytes: 512 << 10,
+            foldAtEntries: 40,
+            sweepAtBytes: 40 << 10
+        );
 
     private async Task RunAsync(int losses)
     {

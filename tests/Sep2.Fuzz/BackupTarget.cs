@@ -38,7 +38,7 @@ internal sealed class BackupTarget : ITarget
                     Key.New(),
                     ReadingChunk.SeriesOf(0),
                     false,
-                    ReadingChunk.Merge(null, [new(Inputs.Now, default, 1.5, Quality.Good, new(15, -1))])
+                    ReadingChunk.Encode([new(Inputs.Now, default, 1.5, Quality.Good, new(15, -1))])
                 )
             );
             writer.Finish();

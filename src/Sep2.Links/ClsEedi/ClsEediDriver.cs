@@ -10,6 +10,8 @@ internal sealed class ClsEediDriver(TimeProvider clock) : ILinkDriver
     public void Check(DeviceLink link) => ClsEediRules.Check(link);
 
     // The default topics follow from a device's id, which a link does not have, so the session looks for clashes.
+    public bool CanClash => false;
+
     public bool Clash(DeviceLink one, DeviceLink other) => false;
 
     public IFrameDecoder NewFrameDecoder(bool sent) => new MqttFrameDecoder();

@@ -13,6 +13,9 @@ internal interface ILinkDriver : IModeCarrier
     /// <exception cref="FleetException">It names the field at fault.</exception>
     void Check(DeviceLink link);
 
+    /// <summary>False spares comparing each device on a connection with every other.</summary>
+    bool CanClash => true;
+
     /// <summary>Whether two devices on one connection would command the same thing.</summary>
     bool Clash(DeviceLink one, DeviceLink other);
 

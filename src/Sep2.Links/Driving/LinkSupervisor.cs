@@ -208,22 +208,9 @@ internal sealed class LinkSupervisor(
             )
         )
         {
-            if (
-                driven.Find(other =>
-                    !other.Link.SharesConnectionWith(device.Link)
-                    || _drivers[other.Link.Protocol].Clash(other.Link, device.Link)
-                ) is
-                { } rival
-            )
+            if (WhyRefused(device, driven) is { } reason)
             {
-                refused.Add(
-                    (
-                        device,
-                        rival.Link.SharesConnectionWith(device.Link)
-                            ? $"device '{rival.Entry.Device.Id}' already commands the same points there"
-                            : $"device '{rival.Entry.Device.Id}' is reached there with another protocol or other TLS, or has another second address"
-                    )
-                );
+                refused.Add((device, reason));
             }
             else
             {
@@ -232,5 +219,19 @@ internal sealed class LinkSupervisor(
         }
 
         return (driven, refused);
+    }
+
+    private string? WhyRefused(LinkedDevice device, List<LinkedDevice> driven)
+    {
+        if (driven is [var first, ..] && !first.Link.SharesConnectionWith(device.Link))
+        {
+            return $"device '{first.Entry.Device.Id}' is reached there with another protocol or other TLS, or has another second address";
+        }
+
+        // One broker may have thousands of devices.
+        var driver = _drivers[device.Link.Protocol];
+        return driver.CanClash && driven.Find(other => driver.Clash(other.Link, device.Link)) is { } rival
+            ? $"device '{rival.Entry.Device.Id}' already commands the same points there"
+            : null;
     }
 }

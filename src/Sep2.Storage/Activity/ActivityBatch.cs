@@ -22,7 +22,31 @@ internal sealed record ActivityBatch(
 
     public int Length => Summary.Length + Readings.Length + Records.Length;
 
+    public static ActivityBatch ReadContent(long position, BinaryReader reader) =>
+        new(
+            position,
+            reader.ReadInt32(),
+            reader.ReadTime(),
+            reader.ReadInt32(),
+            reader.ReadInt32(),
+            reader.ReadSized(),
+            reader.ReadSized(),
+            reader.ReadSized()
+        );
+
     public ActivityCursor CursorAfter(int items) => new(Position, items, Token);
+
+    /// <summary>All but its position.</summary>
+    public void WriteContent(BinaryWriter writer)
+    {
+        writer.Write(Token);
+        writer.Write(Time.UtcTicks);
+        writer.Write(ReadingCount);
+        writer.Write(RecordCount);
+        writer.WriteSized(Summary);
+        writer.WriteSized(Readings);
+        writer.WriteSized(Records);
+    }
 }
 
 [Flags]

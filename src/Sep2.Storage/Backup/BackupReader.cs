@@ -57,18 +57,7 @@ internal sealed class BackupReader : IDisposable
                     _reader.ReadBoolean(),
                     _reader.ReadSized()
                 ),
-                BackupTag.Activity => new StoreEntry.Activity(
-                    new(
-                        _reader.ReadInt64(),
-                        _reader.ReadInt32(),
-                        _reader.ReadTime(),
-                        _reader.ReadInt32(),
-                        _reader.ReadInt32(),
-                        _reader.ReadSized(),
-                        _reader.ReadSized(),
-                        _reader.ReadSized()
-                    )
-                ),
+                BackupTag.Activity => new StoreEntry.Activity(ActivityBatch.ReadContent(_reader.ReadInt64(), _reader)),
                 _ => throw new InvalidDataException($"it has an entry of the unknown kind {_next}"),
             };
             Summary.Count(entry);

@@ -78,13 +78,7 @@ internal sealed class BackupWriter : IDisposable
             case StoreEntry.Activity(var batch):
                 _writer.Write((byte)BackupTag.Activity);
                 _writer.Write(batch.Position);
-                _writer.Write(batch.Token);
-                _writer.Write(batch.Time.UtcTicks);
-                _writer.Write(batch.ReadingCount);
-                _writer.Write(batch.RecordCount);
-                _writer.WriteSized(batch.Summary);
-                _writer.WriteSized(batch.Readings);
-                _writer.WriteSized(batch.Records);
+                batch.WriteContent(_writer);
                 break;
         }
     }

@@ -49,10 +49,14 @@ internal sealed class LiteDbSite(string folder) : IStoreSite
                 foreach (var some in StoreEntry.InBatches(entries, EntriesPerTransaction))
                 {
                     engine.Import(some);
-                    if (engine.Log.Length >= CheckpointAtBytes)
+                    do
                     {
-                        engine.Checkpoint();
-                    }
+                        engine.TidySome();
+                        if (engine.Log.Length >= CheckpointAtBytes)
+                        {
+                            engine.Checkpoint();
+                        }
+                    } while (engine.IsTidyingDue);
                 }
 
                 engine.Checkpoint();

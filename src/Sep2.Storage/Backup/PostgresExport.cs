@@ -81,6 +81,6 @@ internal static class PostgresExport
                 same.Key.Device,
                 same.Key.Series,
                 runs == RunTable.Intervals,
-                ReadingChunk.Merge(null, same)
+                ReadingChunk.Encode(ReadingChunk.Merged([], same))
             ));
 }

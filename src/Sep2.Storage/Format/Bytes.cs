@@ -1,17 +1,42 @@
+using System.Runtime.InteropServices;
+
 namespace Sep2.Storage;
 
 /// <summary>What the binary formats are made of. Bytes and lists have their length in front.</summary>
 internal static class Bytes
 {
+    // A writer and its buffer cost more than most of what is written.
+    [ThreadStatic]
+    private static BinaryWriter? _spare;
+
     public static byte[] Of(Action<BinaryWriter> write)
     {
-        using var bytes = new MemoryStream();
-        using var writer = new BinaryWriter(bytes);
+        const int LargestSpare = 64 << 10;
+        var writer = _spare ?? new(new MemoryStream());
+        _spare = null;
+        var stream = (MemoryStream)writer.BaseStream;
         write(writer);
-        return bytes.ToArray();
+        var bytes = stream.ToArray();
+        stream.SetLength(0);
+        _spare = stream.Capacity <= LargestSpare ? writer : null;
+        return bytes;
     }
 
-    public static BinaryReader Reader(byte[] bytes) => new(new MemoryStream(bytes));
+    public static BinaryReader Reader(ReadOnlyMemory<byte> bytes) =>
+        MemoryMarshal.TryGetArray(bytes, out var array)
+            ? new(new MemoryStream(array.Array!, array.Offset, array.Count))
+            : new(new MemoryStream(bytes.ToArray()));
+
+    /// <summary>The count or length that the bytes begin with: seven bits to a byte, lowest first.</summary>
+    public static (int Value, int Size) LeadingNumberOf(ReadOnlySpan<byte> bytes)
+    {
+        var (value, size) = (0, 0);
+        do
+        {
+            value |= (bytes[size] & 0x7F) << (7 * size);
+        } while (bytes[size++] >= 0x80);
+        return (value, size);
+    }
 
     public static bool HasMore(this BinaryReader reader) => reader.BaseStream.Position < reader.BaseStream.Length;
 

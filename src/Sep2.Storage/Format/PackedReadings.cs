@@ -12,17 +12,17 @@ internal static class PackedReadings
         });
 
     /// <summary>Oldest first. Of two readings for one time, the one further back in the run counts.</summary>
-    public static List<Reading> DecodeRun(byte[] run)
+    public static List<Reading> DecodeRun(ReadOnlyMemory<byte> run)
     {
         using var reader = Bytes.Reader(run);
         var readings = new List<Reading>();
         while (reader.HasMore())
         {
             var packer = new ReadingPacker();
-            readings.AddRange(reader.ReadList(() => packer.Read(reader)));
+            readings = ReadingChunk.Merged(readings, reader.ReadList(() => packer.Read(reader)));
         }
 
-        return [.. ReadingChunk.Merged(null, readings)];
+        return readings;
     }
 
     /// <summary>Writes readings of any devices and series, in their order.</summary>

@@ -1,26 +1,10 @@
-using System.Globalization;
-
 namespace Sep2.Storage;
 
-/// <summary>One hour of one series, under a key that sorts by device, series and time, so that no other index is needed.</summary>
+/// <summary>Readings of one series, as a backup and format 1 write them, and the rules by which readings replace each other.</summary>
 internal static class ReadingChunk
 {
     private const byte HasValue = 1;
     private const byte HasSent = 2;
-
-    public static string FolderOf(Key device) => $"{device}/";
-
-    public static string FolderOf(Key device, Series series) => $"{device}/{NumberOf(series):x6}/";
-
-    public static string KeyOf(Key device, Series series, DateTimeOffset time) =>
-        $"{FolderOf(device, series)}{time.UtcTicks / TimeSpan.TicksPerHour:x7}";
-
-    public static (Key Device, Series Series, DateTimeOffset Start) Parse(string key)
-    {
-        var parts = key.Split('/');
-        int Hex(int index) => int.Parse(parts[index], NumberStyles.HexNumber, CultureInfo.InvariantCulture);
-        return (Key.Parse(parts[0]), SeriesOf(Hex(1)), new(Hex(2) * TimeSpan.TicksPerHour, TimeSpan.Zero));
-    }
 
     /// <summary>One hexadecimal digit for each part.</summary>
     public static int NumberOf(Series series) =>
@@ -69,16 +53,23 @@ internal static class ReadingChunk
                 .Take(limit),
         ];
 
-    /// <summary>The chunk with the readings added, each replacing any for the same time.</summary>
-    public static byte[] Merge(byte[]? chunk, IEnumerable<Reading> added) => Encode(Merged(chunk, added));
+    /// <summary>The readings, oldest first, with those added that came later. Each replaces any for the same time.</summary>
+    /// <param name="held">Oldest first. It may be changed and returned.</param>
+    public static List<Reading> Merged(List<Reading> held, IEnumerable<Reading> added)
+    {
+        var checkedCount = Math.Max(1, held.Count);
+        held.AddRange(added);
 
-    /// <inheritdoc cref="Merge"/>
-    public static IEnumerable<Reading> Merged(byte[]? chunk, IEnumerable<Reading> added) =>
-        added
-            .Reverse()
-            .Concat(Decode(chunk ?? []))
-            .DistinctBy(reading => reading.Time)
-            .OrderBy(reading => reading.Time);
+        // Readings nearly always come in the order of their times.
+        while (checkedCount < held.Count && held[checkedCount - 1].Time < held[checkedCount].Time)
+        {
+            checkedCount++;
+        }
+
+        return checkedCount >= held.Count
+            ? held
+            : [.. Enumerable.Reverse(held).DistinctBy(reading => reading.Time).OrderBy(reading => reading.Time)];
+    }
 
     public static byte[] Encode(IEnumerable<Reading> readings)
     {

@@ -1,5 +1,4 @@
 using System.Globalization;
-using LiteDB;
 
 namespace Sep2.Storage;
 
@@ -9,13 +8,12 @@ internal sealed class ActivityTable
     private const int BatchesPerExpiry = 200;
     private const int BytesPerExpiry = 1 << 20;
 
-    private readonly Table _table;
+    private readonly PackedTable _table;
 
-    public ActivityTable(Table table)
+    public ActivityTable(PackedTable table)
     {
         _table = table;
-        End = table.Between("", $"{StoreFormat.Last}", descending: true).Select(BatchOf).FirstOrDefault()?.End
-            ?? default;
+        End = table.Between("", BlockTable.End, descending: true).Select(BatchOf).FirstOrDefault()?.End ?? default;
     }
 
     public ActivityCursor End { get; private set; }
@@ -25,23 +23,11 @@ internal sealed class ActivityTable
     /// <summary>The batches come in the order of their positions.</summary>
     public void Put(ActivityBatch batch)
     {
-        _table.Put(
-            KeyOf(batch.Position),
-            new()
-            {
-                ["token"] = batch.Token,
-                ["time"] = batch.Time.UtcTicks,
-                ["readingCount"] = batch.ReadingCount,
-                ["recordCount"] = batch.RecordCount,
-                ["summary"] = batch.Summary,
-                ["readings"] = batch.Readings,
-                ["records"] = batch.Records,
-            }
-        );
+        _table.Put(KeyOf(batch.Position), Bytes.Of(batch.WriteContent));
         End = batch.End;
     }
 
-    public IEnumerable<ActivityBatch> All() => _table.All(pageLength: 50).Select(BatchOf);
+    public IEnumerable<ActivityBatch> All() => _table.All().Select(BatchOf);
 
     /// <inheritdoc cref="IActivityTable.ReadAsync"/>
     public List<ActivityBatch> Read(long from) =>
@@ -60,23 +46,20 @@ internal sealed class ActivityTable
 
     private static string KeyOf(long position) => $"{position:x12}";
 
-    private static ActivityBatch BatchOf(BsonDocument row) =>
-        new(
-            long.Parse(Table.KeyOf(row), NumberStyles.HexNumber, CultureInfo.InvariantCulture),
-            row["token"].AsInt32,
-            new(row["time"].AsInt64, TimeSpan.Zero),
-            row["readingCount"].AsInt32,
-            row["recordCount"].AsInt32,
-            row["summary"].AsBinary,
-            row["readings"].AsBinary,
-            row["records"].AsBinary
+    private static ActivityBatch BatchOf(PackedRow row)
+    {
+        using var reader = Bytes.Reader(row.Value);
+        return ActivityBatch.ReadContent(
+            long.Parse(row.Key, NumberStyles.HexNumber, CultureInfo.InvariantCulture),
+            reader
         );
+    }
 
     private List<ActivityBatch> Read(long from, int maxBatches, int maxBytes)
     {
         var batches = new List<ActivityBatch>();
         var bytes = 0;
-        foreach (var batch in _table.Between(KeyOf(from), $"{StoreFormat.Last}").Select(BatchOf))
+        foreach (var batch in _table.Between(KeyOf(from), BlockTable.End).Select(BatchOf))
         {
             batches.Add(batch);
             bytes += batch.Length;

@@ -7,6 +7,7 @@ internal sealed class LiteDbEngine : IOrderedTables, IDisposable
 
     private readonly LiteDbFiles _files;
     private readonly Table _meta;
+    private readonly PackedTables _packed;
     private readonly TableRows<RecordRow> _records;
     private readonly TableRows<ArchiveRow> _archived;
     private readonly TableRows<string> _aliases;
@@ -22,7 +23,8 @@ internal sealed class LiteDbEngine : IOrderedTables, IDisposable
         string path,
         bool write,
         long logLimit = long.MaxValue,
-        int foldAtEntries = Journal.MinEntries
+        int foldAtEntries = Journal.MinEntries,
+        long sweepAtBytes = PackedTables.SweepAtBytes
     )
     {
         _files = new(disk, path, write, logLimit);
@@ -34,17 +36,28 @@ internal sealed class LiteDbEngine : IOrderedTables, IDisposable
             Head = state is null ? Head.Empty : new(state["sequence"].AsInt64, state["auditHead"].AsString ?? "");
             Table Open(string name) => new Table(_files.Database, name) is var table && write ? table.Create() : table;
 
-            (_records, _archived, _aliases) = (
-                TableRows.Records(Open("records")),
-                TableRows.Archive(Open("archive")),
-                TableRows.Paths(Open("aliases"))
-            );
-            _live = new(_records, TableRows.Paths(Open("claims")), new(Head.Sequence));
+            _packed = new(Open("changes"), sweepAtBytes);
+            _records = TableRows.Records(_packed, Open("records"));
+            _archived = TableRows.Archive(_packed, Open("archive"));
+            _aliases = TableRows.Paths(_packed, Open("aliases"));
+            var claims = TableRows.Paths(_packed, Open("claims"));
+            var hours = _packed.Add(Open("hours"));
+            var format1Readings = _packed.Add(Open("readings"), Format1Run);
+            var intervals = _packed.Add(Open("intervals"), Format1Run);
+            var activity = _packed.Add(Open("activity"), blockBytes: 32 << 10);
+            _packed.Replay();
+
+            _live = new(_records, claims, new(Head.Sequence));
             _archive = new(_archived, _aliases);
             Journal = new(Open("journal"), foldAtEntries);
             _archiveView = new(_archived, Journal);
-            Readings = new(Open("readings"), Open("intervals"), Journal);
-            Activity = new(Open("activity"));
+            Readings = new(
+                new(hours),
+                new(format1Readings, TimeSpan.FromHours(1)),
+                new(intervals, TimeSpan.FromDays(1)),
+                Journal
+            );
+            Activity = new(activity);
             _pages = new(Open("prepared"), Open("unmerged"));
             if (write)
             {
@@ -70,6 +83,12 @@ internal sealed class LiteDbEngine : IOrderedTables, IDisposable
     public ActivityTable Activity { get; }
 
     public IPageTables Pages => _pages;
+
+    /// <summary>Whether <see cref="TidySome"/> has work.</summary>
+    public bool IsTidyingDue => _packed.IsDue || Journal.IsDue;
+
+    /// <summary>Writes come faster than they are tidied away.</summary>
+    public bool IsBehind => _packed.IsBehind || Journal.IsBehind;
 
     LiveTables IOrderedTables.Live => _live;
 
@@ -109,13 +128,29 @@ internal sealed class LiteDbEngine : IOrderedTables, IDisposable
             return true;
         });
 
+    /// <summary>One short step of what is due. A fold adds to what waits for a sweep, so the sweep goes first.</summary>
+    public void TidySome()
+    {
+        if (_packed.IsDue)
+        {
+            Sweep();
+        }
+        else if (Journal.IsDue)
+        {
+            Fold();
+        }
+    }
+
+    /// <inheritdoc cref="PackedTables.SweepSome"/>
+    public bool Sweep() => Transact(_packed.SweepSome);
+
     /// <summary>One step of moving the journal into the tables.</summary>
     /// <returns>Whether the stretch that it belongs to has more.</returns>
     public bool Fold() =>
         !Journal.IsEmpty
         && Transact(() =>
         {
-            Journal.Fold(readings => Readings.Add(readings, rolledUp: false), _archive.Put);
+            Journal.Fold(Readings.Add, _archive.Put);
             return Journal.IsFolding;
         });
 
@@ -124,6 +159,7 @@ internal sealed class LiteDbEngine : IOrderedTables, IDisposable
         var logged = Log.Length;
         _files.Database.BeginTrans();
         var result = write();
+        _packed.EndTransaction();
         SaveState();
         _files.Database.Commit();
         if (Log.Length != logged)
@@ -181,11 +217,8 @@ internal sealed class LiteDbEngine : IOrderedTables, IDisposable
                     case StoreEntry.Activity(var batch):
                         Activity.Put(batch);
                         break;
-                    case StoreEntry.Readings(var device, var series, var rolledUp, var chunk):
-                        Readings.Add(
-                            ReadingChunk.Decode(chunk).Select(reading => new DeviceReading(device, series, reading)),
-                            rolledUp
-                        );
+                    case StoreEntry.Readings readings:
+                        Readings.Import(readings);
                         break;
                 }
             }
@@ -210,11 +243,15 @@ internal sealed class LiteDbEngine : IOrderedTables, IDisposable
     public void Dispose()
     {
         Journal.Dispose();
+        _packed.Dispose();
         _files.Dispose();
     }
 
     // A row is read when it is asked for.
     void IOrderedTables.Fetch(IReadOnlyList<ChangePart> parts) { }
+
+    private static byte[] Format1Run(LiteDB.BsonDocument chunk) =>
+        PackedReadings.EncodeRun([.. ReadingChunk.Decode(chunk["readings"].AsBinary)]);
 
     private IEnumerable<byte[]> LiveRows(MergedView view) =>
         view.Live(_records.All().Select(item => (item.Key, item.Row.Json))).Select(row => row.Json);

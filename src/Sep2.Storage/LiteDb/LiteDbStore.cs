@@ -20,7 +20,8 @@ public sealed class LiteDbStore : IFleetStore, IEngine
         IDisk disk,
         TimeProvider clock,
         long checkpointAtBytes = 8 << 20,
-        int foldAtEntries = Journal.MinEntries
+        int foldAtEntries = Journal.MinEntries,
+        long sweepAtBytes = PackedTables.SweepAtBytes
     )
     {
         var path = PathIn(folder);
@@ -31,7 +32,7 @@ public sealed class LiteDbStore : IFleetStore, IEngine
         {
             _turns = new(
                 path,
-                logLimit => new(disk, path, write: true, logLimit, foldAtEntries),
+                logLimit => new(disk, path, write: true, logLimit, foldAtEntries, sweepAtBytes),
                 clock,
                 checkpointAtBytes
             );
@@ -42,7 +43,7 @@ public sealed class LiteDbStore : IFleetStore, IEngine
             throw;
         }
 
-        _lanes = new(this, _turns.Turns, _turns.FoldWhileBehind);
+        _lanes = new(this, _turns.Turns, _turns.TidyWhileBehind);
         _reads = new(_turns, _lanes.Large);
         Activity = new ActivityLog(_reads, this, Key.New());
 
@@ -94,15 +95,16 @@ public sealed class LiteDbStore : IFleetStore, IEngine
     public async Task<ExpiredReadings> ExpireAsync(ReadingExpiry expiry, CancellationToken cancel)
     {
         // The stretch that is being folded, and then the one that is filling.
-        await SweepAsync((engine, _) => (engine.Fold() ? "" : null, 0), cancel);
-        await SweepAsync((engine, _) => (engine.Fold() ? "" : null, 0), cancel);
+        await InStepsAsync((engine, _) => (engine.Fold() ? "" : null, 0), cancel);
+        await InStepsAsync((engine, _) => (engine.Fold() ? "" : null, 0), cancel);
+        await InStepsAsync((engine, from) => engine.Transact(() => engine.Readings.MoveFormat1(from)), cancel);
         return new(
-            await SweepAsync((engine, from) => engine.Transact(() => engine.Readings.RollUp(from, expiry)), cancel),
-            await SweepAsync(
+            await InStepsAsync((engine, from) => engine.Transact(() => engine.Readings.RollUp(from, expiry)), cancel),
+            await InStepsAsync(
                 (engine, from) => engine.Transact(() => engine.Readings.ExpireIntervals(from, expiry.IntervalsBefore)),
                 cancel
             ),
-            await SweepAsync(
+            await InStepsAsync(
                 (engine, from) => engine.Transact(() => engine.ExpireDocuments(from, expiry.RawBefore)),
                 cancel
             )
@@ -169,7 +171,7 @@ public sealed class LiteDbStore : IFleetStore, IEngine
         }
     }
 
-    private async Task<long> SweepAsync(
+    private async Task<long> InStepsAsync(
         Func<LiteDbEngine, string, (string? Next, int Count)> step,
         CancellationToken cancel
     )

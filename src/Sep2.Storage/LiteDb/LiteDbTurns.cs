@@ -68,7 +68,7 @@ internal sealed class LiteDbTurns : IDisposable
     public T Write<T>(Func<LiteDbEngine, T> write)
     {
         var result = Guarded(write);
-        if (!_isTidyQueued && (_engine.Log.Length >= _checkpointAtBytes || _engine.Journal.IsDue))
+        if (!_isTidyQueued && (_engine.Log.Length >= _checkpointAtBytes || _engine.IsTidyingDue))
         {
             QueueTidy();
         }
@@ -76,10 +76,10 @@ internal sealed class LiteDbTurns : IDisposable
         return result;
     }
 
-    /// <summary>Slows the telemetry lane down while it fills the journal faster than the journal is folded.</summary>
-    public void FoldWhileBehind()
+    /// <summary>Slows the telemetry lane down while it writes faster than its writes are tidied away.</summary>
+    public void TidyWhileBehind()
     {
-        while (Turns.Run(() => _fault is null && _engine.Journal.IsBehind && Tidy(_checkpointAtBytes)))
+        while (Turns.Run(() => _fault is null && _engine.IsBehind && Tidy(_checkpointAtBytes)))
         {
             // Each step is a turn of its own.
         }
@@ -109,7 +109,15 @@ internal sealed class LiteDbTurns : IDisposable
         _ = Turns.QueueAsync(() =>
         {
             _isTidyQueued = false;
-            if (Tidy(_checkpointAtBytes))
+            var hasMore = Tidy(_checkpointAtBytes);
+
+            // Keeping the turn slows down whatever else writes too fast.
+            while (hasMore && _engine.IsBehind && !Turns.IsOrderWaiting())
+            {
+                hasMore = Tidy(_checkpointAtBytes);
+            }
+
+            if (hasMore)
             {
                 QueueTidy();
             }
@@ -118,7 +126,7 @@ internal sealed class LiteDbTurns : IDisposable
         });
     }
 
-    /// <returns>Whether the journal has more to fold.</returns>
+    /// <returns>Whether more is due.</returns>
     private bool Tidy(long checkpointAtBytes)
     {
         try
@@ -134,7 +142,8 @@ internal sealed class LiteDbTurns : IDisposable
                     }
                 }
 
-                return engine.Journal.IsDue && engine.Fold();
+                engine.TidySome();
+                return engine.IsTidyingDue;
             });
         }
         catch (StoreException)

@@ -7,6 +7,11 @@ internal sealed class Table(LiteDatabase database, string name)
 {
     private readonly ILiteCollection<BsonDocument> _documents = database.GetCollection(name);
 
+    // Parsing an expression takes as long as the seek itself.
+    private readonly BsonExpression _from = BsonExpression.Create("$._id >= @0", "");
+    private readonly BsonExpression _before = BsonExpression.Create("$._id < @0", "");
+    private readonly BsonExpression _key = BsonExpression.Create("$._id");
+
     public static string KeyOf(BsonDocument document) => document["_id"].AsString;
 
     /// <summary>Creating a collection while others are in use can close the engine, so all are made at the start.</summary>
@@ -29,20 +34,21 @@ internal sealed class Table(LiteDatabase database, string name)
         _documents.Upsert(document);
     }
 
-    public void Delete(string key) => _documents.Delete(key);
+    /// <summary>For a key that is new, which spares the search for the old document.</summary>
+    public void Add(string key, BsonDocument document)
+    {
+        document["_id"] = key;
+        _documents.Insert(document);
+    }
 
-    public IEnumerable<BsonDocument> Below(string folder) => Between(folder, folder + StoreFormat.Last);
+    public void Delete(string key) => _documents.Delete(key);
 
     /// <summary>In short queries, because LiteDB holds on to the pages that an open one has read.</summary>
     public IEnumerable<BsonDocument> All(int pageLength = 1000)
     {
         for (
             var last = "";
-            Between(last, $"{StoreFormat.Last}")
-                .SkipWhile(document => KeyOf(document) == last)
-                .Take(pageLength)
-                .ToList()
-                is [_, ..] page;
+            From(last).SkipWhile(document => KeyOf(document) == last).Take(pageLength).ToList() is [_, ..] page;
             last = KeyOf(page[^1])
         )
         {
@@ -53,13 +59,18 @@ internal sealed class Table(LiteDatabase database, string name)
         }
     }
 
-    /// <summary>Both ends are included.</summary>
-    public IEnumerable<BsonDocument> Between(string first, string last, bool descending = false) =>
-        string.CompareOrdinal(first, last) > 0
-            ? []
-            : _documents
-                .Query()
-                .Where("$._id BETWEEN @0 AND @1", first, last)
-                .OrderBy("$._id", descending ? Query.Descending : Query.Ascending)
-                .ToEnumerable();
+    /// <summary>Upwards, beginning with the key itself.</summary>
+    public IEnumerable<BsonDocument> From(string key) => Seek(_from, key, Query.Ascending);
+
+    /// <summary>Downwards, without the key itself.</summary>
+    public IEnumerable<BsonDocument> Before(string key) => Seek(_before, key, Query.Descending);
+
+    private IEnumerable<BsonDocument> Seek(BsonExpression bound, string key, int order)
+    {
+        bound.Parameters["0"] = key;
+        foreach (var document in _documents.Query().Where(bound).OrderBy(_key, order).ToEnumerable())
+        {
+            yield return document;
+        }
+    }
 }

@@ -1,3 +1,5 @@
+using System.Buffers.Binary;
+
 namespace Sep2.Storage;
 
 /// <summary>
@@ -18,6 +20,14 @@ internal static class CurrentDocuments
         writer.Write7BitEncodedInt64(document.Changed.Sequence);
         writer.WriteSigned(document.Changed.Time.UtcTicks - document.Recency());
         writer.WriteSized(document.Content);
+    }
+
+    /// <summary>The name of a written document, as it was written, and its recency.</summary>
+    public static ReadOnlySpan<byte> NameOf(byte[] written, out long recency)
+    {
+        var (length, size) = Bytes.LeadingNumberOf(written);
+        recency = BinaryPrimitives.ReadInt64LittleEndian(written.AsSpan(size + length));
+        return written.AsSpan(size, length);
     }
 
     public static DeviceDocument ReadDocument(this BinaryReader reader, Key device)

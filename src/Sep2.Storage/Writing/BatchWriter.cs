@@ -67,7 +67,7 @@ internal sealed class BatchWriter
     {
         var batch = new List<Waiting>();
         var rows = 0.0;
-        while (batch.Count < MaxBatch && rows < RowCount.PerTurn && _queue.Reader.TryRead(out var waiting))
+        while (batch.Count < MaxBatch && rows < RowCount.PerBatch && _queue.Reader.TryRead(out var waiting))
         {
             batch.Add(waiting);
             rows += waiting.Rows;

@@ -24,6 +24,9 @@ public sealed class JournalTests : IDisposable
                 case < 4:
                     engine.StoreTelemetry([Posts(random, random.Next(2) == 0 ? 3 : 300), Posts(random, 3)], default);
                     break;
+                case 4:
+                    engine.Sweep();
+                    break;
                 case < 9:
                     finished += engine.Fold() ? 0 : 1;
                     break;
@@ -78,30 +81,73 @@ public sealed class JournalTests : IDisposable
 
     // The sample store of format 1 is too small to have a second part, so this stands in for it.
     [Fact]
-    public void A_part_is_stored_under_its_hour_and_the_time_of_its_first_reading()
+    public void Readings_of_format_1_are_read_with_newer_ones_before_and_after_they_are_moved()
     {
-        using (var engine = Open())
+        var (device, series) = (new Key(1), Kinds[0]);
+        var old = Enumerable
+            .Range(0, 4100)
+            .Select(tick => new Reading(Start.AddTicks(tick), default, 1, Quality.Good))
+            .ToList();
+        Open().Dispose();
+        using (var files = new LiteDbFiles(Disk.Real, _folder[LiteDbStore.FileName], write: true, long.MaxValue))
         {
-            engine.Import([
-                new StoreEntry.Readings(
-                    new(1),
-                    Kinds[0],
-                    false,
-                    ReadingChunk.Encode(
-                        Enumerable
-                            .Range(0, 4097)
-                            .Select(tick => new Reading(Start.AddTicks(tick), default, 1, Quality.Good))
-                    )
-                ),
-            ]);
+            var (table, hour) = (
+                new Table(files.Database, "readings"),
+                $"000000000001/000000/{Start.UtcTicks / TimeSpan.TicksPerHour:x7}"
+            );
+            table.Put(hour, new() { ["readings"] = ReadingChunk.Encode(old[..4096]) });
+            table.Put($"{hour}/{Start.UtcTicks + 4096:x16}", new() { ["readings"] = ReadingChunk.Encode(old[4096..]) });
         }
 
-        using var files = new LiteDbFiles(Disk.Real, _folder[LiteDbStore.FileName], write: false, long.MaxValue);
-        var hour = ReadingChunk.KeyOf(new(1), Kinds[0], Start);
+        using var engine = Open();
+        Reading[] posted = [old[7] with { Value = 2 }, new(Start.AddMinutes(1), default, 3, Quality.Good)];
+        var change = new Change("test", Start);
+        Array.ForEach(posted, reading => change.Add(new(device, series, reading)));
+        old.Concat(posted).ToList().ForEach(reading => _readings[(device, series, reading.Time)] = reading);
+        var expected = _readings.Values.OrderBy(reading => reading.Time).ToList();
+        Assert.Equal(old[^1], Assert.Single(engine.Readings.Latest(device)).Reading);
+
+        Action[] steps =
+        [
+            () => engine.StoreTelemetry([change], default),
+            () => engine.Fold(),
+            () => Assert.Equal((null, 4100), engine.Transact(() => engine.Readings.MoveFormat1(""))),
+        ];
+        foreach (var step in steps)
+        {
+            step();
+            Assert.Equal(expected, engine.Readings.Read(device, series, Interval.Always, int.MaxValue));
+            Assert.Equal(
+                expected,
+                engine.Readings.Read(device, Interval.Always, _ => true).Select(found => found.Reading)
+            );
+            CheckExport(engine);
+        }
+    }
+
+    [Fact]
+    public void A_series_is_found_across_hours_in_which_only_others_or_none_were_posted()
+    {
+        using var engine = Open();
+        var change = new Change("test", Start);
+        int[] hours = [0, 1, 5, 9000, 9002];
+        foreach (
+            var (kind, hour) in hours
+                .Select(hour => (1, hour))
+                .Concat([(0, 2), (0, 5), (0, 8999), (0, 9001), (0, 9500)])
+        )
+        {
+            change.Add(new(new(1), Kinds[kind], new(Start.AddHours(hour), default, hour, Quality.Good)));
+        }
+
+        engine.StoreTelemetry([change], default);
+        engine.Fold();
+
         Assert.Equal(
-            [hour, $"{hour}/{Start.UtcTicks + 4096:x16}"],
-            new Table(files.Database, "readings").All().Select(Table.KeyOf)
+            hours,
+            engine.Readings.Read(new(1), Kinds[1], Interval.Always, 9).Select(reading => (int)reading.Value!)
         );
+        Assert.Equal([9500, 9002], engine.Readings.Latest(new(1)).Select(found => (int)found.Reading.Value!));
     }
 
     [Fact]
@@ -112,7 +158,7 @@ public sealed class JournalTests : IDisposable
         for (var round = 0; round < 8; round++)
         {
             var change = new Change("test", Start);
-            for (var count = 0; count < ReadingTable.ReadingsPerPart; count++)
+            for (var count = 0; count < Chunks.ReadingsPerPart; count++)
             {
                 var time = Start.AddMilliseconds(200 * random.Next(36_000));
                 change.Add(

@@ -106,7 +106,7 @@ public sealed class LiteDbTests : StoreContract
         var (devices, sizes) = (Enumerable.Range(1, 4).Select(bits => new Key((ulong)bits)).ToList(), new List<long>());
         for (var week = 0; week < 4; week++)
         {
-            await using (var store = Open())
+            await using (var store = new LiteDbStore(Folder.Path, Disk.Real, Clock, sweepAtBytes: 100 << 10))
             {
                 for (var day = 0; day < 7; day++, Clock.Advance(TimeSpan.FromDays(1)))
                 {

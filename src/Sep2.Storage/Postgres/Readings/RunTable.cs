@@ -35,7 +35,7 @@ internal sealed record RunTable(Partitions Partitions, TimeSpan Span)
                 found => found.Reading
             )
             .OrderBy(run => run.Key)
-            .Select(run => (run.Key, Readings: ReadingChunk.Merged(null, run).ToList()));
+            .Select(run => (run.Key, Readings: ReadingChunk.Merged([], run).ToList()));
         foreach (var some in runs.Chunk(RunsPerStatement))
         {
             batch.Add(

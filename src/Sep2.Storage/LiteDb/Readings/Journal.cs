@@ -3,8 +3,8 @@ using System.Globalization;
 namespace Sep2.Storage;
 
 /// <summary>
-/// Where readings, and the documents that each post replaces, are stored first: a batch is one write here, against two
-/// for each post in their own tables. They are folded into those later, many to a write. Folding twice is harmless, so
+/// Where readings, and the documents that each post replaces, are stored first: a batch is one write here, against one
+/// for each series in their own tables. They are folded into those later, many to a write. Folding twice is harmless, so
 /// pages are deleted last, oldest first.
 /// </summary>
 internal sealed class Journal : IDisposable
@@ -12,7 +12,7 @@ internal sealed class Journal : IDisposable
     /// <summary>Below this, folding is not worth its commits.</summary>
     public const int MinEntries = 10_000;
 
-    private const int EntriesPerRow = 32;
+    private const int EntriesPerDevice = 256;
     private const long MaxDiskBytes = 256 << 20;
     private const long MaxMemoryBytes = 128 << 20;
 
@@ -20,7 +20,9 @@ internal sealed class Journal : IDisposable
     private const int PageBytes = 60 << 10;
 
     // A step holds up the writer for some 20 ms.
-    private const int RowsPerStep = RowCount.PerTurn;
+    private const int EntriesPerStep = 4000;
+    private const int EntriesForEachDevice = 40;
+    private const int ReadingsPerEntry = 4000;
     private const int DeletedBytesPerStep = 16 * PageBytes;
 
     private readonly Table _table;
@@ -30,7 +32,7 @@ internal sealed class Journal : IDisposable
     private Backlog _folding = new();
     private Queue<Key> _unfolded = [];
     private long _next;
-    private long _foldedRows;
+    private long _folded;
     private long _deletedBytes;
 
     public Journal(Table table, int minEntries)
@@ -38,7 +40,13 @@ internal sealed class Journal : IDisposable
         (_table, _minEntries) = (table, minEntries);
         foreach (var page in table.All(pageLength: 16))
         {
-            _filling.Add(Table.KeyOf(page), page["entries"].AsBinary);
+            var entries = page["entries"].AsBinary;
+            _filling.AddPage(Table.KeyOf(page), entries.Length);
+            foreach (var entry in JournalPage.Read(entries))
+            {
+                _filling.Add(entry);
+            }
+
             _next = long.Parse(Table.KeyOf(page), NumberStyles.HexNumber, CultureInfo.InvariantCulture) + 1;
         }
     }
@@ -51,7 +59,7 @@ internal sealed class Journal : IDisposable
         IsFolding
         || _filling.DiskBytes >= MaxDiskBytes
         || _filling.MemoryBytes >= MaxMemoryBytes
-        || _filling.Entries >= Math.Max(_minEntries, (long)EntriesPerRow * _filling.Rows);
+        || _filling.Count >= Math.Max(_minEntries, (long)EntriesPerDevice * _filling.Devices.Count);
 
     public IEnumerable<Key> Devices => _folding.Devices.Union(_filling.Devices);
 
@@ -60,7 +68,7 @@ internal sealed class Journal : IDisposable
     {
         get
         {
-            var done = (((double)_foldedRows / _folding.Rows) + ((double)_deletedBytes / _folding.DiskBytes)) / 2;
+            var done = (((double)_folded / _folding.Count) + ((double)_deletedBytes / _folding.DiskBytes)) / 2;
             return IsFolding && done < 2.0 * _filling.DiskBytes / _folding.DiskBytes;
         }
     }
@@ -68,16 +76,29 @@ internal sealed class Journal : IDisposable
     /// <summary>Writes a batch, inside its transaction.</summary>
     public void Write(IEnumerable<DeviceReading> readings, IEnumerable<DeviceDocument> documents)
     {
+        var ofOneDevice = new List<DeviceReading>();
         foreach (var reading in readings)
         {
-            _page.Add(reading);
-            Flush(PageBytes);
+            if (
+                ofOneDevice is [var first, ..]
+                && (first.Device != reading.Device || ofOneDevice.Count == ReadingsPerEntry)
+            )
+            {
+                Add(JournalEntry.Of(ofOneDevice));
+                ofOneDevice.Clear();
+            }
+
+            ofOneDevice.Add(reading);
+        }
+
+        if (ofOneDevice.Count > 0)
+        {
+            Add(JournalEntry.Of(ofOneDevice));
         }
 
         foreach (var document in documents)
         {
-            _page.Add(document);
-            Flush(PageBytes);
+            Add(JournalEntry.Of(document));
         }
 
         Flush(1);
@@ -102,28 +123,29 @@ internal sealed class Journal : IDisposable
     }
 
     /// <summary>One short step, inside a transaction.</summary>
-    public void Fold(Action<IEnumerable<DeviceReading>> putReadings, Action<string, ArchiveRow> putDocument)
+    public void Fold(Action<Key, IEnumerable<DeviceReading>> putReadings, Action<string, ArchiveRow> putDocument)
     {
         if (!IsFolding)
         {
             _folding = _filling;
             _filling = new();
-            _foldedRows = 0;
+            _folded = 0;
             _deletedBytes = 0;
             _unfolded = new(_folding.Devices.Order());
         }
 
-        for (var goal = _foldedRows + RowsPerStep; _foldedRows < goal && _unfolded.TryDequeue(out var device); )
+        for (var work = 0; work < EntriesPerStep && _unfolded.TryDequeue(out var device); )
         {
             var waiting = _folding.Of(device)!;
-            putReadings(waiting.Readings());
+            putReadings(device, waiting.Readings());
             foreach (var (path, row) in waiting.Documents.Select(CurrentDocuments.RowOf))
             {
                 putDocument(path, row);
             }
 
             _folding.Remove(device);
-            _foldedRows += waiting.Rows;
+            _folded += waiting.Count;
+            work += Math.Max(EntriesForEachDevice, waiting.Count);
         }
 
         for (
@@ -140,13 +162,20 @@ internal sealed class Journal : IDisposable
 
     public void Dispose() => _page.Dispose();
 
+    private void Add(JournalEntry entry)
+    {
+        _page.Add(entry);
+        _filling.Add(entry);
+        Flush(PageBytes);
+    }
+
     private void Flush(int atBytes)
     {
         if (_page.Length >= atBytes)
         {
             var (key, entries) = ($"{_next++:x16}", _page.Take());
-            _table.Put(key, new() { ["entries"] = entries });
-            _filling.Add(key, entries);
+            _table.Add(key, new() { ["entries"] = entries });
+            _filling.AddPage(key, entries.Length);
         }
     }
 }
