@@ -33,4 +33,24 @@ internal static partial class StationLog
         "Station {Station} cannot read its values, and keeps no events until it can"
     )]
     public static partial void ValuesUnread(this ILogger log, Exception cause, string station);
+
+    [LoggerMessage(5007, LogLevel.Warning, "Station {Station} dropped octets from {Master}: {Cause}")]
+    public static partial void OctetsDropped(this ILogger log, string station, string master, string cause);
+
+    [LoggerMessage(
+        5008,
+        LogLevel.Warning,
+        "Station {Station} is dropping the oldest events for {Master}, since {Limit} are unconfirmed"
+    )]
+    public static partial void EventsOverflowed(this ILogger log, string station, string master, int limit);
+
+    [LoggerMessage(
+        5009,
+        LogLevel.Warning,
+        "Station {Station} cannot read its values, and shows them as offline until it can"
+    )]
+    public static partial void ValuesOffline(this ILogger log, Exception cause, string station);
+
+    [LoggerMessage(5010, LogLevel.Information, "Station {Station}, in its point map: {Note}")]
+    public static partial void PointMapNoted(this ILogger log, string station, string note);
 }

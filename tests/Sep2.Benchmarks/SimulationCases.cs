@@ -18,7 +18,8 @@ internal static partial class SimulationCases
         using var demo = await Server.StartAsync(
             "demo",
             "--Stations:iec104:Listen=127.0.0.1:0",
-            "--Stations:iec61850:Listen=127.0.0.1:0"
+            "--Stations:iec61850:Listen=127.0.0.1:0",
+            "--Stations:dnp3:Listen=127.0.0.1:0"
         );
         await demo.WaitForAsync(17);
         var seconds = Stopwatch.GetElapsedTime(start).TotalSeconds;

@@ -14,6 +14,7 @@ Dictionary<string, Func<ITarget>> targets = new()
     ["mms-client"] = () => new MmsClientTarget(),
     ["osi"] = () => new OsiTarget(),
     ["iec104"] = () => new Iec104Target(),
+    ["dnp3"] = () => new Dnp3Target(),
     ["modbus"] = () => new ModbusTarget(),
     ["clseedi"] = () => new ClsMessageTarget(),
     ["mqtt"] = () => new MqttTarget(),

@@ -56,17 +56,26 @@ internal static class StationRoutes
         return Results.File(file.ToArray(), "application/xml", "station.icd");
     }
 
-    private static IResult Points(string name, IStationDirectory directory) =>
-        Csv.File(
-            "points.csv",
-            Named(name, directory).Points.ToAsyncEnumerable(),
-            ("station", row => row.Station),
-            ("address", row => row.Address),
-            ("direction", row => row.Direction),
-            ("types", row => row.Types),
-            ("value", row => row.Value),
-            ("device", row => row.Device),
-            ("unit", row => row.Unit),
-            ("scale", row => row.Scale)
+    private static IResult Points(string name, IStationDirectory directory)
+    {
+        var rows = Named(name, directory).Points;
+        var further = (rows is [var first, ..] ? first.Further : []).Select(
+            (cell, index) => (cell.Column, (Func<PointRow, object?>)(row => row.Further[index].Value))
         );
+        return Csv.File<PointRow>(
+            "points.csv",
+            rows.ToAsyncEnumerable(),
+            [
+                ("station", row => row.Station),
+                ("address", row => row.Address),
+                ("direction", row => row.Direction),
+                ("types", row => row.Types),
+                ("value", row => row.Value),
+                ("device", row => row.Device),
+                ("unit", row => row.Unit),
+                ("scale", row => row.Scale),
+                .. further,
+            ]
+        );
+    }
 }

@@ -32,4 +32,8 @@ public sealed record PointRow(
     Id<Device>? Device,
     string Unit,
     double Scale
-);
+)
+{
+    /// <summary>The columns that only its protocol has. They are the same in each row of a station.</summary>
+    public IReadOnlyList<(string Column, object? Value)> Further { get; init; } = [];
+}

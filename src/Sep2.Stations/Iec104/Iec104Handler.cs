@@ -7,7 +7,7 @@ namespace Sep2.Stations;
 internal sealed class Iec104Handler(
     OrderPort port,
     Iec104StationOptions options,
-    List<StationPoint> points,
+    List<Iec104Point> points,
     Iec104Monitor monitor,
     string master,
     TimeProvider clock
@@ -80,8 +80,7 @@ internal sealed class Iec104Handler(
             return Refusal.UnknownType;
         }
 
-        // A release is 0 or 1, like any switch.
-        return port.Check(point.Mode ?? Mode.Connect, command.Value * point.Scale) is null ? null : Refusal.Declined;
+        return point.RefusalOf(port, command.Value) is null ? null : Refusal.Declined;
     }
 
     public async ValueTask<CommandResult> ExecuteAsync(CommonAddress station, Command command, CancellationToken cancel)
@@ -91,17 +90,13 @@ internal sealed class Iec104Handler(
             return await ReceiveAsync(_schedules.Receive(command));
         }
 
-        var refusal = PointAt(command.Address) switch
-        {
-            // The 0 that ends a pulse releases nothing.
-            { IsRelease: true } when command.Value != 0 => await port.ReleaseAsync(master),
-            { Mode: { } mode } point => await port.SetAsync(master, mode, command.Value * point.Scale),
-            _ => null,
-        };
-        return refusal is null ? CommandResult.Done : CommandResult.Refused(refusal);
+        var refusal = PointAt(command.Address) is { } point
+            ? await point.OrderAsync(port, master, command.Value)
+            : null;
+        return refusal is null ? CommandResult.Done : CommandResult.Refused(refusal.Reason);
     }
 
-    private StationPoint? PointAt(ObjectAddress address) => points.Find(point => point.Address == address);
+    private Iec104Point? PointAt(ObjectAddress address) => points.Find(point => point.Address == address);
 
     private async Task<CommandResult> ReceiveAsync(Sep2.Iec104.ScheduleStep step)
     {

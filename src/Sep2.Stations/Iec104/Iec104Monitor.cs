@@ -9,7 +9,7 @@ namespace Sep2.Stations;
 internal sealed class Iec104Monitor(
     Plant plant,
     Iec104StationOptions options,
-    List<StationPoint> points,
+    List<Iec104Point> points,
     TimeProvider clock,
     Func<PointValue[], bool>? keep = null
 )
@@ -68,75 +68,26 @@ internal sealed class Iec104Monitor(
         }
     }
 
-    private bool HasChanged(StationPoint point, PointValue? told, PointValue value, double rated)
-    {
-        if (told is not { } last)
-        {
-            return value.Quality != Quality.Invalid;
-        }
-
-        var (before, now) = (last.Value * point.Scale, value.Value * point.Scale);
-        if (point is { ShowsOrder: true, Deadband: null })
-        {
-            return last.Quality != value.Quality || now != before;
-        }
-
-        var deadband = point.Deadband
-            ?? options.DeadbandPct
-                / 100
-                * (point.Device is null && point.Unit is "W" or "var" && rated > 0 ? rated : Math.Abs(before));
-        return last.Quality != value.Quality || Math.Abs(now - before) > deadband || (now == 0 && before != 0);
-    }
+    private bool HasChanged(Iec104Point point, PointValue? told, PointValue value, double rated) =>
+        told is { } last
+            ? last.Quality != value.Quality || point.HasMoved(last.Value, value.Value, options.DeadbandPct, rated)
+            : value.Quality != Quality.Invalid;
 
     private async Task<(PointValue[] Values, double RatedW)> ReadAsync()
     {
-        var (totals, running, now) = (await plant.TotalsAsync(), plant.Running, clock.GetUtcNow());
-        var values = new PointValue[points.Count];
-        foreach (var (index, point) in points.Index())
-        {
-            var reading = point.Device is { } member
-                ? await plant.ReadAsync(member, Enum.Parse<Quantity>(point.Value, ignoreCase: true))
-                : null;
-            var (value, quality) = point.Device is null
-                ? TotalOf(point.Value, totals, running)
-                : (reading?.Value, reading?.Quality ?? FleetQuality.Bad);
-            var known =
-                value / point.Scale is { } scaled && float.IsFinite((float)scaled) && quality != FleetQuality.Bad;
-            var flags = !known
-                ? Quality.Invalid
-                : quality switch
-                {
-                    FleetQuality.Good => Quality.Good,
-                    FleetQuality.Estimated => Quality.Substituted,
-                    _ => Quality.NotTopical,
-                };
-            values[index] = new(
-                TypeId.M_ME_TF_1,
-                point.Address,
-                known ? (value!.Value / point.Scale) + 0.0 : 0,
-                flags,
-                reading?.Time ?? now
-            );
-        }
-
-        return (values, totals is null ? 0 : Math.Max(totals.MaxW, totals.MaxChargeW));
+        var (readings, rated) = await PointReadings.ReadAsync(plant, points, clock.GetUtcNow());
+        return ([.. points.Zip(readings, ValueOf)], rated);
     }
 
-    private (double?, FleetQuality) TotalOf(string name, Totals? totals, Allotment? running) =>
-        totals is null
-            ? (null, FleetQuality.Bad)
-            : name switch
-            {
-                "w" => (totals.W.Value, totals.W.Quality),
-                "var" => (totals.Var.Value, totals.Var.Quality),
-                "maxW" => (totals.MaxW, default),
-                "maxChargeW" => (totals.MaxChargeW, default),
-                "onlineMaxW" => (totals.OnlineMaxW, default),
-                "online" => (totals.Online, default),
-                "coveragePct" => (totals.W.CoveragePct, default),
-                "allottedW" => ((double?)running?.AllottedW, default),
-                "activeTargetW" => ((double?)running?.TargetW, default),
-                "activeMaxLimWPct" => ((double?)plant.MaxLimWPctInForce, default),
-                _ => ((double)(running?.ShortfallW ?? 0), default),
-            };
+    private static PointValue ValueOf(Iec104Point point, PointReading reading)
+    {
+        var quality = reading.Quality switch
+        {
+            FleetQuality.Good => Quality.Good,
+            FleetQuality.Estimated => Quality.Substituted,
+            FleetQuality.Questionable => Quality.NotTopical,
+            _ => Quality.Invalid,
+        };
+        return new(TypeId.M_ME_TF_1, point.Address, reading.OnWire, quality, reading.Time);
+    }
 }

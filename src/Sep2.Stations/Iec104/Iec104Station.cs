@@ -8,9 +8,9 @@ namespace Sep2.Stations;
 internal sealed class Iec104Station(OrderPort port, Iec104StationOptions options, TimeProvider clock, ILogger log)
     : IStationProtocol
 {
-    private readonly List<StationPoint> _points =
+    private readonly List<Iec104Point> _points =
     [
-        .. options.Points.UnionBy(StationPoint.Defaults, point => point.Address).OrderBy(point => point.Address.Value),
+        .. options.Points.UnionBy(Iec104Point.Defaults, point => point.Address).OrderBy(point => point.Address.Value),
     ];
 
     private List<RedundantMasters>? _groups;
@@ -24,7 +24,7 @@ internal sealed class Iec104Station(OrderPort port, Iec104StationOptions options
                 .OrderBy(row => (row.Address.Length, row.Address)),
         ];
 
-    private List<StationPoint> Monitored => _points.FindAll(point => !point.IsCommand);
+    private List<Iec104Point> Monitored => _points.FindAll(point => !point.IsCommand);
 
     private List<RedundantMasters> Groups =>
         LazyInitializer.EnsureInitialized(ref _groups, () =>
@@ -39,7 +39,7 @@ internal sealed class Iec104Station(OrderPort port, Iec104StationOptions options
 
     public async Task<string> ServeAsync(IDuplexPipe pipe, Master master, CancellationToken stop)
     {
-        var redundant = Groups.Find(group => group.Includes(master.Address));
+        var redundant = options.RedundancyGroupOf(master) is { } index ? Groups[index] : null;
         var monitor = redundant?.Monitor ?? new Iec104Monitor(port.Plant, options, Monitored, clock);
         var link = options.Link with
         {

@@ -3,7 +3,7 @@ using Sep2.Iec104;
 
 namespace Sep2.Stations;
 
-public sealed record Iec104StationOptions(string Name, Id<Group> Group) : StationOptions(Name, Group)
+public sealed record Iec104StationOptions(string Name, Id<Group> Group) : TelecontrolOptions(Name, Group)
 {
     public CommonAddress CommonAddress { get; init; } = new(1);
 
@@ -11,17 +11,11 @@ public sealed record Iec104StationOptions(string Name, Id<Group> Group) : Statio
 
     public ScheduleProfile Schedule { get; init; } = new();
 
-    /// <summary>Of the group's rating for a power, and otherwise of the value last sent.</summary>
-    public double DeadbandPct { get; init; } = 0.1;
-
     /// <summary>Answers interrogations with M_ME_NC_1, as the standard has it, for masters that insist.</summary>
     public bool UntimedInterrogation { get; init; }
 
     /// <summary>Besides those of the default model. One at the same address replaces the default.</summary>
-    public IReadOnlyList<StationPoint> Points { get; init; } = [];
-
-    /// <summary>For each redundancy group, the networks that its masters connect from. The first that matches applies.</summary>
-    public IReadOnlyList<IReadOnlyList<System.Net.IPNetwork>> RedundancyGroups { get; init; } = [];
+    public IReadOnlyList<Iec104Point> Points { get; init; } = [];
 
     /// <summary>The ASDUs that each redundancy group keeps.</summary>
     public int EventLimit { get; init; } = 10_000;
@@ -46,7 +40,7 @@ public sealed record Iec104StationOptions(string Name, Id<Group> Group) : Statio
             }
         }
 
-        if (StationPoint.Defaults.Any(point => point.Address == Schedule.ModeAddress))
+        if (Iec104Point.Defaults.Any(point => point.Address == Schedule.ModeAddress))
         {
             yield return ("Schedule:ModeAddress", $"The address {Schedule.ModeAddress} is taken.");
         }

@@ -1,4 +1,3 @@
-using System.Net;
 using Microsoft.Extensions.Logging;
 using Sep2.Iec104;
 
@@ -13,12 +12,12 @@ internal sealed class RedundantMasters
     private readonly ILogger _log;
     private bool _isDropping;
 
-    /// <param name="index">The group's place in <see cref="Iec104StationOptions.RedundancyGroups"/>.</param>
+    /// <param name="index">The group's place in <see cref="TelecontrolOptions.RedundancyGroups"/>.</param>
     public RedundantMasters(
         int index,
         Plant plant,
         Iec104StationOptions options,
-        List<StationPoint> monitored,
+        List<Iec104Point> monitored,
         TimeProvider clock,
         ILogger log
     )
@@ -34,12 +33,6 @@ internal sealed class RedundantMasters
     public RedundancyGroup Group { get; }
 
     public Iec104Monitor Monitor { get; }
-
-    public bool Includes(IPAddress? address) =>
-        address is not null
-        && _options
-            .RedundancyGroups[_index]
-            .Any(network => network.Contains(address.IsIPv4MappedToIPv6 ? address.MapToIPv4() : address));
 
     public async Task RunAsync(CancellationToken stop)
     {

@@ -28,16 +28,19 @@ internal sealed class OrderPort(
     public bool OwnsDispatch => plant.Group is { } group && ownership.OwnsDispatch(group.Key);
 
     /// <summary>Why the value would be refused, or null. It changes nothing.</summary>
-    public string? Check(Mode mode, double value)
+    public string? Check(Mode mode, double value) => RefusalOf(mode, value)?.Reason;
+
+    /// <summary>As <see cref="Check"/>, for a protocol that has a code for each kind of refusal.</summary>
+    public OrderRefusal? RefusalOf(Mode mode, double value)
     {
         if (source.ReadOnly)
         {
-            return $"the {source.Kind} is read-only";
+            return new(OrderFault.ReadOnly, $"the {source.Kind} is read-only");
         }
 
         if (plant.Group is null)
         {
-            return $"there is no group '{source.Group}'";
+            return new(OrderFault.Blocked, $"there is no group '{source.Group}'");
         }
 
         var most = mode.Kind == ModeKind.Switch ? 1 : mode.Max;
@@ -47,11 +50,17 @@ internal sealed class OrderPort(
         // A 32-bit float cannot say a large rating exactly.
         var slack = mode == Mode.TargetW ? 1 + 1e-7 : 1;
         var isInRange = value >= (double)-absorb * slack && value <= (double)inject * slack;
-        return isInRange ? null : $"{mode} is {value}, but the group takes from {0 - absorb} to {inject}";
+        return isInRange
+            ? null
+            : new(OrderFault.OutOfRange, $"{mode} is {value}, but the group takes from {0 - absorb} to {inject}");
     }
 
     /// <summary>Holds the value from now until it is replaced, or the source's validity ends. A switch is 0 or 1.</summary>
-    public Task<string?> SetAsync(string actor, Mode mode, double value)
+    public async Task<string?> SetAsync(string actor, Mode mode, double value) =>
+        (await TrySetAsync(actor, mode, value))?.Reason;
+
+    /// <summary>As <see cref="SetAsync"/>, with the kind of refusal.</summary>
+    public Task<OrderRefusal?> TrySetAsync(string actor, Mode mode, double value)
     {
         var now = clock.GetUtcNow().WholeSeconds();
         return OrderAsync(
@@ -63,15 +72,20 @@ internal sealed class OrderPort(
     }
 
     /// <summary>Withdraws everything that this source has ordered. What it has outranked resumes.</summary>
-    public Task<string?> ReleaseAsync(string actor) =>
-        RefusalOfAsync(() => schedules.ReviseAsync(actor, source.Group, source.Name, [.. Mode.All], [], memory: null));
+    public async Task<string?> ReleaseAsync(string actor) => (await TryReleaseAsync(actor))?.Reason;
+
+    /// <summary>As <see cref="ReleaseAsync"/>, with the kind of refusal.</summary>
+    public Task<OrderRefusal?> TryReleaseAsync(string actor) =>
+        OrderRefusal.OfAsync(() =>
+            schedules.ReviseAsync(actor, source.Group, source.Name, [.. Mode.All], [], memory: null)
+        );
 
     /// <param name="steps">In order of time.</param>
-    public Task<string?> ScheduleAsync(
+    public async Task<string?> ScheduleAsync(
         string actor,
         Mode mode,
         IReadOnlyList<(Interval Interval, double Value)> steps
-    ) => OrderAsync(actor, mode, steps, "schedule");
+    ) => (await OrderAsync(actor, mode, steps, "schedule"))?.Reason;
 
     /// <summary>For a protocol in which peers also withdraw their schedules.</summary>
     /// <param name="memory">Becomes <see cref="Memory"/> in the same commit.</param>
@@ -95,14 +109,14 @@ internal sealed class OrderPort(
     public Task AuditAsync(string actor, string action, string detail) =>
         audit.WriteAsync(actor, new(action, Sep2.Pki.PeerText.Printable(detail, 1000)) { Group = source.Group });
 
-    private async Task<string?> OrderAsync(
+    private async Task<OrderRefusal?> OrderAsync(
         string actor,
         Mode mode,
         IReadOnlyList<(Interval Interval, double Value)> steps,
         string what
     )
     {
-        if (steps.Select(step => Check(mode, step.Value)).FirstOrDefault(fault => fault is not null) is { } refusal)
+        if (steps.Select(step => RefusalOf(mode, step.Value)).FirstOrDefault(fault => fault is not null) is { } refusal)
         {
             return refusal;
         }
@@ -111,7 +125,7 @@ internal sealed class OrderPort(
             step.Interval,
             decimal.Round((decimal)step.Value, mode.Max > 100 ? 0 : 2)
         ));
-        return await RefusalOfAsync(() => schedules.CreateAsync(actor, OrderOf(mode, [.. rounded], what)));
+        return await OrderRefusal.OfAsync(() => schedules.CreateAsync(actor, OrderOf(mode, [.. rounded], what)));
     }
 
     private ScheduleOrder OrderOf(Mode mode, IReadOnlyList<ScheduleStep> steps, string what)
@@ -126,18 +140,7 @@ internal sealed class OrderPort(
         };
     }
 
-    private static async Task<string?> RefusalOfAsync(Func<Task> order)
-    {
-        try
-        {
-            await order();
-            return null;
-        }
-        catch (Exception e) when (e is FleetException or StoreException)
-        {
-            return e.Message.TrimEnd('.');
-        }
-    }
+    private static async Task<string?> RefusalOfAsync(Func<Task> order) => (await OrderRefusal.OfAsync(order))?.Reason;
 }
 
 /// <param name="Replaces">Withdraws all that the source has ordered in the mode. Otherwise the steps only add to that.</param>

@@ -8,9 +8,10 @@ internal sealed class PlantFactory(
     Dispatcher dispatcher,
     Timelines timelines,
     LatestReadings latest,
+    Presence presence,
     TimeProvider clock
 )
 {
     public Plant Create(Id<Group> group) =>
-        new(group, deviceIndex, groupIndex, members, totals, dispatcher, timelines, latest, clock);
+        new(group, deviceIndex, groupIndex, members, totals, dispatcher, timelines, latest, presence, clock);
 }

@@ -30,6 +30,7 @@ internal static class Sep2Command
             DnsRecordsCommand.Create(),
             Iec104Command.Create(),
             Iec61850Command.Create(),
+            Dnp3Command.Create(),
             SunSpecCommand.Create(),
             GatewayCommand.Create(),
             ClsCommand.Create(),

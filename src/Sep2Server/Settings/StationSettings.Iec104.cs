@@ -1,5 +1,3 @@
-using System.Net;
-using Sep2.Fleet;
 using Sep2.Iec104;
 using Sep2.Stations;
 
@@ -9,13 +7,7 @@ internal sealed partial class StationSettings
 {
     public ushort CommonAddress { get; set; } = 1;
 
-    public double DeadbandPct { get; set; } = 0.1;
-
     public bool UntimedInterrogation { get; set; }
-
-    public bool RequireSelect { get; set; }
-
-    public ushort MaxCommandAgeSeconds { get; set; } = 10;
 
     public ushort T1 { get; set; } = 15;
 
@@ -29,37 +21,7 @@ internal sealed partial class StationSettings
 
     public TimeZoneInfo TimeZone { get; set; } = TimeZoneInfo.Utc;
 
-    public List<StationPointSettings> Points { get; } = [];
-
     public ScheduleSettings Schedule { get; } = new();
-
-    /// <summary>Each is the addresses or networks of one group's masters, separated by commas.</summary>
-    public List<string> RedundancyGroups { get; } = [];
-
-    public int EventLimit { get; set; } = 10_000;
-
-    /// <returns>Null if a part is neither an address nor a network.</returns>
-    private static List<IPNetwork>? NetworksOf(string masters)
-    {
-        List<IPNetwork> networks = [];
-        foreach (var part in masters.Split(',', StringSplitOptions.TrimEntries))
-        {
-            if (IPNetwork.TryParse(part, out var network))
-            {
-                networks.Add(network);
-            }
-            else if (IPAddress.TryParse(part, out var address))
-            {
-                networks.Add(new(address, 8 * address.GetAddressBytes().Length));
-            }
-            else
-            {
-                return null;
-            }
-        }
-
-        return networks;
-    }
 
     private static bool IsAddress(int? address) => address is >= 1 and <= ObjectAddress.MaxValue;
 
@@ -68,14 +30,14 @@ internal sealed partial class StationSettings
         (bool Broken, string Setting, string Cause)[] rules =
         [
             (CommonAddress is 0 or ushort.MaxValue, "CommonAddress", "It is from 1 to 65534."),
-            (DeadbandPct is not (>= 0 and <= 100), "DeadbandPct", "It is from 0 to 100."),
-            (EventLimit is < 1 or > 1_000_000, "EventLimit", "It is from 1 to 1000000."),
-            .. RedundancyGroups.Select(
-                (masters, index) =>
+            .. TelecontrolRules(),
+            (PointMap is not null, "PointMap", "It is for dnp3."),
+            .. Points.Select(
+                (point, index) =>
                     (
-                        NetworksOf(masters) is null,
-                        $"RedundancyGroups:{index}",
-                        "It is IP addresses or networks, separated by commas, such as 192.0.2.1,192.0.2.128/25."
+                        point.HasDnp3Settings(),
+                        $"Points:{index}",
+                        "Type, Class, Variation and EventVariation are for dnp3."
                     )
             ),
             (Schedule.PlantNumber > 15, "Schedule:PlantNumber", "It is from 0 to 15."),
@@ -106,7 +68,7 @@ internal sealed partial class StationSettings
             EventLimit = EventLimit,
             DeadbandPct = DeadbandPct,
             UntimedInterrogation = UntimedInterrogation,
-            Points = Points.ConvertAll(point => new StationPoint(new(point.Address!.Value), point.Value!)
+            Points = Points.ConvertAll(point => new Iec104Point(new(point.Address!.Value), point.Value!)
             {
                 Device = point.Device,
                 Scale = point.Scale,
@@ -128,19 +90,6 @@ internal sealed partial class StationSettings
                 },
             },
         };
-}
-
-internal sealed class StationPointSettings
-{
-    public int? Address { get; set; }
-
-    public string? Value { get; set; }
-
-    public Id<Device>? Device { get; set; }
-
-    public double Scale { get; set; } = 1;
-
-    public double? Deadband { get; set; }
 }
 
 /// <inheritdoc cref="ScheduleProfile"/>

@@ -57,7 +57,7 @@ internal sealed partial class StationSettings
 
         if (ValiditySeconds is not null)
         {
-            yield return (nameof(ValiditySeconds), "It is for iec104. An FSCH schedule has its own end.");
+            yield return (nameof(ValiditySeconds), "It is for iec104 and dnp3. An FSCH schedule has its own end.");
         }
     }
 

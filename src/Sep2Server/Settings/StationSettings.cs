@@ -8,6 +8,7 @@ internal enum StationProtocol
 {
     Iec104,
     Iec61850,
+    Dnp3,
 }
 
 /// <summary>What every station has. Each protocol adds its own in a part of this class.</summary>
@@ -57,17 +58,13 @@ internal sealed partial class StationSettings
             ),
         ];
         var faults = rules.Where(rule => rule.Broken).Select(rule => (rule.Setting, rule.Cause)).ToList();
-        return (
-            faults.Count > 0 ? faults
-            : Protocol == StationProtocol.Iec104 ? Iec104Faults(name)
-            : Iec61850Faults()
-        ).Select(fault =>
+        return (faults.Count > 0 ? faults : ProtocolFaults(name)).Select(fault =>
             $"Stations:{name}{(fault.Setting.Length > 0 ? ":" : "")}{fault.Setting} is wrong. {fault.Cause}"
         );
     }
 
     public StationOptions ToOptions(string name) =>
-        (Protocol == StationProtocol.Iec104 ? (StationOptions)Iec104Options(name) : Iec61850Options(name)) with
+        ProtocolOptions(name) with
         {
             ReadOnly = ReadOnly,
             Primacy = Primacy,
@@ -77,5 +74,21 @@ internal sealed partial class StationSettings
             Tls = Certificate is null
                 ? null
                 : new(Certificate, Key!, Trust, !IPAddress.IsLoopback(Listen!.Address)) { AllowsTls13 = Tls13 },
+        };
+
+    private IEnumerable<(string Setting, string Cause)> ProtocolFaults(string name) =>
+        Protocol switch
+        {
+            StationProtocol.Iec104 => Iec104Faults(name),
+            StationProtocol.Dnp3 => Dnp3Faults(),
+            _ => Iec61850Faults(),
+        };
+
+    private StationOptions ProtocolOptions(string name) =>
+        Protocol switch
+        {
+            StationProtocol.Iec104 => Iec104Options(name),
+            StationProtocol.Dnp3 => Dnp3Options(name),
+            _ => Iec61850Options(name),
         };
 }

@@ -7,9 +7,15 @@ public sealed class DemoTests
 {
     private static readonly string[] AnyPorts =
     [
-        .. new[] { "Devices", "Admin", "Tunnels:default", "Stations:iec104", "Stations:iec61850" }.Select(section =>
-            $"--{section}:Listen=127.0.0.1:0"
-        ),
+        .. new[]
+        {
+            "Devices",
+            "Admin",
+            "Tunnels:default",
+            "Stations:iec104",
+            "Stations:iec61850",
+            "Stations:dnp3",
+        }.Select(section => $"--{section}:Listen=127.0.0.1:0"),
     ];
 
     [Fact]
@@ -60,7 +66,7 @@ public sealed class DemoTests
                 400
             );
             Assert.Equal("active", (string?)Assert.Single(await ItemsAsync("/schedules"))!["status"]);
-            Assert.Equal(2, (await ItemsAsync("/stations")).Count);
+            Assert.Equal(3, (await ItemsAsync("/stations")).Count);
             Assert.NotEmpty(await ItemsAsync("/devices/demo-sep2-2/envelope"));
             Assert.True((double)(await ItemsAsync("/devices/demo-iec104-2/readings?quantity=w"))[0]!["value"]! > 0);
             Assert.NotEmpty(await ItemsAsync("/tariffs/demo-prices/prices?limit=1"));

@@ -2,7 +2,7 @@ namespace Sep2Server.Tests.Serving;
 
 public sealed class DependencyRuleTests
 {
-    private static readonly string[] Stacks = ["ClsEedi", "Iec104", "Iec61850", "SunSpec"];
+    private static readonly string[] Stacks = ["ClsEedi", "Dnp3", "Iec104", "Iec61850", "SunSpec"];
 
     private static readonly Dictionary<string, string[]> MayUse = new()
     {
@@ -15,6 +15,7 @@ public sealed class DependencyRuleTests
         ["Tls"] = ["Pki"],
         ["Tunnel"] = ["Tls", "Pki"],
         ["ClsEedi"] = [],
+        ["Dnp3"] = [],
         ["Iec104"] = [],
         ["Iec61850"] = [],
         ["SunSpec"] = [],

@@ -63,7 +63,7 @@ internal static partial class Wording
 
     public static string Protocol(LinkProtocol protocol) => protocol.Title;
 
-    public static string Protocol(string name) => LinkProtocol.Find(name)?.Title ?? name;
+    public static string Protocol(string name) => name == "dnp3" ? "DNP3" : LinkProtocol.Find(name)?.Title ?? name;
 
     public static string Coverage(Total total) =>
         total switch

@@ -18,7 +18,12 @@ internal static class DemoCommand
     private const string Grace = "--Compliance:GraceSeconds=30";
 
     // The standard's port for 61850, 102, needs privileges.
-    private static readonly (string Protocol, int Port)[] Stations = [("iec104", 2404), ("iec61850", 10102)];
+    private static readonly (string Protocol, int Port)[] Stations =
+    [
+        ("iec104", 2404),
+        ("iec61850", 10102),
+        ("dnp3", 20000),
+    ];
 
     public static Command Create()
     {
@@ -139,6 +144,7 @@ internal static class DemoCommand
               Gateways dial      {{{listeners["Tunnels:default:Listen"].Address}}}
               104 station        {{{listeners["Stations:iec104:Listen"].Address}}}
               61850 station      {{{listeners["Stations:iec61850:Listen"].Address}}}
+              DNP3 station       {{{listeners["Stations:dnp3:Listen"].Address}}}
 
             Try, in another terminal:
 

@@ -1,10 +1,8 @@
-using Sep2.Iec104;
-
 namespace Sep2.Stations;
 
-/// <summary>One point of a 104 station.</summary>
+/// <summary>What one point of a station means, whatever the protocol that carries it.</summary>
 /// <param name="Value">A total, a mode that masters set, <c>release</c>, or with <see cref="Device"/> a quantity.</param>
-public sealed record StationPoint(ObjectAddress Address, string Value)
+public abstract record StationPoint(string Value)
 {
     private const string Release = "release";
 
@@ -22,7 +20,20 @@ public sealed record StationPoint(ObjectAddress Address, string Value)
         "activeTargetW",
         "activeMaxLimWPct",
     ];
-    private static readonly string[] Quantities = ["w", "var", "va", "pf", "hz", "v", "a", "wh", "soc", "storedWh"];
+    private static readonly string[] OfMembers =
+    [
+        "w",
+        "var",
+        "va",
+        "pf",
+        "hz",
+        "v",
+        "a",
+        "wh",
+        "soc",
+        "storedWh",
+        "online",
+    ];
     private static readonly string[] Modes =
     [
         "targetW",
@@ -43,15 +54,6 @@ public sealed record StationPoint(ObjectAddress Address, string Value)
     /// <summary>In the value's own unit.</summary>
     public double? Deadband { get; init; }
 
-    internal static IReadOnlyList<StationPoint> Defaults { get; } =
-    [
-        new(new(1), "w"),
-        new(new(2), "var"),
-        new(new(201), "targetW"),
-        new(new(202), "maxLimWPct"),
-        new(new(203), "connect"),
-    ];
-
     /// <summary>The command that withdraws everything that the station has ordered.</summary>
     internal bool IsRelease => Value == Release;
 
@@ -61,12 +63,13 @@ public sealed record StationPoint(ObjectAddress Address, string Value)
     internal bool IsSwitch => IsRelease || Mode == Mode.Connect;
 
     /// <summary>Whether it shows an order, every change of which is news.</summary>
-    internal bool ShowsOrder => Value is "activeTargetW" or "activeMaxLimWPct";
+    internal bool ShowsOrder => IsCommand || Value is "activeTargetW" or "activeMaxLimWPct";
 
     /// <summary>Null for a point that sets no mode.</summary>
     internal Mode? Mode => Modes.Contains(Value) ? Mode.Find(Value) : null;
 
-    internal string Unit =>
+    /// <summary>Of the value, which the scale turns into the number on the wire.</summary>
+    public string Unit =>
         Value switch
         {
             "w" or [.., 'W'] => "W",
@@ -78,9 +81,26 @@ public sealed record StationPoint(ObjectAddress Address, string Value)
             _ => "",
         };
 
-    internal string? Fault()
+    /// <summary>Whether the value has left its deadband since it was last sent.</summary>
+    /// <param name="deadbandPct">Applies where the point has no deadband of its own.</param>
+    /// <param name="ratedW">The rating of the group.</param>
+    internal bool HasMoved(double wireBefore, double wireNow, double deadbandPct, double ratedW)
     {
-        string[] known = Device is null ? [.. Totals, .. Modes, Release] : Quantities;
+        var (before, now) = (wireBefore * Scale, wireNow * Scale);
+        if (ShowsOrder && Deadband is null)
+        {
+            return now != before;
+        }
+
+        var isPowerOfGroup = Device is null && Unit is "W" or "var" && ratedW > 0;
+        var deadband = Deadband ?? deadbandPct / 100 * (isPowerOfGroup ? ratedW : Math.Abs(before));
+        return Math.Abs(now - before) > deadband || (now == 0 && before != 0);
+    }
+
+    /// <summary>Why a station cannot have this point, or null.</summary>
+    public virtual string? Fault()
+    {
+        string[] known = Device is null ? [.. Totals, .. Modes, Release] : OfMembers;
         if (!known.Contains(Value))
         {
             return $"{(Device is null ? "Without" : "With")} a Device, its Value is one of {string.Join(", ", known)}.";

@@ -1,0 +1,32 @@
+namespace Sep2.Dnp3;
+
+/// <summary>What an outstation keeps for one master from one connection to the next.</summary>
+internal sealed class Association(EventBuffer events)
+{
+    public EventBuffer Events => events;
+
+    /// <summary>Null until a master has connected.</summary>
+    public string? Master { get; set; }
+
+    /// <summary>Null while the master is away.</summary>
+    public Connection? Connection { get; set; }
+
+    /// <summary>Holds until the master clears the indication.</summary>
+    public bool HasRestarted { get; set; } = true;
+
+    /// <summary>Whether the master has confirmed the null unsolicited response.</summary>
+    public bool IsAnnounced { get; set; }
+
+    public Classes UnsolicitedClasses { get; set; }
+
+    public int UnsolicitedSequence { get; set; }
+
+    public Association Copy() =>
+        new(events.Copy())
+        {
+            HasRestarted = HasRestarted,
+            IsAnnounced = IsAnnounced,
+            UnsolicitedClasses = UnsolicitedClasses,
+            UnsolicitedSequence = UnsolicitedSequence,
+        };
+}

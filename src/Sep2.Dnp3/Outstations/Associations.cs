@@ -1,0 +1,48 @@
+namespace Sep2.Dnp3;
+
+/// <summary>The associations of an outstation: one for each connection, and one for each master that is away.</summary>
+internal sealed class Associations(int eventLimit)
+{
+    private const int MaxAway = 64;
+
+    // The first master to connect gets the events since the start. Those that are away are in the order of leaving.
+    public List<Association> All { get; } = [new(new(eventLimit))];
+
+    /// <remarks>
+    /// A master that is still connected gets a copy. Its old connection may be dead without our knowing, or a second
+    /// program may run on its host, and neither must cost it an event.
+    /// </remarks>
+    public Association Open(string master)
+    {
+        var known = All.FindLast(association => association.Master == master || association.Master is null);
+        var opened = known switch
+        {
+            null => new(new(eventLimit)),
+            { Connection: null } => known,
+            _ => known.Copy(),
+        };
+        opened.Master = master;
+        All.Remove(opened);
+        All.Add(opened);
+        return opened;
+    }
+
+    public void Close(Association closed)
+    {
+        closed.Connection = null;
+        closed.Events.Release();
+        All.Remove(closed);
+        if (All.Exists(other => other.Master == closed.Master))
+        {
+            return;
+        }
+
+        All.Add(closed);
+
+        // A master that is forgotten sees a restart when it comes back.
+        if (All.FindAll(association => association.Connection is null) is { Count: > MaxAway } away)
+        {
+            All.Remove(away[0]);
+        }
+    }
+}
