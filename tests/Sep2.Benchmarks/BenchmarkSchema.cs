@@ -21,6 +21,23 @@ internal sealed class BenchmarkSchema(NpgsqlConnection connection, string databa
         return new(connection, database);
     }
 
+    /// <summary>The size of each table on disk, with its indexes.</summary>
+    public async Task<Dictionary<string, long>> TableBytesAsync()
+    {
+        await using var query = new NpgsqlCommand(
+            $"select relname::text, coalesce(pg_total_relation_size(oid), 0) from pg_class where relkind = 'r' and relnamespace = '{_name}'::regnamespace",
+            connection
+        );
+        await using var rows = await query.ExecuteReaderAsync();
+        Dictionary<string, long> bytes = [];
+        while (await rows.ReadAsync())
+        {
+            bytes[rows.GetString(0)] = rows.GetInt64(1);
+        }
+
+        return bytes;
+    }
+
     public async ValueTask DisposeAsync()
     {
         await using (connection)

@@ -119,7 +119,7 @@ internal static class DisobedienceCase
         }
     }
 
-    private static async Task<HashSet<string>> NamedAsync(ServerProcess server, string verdict)
+    public static async Task<HashSet<string>> NamedAsync(ServerProcess server, string verdict)
     {
         HashSet<string> named = [];
         for (var cursor = ""; cursor is not null; )

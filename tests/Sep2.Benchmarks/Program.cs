@@ -1,4 +1,5 @@
 using Sep2.Benchmarks;
+using Sep2.Benchmarks.State;
 
 (string Name, Func<Task> Run)[] cases =
 [
@@ -45,6 +46,9 @@ using Sep2.Benchmarks;
     ("pki-batch", () => PkiCases.BatchAsync(count: 10_000)),
     ("second-node", PostCases.SecondNodeAsync),
     ("sites", () => SiteCases.RunAsync(Sizes.Of("SITES", 1_000_000))),
+    ("state-costs", CostCase.RunAsync),
+    ("state-litedb", StateCase.LiteDbAsync),
+    ("state-postgres", StateCase.PostgresAsync),
     ("store-litedb", StoreCases.LiteDbAsync),
     ("store-postgres", StoreCases.PostgresAsync),
     ("totals-litedb", () => TotalCases.LiteDbAsync(Sizes.Of("SITES", 100_000))),
@@ -71,6 +75,12 @@ if (
         $"No case starts with '{unknown}'. The cases are: {string.Join(", ", cases.Select(item => item.Name))}."
     );
     return 2;
+}
+
+// Threads that spin while they wait would take CPU from the server. The pool reads this once, when it is first used.
+if (args.Length > 0 && args.All(prefix => prefix.StartsWith("state", StringComparison.Ordinal)))
+{
+    AppContext.SetData("System.Threading.ThreadPool.UnfairSemaphoreSpinLimit", "0");
 }
 
 try

@@ -35,6 +35,8 @@ internal sealed class ServerProcess : IDisposable
         Pki = new(Folder, TimeProvider.System);
     }
 
+    public static string OwnProgram => Path.Combine(AppContext.BaseDirectory, "sep2");
+
     public string Folder { get; } = Directory.CreateTempSubdirectory("sep2-benchmark-").FullName;
 
     public Process Process { get; private set; } = null!;
@@ -44,35 +46,36 @@ internal sealed class ServerProcess : IDisposable
     /// <summary>Where gateways dial.</summary>
     public HostPort Endpoint => HostPort.Parse(AddressOf("Tunnels:default:Listen"));
 
-    public static Task<ServerProcess> StartAsync(params string[] settings) =>
-        StartProgramAsync(Path.Combine(AppContext.BaseDirectory, "sep2"), settings);
+    public static Task<ServerProcess> StartAsync(params string[] settings) => StartProgramAsync(OwnProgram, settings);
+
+    /// <param name="fill">Gets the empty data folder before the server starts.</param>
+    public static async Task<ServerProcess> StartFilledAsync(Func<string, Task> fill, params string[] settings)
+    {
+        var server = new ServerProcess(OwnProgram, settings);
+        await fill(server.Folder);
+        return await server.LaunchFirstAsync();
+    }
 
     /// <param name="program">The <c>sep2</c> of this or another release.</param>
-    public static async Task<ServerProcess> StartProgramAsync(string program, params string[] settings)
+    public static Task<ServerProcess> StartProgramAsync(string program, params string[] settings) =>
+        new ServerProcess(program, settings).LaunchFirstAsync();
+
+    public static void CopyFolder(string from, string to)
     {
-        var server = new ServerProcess(program, settings);
-        await server.LaunchAsync();
-        server._api.DefaultRequestHeaders.Authorization = new(
-            "Bearer",
-            File.ReadAllText(Path.Combine(server.Folder, "admin.token")).Trim()
-        );
-        return server;
+        foreach (var file in Directory.GetFiles(from, "*", SearchOption.AllDirectories))
+        {
+            var copy = Path.Combine(to, Path.GetRelativePath(from, file));
+            Directory.CreateDirectory(Path.GetDirectoryName(copy)!);
+            File.Copy(file, copy, overwrite: true);
+        }
     }
 
     /// <summary>Starts another node of its cluster, with the same settings, keys and token.</summary>
     public async Task<ServerProcess> StartBesideAsync()
     {
         var node = new ServerProcess(_program, _settings);
-        foreach (var file in Directory.GetFiles(Folder, "*", SearchOption.AllDirectories))
-        {
-            var copy = Path.Combine(node.Folder, Path.GetRelativePath(Folder, file));
-            Directory.CreateDirectory(Path.GetDirectoryName(copy)!);
-            File.Copy(file, copy);
-        }
-
-        await node.LaunchAsync();
-        node._api.DefaultRequestHeaders.Authorization = _api.DefaultRequestHeaders.Authorization;
-        return node;
+        CopyFolder(Folder, node.Folder);
+        return await node.LaunchFirstAsync();
     }
 
     /// <summary>As the log gives it.</summary>
@@ -190,9 +193,13 @@ internal sealed class ServerProcess : IDisposable
     public async Task<double> HeapBytesAsync()
     {
         await CollectAsync();
-        return await MetricAsync("dotnet_gc_last_collection_heap_size")
-            - await MetricAsync("dotnet_gc_last_collection_heap_fragmentation_size");
+        return await LastHeapBytesAsync();
     }
+
+    /// <summary>What was on the managed heap after the last collection, with the garbage of the generations that it left out.</summary>
+    public async Task<double> LastHeapBytesAsync() =>
+        await MetricAsync("dotnet_gc_last_collection_heap_size")
+        - await MetricAsync("dotnet_gc_last_collection_heap_fragmentation_size");
 
     public long StoreBytes() => new DirectoryInfo(Folder).EnumerateFiles("fleet*").Sum(file => file.Length);
 
@@ -209,6 +216,16 @@ internal sealed class ServerProcess : IDisposable
         Process.WaitForExit();
         Process.Dispose();
         Directory.Delete(Folder, recursive: true);
+    }
+
+    private async Task<ServerProcess> LaunchFirstAsync()
+    {
+        await LaunchAsync();
+        _api.DefaultRequestHeaders.Authorization = new(
+            "Bearer",
+            File.ReadAllText(Path.Combine(Folder, "admin.token")).Trim()
+        );
+        return this;
     }
 
     private async Task LaunchAsync()

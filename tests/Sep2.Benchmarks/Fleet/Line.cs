@@ -48,7 +48,7 @@ internal sealed class Line(SocketConnection socket, bool isResumed) : IAsyncDisp
             : throw new InvalidOperationException($"{href} got {Head}");
 
     /// <returns>The status.</returns>
-    public async ValueTask<int> SendAsync(byte[] request)
+    public async ValueTask<int> SendAsync(ReadOnlyMemory<byte> request)
     {
         await socket.Output.WriteAsync(request);
         while (true)
