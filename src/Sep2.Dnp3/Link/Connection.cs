@@ -26,6 +26,7 @@ internal sealed class Connection(
     private ITimer? _timer;
     private TimeSpan _armedFor = TimeSpan.MaxValue;
     private bool _isFlushing;
+    private bool _hasFlushFailed;
 
     public TimeSpan Now => clock.GetElapsedTime(_opened);
 
@@ -64,7 +65,12 @@ internal sealed class Connection(
         }
 
         await _flushed.Task.ConfigureAwait(false);
-        await pipe.Output.CompleteAsync().AsTask().ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
+
+        // Completing with an error discards what a congested transport has not taken, instead of waiting for it.
+        await pipe
+            .Output.CompleteAsync(_hasFlushFailed ? Reason : null)
+            .AsTask()
+            .ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         await pipe.Input.CompleteAsync().AsTask().ConfigureAwait(ConfigureAwaitOptions.SuppressThrowing);
         return Reason!;
     }
@@ -172,6 +178,7 @@ internal sealed class Connection(
             }
             catch (Exception failure)
             {
+                _hasFlushFailed = true;
                 Close(failure);
                 hasMore = ContinueFlushing();
             }
