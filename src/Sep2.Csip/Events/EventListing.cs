@@ -11,14 +11,8 @@ internal static class EventListing
         edition == Edition.Sep2023 ? latestEnd + CompletedListed : latestEnd;
 
     /// <summary>The period around now in which none of the events changes its status, or enters or leaves its list.</summary>
-    public static Interval ValidityOf(IEnumerable<PublishedEvent> events, DateTimeOffset now)
-    {
-        var valid = Interval.Always.From(now.AddSeconds(-1));
-        foreach (var edge in events.SelectMany(published => published.Edges))
-        {
-            valid = edge <= now ? valid.From(edge) : valid.Until(edge);
-        }
-
-        return valid;
-    }
+    public static Interval ValidityOf(IEnumerable<PublishedEvent> events, DateTimeOffset now) =>
+        events.Aggregate(Interval.Always.From(now.AddSeconds(-1)), (valid, published) =>
+            published.SteadyPartOf(valid, now)
+        );
 }

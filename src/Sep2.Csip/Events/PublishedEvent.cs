@@ -25,10 +25,6 @@ internal abstract record PublishedEvent(byte[] Mrid, Interval Interval, long Cre
 
     public virtual int? RandomizeDuration => null;
 
-    /// <summary>The times at which its status may change, or it enters or leaves the list.</summary>
-    public IEnumerable<DateTimeOffset> Edges =>
-        new[] { EarliestStart, LatestEnd, ListedFrom, ListedUntil, CancelledAt, SupersededAt }.OfType<DateTimeOffset>();
-
     /// <summary>The earliest time at which a client that randomizes may start it.</summary>
     protected virtual DateTimeOffset EarliestStart => Interval.Start;
 
@@ -40,6 +36,23 @@ internal abstract record PublishedEvent(byte[] Mrid, Interval Interval, long Cre
 
     /// <summary>Whether a client waits a random time before it follows a cancellation.</summary>
     protected virtual bool StopsAtRandom => false;
+
+    /// <summary>The part of a period around now in which it neither changes its status, nor enters or leaves the list.</summary>
+    public Interval SteadyPartOf(Interval period, DateTimeOffset now)
+    {
+        foreach (
+            var edge in (ReadOnlySpan<DateTimeOffset?>)
+                [EarliestStart, LatestEnd, ListedFrom, ListedUntil, CancelledAt, SupersededAt]
+        )
+        {
+            if (edge is { } time)
+            {
+                period = time <= now ? period.From(time) : period.Until(time);
+            }
+        }
+
+        return period;
+    }
 
     public bool IsListedAt(DateTimeOffset now) => (ListedFrom is null || ListedFrom <= now) && now < ListedUntil;
 

@@ -32,9 +32,16 @@ internal sealed class Mrids(CsipOptions options)
     /// <param name="mrid">One for which <see cref="KeyOf"/> has given a key.</param>
     public static uint VariantOf(byte[] mrid) => BinaryPrimitives.ReadUInt32BigEndian(mrid.AsSpan(8));
 
+    /// <summary>A client's mRID as a number, so that leading zeros do not count.</summary>
+    public static UInt128 NumberOf(byte[] mrid)
+    {
+        Span<byte> padded = stackalloc byte[Length];
+        (mrid.Length > 0 ? mrid : throw Refused.Value("An mRID is empty.")).CopyTo(padded[^mrid.Length..]);
+        return BinaryPrimitives.ReadUInt128BigEndian(padded);
+    }
+
     /// <summary>A client's mRID in one spelling, however many leading zeros it was sent with.</summary>
-    public static string Canonical(byte[] mrid) =>
-        mrid.Length > 0 ? Convert.ToHexString(mrid).PadLeft(2 * Length, '0') : throw Refused.Value("An mRID is empty.");
+    public static string Canonical(byte[] mrid) => $"{NumberOf(mrid):X32}";
 }
 
 /// <summary>

@@ -60,7 +60,7 @@ internal sealed class StoredShares(
         }
 
         return series
-            .KnownSegments()
+            .KnownSegments(Interval.Always)
             .Where(segment => !segment.IsGap && segment.Interval.Contains(now))
             .Select(SegmentControls.Of(entry.Device, series, scheduleIndex).From);
     }

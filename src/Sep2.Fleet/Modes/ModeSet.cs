@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace Sep2.Fleet;
 
 public readonly record struct ModeSetting(Mode Mode, ModeValue Value)
@@ -11,13 +13,23 @@ public sealed class ModeSet : IEquatable<ModeSet>
 {
     private readonly UInt128 _modes;
 
+    /// <param name="settings">Of two for one mode, the first counts.</param>
     public ModeSet(IEnumerable<ModeSetting> settings)
     {
-        Settings = [.. settings.DistinctBy(setting => setting.Mode).OrderBy(setting => setting.Mode.Ordinal)];
-        foreach (var (mode, _) in Settings)
+        var distinct = settings.ToArray();
+        var count = 0;
+        foreach (var setting in distinct)
         {
-            _modes |= mode.Bit;
+            if (!Contains(setting.Mode))
+            {
+                _modes |= setting.Mode.Bit;
+                distinct[count++] = setting;
+            }
         }
+
+        Array.Resize(ref distinct, count);
+        distinct.AsSpan().Sort((one, other) => one.Mode.Ordinal - other.Mode.Ordinal);
+        Settings = ImmutableCollectionsMarshal.AsImmutableArray(distinct);
     }
 
     public static ModeSet Empty { get; } = new([]);
@@ -28,7 +40,21 @@ public sealed class ModeSet : IEquatable<ModeSet>
 
     public bool IsEmpty => Settings.IsEmpty;
 
-    public ModeValue? this[Mode mode] => Settings.FirstOrDefault(setting => setting.Mode == mode).Value;
+    public ModeValue? this[Mode mode]
+    {
+        get
+        {
+            foreach (var setting in Settings)
+            {
+                if (setting.Mode == mode)
+                {
+                    return setting.Value;
+                }
+            }
+
+            return null;
+        }
+    }
 
     public ModeSetting? Find(Mode mode) => this[mode] is { } value ? new(mode, value) : null;
 

@@ -56,22 +56,44 @@ public sealed record OrderSeries(Key Device, Reference<Group>? Group) : DevicePa
 
     public List<Segment> RecentSegments() => SegmentFormat.Unpack(Recent, Changed.Sequence);
 
-    /// <summary>Every segment that the record has, whether it stands or not, with the gaps. They are in no order.</summary>
-    public List<Segment> KnownSegments()
+    /// <summary>Every segment that the record has within the window, whether it stands or not, with the gaps. They are in no order.</summary>
+    public List<Segment> KnownSegments(Interval window)
     {
-        var known = StandingSegments();
-        var withdrawn = WithdrawnSegments();
-        known.AddRange(withdrawn);
+        var (start, end) = (window.Start.ToUnixTimeSeconds(), window.End.ToUnixTimeSeconds());
+        var known = new List<Segment>();
+        SegmentFormat.AddOverlapping(known, Standing, Changed.Sequence, start, end, areInOrder: true);
+        var firstWithdrawn = known.Count;
+        SegmentFormat.AddOverlapping(known, Withdrawn, Changed.Sequence, start, end);
+        var firstRecent = known.Count;
+        SegmentFormat.AddOverlapping(known, Recent, Changed.Sequence, start, end);
 
         // A segment that was withdrawn while it applied is both recent and withdrawn.
-        var listed = withdrawn.Select(segment => (segment.Start, segment.Added.Sequence)).ToHashSet();
-        known.AddRange(RecentSegments().Where(segment => !listed.Contains((segment.Start, segment.Added.Sequence))));
+        for (var index = known.Count - 1; index >= firstRecent; index--)
+        {
+            var (from, added) = (known[index].Start, known[index].Added.Sequence);
+            if (
+                known.FindIndex(firstWithdrawn, firstRecent - firstWithdrawn, other =>
+                    other.Start == from && other.Added.Sequence == added
+                ) >= 0
+            )
+            {
+                known.RemoveAt(index);
+            }
+        }
+
         return known;
     }
 
     /// <summary>The segments with values that stand or have applied within the window.</summary>
-    public IEnumerable<Segment> SegmentsWithin(Interval window) =>
-        RecentSegments().Concat(StandingSegments()).Where(segment => !segment.IsGap && segment.Overlaps(window));
+    public IEnumerable<Segment> SegmentsWithin(Interval window)
+    {
+        var (start, end) = (window.Start.ToUnixTimeSeconds(), window.End.ToUnixTimeSeconds() + 1);
+        var segments = new List<Segment>();
+        SegmentFormat.AddOverlapping(segments, Recent, Changed.Sequence, start, end);
+        SegmentFormat.AddOverlapping(segments, Standing, Changed.Sequence, start, end, areInOrder: true);
+        segments.RemoveAll(segment => segment.IsGap || !segment.Overlaps(window));
+        return segments;
+    }
 
     /// <summary>Whether the device has fetched this withdrawn segment, and no revision since that cancels it.</summary>
     public bool AwaitsCancellation(Segment segment) =>

@@ -56,33 +56,45 @@ internal static class SegmentFormat
     /// <param name="commit">The sequence of the commit that stored them, which stands in for 0.</param>
     public static List<Segment> Unpack(byte[] packed, long commit)
     {
-        if (packed.Length == 0)
-        {
-            return [];
-        }
+        var segments = new List<Segment>(
+            packed.Length == 0 ? 0 : (int)Math.Min(new Reader(packed).Read(), packed.Length)
+        );
+        AddOverlapping(segments, packed, commit, long.MinValue, long.MaxValue);
+        return segments;
+    }
 
+    /// <summary>Unpacks the segments that reach into the time between two Unix seconds.</summary>
+    /// <param name="areInOrder">Then those after the end need not be read.</param>
+    public static void AddOverlapping(
+        List<Segment> segments,
+        byte[] packed,
+        long commit,
+        long start,
+        long end,
+        bool areInOrder = false
+    )
+    {
         Revision Committed(Revision revision) =>
             revision.Sequence == 0 ? revision with { Sequence = commit } : revision;
 
         var reader = new Reader(packed);
-        var count = (int)reader.Read();
-        var segments = new List<Segment>(Math.Min(count, packed.Length));
         Segment last = default;
         Revision lastWithdrawn = default;
-        while (segments.Count < count)
+        for (var left = packed.Length == 0 ? 0 : reader.Read(); left > 0 && !(areInOrder && last.End >= end); left--)
         {
             last = Read(ref reader, last, lastWithdrawn);
             lastWithdrawn = last.Withdrawn ?? lastWithdrawn;
-            segments.Add(
-                last with
-                {
-                    Added = Committed(last.Added),
-                    Withdrawn = last.Withdrawn is null ? null : Committed(lastWithdrawn),
-                }
-            );
+            if (last.End > start && last.Start < end)
+            {
+                segments.Add(
+                    last with
+                    {
+                        Added = Committed(last.Added),
+                        Withdrawn = last.Withdrawn is null ? null : Committed(lastWithdrawn),
+                    }
+                );
+            }
         }
-
-        return segments;
     }
 
     private static void Write(ref Writer writer, in Segment segment, in Segment last, Revision lastWithdrawn)

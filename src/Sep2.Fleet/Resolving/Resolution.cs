@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace Sep2.Fleet;
 
 /// <summary>
@@ -10,44 +12,47 @@ internal sealed class Resolution
     private readonly Interval _interval;
 
     // The winners, under the modes in which they were ordered.
-    private readonly Dictionary<Mode, Claim> _winners = [];
+    private readonly ShortMap<Mode, Claim> _winners = new();
 
     // For each winner, the best order that has lost to it.
-    private readonly Dictionary<Claim, Order> _runnersUp = [];
+    private readonly ShortMap<Claim, Order> _runnersUp = new();
 
     // What goes to the device, under the modes in which it is sent.
-    private readonly Dictionary<Mode, (ModeSetting Setting, Claim Claim)> _sent = [];
+    private readonly ShortMap<Mode, Sent> _sent = new();
     private readonly List<BoundMode> _bound = [];
 
-    public Resolution(IEnumerable<Claim> bestFirst, DeviceTraits device, Interval interval)
+    public Resolution(List<Claim> bestFirst, DeviceTraits device, Interval interval)
     {
         _device = device;
         _interval = interval;
-        var byKind = bestFirst.ToLookup(claim => claim.Order.Kind == OrderKind.Binding);
-        var independent = ChooseWinners(DropWhatCannotApply(byKind[false]));
+        var independent = ChooseWinners(bestFirst);
         DisplaceDefaultsInOtherModes(independent);
         AddIndependentLimits(independent);
-        foreach (var winner in _winners.Values)
+        foreach (var winner in _winners.Values())
         {
             SendIfTighter(winner.Forms[0], winner);
         }
 
-        // The tightest goes first, so that it is the one that the losers name.
-        ApplyBindingControls([.. byKind[true].OrderBy(binding => binding.Setting.Number())]);
+        if (bestFirst.Exists(IsBinding))
+        {
+            // The tightest goes first, so that it is the one that the losers name.
+            ApplyBindingControls([.. bestFirst.Where(IsBinding).OrderBy(binding => binding.Setting.Number())]);
+        }
     }
 
     public List<Loss> Losses { get; } = [];
 
     public DesiredState ToState(Interval interval)
     {
-        var applied = _sent
-            .Values.OrderBy(sent => sent.Setting.Mode.Ordinal)
-            .Select(sent => new AppliedMode(sent.Setting, sent.Claim.Order)
-            {
-                IsRaisedToMinimum = sent.Claim.Setting != sent.Claim.Ordered,
-            });
-        return new(interval, [.. applied]) { Bound = [.. _bound] };
+        var applied = Array.ConvertAll(_sent.Values(), sent => new AppliedMode(sent.Setting, sent.Claim.Order)
+        {
+            IsRaisedToMinimum = sent.Claim.Setting != sent.Claim.Ordered,
+        });
+        applied.AsSpan().Sort((one, other) => one.Setting.Mode.Ordinal - other.Setting.Mode.Ordinal);
+        return new(interval, ImmutableCollectionsMarshal.AsImmutableArray(applied)) { Bound = [.. _bound] };
     }
+
+    private static bool IsBinding(Claim claim) => claim.Order.Kind == OrderKind.Binding;
 
     /// <summary>One order may give a quantity in several modes, and the two power factors are for opposite flows.</summary>
     private static bool CanApplyTogether(Claim one, Claim other) =>
@@ -64,41 +69,37 @@ internal sealed class Resolution
     }
 
     /// <summary>Rule 1: an order that the device cannot carry displaces nothing.</summary>
-    private IEnumerable<Claim> DropWhatCannotApply(IEnumerable<Claim> claims)
+    private bool DropIfItCannotApply(Claim claim)
     {
-        foreach (var claim in claims)
+        if (claim.Forms.IsEmpty || claim.IsGivenUp)
         {
-            if (claim.Forms.IsEmpty)
-            {
-                Losses.Add(claim.LostTo(null, LossReason.Unsupported));
-            }
-            else if (claim.IsGivenUp)
-            {
-                Losses.Add(claim.LostTo(null, LossReason.NotResumed));
-            }
-            else
-            {
-                yield return claim;
-            }
+            Losses.Add(claim.LostTo(null, claim.Forms.IsEmpty ? LossReason.Unsupported : LossReason.NotResumed));
+            return true;
         }
+
+        return false;
     }
 
     /// <summary>Rule 2: the claim with the best rank is the one winner for its physical quantity.</summary>
     /// <returns>The limits that do not compete with the winners, but add to them.</returns>
-    private List<Claim> ChooseWinners(IEnumerable<Claim> bestFirst)
+    private List<Claim> ChooseWinners(List<Claim> bestFirst)
     {
-        var leaders = new Dictionary<Mode, Claim>();
+        var leaders = new ShortMap<Mode, Claim>();
         var independent = new List<Claim>();
         foreach (var claim in bestFirst)
         {
+            if (IsBinding(claim) || DropIfItCannotApply(claim))
+            {
+                continue;
+            }
+
             if (claim.Order.IsIndependent)
             {
                 independent.Add(claim);
                 continue;
             }
 
-            leaders.TryAdd(claim.Quantity, claim);
-            var leader = leaders[claim.Quantity];
+            var leader = leaders.GetOrAdd(claim.Quantity, claim);
             if (!CanApplyTogether(leader, claim))
             {
                 Override(claim, leader);
@@ -107,9 +108,9 @@ internal sealed class Resolution
             {
                 independent.Add(claim);
             }
-            else if (!_winners.TryAdd(claim.Mode, claim))
+            else if (_winners.GetOrAdd(claim.Mode, claim) is var winner && winner != claim)
             {
-                Override(claim, _winners[claim.Mode]);
+                Override(claim, winner);
             }
         }
 
@@ -118,9 +119,10 @@ internal sealed class Resolution
 
     private void Override(Claim loser, Claim winner)
     {
-        var isRunnerUp = !_runnersUp.TryGetValue(winner, out var runnerUp) || runnerUp == loser.Order;
-        _runnersUp.TryAdd(winner, loser.Order);
-        Losses.Add(loser.LostTo(winner, ReasonOfRank(loser, winner)) with { IsRunnerUp = isRunnerUp });
+        var isRunnerUp = _runnersUp.GetOrAdd(winner, loser.Order) == loser.Order;
+        Losses.Add(
+            new(loser.Order, loser.Ordered, ReasonOfRank(loser, winner), winner.Order) { IsRunnerUp = isRunnerUp }
+        );
         var isForGood = loser.Order.Resumption switch
         {
             Resumption.Never => true,
@@ -141,7 +143,7 @@ internal sealed class Resolution
             var sentAs = limit.Forms[0].Mode;
             var isStandIn =
                 limit.Order.Kind == OrderKind.Envelope && sentAs != limit.Mode && sentAs.Limits == PowerFlow.Injection;
-            if (isStandIn && _winners.GetValueOrDefault(sentAs) is { Order.Kind: OrderKind.Default } fallback)
+            if (isStandIn && _winners[sentAs] is { Order.Kind: OrderKind.Default } fallback)
             {
                 Override(fallback, limit);
                 _winners.Remove(sentAs);
@@ -152,28 +154,28 @@ internal sealed class Resolution
     /// <summary>Rule 3: limits from independent sources add up to the tightest. Only a control of a better primacy lifts a station's.</summary>
     private void AddIndependentLimits(List<Claim> limits)
     {
-        var ranked = new Dictionary<Mode, Claim>(_winners);
+        var ranked = _winners.Copy();
         foreach (var limit in limits)
         {
-            var holder = _winners.GetValueOrDefault(limit.Mode);
-            var control = limit.Order.Kind == OrderKind.Envelope ? null : ranked.GetValueOrDefault(limit.Mode);
+            var holder = _winners[limit.Mode];
+            var control = limit.Order.Kind == OrderKind.Envelope ? null : ranked[limit.Mode];
             if (control is not null && control.Order.Rank.BeatsByPrimacy(limit.Order.Rank))
             {
                 Override(limit, control);
             }
             else if (holder is null)
             {
-                _winners[limit.Mode] = limit;
+                _winners.Set(limit.Mode, limit);
             }
             else if (holder.Order.Kind == OrderKind.Default && limit.Order.IsIndependent)
             {
                 Override(holder, limit);
-                _winners[limit.Mode] = limit;
+                _winners.Set(limit.Mode, limit);
             }
             else if (Clamps.IsTighter(limit.Setting, holder.Setting, _device.Ratings))
             {
                 Losses.Add(holder.LostTo(limit, LossReason.TighterLimit));
-                _winners[limit.Mode] = limit;
+                _winners.Set(limit.Mode, limit);
             }
             else
             {
@@ -185,9 +187,9 @@ internal sealed class Resolution
     /// <summary>Several limits may go out in one mode. Of two that are equal, a binding one is the source.</summary>
     private void SendIfTighter(ModeSetting setting, Claim claim)
     {
-        if (!_sent.TryGetValue(setting.Mode, out var held))
+        if (_sent[setting.Mode] is not { } held)
         {
-            _sent[setting.Mode] = (setting, claim);
+            _sent.Set(setting.Mode, new(setting, claim));
             return;
         }
 
@@ -207,7 +209,7 @@ internal sealed class Resolution
 
     private void Replace(Claim loser, ModeSetting setting, Claim winner)
     {
-        _sent[setting.Mode] = (setting, winner);
+        _sent.Set(setting.Mode, new(setting, winner));
 
         // A binding control that is looser than another still holds.
         if (loser.Order.Kind != OrderKind.Binding && loser.Order != winner.Order)
@@ -239,7 +241,7 @@ internal sealed class Resolution
 
     private void ClampSetPoints(Claim binding, bool isEnforced)
     {
-        foreach (var (setPoint, source) in _sent.Values.Where(sent => sent.Setting.Mode.IsSetPoint).ToList())
+        foreach (var (setPoint, source) in Array.FindAll(_sent.Values(), sent => sent.Setting.Mode.IsSetPoint))
         {
             var clamped = Clamps.Clamp(setPoint, binding.Setting, _device.Ratings, isEnforced);
             if (clamped != setPoint)
@@ -252,10 +254,14 @@ internal sealed class Resolution
     /// <summary>On a device that has no mode for a binding control, only the set-point can keep it.</summary>
     private void HoldBySetPoint(Claim binding)
     {
-        var setPoints = _sent.Keys.Where(mode => Clamps.CanBound(binding.Setting, mode)).ToList();
+        var setPoints = _sent
+            .Values()
+            .Select(sent => sent.Setting.Mode)
+            .Where(mode => Clamps.CanBound(binding.Setting, mode))
+            .ToList();
         if (setPoints.Count == 0 && StandIns.SetPointFor(binding.Setting, _device) is { } setPoint)
         {
-            _sent[setPoint.Mode] = (setPoint, binding);
+            _sent.Set(setPoint.Mode, new(setPoint, binding));
             setPoints.Add(setPoint.Mode);
         }
 
@@ -265,4 +271,6 @@ internal sealed class Resolution
             Losses.Add(binding.LostTo(null, LossReason.Unsupported));
         }
     }
+
+    private sealed record Sent(ModeSetting Setting, Claim Claim);
 }

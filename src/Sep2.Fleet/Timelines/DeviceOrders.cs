@@ -39,16 +39,25 @@ public static class DeviceOrders
 
     /// <summary>The orders of these controls, and the defaults, as they stood just after the commit with this sequence.</summary>
     /// <param name="now">No change counts as later than this, so a clock that is set back revives nothing.</param>
-    public static IEnumerable<Order> OrdersOf(
+    public static List<Order> OrdersOf(
         this DevicePrograms programs,
         IEnumerable<Control> controls,
         DateTimeOffset now,
         long sequence = long.MaxValue
-    ) =>
-        controls
-            .Where(control => control.Created.Sequence <= sequence)
-            .SelectMany(control => OrdersOf(programs, control, now, sequence))
-            .Concat(programs.DefaultsAt(sequence));
+    )
+    {
+        var orders = new List<Order>();
+        foreach (var control in controls)
+        {
+            if (control.Created.Sequence <= sequence)
+            {
+                AddOrders(orders, programs, control, now, sequence);
+            }
+        }
+
+        orders.AddRange(programs.DefaultsAt(sequence));
+        return orders;
+    }
 
     /// <summary>The device's orders as things stand, but with each default for the time in which it was set.</summary>
     /// <param name="from">Earlier changes of the defaults are left out.</param>
@@ -59,10 +68,14 @@ public static class DeviceOrders
         DateTimeOffset now
     )
     {
-        var orders = controls.SelectMany(control => OrdersOf(programs, control, now, long.MaxValue)).ToList();
+        var orders = new List<Order>();
+        foreach (var control in controls)
+        {
+            AddOrders(orders, programs, control, now, long.MaxValue);
+        }
+
         var rest = Interval.Always;
-        var changes = programs.FormerDefaults.Select(former => former.Until).Concat(programs.Reassignments);
-        foreach (var change in changes.OrderBy(change => change.Sequence))
+        foreach (var change in programs.Changes)
         {
             var time = Times.Min(change.Time, now).WholeSeconds();
             if (time > from && time > rest.Start)
@@ -91,7 +104,8 @@ public static class DeviceOrders
     }
 
     /// <summary>A control is one order for each period in which the device had its program at one primacy.</summary>
-    private static IEnumerable<Order> OrdersOf(
+    private static void AddOrders(
+        List<Order> orders,
         DevicePrograms programs,
         Control control,
         DateTimeOffset now,
@@ -106,19 +120,19 @@ public static class DeviceOrders
             rest = rest.Until(TimeOf(cancelled));
         }
 
-        byte? held = null;
-        foreach (var (index, assignment) in programs.AssignmentsFrom(control.Created).Index())
+        byte? PrimacyIn(Assignment assignment) =>
+            assignment.Primacies.TryGetValue(control.Program(), out var known) ? known : null;
+
+        var assignments = programs.AssignmentsInForceFrom(control.Created);
+        var held = PrimacyIn(assignments[0]);
+        foreach (var assignment in assignments[1..])
         {
-            byte? primacy = assignment.Primacies.TryGetValue(control.Program(), out var known) ? known : null;
-            if (index == 0)
-            {
-                held = primacy;
-            }
-            else if (primacy != held && assignment.Since.Sequence <= sequence)
+            var primacy = PrimacyIn(assignment);
+            if (primacy != held && assignment.Since.Sequence <= sequence)
             {
                 if (held is not null)
                 {
-                    yield return control.ToOrder(rest.Until(TimeOf(assignment.Since)), held.Value);
+                    orders.Add(control.ToOrder(rest.Until(TimeOf(assignment.Since)), held.Value));
                 }
 
                 rest = rest.From(TimeOf(assignment.Since));
@@ -128,7 +142,7 @@ public static class DeviceOrders
 
         if (held is not null)
         {
-            yield return control.ToOrder(rest, held.Value);
+            orders.Add(control.ToOrder(rest, held.Value));
         }
     }
 }

@@ -41,6 +41,17 @@ public sealed class DevicePrograms
 
     internal GroupTree Groups { get; }
 
+    /// <summary>The changes of its programs and of their defaults, oldest first.</summary>
+    public IReadOnlyList<Stamp> Changes =>
+        field ??= [
+            .. Reassignments
+                .Concat(FormerDefaults.Select(former => former.Until))
+                .Distinct()
+                .OrderBy(change => change.Sequence),
+        ];
+
+    private Order[] PresentDefaults => field ??= DefaultsOf(Current);
+
     // Oldest first. The first one stands for all time before the first change that is remembered.
     private Assignment[] Assignments =>
         field ??= [
@@ -54,15 +65,20 @@ public sealed class DevicePrograms
     /// <summary>The assignment in force at a change, as though it began there, and each later one.</summary>
     public IEnumerable<Assignment> AssignmentsFrom(Stamp start)
     {
-        var first = Array.FindLastIndex(Assignments, assignment => assignment.Since.Sequence <= start.Sequence);
-        yield return Assignments[first] with
+        var assignments = AssignmentsInForceFrom(start);
+        return [assignments[0] with { Since = start }, .. assignments[1..]];
+    }
+
+    /// <summary>The assignment in force at a change, and each later one.</summary>
+    internal ReadOnlySpan<Assignment> AssignmentsInForceFrom(Stamp start)
+    {
+        var first = Assignments.Length - 1;
+        while (Assignments[first].Since.Sequence > start.Sequence)
         {
-            Since = start,
-        };
-        for (var index = first + 1; index < Assignments.Length; index++)
-        {
-            yield return Assignments[index];
+            first--;
         }
+
+        return Assignments.AsSpan(first);
     }
 
     /// <summary>Whether a program has had more than one primacy for the device since a change.</summary>
@@ -74,15 +90,10 @@ public sealed class DevicePrograms
             .Any();
 
     /// <summary>The defaults that are set, best first, as they stood just after the commit with this sequence.</summary>
-    public IEnumerable<Order> DefaultsAt(long sequence)
-    {
-        var programs = sequence == long.MaxValue ? Current : ProgramsAt(sequence, Current[0].DefaultControl);
-        return programs
-            .Select(
-                (program, position) => Order.OfDefault(program.DefaultControl, program.Key, program.Primacy, position)
-            )
-            .Where(order => !order.Modes.IsEmpty);
-    }
+    public IReadOnlyList<Order> DefaultsAt(long sequence) =>
+        Changes is [.., var last] && sequence < last.Sequence
+            ? DefaultsOf(ProgramsAt(sequence, Current[0].DefaultControl))
+            : PresentDefaults;
 
     /// <summary>The controls of the fleet and of every program that the device has or had, without those narrowed to other members.</summary>
     public IEnumerable<Control> ControlsEndingAfter(DateTimeOffset time) =>
@@ -106,6 +117,16 @@ public sealed class DevicePrograms
 
     /// <summary>Whether the control's program is one that the device has now.</summary>
     public bool Has(Control control) => Assignments[^1].Primacies.ContainsKey(control.Program());
+
+    private static Order[] DefaultsOf(IEnumerable<DeviceProgram> programs) =>
+        [
+            .. programs
+                .Select(
+                    (program, position) =>
+                        Order.OfDefault(program.DefaultControl, program.Key, program.Primacy, position)
+                )
+                .Where(order => !order.Modes.IsEmpty),
+        ];
 
     private Dictionary<Key, Placement> PlacementsAt(long sequence) =>
         Groups.WithAncestors(_formerMemberships.ValueAt(sequence, _memberships), sequence);

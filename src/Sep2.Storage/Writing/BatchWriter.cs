@@ -8,6 +8,9 @@ internal sealed class BatchWriter
     public const string Stopping = "The server is stopping. Try again shortly.";
 
     private const int MaxBatch = 500;
+    private const int MostPauses = 5;
+
+    private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(2);
 
     // When the queue is full, writers wait.
     private readonly Channel<Waiting> _queue = Channel.CreateBounded<Waiting>(
@@ -16,6 +19,7 @@ internal sealed class BatchWriter
     private readonly TaskCompletionSource _drained = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private readonly Func<List<Change>, IEnumerable<Outcome>> _commit;
     private readonly Action? _afterBatch;
+    private readonly bool _mayLinger;
 
     /// <param name="commit">Returns once the batch is on disk and in memory, or throws a <see cref="StoreException"/>.</param>
     /// <param name="afterBatch">Work that the next batch must wait for, but no answer of this one.</param>
@@ -23,6 +27,7 @@ internal sealed class BatchWriter
     {
         _commit = commit;
         _afterBatch = afterBatch;
+        _mayLinger = lane != Lane.Order;
 
         // It has its own thread, because it blocks in every sync.
         new Thread(WriteBatches) { Name = $"{lane} writer", IsBackground = true }.Start();
@@ -54,13 +59,35 @@ internal sealed class BatchWriter
 
     private void WriteBatches()
     {
+        var lastCount = 0;
         while (_queue.Reader.WaitToReadAsync().AsTask().GetAwaiter().GetResult())
         {
-            Write(NextBatch());
+            if (_mayLinger && lastCount > 1)
+            {
+                LingerWhileMoreCome();
+            }
+
+            var batch = NextBatch();
+            lastCount = batch.Count;
+            Write(batch);
             _afterBatch?.Invoke();
         }
 
         _drained.SetResult();
+    }
+
+    // A commit costs as much as dozens of posts. A lone client never waits here, since it makes batches of one.
+    private void LingerWhileMoreCome()
+    {
+        for (
+            var (pauses, seen) = (0, 0);
+            pauses < MostPauses && _queue.Reader.Count is var count && count > seen && count < RowCount.PerTurn;
+            pauses++
+        )
+        {
+            seen = count;
+            Thread.Sleep(Pause);
+        }
     }
 
     private List<Waiting> NextBatch()

@@ -1,8 +1,12 @@
+using System.Collections.Concurrent;
+
 namespace Sep2.Storage;
 
 /// <summary>The live records, and the unique names that they claim.</summary>
 internal sealed class LiveTables(IRows<RecordRow> records, IRows<string> claims, LastWritten lastWritten)
 {
+    private static readonly ConcurrentDictionary<Type, bool> KindsThatClaim = [];
+
     // The series that were written here, without their JSON. A publication or a plan rewrites thousands of them,
     // and every other change would wait while each was read back for its sequence and its claims.
     private readonly Dictionary<string, RecordRow> _seriesRows = [];
@@ -25,7 +29,7 @@ internal sealed class LiveTables(IRows<RecordRow> records, IRows<string> claims,
     public void Put(LiveRecord record, byte[] json)
     {
         var (path, names) = (record.Path(), record.Claims().ToArray());
-        var held = HeadOf(path)?.Claims ?? [];
+        var held = CanClaim(record) ? HeadOf(path)?.Claims ?? [] : [];
         foreach (var name in held.Except(names))
         {
             claims.Delete(name);
@@ -56,6 +60,12 @@ internal sealed class LiveTables(IRows<RecordRow> records, IRows<string> claims,
 
         lastWritten.Note(record);
     }
+
+    // Most kinds never hold a name, so their old row need not be read.
+    private static bool CanClaim(LiveRecord record) =>
+        KindsThatClaim.GetOrAdd(record.GetType(), kind =>
+            kind.GetMethod(nameof(LiveRecord.Claims))!.DeclaringType != typeof(LiveRecord)
+        );
 
     /// <summary>The row's sequence and claims. Its JSON may be left out.</summary>
     private RecordRow? HeadOf(string path) => _seriesRows.GetValueOrDefault(path) ?? records.Find(path);

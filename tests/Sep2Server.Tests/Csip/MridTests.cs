@@ -25,7 +25,7 @@ public sealed class MridTests
     {
         var position = new SeriesMrid(0x155, 0x2345678, 0x9ABC);
 
-        var mrid = position.ToMrid(_mrids, "content");
+        var mrid = position.ToMrid(_mrids, digest: 0xED000000439E9AC8);
 
         Assert.Equal("85563456789ABCED439E9AC80000ABCD", Convert.ToHexString(mrid));
         Assert.Equal(position, SeriesMrid.FromKey(Mrids.KeyOf(DerMrids.SeriesEvent, mrid)!.Value));

@@ -22,26 +22,27 @@ internal static class CurrentReading
         Quality = 2,
     }
 
-    public static byte[] Encode(WireReading reading)
-    {
-        if (
-            reading
-            is not {
-                Value: { } value,
+    public static bool IsUsual(WireReading reading) =>
+        reading
+            is {
+                Value: not null,
                 QualityFlags: null or { Length: 2 },
                 ConsumptionBlock: null,
                 TouTier: null,
                 LocalID: null,
                 Subscribable: null
-            }
-        )
+            };
+
+    public static byte[] Encode(WireReading reading)
+    {
+        if (!IsUsual(reading))
         {
             return SepXml.ToBytes(reading, Edition.Sep2018);
         }
 
         Span<byte> bytes = stackalloc byte[LongestForm];
         var parts = Parts.ValueOnly;
-        BinaryPrimitives.WriteInt64LittleEndian(bytes[1..], value);
+        BinaryPrimitives.WriteInt64LittleEndian(bytes[1..], reading.Value!.Value);
         var length = 9;
         if (reading.TimePeriod is { } period)
         {

@@ -9,16 +9,15 @@ internal sealed class MirrorUpdate(Change change, DeviceEntry entry, Meter meter
 
     private readonly HashSet<string> _notes = [];
     private readonly List<DeviceReading> _readings = [];
+    private readonly List<PostedCurrent> _currents = [];
 
     /// <param name="header">New first-level elements, or null to keep them.</param>
     public void Apply(MirrorUsagePoint? header, List<MirrorMeterReading> posted, IEnumerable<string> notes)
     {
-        var mirror =
-            header is null && posted.TrueForAll(reading => reading.ReadingType is null)
-                ? Mirror.Of(meter)
-                : Redefine(header, posted);
+        var mirror = header is null && posted.TrueForAll(IsAsDefined) ? Mirror.Of(meter) : Redefine(header, posted);
         change.RequireExisting(entry.Device);
         _readings.EnsureCapacity(posted.Count);
+        _currents.EnsureCapacity(posted.Count);
         foreach (var reading in posted)
         {
             var register = mirror.Find(reading.MRID)
@@ -31,15 +30,42 @@ internal sealed class MirrorUpdate(Change change, DeviceEntry entry, Meter meter
                 AddCurrent(register, meaning, bare, reading.LastUpdateTime);
             }
 
-            reading.MirrorReadingSet.ForEach(set => AddSet(register, meaning, set));
+            foreach (var set in reading.MirrorReadingSet)
+            {
+                AddSet(register, meaning, set);
+            }
         }
 
+        ArchiveCurrents(mirror);
         change.AddChecked(entry, _readings, _notes.Concat(notes));
+    }
+
+    // Many clients repeat the type with every reading.
+    private bool IsAsDefined(MirrorMeterReading posted) =>
+        posted.ReadingType is null
+        || Mirror.Of(meter).Find(posted.MRID)?.Kind.Xml == RegisterKind.XmlOf(WithoutData(posted));
+
+    private void ArchiveCurrents(Mirror mirror)
+    {
+        if (MirrorCurrents.Encode(mirror, _currents) is { } all)
+        {
+            change.Archive(
+                new DeviceDocument(entry.Key, MirrorCurrents.DocumentOf(meter), all) { AsOf = _currents[0].AsOf }
+            );
+            return;
+        }
+
+        foreach (var (register, reading, asOf) in _currents)
+        {
+            change.Archive(
+                new DeviceDocument(entry.Key, register.Current, CurrentReading.Encode(reading)) { AsOf = asOf }
+            );
+        }
     }
 
     private Mirror Redefine(MirrorUsagePoint? header, List<MirrorMeterReading> posted)
     {
-        var before = meter.Definition.Length == 0 ? null : Mirror.Of(meter).Shared;
+        var before = meter.Definition.Length == 0 ? null : Mirror.DefinitionOf(meter);
         var source = header ?? before!;
         var definition = new MirrorUsagePoint
         {
@@ -66,14 +92,13 @@ internal sealed class MirrorUpdate(Change change, DeviceEntry entry, Meter meter
             throw Refused.Limit($"A mirror has at most {MaxRegisters} MirrorMeterReadings.");
         }
 
-        // Many clients repeat the type with every reading.
         var bytes = SepXml.ToBytes(definition, Edition.Sep2018);
-        if (bytes.SequenceEqual(meter.Definition))
+        if (bytes.SequenceEqual(Mirror.XmlOf(meter)))
         {
             return Mirror.Of(meter);
         }
 
-        var redefined = meter with { Definition = bytes };
+        var redefined = meter with { Definition = Mirror.Pack(bytes) };
         change.Put(redefined);
         NoteTwinRegisters(redefined);
         return Mirror.Of(redefined);
@@ -123,12 +148,7 @@ internal sealed class MirrorUpdate(Change change, DeviceEntry entry, Meter meter
                 Duration = register.Type.IntervalLength ?? 0,
             };
         var time = Add(meaning, reading, period);
-        change.Archive(
-            new DeviceDocument(entry.Key, register.Current, CurrentReading.Encode(reading))
-            {
-                AsOf = Times.Min(time, change.Time),
-            }
-        );
+        _currents.Add(new(register, reading, Times.Min(time, change.Time)));
     }
 
     private void AddSet(Register register, ReadingMeaning meaning, MirrorReadingSet set)
@@ -139,7 +159,7 @@ internal sealed class MirrorUpdate(Change change, DeviceEntry entry, Meter meter
             Add(meaning, reading, period);
         }
 
-        var holder = new MirrorMeterReading { MRID = register.Definition.MRID, MirrorReadingSet = { set } };
+        var holder = new MirrorMeterReading { MRID = register.MridAsSent, MirrorReadingSet = { set } };
         var key = Mirror.KeyOf(set.MRID);
         change.Archive(
             new DeviceDocument(

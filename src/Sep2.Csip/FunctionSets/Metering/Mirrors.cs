@@ -16,7 +16,7 @@ internal sealed class Mirrors(
 
     public override ValueTask<Resource> ShowAsync(Place<Meter> at)
     {
-        var wire = Mirror.Of(at.Subject).Definition();
+        var wire = Mirror.DefinitionOf(at.Subject);
         wire.PostRate = rateIndex.Of(at.Device).PostSeconds() ?? wire.PostRate ?? Rates.DefaultSeconds;
         wire.UsagePointLink = new() { Href = MeteringHrefs.UsagePoint(at.Subject.Key) };
 
@@ -49,9 +49,7 @@ internal sealed class Mirrors(
     public async Task<Outcome> AddAsync(Place<Meter> at, MirrorMeterReading posted, Body body)
     {
         await AddAsync(at, [posted], body);
-        return Outcome.Created(
-            $"{MeteringHrefs.UsagePoint(at.Subject.Key)}/mr/{new Register(at.Subject, posted).Name}"
-        );
+        return Outcome.Created($"{MeteringHrefs.UsagePoint(at.Subject.Key)}/mr/{Register.NameOf(posted.MRID)}");
     }
 
     public async Task<Outcome> AddAsync(Place<Meter> at, MirrorMeterReadingList posted, Body body)

@@ -52,13 +52,7 @@ internal sealed record ReadingMeaning(Series? Series, int Sign, sbyte Multiplier
         // Power in a forward and a reverse register of one mirror would otherwise overwrite itself.
         var oneWay =
             type.FlowDirection is Forward or Reverse
-            && (
-                series.Quantity == Quantity.Wh
-                || mirror.Registers.Any(other =>
-                    other.Type.FlowDirection == (inwards ? Reverse : Forward)
-                    && SeriesOf(mirror.RoleFlags, other.Type, edition) == series
-                )
-            );
+            && (series.Quantity == Quantity.Wh || HasRegister(mirror, inwards ? Reverse : Forward, series, edition));
         var direction = inwards ? Direction.Import : Direction.Export;
         return meaning with
         {
@@ -76,6 +70,20 @@ internal sealed record ReadingMeaning(Series? Series, int Sign, sbyte Multiplier
         return sent is null || reading.Value == Sentinel
             ? new(time, duration, null, Quality.Bad, sent)
             : new(time, duration, (Sign * sent.Value.Scaled()) + 0.0, QualityOf(reading.QualityFlags), sent);
+    }
+
+    private static bool HasRegister(Mirror mirror, byte flowDirection, Series series, Edition edition)
+    {
+        for (var index = 0; index < mirror.Count; index++)
+        {
+            var type = mirror.TypeAt(index);
+            if (type.FlowDirection == flowDirection && SeriesOf(mirror.RoleFlags, type, edition) == series)
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 
     private static string NoteOnUndirected(Edition edition) =>

@@ -83,7 +83,7 @@ internal sealed class RegisterOwners
         ImmutableHashSet<Key> Changed(ImmutableHashSet<Key> known) =>
             deleted ? known.Remove(meter.Key) : known.Add(meter.Key);
 
-        foreach (var register in Mirror.Of(meter).Registers.Select(register => Mirror.KeyOf(register.Definition.MRID)))
+        foreach (var register in Mirror.Of(meter).Registers.Select(register => Mirror.KeyOf(register.MridAsSent)))
         {
             var meters = _meters.AddOrUpdate(register, _ => Changed([]), (_, known) => Changed(known));
             if (meters.IsEmpty)

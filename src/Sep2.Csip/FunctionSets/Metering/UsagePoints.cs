@@ -5,7 +5,7 @@ internal sealed class UsagePoints(DeviceIndex deviceIndex, IFleetStore store) : 
 {
     public override ValueTask<Resource> ShowAsync(Place<Meter> at)
     {
-        var mirror = Mirror.Of(at.Subject).Definition();
+        var mirror = Mirror.DefinitionOf(at.Subject);
         return new(
             new UsagePoint
             {
@@ -20,19 +20,25 @@ internal sealed class UsagePoints(DeviceIndex deviceIndex, IFleetStore store) : 
         );
     }
 
-    public async ValueTask<object?> ShowCurrentAsync(Place<Register> at) =>
-        await store.FindDocumentAsync(at.Subject.Meter.Device, at.Subject.Current) is { } document
-            ? CurrentReading.Decode(document)
-            : null;
+    public async ValueTask<object?> ShowCurrentAsync(Place<Register> at)
+    {
+        var (register, device) = (at.Subject, at.Subject.Meter.Device);
+        var own = await store.FindDocumentAsync(device, register.Current);
+        var all = await store.FindDocumentAsync(device, MirrorCurrents.DocumentOf(register.Meter));
+        var isOfAll =
+            all is not null
+            && (own is null || (all.AsOf, all.Changed.Time).CompareTo((own.AsOf, own.Changed.Time)) > 0);
+        return (isOfAll ? MirrorCurrents.Find(all!, register) : null)
+            ?? (own is null ? null : CurrentReading.Decode(own));
+    }
 }
 
 internal sealed class MeterReadings : IItems<Meter, Register>
 {
     public static ReadingType ShowType(Place<Register> at) =>
         Mirror
-            .Of(at.Subject.Meter)
-            .Definition()
-            .MirrorMeterReading.Find(reading => Mrids.Canonical(reading.MRID) == at.Subject.Mrid)!
+            .DefinitionOf(at.Subject.Meter)
+            .MirrorMeterReading.Find(reading => Mrids.NumberOf(reading.MRID) == at.Subject.Mrid)!
             .ReadingType!;
 
     public ValueTask<Slice<Register>> ListAsync(Place<Meter> list, Page page) =>
@@ -47,9 +53,9 @@ internal sealed class MeterReadings : IItems<Meter, Register>
         new(
             new MeterReading
             {
-                MRID = at.Subject.Definition.MRID,
-                Description = at.Subject.Definition.Description,
-                Version = at.Subject.Definition.Version,
+                MRID = at.Subject.MridAsSent,
+                Description = at.Subject.Kind.Description,
+                Version = at.Subject.Kind.Version,
             }
         );
 }

@@ -24,8 +24,7 @@ internal sealed class Projection(
     public IReadOnlyList<Stamp> DeviceChanges { get; } =
     [
         .. programs
-            .Reassignments.Concat(programs.FormerDefaults.Select(former => former.Until))
-            .Concat(entry is null ? [] : DeviceFacts.ChangesOf(entry))
+            .Changes.Concat(entry is null ? [] : DeviceFacts.ChangesOf(entry))
             .Distinct()
             .OrderBy(change => change.Sequence),
     ];
@@ -67,17 +66,38 @@ internal sealed class Projection(
             TraitsAt(sequence),
             time
         );
-        var said = state.Applied.Where(applied => ReferenceEquals(SeriesSaying(applied, state, sequence), of)).ToList();
-        var settings = said.ConvertAll(applied => applied.Setting);
-        var carried = state
-            .ControlsInForce.Where(inForce => settings.Exists(setting => setting.Mode == inForce.Mode))
-            .Select(inForce => inForce.Control)
-            .DistinctBy(control => control.Key)
-            .ToList();
+        var settings = new List<ModeSetting>(state.Applied.Length);
+        var carried = new List<Control>(1);
+        void Carry(Control? control)
+        {
+            if (control is not null && !carried.Exists(other => other.Key == control.Key))
+            {
+                carried.Add(control);
+            }
+        }
+
+        foreach (var applied in state.Applied)
+        {
+            if (ReferenceEquals(SeriesSaying(applied, state, sequence), of))
+            {
+                settings.Add(applied.Setting);
+                Carry(applied.Order.Control);
+            }
+        }
+
+        foreach (var (binding, mode) in state.Bound)
+        {
+            Carry(settings.Exists(setting => setting.Mode == mode) ? binding.Control : null);
+        }
+
         var source = carried.Find(control => control.Binding) ?? carried.FirstOrDefault() ?? own;
-        return settings.Count == 0 || source is null
-            ? null
-            : new(new(settings.Concat(CoversForDefaults(settings, state, sequence))), source, carried);
+        if (settings.Count == 0 || source is null)
+        {
+            return null;
+        }
+
+        settings.AddRange(CoversForDefaults(settings, state, sequence));
+        return new(new(settings), source, carried);
     }
 
     /// <summary>The DefaultDERControl of each program that has one, by the program's key.</summary>
@@ -108,8 +128,15 @@ internal sealed class Projection(
             return applied.Order.Control;
         }
 
-        var binding = state.Bound.FirstOrDefault(bound => bound.Mode == applied.Setting.Mode).Binding;
-        return (binding ?? applied.Order).Control;
+        foreach (var (binding, mode) in state.Bound)
+        {
+            if (mode == applied.Setting.Mode)
+            {
+                return binding.Control;
+            }
+        }
+
+        return applied.Order.Control;
     }
 
     private ModeSet ModesOf(Control control, IEnumerable<Order> orders, DateTimeOffset time, long sequence)
@@ -138,6 +165,13 @@ internal sealed class Projection(
             return Series.Envelope;
         }
 
+        return SeriesOfShare(applied, state, source, sequence);
+    }
+
+    private OrderSeries? SeriesOfShare(AppliedMode applied, DesiredState state, Control? source, long sequence)
+    {
+        var mode = applied.Setting.Mode;
+
         // A share stays in its series when a binding control clamps it.
         var share = state
             .Losses.Where(loss => loss.Reason == LossReason.Binding && loss.Setting.Mode == mode)
@@ -150,7 +184,12 @@ internal sealed class Projection(
     }
 
     /// <summary>A client lets an event displace a default of the same mode only, so a set-point is repeated in the default's mode.</summary>
-    private IEnumerable<ModeSetting> CoversForDefaults(List<ModeSetting> own, DesiredState state, long sequence)
+    private List<ModeSetting> CoversForDefaults(List<ModeSetting> own, DesiredState state, long sequence) =>
+        own.Exists(setting => setting.Mode.IsRealSetPoint || setting.Mode == Mode.MaxLimWPct)
+            ? [.. SetPointsInOtherModes(own, state, sequence)]
+            : [];
+
+    private IEnumerable<ModeSetting> SetPointsInOtherModes(List<ModeSetting> own, DesiredState state, long sequence)
     {
         var ratings = TraitsAt(sequence).Facts.Ratings;
         var displaced = state.Losses.Where(loss =>
@@ -182,7 +221,12 @@ internal sealed class Projection(
 
     private DeviceTraits TraitsAt(long sequence)
     {
-        var version = DeviceChanges.LastOrDefault(change => change.Sequence <= sequence).Sequence;
+        var version = 0L;
+        for (var index = 0; index < DeviceChanges.Count && DeviceChanges[index].Sequence <= sequence; index++)
+        {
+            version = DeviceChanges[index].Sequence;
+        }
+
         if (!_traits.TryGetValue(version, out var traits))
         {
             _traits[version] = traits = new(

@@ -19,6 +19,7 @@ internal sealed class DerCurves(CurveIndex curveIndex, Mrids mrids) : IItems<Pub
             .. program
                 .Events.Select(published => published.Modes)
                 .Append(program.Default)
+                .Where(modes => modes.Settings.Any(setting => setting.Value is ModeValue.Follow))
                 .SelectMany(modes => modes.Settings)
                 .Select(setting => setting.Value)
                 .OfType<ModeValue.Follow>()

@@ -13,6 +13,8 @@ internal sealed record Cell(Segment Own, Interval Interval, Stamp Introduced, St
 
     public bool HasStood => !Interval.IsEmpty && !(Outdated?.Sequence <= Introduced.Sequence);
 
+    public bool IsLongerThanADay => Interval.Duration > Day;
+
     public static Cell Of(Segment segment) =>
         new(
             segment,
@@ -52,7 +54,7 @@ internal sealed record Cell(Segment Own, Interval Interval, Stamp Introduced, St
     /// </summary>
     public IEnumerable<Cell> ByDayWithin(Interval window)
     {
-        if (Interval.Duration <= Day)
+        if (!IsLongerThanADay)
         {
             yield return this;
             yield break;

@@ -35,7 +35,23 @@ internal sealed class SeriesCutter
     /// <summary>The stored controls that can alter what the series says.</summary>
     public IEnumerable<Control> Controls => _controls.Select(known => known.Control);
 
-    public IEnumerable<SeriesPiece> Pieces => _cells.SelectMany(PiecesOf);
+    public List<SeriesPiece> Pieces()
+    {
+        var pieces = new List<SeriesPiece>(_cells.Count);
+        foreach (var cell in _cells)
+        {
+            if (_causes.Exists(cause => cause.BearsOn(cell)))
+            {
+                pieces.AddRange(PiecesOf(cell));
+            }
+            else
+            {
+                pieces.Add(new(cell, cell.Interval, cell.Introduced) { Outdated = cell.Outdated });
+            }
+        }
+
+        return pieces;
+    }
 
     private static IEnumerable<Interval> Cut(Interval interval, Interval at) =>
         new[] { interval.Until(at.Start), interval.Clip(at), interval.From(at.End) }.Where(part => !part.IsEmpty);
@@ -43,7 +59,11 @@ internal sealed class SeriesCutter
     private List<Cell> FindCells()
     {
         var cells = SegmentsOf(_series).ConvertAll(Cell.Of);
-        foreach (var other in _projection.Series.All.OrderBy(other => other.Group?.Key.Bits))
+        foreach (
+            var other in _projection
+                .Series.All.Where(other => !ReferenceEquals(other, _series))
+                .OrderBy(other => other.Group?.Key.Bits)
+        )
         {
             if (FirstChange(default, sequence => _projection.Series.BearsOn(other, _series, sequence)) is { } since)
             {
@@ -58,15 +78,12 @@ internal sealed class SeriesCutter
             }
         }
 
-        return [.. cells.SelectMany(cell => cell.ByDayWithin(_window))];
+        return cells.Exists(cell => cell.IsLongerThanADay)
+            ? [.. cells.SelectMany(cell => cell.ByDayWithin(_window))]
+            : cells;
     }
 
-    private List<Segment> SegmentsOf(OrderSeries series)
-    {
-        var start = _window.Start.ToUnixTimeSeconds();
-        var end = _window.End.ToUnixTimeSeconds();
-        return series.KnownSegments().FindAll(segment => segment.End > start && segment.Start < end);
-    }
+    private List<Segment> SegmentsOf(OrderSeries series) => series.KnownSegments(_window);
 
     /// <summary>The first change, from one on, after which a condition holds.</summary>
     private Stamp? FirstChange(Stamp from, Func<long, bool> holds)
@@ -162,19 +179,9 @@ internal sealed class SeriesCutter
     {
         var outdated = new List<SeriesPiece>();
         List<SeriesPiece> current = [new(cell, cell.Interval, cell.Introduced)];
-        foreach (var cause in _causes)
+        foreach (var cause in _causes.Where(cause => cause.BearsOn(cell)))
         {
             var isEarlier = cause.Change.Sequence <= cell.Introduced.Sequence;
-            if (cause.Change.Sequence >= cell.Outdated?.Sequence)
-            {
-                break;
-            }
-
-            if ((isEarlier && !cause.Cuts) || !cause.During.Overlaps(cell.Interval))
-            {
-                continue;
-            }
-
             var introduced = isEarlier ? cell.Introduced : cause.Change;
             var touched = current.FindAll(cause.Touches);
             current.RemoveAll(cause.Touches);
@@ -200,6 +207,11 @@ internal sealed class SeriesCutter
     /// <param name="Cuts">Whether the edges of that interval become edges of pieces.</param>
     private sealed record Cause(Stamp Change, Interval During, bool Cuts)
     {
+        public bool BearsOn(Cell cell) =>
+            !(Change.Sequence >= cell.Outdated?.Sequence)
+            && (Cuts || Change.Sequence > cell.Introduced.Sequence)
+            && During.Overlaps(cell.Interval);
+
         public bool Touches(SeriesPiece piece) => piece.Interval.From(Change.Time.WholeSeconds()).Overlaps(During);
     }
 }

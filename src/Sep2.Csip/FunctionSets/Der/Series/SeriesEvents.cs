@@ -1,4 +1,6 @@
-using System.Globalization;
+using System.IO.Hashing;
+using System.Runtime.InteropServices;
+using System.Text;
 
 namespace Sep2.Csip;
 
@@ -41,7 +43,10 @@ internal sealed class SeriesEvents
     /// <remarks>A newer event that covers an outdated one ends it in a client, so most of those need not be listed.</remarks>
     public List<ControlEvent> ListedAt(DateTimeOffset now, Edition edition)
     {
-        var pieces = _cutter.Pieces.Where(piece => piece.Interval.End > now).ToLookup(piece => piece.Outdated is null);
+        var pieces = _cutter
+            .Pieces()
+            .Where(piece => piece.Interval.End > now)
+            .ToLookup(piece => piece.Outdated is null);
         var live = pieces[true]
             .Select(EventOf)
             .OfType<ControlEvent>()
@@ -76,7 +81,7 @@ internal sealed class SeriesEvents
     /// <summary>The event with this mRID, whether it is listed or not, as long as its segments are in memory.</summary>
     public (SeriesPiece Piece, EventContent EventContent)? Find(byte[] mrid, DateTimeOffset start)
     {
-        foreach (var piece in _cutter.Pieces.Where(piece => piece.Interval.Start == start))
+        foreach (var piece in _cutter.Pieces().Where(piece => piece.Interval.Start == start))
         {
             if (ContentOf(piece) is { } content && MridOf(piece, content).AsSpan().SequenceEqual(mrid))
             {
@@ -160,11 +165,18 @@ internal sealed class SeriesEvents
 
     private byte[] MridOf(SeriesPiece piece, EventContent content)
     {
-        var identity = string.Create(
-            CultureInfo.InvariantCulture,
-            $"{_entry.Key}/{_series.Group?.Key}/{piece.Interval.End.UtcTicks}/{piece.Introduced.Sequence}/{piece.CreationTime}/{content.Source.Key}/{content.Modes}"
-        );
-        return SeriesMrid.Of(_own.Series, piece).ToMrid(_mrids, identity);
+        var identity = new XxHash64();
+        ReadOnlySpan<long> numbers =
+        [
+            (long)_own.Series.Bits,
+            piece.Interval.End.UtcTicks,
+            piece.Introduced.Sequence,
+            piece.CreationTime,
+            (long)content.Source.Key.Bits,
+        ];
+        identity.Append(MemoryMarshal.AsBytes(numbers));
+        identity.Append(Encoding.UTF8.GetBytes(content.Modes.ToString()));
+        return SeriesMrid.Of(_own.Series, piece).ToMrid(_mrids, identity.GetCurrentHashAsUInt64());
     }
 
     private EventContent? ContentOf(SeriesPiece piece)
@@ -177,10 +189,15 @@ internal sealed class SeriesEvents
         }
 
         var own = piece.Cell.Own.IsGap ? null : _own.From(piece.Cell.Own);
-        var others = piece
-            .Cell.Others.Where(other => !other.Segment.IsGap)
-            .Select(other => SegmentControls.Of(_entry.Device, other.Series, _scheduleIndex).From(other.Segment));
-        List<Control> orders = own is null ? [.. present, .. others] : [own, .. present, .. others];
+        List<Control> orders = own is null ? [.. present] : [own, .. present];
+        foreach (var (series, segment) in piece.Cell.Others)
+        {
+            if (!segment.IsGap)
+            {
+                orders.Add(SegmentControls.Of(_entry.Device, series, _scheduleIndex).From(segment));
+            }
+        }
+
         if (present.Exists(control => !control.Resume))
         {
             orders = [.. orders.UnionBy(_controls.Concat(EarlierShares(time)), control => control.Key)];

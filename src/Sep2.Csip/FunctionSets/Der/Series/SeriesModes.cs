@@ -7,7 +7,7 @@ namespace Sep2.Csip;
 /// <param name="traitsAt">The device just after the commit with a sequence.</param>
 internal sealed class SeriesModes(IReadOnlyList<OrderSeries> all, Func<long, DeviceTraits> traitsAt)
 {
-    private readonly Dictionary<(int Limits, DeviceTraits Traits), HashSet<Mode>> _ofEnvelope = [];
+    private readonly List<(int Limits, DeviceTraits Traits, HashSet<Mode> Modes)> _ofEnvelope = [];
 
     public IReadOnlyList<OrderSeries> All => all;
 
@@ -31,16 +31,22 @@ internal sealed class SeriesModes(IReadOnlyList<OrderSeries> all, Func<long, Dev
     /// <summary>The modes on the wire that the envelope says, for every control, just after a commit.</summary>
     public HashSet<Mode> OfEnvelopeAt(long sequence)
     {
-        var limits = Envelope?.Modes.Count(mode => mode.From.Sequence <= sequence) ?? 0;
-        var traits = traitsAt(sequence);
-        if (!_ofEnvelope.TryGetValue((limits, traits), out var modes))
+        var (limits, traits) = (0, traitsAt(sequence));
+        foreach (var mode in Envelope?.Modes ?? [])
         {
-            // A series lists its modes in the order in which they came.
-            modes = [.. (Envelope?.Modes ?? []).Take(limits).SelectMany(limit => traits.ModesOfEnvelope(limit.Value))];
-            _ofEnvelope[(limits, traits)] = modes;
+            limits += mode.From.Sequence <= sequence ? 1 : 0;
         }
 
-        return modes;
+        foreach (var known in _ofEnvelope)
+        {
+            if (known.Limits == limits && ReferenceEquals(known.Traits, traits))
+            {
+                return known.Modes;
+            }
+        }
+
+        _ofEnvelope.Add((limits, traits, ModesOfFirst(limits, traits)));
+        return _ofEnvelope[^1].Modes;
     }
 
     /// <summary>Whether a control in this mode competes with the device's shares.</summary>
@@ -118,6 +124,10 @@ internal sealed class SeriesModes(IReadOnlyList<OrderSeries> all, Func<long, Dev
         && !other.IsEnvelope()
         && other.Modes[0].From.Sequence <= sequence
         && (!series.IsEnvelope() || DoSharesMeetEnvelope(sequence));
+
+    // A series lists its modes in the order in which they came.
+    private HashSet<Mode> ModesOfFirst(int limits, DeviceTraits traits) =>
+        [.. (Envelope?.Modes ?? []).Take(limits).SelectMany(limit => traits.ModesOfEnvelope(limit.Value))];
 
     private bool HasShareAsLimit(long sequence) =>
         all.Any(series => series.Modes.Any(mode => mode.Value == Mode.MaxLimWPct && mode.From.Sequence <= sequence));

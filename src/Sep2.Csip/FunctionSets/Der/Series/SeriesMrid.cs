@@ -1,5 +1,3 @@
-using System.Text;
-
 namespace Sep2.Csip;
 
 /// <summary>What the mRID of a series' event says about it. A Response names nothing else, and no event is stored.</summary>
@@ -33,11 +31,11 @@ internal readonly record struct SeriesMrid(ulong SeriesBits, ulong StartBits, ul
     }
 
     /// <summary>The mRID of the event. A digest of its content fills the rest of the key, and the variant.</summary>
-    public byte[] ToMrid(Mrids mrids, string content)
+    public byte[] ToMrid(Mrids mrids, ulong digest)
     {
         var bits = (((SeriesBits << StartWidth) | StartBits) << AddedWidth) | AddedBits;
-        var digest = Key.DerivedFrom(Encoding.UTF8.GetBytes(content)).Bits;
-        var key = new Key((bits << DigestBitsInKey) | (digest >> (Mrids.KeyWidth - DigestBitsInKey)));
+
+        var key = new Key((bits << DigestBitsInKey) | (digest >> (64 - DigestBitsInKey)));
         return mrids.Of(DerMrids.SeriesEvent, key, (uint)digest);
     }
 

@@ -16,20 +16,20 @@ internal sealed class SeriesResponses(
     {
         var (posted, entry, edition, time, now) = response;
         var mrid = SeriesMrid.FromKey(subject);
-        var keys = queries.KeysOf(entry).Where(mrid.MayBeOf).ToList();
-        if (keys.Count == 0)
-        {
-            return null;
-        }
-
         var said = response.ReadState();
         var start = mrid.StartNear(now);
         var envelope = OrderSeries.KeyOf(entry.Key, null);
 
         // A revision brings two such Responses for each event, so they must not cost a search.
-        if (keys.Contains(envelope) && start > now && IsRoutine(said) && HasOnlyEnvelopeAt(entry, start))
+        if (mrid.MayBeOf(envelope) && start > now && IsRoutine(said) && SaysNothingNew(entry, start, now))
         {
             return new([], IsListed: false);
+        }
+
+        var keys = queries.KeysOf(entry).Where(mrid.MayBeOf).ToList();
+        if (keys.Count == 0)
+        {
+            return null;
         }
 
         var found = FindInMemory(SeriesSources.Of(programIndex, entry, edition), mrid, posted.Subject, start)
@@ -63,9 +63,16 @@ internal sealed class SeriesResponses(
     private static bool IsRoutine(DeliveryState said) =>
         said is DeliveryState.Delivered or DeliveryState.Superseded or DeliveryState.Cancelled;
 
-    private bool HasOnlyEnvelopeAt(DeviceEntry entry, DateTimeOffset time) =>
+    /// <summary>
+    /// Whether an event that starts then has only the envelope, and binding controls that have begun. Those are in the
+    /// running event too, whose Responses tell what became of them.
+    /// </summary>
+    private bool SaysNothingNew(DeviceEntry entry, DateTimeOffset start, DateTimeOffset now) =>
         entry.Series.All(series => series.IsEnvelope())
-        && !programIndex.Of(entry).ControlsEndingAfter(time).Any(control => control.Interval.Start <= time);
+        && programIndex
+            .Of(entry)
+            .ControlsEndingAfter(start)
+            .All(control => control.Interval.Start > start || (control.Binding && control.Interval.Start <= now));
 
     private static bool HasApplied(Control segment, DateTimeOffset now)
     {

@@ -1,3 +1,5 @@
+using System.Collections.Concurrent;
+
 namespace Sep2.Csip;
 
 /// <summary>Puts modes into a DERControlBase or DefaultDERControl, and says which an edition cannot carry.</summary>
@@ -16,6 +18,19 @@ internal sealed class ModeWriter(CurveIndex curveIndex, Editions editions, CsipO
                     "OpMod" + (mode.Name.EndsWith("Pct", StringComparison.Ordinal) ? mode.Name[..^3] : mode.Name)
                 )
         );
+
+    private static readonly Dictionary<Mode, Edition[]> EditionsOfElement = Elements.ToDictionary(
+        element => element.Key,
+        element =>
+            Array.FindAll(Enum.GetValues<Edition>(), edition =>
+                SepXml.Supports(edition, typeof(DERControlBase), element.Value.Name)
+            )
+    );
+
+    private static readonly ConcurrentDictionary<
+        Type,
+        (ResourceProperty Value, ResourceProperty Multiplier)
+    > ScaledTypes = [];
 
     // All are in hundredths. Between two steps, each goes the way that asks less of the grid; a gradient of 0 is no limit.
     private static readonly Dictionary<Mode, (ResourceProperty Element, Func<decimal, decimal> Round)> Settings = new()
@@ -59,7 +74,7 @@ internal sealed class ModeWriter(CurveIndex curveIndex, Editions editions, CsipO
             ),
             _ when edition.IsBefore2018() && (setting.Mode == Mode.FixedPFInjectW || setting.Mode == Mode.FixedWPct) =>
                 true,
-            _ => SepXml.Supports(edition, typeof(DERControlBase), Elements[setting.Mode].Name)
+            _ => EditionsOfElement[setting.Mode].Contains(edition)
                 && (
                     setting.Value is not ModeValue.Follow(var curve)
                     || CurveWriter.Carries(edition, curveIndex.Find(curve.Key)!)
@@ -167,13 +182,18 @@ internal sealed class ModeWriter(CurveIndex curveIndex, Editions editions, CsipO
     private static object Scale(decimal amount, Type type)
     {
         var wire = Activator.CreateInstance(type)!;
-        var number = ResourceProperty.Of(type, nameof(ActivePower.Value));
+        var (number, power) = ScaledTypes.GetOrAdd(type, static type =>
+            (
+                ResourceProperty.Of(type, nameof(ActivePower.Value)),
+                ResourceProperty.Of(type, nameof(ActivePower.Multiplier))
+            )
+        );
         var (value, multiplier) = WireValues.Fit(
             amount,
             number.Type == typeof(short) ? short.MaxValue : ushort.MaxValue
         );
         number.Set(wire, System.Convert.ChangeType(value, number.Type, null));
-        ResourceProperty.Of(type, nameof(ActivePower.Multiplier)).Set(wire, multiplier);
+        power.Set(wire, multiplier);
         return wire;
     }
 }
