@@ -5,7 +5,7 @@ internal static class CostCase
 {
     public static async Task RunAsync()
     {
-        var workload = Workload.FromVariables(sites: 2000, periodSeconds: 20);
+        var workload = Workload.FromVariables(sites: 2000, periodSeconds: 30);
         OrderedDictionary<string, OrderedDictionary<string, Figures>> engines = [];
         foreach (var database in new[] { null, OwnServer.Database }.Distinct())
         {

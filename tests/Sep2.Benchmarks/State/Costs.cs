@@ -41,6 +41,14 @@ internal sealed class Costs(StateFleet fleet)
             var interval = _workload.IntervalAt(UnixTime.Now);
             await UnixTime.WaitUntilAsync(_workload.StartOf(interval + 1));
             await RoundAsync(interval);
+            if (round >= 0 && _workload.IntervalAt(UnixTime.Now) > interval + 1)
+            {
+                fleet.Tally.Note(
+                    Trouble.Late,
+                    "a round outlasted its period, so the next has more new events",
+                    "lengthen the period, or take fewer sites"
+                );
+            }
         }
 
         await CheckReadingsAsync();

@@ -3,11 +3,10 @@ using Sep2.Storage;
 
 namespace Sep2.Benchmarks.State;
 
-/// <summary>Says what the store holds after a run, by reading it as a backup does.</summary>
+/// <summary>Says what the store holds after a run, by table and by kind of record.</summary>
 internal sealed class StoreContents(OwnServer own, StateFleet fleet)
 {
-    private const string Readings = "readings in series";
-    private const string FeedReadings = "feed: readings";
+    private const int LongestList = 10;
     private const int SampledSites = 100;
 
     private readonly Dictionary<string, (long Rows, long Bytes)> _kinds = [];
@@ -18,35 +17,63 @@ internal sealed class StoreContents(OwnServer own, StateFleet fleet)
     /// <param name="growth">The bytes by which the store grew during the run.</param>
     public async Task PrintAsync(long growth, long start)
     {
-        own.Store.Export(Take);
-        var readings = (double)fleet.Sites.Sum(site => (long)site.Meter.CountAcknowledged());
-        Console.WriteLine(
-            $"  DISK: the store grew by {growth / readings:F1} bytes for each of {readings:N0} readings, with all else that the run wrote; "
-                + $"a reading itself takes {_kinds.GetValueOrDefault(Readings).Bytes / readings:F1} in its series, without keys and indexes, "
-                + $"and {_kinds.GetValueOrDefault(FeedReadings).Bytes / readings:F1} in the feed (target: at most 12 on LiteDB)"
-        );
-        Console.WriteLine(
-            $"  DISK: of intervals that never applied, the envelopes keep {_withdrawnIntervals:N0} for clients to be told of, in {(double)_withdrawnBytes / fleet.Sites.Length:N0} bytes for each site; "
-                + $"the history of {SampledSites} sites has {await CountUnappliedInHistoryAsync(start)} (target: nothing)"
-        );
-        foreach (
-            var (kind, (rows, bytes)) in _kinds
-                .Where(kind => kind.Value.Bytes >= fleet.Sites.Length)
-                .OrderByDescending(kind => kind.Value.Bytes)
-        )
+        var unappliedInHistory = await CountUnappliedInHistoryAsync(start);
+        Dictionary<string, long> tables = [];
+        await own.Server.KillAndRestartAsync(async () =>
         {
-            Console.WriteLine(
-                $"    {kind, -24} {rows, 12:N0} rows {bytes / 1e6, 9:F1} MB {bytes / fleet.Sites.Length, 8:N0} bytes for each site"
-            );
+            own.Store.Export(Take);
+            tables = own.Schema is null ? LiteDbTableBytes() : await own.Schema.TableBytesAsync();
+        });
+
+        var sites = fleet.Sites.Length;
+        var readings = (double)fleet.Sites.Sum(site => (long)site.Meter.CountAcknowledged());
+        double PerReading(params string[] names) =>
+            tables
+                .Where(table => names.Any(name => table.Key.StartsWith(name, StringComparison.Ordinal)))
+                .Sum(table => table.Value) / readings;
+
+        Console.WriteLine(
+            $"  DISK: each of {readings:N0} readings takes {PerReading("hours", "reading", "journal", "posts"):F1} bytes in the tables of readings (target: at most 12 on LiteDB). "
+                + $"For each, the whole feed takes {PerReading("activity"):F1}, and the store grew by {growth / readings:F1}"
+        );
+        Console.WriteLine(
+            $"  DISK: of intervals that never applied, the envelopes keep {_withdrawnIntervals:N0} for clients to be told of, in {_withdrawnBytes / sites:N0} bytes for each site; "
+                + $"the history of {SampledSites} sites has {unappliedInHistory} (target: nothing)"
+        );
+        Console.WriteLine("  on disk, by table:");
+        foreach (var (table, bytes) in tables.OrderByDescending(table => table.Value).Take(LongestList))
+        {
+            Console.WriteLine($"    {table, -28} {bytes / 1e6, 9:F1} MB {bytes / sites, 8:N0} bytes for each site");
         }
 
-        var tables = own.Schema is null ? [] : await own.Schema.TableBytesAsync();
-        foreach (
-            var (table, bytes) in tables.Where(table => table.Value >= 1e6).OrderByDescending(table => table.Value)
-        )
+        Console.WriteLine("  the largest kinds of record, before the engine packs them:");
+        foreach (var (kind, (rows, bytes)) in _kinds.OrderByDescending(kind => kind.Value.Bytes).Take(LongestList))
         {
-            Console.WriteLine($"    table {table, -36} {bytes / 1e6, 9:F1} MB");
+            Console.WriteLine(
+                $"    {kind, -28} {bytes / 1e6, 9:F1} MB {bytes / sites, 8:N0} bytes for each site, in {rows:N0} rows"
+            );
         }
+    }
+
+    /// <summary>Counts the pages of each collection. The server must not be running.</summary>
+    private Dictionary<string, long> LiteDbTableBytes()
+    {
+        const long PageBytes = 8192;
+        using var files = new LiteDbFiles(
+            Disk.Real,
+            LiteDbStore.PathIn(own.Server.Folder),
+            write: false,
+            long.MaxValue
+        );
+        using var pages = files.Database.Execute("select collection, pageType from $dump");
+        Dictionary<string, long> bytes = [];
+        while (pages.Read())
+        {
+            var table = pages.Current["pageType"] == "Empty" ? "(free pages)" : pages.Current["collection"].AsString;
+            bytes[table] = bytes.GetValueOrDefault(table) + PageBytes;
+        }
+
+        return bytes;
     }
 
     private void Take(StoreEntry entry)
@@ -67,10 +94,10 @@ internal sealed class StoreContents(OwnServer own, StateFleet fleet)
                 Add(StoreFormat.Decode<ArchivedRecord>(json).GetType().Name, json.Length);
                 break;
             case StoreEntry.Readings(_, _, _, var chunk):
-                Add(Readings, chunk.Length);
+                Add("readings", chunk.Length);
                 break;
             case StoreEntry.Activity(var batch):
-                Add(FeedReadings, batch.Readings.Length);
+                Add("feed: readings", batch.Readings.Length);
                 Add("feed: all else", batch.Length - batch.Readings.Length);
                 break;
         }
