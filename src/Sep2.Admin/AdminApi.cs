@@ -92,6 +92,7 @@ public static class AdminApi
                 )
                 .WithMetadata(new HttpMethodMetadata([HttpMethods.Get]));
             ConsolePages.Map(routes);
+            VtnRoutes.MapWebhook(routes);
 
             DescriptionRoutes.Map(routes);
             app.ApplicationServices.GetRequiredService<CompiledRoutes>().AddTo(routes, MapApi);
@@ -127,6 +128,7 @@ public static class AdminApi
         TotalRoutes.Map(api);
         EvidenceRoutes.Map(api);
         StationRoutes.Map(api);
+        VtnRoutes.Map(api);
         CurveRoutes.Map(api);
         LinkTemplateRoutes.Map(api);
         PresetRoutes.Map(api);

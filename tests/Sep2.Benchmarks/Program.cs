@@ -41,6 +41,7 @@ using Sep2.Benchmarks.State;
     ("dnp3-commands", () => Dnp3Cases.CommandsAsync(Sizes.Of("COMMANDS", 20_000))),
     ("dnp3-station", () => Dnp3Cases.StationAsync(Sizes.Of("ORDERS", 1000), members: 10)),
     ("notifications", () => NotificationCases.RunAsync(count: 10_000)),
+    ("openadr-poll", () => OpenAdrCase.RunAsync(Sizes.Of("EVENTS", 1000))),
     ("orders-litedb", OrderWaitCases.LiteDbAsync),
     ("orders-postgres", OrderWaitCases.PostgresAsync),
     ("pki-batch", () => PkiCases.BatchAsync(count: 10_000)),

@@ -23,6 +23,7 @@ Dictionary<string, Func<ITarget>> targets = new()
     ["wake-up"] = () => new WakeUpTarget(),
     ["ntp"] = () => new NtpTarget(),
     ["dns"] = () => new DnsTarget(),
+    ["openadr"] = () => new OpenAdrTarget(),
     ["backup"] = () => new BackupTarget(),
 };
 var target = new Lazy<ITarget>(() => targets[args[1]]());

@@ -2,7 +2,7 @@ using System.Text.Json.Serialization;
 
 namespace Sep2.Admin;
 
-/// <summary>An alarm. With none of <c>gateway</c>, <c>station</c> and <c>node</c>, it is about its device.</summary>
+/// <summary>An alarm. With none of <c>gateway</c>, <c>station</c>, <c>vtn</c> and <c>node</c>, it is about its device.</summary>
 /// <param name="Since">When it began.</param>
 internal record AlarmItem(
     string Id,
@@ -20,6 +20,9 @@ internal record AlarmItem(
     public string? Gateway { get; init; }
 
     public string? Station { get; init; }
+
+    /// <summary>The name of an OpenADR server.</summary>
+    public string? Vtn { get; init; }
 
     /// <summary>The node that has the fault.</summary>
     public string? Node { get; init; }
@@ -42,6 +45,7 @@ internal record AlarmItem(
             Cause = alarm.Cause,
             Gateway = alarm.Subject.Gateway,
             Station = alarm.Subject.Station,
+            Vtn = alarm.Subject.Vtn,
             Node = alarm.Subject.Node?.Name,
             // Some of the devices that it stands for may be another company's.
             Devices = scope.IsWhole ? alarm.Devices : null,

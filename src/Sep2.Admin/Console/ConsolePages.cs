@@ -38,6 +38,7 @@ internal static class ConsolePages
                 [
                     new("/tunnels", T("Tunnels")),
                     new("/stations", T("Stations")),
+                    new("/openadr", "OpenADR"),
                     new("/webhooks", T("Webhooks")),
                     new("/pki", T("Certificates")),
                     new("/access", T("Access")),
@@ -85,6 +86,7 @@ internal static class ConsolePages
         routes.MapPage<AuditPage>("/audit");
         routes.MapPage<TunnelsPage>("/tunnels");
         routes.MapPage<StationsPage>("/stations");
+        routes.MapPage<OpenAdrPage>("/openadr");
         routes.MapPage<WebhooksPage>("/webhooks");
         routes.MapPage<PkiPage>("/pki");
         routes.MapPage<AccessPage>("/access");

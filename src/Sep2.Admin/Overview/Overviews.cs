@@ -25,7 +25,7 @@ internal sealed record RaisedAlarm(Id<Device>? Device, string Name, string? Caus
         new(alarm.Subject.Device?.Id, alarm.Name, alarm.Cause, alarm.Since)
         {
             Id = $"{alarm.Id()}",
-            Place = alarm.Subject.Gateway ?? alarm.Subject.Station ?? alarm.Subject.Node?.Name,
+            Place = alarm.Subject.Gateway ?? alarm.Subject.Station ?? alarm.Subject.Vtn ?? alarm.Subject.Node?.Name,
         };
 }
 

@@ -43,6 +43,9 @@ public sealed record AlarmSubject
 
     public string? Station { get; init; }
 
+    /// <summary>The name of an OpenADR server.</summary>
+    public string? Vtn { get; init; }
+
     /// <summary>The node that has the fault, where the others may not.</summary>
     public Node? Node { get; init; }
 
@@ -55,7 +58,7 @@ public readonly record struct AlarmSlot(string Name, AlarmSubject Subject)
     public Key Hash() =>
         Key.DerivedFrom(
             System.Text.Encoding.UTF8.GetBytes(
-                $"{Name}\n{Subject.Device?.Key}\n{Subject.Gateway}\n{Subject.Station}\n{Subject.Node?.Key}\n{Subject.Node?.Name}"
+                $"{Name}\n{Subject.Device?.Key}\n{Subject.Gateway}\n{Subject.Station ?? Subject.Vtn}\n{Subject.Node?.Key}\n{Subject.Node?.Name}"
             )
         );
 

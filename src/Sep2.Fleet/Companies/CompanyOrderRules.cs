@@ -108,7 +108,8 @@ internal static class CompanyOrderRules
             throw FleetException.Forbidden(null, "A company needs mayBind to change an envelope. Ask an admin for it.");
         }
 
-        if (HasEnvelopeOfOthers(scope, entry, now))
+        // A north-bound source has a layer of its own, which no publication touches.
+        if (entry.SeriesOf(group: null) is { } envelope && HasOthers(scope, envelope, envelope.LayerOf(null), now))
         {
             throw FleetException.Forbidden(
                 null,
@@ -118,10 +119,16 @@ internal static class CompanyOrderRules
     }
 
     public static bool HasEnvelopeOfOthers(Scope scope, DeviceEntry entry, DateTimeOffset now) =>
-        entry.SeriesOf(group: null) is { } envelope
-        && !envelope
-            .StandingSegments()
-            .Where(segment => !segment.IsGap && segment.Interval.End > now)
+        entry.SeriesOf(group: null) is { } envelope && HasOthers(scope, envelope, envelope.AllLayers(), now);
+
+    private static bool HasOthers(
+        Scope scope,
+        OrderSeries envelope,
+        IEnumerable<Segment> segments,
+        DateTimeOffset now
+    ) =>
+        !segments
+            .Where(segment => segment.Interval.End > now)
             .Select(segment => envelope.Publishers[(int)segment.Source])
             .Distinct()
             .All(scope.IncludesActor);

@@ -40,7 +40,7 @@ public sealed record Control(Key Key, Id<Control> Id, Interval Interval, ModeSet
     [JsonIgnore]
     public SegmentName? Segment { get; init; }
 
-    /// <summary>The station whose schedule it carries out.</summary>
+    /// <summary>The north-bound source, such as a station, whose order it carries out. It then has one mode.</summary>
     public string? Station { get; init; }
 
     /// <summary>The primacy of its station or its company, where that is not the group's.</summary>
@@ -75,7 +75,8 @@ public sealed record Control(Key Key, Id<Control> Id, Interval Interval, ModeSet
             { Binding: true } => OrderKind.Binding,
             { Schedule: not null, Device: not null } => OrderKind.Share,
             { Segment: not null } => OrderKind.Envelope,
-            { Station: not null } => OrderKind.StationLimit,
+            { Station: not null, Schedule: not null } => OrderKind.StationLimit,
+            { Station: not null } when Modes.Settings[0].Mode.IsLimitOrSwitch => OrderKind.StationLimit,
             _ => OrderKind.Control,
         };
 

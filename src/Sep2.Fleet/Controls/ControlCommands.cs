@@ -180,7 +180,7 @@ public sealed class ControlCommands(
         return created;
     }
 
-    private static string Summary(Control control)
+    internal static string Summary(Control control)
     {
         string?[] parts =
         [

@@ -163,6 +163,54 @@ public sealed class ScheduleCommands(
         return scheduleIndex.Find(id) ?? holder;
     }
 
+    /// <summary>The groups in which a source's schedule of real power stands.</summary>
+    internal List<Id<Group>> GroupsWithTargetsOf(string source) =>
+        [
+            .. scheduleIndex
+                .Groups.SelectMany(group => TargetSchedulesOf(source, group))
+                .Where(schedule => schedule.Cancelled is null)
+                .Select(schedule => schedule.Group.Id)
+                .Distinct(),
+        ];
+
+    /// <summary>Makes the steps all the real power that a source asks of a group, unless they are that already.</summary>
+    internal async Task ReviseTargetsAsync(
+        Requester actor,
+        StationSource source,
+        Id<Group> group,
+        IReadOnlyList<ScheduleStep> steps
+    )
+    {
+        var now = clock.GetUtcNow().WholeSeconds();
+        var wanted = steps
+            .Select(step => step with { Interval = step.Interval.From(now) })
+            .Where(step => !step.Interval.IsEmpty)
+            .ToList();
+        var key = groupIndex.Tree.Named(group, "group", actor.Scope).Key;
+        var standing = TargetTimeline.Of(TargetSchedulesOf(source.Name, key), groupPrimacy: 0, now);
+        if (
+            standing.TrueForAll(target => target.Schedule.Primacy == source.Primacy)
+            && standing
+                .Select(target => new ScheduleStep(target.Interval, target.Value))
+                .Joined()
+                .SequenceEqual(wanted.Joined())
+        )
+        {
+            return;
+        }
+
+        ScheduleOrder[] orders =
+            wanted.Count == 0
+                ? []
+                : [new(group, Mode.TargetW, wanted) { Station = source, Description = $"set-points of {source.Name}" }];
+        await ReviseAsync(actor, group, source.Name, [Mode.TargetW], orders, memory: null);
+    }
+
+    private IEnumerable<Schedule> TargetSchedulesOf(string source, Key group) =>
+        scheduleIndex
+            .Of(group, clock.GetUtcNow())
+            .Where(schedule => schedule.Mode == Mode.TargetW && schedule.Source() == source);
+
     /// <summary>A schedule that has left memory early keeps its id for as long as any other, so a late retry orders nothing.</summary>
     private async Task<Schedule?> HolderOfAsync(Id<Schedule> id)
     {

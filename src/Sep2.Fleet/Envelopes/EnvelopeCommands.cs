@@ -2,6 +2,7 @@ namespace Sep2.Fleet;
 
 public sealed class EnvelopeCommands(
     DeviceIndex deviceIndex,
+    SeriesIndex seriesIndex,
     ProgramIndex programIndex,
     FleetWriter writer,
     ModeSupport support,
@@ -26,16 +27,51 @@ public sealed class EnvelopeCommands(
     public Task WithdrawAsync(Requester actor, Id<Device> id, Interval window) =>
         CommitAsync(actor, change => Withdraw(change, id, window));
 
+    /// <summary>Why the site cannot be sent such a limit of an envelope, or null.</summary>
+    public string? WhyNotSent(DeviceEntry entry, ModeSetting limit) =>
+        support.GapOf(entry, new ModeSet([limit]), OrderKind.Envelope)?.Reason;
+
     public void Dispose() => _secondTry.Dispose();
+
+    /// <summary>Replaces all that a north-bound source has in any site's envelope. Other parties' limits stay.</summary>
+    internal Task ReviseLayerAsync(Requester actor, string source, Dictionary<Key, List<ModeSteps>> wanted) =>
+        CommitAsync(actor, change =>
+        {
+            var changed = seriesIndex
+                .Devices.Where(entry => entry.SeriesOf(group: null)?.HasLayerOf(source) == true)
+                .Select(entry => entry.Key)
+                .Union(wanted.Keys)
+                .Select(key => deviceIndex.Find(key))
+                .OfType<DeviceEntry>()
+                .Where(entry => ReviseLayer(change, entry, source, wanted.GetValueOrDefault(entry.Key, [])))
+                .Select(entry => entry.Device.Id)
+                .ToList();
+            if (changed.Count > 0)
+            {
+                change.Audit(
+                    new("envelope.published", $"{changed.Count} sites changed: {Named(changed)}")
+                    {
+                        Device = changed is [var only] ? only : null,
+                    }
+                );
+            }
+
+            return changed.Count;
+        });
+
+    private static string Named(List<Id<Device>> sites) =>
+        string.Join(", ", sites.Take(SitesNamedInAudit))
+        + (sites.Count > SitesNamedInAudit ? $" and {sites.Count - SitesNamedInAudit} more" : "");
+
+    private static ImmutableArray<string> PublishersOf(OrderSeries before, Change change) =>
+        before.Publishers.Contains(change.Actor) ? before.Publishers : before.Publishers.Add(change.Actor);
 
     private static AuditEntry AuditEntryOf(EnvelopePublication publication, List<Id<Device>> changed)
     {
         var intervals = publication.Intervals();
-        var named = string.Join(", ", changed.Take(SitesNamedInAudit));
-        var more = changed.Count > SitesNamedInAudit ? $" and {changed.Count - SitesNamedInAudit} more" : "";
         var detail =
             $"{intervals} intervals of {publication.IntervalSeconds} s from {publication.Start.Rfc3339()}; "
-            + $"{changed.Count} of {publication.Sites.Count} sites changed: {named}{more}";
+            + $"{changed.Count} of {publication.Sites.Count} sites changed: {Named(changed)}";
         return new("envelope.published", detail) { Device = changed is [var only] ? only : null };
     }
 
@@ -160,14 +196,10 @@ public sealed class EnvelopeCommands(
         CompanyOrderRules.RequireEnvelope(change.Scope, entry, change.Time);
         var now = change.Time.ToUnixTimeSeconds();
         var before = entry.SeriesOf(group: null) ?? new(entry.Key, null);
-        var publishers = before.Publishers.Contains(change.Actor)
-            ? before.Publishers
-            : before.Publishers.Add(change.Actor);
-
-        // The margin is for a poll that is answered while this change is on its way to the disk.
-        var servedUntil = options.ServedUntil(programIndex.Of(entry), change.Time).AddMinutes(1);
-        var reviser = new SeriesReviser(entry, before, now) { ServedUntil = servedUntil.ToUnixTimeSeconds() };
-        var wanted = edit.Over(reviser.Standing, now, publisher: (ulong)publishers.IndexOf(change.Actor));
+        var publishers = PublishersOf(before, change);
+        var reviser = ReviserOf(entry, before, change);
+        var standing = before.Layers is null ? reviser.Standing : before.LayerOf(source: null);
+        var wanted = edit.Over(standing, now, publisher: (ulong)publishers.IndexOf(change.Actor));
         if (wanted.Count > EnvelopeRules.MaxIntervals)
         {
             throw new FleetException(
@@ -177,7 +209,10 @@ public sealed class EnvelopeCommands(
             );
         }
 
-        if (reviser.Apply(wanted, change) is not { } after)
+        var after = before.Layers is null
+            ? reviser.Apply(wanted, change)
+            : EnvelopeLayers.Revise(before, reviser, source: null, wanted, change);
+        if (after is null)
         {
             // The publication is all or nothing, so it also rests on the sites that it leaves as they are.
             change.Require(new Guard.Version(before.Path(), before.Changed.Sequence));
@@ -186,5 +221,27 @@ public sealed class EnvelopeCommands(
 
         change.Put(after with { Publishers = publishers });
         return true;
+    }
+
+    /// <returns>Whether the source's layer changes.</returns>
+    private bool ReviseLayer(Change change, DeviceEntry entry, string source, List<ModeSteps> limits)
+    {
+        var before = entry.SeriesOf(group: null) ?? new(entry.Key, null);
+        var publishers = PublishersOf(before, change);
+        var wanted = EnvelopeLayers.SegmentsOf(limits, (ulong)publishers.IndexOf(change.Actor), change.Time);
+        if (EnvelopeLayers.Revise(before, ReviserOf(entry, before, change), source, wanted, change) is not { } after)
+        {
+            return false;
+        }
+
+        change.Put(after with { Publishers = publishers });
+        return true;
+    }
+
+    private SeriesReviser ReviserOf(DeviceEntry entry, OrderSeries before, Change change)
+    {
+        // The margin is for a poll that is answered while this change is on its way to the disk.
+        var servedUntil = options.ServedUntil(programIndex.Of(entry), change.Time).AddMinutes(1);
+        return new(entry, before, change.Time.ToUnixTimeSeconds()) { ServedUntil = servedUntil.ToUnixTimeSeconds() };
     }
 }

@@ -38,6 +38,9 @@ public sealed record OrderSeries(Key Device, Reference<Group>? Group) : DevicePa
     /// <summary>For an envelope: who has published it.</summary>
     public ImmutableArray<string> Publishers { get; init; } = [];
 
+    /// <summary>For an envelope that a north-bound source has limits in. See <see cref="EnvelopeLayers"/>.</summary>
+    public ImmutableArray<EnvelopeLayer>? Layers { get; init; }
+
     /// <summary>Set when the record comes into memory.</summary>
     [JsonIgnore]
     public FetchMark? FetchMark { get; internal set; }

@@ -53,6 +53,21 @@ public readonly record struct SegmentValues
         return new(settings);
     }
 
+    /// <summary>For two sets of an envelope's limits: each limit that either has, at the lower value.</summary>
+    internal SegmentValues TightestWith(SegmentValues other)
+    {
+        var tightest = this;
+        for (var index = 0; index < EnvelopeModes.Length; index++)
+        {
+            if (other.AmountAt(index) is { } amount && !(AmountAt(index) <= amount))
+            {
+                tightest = tightest.With(index, amount);
+            }
+        }
+
+        return tightest;
+    }
+
     internal static int IndexOf(Mode mode) => Array.IndexOf(Modes, mode);
 
     internal static IEnumerable<Mode> ModesOf(int present) => Modes.Where((_, index) => (present & (1 << index)) != 0);

@@ -42,8 +42,9 @@ internal sealed class SeriesReviser(DeviceEntry entry, OrderSeries before, long 
     public int WithdrawnCount { get; private set; }
 
     /// <param name="values">The whole future, in order of time and without overlaps or gaps.</param>
+    /// <param name="writesAlways">The caller changes something else in the record.</param>
     /// <returns>The record to store, or null if nothing changes.</returns>
-    public OrderSeries? Apply(List<Segment> values, Change change)
+    public OrderSeries? Apply(List<Segment> values, Change change, bool writesAlways = false)
     {
         if (values.Count == 0 && Standing.Count == 0)
         {
@@ -85,7 +86,9 @@ internal sealed class SeriesReviser(DeviceEntry entry, OrderSeries before, long 
                 before.Displaced.FirstOrDefault(known => known.Value == control) ?? new(control, Stamp.Pending)
             )
             .ToList();
-        if (withdrawn.Count == 0 && standing.Count == kept.Count && displaced.TrueForAll(before.Displaced.Contains))
+        var isSame =
+            withdrawn.Count == 0 && standing.Count == kept.Count && displaced.TrueForAll(before.Displaced.Contains);
+        if (isSame && !writesAlways)
         {
             return null;
         }

@@ -34,6 +34,13 @@ public sealed record SeriesEdit(
         ];
 }
 
+/// <summary>Replaces all prices from now on by intervals of any length, which are in order.</summary>
+internal sealed record FutureEdit(Id<PriceComponent> Component, PriceKind Kind, List<PriceInterval> Intervals)
+    : PriceEdit(Component, Kind, "prices")
+{
+    public override string ToString() => $"{Intervals.Count} intervals from now on";
+}
+
 /// <summary>Replaces all prices from a time on, or from the interval that is running.</summary>
 public sealed record PatternEdit(
     Id<PriceComponent> Component,

@@ -51,6 +51,7 @@ internal sealed class PriceReviser
         {
             SeriesEdit series => Replace(series.Start, series.End, series.Intervals()),
             PatternEdit pattern => Follow(pattern),
+            FutureEdit future => ReplaceFuture(future.Intervals),
             _ => Withdraw((PriceWithdrawal)edit),
         };
         if (_standing.Count > PriceRules.MaxIntervals)
@@ -126,6 +127,13 @@ internal sealed class PriceReviser
         var isChanged = Replace(start, long.MaxValue, wanted);
         _pattern = new(edit.Pattern, Math.Max(until, wanted.LastOrDefault()?.End ?? 0), _issue);
         return isChanged || former?.SaysTheSameAs(edit.Pattern) != true;
+    }
+
+    private bool ReplaceFuture(List<PriceInterval> wanted)
+    {
+        var hadPattern = _pattern is not null;
+        _pattern = null;
+        return Replace(0, long.MaxValue, wanted) || hadPattern;
     }
 
     private bool Withdraw(PriceWithdrawal edit)

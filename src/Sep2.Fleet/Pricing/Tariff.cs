@@ -33,6 +33,9 @@ public sealed record Tariff(Key Key, Id<Tariff> Id, Currency Currency, TariffTer
     /// <summary>Of the latest revision. See <see cref="PriceIssue"/>.</summary>
     public long CreationTime { get; init; }
 
+    /// <summary>The north-bound source that keeps its prices. Null for the API.</summary>
+    public string? Source { get; init; }
+
     /// <summary>A digest of the request that created it, by which a retry is recognised.</summary>
     public Key? Request { get; init; }
 

@@ -12,6 +12,7 @@ internal sealed class OrderPort(
     OrderSource source,
     Plant plant,
     ScheduleCommands schedules,
+    StandingOrderCommands standingOrders,
     StationMemoryIndex memoryIndex,
     AuditWriter audit,
     IOwnership ownership,
@@ -104,6 +105,12 @@ internal sealed class OrderPort(
                 new StationMemory(source.Name, memory)
             )
         );
+
+    /// <summary>For a protocol that tells a state: makes these all that the source orders. What is unchanged writes nothing.</summary>
+    /// <returns>Why some of the orders were refused.</returns>
+    /// <exception cref="StoreException">Some orders may not be stored. Asking again is harmless.</exception>
+    public Task<List<string>> HoldAsync(string actor, StandingOrders orders) =>
+        standingOrders.ReviseAsync(actor, new(source.Name, source.Primacy, source.Binding), orders);
 
     /// <summary>An entry that the store does not take is kept, and stored when it does.</summary>
     public Task AuditAsync(string actor, string action, string detail) =>

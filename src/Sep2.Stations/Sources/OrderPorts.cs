@@ -4,6 +4,7 @@ namespace Sep2.Stations;
 internal sealed class OrderPorts(
     PlantFactory plants,
     ScheduleCommands schedules,
+    StandingOrderCommands standingOrders,
     StationMemoryIndex memoryIndex,
     AuditWriter audit,
     IOwnership ownership,
@@ -11,5 +12,5 @@ internal sealed class OrderPorts(
 )
 {
     public OrderPort Open(OrderSource source) =>
-        new(source, plants.Create(source.Group), schedules, memoryIndex, audit, ownership, clock);
+        new(source, plants.Create(source.Group), schedules, standingOrders, memoryIndex, audit, ownership, clock);
 }

@@ -32,6 +32,7 @@ internal static class Sep2Command
             Iec61850Command.Create(),
             Dnp3Command.Create(),
             SunSpecCommand.Create(),
+            OpenAdrCommand.Create(),
             GatewayCommand.Create(),
             ClsCommand.Create(),
             ClientCommand.Create(),

@@ -10,6 +10,7 @@ using Sep2.Admin;
 using Sep2.Csip;
 using Sep2.Fleet;
 using Sep2.Links;
+using Sep2.OpenAdr;
 using Sep2.Outbound;
 using Sep2.Pki;
 using Sep2.Stations;
@@ -58,6 +59,7 @@ internal static class ServerHost
                     .AddHostedService<Dispatching>()
                     .AddHostedService<ReservationRevising>()
                     .AddStations(settings.Stations.Select(station => station.Value.ToOptions(station.Key)))
+                    .AddOpenAdr(settings.OpenAdr.Select(vtn => vtn.Value.ToOptions(vtn.Key)))
                     .AddSingleton<INetwork, SystemNetwork>()
                     .AddSingleton(provider => new Destinations(
                         settings.Notifications.AllowedNetworks,

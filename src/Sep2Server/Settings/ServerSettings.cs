@@ -22,6 +22,8 @@ internal sealed class ServerSettings
 
     public Dictionary<string, StationSettings> Stations { get; } = new(StringComparer.OrdinalIgnoreCase);
 
+    public Dictionary<string, OpenAdrSettings> OpenAdr { get; } = new(StringComparer.OrdinalIgnoreCase);
+
     public LinkSettings Links { get; } = new();
 
     public SiteSettings Sites { get; } = new();
@@ -60,6 +62,7 @@ internal sealed class ServerSettings
             .. Envelopes.Faults(),
             .. Compliance.Faults(),
             .. Stations.SelectMany(station => station.Value.Faults(station.Key)),
+            .. OpenAdr.SelectMany(vtn => vtn.Value.Faults(vtn.Key)),
             .. Tunnels.SelectMany(tunnel => tunnel.Value.Faults(tunnel.Key)),
         ];
 

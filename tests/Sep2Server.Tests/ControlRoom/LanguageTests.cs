@@ -60,6 +60,8 @@ public sealed partial class LanguageTests
             typeof(Role),
             typeof(DeviceState),
             typeof(WebhookState),
+            typeof(VtnState),
+            typeof(VtnEventState),
             typeof(PriceKind),
             typeof(FileKind),
             typeof(FileState),

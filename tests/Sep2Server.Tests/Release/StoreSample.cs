@@ -61,6 +61,7 @@ public sealed class StoreSample
         await HostedFiles.FileRig.FurnishSampleAsync(rig);
         await Events.EventRig.FurnishSampleAsync(rig);
         await Links.TemplateTests.FurnishSampleAsync(rig);
+        await OpenAdr.VtnRig.FurnishSampleAsync(rig);
         await KeepTotalsAsync(rig);
         await JudgeAsync(rig);
         await rig.StopAsync();

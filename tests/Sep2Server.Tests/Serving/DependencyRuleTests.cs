@@ -22,6 +22,7 @@ public sealed class DependencyRuleTests
         ["Csip"] = ["Fleet", "Schema", "Pki", "Tls", "Outbound"],
         ["Links"] = ["Fleet", .. Stacks, "Tunnel", "Tls", "Pki"],
         ["Stations"] = ["Fleet", .. Stacks, "Tls", "Pki"],
+        ["OpenAdr"] = ["Fleet", "Stations", "Pki"],
         ["Admin"] = ["Fleet", "Pki", "Outbound"],
         ["Field"] = ["Fleet", "Schema", "Pki", "Tls", "Tunnel", .. Stacks, "Links"],
     };
