@@ -209,7 +209,7 @@ internal sealed class VtnClient(VtnAccess access, VtnHttp http)
         }
     }
 
-    /// <param name="program">Null in 3.1, which also has other names for the operations.</param>
+    /// <param name="program">Null in 3.1, where one subscription covers all.</param>
     private JsonObject SubscriptionOf(string? program, Uri callback, Secret bearerToken)
     {
         var subscription = new JsonObject
@@ -219,9 +219,7 @@ internal sealed class VtnClient(VtnAccess access, VtnHttp http)
                 new JsonObject
                 {
                     ["objects"] = new JsonArray("EVENT", "PROGRAM"),
-                    ["operations"] = program is null
-                        ? new JsonArray("CREATE", "UPDATE", "DELETE")
-                        : new JsonArray("POST", "PUT", "DELETE"),
+                    ["operations"] = new JsonArray("CREATE", "UPDATE", "DELETE"),
                     ["callbackUrl"] = callback.AbsoluteUri,
                     ["bearerToken"] = bearerToken.Reveal(),
                 }

@@ -12,6 +12,6 @@ public sealed class VtnException(string message, int? status = null) : Exception
     /// <summary>The VTN does not offer this, or not to us.</summary>
     internal bool IsDeclined => status is (>= 400 and < 500 and not (401 or 408 or 429)) or 501;
 
-    /// <summary>The same request would be refused again, whatever rights we are given.</summary>
-    internal bool IsFinal => IsDeclined && status != 403;
+    /// <summary>The request's content is refused. A missing right may yet be granted, and a 404 may be a proxy's.</summary>
+    internal bool IsFinal => status is 400 or 409 or 413 or 422;
 }

@@ -10,7 +10,6 @@ internal static class EventStatuses
     {
         var record = followed.Record;
         var timing = followed.Meaning?.Timing ?? TimingOfRefused(followed);
-        var payloads = followed.Wire?.Intervals.SelectMany(interval => interval.Payloads) ?? [];
         return new(record.Vtn, record.Id, StateOf(followed, timing, now), record.Received, record.Changed.Time)
         {
             Name = followed.Name,
@@ -19,8 +18,8 @@ internal static class EventStatuses
             Cause = followed.Refusal,
             Start = timing is null ? null : DateTimeOffset.FromUnixTimeSeconds(timing.Start),
             End = timing is { IsEndless: false } ? DateTimeOffset.FromUnixTimeSeconds(timing.End) : null,
-            Payloads = [.. payloads.Select(payload => payload.Type).Distinct()],
-            Targets = [.. followed.Wire?.Targets.Select(target => $"{target}") ?? []],
+            Payloads = followed.PayloadTypes,
+            Targets = followed.Targets,
             Notes = followed.Meaning?.Notes ?? [],
         };
     }

@@ -38,6 +38,14 @@ internal sealed class FollowedEvent
     /// <summary>The latest version, unless that cannot even be read.</summary>
     public WireEvent? Wire { get; }
 
+    public IReadOnlyList<string> PayloadTypes =>
+        field ??= [
+            .. Wire?.Intervals.SelectMany(interval => interval.Payloads).Select(payload => payload.Type).Distinct()
+                ?? [],
+        ];
+
+    public IReadOnlyList<string> Targets => field ??= [.. Wire?.Targets.Select(target => $"{target}") ?? []];
+
     /// <summary>Why the latest version is refused, or null.</summary>
     public string? Refusal { get; }
 

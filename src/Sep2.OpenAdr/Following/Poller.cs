@@ -13,9 +13,10 @@ internal sealed class Poller(
     TimeProvider clock
 )
 {
-    // What a VTN has declined is asked for again after this long, and a subscription is checked as often.
+    // What need not be asked at each poll is asked this often.
     private static readonly TimeSpan Pause = TimeSpan.FromMinutes(10);
 
+    private DateTimeOffset _askForEndedAt;
     private (DateTimeOffset Until, string Note)? _unregistered;
     private (DateTimeOffset Until, string Programs, string? Note)? _subscribed;
 
@@ -49,7 +50,7 @@ internal sealed class Poller(
         Dictionary<string, ListedEvent> events = [];
         if (await TryAsync(async () => version = await client.VersionAsync(cancel)))
         {
-            var knowsGrants = await TryAsync(async () => ven = await RegisterAsync(cancel));
+            var knowsGrants = await TryAsync(async () => ven = await RegisterAsync(known, cancel));
             var hasPrograms = await TryAsync(() => client.ListProgramsAsync(ven?.Targets ?? [], programs, cancel));
             var isComplete =
                 await TryAsync(() => client.ListEventsAsync(ven?.Targets ?? [], events, cancel)) && knowsGrants;
@@ -65,12 +66,15 @@ internal sealed class Poller(
             }
         }
 
+        // A VTN that was away may have lost the subscription.
+        _subscribed = faults.Count > 0 && _subscribed is { } last ? last with { Until = default } : _subscribed;
         string?[] notes = [_unregistered?.Note, _subscribed?.Note];
         return new(version?.ToString(), ven, [.. notes.OfType<string>()], faults.FirstOrDefault()?.Message);
     }
 
     /// <returns>Null where the VTN has no VEN for us. Events without targets need none.</returns>
-    private async Task<Ven?> RegisterAsync(CancellationToken cancel)
+    /// <exception cref="VtnException">Also if a VEN with targets can no longer be read, since its events would seem deleted.</exception>
+    private async Task<Ven?> RegisterAsync(Ven? known, CancellationToken cancel)
     {
         if (options.Access.ClientId is null)
         {
@@ -84,7 +88,7 @@ internal sealed class Poller(
             _unregistered = ven is null ? _unregistered : null;
             return ven;
         }
-        catch (VtnException refusal) when (refusal.IsDeclined)
+        catch (VtnException refusal) when (refusal.IsDeclined && known is not { Targets.Count: > 0 })
         {
             var note = $"The VEN is not registered, so it may miss events with targets. {refusal.Message}";
             _unregistered = isPaused ? _unregistered : (clock.GetUtcNow() + Pause, note);
@@ -99,9 +103,14 @@ internal sealed class Poller(
         CancellationToken cancel
     )
     {
+        // Some VTNs stop listing an event once it has ended. Asking for all of those at each poll would delay new orders.
+        var now = clock.GetUtcNow();
+        var asksForEnded = now >= _askForEndedAt;
+        _askForEndedAt = asksForEnded ? now + Pause : _askForEndedAt;
         var missing = keeper
             .Events.Where(followed => followed.Record.Withdrawn is null && !listed.ContainsKey(followed.Record.Id))
-            .OrderByDescending(followed => followed.IsLiveAt(clock.GetUtcNow()))
+            .Where(followed => asksForEnded || !HasEndedBy(followed, now))
+            .OrderBy(followed => HasEndedBy(followed, now))
             .ToList();
         List<string> deleted = [];
         Dictionary<string, ListedEvent> unlisted = [];
@@ -111,7 +120,10 @@ internal sealed class Poller(
             try
             {
                 var id = followed.Record.Id;
-                if (IsLongOver(followed) || await client.FindEventAsync(id, cancel) is not { } json)
+                if (
+                    HasEndedBy(followed, now - EventKeeper.ListedFor)
+                    || await client.FindEventAsync(id, cancel) is not { } json
+                )
                 {
                     deleted.Add(id);
                 }
@@ -138,11 +150,11 @@ internal sealed class Poller(
         }
     }
 
-    /// <summary>Some VTNs stop listing an event that has ended. It would otherwise be asked for at each poll, for ever.</summary>
-    private bool IsLongOver(FollowedEvent followed) =>
-        followed.Meaning is { Timing: { } timing } meaning
+    /// <summary>An event that starts when it is read never counts, since it would run again if it were forgotten.</summary>
+    private static bool HasEndedBy(FollowedEvent followed, DateTimeOffset time) =>
+        followed is { Refusal: null, Meaning: { Timing: { } timing } meaning }
         && !TimingRules.StartsWhenRead(meaning.Wire)
-        && timing.End < (clock.GetUtcNow() - EventKeeper.ListedFor).ToUnixTimeSeconds();
+        && timing.End <= time.ToUnixTimeSeconds();
 
     private async Task SubscribeAsync(List<string> programs, CancellationToken cancel)
     {

@@ -15,6 +15,12 @@ internal sealed class VtnAlarms(VtnFollowers followers, IOwnership ownership, Ti
     public ValueTask<IReadOnlyList<Alarm>?> LookAsync() =>
         ownership.OwnsJob(SoleJob.WatchAlarms) ? new([.. followers.All.SelectMany(AlarmsOf)]) : default;
 
+    /// <summary>A VTN of 3.0 shows each VEN the events of all others.</summary>
+    private static bool IsForAnotherVen(VtnEventStatus status, string venName) =>
+        status.Targets.Any(target =>
+            target.StartsWith($"{new WireTarget(WireTarget.VenName, "")}", StringComparison.Ordinal)
+        ) && !status.Targets.Contains($"{new WireTarget(WireTarget.VenName, venName)}");
+
     private IEnumerable<Alarm> AlarmsOf(VtnFollower follower)
     {
         var now = clock.GetUtcNow();
@@ -34,6 +40,7 @@ internal sealed class VtnAlarms(VtnFollowers followers, IOwnership ownership, Ti
             .Statuses.Where(status =>
                 status.State is VtnEventState.Refused or VtnEventState.Unmatched && !(status.End <= now)
             )
+            .Where(status => !IsForAnotherVen(status, follower.Options.Access.VenName))
             .OrderBy(status => status.Id, StringComparer.Ordinal)
             .ToList();
         if (refused is [var first, ..])

@@ -8,14 +8,21 @@ internal sealed class VtnFollowing(
     VtnFollowers followers,
     IFleetStore store,
     IOwnership ownership,
+    IHostApplicationLifetime lifetime,
     TimeProvider clock,
     ILogger<VtnFollower> log
 ) : BackgroundService
 {
     private static readonly TimeSpan Second = TimeSpan.FromSeconds(1);
 
-    protected override Task ExecuteAsync(CancellationToken stoppingToken) =>
-        Task.WhenAll(followers.All.Select(follower => RunAsync(follower, stoppingToken)));
+    protected override async Task ExecuteAsync(CancellationToken stoppingToken)
+    {
+        // A VTN calls the webhook as it takes the subscription, so the ports must be open by then.
+        var started = new Wake();
+        using var registration = lifetime.ApplicationStarted.Register(started.Set);
+        await started.WaitAsync(stoppingToken);
+        await Task.WhenAll(followers.All.Select(follower => RunAsync(follower, stoppingToken)));
+    }
 
     private Task RunAsync(VtnFollower follower, CancellationToken stop)
     {

@@ -10,6 +10,9 @@ internal sealed class OrderPlanner
     private const int MaxSteps = 5000;
     private const int MaxControls = 20_000;
 
+    // A cancelled control stays listed until its end, so each revision should leave few. The envelope has the rest.
+    private const int MaxBindingLimits = 24;
+
     private readonly FleetView _fleet;
     private readonly VtnOptions _options;
     private readonly Group _group;
@@ -124,7 +127,7 @@ internal sealed class OrderPlanner
         // No control lifts an envelope, but only a binding one also clamps set-points and takes any means that a device has.
         if (_options.Binding)
         {
-            var joined = steps.Joined();
+            var joined = FirstOf(steps.Joined(), MaxBindingLimits);
             _controls.AddRange(recipients.Select(recipient => (recipient, mode, joined)));
         }
     }

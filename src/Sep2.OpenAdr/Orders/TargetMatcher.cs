@@ -93,7 +93,7 @@ internal sealed class TargetMatcher
             return AddGroup(selection, _options.Group);
         }
 
-        return target.Type != "VEN_NAME"
+        return target.Type != WireTarget.VenName
             && (
                 (Id.TryParse<Group>(name) is { } group && AddGroup(selection, group))
                 || (ConnectionPointId.TryParse(name) is { } point && AddSites(selection, _fleet.Devices.Holding(point)))

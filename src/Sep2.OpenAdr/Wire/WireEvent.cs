@@ -18,6 +18,8 @@ internal sealed record WireEvent(
 /// <param name="Type">Only 3.0 has one.</param>
 internal readonly record struct WireTarget(string? Type, string Name)
 {
+    public const string VenName = "VEN_NAME";
+
     public override string ToString() => Type is null ? Name : $"{Type}={Name}";
 }
 

@@ -1,3 +1,4 @@
+using Sep2Server.Tests.Alarms;
 using Sep2Server.Tests.Dispatch;
 using Sep2Server.Tests.Envelopes;
 using static Sep2Server.Tests.OpenAdr.VtnRig;
@@ -145,6 +146,7 @@ public sealed class OrderTests
 
         await rig.RoundAsync();
         Assert.Equal((3000, null), (await rig.ModeAsync("a", 0, "impLimW"), await rig.ModeAsync("b", 0, "impLimW")));
+        Assert.DoesNotContain("vtn", await rig.CheckAsync(), StringComparison.Ordinal);
         old.ExpireToken();
         await rig.RoundAsync(120);
 
@@ -297,6 +299,7 @@ public sealed class OrderTests
             "The unit of its EXPORT_CAPACITY_LIMIT is MW, but the server takes only KW.",
             (string?)(await rig.EventAsync("limit"))["cause"]
         );
+        Assert.Contains("vtnEventRefused", await rig.CheckAsync(), StringComparison.Ordinal);
         Assert.Equal("ALERT_FIRE: Smoke", (string?)(await rig.EventAsync("alert"))["notes"]![0]);
     }
 }
