@@ -11,7 +11,7 @@ internal sealed class OrderPlanner
     private const int MaxControls = 20_000;
 
     // A cancelled control stays listed until its end, so each revision should leave few. The envelope has the rest.
-    private const int MaxBindingLimits = 24;
+    private static readonly TimeSpan BindingStep = TimeSpan.FromHours(2);
 
     private readonly FleetView _fleet;
     private readonly VtnOptions _options;
@@ -127,7 +127,9 @@ internal sealed class OrderPlanner
         // No control lifts an envelope, but only a binding one also clamps set-points and takes any means that a device has.
         if (_options.Binding)
         {
-            var joined = FirstOf(steps.Joined(), MaxBindingLimits);
+            var next = _window.Start.Floor(BindingStep) + BindingStep;
+            ReviewAt = Times.Min(ReviewAt, next);
+            var joined = steps.Joined().FindAll(step => step.Interval.Start < next + BindingStep);
             _controls.AddRange(recipients.Select(recipient => (recipient, mode, joined)));
         }
     }
