@@ -160,6 +160,11 @@ public sealed class DeviceEntry
     /// <summary>Adds those of the notes that the device does not have yet. The last that fits says that there are more.</summary>
     public void Note(Change change, IEnumerable<string> notes)
     {
+        if (!notes.Any())
+        {
+            return;
+        }
+
         var known = Parts<DeviceNote>().Select(note => note.Text).ToList();
         var added = notes.Except(known).ToList();
         if (known.Count + added.Count >= MaxNotes)

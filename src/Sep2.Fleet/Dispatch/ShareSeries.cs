@@ -52,7 +52,7 @@ internal sealed class ShareSeries(
         var hasRivals =
             member.AffectedControls.Count > 0
             || entry.Series.Any(series => series.Group is { } other && other.Key != group.Key);
-        var reviser = new SeriesReviser(entry, before, now.ToUnixTimeSeconds())
+        var reviser = new SeriesReviser(entry, before, now.ToUnixTimeSeconds(), new())
         {
             IsSameSource = (stored, wanted) => stored == wanted || (!hasRivals && AreAlike(stored, wanted)),
             Displaced = Displacement.Of(controlIndex, before, isPolled ? open : [], member.AffectedControls, _wanted),

@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace Sep2.Fleet;
 
 public sealed class EnvelopeCommands(
@@ -113,7 +115,10 @@ public sealed class EnvelopeCommands(
         var entry = deviceIndex.Find(id, change.Scope) ?? throw FleetException.NotFound("device", id);
         var start = window.Start.ToUnixTimeSeconds();
         var noLimits = SegmentValues.EnvelopeModes.Select(mode => (mode, new long?[1])).ToList();
-        if (window.IsEmpty || !Revise(change, entry, new(start, window.End.ToUnixTimeSeconds() - start, noLimits)))
+        if (
+            window.IsEmpty
+            || !Revise(change, entry, new(start, window.End.ToUnixTimeSeconds() - start, noLimits), new())
+        )
         {
             return false;
         }
@@ -129,6 +134,7 @@ public sealed class EnvelopeCommands(
     {
         var entries = EnvelopeRules.Admit(deviceIndex, change.Scope, publication, change.Time);
         var changed = new List<Id<Device>>();
+        var lists = new RevisionLists();
         var unsupported = new List<(Id<Device>, string)>();
         foreach (var (index, (entry, site)) in entries.Zip(publication.Sites).Index())
         {
@@ -138,7 +144,8 @@ public sealed class EnvelopeCommands(
                     Revise(
                         change,
                         entry,
-                        new(publication.StartOf(site).ToUnixTimeSeconds(), publication.IntervalSeconds, site.Limits)
+                        new(publication.StartOf(site).ToUnixTimeSeconds(), publication.IntervalSeconds, site.Limits),
+                        lists
                     )
                 )
                 {
@@ -191,15 +198,15 @@ public sealed class EnvelopeCommands(
     }
 
     /// <returns>Whether the site's envelope changes.</returns>
-    private bool Revise(Change change, DeviceEntry entry, EnvelopeEdit edit)
+    private bool Revise(Change change, DeviceEntry entry, EnvelopeEdit edit, RevisionLists lists)
     {
         CompanyOrderRules.RequireEnvelope(change.Scope, entry, change.Time);
         var now = change.Time.ToUnixTimeSeconds();
         var before = entry.SeriesOf(group: null) ?? new(entry.Key, null);
         var publishers = PublishersOf(before, change);
-        var reviser = ReviserOf(entry, before, change);
+        var reviser = ReviserOf(entry, before, change, lists);
         var standing = before.Layers is null ? reviser.Standing : before.LayerOf(source: null);
-        var wanted = edit.Over(standing, now, publisher: (ulong)publishers.IndexOf(change.Actor));
+        var wanted = edit.Over(CollectionsMarshal.AsSpan(standing), now, publisher: (ulong)publishers.IndexOf(change.Actor), lists.Take());
         if (wanted.Count > EnvelopeRules.MaxIntervals)
         {
             throw new FleetException(

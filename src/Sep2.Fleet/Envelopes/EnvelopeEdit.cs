@@ -12,12 +12,12 @@ internal sealed class EnvelopeEdit(long start, long intervalSeconds, IReadOnlyLi
 
     /// <summary>The site's whole future: the standing segments with these values over them. What has ended is passed over.</summary>
     /// <param name="standing">In order of time. Its gaps are left out of the result.</param>
-    public List<Segment> Over(List<Segment> standing, long now, ulong publisher)
+    /// <param name="wanted">An empty list, which is filled and returned.</param>
+    public List<Segment> Over(ReadOnlySpan<Segment> standing, long now, ulong publisher, List<Segment> wanted)
     {
-        var wanted = new List<Segment>(Math.Max(standing.Count, _limits[0].Values.Length));
-        foreach (var earlier in standing.TakeWhile(segment => segment.Start < start))
+        for (var index = 0; index < standing.Length && standing[index].Start < start; index++)
         {
-            Add(wanted, earlier with { End = Math.Min(earlier.End, start) }, now);
+            Add(wanted, standing[index] with { End = Math.Min(standing[index].End, start) }, now);
         }
 
         var next = 0;
@@ -27,15 +27,15 @@ internal sealed class EnvelopeEdit(long start, long intervalSeconds, IReadOnlyLi
             var isFirstPart = true;
             for (var time = end - intervalSeconds; time < end; isFirstPart = false)
             {
-                while (next < standing.Count && standing[next].End <= time)
+                while (next < standing.Length && standing[next].End <= time)
                 {
                     next++;
                 }
 
                 // The limits that are not named may change within the interval, where they were published on other intervals.
-                var isWithinOld = next < standing.Count && standing[next].Start <= time;
+                var isWithinOld = next < standing.Length && standing[next].Start <= time;
                 var partEnd =
-                    next == standing.Count
+                    next == standing.Length
                         ? end
                         : Math.Min(end, isWithinOld ? standing[next].End : standing[next].Start);
                 var values = ValuesAt(index, isWithinOld ? standing[next].Values : default);
@@ -52,9 +52,12 @@ internal sealed class EnvelopeEdit(long start, long intervalSeconds, IReadOnlyLi
             }
         }
 
-        foreach (var later in standing.Skip(next).Where(segment => segment.End > _end))
+        foreach (var later in standing[next..])
         {
-            Add(wanted, later with { Start = Math.Max(later.Start, _end) }, now);
+            if (later.End > _end)
+            {
+                Add(wanted, later with { Start = Math.Max(later.Start, _end) }, now);
+            }
         }
 
         return wanted;

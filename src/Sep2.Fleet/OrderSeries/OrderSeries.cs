@@ -55,6 +55,12 @@ public sealed record OrderSeries(Key Device, Reference<Group>? Group) : DevicePa
 
     public List<Segment> StandingSegments() => SegmentFormat.Unpack(Standing, Changed.Sequence);
 
+    internal List<Segment> StandingSegments(List<Segment> into)
+    {
+        SegmentFormat.AddOverlapping(into, Standing, Changed.Sequence, long.MinValue, long.MaxValue);
+        return into;
+    }
+
     public List<Segment> WithdrawnSegments() => SegmentFormat.Unpack(Withdrawn, Changed.Sequence);
 
     public List<Segment> RecentSegments() => SegmentFormat.Unpack(Recent, Changed.Sequence);

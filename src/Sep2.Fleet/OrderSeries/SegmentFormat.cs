@@ -1,4 +1,5 @@
 using System.Buffers;
+using System.Numerics;
 
 namespace Sep2.Fleet;
 
@@ -120,12 +121,10 @@ internal static class SegmentFormat
             writer.WriteByte(segment.Values.Present);
         }
 
-        for (var mode = 0; mode < SegmentValues.ModeCount; mode++)
+        for (int rest = segment.Values.Present; rest != 0; rest &= rest - 1)
         {
-            if (segment.Values.AmountAt(mode) is { } amount)
-            {
-                writer.Write(amount - (last.Values.AmountAt(mode) ?? 0));
-            }
+            var mode = BitOperations.TrailingZeroCount(rest);
+            writer.Write(segment.Values.AmountAt(mode)!.Value - (last.Values.AmountAt(mode) ?? 0));
         }
 
         if (segment.Source != last.Source)
@@ -155,19 +154,17 @@ internal static class SegmentFormat
         var start = last.End + (fields.HasFlag(Fields.Start) ? reader.Read() : 0);
         var duration = fields.HasFlag(Fields.Duration) ? reader.Read() : last.End - last.Start;
         var present = fields.HasFlag(Fields.Modes) ? reader.ReadByte() : last.Values.Present;
-        SegmentValues values = default;
-        for (var mode = 0; mode < SegmentValues.ModeCount; mode++)
+        Span<long> places = [0, 0, 0, 0];
+        for (int rest = present; rest != 0; rest &= rest - 1)
         {
-            if ((present & (1 << mode)) != 0)
-            {
-                values = values.With(mode, (last.Values.AmountAt(mode) ?? 0) + reader.Read());
-            }
+            var mode = BitOperations.TrailingZeroCount(rest);
+            places[mode % places.Length] = (last.Values.AmountAt(mode) ?? 0) + reader.Read();
         }
 
         var source = fields.HasFlag(Fields.Source) ? (ulong)reader.Read() : last.Source;
         var added = fields.HasFlag(Fields.Added) ? reader.Read(last.Added) : last.Added;
         var withdrawn = fields.HasFlag(Fields.Withdrawn) ? reader.Read(lastWithdrawn) : lastWithdrawn;
-        return new(start, start + duration, values, source)
+        return new(start, start + duration, SegmentValues.Of(present, places), source)
         {
             Added = added,
             Withdrawn = fields.HasFlag(Fields.IsWithdrawn) ? withdrawn : null,

@@ -28,8 +28,6 @@ public readonly record struct SegmentValues
 
     public bool IsEmpty => Present == 0;
 
-    internal static int ModeCount => Modes.Length;
-
     /// <summary>One bit for each mode that has a value.</summary>
     internal byte Present { get; private init; }
 
@@ -68,25 +66,32 @@ public readonly record struct SegmentValues
         return tightest;
     }
 
+    /// <param name="places">The amount of each present mode, at its index modulo 4. The others are 0.</param>
+    internal static SegmentValues Of(byte present, ReadOnlySpan<long> places) =>
+        new()
+        {
+            Present = present,
+            First = places[0],
+            Second = places[1],
+            Third = places[2],
+            Fourth = places[3],
+        };
+
     internal static int IndexOf(Mode mode) => Array.IndexOf(Modes, mode);
 
     internal static IEnumerable<Mode> ModesOf(int present) => Modes.Where((_, index) => (present & (1 << index)) != 0);
 
-    internal long? AmountAt(int index)
-    {
-        if ((Present & (1 << index)) == 0)
-        {
-            return null;
-        }
+    internal long? AmountAt(int index) => (Present & (1 << index)) == 0 ? null : PlaceAt(index);
 
-        return (index % 4) switch
+    /// <summary>0 where neither mode of that place has a value.</summary>
+    private long PlaceAt(int index) =>
+        (index % 4) switch
         {
             0 => First,
             1 => Second,
             2 => Third,
             _ => Fourth,
         };
-    }
 
     internal SegmentValues With(int index, long? amount)
     {

@@ -1,9 +1,11 @@
+using System.Runtime.InteropServices;
+
 namespace Sep2.Fleet;
 
 /// <summary>Gives a series a new future. What stays the same keeps its segments, and if all does, nothing is written.</summary>
 /// <param name="before">As it is stored, or an empty one.</param>
 /// <param name="now">In Unix seconds.</param>
-internal sealed class SeriesReviser(DeviceEntry entry, OrderSeries before, long now)
+internal sealed class SeriesReviser(DeviceEntry entry, OrderSeries before, long now, RevisionLists lists)
 {
     // Besides those that the device is known to have fetched. Another node may have served them.
     private const int NewestWithdrawnKept = 24;
@@ -22,7 +24,7 @@ internal sealed class SeriesReviser(DeviceEntry entry, OrderSeries before, long 
     private readonly Revision _revision = new(0, now, Math.Max(now, before.CreationTime + CreationTimeStep));
 
     /// <summary>The segments that stand, in order of time and with the gaps.</summary>
-    public List<Segment> Standing { get; } = before.StandingSegments();
+    public List<Segment> Standing { get; } = before.StandingSegments(into: lists.Reset().Take());
 
     /// <summary>Whether a standing segment may go on for a wanted one that has its values.</summary>
     public Func<ulong, ulong, bool> IsSameSource { get; init; } = (_, _) => true;
@@ -52,9 +54,7 @@ internal sealed class SeriesReviser(DeviceEntry entry, OrderSeries before, long 
         }
 
         var wanted = WithGaps(values);
-        var kept = new List<Segment>(Standing.Count);
-        var ended = new List<Segment>();
-        var withdrawn = new List<Segment>();
+        var (kept, ended, withdrawn) = (lists.Take(), lists.Take(), lists.Take());
         var next = 0;
         foreach (var segment in Standing)
         {
@@ -62,14 +62,12 @@ internal sealed class SeriesReviser(DeviceEntry entry, OrderSeries before, long 
             {
                 ended.Add(segment);
             }
-            else if (IsStillWanted(segment, wanted, ref next))
+            else if (IsStillWanted(segment, CollectionsMarshal.AsSpan(wanted), ref next))
             {
                 kept.Add(segment);
             }
             else
             {
-                // Segments are large, so the list gets its room at once.
-                withdrawn.EnsureCapacity(Standing.Count - ended.Count - kept.Count);
                 withdrawn.Add(segment with { Withdrawn = _revision });
             }
         }
@@ -99,8 +97,8 @@ internal sealed class SeriesReviser(DeviceEntry entry, OrderSeries before, long 
             change.RequireExisting(entry.Device);
         }
 
-        AddedCount = standing.Count(segment => !segment.IsGap) - kept.Count(segment => !segment.IsGap);
-        WithdrawnCount = withdrawn.Count(segment => !segment.IsGap);
+        AddedCount = CountWithValues(standing) - CountWithValues(kept);
+        WithdrawnCount = CountWithValues(withdrawn);
         var fetched = LastFetches();
         var recent = before.RecentSegments();
         recent.AddRange(ended.Concat(withdrawn).Where(segment => segment.HasAppliedBy(now)));
@@ -116,6 +114,17 @@ internal sealed class SeriesReviser(DeviceEntry entry, OrderSeries before, long 
             Displaced = [.. displaced],
             Fetched = fetched,
         };
+    }
+
+    private static int CountWithValues(List<Segment> segments)
+    {
+        var count = 0;
+        foreach (ref readonly var segment in CollectionsMarshal.AsSpan(segments))
+        {
+            count += segment.IsGap ? 0 : 1;
+        }
+
+        return count;
     }
 
     private ImmutableArray<FetchedRevision> LastFetches()
@@ -134,7 +143,7 @@ internal sealed class SeriesReviser(DeviceEntry entry, OrderSeries before, long 
 
     private List<Segment> WithGaps(List<Segment> values)
     {
-        var all = new List<Segment>(values.Count + 2);
+        var all = lists.Take();
         var covered = now;
         foreach (var segment in values)
         {
@@ -153,10 +162,10 @@ internal sealed class SeriesReviser(DeviceEntry entry, OrderSeries before, long 
 
     /// <summary>A segment stays only if all that is left of it is still wanted.</summary>
     /// <param name="next">The first wanted segment that may reach this one. It only moves forward.</param>
-    private bool IsStillWanted(in Segment segment, List<Segment> wanted, ref int next)
+    private bool IsStillWanted(in Segment segment, ReadOnlySpan<Segment> wanted, ref int next)
     {
         var covered = Math.Max(segment.Start, now);
-        while (next < wanted.Count && wanted[next].End <= covered)
+        while (next < wanted.Length && wanted[next].End <= covered)
         {
             next++;
         }
@@ -164,7 +173,7 @@ internal sealed class SeriesReviser(DeviceEntry entry, OrderSeries before, long 
         for (var index = next; covered < segment.End; index++)
         {
             var continues =
-                index < wanted.Count && wanted[index].Start <= covered && wanted[index].Values == segment.Values;
+                index < wanted.Length && wanted[index].Start <= covered && wanted[index].Values == segment.Values;
             if (!continues || !(segment.IsGap || IsSameSource(segment.Source, wanted[index].Source)))
             {
                 return false;
@@ -191,7 +200,7 @@ internal sealed class SeriesReviser(DeviceEntry entry, OrderSeries before, long 
     /// <summary>The kept segments, and new ones for the wanted time that those leave open.</summary>
     private List<Segment> WithAdditions(List<Segment> kept, List<Segment> wanted)
     {
-        var all = new List<Segment>(Math.Max(kept.Count, wanted.Count));
+        var all = lists.Take();
         var next = 0;
 
         // The past belongs to what applied then. Only a new series may start with an interval that is under way.
@@ -225,7 +234,7 @@ internal sealed class SeriesReviser(DeviceEntry entry, OrderSeries before, long 
     private List<Segment> StillHeld(List<Segment> justWithdrawn, ImmutableArray<FetchedRevision> fetched)
     {
         var earlier = before.WithdrawnSegments();
-        var held = new List<Segment>();
+        var held = lists.Take();
         foreach (var (index, segment) in earlier.Index())
         {
             var isNewest = earlier.Count - index + justWithdrawn.Count <= NewestWithdrawnKept;
@@ -280,7 +289,11 @@ internal sealed class SeriesReviser(DeviceEntry entry, OrderSeries before, long 
     private ImmutableArray<Since<Mode>> WithModesOf(List<Segment> standing)
     {
         var present = 0;
-        standing.ForEach(segment => present |= segment.Values.Present);
+        foreach (ref readonly var segment in CollectionsMarshal.AsSpan(standing))
+        {
+            present |= segment.Values.Present;
+        }
+
         var added = SegmentValues.ModesOf(present).Except(before.Modes.Select(known => known.Value));
         return before.Modes.AddRange(added.Select(mode => new Since<Mode>(mode, Stamp.Pending)));
     }

@@ -13,11 +13,30 @@ public sealed record DesiredState(Interval Interval, ImmutableArray<AppliedMode>
     public ModeSet Modes => new(Applied.Select(applied => applied.Setting));
 
     /// <summary>Each control that the device is following, with each mode through which it does.</summary>
-    public IEnumerable<(Control Control, Mode Mode)> ControlsInForce =>
-        Applied
-            .Where(applied => applied.Order.Control is not null)
-            .Select(applied => (applied.Order.Control!, applied.Setting.Mode))
-            .Union(Bound.Select(bound => (bound.Binding.Control!, bound.Mode)));
+    public IReadOnlyList<(Control Control, Mode Mode)> ControlsInForce
+    {
+        get
+        {
+            var inForce = new List<(Control Control, Mode Mode)>(Applied.Length + Bound.Length);
+            foreach (var applied in Applied)
+            {
+                if (applied.Order.Control is { } control)
+                {
+                    inForce.Add((control, applied.Setting.Mode));
+                }
+            }
+
+            foreach (var (binding, mode) in Bound)
+            {
+                if (!inForce.Exists(other => other.Mode == mode && other.Control.Key == binding.Control!.Key))
+                {
+                    inForce.Add((binding.Control!, mode));
+                }
+            }
+
+            return inForce;
+        }
+    }
 
     public bool IsInForce(Control control) => ControlsInForce.Any(inForce => inForce.Control.Key == control.Key);
 

@@ -1,5 +1,6 @@
 using System.Buffers;
 using System.Globalization;
+using System.Runtime.CompilerServices;
 using System.Text;
 using Sep2.Schema.Editions;
 
@@ -9,6 +10,11 @@ namespace Sep2.Schema.Writing;
 internal ref struct Utf8XmlWriter(IBufferWriter<byte> output, EditionInfo edition) : IWireWriter
 {
     private const int LongestInteger = 20;
+
+    // What URIs and most descriptions are made of. None of it is escaped.
+    private static readonly SearchValues<char> Plain = SearchValues.Create([
+        .. Enumerable.Range(' ', '~' - ' ' + 1).Select(code => (char)code).Except("<>&\""),
+    ]);
 
     private Span<byte> _buffer;
     private int _used;
@@ -91,6 +97,14 @@ internal ref struct Utf8XmlWriter(IBufferWriter<byte> output, EditionInfo editio
     public void Text(string value, int maxCharacters)
     {
         BeginValue();
+        if (!value.AsSpan().ContainsAnyExcept(Plain))
+        {
+            var plain = value.AsSpan(0, Math.Min(value.Length, maxCharacters < 0 ? value.Length : maxCharacters));
+            Ascii.FromUtf16(plain, Reserve(plain.Length), out var written);
+            _used += written;
+            return;
+        }
+
         foreach (var character in value.EnumerateRunes())
         {
             if (maxCharacters-- == 0)
@@ -148,20 +162,20 @@ internal ref struct Utf8XmlWriter(IBufferWriter<byte> output, EditionInfo editio
         }
     }
 
+    // Inlined, a copy of a known length is a few moves.
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Put(scoped ReadOnlySpan<byte> bytes)
     {
         bytes.CopyTo(Reserve(bytes.Length));
         _used += bytes.Length;
     }
 
-    private Span<byte> Reserve(int length)
-    {
-        if (_buffer.Length - _used < length)
-        {
-            Flush();
-            _buffer = output.GetSpan(length);
-        }
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Span<byte> Reserve(int length) => _buffer.Length - _used < length ? NextBuffer(length) : _buffer[_used..];
 
-        return _buffer[_used..];
+    private Span<byte> NextBuffer(int length)
+    {
+        Flush();
+        return _buffer = output.GetSpan(length);
     }
 }

@@ -37,6 +37,50 @@ public sealed class MirrorTests
     }
 
     [Fact]
+    public async Task A_register_shows_its_newest_reading_whether_that_came_alone_or_with_all_the_others()
+    {
+        await using var rig = await MemoryRig.StartAsync();
+        var device = await rig.RegisterAsync("pv");
+        var mirror = await device.MirrorAsync(Documents.Register("01") + Documents.Register("02", uom: 29));
+        async Task PostBothAsync(long time, long first, long second)
+        {
+            var readings = Documents.Reading("01", time, first) + Documents.Reading("02", time, second);
+            (
+                await device.SendAsync(
+                    "POST",
+                    mirror,
+                    $"<MirrorMeterReadingList all=\"2\" results=\"2\">{readings}</MirrorMeterReadingList>"
+                )
+            ).Expect(201);
+        }
+
+        async Task<string> PostOneAsync(string mrid, long time, long value, string type = "") =>
+            (await device.SendAsync("POST", mirror, Documents.Reading(mrid, time, value, type))).Expect(201).Location;
+        string[] registers = [await PostOneAsync("01", rig.Now - 60, 1), await PostOneAsync("0002", rig.Now - 60, 2)];
+        async Task<string> CurrentAsync() =>
+            string.Join(
+                ' ',
+                await Task.WhenAll(
+                    registers.Select(async href =>
+                        (await device.GetAsync($"{href}/r")) is var reading
+                            ? $"{reading.Number("value")}@{reading.Number("timePeriod/start") - rig.Now}"
+                            : ""
+                    )
+                )
+            );
+
+        await PostBothAsync(rig.Now - 30, -140737488355328, 230);
+        Assert.Equal("-140737488355328@-30 230@-30", await CurrentAsync());
+
+        await PostOneAsync("02", rig.Now - 20, 231);
+        await PostOneAsync("01", rig.Now - 40, 7);
+        await PostBothAsync(rig.Now - 50, 8, 9);
+        registers = [.. registers, await PostOneAsync("03", rig.Now - 45, 50, Documents.Type(uom: 33))];
+        await rig.RestartAsync();
+        Assert.Equal("-140737488355328@-30 231@-20 50@-45", await CurrentAsync());
+    }
+
+    [Fact]
     public async Task Series_are_never_merged_and_the_default_is_the_DERs_total()
     {
         await using var rig = await MemoryRig.StartAsync();

@@ -208,6 +208,26 @@ public sealed class EnvelopeEventTests
     }
 
     [Fact]
+    public async Task A_subscriber_hears_of_the_moving_horizon_after_a_twentieth_of_it()
+    {
+        await using var rig = await SocketRig.StartAsync(Receiver.Allowed);
+        var site = await rig.RegisterAsync("pv", Australian);
+        using var receiver = new Receiver(rig);
+        (await receiver.SubscribeAsync(site, (await site.ProgramAsync("pv")).Link("DERControlList"))).Expect(201);
+        await rig.PublishAsync(0, 60, Site([.. Enumerable.Range(1, 200).Select(int? (watts) => watts)]));
+        await receiver.NextAsync();
+        var published = rig.Now;
+
+        for (var minute = 0; minute < 6; minute++)
+        {
+            rig.Pass(60);
+        }
+
+        var first = (await receiver.NextAsync()).Find("Resource")!.Elements().First();
+        Assert.Equal(published + 360, first.Number("interval/start"));
+    }
+
+    [Fact]
     public async Task A_subscriber_that_is_out_of_reach_for_many_revisions_still_hears_that_its_event_is_gone()
     {
         await using var rig = await SocketRig.StartAsync(Receiver.Allowed, "--Logging:LogLevel:Sep2=Debug");

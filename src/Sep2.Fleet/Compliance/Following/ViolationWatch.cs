@@ -9,10 +9,14 @@ public sealed class ViolationWatch(
     ReadingQueries readings
 )
 {
+    // A series' corridor takes many times the memory of the series, so only the newest are kept for further readings.
+    private const int MostSeriesResolved = 2000;
+
     // An average over a quarter of an hour may be posted as long after its end.
     private static readonly TimeSpan OldestReading = 2 * Expectation.Freshness;
 
     private readonly Dictionary<Key, WatchedDevice> _watched = [];
+    private readonly Queue<WatchedDevice> _withSeriesResolved = [];
     private readonly HashSet<Key> _violating = [];
     private volatile IReadOnlyCollection<Violation>? _violations;
 
@@ -29,6 +33,7 @@ public sealed class ViolationWatch(
     {
         _violations = null;
         _watched.Clear();
+        _withSeriesResolved.Clear();
         _violating.Clear();
     }
 
@@ -125,6 +130,11 @@ public sealed class ViolationWatch(
         var states = timelines.Of(entry, new(now - back, now + (2 * ahead))).ToList();
         var judged = JudgedDevice.Of(entry);
         watched = _watched[device] = watched ?? new();
+        if (entry.Series.Count > 0)
+        {
+            MakeRoomFor(watched);
+        }
+
         watched.ResolvedUntil = now + ahead;
         watched.Corridors =
         [
@@ -140,6 +150,20 @@ public sealed class ViolationWatch(
                 ),
         ];
         return watched;
+    }
+
+    // Each round looks at those that violate, so they keep theirs.
+    private void MakeRoomFor(WatchedDevice watched)
+    {
+        if (
+            _withSeriesResolved.Count == MostSeriesResolved
+            && _withSeriesResolved.Dequeue() is { IsViolating: false } oldest
+        )
+        {
+            (oldest.Corridors, oldest.ResolvedUntil) = ([], default);
+        }
+
+        _withSeriesResolved.Enqueue(watched);
     }
 
     private bool MayBeUnderOrder(DeviceEntry entry, DateTimeOffset now) =>

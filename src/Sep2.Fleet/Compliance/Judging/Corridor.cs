@@ -34,9 +34,16 @@ internal sealed class Corridor
     )
     {
         var stretches = new List<Stretch>();
+        var inForce = states.Select(ControlsIn).ToList();
+        IEnumerable<Control> RandomizedAround(int earlier, int later) =>
+            (inForce.ElementAtOrDefault(earlier) ?? [])
+                .Concat(inForce.ElementAtOrDefault(later) ?? [])
+                .Where(control => control.IsRandomized());
+
+        var isAnyRandomized = inForce.Exists(controls => controls.Exists(control => control.IsRandomized()));
         foreach (var (index, state) in states.Index())
         {
-            var control = ControlsIn(state).FirstOrDefault(inForce => SourceOf(inForce) == source);
+            var control = inForce[index].Find(one => SourceOf(one) == source);
             var interval = control is null ? default : state.Interval.Clip(Expectation.RunOf(control));
             if (control is null || interval.IsEmpty)
             {
@@ -45,7 +52,7 @@ internal sealed class Corridor
 
             var device = deviceAt(interval.Start);
             var bands = Bands.Of(control, state, device, rules);
-            var sureUntil = EdgeSlack.Earliest(interval.End, ControlsAround(states, index, index + 1));
+            var sureUntil = EdgeSlack.Earliest(interval.End, isAnyRandomized ? RandomizedAround(index, index + 1) : []);
             var before = stretches is [.., var last] && last.Interval.End == interval.Start ? last : null;
             if (before?.Bands == bands)
             {
@@ -59,7 +66,7 @@ internal sealed class Corridor
 
             var settledAt =
                 interval.Start
-                + EdgeSlack.Delay(interval.Start, ControlsAround(states, index - 1, index))
+                + EdgeSlack.Delay(interval.Start, isAnyRandomized ? RandomizedAround(index - 1, index) : [])
                 + rules.Grace
                 + EdgeSlack.Ramp(control, state, device, before?.Bands ?? default, bands);
             stretches.Add(new(control, interval, bands, Times.Max(settledAt, before?.SettledAt ?? default), sureUntil));
@@ -68,8 +75,8 @@ internal sealed class Corridor
         return new([.. stretches]);
     }
 
-    public static IEnumerable<Control> ControlsIn(DesiredState state) =>
-        state.ControlsInForce.Select(inForce => inForce.Control);
+    public static List<Control> ControlsIn(DesiredState state) =>
+        [.. state.ControlsInForce.Select(inForce => inForce.Control)];
 
     public Stretch? At(DateTimeOffset time) => IndexAt(time) is >= 0 and var index ? _stretches[index] : null;
 
@@ -99,14 +106,6 @@ internal sealed class Corridor
         }
 
         return IsOnItsWay(reading, band, index) ? Proof.OnItsWay : Proof.Violated;
-    }
-
-    private static IEnumerable<Control> ControlsAround(IReadOnlyList<DesiredState> states, int earlier, int later)
-    {
-        var first = earlier >= 0 ? ControlsIn(states[earlier]) : [];
-        return first
-            .Concat(later < states.Count ? ControlsIn(states[later]) : [])
-            .Where(control => control.IsRandomized());
     }
 
     /// <summary>Until a device has settled, it may be anywhere between what was allowed before and what is allowed now.</summary>

@@ -67,27 +67,21 @@ internal sealed class Projection(
             time
         );
         var settings = new List<ModeSetting>(state.Applied.Length);
-        var carried = new List<Control>(1);
-        void Carry(Control? control)
-        {
-            if (control is not null && !carried.Exists(other => other.Key == control.Key))
-            {
-                carried.Add(control);
-            }
-        }
-
         foreach (var applied in state.Applied)
         {
             if (ReferenceEquals(SeriesSaying(applied, state, sequence), of))
             {
                 settings.Add(applied.Setting);
-                Carry(applied.Order.Control);
             }
         }
 
-        foreach (var (binding, mode) in state.Bound)
+        var carried = new List<Control>(1);
+        foreach (var (control, mode) in state.ControlsInForce)
         {
-            Carry(settings.Exists(setting => setting.Mode == mode) ? binding.Control : null);
+            if (settings.Exists(setting => setting.Mode == mode) && !carried.Exists(other => other.Key == control.Key))
+            {
+                carried.Add(control);
+            }
         }
 
         var source = carried.Find(control => control.Binding) ?? carried.FirstOrDefault() ?? own;

@@ -1,6 +1,5 @@
 using System.IO.Hashing;
 using System.Runtime.InteropServices;
-using System.Text;
 
 namespace Sep2.Csip;
 
@@ -16,6 +15,7 @@ internal sealed class SeriesEvents
     private readonly SeriesCutter _cutter;
     private readonly List<Control> _controls;
     private readonly SegmentControls _own;
+    private readonly XxHash64 _identity = new();
 
     /// <param name="window">Only the events that overlap it are made.</param>
     public SeriesEvents(
@@ -165,7 +165,7 @@ internal sealed class SeriesEvents
 
     private byte[] MridOf(SeriesPiece piece, EventContent content)
     {
-        var identity = new XxHash64();
+        _identity.Reset();
         ReadOnlySpan<long> numbers =
         [
             (long)_own.Series.Bits,
@@ -174,9 +174,18 @@ internal sealed class SeriesEvents
             piece.CreationTime,
             (long)content.Source.Key.Bits,
         ];
-        identity.Append(MemoryMarshal.AsBytes(numbers));
-        identity.Append(Encoding.UTF8.GetBytes(content.Modes.ToString()));
-        return SeriesMrid.Of(_own.Series, piece).ToMrid(_mrids, identity.GetCurrentHashAsUInt64());
+        _identity.Append(MemoryMarshal.AsBytes(numbers));
+        foreach (var (mode, value) in content.Modes.Settings)
+        {
+            _identity.Append(MemoryMarshal.AsBytes(mode.Name.AsSpan()));
+            _identity.Append(
+                value is ModeValue.Amount(var amount)
+                    ? MemoryMarshal.AsBytes([(long)(amount * 1000)])
+                    : MemoryMarshal.AsBytes($"{value}".AsSpan())
+            );
+        }
+
+        return SeriesMrid.Of(_own.Series, piece).ToMrid(_mrids, _identity.GetCurrentHashAsUInt64());
     }
 
     private EventContent? ContentOf(SeriesPiece piece)
