@@ -26,6 +26,9 @@ public sealed class FleetException(Refusal refusal, string? field, string messag
 
     public static FleetException Forbidden(string? field, string message) => new(Refusal.Forbidden, field, message);
 
+    public static FleetException LimitReached(string? field, string message) =>
+        new(Refusal.LimitReached, field, message);
+
     public static FleetException NotFound(string kind, object id) =>
         new(Refusal.NotFound, null, $"There is no {kind} '{id}'.");
 

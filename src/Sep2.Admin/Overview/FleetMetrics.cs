@@ -14,6 +14,7 @@ internal sealed class FleetMetrics(
     IFleetStore store,
     Overviews overviews,
     NodeAlarms nodeAlarms,
+    AlarmIndex alarmIndex,
     ITunnelDirectory tunnels
 ) : IHostedService
 {
@@ -59,6 +60,7 @@ internal sealed class FleetMetrics(
             () => nodeAlarms.Faults.Count(),
             description: "Raised alarms of this node"
         );
+        meter.CreateObservableGauge("sep2.alarms", AlarmsByName, description: "Open alarms of the fleet");
         meter.CreateObservableGauge(
             "sep2.store.writable",
             () => store.Fault is null ? 1 : 0,
@@ -75,6 +77,13 @@ internal sealed class FleetMetrics(
             new(count.Online, new("protocol", count.Protocol.Name), new("state", "online")),
             new(count.Devices - count.Online, new("protocol", count.Protocol.Name), new("state", "offline")),
         ];
+
+    // Devices choose the names of what they report, and each name would be a time series.
+    private IEnumerable<Measurement<int>> AlarmsByName() =>
+        alarmIndex
+            .NewestFirst.Where(open => open.Alarm.Subject.Node is null)
+            .CountBy(open => open.Alarm.IsReported ? "reported" : open.Alarm.Name)
+            .Select(count => new Measurement<int>(count.Value, new KeyValuePair<string, object?>("name", count.Key)));
 
     private void CountFeed(Instruments meter)
     {

@@ -35,8 +35,7 @@ internal sealed class WebhookCommands(
 
             if (webhookIndex.All.Count() >= MaxWebhooks)
             {
-                throw new FleetException(
-                    Refusal.LimitReached,
+                throw FleetException.LimitReached(
                     null,
                     $"There are {MaxWebhooks} webhooks, which is the limit. Delete one first."
                 );
@@ -44,8 +43,7 @@ internal sealed class WebhookCommands(
 
             if (!actor.Scope.IsWhole && webhookIndex.Within(actor.Scope).Count() >= MaxOfCompany)
             {
-                throw new FleetException(
-                    Refusal.LimitReached,
+                throw FleetException.LimitReached(
                     null,
                     $"A company has at most {MaxOfCompany} webhooks. Delete one first."
                 );

@@ -82,11 +82,7 @@ public sealed class Traces(FleetWriter writer, TimeProvider clock)
             && (oldest.Value.IsOn || !_traces.TryRemove(oldest))
         )
         {
-            throw new FleetException(
-                Refusal.LimitReached,
-                null,
-                $"At most {MaxKept} devices are traced at once. Stop one of them."
-            );
+            throw FleetException.LimitReached(null, $"At most {MaxKept} devices are traced at once. Stop one of them.");
         }
 
         await writer.CommitAsync(actor, change =>

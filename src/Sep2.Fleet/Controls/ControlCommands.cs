@@ -210,8 +210,7 @@ public sealed class ControlCommands(
 
         if (count >= MaxOpen)
         {
-            throw new FleetException(
-                Refusal.LimitReached,
+            throw FleetException.LimitReached(
                 null,
                 $"A group or device has at most {MaxOpen} controls that have not ended or been cancelled."
             );

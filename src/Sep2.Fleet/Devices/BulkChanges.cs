@@ -66,8 +66,7 @@ public sealed class BulkChanges(GroupIndex groupIndex, SitePlacers placers, Devi
         var matched = chosen.Distinct().Take(MaxDevices + 1).Select(entry => entry.Device).ToList();
         if (matched.Count > MaxDevices)
         {
-            throw new FleetException(
-                Refusal.LimitReached,
+            throw FleetException.LimitReached(
                 null,
                 $"One request changes at most {MaxDevices} devices. Choose them in parts."
             );

@@ -84,8 +84,7 @@ public sealed class ScheduleBuilder(DeviceIndex deviceIndex, GroupIndex groupInd
 
         if (order.Mode == Mode.TargetW && (long)order.Steps.Count * members.Of(group.Key).Count > MaxShares)
         {
-            throw new FleetException(
-                Refusal.LimitReached,
+            throw FleetException.LimitReached(
                 "valuesW",
                 $"A schedule has at most {MaxShares} shares, which is its values times the group's members. Send it in parts."
             );

@@ -243,11 +243,7 @@ public sealed class ScheduleCommands(
         // An emergency order must get through, however many others are waiting.
         if (open.Count - replaced.Count >= MaxOpen && !(schedule.Binding && schedule.Mode.IsLimitOrSwitch))
         {
-            throw new FleetException(
-                Refusal.LimitReached,
-                null,
-                $"A group has at most {MaxOpen} schedules that have not ended."
-            );
+            throw FleetException.LimitReached(null, $"A group has at most {MaxOpen} schedules that have not ended.");
         }
 
         List<Schedule> changed = [schedule, .. replaced.Select(older => older with { Replaced = Stamp.Pending })];

@@ -206,11 +206,15 @@ public sealed class EnvelopeCommands(
         var publishers = PublishersOf(before, change);
         var reviser = ReviserOf(entry, before, change, lists);
         var standing = before.Layers is null ? reviser.Standing : before.LayerOf(source: null);
-        var wanted = edit.Over(CollectionsMarshal.AsSpan(standing), now, publisher: (ulong)publishers.IndexOf(change.Actor), lists.Take());
+        var wanted = edit.Over(
+            CollectionsMarshal.AsSpan(standing),
+            now,
+            publisher: (ulong)publishers.IndexOf(change.Actor),
+            lists.Take()
+        );
         if (wanted.Count > EnvelopeRules.MaxIntervals)
         {
-            throw new FleetException(
-                Refusal.LimitReached,
+            throw FleetException.LimitReached(
                 null,
                 $"Site '{entry.Device.Id}' would have {wanted.Count} intervals to come. The limit is {EnvelopeRules.MaxIntervals}."
             );
@@ -236,7 +240,10 @@ public sealed class EnvelopeCommands(
         var before = entry.SeriesOf(group: null) ?? new(entry.Key, null);
         var publishers = PublishersOf(before, change);
         var wanted = EnvelopeLayers.SegmentsOf(limits, (ulong)publishers.IndexOf(change.Actor), change.Time);
-        if (EnvelopeLayers.Revise(before, ReviserOf(entry, before, change), source, wanted, change) is not { } after)
+        if (
+            EnvelopeLayers.Revise(before, ReviserOf(entry, before, change, new()), source, wanted, change)
+            is not { } after
+        )
         {
             return false;
         }
@@ -245,10 +252,13 @@ public sealed class EnvelopeCommands(
         return true;
     }
 
-    private SeriesReviser ReviserOf(DeviceEntry entry, OrderSeries before, Change change)
+    private SeriesReviser ReviserOf(DeviceEntry entry, OrderSeries before, Change change, RevisionLists lists)
     {
         // The margin is for a poll that is answered while this change is on its way to the disk.
         var servedUntil = options.ServedUntil(programIndex.Of(entry), change.Time).AddMinutes(1);
-        return new(entry, before, change.Time.ToUnixTimeSeconds()) { ServedUntil = servedUntil.ToUnixTimeSeconds() };
+        return new(entry, before, change.Time.ToUnixTimeSeconds(), lists)
+        {
+            ServedUntil = servedUntil.ToUnixTimeSeconds(),
+        };
     }
 }

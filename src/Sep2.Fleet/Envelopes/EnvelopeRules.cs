@@ -18,8 +18,7 @@ public static class EnvelopeRules
     {
         if (sites > MaxSites || values > MaxValues)
         {
-            throw new FleetException(
-                Refusal.LimitReached,
+            throw FleetException.LimitReached(
                 "sites",
                 $"A publication has at most {MaxSites} sites and {MaxValues} values. Publish it in parts."
             );

@@ -78,8 +78,7 @@ public sealed class EventCommands(DeviceIndex deviceIndex, GroupIndex groupIndex
             );
             if (index.Of(created.Audience(), created.ProgramName(), change.Time).Count() >= MaxListed)
             {
-                throw new FleetException(
-                    Refusal.LimitReached,
+                throw FleetException.LimitReached(
                     null,
                     $"A group or device has at most {MaxListed} {index.Noun}s in one program that have not reached their end."
                 );

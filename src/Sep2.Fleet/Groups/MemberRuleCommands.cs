@@ -35,8 +35,7 @@ public sealed class MemberRuleCommands(
 
         if (points.Count > MemberRule.MaxConnectionPoints)
         {
-            throw new FleetException(
-                Refusal.LimitReached,
+            throw FleetException.LimitReached(
                 "connectionPointIds",
                 $"A rule has at most {MemberRule.MaxConnectionPoints} connection points. Split the group into groups below it."
             );

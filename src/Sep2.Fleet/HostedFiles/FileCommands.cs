@@ -15,8 +15,7 @@ public sealed class FileCommands(FileIndex fileIndex, FileContents contents, Fle
 
             if (fileIndex.Count >= MaxFiles)
             {
-                throw new FleetException(
-                    Refusal.LimitReached,
+                throw FleetException.LimitReached(
                     null,
                     $"The server holds at most {MaxFiles} files. Delete one first."
                 );
@@ -117,11 +116,7 @@ public sealed class FileCommands(FileIndex fileIndex, FileContents contents, Fle
         ValidateText(file.MfHwVer, "mfHwVer", 32);
         if (file.Devices.Length > MaxDevices)
         {
-            throw new FleetException(
-                Refusal.LimitReached,
-                "devices",
-                $"A file names at most {MaxDevices} devices. Use a group."
-            );
+            throw FleetException.LimitReached("devices", $"A file names at most {MaxDevices} devices. Use a group.");
         }
 
         if (file.ActivateTime < DateTimeOffset.UnixEpoch)

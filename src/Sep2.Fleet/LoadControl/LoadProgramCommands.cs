@@ -32,8 +32,7 @@ public sealed class LoadProgramCommands(
 
             if (programIndex.Of(created.Audience()).Count() >= MaxPrograms)
             {
-                throw new FleetException(
-                    Refusal.LimitReached,
+                throw FleetException.LimitReached(
                     null,
                     $"A group, or the fleet, has at most {MaxPrograms} load programs."
                 );

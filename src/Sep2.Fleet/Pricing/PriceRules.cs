@@ -91,8 +91,7 @@ internal static class PriceRules
             || edit.Pattern.Periods.Any(period => period.Dates.Length > MaxDates)
         )
         {
-            throw new FleetException(
-                Refusal.LimitReached,
+            throw FleetException.LimitReached(
                 edit.Field,
                 $"A pattern has at most {MaxPeriods} periods, each with at most {MaxDates} dates."
             );

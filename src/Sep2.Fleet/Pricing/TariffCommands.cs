@@ -22,8 +22,7 @@ public sealed class TariffCommands(
             change.RequireExisting(OwnerOf(tariff));
             if (tariffIndex.OwnedBy(tariff.Owner()).Length >= PriceRules.MaxTariffsPerOwner)
             {
-                throw new FleetException(
-                    Refusal.LimitReached,
+                throw FleetException.LimitReached(
                     null,
                     $"A group or a device has at most {PriceRules.MaxTariffsPerOwner} tariffs. Delete one first."
                 );
@@ -126,8 +125,7 @@ public sealed class TariffCommands(
         var position = components.FindIndex(known => known.Name == edit.Component && known.Kind == edit.Kind);
         if (position < 0 && components.Count >= PriceRules.MaxComponents)
         {
-            throw new FleetException(
-                Refusal.LimitReached,
+            throw FleetException.LimitReached(
                 "component",
                 $"A tariff has at most {PriceRules.MaxComponents} components, counting removed ones. Use a name again."
             );

@@ -184,8 +184,7 @@ public sealed class ReservationCommands(
 
         if (index.Of(entry.Key, now).Count() >= MaxListed || index.CountOf(entry.Key) >= MaxKept)
         {
-            throw new FleetException(
-                Refusal.LimitReached,
+            throw FleetException.LimitReached(
                 null,
                 $"A device has at most {MaxListed} requests whose window has not passed, and {MaxKept} with its recent ones."
             );

@@ -1,5 +1,3 @@
-using System.Collections.Concurrent;
-
 namespace Sep2.Admin;
 
 /// <summary>How the devices of a control have responded.</summary>
@@ -38,8 +36,6 @@ internal sealed class ControlPictures(
 {
     public const int MostListed = 1000;
 
-    private const int MostKept = 32;
-
     private static readonly TimeSpan Margin = TimeSpan.FromMinutes(15);
 
     /// <summary>From the worst to the best.</summary>
@@ -52,7 +48,9 @@ internal sealed class ControlPictures(
         Verdict.Overridden,
     ];
 
-    private readonly ConcurrentDictionary<Key, (LatestAnswer<ControlPicture> Answer, PowerTrace Trace)> _latest = new();
+    private readonly OpenRecords<(LatestAnswer<ControlPicture> Answer, PowerTrace Trace)> _latest = new(() =>
+        (new(clock), new())
+    );
 
     /// <summary>A little more than the part of the control that has passed.</summary>
     public Interval WindowOf(Control control)
@@ -66,12 +64,7 @@ internal sealed class ControlPictures(
     /// <returns>Null while the first picture of a large control is being made.</returns>
     public Task<ControlPicture?> OfAsync(Control control)
     {
-        if (_latest.Count >= MostKept && !_latest.ContainsKey(control.Key))
-        {
-            _latest.Clear();
-        }
-
-        var (answer, trace) = _latest.GetOrAdd(control.Key, _ => (new(clock), new()));
+        var (answer, trace) = _latest.Of(control.Key);
         return answer.GetAsync(() => DrawAsync(control, trace));
     }
 

@@ -35,11 +35,7 @@ public sealed class KnownPointCommands(KnownConnectionPoints known, FleetWriter 
             var growth = edits.Sum(shard => shard.After.Count() - shard.Before.Count());
             if (growth > 0 && known.Count + growth > MaxKnown)
             {
-                throw new FleetException(
-                    Refusal.LimitReached,
-                    null,
-                    $"The list has at most {MaxKnown} connection points."
-                );
+                throw FleetException.LimitReached(null, $"The list has at most {MaxKnown} connection points.");
             }
 
             if (!dryRun && edits.Count > 0)
