@@ -36,7 +36,7 @@ public sealed record PointMapSheet(
         new("value", [], Content.Value),
         new("device", ["member"]),
         new("unit", ["units"]),
-        new("scale", ["multiplier", "factor"], Content.Value),
+        new("scale", ["multiplier", "factor"], Content.Value) { IsVital = true },
         new("offset", [], Content.Value),
         new("deadband", [], Content.Value),
         new("class", ["eventclass", "defaulteventclass"], Content.Value),
@@ -95,6 +95,7 @@ public sealed record PointMapSheet(
             );
 
         table.RequireCells(row, "index");
+
         if (Number("offset") is not (null or 0))
         {
             table.Fault(row, "offset", "A point has a scale, but no offset.");

@@ -4,6 +4,9 @@ namespace Sep2.Admin;
 /// <param name="Spellings">Other names, in lower case and without anything but letters and digits.</param>
 internal sealed record Column(string Name, string[] Spellings, Content Holds = Content.Text)
 {
+    /// <summary>Its default could give a plant the wrong sign or size, so a header like its own, or a value like NaN, is never passed over.</summary>
+    public bool IsVital { get; init; }
+
     /// <summary>Whether its header may say how it is written, as in 'PIN (6 digits)'.</summary>
     public bool TakesNotation { get; init; }
 

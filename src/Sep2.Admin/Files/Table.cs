@@ -15,7 +15,6 @@ internal sealed class Table
     public static readonly Column PowerUnit = new("powerUnit", ["unit", "units", "uom", "einheit"], Content.Value);
 
     private readonly Dictionary<string, PlacedColumn> _columns;
-    private readonly Dictionary<(int Row, string Column), string> _marks = [];
 
     public Table(byte[] file, string? encoding, Column[] known)
     {
@@ -121,15 +120,6 @@ internal sealed class Table
         }
     }
 
-    /// <summary>For a column whose default would be a dangerous guess at a value that a formula has failed to give.</summary>
-    public void RefuseFailedFormula(Row row, string column)
-    {
-        if (_marks.GetValueOrDefault((row.Number, column)) is { } mark)
-        {
-            Fault(row, column, $"'{Short(mark)}' is no value. Give one, or leave the cell empty for the default.");
-        }
-    }
-
     /// <summary>The row's <see cref="PowerUnit"/>, if it has one, must be that in the header of each column.</summary>
     public void CheckUnit(Row row, params string[] columns)
     {
@@ -178,7 +168,13 @@ internal sealed class Table
             );
             foreach (var row in missing)
             {
-                _marks[(row.Number, column.Heading.Column.Name)] = $"{row.Cells[column.Index]}";
+                if (column.Heading.Column.IsVital)
+                {
+                    var detail =
+                        $"'{row.Cells[column.Index]}' is no value. Give one, or leave the cell empty for the default.";
+                    Problems.Add(new(row.Number, column.Label, detail));
+                }
+
                 row.Cells[column.Index] = null;
             }
         }

@@ -43,7 +43,7 @@ internal sealed class TableLayout
             );
         }
 
-        Place(headers);
+        Place(headers, known);
         if (
             known.Contains(TimeColumns.Start)
             && !Array.Exists(TimeColumns.Starts, column => Columns.ContainsKey(column.Name))
@@ -66,6 +66,14 @@ internal sealed class TableLayout
 
     private static string TextOf(Row row) => string.Join(' ', row.Cells.OfType<object>());
 
+    private static Column? VitalColumnLike(string header, Column[] known) =>
+        Array.Find(known, column =>
+            column.IsVital
+            && column
+                .Spellings.Prepend(column.Name)
+                .Any(name => Headers.Plain(header).Contains(name, StringComparison.Ordinal))
+        );
+
     private static string Letter(int index) =>
         $"{(index < 26 ? "" : Letter((index / 26) - 1))}{(char)('A' + (index % 26))}";
 
@@ -74,7 +82,7 @@ internal sealed class TableLayout
         _header.Cells.ElementAtOrDefault(index) is var cell
         && (cell is null || $"{cell}".StartsWith("Unnamed: ", StringComparison.Ordinal));
 
-    private void Place(Headers headers)
+    private void Place(Headers headers, Column[] known)
     {
         var named = _header
             .Cells.Index()
@@ -88,7 +96,17 @@ internal sealed class TableLayout
             );
         foreach (var (index, label, heading) in named.OrderBy(column => column.Heading?.Rank ?? 0))
         {
-            if (heading is null)
+            if (heading is null && VitalColumnLike($"{_header.Cells[index]}", known) is { } vital)
+            {
+                Problems.Add(
+                    new(
+                        _header.Number,
+                        label,
+                        $"This may be the {vital.Name}. Name it '{vital.Name}' and nothing else, or remove it."
+                    )
+                );
+            }
+            else if (heading is null)
             {
                 Notes.Add($"Column {label} is unknown, and was left out.");
             }

@@ -12,9 +12,9 @@ internal static class PointRows
         new("point", ["name", "pointname", "datapoint", "datenpunkt"], Content.Value),
         new("address", ["ioa", "objectaddress", "adresse", "objektadresse"], Content.Value),
         new("type", ["typeid", "typ", "typkennung"], Content.Value),
-        new("scale", ["factor", "faktor", "skalierung"], Content.Value),
+        new("scale", ["factor", "multiplier", "faktor", "skalierung"], Content.Value) { IsVital = true },
         new("select", ["selectbeforeoperate", "sbo"], Content.Value),
-        new("release", ["releasevalue"], Content.Value),
+        new("release", ["releasevalue"], Content.Value) { IsVital = true },
         new("hold", [], Content.Value),
     ];
 
@@ -31,8 +31,7 @@ internal static class PointRows
         foreach (var row in table.Rows)
         {
             table.RequireCells(row, "point", "address");
-            table.RefuseFailedFormula(row, "scale");
-            table.RefuseFailedFormula(row, "release");
+
             var point = PointOf(table, row, numbers);
             if (table.Read(row, "point", Identifiers.TextOf) is not { } name)
             {

@@ -43,11 +43,17 @@ public sealed class Presence(
         _shutOut = all;
     }
 
-    public Task SaveAsync() => SaveAsync(_ => TimeSpan.Zero);
+    public Task SaveAsync() => SaveAsync(_ => TimeSpan.Zero, tellsOfFetches: true);
+
+    /// <summary>For a server that is alone. Its next revision of a series, or its next start, knows what was fetched.</summary>
+    public Task SaveContactsAsync() => SaveAsync(_ => TimeSpan.Zero, tellsOfFetches: false);
 
     /// <summary>Saves no more than other nodes need to tell who is online: what they know is at most two periods old.</summary>
     public Task ShareAsync() =>
-        SaveAsync(entry => entry.Device.Link.IsDriven() ? TimeSpan.FromMinutes(1) : SilenceLimit(entry) / 4);
+        SaveAsync(
+            entry => entry.Device.Link.IsDriven() ? TimeSpan.FromMinutes(1) : SilenceLimit(entry) / 4,
+            tellsOfFetches: true
+        );
 
     private static IEnumerable<SeriesFetch> FetchesOf(DeviceEntry entry) =>
         entry.Series.SelectMany(series =>
@@ -63,18 +69,18 @@ public sealed class Presence(
         };
     }
 
-    private static bool HasDoneMore(DeviceEntry entry)
+    private static bool HasDoneMore(DeviceEntry entry, bool countsFetches)
     {
         var saved = entry.Sighting;
         return entry.Milestones != (saved?.Milestones ?? Milestones.None)
-            || (entry.Series.Count > 0 && FetchesOf(entry).Except(saved?.Fetches ?? []).Any());
+            || (countsFetches && entry.Series.Count > 0 && FetchesOf(entry).Except(saved?.Fetches ?? []).Any());
     }
 
     private ContactRule RuleOf(DeviceEntry entry) =>
         Member.Kept(entry, rateIndex)?.Contact ?? ContactRule.Of(entry, rateIndex);
 
     // Only what a device has newly done goes through the ordered lane. The time of a contact is telemetry.
-    private async Task SaveAsync(Func<DeviceEntry, TimeSpan> slack)
+    private async Task SaveAsync(Func<DeviceEntry, TimeSpan> slack, bool tellsOfFetches)
     {
         var (sighted, contacts) = (new List<DeviceEntry>(), new List<DeviceSeen>());
         foreach (var entry in deviceIndex.All)
@@ -84,7 +90,7 @@ public sealed class Presence(
                 continue;
             }
 
-            if (HasDoneMore(entry))
+            if (HasDoneMore(entry, tellsOfFetches))
             {
                 sighted.Add(entry);
             }

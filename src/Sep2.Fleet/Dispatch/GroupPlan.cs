@@ -65,7 +65,7 @@ internal sealed class GroupPlan
         }
     }
 
-    private IEnumerable<Order> OrdersWithoutShares(
+    private List<Order> OrdersWithoutShares(
         SeriesIndex seriesIndex,
         ProgramIndex programIndex,
         DeviceEntry entry,

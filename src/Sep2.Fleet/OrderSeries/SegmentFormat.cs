@@ -5,12 +5,16 @@ namespace Sep2.Fleet;
 
 /// <summary>
 /// Packs segments for memory and for the store. Each starts with a byte of flags, followed by those of its fields that
-/// differ from the segment before, as signed LEB128 differences. A day of two limits takes about 1.5 KB.
+/// differ from the segment before, as signed LEB128 differences. A revision that has come before is named by its
+/// place. A day of two limits takes about 1.7 KB.
 /// </summary>
 internal static class SegmentFormat
 {
-    // The flags, the modes, and ten bytes for each of 13 numbers.
-    private const int MaxSegmentBytes = 132;
+    // The flags, the modes, ten bytes for each of 13 numbers, and two places.
+    private const int MaxSegmentBytes = 134;
+
+    // Further revisions are written out each time.
+    private const int NamedRevisions = 64;
 
     [Flags]
     private enum Fields : byte
@@ -37,7 +41,7 @@ internal static class SegmentFormat
         }
 
         var buffer = ArrayPool<byte>.Shared.Rent(10 + (segments.Count * MaxSegmentBytes));
-        var writer = new Writer(buffer);
+        var writer = new Writer(buffer, stackalloc Revision[NamedRevisions]);
         writer.Write(segments.Count);
         Segment last = default;
         Revision lastWithdrawn = default;
@@ -58,7 +62,7 @@ internal static class SegmentFormat
     public static List<Segment> Unpack(byte[] packed, long commit)
     {
         var segments = new List<Segment>(
-            packed.Length == 0 ? 0 : (int)Math.Min(new Reader(packed).Read(), packed.Length)
+            packed.Length == 0 ? 0 : (int)Math.Min(new Reader(packed, []).Read(), packed.Length)
         );
         AddOverlapping(segments, packed, commit, long.MinValue, long.MaxValue);
         return segments;
@@ -78,7 +82,7 @@ internal static class SegmentFormat
         Revision Committed(Revision revision) =>
             revision.Sequence == 0 ? revision with { Sequence = commit } : revision;
 
-        var reader = new Reader(packed);
+        var reader = new Reader(packed, stackalloc Revision[NamedRevisions]);
         Segment last = default;
         Revision lastWithdrawn = default;
         for (var left = packed.Length == 0 ? 0 : reader.Read(); left > 0 && !(areInOrder && last.End >= end); left--)
@@ -171,8 +175,10 @@ internal static class SegmentFormat
         };
     }
 
-    private ref struct Writer(Span<byte> buffer)
+    private ref struct Writer(Span<byte> buffer, Span<Revision> named)
     {
+        private readonly Span<Revision> _named = named;
+        private int _namedCount;
         private readonly Span<byte> _buffer = buffer;
 
         public int Length { get; private set; }
@@ -192,16 +198,31 @@ internal static class SegmentFormat
             WriteByte((byte)zigzag);
         }
 
+        /// <summary>Its place among the named ones, counted from 1, or 0 and then the revision itself.</summary>
         public void Write(Revision revision, Revision last)
         {
+            var place = _named[.._namedCount].IndexOf(revision) + 1;
+            WriteByte((byte)place);
+            if (place > 0)
+            {
+                return;
+            }
+
+            if (_namedCount < _named.Length)
+            {
+                _named[_namedCount++] = revision;
+            }
+
             Write(revision.Sequence - last.Sequence);
             Write(revision.Second - last.Second);
             Write(revision.CreationTime - revision.Second);
         }
     }
 
-    private ref struct Reader(ReadOnlySpan<byte> packed)
+    private ref struct Reader(ReadOnlySpan<byte> packed, Span<Revision> named)
     {
+        private readonly Span<Revision> _named = named;
+        private int _namedCount;
         private readonly ReadOnlySpan<byte> _packed = packed;
         private int _position;
 
@@ -226,9 +247,22 @@ internal static class SegmentFormat
 
         public Revision Read(Revision last)
         {
+            if (ReadByte() is > 0 and var place)
+            {
+                return place <= _namedCount
+                    ? _named[place - 1]
+                    : throw new InvalidDataException("A stored series names a revision that it lacks.");
+            }
+
             var sequence = last.Sequence + Read();
             var second = last.Second + Read();
-            return new(sequence, second, second + Read());
+            var revision = new Revision(sequence, second, second + Read());
+            if (_namedCount < _named.Length)
+            {
+                _named[_namedCount++] = revision;
+            }
+
+            return revision;
         }
     }
 }

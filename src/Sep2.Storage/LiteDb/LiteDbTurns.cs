@@ -8,6 +8,8 @@ internal sealed class LiteDbTurns : IDisposable
 {
     public static readonly TimeSpan RecoveryPause = TimeSpan.FromSeconds(5);
 
+    private const int StepsWhileBehind = 6;
+
     private readonly string _path;
     private readonly Func<long, LiteDbEngine> _open;
     private readonly long _checkpointAtBytes;
@@ -111,8 +113,12 @@ internal sealed class LiteDbTurns : IDisposable
             _isTidyQueued = false;
             var hasMore = Tidy(_checkpointAtBytes);
 
-            // Keeping the turn slows down whatever else writes too fast.
-            while (hasMore && _engine.IsBehind && !Turns.IsOrderWaiting())
+            // Keeping the turn for a while slows down whatever else writes too fast.
+            for (
+                var steps = 1;
+                steps < StepsWhileBehind && hasMore && _engine.IsBehind && !Turns.IsOrderWaiting();
+                steps++
+            )
             {
                 hasMore = Tidy(_checkpointAtBytes);
             }

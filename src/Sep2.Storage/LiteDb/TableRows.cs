@@ -34,8 +34,9 @@ internal sealed class TableRows<T>(PackedTable table, Func<T, byte[]> write, Fun
 
 internal static class TableRows
 {
+    // Devices rewrite their records one by one, so a small block is less to rewrite.
     public static TableRows<RecordRow> Records(PackedTables packed, Table table) =>
-        new(packed.Add(table, document => Encode(Format1Record(document))), Encode, DecodeRecord);
+        new(packed.Add(table, document => Encode(Format1Record(document)), blockBytes: 2 << 10), Encode, DecodeRecord);
 
     public static TableRows<ArchiveRow> Archive(PackedTables packed, Table table) =>
         new(packed.Add(table, document => Encode(Format1Archived(document))), Encode, DecodeArchived);

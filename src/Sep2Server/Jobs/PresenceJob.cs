@@ -10,5 +10,7 @@ namespace Sep2Server.Jobs;
 internal sealed class PresenceJob(Presence presence, ServerSettings settings) : IJob
 {
     public ValueTask Execute(IJobExecutionContext context, CancellationToken cancellationToken) =>
-        (settings.Storage.Postgres is null ? presence.SaveAsync() : presence.ShareAsync()).UnlessStoreFailsAsync();
+        (
+            settings.Storage.Postgres is null ? presence.SaveContactsAsync() : presence.ShareAsync()
+        ).UnlessStoreFailsAsync();
 }

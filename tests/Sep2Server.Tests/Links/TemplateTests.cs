@@ -95,6 +95,19 @@ public sealed class TemplateTests : LinkTest
         Assert.DoesNotContain("problems", (string?)answer["detail"], StringComparison.Ordinal);
     }
 
+    [Theory]
+    [InlineData("scale (kW)", "scale")]
+    [InlineData("Multiplier [%]", "scale")]
+    [InlineData("release (kW)", "release")]
+    public async Task A_column_that_looks_like_the_scale_or_the_release_is_never_left_out(string header, string column)
+    {
+        await LaunchAsync();
+
+        var answer = (await Rig.Api.ImportAsync(Import, $"point,address,{header}\ntargetW,1,-1\n")).Expect(400);
+
+        Assert.Contains($"This may be the {column}", (string?)answer["detail"], StringComparison.Ordinal);
+    }
+
     internal static async Task FurnishSampleAsync(Rig rig) =>
         (await rig.Api.ImportAsync(Import, "point,address\nw,1001\n")).Expect(200);
 }

@@ -8,7 +8,9 @@ internal readonly record struct RowChange(byte Table, string Key, byte[]? Value)
     // Roughly what the objects around a waiting change take.
     private const int Overhead = 140;
 
-    public int MemoryBytes => Overhead + (2 * Key.Length) + (Value?.Length ?? 0);
+    public int MemoryBytes => MemoryOf(Key, Value);
+
+    public static int MemoryOf(string key, byte[]? value) => Overhead + (2 * key.Length) + (value?.Length ?? 0);
 }
 
 /// <summary>The changes to all packed tables, in their order. A transaction adds one page, or more if it is large.</summary>

@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace Sep2.Storage;
 
 /// <summary>
@@ -17,6 +19,9 @@ internal sealed class PackedTable(byte number, BlockTable blocks, ChangeLog log)
     private readonly SortedSet<string> _waitingKeys = new(StringComparer.Ordinal);
     private readonly List<string> _deletions = [];
 
+    /// <summary>The memory that its waiting changes take.</summary>
+    public long WaitingBytes { get; private set; }
+
     public ReadOnlyMemory<byte>? Find(string key)
     {
         if (_waiting.TryGetValue(key, out var value))
@@ -33,11 +38,7 @@ internal sealed class PackedTable(byte number, BlockTable blocks, ChangeLog log)
 
     public void Put(string key, byte[] value) => Change(key, value);
 
-    public void Delete(string key)
-    {
-        Change(key, null);
-        _deletions.Add(key);
-    }
+    public void Delete(string key) => Change(key, null);
 
     /// <summary>Both ends are included.</summary>
     public IEnumerable<PackedRow> Between(string first, string last, bool descending = false)
@@ -62,13 +63,17 @@ internal sealed class PackedTable(byte number, BlockTable blocks, ChangeLog log)
     /// <summary>Takes a change that is in the log already.</summary>
     public void Hold(string key, byte[]? value)
     {
-        if (_waiting.TryAdd(key, value))
+        ref var held = ref CollectionsMarshal.GetValueRefOrAddDefault(_waiting, key, out var wasWaiting);
+        WaitingBytes += RowChange.MemoryOf(key, value) - (wasWaiting ? RowChange.MemoryOf(key, held) : 0);
+        held = value;
+        if (!wasWaiting)
         {
             _waitingKeys.Add(key);
         }
-        else
+
+        if (value is null)
         {
-            _waiting[key] = value;
+            _deletions.Add(key);
         }
     }
 
@@ -93,25 +98,34 @@ internal sealed class PackedTable(byte number, BlockTable blocks, ChangeLog log)
         blocks.Replace(block, [.. Merged(block.Rows, keys, descending: false)]);
         foreach (var key in keys)
         {
-            _waiting.Remove(key);
+            _waiting.Remove(key, out var merged);
+            WaitingBytes -= RowChange.MemoryOf(key, merged);
             _waitingKeys.Remove(key);
         }
 
         return (keys[^1], bytes);
     }
 
-    /// <summary>For the end of each transaction.</summary>
+    /// <summary>For the end of each transaction. It rewrites only so many blocks, since a start may bring any number.</summary>
     public void MergeManyDeletions()
     {
-        if (_deletions.Count >= MaxWaitingDeletions)
+        if (_deletions.Count < MaxWaitingDeletions)
         {
-            foreach (var key in _deletions.Order(StringComparer.Ordinal).Where(_waiting.ContainsKey))
-            {
-                MergeFrom(key);
-            }
-
-            _deletions.Clear();
+            return;
         }
+
+        _deletions.Sort(StringComparer.Ordinal);
+        var done = 0;
+        for (var merges = 0; done < _deletions.Count && merges < MaxWaitingDeletions; done++)
+        {
+            if (_waiting.ContainsKey(_deletions[done]))
+            {
+                MergeFrom(_deletions[done]);
+                merges++;
+            }
+        }
+
+        _deletions.RemoveRange(0, done);
     }
 
     private void Change(string key, byte[]? value)

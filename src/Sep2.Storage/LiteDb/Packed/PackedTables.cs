@@ -23,7 +23,8 @@ internal sealed class PackedTables(Table log, long sweepAtBytes) : IDisposable
     public bool IsDue => _sweep is not null || _log.MemoryBytes >= sweepAtBytes;
 
     /// <summary>Changes come faster than they are merged.</summary>
-    public bool IsBehind => _log.MemoryBytes >= 2 * sweepAtBytes;
+    public bool IsBehind =>
+        _log.MemoryBytes >= 4 * sweepAtBytes || _tables.Sum(table => table.WaitingBytes) >= 2 * sweepAtBytes;
 
     /// <summary>The log names a table by its place among these calls, so their order is part of the format.</summary>
     /// <inheritdoc cref="BlockTable" path="/param"/>

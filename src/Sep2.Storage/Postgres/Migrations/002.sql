@@ -61,6 +61,7 @@ create table posts (
 alter table prepared_pages alter names set storage external, alter content set storage external;
 alter table activity alter summary set storage external, alter readings set storage external, alter records set storage external;
 alter table posts alter content set storage external;
+alter table records alter json set storage external;
 
 -- An hour of one series' readings, or a day of its intervals. The time is the start of that span.
 create table reading_runs (

@@ -19,7 +19,10 @@ internal sealed record Publication(Interval Valid, PublishedProgram[] Programs)
     )
     {
         var byProgram = events.ToLookup(item => item.Program, item => item.Event);
-        var current = programs.Current.Select(program => new PublishedProgram(program, new(byProgram[program.Key], now))
+        var current = programs.Current.Select(program => new PublishedProgram(
+            program,
+            new EventList<ControlEvent>(byProgram[program.Key], now)
+        )
         {
             Default = defaults.GetValueOrDefault(program.Key, ModeSet.Empty),
             HasDefault = defaults.ContainsKey(program.Key),
@@ -33,7 +36,7 @@ internal sealed record Publication(Interval Valid, PublishedProgram[] Programs)
             )
             .Select(group => new PublishedProgram(
                 new(group, group.Placement.Primacy, ModeSet.Empty),
-                new(byProgram[group.Key], now)
+                new EventList<ControlEvent>(byProgram[group.Key], now)
             ))
             .Where(program => program.Events.Count > 0);
         var inListOrder = current

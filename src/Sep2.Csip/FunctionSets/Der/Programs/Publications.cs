@@ -23,8 +23,7 @@ internal sealed class Publications(
         }
 
         var sources = SeriesSources.Of(programIndex, entry, edition);
-        return ofSeries.Find(sources, now)
-            ?? ofSeries.Make(sources, OfControls(entry, sources.Programs, sources.Series, edition, now), now);
+        return ofSeries.AddTo(OfControls(entry, sources.Programs, sources.Series, edition, now), sources, now);
     }
 
     /// <summary>

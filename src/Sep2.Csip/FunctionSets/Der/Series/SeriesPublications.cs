@@ -22,16 +22,42 @@ internal sealed class SeriesPublications(
 
     private readonly Kept?[] _kept = new Kept?[Slots];
 
+    /// <summary>The events of the series are made only if they are asked for, which most requests of a poll do not.</summary>
+    /// <param name="ofControls">The publication of the device's stored controls.</param>
+    public Publication AddTo(Publication ofControls, SeriesSources sources, DateTimeOffset now)
+    {
+        Publication Whole() => Find(sources, now) ?? Make(sources, ofControls, now);
+
+        var programs = (PublishedProgram[])ofControls.Programs.Clone();
+        foreach (var series in sources.Series)
+        {
+            var key = ProgramOf(series, sources);
+            var place = Array.FindIndex(programs, program => program.Key == key);
+            if (place < 0)
+            {
+                // The device has left the group, whose program is listed only if it has events.
+                return Whole();
+            }
+
+            programs[place] = programs[place].WithEvents(() => Whole().Find(key)!.Events);
+        }
+
+        return ofControls with
+        {
+            Programs = programs,
+            Series = sources.Series,
+        };
+    }
+
     /// <returns>Null unless it was made from the same sources and is still valid.</returns>
-    public Publication? Find(SeriesSources sources, DateTimeOffset now) =>
+    private Publication? Find(SeriesSources sources, DateTimeOffset now) =>
         Volatile.Read(ref _kept[SlotOf(sources)]) is { } kept
         && kept.Sources == sources
         && kept.Publication.Valid.Contains(now)
             ? kept.Publication
             : null;
 
-    /// <param name="ofControls">The publication of the device's stored controls.</param>
-    public Publication Make(SeriesSources sources, Publication ofControls, DateTimeOffset now)
+    private Publication Make(SeriesSources sources, Publication ofControls, DateTimeOffset now)
     {
         var projection = ProjectionOf(sources);
         var minute = now.Floor(Step);
@@ -39,7 +65,7 @@ internal sealed class SeriesPublications(
         foreach (var series in sources.Series)
         {
             var window = new Interval(now.WholeSeconds(), ServedUntil(series, sources.Programs, minute));
-            var program = sources.Programs.EverAssigned.FirstOrDefault(group => group.Key == series.Group?.Key)?.Key;
+            var program = ProgramOf(series, sources);
             var listed = new SeriesEvents(
                 scheduleIndex,
                 seriesIndex,
@@ -49,7 +75,7 @@ internal sealed class SeriesPublications(
                 mrids,
                 window
             ).ListedAt(now, sources.Edition);
-            events.AddRange(listed.Select(published => (program ?? DeviceProgram.OwnKey, published)));
+            events.AddRange(listed.Select(published => (program, published)));
         }
 
         var publication = ofControls.With(events, sources.Programs, new(minute, minute + Step), now) with
@@ -76,6 +102,11 @@ internal sealed class SeriesPublications(
             mrids,
             new(start, start.AddSeconds(1))
         ).Find(mrid, start);
+
+    private static Key ProgramOf(OrderSeries series, SeriesSources sources) =>
+        series.Group is { } group && sources.Programs.EverAssigned.Any(assigned => assigned.Key == group.Key)
+            ? group.Key
+            : DeviceProgram.OwnKey;
 
     private static int SlotOf(SeriesSources sources) =>
         (int)((sources.Entry.Key.Bits + (ulong)sources.Edition) % Slots);
