@@ -21,9 +21,16 @@ internal sealed class Association(EventBuffer events)
 
     public int UnsolicitedSequence { get; set; }
 
+    /// <summary>It was opened while its master had a connection, which may still be in use.</summary>
+    public bool IsSecond { get; set; }
+
+    /// <summary>Its master has opened a second connection, and has not used this one since.</summary>
+    public bool MayBeDead { get; set; }
+
     public Association Copy() =>
         new(events.Copy())
         {
+            IsSecond = true,
             HasRestarted = HasRestarted,
             IsAnnounced = IsAnnounced,
             UnsolicitedClasses = UnsolicitedClasses,

@@ -14,13 +14,14 @@ internal sealed class Associations(int eventLimit)
     /// </remarks>
     public Association Open(string master)
     {
-        var known = All.FindLast(association => association.Master == master || association.Master is null);
-        var opened = known switch
+        var known = All.FindAll(association => association.Master == master || association.Master is null);
+        var opened = known.Find(association => association.Connection is null);
+        if (opened is null)
         {
-            null => new(new(eventLimit)),
-            { Connection: null } => known,
-            _ => known.Copy(),
-        };
+            known.ForEach(association => association.MayBeDead = true);
+            opened = known.LastOrDefault()?.Copy() ?? new(new(eventLimit));
+        }
+
         opened.Master = master;
         All.Remove(opened);
         All.Add(opened);
@@ -32,10 +33,17 @@ internal sealed class Associations(int eventLimit)
         closed.Connection = null;
         closed.Events.Release();
         All.Remove(closed);
-        if (All.Exists(other => other.Master == closed.Master))
+        var others = All.FindAll(other => other.Master == closed.Master);
+
+        // A first connection that was used beside the second is a program of its own, which will want its events.
+        var isAwaited = !closed.IsSecond && !closed.MayBeDead;
+        if (others.Count > 0 && !isAwaited)
         {
+            others[0].IsSecond &= closed.IsSecond;
             return;
         }
+
+        (closed.IsSecond, closed.MayBeDead) = (false, false);
 
         All.Add(closed);
 

@@ -6,6 +6,7 @@ namespace Sep2.Dnp3;
 internal sealed class ServedMaster
 {
     private readonly Lock _gate;
+    private readonly Association _association;
     private readonly OutstationSession _session;
     private readonly Responder _responder;
 
@@ -24,6 +25,7 @@ internal sealed class ServedMaster
     {
         var link = new LinkLayer(options.Link, isMaster: false, OutstationOptions.MaxFragmentSize);
         _gate = outstation.Gate;
+        _association = association;
         _session = new(association, link, options);
         Connection = new(pipe, link, _session, _gate, StartAnswering, options.Link.Trace, clock);
         _responder = new(outstation, association, handler, options, () => Connection.Now, clock);
@@ -84,6 +86,7 @@ internal sealed class ServedMaster
         {
             _isAnswering = Connection.Reason is null && _session.HasRequest;
             request = _isAnswering ? _session.TakeRequest(Connection.Now) : null;
+            _association.MayBeDead &= request is null;
             if (!_isAnswering)
             {
                 _idle?.TrySetResult();

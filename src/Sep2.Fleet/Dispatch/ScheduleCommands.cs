@@ -173,7 +173,7 @@ public sealed class ScheduleCommands(
                 .Distinct(),
         ];
 
-    /// <summary>Makes the steps all the real power that a source asks of a group, unless they are that already.</summary>
+    /// <summary>Makes the steps all the real power that a source asks of a group, and stores only what differs.</summary>
     internal async Task ReviseTargetsAsync(
         Requester actor,
         StationSource source,
@@ -181,29 +181,43 @@ public sealed class ScheduleCommands(
         IReadOnlyList<ScheduleStep> steps
     )
     {
-        var now = clock.GetUtcNow().WholeSeconds();
-        var wanted = steps
-            .Select(step => step with { Interval = step.Interval.From(now) })
-            .Where(step => !step.Interval.IsEmpty)
-            .ToList();
         var key = groupIndex.Tree.Named(group, "group", actor.Scope).Key;
-        var standing = TargetTimeline.Of(TargetSchedulesOf(source.Name, key), groupPrimacy: 0, now);
-        if (
-            standing.TrueForAll(target => target.Schedule.Primacy == source.Primacy)
-            && standing
-                .Select(target => new ScheduleStep(target.Interval, target.Value))
-                .Joined()
-                .SequenceEqual(wanted.Joined())
-        )
+        TargetRevision RevisionAt(DateTimeOffset now) =>
+            new([.. TargetSchedulesOf(source.Name, key)], source.Primacy, steps, now.WholeSeconds());
+
+        if (RevisionAt(clock.GetUtcNow()).IsEmpty)
         {
             return;
         }
 
-        ScheduleOrder[] orders =
-            wanted.Count == 0
-                ? []
-                : [new(group, Mode.TargetW, wanted) { Station = source, Description = $"set-points of {source.Name}" }];
-        await ReviseAsync(actor, group, source.Name, [Mode.TargetW], orders, memory: null);
+        await dispatcher.LoadReportsAsync(key);
+        await dispatcher.CommitAsync(actor, key, change =>
+        {
+            IEnumerable<Schedule> SchedulesOf(List<ScheduleStep> some, string description)
+            {
+                foreach (var part in some.Chunk(ScheduleBuilder.MostTargetsFor(members.Of(key).Count)))
+                {
+                    var own = Key.New();
+                    var order = new ScheduleOrder(group, Mode.TargetW, part)
+                    {
+                        Station = source,
+                        Description = $"{description} of {source.Name}",
+                        KeepMinimum = true,
+                    };
+                    yield return builder.Build(change, order, own, Id.From<Schedule>(own));
+                }
+            }
+
+            var revision = RevisionAt(change.Time);
+            var added = SchedulesOf(revision.Added, "set-points")
+                .SelectMany(schedule => Put(change, schedule))
+                .ToList();
+
+            // A schedule replaces the older ones of its source even if it is cancelled, which cuts its time out of them.
+            var cuts = SchedulesOf(revision.Dropped, "withdrawn set-points");
+            var unwanted = revision.Unwanted.ExceptBy(added.Select(schedule => schedule.Key), schedule => schedule.Key);
+            return [.. added, .. cuts.Concat(unwanted).Select(schedule => Cancel(change, schedule))];
+        });
     }
 
     private IEnumerable<Schedule> TargetSchedulesOf(string source, Key group) =>

@@ -41,9 +41,9 @@ internal static class EventStatuses
             return status;
         }
 
-        if (followed.Refusal is null && OrderPlan.RefusalOf(live) is { } refusal)
+        if (followed.Refusal is null && live.Refusal is { } refusal)
         {
-            return status with { State = VtnEventState.Refused, Cause = refusal };
+            status = status with { State = VtnEventState.Refused, Cause = refusal };
         }
 
         if (followed.Refusal is null && live.Selection.Sites.Count == 0)
@@ -55,7 +55,9 @@ internal static class EventStatuses
         List<string> orders = [.. OrdersOf(live, options).Distinct()];
         string?[] notes =
         [
-            live.OnlyRestrains && orders.Count > 0 ? "The limits of its version before stay in force." : null,
+            live.OnlyRestrains && orders.Count > 0
+                ? $"The limits of {(followed.Refusal is null ? "this version" : "its version before")} stay in force."
+                : null,
             UnmatchedOf(live),
             live.GivesWay ? "Some of it gives way to an overlapping event." : null,
             live.Unsupported.Count > 0

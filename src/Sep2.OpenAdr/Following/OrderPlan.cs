@@ -3,9 +3,6 @@ namespace Sep2.OpenAdr;
 /// <summary>A VTN's standing orders at one moment, and what each event has to do with them.</summary>
 internal sealed class OrderPlan
 {
-    private const string LooseSetPoint =
-        "A set-point is for a group or for one site, but its targets choose several sites. Map the target to a group.";
-
     private readonly Dictionary<string, LiveEvent> _live = [];
 
     public OrderPlan(FleetView fleet, VtnOptions options, IEnumerable<FollowedEvent> events, DateTimeOffset now)
@@ -27,8 +24,7 @@ internal sealed class OrderPlan
             return;
         }
 
-        var carriedOut = _live.Values.Where(live => RefusalOf(live) is null).ToList();
-        var planner = new OrderPlanner(fleet, options, group, carriedOut, now.WholeSeconds());
+        var planner = new OrderPlanner(fleet, options, group, [.. _live.Values], now.WholeSeconds());
         Orders = planner.Orders;
         Valid = new(now.WholeSeconds(), planner.ReviewAt);
     }
@@ -42,10 +38,6 @@ internal sealed class OrderPlan
 
     /// <summary>Why nothing can be ordered.</summary>
     public string? Fault { get; }
-
-    /// <summary>Why an event that is understood cannot be carried out on the fleet as it stands.</summary>
-    public static string? RefusalOf(LiveEvent live) =>
-        live.Has(Signal.SetPoint) && live.Selection.IsLoose ? LooseSetPoint : null;
 
     /// <returns>Null for an event that had no orders to come.</returns>
     public LiveEvent? LiveOf(FollowedEvent followed) => _live.GetValueOrDefault(followed.Record.Id);

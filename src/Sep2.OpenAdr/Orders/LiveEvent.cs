@@ -20,8 +20,14 @@ internal sealed class LiveEvent(FollowedEvent followed, EventMeaning meaning, Se
     /// <summary>An event without a priority ranks below all that have one.</summary>
     public long Priority => meaning.Wire.Priority ?? long.MaxValue;
 
-    /// <summary>The event has changed into one that is refused, so only the limits of its version before go on.</summary>
-    public bool OnlyRestrains => followed.Refusal is not null;
+    /// <summary>Why it cannot be carried out in full on the fleet as it stands, although it is understood.</summary>
+    public string? Refusal =>
+        meaning.Signals.Contains(Signal.SetPoint) && selection.IsLoose
+            ? "A set-point is for a group or for one site, but its targets choose several sites. Map the target to a group."
+            : null;
+
+    /// <summary>It is refused, so only the limits of its last version that was understood go on.</summary>
+    public bool OnlyRestrains => followed.Refusal is not null || Refusal is not null;
 
     /// <summary>Another event wins in some of its time, on some of its sites.</summary>
     public bool GivesWay { get; set; }

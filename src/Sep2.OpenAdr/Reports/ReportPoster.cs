@@ -14,6 +14,8 @@ internal sealed class ReportPoster(
     /// <summary>A report with more values is posted in parts, each with some of the sites.</summary>
     public const int ValuesPerPart = 10_000;
 
+    private readonly long _started = clock.GetUtcNow().ToUnixTimeSeconds();
+
     /// <summary>The next report of a request, which may not be due yet.</summary>
     public static DueReport? NextOf(ReportDuty duty, ReportProgress progress) =>
         duty.Kind is null ? null : duty.Schedule.NextAfter(progress.DoneUntil?.ToUnixTimeSeconds());
@@ -52,28 +54,31 @@ internal sealed class ReportPoster(
         return failure is null ? due.Count > 0 : throw failure;
     }
 
-    private static List<DeviceEntry> SitesOf(TargetMatcher matcher, FollowedEvent followed, ReportDuty duty) =>
-        [
-            .. matcher
+    private static List<ReportedSite> SitesOf(TargetMatcher matcher, FollowedEvent followed, ReportDuty duty) =>
+        ReportedSite.Of(
+            matcher
                 .Select(followed.Meaning!.Wire.Targets)
                 .Sites.Where(matcher.Select(duty.Request.Targets).Sites.Contains)
-                .Where(site => !duty.Kind!.IsOfStorage || SiteMeters.HasStorage(site))
-                .OrderBy(site => $"{site.Device.Id}", StringComparer.Ordinal),
-        ];
+                .Where(device => !duty.Kind!.IsOfStorage || SiteMeters.HasStorage(device))
+        );
 
     /// <summary>Devices post their readings late, so a report waits for half of its last interval, up to a limit.</summary>
     private bool IsReady(ReportDuty duty, DueReport report)
     {
         var last = duty.Schedule.Timing[report.Last];
-        var wait = duty.Kind!.IsRating ? 0 : Math.Min(options.ReportDelay.TotalSeconds, (last.End - last.Start) / 2.0);
-        return clock.GetUtcNow().ToUnixTimeSeconds() >= report.Due + wait;
+        var delay = duty.Kind!.IsRating ? 0 : options.ReportDelay.TotalSeconds;
+        var ready = report.Due + Math.Min(delay, (last.End - last.Start) / 2.0);
+
+        // Devices deliver what they measured while the server was down only once they have found it again.
+        var wasDown = duty.Schedule.Timing[report.First].Start < _started;
+        return clock.GetUtcNow().ToUnixTimeSeconds() >= (wasDown ? Math.Max(ready, _started + delay) : ready);
     }
 
     private async Task PostAsync(
         FollowedEvent followed,
         ReportDuty duty,
         DueReport report,
-        List<DeviceEntry> sites,
+        List<ReportedSite> sites,
         CancellationToken cancel
     )
     {
@@ -110,7 +115,7 @@ internal sealed class ReportPoster(
         FollowedEvent followed,
         ReportDuty duty,
         DueReport report,
-        List<DeviceEntry> sites,
+        List<ReportedSite> sites,
         HashSet<string> posted,
         CancellationToken cancel
     )
@@ -135,7 +140,7 @@ internal sealed class ReportPoster(
 
     private async Task<List<ReportedResource>> ResourcesOfAsync(
         ReportDuty duty,
-        DeviceEntry[] sites,
+        ReportedSite[] sites,
         List<Slot> slots,
         CancellationToken cancel
     )
@@ -149,8 +154,7 @@ internal sealed class ReportPoster(
         foreach (var site in sites)
         {
             cancel.ThrowIfCancellationRequested();
-            var name = site.HeldConnectionPoint?.ToString() ?? $"{site.Device.Id}";
-            resources.Add(new(name, await meters.OfSiteAsync(site, duty.Kind!, slots)));
+            resources.Add(new(site.Name, await meters.OfSiteAsync(site, duty.Kind!, slots)));
         }
 
         return resources;

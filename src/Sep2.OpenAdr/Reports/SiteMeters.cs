@@ -6,54 +6,90 @@ internal sealed class SiteMeters(ReadingQueries readings, Presence presence)
     // A reading that began this long before an interval may still reach into it.
     private static readonly TimeSpan LookBack = TimeSpan.FromHours(1);
 
-    public static bool HasStorage(DeviceEntry site) => site.LeastRatings() is { MaxWh: > 0 } or { MaxChargeW: > 0 };
+    public static bool HasStorage(DeviceEntry device) => device.LeastRatings() is { MaxWh: > 0 } or { MaxChargeW: > 0 };
 
     /// <returns>One value for each slot.</returns>
-    public async Task<List<ReportedValue>> OfSiteAsync(DeviceEntry site, ReportKind kind, List<Slot> slots)
+    public async Task<List<ReportedValue>> OfSiteAsync(ReportedSite site, ReportKind kind, List<Slot> slots)
     {
-        if (kind.IsRating)
+        var sums = new Sum[slots.Count];
+        foreach (var device in site.Devices)
         {
-            var kilo = RatingOf(site, kind.Measure) / 1000;
-            return slots.ConvertAll(_ => new ReportedValue(kilo, kilo is null ? DataQuality.Missing : DataQuality.Ok));
+            var (values, isOfWholeSite) = await OfDeviceAsync(device, kind, slots);
+            if (isOfWholeSite || site.Devices.Count == 1)
+            {
+                return values;
+            }
+
+            Add(sums, values, WeightOf([device], kind));
         }
 
-        var track = await TrackOfAsync(site, kind.Measure, Interval.Around(slots.Select(slot => slot.Span)));
-        return slots.ConvertAll(slot => ValueOf(track, kind.Measure, slot.Span));
+        // Without a meter of the site, one device's export is not set against what another draws.
+        var isExact = kind.Measure is not (Measure.Usage or Measure.Demand or Measure.PeakDemand);
+        return TotalsOf(sums, kind)
+            .ConvertAll(total =>
+                !isExact && total.Quality == DataQuality.Ok ? total with { Quality = DataQuality.Estimated } : total
+            );
     }
 
     /// <summary>The sum over the sites. A charge level is their mean, weighted by capacity.</summary>
     public async Task<List<ReportedValue>> OfAllAsync(
-        IEnumerable<DeviceEntry> sites,
+        IEnumerable<ReportedSite> sites,
         ReportKind kind,
         List<Slot> slots,
         CancellationToken cancel
     )
     {
-        var isMean = kind.Measure == Measure.ChargeLevel;
-        var sums = new (double Sum, double Weight, DataQuality Worst)[slots.Count];
+        var sums = new Sum[slots.Count];
         foreach (var site in sites)
         {
             cancel.ThrowIfCancellationRequested();
-            var weight = isMean ? site.LeastRatings().MaxWh ?? 0 : 1;
-            foreach (var (index, (value, quality)) in (await OfSiteAsync(site, kind, slots)).Index())
-            {
-                // A sum that lacks a site is known to be wrong.
-                var (sum, weights, worst) = sums[index];
-                sums[index] =
-                    value is { } known && weight > 0
-                        ? (sum + (known * weight), weights + weight, quality > worst ? quality : worst)
-                        : (sum, weights, DataQuality.Bad);
-            }
+            Add(sums, await OfSiteAsync(site, kind, slots), WeightOf(site.Devices, kind));
         }
 
-        return
+        return TotalsOf(sums, kind);
+    }
+
+    private static double WeightOf(List<DeviceEntry> devices, ReportKind kind) =>
+        kind.Measure == Measure.ChargeLevel ? devices.Sum(device => device.LeastRatings().MaxWh ?? 0) : 1;
+
+    private static void Add(Sum[] sums, List<ReportedValue> values, double weight)
+    {
+        foreach (var (index, (value, quality)) in values.Index())
+        {
+            // A sum that lacks a part is known to be wrong.
+            var (sum, weights, worst) = sums[index];
+            sums[index] =
+                value is { } known && weight > 0
+                    ? new(sum + (known * weight), weights + weight, quality > worst ? quality : worst)
+                    : new(sum, weights, DataQuality.Bad);
+        }
+    }
+
+    private static List<ReportedValue> TotalsOf(Sum[] sums, ReportKind kind) =>
         [
-            .. sums.Select(total =>
-                total.Weight == 0
+            .. sums.Select(sum =>
+                sum.Weight == 0
                     ? new ReportedValue(null, DataQuality.Missing)
-                    : new(isMean ? total.Sum / total.Weight : total.Sum, total.Worst)
+                    : new(kind.Measure == Measure.ChargeLevel ? sum.Value / sum.Weight : sum.Value, sum.Worst)
             ),
         ];
+
+    private async Task<(List<ReportedValue> Values, bool IsOfWholeSite)> OfDeviceAsync(
+        DeviceEntry device,
+        ReportKind kind,
+        List<Slot> slots
+    )
+    {
+        if (kind.IsRating)
+        {
+            var kilo = RatingOf(device, kind.Measure) / 1000;
+            var rating = new ReportedValue(kilo, kilo is null ? DataQuality.Missing : DataQuality.Ok);
+            return (slots.ConvertAll(_ => rating), false);
+        }
+
+        var span = Interval.Around(slots.Select(slot => slot.Span));
+        var (track, isOfWholeSite) = await TrackOfAsync(device, kind.Measure, span);
+        return (slots.ConvertAll(slot => ValueOf(track, kind.Measure, slot.Span)), isOfWholeSite);
     }
 
     private static double? RatingOf(DeviceEntry site, Measure measure)
@@ -102,7 +138,11 @@ internal sealed class SiteMeters(ReadingQueries readings, Presence presence)
             _ => [new(Quantity.W, MeasuringPoint.Site), new(Quantity.W)],
         };
 
-    private async Task<ReadingTrack> TrackOfAsync(DeviceEntry site, Measure measure, Interval span)
+    private async Task<(ReadingTrack Track, bool IsOfWholeSite)> TrackOfAsync(
+        DeviceEntry site,
+        Measure measure,
+        Interval span
+    )
     {
         var window = span with { Start = span.Start - LookBack };
         List<Reading> found = [];
@@ -111,14 +151,15 @@ internal sealed class SiteMeters(ReadingQueries readings, Presence presence)
             found = await readings.ReadAllAsync(site.Key, choice, window).Select(item => item.Reading).ToListAsync();
             if (found.Count > 0)
             {
-                break;
+                // The devices of a site all see its voltage.
+                var isOfWholeSite = choice.Point == MeasuringPoint.Site || measure == Measure.Voltage;
+                return (new(found, presence.SilenceLimit(site)), isOfWholeSite);
             }
         }
 
         // A 2030.5 battery may give its charge only in its status, of which the last is kept.
         if (
-            found.Count == 0
-            && measure == Measure.ChargeLevel
+            measure == Measure.ChargeLevel
             && site.Report(ReportTopic.Status)?.Facts is ReportedFacts.Status { SocPct: >= 0 and <= 100 } status
             && window.Contains(status.Time)
         )
@@ -126,6 +167,8 @@ internal sealed class SiteMeters(ReadingQueries readings, Presence presence)
             found.Add(new(status.Time, TimeSpan.Zero, status.SocPct, Quality.Good));
         }
 
-        return new(found, presence.SilenceLimit(site));
+        return (new(found, presence.SilenceLimit(site)), false);
     }
+
+    private readonly record struct Sum(double Value, double Weight, DataQuality Worst);
 }

@@ -58,6 +58,28 @@ public sealed class Dnp3StationTests
     }
 
     [Fact]
+    public async Task A_tool_on_the_masters_host_takes_none_of_its_events_while_it_is_away()
+    {
+        await using var rig = await StartStationAsync("Unsolicited=false");
+        var meter = await rig.MeterAsync(await rig.MemberAsync("a", 50_000));
+        var master = await ConnectAsync(rig);
+        await master.ReadAsync(AnalogInput);
+        await using var tool = await ConnectAsync(rig);
+        await tool.ReadAsync(AnalogInput);
+        await master.Link.PollAsync(Classes.Events);
+        await master.DisposeAsync();
+        await rig.Log.WaitForAsync(" is gone");
+
+        await meter(2500, -9);
+        await tool.ReadAsync(AnalogInput);
+        Assert.Equal(["0 2500 Online"], Describe(await tool.Link.PollAsync(Classes.Class2)));
+        await tool.ReadAsync(AnalogInput);
+
+        await using var returned = await ConnectAsync(rig);
+        Assert.Equal(["0 2500 Online"], Describe(await returned.Link.PollAsync(Classes.Class2)));
+    }
+
+    [Fact]
     public async Task Events_are_kept_while_no_master_is_there_and_an_overflow_is_indicated_and_logged()
     {
         await using var rig = await StartStationAsync("EventLimit=2", "Unsolicited=false");

@@ -190,6 +190,74 @@ public sealed class OrderTests
     }
 
     [Fact]
+    public async Task A_change_of_another_event_does_not_put_an_old_set_point_before_a_newer_order()
+    {
+        await using var rig = await StartAsync(_vtn);
+        await rig.SiteAsync("a");
+        var start = rig.In(0);
+        _vtn.Put("now", Event("DISPATCH_SETPOINT", start, "PT1H", "6 5"));
+        _vtn.Put("soon", Event("DISPATCH_SETPOINT", rig.In(7200), "PT1H", "4"));
+        await rig.RoundAsync();
+        await rig.ScheduleAsync(""" "valuesW": [6000], "intervalSeconds": 3600 """);
+        Task<string> TargetsAsync() => rig.ValuesAtAsync("a", "targetW", 0, 3700, 7300, 11_000);
+        Assert.Equal("6000 -5000 -4000 -", await TargetsAsync());
+
+        _vtn.Put("later", Event("DISPATCH_SETPOINT", rig.In(10_800), "PT1H", "3"));
+        await rig.RoundAsync(1);
+        Assert.Equal("6000 -5000 -4000 -3000", await TargetsAsync());
+
+        _vtn.Delete("soon");
+        await rig.RoundAsync(1);
+        Assert.Equal("6000 -5000 - -3000", await TargetsAsync());
+
+        for (var revision = 1; revision <= 50; revision++)
+        {
+            _vtn.Put("now", Event("DISPATCH_SETPOINT", start, "PT1H", $"6 {revision % 7}"));
+            await rig.RoundAsync(1);
+        }
+
+        await rig.RestartAsync();
+        var commits = rig.WatchCommits();
+        await rig.RoundAsync(1);
+        Assert.Empty(commits.SelectMany(commit => commit.WritesOf<Sep2.Fleet.Schedule>()));
+        Assert.Equal("6000 -1000 - -3000", await TargetsAsync());
+
+        // A new value is a new order.
+        _vtn.Put("now", Event("DISPATCH_SETPOINT", start, "PT1H", "7"));
+        await rig.RoundAsync(1);
+        Assert.Equal("-7000 - - -3000", await TargetsAsync());
+    }
+
+    [Fact]
+    public async Task A_limit_stays_when_the_set_point_beside_it_comes_to_reach_several_sites()
+    {
+        await using var rig = await StartAsync(_vtn);
+        const string Site = """ "connectionPointId": "871234567890123456" """;
+        await rig.SiteAsync("a", Site);
+        _vtn.Vens.Add(
+            JsonNode.Parse("""{"id": "7", "venName": "ven", "targets": ["871234567890123456"]}""")!.AsObject()
+        );
+        _vtn.Put(
+            "1",
+            $$"""
+            "targets": ["871234567890123456"],
+            "payloadDescriptors": [{"payloadType": "{{Export}}", "units": "KW"}, {"payloadType": "DISPATCH_SETPOINT", "units": "KW"}],
+            "intervalPeriod": {"start": "{{rig.In(0)}}", "duration": "PT1H"},
+            "intervals": [{"id": 0, "payloads": [{"type": "{{Export}}", "values": [2]}, {"type": "DISPATCH_SETPOINT", "values": [3]}]}]
+            """
+        );
+        await rig.RoundAsync();
+        Assert.Equal((2000, -3000), (await rig.ModeAsync("a", 0, "expLimW"), await rig.ModeAsync("a")));
+
+        await rig.SiteAsync("b", Site);
+        await rig.RoundAsync(1);
+
+        Assert.Equal("refused", await rig.StateOfAsync("1"));
+        Assert.Equal((2000, null), (await rig.ModeAsync("a", 0, "expLimW"), await rig.ModeAsync("a")));
+        Assert.Equal(2000, await rig.ModeAsync("b", 0, "expLimW"));
+    }
+
+    [Fact]
     public async Task Prices_get_a_tariff_of_their_own_and_an_export_price_is_a_credit()
     {
         await using var rig = await StartAsync(_vtn);

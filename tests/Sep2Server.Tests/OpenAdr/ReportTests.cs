@@ -89,6 +89,45 @@ public sealed class ReportTests
         Assert.Equal(4, (int)(await rig.EventAsync("1"))["reports"]![0]!["posted"]!);
     }
 
+    [Fact]
+    public async Task After_an_outage_a_report_waits_for_the_backlog_of_the_devices()
+    {
+        await using var rig = await StartAsync(_vtn);
+        var post = await rig.MeterAsync(await rig.SiteAsync("a"));
+        _vtn.Put("1", Event(Import, rig.In(0), "PT5M", "9", """ "reportDescriptors": [{"payloadType": "DEMAND"}] """));
+        await rig.RoundAsync();
+        rig.Pass(3600);
+        await rig.RestartAsync();
+
+        await rig.RoundAsync(20);
+        await post(-4000, -3620);
+        await rig.RoundAsync(280);
+
+        Assert.Equal(["a: 0=4 OK"], _vtn.Reports.Select(TextOf));
+    }
+
+    [Theory]
+    [InlineData("0003", "0=4 OK", "0=4 OK")]
+    [InlineData("0049", "0=8 OK", "0=8 ESTIMATED")]
+    public async Task Devices_behind_one_connection_point_are_one_site(string meterRole, string reading, string demand)
+    {
+        await using var rig = await StartAsync(_vtn);
+        foreach (var id in new[] { "x", "y" })
+        {
+            var device = await rig.SiteAsync(id, """ "connectionPointId": "871234567890123456" """);
+            await (await rig.MeterAsync(device, roleFlags: meterRole))(-4000, 0);
+        }
+
+        const string Requests = """
+            "reportDescriptors": [{"payloadType": "READING"}, {"payloadType": "DEMAND", "aggregate": true}]
+            """;
+        _vtn.Put("1", Event(Import, rig.In(0), "PT5M", "9", Requests));
+        await rig.RoundAsync();
+        await rig.RoundAsync(600);
+
+        Assert.Equal([$"a: {reading}", $"AGGREGATED_REPORT: {demand}"], _vtn.Reports.Select(TextOf));
+    }
+
     private static string TextOf(JsonObject report)
     {
         static string IntervalOf(JsonNode? interval) =>
