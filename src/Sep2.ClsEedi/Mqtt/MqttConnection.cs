@@ -4,6 +4,7 @@ using System.IO.Pipelines;
 using MQTTnet.Adapter;
 using MQTTnet.Formatter;
 using MQTTnet.Packets;
+using MQTTnet.Protocol;
 
 namespace Sep2.ClsEedi;
 
@@ -34,7 +35,7 @@ internal sealed class MqttConnection(IDuplexPipe pipe, MqttProtocolVersion versi
                 if (FirstPacketOf(read.Buffer) is { } packet)
                 {
                     consumed = examined = read.Buffer.GetPosition(packet.TotalLength);
-                    return Decode(packet);
+                    return RequireIdentifier(Decode(packet));
                 }
             }
             finally
@@ -93,6 +94,14 @@ internal sealed class MqttConnection(IDuplexPipe pipe, MqttProtocolVersion versi
 
         return new ReceivedMqttPacket(start[0], buffer.Slice(header, body).ToArray(), header + body);
     }
+
+    // MQTTnet reads the identifier 0, which MQTT forbids, and then fails to write it in the acknowledgement.
+    private static MqttPacket RequireIdentifier(MqttPacket packet) =>
+        packet
+            is MqttPacketWithIdentifier { PacketIdentifier: 0 }
+                and not MqttPublishPacket { QualityOfServiceLevel: MqttQualityOfServiceLevel.AtMostOnce }
+            ? throw MqttFrame.Malformed("its packet identifier is 0")
+            : packet;
 
     private MqttPacket Decode(ReceivedMqttPacket packet)
     {

@@ -13,6 +13,7 @@ public sealed class ClsEediRefusalTests : ClsEediTest
             ("30FFFFFF7F", true, "over the limit of 65536"),
             ("30FFFFFFFF01", true, "more than four bytes"),
             ("3003FFFF41", true, "is malformed"),
+            ("62020000", true, "its packet identifier is 0"),
             ("C000", false, "no CONNECT"),
             ("20020000", true, "out of turn"),
             ("100C00044D515454090200000000", false, "is malformed"),

@@ -1,8 +1,6 @@
 using System.CommandLine;
-using System.Net.Sockets;
 using Sep2.Dnp3;
 using Sep2.Tls;
-using Sep2.Tunnel;
 using Command = System.CommandLine.Command;
 
 namespace Sep2Server.Commands;
@@ -64,10 +62,10 @@ internal sealed class Dnp3Dialer
         var name = $"{peer.Host}:{peer.Port}";
         try
         {
-            await using var connection = await SocketConnection.ConnectAsync(
-                HostPort.Of(peer),
+            await using var connection = await PeerConnection.OpenAsync(
+                peer,
                 options.ResponseTimeout,
-                TimeProvider.System,
+                "the outstation is running",
                 cancel
             );
             if (tls is not null)
@@ -77,15 +75,6 @@ internal sealed class Dnp3Dialer
 
             await using var master = new MasterStation(connection, options, TimeProvider.System);
             await work(master);
-        }
-        catch (TunnelException e)
-        {
-            var cause = (e.InnerException as SocketException)?.Message
-                ?? $"it did not accept the connection within {options.ResponseTimeout.TotalSeconds} s";
-            throw new CommandException(
-                $"Cannot connect to {name}: {cause}. Check the address, and that the outstation is running.",
-                e
-            );
         }
         catch (TlsException e)
         {

@@ -1,8 +1,6 @@
 using System.CommandLine;
-using System.Net.Sockets;
 using Sep2.Iec104;
 using Sep2.Tls;
-using Sep2.Tunnel;
 using CloseReason = Sep2.Iec104.CloseReason;
 using Command = System.CommandLine.Command;
 
@@ -65,10 +63,10 @@ internal sealed class Iec104Dialer
         var name = $"{peer.Host}:{peer.Port}";
         try
         {
-            await using var connection = await SocketConnection.ConnectAsync(
-                HostPort.Of(peer),
+            await using var connection = await PeerConnection.OpenAsync(
+                peer,
                 options.Link.T0,
-                TimeProvider.System,
+                "the station is running",
                 cancel
             );
             var secured = tls is null
@@ -84,15 +82,6 @@ internal sealed class Iec104Dialer
                     sender,
                     secured is null ? name : $"{name} {secured.Certificate}"
                 )
-            );
-        }
-        catch (TunnelException e)
-        {
-            var cause = (e.InnerException as SocketException)?.Message
-                ?? $"it did not accept the connection within t0 ({options.Link.T0.TotalSeconds} s)";
-            throw new CommandException(
-                $"Cannot connect to {name}: {cause}. Check the address, and that the station is running.",
-                e
             );
         }
         catch (TlsException e)

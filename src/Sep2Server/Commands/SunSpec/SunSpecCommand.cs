@@ -1,6 +1,5 @@
 using System.CommandLine;
 using System.Net;
-using System.Net.Sockets;
 using Sep2.SunSpec;
 using Sep2.Tunnel;
 
@@ -106,19 +105,6 @@ internal static class SunSpecCommand
         }
     }
 
-    private static async Task<SocketConnection> ConnectAsync(DnsEndPoint peer, TimeSpan wait, CancellationToken cancel)
-    {
-        try
-        {
-            return await SocketConnection.ConnectAsync(HostPort.Of(peer), wait, TimeProvider.System, cancel);
-        }
-        catch (TunnelException e)
-        {
-            var cause = (e.InnerException as SocketException)?.Message ?? $"no answer within {wait.TotalSeconds} s";
-            throw new CommandException(
-                $"Cannot connect to {peer.Host}:{peer.Port}: {cause}. Check the address, and that Modbus TCP is turned on in the device.",
-                e
-            );
-        }
-    }
+    private static Task<SocketConnection> ConnectAsync(DnsEndPoint peer, TimeSpan wait, CancellationToken cancel) =>
+        PeerConnection.OpenAsync(peer, wait, "Modbus TCP is turned on in the device", cancel);
 }
