@@ -55,9 +55,7 @@ internal static class EventStatuses
         List<string> orders = [.. OrdersOf(live, options).Distinct()];
         string?[] notes =
         [
-            live.OnlyRestrains && orders.Count > 0
-                ? $"The limits of {(followed.Refusal is null ? "this version" : "its version before")} stay in force."
-                : null,
+            live.OnlyRestrains && orders.Count > 0 ? KeptLimitsOf(followed) : null,
             UnmatchedOf(live),
             live.GivesWay ? "Some of it gives way to an overlapping event." : null,
             live.Unsupported.Count > 0
@@ -105,6 +103,9 @@ internal static class EventStatuses
             _ => VtnEventState.Ended,
         };
     }
+
+    private static string KeptLimitsOf(FollowedEvent followed) =>
+        followed.Refusal is null ? "Its limits apply nevertheless." : "The limits of its version before stay in force.";
 
     private static string? UnmatchedOf(LiveEvent live)
     {

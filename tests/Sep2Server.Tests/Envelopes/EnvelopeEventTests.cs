@@ -214,8 +214,10 @@ public sealed class EnvelopeEventTests
         var site = await rig.RegisterAsync("pv", Australian);
         using var receiver = new Receiver(rig);
         (await receiver.SubscribeAsync(site, (await site.ProgramAsync("pv")).Link("DERControlList"))).Expect(201);
+        var confirmed = receiver.NextConfirmationAsync();
         await rig.PublishAsync(0, 60, Site([.. Enumerable.Range(1, 200).Select(int? (watts) => watts)]));
         await receiver.NextAsync();
+        await confirmed;
         var published = rig.Now;
 
         for (var minute = 0; minute < 6; minute++)
