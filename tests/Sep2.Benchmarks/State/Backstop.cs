@@ -53,7 +53,8 @@ internal sealed class Backstop(ServerProcess server, StateFleet fleet)
     {
         foreach (var site in fleet.Sites.Where(site => !site.WasServedBackstop))
         {
-            _tally.Note(Trouble.Wrong, "a site was never served the backstop", site.Id);
+            // A list that lacked it is a wrong answer already, so this counts sites that got no list in time.
+            _tally.Note(Trouble.Late, "a site was never served the backstop", site.Id);
         }
 
         foreach (var site in fleet.Managed.Where(site => site.NotifiedOfBackstop is null))
@@ -71,7 +72,7 @@ internal sealed class Backstop(ServerProcess server, StateFleet fleet)
         );
         Console.WriteLine(
             _judgedAt is null
-                ? "  VERDICTS: they never named exactly the disobedient"
+                ? "  VERDICTS: they were unchecked or wrong, as the answers below say"
                 : $"  VERDICTS: exactly the {fleet.Sites.Count(site => Workload.Disobeys(site.Number)):N0} disobedient were named {_judgedAt - _provedAt:F1} s after the last site had posted "
                     + $"the reading that shows it (target: at most {_workload.PeriodSeconds}), and {_judgedAt - _order.Sent:F0} s after the order"
         );

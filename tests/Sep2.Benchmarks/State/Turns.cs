@@ -7,7 +7,8 @@ internal sealed class Turns(StateFleet fleet)
 {
     private const int EndDevicesPerPage = 100;
 
-    private static readonly Mirror[] Mirrors = Enum.GetValues<Mirror>();
+    // The DER's comes first, because a total counts the site's meter for as long as it has no other.
+    private static readonly Mirror[] Mirrors = [Mirror.Der, Mirror.Site];
 
     private readonly Workload _workload = fleet.Workload;
     private readonly Tally _tally = fleet.Tally;
@@ -29,16 +30,7 @@ internal sealed class Turns(StateFleet fleet)
         {
             var period = taken[number]++;
             var due = start + (period * _workload.PeriodSeconds) + (number / perSecond);
-            if (
-                period == _workload.Periods
-                || !await sites[number].Client.TryUseAsync(session => TakeAsync(session, sites[number], due))
-            )
-            {
-                return false;
-            }
-
-            _tally.NoteIfLate("a site's turn", due);
-            return true;
+            return period < _workload.Periods && await TryTakeAsync(sites[number], due);
         });
     }
 
@@ -114,12 +106,14 @@ internal sealed class Turns(StateFleet fleet)
             var length = Messages.WriteReadings(session.Draft, site, mirror, interval, _workload);
             site.Meter.MarkSent(mirror, interval);
             zone.Sent.Add(changeW);
-            if (await session.SendAsync(Exchange.Post, "POST", site.Links.Mirrors[(int)mirror], length))
+            if (!await session.SendAsync(Exchange.Post, "POST", site.Links.Mirrors[(int)mirror], length))
             {
-                site.Meter.MarkAcknowledged(mirror, interval);
-                zone.Acknowledged.Add(changeW);
-                site.PostedDerW += changeW;
+                return;
             }
+
+            site.Meter.MarkAcknowledged(mirror, interval);
+            zone.Acknowledged.Add(changeW);
+            site.PostedDerW += changeW;
         }
     }
 
@@ -150,6 +144,27 @@ internal sealed class Turns(StateFleet fleet)
         }
 
         return true;
+    }
+
+    /// <summary>A turn that has not begun when the next is due is left out, so an overloaded run still ends on time.</summary>
+    private async Task<bool> TryTakeAsync(Site site, double due)
+    {
+        var isTaken = false;
+        var isConnected = await site.Client.TryUseAsync(session =>
+        {
+            isTaken = UnixTime.Now < due + _workload.PeriodSeconds;
+            return isTaken ? TakeAsync(session, site, due) : Task.CompletedTask;
+        });
+        if (isTaken)
+        {
+            _tally.NoteIfLate("a site's turn", due);
+        }
+        else if (isConnected)
+        {
+            _tally.Note(Trouble.Late, "a site's turn was left out, since its next was due", site.Id);
+        }
+
+        return isConnected && isTaken;
     }
 
     private async Task TakeAsync(Session session, Site site, double due)

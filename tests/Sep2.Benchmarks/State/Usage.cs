@@ -39,6 +39,10 @@ internal sealed class Usage(OwnServer own, StateFleet fleet)
         _samples.Add(end);
         var peakBytes = own.Server.Process.PeakWorkingSet64;
         var liveBytes = await own.Server.HeapBytesAsync();
+
+        // Each turn ends with a DERStatus. Turns that were left out must not make a site look cheaper.
+        var turns = (double)fleet.Tally.CountOf(Exchange.Status);
+        var takenShare = turns / _workload.Sites / _workload.Periods;
         Figures cores =
         [
             .. periods.Zip(periods.Skip(1), (from, to) =>
@@ -46,7 +50,7 @@ internal sealed class Usage(OwnServer own, StateFleet fleet)
             ),
         ];
         Console.WriteLine(
-            $"  CPU: {CoresOf(periods[0], end)} (target: the server under 1). By period: {cores.Show("F2")}"
+            $"  CPU: {CoresOf(periods[0], end)}, for {takenShare:P1} of the turns (target: the server under 1). By period: {cores.Show("F2")}"
         );
         Console.WriteLine(
             $"  MEMORY: resident {end.ResidentBytes / MB:N0} MB at the end and {peakBytes / MB:N0} at most (target: under 2,000); the live heap is {liveBytes / MB:N0} MB"
@@ -56,13 +60,12 @@ internal sealed class Usage(OwnServer own, StateFleet fleet)
                 + $"and the heap by {SlopeOf(lastHalf, sample => sample.HeapBytes) / MB:N1} (target: flat)"
         );
 
-        var turns = (double)_workload.Sites * _workload.Periods;
         var exchanges = Enum.GetValues<Exchange>()
             .Except([Exchange.SetUp])
             .Select(exchange => $"{fleet.Tally.CountOf(exchange) / turns:F2} {exchange}");
         Console.WriteLine($"  EACH SITE, in a period: {string.Join(", ", exchanges)}");
         Console.WriteLine(
-            $"  EACH SITE: {1e6 * (end.ServerSeconds - periods[0].ServerSeconds) / turns:N0} µs of CPU in a period, or {1e6 * cores.Median * _workload.PeriodSeconds / _workload.Sites:N0} in the median one; "
+            $"  EACH SITE: {1e6 * (end.ServerSeconds - periods[0].ServerSeconds) / turns:N0} µs of CPU in a period, or {1e6 * cores.Median * _workload.PeriodSeconds / _workload.Sites / takenShare:N0} in the median one; "
                 + $"{DiskGrowth / turns:N0} bytes of disk in a period; {end.ResidentBytes / _workload.Sites:N0} bytes resident, {liveBytes / _workload.Sites:N0} of live heap "
                 + "(target: none grows by over a fifth from 10,000 sites to 100,000)"
         );
