@@ -12,7 +12,7 @@ public sealed class ScheduleBuilder(DeviceIndex deviceIndex, GroupIndex groupInd
     private static readonly TimeSpan Horizon = TimeSpan.FromDays(366);
 
     /// <summary>The steps that one schedule of real power may have in a group with so many members.</summary>
-    internal static int MostTargetsFor(int members) => Math.Clamp(MaxShares / Math.Max(1, members), 1, MaxSteps);
+    public static int MostTargetsFor(int members) => Math.Clamp(MaxShares / Math.Max(1, members), 1, MaxSteps);
 
     internal Schedule Build(Change change, ScheduleOrder order, Key key, Id<Schedule> id)
     {

@@ -189,7 +189,7 @@ internal sealed class OrderPlanner
         {
             if (plant.Recipient.Device is null)
             {
-                var most = Math.Clamp(ScheduleBuilder.MaxShares / plant.SiteCount, 1, MaxSteps);
+                var most = Math.Min(ScheduleBuilder.MostTargetsFor(plant.SiteCount), MaxSteps);
                 Orders.Targets[plant.Recipient.Group.Id] = FirstOf(plant.Steps, most);
             }
             else

@@ -45,11 +45,7 @@ internal sealed class Iec104Dialer
     {
         var command = new Command(name, description) { _address };
         Array.ForEach(arguments, command.Arguments.Add);
-        Array.ForEach(
-            [.. options, _station, _timeout, .. _tls.All, _zone, _tolerant, _trace, Json],
-            command.Options.Add
-        );
-        return command;
+        return command.With([.. options, _station, _timeout, .. _tls.All, _zone, _tolerant, _trace, Json]);
     }
 
     /// <summary>Connects, starts data transfer, does the work, and words whatever fails.</summary>
