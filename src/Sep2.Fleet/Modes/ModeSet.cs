@@ -6,6 +6,9 @@ public readonly record struct ModeSetting(Mode Mode, ModeValue Value)
 {
     /// <summary>Whether it stops all power.</summary>
     public bool IsOff => Value is ModeValue.Switch(false) && Mode.OffSwitches.Contains(Mode);
+
+    /// <summary>Whether it only holds power back, and so may be binding.</summary>
+    public bool IsLimitOrOff => Mode.Limits is not null || IsOff;
 }
 
 /// <summary>Modes with their values, each at most once, compared by content.</summary>

@@ -38,8 +38,7 @@ public sealed class SourceControls(ControlIndex controlIndex, FleetWriter writer
             }
         });
 
-    private static bool Binds(StationSource source, ModeSetting setting) =>
-        source.Binding && (setting.Mode.Limits is not null || setting.IsOff);
+    private static bool Binds(StationSource source, ModeSetting setting) => source.Binding && setting.IsLimitOrOff;
 
     /// <returns>The time that the kept controls cover.</returns>
     private static IntervalSet Keep(

@@ -142,7 +142,7 @@ internal sealed class OrderPlanner
             var settings =
                 from winner in Overlaps.Winners(StepsOf(cohort.Events, Signal.Level), Signal.Level)
                 from setting in _options.Levels.GetValueOrDefault((int)winner.Step.Value, ModeSet.Empty).Settings
-                where !winner.Event.OnlyRestrains || setting.Mode.Limits is not null || setting.IsOff
+                where !winner.Event.OnlyRestrains || setting.IsLimitOrOff
                 group winner.Step with
                 {
                     Value = setting.Number(),
