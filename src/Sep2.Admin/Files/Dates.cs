@@ -190,21 +190,14 @@ internal sealed partial class Dates
             ?? throw new FormatException(
                 "The time has no offset, so it could mean any hour. Give timeZone, such as Europe/Berlin, or name the zone in the header."
             );
-        if (!zone.IsAmbiguousTime(local))
+        var (first, last) = WallClock.PassesOf(local, zone)
+            ?? throw new FormatException($"The clocks skip {local:HH:mm} on that day in {zone.Id}.");
+        if (first != last && after is null)
         {
-            return zone.IsInvalidTime(local)
-                ? throw new FormatException($"The clocks skip {local:HH:mm} on that day in {zone.Id}.")
-                : new(local, zone.GetUtcOffset(local));
+            throw new FormatException($"{local:HH:mm} comes twice on that day in {zone.Id}. Add the offset.");
         }
 
-        var passes = zone.GetAmbiguousTimeOffsets(local)
-            .Select(offset => new DateTimeOffset(local, offset))
-            .Order()
-            .ToList();
-        return after is null
-                ? throw new FormatException($"{local:HH:mm} comes twice on that day in {zone.Id}. Add the offset.")
-            : passes[0] > after ? passes[0]
-            : passes[1];
+        return first > after ? first : last;
     }
 
     [GeneratedRegex(@"^(?<a>[0-9]{1,2})(?<mark>[./-])(?<b>[0-9]{1,2})\k<mark>(?<year>[0-9]{4}|[0-9]{2})(?![0-9])")]

@@ -42,17 +42,13 @@ internal static class TimeTag
             return new DateTimeOffset(wall.Ticks, TimeSpan.Zero);
         }
 
-        if (zone.IsInvalidTime(wall))
+        if (WallClock.PassesOf(wall, zone) is not var (first, last))
         {
             return null;
         }
 
         // Many devices never set the summer bit, so it decides only the hour that occurs twice.
-        var offset =
-            !zone.IsAmbiguousTime(wall) ? zone.GetUtcOffset(wall)
-            : (tag[3] & SummerBit) != 0 ? zone.GetAmbiguousTimeOffsets(wall).Max()
-            : zone.GetAmbiguousTimeOffsets(wall).Min();
-        return new DateTimeOffset(wall, offset).ToUniversalTime();
+        return ((tag[3] & SummerBit) != 0 ? first : last).ToUniversalTime();
     }
 
     /// <summary>A missing time, or one outside the century, is written as an invalid tag.</summary>
@@ -73,7 +69,7 @@ internal static class TimeTag
 
         BinaryPrimitives.WriteUInt16LittleEndian(tag, (ushort)(wall.Ticks / TimeSpan.TicksPerMillisecond % 60_000));
         tag[2] = (byte)wall.Minute;
-        tag[3] = (byte)(wall.Hour | (!utc && zone.IsDaylightSavingTime(time.GetValueOrDefault()) ? SummerBit : 0));
+        tag[3] = (byte)(wall.Hour | (!utc && WallClock.IsSummer(time.GetValueOrDefault(), zone) ? SummerBit : 0));
         tag[4] = (byte)day; // The day of the week stays 0, "not used".
         tag[5] = (byte)month;
         tag[6] = (byte)(year - 2000);

@@ -104,6 +104,27 @@ public sealed class CodecTests
         Assert.Equal(time, TimeTag.Read(written, zone));
     }
 
+    // The time zone data counts winter as Ireland's shifted season, which misleads the platform.
+    [Theory]
+    [InlineData("2026-10-25T00:30Z", "00001E81190A1A")]
+    [InlineData("2026-10-25T01:30Z", "00001E01190A1A")]
+    [InlineData("2026-07-01T11:30Z", "00001E8C01071A")]
+    [InlineData("2026-01-15T12:30Z", "00001E0C0F011A")]
+    public void In_Ireland_too_the_summer_bit_marks_summer(string instant, string tag)
+    {
+        Assert.SkipUnless(
+            TimeZoneInfo.TryFindSystemTimeZoneById("Europe/Dublin", out var zone),
+            "No time zone data is installed."
+        );
+        var time = DateTimeOffset.Parse(instant, System.Globalization.CultureInfo.InvariantCulture);
+        var written = new byte[TimeTag.Size];
+
+        TimeTag.Write(written, time, zone);
+
+        Assert.Equal(time, TimeTag.Read(Bytes(tag), zone));
+        Assert.Equal(Bytes(tag), written);
+    }
+
     [Fact]
     public void An_ASDU_of_any_type_without_objects_is_described() =>
         Assert.All(Enumerable.Range(0, 256), type =>

@@ -106,6 +106,11 @@ public sealed class ImportTests(ImportTests.Server server) : IClassFixture<Impor
         "2030-10-26T23:00:00Z 2030-10-27T03:00:00Z 1"
     )]
     [InlineData(
+        "&timeZone=Europe/Dublin",
+        "time,W\n2030-10-27 00:00,1\n2030-10-27 01:00,2\n2030-10-27 01:00,3\n2030-10-27 02:00,4",
+        "2030-10-26T23:00:00Z 2030-10-27T03:00:00Z 1"
+    )]
+    [InlineData(
         "&timeZone=UTC&dateOrder=monthFirst",
         "date;time;value;unit\n02.01.2030 12:00;12:00;- 1 500;W\n02.01.2030 12:15;12:15;1'000'000;W",
         "2030-02-01T12:00:00Z 2030-02-01T12:30:00Z -1500"
@@ -133,6 +138,8 @@ public sealed class ImportTests(ImportTests.Server server) : IClassFixture<Impor
     [Theory]
     [InlineData("&timeZone=UTC", "01/02/2030 12:00,1\n01/02/2030 12:15,1", "could mean two days")]
     [InlineData("", "2030-02-01 12:00,1\n2030-02-01 12:15,1", "Give timeZone")]
+    [InlineData("&timeZone=Europe/Dublin", "2030-10-27 01:00,1\n2030-10-27 01:15,1", "comes twice")]
+    [InlineData("&timeZone=Europe/Dublin", "2030-03-31 01:00,1\n2030-03-31 01:15,1", "The clocks skip")]
     [InlineData("&timeZone=UTC", "2030-02-01 12:00,1\n2030-02-01 12:15,", "never taken as zero")]
     [InlineData(
         "&timeZone=UTC",

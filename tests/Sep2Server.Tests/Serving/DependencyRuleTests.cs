@@ -50,7 +50,12 @@ public sealed class DependencyRuleTests
         Assert.DoesNotContain(file.Descendants("Compile"), linked =>
             linked.Attr("Include")
                 is ['.', '.', ..]
-                    and not ("../Shared/Durable.cs" or "../Shared/ModbusCrc.cs" or "../Shared/WireModes.cs")
+                    and not (
+                        "../Shared/Durable.cs"
+                        or "../Shared/ModbusCrc.cs"
+                        or "../Shared/WallClock.cs"
+                        or "../Shared/WireModes.cs"
+                    )
         );
     }
 
