@@ -65,11 +65,7 @@ internal sealed class Pkcs11Login
 
     private static ISlot SlotOf(IPkcs11Library library, Pkcs11Uri token)
     {
-        var present = library
-            .GetSlotList(SlotsType.WithTokenPresent)
-            .Select(slot => (Slot: slot, Info: slot.GetTokenInfo()))
-            .Where(each => each.Info.TokenFlags.TokenInitialized)
-            .ToList();
+        var present = InitializedTokensOf(library);
         var labels = present.Select(each => $"'{PeerText.Printable(each.Info.Label, 64)}'").DefaultIfEmpty("none");
         return present.FindAll(each => IsNamed(each.Info, token)) switch
         {
@@ -79,6 +75,27 @@ internal sealed class Pkcs11Login
             ),
             _ => throw new PkiException($"There is more than one {token.TokenName}. Add its serial to the URI."),
         };
+    }
+
+    private static List<(ISlot Slot, ITokenInfo Info)> InitializedTokensOf(IPkcs11Library library)
+    {
+        List<(ISlot, ITokenInfo)> tokens = [];
+        foreach (var slot in library.GetSlotList(SlotsType.WithTokenPresent))
+        {
+            try
+            {
+                if (slot.GetTokenInfo() is { TokenFlags.TokenInitialized: true } info)
+                {
+                    tokens.Add((slot, info));
+                }
+            }
+            catch (Pkcs11Exception answer) when (answer.RV is CKR.CKR_TOKEN_NOT_RECOGNIZED or CKR.CKR_TOKEN_NOT_PRESENT)
+            {
+                // Another reader holds a card that the module does not know, or has just lost one. Ours may be well.
+            }
+        }
+
+        return tokens;
     }
 
     private static bool IsNamed(ITokenInfo info, Pkcs11Uri token) =>

@@ -47,13 +47,9 @@ internal static class TokenKeys
                 {
                     var uri = NewUri(token, label);
                     using var mechanism = Pkcs11Module.Factories.MechanismFactory.Create(CKM.CKM_EC_KEY_PAIR_GEN);
-                    session.GenerateKeyPair(
-                        mechanism,
-                        PublicTemplate(uri, Curves.OidOf(curve)),
-                        PrivateTemplate(uri),
-                        out var publicKey,
-                        out var _
-                    );
+                    using var publicTemplate = PublicTemplate(uri, Curves.OidOf(curve));
+                    using var privateTemplate = PrivateTemplate(uri);
+                    session.GenerateKeyPair(mechanism, publicTemplate, privateTemplate, out var publicKey, out var _);
                     return Read(session, publicKey, uri)
                         ?? throw new PkiException($"The {token.TokenName} has made a key that is not on {curve}.");
                 }
@@ -67,24 +63,31 @@ internal static class TokenKeys
                 {
                     var (uri, curve) = (NewUri(token, label), key.PublicKey.PublicKeyParamSet);
                     var length = BigIntegers.GetUnsignedByteLength(key.PublicKey.Parameters.N);
-                    session.CreateObject([
+                    using AttributeList privateObject =
+                    [
                         .. PrivateTemplate(uri),
                         Attribute.Create(CKA.CKA_EC_PARAMS, curve.GetDerEncoded()),
                         Attribute.Create(CKA.CKA_VALUE, BigIntegers.AsUnsignedByteArray(length, key.PrivateKey.D)),
-                    ]);
-                    session.CreateObject([
+                    ];
+                    using AttributeList publicObject =
+                    [
                         .. PublicTemplate(uri, curve),
                         Attribute.Create(
                             CKA.CKA_EC_POINT,
                             new DerOctetString(key.PublicKey.Q.GetEncoded()).GetDerEncoded()
                         ),
-                    ]);
+                    ];
+                    session.CreateObject(privateObject);
+                    session.CreateObject(publicObject);
                     return new TokenKey(uri, key.PublicKey);
                 }
             );
 
-    public static List<IObjectHandle> Search(ISession session, CKO kind, Pkcs11Uri uri) =>
-        session.FindAllObjects(Template(kind, uri));
+    public static List<IObjectHandle> Search(ISession session, CKO kind, Pkcs11Uri uri)
+    {
+        using var template = Template(kind, uri);
+        return session.FindAllObjects(template);
+    }
 
     private static Pkcs11Uri NewUri(Pkcs11Uri token, string label) =>
         token with
@@ -93,9 +96,9 @@ internal static class TokenKeys
             Id = RandomNumberGenerator.GetHexString(16),
         };
 
-    private static List<IObjectAttribute> Template(CKO kind, Pkcs11Uri uri)
+    private static AttributeList Template(CKO kind, Pkcs11Uri uri)
     {
-        List<IObjectAttribute> template =
+        AttributeList template =
         [
             Attribute.Create(CKA.CKA_CLASS, kind),
             Attribute.Create(CKA.CKA_KEY_TYPE, CKK.CKK_EC),
@@ -113,7 +116,7 @@ internal static class TokenKeys
         return template;
     }
 
-    private static List<IObjectAttribute> PublicTemplate(Pkcs11Uri uri, DerObjectIdentifier curve) =>
+    private static AttributeList PublicTemplate(Pkcs11Uri uri, DerObjectIdentifier curve) =>
         [
             .. Template(CKO.CKO_PUBLIC_KEY, uri),
             Attribute.Create(CKA.CKA_TOKEN, true),
@@ -121,7 +124,7 @@ internal static class TokenKeys
             Attribute.Create(CKA.CKA_EC_PARAMS, curve.GetDerEncoded()),
         ];
 
-    private static List<IObjectAttribute> PrivateTemplate(Pkcs11Uri uri) =>
+    private static AttributeList PrivateTemplate(Pkcs11Uri uri) =>
         [
             .. Template(CKO.CKO_PRIVATE_KEY, uri),
             Attribute.Create(CKA.CKA_TOKEN, true),
