@@ -9,8 +9,9 @@ internal sealed class Subscriptions(int maxFilters)
     private readonly HashSet<string> _filters = [];
     private TaskCompletionSource? _added;
 
+    // "a/+/#" also matches "a/b", which MQTTnet overlooks where a "+" comes before the "#".
     public static bool Matches(string topic, string filter) =>
-        MqttTopicFilterComparer.Compare(topic, filter) == MqttTopicFilterCompareResult.IsMatch;
+        IsMatch(topic, filter) || (filter.EndsWith("+/#", StringComparison.Ordinal) && IsMatch(topic, filter[..^2]));
 
     /// <returns>False if the client has too many.</returns>
     public bool TryAdd(string filter)
@@ -60,6 +61,9 @@ internal sealed class Subscriptions(int maxFilters)
             await change.WaitAsync(cancel);
         }
     }
+
+    private static bool IsMatch(string topic, string filter) =>
+        MqttTopicFilterComparer.Compare(topic, filter) == MqttTopicFilterCompareResult.IsMatch;
 
     private Task? NextChangeUnlessCovered(string topic)
     {

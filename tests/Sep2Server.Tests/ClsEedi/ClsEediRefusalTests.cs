@@ -60,6 +60,17 @@ public sealed class ClsEediRefusalTests : ClsEediTest
     }
 
     [Fact]
+    public async Task A_filter_with_both_wildcards_covers_the_level_before_its_last()
+    {
+        await StartWithNeighbourAsync();
+        var box = new ScriptedBox(await DialAsync());
+        await box.ConnectAsync();
+
+        Assert.Equal("01", await box.SubscribeAsync("clseedi/to-localdevice/+/#"));
+        await box.NextAsync("read");
+    }
+
+    [Fact]
     public async Task A_bad_message_is_refused_with_the_cause_and_the_box_stays_connected()
     {
         var box = await StartWithBoxAsync();
