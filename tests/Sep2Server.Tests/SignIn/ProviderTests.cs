@@ -37,6 +37,21 @@ public sealed class ProviderTests(OidcProvider provider) : IClassFixture<OidcPro
         Assert.Equal("401", await user.WhoAsync());
     }
 
+    [Theory]
+    [InlineData("/signout-oidc")]
+    [InlineData("/signout-callback-oidc")]
+    public async Task A_link_to_the_platform_s_own_sign_out_routes_signs_nobody_out(string path)
+    {
+        await using var rig = await SocketRig.StartAsync([.. await provider.ServeAsync(Keycloak), RealmRoles]);
+        using var user = new Visitor(rig);
+        await user.SignInAtProviderAsync("u-1");
+
+        var answer = await user.GetAsync(path);
+
+        Assert.Equal("user:Shift@example.org: operator", await user.WhoAsync());
+        Assert.Equal(404, answer.Status);
+    }
+
     [Fact]
     public async Task A_barred_user_is_kept_out_whatever_the_provider_claims()
     {

@@ -91,6 +91,10 @@ internal static class SignInServices
             "/sign-in/done",
             false
         );
+
+        // By default, any site's link to /signout-oidc would take the cookie away, and leave its session open.
+        oidc.RemoteSignOutPath = PathString.Empty;
+        oidc.SignedOutCallbackPath = PathString.Empty;
         oidc.Scope.Add("email");
         oidc.GetClaimsFromUserInfoEndpoint = provider.ReadsUserInfo;
         oidc.ClaimActions.Clear();
