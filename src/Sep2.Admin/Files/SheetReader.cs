@@ -69,7 +69,7 @@ internal static class SheetReader
         try
         {
             using var zip = file[0] == 0x50 ? new ZipArchive(new MemoryStream(file)) : null;
-            if (zip?.Entries.Sum(entry => Math.Min(entry.Length, int.MaxValue)) > MaxUnpackedBytes)
+            if (zip?.Entries.Sum(MostBytesOf) > MaxUnpackedBytes)
             {
                 throw Refuse(
                     null,
@@ -122,6 +122,10 @@ internal static class SheetReader
             );
         }
     }
+
+    // The platform ends a packed part at its declared length. A part that is only stored is read whole, whatever it declares.
+    private static long MostBytesOf(ZipArchiveEntry part) =>
+        Math.Min(Math.Max(part.Length, part.CompressedLength), int.MaxValue);
 
     private static (string Text, string? Note) Decode(byte[] file, string? name)
     {

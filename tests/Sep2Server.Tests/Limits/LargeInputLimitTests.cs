@@ -1,3 +1,4 @@
+using System.Buffers.Binary;
 using System.IO.Compression;
 using System.Text;
 using Microsoft.Extensions.DependencyInjection;
@@ -63,6 +64,30 @@ public sealed class LargeInputLimitTests
 
         Assert.Empty(Open(Book(256 << 20)).Rows);
         Refused(Book((256 << 20) + 1), "256 MiB");
+    }
+
+    [Fact]
+    public void A_workbook_s_part_that_is_not_packed_counts_whatever_length_it_declares()
+    {
+        const int Copies = 256;
+        using var file = new MemoryStream();
+        using (var zip = new ZipArchive(file, ZipArchiveMode.Create, leaveOpen: true))
+        {
+            using var part = zip.CreateEntry("image.bmp", CompressionLevel.NoCompression).Open();
+            part.Write(new byte[(1 << 20) + 1]);
+        }
+
+        // The archive's directory lists the one part many times, each time with an unpacked length of 0.
+        var bytes = file.ToArray();
+        var directoryStart = bytes.AsSpan().LastIndexOf("PK\x01\x02"u8);
+        var (listing, end) = (bytes[directoryStart..^22], bytes[^22..]);
+        BinaryPrimitives.WriteInt32LittleEndian(listing.AsSpan(24), 0);
+        BinaryPrimitives.WriteInt16LittleEndian(end.AsSpan(8), Copies);
+        BinaryPrimitives.WriteInt16LittleEndian(end.AsSpan(10), Copies);
+        BinaryPrimitives.WriteInt32LittleEndian(end.AsSpan(12), Copies * listing.Length);
+        var directory = Enumerable.Repeat(listing, Copies).SelectMany(copy => copy);
+
+        Refused([.. bytes[..directoryStart], .. directory, .. end], "256 MiB");
     }
 
     [Fact]
