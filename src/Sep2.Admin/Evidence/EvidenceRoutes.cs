@@ -38,12 +38,14 @@ internal static class EvidenceRoutes
     private static async Task<IResult> ExportWorkbookAsync(
         Query<EvidenceQuery> query,
         Actor actor,
-        EvidenceQueries evidence
+        EvidenceQueries evidence,
+        CancellationToken cancel
     ) =>
         await Workbook.FileAsync(
             "evidence.xlsx",
             await evidence.OpenAsync(query.Value.Selection(actor.Scope)),
-            query.Value.Columns(actor.Scope)
+            query.Value.Columns(actor.Scope),
+            cancel
         );
 
     private static async Task<IResult> ExportSignedAsync(
@@ -56,7 +58,7 @@ internal static class EvidenceRoutes
     {
         var rows = await evidence.OpenAsync(query.Value.Selection(actor.Scope));
         return await signer.SignAsync(request, actor.Name, FileName, file =>
-            Csv.WriteAsync(file, rows, query.Value.Columns(actor.Scope))
+            Csv.WriteAsync(file, rows, query.Value.Columns(actor.Scope), request.HttpContext.RequestAborted)
         );
     }
 

@@ -36,6 +36,10 @@ internal static class ExportRoutes
     private static IResult DevicesAsCsv(Query<DeviceFilter> query, Actor actor, DeviceExport export) =>
         Csv.File("devices.csv", export.RowsOf(query.Value, actor.Scope), DeviceExport.Columns);
 
-    private static Task<IResult> DevicesAsWorkbookAsync(Query<DeviceFilter> query, Actor actor, DeviceExport export) =>
-        Workbook.FileAsync("devices.xlsx", export.RowsOf(query.Value, actor.Scope), DeviceExport.Columns);
+    private static Task<IResult> DevicesAsWorkbookAsync(
+        Query<DeviceFilter> query,
+        Actor actor,
+        DeviceExport export,
+        CancellationToken cancel
+    ) => Workbook.FileAsync("devices.xlsx", export.RowsOf(query.Value, actor.Scope), DeviceExport.Columns, cancel);
 }

@@ -13,12 +13,14 @@ internal static class Csv
         string name,
         IAsyncEnumerable<T> rows,
         params (string Name, Func<T, object?> Of)[] columns
-    ) => Results.Stream(body => WriteAsync(body, rows, columns), "text/csv; charset=utf-8", name);
+    ) => new Download<T>(name, rows, columns);
 
+    /// <param name="cancel">A response takes writes without complaint after its reader has left, so only this ends the work.</param>
     public static async Task WriteAsync<T>(
         Stream body,
         IAsyncEnumerable<T> rows,
-        (string Name, Func<T, object?> Of)[] columns
+        (string Name, Func<T, object?> Of)[] columns,
+        CancellationToken cancel
     )
     {
         await using var writer = new StreamWriter(body, bufferSize: BufferedCharacters, leaveOpen: true)
@@ -27,8 +29,9 @@ internal static class Csv
         };
         await writer.WriteLineAsync(string.Join(',', columns.Select(column => column.Name)));
         var line = new StringBuilder();
-        await foreach (var row in rows)
+        await foreach (var row in rows.WithCancellation(cancel))
         {
+            cancel.ThrowIfCancellationRequested();
             line.Clear();
             foreach (var column in columns)
             {
@@ -36,7 +39,7 @@ internal static class Csv
             }
 
             line.Length--;
-            await writer.WriteLineAsync(line);
+            await writer.WriteLineAsync(line, cancel);
         }
     }
 
@@ -58,4 +61,16 @@ internal static class Csv
         && safe.AsSpan().ContainsAny(",;\"\r\n")
             ? $"\"{safe.Replace("\"", "\"\"", StringComparison.Ordinal)}\""
             : safe;
+
+    private sealed class Download<T>(
+        string name,
+        IAsyncEnumerable<T> rows,
+        (string Name, Func<T, object?> Of)[] columns
+    ) : IResult
+    {
+        public Task ExecuteAsync(HttpContext http) =>
+            Results
+                .Stream(body => WriteAsync(body, rows, columns, http.RequestAborted), "text/csv; charset=utf-8", name)
+                .ExecuteAsync(http);
+    }
 }

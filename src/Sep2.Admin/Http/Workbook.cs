@@ -14,7 +14,8 @@ internal static class Workbook
     public static async Task<IResult> FileAsync<T>(
         string name,
         IAsyncEnumerable<T> rows,
-        (string Name, Func<T, object?> Of)[] columns
+        (string Name, Func<T, object?> Of)[] columns,
+        CancellationToken cancel
     )
     {
         // A ZIP archive is finished with blocking writes, which a response does not take.
@@ -28,7 +29,7 @@ internal static class Workbook
         );
         try
         {
-            await WriteAsync(file, Path.GetFileNameWithoutExtension(name), rows, columns);
+            await WriteAsync(file, Path.GetFileNameWithoutExtension(name), rows, columns, cancel);
             file.Position = 0;
             return Results.File(file, MediaType, name);
         }
@@ -43,30 +44,32 @@ internal static class Workbook
         Stream file,
         string title,
         IAsyncEnumerable<T> rows,
-        (string Name, Func<T, object?> Of)[] columns
+        (string Name, Func<T, object?> Of)[] columns,
+        CancellationToken cancel
     )
     {
-        await using var book = await Spreadsheet.CreateNewAsync(file);
+        await using var book = await Spreadsheet.CreateNewAsync(file, options: null, cancel);
         async Task StartSheetAsync(string name)
         {
-            await book.StartWorksheetAsync(name, new WorksheetOptions { FrozenRows = 1 });
-            await book.AddRowAsync(Array.ConvertAll(columns, column => new DataCell(column.Name)));
+            await book.StartWorksheetAsync(name, new WorksheetOptions { FrozenRows = 1 }, cancel);
+            await book.AddRowAsync(Array.ConvertAll(columns, column => new DataCell(column.Name)), cancel);
         }
 
         await StartSheetAsync(title);
         var written = 0L;
-        await foreach (var row in rows)
+        await foreach (var row in rows.WithCancellation(cancel))
         {
+            cancel.ThrowIfCancellationRequested();
             if (written > 0 && written % RowsPerSheet == 0)
             {
                 await StartSheetAsync($"{title} {(written / RowsPerSheet) + 1}");
             }
 
-            await book.AddRowAsync(Array.ConvertAll(columns, column => CellOf(column.Of(row))));
+            await book.AddRowAsync(Array.ConvertAll(columns, column => CellOf(column.Of(row))), cancel);
             written++;
         }
 
-        await book.FinishAsync();
+        await book.FinishAsync(cancel);
     }
 
     // A spreadsheet's dates have no zone, so a time stays text.
