@@ -9,6 +9,9 @@ public interface INodes
 {
     Node Self { get; }
 
+    /// <summary>No other node runs. False also while this node cannot tell.</summary>
+    bool IsAlone { get; }
+
     /// <summary>False also while this node cannot tell.</summary>
     bool HasGone(Node node);
 }
@@ -17,6 +20,8 @@ public interface INodes
 public sealed class SoleNode : INodes
 {
     public Node Self { get; } = new(default, Environment.MachineName);
+
+    public bool IsAlone => true;
 
     public bool HasGone(Node node) => node != Self;
 }

@@ -39,7 +39,7 @@ public static class SepXml
 
     /// <summary>Reads a document of any edition. The caller bounds its size.</summary>
     /// <exception cref="SepXmlException">Its meaning is unclear.</exception>
-    public static SepDocument Read(ReadOnlyMemory<byte> xml) => LenientReader.ReadDocument(xml.Span);
+    public static SepDocument Read(ReadOnlyMemory<byte> xml) => LenientReader.ReadDocument(xml);
 
     /// <summary>Whether an edition has a class or, given a name, that property of it.</summary>
     public static bool Supports(Edition edition, Type type, string? propertyName = null) =>

@@ -1,11 +1,18 @@
 namespace Sep2.Admin;
 
-/// <summary>Shares a costly answer for ten times as long as it took, so that open pages take a tenth of a core at most. A cheap one is always fresh.</summary>
+/// <summary>
+/// Shares a costly answer for many times as long as it took, so that open pages take little of a core. A cheap one is
+/// always fresh.
+/// </summary>
 internal sealed class Throttle<T>(TimeProvider clock)
 {
-    private const int Rest = 10;
+    private const int Rest = 100;
 
-    private static readonly TimeSpan Cheap = TimeSpan.FromMilliseconds(50);
+    // A long rest shrinks down to this, so that even the costliest answer is still renewed.
+    private const int LeastRest = 10;
+
+    private static readonly TimeSpan LongRest = TimeSpan.FromSeconds(5);
+    private static readonly TimeSpan Cheap = TimeSpan.FromMilliseconds(10);
 
     private readonly Lock _lock = new();
     private Task<(T Value, long Done, TimeSpan Took)>? _last;
@@ -20,13 +27,16 @@ internal sealed class Throttle<T>(TimeProvider clock)
                 || (
                     _last is { IsCompletedSuccessfully: true, Result: var (_, done, took) }
                     && took > Cheap
-                    && clock.GetElapsedTime(done) < took * Rest
+                    && clock.GetElapsedTime(done) < RestAfter(took)
                 );
             answer = _last = isGood ? _last! : Task.Run(() => TimeAsync(compute));
         }
 
         return (await answer).Value;
     }
+
+    private static TimeSpan RestAfter(TimeSpan work) =>
+        TimeSpan.FromTicks(Math.Clamp(LongRest.Ticks, work.Ticks * LeastRest, work.Ticks * Rest));
 
     private async Task<(T, long, TimeSpan)> TimeAsync(Func<Task<T>> compute)
     {

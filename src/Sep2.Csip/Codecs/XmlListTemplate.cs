@@ -13,7 +13,8 @@ internal sealed class XmlListTemplate(byte[] xml) : IListTemplate
     public void WriteTo(IBufferWriter<byte> output, Key device)
     {
         var span = output.GetSpan(Length);
-        var key = device.ToString();
+        Span<char> key = stackalloc char[Key.Length];
+        key.TryWrite($"{device}", out _);
         xml.CopyTo(span);
         foreach (var offset in _keyOffsets)
         {

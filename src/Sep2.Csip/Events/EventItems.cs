@@ -51,7 +51,11 @@ internal abstract class EventItems<TProgram, TEvent> : IItems<TProgram, ListedEv
     {
         list.Call.FetchSeries();
         var found = EventsOf(list.Subject).FirstOrDefault(published => name.Span.SequenceEqual(published.Name));
-        return new(found is null ? null : Listed(list, found));
+        return new(
+            found is null
+                ? null
+                : new ListedEvent<TEvent>(found, EventsOf(list.Subject).AsOf, Hrefs.ParentOf(list.Href))
+        );
     }
 
     public string NameOf(ListedEvent<TEvent> item) => item.Event.Name;
@@ -81,12 +85,10 @@ internal abstract class EventItems<TProgram, TEvent> : IItems<TProgram, ListedEv
     private Slice<ListedEvent<TEvent>> PageOf(Place<TProgram> list, IReadOnlyList<TEvent> events, Page page)
     {
         list.Call.FetchSeries();
-        return page.Of(events, published => published.Interval.Start.ToUnixTimeSeconds())
-            .Select(published => Listed(list, published));
+        var slice = page.Of(events, published => published.Interval.Start.ToUnixTimeSeconds());
+        var (asOf, program) = (EventsOf(list.Subject).AsOf, Hrefs.ParentOf(list.Href));
+        return slice.Select(published => new ListedEvent<TEvent>(published, asOf, program));
     }
-
-    private ListedEvent<TEvent> Listed(Place<TProgram> list, TEvent published) =>
-        new(published, EventsOf(list.Subject).AsOf, Hrefs.ParentOf(list.Href));
 }
 
 /// <summary>An event in the list of one device's program.</summary>

@@ -10,18 +10,7 @@ internal sealed class EventList<TEvent>(IEnumerable<TEvent> events, DateTimeOffs
     // A fleet asks for a handful of pages. Further ones are encoded for each request.
     private const int MaxTemplates = 32;
 
-    private static readonly Comparer<byte[]> ByBytes = Comparer<byte[]>.Create(
-        (a, b) => a.AsSpan().SequenceCompareTo(b)
-    );
-
-    private readonly TEvent[] _listed =
-    [
-        .. events
-            .Where(published => published.IsListedAt(asOf))
-            .OrderBy(published => published.Interval.Start)
-            .ThenByDescending(published => published.CreationTime)
-            .ThenByDescending(published => published.Mrid, ByBytes),
-    ];
+    private readonly TEvent[] _listed = InListOrder([.. events.Where(published => published.IsListedAt(asOf))]);
 
     private volatile (PageFormat Format, IListTemplate Template)[] _templates = [];
     private string? _version;
@@ -68,6 +57,19 @@ internal sealed class EventList<TEvent>(IEnumerable<TEvent> events, DateTimeOffs
     public IEnumerator<TEvent> GetEnumerator() => _listed.AsEnumerable().GetEnumerator();
 
     IEnumerator IEnumerable.GetEnumerator() => GetEnumerator();
+
+    /// <summary>The earliest start comes first, then the newest, and then the highest mRID.</summary>
+    private static TEvent[] InListOrder(TEvent[] listed)
+    {
+        Array.Sort(listed, static (one, other) =>
+            (one.Interval.Start, other.CreationTime).CompareTo((other.Interval.Start, one.CreationTime))
+                is not 0
+                    and var order
+                ? order
+                : other.Mrid.AsSpan().SequenceCompareTo(one.Mrid)
+        );
+        return listed;
+    }
 }
 
 /// <summary>A page of a list, and how it is encoded.</summary>

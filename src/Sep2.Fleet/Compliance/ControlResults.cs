@@ -74,7 +74,7 @@ public sealed class ControlResults(Judges judges, DeliveryQueries deliveries, IF
     )
     {
         judged.Delivery = (await deliveries.OfAsync(fleet, control, device, said)).State;
-        judged.HasReported = said.Deciding is not null;
+        judged.Said = said;
     }
 
     private static async IAsyncEnumerable<PastDevice> ReachedAmongAsync(
@@ -102,8 +102,10 @@ internal sealed class JudgedDelivery(Reference<Device> device, Judge judge)
 
     public DeliveryState Delivery { get; set; }
 
+    public DeliveryRecord Said { get; set; }
+
     /// <summary>False where the delivery's state is derived from the timeline, because the device has said nothing.</summary>
-    public bool HasReported { get; set; }
+    public bool HasReported => Said.Deciding is not null;
 
     public DeviceResult ResultAt(DateTimeOffset now) => new(device, Delivery, judge.FindingAt(now));
 }

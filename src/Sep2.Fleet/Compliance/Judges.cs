@@ -21,7 +21,12 @@ public sealed class Judges(PastFleets past, ComplianceRuleHistory rules, Reading
     internal async ValueTask<Expectation> ExpectationAsync(PastFleet fleet, Control control, PastDevice device)
     {
         var applying = rules.For(control);
-        var timeline = await TimelineAsync(fleet, device, Expectation.WindowOf(control, applying));
+        var timeline = await TimelineAsync(
+            fleet,
+            device,
+            Expectation.WindowOf(control, applying),
+            Expectation.DependsOnEnvelope(control)
+        );
         return Expectation.Of(control, timeline, time => JudgedDevice.Of(device.At(time)), applying);
     }
 
@@ -58,7 +63,7 @@ public sealed class Judges(PastFleets past, ComplianceRuleHistory rules, Reading
         Interval WindowOf(Control order) => Expectation.WindowOf(order, rules.For(order));
 
         var now = clock.GetUtcNow();
-        var timeline = await TimelineAsync(fleet, device, Interval.Around(orders.Select(WindowOf)));
+        var timeline = await TimelineAsync(fleet, device, Interval.Around(orders.Select(WindowOf)), withEnvelope: true);
         var measured = await ReadAsync(
                 [device.Key],
                 Interval.Around(orders.Select(Expectation.ReadingWindowOf)),
@@ -114,9 +119,19 @@ public sealed class Judges(PastFleets past, ComplianceRuleHistory rules, Reading
     }
 
     /// <summary>A state is cut where the device has changed, since the watts of a percentage change with the rating.</summary>
-    private async ValueTask<List<DesiredState>> TimelineAsync(PastFleet fleet, PastDevice device, Interval window)
+    private async ValueTask<List<DesiredState>> TimelineAsync(
+        PastFleet fleet,
+        PastDevice device,
+        Interval window,
+        bool withEnvelope
+    )
     {
-        var timeline = await fleet.TimelineAsync(device, window.Until(clock.GetUtcNow() + Horizon), explain: true);
+        var timeline = await fleet.TimelineAsync(
+            device,
+            window.Until(clock.GetUtcNow() + Horizon),
+            explain: true,
+            withEnvelope
+        );
         return
         [
             .. timeline.SelectMany(state => device.Cut(state.Interval).Select(part => state with { Interval = part })),

@@ -16,8 +16,18 @@ public sealed class ControlSet
 
     public bool IsEmpty => _byEnd.IsEmpty;
 
-    public IEnumerable<Control> EndingAfter(DateTimeOffset time) =>
-        _byEnd.Reverse().TakeWhile(control => control.LatestEnd() > time);
+    /// <summary>The one that ends last comes first.</summary>
+    public IEnumerable<Control> EndingAfter(DateTimeOffset time)
+    {
+        for (
+            var index = _byEnd.Count - 1;
+            index >= 0 && _byEnd[index] is var control && control.LatestEnd() > time;
+            index--
+        )
+        {
+            yield return control;
+        }
+    }
 
     internal ControlSet With(Control control) => new(_byEnd.Remove(control).Add(control));
 

@@ -213,19 +213,34 @@ public sealed class DeviceEntry
         var before = SeriesOf(series.Group?.Key);
         var others = _series.Where(other => !ReferenceEquals(other, before));
         series.FetchMark = new(series.Changed, before?.FetchMark);
+        series.KnownKey = (before ?? series).SeriesKey();
         _series = deleted ? [.. others] : [.. others, series];
     }
 
     internal void Apply(DevicePart part, bool deleted)
     {
-        var slot = part.Slot();
-        var others = _parts.Where(other => other.GetType() != part.GetType() || other.Slot() != slot);
-        _parts = deleted ? [.. others] : [.. others, part];
+        var index = IndexOfSlot(part);
+        ReadOnlySpan<DevicePart> before = index < 0 ? _parts : _parts.AsSpan(..index),
+            after = index < 0 ? [] : _parts.AsSpan(index + 1);
+        _parts = deleted ? [.. before, .. after] : [.. before, .. after, part];
         if (part is Sighting sighting)
         {
             TakeStoredContact(sighting.Time);
             Reach(sighting.Milestones);
         }
+    }
+
+    private int IndexOfSlot(DevicePart part)
+    {
+        for (var index = 0; index < _parts.Length; index++)
+        {
+            if (_parts[index].GetType() == part.GetType() && _parts[index].Slot() == part.Slot())
+            {
+                return index;
+            }
+        }
+
+        return -1;
     }
 }
 

@@ -4,6 +4,8 @@ namespace Sep2.Fleet;
 /// <param name="Ratings">What its percentages are shares of.</param>
 public sealed record DeviceFacts(Ratings Ratings, double? LawfulMinimumW)
 {
+    private static readonly SharedValues<DeviceFacts> Shared = new();
+
     public static DeviceFacts Unknown { get; } = new(new(), null);
 
     // One bit for each mode that its capability lists, or null if it has not said.
@@ -16,13 +18,13 @@ public sealed record DeviceFacts(Ratings Ratings, double? LawfulMinimumW)
         var registered = device.FormerLimits.ValueAt(sequence, device.Limits());
         var capability = entry.Report(ReportTopic.Capability)?.AbilitiesAt(sequence);
         var settings = entry.Report(ReportTopic.Settings)?.AbilitiesAt(sequence);
-        return new(
-            DeviceRatings.PercentBases(settings?.Ratings, capability?.Ratings, registered.Ratings),
-            registered.LawfulMinimumW
-        )
-        {
-            ListedModes = capability?.Modes?.Aggregate(UInt128.Zero, (bits, mode) => bits | mode.Bit),
-        };
+        var ratings = DeviceRatings.PercentBases(settings?.Ratings, capability?.Ratings, registered.Ratings);
+        return Shared.Of(
+            new(ratings, registered.LawfulMinimumW)
+            {
+                ListedModes = capability?.Modes?.Aggregate(UInt128.Zero, (bits, mode) => bits | mode.Bit),
+            }
+        );
     }
 
     /// <summary>The changes after which the facts may differ, as far as they are remembered.</summary>

@@ -113,7 +113,7 @@ public sealed class DeviceIndex : IIndex
         var connectionPoint = part is DeviceReport { Topic: ReportTopic.ConnectionPoint }
             ? entry.ConnectionPointId
             : null;
-        entry.Apply(part, deleted);
+        entry.Apply((part as DeviceReport)?.Sharing() ?? part, deleted);
         if (part is DeviceReport { Topic: ReportTopic.ConnectionPoint })
         {
             MoveConnectionPoint(entry, connectionPoint, entry.ConnectionPointId);

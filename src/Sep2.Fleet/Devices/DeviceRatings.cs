@@ -9,7 +9,7 @@ public static class DeviceRatings
             Reported(entry, ReportTopic.Settings),
             Reported(entry, ReportTopic.Capability),
             entry.Device.Ratings,
-            values => values.Min()
+            (one, other) => Math.Min(one, other)
         );
 
     /// <summary>The highest that any of them gives. A device can always exceed a setting.</summary>
@@ -18,7 +18,7 @@ public static class DeviceRatings
             Reported(entry, ReportTopic.Settings),
             Reported(entry, ReportTopic.Capability),
             entry.Device.Ratings,
-            values => values.Max()
+            (one, other) => Math.Max(one, other)
         );
 
     /// <summary>Whether its registration or its name plate says how much the whole device can inject.</summary>
@@ -30,23 +30,23 @@ public static class DeviceRatings
     public static Ratings PercentBases(this DeviceEntry entry) => entry.Facts.Ratings;
 
     public static decimal InjectW(this Ratings ratings) =>
-        (decimal)(new[] { ratings.MaxW, ratings.MaxDischargeW }.Min() ?? 0);
+        (decimal)(
+            ratings.MaxW is null || ratings.MaxDischargeW < ratings.MaxW
+                ? ratings.MaxDischargeW ?? 0
+                : ratings.MaxW.Value
+        );
 
     /// <summary>Nothing is assumed to absorb power unless it is rated for that.</summary>
     public static decimal AbsorbW(this Ratings ratings) => (decimal)(ratings.MaxChargeW ?? 0);
 
     internal static Ratings PercentBases(Ratings? settings, Ratings? plate, Ratings? given) =>
-        Merge(settings, plate, given, values => values.FirstOrDefault(value => value is not null));
+        Merge(settings, plate, given, (first, _) => first);
 
     private static Ratings? Reported(DeviceEntry entry, ReportTopic topic) =>
         (entry.Report(topic)?.Facts as ReportedFacts.Abilities)?.Ratings;
 
-    private static Ratings Merge(
-        Ratings? settings,
-        Ratings? plate,
-        Ratings? given,
-        Func<IEnumerable<double?>, double?> choose
-    )
+    /// <param name="choose">Picks one of two values, of which the first is from the source that is named first.</param>
+    private static Ratings Merge(Ratings? settings, Ratings? plate, Ratings? given, Func<double, double, double> choose)
     {
         if (settings is null && plate is null)
         {
@@ -54,13 +54,19 @@ public static class DeviceRatings
         }
 
         // What a device reports has passed no range check.
-        double? Of(Func<Ratings, double?> field) =>
-            choose(
-                new[] { settings, plate, given }
-                    .OfType<Ratings>()
-                    .Select(field)
-                    .Select(value => value is { } known && Math.Abs(known) <= 1e12 ? Math.Abs(known) : (double?)null)
-            );
+        double? Of(Func<Ratings, double?> field)
+        {
+            double? chosen = null;
+            foreach (var source in (ReadOnlySpan<Ratings?>)[settings, plate, given])
+            {
+                if (source is not null && field(source) is { } value && Math.Abs(value) is <= 1e12 and var size)
+                {
+                    chosen = chosen is { } before ? choose(before, size) : size;
+                }
+            }
+
+            return chosen;
+        }
 
         return new()
         {

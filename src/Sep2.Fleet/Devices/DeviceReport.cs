@@ -8,6 +8,17 @@ namespace Sep2.Fleet;
 public sealed record DeviceReport(Key Device, ReportTopic Topic, ReportedFacts Facts, byte[] Original)
     : DevicePart(Device)
 {
+    private static readonly string[] Slots = Array.ConvertAll(Enum.GetValues<ReportTopic>(), topic =>
+        $"report/{topic}"
+    );
+
+    private static readonly SharedValues<ReportedFacts.Abilities> SharedAbilities = new(
+        EqualityComparer<ReportedFacts.Abilities>.Create(
+            (one, other) => one!.SaysTheSameAs(other),
+            facts => facts.Ratings.GetHashCode()
+        )
+    );
+
     /// <summary>For a capability or settings: what it said before. A value is null where it had said nothing.</summary>
     public ImmutableArray<Former<ReportedFacts.Abilities?>>? FormerAbilities { get; init; }
 
@@ -23,6 +34,10 @@ public sealed record DeviceReport(Key Device, ReportTopic Topic, ReportedFacts F
     /// <summary>What it said just after the commit with this sequence.</summary>
     internal ReportedFacts.Abilities? AbilitiesAt(long sequence) =>
         (FormerAbilities ?? []).ValueAt(sequence, Facts as ReportedFacts.Abilities);
+
+    /// <summary>The same report, with the facts that other devices have too in one instance.</summary>
+    internal DeviceReport Sharing() =>
+        Facts is ReportedFacts.Abilities abilities ? this with { Facts = SharedAbilities.Of(abilities) } : this;
 
     /// <summary>This report as the successor of another. Where the ratings or modes have changed, the former ones are kept.</summary>
     internal DeviceReport Following(DeviceReport? before)
@@ -41,7 +56,7 @@ public sealed record DeviceReport(Key Device, ReportTopic Topic, ReportedFacts F
 
     protected internal override string Slot() => SlotOf(Topic);
 
-    private static string SlotOf(ReportTopic topic) => $"report/{topic}";
+    private static string SlotOf(ReportTopic topic) => Slots[(int)topic];
 }
 
 public enum ReportTopic
@@ -86,10 +101,7 @@ public abstract record ReportedFacts
 
         internal bool SaysTheSameAs(Abilities? other) =>
             other is not null
-            && Ratings == other.Ratings
-            && GradWPct == other.GradWPct
-            && TakesSetPointAsLimit == other.TakesSetPointAsLimit
-            && HasAutonomousVRef == other.HasAutonomousVRef
+            && this with { Modes = other.Modes } == other
             && Modes.HasValue == other.Modes.HasValue
             && (Modes ?? []).SequenceEqual(other.Modes ?? []);
     }

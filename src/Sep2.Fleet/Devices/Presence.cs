@@ -6,12 +6,14 @@ public sealed class Presence(
     RateIndex rateIndex,
     LatestReadings latest,
     FleetWriter writer,
+    INodes nodes,
     TimeProvider clock
 )
 {
     private const int DevicesPerCommit = 500;
     private const int ContactsPerCommit = 5000;
 
+    private readonly FleetWalk _walk = new(deviceIndex);
     private HashSet<DeviceEntry> _shutOut = [];
 
     /// <summary>A device is offline once it has been silent for three of its polling or posting periods. One that we drive is online while it is connected.</summary>
@@ -49,11 +51,15 @@ public sealed class Presence(
     public Task SaveContactsAsync() => SaveAsync(_ => TimeSpan.Zero, tellsOfFetches: false);
 
     /// <summary>Saves no more than other nodes need to tell who is online: what they know is at most two periods old.</summary>
+    /// <remarks>A node that joins takes every revision that it finds for fetched.</remarks>
     public Task ShareAsync() =>
         SaveAsync(
             entry => entry.Device.Link.IsDriven() ? TimeSpan.FromMinutes(1) : SilenceLimit(entry) / 4,
-            tellsOfFetches: true
+            tellsOfFetches: !nodes.IsAlone
         );
+
+    /// <summary>The same for a caller that comes every few seconds. A large fleet is passed over in most calls.</summary>
+    public Task ShareInTurnAsync() => _walk.TakeTurn() ? ShareAsync() : Task.CompletedTask;
 
     private static IEnumerable<SeriesFetch> FetchesOf(DeviceEntry entry) =>
         entry.Series.SelectMany(series =>

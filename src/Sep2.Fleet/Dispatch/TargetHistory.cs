@@ -16,6 +16,11 @@ public sealed class TargetHistory(GroupIndex groupIndex, ScheduleIndex scheduleI
             .GroupBy(schedule => schedule.Source())
             .Select(ofSource => StandingAt(times, ofSource.Reverse(), window))
             .ToList();
+        if (bySource.Count == 0)
+        {
+            return [.. new decimal?[times.Count]];
+        }
+
         return
         [
             .. times.Select(

@@ -12,8 +12,8 @@ public sealed class SettingsWatch(
 {
     private const string AlarmName = "settingsDiffer";
 
-    /// <summary>A larger fleet is checked less often: a million devices once a minute.</summary>
-    private static readonly TimeSpan PausePerDevice = TimeSpan.FromMicroseconds(60);
+    /// <summary>A larger fleet is checked less often: 100,000 devices once a minute.</summary>
+    private static readonly TimeSpan PausePerDevice = TimeSpan.FromMicroseconds(600);
 
     private readonly SemaphoreSlim _checking = new(1);
 

@@ -7,9 +7,9 @@ namespace Sep2.Fleet;
 /// The fleet's own name for a record: 60 random bits, written as 12 characters. It is never reused, so a device
 /// that is deleted and registered again inherits nothing, and it is short enough for the URIs of small clients.
 /// </summary>
-public readonly record struct Key(ulong Bits) : IComparable<Key>, IText<Key>
+public readonly record struct Key(ulong Bits) : IComparable<Key>, IText<Key>, ISpanFormattable
 {
-    private const int Length = 12;
+    public const int Length = 12;
 
     // In ASCII order, so that text and bits sort alike.
     private const string Digits = "0123456789abcdefghjkmnpqrstvwxyz";
@@ -43,13 +43,22 @@ public readonly record struct Key(ulong Bits) : IComparable<Key>, IText<Key>
 
     public int CompareTo(Key other) => Bits.CompareTo(other.Bits);
 
-    public override string ToString() => string.Create(Length, Bits, static (text, bits) =>
-        {
-            for (var i = Length - 1; i >= 0; i--, bits >>= 5)
-            {
-                text[i] = Digits[(int)(bits & 31)];
-            }
-        });
+    public override string ToString() => string.Create(Length, Bits, Spell);
+
+    string IFormattable.ToString(string? format, IFormatProvider? formatProvider) => ToString();
+
+    // Keys are part of every path and URI, which are then put together without a string for each.
+    bool ISpanFormattable.TryFormat(
+        Span<char> destination,
+        out int charsWritten,
+        ReadOnlySpan<char> format,
+        IFormatProvider? provider
+    )
+    {
+        charsWritten = destination.Length < Length ? 0 : Length;
+        Spell(destination[..charsWritten], Bits);
+        return charsWritten > 0;
+    }
 
     public static bool operator <(Key left, Key right) => left.Bits < right.Bits;
 
@@ -58,6 +67,14 @@ public readonly record struct Key(ulong Bits) : IComparable<Key>, IText<Key>
     public static bool operator <=(Key left, Key right) => left.Bits <= right.Bits;
 
     public static bool operator >=(Key left, Key right) => left.Bits >= right.Bits;
+
+    private static void Spell(Span<char> text, ulong bits)
+    {
+        for (var index = text.Length - 1; index >= 0; index--, bits >>= 5)
+        {
+            text[index] = Digits[(int)(bits & 31)];
+        }
+    }
 
     private static Key FromBytes(ReadOnlySpan<byte> bytes) => new(BinaryPrimitives.ReadUInt64BigEndian(bytes) >> 4);
 }

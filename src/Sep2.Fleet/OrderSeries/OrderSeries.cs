@@ -11,6 +11,10 @@ namespace Sep2.Fleet;
 [StoredAs("series")]
 public sealed record OrderSeries(Key Device, Reference<Group>? Group) : DevicePart(Device)
 {
+    // Every poll unpacks a series, and a list that grows leaves three times its size as garbage.
+    [ThreadStatic]
+    private static List<Segment>? _unpacked;
+
     /// <summary>The segments that stand, in order of time and with their gaps. Like the next two, they are packed by <see cref="SegmentFormat"/>.</summary>
     public byte[] Standing { get; init; } = [];
 
@@ -45,11 +49,14 @@ public sealed record OrderSeries(Key Device, Reference<Group>? Group) : DevicePa
     [JsonIgnore]
     public FetchMark? FetchMark { get; internal set; }
 
+    /// <summary>Its <see cref="SeriesKey"/>, set when the record comes into memory. Deriving it takes a hash.</summary>
+    internal Key? KnownKey { get; set; }
+
     /// <summary>Names the series of a device and a group for good, also after its record is gone.</summary>
     public static Key KeyOf(Key device, Key? group) =>
         Key.DerivedFrom(Encoding.ASCII.GetBytes($"series/{device}/{group}"));
 
-    public Key SeriesKey() => KeyOf(Device, Group?.Key);
+    public Key SeriesKey() => KnownKey ?? KeyOf(Device, Group?.Key);
 
     public bool IsEnvelope() => Group is null;
 
@@ -66,10 +73,11 @@ public sealed record OrderSeries(Key Device, Reference<Group>? Group) : DevicePa
     public List<Segment> RecentSegments() => SegmentFormat.Unpack(Recent, Changed.Sequence);
 
     /// <summary>Every segment that the record has within the window, whether it stands or not, with the gaps. They are in no order.</summary>
-    public List<Segment> KnownSegments(Interval window)
+    public Segment[] KnownSegments(Interval window)
     {
         var (start, end) = (window.Start.ToUnixTimeSeconds(), window.End.ToUnixTimeSeconds());
-        var known = new List<Segment>();
+        var known = _unpacked ??= [];
+        known.Clear();
         SegmentFormat.AddOverlapping(known, Standing, Changed.Sequence, start, end, areInOrder: true);
         var firstWithdrawn = known.Count;
         SegmentFormat.AddOverlapping(known, Withdrawn, Changed.Sequence, start, end);
@@ -90,7 +98,7 @@ public sealed record OrderSeries(Key Device, Reference<Group>? Group) : DevicePa
             }
         }
 
-        return known;
+        return [.. known];
     }
 
     /// <summary>The segments with values that stand or have applied within the window.</summary>

@@ -1,19 +1,21 @@
 namespace Sep2.Fleet;
 
 /// <summary>Shows the segments of one series as controls, which are never stored. The resolver, deliveries and the API take those.</summary>
+/// <param name="series">See <see cref="OrderSeries.KeyOf"/>.</param>
 /// <param name="group">Null for an envelope.</param>
 /// <param name="scheduleOf">Finds the schedule that a share carries out.</param>
 public sealed class SegmentControls(
+    Key series,
     Reference<Device> device,
     Reference<Group>? group,
     ImmutableArray<string> publishers,
     Func<Key?, Schedule?> scheduleOf
 )
 {
-    public Key Series { get; } = OrderSeries.KeyOf(device.Key, group?.Key);
+    public Key Series => series;
 
     public static SegmentControls Of(Device device, OrderSeries series, ScheduleIndex schedules) =>
-        new(new(device.Key, device.Id), series.Group, series.Publishers, schedules.Find);
+        new(series.SeriesKey(), new(device.Key, device.Id), series.Group, series.Publishers, schedules.Find);
 
     public SegmentName NameOf(Segment segment) => new(Series, segment.Start, segment.Added.Sequence);
 

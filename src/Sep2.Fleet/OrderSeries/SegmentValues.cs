@@ -1,3 +1,5 @@
+using System.Numerics;
+
 namespace Sep2.Fleet;
 
 /// <summary>The values of one segment: any of an envelope's four limits, or one share. A fleet has millions, so it holds no references.</summary>
@@ -39,12 +41,12 @@ public readonly record struct SegmentValues
 
     public ModeSet ToModes()
     {
-        var settings = new List<ModeSetting>(2);
-        for (var index = 0; index < Modes.Length; index++)
+        var settings = new ModeSetting[BitOperations.PopCount(Present)];
+        for (var (index, count) = (0, 0); index < Modes.Length; index++)
         {
             if (AmountAt(index) is { } amount)
             {
-                settings.Add(Modes[index].Set(Modes[index].IsPercentOfRating ? amount / 100m : amount));
+                settings[count++] = Modes[index].Set(Modes[index].IsPercentOfRating ? amount / 100m : amount);
             }
         }
 

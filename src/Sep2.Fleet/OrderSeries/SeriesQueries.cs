@@ -163,7 +163,7 @@ public sealed class SeriesQueries(
             schedules[key] = await ScheduleAsync(key);
         }
 
-        var controls = new SegmentControls(row.Device, row.Group, row.Publishers, key =>
+        var controls = new SegmentControls(row.SeriesKey(), row.Device, row.Group, row.Publishers, key =>
             key is { } known ? schedules[known] : null
         );
         return segments.ConvertAll(controls.From);

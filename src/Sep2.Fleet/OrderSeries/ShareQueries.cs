@@ -44,10 +44,10 @@ public sealed class ShareQueries(
 
     public int CountRunning(Scope scope, DateTimeOffset now) =>
         seriesIndex
-            .Devices.Distinct()
-            .SelectMany(entry => entry.Series)
-            .Where(shares => scope.IncludesGroup(shares.Group?.Key))
-            .Where(shares => !shares.IsEnvelope() && shares.End > now.ToUnixTimeSeconds())
+            .Groups.Where(group => scope.IncludesGroup(group))
+            .SelectMany(group => seriesIndex.WithSharesIn(group).Select(entry => entry.SeriesOf(group)))
+            .OfType<OrderSeries>()
+            .Where(shares => shares.End > now.ToUnixTimeSeconds())
             .Count(shares => shares.StandingSegments().Exists(share => !share.IsGap && share.Interval.Contains(now)));
 
     private static (long Start, long Added) OrderOf(Control share) =>

@@ -66,10 +66,12 @@ public sealed class PastFleet
 
     /// <summary>What applied to the device when, under the groups, defaults, ratings, minimum and link of that time.</summary>
     /// <param name="explain">Whether to list the orders that lost.</param>
+    /// <param name="withEnvelope">False leaves its envelope out, which is most of the work.</param>
     public async ValueTask<IEnumerable<DesiredState>> TimelineAsync(
         PastDevice device,
         Interval window,
-        bool explain = false
+        bool explain = false,
+        bool withEnvelope = true
     )
     {
         window = window.Clip(device.Registered);
@@ -84,7 +86,7 @@ public sealed class PastFleet
             device = await fleet._devices.ReadAsync(device.Recorded, window);
         }
 
-        var controls = await fleet._orders.OfAsync(device, window);
+        var controls = await fleet._orders.OfAsync(device, window, withEnvelope);
         var orders = device
             .Programs.OrdersSince(controls, window.Start, _now)
             .Select(order => SinceGiven(order, device))

@@ -55,7 +55,11 @@ public sealed record AppliedMode(ModeSetting Setting, Order Order)
 }
 
 /// <summary>A mode whose value keeps a binding control, even if it comes from an order that is tighter still.</summary>
-public readonly record struct BoundMode(Order Binding, Mode Mode);
+public readonly record struct BoundMode(Order Binding, Mode Mode)
+{
+    /// <summary>The binding control's own value in that mode. Null where a set-point keeps it.</summary>
+    internal ModeSetting? Form { get; init; }
+}
 
 /// <summary>One setting of an order that does not apply as it was given.</summary>
 /// <param name="Winner">Null where it did not lose to another order.</param>

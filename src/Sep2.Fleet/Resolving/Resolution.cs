@@ -227,7 +227,7 @@ internal sealed class Resolution
             foreach (var form in binding.Forms)
             {
                 SendIfTighter(form, binding);
-                _bound.Add(new(binding.Order, form.Mode));
+                _bound.Add(new(binding.Order, form.Mode) { Form = form });
             }
 
             var isEnforced = StandIns.AreEnough(binding.Forms, binding.Setting, _device);

@@ -56,6 +56,34 @@ public static class Resolver
         return resolution.ToState(interval) with { Losses = [.. resolution.Losses] };
     }
 
+    /// <summary>
+    /// Whether an envelope's limits go out just as they were given while nothing but these defaults is in force, and leave
+    /// the defaults' other modes as they are. Most intervals of most sites are like that, and need not be resolved.
+    /// </summary>
+    public static bool AppliesAsGiven(ModeSet envelope, IReadOnlyList<Order> defaults, DeviceTraits device)
+    {
+        var applies = IsSentAsGiven(envelope, device);
+        for (var index = 0; applies && index < defaults.Count; index++)
+        {
+            applies = IsSentAsGiven(defaults[index].Modes, device);
+        }
+
+        return applies;
+    }
+
     internal static bool Continues(DesiredState earlier, DesiredState later) =>
         earlier.Applied.SequenceEqual(later.Applied) && earlier.Bound.SequenceEqual(later.Bound);
+
+    private static bool IsSentAsGiven(ModeSet modes, DeviceTraits device)
+    {
+        foreach (var setting in modes.Settings)
+        {
+            if (!device.CanSend(setting) || LawfulMinimum.Raise(setting, device.Facts) != setting)
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
 }

@@ -132,10 +132,31 @@ public sealed record Write(LiveRecord Record, bool Deleted);
 /// <summary>A change as it came back from the store's feed.</summary>
 public sealed record Commit(Stamp Stamp, IReadOnlyList<Write> Writes, IReadOnlyList<ArchivedRecord> Archived)
 {
+    // Every index asks each commit, and most commits have nothing for it.
+    private readonly Type[] _kinds = Writes switch
+    {
+        [] => [],
+        [var only] => [only.Record.GetType()],
+        _ => [.. Writes.Select(write => write.Record.GetType()).Distinct()],
+    };
+
+    public IReadOnlyList<Write> Writes { get; } = Writes;
+
     /// <summary>The records of one kind that it writes or deletes, in order.</summary>
     public IEnumerable<(T Record, bool Deleted)> WritesOf<T>()
         where T : LiveRecord =>
-        Writes.Count == 0
-            ? []
-            : Writes.Where(write => write.Record is T).Select(write => ((T)write.Record, write.Deleted));
+        Has<T>() ? Writes.Where(write => write.Record is T).Select(write => ((T)write.Record, write.Deleted)) : [];
+
+    private bool Has<T>()
+    {
+        foreach (var kind in _kinds)
+        {
+            if (kind.IsAssignableTo(typeof(T)))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
 }

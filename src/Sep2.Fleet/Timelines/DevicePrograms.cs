@@ -50,6 +50,16 @@ public sealed class DevicePrograms
                 .OrderBy(change => change.Sequence),
         ];
 
+    private ControlSet[] ControlSets =>
+        field ??= Array.FindAll(
+            [
+                OwnControls,
+                .. EverAssigned.Select(group => Groups.ControlsOf(group.Key)),
+                Groups.ControlsOf(DeviceProgram.FleetKey),
+            ],
+            controls => !controls.IsEmpty
+        );
+
     private Order[] PresentDefaults => field ??= DefaultsOf(Current);
 
     // Oldest first. The first one stands for all time before the first change that is remembered.
@@ -97,10 +107,12 @@ public sealed class DevicePrograms
 
     /// <summary>The controls of the fleet and of every program that the device has or had, without those narrowed to other members.</summary>
     public IEnumerable<Control> ControlsEndingAfter(DateTimeOffset time) =>
-        OwnControls
-            .EndingAfter(time)
-            .Concat(EverAssigned.SelectMany(group => Groups.ControlsOf(group.Key).EndingAfter(time)))
-            .Concat(Groups.ControlsOf(DeviceProgram.FleetKey).EndingAfter(time));
+        ControlSets switch
+        {
+            [] => [],
+            [var only] => only.EndingAfter(time),
+            _ => EndingAfter(ControlSets, time),
+        };
 
     /// <summary>Whether the control is meant for the device, or was at some time since it was created.</summary>
     public bool WasReachedBy(Control control, Key device)
@@ -117,6 +129,9 @@ public sealed class DevicePrograms
 
     /// <summary>Whether the control's program is one that the device has now.</summary>
     public bool Has(Control control) => Assignments[^1].Primacies.ContainsKey(control.Program());
+
+    private static IEnumerable<Control> EndingAfter(ControlSet[] sets, DateTimeOffset time) =>
+        sets.SelectMany(controls => controls.EndingAfter(time));
 
     private static Order[] DefaultsOf(IEnumerable<DeviceProgram> programs) =>
         [

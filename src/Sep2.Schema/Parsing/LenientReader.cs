@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using System.Xml;
 using System.Xml.Schema;
 using Sep2.Schema.Editions;
@@ -31,16 +32,17 @@ internal sealed partial class LenientReader
         _edition = edition;
     }
 
-    public static SepDocument ReadDocument(ReadOnlySpan<byte> bytes)
+    public static SepDocument ReadDocument(ReadOnlyMemory<byte> bytes)
     {
         var findings = new Findings();
         object? value = null;
         try
         {
             // For a stream the parser's buffer fits the document. For text it is 8 KB, far more than a post.
-            using var xml = TextDecoder.IsPlain(bytes)
-                ? XmlReader.Create(new MemoryStream(bytes.ToArray()), Settings)
-                : XmlReader.Create(new StringReader(TextDecoder.Decode(bytes, findings)), Settings);
+            using var xml =
+                TextDecoder.IsPlain(bytes.Span) && MemoryMarshal.TryGetArray(bytes, out var plain)
+                    ? XmlReader.Create(new MemoryStream(plain.Array!, plain.Offset, plain.Count), Settings)
+                    : XmlReader.Create(new StringReader(TextDecoder.Decode(bytes.Span, findings)), Settings);
             xml.MoveToContent();
             var edition = EditionDetector.ForRoot(xml.NamespaceURI, xml.GetAttribute("schemaVer"))
                 ?? throw findings.BadFormat(

@@ -55,6 +55,8 @@ public sealed class Membership : IOwnership, INodes, IDisposable
     public (IReadOnlyCollection<string> Nodes, int Slots)? Standing =>
         Current is { } lease ? (lease.Nodes.Values, lease.Slots.Count) : null;
 
+    public bool IsAlone => Current is { Nodes.Count: 1 };
+
     // The monotonic clock stands still while a machine is suspended, so the wall clock must agree.
     private Lease? Current =>
         _lease is { } lease && _clock.GetElapsedTime(lease.Sent) < Term && _clock.GetUtcNow() - lease.SentAt < Term

@@ -1,3 +1,4 @@
+using System.Text;
 using System.Text.Json.Serialization.Metadata;
 
 namespace Sep2.Storage;
@@ -11,6 +12,25 @@ internal static class RecordKinds
             .Marked<StoredRecord, StoredAsAttribute>()
             .Select(found => new JsonDerivedType(found.Type, found.Mark.Kind)),
     ];
+
+    private static readonly (byte[] Start, Type Type)[] Starts =
+    [
+        .. All.Select(kind => (Encoding.UTF8.GetBytes($"{{\"$type\":\"{kind.TypeDiscriminator}\""), kind.DerivedType)),
+    ];
+
+    /// <returns>Null unless the JSON begins with the name of a kind, just as we write it.</returns>
+    public static Type? NamedIn(ReadOnlySpan<byte> json)
+    {
+        foreach (var (start, type) in Starts)
+        {
+            if (json.StartsWith(start))
+            {
+                return type;
+            }
+        }
+
+        return null;
+    }
 
     /// <summary>Makes JSON name the kind of each live or archived record, and read it back as that kind.</summary>
     public static void AddTo(JsonTypeInfo contract)

@@ -62,7 +62,9 @@ internal static class StoreFormat
     {
         try
         {
-            return JsonSerializer.Deserialize<T>(json, Options) ?? throw new JsonException("A record is empty.");
+            // The serializer reads a known kind much faster than one that it must look up.
+            var kind = RecordKinds.NamedIn(json) is { } named && named.IsAssignableTo(typeof(T)) ? named : typeof(T);
+            return (T?)JsonSerializer.Deserialize(json, kind, Options) ?? throw new JsonException("A record is empty.");
         }
         catch (Exception wrong)
             when (wrong

@@ -41,7 +41,7 @@ internal sealed class LiteDbEngine : IOrderedTables, IDisposable
             _archived = TableRows.Archive(_packed, Open("archive"));
             _aliases = TableRows.Paths(_packed, Open("aliases"));
             var claims = TableRows.Paths(_packed, Open("claims"));
-            var hours = _packed.Add(Open("hours"));
+            var hours = _packed.Add(Open("hours"), isLogged: false);
             var format1Readings = _packed.Add(Open("readings"), Format1Run);
             var intervals = _packed.Add(Open("intervals"), Format1Run);
             var activity = _packed.Add(Open("activity"), blockBytes: 32 << 10);
@@ -94,13 +94,7 @@ internal sealed class LiteDbEngine : IOrderedTables, IDisposable
 
     ArchiveTables IOrderedTables.Archive => _archive;
 
-    /// <summary>Another thread decodes each lot while this one reads the next.</summary>
-    public IEnumerable<LiveRecord> Records() =>
-        LiveRows(_pages.View())
-            .Chunk(RowsPerStep)
-            .Select(lot => Task.Run(() => Array.ConvertAll(lot, StoreFormat.Decode<LiveRecord>)))
-            .ToList()
-            .SelectMany(decoding => decoding.GetAwaiter().GetResult());
+    public IEnumerable<LiveRecord> Records() => LiveRows(_pages.View()).ConvertAside(StoreFormat.Decode<LiveRecord>);
 
     public ArchivedRecord? FindArchived(string pathOrAlias) =>
         _archiveView.Find(_aliases.Find(pathOrAlias) ?? pathOrAlias) is { } row

@@ -69,8 +69,15 @@ internal sealed class LiteDbTurns : IDisposable
     /// <summary>The caller has the turn. Whatever tidying the write makes due follows in turns of its own.</summary>
     public T Write<T>(Func<LiteDbEngine, T> write)
     {
+        var logged = _engine.Log.Length;
         var result = Guarded(write);
-        if (!_isTidyQueued && (_engine.Log.Length >= _checkpointAtBytes || _engine.IsTidyingDue))
+
+        // A start writes nothing, and so has the processors to itself.
+        if (
+            !_isTidyQueued
+            && _engine.Log.Length != logged
+            && (_engine.Log.Length >= _checkpointAtBytes || _engine.IsTidyingDue)
+        )
         {
             QueueTidy();
         }

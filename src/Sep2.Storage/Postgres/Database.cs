@@ -202,7 +202,7 @@ internal sealed partial class Database : IDisposable
     private void RequireOwnSession(NpgsqlConnection connection)
     {
         static int ProcessOf(NpgsqlConnection session) =>
-            session.Rows(row => row.GetInt32(0), "select pg_backend_pid()").Single();
+            session.List(row => row.GetInt32(0), "select pg_backend_pid()").Single();
 
         using var other = Source.OpenConnection();
         var turns = Enumerable.Range(0, 3).Select(_ => (Own: ProcessOf(connection), Other: ProcessOf(other))).ToList();

@@ -62,7 +62,7 @@ internal sealed class Feed(Database database, Key node)
                             "select path, json from records order by path"
                         )
                     );
-                follower(new(new(place.Sequence, default), [.. rows.Select(ReadRecord)], []));
+                follower(new(new(place.Sequence, default), [.. rows.ConvertAside(ReadRecord)], []));
             }
 
             (_follower, _place, _lastWritten) = (follower, place, new(place.Sequence));

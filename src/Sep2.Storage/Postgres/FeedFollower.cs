@@ -6,6 +6,7 @@ namespace Sep2.Storage;
 internal sealed class FeedFollower : IAsyncDisposable
 {
     private static readonly TimeSpan Period = TimeSpan.FromSeconds(1);
+    private static readonly TimeSpan Gathering = TimeSpan.FromMilliseconds(5);
     private static readonly TimeSpan ListenerCheck = TimeSpan.FromSeconds(10);
 
     private readonly CancellationTokenSource _stop = new();
@@ -16,6 +17,7 @@ internal sealed class FeedFollower : IAsyncDisposable
     private TaskCompletionSource _next = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private TaskCompletionSource _nextSuccess = new(TaskCreationOptions.RunContinuationsAsynchronously);
     private volatile string? _fault;
+    private int _callers;
 
     // It is kept, because a wait for the pool behind slow reads would count as a fault and stop all writes.
     private NpgsqlConnection? _connection;
@@ -41,6 +43,7 @@ internal sealed class FeedFollower : IAsyncDisposable
     public Task ReadSoonAsync()
     {
         var next = Volatile.Read(ref _next);
+        Interlocked.Increment(ref _callers);
         _wake.Set();
         return next.Task;
     }
@@ -73,6 +76,7 @@ internal sealed class FeedFollower : IAsyncDisposable
                 ref _nextSuccess,
                 new(TaskCreationOptions.RunContinuationsAsynchronously)
             );
+            var callers = Interlocked.Exchange(ref _callers, 0);
             _fault = TryRead() is not null ? TryRead() : null;
             if (_fault is null)
             {
@@ -81,6 +85,13 @@ internal sealed class FeedFollower : IAsyncDisposable
             }
 
             waiting.SetResult();
+
+            // Every write of a device asks for a read, so a fleet would keep this thread and a backend busy. A lone client never waits.
+            if (callers > 1)
+            {
+                Thread.Sleep(Gathering);
+            }
+
             _wake.WaitOne(Period);
         }
     }

@@ -166,17 +166,7 @@ public sealed class PostgresStore : IFleetStore
         {
             PreparePartitions(connection, now);
 
-            // Measured back from the newest batch, so that an outage of the database uses none of it up.
-            using var trim = connection
-                .Command(
-                    """
-                    delete from feed where last < (
-                        select last from feed where written >= (select written from feed order by last desc limit 1) - $1 order by last limit 1)
-                    """,
-                    feedLength
-                )
-                .Unhurried();
-            trim.ExecuteNonQuery();
+            FeedTrimming.Run(connection, feedLength);
             PostgresPages.DeleteUnused(connection);
             return true;
         });

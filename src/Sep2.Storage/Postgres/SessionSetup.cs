@@ -23,7 +23,7 @@ internal sealed class SessionSetup(string database, string schema, string sessio
     public void Apply(NpgsqlConnection connection)
     {
         connection.Execute(Set, schema, sessionName);
-        Require(connection.Rows(FaultOf, Check, schema).FirstOrDefault());
+        Require(connection.List(FaultOf, Check, schema).FirstOrDefault());
     }
 
     public async Task ApplyAsync(NpgsqlConnection connection)

@@ -8,9 +8,9 @@ internal sealed class BatchWriter
     public const string Stopping = "The server is stopping. Try again shortly.";
 
     private const int MaxBatch = 500;
-    private const int MostPauses = 5;
 
-    private static readonly TimeSpan Pause = TimeSpan.FromMilliseconds(2);
+    // Clients that wait for their answers stop coming at once. Only a steady stream gets to the longer pauses.
+    private static readonly int[] PausesMs = [2, 2, 4, 8, 8];
 
     // When the queue is full, writers wait.
     private readonly Channel<Waiting> _queue = Channel.CreateBounded<Waiting>(
@@ -81,12 +81,12 @@ internal sealed class BatchWriter
     {
         for (
             var (pauses, seen) = (0, 0);
-            pauses < MostPauses && _queue.Reader.Count is var count && count > seen && count < RowCount.PerTurn;
+            pauses < PausesMs.Length && _queue.Reader.Count is var count && count > seen && count < RowCount.PerTurn;
             pauses++
         )
         {
             seen = count;
-            Thread.Sleep(Pause);
+            Thread.Sleep(PausesMs[pauses]);
         }
     }
 

@@ -11,6 +11,6 @@ internal sealed class PresenceJob(Presence presence, ServerSettings settings) : 
 {
     public ValueTask Execute(IJobExecutionContext context, CancellationToken cancellationToken) =>
         (
-            settings.Storage.Postgres is null ? presence.SaveContactsAsync() : presence.ShareAsync()
+            settings.Storage.Postgres is null ? presence.SaveContactsAsync() : presence.ShareInTurnAsync()
         ).UnlessStoreFailsAsync();
 }

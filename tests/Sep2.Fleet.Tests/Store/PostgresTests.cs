@@ -15,6 +15,31 @@ public sealed class PostgresTests : StoreContract
     }
 
     [Fact]
+    public async Task A_feed_that_is_too_large_loses_its_oldest_batches_and_their_pages_but_not_the_last_ten_minutes()
+    {
+        await using var store = new PostgresStore(Postgres, Clock);
+        foreach (var import in Enumerable.Range(0, 4))
+        {
+            var devices = Enumerable.Range(0, 300).Select(number => Device($"d{import}-{number}")).ToList();
+            Assert.True(await store.TryCommitAsync(With(change => devices.ForEach(change.Put))));
+        }
+
+        await store.Large.MergeAllAsync();
+        _schema.Run("update feed set written = written - interval '20 minutes' where last <= 2");
+        var bytes = (long)_schema.Run("select sum(octet_length(content)) from prepared_pages")!;
+        using var connection = store.Database.OpenForWriting();
+        string KeptWithin(long mostBytes)
+        {
+            FeedTrimming.Run(connection, TimeSpan.FromHours(1), mostBytes);
+            return $"{_schema.Run("select min(last) from feed")} {_schema.Run("select count(distinct change) from prepared_pages")}";
+        }
+
+        Assert.Equal("1 4", KeptWithin(2 * bytes));
+        Assert.Equal("2 3", KeptWithin(bytes * 7 / 8));
+        Assert.Equal("3 2", KeptWithin(1));
+    }
+
+    [Fact]
     public async Task Nodes_that_start_and_write_together_agree_on_one_order_and_one_winner_even_when_their_connections_drop()
     {
         var connectionString = Postgres;

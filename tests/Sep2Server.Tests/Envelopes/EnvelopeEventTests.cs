@@ -210,14 +210,14 @@ public sealed class EnvelopeEventTests
     [Fact]
     public async Task A_subscriber_hears_of_the_moving_horizon_after_a_twentieth_of_it()
     {
-        await using var rig = await SocketRig.StartAsync(Receiver.Allowed);
+        await using var rig = await SocketRig.StartAsync(Receiver.Allowed, "--Logging:LogLevel:Sep2=Debug");
         var site = await rig.RegisterAsync("pv", Australian);
         using var receiver = new Receiver(rig);
         (await receiver.SubscribeAsync(site, (await site.ProgramAsync("pv")).Link("DERControlList"))).Expect(201);
-        var confirmed = receiver.NextConfirmationAsync();
+
         await rig.PublishAsync(0, 60, Site([.. Enumerable.Range(1, 200).Select(int? (watts) => watts)]));
         await receiver.NextAsync();
-        await confirmed;
+        await rig.Log.WaitForAsync("is up to date");
         var published = rig.Now;
 
         for (var minute = 0; minute < 6; minute++)
@@ -227,6 +227,37 @@ public sealed class EnvelopeEventTests
 
         var first = (await receiver.NextAsync()).Find("Resource")!.Elements().First();
         Assert.Equal(published + 360, first.Number("interval/start"));
+    }
+
+    [Fact]
+    public async Task A_confirmed_envelope_costs_no_commit_and_is_sent_once_more_after_a_restart()
+    {
+        await using var rig = await SocketRig.StartAsync(Receiver.Allowed, "--Logging:LogLevel:Sep2=Debug");
+        var site = await rig.RegisterAsync("pv", Australian);
+        using var receiver = new Receiver(rig);
+        (await receiver.SubscribeAsync(site, (await site.ProgramAsync("pv")).Link("DERControlList"))).Expect(201);
+        var marks = 0;
+        rig.Services.GetRequiredService<StoreFeed>().Applied += commit =>
+            marks += commit.WritesOf<SubscriptionMark>().Count();
+        async Task<long> NextLimitAsync() =>
+            (await receiver.NextAsync())
+                .Find("Resource")!
+                .Elements()
+                .First()
+                .Number("DERControlBase/opModExpLimW/value");
+
+        await rig.PublishAsync(0, 3600, Site([5000]));
+        Assert.Equal(5000, await NextLimitAsync());
+        await rig.Log.WaitForAsync("is up to date");
+
+        // A new group has every subscription checked, and leaves this list as it is.
+        (await rig.Api.SendAsync("POST", "/groups", """{"id": "other"}""")).Expect(201);
+        await rig.PublishAsync(0, 3600, Site([4000]));
+        Assert.Equal(4000, await NextLimitAsync());
+        Assert.Equal(0, marks);
+
+        await rig.RestartAsync();
+        Assert.Equal(4000, await NextLimitAsync());
     }
 
     [Fact]

@@ -1,5 +1,4 @@
 using System.Buffers.Binary;
-using System.Collections.Concurrent;
 using System.Text;
 
 namespace Sep2.Csip;
@@ -41,35 +40,24 @@ internal sealed record Register(Meter Meter, UInt128 Mrid, RegisterKind Kind)
 /// <param name="Xml">Equal for equal kinds.</param>
 internal sealed record RegisterKind(string Xml, int MridLength, string? Description, ushort? Version, ReadingType Type)
 {
-    // Beyond these, as where each description names its device, kinds are not shared.
-    private const int MaxShared = 10_000;
-
-    private static readonly ConcurrentDictionary<string, RegisterKind> Shared = [];
-    private static int _sharedCount;
+    private static readonly SharedValues<RegisterKind> Shared = new(
+        EqualityComparer<RegisterKind>.Create(
+            (one, other) => one?.Xml == other?.Xml,
+            kind => kind.Xml.GetHashCode(StringComparison.Ordinal)
+        )
+    );
 
     /// <param name="definition">Without data. It must not be changed afterwards.</param>
-    public static RegisterKind Of(MirrorMeterReading definition)
-    {
-        var xml = XmlOf(definition);
-        if (Shared.TryGetValue(xml, out var known))
-        {
-            return known;
-        }
-
-        var kind = new RegisterKind(
-            xml,
-            definition.MRID.Length,
-            definition.Description,
-            definition.Version,
-            definition.ReadingType!
+    public static RegisterKind Of(MirrorMeterReading definition) =>
+        Shared.Of(
+            new(
+                XmlOf(definition),
+                definition.MRID.Length,
+                definition.Description,
+                definition.Version,
+                definition.ReadingType!
+            )
         );
-        if (_sharedCount < MaxShared && Shared.TryAdd(xml, kind))
-        {
-            Interlocked.Increment(ref _sharedCount);
-        }
-
-        return kind;
-    }
 
     public static string XmlOf(MirrorMeterReading definition) =>
         Encoding.UTF8.GetString(

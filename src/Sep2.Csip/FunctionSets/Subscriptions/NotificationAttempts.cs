@@ -4,7 +4,9 @@ namespace Sep2.Csip;
 
 /// <summary>Makes one attempt to bring a subscriber up to date, and stores what came of it.</summary>
 internal sealed class NotificationAttempts(
+    SubscriptionIndex subscriptionIndex,
     PendingNotifications pendingNotifications,
+    ConfirmedStates confirmed,
     NotificationEncoder encoder,
     NotificationClient client,
     SubscriptionCommands commands,
@@ -12,28 +14,26 @@ internal sealed class NotificationAttempts(
 )
 {
     /// <summary>Any exception means that the attempt must be repeated.</summary>
-    public async Task MakeAsync(Key subscription, bool isRetry, CancellationToken stop)
+    public async Task MakeAsync(Key key, bool isRetry, CancellationToken stop)
     {
-        if (await FindPendingAsync(subscription, isRetry) is not { } pending)
+        if (subscriptionIndex.Find(key) is not { } subscription)
         {
-            return;
+            confirmed.Forget(key);
         }
-
-        var answer = pending.IsDue ? await SendAsync(pending.Subscription, isRetry, stop) : Answer.NotNeeded(pending);
-        if (answer is not null)
+        else if (await SendAsync(subscription, isRetry, stop) is { } answer)
         {
             await StoreAsync(answer);
         }
     }
 
-    /// <returns>Null if nothing is pending any more, or another node has taken over the subscription.</returns>
+    /// <returns>Null if nothing is pending, or another node has taken over the subscription.</returns>
     private async Task<Answer?> SendAsync(FleetSubscription subscription, bool isRetry, CancellationToken stop)
     {
         var key = subscription.Key;
         using var turn = await client.WaitTurnAsync(subscription.Destination, isRetry, stop);
 
-        // The resource may have changed during the wait.
-        if (await FindPendingAsync(key, isRetry) is not { } pending)
+        // The resource is looked at only now, since it may have changed during the wait.
+        if (await pendingNotifications.FindAsync(key, isRetry) is not { } pending || !ownership.OwnsNotification(key))
         {
             return null;
         }
@@ -78,18 +78,12 @@ internal sealed class NotificationAttempts(
         pending.Resource?.Call.UnconfirmedFetches?.ForEach(revision => revision.Set());
         if (pending.Status == NotificationStatus.Changed)
         {
-            await commands.MarkAsync(key, pending.Digest);
+            await confirmed.ConfirmAsync(pending);
         }
         else
         {
             await commands.DeleteAsync(AuditTrail.Server, key, $"its client was sent status {(int)pending.Status}");
         }
-    }
-
-    private async ValueTask<PendingNotification?> FindPendingAsync(Key key, bool isRetry)
-    {
-        var pending = await pendingNotifications.FindAsync(key, isRetry);
-        return pending is not null && ownership.OwnsNotification(key) ? pending : null;
     }
 
     /// <summary>How a receiver answered a notification.</summary>

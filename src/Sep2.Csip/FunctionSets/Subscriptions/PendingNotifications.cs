@@ -24,6 +24,7 @@ internal enum NotificationStatus : byte
 internal sealed class PendingNotifications(
     DeviceIndex deviceIndex,
     SubscriptionIndex subscriptionIndex,
+    ConfirmedStates confirmed,
     ResourceTree tree,
     Editions editions,
     TimeProvider clock
@@ -61,7 +62,7 @@ internal sealed class PendingNotifications(
             };
             var resource = await tree.FindAsync(call, subscription.Resource);
             var (digest, value) = await ResourceState.OfAsync(resource);
-            if (!isRetry && digest == subscriptionIndex.DigestOf(key))
+            if (!isRetry && digest == confirmed.DigestOf(key))
             {
                 return null;
             }

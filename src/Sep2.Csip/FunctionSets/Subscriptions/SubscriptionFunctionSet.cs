@@ -10,6 +10,7 @@ internal sealed class SubscriptionFunctionSet(Subscriptions subscriptions, PollR
         services
             .AddSingleton<Subscriptions>()
             .AddSingleton(provider => new Lazy<ResourceTree>(provider.GetRequiredService<ResourceTree>))
+            .AddSingleton<ConfirmedStates>()
             .AddSingleton<PendingNotifications>()
             .AddSingleton<NotificationEncoder>()
             .AddSingleton<NotificationClient>()

@@ -9,7 +9,7 @@ public sealed class FleetWalk(DeviceIndex deviceIndex)
 
     private int _skipped;
 
-    /// <summary>Call it once in each <see cref="Period"/>.</summary>
+    /// <summary>Call it at a steady pace, such as once in each <see cref="Period"/>.</summary>
     public bool TakeTurn()
     {
         if (_skipped++ < (deviceIndex.Count - 1) / DevicesPerPeriod)

@@ -6,11 +6,14 @@ internal sealed class Arrivals
     /// <summary>Each device's new readings of power and charge, in the order of their arrival.</summary>
     public Dictionary<Key, List<DeviceReading>> Readings { get; } = [];
 
-    /// <summary>The devices that have said something of a stored control, by the control's key.</summary>
-    public Dictionary<Key, HashSet<Key>> Reports { get; } = [];
+    /// <summary>What devices have said of a stored control, by the control's key.</summary>
+    public Dictionary<Key, List<DeliveryReport>> Reports { get; } = [];
 
-    /// <summary>The devices whose timeline may have changed, and from when.</summary>
+    /// <summary>The devices whose timeline may have changed by anything but their envelope, and from when.</summary>
     public Dictionary<Key, DateTimeOffset> Changed { get; } = [];
+
+    /// <summary>The devices whose envelope has been revised, and when.</summary>
+    public Dictionary<Key, DateTimeOffset> Revised { get; set; } = [];
 
     /// <summary>The time in which the readings start. It is empty if there are none.</summary>
     public Interval Span { get; private set; } = new(DateTimeOffset.MaxValue, DateTimeOffset.MinValue);
@@ -19,6 +22,19 @@ internal sealed class Arrivals
 
     /// <summary>More has arrived than one round takes.</summary>
     public bool HasMore { get; set; }
+
+    /// <summary>The devices of which the control may expect something else now, and from when.</summary>
+    public Dictionary<Key, DateTimeOffset> ChangedFor(Control control) =>
+        Expectation.DependsOnEnvelope(control)
+            ? Changed
+                .Concat(Revised)
+                .AggregateBy(
+                    change => change.Key,
+                    DateTimeOffset.MaxValue,
+                    (first, change) => Times.Min(first, change.Value)
+                )
+                .ToDictionary()
+            : Changed;
 
     public void Add(DeviceReading found)
     {
@@ -35,7 +51,7 @@ internal sealed class Arrivals
     public void Add(DeliveryReport report)
     {
         Reports.TryAdd(report.Control, []);
-        Reports[report.Control].Add(report.Device);
+        Reports[report.Control].Add(report);
         Count++;
     }
 }

@@ -76,7 +76,7 @@ public sealed class JudgingRounds(
         var arrivals = await reader.ReadAsync(withReports: keeper.IsKeeping);
         await store.CatchUpAsync();
         var now = clock.GetUtcNow();
-        changes.MoveTo(arrivals.Changed);
+        changes.MoveTo(arrivals);
         watch.Follow(arrivals, now);
         await keeper.FollowAsync(arrivals, now, cancel);
 

@@ -1,13 +1,7 @@
 namespace Sep2.Fleet;
 
 /// <summary>A large control whose judges are in memory, so that a reading costs no read of the store.</summary>
-internal sealed class OpenControl(
-    Control control,
-    Judges judges,
-    ControlResults results,
-    ResultPages pages,
-    IFleetStore store
-)
+internal sealed class OpenControl(Control control, Judges judges, ControlResults results, ResultPages pages)
 {
     // Figures that change no count are written at about this rate, since each rewrites its page.
     private const int FiguresPerSecond = 50;
@@ -67,19 +61,9 @@ internal sealed class OpenControl(
             }
         }
 
-        foreach (var device in arrivals.Reports.GetValueOrDefault(Control.Key) ?? [])
+        foreach (var report in arrivals.Reports.GetValueOrDefault(Control.Key) ?? [])
         {
-            if (_rows.TryGetValue(device, out var row) && await fleet.FindAsync(device) is { } found)
-            {
-                await results.TakeDeliveryAsync(
-                    row.Judged,
-                    fleet,
-                    Control,
-                    found,
-                    await store.RecordOfAsync(Control, device)
-                );
-                _touched.Add(row);
-            }
+            await TakeAsync(fleet, report);
         }
 
         foreach (var judged in await results.OfSomeAsync(Control, anew, cancel))
@@ -99,19 +83,20 @@ internal sealed class OpenControl(
         DateTimeOffset now
     )
     {
+        var changed = arrivals.ChangedFor(present);
         var nearsHorizon =
             now - _resolved > Judges.Horizon / 2
             && _resolved + Judges.Horizon < Expectation.RunOf(present).End.AddMinutes(1);
         if (present.Cancelled == Control.Cancelled && !nearsHorizon)
         {
             // What changes after the end changes nothing before it.
-            return IsFinal ? arrivals.Changed.Where(change => change.Value <= Run.End.AddSeconds(1)) : arrivals.Changed;
+            return IsFinal ? changed.Where(change => change.Value <= Run.End.AddSeconds(1)) : changed;
         }
 
         _resolved = now;
         var since = present.Cancelled?.Time ?? DateTimeOffset.MaxValue;
-        var others = _rows.Keys.Where(device => !arrivals.Changed.ContainsKey(device));
-        return [.. arrivals.Changed, .. others.Select(device => KeyValuePair.Create(device, since))];
+        var others = _rows.Keys.Where(device => !changed.ContainsKey(device));
+        return [.. changed, .. others.Select(device => KeyValuePair.Create(device, since))];
     }
 
     /// <returns>False if the device is new here, or its judge has taken readings from after the change.</returns>
@@ -145,6 +130,26 @@ internal sealed class OpenControl(
         judge.Take(news);
         _touched.Add(row);
         return true;
+    }
+
+    // A report that the row has already, from the store, changes nothing.
+    private async ValueTask TakeAsync(PastFleet fleet, DeliveryReport report)
+    {
+        if (!_rows.TryGetValue(report.Device, out var row))
+        {
+            return;
+        }
+
+        var before = row.Judged.Said;
+        row.Judged.Said = before.With(report);
+        if (
+            row.Judged.Said.Deciding!.State != before.Deciding?.State
+            && await fleet.FindAsync(report.Device) is { } found
+        )
+        {
+            await results.TakeDeliveryAsync(row.Judged, fleet, Control, found, row.Judged.Said);
+            _touched.Add(row);
+        }
     }
 
     private async Task TakeTimeAsync(PastFleet fleet, DateTimeOffset now)

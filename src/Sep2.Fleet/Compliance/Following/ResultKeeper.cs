@@ -85,7 +85,7 @@ public sealed class ResultKeeper(
 
     internal async Task OpenAsync(Control control, DateTimeOffset now, CancellationToken cancel)
     {
-        var open = new OpenControl(control, judges, results, pages, store);
+        var open = new OpenControl(control, judges, results, pages);
         await open.OpenAsync(now, cancel);
         _open[control.Key] = open;
         CloseEnded(now);
@@ -121,7 +121,7 @@ public sealed class ResultKeeper(
     private async Task TakeLateAsync(Control control, Arrivals arrivals, DateTimeOffset now, CancellationToken cancel)
     {
         var window = Expectation.ReadingWindowOf(control);
-        var reporters = arrivals.Reports.GetValueOrDefault(control.Key);
+        var reporters = arrivals.Reports.GetValueOrDefault(control.Key)?.Select(report => report.Device);
         if (reporters is null && !window.Overlaps(arrivals.Span))
         {
             return;

@@ -6,6 +6,7 @@ public sealed class TimelineChanges(DeviceIndex deviceIndex, GroupMembers member
     private readonly Lock _gate = new();
     private Dictionary<Key, DateTimeOffset> _devices = [];
     private Dictionary<Key, DateTimeOffset> _programs = [];
+    private Dictionary<Key, DateTimeOffset> _envelopes = [];
     private volatile bool _isWanted;
 
     /// <summary>Only the node that judges takes notes.</summary>
@@ -15,19 +16,21 @@ public sealed class TimelineChanges(DeviceIndex deviceIndex, GroupMembers member
         {
             lock (_gate)
             {
-                (_isWanted, _devices, _programs) = (value, [], []);
+                (_isWanted, _devices, _programs, _envelopes) = (value, [], [], []);
             }
         }
     }
 
-    /// <summary>Moves the notes into a dictionary: each device, with the time of its first change.</summary>
-    internal void MoveTo(Dictionary<Key, DateTimeOffset> changed)
+    /// <summary>Moves the notes into the arrivals: each device, with the time of its first change.</summary>
+    internal void MoveTo(Arrivals arrivals)
     {
+        var changed = arrivals.Changed;
         Dictionary<Key, DateTimeOffset> devices;
         Dictionary<Key, DateTimeOffset> programs;
         lock (_gate)
         {
             (devices, programs, _devices, _programs) = (_devices, _programs, [], []);
+            (arrivals.Revised, _envelopes) = (_envelopes, []);
         }
 
         foreach (var (device, time) in devices)
@@ -55,7 +58,11 @@ public sealed class TimelineChanges(DeviceIndex deviceIndex, GroupMembers member
         {
             foreach (var write in commit.Writes)
             {
-                if (DeviceOf(write) is { } device)
+                if (write.Record is OrderSeries series && series.IsEnvelope())
+                {
+                    _envelopes.TryAdd(series.Device, commit.Stamp.Time);
+                }
+                else if (DeviceOf(write) is { } device)
                 {
                     _devices.TryAdd(device, commit.Stamp.Time);
                 }

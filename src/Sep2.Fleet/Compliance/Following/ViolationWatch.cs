@@ -12,11 +12,15 @@ public sealed class ViolationWatch(
     // A series' corridor takes many times the memory of the series, so only the newest are kept for further readings.
     private const int MostSeriesResolved = 2000;
 
+    // A device that posts less often has had its series revised by the next post.
+    private static readonly TimeSpan OftenPosted = TimeSpan.FromMinutes(2);
+
     // An average over a quarter of an hour may be posted as long after its end.
     private static readonly TimeSpan OldestReading = 2 * Expectation.Freshness;
 
     private readonly Dictionary<Key, WatchedDevice> _watched = [];
-    private readonly Queue<WatchedDevice> _withSeriesResolved = [];
+    private readonly HashSet<WatchedDevice> _keeping = [];
+    private readonly Queue<WatchedDevice> _keepingInOrder = [];
     private readonly HashSet<Key> _violating = [];
     private volatile IReadOnlyCollection<Violation>? _violations;
 
@@ -33,7 +37,8 @@ public sealed class ViolationWatch(
     {
         _violations = null;
         _watched.Clear();
-        _withSeriesResolved.Clear();
+        _keeping.Clear();
+        _keepingInOrder.Clear();
         _violating.Clear();
     }
 
@@ -52,7 +57,7 @@ public sealed class ViolationWatch(
 
     internal void Follow(Arrivals arrivals, DateTimeOffset now)
     {
-        foreach (var device in arrivals.Changed.Keys)
+        foreach (var device in arrivals.Changed.Keys.Concat(arrivals.Revised.Keys))
         {
             if (deviceIndex.Find(device) is null)
             {
@@ -85,6 +90,12 @@ public sealed class ViolationWatch(
         {
             _violating.Add(device);
         }
+        else if (watched.HasSeries)
+        {
+            KeepCorridorsIfOftenUsed(watched, now);
+        }
+
+        watched.LastPosted = now;
     }
 
     private void Publish(DateTimeOffset now)
@@ -130,10 +141,7 @@ public sealed class ViolationWatch(
         var states = timelines.Of(entry, new(now - back, now + (2 * ahead))).ToList();
         var judged = JudgedDevice.Of(entry);
         watched = _watched[device] = watched ?? new();
-        if (entry.Series.Count > 0)
-        {
-            MakeRoomFor(watched);
-        }
+        watched.HasSeries = entry.Series.Count > 0;
 
         watched.ResolvedUntil = now + ahead;
         watched.Corridors =
@@ -153,17 +161,28 @@ public sealed class ViolationWatch(
     }
 
     // Each round looks at those that violate, so they keep theirs.
-    private void MakeRoomFor(WatchedDevice watched)
+    private void KeepCorridorsIfOftenUsed(WatchedDevice watched, DateTimeOffset now)
     {
-        if (
-            _withSeriesResolved.Count == MostSeriesResolved
-            && _withSeriesResolved.Dequeue() is { IsViolating: false } oldest
-        )
+        if (now - watched.LastPosted > OftenPosted)
         {
-            (oldest.Corridors, oldest.ResolvedUntil) = ([], default);
+            watched.ForgetCorridors();
+            return;
         }
 
-        _withSeriesResolved.Enqueue(watched);
+        if (_keeping.Add(watched))
+        {
+            _keepingInOrder.Enqueue(watched);
+        }
+
+        if (
+            _keeping.Count > MostSeriesResolved
+            && _keepingInOrder.Dequeue() is var oldest
+            && _keeping.Remove(oldest)
+            && !oldest.IsViolating
+        )
+        {
+            oldest.ForgetCorridors();
+        }
     }
 
     private bool MayBeUnderOrder(DeviceEntry entry, DateTimeOffset now) =>

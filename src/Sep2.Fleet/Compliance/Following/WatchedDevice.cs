@@ -14,7 +14,14 @@ internal sealed class WatchedDevice
     /// <summary>Until when the corridors can be used, if no order changes.</summary>
     public DateTimeOffset ResolvedUntil { get; set; }
 
+    public bool HasSeries { get; set; }
+
+    /// <summary>When its last readings were taken in.</summary>
+    public DateTimeOffset LastPosted { get; set; }
+
     public bool IsViolating => _breaches is { Count: > 0 };
+
+    public void ForgetCorridors() => (Corridors, ResolvedUntil) = ([], default);
 
     /// <summary>The one that has lasted longest.</summary>
     public Violation? ViolationOf(Key device)

@@ -46,7 +46,7 @@ internal readonly record struct Bands(Band? Der, Band? Site)
             {
                 bands = bands.With(MeasuringPoint.Der, HeldBySetPoint(control, sent, ratings));
             }
-            else if (BandOf(sent, ratings) is { } band)
+            else if (BandOf(bound.Form ?? sent, ratings) is { } band)
             {
                 bands = bands.With(sent.Mode.Meter, band.Including(OwnBandFor(control, sent.Mode, ratings)));
             }

@@ -75,6 +75,9 @@ public sealed class Expectation
         );
     }
 
+    /// <summary>A binding control never loses, and is kept within its own values even where an envelope is tighter.</summary>
+    internal static bool DependsOnEnvelope(Control control) => !control.Binding;
+
     /// <summary>The time for which a device answers. No device could follow a control before the control existed.</summary>
     internal static Interval RunOf(Control control)
     {

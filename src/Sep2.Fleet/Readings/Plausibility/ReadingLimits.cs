@@ -24,6 +24,8 @@ internal sealed class ReadingLimits
     // An interval that does not say how long it is.
     private const double LongestIntervalHours = 24;
 
+    private static readonly SharedValues<Ratings> SharedRatings = new();
+
     private readonly Ratings _ratings;
     private readonly double? _siteMaxW;
     private readonly bool _hasRatedOutput;
@@ -33,7 +35,7 @@ internal sealed class ReadingLimits
     private ReadingLimits(DeviceEntry entry, Sources sources)
     {
         _sources = sources;
-        _ratings = entry.GreatestRatings();
+        _ratings = SharedRatings.Of(entry.GreatestRatings());
         _siteMaxW = entry.Device.Readings.SiteMaxW;
         _hasRatedOutput = entry.HasRatedOutput();
         RatedW = new[] { _ratings.MaxW, _ratings.MaxChargeW, _ratings.MaxDischargeW, _ratings.MaxVA }.Max() ?? 0;

@@ -7,7 +7,8 @@ namespace Sep2.Storage;
 /// a row. A change waits in memory and in the <see cref="ChangeLog"/> until it is merged into its block. Reads include
 /// what waits. Keys sort below <see cref="BlockTable.End"/>, and an enumeration must end before the next change.
 /// </summary>
-internal sealed class PackedTable(byte number, BlockTable blocks, ChangeLog log)
+/// <param name="log">Null for a table that is written in the order of its keys. Its changes wait only for the end of their transaction.</param>
+internal sealed class PackedTable(byte number, BlockTable blocks, ChangeLog? log)
 {
     // A scan passes every deletion that waits, and retention scans from the start in each step.
     private const int MaxWaitingDeletions = 64;
@@ -106,8 +107,18 @@ internal sealed class PackedTable(byte number, BlockTable blocks, ChangeLog log)
         return (keys[^1], bytes);
     }
 
-    /// <summary>For the end of each transaction. It rewrites only so many blocks, since a start may bring any number.</summary>
-    public void MergeManyDeletions()
+    public void EndTransaction()
+    {
+        while (log is null && _waiting.Count > 0)
+        {
+            MergeFrom("");
+        }
+
+        MergeManyDeletions();
+    }
+
+    // It rewrites only so many blocks, since a start may bring any number.
+    private void MergeManyDeletions()
     {
         if (_deletions.Count < MaxWaitingDeletions)
         {
@@ -135,7 +146,7 @@ internal sealed class PackedTable(byte number, BlockTable blocks, ChangeLog log)
             throw new ArgumentOutOfRangeException(nameof(key), key, "It sorts after the end of the table.");
         }
 
-        log.Add(new(number, key, value));
+        log?.Add(new(number, key, value));
         Hold(key, value);
     }
 

@@ -27,11 +27,17 @@ internal sealed class PackedTables(Table log, long sweepAtBytes) : IDisposable
         _log.MemoryBytes >= 4 * sweepAtBytes || _tables.Sum(table => table.WaitingBytes) >= 2 * sweepAtBytes;
 
     /// <summary>The log names a table by its place among these calls, so their order is part of the format.</summary>
-    /// <inheritdoc cref="BlockTable" path="/param"/>
-    public PackedTable Add(Table table, Func<BsonDocument, byte[]>? format1Value = null, int blockBytes = BlockBytes)
+    /// <param name="format1Value">See <see cref="BlockTable"/>.</param>
+    /// <param name="isLogged">False for a table that is written in the order of its keys, and so gains nothing by waiting.</param>
+    public PackedTable Add(
+        Table table,
+        Func<BsonDocument, byte[]>? format1Value = null,
+        int blockBytes = BlockBytes,
+        bool isLogged = true
+    )
     {
         format1Value ??= document => throw new InvalidDataException($"its block {Table.KeyOf(document)} has no rows");
-        _tables.Add(new((byte)_tables.Count, new(table, _format, blockBytes, format1Value), _log));
+        _tables.Add(new((byte)_tables.Count, new(table, _format, blockBytes, format1Value), isLogged ? _log : null));
         return _tables[^1];
     }
 
@@ -41,7 +47,7 @@ internal sealed class PackedTables(Table log, long sweepAtBytes) : IDisposable
     public void EndTransaction()
     {
         _log.EndPage();
-        _tables.ForEach(table => table.MergeManyDeletions());
+        _tables.ForEach(table => table.EndTransaction());
     }
 
     /// <summary>One short step of a sweep, inside a transaction of its own.</summary>

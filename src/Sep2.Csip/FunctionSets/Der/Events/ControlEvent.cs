@@ -16,8 +16,7 @@ internal sealed record ControlEvent(
     /// <summary>Other events have taken its place, so a client must stop it at once.</summary>
     public bool IsReplaced { get; init; }
 
-    public override string Name =>
-        IsDerived ? $"{Control.Key}-{Convert.ToHexStringLower(Mrid.AsSpan(8, 4))}" : Control.Key.ToString();
+    public override string Name => IsDerived ? $"{Control.Key}-{Mrids.VariantOf(Mrid):x8}" : Control.Key.ToString();
 
     public override int? RandomizeStart => IsDerived ? null : Control.RandomizeStartSeconds;
 

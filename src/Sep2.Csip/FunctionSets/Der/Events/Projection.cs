@@ -61,37 +61,15 @@ internal sealed class Projection(
         long sequence
     )
     {
-        var state = Resolver.At(
-            programs.OrdersOf(controls, DateTimeOffset.MaxValue, sequence),
-            TraitsAt(sequence),
-            time
-        );
-        var settings = new List<ModeSetting>(state.Applied.Length);
-        foreach (var applied in state.Applied)
+        var traits = TraitsAt(sequence);
+        var isEnvelopeAlone = of.IsEnvelope() && own is not null && controls.Count == 1;
+        if (isEnvelopeAlone && Resolver.AppliesAsGiven(own!.Modes, programs.DefaultsAt(sequence), traits))
         {
-            if (ReferenceEquals(SeriesSaying(applied, state, sequence), of))
-            {
-                settings.Add(applied.Setting);
-            }
+            return new(own.Modes, own, controls);
         }
 
-        var carried = new List<Control>(1);
-        foreach (var (control, mode) in state.ControlsInForce)
-        {
-            if (settings.Exists(setting => setting.Mode == mode) && !carried.Exists(other => other.Key == control.Key))
-            {
-                carried.Add(control);
-            }
-        }
-
-        var source = carried.Find(control => control.Binding) ?? carried.FirstOrDefault() ?? own;
-        if (settings.Count == 0 || source is null)
-        {
-            return null;
-        }
-
-        settings.AddRange(CoversForDefaults(settings, state, sequence));
-        return new(new(settings), source, carried);
+        var orders = programs.OrdersOf(controls, DateTimeOffset.MaxValue, sequence);
+        return ContentOf(of, own, Resolver.At(orders, traits, time), sequence);
     }
 
     /// <summary>The DefaultDERControl of each program that has one, by the program's key.</summary>
@@ -131,6 +109,37 @@ internal sealed class Projection(
         }
 
         return applied.Order.Control;
+    }
+
+    private EventContent? ContentOf(OrderSeries of, Control? own, DesiredState state, long sequence)
+    {
+        var settings = new List<ModeSetting>(state.Applied.Length);
+        foreach (var applied in state.Applied)
+        {
+            if (ReferenceEquals(SeriesSaying(applied, state, sequence), of))
+            {
+                settings.Add(applied.Setting);
+            }
+        }
+
+        var modes = new ModeSet(settings);
+        var carried = new List<Control>(1);
+        foreach (var (control, mode) in state.ControlsInForce)
+        {
+            if (modes.Contains(mode) && !carried.Contains(control, ReferenceEqualityComparer.Instance))
+            {
+                carried.Add(control);
+            }
+        }
+
+        var source = carried.Find(control => control.Binding) ?? carried.FirstOrDefault() ?? own;
+        if (modes.IsEmpty || source is null)
+        {
+            return null;
+        }
+
+        var covers = CoversForDefaults(settings, state, sequence);
+        return new(covers.Count == 0 ? modes : new(settings.Concat(covers)), source, carried);
     }
 
     private ModeSet ModesOf(Control control, IEnumerable<Order> orders, DateTimeOffset time, long sequence)
@@ -223,12 +232,20 @@ internal sealed class Projection(
 
         if (!_traits.TryGetValue(version, out var traits))
         {
-            _traits[version] = traits = new(
-                carries,
-                entry is null ? DeviceFacts.Unknown : DeviceFacts.Of(entry, version)
-            );
+            _traits[version] = traits = new(carries, FactsAt(version));
         }
 
         return traits;
+    }
+
+    private DeviceFacts FactsAt(long sequence)
+    {
+        if (entry is null)
+        {
+            return DeviceFacts.Unknown;
+        }
+
+        var (present, lastChange) = entry.FactsAndLastChange();
+        return lastChange <= sequence ? present : DeviceFacts.Of(entry, sequence);
     }
 }

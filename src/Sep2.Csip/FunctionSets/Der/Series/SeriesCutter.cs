@@ -40,7 +40,7 @@ internal sealed class SeriesCutter
         var pieces = new List<SeriesPiece>(_cells.Count);
         foreach (var cell in _cells)
         {
-            if (_causes.Exists(cause => cause.BearsOn(cell)))
+            if (IsAltered(cell))
             {
                 pieces.AddRange(PiecesOf(cell));
             }
@@ -53,12 +53,22 @@ internal sealed class SeriesCutter
         return pieces;
     }
 
-    private static IEnumerable<Interval> Cut(Interval interval, Interval at) =>
-        new[] { interval.Until(at.Start), interval.Clip(at), interval.From(at.End) }.Where(part => !part.IsEmpty);
+    private bool IsAltered(Cell cell)
+    {
+        foreach (var cause in _causes)
+        {
+            if (cause.BearsOn(cell))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
 
     private List<Cell> FindCells()
     {
-        var cells = SegmentsOf(_series).ConvertAll(Cell.Of);
+        List<Cell> cells = [.. SegmentsOf(_series).Select(Cell.Of)];
         foreach (
             var other in _projection
                 .Series.All.Where(other => !ReferenceEquals(other, _series))
@@ -83,7 +93,7 @@ internal sealed class SeriesCutter
             : cells;
     }
 
-    private List<Segment> SegmentsOf(OrderSeries series) => series.KnownSegments(_window);
+    private Segment[] SegmentsOf(OrderSeries series) => series.KnownSegments(_window);
 
     /// <summary>The first change, from one on, after which a condition holds.</summary>
     private Stamp? FirstChange(Stamp from, Func<long, bool> holds)
@@ -179,28 +189,50 @@ internal sealed class SeriesCutter
     {
         var outdated = new List<SeriesPiece>();
         List<SeriesPiece> current = [new(cell, cell.Interval, cell.Introduced)];
-        foreach (var cause in _causes.Where(cause => cause.BearsOn(cell)))
+        foreach (var cause in _causes)
         {
-            var isEarlier = cause.Change.Sequence <= cell.Introduced.Sequence;
-            var introduced = isEarlier ? cell.Introduced : cause.Change;
-            var touched = current.FindAll(cause.Touches);
-            current.RemoveAll(cause.Touches);
-            foreach (var piece in touched)
+            if (cause.BearsOn(cell))
             {
-                if (piece.Introduced.Sequence < introduced.Sequence)
-                {
-                    outdated.Add(piece with { Outdated = introduced });
-                }
-
-                var parts = cause.Cuts ? Cut(piece.Interval, cause.During) : [piece.Interval];
-                current.AddRange(parts.Where(_window.Overlaps).Select(part => new SeriesPiece(cell, part, introduced)));
+                Follow(cause, current, outdated);
             }
         }
 
-        outdated.AddRange(
-            cell.Outdated is null ? current : current.Select(piece => piece with { Outdated = cell.Outdated })
-        );
+        foreach (var piece in current)
+        {
+            outdated.Add(cell.Outdated is null ? piece : piece with { Outdated = cell.Outdated });
+        }
+
         return outdated;
+    }
+
+    /// <summary>Replaces the current pieces that the change touches.</summary>
+    private void Follow(Cause cause, List<SeriesPiece> current, List<SeriesPiece> outdated)
+    {
+        for (var index = current.Count - 1; index >= 0; index--)
+        {
+            var piece = current[index];
+            if (!cause.Touches(piece))
+            {
+                continue;
+            }
+
+            current.RemoveAt(index);
+            var introduced =
+                cause.Change.Sequence <= piece.Cell.Introduced.Sequence ? piece.Cell.Introduced : cause.Change;
+            if (piece.Introduced.Sequence < introduced.Sequence)
+            {
+                outdated.Add(piece with { Outdated = introduced });
+            }
+
+            var (whole, at) = (piece.Interval, cause.Cuts ? cause.During : piece.Interval);
+            foreach (var part in (ReadOnlySpan<Interval>)[whole.Until(at.Start), whole.Clip(at), whole.From(at.End)])
+            {
+                if (!part.IsEmpty && _window.Overlaps(part))
+                {
+                    current.Add(new(piece.Cell, part, introduced));
+                }
+            }
+        }
     }
 
     /// <summary>A change that can alter what the series says during an interval.</summary>

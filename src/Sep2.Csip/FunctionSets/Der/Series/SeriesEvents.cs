@@ -43,18 +43,22 @@ internal sealed class SeriesEvents
     /// <remarks>A newer event that covers an outdated one ends it in a client, so most of those need not be listed.</remarks>
     public List<ControlEvent> ListedAt(DateTimeOffset now, Edition edition)
     {
-        var pieces = _cutter
-            .Pieces()
-            .Where(piece => piece.Interval.End > now)
-            .ToLookup(piece => piece.Outdated is null);
-        var live = pieces[true]
-            .Select(EventOf)
-            .OfType<ControlEvent>()
-            .OrderBy(published => published.Interval.Start)
-            .ToList();
+        var pieces = _cutter.Pieces();
+        pieces.RemoveAll(piece => piece.Interval.End <= now);
+        var live = new List<ControlEvent>(pieces.Count);
+        foreach (var piece in pieces)
+        {
+            if (piece.Outdated is null && EventOf(piece) is { } published)
+            {
+                live.Add(published);
+            }
+        }
+
+        // No two of them overlap.
+        live.Sort((one, other) => one.Interval.Start.CompareTo(other.Interval.Start));
         var outdated = new List<ControlEvent>();
         var everyMode = _series.IsEnvelope() ? _projection.Series.OfEnvelopeAt(long.MaxValue) : null;
-        foreach (var piece in pieces[false])
+        foreach (var piece in pieces.Where(piece => piece.Outdated is not null))
         {
             // From 2023 on a client resumes what was covered, should the newer event be cancelled in turn.
             var mayResume = edition == Edition.Sep2023 && piece.Cell.Own.Withdrawn is null;
@@ -111,7 +115,7 @@ internal sealed class SeriesEvents
             if (
                 newer.Interval.Start > rest.Start
                 || newer.CreationTime <= outdated.CreationTime
-                || !modes.All(newer.Modes.Contains)
+                || !HasAll(newer.Modes, modes)
             )
             {
                 return false;
@@ -125,6 +129,19 @@ internal sealed class SeriesEvents
         }
 
         return false;
+    }
+
+    private static bool HasAll(ModeSet settings, HashSet<Mode> modes)
+    {
+        foreach (var mode in modes)
+        {
+            if (!settings.Contains(mode))
+            {
+                return false;
+            }
+        }
+
+        return true;
     }
 
     /// <summary>
@@ -191,14 +208,21 @@ internal sealed class SeriesEvents
     private EventContent? ContentOf(SeriesPiece piece)
     {
         var time = Times.Max(piece.Interval.Start, piece.Introduced.Time.WholeSeconds());
-        var present = _controls.FindAll(control => control.Interval.Contains(time));
-        if (time >= piece.Interval.End || (piece.Cell.Own.IsGap && piece.Cell.Others.Count == 0 && present.Count == 0))
+        if (time >= piece.Interval.End)
         {
             return null;
         }
 
         var own = piece.Cell.Own.IsGap ? null : _own.From(piece.Cell.Own);
-        List<Control> orders = own is null ? [.. present] : [own, .. present];
+        List<Control> orders = own is null ? [] : [own];
+        foreach (var control in _controls)
+        {
+            if (control.Interval.Contains(time))
+            {
+                orders.Add(control);
+            }
+        }
+
         foreach (var (series, segment) in piece.Cell.Others)
         {
             if (!segment.IsGap)
@@ -207,7 +231,12 @@ internal sealed class SeriesEvents
             }
         }
 
-        if (present.Exists(control => !control.Resume))
+        if (orders.Count == 0)
+        {
+            return null;
+        }
+
+        if (orders.Exists(control => !control.Resume))
         {
             orders = [.. orders.UnionBy(_controls.Concat(EarlierShares(time)), control => control.Key)];
         }

@@ -12,7 +12,8 @@ internal sealed class SeriesPublications(
     EnvelopeOptions envelopes
 )
 {
-    private const int Slots = 512;
+    // Few, so that the events of a large fleet are garbage before the collector takes them for old.
+    private const int Slots = 128;
 
     /// <summary>The horizon moves in steps of this.</summary>
     public static readonly TimeSpan Step = TimeSpan.FromMinutes(1);

@@ -18,7 +18,7 @@ internal sealed class SeriesResponses(
         var mrid = SeriesMrid.FromKey(subject);
         var said = response.ReadState();
         var start = mrid.StartNear(now);
-        var envelope = OrderSeries.KeyOf(entry.Key, null);
+        var envelope = entry.SeriesOf(group: null)?.SeriesKey() ?? OrderSeries.KeyOf(entry.Key, null);
 
         // A revision brings two such Responses for each event, so they must not cost a search.
         if (mrid.MayBeOf(envelope) && start > now && IsRoutine(said) && SaysNothingNew(entry, start, now))
@@ -26,14 +26,14 @@ internal sealed class SeriesResponses(
             return new([], IsListed: false);
         }
 
-        var keys = queries.KeysOf(entry).Where(mrid.MayBeOf).ToList();
+        var found = FindInMemory(SeriesSources.Of(programIndex, entry, edition), mrid, posted.Subject, start);
+        List<Key> keys = found is null ? [.. queries.KeysOf(entry).Where(mrid.MayBeOf)] : [found.Series];
         if (keys.Count == 0)
         {
             return null;
         }
 
-        var found = FindInMemory(SeriesSources.Of(programIndex, entry, edition), mrid, posted.Subject, start)
-            ?? await FindSegmentAsync(keys, mrid, start);
+        found ??= await FindSegmentAsync(keys, mrid, start);
         var reports = new List<DeliveryReport>();
         foreach (var control in found?.Concerned ?? [])
         {

@@ -85,9 +85,12 @@ internal sealed class ModeWriter(CurveIndex curveIndex, Editions editions, CsipO
     public DERControlBase BaseOf(ModeSet modes, Edition edition, string program)
     {
         var wire = new DERControlBase();
-        foreach (var (mode, value) in modes.Settings.Where(setting => !setting.Mode.DefaultOnly))
+        foreach (var (mode, value) in modes.Settings)
         {
-            Elements[mode].Set(wire, Convert(value, Elements[mode].Type, program));
+            if (Elements.TryGetValue(mode, out var element))
+            {
+                element.Set(wire, Convert(value, element.Type, program));
+            }
         }
 
         if (edition.IsBefore2018() && wire.OpModFixedPFInjectW is { } pf)
@@ -181,6 +184,13 @@ internal sealed class ModeWriter(CurveIndex curveIndex, Editions editions, CsipO
 
     private static object Scale(decimal amount, Type type)
     {
+        // A day of envelopes has millions of these, which are too many to set by name.
+        if (type == typeof(ActivePower))
+        {
+            var (watts, powerOfTen) = WireValues.Fit(amount, short.MaxValue);
+            return new ActivePower { Value = (short)watts, Multiplier = powerOfTen };
+        }
+
         var wire = Activator.CreateInstance(type)!;
         var (number, power) = ScaledTypes.GetOrAdd(type, static type =>
             (
