@@ -8,8 +8,14 @@ namespace Sep2.Fleet;
 public sealed record DeviceReport(Key Device, ReportTopic Topic, ReportedFacts Facts, byte[] Original)
     : DevicePart(Device)
 {
+    private const int LargestSharedBytes = 4096;
+
     private static readonly string[] Slots = Array.ConvertAll(Enum.GetValues<ReportTopic>(), topic =>
         $"report/{topic}"
+    );
+
+    private static readonly SharedValues<byte[]> SharedMessages = new(
+        EqualityComparer<byte[]>.Create((one, other) => one.AsSpan().SequenceEqual(other), HashOf)
     );
 
     private static readonly SharedValues<ReportedFacts.Abilities> SharedAbilities = new(
@@ -35,9 +41,21 @@ public sealed record DeviceReport(Key Device, ReportTopic Topic, ReportedFacts F
     internal ReportedFacts.Abilities? AbilitiesAt(long sequence) =>
         (FormerAbilities ?? []).ValueAt(sequence, Facts as ReportedFacts.Abilities);
 
-    /// <summary>The same report, with the facts that other devices have too in one instance.</summary>
-    internal DeviceReport Sharing() =>
-        Facts is ReportedFacts.Abilities abilities ? this with { Facts = SharedAbilities.Of(abilities) } : this;
+    /// <summary>The same report, with what other devices have too in one instance. Settings also have a time of their own.</summary>
+    internal DeviceReport Sharing()
+    {
+        if (Facts is not ReportedFacts.Abilities abilities)
+        {
+            return this;
+        }
+
+        var isNamePlate = Topic == ReportTopic.Capability && Original.Length <= LargestSharedBytes;
+        return this with
+        {
+            Facts = SharedAbilities.Of(abilities),
+            Original = isNamePlate ? SharedMessages.Of(Original) : Original,
+        };
+    }
 
     /// <summary>This report as the successor of another. Where the ratings or modes have changed, the former ones are kept.</summary>
     internal DeviceReport Following(DeviceReport? before)
@@ -55,6 +73,13 @@ public sealed record DeviceReport(Key Device, ReportTopic Topic, ReportedFacts F
     internal static string PathOf(Key device, ReportTopic topic) => PathOf(device, SlotOf(topic));
 
     protected internal override string Slot() => SlotOf(Topic);
+
+    private static int HashOf(byte[] message)
+    {
+        var hash = new HashCode();
+        hash.AddBytes(message);
+        return hash.ToHashCode();
+    }
 
     private static string SlotOf(ReportTopic topic) => Slots[(int)topic];
 }

@@ -36,7 +36,10 @@ internal sealed class Resolution
         if (bestFirst.Exists(IsBinding))
         {
             // The tightest goes first, so that it is the one that the losers name.
-            ApplyBindingControls([.. bestFirst.Where(IsBinding).OrderBy(binding => binding.Setting.Number())]);
+            var bindings = bestFirst.FindAll(IsBinding);
+            ApplyBindingControls(
+                bindings is [_] ? bindings : [.. bindings.OrderBy(binding => binding.Setting.Number())]
+            );
         }
     }
 

@@ -56,15 +56,20 @@ internal static class StandIns
     /// <summary>Whether the device keeps a binding setting by these forms of it. Limits keep an off only in their direction.</summary>
     public static bool AreEnough(ImmutableArray<ModeSetting> forms, ModeSetting setting, DeviceTraits device)
     {
-        var followed = forms.Where(device.Follows).ToList();
-        if (!setting.IsOff || followed.Exists(form => form.IsOff))
+        if (setting.IsOff)
         {
-            return followed.Count > 0;
+            return StopAllPower([.. forms.Where(device.Follows)], device.Ratings);
         }
 
-        bool IsStopped(PowerFlow flow) =>
-            !CanFlow(flow, device.Ratings) || followed.Exists(form => form.Mode.Limits == flow);
-        return followed.Count > 0 && IsStopped(PowerFlow.Injection) && IsStopped(PowerFlow.Draw);
+        foreach (var form in forms)
+        {
+            if (device.Follows(form))
+            {
+                return true;
+            }
+        }
+
+        return false;
     }
 
     /// <summary>The set-point that keeps a limit on a device that has neither a mode for it nor a set-point in force, or null.</summary>
@@ -81,6 +86,14 @@ internal static class StandIns
             : setting.IsOff;
         ModeSetting[] setPoints = isNeeded ? [Mode.TargetW.Set(0), Mode.FixedWPct.Set(0)] : [];
         return setPoints.Where(device.Follows).Cast<ModeSetting?>().FirstOrDefault();
+    }
+
+    private static bool StopAllPower(List<ModeSetting> followed, Ratings ratings)
+    {
+        bool IsStopped(PowerFlow flow) => !CanFlow(flow, ratings) || followed.Exists(form => form.Mode.Limits == flow);
+
+        return followed.Exists(form => form.IsOff)
+            || (followed.Count > 0 && IsStopped(PowerFlow.Injection) && IsStopped(PowerFlow.Draw));
     }
 
     /// <summary>A device without ratings may inject, but is not taken to draw.</summary>

@@ -251,7 +251,7 @@ public sealed class EnvelopeEventTests
         await rig.Log.WaitForAsync("is up to date");
 
         // A new group has every subscription checked, and leaves this list as it is.
-        (await rig.Api.SendAsync("POST", "/groups", """{"id": "other"}""")).Expect(201);
+        (await rig.Api.SendAsync("POST", "/groups", """{"id": "other", "primacy": 5}""")).Expect(201);
         await rig.PublishAsync(0, 3600, Site([4000]));
         Assert.Equal(4000, await NextLimitAsync());
         Assert.Equal(0, marks);

@@ -64,7 +64,7 @@ internal static class IntervalMean
             }
         }
 
-        return count == 0 ? null : new(new(0, 0, sum / count, worst, IsImplausible: false), IsFresh: true);
+        return count == 0 ? null : new(new(0, 0, sum / count, worst, isImplausible: false), IsFresh: true);
     }
 
     private static long FirstTicks(ReadOnlySpan<Sample> samples) => samples.IsEmpty ? long.MaxValue : samples[0].Ticks;

@@ -1,16 +1,34 @@
 namespace Sep2.Fleet;
 
 /// <summary>A reading as totals hold it in memory, in less than half the space.</summary>
-/// <param name="Ticks">Its time, in UTC.</param>
-/// <param name="Value">NaN where the reading has none.</param>
-internal readonly record struct Sample(
-    long Ticks,
-    long DurationTicks,
-    double Value,
-    Quality Quality,
-    bool IsImplausible
-)
+internal readonly record struct Sample
 {
+    // The duration shares a word with the quality and the mark, since a large fleet has millions of samples.
+    private const int QualityMask = 3;
+    private const int ImplausibleBit = 4;
+    private const int DurationShift = 3;
+
+    private readonly long _traits;
+
+    public Sample(long ticks, long durationTicks, double value, Quality quality, bool isImplausible)
+    {
+        Ticks = ticks;
+        Value = value;
+        _traits = (durationTicks << DurationShift) | (long)quality | (isImplausible ? ImplausibleBit : 0L);
+    }
+
+    /// <summary>Its time, in UTC.</summary>
+    public long Ticks { get; }
+
+    /// <summary>NaN where the reading has none.</summary>
+    public double Value { get; init; }
+
+    public long DurationTicks => _traits >> DurationShift;
+
+    public Quality Quality => (Quality)(_traits & QualityMask);
+
+    public bool IsImplausible => (_traits & ImplausibleBit) != 0;
+
     public long EndTicks => Ticks + DurationTicks;
 
     /// <summary>Whether the reading has a <see cref="Reading.UsableValue"/>.</summary>
