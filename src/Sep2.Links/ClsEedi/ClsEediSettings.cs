@@ -22,6 +22,9 @@ internal sealed record ClsEediSettings : DriverSettings
 
     public override TimeSpan DefaultPollPeriod() => TimeSpan.FromMinutes(1);
 
+    /// <summary>A limit carries its own duration, and a box that is cut off keeps it for all of that time.</summary>
+    public override TimeSpan? RevertAfter() => TimeSpan.MaxValue;
+
     public TopicPair TopicsOf(Id<Device> device)
     {
         var standard = TopicPair.DefaultFor($"{device}");
