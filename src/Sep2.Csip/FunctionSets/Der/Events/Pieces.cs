@@ -3,7 +3,7 @@ namespace Sep2.Csip;
 /// <summary>A part of a control's interval in which nothing that bears on it starts or ends.</summary>
 /// <param name="Modes">What the control's events must say during it.</param>
 /// <param name="Introduced">The last change that bears on it.</param>
-internal sealed record Piece(Interval Interval, ModeSet Modes, Stamp Introduced, long CreationTime)
+internal sealed record Piece(Control Control, Interval Interval, ModeSet Modes, Stamp Introduced, long CreationTime)
 {
     /// <summary>The change after which it was no longer right.</summary>
     public Stamp? Outdated { get; init; }
@@ -13,7 +13,14 @@ internal sealed record Piece(Interval Interval, ModeSet Modes, Stamp Introduced,
 
     /// <summary>The mRID of its event is derived from this.</summary>
     public string Identity =>
-        $"{Interval.Start.ToUnixTimeSeconds()}/{Interval.End.ToUnixTimeSeconds()}/{Introduced.Sequence}/{Modes}";
+        $"{Interval.Start.ToUnixTimeSeconds()}/{Interval.End.ToUnixTimeSeconds()}/{Introduced.Sequence}/{Modes.Where(IsInIdentity)}";
+
+    /// <summary>
+    /// Release 0.1 did not repeat a set-point in the mode of a default, so the repeat is left out. A client that holds
+    /// the event from before an upgrade would otherwise never hear that it was cancelled.
+    /// </summary>
+    private bool IsInIdentity(ModeSetting setting) =>
+        !setting.Mode.IsRealSetPoint || Control.Binding || Control.Modes.Contains(setting.Mode);
 }
 
 /// <summary>
@@ -80,6 +87,7 @@ internal sealed class Pieces(ServedControl served, Projection projection)
                     .Max();
                 var modes = ModesAt(Times.Max(interval.Start, introduced.Time.WholeSeconds()), introduced);
                 yield return new(
+                    served.Control,
                     interval,
                     modes,
                     introduced,
