@@ -64,6 +64,10 @@ public sealed record Control(Key Key, Id<Control> Id, Interval Interval, ModeSet
     /// <inheritdoc cref="Fleet.Group.Request"/>
     public Key? Request { get; init; }
 
+    /// <summary>False for a control that release 0.1 stored, and served by its own rules.</summary>
+    [JsonIgnore(Condition = JsonIgnoreCondition.WhenWritingDefault)]
+    public bool IsSinceFormat2 { get; init; }
+
     /// <summary>The key of the program that it belongs to.</summary>
     public Key Program() => Group?.Key ?? (IsForFleet() ? DeviceProgram.FleetKey : DeviceProgram.OwnKey);
 
@@ -151,6 +155,7 @@ public sealed record Control(Key Key, Id<Control> Id, Interval Interval, ModeSet
         {
             Changed = commit,
             Created = Created.Or(commit),
+            IsSinceFormat2 = IsSinceFormat2 || Created == Stamp.Pending,
             Cancelled = Cancelled?.Or(commit),
         };
 

@@ -13,7 +13,9 @@ internal sealed class EventRules(ClientKind client, Mrids mrids, Projection proj
     {
         var derived = new DerivedEvents(served, projection, client.Resumes);
         var own = OwnEvent(served, derived.Replaced);
-        if (derived.Replaced != served.Shown)
+
+        // Release 0.1 served a control that loses to a set-point in the other mode, so a client may hold that event.
+        if (derived.Replaced != served.Shown || !(served.Control.IsSinceFormat2 || served.Modes.IsEmpty))
         {
             yield return own;
         }
