@@ -8,6 +8,7 @@ using Sep2.Benchmarks.State;
     ("fleet-polls-exi", OnBench(PollCases.ExiAsync)),
     ("fleet-polls-release", OnBench(PollCases.AgainstReleaseAsync)),
     ("fleet-handshakes-full", OnBench(PollCases.FullHandshakesAsync)),
+    ("fleet-handshakes-first", OnBench(PollCases.FirstHandshakesAsync)),
     ("fleet-handshakes-resumed", OnBench(PollCases.ResumedHandshakesAsync)),
     ("fleet-control", OnBench(PollCases.ControlAsync)),
     ("fleet-backstop", OnBench(BackstopCase.RunAsync)),

@@ -29,6 +29,21 @@ public sealed class ValidationTests
     }
 
     [Fact]
+    public void A_ca_that_peers_send_is_decoded_once_and_stands_for_no_other_bytes()
+    {
+        var (root, leaf) = (SmRoot.Certificate.Der.ToArray(), Gateway.Certificate.Der.ToArray());
+        Assert.Same(Certificate.FromPeer(root), Certificate.FromPeer([.. root]));
+        Assert.NotSame(Certificate.FromPeer(leaf), Certificate.FromPeer(leaf));
+
+        // So many fall into every slot.
+        for (var number = 1; number < 2000; number++)
+        {
+            byte[] altered = [.. root[..^2], (byte)(root[^2] ^ (number >> 8)), (byte)(root[^1] ^ number)];
+            Assert.Equal(altered, Certificate.FromPeer(altered).Der.ToArray());
+        }
+    }
+
+    [Fact]
     public void The_intermediates_may_come_from_either_side()
     {
         Assert.True(Gateways.Validate([Gateway.Certificate]).IsTrusted);

@@ -15,12 +15,4 @@ internal interface IListTemplate
 }
 
 /// <summary>A shared list as the answer to one device.</summary>
-internal sealed record EncodedList(IListTemplate Template, Key Device)
-{
-    public byte[] ToBytes()
-    {
-        var buffer = new ArrayBufferWriter<byte>(Template.Length);
-        Template.WriteTo(buffer, Device);
-        return buffer.WrittenSpan.ToArray();
-    }
-}
+internal sealed record EncodedList(IListTemplate Template, Key Device);

@@ -1,3 +1,5 @@
+using System.Buffers;
+
 namespace Sep2.Csip;
 
 /// <summary>Reads and writes 2030.5 messages in one encoding. One line in <see cref="CsipServices"/> adds a codec.</summary>
@@ -21,6 +23,9 @@ internal interface IMessageCodec
     byte[] ToXml(byte[] message, Edition edition, int maxBytes);
 
     byte[] Write(object resource, Edition edition);
+
+    /// <summary>The same, without an array for the result where the encoding can do that.</summary>
+    void Write(object resource, Edition edition, IBufferWriter<byte> output) => output.Write(Write(resource, edition));
 
     /// <param name="cause">Printable ASCII. An Error has no element for it, so an encoding may leave it out.</param>
     byte[] WriteError(Error error, string cause, Edition edition);

@@ -1,3 +1,4 @@
+using System.Buffers;
 using System.Text;
 
 namespace Sep2.Csip;
@@ -18,6 +19,9 @@ internal sealed class XmlCodec : IMessageCodec
     public byte[] ToXml(byte[] message, Edition edition, int maxBytes) => message;
 
     public byte[] Write(object resource, Edition edition) => SepXml.ToBytes(resource, edition);
+
+    public void Write(object resource, Edition edition, IBufferWriter<byte> output) =>
+        SepXml.Write(resource, edition, output);
 
     /// <summary>The cause follows the Error as a comment.</summary>
     public byte[] WriteError(Error error, string cause, Edition edition)

@@ -38,8 +38,15 @@ internal abstract class EventItems<TProgram, TEvent> : IItems<TProgram, ListedEv
             {
                 at.Call.FetchSeries();
                 var format = new PageFormat(page, at.Call.Edition, codec);
-                return EventsOf(at.Subject).FindTemplate(format) is { } template
-                    ? new(new EncodedList(template, at.Device!.Key))
+                var events = EventsOf(at.Subject);
+                if (events.FindTemplate(format) is { } template)
+                {
+                    return new(new EncodedList(template, at.Device!.Key));
+                }
+
+                // A list with a series is one device's, which seldom asks for it twice.
+                return at.Call.Series.Count > 0 && events.NoteRequest() == 1
+                    ? all.BuildAsync(at, page)
                     : EncodeAsync(all, at, format);
             }
         );

@@ -14,6 +14,7 @@ internal sealed class EventList<TEvent>(IEnumerable<TEvent> events, DateTimeOffs
 
     private volatile (PageFormat Format, IListTemplate Template)[] _templates = [];
     private string? _version;
+    private int _requests;
 
     public DateTimeOffset AsOf => asOf;
 
@@ -30,6 +31,9 @@ internal sealed class EventList<TEvent>(IEnumerable<TEvent> events, DateTimeOffs
             ";",
             _listed.Select(published => $"{published.Name}/{published.CancelledAt?.ToUnixTimeSeconds()}")
         );
+
+    /// <returns>How many requests there have been for a page that was not encoded, with this one.</returns>
+    public int NoteRequest() => Interlocked.Increment(ref _requests);
 
     /// <returns>Null unless the page has been encoded in this way before.</returns>
     public IListTemplate? FindTemplate(PageFormat format)

@@ -9,6 +9,10 @@ internal static class Replies
 {
     private const ushort RetrySeconds = 30;
     private const int MaxCauseLength = 500;
+    private const int LargestSpareBytes = 256 << 10;
+
+    [ThreadStatic]
+    private static ArrayBufferWriter<byte>? _spare;
 
     public static ValueTask SendAsync(HttpContext http, object resource, Edition edition, IMessageCodec codec)
     {
@@ -18,20 +22,32 @@ internal static class Replies
             return SendAsync(http, shared);
         }
 
-        var body = resource switch
+        var body = _spare ?? new();
+        _spare = null;
+        body.ResetWrittenCount();
+        switch (resource)
         {
-            EncodedList list => list.ToBytes(),
-            InEdition other => codec.Write(other.Resource, other.Edition),
-            _ => codec.Write(resource, edition),
-        };
-        if (acceptsGzip && body.Length >= Gzip.SmallestPackedBytes)
+            case EncodedList list:
+                list.Template.WriteTo(body, list.Device);
+                break;
+            case InEdition other:
+                codec.Write(other.Resource, other.Edition, body);
+                break;
+            default:
+                codec.Write(resource, edition, body);
+                break;
+        }
+
+        var isPacked = acceptsGzip && body.WrittenCount >= Gzip.SmallestPackedBytes;
+        if (isPacked)
         {
             http.Response.Headers.ContentEncoding = Gzip.Name;
             http.Response.Headers.Vary = HeaderNames.AcceptEncoding;
-            body = Gzip.Pack(body);
         }
 
-        return SendAsync(http, body);
+        var sending = SendAsync(http, isPacked ? Gzip.Pack(body.WrittenSpan.ToArray()) : body.WrittenSpan);
+        _spare = body.Capacity <= LargestSpareBytes ? body : null;
+        return sending;
     }
 
     /// <summary>An Error resource has no room for text, so the cause goes into a header.</summary>
@@ -52,14 +68,17 @@ internal static class Replies
         return SendAsync(http, codec.WriteError(error, cause, edition));
     }
 
-    public static ValueTask SendAsync(HttpContext http, byte[] body)
+    public static ValueTask SendAsync(HttpContext http, ReadOnlySpan<byte> body)
     {
-        if (Begin(http, body.Length))
+        if (!Begin(http, body.Length))
         {
-            http.Response.BodyWriter.Write(body);
+            return default;
         }
 
-        return default;
+        // Once the headers are out, the body is written straight behind them and not buffered apart.
+        var started = http.Response.StartAsync();
+        http.Response.BodyWriter.Write(body);
+        return new(started);
     }
 
     private static ValueTask SendAsync(HttpContext http, EncodedList list)
@@ -69,7 +88,6 @@ internal static class Replies
             return default;
         }
 
-        // Once the headers are out, the body is written straight behind them and not buffered apart.
         var started = http.Response.StartAsync();
         list.Template.WriteTo(http.Response.BodyWriter, list.Device);
         return new(started);

@@ -60,7 +60,7 @@ internal sealed class ResourceRequests(
 
     private async Task WriteAsync(HttpContext http, Call call, Place place, Methods method)
     {
-        call.Origin = $"https://{http.Request.Host.ToUriComponent()}";
+        call.Host = http.Request.Host;
         var body = method == Methods.Delete ? null : await ReadBodyAsync(http, place);
         using var slot = body?.LargeBodySlot;
         using var turn = await share.WriteAsync(call.Caller);

@@ -1,3 +1,4 @@
+using Microsoft.AspNetCore.Http;
 using Sep2.Fleet;
 
 namespace Sep2.Csip;
@@ -9,8 +10,11 @@ internal sealed class Call(Caller caller, DateTimeOffset now, Edition edition)
 
     public DateTimeOffset Now => now;
 
-    /// <summary>Where the client reached us, such as <c>https://der.example.org:8443</c>. Set for writes only.</summary>
-    public string Origin { get; set; } = "";
+    /// <summary>Set for writes only.</summary>
+    public HostString Host { get; set; }
+
+    /// <summary>Where the client reached us, such as <c>https://der.example.org:8443</c>.</summary>
+    public string Origin => $"https://{Host.ToUriComponent()}";
 
     /// <summary>The caller's, until the path names one of its devices.</summary>
     public Edition Edition { get; set; } = edition;

@@ -187,11 +187,15 @@ internal sealed class Node<T>(Type type, Func<Place<T>, Page, ValueTask<object?>
 
     public Task<Outcome> WriteAsync(Place<T> at, Methods method, Body? body)
     {
-        var taken = _writes.FindAll(write => (write.Method & method) != 0);
-        return taken.Find(write => write.Takes?.IsInstanceOfType(body?.Document.Value) != false).Write?.Invoke(at, body)
-            ?? throw Refused.Format(
-                $"This resource takes {string.Join(" or ", taken.Select(write => write.Takes?.Name))}, not {body?.Document.Value.GetType().Name}."
-            );
+        foreach (var write in _writes)
+        {
+            if ((write.Method & method) != 0 && write.Takes?.IsInstanceOfType(body?.Document.Value) != false)
+            {
+                return write.Write(at, body);
+            }
+        }
+
+        throw WrongBody(method, body);
     }
 
     public string? VersionOf(Place<T> at)
@@ -199,6 +203,14 @@ internal sealed class Node<T>(Type type, Func<Place<T>, Page, ValueTask<object?>
         // An empty part leaves no trace, so adding a function set without content notifies nobody.
         var parts = _versionParts.Select(part => part(at)).Where(text => text.Length > 0);
         return _versionParts.Count == 0 ? null : $"{string.Join('/', parts)}/{_pollSeconds?.Invoke(at)}";
+    }
+
+    private Refused WrongBody(Methods method, Body? body)
+    {
+        var taken = _writes.Where(write => (write.Method & method) != 0).Select(write => write.Takes?.Name);
+        return Refused.Format(
+            $"This resource takes {string.Join(" or ", taken)}, not {body?.Document.Value.GetType().Name}."
+        );
     }
 
     private Place<T>? Below(Place<T> parent, Func<T, string> segmentOf)

@@ -28,12 +28,24 @@ public sealed record DeviceFacts(Ratings Ratings, double? LawfulMinimumW)
     }
 
     /// <summary>The changes after which the facts may differ, as far as they are remembered.</summary>
-    public static IEnumerable<Stamp> ChangesOf(DeviceEntry entry) =>
-        entry
-            .Parts<DeviceReport>()
-            .SelectMany(report => report.FormerAbilities ?? [])
-            .Select(former => former.Until)
-            .Concat(entry.Device.FormerLimits.Select(former => former.Until));
+    public static List<Stamp> ChangesOf(DeviceEntry entry)
+    {
+        var changes = new List<Stamp>();
+        foreach (var topic in (ReadOnlySpan<ReportTopic>)[ReportTopic.Capability, ReportTopic.Settings])
+        {
+            foreach (var former in entry.Report(topic)?.FormerAbilities ?? [])
+            {
+                changes.Add(former.Until);
+            }
+        }
+
+        foreach (var former in entry.Device.FormerLimits)
+        {
+            changes.Add(former.Until);
+        }
+
+        return changes;
+    }
 
     /// <summary>A device that has not said what it supports is taken to support everything.</summary>
     public bool Lists(Mode mode) => ListedModes is not { } listed || mode.DefaultOnly || (listed & mode.Bit) != 0;

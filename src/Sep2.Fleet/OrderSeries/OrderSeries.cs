@@ -113,11 +113,18 @@ public sealed record OrderSeries(Key Device, Reference<Group>? Group) : DevicePa
     }
 
     /// <summary>Whether the device has fetched this withdrawn segment, and no revision since that cancels it.</summary>
-    public bool AwaitsCancellation(Segment segment) =>
-        segment.Withdrawn is not null
-        && Fetched.Any(fetch =>
-            fetch.KnownAfter >= Fetched[^1].Revision.Sequence && segment.StoodAt(fetch.Revision.Sequence)
-        );
+    public bool AwaitsCancellation(in Segment segment)
+    {
+        foreach (var fetch in segment.Withdrawn is null ? [] : Fetched)
+        {
+            if (fetch.KnownAfter >= Fetched[^1].Revision.Sequence && segment.StoodAt(fetch.Revision.Sequence))
+            {
+                return true;
+            }
+        }
+
+        return false;
+    }
 
     /// <summary>The change from which the control has given way to the series, if it has.</summary>
     public Stamp? DisplacementOf(Control control)

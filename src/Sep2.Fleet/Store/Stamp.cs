@@ -8,5 +8,21 @@ public readonly record struct Stamp(long Sequence, DateTimeOffset Time)
 
     public static Stamp Later(Stamp one, Stamp other) => one.Sequence > other.Sequence ? one : other;
 
+    /// <summary>Each once, oldest first.</summary>
+    public static List<Stamp> InOrder(IEnumerable<Stamp> changes)
+    {
+        var sorted = changes.ToList();
+        sorted.Sort((one, other) => (one.Sequence, one.Time).CompareTo((other.Sequence, other.Time)));
+        for (var index = sorted.Count - 1; index > 0; index--)
+        {
+            if (sorted[index] == sorted[index - 1])
+            {
+                sorted.RemoveAt(index);
+            }
+        }
+
+        return sorted;
+    }
+
     public Stamp Or(Stamp commit) => this == Pending ? commit : this;
 }

@@ -80,7 +80,8 @@ public sealed class Certificate : IEquatable<Certificate>
 
     /// <summary>Encodes it afresh, so that a peer gets no other LFDI by spelling its certificate in BER.</summary>
     /// <exception cref="FormatException">The bytes are no certificate.</exception>
-    public static Certificate FromPeer(byte[] sent) => Decode(sent, canonical: true);
+    public static Certificate FromPeer(byte[] sent) =>
+        SeenIssuers.Find(sent) ?? SeenIssuers.Note(Decode(sent, canonical: true));
 
     /// <summary>Every certificate in a PEM text, the leaf first and then its issuers.</summary>
     /// <exception cref="FormatException">The text holds no certificate, or a damaged one.</exception>

@@ -11,7 +11,7 @@ internal static class Bytes
 
     public static byte[] Of(Action<BinaryWriter> write)
     {
-        const int LargestSpare = 64 << 10;
+        const int LargestSpare = 512 << 10;
         var writer = _spare ?? new(new MemoryStream());
         _spare = null;
         var stream = (MemoryStream)writer.BaseStream;

@@ -15,13 +15,19 @@ public sealed class LiteDbStore : IFleetStore, IEngine
     public LiteDbStore(string folder)
         : this(folder, Disk.Real, TimeProvider.System) { }
 
+    /// <inheritdoc cref="LiteDbStore(string)"/>
+    /// <param name="isServing">False while the server starts.</param>
+    public LiteDbStore(string folder, Func<bool> isServing)
+        : this(folder, Disk.Real, TimeProvider.System, isServing: isServing) { }
+
     internal LiteDbStore(
         string folder,
         IDisk disk,
         TimeProvider clock,
         long checkpointAtBytes = 8 << 20,
         int foldAtEntries = Journal.MinEntries,
-        long sweepAtBytes = PackedTables.SweepAtBytes
+        long sweepAtBytes = PackedTables.SweepAtBytes,
+        Func<bool>? isServing = null
     )
     {
         var path = PathIn(folder);
@@ -34,7 +40,8 @@ public sealed class LiteDbStore : IFleetStore, IEngine
                 path,
                 logLimit => new(disk, path, write: true, logLimit, foldAtEntries, sweepAtBytes),
                 clock,
-                checkpointAtBytes
+                checkpointAtBytes,
+                isServing ?? (() => true)
             );
         }
         catch

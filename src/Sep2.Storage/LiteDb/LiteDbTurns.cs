@@ -12,6 +12,7 @@ internal sealed class LiteDbTurns : IDisposable
 
     private readonly string _path;
     private readonly Func<long, LiteDbEngine> _open;
+    private readonly Func<bool> _isServing;
     private readonly long _checkpointAtBytes;
     private readonly ITimer _recovery;
     private LiteDbEngine _engine;
@@ -20,8 +21,16 @@ internal sealed class LiteDbTurns : IDisposable
     private volatile string? _fault;
 
     /// <param name="open">Opens the files, with only so many pages of the log.</param>
-    public LiteDbTurns(string path, Func<long, LiteDbEngine> open, TimeProvider clock, long checkpointAtBytes)
+    /// <param name="isServing">Tidying waits for that, since it would take a core and most turns from a start.</param>
+    public LiteDbTurns(
+        string path,
+        Func<long, LiteDbEngine> open,
+        TimeProvider clock,
+        long checkpointAtBytes,
+        Func<bool> isServing
+    )
     {
+        _isServing = isServing;
         _path = path;
         _open = open;
         _checkpointAtBytes = checkpointAtBytes;
@@ -69,15 +78,8 @@ internal sealed class LiteDbTurns : IDisposable
     /// <summary>The caller has the turn. Whatever tidying the write makes due follows in turns of its own.</summary>
     public T Write<T>(Func<LiteDbEngine, T> write)
     {
-        var logged = _engine.Log.Length;
         var result = Guarded(write);
-
-        // A start writes nothing, and so has the processors to itself.
-        if (
-            !_isTidyQueued
-            && _engine.Log.Length != logged
-            && (_engine.Log.Length >= _checkpointAtBytes || _engine.IsTidyingDue)
-        )
+        if (!_isTidyQueued && _isServing() && (_engine.Log.Length >= _checkpointAtBytes || _engine.IsTidyingDue))
         {
             QueueTidy();
         }

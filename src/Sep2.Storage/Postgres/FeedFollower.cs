@@ -6,7 +6,7 @@ namespace Sep2.Storage;
 internal sealed class FeedFollower : IAsyncDisposable
 {
     private static readonly TimeSpan Period = TimeSpan.FromSeconds(1);
-    private static readonly TimeSpan Gathering = TimeSpan.FromMilliseconds(5);
+    private static readonly TimeSpan Gathering = TimeSpan.FromMilliseconds(10);
     private static readonly TimeSpan ListenerCheck = TimeSpan.FromSeconds(10);
 
     private readonly CancellationTokenSource _stop = new();

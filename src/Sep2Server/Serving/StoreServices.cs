@@ -1,4 +1,5 @@
 using Microsoft.Extensions.DependencyInjection;
+using Microsoft.Extensions.Hosting;
 using Sep2.Fleet;
 using Sep2.Storage;
 using Sep2Server.Cluster;
@@ -22,7 +23,11 @@ internal static class StoreServices
             .AddSingleton<StoreWatch>();
         return settings.Storage.Postgres is not { } postgres
             ? services
-                .AddSingleton<IFleetStore>(_ => new LiteDbStore(dataDirectory))
+                .AddSingleton<IFleetStore>(provider =>
+                {
+                    var started = provider.GetRequiredService<IHostApplicationLifetime>().ApplicationStarted;
+                    return new LiteDbStore(dataDirectory, isServing: () => started.IsCancellationRequested);
+                })
                 .AddSingleton<IOwnership, SoleOwnership>()
                 .AddSingleton<INodes, SoleNode>()
             : services

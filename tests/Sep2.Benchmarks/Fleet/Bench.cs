@@ -16,7 +16,18 @@ internal sealed class Bench : IDisposable
 
     private static Bench? _shared;
 
-    private Bench(ServerProcess server) => (Server, Nginx) = (server, new(server));
+    private readonly Credential _issuer;
+    private readonly PinnedValidator _pinned;
+
+    private Bench(ServerProcess server)
+    {
+        (Server, Nginx) = (server, new(server));
+        _issuer = Credential.Load(
+            Path.Combine(server.Pki.Location, "mica.crt"),
+            Path.Combine(server.Pki.Location, "mica.key")
+        );
+        _pinned = new([server.Pki.LoadServer().Certificate], TimeProvider.System);
+    }
 
     public static int Size { get; } = Sizes.Of("DEVICES", 100_000);
 
@@ -90,6 +101,19 @@ internal sealed class Bench : IDisposable
             Load.RunAsync(pollers.Count, AtOnce, count, index => pollers[index].PollAsync(lines[index]))
         );
 
+    /// <summary>Registers devices whose certificates the server has never seen.</summary>
+    public async Task<TlsSettings[]> RegisterNewAsync(int count)
+    {
+        TlsSettings[] issued =
+        [
+            .. ParallelEnumerable.Range(Registered, count).Select(number => Issue("device", $"{number}")),
+        ];
+        var rows = issued.Select(tls => $"new-{tls.Credential.Certificate.Lfdi},{tls.Credential.Certificate.Lfdi}\n");
+        await Server.ImportAsync(new StringBuilder("id,lfdi\n").AppendJoin("", rows).ToString());
+        Registered += count;
+        return issued;
+    }
+
     /// <summary>Imports devices that never connect. One in a hundred is in the group <c>plant</c> too.</summary>
     /// <returns>Microseconds of the server's CPU for each device of the last file.</returns>
     public async Task<double> GrowAsync(int total)
@@ -133,23 +157,22 @@ internal sealed class Bench : IDisposable
                 }),
         ];
 
+    private TlsSettings Issue(string kind, string name) =>
+        new(
+            CertificateIssuer.Issue(CertificateProfile.Named(kind), name, _issuer, TimeProvider.System),
+            _pinned,
+            TimeProvider.System
+        )
+        {
+            Ciphers = TlsCiphers.Ccm8,
+            ReadsInline = true,
+        };
+
     private Task FurnishAsync() => FurnishAsync(Sizes.Of("POLLERS", 4000), Size, profile: null);
 
     private async Task FurnishAsync(int limitedCount, int size, string? profile)
     {
         const int GroupLimit = 5000;
-        var clock = TimeProvider.System;
-        var issuer = Credential.Load(
-            Path.Combine(Server.Pki.Location, "mica.crt"),
-            Path.Combine(Server.Pki.Location, "mica.key")
-        );
-        var pinned = new PinnedValidator([Server.Pki.LoadServer().Certificate], clock);
-        TlsSettings Issue(string kind, string name) =>
-            new(CertificateIssuer.Issue(CertificateProfile.Named(kind), name, issuer, clock), pinned, clock)
-            {
-                Ciphers = TlsCiphers.Ccm8,
-                ReadsInline = true,
-            };
 
         Poller[] pollers =
         [

@@ -17,8 +17,9 @@ internal static class PollCases
             () => Bench.PollAsync(bench.Server.Process, pollers, ours),
             "nginx",
             () => Bench.PollAsync(bench.Nginx.Process, pollers, theirs),
-            0.6
+            0.8
         );
+        await PrintAllocationAsync(bench, pollers, ours);
         foreach (
             var (name, server, lines) in new[]
             {
@@ -119,6 +120,37 @@ internal static class PollCases
             0.8
         );
 
+    /// <summary>Each round has new devices, so the server has not checked their certificates' signatures before.</summary>
+    public static async Task FirstHandshakesAsync(Bench bench)
+    {
+        const int Count = 1000;
+        const string Start = "/sep2/dcap";
+        await using (var line = await Line.OpenAsync(bench.Address, bench.Limited[0].Tls))
+        {
+            await line.ReadAsync(Start);
+            bench.Nginx.Serve(Start, line.Body.ToArray());
+        }
+
+        var rounds = (await bench.RegisterNewAsync(Count * (Figures.WarmUp + Figures.Rounds))).Chunk(Count).ToList();
+        var unseen = new Queue<TlsSettings[]>(rounds);
+        Task<double> VisitAsync(Process server, HostPort address, TlsSettings[] devices) =>
+            Figures.CpuOfAsync(server, Count, () => Load.EachAsync(Count, 16, async index =>
+                {
+                    await using var line = await Line.OpenAsync(address, devices[index]);
+                    await line.ReadAsync(Start);
+                }));
+
+        // The compiler needs more handshakes to finish its tiers than the warm-up has new devices for.
+        await Figures.OfAsync(Visits(bench, bench.Server.Process, bench.Address, resume: false));
+        await Figures.CompareAsync(
+            "a first handshake and a request",
+            () => VisitAsync(bench.Server.Process, bench.Address, unseen.Dequeue()),
+            "nginx",
+            () => VisitAsync(bench.Nginx.Process, bench.Nginx.Address, rounds[0]),
+            0.9
+        );
+    }
+
     public static Task ResumedHandshakesAsync(Bench bench) =>
         Figures.CompareAsync(
             "a resumption and a poll",
@@ -186,6 +218,16 @@ internal static class PollCases
         Console.WriteLine(
             $"  a control for {bench.Registered:N0} devices is served after {times.Show("F1")} ms (target: at most 100)"
         );
+    }
+
+    private static async Task PrintAllocationAsync(Bench bench, Poller[] pollers, Lines lines)
+    {
+        const int Count = 100_000;
+        const string Allocated = "dotnet_gc_heap_total_allocated";
+        var before = await bench.Server.MetricAsync(Allocated);
+        await Bench.PollAsync(bench.Server.Process, pollers, lines, Count);
+        var bytes = await bench.Server.MetricAsync(Allocated) - before;
+        Console.WriteLine($"  a poll allocates {bytes / Count:N0} bytes (target: none)");
     }
 
     private static TlsSettings Resuming(TlsSettings tls) => tls with { Sessions = new(1, tls.Clock) };

@@ -25,7 +25,7 @@ internal sealed partial class ConfirmedStates(
     public async Task ConfirmAsync(PendingNotification notification)
     {
         var key = notification.Subscription.Key;
-        if (notification.Resource is { Node.NeverRepeats: true, Call.Series.Count: > 0 })
+        if (notification.ShowsSeries)
         {
             _unstored[key] = (subscriptionIndex.DigestOf(key), notification.Digest);
         }

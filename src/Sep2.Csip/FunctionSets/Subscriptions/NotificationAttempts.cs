@@ -45,9 +45,12 @@ internal sealed class NotificationAttempts(
 
         // The body is built before any further wait, so that it shows the state that the digest stands for.
         var body = await encoder.EncodeAsync(pending);
-        if (pending.Resource is { Node.NeverRepeats: false })
+
+        // Hundreds wait for their answers at once, and their events would outlive a collection.
+        pending = pending with { Resource = null };
+        if (pending.MayRepeat)
         {
-            // The resource may return to the state last confirmed. A restart must still know that the client may hold this one.
+            // A restart must still know that the client may hold this one.
             await commands.MarkAsync(key, SubscriptionMark.InDoubt);
             if (!ownership.OwnsNotification(key))
             {
@@ -75,7 +78,7 @@ internal sealed class NotificationAttempts(
             throw new IOException($"The receiver answered {httpStatus}.");
         }
 
-        pending.Resource?.Call.UnconfirmedFetches?.ForEach(revision => revision.Set());
+        pending.UnconfirmedFetches?.ForEach(revision => revision.Set());
         if (pending.Status == NotificationStatus.Changed)
         {
             await confirmed.ConfirmAsync(pending);

@@ -3,7 +3,7 @@ using Microsoft.AspNetCore.Http;
 namespace Sep2.Csip;
 
 /// <summary>What a subscriber has yet to hear.</summary>
-/// <param name="Resource">Null where the subscription ends.</param>
+/// <param name="Resource">Null where the subscription ends, and once the notification is encoded.</param>
 /// <param name="IsDue">False for a change that the subscription's Condition passes over.</param>
 internal sealed record PendingNotification(
     FleetSubscription Subscription,
@@ -11,7 +11,17 @@ internal sealed record PendingNotification(
     Place? Resource = null,
     Key Digest = default,
     bool IsDue = true
-);
+)
+{
+    /// <summary>The resource may return to the state that was last confirmed.</summary>
+    public bool MayRepeat { get; } = Resource is { Node.NeverRepeats: false };
+
+    /// <summary>The resource is a list of events that an envelope or shares go into.</summary>
+    public bool ShowsSeries { get; } = Resource is { Node.NeverRepeats: true, Call.Series.Count: > 0 };
+
+    /// <inheritdoc cref="Call.UnconfirmedFetches"/>
+    public List<FetchMark>? UnconfirmedFetches { get; } = Resource?.Call.UnconfirmedFetches;
+}
 
 internal enum NotificationStatus : byte
 {

@@ -22,12 +22,9 @@ internal sealed class Projection(
 
     /// <summary>The changes of defaults, groups, ratings and lawful minimum, which can alter what any control must say.</summary>
     public IReadOnlyList<Stamp> DeviceChanges { get; } =
-    [
-        .. programs
-            .Changes.Concat(entry is null ? [] : DeviceFacts.ChangesOf(entry))
-            .Distinct()
-            .OrderBy(change => change.Sequence),
-    ];
+        entry is null || entry.FactsAndLastChange().LastChange == 0
+            ? programs.Changes
+            : Stamp.InOrder(programs.Changes.Concat(DeviceFacts.ChangesOf(entry)));
 
     public bool Carries(ModeSetting setting) => carries(setting);
 

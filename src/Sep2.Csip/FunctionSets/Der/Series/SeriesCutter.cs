@@ -20,10 +20,7 @@ internal sealed class SeriesCutter
         _series = series;
         _projection = projection;
         _window = window;
-        _deviceChanges =
-        [
-            .. projection.DeviceChanges.Concat(projection.Series.Changes).Distinct().OrderBy(change => change.Sequence),
-        ];
+        _deviceChanges = Stamp.InOrder(projection.DeviceChanges.Concat(projection.Series.Changes));
         _cells = FindCells();
         if (_cells.Count > 0)
         {

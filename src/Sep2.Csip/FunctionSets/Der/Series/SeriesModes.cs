@@ -13,8 +13,8 @@ internal sealed class SeriesModes(IReadOnlyList<OrderSeries> all, Func<long, Dev
 
     public OrderSeries? Envelope { get; } = all.FirstOrDefault(series => series.IsEnvelope());
 
-    /// <summary>The changes at which a series first had a mode.</summary>
-    public IEnumerable<Stamp> Changes => all.SelectMany(series => series.Modes).Select(mode => mode.From).Distinct();
+    /// <summary>The changes at which a series first had a mode. One may come twice.</summary>
+    public IEnumerable<Stamp> Changes => all.SelectMany(series => series.Modes).Select(mode => mode.From);
 
     /// <summary>Text that is the same for two devices if their series take the same from their controls.</summary>
     public static string KeyOf(IReadOnlyList<OrderSeries> all) =>

@@ -13,7 +13,7 @@ internal sealed class SeriesPublications(
 )
 {
     // Few, so that the events of a large fleet are garbage before the collector takes them for old.
-    private const int Slots = 128;
+    private const int Slots = 64;
 
     /// <summary>The horizon moves in steps of this.</summary>
     public static readonly TimeSpan Step = TimeSpan.FromMinutes(1);
